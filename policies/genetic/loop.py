@@ -1,0 +1,143 @@
+"""The loop: choose parents, breed and improve children on threads, keep the best that differ enough."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Generic, NamedTuple
+
+import numpy as np
+
+from policies.genetic.encoding import Encoding, Genome, Individual
+from policies.genetic.population import mean_distance, survivors
+from policies.genetic.settings import Settings
+from policies.genetic.stopping import Stopping
+from twin.model.policy import Search
+
+WATCH_EVERY = 0.02  # seconds
+
+
+class Milestone(NamedTuple):
+    seconds: float
+    generation: int
+    cost: float
+
+
+@dataclass(frozen=True)
+class Evolution(Generic[Genome]):
+    best: Genome
+    cost: float
+    population: tuple[Individual[Genome], ...]
+    """The last one, best first."""
+    history: tuple[Milestone, ...]
+    """Each new best cost, then the end of the search."""
+
+
+def evolve(encoding: Encoding[Genome], settings: Settings, search: Search) -> Evolution[Genome]:
+    """Search until a stopping rule holds. On Ctrl-C, set `search.cancel` and return the best so far.
+
+    The same seed and number of generations give the same result on any number of workers.
+    """
+    run = _Run(encoding, settings, search)
+    with ThreadPoolExecutor(run.threads, "genetic") as pool:
+        try:
+            run.breed_generations(pool)
+        except KeyboardInterrupt:
+            search.cancel.set()
+        finally:
+            run.stopping.halt[0] = 1
+    return run.result()
+
+
+class _Run(Generic[Genome]):
+    def __init__(self, encoding: Encoding[Genome], settings: Settings, search: Search) -> None:
+        self.encoding, self.settings, self.search = encoding, settings, search
+        self.threads = max(search.workers, 1) if settings.threaded else 1
+        starts = list(encoding.starts()) or [encoding.random(self._rng(0))]
+        self.population = sorted(map(self._individual, starts), key=lambda start: start.cost)
+        self.best = self.population[0]
+        self.born: list[Individual[Genome] | None] = []
+        self.history = [Milestone(0.0, 0, self.best.cost)]
+        self.stopping = self._start_clock()
+
+    def breed_generations(self, pool: ThreadPoolExecutor) -> None:
+        if self.search.cancel.is_set() or self.stopping.is_unbeatable(self.best.cost):
+            return
+        self._warm_up()
+        self.stopping = self._start_clock()
+        self._bear(pool, self.settings.population, self._founder)
+        self._replace(self.population, spacing=0.0)
+        spacing = self.settings.diversity and self.settings.diversity * mean_distance(self.population, self._distance)
+        while not self.stopping.is_over(self.best.cost, self.history[-1].generation):
+            self.stopping.generation += 1
+            self._breed(pool)
+            self._replace(self.population[: self.settings.elite], spacing * (1 - self.stopping.share_done))
+
+    def result(self) -> Evolution[Genome]:
+        if self.born:  # interrupted within a generation
+            self._replace(self.population, spacing=0.0)
+        self.search.progress(1.0)
+        end = Milestone(self.stopping.seconds, self.stopping.generation, self.best.cost)
+        return Evolution(self.best.genome, self.best.cost, tuple(self.population), (*self.history, end))
+
+    def _start_clock(self) -> Stopping:
+        return Stopping(self.search, self.encoding.lower_bound(), self.settings.patience)
+
+    def _warm_up(self) -> None:
+        """Call each operator once, so that compiling it is not charged to the search."""
+        rng = self._rng(0)
+        child = self.encoding.breed(self.best.genome, self.encoding.random(rng), rng)
+        self._distance(self.best.genome, self.encoding.improve(child, rng, np.ones(1, np.int8)))
+
+    def _founder(self, index: int, rng: np.random.Generator) -> Genome:
+        return self.population[index].genome if index < len(self.population) else self.encoding.random(rng)
+
+    def _breed(self, pool: ThreadPoolExecutor) -> None:
+        parents, count, rng = self.population, self.settings.children, self._rng(self.stopping.generation)
+        costs = np.array([parent.cost for parent in parents])
+        first, second = self.settings.selection(costs, 2 * count, rng).reshape(2, count)
+        others = (first + rng.integers(1, max(len(parents), 2), count)) % len(parents)
+        second = np.where(first == second, others, second)
+
+        def child(index: int, rng: np.random.Generator) -> Genome:
+            return self.encoding.breed(parents[first[index]].genome, parents[second[index]].genome, rng)
+
+        self._bear(pool, count, child)
+
+    def _bear(self, pool: ThreadPoolExecutor, count: int, make: Callable[[int, np.random.Generator], Genome]) -> None:
+        """Fill `born` with improved genomes, while this thread watches the clock."""
+        self.born = [None] * count
+        waiting, halt = iter(range(count)), self.stopping.halt
+
+        def work() -> None:
+            for index in waiting:
+                if halt[0]:
+                    return
+                rng = self._rng(self.stopping.generation, index + 1)
+                self.born[index] = self._individual(self.encoding.improve(make(index, rng), rng, halt))
+
+        self.stopping.watch()
+        running = {pool.submit(work) for _ in range(min(self.threads, count))}
+        while running:
+            ended, running = wait(running, WATCH_EVERY)
+            for worker in ended:
+                worker.result()
+            self.stopping.watch()
+
+    def _replace(self, parents: list[Individual[Genome]], spacing: float) -> None:
+        # Children come first and so win ties, which lets the population drift across a plateau.
+        candidates = [child for child in self.born if child is not None] + parents
+        if candidates:
+            self.population = survivors(candidates, self.settings.population, self._distance, spacing)
+        self.born = []
+        if self.population[0].cost < self.best.cost:
+            self.best = self.population[0]
+            self.history.append(Milestone(self.stopping.seconds, self.stopping.generation, self.best.cost))
+
+    def _individual(self, genome: Genome) -> Individual[Genome]:
+        return Individual(genome, float(self.encoding.cost(genome)))
+
+    def _distance(self, first: Genome, second: Genome) -> float:
+        return self.encoding.distance(first, second)
+
+    def _rng(self, generation: int, child: int = 0) -> np.random.Generator:
+        return np.random.default_rng((self.search.seed, generation, child))
