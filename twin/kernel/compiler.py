@@ -12,6 +12,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
+from twin.model import futures, fuzzy
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -44,7 +46,7 @@ def _compile(function: Function, **options: bool) -> Function:
 @functools.cache
 def _cache_folder(package: Path) -> str:
     """Numba misses changes to a function called from another file, so the folder is named after all it may call."""
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(b"".join(Path(inspect.getfile(module)).read_bytes() for module in (futures, fuzzy)))
     for path in sorted({*Path(__file__).parent.glob("*.py"), *package.glob("*.py")}):
         source = path.read_bytes()
         if any(mark in source for mark in (b"@compiled", b"@lean", b"@inlined", b"np.dtype(")):

@@ -1,0 +1,49 @@
+"""Which changeover row applies between two families."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+from twin.model.rows import ANY, IDLE, Changeover
+
+
+class Changeovers:
+    def __init__(self, rows: Iterable[Changeover], grades: Mapping[str, float]) -> None:
+        self._rows: dict[tuple[str | None, str, str], list[Changeover]] = defaultdict(list)
+        for row in rows:
+            self._rows[row.machine, row.from_, row.to].append(row)
+        self.grades = grades
+        self.named_machines = {machine for machine, _, _ in self._rows if machine is not None}
+        self.named_families = {family for _, *pair in self._rows for family in pair} - {ANY}
+        self._found: dict[tuple[str | None, str, str], Changeover | None] = {}
+
+    def between(self, machine: str | None, before: str, after: str) -> Changeover | None:
+        """The most specific row, or None if the succession costs nothing. A row without a time forbids it."""
+        if not self._rows:
+            return None
+        key = (machine if machine in self.named_machines else None, before, after)
+        if key not in self._found:
+            self._found[key] = self._find(*key)
+        return self._found[key]
+
+    def _find(self, machine: str | None, before: str, after: str) -> Changeover | None:
+        levels = [[(before, after)]]
+        if before != after:
+            from_any = [] if before == IDLE else [(ANY, after)]
+            to_any = [] if after == IDLE else [(before, ANY)]
+            levels += [from_any + to_any, [(ANY, ANY)] if from_any and to_any else []]
+        for owner in dict.fromkeys((machine, None)):
+            for pairs in levels:
+                rows = [row for pair in pairs for row in self._rows.get((owner, *pair), ())]
+                if rows := [row for row in rows if self._holds(row.when, before, after)]:
+                    return max(rows, key=_precedence)
+        return None
+
+    def _holds(self, when: str, before: str, after: str) -> bool:
+        rise = self.grades.get(after, math.nan) - self.grades.get(before, math.nan)
+        return when == "always" or (rise > 0 if when == "grade_up" else rise < 0)
+
+
+def _precedence(row: Changeover) -> tuple[bool, float, bool]:
+    """Among equally specific rows, one with a condition wins, then the longer one."""
+    return row.when != "always", math.inf if row.time is None else row.time.mean, row.from_ != ANY

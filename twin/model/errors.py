@@ -1,0 +1,74 @@
+"""Problems with input, each with its place and its remedy."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+MOST_CHOICES_LISTED = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """Where a row came from. `row` counts as the user's editor does."""
+
+    file: str = ""
+    table: str = ""
+    row: int | None = None
+
+
+NOWHERE = Origin()
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """An `error` cannot be run; a plan that breaks a `limit` runs but is not feasible; a `warning` is advice."""
+
+    message: str
+    origin: Origin = NOWHERE
+    column: str = ""
+    severity: Literal["error", "limit", "warning"] = "error"
+
+    def __str__(self) -> str:
+        file, table, row = self.origin.file, self.origin.table, self.origin.row
+        place = file if file.lower().endswith(f"{table}.csv") else ", ".join(filter(None, (file, table)))
+        if row is not None:
+            place = f"{place} row {row}".lstrip()
+        place = ", ".join(filter(None, (place, self.column)))
+        return f"{place}: {self.message}" if place else self.message
+
+
+class InputError(ValueError):
+    """Bad input. `problems` lists all that was found."""
+
+    def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
+        if isinstance(problems, str):
+            problems = Problem(problems)
+        self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class Unsupported(InputError):
+    """A policy or an engine cannot honour something in the scenario."""
+
+
+def refuse(problems: Iterable[Problem]) -> None:
+    """Raise if any of the problems is an error."""
+    if errors := [problem for problem in problems if problem.severity == "error"]:
+        raise InputError(errors)
+
+
+def suggest(name: str, choices: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest choice, and the valid ones."""
+    valid = sorted(set(choices))
+    if not valid:
+        return "There are none to choose from."
+    folded = {choice.casefold(): choice for choice in valid}
+    nearest = difflib.get_close_matches(name.casefold(), folded, n=1)
+    listed = ", ".join(valid[:MOST_CHOICES_LISTED])
+    if len(valid) > MOST_CHOICES_LISTED:
+        listed += f" and {len(valid) - MOST_CHOICES_LISTED} more"
+    return (f'Did you mean "{folded[nearest[0]]}"? ' if nearest else "") + f"Choose from: {listed}."

@@ -1,0 +1,89 @@
+"""A plan: which machine does what, in which order. Also what has become of a plan on the floor."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+from twin.model.rows import Row
+
+
+@dataclass(frozen=True, slots=True)
+class Task(Row):
+    """One row of a plan. `start` and `end` are a forecast; only `not_before` holds work back.
+
+    `product` names a component of the order. If it names a product made to stock, `order` is the name of a run, and
+    the rows of one run are made side by side. Without `quantity`, a task makes all that its step needs.
+    """
+
+    machine: str
+    order: str
+    step: int
+    product: str | None = None
+    quantity: float | None = None
+    start: float | None = None
+    end: float | None = None
+    bulker: str | None = None
+    not_before: float | None = None
+    lot: str | None = None  # orders of one lot run back to back
+
+
+@dataclass(frozen=True, slots=True)
+class Shipment(Row):
+    """Surplus stock for an outlet, sent at the day's end once demand is served."""
+
+    outlet: str
+    product: str
+    day: date
+    quantity: float
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    tasks: tuple[Task, ...]
+    shipments: tuple[Shipment, ...] = ()
+    name: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "tasks", tuple(self.tasks))
+        object.__setattr__(self, "shipments", tuple(self.shipments))
+
+    def in_order(self) -> list[Task]:
+        """Tasks as machines and bulkers take them: by start, and a row without one after its machine's row above."""
+        above: dict[str, tuple[float, float]] = {}
+        keys = []
+        for task in self.tasks:
+            if task.start is not None:
+                above[task.machine] = (task.start, task.start if task.end is None else task.end)
+            keys.append(above.get(task.machine, (float("-inf"), 0.0)))
+        return [self.tasks[index] for index in sorted(range(len(keys)), key=keys.__getitem__)]
+
+
+@dataclass(frozen=True, slots=True)
+class Commitment:
+    """A task that every plan keeps at the head of its machine.
+
+    `done` has its actual start and end; `running` has its actual start, and `share_done` of its work behind it. A
+    `frozen` task has yet to start, with `share_done` of its changeover behind it.
+    """
+
+    task: Task
+    status: Literal["done", "running", "frozen"]
+    share_done: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class MachineState:
+    machine: str
+    down_until: float = 0.0
+    worked: float = 0.0  # minutes of processing so far, which its failure clock has run
+
+
+@dataclass(frozen=True, slots=True)
+class FloorState:
+    """The floor at `now`. Commitments name their bulkers, and follow whatever they wait for."""
+
+    now: float = 0.0
+    commitments: tuple[Commitment, ...] = ()
+    machines: tuple[MachineState, ...] = ()
+    previous: Plan | None = None  # the plan that `moves` are counted against
+    move_cost: float = 0.0  # added to the objective per move

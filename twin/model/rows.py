@@ -1,0 +1,178 @@
+"""One class per table of a scenario, one field per column. Times are minutes; instants count from the start."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from twin.model.durations import ZERO, Duration
+from twin.model.errors import NOWHERE, Origin
+
+ANY = "*"
+IDLE = "idle"
+EVERY_DAY = (0, 1, 2, 3, 4, 5, 6)  # Monday is 0
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    origin: Origin = field(default=NOWHERE, kw_only=True, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Settings(Row):
+    format: int = 1
+    name: str = ""
+    start: datetime = datetime(2027, 1, 4)
+    timezone: str = "UTC"
+    objective: str | None = None
+    note: str = ""
+    currency: str = ""
+    fuzzy_maximum: str = "component"  # or "ranking"
+    satisfaction_mean_weight: float = 0.8  # the rest goes to the least satisfied order
+    stock_limit: float | None = None  # of all products made to stock together
+    horizon: float | None = None  # the last day on which stock is counted; without it, the last day with demand
+    min_lot_weight: float | None = None  # kg
+    max_lot_weight: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Shift(Row):
+    calendar: str
+    days: tuple[int, ...]
+    start: float  # minute of the day
+    end: float
+    shift: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Period(Row):
+    """A closure, or overtime."""
+
+    start: float
+    end: float
+    calendar: str | None = None
+    machine: str | None = None
+    reason: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Machine(Row):
+    machine: str
+    kind: str = "line"
+    calendar: str | None = None
+    at_shift_end: str = "pause"  # or "finish"
+    available_from: float = 0.0
+    initial_family: str | None = None
+    time_between_failures: Duration | None = None
+    time_to_repair: Duration | None = None
+    repair_crew: str | None = None
+    changeover_crew: str | None = None
+    section: str | None = None  # lines whose loads are compared; without it, those that share a step
+    time_between_samples: Duration | None = None  # of processing, like failures
+    sample_time: Duration | None = None
+    setup_time: Duration = ZERO  # before every task, on top of any changeover
+    setup_cost: float = 0.0
+    running_cost: float = 0.0  # per minute
+    min_products: int = 0
+    max_cycle: float | None = None  # nominal running and changeover time, from idle to idle
+    width: float | None = None  # cm; lets products made to stock run side by side
+    speed: float | None = None  # cm per minute
+    min_run: float = 0.0  # of a run to stock
+
+
+@dataclass(frozen=True, slots=True)
+class Crew(Row):
+    crew: str
+    size: int
+    calendar: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Bulker(Row):
+    bulker: str
+    storage: str
+    capacity: float | None = None
+    fed_by: tuple[str, ...] = ()
+    feeds: tuple[str, ...] = ()
+    fifo: bool = False  # among its group's batches for one line; set on one bulker, it holds for the group
+
+
+@dataclass(frozen=True, slots=True)
+class Product(Row):
+    product: str
+    family: str | None = None
+    grade: float | None = None  # the same throughout a family
+    made_to: str = "order"  # or "stock": its orders are served from stock at the end of their due day
+    stock: float = 0.0
+    stock_limit: float | None = None
+    contribution: float = 0.0  # per unit made
+    holding_cost: float = 0.0  # per unit in stock at a day's end
+    batch_unit: float | None = None  # batches made from demand are multiples of this
+    width: float | None = None  # cm
+    weight_per_length: float | None = None  # units of quantity per cm
+    unit_weight: float | None = None  # kg
+    cross_section: float | None = None  # mm²
+    density: float | None = None  # kg/m³
+
+
+@dataclass(frozen=True, slots=True)
+class Component(Row):
+    """One unit of `product` needs `quantity` of `component`, finished before its own first step."""
+
+    product: str
+    component: str
+    quantity: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Route(Row):
+    product: str
+    step: int
+    machine: str
+    time: Duration | None = None
+    time_per_unit: Duration | None = None
+    min_wait: float = 0.0  # after this step
+    max_wait: float | None = None
+    storage: str | None = None
+    split: bool = False  # into whole-piece lots; set on one row, it holds for the step
+    overlap: bool = False  # the next step may start once this one has started
+    rolling_speed: float | None = None  # m/s
+    slip: float = 1.0
+    allowance: float = 0.0
+    average_rate: float | None = None  # kg per hour so far
+    expected_breakdown: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Changeover(Row):
+    from_: str
+    to: str
+    time: Duration | None  # None: forbidden
+    machine: str | None = None
+    cost: float = 0.0
+    off_grade: float = 0.0  # tonnes
+    when: str = "always"  # or "grade_up", "grade_down"
+
+
+@dataclass(frozen=True, slots=True)
+class Order(Row):
+    order: str
+    product: str
+    quantity: float = 1.0
+    release: float = 0.0
+    due: float | None = None
+    due_latest: float | None = None
+    weight: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Outlet(Row):
+    outlet: str
+    limit: float | None = None  # of all products, with what it holds already
+    days: tuple[int, ...] = EVERY_DAY  # on which it receives
+
+
+@dataclass(frozen=True, slots=True)
+class OutletStock(Row):
+    outlet: str
+    product: str
+    stock: float = 0.0
+    limit: float | None = None

@@ -1,0 +1,41 @@
+"""A plant and its order book."""
+
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+from twin.model import rows
+from twin.model.clock import Clock
+from twin.model.plan import FloorState
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Immutable tables of rows. `dataclasses.replace` makes a changed copy."""
+
+    machines: tuple[rows.Machine, ...]
+    routes: tuple[rows.Route, ...]
+    orders: tuple[rows.Order, ...]
+    settings: rows.Settings = field(default_factory=rows.Settings)
+    shifts: tuple[rows.Shift, ...] = ()
+    closures: tuple[rows.Period, ...] = ()
+    overtime: tuple[rows.Period, ...] = ()
+    crews: tuple[rows.Crew, ...] = ()
+    bulkers: tuple[rows.Bulker, ...] = ()
+    products: tuple[rows.Product, ...] = ()
+    components: tuple[rows.Component, ...] = ()
+    changeovers: tuple[rows.Changeover, ...] = ()
+    outlets: tuple[rows.Outlet, ...] = ()
+    outlet_stock: tuple[rows.OutletStock, ...] = ()
+    state: FloorState = field(default_factory=FloorState)
+
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock(self.settings.start, self.settings.timezone)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # What was derived and kept on the instance is cheaper to derive again than to send to a worker.
+        return {table.name: getattr(self, table.name) for table in fields(self)}
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.settings.name!r}: {len(self.machines)} machines, {len(self.orders)} orders>"

@@ -1,0 +1,145 @@
+"""A scenario indexed for use. All is in order of name, so that nothing depends on the order of rows."""
+
+import math
+from collections import defaultdict
+from datetime import date, timedelta
+from functools import cached_property
+
+from twin.model.calendar import Calendar, Window
+from twin.model.changeovers import Changeovers
+from twin.model.objective import Objective
+from twin.model.operations import Explosion, Mode, Operation
+from twin.model.plan import MachineState, Task
+from twin.model.rows import Bulker, Order, Period, Product
+from twin.model.scenario import Scenario
+
+
+def shop_of(scenario: Scenario) -> "Shop":
+    """The shop of a scenario without errors, built once."""
+    if "_shop" not in vars(scenario):
+        vars(scenario)["_shop"] = Shop(scenario)
+    return vars(scenario)["_shop"]
+
+
+class Shop:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.settings, self.clock = scenario, scenario.settings, scenario.clock
+        self.machines = {row.machine: row for row in sorted(scenario.machines, key=lambda row: row.machine)}
+        self.crews = {row.crew: row for row in sorted(scenario.crews, key=lambda row: row.crew)}
+        self.bulkers = {row.bulker: row for row in sorted(scenario.bulkers, key=lambda row: row.bulker)}
+        self.orders = {row.order: row for row in sorted(scenario.orders, key=lambda row: row.order)}
+        self.products = _all_products(scenario)
+        self.stocked = {name: row for name, row in self.products.items() if row.made_to == "stock"}
+        self.fifo_storages = {row.storage for row in scenario.bulkers if row.fifo}
+        self.machine_states = {name: MachineState(name) for name in self.machines}
+        self.machine_states |= {row.machine: row for row in scenario.state.machines}
+
+        grades = {row.family or row.product: row.grade for row in scenario.products if row.grade is not None}
+        self.changeovers = Changeovers(scenario.changeovers, grades)
+
+        self._calendars: dict[object, Calendar] = {}
+        self.calendars = {
+            name: self._calendar(row.calendar, name, row.available_from) for name, row in self.machines.items()
+        }
+        self.crew_calendars = {name: self._calendar(row.calendar) for name, row in self.crews.items()}
+
+        explosion = Explosion(scenario.routes, scenario.components, self.products, self.machines)
+        for order in self.orders.values():
+            if order.product not in self.stocked:
+                explosion.add_order(order)
+        self.ordered_operations = explosion.operations[:]  # those of products made to order
+        for product in self.stocked:
+            explosion.add_steps(None, product, 1.0, [])
+        self.operations = explosion.operations
+        self._by_key = {operation.key: operation for operation in self.operations}
+
+    def operation_of(self, task: Task) -> Operation | None:
+        if task.product in self.stocked:
+            return self._by_key.get(("", task.product or "", task.step))
+        order = self.orders.get(task.order)
+        return order and self._by_key.get((task.order, task.product or order.product, task.step))
+
+    def bulkers_for(self, mode: Mode, quantity: float, drained_by: frozenset[str] | set[str]) -> list[Bulker]:
+        """The bulkers that can take this batch and pass it on to those machines."""
+        return [
+            bulker
+            for bulker in self.bulkers.values()
+            if bulker.storage == mode.route.storage
+            and (bulker.capacity is None or quantity <= bulker.capacity + 1e-9)
+            and (not bulker.fed_by or mode.route.machine in bulker.fed_by)
+            and (not bulker.feeds or drained_by.issubset(bulker.feeds))
+        ]
+
+    def free_from(self, machine: str) -> float:
+        """When the machine can next do anything, its calendar aside."""
+        return max(self.scenario.state.now, self.machine_states[machine].down_until)
+
+    def due(self, order: Order) -> float:
+        """Infinite without a due date; the end of the due day if the order is served from stock."""
+        if order.due is None:
+            return math.inf
+        return self.clock.at(self.clock.day(order.due), 1440) if order.product in self.stocked else order.due
+
+    @cached_property
+    def objective(self) -> Objective:
+        text = self.settings.objective
+        if not text:
+            has_due_dates = any(order.due is not None for order in self.orders.values())
+            text = "profit" if self.stocked else "tardiness" if has_due_dates else "makespan"
+        return Objective.parse(text).plus("moves", self.scenario.state.move_cost)
+
+    @cached_property
+    def days(self) -> dict[date, float]:
+        """The days on which stock is counted, each with its end."""
+        if not self.stocked:
+            return {}
+        dues = [order.due or 0.0 for order in self.orders.values() if order.product in self.stocked]
+        first, last = self.clock.day(0.0), self.clock.day(max([self.settings.horizon or 0.0, *dues]))
+        days = [first + timedelta(days=offset) for offset in range((last - first).days + 1)]
+        return {day: self.clock.at(day, 1440) for day in days}
+
+    @cached_property
+    def sections(self) -> dict[str, str]:
+        """Each machine's section: its own, or else one per group of machines that can stand in for each other."""
+        groups = {name: {name} for name, row in self.machines.items() if not row.section}
+        for alternatives in {tuple(operation.modes) for operation in self.operations}:
+            joined = set().union(*(groups[name] for name in alternatives if name in groups))
+            groups.update(dict.fromkeys(joined, joined))
+        return {name: row.section or f"with {min(groups[name])}" for name, row in self.machines.items()}
+
+    @cached_property
+    def operations_by_order(self) -> dict[str, list[Operation]]:
+        grouped = defaultdict(list)
+        for operation in self.ordered_operations:
+            grouped[operation.key[0]].append(operation)
+        return dict(grouped)
+
+    @cached_property
+    def has_crews(self) -> bool:
+        return any(machine.repair_crew or machine.changeover_crew for machine in self.machines.values())
+
+    @cached_property
+    def is_fuzzy(self) -> bool:
+        times = [row.time for row in self.scenario.changeovers] + [row.setup_time for row in self.machines.values()]
+        for operation in self.operations:
+            times += [time for mode in operation.modes.values() for time in (mode.time, mode.time_per_unit)]
+        return any(time is not None and time.kind == "fuzzy" for time in times)
+
+    def _calendar(self, name: str | None, machine: str | None = None, available_from: float = 0.0) -> Calendar:
+        def own(periods: tuple[Period, ...]) -> tuple[Window, ...]:
+            mine = (row for row in periods if (row.machine == machine if row.machine else row.calendar in (None, name)))
+            return tuple(sorted((row.start, row.end) for row in mine))
+
+        overtime, closures = own(self.scenario.overtime), ((0.0, available_from), *own(self.scenario.closures))
+        key = (name, overtime, closures)
+        if key not in self._calendars:
+            shifts = [row for row in self.scenario.shifts if row.calendar == name]
+            self._calendars[key] = Calendar(self.clock, shifts, overtime, closures)
+        return self._calendars[key]
+
+
+def _all_products(scenario: Scenario) -> dict[str, Product]:
+    described = {row.product: row for row in scenario.products}
+    names = {*described, *(row.product for row in scenario.routes), *(row.product for row in scenario.orders)}
+    names.update(name for row in scenario.components for name in (row.product, row.component))
+    return {name: described.get(name) or Product(name) for name in sorted(names)}
