@@ -1,4 +1,4 @@
-"""Triangular fuzzy numbers (low, mode, high). Plain arithmetic only: the kernel compiles these functions as they are."""
+"""Triangular fuzzy numbers (low, mode, high). Plain arithmetic only: the kernel compiles these as they are."""
 
 Triangle = tuple[float, float, float]
 

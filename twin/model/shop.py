@@ -57,7 +57,7 @@ class Shop:
         if task.product in self.stocked:
             return self._by_key.get(("", task.product or "", task.step))
         order = self.orders.get(task.order)
-        return order and self._by_key.get((task.order, task.product or order.product, task.step))
+        return self._by_key.get((task.order, task.product or order.product, task.step)) if order else None
 
     def bulkers_for(self, mode: Mode, quantity: float, drained_by: frozenset[str] | set[str]) -> list[Bulker]:
         """The bulkers that can take this batch and pass it on to those machines."""
