@@ -1,0 +1,158 @@
+"""Material requirements planning: from demand for finished goods to the batches that the plant must make."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+from twin.model.errors import InputError, Problem
+from twin.model.rows import Component, Order, Product, Route
+from twin.model.scenario import Scenario
+
+TOLERANCE = 1e-9
+MOST_BATCHES = 100_000  # for one row of demand; more is a slip in the units
+
+
+def orders_for(scenario: Scenario, demand: Sequence[Order]) -> tuple[Order, ...]:
+    """The orders that meet `demand`, named after their products. The scenario's own orders are not among them.
+
+    Stock serves the earliest need first. A product without a route passes what is left on to its components. One with
+    a route is made in batches, and what a batch makes over serves the next need.
+    """
+    bill = _Bill(scenario)
+    needs: dict[str, list[Order]] = defaultdict(list)
+    for row in demand:
+        if not 0 <= row.quantity < math.inf:
+            raise InputError(Problem("Demand cannot be negative. Write zero or more.", row.origin, "quantity"))
+        needs[row.product].append(row)
+    orders: list[Order] = []
+    taken = {order.order for order in scenario.orders}
+    for name in bill.parents_first(sorted(needs)):
+        product, rows = bill.product(name), sorted(needs[name], key=_urgency)
+        if product.made_to == "stock":
+            batches = [row for row in rows if row.quantity > 0]
+        elif bill.parts[name] and not bill.steps[name]:
+            for need, part in itertools.product(_net(rows, product.stock, None), bill.parts[name]):
+                needs[part.component].append(replace(need, quantity=need.quantity * part.quantity))
+            continue
+        else:
+            short = _net(_merged(rows), product.stock, product.batch_unit)
+            batches = [batch for need in short for batch in _batches(need, product, bill.largest_batch(name))]
+        names = _names(name, len(batches), taken)
+        orders += [replace(batch, order=next(names), product=name) for batch in batches]
+    return tuple(sorted(orders, key=_urgency))
+
+
+class _Bill:
+    """The bill of materials, and the storage that each product passes through."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._products = {row.product: row for row in scenario.products}
+        self._largest: dict[str, float] = {}
+        self.parts: dict[str, list[Component]] = defaultdict(list)
+        for part in sorted(scenario.components, key=lambda row: row.component):
+            self.parts[part.product].append(part)
+        self.steps: dict[str, dict[int, list[Route]]] = defaultdict(lambda: defaultdict(list))
+        for route in scenario.routes:
+            self.steps[route.product][route.step].append(route)
+
+    def product(self, name: str) -> Product:
+        return self._products.get(name) or Product(name)
+
+    def parents_first(self, demanded: list[str]) -> list[str]:
+        graph: dict[str, list[str]] = {name: [] for name in demanded}
+        graph |= {name: [part.component for part in parts] for name, parts in sorted(self.parts.items())}
+        try:
+            return list(TopologicalSorter(graph).static_order())[::-1]
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            message = f"A product cannot go into itself: {' needs '.join(cycle)}. Remove one of these rows."
+            raise InputError(Problem(message, self.parts[cycle[0]][0].origin, "component")) from None
+
+    def largest_batch(self, name: str) -> float:
+        """The most for which each of its steps, and of its components' steps, finds a bulker."""
+        if name not in self._largest:
+            self._largest[name] = min(
+                (self._room(routes) / ratio for product, ratio in self._ratios(name).items() if ratio > 0
+                 for routes in self.steps[product].values()),
+                default=math.inf,
+            )  # fmt: skip
+        return self._largest[name]
+
+    def _ratios(self, name: str) -> dict[str, float]:
+        """How much of itself and of each component one unit takes. One that is used in several places adds up."""
+        ratios = {name: 1.0}
+        for part in self.parts[name]:
+            for component, ratio in self._ratios(part.component).items():
+                ratios[component] = ratios.get(component, 0.0) + ratio * part.quantity
+        return ratios
+
+    def _room(self, routes: list[Route]) -> float:
+        if any(route.split or not route.storage for route in routes):
+            return math.inf
+        capacities = [
+            bulker.capacity or math.inf
+            for route, bulker in itertools.product(routes, self._scenario.bulkers)
+            if bulker.storage == route.storage and (not bulker.fed_by or route.machine in bulker.fed_by)
+        ]
+        return max(capacities, default=math.inf)
+
+
+def _urgency(row: Order) -> tuple[float, float, float, str, float]:
+    due = math.inf if row.due is None else row.due
+    return due, row.release, due if row.due_latest is None else row.due_latest, row.product, -row.quantity
+
+
+def _merged(rows: list[Order]) -> list[Order]:
+    """One need for each set of dates, as important as the most important of its rows."""
+    groups = [list(group) for _, group in itertools.groupby(rows, key=lambda row: _urgency(row)[:3])]
+    return [
+        replace(group[0], quantity=math.fsum(row.quantity for row in group), weight=max(row.weight for row in group))
+        for group in groups
+    ]
+
+
+def _net(rows: list[Order], stock: float, unit: float | None) -> list[Order]:
+    """What has to be made for each need, rounded up to whole units."""
+    short = []
+    for row in rows:
+        stock -= row.quantity
+        if stock < -TOLERANCE * max(row.quantity, 1.0):
+            made = math.ceil(-stock / unit - TOLERANCE) * unit if unit else -stock
+            short.append(replace(row, quantity=_tidy(made)))
+            stock += made
+    return short
+
+
+def _batches(need: Order, product: Product, largest: float) -> list[Order]:
+    """The fewest batches that fit the bulkers, as equal as whole units allow."""
+    unit = product.batch_unit
+    if need.quantity <= largest + TOLERANCE:
+        return [need]
+    if unit and unit > largest + TOLERANCE:
+        message = f'No bulker holds a batch of {unit:g} of "{product.product}". Write {largest:g} or less.'
+        raise InputError(Problem(message, product.origin, "batch_unit"))
+    count = math.ceil(need.quantity / (math.floor(largest / unit + TOLERANCE) * unit if unit else largest) - TOLERANCE)
+    if count > MOST_BATCHES:
+        message = (
+            f'This takes {count:,} batches of "{product.product}". Check its units against the bulkers\' capacity.'
+        )
+        raise InputError(Problem(message, need.origin, "quantity"))
+    if not unit:
+        return [replace(need, quantity=need.quantity / count)] * count
+    each, larger = divmod(round(need.quantity / unit), count)
+    return [replace(need, quantity=_tidy((each + (index < larger)) * unit)) for index in range(count)]
+
+
+def _names(product: str, count: int, taken: set[str]) -> Iterator[str]:
+    for number in itertools.count(1):
+        if (name := f"{product}-{number:0{max(len(str(count)), 2)}}") not in taken:
+            taken.add(name)
+            yield name
+
+
+def _tidy(quantity: float) -> float:
+    return float(f"{quantity:.12g}")  # 0.1 x 30 is 3, not a hair more
