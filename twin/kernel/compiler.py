@@ -4,6 +4,7 @@ import functools
 import hashlib
 import inspect
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.extending import register_jitable
 
 from twin.model import futures, fuzzy
 
@@ -28,8 +30,18 @@ def lean(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """As `lean`, for a small function that is pasted into its callers."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """As `lean`, for a function that is pasted into its compiled callers. Called from Python, it stays Python."""
+    return _helper(function, forceinline=True)
+
+
+def outlined(function: Function) -> Function:
+    """As `inlined`, for a rare path that should stay out of its callers. Give it few arguments."""
+    return _helper(function, forceinline=False)
+
+
+def _helper(function: Function, forceinline: bool) -> Function:
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": forceinline}
+    return cast(Function, cast(Any, register_jitable)(**options)(function))
 
 
 def _compile(function: Function, **options: bool) -> Function:
@@ -46,12 +58,16 @@ def _compile(function: Function, **options: bool) -> Function:
 @functools.cache
 def _cache_folder(package: Path) -> str:
     """Numba misses changes to a function called from another file, so the folder is named after all it may call."""
-    digest = hashlib.sha256(b"".join(Path(inspect.getfile(module)).read_bytes() for module in (futures, fuzzy)))
-    for path in sorted({*Path(__file__).parent.glob("*.py"), *package.glob("*.py")}):
-        source = path.read_bytes()
-        if any(mark in source for mark in (b"@compiled", b"@lean", b"@inlined", b"np.dtype(")):
-            digest.update(source)
-    return str(_cache_root() / digest.hexdigest()[:16])
+    sources = _compiled_sources(package)
+    if any(re.search(rb"from twin\.kernel(?!\.compiler)", source) for source in sources):
+        sources += _compiled_sources(Path(__file__).parent)
+        sources += [Path(inspect.getfile(module)).read_bytes() for module in (futures, fuzzy)]
+    return str(_cache_root() / hashlib.sha256(b"".join(sources)).hexdigest()[:16])
+
+
+def _compiled_sources(package: Path) -> list[bytes]:
+    sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
+    return [source for source in sources if re.search(rb"(?m)^@(compiled|lean|inlined|outlined)|np\.dtype\(", source)]
 
 
 @functools.cache

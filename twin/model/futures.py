@@ -36,3 +36,18 @@ def shares(future: np.uint64, keys: NDArray[np.uint64]) -> NDArray[np.float64]:
 def series(first_key: int, first: int, count: int) -> NDArray[np.uint64]:
     """Keys for a numbered run of draws, such as a machine's failures."""
     return np.arange(first, first + count, dtype=np.uint64) * STRIDE + np.uint64(first_key)
+
+
+def task_keys(operation: tuple[str, str, int]) -> tuple[int, int]:
+    """For a step's duration, and for the changeover before it."""
+    duration = key("step", *operation)
+    return duration, duration ^ 1
+
+
+def stop_keys(machine: str, kind: str) -> tuple[int, int]:
+    """For the series of gaps between a machine's stops, and of their lengths."""
+    return key(kind, "gap", machine), key(kind, "length", machine)
+
+
+def last_changeover_key(machine: str) -> int:
+    return key("idle", machine)

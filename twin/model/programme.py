@@ -65,6 +65,20 @@ class Programme:
         """The work that takes this one's output."""
         return [drain for operation in work.operation.after for drain in self.by_operation[operation.index]]
 
+    def bulkers_for(self, work: Work) -> list[str]:
+        """The bulkers that could hold this work's output."""
+        drained_by = {drain.machine for drain in self.drains(work)}
+        return [row.bulker for row in self.shop.bulkers_for(work.mode, work.quantity, drained_by)]
+
+    @cached_property
+    def lots(self) -> list[int]:
+        """By the index of the operation, in how many pieces it is made."""
+        return [len(self.by_operation.get(operation.index, ())) for operation in self.shop.operations]
+
+    @cached_property
+    def has_overlap(self) -> bool:
+        return any(work.mode.route.overlap for work in self.works)
+
     @cached_property
     def fills_after(self) -> dict[int, list[Work]]:
         """First in, first out: by index, the batches that must start filling before this one, as they leave first."""

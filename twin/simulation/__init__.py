@@ -1,0 +1,1 @@
+"""The SimPy twin, which defines what a plan does."""

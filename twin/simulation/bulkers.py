@@ -1,0 +1,58 @@
+"""Bulkers: each holds one batch, from the start of filling to the end of the next step."""
+
+from collections import deque
+from collections.abc import Generator
+from typing import Any
+
+import simpy
+
+from twin.model.programme import Programme, Work
+from twin.simulation.gates import Gates
+from twin.simulation.record import DRAINING, FILLING, RESTING, Event, Record
+
+Process = Generator[simpy.Event, Any, None]
+
+
+class Bulkers:
+    def __init__(self, env: simpy.Environment, programme: Programme, ended: Gates, record: Record) -> None:
+        self._env, self._programme, self._ended, self._record = env, programme, ended, record
+        self._turns = {name: deque(work.index for work in works) for name, works in programme.by_bulker.items()}
+        self._empty = simpy.FilterStore(env)
+        smallest_first = sorted(programme.shop.bulkers.values(), key=lambda row: row.capacity or float("inf"))
+        self._empty.items.extend(row.bulker for row in smallest_first)
+        self.holding: dict[str, Work] = {}
+
+    def choices(self, work: Work) -> list[str]:
+        return [work.task.bulker] if work.task.bulker else self._programme.bulkers_for(work)
+
+    def take(self, work: Work) -> Process:
+        """Wait for the work's turn at the bulker it names, or for any that suits it."""
+        named, choices = work.task.bulker, self.choices(work)
+        bulker = yield self._empty.get(
+            lambda empty: empty in choices and (not named or self._turns[empty][0] == work.index)
+        )
+        if named:
+            self._turns[bulker].popleft()
+        self.holding[bulker], self._record.bulkers[work.index] = work, bulker
+
+    def hold(self, work: Work) -> Process:
+        """From the end of filling until the bulker is empty again."""
+        for operation in work.operation.after:
+            if self._ended.missing[operation.index]:
+                yield self._ended.opening(operation.index)
+        rested = self._record.end[work.index] + work.mode.route.min_wait
+        if not work.operation.after and rested > self._env.now:
+            yield self._env.timeout(rested - self._env.now)
+        if self._record.log is not None:
+            self._record.log += self._events(work, rested)
+        bulker = self._record.bulkers[work.index]
+        del self.holding[bulker]
+        yield self._empty.put(bulker)
+
+    def _events(self, work: Work, rested: float) -> list[Event]:
+        start, end, drains = self._record.start, self._record.end, self._programme.drains(work)
+        opened = min((start[drain.index] for drain in drains), default=rested)
+        emptied = max((end[drain.index] for drain in drains), default=rested)
+        filled = end[work.index]
+        phases = (FILLING, start[work.index], filled), (RESTING, filled, opened), (DRAINING, opened, emptied)
+        return [Event(None, state, since, until, work) for state, since, until in phases if until > since]

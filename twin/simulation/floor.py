@@ -1,0 +1,43 @@
+"""What the machines of one run share."""
+
+import simpy
+
+from twin.model.calendar import Calendar
+from twin.model.programme import Programme, Work
+from twin.simulation.bulkers import Bulkers
+from twin.simulation.crew import Crew
+from twin.simulation.draws import Nominal
+from twin.simulation.gates import Gates
+from twin.simulation.record import Record
+
+
+class Floor:
+    def __init__(self, programme: Programme, future: Nominal, with_log: bool) -> None:
+        shop = programme.shop
+        self.programme, self.future, self.has_overlap = programme, future, programme.has_overlap
+        self.env = env = simpy.Environment(shop.scenario.state.now)
+        self.record = Record(programme, with_log)
+        self.started = Gates(env, [1] * len(programme.works))  # by work
+        self.material = Gates(env, programme.lots[:])  # by operation: when the next step may start
+        self.ended = Gates(env, programme.lots[:])  # by operation: when the next step may end
+        self.bulkers = Bulkers(env, programme, self.ended, self.record)
+        self.crews: dict[str | None, Crew] = {
+            name: Crew(env, row.size, shop.crew_calendars[name]) for name, row in shop.crews.items()
+        }
+        self.no_closing = Calendar(shop.clock)
+
+    def report_start(self, work: Work, time: float) -> None:
+        route = work.mode.route
+        self.record.start[work.index] = time
+        self.started.arrive(work.index, time)
+        if route.overlap:
+            self.material.arrive(work.operation.index, time + route.min_wait)
+
+    def report_end(self, work: Work, time: float) -> None:
+        route = work.mode.route
+        self.record.end[work.index] = time
+        self.ended.arrive(work.operation.index, time + route.min_wait)
+        if not route.overlap:
+            self.material.arrive(work.operation.index, time + route.min_wait)
+        if route.storage:
+            self.env.process(self.bulkers.hold(work))

@@ -1,0 +1,26 @@
+"""Waiting until all lots of something have arrived."""
+
+import simpy
+
+
+class Gates:
+    """Numbered gates. One opens when nothing is `missing`; `time` is then the latest that any arrival named."""
+
+    def __init__(self, env: simpy.Environment, missing: list[int]) -> None:
+        self._env = env
+        self.missing = missing
+        self.time = [0.0] * len(missing)
+        self._events: dict[int, simpy.Event] = {}
+
+    def arrive(self, gate: int, time: float) -> None:
+        self.missing[gate] -= 1
+        if time > self.time[gate]:
+            self.time[gate] = time
+        if gate in self._events and not self.missing[gate]:
+            self._events.pop(gate).succeed()
+
+    def opening(self, gate: int) -> simpy.Event:
+        """The event to wait for while something is missing."""
+        if gate not in self._events:
+            self._events[gate] = self._env.event()
+        return self._events[gate]

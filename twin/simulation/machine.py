@@ -1,0 +1,190 @@
+"""A machine's day: change over, wait, run, fail, resume."""
+
+from collections.abc import Iterator
+
+from twin.model import rows
+from twin.model.calendar import Calendar
+from twin.model.clock import EPSILON
+from twin.model.plan import Commitment
+from twin.model.programme import Work
+from twin.simulation.bulkers import Process
+from twin.simulation.crew import Crew
+from twin.simulation.floor import Floor
+from twin.simulation.record import BLOCKED, CHANGEOVER, CLOSED, IDLE, REPAIR, RUNNING, STARVED, WAITING_FOR_CREW, Event
+from twin.simulation.stops import Stops
+
+
+class Machine:
+    def __init__(self, floor: Floor, row: rows.Machine) -> None:
+        shop = floor.programme.shop
+        self.floor, self.env, self.record, self.row, self.name = floor, floor.env, floor.record, row, row.machine
+        self.calendar = shop.calendars[self.name]
+        self.hours: Calendar = self.calendar  # what applies just now: a `finish` task knows no closing time
+        self.finishes = row.at_shift_end == "finish"
+        self.family = row.initial_family or rows.IDLE
+        self.stops = Stops(row, floor.future, shop.machine_states[self.name].worked)
+        self.work: Work | None = None
+        self._changeovers = shop.changeovers
+        self._logged_until = self.env.now
+
+    def operate(self) -> Process:
+        """Take the plan's work in order."""
+        yield from self.come_back()
+        works = self.floor.programme.by_machine[self.name]
+        for work in works:
+            yield from self.perform(work)
+        if works:
+            yield from self.change_over(rows.IDLE)
+
+    def come_back(self) -> Process:
+        """Report what is done or under way already, and sit out a repair that is."""
+        for work in self.floor.programme.by_machine[self.name]:
+            if work.commitment is None or work.commitment.status == "frozen":
+                break
+            yield from self._recall(work, work.commitment)
+        yield from self._until(self.floor.programme.shop.free_from(self.name))
+        self.note(REPAIR)
+
+    def perform(self, work: Work) -> Process:
+        status = work.commitment and work.commitment.status
+        if status == "done":
+            return
+        self.work = work
+        if status != "running":
+            yield from self.change_over(work.operation.family)
+            yield from self._await_start(work)
+            self.floor.report_start(work, self.env.now)
+        yield from self._process(work)
+        if self.floor.has_overlap:
+            yield from self._await_last_piece(work)
+        self.floor.report_end(work, self.env.now)
+        self.work = None
+
+    def change_over(self, family: str) -> Process:
+        work, future = self.work, self.floor.future
+        row = self._changeovers.between(self.name, self.family, family)
+        self.family = family
+        minutes = future.changeover(row.time, self.name, work) if row and row.time else 0.0
+        if work and self.row.setup_time.mean:
+            minutes += future.changeover(self.row.setup_time, self.name, work)
+        if work and work.commitment:
+            minutes *= 1 - work.commitment.share_done
+        if minutes > 0:
+            self.record.changeover_time += minutes
+            yield from self._spend(minutes, CHANGEOVER, self.floor.crews.get(self.row.changeover_crew))
+
+    def _await_start(self, work: Work) -> Process:
+        floor, operation = self.floor, work.operation
+        ready = operation.order.release if operation.order else 0.0
+        for before in operation.before:
+            if floor.material.missing[before.index]:
+                yield floor.material.opening(before.index)
+            ready = max(ready, floor.material.time[before.index])
+        if ready > self.env.now:
+            yield self.env.timeout(ready - self.env.now)
+        self.note(STARVED)
+        if work.task.not_before is not None:
+            yield from self._until(work.task.not_before)
+            self.note(IDLE)
+        if work.mode.route.storage:
+            for ahead in floor.programme.fills_after.get(work.index, ()):
+                if floor.started.missing[ahead.index]:
+                    yield floor.started.opening(ahead.index)
+            yield from floor.bulkers.take(work)
+            self.note(BLOCKED)
+        if not self.calendar.always_open:
+            yield from self._until(self.calendar.next_start(self.env.now, work.nominal if self.finishes else 0.0))
+            self.note(IDLE)
+
+    def _process(self, work: Work) -> Process:
+        stops, began = self.stops, self.env.now
+        share = 1 - work.commitment.share_done if work.commitment and work.commitment.status == "running" else 1.0
+        minutes = share * self.floor.future.duration(work)
+        done_at = stops.worked + minutes
+        if self.finishes:
+            self.hours = self.floor.no_closing
+        while True:
+            stopping = stops.at < done_at - EPSILON
+            stretch, since = max((stops.at if stopping else done_at) - stops.worked, 0.0), self.env.now
+            yield from self._spend(stretch, RUNNING)
+            stops.worked += stretch
+            if work.operation.order is None:
+                part = share * stretch / minutes if minutes else share
+                self.record.book_output(work, part, since, self.env.now, self.hours.open_time)
+            if not stopping:
+                break
+            crew = self.floor.crews.get(self.row.repair_crew) if stops.state == REPAIR else None
+            yield from self._spend(stops.length, stops.state, crew)
+            stops.move_on()
+        self.record.running[self.name] += minutes
+        if self.finishes:
+            self.hours = self.calendar
+            self.record.overtime += self.env.now - began - self.calendar.open_time(began, self.env.now)
+
+    def _await_last_piece(self, work: Work) -> Process:
+        """Work that overlaps the step before cannot end ahead of it."""
+        for before in work.operation.before:
+            if self.floor.ended.missing[before.index]:
+                yield self.floor.ended.opening(before.index)
+            yield from self._until(self.floor.ended.time[before.index])
+        self.note(STARVED)
+
+    def _recall(self, work: Work, commitment: Commitment) -> Process:
+        done, task = commitment.status == "done", commitment.task
+        end = task.end if done and task.end is not None else self.env.now
+        start = end if task.start is None else task.start
+        self.family = work.operation.family
+        if work.mode.route.storage:
+            yield from self.floor.bulkers.take(work)
+        if work.operation.order is None:
+            hours = self.floor.no_closing if self.finishes else self.calendar
+            self.record.book_output(work, 1.0 if done else commitment.share_done, start, end, hours.open_time)
+        self.floor.report_start(work, start)
+        if done:
+            self.floor.report_end(work, end)
+
+    def _spend(self, minutes: float, state: str, crew: Crew | None = None) -> Process:
+        """Let this much open time pass."""
+        if crew is not None:
+            yield from self._spend_with(crew, minutes, state)
+        elif minutes > 0:
+            now = self.env.now
+            yield self.env.timeout(minutes if self.hours.always_open else self.hours.advance(now, minutes) - now)
+            self.note(state)
+
+    def _spend_with(self, crew: Crew, minutes: float, state: str) -> Process:
+        """The member is let go whenever the machine or the crew closes, and the call keeps its place in the queue."""
+        called = self.env.now
+        while minutes > EPSILON:
+            yield from self._until(crew.window_with(self.hours, self.env.now)[0])
+            with crew.members.request(priority=called) as member:  # type: ignore[arg-type]
+                yield member
+                self.note(WAITING_FOR_CREW)
+                opens, closes = crew.window_with(self.hours, self.env.now)
+                if opens <= self.env.now + EPSILON:
+                    stretch = min(minutes, closes - self.env.now)
+                    yield self.env.timeout(stretch)
+                    self.note(state)
+                    minutes -= stretch
+
+    def _until(self, time: float) -> Process:
+        if time > self.env.now:
+            yield self.env.timeout(time - self.env.now)
+
+    def note(self, state: str) -> None:
+        """Log the time since the last note as this state, or as closed where the machine was."""
+        if self.record.log is not None:
+            self.log_until(self.env.now, state)
+
+    def log_until(self, time: float, state: str) -> None:
+        if self.record.log is not None and time > self._logged_until:
+            events = self._split(self._logged_until, time, state)
+            self.record.log += [event for event in events if event.end - event.start > 1e-9]
+            self._logged_until = time
+
+    def _split(self, since: float, until: float, state: str) -> Iterator[Event]:
+        for opens, closes in self.hours.windows(since, until):
+            yield Event(self.name, CLOSED, since, max(opens, since), self.work)
+            yield Event(self.name, state, max(opens, since), min(closes, until), self.work)
+            since = min(closes, until)
+        yield Event(self.name, CLOSED, since, until, self.work)

@@ -1,0 +1,56 @@
+"""What a run leaves behind: its times, and on request its event log."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from twin.model.clock import EPSILON
+from twin.model.programme import Programme, Work
+
+RUNNING, CHANGEOVER, REPAIR, SAMPLE = "running", "changeover", "repair", "sample"
+WAITING_FOR_CREW, BLOCKED, STARVED, IDLE, CLOSED = "waiting for crew", "blocked", "starved", "idle", "closed"
+MACHINE_STATES = (RUNNING, CHANGEOVER, REPAIR, SAMPLE, WAITING_FOR_CREW, BLOCKED, STARVED, IDLE, CLOSED)
+FILLING, RESTING, DRAINING = "filling", "resting", "draining"
+
+
+class Event(NamedTuple):
+    """A stretch of one machine's time, or with no machine, of a bulker's. `work` is in hand, or waited for."""
+
+    machine: str | None
+    state: str
+    start: float
+    end: float
+    work: Work | None
+
+
+class Record:
+    """Lists are by the index of the work."""
+
+    def __init__(self, programme: Programme, with_log: bool) -> None:
+        shop, size = programme.shop, len(programme.works)
+        self.start, self.end = [0.0] * size, [0.0] * size
+        self.bulkers: dict[int, str] = {}  # in the order in which they were taken
+        self.running = dict.fromkeys(shop.machines, 0.0)
+        self.changeover_time = self.overtime = 0.0
+        self.log: list[Event] | None = [] if with_log else None
+        self._day_ends = list(shop.days.values())
+        self._products = {product: index for index, product in enumerate(shop.stocked)}
+        self.made = np.zeros((len(self._day_ends), len(self._products)))  # to stock, by day and product
+
+    def book_output(
+        self, run: Work, share: float, start: float, end: float, open_time: Callable[[float, float], float]
+    ) -> None:
+        """Spread this share of a run's output evenly over the open time from `start` to `end`."""
+        total = open_time(start, end)
+        booked = 0.0
+        for day in range(bisect_left(self._day_ends, start - EPSILON), len(self._day_ends)):
+            day_end = self._day_ends[day]
+            over = end <= day_end + EPSILON
+            so_far = 1.0 if over else open_time(start, day_end) / total if total > 0 else 0.0
+            for row in run.rows:
+                self.made[day, self._products[row.product or ""]] += (row.quantity or 0.0) * share * (so_far - booked)
+            if over:
+                return
+            booked = so_far

@@ -1,0 +1,53 @@
+"""Living through a plan once."""
+
+from collections.abc import Callable
+
+from twin.model import rows
+from twin.model.calendar import too_long
+from twin.model.clock import LONGEST_HORIZON
+from twin.model.errors import InputError
+from twin.model.programme import Programme, Work, cannot_finish
+from twin.simulation.draws import Nominal
+from twin.simulation.floor import Floor
+from twin.simulation.machine import Machine
+from twin.simulation.record import IDLE, Record
+
+
+def run(
+    programme: Programme,
+    future: Nominal,
+    with_log: bool = False,
+    machine_type: Callable[[Floor, rows.Machine], Machine] = Machine,
+) -> Record:
+    """In the log, every machine's states cover the whole run, until the last of them stops."""
+    floor = Floor(programme, future, with_log)
+    machines = [machine_type(floor, row) for row in programme.shop.machines.values()]
+    for machine in machines:
+        floor.env.process(machine.operate())
+    floor.env.run()
+    # SimPy ends a deadlocked run as quietly as a finished one.
+    if any(floor.ended.missing):
+        raise _deadlock(floor, [machine.work for machine in machines if machine.work])
+    if floor.env.now > LONGEST_HORIZON:
+        raise too_long()
+    for machine in machines:
+        machine.log_until(floor.env.now, IDLE)
+    return floor.record
+
+
+def _deadlock(floor: Floor, stuck: list[Work]) -> InputError:
+    programme, links = floor.programme, []
+    for work in stuck:
+        missing = [source for source in programme.sources(work) if floor.ended.missing[source.operation.index]]
+        ahead = [other for other in programme.fills_after.get(work.index, ()) if floor.started.missing[other.index]]
+        if missing:
+            links.append(f"{work} waits for its material from {missing[0]}")
+        elif ahead:
+            links.append(f"{work} waits to enter storage (first in, first out) after {ahead[0]}")
+        else:
+            holding = floor.bulkers.holding
+            full = [
+                f"{name} holds {holding[name].operation}" for name in floor.bulkers.choices(work) if name in holding
+            ]
+            links.append(f"{work} waits for a bulker ({', '.join(full) or 'none is in reach'})")
+    return cannot_finish(links, (stuck or programme.works)[0].task)

@@ -1,0 +1,84 @@
+"""A plan's forecast: its bulkers, starts and ends at nominal times."""
+
+from collections import deque
+from dataclasses import replace
+
+from twin.model.errors import InputError
+from twin.model.plan import Plan
+from twin.model.programme import Programme, Work
+from twin.simulation.draws import Nominal
+from twin.simulation.record import Record
+from twin.simulation.run import run
+
+
+def timed(programme: Programme) -> Plan:
+    """The plan with every quantity, bulker, start and end filled in, in order of start."""
+    programme.sequence()
+    try:
+        record = run(programme, Nominal())
+    except InputError:
+        # Taking the first empty bulker lets a line that runs ahead fill them all. Holding it back may get through.
+        careful = _with_careful_bulkers(programme)
+        if careful is None:
+            raise
+        programme = Programme(programme.shop, careful)
+        record = run(programme, Nominal())
+    return with_times(programme, record)
+
+
+def with_times(programme: Programme, record: Record) -> Plan:
+    """The plan as this run carried it out."""
+    taken = {index: turn for turn, index in enumerate(record.bulkers)}
+    rank = {work.index: rank for rank, work in enumerate(programme.sequence(_by(programme, record, taken)))}
+    works = sorted(programme.works, key=lambda work: (*_times(record, work), rank[work.index]))
+    tasks = [
+        replace(row, start=start, end=end, bulker=record.bulkers.get(work.index))
+        for work in works
+        for start, end in [_times(record, work)]
+        for row in work.rows
+    ]
+    return replace(programme.plan, tasks=tuple(tasks))
+
+
+def _by(programme: Programme, record: Record, taken: dict[int, int]) -> list[Work]:
+    return sorted(programme.works, key=lambda work: (*_times(record, work), taken.get(work.index, -1), work.machine))
+
+
+def _times(record: Record, work: Work) -> tuple[float, float]:
+    """Rounded, so that the last bits of two equal times cannot reorder tasks."""
+    return round(record.start[work.index], 8), round(record.end[work.index], 8)
+
+
+def _with_careful_bulkers(programme: Programme) -> Plan | None:
+    """Fill a bulker only when nothing else can go on, and then for the batch that is needed soonest."""
+    if all(work.task.bulker for work in programme.works if work.mode.route.storage):
+        return None
+    last_steps = [work for work in programme.works if not work.operation.after]
+    need = {work.index: rank for rank, work in enumerate(programme.sequence(last_steps + programme.works))}
+    queues = [deque(works) for works in programme.by_machine.values()]
+    placed: dict[int, str | None] = {}
+    holding: dict[str, Work] = {}
+
+    def empty_bulkers(work: Work) -> list[str]:
+        choices = [work.task.bulker] if work.task.bulker else programme.bulkers_for(work)
+        drains = {name: programme.drains(holding[name]) for name in choices if name in holding}
+        return [name for name in choices if all(drain.index in placed for drain in drains.get(name, ()))]
+
+    def can_go(work: Work) -> bool:
+        waits_over = all(other.index in placed for other, _ in programme.waits[work.index])
+        return waits_over and (not work.mode.route.storage or bool(empty_bulkers(work)))
+
+    while ready := [queue for queue in queues if queue and can_go(queue[0])]:
+        work = min(ready, key=lambda queue: (bool(queue[0].mode.route.storage), need[queue[0].index])).popleft()
+        bulker = empty_bulkers(work)[0] if work.mode.route.storage else None
+        placed[work.index] = bulker
+        if bulker:
+            holding[bulker] = work
+    if any(queues):
+        return None
+    tasks = [
+        replace(row, bulker=bulker, start=None, end=None)
+        for index, bulker in placed.items()
+        for row in programme.works[index].rows
+    ]
+    return replace(programme.plan, tasks=tuple(tasks))
