@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from twin.model.rows import Order
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 
 MOST_CANDIDATES = 4000  # possible lots in one programme
+FIRST_CANDIDATES = 80
 LARGE_BOOK = 300  # orders, from which programmes are a tenth of that size
 WELL_FILLED = 0.95
 BUNDLES_PER_LOT = 5
@@ -160,34 +162,50 @@ class _Packer:
         self, pieces: list[_Piece], candidates: list[tuple[int, ...]], gather_room: bool
     ) -> tuple[list[_Lot], list[_Piece]]:
         """Set partitioning: the lots, and the pieces left over. `gather_room` puts the spare weight into one lot."""
-        from scipy import optimize, sparse  # slow to import, and most plants have no lots
-
         if not candidates:
             return [], pieces
         lots = [[pieces[index] for index in members] for members in candidates]
         ties = np.array([_weeks(lot) - gather_room * 20 * (_weight(lot) / self.heaviest) ** 2 for lot in lots])
-        ties -= ties.min()
+        ties = (ties - ties.min()).round()
         per_lot = 1 + len(pieces) * ties.max()
         left_over = [2 * per_lot * len(pieces) * len(piece.orders) for piece in pieces]
         columns = [*candidates, *((index,) for index in range(len(pieces)))]
-        rows, starts = np.concatenate(columns), np.cumsum([0, *map(len, columns)])
-        covers = sparse.csc_array((np.ones(len(rows)), rows, starts), shape=(len(pieces), len(columns)))
-        # Rounding the number of lots up gives the solver the bound that it would otherwise branch for.
         fewest = math.ceil(_weight(pieces) / self.heaviest - TOLERANCE)
-        result = optimize.milp(
-            np.concatenate([per_lot + ties, left_over]),
-            constraints=[
-                optimize.LinearConstraint(covers, 1, 1),
-                optimize.LinearConstraint(np.ones(len(columns)), fewest),
-            ],
-            integrality=1,
-            bounds=(0, 1),
-            options={"node_limit": MOST_NODES, "mip_rel_gap": 1e-2 if gather_room else 0, "presolve": False},
-        )
-        if result.x is None:
-            return [], pieces
-        chosen = result.x > 0.5
+        chosen = _partition(columns, np.concatenate([per_lot + ties, left_over]), len(pieces), fewest, not gather_room)
         return list(itertools.compress(lots, chosen)), list(itertools.compress(pieces, chosen[len(lots) :]))
+
+
+def _partition(
+    columns: list[tuple[int, ...]], costs: NDArray[np.float64], size: int, fewest: int, insist: bool
+) -> NDArray[np.bool_]:
+    """The cheapest columns, `fewest` or more, that hold each of `size` pieces once. The last columns hold one each.
+
+    HiGHS takes seconds over thousands of columns, so it first gets those that the linear relaxation favours. With
+    `insist` it gets more for as long as the rest could make a cheaper choice.
+    """
+    from scipy import optimize, sparse  # slow to import, and most plants have no lots
+
+    rows, starts = np.concatenate(columns), np.cumsum([0, *map(len, columns)])
+    covers = sparse.csc_array((np.ones(len(rows)), rows, starts), shape=(size, len(columns)))
+    relaxed = optimize.linprog(costs, -np.ones((1, len(costs))), [-fewest], covers, np.ones(size))
+    if np.allclose(relaxed.x, relaxed.x.round()):
+        return relaxed.x > 0.5
+    favoured = np.lexsort((-relaxed.x, relaxed.lower.marginals.round(6)))
+    alone = np.arange(len(columns) - size, len(columns))
+    chosen, count = np.isin(np.arange(len(columns)), alone), FIRST_CANDIDATES
+    while True:
+        offered = np.union1d(favoured[:count], alone)
+        limits = [(covers[:, offered], 1, 1), (np.ones((1, len(offered))), fewest, np.inf)]
+        options = {"node_limit": MOST_NODES, "mip_rel_gap": 0 if insist else 1e-2}
+        result = optimize.milp(costs[offered], constraints=limits, integrality=1, bounds=(0, 1), options=options)
+        if result.x is not None and result.fun < costs[chosen].sum():
+            chosen = np.isin(np.arange(len(columns)), offered[result.x > 0.5])
+        if count >= len(columns) or not (insist or chosen[alone].all()):
+            return chosen
+        # Costs are whole numbers, so a better choice is cheaper by one at least.
+        if relaxed.fun + relaxed.lower.marginals[favoured[count]] > costs[chosen].sum() - 1 + TOLERANCE:
+            return chosen
+        count *= 3
 
 
 def _weight(lot: list[_Piece]) -> float:
