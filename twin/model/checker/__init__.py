@@ -1,0 +1,55 @@
+"""What is wrong with a scenario, with a plan, or with a plan's times. Each problem has its place and its remedy."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from twin.model.checker import capacity, floor, limits, names, rules, stock, tasks, values
+from twin.model.checker.findings import Finding, locate, plan_tables, scenario_tables
+from twin.model.checker.timing import mistimed
+from twin.model.errors import InputError, Problem
+from twin.model.plan import Plan
+from twin.model.programme import Programme
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+
+__all__ = ["check_plan", "check_scenario", "check_times"]
+
+
+def check_scenario(scenario: Scenario) -> list[Problem]:
+    """Errors and warnings, for any scenario at all."""
+    tables = scenario_tables(scenario)
+    found = list(values.wrong_values(tables))
+    if not any(finding.unreadable for finding in found):
+        found += [*names.wrong_names(scenario), *rules.contradictions(scenario)]
+    if not _has_errors(found):  # only now can the orders be turned into work
+        found += [*capacity.impossible_work(shop_of(scenario)), *floor.unsound_state(shop_of(scenario))]
+    return locate(found, tables)
+
+
+def check_plan(scenario: Scenario, plan: Plan) -> list[Problem]:
+    """For a scenario without errors: why the plan cannot run (`error`), or runs but is not feasible (`limit`)."""
+    return _check(scenario, plan, (tasks.unworkable, floor.broken_commitments, limits.exceeded, stock.exceeded))
+
+
+def check_times(scenario: Scenario, plan: Plan) -> list[Problem]:
+    """Where the plan's start and end break the rules at nominal times. Starting later than need be breaks none."""
+    return _check(scenario, plan, (mistimed,))
+
+
+def _check(scenario: Scenario, plan: Plan, checks: Sequence[Callable[[Programme], Iterable[Finding]]]) -> list[Problem]:
+    shop, tables = shop_of(scenario), plan_tables(plan)
+    found = list(values.wrong_values(tables))
+    if not any(finding.unreadable for finding in found):
+        found += [*tasks.wrong_rows(shop, plan), *stock.wrong_shipments(shop, plan)]
+    if _has_errors(found):
+        return locate(found, tables)
+    programme = Programme(shop, plan)
+    problems = locate([*found, *(finding for check in checks for finding in check(programme))], tables)
+    try:
+        programme.sequence()
+    except InputError as deadlock:
+        problems += deadlock.problems
+    return problems
+
+
+def _has_errors(found: Iterable[Finding]) -> bool:
+    return any(finding.severity == "error" for finding in found)

@@ -1,0 +1,87 @@
+"""What a check found in a row, and how that becomes a problem with a place."""
+
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+from twin.model.errors import NOWHERE, Origin, Problem, suggest
+from twin.model.plan import Plan
+from twin.model.scenario import Scenario
+
+Tables = Mapping[str, Sequence[Any]]
+SECOND = 1 / 60
+_MOST_NAMES_COMPARED = 100_000  # in all, when looking for the nearest name
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """`row` is the row at fault, or the name of its table if a row is missing."""
+
+    row: object
+    column: str
+    message: str
+    severity: Literal["error", "limit", "warning"] = "error"
+    unreadable: bool = False  # other checks cannot even compare this value
+
+
+class Known:
+    """The names that a column may hold."""
+
+    def __init__(self, what: str, names: Iterable[str]) -> None:
+        self._what, self._names = what, set(names)
+        self._remedies: dict[str, str] = {}
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def remedy(self, name: str) -> str:
+        if name not in self._remedies:
+            if len(self._remedies) * len(self._names) > _MOST_NAMES_COMPARED:
+                return "Check its spelling."
+            self._remedies[name] = suggest(name, self._names)
+        return self._remedies[name]
+
+    def check(self, row: object, *columns: str) -> list[Finding]:
+        found = []
+        for column in columns:
+            value = getattr(row, column)
+            for name in value if isinstance(value, tuple) else (value,):
+                if name is not None and name not in self._names:
+                    found.append(Finding(row, column, f'"{name}" is not {self._what}. {self.remedy(name)}'))
+        return found
+
+
+def scenario_tables(scenario: Scenario) -> Tables:
+    tables = {table.name: getattr(scenario, table.name) for table in fields(scenario)}
+    state = scenario.state
+    committed = [commitment.task for commitment in state.commitments]
+    return tables | {"settings": [scenario.settings], "state": [*committed, *state.commitments, *state.machines, state]}
+
+
+def plan_tables(plan: Plan) -> Tables:
+    return {"plan": plan.tasks, "shipments": plan.shipments}
+
+
+def locate(found: Sequence[Finding], tables: Tables) -> list[Problem]:
+    """A row that was made in Python has no origin, and is counted from 1 in its table."""
+    places: dict[Hashable, Origin] = {}
+    for table, rows in tables.items() if found else ():
+        places[table] = Origin(getattr(rows[0], "origin", NOWHERE).file if rows else "", table)
+        for number, row in enumerate(rows, 1):
+            places[id(row)] = Origin("", table, None if table in ("settings", "state") else number)
+    problems = []
+    for finding in found:
+        origin = getattr(finding.row, "origin", NOWHERE)
+        if origin == NOWHERE:
+            origin = places.get(finding.row if isinstance(finding.row, str) else id(finding.row), Origin(table="plan"))
+        problems.append(Problem(finding.message, origin, finding.column.rstrip("_"), finding.severity))
+    return list(dict.fromkeys(problems))
+
+
+def listed(names: Collection[object], most: int = 6) -> str:
+    shown = [str(name) for name, _ in zip(names, range(most), strict=False)]
+    return ", ".join(shown) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def amount(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"

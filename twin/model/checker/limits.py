@@ -1,0 +1,77 @@
+"""Limits of lines and of rolling lots. A plan that breaks one still runs."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+from twin.model.checker.findings import SECOND, Finding, amount, listed
+from twin.model.checker.tasks import is_fact, successions
+from twin.model.plan import Task
+from twin.model.programme import Programme, Work
+from twin.model.rows import Machine
+from twin.model.shop import Shop
+
+
+def exceeded(programme: Programme) -> Iterator[Finding]:
+    for name, machine in programme.shop.machines.items():
+        yield from _line(programme, machine)
+        yield from _interrupted_lots(programme.by_machine[name])
+    yield from _lots(programme.shop, [work.task for work in programme.works if work.operation.order])
+
+
+def _line(programme: Programme, machine: Machine) -> Iterator[Finding]:
+    name, works = machine.machine, programme.by_machine[machine.machine]
+    products = {row.product or work.operation.product for work in works for row in work.rows}
+    if len(products) < machine.min_products:
+        message = f"{name} makes {len(products)} products, and its min_products is {machine.min_products}."
+        yield Finding(works[-1].task if works else "plan", "machine", f"{message} Move more to it.", "limit")
+    if machine.max_cycle is not None:
+        cycle = sum(work.nominal + machine.setup_time.mean for work in works)
+        cycle += sum(change.time.mean for _, _, change in successions(programme, name) if change and change.time)
+        if cycle > machine.max_cycle + 1e-6:
+            message = f"{name} has a cycle of {amount(cycle)} min, and its max_cycle is {amount(machine.max_cycle)}."
+            yield Finding(works[-1].task, "machine", f"{message} Move work to another line.", "limit")
+    for work in works:
+        if work.operation.order is None and work.nominal < machine.min_run - SECOND and not is_fact(work):
+            message = f"The run {work} takes {amount(work.nominal)} min, and min_run is {amount(machine.min_run)}."
+            yield Finding(work.task, "quantity", f"{message} Make more, or drop the run.", "limit")
+
+
+def _interrupted_lots(works: list[Work]) -> Iterator[Finding]:
+    """A lot may come back to a machine for a later step, but not for the same one."""
+    stretch, current = 0, None
+    last_stretch: dict[tuple[str, int], int] = {}
+    for work in works:
+        if work.task.lot != current:
+            stretch, current = stretch + 1, work.task.lot
+        if current:
+            key = (current, work.operation.step)
+            if last_stretch.get(key, stretch) != stretch and not is_fact(work):
+                message = f"Other work parts {work} from the rest of lot {current}. Run a lot back to back."
+                yield Finding(work.task, "lot", message, "limit")
+            last_stretch[key] = stretch
+
+
+def _lots(shop: Shop, tasks: list[Task]) -> Iterator[Finding]:
+    lots: dict[str, dict[str, Task]] = defaultdict(dict)
+    lot_of: dict[str, str] = {}
+    for task in tasks:
+        if task.lot:
+            lots[task.lot].setdefault(task.order, task)
+            if lot_of.setdefault(task.order, task.lot) != task.lot:
+                message = f"{task.order} is also in lot {lot_of[task.order]}. Keep an order in one lot."
+                yield Finding(task, "lot", message, "limit")
+    least, most = shop.settings.min_lot_weight or 0.0, shop.settings.max_lot_weight or math.inf
+    begun = {commitment.task.order for commitment in shop.scenario.state.commitments}
+    for lot, members in lots.items():
+        first, orders = next(iter(members.values())), [shop.orders[name] for name in members]
+        families = sorted({shop.products[order.product].family or order.product for order in orders})
+        if len(families) > 1:
+            yield Finding(
+                first, "lot", f"Lot {lot} mixes the families {listed(families)}. Make a lot of each.", "limit"
+            )
+        weight = math.fsum(order.quantity * (shop.products[order.product].unit_weight or 0.0) for order in orders)
+        if weight > most * (1 + 1e-9) or (weight < least * (1 - 1e-9) and begun.isdisjoint(members)):
+            limit = f"min_lot_weight is {amount(least)}" if weight < least else f"max_lot_weight is {amount(most)}"
+            message = f"Lot {lot} weighs {amount(weight)} kg, and {limit}. Move orders between lots."
+            yield Finding(first, "lot", message, "limit")

@@ -1,0 +1,188 @@
+"""Why a plan cannot run: rows that name no work, work that is missing or doubled, tasks that cannot be done."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from twin.model.checker.capacity import longest_tasks
+from twin.model.checker.findings import SECOND, Finding, Known, amount, listed
+from twin.model.errors import suggest
+from twin.model.operations import Operation
+from twin.model.plan import Plan, Task
+from twin.model.programme import Programme, Work, group_runs
+from twin.model.rows import IDLE, Changeover
+from twin.model.shop import Shop
+
+RUN_TOLERANCE = 0.005  # the share by which run times side by side may differ, as quantities get rounded
+
+
+def wrong_rows(shop: Shop, plan: Plan) -> Iterator[Finding]:
+    yield from unknown_work(shop, plan.tasks)
+    rows = rows_by_operation(shop, plan.tasks)
+    for operation in shop.ordered_operations:
+        if operation in rows:
+            yield from wrong_quantities(operation, rows[operation], whole=True)
+        else:
+            yield Finding("plan", "order", f"{operation} is missing. Add a row for it on {listed(operation.modes)}.")
+    for run in group_runs(shop, [task for task in plan.tasks if task.product in shop.stocked]):
+        if all((found := shop.operation_of(task)) and task.machine in found.modes for task in run):
+            yield from _wrong_run(shop, run)
+
+
+def rows_by_operation(shop: Shop, tasks: Iterable[Task]) -> dict[Operation, list[Task]]:
+    rows = defaultdict(list)
+    for task in tasks:
+        if (operation := shop.operation_of(task)) and operation.order:
+            rows[operation].append(task)
+    return dict(rows)
+
+
+def unknown_work(shop: Shop, tasks: Iterable[Task]) -> Iterator[Finding]:
+    machines, bulkers = Known("a machine", shop.machines), Known("a bulker", shop.bulkers)
+    orders = Known("an order", shop.orders)
+    for task in tasks:
+        operation = shop.operation_of(task)
+        if operation is None:
+            yield from _unknown_step(shop, task, orders)
+        if task.machine not in machines:
+            yield from machines.check(task, "machine")
+        elif operation and task.machine not in operation.modes:
+            message = f"{task.machine} has no route for {operation}. Choose from: {listed(operation.modes, 12)}."
+            yield Finding(task, "machine", message)
+        if task.bulker is not None:
+            yield from bulkers.check(task, "bulker")
+        if task.start is not None and task.end is not None and task.end < task.start:
+            yield Finding(task, "end", "It ends before it starts. Correct the times, or leave them empty.")
+
+
+def _unknown_step(shop: Shop, task: Task, orders: Known) -> Iterator[Finding]:
+    if task.product in shop.stocked:
+        product, operations = task.product, shop.operations[len(shop.ordered_operations) :]
+    elif task.order not in orders:
+        yield from orders.check(task, "order")
+        return
+    elif (ordered := shop.orders[task.order].product) in shop.stocked:
+        message = f'{task.order} is served from stock. Plan a run instead, with "{ordered}" as product and a quantity.'
+        yield Finding(task, "product", message)
+        return
+    else:
+        product, operations = task.product or ordered, shop.operations_by_order[task.order]
+    if steps := [operation.step for operation in operations if operation.product == product]:
+        yield Finding(task, "step", f'"{product}" has no step {task.step}. Choose from: {listed(steps, 12)}.')
+    else:
+        remedy = suggest(product or "", (operation.product for operation in operations))
+        yield Finding(task, "product", f'{task.order} has no work on "{product}". {remedy}')
+
+
+def planned_quantity(operation: Operation, rows: Iterable[Task]) -> float:
+    return math.fsum(operation.quantity if row.quantity is None else row.quantity for row in rows)
+
+
+def same_quantity(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-7, abs_tol=1e-6)
+
+
+def wrong_quantities(operation: Operation, rows: list[Task], *, whole: bool) -> Iterator[Finding]:
+    """Unless `whole`, some lots of a split step may be left to plan."""
+    total, needed = planned_quantity(operation, rows), operation.quantity
+    if len(rows) > 1 and not operation.split:
+        remedy = "Keep one row" + (", or set split in routes." if same_quantity(total, needed) else ".")
+        yield Finding(rows[1], "order", f"{operation} is planned {len(rows)} times, and cannot be split. {remedy}")
+        return
+    for row in rows if operation.split else ():
+        if row.quantity is not None and (row.quantity < 1 or row.quantity % 1):
+            message = f"A lot of {operation} has {row.quantity:g} pieces. Write a whole number above zero."
+            yield Finding(row, "quantity", message)
+    if not same_quantity(total, needed) and (whole or total > needed or not operation.split):
+        message = f"{operation} needs {amount(needed)}, but its rows add up to {amount(total)}. Correct the quantities."
+        yield Finding(rows[-1], "quantity", message)
+
+
+def _wrong_run(shop: Shop, run: list[Task]) -> Iterator[Finding]:
+    machine, name = shop.machines[run[0].machine], f"The run {run[0].order} on {run[0].machine}"
+    products = [shop.products[task.product or ""] for task in run]
+    if len({product.product for product in products}) < len(run):
+        yield Finding(run[-1], "product", f"{name} has a product twice. Give each run a name of its own.")
+        return
+    if len(families := sorted({product.family or product.product for product in products})) > 1:
+        yield Finding(run[-1], "product", f"{name} mixes the families {listed(families)}. Plan a run for each.")
+    width = sum(product.width or 0.0 for product in products)
+    if len(run) > 1 and not (machine.width and all(product.width for product in products)):
+        message = f"{name} has products side by side. Give them and the machine a width, or plan a run for each."
+        yield Finding(run[-1], "product", message)
+    elif width > (machine.width or math.inf) + 1e-9:
+        message = f"{name} is {amount(width)} cm wide, and the machine {machine.width:g}. Take a product out."
+        yield Finding(run[-1], "product", message)
+    given = [(task, task.quantity, shop.operation_of(task)) for task in run if task.quantity is not None]
+    times = [operation.modes[task.machine].nominal(quantity) for task, quantity, operation in given if operation]
+    if not any(quantity for _, quantity, _ in given):
+        yield Finding(run[0], "quantity", f"{name} has no quantity. Give at least one of its products one.")
+    elif max(times) - min(times) > RUN_TOLERANCE * max(times) + SECOND:
+        message = f"{name} has quantities that take from {amount(min(times))} to {amount(max(times))} min."
+        yield Finding(run[-1], "quantity", f"{message} Side by side they run equally long: give only one quantity.")
+
+
+def is_fact(work: Work) -> bool:
+    """What has begun on the floor is no longer held to the rules."""
+    return work.commitment is not None and work.commitment.status != "frozen"
+
+
+def successions(programme: Programme, machine: str) -> Iterator[tuple[Work | None, str, Changeover | None]]:
+    """Each work with the family before it and the changeover between them; last, without work, the one to idle."""
+    shop, works = programme.shop, programme.by_machine[machine]
+    family = shop.machines[machine].initial_family or IDLE
+    for work in works:
+        yield work, family, shop.changeovers.between(machine, family, work.operation.family)
+        family = work.operation.family
+    if works:
+        yield None, family, shop.changeovers.between(machine, family, IDLE)
+
+
+def unworkable(programme: Programme) -> Iterator[Finding]:
+    longest = longest_tasks(programme.shop)
+    for machine in programme.by_machine:
+        yield from _forbidden(programme, machine)
+    for work in programme.works:
+        if is_fact(work):
+            continue
+        if work.nominal > longest.get(work.machine, math.inf):
+            message = f"{work} takes {amount(work.nominal)} min, and never fits before closing"
+            remedy = "Choose another machine or a smaller quantity."
+            yield Finding(work.task, "machine", f"{message} ({amount(longest[work.machine])} min at most). {remedy}")
+        if work.mode.route.storage or work.task.bulker:
+            yield from _wrong_bulker(programme, work)
+
+
+def _forbidden(programme: Programme, machine: str) -> Iterator[Finding]:
+    for work, before, change in successions(programme, machine):
+        blamed = work or programme.by_machine[machine][-1]
+        if change and change.time is None and not is_fact(blamed):
+            message = (
+                f"{blamed} needs the forbidden changeover from {before} to {work.operation.family if work else IDLE}."
+            )
+            yield Finding(blamed.task, "order", f"{message} Change the sequence, or put another family between.")
+
+
+def _wrong_bulker(programme: Programme, work: Work) -> Iterator[Finding]:
+    shop, storage = programme.shop, work.mode.route.storage
+    if not storage:
+        yield Finding(work.task, "bulker", f"{work} fills no bulker. Leave it empty, or give the route a storage.")
+        return
+    lines = {drain.machine for drain in programme.drains(work)}
+    possible = [bulker.bulker for bulker in shop.bulkers_for(work.mode, work.quantity, lines)]
+    remedy = f"Choose from: {listed(possible, 12)}." if possible else "Choose other machines, or a smaller batch."
+    if work.task.bulker is None and not possible:
+        onward = f" and feeds {listed(sorted(lines))}" if lines else ""
+        message = f'No bulker of "{storage}" takes {amount(work.quantity)} from {work}{onward}. {remedy}'
+        yield Finding(work.task, "machine", message)
+    elif work.task.bulker is not None and work.task.bulker not in possible:
+        bulker = shop.bulkers[work.task.bulker]
+        if bulker.storage != storage:
+            fault = f'is not in the storage "{storage}"'
+        elif work.quantity > (bulker.capacity or math.inf):
+            fault = f"holds {amount(bulker.capacity or 0)}, not {amount(work.quantity)}"
+        elif bulker.fed_by and work.machine not in bulker.fed_by:
+            fault = f"is not fed by {work.machine}"
+        else:
+            fault = f"does not feed {listed(sorted(lines - set(bulker.feeds)))}"
+        yield Finding(work.task, "bulker", f"{bulker.bulker} cannot take {work}: it {fault}. {remedy}")

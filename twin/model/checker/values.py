@@ -1,0 +1,110 @@
+"""Each cell on its own: its type, its range, its choices."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import fields
+from datetime import date, datetime
+from functools import cache
+from numbers import Integral, Real
+from typing import Any, get_args, get_origin, get_type_hints
+
+from twin.model import rows
+from twin.model.checker.findings import Finding, Tables
+from twin.model.clock import DAY, LONGEST_HORIZON
+from twin.model.durations import Duration
+from twin.model.errors import suggest
+
+LARGEST = 1e12
+SMALLEST = 1e-9
+FARTHEST_YEARS = 100
+_CHOICES = {
+    "kind": ("line", "extruder", "knitting", "mill"),
+    "at_shift_end": ("pause", "finish"),
+    "fuzzy_maximum": ("component", "ranking"),
+    "made_to": ("order", "stock"),
+    "when": ("always", "grade_up", "grade_down"),
+    "status": ("done", "running", "frozen"),
+}
+_HOLDS_WORK_BACK = {"release", "available_from", "not_before", "now", "down_until", "min_wait"}
+_INSTANTS = {"start", "end", "due", "due_latest", "horizon"} | _HOLDS_WORK_BACK - {"min_wait"}
+_SIGNED = _INSTANTS | {"contribution", "grade"}
+_SHARES = {"satisfaction_mean_weight", "share_done"}
+_POSITIVE = {
+    *("size", "capacity", "width", "speed", "max_cycle", "max_lot_weight", "batch_unit", "weight_per_length"),
+    *("unit_weight", "cross_section", "density", "rolling_speed", "slip", "average_rate"),
+}
+_FREE_TEXT = {"name", "note", "currency", "reason", "objective", "shift", "section", "lot"}
+_TYPES: dict[Any, tuple[Any, str]] = {
+    float: ((float, int, Real), "a number"),
+    int: ((int, Integral), "a whole number"),
+    str: (str, "text"),
+    tuple: (tuple, "a tuple"),
+    Duration: (Duration, "a Duration, such as Duration.fixed(30)"),
+    datetime: (datetime, "a date and time"),
+    date: (date, "a date"),
+}
+
+
+def wrong_values(tables: Tables) -> Iterator[Finding]:
+    for table in tables.values():
+        for row in table:
+            for column, kind, optional in _columns(row.__class__):
+                value = getattr(row, column)
+                if value is None and optional:
+                    continue
+                if not isinstance(value, _TYPES[kind][0]):
+                    message = f"{value!r} cannot be used here. Give {_TYPES[kind][1]}."
+                    yield Finding(row, column, message, unreadable=True)
+                elif fault := _fault(row, column, kind, value):
+                    yield Finding(row, column, fault, unreadable=kind is tuple and column != "days")
+
+
+@cache
+def _columns(table: type) -> list[tuple[str, Any, bool]]:
+    """Name, type and whether it may be empty."""
+    hints, columns = get_type_hints(table), []
+    for column in fields(table):
+        hint = str if column.name in _CHOICES else hints[column.name]
+        optional = type(None) in get_args(hint)
+        hint = get_args(hint)[0] if optional else hint
+        if (kind := get_origin(hint) or hint) in _TYPES:
+            columns.append((column.name, kind, optional))
+    return columns
+
+
+def _fault(row: object, column: str, kind: Any, value: Any) -> str | None:
+    if kind is str:
+        if column in _CHOICES and value not in _CHOICES[column]:
+            return f'"{value}" is not a choice here. {suggest(value, _CHOICES[column])}'
+        return None if value.strip() or column in _FREE_TEXT else "The name is empty. Write one."
+    if kind is float or kind is int:
+        return _number_fault(row, column, value)
+    if kind is Duration and value.mean > LONGEST_HORIZON:
+        return f"{value} is over {LONGEST_HORIZON / DAY / 365:.0f} years on average. Check the unit."
+    if kind is datetime and not 1900 <= value.year <= 2999:
+        return f"The year {value.year} is out of range. Write a date between 1900 and 2999."
+    if column == "days" and not (value and all(day in rows.EVERY_DAY for day in value)):
+        return "It names no days of the week. Write, for example, Mon-Fri (in Python, 0 to 6 from Monday)."
+    if column in ("fed_by", "feeds") and not all(isinstance(name, str) for name in value):
+        return f"{value!r} cannot be used here. Give names of machines."
+    return None
+
+
+def _number_fault(row: object, column: str, value: float) -> str | None:
+    if not -math.inf < value < math.inf:
+        return f"{value} is not a usable number. Write a finite one, or leave it empty."
+    if isinstance(row, rows.Shift):
+        return None if 0 <= value <= DAY else "It is not a time of day. Write 00:00 to 24:00."
+    if column in _HOLDS_WORK_BACK and value > LONGEST_HORIZON:
+        return f"It holds work back for over {LONGEST_HORIZON / DAY / 365:.0f} years. Check the year or the unit."
+    if column in _INSTANTS and abs(value) > FARTHEST_YEARS * 365 * DAY:
+        return f"It is over {FARTHEST_YEARS} years from the start. Check the year here and in settings."
+    if abs(value) > LARGEST:
+        return f"The number is too large. Keep it within {LARGEST:g}, with a larger unit if need be."
+    if column in _SHARES and not 0 <= value <= 1:
+        return f"{value:g} is not a share. Write a number from 0 to 1."
+    if value < SMALLEST and (column in _POSITIVE or isinstance(row, rows.Component)):
+        return f"{value:g} is too small. Write a number above zero."
+    if value < 0 and column not in _SIGNED:
+        return f"{value:g} is negative. Write zero or more."
+    return None
