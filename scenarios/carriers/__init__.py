@@ -1,0 +1,1 @@
+"""Bytes in and out: CSV, workbooks and YAML, within stated limits."""

@@ -1,0 +1,83 @@
+"""CSV with any usual delimiter, written so that a spreadsheet takes no text for a formula."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from scenarios.carriers import limits
+from scenarios.carriers.atomic import atomic_path
+from scenarios.carriers.text import decode
+from scenarios.tables.kinds import text_of
+from scenarios.tables.sheets import Grid
+
+_DELIMITERS = ",;\t|"
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\r|\n)', re.IGNORECASE)
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+_QUOTED_FORMULA = re.compile(r'="([^"]*)"')  # how some systems keep the zeros of 007
+_SAMPLE = 60
+
+
+def read_csv(path: Path, encoding: str | None = None) -> Grid:
+    text, guessed = decode(limits.read_bytes(path), path, encoding)
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() :]
+    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda mark: _regularity(text[:100_000], mark))
+    rows: list[list[str]] = []
+    try:
+        for row in _reader(text, delimiter):
+            if len(rows) > limits.MOST_ROWS:
+                raise limits.too_many_rows(path)
+            if len(row) > limits.MOST_COLUMNS:
+                raise limits.too_many_columns(path)
+            rows.append([_unguarded(cell) if cell[:1] in "'=" else cell for cell in row])
+    except csv.Error:
+        message = 'A quotation mark opens here and is not closed. Close it, and write "" for one inside a value.'
+        raise limits.refusal(path, message, len(rows) + 1) from None
+    return Grid(str(path), path.stem, rows, delimiter, guessed)
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    with atomic_path(path) as draft:
+        draft.write_bytes(csv_bytes(header, rows))
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
+    """UTF-8, marked as such only if it is more than ASCII: Excel needs the mark then, and scripts dislike it."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(map(_guarded, header))
+    writer.writerows(map(_guarded, row) for row in rows)
+    text = buffer.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def _reader(text: str, delimiter: str) -> Iterable[list[str]]:
+    if '"' in text and delimiter != " ":  # a strict reader would refuse padding after a closing quote
+        text = re.sub(rf'(?<=[^"{re.escape(delimiter)}\s])" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
+
+
+def _regularity(sample: str, delimiter: str) -> tuple[int, int]:
+    """How many rows are as wide as a header would be with this delimiter, and how wide that is."""
+    try:
+        rows = list(islice(csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter), _SAMPLE))
+    except csv.Error:
+        return 0, 0
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return widths.total(), max(widths, key=widths.__getitem__, default=0)
+
+
+def _guarded(cell: Any) -> str:
+    """An apostrophe makes a spreadsheet take the cell as text."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else text_of(cell)
+
+
+def _unguarded(cell: str) -> str:
+    if cell.startswith("'") and _FORMULA.match(cell):
+        return cell[1:]
+    return found[1] if (found := _QUOTED_FORMULA.fullmatch(cell)) else cell

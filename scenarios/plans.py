@@ -1,0 +1,80 @@
+"""Plans in and out."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from scenarios.carriers.csv_files import read_csv, write_csv
+from scenarios.schema import PLAN
+from scenarios.sources import Location
+from scenarios.tables.conventions import Conventions
+from scenarios.tables.kinds import Plain
+from scenarios.tables.numbers import simplest
+from scenarios.tables.records import Record, read_records, settle
+from scenarios.tables.sheets import Sheet, sheet_from_grid, sheet_from_rows
+from twin.model.clock import Clock
+from twin.model.errors import Problem, refuse
+from twin.model.plan import Plan, Shipment, Task
+from twin.model.scenario import Scenario
+
+
+def load_plan(path: Location, scenario: Scenario) -> Plan:
+    """A plan from a CSV file or a sheet. Whether it can run is for `twin.check` to say."""
+    return replace(_plan(sheet_from_grid(read_csv(Path(path)), PLAN), scenario), name=Path(path).stem)
+
+
+def plan_from_rows(rows: Iterable[Mapping[str, Any]], scenario: Scenario) -> Plan:
+    return _plan(sheet_from_rows(rows, PLAN), scenario)
+
+
+def plan_to_rows(plan: Plan, scenario: Scenario) -> list[dict[str, Plain]]:
+    """Tasks in start order, then shipments. Empty cells are left out."""
+    rows = [_task_row(task, scenario.clock) for task in plan.in_order()]
+    for shipment in plan.shipments:
+        what = {"product": shipment.product, "quantity": simplest(shipment.quantity), "start": str(shipment.day)}
+        rows.append({"machine": shipment.outlet, "order": "shipment", "step": 1, **what})
+    return rows
+
+
+def save_plan(plan: Plan, path: Location, scenario: Scenario) -> None:
+    rows = plan_to_rows(plan, scenario)
+    header = [column.name for column in PLAN.columns if column.required or any(column.name in row for row in rows)]
+    write_csv(Path(path), header, ([row.get(name) for name in header] for row in rows))
+
+
+def _plan(sheet: Sheet, scenario: Scenario) -> Plan:
+    records = read_records(sheet, scenario.clock, settle([sheet], Conventions())[0])
+    outlets = {row.outlet for row in scenario.outlets}
+    sent = [record for record in records if record.values.get("machine") in outlets]
+    made = [record for record in records if record.values.get("machine") not in outlets]
+    problems = [problem for record in made for problem in record.problems]
+    refuse(sheet.problems + problems + [problem for record in sent for problem in _shipment_problems(record)])
+    tasks = tuple(Task(**record.values, origin=record.origin) for record in made)
+    return Plan(tasks, tuple(_shipment(record, scenario.clock) for record in sent))
+
+
+def _shipment_problems(record: Record) -> list[Problem]:
+    """A shipment needs no order and no step."""
+    message = "This cell is empty. A shipment to an outlet needs its product, its quantity, and its day as start."
+    empty = [name for name in ("product", "quantity", "start") if name not in record.cells]
+    bad = [problem for problem in record.problems if problem.column not in ("order", "step")]
+    return bad + [Problem(message, record.origin, name) for name in empty]
+
+
+def _shipment(record: Record, clock: Clock) -> Shipment:
+    values = record.values
+    day = clock.moment(values["start"]).date()
+    return Shipment(values["machine"], values["product"], day, values["quantity"], origin=record.origin)
+
+
+def _task_row(task: Task, clock: Clock) -> dict[str, Plain]:
+    row = {column.name: value for column in PLAN.columns if (value := getattr(task, column.name)) is not None}
+    for name in row.keys() & {"start", "end", "not_before"}:
+        moment = clock.moment(row[name])
+        # Start and end are only a forecast, but a not_before between two seconds decides what happens.
+        exact = name != "not_before" or clock.minutes(moment) == row[name]
+        row[name] = moment.isoformat() if exact else f"{float(row[name])!r} min"
+    if task.quantity is not None:
+        row["quantity"] = simplest(task.quantity)
+    return row

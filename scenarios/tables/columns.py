@@ -1,0 +1,102 @@
+"""How a table is declared, and how a header as someone typed it finds its column."""
+
+import difflib
+import keyword
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from scenarios.tables.kinds import Kind
+from scenarios.tables.spans import is_time_unit
+
+ANY_UNIT = "*"
+_BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
+_SUFFIXED = re.compile(r"(.*?)(?:[ _]in)?[ _/]+([a-z]+)", re.DOTALL)
+_FORMAT_HINT = re.compile(r"required|optional|local|text|[hms]+(:[hms]+)+|yyyy.mm.dd.*")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    note: str = ""
+    required: bool = False
+    synonyms: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()
+    refers_to: str = ""  # "machines.machine": the column whose names this one takes
+    unit: str = ""  # what a header may name in brackets
+    rare: bool = False  # only some kinds of plant need it
+
+    @cached_property
+    def field(self) -> str:
+        return f"{self.name}_" if keyword.iskeyword(self.name) else self.name
+
+    @property
+    def help(self) -> str:
+        choices = f"One of: {', '.join(self.choices)}." if self.choices else ""
+        return " ".join(filter(None, ("Required." if self.required else "", self.note, choices, self.kind.hint)))
+
+
+@dataclass(frozen=True)
+class Match:
+    column: Column
+    rank: int  # 0 for the column's own name, then its synonyms
+    unit: str = ""  # of time, for bare numbers
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    note: str
+    columns: tuple[Column, ...]
+    required: bool = False
+    synonyms: tuple[str, ...] = ()
+
+    @cached_property
+    def by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
+
+    @cached_property
+    def spellings(self) -> dict[str, Match]:
+        synonyms = {fold(name): Match(column, 1) for column in self.columns for name in column.synonyms}
+        return synonyms | {fold(column.name): Match(column, 0) for column in self.columns}
+
+    def match(self, header: str) -> Match | None:
+        """The column that a header stands for: `Due Date`, `QTY (kg)`, `time_h`."""
+        if found := self.spellings.get(fold(header)):
+            return found
+        name, unit = split_unit(header)
+        if not unit or (found := self.spellings.get(fold(name))) is None:
+            return None
+        if found.column.kind.timed and is_time_unit(unit):
+            return Match(found.column, found.rank, unit)
+        bracketed = _BRACKETED.fullmatch(header) is not None
+        if fold(unit) == fold(found.column.unit) != "" or (bracketed and found.column.unit == ANY_UNIT):
+            return found
+        return found if bracketed and _FORMAT_HINT.fullmatch(unit) else None
+
+    def is_called(self, name: str) -> bool:
+        return fold(name).removesuffix("s") in {fold(own).removesuffix("s") for own in (self.name, *self.synonyms)}
+
+
+def fold(name: str) -> str:
+    """A name without its case, accents, spaces and punctuation."""
+    return "".join(letter for letter in unicodedata.normalize("NFKD", name).casefold() if letter.isalnum())
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    found = _BRACKETED.fullmatch(header.lower()) or _SUFFIXED.fullmatch(header.lower())
+    return (found[1], found[2].strip().removeprefix("in ").removesuffix(".")) if found else (header, "")
+
+
+def misspelling_of(name: str, spellings: Iterable[str]) -> str | None:
+    """The folded spelling that `name` is a slip of the keyboard away from."""
+    typed, spellings = fold(name), list(spellings)
+    for spelling in spellings:
+        same_length = len(typed) == len(spelling) > 2
+        swapped = same_length and sorted(typed) == sorted(spelling)
+        if swapped or (same_length and len(typed) > 3 and sum(map(str.__ne__, typed, spelling)) == 1):
+            return spelling
+    return next(iter(difflib.get_close_matches(typed, spellings, n=1, cutoff=0.8)), None)

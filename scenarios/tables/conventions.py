@@ -1,0 +1,25 @@
+"""What a cell cannot say by itself: which mark is the decimal one, and whether the day or the month comes first."""
+
+from dataclasses import dataclass
+
+LONGEST_QUOTE = 60
+
+
+@dataclass(frozen=True)
+class Conventions:
+    decimal: str | None = None  # "point", "comma", or "unknown" if not even 1.234 can be taken as it stands
+    date_order: str | None = None  # "day-first" or "month-first"
+    year: int | None = None  # about when the dates are
+    remedy: str = "set {name} to {choices} in settings"  # how the user states a convention
+
+    def ask_for(self, name: str, choices: str) -> str:
+        return self.remedy.format(name=name, flag=name.replace("_", "-"), choices=choices)
+
+
+class Ambiguous(ValueError):
+    """A cell that has two meanings."""
+
+
+def quoted(cell: object) -> str:
+    text = str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    return f'"{text}"' if len(text) <= LONGEST_QUOTE else f'"{text[:LONGEST_QUOTE]}…"'

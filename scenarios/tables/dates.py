@@ -1,0 +1,151 @@
+"""Dates and times of day as people and spreadsheets write them."""
+
+import re
+import unicodedata
+from datetime import date, datetime, time, timedelta, timezone
+
+from scenarios.tables.conventions import Ambiguous, Conventions, quoted
+from scenarios.tables.spans import spreadsheet_minutes
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_TIME = r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?)?"
+_TIME_OF_DAY = re.compile(_TIME)
+_OTHER_TIME_OF_DAY = re.compile(r"(\d{1,2}) ?h ?(\d\d)?|([1-9]\d?|0\d)\.(\d\d)|(\d\d)(\d\d)")
+_DATE_AND_TIME = re.compile(
+    rf"(.{{6,}}?)(?:t|,? (?:at )?)(?=\d\d?(?::| ?[ap]\.?m))({_TIME}) ?(?P<offset>z|(?:utc|gmt)? ?(?:[-+]\d\d?(?::?\d\d)?)?)"
+)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[日.]?|(\d{4})(\d\d)(\d\d)")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+_DAY_THEN_MONTH = re.compile(r"(?P<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<month>[a-z]{3,})[-/., ]*(?P<year>\d{4}|\d\d)")
+_MONTH_THEN_DAY = re.compile(r"(?P<month>[a-z]{3,})[-/. ]*(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{4}|\d\d)")
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ][01]\d:\d\d(?::\d\d)?(?:[-+]\d\d:\d\d)?")
+_SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
+_EXCEL_EPOCH = datetime(1899, 12, 30)
+_YEARS = range(1970, 2200)
+_NEARBY_YEARS = 5
+
+
+def read_date(cell: object, conventions: Conventions) -> date | datetime | None:
+    """A date alone, or a date-time with the offset it may carry. None if the cell does not look like either."""
+    found = cell if isinstance(cell, date) else _from_text(cell, conventions)
+    if found is not None and found.year not in _YEARS:
+        raise ValueError(f"{quoted(cell)} is not between {_YEARS[0]} and {_YEARS[-1]}. Correct the year, or clear it.")
+    return found
+
+
+def date_text(moment: date | datetime) -> str:
+    if not isinstance(moment, datetime):
+        return moment.isoformat()
+    return moment.isoformat(" ", "auto" if moment.second or moment.microsecond else "minutes")
+
+
+def date_order_shown(text: str) -> str | None:
+    """Whether this date gives away that the day comes first, or the month."""
+    found = _YEAR_LAST.match(_WEEKDAY.sub("", _plain(text)))
+    if found is None or (int(found[1]) > 12) == (int(found[3]) > 12):
+        return None
+    return "day-first" if int(found[1]) > 12 else "month-first"
+
+
+def read_time_of_day(cell: object) -> float:
+    """The minute of the day, up to 1440."""
+    minute = spreadsheet_minutes(cell)
+    if minute is None:
+        text = _plain(str(cell).removesuffix(".0") if isinstance(cell, float) else cell).removesuffix(" uhr")
+        text = {"noon": "12:00", "midnight": "0:00"}.get(text, text)
+        if re.fullmatch(r"0[.,]\d+", text):  # a time cell that has lost its format
+            minute = round(float(text.replace(",", ".")) * 1440)
+        elif found := _TIME_OF_DAY.fullmatch(text):
+            minute = _minute_of_day(*found.groups())
+        elif isinstance(cell, str) and (found := _OTHER_TIME_OF_DAY.fullmatch(text)):
+            minute = _minute_of_day(*filter(None, found.groups()))
+    if minute is None or not 0 <= minute <= 1440:
+        raise ValueError(f"{quoted(cell)} is not a time of day. Write 06:00, 10 PM, or 24:00 for midnight.")
+    return float(minute)
+
+
+def time_of_day_text(minute: float) -> str:
+    minutes, seconds = divmod(round(minute * 60), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
+def _from_text(cell: object, conventions: Conventions) -> date | datetime | None:
+    text = str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    if len(text) > 60:
+        return None
+    try:
+        if _ISO.fullmatch(text):
+            return datetime.fromisoformat(text)
+        text = _WEEKDAY.sub("", _plain(text))
+        if _SERIAL.fullmatch(text):
+            return _from_serial(float(text.replace(",", ".")), conventions)
+        parts = _DATE_AND_TIME.fullmatch(text)
+        day = _day(parts[1] if parts else text, conventions)
+        return day if day is None or parts is None else _with_time(day, parts)
+    except Ambiguous:
+        raise
+    except (ValueError, OverflowError):
+        order = f" (read {conventions.date_order})" if conventions.date_order and _YEAR_LAST.match(text) else ""
+        raise ValueError(f"{quoted(cell)} is not on the calendar{order}. Write it as 2027-01-31 14:00.") from None
+
+
+def _with_time(day: date, parts: re.Match[str]) -> datetime:
+    minute = _minute_of_day(*parts.groups()[2:6])
+    if minute is None or minute > 1440:
+        raise ValueError
+    moment = datetime.combine(day, time()) + timedelta(seconds=round(minute * 60, 6))
+    if not parts["offset"].strip():
+        return moment
+    offset = re.search(r"([-+])(\d\d?):?(\d\d)?$", parts["offset"])
+    ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)) if offset else timedelta()
+    return moment.replace(tzinfo=timezone(-ahead if offset and offset[1] == "-" else ahead))
+
+
+def _from_serial(days: float, conventions: Conventions) -> date | datetime | None:
+    """A date cell that has lost its format. Far from the year expected, it is only a number."""
+    moment = _EXCEL_EPOCH + timedelta(seconds=round(days * 86400))
+    near = abs(moment.year - conventions.year) <= _NEARBY_YEARS if conventions.year else 2000 <= moment.year < 2060
+    return None if not near else moment.date() if days.is_integer() else moment
+
+
+def _day(text: str, conventions: Conventions) -> date | None:
+    if found := _YEAR_FIRST.fullmatch(text):
+        return date(*map(int, filter(None, found.groups())))
+    if found := _DAY_THEN_MONTH.fullmatch(text) or _MONTH_THEN_DAY.fullmatch(text):
+        months = [number for number, name in enumerate(_MONTHS, 1) if name.startswith(found["month"])]
+        return date(_year(found["year"]), months[0], int(found["day"])) if months else None
+    if (found := _YEAR_LAST.fullmatch(text)) is None:
+        return None
+    first, second, year = int(found[1]), int(found[3]), _year(found[4])
+    expected = conventions.year or year
+    if len(found[4]) == 2 and abs(year - expected) > _NEARBY_YEARS >= abs(2000 + first - expected):
+        raise Ambiguous(f"{quoted(text)} is ambiguous: the year may come first or last. Write it with four digits.")
+    order = conventions.date_order or date_order_shown(text) or ("day-first" if found[2] == "." else None)
+    if order is None and first != second:
+        one, other = date(year, second, first), date(year, first, second)
+        raise Ambiguous(
+            f"{quoted(text)} is ambiguous: it may be {one.day} {one:%B} or {other.day} {other:%B}. "
+            f"Write it as {one} or {other}, or {conventions.ask_for('date_order', 'day-first or month-first')}."
+        )
+    return date(year, first, second) if order == "month-first" else date(year, second, first)
+
+
+def _minute_of_day(
+    hour: str, minute: str | None = None, second: str | None = None, half: str | None = None
+) -> float | None:
+    hours, minutes, seconds = int(hour), int(minute or 0), float((second or "0").replace(",", "."))
+    if minutes > 59 or seconds >= 60 or (half and not 1 <= hours <= 12):
+        return None
+    if half:
+        hours = hours % 12 + (12 if half == "p" else 0)
+    return hours * 60 + minutes + seconds / 60
+
+
+def _year(digits: str) -> int:
+    return int(digits) if len(digits) == 4 else int(digits) + (2000 if int(digits) < 70 else 1900)
+
+
+def _plain(cell: object) -> str:
+    return " ".join(unicodedata.normalize("NFKC", str(cell)).lower().split())

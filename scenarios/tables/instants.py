@@ -1,0 +1,79 @@
+"""Instants: a local date-time, or an offset from the start."""
+
+from datetime import date, datetime, time, timedelta
+
+from scenarios.tables.conventions import Ambiguous, Conventions, quoted
+from scenarios.tables.dates import date_text, read_date
+from scenarios.tables.numbers import simplest
+from scenarios.tables.spans import is_time_unit, tidy_span
+from twin.model.clock import DAY, LONGEST_HORIZON, Clock
+from twin.model.durations import parse_minutes
+
+
+def tidy_instant(cell: object, conventions: Conventions, unit: str = "") -> str:
+    """ISO text, or an amount with its unit."""
+    if isinstance(cell, time | timedelta):
+        raise _not_an_instant(cell)
+    if (not unit or isinstance(cell, date)) and (moment := read_date(cell, conventions)) is not None:
+        return date_text(moment)
+    try:
+        offset = tidy_span(cell, conventions, unit)
+    except Ambiguous:
+        raise
+    except ValueError:
+        raise _not_an_instant(cell) from None
+    if isinstance(offset, str) and is_time_unit(offset.split()[1]):
+        return offset
+    spelt_out = isinstance(cell, str) and ":" not in cell and any(letter in cell.lower() for letter in "hd")
+    if not isinstance(offset, str) and (spelt_out or (offset == 0 and ":" not in str(cell))):
+        return f"{offset} min"
+    raise _not_an_instant(cell)
+
+
+def instant_minutes(text: str, clock: Clock, day_ends: bool) -> float:
+    """Minutes from the start. A date alone stands for the day's end if `day_ends`, or else for its beginning."""
+    if text[-1].isalpha():
+        minutes = parse_minutes(text)
+    elif len(text) == len("2027-01-04"):
+        minutes = clock.at(date.fromisoformat(text), DAY if day_ends else 0)
+    else:
+        minutes = clock.minutes(on_the_clock(datetime.fromisoformat(text), clock))
+    if abs(minutes) > LONGEST_HORIZON:
+        years = LONGEST_HORIZON / DAY / 365
+        raise ValueError(f"{quoted(text)} is over {years:.0f} years from the start. Correct it, or start in settings.")
+    return minutes
+
+
+def on_the_clock(moment: datetime, clock: Clock) -> datetime:
+    """The moment itself, unless the clock change skips or repeats it."""
+    if moment.tzinfo is not None:
+        return moment
+    early, late = (moment.replace(tzinfo=clock.zone, fold=fold) for fold in (0, 1))
+    shift = (late.utcoffset() or timedelta()) - (early.utcoffset() or timedelta())
+    if not shift:
+        return moment
+    cause = (
+        "does not exist: the clock change skips it"
+        if shift > timedelta()
+        else "is ambiguous: the clock change repeats it"
+    )
+    raise ValueError(
+        f"{quoted(date_text(moment))} {cause} in {clock.timezone}. "
+        f"Add the UTC offset ({date_text(early)} or {date_text(late)}), or correct timezone in settings."
+    )
+
+
+def instant_text(minutes: float, clock: Clock) -> str:
+    """The shortest spelling that reads back as exactly these minutes."""
+    moment = clock.moment(minutes)
+    if clock.minutes(moment) != minutes or moment.year < 1970:
+        return f"{simplest(minutes)} min"
+    repeated = moment.utcoffset() != moment.replace(fold=1 - moment.fold).utcoffset()
+    return date_text(moment if repeated else moment.replace(tzinfo=None))
+
+
+def _not_an_instant(cell: object) -> ValueError:
+    return ValueError(
+        f"{quoted(cell)} is not an instant. Write a date (2027-01-31), a date and time (2027-01-31 14:00), "
+        "or a time from the start with its unit (90 min, 20 h)."
+    )

@@ -1,0 +1,219 @@
+"""The kinds of cell. Each is tidied into plain text or a number, parsed into the model's value, and written back."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from scenarios.tables import dates, instants, spans
+from scenarios.tables.conventions import Conventions, quoted
+from scenarios.tables.numbers import read_number, simplest
+from twin.model.clock import Clock
+from twin.model.durations import ZERO, Duration
+from twin.model.rows import EVERY_DAY
+
+Plain = str | int | float | bool
+FORBIDDEN = "forbidden"
+_YES = {"yes", "y", "true", "1", "x", "on", "ja", "wahr", "oui", "vrai", "si", "sí", "是", "✓"}
+_NO = {"no", "n", "false", "0", "off", "nein", "falsch", "non", "faux", "否"}
+_DAY_GROUPS = {"daily": "mon-sun", "all": "mon-sun", "every day": "mon-sun", "weekdays": "mon-fri"}
+_DAY_GROUPS |= {"weekend": "sat-sun", "weekends": "sat-sun"}
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    hint: str  # how to write such a cell
+    tidy: Callable[[Any, Conventions, str], Plain]  # from a cell, and the unit in its header
+    parse: Callable[[Any, Clock], Any] = lambda plain, clock: plain
+    write: Callable[[Any, Clock], Plain] = lambda value, clock: value
+    stand_in: Any = None  # for a bad cell, so that the rest of the scenario can still be checked
+    numeric: bool = False  # it may hold a decimal mark
+    dated: bool = False
+    timed: bool = False  # its header may name a unit of time
+
+
+def text_of(cell: object) -> str:
+    """Any cell as the text that its user saw."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float):
+        return str(simplest(cell))
+    if isinstance(cell, date):
+        return dates.date_text(cell)
+    if isinstance(cell, time | timedelta):
+        return dates.time_of_day_text(spans.spreadsheet_minutes(cell) or 0)
+    if isinstance(cell, list | tuple):
+        return ", ".join(map(text_of, cell))
+    return "" if cell is None else str(cell)
+
+
+def _name(cell: object, *_: object) -> str:
+    if isinstance(cell, list | tuple | dict):
+        raise ValueError("This holds several values. Write one, and add a row for each of the others.")
+    return unicodedata.normalize("NFC", text_of(cell)).replace("\xa0", " ").strip()
+
+
+def _names(cell: object, *_: object) -> str:
+    """Parted by semicolons if a name holds a comma."""
+    if isinstance(cell, list | tuple):
+        names = [_name(name) for name in cell if name is not None]
+    else:
+        names = [name.strip() for name in re.split("[;\n]" if ";" in _name(cell) else "[,\n，、]", _name(cell))]
+    names = [name for name in names if name]
+    return "; ".join(names) + ";" if any("," in name for name in names) else ", ".join(names)
+
+
+def _split_names(plain: str, _: Clock) -> tuple[str, ...]:
+    return tuple(name.strip() for name in plain.split(";" if ";" in plain else ",") if name.strip())
+
+
+def _number(cell: object, conventions: Conventions, _: str) -> int | float:
+    return read_number(cell, conventions)
+
+
+def _share(cell: object, conventions: Conventions, _: str) -> int | float:
+    if isinstance(cell, str) and cell.endswith("%"):
+        return read_number(cell[:-1], conventions) / 100
+    return read_number(cell, conventions)
+
+
+def _amount(plain: float, _: Clock) -> float:
+    if plain < 0:
+        raise ValueError(f"{quoted(plain)} is negative. Write zero or more.")
+    return float(plain)
+
+
+def _whole(plain: float, clock: Clock) -> int:
+    if _amount(plain, clock) != int(plain) or plain >= 2**31:
+        raise ValueError(f"{quoted(plain)} is not a whole number of up to nine digits. Write one such as 1 or 20.")
+    return int(plain)
+
+
+def _flag(cell: object, *_: object) -> str:
+    word = text_of(cell).strip().casefold()
+    if word not in _YES | _NO:
+        raise ValueError(f"{quoted(cell)} is neither yes nor no. Write one of the two.")
+    return "yes" if word in _YES else "no"
+
+
+def _days(plain: str, _: object = None) -> tuple[int, ...]:
+    def weekday(word: str) -> int:
+        found = [day for day, name in enumerate(dates.WEEKDAYS) if len(word) > 1 and f"{name}s".startswith(word)]
+        if not found:
+            raise ValueError(f"{quoted(plain)} is not a list of weekdays. Write Mon-Fri, or Sat,Sun.")
+        return found[0]
+
+    text = plain.casefold().replace("..", "-").replace(".", "")
+    text = re.sub(r" ?(?:[-–—]|\bto\b|\bthrough\b) ?", "-", " ".join(_DAY_GROUPS.get(text, text).split()))
+    days: set[int] = set()
+    for part in re.split(r"(?:[,;/+& ]|\band\b)+", text.strip(",; ")):
+        first, dash, last = part.partition("-")
+        start, end = weekday(first), weekday(last if dash else first)
+        days.update((start + offset) % 7 for offset in range((end - start) % 7 + 1))
+    return tuple(sorted(days))
+
+
+def _days_text(days: tuple[int, ...], _: Clock) -> str:
+    names = [dates.WEEKDAYS[day][:3].title() for day in sorted(days)]
+    return f"{names[0]}-{names[-1]}" if 2 < len(days) == max(days) - min(days) + 1 else ",".join(names)
+
+
+def _duration(plain: Plain, _: Clock) -> Duration:
+    return Duration.parse(plain) if isinstance(plain, str) else Duration.fixed(plain)
+
+
+def _duration_cell(duration: Duration, _: object = None) -> Plain:
+    return simplest(duration.mean) if duration.kind == "fixed" else str(duration)
+
+
+def _tidy_duration(cell: object, conventions: Conventions, unit: str) -> Plain:
+    return _duration_cell(cell) if isinstance(cell, Duration) else spans.tidy_duration(cell, conventions, unit)
+
+
+def _minutes(plain: Plain, clock: Clock) -> float:
+    if (duration := _duration(plain, clock)).kind != "fixed":
+        raise ValueError(f"{quoted(plain)} varies, but this time is fixed. Write one value, such as 90 or 1.5 h.")
+    return duration.mean
+
+
+def _tidy_changeover(cell: object, conventions: Conventions, unit: str) -> Plain:
+    return FORBIDDEN if str(cell).casefold() == FORBIDDEN else _tidy_duration(cell, conventions, unit)
+
+
+def _tidy_date(cell: object, conventions: Conventions, _: str) -> str:
+    if (moment := dates.read_date(cell, conventions)) is None:
+        raise ValueError(f"{quoted(cell)} is not a date. Write 2027-01-31, or 2027-01-31 06:00.")
+    return dates.date_text(moment)
+
+
+def _instant(day_ends: bool) -> Kind:
+    return Kind(
+        "instant",
+        "A date and time (2027-01-31 14:00), or a time from the start (20 h). "
+        f"A date alone means the {'end' if day_ends else 'beginning'} of that day.",
+        instants.tidy_instant,
+        lambda plain, clock: instants.instant_minutes(plain, clock, day_ends),
+        instants.instant_text,
+        stand_in=0.0,
+        numeric=True,
+        dated=True,
+        timed=True,
+    )
+
+
+def _write_number(value: float, _: Clock) -> Plain:
+    return simplest(value)
+
+
+_VARYING = "Minutes (90), a time with its unit (1.5 h), or a distribution such as triangular(50, 60, 90)."
+NAME = Kind("name", "", _name)
+TEXT = Kind("text", "", lambda cell, *_: text_of(cell))
+NAMES = Kind("names", "Names with commas between them.", _names, _split_names, lambda names, _: _names(names))
+NUMBER = Kind("number", "", _number, lambda plain, _: float(plain), _write_number, 1.0, numeric=True)
+AMOUNT = Kind("number", "", _number, _amount, _write_number, 1.0, numeric=True)
+SHARE = Kind("number", "From 0 to 1, or a percentage.", _share, _amount, _write_number, 1.0, numeric=True)
+WHOLE = Kind("whole", "", _number, _whole, stand_in=1, numeric=True)
+FLAG = Kind("flag", "yes or no.", _flag, lambda plain, _: plain == "yes", lambda value, _: "yes" if value else "no")
+DAYS = Kind("days", "Such as Mon-Fri, or Sat,Sun.", lambda cell, *_: text_of(cell), _days, _days_text, EVERY_DAY)
+TIME_OF_DAY = Kind(
+    "time of day",
+    "Such as 06:00; 24:00 is midnight.",
+    lambda cell, *_: dates.time_of_day_text(dates.read_time_of_day(cell)),
+    lambda plain, _: dates.read_time_of_day(plain),
+    lambda minute, _: dates.time_of_day_text(minute),
+    stand_in=0.0,
+)
+DURATION = Kind("duration", _VARYING, _tidy_duration, _duration, _duration_cell, ZERO, numeric=True, timed=True)
+MINUTES = Kind(
+    "fixed duration",
+    "Minutes (90), or a time with its unit (1.5 h).",
+    _tidy_duration,
+    _minutes,
+    _write_number,
+    0.0,
+    numeric=True,
+    timed=True,
+)
+CHANGEOVER_TIME = Kind(
+    "duration",
+    _VARYING,
+    _tidy_changeover,
+    lambda plain, clock: None if plain == FORBIDDEN else _duration(plain, clock),
+    lambda duration, _: FORBIDDEN if duration is None else _duration_cell(duration),
+    ZERO,
+    numeric=True,
+    timed=True,
+)
+INSTANT = _instant(day_ends=False)
+DEADLINE = _instant(day_ends=True)
+DATE_TIME = Kind(  # a datetime, naive unless the cell has an offset: for where there is no start to count from
+    "date and time",
+    "Such as 2027-01-04 06:00.",
+    _tidy_date,
+    lambda plain, _: datetime.fromisoformat(plain),
+    lambda moment, _: dates.date_text(moment),
+    dated=True,
+)

@@ -1,0 +1,131 @@
+"""From a sheet's cells to typed values."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from scenarios.tables.columns import Column, fold
+from scenarios.tables.conventions import Ambiguous, Conventions, quoted
+from scenarios.tables.dates import date_order_shown
+from scenarios.tables.kinds import Plain, text_of
+from scenarios.tables.numbers import decimal_shown
+from scenarios.tables.sheets import Sheet
+from scenarios.tables.spans import numbers_in
+from twin.model.clock import Clock
+from twin.model.errors import Origin, Problem, suggest
+
+_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#NV", "#WERT!"}
+_BLANKS = {"-", "–", "—"}  # for "none" where a number or a date is expected
+
+
+@dataclass(slots=True)
+class Record:
+    origin: Origin
+    values: dict[str, Any]  # by column; empty and bad cells are absent
+    cells: dict[str, Any]  # as written, with unknown columns
+    problems: list[Problem] = field(default_factory=list)
+
+
+def read_records(sheet: Sheet, clock: Clock, conventions: Conventions) -> list[Record]:
+    """Each row's values and problems. `conventions` are those that `settle` gave."""
+    columns, records = sheet.table.by_name, []
+    required = [name for name, column in columns.items() if column.required and _is_read(sheet, name)]
+    seen: dict[tuple[str, str], tuple[Any, str]] = {}
+    for number, cells in zip(sheet.numbers, sheet.rows, strict=True):
+        if columns.keys().isdisjoint(cells):
+            continue
+        record = Record(sheet.origin(number), {}, cells)
+        for name, cell in cells.items():
+            if name not in columns:
+                continue
+            key = (name, cell if type(cell) is str else f"\0{cell!r}")
+            if key not in seen:
+                seen[key] = _read(cell, columns[name], sheet.units.get(name, ""), clock, conventions)
+            value, complaint = seen[key]
+            if complaint:
+                record.problems.append(Problem(complaint, record.origin, name))
+            elif value is not ...:
+                record.values[name] = value
+        for name in required:
+            if name not in cells:
+                message = f"This cell is empty. Fill it in, or remove the row. {columns[name].note}".strip()
+                record.problems.append(Problem(message, record.origin, name))
+        records.append(record)
+    return records
+
+
+def tidy_rows(sheet: Sheet, conventions: Conventions) -> tuple[list[dict[str, Plain]], list[Problem]]:
+    """Rows of text and numbers that mean the same in every carrier, and the ambiguous cells, which would not."""
+    rows, ambiguous = [], []
+    for number, cells in zip(sheet.numbers, sheet.rows, strict=True):
+        row: dict[str, Plain] = {}
+        for name, cell in cells.items():
+            row[name] = cell if type(cell) is int else text_of(cell)
+            if column := sheet.table.by_name.get(name):
+                try:
+                    row[name] = _tidy(cell, column, sheet.units.get(name, ""), conventions)
+                except Ambiguous as doubt:
+                    ambiguous.append(Problem(str(doubt), sheet.origin(number), name))
+                except ValueError:
+                    pass  # kept as it was written, for the user to correct
+        rows.append(row)
+    return rows, ambiguous
+
+
+def settle(sheets: Iterable[Sheet], stated: Conventions) -> list[Conventions]:
+    """Each sheet's conventions: those stated, or else what its own cells show, or else what the others' do."""
+    sheets = list(sheets)
+    marks = [set(_decimal_marks(sheet)) for sheet in sheets]
+    orders = [{order for text in _texts(sheet, "dated") if (order := date_order_shown(text))} for sheet in sheets]
+    settled = []
+    for sheet, own_marks, own_orders in zip(sheets, marks, orders, strict=True):
+        alike = [found for other, found in zip(sheets, marks, strict=True) if other.delimiter == sheet.delimiter]
+        shown = own_marks or set().union(*alike)
+        usual = "unknown" if sheet.delimiter == ";" or shown else "point" if sheet.delimiter == "," else None
+        decimal = _only(own_marks) or stated.decimal or _only(shown) or usual
+        date_order = stated.date_order or _only(own_orders or set().union(*orders))
+        settled.append(replace(stated, decimal=decimal, date_order=date_order))
+    return settled
+
+
+def _read(cell: Any, column: Column, unit: str, clock: Clock, conventions: Conventions) -> tuple[Any, str]:
+    if isinstance(cell, str) and cell in _BLANKS and column.kind.numeric and not column.required:
+        return ..., ""
+    try:
+        return column.kind.parse(_tidy(cell, column, unit, conventions), clock), ""
+    except ValueError as error:
+        return None, str(error)
+
+
+def _tidy(cell: Any, column: Column, unit: str, conventions: Conventions) -> Plain:
+    if isinstance(cell, str) and cell in _SPREADSHEET_ERRORS:
+        raise ValueError(f"{quoted(cell)} is a spreadsheet error. Mend the formula, or type the value.")
+    plain = column.kind.tidy(cell, conventions, unit)
+    if not column.choices:
+        return plain
+    for choice in column.choices:
+        if fold(choice) == fold(str(plain)):
+            return choice
+    raise ValueError(f"{quoted(plain)} is not known. {suggest(str(plain), column.choices)}")
+
+
+def _is_read(sheet: Sheet, name: str) -> bool:
+    """A missing or misspelt column is reported once, and not again for each row."""
+    return name in sheet.units
+
+
+def _texts(sheet: Sheet, trait: str) -> set[str]:
+    names = [
+        column.name for column in sheet.table.columns if getattr(column.kind, trait) and column.name in sheet.units
+    ]
+    return {cell for name in names for row in sheet.rows if isinstance(cell := row.get(name), str)}
+
+
+def _decimal_marks(sheet: Sheet) -> Iterator[str]:
+    for text in _texts(sheet, "numeric"):
+        if "." in text or "," in text:
+            yield from filter(None, map(decimal_shown, numbers_in(text.strip("$€£¥₹% "))))
+
+
+def _only(found: set[str]) -> str | None:
+    return next(iter(found)) if len(found) == 1 else None

@@ -1,0 +1,180 @@
+"""A table's rows under their proper column names, with the cells still as they were written."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from scenarios.tables.columns import Match, Table, fold, misspelling_of, split_unit
+from scenarios.tables.conventions import quoted
+from scenarios.tables.kinds import text_of
+from twin.model.errors import Origin, Problem
+
+MOST_TITLE_ROWS = 30
+_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
+_PADDING = " \t\r\n\xa0\u202f\u3000\u200b\ufeff"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The cells of a CSV file or a worksheet. The first row is row 1."""
+
+    file: str
+    name: str
+    rows: Sequence[Sequence[Any]]
+    delimiter: str = ""
+    guessed_encoding: str | None = None
+
+
+@dataclass
+class Sheet:
+    table: Table
+    file: str = ""
+    rows: list[dict[str, Any]] = field(default_factory=list)  # without empty cells; with unknown columns
+    numbers: list[int | None] = field(default_factory=list)
+    headers: dict[str, str] = field(default_factory=dict)  # each column found, and its header as written
+    units: dict[str, str] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+    delimiter: str = ""
+
+    def origin(self, row: int | None = None) -> Origin:
+        return Origin(self.file, self.table.name, row)
+
+    def add(self, number: int | None, cells: Iterable[tuple[str, Any]]) -> None:
+        if row := {name: value for name, cell in cells if (value := cleaned(cell)) is not None}:
+            self.rows.append(row)
+            self.numbers.append(number)
+
+    def complain(self, message: str, row: int | None = None, column: str = "") -> None:
+        self.problems.append(Problem(message, self.origin(row), column))
+
+
+def cleaned(cell: Any) -> Any:
+    """None for an empty cell."""
+    return cell.strip(_PADDING) or None if isinstance(cell, str) else None if cell == [] else cell
+
+
+def sheet_from_grid(grid: Grid, table: Table) -> Sheet:
+    """Find the header under any title rows, and take the rows below it."""
+    sheet = Sheet(table, grid.file, delimiter=grid.delimiter)
+    top = header_row(grid, table)
+    if top is None:
+        return sheet
+    headers = [text_of(cleaned(cell)) for cell in grid.rows[top]]
+    while not headers[-1]:
+        headers.pop()
+    names = _name_columns(sheet, [header or f"#{index}" for index, header in enumerate(headers, 1)], top + 1)
+    _require_columns(sheet, top + 1)
+    for number, cells in enumerate(grid.rows[top + 1 :], top + 2):
+        if cells == grid.rows[top]:  # a report repeats its header on each page
+            continue
+        beyond = [(f"#{at}", cell) for at, cell in enumerate(cells[len(names) :], len(names) + 1) if cleaned(cell)]
+        if beyond and grid.delimiter:
+            sheet.complain(
+                f"This row has more cells than the header: {quoted(beyond[0][1])} has no column. "
+                f'Put quotes around a value that holds "{grid.delimiter}", or add a header.',
+                number,
+            )
+        sheet.add(number, [*zip(names, cells, strict=False), *beyond])
+    _warn_of_unnamed(sheet, headers, top + 1)
+    return sheet
+
+
+def sheet_from_rows(rows: Any, table: Table, file: str = "", numbers: Sequence[int | None] = ()) -> Sheet:
+    """From a list of mappings, counted from 1 unless `numbers` says where they stand."""
+    sheet = Sheet(table, file)
+    if isinstance(rows, str | Mapping) or not isinstance(rows, Iterable):
+        sheet.complain(f"This is not a list of rows. Write each row as: - {_example_row(table)}")
+        return sheet
+    named: dict[tuple[Any, ...], list[str]] = {}
+    for index, row in enumerate(rows):
+        number = numbers[index] if numbers else index + 1
+        if isinstance(row, Mapping):
+            if (keys := tuple(row)) not in named:
+                named[keys] = _name_columns(sheet, [str(key).strip() for key in keys], number)
+            sheet.add(number, zip(named[keys], row.values(), strict=True))
+        elif row is not None:
+            sheet.complain(f"{quoted(row)} is not a row. Write it as: {_example_row(table)}", number)
+    if sheet.rows:
+        _require_columns(sheet, None)
+    return sheet
+
+
+def header_row(grid: Grid, table: Table) -> int | None:
+    """The index of the row that names most columns, or else of the fullest. None if the grid is empty."""
+    scores: dict[int, tuple[int, int]] = {}
+    for index, row in enumerate(grid.rows):
+        if cells := [cell for cell in map(cleaned, row) if cell is not None]:
+            known = {found.column.name for cell in cells if isinstance(cell, str) and (found := table.match(cell))}
+            scores[index] = (len(known), 0 if known else len(cells))
+            if len(cells) == 1 and known:  # a title such as "Machine" yields to a header just like it
+                scores[index] = (1, -1)
+            if len(scores) > MOST_TITLE_ROWS or (len(known) > 1 and len(known) == len(cells)):
+                break
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+def _name_columns(sheet: Sheet, headers: list[str], row: int | None) -> list[str]:
+    """The name under which each header's cells are kept: its column's, or its own."""
+    claims: dict[str, list[tuple[int, Match]]] = defaultdict(list)
+    for index, header in enumerate(headers):
+        if not header.startswith("#") and (found := sheet.table.match(header)):
+            claims[found.column.name].append((index, found))
+    chosen = {}
+    for name, rivals in claims.items():
+        (index, best), *others = sorted(rivals, key=lambda rival: rival[1].rank)
+        if others and others[0][1].rank == best.rank:
+            both = f"{quoted(headers[index])} and {quoted(headers[others[0][0]])}"
+            sheet.complain(f"Both {both} stand for {name}. Remove one, or put # before it.", row, name)
+        if sheet.units.setdefault(name, best.unit) != best.unit:
+            sheet.complain(f"{quoted(headers[index])} has another unit above. Put the unit with the value.", row, name)
+        sheet.headers[name], chosen[index] = headers[index], name
+    names, taken = [], set(claims)
+    for index, header in enumerate(headers):
+        name = chosen.get(index, header)
+        if index not in chosen:
+            name = f"{header} ({index + 1})" if header in taken else header
+            if name not in sheet.headers:
+                sheet.headers[name] = header
+                _report_unknown(sheet, header, set(claims), row)
+        names.append(name)
+        taken.add(name)
+    return names
+
+
+def _report_unknown(sheet: Sheet, header: str, found: set[str], row: int | None) -> None:
+    """A likely slip is an error, since the plan would quietly change without the column."""
+    if header.startswith("#") or fold(header) in _REMARKS:
+        return
+    table, what = sheet.table, "setting" if sheet.table.name == "settings" else "column"
+    missing = {spelling: match.column for spelling, match in table.spellings.items() if match.column.name not in found}
+    bare = fold(split_unit(header)[0]) if header.endswith((")", "]")) else ""
+    spelling = bare if bare in missing else misspelling_of(header, missing)
+    if spelling is None:
+        message = f"{quoted(header)} is not a {what} of {table.name}, so it is not used. Put # before it to say so."
+        sheet.problems.append(Problem(message, sheet.origin(row), header, "warning"))
+        return
+    column = missing[spelling]
+    meaning = f" ({column.note.rstrip('.')})" if spelling == bare and column.note else ""
+    sheet.headers.setdefault(column.name, header)
+    message = f'{quoted(header)} is not a {what}. Did you mean "{column.name}"{meaning}? Rename it, or put # before it.'
+    sheet.complain(message, row, header)
+
+
+def _require_columns(sheet: Sheet, row: int | None) -> None:
+    found = ", ".join(list(sheet.headers.values())[:12])
+    for column in sheet.table.columns:
+        if column.required and column.name not in sheet.headers:
+            message = f'The column "{column.name}" is missing. Add it, or rename one of: {found}.'
+            sheet.complain(message, row, column.name)
+
+
+def _warn_of_unnamed(sheet: Sheet, headers: list[str], row: int) -> None:
+    for name in sorted({name for cells in sheet.rows for name in cells if name[1:].isdigit() and name[0] == "#"}):
+        if name not in headers and not (sheet.delimiter and int(name[1:]) > len(headers)):
+            message = f"Column {name[1:]} has values but no header, so it is not used. Give it a header."
+            sheet.problems.append(Problem(message, sheet.origin(row), severity="warning"))
+
+
+def _example_row(table: Table) -> str:
+    return "{" + ", ".join(f"{column.name}: ..." for column in table.columns if column.required) + "}"

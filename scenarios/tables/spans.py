@@ -1,0 +1,104 @@
+"""Lengths of time as people and spreadsheets write them, respelt as the model reads them."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+
+from scenarios.tables.conventions import Ambiguous, Conventions, quoted
+from scenarios.tables.numbers import read_number, simplest, unmistakable
+from twin.model.durations import parse_minutes
+
+_NUMBER = r"[-+−]?[.,]?\d(?:[\d.,'’]|\s(?=\d{3}))*(?:e[-+]?\d+)?"
+_AMOUNT = re.compile(rf"({_NUMBER})\s*([a-z]*)\.?")
+_PART = re.compile(r"(\d+(?:[.,]\d{1,2})?)\s*([a-z]+)[\s,]*")
+_STOPWATCH = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h)?")
+_HOURS_AND_MINUTES = re.compile(r"(\d+) ?h ?([0-5]\d)")
+_ISO = re.compile(r"p(\d+d)?(?:t((?:[\d.]+[hms])+))?")
+_CALL = re.compile(r"([a-z_]+)\s*\((.*)\)\s*([a-z]*)", re.DOTALL)
+_LONGEST_SPAN = 80  # characters
+_EXCEL_DAY_ZERO = datetime(1899, 12, 31)
+
+
+def tidy_duration(cell: object, conventions: Conventions, unit: str = "") -> int | float | str:
+    """A fixed time or a distribution. `unit` is that of bare numbers, if the header names one."""
+    call = _CALL.fullmatch(_plain(cell)) if isinstance(cell, str) else None
+    if call is None:
+        return tidy_span(cell, conventions, unit)
+    kind, listed, unit = call[1], call[2], call[3] or unit
+    if kind == "empirical" and ";" not in listed and ", " in listed and re.search(r"\d,\d", listed):
+        raise Ambiguous(f"{quoted(cell)} is ambiguous: a comma may part values or decimals. Part the values with ;.")
+    # Where commas part the values, the decimal mark can only be a point.
+    inner = conventions if ";" in listed or kind == "exponential" else Conventions("point")
+    values = [
+        tidy_span(value, inner, "" if (kind, index) == ("weibull", 0) else unit)
+        for index, value in enumerate(listed.split(";" if ";" in listed or kind == "exponential" else ","))
+    ]
+    text = f"{kind}({', '.join(map(str, values))})"
+    return unmistakable(text) if conventions.decimal == "comma" else text
+
+
+def tidy_span(cell: object, conventions: Conventions, unit: str = "") -> int | float | str:
+    """Minutes as a number, or an amount with its unit."""
+    if (minutes := spreadsheet_minutes(cell)) is not None:
+        return minutes
+    if isinstance(cell, str):
+        text = _plain(cell)
+        if len(text) <= _LONGEST_SPAN and (minutes := _compound_minutes(text)) is not None:
+            return simplest(minutes)
+        if len(text) > _LONGEST_SPAN or (amount := _AMOUNT.fullmatch(text)) is None:
+            raise _not_a_time(cell)
+        cell, unit = amount[1], amount[2] or unit
+    elif isinstance(cell, date | bool):
+        raise _not_a_time(cell)
+    number = read_number(cell, conventions)
+    if not unit:
+        return number
+    return unmistakable(f"{number} {unit}") if conventions.decimal == "comma" else f"{number} {unit}"
+
+
+def spreadsheet_minutes(cell: object) -> int | float | None:
+    """The length of a time cell. Excel shows one of over 24 hours as a date in January 1900."""
+    if isinstance(cell, date) and cell.year <= 1900:
+        cell = (cell if isinstance(cell, datetime) else datetime.combine(cell, time())) - _EXCEL_DAY_ZERO
+    if isinstance(cell, time):
+        cell = datetime.combine(date.min, cell) - datetime.min
+    return simplest(round(cell.total_seconds(), 3) / 60) if isinstance(cell, timedelta) else None
+
+
+def numbers_in(text: str) -> Iterator[str]:
+    """The numbers of a duration that can show its decimal mark."""
+    call = _CALL.fullmatch(text := _plain(text))
+    for part in [text] if call is None else call[2].split(";") if ";" in call[2] else []:
+        if len(part) <= _LONGEST_SPAN and (amount := _AMOUNT.fullmatch(part.strip())):
+            yield amount[1]
+
+
+def is_time_unit(unit: str) -> bool:
+    try:
+        return unit.isalpha() and parse_minutes(f"1 {unit}") > 0
+    except ValueError:
+        return False
+
+
+def _compound_minutes(text: str) -> float | None:
+    """1:30, 01:30:00, 1h30, 1 h 30 min or PT1H30M."""
+    if found := _STOPWATCH.fullmatch(text):
+        days, hours, minutes, seconds = (float(part.replace(",", ".")) for part in found.groups("0"))
+        return days * 1440 + hours * 60 + minutes + seconds / 60
+    if found := _HOURS_AND_MINUTES.fullmatch(text):
+        return int(found[1]) * 60 + int(found[2])
+    if iso := _ISO.fullmatch(text):
+        text = "".join(iso.groups(""))
+    parts = _PART.findall(text)
+    if len(parts) < (1 if iso else 2) or _PART.sub("", text) or not all(is_time_unit(unit) for _, unit in parts):
+        return None
+    return sum(parse_minutes(number.replace(",", ".") + unit) for number, unit in parts)
+
+
+def _plain(text: object) -> str:
+    return unicodedata.normalize("NFKC", str(text)).strip().lower()
+
+
+def _not_a_time(cell: object) -> ValueError:
+    return ValueError(f"{quoted(cell)} is not a time. Write minutes (90) or add a unit: 90 s, 1.5 h, 2 d.")
