@@ -74,12 +74,12 @@ def _families(shop: Shop) -> dict[str, list[_Piece]]:
         order = shop.orders[name]
         product = shop.products[order.product]
         if product.unit_weight and name not in committed:
-            piece = _Piece(_week(shop, order), shop.due(order), (name,), order.quantity * product.unit_weight)
+            piece = _Piece(delivery_week(shop, order), shop.due(order), (name,), order.quantity * product.unit_weight)
             families[product.family or product.product].append(piece)
     return {family: sorted(pieces) for family, pieces in families.items()}
 
 
-def _week(shop: Shop, order: Order) -> int:
+def delivery_week(shop: Shop, order: Order) -> int:
     """Monday to Sunday, counted from any Monday. An order without a due date is a year away."""
     day = shop.clock.day(365 * 1440.0 if order.due is None else order.due)
     return (day.toordinal() - 1) // 7

@@ -1,0 +1,153 @@
+"""The polymer plant's method: a multiple travelling salesman's tours, with one chromosome for each line."""
+
+import itertools
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+
+from policies.decoded import Decoded, Indices, refuse_stock
+from policies.genetic import Settings, tournament
+from twin.model.errors import Unsupported
+from twin.model.operations import Operation
+from twin.model.plan import Plan
+from twin.model.policy import Proposal, Search
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+
+SETTINGS = Settings(population=80, children=80, selection=tournament(2), threaded=False)
+
+Cycles = list[list[int]]
+"""By line, its operations from idle to idle."""
+
+
+def cycle_ga(scenario: Scenario, search: Search) -> Proposal:
+    """Genetic search over one cycle of grades for each line; for products made in a single step."""
+    refuse_stock(scenario, "cycle-ga")
+    if later := _later_step(scenario):
+        raise Unsupported(f"cycle-ga plans products made in a single step, but {later} follows another. Use ga.")
+    if not shop_of(scenario).ordered_operations:
+        return Proposal(Plan(()))
+    return LineCycles(scenario).propose(SETTINGS, search)
+
+
+def applies(scenario: Scenario) -> bool:
+    shop = shop_of(scenario)
+    is_split = any(operation.split for operation in shop.operations)
+    return bool(scenario.changeovers) and not (shop.stocked or is_split or _later_step(scenario))
+
+
+def _later_step(scenario: Scenario) -> Operation | None:
+    return next((operation for operation in shop_of(scenario).operations if operation.before), None)
+
+
+def swap(cycles: Cycles, rng: Random) -> None:
+    """Exchange a stretch of one line with one of another; if one is empty, the other just moves."""
+    if len(cycles) == 1:
+        cycle = cycles[0]
+        one, other = rng.randrange(len(cycle)), rng.randrange(len(cycle))
+        cycle[one], cycle[other] = cycle[other], cycle[one]
+        return
+    first, second = rng.sample(cycles, 2)
+    here = _stretch(first, rng.random(), rng)
+    there = _stretch(second, _across(here, first, rng), rng)
+    first[here], second[there] = second[there], first[here]
+
+
+def slide(cycles: Cycles, rng: Random) -> None:
+    """The last grade of each line becomes the first of the next."""
+    lasts = [[cycle.pop()] if cycle else [] for cycle in cycles]
+    step = rng.randrange(1, max(len(cycles), 2))
+    for line, cycle in enumerate(cycles):
+        cycle[:0] = lasts[line - step]
+
+
+def reverse(cycles: Cycles, rng: Random) -> None:
+    cycle = rng.choice(cycles)
+    start = rng.randrange(max(len(cycle) - 1, 1))
+    stretch = slice(start, start + 2 + int(rng.expovariate(0.5)))
+    cycle[stretch] = cycle[stretch][::-1]
+
+
+def insert(cycles: Cycles, rng: Random) -> None:
+    """Move a grade, or a few, to another place in any line."""
+    source, target = rng.choice([cycle for cycle in cycles if cycle]), rng.choice(cycles)
+    start = rng.randrange(len(source))
+    stretch = slice(start, start + 1 + int(rng.expovariate(1.0)))
+    share, moved = _across(stretch, source, rng), source[stretch]
+    del source[stretch]
+    place = int(share * (len(target) + 1))
+    target[place:place] = moved
+
+
+def _stretch(cycle: list[int], share: float, rng: Random) -> slice:
+    start = int(share * len(cycle))
+    return slice(start, start + rng.choice((0, 1, 1, 1, 2, 2, 3, len(cycle))))
+
+
+def _across(stretch: slice, cycle: list[int], rng: Random) -> float:
+    """A share of the way through a cycle: anywhere, or about as far as the stretch is, which keeps due dates."""
+    if rng.random() < 0.4:
+        return rng.random()
+    return min(max((stretch.start + 0.5 + rng.gauss(0, 1.5)) / max(len(cycle), 1), 0.0), 0.999)
+
+
+Operator = Callable[[Cycles, Random], None]
+MUTATIONS: tuple[tuple[Operator, ...], ...] = (
+    *[(swap,), (insert,)] * 3,
+    (reverse,),
+    (slide,),
+    (slide, swap),
+    (swap, insert),
+    (swap, reverse),
+    (insert, insert),
+)
+
+
+class LineCycles(Decoded[Cycles]):
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        names = sorted({name for operation in self.operations for name in operation.modes})
+        number = {name: line for line, name in enumerate(names)}
+        self._lines = len(names)
+        # By operation: the lines that can make it, each with its position among the operation's modes.
+        self._modes = [{number[name]: mode for mode, name in enumerate(each.modes)} for each in self.operations]
+
+    def spell(self, chromosome: Cycles) -> tuple[Indices, Indices]:
+        sequence = np.fromiter(itertools.chain.from_iterable(chromosome), np.int32)
+        choice = np.empty_like(sequence)
+        choice[sequence] = [self._modes[gene][line] for line, cycle in enumerate(chromosome) for gene in cycle]
+        return sequence, choice
+
+    def starts(self) -> list[Cycles]:
+        sequence, choice = self.by_due_date()
+        cycles: Cycles = [[] for _ in range(self._lines)]
+        for gene in sequence.tolist():
+            cycles[list(self._modes[gene])[choice[gene]]].append(gene)
+        return [cycles]
+
+    def random(self, rng: np.random.Generator) -> Cycles:
+        cycles: Cycles = [[] for _ in range(self._lines)]
+        for gene, share in zip(rng.permutation(len(self._modes)).tolist(), rng.random(len(self._modes)), strict=True):
+            lines = list(self._modes[gene])
+            cycles[lines[int(share * len(lines))]].append(gene)
+        return cycles
+
+    def breed(self, first: Cycles, second: Cycles, rng: np.random.Generator) -> Cycles:
+        """The operators recombine the lines of one parent, so the second is not needed."""
+        child, quick = [cycle[:] for cycle in first], Random(rng.random())
+        for mutate in quick.choice(MUTATIONS):
+            mutate(child, quick)
+        self._send_back(child, quick)
+        return child
+
+    def distance(self, first: Cycles, second: Cycles) -> float:
+        return sum(one != other for one, other in zip(first, second, strict=True))
+
+    def _send_back(self, cycles: Cycles, rng: Random) -> None:
+        """Move each grade that its line cannot make to one that can, as far through its cycle."""
+        for line, cycle in enumerate(cycles):
+            for gene in [gene for gene in cycle if line not in self._modes[gene]]:
+                target = cycles[rng.choice(list(self._modes[gene]))]
+                target.insert(round(cycle.index(gene) / len(cycle) * len(target)), gene)
+                cycle.remove(gene)

@@ -1,0 +1,60 @@
+"""What the plants' own GAs share: their chromosomes are timed and priced by the general decoder."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from policies.genetic import Encoding, Settings, evolve
+from twin.model.errors import Unsupported
+from twin.model.policy import Proposal, Search
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+
+if TYPE_CHECKING:
+    from policies.general import Genome
+
+Chromosome = TypeVar("Chromosome")
+Indices = NDArray[np.int32]
+
+
+def refuse_stock(scenario: Scenario, policy: str) -> None:
+    if stocked := shop_of(scenario).stocked:
+        raise Unsupported(f'{policy} cannot plan products made to stock, such as "{min(stocked)}". Use ga or milp.')
+
+
+class Decoded(Encoding[Chromosome]):
+    """An encoding that says in which order operations are placed, and where. It never splits one."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        from policies.general import Decoder, Genome  # compiled, and listing the policies should not wait for that
+
+        self.shop = shop_of(scenario)
+        self.operations = self.shop.ordered_operations
+        self.first_free = np.full(len(self.operations), -1, np.int32)
+        self._decoder, self._genome, self._whole = Decoder(scenario), Genome, np.ones(len(self.operations), np.int32)
+
+    def spell(self, chromosome: Chromosome) -> tuple[Indices, Indices]:
+        """The operations in order, and by operation the position of its machine among its modes."""
+        raise NotImplementedError
+
+    def cost(self, genome: Chromosome) -> float:
+        return self._decoder.cost(self._general(*self.spell(genome)))
+
+    def propose(self, settings: Settings, search: Search) -> Proposal:
+        evolution = evolve(self, settings, search)
+        return Proposal(self._decoder.plan(self._general(*self.spell(evolution.best))), convergence=evolution.history)
+
+    def by_due_date(self) -> tuple[Indices, Indices]:
+        """A start: earliest due date first, each operation on the machine that finishes it first."""
+        dues = [self.shop.due(self.shop.orders[operation.key[0]]) for operation in self.operations]
+        sequence, choice = np.argsort(dues, kind="stable").astype(np.int32), np.zeros_like(self.first_free)
+        for task in self._decoder.plan(self._general(sequence, self.first_free)).tasks:
+            if operation := self.shop.operation_of(task):
+                choice[operation.index] = list(operation.modes).index(task.machine)
+        return sequence, choice
+
+    def _general(self, sequence: Indices, choice: Indices) -> Genome:
+        return self._genome(sequence, choice, self._whole)

@@ -1,0 +1,75 @@
+"""The knitting section's method: transportation problems share each component out over intervals and machines."""
+
+import itertools
+import math
+import random
+import time
+from collections.abc import Iterator
+
+from policies.decoded import refuse_stock
+from policies.network_flow.phases import plan_in_phases
+from twin.model.errors import Unsupported
+from twin.model.plan import Plan
+from twin.model.policy import Proposal, Search
+from twin.model.scenario import Scenario
+from twin.model.shop import Shop, shop_of
+
+__all__ = ["applies", "network_flow"]
+
+MACHINE_ORDERS = 8
+
+
+def network_flow(scenario: Scenario, search: Search) -> Proposal:
+    """Splits components into lots by two transportation problems, blind to changeovers; made for knitting."""
+    refuse_stock(scenario, "network-flow")
+    shop = shop_of(scenario)
+    if obstacle := _obstacle(shop):
+        raise Unsupported(f"network-flow cannot honour {obstacle}. Use ga.")
+    from twin.studies.nominal import nominal_run  # compiled, and listing the policies should not wait for that
+
+    began = time.perf_counter()
+    count = MACHINE_ORDERS if search.generations is None else min(max(search.generations, 1), MACHINE_ORDERS)
+    best, least, history = Plan(()), math.inf, []
+    for tried, machines in enumerate(itertools.islice(_machine_orders(shop, search.seed), count), start=1):
+        plan = plan_in_phases(shop, machines)
+        if (cost := shop.objective.cost(nominal_run(scenario, plan)[1])) < least or tried == 1:
+            best, least = plan, cost
+        seconds = time.perf_counter() - began
+        history.append((seconds, tried, least))
+        search.progress(tried / count)
+        if search.cancel.is_set() or (search.generations is None and seconds * (1 + 1 / tried) > (search.seconds or 0)):
+            break
+    notes = ("Lots were sized and ordered without regard to changeovers; the forecast includes them.",)
+    return Proposal(best, notes if scenario.changeovers else (), tuple(history))
+
+
+def applies(scenario: Scenario) -> bool:
+    shop = shop_of(scenario)
+    return any(operation.split for operation in shop.operations) and not shop.stocked and not _obstacle(shop)
+
+
+def _obstacle(shop: Shop) -> str | None:
+    """The first rule of the plant that a flow of minutes cannot express."""
+    scenario, machines = shop.scenario, shop.machines.values()
+    rules = {
+        "bulkers": any(route.storage for route in scenario.routes),
+        "forbidden changeovers": any(row.time is None for row in scenario.changeovers),
+        "lot weights": shop.settings.min_lot_weight is not None or shop.settings.max_lot_weight is not None,
+        "min_products or max_cycle": any(row.min_products or row.max_cycle is not None for row in machines),
+        "tasks that must fit in a shift": any(row.at_shift_end == "finish" for row in machines),
+    }
+    return next((rule for rule, holds in rules.items() if holds), None)
+
+
+def _machine_orders(shop: Shop, seed: int) -> Iterator[list[str]]:
+    """By release time; then those with the least work to choose from first; then at random."""
+    machines = sorted(shop.machines, key=lambda name: shop.calendars[name].next_start(shop.free_from(name)))
+    yield machines
+    wanted = dict.fromkeys(machines, 0.0)
+    for operation in shop.operations:
+        for name, mode in operation.modes.items():
+            wanted[name] += mode.nominal(operation.quantity) / len(operation.modes)
+    yield sorted(machines, key=wanted.__getitem__)
+    rng = random.Random(seed)
+    while True:
+        yield rng.sample(machines, len(machines))

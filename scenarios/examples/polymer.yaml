@@ -1,0 +1,230 @@
+settings:
+  format: 1
+  name: Polymer grades
+  start: "2027-01-11 06:00"
+  timezone: Europe/Budapest
+  objective: tardiness + 0.02 changeover_cost
+  currency: EUR
+  note: Synthetic data. Quantities are in tonnes. A minute of lateness counts as much as 50 EUR of off-grade product.
+shifts:
+  - {calendar: Continuous, days: Mon-Sun, start: "06:00", end: "14:00", shift: Early}
+  - {calendar: Continuous, days: Mon-Sun, start: "14:00", end: "22:00", shift: Late}
+  - {calendar: Continuous, days: Mon-Sun, start: "22:00", end: "06:00", shift: Night}
+machines:
+  - {machine: Line 1, kind: line, calendar: Continuous, min_products: 3, max_cycle: 15 d, time_between_failures: "weibull(1.3, 170 h)", time_to_repair: "lognormal(3 h, 2 h)"}
+  - {machine: Line 2, kind: line, calendar: Continuous, min_products: 3, max_cycle: 15 d, time_between_failures: "weibull(1.3, 120 h)", time_to_repair: "lognormal(3 h, 2 h)"}
+  - {machine: Line 3, kind: line, calendar: Continuous, min_products: 3, max_cycle: 15 d, time_between_failures: "weibull(1.3, 220 h)", time_to_repair: "lognormal(3 h, 2 h)"}
+routes:
+  - {product: HP02, step: 1, machine: Line 1, time_per_unit: "triangular(2.83, 2.95, 3.24)"}
+  - {product: HP02, step: 1, machine: Line 2, time_per_unit: "triangular(3.46, 3.6, 3.96)"}
+  - {product: HP02, step: 1, machine: Line 3, time_per_unit: "triangular(4.15, 4.32, 4.75)"}
+  - {product: HP04, step: 1, machine: Line 1, time_per_unit: "triangular(2.62, 2.73, 3)"}
+  - {product: HP04, step: 1, machine: Line 2, time_per_unit: "triangular(3.2, 3.33, 3.67)"}
+  - {product: HP04, step: 1, machine: Line 3, time_per_unit: "triangular(3.84, 4, 4.4)"}
+  - {product: HP12, step: 1, machine: Line 1, time_per_unit: "triangular(2.62, 2.73, 3)"}
+  - {product: HP12, step: 1, machine: Line 2, time_per_unit: "triangular(3.2, 3.33, 3.67)"}
+  - {product: HP12, step: 1, machine: Line 3, time_per_unit: "triangular(3.84, 4, 4.4)"}
+  - {product: HP25, step: 1, machine: Line 1, time_per_unit: "triangular(2.62, 2.73, 3)"}
+  - {product: HP25, step: 1, machine: Line 2, time_per_unit: "triangular(3.2, 3.33, 3.67)"}
+  - {product: HP25, step: 1, machine: Line 3, time_per_unit: "triangular(3.84, 4, 4.4)"}
+  - {product: HP40, step: 1, machine: Line 1, time_per_unit: "triangular(2.62, 2.73, 3)"}
+  - {product: HP40, step: 1, machine: Line 2, time_per_unit: "triangular(3.2, 3.33, 3.67)"}
+  - {product: HP40, step: 1, machine: Line 3, time_per_unit: "triangular(3.84, 4, 4.4)"}
+  - {product: RC02, step: 1, machine: Line 2, time_per_unit: "triangular(3.46, 3.6, 3.96)"}
+  - {product: RC02, step: 1, machine: Line 3, time_per_unit: "triangular(4.15, 4.32, 4.75)"}
+  - {product: RC08, step: 1, machine: Line 2, time_per_unit: "triangular(3.2, 3.33, 3.67)"}
+  - {product: RC08, step: 1, machine: Line 3, time_per_unit: "triangular(3.84, 4, 4.4)"}
+  - {product: RC25, step: 1, machine: Line 2, time_per_unit: "triangular(3.2, 3.33, 3.67)"}
+  - {product: RC25, step: 1, machine: Line 3, time_per_unit: "triangular(3.84, 4, 4.4)"}
+  - {product: IC04, step: 1, machine: Line 1, time_per_unit: "triangular(2.62, 2.73, 3)"}
+  - {product: IC04, step: 1, machine: Line 2, time_per_unit: "triangular(3.2, 3.33, 3.67)"}
+  - {product: IC08, step: 1, machine: Line 1, time_per_unit: "triangular(2.62, 2.73, 3)"}
+  - {product: IC08, step: 1, machine: Line 2, time_per_unit: "triangular(3.2, 3.33, 3.67)"}
+  - {product: IC20, step: 1, machine: Line 1, time_per_unit: "triangular(2.62, 2.73, 3)"}
+  - {product: IC20, step: 1, machine: Line 2, time_per_unit: "triangular(3.2, 3.33, 3.67)"}
+  - {product: IC45, step: 1, machine: Line 1, time_per_unit: "triangular(2.62, 2.73, 3)"}
+  - {product: IC45, step: 1, machine: Line 2, time_per_unit: "triangular(3.2, 3.33, 3.67)"}
+orders:
+  - {order: SO-4101, product: RC25, quantity: 300, due: "2027-01-12 18:00"}
+  - {order: SO-4102, product: HP02, quantity: 200, due: "2027-01-13 18:00"}
+  - {order: SO-4103, product: IC04, quantity: 300, due: "2027-01-13 18:00"}
+  - {order: SO-4104, product: HP25, quantity: 250, due: "2027-01-13 18:00"}
+  - {order: SO-4105, product: HP25, quantity: 350, due: "2027-01-13 18:00"}
+  - {order: SO-4106, product: RC02, quantity: 375, due: "2027-01-14 18:00"}
+  - {order: SO-4107, product: IC45, quantity: 375, due: "2027-01-14 18:00"}
+  - {order: SO-4108, product: IC20, quantity: 200, due: "2027-01-14 18:00"}
+  - {order: SO-4109, product: RC02, quantity: 325, due: "2027-01-14 18:00"}
+  - {order: SO-4110, product: HP12, quantity: 175, due: "2027-01-15 18:00"}
+  - {order: SO-4111, product: HP04, quantity: 300, due: "2027-01-15 18:00"}
+  - {order: SO-4112, product: IC20, quantity: 300, due: "2027-01-15 18:00"}
+  - {order: SO-4113, product: HP04, quantity: 200, due: "2027-01-15 18:00", weight: 2}
+  - {order: SO-4114, product: IC08, quantity: 400, due: "2027-01-16 18:00"}
+  - {order: SO-4115, product: HP12, quantity: 225, due: "2027-01-16 18:00"}
+  - {order: SO-4116, product: IC08, quantity: 350, due: "2027-01-16 18:00", weight: 2}
+  - {order: SO-4117, product: HP40, quantity: 300, due: "2027-01-17 18:00"}
+  - {order: SO-4118, product: IC45, quantity: 350, due: "2027-01-17 18:00", weight: 2}
+  - {order: SO-4119, product: RC25, quantity: 375, due: "2027-01-17 18:00"}
+  - {order: SO-4120, product: IC04, quantity: 200, due: "2027-01-17 18:00"}
+  - {order: SO-4121, product: HP40, quantity: 375, due: "2027-01-18 18:00"}
+  - {order: SO-4122, product: HP02, quantity: 400, due: "2027-01-18 18:00"}
+  - {order: SO-4123, product: RC08, quantity: 275, due: "2027-01-18 18:00"}
+  - {order: SO-4124, product: RC08, quantity: 400, due: "2027-01-18 18:00"}
+  - {order: SO-4125, product: RC25, quantity: 400, due: "2027-01-19 18:00"}
+  - {order: SO-4126, product: RC25, quantity: 325, due: "2027-01-19 18:00"}
+  - {order: SO-4127, product: IC45, quantity: 350, due: "2027-01-19 18:00"}
+  - {order: SO-4128, product: IC20, quantity: 300, due: "2027-01-19 18:00", weight: 2}
+  - {order: SO-4129, product: HP04, quantity: 400, due: "2027-01-20 18:00", weight: 2}
+  - {order: SO-4130, product: HP12, quantity: 400, due: "2027-01-20 18:00"}
+  - {order: SO-4131, product: IC04, quantity: 250, due: "2027-01-20 18:00"}
+  - {order: SO-4132, product: RC08, quantity: 275, due: "2027-01-21 18:00", weight: 2}
+  - {order: SO-4133, product: HP02, quantity: 250, due: "2027-01-21 18:00"}
+  - {order: SO-4134, product: RC02, quantity: 225, due: "2027-01-21 18:00"}
+  - {order: SO-4135, product: HP04, quantity: 175, due: "2027-01-21 18:00", weight: 2}
+  - {order: SO-4136, product: IC45, quantity: 225, due: "2027-01-22 18:00"}
+  - {order: SO-4137, product: RC08, quantity: 250, due: "2027-01-22 18:00", weight: 2}
+  - {order: SO-4138, product: IC04, quantity: 400, due: "2027-01-22 18:00"}
+  - {order: SO-4139, product: IC20, quantity: 375, due: "2027-01-22 18:00"}
+  - {order: SO-4140, product: HP40, quantity: 200, due: "2027-01-23 18:00", weight: 2}
+  - {order: SO-4141, product: HP02, quantity: 250, due: "2027-01-23 18:00"}
+  - {order: SO-4142, product: IC08, quantity: 400, due: "2027-01-23 18:00", weight: 2}
+  - {order: SO-4143, product: HP25, quantity: 200, due: "2027-01-23 18:00"}
+  - {order: SO-4144, product: HP12, quantity: 200, due: "2027-01-24 18:00", weight: 2}
+  - {order: SO-4145, product: HP40, quantity: 175, due: "2027-01-24 18:00", weight: 2}
+  - {order: SO-4146, product: HP25, quantity: 225, due: "2027-01-24 18:00"}
+  - {order: SO-4147, product: IC08, quantity: 350, due: "2027-01-25 18:00"}
+  - {order: SO-4148, product: RC02, quantity: 175, due: "2027-01-25 18:00"}
+changeovers:
+  - {from: idle, to: "*", time: "lognormal(120, 24)", off_grade: 30, cost: 9600}
+  - {from: "*", to: idle, time: "lognormal(60, 12)", off_grade: 15, cost: 4800}
+  - {from: HP02, to: HP04, time: "lognormal(50, 10)", off_grade: 12, cost: 3840}
+  - {from: HP02, to: HP12, time: "lognormal(75, 15)", off_grade: 19, cost: 6080}
+  - {from: HP02, to: HP25, time: "lognormal(95, 19)", off_grade: 24, cost: 7680}
+  - {from: HP02, to: HP40, time: "lognormal(110, 22)", off_grade: 28, cost: 8960}
+  - {from: HP02, to: RC02, time: "lognormal(80, 16)", off_grade: 20, cost: 6400}
+  - {from: HP02, to: RC08, time: "lognormal(115, 23)", off_grade: 29, cost: 9280}
+  - {from: HP02, to: RC25, time: "lognormal(145, 29)", off_grade: 36, cost: 11520}
+  - {from: HP02, to: IC04, time: "lognormal(130, 26)", off_grade: 32, cost: 10240}
+  - {from: HP02, to: IC08, time: "lognormal(145, 29)", off_grade: 36, cost: 11520}
+  - {from: HP02, to: IC20, time: "lognormal(170, 34)", off_grade: 42, cost: 13440}
+  - {from: HP02, to: IC45, time: "lognormal(190, 38)", off_grade: 48, cost: 15360}
+  - {from: HP04, to: HP02, time: "lognormal(70, 14)", off_grade: 18, cost: 5760}
+  - {from: HP04, to: HP12, time: "lognormal(60, 12)", off_grade: 15, cost: 4800}
+  - {from: HP04, to: HP25, time: "lognormal(80, 16)", off_grade: 20, cost: 6400}
+  - {from: HP04, to: HP40, time: "lognormal(90, 18)", off_grade: 22, cost: 7040}
+  - {from: HP04, to: RC02, time: "lognormal(120, 24)", off_grade: 30, cost: 9600}
+  - {from: HP04, to: RC08, time: "lognormal(100, 20)", off_grade: 25, cost: 8000}
+  - {from: HP04, to: RC25, time: "lognormal(130, 26)", off_grade: 32, cost: 10240}
+  - {from: HP04, to: IC04, time: "lognormal(110, 22)", off_grade: 28, cost: 8960}
+  - {from: HP04, to: IC08, time: "lognormal(130, 26)", off_grade: 32, cost: 10240}
+  - {from: HP04, to: IC20, time: "lognormal(150, 30)", off_grade: 38, cost: 12160}
+  - {from: HP04, to: IC45, time: "lognormal(175, 35)", off_grade: 44, cost: 14080}
+  - {from: HP12, to: HP02, time: "lognormal(140, 28)", off_grade: 35, cost: 11200}
+  - {from: HP12, to: HP04, time: "lognormal(95, 19)", off_grade: 24, cost: 7680}
+  - {from: HP12, to: HP25, time: "lognormal(50, 10)", off_grade: 12, cost: 3840}
+  - {from: HP12, to: HP40, time: "lognormal(60, 12)", off_grade: 15, cost: 4800}
+  - {from: HP12, to: RC02, time: "lognormal(190, 38)", off_grade: 48, cost: 15360}
+  - {from: HP12, to: RC08, time: "lognormal(105, 21)", off_grade: 26, cost: 8320}
+  - {from: HP12, to: RC25, time: "lognormal(100, 20)", off_grade: 25, cost: 8000}
+  - {from: HP12, to: IC04, time: "lognormal(175, 35)", off_grade: 44, cost: 14080}
+  - {from: HP12, to: IC08, time: "lognormal(135, 27)", off_grade: 34, cost: 10880}
+  - {from: HP12, to: IC20, time: "lognormal(125, 25)", off_grade: 31, cost: 9920}
+  - {from: HP12, to: IC45, time: "lognormal(145, 29)", off_grade: 36, cost: 11520}
+  - {from: HP25, to: HP02, time: "lognormal(185, 37)", off_grade: 46, cost: 14720}
+  - {from: HP25, to: HP04, time: "lognormal(140, 28)", off_grade: 35, cost: 11200}
+  - {from: HP25, to: HP12, time: "lognormal(75, 15)", off_grade: 19, cost: 6080}
+  - {from: HP25, to: HP40, time: "lognormal(40, 8)", off_grade: 10, cost: 3200}
+  - {from: HP25, to: RC02, time: "lognormal(235, 47)", off_grade: 59, cost: 18880}
+  - {from: HP25, to: RC08, time: "lognormal(150, 30)", off_grade: 38, cost: 12160}
+  - {from: HP25, to: RC25, time: "lognormal(80, 16)", off_grade: 20, cost: 6400}
+  - {from: HP25, to: IC04, time: "lognormal(220, 44)", off_grade: 55, cost: 17600}
+  - {from: HP25, to: IC08, time: "lognormal(180, 36)", off_grade: 45, cost: 14400}
+  - {from: HP25, to: IC20, time: "lognormal(125, 25)", off_grade: 31, cost: 9920}
+  - {from: HP25, to: IC45, time: "lognormal(125, 25)", off_grade: 31, cost: 9920}
+  - {from: HP40, to: HP02, time: "lognormal(210, 42)", off_grade: 52, cost: 16640}
+  - {from: HP40, to: HP04, time: "lognormal(170, 34)", off_grade: 42, cost: 13440}
+  - {from: HP40, to: HP12, time: "lognormal(105, 21)", off_grade: 26, cost: 8320}
+  - {from: HP40, to: HP25, time: "lognormal(60, 12)", off_grade: 15, cost: 4800}
+  - {from: HP40, to: RC02, time: "lognormal(260, 52)", off_grade: 65, cost: 20800}
+  - {from: HP40, to: RC08, time: "lognormal(180, 36)", off_grade: 45, cost: 14400}
+  - {from: HP40, to: RC25, time: "lognormal(110, 22)", off_grade: 28, cost: 8960}
+  - {from: HP40, to: IC04, time: "lognormal(250, 50)", off_grade: 62, cost: 19840}
+  - {from: HP40, to: IC08, time: "lognormal(210, 42)", off_grade: 52, cost: 16640}
+  - {from: HP40, to: IC20, time: "lognormal(150, 30)", off_grade: 38, cost: 12160}
+  - {from: HP40, to: IC45, time: "lognormal(115, 23)", off_grade: 29, cost: 9280}
+  - {from: RC02, to: HP02, time: "lognormal(140, 28)", off_grade: 35, cost: 11200}
+  - {from: RC02, to: HP04, time: "lognormal(160, 32)", off_grade: 40, cost: 12800}
+  - {from: RC02, to: HP12, time: "lognormal(185, 37)", off_grade: 46, cost: 14720}
+  - {from: RC02, to: HP25, time: "lognormal(205, 41)", off_grade: 51, cost: 16320}
+  - {from: RC02, to: HP40, time: "lognormal(220, 44)", off_grade: 55, cost: 17600}
+  - {from: RC02, to: RC08, time: "lognormal(65, 13)", off_grade: 16, cost: 5120}
+  - {from: RC02, to: RC25, time: "lognormal(95, 19)", off_grade: 24, cost: 7680}
+  - {from: RC02, to: IC04, time: "lognormal(240, 48)", off_grade: 60, cost: 19200}
+  - {from: RC02, to: IC08, time: "lognormal(255, 51)", off_grade: 64, cost: 20480}
+  - {from: RC02, to: IC20, time: "lognormal(280, 56)", off_grade: 70, cost: 22400}
+  - {from: RC02, to: IC45, time: "lognormal(300, 60)", off_grade: 75, cost: 24000}
+  - {from: RC08, to: HP02, time: "lognormal(225, 45)", off_grade: 56, cost: 17920}
+  - {from: RC08, to: HP04, time: "lognormal(180, 36)", off_grade: 45, cost: 14400}
+  - {from: RC08, to: HP12, time: "lognormal(150, 30)", off_grade: 38, cost: 12160}
+  - {from: RC08, to: HP25, time: "lognormal(170, 34)", off_grade: 42, cost: 13440}
+  - {from: RC08, to: HP40, time: "lognormal(180, 36)", off_grade: 45, cost: 14400}
+  - {from: RC08, to: RC02, time: "lognormal(115, 23)", off_grade: 29, cost: 9280}
+  - {from: RC08, to: RC25, time: "lognormal(60, 12)", off_grade: 15, cost: 4800}
+  - {from: RC08, to: IC04, time: "lognormal(260, 52)", off_grade: 65, cost: 20800}
+  - {from: RC08, to: IC08, time: "lognormal(220, 44)", off_grade: 55, cost: 17600}
+  - {from: RC08, to: IC20, time: "lognormal(245, 49)", off_grade: 61, cost: 19520}
+  - {from: RC08, to: IC45, time: "lognormal(265, 53)", off_grade: 66, cost: 21120}
+  - {from: RC25, to: HP02, time: "lognormal(295, 59)", off_grade: 74, cost: 23680}
+  - {from: RC25, to: HP04, time: "lognormal(250, 50)", off_grade: 62, cost: 19840}
+  - {from: RC25, to: HP12, time: "lognormal(185, 37)", off_grade: 46, cost: 14720}
+  - {from: RC25, to: HP25, time: "lognormal(140, 28)", off_grade: 35, cost: 11200}
+  - {from: RC25, to: HP40, time: "lognormal(150, 30)", off_grade: 38, cost: 12160}
+  - {from: RC25, to: RC02, time: "lognormal(185, 37)", off_grade: 46, cost: 14720}
+  - {from: RC25, to: RC08, time: "lognormal(100, 20)", off_grade: 25, cost: 8000}
+  - {from: RC25, to: IC04, time: "lognormal(330, 66)", off_grade: 82, cost: 26240}
+  - {from: RC25, to: IC08, time: "lognormal(290, 58)", off_grade: 72, cost: 23040}
+  - {from: RC25, to: IC20, time: "lognormal(235, 47)", off_grade: 59, cost: 18880}
+  - {from: RC25, to: IC45, time: "lognormal(235, 47)", off_grade: 59, cost: 18880}
+  - {from: IC04, to: HP02, time: "lognormal(220, 44)", off_grade: 55, cost: 17600}
+  - {from: IC04, to: HP04, time: "lognormal(180, 36)", off_grade: 45, cost: 14400}
+  - {from: IC04, to: HP12, time: "lognormal(210, 42)", off_grade: 52, cost: 16640}
+  - {from: IC04, to: HP25, time: "lognormal(230, 46)", off_grade: 58, cost: 18560}
+  - {from: IC04, to: HP40, time: "lognormal(240, 48)", off_grade: 60, cost: 19200}
+  - {from: IC04, to: RC02, time: "lognormal(270, 54)", off_grade: 68, cost: 21760}
+  - {from: IC04, to: RC08, time: "lognormal(250, 50)", off_grade: 62, cost: 19840}
+  - {from: IC04, to: RC25, time: "lognormal(280, 56)", off_grade: 70, cost: 22400}
+  - {from: IC04, to: IC08, time: "lognormal(50, 10)", off_grade: 12, cost: 3840}
+  - {from: IC04, to: IC20, time: "lognormal(70, 14)", off_grade: 18, cost: 5760}
+  - {from: IC04, to: IC45, time: "lognormal(95, 19)", off_grade: 24, cost: 7680}
+  - {from: IC08, to: HP02, time: "lognormal(265, 53)", off_grade: 66, cost: 21120}
+  - {from: IC08, to: HP04, time: "lognormal(220, 44)", off_grade: 55, cost: 17600}
+  - {from: IC08, to: HP12, time: "lognormal(190, 38)", off_grade: 48, cost: 15360}
+  - {from: IC08, to: HP25, time: "lognormal(210, 42)", off_grade: 52, cost: 16640}
+  - {from: IC08, to: HP40, time: "lognormal(220, 44)", off_grade: 55, cost: 17600}
+  - {from: IC08, to: RC02, time: "lognormal(315, 63)", off_grade: 79, cost: 25280}
+  - {from: IC08, to: RC08, time: "lognormal(230, 46)", off_grade: 58, cost: 18560}
+  - {from: IC08, to: RC25, time: "lognormal(260, 52)", off_grade: 65, cost: 20800}
+  - {from: IC08, to: IC04, time: "lognormal(70, 14)", off_grade: 18, cost: 5760}
+  - {from: IC08, to: IC20, time: "lognormal(55, 11)", off_grade: 14, cost: 4480}
+  - {from: IC08, to: IC45, time: "lognormal(75, 15)", off_grade: 19, cost: 6080}
+  - {from: IC20, to: HP02, time: "lognormal(320, 64)", off_grade: 80, cost: 25600}
+  - {from: IC20, to: HP04, time: "lognormal(280, 56)", off_grade: 70, cost: 22400}
+  - {from: IC20, to: HP12, time: "lognormal(210, 42)", off_grade: 52, cost: 16640}
+  - {from: IC20, to: HP25, time: "lognormal(185, 37)", off_grade: 46, cost: 14720}
+  - {from: IC20, to: HP40, time: "lognormal(200, 40)", off_grade: 50, cost: 16000}
+  - {from: IC20, to: RC02, time: "lognormal(370, 74)", off_grade: 92, cost: 29440}
+  - {from: IC20, to: RC08, time: "lognormal(285, 57)", off_grade: 71, cost: 22720}
+  - {from: IC20, to: RC25, time: "lognormal(235, 47)", off_grade: 59, cost: 18880}
+  - {from: IC20, to: IC04, time: "lognormal(130, 26)", off_grade: 32, cost: 10240}
+  - {from: IC20, to: IC08, time: "lognormal(85, 17)", off_grade: 21, cost: 6720}
+  - {from: IC20, to: IC45, time: "lognormal(50, 10)", off_grade: 12, cost: 3840}
+  - {from: IC45, to: HP02, time: "lognormal(370, 74)", off_grade: 92, cost: 29440}
+  - {from: IC45, to: HP04, time: "lognormal(325, 65)", off_grade: 81, cost: 25920}
+  - {from: IC45, to: HP12, time: "lognormal(260, 52)", off_grade: 65, cost: 20800}
+  - {from: IC45, to: HP25, time: "lognormal(215, 43)", off_grade: 54, cost: 17280}
+  - {from: IC45, to: HP40, time: "lognormal(185, 37)", off_grade: 46, cost: 14720}
+  - {from: IC45, to: RC02, time: "lognormal(420, 84)", off_grade: 105, cost: 33600}
+  - {from: IC45, to: RC08, time: "lognormal(335, 67)", off_grade: 84, cost: 26880}
+  - {from: IC45, to: RC25, time: "lognormal(265, 53)", off_grade: 66, cost: 21120}
+  - {from: IC45, to: IC04, time: "lognormal(175, 35)", off_grade: 44, cost: 14080}
+  - {from: IC45, to: IC08, time: "lognormal(135, 27)", off_grade: 34, cost: 10880}
+  - {from: IC45, to: IC20, time: "lognormal(80, 16)", off_grade: 20, cost: 6400}

@@ -1,0 +1,132 @@
+"""A synthetic knitting section: the parts of each garment are knitted in lots, on machines of its gauge."""
+
+import random
+from typing import Any, NamedTuple
+
+from scenarios.generators.sites import (
+    THREE_SHIFTS,
+    Row,
+    Site,
+    blank_tables,
+    moment,
+    rounded,
+    shift_rows,
+    sites,
+    working_day,
+)
+
+GARMENTS_A_WEEK = 65
+TASKS_PER_GARMENT = 7.7
+OPEN_MINUTES = 7200  # a week
+FIRST_DUE = 3.0  # shifts from the start
+SHIFTS_TO_LAST_DUE = 11.5  # after that
+
+
+class Gauge(NamedTuple):
+    machines: int
+    load: float
+    garments: int  # a week
+    styles: tuple[str, ...]
+
+
+class Part(NamedTuple):
+    per_garment: int
+    minutes: float
+    rib: str | None = None  # which it is knitted on to
+
+
+GAUGES = {
+    21: Gauge(5, 0.28, 12, ("Alder crew", "Bracken cardigan")),
+    24: Gauge(13, 0.80, 31, ("Clover cardigan", "Dunlin polo", "Elm crew", "Fern cardigan", "Gorse polo")),
+    27: Gauge(11, 0.49, 22, ("Hazel polo", "Iris crew", "Juniper cardigan")),
+}
+YARNS = ("Merino", "Cotton", "Cashmere", "Linen")
+PARTS = {
+    "back": Part(1, 3.0, "back rib"),
+    "front": Part(1, 3.3, "front rib"),
+    "sleeve": Part(2, 1.9, "cuff"),
+    "collar": Part(1, 0.6),
+}
+EXTRAS = {"crew": {}, "cardigan": {"pocket": Part(2, 0.25)}, "polo": {"placket": Part(1, 0.4)}}
+RIB_MINUTES = 0.3
+SIZES = ("S", "M", "L", "XL")
+
+
+def knitting(size: int = 500, seed: int = 0) -> dict[str, Any]:
+    """About `size` components, each of which a plan may split into lots."""
+    rng = random.Random(seed)
+    tables = blank_tables(
+        "Knitting",
+        "Europe/Lisbon",
+        "EUR",
+        "tardiness + 0.02 spread + 0.1 changeover_time",
+        "Quantities are pieces. A machine's name starts with its gauge; a family is a yarn.",
+    )
+    tables["shifts"] = shift_rows("Three shifts", "Mon-Fri", THREE_SHIFTS)
+    for site in sites(size / TASKS_PER_GARMENT, GARMENTS_A_WEEK):
+        minutes = {}
+        for number, gauge in GAUGES.items():
+            machines = [site.name(f"G{number}-{index + 1:02}") for index in range(gauge.machines)]
+            tables["machines"] += [_machine(name, index, rng) for index, name in enumerate(machines)]
+            minutes |= {style: _add_style(tables, site, style, machines, rng) for style in gauge.styles}
+        tables["orders"] += _orders(site, minutes, rng)
+    tables["changeovers"] = [
+        {"from": "*", "to": "*", "time": "triangular(15, 20, 35)", "cost": 12},
+        {"from": "*", "to": "Cashmere", "time": "triangular(25, 35, 60)", "cost": 30},
+    ]
+    return dict(tables)
+
+
+def _machine(name: str, index: int, rng: random.Random) -> Row:
+    row = {"machine": name, "kind": "knitting", "calendar": "Three shifts", "initial_family": rng.choice(YARNS)}
+    if busy := rng.choice((0, 0, 1, 2, 3)):
+        row["available_from"] = moment(0, 6 + busy)
+    row |= {"time_between_failures": "exponential(60 h)", "time_to_repair": "lognormal(40, 30)"}
+    if index % 4 == 3:
+        row |= {"time_between_samples": "exponential(20 h)", "sample_time": "triangular(20, 40, 90)"}
+    return row
+
+
+def _add_style(tables: dict[str, Any], site: Site, style: str, machines: list[str], rng: random.Random) -> float:
+    """Add a garment with its parts and their ribs, and return the minutes that one takes."""
+    name, cut = style.split()
+    yarn, pace = YARNS[ord(name[0]) % len(YARNS)], rng.uniform(0.85, 1.2)
+
+    def add(parent: str, part: str, quantity: int, minutes: float, count: int) -> float:
+        product, minutes = site.name(f"{name} {part}"), rounded(minutes * pace)
+        time = f"lognormal({minutes}, {minutes * 0.06:.1g})"
+        tables["products"].append({"product": product, "family": yarn})
+        tables["components"].append({"product": site.name(parent), "component": product, "quantity": quantity})
+        tables["routes"] += [
+            {"product": product, "step": 1, "machine": machine, "time_per_unit": time, "split": True}
+            for machine in sorted(rng.sample(machines, count))
+        ]
+        return minutes
+
+    total = 0.0
+    for label, part in (PARTS | EXTRAS[cut]).items():
+        each = add(style, label, part.per_garment, part.minutes, len(machines) // 2 + 1 if part.rib else 3)
+        each += add(f"{name} {label}", part.rib, 1, RIB_MINUTES, 3) if part.rib else 0.0
+        total += part.per_garment * each
+    return total
+
+
+def _orders(site: Site, minutes: dict[str, float], rng: random.Random) -> list[Row]:
+    """Each gauge's garments are due evenly through the week."""
+    turns = sorted(
+        (week + (index + 1) / gauge.garments, number)
+        for week in range(site.orders // GARMENTS_A_WEEK + 1)
+        for number, gauge in GAUGES.items()
+        for index in range(gauge.garments)
+    )
+    rows = []
+    for index, (weeks, number) in enumerate(turns[: site.orders]):
+        gauge = GAUGES[number]
+        style = rng.choice(gauge.styles)
+        work = gauge.load * gauge.machines * OPEN_MINUTES / gauge.garments * rng.uniform(0.6, 1.4)
+        shifts = FIRST_DUE + SHIFTS_TO_LAST_DUE * min(weeks, 1) + 15 * max(weeks - 1, 0)
+        day, shift = divmod(round(shifts) - 1, 3)
+        row = {"order": site.name(f"K{2701 + index} {rng.choice(SIZES)}"), "product": site.name(style)}
+        due = moment(working_day(day), 14 + 8 * shift)
+        rows.append(row | {"quantity": 6 * round(work / minutes[style] / 6), "due": due})
+    return rows
