@@ -1,0 +1,67 @@
+"""Linear programmes for HiGHS.
+
+`scipy.optimize.milp` can neither resume from a basis, nor take a first solution, nor be interrupted, so this uses the
+binding underneath it. The `highspy` package has the same interface, but its library has the same name as OR-Tools' copy.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize._highspy import _core as core
+
+Entries = Iterable[tuple[int, float]]  # row, coefficient
+OPTIMAL = core.HighsModelStatus.kOptimal
+MIP_INTERRUPT = core.cb.HighsCallbackType.kCallbackMipInterrupt
+
+
+class Model:
+    """A cost to minimise, built column by column."""
+
+    def __init__(self) -> None:
+        self.offset = 0.0
+        self._rows: list[tuple[float, float]] = []
+        self._columns: list[tuple[float, float, float, bool]] = []
+        self._starts: list[int] = []
+        self._entries: list[tuple[int, float]] = []
+        self._arrays: tuple[NDArray[Any], ...] = ()
+
+    @property
+    def size(self) -> int:
+        return len(self._columns)
+
+    def row(self, lower: float = -math.inf, upper: float = math.inf) -> int:
+        self._rows.append((lower, upper))
+        return len(self._rows) - 1
+
+    def column(
+        self, cost: float, entries: Entries, upper: float = math.inf, lower: float = 0.0, whole: bool = False
+    ) -> int:
+        self._columns.append((cost, lower, upper, whole))
+        self._starts.append(len(self._entries))
+        self._entries += [entry for entry in entries if entry[1]]
+        return len(self._columns) - 1
+
+    def solver(self, **options: float | str) -> Any:
+        """A silent HiGHS of its own. The model must be complete."""
+        if not self._arrays:
+            cost, lower, upper, whole = np.array(self._columns, float).reshape(-1, 4).T.copy()
+            floor, ceiling = np.array(self._rows, float).reshape(-1, 2).T.copy()
+            rows, values = np.array(self._entries, float).reshape(-1, 2).T.copy()
+            starts, rows, whole = (np.asarray(it).astype(np.int32) for it in (self._starts, rows, whole))
+            self._arrays = (cost, lower, upper, floor, ceiling, starts, rows, values, whole)
+        highs = core._Highs()
+        for name, value in {"output_flag": False, **options}.items():
+            highs.setOptionValue(name, value)
+        by_column, minimise = 1, 1
+        highs.passModel(self.size, len(self._rows), len(self._entries), by_column, minimise, self.offset, *self._arrays)
+        return highs
+
+
+def add_column(highs: Any, cost: float, entries: Sequence[tuple[int, float]]) -> int:
+    """Add a column that is held at zero."""
+    rows, values = zip(*entries, strict=True)
+    highs.addCol(cost, 0.0, 0.0, len(rows), np.array(rows, np.int32), np.array(values))
+    return highs.getNumCol() - 1

@@ -1,0 +1,168 @@
+"""Local search: small changes to which batches run where, guided by the linear programme's shadow prices."""
+
+import math
+import random
+from collections.abc import Sequence
+
+from policies.genetic import Halt
+from policies.stock.draft import Draft
+from policies.stock.mill import Batch, Run, Schedule
+from policies.stock.sequences import Sequencer
+
+Change = tuple[Sequence[Run], Sequence[Run]]  # runs to take out, runs to put in
+NOTHING: Change = ((), ())
+NEARBY = (0, 0, 0, -1, -1, 1, 1, -2, 2)  # periods
+LOOKS_PER_SOLVE = 30  # most changes are ruled out without solving
+STATS: dict = {}
+
+
+class LocalSearch:
+    def __init__(self, draft: Draft, sequencer: Sequencer, rng: random.Random) -> None:
+        self.draft, self.mill, self.sequencer, self.rng = draft, draft.mill, sequencer, rng
+        self.by_period: list[list[int]] = [[] for _ in self.mill.books.dates]
+        for slot, period in enumerate(self.mill.periods):
+            if self.mill.extruders[slot].rates:
+                self.by_period[period].append(slot)
+        self.slots = [slot for slots in self.by_period for slot in slots]
+        self.runs = self._runs()
+
+    def improve(self, solves: int, heat: float, halt: Halt) -> Schedule:
+        """The best schedule met. A change for the worse by about `heat` is let through."""
+        draft, best = self.draft, self.draft.schedule()
+        moves = {
+            self._add: 3,
+            self._drop: 1,
+            self._remix: 3,
+            self._shift: 2,
+            self._swap: 2,
+            self._merge: 2,
+            self._replace: 3,
+            self._trade: 2,
+        }
+        last = draft.solves + solves
+        for move in self.rng.choices(list(moves), list(moves.values()), k=LOOKS_PER_SOLVE * solves * bool(self.slots)):
+            if halt[0] or draft.solves >= last:
+                break
+            allowed = heat * self.rng.expovariate(1) * (last - draft.solves) / solves - 1e-6
+            st = STATS.setdefault(move.__name__, [0, 0, 0, 0.0])
+            s0, c0 = draft.solves, draft.cost
+            if self.apply(move() if self.runs else self._add(), draft.cost + allowed) and draft.cost < best.cost:
+                best = draft.schedule()
+            st[0] += 1
+            st[1] += draft.solves - s0
+            st[2] += draft.cost < c0
+            st[3] += min(max(c0 - draft.cost, 0), 200)
+        return best
+
+    def apply(self, change: Change, below: float) -> bool:
+        out, into = ([run for run in runs if run[1]] for runs in change)
+        contents = {slot: set(self.draft.layout[slot]) for slot, _ in (*out, *into)}
+        for slot, batch in out:
+            contents[slot].discard(batch)
+        for slot, batch in into:
+            contents[slot].add(batch)
+        if kept := self.draft.attempt(self.sequencer.arrange(self.draft, contents), below):
+            self.runs = self._runs()
+        return kept
+
+    def _runs(self) -> list[Run]:
+        return [(slot, batch) for slot, batches in enumerate(self.draft.layout) for batch in batches]
+
+    def _add(self) -> Change:
+        slot = self.rng.choice(self.slots)
+        return (), [self._promising(slot)]
+
+    def _drop(self) -> Change:
+        return [self._short_run()], ()
+
+    def _remix(self) -> Change:
+        """Other companions for some of a batch's products."""
+        slot, batch = run = self.rng.choice(self.runs)
+        kept = self.rng.sample(batch, len(batch) - (self.rng.random() < 0.8))
+        others = [it for it in self.mill.extruders[slot].companions[batch[0]] if it not in batch]
+        self.rng.shuffle(others)
+        if self.rng.random() < 0.3:
+            return [run], [self._packed(slot, others[:1] + kept + others[1:])]
+        return [run], [self._filled(slot, kept, others)]
+
+    def _shift(self) -> Change:
+        """To another day or machine."""
+        run = self._short_run()
+        return [run], [self._moved(run[1], self._near(run[0]))]
+
+    def _swap(self) -> Change:
+        first = self.rng.choice(self.runs)
+        slot = self._near(first[0])
+        if slot == first[0] or not self.draft.layout[slot]:
+            return NOTHING
+        second = (slot, self.rng.choice(self.draft.layout[slot]))
+        return [first, second], [self._moved(first[1], slot), self._moved(second[1], first[0])]
+
+    def _merge(self) -> Change:
+        """One run in place of two of a family."""
+        first = self._short_run()
+        second = self._relative(first)
+        products = list({*first[1], *second[1]})
+        self.rng.shuffle(products)
+        return [first, second], [self._filled(self.rng.choice((first, second))[0], products, ())]
+
+    def _replace(self) -> Change:
+        run = self._short_run()
+        if self.rng.random() < 0.5:
+            return [run], [self._promising(run[0])]
+        return [run], [self._filled(self._near(run[0]), [self.rng.choice(run[1])], None)]
+
+    def _trade(self) -> Change:
+        """Two runs of a family exchange a product."""
+        first = self.rng.choice(self.runs)
+        second = self._relative(first)
+        mine, theirs = (self.rng.sample(run[1], len(run[1])) for run in (first, second))
+        mine[0], theirs[0] = theirs[0], mine[0]
+        return [first, second], [self._filled(first[0], mine, ()), self._filled(second[0], theirs, ())]
+
+    def _short_run(self) -> Run:
+        return min(self.rng.choices(self.runs, k=2), key=self.draft.length)
+
+    def _relative(self, run: Run) -> Run:
+        """Another run of the same family, more likely one on a nearby day."""
+        families, periods = self.mill.families, self.mill.periods
+        others = [it for it in self.runs if families[it[1][0]] == families[run[1][0]] and it != run] or [run]
+        return min(self.rng.choices(others, k=3), key=lambda it: abs(periods[it[0]] - periods[run[0]]))
+
+    def _near(self, slot: int) -> int:
+        period = min(max(self.mill.periods[slot] + self.rng.choice(NEARBY), 0), len(self.by_period) - 1)
+        return self.rng.choice(self.by_period[period] or self.slots)
+
+    def _moved(self, batch: Batch, slot: int) -> Run:
+        """As much of the batch as the slot's machine takes, with more beside it if that is wider."""
+        return self._filled(slot, self.rng.sample(batch, len(batch)), None if self.rng.random() < 0.7 else ())
+
+    def _promising(self, slot: int) -> Run:
+        products = self.rng.choices(list(self.mill.extruders[slot].rates), k=3)
+        return self._filled(slot, [max(products, key=lambda it: self._worth(slot, it))], None)
+
+    def _filled(self, slot: int, products: Sequence[int], others: Sequence[int] | None) -> Run:
+        """These products, then those of the others (None: of all) that earn most for their width, roughly."""
+        extruder = self.mill.extruders[slot]
+        if others is None:
+            others = extruder.companions.get(products[0], ())
+        worths = [(self._worth(slot, it) * self.rng.lognormvariate(0, 0.4), it) for it in others]
+        wanted = [it for worth, it in sorted(worths, reverse=True) if worth > 0 or self.rng.random() < 0.3]
+        return self._packed(slot, [*products, *wanted])
+
+    def _packed(self, slot: int, products: Sequence[int]) -> Run:
+        batch: list[int] = []
+        for product in products:
+            if product not in batch and self.mill.extruders[slot].fits([*batch, product]):
+                batch.append(product)
+        return slot, tuple(sorted(batch))
+
+    def _worth(self, slot: int, product: int) -> float:
+        """What a centimetre of this product would earn in a minute."""
+        extruder, draft = self.mill.extruders[slot], self.draft
+        if product not in extruder.rates:
+            return -math.inf
+        price = (
+            self.mill.prices.contribution[product] + draft.duals[draft.flows.balance[product][self.mill.periods[slot]]]
+        )
+        return price * extruder.rates[product] / extruder.widths[product]

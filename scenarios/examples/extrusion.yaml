@@ -1,0 +1,446 @@
+settings:
+  format: 1
+  name: Film extrusion
+  start: "2027-01-11 06:00"
+  timezone: America/Recife
+  objective: profit + 12 shortage
+  currency: "R$"
+  stock_limit: 16590
+  note: "Synthetic data. Quantities are in kg, widths in cm."
+shifts:
+  - {calendar: Two shifts, days: Mon-Fri, start: "06:00", end: "14:00", shift: Early}
+  - {calendar: Two shifts, days: Mon-Fri, start: "14:00", end: "22:00", shift: Late}
+machines:
+  - {machine: EX-1, kind: extruder, calendar: Two shifts, initial_family: PP clear, time_between_failures: "exponential(28 h)", time_to_repair: "lognormal(2 h, 1.5 h)", setup_time: "triangular(12, 18, 30)", setup_cost: 140, running_cost: 1.6, width: 160, min_run: 45}
+  - {machine: EX-2, kind: extruder, calendar: Two shifts, initial_family: PP clear, time_between_failures: "exponential(40 h)", time_to_repair: "lognormal(2 h, 1.5 h)", setup_time: "triangular(12, 18, 30)", setup_cost: 130, running_cost: 1.48, width: 140, min_run: 45}
+  - {machine: EX-3, kind: extruder, calendar: Two shifts, initial_family: LDPE clear, time_between_failures: "exponential(36 h)", time_to_repair: "lognormal(2 h, 1.5 h)", setup_time: "triangular(12, 18, 30)", setup_cost: 120, running_cost: 1.35, width: 120, min_run: 45}
+  - {machine: EX-4, kind: extruder, calendar: Two shifts, initial_family: LDPE clear, time_between_failures: "exponential(28 h)", time_to_repair: "lognormal(2 h, 1.5 h)", setup_time: "triangular(12, 18, 30)", setup_cost: 110, running_cost: 1.23, width: 100, min_run: 45}
+changeovers:
+  - {from: LDPE clear, to: LDPE white, time: "triangular(10, 15, 35)", cost: 60}
+  - {from: LDPE clear, to: HDPE white, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: LDPE clear, to: HDPE blue, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: LDPE clear, to: rPE black, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: LDPE clear, to: PP clear, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: LDPE white, to: LDPE clear, time: "triangular(25, 30, 50)", cost: 120}
+  - {from: LDPE white, to: HDPE white, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: LDPE white, to: HDPE blue, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: LDPE white, to: rPE black, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: LDPE white, to: PP clear, time: "triangular(45, 50, 70)", cost: 200}
+  - {from: HDPE white, to: LDPE clear, time: "triangular(45, 50, 70)", cost: 200}
+  - {from: HDPE white, to: LDPE white, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: HDPE white, to: HDPE blue, time: "triangular(10, 15, 35)", cost: 60}
+  - {from: HDPE white, to: rPE black, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: HDPE white, to: PP clear, time: "triangular(45, 50, 70)", cost: 200}
+  - {from: HDPE blue, to: LDPE clear, time: "triangular(60, 65, 85)", cost: 260}
+  - {from: HDPE blue, to: LDPE white, time: "triangular(45, 50, 70)", cost: 200}
+  - {from: HDPE blue, to: HDPE white, time: "triangular(25, 30, 50)", cost: 120}
+  - {from: HDPE blue, to: rPE black, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: HDPE blue, to: PP clear, time: "triangular(60, 65, 85)", cost: 260}
+  - {from: rPE black, to: LDPE clear, time: forbidden}
+  - {from: rPE black, to: LDPE white, time: "triangular(60, 65, 85)", cost: 260}
+  - {from: rPE black, to: HDPE white, time: "triangular(60, 65, 85)", cost: 260}
+  - {from: rPE black, to: HDPE blue, time: "triangular(45, 50, 70)", cost: 200}
+  - {from: rPE black, to: PP clear, time: forbidden}
+  - {from: PP clear, to: LDPE clear, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: PP clear, to: LDPE white, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: PP clear, to: HDPE white, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: PP clear, to: HDPE blue, time: "triangular(30, 35, 55)", cost: 140}
+  - {from: PP clear, to: rPE black, time: "triangular(30, 35, 55)", cost: 140}
+outlets:
+  - {outlet: Recife, limit: 2870, days: "Mon,Thu"}
+  - {outlet: Caruaru, limit: 2870, days: "Tue,Fri"}
+  - {outlet: Olinda, limit: 2870, days: "Wed,Fri"}
+products:
+  - {product: LDPE clear 25x40, family: LDPE clear, made_to: stock, width: 25, stock: 470, stock_limit: 1810, contribution: 4.59, holding_cost: 0.058}
+  - {product: LDPE clear 35x40, family: LDPE clear, made_to: stock, width: 35, stock: 250, stock_limit: 1370, contribution: 2.69, holding_cost: 0.047}
+  - {product: LDPE clear 45x35, family: LDPE clear, made_to: stock, width: 45, stock: 390, stock_limit: 980, contribution: 3.96, holding_cost: 0.046}
+  - {product: LDPE clear 55x40, family: LDPE clear, made_to: stock, width: 55, stock: 440, stock_limit: 1140, contribution: 4, holding_cost: 0.036}
+  - {product: LDPE clear 65x35, family: LDPE clear, made_to: stock, width: 65, stock: 250, stock_limit: 1150, contribution: 2.62, holding_cost: 0.052}
+  - {product: LDPE white 25x35, family: LDPE white, made_to: stock, width: 25, stock: 160, stock_limit: 940, contribution: 4, holding_cost: 0.035}
+  - {product: LDPE white 30x30, family: LDPE white, made_to: stock, width: 30, stock: 270, stock_limit: 970, contribution: 4.11, holding_cost: 0.057}
+  - {product: LDPE white 35x35, family: LDPE white, made_to: stock, width: 35, stock: 220, stock_limit: 700, contribution: 2.63, holding_cost: 0.053}
+  - {product: LDPE white 40x25, family: LDPE white, made_to: stock, width: 40, stock: 190, stock_limit: 450, contribution: 3.64, holding_cost: 0.05}
+  - {product: LDPE white 60x25, family: LDPE white, made_to: stock, width: 60, stock: 160, stock_limit: 500, contribution: 3.47, holding_cost: 0.056}
+  - {product: HDPE white 25x40, family: HDPE white, made_to: stock, width: 25, stock: 350, stock_limit: 1370, contribution: 3.19, holding_cost: 0.044}
+  - {product: HDPE white 35x35, family: HDPE white, made_to: stock, width: 35, stock: 230, stock_limit: 1230, contribution: 2.68, holding_cost: 0.04}
+  - {product: HDPE white 45x30, family: HDPE white, made_to: stock, width: 45, stock: 190, stock_limit: 790, contribution: 3.04, holding_cost: 0.06}
+  - {product: HDPE white 50x40, family: HDPE white, made_to: stock, width: 50, stock: 260, stock_limit: 740, contribution: 2.81, holding_cost: 0.044}
+  - {product: HDPE white 60x40, family: HDPE white, made_to: stock, width: 60, stock: 320, stock_limit: 1580, contribution: 3.04, holding_cost: 0.04}
+  - {product: HDPE blue 25x25, family: HDPE blue, made_to: stock, width: 25, stock: 200, stock_limit: 990, contribution: 4.12, holding_cost: 0.043}
+  - {product: HDPE blue 45x40, family: HDPE blue, made_to: stock, width: 45, stock: 680, stock_limit: 1690, contribution: 4.55, holding_cost: 0.055}
+  - {product: HDPE blue 55x25, family: HDPE blue, made_to: stock, width: 55, stock: 410, stock_limit: 950, contribution: 4.06, holding_cost: 0.04}
+  - {product: HDPE blue 60x40, family: HDPE blue, made_to: stock, width: 60, stock: 270, stock_limit: 1750, contribution: 2.87, holding_cost: 0.04}
+  - {product: HDPE blue 65x35, family: HDPE blue, made_to: stock, width: 65, stock: 390, stock_limit: 1430, contribution: 4.09, holding_cost: 0.059}
+  - {product: rPE black 25x30, family: rPE black, made_to: stock, width: 25, stock: 280, stock_limit: 850, contribution: 2.79, holding_cost: 0.055}
+  - {product: rPE black 30x30, family: rPE black, made_to: stock, width: 30, stock: 210, stock_limit: 780, contribution: 3.59, holding_cost: 0.056}
+  - {product: rPE black 40x30, family: rPE black, made_to: stock, width: 40, stock: 370, stock_limit: 1200, contribution: 4.1, holding_cost: 0.039}
+  - {product: rPE black 50x40, family: rPE black, made_to: stock, width: 50, stock: 190, stock_limit: 1050, contribution: 2.81, holding_cost: 0.047}
+  - {product: rPE black 60x25, family: rPE black, made_to: stock, width: 60, stock: 290, stock_limit: 1040, contribution: 2.88, holding_cost: 0.043}
+  - {product: PP clear 25x35, family: PP clear, made_to: stock, width: 25, stock: 500, stock_limit: 1280, contribution: 3.72, holding_cost: 0.051}
+  - {product: PP clear 30x35, family: PP clear, made_to: stock, width: 30, stock: 450, stock_limit: 1210, contribution: 3.2, holding_cost: 0.053}
+  - {product: PP clear 40x25, family: PP clear, made_to: stock, width: 40, stock: 200, stock_limit: 870, contribution: 4.02, holding_cost: 0.043}
+  - {product: PP clear 45x35, family: PP clear, made_to: stock, width: 45, stock: 340, stock_limit: 1470, contribution: 3.75, holding_cost: 0.049}
+  - {product: PP clear 50x30, family: PP clear, made_to: stock, width: 50, stock: 310, stock_limit: 900, contribution: 3.55, holding_cost: 0.042}
+routes:
+  - {product: LDPE clear 25x40, step: 1, machine: EX-1, time_per_unit: "triangular(113 s, 122 s, 151 s)"}
+  - {product: LDPE clear 25x40, step: 1, machine: EX-2, time_per_unit: "triangular(105 s, 113 s, 140 s)"}
+  - {product: LDPE clear 25x40, step: 1, machine: EX-3, time_per_unit: "triangular(95 s, 102 s, 126 s)"}
+  - {product: LDPE clear 25x40, step: 1, machine: EX-4, time_per_unit: "triangular(86 s, 93 s, 115 s)"}
+  - {product: LDPE clear 35x40, step: 1, machine: EX-1, time_per_unit: "triangular(81 s, 87 s, 108 s)"}
+  - {product: LDPE clear 35x40, step: 1, machine: EX-2, time_per_unit: "triangular(75 s, 81 s, 100 s)"}
+  - {product: LDPE clear 35x40, step: 1, machine: EX-3, time_per_unit: "triangular(68 s, 73 s, 90 s)"}
+  - {product: LDPE clear 35x40, step: 1, machine: EX-4, time_per_unit: "triangular(62 s, 66 s, 82 s)"}
+  - {product: LDPE clear 45x35, step: 1, machine: EX-1, time_per_unit: "triangular(72 s, 77 s, 96 s)"}
+  - {product: LDPE clear 45x35, step: 1, machine: EX-2, time_per_unit: "triangular(67 s, 72 s, 89 s)"}
+  - {product: LDPE clear 45x35, step: 1, machine: EX-3, time_per_unit: "triangular(60 s, 65 s, 80 s)"}
+  - {product: LDPE clear 45x35, step: 1, machine: EX-4, time_per_unit: "triangular(55 s, 59 s, 73 s)"}
+  - {product: LDPE clear 55x40, step: 1, machine: EX-1, time_per_unit: "triangular(51 s, 55 s, 68 s)"}
+  - {product: LDPE clear 55x40, step: 1, machine: EX-2, time_per_unit: "triangular(48 s, 51 s, 64 s)"}
+  - {product: LDPE clear 55x40, step: 1, machine: EX-3, time_per_unit: "triangular(43 s, 46 s, 57 s)"}
+  - {product: LDPE clear 55x40, step: 1, machine: EX-4, time_per_unit: "triangular(39 s, 42 s, 52 s)"}
+  - {product: LDPE clear 65x35, step: 1, machine: EX-1, time_per_unit: "triangular(50 s, 53 s, 66 s)"}
+  - {product: LDPE clear 65x35, step: 1, machine: EX-2, time_per_unit: "triangular(46 s, 50 s, 61 s)"}
+  - {product: LDPE clear 65x35, step: 1, machine: EX-3, time_per_unit: "triangular(42 s, 45 s, 55 s)"}
+  - {product: LDPE clear 65x35, step: 1, machine: EX-4, time_per_unit: "triangular(38 s, 41 s, 51 s)"}
+  - {product: LDPE white 25x35, step: 1, machine: EX-1, time_per_unit: "triangular(129 s, 139 s, 172 s)"}
+  - {product: LDPE white 25x35, step: 1, machine: EX-2, time_per_unit: "triangular(120 s, 129 s, 160 s)"}
+  - {product: LDPE white 25x35, step: 1, machine: EX-3, time_per_unit: "triangular(108 s, 117 s, 144 s)"}
+  - {product: LDPE white 25x35, step: 1, machine: EX-4, time_per_unit: "triangular(99 s, 106 s, 132 s)"}
+  - {product: LDPE white 30x30, step: 1, machine: EX-1, time_per_unit: "triangular(125 s, 135 s, 167 s)"}
+  - {product: LDPE white 30x30, step: 1, machine: EX-2, time_per_unit: "triangular(116 s, 126 s, 155 s)"}
+  - {product: LDPE white 30x30, step: 1, machine: EX-3, time_per_unit: "triangular(105 s, 113 s, 140 s)"}
+  - {product: LDPE white 30x30, step: 1, machine: EX-4, time_per_unit: "triangular(96 s, 103 s, 128 s)"}
+  - {product: LDPE white 35x35, step: 1, machine: EX-1, time_per_unit: "triangular(92 s, 99 s, 123 s)"}
+  - {product: LDPE white 35x35, step: 1, machine: EX-2, time_per_unit: "triangular(86 s, 92 s, 114 s)"}
+  - {product: LDPE white 35x35, step: 1, machine: EX-3, time_per_unit: "triangular(77 s, 83 s, 103 s)"}
+  - {product: LDPE white 35x35, step: 1, machine: EX-4, time_per_unit: "triangular(70 s, 76 s, 94 s)"}
+  - {product: LDPE white 40x25, step: 1, machine: EX-1, time_per_unit: "triangular(113 s, 122 s, 151 s)"}
+  - {product: LDPE white 40x25, step: 1, machine: EX-2, time_per_unit: "triangular(105 s, 113 s, 140 s)"}
+  - {product: LDPE white 40x25, step: 1, machine: EX-3, time_per_unit: "triangular(95 s, 102 s, 126 s)"}
+  - {product: LDPE white 40x25, step: 1, machine: EX-4, time_per_unit: "triangular(86 s, 93 s, 115 s)"}
+  - {product: LDPE white 60x25, step: 1, machine: EX-1, time_per_unit: "triangular(75 s, 81 s, 100 s)"}
+  - {product: LDPE white 60x25, step: 1, machine: EX-2, time_per_unit: "triangular(70 s, 75 s, 93 s)"}
+  - {product: LDPE white 60x25, step: 1, machine: EX-3, time_per_unit: "triangular(63 s, 68 s, 84 s)"}
+  - {product: LDPE white 60x25, step: 1, machine: EX-4, time_per_unit: "triangular(58 s, 62 s, 77 s)"}
+  - {product: HDPE white 25x40, step: 1, machine: EX-1, time_per_unit: "triangular(109 s, 118 s, 146 s)"}
+  - {product: HDPE white 25x40, step: 1, machine: EX-2, time_per_unit: "triangular(102 s, 109 s, 135 s)"}
+  - {product: HDPE white 25x40, step: 1, machine: EX-3, time_per_unit: "triangular(92 s, 99 s, 122 s)"}
+  - {product: HDPE white 25x40, step: 1, machine: EX-4, time_per_unit: "triangular(84 s, 90 s, 111 s)"}
+  - {product: HDPE white 35x35, step: 1, machine: EX-1, time_per_unit: "triangular(89 s, 96 s, 119 s)"}
+  - {product: HDPE white 35x35, step: 1, machine: EX-2, time_per_unit: "triangular(83 s, 89 s, 110 s)"}
+  - {product: HDPE white 35x35, step: 1, machine: EX-3, time_per_unit: "triangular(75 s, 81 s, 100 s)"}
+  - {product: HDPE white 35x35, step: 1, machine: EX-4, time_per_unit: "triangular(68 s, 74 s, 91 s)"}
+  - {product: HDPE white 45x30, step: 1, machine: EX-1, time_per_unit: "triangular(81 s, 87 s, 108 s)"}
+  - {product: HDPE white 45x30, step: 1, machine: EX-2, time_per_unit: "triangular(75 s, 81 s, 100 s)"}
+  - {product: HDPE white 45x30, step: 1, machine: EX-3, time_per_unit: "triangular(68 s, 73 s, 91 s)"}
+  - {product: HDPE white 45x30, step: 1, machine: EX-4, time_per_unit: "triangular(62 s, 67 s, 83 s)"}
+  - {product: HDPE white 50x40, step: 1, machine: EX-1, time_per_unit: "triangular(55 s, 59 s, 73 s)"}
+  - {product: HDPE white 50x40, step: 1, machine: EX-2, time_per_unit: "triangular(51 s, 55 s, 68 s)"}
+  - {product: HDPE white 50x40, step: 1, machine: EX-3, time_per_unit: "triangular(46 s, 49 s, 61 s)"}
+  - {product: HDPE white 50x40, step: 1, machine: EX-4, time_per_unit: "triangular(42 s, 45 s, 56 s)"}
+  - {product: HDPE white 60x40, step: 1, machine: EX-1, time_per_unit: "triangular(46 s, 49 s, 61 s)"}
+  - {product: HDPE white 60x40, step: 1, machine: EX-2, time_per_unit: "triangular(42 s, 46 s, 56 s)"}
+  - {product: HDPE white 60x40, step: 1, machine: EX-3, time_per_unit: "triangular(38 s, 41 s, 51 s)"}
+  - {product: HDPE white 60x40, step: 1, machine: EX-4, time_per_unit: "triangular(35 s, 38 s, 46 s)"}
+  - {product: HDPE blue 25x25, step: 1, machine: EX-1, time_per_unit: "triangular(175 s, 189 s, 233 s)"}
+  - {product: HDPE blue 25x25, step: 1, machine: EX-2, time_per_unit: "triangular(162 s, 175 s, 217 s)"}
+  - {product: HDPE blue 25x25, step: 1, machine: EX-3, time_per_unit: "triangular(147 s, 158 s, 196 s)"}
+  - {product: HDPE blue 25x25, step: 1, machine: EX-4, time_per_unit: "triangular(134 s, 144 s, 178 s)"}
+  - {product: HDPE blue 45x40, step: 1, machine: EX-1, time_per_unit: "triangular(61 s, 65 s, 81 s)"}
+  - {product: HDPE blue 45x40, step: 1, machine: EX-2, time_per_unit: "triangular(56 s, 61 s, 75 s)"}
+  - {product: HDPE blue 45x40, step: 1, machine: EX-3, time_per_unit: "triangular(51 s, 55 s, 68 s)"}
+  - {product: HDPE blue 45x40, step: 1, machine: EX-4, time_per_unit: "triangular(46 s, 50 s, 62 s)"}
+  - {product: HDPE blue 55x25, step: 1, machine: EX-1, time_per_unit: "triangular(79 s, 86 s, 106 s)"}
+  - {product: HDPE blue 55x25, step: 1, machine: EX-2, time_per_unit: "triangular(74 s, 80 s, 98 s)"}
+  - {product: HDPE blue 55x25, step: 1, machine: EX-3, time_per_unit: "triangular(67 s, 72 s, 89 s)"}
+  - {product: HDPE blue 55x25, step: 1, machine: EX-4, time_per_unit: "triangular(61 s, 66 s, 81 s)"}
+  - {product: HDPE blue 60x40, step: 1, machine: EX-1, time_per_unit: "triangular(46 s, 49 s, 61 s)"}
+  - {product: HDPE blue 60x40, step: 1, machine: EX-2, time_per_unit: "triangular(42 s, 46 s, 56 s)"}
+  - {product: HDPE blue 60x40, step: 1, machine: EX-3, time_per_unit: "triangular(38 s, 41 s, 51 s)"}
+  - {product: HDPE blue 60x40, step: 1, machine: EX-4, time_per_unit: "triangular(35 s, 38 s, 46 s)"}
+  - {product: HDPE blue 65x35, step: 1, machine: EX-1, time_per_unit: "triangular(48 s, 52 s, 64 s)"}
+  - {product: HDPE blue 65x35, step: 1, machine: EX-2, time_per_unit: "triangular(45 s, 48 s, 59 s)"}
+  - {product: HDPE blue 65x35, step: 1, machine: EX-3, time_per_unit: "triangular(40 s, 43 s, 54 s)"}
+  - {product: HDPE blue 65x35, step: 1, machine: EX-4, time_per_unit: "triangular(37 s, 40 s, 49 s)"}
+  - {product: rPE black 25x30, step: 1, machine: EX-1, time_per_unit: "triangular(149 s, 160 s, 199 s)"}
+  - {product: rPE black 25x30, step: 1, machine: EX-2, time_per_unit: "triangular(138 s, 149 s, 184 s)"}
+  - {product: rPE black 25x30, step: 1, machine: EX-3, time_per_unit: "triangular(125 s, 135 s, 166 s)"}
+  - {product: rPE black 25x30, step: 1, machine: EX-4, time_per_unit: "triangular(114 s, 123 s, 152 s)"}
+  - {product: rPE black 30x30, step: 1, machine: EX-1, time_per_unit: "triangular(124 s, 134 s, 165 s)"}
+  - {product: rPE black 30x30, step: 1, machine: EX-2, time_per_unit: "triangular(115 s, 124 s, 154 s)"}
+  - {product: rPE black 30x30, step: 1, machine: EX-3, time_per_unit: "triangular(104 s, 112 s, 139 s)"}
+  - {product: rPE black 30x30, step: 1, machine: EX-4, time_per_unit: "triangular(95 s, 102 s, 127 s)"}
+  - {product: rPE black 40x30, step: 1, machine: EX-1, time_per_unit: "triangular(93 s, 100 s, 124 s)"}
+  - {product: rPE black 40x30, step: 1, machine: EX-2, time_per_unit: "triangular(86 s, 93 s, 115 s)"}
+  - {product: rPE black 40x30, step: 1, machine: EX-3, time_per_unit: "triangular(78 s, 84 s, 104 s)"}
+  - {product: rPE black 40x30, step: 1, machine: EX-4, time_per_unit: "triangular(71 s, 77 s, 95 s)"}
+  - {product: rPE black 50x40, step: 1, machine: EX-1, time_per_unit: "triangular(56 s, 60 s, 74 s)"}
+  - {product: rPE black 50x40, step: 1, machine: EX-2, time_per_unit: "triangular(52 s, 56 s, 69 s)"}
+  - {product: rPE black 50x40, step: 1, machine: EX-3, time_per_unit: "triangular(47 s, 50 s, 62 s)"}
+  - {product: rPE black 50x40, step: 1, machine: EX-4, time_per_unit: "triangular(43 s, 46 s, 57 s)"}
+  - {product: rPE black 60x25, step: 1, machine: EX-1, time_per_unit: "triangular(74 s, 80 s, 99 s)"}
+  - {product: rPE black 60x25, step: 1, machine: EX-2, time_per_unit: "triangular(69 s, 75 s, 92 s)"}
+  - {product: rPE black 60x25, step: 1, machine: EX-3, time_per_unit: "triangular(62 s, 67 s, 83 s)"}
+  - {product: rPE black 60x25, step: 1, machine: EX-4, time_per_unit: "triangular(57 s, 61 s, 76 s)"}
+  - {product: PP clear 25x35, step: 1, machine: EX-1, time_per_unit: "triangular(132 s, 142 s, 176 s)"}
+  - {product: PP clear 25x35, step: 1, machine: EX-2, time_per_unit: "triangular(122 s, 132 s, 163 s)"}
+  - {product: PP clear 25x35, step: 1, machine: EX-3, time_per_unit: "triangular(111 s, 119 s, 147 s)"}
+  - {product: PP clear 25x35, step: 1, machine: EX-4, time_per_unit: "triangular(101 s, 109 s, 134 s)"}
+  - {product: PP clear 30x35, step: 1, machine: EX-1, time_per_unit: "triangular(110 s, 118 s, 147 s)"}
+  - {product: PP clear 30x35, step: 1, machine: EX-2, time_per_unit: "triangular(102 s, 110 s, 136 s)"}
+  - {product: PP clear 30x35, step: 1, machine: EX-3, time_per_unit: "triangular(92 s, 99 s, 123 s)"}
+  - {product: PP clear 30x35, step: 1, machine: EX-4, time_per_unit: "triangular(84 s, 91 s, 112 s)"}
+  - {product: PP clear 40x25, step: 1, machine: EX-1, time_per_unit: "triangular(115 s, 124 s, 154 s)"}
+  - {product: PP clear 40x25, step: 1, machine: EX-2, time_per_unit: "triangular(107 s, 115 s, 143 s)"}
+  - {product: PP clear 40x25, step: 1, machine: EX-3, time_per_unit: "triangular(97 s, 104 s, 129 s)"}
+  - {product: PP clear 40x25, step: 1, machine: EX-4, time_per_unit: "triangular(88 s, 95 s, 118 s)"}
+  - {product: PP clear 45x35, step: 1, machine: EX-1, time_per_unit: "triangular(73 s, 79 s, 98 s)"}
+  - {product: PP clear 45x35, step: 1, machine: EX-2, time_per_unit: "triangular(68 s, 73 s, 91 s)"}
+  - {product: PP clear 45x35, step: 1, machine: EX-3, time_per_unit: "triangular(61 s, 66 s, 82 s)"}
+  - {product: PP clear 45x35, step: 1, machine: EX-4, time_per_unit: "triangular(56 s, 60 s, 75 s)"}
+  - {product: PP clear 50x30, step: 1, machine: EX-1, time_per_unit: "triangular(77 s, 83 s, 103 s)"}
+  - {product: PP clear 50x30, step: 1, machine: EX-2, time_per_unit: "triangular(71 s, 77 s, 95 s)"}
+  - {product: PP clear 50x30, step: 1, machine: EX-3, time_per_unit: "triangular(65 s, 70 s, 86 s)"}
+  - {product: PP clear 50x30, step: 1, machine: EX-4, time_per_unit: "triangular(59 s, 63 s, 78 s)"}
+demand:
+  - {product: LDPE clear 25x40, quantity: 650, due: "2027-01-11"}
+  - {product: LDPE clear 35x40, quantity: 370, due: "2027-01-11"}
+  - {product: LDPE clear 45x35, quantity: 280, due: "2027-01-11"}
+  - {product: LDPE clear 55x40, quantity: 340, due: "2027-01-11"}
+  - {product: LDPE clear 65x35, quantity: 520, due: "2027-01-11"}
+  - {product: LDPE white 35x35, quantity: 350, due: "2027-01-11"}
+  - {product: LDPE white 40x25, quantity: 120, due: "2027-01-11"}
+  - {product: HDPE white 25x40, quantity: 610, due: "2027-01-11"}
+  - {product: HDPE white 50x40, quantity: 380, due: "2027-01-11"}
+  - {product: HDPE white 60x40, quantity: 760, due: "2027-01-11"}
+  - {product: HDPE blue 45x40, quantity: 790, due: "2027-01-11"}
+  - {product: HDPE blue 55x25, quantity: 510, due: "2027-01-11"}
+  - {product: HDPE blue 65x35, quantity: 550, due: "2027-01-11"}
+  - {product: rPE black 30x30, quantity: 210, due: "2027-01-11"}
+  - {product: rPE black 40x30, quantity: 280, due: "2027-01-11"}
+  - {product: LDPE clear 25x40, quantity: 730, due: "2027-01-12"}
+  - {product: LDPE clear 35x40, quantity: 630, due: "2027-01-12"}
+  - {product: LDPE clear 45x35, quantity: 360, due: "2027-01-12"}
+  - {product: LDPE clear 65x35, quantity: 420, due: "2027-01-12"}
+  - {product: LDPE white 35x35, quantity: 400, due: "2027-01-12"}
+  - {product: LDPE white 40x25, quantity: 150, due: "2027-01-12"}
+  - {product: HDPE white 25x40, quantity: 430, due: "2027-01-12"}
+  - {product: HDPE white 45x30, quantity: 240, due: "2027-01-12"}
+  - {product: HDPE white 60x40, quantity: 630, due: "2027-01-12"}
+  - {product: HDPE blue 55x25, quantity: 420, due: "2027-01-12"}
+  - {product: HDPE blue 65x35, quantity: 700, due: "2027-01-12"}
+  - {product: rPE black 30x30, quantity: 350, due: "2027-01-12"}
+  - {product: rPE black 40x30, quantity: 360, due: "2027-01-12"}
+  - {product: rPE black 50x40, quantity: 300, due: "2027-01-12"}
+  - {product: rPE black 60x25, quantity: 330, due: "2027-01-12"}
+  - {product: PP clear 45x35, quantity: 510, due: "2027-01-12"}
+  - {product: LDPE clear 55x40, quantity: 460, due: "2027-01-13"}
+  - {product: LDPE white 40x25, quantity: 160, due: "2027-01-13"}
+  - {product: LDPE white 60x25, quantity: 120, due: "2027-01-13"}
+  - {product: HDPE white 35x35, quantity: 310, due: "2027-01-13"}
+  - {product: HDPE white 45x30, quantity: 430, due: "2027-01-13"}
+  - {product: HDPE white 50x40, quantity: 200, due: "2027-01-13"}
+  - {product: HDPE blue 25x25, quantity: 360, due: "2027-01-13"}
+  - {product: rPE black 25x30, quantity: 480, due: "2027-01-13"}
+  - {product: rPE black 30x30, quantity: 270, due: "2027-01-13"}
+  - {product: rPE black 40x30, quantity: 560, due: "2027-01-13"}
+  - {product: rPE black 50x40, quantity: 280, due: "2027-01-13"}
+  - {product: PP clear 25x35, quantity: 490, due: "2027-01-13"}
+  - {product: PP clear 30x35, quantity: 640, due: "2027-01-13"}
+  - {product: LDPE white 25x35, quantity: 370, due: "2027-01-14"}
+  - {product: LDPE white 30x30, quantity: 230, due: "2027-01-14"}
+  - {product: LDPE white 35x35, quantity: 260, due: "2027-01-14"}
+  - {product: LDPE white 60x25, quantity: 140, due: "2027-01-14"}
+  - {product: HDPE white 25x40, quantity: 650, due: "2027-01-14"}
+  - {product: HDPE blue 45x40, quantity: 560, due: "2027-01-14"}
+  - {product: HDPE blue 55x25, quantity: 260, due: "2027-01-14"}
+  - {product: HDPE blue 60x40, quantity: 450, due: "2027-01-14"}
+  - {product: HDPE blue 65x35, quantity: 560, due: "2027-01-14"}
+  - {product: rPE black 40x30, quantity: 290, due: "2027-01-14"}
+  - {product: rPE black 60x25, quantity: 510, due: "2027-01-14"}
+  - {product: PP clear 25x35, quantity: 410, due: "2027-01-14"}
+  - {product: PP clear 30x35, quantity: 360, due: "2027-01-14"}
+  - {product: PP clear 50x30, quantity: 490, due: "2027-01-14"}
+  - {product: LDPE clear 25x40, quantity: 840, due: "2027-01-15"}
+  - {product: LDPE clear 45x35, quantity: 410, due: "2027-01-15"}
+  - {product: LDPE clear 55x40, quantity: 400, due: "2027-01-15"}
+  - {product: LDPE clear 65x35, quantity: 470, due: "2027-01-15"}
+  - {product: LDPE white 30x30, quantity: 460, due: "2027-01-15"}
+  - {product: LDPE white 35x35, quantity: 430, due: "2027-01-15"}
+  - {product: LDPE white 60x25, quantity: 170, due: "2027-01-15"}
+  - {product: HDPE white 25x40, quantity: 430, due: "2027-01-15"}
+  - {product: HDPE white 50x40, quantity: 250, due: "2027-01-15"}
+  - {product: HDPE white 60x40, quantity: 420, due: "2027-01-15"}
+  - {product: HDPE blue 25x25, quantity: 410, due: "2027-01-15"}
+  - {product: rPE black 25x30, quantity: 250, due: "2027-01-15"}
+  - {product: rPE black 30x30, quantity: 230, due: "2027-01-15"}
+  - {product: PP clear 30x35, quantity: 540, due: "2027-01-15"}
+  - {product: PP clear 40x25, quantity: 400, due: "2027-01-15"}
+  - {product: PP clear 45x35, quantity: 680, due: "2027-01-15"}
+  - {product: LDPE clear 25x40, quantity: 520, due: "2027-01-18"}
+  - {product: LDPE clear 35x40, quantity: 340, due: "2027-01-18"}
+  - {product: LDPE clear 65x35, quantity: 490, due: "2027-01-18"}
+  - {product: LDPE white 25x35, quantity: 320, due: "2027-01-18"}
+  - {product: LDPE white 30x30, quantity: 500, due: "2027-01-18"}
+  - {product: LDPE white 40x25, quantity: 160, due: "2027-01-18"}
+  - {product: HDPE white 35x35, quantity: 590, due: "2027-01-18"}
+  - {product: HDPE white 50x40, quantity: 310, due: "2027-01-18"}
+  - {product: HDPE white 60x40, quantity: 530, due: "2027-01-18"}
+  - {product: HDPE blue 45x40, quantity: 700, due: "2027-01-18"}
+  - {product: HDPE blue 60x40, quantity: 420, due: "2027-01-18"}
+  - {product: rPE black 30x30, quantity: 380, due: "2027-01-18"}
+  - {product: rPE black 60x25, quantity: 240, due: "2027-01-18"}
+  - {product: PP clear 30x35, quantity: 730, due: "2027-01-18"}
+  - {product: PP clear 40x25, quantity: 320, due: "2027-01-18"}
+  - {product: PP clear 45x35, quantity: 690, due: "2027-01-18"}
+  - {product: PP clear 50x30, quantity: 340, due: "2027-01-18"}
+  - {product: LDPE clear 65x35, quantity: 460, due: "2027-01-19"}
+  - {product: LDPE white 25x35, quantity: 320, due: "2027-01-19"}
+  - {product: LDPE white 30x30, quantity: 340, due: "2027-01-19"}
+  - {product: LDPE white 60x25, quantity: 240, due: "2027-01-19"}
+  - {product: HDPE white 35x35, quantity: 360, due: "2027-01-19"}
+  - {product: HDPE white 45x30, quantity: 440, due: "2027-01-19"}
+  - {product: HDPE blue 45x40, quantity: 570, due: "2027-01-19"}
+  - {product: HDPE blue 55x25, quantity: 450, due: "2027-01-19"}
+  - {product: HDPE blue 60x40, quantity: 750, due: "2027-01-19"}
+  - {product: rPE black 25x30, quantity: 470, due: "2027-01-19"}
+  - {product: rPE black 50x40, quantity: 420, due: "2027-01-19"}
+  - {product: PP clear 25x35, quantity: 500, due: "2027-01-19"}
+  - {product: PP clear 40x25, quantity: 190, due: "2027-01-19"}
+  - {product: PP clear 45x35, quantity: 460, due: "2027-01-19"}
+  - {product: LDPE clear 35x40, quantity: 330, due: "2027-01-20"}
+  - {product: LDPE clear 55x40, quantity: 310, due: "2027-01-20"}
+  - {product: LDPE white 25x35, quantity: 400, due: "2027-01-20"}
+  - {product: LDPE white 30x30, quantity: 380, due: "2027-01-20"}
+  - {product: LDPE white 40x25, quantity: 170, due: "2027-01-20"}
+  - {product: HDPE white 25x40, quantity: 350, due: "2027-01-20"}
+  - {product: HDPE white 35x35, quantity: 360, due: "2027-01-20"}
+  - {product: HDPE blue 25x25, quantity: 250, due: "2027-01-20"}
+  - {product: HDPE blue 45x40, quantity: 660, due: "2027-01-20"}
+  - {product: HDPE blue 55x25, quantity: 490, due: "2027-01-20"}
+  - {product: HDPE blue 60x40, quantity: 710, due: "2027-01-20"}
+  - {product: HDPE blue 65x35, quantity: 710, due: "2027-01-20"}
+  - {product: rPE black 60x25, quantity: 350, due: "2027-01-20"}
+  - {product: PP clear 25x35, quantity: 700, due: "2027-01-20"}
+  - {product: PP clear 50x30, quantity: 250, due: "2027-01-20"}
+  - {product: LDPE clear 35x40, quantity: 630, due: "2027-01-21"}
+  - {product: LDPE clear 45x35, quantity: 280, due: "2027-01-21"}
+  - {product: LDPE clear 55x40, quantity: 410, due: "2027-01-21"}
+  - {product: LDPE white 25x35, quantity: 330, due: "2027-01-21"}
+  - {product: LDPE white 35x35, quantity: 210, due: "2027-01-21"}
+  - {product: HDPE white 45x30, quantity: 210, due: "2027-01-21"}
+  - {product: HDPE white 50x40, quantity: 360, due: "2027-01-21"}
+  - {product: HDPE blue 25x25, quantity: 270, due: "2027-01-21"}
+  - {product: HDPE blue 60x40, quantity: 870, due: "2027-01-21"}
+  - {product: HDPE blue 65x35, quantity: 380, due: "2027-01-21"}
+  - {product: rPE black 25x30, quantity: 330, due: "2027-01-21"}
+  - {product: rPE black 40x30, quantity: 560, due: "2027-01-21"}
+  - {product: rPE black 50x40, quantity: 290, due: "2027-01-21"}
+  - {product: PP clear 25x35, quantity: 370, due: "2027-01-21"}
+  - {product: PP clear 30x35, quantity: 560, due: "2027-01-21"}
+  - {product: PP clear 40x25, quantity: 370, due: "2027-01-21"}
+  - {product: PP clear 45x35, quantity: 500, due: "2027-01-21"}
+  - {product: PP clear 50x30, quantity: 350, due: "2027-01-21"}
+  - {product: LDPE clear 25x40, quantity: 780, due: "2027-01-22"}
+  - {product: LDPE clear 45x35, quantity: 420, due: "2027-01-22"}
+  - {product: LDPE white 60x25, quantity: 230, due: "2027-01-22"}
+  - {product: HDPE white 35x35, quantity: 430, due: "2027-01-22"}
+  - {product: HDPE white 45x30, quantity: 350, due: "2027-01-22"}
+  - {product: HDPE white 60x40, quantity: 490, due: "2027-01-22"}
+  - {product: HDPE blue 25x25, quantity: 490, due: "2027-01-22"}
+  - {product: rPE black 25x30, quantity: 240, due: "2027-01-22"}
+  - {product: rPE black 50x40, quantity: 330, due: "2027-01-22"}
+  - {product: rPE black 60x25, quantity: 350, due: "2027-01-22"}
+  - {product: PP clear 40x25, quantity: 250, due: "2027-01-22"}
+  - {product: PP clear 50x30, quantity: 470, due: "2027-01-22"}
+outlet_stock:
+  - {outlet: Recife, product: LDPE clear 25x40, stock: 10, limit: 180}
+  - {outlet: Caruaru, product: LDPE clear 25x40, stock: 50, limit: 200}
+  - {outlet: Olinda, product: LDPE clear 25x40, stock: 50, limit: 150}
+  - {outlet: Recife, product: LDPE clear 35x40, stock: 10, limit: 190}
+  - {outlet: Caruaru, product: LDPE clear 35x40, stock: 10, limit: 240}
+  - {outlet: Olinda, product: LDPE clear 35x40, stock: 40, limit: 170}
+  - {outlet: Recife, product: LDPE clear 45x35, stock: 30, limit: 180}
+  - {outlet: Caruaru, product: LDPE clear 45x35, stock: 20, limit: 120}
+  - {outlet: Olinda, product: LDPE clear 45x35, stock: 40, limit: 150}
+  - {outlet: Recife, product: LDPE clear 55x40, stock: 20, limit: 160}
+  - {outlet: Caruaru, product: LDPE clear 55x40, stock: 20, limit: 120}
+  - {outlet: Olinda, product: LDPE clear 55x40, stock: 20, limit: 190}
+  - {outlet: Recife, product: LDPE clear 65x35, stock: 40, limit: 200}
+  - {outlet: Caruaru, product: LDPE clear 65x35, stock: 10, limit: 130}
+  - {outlet: Olinda, product: LDPE clear 65x35, stock: 30, limit: 190}
+  - {outlet: Recife, product: LDPE white 25x35, stock: 20, limit: 70}
+  - {outlet: Caruaru, product: LDPE white 25x35, stock: 20, limit: 100}
+  - {outlet: Olinda, product: LDPE white 25x35, stock: 10, limit: 120}
+  - {outlet: Recife, product: LDPE white 30x30, stock: 30, limit: 180}
+  - {outlet: Caruaru, product: LDPE white 30x30, stock: 30, limit: 90}
+  - {outlet: Olinda, product: LDPE white 30x30, stock: 0, limit: 180}
+  - {outlet: Recife, product: LDPE white 35x35, stock: 30, limit: 100}
+  - {outlet: Caruaru, product: LDPE white 35x35, stock: 0, limit: 90}
+  - {outlet: Olinda, product: LDPE white 35x35, stock: 10, limit: 140}
+  - {outlet: Recife, product: LDPE white 40x25, stock: 10, limit: 90}
+  - {outlet: Caruaru, product: LDPE white 40x25, stock: 20, limit: 90}
+  - {outlet: Olinda, product: LDPE white 40x25, stock: 10, limit: 70}
+  - {outlet: Recife, product: LDPE white 60x25, stock: 10, limit: 70}
+  - {outlet: Caruaru, product: LDPE white 60x25, stock: 0, limit: 50}
+  - {outlet: Olinda, product: LDPE white 60x25, stock: 20, limit: 60}
+  - {outlet: Recife, product: HDPE white 25x40, stock: 30, limit: 180}
+  - {outlet: Caruaru, product: HDPE white 25x40, stock: 20, limit: 230}
+  - {outlet: Olinda, product: HDPE white 25x40, stock: 40, limit: 120}
+  - {outlet: Recife, product: HDPE white 35x35, stock: 0, limit: 170}
+  - {outlet: Caruaru, product: HDPE white 35x35, stock: 10, limit: 220}
+  - {outlet: Olinda, product: HDPE white 35x35, stock: 40, limit: 190}
+  - {outlet: Recife, product: HDPE white 45x30, stock: 30, limit: 90}
+  - {outlet: Caruaru, product: HDPE white 45x30, stock: 20, limit: 90}
+  - {outlet: Olinda, product: HDPE white 45x30, stock: 20, limit: 170}
+  - {outlet: Recife, product: HDPE white 50x40, stock: 10, limit: 130}
+  - {outlet: Caruaru, product: HDPE white 50x40, stock: 10, limit: 100}
+  - {outlet: Olinda, product: HDPE white 50x40, stock: 10, limit: 110}
+  - {outlet: Recife, product: HDPE white 60x40, stock: 40, limit: 200}
+  - {outlet: Caruaru, product: HDPE white 60x40, stock: 50, limit: 210}
+  - {outlet: Olinda, product: HDPE white 60x40, stock: 50, limit: 130}
+  - {outlet: Recife, product: HDPE blue 25x25, stock: 20, limit: 150}
+  - {outlet: Caruaru, product: HDPE blue 25x25, stock: 0, limit: 130}
+  - {outlet: Olinda, product: HDPE blue 25x25, stock: 30, limit: 110}
+  - {outlet: Recife, product: HDPE blue 45x40, stock: 20, limit: 300}
+  - {outlet: Caruaru, product: HDPE blue 45x40, stock: 50, limit: 210}
+  - {outlet: Olinda, product: HDPE blue 45x40, stock: 30, limit: 160}
+  - {outlet: Recife, product: HDPE blue 55x25, stock: 10, limit: 80}
+  - {outlet: Caruaru, product: HDPE blue 55x25, stock: 20, limit: 130}
+  - {outlet: Olinda, product: HDPE blue 55x25, stock: 0, limit: 170}
+  - {outlet: Recife, product: HDPE blue 60x40, stock: 40, limit: 320}
+  - {outlet: Caruaru, product: HDPE blue 60x40, stock: 50, limit: 190}
+  - {outlet: Olinda, product: HDPE blue 60x40, stock: 60, limit: 320}
+  - {outlet: Recife, product: HDPE blue 65x35, stock: 0, limit: 280}
+  - {outlet: Caruaru, product: HDPE blue 65x35, stock: 30, limit: 270}
+  - {outlet: Olinda, product: HDPE blue 65x35, stock: 50, limit: 230}
+  - {outlet: Recife, product: rPE black 25x30, stock: 0, limit: 80}
+  - {outlet: Caruaru, product: rPE black 25x30, stock: 10, limit: 90}
+  - {outlet: Olinda, product: rPE black 25x30, stock: 30, limit: 160}
+  - {outlet: Recife, product: rPE black 30x30, stock: 10, limit: 90}
+  - {outlet: Caruaru, product: rPE black 30x30, stock: 20, limit: 70}
+  - {outlet: Olinda, product: rPE black 30x30, stock: 0, limit: 120}
+  - {outlet: Recife, product: rPE black 40x30, stock: 10, limit: 140}
+  - {outlet: Caruaru, product: rPE black 40x30, stock: 10, limit: 200}
+  - {outlet: Olinda, product: rPE black 40x30, stock: 40, limit: 160}
+  - {outlet: Recife, product: rPE black 50x40, stock: 0, limit: 80}
+  - {outlet: Caruaru, product: rPE black 50x40, stock: 0, limit: 80}
+  - {outlet: Olinda, product: rPE black 50x40, stock: 0, limit: 110}
+  - {outlet: Recife, product: rPE black 60x25, stock: 30, limit: 110}
+  - {outlet: Caruaru, product: rPE black 60x25, stock: 10, limit: 110}
+  - {outlet: Olinda, product: rPE black 60x25, stock: 20, limit: 180}
+  - {outlet: Recife, product: PP clear 25x35, stock: 20, limit: 200}
+  - {outlet: Caruaru, product: PP clear 25x35, stock: 30, limit: 140}
+  - {outlet: Olinda, product: PP clear 25x35, stock: 0, limit: 210}
+  - {outlet: Recife, product: PP clear 30x35, stock: 20, limit: 210}
+  - {outlet: Caruaru, product: PP clear 30x35, stock: 0, limit: 150}
+  - {outlet: Olinda, product: PP clear 30x35, stock: 40, limit: 110}
+  - {outlet: Recife, product: PP clear 40x25, stock: 10, limit: 110}
+  - {outlet: Caruaru, product: PP clear 40x25, stock: 10, limit: 140}
+  - {outlet: Olinda, product: PP clear 40x25, stock: 0, limit: 100}
+  - {outlet: Recife, product: PP clear 45x35, stock: 40, limit: 140}
+  - {outlet: Caruaru, product: PP clear 45x35, stock: 40, limit: 180}
+  - {outlet: Olinda, product: PP clear 45x35, stock: 30, limit: 130}
+  - {outlet: Recife, product: PP clear 50x30, stock: 10, limit: 110}
+  - {outlet: Caruaru, product: PP clear 50x30, stock: 10, limit: 180}
+  - {outlet: Olinda, product: PP clear 50x30, stock: 30, limit: 180}
