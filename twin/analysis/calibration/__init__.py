@@ -1,0 +1,1 @@
+"""Statistics that turn a production log into times, stops, shifts and waits."""

@@ -1,0 +1,81 @@
+"""All that a forecast is told about later work. No time passes through here but the day of an order's release."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from twin.analysis.calibration.distributions import ENOUGH
+from twin.analysis.calibration.records import Log, Report
+from twin.analysis.calibration.visits import Job, order_quantity
+from twin.analysis.calibration.waits import release_of
+
+
+@dataclass(frozen=True, slots=True)
+class Outstanding:
+    """An order with work after the cutoff. `past` is what was done before it, if anything."""
+
+    order: str
+    product: str
+    quantity: float
+    release: float
+    steps: tuple[str, ...]
+    machines: tuple[str, ...]  # one per step, used only for a step that history has never seen
+    past: Job | None
+
+
+class Habits:
+    """Where in a route each step usually comes, and which step closes an order."""
+
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        places = defaultdict(list)
+        self._routes: dict[str | None, list[set[str]]] = defaultdict(list)
+        for job in jobs:
+            for index, stage in enumerate(sorted(job.stages, key=lambda stage: stage.end)):
+                places[stage.step].append((index + 0.5) / len(job.stages))
+            for key in (job.product, None):
+                self._routes[key].append({stage.step for stage in job.stages})
+        self._places = {step: fmean(shares) for step, shares in places.items()}
+
+    def in_order(self, steps: Iterable[str]) -> list[str]:
+        return sorted(steps, key=lambda step: (int(step) if step.isdecimal() else self._places.get(step, 0.5), step))
+
+    def closing_step(self, product: str) -> str | None:
+        """The highest numbered step, or the latest of those that at least half of the orders take."""
+        routes = self._routes.get(product, [])
+        if routes and all(step.isdecimal() for route in routes for step in route):
+            return self.in_order(set().union(*routes))[-1]
+        routes = routes if len(routes) >= ENOUGH else self._routes[None]
+        counts = Counter(step for route in routes for step in route)
+        usual = [step for step, count in counts.items() if count >= len(routes) / 2]
+        return self.in_order(usual)[-1] if usual else None
+
+    def is_finished(self, reports: Sequence[Report]) -> bool:
+        """Whether an order's rows show its closing step, with at least half of the pieces if they count any."""
+        step = self.closing_step(reports[0].product)
+        closing = [report for report in reports if report.step == step]
+        counts = [report.completed for report in closing if report.completed is not None]
+        return sum(counts) >= order_quantity(reports) / 2 if counts else bool(closing) or step is None
+
+
+def work_by_job(log: Log) -> dict[tuple[str, str], list[Report]]:
+    rows = defaultdict(list)
+    for report in log.reports:
+        if report.is_work:
+            rows[report.order, report.product].append(report)
+    return dict(sorted(rows.items()))
+
+
+def outstanding(log: Log, cutoff: float, history: Sequence[Job], habits: Habits) -> list[Outstanding]:
+    """Steps are put in their usual order, because the order in which they really ran would give their times away."""
+    pasts = {(job.order, job.product): job for job in history}
+    told = []
+    for (order, product), reports in work_by_job(log).items():
+        later = [report for report in reports if report.end > cutoff]
+        if later:
+            steps = habits.in_order({report.step for report in later})
+            machines = [min(report.machine for report in later if report.step == step) for step in steps]
+            release = release_of(min(report.start for report in reports), log.clock)
+            quantity, past = order_quantity(reports), pasts.get((order, product))
+            told.append(Outstanding(order, product, quantity, release, tuple(steps), tuple(machines), past))
+    return told

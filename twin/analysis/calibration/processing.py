@@ -1,0 +1,165 @@
+"""Processing times: (time + quantity x time_per_unit) x noise, with thin samples leaning on their neighbours."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import optimize
+
+from twin.analysis.calibration.distributions import ENOUGH, Fit, Sample, fit
+from twin.analysis.calibration.records import SECOND
+from twin.analysis.calibration.visits import Visit
+from twin.model.durations import Duration
+
+Key = tuple[str | None, str | None, str | None]  # product, step, machine; None is any
+FEWEST_REPEATS = 4  # degrees of freedom before a pool can tell noise from differences between its members
+
+
+@dataclass(frozen=True, slots=True)
+class Processing:
+    """`noise` has a mean of about 1, and multiplies both parts."""
+
+    fixed: float
+    per_unit: float
+    noise: Fit
+
+    @property
+    def time(self) -> Duration | None:
+        return self.noise.duration.scaled(self.fixed) if self.fixed or not self.per_unit else None
+
+    @property
+    def time_per_unit(self) -> Duration | None:
+        return self.noise.duration.scaled(self.per_unit) if self.per_unit else None
+
+    def of(self, quantity: float) -> Duration:
+        return self.noise.duration.scaled(self.fixed + quantity * self.per_unit)
+
+
+class ProcessingTimes:
+    def __init__(self, visits: Sequence[Visit]) -> None:
+        self._measured: dict[Key, list[Visit]] = defaultdict(list)
+        self._stated: dict[str, list[float]] = defaultdict(list)
+        self._pools: dict[Key, _Pool] = {}
+        self._fitted: dict[Key, Processing] = {}
+        for visit in visits:
+            if visit.minutes:
+                for key in dict.fromkeys([_key(visit), *_wider(*_key(visit))]):
+                    self._measured[key].append(visit)
+            else:
+                runs = [report.end - report.start for report in visit.reports if report.kind == "run"]
+                self._stated[visit.machine] += [sum(runs)] if runs else []
+
+    def get(self, product: str, step: str, machine: str) -> Processing:
+        key = (product, step, machine)
+        if key not in self._fitted:
+            self._fitted[key] = self._fit(product, step, machine)
+        return self._fitted[key]
+
+    def _fit(self, product: str, step: str, machine: str) -> Processing:
+        key = (product, step, machine)
+        own = self._measured.get(key, [])
+        if len(own) >= ENOUGH or _agree(own):
+            return self._pool(key).whole()
+        if (None, None, machine) not in self._measured and self._stated.get(machine):
+            noise = Fit(Duration.fixed(1), 0, pool="times that were filled in", pooled=len(self._stated[machine]))
+            return Processing(float(np.median(self._stated[machine])), 0.0, noise)
+        for wider in _wider(*key):
+            if len(self._measured.get(wider, [])) >= ENOUGH and (not own or self._pool(wider).has_repeats):
+                return self._pool(wider).member(key)
+        if own:
+            return self._pool(key).whole()
+        nearest = next((wider for wider in _wider(*key) if wider in self._measured), None)
+        return self._pool(nearest).member(key) if nearest else Processing(0.0, 0.0, Fit(Duration.fixed(1), 0))
+
+    def _pool(self, key: Key) -> "_Pool":
+        if key not in self._pools:
+            self._pools[key] = _Pool(key, self._measured[key])
+        return self._pools[key]
+
+
+class _Pool:
+    """Visits that share a line of time against quantity and a shape of noise. Each member has a level of its own."""
+
+    def __init__(self, key: Key, visits: Sequence[Visit]) -> None:
+        self._name = ", ".join(f"step {part}" if part == key[1] else part for part in key if part) or "the whole log"
+        minutes, quantities = np.array([(visit.minutes, visit.quantity) for visit in visits], dtype=float).T
+        self._fixed, self._per_unit = fit_line(quantities, minutes)
+        expected = self._fixed + self._per_unit * quantities
+        self._ratios, self._resolution = minutes / expected, 2 * SECOND / float(expected.min())
+        members = defaultdict(list)
+        for visit, ratio in zip(visits, self._ratios, strict=True):
+            members[_key(visit)].append(ratio)
+        self._members = {member: np.array(ratios) for member, ratios in members.items()}
+        self.has_repeats = len(visits) - len(members) >= FEWEST_REPEATS
+        self._noises: dict[bool, Fit] = {}
+
+    def whole(self) -> Processing:
+        return Processing(self._fixed, self._per_unit, self._noise(within=False))
+
+    def member(self, key: Key) -> Processing:
+        own = self._members.get(key)
+        level = 1.0 if own is None else 1 + self._trust(len(own)) * (float(own.mean()) - 1)
+        noise = self._noise(within=own is not None)
+        noise = replace(noise, samples=0 if own is None else len(own), pool=self._name, pooled=len(self._ratios))
+        return Processing(self._fixed * level, self._per_unit * level, noise)
+
+    def _residuals(self) -> Sample:
+        """Logarithms about each member's own mean, widened for the degree of freedom that the mean took."""
+        repeated = [np.log(ratios) for ratios in self._members.values() if len(ratios) > 1]
+        return np.concatenate([(logs - logs.mean()) * math.sqrt(len(logs) / (len(logs) - 1)) for logs in repeated])
+
+    def _trust(self, samples: int) -> float:
+        """Empirical Bayes: the weight of a member's own mean, high where members differ more than they scatter."""
+        within = float(np.mean(self._residuals() ** 2))
+        means, sizes = np.array([(np.log(ratios).mean(), len(ratios)) for ratios in self._members.values()]).T
+        between = max(float(means.var(ddof=1) - within * np.mean(1 / sizes)), 0.0) if len(means) > 1 else 0.0
+        return between / (between + within / samples) if between else 0.0
+
+    def _noise(self, *, within: bool) -> Fit:
+        if within not in self._noises:
+            ratios = np.exp(self._residuals()) if within else self._ratios
+            self._noises[within] = fit(ratios / ratios.mean(), self._resolution)
+        return self._noises[within]
+
+
+def fit_line(quantities: Sample, minutes: Sample) -> tuple[float, float]:
+    """A time per task, per unit, or both: whichever has the lowest BIC, with errors in proportion to the time."""
+    lines = [(float(minutes.mean()), 0.0)]
+    if np.ptp(quantities) > 0:
+        lines.append((0.0, float(np.mean(minutes / quantities))))
+    if np.ptp(quantities) > 0 and len(minutes) > 2:
+        design = np.column_stack([np.ones_like(quantities), quantities])
+        expected = np.full_like(minutes, minutes.mean())
+        for _ in range(12):
+            line = optimize.nnls(design / expected[:, None], minutes / expected)[0]
+            expected = (expected + design @ line) / 2
+        line *= np.mean(minutes / (design @ line))
+        lines.append((float(line[0]), float(line[1])))
+
+    def bic(line: tuple[float, float]) -> float:
+        ratios = minutes / (line[0] + line[1] * quantities)
+        deviance = max(float(np.mean(ratios - 1 - np.log(ratios))), (SECOND / float(minutes.min())) ** 2 / 4)
+        return len(minutes) * math.log(deviance) + np.count_nonzero(line) * math.log(len(minutes))
+
+    return min(lines, key=bic)
+
+
+def _agree(visits: Sequence[Visit]) -> bool:
+    """Several visits that took the same time, or the same time per unit, need no help."""
+    if len(visits) < 2:
+        return False
+    minutes, quantities = np.array([(visit.minutes, visit.quantity) for visit in visits], dtype=float).T
+    paced = quantities * minutes.sum() / quantities.sum()
+    return bool(min(np.ptp(minutes), np.ptp(minutes - paced)) <= 2 * SECOND)
+
+
+def _key(visit: Visit) -> tuple[str, str, str]:
+    return visit.product, visit.step, visit.machine
+
+
+def _wider(product: str, step: str, machine: str) -> list[Key]:
+    """Pools, nearest first. A step's number, unlike its name, means nothing across products."""
+    named: list[Key] = [] if step.isdecimal() else [(None, step, None)]
+    return [(product, step, None), (None, step, machine), *named, (None, None, machine), (None, None, None)]

@@ -1,0 +1,58 @@
+"""A production log once it is read. Times are minutes from the midnight before its first row."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from twin.model.clock import Clock
+
+Kind = Literal["run", "setup", "repair", "sample", "idle", "closed"]
+SECOND = 1 / 60
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """One row. `quantity` is the order's or the lot's; `completed` is what this row alone reports as done."""
+
+    row: int
+    machine: str
+    start: float
+    end: float
+    kind: Kind = "run"
+    order: str = ""
+    product: str = ""
+    step: str = ""
+    quantity: float | None = None
+    completed: float | None = None
+    due: float | None = None
+    measured: bool = True  # False: its times were filled in, so it shows a route but no duration
+
+    @property
+    def is_work(self) -> bool:
+        return self.kind in ("run", "setup") and bool(self.order)
+
+
+@dataclass(frozen=True, slots=True)
+class SetAside:
+    row: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class Log:
+    """`columns` gives the header that was read for each role."""
+
+    clock: Clock
+    reports: tuple[Report, ...] = field(repr=False)
+    set_aside: tuple[SetAside, ...] = field(default=(), repr=False)
+    name: str = ""
+    rows: int = 0
+    columns: dict[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def end(self) -> float:
+        return max(report.end for report in self.reports)
+
+    def before(self, instant: float) -> "Log":
+        """The log as it stood then: a row is written when its work ends."""
+        return replace(self, reports=tuple(report for report in self.reports if report.end <= instant))

@@ -1,0 +1,52 @@
+"""The naive forecast, and how forecasts of completion are scored."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from twin.analysis.calibration.briefing import Habits, Outstanding, work_by_job
+from twin.analysis.calibration.distributions import Sample
+from twin.analysis.calibration.plant import FittedPlant
+from twin.analysis.calibration.waits import release_of
+
+FEWEST_ORDERS = 5
+
+
+def naive_forecast(plant: FittedPlant, habits: Habits, orders: Sequence[Outstanding], cutoff: float) -> list[Sample]:
+    """Each finished order's lead time per step, times the steps to go, from the release or the cutoff."""
+    rows = work_by_job(plant.log)
+    jobs = [job for job in plant.jobs if habits.is_finished(rows[job.order, job.product])] or plant.jobs
+    steps = {job: {stage.step for stage in job.stages} for job in jobs}
+    paces = np.array([(job.end - release_of(job.start, plant.log.clock)) / len(steps[job]) for job in jobs])
+    return [max(order.release, cutoff) + len(order.steps) * paces for order in orders]
+
+
+def quantiles(sample: Sample, limit: float) -> Sample:
+    """p10, p50 and p90 of the outcomes up to `limit`; the limit itself if there are none."""
+    possible = sample[sample <= limit]
+    return np.quantile(possible, (0.1, 0.5, 0.9), method="weibull") if len(possible) else np.full(3, limit)
+
+
+def scores_of(orders: pd.DataFrame) -> pd.DataFrame:
+    """Errors of the median, positive when it is too late, and how often the outcome lay from p10 to p90."""
+    groups = {"all": orders} | dict(iter(orders.groupby("group")))
+    return pd.DataFrame(
+        {"forecast": name, "group": group, "conditioned": not prefix, **_score(rows, prefix + name)}
+        for prefix in ("", "unconditioned_")
+        for group, rows in groups.items()
+        for name in ("twin", "naive")
+    )
+
+
+def _score(orders: pd.DataFrame, name: str) -> dict[str, float]:
+    actual, low, high = orders["actual"], orders[f"{name}_p10"], orders[f"{name}_p90"]
+    errors = orders[f"{name}_p50"] - actual
+    return {
+        "orders": len(orders),
+        "mean_absolute_error": errors.abs().mean(),
+        "median_absolute_error": errors.abs().median(),
+        "bias": errors.mean(),
+        "coverage": actual.between(low - 1, high + 1).mean(),  # logs are kept to the minute
+        "interval_width": (high - low).mean(),
+    }

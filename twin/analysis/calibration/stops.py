@@ -1,0 +1,126 @@
+"""What keeps a machine from processing: setups and changeovers, failures and samples."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from twin.analysis.calibration.distributions import ENOUGH, Fit, fit
+from twin.analysis.calibration.records import SECOND, Kind, Report
+from twin.analysis.calibration.visits import Stopwatch, Visit
+from twin.model.durations import Duration
+from twin.model.rows import ANY, IDLE
+
+ENOUGH_FOR_A_PAIR = 5
+
+
+@dataclass(frozen=True)
+class Setups:
+    """A machine's time before every task, and what it needs on top of that between two families."""
+
+    every_task: Fit | None = None
+    changeovers: dict[tuple[str, str], Fit] = field(default_factory=dict)
+
+    def between(self, earlier: str, later: str) -> Fit | None:
+        general = self.changeovers.get((IDLE if earlier == IDLE else ANY, ANY))
+        return None if earlier == later else self.changeovers.get((earlier, later), general)
+
+
+@dataclass(frozen=True, slots=True)
+class Stops:
+    """Minutes of processing between stops, and how long each lasts."""
+
+    between: Fit
+    length: Fit
+
+
+def fit_setups(visits: Sequence[Visit], families: Mapping[str, str]) -> Setups:
+    """From one machine's visits. A product is its own family unless `families` says otherwise."""
+    if not any(visit.setup for visit in visits):
+        return Setups()
+    pairs = defaultdict(list)
+    earlier = IDLE
+    for visit in sorted(visits, key=lambda visit: visit.start):
+        later = families.get(visit.product, visit.product)
+        pairs[earlier, later].append(visit.setup)
+        earlier = later
+    staying = [minutes for (earlier, later), sample in pairs.items() if earlier == later for minutes in sample]
+    changing = {pair: sample for pair, sample in pairs.items() if pair[0] != pair[1]}
+    changes = [minutes for pair, sample in changing.items() if pair[0] != IDLE for minutes in sample]
+    if any(staying) and not _longer(changes, staying):
+        return Setups(fit([visit.setup for visit in visits]))
+    every_task = fit(staying) if any(staying) else None
+    base = every_task.duration.mean if every_task else 0.0
+
+    def extra(sample: Sequence[float]) -> Fit:
+        mean = float(np.mean(sample))
+        return fit(sample).scaled(max(mean - base, 0.0) / mean if mean else 1.0)
+
+    rows = {(IDLE, ANY): extra(sample) for pair, sample in changing.items() if pair[0] == IDLE}
+    if changes:
+        rows[ANY, ANY] = extra(changes)
+    if rows.get((ANY, ANY)) and rows[ANY, ANY].duration.varies:
+        rows |= {pair: extra(sample) for pair, sample in sorted(changing.items()) if _stands_alone(sample)}
+    return Setups(every_task, rows)
+
+
+def fit_stops(by_machine: Mapping[str, Sequence[Report]], kind: Kind, stopwatch: Stopwatch) -> dict[str, Stops]:
+    """For each machine that had such stops. A few stops give only a rate, and borrow the plant's lengths."""
+    histories = {machine: _history(reports, kind, stopwatch) for machine, reports in by_machine.items()}
+    every_length = [length for _, lengths in histories.values() for length in lengths]
+    fitted = {}
+    for machine, (gaps, lengths) in histories.items():
+        complete = gaps[:-1]  # the last was cut short by the log's end
+        if not complete or not sum(gaps) or not every_length:
+            continue
+        if len(complete) >= ENOUGH and min(complete) > 0:
+            between = fit(complete, resolution=10 * SECOND)
+        else:
+            between = Fit(Duration("exponential", (sum(gaps) / len(complete),)), len(complete))
+        if _stands_alone(lengths) or len(lengths) == len(every_length):
+            length = fit(lengths)
+        else:
+            length = replace(fit(every_length), samples=len(lengths), pool="all machines", pooled=len(every_length))
+        fitted[machine] = Stops(between, length)
+    return fitted
+
+
+def _history(reports: Sequence[Report], kind: Kind, stopwatch: Stopwatch) -> tuple[list[float], list[float]]:
+    """Processing minutes before each stop and after the last, and the lengths of the stops that were measured."""
+    stops: list[list[Report]] = []
+    gaps = [0.0]
+    counted = 0.0  # processing up to here is in `gaps`
+    runs: list[Report] = []
+
+    def count(until: float) -> float:
+        parts = [replace(run, start=max(run.start, counted), end=min(run.end, until)) for run in runs]
+        return stopwatch.minutes([part for part in parts if part.end > part.start])
+
+    if not any(report.kind == kind for report in reports):
+        return gaps, []
+    for report in sorted(reports, key=lambda report: (report.start, report.end)):
+        if report.kind == "run":
+            runs.append(report)
+        elif report.kind == kind:
+            gaps[-1] += count(report.start)
+            counted = max(counted, report.end)
+            runs = [run for run in runs if run.end > counted]
+            if gaps[-1] or not stops:  # without processing in between, it is the same stop going on
+                stops.append([])
+                gaps.append(0.0)
+            stops[-1].append(report)
+    gaps[-1] += count(float("inf"))
+    return gaps, [minutes for rows in stops if (minutes := stopwatch.minutes(rows))]
+
+
+def _stands_alone(sample: Sequence[float]) -> bool:
+    return len(sample) >= ENOUGH_FOR_A_PAIR or (len(sample) > 1 and max(sample) - min(sample) <= 2 * SECOND)
+
+
+def _longer(sample: Sequence[float], other: Sequence[float]) -> bool:
+    """By more than two standard errors."""
+    if not sample:
+        return False
+    error = np.sqrt(np.var(sample) / len(sample) + np.var(other) / len(other))
+    return bool(np.mean(sample) - np.mean(other) > 2 * error + 2 * SECOND)

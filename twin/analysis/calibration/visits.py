@@ -1,0 +1,171 @@
+"""From rows to visits: all that one machine did for one step of one order, however many rows it took."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from twin.analysis.calibration.records import Report
+from twin.model.calendar import Calendar, Window, merge
+
+NEARLY_ALL = 0.9  # of an order's quantity: the rest may have been scrapped
+
+
+@dataclass(eq=False)
+class Visit:
+    order: str
+    product: str
+    step: str
+    machine: str
+    reports: list[Report] = field(default_factory=list, repr=False)
+    minutes: float | None = None  # of measured processing
+    setup: float = 0.0
+    quantity: float = 1.0
+
+    @property
+    def start(self) -> float:
+        """Of processing: a setup may begin before the material has arrived."""
+        return min([report.start for report in self.reports if report.kind == "run"] or [self.reports[0].start])
+
+    @property
+    def end(self) -> float:
+        return max(report.end for report in self.reports)
+
+
+@dataclass(eq=False)
+class Stage:
+    """One step of one order, with a visit for each machine that shared it."""
+
+    step: str
+    visits: list[Visit] = field(default_factory=list)
+
+    @property
+    def start(self) -> float:
+        return min(visit.start for visit in self.visits)
+
+    @property
+    def end(self) -> float:
+        return max(visit.end for visit in self.visits)
+
+
+@dataclass(eq=False)
+class Job:
+    """An order's way through the shop. Stages are in order of start."""
+
+    order: str
+    product: str
+    stages: list[Stage]
+    quantity: float = 1.0
+    due: float | None = None
+
+    @property
+    def start(self) -> float:
+        return min(stage.start for stage in self.stages)
+
+    @property
+    def end(self) -> float:
+        return max(stage.end for stage in self.stages)
+
+
+class Stopwatch:
+    """Minutes that rows really took: less nights and weekends that they span, and stops reported within them."""
+
+    def __init__(self, reports: Iterable[Report], calendars: Mapping[str, Calendar]) -> None:
+        self._calendars = calendars
+        stops = defaultdict(list)
+        for report in reports:
+            if report.kind in ("repair", "sample", "closed") and report.measured:
+                stops[report.machine].append((report.start, report.end))
+        self._stops = {machine: merge(spans) for machine, spans in stops.items()}
+
+    def minutes(self, reports: Sequence[Report]) -> float:
+        """For rows of one machine and kind. Time that several of them cover counts once."""
+        total = 0.0
+        for start, end in merge((report.start, report.end) for report in reports if report.measured):
+            pauses = self._closed_within(reports[0].machine, start, end)
+            if reports[0].kind == "run":
+                pauses += self._stops_within(reports[0].machine, start, end)
+            total += end - start - sum(last - first for first, last in merge(pauses))
+        return total
+
+    def _closed_within(self, machine: str, start: float, end: float) -> list[Window]:
+        windows = list(self._calendars[machine].windows(start, end))
+        return [(windows[index - 1][1], windows[index][0]) for index in range(1, len(windows))]
+
+    def _stops_within(self, machine: str, start: float, end: float) -> list[Window]:
+        stops = self._stops.get(machine, [])
+        return [stop for stop in stops[bisect_left(stops, (start,)) : bisect_left(stops, (end,))] if stop[1] <= end]
+
+
+def jobs_of(reports: Iterable[Report], stopwatch: Stopwatch) -> list[Job]:
+    """One job per order and product, in order of start."""
+    grouped = defaultdict(list)
+    for report in sorted(reports, key=lambda report: (report.start, report.end, report.row)):
+        if report.is_work:
+            grouped[report.order, report.product].append(report)
+    jobs = [_job(rows, stopwatch) for rows in grouped.values()]
+    return sorted(jobs, key=lambda job: (job.start, job.order))
+
+
+def _job(reports: list[Report], stopwatch: Stopwatch) -> Job:
+    stages = _stages(reports)
+    for visit in (visit for stage in stages for visit in stage.visits):
+        runs = [report for report in visit.reports if report.kind == "run"]
+        setups = [report for report in visit.reports if report.kind == "setup"]
+        visit.minutes = stopwatch.minutes(runs) if any(report.measured for report in runs) else None
+        visit.setup = stopwatch.minutes(setups)
+    due = next((report.due for report in reports if report.due is not None), None)
+    job = Job(reports[0].order, reports[0].product, stages, order_quantity(reports), due)
+    for stage in stages:
+        _share(stage, job.quantity)
+    return job
+
+
+def order_quantity(reports: Sequence[Report]) -> float:
+    """Rows that all state one quantity state the order's, unless lots of a numbered step ran on several machines."""
+    lots: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    stated = {report.quantity for report in reports if report.quantity}
+    for report in reports:
+        if stated:
+            lots[report.step][report.machine] = max(lots[report.step][report.machine], report.quantity or 0.0)
+        else:
+            lots[report.step][report.machine] += report.completed or 0.0
+    if len(stated) == 1 and (not reports[0].step.isdecimal() or any(len(step) == 1 for step in lots.values())):
+        return stated.pop()
+    totals = [sum(step.values()) for step in lots.values()]
+    return (max(*stated, min(totals)) if stated else max(totals)) or 1.0
+
+
+def _stages(reports: list[Report]) -> list[Stage]:
+    """A step that the order comes back to is a new stage, unless pieces were left to do or steps are numbered."""
+    stages: list[Stage] = []
+    latest: dict[str, Stage] = {}
+    quantity = order_quantity(reports)
+    last_run = None
+    for report in reports:
+        stage = latest.get(report.step)
+        if stage is None or (last_run != report.step and not report.step.isdecimal() and _is_done(stage, quantity)):
+            stage = latest[report.step] = Stage(report.step)
+            stages.append(stage)
+        visit = next((visit for visit in stage.visits if visit.machine == report.machine), None)
+        if visit is None:
+            stage.visits.append(visit := Visit(report.order, report.product, report.step, report.machine))
+        visit.reports.append(report)
+        last_run = report.step if report.kind == "run" else last_run
+    return sorted(stages, key=lambda stage: (stage.start, int(stage.step) if stage.step.isdecimal() else 0))
+
+
+def _is_done(stage: Stage, quantity: float) -> bool:
+    reports = [report for visit in stage.visits for report in visit.reports]
+    counts = [report.completed for report in reports if report.completed is not None]
+    return sum(counts) >= NEARLY_ALL * quantity if counts else any(report.kind == "run" for report in reports)
+
+
+def _share(stage: Stage, quantity: float) -> None:
+    """Divide the order among a stage's machines: by pieces reported, by their lots, or else by time."""
+    completed = [sum(report.completed or 0.0 for report in visit.reports) for visit in stage.visits]
+    lots = [max(report.quantity or 0.0 for report in visit.reports) for visit in stage.visits]
+    minutes = [visit.minutes or 1.0 for visit in stage.visits]
+    weights = completed if all(completed) else lots if all(lots) and sum(lots) <= quantity else minutes
+    for visit, weight in zip(stage.visits, weights, strict=True):
+        visit.quantity = quantity * weight / sum(weights)

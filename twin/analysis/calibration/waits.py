@@ -1,0 +1,133 @@
+"""Waits between steps that no machine explains: outside processing, transport, paperwork, other priorities."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+from scipy import special, stats
+
+from twin.analysis.calibration.distributions import ENOUGH, GRID, Sample
+from twin.analysis.calibration.records import SECOND, Report
+from twin.analysis.calibration.visits import Job, Stage
+from twin.model.calendar import WEEK, Calendar, Window, merge
+from twin.model.clock import Clock
+
+RELEASE = ""  # stands for the step before an order's first
+LULL = 15.0  # minutes between two rows that do not make a machine idle
+FEW = 5
+HEAVIEST = 5  # weight of a wait almost as long as the log
+Key = tuple[str | None, str | None, str | None]  # product, earlier step, later step; None is any
+
+
+class Waits:
+    """From the end of one step until the next machine was last seen idle before it took the order.
+
+    Whatever follows that instant is queueing or closed time, which the twin works out for itself.
+    """
+
+    def __init__(
+        self,
+        jobs: Sequence[Job],
+        reports: Mapping[str, Sequence[Report]],
+        calendars: Mapping[str, Calendar],
+        clock: Clock,
+    ) -> None:
+        self._calendars = calendars
+        self._taken = {machine: _taken(rows, calendars[machine]) for machine, rows in reports.items()}
+        self._samples: dict[Key, list[float]] = defaultdict(list)
+        self._gaps: dict[Key, list[float]] = defaultdict(list)
+        by_job = []
+        for job in jobs:
+            earlier, ready = RELEASE, release_of(job.start, clock)
+            waits = []
+            for stage in sorted(job.stages, key=lambda stage: stage.end):
+                wait = max(self._arrival(stage) - ready, 0.0)
+                for key in _keys(job.product, earlier, stage.step):
+                    self._samples[key].append(wait)
+                waits.append((earlier, stage.step, wait))
+                earlier, ready = stage.step, stage.end
+            by_job.append((job.product, waits))
+            for first, second in pairwise(job.stages):
+                self._gaps[job.product, first.step, second.step].append(second.start - first.end)
+        span = max(job.end for job in jobs)
+        self._sorted = {key: _uncensored(sample, span) for key, sample in self._samples.items()}
+        self.correlation = _correlation([[self._score(product, *wait) for wait in waits] for product, waits in by_job])
+
+    def sample(self, product: str, earlier: str, later: str, waited: float = 0.0) -> Sample:
+        """Quantiles of the wait still to come, from the nearest pool with enough that lasted as long already."""
+        keys = [key for key in _keys(product, earlier, later) if key in self._sorted]
+        if waited > 0:
+            for key in (*keys, (None, None, None)):
+                if sum(wait > waited for wait in self._samples.get(key, ())) >= FEW:
+                    return self._sorted[key][self._sorted[key] > waited] - waited
+            return 2 * waited * GRID  # longer than almost any before it: about as long again
+        enough = (key for key in keys if len(self._samples[key]) >= ENOUGH)
+        return self._sorted[next(enough, keys[-1])] if keys else np.zeros(1)
+
+    def usual(self, product: str, earlier: str, later: str) -> float:
+        """For `min_wait`: a shortest gap that recurs to the second is a rule; otherwise the median wait."""
+        gaps = sorted(self._gaps.get((product, earlier, later), []))
+        if gaps and (abs(gaps[0]) <= SECOND or (len(gaps) > 1 and 0 < gaps[0] >= gaps[1] - 1.5 * SECOND)):
+            return max(gaps[0], 0.0)
+        median = float(np.median(self.sample(product, earlier, later)))
+        return min(median, max(gaps[-1], 0.0)) if gaps else median
+
+    def _score(self, product: str, earlier: str, later: str, wait: float) -> float:
+        sample = self.sample(product, earlier, later)
+        rank = (np.searchsorted(sample, wait, "left") + np.searchsorted(sample, wait, "right")) / 2
+        return float(special.ndtri((rank + 0.5) / (len(sample) + 1)))
+
+    def _arrival(self, stage: Stage) -> float:
+        """Work done in several sittings counts as one sitting that ends with the last."""
+        visit = max(stage.visits, key=lambda visit: visit.end)
+        minutes = visit.minutes or visit.reports[-1].end - visit.reports[-1].start
+        start = max(_retreat(self._calendars[visit.machine], visit.end, minutes), visit.start)
+        taken = self._taken[visit.machine]
+        index = bisect_right(taken, (start, np.inf)) - 1
+        return taken[index][0] if index >= 0 and start <= taken[index][1] else start
+
+
+def release_of(start: float, clock: Clock) -> float:
+    """A log has no releases: the midnight before an order's first work stands in."""
+    return clock.at(clock.moment(start).date())
+
+
+def _keys(product: str, earlier: str, later: str) -> list[Key]:
+    if earlier == RELEASE:
+        return [(product, earlier, later), (None, earlier, later), (None, earlier, None)]
+    return [(product, earlier, later), (None, earlier, later), (None, None, later), (None, None, None)]
+
+
+def _uncensored(waits: Sequence[float], span: float) -> Sample:
+    """A wait shows in a log only if both its ends do, so a long one counts for more."""
+    sample = np.sort(waits)
+    weights = span / np.maximum(span - sample, span / HEAVIEST)
+    shares = (np.arange(4 * len(sample)) + 0.5) / (4 * len(sample))
+    return sample[np.searchsorted(np.cumsum(weights) / weights.sum(), shares)]
+
+
+def _taken(reports: Sequence[Report], calendar: Calendar) -> list[Window]:
+    """When the machine was busy or closed."""
+    windows = [(0.0, 0.0), *calendar.windows(0.0, max(report.end for report in reports) + WEEK)]
+    closed = [(earlier[1], later[0]) for earlier, later in pairwise(windows)]
+    busy = [(report.start, report.end) for report in reports if report.kind != "idle"]
+    return merge((start, end + LULL) for start, end in closed + busy if end > start)
+
+
+def _retreat(calendar: Calendar, end: float, work: float) -> float:
+    """The latest start from which `work` minutes of open time are over by `end`."""
+    for opens, closes in reversed(list(calendar.windows(max(end - WEEK - 10 * work, 0.0), end))):
+        if work <= min(closes, end) - opens:
+            return min(closes, end) - work
+        work -= min(closes, end) - opens
+    return 0.0
+
+
+def _correlation(scores: Sequence[Sequence[float]]) -> float:
+    """How alike the waits of one order are: a rush order is quick at every step."""
+    pairs = [(first, second) for job in scores for index, first in enumerate(job) for second in job[:index]]
+    if len(pairs) < ENOUGH or not np.ptp(pairs, axis=0).all():
+        return 0.0
+    return float(np.clip(stats.pearsonr(*np.array(pairs).T).statistic, 0.0, 0.95))
