@@ -1,5 +1,6 @@
 """Scenarios and plans in and out: workbooks, folders of CSV files and YAML."""
 
+from scenarios.frames import write_frames
 from scenarios.plans import load_plan, plan_from_rows, plan_to_rows, save_plan
 from scenarios.reading import Inspection, Tables, from_tables, inspect, load, read_tables
 from scenarios.sources import examples
@@ -19,5 +20,6 @@ __all__ = [
     "save",
     "save_plan",
     "to_tables",
+    "write_frames",
     "write_tables",
 ]

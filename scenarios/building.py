@@ -9,6 +9,7 @@ from scenarios.schema import FORMAT, SETTINGS, TABLES
 from scenarios.tables.columns import fold
 from scenarios.tables.conventions import Conventions, quoted
 from scenarios.tables.instants import on_the_clock
+from scenarios.tables.kinds import NAME, NAMES
 from scenarios.tables.records import Record, read_records, settle
 from scenarios.tables.sheets import Sheet
 from twin.model import rows
@@ -60,9 +61,22 @@ def build(sheets: Mapping[str, Sheet], file: str) -> tuple[Scenario | None, list
         found = check_scenario(scenario)
     except InputError as error:
         found = list(error.problems)
-    reported = {record.origin for record in flawed} | {p.origin for p in problems if p.origin.table == "settings"}
-    problems += [_in_file(problem, sheets, file) for problem in found if problem.origin not in reported]
+    found = [_in_file(problem, sheets, file) for problem in found]
+    problems += _besides(found, [problem for problem in problems if problem.severity == "error"], flawed)
     return None if any(problem.severity == "error" for problem in problems) else scenario, problems
+
+
+def _besides(found: list[Problem], known: list[Problem], flawed: list[Record]) -> list[Problem]:
+    """What the checker found, less what only follows from bad cells: of their rows, it can judge just the names."""
+    cells, origins = {(problem.origin, problem.column) for problem in known}, {record.origin for record in flawed}
+
+    def is_news(problem: Problem) -> bool:
+        if problem.origin not in origins:
+            return (problem.origin, problem.column) not in cells
+        column = TABLES[problem.origin.table].by_name.get(problem.column)
+        return (problem.origin, problem.column) not in cells and column is not None and column.kind in (NAME, NAMES)
+
+    return list(filter(is_news, found))
 
 
 def conventions_of(sheets: Mapping[str, Sheet]) -> dict[str, Conventions]:
@@ -120,11 +134,10 @@ def _zone(name: str) -> str:
 def _missing_tables(sheets: Mapping[str, Sheet], file: str) -> list[Problem]:
     problems = []
     for name in _absent(sheets):
-        if name not in sheets or not sheets[name].problems:
+        if name not in sheets or not any(problem.severity == "error" for problem in sheets[name].problems):
             needs = ", ".join(column.name for column in TABLES[name].columns if column.required)
-            state = "has no rows" if name in sheets else "is missing"
-            origin = sheets[name].origin() if name in sheets else Origin(file, name)
-            problems.append(Problem(f"The table {name} {state}. Add at least one row, with {needs}.", origin))
+            message = f"The table {name} is missing or empty. Add it with at least one row, and the columns {needs}."
+            problems.append(Problem(message, Origin(file, name)))
     return problems
 
 
@@ -135,12 +148,7 @@ def _absent(sheets: Mapping[str, Sheet]) -> list[str]:
 
 def _can_be_checked(sheets: Mapping[str, Sheet]) -> bool:
     """Without a whole table or required column, the checker would only report what follows from that."""
-    return not _absent(sheets) and all(
-        column.name in sheet.units
-        for sheet in sheets.values()
-        for column in sheet.table.columns
-        if column.required and sheet.rows
-    )
+    return not _absent(sheets) and all(sheet.is_complete for sheet in sheets.values())
 
 
 def _rows(name: str, records: list[Record]) -> tuple[Any, ...]:
@@ -149,6 +157,8 @@ def _rows(name: str, records: list[Record]) -> tuple[Any, ...]:
         values = record.values
         if record.problems:
             values = {column.name: column.kind.stand_in for column in columns.values() if column.required} | values
+            if name == "routes" and "step" not in record.values:
+                values["step"] = 2**31 + len(made)  # so that it doubles no other row
             if any(value is None for column, value in values.items() if column not in record.values):
                 continue
         made.append(

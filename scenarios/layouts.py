@@ -25,6 +25,7 @@ def sheet_of_grid(grid: Grid, table: Table) -> Sheet:
     else:
         return sheet_from_grid(grid, table)
     sheet.delimiter = grid.delimiter
+    sheet.problems += Sheet.of(grid, table).problems
     return sheet
 
 
@@ -122,5 +123,4 @@ def _matrix(body: list[tuple[int, list[tuple[str, Any]]]], file: str) -> Sheet:
             if cleaned(cell) is not None and text_of(cleaned(cell)) not in _NO_CHANGEOVER:
                 rows.append({**shared, "to": family, "time": cell})
                 numbers.append(number)
-    sheet = sheet_from_rows(rows, _CHANGEOVERS, file, numbers)
-    return sheet
+    return sheet_from_rows(rows, _CHANGEOVERS, file, numbers)

@@ -5,14 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.carriers.csv_files import read_csv, write_csv
+from scenarios.carriers.atomic import write_atomically
+from scenarios.carriers.limits import refusal
+from scenarios.carriers.yaml_files import yaml_text
+from scenarios.reading import with_points_kept
 from scenarios.schema import PLAN
-from scenarios.sources import Location
-from scenarios.tables.conventions import Conventions
+from scenarios.table_files import Location, read_sheet, sheet_records
 from scenarios.tables.kinds import Plain
 from scenarios.tables.numbers import simplest
-from scenarios.tables.records import Record, read_records, settle
-from scenarios.tables.sheets import Sheet, sheet_from_grid, sheet_from_rows
+from scenarios.tables.records import Record
+from scenarios.tables.sheets import Sheet, sheet_from_rows
+from scenarios.writing import table_csv
 from twin.model.clock import Clock
 from twin.model.errors import Problem, refuse
 from twin.model.plan import Plan, Shipment, Task
@@ -21,7 +24,7 @@ from twin.model.scenario import Scenario
 
 def load_plan(path: Location, scenario: Scenario) -> Plan:
     """A plan from a CSV file or a sheet. Whether it can run is for `twin.check` to say."""
-    return replace(_plan(sheet_from_grid(read_csv(Path(path)), PLAN), scenario), name=Path(path).stem)
+    return replace(_plan(read_sheet(path, PLAN), scenario), name=Path(path).stem)
 
 
 def plan_from_rows(rows: Iterable[Mapping[str, Any]], scenario: Scenario) -> Plan:
@@ -34,17 +37,29 @@ def plan_to_rows(plan: Plan, scenario: Scenario) -> list[dict[str, Plain]]:
     for shipment in plan.shipments:
         what = {"product": shipment.product, "quantity": simplest(shipment.quantity), "start": str(shipment.day)}
         rows.append({"machine": shipment.outlet, "order": "shipment", "step": 1, **what})
-    return rows
+    return (
+        [with_points_kept(row, PLAN) for row in rows]
+        if getattr(scenario.settings, "decimal", None) == "comma"
+        else rows
+    )
 
 
 def save_plan(plan: Plan, path: Location, scenario: Scenario) -> None:
-    rows = plan_to_rows(plan, scenario)
-    header = [column.name for column in PLAN.columns if column.required or any(column.name in row for row in rows)]
-    write_csv(Path(path), header, ([row.get(name) for name in header] for row in rows))
+    """Write CSV, or a workbook or YAML if the path ends in .xlsx or .yaml."""
+    rows, suffix = plan_to_rows(plan, scenario), Path(path).suffix.lower()
+    if suffix == ".xlsx":
+        from scenarios.carriers.workbook_writing import workbook_bytes
+        from scenarios.template import table_page
+
+        write_atomically(path, workbook_bytes([table_page(PLAN, rows)]))
+    elif suffix in (".json", ".xls", ".xlsm", ".xlsb", ".ods"):
+        raise refusal(Path(path), "A plan cannot be written as this. End the name in .csv, .xlsx or .yaml.")
+    else:
+        write_atomically(path, yaml_text({"plan": rows}) if suffix in (".yaml", ".yml") else table_csv(PLAN, rows))
 
 
 def _plan(sheet: Sheet, scenario: Scenario) -> Plan:
-    records = read_records(sheet, scenario.clock, settle([sheet], Conventions())[0])
+    records = sheet_records(sheet, scenario)
     outlets = {row.outlet for row in scenario.outlets}
     sent = [record for record in records if record.values.get("machine") in outlets]
     made = [record for record in records if record.values.get("machine") not in outlets]

@@ -5,7 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from scenarios.building import build, conventions_of
-from scenarios.sources import Location, Source, open_source, source_of_data
+from scenarios.schema import TABLES
+from scenarios.sources import Source, open_source, source_of_data
+from scenarios.table_files import Location
+from scenarios.tables.columns import Table
+from scenarios.tables.conventions import Conventions
+from scenarios.tables.numbers import unmistakable
 from scenarios.tables.records import tidy_rows
 from twin.model.errors import InputError, Problem, refuse
 from twin.model.scenario import Scenario
@@ -36,24 +41,52 @@ def inspect(source: Location | Mapping[str, Any]) -> Inspection:
         scenario, problems = build(found.sheets, found.file)
     except InputError as error:
         return Inspection(None, error.problems)
-    problems = sorted(dict.fromkeys(found.problems + problems), key=lambda problem: problem.severity != "error")
+    problems = sorted(dict.fromkeys(found.problems + problems), key=_reading_order)
     return Inspection(None if problems and problems[0].severity == "error" else scenario, tuple(problems))
 
 
 def read_tables(source: Location) -> Tables:
-    """The tables as text and numbers, unchecked and with any extra columns. Refuses only what would be lost."""
-    return plain_tables(open_source(source))
+    """The tables as text and numbers, with the user's own columns and sheets.
 
-
-def plain_tables(source: Source) -> Tables:
-    tables: Tables = {}
-    problems = list(source.problems)
-    for name, conventions in conventions_of(source.sheets).items():
-        rows, ambiguous = tidy_rows(source.sheets[name], conventions)
-        tables[name] = {key: value for row in rows for key, value in row.items()} if name == "settings" else rows
-        problems += ambiguous
+    Bad cells are kept as they are. It refuses only a faulty layout and ambiguous cells, which could not be kept.
+    """
+    tables, problems = plain_tables(open_source(source))
     refuse(problems)
     return tables
+
+
+def plain_tables(source: Source) -> tuple[Tables, list[Problem]]:
+    tables: Tables = {}
+    problems, conventions = list(source.problems), conventions_of(source.sheets)
+    for name in filter(source.sheets.__contains__, TABLES):
+        rows, ambiguous = tidy_rows(source.sheets[name], conventions[name])
+        tables[name] = {key: value for row in rows for key, value in row.items()} if name == "settings" else rows
+        problems += source.sheets[name].problems + ambiguous
+    for part in source.others:
+        if rows := tidy_rows(part.read(Table(part.name, "", ())), Conventions())[0]:
+            tables[part.name] = rows
+    return keep_points(tables), problems
+
+
+def keep_points(tables: Tables) -> Tables:
+    """Plain tables have decimal points, even where their settings say that the user types commas."""
+    if tables.get("settings", {}).get("decimal") == "comma":
+        for name in tables.keys() & TABLES.keys():
+            for row in [tables[name]] if name == "settings" else tables[name]:
+                row |= with_points_kept(row, TABLES[name])
+    return tables
+
+
+def with_points_kept(row: Mapping[str, Any], table: Table) -> dict[str, Any]:
+    numeric = {
+        column.name: str(row[column.name]) for column in table.columns if column.kind.numeric and column.name in row
+    }
+    return {**row, **{name: unmistakable(text) for name, text in numeric.items() if unmistakable(text) != text}}
+
+
+def _reading_order(problem: Problem) -> tuple[bool, int, int]:
+    table = list(TABLES).index(problem.origin.table) if problem.origin.table in TABLES else -1
+    return problem.severity != "error", table, problem.origin.row or 0
 
 
 def _checked(inspection: Inspection) -> Scenario:

@@ -1,27 +1,42 @@
 """Finding a scenario's tables in a workbook, a folder, a YAML file, or plain Python data."""
 
 import os
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from scenarios.carriers.csv_files import read_csv
-from scenarios.carriers.limits import refusal
+from scenarios.carriers.csv_files import csv_grid
+from scenarios.carriers.limits import read_bytes, refusal
 from scenarios.carriers.yaml_files import read_yaml
 from scenarios.layouts import sheet_of_data, sheet_of_grid
-from scenarios.schema import TABLES
+from scenarios.schema import PLAN, SETTINGS, TABLES
+from scenarios.table_files import CSV_SUFFIXES, YAML_SUFFIXES, Location, open_grids
+from scenarios.tables.columns import Table, fold, misspelling_of
+from scenarios.tables.conventions import quoted
 from scenarios.tables.sheets import Sheet
-from twin.model.errors import InputError, Problem, suggest
+from twin.model.errors import InputError, Origin, Problem, suggest
 
-Location = str | os.PathLike[str]
 EXAMPLES = Path(__file__).with_name("examples")
-YAML_SUFFIXES = (".yaml", ".yml", ".json")
+GUIDE = "about"  # the sheet that explains a workbook
+_CARRIERS = "A scenario is a workbook (.xlsx), a YAML file, or a folder with machines.csv, routes.csv and orders.csv."
+
+
+@dataclass(frozen=True)
+class Part:
+    """A sheet, a file or a YAML key, which can be read once it is known which table it is."""
+
+    name: str
+    origin: Origin
+    read: Callable[[Table], Sheet]
 
 
 @dataclass
 class Source:
     file: str = ""
     sheets: dict[str, Sheet] = field(default_factory=dict)
+    others: list[Part] = field(default_factory=list)  # the user's own, which a conversion carries along
     problems: list[Problem] = field(default_factory=list)
 
 
@@ -31,31 +46,108 @@ def examples() -> list[str]:
 
 
 def locate(source: Location) -> Path:
-    path = Path(source)
-    if os.path.exists(path):
+    """A file wins over an example of its name, but a folder only if it holds tables."""
+    path, name = Path(source), os.fspath(source)
+    if name in examples() and not os.path.isfile(path) and not (os.path.isdir(path) and table_files(path)):
+        return EXAMPLES / f"{name}.yaml"
+    if name and os.path.exists(path):
         return path
-    if str(source) in examples():
-        return EXAMPLES / f"{source}.yaml"
-    raise refusal(path, f"There is no such file, folder or example. {suggest(str(source), examples())}")
+    raise refusal(name, f"There is no such file, folder or example. Check the path. {suggest(name, examples())}")
 
 
 def open_source(source: Location) -> Source:
     path = locate(source)
     if path.is_dir():
-        found = Source(str(path))
-        for file in sorted(path.glob("*.csv")):
-            for table in TABLES.values():
-                if table.is_called(file.stem):
-                    found.sheets[table.name] = sheet_of_grid(read_csv(file), table)
-        return found
-    return source_of_data(read_yaml(path), str(path))
+        try:
+            files = {file: partial(read_bytes, file) for file in sorted(path.iterdir()) if _is_csv(file)}
+        except OSError as error:
+            raise refusal(path, f"The folder cannot be read: {error.strerror}. Check that you may read it.") from None
+        return _csv_source(path, files)
+    if path.suffix.lower() in YAML_SUFFIXES:
+        return source_of_data(read_yaml(path), str(path))
+    if path.suffix.lower() == ".zip":
+        from scenarios.carriers.workbook_reading import open_archive
+
+        archive = open_archive(read_bytes(path), path)
+        members = [name for name in archive.namelist() if _is_csv(Path(name))]
+        return _csv_source(path, {path / name: partial(archive.read, name) for name in members})
+    if path.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"):
+        raise refusal(path, f"This is not a scenario. {_CARRIERS}")
+    grids = open_grids(path)
+
+    def read(name: str, table: Table) -> Sheet:
+        return sheet_of_grid(grids[name](), table)
+
+    return _sort_out(str(path), [Part(name, Origin(str(path), name), partial(read, name)) for name in grids])
 
 
 def source_of_data(data: Any, file: str = "") -> Source:
-    found = Source(file)
-    for name, rows in data.items():
-        if name not in TABLES:
-            raise InputError(f'"{name}" is not a table. {suggest(name, TABLES)}')
-        if rows is not None:
-            found.sheets[name] = sheet_of_data(rows, TABLES[name], file)
-    return found
+    if not isinstance(data, Mapping):
+        raise refusal(file, "There are no tables here. Write machines:, routes: and orders:, each with a list of rows.")
+    filled = {str(name): rows for name, rows in data.items() if rows is not None}
+    parts = [Part(name, Origin(file, name), partial(sheet_of_data, rows, file=file)) for name, rows in filled.items()]
+    return _sort_out(file, parts)
+
+
+def table_files(folder: Path) -> list[Path]:
+    """The files in a folder that would be read as a scenario's tables."""
+    return [file for file in folder.glob("*") if _is_csv(file) and _table_called(file.stem)]
+
+
+def _is_csv(file: Path) -> bool:
+    return file.suffix.lower() in CSV_SUFFIXES and not file.name.startswith((".", "~$"))
+
+
+def _csv_source(folder: Path, files: Mapping[Path, Callable[[], bytes]]) -> Source:
+    files = {file: content for file, content in files.items() if file.suffix != ".txt" or _table_called(file.stem)}
+    if not files:
+        raise refusal(folder, f"There are no CSV files in here. {_CARRIERS}")
+
+    def read(file: Path, encoding: str | None, table: Table) -> Sheet:
+        return sheet_of_grid(csv_grid(files[file](), file, encoding), table)
+
+    encoding = None
+    for file in files:
+        if SETTINGS.is_called(file.stem):
+            stated = [row["encoding"] for row in read(file, "latin-1", SETTINGS).rows if "encoding" in row]
+            encoding = stated[0] if stated else None
+    return _sort_out(str(folder), [Part(file.stem, Origin(str(file)), partial(read, file, encoding)) for file in files])
+
+
+def _table_called(name: str) -> Table | None:
+    return next((table for table in TABLES.values() if table.is_called(name) and not name.startswith("#")), None)
+
+
+def _sort_out(file: str, parts: list[Part]) -> Source:
+    source, names = Source(file), {}
+    for part in parts:
+        if (table := _table_called(part.name)) is None:
+            source.others += [part] * (part.name != GUIDE)
+            continue
+        try:
+            sheet = part.read(table)
+        except InputError as error:  # the other tables may have their problems too
+            sheet = Sheet(table, part.origin.file, problems=list(error.problems), unreadable=True)
+        if table.name in names and sheet.rows:
+            both = f"{quoted(names[table.name])} and {quoted(part.name)}"
+            message = f"Both {both} stand for the table {table.name}. Join them, or put # before one name."
+            source.problems.append(Problem(message, part.origin))
+        elif sheet.rows or sheet.problems:
+            source.sheets[table.name], names[table.name] = sheet, part.name
+    unknown = [part for part in source.others if not part.name.startswith("#") and not PLAN.is_called(part.name)]
+    source.problems += [_unknown(part, source) for part in unknown]
+    return source
+
+
+def _unknown(part: Part, source: Source) -> Problem:
+    """A likely slip is an error, since the plan would quietly change without the table."""
+    missing = {fold(name): name for name in TABLES if name not in source.sheets}
+    name = quoted(part.name)
+    if fold(part.name) in SETTINGS.spellings and source.file.lower().endswith(YAML_SUFFIXES):
+        return Problem(f"{name} is a setting, not a table. Move it under settings:.", part.origin)
+    within = [spelling for spelling in missing if spelling in fold(part.name)]
+    if spelling := misspelling_of(part.name, missing) or next(iter(within), None):
+        message = f'{name} is not a table. Did you mean "{missing[spelling]}"? Rename it, or put # before its name.'
+        return Problem(message, part.origin)
+    message = f"{name} is not a table, so it is not used. Put # before its name to say so, or name it one of: "
+    return Problem(message + f"{', '.join(missing.values() or TABLES)}.", part.origin, severity="warning")

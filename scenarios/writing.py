@@ -1,18 +1,21 @@
 """Scenarios to plain tables, and tables to files."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from scenarios.building import ROW_TYPES
-from scenarios.carriers.atomic import write_atomically
-from scenarios.carriers.csv_files import write_csv
+from scenarios.carriers.atomic import write_atomically, write_folder
+from scenarios.carriers.csv_files import csv_bytes
+from scenarios.carriers.limits import refusal
 from scenarios.carriers.yaml_files import yaml_text
-from scenarios.reading import Tables, plain_tables
+from scenarios.reading import Tables, keep_points, plain_tables
 from scenarios.schema import FORMAT, SETTINGS, TABLES
-from scenarios.sources import YAML_SUFFIXES, Location, source_of_data
+from scenarios.sources import source_of_data, table_files
+from scenarios.table_files import Location
 from scenarios.tables.columns import Table
 from scenarios.tables.kinds import Plain
 from twin.model.clock import Clock
@@ -27,7 +30,7 @@ def to_tables(scenario: Scenario) -> Tables:
     for name in ROW_TYPES:
         if rows := getattr(scenario, name):
             tables[name] = [cells_of(row, TABLES[name], clock) for row in rows]
-    return tables
+    return keep_points(tables)
 
 
 def cells_of(row: Any, table: Table, clock: Clock) -> dict[str, Plain]:
@@ -37,18 +40,39 @@ def cells_of(row: Any, table: Table, clock: Clock) -> dict[str, Plain]:
 
 
 def save(scenario: Scenario, path: Location) -> None:
-    """Write a workbook (.xlsx), a YAML file (.yaml), or else a folder of CSV files."""
+    """Write a workbook (.xlsx), a YAML file (.yaml), or a folder of CSV files (a path without a suffix)."""
     write_tables(to_tables(scenario), path)
 
 
 def write_tables(tables: Mapping[str, Any], path: Location) -> None:
-    path, tables = Path(path), plain_tables(source_of_data(tables))
-    if path.suffix in YAML_SUFFIXES:
-        return write_atomically(path, yaml_text(tables))
-    for name, rows in tables.items():
-        rows = [{"key": key, "value": value} for key, value in rows.items()] if name == "settings" else rows
-        header = list(dict.fromkeys(key for row in rows for key in row))
-        write_csv(path / f"{name}.csv", header, ([row.get(key) for key in header] for row in rows))
+    """Like `save`, for tables that need not be a sound scenario yet."""
+    path, tables = Path(path), plain_tables(source_of_data(tables))[0]
+    suffix = "" if path.is_dir() else path.suffix.lower()
+    if suffix in (".yaml", ".yml"):
+        write_atomically(path, yaml_text(tables))
+    elif suffix == ".xlsx":
+        from scenarios.carriers.workbook_writing import workbook_bytes
+        from scenarios.template import scenario_pages
+
+        write_atomically(path, workbook_bytes(scenario_pages(tables)))
+    elif suffix[1:].isalpha():
+        raise refusal(path, "A scenario cannot be written as this. End the name in .xlsx or .yaml, or name a folder.")
+    else:
+        files = {
+            _file_name(name): table_csv(TABLES.get(name, Table(name, "", ())), rows) for name, rows in tables.items()
+        }
+        write_folder(path, files, stale=table_files(path))
+
+
+def table_csv(table: Table, rows: Sequence[Mapping[str, Any]] | Mapping[str, Any]) -> bytes:
+    if isinstance(rows, Mapping):
+        return csv_bytes(("key", "value"), rows.items())
+    header = table.names_in(rows)
+    return csv_bytes(header, ([row.get(name) for name in header] for row in rows))
+
+
+def _file_name(table: str) -> str:
+    return re.sub(r'[<>:"/\\|?*\0-\x1f]|^\.', "_", table) + ".csv"
 
 
 @cache

@@ -3,8 +3,8 @@
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from scenarios.carriers.limits import refusal
@@ -14,20 +14,18 @@ from scenarios.carriers.limits import refusal
 def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A draft to write to, which replaces `path` once the block has ended well."""
     target = Path(os.path.realpath(path))  # a link stays a link
-    draft = target.parent / f".{uuid.uuid4().hex[:12]}.part"
+    draft = _draft_beside(target)
     try:
-        if target.exists() and not target.is_file():
-            raise refusal(Path(path), "This is not a file, so it cannot be written. Give the name of a file.")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        yield draft
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        remedy = "Check that the disk has room, that you may write there, and that no other program has it open."
-        raise refusal(Path(path), f"The file cannot be written: {error.strerror or error}. {remedy}") from None
+        with _explained(Path(path)):
+            if target.exists() and not target.is_file():
+                raise refusal(Path(path), "This is not a file, so it cannot be written. Give the name of a file.")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            yield draft
+            with draft.open("rb+") as written:
+                os.fsync(written.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -36,3 +34,44 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     with atomic_path(path) as draft:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes], stale: Iterable[Path] = ()) -> None:
+    """Nothing changes until every file is on the disk. Then `stale` files go, unless they were just replaced."""
+    with _explained(folder):
+        if folder.is_dir():
+            with ExitStack() as drafts:
+                for name, content in files.items():
+                    _write_through(drafts.enter_context(atomic_path(folder / name)), content)
+            for path in stale:
+                if not any(path.samefile(folder / name) for name in files):
+                    path.unlink()
+            return
+        draft = _draft_beside(folder)
+        try:
+            draft.mkdir(parents=True)
+            for name, content in files.items():
+                _write_through(draft / name, content)
+            draft.rename(folder)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+
+def _write_through(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _draft_beside(path: Path) -> Path:
+    return path.parent / f".{uuid.uuid4().hex[:12]}.part"
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        remedy = "Check that the disk has room, that you may write there, and that no other program has it open."
+        raise refusal(path, f"This cannot be written: {error.strerror or error}. {remedy}") from None

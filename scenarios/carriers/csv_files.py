@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.carriers import limits
-from scenarios.carriers.atomic import atomic_path
-from scenarios.carriers.text import decode
+from scenarios.carriers.text import HOW_TO_STATE, decode
 from scenarios.tables.kinds import text_of
 from scenarios.tables.sheets import Grid
 
@@ -23,7 +22,13 @@ _SAMPLE = 60
 
 
 def read_csv(path: Path, encoding: str | None = None) -> Grid:
-    text, guessed = decode(limits.read_bytes(path), path, encoding)
+    return csv_grid(limits.read_bytes(path), path, encoding)
+
+
+def csv_grid(content: bytes, path: Path, encoding: str | None = None) -> Grid:
+    text, guessed = decode(content, path, encoding)
+    if text.count("\n") > 4 * limits.MOST_ROWS:
+        raise limits.too_many_rows(path)
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda mark: _regularity(text[:100_000], mark))
@@ -35,15 +40,18 @@ def read_csv(path: Path, encoding: str | None = None) -> Grid:
             if len(row) > limits.MOST_COLUMNS:
                 raise limits.too_many_columns(path)
             rows.append([_unguarded(cell) if cell[:1] in "'=" else cell for cell in row])
-    except csv.Error:
+    except csv.Error as error:
         message = 'A quotation mark opens here and is not closed. Close it, and write "" for one inside a value.'
+        if "limit" in str(error):
+            message = f"A cell is longer than the limit of {csv.field_size_limit():,} characters. Is a quote unclosed?"
         raise limits.refusal(path, message, len(rows) + 1) from None
-    return Grid(str(path), path.stem, rows, delimiter, guessed)
-
-
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    with atomic_path(path) as draft:
-        draft.write_bytes(csv_bytes(header, rows))
+    return Grid(
+        str(path),
+        path.stem,
+        rows,
+        delimiter,
+        guessed and f"It was read as {guessed}. If names look wrong: {HOW_TO_STATE}",
+    )
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
@@ -57,7 +65,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
 
 
 def _reader(text: str, delimiter: str) -> Iterable[list[str]]:
-    if '"' in text and delimiter != " ":  # a strict reader would refuse padding after a closing quote
+    if '"' in text:  # a strict reader would refuse padding after a closing quote
         text = re.sub(rf'(?<=[^"{re.escape(delimiter)}\s])" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
 

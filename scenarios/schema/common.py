@@ -15,9 +15,7 @@ def _identified(*nouns: str) -> tuple[str, ...]:
 
 def machine(note: str, required: bool = True, refers_to: str = "machines.machine") -> Column:
     synonyms = _identified("machine", "resource", "work center", "work centre", "workstation", "equipment", "line")
-    return Column(
-        "machine", NAME, note, required, (*synonyms, "machines", "maschine", "机器", "设备"), refers_to=refers_to
-    )
+    return Column("machine", NAME, note, required, (*synonyms, "maschine", "机器", "设备"), refers_to=refers_to)
 
 
 def product(note: str, required: bool = True, refers_to: str = "") -> Column:
@@ -35,7 +33,7 @@ def step(note: str) -> Column:
 
 
 def quantity(note: str, required: bool = False) -> Column:
-    synonyms = ("qty", "order qty", "order quantity", "amount", "units", "pieces", "pcs", "menge", "数量")
+    synonyms = ("qty", "order qty", "order quantity", "pieces", "pcs", "menge", "数量")
     return Column("quantity", AMOUNT, note, required, synonyms, unit=ANY_UNIT)
 
 

@@ -18,6 +18,7 @@ SETTINGS = Table(
         Column("currency", NAME, "Shown with costs and profit."),
         Column("date_order", NAME, "How to read a date such as 03/04/2027.", choices=("day-first", "month-first")),
         Column("decimal", NAME, "The decimal mark, for a number such as 1,234.", choices=("point", "comma")),
+        Column("encoding", NAME, "The code page of CSV files that are not Unicode, such as cp1250.", rare=True),
         Column(
             "fuzzy_maximum",
             NAME,

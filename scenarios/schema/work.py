@@ -5,7 +5,7 @@ from scenarios.tables.columns import ANY_UNIT, Column, Table
 from scenarios.tables.kinds import AMOUNT, CHANGEOVER_TIME, DEADLINE, DURATION, FLAG, INSTANT, MINUTES, NAME, NUMBER
 
 _DUE = ("due date", "due by", "due time", "due at", "deadline", "delivery date", "need date", "required date")
-_DUE_ELSEWHERE = ("promise date", "promised date", "ship date", "liefertermin", "交期")
+_DUE_ELSEWHERE = ("promise date", "promised date", "liefertermin", "交期")
 
 ROUTES = Table(
     "routes",

@@ -4,7 +4,7 @@ import difflib
 import keyword
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from scenarios.tables.kinds import Kind
 from scenarios.tables.spans import is_time_unit
 
 ANY_UNIT = "*"
+_LONGEST_HEADER = 100
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 _SUFFIXED = re.compile(r"(.*?)(?:[ _]in)?[ _/]+([a-z]+)", re.DOTALL)
 _FORMAT_HINT = re.compile(r"required|optional|local|text|[hms]+(:[hms]+)+|yyyy.mm.dd.*")
@@ -65,6 +66,8 @@ class Table:
 
     def match(self, header: str) -> Match | None:
         """The column that a header stands for: `Due Date`, `QTY (kg)`, `time_h`."""
+        if len(header) > _LONGEST_HEADER:
+            return None
         if found := self.spellings.get(fold(header)):
             return found
         name, unit = split_unit(header)
@@ -76,6 +79,18 @@ class Table:
         if fold(unit) == fold(found.column.unit) != "" or (bracketed and found.column.unit == ANY_UNIT):
             return found
         return found if bracketed and _FORMAT_HINT.fullmatch(unit) else None
+
+    def resembling(self, header: str, found: Container[str] = ()) -> Column | None:
+        """The column, other than those found, that an unknown header was probably meant to be."""
+        missing = {key: match.column for key, match in self.spellings.items() if match.column.name not in found}
+        bare = fold(split_unit(header[-_LONGEST_HEADER:])[0] if header.endswith((")", "]")) else header)
+        return missing.get(bare) or missing.get(misspelling_of(bare, missing) or "")
+
+    def names_in(self, rows: Iterable[Iterable[str]]) -> list[str]:
+        """The header for these rows: required and used columns in their order, then the user's own."""
+        used = dict.fromkeys(name for row in rows for name in row)
+        own = [column.name for column in self.columns if column.required or column.name in used]
+        return [*own, *(name for name in used if name not in self.by_name)]
 
     def is_called(self, name: str) -> bool:
         return fold(name).removesuffix("s") in {fold(own).removesuffix("s") for own in (self.name, *self.synonyms)}
@@ -93,7 +108,7 @@ def split_unit(header: str) -> tuple[str, str]:
 
 def misspelling_of(name: str, spellings: Iterable[str]) -> str | None:
     """The folded spelling that `name` is a slip of the keyboard away from."""
-    typed, spellings = fold(name), list(spellings)
+    typed, spellings = fold(name[:_LONGEST_HEADER]), list(spellings)
     for spelling in spellings:
         same_length = len(typed) == len(spelling) > 2
         swapped = same_length and sorted(typed) == sorted(spelling)

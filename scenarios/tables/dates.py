@@ -13,7 +13,8 @@ _TIME = r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?)?"
 _TIME_OF_DAY = re.compile(_TIME)
 _OTHER_TIME_OF_DAY = re.compile(r"(\d{1,2}) ?h ?(\d\d)?|([1-9]\d?|0\d)\.(\d\d)|(\d\d)(\d\d)")
 _DATE_AND_TIME = re.compile(
-    rf"(.{{6,}}?)(?:t|,? (?:at )?)(?=\d\d?(?::| ?[ap]\.?m))({_TIME}) ?(?P<offset>z|(?:utc|gmt)? ?(?:[-+]\d\d?(?::?\d\d)?)?)"
+    rf"(.{{6,}}?)(?:t|,? (?:at )?)(?=\d\d?(?::| ?[ap]\.?m))({_TIME}) ?"
+    r"(?P<offset>z|(?:utc|gmt)? ?(?:[-+]\d\d?(?::?\d\d)?)?)"
 )
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[日.]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")

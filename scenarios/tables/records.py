@@ -9,7 +9,7 @@ from scenarios.tables.conventions import Ambiguous, Conventions, quoted
 from scenarios.tables.dates import date_order_shown
 from scenarios.tables.kinds import Plain, text_of
 from scenarios.tables.numbers import decimal_shown
-from scenarios.tables.sheets import Sheet
+from scenarios.tables.sheets import UNCALCULATED, Sheet
 from scenarios.tables.spans import numbers_in
 from twin.model.clock import Clock
 from twin.model.errors import Origin, Problem, suggest
@@ -56,11 +56,11 @@ def read_records(sheet: Sheet, clock: Clock, conventions: Conventions) -> list[R
 
 def tidy_rows(sheet: Sheet, conventions: Conventions) -> tuple[list[dict[str, Plain]], list[Problem]]:
     """Rows of text and numbers that mean the same in every carrier, and the ambiguous cells, which would not."""
-    rows, ambiguous = [], []
+    rows, ambiguous, renamed = [], [], _lookalikes(sheet)
     for number, cells in zip(sheet.numbers, sheet.rows, strict=True):
         row: dict[str, Plain] = {}
         for name, cell in cells.items():
-            row[name] = cell if type(cell) is int else text_of(cell)
+            row[renamed.get(name, name)] = text_of(cell)
             if column := sheet.table.by_name.get(name):
                 try:
                     row[name] = _tidy(cell, column, sheet.units.get(name, ""), conventions)
@@ -100,6 +100,8 @@ def _read(cell: Any, column: Column, unit: str, clock: Clock, conventions: Conve
 def _tidy(cell: Any, column: Column, unit: str, conventions: Conventions) -> Plain:
     if isinstance(cell, str) and cell in _SPREADSHEET_ERRORS:
         raise ValueError(f"{quoted(cell)} is a spreadsheet error. Mend the formula, or type the value.")
+    if isinstance(cell, str) and cell == UNCALCULATED:
+        raise ValueError("This formula has no result yet. Open the workbook in Excel and save it, or type the value.")
     plain = column.kind.tidy(cell, conventions, unit)
     if not column.choices:
         return plain
@@ -107,6 +109,18 @@ def _tidy(cell: Any, column: Column, unit: str, conventions: Conventions) -> Pla
         if fold(choice) == fold(str(plain)):
             return choice
     raise ValueError(f"{quoted(plain)} is not known. {suggest(str(plain), column.choices)}")
+
+
+def _lookalikes(sheet: Sheet) -> dict[str, str]:
+    """An unused column must not be taken for a real one in a row where that one is empty, and so is left out."""
+    renamed = {}
+    for name in sheet.headers.keys() - sheet.table.by_name.keys():
+        match = sheet.table.match(name)
+        column = None if name.startswith("#") else match.column if match else sheet.table.resembling(name)
+        slip = any(problem.column == name and problem.severity == "error" for problem in sheet.problems)
+        if column and not slip and any(name in row and column.name not in row for row in sheet.rows):
+            renamed[name] = f"#{name}"
+    return renamed
 
 
 def _is_read(sheet: Sheet, name: str) -> bool:

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from scenarios.tables.columns import Match, Table, fold, misspelling_of, split_unit
+from scenarios.tables.columns import Match, Table, fold
 from scenarios.tables.conventions import quoted
 from scenarios.tables.kinds import text_of
 from twin.model.errors import Origin, Problem
 
 MOST_TITLE_ROWS = 30
+UNCALCULATED = "#UNCALCULATED"  # a formula that no spreadsheet program has worked out yet
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 _PADDING = " \t\r\n\xa0\u202f\u3000\u200b\ufeff"
 
@@ -23,7 +24,7 @@ class Grid:
     name: str
     rows: Sequence[Sequence[Any]]
     delimiter: str = ""
-    guessed_encoding: str | None = None
+    doubt: str | None = None  # about its encoding
 
 
 @dataclass
@@ -33,9 +34,24 @@ class Sheet:
     rows: list[dict[str, Any]] = field(default_factory=list)  # without empty cells; with unknown columns
     numbers: list[int | None] = field(default_factory=list)
     headers: dict[str, str] = field(default_factory=dict)  # each column found, and its header as written
-    units: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)  # each column that is read, and its header's unit of time
     problems: list[Problem] = field(default_factory=list)
     delimiter: str = ""
+    unreadable: bool = False
+
+    @classmethod
+    def of(cls, grid: Grid, table: Table) -> "Sheet":
+        """Still without rows."""
+        sheet = cls(table, grid.file, delimiter=grid.delimiter)
+        if grid.doubt:
+            message = f"The file does not say how its letters are encoded. {grid.doubt}"
+            sheet.problems.append(Problem(message, sheet.origin(), severity="warning"))
+        return sheet
+
+    @property
+    def is_complete(self) -> bool:
+        required = (column.name for column in self.table.columns if column.required)
+        return not self.unreadable and all(name in self.units for name in required)
 
     def origin(self, row: int | None = None) -> Origin:
         return Origin(self.file, self.table.name, row)
@@ -56,18 +72,16 @@ def cleaned(cell: Any) -> Any:
 
 def sheet_from_grid(grid: Grid, table: Table) -> Sheet:
     """Find the header under any title rows, and take the rows below it."""
-    sheet = Sheet(table, grid.file, delimiter=grid.delimiter)
-    top = header_row(grid, table)
+    sheet, top = Sheet.of(grid, table), header_row(grid, table)
     if top is None:
         return sheet
     headers = [text_of(cleaned(cell)) for cell in grid.rows[top]]
     while not headers[-1]:
         headers.pop()
-    names = _name_columns(sheet, [header or f"#{index}" for index, header in enumerate(headers, 1)], top + 1)
-    _require_columns(sheet, top + 1)
-    for number, cells in enumerate(grid.rows[top + 1 :], top + 2):
-        if cells == grid.rows[top]:  # a report repeats its header on each page
-            continue
+    repeated = grid.rows[top] if len(headers) > 1 else None  # a report repeats its header on each page
+    body = [(number, cells) for number, cells in enumerate(grid.rows[top + 1 :], top + 2) if cells != repeated]
+    names = _name_grid_columns(sheet, headers, [cells for _, cells in body], top + 1)
+    for number, cells in body:
         beyond = [(f"#{at}", cell) for at, cell in enumerate(cells[len(names) :], len(names) + 1) if cleaned(cell)]
         if beyond and grid.delimiter:
             sheet.complain(
@@ -114,6 +128,19 @@ def header_row(grid: Grid, table: Table) -> int | None:
     return max(scores, key=scores.__getitem__, default=None)
 
 
+def _name_grid_columns(sheet: Sheet, headers: list[str], body: list[Sequence[Any]], row: int) -> list[str]:
+    """An empty column claims no name: a template's empty `due` must not hide a `Due Date` pasted beside it."""
+    filled = [any(at < len(cells) and cleaned(cells[at]) is not None for cells in body) for at in range(len(headers))]
+    claiming = [header if header and filled[at] else f"#{at + 1}" for at, header in enumerate(headers)]
+    names = _name_columns(sheet, claiming, row)
+    for found in filter(None, map(sheet.table.match, headers)):
+        if found.column.name not in sheet.headers:
+            sheet.headers[found.column.name], sheet.units[found.column.name] = found.column.name, ""
+    if any(filled) or not sheet.units:
+        _require_columns(sheet, row)
+    return names
+
+
 def _name_columns(sheet: Sheet, headers: list[str], row: int | None) -> list[str]:
     """The name under which each header's cells are kept: its column's, or its own."""
     claims: dict[str, list[tuple[int, Match]]] = defaultdict(list)
@@ -134,9 +161,8 @@ def _name_columns(sheet: Sheet, headers: list[str], row: int | None) -> list[str
         name = chosen.get(index, header)
         if index not in chosen:
             name = f"{header} ({index + 1})" if header in taken else header
-            if name not in sheet.headers:
-                sheet.headers[name] = header
-                _report_unknown(sheet, header, set(claims), row)
+            _report_unknown(sheet, header, set(claims), row)
+            sheet.headers[name] = header
         names.append(name)
         taken.add(name)
     return names
@@ -147,25 +173,24 @@ def _report_unknown(sheet: Sheet, header: str, found: set[str], row: int | None)
     if header.startswith("#") or fold(header) in _REMARKS:
         return
     table, what = sheet.table, "setting" if sheet.table.name == "settings" else "column"
-    missing = {spelling: match.column for spelling, match in table.spellings.items() if match.column.name not in found}
-    bare = fold(split_unit(header)[0]) if header.endswith((")", "]")) else ""
-    spelling = bare if bare in missing else misspelling_of(header, missing)
-    if spelling is None:
+    if (column := table.resembling(header, found)) is None:
         message = f"{quoted(header)} is not a {what} of {table.name}, so it is not used. Put # before it to say so."
-        sheet.problems.append(Problem(message, sheet.origin(row), header, "warning"))
+        if header not in sheet.headers:
+            sheet.problems.append(Problem(message, sheet.origin(row), header, "warning"))
         return
-    column = missing[spelling]
-    meaning = f" ({column.note.rstrip('.')})" if spelling == bare and column.note else ""
+    meaning = f" ({column.note.rstrip('.')})" if header.endswith((")", "]")) else ""
     sheet.headers.setdefault(column.name, header)
     message = f'{quoted(header)} is not a {what}. Did you mean "{column.name}"{meaning}? Rename it, or put # before it.'
     sheet.complain(message, row, header)
 
 
 def _require_columns(sheet: Sheet, row: int | None) -> None:
-    found = ", ".join(list(sheet.headers.values())[:12])
+    found = ", ".join([header for header in sheet.headers.values() if not header.startswith("#")][:12])
     for column in sheet.table.columns:
         if column.required and column.name not in sheet.headers:
-            message = f'The column "{column.name}" is missing. Add it, or rename one of: {found}.'
+            message = f'The column "{column.name}" is missing. Add it' + (
+                f", or rename one of: {found}." if found else "."
+            )
             sheet.complain(message, row, column.name)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 
 from scenarios.tables.conventions import Ambiguous, Conventions, quoted
-from scenarios.tables.numbers import read_number, simplest, unmistakable
+from scenarios.tables.numbers import read_number, simplest
 from twin.model.durations import parse_minutes
 
 _NUMBER = r"[-+−]?[.,]?\d(?:[\d.,'’]|\s(?=\d{3}))*(?:e[-+]?\d+)?"
@@ -34,8 +34,7 @@ def tidy_duration(cell: object, conventions: Conventions, unit: str = "") -> int
         tidy_span(value, inner, "" if (kind, index) == ("weibull", 0) else unit)
         for index, value in enumerate(listed.split(";" if ";" in listed or kind == "exponential" else ","))
     ]
-    text = f"{kind}({', '.join(map(str, values))})"
-    return unmistakable(text) if conventions.decimal == "comma" else text
+    return f"{kind}({', '.join(map(str, values))})"
 
 
 def tidy_span(cell: object, conventions: Conventions, unit: str = "") -> int | float | str:
@@ -52,9 +51,7 @@ def tidy_span(cell: object, conventions: Conventions, unit: str = "") -> int | f
     elif isinstance(cell, date | bool):
         raise _not_a_time(cell)
     number = read_number(cell, conventions)
-    if not unit:
-        return number
-    return unmistakable(f"{number} {unit}") if conventions.decimal == "comma" else f"{number} {unit}"
+    return f"{number} {unit}" if unit else number
 
 
 def spreadsheet_minutes(cell: object) -> int | float | None:

@@ -1,0 +1,95 @@
+"""The workbook that explains itself: a guide, notes on headers, and drop-downs."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from typing import Any
+
+from scenarios.carriers.workbook_writing import DropDown, Heading, Page
+from scenarios.schema import SETTINGS, TABLES
+from scenarios.sources import GUIDE
+from scenarios.tables import kinds
+from scenarios.tables.columns import Column, Table
+from scenarios.tables.dates import date_text
+
+_GUIDE = (
+    ("Start here", "Replace the rows of machines, routes and orders with your own. The other sheets may stay empty."),
+    (
+        "Headers",
+        "Dark columns are required, blue ones optional, grey ones for special plants. Point at one for its note.",
+    ),
+    ("Your own", "Add any column or sheet. Put # before its name, and no warning says that it is not used."),
+    ("Times", kinds.DURATION.hint),
+    ("Dates", "2027-01-31 14:00 on the plant's clock. A due date without a time means the end of that day."),
+    ("Then", "Run `twin check` with this file's name to find mistakes, and `twin compare` to find the best plan."),
+    ("", ""),
+)
+_KEPT_AS_TEXT = (kinds.NAME, kinds.NAMES, kinds.TEXT, kinds.DAYS, kinds.TIME_OF_DAY)
+_MOST_CHOICES = 5000
+
+
+def scenario_pages(tables: Mapping[str, Any]) -> list[Page]:
+    """A sheet for every table, filled or not, and for each of the user's own."""
+    listed = [(name, ("Required. " if table.required else "") + table.note) for name, table in TABLES.items()]
+    guide = Page(GUIDE, [Heading("Plant Twin scenario", style="prose"), Heading("", style="prose")], [*_GUIDE, *listed])
+    every = TABLES | {name: Table(name, "", ()) for name in tables if name not in TABLES}
+    pages = [
+        table_page(table, tables.get(name, []), whole=True) for name, table in every.items() if table is not SETTINGS
+    ]
+    return [guide, _settings_page(tables.get("settings", {})), *pages]
+
+
+def table_page(table: Table, rows: Sequence[Mapping[str, Any]], whole: bool = False) -> Page:
+    """With `whole`, it offers the unused columns too, and the names in the scenario's other sheets."""
+    names = table.names_in(rows)
+    if whole:
+        usual = [column.name for column in table.columns if column.name in names or not column.rare]
+        names = list(dict.fromkeys([*usual, *names, *table.by_name]))
+    columns = [table.by_name.get(name) for name in names]
+    headings = [_heading(column) if column else Heading(name) for name, column in zip(names, columns, strict=True)]
+    cells = [[_cell(row.get(name), column) for name, column in zip(names, columns, strict=True)] for row in rows]
+    menus = [menu for at, column in enumerate(columns) if whole and column and (menu := _drop_down(column, at))]
+    return Page(table.name, headings, cells, menus)
+
+
+def _settings_page(settings: Mapping[str, Any]) -> Page:
+    columns = {name: SETTINGS.by_name.get(name) for name in (*SETTINGS.by_name, *settings)}
+    rows = [(name, _cell(settings.get(name), column), column and column.help) for name, column in columns.items()]
+    menus = [DropDown(1, column.choices, row=row) for row, column in enumerate(SETTINGS.columns) if column.choices]
+    return Page(
+        "settings", [Heading("key"), Heading("value", SETTINGS.note, style="left"), Heading("note")], rows, menus
+    )
+
+
+def _heading(column: Column) -> Heading:
+    look = "required" if column.required else "rare" if column.rare else "header"
+    return Heading(column.name, column.help, look, "text" if column.kind in _KEPT_AS_TEXT else "")
+
+
+def _drop_down(column: Column, at: int) -> DropDown | None:
+    if column.choices or column.kind is kinds.FLAG:
+        return DropDown(at, column.choices or ("yes", "no"))
+    if not column.refers_to:
+        return None
+    table, name = column.refers_to.split(".")
+    letter = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"[list(TABLES[table].by_name).index(name)]
+    # Not strict: a name may be typed before its own row is.
+    return DropDown(at, f"={table}!${letter}$2:${letter}${_MOST_CHOICES}", strict=False)
+
+
+def _cell(value: Any, column: Column | None) -> Any:
+    """A date or a number that Excel can work with, wherever it would read back the same."""
+    if isinstance(value, float):
+        return value if float(f"{value:.16g}") == value else repr(value)  # XlsxWriter keeps 16 digits
+    if not isinstance(value, str) or (column and not column.kind.dated):
+        return value
+    for convert in (date.fromisoformat, datetime.fromisoformat, *([] if column else [float])):
+        try:
+            typed = convert(value)
+        except ValueError:
+            continue
+        if isinstance(typed, float):
+            return typed if len(value) < 15 and kinds.text_of(typed) == value else value
+        # Midnight would come back as a date alone, which can mean the day's end.
+        plain = not isinstance(typed, datetime) or (len(value) <= len("2027-01-04 06:00") and value[-5:] != "00:00")
+        return typed if plain and typed.year >= 1970 and date_text(typed) == value else value
+    return value
