@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from twin.model.checker import capacity, floor, limits, names, rules, stock, tasks, values
-from twin.model.checker.findings import Finding, locate, plan_tables, scenario_tables
+from twin.model.checker.findings import Finding, locate, numbered, plan_tables, scenario_tables
 from twin.model.checker.timing import mistimed
 from twin.model.errors import InputError, Problem
 from twin.model.plan import Plan
@@ -36,6 +36,7 @@ def check_times(scenario: Scenario, plan: Plan) -> list[Problem]:
 
 
 def _check(scenario: Scenario, plan: Plan, checks: Sequence[Callable[[Programme], Iterable[Finding]]]) -> list[Problem]:
+    plan = numbered(plan)
     shop, tables = shop_of(scenario), plan_tables(plan)
     found = list(values.wrong_values(tables))
     if not any(finding.unreadable for finding in found):

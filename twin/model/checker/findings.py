@@ -1,7 +1,7 @@
 """What a check found in a row, and how that becomes a problem with a place."""
 
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
 from twin.model.errors import NOWHERE, Origin, Problem, suggest
@@ -58,6 +58,15 @@ def scenario_tables(scenario: Scenario) -> Tables:
     return tables | {"settings": [scenario.settings], "state": [*committed, *state.commitments, *state.machines, state]}
 
 
+def numbered(plan: Plan) -> Plan:
+    """With an origin on every task, which the copies that a programme makes then keep."""
+    tasks = (
+        replace(task, origin=Origin("", "plan", number)) if task.origin == NOWHERE else task
+        for number, task in enumerate(plan.tasks, 1)
+    )
+    return replace(plan, tasks=tuple(tasks))
+
+
 def plan_tables(plan: Plan) -> Tables:
     return {"plan": plan.tasks, "shipments": plan.shipments}
 
@@ -73,7 +82,7 @@ def locate(found: Sequence[Finding], tables: Tables) -> list[Problem]:
     for finding in found:
         origin = getattr(finding.row, "origin", NOWHERE)
         if origin == NOWHERE:
-            origin = places.get(finding.row if isinstance(finding.row, str) else id(finding.row), Origin(table="plan"))
+            origin = places.get(finding.row if isinstance(finding.row, str) else id(finding.row), NOWHERE)
         problems.append(Problem(finding.message, origin, finding.column.rstrip("_"), finding.severity))
     return list(dict.fromkeys(problems))
 
