@@ -3,6 +3,7 @@
 from scenarios.frames import write_frames
 from scenarios.plans import load_plan, plan_from_rows, plan_to_rows, save_plan
 from scenarios.reading import Inspection, Tables, from_tables, inspect, load, read_tables
+from scenarios.results.workbook import export_results
 from scenarios.sources import examples
 from scenarios.writing import save, to_tables, write_tables
 
@@ -10,6 +11,7 @@ __all__ = [
     "Inspection",
     "Tables",
     "examples",
+    "export_results",
     "from_tables",
     "inspect",
     "load",

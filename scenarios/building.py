@@ -13,8 +13,10 @@ from scenarios.tables.kinds import NAME, NAMES
 from scenarios.tables.records import Record, read_records, settle
 from scenarios.tables.sheets import Sheet
 from twin.model import rows
+from twin.model.checker import check_scenario
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Origin, Problem, suggest
+from twin.model.mrp import orders_for
 from twin.model.scenario import Scenario
 
 ROW_TYPES: dict[str, Any] = {
@@ -37,8 +39,6 @@ _DEFAULT_CLOCK = Clock(rows.Settings().start)
 
 def build(sheets: Mapping[str, Sheet], file: str) -> tuple[Scenario | None, list[Problem]]:
     """The scenario if nothing is wrong, and all errors and warnings."""
-    from twin.model.checker import check_scenario
-
     conventions = conventions_of(sheets)
     settings, problems = _settings(sheets.get("settings"), conventions.get("settings", Conventions()))
     layout = [problem for sheet in sheets.values() for problem in sheet.problems] + _missing_tables(sheets, file)
@@ -171,8 +171,6 @@ def _with_demand(scenario: Scenario, records: list[Record]) -> Scenario:
     demand = [rows.Order("", **record.values, origin=record.origin) for record in records if not record.problems]
     if not demand:
         return scenario
-    from twin.model.mrp import orders_for
-
     return replace(scenario, orders=scenario.orders + tuple(orders_for(scenario, demand)))
 
 

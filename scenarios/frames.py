@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from scenarios.carriers.atomic import write_atomically
 from scenarios.carriers.csv_files import csv_bytes
 from scenarios.carriers.limits import refusal
+from scenarios.carriers.workbook_writing import Heading, Page, workbook_bytes
 from scenarios.table_files import Location
 
 if TYPE_CHECKING:
@@ -20,8 +21,6 @@ def write_frames(frames: "pd.DataFrame | Mapping[str, pd.DataFrame]", path: Loca
     named = frames if isinstance(frames, Mapping) else {path.stem: frames}
     tables = {name: frame_rows(frame) for name, frame in named.items()}
     if path.suffix.lower() == ".xlsx":
-        from scenarios.carriers.workbook_writing import Heading, Page, workbook_bytes
-
         pages = [Page(name, list(map(Heading, header)), rows) for name, (header, rows) in tables.items()]
         write_atomically(path, workbook_bytes(pages))
     elif len(tables) == 1:

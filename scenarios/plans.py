@@ -7,6 +7,7 @@ from typing import Any
 
 from scenarios.carriers.atomic import write_atomically
 from scenarios.carriers.limits import refusal
+from scenarios.carriers.workbook_writing import workbook_bytes
 from scenarios.carriers.yaml_files import yaml_text
 from scenarios.reading import with_points_kept
 from scenarios.schema import PLAN
@@ -15,6 +16,7 @@ from scenarios.tables.kinds import Plain
 from scenarios.tables.numbers import simplest
 from scenarios.tables.records import Record
 from scenarios.tables.sheets import Sheet, sheet_from_rows
+from scenarios.template import table_page
 from scenarios.writing import table_csv
 from twin.model.clock import Clock
 from twin.model.errors import Problem, refuse
@@ -48,9 +50,6 @@ def save_plan(plan: Plan, path: Location, scenario: Scenario) -> None:
     """Write CSV, or a workbook or YAML if the path ends in .xlsx or .yaml."""
     rows, suffix = plan_to_rows(plan, scenario), Path(path).suffix.lower()
     if suffix == ".xlsx":
-        from scenarios.carriers.workbook_writing import workbook_bytes
-        from scenarios.template import table_page
-
         write_atomically(path, workbook_bytes([table_page(PLAN, rows)]))
     elif suffix in (".json", ".xls", ".xlsm", ".xlsb", ".ods"):
         raise refusal(Path(path), "A plan cannot be written as this. End the name in .csv, .xlsx or .yaml.")

@@ -9,6 +9,7 @@ from typing import Any
 
 from scenarios.carriers.csv_files import csv_grid
 from scenarios.carriers.limits import read_bytes, refusal
+from scenarios.carriers.workbook_reading import open_archive
 from scenarios.carriers.yaml_files import read_yaml
 from scenarios.layouts import sheet_of_data, sheet_of_grid
 from scenarios.schema import PLAN, SETTINGS, TABLES
@@ -19,6 +20,7 @@ from scenarios.tables.sheets import Sheet
 from twin.model.errors import InputError, Origin, Problem, suggest
 
 EXAMPLES = Path(__file__).with_name("examples")
+STARTER = Path(__file__).with_name("starter.yaml")  # a few rows to write over
 GUIDE = "about"  # the sheet that explains a workbook
 _CARRIERS = "A scenario is a workbook (.xlsx), a YAML file, or a folder with machines.csv, routes.csv and orders.csv."
 
@@ -66,8 +68,6 @@ def open_source(source: Location) -> Source:
     if path.suffix.lower() in YAML_SUFFIXES:
         return source_of_data(read_yaml(path), str(path))
     if path.suffix.lower() == ".zip":
-        from scenarios.carriers.workbook_reading import open_archive
-
         archive = open_archive(read_bytes(path), path)
         members = [name for name in archive.namelist() if _is_csv(Path(name))]
         return _csv_source(path, {path / name: partial(archive.read, name) for name in members})

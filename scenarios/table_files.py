@@ -7,6 +7,7 @@ from pathlib import Path
 
 from scenarios.carriers.csv_files import csv_grid
 from scenarios.carriers.limits import read_bytes, refusal
+from scenarios.carriers.workbook_reading import worksheets
 from scenarios.carriers.yaml_files import read_yaml
 from scenarios.tables.columns import Table
 from scenarios.tables.conventions import Conventions
@@ -30,8 +31,6 @@ def open_grids(path: Path, encoding: str | None = None) -> Grids:
     if content.startswith(_OLD_OFFICE_MARK):
         raise refusal(path, "This is an old .xls workbook, or has a password. Save it as .xlsx without a password.")
     if content.startswith(ZIP_MARK) or path.suffix.lower() in WORKBOOK_SUFFIXES:
-        from scenarios.carriers.workbook_reading import worksheets
-
         return worksheets(content, path)
     return {path.stem: partial(csv_grid, content, path, encoding)}
 

@@ -11,6 +11,7 @@ from scenarios.building import ROW_TYPES
 from scenarios.carriers.atomic import write_atomically, write_folder
 from scenarios.carriers.csv_files import csv_bytes
 from scenarios.carriers.limits import refusal
+from scenarios.carriers.workbook_writing import workbook_bytes
 from scenarios.carriers.yaml_files import yaml_text
 from scenarios.reading import Tables, keep_points, plain_tables
 from scenarios.schema import FORMAT, SETTINGS, TABLES
@@ -18,6 +19,7 @@ from scenarios.sources import source_of_data, table_files
 from scenarios.table_files import Location
 from scenarios.tables.columns import Table
 from scenarios.tables.kinds import Plain
+from scenarios.template import scenario_pages
 from twin.model.clock import Clock
 from twin.model.scenario import Scenario
 
@@ -51,9 +53,6 @@ def write_tables(tables: Mapping[str, Any], path: Location) -> None:
     if suffix in (".yaml", ".yml"):
         write_atomically(path, yaml_text(tables))
     elif suffix == ".xlsx":
-        from scenarios.carriers.workbook_writing import workbook_bytes
-        from scenarios.template import scenario_pages
-
         write_atomically(path, workbook_bytes(scenario_pages(tables)))
     elif suffix[1:].isalpha():
         raise refusal(path, "A scenario cannot be written as this. End the name in .xlsx or .yaml, or name a folder.")

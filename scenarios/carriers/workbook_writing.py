@@ -4,7 +4,7 @@ import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import pairwise
 from typing import Any
@@ -57,7 +57,7 @@ class Page:
     rows: Sequence[Sequence[Any]]
     drop_downs: Sequence[DropDown] = ()
     breaks: Sequence[int] = ()  # rows that start a new printed page
-    cell_styles: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    filtered: bool = False
 
 
 def workbook_bytes(pages: Iterable[Page]) -> bytes:
@@ -92,13 +92,18 @@ def _write_page(sheet: Any, page: Page, styles: Mapping[str, Any]) -> None:
     for row, cells in enumerate(page.rows, 1):
         for column, cell in enumerate(cells):
             if cell is not None and cell != "":
-                style = page.cell_styles.get((row - 1, column), page.headings[column].style)
-                _write_cell(sheet, row, column, cell, styles, style)
+                _write_cell(sheet, row, column, cell, styles, page.headings[column].style)
+    _add_comforts(sheet, page)
+
+
+def _add_comforts(sheet: Any, page: Page) -> None:
     for menu in page.drop_downs:
         first, last = (1, LAST_ROW) if menu.row is None else (menu.row + 1, menu.row + 1)
         source = menu.source if isinstance(menu.source, str) else list(menu.source)
         rule = {"validate": "list", "source": source, "show_error": menu.strict}
         sheet.data_validation(first, menu.column, last, menu.column, rule)
+    if page.filtered:
+        sheet.autofilter(0, 0, len(page.rows), len(page.headings) - 1)
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.set_landscape()

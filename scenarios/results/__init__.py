@@ -1,0 +1,1 @@
+"""Results as a workbook for people who will never run the twin."""
