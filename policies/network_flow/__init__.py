@@ -16,7 +16,8 @@ from twin.model.shop import Shop, shop_of
 
 __all__ = ["applies", "network_flow"]
 
-MACHINE_ORDERS = 8
+# One for each order of machines: the share of the time to each due date that is kept in hand for what flows cannot see.
+MARGINS = (0.0, 0.1, 0.2, 0.0, 0.15, 0.05, 0.1, 0.0)
 
 
 def network_flow(scenario: Scenario, search: Search) -> Proposal:
@@ -28,15 +29,15 @@ def network_flow(scenario: Scenario, search: Search) -> Proposal:
     from twin.studies.nominal import nominal_run  # compiled, and listing the policies should not wait for that
 
     began = time.perf_counter()
-    count = MACHINE_ORDERS if search.generations is None else min(max(search.generations, 1), MACHINE_ORDERS)
+    margins = MARGINS if search.generations is None else MARGINS[: max(search.generations, 1)]
     best, least, history = Plan(()), math.inf, []
-    for tried, machines in enumerate(itertools.islice(_machine_orders(shop, search.seed), count), start=1):
-        plan = plan_in_phases(shop, machines)
+    for tried, (margin, machines) in enumerate(zip(margins, _machine_orders(shop, search.seed), strict=False), start=1):
+        plan = plan_in_phases(shop, machines, margin)
         if (cost := shop.objective.cost(nominal_run(scenario, plan)[1])) < least or tried == 1:
             best, least = plan, cost
         seconds = time.perf_counter() - began
         history.append((seconds, tried, least))
-        search.progress(tried / count)
+        search.progress(tried / len(margins))
         if search.cancel.is_set() or (search.generations is None and seconds * (1 + 1 / tried) > (search.seconds or 0)):
             break
     notes = ("Lots were sized and ordered without regard to changeovers; the forecast includes them.",)

@@ -18,25 +18,27 @@ SHORTEST = 0.01  # minutes; a step that takes none still needs a flow
 class _Lot:
     operation: Operation
     machine: str
-    start: float
     end: float
     pieces: float
 
 
-def plan_in_phases(shop: Shop, machines: Sequence[str]) -> Plan:
-    """Each garment's longest component; then its siblings, to end with it; then ribs, to end before their parts."""
+def plan_in_phases(shop: Shop, machines: Sequence[str], margin: float) -> Plan:
+    """Ribs; then each garment's longest component; then its siblings, to end with it.
+
+    `margin` is the share of the time until each due date that is kept in hand.
+    """
     chart = _Chart(shop, machines)
-    left = [operation for operation in shop.ordered_operations if operation.index in chart.quantity]
-    longest: dict[str, Operation] = {}
-    for operation in sorted(left, key=lambda operation: -min(chart.minutes(operation).values())):
-        if not operation.after:
-            longest.setdefault(operation.key[0], operation)
-    chart.add({operation: chart.due(operation) for operation in longest.values()})
-    ends = {order: max(lot.end for lot in chart.lots[operation.index]) for order, operation in longest.items()}
-    chart.add({each: ends[each.key[0]] for each in left if not each.after and each.index not in chart.lots})
-    while left := [operation for operation in left if operation.index not in chart.lots]:
-        waiting = set(left)
-        chart.add({each: chart.needed_by(each) for each in left if waiting.isdisjoint(each.after)})
+    levels: dict[Operation, int] = {}
+    for operation in shop.ordered_operations:
+        if operation.index in chart.quantity:
+            levels[operation] = 1 + max((levels.get(earlier, 0) for earlier in operation.before), default=0)
+    top = max(levels.values(), default=0)
+    for level in range(1, top + 1):  # each gets an equal share of the time, so ribs are due half way
+        chart.add({each: chart.due(each, level / top) for each in levels if each.after and levels[each] == level})
+    parts = sorted((each for each in levels if not each.after), key=lambda each: min(chart.minutes(each).values()))
+    longest = {part.key[0]: part for part in parts}
+    chart.add({part: chart.due(part, 1 - margin) for part in longest.values()})
+    chart.add({part: chart.end(longest[part.key[0]]) for part in parts if part.index not in chart.lots})
     return Plan((*(commitment.task for commitment in shop.scenario.state.commitments), *chart.tasks()))
 
 
@@ -65,20 +67,24 @@ class _Chart:
         quantity = self.quantity[operation.index]
         return {name: max(mode.nominal(quantity), SHORTEST) for name, mode in operation.modes.items()}
 
-    def due(self, operation: Operation) -> float:
-        due = self._shop.due(self._shop.orders[operation.key[0]])
-        return self._undated if math.isinf(due) else due - _wait(operation)
+    def due(self, operation: Operation, share: float) -> float:
+        """This share of the way from its order's release to its due date."""
+        order = self._shop.orders[operation.key[0]]
+        start = max(order.release, self._shop.scenario.state.now)
+        return start + share * ((self._undated if order.due is None else order.due) - _wait(operation) - start)
 
-    def needed_by(self, operation: Operation) -> float:
-        starts = [lot.start for later in operation.after for lot in self.lots.get(later.index, ())]
-        return min(starts, default=self.due(operation)) - _wait(operation)
+    def end(self, operation: Operation) -> float:
+        return max((lot.end for lot in self.lots.get(operation.index, ())), default=0.0)
+
+    def release(self, operation: Operation) -> float:
+        ready = [self.end(earlier) + _wait(earlier) for earlier in operation.before]
+        return max([self._shop.orders[operation.key[0]].release, *ready])
 
     def add(self, dues: dict[Operation, float]) -> None:
         """One problem for each gauge."""
         problems = defaultdict(list)
         for operation, due in dues.items():
-            release = self._shop.orders[operation.key[0]].release
-            item = Item(operation.index, release, round(due, 3), self.minutes(operation))
+            item = Item(operation.index, self.release(operation), round(due, 3), self.minutes(operation))
             problems[self._gauges[next(iter(operation.modes))]].append(item)
         for gauge, items in problems.items():
             timelines = {name: line for name, line in self._timelines.items() if name in gauge}
@@ -86,18 +92,11 @@ class _Chart:
             self._record({item.operation: item for item in items}, timelines)
 
     def tasks(self) -> list[Task]:
-        """In order of start, but ribs always before their parts. Lots that follow each other are joined."""
-        turns: list[tuple[float, int, _Lot]] = []
-        first: dict[int, float] = {}
-        for index in sorted(self.lots, reverse=True):
-            after = self._shop.operations[index].after
-            latest = min((first.get(later.index, math.inf) for later in after), default=math.inf)
-            whole = _whole_pieces(self.lots[index], self.quantity[index])
-            turns += [(min(lot.start, latest), index, lot) for lot in whole]
-            first[index] = min(latest, *(lot.start for lot in whole))
+        """In order of end, which puts ribs before their parts. Lots that follow each other are joined."""
+        whole = [lot for index, lots in self.lots.items() for lot in _whole_pieces(lots, self.quantity[index])]
         lots: list[_Lot] = []
         last: dict[str, _Lot] = {}
-        for _, _, lot in sorted(turns, key=lambda turn: turn[:2]):
+        for lot in sorted(whole, key=lambda lot: (lot.end, lot.operation.index)):
             if lot.machine in last and last[lot.machine].operation is lot.operation:
                 last[lot.machine].pieces += lot.pieces
             else:
@@ -110,7 +109,7 @@ class _Chart:
             for start, end, index in line.stretches:
                 if index in items:
                     pieces = self.quantity[index] * (end - start) / items[index].minutes[name]
-                    lot = _Lot(self._shop.operations[index], name, line.clock(start), line.clock(end), pieces)
+                    lot = _Lot(self._shop.operations[index], name, line.clock(end), pieces)
                     self.lots.setdefault(index, []).append(lot)
 
     def _even_finish(self) -> float:

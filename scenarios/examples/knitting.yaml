@@ -6,10 +6,6 @@ settings:
   objective: tardiness + 0.02 spread + 0.1 changeover_time
   currency: EUR
   note: "Synthetic data. Quantities are pieces. A machine's name starts with its gauge; a family is a yarn."
-shifts:
-  - {calendar: Three shifts, days: Mon-Fri, start: "06:00", end: "14:00", shift: Early}
-  - {calendar: Three shifts, days: Mon-Fri, start: "14:00", end: "22:00", shift: Late}
-  - {calendar: Three shifts, days: Mon-Fri, start: "22:00", end: "06:00", shift: Night}
 machines:
   - {machine: G21-01, kind: knitting, calendar: Three shifts, initial_family: Linen, available_from: "2027-01-11 08:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
   - {machine: G21-02, kind: knitting, calendar: Three shifts, initial_family: Merino, available_from: "2027-01-11 07:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
@@ -40,162 +36,6 @@ machines:
   - {machine: G27-09, kind: knitting, calendar: Three shifts, initial_family: Merino, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
   - {machine: G27-10, kind: knitting, calendar: Three shifts, initial_family: Merino, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
   - {machine: G27-11, kind: knitting, calendar: Three shifts, initial_family: Merino, available_from: "2027-01-11 09:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-products:
-  - {product: Alder back, family: Cotton}
-  - {product: Alder back rib, family: Cotton}
-  - {product: Alder front, family: Cotton}
-  - {product: Alder front rib, family: Cotton}
-  - {product: Alder sleeve, family: Cotton}
-  - {product: Alder cuff, family: Cotton}
-  - {product: Alder collar, family: Cotton}
-  - {product: Bracken back, family: Cashmere}
-  - {product: Bracken back rib, family: Cashmere}
-  - {product: Bracken front, family: Cashmere}
-  - {product: Bracken front rib, family: Cashmere}
-  - {product: Bracken sleeve, family: Cashmere}
-  - {product: Bracken cuff, family: Cashmere}
-  - {product: Bracken collar, family: Cashmere}
-  - {product: Bracken pocket, family: Cashmere}
-  - {product: Clover back, family: Linen}
-  - {product: Clover back rib, family: Linen}
-  - {product: Clover front, family: Linen}
-  - {product: Clover front rib, family: Linen}
-  - {product: Clover sleeve, family: Linen}
-  - {product: Clover cuff, family: Linen}
-  - {product: Clover collar, family: Linen}
-  - {product: Clover pocket, family: Linen}
-  - {product: Dunlin back, family: Merino}
-  - {product: Dunlin back rib, family: Merino}
-  - {product: Dunlin front, family: Merino}
-  - {product: Dunlin front rib, family: Merino}
-  - {product: Dunlin sleeve, family: Merino}
-  - {product: Dunlin cuff, family: Merino}
-  - {product: Dunlin collar, family: Merino}
-  - {product: Dunlin placket, family: Merino}
-  - {product: Elm back, family: Cotton}
-  - {product: Elm back rib, family: Cotton}
-  - {product: Elm front, family: Cotton}
-  - {product: Elm front rib, family: Cotton}
-  - {product: Elm sleeve, family: Cotton}
-  - {product: Elm cuff, family: Cotton}
-  - {product: Elm collar, family: Cotton}
-  - {product: Fern back, family: Cashmere}
-  - {product: Fern back rib, family: Cashmere}
-  - {product: Fern front, family: Cashmere}
-  - {product: Fern front rib, family: Cashmere}
-  - {product: Fern sleeve, family: Cashmere}
-  - {product: Fern cuff, family: Cashmere}
-  - {product: Fern collar, family: Cashmere}
-  - {product: Fern pocket, family: Cashmere}
-  - {product: Gorse back, family: Linen}
-  - {product: Gorse back rib, family: Linen}
-  - {product: Gorse front, family: Linen}
-  - {product: Gorse front rib, family: Linen}
-  - {product: Gorse sleeve, family: Linen}
-  - {product: Gorse cuff, family: Linen}
-  - {product: Gorse collar, family: Linen}
-  - {product: Gorse placket, family: Linen}
-  - {product: Hazel back, family: Merino}
-  - {product: Hazel back rib, family: Merino}
-  - {product: Hazel front, family: Merino}
-  - {product: Hazel front rib, family: Merino}
-  - {product: Hazel sleeve, family: Merino}
-  - {product: Hazel cuff, family: Merino}
-  - {product: Hazel collar, family: Merino}
-  - {product: Hazel placket, family: Merino}
-  - {product: Iris back, family: Cotton}
-  - {product: Iris back rib, family: Cotton}
-  - {product: Iris front, family: Cotton}
-  - {product: Iris front rib, family: Cotton}
-  - {product: Iris sleeve, family: Cotton}
-  - {product: Iris cuff, family: Cotton}
-  - {product: Iris collar, family: Cotton}
-  - {product: Juniper back, family: Cashmere}
-  - {product: Juniper back rib, family: Cashmere}
-  - {product: Juniper front, family: Cashmere}
-  - {product: Juniper front rib, family: Cashmere}
-  - {product: Juniper sleeve, family: Cashmere}
-  - {product: Juniper cuff, family: Cashmere}
-  - {product: Juniper collar, family: Cashmere}
-  - {product: Juniper pocket, family: Cashmere}
-components:
-  - {product: Alder crew, component: Alder back, quantity: 1}
-  - {product: Alder back, component: Alder back rib, quantity: 1}
-  - {product: Alder crew, component: Alder front, quantity: 1}
-  - {product: Alder front, component: Alder front rib, quantity: 1}
-  - {product: Alder crew, component: Alder sleeve, quantity: 2}
-  - {product: Alder sleeve, component: Alder cuff, quantity: 1}
-  - {product: Alder crew, component: Alder collar, quantity: 1}
-  - {product: Bracken cardigan, component: Bracken back, quantity: 1}
-  - {product: Bracken back, component: Bracken back rib, quantity: 1}
-  - {product: Bracken cardigan, component: Bracken front, quantity: 1}
-  - {product: Bracken front, component: Bracken front rib, quantity: 1}
-  - {product: Bracken cardigan, component: Bracken sleeve, quantity: 2}
-  - {product: Bracken sleeve, component: Bracken cuff, quantity: 1}
-  - {product: Bracken cardigan, component: Bracken collar, quantity: 1}
-  - {product: Bracken cardigan, component: Bracken pocket, quantity: 2}
-  - {product: Clover cardigan, component: Clover back, quantity: 1}
-  - {product: Clover back, component: Clover back rib, quantity: 1}
-  - {product: Clover cardigan, component: Clover front, quantity: 1}
-  - {product: Clover front, component: Clover front rib, quantity: 1}
-  - {product: Clover cardigan, component: Clover sleeve, quantity: 2}
-  - {product: Clover sleeve, component: Clover cuff, quantity: 1}
-  - {product: Clover cardigan, component: Clover collar, quantity: 1}
-  - {product: Clover cardigan, component: Clover pocket, quantity: 2}
-  - {product: Dunlin polo, component: Dunlin back, quantity: 1}
-  - {product: Dunlin back, component: Dunlin back rib, quantity: 1}
-  - {product: Dunlin polo, component: Dunlin front, quantity: 1}
-  - {product: Dunlin front, component: Dunlin front rib, quantity: 1}
-  - {product: Dunlin polo, component: Dunlin sleeve, quantity: 2}
-  - {product: Dunlin sleeve, component: Dunlin cuff, quantity: 1}
-  - {product: Dunlin polo, component: Dunlin collar, quantity: 1}
-  - {product: Dunlin polo, component: Dunlin placket, quantity: 1}
-  - {product: Elm crew, component: Elm back, quantity: 1}
-  - {product: Elm back, component: Elm back rib, quantity: 1}
-  - {product: Elm crew, component: Elm front, quantity: 1}
-  - {product: Elm front, component: Elm front rib, quantity: 1}
-  - {product: Elm crew, component: Elm sleeve, quantity: 2}
-  - {product: Elm sleeve, component: Elm cuff, quantity: 1}
-  - {product: Elm crew, component: Elm collar, quantity: 1}
-  - {product: Fern cardigan, component: Fern back, quantity: 1}
-  - {product: Fern back, component: Fern back rib, quantity: 1}
-  - {product: Fern cardigan, component: Fern front, quantity: 1}
-  - {product: Fern front, component: Fern front rib, quantity: 1}
-  - {product: Fern cardigan, component: Fern sleeve, quantity: 2}
-  - {product: Fern sleeve, component: Fern cuff, quantity: 1}
-  - {product: Fern cardigan, component: Fern collar, quantity: 1}
-  - {product: Fern cardigan, component: Fern pocket, quantity: 2}
-  - {product: Gorse polo, component: Gorse back, quantity: 1}
-  - {product: Gorse back, component: Gorse back rib, quantity: 1}
-  - {product: Gorse polo, component: Gorse front, quantity: 1}
-  - {product: Gorse front, component: Gorse front rib, quantity: 1}
-  - {product: Gorse polo, component: Gorse sleeve, quantity: 2}
-  - {product: Gorse sleeve, component: Gorse cuff, quantity: 1}
-  - {product: Gorse polo, component: Gorse collar, quantity: 1}
-  - {product: Gorse polo, component: Gorse placket, quantity: 1}
-  - {product: Hazel polo, component: Hazel back, quantity: 1}
-  - {product: Hazel back, component: Hazel back rib, quantity: 1}
-  - {product: Hazel polo, component: Hazel front, quantity: 1}
-  - {product: Hazel front, component: Hazel front rib, quantity: 1}
-  - {product: Hazel polo, component: Hazel sleeve, quantity: 2}
-  - {product: Hazel sleeve, component: Hazel cuff, quantity: 1}
-  - {product: Hazel polo, component: Hazel collar, quantity: 1}
-  - {product: Hazel polo, component: Hazel placket, quantity: 1}
-  - {product: Iris crew, component: Iris back, quantity: 1}
-  - {product: Iris back, component: Iris back rib, quantity: 1}
-  - {product: Iris crew, component: Iris front, quantity: 1}
-  - {product: Iris front, component: Iris front rib, quantity: 1}
-  - {product: Iris crew, component: Iris sleeve, quantity: 2}
-  - {product: Iris sleeve, component: Iris cuff, quantity: 1}
-  - {product: Iris crew, component: Iris collar, quantity: 1}
-  - {product: Juniper cardigan, component: Juniper back, quantity: 1}
-  - {product: Juniper back, component: Juniper back rib, quantity: 1}
-  - {product: Juniper cardigan, component: Juniper front, quantity: 1}
-  - {product: Juniper front, component: Juniper front rib, quantity: 1}
-  - {product: Juniper cardigan, component: Juniper sleeve, quantity: 2}
-  - {product: Juniper sleeve, component: Juniper cuff, quantity: 1}
-  - {product: Juniper cardigan, component: Juniper collar, quantity: 1}
-  - {product: Juniper cardigan, component: Juniper pocket, quantity: 2}
 routes:
   - {product: Alder back, step: 1, machine: G21-02, time_per_unit: "lognormal(3.49, 0.2)", split: "yes"}
   - {product: Alder back, step: 1, machine: G21-04, time_per_unit: "lognormal(3.49, 0.2)", split: "yes"}
@@ -516,71 +356,231 @@ routes:
   - {product: Juniper pocket, step: 1, machine: G27-10, time_per_unit: "lognormal(0.254, 0.02)", split: "yes"}
   - {product: Juniper pocket, step: 1, machine: G27-11, time_per_unit: "lognormal(0.254, 0.02)", split: "yes"}
 orders:
-  - {order: K2701 S, product: Clover cardigan, quantity: 114, due: "2027-01-12 06:00"}
-  - {order: K2702 S, product: Hazel polo, quantity: 162, due: "2027-01-12 14:00"}
-  - {order: K2703 XL, product: Fern cardigan, quantity: 126, due: "2027-01-12 14:00"}
+  - {order: K2701 S, product: Clover cardigan, quantity: 126, due: "2027-01-12 06:00"}
+  - {order: K2702 S, product: Hazel polo, quantity: 156, due: "2027-01-12 14:00"}
+  - {order: K2703 XL, product: Fern cardigan, quantity: 168, due: "2027-01-12 14:00"}
   - {order: K2704 XL, product: Bracken cardigan, quantity: 66, due: "2027-01-12 14:00"}
-  - {order: K2705 M, product: Juniper cardigan, quantity: 162, due: "2027-01-12 14:00"}
-  - {order: K2706 M, product: Fern cardigan, quantity: 138, due: "2027-01-12 14:00"}
-  - {order: K2707 M, product: Elm crew, quantity: 186, due: "2027-01-12 14:00"}
-  - {order: K2708 S, product: Iris crew, quantity: 102, due: "2027-01-12 22:00"}
-  - {order: K2709 S, product: Clover cardigan, quantity: 228, due: "2027-01-12 22:00"}
+  - {order: K2705 M, product: Juniper cardigan, quantity: 150, due: "2027-01-12 14:00"}
+  - {order: K2706 M, product: Fern cardigan, quantity: 198, due: "2027-01-12 14:00"}
+  - {order: K2707 M, product: Elm crew, quantity: 228, due: "2027-01-12 14:00"}
+  - {order: K2708 S, product: Iris crew, quantity: 90, due: "2027-01-12 22:00"}
+  - {order: K2709 S, product: Clover cardigan, quantity: 240, due: "2027-01-12 22:00"}
   - {order: K2710 M, product: Bracken cardigan, quantity: 78, due: "2027-01-12 22:00"}
-  - {order: K2711 L, product: Hazel polo, quantity: 132, due: "2027-01-12 22:00"}
-  - {order: K2712 M, product: Dunlin polo, quantity: 222, due: "2027-01-12 22:00"}
-  - {order: K2713 M, product: Gorse polo, quantity: 120, due: "2027-01-13 06:00"}
-  - {order: K2714 M, product: Iris crew, quantity: 126, due: "2027-01-13 06:00"}
-  - {order: K2715 XL, product: Alder crew, quantity: 84, due: "2027-01-13 06:00"}
-  - {order: K2716 XL, product: Dunlin polo, quantity: 210, due: "2027-01-13 06:00"}
-  - {order: K2717 L, product: Juniper cardigan, quantity: 138, due: "2027-01-13 06:00"}
-  - {order: K2718 M, product: Fern cardigan, quantity: 288, due: "2027-01-13 06:00"}
-  - {order: K2719 M, product: Juniper cardigan, quantity: 150, due: "2027-01-13 14:00"}
-  - {order: K2720 L, product: Clover cardigan, quantity: 156, due: "2027-01-13 14:00"}
-  - {order: K2721 M, product: Bracken cardigan, quantity: 42, due: "2027-01-13 14:00"}
-  - {order: K2722 M, product: Elm crew, quantity: 186, due: "2027-01-13 14:00"}
-  - {order: K2723 XL, product: Iris crew, quantity: 150, due: "2027-01-13 14:00"}
-  - {order: K2724 S, product: Clover cardigan, quantity: 222, due: "2027-01-13 14:00"}
+  - {order: K2711 L, product: Hazel polo, quantity: 138, due: "2027-01-12 22:00"}
+  - {order: K2712 M, product: Dunlin polo, quantity: 210, due: "2027-01-12 22:00"}
+  - {order: K2713 M, product: Gorse polo, quantity: 114, due: "2027-01-13 06:00"}
+  - {order: K2714 M, product: Iris crew, quantity: 132, due: "2027-01-13 06:00"}
+  - {order: K2715 XL, product: Alder crew, quantity: 78, due: "2027-01-13 06:00"}
+  - {order: K2716 XL, product: Dunlin polo, quantity: 228, due: "2027-01-13 06:00"}
+  - {order: K2717 L, product: Juniper cardigan, quantity: 150, due: "2027-01-13 06:00"}
+  - {order: K2718 M, product: Fern cardigan, quantity: 282, due: "2027-01-13 06:00"}
+  - {order: K2719 M, product: Juniper cardigan, quantity: 156, due: "2027-01-13 14:00"}
+  - {order: K2720 L, product: Clover cardigan, quantity: 132, due: "2027-01-13 14:00"}
+  - {order: K2721 M, product: Bracken cardigan, quantity: 30, due: "2027-01-13 14:00"}
+  - {order: K2722 M, product: Elm crew, quantity: 180, due: "2027-01-13 14:00"}
+  - {order: K2723 XL, product: Iris crew, quantity: 144, due: "2027-01-13 14:00"}
+  - {order: K2724 S, product: Clover cardigan, quantity: 210, due: "2027-01-13 14:00"}
   - {order: K2725 S, product: Hazel polo, quantity: 102, due: "2027-01-13 22:00"}
-  - {order: K2726 XL, product: Bracken cardigan, quantity: 42, due: "2027-01-13 22:00"}
-  - {order: K2727 M, product: Elm crew, quantity: 222, due: "2027-01-13 22:00"}
-  - {order: K2728 XL, product: Fern cardigan, quantity: 288, due: "2027-01-13 22:00"}
-  - {order: K2729 S, product: Juniper cardigan, quantity: 138, due: "2027-01-13 22:00"}
-  - {order: K2730 S, product: Gorse polo, quantity: 204, due: "2027-01-14 06:00"}
-  - {order: K2731 M, product: Bracken cardigan, quantity: 90, due: "2027-01-14 06:00"}
+  - {order: K2726 XL, product: Bracken cardigan, quantity: 48, due: "2027-01-13 22:00"}
+  - {order: K2727 M, product: Elm crew, quantity: 192, due: "2027-01-13 22:00"}
+  - {order: K2728 XL, product: Fern cardigan, quantity: 234, due: "2027-01-13 22:00"}
+  - {order: K2729 S, product: Juniper cardigan, quantity: 150, due: "2027-01-13 22:00"}
+  - {order: K2730 S, product: Gorse polo, quantity: 156, due: "2027-01-14 06:00"}
+  - {order: K2731 M, product: Bracken cardigan, quantity: 96, due: "2027-01-14 06:00"}
   - {order: K2732 XL, product: Iris crew, quantity: 144, due: "2027-01-14 06:00"}
-  - {order: K2733 XL, product: Fern cardigan, quantity: 264, due: "2027-01-14 06:00"}
+  - {order: K2733 XL, product: Fern cardigan, quantity: 210, due: "2027-01-14 06:00"}
   - {order: K2734 S, product: Juniper cardigan, quantity: 150, due: "2027-01-14 06:00"}
-  - {order: K2735 L, product: Clover cardigan, quantity: 216, due: "2027-01-14 06:00"}
-  - {order: K2736 L, product: Gorse polo, quantity: 180, due: "2027-01-14 14:00"}
+  - {order: K2735 L, product: Clover cardigan, quantity: 168, due: "2027-01-14 06:00"}
+  - {order: K2736 L, product: Gorse polo, quantity: 144, due: "2027-01-14 14:00"}
   - {order: K2737 L, product: Alder crew, quantity: 60, due: "2027-01-14 14:00"}
-  - {order: K2738 XL, product: Iris crew, quantity: 168, due: "2027-01-14 14:00"}
-  - {order: K2739 M, product: Fern cardigan, quantity: 138, due: "2027-01-14 14:00"}
-  - {order: K2740 L, product: Hazel polo, quantity: 108, due: "2027-01-14 14:00"}
-  - {order: K2741 XL, product: Clover cardigan, quantity: 240, due: "2027-01-14 14:00"}
+  - {order: K2738 XL, product: Iris crew, quantity: 162, due: "2027-01-14 14:00"}
+  - {order: K2739 M, product: Fern cardigan, quantity: 120, due: "2027-01-14 14:00"}
+  - {order: K2740 L, product: Hazel polo, quantity: 96, due: "2027-01-14 14:00"}
+  - {order: K2741 XL, product: Clover cardigan, quantity: 252, due: "2027-01-14 14:00"}
   - {order: K2742 S, product: Bracken cardigan, quantity: 48, due: "2027-01-14 22:00"}
-  - {order: K2743 L, product: Dunlin polo, quantity: 252, due: "2027-01-14 22:00"}
-  - {order: K2744 XL, product: Iris crew, quantity: 84, due: "2027-01-14 22:00"}
-  - {order: K2745 S, product: Fern cardigan, quantity: 204, due: "2027-01-14 22:00"}
-  - {order: K2746 S, product: Iris crew, quantity: 168, due: "2027-01-14 22:00"}
-  - {order: K2747 M, product: Clover cardigan, quantity: 192, due: "2027-01-15 06:00"}
-  - {order: K2748 L, product: Bracken cardigan, quantity: 48, due: "2027-01-15 06:00"}
+  - {order: K2743 L, product: Dunlin polo, quantity: 222, due: "2027-01-14 22:00"}
+  - {order: K2744 XL, product: Iris crew, quantity: 96, due: "2027-01-14 22:00"}
+  - {order: K2745 S, product: Fern cardigan, quantity: 168, due: "2027-01-14 22:00"}
+  - {order: K2746 S, product: Iris crew, quantity: 186, due: "2027-01-14 22:00"}
+  - {order: K2747 M, product: Clover cardigan, quantity: 180, due: "2027-01-15 06:00"}
+  - {order: K2748 L, product: Bracken cardigan, quantity: 54, due: "2027-01-15 06:00"}
   - {order: K2749 XL, product: Hazel polo, quantity: 120, due: "2027-01-15 06:00"}
-  - {order: K2750 XL, product: Clover cardigan, quantity: 234, due: "2027-01-15 06:00"}
-  - {order: K2751 L, product: Gorse polo, quantity: 192, due: "2027-01-15 06:00"}
-  - {order: K2752 L, product: Juniper cardigan, quantity: 96, due: "2027-01-15 06:00"}
-  - {order: K2753 XL, product: Alder crew, quantity: 84, due: "2027-01-15 14:00"}
-  - {order: K2754 S, product: Elm crew, quantity: 228, due: "2027-01-15 14:00"}
-  - {order: K2755 M, product: Juniper cardigan, quantity: 180, due: "2027-01-15 14:00"}
-  - {order: K2756 XL, product: Clover cardigan, quantity: 222, due: "2027-01-15 14:00"}
-  - {order: K2757 XL, product: Elm crew, quantity: 210, due: "2027-01-15 14:00"}
-  - {order: K2758 S, product: Iris crew, quantity: 168, due: "2027-01-15 14:00"}
-  - {order: K2759 S, product: Alder crew, quantity: 78, due: "2027-01-15 22:00"}
-  - {order: K2760 S, product: Fern cardigan, quantity: 168, due: "2027-01-15 22:00"}
-  - {order: K2761 M, product: Juniper cardigan, quantity: 156, due: "2027-01-15 22:00"}
-  - {order: K2762 XL, product: Dunlin polo, quantity: 138, due: "2027-01-15 22:00"}
-  - {order: K2763 M, product: Bracken cardigan, quantity: 90, due: "2027-01-15 22:00"}
-  - {order: K2764 XL, product: Fern cardigan, quantity: 276, due: "2027-01-15 22:00"}
-  - {order: K2765 XL, product: Hazel polo, quantity: 180, due: "2027-01-15 22:00"}
+  - {order: K2750 XL, product: Clover cardigan, quantity: 216, due: "2027-01-15 06:00"}
+  - {order: K2751 L, product: Gorse polo, quantity: 156, due: "2027-01-15 06:00"}
+  - {order: K2752 L, product: Juniper cardigan, quantity: 108, due: "2027-01-15 06:00"}
+  - {order: K2753 XL, product: Alder crew, quantity: 90, due: "2027-01-15 14:00"}
+  - {order: K2754 S, product: Elm crew, quantity: 198, due: "2027-01-15 14:00"}
+  - {order: K2755 M, product: Juniper cardigan, quantity: 198, due: "2027-01-15 14:00"}
+  - {order: K2756 XL, product: Clover cardigan, quantity: 174, due: "2027-01-15 14:00"}
+  - {order: K2757 XL, product: Elm crew, quantity: 168, due: "2027-01-15 14:00"}
+  - {order: K2758 S, product: Iris crew, quantity: 156, due: "2027-01-15 14:00"}
+  - {order: K2759 S, product: Alder crew, quantity: 72, due: "2027-01-15 22:00"}
+  - {order: K2760 S, product: Fern cardigan, quantity: 132, due: "2027-01-15 22:00"}
+  - {order: K2761 M, product: Juniper cardigan, quantity: 138, due: "2027-01-15 22:00"}
+  - {order: K2762 XL, product: Dunlin polo, quantity: 144, due: "2027-01-15 22:00"}
+  - {order: K2763 M, product: Bracken cardigan, quantity: 78, due: "2027-01-15 22:00"}
+  - {order: K2764 XL, product: Fern cardigan, quantity: 294, due: "2027-01-15 22:00"}
+  - {order: K2765 XL, product: Hazel polo, quantity: 156, due: "2027-01-15 22:00"}
+products:
+  - {product: Alder back, family: Cotton}
+  - {product: Alder back rib, family: Cotton}
+  - {product: Alder front, family: Cotton}
+  - {product: Alder front rib, family: Cotton}
+  - {product: Alder sleeve, family: Cotton}
+  - {product: Alder cuff, family: Cotton}
+  - {product: Alder collar, family: Cotton}
+  - {product: Bracken back, family: Cashmere}
+  - {product: Bracken back rib, family: Cashmere}
+  - {product: Bracken front, family: Cashmere}
+  - {product: Bracken front rib, family: Cashmere}
+  - {product: Bracken sleeve, family: Cashmere}
+  - {product: Bracken cuff, family: Cashmere}
+  - {product: Bracken collar, family: Cashmere}
+  - {product: Bracken pocket, family: Cashmere}
+  - {product: Clover back, family: Linen}
+  - {product: Clover back rib, family: Linen}
+  - {product: Clover front, family: Linen}
+  - {product: Clover front rib, family: Linen}
+  - {product: Clover sleeve, family: Linen}
+  - {product: Clover cuff, family: Linen}
+  - {product: Clover collar, family: Linen}
+  - {product: Clover pocket, family: Linen}
+  - {product: Dunlin back, family: Merino}
+  - {product: Dunlin back rib, family: Merino}
+  - {product: Dunlin front, family: Merino}
+  - {product: Dunlin front rib, family: Merino}
+  - {product: Dunlin sleeve, family: Merino}
+  - {product: Dunlin cuff, family: Merino}
+  - {product: Dunlin collar, family: Merino}
+  - {product: Dunlin placket, family: Merino}
+  - {product: Elm back, family: Cotton}
+  - {product: Elm back rib, family: Cotton}
+  - {product: Elm front, family: Cotton}
+  - {product: Elm front rib, family: Cotton}
+  - {product: Elm sleeve, family: Cotton}
+  - {product: Elm cuff, family: Cotton}
+  - {product: Elm collar, family: Cotton}
+  - {product: Fern back, family: Cashmere}
+  - {product: Fern back rib, family: Cashmere}
+  - {product: Fern front, family: Cashmere}
+  - {product: Fern front rib, family: Cashmere}
+  - {product: Fern sleeve, family: Cashmere}
+  - {product: Fern cuff, family: Cashmere}
+  - {product: Fern collar, family: Cashmere}
+  - {product: Fern pocket, family: Cashmere}
+  - {product: Gorse back, family: Linen}
+  - {product: Gorse back rib, family: Linen}
+  - {product: Gorse front, family: Linen}
+  - {product: Gorse front rib, family: Linen}
+  - {product: Gorse sleeve, family: Linen}
+  - {product: Gorse cuff, family: Linen}
+  - {product: Gorse collar, family: Linen}
+  - {product: Gorse placket, family: Linen}
+  - {product: Hazel back, family: Merino}
+  - {product: Hazel back rib, family: Merino}
+  - {product: Hazel front, family: Merino}
+  - {product: Hazel front rib, family: Merino}
+  - {product: Hazel sleeve, family: Merino}
+  - {product: Hazel cuff, family: Merino}
+  - {product: Hazel collar, family: Merino}
+  - {product: Hazel placket, family: Merino}
+  - {product: Iris back, family: Cotton}
+  - {product: Iris back rib, family: Cotton}
+  - {product: Iris front, family: Cotton}
+  - {product: Iris front rib, family: Cotton}
+  - {product: Iris sleeve, family: Cotton}
+  - {product: Iris cuff, family: Cotton}
+  - {product: Iris collar, family: Cotton}
+  - {product: Juniper back, family: Cashmere}
+  - {product: Juniper back rib, family: Cashmere}
+  - {product: Juniper front, family: Cashmere}
+  - {product: Juniper front rib, family: Cashmere}
+  - {product: Juniper sleeve, family: Cashmere}
+  - {product: Juniper cuff, family: Cashmere}
+  - {product: Juniper collar, family: Cashmere}
+  - {product: Juniper pocket, family: Cashmere}
 changeovers:
   - {from: "*", to: "*", time: "triangular(15, 20, 35)", cost: 12}
   - {from: "*", to: Cashmere, time: "triangular(25, 35, 60)", cost: 30}
+shifts:
+  - {calendar: Three shifts, days: Mon-Fri, start: "06:00", end: "14:00", shift: Early}
+  - {calendar: Three shifts, days: Mon-Fri, start: "14:00", end: "22:00", shift: Late}
+  - {calendar: Three shifts, days: Mon-Fri, start: "22:00", end: "06:00", shift: Night}
+components:
+  - {product: Alder crew, component: Alder back, quantity: 1}
+  - {product: Alder back, component: Alder back rib, quantity: 1}
+  - {product: Alder crew, component: Alder front, quantity: 1}
+  - {product: Alder front, component: Alder front rib, quantity: 1}
+  - {product: Alder crew, component: Alder sleeve, quantity: 2}
+  - {product: Alder sleeve, component: Alder cuff, quantity: 1}
+  - {product: Alder crew, component: Alder collar, quantity: 1}
+  - {product: Bracken cardigan, component: Bracken back, quantity: 1}
+  - {product: Bracken back, component: Bracken back rib, quantity: 1}
+  - {product: Bracken cardigan, component: Bracken front, quantity: 1}
+  - {product: Bracken front, component: Bracken front rib, quantity: 1}
+  - {product: Bracken cardigan, component: Bracken sleeve, quantity: 2}
+  - {product: Bracken sleeve, component: Bracken cuff, quantity: 1}
+  - {product: Bracken cardigan, component: Bracken collar, quantity: 1}
+  - {product: Bracken cardigan, component: Bracken pocket, quantity: 2}
+  - {product: Clover cardigan, component: Clover back, quantity: 1}
+  - {product: Clover back, component: Clover back rib, quantity: 1}
+  - {product: Clover cardigan, component: Clover front, quantity: 1}
+  - {product: Clover front, component: Clover front rib, quantity: 1}
+  - {product: Clover cardigan, component: Clover sleeve, quantity: 2}
+  - {product: Clover sleeve, component: Clover cuff, quantity: 1}
+  - {product: Clover cardigan, component: Clover collar, quantity: 1}
+  - {product: Clover cardigan, component: Clover pocket, quantity: 2}
+  - {product: Dunlin polo, component: Dunlin back, quantity: 1}
+  - {product: Dunlin back, component: Dunlin back rib, quantity: 1}
+  - {product: Dunlin polo, component: Dunlin front, quantity: 1}
+  - {product: Dunlin front, component: Dunlin front rib, quantity: 1}
+  - {product: Dunlin polo, component: Dunlin sleeve, quantity: 2}
+  - {product: Dunlin sleeve, component: Dunlin cuff, quantity: 1}
+  - {product: Dunlin polo, component: Dunlin collar, quantity: 1}
+  - {product: Dunlin polo, component: Dunlin placket, quantity: 1}
+  - {product: Elm crew, component: Elm back, quantity: 1}
+  - {product: Elm back, component: Elm back rib, quantity: 1}
+  - {product: Elm crew, component: Elm front, quantity: 1}
+  - {product: Elm front, component: Elm front rib, quantity: 1}
+  - {product: Elm crew, component: Elm sleeve, quantity: 2}
+  - {product: Elm sleeve, component: Elm cuff, quantity: 1}
+  - {product: Elm crew, component: Elm collar, quantity: 1}
+  - {product: Fern cardigan, component: Fern back, quantity: 1}
+  - {product: Fern back, component: Fern back rib, quantity: 1}
+  - {product: Fern cardigan, component: Fern front, quantity: 1}
+  - {product: Fern front, component: Fern front rib, quantity: 1}
+  - {product: Fern cardigan, component: Fern sleeve, quantity: 2}
+  - {product: Fern sleeve, component: Fern cuff, quantity: 1}
+  - {product: Fern cardigan, component: Fern collar, quantity: 1}
+  - {product: Fern cardigan, component: Fern pocket, quantity: 2}
+  - {product: Gorse polo, component: Gorse back, quantity: 1}
+  - {product: Gorse back, component: Gorse back rib, quantity: 1}
+  - {product: Gorse polo, component: Gorse front, quantity: 1}
+  - {product: Gorse front, component: Gorse front rib, quantity: 1}
+  - {product: Gorse polo, component: Gorse sleeve, quantity: 2}
+  - {product: Gorse sleeve, component: Gorse cuff, quantity: 1}
+  - {product: Gorse polo, component: Gorse collar, quantity: 1}
+  - {product: Gorse polo, component: Gorse placket, quantity: 1}
+  - {product: Hazel polo, component: Hazel back, quantity: 1}
+  - {product: Hazel back, component: Hazel back rib, quantity: 1}
+  - {product: Hazel polo, component: Hazel front, quantity: 1}
+  - {product: Hazel front, component: Hazel front rib, quantity: 1}
+  - {product: Hazel polo, component: Hazel sleeve, quantity: 2}
+  - {product: Hazel sleeve, component: Hazel cuff, quantity: 1}
+  - {product: Hazel polo, component: Hazel collar, quantity: 1}
+  - {product: Hazel polo, component: Hazel placket, quantity: 1}
+  - {product: Iris crew, component: Iris back, quantity: 1}
+  - {product: Iris back, component: Iris back rib, quantity: 1}
+  - {product: Iris crew, component: Iris front, quantity: 1}
+  - {product: Iris front, component: Iris front rib, quantity: 1}
+  - {product: Iris crew, component: Iris sleeve, quantity: 2}
+  - {product: Iris sleeve, component: Iris cuff, quantity: 1}
+  - {product: Iris crew, component: Iris collar, quantity: 1}
+  - {product: Juniper cardigan, component: Juniper back, quantity: 1}
+  - {product: Juniper back, component: Juniper back rib, quantity: 1}
+  - {product: Juniper cardigan, component: Juniper front, quantity: 1}
+  - {product: Juniper front, component: Juniper front rib, quantity: 1}
+  - {product: Juniper cardigan, component: Juniper sleeve, quantity: 2}
+  - {product: Juniper sleeve, component: Juniper cuff, quantity: 1}
+  - {product: Juniper cardigan, component: Juniper collar, quantity: 1}
+  - {product: Juniper cardigan, component: Juniper pocket, quantity: 2}

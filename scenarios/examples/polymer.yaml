@@ -6,10 +6,6 @@ settings:
   objective: tardiness + 0.02 changeover_cost
   currency: EUR
   note: Synthetic data. Quantities are in tonnes. A minute of lateness counts as much as 50 EUR of off-grade product.
-shifts:
-  - {calendar: Continuous, days: Mon-Sun, start: "06:00", end: "14:00", shift: Early}
-  - {calendar: Continuous, days: Mon-Sun, start: "14:00", end: "22:00", shift: Late}
-  - {calendar: Continuous, days: Mon-Sun, start: "22:00", end: "06:00", shift: Night}
 machines:
   - {machine: Line 1, kind: line, calendar: Continuous, min_products: 3, max_cycle: 15 d, time_between_failures: "weibull(1.3, 170 h)", time_to_repair: "lognormal(3 h, 2 h)"}
   - {machine: Line 2, kind: line, calendar: Continuous, min_products: 3, max_cycle: 15 d, time_between_failures: "weibull(1.3, 120 h)", time_to_repair: "lognormal(3 h, 2 h)"}
@@ -228,3 +224,7 @@ changeovers:
   - {from: IC45, to: IC04, time: "lognormal(175, 35)", off_grade: 44, cost: 14080}
   - {from: IC45, to: IC08, time: "lognormal(135, 27)", off_grade: 34, cost: 10880}
   - {from: IC45, to: IC20, time: "lognormal(80, 16)", off_grade: 20, cost: 6400}
+shifts:
+  - {calendar: Continuous, days: Mon-Sun, start: "06:00", end: "14:00", shift: Early}
+  - {calendar: Continuous, days: Mon-Sun, start: "14:00", end: "22:00", shift: Late}
+  - {calendar: Continuous, days: Mon-Sun, start: "22:00", end: "06:00", shift: Night}

@@ -8,28 +8,11 @@ settings:
   note: "Synthetic data. Quantities are blooms, weights kg. The categories, weeks and quantities of the first 15 orders are from Kumar, Rao and Rao, Batch Scheduling Method: A Fuzzy Model for Rolling Mill."
   min_lot_weight: 220000
   max_lot_weight: 450000
-shifts:
-  - {calendar: Two shifts, days: Mon-Fri, start: "06:00", end: "14:00", shift: Early}
-  - {calendar: Two shifts, days: Mon-Fri, start: "14:00", end: "22:00", shift: Late}
 machines:
   - {machine: Roughing, kind: mill, calendar: Two shifts, initial_family: Rounds, time_between_failures: "exponential(70 h)", time_to_repair: "lognormal(40, 25)"}
   - {machine: Intermediate, kind: mill, calendar: Two shifts, initial_family: Rounds, time_between_failures: "exponential(70 h)", time_to_repair: "lognormal(40, 25)"}
   - {machine: Finishing A, kind: mill, calendar: Two shifts, initial_family: Rounds, time_between_failures: "exponential(70 h)", time_to_repair: "lognormal(40, 25)"}
   - {machine: Finishing B, kind: mill, calendar: Two shifts, initial_family: Flats, time_between_failures: "exponential(70 h)", time_to_repair: "lognormal(40, 25)"}
-changeovers:
-  - {machine: Roughing, from: "*", to: "*", time: "fuzzy(36, 45, 63)", cost: 18000}
-  - {machine: Intermediate, from: "*", to: "*", time: "fuzzy(88, 110, 154)", cost: 44000}
-  - {machine: Finishing A, from: "*", to: "*", time: "fuzzy(144, 180, 252)", cost: 72000}
-  - {machine: Finishing B, from: "*", to: "*", time: "fuzzy(144, 180, 252)", cost: 72000}
-products:
-  - {product: Round 40, family: Rounds, unit_weight: 9000, cross_section: 1257, density: 7850}
-  - {product: Round 63, family: Rounds, unit_weight: 9000, cross_section: 3117, density: 7850}
-  - {product: Flat 100x12, family: Flats, unit_weight: 9000, cross_section: 1200, density: 7850}
-  - {product: Flat 150x20, family: Flats, unit_weight: 9000, cross_section: 3000, density: 7850}
-  - {product: Angle 75x8, family: Angles, unit_weight: 9500, cross_section: 1140, density: 7850}
-  - {product: Angle 100x10, family: Angles, unit_weight: 9500, cross_section: 1920, density: 7850}
-  - {product: Channel 125, family: Channels, unit_weight: 10000, cross_section: 1670, density: 7850}
-  - {product: Channel 150, family: Channels, unit_weight: 10000, cross_section: 2130, density: 7850}
 routes:
   - {product: Round 40, step: 1, machine: Roughing, rolling_speed: 1.63, slip: 1.04, allowance: 5, average_rate: 48000, expected_breakdown: 40, overlap: "yes"}
   - {product: Round 40, step: 2, machine: Intermediate, rolling_speed: 1.52, slip: 1.04, allowance: 5, average_rate: 41000, expected_breakdown: 50, overlap: "yes"}
@@ -120,3 +103,20 @@ orders:
   - {order: RM-058, product: Channel 150, quantity: 11, due: "2027-02-03 22:00", due_latest: "2027-02-05 22:00"}
   - {order: RM-059, product: Angle 100x10, quantity: 11, due: "2027-02-05 22:00", due_latest: "2027-02-09 22:00"}
   - {order: RM-060, product: Flat 150x20, quantity: 11, due: "2027-02-05 22:00", due_latest: "2027-02-09 22:00"}
+products:
+  - {product: Round 40, family: Rounds, unit_weight: 9000, cross_section: 1257, density: 7850}
+  - {product: Round 63, family: Rounds, unit_weight: 9000, cross_section: 3117, density: 7850}
+  - {product: Flat 100x12, family: Flats, unit_weight: 9000, cross_section: 1200, density: 7850}
+  - {product: Flat 150x20, family: Flats, unit_weight: 9000, cross_section: 3000, density: 7850}
+  - {product: Angle 75x8, family: Angles, unit_weight: 9500, cross_section: 1140, density: 7850}
+  - {product: Angle 100x10, family: Angles, unit_weight: 9500, cross_section: 1920, density: 7850}
+  - {product: Channel 125, family: Channels, unit_weight: 10000, cross_section: 1670, density: 7850}
+  - {product: Channel 150, family: Channels, unit_weight: 10000, cross_section: 2130, density: 7850}
+changeovers:
+  - {machine: Roughing, from: "*", to: "*", time: "fuzzy(36, 45, 63)", cost: 18000}
+  - {machine: Intermediate, from: "*", to: "*", time: "fuzzy(88, 110, 154)", cost: 44000}
+  - {machine: Finishing A, from: "*", to: "*", time: "fuzzy(144, 180, 252)", cost: 72000}
+  - {machine: Finishing B, from: "*", to: "*", time: "fuzzy(144, 180, 252)", cost: 72000}
+shifts:
+  - {calendar: Two shifts, days: Mon-Fri, start: "06:00", end: "14:00", shift: Early}
+  - {calendar: Two shifts, days: Mon-Fri, start: "14:00", end: "22:00", shift: Late}

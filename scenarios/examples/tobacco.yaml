@@ -6,11 +6,6 @@ settings:
   objective: tardiness + 0.3 changeover_time + 3 family_switches + 0.05 load_imbalance + 0.05 shift_imbalance
   currency: EUR
   note: "Synthetic data. Demand is in cases of cigarettes; batches, stock of blends and bulkers are in kg."
-shifts:
-  - {calendar: Three shifts, days: Mon-Fri, start: "06:00", end: "13:45", shift: Early}
-  - {calendar: Three shifts, days: Mon-Fri, start: "14:00", end: "21:45", shift: Late}
-  - {calendar: Three shifts, days: Mon-Fri, start: "22:00", end: "05:45", shift: Night}
-  - {calendar: Three shifts, days: Sat, start: "06:00", end: "13:45", shift: Early}
 machines:
   - {machine: Leaf 1, kind: line, section: Leaf, calendar: Three shifts, at_shift_end: finish, time_between_failures: "exponential(70 h)", time_to_repair: "lognormal(35, 20)"}
   - {machine: Leaf 2, kind: line, section: Leaf, calendar: Three shifts, at_shift_end: finish, time_between_failures: "exponential(55 h)", time_to_repair: "lognormal(35, 20)"}
@@ -18,53 +13,6 @@ machines:
   - {machine: Dryer HDT, kind: line, section: Cutting and drying, calendar: Three shifts, at_shift_end: finish, time_between_failures: "exponential(30 h)", time_to_repair: "lognormal(35, 20)"}
   - {machine: Flavour 1, kind: line, section: Flavouring, calendar: Three shifts, at_shift_end: finish, time_between_failures: "exponential(90 h)", time_to_repair: "lognormal(35, 20)"}
   - {machine: Flavour 2, kind: line, section: Flavouring, calendar: Three shifts, at_shift_end: finish, time_between_failures: "exponential(90 h)", time_to_repair: "lognormal(35, 20)"}
-bulkers:
-  - {bulker: Leaf silo 1, storage: Leaf, capacity: 6000, fed_by: Leaf 1, fifo: "yes"}
-  - {bulker: Leaf silo 2, storage: Leaf, capacity: 6000, fifo: "yes"}
-  - {bulker: Leaf silo 3, storage: Leaf, capacity: 6000, fifo: "yes"}
-  - {bulker: Leaf silo 4, storage: Leaf, capacity: 6000, fifo: "yes"}
-  - {bulker: Leaf silo 5, storage: Leaf, capacity: 5000, fed_by: Leaf 2, fifo: "yes"}
-  - {bulker: Dry silo 1, storage: Dried, capacity: 6000, fed_by: Dryer KLD}
-  - {bulker: Dry silo 2, storage: Dried, capacity: 6000}
-  - {bulker: Dry silo 3, storage: Dried, capacity: 6000, fed_by: Dryer HDT}
-  - {bulker: Dry silo 4, storage: Dried, capacity: 5000, feeds: Flavour 2}
-  - {bulker: Cut silo 1, storage: Cut, capacity: 6000}
-  - {bulker: Cut silo 2, storage: Cut, capacity: 6000}
-  - {bulker: Cut silo 3, storage: Cut, capacity: 6000}
-products:
-  - {product: Amber, family: Amber, grade: 1, stock: 1200, batch_unit: 500}
-  - {product: Birch, family: Birch, grade: 1, stock: 1300, batch_unit: 500}
-  - {product: Cedar, family: Cedar, grade: 2, stock: 100, batch_unit: 500}
-  - {product: Dune, family: Dune, grade: 2, stock: 800, batch_unit: 500}
-  - {product: Ember, family: Ember, grade: 3, stock: 1500, batch_unit: 500}
-  - {product: Ember Virginia, family: Ember, grade: 3}
-  - {product: Ember Burley, family: Ember, grade: 3}
-  - {product: Flint, family: Flint, grade: 3, stock: 1200, batch_unit: 500}
-  - {product: Garnet, family: Garnet, grade: 4, stock: 900, batch_unit: 500}
-  - {product: Garnet Virginia, family: Garnet, grade: 4}
-  - {product: Garnet Oriental, family: Garnet, grade: 4}
-  - {product: Heath, family: Heath, grade: 4, stock: 1500, batch_unit: 500}
-components:
-  - {product: Amber King Size, component: Amber, quantity: 7.2}
-  - {product: Amber Slims, component: Amber, quantity: 5}
-  - {product: Birch King Size, component: Birch, quantity: 7.2}
-  - {product: Birch Slims, component: Birch, quantity: 5}
-  - {product: Cedar King Size, component: Cedar, quantity: 7.2}
-  - {product: Cedar Slims, component: Cedar, quantity: 5}
-  - {product: Dune King Size, component: Dune, quantity: 7.2}
-  - {product: Dune Slims, component: Dune, quantity: 5}
-  - {product: Ember King Size, component: Ember, quantity: 7.2}
-  - {product: Ember Slims, component: Ember, quantity: 5}
-  - {product: Ember, component: Ember Virginia, quantity: 0.6}
-  - {product: Ember, component: Ember Burley, quantity: 0.4}
-  - {product: Flint King Size, component: Flint, quantity: 7.2}
-  - {product: Flint Slims, component: Flint, quantity: 5}
-  - {product: Garnet King Size, component: Garnet, quantity: 7.2}
-  - {product: Garnet Slims, component: Garnet, quantity: 5}
-  - {product: Garnet, component: Garnet Virginia, quantity: 0.7}
-  - {product: Garnet, component: Garnet Oriental, quantity: 0.3}
-  - {product: Heath King Size, component: Heath, quantity: 7.2}
-  - {product: Heath Slims, component: Heath, quantity: 5}
 routes:
   - {product: Amber, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(0.94 s, 1 s, 1.15 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
   - {product: Amber, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
@@ -114,6 +62,61 @@ routes:
   - {product: Heath, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
   - {product: Heath, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(0.846 s, 0.9 s, 1.03 s)", min_wait: 90, storage: Cut}
   - {product: Heath, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 90, storage: Cut}
+products:
+  - {product: Amber, family: Amber, grade: 1, stock: 1200, batch_unit: 500}
+  - {product: Birch, family: Birch, grade: 1, stock: 1300, batch_unit: 500}
+  - {product: Cedar, family: Cedar, grade: 2, stock: 100, batch_unit: 500}
+  - {product: Dune, family: Dune, grade: 2, stock: 800, batch_unit: 500}
+  - {product: Ember, family: Ember, grade: 3, stock: 1500, batch_unit: 500}
+  - {product: Ember Virginia, family: Ember, grade: 3}
+  - {product: Ember Burley, family: Ember, grade: 3}
+  - {product: Flint, family: Flint, grade: 3, stock: 1200, batch_unit: 500}
+  - {product: Garnet, family: Garnet, grade: 4, stock: 900, batch_unit: 500}
+  - {product: Garnet Virginia, family: Garnet, grade: 4}
+  - {product: Garnet Oriental, family: Garnet, grade: 4}
+  - {product: Heath, family: Heath, grade: 4, stock: 1500, batch_unit: 500}
+changeovers:
+  - {from: "*", to: "*", time: "triangular(10, 12, 20)", cost: 60}
+  - {from: "*", to: "*", time: "triangular(30, 35, 55)", cost: 240, when: grade_up}
+shifts:
+  - {calendar: Three shifts, days: Mon-Fri, start: "06:00", end: "13:45", shift: Early}
+  - {calendar: Three shifts, days: Mon-Fri, start: "14:00", end: "21:45", shift: Late}
+  - {calendar: Three shifts, days: Mon-Fri, start: "22:00", end: "05:45", shift: Night}
+  - {calendar: Three shifts, days: Sat, start: "06:00", end: "13:45", shift: Early}
+bulkers:
+  - {bulker: Leaf silo 1, storage: Leaf, capacity: 6000, fed_by: Leaf 1, fifo: "yes"}
+  - {bulker: Leaf silo 2, storage: Leaf, capacity: 6000, fifo: "yes"}
+  - {bulker: Leaf silo 3, storage: Leaf, capacity: 6000, fifo: "yes"}
+  - {bulker: Leaf silo 4, storage: Leaf, capacity: 6000, fifo: "yes"}
+  - {bulker: Leaf silo 5, storage: Leaf, capacity: 5000, fed_by: Leaf 2, fifo: "yes"}
+  - {bulker: Dry silo 1, storage: Dried, capacity: 6000, fed_by: Dryer KLD}
+  - {bulker: Dry silo 2, storage: Dried, capacity: 6000}
+  - {bulker: Dry silo 3, storage: Dried, capacity: 6000, fed_by: Dryer HDT}
+  - {bulker: Dry silo 4, storage: Dried, capacity: 5000, feeds: Flavour 2}
+  - {bulker: Cut silo 1, storage: Cut, capacity: 6000}
+  - {bulker: Cut silo 2, storage: Cut, capacity: 6000}
+  - {bulker: Cut silo 3, storage: Cut, capacity: 6000}
+components:
+  - {product: Amber King Size, component: Amber, quantity: 7.2}
+  - {product: Amber Slims, component: Amber, quantity: 5}
+  - {product: Birch King Size, component: Birch, quantity: 7.2}
+  - {product: Birch Slims, component: Birch, quantity: 5}
+  - {product: Cedar King Size, component: Cedar, quantity: 7.2}
+  - {product: Cedar Slims, component: Cedar, quantity: 5}
+  - {product: Dune King Size, component: Dune, quantity: 7.2}
+  - {product: Dune Slims, component: Dune, quantity: 5}
+  - {product: Ember King Size, component: Ember, quantity: 7.2}
+  - {product: Ember Slims, component: Ember, quantity: 5}
+  - {product: Ember, component: Ember Virginia, quantity: 0.6}
+  - {product: Ember, component: Ember Burley, quantity: 0.4}
+  - {product: Flint King Size, component: Flint, quantity: 7.2}
+  - {product: Flint Slims, component: Flint, quantity: 5}
+  - {product: Garnet King Size, component: Garnet, quantity: 7.2}
+  - {product: Garnet Slims, component: Garnet, quantity: 5}
+  - {product: Garnet, component: Garnet Virginia, quantity: 0.7}
+  - {product: Garnet, component: Garnet Oriental, quantity: 0.3}
+  - {product: Heath King Size, component: Heath, quantity: 7.2}
+  - {product: Heath Slims, component: Heath, quantity: 5}
 demand:
   - {product: Amber Slims, quantity: 1010, due: "2027-01-12 06:00"}
   - {product: Dune King Size, quantity: 1340, due: "2027-01-12 06:00"}
@@ -167,6 +170,3 @@ demand:
   - {product: Birch Slims, quantity: 990, due: "2027-01-16 06:00"}
   - {product: Cedar King Size, quantity: 760, due: "2027-01-16 06:00"}
   - {product: Amber Slims, quantity: 940, due: "2027-01-16 06:00"}
-changeovers:
-  - {from: "*", to: "*", time: "triangular(10, 12, 20)", cost: 60}
-  - {from: "*", to: "*", time: "triangular(30, 35, 55)", cost: 240, when: grade_up}

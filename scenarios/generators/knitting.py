@@ -120,10 +120,13 @@ def _orders(site: Site, minutes: dict[str, float], rng: random.Random) -> list[R
         for index in range(gauge.garments)
     )
     rows = []
+    ahead = dict.fromkeys(GAUGES, 0.0)  # in average orders; made up for, so that each gauge keeps its load
     for index, (weeks, number) in enumerate(turns[: site.orders]):
         gauge = GAUGES[number]
         style = rng.choice(gauge.styles)
-        work = gauge.load * gauge.machines * OPEN_MINUTES / gauge.garments * rng.uniform(0.6, 1.4)
+        share = rng.uniform(0.65, 1.35) - ahead[number] / 2
+        ahead[number] += share - 1
+        work = share * gauge.load * gauge.machines * OPEN_MINUTES / gauge.garments
         shifts = FIRST_DUE + SHIFTS_TO_LAST_DUE * min(weeks, 1) + 15 * max(weeks - 1, 0)
         day, shift = divmod(round(shifts) - 1, 3)
         row = {"order": site.name(f"K{2701 + index} {rng.choice(SIZES)}"), "product": site.name(style)}
