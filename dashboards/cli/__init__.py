@@ -1,0 +1,7 @@
+"""The `twin` command."""
+
+
+def main() -> None:
+    from dashboards.cli.app import app
+
+    app(prog_name="twin")

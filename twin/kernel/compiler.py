@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import inspect
+import logging
 import os
 import re
 import tempfile
@@ -12,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core import event
 from numba.extending import register_jitable
 
 from twin.model import futures, fuzzy
@@ -79,3 +81,21 @@ def _cache_root() -> Path:
     except OSError:
         return Path(tempfile.mkdtemp(prefix="plant-twin-"))
     return root
+
+
+class _Announcer(event.Listener):
+    """Says so, once, when our code has to be compiled rather than read from the cache."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        package = started.data["dispatcher"].py_func.__module__.partition(".")[0]
+        if package in ("twin", "policies") and not self.announced:
+            self.announced = True
+            logging.getLogger("twin").warning("Compiling for this computer. This can take a minute, and is done once.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -28,6 +28,7 @@ class Calendar:
         self._round_the_clock = not shifts or _covers_the_week(shifts)
         self._unrolled: tuple[list[Window], list[float]] = ([], [])
         self._horizon = 0.0
+        self.shift_names = sorted({shift_name(shift) for shift in shifts})
         self.always_open = self._round_the_clock and not any(end > 0 for _, end in self._closures)
 
     def window(self, time: float) -> Window:

@@ -33,9 +33,14 @@ class Problem:
         file, table, row = self.origin.file, self.origin.table, self.origin.row
         place = file if file.lower().endswith(f"{table}.csv") else ", ".join(filter(None, (file, table)))
         if row is not None:
-            place = f"{place} row {row}".lstrip()
+            unit = "line" if file.lower().endswith((".yaml", ".yml", ".json")) else "row"
+            place = f"{place} {unit} {row}".lstrip()
         place = ", ".join(filter(None, (place, self.column)))
         return f"{place}: {self.message}" if place else self.message
+
+    def to_dict(self) -> dict[str, object]:
+        place = {"file": self.origin.file, "table": self.origin.table, "row": self.origin.row, "column": self.column}
+        return {"severity": self.severity, **place, "message": self.message}
 
 
 class InputError(ValueError):
@@ -72,3 +77,7 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     if len(valid) > MOST_CHOICES_LISTED:
         listed += f" and {len(valid) - MOST_CHOICES_LISTED} more"
     return (f'Did you mean "{folded[nearest[0]]}"? ' if nearest else "") + f"Choose from: {listed}."
+
+
+class Cancelled(Exception):
+    """The caller set its `cancel` event before there was a result."""

@@ -70,6 +70,11 @@ class Commitment:
     status: Literal["done", "running", "frozen"]
     share_done: float = 0.0
 
+    def so_far(self, now: float) -> tuple[float, float]:
+        """From when to when it has been worked on."""
+        end = self.task.end if self.status == "done" and self.task.end is not None else now
+        return end if self.task.start is None else self.task.start, end
+
 
 @dataclass(frozen=True, slots=True)
 class MachineState:

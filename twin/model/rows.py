@@ -25,6 +25,8 @@ class Settings(Row):
     objective: str | None = None
     note: str = ""
     currency: str = ""
+    date_order: str | None = None  # how files write dates and numbers, where they leave it open
+    decimal: str | None = None
     fuzzy_maximum: str = "component"  # or "ranking"
     satisfaction_mean_weight: float = 0.8  # the rest goes to the least satisfied order
     stock_limit: float | None = None  # of all products made to stock together
@@ -76,6 +78,15 @@ class Machine(Row):
     width: float | None = None  # cm; lets products made to stock run side by side
     speed: float | None = None  # cm per minute
     min_run: float = 0.0  # of a run to stock
+
+    @property
+    def stops(self) -> list[tuple[str, Duration, Duration]]:
+        """Each kind of stop that the machine has: its state in the log, the time between two, and the length of one."""
+        kinds = (
+            ("repair", self.time_between_failures, self.time_to_repair),
+            ("sample", self.time_between_samples, self.sample_time),
+        )
+        return [(state, gap, length) for state, gap, length in kinds if gap and length]
 
 
 @dataclass(frozen=True, slots=True)

@@ -130,9 +130,7 @@ class Machine:
         self.note(STARVED)
 
     def _recall(self, work: Work, commitment: Commitment) -> Process:
-        done, task = commitment.status == "done", commitment.task
-        end = task.end if done and task.end is not None else self.env.now
-        start = end if task.start is None else task.start
+        done, (start, end) = commitment.status == "done", commitment.so_far(self.env.now)
         self.family = work.operation.family
         if work.mode.route.storage:
             yield from self.floor.bulkers.take(work)

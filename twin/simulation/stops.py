@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from twin.model.clock import EPSILON
 from twin.model.rows import Machine
 from twin.simulation.draws import Nominal
-from twin.simulation.record import REPAIR, SAMPLE
+from twin.simulation.record import REPAIR
 
 Stop = tuple[float, str, float]  # processing time at which it comes, state, length
 
@@ -16,15 +16,7 @@ class Stops:
     """The next stop comes when `worked` reaches `at`."""
 
     def __init__(self, machine: Machine, future: Nominal, worked: float) -> None:
-        kinds = (
-            (REPAIR, machine.time_between_failures, machine.time_to_repair),
-            (SAMPLE, machine.time_between_samples, machine.sample_time),
-        )
-        streams = [
-            _accumulate(future.stops(machine.machine, state, gap, length), state)
-            for state, gap, length in kinds
-            if gap and length
-        ]
+        streams = [_accumulate(future.stops(machine.machine, *stops), stops[0]) for stops in machine.stops]
         self._coming = iter(heapq.merge(*streams))
         self.worked = worked
         self.at, self.state, self.length = -math.inf, REPAIR, 0.0

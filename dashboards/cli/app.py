@@ -1,0 +1,54 @@
+"""The list of commands, and how each ends when it cannot go on."""
+
+import sys
+from typing import Any
+
+import typer
+from typer.core import TyperGroup
+
+from dashboards.cli import planning
+from dashboards.cli.output import print_json, print_problems
+from twin.model.errors import Cancelled, InputError, Problem
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        as_json = "--json" in ctx.args
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            _refuse(error.problems, as_json)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            reason = (
+                f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its rights and its disk."
+            )
+            _refuse((Problem(reason),), as_json)
+        except (KeyboardInterrupt, Cancelled):
+            print("Stopped.", file=sys.stderr)
+            raise typer.Exit(INTERRUPTED) from None
+
+
+def _refuse(problems: tuple[Problem, ...], as_json: bool) -> None:
+    print_problems(problems)
+    if as_json:
+        print_json({"problems": [problem.to_dict() for problem in problems]})
+    raise typer.Exit(BAD_INPUT)
+
+
+app = typer.Typer(
+    cls=_Commands,
+    help="Plant Twin: which plan to run, which orders are at risk, why, and what would fix it.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+PLAN, ASK, FILES, SHARE = "Plan", "Ask", "Files", "Dashboard"
+app.command("plan", rich_help_panel=PLAN)(planning.plan)
+app.command("simulate", rich_help_panel=PLAN)(planning.simulate)
+app.command("compare", rich_help_panel=PLAN)(planning.compare)
+app.command("policies", rich_help_panel=PLAN)(planning.policies)

@@ -1,0 +1,105 @@
+"""Printing: results on stdout; progress and problems on stderr. Users' text is never read as markup."""
+
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from twin.model.errors import Problem
+from twin.model.scenario import Scenario
+
+PIPED_WIDTH = 160
+_NO_CONTROLS = dict.fromkeys([*range(10), *range(11, 32), 127], " ")
+
+
+def _console(stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    if hasattr(stream, "reconfigure"):
+        stream.reconfigure(errors="replace")  # a name that the terminal's code page lacks must not end the run
+    return Console(
+        stderr=stderr, markup=False, highlight=False, emoji=False, width=None if stream.isatty() else PIPED_WIDTH
+    )
+
+
+def say(text: str = "", style: str = "", stderr: bool = False) -> None:
+    console = _console(stderr)
+    console.print(Text(text.translate(_NO_CONTROLS), style), soft_wrap=not console.is_terminal)
+
+
+def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """The first `text_columns` are set left, the rest right."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, header in enumerate(headers):
+        table.add_column(Text(header), justify="left" if index < text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(cell.translate(_NO_CONTROLS)) for cell in row))
+    if title:
+        say(title, "bold")
+    _console().print(table)
+    say()
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(_plain(value), indent=1, allow_nan=False))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_problems(problems: Iterable[Problem]) -> None:
+    for problem in problems:
+        is_warning = problem.severity == "warning"
+        say(f"{'warning' if is_warning else 'error'}: {problem}", "yellow" if is_warning else "red", stderr=True)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"Note: {note}", "dim")
+
+
+def open_scenario(name: str) -> Scenario:
+    """Load a scenario, and show the warnings of its files."""
+    import scenarios
+    from twin.model.errors import refuse
+
+    inspection = scenarios.inspect(name)
+    print_problems(problem for problem in inspection.problems if problem.severity == "warning")
+    refuse(inspection.problems)
+    assert inspection.scenario is not None
+    return inspection.scenario
+
+
+@contextmanager
+def progress_bars(hidden: bool = False) -> Iterator[Callable[[str, float], None]]:
+    """A bar for the stage in hand. Where stderr is no terminal, each stage is one line."""
+    console = _console(stderr=True)
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+    )
+    with progress.Progress(
+        *columns, console=console, transient=True, disable=hidden or not console.is_terminal
+    ) as bars:
+        bar, stages = bars.add_task("Starting", total=1.0), {""}
+
+        def report(stage: str, share: float) -> None:
+            if stage not in stages and not hidden and not console.is_terminal:
+                stages.add(stage)
+                say(f"{stage}...", stderr=True)
+            bars.update(bar, description=stage, completed=min(share, 0.999))
+
+        yield report

@@ -1,0 +1,127 @@
+"""`twin plan`, `simulate`, `compare` and `policies`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import twin
+from dashboards.cli import options as o
+from dashboards.cli import results
+from dashboards.cli.output import open_scenario, print_json, print_table, progress_bars, say
+
+Results = Annotated[Path | None, Option("--out", help="Write the results and dispatch lists to this workbook.")]
+
+
+def plan(
+    scenario: o.ScenarioName,
+    policy: o.PolicyName = "ga",
+    seconds: o.Seconds = None,
+    generations: o.Generations = None,
+    risk: o.Risk = "mean",
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+    out: Annotated[Path | None, Option("--out", help="Write the plan to this CSV file or workbook.")] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Propose a plan. Ctrl-C ends the search and keeps its best plan."""
+    import scenarios
+
+    plant = open_scenario(scenario)
+    results.check_target(out)
+    with progress_bars(as_json) as progress:
+        planned = twin.plan(
+            plant, policy, seed=seed, seconds=seconds, generations=generations, workers=workers, risk=risk,
+            progress=progress,
+        )  # fmt: skip
+    if out:
+        scenarios.save_plan(planned.plan, out, plant)
+    if as_json:
+        print_json(planned.to_dict())
+    else:
+        results.print_planned(planned)
+        say(f"Wrote the plan to {out}." if out else "Add --out plan.csv to keep the plan.")
+
+
+def simulate(
+    scenario: o.ScenarioName,
+    plan: o.PlanFile,
+    replications: o.Replications = None,
+    precision: o.Precision = None,
+    seed: o.Seed = 0,
+    engine: o.Engine = None,
+    workers: o.Workers = None,
+    cluster: o.Cluster = None,
+    log: Annotated[Path | None, Option("--log", help="Write one future's event log to this file.")] = None,
+    log_replication: Annotated[int, Option("--log-replication", min=0, help="Which future to log.")] = 0,
+    out: Results = None,
+    as_json: o.Json = False,
+) -> None:
+    """Live through a plan many times: what to expect, and which orders are at risk."""
+    import scenarios
+
+    plant = open_scenario(scenario)
+    own = scenarios.load_plan(plan, plant)
+    results.check_target(log, out)
+    with progress_bars(as_json) as progress:
+        simulation = twin.simulate(
+            plant, own, replications=replications, seed=seed, engine=engine, workers=workers, cluster=cluster,
+            precision=precision, progress=progress,
+        )  # fmt: skip
+    if log:
+        results.write_events(plant, simulation.events(log_replication), log)
+    if out:
+        scenarios.export_results(simulation, out)
+    if as_json:
+        print_json(simulation.to_dict())
+    else:
+        results.print_simulation(simulation)
+        results.say_written(log, out)
+
+
+def compare(
+    scenario: o.ScenarioName,
+    policy: o.PolicyNames = None,
+    plan: o.PlanFiles = None,
+    replications: o.Replications = None,
+    precision: o.Precision = None,
+    seconds: o.Seconds = None,
+    generations: o.Generations = None,
+    risk: o.Risk = "mean",
+    seed: o.Seed = 0,
+    engine: o.Engine = None,
+    workers: o.Workers = None,
+    cluster: o.Cluster = None,
+    out: Results = None,
+    as_json: o.Json = False,
+) -> None:
+    """Compare policies and your own plans on the same futures, and say which to run."""
+    import scenarios
+
+    plant = open_scenario(scenario)
+    plans = [scenarios.load_plan(path, plant) for path in plan or ()]
+    results.check_target(out)
+    policies = policy or ([] if len(plans) > 1 else None)  # one plan alone is set against the usual policies
+    with progress_bars(as_json) as progress:
+        comparison = twin.compare(
+            plant, policies, plans, replications=replications, seed=seed, seconds=seconds, generations=generations,
+            risk=risk, engine=engine, workers=workers, cluster=cluster, precision=precision, progress=progress,
+        )  # fmt: skip
+    if out:
+        scenarios.export_results(comparison, out)
+    if as_json:
+        print_json(comparison.to_dict())
+    else:
+        results.print_comparison(comparison)
+        results.say_written(out)
+
+
+def policies(as_json: o.Json = False) -> None:
+    """List the policies."""
+    from twin.studies.registry import describe
+
+    described = {name: describe(name) for name in twin.policy_names()}
+    if as_json:
+        print_json({"policies": [{"policy": name, "description": text} for name, text in described.items()]})
+    else:
+        print_table("", ("Policy", "What it does"), described.items(), text_columns=2)

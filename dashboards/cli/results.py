@@ -1,0 +1,127 @@
+"""Plans, simulations and comparisons in the terminal."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dashboards import words
+from dashboards.cli.output import print_notes, print_table, say
+from twin.model.errors import InputError
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from twin import Comparison, Planned, Simulation
+
+AT_RISK_BELOW = 0.95
+MOST_ORDERS_SHOWN = 12
+MOST_KPIS_COMPARED = 4
+
+
+def check_target(*paths: Path | None) -> None:
+    """Before a long run, rather than after it."""
+    for path in filter(None, paths):
+        if not path.absolute().parent.is_dir():
+            raise InputError(f"{path}: the folder {path.parent} does not exist. Create it, or choose another path.")
+
+
+def say_written(*paths: Path | None) -> None:
+    for path in filter(None, paths):
+        say(f"Wrote {path}.")
+
+
+def write_events(scenario: Scenario, events: pd.DataFrame, path: Path) -> None:
+    import scenarios
+
+    def stamp(minutes: float) -> str:
+        return scenario.clock.moment(minutes).isoformat()
+
+    scenarios.write_frames(events.assign(start=events["start"].map(stamp), end=events["end"].map(stamp)), path)
+
+
+def print_planned(planned: Planned) -> None:
+    scenario = planned.scenario
+    rows = [
+        (words.kpi_of(scenario, name).label, words.kpi_value(scenario, name, planned.kpis[name]))
+        for name in words.relevant_kpis(scenario)
+    ]
+    finish = words.moment(scenario.clock, planned.kpis["makespan"])
+    title = f"Plan by {planned.policy}: {words.count(len(planned.plan.tasks), 'task')}, finished {finish}"
+    print_table(title, ("", "At mean times, without failures"), rows)
+    print_notes(planned.notes)
+
+
+def print_simulation(simulation: Simulation) -> None:
+    scenario, rows = simulation.scenario, []
+    for name in words.relevant_kpis(scenario):
+        row, value = simulation.kpis.loc[name], partial(words.kpi_value, scenario, name)
+        interval = f"{value(row['ci95_low'])} to {value(row['ci95_high'])}"
+        spread = (value(row[percentile]) for percentile in ("p10", "p50", "p90"))
+        rows.append(
+            (words.kpi_of(scenario, name).label, value(simulation.nominal[name]), value(row["mean"]), interval, *spread)
+        )
+    title = f"{words.count(simulation.replications, 'future')} (seed {simulation.seed}, {simulation.engine} engine)"
+    print_table(title, ("", "Planned", "Mean", "95% interval", "P10", "P50", "P90"), rows)
+    print_orders_at_risk(simulation)
+    print_notes(simulation.notes)
+
+
+def print_orders_at_risk(simulation: Simulation, plan: str = "") -> None:
+    orders, moment = simulation.orders, partial(words.moment, simulation.scenario.clock)
+    if orders["due"].isna().all():
+        return
+    risky = orders[orders["on_time_probability"] < AT_RISK_BELOW].sort_values("on_time_probability", kind="stable")
+    under = f" under {plan}" if plan else ""
+    if risky.empty:
+        say(f"No order is at risk{under}: each is on time in at least {AT_RISK_BELOW:.0%} of futures.\n")
+        return
+    rows = [
+        (
+            str(name), row["product"], moment(row["due"]), moment(row["p50"]), moment(row["p90"]),
+            words.percent(row["on_time_probability"]), f"{row['on_time_low']:.0%} to {row['on_time_high']:.0%}",
+        )
+        for name, row in risky.head(MOST_ORDERS_SHOWN).iterrows()
+    ]  # fmt: skip
+    shown = f", the worst {len(rows)}" if len(rows) < len(risky) else ""
+    title = f"Orders at risk{under}: {len(risky):,} of {len(orders):,}{shown}"
+    headers = ("Order", "Product", "Due", "Likely done", "9 in 10 by", "On time", "95% interval")
+    print_table(title, headers, rows, text_columns=5)
+
+
+def print_comparison(comparison: Comparison) -> None:
+    scenario, best = comparison.scenario, comparison.best
+    names = words.relevant_kpis(scenario)
+    names = list(
+        dict.fromkeys([*names[:2], *(name for name in ("on_time_share", "makespan") if name in names), *names])
+    )
+    names = names[:MOST_KPIS_COMPARED]
+    rows = []
+    for entry in sorted(comparison.entries, key=lambda entry: entry.simulation.kpis.loc["objective", "mean"]):
+        kpis = entry.simulation.kpis
+        means = (words.kpi_value(scenario, name, kpis.loc[name, "mean"]) for name in names)
+        mean, high = kpis.loc["objective", ["mean", "ci95_high"]]
+        score = f"{words.number(mean)} ± {words.number(high - mean)}"
+        rows.append((entry.name, *means, score, _behind(comparison, entry.name)))
+    run = best.simulation
+    title = f"Means over {words.count(run.replications, 'future')} (seed {run.seed}, {run.engine} engine)"
+    labels = (words.kpi_of(scenario, name).label for name in names)
+    print_table(title, ("Policy", *labels, "Score", "Behind the best"), rows)
+    say(f"Score = {words.objective(shop_of(scenario).objective)}; lower is better. ± is a 95% interval.\n", "dim")
+    print_orders_at_risk(run, best.name)
+    print_notes(f"{entry.name}: {note}" for entry in comparison.entries for note in entry.planned.notes)
+    print_notes(dict.fromkeys(note for entry in comparison.entries for note in entry.simulation.notes))
+    for name, reason in comparison.failures.items():
+        say(f"{name} has no plan. {reason}", "yellow")
+    say(comparison.verdict.text, "bold")
+
+
+def _behind(comparison: Comparison, name: str) -> str:
+    pair, table = {name, comparison.best.name}, comparison.differences
+    if len(pair) == 1:
+        return "best"
+    row = table[(table["kpi"] == "objective") & table["policy"].isin(pair) & table["against"].isin(pair)].iloc[0]
+    return f"{words.number(abs(row['mean']))} ± {words.number(row['ci95_high'] - row['mean'])}"

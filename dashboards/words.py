@@ -1,0 +1,104 @@
+"""Numbers as a planner reads them."""
+
+import math
+
+from twin.model.clock import Clock
+from twin.model.objective import KPIS, Kpi, Objective
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+
+
+def duration(minutes: float) -> str:
+    """Minutes up to two hours, then hours: a planner's day has no fixed length."""
+    if abs(minutes) < 120:
+        return f"{number(minutes)} min"
+    return f"{minutes / 60:,.1f} h"
+
+
+def moment(clock: Clock, minutes: float | None) -> str:
+    """`Tue 5 Jan 14:30`; midnight is the `24:00` of the day that it ends."""
+    if minutes is None or not math.isfinite(minutes):
+        return "none"
+    local = clock.moment(round(minutes))
+    day, hour = local.date(), f"{local:%H:%M}"
+    if hour == "00:00" and minutes > 0:
+        day, hour = clock.day(round(minutes)), "24:00"
+    year = f" {day.year}" if day.year != clock.start.year else ""
+    return f"{day:%a} {day.day} {day:%b}{year} {hour}"
+
+
+def number(value: float) -> str:
+    digits = 0 if abs(value) >= 100 else 1 if abs(value) >= 1 else 2
+    text = f"{round(value, digits) + 0.0:,.{digits}f}"
+    return text.rstrip("0").rstrip(".") if digits else text
+
+
+def percent(share: float) -> str:
+    """Never rounded to a certainty that is not there."""
+    if 0.995 <= share < 1 - 1e-9:
+        return ">99%"
+    return "<1%" if 1e-9 < share <= 0.005 else f"{share:.0%}"
+
+
+def money(amount: float, currency: str = "") -> str:
+    return f"{number(amount)} {currency}".rstrip()
+
+
+def count(how_many: int, noun: str) -> str:
+    return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
+
+
+def kpi_of(scenario: Scenario, name: str) -> Kpi:
+    """A KPI by name, or the scenario's objective, which is a plain score."""
+    return KPIS.get(name) or Kpi(f"Score ({objective(shop_of(scenario).objective)})", "score")
+
+
+def objective(weighted: Objective) -> str:
+    terms = [
+        f"{'-' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight):g} '}{name}"
+        for name, weight in weighted.signed.items()
+    ]
+    return " ".join(terms).removeprefix("+ ")
+
+
+def kpi_value(scenario: Scenario, name: str, value: float, signed: bool = False) -> str:
+    """With its unit. A `signed` value is a difference."""
+    unit = KPIS[name].unit if name in KPIS else "score"
+    if unit == "share":
+        text = f"{round(100 * value, 1) + 0.0:.1f}{' points' if signed else '%'}"
+    elif unit == "minutes":
+        text = duration(value)
+    else:
+        text = money(value, {"money": scenario.settings.currency, "tonnes": "t"}.get(unit, ""))
+    return f"+{text}" if signed and value > 0 else text
+
+
+def relevant_kpis(scenario: Scenario) -> list[str]:
+    """Those that say something about this plant: the objective's first."""
+    shop = shop_of(scenario)
+    machines, routes, changeovers = scenario.machines, scenario.routes, scenario.changeovers
+    dated = any(order.due is not None for order in scenario.orders)
+    changes = bool(changeovers) or any(machine.setup_time.mean for machine in machines)
+    applies = {
+        "on_time_share": dated,
+        "late_orders": dated,
+        "tardiness": dated,
+        "makespan": True,
+        "satisfaction": dated and (shop.is_fuzzy or any(order.due_latest for order in scenario.orders)),
+        "profit": any(product.contribution for product in scenario.products),
+        "fill_rate": bool(shop.stocked),
+        "shortage": bool(shop.stocked),
+        "changeovers": changes,
+        "changeover_time": changes,
+        "changeover_cost": any(row.cost for row in changeovers) or any(row.setup_cost for row in machines),
+        "off_grade": any(row.off_grade for row in changeovers),
+        "utilisation": True,
+        "overtime": any(machine.at_shift_end == "finish" for machine in machines),
+        "load_imbalance": any(machine.section for machine in machines),
+        "shift_imbalance": bool(scenario.bulkers) and len({shift.shift for shift in scenario.shifts}) > 1,
+        "storage_time": bool(scenario.bulkers),
+        "overstays": any(route.max_wait is not None for route in routes),
+        "spread": bool(scenario.components) and any(route.split for route in routes),
+        "moves": scenario.state.previous is not None,
+    }
+    return list(dict.fromkeys([*shop.objective.signed, *(name for name, holds in applies.items() if holds)]))

@@ -1,0 +1,176 @@
+"""A machine's day: change over, wait, run, fail, resume."""
+
+import numpy as np
+
+from twin.kernel.arrays import DONE, EPSILON, NONE, PLANNED, RUNNING, SAMPLED, Array, Plant, Run, Schedule
+from twin.kernel.calendar import advance, next_start, open_time
+from twin.kernel.compiler import inlined, lean
+from twin.kernel.draws import draw, fill
+from twin.kernel.output import book_output, produce
+from twin.kernel.schedule import rule_to_idle
+from twin.kernel.stops import take_stop, wind_up
+from twin.kernel.waiting import await_emptying, await_last_piece, await_material, await_turn, ranks, wait_for
+
+
+@lean
+def replay(plant: Plant, schedule: Schedule, run: Run) -> None:
+    reset(plant, run)
+    perform_all(plant, schedule, run, 0, schedule.size[0])
+    go_idle(plant, schedule, run)
+
+
+@lean
+def reset(plant: Plant, run: Run) -> None:
+    for index in range(plant.machines.size):
+        machine = plant.machines[index]
+        fill(run.free[index], machine.free_from)
+        fill(run.window[index], machine.first_window)
+        fill(run.worked[index], machine.worked)
+        fill(run.next_stop[index], np.inf)
+        if machine.has_stops and run.outlook == SAMPLED:
+            for lane in range(run.futures.size):
+                run.next_stop[index, lane] = wind_up(run.stops, index, lane, machine.worked)
+    fill(run.changeover_time, 0.0)
+    fill(run.overtime, 0.0)
+    for day in range(run.made.shape[0]):
+        for product in range(run.made.shape[1]):
+            fill(run.made[day, product], 0.0)
+
+
+@lean
+def perform_all(plant: Plant, schedule: Schedule, run: Run, first: int, last: int) -> None:
+    for index in range(first, last):
+        perform(plant, schedule, run, index)
+
+
+@lean
+def go_idle(plant: Plant, schedule: Schedule, run: Run) -> None:
+    for index in range(plant.machines.size):
+        law = plant.rules[rule_to_idle(plant, schedule, index)].time
+        _change_over(plant, run, index, law, plant.machines[index].idle_key, 1.0)
+
+
+@inlined
+def perform(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
+    task = schedule.tasks[index]
+    operation, free, overlaps = plant.operations[task.operation], run.free[task.machine], True
+    if task.status == PLANNED:
+        for law in (plant.rules[task.rule].time, plant.machines[task.machine].setup):
+            _change_over(plant, run, task.machine, law, operation.changeover_key, 1 - task.share_done)
+        overlaps = _await_start(plant, schedule, run, index)
+    else:
+        _recall(plant, schedule, run, index)
+        if task.status == DONE:
+            return
+    _process(plant, schedule, run, task)
+    if overlaps:
+        await_last_piece(plant, schedule, run, operation, free)
+    _copy(free, run.end[index])
+
+
+@inlined
+def _change_over(plant: Plant, run: Run, machine: int, law: int, key: np.uint64, share: float) -> None:
+    if law != NONE:
+        minutes = run.scratch[0]
+        draw(plant.laws[law], plant.tables, run.outlook, run.futures, key, minutes)
+        for lane in range(minutes.size):
+            minutes[lane] *= share
+            run.changeover_time[lane] += minutes[lane]
+        _spend(plant, run, machine, minutes)
+
+
+@inlined
+def _await_start(plant: Plant, schedule: Schedule, run: Run, index: int) -> bool:
+    """Moves the machine's time on to the start. Returns whether the task overlaps a step before it."""
+    task, start = schedule.tasks[index], run.start[index]
+    operation, mode, machine = plant.operations[task.operation], plant.modes[task.mode], plant.machines[task.machine]
+    free, window = run.free[task.machine], run.window[task.machine]
+    fill(start, max(operation.release, task.not_before))
+    wait_for(start, free, 0.0, ranks(plant, run))
+    overlaps = await_material(plant, schedule, run, operation, start)
+    if task.previous_fill != NONE:
+        await_emptying(plant, schedule, run, task.previous_fill, start)
+    if mode.fifo:
+        await_turn(plant, schedule, run, index, start)
+    if not machine.always_open:
+        needs = mode.nominal + task.quantity * mode.nominal_per_unit if machine.finishes else 0.0
+        for lane in range(start.size):
+            start[lane], window[lane] = next_start(plant.windows, window[lane], start[lane], needs)
+    _copy(start, free)
+    return overlaps
+
+
+@inlined
+def _process(plant: Plant, schedule: Schedule, run: Run, task: Array) -> None:
+    index, minutes, busy = task.machine, run.scratch[0], run.scratch[1]
+    machine, worked, next_stop = plant.machines[index], run.worked[index], run.next_stop[index]
+    _duration(plant, run, task, minutes)
+    _copy(minutes, busy)
+    if task.last_output > task.first_output:
+        for lane in range(busy.size):
+            busy[lane] += produce(plant, schedule, run, task, lane, run.free[index, lane], minutes[lane])
+    for lane in range(busy.size):
+        worked[lane] += minutes[lane]
+    if machine.has_stops:
+        for lane in range(busy.size):
+            while next_stop[lane] < worked[lane] - EPSILON:
+                length, next_stop[lane] = take_stop(run.stops, index, lane)
+                busy[lane] += length
+    if machine.finishes:
+        _run_to_end(plant, run, index, busy)
+    else:
+        _spend(plant, run, index, busy)
+
+
+@inlined
+def _duration(plant: Plant, run: Run, task: Array, minutes: Array) -> None:
+    operation, mode, quantity = plant.operations[task.operation], plant.modes[task.mode], task.quantity
+    remembers = run.drawn.size > 0
+    option = operation.first_option + task.mode - operation.first_mode if remembers else 0
+    time, per_unit = run.times[option, 0], run.times[option, 1]
+    if not (remembers and run.drawn[option]):
+        draw(plant.laws[mode.time], plant.tables, run.outlook, run.futures, operation.duration_key, time)
+        draw(plant.laws[mode.per_unit], plant.tables, run.outlook, run.futures, operation.duration_key, per_unit)
+        if remembers:
+            run.drawn[option] = True
+    share = 1 - task.share_done if task.status == RUNNING else 1.0
+    for lane in range(minutes.size):
+        minutes[lane] = share * (time[lane] + quantity * per_unit[lane])
+
+
+@inlined
+def _spend(plant: Plant, run: Run, machine: int, minutes: Array) -> None:
+    free, window = run.free[machine], run.window[machine]
+    if plant.machines[machine].always_open:
+        for lane in range(free.size):
+            free[lane] += minutes[lane]
+    else:
+        for lane in range(free.size):
+            free[lane], window[lane] = advance(plant.windows, window[lane], free[lane], minutes[lane])
+
+
+@inlined
+def _run_to_end(plant: Plant, run: Run, machine: int, minutes: Array) -> None:
+    free = run.free[machine]
+    for lane in range(free.size):
+        start, end, window = free[lane], free[lane] + minutes[lane], plant.windows[run.window[machine, lane]]
+        if start < window.opens or end > window.closes:
+            run.overtime[lane] += minutes[lane] - open_time(plant.windows, plant.machines[machine], start, end)
+        free[lane] = end
+
+
+@inlined
+def _recall(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
+    task = schedule.tasks[index]
+    fill(run.start[index], task.start)
+    fill(run.end[index], task.end)
+    if task.last_output > task.first_output:
+        share = 1.0 if task.status == DONE else task.share_done
+        for lane in range(run.futures.size):
+            book_output(plant, schedule, run, task, lane, share, task.start, task.end)
+
+
+@inlined
+def _copy(source: Array, target: Array) -> None:
+    for lane in range(target.size):
+        target[lane] = source[lane]

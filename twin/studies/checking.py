@@ -1,0 +1,37 @@
+"""Checking input before any work is done."""
+
+from twin.model.checker import check_plan, check_scenario
+from twin.model.errors import InputError, Problem, refuse
+from twin.model.plan import Plan
+from twin.model.programme import Programme
+from twin.model.scenario import Scenario
+from twin.model.shop import Shop, shop_of
+from twin.simulation.timing import timed
+
+
+def check(scenario: Scenario, plan: Plan | None = None) -> list[Problem]:
+    """Every problem with a scenario and, if it has no errors, with a plan for it."""
+    problems = check_scenario(scenario)
+    if plan is None or any(problem.severity == "error" for problem in problems):
+        return problems
+    try:
+        return problems + forecast(scenario, plan)[1]
+    except InputError as error:
+        return problems + list(error.problems)
+
+
+def sound_shop(scenario: Scenario) -> Shop:
+    """Raises if the scenario has errors."""
+    if "_sound" not in vars(scenario):
+        refuse(check_scenario(scenario))
+        vars(scenario)["_sound"] = True
+    return shop_of(scenario)
+
+
+def forecast(scenario: Scenario, plan: Plan) -> tuple[Plan, list[Problem]]:
+    """The plan at nominal times, and the limits that it breaks. Raises if it cannot run."""
+    shop = sound_shop(scenario)
+    problems = check_plan(scenario, plan)
+    refuse(problems)
+    plan = timed(Programme(shop, plan))
+    return plan, check_plan(scenario, plan) if shop.stocked else problems  # stock limits depend on the times

@@ -1,0 +1,158 @@
+"""Several policies and plans on the same futures."""
+
+import threading
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from twin.analysis import paired
+from twin.model.errors import Cancelled, InputError, Problem
+from twin.model.plan import Plan
+from twin.model.policy import Policy, Search
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+from twin.studies.checking import forecast, sound_shop
+from twin.studies.planning import Planned, new_search, propose
+from twin.studies.registry import default_policies, resolve
+from twin.studies.replicating import Replicator
+from twin.studies.sampling import Progress, Sampling
+from twin.studies.simulating import Simulation, simulate_all
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    planned: Planned
+    simulation: Simulation
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`failures` says why a policy has no entry."""
+
+    entries: tuple[Entry, ...]
+    failures: Mapping[str, str] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> Entry:
+        return {entry.name: entry for entry in self.entries}[name]
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.entries[0].simulation.scenario
+
+    @property
+    def best(self) -> Entry:
+        return self[self.verdict.best]
+
+    @cached_property
+    def kpis(self) -> pd.DataFrame:
+        """By policy and KPI: mean, ci95_low, ci95_high, p10, p50, p90."""
+        return pd.concat({entry.name: entry.simulation.kpis for entry in self.entries}, names=["policy"])
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """`policy` less `against`, future by future, for each pair and KPI; `better` is missing if it is unclear."""
+        return paired.differences(self._samples)
+
+    @cached_property
+    def verdict(self) -> paired.Verdict:
+        return paired.verdict(self._samples, self.differences)
+
+    def to_dict(self) -> dict[str, Any]:
+        verdict, first = self.verdict, self.entries[0].simulation
+        policies = [
+            {"policy": entry.name, **entry.simulation.to_dict(), "gap": entry.planned.gap}
+            | {"notes": [*entry.planned.notes, *entry.simulation.notes]}
+            for entry in self.entries
+        ]
+        differences = [
+            {"policy": policy, "against": against, "kpi": kpi, "mean": mean, "ci95": [low, high]}
+            | {"better": better if isinstance(better, str) else None}
+            for policy, against, kpi, mean, low, high, better in self.differences.itertuples(index=False)
+        ]
+        return {
+            "objective": str(shop_of(self.scenario).objective),
+            "seed": first.seed,
+            "replications": first.replications,
+            "policies": policies,
+            "differences": differences,
+            "verdict": {"best": verdict.best, "decisive": verdict.decisive, "tied": list(verdict.tied)}
+            | {"text": verdict.text},
+            "failures": [{"policy": name, "reason": reason} for name, reason in self.failures.items()],
+        }
+
+    @property
+    def _samples(self) -> dict[str, pd.DataFrame]:
+        return {entry.name: entry.simulation.samples for entry in self.entries}
+
+
+def compare(
+    scenario: Scenario,
+    policies: Sequence[str | Policy] | None = None,
+    plans: Sequence[Plan] = (),
+    *,
+    replications: int | None = None,
+    seed: int = 0,
+    seconds: float | None = None,
+    generations: int | None = None,
+    risk: str = "mean",
+    engine: str | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    precision: float | None = None,
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+) -> Comparison:
+    """Plan with each policy, or with all that suit the scenario, and simulate these plans beside your own."""
+    sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
+    search = new_search(seed, seconds, generations, workers, risk, cancel)
+    sound_shop(scenario)
+    wanted = default_policies(scenario) if policies is None else [policies] if isinstance(policies, str) else policies
+    chosen = list(map(resolve, dict.fromkeys(wanted)))
+    names = _distinct([*(name for name, _ in chosen), *(own.name or "plan" for own in plans)])
+    named = dict(zip(names, (policy for _, policy in chosen), strict=False))
+    given = [_given(scenario, name, own) for name, own in zip(names[len(chosen) :], plans, strict=True)]
+
+    proposed, failures = _propose_all(scenario, named, search, sampling)
+    if not given and not proposed:
+        reasons = [Problem(f"{name}: {reason}") for name, reason in failures.items()]
+        raise InputError(reasons or "There is nothing to compare. Name a policy or a plan.")
+    planned = given + proposed
+    cases = [Replicator(scenario, one.plan, getattr(named.get(one.policy), "reaction", None)) for one in planned]
+    simulations = simulate_all(cases, sampling)
+    return Comparison(
+        tuple(Entry(one.policy, one, run) for one, run in zip(planned, simulations, strict=True)), failures
+    )
+
+
+def _given(scenario: Scenario, name: str, plan: Plan) -> Planned:
+    timed, broken = forecast(scenario, replace(plan, name=name))
+    return Planned(name, scenario, timed, Replicator(scenario, timed).nominal_kpis, tuple(map(str, broken)))
+
+
+def _propose_all(
+    scenario: Scenario, policies: Mapping[str, Policy], search: Search, sampling: Sampling
+) -> tuple[list[Planned], dict[str, str]]:
+    """A policy that fails does so alone."""
+    planned, failures = [], {}
+    for name, policy in policies.items():
+        try:
+            planned.append(propose(scenario, name, policy, search, sampling.progress))
+        except Cancelled:
+            raise
+        except Exception as error:
+            failures[name] = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        sampling.stop_if_cancelled()
+        if search.cancel.is_set():  # a search takes Ctrl-C as its own end, but it was meant for the comparison
+            raise KeyboardInterrupt
+    return planned, failures
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    taken: list[str] = []
+    for name in names:
+        taken.append(next(one for n in range(len(taken) + 1) if (one := f"{name} {n + 1}" if n else name) not in taken))
+    return taken

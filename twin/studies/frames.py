@@ -1,0 +1,33 @@
+"""Plans and event logs as tables. Times are minutes from the start."""
+
+from typing import Any
+
+import pandas as pd
+
+from twin.model.plan import Plan
+from twin.model.shop import Shop
+from twin.simulation.record import Event, Record
+
+TASK_COLUMNS = ["machine", "order", "product", "step", "quantity", "start", "end", "bulker", "not_before", "lot"]
+EVENT_COLUMNS = ["machine", "state", "start", "end", "order", "product", "step", "quantity", "bulker"]
+
+
+def task_frame(shop: Shop, plan: Plan) -> pd.DataFrame:
+    frame = pd.DataFrame([[getattr(task, name) for name in TASK_COLUMNS] for task in plan.tasks], columns=TASK_COLUMNS)
+    frame["product"] = [task.product or shop.orders[task.order].product for task in plan.tasks]
+    return frame
+
+
+def event_frame(record: Record) -> pd.DataFrame:
+    """Machines' rows, then bulkers', which have no machine. `quantity` is that of the whole task."""
+    events = sorted(record.log or (), key=lambda event: (event.machine is None, event.machine or "", event.start))
+    frame = pd.DataFrame([_event_row(event, record) for event in events], columns=EVENT_COLUMNS)
+    return frame.astype({"step": "Int64", "quantity": float, "start": float, "end": float})
+
+
+def _event_row(event: Event, record: Record) -> tuple[Any, ...]:
+    if (work := event.work) is None:
+        return *event[:4], None, None, None, None, None
+    product = " + ".join(row.product or work.operation.product for row in work.rows)
+    quantity = sum(row.quantity or 0.0 for row in work.rows)
+    return *event[:4], work.task.order, product, work.task.step, quantity, record.bulkers.get(work.index)

@@ -1,0 +1,64 @@
+"""Policies by name: registered from Python, or installed under the entry point group `twin.policies`."""
+
+import functools
+import inspect
+import sys
+from importlib.metadata import EntryPoint, entry_points
+
+from twin.model.errors import InputError, suggest
+from twin.model.policy import Policy
+from twin.model.scenario import Scenario
+
+FIRST = ("fifo", "edd", "spt", "atcs", "ga", "robust-ga")
+_registered: dict[str, Policy] = {}
+
+
+def register_policy(name: str, policy: Policy) -> None:
+    """Make a policy known by name for the rest of this program."""
+    if name in _installed():
+        raise InputError(f'There is a policy "{name}" already. Choose another name.')
+    _registered[name] = policy
+
+
+def policy_names() -> list[str]:
+    names = {*_installed(), *_registered}
+    return [name for name in FIRST if name in names] + sorted(names.difference(FIRST))
+
+
+def resolve(policy: str | Policy) -> tuple[str, Policy]:
+    if not isinstance(policy, str):
+        return getattr(policy, "__name__", type(policy).__name__), policy
+    if policy in _registered:
+        return policy, _registered[policy]
+    if policy not in _installed():
+        raise InputError(f'"{policy}" is not a policy. {suggest(policy, policy_names())}')
+    try:
+        return policy, _installed()[policy].load()
+    except Exception as error:  # another package's fault must not end ours with a traceback
+        raise InputError(f'Policy "{policy}" cannot be loaded ({error}). Install its package again.') from error
+
+
+def describe(name: str) -> str:
+    try:
+        return (inspect.getdoc(resolve(name)[1]) or "").partition("\n")[0]
+    except InputError as error:
+        return str(error)
+
+
+def default_policies(scenario: Scenario) -> list[str]:
+    """Those that say they suit the scenario, with a function `applies` on themselves or in their module."""
+    return [name for name in policy_names() if _applies(name, scenario)]
+
+
+def _applies(name: str, scenario: Scenario) -> bool:
+    try:
+        policy = resolve(name)[1]
+    except InputError:
+        return False
+    applies = getattr(policy, "applies", None) or getattr(sys.modules.get(policy.__module__), "applies", None)
+    return bool(applies and applies(scenario))
+
+
+@functools.cache
+def _installed() -> dict[str, EntryPoint]:
+    return {point.name: point for point in entry_points(group="twin.policies")}

@@ -1,0 +1,152 @@
+"""Running a checked plan, with its bulkers assigned, on either engine."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from twin.analysis.statistics import Values
+from twin.kernel import arrays, slots
+from twin.kernel.engine import Replay
+from twin.kernel.kpis import satisfaction
+from twin.model.futures import futures
+from twin.model.plan import Plan
+from twin.model.programme import Programme
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+from twin.simulation.draws import Future, Nominal, Sampler
+from twin.simulation.record import Record
+from twin.simulation.run import run
+
+COLUMNS = (*slots.NAMES, "objective")
+LANES = 64
+
+
+@dataclass(frozen=True)
+class Samples:
+    """One row per replication: the KPIs in `COLUMNS`, and the completion of each order by name."""
+
+    kpis: Values
+    completions: Values
+
+    @classmethod
+    def join(cls, parts: Iterable["Samples"]) -> "Samples":
+        kpis, completions = zip(*((part.kpis, part.completions) for part in parts), strict=True)
+        return cls(np.concatenate(kpis), np.concatenate(completions))
+
+    @property
+    def objective(self) -> Values:
+        return self.kpis[:, -1]
+
+
+class Reaction(Protocol):
+    """How a policy departs from its plan as a future unfolds. A policy that does has one as its `reaction`."""
+
+    def live(self, scenario: Scenario, plan: Plan, seed: int, replication: int, with_log: bool) -> "Lived": ...
+
+
+Lived = tuple[Programme, Record]  # the plan as it was carried out, and its times
+
+
+class Replicator:
+    """Threads may share one. It travels to other processes as its scenario and plan."""
+
+    def __init__(self, scenario: Scenario, plan: Plan, reaction: Reaction | None = None) -> None:
+        self.scenario, self.plan, self.reaction = scenario, plan, reaction
+        self.shop = shop_of(scenario)
+
+    def __reduce__(self) -> tuple[type, tuple[Scenario, Plan, Reaction | None]]:
+        return Replicator, (self.scenario, self.plan, self.reaction)
+
+    @property
+    def needs_simpy(self) -> str:
+        """Why the kernel cannot run this, if it cannot."""
+        return "reactions" if self.reaction else "crews" if self.shop.has_crews else ""
+
+    def replicate(self, seed: int, first: int, count: int, engine: str | None = None) -> Samples:
+        if self.reaction:
+            lives = (self.live(seed, replication) for replication in range(first, first + count))
+            return Samples.join(self._measure(Replay(programme), [record]) for programme, record in lives)
+        blocks = np.split(futures(seed, first, count), range(LANES, count, LANES))
+        if engine == "simpy" or self.needs_simpy:
+            records = ([run(self.programme, Future(self._sampler, future)) for future in block] for block in blocks)
+            return Samples.join(self._measure(self._replay, block) for block in records)
+        parts, lanes = [], self._replay.new_run(arrays.SAMPLED, blocks[0].copy())
+        for block in blocks:
+            lanes.futures[: block.size] = block
+            part = self._samples(self._replay.live(lanes))
+            parts.append(Samples(part.kpis[: block.size], part.completions[: block.size]))
+        return Samples.join(parts)
+
+    def live(self, seed: int, replication: int | None, with_log: bool = False) -> Lived:
+        """One future in the SimPy twin, or without a replication, the nominal run."""
+        if replication is None:
+            return self.programme, run(self.programme, Nominal(), with_log)
+        if self.reaction:
+            return self.reaction.live(self.scenario, self.plan, seed, replication, with_log)
+        future = Future(self._sampler, futures(seed, replication, 1)[0])
+        return self.programme, run(self.programme, future, with_log)
+
+    @cached_property
+    def programme(self) -> Programme:
+        return Programme(self.shop, self.plan)
+
+    @cached_property
+    def nominal(self) -> Samples:
+        if self.shop.has_crews:
+            return self._measure(self._replay, [run(self.programme, Nominal())])
+        return self._samples(self._replay.live(self._replay.new_run(arrays.NOMINAL)))
+
+    @cached_property
+    def nominal_kpis(self) -> dict[str, float]:
+        return dict(zip(COLUMNS, self.nominal.kpis[0].tolist(), strict=True))
+
+    @cached_property
+    def fuzzy_completions(self) -> Values:
+        """By order: low, likely and high."""
+        replay = self._replay
+        queues = any(machine.changeover_crew for machine in self.shop.machines.values())
+        if queues and (self.shop.settings.fuzzy_maximum != "ranking" or not self.shop.is_fuzzy):
+            corners = _load(replay, [run(self.programme, Nominal(corner)) for corner in range(3)])
+        else:
+            corners = replay.live(replay.new_run(arrays.CORNERS))
+        return np.sort(corners.completion, axis=1)
+
+    @cached_property
+    def _satisfaction(self) -> float:
+        return satisfaction(self._replay.plant, self.fuzzy_completions)
+
+    @cached_property
+    def _replay(self) -> Replay:
+        return Replay(self.programme)
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return Sampler(self.programme)
+
+    def _measure(self, replay: Replay, records: Sequence[Record]) -> Samples:
+        return self._samples(_load(replay, records))
+
+    def _samples(self, lanes: arrays.Run) -> Samples:
+        lanes.kpis[slots.SATISFACTION] = self._satisfaction
+        objective = self.shop.objective.cost(dict(zip(slots.NAMES, lanes.kpis, strict=True)))
+        return Samples(np.vstack([lanes.kpis, objective]).T, lanes.completion.T.copy())
+
+
+def replicate(scenario: Scenario, plan: Plan, seed: int, first: int, count: int, engine: str | None = None) -> Samples:
+    return Replicator(scenario, plan).replicate(seed, first, count, engine)
+
+
+def _load(replay: Replay, records: Sequence[Record]) -> arrays.Run:
+    """Hand SimPy's times to the KPI code that the kernel uses."""
+    lanes = replay.new_run(arrays.SAMPLED, np.zeros(len(records), np.uint64))
+    order = np.array([work.index for work in replay.works], int)
+    for lane, record in enumerate(records):
+        lanes.start[:, lane], lanes.end[:, lane] = np.take(record.start, order), np.take(record.end, order)
+        lanes.worked[:, lane] = replay.plant.machines["worked"] + list(record.running.values())
+        lanes.changeover_time[lane], lanes.overtime[lane] = record.changeover_time, record.overtime
+        lanes.made[:, :, lane] = record.made
+    lanes.free[:] = lanes.end.max(axis=0, initial=0.0)
+    return replay.measure(lanes)

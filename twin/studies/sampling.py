@@ -1,0 +1,106 @@
+"""How many futures plans are run through, on which engine, and by whom."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from twin.analysis.statistics import mean_interval
+from twin.model.errors import Cancelled, InputError, Unsupported, suggest
+from twin.model.futures import MOST_REPLICATIONS
+from twin.studies.replicating import LANES, Replicator, Samples
+from twin.studies.workers import spread
+
+Progress = Callable[[str, float], None]  # what is being done, and the share of it that is over
+ENGINES = ("kernel", "simpy")
+DEFAULT_REPLICATIONS, PRECISION_CAP, PRECISION_START = 1000, 100_000, 128
+MOST_COMPLETIONS = 200_000_000  # replications times orders: 1.6 GB
+MOST_WORKERS = 256
+JOBS_PER_PLAN = 16
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """With a `precision`, `replications` is the cap: sampling goes on until each objective's interval is that narrow,
+    as a share of its mean either way."""
+
+    replications: int | None = None
+    seed: int = 0
+    engine: str | None = None
+    workers: int | None = None
+    cluster: str | None = None
+    precision: float | None = None
+    progress: Progress | None = None
+    cancel: threading.Event | None = None
+
+    def __post_init__(self) -> None:
+        if self.replications is not None and not 1 <= self.replications <= MOST_REPLICATIONS:
+            raise InputError(f"replications is {self.replications}. Ask for 1 to {MOST_REPLICATIONS:,}.")
+        if self.engine is not None and self.engine not in ENGINES:
+            raise InputError(f'"{self.engine}" is not an engine. {suggest(self.engine, ENGINES)}')
+        if self.precision is not None and not 0 < self.precision < 1:
+            raise InputError(f"precision is {self.precision}. Give a share between 0 and 1: 0.01 means within 1%.")
+        check_workers(self.workers)
+
+    def engine_for(self, replicator: Replicator) -> str:
+        if self.engine == "kernel" and replicator.needs_simpy:
+            raise Unsupported(f"The kernel does not cover {replicator.needs_simpy}. Use the simpy engine.")
+        return "simpy" if replicator.needs_simpy else self.engine or "kernel"
+
+    def stop_if_cancelled(self) -> None:
+        if self.cancel and self.cancel.is_set():
+            raise Cancelled
+
+    def is_precise(self, samples: Samples) -> bool:
+        return self._shortfall(samples) <= 1
+
+    def run(self, replicators: Sequence[Replicator]) -> list[Samples]:
+        """The same futures for all."""
+        cap = self._cap(max(len(replicator.shop.orders) for replicator in replicators))
+        count = min(PRECISION_START, cap) if self.precision else cap
+        samples = self._more(replicators, 0, count)
+        while count < cap and (shortfall := max(map(self._shortfall, samples))) > 1:
+            wanted = min(cap, math.ceil(count * min(1.1 * shortfall**2, 10)) + LANES)
+            more = self._more(replicators, count, wanted - count)
+            samples, count = [Samples.join(parts) for parts in zip(samples, more, strict=True)], wanted
+        return samples
+
+    def _cap(self, orders: int) -> int:
+        most = MOST_COMPLETIONS // max(orders, 1)
+        if self.replications and self.replications > most:
+            raise InputError(f"With {orders:,} orders there is room for {most:,} replications. Ask for fewer.")
+        return self.replications or min(PRECISION_CAP if self.precision else DEFAULT_REPLICATIONS, most)
+
+    def _shortfall(self, samples: Samples) -> float:
+        """How many times too wide the objective's interval is."""
+        mean, _, high = mean_interval(samples.objective)
+        if self.precision is None or high == mean:
+            return 0.0
+        return (high - mean) / (self.precision * abs(mean)) if mean else math.inf
+
+    def _more(self, replicators: Sequence[Replicator], first: int, count: int) -> list[Samples]:
+        engines = [self.engine_for(replicator) for replicator in replicators]
+        compiled = "simpy" not in engines
+        size = math.ceil(count / JOBS_PER_PLAN)
+        size = LANES * math.ceil(size / LANES) if compiled else size
+        blocks = [(start, min(size, first + count - start)) for start in range(first, first + count, size)]
+        for replicator in replicators:
+            replicator.nominal  # noqa: B018  (compile and pack once, not in every thread)
+        jobs = [
+            partial(replicator.replicate, self.seed, *block, engine)
+            for replicator, engine in zip(replicators, engines, strict=True)
+            for block in blocks
+        ]
+        parts = []
+        for part in spread(jobs, self.workers, self.cluster, compiled):
+            self.stop_if_cancelled()
+            parts.append(part)
+            if self.progress:
+                self.progress("Simulating", len(parts) / len(jobs))
+        return [Samples.join(parts[start : start + len(blocks)]) for start in range(0, len(parts), len(blocks))]
+
+
+def check_workers(workers: int | None) -> None:
+    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+        raise InputError(f"workers is {workers}. Ask for 1 to {MOST_WORKERS}.")

@@ -1,0 +1,149 @@
+"""Living through one plan many times."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from twin.analysis.statistics import share_interval, summarise
+from twin.kernel.kpis import ON_TIME
+from twin.model.plan import Plan
+from twin.model.scenario import Scenario
+from twin.studies.checking import forecast
+from twin.studies.frames import event_frame, task_frame
+from twin.studies.replicating import COLUMNS, Replicator, Samples
+from twin.studies.sampling import Progress, Sampling
+
+
+class Simulation:
+    """What to expect of a plan. Times are minutes from the scenario's start."""
+
+    def __init__(
+        self, replicator: Replicator, samples: Samples, engine: str, seed: int, notes: Sequence[str] = ()
+    ) -> None:
+        self._replicator, self._shop = replicator, replicator.shop
+        self.scenario, self.plan = replicator.scenario, replicator.plan
+        self.engine, self.seed, self.replications, self.notes = engine, seed, len(samples.kpis), tuple(notes)
+        self.samples = pd.DataFrame(samples.kpis, columns=list(COLUMNS), copy=False)
+        self.completions = pd.DataFrame(samples.completions, columns=list(self._shop.orders), copy=False)
+
+    @property
+    def nominal(self) -> dict[str, float]:
+        """The KPIs that the plan promises: at mean times and without failures."""
+        return self._replicator.nominal_kpis
+
+    @cached_property
+    def kpis(self) -> pd.DataFrame:
+        """By KPI: mean, ci95_low, ci95_high, p10, p50, p90."""
+        return pd.DataFrame(summarise(self.samples.to_numpy()), index=pd.Index(COLUMNS, name="kpi"))
+
+    @cached_property
+    def orders(self) -> pd.DataFrame:
+        """By order: its on-time probability with an interval, and its completion, planned and as in `kpis`."""
+        rows, completions = self._shop.orders.values(), self.completions.to_numpy()
+        due = np.array([self._shop.due(row) for row in rows])
+        hits = (completions <= due + ON_TIME).sum(axis=0)
+        low, high = share_interval(hits, self.replications)
+        columns = {
+            "product": [row.product for row in rows],
+            "quantity": [row.quantity for row in rows],
+            "due": np.where(np.isinf(due), np.nan, due),
+            "planned": self._replicator.nominal.completions[0],
+            "on_time_probability": hits / self.replications,
+            "on_time_low": low,
+            "on_time_high": high,
+        }
+        return pd.DataFrame(columns | summarise(completions), index=pd.Index(self._shop.orders, name="order"))
+
+    @cached_property
+    def fuzzy_completions(self) -> pd.DataFrame:
+        """By order: low, likely and high, by fuzzy arithmetic."""
+        index = pd.Index(self._shop.orders, name="order")
+        return pd.DataFrame(self._replicator.fuzzy_completions, index=index, columns=["low", "likely", "high"])
+
+    @cached_property
+    def tasks(self) -> pd.DataFrame:
+        """The plan, at nominal times."""
+        return task_frame(self._shop, self.plan)
+
+    def events(self, replication: int | None = None) -> pd.DataFrame:
+        """The event log of one replication, or else of the nominal run."""
+        return event_frame(self._replicator.live(self.seed, replication, with_log=True)[1])
+
+    def to_dict(self) -> dict[str, Any]:
+        orders = [
+            {
+                "order": name,
+                "due": None if np.isnan(row["due"]) else row["due"],
+                "on_time_probability": row["on_time_probability"],
+                "on_time_ci95": [row["on_time_low"], row["on_time_high"]],
+                "completion": _summary(row),
+            }
+            for name, row in self.orders.to_dict("index").items()
+        ]
+        return {
+            "engine": self.engine,
+            "seed": self.seed,
+            "replications": self.replications,
+            "kpis": {name: _summary(row) for name, row in self.kpis.to_dict("index").items()},
+            "nominal": self.nominal,
+            "orders": orders,
+            "notes": list(self.notes),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {len(self.plan.tasks)} tasks: {self.replications} replications on {self.engine}>"
+
+
+def simulate(
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    replications: int | None = None,
+    seed: int = 0,
+    engine: str | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    precision: float | None = None,
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+) -> Simulation:
+    """Run a plan through 1,000 futures, or `replications`. The same seed gives every plan the same futures."""
+    sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
+    return simulate_all([(scenario, plan)], sampling)[0]
+
+
+def simulate_all(cases: Sequence[tuple[Scenario, Plan] | Replicator], sampling: Sampling) -> list[Simulation]:
+    """Several plans on the same futures. One that comes as a `Replicator` has been checked already."""
+    replicators, limits = [], []
+    for case in cases:
+        if isinstance(case, Replicator):
+            replicators.append(case)
+            limits.append([])
+        else:
+            plan, broken = forecast(*case)
+            replicators.append(Replicator(case[0], plan))
+            limits.append([str(problem) for problem in broken])
+    return [
+        Simulation(one, samples, sampling.engine_for(one), sampling.seed, broken + _notes(one, samples, sampling))
+        for one, samples, broken in zip(replicators, sampling.run(replicators), limits, strict=True)
+    ]
+
+
+def _notes(replicator: Replicator, samples: Samples, sampling: Sampling) -> list[str]:
+    notes = []
+    if replicator.needs_simpy and sampling.engine is None:
+        notes.append(f"SimPy ran this, since the kernel does not cover {replicator.needs_simpy}.")
+    if len(samples.kpis) == 1:
+        notes.append("One replication gives no interval.")
+    if not sampling.is_precise(samples):
+        notes.append(f"The cap of {len(samples.kpis):,} replications came before the precision asked for.")
+    return notes
+
+
+def _summary(row: Mapping[Any, Any]) -> dict[str, Any]:
+    percentiles = {name: row[name] for name in ("p10", "p50", "p90")}
+    return {"mean": row["mean"], "ci95": [row["ci95_low"], row["ci95_high"]], **percentiles}
