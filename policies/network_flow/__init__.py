@@ -1,6 +1,5 @@
 """The knitting section's method: transportation problems share each component out over intervals and machines."""
 
-import itertools
 import math
 import random
 import time

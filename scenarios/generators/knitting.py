@@ -64,7 +64,7 @@ def knitting(size: int = 500, seed: int = 0) -> dict[str, Any]:
     )
     tables["shifts"] = shift_rows("Three shifts", "Mon-Fri", THREE_SHIFTS)
     for site in sites(size / TASKS_PER_GARMENT, GARMENTS_A_WEEK):
-        minutes = {}
+        minutes: dict[str, float] = {}
         for number, gauge in GAUGES.items():
             machines = [site.name(f"G{number}-{index + 1:02}") for index in range(gauge.machines)]
             tables["machines"] += [_machine(name, index, rng) for index, name in enumerate(machines)]

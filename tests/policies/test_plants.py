@@ -60,5 +60,5 @@ def test_plans_and_replans_of_mixed_plants_run(policy):
 
 
 def test_listing_the_policies_loads_no_compiler_or_solver():
-    code = f"import sys, {', '.join(MODULES.values())}; print([name for name in ('numba', 'scipy') if name in sys.modules])"
+    code = f"import sys, {', '.join(MODULES.values())}; print([*{{'numba', 'scipy'}} & set(sys.modules)])"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"
