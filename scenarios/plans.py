@@ -13,7 +13,7 @@ from scenarios.reading import with_points_kept
 from scenarios.schema import PLAN
 from scenarios.table_files import Location, read_sheet, sheet_records
 from scenarios.tables.kinds import Plain
-from scenarios.tables.numbers import simplest
+from scenarios.tables.numbers import simplest, unmistakable
 from scenarios.tables.records import Record
 from scenarios.tables.sheets import Sheet, sheet_from_rows
 from scenarios.template import table_page
@@ -25,8 +25,14 @@ from twin.model.scenario import Scenario
 
 
 def load_plan(path: Location, scenario: Scenario) -> Plan:
-    """A plan from a CSV file or a sheet. Whether it can run is for `twin.check` to say."""
-    return replace(_plan(read_sheet(path, PLAN), scenario), name=Path(path).stem)
+    """A plan from a CSV file, a workbook or YAML. Whether it can run is for `twin.check` to say."""
+    return read_plan(path, scenario)[0]
+
+
+def read_plan(path: Location, scenario: Scenario) -> tuple[Plan, list[Problem]]:
+    """Like `load_plan`, with the file's warnings."""
+    sheet = read_sheet(path, PLAN)
+    return replace(_plan(sheet, scenario), name=Path(path).stem), sheet.problems
 
 
 def plan_from_rows(rows: Iterable[Mapping[str, Any]], scenario: Scenario) -> Plan:
@@ -39,11 +45,7 @@ def plan_to_rows(plan: Plan, scenario: Scenario) -> list[dict[str, Plain]]:
     for shipment in plan.shipments:
         what = {"product": shipment.product, "quantity": simplest(shipment.quantity), "start": str(shipment.day)}
         rows.append({"machine": shipment.outlet, "order": "shipment", "step": 1, **what})
-    return (
-        [with_points_kept(row, PLAN) for row in rows]
-        if getattr(scenario.settings, "decimal", None) == "comma"
-        else rows
-    )
+    return [with_points_kept(row, PLAN) for row in rows] if scenario.settings.decimal == "comma" else rows
 
 
 def save_plan(plan: Plan, path: Location, scenario: Scenario) -> None:
@@ -88,7 +90,7 @@ def _task_row(task: Task, clock: Clock) -> dict[str, Plain]:
         moment = clock.moment(row[name])
         # Start and end are only a forecast, but a not_before between two seconds decides what happens.
         exact = name != "not_before" or clock.minutes(moment) == row[name]
-        row[name] = moment.isoformat() if exact else f"{float(row[name])!r} min"
+        row[name] = moment.isoformat() if exact else unmistakable(f"{float(row[name])!r} min")
     if task.quantity is not None:
         row["quantity"] = simplest(task.quantity)
     return row

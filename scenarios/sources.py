@@ -47,11 +47,17 @@ def examples() -> list[str]:
     return sorted(path.stem for path in EXAMPLES.glob("*.yaml"))
 
 
+def example_path(name: str) -> Path:
+    if name not in examples():
+        raise InputError(f"{quoted(name)} is not an example. {suggest(name, examples())}")
+    return EXAMPLES / f"{name}.yaml"
+
+
 def locate(source: Location) -> Path:
     """A file wins over an example of its name, but a folder only if it holds tables."""
     path, name = Path(source), os.fspath(source)
     if name in examples() and not os.path.isfile(path) and not (os.path.isdir(path) and table_files(path)):
-        return EXAMPLES / f"{name}.yaml"
+        return example_path(name)
     if name and os.path.exists(path):
         return path
     raise refusal(name, f"There is no such file, folder or example. Check the path. {suggest(name, examples())}")
@@ -66,7 +72,7 @@ def open_source(source: Location) -> Source:
             raise refusal(path, f"The folder cannot be read: {error.strerror}. Check that you may read it.") from None
         return _csv_source(path, files)
     if path.suffix.lower() in YAML_SUFFIXES:
-        return source_of_data(read_yaml(path), str(path))
+        return _yaml_source(path)
     if path.suffix.lower() == ".zip":
         archive = open_archive(read_bytes(path), path)
         members = [name for name in archive.namelist() if _is_csv(Path(name))]
@@ -96,6 +102,13 @@ def table_files(folder: Path) -> list[Path]:
 
 def _is_csv(file: Path) -> bool:
     return file.suffix.lower() in CSV_SUFFIXES and not file.name.startswith((".", "~$"))
+
+
+def _yaml_source(path: Path) -> Source:
+    doubts: list[str] = []
+    source = source_of_data(read_yaml(path, doubts.append), str(path))
+    source.problems += [Problem(doubt, Origin(str(path)), severity="warning") for doubt in doubts]
+    return source
 
 
 def _csv_source(folder: Path, files: Mapping[Path, Callable[[], bytes]]) -> Source:
@@ -132,8 +145,10 @@ def _sort_out(file: str, parts: list[Part]) -> Source:
             both = f"{quoted(names[table.name])} and {quoted(part.name)}"
             message = f"Both {both} stand for the table {table.name}. Join them, or put # before one name."
             source.problems.append(Problem(message, part.origin))
-        elif sheet.rows or sheet.problems:
+        elif table.name not in names and (sheet.rows or any(p.severity == "error" for p in sheet.problems)):
             source.sheets[table.name], names[table.name] = sheet, part.name
+        else:
+            source.problems += sheet.problems
     unknown = [part for part in source.others if not part.name.startswith("#") and not PLAN.is_called(part.name)]
     source.problems += [_unknown(part, source) for part in unknown]
     return source

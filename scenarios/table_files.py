@@ -64,5 +64,5 @@ def read_sheet(path: Location, table: Table, sheet: str | None = None) -> Sheet:
 def sheet_records(sheet: Sheet, scenario: Scenario) -> list[Record]:
     """The typed rows of a sheet that goes with this scenario, and follows its clock and its conventions."""
     settings = scenario.settings
-    stated = Conventions(getattr(settings, "decimal", None), getattr(settings, "date_order", None), settings.start.year)
+    stated = Conventions(settings.decimal, settings.date_order, settings.start.year)
     return read_records(sheet, scenario.clock, settle([sheet], stated)[0])

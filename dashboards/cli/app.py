@@ -6,7 +6,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from dashboards.cli import planning
+from dashboards.cli import files, planning
 from dashboards.cli.output import print_json, print_problems
 from twin.model.errors import Cancelled, InputError, Problem
 
@@ -52,3 +52,7 @@ app.command("plan", rich_help_panel=PLAN)(planning.plan)
 app.command("simulate", rich_help_panel=PLAN)(planning.simulate)
 app.command("compare", rich_help_panel=PLAN)(planning.compare)
 app.command("policies", rich_help_panel=PLAN)(planning.policies)
+app.command("new", rich_help_panel=FILES)(files.new)
+app.command("check", rich_help_panel=FILES)(files.check)
+app.command("convert", rich_help_panel=FILES)(files.convert)
+app.command("examples", rich_help_panel=FILES)(files.examples)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.carriers import limits
-from scenarios.carriers.text import HOW_TO_STATE, decode
+from scenarios.carriers.text import decode
 from scenarios.tables.kinds import text_of
 from scenarios.tables.sheets import Grid
 
@@ -26,7 +26,7 @@ def read_csv(path: Path, encoding: str | None = None) -> Grid:
 
 
 def csv_grid(content: bytes, path: Path, encoding: str | None = None) -> Grid:
-    text, guessed = decode(content, path, encoding)
+    text, doubt = decode(content, path, encoding)
     if text.count("\n") > 4 * limits.MOST_ROWS:
         raise limits.too_many_rows(path)
     if declared := _DECLARED.match(text):
@@ -45,13 +45,8 @@ def csv_grid(content: bytes, path: Path, encoding: str | None = None) -> Grid:
         if "limit" in str(error):
             message = f"A cell is longer than the limit of {csv.field_size_limit():,} characters. Is a quote unclosed?"
         raise limits.refusal(path, message, len(rows) + 1) from None
-    return Grid(
-        str(path),
-        path.stem,
-        rows,
-        delimiter,
-        guessed and f"It was read as {guessed}. If names look wrong: {HOW_TO_STATE}",
-    )
+    doubt = doubt if text.strip() else "The file is empty. Export it again, or remove it."
+    return Grid(str(path), path.stem, rows, delimiter, doubt)
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:

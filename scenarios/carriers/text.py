@@ -8,7 +8,7 @@ from pathlib import Path
 
 from scenarios.carriers.limits import refusal
 
-HOW_TO_STATE = 'Save it as "CSV UTF-8", or set encoding in settings (cp1250, cp1251, gbk and so on).'
+_HOW_TO_STATE = "Save it as UTF-8 or, for a folder of CSVs, set encoding in settings (cp1250, cp1251, gbk and so on)."
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,30 +20,32 @@ _LATIN = ("cp1252", "cp1250")
 _ALPHABETS = {"cp1251": "CYRILLIC", "cp1253": "GREEK", "cp1255": "HEBREW", "cp1256": "ARABIC"}
 # The first bytes of each double-byte page's signs and everyday characters.
 _EVERYDAY = {
-    "gbk": [*range(0xA1, 0xA4), *range(0xB0, 0xD8)],
+    "gbk": [*range(0xA1, 0xA4), 0xA8, *range(0xB0, 0xD8)],
     "cp932": range(0x81, 0x99),
     "cp949": [*range(0xA1, 0xA4), *range(0xB0, 0xC9)],
     "cp950": range(0xA1, 0xC7),
 }
 _SIGNS = "\xa0°±×µ€§©®™–—‘’“”„…«»·•Øøºª´№"
+_ENOUGH_HANGUL = 10  # Korean always passes for Chinese, but so much Chinese hardly ever for Korean
 _SAMPLE = 200_000
 
 
 def decode(content: bytes, path: Path, stated: str | None = None) -> tuple[str, str | None]:
-    """The text, and the code page if it had to be guessed. `stated` is for a file that is not Unicode."""
+    """The text, and a warning if its code page had to be guessed. `stated` is for a file that is not Unicode."""
     guessed = None
     encoding = _unicode_form(content) or stated or (guessed := _guess(content))
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeError as error:
         row = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise refusal(path, f"The file's encoding cannot be told from this text. {HOW_TO_STATE}", row) from None
+        raise refusal(path, f"The file's encoding cannot be told from this text. {_HOW_TO_STATE}", row) from None
     except LookupError:
-        raise refusal(path, f'"{encoding}" is not an encoding. {HOW_TO_STATE}') from None
+        raise refusal(path, f'"{encoding}" is not an encoding. {_HOW_TO_STATE}') from None
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
         raise refusal(path, "This is not a text file. Save it as a workbook (.xlsx), as CSV or as YAML.")
-    return text, guessed
+    doubt = f"The file does not state its encoding, and was read as {guessed}. If names look wrong: {_HOW_TO_STATE}"
+    return text, doubt if guessed else None
 
 
 def _unicode_form(content: bytes) -> str | None:
@@ -71,6 +73,8 @@ def _guess(content: bytes) -> str | None:
         if _looks_right(sample, page):
             return page
     pages = [page for page in (*_EVERYDAY, *_ALPHABETS) if _looks_right(sample, page)]
+    if "cp949" in pages and len(set(re.findall("[가-힣]", sample.decode("cp949")))) >= _ENOUGH_HANGUL:
+        return "cp949"
     if len(pages) < 2:
         return pages[0] if pages else None
     from charset_normalizer import from_bytes
@@ -90,7 +94,7 @@ def _looks_right(sample: bytes, page: str) -> bool:
         usual = [
             len(pair) == 2 and pair[0] in _EVERYDAY[page] and (page != "gbk" or pair[1] > 0xA0) for pair in encoded
         ]
-        return sum(usual) >= 0.85 * len(usual)
+        return sum(usual) >= (1 if page == "cp949" else 0.85) * len(usual)
     words = {word for word in re.findall(r"[A-Za-z\x80-\U0010ffff]+", text) if not word.isascii()}
     return sum(_is_word(word, _ALPHABETS.get(page, "LATIN")) for word in words) >= 0.9 * len(words)
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -31,8 +31,11 @@ class Entries(dict[str, Any]):
     lines: list[int]
 
 
-def read_yaml(path: Path) -> Any:
-    text = decode(limits.read_bytes(path), path)[0]
+def read_yaml(path: Path, warn: Callable[[str], None] = lambda doubt: None) -> Any:
+    text, doubt = decode(limits.read_bytes(path), path)
+    if doubt:
+        warn(doubt)
+    text = text.replace("\xa0", " ")  # as pasted from a web page or a mail
     if path.suffix.lower() == ".json":
         text = _without_json_quirks(text)
     try:

@@ -170,7 +170,7 @@ def _write_number(value: float, _: Clock) -> Plain:
 
 _VARYING = "Minutes (90), a time with its unit (1.5 h), or a distribution such as triangular(50, 60, 90)."
 NAME = Kind("name", "", _name)
-TEXT = Kind("text", "", lambda cell, *_: text_of(cell))
+TEXT = Kind("text", "", lambda cell, *_: text_of(cell).replace("\xa0", " "))
 NAMES = Kind("names", "Names with commas between them.", _names, _split_names, lambda names, _: _names(names))
 NUMBER = Kind("number", "", _number, lambda plain, _: float(plain), _write_number, 1.0, numeric=True)
 AMOUNT = Kind("number", "", _number, _amount, _write_number, 1.0, numeric=True)

@@ -84,7 +84,9 @@ def settle(sheets: Iterable[Sheet], stated: Conventions) -> list[Conventions]:
         usual = "unknown" if sheet.delimiter == ";" or shown else "point" if sheet.delimiter == "," else None
         decimal = _only(own_marks) or stated.decimal or _only(shown) or usual
         date_order = stated.date_order or _only(own_orders or set().union(*orders))
-        settled.append(replace(stated, decimal=decimal, date_order=date_order))
+        settled.append(
+            replace(stated, decimal=decimal, date_order=date_order, decimal_inferred=decimal != stated.decimal)
+        )
     return settled
 
 
@@ -137,7 +139,8 @@ def _texts(sheet: Sheet, trait: str) -> set[str]:
 
 def _decimal_marks(sheet: Sheet) -> Iterator[str]:
     for text in _texts(sheet, "numeric"):
-        if "." in text or "," in text:
+        typed = sheet.delimiter == ";" and any(map(str.isalpha, text))  # Excel localises numbers, not "1.5 h"
+        if "," in text or ("." in text and not typed):
             yield from filter(None, map(decimal_shown, numbers_in(text.strip("$€£¥₹% "))))
 
 

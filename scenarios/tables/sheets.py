@@ -24,7 +24,7 @@ class Grid:
     name: str
     rows: Sequence[Sequence[Any]]
     delimiter: str = ""
-    doubt: str | None = None  # about its encoding
+    doubt: str | None = None  # what to warn of about the file as a whole
 
 
 @dataclass
@@ -44,8 +44,7 @@ class Sheet:
         """Still without rows."""
         sheet = cls(table, grid.file, delimiter=grid.delimiter)
         if grid.doubt:
-            message = f"The file does not say how its letters are encoded. {grid.doubt}"
-            sheet.problems.append(Problem(message, sheet.origin(), severity="warning"))
+            sheet.problems.append(Problem(grid.doubt, sheet.origin(), severity="warning"))
         return sheet
 
     @property
@@ -68,6 +67,11 @@ class Sheet:
 def cleaned(cell: Any) -> Any:
     """None for an empty cell."""
     return cell.strip(_PADDING) or None if isinstance(cell, str) else None if cell == [] else cell
+
+
+def is_remark(header: str) -> bool:
+    """A column that is the user's own, and says so."""
+    return header.startswith("#") or fold(header) in _REMARKS
 
 
 def sheet_from_grid(grid: Grid, table: Table) -> Sheet:
@@ -170,7 +174,7 @@ def _name_columns(sheet: Sheet, headers: list[str], row: int | None) -> list[str
 
 def _report_unknown(sheet: Sheet, header: str, found: set[str], row: int | None) -> None:
     """A likely slip is an error, since the plan would quietly change without the column."""
-    if header.startswith("#") or fold(header) in _REMARKS:
+    if is_remark(header):
         return
     table, what = sheet.table, "setting" if sheet.table.name == "settings" else "column"
     if (column := table.resembling(header, found)) is None:

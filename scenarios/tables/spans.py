@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from scenarios.tables.conventions import Ambiguous, Conventions, quoted
@@ -30,6 +31,7 @@ def tidy_duration(cell: object, conventions: Conventions, unit: str = "") -> int
         raise Ambiguous(f"{quoted(cell)} is ambiguous: a comma may part values or decimals. Part the values with ;.")
     # Where commas part the values, the decimal mark can only be a point.
     inner = conventions if ";" in listed or kind == "exponential" else Conventions("point")
+    inner = _as_typed(inner) if "." in listed else inner
     values = [
         tidy_span(value, inner, "" if (kind, index) == ("weibull", 0) else unit)
         for index, value in enumerate(listed.split(";" if ";" in listed or kind == "exponential" else ","))
@@ -48,6 +50,8 @@ def tidy_span(cell: object, conventions: Conventions, unit: str = "") -> int | f
         if len(text) > _LONGEST_SPAN or (amount := _AMOUNT.fullmatch(text)) is None:
             raise _not_a_time(cell)
         cell, unit = amount[1], amount[2] or unit
+        if amount[2] and "." in amount[1]:
+            conventions = _as_typed(conventions)
     elif isinstance(cell, date | bool):
         raise _not_a_time(cell)
     number = read_number(cell, conventions)
@@ -76,6 +80,12 @@ def is_time_unit(unit: str) -> bool:
         return unit.isalpha() and parse_minutes(f"1 {unit}") > 0
     except ValueError:
         return False
+
+
+def _as_typed(conventions: Conventions) -> Conventions:
+    """Excel writes numbers with the local decimal comma but leaves the text "1.125 h" alone: that may be no thousand."""
+    doubtful = conventions.decimal == "comma" and conventions.decimal_inferred
+    return replace(conventions, decimal="unknown") if doubtful else conventions
 
 
 def _compound_minutes(text: str) -> float | None:

@@ -1,0 +1,151 @@
+"""Commands that check, create and convert files."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from dashboards.cli.options import Json, ScenarioName
+from dashboards.cli.output import print_json, print_problems, print_table, say
+from twin.model.errors import InputError, Origin, Problem
+
+if TYPE_CHECKING:
+    from twin.model.scenario import Scenario
+
+BAD_INPUT = 2
+MOST_TIME_WARNINGS = 5
+Target = Annotated[
+    Path, Argument(metavar="PATH", help="A workbook (.xlsx), a YAML file (.yaml), or a folder for CSVs.")
+]
+Force = Annotated[bool, Option("--force", help="Replace what is there.")]
+
+
+def check(
+    scenario: ScenarioName,
+    plan: Annotated[Path | None, Option("--plan", help="A plan to check as well.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Find every mistake in a scenario, and in a plan for it."""
+    import scenarios
+
+    inspection = scenarios.inspect(scenario)
+    plant, problems = inspection.scenario, list(inspection.problems)
+    if plant is not None and plan is not None:
+        problems += [problem for problem in _plan_problems(plant, plan) if problem not in inspection.problems]
+    faults = sum(problem.severity != "warning" for problem in problems)
+    counts = {} if plant is None else _counts(plant)
+    print_problems(problems)
+    if as_json:
+        print_json({"ok": not faults, **counts, "problems": [problem.to_dict() for problem in problems]})
+    elif faults:
+        unchecked = " Then the plan can be checked." if plan and plant is None else ""
+        say(f"{_counted(faults, 'problems')} to correct.{unchecked}", "bold", stderr=True)
+    else:
+        sizes = ", ".join(_counted(count, noun) for noun, count in counts.items())
+        warnings = f" See the {_counted(len(problems), 'warnings')} above." if problems else ""
+        say(f"OK: {sizes}.{' The plan is feasible.' if plan else ''}{warnings}", "green")
+    if faults:
+        raise Exit(BAD_INPUT)
+
+
+def new(
+    path: Target,
+    example: Annotated[
+        str | None, Option("--example", help="See `twin examples`. Without it: a small template.")
+    ] = None,
+    size: Annotated[
+        int | None, Option("--size", help="Generate a plant of the example's kind with about this many tasks.")
+    ] = None,
+    seed: Annotated[int | None, Option("--seed", help="Another seed generates another plant.")] = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Write a scenario to start from. A workbook explains itself."""
+    import scenarios
+    from scenarios.sources import STARTER, example_path
+
+    _keep_what_is_there(path, force)
+    if size is not None or seed is not None or example == "jobshop":
+        from scenarios.generators import generate
+
+        tables = generate(example or "jobshop", size, seed or 0)
+    else:
+        tables = scenarios.read_tables(STARTER if example is None else example_path(example))
+    _write(tables, path, as_json)
+    if not as_json:
+        say(f"Put your own plant in it, then run: twin check {_for_a_shell(path)}")
+
+
+def convert(scenario: ScenarioName, path: Target, force: Force = False, as_json: Json = False) -> None:
+    """Rewrite a scenario as a workbook, a YAML file or a folder of CSVs, with your own columns and sheets."""
+    import scenarios
+
+    _keep_what_is_there(path, force)
+    _write(scenarios.read_tables(scenario), path, as_json)
+
+
+def examples(as_json: Json = False) -> None:
+    """List the example plants. Each name works wherever a scenario is asked for."""
+    import scenarios
+    from scenarios.sources import example_path
+
+    plants = {name: scenarios.load(example_path(name)) for name in scenarios.examples()}
+    listed = [
+        {"example": name, "name": plant.settings.name, **_counts(plant), "note": plant.settings.note}
+        for name, plant in plants.items()
+    ]
+    if as_json:
+        print_json({"examples": listed})
+        return
+    headers = ("example", "name", "machines", "products", "orders")
+    print_table("", [header.title() for header in headers], ([str(row[key]) for key in headers] for row in listed), 2)
+    say("Try: twin compare NAME, or twin new plant.xlsx --example NAME")
+
+
+def _plan_problems(scenario: "Scenario", path: Path) -> list[Problem]:
+    import twin
+    from scenarios.plans import read_plan
+    from twin.model.checker import check_times
+
+    try:
+        plan, problems = read_plan(path, scenario)
+    except InputError as error:
+        return list(error.problems)
+    problems += twin.check(scenario, plan)
+    is_timed = all(task.start is not None and task.end is not None for task in plan.tasks)
+    if is_timed and all(problem.severity == "warning" for problem in problems):
+        # Start and end are only a forecast: the twin works out its own.
+        problems += [replace(one, severity="warning") for one in check_times(scenario, plan)[:MOST_TIME_WARNINGS]]
+    in_plan = Origin(str(path), "plan")
+    return [replace(one, origin=in_plan) if one.origin == Origin(table="plan") else one for one in problems]
+
+
+def _counts(scenario: "Scenario") -> dict[str, int]:
+    products = {row.product for row in scenario.routes} | {row.product for row in scenario.orders}
+    return {"machines": len(scenario.machines), "products": len(products), "orders": len(scenario.orders)}
+
+
+def _counted(count: int, plural: str) -> str:
+    return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"
+
+
+def _keep_what_is_there(path: Path, force: bool) -> None:
+    if not force and os.path.lexists(path) and not (path.is_dir() and not any(path.iterdir())):
+        raise InputError(Problem("This exists already. Choose another name, or add --force.", Origin(str(path))))
+
+
+def _write(tables: dict[str, Any], path: Path, as_json: bool) -> None:
+    import scenarios
+
+    scenarios.write_tables(tables, path)
+    rows = {name: len(table) for name, table in tables.items() if name != "settings"}
+    if as_json:
+        print_json({"path": str(path), "rows": rows})
+    else:
+        say(f"Wrote {path}, with {_counted(sum(rows.values()), 'rows')} in {_counted(len(rows), 'tables')}.")
+
+
+def _for_a_shell(path: Path) -> str:
+    return f'"{path}"' if " " in str(path) else str(path)
