@@ -3,7 +3,7 @@
 from policies.genetic.encoding import Encoding, Halt, Individual
 from policies.genetic.loop import Evolution, Milestone, evolve
 from policies.genetic.selection import Selection, roulette, tournament
-from policies.genetic.settings import Settings
+from policies.genetic.settings import Settings, memetic
 
 __all__ = [
     "Encoding",
@@ -14,6 +14,7 @@ __all__ = [
     "Selection",
     "Settings",
     "evolve",
+    "memetic",
     "roulette",
     "tournament",
 ]

@@ -1,0 +1,28 @@
+"""Plans as two arrays: operations in an order that can be run, and each operation's machine."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.model.plan import Plan, Task
+from twin.model.programme import Programme
+from twin.model.shop import Shop
+
+Indices = NDArray[np.uint32]  # unsigned, which spares compiled code the test for negative indices
+
+
+def arrays_of(shop: Shop, plan: Plan) -> tuple[Indices, Indices]:
+    """For a plan with one task per operation."""
+    numbers = {name: number for number, name in enumerate(shop.machines)}
+    works = Programme(shop, plan).sequence()
+    sequence = np.array([work.operation.index for work in works], np.uint32)
+    machine = np.empty_like(sequence)
+    machine[sequence] = [numbers[work.machine] for work in works]
+    return sequence, machine
+
+
+def plan_of(shop: Shop, sequence: Indices, machine: Indices) -> Plan:
+    names, tasks = list(shop.machines), []
+    for index in sequence:
+        order, _, step = shop.operations[index].key
+        tasks.append(Task(names[machine[index]], order, step))
+    return Plan(tuple(tasks))

@@ -1,0 +1,71 @@
+"""Local search by a short simulated annealing."""
+
+import numpy as np
+
+from policies.genetic import Halt
+from policies.sequencing.exchange import exchange, price
+from policies.sequencing.lines import Genome, Indices, Lines
+from policies.sequencing.moves import draw
+from policies.sequencing.queues import Queues, build_queues, plan_cost
+from twin.kernel.compiler import inlined, lean
+
+COOLING = 30.0  # the share of uphill moves falls by this factor over a run
+ADJUSTMENT = 1.05
+LEVEL = 1e-7  # a smaller change in cost is rounding
+
+
+def anneal(lines: Lines, genome: Genome, moves: int, rng: np.random.Generator, halt: Halt) -> Genome:
+    """The best plan met in this many moves."""
+    best = Genome(genome.sequence.copy(), genome.line.copy(), genome.heat)
+    _anneal(lines, build_queues(lines, genome), best, np.empty_like(best.sequence), moves, rng, halt)
+    return best
+
+
+@lean
+def _anneal(
+    lines: Lines, queues: Queues, best: Genome, spare: Indices, moves: int, rng: np.random.Generator, halt: Halt
+) -> None:
+    """The temperature is steered so that a set share of moves goes uphill, which suits any unit of cost."""
+    least, unsaved = plan_cost(lines, queues), True
+    temperature, share, cooling, owed = 0.0, best.heat, COOLING ** (-1 / moves), 0.0
+    for _ in range(moves):
+        if halt[0]:
+            break
+        share, owed = share * cooling, owed + share
+        first, second = draw(lines, queues, rng)
+        if (second.start, second.stop) < (first.start, first.stop):
+            first, second = second, first
+        if first.line == second.line and (
+            first.stop > second.start
+            or (first.stop == second.start and (first.start == first.stop or second.start == second.stop))
+        ):
+            continue
+        if owed > 1:
+            temperature, owed = temperature * ADJUSTMENT, owed - 1
+        limit = temperature * rng.standard_exponential() + LEVEL if temperature else lines.terms[0]["penalty"] / 2
+        added = price(lines, queues, first, second, limit)
+        if added > limit:
+            continue
+        if added > LEVEL:
+            if not temperature:
+                temperature = added / 30
+                continue
+            temperature /= ADJUSTMENT
+        if unsaved and (added > LEVEL or lines.terms[0]["busy"]):
+            _save(queues, best)
+            unsaved = False
+        exchange(lines, queues, first, second, spare)
+        cost = plan_cost(lines, queues)
+        if cost < least - LEVEL:
+            least, unsaved = cost, True
+    if unsaved:
+        _save(queues, best)
+
+
+@inlined
+def _save(queues: Queues, best: Genome) -> None:
+    index = 0
+    for line, count in enumerate(queues.count):
+        for slot in queues.slots[line, 1 : count + 1]:
+            best.sequence[index], best.line[slot["order"]] = slot["order"], line
+            index += 1
