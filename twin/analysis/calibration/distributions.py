@@ -41,7 +41,7 @@ def fit(values: Sequence[float] | Sample, resolution: float = 2 * SECOND) -> Fit
     sample = np.sort(np.asarray(values, dtype=float))
     if sample[-1] - sample[0] <= resolution * 1.001:
         return Fit(Duration.fixed(float(sample.mean())), len(sample))
-    if sample[0] <= 0:
+    if sample[0] <= 0 or len(sample) < 3:
         return Fit(observed(sample), len(sample))
     duration, law = min(_candidates(sample), key=lambda candidate: _bic(*candidate, sample))
     test = stats.ks_1samp(sample, law.cdf, method="asymp")

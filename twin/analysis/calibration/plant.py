@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
+from twin.analysis.calibration.distributions import rounded
 from twin.analysis.calibration.hours import count_stations, fit_shifts
 from twin.analysis.calibration.processing import ProcessingTimes
 from twin.analysis.calibration.records import Log, Report
@@ -47,11 +48,11 @@ class FittedPlant:
             Machine(
                 station,
                 calendar=self.calendar_names[name],
-                time_between_failures=failures.between.duration if failures else None,
-                time_to_repair=failures.length.duration if failures else None,
-                time_between_samples=samples.between.duration if samples else None,
-                sample_time=samples.length.duration if samples else None,
-                setup_time=setup.duration if setup else ZERO,
+                time_between_failures=rounded(failures.between.duration) if failures else None,
+                time_to_repair=rounded(failures.length.duration) if failures else None,
+                time_between_samples=rounded(samples.between.duration) if samples else None,
+                sample_time=rounded(samples.length.duration) if samples else None,
+                setup_time=rounded(setup.duration) if setup else ZERO,
             )
             for station in self.stations[name]
         ]

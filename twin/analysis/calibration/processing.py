@@ -24,6 +24,7 @@ class Processing:
     fixed: float
     per_unit: float
     noise: Fit
+    saw_quantities: bool = False  # several, so that it could tell the two parts apart
 
     @property
     def time(self) -> Duration | None:
@@ -32,6 +33,13 @@ class Processing:
     @property
     def time_per_unit(self) -> Duration | None:
         return self.noise.duration.scaled(self.per_unit) if self.per_unit else None
+
+    def shared_like(self, fixed: float, per_unit: float, quantity: float) -> "Processing":
+        """If the log cannot tell the parts apart, they keep these proportions at this quantity."""
+        if self.saw_quantities or not fixed + per_unit:
+            return self
+        factor = (self.fixed + quantity * self.per_unit) / (fixed + quantity * per_unit)
+        return replace(self, fixed=fixed * factor, per_unit=per_unit * factor)
 
     def of(self, quantity: float) -> Duration:
         return self.noise.duration.scaled(self.fixed + quantity * self.per_unit)
@@ -86,6 +94,7 @@ class _Pool:
         self._name = ", ".join(f"step {part}" if part == key[1] else part for part in key if part) or "the whole log"
         minutes, quantities = np.array([(visit.minutes, visit.quantity) for visit in visits], dtype=float).T
         self._fixed, self._per_unit = fit_line(quantities, minutes)
+        self._saw_quantities = bool(np.ptp(quantities) > 0)
         expected = self._fixed + self._per_unit * quantities
         self._ratios, self._resolution = minutes / expected, 2 * SECOND / float(expected.min())
         members = defaultdict(list)
@@ -96,14 +105,14 @@ class _Pool:
         self._noises: dict[bool, Fit] = {}
 
     def whole(self) -> Processing:
-        return Processing(self._fixed, self._per_unit, self._noise(within=False))
+        return Processing(self._fixed, self._per_unit, self._noise(within=False), self._saw_quantities)
 
     def member(self, key: Key) -> Processing:
         own = self._members.get(key)
         level = 1.0 if own is None else 1 + self._trust(len(own)) * (float(own.mean()) - 1)
         noise = self._noise(within=own is not None)
         noise = replace(noise, samples=0 if own is None else len(own), pool=self._name, pooled=len(self._ratios))
-        return Processing(self._fixed * level, self._per_unit * level, noise)
+        return Processing(self._fixed * level, self._per_unit * level, noise, self._saw_quantities)
 
     def _residuals(self) -> Sample:
         """Logarithms about each member's own mean, widened for the degree of freedom that the mean took."""

@@ -55,4 +55,10 @@ class Log:
 
     def before(self, instant: float) -> "Log":
         """The log as it stood then: a row is written when its work ends."""
-        return replace(self, reports=tuple(report for report in self.reports if report.end <= instant))
+        later = {report.row for report in self.reports if report.end > instant}
+        return replace(
+            self,
+            reports=tuple(report for report in self.reports if report.row not in later),
+            set_aside=tuple(row for row in self.set_aside if row.row not in later),
+            rows=self.rows - len(later),
+        )

@@ -8,18 +8,22 @@ import pandas as pd
 from twin.analysis.calibration.briefing import Habits, Outstanding, work_by_job
 from twin.analysis.calibration.distributions import Sample
 from twin.analysis.calibration.plant import FittedPlant
-from twin.analysis.calibration.waits import release_of
+from twin.analysis.calibration.waits import release_of, uncensored
 
 FEWEST_ORDERS = 5
 
 
 def naive_forecast(plant: FittedPlant, habits: Habits, orders: Sequence[Outstanding], cutoff: float) -> list[Sample]:
-    """Each finished order's lead time per step, times the steps to go, from the release or the cutoff."""
+    """Lead times of finished orders with as many steps as are to go, give or take one, from release or cutoff."""
     rows = work_by_job(plant.log)
     jobs = [job for job in plant.jobs if habits.is_finished(rows[job.order, job.product])] or plant.jobs
-    steps = {job: {stage.step for stage in job.stages} for job in jobs}
-    paces = np.array([(job.end - release_of(job.start, plant.log.clock)) / len(steps[job]) for job in jobs])
-    return [max(order.release, cutoff) + len(order.steps) * paces for order in orders]
+    counts = np.array([len({stage.step for stage in job.stages}) for job in jobs])
+    lead_times = np.array([job.end - release_of(job.start, plant.log.clock) for job in jobs])
+    forecasts = []
+    for order in orders:
+        alike = lead_times[abs(counts - len(order.steps)) <= 1]
+        forecasts.append(max(order.release, cutoff) + uncensored(alike if len(alike) > 2 else lead_times, cutoff))
+    return forecasts
 
 
 def quantiles(sample: Sample, limit: float) -> Sample:

@@ -9,7 +9,7 @@ import numpy as np
 from twin.analysis.calibration.distributions import ENOUGH, Fit, fit
 from twin.analysis.calibration.records import SECOND, Kind, Report
 from twin.analysis.calibration.visits import Stopwatch, Visit
-from twin.model.durations import Duration
+from twin.model.durations import ZERO, Duration
 from twin.model.rows import ANY, IDLE
 
 ENOUGH_FOR_A_PAIR = 5
@@ -21,6 +21,7 @@ class Setups:
 
     every_task: Fit | None = None
     changeovers: dict[tuple[str, str], Fit] = field(default_factory=dict)
+    pairs: dict[tuple[str, str], Fit] = field(default_factory=dict)  # each change seen, however seldom
 
     def between(self, earlier: str, later: str) -> Fit | None:
         general = self.changeovers.get((IDLE if earlier == IDLE else ANY, ANY))
@@ -49,7 +50,8 @@ def fit_setups(visits: Sequence[Visit], families: Mapping[str, str]) -> Setups:
     changing = {pair: sample for pair, sample in pairs.items() if pair[0] != pair[1]}
     changes = [minutes for pair, sample in changing.items() if pair[0] != IDLE for minutes in sample]
     if any(staying) and not _longer(changes, staying):
-        return Setups(fit([visit.setup for visit in visits]))
+        nothing = {pair: Fit(ZERO, len(sample)) for pair, sample in changing.items()}
+        return Setups(fit([visit.setup for visit in visits]), pairs=nothing)
     every_task = fit(staying) if any(staying) else None
     base = every_task.duration.mean if every_task else 0.0
 
@@ -60,9 +62,10 @@ def fit_setups(visits: Sequence[Visit], families: Mapping[str, str]) -> Setups:
     rows = {(IDLE, ANY): extra(sample) for pair, sample in changing.items() if pair[0] == IDLE}
     if changes:
         rows[ANY, ANY] = extra(changes)
+    seen = {pair: extra(sample) for pair, sample in sorted(changing.items())}
     if rows.get((ANY, ANY)) and rows[ANY, ANY].duration.varies:
-        rows |= {pair: extra(sample) for pair, sample in sorted(changing.items()) if _stands_alone(sample)}
-    return Setups(every_task, rows)
+        rows |= {pair: fit for pair, fit in seen.items() if _stands_alone(changing[pair])}
+    return Setups(every_task, rows, seen)
 
 
 def fit_stops(by_machine: Mapping[str, Sequence[Report]], kind: Kind, stopwatch: Stopwatch) -> dict[str, Stops]:

@@ -51,8 +51,8 @@ class Waits:
             by_job.append((job.product, waits))
             for first, second in pairwise(job.stages):
                 self._gaps[job.product, first.step, second.step].append(second.start - first.end)
-        span = max(job.end for job in jobs)
-        self._sorted = {key: _uncensored(sample, span) for key, sample in self._samples.items()}
+        span = max(1.0, *(job.end for job in jobs))
+        self._sorted = {key: uncensored(sample, span) for key, sample in self._samples.items()}
         self.correlation = _correlation([[self._score(product, *wait) for wait in waits] for product, waits in by_job])
 
     def sample(self, product: str, earlier: str, later: str, waited: float = 0.0) -> Sample:
@@ -71,8 +71,7 @@ class Waits:
         gaps = sorted(self._gaps.get((product, earlier, later), []))
         if gaps and (abs(gaps[0]) <= SECOND or (len(gaps) > 1 and 0 < gaps[0] >= gaps[1] - 1.5 * SECOND)):
             return max(gaps[0], 0.0)
-        median = float(np.median(self.sample(product, earlier, later)))
-        return min(median, max(gaps[-1], 0.0)) if gaps else median
+        return float(np.median(self.sample(product, earlier, later)))
 
     def _score(self, product: str, earlier: str, later: str, wait: float) -> float:
         sample = self.sample(product, earlier, later)
@@ -100,7 +99,7 @@ def _keys(product: str, earlier: str, later: str) -> list[Key]:
     return [(product, earlier, later), (None, earlier, later), (None, None, later), (None, None, None)]
 
 
-def _uncensored(waits: Sequence[float], span: float) -> Sample:
+def uncensored(waits: Sequence[float] | Sample, span: float) -> Sample:
     """A wait shows in a log only if both its ends do, so a long one counts for more."""
     sample = np.sort(waits)
     weights = span / np.maximum(span - sample, span / HEAVIEST)

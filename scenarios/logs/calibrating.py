@@ -1,0 +1,132 @@
+"""Calibration: a scenario, the plan that was run, and an account of every fit."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from scenarios.logs.building import Builder, times_of
+from scenarios.logs.reading import read_log
+from scenarios.logs.updating import Update
+from scenarios.table_files import Location
+from twin.analysis.calibration.distributions import CRITERION, Fit, rounded
+from twin.analysis.calibration.plant import FittedPlant
+from twin.analysis.calibration.records import Log
+from twin.model.checker import check_scenario
+from twin.model.errors import InputError, refuse
+from twin.model.plan import Plan
+from twin.model.scenario import Scenario
+
+FIT_COLUMNS = (
+    *("what", "machine", "product", "step", "distribution", "time", "time_per_unit", "mean", "mean_per_unit"),
+    *("samples", "pool", "pooled", "ks_distance", "p_value"),
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Calibration:
+    """`fits` has a row per fitted time (`FIT_COLUMNS`), and `set_aside` one per row of the log: `row` and `reason`.
+
+    `plan` is None if an updated scenario's orders are not those of the log.
+    """
+
+    log: Log
+    scenario: Scenario
+    plan: Plan | None
+    fits: pd.DataFrame
+    set_aside: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "rows": self.log.rows,
+            "columns": self.log.columns,
+            "start": self.log.clock.moment(0).isoformat(),
+            "machines": len(self.scenario.machines),
+            "orders": len(self.scenario.orders),
+            "tasks": len(self.plan.tasks) if self.plan else 0,
+            "criterion": CRITERION,
+            "fits": json.loads(self.fits.to_json(orient="records")),
+            "set_aside": self.set_aside.to_dict("records"),
+            "notes": list(self.notes),
+        }
+
+
+def calibrate(log: Log | Location, *, update: Scenario | None = None) -> Calibration:
+    """Fit a log, or the file that holds one. With `update`, the times go into a copy of that scenario."""
+    if not isinstance(log, Log):
+        log = read_log(log, timezone=update.settings.timezone if update else None)
+    if not any(report.is_work for report in log.reports):
+        raise InputError("The log has no production to fit. Give a longer stretch of it.")
+    if update is None:
+        plant = FittedPlant(log)
+        builder = Builder(plant)
+        scenario, notes = builder.scenario(), list(_notes(plant, builder))
+        plan: Plan | None = builder.plan()
+    else:
+        plant = FittedPlant(log, {row.product: row.family for row in update.products if row.family})
+        changes = Update(update, plant)
+        scenario, notes = changes.scenario(), list(changes.notes())
+        plan = changes.plan(scenario)
+        notes += [] if plan else ["There is no plan as run: the log does not hold all the scenario's orders."]
+    refuse(check_scenario(scenario))
+    set_aside = pd.DataFrame([(row.row, row.reason) for row in log.set_aside], columns=["row", "reason"])
+    fits = pd.DataFrame(_fits(plant), columns=list(FIT_COLUMNS))
+    return Calibration(log, scenario, plan, fits, set_aside, (*log.notes, *notes))
+
+
+def _notes(plant: FittedPlant, builder: Builder) -> Iterator[str]:
+    products = len({job.product for job in plant.jobs})
+    if len(builder.variants) > products:
+        yield f"The orders of {products} products took {len(builder.variants)} routes. Each route is a product here."
+    if any(name != job.order for job, name in builder.orders.items()):
+        yield "Some orders name several products. Each is an order of its own here: add their components."
+    for machine, stations in plant.stations.items():
+        if len(stations) > 1:
+            yield f"{machine} worked on several orders at once, so it is {len(stations)} machines here."
+    if not plant.shifts:
+        yield "The log shows no regular closing hours, or is too short to, so machines are always open."
+    if not plant.failures:
+        yield "The log reports no breakdowns. Any stops are inside the processing times."
+    undated = all(job.due is None for job in plant.jobs)
+    yield "Each order is released when its first work began." + " The log has no due dates: add them." * undated
+
+
+def _fits(plant: FittedPlant) -> Iterator[dict[str, Any]]:
+    for machine, product, step in sorted({(visit.machine, visit.product, visit.step) for visit in plant.visits}):
+        fitted = plant.processing.get(product, step, machine)
+        time, per_unit = times_of(fitted)
+        yield _row("processing", machine, fitted.noise) | {
+            "product": product,
+            "step": step,
+            "time": time and str(time),
+            "time_per_unit": per_unit and str(per_unit),
+            "mean": time.mean if time else 0.0,
+            "mean_per_unit": per_unit.mean if per_unit else 0.0,
+        }
+    for machine, setups in plant.setups.items():
+        if setups.every_task:
+            yield _row("setup", machine, setups.every_task)
+        for (earlier, later), fit in setups.changeovers.items():
+            yield _row("changeover", machine, fit) | {"product": f"{earlier} → {later}"}
+    for between, length, stops in (("failures", "repair", plant.failures), ("samples", "sample", plant.samples)):
+        for machine in sorted(stops):
+            yield _row(f"time between {between}", machine, stops[machine].between)
+            yield _row(length, machine, stops[machine].length)
+
+
+def _row(what: str, machine: str, fit: Fit) -> dict[str, Any]:
+    return {
+        "what": what,
+        "machine": machine,
+        "distribution": fit.duration.kind,
+        "time": str(rounded(fit.duration)),
+        "mean": fit.duration.mean,
+        "samples": fit.samples,
+        "pool": fit.pool or None,
+        "pooled": fit.pooled,
+        "ks_distance": fit.distance,
+        "p_value": fit.p_value,
+    }

@@ -1,0 +1,185 @@
+"""A log file as reports. A row that cannot be used is set aside with its reason; a log of mostly such is refused."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime, time
+from pathlib import Path
+
+from scenarios.logs.columns import COLUMNS, log_table, meanings
+from scenarios.logs.stamps import deadline_of, refuse_destroyed, span_of, zone_of
+from scenarios.logs.tidying import tidy
+from scenarios.table_files import Location, read_sheet
+from scenarios.tables.columns import fold
+from scenarios.tables.conventions import Conventions
+from scenarios.tables.instants import on_the_clock
+from scenarios.tables.records import Record, read_records, settle
+from scenarios.tables.sheets import Sheet
+from twin.analysis.calibration.records import Kind, Log, Report, SetAside
+from twin.model.clock import Clock
+from twin.model.errors import InputError, Problem, suggest
+
+ONLY_MACHINE = "Line"
+FARTHEST_YEARS = 10  # from the middle of the log
+DATE_ORDERS, DECIMALS = ("day-first", "month-first"), ("point", "comma")
+_NO_TIME = re.compile(r"[0:.,]+")
+Spans = list[tuple[Record, datetime, datetime]]
+
+
+def read_log(
+    path: Location,
+    *,
+    columns: Mapping[str, str] | None = None,
+    types: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    timezone: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+) -> Log:
+    """Read a CSV file or a workbook.
+
+    `columns` gives headers that are not recognised, such as {"order": "Ticket"}; `types` explains words of the type
+    column, such as {"R7": "repair"}.
+    """
+    for stated, choices in ((date_order, DATE_ORDERS), (decimal, DECIMALS)):
+        if stated and stated not in choices:
+            raise InputError(f'"{stated}" is not known. {suggest(stated, choices)}')
+    table = read_sheet(path, log_table(columns or {}), sheet)
+    notes = _check_headers(table, columns or {})
+    refuse_destroyed(table)
+    conventions = settle([table], Conventions(decimal, date_order, remedy="pass --{flag} {choices}"))[0]
+    spans, set_aside = _spans(table, read_records(table, Clock(datetime(2000, 1, 1)), conventions))
+    _refuse_if_mostly_bad(table, set_aside, bool(spans))
+    zone, zone_notes = zone_of([start for _, start, _ in spans], timezone)
+    clock = _clock(spans, zone, set_aside)
+    kinds, reports = meanings(types or {}), []
+    for record, start, end in spans:
+        try:
+            reports.append(_report(record, start, end, clock, kinds, table))
+        except ValueError as error:
+            set_aside.append(SetAside(record.origin.row or 0, str(error)))
+    _refuse_if_mostly_bad(table, set_aside, any(report.kind == "run" for report in reports))
+    reports, more = tidy(reports, numbered="step" not in table.units)
+    found = {name: table.headers[name] for name in COLUMNS if name in table.units}
+    notes += zone_notes + _letters(spans, kinds)
+    aside = tuple(sorted(set_aside + more, key=lambda row: row.row))
+    return Log(clock, tuple(reports), aside, Path(path).stem, len(table.rows), found, tuple(notes))
+
+
+def _check_headers(sheet: Sheet, mapped: Mapping[str, str]) -> list[str]:
+    """Refuse a log without the columns that it needs, and say which are left unused."""
+    unused = [header for name, header in sheet.headers.items() if name not in sheet.table.by_name]
+    problems = []
+    for column in sheet.table.columns:
+        if column.name in mapped and column.name not in sheet.units:
+            message = f'There is no column "{mapped[column.name]}". {suggest(mapped[column.name], unused)}'
+            problems.append(Problem(message, sheet.origin(), column.name))
+        elif column.required and column.name not in sheet.units:
+            message = f"No column is recognised as the {column.name}. Name it with --{column.name} HEADER. "
+            problems.append(Problem(message + suggest(column.name, unused), sheet.origin(), column.name))
+    if not sheet.rows:
+        problems = [Problem("The log has no rows. Give a table with an order, a start and an end.", sheet.origin())]
+    problems += [
+        replace(problem, message=f"{problem.message} Or choose one with --{problem.column} HEADER.")
+        for problem in sheet.problems
+        if problem.severity == "error" and problem.column in sheet.units
+    ]
+    if problems:
+        raise InputError(problems)
+    slips = [
+        f'"{header}" is not used. If it is the {name}, pass --{name} "{header}".'
+        for name, header in sheet.headers.items()
+        if name in sheet.table.by_name and name not in sheet.units
+    ]
+    return slips + ([f"Columns not used: {', '.join(unused)}."] if unused else [])
+
+
+def _spans(sheet: Sheet, records: Sequence[Record]) -> tuple[Spans, list[SetAside]]:
+    """Rows with their starts and ends. An ambiguous cell is refused: dropping it would leave a biased log."""
+    reasons: dict[int | None, str] = dict.fromkeys(sheet.numbers, "It has nothing in the columns that are read.")
+    ragged = {problem.origin.row: problem.message for problem in sheet.problems if problem.severity == "error"}
+    spans = []
+    for record in records:
+        problems = [problem for problem in record.problems if problem.column != "order" or "order" in record.cells]
+        if doubt := next((problem for problem in problems if "ambiguous" in problem.message), None):
+            raise InputError(doubt)
+        try:
+            if problems:
+                raise ValueError(f"{sheet.headers[problems[0].column]}: {problems[0].message}")
+            if record.origin.row in ragged and sheet.delimiter:
+                raise ValueError(ragged[record.origin.row])
+            spans.append((record, *span_of(record)))
+            reasons.pop(record.origin.row, None)
+        except ValueError as error:
+            reasons[record.origin.row] = str(error)
+    if spans and not any(end.replace(tzinfo=None).time() != time() for _, _, end in spans):
+        message = "The log has dates but no times of day, so nothing can be timed. Export it with hours and minutes."
+        raise InputError(Problem(message, sheet.origin(), sheet.headers["end"]))
+    return spans, [SetAside(row or 0, reason) for row, reason in reasons.items()]
+
+
+def _clock(spans: Spans, zone: str, set_aside: list[SetAside]) -> Clock:
+    """Starts at the midnight before the first row. Rows years away from the rest are moved to `set_aside`."""
+    middle = sorted(start.year for _, start, _ in spans)[len(spans) // 2]
+    near = []
+    for record, start, end in spans:
+        if max(abs(start.year - middle), abs(end.year - middle)) <= FARTHEST_YEARS:
+            near.append((record, start, end))
+        else:
+            set_aside.append(SetAside(record.origin.row or 0, f"It is over {FARTHEST_YEARS} years from the rest."))
+    spans[:] = near
+    rough = Clock(datetime(middle, 1, 1), zone)
+    first = rough.moment(min((rough.minutes(start) for _, start, _ in near), default=0.0))
+    return Clock(datetime.combine(first, time()), zone)
+
+
+def _report(
+    record: Record, start: datetime, end: datetime, clock: Clock, kinds: Mapping[str, Kind], sheet: Sheet
+) -> Report:
+    values, due = record.values, deadline_of(record)
+    word = values.get("type", "run")
+    if "machine" in sheet.units and "machine" not in values:
+        raise ValueError("It names no machine.")
+    if fold(word) not in kinds:
+        raise ValueError(f'The type "{word}" is not known. Explain it with --means "{word}=run" (or setup, repair...).')
+    first, last = (clock.minutes(on_the_clock(moment, clock)) for moment in (start, end))
+    if last < first:
+        raise ValueError("It ends before it starts.")
+    for name in ("order", "step") if kinds[fold(word)] == "run" else ():
+        if name in sheet.units and name not in values:
+            raise ValueError(f"It names no {name}.")
+    return Report(
+        record.origin.row or 0,
+        values.get("machine", ONLY_MACHINE),
+        first,
+        last,
+        kinds[fold(word)],
+        values.get("order", ""),
+        values.get("product", ""),
+        values.get("step", ""),
+        values.get("quantity"),
+        values.get("completed"),
+        None if due is None else clock.minutes(due),
+        measured=not (last - first > 1 and _NO_TIME.fullmatch(values.get("duration", ""))),
+    )
+
+
+def _refuse_if_mostly_bad(sheet: Sheet, set_aside: Sequence[SetAside], has_work: bool) -> None:
+    """Rows without a machine do not count: the twin's own log has such rows for its bulkers."""
+    bad = [row for row in set_aside if row.reason != "It names no machine."]
+    if has_work and len(bad) <= len(sheet.rows) / 2:
+        return
+    first = defaultdict(list)
+    for row in set_aside:
+        first[re.sub('"[^"]*"', "", row.reason)].append(row)
+    commonest = sorted(first.values(), key=len, reverse=True)[:5]
+    summary = f"{len(set_aside):,} of {len(sheet.rows):,} rows cannot be used, which leaves too little production."
+    examples = [Problem(f"{rows[0].reason} ({len(rows):,} such rows)", sheet.origin(rows[0].row)) for rows in commonest]
+    raise InputError([Problem(summary, sheet.origin()), *examples])
+
+
+def _letters(spans: Spans, kinds: Mapping[str, Kind]) -> list[str]:
+    words = Counter(fold(record.values.get("type", "")) for record, _, _ in spans)
+    read = [f"{word.upper()} as {kinds[word]}" for word, _ in words.most_common() if len(word) == 1 and word in kinds]
+    return [f"Types are read: {', '.join(read)}. Change that with --means LETTER=TYPE."] if read else []

@@ -1,0 +1,66 @@
+"""A log's starts and ends: date-times, or times of day beside a date."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from scenarios.logs.columns import MINUTES_AND_SECONDS
+from scenarios.tables.conventions import quoted
+from scenarios.tables.records import Record
+from scenarios.tables.sheets import Sheet
+from twin.model.errors import InputError, Problem
+
+DAY = timedelta(days=1)
+
+
+def refuse_destroyed(sheet: Sheet) -> None:
+    for name in ("start", "end"):
+        cells = [(number, row[name]) for number, row in zip(sheet.numbers, sheet.rows, strict=True) if name in row]
+        ruined = [(number, cell) for number, cell in cells if MINUTES_AND_SECONDS.fullmatch(str(cell))]
+        if len(ruined) > len(cells) / 2:
+            message = (
+                f"The timestamps are destroyed: {len(ruined):,} of {len(cells):,}, such as {quoted(ruined[0][1])}, "
+                "hold only minutes and seconds, with no date or hour. A spreadsheet does this when it saves a CSV "
+                "file with the format mm:ss.0, and it cannot be undone. Export the log again, or give the workbook."
+            )
+            raise InputError(Problem(message, sheet.origin(ruined[0][0]), sheet.headers[name]))
+
+
+def span_of(record: Record) -> tuple[datetime, datetime]:
+    """An end that is a time of day, and earlier than the start, is on the next day."""
+    start, end, day = (record.values.get(name) for name in ("start", "end", "date"))
+    if isinstance(start, timedelta):
+        if not isinstance(day, date):
+            raise ValueError("The start is a time of day with no date. Add the date, or name its column with --date.")
+        start = datetime.combine(day, time()) + start
+    start = _moment(start)
+    if isinstance(end, timedelta):
+        end = datetime.combine(start, time(), start.tzinfo) + end
+        end += DAY * (end < start)
+    return start, _moment(end)
+
+
+def deadline_of(record: Record) -> datetime | None:
+    due = record.values.get("due")
+    return due if isinstance(due, datetime) else _moment(due) + DAY if isinstance(due, date) else None
+
+
+def zone_of(moments: Sequence[datetime], stated: str | None) -> tuple[str, list[str]]:
+    """The zone stated, or else the fixed one that the first time's offset stands for; and any note on that."""
+    if stated:
+        try:
+            ZoneInfo(stated)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise InputError(f'"{stated}" is not a time zone. Write one such as Europe/Berlin or UTC.') from None
+        return stated, []
+    offsets = list(dict.fromkeys(moment.utcoffset() or timedelta() for moment in moments))
+    hours = offsets[0] / timedelta(hours=1)
+    zone = f"Etc/GMT{-hours:+.0f}" if hours and hours.is_integer() and -12 <= hours <= 14 else "UTC"
+    note = f"Shifts are on the clock of {zone}, which never changes. Give the plant's own with --timezone."
+    return zone, [note] if any(offsets) else []
+
+
+def _moment(stamp: object) -> datetime:
+    if not isinstance(stamp, date):
+        raise ValueError("The start or the end is missing.")
+    return stamp if isinstance(stamp, datetime) else datetime.combine(stamp, time())

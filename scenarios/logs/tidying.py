@@ -1,0 +1,71 @@
+"""Fill in what rows leave to be understood, and find the rows that repeat others or show no duration."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from twin.analysis.calibration.records import Report, SetAside
+
+ONLY_PRODUCT = "Product"
+FILLED_IN = "Its duration is zero though its times differ, so they were filled in. It counts for the route only."
+NO_DURATION = "It has no duration. It counts for the route only."
+
+
+def tidy(reports: Sequence[Report], *, numbered: bool) -> tuple[list[Report], list[SetAside]]:
+    """If `numbered`, the log has no steps: each machine that an order moves to is its next."""
+    set_aside, first_rows = [], {}
+    for report in reports:
+        original = first_rows.setdefault(replace(report, row=0), report)
+        if original is not report:
+            set_aside.append(SetAside(report.row, "It repeats an earlier row."))
+    kept = sorted(first_rows.values(), key=lambda report: (report.start, report.end, report.row))
+    kept = _with_products(_with_numbers(kept) if numbered else kept)
+    tidied = []
+    for report in _with_owners(kept):
+        if report.kind == "setup" and not report.order:
+            set_aside.append(SetAside(report.row, "It is a setup that no work follows."))
+        elif not report.measured:
+            set_aside.append(SetAside(report.row, FILLED_IN))
+        elif report.start == report.end and report.kind in ("run", "setup", "repair"):
+            set_aside.append(SetAside(report.row, NO_DURATION))
+            report = replace(report, measured=False)
+        tidied.append(replace(report, step=_without_machine(report.step, report.machine)))
+    return tidied, set_aside
+
+
+def _with_numbers(reports: Sequence[Report]) -> list[Report]:
+    visited: dict[str, list[str]] = defaultdict(list)
+    numbered = []
+    for report in reports:
+        if report.kind == "run":
+            machines = visited[report.order]
+            machines += [report.machine] * (machines[-1:] != [report.machine])
+            report = replace(report, step=str(len(machines)))
+        numbered.append(report)
+    return numbered
+
+
+def _with_products(reports: Sequence[Report]) -> list[Report]:
+    products = {report.order: report.product for report in reports if report.product}
+    return [row if row.product else replace(row, product=products.get(row.order, ONLY_PRODUCT)) for row in reports]
+
+
+def _with_owners(reports: Sequence[Report]) -> list[Report]:
+    """A setup that names no order or no step is for the next work on its machine."""
+    following: dict[str, Report] = {}
+    owned = []
+    for report in reversed(reports):
+        if report.kind == "run":
+            following[report.machine] = report
+        elif report.kind == "setup" and not (report.order and report.step):
+            run = following.get(report.machine, replace(report, order=""))
+            report = replace(report, order=run.order, product=run.product, step=run.step)
+        owned.append(report)
+    return owned[::-1]
+
+
+def _without_machine(step: str, machine: str) -> str:
+    """So that "Turning - Machine 4" and "Turning - Machine 5" are one step with two eligible machines."""
+    name, _, tail = step.rpartition(" - ")
+    return name.strip() if name and re.search(rf"(?<!\w){re.escape(tail)}(?!\w)", machine) else step

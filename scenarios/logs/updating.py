@@ -1,0 +1,138 @@
+"""Put a log's times into a scenario that exists. Its orders, calendars, costs and limits stay as they are."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from scenarios.logs.building import times_of
+from twin.analysis.calibration.distributions import rounded
+from twin.analysis.calibration.plant import FittedPlant
+from twin.analysis.calibration.stops import ENOUGH_FOR_A_PAIR
+from twin.analysis.calibration.visits import Visit
+from twin.model.checker import check_plan
+from twin.model.durations import ZERO, Duration
+from twin.model.errors import InputError, suggest
+from twin.model.plan import Plan, Task
+from twin.model.rows import IDLE, Changeover, Machine, Route
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+
+MOST_NAMES = 8
+
+
+class Update:
+    def __init__(self, scenario: Scenario, plant: FittedPlant) -> None:
+        self._old, self._plant = scenario, plant
+        self._machines = {row.machine for row in scenario.machines}
+        if self._machines.isdisjoint(plant.stations):
+            name = next(iter(plant.stations))
+            raise InputError(
+                f'No machine of the log is in the scenario, such as "{name}". {suggest(name, self._machines)}'
+            )
+        self._steps: dict[str, dict[int, dict[str, Route]]] = {}
+        for route in scenario.routes:
+            self._steps.setdefault(route.product, {}).setdefault(route.step, {})[route.machine] = route
+        self._numbers = {visit: self._number(visit) for visit in plant.visits}
+        self._refitted = self._routes()
+
+    def scenario(self) -> Scenario:
+        fresh = dict(self._refitted)
+        routes = [fresh.pop((route.product, route.step, route.machine), route) for route in self._old.routes]
+        machines = tuple(map(self._machine, self._old.machines))
+        return replace(self._old, machines=machines, routes=(*routes, *fresh.values()), changeovers=self._changeovers())
+
+    def plan(self, scenario: Scenario) -> Plan | None:
+        """The plan as run, if the log holds all the work of the scenario's own orders."""
+        products = {order.order: order.product for order in scenario.orders}
+        shift = scenario.clock.minutes(self._plant.log.clock.moment(0))
+        shared = {
+            visit for job in self._plant.jobs for stage in job.stages for visit in stage.visits if stage.visits[1:]
+        }
+        tasks = [
+            Task(
+                visit.machine,
+                visit.order,
+                number,
+                None if visit.product == products[visit.order] else visit.product,
+                visit.quantity if visit in shared else None,
+                visit.start + shift,
+                visit.end + shift,
+            )
+            for visit, number in self._numbers.items()
+            if number is not None and visit.order in products
+        ]
+        plan = Plan(tuple(sorted(tasks, key=lambda task: task.start or 0.0)), name="as run")
+        return None if any(problem.severity == "error" for problem in check_plan(scenario, plan)) else plan
+
+    def notes(self) -> Iterator[str]:
+        known = {(route.product, route.step, route.machine) for route in self._old.routes}
+        kept, added = len(known - set(self._refitted)), len(set(self._refitted) - known)
+        yield f"{len(known) - kept} routes have new times, {kept} keep theirs, and {added} eligible machines are added."
+        yield "Orders, shifts, waits, costs and forbidden changeovers are kept, and so are stops that the log lacks."
+        lost = (visit for visit, number in self._numbers.items() if number is None)
+        if names := sorted({f"{visit.product} step {visit.step} on {visit.machine}" for visit in lost}):
+            more = f" and {len(names) - MOST_NAMES} more" * (len(names) > MOST_NAMES)
+            yield f"Not found in the scenario, and left out: {'; '.join(names[:MOST_NAMES])}{more}."
+
+    def _number(self, visit: Visit) -> int | None:
+        """A named step is the one step of its product that its machine can do."""
+        steps = self._steps.get(visit.product, {}) if visit.machine in self._machines else {}
+        if visit.step.isdecimal() and int(visit.step) in steps:
+            return int(visit.step)
+        possible = [number for number, routes in steps.items() if visit.machine in routes]
+        return possible[0] if len(possible) == 1 else None
+
+    def _routes(self) -> dict[tuple[str, int, str], Route]:
+        """Runs to stock keep their pace, which side-by-side products have to share."""
+        stocked = {row.product for row in self._old.products if row.made_to == "stock"}
+        best: dict[tuple[str, int, str], tuple[int, Route]] = {}
+        for visit, number in self._numbers.items():
+            if number is None or not visit.minutes or visit.product in stocked:
+                continue
+            key, routes = (visit.product, number, visit.machine), self._steps[visit.product][number]
+            fitted = self._plant.processing.get(visit.product, visit.step, visit.machine)
+            if key not in best or fitted.noise.samples > best[key][0]:
+                old = routes.get(visit.machine) or replace(next(iter(routes.values())), machine=visit.machine)
+                time, per_unit = times_of(fitted.shared_like(*_means(old), visit.quantity))
+                best[key] = fitted.noise.samples, replace(old, time=time, time_per_unit=per_unit or _none(old))
+        return {key: route for key, (_, route) in best.items()}
+
+    def _machine(self, old: Machine) -> Machine:
+        if old.machine not in self._plant.stations:
+            return old
+        new, setups = self._plant.machines(old.machine)[0], self._plant.setups[old.machine]
+        return replace(
+            old,
+            time_between_failures=new.time_between_failures or old.time_between_failures,
+            time_to_repair=new.time_to_repair or old.time_to_repair,
+            time_between_samples=new.time_between_samples or old.time_between_samples,
+            sample_time=new.sample_time or old.sample_time,
+            setup_time=new.setup_time if setups.every_task else old.setup_time,
+        )
+
+    def _changeovers(self) -> tuple[Changeover, ...]:
+        """Each pair that a machine was seen to change between gets its own row, with the cost that it had."""
+        book = shop_of(self._old).changeovers
+        fresh = {}
+        for machine in sorted(self._machines & set(self._plant.setups)):
+            setups = self._plant.setups[machine]
+            standing = 0.0 if setups.every_task else shop_of(self._old).machines[machine].setup_time.mean
+            for (earlier, later), fit in setups.pairs.items():
+                old = book.between(machine, earlier, later) or Changeover(earlier, later, ZERO)
+                if old.time is not None and earlier != IDLE:
+                    mean = max(fit.duration.mean - standing, 0.0)
+                    varied = old.time if fit.samples < ENOUGH_FOR_A_PAIR and old.time.varies else fit.duration
+                    time = rounded(varied.scaled(mean / varied.mean)) if varied.mean else ZERO
+                    row = Changeover(earlier, later, time, machine, old.cost, old.off_grade)
+                    fresh[machine, earlier, later] = row
+        kept = [row for row in self._old.changeovers if (row.machine, row.from_, row.to) not in fresh]
+        return (*kept, *fresh.values())
+
+
+def _means(route: Route) -> tuple[float, float]:
+    per_unit = route.time_per_unit.mean if route.time_per_unit else 1.0 if route.time is None else 0.0
+    return (route.time or ZERO).mean, per_unit
+
+
+def _none(route: Route) -> Duration | None:
+    """An empty time per unit would be worked out from speeds again, on top of the fitted time."""
+    return ZERO if route.rolling_speed or route.time is None else None
