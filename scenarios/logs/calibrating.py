@@ -9,7 +9,7 @@ import pandas as pd
 
 from scenarios.logs.building import Builder, times_of
 from scenarios.logs.reading import read_log
-from scenarios.logs.updating import Update
+from scenarios.logs.updating import Update, with_products
 from scenarios.table_files import Location
 from twin.analysis.calibration.distributions import CRITERION, Fit, rounded
 from twin.analysis.calibration.plant import FittedPlant
@@ -17,8 +17,13 @@ from twin.analysis.calibration.records import Log
 from twin.model.checker import check_scenario
 from twin.model.errors import InputError, refuse
 from twin.model.plan import Plan
+from twin.model.programme import Programme
 from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+from twin.simulation.draws import Nominal
+from twin.simulation.run import run
 
+FAR_SLOWER = 1.25
 FIT_COLUMNS = (
     *("what", "machine", "product", "step", "distribution", "time", "time_per_unit", "mean", "mean_per_unit"),
     *("samples", "pool", "pooled", "ks_distance", "p_value"),
@@ -66,12 +71,15 @@ def calibrate(log: Log | Location, *, update: Scenario | None = None) -> Calibra
         scenario, notes = builder.scenario(), list(_notes(plant, builder))
         plan: Plan | None = builder.plan()
     else:
-        plant = FittedPlant(log, {row.product: row.family for row in update.products if row.family})
+        plant = FittedPlant(
+            with_products(log, update), {row.product: row.family for row in update.products if row.family}
+        )
         changes = Update(update, plant)
         scenario, notes = changes.scenario(), list(changes.notes())
         plan = changes.plan(scenario)
         notes += [] if plan else ["There is no plan as run: the log does not hold all the scenario's orders."]
     refuse(check_scenario(scenario))
+    notes += [_replay(scenario, plan)] if plan else []
     set_aside = pd.DataFrame([(row.row, row.reason) for row in log.set_aside], columns=["row", "reason"])
     fits = pd.DataFrame(_fits(plant), columns=list(FIT_COLUMNS))
     return Calibration(log, scenario, plan, fits, set_aside, (*log.notes, *notes))
@@ -92,6 +100,17 @@ def _notes(plant: FittedPlant, builder: Builder) -> Iterator[str]:
         yield "The log reports no breakdowns. Any stops are inside the processing times."
     undated = all(job.due is None for job in plant.jobs)
     yield "Each order is released when its first work began." + " The log has no due dates: add them." * undated
+
+
+def _replay(scenario: Scenario, plan: Plan) -> str:
+    """The first test of a twin: whether it gets through what the plant did, in about the same time."""
+    first, last = min(task.start or 0.0 for task in plan.tasks), max(task.end or 0.0 for task in plan.tasks)
+    replayed = max(run(Programme(shop_of(scenario), plan), Nominal()).end)
+    note = f"The work took {(last - first) / 60:,.1f} h. "
+    note += f"At mean times and without failures, the plan as run takes {(replayed - first) / 60:,.1f} h."
+    if replayed - first > FAR_SLOWER * (last - first):
+        note += " A plan's machines wait for their next task, where the plant got on with another: plan afresh."
+    return note
 
 
 def _fits(plant: FittedPlant) -> Iterator[dict[str, Any]]:

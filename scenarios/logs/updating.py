@@ -6,6 +6,7 @@ from dataclasses import replace
 from scenarios.logs.building import times_of
 from twin.analysis.calibration.distributions import rounded
 from twin.analysis.calibration.plant import FittedPlant
+from twin.analysis.calibration.records import Log
 from twin.analysis.calibration.stops import ENOUGH_FOR_A_PAIR
 from twin.analysis.calibration.visits import Visit
 from twin.model.checker import check_plan
@@ -126,6 +127,17 @@ class Update:
                     fresh[machine, earlier, later] = row
         kept = [row for row in self._old.changeovers if (row.machine, row.from_, row.to) not in fresh]
         return (*kept, *fresh.values())
+
+
+def with_products(log: Log, scenario: Scenario) -> Log:
+    """A log without a product column takes its products from the scenario's orders, or its only product."""
+    if "product" in log.columns:
+        return log
+    products = {order.order: order.product for order in scenario.orders}
+    routed = {route.product for route in scenario.routes}
+    only = routed.pop() if len(routed) == 1 else None
+    reports = (replace(row, product=products.get(row.order) or only or row.product) for row in log.reports)
+    return replace(log, reports=tuple(reports))
 
 
 def _means(route: Route) -> tuple[float, float]:

@@ -98,9 +98,10 @@ class _Pool:
         expected = self._fixed + self._per_unit * quantities
         self._ratios, self._resolution = minutes / expected, 2 * SECOND / float(expected.min())
         members = defaultdict(list)
-        for visit, ratio in zip(visits, self._ratios, strict=True):
-            members[_key(visit)].append(ratio)
-        self._members = {member: np.array(ratios) for member, ratios in members.items()}
+        for index, visit in enumerate(visits):
+            members[_key(visit)].append(index)
+        self._members = {member: self._ratios[indices] for member, indices in members.items()}
+        self._levels = {member: minutes[own].sum() / expected[own].sum() for member, own in members.items()}
         self.has_repeats = len(visits) - len(members) >= FEWEST_REPEATS
         self._noises: dict[bool, Fit] = {}
 
@@ -109,7 +110,7 @@ class _Pool:
 
     def member(self, key: Key) -> Processing:
         own = self._members.get(key)
-        level = 1.0 if own is None else 1 + self._trust(len(own)) * (float(own.mean()) - 1)
+        level = 1.0 if own is None else 1 + self._trust(len(own)) * (float(self._levels[key]) - 1)
         noise = self._noise(within=own is not None)
         noise = replace(noise, samples=0 if own is None else len(own), pool=self._name, pooled=len(self._ratios))
         return Processing(self._fixed * level, self._per_unit * level, noise, self._saw_quantities)
@@ -152,7 +153,9 @@ def fit_line(quantities: Sample, minutes: Sample) -> tuple[float, float]:
         deviance = max(float(np.mean(ratios - 1 - np.log(ratios))), (SECOND / float(minutes.min())) ** 2 / 4)
         return len(minutes) * math.log(deviance) + np.count_nonzero(line) * math.log(len(minutes))
 
-    return min(lines, key=bic)
+    fixed, per_unit = min(lines, key=bic)
+    scale = float(minutes.sum() / (fixed + per_unit * quantities).sum())  # so that the machine keeps its real load
+    return fixed * scale, per_unit * scale
 
 
 def _agree(visits: Sequence[Visit]) -> bool:

@@ -59,7 +59,8 @@ def fit_setups(visits: Sequence[Visit], families: Mapping[str, str]) -> Setups:
         mean = float(np.mean(sample))
         return fit(sample).scaled(max(mean - base, 0.0) / mean if mean else 1.0)
 
-    rows = {(IDLE, ANY): extra(sample) for pair, sample in changing.items() if pair[0] == IDLE}
+    first = next(iter(pairs.values()))
+    rows = {(IDLE, ANY): extra(first)}
     if changes:
         rows[ANY, ANY] = extra(changes)
     seen = {pair: extra(sample) for pair, sample in sorted(changing.items())}
