@@ -140,7 +140,9 @@ def _sort_out(file: str, parts: list[Part]) -> Source:
         try:
             sheet = part.read(table)
         except InputError as error:  # the other tables may have their problems too
-            sheet = Sheet(table, part.origin.file, problems=list(error.problems), unreadable=True)
+            sheet = Sheet(table, part.origin.file, unreadable=True)
+            for problem in error.problems:
+                sheet.complain(problem.message, problem.origin.row)
         if table.name in names and sheet.rows:
             both = f"{quoted(names[table.name])} and {quoted(part.name)}"
             message = f"Both {both} stand for the table {table.name}. Join them, or put # before one name."

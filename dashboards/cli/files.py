@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 BAD_INPUT = 2
 MOST_TIME_WARNINGS = 5
+MOST_TASKS = 200_000
 Target = Annotated[
     Path, Argument(metavar="PATH", help="A workbook (.xlsx), a YAML file (.yaml), or a folder for CSVs.")
 ]
@@ -56,7 +57,7 @@ def new(
         str | None, Option("--example", help="See `twin examples`. Without it: a small template.")
     ] = None,
     size: Annotated[
-        int | None, Option("--size", help="Generate a plant of the example's kind with about this many tasks.")
+        int | None, Option("--size", max=MOST_TASKS, help="Generate such a plant with about this many tasks.")
     ] = None,
     seed: Annotated[int | None, Option("--seed", help="Another seed generates another plant.")] = None,
     force: Force = False,

@@ -13,6 +13,7 @@ from scenarios.carriers.text import decode
 from scenarios.tables.kinds import text_of
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TOO_DEEP = f"This is nested deeper than the limit of {limits.MOST_YAML_DEPTH}. Write tables as lists of rows."
 _NULLS = ("", "~", "null")
 _BARE = re.compile(r"[^\W\d][\w./+-]*(?: [\w./+-]+)*|\d+(?:\.\d+)? [a-z]+")
 _KEYWORDS = {"null", "true", "false", "yes", "no", "on", "off", "y", "n"}
@@ -42,6 +43,8 @@ def read_yaml(path: Path, warn: Callable[[str], None] = lambda doubt: None) -> A
         return _Reader(text, path).document()
     except yaml.YAMLError as error:
         mark, cause = getattr(error, "problem_mark", None), getattr(error, "problem", None) or str(error).split("\n")[0]
+        if "nesting depth" in cause:  # the parser looks ahead, and may reach its own limit first
+            raise limits.refusal(path, _TOO_DEEP) from None
         remedy = 'Indent with spaces, close each bracket, and put quotes around "*" and around text with : or #.'
         raise limits.refusal(path, f"This is not valid YAML: {cause}. {remedy}", mark and mark.line + 1) from None
 
@@ -98,10 +101,7 @@ class _Reader:
         if kind is yaml.ScalarEvent:
             value = None if not event.style and event.value in _NULLS else event.value
         elif depth >= limits.MOST_YAML_DEPTH:
-            message = (
-                f"This is nested deeper than the limit of {limits.MOST_YAML_DEPTH}. Write tables as lists of rows."
-            )
-            raise self._refusal(event, message)
+            raise self._refusal(event, _TOO_DEEP)
         else:
             value = self._items(depth + 1) if kind is yaml.SequenceStartEvent else self._entries(event, depth + 1)
         if event.anchor:

@@ -11,7 +11,7 @@ class Conventions:
     date_order: str | None = None  # "day-first" or "month-first"
     year: int | None = None  # about when the dates are
     remedy: str = "set {name} to {choices} in settings"  # how the user states a convention
-    decimal_inferred: bool = False  # from other cells, or from the delimiter
+    stated_decimal: str | None = None  # as the user set it, where `decimal` may be inferred
 
     def ask_for(self, name: str, choices: str) -> str:
         return self.remedy.format(name=name, flag=name.replace("_", "-"), choices=choices)

@@ -84,9 +84,7 @@ def settle(sheets: Iterable[Sheet], stated: Conventions) -> list[Conventions]:
         usual = "unknown" if sheet.delimiter == ";" or shown else "point" if sheet.delimiter == "," else None
         decimal = _only(own_marks) or stated.decimal or _only(shown) or usual
         date_order = stated.date_order or _only(own_orders or set().union(*orders))
-        settled.append(
-            replace(stated, decimal=decimal, date_order=date_order, decimal_inferred=decimal != stated.decimal)
-        )
+        settled.append(replace(stated, decimal=decimal, date_order=date_order, stated_decimal=stated.decimal))
     return settled
 
 
@@ -139,9 +137,16 @@ def _texts(sheet: Sheet, trait: str) -> set[str]:
 
 def _decimal_marks(sheet: Sheet) -> Iterator[str]:
     for text in _texts(sheet, "numeric"):
-        typed = sheet.delimiter == ";" and any(map(str.isalpha, text))  # Excel localises numbers, not "1.5 h"
-        if "," in text or ("." in text and not typed):
-            yield from filter(None, map(decimal_shown, numbers_in(text.strip("$€£¥₹% "))))
+        if "," not in text and "." not in text:
+            continue
+        marks = set(filter(None, map(decimal_shown, numbers_in(text.strip("$€£¥₹% ")))))
+        typed = any(map(str.isalpha, text))  # a spreadsheet localises its numbers, but not "1.5 h"
+        if sheet.delimiter == ";":
+            yield from marks - {"point"} if typed else marks
+        elif "comma" in marks and (typed or not (sheet.delimiter or sheet.file.lower().endswith((".xlsx", ".xlsm")))):
+            yield from ("comma", "point")  # beside this, and in YAML, 1.125 may well be what it seems
+        else:
+            yield from marks
 
 
 def _only(found: set[str]) -> str | None:

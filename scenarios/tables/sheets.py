@@ -66,7 +66,9 @@ class Sheet:
 
 def cleaned(cell: Any) -> Any:
     """None for an empty cell."""
-    return cell.strip(_PADDING) or None if isinstance(cell, str) else None if cell == [] else cell
+    if isinstance(cell, str):
+        return cell.strip(_PADDING) or None
+    return None if isinstance(cell, list) and not cell else cell
 
 
 def is_remark(header: str) -> bool:

@@ -30,11 +30,11 @@ def tidy_duration(cell: object, conventions: Conventions, unit: str = "") -> int
     if kind == "empirical" and ";" not in listed and ", " in listed and re.search(r"\d,\d", listed):
         raise Ambiguous(f"{quoted(cell)} is ambiguous: a comma may part values or decimals. Part the values with ;.")
     # Where commas part the values, the decimal mark can only be a point.
-    inner = conventions if ";" in listed or kind == "exponential" else Conventions("point")
-    inner = _as_typed(inner) if "." in listed else inner
+    whole = ";" in listed or kind == "exponential"
+    inner = _as_typed(listed, conventions) if whole else Conventions("point", stated_decimal="point")
     values = [
         tidy_span(value, inner, "" if (kind, index) == ("weibull", 0) else unit)
-        for index, value in enumerate(listed.split(";" if ";" in listed or kind == "exponential" else ","))
+        for index, value in enumerate(listed.split(";" if whole else ","))
     ]
     return f"{kind}({', '.join(map(str, values))})"
 
@@ -50,8 +50,7 @@ def tidy_span(cell: object, conventions: Conventions, unit: str = "") -> int | f
         if len(text) > _LONGEST_SPAN or (amount := _AMOUNT.fullmatch(text)) is None:
             raise _not_a_time(cell)
         cell, unit = amount[1], amount[2] or unit
-        if amount[2] and "." in amount[1]:
-            conventions = _as_typed(conventions)
+        conventions = _as_typed(amount[1], conventions) if amount[2] else conventions
     elif isinstance(cell, date | bool):
         raise _not_a_time(cell)
     number = read_number(cell, conventions)
@@ -82,10 +81,11 @@ def is_time_unit(unit: str) -> bool:
         return False
 
 
-def _as_typed(conventions: Conventions) -> Conventions:
-    """Excel writes numbers with the local decimal comma but leaves the text "1.125 h" alone: that may be no thousand."""
-    doubtful = conventions.decimal == "comma" and conventions.decimal_inferred
-    return replace(conventions, decimal="unknown") if doubtful else conventions
+def _as_typed(text: str, conventions: Conventions) -> Conventions:
+    """Excel writes numbers in the local style but leaves "1.125 h" alone, so other cells cannot make that thousands."""
+    thousands = "," if conventions.decimal == "point" else "." if conventions.decimal == "comma" else None
+    doubtful = thousands is not None and thousands in text
+    return replace(conventions, decimal=conventions.stated_decimal or "unknown") if doubtful else conventions
 
 
 def _compound_minutes(text: str) -> float | None:

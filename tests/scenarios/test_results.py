@@ -1,0 +1,87 @@
+"""Results as a workbook."""
+
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+import scenarios
+import twin
+
+# A runs 06:00-16:00 over the change of shift. After 30 minutes of changeover, =B runs 16:30-22:00 and 06:00-07:00.
+SCENARIO = scenarios.from_tables(
+    {
+        "settings": {"start": "2027-01-04 06:00", "timezone": "Europe/Berlin"},
+        "shifts": [
+            {"calendar": "C", "days": "Mon-Fri", "start": "06:00", "end": "14:00", "shift": "Early"},
+            {"calendar": "C", "days": "Mon-Fri", "start": "14:00", "end": "22:00", "shift": "Late"},
+        ],
+        "machines": [{"machine": "M", "calendar": "C"}, {"machine": "N"}],
+        "routes": [
+            {"product": "P", "step": 1, "machine": "M", "time": "10 h"},
+            {"product": "P", "step": 2, "machine": "N", "time": "9 h"},
+            {"product": "Q", "step": 1, "machine": "M", "time": "6.5 h"},
+        ],
+        "changeovers": [{"machine": "M", "from": "*", "to": "*", "time": 30}],
+        "orders": [{"order": "A", "product": "P", "quantity": 5}, {"order": "=B", "product": "Q", "due": "2027-01-04"}],
+    }
+)
+TASKS = (twin.Task("M", "A", 1), twin.Task("M", "=B", 1), twin.Task("N", "A", 2))
+
+
+def rows(path, sheet):
+    header, *body = openpyxl.load_workbook(path)[sheet].values
+    return [dict(zip(header, row, strict=True)) for row in body]
+
+
+@pytest.fixture(scope="module")
+def exported(tmp_path_factory):
+    simulation = twin.simulate(SCENARIO, twin.Plan(TASKS), replications=2, engine="simpy")
+    scenarios.export_results(simulation, path := tmp_path_factory.mktemp("results") / "results.xlsx")
+    return path
+
+
+def test_the_dispatch_list_is_cut_by_machine_and_shift(exported):
+    listed = [
+        (
+            row["machine"],
+            row["day"].day,
+            row["shift"],
+            f"{row['from']:%H:%M}-{row['until']:%H:%M}",
+            row["work"],
+            row["order"],
+        )
+        for row in rows(exported, "dispatch")
+    ]
+    assert listed == [
+        ("M", 4, "Early", "06:00-14:00", "run", "A"),
+        ("M", 4, "Late", "14:00-16:00", "run", "A"),
+        ("M", 4, "Late", "16:00-16:30", "changeover", "=B"),
+        ("M", 4, "Late", "16:30-22:00", "run", "=B"),
+        ("M", 5, "Early", "06:00-07:00", "run", "=B"),
+        ("N", 4, "all day", "16:00-00:00", "run", "A"),
+        ("N", 5, "all day", "00:00-01:00", "run", "A"),
+    ]
+
+
+def test_orders_at_risk_come_first_with_dates(exported):
+    late = rows(exported, "orders")[0]
+    assert (late["order"], late["chance on time"], late["p90"]) == ("=B", 0, datetime(2027, 1, 5, 7))
+    assert {row["kpi"]: row["mean"] for row in rows(exported, "kpis")}["tardiness"] == 7 * 60
+
+
+def test_no_cell_is_a_formula_and_the_plan_reads_back(exported):
+    kinds = {cell.data_type for sheet in openpyxl.load_workbook(exported) for row in sheet for cell in row}
+    assert kinds == {"s", "n", "d"}
+    plan = scenarios.load_plan(exported, SCENARIO)
+    assert [(task.order, task.start) for task in plan.tasks] == [("A", 0), ("A", 600), ("=B", 630)]
+
+
+def test_a_comparison_exports_its_best_plan(tmp_path):
+    plans = [twin.Plan(TASKS, name="usual"), twin.Plan((TASKS[1], TASKS[0], TASKS[2]), name="rush")]
+    scenarios.export_results(
+        twin.compare(SCENARIO, [], plans, replications=2, engine="simpy"), path := tmp_path / "r.xlsx"
+    )
+    assert rows(path, "plan")[0]["order"] == "=B"
+    [lateness] = [row for row in rows(path, "differences") if row["kpi"] == "tardiness"]
+    assert (abs(lateness["difference"]), lateness["better"]) == (420, "rush")
