@@ -1,0 +1,115 @@
+"""A bounded queue of runs, each lane of which keeps one worker process."""
+
+import multiprocessing
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from dashboards.jobs.worker import CANCEL, Perform, serve
+from dashboards.store import Request, Store
+from twin.model.errors import InputError
+
+GRACE = 3.0  # seconds that cancelled work gets to stop by itself
+
+
+class JobQueue:
+    """`warm_up` runs once in each new worker, ahead of its first run."""
+
+    def __init__(
+        self,
+        store: Store,
+        perform: Perform,
+        warm_up: Callable[[], None] | None = None,
+        lanes: int = 2,
+        most_waiting: int = 16,
+    ) -> None:
+        store.interrupt_unfinished()
+        self._store, self._most_waiting = store, most_waiting
+        self._waiting: deque[str] = deque()
+        self._changed, self._closed = threading.Condition(), threading.Event()
+        workers = [_Worker(store, perform, warm_up) for _ in range(lanes)]
+        self._lanes = [threading.Thread(target=self._feed, args=(worker,), daemon=True) for worker in workers]
+        for lane in self._lanes:
+            lane.start()
+
+    def submit(self, request: Request) -> str:
+        with self._changed:
+            if len(self._waiting) >= self._most_waiting:
+                raise InputError(f"{self._most_waiting} runs are waiting already. Wait, or cancel some under History.")
+            run = self._store.add_run(request)
+            self._waiting.append(run)
+            self._changed.notify()
+        return run
+
+    def cancel(self, run: str) -> None:
+        with self._changed:
+            self._store.stop(run, "cancelled")
+            if run in self._waiting:
+                self._waiting.remove(run)
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed.set()
+            self._changed.notify_all()
+        for lane in self._lanes:
+            lane.join()
+        self._store.interrupt_unfinished()
+
+    def _feed(self, worker: "_Worker") -> None:
+        try:
+            worker.start()
+            while run := self._next():
+                worker.see_through(run, self._closed)
+        finally:
+            worker.end()
+
+    def _next(self) -> str | None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._waiting or self._closed.is_set())
+            return None if self._closed.is_set() else self._waiting.popleft()
+
+
+class _Worker:
+    def __init__(self, store: Store, perform: Perform, warm_up: Callable[[], None] | None) -> None:
+        self._store, self._arguments = store, (store.path, perform, warm_up)
+        self._process: Any = None
+
+    def start(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, far_end = context.Pipe()
+        self._process = context.Process(target=serve, args=(far_end, *self._arguments), name="twin-worker")
+        self._process.start()
+        far_end.close()
+
+    def end(self) -> None:
+        if self._process is not None:
+            self._process.kill()
+            self._process.join()
+            self._pipe.close()
+            self._process = None
+
+    def see_through(self, run: str, closed: threading.Event) -> None:
+        if self._process is None or not self._process.is_alive():
+            self.end()
+            self.start()
+        try:
+            self._pipe.send(run)
+            if self._await_reply(run, closed):
+                self._pipe.recv()
+            else:
+                self.end()
+        except (EOFError, OSError):
+            self._store.stop(run, "interrupted")
+            self.end()
+
+    def _await_reply(self, run: str, closed: threading.Event) -> bool:
+        deadline = None
+        while not self._pipe.poll(0.2):
+            if closed.is_set() or (deadline and time.monotonic() > deadline):
+                return False
+            if deadline is None and not self._store.run(run).active:
+                self._pipe.send(CANCEL)
+                deadline = time.monotonic() + GRACE
+        return True

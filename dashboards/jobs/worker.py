@@ -1,0 +1,76 @@
+"""A worker process: it does one run at a time, and writes its progress and outcome to the store."""
+
+import logging
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from pathlib import Path
+from queue import SimpleQueue
+
+from dashboards.store import Outcome, Request, Store
+from twin.model.errors import Cancelled, InputError
+
+CANCEL = None  # any other message is a run's id
+PROGRESS_EVERY = 0.3  # seconds
+
+
+@dataclass(frozen=True)
+class Job:
+    store: Store
+    request: Request
+    progress: Callable[[str, float], None]
+    cancel: threading.Event
+
+
+Perform = Callable[[Job], Outcome]  # a top-level function, so that a new process can find it by name
+
+
+def serve(pipe: Connection, path: Path, perform: Perform, warm_up: Callable[[], None] | None) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends its workers
+    store = Store(path)
+    inbox: SimpleQueue[tuple[str, threading.Event]] = SimpleQueue()
+    threading.Thread(target=_listen, args=(pipe, inbox), daemon=True).start()
+    if warm_up:
+        warm_up()
+    while True:
+        run, cancel = inbox.get()
+        _do(store, run, perform, cancel)
+        pipe.send(run)
+
+
+def _listen(pipe: Connection, inbox: "SimpleQueue[tuple[str, threading.Event]]") -> None:
+    cancel = threading.Event()
+    try:
+        while True:
+            if (message := pipe.recv()) is CANCEL:
+                cancel.set()
+            else:
+                cancel = threading.Event()
+                inbox.put((message, cancel))
+    except (EOFError, OSError):
+        os._exit(0)  # the server is gone
+
+
+def _do(store: Store, run: str, perform: Perform, cancel: threading.Event) -> None:
+    reported = ("", 0.0)
+
+    def progress(stage: str, share: float) -> None:
+        nonlocal reported
+        if stage != reported[0] or time.monotonic() > reported[1] + PROGRESS_EVERY:
+            reported = stage, time.monotonic()
+            store.report_progress(run, stage, share)
+
+    try:
+        progress("Starting", 0.0)
+        store.finish(run, perform(Job(store, store.run(run).request, progress, cancel)))
+    except (Cancelled, KeyboardInterrupt):
+        store.stop(run, "cancelled")
+    except InputError as error:
+        store.stop(run, "failed", list(map(str, error.problems)))
+    except Exception as error:
+        logging.getLogger(__name__).exception("Run %s failed", run)
+        store.stop(run, "failed", [f"Plant Twin met a fault of its own ({type(error).__name__}: {error})."])

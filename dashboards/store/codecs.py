@@ -1,0 +1,57 @@
+"""Values, tables and plans as JSON, which keeps every number exactly and can never hold code."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import fields
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from twin.model.plan import Plan, Shipment, Task
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TASK_FIELDS = [field.name for field in fields(Task) if field.name != "origin"]
+
+
+def encode(value: Any) -> bytes:
+    return json.dumps(value, separators=(",", ":"), default=_plain).encode()
+
+
+def _plain(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, date) else value.tolist()
+
+
+def encode_frame(frame: pd.DataFrame) -> bytes:
+    """A named index is kept."""
+    index = [name for name in frame.index.names if name is not None]
+    flat = frame.reset_index(drop=not index)
+    columns = {name: column.astype(object).where(column.notna(), None).tolist() for name, column in flat.items()}
+    floats = [name for name, column in flat.items() if column.dtype.kind == "f"]
+    return encode({"index": index, "floats": floats, "columns": columns})
+
+
+def decode_frame(content: bytes) -> pd.DataFrame:
+    import pandas as pd
+
+    stored = json.loads(content)
+    frame = pd.DataFrame(stored["columns"]).astype(dict.fromkeys(stored["floats"], float))
+    return frame.set_index(stored["index"]) if stored["index"] else frame
+
+
+def encode_plan(plan: Plan) -> bytes:
+    tasks = [
+        {name: value for name in _TASK_FIELDS if (value := getattr(task, name)) is not None} for task in plan.tasks
+    ]
+    shipments = [(row.outlet, row.product, row.day, row.quantity) for row in plan.shipments]
+    return encode({"name": plan.name, "tasks": tasks, "shipments": shipments})
+
+
+def decode_plan(content: bytes) -> Plan:
+    stored = json.loads(content)
+    shipments = (
+        Shipment(outlet, product, date.fromisoformat(day), quantity)
+        for outlet, product, day, quantity in stored["shipments"]
+    )
+    return Plan(tuple(Task(**task) for task in stored["tasks"]), tuple(shipments), stored["name"])

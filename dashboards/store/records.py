@@ -1,0 +1,57 @@
+"""What the store takes and gives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["queued", "running", "done", "failed", "cancelled", "interrupted"]
+
+
+@dataclass(frozen=True)
+class Plant:
+    """One version of a scenario's tables. It never changes: an edit makes another."""
+
+    id: str
+    name: str
+    created: datetime
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that is needed to do a run, or to do it again. `parameters` is JSON, and names plans and files by key."""
+
+    kind: str
+    title: str
+    plant: str | None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    seed: int = 0
+    parent: str | None = None  # the comparison that a question is about
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Mapping[str, Any]
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    files: Mapping[str, bytes] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Run:
+    id: str
+    request: Request
+    version: str  # of Plant Twin
+    created: datetime
+    status: Status
+    stage: str = ""
+    share: float = 0.0
+    problems: tuple[str, ...] = ()
+
+    @property
+    def active(self) -> bool:
+        return self.status in ("queued", "running")

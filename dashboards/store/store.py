@@ -1,0 +1,147 @@
+"""Reading and writing plants and runs."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import secrets
+import sqlite3
+import zlib
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import platformdirs
+
+from dashboards.store import codecs
+from dashboards.store.database import prepare, transaction
+from dashboards.store.records import Outcome, Plant, Request, Run, Status
+from twin.model.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ACTIVE = "status IN ('queued', 'running')"
+
+
+def default_path() -> Path:
+    return platformdirs.user_data_path("plant-twin", appauthor=False) / "runs.sqlite"
+
+
+class Store:
+    """Safe to use from any thread, and from several processes."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        prepare(self.path)
+
+    def put(self, content: bytes) -> str:
+        """Keep a plan or an upload, and return the key that it has by its content."""
+        key = hashlib.sha256(content).hexdigest()[:16]
+        self._execute("INSERT OR IGNORE INTO blobs VALUES (?, ?)", key, zlib.compress(content))
+        return key
+
+    def get(self, key: str) -> bytes:
+        return zlib.decompress(self._one("file", "SELECT content FROM blobs WHERE key = ?", key)[0])
+
+    def add_plant(self, tables: Mapping[str, Any], name: str) -> str:
+        key = self.put(codecs.encode(tables))
+        self._execute("INSERT OR REPLACE INTO plants VALUES (?, ?, ?)", key, name, _now())
+        return key
+
+    def plant(self, plant: str) -> Plant:
+        return _plant(self._one("plant", "SELECT * FROM plants WHERE id = ?", plant))
+
+    def plants(self) -> list[Plant]:
+        """The latest version of each name, newest first."""
+        rows = self._execute("SELECT id, name, max(created) AS created FROM plants GROUP BY name ORDER BY 3 DESC")
+        return list(map(_plant, rows))
+
+    def tables(self, plant: str) -> dict[str, Any]:
+        return json.loads(self.get(self.plant(plant).id))
+
+    def add_run(self, request: Request) -> str:
+        run = secrets.token_hex(5)
+        self._execute(
+            "INSERT INTO runs (id, kind, title, plant, parameters, seed, parent, version, created, status)"
+            " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 'queued')",
+            *(run, request.kind, request.title, request.plant, codecs.encode(request.parameters).decode()),
+            *(request.seed, request.parent, version("plant-twin"), _now()),
+        )
+        return run
+
+    def run(self, run: str) -> Run:
+        return _run(self._one("run", "SELECT * FROM runs WHERE id = ?", run))
+
+    def runs(
+        self, kind: str | None = None, plant: str | None = None, parent: str | None = None, limit: int = 200
+    ) -> list[Run]:
+        """Newest first."""
+        query = (
+            "SELECT * FROM runs WHERE (? IS NULL OR kind = ?) AND (? IS NULL OR plant = ?)"
+            " AND (? IS NULL OR parent = ?) ORDER BY rowid DESC LIMIT ?"
+        )
+        return list(map(_run, self._execute(query, kind, kind, plant, plant, parent, parent, limit)))
+
+    def report_progress(self, run: str, stage: str, share: float) -> None:
+        query = f"UPDATE runs SET status = 'running', stage = ?, share = ? WHERE id = ? AND {_ACTIVE}"
+        self._execute(query, stage, share, run)
+
+    def finish(self, run: str, outcome: Outcome) -> None:
+        """All or nothing. A run that was stopped meanwhile stays stopped."""
+        parts = {"result": codecs.encode(outcome.result)}
+        parts |= {f"table/{name}": codecs.encode_frame(frame) for name, frame in outcome.tables.items()}
+        parts |= {f"file/{name}": content for name, content in outcome.files.items()}
+        rows = [(run, name, zlib.compress(content, 3)) for name, content in parts.items()]
+        with transaction(self.path) as connection:
+            done = connection.execute(f"UPDATE runs SET status = 'done', share = 1 WHERE id = ? AND {_ACTIVE}", (run,))
+            if done.rowcount:
+                connection.executemany("INSERT INTO parts VALUES (?, ?, ?)", rows)
+
+    def stop(self, run: str, status: Status, problems: Sequence[str] = ()) -> None:
+        query = f"UPDATE runs SET status = ?, problems = ? WHERE id = ? AND {_ACTIVE}"
+        self._execute(query, status, json.dumps(list(problems)), run)
+
+    def interrupt_unfinished(self) -> None:
+        self._execute(f"UPDATE runs SET status = 'interrupted' WHERE {_ACTIVE}")
+
+    def result(self, run: str) -> dict[str, Any]:
+        return json.loads(self._part(run, "result"))
+
+    def table(self, run: str, name: str) -> pd.DataFrame:
+        return codecs.decode_frame(self._part(run, f"table/{name}"))
+
+    def file(self, run: str, name: str) -> bytes:
+        return self._part(run, f"file/{name}")
+
+    def _part(self, run: str, name: str) -> bytes:
+        return zlib.decompress(
+            self._one("result", "SELECT content FROM parts WHERE run = ? AND name = ?", run, name)[0]
+        )
+
+    def _one(self, what: str, query: str, *values: Any) -> sqlite3.Row:
+        if rows := self._execute(query, *values):
+            return rows[0]
+        raise InputError(f"This {what} is not in the store. Check the link, or pick one under History.")
+
+    def _execute(self, query: str, *values: Any) -> list[sqlite3.Row]:
+        with transaction(self.path) as connection:
+            return connection.execute(query, values).fetchall()
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat()
+
+
+def _plant(row: sqlite3.Row) -> Plant:
+    return Plant(row["id"], row["name"], datetime.fromisoformat(row["created"]))
+
+
+def _run(row: sqlite3.Row) -> Run:
+    request = Request(
+        row["kind"], row["title"], row["plant"], json.loads(row["parameters"]), row["seed"], row["parent"]
+    )
+    progress = row["status"], row["stage"], row["share"], tuple(json.loads(row["problems"]))
+    return Run(row["id"], request, row["version"], datetime.fromisoformat(row["created"]), *progress)
