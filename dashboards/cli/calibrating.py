@@ -53,6 +53,7 @@ def calibrate(
     type: Header = None,
     duration: Header = None,
     due: Header = None,
+    bulker: Header = None,
     means: Annotated[
         list[str] | None,
         Option(metavar="WORD=TYPE", help="run, setup, repair, sample, idle or closed.", rich_help_panel=READING),
@@ -70,7 +71,7 @@ def calibrate(
     cutoff = _day(backtest) if backtest else None
     paths = _paths(log, out, plan_out, report)
     base = open_scenario(update) if update else None
-    headers = (order, step, machine, start, end, day, product, quantity, completed, type, duration, due)
+    headers = (order, step, machine, start, end, day, product, quantity, completed, type, duration, due, bulker)
     with progress_bars(hidden=as_json) as progress:
         progress("Fitting", 0.0)
         history = logs.read_log(

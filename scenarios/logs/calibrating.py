@@ -77,7 +77,7 @@ def calibrate(log: Log | Location, *, update: Scenario | None = None) -> Calibra
         changes = Update(update, plant)
         scenario, notes = changes.scenario(), list(changes.notes())
         plan = changes.plan(scenario)
-        notes += [] if plan else ["There is no plan as run: the log does not hold all the scenario's orders."]
+        notes += [] if plan else ["There is no plan as run: the log's work is no whole plan for the scenario's orders."]
     refuse(check_scenario(scenario))
     notes += [_replay(scenario, plan)] if plan else []
     set_aside = pd.DataFrame([(row.row, row.reason) for row in log.set_aside], columns=["row", "reason"])

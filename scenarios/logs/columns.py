@@ -69,6 +69,7 @@ _COLUMNS = (
     Column("type", kinds.NAME, "Run, setup, repair...", synonyms=("report type", "state", "event type", "kind")),
     Column("duration", kinds.TEXT, "Zero marks times that were filled in.", synonyms=("span",)),
     Column("due", _STAMP, synonyms=("due date", "deadline")),
+    Column("bulker", kinds.NAME, "That the step filled."),
 )
 COLUMNS = tuple(column.name for column in _COLUMNS)
 

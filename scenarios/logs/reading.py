@@ -161,6 +161,7 @@ def _report(
         values.get("quantity"),
         values.get("completed"),
         None if due is None else clock.minutes(due),
+        values.get("bulker"),
         measured=not (last - first > 1 and _NO_TIME.fullmatch(values.get("duration", ""))),
     )
 

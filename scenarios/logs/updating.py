@@ -11,11 +11,14 @@ from twin.analysis.calibration.stops import ENOUGH_FOR_A_PAIR
 from twin.analysis.calibration.visits import Visit
 from twin.model.checker import check_plan
 from twin.model.durations import ZERO, Duration
-from twin.model.errors import InputError, suggest
+from twin.model.errors import InputError, refuse, suggest
 from twin.model.plan import Plan, Task
+from twin.model.programme import Programme
 from twin.model.rows import IDLE, Changeover, Machine, Route
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
+from twin.simulation.draws import Nominal
+from twin.simulation.run import run
 
 MOST_NAMES = 8
 
@@ -57,12 +60,18 @@ class Update:
                 visit.quantity if visit in shared else None,
                 visit.start + shift,
                 visit.end + shift,
+                visit.reports[-1].bulker,
             )
             for visit, number in self._numbers.items()
             if number is not None and visit.order in products
         ]
         plan = Plan(tuple(sorted(tasks, key=lambda task: task.start or 0.0)), name="as run")
-        return None if any(problem.severity == "error" for problem in check_plan(scenario, plan)) else plan
+        try:
+            refuse(check_plan(scenario, plan))
+            run(Programme(shop_of(scenario), plan), Nominal())  # bulkers that the log leaves open may jam
+        except InputError:
+            return None
+        return plan
 
     def notes(self) -> Iterator[str]:
         known = {(route.product, route.step, route.machine) for route in self._old.routes}

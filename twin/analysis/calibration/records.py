@@ -24,6 +24,7 @@ class Report:
     quantity: float | None = None
     completed: float | None = None
     due: float | None = None
+    bulker: str | None = None
     measured: bool = True  # False: its times were filled in, so it shows a route but no duration
 
     @property

@@ -1,0 +1,85 @@
+import random
+from dataclasses import replace
+from datetime import date, datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from twin import InputError
+from twin.analysis.calibration.records import Log, Report
+from twin.analysis.calibration.scoring import quantiles, scores_of
+from twin.model.clock import DAY, Clock
+from twin.studies.backtest import backtest
+
+CUTOFF, CUTOFF_MINUTE = date(2027, 2, 13), 40 * DAY
+
+
+@pytest.fixture(scope="module")
+def log():
+    """Synthetic: two orders a day are cut, wait for an outside coater, and are packed. No machine is ever busy."""
+    draw, reports = random.Random(0), []
+    for number in range(160):
+        time, quantity = number // 2 * DAY + draw.uniform(0, DAY), draw.randint(5, 20)
+        product, wait = draw.choice([("Quick", DAY), ("Slow", 6 * DAY)])
+        for step in ("Cut", "Coat", "Pack"):
+            end = time + quantity * draw.uniform(0.8, 1.2)
+            reports.append(Report(len(reports), step + "er", time, end, "run", str(number), product, step, quantity))
+            time = end + (wait * draw.uniform(0.5, 1.5) if step == "Cut" else 60)
+    log = Log(Clock(datetime(2027, 1, 4)), tuple(reports))
+    return log.before(80 * DAY)
+
+
+@pytest.fixture(scope="module")
+def tested(log):
+    return backtest(log, CUTOFF, replications=60)
+
+
+def test_the_twin_beats_the_naive_forecast_and_its_interval_holds(tested):
+    scores = tested.scores.query("group == 'all' and conditioned").set_index("forecast")
+    # The products' lead times are 5 days apart, and only the twin tells them apart.
+    assert scores.loc["twin", "mean_absolute_error"] < 0.6 * scores.loc["naive", "mean_absolute_error"]
+    assert 0.66 < scores.loc["twin", "coverage"] < 0.94  # 80% of about 80 orders, within three standard errors
+
+
+def test_orders_that_the_log_cuts_short_are_not_scored(log, tested):
+    packed = {report.order for report in log.reports if report.step == "Pack"}
+    assert not tested.orders["finished"].all()
+    assert list(tested.orders["finished"]) == [order in packed for order in tested.orders["order"]]
+
+
+def test_scrambling_the_later_times_leaves_the_forecast_unchanged(log, tested):
+    # All that stays is the day on which each order began, and the day on which the log ends.
+    draw, begun, reports = random.Random(1), {}, []
+    for report in log.reports:
+        first = report.order not in begun
+        day = begun.setdefault(report.order, report.start // DAY * DAY)
+        if report.end > CUTOFF_MINUTE:
+            start = draw.uniform(day, day + DAY) if first else draw.uniform(max(day, CUTOFF_MINUTE), 80 * DAY)
+            report = replace(report, start=start, end=draw.uniform(max(start, CUTOFF_MINUTE), 80 * DAY))
+        reports.append(report)
+    past = [report for report in reports if report.end <= CUTOFF_MINUTE]
+    later = [report for report in reports if report.end > CUTOFF_MINUTE]
+    draw.shuffle(later)
+    scrambled = backtest(replace(log, reports=(*past, *later)), CUTOFF, replications=60).orders
+    assert (scrambled["actual"] != tested.orders["actual"]).all()
+    pd.testing.assert_frame_equal(scrambled.drop(columns="actual"), tested.orders.drop(columns="actual"))
+
+
+def test_scores_by_arithmetic():
+    orders = pd.DataFrame({"group": "new", "actual": [100, 200, 900]})
+    for name in ("twin", "naive", "unconditioned_twin", "unconditioned_naive"):
+        orders[[f"{name}_p10", f"{name}_p50", f"{name}_p90"]] = 50, 200, 300
+    score = scores_of(orders).iloc[0]
+    # Errors of +100, 0 and -700.
+    assert list(score["mean_absolute_error":]) == pytest.approx([800 / 3, 100, -200, 2 / 3, 250])
+
+
+def test_outcomes_beyond_the_log_are_left_out():
+    assert list(quantiles(np.arange(1.0, 1000), 99)) == pytest.approx([10, 50, 90])
+
+
+@pytest.mark.parametrize("cutoff", [date(2027, 1, 4), date(2028, 1, 1)])
+def test_a_cutoff_outside_the_log_is_refused(log, cutoff):
+    with pytest.raises(InputError, match="runs from 2027-01-04 to 2027-03-24"):
+        backtest(log, cutoff)
