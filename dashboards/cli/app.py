@@ -6,7 +6,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from dashboards.cli import calibrating, files, planning
+from dashboards.cli import calibrating, files, importing, planning
 from dashboards.cli.output import print_json, print_problems
 from twin.model.errors import Cancelled, InputError, Problem
 
@@ -55,5 +55,6 @@ app.command("policies", rich_help_panel=PLAN)(planning.policies)
 app.command("new", rich_help_panel=FILES)(files.new)
 app.command("check", rich_help_panel=FILES)(files.check)
 app.command("convert", rich_help_panel=FILES)(files.convert)
+app.command("import", rich_help_panel=FILES)(importing.import_)
 app.command("calibrate", rich_help_panel=FILES)(calibrating.calibrate)
 app.command("examples", rich_help_panel=FILES)(files.examples)

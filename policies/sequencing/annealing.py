@@ -3,14 +3,13 @@
 import numpy as np
 
 from policies.genetic import Halt
-from policies.sequencing.exchange import exchange, price
+from policies.sequencing.exchange import exchange, is_a_change, price
 from policies.sequencing.lines import Genome, Indices, Lines
 from policies.sequencing.moves import draw
 from policies.sequencing.queues import Queues, build_queues, plan_cost
 from twin.kernel.compiler import inlined, lean
 
 COOLING = 30.0  # the share of uphill moves falls by this factor over a run
-ADJUSTMENT = 1.05
 LEVEL = 1e-7  # a smaller change in cost is rounding
 
 
@@ -27,30 +26,26 @@ def _anneal(
 ) -> None:
     """The temperature is steered so that a set share of moves goes uphill, which suits any unit of cost."""
     least, unsaved = plan_cost(lines, queues), True
-    temperature, share, cooling, owed = 0.0, best.heat, COOLING ** (-1 / moves), 0.0
+    temperature, adjustments = 0.0, 0
+    share, cooling, owed = best.heat, COOLING ** (-1 / moves), 0.0
     for _ in range(moves):
         if halt[0]:
             break
         share, owed = share * cooling, owed + share
-        first, second = draw(lines, queues, rng)
+        if owed > 1:
+            temperature, adjustments, owed = temperature * _step(adjustments), adjustments + 1, owed - 1
+        limit = temperature * rng.standard_exponential() + LEVEL if temperature else lines.terms[0]["penalty"] / 2
+        first, second = draw(lines, queues, limit, rng)
         if (second.start, second.stop) < (first.start, first.stop):
             first, second = second, first
-        if first.line == second.line and (
-            first.stop > second.start
-            or (first.stop == second.start and (first.start == first.stop or second.start == second.stop))
-        ):
-            continue
-        if owed > 1:
-            temperature, owed = temperature * ADJUSTMENT, owed - 1
-        limit = temperature * rng.standard_exponential() + LEVEL if temperature else lines.terms[0]["penalty"] / 2
-        added = price(lines, queues, first, second, limit)
+        added = price(lines, queues, first, second, limit) if is_a_change(first, second) else np.inf
         if added > limit:
             continue
         if added > LEVEL:
-            if not temperature:
-                temperature = added / 30
+            if not temperature:  # the first uphill move only gives the scale
+                temperature, adjustments = added / 30, 0
                 continue
-            temperature /= ADJUSTMENT
+            temperature, adjustments = temperature / _step(adjustments), adjustments + 1
         if unsaved and (added > LEVEL or lines.terms[0]["busy"]):
             _save(queues, best)
             unsaved = False
@@ -60,6 +55,12 @@ def _anneal(
             least, unsaved = cost, True
     if unsaved:
         _save(queues, best)
+
+
+@inlined
+def _step(adjustments: int) -> float:
+    """Bold while the temperature is still a guess."""
+    return 1.03 + 4 / (adjustments + 4)
 
 
 @inlined

@@ -9,8 +9,8 @@ from policies.sequencing.annealing import anneal
 from policies.sequencing.lines import Genome, Indices, Lines
 from policies.sequencing.queues import build_queues, plan_cost
 
-HEAT = [0.0003, 0.03]
-LONGEST_GIFT = 100
+HEAT = (0.002, 0.2)
+LONGEST_GIFT = 100  # orders that a child takes from its second parent
 
 
 class Sequencing(Encoding[Genome]):

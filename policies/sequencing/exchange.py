@@ -24,6 +24,15 @@ class Tip(NamedTuple):
 
 
 @inlined
+def is_a_change(first: Stretch, second: Stretch) -> bool:
+    """False if the stretches overlap, or their exchange would move nothing. `first` starts no later than `second`."""
+    filled = (first.start < first.stop) + (second.start < second.stop)
+    if first.line != second.line or first.stop < second.start:
+        return filled > 0
+    return first.stop == second.start and filled == 2
+
+
+@inlined
 def price(lines: Lines, queues: Queues, first: Stretch, second: Stretch, limit: float) -> float:
     """What the exchange adds to the cost; or, as soon as that is sure to exceed `limit`, something that does.
 

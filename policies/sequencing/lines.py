@@ -57,5 +57,5 @@ class Genome(NamedTuple):
     sequence: Indices
     """All orders. A line takes its own in this order."""
     line: Indices
-    heat: float = 0.003
+    heat: float = 0.02
     """The share of moves that may go uphill as its annealing begins. Shops differ, so it evolves."""

@@ -3,45 +3,81 @@
 import numpy as np
 
 from policies.sequencing.exchange import Stretch
-from policies.sequencing.lines import Lines
+from policies.sequencing.lines import IDLE_FAMILY, Lines
 from policies.sequencing.queues import Queues
 from twin.kernel.compiler import inlined
 
-GUIDED = 0.7  # the share of moves that put an order before one of its best followers
+SEARCHED = 0.5  # the share of moves that are looked for among an order's followers, not drawn blindly
+GUIDED = 0.5  # of the others, the share that put an order before one of its followers
+ENOUGH = 4  # promising exchanges to choose from
 LONGEST = 16
 
 
 @inlined
-def draw(lines: Lines, queues: Queues, rng: np.random.Generator) -> tuple[Stretch, Stretch]:
-    """Two stretches whose exchange joins a random order to another place. They may overlap."""
+def draw(lines: Lines, queues: Queues, limit: float, rng: np.random.Generator) -> tuple[Stretch, Stretch]:
+    """Two stretches whose exchange joins a random order to another place. They may be empty, or overlap."""
     order = np.uint32(rng.random() * len(queues.line))
     line, cut = np.int64(queues.line[order]), np.int64(queues.place[order]) + 1
-    if rng.random() < GUIDED:
-        follower = _follower(lines, order, rng)
+    chance = rng.random()
+    if chance < SEARCHED:
+        return _three_cuts(lines, queues, line, cut, limit, rng)
+    if chance < SEARCHED + (1 - SEARCHED) * GUIDED:
+        follower = lines.followers[order, np.uint32(rng.random() ** 2 * lines.followers.shape[1])]
         target, other_cut = np.int64(queues.line[follower]), np.int64(queues.place[follower])
     else:
         target, other_cut = _any_place(lines, queues, order, rng)
     kind = rng.random()
-    if kind < 0.3 and target == line and other_cut > 1:
-        # A third cut before a good follower of the order left behind: two neighbouring stretches of any length swap.
-        third = _follower(lines, queues.slots[line, other_cut - 1]["order"], rng)
-        if queues.line[third] == line:
-            low, high = min(cut, other_cut), max(cut, other_cut)
-            third_cut = np.int64(queues.place[third])
-            middle = max(low, min(high, third_cut))
-            return Stretch(line, min(low, third_cut), middle), Stretch(line, middle, max(high, third_cut))
-    if kind < 0.55:
+    if kind < 0.4:
         return _stretch(queues, line, cut - 1, -1, rng), Stretch(target, other_cut, other_cut)
-    if kind < 0.75:
+    if kind < 0.6:
         return Stretch(line, cut, cut), _stretch(queues, target, other_cut, 1, rng)
-    if kind < 0.875:
+    if kind < 0.8:
         return _stretch(queues, line, cut, 1, rng), _stretch(queues, target, other_cut, 1, rng)
     return _stretch(queues, line, cut - 1, -1, rng), _stretch(queues, target, other_cut - 1, -1, rng)
 
 
 @inlined
-def _follower(lines: Lines, order: int, rng: np.random.Generator) -> int:
-    return lines.followers[order, np.uint32(rng.random() ** 2 * lines.followers.shape[1])]
+def _three_cuts(
+    lines: Lines, queues: Queues, line: int, cut: int, limit: float, rng: np.random.Generator
+) -> tuple[Stretch, Stretch]:
+    """Two neighbouring stretches of any length whose exchange adds less than `limit` in changeovers (or-3opt).
+
+    Each cut is mended with a follower of the order before it, which makes the next cut. As followers come best first,
+    the search can stop once nothing is left of the savings.
+    """
+    slots, found, low, middle, high = queues.slots[line], 0, cut, cut, cut
+    minute = slots[queues.count[line]]["late_rates"] + lines.terms[0]["makespan"]
+    room = limit + _join(lines, queues, line, cut, cut, minute)
+    for follower in lines.followers[slots[cut - 1]["order"]]:
+        second = np.int64(queues.place[follower])
+        if queues.line[follower] != line or second == cut or second == 1:
+            continue
+        left = room - _join(lines, queues, line, cut, second, minute)
+        if left <= 0 or found >= ENOUGH:
+            break
+        left += _join(lines, queues, line, second, second, minute)
+        for other in lines.followers[slots[second - 1]["order"]]:
+            third = np.int64(queues.place[other])
+            # Only cuts in this rotation leave one queue; the others would close a loop.
+            if queues.line[other] != line or (cut < second) + (second < third) + (third < cut) != 2:
+                continue
+            rest = left - _join(lines, queues, line, second, third, minute)
+            if rest <= 0:
+                break
+            if rest + _join(lines, queues, line, third, third, minute) > _join(lines, queues, line, third, cut, minute):
+                found += 1
+                if found == 1 or rng.random() * found < 1:
+                    low, high = min(cut, second, third), max(cut, second, third)
+                    middle = cut + second + third - low - high
+    return Stretch(line, low, middle), Stretch(line, middle, high)
+
+
+@inlined
+def _join(lines: Lines, queues: Queues, line: int, cut: int, place: int, minute: float) -> float:
+    """The changeover from the order before `cut` to the one at `place`, with its time at the price of a `minute`."""
+    after = queues.slots[line, np.uint32(place)]["family"] if place <= queues.count[line] else np.uint32(IDLE_FAMILY)
+    change = lines.changes[lines.lines[line]["table"], queues.slots[line, np.uint32(cut - 1)]["family"], after]
+    return change["price"] + minute * change["time"]
 
 
 @inlined

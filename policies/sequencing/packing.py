@@ -1,12 +1,12 @@
 """From a scenario to `Lines`."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from policies.sequencing.lines import CHANGE, IDLE_FAMILY, LINE, ORDER, TERMS, Floats, Indices, Lines
-from twin.model.rows import IDLE, Machine
+from policies.successions import succession
+from twin.model.rows import IDLE
 from twin.model.shop import Shop
 
 FOLLOWERS = 16
@@ -69,31 +69,15 @@ def _changes(shop: Shop, families: Mapping[str, int], lines: np.ndarray, made: l
     """Successions that are forbidden, or that no line of the table can have, get an infinite price."""
     names, machines = {number: name for name, number in families.items()}, list(shop.machines.values())
     changes = np.zeros((lines["table"].max() + 1, len(names), len(names)), CHANGE)
-    changes["price"], weights = np.inf, shop.objective.signed
+    changes["price"] = np.inf
     for number, table in enumerate(changes):
         users = np.flatnonzero(lines["table"] == number)
         met = {IDLE_FAMILY, *lines["family"][users].tolist(), *np.concatenate([made[user] for user in users]).tolist()}
         for before in met:
             for after in met:
-                table[before, after] = _change(shop, weights, machines[users[0]], names[before], names[after])
+                if change := succession(shop, machines[users[0]], names[before], names[after]):
+                    table[before, after] = change
     return changes
-
-
-def _change(shop: Shop, weights: Mapping[str, float], machine: Machine, before: str, after: str) -> tuple[float, float]:
-    row = shop.changeovers.between(machine.machine, before, after)
-    if row and row.time is None:
-        return 0.0, math.inf
-    time, cost, off_grade = (row.time.mean, row.cost, row.off_grade) if row and row.time else (0.0, 0.0, 0.0)
-    if after != IDLE:
-        time, cost = time + machine.setup_time.mean, cost + machine.setup_cost
-    kpis = {
-        "changeover_time": time,
-        "changeover_cost": cost,
-        "off_grade": off_grade,
-        "changeovers": time > 0 or cost > 0 or off_grade > 0,
-        "family_switches": before != after and IDLE not in (before, after),
-    }
-    return time, sum(weight * kpis.get(name, 0.0) for name, weight in weights.items())
 
 
 def _followers(orders: np.ndarray, changes: np.ndarray) -> Indices:

@@ -8,17 +8,17 @@ from policies.genetic.queueing import arrays_of, plan_of
 from policies.sequencing.encoding import Sequencing
 from policies.sequencing.lines import Genome
 from policies.sequencing.packing import number_families, number_tables, pack
+from policies.successions import SUCCESSION_KPIS
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
 FEATURES = {Feature.CHANGEOVERS, Feature.SETUPS, Feature.MIN_PRODUCTS}
-KPIS = {"makespan", "tardiness", "late_orders", "on_time_share"}
-KPIS |= {"changeovers", "changeover_time", "changeover_cost", "off_grade", "family_switches"}
+KPIS = {"makespan", "tardiness", "late_orders", "on_time_share", *SUCCESSION_KPIS}
 MOST_SUCCESSIONS = 2_000_000  # beyond this, filling the tables takes longer than a search
 MOVES_PER_ORDER = 2_000
-SECONDS_PER_MOVE = 1e-7  # roughly; it only fits the search to its time
+SECONDS_PER_MOVE = 3e-7  # roughly; it only fits the search to its time
 FEWEST_RUNS = 4  # per worker
 
 

@@ -65,4 +65,7 @@ def _options(words: Words, machines: int) -> dict[int, float]:
 
 
 def _option(words: Words, first: int, machines: int) -> tuple[int, float]:
-    return words.whole("a machine", first, first + machines - 1), words.amount("a duration")
+    machine = words.whole("a machine", first, first + machines - 1)
+    if not words.line_goes_on():
+        raise words.error(f"The line ends where the duration on machine {machine} should follow.")
+    return machine, words.amount("a duration")

@@ -1,0 +1,59 @@
+"""What the constraint programme needs to know beforehand: its changeovers, and how far to unroll the shifts."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from policies.successions import Succession, succession
+from twin.model.clock import DAY
+from twin.model.errors import Unsupported
+from twin.model.operations import Operation
+from twin.model.rows import IDLE, Machine
+from twin.model.shop import Shop
+
+MOST_SUCCESSIONS = 500_000
+LONGEST_WAIT_FOR_A_SHIFT = 366 * DAY
+
+Table = dict[tuple[str, str], Succession]
+
+
+def changeover_tables(shop: Shop, eligible: Mapping[str, Sequence[Operation]]) -> dict[str, Table]:
+    """By machine, the allowed successions of families; none where the sequence costs nothing and has no limits."""
+    everywhere = bool(shop.scenario.changeovers) or "family_switches" in shop.objective.signed
+    sequenced = [name for name, row in shop.machines.items() if everywhere or row.setup_time.mean or row.setup_cost]
+    if (size := sum(len(eligible[name]) ** 2 for name in sequenced)) > MOST_SUCCESSIONS:
+        raise Unsupported(f"cpsat would have {size:,} successions to weigh, and can take {MOST_SUCCESSIONS:,}. Use ga.")
+    return {name: _table(shop, row, eligible[name]) if name in sequenced else {} for name, row in shop.machines.items()}
+
+
+def _table(shop: Shop, machine: Machine, operations: Sequence[Operation]) -> Table:
+    families = dict.fromkeys([IDLE, machine.initial_family or IDLE, *(operation.family for operation in operations)])
+    changes = {(before, after): succession(shop, machine, before, after) for before in families for after in families}
+    return {pair: change for pair, change in changes.items() if change}
+
+
+def quick_length(shop: Shop, tables: Mapping[str, Table]) -> float:
+    """Step by step, each on the machine that ends first, always allowing for that machine's longest changeover."""
+    depth: dict[Operation, int] = {}
+    for operation in shop.operations:
+        depth[operation] = 1 + max((depth[before] for before in operation.before), default=0)
+    longest = {name: max((change.time for change in table.values()), default=0.0) for name, table in tables.items()}
+    changed_over = {name: calendar.advance(0.0, longest[name]) for name, calendar in shop.calendars.items()}
+    rested: dict[Operation, float] = {}
+    for operation in sorted(depth, key=lambda it: (depth[it], shop.orders[it.key[0]].release)):
+        ready = max([shop.orders[operation.key[0]].release, *(rested[before] for before in operation.before)])
+        end, name = min((_end(shop, operation, name, max(ready, changed_over[name])), name) for name in operation.modes)
+        if end == math.inf:
+            raise Unsupported(f"cpsat found no shift that is long enough for {operation}. Use ga.")
+        changed_over[name] = shop.calendars[name].advance(end, longest[name])
+        rested[operation] = end + operation.modes[name].route.min_wait
+    return max(rested.values())
+
+
+def _end(shop: Shop, operation: Operation, machine: str, ready: float) -> float:
+    calendar, minutes = shop.calendars[machine], operation.modes[machine].nominal(operation.quantity)
+    if shop.machines[machine].at_shift_end != "finish":
+        return calendar.advance(ready, minutes)
+    for opens, closes in calendar.windows(ready, ready + LONGEST_WAIT_FOR_A_SHIFT):
+        if max(opens, ready) + minutes <= closes:
+            return max(opens, ready) + minutes
+    return math.inf

@@ -1,0 +1,84 @@
+import importlib.util
+import math
+import threading
+from dataclasses import replace
+
+import pytest
+
+import scenarios
+from policies.cpsat import cpsat
+from tests.support import FEATURES, random_scenario
+from tests.support.small_shops import cost_of, job_shop, optimum, parallel_lines
+from twin.model import rows
+from twin.model.durations import Duration
+from twin.model.errors import Unsupported
+from twin.model.policy import Search
+from twin.model.scenario import Scenario
+
+pytest.importorskip("pyjobshop")
+SEARCH = Search(generations=50)
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [job_shop(seed, 2, 2, 2) for seed in range(3)] + [parallel_lines(seed, 3, 2, limits=False) for seed in range(6)],
+)
+def test_proves_the_optimum_that_enumeration_finds(scenario):
+    proposal = cpsat(scenario, SEARCH)
+    assert cost_of(scenario, proposal.plan) == pytest.approx(optimum(scenario))
+    assert proposal.convergence[-1][2] == pytest.approx(cost_of(scenario, proposal.plan))
+    assert proposal.gap == pytest.approx(0, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_keeps_forbidden_successions_min_products_and_max_cycle_or_says_that_nothing_can(seed):
+    scenario = parallel_lines(seed, 3, 2)
+    scenario = replace(scenario, machines=(replace(scenario.machines[0], max_cycle=40), scenario.machines[1]))
+    try:
+        cost = cost_of(scenario, cpsat(scenario, SEARCH).plan)
+    except Unsupported:
+        cost = math.inf
+    assert cost == pytest.approx(optimum(scenario))
+
+
+@pytest.mark.parametrize(("at_shift_end", "makespan"), [("pause", 150), ("finish", 165)])
+def test_plans_around_a_closure(at_shift_end, makespan):
+    # Closed 60-100, with 110 minutes of work. Pausing loses only the closure; without it, only A and B fit before.
+    times = {"A": 10, "B": 35, "C": 65}
+    scenario = Scenario(
+        (rows.Machine("M", at_shift_end=at_shift_end),),
+        tuple(rows.Route(name, 1, "M", Duration.fixed(time)) for name, time in times.items()),
+        tuple(rows.Order(name, name) for name in times),
+        closures=(rows.Period(60, 100),),
+    )
+    assert cost_of(scenario, cpsat(scenario, SEARCH).plan) == makespan
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_its_own_times_are_the_twins_with_shifts_components_and_waits(seed):
+    kept = {"calendars", "finish", "components", "waits"}
+    scenario = random_scenario(seed, always=kept, without=set(FEATURES) - kept)
+    scenario = replace(scenario, settings=replace(scenario.settings, objective="makespan"))
+    proposal = cpsat(scenario, SEARCH)
+    assert cost_of(scenario, proposal.plan) == pytest.approx(proposal.convergence[-1][2], abs=0.1)
+
+
+def test_says_what_it_cannot_honour():
+    with pytest.raises(Unsupported, match="cannot plan with bulkers"):
+        cpsat(scenarios.load("tobacco"), SEARCH)
+    with pytest.raises(Unsupported, match="cannot optimise utilisation"):
+        cpsat(replace(job_shop(0, 2, 2, 2), settings=rows.Settings(objective="utilisation")), SEARCH)
+
+
+def test_says_how_to_install_the_extra(monkeypatch):
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    with pytest.raises(Unsupported, match=r"plant-twin\[cpsat\]"):
+        cpsat(job_shop(0, 2, 2, 2), SEARCH)
+
+
+def test_cancelling_returns_the_best_plan_so_far(monkeypatch):
+    from policies.cpsat.solving import _History
+
+    scenario, cancel = job_shop(1, 15, 10, 10), threading.Event()
+    monkeypatch.setattr(_History, "on_solution_callback", lambda history: cancel.set())
+    assert cost_of(scenario, cpsat(scenario, Search(seconds=3600, cancel=cancel)).plan) < math.inf
