@@ -9,6 +9,7 @@ from twin.model.policy import Policy, Proposal, Search
 from twin.model.scenario import Scenario
 
 if TYPE_CHECKING:
+    from twin.studies.backtest import Backtest, backtest
     from twin.studies.checking import check
     from twin.studies.comparing import Comparison, compare
     from twin.studies.planning import Planned, plan
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 # These import Numba and pandas, so each is loaded when it is first used.
 _STUDIES = {
+    "backtest": ("Backtest", "backtest"),
     "checking": ("check",),
     "comparing": ("Comparison", "compare"),
     "planning": ("Planned", "plan"),
@@ -25,6 +27,7 @@ _STUDIES = {
 }
 
 __all__ = [
+    "Backtest",
     "Cancelled",
     "Comparison",
     "InputError",
@@ -39,6 +42,7 @@ __all__ = [
     "Simulation",
     "Task",
     "Unsupported",
+    "backtest",
     "check",
     "compare",
     "plan",
