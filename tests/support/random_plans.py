@@ -26,6 +26,17 @@ def random_plan(scenario, seed):
     raise AssertionError(errors)
 
 
+def tangled_plan(scenario, seed):
+    """As `random_plan`, but orders that use bulkers are shuffled into each other too, so it may well deadlock."""
+    rng, plan = Random(seed), random_plan(scenario, seed)
+    tasks = list(plan.tasks)
+    for _ in range(rng.randint(1, 8) * len(tasks) if len(tasks) > 1 else 0):
+        at = rng.randrange(len(tasks) - 1)
+        if tasks[at].order != tasks[at + 1].order:
+            tasks[at : at + 2] = tasks[at + 1], tasks[at]
+    return replace(plan, tasks=tasks)
+
+
 def random_floor(scenario, timed_plan, seed):
     """The scenario at a moment of this timed plan, with what has begun committed; and the plan, without its times."""
     rng, shop = Random(seed), shop_of(scenario)

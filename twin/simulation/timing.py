@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import replace
+from random import Random
 
 from twin.model.errors import InputError
 from twin.model.plan import Plan
@@ -9,6 +10,8 @@ from twin.model.programme import Programme, Work
 from twin.simulation.draws import Nominal
 from twin.simulation.record import Record
 from twin.simulation.run import run
+
+MOST_ATTEMPTS, MOST_TASKS_ATTEMPTED = 50, 20_000  # at assigning bulkers, before a plan counts as stuck
 
 
 def timed(programme: Programme) -> Plan:
@@ -50,9 +53,16 @@ def _times(record: Record, work: Work) -> tuple[float, float]:
 
 
 def _with_careful_bulkers(programme: Programme) -> Plan | None:
-    """Fill a bulker only when nothing else can go on, and then for the batch that is needed soonest."""
+    """No quick rule finds every assignment that gets through, so after the best guess come some seeded others."""
     if all(work.task.bulker for work in programme.works if work.mode.route.storage):
         return None
+    attempts = min(MOST_ATTEMPTS, MOST_TASKS_ATTEMPTED // len(programme.works))
+    plans = (_assign_bulkers(programme, rng) for rng in (None, *map(Random, range(attempts))))
+    return next(filter(None, plans), None)
+
+
+def _assign_bulkers(programme: Programme, rng: Random | None) -> Plan | None:
+    """Fill a bulker only when nothing else can go on, and then the smallest, for the batch that is needed soonest."""
     last_steps = [work for work in programme.works if not work.operation.after]
     need = {work.index: rank for rank, work in enumerate(programme.sequence(last_steps + programme.works))}
     queues = [deque(works) for works in programme.by_machine.values()]
@@ -69,8 +79,11 @@ def _with_careful_bulkers(programme: Programme) -> Plan | None:
         return waits_over and (not work.mode.route.storage or bool(empty_bulkers(work)))
 
     while ready := [queue for queue in queues if queue and can_go(queue[0])]:
-        work = min(ready, key=lambda queue: (bool(queue[0].mode.route.storage), need[queue[0].index])).popleft()
-        bulker = empty_bulkers(work)[0] if work.mode.route.storage else None
+        queue = min(ready, key=lambda queue: (bool(queue[0].mode.route.storage), need[queue[0].index]))
+        work, bulker = (rng.choice(ready) if rng and queue[0].mode.route.storage else queue).popleft(), None
+        if work.mode.route.storage:
+            empty = sorted(empty_bulkers(work), key=lambda name: programme.shop.bulkers[name].capacity or float("inf"))
+            bulker = rng.choice(empty) if rng else empty[0]
         placed[work.index] = bulker
         if bulker:
             holding[bulker] = work
