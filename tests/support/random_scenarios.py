@@ -135,7 +135,7 @@ class _Plant:
 
     def bulkers(self, storages):
         for storage in storages:
-            fifo = self.has("fifo", 0.8)
+            fifo = self.has("fifo", 0.8) and storage != "S0"  # there, one order's parts could block each other
             for number in range(2 if storage == "parts" else 1):
                 yield rows.Bulker(f"{storage}-{number}", storage, self.rng.choice((None, 40)), fifo=fifo)
             for number in range(2, self.rng.randint(2, 4)):
