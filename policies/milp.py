@@ -1,23 +1,27 @@
 """The exact method for products made to stock."""
 
-import math
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from policies.genetic import evolve
 from policies.stock.draft import Draft
+from policies.stock.encoding import SETTINGS, Batches
 from policies.stock.flows import Flows
-from policies.stock.formulation import Formulation
+from policies.stock.formulation import Formulation, quick_bound
 from policies.stock.highs import MIP_INTERRUPT
 from policies.stock.mill import Layout, Mill, Schedule
+from policies.stock.plans import proposal_of
 from policies.stock.rules import RULES, dispatch
 from twin.model.errors import Unsupported
 from twin.model.plan import Plan
-from twin.model.policy import Proposal, Search
+from twin.model.policy import Proposal, Search, ignore_progress
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
+FIRST_PLAN_SHARE = 0.2  # of the time
 CLOSED = 1e-7  # a gap that counts as none
 
 
@@ -29,21 +33,31 @@ def milp(scenario: Scenario, search: Search) -> Proposal:
     """Runs and shipments for products made to stock by integer programming, with the gap to a proven bound."""
     if obstacle := _obstacle(scenario):
         raise Unsupported(f"milp {obstacle}. Use ga.")
-    began = time.perf_counter()
-    mill = Mill(scenario, Plan(()))
-    flows = Flows(mill)
-    drafts = [Draft(flows, dispatch(mill, rule).layout) for rule in RULES.values()]
-    history = [(0.0, 0, min(draft.cost for draft in drafts))]
-    layout, bound = _solve(Formulation(mill), min(drafts, key=lambda draft: draft.cost).schedule(), search, began)
-    if layout is not None:
-        drafts.insert(0, Draft(flows, layout))
+    began, mill = time.perf_counter(), Mill(scenario, Plan(()))
+    formulation, flows, bound = Formulation(mill), Flows(mill), quick_bound(mill)
+    start = _first_plan(flows, search)
+    history = [(time.perf_counter() - began, 0, start.cost)]
+    drafts = [Draft(flows, start.layout)]
+    if not formulation.runs:
+        bound = start.cost
+    elif not search.cancel.is_set():
+        layout, proven = _solve(formulation, start, search, began)
+        drafts, bound = drafts + ([] if layout is None else [Draft(flows, layout)]), max(bound, proven)
     best = min(drafts, key=lambda draft: draft.cost)
     best.drop_idle_runs()
     history.append((time.perf_counter() - began, search.generations or 0, best.cost))
-    gap = max(best.cost - bound, 0.0) / max(abs(best.cost), 1.0) if math.isfinite(bound) else None
-    gap = 0.0 if gap is not None and gap < 10 * CLOSED else gap
-    schedule = best.schedule()
-    return Proposal(mill.plan(schedule), (_verdict(gap), *mill.notes(schedule)), tuple(history), gap)
+    gap = (best.cost - bound) / max(abs(best.cost), 1.0)
+    gap = 0.0 if gap < 10 * CLOSED else gap
+    proposal = proposal_of(mill, best.schedule(), history)
+    return replace(proposal, notes=(_verdict(gap, best.cost < start.cost - CLOSED), *proposal.notes), gap=gap)
+
+
+def _first_plan(flows: Flows, search: Search) -> Schedule:
+    """The best rule's plan after a short local search. At a real plant's size, HiGHS alone needs minutes to find one."""
+    encoding = Batches(flows, [dispatch(flows.mill, rule).layout for rule in RULES.values()])
+    seconds = search.seconds and search.seconds * FIRST_PLAN_SHARE
+    brief = replace(search, seconds=seconds, generations=search.generations and 1, progress=ignore_progress)
+    return evolve(encoding, replace(SETTINGS, patience=1), brief).best
 
 
 def _obstacle(scenario: Scenario) -> str | None:
@@ -60,8 +74,6 @@ def _obstacle(scenario: Scenario) -> str | None:
 
 def _solve(formulation: Formulation, start: Schedule, search: Search, began: float) -> tuple[Layout | None, float]:
     """The best layout found, and a cost that none beats. A generation is one node of branch and bound."""
-    if not formulation.runs:
-        return None, start.cost
     highs = formulation.model.solver(mip_rel_gap=CLOSED, random_seed=search.seed % 2**31)
     if search.generations is not None:
         highs.setOptionValue("mip_max_nodes", min(search.generations, 2**31 - 1))
@@ -82,9 +94,13 @@ def _solve(formulation: Formulation, start: Schedule, search: Search, began: flo
     return formulation.layout(solution.col_value) if solution.value_valid else None, highs.getInfo().mip_dual_bound
 
 
-def _verdict(gap: float | None) -> str:
-    if gap is None:
-        return "The search ended before it had a bound, so how far this plan is from the best is unknown."
+def _verdict(gap: float, improved: bool) -> str:
+    plans = "plans whose runs each stay within a day"
     if gap == 0:
-        return "Proven optimal among plans whose runs each stay within a day."
-    return f"The search ended with a gap of {gap:.2%} to the bound on plans whose runs each stay within a day."
+        return f"Gap 0%: proven best among {plans}."
+    advice = (
+        ""
+        if improved
+        else " HiGHS did not better the plan that it was given to start from; allow more time, or use ga."
+    )
+    return f"Stopped with a gap of {gap:.2%} to the bound on {plans}.{advice}"

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from policies.stock.extruder import Batch
 from policies.stock.flows import Flows
 from policies.stock.highs import OPTIMAL, add_column
-from policies.stock.mill import Batch, Layout, Run, Schedule
+from policies.stock.mill import Layout, Run, Schedule
 
 Edit = Mapping[int, tuple[Batch, ...]]
 """New contents for some slots."""
@@ -23,6 +24,7 @@ class Draft:
         self.flows, self.mill = flows, flows.mill
         self.layout: list[tuple[Batch, ...]] = [() for _ in self.mill.slots]
         self.cost = math.inf
+        self._fixed = 0.0  # the part of it that the linear programme does not see
         self.solves = 0
         self._highs = flows.model.solver(presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
         self._columns: dict[Run, int] = {}
@@ -31,8 +33,7 @@ class Draft:
         self._prices = [self.mill.unused_price(stretch) for stretch in self.mill.stretches]
         self._values: list[float] = []
         self.duals: list[float] = []
-        self.is_whole = self.attempt(dict(enumerate(layout)))
-        if not self.is_whole:
+        if not self.attempt(dict(enumerate(layout))):
             self.attempt({})
 
     def attempt(self, edit: Edit, below: float = math.inf) -> bool:
@@ -44,16 +45,17 @@ class Draft:
         for index in {self.mill.stretch_of[slot] for slot in edit}:
             slots = self.mill.stretches[index].slots
             taken[slots.start : slots.stop], prices[index] = self.mill.overheads(self.mill.stretches[index], layout)
-        fixed = sum(prices)
+        fixed = sum(prices) + self.mill.variety_price(layout)
         changed = [slot for slot in range(len(layout)) if slot in edit or taken[slot] != self._taken[slot]]
         if fixed == math.inf or not all(self._has_room(slot, layout[slot], taken[slot]) for slot in changed):
             return False
-        if below < math.inf and self._bound(changed, layout, taken) + fixed - sum(self._prices) >= below:
+        if below < math.inf and self._bound(changed, layout, taken) + fixed - self._fixed >= below:
             return False
 
         self._set(changed, self.layout, layout, taken)
         if (cost := self._solve(below - fixed) + fixed) < below:
             self.layout, self._prices, self._taken, self.cost = layout, prices, taken, cost
+            self._fixed = fixed
             return True
         self._set(changed, layout, self.layout, self._taken)
         return False
@@ -75,7 +77,8 @@ class Draft:
     def schedule(self) -> Schedule:
         runs = [(slot, batch) for slot, batches in enumerate(self.layout) for batch in batches]
         shipped = self.flows.shipped(np.array(self._values))
-        return Schedule(tuple(self.layout), {run: self.length(run) for run in runs}, shipped, self.cost)
+        lengths = {run: self.length(run) for run in runs}
+        return self.mill.urgent_first(Schedule(tuple(self.layout), lengths, shipped, self.cost))
 
     def _minute(self, run: Run) -> tuple[float, list[tuple[int, float]]]:
         if run not in self._minutes:
@@ -86,7 +89,7 @@ class Draft:
         return self.mill.extruders[slot].bounds(batch, self.mill.slots[slot].minutes)
 
     def _has_room(self, slot: int, batches: tuple[Batch, ...], taken: float) -> bool:
-        return taken + sum(self._bounds(slot, batch)[0] for batch in batches) <= self.flows.minutes[slot] + TINY
+        return taken + sum(self._bounds(slot, batch)[0] for batch in batches) <= self.mill.slots[slot].minutes + TINY
 
     def _bound(self, changed: list[int], layout: list[tuple[Batch, ...]], taken: list[float]) -> float:
         """By duality, the cost cannot fall below this, setups and changeovers aside."""
@@ -107,7 +110,7 @@ class Draft:
     ) -> None:
         highs, flows = self._highs, self.flows
         for slot in slots:
-            highs.changeRowBounds(flows.capacity[slot], -math.inf, flows.minutes[slot] - taken[slot])
+            highs.changeRowBounds(flows.capacity[slot], -math.inf, self.mill.slots[slot].minutes - taken[slot])
             for batch in old[slot]:
                 if batch not in new[slot]:
                     highs.changeColBounds(self._columns[slot, batch], 0.0, 0.0)

@@ -10,6 +10,7 @@ from twin.model.plan import Plan, Task
 from twin.model.programme import Programme, Work
 from twin.model.rows import IDLE
 from twin.model.shop import Shop
+from twin.studies.checking import forecast
 
 MARGIN = 1e-4  # minutes left free in each slot, so that rounding never carries a run past closing
 
@@ -111,9 +112,8 @@ def _timed(shop: Shop, base: Plan) -> Plan:
         tasks = _with_committed_runs(shop, tasks)
     if not tasks:
         return Plan(())
-    from twin.studies.nominal import nominal_run  # loads the kernel, which a plant that only makes stock can spare
 
-    return nominal_run(shop.scenario, Plan(tuple(tasks)))[0]
+    return forecast(shop.scenario, Plan(tuple(tasks)))[0]
 
 
 def _with_committed_runs(shop: Shop, tasks: list[Task]) -> list[Task]:

@@ -1,24 +1,25 @@
 """The linear part of the problem: what is made flows into stock, to demand and to outlets."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from policies.stock.books import Amounts
+from policies.stock.extruder import Batch
 from policies.stock.highs import Model
-from policies.stock.mill import Batch, Mill
+from policies.stock.mill import Mill
 
 OVER_THE_LIMIT = 10  # times the dearest backlog
 
 
-@dataclass(frozen=True)
-class Caution:
-    """How a plan allows for bad luck."""
+class Caution(NamedTuple):
+    """How a plan allows for bad luck. Worths are shares of the price of backlog, so they act like chances of a loss."""
 
-    spare: float = 0.0  # the share of each slot that is left free
-    early: float = 0.0  # what it is worth to have demand in stock a period early, as a share of the price of backlog
-    earlier: float = 0.0  # the same for two periods, as a share of `early`
+    early: float = 0.0  # the worth of having demand in stock a period before it is due
+    earlier: float = 0.0  # and two periods before
+    spare: float = 0.0  # the share of each slot that is best left free, to catch up in
+    haste: float = 0.0  # the worth of leaving it free
 
 
 NO_CAUTION = Caution()
@@ -33,11 +34,12 @@ class Flows:
         needed = books.demand - books.committed
         needed[:, :1] -= books.opening[:, None]
         self.balance = [[model.row(amount, amount) for amount in amounts] for amounts in needed.tolist()]
-        self.minutes = [slot.minutes * (1 - caution.spare) for slot in mill.slots]
-        self.capacity = [model.row(upper=minutes) for minutes in self.minutes]
+        self.capacity = [model.row(upper=slot.minutes) for slot in mill.slots]
         self.cycle = {name: model.row(upper=left) for name, left in mill.cycles_left.items() if left < math.inf}
         self.backlog = self._add_stock()
         self.shipments = self._add_shipments()
+        if caution.spare and caution.haste:
+            self._add_spare_time()
 
     def minute(self, slot: int, batch: Batch) -> tuple[float, list[tuple[int, float]]]:
         """The cost and the entries of a column for a run's length."""
@@ -80,12 +82,23 @@ class Flows:
         """Prices and amounts of stock: safety stock against the coming periods' demand is cheaper than the rest."""
         books, prices = self.mill.books, self.mill.prices
         holding, room, tiers = prices.holding[product, period], books.limit[product], []
-        shares = (self.caution.early, self.caution.early * self.caution.earlier)
+        shares = (self.caution.early, self.caution.earlier)
         for share, demand in zip(shares, books.demand[product, period + 1 :], strict=False):
             if share and (amount := min(demand, room)) > 0:
                 tiers.append((holding - share * prices.backlog[product, period], amount))
                 room -= amount
         return [*tiers, (holding, room)]
+
+    def _add_spare_time(self) -> None:
+        """Idle time earns a reward, but not in the last period, which has no later one to protect."""
+        mill = self.mill
+        for slot, (extruder, period) in enumerate(zip(mill.extruders, mill.periods, strict=True)):
+            if extruder.rates and period < len(mill.books.dates) - 1:
+                at_stake = [
+                    mill.prices.backlog[it, period] * rate / extruder.widths[it] for it, rate in extruder.rates.items()
+                ]
+                reward = self.caution.haste * extruder.width * float(np.median(at_stake))
+                self.model.column(-reward, [(self.capacity[slot], 1.0)], self.caution.spare * mill.slots[slot].minutes)
 
     def _add_shipments(self) -> np.ndarray:
         """Returns their columns, with -1 where nothing can be sent."""

@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from policies.stock.extruder import Batch, Extruder
 from policies.stock.floor import Stretch
 from policies.stock.flows import Flows
-from policies.stock.mill import Batch, Extruder, Layout, Mill, Run
+from policies.stock.mill import Layout, Mill, Run
 from twin.model.errors import Unsupported
 
 MOST_RUNS = 100_000
@@ -57,7 +58,7 @@ class Formulation:
         if not any(any(extruder.changeover(old, new)) for old in states for new in (*by_family, stretch.after)):
             for slot in stretch.slots:
                 for batch in sets:
-                    self._add_run(slot, batch, (0.0, 0.0), [])
+                    self._add_run(slot, batch, (0.0, 0.0), (), ())
             return
 
         # Rows that balance the ways into a family with the ways out of it, in each slot.
@@ -83,15 +84,13 @@ class Formulation:
         extruder, model, count = self.mill.extruders[slot], self.model, len(by_family)
         entered, has_run, repeats = {}, {}, {}
         for family, sets in by_family.items():
-            once, has_run[family], running = model.row(upper=1), model.row(upper=0), model.row(upper=0)
-            entered[family] = [(once, 1.0), (running, -self.mill.slots[slot].minutes)]
-            repeats[family] = extruder.changeover(family, family)
+            once, allowed, running = model.row(upper=1), model.row(upper=0), model.row(upper=0)
+            entered[family] = [(once, 1.0), (allowed, -len(sets)), (running, -self.mill.slots[slot].minutes)]
+            repeats[family], has_run[family] = extruder.changeover(family, family), model.row(lower=0)
             if repeats[family][1] == math.inf:  # then its only run is the one that follows a changeover
                 repeats[family], has_run[family] = (0.0, 0.0), model.row(0, 0)
             for batch in sets:
-                allowed = model.row(upper=0)
-                entered[family].append((allowed, -1.0))
-                self._add_run(slot, batch, repeats[family], [(allowed, 1.0), (has_run[family], -1.0)], running)
+                self._add_run(slot, batch, repeats[family], (allowed, has_run[family]), (running,))
 
         places = defaultdict(list)  # Miller, Tucker and Zemlin's, against cycles apart from the path
         for before in path:
@@ -102,7 +101,7 @@ class Formulation:
                 later = model.row(upper=count)
                 places[before].append((later, 1.0))
                 places[after].append((later, -1.0))
-                entries = [(path[before], -1.0), (path[after], 1.0), (has_run[after], 1.0), (later, count + 1.0)]
+                entries = [(path[before], -1.0), (path[after], 1.0), (has_run[after], -1.0), (later, count + 1.0)]
                 entries += entered[after] + self.flows.time(slot, minutes - repeats[after][0])
                 self.changes[slot, before, after] = model.column(price - repeats[after][1], entries, 1, whole=True)
         for entries in places.values():
@@ -110,26 +109,23 @@ class Formulation:
         return entered
 
     def _add_run(
-        self,
-        slot: int,
-        batch: Batch,
-        repeat: tuple[float, float],
-        entries: list[tuple[int, float]],
-        running: int | None = None,
+        self, slot: int, batch: Batch, repeat: tuple[float, float], counted: Sequence[int], timed: Sequence[int]
     ) -> None:
+        """A choice, which brings the shortest run with it, and the minutes beyond that. Both enter the rows given."""
         extruder, model, period = self.mill.extruders[slot], self.model, self.mill.periods[slot]
         least, most = extruder.bounds(batch, self.mill.slots[slot].minutes)
         most = min(most, *(self._sellable[it][period] / extruder.rates[it] for it in batch))
         if most < least:
             return
-        shortest, longest = model.row(lower=0), model.row(upper=0)
-        minutes, price = extruder.overhead(batch)
-        block = [] if running is None else [running]
-        entries = [*entries, (shortest, -least), (longest, -most), *self.flows.time(slot, minutes + repeat[0])]
-        entries += [(row, minutes) for row in block]
-        self.runs[slot, batch] = model.column(price + repeat[1], entries, upper=1, whole=True)
-        cost, entries = self.flows.minute(slot, batch)
-        model.column(cost, [*entries, *((row, 1.0) for row in (shortest, longest, *block))], upper=most)
+        longest, (minutes, price) = model.row(upper=0), extruder.overhead(batch)
+        cost, per_minute = self.flows.minute(slot, batch)
+        per_minute += [(row, 1.0) for row in timed]
+        entries = {row: least * value for row, value in per_minute} | dict.fromkeys(counted, 1.0)
+        for row, value in (*self.flows.time(slot, minutes + repeat[0]), *((row, minutes) for row in timed)):
+            entries[row] += value
+        entries[longest] = least - most
+        self.runs[slot, batch] = model.column(price + repeat[1] + least * cost, entries.items(), upper=1, whole=True)
+        model.column(cost, [*per_minute, (longest, 1.0)], upper=most - least)
 
     def _most_sellable(self) -> list[list[float]]:
         """The most of each product that could be made in each period without breaking a limit."""
@@ -138,6 +134,21 @@ class Formulation:
         for room, total, receives in zip(books.room, books.outlet_room, books.receives, strict=True):
             most[:, receives.cumsum() > 0] += room.clip(max=total)[:, None]
         return most.tolist()
+
+
+def quick_bound(mill: Mill) -> float:
+    """A cost that no layout beats: that of sharing out each slot's width and time freely, without any setup."""
+    flows = Flows(mill)
+    for slot, extruder in enumerate(mill.extruders):
+        for product, width in extruder.widths.items():
+            cost, (made, *_) = flows.minute(slot, (product,))
+            share = width / extruder.width
+            cost -= (1 - share) * extruder.minute_price
+            longest = max(extruder.bounds((product,), mill.slots[slot].minutes)[1], 0.0)
+            flows.model.column(cost, [made, *flows.time(slot, share)], upper=longest)
+    highs = flows.model.solver()
+    highs.run()
+    return highs.getObjectiveValue()
 
 
 def product_sets(extruder: Extruder, batch: Batch = ()) -> Iterator[Batch]:

@@ -1,7 +1,7 @@
 """Linear programmes for HiGHS.
 
 `scipy.optimize.milp` can neither resume from a basis, nor take a first solution, nor be interrupted, so this uses the
-binding underneath it. The `highspy` package has the same interface, but its library has the same name as OR-Tools' copy.
+binding underneath it. The `highspy` package has the same interface, but OR-Tools brings a libhighs of its own.
 """
 
 import math

@@ -1,30 +1,23 @@
-"""The planning problem for products made to stock, and how its answer becomes a plan."""
+"""The planning problem for products made to stock, and the form of its answer."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import count
-
-import numpy as np
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby
 
 from policies.stock.books import Amounts, Books
+from policies.stock.extruder import Batch, Extruder
 from policies.stock.floor import Floor, Stretch
 from policies.stock.prices import Prices
-from twin.model.plan import Plan, Task
+from twin.model.plan import Plan
 from twin.model.scenario import Scenario
-from twin.model.shop import Shop, shop_of
+from twin.model.shop import shop_of
 
-Batch = tuple[int, ...]
-"""Products that run side by side, by their place in `Books.products`, in order."""
 Layout = tuple[tuple[Batch, ...], ...]
 """Each slot's batches in the order in which they run. No slot has the same batch twice."""
 Run = tuple[int, Batch]
 """A slot and a batch in it."""
-
-MOST_NAMED = 5
-SHORTEST_RUN = 0.01  # minutes
-AT_ONCE = 1e-3  # minutes; stands in for no time at all, where a route has no time per unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,64 +26,6 @@ class Schedule:
     lengths: dict[Run, float]  # minutes, without the route's fixed time
     shipped: Amounts  # by outlet, product and period
     cost: float = math.inf  # at `Prices`
-
-
-class Extruder:
-    """What one machine can make for stock, how fast, and what its changeovers take."""
-
-    def __init__(self, shop: Shop, name: str, books: Books, prices: Prices) -> None:
-        self.row, self._shop, self._prices = shop.machines[name], shop, prices
-        self.setup_time, self.setup_price = self.row.setup_time.mean, prices.setup(self.row)
-        self.minute_price = prices.minute(self.row)
-        self.width = self.row.width or 1.0
-        self.rates: dict[int, float] = {}  # units a minute
-        self.widths: dict[int, float] = {}
-        self.fixed_time: dict[int, float] = {}
-        self.companions: dict[int, list[int]] = {}  # all that may share a run with a product, itself included
-        self.steps: dict[int, int] = {}
-        self._at_once: set[int] = set()
-        groups: dict[object, list[int]] = defaultdict(list)
-        for operation in shop.operations[len(shop.ordered_operations) :]:
-            index, mode = books.index[operation.product], operation.modes.get(name)
-            width = books.products[index].width if self.row.width else None
-            if mode is None or (width or 0.0) > self.width + 1e-9:
-                continue
-            if per_unit := mode.time_per_unit.mean:
-                self.rates[index] = 1 / per_unit
-            elif mode.time.mean >= self.row.min_run:
-                self.rates[index], width = max([1.0, *(it.total for it in books.orders[index])]) / AT_ONCE, None
-                self._at_once.add(index)
-            else:
-                continue
-            self.widths[index], self.fixed_time[index] = width or self.width, mode.time.mean
-            self.steps[index] = operation.step
-            self.companions[index] = groups[(operation.family, mode.time.mean) if width else index]
-            self.companions[index].append(index)
-        self._changeovers: dict[tuple[str, str], tuple[float, float]] = {}
-
-    def fits(self, batch: Sequence[int]) -> bool:
-        group = self.companions.get(batch[0], ())
-        return all(it in group for it in batch) and sum(self.widths[it] for it in batch) <= self.width + 1e-9
-
-    def bounds(self, batch: Batch, minutes: float) -> tuple[float, float]:
-        """The shortest and the longest run in a slot of these minutes."""
-        if batch[0] in self._at_once:
-            return AT_ONCE * 1e-6, AT_ONCE
-        fixed = self.fixed_time[batch[0]]
-        return max(self.row.min_run - fixed, SHORTEST_RUN), minutes - self.setup_time - fixed
-
-    def overhead(self, batch: Batch) -> tuple[float, float]:
-        """The minutes and the price of a run, before its length and its changeover."""
-        fixed = self.fixed_time[batch[0]]
-        return self.setup_time + fixed, self.setup_price + fixed * self.minute_price
-
-    def changeover(self, before: str, after: str) -> tuple[float, float]:
-        """Its minutes and its price, which is infinite if it is forbidden."""
-        if (before, after) not in self._changeovers:
-            row = self._shop.changeovers.between(self.row.machine, before, after)
-            price = math.inf if row and row.time is None else self._prices.changeover(row, before, after)
-            self._changeovers[before, after] = (row.time.mean if row and row.time else 0.0, price)
-        return self._changeovers[before, after]
 
 
 class Mill:
@@ -128,19 +63,17 @@ class Mill:
         price = self.machines[stretch.machine].changeover(stretch.before, stretch.after)[1]
         return price if math.isfinite(price) else 0.0
 
-    def plan(self, schedule: Schedule) -> Plan:
-        """The base plan with these runs in its gaps."""
-        taken = {task.order for task in self.floor.base.tasks} | set(self.shop.orders)
-        added: dict[tuple[str, Task | None], list[Task]] = defaultdict(list)
-        for stretch in self.stretches:
-            for slot in stretch.slots:
-                for batch in schedule.layout[slot]:
-                    name = self._name(slot, taken)
-                    added[stretch.machine, stretch.follows] += self._rows(name, slot, batch, schedule)
-        tasks = [row for (_, follows), rows in added.items() if follows is None for row in rows]
-        for work in self.floor.programme.works:
-            tasks += [*work.rows, *added.pop((work.machine, work.rows[-1]), ())]
-        return Plan(tuple(tasks), tuple(self.books.shipments(schedule.shipped)))
+    def variety_price(self, layout: Sequence[Sequence[Batch]]) -> float:
+        """A price above all else on each product that a machine is short of its min_products."""
+        missing = 0
+        for name, extruder in self.machines.items():
+            if extruder.row.min_products:
+                works = self.floor.programme.by_machine[name]
+                made = {row.product or work.operation.product for work in works for row in work.rows}
+                own = (batches for batches, it in zip(layout, self.extruders, strict=True) if it is extruder)
+                made.update(self.books.products[it].product for batches in own for batch in batches for it in batch)
+                missing += max(extruder.row.min_products - len(made), 0)
+        return missing and missing * self.prices.out_of_bounds
 
     def stock(self, schedule: Schedule) -> Amounts:
         """Stock less backlog, by product and period."""
@@ -150,24 +83,19 @@ class Mill:
                 added[product, self.periods[slot]] += self.extruders[slot].rates[product] * minutes
         return self.books.untouched() + added.cumsum(axis=1)
 
-    def notes(self, schedule: Schedule) -> list[str]:
-        """What the planner should know about demand that the schedule leaves waiting."""
-        short = np.flatnonzero((self.stock(schedule) < -1e-6).any(axis=1))
-        if not len(short):
-            return []
-        names = ", ".join(self.books.products[it].product for it in short[:MOST_NAMED])
-        more = f" and {len(short) - MOST_NAMED} more" if len(short) > MOST_NAMED else ""
-        return [f"Even at mean times, some demand for {names}{more} is not met on its day. It is carried as backlog."]
+    def urgent_first(self, schedule: Schedule) -> Schedule:
+        """Within a family the order costs nothing, so the runs that today's demand can do without come last."""
+        spare = self.stock(schedule) + schedule.shipped.sum(axis=0)
 
-    def _name(self, slot: int, taken: set[str]) -> str:
-        stem = f"{self.slots[slot].machine} {self.books.dates[self.periods[slot]]:%m-%d}"
-        name = next(name for number in count(1) if (name := f"{stem} run {number}") not in taken)
-        taken.add(name)
-        return name
+        def at_stake(slot: int, batch: Batch) -> float:
+            period, rates, minutes = self.periods[slot], self.extruders[slot].rates, schedule.lengths[slot, batch]
+            needed = {it: max(rates[it] - spare[it, period] / minutes, 0.0) for it in batch}
+            return round(sum(rate * self.prices.backlog[it, period] for it, rate in needed.items()), 6)
 
-    def _rows(self, name: str, slot: int, batch: Batch, schedule: Schedule) -> Iterator[Task]:
-        place, extruder = self.slots[slot], self.extruders[slot]
-        for index in batch:
-            product = self.books.products[index].product
-            quantity = round(extruder.rates[index] * schedule.lengths[slot, batch], 9)
-            yield Task(place.machine, name, extruder.steps[index], product, quantity, not_before=place.start)
+        layout = []
+        for slot, batches in enumerate(schedule.layout):
+            blocks = (block for _, block in groupby(batches, key=lambda batch: self.families[batch[0]]))
+            layout.append(
+                tuple(it for block in blocks for it in sorted(block, key=partial(at_stake, slot), reverse=True))
+            )
+        return replace(schedule, layout=tuple(layout))

@@ -2,18 +2,19 @@
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from policies.genetic import Halt
 from policies.stock.draft import Draft
-from policies.stock.mill import Batch, Run, Schedule
+from policies.stock.extruder import Batch
+from policies.stock.mill import Run, Schedule
 from policies.stock.sequences import Sequencer
 
 Change = tuple[Sequence[Run], Sequence[Run]]  # runs to take out, runs to put in
 NOTHING: Change = ((), ())
 NEARBY = (0, 0, 0, -1, -1, 1, 1, -2, 2)  # periods
 LOOKS_PER_SOLVE = 30  # most changes are ruled out without solving
-STATS: dict = {}
+HEAT = 0.4  # of a setup's price
 
 
 class LocalSearch:
@@ -26,42 +27,47 @@ class LocalSearch:
         self.slots = [slot for slots in self.by_period for slot in slots]
         self.runs = self._runs()
 
-    def improve(self, solves: int, heat: float, halt: Halt) -> Schedule:
-        """The best schedule met. A change for the worse by about `heat` is let through."""
-        draft, best = self.draft, self.draft.schedule()
-        moves = {
-            self._add: 3,
-            self._drop: 1,
-            self._remix: 3,
-            self._shift: 2,
-            self._swap: 2,
-            self._merge: 2,
-            self._replace: 3,
-            self._trade: 2,
-        }
-        last = draft.solves + solves
-        for move in self.rng.choices(list(moves), list(moves.values()), k=LOOKS_PER_SOLVE * solves * bool(self.slots)):
-            if halt[0] or draft.solves >= last:
-                break
-            allowed = heat * self.rng.expovariate(1) * (last - draft.solves) / solves - 1e-6
-            st = STATS.setdefault(move.__name__, [0, 0, 0, 0.0])
-            s0, c0 = draft.solves, draft.cost
-            if self.apply(move() if self.runs else self._add(), draft.cost + allowed) and draft.cost < best.cost:
-                best = draft.schedule()
-            st[0] += 1
-            st[1] += draft.solves - s0
-            st[2] += draft.cost < c0
-            st[3] += min(max(c0 - draft.cost, 0), 200)
+    def improve(self, solves: int, halt: Halt) -> Schedule:
+        """The best schedule met. Early on, a change for the worse by a fraction of a setup's price is let through."""
+        heat = HEAT * sum(it.setup_price for it in self.mill.extruders) / max(len(self.mill.extruders), 1)
+        best = self.draft.schedule()
+        for change, share_left in self._changes(solves, halt):
+            if self.apply(change, heat * share_left * self.rng.expovariate(1)) and self.draft.cost < best.cost:
+                best = self.draft.schedule()
         return best
 
-    def apply(self, change: Change, below: float) -> bool:
+    def improve_for(self, judge: Callable[[Schedule], float], solves: int, halt: Halt) -> tuple[Schedule, float]:
+        """Keep only the changes that a slower and truer judge prefers. The linear programme picks what it sees."""
+        best = self.draft.schedule()
+        least = judge(best)
+        for change, _ in self._changes(solves, halt):
+            if self.apply(change):
+                if (cost := judge(schedule := self.draft.schedule())) < least:
+                    best, least = schedule, cost
+                else:
+                    self.draft.attempt(dict(enumerate(best.layout)))
+                    self.runs = self._runs()
+        return best, least
+
+    def _changes(self, solves: int, halt: Halt) -> Iterator[tuple[Change, float]]:
+        """Random changes, each with the share of the solves that is left."""
+        moves = (self._add, self._drop, self._remix, self._shift, self._swap, self._merge, self._replace, self._trade)
+        last = self.draft.solves + solves
+        for _ in range(LOOKS_PER_SOLVE * solves if self.slots else 0):
+            if halt[0] or self.draft.solves >= last:
+                return
+            move = self.rng.choices(moves, (3, 1, 3, 2, 2, 2, 3, 1))[0] if self.runs else self._add
+            yield move(), (last - self.draft.solves) / solves
+
+    def apply(self, change: Change, allowed: float = 0.0) -> bool:
+        """Keep the change if it adds less than `allowed` to the cost."""
         out, into = ([run for run in runs if run[1]] for runs in change)
         contents = {slot: set(self.draft.layout[slot]) for slot, _ in (*out, *into)}
         for slot, batch in out:
             contents[slot].discard(batch)
         for slot, batch in into:
             contents[slot].add(batch)
-        if kept := self.draft.attempt(self.sequencer.arrange(self.draft, contents), below):
+        if kept := self.draft.attempt(self.sequencer.arrange(self.draft, contents), self.draft.cost + allowed - 1e-6):
             self.runs = self._runs()
         return kept
 

@@ -20,8 +20,10 @@ class Prices:
         self._profit = self._weights.get("profit", 0.0)
         self.contribution = self._profit * np.array([row.contribution for row in books.products])
         self.holding = self._profit * np.outer([row.holding_cost for row in books.products], books.spans)
-        self.prices_service = any(name in self._weights for name in SERVICE)
-        self.backlog = self._service(books) if self.prices_service else self._demand_first(books)
+        demand_first = self._demand_first(books)
+        self.backlog = self._service(books) if any(name in self._weights for name in SERVICE) else demand_first
+        self.out_of_bounds = float(((self.backlog + demand_first) * _usual_order(books)[:, None]).sum())
+        self.ignored = [name for name in self._weights if name not in PRICED]
 
     def minute(self, machine: Machine) -> float:
         return self._profit * machine.running_cost + NUDGE

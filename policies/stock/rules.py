@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.stock.books import Amounts, Demand
-from policies.stock.mill import Batch, Mill, Run, Schedule
+from policies.stock.extruder import Batch
+from policies.stock.mill import Mill, Run, Schedule
 
 TINY = 1e-7
 SLACK_SCALE, SETUP_SCALE = 4.0, 1.0  # how far ATCS looks ahead, in mean run times and in mean setup times
@@ -65,6 +66,7 @@ class _Dispatcher:
         self.lengths: dict[Run, float] = {}
         self.stock = self.books.untouched()
         self.supplied = self.books.supplied + self.books.committed.sum(axis=1)
+        self.margins = mill.prices.contribution[:, None] - mill.prices.holding[:, ::-1].cumsum(axis=1)[:, ::-1]
         self.families = [stretch.before for stretch in mill.stretches]
         self.left = [slot.minutes for slot in mill.slots]
         self.cycles_left = dict(mill.cycles_left)
@@ -83,64 +85,97 @@ class _Dispatcher:
         return Schedule(tuple(map(tuple, self.layout)), self.lengths, self.shipped)
 
     def _start_run(self, slot: int, now: float) -> bool:
-        needs = list(self._needs(slot, now))
-        if not needs:
-            return False
-        usual = Usual(fmean(need.minutes for need in needs) or 1.0, fmean(need.setup for need in needs) or 1.0)
-        needs.sort(key=lambda need: self.rule.rank(need, usual))
-        return any(self._run(slot, leader, needs) for leader in needs)
+        """Demand comes first. Width and time that it leaves go to surplus, where that pays."""
+        needs, surplus = list(self._needs(slot, now)), self._surplus(slot)
+        if needs:
+            usual = Usual(fmean(need.minutes for need in needs) or 1.0, fmean(need.setup for need in needs) or 1.0)
+            needs.sort(key=lambda need: self.rule.rank(need, usual))
+        ranked, period = [*(need.product for need in needs), *surplus], self.mill.periods[slot]
+        for need in needs:
+            until = max(need.demand.period, period) + self.rule.reach if self.rule.reach else -math.inf
+            wanted = max(
+                [need.demand.total, *(it.total for it in self.books.orders[need.product] if it.period <= until)]
+            )
+            if run := self._make_up(slot, need.product, wanted - self.supplied[need.product], ranked):
+                return self._book(slot, *run)
+        for product in surplus:
+            if (run := self._make_up(slot, product, math.inf, ranked)) and self._pays(slot, *run):
+                return self._book(slot, *run)
+        return False
 
     def _needs(self, slot: int, now: float) -> Iterator[Need]:
-        extruder, family = self.mill.extruders[slot], self.families[self.mill.stretch_of[slot]]
-        for product, rate in extruder.rates.items():
-            demand = next((it for it in self.books.orders[product] if it.total > self.supplied[product] + TINY), None)
-            changeover, price = extruder.changeover(family, self.mill.families[product])
-            if demand and price < math.inf and self._can_end_with(slot, product):
+        for product, rate in self.mill.extruders[slot].rates.items():
+            if (demand := self._uncovered(product)) and self._may_run(slot, product):
                 minutes = (demand.total - self.supplied[product]) / rate
                 slack = self.books.ends[max(demand.period, 0)] - now - minutes
-                yield Need(product, demand, minutes, slack, changeover + extruder.overhead((product,))[0])
+                yield Need(product, demand, minutes, slack, self._setup(slot, (product,))[0])
 
-    def _can_end_with(self, slot: int, product: int) -> bool:
-        """Any run may turn out to be the last before the machine's other work."""
+    def _surplus(self, slot: int) -> list[int]:
+        """Products whose demand is all covered and that would still earn, the best for their width first."""
+        extruder, margins = self.mill.extruders[slot], self.margins[:, self.mill.periods[slot]]
+        free = [it for it in extruder.rates if margins[it] > 0 and not self._uncovered(it) and self._may_run(slot, it)]
+        return sorted(free, key=lambda it: -margins[it] * extruder.rates[it] / extruder.widths[it])
+
+    def _uncovered(self, product: int) -> Demand | None:
+        return next((it for it in self.books.orders[product] if it.total > self.supplied[product] + TINY), None)
+
+    def _may_run(self, slot: int, product: int) -> bool:
+        """No changeover is forbidden, even if this turns out to be the last run before the machine's other work."""
         after = self.mill.stretches[self.mill.stretch_of[slot]].after
-        return self.mill.extruders[slot].changeover(self.mill.families[product], after)[1] < math.inf
+        way_out = self.mill.extruders[slot].changeover(self.mill.families[product], after)
+        return self._setup(slot, (product,))[1] + way_out[1] < math.inf
 
-    def _run(self, slot: int, leader: Need, needs: list[Need]) -> bool:
-        extruder, period, machine = self.mill.extruders[slot], self.mill.periods[slot], self.mill.slots[slot].machine
-        least, most = extruder.bounds((leader.product,), self.mill.slots[slot].minutes)
-        most = min(most, min(self.left[slot], self.cycles_left[machine]) - leader.setup)
-        most = min(most, self._storable(leader.product, period) / extruder.rates[leader.product])
-        until = max(leader.demand.period, period) + self.rule.reach
-        wanted = max(it.total for it in self.books.orders[leader.product] if it.period <= until)
-        if not self.rule.reach:
-            wanted = leader.demand.total
-        length = min(max((wanted - self.supplied[leader.product]) / extruder.rates[leader.product], least), most)
-        if length < least:
-            return False
+    def _setup(self, slot: int, batch: Batch) -> tuple[float, float]:
+        """The minutes and the price of getting ready for the batch."""
+        extruder = self.mill.extruders[slot]
+        changeover = extruder.changeover(self.families[self.mill.stretch_of[slot]], self.mill.families[batch[0]])
+        return changeover[0] + extruder.overhead(batch)[0], changeover[1] + extruder.overhead(batch)[1]
 
-        members: list[int] = []
-        for need in (leader, *needs):
-            made = extruder.rates[need.product] * length
-            fits = need.product not in members and extruder.fits([*members, need.product])
-            if fits and made <= self._storable(need.product, period) + TINY:
-                members.append(need.product)
-                self.stock[need.product, period:] += made
-                self.supplied[need.product] += made
-        batch, taken = tuple(sorted(members)), length
+    def _make_up(self, slot: int, leader: int, quantity: float, ranked: list[int]) -> tuple[Batch, float] | None:
+        """A run for this much of the leader, as far as time and room allow, with all that fits beside it."""
+        extruder, period, place = self.mill.extruders[slot], self.mill.periods[slot], self.mill.slots[slot]
+        least, most = extruder.bounds((leader,), place.minutes)
+        most = min(most, min(self.left[slot], self.cycles_left[place.machine]) - self._setup(slot, (leader,))[0])
+        if most < least or (most := min(most, self._storable(leader, period) / extruder.rates[leader])) < least:
+            return None
+        length = min(max(quantity / extruder.rates[leader], least), most)
+        members, made = [leader], self._left_over(leader, period, extruder.rates[leader] * length)
+        for product in ranked:
+            fits = product not in members and extruder.fits([*members, product])
+            if fits and extruder.rates[product] * length <= self._storable(product, period, made) + TINY:
+                members.append(product)
+                made += self._left_over(product, period, extruder.rates[product] * length)
+        return tuple(sorted(members)), length
+
+    def _pays(self, slot: int, batch: Batch, length: float) -> bool:
+        extruder = self.mill.extruders[slot]
+        earned = sum(self.margins[it, self.mill.periods[slot]] * extruder.rates[it] for it in batch)
+        return length * (earned - extruder.minute_price) > self._setup(slot, batch)[1]
+
+    def _book(self, slot: int, batch: Batch, length: float) -> bool:
+        taken = length
         if batch not in self.layout[slot]:  # otherwise its earlier run of the day just goes on for longer
+            taken += self._setup(slot, batch)[0]
             self.layout[slot].append(batch)
-            self.families[self.mill.stretch_of[slot]] = self.mill.families[leader.product]
-            taken += leader.setup
+            self.families[self.mill.stretch_of[slot]] = self.mill.families[batch[0]]
+        for product in batch:
+            made = self.mill.extruders[slot].rates[product] * length
+            self.stock[product, self.mill.periods[slot] :] += made
+            self.supplied[product] += made
         self.lengths[slot, batch] = self.lengths.get((slot, batch), 0.0) + length
         self.left[slot] -= taken
-        self.cycles_left[machine] -= taken
+        self.cycles_left[self.mill.slots[slot].machine] -= taken
         return True
 
-    def _storable(self, product: int, period: int) -> float:
-        """How much more can be made today without breaking a stock limit on any day."""
+    def _storable(self, product: int, period: int, beside: Amounts | float = 0.0) -> float:
+        """How much more can be made today without breaking a stock limit on any day, with `beside` more of others."""
         own, held = self.stock[product, period:], self.stock[:, period:].clip(0).sum(axis=0)
-        shared = (self.books.total_limit - held).clip(0) + (-own).clip(0)
+        shared = (self.books.total_limit - held - beside).clip(0) + (-own).clip(0)
         return float(np.minimum(self.books.limit[product] - own, shared).min())
+
+    def _left_over(self, product: int, period: int, quantity: float) -> Amounts:
+        """What this quantity would add to each period's stock."""
+        return (self.stock[product, period:] + quantity).clip(0, quantity)
 
     def _ship(self, period: int) -> None:
         """Outlets get what no demand will ever need, the dearest to hold first."""

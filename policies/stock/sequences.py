@@ -5,7 +5,8 @@ from collections.abc import Collection, Mapping
 from itertools import pairwise, permutations
 
 from policies.stock.draft import Draft, Edit
-from policies.stock.mill import Batch, Extruder, Mill
+from policies.stock.extruder import Batch, Extruder
+from policies.stock.mill import Mill
 
 MOST_ENUMERATED = 5  # families in a slot
 
