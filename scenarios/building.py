@@ -54,7 +54,7 @@ def build(sheets: Mapping[str, Sheet], file: str) -> tuple[Scenario | None, list
     if not _can_be_checked(sheets):
         return None, problems
 
-    tables = {name: _rows(name, records.get(name, [])) for name in ROW_TYPES}
+    tables: dict[str, Any] = {name: _rows(name, records.get(name, [])) for name in ROW_TYPES}
     scenario = Scenario(settings=settings, **tables)
     try:
         scenario = _with_demand(scenario, records.get("demand", []))
@@ -115,7 +115,8 @@ def _settings(sheet: Sheet | None, conventions: Conventions) -> tuple[rows.Setti
         problems.append(Problem(str(error), origins["start"], "start"))
     values, bad_cells = _setting_values(sheet, clock, conventions)
     kept = {field.name: values[field.name] for field in fields(rows.Settings) if field.name in values}
-    return rows.Settings(**kept | {"timezone": zone}, origin=sheet.origin()), problems + bad_cells
+    kept["timezone"] = zone
+    return rows.Settings(**kept, origin=sheet.origin()), problems + bad_cells
 
 
 def _zone(name: str) -> str:
@@ -152,7 +153,8 @@ def _can_be_checked(sheets: Mapping[str, Sheet]) -> bool:
 
 
 def _rows(name: str, records: list[Record]) -> tuple[Any, ...]:
-    columns, made = TABLES[name].by_name, []
+    columns = TABLES[name].by_name
+    made: list[Any] = []
     for record in records:
         values = record.values
         if record.problems:

@@ -132,10 +132,12 @@ def _table_called(name: str) -> Table | None:
 
 
 def _sort_out(file: str, parts: list[Part]) -> Source:
-    source, names = Source(file), {}
+    source = Source(file)
+    names: dict[str, str] = {}
     for part in parts:
         if (table := _table_called(part.name)) is None:
-            source.others += [part] * (part.name != GUIDE)
+            if part.name != GUIDE:
+                source.others.append(part)
             continue
         try:
             sheet = part.read(table)

@@ -1,6 +1,8 @@
 """The workbook that explains itself: a guide, notes on headers, and drop-downs."""
 
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Any
 
@@ -9,7 +11,6 @@ from scenarios.schema import SETTINGS, TABLES
 from scenarios.sources import GUIDE
 from scenarios.tables import kinds
 from scenarios.tables.columns import Column, Table
-from scenarios.tables.dates import date_text
 
 _GUIDE = (
     ("Start here", "Replace the rows of machines, routes and orders with your own. The other sheets may stay empty."),
@@ -24,6 +25,8 @@ _GUIDE = (
     ("", ""),
 )
 _KEPT_AS_TEXT = (kinds.NAME, kinds.NAMES, kinds.TEXT, kinds.DAYS, kinds.TIME_OF_DAY)
+_SHORT_NUMBER = re.compile(r"0|-?(?:[1-9][0-9]{0,9}|(?:0|[1-9][0-9]{0,9})\.[0-9]{0,3}[1-9])")
+_DATE = re.compile(r"2\d{3}-\d\d-\d\d( (?!00:00)\d\d:\d\d)?")  # midnight would come back as a date alone
 _MOST_CHOICES = 5000
 
 
@@ -80,16 +83,11 @@ def _cell(value: Any, column: Column | None) -> Any:
     """A date or a number that Excel can work with, wherever it would read back the same."""
     if isinstance(value, float):
         return value if float(f"{value:.16g}") == value else repr(value)  # XlsxWriter keeps 16 digits
-    if not isinstance(value, str) or (column and not column.kind.dated):
+    if not isinstance(value, str):
         return value
-    for convert in (date.fromisoformat, datetime.fromisoformat, *([] if column else [float])):
-        try:
-            typed = convert(value)
-        except ValueError:
-            continue
-        if isinstance(typed, float):
-            return typed if len(value) < 15 and kinds.text_of(typed) == value else value
-        # Midnight would come back as a date alone, which can mean the day's end.
-        plain = not isinstance(typed, datetime) or (len(value) <= len("2027-01-04 06:00") and value[-5:] != "00:00")
-        return typed if plain and typed.year >= 1970 and date_text(typed) == value else value
+    if column is None and _SHORT_NUMBER.fullmatch(value):
+        return float(value)
+    if (column is None or column.kind.dated) and (found := _DATE.fullmatch(value)):
+        with suppress(ValueError):
+            return (datetime if found[1] else date).fromisoformat(value)
     return value

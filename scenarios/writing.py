@@ -36,7 +36,7 @@ def to_tables(scenario: Scenario) -> Tables:
 
 
 def cells_of(row: Any, table: Table, clock: Clock) -> dict[str, Plain]:
-    defaults = _defaults(type(row))
+    defaults = _defaults(row.__class__)
     values = ((column, getattr(row, column.field)) for column in table.columns if column.field in defaults)
     return {column.name: column.kind.write(value, clock) for column, value in values if value != defaults[column.field]}
 

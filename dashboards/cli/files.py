@@ -34,7 +34,7 @@ def check(
     inspection = scenarios.inspect(scenario)
     plant, problems = inspection.scenario, list(inspection.problems)
     if plant is not None and plan is not None:
-        problems += [problem for problem in _plan_problems(plant, plan) if problem not in inspection.problems]
+        problems = list(dict.fromkeys(problems + _plan_problems(plant, plan)))
     faults = sum(problem.severity != "warning" for problem in problems)
     counts = {} if plant is None else _counts(plant)
     print_problems(problems)
@@ -67,14 +67,14 @@ def new(
     import scenarios
     from scenarios.sources import STARTER, example_path
 
-    _keep_what_is_there(path, force)
+    keep_what_is_there(path, force)
     if size is not None or seed is not None or example == "jobshop":
         from scenarios.generators import generate
 
         tables = generate(example or "jobshop", size, seed or 0)
     else:
         tables = scenarios.read_tables(STARTER if example is None else example_path(example))
-    _write(tables, path, as_json)
+    write_scenario(tables, path, as_json)
     if not as_json:
         say(f"Put your own plant in it, then run: twin check {_for_a_shell(path)}")
 
@@ -83,8 +83,8 @@ def convert(scenario: ScenarioName, path: Target, force: Force = False, as_json:
     """Rewrite a scenario as a workbook, a YAML file or a folder of CSVs, with your own columns and sheets."""
     import scenarios
 
-    _keep_what_is_there(path, force)
-    _write(scenarios.read_tables(scenario), path, as_json)
+    keep_what_is_there(path, force)
+    write_scenario(scenarios.read_tables(scenario), path, as_json)
 
 
 def examples(as_json: Json = False) -> None:
@@ -132,12 +132,12 @@ def _counted(count: int, plural: str) -> str:
     return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"
 
 
-def _keep_what_is_there(path: Path, force: bool) -> None:
+def keep_what_is_there(path: Path, force: bool) -> None:
     if not force and os.path.lexists(path) and not (path.is_dir() and not any(path.iterdir())):
         raise InputError(Problem("This exists already. Choose another name, or add --force.", Origin(str(path))))
 
 
-def _write(tables: dict[str, Any], path: Path, as_json: bool) -> None:
+def write_scenario(tables: dict[str, Any], path: Path, as_json: bool) -> None:
     import scenarios
 
     scenarios.write_tables(tables, path)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from dashboards.cli.files import Force, _keep_what_is_there, _write
+from dashboards.cli.files import Force, keep_what_is_there, write_scenario
 from dashboards.cli.options import Json
 from dashboards.cli.output import print_problems
 
@@ -26,7 +26,7 @@ def import_(
 
     imported = import_tables(layout, source)
     out = out or Path(f"{source.resolve().stem}.yaml")
-    _keep_what_is_there(out, force)
+    keep_what_is_there(out, force)
     scenarios.from_tables(imported.tables)
     print_problems(imported.warnings)
-    _write(imported.tables, out, as_json)
+    write_scenario(imported.tables, out, as_json)

@@ -21,10 +21,6 @@ _QUOTED_FORMULA = re.compile(r'="([^"]*)"')  # how some systems keep the zeros o
 _SAMPLE = 60
 
 
-def read_csv(path: Path, encoding: str | None = None) -> Grid:
-    return csv_grid(limits.read_bytes(path), path, encoding)
-
-
 def csv_grid(content: bytes, path: Path, encoding: str | None = None) -> Grid:
     text, doubt = decode(content, path, encoding)
     if text.count("\n") > 4 * limits.MOST_ROWS:

@@ -63,7 +63,8 @@ def worksheets(content: bytes, path: Path) -> dict[str, Callable[[], Grid]]:
             sheet = book.get_sheet_by_name(name)
             rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
         for reference, shown in _cells_as_shown(markup, padded):
-            _put(rows, *xl_cell_to_rowcol(reference.decode()), shown)
+            row, column = xl_cell_to_rowcol(reference.decode())
+            _put(rows, row, column, shown)
         for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
             if left == right and top < len(rows) and left < len(rows[top]):  # one name for several rows
                 for row in range(top + 1, min(bottom + 1, len(rows))):

@@ -127,6 +127,7 @@ def _write_cell(sheet: Any, row: int, column: int, cell: Any, styles: Mapping[st
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    text = text if text.isascii() else text.encode(errors="replace").decode()  # half a character cannot be stored
     if len(text) > _LONGEST_TEXT:
         place = f"{sheet.name} row {row + 1}"
         raise InputError(

@@ -45,7 +45,8 @@ class Period(NamedTuple):
 
 def dispatch_page(simulation: "Simulation") -> Page:
     """A task that spans shifts is listed in each, with its whole quantity. Each machine prints on its own pages."""
-    shop, rows, breaks = shop_of(simulation.scenario), [], []
+    shop, breaks = shop_of(simulation.scenario), []
+    rows: list[tuple[Any, ...]] = []
     for machine, jobs in sorted(_jobs(simulation, shop).items()):
         breaks.append(len(rows))
         periods = _periods(shop, machine, max(job.end for job in jobs))

@@ -20,7 +20,7 @@ _LARGEST_EXACT = 2**53
 
 def read_number(cell: object, conventions: Conventions) -> int | float:
     if isinstance(cell, Real) and not isinstance(cell, bool):
-        value = float(cell) if abs(cell) < 1e308 else math.inf
+        value = math.inf if isinstance(cell, int) and cell.bit_length() > 1000 else float(cell)
     else:
         value = _choose(str(cell), _readings(str(cell)), conventions)
     if not math.isfinite(value):
