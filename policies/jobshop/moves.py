@@ -177,7 +177,7 @@ def _last_ended_by(graph: Graph, machine: int, time: int) -> int:
 def _offer(
     choice: np.void, score: float, tabu: bool, task: int, machine: int, behind: int, rng: np.random.Generator
 ) -> None:
-    """Keep the lowest score, and any one of equals. Tabu moves all score alike, so one is drawn if nothing else is left."""
+    """Keep the lowest score, and any one of equals. Tabu moves score alike, so one is drawn if all are tabu."""
     value = TABU_SCORE if tabu else score
     if value > choice["score"]:
         return

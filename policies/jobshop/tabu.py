@@ -17,7 +17,7 @@ SETTLE_TENURE = (2, 4)  # a task that has changed machines goes to no third one 
 def tabu_search(
     shop: Shop, genome: Genome, patience: int, thrift: float, bound: int, rng: np.random.Generator, halt: Halt
 ) -> Genome:
-    """Search until `patience` moves bring no shorter plan. Of the shortest plans met, return the one with least work."""
+    """Search until `patience` moves bring no shorter plan. Of the shortest met, return the one with least work."""
     best = Genome(genome.sequence.copy(), genome.machine.copy())
     memory = Memory(np.zeros(TABU_SLOTS, np.int32), np.zeros(shop.duration.shape, np.int32))
     choice = np.zeros(1, CHOICE)

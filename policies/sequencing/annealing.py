@@ -33,7 +33,8 @@ def _anneal(
             break
         share, owed = share * cooling, owed + share
         if owed > 1:
-            temperature, adjustments, owed = temperature * _step(adjustments), adjustments + 1, owed - 1
+            temperature = min(temperature * _step(adjustments), lines.terms[0]["penalty"])
+            adjustments, owed = adjustments + 1, owed - 1
         limit = temperature * rng.standard_exponential() + LEVEL if temperature else lines.terms[0]["penalty"] / 2
         first, second = draw(lines, queues, limit, rng)
         if (second.start, second.stop) < (first.start, first.stop):

@@ -52,6 +52,10 @@ def test_the_price_of_every_exchange_is_the_change_in_cost(seed):
         ends = [queues.slots["end"][line, count] for line, count in enumerate(queues.count) if count]
         return queues.cost.sum() + lines.terms["makespan"][0] * max(ends)
 
+    def may_go(stretch, line):
+        orders = before.slots["order"][stretch.line, stretch.start : stretch.stop]
+        return np.isfinite(lines.duration[line, orders]).all()
+
     before = build_queues(lines, genome)
     stretches = [
         Stretch(line, *span)
@@ -61,10 +65,10 @@ def test_the_price_of_every_exchange_is_the_change_in_cost(seed):
     pairs = [pair for pair in itertools.combinations(stretches, 2) if is_a_change(*pair)]
     assert pairs
     for first, second in pairs:
-        after = build_queues(lines, genome)
-        exchange(lines, after, first, second, genome.sequence.copy())
-        added, eligible = price(lines, before, first, second, np.inf), np.isfinite(lines.duration[after.line, range(7)])
-        if eligible.all():
+        added = price(lines, before, first, second, np.inf)
+        if may_go(first, second.line) and may_go(second, first.line):
+            after = build_queues(lines, genome)
+            exchange(lines, after, first, second, genome.sequence.copy())
             assert added == pytest.approx(cost(after) - cost(before), abs=1e-6)
             assert price(lines, before, first, second, added + 1e-6) == pytest.approx(added)  # no bound cuts it off
         else:

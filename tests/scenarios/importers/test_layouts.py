@@ -23,7 +23,8 @@ WTSDS = (
 ORDER_BOOK = {
     "order.tsv": "Order\tProduct\tQuantity\tDeadline\n007\ta\t6\t2\n1\tb\t4\t4\n2\tc\t1\t9\n",
     "production.tsv": "ProductionLine\tProduct\tProductionRate\n0\ta\t3\n0\tb\t2\n",
-    "transition.tsv": "ProductionLine\tSourceProduct\tDestinationProduct\tTransitionTime\n0\ta\tb\t1\n0\tb\ta\tForbidden\n",
+    "transition.tsv": "ProductionLine\tSourceProduct\tDestinationProduct\tTransitionTime\n"
+    "0\ta\tb\t1\n0\tb\ta\tForbidden\n",
 }
 
 
