@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
     from twin import Comparison, Planned, Simulation
 
-AT_RISK_BELOW = 0.95
 MOST_ORDERS_SHOWN = 12
 MOST_KPIS_COMPARED = 4
 
@@ -74,10 +73,12 @@ def print_orders_at_risk(simulation: Simulation, plan: str = "") -> None:
     orders, moment = simulation.orders, partial(words.moment, simulation.scenario.clock)
     if orders["due"].isna().all():
         return
-    risky = orders[orders["on_time_probability"] < AT_RISK_BELOW].sort_values("on_time_probability", kind="stable")
+    risky = orders[orders["on_time_probability"] < words.AT_RISK_BELOW].sort_values(
+        "on_time_probability", kind="stable"
+    )
     under = f" under {plan}" if plan else ""
     if risky.empty:
-        say(f"No order is at risk{under}: each is on time in at least {AT_RISK_BELOW:.0%} of futures.\n")
+        say(f"No order is at risk{under}: each is on time in at least {words.AT_RISK_BELOW:.0%} of futures.\n")
         return
     rows = [
         (

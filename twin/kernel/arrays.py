@@ -1,8 +1,10 @@
-"""The arrays that compiled code works on. An index of -1 means none; `first` and `last` bound a slice, last excluded."""
+"""The arrays that compiled code works on. Index -1 means none; `first` and `last` bound a slice, last excluded."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from twin.kernel.references import by_reference
 
 Array = Any  # Numba's arrays are not NumPy's; records in them have attributes
 
@@ -57,6 +59,7 @@ OUTPUT = _record("product", "quantity")
 CLOCK = _record("count", "at length")  # the next stop of one stream
 
 
+@by_reference
 class Plant(NamedTuple):
     terms: Array  # one record
     machines: Array
@@ -83,6 +86,7 @@ class Plant(NamedTuple):
     demand: Array  # by day and stocked product: all that is due so far
 
 
+@by_reference
 class Schedule(NamedTuple):
     """Tasks, each after all that it waits for."""
 
@@ -96,6 +100,7 @@ class Schedule(NamedTuple):
     shipments: Array  # by day and stocked product
 
 
+@by_reference
 class Stops(NamedTuple):
     streams: Array
     laws: Array
@@ -105,6 +110,7 @@ class Stops(NamedTuple):
     memory: Array  # the same, then by count: gap and length, NaN until drawn
 
 
+@by_reference
 class Run(NamedTuple):
     """The state of all lanes. The lane is the last index."""
 

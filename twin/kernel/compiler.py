@@ -16,6 +16,7 @@ import platformdirs
 from numba.core import event
 from numba.extending import register_jitable
 
+from twin.kernel import references
 from twin.model import futures, fuzzy
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -37,13 +38,13 @@ def inlined(function: Function) -> Function:
 
 
 def outlined(function: Function) -> Function:
-    """As `inlined`, for a rare path that should stay out of its callers. Give it few arguments."""
+    """As `inlined`, but left to the optimiser: for a rare path, or a long one with several callers."""
     return _helper(function, forceinline=False)
 
 
-def _helper(function: Function, forceinline: bool) -> Function:
-    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": forceinline}
-    return cast(Function, cast(Any, register_jitable)(**options)(function))
+def _helper(function: Function, **options: object) -> Function:
+    decorate = cast(Any, register_jitable)(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)
+    return cast(Function, decorate(function))
 
 
 def _compile(function: Function, **options: bool) -> Function:
@@ -63,13 +64,17 @@ def _cache_folder(package: Path) -> str:
     sources = _compiled_sources(package)
     if any(re.search(rb"from twin\.kernel(?!\.compiler)", source) for source in sources):
         sources += _compiled_sources(Path(__file__).parent)
-        sources += [Path(inspect.getfile(module)).read_bytes() for module in (futures, fuzzy)]
+        sources += [Path(inspect.getfile(module)).read_bytes() for module in (futures, fuzzy, references)]
     return str(_cache_root() / hashlib.sha256(b"".join(sources)).hexdigest()[:16])
 
 
 def _compiled_sources(package: Path) -> list[bytes]:
     sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
-    return [source for source in sources if re.search(rb"(?m)^@(compiled|lean|inlined|outlined)|np\.dtype\(", source)]
+    return [
+        source
+        for source in sources
+        if re.search(rb"(?m)^@(compiled|lean|inlined|outlined|by_reference)|np\.dtype\(", source)
+    ]
 
 
 @functools.cache
@@ -92,7 +97,7 @@ class _Announcer(event.Listener):
         package = started.data["dispatcher"].py_func.__module__.partition(".")[0]
         if package in ("twin", "policies") and not self.announced:
             self.announced = True
-            logging.getLogger("twin").warning("Compiling for this computer. This can take a minute, and is done once.")
+            logging.getLogger("twin").warning("Compiling for this computer. This takes a minute or two, once.")
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -4,7 +4,7 @@ import numpy as np
 
 from twin.kernel.arrays import DONE, EPSILON, NONE, PLANNED, RUNNING, SAMPLED, Array, Plant, Run, Schedule
 from twin.kernel.calendar import advance, next_start, open_time
-from twin.kernel.compiler import inlined, lean
+from twin.kernel.compiler import inlined, lean, outlined
 from twin.kernel.draws import draw, fill
 from twin.kernel.output import book_output, produce
 from twin.kernel.schedule import rule_to_idle
@@ -14,13 +14,17 @@ from twin.kernel.waiting import await_emptying, await_last_piece, await_material
 
 @lean
 def replay(plant: Plant, schedule: Schedule, run: Run) -> None:
-    reset(plant, run)
-    perform_all(plant, schedule, run, 0, schedule.size[0])
-    go_idle(plant, schedule, run)
+    _reset(plant, run)
+    for index in range(schedule.size[0]):
+        _perform(plant, schedule, run, index)
+    for index in range(plant.machines.size):
+        law = plant.rules[rule_to_idle(plant, schedule, index)].time
+        if law != NONE:
+            _change_over(plant, run, index, law, plant.machines[index].idle_key, 1.0)
 
 
-@lean
-def reset(plant: Plant, run: Run) -> None:
+@inlined
+def _reset(plant: Plant, run: Run) -> None:
     for index in range(plant.machines.size):
         machine = plant.machines[index]
         fill(run.free[index], machine.free_from)
@@ -37,26 +41,14 @@ def reset(plant: Plant, run: Run) -> None:
             fill(run.made[day, product], 0.0)
 
 
-@lean
-def perform_all(plant: Plant, schedule: Schedule, run: Run, first: int, last: int) -> None:
-    for index in range(first, last):
-        perform(plant, schedule, run, index)
-
-
-@lean
-def go_idle(plant: Plant, schedule: Schedule, run: Run) -> None:
-    for index in range(plant.machines.size):
-        law = plant.rules[rule_to_idle(plant, schedule, index)].time
-        _change_over(plant, run, index, law, plant.machines[index].idle_key, 1.0)
-
-
 @inlined
-def perform(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
+def _perform(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
     task = schedule.tasks[index]
     operation, free, overlaps = plant.operations[task.operation], run.free[task.machine], True
     if task.status == PLANNED:
         for law in (plant.rules[task.rule].time, plant.machines[task.machine].setup):
-            _change_over(plant, run, task.machine, law, operation.changeover_key, 1 - task.share_done)
+            if law != NONE:
+                _change_over(plant, run, task.machine, law, operation.changeover_key, 1 - task.share_done)
         overlaps = _await_start(plant, schedule, run, index)
     else:
         _recall(plant, schedule, run, index)
@@ -68,15 +60,14 @@ def perform(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
     _copy(free, run.end[index])
 
 
-@inlined
+@outlined
 def _change_over(plant: Plant, run: Run, machine: int, law: int, key: np.uint64, share: float) -> None:
-    if law != NONE:
-        minutes = run.scratch[0]
-        draw(plant.laws[law], plant.tables, run.outlook, run.futures, key, minutes)
-        for lane in range(minutes.size):
-            minutes[lane] *= share
-            run.changeover_time[lane] += minutes[lane]
-        _spend(plant, run, machine, minutes)
+    minutes = run.scratch[0]
+    draw(plant.laws[law], plant.tables, run.outlook, run.futures, key, minutes)
+    for lane in range(minutes.size):
+        minutes[lane] *= share
+        run.changeover_time[lane] += minutes[lane]
+    _spend(plant, run, machine, minutes)
 
 
 @inlined
@@ -159,7 +150,7 @@ def _run_to_end(plant: Plant, run: Run, machine: int, minutes: Array) -> None:
         free[lane] = end
 
 
-@inlined
+@outlined
 def _recall(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
     task = schedule.tasks[index]
     fill(run.start[index], task.start)

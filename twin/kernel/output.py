@@ -2,11 +2,11 @@
 
 from twin.kernel.arrays import EPSILON, RUNNING, Array, Plant, Run, Schedule
 from twin.kernel.calendar import advance, open_time
-from twin.kernel.compiler import inlined
+from twin.kernel.compiler import inlined, outlined
 from twin.kernel.stops import take_stop
 
 
-@inlined
+@outlined
 def produce(plant: Plant, schedule: Schedule, run: Run, task: Array, lane: int, time: float, minutes: float) -> float:
     """Book a run's output stretch by stretch, as a stop decides on which day the rest is made. Returns time lost."""
     index, share = task.machine, 1 - task.share_done if task.status == RUNNING else 1.0
@@ -25,7 +25,7 @@ def produce(plant: Plant, schedule: Schedule, run: Run, task: Array, lane: int, 
         lost += length
 
 
-@inlined
+@outlined
 def book_output(
     plant: Plant, schedule: Schedule, run: Run, task: Array, lane: int, share: float, start: float, end: float
 ) -> None:

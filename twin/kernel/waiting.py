@@ -48,7 +48,7 @@ def await_last_piece(plant: Plant, schedule: Schedule, run: Run, operation: Arra
         await_end(plant, schedule, run, plant.links[need], True, end)
 
 
-@inlined
+@outlined
 def await_end(plant: Plant, schedule: Schedule, run: Run, operation: int, rested: bool, ready: Array) -> None:
     lot = schedule.first_lot[operation]
     while lot != NONE:
@@ -68,7 +68,7 @@ def await_emptying(plant: Plant, schedule: Schedule, run: Run, fill: int, ready:
         await_end(plant, schedule, run, plant.links[feed], False, ready)
 
 
-@inlined
+@outlined
 def await_turn(plant: Plant, schedule: Schedule, run: Run, index: int, ready: Array) -> None:
     """First in, first out: until the batches that leave before this one, for the same line, have started filling."""
     own = plant.operations[schedule.tasks[index].operation]

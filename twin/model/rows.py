@@ -103,7 +103,7 @@ class Bulker(Row):
     capacity: float | None = None
     fed_by: tuple[str, ...] = ()
     feeds: tuple[str, ...] = ()
-    fifo: bool = False  # among its group's batches for one line; set on one bulker, it holds for the group
+    fifo: bool = False  # among the batches bound for one line; set on one bulker, it holds for the group
 
 
 @dataclass(frozen=True, slots=True)

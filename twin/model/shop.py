@@ -2,11 +2,13 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import cached_property
 
 from twin.model.calendar import Calendar, Window
 from twin.model.changeovers import Changeovers
+from twin.model.durations import Duration
 from twin.model.objective import Objective
 from twin.model.operations import Explosion, Mode, Operation
 from twin.model.plan import MachineState, Task
@@ -120,10 +122,18 @@ class Shop:
 
     @cached_property
     def is_fuzzy(self) -> bool:
-        times = [row.time for row in self.scenario.changeovers] + [row.setup_time for row in self.machines.values()]
+        return any(time.kind == "fuzzy" for time in self._durations())
+
+    @cached_property
+    def is_uncertain(self) -> bool:
+        """Whether the floor can differ from the nominal run."""
+        return any(row.stops for row in self.machines.values()) or any(time.varies for time in self._durations())
+
+    def _durations(self) -> Iterator[Duration]:
+        yield from (row.time for row in self.scenario.changeovers if row.time)
+        yield from (row.setup_time for row in self.machines.values())
         for operation in self.operations:
-            times += [time for mode in operation.modes.values() for time in (mode.time, mode.time_per_unit)]
-        return any(time is not None and time.kind == "fuzzy" for time in times)
+            yield from (time for mode in operation.modes.values() for time in (mode.time, mode.time_per_unit))
 
     def _calendar(self, name: str | None, machine: str | None = None, available_from: float = 0.0) -> Calendar:
         def own(periods: tuple[Period, ...]) -> tuple[Window, ...]:

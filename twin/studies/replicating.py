@@ -89,6 +89,11 @@ class Replicator:
         future = Future(self._sampler, futures(seed, replication, 1)[0])
         return self.programme, run(self.programme, future, with_log)
 
+    def stock(self, seed: int, replication: int | None) -> Values:
+        """By day and product, what is left at the day's end; below zero, the backlog."""
+        programme, record = self.live(seed, replication)
+        return 0.0 - _load(Replay(programme), [record]).backlog[:, :, 0]
+
     @cached_property
     def programme(self) -> Programme:
         return Programme(self.shop, self.plan)

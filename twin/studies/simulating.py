@@ -73,6 +73,11 @@ class Simulation:
         """The event log of one replication, or else of the nominal run."""
         return event_frame(self._replicator.live(self.seed, replication, with_log=True)[1])
 
+    def stock(self, replication: int | None = None) -> pd.DataFrame:
+        """By day and product made to stock, what is left at the day's end; below zero, the backlog."""
+        levels = self._replicator.stock(self.seed, replication)
+        return pd.DataFrame(levels, index=pd.Index(self._shop.days, name="day"), columns=list(self._shop.stocked))
+
     def to_dict(self) -> dict[str, Any]:
         orders = [
             {

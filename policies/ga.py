@@ -1,0 +1,61 @@
+"""The memetic algorithm: the rules' plans, bred and improved by the strongest local search that fits the plant."""
+
+from __future__ import annotations
+
+import time
+from typing import TYPE_CHECKING
+
+from policies.finishing import finish, stage
+from twin.model.policy import Proposal, Search
+from twin.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    from policies.general import Decoder
+    from policies.general.encoding import Creature
+
+CREWS_NOTE = "The search does not see the wait for crews. Its best plans and the rules' were compared with crews."
+
+
+def ga(scenario: Scenario, search: Search) -> Proposal:
+    """Genetic algorithm with local search, on the objective at mean times."""
+    return finish(scenario, "ga", search, lambda search: _plan_orders(scenario, search))
+
+
+def applies(scenario: Scenario) -> bool:
+    return True
+
+
+def starting_plans(decoder: Decoder, search: Search) -> tuple[list[Creature], float]:
+    """The rules' plans, and the seconds that they took, compiling aside."""
+    from policies.general.encoding import Creature
+    from policies.general.rules import RULES, follow, warm_up
+
+    warm_up(decoder)
+    began = time.perf_counter()
+    genomes = [follow(decoder, rule) for rule in RULES]
+    if any(operation.split for operation in decoder.operations) and not search.cancel.is_set():
+        genomes += [follow(decoder, "edd", lots) for lots in (1, 2, len(decoder.shop.machines))]
+    return [Creature(genome) for genome in genomes], time.perf_counter() - began
+
+
+def _plan_orders(scenario: Scenario, search: Search) -> list[Proposal]:
+    from policies import jobshop, sequencing
+    from policies.general import Decoder
+    from policies.general.encoding import Nominal
+    from policies.genetic import evolve
+
+    decoder = Decoder(scenario)
+    starts, spent = starting_plans(decoder, search)
+    search = stage(search, 0.0, 1.0, spent)
+    starts.sort(key=lambda start: decoder.cost(start.genome))
+    for specialist in (sequencing, jobshop):
+        if specialist.applies(scenario):
+            plans = [decoder.plan(start.genome) for start in starts]
+            return [specialist.search(scenario, search, plans), Proposal(plans[0])]
+    encoding = Nominal(decoder, starts)
+    evolution = evolve(encoding, encoding.settings, search)
+    best = decoder.plan(evolution.best.genome)
+    if not any(machine.changeover_crew for machine in scenario.machines):
+        return [Proposal(best, convergence=evolution.history)]
+    others = [*(one.genome for one in evolution.population), *starts]
+    return [Proposal(best, (CREWS_NOTE,), evolution.history), *(Proposal(decoder.plan(one.genome)) for one in others)]

@@ -1,0 +1,130 @@
+"""Local search: simulated annealing, which learns its temperature and its favourite moves as it goes."""
+
+import math
+
+import numpy as np
+
+from policies.general.arrays import BREACH, Draft, Genome, Judge, Walk
+from policies.general.judging import FULL, FUZZY, QUICK, breaches, settle
+from policies.general.moves import MOVES, below, chance, make_move
+from policies.general.placing import decode
+from twin.kernel.arrays import NONE, Array
+from twin.kernel.compiler import inlined, lean
+from twin.kernel.draws import fill
+from twin.kernel.kpis import measure
+from twin.kernel.machine import replay
+from twin.kernel.slots import MAKESPAN, SATISFACTION
+
+TIE = 1e-6
+
+
+@lean
+def anneal(draft: Draft, judge: Judge, walk: Walk, moves: int, heat: float, goal: float, halt: Array) -> float:
+    """From `walk.current` to `walk.best`, whose cost is returned. Without moves, this decodes and prices a genome.
+
+    The temperature starts at `heat` times a small loss, and falls to zero. The search ends at a cost below `goal`.
+    """
+    current, best, small_loss = np.inf, np.inf, 0.0
+    for step in range(moves + 1):
+        _copy(walk.current, walk.current.sequence, walk.trial)
+        move = 0
+        if step:
+            if halt[0] or best < goal:
+                break
+            move = _change(draft, walk)
+        limit = current - heat * small_loss * (1 - step / (moves + 1)) * math.log(chance(walk.random))
+        decode(draft, walk.trial)
+        cost = BREACH * breaches(draft)
+        # The kernel is called from here alone: each function in between would take as long to compile again.
+        for stage in range(FULL + 1):
+            run = judge.corners if stage == FUZZY else judge.quick if stage == QUICK else judge.full
+            if cost > limit + BREACH / 1000:
+                cost = np.inf
+            elif run.futures.size and (stage != FUZZY or judge.weights[SATISFACTION]):
+                replay(draft.plant, draft.schedule, run)
+                measure(draft.plant, draft.schedule, run, judge.wanted)
+                cost = settle(draft, judge, run, stage, cost, limit, current)
+        walk.record[move, 0] += 1
+        walk.record[move, 1] += cost < current - TIE
+        if TIE < cost - current < BREACH / 1000:
+            # Settles where a fifth of the losses are smaller.
+            small_loss = small_loss * (0.92 if cost - current < small_loss else 1.02) if small_loss else cost - current
+        if cost <= limit or not step:
+            current = cost
+            _adopt(draft, judge, walk)
+            if cost < best or not step:
+                best = cost
+                _copy(walk.current, walk.current.sequence, walk.best)
+    return best
+
+
+@inlined
+def _change(draft: Draft, walk: Walk) -> int:
+    for place in range(walk.position.size):
+        walk.position[walk.trial.sequence[place]] = place
+    while True:
+        move = _draw_move(walk)
+        if make_move(draft, walk, move):
+            return move
+        walk.record[move, 0] += 0.1
+
+
+@inlined
+def _draw_move(walk: Walk) -> int:
+    """In proportion to how often each has paid, but never none."""
+    chosen, total = 0, 0.0
+    for move in range(MOVES):
+        weight = (walk.record[move, 1] + 1) / (walk.record[move, 0] + 50) + 0.002
+        total += weight
+        chosen = move if chance(walk.random) * total < weight else chosen
+    return chosen
+
+
+@inlined
+def _copy(source: Genome, sequence: Array, target: Genome) -> None:
+    for index in range(sequence.size):
+        target.sequence[index] = sequence[index]
+        target.choice[index], target.lots[index] = source.choice[index], source.lots[index]
+
+
+@inlined
+def _adopt(draft: Draft, judge: Judge, walk: Walk) -> None:
+    """Make the trial the current plan, and note what the moves need to know of it, in one of its futures."""
+    _copy(walk.trial, draft.order, walk.current)
+    for lane in range(judge.quick.futures.size):
+        judge.costs[1, lane] = judge.costs[2, lane]
+    plant, tasks, run, lane = draft.plant, draft.schedule.tasks, judge.full, below(walk, judge.full.futures.size)
+    fill(walk.behind, NONE)
+    broken, late = 0, 0
+    for index in range(draft.schedule.size[0]):
+        task = tasks[index]
+        operation, row = task.operation, plant.operations[task.operation]
+        if row.order == NONE:
+            continue
+        ahead = NONE if task.previous < draft.space.committed else tasks[task.previous].operation
+        walk.mode[operation], walk.ahead[operation] = task.mode, ahead
+        walk.cause[operation] = _cause(draft, run.end, lane, index)
+        if ahead != NONE:
+            walk.behind[ahead] = operation
+        end = run.end[index, lane] + plant.modes[task.mode].min_wait
+        if plant.rules[task.rule].forbidden:
+            walk.worries[broken], broken = operation, broken + 1
+        elif not broken and row.first_feed == row.last_feed:
+            is_last = judge.weights[MAKESPAN] != 0 and end >= run.kpis[MAKESPAN, lane]
+            if is_last or end > plant.orders[row.order].due:
+                walk.worries[late], late = operation, late + 1
+    walk.worries[-1] = broken or late
+
+
+@inlined
+def _cause(draft: Draft, end: Array, lane: int, index: int) -> int:
+    """Of the task before on the machine and the steps before, the operation that ended last."""
+    plant, tasks = draft.plant, draft.schedule.tasks
+    latest, row = tasks[index].previous, plant.operations[tasks[index].operation]
+    for need in range(row.first_need, row.last_need):
+        lot = draft.schedule.first_lot[plant.links[need]]
+        if lot != NONE and (
+            latest == NONE or end[lot, lane] + plant.modes[tasks[lot].mode].min_wait > end[latest, lane]
+        ):
+            latest = lot
+    return NONE if latest < draft.space.committed else tasks[latest].operation

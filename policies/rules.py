@@ -1,0 +1,40 @@
+"""Dispatching rules: a free machine calls for the first waiting operation, which goes where it ends soonest."""
+
+from policies.finishing import finish
+from twin.model.policy import Proposal, Search
+from twin.model.scenario import Scenario
+
+
+def fifo(scenario: Scenario, search: Search) -> Proposal:
+    """First in, first out: orders as they are released, then by name."""
+    return _follow("fifo", scenario, search)
+
+
+def edd(scenario: Scenario, search: Search) -> Proposal:
+    """Earliest due date first."""
+    return _follow("edd", scenario, search)
+
+
+def spt(scenario: Scenario, search: Search) -> Proposal:
+    """Shortest processing time first."""
+    return _follow("spt", scenario, search)
+
+
+def atcs(scenario: Scenario, search: Search) -> Proposal:
+    """Apparent tardiness cost with setups: weighs slack, length and changeover."""
+    return _follow("atcs", scenario, search)
+
+
+def applies(scenario: Scenario) -> bool:
+    return True
+
+
+def _follow(rule: str, scenario: Scenario, search: Search) -> Proposal:
+    def plan_orders(search: Search) -> list[Proposal]:
+        from policies.general import Decoder  # compiled, and listing the policies should not wait for that
+        from policies.general.rules import follow
+
+        decoder = Decoder(scenario)
+        return [Proposal(decoder.plan(follow(decoder, rule)))]
+
+    return finish(scenario, rule, search, plan_orders)
