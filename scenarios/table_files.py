@@ -25,18 +25,14 @@ ZIP_MARK = b"PK\x03\x04"
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
-def open_grids(path: Path, encoding: str | None = None) -> Grids:
+def open_grids(path: Path) -> Grids:
     """A workbook's sheets, or a CSV file as one sheet, each read only when it is asked for."""
     content = read_bytes(path)
     if content.startswith(_OLD_OFFICE_MARK):
         raise refusal(path, "This is an old .xls workbook, or has a password. Save it as .xlsx without a password.")
     if content.startswith(ZIP_MARK) or path.suffix.lower() in WORKBOOK_SUFFIXES:
         return worksheets(content, path)
-    return {path.stem: partial(csv_grid, content, path, encoding)}
-
-
-def read_grids(path: Location, encoding: str | None = None) -> list[Grid]:
-    return [read() for read in open_grids(Path(path), encoding).values()]
+    return {path.stem: partial(csv_grid, content, path)}
 
 
 def read_sheet(path: Location, table: Table, sheet: str | None = None) -> Sheet:
