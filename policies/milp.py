@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from policies.finishing import stage
 from policies.genetic import evolve
 from policies.stock.draft import Draft
 from policies.stock.encoding import SETTINGS, Batches
@@ -17,7 +18,7 @@ from policies.stock.plans import proposal_of
 from policies.stock.rules import RULES, dispatch
 from twin.model.errors import Unsupported
 from twin.model.plan import Plan
-from twin.model.policy import Proposal, Search, ignore_progress
+from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
@@ -53,10 +54,9 @@ def milp(scenario: Scenario, search: Search) -> Proposal:
 
 
 def _first_plan(flows: Flows, search: Search) -> Schedule:
-    """The best rule's plan after a short local search. At a real plant's size, HiGHS alone needs minutes to find one."""
+    """The best rule's plan after a short local search. At a real plant's size, HiGHS is slow to find a first one."""
     encoding = Batches(flows, [dispatch(flows.mill, rule).layout for rule in RULES.values()])
-    seconds = search.seconds and search.seconds * FIRST_PLAN_SHARE
-    brief = replace(search, seconds=seconds, generations=search.generations and 1, progress=ignore_progress)
+    brief = replace(stage(search, 0.0, FIRST_PLAN_SHARE), generations=search.generations and 1)
     return evolve(encoding, replace(SETTINGS, patience=1), brief).best
 
 
@@ -67,8 +67,9 @@ def _obstacle(scenario: Scenario) -> str | None:
     if shop.ordered_operations:
         return f"plans only products made to stock, and {shop.ordered_operations[0].product} is made to order"
     for machine in shop.machines.values():
-        if machine.changeover_crew or machine.min_products:
-            return f"cannot honour the {'min_products' if machine.min_products else 'changeover_crew'} of {machine.machine}"
+        for column in ("changeover_crew", "min_products"):
+            if getattr(machine, column):
+                return f"cannot honour the {column} of {machine.machine}"
     return None
 
 
@@ -84,7 +85,7 @@ def _solve(formulation: Formulation, start: Schedule, search: Search, began: flo
 
     def watch(kind: int, message: str, state: Any, reply: Any, own: object) -> None:
         if search.generations is None and search.seconds:
-            search.progress(min((time.perf_counter() - began) / search.seconds, 1.0))
+            search.progress(min(max((time.perf_counter() - began) / search.seconds, FIRST_PLAN_SHARE), 1.0))
         reply.user_interrupt = search.cancel.is_set()
 
     highs.setCallback(watch, None)
@@ -98,9 +99,5 @@ def _verdict(gap: float, improved: bool) -> str:
     plans = "plans whose runs each stay within a day"
     if gap == 0:
         return f"Gap 0%: proven best among {plans}."
-    advice = (
-        ""
-        if improved
-        else " HiGHS did not better the plan that it was given to start from; allow more time, or use ga."
-    )
+    advice = "" if improved else " HiGHS did not better its starting plan. Allow more time, or use ga."
     return f"Stopped with a gap of {gap:.2%} to the bound on {plans}.{advice}"

@@ -13,7 +13,8 @@ from policies.stock.sequences import Sequencer
 Change = tuple[Sequence[Run], Sequence[Run]]  # runs to take out, runs to put in
 NOTHING: Change = ((), ())
 NEARBY = (0, 0, 0, -1, -1, 1, 1, -2, 2)  # periods
-LOOKS_PER_SOLVE = 30  # most changes are ruled out without solving
+LOOKS_PER_SOLVE = 4  # many changes are ruled out without solving
+SOLVES_PER_CHOICE = 10  # a tiny plant has few changes to try
 HEAT = 0.4  # of a setup's price
 
 
@@ -52,8 +53,9 @@ class LocalSearch:
     def _changes(self, solves: int, halt: Halt) -> Iterator[tuple[Change, float]]:
         """Random changes, each with the share of the solves that is left."""
         moves = (self._add, self._drop, self._remix, self._shift, self._swap, self._merge, self._replace, self._trade)
+        solves = min(solves, SOLVES_PER_CHOICE * sum(len(it.rates) for it in self.mill.extruders))
         last = self.draft.solves + solves
-        for _ in range(LOOKS_PER_SOLVE * solves if self.slots else 0):
+        for _ in range(LOOKS_PER_SOLVE * solves):
             if halt[0] or self.draft.solves >= last:
                 return
             move = self.rng.choices(moves, (3, 1, 3, 2, 2, 2, 3, 1))[0] if self.runs else self._add

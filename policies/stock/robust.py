@@ -52,17 +52,17 @@ class Judge:
 
 
 class HedgedBatches(Encoding[Hedged]):
-    def __init__(self, mill: Mill, starts: Sequence[Layout], judge: Judge) -> None:
+    def __init__(self, mill: Mill, start: Layout, judge: Judge) -> None:
         self._mill, self._judge = mill, judge
-        self._plain = Batches(Flows(mill), starts)
-        self._starts = [self._judged(self._plain.starts()[0], NO_CAUTION)]
-        self._starts.append(self._judged(Batches(Flows(mill, USUAL), starts).starts()[0], USUAL))
+        self._plain = Batches(Flows(mill), ())
+        starts = (self._judged(self._under(caution).solved(start), caution) for caution in (USUAL, NO_CAUTION))
+        self._start = min(starts, key=self.cost)
 
     def starts(self) -> Sequence[Hedged]:
-        return self._starts
+        return [self._start]
 
     def random(self, rng: np.random.Generator) -> Hedged:
-        return self._starts[-1]
+        return self._start
 
     def breed(self, first: Hedged, second: Hedged, rng: np.random.Generator) -> Hedged:
         child = self._under(first.caution).breed(first.schedule, second.schedule, rng)

@@ -1,25 +1,27 @@
 """The two genetic methods for stock, from the rules' plans to the final pick."""
 
 import time
-from dataclasses import replace
 
+from policies.finishing import stage
 from policies.genetic import evolve
 from policies.stock.draft import Draft
 from policies.stock.encoding import SETTINGS, Batches
-from policies.stock.flows import Flows
+from policies.stock.flows import NO_CAUTION, Flows
 from policies.stock.mill import Mill, Schedule
 from policies.stock.plans import plan_of, proposal_of
-from policies.stock.robust import HedgedBatches, Judge
+from policies.stock.robust import USUAL, HedgedBatches, Judge
 from policies.stock.rules import RULES, dispatch
 from twin.model.policy import Proposal, Search
 from twin.studies.replicating import Replicator
+
+QUICK_SHARE = 0.5
 
 
 def ga(mill: Mill, search: Search) -> Proposal:
     began = time.perf_counter()
     rules = [dispatch(mill, rule) for rule in RULES.values()]
     encoding = Batches(Flows(mill), [it.layout for it in rules])
-    evolution = evolve(encoding, SETTINGS, time_left(search, began))
+    evolution = evolve(encoding, SETTINGS, stage(search, 0.0, 1.0, time.perf_counter() - began))
     draft = Draft(encoding.flows, evolution.best.layout)
     draft.drop_idle_runs()
 
@@ -32,22 +34,21 @@ def ga(mill: Mill, search: Search) -> Proposal:
 
 
 def robust_ga(mill: Mill, search: Search) -> Proposal:
+    """A quick search at fixed prices for caution comes first, as judging in the twin is slow."""
     if not _is_uncertain(mill):
         return ga(mill, search)
-    began, judge = time.perf_counter(), Judge(mill, search)
+    judge = Judge(mill, search)
     rules = [dispatch(mill, rule) for rule in RULES.values()]
-    encoding = HedgedBatches(mill, [it.layout for it in rules], judge)
-    evolution = evolve(encoding, SETTINGS, time_left(search, began))
+    encodings = [Batches(Flows(mill, caution), [it.layout for it in rules]) for caution in (USUAL, NO_CAUTION)]
+    quick = min(encodings, key=lambda encoding: judge.risk(encoding.starts()[0]))
+    first = evolve(quick, SETTINGS, stage(search, 0.0, QUICK_SHARE))
+    evolution = evolve(HedgedBatches(mill, first.best.layout, judge), SETTINGS, stage(search, QUICK_SHARE, 1.0))
+
     finalists = [it.genome.schedule for it in evolution.population]
-    finalists.append(Draft(Flows(mill), evolution.best.schedule.layout).schedule())
-    return proposal_of(mill, min([*finalists, *rules], key=judge.fresh_risk), evolution.history)
-
-
-def time_left(search: Search, began: float) -> Search:
-    """Getting ready counts against the limit, for up to half of it, as it may include compiling the kernel."""
-    if not search.seconds:
-        return search
-    return replace(search, seconds=max(search.seconds - (time.perf_counter() - began), search.seconds / 2))
+    finalists += [first.best, Draft(Flows(mill), evolution.best.schedule.layout).schedule()]
+    seconds, generations, _ = first.history[-1]
+    history = [(it.seconds + seconds, it.generation + generations, it.cost) for it in evolution.history]
+    return proposal_of(mill, min([*finalists, *rules], key=judge.fresh_risk), history)
 
 
 def _is_uncertain(mill: Mill) -> bool:

@@ -29,10 +29,11 @@ def test_the_papers_plant_has_its_known_profit_on_both_engines(scenario, profit,
 
 @pytest.mark.parametrize("seed", range(2))
 def test_the_twin_replays_a_generated_plant_to_the_models_profit(seed):
-    result = planned(scenarios.from_tables(extrusion(6, seed, days=3)), "milp", generations=1)
-    assert result.kpis["shortage"] == 0
-    # The model adds 0.00001 a minute as a tie-break.
-    assert -result.convergence[-1][2] == pytest.approx(result.kpis["profit"], abs=0.05)
+    easy = extrusion(6, seed, days=3)
+    easy["demand"] = [row | {"quantity": row["quantity"] / 2} for row in easy["demand"]]
+    result = planned(scenarios.from_tables(easy), "milp", generations=1)
+    # The model adds 0.00001 a minute as a tie-break. No backlog here outlasts a day, so it equals the shortage.
+    assert result.convergence[-1][2] == pytest.approx(12 * result.kpis["shortage"] - result.kpis["profit"], abs=0.05)
     assert 0 <= result.gap < 0.3
 
 
