@@ -61,19 +61,26 @@ def _stock(shop: Shop, plan: Plan, runs: list[Work]) -> Iterator[Finding]:
     stock = {name: row.stock for name, row in shop.stocked.items()}  # a backlog is negative
     limits = {name: row.stock_limit for name, row in shop.stocked.items()} | {"": shop.settings.stock_limit}
     blamed: dict[str, Task] = {}
+    untouched = dict(stock)  # as if the plan made and sent nothing
     for day in shop.days:
         for name in stock:
             stock[name] += made[day].get(name, 0.0) - wanted[day].get(name, 0.0)
+            untouched[name] -= wanted[day].get(name, 0.0)
             stock[name] -= min(sent[day].get(name, 0.0), max(stock[name], 0.0))
         for name, task in sources[day].items():
             blamed[name] = blamed[""] = task
-        for name, left in (stock | {"": sum(max(left, 0.0) for left in stock.values())}).items():
-            if name in blamed and _over(left, limits.get(name), slack[day]):
+        anyway = _with_total(untouched)
+        for name, left in _with_total(stock).items():
+            if name in blamed and _over(left, limits.get(name), slack[day]) and _over(left, anyway[name], slack[day]):
                 message = (
                     f"The stock of {name or 'all products'} reaches {amount(left)} on {day}, and its stock_limit is"
                 )
                 remedy = "Make less or later, or ship more."
                 yield Finding(blamed[name], "quantity", f"{message} {amount(limits.pop(name) or 0)}. {remedy}", "limit")
+
+
+def _with_total(stock: dict[str, float]) -> dict[str, float]:
+    return stock | {"": sum(max(left, 0.0) for left in stock.values())}
 
 
 def _taken(shop: Shop, plan: Plan) -> tuple[Daily, Daily]:
