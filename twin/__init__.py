@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from twin.studies.planning import Planned, plan
     from twin.studies.registry import policy_names, register_policy
     from twin.studies.simulating import Simulation, simulate
+    from twin.studies.tradeoffs import Front, pareto
 
 # These import Numba and pandas, so each is loaded when it is first used.
 _STUDIES = {
@@ -24,12 +25,14 @@ _STUDIES = {
     "planning": ("Planned", "plan"),
     "registry": ("policy_names", "register_policy"),
     "simulating": ("Simulation", "simulate"),
+    "tradeoffs": ("Front", "pareto"),
 }
 
 __all__ = [
     "Backtest",
     "Cancelled",
     "Comparison",
+    "Front",
     "InputError",
     "Plan",
     "Planned",
@@ -45,6 +48,7 @@ __all__ = [
     "backtest",
     "check",
     "compare",
+    "pareto",
     "plan",
     "policy_names",
     "register_policy",

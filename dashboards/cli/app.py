@@ -6,7 +6,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from dashboards.cli import calibrating, files, importing, planning
+from dashboards.cli import calibrating, files, importing, planning, serving, tradeoffs
 from dashboards.cli.output import print_json, print_problems
 from twin.model.errors import Cancelled, InputError, Problem
 
@@ -51,6 +51,7 @@ PLAN, ASK, FILES, SHARE = "Plan", "Ask", "Files", "Dashboard"
 app.command("plan", rich_help_panel=PLAN)(planning.plan)
 app.command("simulate", rich_help_panel=PLAN)(planning.simulate)
 app.command("compare", rich_help_panel=PLAN)(planning.compare)
+app.command("pareto", rich_help_panel=PLAN)(tradeoffs.pareto)
 app.command("policies", rich_help_panel=PLAN)(planning.policies)
 app.command("new", rich_help_panel=FILES)(files.new)
 app.command("check", rich_help_panel=FILES)(files.check)
@@ -58,3 +59,6 @@ app.command("convert", rich_help_panel=FILES)(files.convert)
 app.command("import", rich_help_panel=FILES)(importing.import_)
 app.command("calibrate", rich_help_panel=FILES)(calibrating.calibrate)
 app.command("examples", rich_help_panel=FILES)(files.examples)
+app.command("demo", rich_help_panel=SHARE)(serving.demo)
+app.command("serve", rich_help_panel=SHARE)(serving.serve)
+app.command("report", rich_help_panel=SHARE)(serving.report)
