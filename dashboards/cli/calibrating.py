@@ -212,4 +212,6 @@ def _print_backtest(tested: "Backtest") -> None:
     say()
     headers = ("Orders", "Forecast", "Count", "Mean error", "Median error", "Bias", "In the 80% interval", "Its width")
     print_table(f"Completion dates forecast from {tested.cutoff}", headers, rows, text_columns=2)
+    mean, low, high = map(length, tested.advantage)
+    say(f"The naive forecast's mean error less the twin's: {mean} (95% interval {low} to {high}).")
     print_notes(tested.notes)

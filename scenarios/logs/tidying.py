@@ -14,7 +14,8 @@ NO_DURATION = "It has no duration. It counts for the route only."
 
 def tidy(reports: Sequence[Report], *, numbered: bool) -> tuple[list[Report], list[SetAside]]:
     """If `numbered`, the log has no steps: each machine that an order moves to is its next."""
-    set_aside, first_rows = [], {}
+    set_aside = []
+    first_rows: dict[Report, Report] = {}
     for report in reports:
         original = first_rows.setdefault(replace(report, row=0), report)
         if original is not report:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from scenarios.logs.building import times_of
 from twin.analysis.calibration.distributions import rounded
 from twin.analysis.calibration.plant import FittedPlant
+from twin.analysis.calibration.processing import Processing
 from twin.analysis.calibration.records import Log
 from twin.analysis.calibration.stops import ENOUGH_FOR_A_PAIR
 from twin.analysis.calibration.visits import Visit
@@ -45,7 +46,9 @@ class Update:
         return replace(self._old, machines=machines, routes=(*routes, *fresh.values()), changeovers=self._changeovers())
 
     def plan(self, scenario: Scenario) -> Plan | None:
-        """The plan as run, if the log holds all the work of the scenario's own orders."""
+        """The plan as run, if the log holds all the work of the scenario's own orders, and none is for stock."""
+        if shop_of(scenario).stocked:
+            return None
         products = {order.order: order.product for order in scenario.orders}
         shift = scenario.clock.minutes(self._plant.log.clock.moment(0))
         shared = {
@@ -71,7 +74,7 @@ class Update:
             run(Programme(shop_of(scenario), plan), Nominal())  # bulkers that the log leaves open may jam
         except InputError:
             return None
-        return plan
+        return plan if tasks else None
 
     def notes(self) -> Iterator[str]:
         known = {(route.product, route.step, route.machine) for route in self._old.routes}
@@ -102,7 +105,7 @@ class Update:
             fitted = self._plant.processing.get(visit.product, visit.step, visit.machine)
             if key not in best or fitted.noise.samples > best[key][0]:
                 old = routes.get(visit.machine) or replace(next(iter(routes.values())), machine=visit.machine)
-                time, per_unit = times_of(fitted.shared_like(*_means(old), visit.quantity))
+                time, per_unit = times_of(_with_spread(fitted, old).shared_like(*_means(old), visit.quantity))
                 best[key] = fitted.noise.samples, replace(old, time=time, time_per_unit=per_unit or _none(old))
         return {key: route for key, (_, route) in best.items()}
 
@@ -149,6 +152,14 @@ def with_products(log: Log, scenario: Scenario) -> Log:
     return replace(log, reports=tuple(reports))
 
 
+def _with_spread(fitted: Processing, old: Route) -> Processing:
+    """One or two times can move a mean, but do not show that a time never varies."""
+    varying = next((time for time in (old.time, old.time_per_unit) if time and time.varies), None)
+    if varying is None or fitted.noise.duration.varies or fitted.noise.samples > 2:
+        return fitted
+    return replace(fitted, noise=replace(fitted.noise, duration=varying.scaled(1 / varying.mean)))
+
+
 def _means(route: Route) -> tuple[float, float]:
     per_unit = route.time_per_unit.mean if route.time_per_unit else 1.0 if route.time is None else 0.0
     return (route.time or ZERO).mean, per_unit
@@ -156,4 +167,4 @@ def _means(route: Route) -> tuple[float, float]:
 
 def _none(route: Route) -> Duration | None:
     """An empty time per unit would be worked out from speeds again, on top of the fitted time."""
-    return ZERO if route.rolling_speed or route.time is None else None
+    return ZERO if route.rolling_speed or not (route.time or route.time_per_unit) else None

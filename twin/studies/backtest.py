@@ -13,7 +13,7 @@ from twin.analysis.calibration.briefing import Habits, Outstanding, outstanding,
 from twin.analysis.calibration.outlook import Outlook
 from twin.analysis.calibration.plant import FittedPlant
 from twin.analysis.calibration.records import Log
-from twin.analysis.calibration.scoring import FEWEST_ORDERS, naive_forecast, quantiles, scores_of
+from twin.analysis.calibration.scoring import FEWEST_ORDERS, advantage, naive_forecast, quantiles, scores_of
 from twin.model import futures
 from twin.model.errors import InputError
 from twin.model.programme import Programme
@@ -38,6 +38,7 @@ class Backtest:
     seed: int
     orders: pd.DataFrame
     scores: pd.DataFrame
+    advantage: tuple[float, float, float]  # naive less twin mean absolute error, and its 95% interval
     notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
@@ -46,6 +47,7 @@ class Backtest:
             "replications": self.replications,
             "seed": self.seed,
             "scores": json.loads(self.scores.to_json(orient="records")),
+            "advantage": {"mean": self.advantage[0], "ci95": list(self.advantage[1:])},
             "orders": json.loads(self.orders.to_json(orient="records")),
             "notes": list(self.notes),
         }
@@ -87,7 +89,8 @@ def backtest(
         f"{sum(finished)} of {len(orders)} later orders reached their closing step within the log and are scored. "
         "Slow orders are thereby left out, so both forecasts assume that the order ends within the log.",
     )
-    return Backtest(cutoff, replications, seed, table, scores_of(table[table["finished"]]), notes)
+    scored = table[table["finished"]]
+    return Backtest(cutoff, replications, seed, table, scores_of(scored), advantage(scored), notes)
 
 
 def _forecast(

@@ -36,14 +36,15 @@ class Habits:
             for key in (job.product, None):
                 self._routes[key].append({stage.step for stage in job.stages})
         self._places = {step: fmean(shares) for step, shares in places.items()}
+        self._closing = {product: self._closing_step(product) for product in self._routes}
 
     def in_order(self, steps: Iterable[str]) -> list[str]:
         return sorted(steps, key=lambda step: (int(step) if step.isdecimal() else self._places.get(step, 0.5), step))
 
-    def closing_step(self, product: str) -> str | None:
+    def _closing_step(self, product: str | None) -> str | None:
         """The highest numbered step, or the latest of those that at least half of the orders take."""
-        routes = self._routes.get(product, [])
-        if routes and all(step.isdecimal() for route in routes for step in route):
+        routes = self._routes[product]
+        if product is not None and all(step.isdecimal() for route in routes for step in route):
             return self.in_order(set().union(*routes))[-1]
         routes = routes if len(routes) >= ENOUGH else self._routes[None]
         counts = Counter(step for route in routes for step in route)
@@ -52,7 +53,7 @@ class Habits:
 
     def is_finished(self, reports: Sequence[Report]) -> bool:
         """Whether an order's rows show its closing step, with at least half of the pieces if they count any."""
-        step = self.closing_step(reports[0].product)
+        step = self._closing.get(reports[0].product, self._closing[None])
         closing = [report for report in reports if report.step == step]
         counts = [report.completed for report in closing if report.completed is not None]
         return sum(counts) >= order_quantity(reports) / 2 if counts else bool(closing) or step is None

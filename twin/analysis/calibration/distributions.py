@@ -43,7 +43,7 @@ def fit(values: Sequence[float] | Sample, resolution: float = 2 * SECOND) -> Fit
         return Fit(Duration.fixed(float(sample.mean())), len(sample))
     if sample[0] <= 0 or len(sample) < 3:
         return Fit(observed(sample), len(sample))
-    duration, law = min(_candidates(sample), key=lambda candidate: _bic(*candidate, sample))
+    duration, law = min(_candidates(sample), key=lambda candidate: _bic(candidate[0], candidate[1], sample))
     test = stats.ks_1samp(sample, law.cdf, method="asymp")
     if test.pvalue < REJECTED_BELOW:
         return Fit(observed(sample), len(sample))

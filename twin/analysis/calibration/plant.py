@@ -10,7 +10,7 @@ from twin.analysis.calibration.records import Log, Report
 from twin.analysis.calibration.stops import fit_setups, fit_stops
 from twin.analysis.calibration.visits import Stopwatch, Visit, jobs_of
 from twin.analysis.calibration.waits import Waits
-from twin.model.calendar import Calendar
+from twin.model.calendar import Calendar, Window
 from twin.model.durations import ZERO
 from twin.model.rows import Machine
 
@@ -59,7 +59,7 @@ class FittedPlant:
 
 
 def _stations(machine: str, visits: list[Visit]) -> list[str]:
-    spans = defaultdict(list)
+    spans: dict[str, list[Window]] = defaultdict(list)
     for visit in visits:
         spans[visit.order] += [(row.start, row.end) for row in visit.reports if row.measured and row.kind == "run"]
     return [machine, *(f"{machine} #{number}" for number in range(2, count_stations(spans.values()) + 1))]

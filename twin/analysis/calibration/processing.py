@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import optimize
@@ -93,13 +94,13 @@ class _Pool:
     def __init__(self, key: Key, visits: Sequence[Visit]) -> None:
         self._name = ", ".join(f"step {part}" if part == key[1] else part for part in key if part) or "the whole log"
         minutes, quantities = np.array([(visit.minutes, visit.quantity) for visit in visits], dtype=float).T
-        self._fixed, self._per_unit = fit_line(quantities, minutes)
+        members: dict[Key, list[int]] = defaultdict(list)
+        for index, visit in enumerate(visits):
+            members[_key(visit)].append(index)
+        self._fixed, self._per_unit = fit_line(quantities, minutes, list(members.values()))
         self._saw_quantities = bool(np.ptp(quantities) > 0)
         expected = self._fixed + self._per_unit * quantities
         self._ratios, self._resolution = minutes / expected, 2 * SECOND / float(expected.min())
-        members = defaultdict(list)
-        for index, visit in enumerate(visits):
-            members[_key(visit)].append(index)
         self._members = {member: self._ratios[indices] for member, indices in members.items()}
         self._levels = {member: minutes[own].sum() / expected[own].sum() for member, own in members.items()}
         self.has_repeats = len(visits) - len(members) >= FEWEST_REPEATS
@@ -115,47 +116,65 @@ class _Pool:
         noise = replace(noise, samples=0 if own is None else len(own), pool=self._name, pooled=len(self._ratios))
         return Processing(self._fixed * level, self._per_unit * level, noise, self._saw_quantities)
 
+    @cached_property
     def _residuals(self) -> Sample:
         """Logarithms about each member's own mean, widened for the degree of freedom that the mean took."""
         repeated = [np.log(ratios) for ratios in self._members.values() if len(ratios) > 1]
         return np.concatenate([(logs - logs.mean()) * math.sqrt(len(logs) / (len(logs) - 1)) for logs in repeated])
 
-    def _trust(self, samples: int) -> float:
-        """Empirical Bayes: the weight of a member's own mean, high where members differ more than they scatter."""
-        within = float(np.mean(self._residuals() ** 2))
+    @cached_property
+    def _variances(self) -> tuple[float, float]:
+        """Of logarithms: within members, and between their true means."""
+        within = float(np.mean(self._residuals**2))
         means, sizes = np.array([(np.log(ratios).mean(), len(ratios)) for ratios in self._members.values()]).T
         between = max(float(means.var(ddof=1) - within * np.mean(1 / sizes)), 0.0) if len(means) > 1 else 0.0
+        return within, between
+
+    def _trust(self, samples: int) -> float:
+        """Empirical Bayes: the weight of a member's own mean, high where members differ more than they scatter."""
+        within, between = self._variances
         return between / (between + within / samples) if between else 0.0
 
     def _noise(self, *, within: bool) -> Fit:
         if within not in self._noises:
-            ratios = np.exp(self._residuals()) if within else self._ratios
+            ratios = np.exp(self._residuals) if within else self._ratios
             self._noises[within] = fit(ratios / ratios.mean(), self._resolution)
         return self._noises[within]
 
 
-def fit_line(quantities: Sample, minutes: Sample) -> tuple[float, float]:
-    """A time per task, per unit, or both: whichever has the lowest BIC, with errors in proportion to the time."""
-    lines = [(float(minutes.mean()), 0.0)]
-    if np.ptp(quantities) > 0:
-        lines.append((0.0, float(np.mean(minutes / quantities))))
-    if np.ptp(quantities) > 0 and len(minutes) > 2:
-        design = np.column_stack([np.ones_like(quantities), quantities])
-        expected = np.full_like(minutes, minutes.mean())
-        for _ in range(12):
-            line = optimize.nnls(design / expected[:, None], minutes / expected)[0]
-            expected = (expected + design @ line) / 2
-        line *= np.mean(minutes / (design @ line))
-        lines.append((float(line[0]), float(line[1])))
+def fit_line(quantities: Sample, minutes: Sample, members: Sequence[Sequence[int]] = ()) -> tuple[float, float]:
+    """A time per task, per unit, or both: whichever has the lowest BIC, with errors in proportion to the time.
 
-    def bic(line: tuple[float, float]) -> float:
-        ratios = minutes / (line[0] + line[1] * quantities)
+    Each of `members`, a list of positions, may have its own pace, if enough of them saw several quantities.
+    """
+    if sum(len(set(quantities[list(own)])) - 1 for own in members) < FEWEST_REPEATS:
+        members = [range(len(minutes))]
+    labels = np.zeros(len(minutes), dtype=int)
+    for label, own in enumerate(members):
+        labels[list(own)] = label
+
+    def paces(expected: Sample) -> Sample:
+        return (np.bincount(labels, minutes / expected) / np.bincount(labels))[labels]
+
+    def bic(line: Sample) -> float:
+        ratios = minutes / (design @ line) / paces(design @ line)
         deviance = max(float(np.mean(ratios - 1 - np.log(ratios))), (SECOND / float(minutes.min())) ** 2 / 4)
-        return len(minutes) * math.log(deviance) + np.count_nonzero(line) * math.log(len(minutes))
+        freedom = len(minutes) - len(members) + 1
+        return freedom * math.log(deviance) + np.count_nonzero(line) * math.log(freedom)
 
-    fixed, per_unit = min(lines, key=bic)
-    scale = float(minutes.sum() / (fixed + per_unit * quantities).sum())  # so that the machine keeps its real load
-    return fixed * scale, per_unit * scale
+    design = np.column_stack([np.ones_like(quantities), quantities])
+    lines = [np.array([1.0, 0.0])]
+    if np.ptp(quantities) > 0:
+        lines.append(np.array([0.0, 1.0]))
+    if np.ptp(quantities) > 0 and len(minutes) > 2:
+        expected = np.full_like(minutes, minutes.mean())
+        for _ in range(30):
+            line = optimize.nnls(design / expected[:, None], minutes / paces(expected) / expected)[0]
+            expected = (expected + design @ line) / 2
+        lines.append(line)
+    best = min(lines, key=bic)
+    fixed, per_unit = best * minutes.sum() / (design @ best).sum()  # so that the machine keeps its real load
+    return float(fixed), float(per_unit)
 
 
 def _agree(visits: Sequence[Visit]) -> bool:

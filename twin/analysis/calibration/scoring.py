@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from twin.analysis.calibration.briefing import Habits, Outstanding, work_by_job
 from twin.analysis.calibration.distributions import Sample
@@ -41,6 +42,13 @@ def scores_of(orders: pd.DataFrame) -> pd.DataFrame:
         for group, rows in groups.items()
         for name in ("twin", "naive")
     )
+
+
+def advantage(orders: pd.DataFrame) -> tuple[float, float, float]:
+    """How much smaller the twin's error is on average, and a 95% interval that takes orders as independent."""
+    gains = (orders["naive_p50"] - orders["actual"]).abs() - (orders["twin_p50"] - orders["actual"]).abs()
+    margin = float(stats.t.ppf(0.975, len(gains) - 1) * gains.sem())
+    return float(gains.mean()), float(gains.mean()) - margin, float(gains.mean()) + margin
 
 
 def _score(orders: pd.DataFrame, name: str) -> dict[str, float]:

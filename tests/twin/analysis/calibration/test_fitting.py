@@ -62,3 +62,16 @@ def test_a_thin_sample_stands_where_products_differ():
 def test_long_waits_are_made_up_for():
     # Waits of 0 and 60 are equally common, but a log of 100 shows only 40% of the long ones.
     assert uncensored([0] * 100 + [60] * 40, 100).mean() == pytest.approx(30)
+
+
+def test_machines_of_different_speeds_do_not_hide_a_time_per_unit():
+    # The fast machine gets the large lots, so that all take about an hour.
+    lots = {"Slow": (1.0, (50, 55, 60, 65, 70)), "Fast": (0.25, (200, 220, 240, 260, 280))}
+    seen = [
+        Visit("", "A", "1", machine, minutes=pace * lot * (1 + 0.01 * (-1) ** lot), quantity=lot + 0.0)
+        for machine, (pace, sizes) in lots.items()
+        for lot in sizes
+    ]
+    seen[5].minutes *= 1.01
+    for machine, (pace, _) in lots.items():
+        assert ProcessingTimes(seen).get("A", "1", machine).of(1000).mean == pytest.approx(1000 * pace, rel=0.1)
