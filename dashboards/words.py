@@ -1,11 +1,39 @@
 """Numbers as a planner reads them."""
 
 import math
+from collections.abc import Sequence
 
 from twin.model.clock import Clock
 from twin.model.objective import KPIS, Kpi, Objective
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
+
+AT_RISK_BELOW = 0.95  # an order's chance of being on time
+_POLICIES = {
+    "fifo": "First come, first served",
+    "edd": "Earliest due date",
+    "spt": "Shortest task first",
+    "atcs": "Due dates and changeovers",
+    "ga": "Genetic search",
+    "robust-ga": "Robust search",
+    "priority-ga": "Priority search",
+    "cycle-ga": "Cycle search",
+    "fuzzy-ga": "Fuzzy search",
+    "network-flow": "Network flow",
+    "milp": "Linear programme",
+    "cpsat": "Constraint solver",
+}
+
+
+def policy(name: str) -> str:
+    """In plain words, for those who do not type its name."""
+    return _POLICIES.get(name, name)
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    """`A, B and C`."""
+    shown = [*names[: most - 1], f"{len(names) - most + 1} more"] if len(names) > most else names
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
 def duration(minutes: float) -> str:
@@ -102,3 +130,10 @@ def relevant_kpis(scenario: Scenario) -> list[str]:
         "moves": scenario.state.previous is not None,
     }
     return list(dict.fromkeys([*shop.objective.signed, *(name for name, holds in applies.items() if holds)]))
+
+
+def leading_kpis(scenario: Scenario, most: int) -> list[str]:
+    """The few by which plans are set side by side."""
+    names = relevant_kpis(scenario)
+    general = (name for name in ("on_time_share", "makespan") if name in names)
+    return list(dict.fromkeys([*names[:2], *general, *names]))[:most]

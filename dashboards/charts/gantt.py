@@ -1,0 +1,171 @@
+"""An event log as a Gantt chart."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from dashboards import words
+from dashboards.charts import style
+from dashboards.findings.loads import machines_in_order
+from twin.model.clock import Clock
+from twin.model.shop import Shop
+from twin.simulation.record import CHANGEOVER, CLOSED, REPAIR, RUNNING, SAMPLE, WAITING_FOR_CREW
+
+MOST_LABELS = 700  # text in bars is what makes a large chart slow
+MOST_TASKS = 6000  # in one chart; a larger plan is shown a period at a time
+_PATTERNS = {CHANGEOVER: "", REPAIR: "x", SAMPLE: "/", WAITING_FOR_CREW: "."}
+_PLAIN_STOPS = {CHANGEOVER: style.INK}  # where amber already means risk
+Period = tuple[float, float]
+
+
+def periods(events: pd.DataFrame) -> list[Period]:
+    """Equal stretches that each hold a drawable number of tasks, on average."""
+    end = float(events["end"].max()) if len(events) else 1.0
+    count = (
+        1
+        + len(events[events["state"] == RUNNING].drop_duplicates(["machine", "order", "product", "step"])) // MOST_TASKS
+    )
+    return [(end * part / count, end * (part + 1) / count) for part in range(count)]
+
+
+def gantt(
+    shop: Shop,
+    events: pd.DataFrame,
+    *,
+    risks: Mapping[str, float] | None = None,
+    planned: pd.DataFrame | None = None,
+    period: Period | None = None,
+    bulkers: bool = True,
+) -> go.Figure:
+    """Coloured by product, or by `risks`: each order's chance of being on time. `planned` is drawn as thin bars."""
+    period = period or periods(events)[0]
+    stores = [row.bulker for row in shop.scenario.bulkers] if bulkers else []
+    machines = machines_in_order(shop)
+    lanes = _Lanes(shop.clock, machines, stores, period)
+    chart = style.rows_figure([*machines, *stores], _row_height(len(machines) + len(stores)), legend=True)
+    shown = lanes.placed(events)
+    closed = shown[shown["state"] == CLOSED]
+    chart.add_bar(**lanes.bars(closed), width=1, name="Closed", marker=_fill(style.STATES[CLOSED]), hoverinfo="skip")
+    _add_work(chart, lanes, shown, _by_risk(risks) if risks is not None else _by_product(shop, events))
+    for state, pattern in _PATTERNS.items():
+        if len(stops := shown[shown["state"] == state]):
+            colour = _PLAIN_STOPS.get(state) if risks is not None else None
+            marker = _fill(colour or style.STATES[state]) | {"pattern": _pattern(pattern)}
+            chart.add_bar(
+                **lanes.bars(stops), **lanes.tips(stops), width=0.44, name=style.state_label(state), marker=marker
+            )
+    if planned is not None:
+        before = lanes.placed(planned[planned["state"] == RUNNING])
+        marker = {"color": style.INK, "line": {"color": "white", "width": 0.5}}
+        chart.add_bar(
+            **lanes.bars(before), **lanes.tips(before), width=0.09, offset=0.37, name="As planned", marker=marker
+        )
+    if stores:
+        chart.add_hline(len(machines) - 0.5, line={"color": style.FAINT, "width": 1})
+    edges = [style.wall(shop.clock, minutes) for minutes in period]
+    style.with_dates(chart).update_xaxes(range=edges, fixedrange=False, showgrid=True)
+    return chart.update_layout(barmode="overlay", dragmode="zoom", uniformtext={"minsize": 9, "mode": "hide"})
+
+
+def _row_height(rows: int) -> int:
+    return 52 if rows <= 6 else 30 if rows <= 20 else 22 if rows <= 40 else 15
+
+
+class _Lanes:
+    def __init__(self, clock: Clock, machines: list[str], bulkers: list[str], period: Period) -> None:
+        self._clock, self._period = clock, period
+        self._machines = {name: lane for lane, name in enumerate(machines)}
+        self._bulkers = {name: lane for lane, name in enumerate(bulkers, len(machines))}
+
+    def placed(self, events: pd.DataFrame) -> pd.DataFrame:
+        inside = events[(events["end"] > self._period[0]) & (events["start"] < self._period[1])]
+        lane = (
+            inside["machine"].map(self._machines).where(inside["machine"].notna(), inside["bulker"].map(self._bulkers))
+        )
+        return inside.assign(lane=lane)[lane.notna()]
+
+    def bars(self, events: pd.DataFrame) -> dict[str, Any]:
+        spans = list(zip(events["start"], events["end"], strict=True))
+        return {
+            "orientation": "h",
+            "y": events["lane"].tolist(),
+            "base": [style.wall(self._clock, start) for start, _ in spans],
+            "x": [self._milliseconds(*span) for span in spans],
+        }
+
+    def tips(self, events: pd.DataFrame) -> dict[str, Any]:
+        orders = [order if isinstance(order, str) else "" for order in events["order"]]
+        return style.hover(map(self._tip, events.itertuples())) | {"customdata": orders}
+
+    def _milliseconds(self, start: float, end: float) -> float:
+        """By the wall clock, so that both ends are right across a clock change."""
+        since, until = (self._clock.moment(minutes).replace(tzinfo=None) for minutes in (start, end))
+        return 1000 * (until - since).total_seconds() if until > since else 60_000 * (end - start)
+
+    def _tip(self, event: Any) -> str:
+        span = f"{words.moment(self._clock, event.start)} to {words.moment(self._clock, event.end)}"
+        place = event.machine if isinstance(event.machine, str) else event.bulker
+        doing = f"{style.state_label(event.state)}, {place}: {words.duration(event.end - event.start)}"
+        if not isinstance(event.order, str):
+            return style.tip(doing, span)
+        return style.tip(
+            event.order, event.product, f"Step {event.step:g}, quantity {words.number(event.quantity)}", doing, span
+        )
+
+
+Colouring = Callable[[pd.DataFrame], tuple[pd.Series, Mapping[str, str]]]  # each event's group, and their colours
+
+
+def _by_risk(risks: Mapping[str, float]) -> Colouring:
+    return lambda work: (work["order"].map(lambda order: style.risk_of(risks.get(order, 1.0))), style.RISKS)
+
+
+def _by_product(shop: Shop, events: pd.DataFrame) -> Colouring:
+    """By family where there are more products than colours that can be told apart."""
+    groups = {name: name for name in events["product"].dropna().unique()}
+    if len(groups) > len(style.PRODUCTS):
+        for name in groups:
+            product = shop.products.get(name) or shop.products.get(name.partition(" + ")[0])
+            groups[name] = (product and product.family) or name
+    names = sorted(set(groups.values()))
+    if len(names) > 2 * len(style.PRODUCTS):
+        groups = {name: str(names.index(group) % len(style.PRODUCTS)) for name, group in groups.items()}
+        return lambda work: ("_" + work["product"].map(groups), {f"_{n}": c for n, c in enumerate(style.PRODUCTS)})
+    colours = {name: style.PRODUCTS[index % len(style.PRODUCTS)] for index, name in enumerate(names)}
+    return lambda work: (work["product"].map(groups), colours)
+
+
+def _add_work(chart: go.Figure, lanes: _Lanes, shown: pd.DataFrame, colouring: Colouring) -> None:
+    work = shown[(shown["state"] == RUNNING) | shown["machine"].isna()]
+    if work.empty:
+        return
+    groups, colours = colouring(work)
+    for group, colour in colours.items():
+        own = work[groups == group]
+        tasks, held = own[own["machine"].notna()], own[own["machine"].isna()]
+        common = {"name": style.text(group, 24), "legendgroup": group}
+        labels = {}
+        if len(work) <= MOST_LABELS:
+            labels = {"text": list(map(style.text, tasks["order"])), "textposition": "inside", "textangle": 0}
+            labels |= {"insidetextanchor": "middle", "textfont": {"size": 10}}
+        marker = {"color": colour, "line": {"color": "white", "width": 0.6 if len(work) <= 3 * MOST_LABELS else 0}}
+        named = not group.startswith("_")
+        chart.add_bar(
+            **lanes.bars(tasks), **lanes.tips(tasks), **labels, **common, width=0.68, marker=marker, showlegend=named
+        )
+        if len(held):
+            marker |= {
+                "opacity": [0.45 if state == "resting" else 0.85 for state in held["state"]],
+                "line": {"width": 0},
+            }
+            chart.add_bar(**lanes.bars(held), **lanes.tips(held), **common, width=0.44, marker=marker, showlegend=False)
+
+
+def _fill(colour: str) -> dict[str, Any]:
+    return {"color": colour, "line": {"width": 0}}
+
+
+def _pattern(shape: str) -> dict[str, Any]:
+    return {"shape": shape, "fillmode": "overlay", "fgcolor": "white", "size": 5, "solidity": 0.3}

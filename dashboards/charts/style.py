@@ -1,0 +1,132 @@
+"""One look for every figure. The colours are from Okabe and Ito's and Paul Tol's colour-blind-safe sets."""
+
+import html
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from dashboards import words
+from twin.model.clock import Clock
+from twin.model.scenario import Scenario
+
+INK, MUTED, GRID, FAINT = "#17232f", "#5c6b7a", "#e6eaef", "#a9b6c4"
+BLUE, SKY, GREEN, AMBER, RED, PURPLE = "#1668a8", "#8fc3e6", "#00876a", "#e69f00", "#c8480a", "#aa4499"
+SERIES = (BLUE, AMBER, GREEN, PURPLE, SKY, RED, "#332288", "#999933")
+# Products keep clear of amber and red, which mean changeover and repair.
+PRODUCTS = (
+    "#4477aa",
+    "#44aa99",
+    "#88ccee",
+    "#332288",
+    "#b9b56a",
+    "#aa4499",
+    "#117733",
+    "#c3aee0",
+    "#882255",
+    "#7d8fa3",
+)
+STATES = {
+    "running": BLUE,
+    "changeover": AMBER,
+    "repair": RED,
+    "sample": PURPLE,
+    "waiting for crew": "#882255",
+    "blocked": "#332288",
+    "starved": SKY,
+    "idle": "#dfe5eb",
+    "closed": "#eef1f4",
+    "filling": BLUE,
+    "resting": SKY,
+    "draining": "#44aa99",
+}
+STATE_WORDS = {"starved": "Waiting for material", "blocked": "Waiting for a bulker", "sample": "Sample order"}
+RISKS = {"On time": BLUE, "At risk": AMBER, "Likely late": RED}
+FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
+CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,  # order books are confidential
+    "responsive": True,
+    "displayModeBar": False,
+    "showTips": False,
+}
+_AXIS = {"gridcolor": GRID, "zeroline": False, "automargin": True, "title": {"font": {"size": 12}, "standoff": 8}}
+_DATE_TICKS = [
+    {"dtickrange": [None, 86_399_999], "value": "%H:%M\n%a %-d %b"},
+    {"dtickrange": [86_399_999, None], "value": "%a %-d %b"},
+]
+
+
+def figure(height: int, legend: bool = False) -> go.Figure:
+    return go.Figure(
+        layout={
+            "template": "none",
+            "height": height,
+            "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+            "font": {"family": FONT, "size": 12, "color": MUTED},
+            "paper_bgcolor": "white",
+            "plot_bgcolor": "white",
+            "xaxis": _AXIS | {"fixedrange": True},
+            "yaxis": _AXIS | {"fixedrange": True, "ticklabelstandoff": 6},
+            "showlegend": legend,
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+            "hovermode": "closest",
+            "hoverlabel": {"bgcolor": INK, "bordercolor": INK, "align": "left", "font": {"color": "white"}},
+        }
+    )
+
+
+def rows_figure(labels: Sequence[str], row_height: int = 30, legend: bool = False) -> go.Figure:
+    """A row for each label, at y = 0, 1, 2 from the top."""
+    chart = figure(len(labels) * row_height + (100 if legend else 60), legend)
+    return chart.update_yaxes(
+        tickvals=list(range(len(labels))),
+        ticktext=[text(label, 28) for label in labels],
+        range=[len(labels) - 0.5, -0.5],
+        showgrid=False,
+        tickfont={"color": INK},
+    )
+
+
+def text(value: object, longest: int = 80) -> str:
+    """Plotly reads tags in any label, so users' text is escaped."""
+    whole = str(value)
+    return html.escape(whole if len(whole) <= longest else f"{whole[: longest - 1]}…", quote=False)
+
+
+def tip(title: object, *lines: object) -> str:
+    return "<br>".join([f"<b>{text(title)}</b>", *(text(line) for line in lines if line)])
+
+
+def hover(tips: Iterable[str]) -> dict[str, Any]:
+    return {"hovertext": list(tips), "hoverinfo": "text"}
+
+
+def state_label(state: str) -> str:
+    return STATE_WORDS.get(state, state.capitalize())
+
+
+def risk_of(chance: float) -> str:
+    return "On time" if chance >= words.AT_RISK_BELOW else "At risk" if chance >= 0.5 else "Likely late"
+
+
+def wall(clock: Clock, minutes: float) -> str:
+    """What the plant's clock shows. As text, because Plotly would read a number in the browser's time zone."""
+    return f"{clock.moment(minutes):%Y-%m-%d %H:%M:%S}"
+
+
+def with_dates(chart: go.Figure) -> go.Figure:
+    return chart.update_xaxes(type="date", tickformatstops=_DATE_TICKS, tickangle=0)
+
+
+def kpi_scale(scenario: Scenario, name: str, largest: float) -> tuple[float, str]:
+    """What to multiply a KPI by for an axis, and the axis's title."""
+    kpi = words.kpi_of(scenario, name)
+    factor, unit = {
+        "minutes": (1 / 60, "hours") if largest >= 120 else (1.0, "minutes"),
+        "share": (100.0, "%"),
+        "money": (1.0, scenario.settings.currency),
+        "tonnes": (1.0, "tonnes"),
+    }.get(kpi.unit, (1.0, ""))
+    label = "Score" if name == "objective" else kpi.label
+    return factor, text(f"{label} ({unit})" if unit else label)

@@ -1,0 +1,51 @@
+"""Where the time of machines and bulkers went, from an event log."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from twin.model.shop import Shop
+from twin.simulation.record import CLOSED, MACHINE_STATES, RUNNING
+
+
+def machines_in_order(shop: Shop) -> list[str]:
+    """As the planner listed them, which is usually the way that material flows."""
+    return [row.machine for row in shop.scenario.machines]
+
+
+def time_by_state(shop: Shop, events: pd.DataFrame) -> pd.DataFrame:
+    """Minutes, by machine and state."""
+    return _minutes(events, "machine", machines_in_order(shop), MACHINE_STATES)
+
+
+def open_shares(shop: Shop, events: pd.DataFrame) -> pd.DataFrame:
+    """Each state's share of the time in which the machine was open."""
+    minutes = time_by_state(shop, events).drop(columns=CLOSED)
+    return minutes.div(minutes.sum(axis=1), axis=0).fillna(0.0)
+
+
+def bulker_shares(shop: Shop, events: pd.DataFrame, states: Sequence[str]) -> pd.DataFrame:
+    bulkers = [row.bulker for row in shop.scenario.bulkers]
+    return _minutes(events[events["machine"].isna()], "bulker", bulkers, states) / max(events["end"].max(), 1e-9)
+
+
+def running_by_shift(shop: Shop, events: pd.DataFrame) -> pd.DataFrame:
+    """Minutes of running, by machine and the shift's name."""
+    running, rows = events[events["state"] == RUNNING], {}
+    for machine, own in running.groupby("machine"):
+        starts, ends = own["start"].to_numpy(), own["end"].to_numpy()
+        row = rows[machine] = dict[str, float]()
+        for opens, closes, name in shop.calendars[str(machine)].shifts(ends.max()):
+            shared = np.minimum(ends, closes) - np.maximum(starts, opens)
+            row[name] = row.get(name, 0.0) + float(shared.clip(min=0).sum())
+    return pd.DataFrame.from_dict(rows, orient="index").reindex(machines_in_order(shop)).fillna(0.0)
+
+
+def at_moment(events: pd.DataFrame, minute: float) -> pd.DataFrame:
+    return events[(events["start"] <= minute) & (minute < events["end"])]
+
+
+def _minutes(events: pd.DataFrame, by: str, names: Sequence[str], states: Sequence[str]) -> pd.DataFrame:
+    minutes = (events["end"] - events["start"]).groupby([events[by], events["state"]]).sum()
+    return minutes.unstack().reindex(index=list(names), columns=list(states)).astype(float).fillna(0.0)

@@ -1,0 +1,94 @@
+"""A recorded comparison. Tables are fetched when first needed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from dashboards import words
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+
+FUTURES = {"planned": "As planned", "typical": "Typical future", "bad": "Bad future"}
+USUAL_RULES = ("edd", "fifo")  # what a plant without a plan of its own most likely follows
+
+
+class Difference(NamedTuple):
+    """Future by future, with its 95% interval. `better` is None if it could be chance."""
+
+    mean: float
+    low: float
+    high: float
+    better: bool | None
+
+
+class PlanFindings:
+    def __init__(self, findings: Findings, index: int) -> None:
+        self.scenario, self.shop, self.index = findings.scenario, findings.shop, index
+        self.summary: Mapping[str, Any] = findings.result["policies"][index]
+        self.name: str = self.summary["policy"]
+        self.label = self.name if self.summary["own"] else words.policy(self.name)
+        self._table = findings.table
+
+    def table(self, name: str) -> pd.DataFrame:
+        return self._table(f"{self.index}/{name}")
+
+    def events(self, future: str) -> pd.DataFrame:
+        return self.table(f"events/{future}")
+
+    def mean(self, kpi: str) -> float:
+        return self.summary["kpis"][kpi]["mean"]
+
+    def shown(self, kpi: str, statistic: str = "mean") -> str:
+        return words.kpi_value(self.scenario, kpi, self.summary["kpis"][kpi][statistic])
+
+    @property
+    def orders(self) -> pd.DataFrame:
+        return self.table("orders")
+
+    @cached_property
+    def at_risk(self) -> pd.DataFrame:
+        """Worst first."""
+        risky = self.orders[self.orders["on_time_probability"] < words.AT_RISK_BELOW]
+        return risky.sort_values("on_time_probability", kind="stable")
+
+    @property
+    def has_due_dates(self) -> bool:
+        return bool(self.orders["due"].notna().any())
+
+
+class Findings:
+    """`result` is the JSON of `twin compare`, and a little more. `plans` are by name, best first."""
+
+    def __init__(self, scenario: Scenario, result: Mapping[str, Any], table: Callable[[str], pd.DataFrame]) -> None:
+        self.scenario, self.shop, self.result, self.table = scenario, shop_of(scenario), result, cache(table)
+        plans = [PlanFindings(self, index) for index in range(len(result["policies"]))]
+        plans.sort(key=lambda plan: (plan.name != result["verdict"]["best"], plan.mean("objective")))
+        self.plans = {plan.name: plan for plan in plans}
+        self.best = plans[0]
+
+    def plan(self, name: str | None) -> PlanFindings:
+        return self.plans.get(name or "", self.best)
+
+    @cached_property
+    def current(self) -> PlanFindings | None:
+        """What the best plan is measured against: the planner's own, else a usual rule, else the runner-up."""
+        others = [plan for plan in self.plans.values() if plan is not self.best]
+        own = sorted((plan for plan in others if plan.summary["own"]), key=lambda plan: plan.index)
+        usual = [plan for name in USUAL_RULES for plan in others if plan.name == name]
+        return next(iter(own or usual or others), None)
+
+    def difference(self, plan: PlanFindings, against: PlanFindings, kpi: str) -> Difference:
+        if row := self._differences.get((plan.name, against.name, kpi)):
+            mean, (low, high) = row["mean"], row["ci95"]
+        else:
+            row = self._differences[against.name, plan.name, kpi]
+            mean, low, high = -row["mean"], -row["ci95"][1], -row["ci95"][0]
+        return Difference(mean, low, high, row["better"] and row["better"] == plan.name)
+
+    @cached_property
+    def _differences(self) -> dict[tuple[str, str, str], Mapping[str, Any]]:
+        return {(row["policy"], row["against"], row["kpi"]): row for row in self.result["differences"]}

@@ -1,0 +1,59 @@
+"""From a comparison to JSON and tables."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dashboards.store import Outcome
+from dashboards.store.codecs import encode_plan
+from twin.analysis.paired import ROUNDING
+from twin.model.shop import shop_of
+from twin.studies.comparing import Comparison, Entry
+
+MOST_SAMPLES = 5000  # kept for drawing distributions; every figure in words comes from all of them
+BAD_FUTURE = 0.95
+
+
+def record(
+    comparison: Comparison, own: Collection[str] = (), progress: Callable[[str, float], None] | None = None
+) -> Outcome:
+    """`own` names the planner's own plans, the first of which is the current one."""
+    result, tables, files = comparison.to_dict(), {}, {}
+    for index, (entry, summary) in enumerate(zip(comparison.entries, result["policies"], strict=True)):
+        if progress:
+            progress("Drawing the schedules", index / len(comparison.entries))
+        del summary["orders"]
+        futures = _futures(entry.simulation.samples)
+        summary |= _standing(comparison, entry) | {"futures": futures, "own": entry.name in own}
+        tables |= {f"{index}/{name}": frame for name, frame in _tables(entry, futures).items()}
+        files[f"{index}/plan"] = encode_plan(entry.planned.plan)
+    return Outcome(result, tables, files)
+
+
+def _futures(samples: pd.DataFrame) -> dict[str, int | None]:
+    """The replications to show: the middle one by score, and one that only 1 in 20 is worse than."""
+    ranked = np.lexsort((samples["makespan"], samples["tardiness"], samples["objective"]))
+    return {
+        "planned": None,
+        "typical": int(ranked[len(ranked) // 2]),
+        "bad": int(ranked[int(len(ranked) * BAD_FUTURE)]),
+    }
+
+
+def _standing(comparison: Comparison, entry: Entry) -> dict[str, Any]:
+    best, own = comparison.best.simulation.samples["objective"], entry.simulation.samples["objective"]
+    return {"beaten_by_best": float(np.mean(best < own - ROUNDING)), "convergence": entry.planned.convergence}
+
+
+def _tables(entry: Entry, futures: dict[str, int | None]) -> dict[str, pd.DataFrame]:
+    simulation, shop = entry.simulation, shop_of(entry.simulation.scenario)
+    tables = {"orders": simulation.orders, "samples": simulation.samples.head(MOST_SAMPLES), "tasks": simulation.tasks}
+    for future, replication in futures.items():
+        tables[f"events/{future}"] = simulation.events(replication)
+        if shop.stocked:
+            tables[f"stock/{future}"] = simulation.stock(replication)
+    if shop.is_fuzzy:
+        tables["fuzzy"] = simulation.fuzzy_completions
+    return tables

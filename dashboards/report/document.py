@@ -1,0 +1,61 @@
+"""What the report says, and the page around it."""
+
+from datetime import datetime
+from html import escape
+from importlib.metadata import version
+from importlib.resources import files
+from string import Template
+
+from dash import html
+from plotly.offline import get_plotlyjs
+
+from dashboards import words
+from dashboards.charts import plans
+from dashboards.charts.gantt import gantt, periods
+from dashboards.findings import Findings
+from dashboards.report.markup import markup
+from dashboards.views import comparison, overview, parts, resources
+from dashboards.views.parts import Node
+
+MOST_ORDERS = 15
+
+
+def report_html(findings: Findings, made: datetime) -> str:
+    name = findings.scenario.settings.name or "Production plan"
+    return Template(files(__package__).joinpath("page.html").read_text("utf-8")).substitute(
+        title=escape(f"{name}: plan report"),
+        look=files("dashboards.views").joinpath("look.css").read_text("utf-8"),
+        body=markup([_heading(findings, name, made), parts.stack(*_sections(findings))]),
+        plotly=get_plotlyjs(),
+    )
+
+
+def _heading(findings: Findings, name: str, made: datetime) -> Node:
+    start = words.moment(findings.scenario.clock, 0)
+    line = f"Plan report from {start}. Made on {made.day} {made:%B %Y} by Plant Twin {version('plant-twin')}."
+    return html.Header([html.H1(name), html.P(line, className="note")], className="masthead")
+
+
+def _sections(findings: Findings) -> list[Node]:
+    best, kpi = findings.best, words.relevant_kpis(findings.scenario)[0]
+    events = best.events("planned")
+    part = " Only its first part is drawn." if len(periods(events)) > 1 else ""
+    method = (
+        f"Each plan was lived through {words.count(findings.result['replications'], 'time')} in a model of the plant, "
+        "with its shifts, changeovers, varying times and breakdowns. One such run is a future, and every plan met the "
+        "same ones. The figures are as good as the times and failure rates that the model was given."
+    )
+    return [
+        overview.recommendation(findings),
+        overview.kpi_cards(findings),
+        overview.orders_at_risk(best, MOST_ORDERS),
+        overview.bottleneck(best),
+        comparison.standings(findings),
+        parts.chart_card(
+            "Range of outcomes", plans.distributions(findings, kpi), "A narrow shape is a dependable plan."
+        ),
+        parts.chart_card("The recommended plan", gantt(best.shop, events), f"At average times.{part}"),
+        resources.machine_time(best, "typical"),
+        *resources.plant_charts(best, "typical"),
+        parts.card("How to read this", html.P(method), parts.notes(filter(None, [findings.scenario.settings.note]))),
+    ]

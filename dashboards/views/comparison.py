@@ -1,0 +1,85 @@
+"""Plans side by side, in figures and charts."""
+
+from dash import html
+
+from dashboards import words
+from dashboards.charts import plans as charts
+from dashboards.findings import Findings, PlanFindings
+from dashboards.views import parts
+from dashboards.views.parts import Node
+
+KPI_COLUMNS = 4
+
+
+def standings(findings: Findings, aside: Node = None) -> Node:
+    scenario, result = findings.scenario, findings.result
+    kpis = words.leading_kpis(scenario, KPI_COLUMNS)
+    rows = [
+        (_name(plan), *(plan.shown(kpi) for kpi in kpis), _score(plan), _behind(findings, plan))
+        for plan in findings.plans.values()
+    ]
+    headers = ("Plan", *(words.kpi_of(scenario, kpi).label for kpi in kpis), "Score", "Behind the best")
+    failures = [f"{words.policy(row['policy'])}: {row['reason']}" for row in result["failures"]]
+    remarks = [f"Score = {words.objective(findings.shop.objective)}. Lower is better; ± is a 95% interval."]
+    remarks += [f"{plan.label}: {note}" for plan in findings.plans.values() for note in plan.summary["notes"]]
+    return parts.card(
+        "How the plans compare",
+        parts.table(headers, rows),
+        parts.alert("Some policies have no plan", failures, "warn") if failures else None,
+        parts.notes(remarks),
+        note=f"Averages over the same {words.count(result['replications'], 'future')} (seed {result['seed']}).",
+        aside=aside,
+    )
+
+
+def _name(plan: PlanFindings) -> Node:
+    tag = "your plan" if plan.summary["own"] else plan.name if plan.name != plan.label else ""
+    return html.Span([html.Strong(plan.label), html.Small(tag)], className="named")
+
+
+def _score(plan: PlanFindings) -> str:
+    score = plan.summary["kpis"]["objective"]
+    return f"{words.number(score['mean'])} ± {words.number(score['ci95'][1] - score['mean'])}"
+
+
+def _behind(findings: Findings, plan: PlanFindings) -> Node:
+    if plan is findings.best:
+        return parts.badge("Best", "good")
+    gap = findings.difference(plan, findings.best, "objective")
+    text = f"{words.number(abs(gap.mean))} ± {words.number(gap.high - gap.mean)}"
+    return text if gap.better is False else [parts.badge("Too close to call", "warn"), " ", text]
+
+
+def kpi_charts(findings: Findings, kpi: str) -> Node:
+    spread = "The taller a bar, the more futures end there. A narrow shape is a dependable plan."
+    paper = "A plan assumes average times and no breakdowns. The gap is what real life costs it."
+    paired = f"Each plan less “{findings.best.label}”, future by future, with a 95% interval."
+    gaps = charts.differences(findings, kpi) if len(findings.plans) > 1 else None
+    return parts.stack(
+        parts.chart_card("Range of outcomes", charts.distributions(findings, kpi), spread),
+        parts.columns(
+            parts.chart_card("Is the difference real?", gaps, paired),
+            parts.chart_card("Promised against simulated", charts.promised(findings, kpi), paper),
+        ),
+    )
+
+
+def side_by_side(findings: Findings, base: PlanFindings) -> Node:
+    """Every KPI of each plan, and its change from `base`."""
+    scenario, others = findings.scenario, [plan for plan in findings.plans.values() if plan is not base]
+
+    def cell(plan: PlanFindings, kpi: str) -> Node:
+        gap = findings.difference(plan, base, kpi)
+        return changed(plan.shown(kpi), words.kpi_value(scenario, kpi, gap.mean, signed=True), gap.better)
+
+    rows = [
+        (words.kpi_of(scenario, kpi).label, base.shown(kpi), *(cell(plan, kpi) for plan in others))
+        for kpi in words.relevant_kpis(scenario)
+    ]
+    return parts.table(("", base.label, *(plan.label for plan in others)), rows)
+
+
+def changed(value: str, difference: str, better: bool | None) -> Node:
+    return html.Span(
+        [value, parts.change("no clear change" if better is None else difference, better)], className="changed"
+    )

@@ -1,0 +1,33 @@
+"""What every machine and bulker is doing at one moment."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from dashboards import words
+from dashboards.charts import style
+from dashboards.findings import loads
+from dashboards.views.parts import Node
+from twin.model.shop import Shop
+from twin.simulation.record import CLOSED, IDLE
+
+
+def floor(shop: Shop, events: pd.DataFrame, minute: float) -> Node:
+    now = list(loads.at_moment(events, minute).itertuples())
+    machines = {event.machine: event for event in now if isinstance(event.machine, str)}
+    bulkers = {event.bulker: event for event in now if not isinstance(event.machine, str)}
+    groups = (
+        [_tile(shop, name, machines.get(name), IDLE) for name in loads.machines_in_order(shop)],
+        [_tile(shop, row.bulker, bulkers.get(row.bulker), "empty") for row in shop.scenario.bulkers],
+    )
+    return [html.Div(tiles, className="tiles") for tiles in groups if tiles]
+
+
+def _tile(shop: Shop, name: str, event: Any, otherwise: str) -> Node:
+    state = event.state if event else otherwise
+    order = event.order if event and isinstance(event.order, str) and state not in (CLOSED, IDLE) else "\xa0"
+    lines = [html.Strong(name), html.Span(style.state_label(state)), html.Small(order)]
+    edge = {"borderLeftColor": style.STATES.get(state, style.STATES[IDLE])}
+    until = f"Until {words.moment(shop.clock, event.end)}" if event else ""
+    return html.Div(lines, className="tile", style=edge, title=until)

@@ -1,0 +1,48 @@
+"""The plant at a glance: its stages from left to right."""
+
+from dash import html
+
+from dashboards import words
+from dashboards.findings.flow import Flow, Stop, flow_of
+from dashboards.views.parts import Node
+from twin.model.shop import Shop
+
+MOST_MEMBERS = 14
+
+
+def flow(shop: Shop) -> Node:
+    found = flow_of(shop)
+    stages = [html.Div([_stop(shop, found, stop) for stop in stage], className="stage") for stage in found.stages]
+    return html.Div(stages, className="flow")
+
+
+def _stop(shop: Shop, found: Flow, stop: Stop) -> Node:
+    members = found.members[stop]
+    items = [_bulker(shop, name) if stop.is_storage else html.Li(name) for name in members[:MOST_MEMBERS]]
+    items += [html.Li(f"{len(members) - MOST_MEMBERS} more")] * (len(members) > MOST_MEMBERS)
+    onward = words.listed([_title(found, other) for other in found.feeds[stop]])
+    body = [
+        html.Div(words.count(len(members), "bulker" if stop.is_storage else "machine"), className="kicker"),
+        html.H3(_title(found, stop)),
+        html.Ul(items),
+        html.P(f"Feeds {onward}", className="note") if onward else None,
+    ]
+    return html.Div(body, className="stop storage" if stop.is_storage else "stop")
+
+
+def _title(found: Flow, stop: Stop) -> str:
+    if stop.is_storage:
+        return f"{stop.name} storage"
+    first, *others = found.members[stop]
+    unnamed = stop.name == f"with {min(found.members[stop])}"
+    return stop.name if not unnamed else f"{first} to {others[-1]}" if others else first
+
+
+def _bulker(shop: Shop, name: str) -> Node:
+    row = shop.bulkers[name]
+    facts = (
+        f"holds {words.number(row.capacity)}" if row.capacity else "",
+        f"from {words.listed(row.fed_by)}" if row.fed_by else "",
+        f"to {words.listed(row.feeds)}" if row.feeds else "",
+    )
+    return html.Li([name, html.Small(", ".join(filter(None, facts)))])

@@ -1,0 +1,46 @@
+"""One order: when it will be done, and its way through the plant."""
+
+from functools import partial
+
+import pandas as pd
+
+from dashboards import words
+from dashboards.charts.plans import completion_ranges
+from dashboards.findings import PlanFindings
+from dashboards.views import parts
+from dashboards.views.parts import Node
+
+
+def tasks_for(plan: PlanFindings, name: str) -> pd.DataFrame:
+    """Of an order or a run. An order that is served from stock has the runs that make its product."""
+    tasks = plan.table("tasks")
+    product = plan.orders["product"].get(name)
+    own = tasks["product"] == product if product in plan.shop.stocked else tasks["order"] == name
+    return tasks[own].sort_values("start", kind="stable")
+
+
+def summary(plan: PlanFindings, name: str) -> Node:
+    row, moment = plan.orders.loc[name], partial(words.moment, plan.scenario.clock)
+    figures = [parts.stat("Likely done", moment(row["p50"]), f"9 in 10 by {moment(row['p90'])}")]
+    if pd.notna(row["due"]):
+        figures.insert(0, parts.stat("Chance on time", words.percent(row["on_time_probability"])))
+        figures.append(parts.stat("Due", moment(row["due"])))
+    chart = parts.graph(completion_ranges(plan.scenario, plan.orders.loc[[name]], labelled=False))
+    what = f"{row['product']}, quantity {words.number(row['quantity'])}"
+    return parts.stack(parts.stats(figures), parts.card("Completion range", chart, note=what))
+
+
+def route(plan: PlanFindings, name: str) -> Node:
+    tasks, moment = tasks_for(plan, name), partial(words.moment, plan.scenario.clock)
+    if tasks.empty:
+        return parts.card("Route", note="Nothing is made for this order: it is served from the opening stock.")
+    several = tasks["product"].nunique() > 1
+    rows = [
+        (
+            task.product if several else task.order if task.order != name else f"Step {task.step}",
+            f"{task.machine} → {task.bulker}" if isinstance(task.bulker, str) else task.machine,
+            moment(task.start), moment(task.end), words.number(task.quantity) if pd.notna(task.quantity) else "",
+        )
+        for task in tasks.itertuples()
+    ]  # fmt: skip
+    return parts.card("Route", parts.table(("Task", "Where", "Start", "End", "Quantity"), rows, 4), note="As planned.")

@@ -1,0 +1,55 @@
+"""How a plan uses the plant. Only what applies to it is shown."""
+
+from dashboards.charts import plants, resources
+from dashboards.findings import PlanFindings
+from dashboards.views import parts
+from dashboards.views.parts import Node, chart_card
+
+
+def machine_time(plan: PlanFindings, future: str) -> Node:
+    figure = resources.time_by_state(plan.shop, plan.events(future))
+    return chart_card("Where machine time goes", figure, "As a share of the hours that each machine is open.")
+
+
+def plant_charts(plan: PlanFindings, future: str) -> list[Node]:
+    shop, events, tasks = plan.shop, plan.events(future), plan.table("tasks")
+    in_shifts = len({row.shift or (row.start, row.end) for row in plan.scenario.shifts}) > 1
+    cards = [
+        chart_card(
+            "Shift balance",
+            resources.shift_balance(shop, events) if in_shifts else None,
+            "Hours of running that fall to each shift.",
+        ),
+        chart_card(
+            "Bulker occupancy",
+            resources.bulker_occupancy(shop, events) if shop.bulkers else None,
+            "The share of the time that each holds a batch.",
+        ),
+        chart_card(
+            "Changeovers between families",
+            plants.transitions(shop, tasks),
+            "Darker takes longer. A number counts how often this plan makes the change; × is forbidden.",
+        ),
+        chart_card(
+            "Width use",
+            plants.width_use(shop, tasks),
+            "Each block is a planned run. Its height is the share of the machine's width that it fills.",
+        ),
+        chart_card(
+            "Stock at each day's end",
+            plants.stock(plan.table(f"stock/{future}")) if shop.stocked else None,
+            "Blue is stock in hand; orange is demand still waiting.",
+        ),
+        chart_card(
+            "Wait for matching parts",
+            plants.spread(shop, events),
+            "Each dot is a part of an order. These orders wait longest.",
+        ),
+        chart_card(
+            "Fuzzy completion against due date",
+            plants.fuzzy_completions(shop, plan.table("fuzzy")) if shop.is_fuzzy else None,
+            "The more of a triangle lies on the pale area, the more satisfied the order. These are the tightest.",
+        ),
+    ]
+    shown = [card for card in cards if card is not None]
+    return [parts.columns(*shown[start : start + 2]) for start in range(0, len(shown), 2)]

@@ -1,0 +1,30 @@
+"""What a URL says."""
+
+from dataclasses import asdict, dataclass, fields, replace
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+
+@dataclass(frozen=True)
+class Address:
+    page: str = "overview"
+    plant: str = ""
+    run: str = ""  # a comparison
+    plan: str = ""  # one of its plans, if not the best
+    order: str = ""
+    answer: str = ""  # a run that answers this page's question
+
+    @classmethod
+    def parse(cls, url: str) -> "Address":
+        parts, known = urlsplit(url), {field.name for field in fields(cls)} - {"page"}
+        query = {name: value for name, value in parse_qsl(parts.query) if name in known}
+        return cls(parts.path.strip("/") or "overview", **query)
+
+    @property
+    def url(self) -> str:
+        named = asdict(self) | {"page": "", "plant": "" if self.run else self.plant}  # a run knows its plant
+        query = urlencode({name: value for name, value in named.items() if value})
+        return f"/{self.page}?{query}".rstrip("?")
+
+    def at(self, page: str, **changes: str) -> "Address":
+        """Another page about the same plan."""
+        return replace(Address(page, self.plant, self.run, self.plan), **changes)

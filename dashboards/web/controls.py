@@ -1,0 +1,119 @@
+"""Form fields, buttons and grids."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import dash_ag_grid as dag
+import dash_mantine_components as dmc
+from dash import ALL, State, ctx, dcc, html
+
+from dashboards import words
+from dashboards.views.parts import Node
+from twin.model.errors import InputError
+from twin.model.scenario import Scenario
+
+Choices = Mapping[str, str] | Sequence[str]  # labels by value, or values that are their own labels
+ROW_HEIGHT = 34
+
+
+class Form:
+    """Fields that one callback reads together: it takes `state`, and calls `read`."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self.state = State({"form": name, "field": ALL}, "value")
+
+    def id(self, field: str) -> dict[str, str]:
+        return {"form": self._name, "field": field}
+
+    def read(self) -> dict[str, Any]:
+        """Empty fields are None."""
+        fields = [field for state in ctx.states_list if isinstance(state, list) for field in state]
+        own = (field for field in fields if field["id"].get("form") == self._name)
+        return {field["id"]["field"]: None if field.get("value") == "" else field.get("value") for field in own}
+
+    def select(self, field: str, label: str, choices: Choices, value: str | None = None) -> Node:
+        return select(self.id(field), choices, value, label=label, className="field")
+
+    def several(self, field: str, label: str, choices: Choices, value: Iterable[str], **more: Any) -> Node:
+        chosen = {"data": options(choices), "value": list(value)}
+        return dmc.MultiSelect(id=self.id(field), label=label, className="field broad", **chosen, **more)
+
+    def number(self, field: str, label: str, value: float | None, **limits: Any) -> Node:
+        limits = {"min": 0, "hideControls": True} | limits
+        return dmc.NumberInput(id=self.id(field), label=label, value=value, className="field narrow", **limits)
+
+    def text(self, field: str, label: str, value: str = "", placeholder: str = "") -> Node:
+        return dmc.TextInput(id=self.id(field), label=label, value=value, placeholder=placeholder, className="field")
+
+    def moment(self, field: str, label: str, scenario: Scenario, minutes: float | None) -> Node:
+        value = "" if minutes is None else f"{scenario.clock.moment(minutes):%Y-%m-%d %H:%M}"
+        return self.text(field, label, value, "YYYY-MM-DD hh:mm")
+
+
+def needed(values: Mapping[str, Any], field: str, label: str) -> Any:
+    if values.get(field) is None:
+        raise InputError(f"{label} is empty. Fill it in.")
+    return values[field]
+
+
+def fields(*children: Node, **identity: Any) -> Node:
+    return html.Div(list(children), className="form", **identity)
+
+
+def options(choices: Choices) -> list[dict[str, str]]:
+    labels = choices if isinstance(choices, Mapping) else dict(zip(choices, choices, strict=True))
+    return [{"value": value, "label": label} for value, label in labels.items()]
+
+
+def kpi_choices(scenario: Scenario) -> dict[str, str]:
+    return {name: words.kpi_of(scenario, name).label for name in words.relevant_kpis(scenario)}
+
+
+def select(identity: Any, choices: Choices, value: str | None = None, **more: Any) -> Node:
+    """The first choice is the default."""
+    data, value = options(choices), next(iter(choices), None) if value is None else value
+    return dmc.Select(
+        id=identity, data=data, value=value, allowDeselect=False, searchable=len(data) > 12, limit=200, **more
+    )
+
+
+def switch(identity: str, choices: Choices, value: str | None = None) -> Node:
+    return dmc.SegmentedControl(id=identity, data=options(choices), value=value or next(iter(choices)), size="sm")
+
+
+def button(label: str, identity: Any, quiet: bool = False, **more: Any) -> Node:
+    return dmc.Button(label, id=identity, variant="default" if quiet else "filled", **more)
+
+
+def link_button(label: str, url: str, primary: bool = False) -> Node:
+    return dcc.Link(label, href=url, className="button primary" if primary else "button")
+
+
+def download_button(label: str, url: str) -> Node:
+    return html.A(label, href=url, download="", className="button")
+
+
+def download_menu(label: str, downloads: Mapping[str, str]) -> Node:
+    items = [dmc.MenuItem(name, href=url, refresh=True) for name, url in downloads.items()]
+    return dmc.Menu(
+        [dmc.MenuTarget(dmc.Button(label, variant="default")), dmc.MenuDropdown(items)], position="bottom-end"
+    )
+
+
+def drop_zone(identity: str, title: str, hint: str, multiple: bool = False) -> Node:
+    inside = html.Div([html.Strong(title), html.Span(hint, className="note")], className="drop")
+    return dcc.Upload(inside, id=identity, multiple=multiple)
+
+
+def grid(identity: str, columns: list[dict[str, Any]], rows: list[dict[str, Any]], **settings: Any) -> Node:
+    settings = {"rowHeight": ROW_HEIGHT, "headerHeight": ROW_HEIGHT + 2, "suppressFieldDotNotation": True} | settings
+    return dag.AgGrid(
+        id=identity,
+        columnDefs=columns,
+        rowData=rows,
+        defaultColDef={"flex": 1, "minWidth": 140, "cellDataType": False},
+        dashGridOptions=settings,
+        className="grid",
+        style={"height": f"{ROW_HEIGHT * (min(max(len(rows), 4), 11) + 1) + 20}px"},
+    )

@@ -1,0 +1,63 @@
+"""Files to take away. These routes only read."""
+
+from functools import partial
+from io import BytesIO
+
+from flask import Blueprint, Response, abort, send_file
+
+import scenarios
+from dashboards.cli.results import write_events
+from dashboards.findings import FUTURES, PlanFindings
+from dashboards.report import report_html
+from dashboards.store.codecs import decode_plan
+from dashboards.web.services import services
+from dashboards.work.scratch import written
+from scenarios.sources import STARTER
+from twin.model.errors import InputError
+
+downloads = Blueprint("downloads", __name__, url_prefix="/download")
+
+
+@downloads.errorhandler(InputError)
+def not_found(error: InputError) -> Response:
+    return Response(str(error), 404, mimetype="text/plain")
+
+
+@downloads.get("/template.xlsx")
+def template() -> Response:
+    return _send("template.xlsx", written("t.xlsx", partial(scenarios.write_tables, scenarios.read_tables(STARTER))))
+
+
+@downloads.get("/plant/<plant>/plant.xlsx")
+def workbook(plant: str) -> Response:
+    return _send("plant.xlsx", written("p.xlsx", partial(scenarios.write_tables, services().store.tables(plant))))
+
+
+@downloads.get("/run/<run>/report.html")
+def report(run: str) -> Response:
+    made = services().store.run(run).created.astimezone()
+    return _send("report.html", report_html(services().findings(run), made).encode())
+
+
+@downloads.get("/run/<run>/<int:index>/plan.<any(csv, xlsx):suffix>")
+def plan(run: str, index: int, suffix: str) -> Response:
+    stored, scenario = decode_plan(services().store.file(run, f"{index}/plan")), services().findings(run).scenario
+    return _send(f"plan.{suffix}", written(f"p.{suffix}", lambda path: scenarios.save_plan(stored, path, scenario)))
+
+
+@downloads.get("/run/<run>/<int:index>/events-<future>.csv")
+def events(run: str, index: int, future: str) -> Response:
+    findings = services().findings(run)
+    if future not in FUTURES or index >= len(findings.plans):
+        abort(404)
+    log = PlanFindings(findings, index).events(future)
+    return _send(f"events-{future}.csv", written("e.csv", partial(write_events, findings.scenario, log)))
+
+
+@downloads.get("/run/<run>/<name>")
+def attachment(run: str, name: str) -> Response:
+    return _send(name, services().store.file(run, name))
+
+
+def _send(name: str, content: bytes) -> Response:
+    return send_file(BytesIO(content), as_attachment=True, download_name=name)

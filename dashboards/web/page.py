@@ -1,0 +1,67 @@
+"""What all pages share: a heading, and what to show while there are no results."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from dash import Input, html
+
+from dashboards import words
+from dashboards.views import parts
+from dashboards.views.parts import Node
+from dashboards.web import controls, runs
+from dashboards.web.place import Place
+from dashboards.web.wiring import HERE, go, view
+
+
+def _nothing(place: Place) -> Sequence[Node]:
+    return ()
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    group: str
+    body: Callable[[Place], Sequence[Node]]
+    tools: Callable[[Place], Sequence[Node]] = _nothing
+    needs_results: bool = True
+
+    def show(self, place: Place) -> Node:
+        ready = place.has_results or not self.needs_results
+        titles = html.Div([html.H1(self.title), html.P(_subject(place), className="note")])
+        heading = html.Header([titles, parts.inline(*self.tools(place)) if ready else None], className="heading")
+        return parts.stack(heading, *(self.body(place) if ready else [no_results(place)]))
+
+
+def _subject(place: Place) -> str:
+    if not place.has_results:
+        return place.plant_name
+    scenario = place.scenario
+    return f"{place.plant_name} · {words.count(len(scenario.orders), 'order')} from {words.moment(scenario.clock, 0)}"
+
+
+def no_results(place: Place) -> Node:
+    if place.run:
+        return runs.panel(place, place.run)
+    if place.address.plant:
+        step = controls.link_button("Compare plans", place.link("compare"), primary=True)
+        message = parts.empty("No plans yet", "Compare some policies for this plant, and this page fills in.", step)
+    else:
+        step = controls.link_button("Choose a plant", "/plant", primary=True)
+        message = parts.empty("Start with a plant", "Upload your order book, or try one of the examples.", step)
+    return html.Div(message, className="card")
+
+
+def plan_picker(place: Place) -> list[Node]:
+    best = place.findings.best
+    labels = {name: plan.label + " (best)" * (plan is best) for name, plan in place.findings.plans.items()}
+    return [
+        html.Span("Plan", className="note"),
+        controls.select("plan", labels, place.plan.name, w=250, **{"aria-label": "Plan"}),
+    ]
+
+
+@view(Input("plan", "value"), HERE)
+def pick_plan(name: str, here: str) -> None:
+    place = Place(here)
+    if name != place.plan.name:
+        go(replace(place.address, plan=name, answer="").url)

@@ -1,0 +1,39 @@
+"""Overview: the recommendation, for management."""
+
+from dash import dcc
+
+from dashboards.views import overview, parts
+from dashboards.views.parts import Node
+from dashboards.web import controls
+from dashboards.web.page import Page
+from dashboards.web.place import Place
+
+MOST_ORDERS = 7
+
+
+def _body(place: Place) -> list[Node]:
+    findings, schedule = place.findings, place.link("schedule", plan="")
+    steps = (
+        controls.link_button("See the schedule", schedule, primary=True),
+        controls.link_button("Compare all plans", place.link("compare")),
+    )
+    risks = overview.orders_at_risk(
+        findings.best,
+        MOST_ORDERS,
+        lambda order: place.link("schedule", plan="", order=order),
+        dcc.Link("All orders", href=schedule),
+    )
+    return [
+        overview.recommendation(findings, *steps),
+        overview.kpi_cards(findings),
+        parts.columns(risks, overview.bottleneck(findings.best), wide_first=True),
+        overview.outlook(findings.best, MOST_ORDERS),
+        parts.notes(filter(None, [findings.scenario.settings.note])),
+    ]
+
+
+def _tools(place: Place) -> list[Node]:
+    return [controls.download_button("Download the report", f"/download/run/{place.address.run}/report.html")]
+
+
+PAGE = Page("Overview", "Decide", _body, _tools)

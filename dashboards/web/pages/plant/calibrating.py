@@ -1,0 +1,102 @@
+"""Fitting a plant's times and stops to an uploaded production log."""
+
+from typing import Any
+
+from dash import Input, Output, State, dcc, html
+
+from dashboards import words
+from dashboards.store import Request, Run
+from dashboards.views import parts
+from dashboards.views.parts import Node
+from dashboards.web import controls, runs
+from dashboards.web.address import Address
+from dashboards.web.place import Place
+from dashboards.web.services import services
+from dashboards.web.uploads import received, safe_name
+from dashboards.web.wiring import HERE, action
+from scenarios.logs import COLUMNS
+from twin.model.errors import InputError
+
+FORM = controls.Form("calibrate")
+_FITS = {
+    "what": "What", "machine": "Machine", "product": "Product", "time": "Time", "time_per_unit": "Per unit",
+    "samples": "Samples",
+}  # fmt: skip
+
+
+def section(place: Place) -> list[Node]:
+    run = runs.answer_at(place, "calibrate")
+    asked: dict[str, Any] = dict(run.request.parameters) if run else {}
+    targets = {"new": "A new plant"} | ({"update": f"A copy of {place.plant_name}"} if place.address.plant else {})
+    headers = [
+        FORM.text(f"column {role}", role.capitalize(), asked.get("columns", {}).get(role, "")) for role in COLUMNS
+    ]
+    dates = {"auto": "As the file shows", "day-first": "Day first", "month-first": "Month first"}
+    form = parts.card(
+        "Calibrate from a production log",
+        controls.drop_zone(
+            "upload-log", "Upload a log", "CSV or Excel: a row for each job, with its order, machine, start and end."
+        ),
+        html.Details([html.Summary("Headers that were not recognised"), controls.fields(*headers)]),
+        controls.fields(
+            html.P(asked.get("name", "No log chosen yet."), id="log-name", className="note field"),
+            FORM.select("into", "Fit into", targets),
+            FORM.text("timezone", "Time zone", asked.get("timezone") or "", "Europe/Berlin"),
+            FORM.select("date_order", "Dates", dates, asked.get("date_order")),
+            controls.button("Calibrate", "calibrate", quiet=True),
+        ),
+        dcc.Store(id="log", data={name: asked[name] for name in ("name", "log") if name in asked}),
+        note="Times, breakdowns and shifts are fitted to what really happened.",
+    )
+    return [form, runs.panel(place, run) if run else None]
+
+
+@action(
+    Output("log", "data"),
+    Output("log-name", "children"),
+    Input("upload-log", "contents"),
+    State("upload-log", "filename"),
+)
+def upload(contents: str, filename: str) -> tuple[dict[str, str], str]:
+    name, content = received(filename, contents)
+    return {"name": name, "log": services().store.put(content)}, name
+
+
+@action(Input("calibrate", "n_clicks"), FORM.state, State("log", "data"), HERE)
+def calibrate(_: int, __: Any, log: dict[str, str], here: str) -> None:
+    if not log:
+        raise InputError("There is no log yet. Upload one first.")
+    asked, plant = FORM.read(), Place(here).address.plant
+    columns = {role: asked[f"column {role}"] for role in COLUMNS if asked[f"column {role}"]}
+    parameters = {"name": safe_name(log["name"]), "log": log["log"], "columns": columns, "timezone": asked["timezone"]}
+    parameters |= {
+        "update": asked["into"] == "update",
+        "date_order": None if asked["date_order"] == "auto" else asked["date_order"],
+    }
+    runs.start(Request("calibrate", f"Calibrate from {parameters['name']}", plant or None, parameters))
+
+
+@runs.answer_to("calibrate")
+def show(place: Place, run: Run) -> Node:
+    result = services().store.result(run.id)
+    columns = [{"field": field, "headerName": label, "filter": True} for field, label in _FITS.items()]
+    set_aside = [f"Row {row['row']}: {row['reason']}" for row in result["set_aside"]]
+    steps = [controls.link_button("Open the calibrated plant", Address("plant", result["plant"]).url, primary=True)]
+    if result["tasks"]:
+        steps.insert(0, controls.download_button("Download the plan as run", f"/download/run/{run.id}/as-run.csv"))
+    sizes = [words.count(result[f"{noun}s"], noun) for noun in ("row", "machine", "order")]
+    return parts.card(
+        run.request.title,
+        controls.grid("fits", columns, result["fits"]),
+        parts.notes(result["notes"]),
+        html.Details(
+            [
+                html.Summary(f"{words.count(len(set_aside), 'row')} set aside"),
+                parts.alert("Not used", set_aside, "plain"),
+            ]
+        )
+        if set_aside
+        else None,
+        note=f"{words.listed(sizes)}.",
+        aside=parts.inline(*steps),
+    )

@@ -1,0 +1,178 @@
+"""A plant's tables in a grid. Each edit is kept at once, as a new version of the plant with a link of its own."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, ctx, dcc, html, no_update, remount
+
+from dashboards import words
+from dashboards.views import parts
+from dashboards.views.flow import flow
+from dashboards.views.parts import Node
+from dashboards.web import controls
+from dashboards.web.address import Address
+from dashboards.web.pages.plant.opening import keep
+from dashboards.web.place import Place
+from dashboards.web.services import services
+from dashboards.web.wiring import HERE, action, in_browser, view
+from scenarios.schema import SETTINGS, TABLES
+from twin.model.errors import Problem
+from twin.model.shop import shop_of
+
+Rows = list[dict[str, Any]]
+_FIRST = ("orders", "demand", "machines", "shifts", "routes")
+_ALWAYS = ("orders", "machines", "shifts", "routes", "products", "changeovers", "closures", "overtime", "settings")
+_PROBLEM = "problemAt(params)"  # in assets/pages.js
+
+
+def section(place: Place) -> list[Node]:
+    plant = place.address.plant
+    tables = services().store.tables(plant)
+    flawed = [problem.origin.table for problem in services().inspection(plant).problems if problem.severity == "error"]
+    names = [name for name in dict.fromkeys([*_FIRST, *TABLES]) if name in _ALWAYS or name in (*tables, *flawed)]
+    shown = next(name for name in (*flawed, *filter(tables.get, names), "orders") if name in names)
+    tabs = dmc.TabsList([dmc.TabsTab(name.replace("_", " ").capitalize(), value=name) for name in names])
+    buttons = parts.inline(
+        controls.button("Add a row", "add-row", quiet=True),
+        controls.button("Delete ticked rows", "delete-rows", quiet=True),
+    )
+    editor = parts.card(
+        "Tables",
+        dmc.Tabs(tabs, id="table", value=shown),
+        html.Div(_editor(plant, tables, shown), id="editor", className="stack live"),
+        dcc.Store(id="marks"),
+        note="Double-click a cell to edit it. Changes are kept as you go, and earlier results keep the data they had.",
+        aside=buttons,
+    )
+    return [
+        html.Div(_status(plant), id="plant-status"),
+        editor,
+        html.Div(_flow(plant), id="plant-flow", className="optional"),
+    ]
+
+
+def _status(plant: str) -> Node:
+    inspection, name = services().inspection(plant), services().store.plant(plant).name
+    errors = [problem for problem in inspection.problems if problem.severity == "error"]
+    warnings = [problem for problem in inspection.problems if problem.severity != "error"]
+    steps = [controls.download_button("Download the workbook", f"/download/plant/{plant}/plant.xlsx")]
+    note = "Mend the marked cells here, or in your own file and upload it again."
+    if scenario := inspection.scenario:
+        sizes = (len(scenario.orders), "order"), (len(scenario.machines), "machine"), (len(scenario.bulkers), "bulker")
+        note = f"Ready to plan: {words.listed([words.count(*size) for size in sizes if size[0]])}."
+        steps.append(controls.link_button("Compare plans", Address("compare", plant).url, primary=True))
+    return parts.card(
+        name,
+        parts.alert(f"{words.count(len(errors), 'error')} to mend", errors) if errors else None,
+        parts.alert(words.count(len(warnings), "warning"), warnings, "warn") if warnings else None,
+        note=note,
+        aside=parts.inline(*steps),
+    )
+
+
+def _flow(plant: str) -> Node:
+    scenario = services().inspection(plant).scenario
+    return scenario and parts.card("How material flows", flow(shop_of(scenario)))
+
+
+def _editor(plant: str, tables: Mapping[str, Any], name: str) -> list[Node]:
+    rows = _rows(tables, name)
+    counter = {
+        "headerName": "Row",
+        "valueGetter": {"function": "params.node.sourceRowIndex + 1"},
+        "cellClass": "counter",
+    }
+    counter |= {"flex": 0, "width": 76, "minWidth": 76, "pinned": "left", "editable": False}
+    marked = {"editable": True, "cellClassRules": {"flawed": _PROBLEM}, "tooltipValueGetter": {"function": _PROBLEM}}
+    grid = controls.grid(
+        "plant-grid", [marked | column for column in (counter, *_columns(name, rows))], rows,
+        context=_marks(plant, name), rowSelection={"mode": "multiRow"}, selectionColumnDef={"pinned": "left"},
+        stopEditingWhenCellsLoseFocus=True, tooltipShowDelay=200, localeText={"noRowsToShow": "No rows yet"},
+    )  # fmt: skip
+    return [html.P(TABLES[name].note, className="note"), remount(grid)]
+
+
+def _rows(tables: Mapping[str, Any], name: str) -> Rows:
+    if name != "settings":
+        return list(tables.get(name, ()))
+    own = tables.get(name, {})
+    keys = dict.fromkeys([*(column.name for column in SETTINGS.columns if not column.rare), *own])
+    about = {column.name: column.help for column in SETTINGS.columns}
+    return [{"key": key, "value": own.get(key), "meaning": about.get(key)} for key in keys]
+
+
+def _columns(name: str, rows: Rows) -> list[dict[str, Any]]:
+    if name == "settings":
+        return [{"field": "key"}, {"field": "value", "flex": 2}, {"field": "meaning", "flex": 3, "editable": False}]
+    table = TABLES[name]
+    names = dict.fromkeys([*table.names_in(rows), *(column.name for column in table.columns if not column.rare)])
+    columns = []
+    for field in names:
+        longest = max(len(str(cell)) for cell in (f"{field}     ", *(row.get(field, "") for row in rows[:200])))
+        column: dict[str, Any] = {
+            "field": field,
+            "headerName": field,
+            "filter": True,
+            "minWidth": 44 + 7 * min(longest, 36),
+        }
+        if known := table.by_name.get(field):
+            column["headerTooltip"] = known.help
+            if known.choices:
+                column |= {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": ["", *known.choices]}}
+        columns.append(column)
+    return columns
+
+
+def _marks(plant: str, name: str) -> dict[str, str]:
+    """Messages by "row:column". A row's own cell, which has no column, gets them all."""
+    marks: dict[str, str] = {}
+    problems: Sequence[Problem] = () if name == "settings" else services().inspection(plant).problems
+    for problem in problems:
+        if problem.origin.table == name and problem.severity == "error":
+            marks |= dict.fromkeys(
+                (f"{problem.origin.row}:{problem.column}", f"{problem.origin.row}:"), problem.message
+            )
+    return marks
+
+
+@view(Output("editor", "children"), Input("table", "value"), HERE)
+def show_table(name: str, here: str) -> Node:
+    plant = Place(here).address.plant
+    return _editor(plant, services().store.tables(plant), name)
+
+
+@action(
+    Output("place", "data", allow_duplicate=True),
+    Output("plant-status", "children"),
+    Output("plant-flow", "children"),
+    Output("marks", "data"),
+    Output("editor", "children", allow_duplicate=True),
+    Input("plant-grid", "cellValueChanged"),
+    Input("add-row", "n_clicks"),
+    Input("delete-rows", "n_clicks"),
+    State("plant-grid", "rowData"),
+    State("plant-grid", "selectedRows"),
+    State("table", "value"),
+    HERE,
+)
+def edit(_: Any, __: Any, ___: Any, rows: Rows, ticked: Rows | None, name: str, here: str) -> tuple[Any, ...]:
+    place = Place(here)
+    if ctx.triggered_id == "add-row":
+        rows = [{}, *rows]
+    for row in ticked or () if ctx.triggered_id == "delete-rows" else ():
+        rows.remove(row)
+    tables = services().store.tables(place.address.plant) | {name: _table(name, rows)}
+    plant = keep(tables, place.plant_name)
+    editor = no_update if ctx.triggered_id == "plant-grid" else _editor(plant, tables, name)
+    return Address("plant", plant).url, _status(plant), _flow(plant), _marks(plant, name), editor
+
+
+def _table(name: str, rows: Rows) -> Rows | dict[str, Any]:
+    filled = [{field: cell for field, cell in row.items() if cell not in (None, "")} for row in rows]
+    return (
+        {row["key"]: row["value"] for row in filled if {"key", "value"} <= row.keys()} if name == "settings" else filled
+    )
+
+
+in_browser("markCells", Input("marks", "data"))

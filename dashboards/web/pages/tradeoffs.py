@@ -1,0 +1,80 @@
+"""The Pareto front on the Compare page, and picking a plan from it."""
+
+from typing import Any
+
+from dash import Input, Output, State, html
+
+from dashboards import words
+from dashboards.charts import plans as charts
+from dashboards.store import Request, Run
+from dashboards.views import parts
+from dashboards.views.parts import Node
+from dashboards.web import controls, runs
+from dashboards.web.place import Place
+from dashboards.web.services import services
+from dashboards.web.wiring import HERE, action, view
+from twin.model.errors import InputError
+
+FORM = controls.Form("pareto")
+
+
+def section(place: Place) -> list[Node]:
+    kpis = controls.kpi_choices(place.scenario)
+    first, *others = kpis
+    second = next((name for name in ("changeover_time", "makespan") if name in others), others[0])
+    form = controls.fields(
+        FORM.select("first", "Trade", kpis, first),
+        FORM.select("second", "Against", kpis, second),
+        FORM.number("seconds", "Search seconds", 10, max=3600),
+        controls.button("Find trade-offs", "pareto", quiet=True),
+    )
+    note = "Search for the plans that cannot gain on one measure without losing on the other (a Pareto front)."
+    run = runs.answer_at(place, "pareto")
+    return [parts.card("Trade one goal against another", form, note=note), runs.panel(place, run) if run else None]
+
+
+@action(Input("pareto", "n_clicks"), FORM.state, HERE)
+def search(_: int, __: Any, here: str) -> None:
+    place, asked = Place(here), FORM.read()
+    kpis = [asked["first"], asked["second"]]
+    if kpis[0] == kpis[1]:
+        raise InputError("Both measures are the same. Choose two different ones.")
+    title = " against ".join(words.kpi_of(place.scenario, kpi).label for kpi in kpis).capitalize()
+    runs.start(place.question("pareto", title, kpis=kpis, seconds=asked["seconds"]))
+
+
+@runs.answer_to("pareto")
+def show(place: Place, run: Run) -> Node:
+    scenario, kpis, points = place.scenario, run.request.parameters["kpis"], services().store.result(run.id)["points"]
+    labels = {
+        str(index): f"Trade-off {index + 1}: " + ", ".join(words.kpi_value(scenario, kpi, point[kpi]) for kpi in kpis)
+        for index, point in enumerate(points)
+    }
+    pick = controls.fields(
+        html.Div(controls.select("pareto-pick", labels, label="Picked plan"), className="field"),
+        controls.button("Add it to the comparison", "pareto-add"),
+    )
+    chart = parts.graph(charts.front(scenario, kpis, points), id="pareto-front")
+    note = "At average times. Click a plan to pick it." if len(points) > 1 else "One plan was best on both measures."
+    return parts.card(run.request.title, chart, pick, note=note)
+
+
+@view(Output("pareto-pick", "value"), Input("pareto-front", "clickData"))
+def pick(click: dict[str, Any]) -> str:
+    return str(click["points"][0]["customdata"])
+
+
+@action(Input("pareto-add", "n_clicks"), State("pareto-pick", "value"), HERE)
+def add(_: int, index: str, here: str) -> None:
+    place, store = Place(here), services().store
+    plans = sorted(place.findings.plans.values(), key=lambda plan: plan.index)
+    keys = {plan: store.put(store.file(place.address.run, f"{plan.index}/plan")) for plan in plans}
+    asked = {
+        "policies": [],
+        "plans": [*keys.values(), store.put(store.file(place.address.answer, f"{index}/plan"))],
+        "own": [key for plan, key in keys.items() if plan.summary["own"]],
+        "replications": place.findings.result["replications"],
+    }
+    runs.start(
+        Request("compare", "Compare with a trade-off", place.address.plant, asked, place.findings.result["seed"])
+    )

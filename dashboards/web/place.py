@@ -1,0 +1,54 @@
+"""Where a tab is: its address, with the plant, the run and the plan looked up."""
+
+from dataclasses import replace
+from typing import Any
+
+from dashboards.findings import Findings, PlanFindings
+from dashboards.store import Request, Run
+from dashboards.web.address import Address
+from dashboards.web.services import services
+from twin.model.scenario import Scenario
+
+
+class Place:
+    """An address that names no run means the latest comparison: of its plant, or else of any."""
+
+    def __init__(self, url: str) -> None:
+        address, store = Address.parse(url), services().store
+        self.run: Run | None
+        if address.run:
+            self.run = store.run(address.run)
+        else:
+            runs = store.runs("compare", address.plant or None)
+            self.run = next((run for run in runs if run.status == "done" or run.active), None)
+        plant = self.run.request.plant if self.run else address.plant or next((row.id for row in store.plants()), "")
+        self.address = replace(address, plant=plant or "", run=self.run.id if self.run else "")
+
+    @property
+    def has_results(self) -> bool:
+        return self.run is not None and self.run.status == "done"
+
+    @property
+    def plant_name(self) -> str:
+        return services().store.plant(self.address.plant).name if self.address.plant else ""
+
+    @property
+    def scenario(self) -> Scenario:
+        return services().scenario(self.address.plant)
+
+    @property
+    def findings(self) -> Findings:
+        return services().findings(self.address.run)
+
+    @property
+    def plan(self) -> PlanFindings:
+        return self.findings.plan(self.address.plan)
+
+    def link(self, page: str, **changes: str) -> str:
+        return self.address.at(page, **changes).url
+
+    def question(self, kind: str, title: str, **parameters: Any) -> Request:
+        """About the plan on screen, on the futures that it was compared on."""
+        result = self.findings.result
+        about = {"plan": self.plan.name, "index": self.plan.index, "replications": result["replications"]}
+        return Request(kind, title, self.address.plant, about | parameters, result["seed"], self.address.run)

@@ -1,0 +1,30 @@
+"""Comparing policies and given plans."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import partial
+
+import scenarios
+import twin
+from dashboards.findings.recording import record
+from dashboards.jobs import Job
+from dashboards.store import Outcome
+from dashboards.store.codecs import decode_plan
+from dashboards.work.inputs import sampling_of, scenario_of
+from dashboards.work.scratch import written
+
+
+def perform(job: Job) -> Outcome:
+    """`plans` are keys in the store. Those that are also in `own` came from the planner."""
+    asked = job.request.parameters
+    plans = [decode_plan(job.store.get(key)) for key in asked["plans"]]
+    budget = {name: asked.get(name) for name in ("seconds", "generations")}
+    comparison = twin.compare(scenario_of(job), asked["policies"], plans, **budget, **sampling_of(job))
+    own = [entry.name for entry, key in zip(comparison.entries, asked["plans"], strict=False) if key in asked["own"]]
+    return outcome_of(comparison, own, job.progress)
+
+
+def outcome_of(comparison: twin.Comparison, own: Collection[str], progress: Callable[[str, float], None]) -> Outcome:
+    outcome = record(comparison, own, progress)
+    workbook = written("results.xlsx", partial(scenarios.export_results, comparison))
+    return replace(outcome, files={**outcome.files, "results.xlsx": workbook})

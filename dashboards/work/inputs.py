@@ -1,0 +1,23 @@
+"""What a job is about."""
+
+from typing import Any
+
+import scenarios
+from dashboards.jobs import Job
+from dashboards.store.codecs import decode_plan
+from twin.model.plan import Plan
+from twin.model.scenario import Scenario
+
+
+def scenario_of(job: Job) -> Scenario:
+    return scenarios.from_tables(job.store.tables(job.request.plant or ""))
+
+
+def plan_of(job: Job) -> Plan:
+    """The plan that a question is about."""
+    return decode_plan(job.store.file(job.request.parent or "", f"{job.request.parameters['index']}/plan"))
+
+
+def sampling_of(job: Job) -> dict[str, Any]:
+    futures = {"replications": job.request.parameters.get("replications"), "seed": job.request.seed}
+    return futures | {"progress": job.progress, "cancel": job.cancel}
