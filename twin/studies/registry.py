@@ -30,6 +30,11 @@ def resolve(policy: str | Policy) -> tuple[str, Policy]:
         return getattr(policy, "__name__", type(policy).__name__), policy
     if policy in _registered:
         return policy, _registered[policy]
+    if "@" in policy and policy not in _installed():
+        from twin.studies.reactive import reactive  # it plans, and planning resolves policies
+
+        name, _, how = policy.partition("@")
+        return policy, reactive(*resolve(name), how)
     if policy not in _installed():
         raise InputError(f'"{policy}" is not a policy. {suggest(policy, policy_names())}')
     try:

@@ -1,0 +1,137 @@
+"""What-if changes from a table, a form or the values of a flag."""
+
+import csv
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from scenarios.schema import common
+from scenarios.table_files import Location, read_sheet, sheet_records
+from scenarios.tables import kinds
+from scenarios.tables.columns import Column, Table
+from scenarios.tables.records import Record
+from scenarios.tables.sheets import Sheet, sheet_from_rows
+from twin.model.errors import InputError, Origin, Problem, refuse
+from twin.model.scenario import Scenario
+from twin.studies.questions import changes
+from twin.studies.questions.changes import Change
+
+ALL = ("all", "*")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of change takes these columns, of which the first few are required."""
+
+    build: Callable[..., Any]
+    columns: tuple[str, ...]
+    required: int
+    note: str
+
+    @property
+    def form(self) -> str:
+        names = [name.upper() for name in self.columns]
+        return ",".join(names[: self.required]) + "".join(f"[,{name}]" for name in names[self.required :])
+
+
+def _scale(what: str, of: str, note: str) -> Kind:
+    return Kind(lambda factor, name: changes.Scale(what, factor, name), ("factor", of), 1, note)
+
+
+KINDS = {
+    "down": Kind(changes.Down, ("machine", "start", "end"), 3, "A machine is down for a period."),
+    "overtime": Kind(changes.Overtime, ("machine", "start", "end"), 3, "A machine is open for a period."),
+    "shift": Kind(changes.ExtraShift, ("machine", "days", "opens", "closes"), 4, "An extra shift every week."),
+    "add-machine": Kind(changes.AddMachine, ("like", "machine"), 1, "A copy of a machine."),
+    "remove-machine": Kind(changes.RemoveMachine, ("machine",), 1, "A machine is taken away."),
+    "add-bulker": Kind(changes.AddBulker, ("like", "bulker"), 1, "A copy of a bulker."),
+    "remove-bulker": Kind(changes.RemoveBulker, ("bulker",), 1, "A bulker is taken away."),
+    "rush": Kind(changes.Rush, ("product", "quantity", "due", "order"), 3, "A new order."),
+    "cancel": Kind(changes.Cancel, ("order",), 1, "An order is cancelled."),
+    "demand": _scale("demand", "product", "Order quantities are multiplied."),
+    "speed": _scale("speed", "machine", "Running speed is multiplied."),
+    "changeovers": _scale("changeovers", "machine", "Changeover and setup times are multiplied."),
+    "reliability": _scale("reliability", "machine", "The time between failures is multiplied."),
+    "variation": _scale("variation", "machine", "The spread of running and changeover times is multiplied."),
+}
+CHANGES = Table(
+    "changes",
+    "One row per change. Rows of one case are made together.",
+    (
+        Column("case", kinds.NAME, "The name of the what-if.", synonyms=("name", "scenario")),
+        Column("change", kinds.NAME, "What changes.", True, ("kind", "type"), tuple(KINDS)),
+        common.machine("A machine; for hours, also a calendar or all.", required=False),
+        Column("start", kinds.INSTANT, "When the period starts.", synonyms=common.STARTS),
+        Column("end", kinds.DEADLINE, "When the period ends.", synonyms=common.ENDS),
+        Column("days", kinds.DAYS, "The days of the shift."),
+        Column("opens", kinds.TIME_OF_DAY, "When the shift starts."),
+        Column("closes", kinds.TIME_OF_DAY, "When the shift ends."),
+        Column("like", kinds.NAME, "The machine or bulker to copy."),
+        Column("bulker", kinds.NAME, "A bulker.", refers_to="bulkers.bulker"),
+        replace(common.order("An order."), required=False),
+        common.product("A product.", required=False),
+        common.quantity("How much."),
+        Column("due", kinds.DEADLINE, "When it is due."),
+        Column("factor", kinds.SHARE, "1.2 or 120% means a fifth more."),
+    ),
+    synonyms=("what if",),
+)
+
+
+def load_changes(path: Location, scenario: Scenario) -> dict[str, list[Change]]:
+    """The changes of a CSV file, a workbook or a YAML list, by case."""
+    return _cases(read_sheet(path, CHANGES), scenario)
+
+
+def changes_from_rows(rows: Iterable[Mapping[str, Any]], scenario: Scenario) -> dict[str, list[Change]]:
+    return _cases(sheet_from_rows(rows, CHANGES), scenario)
+
+
+def change_from_text(kind: str, text: str, scenario: Scenario) -> Change:
+    """From the kind's values in their order, with commas between them and double quotes around one that has a comma."""
+    form, place = KINDS[kind], Origin(f"--{kind}")
+    single = len(form.columns) == 1
+    cells = [text] if single else next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+    if not form.required <= len(cells) <= len(form.columns):
+        raise InputError(Problem(f'"{text}" does not have the right number of values. Write {form.form}.', place))
+    try:
+        [change] = changes_from_rows([{"change": kind, **dict(zip(form.columns, cells, strict=False))}], scenario)[""]
+    except InputError as error:
+        raise InputError([replace(problem, origin=place) for problem in error.problems]) from None
+    return replace(change, origin=place)  # type: ignore[type-var]
+
+
+def value_from_text(column: str, text: str, scenario: Scenario, flag: str) -> Any:
+    """A flag's value, read as a cell of this column would be."""
+    [record] = sheet_records(sheet_from_rows([{"change": "rush", column: text}], CHANGES), scenario)
+    refuse(Problem(problem.message, Origin(flag)) for problem in record.problems)
+    if column not in record.values:
+        raise InputError(Problem(f"It is empty. {CHANGES.by_name[column].kind.hint}", Origin(flag)))
+    return record.values[column]
+
+
+def _cases(sheet: Sheet, scenario: Scenario) -> dict[str, list[Change]]:
+    records = sheet_records(sheet, scenario)
+    refuse(sheet.problems + [problem for record in records for problem in record.problems or _misfits(record)])
+    machines = {row.machine for row in scenario.machines}
+    cases: dict[str, list[Change]] = {}
+    for record in records:
+        values, kind = dict(record.values), KINDS[record.values["change"]]
+        means_all = values.get("machine", "").casefold() in ALL and values["machine"] not in machines
+        if means_all and not values["change"].endswith("-machine"):
+            del values["machine"]
+        change = replace(kind.build(*map(values.get, kind.columns)), origin=record.origin)
+        cases.setdefault(values.get("case", ""), []).append(change)
+    return cases
+
+
+def _misfits(record: Record) -> list[Problem]:
+    if (name := record.values.get("change")) is None:
+        return []
+    kind, given = KINDS[name], record.values.keys() - {"case", "change"}
+    takes = f"{name} takes {', '.join(kind.columns)}."
+    empty = [column for column in kind.columns[: kind.required] if column not in given]
+    return [Problem(f"This is empty. Fill it in: {takes}", record.origin, column) for column in empty] + [
+        Problem(f"This has no meaning here. Clear it: {takes}", record.origin, column)
+        for column in sorted(given.difference(kind.columns))
+    ]

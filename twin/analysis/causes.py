@@ -1,0 +1,180 @@
+"""Where an order's time went in one run, and which machines held the plant back. All is read from the event log."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from twin.model.programme import Programme, Work
+from twin.model.rows import Order
+from twin.simulation import record as states
+from twin.simulation.record import Event, Record
+
+CAUSES = {
+    "queueing": "queueing behind other work",
+    "changeover": "changeovers",
+    "repair": "repairs",
+    "closed": "closed time",
+    "blocking": "waiting for a bulker",
+    "slow_running": "slow running",
+    "samples": "sample interruptions",
+    "crew": "waiting for a crew",
+    "held": "being held back by the plan",
+    "unplanned": "output that the plan lacks",
+}
+PARTS = ("start", "work", "rest", *CAUSES)  # they add up to the order's completion
+_BY_STATE = {
+    states.CHANGEOVER: "changeover",
+    states.REPAIR: "repair",
+    states.CLOSED: "closed",
+    states.BLOCKED: "blocking",
+    states.SAMPLE: "samples",
+    states.WAITING_FOR_CREW: "crew",
+}
+_BUSY = (states.RUNNING, states.CHANGEOVER, states.REPAIR, states.SAMPLE, states.WAITING_FOR_CREW)
+SAME = 1e-6  # minutes
+Point = tuple[Work, bool]  # a work's end, or else its start
+
+
+@dataclass
+class Delay:
+    parts: dict[str, float] = field(default_factory=lambda: dict.fromkeys(PARTS, 0.0))
+    behind: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # its queueing, by order
+    machines: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # its time, by machine
+
+
+class Trace:
+    def __init__(self, programme: Programme, record: Record) -> None:
+        self._programme, self._shop, self._start, self._end = programme, programme.shop, record.start, record.end
+        self._now = programme.shop.scenario.state.now
+        self._log: dict[str, list[Event]] = defaultdict(list)
+        size = len(programme.works)
+        self._ran, self._busy, self._set_up, self._ran_until = ([0.0] * size for _ in range(4))
+        for event in record.log or ():
+            if event.machine is not None:
+                self._log[event.machine].append(event)
+                if event.work and event.state in _BUSY:
+                    self._count(event, event.work.index)
+        self._ends = {machine: [event.end for event in events] for machine, events in self._log.items()}
+
+    def delay(self, order: Order, completion: float) -> Delay:
+        """Back from its completion, along those of its own tasks that each next one waited for longest."""
+        delay, time = Delay(), completion
+        start = delay.parts["start"] = min(max(order.release, self._now), completion)
+        work, at_end = self.last_work(order), True
+        gap = "rest"
+        if order.product in self._shop.stocked:
+            gap = "unplanned" if work is None and completion > self._shop.due(order) + SAME else gap
+        while work is not None and time > start:
+            until = max(min(time, (self._end if at_end else self._start)[work.index]), start)
+            delay.parts[gap] += time - until
+            ready, source = self._material(work, at_end)
+            time = max(min(ready, until), start)
+            self._divide(work, time, until, delay)
+            work, at_end = source or (None, True)
+        delay.parts[gap] += time - start
+        return delay
+
+    def critical(self, last: list[Work]) -> dict[str, float]:
+        """By machine, its busy minutes on the chains of waits that end in this work."""
+        minutes: dict[str, float] = defaultdict(float)
+        seen: set[Point] = set()
+        for end in last:
+            point: Point | None = (end, True)
+            while point and point not in seen and self._end[point[0].index] > self._now:
+                seen.add(point)
+                work, at_end = point
+                minutes[work.machine] += self._busy[work.index] if at_end else 0.0
+                point = self._held_by(work, at_end)
+        return minutes
+
+    def last_work(self, order: Order) -> Work | None:
+        """What completes the order. For one served from stock, the run that covers it, if it needs and has one."""
+        if order.product not in self._shop.stocked:
+            ends = (operation for operation in self._shop.operations_by_order[order.order] if not operation.after)
+            works = (work for operation in ends for work in self._programme.by_operation[operation.index])
+            return max(works, key=lambda work: self._end[work.index] + work.mode.route.min_wait)
+        short = self._needed(order)
+        for run, quantity in self._runs(order.product) if short > SAME else ():
+            if (short := short - quantity) <= SAME * max(order.quantity, 1.0):
+                return run
+        return None
+
+    def _needed(self, order: Order) -> float:
+        shop, turn = self._shop, (self._shop.due(order), order.order)
+        alike = (row for row in shop.orders.values() if row.product == order.product)
+        day, shipments = shop.clock.day(order.due or 0.0), self._programme.plan.shipments
+        sent = sum(row.quantity for row in shipments if row.product == order.product and row.day < day)
+        ahead = sum(row.quantity for row in alike if (shop.due(row), row.order) <= turn)
+        return ahead + sent - shop.products[order.product].stock
+
+    def _runs(self, product: str) -> list[tuple[Work, float]]:
+        works = self._programme.works
+        runs = [(work, row.quantity or 0.0) for work in works for row in work.rows if row.product == product]
+        return sorted(runs, key=lambda run: self._end[run[0].index])
+
+    def _count(self, event: Event, index: int) -> None:
+        self._busy[index] += event.end - event.start
+        if event.state == states.RUNNING:
+            self._ran[index] += event.end - event.start
+            self._ran_until[index] = event.end
+        elif event.state == states.CHANGEOVER:
+            self._set_up[index] = event.end
+
+    def _material(self, work: Work, at_end: bool) -> tuple[float, Point | None]:
+        """When the last of its input was there. With overlap, that may be what its end waited for."""
+        sources = self._programme.sources(work)
+        if (
+            at_end
+            and sources
+            and self._end[work.index] > max(self._ran_until[work.index], self._start[work.index]) + SAME
+        ):
+            last = max(sources, key=lambda source: self._end[source.index] + source.mode.route.min_wait)
+            if (time := self._end[last.index] + last.mode.route.min_wait) > self._end[work.index] - SAME:
+                return time, (last, True)
+        arrivals = [
+            ((self._start if route.overlap else self._end)[source.index] + route.min_wait, (source, not route.overlap))
+            for source in sources
+            for route in [source.mode.route]
+        ]
+        return max(arrivals, key=lambda arrival: arrival[0]) if arrivals else (0.0, None)
+
+    def _held_by(self, work: Work, at_end: bool) -> Point | None:
+        release = work.operation.order.release if work.operation.order else 0.0
+        waits = [self._material(work, at_end), (max(release, work.task.not_before or 0.0), None)]
+        for other, reason in self._programme.waits[work.index]:
+            if "turn" in reason:  # first, so that it wins a tie
+                waits.insert(0, (max(self._end[other.index], self._set_up[work.index]), (other, True)))
+            elif "material" not in reason:
+                emptied = "emptied" in reason
+                waits.append(((self._end if emptied else self._start)[other.index], (other, emptied)))
+        return max(waits, key=lambda wait: round(wait[0], 6))[1]
+
+    def _divide(self, work: Work, since: float, until: float, delay: Delay) -> None:
+        """Share out this stretch by what the work's machine did in it."""
+        parts, rest = delay.parts, until - since
+        delay.machines[work.machine] += rest
+        for event, minutes in self._stretches(work.machine, since, until):
+            rest -= minutes
+            if event.state in _BY_STATE:
+                parts[_BY_STATE[event.state]] += minutes
+            elif event.work is not None and event.work is not work:
+                parts["queueing"] += minutes
+                delay.behind[event.work.task.order] += minutes
+            elif event.state == states.RUNNING:
+                begun = work.commitment.share_done if work.commitment and work.commitment.status == "running" else 0
+                usual = minutes * work.nominal * (1 - begun) / self._ran[work.index]
+                parts["work"] += usual
+                parts["slow_running"] += minutes - usual
+            elif event.state == states.IDLE and event.end > (work.task.not_before or 0.0) + SAME:
+                parts["closed"] += minutes  # it would not have fitted before closing
+            else:
+                parts["held"] += minutes
+        parts["rest"] += rest  # slivers too short for the log
+
+    def _stretches(self, machine: str, since: float, until: float) -> Iterator[tuple[Event, float]]:
+        events = self._log[machine]
+        for index in range(bisect_right(self._ends.get(machine, ()), since), len(events)):
+            if (event := events[index]).start >= until:
+                return
+            yield event, min(event.end, until) - max(event.start, since)

@@ -1,0 +1,171 @@
+"""Why is an order late, what holds the plant back, and what would fix it?"""
+
+import threading
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from twin.analysis.causes import CAUSES, PARTS, SAME, Trace
+from twin.analysis.statistics import mean_interval
+from twin.model.errors import InputError, suggest
+from twin.model.plan import Plan
+from twin.model.policy import Policy
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+from twin.studies.checking import sound_shop
+from twin.studies.planning import new_search
+from twin.studies.questions.basis import Effect, Means, amount, heading, records
+from twin.studies.questions.remedies import Suspects, ranked, tried
+from twin.studies.replicating import Replicator
+from twin.studies.sampling import Progress, Sampling
+from twin.studies.simulating import Simulation
+
+MOST_TRACED, FEWEST_TRACED, TASKS_TRACED = 200, 20, 40_000
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Delays and bottlenecks are means over the first `futures` of the simulation, which were traced event by event.
+
+    In `delays`, an order's start, work, rest and delay add up to its completion, and the causes to its delay.
+    """
+
+    order: str | None
+    simulation: Simulation
+    futures: int
+    delays: pd.DataFrame = field(repr=False)
+    behind: pd.DataFrame = field(repr=False)
+    bottlenecks: pd.DataFrame = field(repr=False)
+    remedies: pd.DataFrame = field(repr=False)
+    remedy_effects: Mapping[str, Effect] = field(repr=False)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        machine, critical = self.bottlenecks.index[0], self.bottlenecks["critical"].iloc[0]
+        plant = f"The bottleneck is {machine}, in {critical:.0%} of futures." if critical else "No work is left."
+        helpful = self.remedies.loc[self.remedies["helps"], "text"]
+        return " ".join([self._about(self.order) if self.order else plant, *helpful[:1]])
+
+    def to_dict(self) -> dict[str, Any]:
+        delays, behind = self.delays, self.behind
+        if self.order:
+            delays, behind = delays.loc[[self.order]], behind[behind["order"] == self.order]
+        frames = {"delays": delays, "behind": behind, "bottlenecks": self.bottlenecks, "remedies": self.remedies}
+        told = {"order": self.order, "futures": self.futures, "text": self.text, "notes": list(self.notes)}
+        return heading(self.simulation) | told | {name: records(frame) for name, frame in frames.items()}
+
+    def _about(self, order: str) -> str:
+        row, outlook = self.delays.loc[order], self.simulation.orders.loc[order]
+        chance = "has no due date"
+        if not np.isnan(outlook["due"]):
+            chance = f"is on time in {outlook['on_time_probability']:.0%} of futures"
+        cause = max(CAUSES, key=lambda name: row[name])
+        if row[cause] <= SAME:
+            return f"{order} {chance}, and nothing delays it."
+        return (
+            f"{order} {chance}. It loses {amount(row['delay'])}, most of all to {CAUSES[cause]} ({amount(row[cause])})."
+        )
+
+
+def explain(
+    scenario: Scenario,
+    plan: Plan | None = None,
+    order: str | None = None,
+    *,
+    remedies: bool = True,
+    policy: str | Policy = "ga",
+    seconds: float | None = None,
+    generations: int | None = None,
+    replications: int | None = None,
+    seed: int = 0,
+    precision: float | None = None,
+    engine: str | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+) -> Explanation:
+    """Each order's delay by cause, the bottleneck, and simulated remedies: for `order`, or else for the plant."""
+    sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
+    means = Means(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
+    shop = sound_shop(scenario)
+    if order is not None and order not in shop.orders:
+        raise InputError(f'"{order}" is not an order. {suggest(order, shop.orders)}')
+    plan, notes = means.start(scenario, plan)
+    [simulation] = means.simulate([(scenario, plan)])
+    futures = min(max(TASKS_TRACED // max(len(plan.tasks), 1), FEWEST_TRACED), MOST_TRACED, simulation.replications)
+    tracing = _Tracing(simulation, futures, list(shop.orders), order, means.report)
+    delays, machines = tracing.delays(), tracing.bottlenecks()
+    effects: dict[str, Effect] = {}
+    if remedies:
+        critical = machines.index[machines["on_path"] > 0]
+        own = [name for name, minutes in tracing.machines.most_common() if minutes > SAME]
+        causes = delays.loc[order] if order else delays.sum()
+        effects = tried(simulation, Suspects(order, own, list(critical), causes), means)
+    table = ranked(effects, order)
+    told = (*notes, *simulation.notes)
+    return Explanation(order, simulation, futures, delays, tracing.behind(), machines, table, effects, told)
+
+
+def bottlenecks(simulation: Simulation, futures: int = FEWEST_TRACED) -> pd.DataFrame:
+    """By machine, the tightest first: the share of futures in which it is `critical`, or at least `on_path`.
+
+    The path is the chain of waits that ends in the last task or in a late order. Its busiest machine is critical.
+    """
+    return _Tracing(simulation, min(futures, simulation.replications), [], None, lambda *_: None).bottlenecks()
+
+
+class _Tracing:
+    def __init__(
+        self,
+        simulation: Simulation,
+        futures: int,
+        orders: list[str],
+        watched: str | None,
+        report: Callable[[str, int, int], None],
+    ) -> None:
+        self._shop = shop = shop_of(simulation.scenario)
+        self._orders, self._parts = orders, np.zeros((futures, len(orders), len(PARTS)))
+        self._busy = np.zeros((futures, len(shop.machines)))
+        self._behind: Counter[tuple[str, str]] = Counter()
+        self.machines: Counter[str] = Counter()  # where the watched order spends its time
+        replicator = Replicator(simulation.scenario, simulation.plan)
+        for future in range(futures):
+            report("Tracing delays", future, futures)
+            programme, record = replicator.live(simulation.seed, future, with_log=True)
+            trace, done = Trace(programme, record), simulation.completions.iloc[future].to_dict()
+            for index, name in enumerate(orders):
+                delay = trace.delay(shop.orders[name], done[name])
+                self._parts[future, index] = list(delay.parts.values())
+                self._behind.update({(name, other): minutes / futures for other, minutes in delay.behind.items()})
+                self.machines.update(delay.machines if name == watched else {})
+            late = [trace.last_work(row) for name, row in shop.orders.items() if done[name] > shop.due(row) + SAME]
+            last = max(programme.works, key=lambda work: record.end[work.index], default=None)
+            busy = trace.critical([work for work in (last, *late) if work])
+            self._busy[future] = [busy.get(name, 0.0) for name in shop.machines]
+
+    def delays(self) -> pd.DataFrame:
+        frame = pd.DataFrame(self._parts.mean(axis=0), pd.Index(self._orders, name="order"), list(PARTS))
+        delay, low, high = mean_interval(self._parts[:, :, -len(CAUSES) :].sum(axis=2))
+        return frame.assign(delay=delay, delay_low=low, delay_high=high, completion=frame.sum(axis=1))
+
+    def behind(self) -> pd.DataFrame:
+        rows = [(*pair, minutes) for pair, minutes in self._behind.most_common() if minutes > SAME]
+        return pd.DataFrame(rows, columns=["order", "behind", "minutes"])
+
+    def bottlenecks(self) -> pd.DataFrame:
+        busy = self._busy
+        tightest = (busy > SAME) & (busy >= busy.max(axis=1, keepdims=True) - SAME)
+        critical = tightest / np.maximum(tightest.sum(axis=1, keepdims=True), 1)
+        columns = {
+            "critical": critical.mean(axis=0),
+            "on_path": (busy > SAME).mean(axis=0),
+            "minutes": busy.mean(axis=0),
+        }
+        frame = pd.DataFrame(columns, pd.Index(self._shop.machines, name="machine"))
+        return frame.sort_values(["critical", "minutes"], ascending=False, kind="stable")

@@ -1,0 +1,148 @@
+"""Remedies that the causes of delay suggest. Each is simulated on the plan's own futures before it is offered."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import pandas as pd
+
+from twin.analysis.paired import ROUNDING
+from twin.model.clock import DAY
+from twin.model.errors import InputError
+from twin.model.plan import Plan
+from twin.model.scenario import Scenario
+from twin.model.shop import Shop, shop_of
+from twin.studies.questions.adapting import fitted, insertions, shared
+from twin.studies.questions.basis import CHOOSING, Effect, Means, amount
+from twin.studies.questions.changes import AddBulker, AddMachine, Change, Overtime, Scale, when
+from twin.studies.questions.whatif import changed, kept_through
+from twin.studies.replicating import Replicator
+from twin.studies.simulating import Simulation
+
+SHIFT, SHORTEST_GAP, MOST_MACHINES = 480.0, 60.0, 3
+COLUMNS = ["remedy", "text", "on_time_before", "on_time_after", "on_time_low", "on_time_high", "sooner_by"]
+COLUMNS += ["objective", "objective_low", "objective_high", "late_orders", "helps"]
+Trial = Callable[[], tuple[Scenario, Plan]]
+
+
+@dataclass(frozen=True)
+class Suspects:
+    order: str | None
+    own: list[str]  # the machines at which that order spends its time, most first
+    critical: list[str]
+    causes: Any  # minutes by cause
+
+
+def tried(base: Simulation, suspects: Suspects, means: Means) -> dict[str, Effect]:
+    trials, effects = dict(_trials(base, suspects)), {}
+    for done, (name, trial) in enumerate(trials.items()):
+        means.report("Trying remedies", done, len(trials))
+        try:
+            effects[name] = means.beside(base, *trial())
+        except InputError:
+            continue  # the plan cannot run with it, so it is no remedy
+    return effects
+
+
+def ranked(effects: Mapping[str, Effect], order: str | None) -> pd.DataFrame:
+    """The best first: by the order's chance of being on time and then its completion, or else by the objective."""
+    table = pd.DataFrame([_row(name, effect, order) for name, effect in effects.items()], columns=COLUMNS)
+    table = table.astype({"helps": bool})
+    keys = {"helps": False} | ({"on_time_after": False, "sooner_by": False} if order else {}) | {"objective": True}
+    return table.sort_values(list(keys), ascending=list(keys.values()), kind="stable", ignore_index=True)
+
+
+def _row(name: str, effect: Effect, order: str | None) -> tuple[Any, ...]:
+    rest = (*effect.change(), effect.change("late_orders")[0])
+    if order is None:
+        shares, sooner = effect.kpis.loc["on_time_share"], 0.0 - effect.change("makespan")[0]
+        chance = shares[["before", "after", "ci95_low", "ci95_high"]]
+        return name, f"{name}: {effect.text}.", *chance, sooner, *rest, effect.verdict == "better"
+    row = effect.orders.loc[order]
+    before, after = f"{row['on_time_before']:.0%}", f"{row['on_time_after']:.0%}"
+    lifts, sooner = row["on_time_low"] > 0 and before != after, row["later_high"] < -ROUNDING
+    text = f"{name} does not clearly help {order}."
+    if lifts:
+        text = f"{name} lifts {order} from {before} to {after} on time."
+    elif sooner:
+        text = f"{name} completes {order} {amount(-row['later_by'])} sooner."
+    chance = row[["on_time_before", "on_time_after", "on_time_low", "on_time_high"]]
+    return name, text, *chance, 0.0 - row["later_by"], *rest, bool(lifts or sooner)
+
+
+def _trials(base: Simulation, suspects: Suspects) -> Iterator[tuple[str, Trial]]:
+    scenario, plan, order = base.scenario, base.plan, suspects.order
+    shop, outlook = shop_of(scenario), base.orders
+    machines = list(dict.fromkeys([*suspects.own, *suspects.critical]))[:MOST_MACHINES]
+    until = outlook.loc[order, "p90"] if order else base.kpis.loc["makespan", "p90"]
+
+    def making(*changes: Change) -> Trial:
+        return lambda: (after := changed(scenario, changes), kept_through(scenario, after, plan, changes))
+
+    at_risk = outlook[outlook["on_time_probability"] < 0.95].sort_values("on_time_probability", kind="stable")
+    for name in [order] if order else at_risk.index[:2]:
+        yield (
+            f"{'An extra run for' if shop.orders[name].product in shop.stocked else 'Bringing forward'} {name}",
+            partial(_expedited, scenario, plan, name),
+        )
+    for machine in machines:
+        row = shop.machines[machine]
+        yield from ((name, making(extra)) for name, extra in _extra_hours(shop, machine, machine, until))
+        if suspects.causes["changeover"] > ROUNDING:
+            yield f"Halving changeover times on {machine}", making(Scale("changeovers", 0.5, machine))
+        if row.time_between_failures:
+            yield f"Halving the breakdowns of {machine}", making(Scale("reliability", 2, machine))
+        yield f"Running {machine} 10% faster", making(Scale("speed", 1.1, machine))
+    for machine in machines[:1]:
+        yield f"A second machine like {machine}", partial(_doubled, scenario, plan, machine)
+        if len(shop.machines) > 1:
+            yield from ((name, making(extra)) for name, extra in _extra_hours(shop, machine, None, until))
+    if suspects.causes["blocking"] > ROUNDING:
+        by_size = sorted(scenario.bulkers, key=lambda row: (not row.fed_by, not row.feeds, row.capacity or 1e300))
+        for like in {row.storage: row.bulker for row in by_size}.values():
+            yield f"Another bulker like {like}", making(AddBulker(like))
+
+
+def _extra_hours(shop: Shop, machine: str, opened: str | None, until: float) -> Iterator[tuple[str, Overtime]]:
+    """Staying on after the first closing, and a shift on the first day that the machine is closed throughout."""
+    clock, now, calendar, who = shop.clock, shop.scenario.state.now, shop.calendars[machine], opened or "all machines"
+    windows = list(calendar.windows(now, until))
+    gaps = [(one[1], other[0]) for one, other in pairwise(windows) if other[0] - one[1] >= SHORTEST_GAP]
+    for start, end in gaps[:1]:
+        end = min(end, start + SHIFT / 2)
+        yield f"{amount(end - start)} of overtime on {who} from {when(clock, start)}", Overtime(opened, start, end)
+    opens = min(
+        (row.start for row in shop.scenario.shifts if row.calendar == shop.machines[machine].calendar), default=0
+    )
+    for start, end in gaps:
+        days = (clock.moment(start).date() + timedelta(days=ahead) for ahead in range(2))
+        day = next((one for one in days if start <= clock.at(one, opens) and clock.at(one, DAY) <= end), None)
+        if day is not None:
+            begins = clock.at(day, opens)
+            yield f"A {day:%A} shift on {who} ({day.day} {day:%b})", Overtime(opened, begins, begins + SHIFT)
+            return
+
+
+def _expedited(scenario: Scenario, plan: Plan, order: str) -> tuple[Scenario, Plan]:
+    """The order at the place that keeps the most orders on time, among those at which it is well on time itself."""
+    shop = shop_of(scenario)
+    if any(commitment.task.order == order for commitment in scenario.state.commitments):
+        raise InputError(f"{order} has begun.")
+    others = fitted(shop, [task for task in plan.in_order() if task.order != order])
+    column, due = list(shop.orders).index(order), shop.due(shop.orders[order])
+
+    def outcome(candidate: Plan) -> tuple[float, float, float]:
+        samples = Replicator(scenario, candidate).replicate(0, CHOOSING, 32)
+        done = samples.completions[:, column]
+        late = done.mean() if due == float("inf") else (done - due).clip(0).mean()
+        return (done > due + ROUNDING).mean(), round(late, 6), samples.objective.mean()
+
+    return scenario, min(insertions(scenario, plan, others, order, 6), key=outcome)
+
+
+def _doubled(scenario: Scenario, plan: Plan, machine: str) -> tuple[Scenario, Plan]:
+    after = changed(scenario, [AddMachine(machine)])
+    return after, shared(after, plan, machine, after.machines[-1].machine)

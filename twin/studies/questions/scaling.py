@@ -1,0 +1,181 @@
+"""A scenario with more or less demand, speed, changeover time, reliability or variation."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+
+from twin.model import rows
+from twin.model.durations import Duration
+from twin.model.operations import rolling_time
+from twin.model.scenario import Scenario
+from twin.model.shop import Shop, shop_of
+
+Edit = Callable[[Duration], Duration]
+WIDEST = 20.0  # sd to mean
+
+
+def demand(scenario: Scenario, factor: float, product: str | None) -> Scenario:
+    """Orders grow or shrink. Batches that must fit a bulker or a shift cannot grow, so there are more of them."""
+    shop, orders = shop_of(scenario), []
+    last = {order.product: order for order in sorted(scenario.orders, key=shop.due)}
+    owed: dict[str, float] = defaultdict(float)
+    for order in sorted(scenario.orders, key=shop.due):
+        if product not in (None, order.product):
+            orders.append(order)
+        elif factor < 1 or not _is_batch(shop, order):
+            orders.append(replace(order, quantity=_rounded(shop, order, order.quantity * factor)))
+        else:
+            orders.append(order)
+            owed[order.product] += order.quantity * (factor - 1)
+            least, name = 1e-6 if order is last[order.product] else order.quantity - 1e-6, order.order
+            while owed[order.product] >= least:
+                quantity = _rounded(shop, order, min(owed[order.product], order.quantity))
+                while (name := f"{name}+") in shop.orders:
+                    pass
+                orders.append(replace(order, order=name, quantity=quantity))
+                owed[order.product] -= quantity
+    return replace(scenario, orders=tuple(orders))
+
+
+def speed(scenario: Scenario, factor: float, machine: str | None) -> Scenario:
+    def faster(route: rows.Route) -> rows.Route:
+        return replace(
+            _times(route, lambda time: time.scaled(1 / factor)),
+            rolling_speed=route.rolling_speed and route.rolling_speed * factor,
+            average_rate=route.average_rate and route.average_rate * factor,
+            allowance=route.allowance / factor,
+        )
+
+    routes = tuple(faster(row) if machine in (None, row.machine) else row for row in scenario.routes)
+    scenario = machines_with(scenario, machine, lambda row: replace(row, speed=row.speed and row.speed * factor))
+    return replace(scenario, routes=routes)
+
+
+def changeovers(scenario: Scenario, factor: float, machine: str | None) -> Scenario:
+    return changeovers_with(scenario, machine, lambda time: time.scaled(factor))
+
+
+def reliability(scenario: Scenario, factor: float, machine: str | None) -> Scenario:
+    """The time between failures grows by this factor; with an infinite one, there are none."""
+
+    def steadier(row: rows.Machine) -> rows.Machine:
+        if math.isinf(factor) or row.time_between_failures is None:
+            return replace(row, time_between_failures=None, time_to_repair=None)
+        return replace(row, time_between_failures=row.time_between_failures.scaled(factor))
+
+    return machines_with(scenario, machine, steadier)
+
+
+def variation(scenario: Scenario, factor: float, machine: str | None) -> Scenario:
+    """Running and changeover times stray this many times as far from their means."""
+    return changeovers_with(running_variation(scenario, factor, machine), machine, lambda time: widened(time, factor))
+
+
+SCALES = {scale.__name__: scale for scale in (demand, speed, changeovers, reliability, variation)}
+
+
+def running_variation(scenario: Scenario, factor: float, machine: str | None) -> Scenario:
+    routes = tuple(
+        _widened_rolling(shop_of(scenario), _times(row, lambda time: widened(time, factor)), factor)
+        if machine in (None, row.machine)
+        else row
+        for row in scenario.routes
+    )
+    return replace(scenario, routes=routes)
+
+
+def assumed_variation(scenario: Scenario, share: float) -> Scenario:
+    """Fixed running times become lognormal, with this share of their mean as sd."""
+
+    def vary(time: Duration) -> Duration:
+        return time if time.varies or not time.mean else Duration("lognormal", (time.mean, share * time.mean))
+
+    shop = shop_of(scenario)
+    modes = {mode.route: mode for operation in shop.operations for mode in operation.modes.values()}
+    explicit = (
+        replace(row, time_per_unit=modes[row].time_per_unit) if row in modes and not row.rolling_speed else row
+        for row in scenario.routes
+    )
+    return replace(scenario, routes=tuple(_times(row, vary) for row in explicit))
+
+
+def machines_with(scenario: Scenario, machine: str | None, edit: Callable[[rows.Machine], rows.Machine]) -> Scenario:
+    machines = tuple(edit(row) if machine in (None, row.machine) else row for row in scenario.machines)
+    return replace(scenario, machines=machines)
+
+
+def changeovers_with(scenario: Scenario, machine: str | None, edit: Edit) -> Scenario:
+    """Changeover and setup times, edited. One machine gets rows of its own for every succession that it can meet."""
+    kept, edited = [], list(scenario.changeovers)
+    if machine is not None:
+        shop = shop_of(scenario)
+        families = {operation.family for operation in shop.operations if machine in operation.modes}
+        families |= {rows.IDLE, shop.machines[machine].initial_family or rows.IDLE}
+        kept = [row for row in edited if row.machine != machine or {row.from_, row.to} - families]
+        edited = [
+            replace(row, machine=machine, from_=before, to=after, when="always")
+            for before in sorted(families)
+            for after in sorted(families)
+            if (row := shop.changeovers.between(machine, before, after))
+        ]
+    table = (*kept, *(replace(row, time=row.time and edit(row.time)) for row in edited))
+    scenario = machines_with(scenario, machine, lambda row: replace(row, setup_time=edit(row.setup_time)))
+    return replace(scenario, changeovers=table)
+
+
+def widened(time: Duration, factor: float) -> Duration:
+    """With the same mean, and `factor` times the spread, as far as no time falls below zero."""
+    if factor == 1 or not time.varies:
+        return time
+    mean = time.mean
+    if factor == 0:
+        return Duration.fixed(mean)
+    if time.kind in ("lognormal", "gamma"):
+        return Duration(time.kind, (mean, min(time.parameters[1] * factor, WIDEST * mean)))
+    if time.kind == "exponential":
+        return Duration("gamma", (mean, min(factor, WIDEST) * mean))
+    if time.kind == "weibull":
+        shape = time.parameters[0]
+        ratio = math.sqrt(max(math.gamma(1 + 2 / shape) / math.gamma(1 + 1 / shape) ** 2 - 1, 0.0))
+        return Duration("gamma", (mean, min(factor * ratio, WIDEST) * mean))
+    stretched = Duration(time.kind, tuple(max(mean + factor * (value - mean), 0.0) for value in time.parameters))
+    return stretched.scaled(mean / stretched.mean)
+
+
+def _times(route: rows.Route, edit: Edit) -> rows.Route:
+    time, per_unit = route.time, route.time_per_unit
+    return replace(route, time=time and edit(time), time_per_unit=per_unit and edit(per_unit))
+
+
+def _widened_rolling(shop: Shop, route: rows.Route, factor: float) -> rows.Route:
+    """A rolling time follows from the order's size, so its mean is kept for an order of the usual size."""
+    if not route.rolling_speed or route.time_per_unit or factor == 1:
+        return route
+    sizes = [operation.quantity for operation in shop.operations if operation.product == route.product] or [1.0]
+    size, product = sum(sizes) / len(sizes), shop.products[route.product]
+    time = rolling_time(route, product, size)
+    low, likely, high = widened(time, factor).corners
+    shrink = max(low / time.corners[0], 1e-6)
+    return replace(
+        route,
+        slip=route.slip * shrink,
+        allowance=route.allowance * shrink,
+        average_rate=60 * size * (product.unit_weight or 0.0) / likely if factor and likely else None,
+        expected_breakdown=high - likely,
+    )
+
+
+def _is_batch(shop: Shop, order: rows.Order) -> bool:
+    limited = {row.storage for row in shop.bulkers.values() if row.capacity is not None}
+    return any(
+        mode.route.storage in limited or (shop.machines[name].at_shift_end == "finish" and shop.machines[name].calendar)
+        for operation in shop.operations_by_order.get(order.order, ())
+        for name, mode in operation.modes.items()
+    )
+
+
+def _rounded(shop: Shop, order: rows.Order, quantity: float) -> float:
+    """What is split into lots is made in whole pieces."""
+    in_pieces = any(operation.split for operation in shop.operations_by_order.get(order.order, ()))
+    return float(max(round(quantity), 1)) if in_pieces else quantity

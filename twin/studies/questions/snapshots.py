@@ -1,0 +1,153 @@
+"""What the floor reports at one moment, and how to cut such a report out of a run."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from twin.model.clock import EPSILON
+from twin.model.errors import InputError
+from twin.model.programme import Programme, Work
+from twin.model.rows import IDLE, Row
+from twin.simulation import record as states
+from twin.simulation.record import Event, Record
+
+if TYPE_CHECKING:
+    from twin.studies.simulating import Simulation
+
+PAST_THE_STOP = 1e-5  # minutes on the failure clock, so that a stop that has come does not come again
+_STOPPED = (states.REPAIR, states.SAMPLE, states.WAITING_FOR_CREW)
+
+
+@dataclass(frozen=True, slots=True)
+class Report(Row):
+    """One row of a state table: a task `done`, `running` or in `changeover`; or a machine `down` or `up`.
+
+    `share_done` is of the changeover, or stands in for `quantity_done`. `worked` is the machine's running time so far.
+    """
+
+    status: Literal["done", "running", "changeover", "down", "up"]
+    machine: str | None = None
+    order: str | None = None
+    step: int | None = None
+    product: str | None = None
+    quantity: float | None = None
+    quantity_done: float | None = None
+    share_done: float | None = None
+    start: float | None = None
+    end: float | None = None
+    bulker: str | None = None
+    until: float | None = None
+    worked: float | None = None
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    now: float
+    reports: tuple[Report, ...] = ()
+
+
+def snapshot(simulation: "Simulation", now: float, replication: int | None = None) -> Snapshot:
+    """The floor at `now` in one replication, or else in the nominal run."""
+    if not simulation.scenario.state.now <= now < float("inf"):
+        raise InputError("That time is before the run starts. Give a later one.")
+    programme, record = simulation._replicator.live(simulation.seed, replication, with_log=True)
+    past, reports = Past(programme, record, now), []
+    for work in sorted(programme.works, key=lambda work: record.start[work.index]):
+        if status := past.status(work):
+            share = past.true_share(work, states.RUNNING if status == "running" else states.CHANGEOVER)
+            reports += [
+                Report(
+                    status, work.machine, row.order, row.step, row.product, row.quantity,
+                    share * (row.quantity or 0.0) if status == "running" else None,
+                    share if status == "changeover" else None,
+                    None if status == "changeover" else record.start[work.index],
+                    record.end[work.index] if status == "done" else None,
+                    row.bulker,
+                )
+                for row in work.rows
+            ]  # fmt: skip
+    for name, machine in programme.shop.machines.items():
+        if stop := past.stop(name):
+            reports.append(Report("down", name, until=stop[-1].end, worked=past.worked(name)))
+        elif machine.stops:
+            reports.append(Report("up", name, worked=past.worked(name)))
+    return Snapshot(now, tuple(reports))
+
+
+class Past:
+    """A logged run up to `now`. Only `true_share`, and the end of a `stop`, tell of what comes later."""
+
+    def __init__(self, programme: Programme, record: Record, now: float) -> None:
+        self._programme, self._record, self.now = programme, record, now
+        self._log: dict[str, list[Event]] = defaultdict(list)
+        self._spent: dict[tuple[int, str], list[Event]] = defaultdict(list)
+        for event in record.log or ():
+            if event.machine is not None and event.state != states.CLOSED:
+                self._log[event.machine].append(event)
+                if event.work:
+                    self._spent[event.work.index, event.state].append(event)
+
+    def status(self, work: Work) -> Literal["done", "running", "changeover"] | None:
+        if self._record.end[work.index] <= self.now + EPSILON:
+            return "done"
+        if self._record.start[work.index] < self.now - EPSILON or (
+            work.commitment and work.commitment.status == "running"
+        ):
+            return "running"
+        return "changeover" if self.spent(work, states.CHANGEOVER) or self._before(work, states.CHANGEOVER) else None
+
+    def spent(self, work: Work, state: str) -> float:
+        return self.minutes(self._spent[work.index, state])
+
+    def minutes(self, events: Iterable[Event]) -> float:
+        return sum(min(event.end, self.now) - event.start for event in events if event.start < self.now - EPSILON)
+
+    def true_share(self, work: Work, state: str) -> float:
+        total, before = (
+            sum(event.end - event.start for event in self._spent[work.index, state]),
+            self._before(work, state),
+        )
+        return before + (1 - before) * min(self.spent(work, state) / total, 1.0) if total else 1.0
+
+    def judged_share(self, work: Work, state: str) -> float:
+        """From the time spent so far against the mean, so without knowing how long it will take this time."""
+        if all(event.end <= self.now + EPSILON for event in self._spent[work.index, state]):
+            return 1.0
+        usual = work.nominal if state == states.RUNNING else self._usual_changeover(work)
+        return min(self._before(work, state) + self.spent(work, state) / usual, 0.95) if usual else 0.0
+
+    def stop(self, machine: str) -> list[Event]:
+        """The events of the repair or the interruption that the machine is in, if it is in one."""
+        events = self._log[machine]
+        first = last = next((at for at, event in enumerate(events) if event.end > self.now + EPSILON), len(events))
+
+        def is_stop(at: int) -> bool:
+            return 0 <= at < len(events) and events[at].state in _STOPPED
+
+        while is_stop(last):
+            last += 1
+        while is_stop(first - 1) and last > first:
+            first -= 1
+        stop = events[first:last]
+        if not stop or stop[0].start > self.now + EPSILON or all(one.state == states.WAITING_FOR_CREW for one in stop):
+            return []
+        return stop
+
+    def worked(self, machine: str) -> float:
+        events = [event for event in self._log[machine] if event.start < self.now - EPSILON]
+        running = self.minutes(event for event in events if event.state == states.RUNNING)
+        stopped = bool(self.stop(machine) or (events and events[-1].state in _STOPPED))
+        return self._programme.shop.machine_states[machine].worked + running + PAST_THE_STOP * stopped
+
+    def _before(self, work: Work, state: str) -> float:
+        """What was behind it already when the run began."""
+        wanted = "running" if state == states.RUNNING else "frozen"
+        return work.commitment.share_done if work.commitment and work.commitment.status == wanted else 0.0
+
+    def _usual_changeover(self, work: Work) -> float:
+        shop, works = self._programme.shop, self._programme.by_machine[work.machine]
+        machine, turn = shop.machines[work.machine], works.index(work)
+        family = works[turn - 1].operation.family if turn else machine.initial_family or IDLE
+        change = shop.changeovers.between(work.machine, family, work.operation.family)
+        return machine.setup_time.mean + (change.time.mean if change and change.time else 0.0)

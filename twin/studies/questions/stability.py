@@ -1,0 +1,40 @@
+"""How far tasks start from their planned times."""
+
+import numpy as np
+import pandas as pd
+
+from twin.analysis.statistics import Values
+from twin.kernel import arrays
+from twin.kernel.engine import Replay
+from twin.model.futures import futures
+from twin.model.programme import Work
+from twin.studies.replicating import Replicator
+from twin.studies.simulating import Simulation
+
+MOST_FUTURES, HOUR, ALL = 256, 60.0, "all machines"
+
+
+def start_stability(simulation: Simulation) -> pd.DataFrame:
+    """For all machines and then each, the least stable first: minutes between planned and actual starts, either way."""
+    works, starts = _starts(simulation)
+    shifts = np.abs(starts - np.array([[work.task.start] for work in works]).reshape(-1, 1)).round(6)
+    ahead = np.array([work.commitment is None or work.commitment.status == "frozen" for work in works], bool)
+    machines = np.array([work.machine for work in works])
+    groups = {str(name): shifts[ahead & (machines == name)] for name in np.unique(machines[ahead])}
+    groups = dict(sorted(groups.items(), key=lambda group: -group[1].mean()))
+    rows = [
+        (name, own.mean(), np.percentile(own, 90), (own <= HOUR).mean())
+        for name, own in [(ALL, shifts[ahead]), *groups.items()]
+        if own.size
+    ]
+    return pd.DataFrame(rows, columns=["machine", "mean_shift", "p90_shift", "within_hour"]).set_index("machine")
+
+
+def _starts(simulation: Simulation) -> tuple[list[Work], Values]:
+    replicator, count = Replicator(simulation.scenario, simulation.plan), min(simulation.replications, MOST_FUTURES)
+    if simulation.engine == "simpy":
+        starts = [replicator.live(simulation.seed, future)[1].start for future in range(count)]
+        return replicator.programme.works, np.array(starts).T
+    replay = Replay(replicator.programme)
+    lanes = replay.live(replay.new_run(arrays.SAMPLED, futures(simulation.seed, 0, count)))
+    return replay.works, lanes.start[: len(replay.works)]

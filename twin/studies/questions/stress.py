@@ -1,0 +1,204 @@
+"""How robust is a plan?"""
+
+import math
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from twin.analysis.paired import ROUNDING
+from twin.analysis.statistics import risk_measure
+from twin.model.errors import InputError
+from twin.model.objective import KPIS
+from twin.model.plan import Plan
+from twin.model.policy import Policy
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+from twin.studies.checking import sound_shop
+from twin.studies.planning import new_search
+from twin.studies.questions import scaling
+from twin.studies.questions.basis import Means, amount, heading, records
+from twin.studies.questions.outages import worst_outages
+from twin.studies.questions.stability import start_stability
+from twin.studies.sampling import Progress, Sampling
+from twin.studies.simulating import Simulation
+
+LEVELS, HIGHEST_LEVEL, HALVINGS = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0), 20.0, 5
+GROWS = ("variation", "breakdowns", "both")
+
+
+@dataclass(frozen=True)
+class Stress:
+    """At level 1 the plant is as described; at 2, times stray twice as far and machines fail twice as often.
+
+    `breaks_at` is the lowest level at which fewer than `target` of the orders are on time on average, if any tried is.
+    """
+
+    simulation: Simulation
+    target: float
+    breaks_at: float | None
+    outage: float
+    levels: pd.DataFrame = field(repr=False)
+    outages: pd.DataFrame = field(repr=False)
+    sources: pd.DataFrame = field(repr=False)
+    stability: pd.DataFrame = field(repr=False)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def worst_future(self) -> int:
+        """The replication with the worst objective, and among those the latest end."""
+        samples = self.simulation.samples
+        return int(np.lexsort((samples["makespan"], samples["objective"].round(6)))[-1])
+
+    def worst_events(self) -> pd.DataFrame:
+        return self.simulation.events(self.worst_future)
+
+    @property
+    def tail(self) -> pd.DataFrame:
+        """By KPI, towards its bad end: the mean, what 9 in 10 and 99 in 100 futures beat, and the worst futures."""
+        risks = {"mean": "mean", "p90": "p90", "p99": "p99", "worst_5_percent": "cvar95"}
+        rows = {}
+        for name, column in self.simulation.samples.items():
+            sign = -1 if name in KPIS and KPIS[str(name)].more_is_better else 1
+            costs = sign * column.to_numpy()
+            rows[name] = {key: sign * risk_measure(risk)(costs) for key, risk in risks.items()}
+            rows[name]["worst"] = sign * costs.max()
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("kpi")
+
+    @property
+    def text(self) -> str:
+        goal, top, told = f"The target of {self.target:.0%} of orders on time", self.levels["level"].max(), []
+        if self.simulation.orders["due"].isna().all():
+            told.append("No order has a due date, so there is no service target.")
+        elif self.breaks_at is None:
+            told.append(f"{goal} holds at {top:g} times today's variation and breakdowns.")
+        elif self.breaks_at == 0:
+            told.append(f"{goal} is missed even without variation and breakdowns.")
+        else:
+            told.append(f"{goal} breaks at {self.breaks_at:.2g} times today's variation and breakdowns.")
+        for source, machine in self.sources.loc[self.sources["ci95_low"] > ROUNDING, ["source", "machine"]].values[:1]:
+            told.append(f"Of all uncertainty, {source}{f' on {machine}' if machine else ''} cost most.")
+        for machine in self.outages.index[self.outages["ci95_low"] > ROUNDING][:1]:
+            told.append(f"An outage of {amount(self.outage)} hurts most on {machine}.")
+        return " ".join(told)
+
+    def to_dict(self) -> dict[str, Any]:
+        frames = {name: records(getattr(self, name)) for name in ("levels", "outages", "sources", "tail", "stability")}
+        told = {name: getattr(self, name) for name in ("target", "breaks_at", "outage", "worst_future", "text")}
+        return heading(self.simulation) | told | frames | {"notes": list(self.notes)}
+
+
+def stress(
+    scenario: Scenario,
+    plan: Plan | None = None,
+    *,
+    levels: Sequence[float] = LEVELS,
+    target: float = 0.9,
+    outage: float = 240.0,
+    assume_variation: float = 0.0,
+    policy: str | Policy = "ga",
+    seconds: float | None = None,
+    generations: int | None = None,
+    replications: int | None = None,
+    seed: int = 0,
+    precision: float | None = None,
+    engine: str | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+) -> Stress:
+    """Put one plan under growing uncertainty, and under an `outage` of so many open minutes on each machine.
+
+    With `assume_variation`, fixed running times vary with this share of their mean as standard deviation.
+    """
+    sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
+    means = Means(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
+    _check(levels, target, outage, assume_variation)
+    sound_shop(scenario)
+    plan, notes = means.start(scenario, plan)
+    if assume_variation:
+        scenario = scaling.assumed_variation(scenario, assume_variation)
+    if under(scenario, 0.0) == scenario:
+        notes.append("No time varies and no machine fails, so the levels are all alike. Assume some variation.")
+    [base] = means.simulate([(scenario, plan)])
+    table = _levels(base, sorted({*map(float, levels), 1.0}), means)
+    return Stress(
+        base, target, _breaking_level(base, table, target, means), outage, table, worst_outages(base, outage, means),
+        _sources(base, means), start_stability(base), (*notes, *base.notes),
+    )  # fmt: skip
+
+
+def under(scenario: Scenario, level: float, grows: str = "both") -> Scenario:
+    if level != 1 and grows != "breakdowns":
+        scenario = scaling.variation(scenario, level, None)
+    if level != 1 and grows != "variation":
+        scenario = scaling.reliability(scenario, 1 / level if level else math.inf, None)
+    return scenario
+
+
+def _check(levels: Sequence[float], target: float, outage: float, assumed: float) -> None:
+    if len(levels) > 50 or not all(level == 0 or 0.01 <= level <= HIGHEST_LEVEL for level in levels):
+        raise InputError(f"Give up to 50 levels, each 0 or from 0.01 to {HIGHEST_LEVEL:g}: 1 is the plant as it is.")
+    if not 0 < target <= 1:
+        raise InputError(f"target is {target:g}. Give a share of the orders, above 0 and up to 1, such as 0.9.")
+    if not 0 < outage <= 100_000:
+        raise InputError(f"outage is {outage:g} minutes. Give a time above zero and up to 100,000 minutes.")
+    if not 0 <= assumed <= 2:
+        raise InputError(f"The assumed variation is {assumed:g}. Give 0 to 2: 0.1 means a tenth of the mean.")
+
+
+def _levels(base: Simulation, levels: list[float], means: Means) -> pd.DataFrame:
+    frames = []
+    for done, (grows, level) in enumerate((grows, level) for grows in GROWS for level in levels):
+        means.report("Growing the uncertainty", done, len(GROWS) * len(levels))
+        effect = means.beside(base, under(base.scenario, level, grows), base.plan)
+        frame = effect.kpis.assign(p90=effect.after.kpis["p90"]).reset_index()
+        frames.append(frame.assign(grows=grows, level=level)[["grows", "level", *frame.columns]])
+    return pd.concat(frames, ignore_index=True)
+
+
+def _breaking_level(base: Simulation, table: pd.DataFrame, target: float, means: Means) -> float | None:
+    def holds(level: float) -> bool:
+        effect = means.beside(base, under(base.scenario, level), base.plan)
+        return effect.kpis.loc["on_time_share", "after"] >= target - ROUNDING
+
+    service = table[(table["grows"] == "both") & (table["kpi"] == "on_time_share")]
+    high = service.loc[service["after"] < target - ROUNDING, "level"].min()
+    if math.isnan(high):
+        return None
+    low = max(service.loc[service["level"] < high, "level"], default=0.0)
+    if high == 0 or (low == 0 and not holds(0.0)):
+        return 0.0
+    for _ in range(HALVINGS):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return float(high)
+
+
+def _sources(base: Simulation, means: Means) -> pd.DataFrame:
+    """What each source of uncertainty adds to the objective: the plan with it, less the plan without it."""
+    calmer, rows = [case for case in _without_each(base) if case[2] != base.scenario], []
+    for done, (source, machine, scenario) in enumerate(calmer):
+        means.report("Ranking the uncertainties", done, len(calmer))
+        effect = means.beside(base, scenario, base.plan)
+        mean, low, high = effect.change()
+        others = (0.0 - effect.change(name)[0] for name in ("late_orders", "makespan"))
+        rows.append((source, machine, 0.0 - mean, 0.0 - high, 0.0 - low, *others))
+    table = pd.DataFrame(
+        rows, columns=["source", "machine", "cost", "ci95_low", "ci95_high", "late_orders", "makespan"]
+    )
+    return table.sort_values(["cost", "makespan"], ascending=False, kind="stable", ignore_index=True)
+
+
+def _without_each(base: Simulation) -> Iterator[tuple[str, str, Scenario]]:
+    scenario, used = base.scenario, {task.machine for task in base.plan.tasks}
+    for machine in filter(used.__contains__, shop_of(scenario).machines):
+        yield "breakdowns", machine, scaling.reliability(scenario, math.inf, machine)
+        yield "running times", machine, scaling.running_variation(scenario, 0.0, machine)
+    yield "changeover times", "", scaling.changeovers_with(scenario, None, lambda time: scaling.widened(time, 0.0))
+    calm = scaling.machines_with(scenario, None, lambda row: replace(row, time_between_samples=None, sample_time=None))
+    yield "sample interruptions", "", calm

@@ -1,0 +1,53 @@
+"""Policies that react as a future unfolds: `edd@live`, `ga@every=8h`, `ga@breakdown`."""
+
+import math
+from dataclasses import dataclass
+
+from twin.model.durations import parse_minutes
+from twin.model.errors import InputError, suggest
+from twin.model.plan import Plan
+from twin.model.policy import Policy, Proposal, Search
+from twin.model.scenario import Scenario
+from twin.studies.reactive.dispatching import RULES, Dispatching
+from twin.studies.reactive.replanning import Replanning
+from twin.studies.replicating import Reaction
+
+SHORTEST_PERIOD = 1.0
+
+
+@dataclass(frozen=True)
+class Reactive:
+    """Starts from its policy's plan. Only `compare` lets it react."""
+
+    policy: Policy
+    reaction: Reaction
+
+    def __call__(self, scenario: Scenario, search: Search, /) -> Plan | Proposal:
+        return self.policy(scenario, search)
+
+
+def reactive(name: str, policy: Policy, how: str) -> Reactive:
+    """`how` is `live`, or `every=TIME`, `breakdown`, or both with a plus between them."""
+    if how == "live":
+        if name not in RULES:
+            raise InputError(f'"{name}" is not a rule that can dispatch live. {suggest(name, RULES)}')
+        return Reactive(policy, Dispatching(name))
+    every, on_breakdown = math.inf, False
+    for part in how.split("+"):
+        if part == "breakdown":
+            on_breakdown = True
+        elif part.startswith("every="):
+            every = _period(part.removeprefix("every="))
+        else:
+            raise InputError(f'"{part}" is not a reaction. {suggest(part, ("live", "every=8h", "breakdown"))}')
+    return Reactive(policy, Replanning(policy, every, on_breakdown))
+
+
+def _period(text: str) -> float:
+    try:
+        minutes = parse_minutes(text)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    if not SHORTEST_PERIOD <= minutes < math.inf:
+        raise InputError(f'A policy cannot plan again every "{text}". Give a minute or more, such as every=8h.')
+    return minutes

@@ -1,0 +1,179 @@
+"""Planning again during a run: at fixed times, or when a machine breaks down.
+
+After each new plan the same future is run afresh. The plan keeps all that had begun, and no machine takes up any other
+task before the decision, so the past repeats itself. The policy is shown only that past.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from twin.model import rows
+from twin.model.clock import EPSILON
+from twin.model.errors import InputError
+from twin.model.futures import futures
+from twin.model.plan import Commitment, FloorState, MachineState, Plan
+from twin.model.policy import Policy, Search
+from twin.model.programme import Programme, Work
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+from twin.simulation import record as states
+from twin.simulation.bulkers import Process
+from twin.simulation.draws import Future, Sampler
+from twin.simulation.floor import Floor
+from twin.simulation.machine import Machine
+from twin.simulation.record import Record
+from twin.simulation.run import run
+from twin.studies.planning import propose
+from twin.studies.questions.reported import held_back
+from twin.studies.questions.snapshots import Past
+from twin.studies.replicating import Lived, Replicator
+
+MOST_DECISIONS = 50  # in one future
+GENERATIONS = 1  # of a search during a run; seconds would not be repeatable
+_SHARES = (np.arange(200) + 0.5) / 200
+Told = dict[str, list[float]]  # by machine and turn: when that task was given to it
+
+
+@dataclass(frozen=True)
+class Replanning:
+    policy: Policy
+    every: float = math.inf
+    on_breakdown: bool = False
+
+    def live(self, scenario: Scenario, plan: Plan, seed: int, replication: int, with_log: bool) -> Lived:
+        shop, future, now = shop_of(scenario), futures(seed, replication, 1)[0], scenario.state.now
+        programme = Programme(shop, plan)
+        told: Told = {name: [now] * len(works) for name, works in programme.by_machine.items()}
+        record = _run(programme, future, told)
+        for _ in range(MOST_DECISIONS):
+            now = self._next_decision(record, scenario.state.now, now)
+            if now > max(record.start, default=0.0):
+                break  # nothing is left to move
+            seen = replace(scenario, state=state_seen(programme, record, now))
+            if (better := self._decide(seen, seed)) is not None:
+                programme = _carried_out(scenario, Programme(shop_of(seen), better), told)
+                record = _run(programme, future, told)
+        return programme, record
+
+    def _next_decision(self, record: Record, start: float, after: float) -> float:
+        times = [math.inf]
+        if self.every < math.inf:
+            times.append(start + self.every * (math.floor((after - start) / self.every + EPSILON) + 1))
+        if self.on_breakdown:
+            times += [time for time in _breakdowns(record) if time > after + EPSILON]
+        return min(times)
+
+    def _decide(self, seen: Scenario, seed: int) -> Plan | None:
+        """The policy's new plan, if at mean times it beats going on with the old."""
+        old = seen.state.previous
+        assert old is not None
+        try:
+            planned = propose(seen, "", self.policy, Search(seed, generations=GENERATIONS))
+        except InputError:
+            return None
+        new, cost = planned.plan, planned.kpis["objective"]
+        if old.shipments or new.shipments:
+            new = _with_past_shipments(seen, new, old)
+            cost = Replicator(seen, new).nominal_kpis["objective"]
+        return new if cost < Replicator(seen, old).nominal_kpis["objective"] - 1e-6 else None
+
+
+def state_seen(programme: Programme, record: Record, now: float) -> FloorState:
+    """What a planner could know at `now`: how long things have taken so far, and what they usually take."""
+    past, shop, begun, frozen = Past(programme, record, now), programme.shop, {}, {}
+    for work in sorted(programme.works, key=lambda work: (record.start[work.index], record.end[work.index])):
+        status, start, end = past.status(work), record.start[work.index], record.end[work.index]
+        if status == "done":
+            begun[work.index] = [Commitment(replace(row, start=start, end=end), status, 1.0) for row in work.rows]
+        elif status == "running":
+            share = past.judged_share(work, states.RUNNING)
+            begun[work.index] = [Commitment(replace(row, start=start, end=None), status, share) for row in work.rows]
+        elif status or work.commitment:
+            frozen[work.index] = past.judged_share(work, states.CHANGEOVER) if status else 0.0
+    machines = tuple(
+        MachineState(name, _expected_back(programme, past, name), past.worked(name)) for name in shop.machines
+    )
+    commitments = (*(one for own in begun.values() for one in own), *held_back(programme, begun, frozen))
+    rows_in_turn = (replace(row, start=None, end=None) for work in programme.works for row in work.rows)
+    previous = replace(programme.plan, tasks=tuple(rows_in_turn))
+    return FloorState(now, commitments, machines, previous, shop.scenario.state.move_cost)
+
+
+def _expected_back(programme: Programme, past: Past, machine: str) -> float:
+    """By the mean of the stops that last longer than this one has so far."""
+    shop, stop = programme.shop, past.stop(machine)
+    known = shop.machine_states[machine].down_until
+    if not stop or known > past.now:
+        return known
+    kind = (
+        states.SAMPLE
+        if [one for one in stop if one.start <= past.now + EPSILON][-1].state == states.SAMPLE
+        else states.REPAIR
+    )
+    usual = next((length for state, _, length in shop.machines[machine].stops if state == kind), None)
+    if usual is None:
+        return known
+    so_far, lengths = past.minutes(one for one in stop if one.state == kind), usual.quantile(_SHARES)
+    longer = lengths[lengths > so_far]
+    return shop.calendars[machine].advance(past.now, float(longer.mean() - so_far) if longer.size else usual.mean / 10)
+
+
+def _breakdowns(record: Record) -> list[float]:
+    """A repair that goes on after a closing, or after a wait for its crew, is the same breakdown."""
+    times, last = [], {}
+    for event in record.log or ():
+        if event.machine is not None and event.state != states.CLOSED:
+            if event.state in (states.REPAIR, states.WAITING_FOR_CREW) and event.work:
+                since = record.start[event.work.index]
+                fresh = last.get(event.machine) not in (states.REPAIR, states.WAITING_FOR_CREW)
+                times += [event.start] if fresh and event.start >= since else []
+            last[event.machine] = event.state
+    return times
+
+
+def _with_past_shipments(seen: Scenario, new: Plan, old: Plan) -> Plan:
+    """What has been sent stays sent, and uses up the outlets' room."""
+    days, now = shop_of(seen).days, seen.state.now
+    room: dict[object, float] = {row.outlet: row.limit for row in seen.outlets if row.limit is not None}
+    for held in seen.outlet_stock:
+        room[held.outlet] = room.get(held.outlet, math.inf) - held.stock
+        room[held.outlet, held.product] = math.inf if held.limit is None else held.limit - held.stock
+    sent = [row for row in old.shipments if days.get(row.day, math.inf) <= now]
+    shipments = []
+    for row in sent + [row for row in new.shipments if days.get(row.day, math.inf) > now]:
+        keys = (row.outlet, (row.outlet, row.product))
+        quantity = max(min(row.quantity, *(room.get(key, math.inf) for key in keys)), 0.0)
+        room |= {key: room.get(key, math.inf) - quantity for key in keys}
+        shipments.append(replace(row, quantity=quantity))
+    return replace(new, shipments=tuple(shipments))
+
+
+def _carried_out(scenario: Scenario, decided: Programme, told: Told) -> Programme:
+    """The new plan as one to run from the start. Updates `told`."""
+    now = decided.shop.scenario.state.now
+    for name, works in decided.by_machine.items():
+        kept = sum(work.commitment is not None for work in works)
+        told[name] = told[name][:kept] + [now] * (len(works) - kept)
+    programme = Programme(shop_of(scenario), decided.plan)
+    # A batch that is in storage already has nothing to wait for, whatever leaves first now.
+    turns = decided.fills_after.items()
+    programme.fills_after = {index: [programme.works[one.index] for one in ahead] for index, ahead in turns}
+    return programme
+
+
+def _run(programme: Programme, future: np.uint64, told: Told) -> Record:
+    return run(programme, Future(Sampler(programme), future), True, partial(_ToldMachine, told=told))
+
+
+class _ToldMachine(Machine):
+    def __init__(self, floor: Floor, row: rows.Machine, told: Told) -> None:
+        super().__init__(floor, row)
+        self._told = iter(told[self.name])
+
+    def perform(self, work: Work) -> Process:
+        yield from self._until(next(self._told))
+        self.note(states.IDLE)
+        yield from super().perform(work)
