@@ -196,7 +196,8 @@ def _partition(
     while True:
         offered = np.union1d(favoured[:count], alone)
         limits = [(covers[:, offered], 1, 1), (np.ones((1, len(offered))), fewest, np.inf)]
-        options = {"node_limit": MOST_NODES, "mip_rel_gap": 0 if insist else 1e-2}
+        # Undoing its presolve can make HiGHS write to standard output, whatever it is told.
+        options = {"node_limit": MOST_NODES, "mip_rel_gap": 0 if insist else 1e-2, "presolve": False}
         result = optimize.milp(costs[offered], constraints=limits, integrality=1, bounds=(0, 1), options=options)
         if result.x is not None and result.fun < costs[chosen].sum():
             chosen = np.isin(np.arange(len(columns)), offered[result.x > 0.5])

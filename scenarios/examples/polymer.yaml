@@ -7,9 +7,9 @@ settings:
   currency: EUR
   note: Synthetic data. Quantities are in tonnes. A minute of lateness counts as much as 50 EUR of off-grade product.
 machines:
-  - {machine: Line 1, kind: line, calendar: Continuous, min_products: 3, max_cycle: 15 d, time_between_failures: "weibull(1.3, 170 h)", time_to_repair: "lognormal(3 h, 2 h)"}
-  - {machine: Line 2, kind: line, calendar: Continuous, min_products: 3, max_cycle: 15 d, time_between_failures: "weibull(1.3, 120 h)", time_to_repair: "lognormal(3 h, 2 h)"}
-  - {machine: Line 3, kind: line, calendar: Continuous, min_products: 3, max_cycle: 15 d, time_between_failures: "weibull(1.3, 220 h)", time_to_repair: "lognormal(3 h, 2 h)"}
+  - {machine: Line 1, kind: line, calendar: Continuous, min_products: 3, max_cycle: 14 d, time_between_failures: "weibull(1.3, 170 h)", time_to_repair: "lognormal(3 h, 2 h)"}
+  - {machine: Line 2, kind: line, calendar: Continuous, min_products: 3, max_cycle: 14 d, time_between_failures: "weibull(1.3, 120 h)", time_to_repair: "lognormal(3 h, 2 h)"}
+  - {machine: Line 3, kind: line, calendar: Continuous, min_products: 3, max_cycle: 14 d, time_between_failures: "weibull(1.3, 220 h)", time_to_repair: "lognormal(3 h, 2 h)"}
 routes:
   - {product: HP02, step: 1, machine: Line 1, time_per_unit: "triangular(2.83, 2.95, 3.24)"}
   - {product: HP02, step: 1, machine: Line 2, time_per_unit: "triangular(3.46, 3.6, 3.96)"}
@@ -42,53 +42,53 @@ routes:
   - {product: IC45, step: 1, machine: Line 2, time_per_unit: "triangular(3.2, 3.33, 3.67)"}
 orders:
   - {order: SO-4101, product: RC25, quantity: 300, due: "2027-01-12 18:00"}
-  - {order: SO-4102, product: HP02, quantity: 200, due: "2027-01-13 18:00"}
-  - {order: SO-4103, product: IC04, quantity: 300, due: "2027-01-13 18:00"}
+  - {order: SO-4102, product: HP02, quantity: 200, due: "2027-01-12 18:00"}
+  - {order: SO-4103, product: IC04, quantity: 300, due: "2027-01-12 18:00"}
   - {order: SO-4104, product: HP25, quantity: 250, due: "2027-01-13 18:00"}
   - {order: SO-4105, product: HP25, quantity: 350, due: "2027-01-13 18:00"}
-  - {order: SO-4106, product: RC02, quantity: 375, due: "2027-01-14 18:00"}
-  - {order: SO-4107, product: IC45, quantity: 375, due: "2027-01-14 18:00"}
+  - {order: SO-4106, product: RC02, quantity: 375, due: "2027-01-13 18:00"}
+  - {order: SO-4107, product: IC45, quantity: 375, due: "2027-01-13 18:00"}
   - {order: SO-4108, product: IC20, quantity: 200, due: "2027-01-14 18:00"}
   - {order: SO-4109, product: RC02, quantity: 325, due: "2027-01-14 18:00"}
-  - {order: SO-4110, product: HP12, quantity: 175, due: "2027-01-15 18:00"}
-  - {order: SO-4111, product: HP04, quantity: 300, due: "2027-01-15 18:00"}
+  - {order: SO-4110, product: HP12, quantity: 175, due: "2027-01-14 18:00"}
+  - {order: SO-4111, product: HP04, quantity: 300, due: "2027-01-14 18:00"}
   - {order: SO-4112, product: IC20, quantity: 300, due: "2027-01-15 18:00"}
   - {order: SO-4113, product: HP04, quantity: 200, due: "2027-01-15 18:00", weight: 2}
-  - {order: SO-4114, product: IC08, quantity: 400, due: "2027-01-16 18:00"}
-  - {order: SO-4115, product: HP12, quantity: 225, due: "2027-01-16 18:00"}
+  - {order: SO-4114, product: IC08, quantity: 400, due: "2027-01-15 18:00"}
+  - {order: SO-4115, product: HP12, quantity: 225, due: "2027-01-15 18:00"}
   - {order: SO-4116, product: IC08, quantity: 350, due: "2027-01-16 18:00", weight: 2}
-  - {order: SO-4117, product: HP40, quantity: 300, due: "2027-01-17 18:00"}
-  - {order: SO-4118, product: IC45, quantity: 350, due: "2027-01-17 18:00", weight: 2}
-  - {order: SO-4119, product: RC25, quantity: 375, due: "2027-01-17 18:00"}
+  - {order: SO-4117, product: HP40, quantity: 300, due: "2027-01-16 18:00"}
+  - {order: SO-4118, product: IC45, quantity: 350, due: "2027-01-16 18:00", weight: 2}
+  - {order: SO-4119, product: RC25, quantity: 375, due: "2027-01-16 18:00"}
   - {order: SO-4120, product: IC04, quantity: 200, due: "2027-01-17 18:00"}
-  - {order: SO-4121, product: HP40, quantity: 375, due: "2027-01-18 18:00"}
-  - {order: SO-4122, product: HP02, quantity: 400, due: "2027-01-18 18:00"}
-  - {order: SO-4123, product: RC08, quantity: 275, due: "2027-01-18 18:00"}
+  - {order: SO-4121, product: HP40, quantity: 375, due: "2027-01-17 18:00"}
+  - {order: SO-4122, product: HP02, quantity: 400, due: "2027-01-17 18:00"}
+  - {order: SO-4123, product: RC08, quantity: 275, due: "2027-01-17 18:00"}
   - {order: SO-4124, product: RC08, quantity: 400, due: "2027-01-18 18:00"}
-  - {order: SO-4125, product: RC25, quantity: 400, due: "2027-01-19 18:00"}
-  - {order: SO-4126, product: RC25, quantity: 325, due: "2027-01-19 18:00"}
-  - {order: SO-4127, product: IC45, quantity: 350, due: "2027-01-19 18:00"}
+  - {order: SO-4125, product: RC25, quantity: 400, due: "2027-01-18 18:00"}
+  - {order: SO-4126, product: RC25, quantity: 325, due: "2027-01-18 18:00"}
+  - {order: SO-4127, product: IC45, quantity: 350, due: "2027-01-18 18:00"}
   - {order: SO-4128, product: IC20, quantity: 300, due: "2027-01-19 18:00", weight: 2}
-  - {order: SO-4129, product: HP04, quantity: 400, due: "2027-01-20 18:00", weight: 2}
-  - {order: SO-4130, product: HP12, quantity: 400, due: "2027-01-20 18:00"}
-  - {order: SO-4131, product: IC04, quantity: 250, due: "2027-01-20 18:00"}
-  - {order: SO-4132, product: RC08, quantity: 275, due: "2027-01-21 18:00", weight: 2}
-  - {order: SO-4133, product: HP02, quantity: 250, due: "2027-01-21 18:00"}
-  - {order: SO-4134, product: RC02, quantity: 225, due: "2027-01-21 18:00"}
-  - {order: SO-4135, product: HP04, quantity: 175, due: "2027-01-21 18:00", weight: 2}
-  - {order: SO-4136, product: IC45, quantity: 225, due: "2027-01-22 18:00"}
-  - {order: SO-4137, product: RC08, quantity: 250, due: "2027-01-22 18:00", weight: 2}
-  - {order: SO-4138, product: IC04, quantity: 400, due: "2027-01-22 18:00"}
-  - {order: SO-4139, product: IC20, quantity: 375, due: "2027-01-22 18:00"}
-  - {order: SO-4140, product: HP40, quantity: 200, due: "2027-01-23 18:00", weight: 2}
-  - {order: SO-4141, product: HP02, quantity: 250, due: "2027-01-23 18:00"}
-  - {order: SO-4142, product: IC08, quantity: 400, due: "2027-01-23 18:00", weight: 2}
-  - {order: SO-4143, product: HP25, quantity: 200, due: "2027-01-23 18:00"}
-  - {order: SO-4144, product: HP12, quantity: 200, due: "2027-01-24 18:00", weight: 2}
-  - {order: SO-4145, product: HP40, quantity: 175, due: "2027-01-24 18:00", weight: 2}
-  - {order: SO-4146, product: HP25, quantity: 225, due: "2027-01-24 18:00"}
-  - {order: SO-4147, product: IC08, quantity: 350, due: "2027-01-25 18:00"}
-  - {order: SO-4148, product: RC02, quantity: 175, due: "2027-01-25 18:00"}
+  - {order: SO-4129, product: HP04, quantity: 400, due: "2027-01-19 18:00", weight: 2}
+  - {order: SO-4130, product: HP12, quantity: 400, due: "2027-01-19 18:00"}
+  - {order: SO-4131, product: IC04, quantity: 250, due: "2027-01-19 18:00"}
+  - {order: SO-4132, product: RC08, quantity: 275, due: "2027-01-20 18:00", weight: 2}
+  - {order: SO-4133, product: HP02, quantity: 250, due: "2027-01-20 18:00"}
+  - {order: SO-4134, product: RC02, quantity: 225, due: "2027-01-20 18:00"}
+  - {order: SO-4135, product: HP04, quantity: 175, due: "2027-01-20 18:00", weight: 2}
+  - {order: SO-4136, product: IC45, quantity: 225, due: "2027-01-21 18:00"}
+  - {order: SO-4137, product: RC08, quantity: 250, due: "2027-01-21 18:00", weight: 2}
+  - {order: SO-4138, product: IC04, quantity: 400, due: "2027-01-21 18:00"}
+  - {order: SO-4139, product: IC20, quantity: 375, due: "2027-01-21 18:00"}
+  - {order: SO-4140, product: HP40, quantity: 200, due: "2027-01-22 18:00", weight: 2}
+  - {order: SO-4141, product: HP02, quantity: 250, due: "2027-01-22 18:00"}
+  - {order: SO-4142, product: IC08, quantity: 400, due: "2027-01-22 18:00", weight: 2}
+  - {order: SO-4143, product: HP25, quantity: 200, due: "2027-01-22 18:00"}
+  - {order: SO-4144, product: HP12, quantity: 200, due: "2027-01-22 18:00", weight: 2}
+  - {order: SO-4145, product: HP40, quantity: 175, due: "2027-01-23 18:00", weight: 2}
+  - {order: SO-4146, product: HP25, quantity: 225, due: "2027-01-23 18:00"}
+  - {order: SO-4147, product: IC08, quantity: 350, due: "2027-01-23 18:00"}
+  - {order: SO-4148, product: RC02, quantity: 175, due: "2027-01-23 18:00"}
 changeovers:
   - {from: idle, to: "*", time: "lognormal(120, 24)", off_grade: 30, cost: 9600}
   - {from: "*", to: idle, time: "lognormal(60, 12)", off_grade: 15, cost: 4800}

@@ -14,34 +14,34 @@ machines:
   - {machine: Finishing A, kind: mill, calendar: Two shifts, initial_family: Rounds, time_between_failures: "exponential(70 h)", time_to_repair: "lognormal(40, 25)"}
   - {machine: Finishing B, kind: mill, calendar: Two shifts, initial_family: Flats, time_between_failures: "exponential(70 h)", time_to_repair: "lognormal(40, 25)"}
 routes:
-  - {product: Round 40, step: 1, machine: Roughing, rolling_speed: 1.63, slip: 1.04, allowance: 5, average_rate: 48000, expected_breakdown: 40, overlap: "yes"}
-  - {product: Round 40, step: 2, machine: Intermediate, rolling_speed: 1.52, slip: 1.04, allowance: 5, average_rate: 41000, expected_breakdown: 50, overlap: "yes"}
-  - {product: Round 40, step: 3, machine: Finishing A, rolling_speed: 1.18, slip: 1.04, allowance: 5, average_rate: 33500, expected_breakdown: 40}
-  - {product: Round 63, step: 1, machine: Roughing, rolling_speed: 0.658, slip: 1.04, allowance: 5, average_rate: 48500, expected_breakdown: 40, overlap: "yes"}
-  - {product: Round 63, step: 2, machine: Intermediate, rolling_speed: 0.613, slip: 1.04, allowance: 5, average_rate: 43500, expected_breakdown: 30, overlap: "yes"}
-  - {product: Round 63, step: 3, machine: Finishing A, rolling_speed: 0.477, slip: 1.04, allowance: 5, average_rate: 33500, expected_breakdown: 40}
-  - {product: Flat 100x12, step: 1, machine: Roughing, rolling_speed: 1.71, slip: 1.04, allowance: 5, average_rate: 44500, expected_breakdown: 30, overlap: "yes"}
-  - {product: Flat 100x12, step: 2, machine: Intermediate, rolling_speed: 1.59, slip: 1.04, allowance: 5, average_rate: 43500, expected_breakdown: 40, overlap: "yes"}
-  - {product: Flat 100x12, step: 3, machine: Finishing A, rolling_speed: 1.24, slip: 1.04, allowance: 5, average_rate: 35000, expected_breakdown: 50}
-  - {product: Flat 100x12, step: 3, machine: Finishing B, rolling_speed: 1.12, slip: 1.04, allowance: 5, average_rate: 32000, expected_breakdown: 50}
-  - {product: Flat 150x20, step: 1, machine: Roughing, rolling_speed: 0.684, slip: 1.04, allowance: 5, average_rate: 48500, expected_breakdown: 40, overlap: "yes"}
-  - {product: Flat 150x20, step: 2, machine: Intermediate, rolling_speed: 0.637, slip: 1.04, allowance: 5, average_rate: 41500, expected_breakdown: 30, overlap: "yes"}
-  - {product: Flat 150x20, step: 3, machine: Finishing A, rolling_speed: 0.495, slip: 1.04, allowance: 5, average_rate: 35000, expected_breakdown: 50}
-  - {product: Flat 150x20, step: 3, machine: Finishing B, rolling_speed: 0.448, slip: 1.04, allowance: 5, average_rate: 30000, expected_breakdown: 50}
-  - {product: Angle 75x8, step: 1, machine: Roughing, rolling_speed: 1.8, slip: 1.04, allowance: 5, average_rate: 44500, expected_breakdown: 40, overlap: "yes"}
-  - {product: Angle 75x8, step: 2, machine: Intermediate, rolling_speed: 1.68, slip: 1.04, allowance: 5, average_rate: 42500, expected_breakdown: 50, overlap: "yes"}
-  - {product: Angle 75x8, step: 3, machine: Finishing A, rolling_speed: 1.3, slip: 1.04, allowance: 5, average_rate: 35000, expected_breakdown: 50}
-  - {product: Angle 75x8, step: 3, machine: Finishing B, rolling_speed: 1.18, slip: 1.04, allowance: 5, average_rate: 30500, expected_breakdown: 50}
-  - {product: Angle 100x10, step: 1, machine: Roughing, rolling_speed: 1.07, slip: 1.04, allowance: 5, average_rate: 45500, expected_breakdown: 50, overlap: "yes"}
-  - {product: Angle 100x10, step: 2, machine: Intermediate, rolling_speed: 0.995, slip: 1.04, allowance: 5, average_rate: 45000, expected_breakdown: 30, overlap: "yes"}
-  - {product: Angle 100x10, step: 3, machine: Finishing A, rolling_speed: 0.774, slip: 1.04, allowance: 5, average_rate: 34500, expected_breakdown: 40}
-  - {product: Angle 100x10, step: 3, machine: Finishing B, rolling_speed: 0.7, slip: 1.04, allowance: 5, average_rate: 31000, expected_breakdown: 50}
-  - {product: Channel 125, step: 1, machine: Roughing, rolling_speed: 1.23, slip: 1.04, allowance: 5, average_rate: 47000, expected_breakdown: 50, overlap: "yes"}
-  - {product: Channel 125, step: 2, machine: Intermediate, rolling_speed: 1.14, slip: 1.04, allowance: 5, average_rate: 43000, expected_breakdown: 40, overlap: "yes"}
-  - {product: Channel 125, step: 3, machine: Finishing B, rolling_speed: 0.805, slip: 1.04, allowance: 5, average_rate: 29500, expected_breakdown: 40}
-  - {product: Channel 150, step: 1, machine: Roughing, rolling_speed: 0.964, slip: 1.04, allowance: 5, average_rate: 47500, expected_breakdown: 30, overlap: "yes"}
-  - {product: Channel 150, step: 2, machine: Intermediate, rolling_speed: 0.897, slip: 1.04, allowance: 5, average_rate: 42000, expected_breakdown: 50, overlap: "yes"}
-  - {product: Channel 150, step: 3, machine: Finishing B, rolling_speed: 0.631, slip: 1.04, allowance: 5, average_rate: 29500, expected_breakdown: 30}
+  - {product: Round 40, step: 1, machine: Roughing, rolling_speed: 1.24, slip: 1.04, allowance: 5, average_rate: 36500, expected_breakdown: 40, overlap: "yes"}
+  - {product: Round 40, step: 2, machine: Intermediate, rolling_speed: 1.15, slip: 1.04, allowance: 5, average_rate: 31500, expected_breakdown: 50, overlap: "yes"}
+  - {product: Round 40, step: 3, machine: Finishing A, rolling_speed: 0.901, slip: 1.04, allowance: 5, average_rate: 25500, expected_breakdown: 40}
+  - {product: Round 63, step: 1, machine: Roughing, rolling_speed: 0.5, slip: 1.04, allowance: 5, average_rate: 37000, expected_breakdown: 40, overlap: "yes"}
+  - {product: Round 63, step: 2, machine: Intermediate, rolling_speed: 0.465, slip: 1.04, allowance: 5, average_rate: 33000, expected_breakdown: 30, overlap: "yes"}
+  - {product: Round 63, step: 3, machine: Finishing A, rolling_speed: 0.363, slip: 1.04, allowance: 5, average_rate: 25500, expected_breakdown: 40}
+  - {product: Flat 100x12, step: 1, machine: Roughing, rolling_speed: 1.3, slip: 1.04, allowance: 5, average_rate: 34000, expected_breakdown: 30, overlap: "yes"}
+  - {product: Flat 100x12, step: 2, machine: Intermediate, rolling_speed: 1.21, slip: 1.04, allowance: 5, average_rate: 33000, expected_breakdown: 40, overlap: "yes"}
+  - {product: Flat 100x12, step: 3, machine: Finishing A, rolling_speed: 0.944, slip: 1.04, allowance: 5, average_rate: 27000, expected_breakdown: 50}
+  - {product: Flat 100x12, step: 3, machine: Finishing B, rolling_speed: 0.855, slip: 1.04, allowance: 5, average_rate: 24500, expected_breakdown: 50}
+  - {product: Flat 150x20, step: 1, machine: Roughing, rolling_speed: 0.519, slip: 1.04, allowance: 5, average_rate: 36500, expected_breakdown: 40, overlap: "yes"}
+  - {product: Flat 150x20, step: 2, machine: Intermediate, rolling_speed: 0.484, slip: 1.04, allowance: 5, average_rate: 31500, expected_breakdown: 30, overlap: "yes"}
+  - {product: Flat 150x20, step: 3, machine: Finishing A, rolling_speed: 0.377, slip: 1.04, allowance: 5, average_rate: 26500, expected_breakdown: 50}
+  - {product: Flat 150x20, step: 3, machine: Finishing B, rolling_speed: 0.342, slip: 1.04, allowance: 5, average_rate: 23000, expected_breakdown: 50}
+  - {product: Angle 75x8, step: 1, machine: Roughing, rolling_speed: 1.37, slip: 1.04, allowance: 5, average_rate: 34000, expected_breakdown: 40, overlap: "yes"}
+  - {product: Angle 75x8, step: 2, machine: Intermediate, rolling_speed: 1.27, slip: 1.04, allowance: 5, average_rate: 32000, expected_breakdown: 50, overlap: "yes"}
+  - {product: Angle 75x8, step: 3, machine: Finishing A, rolling_speed: 0.993, slip: 1.04, allowance: 5, average_rate: 26500, expected_breakdown: 50}
+  - {product: Angle 75x8, step: 3, machine: Finishing B, rolling_speed: 0.9, slip: 1.04, allowance: 5, average_rate: 23000, expected_breakdown: 50}
+  - {product: Angle 100x10, step: 1, machine: Roughing, rolling_speed: 0.811, slip: 1.04, allowance: 5, average_rate: 34500, expected_breakdown: 50, overlap: "yes"}
+  - {product: Angle 100x10, step: 2, machine: Intermediate, rolling_speed: 0.756, slip: 1.04, allowance: 5, average_rate: 34000, expected_breakdown: 30, overlap: "yes"}
+  - {product: Angle 100x10, step: 3, machine: Finishing A, rolling_speed: 0.59, slip: 1.04, allowance: 5, average_rate: 26000, expected_breakdown: 40}
+  - {product: Angle 100x10, step: 3, machine: Finishing B, rolling_speed: 0.534, slip: 1.04, allowance: 5, average_rate: 23500, expected_breakdown: 50}
+  - {product: Channel 125, step: 1, machine: Roughing, rolling_speed: 0.932, slip: 1.04, allowance: 5, average_rate: 35500, expected_breakdown: 50, overlap: "yes"}
+  - {product: Channel 125, step: 2, machine: Intermediate, rolling_speed: 0.869, slip: 1.04, allowance: 5, average_rate: 33000, expected_breakdown: 40, overlap: "yes"}
+  - {product: Channel 125, step: 3, machine: Finishing B, rolling_speed: 0.614, slip: 1.04, allowance: 5, average_rate: 22500, expected_breakdown: 40}
+  - {product: Channel 150, step: 1, machine: Roughing, rolling_speed: 0.731, slip: 1.04, allowance: 5, average_rate: 36000, expected_breakdown: 30, overlap: "yes"}
+  - {product: Channel 150, step: 2, machine: Intermediate, rolling_speed: 0.681, slip: 1.04, allowance: 5, average_rate: 32000, expected_breakdown: 50, overlap: "yes"}
+  - {product: Channel 150, step: 3, machine: Finishing B, rolling_speed: 0.482, slip: 1.04, allowance: 5, average_rate: 22500, expected_breakdown: 30}
 orders:
   - {order: RM-001, product: Round 63, quantity: 14, due: "2027-01-15 22:00", due_latest: "2027-01-19 22:00"}
   - {order: RM-002, product: Flat 150x20, quantity: 13, due: "2027-01-21 22:00", due_latest: "2027-01-23 22:00"}

@@ -14,54 +14,54 @@ machines:
   - {machine: Flavour 1, kind: line, section: Flavouring, calendar: Three shifts, at_shift_end: finish, time_between_failures: "exponential(90 h)", time_to_repair: "lognormal(35, 20)"}
   - {machine: Flavour 2, kind: line, section: Flavouring, calendar: Three shifts, at_shift_end: finish, time_between_failures: "exponential(90 h)", time_to_repair: "lognormal(35, 20)"}
 routes:
-  - {product: Amber, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(0.94 s, 1 s, 1.15 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Amber, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Amber, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
-  - {product: Amber, step: 2, machine: Dryer HDT, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
-  - {product: Amber, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(0.846 s, 0.9 s, 1.03 s)", min_wait: 90, storage: Cut}
-  - {product: Amber, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 90, storage: Cut}
-  - {product: Birch, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(0.94 s, 1 s, 1.15 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Birch, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Birch, step: 2, machine: Dryer HDT, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
-  - {product: Birch, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(0.846 s, 0.9 s, 1.03 s)", min_wait: 90, storage: Cut}
-  - {product: Birch, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 90, storage: Cut}
-  - {product: Cedar, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(0.94 s, 1 s, 1.15 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Cedar, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Cedar, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
-  - {product: Cedar, step: 2, machine: Dryer HDT, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
-  - {product: Cedar, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(0.846 s, 0.9 s, 1.03 s)", min_wait: 90, storage: Cut}
-  - {product: Cedar, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 90, storage: Cut}
-  - {product: Dune, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(0.94 s, 1 s, 1.15 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Dune, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Dune, step: 2, machine: Dryer HDT, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
-  - {product: Dune, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(0.846 s, 0.9 s, 1.03 s)", min_wait: 90, storage: Cut}
-  - {product: Dune, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 90, storage: Cut}
-  - {product: Ember Virginia, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(0.94 s, 1 s, 1.15 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Ember Virginia, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Ember Burley, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(0.94 s, 1 s, 1.15 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Ember Burley, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Ember, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
-  - {product: Ember, step: 2, machine: Dryer HDT, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
-  - {product: Ember, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(0.846 s, 0.9 s, 1.03 s)", min_wait: 90, storage: Cut}
-  - {product: Ember, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 90, storage: Cut}
-  - {product: Flint, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(0.94 s, 1 s, 1.15 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Flint, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Flint, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
-  - {product: Flint, step: 2, machine: Dryer HDT, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
-  - {product: Flint, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(0.846 s, 0.9 s, 1.03 s)", min_wait: 90, storage: Cut}
-  - {product: Flint, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 90, storage: Cut}
-  - {product: Garnet Virginia, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(0.94 s, 1 s, 1.15 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Garnet Virginia, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Garnet Oriental, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(0.94 s, 1 s, 1.15 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Garnet Oriental, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Garnet, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
-  - {product: Garnet, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(0.846 s, 0.9 s, 1.03 s)", min_wait: 90, storage: Cut}
-  - {product: Garnet, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 90, storage: Cut}
-  - {product: Heath, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(0.94 s, 1 s, 1.15 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Heath, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
-  - {product: Heath, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.13 s, 1.2 s, 1.38 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
-  - {product: Heath, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(0.846 s, 0.9 s, 1.03 s)", min_wait: 90, storage: Cut}
-  - {product: Heath, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(0.995 s, 1.06 s, 1.22 s)", min_wait: 90, storage: Cut}
+  - {product: Amber, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(1.17 s, 1.24 s, 1.43 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Amber, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Amber, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
+  - {product: Amber, step: 2, machine: Dryer HDT, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
+  - {product: Amber, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(1.06 s, 1.12 s, 1.29 s)", min_wait: 90, storage: Cut}
+  - {product: Amber, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 90, storage: Cut}
+  - {product: Birch, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(1.17 s, 1.24 s, 1.43 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Birch, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Birch, step: 2, machine: Dryer HDT, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
+  - {product: Birch, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(1.06 s, 1.12 s, 1.29 s)", min_wait: 90, storage: Cut}
+  - {product: Birch, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 90, storage: Cut}
+  - {product: Cedar, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(1.17 s, 1.24 s, 1.43 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Cedar, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Cedar, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
+  - {product: Cedar, step: 2, machine: Dryer HDT, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
+  - {product: Cedar, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(1.06 s, 1.12 s, 1.29 s)", min_wait: 90, storage: Cut}
+  - {product: Cedar, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 90, storage: Cut}
+  - {product: Dune, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(1.17 s, 1.24 s, 1.43 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Dune, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Dune, step: 2, machine: Dryer HDT, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
+  - {product: Dune, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(1.06 s, 1.12 s, 1.29 s)", min_wait: 90, storage: Cut}
+  - {product: Dune, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 90, storage: Cut}
+  - {product: Ember Virginia, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(1.17 s, 1.24 s, 1.43 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Ember Virginia, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Ember Burley, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(1.17 s, 1.24 s, 1.43 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Ember Burley, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Ember, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
+  - {product: Ember, step: 2, machine: Dryer HDT, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
+  - {product: Ember, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(1.06 s, 1.12 s, 1.29 s)", min_wait: 90, storage: Cut}
+  - {product: Ember, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 90, storage: Cut}
+  - {product: Flint, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(1.17 s, 1.24 s, 1.43 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Flint, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Flint, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
+  - {product: Flint, step: 2, machine: Dryer HDT, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
+  - {product: Flint, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(1.06 s, 1.12 s, 1.29 s)", min_wait: 90, storage: Cut}
+  - {product: Flint, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 90, storage: Cut}
+  - {product: Garnet Virginia, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(1.17 s, 1.24 s, 1.43 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Garnet Virginia, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Garnet Oriental, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(1.17 s, 1.24 s, 1.43 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Garnet Oriental, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Garnet, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
+  - {product: Garnet, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(1.06 s, 1.12 s, 1.29 s)", min_wait: 90, storage: Cut}
+  - {product: Garnet, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 90, storage: Cut}
+  - {product: Heath, step: 1, machine: Leaf 1, time: 10, time_per_unit: "triangular(1.17 s, 1.24 s, 1.43 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Heath, step: 1, machine: Leaf 2, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 60, max_wait: 12 h, storage: Leaf}
+  - {product: Heath, step: 2, machine: Dryer KLD, time: 10, time_per_unit: "triangular(1.41 s, 1.5 s, 1.72 s)", min_wait: 20, max_wait: 8 h, storage: Dried}
+  - {product: Heath, step: 3, machine: Flavour 1, time: 10, time_per_unit: "triangular(1.06 s, 1.12 s, 1.29 s)", min_wait: 90, storage: Cut}
+  - {product: Heath, step: 3, machine: Flavour 2, time: 10, time_per_unit: "triangular(1.25 s, 1.33 s, 1.53 s)", min_wait: 90, storage: Cut}
 products:
   - {product: Amber, family: Amber, grade: 1, stock: 1200, batch_unit: 500}
   - {product: Birch, family: Birch, grade: 1, stock: 1300, batch_unit: 500}
@@ -118,55 +118,55 @@ components:
   - {product: Heath King Size, component: Heath, quantity: 7.2}
   - {product: Heath Slims, component: Heath, quantity: 5}
 demand:
-  - {product: Amber Slims, quantity: 1010, due: "2027-01-12 06:00"}
-  - {product: Dune King Size, quantity: 1340, due: "2027-01-12 06:00"}
+  - {product: Amber Slims, quantity: 1010, due: "2027-01-11 22:00"}
+  - {product: Dune King Size, quantity: 1340, due: "2027-01-11 22:00"}
   - {product: Heath Slims, quantity: 1050, due: "2027-01-12 06:00"}
-  - {product: Garnet King Size, quantity: 720, due: "2027-01-12 14:00"}
-  - {product: Birch Slims, quantity: 1010, due: "2027-01-12 14:00"}
-  - {product: Amber Slims, quantity: 1040, due: "2027-01-12 14:00"}
-  - {product: Cedar King Size, quantity: 750, due: "2027-01-12 14:00"}
+  - {product: Garnet King Size, quantity: 720, due: "2027-01-12 06:00"}
+  - {product: Birch Slims, quantity: 1010, due: "2027-01-12 06:00"}
+  - {product: Amber Slims, quantity: 1040, due: "2027-01-12 06:00"}
+  - {product: Cedar King Size, quantity: 750, due: "2027-01-12 06:00"}
   - {product: Ember King Size, quantity: 730, due: "2027-01-12 14:00"}
-  - {product: Cedar King Size, quantity: 1220, due: "2027-01-12 22:00"}
-  - {product: Flint Slims, quantity: 1770, due: "2027-01-12 22:00"}
+  - {product: Cedar King Size, quantity: 1220, due: "2027-01-12 14:00"}
+  - {product: Flint Slims, quantity: 1770, due: "2027-01-12 14:00"}
   - {product: Cedar Slims, quantity: 990, due: "2027-01-12 22:00"}
-  - {product: Amber King Size, quantity: 670, due: "2027-01-13 06:00"}
-  - {product: Ember Slims, quantity: 1000, due: "2027-01-13 06:00"}
-  - {product: Amber Slims, quantity: 910, due: "2027-01-13 06:00"}
+  - {product: Amber King Size, quantity: 670, due: "2027-01-12 22:00"}
+  - {product: Ember Slims, quantity: 1000, due: "2027-01-12 22:00"}
+  - {product: Amber Slims, quantity: 910, due: "2027-01-12 22:00"}
   - {product: Flint King Size, quantity: 700, due: "2027-01-13 06:00"}
-  - {product: Birch Slims, quantity: 1750, due: "2027-01-13 14:00"}
-  - {product: Garnet King Size, quantity: 750, due: "2027-01-13 14:00"}
+  - {product: Birch Slims, quantity: 1750, due: "2027-01-13 06:00"}
+  - {product: Garnet King Size, quantity: 750, due: "2027-01-13 06:00"}
   - {product: Birch King Size, quantity: 1470, due: "2027-01-13 14:00"}
-  - {product: Heath Slims, quantity: 1060, due: "2027-01-13 22:00"}
-  - {product: Dune Slims, quantity: 970, due: "2027-01-13 22:00"}
-  - {product: Flint King Size, quantity: 740, due: "2027-01-13 22:00"}
-  - {product: Cedar King Size, quantity: 730, due: "2027-01-13 22:00"}
+  - {product: Heath Slims, quantity: 1060, due: "2027-01-13 14:00"}
+  - {product: Dune Slims, quantity: 970, due: "2027-01-13 14:00"}
+  - {product: Flint King Size, quantity: 740, due: "2027-01-13 14:00"}
+  - {product: Cedar King Size, quantity: 730, due: "2027-01-13 14:00"}
   - {product: Ember King Size, quantity: 620, due: "2027-01-13 22:00"}
-  - {product: Birch King Size, quantity: 660, due: "2027-01-14 06:00"}
-  - {product: Heath Slims, quantity: 870, due: "2027-01-14 06:00"}
-  - {product: Cedar King Size, quantity: 760, due: "2027-01-14 06:00"}
-  - {product: Ember King Size, quantity: 680, due: "2027-01-14 06:00"}
-  - {product: Amber King Size, quantity: 690, due: "2027-01-14 14:00"}
-  - {product: Birch King Size, quantity: 610, due: "2027-01-14 14:00"}
-  - {product: Amber King Size, quantity: 660, due: "2027-01-14 14:00"}
-  - {product: Heath King Size, quantity: 680, due: "2027-01-14 14:00"}
-  - {product: Garnet King Size, quantity: 710, due: "2027-01-14 14:00"}
-  - {product: Birch Slims, quantity: 920, due: "2027-01-14 22:00"}
-  - {product: Garnet Slims, quantity: 1030, due: "2027-01-14 22:00"}
-  - {product: Cedar King Size, quantity: 730, due: "2027-01-14 22:00"}
-  - {product: Flint King Size, quantity: 650, due: "2027-01-14 22:00"}
-  - {product: Amber Slims, quantity: 1000, due: "2027-01-14 22:00"}
-  - {product: Dune Slims, quantity: 860, due: "2027-01-15 06:00"}
-  - {product: Amber Slims, quantity: 1020, due: "2027-01-15 06:00"}
-  - {product: Dune Slims, quantity: 900, due: "2027-01-15 06:00"}
-  - {product: Heath Slims, quantity: 860, due: "2027-01-15 06:00"}
-  - {product: Dune King Size, quantity: 620, due: "2027-01-15 14:00"}
-  - {product: Ember King Size, quantity: 1320, due: "2027-01-15 14:00"}
-  - {product: Flint Slims, quantity: 960, due: "2027-01-15 14:00"}
-  - {product: Birch Slims, quantity: 900, due: "2027-01-15 14:00"}
-  - {product: Garnet King Size, quantity: 710, due: "2027-01-15 22:00"}
-  - {product: Heath Slims, quantity: 2160, due: "2027-01-15 22:00"}
-  - {product: Cedar King Size, quantity: 680, due: "2027-01-15 22:00"}
-  - {product: Ember Slims, quantity: 1740, due: "2027-01-16 06:00"}
-  - {product: Birch Slims, quantity: 990, due: "2027-01-16 06:00"}
-  - {product: Cedar King Size, quantity: 760, due: "2027-01-16 06:00"}
-  - {product: Amber Slims, quantity: 940, due: "2027-01-16 06:00"}
+  - {product: Birch King Size, quantity: 660, due: "2027-01-13 22:00"}
+  - {product: Heath Slims, quantity: 870, due: "2027-01-13 22:00"}
+  - {product: Cedar King Size, quantity: 760, due: "2027-01-13 22:00"}
+  - {product: Ember King Size, quantity: 680, due: "2027-01-13 22:00"}
+  - {product: Amber King Size, quantity: 690, due: "2027-01-14 06:00"}
+  - {product: Birch King Size, quantity: 610, due: "2027-01-14 06:00"}
+  - {product: Amber King Size, quantity: 660, due: "2027-01-14 06:00"}
+  - {product: Heath King Size, quantity: 680, due: "2027-01-14 06:00"}
+  - {product: Garnet King Size, quantity: 710, due: "2027-01-14 06:00"}
+  - {product: Birch Slims, quantity: 920, due: "2027-01-14 14:00"}
+  - {product: Garnet Slims, quantity: 1030, due: "2027-01-14 14:00"}
+  - {product: Cedar King Size, quantity: 730, due: "2027-01-14 14:00"}
+  - {product: Flint King Size, quantity: 650, due: "2027-01-14 14:00"}
+  - {product: Amber Slims, quantity: 1000, due: "2027-01-14 14:00"}
+  - {product: Dune Slims, quantity: 860, due: "2027-01-14 22:00"}
+  - {product: Amber Slims, quantity: 1020, due: "2027-01-14 22:00"}
+  - {product: Dune Slims, quantity: 900, due: "2027-01-14 22:00"}
+  - {product: Heath Slims, quantity: 860, due: "2027-01-14 22:00"}
+  - {product: Dune King Size, quantity: 620, due: "2027-01-15 06:00"}
+  - {product: Ember King Size, quantity: 1320, due: "2027-01-15 06:00"}
+  - {product: Flint Slims, quantity: 960, due: "2027-01-15 06:00"}
+  - {product: Birch Slims, quantity: 900, due: "2027-01-15 06:00"}
+  - {product: Garnet King Size, quantity: 710, due: "2027-01-15 14:00"}
+  - {product: Heath Slims, quantity: 2160, due: "2027-01-15 14:00"}
+  - {product: Cedar King Size, quantity: 680, due: "2027-01-15 14:00"}
+  - {product: Ember Slims, quantity: 1740, due: "2027-01-15 22:00"}
+  - {product: Birch Slims, quantity: 990, due: "2027-01-15 22:00"}
+  - {product: Cedar King Size, quantity: 760, due: "2027-01-15 22:00"}
+  - {product: Amber Slims, quantity: 940, due: "2027-01-15 22:00"}

@@ -18,8 +18,8 @@ from scenarios.generators.sites import (
 GARMENTS_A_WEEK = 65
 TASKS_PER_GARMENT = 7.7
 OPEN_MINUTES = 7200  # a week
-FIRST_DUE = 3.0  # shifts from the start
-SHIFTS_TO_LAST_DUE = 11.5  # after that
+FIRST_DUE = 1.5  # shifts from the start
+SHIFTS_TO_LAST_DUE = 12.0  # after that
 
 
 class Gauge(NamedTuple):

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from scenarios.generators.sites import THREE_SHIFTS, Row, Site, blank_tables, moment, shift_rows, sites, triangular
 
 ORDERS_A_CYCLE = 48
-ORDERS_A_DAY = 3.75
-FIRST_DUE_DAY = 1.3
+ORDERS_A_DAY = 4.1  # in the first cycle, a busy one
+LATER_ORDERS_A_DAY = 3.7
+FIRST_DUE_DAY = 1.0
 OFF_GRADE_A_MINUTE = 0.25  # tonnes
 LOSS_PER_TONNE = 320
 LINES = {"Line 1": (22, 170), "Line 2": (18, 120), "Line 3": (15, 220)}  # tonnes an hour, hours between failures
@@ -66,7 +67,7 @@ def _machine(site: Site, line: str) -> Row:
         "kind": "line",
         "calendar": "Continuous",
         "min_products": min(3, site.orders // 12),
-        "max_cycle": f"{math.ceil(1.05 * site.orders / ORDERS_A_DAY + FIRST_DUE_DAY)} d",
+        "max_cycle": f"{math.ceil(1.08 * _due_day(site.orders))} d",
         "time_between_failures": f"weibull(1.3, {LINES[line][1]} h)",
         "time_to_repair": "lognormal(3 h, 2 h)",
     }
@@ -87,13 +88,18 @@ def _transition(before: str, after: str, minutes: int) -> Row:
     return {"from": before, "to": after, "time": time, "off_grade": tonnes, "cost": tonnes * LOSS_PER_TONNE}
 
 
+def _due_day(index: int) -> float:
+    later = max(index - ORDERS_A_CYCLE, 0)
+    return FIRST_DUE_DAY + (index - later) / ORDERS_A_DAY + later / LATER_ORDERS_A_DAY
+
+
 def _orders(site: Site, rng: random.Random) -> list[Row]:
     rows: list[Row] = []
     deck: list[str] = []
     for index in range(site.orders):
         deck = deck or rng.sample(list(GRADES), counts=[2] * len(GRADES), k=2 * len(GRADES))
         row = {"order": site.name(f"SO-{4101 + index}"), "product": site.name(deck.pop())}
-        due = moment(round(FIRST_DUE_DAY + index / ORDERS_A_DAY), 18)
+        due = moment(round(_due_day(index)), 18)
         rows.append(row | {"quantity": rng.randrange(175, 425, 25), "due": due})
         if rng.random() < 0.2:
             rows[-1]["weight"] = 2

@@ -30,10 +30,10 @@ CATEGORIES = {
     "Channels": ({"Channel 125": 1670, "Channel 150": 2130}, 10000),
 }
 STANDS = {
-    "Roughing": Stand(1, 58, 45, tuple(CATEGORIES)),
-    "Intermediate": Stand(2, 54, 110, tuple(CATEGORIES)),
-    "Finishing A": Stand(3, 42, 180, ("Rounds", "Flats", "Angles")),
-    "Finishing B": Stand(3, 38, 180, ("Flats", "Angles", "Channels")),
+    "Roughing": Stand(1, 44, 45, tuple(CATEGORIES)),
+    "Intermediate": Stand(2, 41, 110, tuple(CATEGORIES)),
+    "Finishing A": Stand(3, 32, 180, ("Rounds", "Flats", "Angles")),
+    "Finishing B": Stand(3, 29, 180, ("Flats", "Angles", "Channels")),
 }
 
 

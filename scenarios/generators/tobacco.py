@@ -8,8 +8,8 @@ from scenarios.generators.sites import Row, Site, blank_tables, moment, shift_ro
 
 TASKS_PER_BATCH = 3.2
 BATCHES_A_WEEK = 60
-BATCHES_A_DAY = 14  # the pace at which the cigarette makers call them off
-FIRST_CALL_OFF = 2.2  # shifts from the start
+BATCHES_A_DAY = 14.5  # the pace at which the cigarette makers call them off in the first week, a busy one
+FIRST_CALL_OFF = 1.5  # shifts from the start
 BATCH_UNIT = 500  # kg
 SHIFTS = (("Early", "06:00", "13:45"), ("Late", "14:00", "21:45"), ("Night", "22:00", "05:45"))
 
@@ -28,12 +28,12 @@ class Blend(NamedTuple):
 
 
 LINES = {
-    "Leaf 1": Line("Leaf", 3600, 70),
-    "Leaf 2": Line("Leaf", 3000, 55),
-    "Dryer KLD": Line("Cutting and drying", 3000, 45),
-    "Dryer HDT": Line("Cutting and drying", 3400, 30),
-    "Flavour 1": Line("Flavouring", 4000, 90),
-    "Flavour 2": Line("Flavouring", 3400, 90),
+    "Leaf 1": Line("Leaf", 2900, 70),
+    "Leaf 2": Line("Leaf", 2400, 55),
+    "Dryer KLD": Line("Cutting and drying", 2400, 45),
+    "Dryer HDT": Line("Cutting and drying", 2700, 30),
+    "Flavour 1": Line("Flavouring", 3200, 90),
+    "Flavour 2": Line("Flavouring", 2700, 90),
 }
 LEAF_LINES, DRYERS, FLAVOUR_LINES = (tuple(LINES)[first : first + 2] for first in (0, 2, 4))
 BLENDS = {
@@ -153,7 +153,8 @@ def _cigarette_plan(site: Site, rng: random.Random) -> list[Row]:
         blend, cigarette = deck.pop(), rng.choice(list(FORMATS))
         count = min(rng.choice((1, 1, 1, 2)), site.orders - batches)
         batches += count
-        day, shift = divmod(math.ceil(FIRST_CALL_OFF + 3 * (batches - 1) / BATCHES_A_DAY) - 1, 3)
+        days = (min(batches, BATCHES_A_WEEK) - 1) / BATCHES_A_DAY + 5 * max(batches / BATCHES_A_WEEK - 1, 0)
+        day, shift = divmod(math.ceil(FIRST_CALL_OFF + 3 * days) - 1, 3)
         cases = 10 * round(count * rng.uniform(4300, 5500) / FORMATS[cigarette] / 10)
         due = moment(working_day(day), 14 + 8 * shift)
         rows.append({"product": site.name(f"{blend} {cigarette}"), "quantity": cases, "due": due})

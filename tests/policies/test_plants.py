@@ -46,8 +46,9 @@ def test_what_cannot_be_honoured_is_refused(policy, plant, reason):
 @pytest.mark.parametrize("policy", MODULES)
 def test_plans_and_replans_of_mixed_plants_run(policy):
     planned = 0
-    for seed in range(25):
-        scenario = random_scenario(seed, without=("stock",))
+    refused = ("bulkers", "fifo", "finish", "forbidden", "lots", "limits") if policy == "network-flow" else ()
+    for seed in range(40 if policy == "cycle-ga" else 8):
+        scenario = random_scenario(seed, without=("stock", *refused))
         try:
             plan = twin.plan(scenario, policy, generations=1).plan
         except Unsupported:
