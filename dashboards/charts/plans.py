@@ -13,17 +13,16 @@ from dashboards.charts import style
 from dashboards.findings import Findings, PlanFindings
 from twin.model.scenario import Scenario
 
-RANGE_BINS = 36
+BINS = 72
 
 
-def distributions(findings: Findings, kpi: str) -> go.Figure:
+def distributions(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> go.Figure:
     """A histogram for each plan, on one scale."""
-    plans = list(findings.plans.values())
     samples = [plan.table("samples")[kpi].to_numpy() for plan in plans]
     low, high = min(np.quantile(one, 0.002) for one in samples), max(np.quantile(one, 0.995) for one in samples)
     factor, title = style.kpi_scale(findings.scenario, kpi, high)
     pad = 0.02 * (high - low) or 0.02 * abs(high) or 1.0
-    edges = np.linspace(low - pad, high + pad, 2 * RANGE_BINS + 1)
+    edges = np.linspace(low - pad, high + pad, BINS + 1)
     value = partial(words.kpi_value, findings.scenario, kpi)
     chart = style.rows_figure([plan.label for plan in plans], 44)
     for lane, (plan, values) in enumerate(zip(plans, samples, strict=True)):
@@ -44,9 +43,9 @@ def distributions(findings: Findings, kpi: str) -> go.Figure:
     return chart.update_layout(barmode="overlay").update_xaxes(title_text=title, range=edges[[0, -1]] * factor)
 
 
-def differences(findings: Findings, kpi: str) -> go.Figure:
+def differences(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> go.Figure:
     """Each plan less the best, with its interval."""
-    others = list(findings.plans.values())[1:]
+    others = plans[1:]
     gaps = [findings.difference(plan, findings.best, kpi) for plan in others]
     factor, title = style.kpi_scale(findings.scenario, kpi, max(abs(gap.mean) for gap in gaps))
     value = partial(words.kpi_value, findings.scenario, kpi, signed=True)
@@ -71,9 +70,8 @@ def differences(findings: Findings, kpi: str) -> go.Figure:
     return chart.update_xaxes(title_text=f"Difference: {title}", **zero)
 
 
-def promised(findings: Findings, kpi: str) -> go.Figure:
+def promised(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> go.Figure:
     """What each plan says on paper, against what to expect."""
-    plans = list(findings.plans.values())
     paper, means = [plan.summary["nominal"][kpi] for plan in plans], [plan.mean(kpi) for plan in plans]
     factor, title = style.kpi_scale(findings.scenario, kpi, max(means))
     chart = style.rows_figure([plan.label for plan in plans], 36, legend=True)

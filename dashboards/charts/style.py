@@ -81,7 +81,7 @@ def rows_figure(labels: Sequence[str], row_height: int = 30, legend: bool = Fals
     chart = figure(len(labels) * row_height + (100 if legend else 60), legend)
     return chart.update_yaxes(
         tickvals=list(range(len(labels))),
-        ticktext=[text(label, 28) for label in labels],
+        ticktext=[text(label, 32) for label in labels],
         range=[len(labels) - 0.5, -0.5],
         showgrid=False,
         tickfont={"color": INK},

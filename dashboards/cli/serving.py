@@ -9,6 +9,7 @@ from typing import Annotated
 from typer import Option
 
 import twin
+from dashboards.access.site import LOOPBACK, Site
 from dashboards.cli import options as o
 from dashboards.cli import results
 from dashboards.cli.output import open_scenario, print_json, progress_bars, say
@@ -27,13 +28,30 @@ Browser = Annotated[bool, Option("--browser/--no-browser", help="Open the dashbo
 DEMO_SECONDS = 3.0
 
 
-def serve(port: Port = None, store: StorePath = None, browser: Browser = True) -> None:
+def serve(
+    host: Annotated[
+        str, Option("--host", help="The address to listen on. Any but loopback needs accounts.")
+    ] = LOOPBACK,
+    port: Port = None,
+    url: Annotated[
+        str | None, Option("--url", help="Where people reach it, if by a proxy or another name. Needs accounts.")
+    ] = None,
+    store: StorePath = None,
+    browser: Browser = True,
+) -> None:
     """Serve the dashboard."""
+    from dashboards.access.guard import accounts_for
     from dashboards.store import Store, default_path
     from dashboards.web import serving
 
-    with serving.listen(port) as listener:
-        serving.serve(Store(store or default_path()), listener, lambda url: _announce(url, browser))
+    site, kept = Site(host, url), Store(store or default_path())
+    if site.is_shared:
+        accounts_for(kept)
+        port = serving.USUAL_PORT if port is None else port  # others' links must keep working
+        if not site.is_encrypted:
+            say("warning: without an https --url, passwords and plans travel unencrypted.", "yellow", stderr=True)
+    with serving.listen(port, host) as listener:
+        serving.serve(kept, listener, lambda address: _announce(address, browser and not site.is_shared), site)
 
 
 def demo(

@@ -13,6 +13,7 @@ from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
 FUTURES = {"planned": "As planned", "typical": "Typical future", "bad": "Bad future"}
+LEADERS = 4
 USUAL_RULES = ("edd", "fifo")  # what a plant without a plan of its own most likely follows
 
 
@@ -80,6 +81,11 @@ class Findings:
         own = sorted((plan for plan in others if plan.summary["own"]), key=lambda plan: plan.index)
         usual = [plan for name in USUAL_RULES for plan in others if plan.name == name]
         return next(iter(own or usual or others), None)
+
+    @cached_property
+    def leaders(self) -> list[PlanFindings]:
+        """The best few and the current one: a hopeless plan would squeeze these into a corner of a chart."""
+        return [plan for rank, plan in enumerate(self.plans.values()) if rank < LEADERS or plan is self.current]
 
     def difference(self, plan: PlanFindings, against: PlanFindings, kpi: str) -> Difference:
         if row := self._differences.get((plan.name, against.name, kpi)):

@@ -11,9 +11,11 @@ from dashboards.store.codecs import encode_plan
 from twin.analysis.paired import ROUNDING
 from twin.model.shop import shop_of
 from twin.studies.comparing import Comparison, Entry
+from twin.studies.questions.explain import bottlenecks
 
 MOST_SAMPLES = 5000  # kept for drawing distributions; every figure in words comes from all of them
 BAD_FUTURE = 0.95
+TASKS_TRACED = 8000  # for the bottleneck, over all futures together
 
 
 def record(
@@ -29,6 +31,8 @@ def record(
         summary |= _standing(comparison, entry) | {"futures": futures, "own": entry.name in own}
         tables |= {f"{index}/{name}": frame for name, frame in _tables(entry, futures).items()}
         files[f"{index}/plan"] = encode_plan(entry.planned.plan)
+    traced = min(max(TASKS_TRACED // max(len(comparison.best.planned.plan.tasks), 1), 3), 40)
+    tables["bottlenecks"] = bottlenecks(comparison.best.simulation, traced)
     return Outcome(result, tables, files)
 
 

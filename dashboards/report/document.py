@@ -49,10 +49,12 @@ def _sections(findings: Findings) -> list[Node]:
         overview.recommendation(findings),
         overview.kpi_cards(findings),
         overview.orders_at_risk(best, MOST_ORDERS),
-        overview.bottleneck(best),
+        overview.bottleneck(findings),
         comparison.standings(findings),
         parts.chart_card(
-            "Range of outcomes", plans.distributions(findings, kpi), "A narrow shape is a dependable plan."
+            "Range of outcomes",
+            plans.distributions(findings, findings.leaders, kpi),
+            "A narrow shape is a dependable plan.",
         ),
         parts.chart_card("The recommended plan", gantt(best.shop, events), f"At average times.{part}"),
         resources.machine_time(best, "typical"),

@@ -50,16 +50,17 @@ def _behind(findings: Findings, plan: PlanFindings) -> Node:
     return text if gap.better is False else [parts.badge("Too close to call", "warn"), " ", text]
 
 
-def kpi_charts(findings: Findings, kpi: str) -> Node:
+def kpi_charts(findings: Findings, kpi: str, everyone: bool = False) -> Node:
+    plans = list(findings.plans.values()) if everyone else findings.leaders
     spread = "The taller a bar, the more futures end there. A narrow shape is a dependable plan."
     paper = "A plan assumes average times and no breakdowns. The gap is what real life costs it."
     paired = f"Each plan less “{findings.best.label}”, future by future, with a 95% interval."
-    gaps = charts.differences(findings, kpi) if len(findings.plans) > 1 else None
+    gaps = charts.differences(findings, plans, kpi) if len(plans) > 1 else None
     return parts.stack(
-        parts.chart_card("Range of outcomes", charts.distributions(findings, kpi), spread),
+        parts.chart_card("Range of outcomes", charts.distributions(findings, plans, kpi), spread),
         parts.columns(
             parts.chart_card("Is the difference real?", gaps, paired),
-            parts.chart_card("Promised against simulated", charts.promised(findings, kpi), paper),
+            parts.chart_card("Promised against simulated", charts.promised(findings, plans, kpi), paper),
         ),
     )
 

@@ -8,12 +8,13 @@ from dash import dcc, html
 from dashboards import words
 from dashboards.charts import plans as plan_charts
 from dashboards.charts.resources import ranking
-from dashboards.findings import Findings, PlanFindings, loads
+from dashboards.findings import Findings, PlanFindings
 from dashboards.views import parts
 from dashboards.views.parts import Node
 
 KPI_CARDS = 4
 MOST_MACHINES = 8
+FEW_ORDERS = 3  # at risk, which leaves room to draw their ranges
 OrderLink = Callable[[str], str]
 
 
@@ -30,8 +31,9 @@ def _sentence(plan: PlanFindings) -> str:
     if not plan.has_due_dates:
         return f"Run the “{plan.label}” plan: expect {finish}."
     orders = len(plan.orders)
-    on_time = round(orders - plan.mean("late_orders"))
-    return f"Run the “{plan.label}” plan: expect {on_time:,} of {words.count(orders, 'order')} on time, and {finish}."
+    late = plan.summary["kpis"]["late_orders"]
+    on_time = " to ".join(dict.fromkeys(f"{orders - round(late[end]):,}" for end in ("p90", "p10")))
+    return f"Run the “{plan.label}” plan: expect {on_time} of {words.count(orders, 'order')} on time, and {finish}."
 
 
 def _confidence(findings: Findings) -> tuple[str, str, str]:
@@ -68,12 +70,11 @@ def kpi_cards(findings: Findings) -> Node:
 
 
 def _card_kpis(findings: Findings) -> list[str]:
+    """Service, the plant's own goal, and then money before time."""
     relevant = words.relevant_kpis(findings.scenario)
-    lead = ["on_time_share", relevant[0], "fill_rate", "changeover_cost", "changeover_time", "makespan", *relevant]
-    chosen = [name for name in dict.fromkeys(lead) if name in relevant]
-    if "changeover_cost" in chosen[2:] or "changeover_time" not in relevant[:1]:
-        chosen = [name for name in chosen if name != "changeover_time" or "changeover_cost" not in chosen]
-    return chosen[:KPI_CARDS]
+    changes = "changeover_cost" if "changeover_cost" in relevant else "changeover_time"
+    lead = ["on_time_share", relevant[0], "fill_rate", changes, "makespan", *relevant]
+    return [name for name in dict.fromkeys(lead) if name in relevant][:KPI_CARDS]
 
 
 def orders_at_risk(plan: PlanFindings, most: int, link: OrderLink | None = None, aside: Node = None) -> Node:
@@ -93,18 +94,16 @@ def orders_at_risk(plan: PlanFindings, most: int, link: OrderLink | None = None,
     note = f"{len(risky):,} of {words.count(len(plan.orders), 'order')} would be late in more than 1 of 20 futures."
     note += f" These are the worst {most}." if len(risky) > most else ""
     listing = parts.table(("Order", "Product", "Due", "Likely done", "Chance on time"), rows, text_columns=4)
-    return parts.card("Orders at risk", listing, note=note, aside=aside)
+    few = len(risky) <= FEW_ORDERS and not plan.shop.stocked
+    ranges = parts.graph(plan_charts.completion_ranges(plan.scenario, risky)) if few else None
+    return parts.card("Orders at risk", listing, ranges, note=note, aside=aside)
 
 
-def bottleneck(plan: PlanFindings) -> Node:
-    busy = loads.open_shares(plan.shop, plan.events("typical"))[["running", "changeover", "repair"]].sum(axis=1)
-    shares = busy.nlargest(MOST_MACHINES)
-    note = f"{shares.index[0]} is the busiest machine. Bars show the share of open time that each is occupied."
-    return parts.chart_card("Bottleneck", ranking(shares.to_dict(), words.percent), note)
-
-
-def outlook(plan: PlanFindings, most: int) -> Node:
-    if plan.at_risk.empty or plan.shop.stocked:
+def bottleneck(findings: Findings) -> Node:
+    shares = findings.table("bottlenecks")["critical"].head(MOST_MACHINES)
+    if not shares.any():
         return None
-    figure = plan_charts.completion_ranges(plan.scenario, plan.at_risk.head(most))
-    return parts.chart_card("When those orders will be done", figure, "The range of each, against its due date.")
+    note = "How often each machine is the one that holds back the last or the late orders."
+    return parts.card(
+        f"Bottleneck: {shares.index[0]}", parts.graph(ranking(shares.to_dict(), words.percent)), note=note
+    )

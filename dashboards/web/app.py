@@ -6,6 +6,8 @@ from pathlib import Path
 from dash import Dash, _dash_renderer
 from flask import Flask, Response
 
+from dashboards.access.guard import protect
+from dashboards.access.site import Site
 from dashboards.jobs import JobQueue
 from dashboards.store import Store
 from dashboards.web import shell, wiring
@@ -15,9 +17,10 @@ from dashboards.web.services import Services
 REACT = "19.2.4"  # Mantine needs 19, and Dash starts with 18
 
 
-def create_app(store: Store, queue: JobQueue) -> Flask:
+def create_app(store: Store, queue: JobQueue, site: Site | None = None) -> Flask:
     _dash_renderer._set_react_version(REACT)
     server = Flask(__name__, static_folder=None)
+    protect(server, store, site or Site())
     server.extensions["plant_twin"] = Services(store, queue)
     server.register_blueprint(downloads)
     look = files("dashboards.views").joinpath("look.css").read_bytes()

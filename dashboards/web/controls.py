@@ -9,7 +9,7 @@ from dash import ALL, State, ctx, dcc, html
 
 from dashboards import words
 from dashboards.views.parts import Node
-from twin.model.errors import InputError
+from twin.model.errors import Problem, refuse
 from twin.model.scenario import Scenario
 
 Choices = Mapping[str, str] | Sequence[str]  # labels by value, or values that are their own labels
@@ -26,35 +26,35 @@ class Form:
     def id(self, field: str) -> dict[str, str]:
         return {"form": self._name, "field": field}
 
-    def read(self) -> dict[str, Any]:
-        """Empty fields are None."""
-        fields = [field for state in ctx.states_list if isinstance(state, list) for field in state]
-        own = (field for field in fields if field["id"].get("form") == self._name)
-        return {field["id"]["field"]: None if field.get("value") == "" else field.get("value") for field in own}
+    def read(self, **required: str) -> dict[str, Any]:
+        """Empty fields are None. `required` names those that may not be, each with what to call it."""
+        states = [field for state in ctx.states_list if isinstance(state, list) for field in state]
+        own = (field for field in states if field["id"].get("form") == self._name)
+        values = {field["id"]["field"]: None if field.get("value") == "" else field.get("value") for field in own}
+        refuse(Problem(f"{label} is empty. Fill it in.") for name, label in required.items() if values[name] is None)
+        return values
 
     def select(self, field: str, label: str, choices: Choices, value: str | None = None) -> Node:
-        return select(self.id(field), choices, value, label=label, className="field")
+        return html.Div(select(self.id(field), choices, value, label=label), className="field")
 
-    def several(self, field: str, label: str, choices: Choices, value: Iterable[str], **more: Any) -> Node:
-        chosen = {"data": options(choices), "value": list(value)}
-        return dmc.MultiSelect(id=self.id(field), label=label, className="field broad", **chosen, **more)
+    def several(self, field: str, label: str, choices: Choices, value: Iterable[str], placeholder: str) -> Node:
+        chosen = {"data": options(choices), "value": list(value), "placeholder": placeholder}
+        return html.Div(dmc.MultiSelect(id=self.id(field), label=label, **chosen), className="field broad")
 
-    def number(self, field: str, label: str, value: float | None, **limits: Any) -> Node:
+    def number(self, field: str, label: str, value: float | None, size: str = "narrow", **limits: Any) -> Node:
         limits = {"min": 0, "hideControls": True} | limits
-        return dmc.NumberInput(id=self.id(field), label=label, value=value, className="field narrow", **limits)
+        return html.Div(
+            dmc.NumberInput(id=self.id(field), label=label, value=value, **limits), className=f"field {size}"
+        )
 
     def text(self, field: str, label: str, value: str = "", placeholder: str = "") -> Node:
-        return dmc.TextInput(id=self.id(field), label=label, value=value, placeholder=placeholder, className="field")
-
-    def moment(self, field: str, label: str, scenario: Scenario, minutes: float | None) -> Node:
-        value = "" if minutes is None else f"{scenario.clock.moment(minutes):%Y-%m-%d %H:%M}"
-        return self.text(field, label, value, "YYYY-MM-DD hh:mm")
+        box = dmc.TextInput(id=self.id(field), label=label, value=value, placeholder=placeholder)
+        return html.Div(box, className="field")
 
 
-def needed(values: Mapping[str, Any], field: str, label: str) -> Any:
-    if values.get(field) is None:
-        raise InputError(f"{label} is empty. Fill it in.")
-    return values[field]
+def typed_moment(scenario: Scenario, minutes: float) -> str:
+    """As a planner would type it in a field."""
+    return f"{scenario.clock.moment(minutes):%Y-%m-%d %H:%M}"
 
 
 def fields(*children: Node, **identity: Any) -> Node:
@@ -73,9 +73,8 @@ def kpi_choices(scenario: Scenario) -> dict[str, str]:
 def select(identity: Any, choices: Choices, value: str | None = None, **more: Any) -> Node:
     """The first choice is the default."""
     data, value = options(choices), next(iter(choices), None) if value is None else value
-    return dmc.Select(
-        id=identity, data=data, value=value, allowDeselect=False, searchable=len(data) > 12, limit=200, **more
-    )
+    more = {"searchable": len(data) > 12, "limit": 200} | more
+    return dmc.Select(id=identity, data=data, value=value, allowDeselect=False, **more)
 
 
 def switch(identity: str, choices: Choices, value: str | None = None) -> Node:

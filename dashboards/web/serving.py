@@ -1,37 +1,53 @@
 """Serving the dashboard until Ctrl-C."""
 
 import logging
+import signal
 import socket
+import threading
 from collections.abc import Callable
 from contextlib import closing
 
 import waitress
 
 from dashboards import work
+from dashboards.access.guard import MOST_REQUEST_BYTES
+from dashboards.access.site import LOOPBACK, Site
 from dashboards.jobs import JobQueue
 from dashboards.store import Store
 from dashboards.web.app import create_app
 from twin.model.errors import InputError
 
-LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8050
 THREADS = 8
+CONNECTIONS = 400  # a browser keeps up to six open
 
 
-def listen(port: int | None) -> socket.socket:
+def listen(port: int | None, host: str = LOOPBACK) -> socket.socket:
     """Without a port: the usual one, or any free one if that is taken."""
     try:
-        return socket.create_server((LOOPBACK, USUAL_PORT if port is None else port))
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, USUAL_PORT if port is None else port), family=family)
     except OSError as error:
         if port is None:
-            return listen(0)
-        raise InputError(f"Port {port} cannot be used: {error.strerror}. Choose another --port.") from None
+            return listen(0, host)
+        place, option = (f"Port {port} of {host}", "--port") if port else (host, "--host")
+        raise InputError(f"{place} cannot be used: {error.strerror}. Choose another {option}.") from None
 
 
-def serve(store: Store, listener: socket.socket, ready: Callable[[str], None]) -> None:
+def serve(store: Store, listener: socket.socket, ready: Callable[[str], None], site: Site | None = None) -> None:
     """`ready` is told the dashboard's address."""
+    host, port = listener.getsockname()[:2]
+    site = site or Site(host)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page asks for many things at once
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # how a service manager says Ctrl-C
     with closing(JobQueue(store, work.perform, work.warm_up)) as queue:
-        server = waitress.create_server(create_app(store, queue), sockets=[listener], threads=THREADS)
-        ready(f"http://{LOOPBACK}:{listener.getsockname()[1]}")
+        server = waitress.create_server(
+            create_app(store, queue, site),
+            sockets=[listener],
+            threads=THREADS,
+            connection_limit=CONNECTIONS,
+            max_request_body_size=MOST_REQUEST_BYTES,
+        )
+        ready(site.address(port))
         server.run()

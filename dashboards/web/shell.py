@@ -5,6 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, ctx, dcc, html, no_update, remount
 
+from dashboards.access.signing_in import current_account
 from dashboards.charts.style import FONT
 from dashboards.views import parts
 from dashboards.views.parts import Node
@@ -64,6 +65,15 @@ def menu(here: str) -> Node:
             items.append(html.Div(group := page.group, className="kicker"))
         label = [html.Span(className=f"icon {name}"), page.title]
         items.append(dcc.Link(label, href=address.at(name).url, className="here" if name == address.page else ""))
+    if account := current_account():
+        leave = html.Button("Sign out", className="sign-out")
+        items.append(
+            html.Form(
+                [html.Div(f"{account.name}, {account.role}", className="kicker"), leave],
+                action="/sign-out",
+                method="post",
+            )
+        )
     return items
 
 

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from dash import ClientsideFunction, Dash, State, ctx, no_update, set_props
 from dash.exceptions import PreventUpdate
 
+from dashboards.access.guard import may_change
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from twin.model.errors import InputError
@@ -26,10 +27,6 @@ class Callback:
 
 
 CALLBACKS: list[Callback] = []
-
-
-def may_change() -> bool:
-    return True
 
 
 def view(*dependencies: Any, at_once: bool = False) -> Callable[[Function], Function]:

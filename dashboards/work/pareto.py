@@ -6,21 +6,14 @@ import twin
 from dashboards.jobs import Job
 from dashboards.store import Outcome
 from dashboards.store.codecs import encode_plan
-from dashboards.work.inputs import scenario_of
+from dashboards.work.inputs import sampling_of, scenario_of
 
 
 def perform(job: Job) -> Outcome:
     asked = job.request.parameters
-    front = twin.pareto(
-        scenario_of(job),
-        asked["kpis"],
-        seconds=asked["seconds"],
-        seed=job.request.seed,
-        progress=job.progress,
-        cancel=job.cancel,
-    )
+    front = twin.pareto(scenario_of(job), asked["kpis"], seconds=asked["seconds"], **sampling_of(job))
     plans = {
         f"{index}/plan": encode_plan(replace(planned.plan, name=f"Trade-off {index + 1}"))
         for index, planned in enumerate(front.plans)
     }
-    return Outcome({"points": [planned.kpis for planned in front.plans]}, files=plans)
+    return Outcome({"points": front.table.to_dict("records")}, files=plans)

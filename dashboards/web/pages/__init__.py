@@ -1,12 +1,16 @@
 """The pages by the first part of their URL, in the order of the menu."""
 
-from dashboards.web.pages import compare, history, overview, plant, resources, schedule
+from dashboards.web.pages import compare, history, overview, plant, promise, replan, resources, schedule, stress, whatif
 
 PAGES = {
     "overview": overview.PAGE,
     "compare": compare.PAGE,
     "schedule": schedule.PAGE,
     "resources": resources.PAGE,
+    "whatif": whatif.PAGE,
+    "stress": stress.PAGE,
+    "replan": replan.PAGE,
+    "promise": promise.PAGE,
     "plant": plant.PAGE,
     "history": history.PAGE,
 }

@@ -47,7 +47,11 @@ def _body(place: Place) -> list[Node]:
             findings.result["verdict"]["text"], tone="good" if findings.result["verdict"]["decisive"] else "warn"
         ),
         comparison.standings(findings, export),
-        parts.inline(html.H2("A closer look at"), picker),
+        parts.inline(
+            html.H2("A closer look at"),
+            picker,
+            controls.switch("compare-who", {"leaders": "Leading plans", "all": "All plans"}),
+        ),
         html.Div(comparison.kpi_charts(findings, next(iter(kpis))), id="compare-charts", className="live"),
         parts.chart_card("How the searches progressed", charts.convergence(findings), searching),
         *tradeoffs.section(place),
@@ -112,9 +116,9 @@ def compare(_: int, __: Any, here: str) -> None:
     runs.start(Request("compare", "Compare plans", Place(here).address.plant, asked, seed))
 
 
-@view(Output("compare-charts", "children"), Input("compare-kpi", "value"), HERE)
-def show_kpi(kpi: str, here: str) -> Node:
-    return comparison.kpi_charts(Place(here).findings, kpi)
+@view(Output("compare-charts", "children"), Input("compare-kpi", "value"), Input("compare-who", "value"), HERE)
+def show_kpi(kpi: str, who: str, here: str) -> Node:
+    return comparison.kpi_charts(Place(here).findings, kpi, who == "all")
 
 
 PAGE = Page("Compare", "Decide", _body, needs_results=False)

@@ -26,8 +26,7 @@ def _body(place: Place) -> list[Node]:
     return [
         overview.recommendation(findings, *steps),
         overview.kpi_cards(findings),
-        parts.columns(risks, overview.bottleneck(findings.best), wide_first=True),
-        overview.outlook(findings.best, MOST_ORDERS),
+        parts.columns(risks, overview.bottleneck(findings), wide_first=True),
         parts.notes(filter(None, [findings.scenario.settings.note])),
     ]
 

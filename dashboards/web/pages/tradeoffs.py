@@ -25,7 +25,7 @@ def section(place: Place) -> list[Node]:
     form = controls.fields(
         FORM.select("first", "Trade", kpis, first),
         FORM.select("second", "Against", kpis, second),
-        FORM.number("seconds", "Search seconds", 10, max=3600),
+        FORM.number("seconds", "Search seconds", 15, max=3600),
         controls.button("Find trade-offs", "pareto", quiet=True),
     )
     note = "Search for the plans that cannot gain on one measure without losing on the other (a Pareto front)."
@@ -55,7 +55,11 @@ def show(place: Place, run: Run) -> Node:
         controls.button("Add it to the comparison", "pareto-add"),
     )
     chart = parts.graph(charts.front(scenario, kpis, points), id="pareto-front")
-    note = "At average times. Click a plan to pick it." if len(points) > 1 else "One plan was best on both measures."
+    note = (
+        "Averages over the same futures. Click a plan to pick it."
+        if len(points) > 1
+        else "One plan was best on both measures."
+    )
     return parts.card(run.request.title, chart, pick, note=note)
 
 

@@ -8,7 +8,7 @@ from dash import Input, Output
 from dashboards import words
 from dashboards.findings import PlanFindings
 from dashboards.store import Run
-from dashboards.views import comparison, parts
+from dashboards.views import comparison, effects, parts
 from dashboards.views.parts import Node
 from dashboards.web import controls, runs
 from dashboards.web.address import Address
@@ -103,11 +103,11 @@ def show(place: Place, run: Run) -> Node:
     findings = services().findings(run.id)
     original, edited = sorted(findings.plans.values(), key=lambda plan: plan.index)
     gap = findings.difference(edited, original, "objective")
-    verdict = {True: ("Better overall", "good"), False: ("Worse overall", "bad"), None: ("No clear change", "plain")}
+    verdict = effects.verdict({True: "better", False: "worse", None: "unclear"}[gap.better])
     keep = controls.link_button("Open the edited plan", Address("schedule", run=run.id, plan=edited.name).url, True)
     return parts.card(
         run.request.title,
         comparison.side_by_side(findings, original),
         parts.notes(edited.summary["notes"]),
-        aside=parts.inline(parts.badge(*verdict[gap.better]), keep),
+        aside=parts.inline(verdict, keep),
     )

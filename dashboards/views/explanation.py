@@ -1,0 +1,56 @@
+"""Why an order is delayed, and what would help."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+
+from dashboards import words
+from dashboards.charts.resources import ranking
+from dashboards.views import parts
+from dashboards.views.parts import Node
+from twin.analysis.causes import CAUSES
+
+NOTICEABLE = 0.5  # minutes
+MOST_ROWS = 5
+
+
+def answer(result: Mapping[str, Any]) -> Node:
+    return parts.stack(_causes(result), _remedies(result))
+
+
+def _causes(result: Mapping[str, Any]) -> Node:
+    [delay] = result["delays"]
+    causes = sorted((name for name in CAUSES if abs(delay[name]) >= NOTICEABLE), key=lambda name: -delay[name])
+    if not causes:
+        return parts.card("Causes of delay", note="Nothing delays this order.")
+    figure = ranking({CAUSES[name].capitalize(): delay[name] for name in causes}, words.duration)
+    ahead = [f"{row['behind']} ({words.duration(row['minutes'])})" for row in result["behind"]]
+    return parts.card(
+        "Causes of delay",
+        parts.graph(figure),
+        html.P(f"It queues behind {words.listed(ahead)}.", className="note") if ahead else None,
+        note=f"On average it waits {words.duration(delay['delay'])} beyond its own work.",
+    )
+
+
+def _remedies(result: Mapping[str, Any]) -> Node:
+    tried = result["remedies"]
+    rows = [
+        (
+            html.Span(row["remedy"], className="prose"), parts.chance(row["on_time_after"]),
+            words.duration(row["sooner_by"]), _side_effect(row),
+        )
+        for row in tried
+        if row["helps"]
+    ]  # fmt: skip
+    if not rows:
+        return parts.card("What would help", note=f"None of the remedies that were tried ({len(tried)}) clearly helps.")
+    listing = parts.table(("Remedy", "Chance on time", "Sooner by", "The whole plan"), rows[:MOST_ROWS])
+    return parts.card("What would help", listing, note="Each was simulated on the same futures.")
+
+
+def _side_effect(row: Mapping[str, Any]) -> Node:
+    if row["objective_high"] < 0:
+        return parts.badge("Better", "good")
+    return parts.badge("Worse", "bad") if row["objective_low"] > 0 else parts.badge("Much the same")

@@ -1,0 +1,78 @@
+"""The answer to a what-if: keeping the plan beside planning again, or a sweep."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import html
+
+from dashboards import words
+from dashboards.charts.questions import curves
+from dashboards.views import effects, parts
+from dashboards.views.parts import Node
+from twin.model.scenario import Scenario
+
+Case = Mapping[str, Any]
+_RESPONSES = {"keep": "Keep the plan", "again": "Plan again"}
+_BASES = {
+    "keep": "This plan, without and with the change.",
+    "again": "A fresh plan without the change, and one made for it.",
+}
+
+
+def answer(scenario: Scenario, result: Mapping[str, Any]) -> Node:
+    cases = result["cases"]
+    shown = _sweep(scenario, cases) if cases[0]["point"] else _case(scenario, cases[0])
+    return parts.stack(*shown, parts.notes([*result["notes"], *(note for case in cases for note in case["notes"])]))
+
+
+def _case(scenario: Scenario, case: Case) -> list[Node]:
+    found = {response: case[response] for response in _RESPONSES if case[response]}
+    tables = (
+        parts.card(
+            _RESPONSES[response],
+            effects.kpi_table(scenario, effect),
+            note=_BASES[response],
+            aside=effects.verdict(effect["verdict"]),
+        )
+        for response, effect in found.items()
+    )
+    orders = (
+        effects.orders_card(effect, f"{_RESPONSES[response]}: orders affected") for response, effect in found.items()
+    )
+    told = case["text"].removeprefix(f"{case['case']}: ")
+    hero = parts.hero("What if", case["case"], html.P(told[:1].upper() + told[1:]))
+    dated = any(order.due is not None for order in scenario.orders)
+    return [hero, parts.columns(*tables), parts.columns(*orders) if dated else None]
+
+
+def _sweep(scenario: Scenario, cases: Sequence[Case]) -> list[Node]:
+    kpis, across = words.leading_kpis(scenario, 2), next(iter(cases[0]["point"]))
+    charts = (
+        parts.chart_card(
+            words.kpi_of(scenario, kpi).label, curves(scenario, kpi, _lines(cases, kpi), across.capitalize())
+        )
+        for kpi in kpis
+    )
+    responses = [response for response in _RESPONSES if any(case[response] for case in cases)]
+
+    def cell(effect: effects.Effect | None) -> Node:
+        if effect is None:
+            return "No plan"
+        value = words.kpi_value(scenario, kpis[0], effect["kpis"][kpis[0]]["after"])
+        return html.Span([value, effects.kpi_change(scenario, effect, kpis[0])], className="changed")
+
+    rows = [(case["case"], *(cell(case[response]) for response in responses)) for case in cases]
+    listing = parts.table(("Case", *map(_RESPONSES.__getitem__, responses)), rows)
+    return [parts.columns(*charts), parts.card(f"{words.kpi_of(scenario, kpis[0]).label}, case by case", listing)]
+
+
+def _lines(cases: Sequence[Case], kpi: str) -> dict[str, dict[float, float]]:
+    lines: dict[str, dict[float, float]] = defaultdict(dict)
+    for case in cases:
+        (_, level), *others = case["point"].items()
+        for response, label in _RESPONSES.items():
+            if case[response]:
+                name = ", ".join([label, *(f"{parameter} {value:g}" for parameter, value in others)])
+                lines[name][level] = case[response]["kpis"][kpi]["after"]
+    return lines

@@ -1,0 +1,63 @@
+"""Promise: the date that a new order can be given."""
+
+from typing import Any
+
+from dash import Input, html
+
+from dashboards import words
+from dashboards.store import Run
+from dashboards.views import effects, parts
+from dashboards.views.parts import Node
+from dashboards.web import controls, question, runs
+from dashboards.web.place import Place
+from dashboards.web.services import services
+from dashboards.web.wiring import HERE, action
+
+FORM = controls.Form("promise")
+_PLACES = {"fit": "Where it harms least", "first": "As early as possible", "last": "After all other work"}
+
+
+def _form(place: Place, asked: question.Asked) -> Node:
+    return parts.card(
+        "A new order",
+        controls.fields(
+            FORM.select("product", "Product", question.products_of(place), asked.get("product")),
+            FORM.number("quantity", "Quantity", asked.get("quantity", question.usual_quantity(place))),
+            FORM.number("confidence", "How sure (%)", asked.get("confidence", 90), max=99.9),
+            FORM.text("wanted", "Wanted by (optional)", asked.get("wanted") or "", "YYYY-MM-DD hh:mm"),
+            FORM.select("place", "Put it", _PLACES, asked.get("place")),
+            controls.button("Find the date", "promise"),
+        ),
+    )
+
+
+@action(Input("promise", "n_clicks"), FORM.state, HERE)
+def ask(_: int, __: Any, here: str) -> None:
+    asked = FORM.read(quantity="The quantity", confidence="How sure")
+    runs.start(
+        Place(here).question("promise", f"Promise {words.number(asked['quantity'])} of {asked['product']}", **asked)
+    )
+
+
+@runs.answer_to("promise")
+def show(place: Place, run: Run) -> Node:
+    result, scenario = services().store.result(run.id), place.scenario
+    files = parts.inline(
+        controls.download_button("Download the plan with it", f"/download/run/{run.id}/plan.xlsx"),
+        controls.download_button("Download the workbook with it", f"/download/run/{run.id}/plant.xlsx"),
+    )
+    date = f"Promise it for {words.moment(scenario.clock, result['date'])}."
+    figures = effects.kpi_table(scenario, result["effect"], "Without it", "With it")
+    return parts.stack(
+        parts.hero(f"With {100 * result['confidence']:g}% confidence", date, html.P(result["text"]), files),
+        parts.columns(
+            parts.card("What accepting it does to the plan", figures),
+            effects.orders_card(result["effect"], "Other orders affected", "Without it", "With it"),
+        ),
+        parts.notes(result["notes"]),
+    )
+
+
+PAGE = question.question_page(
+    "promise", "Promise", _form, "You get the date that holds, and see what accepting the order does to the others."
+)

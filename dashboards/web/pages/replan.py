@@ -1,0 +1,122 @@
+"""Replan: from the floor as it is now, keep the plan or switch?"""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from dash import Input, Output, State, dcc, html
+
+from dashboards import words
+from dashboards.charts.gantt import gantt
+from dashboards.charts.style import INK, wall
+from dashboards.store import Run
+from dashboards.views import effects, parts
+from dashboards.views.parts import Node
+from dashboards.web import controls, question, runs
+from dashboards.web.place import Place
+from dashboards.web.services import services
+from dashboards.web.uploads import received, safe_name
+from dashboards.web.wiring import HERE, action
+from twin.model.errors import InputError
+
+FORM = controls.Form("replan")
+NONE, MOST_MOVES = "*", 12
+_AS_PLANNED = "Without a file, work is taken to have gone as planned up to now."
+
+
+def _form(place: Place, asked: question.Asked) -> Node:
+    scenario, state = place.scenario, asked.get("state")
+    now = 60 * round(place.plan.mean("makespan") / 240)
+    machines = {NONE: "None"} | {name: name for name in question.machines_of(place)}
+    return parts.card(
+        "Where does the floor stand?",
+        controls.fields(
+            FORM.text(
+                "now", "Time now", asked.get("now", controls.typed_moment(scenario, now)) or "", "As in the file"
+            ),
+            FORM.select("down", "Machine that is down", machines, asked.get("down")),
+            FORM.text("until", "Down until", asked.get("until", controls.typed_moment(scenario, now + 480)) or ""),
+            dcc.Upload(controls.button("Upload the floor's state", "choose-state", quiet=True), id="upload-state"),
+        ),
+        html.P(f"From {state['name']}." if state else _AS_PLANNED, id="state-name", className="note"),
+        controls.fields(
+            FORM.number("freeze", "Frozen hours", asked.get("freeze", 2)),
+            FORM.number("move_cost", "Price of a move", asked.get("move_cost", 0)),
+            *question.planning_fields(FORM, place, asked, optional=False),
+            controls.button("Forecast and replan", "replan"),
+        ),
+        dcc.Store(id="state", data=state),
+    )
+
+
+@action(
+    Output("state", "data"),
+    Output("state-name", "children"),
+    Output(FORM.id("now"), "value"),
+    Input("upload-state", "contents"),
+    State("upload-state", "filename"),
+)
+def upload(contents: str, filename: str) -> tuple[dict[str, str], str, str]:
+    name, content = received(filename, contents)
+    return {"name": name, "key": services().store.put(content)}, f"From {name}.", ""
+
+
+@action(Input("replan", "n_clicks"), FORM.state, State("state", "data"), HERE)
+def ask(_: int, __: Any, state: dict[str, str] | None, here: str) -> None:
+    asked = FORM.read()
+    if not (state or asked["now"]):
+        raise InputError("The time now is empty. Fill it in, or upload the floor's state.")
+    asked |= {
+        "down": None if asked["down"] == NONE else asked["down"],
+        "state": state and state | {"name": safe_name(state["name"])},
+    }
+    title = f"Replan from {state['name'] if state else asked['now']}"
+    runs.start(Place(here).question("replan", title, **asked))
+
+
+@runs.answer_to("replan")
+def show(place: Place, run: Run) -> Node:
+    result, scenario = services().store.result(run.id), place.scenario
+    files = parts.inline(
+        controls.download_button("Download the plan to run", f"/download/run/{run.id}/plan.xlsx"),
+        controls.download_button("Download the floor's state, to correct it", f"/download/run/{run.id}/floor.xlsx"),
+    )
+    figure = gantt(place.findings.shop, services().store.table(run.id, "events"), bulkers=False)
+    figure.add_vline(wall(scenario.clock, result["now"]), line={"color": INK, "width": 1.5, "dash": "dot"})
+    sides = []
+    if effect := result["effect"]:
+        figures = effects.kpi_table(scenario, effect, "Keep", "Switch")
+        sides = [
+            parts.card("Keep the plan, or switch", figures, aside=effects.verdict(effect["verdict"])),
+            effects.orders_card(effect, "Orders affected by switching", "Keep", "Switch"),
+        ]
+    return parts.stack(
+        parts.hero(f"From {words.moment(scenario.clock, result['now'])}", result["text"], files),
+        parts.columns(*sides),
+        parts.card("The plan to run", html.Div(parts.graph(figure), className="wide"), note="The dotted line is now."),
+        _moves(place, result),
+        parts.notes(result["notes"]),
+    )
+
+
+def _moves(place: Place, result: Mapping[str, Any]) -> Node:
+    moves, moment = result["moves"], partial(words.moment, place.scenario.clock)
+    if not (moves and result["switch"]):
+        return None
+    rows = [
+        (
+            f"{row['order']} step {row['step']}",
+            row["from_machine"],
+            moment(row["from_start"]),
+            row["to_machine"],
+            moment(row["to_start"]),
+        )
+        for row in moves[:MOST_MOVES]
+    ]
+    note = f"The first {MOST_MOVES} of {len(moves):,}." if len(moves) > MOST_MOVES else ""
+    return parts.card("Tasks that move", parts.table(("Task", "Was on", "At", "Now on", "At"), rows, 5), note=note)
+
+
+PAGE = question.question_page(
+    "replan", "Replan", _form, "Finished and running work stays put. You see whether a new plan is worth its moves."
+)

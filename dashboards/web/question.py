@@ -1,0 +1,54 @@
+"""What the question pages share: a form, and below it the answer."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import twin
+from dashboards import words
+from dashboards.views import parts
+from dashboards.views.parts import Node
+from dashboards.web import controls, runs
+from dashboards.web.page import Page, plan_picker
+from dashboards.web.place import Place
+
+Asked = Mapping[str, Any]  # the parameters of the answer on screen, if there is one
+KEEP = "keep"
+
+
+def question_page(kind: str, title: str, form: Callable[[Place, Asked], Node], prompt: str) -> Page:
+    def body(place: Place) -> list[Node]:
+        if run := runs.answer_at(place, kind):
+            return [form(place, run.request.parameters), runs.panel(place, run)]
+        return [form(place, {}), parts.empty("The answer will show here", prompt)]
+
+    return Page(title, "Ask", body, plan_picker)
+
+
+def planning_fields(form: controls.Form, place: Place, asked: Asked, optional: bool) -> list[Node]:
+    """With which policy to plan again, and for how long. It starts as the one that made the plan."""
+    policies = {name: words.policy(name) for name in twin.policy_names()}
+    usual = place.plan.name if place.plan.name in policies else "ga"
+    choices = policies | ({KEEP: "Do not plan again"} if optional else {})
+    return [
+        form.select("policy", "Plan again with", choices, asked.get("policy", usual) or KEEP),
+        form.number("seconds", "Search seconds", asked.get("seconds", 3), max=3600),
+    ]
+
+
+def machines_of(place: Place) -> list[str]:
+    return [row.machine for row in place.scenario.machines]
+
+
+def products_of(place: Place) -> list[str]:
+    """Those on order first."""
+    scenario = place.scenario
+    return [
+        *dict.fromkeys(
+            [*sorted(row.product for row in scenario.orders), *sorted(row.product for row in scenario.routes)]
+        )
+    ]
+
+
+def usual_quantity(place: Place) -> float:
+    """Of the first product on offer."""
+    return min(place.scenario.orders, key=lambda row: row.product).quantity

@@ -1,0 +1,25 @@
+"""The date that can be promised for a new order."""
+
+from functools import partial
+
+import scenarios
+import twin
+from dashboards.jobs import Job
+from dashboards.store import Outcome
+from dashboards.work.inputs import plan_of, sampling_of, scenario_of
+from dashboards.work.scratch import written
+from scenarios.changes import value_from_text
+
+
+def perform(job: Job) -> Outcome:
+    asked, scenario = job.request.parameters, scenario_of(job)
+    wanted = value_from_text("due", asked["wanted"], scenario, "Wanted by") if asked["wanted"] else None
+    answer = twin.promise(
+        scenario, plan_of(job), asked["product"], asked["quantity"], confidence=asked["confidence"] / 100,
+        wanted=wanted, place=asked["place"], **sampling_of(job),
+    )  # fmt: skip
+    files = {
+        "plan.xlsx": written("plan.xlsx", lambda path: scenarios.save_plan(answer.plan, path, answer.scenario)),
+        "plant.xlsx": written("plant.xlsx", partial(scenarios.save, answer.scenario)),
+    }
+    return Outcome(answer.to_dict(), files=files)

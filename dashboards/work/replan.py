@@ -1,0 +1,41 @@
+"""The forecast from the floor's state, and a new plan."""
+
+import scenarios
+import twin
+from dashboards.jobs import Job
+from dashboards.store import Outcome
+from dashboards.work.inputs import plan_of, sampling_of, scenario_of
+from dashboards.work.scratch import on_disk, written
+from scenarios.changes import value_from_text
+from scenarios.states import load_state, save_state
+
+
+def perform(job: Job) -> Outcome:
+    asked, scenario, plan = job.request.parameters, scenario_of(job), plan_of(job)
+    floor = _floor(job, scenario, plan)
+    answer = twin.replan(
+        scenario, plan, floor, freeze=60 * (asked["freeze"] or 0), move_cost=asked["move_cost"] or 0,
+        policy=asked["policy"], seconds=asked["seconds"], **sampling_of(job),
+    )  # fmt: skip
+    chosen = answer.effect.after if answer.effect and answer.switch else answer.forecast
+    files = {
+        "plan.xlsx": written("plan.xlsx", lambda path: scenarios.save_plan(answer.plan, path, scenario)),
+        "floor.xlsx": written("floor.xlsx", lambda path: save_state(floor, path, scenario)),
+    }
+    return Outcome(answer.to_dict(), {"events": chosen.events()}, files)
+
+
+def _floor(job: Job, scenario: twin.Scenario, plan: twin.Plan) -> twin.Snapshot:
+    """As uploaded, or else as the plan has it; with the machine that is down."""
+    asked = job.request.parameters
+    now = value_from_text("start", asked["now"], scenario, "Time now") if asked["now"] else None
+    if state := asked["state"]:
+        with on_disk({state["name"]: job.store.get(state["key"])}) as folder:
+            floor = load_state(folder / state["name"], scenario, now)
+    else:
+        floor = twin.snapshot(twin.simulate(scenario, plan, replications=1), now or 0.0)
+    if asked["down"] is None:
+        return floor
+    until = value_from_text("end", asked["until"] or "", scenario, "Down until")
+    others = [report for report in floor.reports if (report.status, report.machine) != ("down", asked["down"])]
+    return twin.Snapshot(floor.now, (*others, twin.Report("down", machine=asked["down"], until=until)))

@@ -1,0 +1,17 @@
+"""The effect of changes to the plant or the orders."""
+
+import twin
+from dashboards.jobs import Job
+from dashboards.store import Outcome
+from dashboards.work.inputs import plan_of, sampling_of, scenario_of
+from scenarios.changes import changes_from_rows
+
+
+def perform(job: Job) -> Outcome:
+    asked, scenario = job.request.parameters, scenario_of(job)
+    answer = twin.whatif(
+        scenario, plan_of(job), changes_from_rows(asked["changes"], scenario),
+        sweep=[twin.Sweep(**sweep) for sweep in asked["sweeps"]], again=asked["policy"] is not None,
+        policy=asked["policy"] or "ga", seconds=asked["seconds"], **sampling_of(job),
+    )  # fmt: skip
+    return Outcome(answer.to_dict())
