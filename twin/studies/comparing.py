@@ -9,13 +9,14 @@ from typing import Any
 import pandas as pd
 
 from twin.analysis import paired
-from twin.model.errors import Cancelled, InputError, Problem
+from twin.model.errors import InputError, Problem
 from twin.model.plan import Plan
-from twin.model.policy import Policy, Search
+from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast, sound_shop
-from twin.studies.planning import Planned, new_search, propose
+from twin.studies.planning import Planned, new_search
+from twin.studies.proposing import propose_all
 from twin.studies.registry import default_policies, resolve
 from twin.studies.replicating import Replicator
 from twin.studies.sampling import Progress, Sampling
@@ -116,7 +117,9 @@ def compare(
     named = dict(zip(names, (policy for _, policy in chosen), strict=False))
     given = [_given(scenario, name, own) for name, own in zip(names[len(chosen) :], plans, strict=True)]
 
-    proposed, failures = _propose_all(scenario, named, search, sampling)
+    outcomes = propose_all([(scenario, name, policy) for name, policy in named.items()], search, sampling)
+    proposed = [one for one in outcomes if isinstance(one, Planned)]
+    failures = {name: str(one) for name, one in zip(named, outcomes, strict=True) if isinstance(one, InputError)}
     if not given and not proposed:
         reasons = [Problem(f"{name}: {reason}") for name, reason in failures.items()]
         raise InputError(reasons or "There is nothing to compare. Name a policy or a plan.")
@@ -131,24 +134,6 @@ def compare(
 def _given(scenario: Scenario, name: str, plan: Plan) -> Planned:
     timed, broken = forecast(scenario, replace(plan, name=name))
     return Planned(name, scenario, timed, Replicator(scenario, timed).nominal_kpis, tuple(map(str, broken)))
-
-
-def _propose_all(
-    scenario: Scenario, policies: Mapping[str, Policy], search: Search, sampling: Sampling
-) -> tuple[list[Planned], dict[str, str]]:
-    """A policy that fails does so alone."""
-    planned, failures = [], {}
-    for name, policy in policies.items():
-        try:
-            planned.append(propose(scenario, name, policy, search, sampling.progress))
-        except Cancelled:
-            raise
-        except Exception as error:
-            failures[name] = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        sampling.stop_if_cancelled()
-        if search.cancel.is_set():  # a search takes Ctrl-C as its own end, but it was meant for the comparison
-            raise KeyboardInterrupt
-    return planned, failures
 
 
 def _distinct(names: Iterable[str]) -> list[str]:

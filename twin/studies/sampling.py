@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,7 +18,7 @@ ENGINES = ("kernel", "simpy")
 DEFAULT_REPLICATIONS, PRECISION_CAP, PRECISION_START = 1000, 100_000, 128
 MOST_COMPLETIONS = 200_000_000  # replications times orders: 1.6 GB
 MOST_WORKERS = 256
-JOBS_PER_PLAN = 16
+JOBS_PER_PLAN, JOBS_PER_WORKER, JOBS_PER_CLUSTER = 16, 32, 128  # enough for workers to finish together
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,7 @@ class Sampling:
     def _more(self, replicators: Sequence[Replicator], first: int, count: int) -> list[Samples]:
         engines = [self.engine_for(replicator) for replicator in replicators]
         compiled = "simpy" not in engines
-        size = math.ceil(count / JOBS_PER_PLAN)
-        size = LANES * math.ceil(size / LANES) if compiled else size
+        size = self._job_size(count, len(replicators), compiled)
         blocks = [(start, min(size, first + count - start)) for start in range(first, first + count, size)]
         for replicator in replicators:
             replicator.nominal  # noqa: B018  (compile and pack once, not in every thread)
@@ -93,12 +93,18 @@ class Sampling:
             for block in blocks
         ]
         parts = []
-        for part in spread(jobs, self.workers, self.cluster, compiled):
-            self.stop_if_cancelled()
-            parts.append(part)
-            if self.progress:
-                self.progress("Simulating", len(parts) / len(jobs))
+        with closing(spread(jobs, self.workers, self.cluster, compiled, self.stop_if_cancelled)) as results:
+            for part in results:
+                self.stop_if_cancelled()
+                parts.append(part)
+                if self.progress:
+                    self.progress("Simulating", len(parts) / len(jobs))
         return [Samples.join(parts[start : start + len(blocks)]) for start in range(0, len(parts), len(blocks))]
+
+    def _job_size(self, count: int, plans: int, compiled: bool) -> int:
+        jobs = JOBS_PER_CLUSTER if self.cluster else (self.workers or 0) * (1 if compiled else JOBS_PER_WORKER)
+        size = math.ceil(count / max(JOBS_PER_PLAN, jobs // plans))
+        return LANES * math.ceil(size / LANES) if compiled else size
 
 
 def check_workers(workers: int | None) -> None:

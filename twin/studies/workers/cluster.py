@@ -1,0 +1,94 @@
+"""Jobs on a dask.distributed cluster. Each parcel holds all that its job needs, so no disk is shared."""
+
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from functools import partial
+from importlib.metadata import version
+from typing import Any
+
+from twin.model.errors import InputError
+from twin.studies.workers.batch import Batch, Result
+from twin.studies.workers.parcels import Homebound, do
+
+CONNECT_SECONDS = 4
+SECONDS_WITHOUT_WORKERS = 30
+CHECK_EVERY = 1.0  # seconds
+
+
+def on_cluster(batch: Batch[Result], address: str, watch: Callable[[], None]) -> Iterator[Result]:
+    with _connect(address) as client:
+        _check_versions(client, address)
+        submissions = _Submissions(client, address, batch)
+
+        def watch_all() -> None:
+            watch()
+            submissions.collect()
+
+        yield from batch.results(watch_all, lend_a_hand=False)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A cluster needs dask.distributed. Install Plant Twin with its extra `cluster`.") from None
+    if not address.rpartition("://")[2].rpartition(":")[0] or not address.rpartition(":")[2].isdigit():
+        raise InputError(f'"{address}" is not a scheduler\'s address. Write it as tcp://HOST:PORT.')
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False, direct_to_workers=False)
+    except (OSError, ValueError, TypeError, OverflowError) as error:
+        remedy = "Check the address and that `dask scheduler` runs there, or leave out the cluster."
+        raise InputError(f"No scheduler answers at {address}. {remedy}") from error
+
+
+def _check_versions(client: Any, address: str) -> None:
+    """Another version might give other figures."""
+    ours = version("plant-twin")
+    for worker, theirs in client.run(version, "plant-twin", on_error="return").items():
+        if theirs != ours and not isinstance(theirs, OSError):  # one that just died is the scheduler's business
+            has = f"has Plant Twin {theirs}" if isinstance(theirs, str) else "lacks Plant Twin"
+            raise InputError(f"Worker {worker} of {address} {has}. Install version {ours} on every worker.")
+
+
+class _Submissions:
+    """The scheduler hands a dead worker's jobs to the others."""
+
+    def __init__(self, client: Any, address: str, batch: Batch[Any]) -> None:
+        self._client, self._address, self._batch = client, address, batch
+        self._checked = self._staffed = time.monotonic()
+        self._futures = {}
+        while (index := batch.take()) is not None:
+            try:
+                self._futures[index] = client.submit(do, batch.parcel(index), pure=False)
+            except Homebound:
+                batch.settle(index, partial(batch.parcel, index))
+
+    def collect(self) -> None:
+        for index in [index for index, future in self._futures.items() if future.done()]:
+            self._batch.settle(index, partial(self._fetch, self._futures.pop(index)))
+        if self._futures and time.monotonic() > self._checked + CHECK_EVERY:
+            self._check_staff()
+
+    def _fetch(self, future: Any) -> Any:
+        from distributed import KilledWorker
+
+        try:
+            return future.result()
+        except KilledWorker:
+            raise InputError(f"Workers of {self._address} keep dying on one job. Their logs say why.") from None
+        except (CancelledError, OSError) as error:
+            raise self._lost() from error
+
+    def _check_staff(self) -> None:
+        self._checked = time.monotonic()
+        try:
+            if self._client.nthreads():
+                self._staffed = self._checked
+        except Exception as error:  # a closing client fails in several ways
+            raise self._lost() from error
+        if self._checked > self._staffed + SECONDS_WITHOUT_WORKERS:
+            raise InputError(f"The scheduler at {self._address} has no workers. Start some with `dask worker`.")
+
+    def _lost(self) -> InputError:
+        return InputError(f"The scheduler at {self._address} stopped answering. Start it again, and run this again.")
