@@ -6,7 +6,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from dashboards.cli import calibrating, files, importing, planning, serving, tradeoffs
+from dashboards.cli import calibrating, files, importing, planning, questions, serving, tradeoffs, users
 from dashboards.cli.output import print_json, print_problems
 from twin.model.errors import Cancelled, InputError, Problem
 
@@ -53,6 +53,12 @@ app.command("simulate", rich_help_panel=PLAN)(planning.simulate)
 app.command("compare", rich_help_panel=PLAN)(planning.compare)
 app.command("pareto", rich_help_panel=PLAN)(tradeoffs.pareto)
 app.command("policies", rich_help_panel=PLAN)(planning.policies)
+app.command("explain", rich_help_panel=ASK)(questions.explain)
+app.command("whatif", rich_help_panel=ASK)(questions.whatif)
+app.command("stress", rich_help_panel=ASK)(questions.stress)
+app.command("promise", rich_help_panel=ASK)(questions.promise)
+app.command("replan", rich_help_panel=ASK)(questions.replan)
+app.command("snapshot", rich_help_panel=ASK)(questions.snapshot)
 app.command("new", rich_help_panel=FILES)(files.new)
 app.command("check", rich_help_panel=FILES)(files.check)
 app.command("convert", rich_help_panel=FILES)(files.convert)
@@ -62,3 +68,4 @@ app.command("examples", rich_help_panel=FILES)(files.examples)
 app.command("demo", rich_help_panel=SHARE)(serving.demo)
 app.command("serve", rich_help_panel=SHARE)(serving.serve)
 app.command("report", rich_help_panel=SHARE)(serving.report)
+app.add_typer(users.commands, name="user", rich_help_panel=SHARE)

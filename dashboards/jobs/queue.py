@@ -1,6 +1,7 @@
 """A bounded queue of runs, each lane of which keeps one worker process."""
 
 import multiprocessing
+import sqlite3
 import threading
 import time
 from collections import deque
@@ -79,8 +80,9 @@ class _Worker:
     def start(self) -> None:
         context = multiprocessing.get_context("spawn")
         self._pipe, far_end = context.Pipe()
-        self._process = context.Process(target=serve, args=(far_end, *self._arguments), name="twin-worker")
-        self._process.start()
+        process = context.Process(target=serve, args=(far_end, *self._arguments), name="twin-worker")
+        process.start()
+        self._process = process
         far_end.close()
 
     def end(self) -> None:
@@ -91,18 +93,18 @@ class _Worker:
             self._process = None
 
     def see_through(self, run: str, closed: threading.Event) -> None:
-        if self._process is None or not self._process.is_alive():
-            self.end()
-            self.start()
         try:
-            self._pipe.send(run)
-            if self._await_reply(run, closed):
-                self._pipe.recv()
-            else:
+            if self._process is None or not self._process.is_alive():
                 self.end()
-        except (EOFError, OSError):
-            self._store.stop(run, "interrupted")
+                self.start()
+            self._pipe.send(run)
+            if not self._await_reply(run, closed):
+                self.end()
+            elif (ending := self._pipe.recv())[0] != "done":
+                self._store.stop(run, *ending)
+        except (EOFError, OSError, sqlite3.Error):
             self.end()
+            self._store.stop(run, "interrupted", ["Its worker process ended. The server may be short of memory."])
 
     def _await_reply(self, run: str, closed: threading.Event) -> bool:
         deadline = None

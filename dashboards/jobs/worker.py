@@ -3,15 +3,18 @@
 import logging
 import os
 import signal
+import sqlite3
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 from queue import SimpleQueue
 
 from dashboards.store import Outcome, Request, Store
+from dashboards.store.records import Status
 from twin.model.errors import Cancelled, InputError
 
 CANCEL = None  # any other message is a run's id
@@ -38,8 +41,9 @@ def serve(pipe: Connection, path: Path, perform: Perform, warm_up: Callable[[], 
         warm_up()
     while True:
         run, cancel = inbox.get()
-        _do(store, run, perform, cancel)
-        pipe.send(run)
+        ending = _do(store, run, perform, cancel)
+        with suppress(OSError):
+            pipe.send(ending)
 
 
 def _listen(pipe: Connection, inbox: "SimpleQueue[tuple[str, threading.Event]]") -> None:
@@ -55,22 +59,27 @@ def _listen(pipe: Connection, inbox: "SimpleQueue[tuple[str, threading.Event]]")
         os._exit(0)  # the server is gone
 
 
-def _do(store: Store, run: str, perform: Perform, cancel: threading.Event) -> None:
+def _do(store: Store, run: str, perform: Perform, cancel: threading.Event) -> tuple[Status, list[str]]:
+    """How the run ended. The server records any end but `done`, since it can remember what the disk cannot."""
     reported = ("", 0.0)
 
     def progress(stage: str, share: float) -> None:
         nonlocal reported
         if stage != reported[0] or time.monotonic() > reported[1] + PROGRESS_EVERY:
             reported = stage, time.monotonic()
-            store.report_progress(run, stage, share)
+            with suppress(sqlite3.OperationalError):  # the disk may have room again by the end
+                store.report_progress(run, stage, share)
 
     try:
         progress("Starting", 0.0)
         store.finish(run, perform(Job(store, store.run(run).request, progress, cancel)))
     except (Cancelled, KeyboardInterrupt):
-        store.stop(run, "cancelled")
+        return "cancelled", []
     except InputError as error:
-        store.stop(run, "failed", list(map(str, error.problems)))
+        return "failed", list(map(str, error.problems))
+    except (sqlite3.OperationalError, OSError) as error:
+        return "failed", [f"The results cannot be kept: {error}. Check that the disk has room, then run this again."]
     except Exception as error:
         logging.getLogger(__name__).exception("Run %s failed", run)
-        store.stop(run, "failed", [f"Plant Twin met a fault of its own ({type(error).__name__}: {error})."])
+        return "failed", [f"Plant Twin met a fault of its own ({type(error).__name__}: {error})."]
+    return "done", []

@@ -8,6 +8,7 @@ import secrets
 import sqlite3
 import zlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -15,8 +16,8 @@ from typing import TYPE_CHECKING, Any
 
 import platformdirs
 
-from dashboards.store import codecs
-from dashboards.store.database import prepare, transaction
+from dashboards.store import codecs, owners
+from dashboards.store.database import prepare, read_only, transaction
 from dashboards.store.records import Outcome, Plant, Request, Run, Status
 from twin.model.errors import InputError
 
@@ -35,6 +36,7 @@ class Store:
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
+        self._unwritten: dict[str, tuple[Status, tuple[str, ...]]] = {}  # stops that the disk had no room for
         prepare(self.path)
 
     def put(self, content: bytes) -> str:
@@ -65,15 +67,15 @@ class Store:
     def add_run(self, request: Request) -> str:
         run = secrets.token_hex(5)
         self._execute(
-            "INSERT INTO runs (id, kind, title, plant, parameters, seed, parent, version, created, status)"
-            " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 'queued')",
+            "INSERT INTO runs (id, kind, title, plant, parameters, seed, parent, version, created, owner, status)"
+            " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 'queued')",
             *(run, request.kind, request.title, request.plant, codecs.encode(request.parameters).decode()),
-            *(request.seed, request.parent, version("plant-twin"), _now()),
+            *(request.seed, request.parent, version("plant-twin"), _now(), owners.this_process()),
         )
         return run
 
     def run(self, run: str) -> Run:
-        return _run(self._one("run", "SELECT * FROM runs WHERE id = ?", run))
+        return self._run(self._one("run", "SELECT * FROM runs WHERE id = ?", run))
 
     def runs(
         self, kind: str | None = None, plant: str | None = None, parent: str | None = None, limit: int = 200
@@ -83,7 +85,7 @@ class Store:
             "SELECT * FROM runs WHERE (? IS NULL OR kind = ?) AND (? IS NULL OR plant = ?)"
             " AND (? IS NULL OR parent = ?) ORDER BY rowid DESC LIMIT ?"
         )
-        return list(map(_run, self._execute(query, kind, kind, plant, plant, parent, parent, limit)))
+        return list(map(self._run, self._execute(query, kind, kind, plant, plant, parent, parent, limit)))
 
     def report_progress(self, run: str, stage: str, share: float) -> None:
         query = f"UPDATE runs SET status = 'running', stage = ?, share = ? WHERE id = ? AND {_ACTIVE}"
@@ -101,11 +103,21 @@ class Store:
                 connection.executemany("INSERT INTO parts VALUES (?, ?, ?)", rows)
 
     def stop(self, run: str, status: Status, problems: Sequence[str] = ()) -> None:
+        """If that cannot be written, it shows here all the same, and the next server marks the run as interrupted."""
         query = f"UPDATE runs SET status = ?, problems = ? WHERE id = ? AND {_ACTIVE}"
-        self._execute(query, status, json.dumps(list(problems)), run)
+        status, problems = self._unwritten.get(run, (status, problems))
+        try:
+            self._execute(query, status, json.dumps(list(problems)), run)
+        except sqlite3.OperationalError:
+            if read_only.get():
+                raise
+            self._unwritten[run] = status, tuple(problems)
 
     def interrupt_unfinished(self) -> None:
-        self._execute(f"UPDATE runs SET status = 'interrupted' WHERE {_ACTIVE}")
+        """Those of this process, and of servers that are gone."""
+        for run, owner in self._execute(f"SELECT id, owner FROM runs WHERE {_ACTIVE}"):
+            if owner == owners.this_process() or not owners.is_alive(owner):
+                self.stop(run, "interrupted", ["The server stopped before the run was over."])
 
     def result(self, run: str) -> dict[str, Any]:
         return json.loads(self._part(run, "result"))
@@ -115,6 +127,13 @@ class Store:
 
     def file(self, run: str, name: str) -> bytes:
         return self._part(run, f"file/{name}")
+
+    def _run(self, row: sqlite3.Row) -> Run:
+        run = _run(row)
+        if run.active and run.id in self._unwritten:
+            status, problems = self._unwritten[run.id]
+            return replace(run, status=status, problems=problems)
+        return run
 
     def _part(self, run: str, name: str) -> bytes:
         return zlib.decompress(

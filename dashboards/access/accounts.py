@@ -1,0 +1,93 @@
+"""Accounts, kept in the store with their passwords hashed."""
+
+import re
+import secrets
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from werkzeug.security import check_password_hash, generate_password_hash
+
+from dashboards.store import Store
+from dashboards.store.database import transaction
+from twin.model.errors import InputError, suggest
+
+ROLES = ("viewer", "planner")
+SHORTEST_PASSWORD, LONGEST_PASSWORD = 10, 200
+
+
+@dataclass(frozen=True)
+class Account:
+    name: str
+    role: str
+    password_hash: str = field(repr=False)
+
+
+class Accounts:
+    """Names are alike whatever their case."""
+
+    def __init__(self, store: Store) -> None:
+        self._path = store.path
+
+    def add(self, name: str, role: str, password: str) -> None:
+        self.check_new(name, role)
+        self._execute("INSERT INTO accounts VALUES (?, ?, ?)", name.casefold(), role, _hash(password))
+
+    def check_new(self, name: str, role: str) -> None:
+        if not re.fullmatch(r"[\w.@-]{1,64}", name):
+            raise InputError(f'"{name}" cannot be a name. Use up to 64 letters, digits and . _ - @, without spaces.')
+        _check_role(role)
+        if self.find(name):
+            raise InputError(f'"{name}" has an account already. Change it with `twin user password` or `role`.')
+
+    def set_password(self, name: str, password: str) -> None:
+        self._execute("UPDATE accounts SET password_hash = ? WHERE name = ?", _hash(password), self.get(name).name)
+
+    def set_role(self, name: str, role: str) -> None:
+        _check_role(role)
+        self._execute("UPDATE accounts SET role = ? WHERE name = ?", role, self.get(name).name)
+
+    def remove(self, name: str) -> None:
+        self._execute("DELETE FROM accounts WHERE name = ?", self.get(name).name)
+
+    def all(self) -> list[Account]:
+        return [Account(*row) for row in self._execute("SELECT * FROM accounts ORDER BY name")]
+
+    def find(self, name: str) -> Account | None:
+        rows = self._execute("SELECT * FROM accounts WHERE name = ?", name.casefold())
+        return Account(*rows[0]) if rows else None
+
+    def get(self, name: str) -> Account:
+        if account := self.find(name):
+            return account
+        raise InputError(f'"{name}" has no account. {suggest(name, (account.name for account in self.all()))}')
+
+    def verify(self, name: str, password: str) -> Account | None:
+        """An unknown name takes as long as a wrong password."""
+        account = self.find(name)
+        return account if check_password_hash(account.password_hash if account else _nobodys(), password) else None
+
+    def session_key(self) -> str:
+        """It signs the cookies, and lasts, so that a restart signs nobody out."""
+        self._execute("INSERT OR IGNORE INTO secrets VALUES ('session', ?)", secrets.token_hex(32))
+        return self._execute("SELECT secret FROM secrets WHERE name = 'session'")[0][0]
+
+    def _execute(self, query: str, *values: str) -> list[Any]:
+        with transaction(self._path) as connection:
+            return connection.execute(query, values).fetchall()
+
+
+def _check_role(role: str) -> None:
+    if role not in ROLES:
+        raise InputError(f'"{role}" is not a role. {suggest(role, ROLES)}')
+
+
+def _hash(password: str) -> str:
+    if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
+        raise InputError(f"Choose a password of {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters.")
+    return generate_password_hash(password)
+
+
+@cache
+def _nobodys() -> str:
+    return generate_password_hash(secrets.token_hex())

@@ -1,0 +1,80 @@
+"""The checks that every request passes before a page, a callback or a download sees it."""
+
+import sqlite3
+from typing import Any
+
+from flask import Flask, Response, abort, g, jsonify, request
+
+from dashboards.access.accounts import Accounts
+from dashboards.access.signing_in import current_account, require_sign_in
+from dashboards.access.site import Site
+from dashboards.store import Store
+from dashboards.store.database import read_only
+from scenarios.carriers.limits import MEGABYTE, MOST_FILE_BYTES
+from twin.model.errors import InputError
+
+MOST_REQUEST_BYTES = MOST_FILE_BYTES * 4 // 3 + 4 * MEGABYTE  # uploads come as base64
+_HEADERS = {
+    "Content-Security-Policy": "frame-ancestors 'none'; form-action 'self'; base-uri 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+}
+
+
+def protect(server: Flask, store: Store, site: Site) -> None:
+    server.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
+    server.before_request(lambda: _check_request(site))
+    server.after_request(_add_headers)
+    server.add_url_rule("/health", "health", lambda: _health(store))
+    if site.is_shared:
+        require_sign_in(server, accounts_for(store), site)
+        server.before_request(_hold_viewers_to_reading)
+        server.teardown_request(_release)
+
+
+def accounts_for(store: Store) -> Accounts:
+    """Raises if there are none."""
+    accounts = Accounts(store)
+    if not accounts.all():
+        raise InputError("A shared dashboard needs accounts. Add one first: twin user add NAME --role planner")
+    return accounts
+
+
+def may_change() -> bool:
+    return not read_only.get()
+
+
+def _check_request(site: Site) -> None:
+    host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
+    if not site.answers_to(host):
+        abort(400, "Plant Twin does not answer to this name. Use the address that it printed, or start it with --url.")
+    from_elsewhere = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
+    is_link = request.method == "GET" and request.headers.get("Sec-Fetch-Mode") == "navigate"
+    if (origin is not None and not site.is_own(origin, host)) or (from_elsewhere and not is_link):
+        abort(403, "This request came from another site's page. Behind a proxy, start Plant Twin with --url.")
+    if (request.content_length or 0) > MOST_REQUEST_BYTES:
+        abort(413, f"An upload may have {MOST_FILE_BYTES // MEGABYTE} MB at most.")
+
+
+def _hold_viewers_to_reading() -> None:
+    """The store itself then refuses to change, whichever callback asks."""
+    account = current_account()
+    g.rights = read_only.set(account is None or account.role != "planner")
+
+
+def _release(_: BaseException | None) -> None:
+    if rights := g.pop("rights", None):
+        read_only.reset(rights)
+
+
+def _add_headers(response: Response) -> Response:
+    response.headers.update(_HEADERS)
+    return response
+
+
+def _health(store: Store) -> Any:
+    try:
+        store.runs(limit=1)
+    except sqlite3.Error:
+        return jsonify(status="the store cannot be read"), 503
+    return jsonify(status="ok")

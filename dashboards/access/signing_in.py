@@ -1,0 +1,97 @@
+"""Signing in and out. The session is Flask's signed cookie; the account is looked up again for every request."""
+
+import hashlib
+import re
+import threading
+import time
+from datetime import timedelta
+from typing import Any
+
+from flask import Blueprint, Flask, abort, g, redirect, render_template, request, session, url_for
+
+from dashboards.access.accounts import Account, Accounts
+from dashboards.access.site import Site
+
+SESSION_LIFETIME = timedelta(hours=12)
+MOST_ATTEMPTS, ATTEMPT_WINDOW = 5, 60.0  # for one name from one address, in these seconds
+MOST_FORM_BYTES = 16_384
+OPEN_TO_ALL = ("health", "look", "access.sign_in")
+
+
+def current_account() -> Account | None:
+    """Nobody has one where the dashboard is not shared."""
+    return g.get("account")
+
+
+def require_sign_in(server: Flask, accounts: Accounts, site: Site) -> None:
+    server.config.update(
+        SECRET_KEY=accounts.session_key(),
+        PERMANENT_SESSION_LIFETIME=SESSION_LIFETIME,
+        SESSION_COOKIE_NAME="plant_twin",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_COOKIE_SECURE=site.is_encrypted,
+    )
+    door, pages = _Door(accounts), Blueprint("access", __name__, template_folder=".")
+    pages.add_url_rule("/sign-in", "sign_in", door.sign_in, methods=["GET", "POST"])
+    pages.add_url_rule("/sign-out", "sign_out", door.sign_out, methods=["POST"])
+    server.register_blueprint(pages)
+    server.before_request(door.admit)
+
+
+class _Door:
+    def __init__(self, accounts: Accounts) -> None:
+        self._accounts, self._lock = accounts, threading.Lock()
+        self._attempts: list[tuple[float, object]] = []
+
+    def admit(self) -> Any:
+        if request.endpoint == "health":
+            return None
+        account = self._accounts.find(session["name"]) if "name" in session else None
+        g.account = account if account and _stamp(account) == session.get("stamp") else None
+        if g.account or request.endpoint in OPEN_TO_ALL:
+            return None
+        if request.method == "GET" and not request.path.startswith(("/_", "/assets/")):
+            return redirect(url_for("access.sign_in", then=request.full_path.rstrip("?")))
+        return abort(401, "Sign in again: reload the page.")
+
+    def sign_in(self) -> Any:
+        if request.method != "POST":
+            return _form()
+        request.max_content_length = MOST_FORM_BYTES
+        name = request.form.get("name", "").strip()
+        who = request.remote_addr, name.casefold()
+        if not self._may_try(who):
+            return _form(name, "Too many attempts. Wait a minute, then try again."), 429
+        if (account := self._accounts.verify(name, request.form.get("password", ""))) is None:
+            return _form(name, "The name or the password is wrong."), 401
+        self._forget(who)
+        session.clear()
+        session.update(name=account.name, stamp=_stamp(account))
+        then = request.args.get("then", "")
+        return redirect(then if re.fullmatch(r"/(?!/)[\w/.?&=%+@~-]*", then) else "/", 303)
+
+    def sign_out(self) -> Any:
+        session.clear()
+        return redirect(url_for("access.sign_in"), 303)
+
+    def _may_try(self, who: object) -> bool:
+        with self._lock:
+            now = time.monotonic()
+            self._attempts = [attempt for attempt in self._attempts if attempt[0] > now - ATTEMPT_WINDOW]
+            if sum(other == who for _, other in self._attempts) >= MOST_ATTEMPTS:
+                return False
+            self._attempts.append((now, who))
+            return True
+
+    def _forget(self, who: object) -> None:
+        with self._lock:
+            self._attempts = [attempt for attempt in self._attempts if attempt[1] != who]
+
+
+def _stamp(account: Account) -> str:
+    """A new password ends the account's sessions."""
+    return hashlib.sha256(account.password_hash.encode()).hexdigest()
+
+
+def _form(name: str = "", problem: str = "") -> str:
+    return render_template("sign-in.html", name=name, problem=problem)
