@@ -15,7 +15,7 @@ from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
-SETTINGS = Settings(population=80, children=80, selection=tournament(2), threaded=False)
+SETTINGS = Settings(population=80, children=80, selection=tournament(4), threaded=False)
 
 Cycles = list[list[int]]
 """By line, its operations from idle to idle."""
@@ -112,6 +112,8 @@ class LineCycles(Decoded[Cycles]):
         self._lines = len(names)
         # By operation: the lines that can make it, each with its position among the operation's modes.
         self._modes = [{number[name]: mode for mode, name in enumerate(each.modes)} for each in self.operations]
+        self._by_due_date = self.by_due_date()
+        self._closeness = 3 if any(order.due is not None for order in scenario.orders) else 0
 
     def spell(self, chromosome: Cycles) -> tuple[Indices, Indices]:
         sequence = np.fromiter(itertools.chain.from_iterable(chromosome), np.int32)
@@ -120,18 +122,14 @@ class LineCycles(Decoded[Cycles]):
         return sequence, choice
 
     def starts(self) -> list[Cycles]:
-        sequence, choice = self.by_due_date()
-        cycles: Cycles = [[] for _ in range(self._lines)]
-        for gene in sequence.tolist():
-            cycles[list(self._modes[gene])[choice[gene]]].append(gene)
-        return [cycles]
+        return [self._dealt(*self._by_due_date)]
 
     def random(self, rng: np.random.Generator) -> Cycles:
-        cycles: Cycles = [[] for _ in range(self._lines)]
-        for gene, share in zip(rng.permutation(len(self._modes)).tolist(), rng.random(len(self._modes)), strict=True):
-            lines = list(self._modes[gene])
-            cycles[lines[int(share * len(lines))]].append(gene)
-        return cycles
+        """Anything from close to the order of due dates to wholly random."""
+        (sequence, choice), noise = self._by_due_date, rng.random() ** self._closeness
+        places = (1 - noise) * np.linspace(0, 1, len(sequence)) + noise * rng.random(len(sequence))
+        anywhere = rng.integers([len(modes) for modes in self._modes])
+        return self._dealt(sequence[np.argsort(places)], np.where(rng.random(len(choice)) < noise, anywhere, choice))
 
     def breed(self, first: Cycles, second: Cycles, rng: np.random.Generator) -> Cycles:
         """The operators recombine the lines of one parent, so the second is not needed."""
@@ -143,6 +141,12 @@ class LineCycles(Decoded[Cycles]):
 
     def distance(self, first: Cycles, second: Cycles) -> float:
         return sum(one != other for one, other in zip(first, second, strict=True))
+
+    def _dealt(self, sequence: Indices, choice: Indices) -> Cycles:
+        cycles: Cycles = [[] for _ in range(self._lines)]
+        for gene in sequence.tolist():
+            cycles[list(self._modes[gene])[choice[gene]]].append(gene)
+        return cycles
 
     def _send_back(self, cycles: Cycles, rng: Random) -> None:
         """Move each grade that its line cannot make to one that can, as far through its cycle."""

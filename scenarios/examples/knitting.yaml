@@ -7,163 +7,163 @@ settings:
   currency: EUR
   note: "Synthetic data. Quantities are pieces. A machine's name starts with its gauge; a family is a yarn."
 machines:
-  - {machine: G21-01, kind: knitting, calendar: Three shifts, initial_family: Linen, available_from: "2027-01-11 08:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G21-02, kind: knitting, calendar: Three shifts, initial_family: Merino, available_from: "2027-01-11 07:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G21-03, kind: knitting, calendar: Three shifts, initial_family: Linen, available_from: "2027-01-11 08:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G21-04, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 08:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)", time_between_samples: "exponential(20 h)", sample_time: "triangular(20, 40, 90)"}
-  - {machine: G21-05, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 09:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G24-01, kind: knitting, calendar: Three shifts, initial_family: Linen, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G24-02, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 09:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G24-03, kind: knitting, calendar: Three shifts, initial_family: Cashmere, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G24-04, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 09:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)", time_between_samples: "exponential(20 h)", sample_time: "triangular(20, 40, 90)"}
-  - {machine: G24-05, kind: knitting, calendar: Three shifts, initial_family: Cotton, available_from: "2027-01-11 09:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G24-06, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 08:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G24-07, kind: knitting, calendar: Three shifts, initial_family: Merino, available_from: "2027-01-11 09:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G24-08, kind: knitting, calendar: Three shifts, initial_family: Linen, available_from: "2027-01-11 07:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)", time_between_samples: "exponential(20 h)", sample_time: "triangular(20, 40, 90)"}
-  - {machine: G24-09, kind: knitting, calendar: Three shifts, initial_family: Cotton, available_from: "2027-01-11 07:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G24-10, kind: knitting, calendar: Three shifts, initial_family: Cotton, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G24-11, kind: knitting, calendar: Three shifts, initial_family: Cotton, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G24-12, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 08:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)", time_between_samples: "exponential(20 h)", sample_time: "triangular(20, 40, 90)"}
-  - {machine: G24-13, kind: knitting, calendar: Three shifts, initial_family: Merino, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G27-01, kind: knitting, calendar: Three shifts, initial_family: Linen, available_from: "2027-01-11 07:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G27-02, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 08:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G27-03, kind: knitting, calendar: Three shifts, initial_family: Merino, available_from: "2027-01-11 08:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G27-04, kind: knitting, calendar: Three shifts, initial_family: Cotton, available_from: "2027-01-11 09:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)", time_between_samples: "exponential(20 h)", sample_time: "triangular(20, 40, 90)"}
-  - {machine: G27-05, kind: knitting, calendar: Three shifts, initial_family: Merino, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G27-06, kind: knitting, calendar: Three shifts, initial_family: Merino, available_from: "2027-01-11 08:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G27-07, kind: knitting, calendar: Three shifts, initial_family: Linen, available_from: "2027-01-11 07:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G27-08, kind: knitting, calendar: Three shifts, initial_family: Merino, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)", time_between_samples: "exponential(20 h)", sample_time: "triangular(20, 40, 90)"}
-  - {machine: G27-09, kind: knitting, calendar: Three shifts, initial_family: Merino, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G27-10, kind: knitting, calendar: Three shifts, initial_family: Merino, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
-  - {machine: G27-11, kind: knitting, calendar: Three shifts, initial_family: Merino, available_from: "2027-01-11 09:00", time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G21-01, kind: knitting, calendar: Three shifts, initial_family: Linen, available_from: "2027-01-11 08:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G21-02, kind: knitting, calendar: Three shifts, initial_family: Merino, available_from: "2027-01-11 07:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G21-03, kind: knitting, calendar: Three shifts, initial_family: Linen, available_from: "2027-01-11 08:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G21-04, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 08:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)", time_between_samples: "exponential(30 h)", sample_time: "triangular(20, 40, 90)"}
+  - {machine: G21-05, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 09:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G24-01, kind: knitting, calendar: Three shifts, initial_family: Linen, time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G24-02, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 09:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G24-03, kind: knitting, calendar: Three shifts, initial_family: Cashmere, time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G24-04, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 09:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)", time_between_samples: "exponential(30 h)", sample_time: "triangular(20, 40, 90)"}
+  - {machine: G24-05, kind: knitting, calendar: Three shifts, initial_family: Cotton, available_from: "2027-01-11 09:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G24-06, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 08:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G24-07, kind: knitting, calendar: Three shifts, initial_family: Merino, available_from: "2027-01-11 09:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G24-08, kind: knitting, calendar: Three shifts, initial_family: Linen, available_from: "2027-01-11 07:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)", time_between_samples: "exponential(30 h)", sample_time: "triangular(20, 40, 90)"}
+  - {machine: G24-09, kind: knitting, calendar: Three shifts, initial_family: Cotton, available_from: "2027-01-11 07:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G24-10, kind: knitting, calendar: Three shifts, initial_family: Cotton, time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G24-11, kind: knitting, calendar: Three shifts, initial_family: Cotton, time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G24-12, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 08:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)", time_between_samples: "exponential(30 h)", sample_time: "triangular(20, 40, 90)"}
+  - {machine: G24-13, kind: knitting, calendar: Three shifts, initial_family: Merino, time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G27-01, kind: knitting, calendar: Three shifts, initial_family: Linen, available_from: "2027-01-11 07:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G27-02, kind: knitting, calendar: Three shifts, initial_family: Cashmere, available_from: "2027-01-11 08:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G27-03, kind: knitting, calendar: Three shifts, initial_family: Merino, available_from: "2027-01-11 08:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G27-04, kind: knitting, calendar: Three shifts, initial_family: Cotton, available_from: "2027-01-11 09:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)", time_between_samples: "exponential(30 h)", sample_time: "triangular(20, 40, 90)"}
+  - {machine: G27-05, kind: knitting, calendar: Three shifts, initial_family: Merino, time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G27-06, kind: knitting, calendar: Three shifts, initial_family: Merino, available_from: "2027-01-11 08:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G27-07, kind: knitting, calendar: Three shifts, initial_family: Linen, available_from: "2027-01-11 07:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G27-08, kind: knitting, calendar: Three shifts, initial_family: Merino, time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)", time_between_samples: "exponential(30 h)", sample_time: "triangular(20, 40, 90)"}
+  - {machine: G27-09, kind: knitting, calendar: Three shifts, initial_family: Merino, time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G27-10, kind: knitting, calendar: Three shifts, initial_family: Merino, time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
+  - {machine: G27-11, kind: knitting, calendar: Three shifts, initial_family: Merino, available_from: "2027-01-11 09:00", time_between_failures: "exponential(100 h)", time_to_repair: "lognormal(40, 30)"}
 routes:
-  - {product: Alder back, step: 1, machine: G21-02, time_per_unit: "lognormal(3.49, 0.2)", split: "yes"}
-  - {product: Alder back, step: 1, machine: G21-04, time_per_unit: "lognormal(3.49, 0.2)", split: "yes"}
-  - {product: Alder back, step: 1, machine: G21-05, time_per_unit: "lognormal(3.49, 0.2)", split: "yes"}
-  - {product: Alder back rib, step: 1, machine: G21-01, time_per_unit: "lognormal(0.349, 0.02)", split: "yes"}
-  - {product: Alder back rib, step: 1, machine: G21-02, time_per_unit: "lognormal(0.349, 0.02)", split: "yes"}
-  - {product: Alder back rib, step: 1, machine: G21-03, time_per_unit: "lognormal(0.349, 0.02)", split: "yes"}
+  - {product: Alder back, step: 1, machine: G21-02, time_per_unit: "lognormal(3.49, 0.1)", split: "yes"}
+  - {product: Alder back, step: 1, machine: G21-04, time_per_unit: "lognormal(3.49, 0.1)", split: "yes"}
+  - {product: Alder back, step: 1, machine: G21-05, time_per_unit: "lognormal(3.49, 0.1)", split: "yes"}
+  - {product: Alder back rib, step: 1, machine: G21-01, time_per_unit: "lognormal(0.349, 0.01)", split: "yes"}
+  - {product: Alder back rib, step: 1, machine: G21-02, time_per_unit: "lognormal(0.349, 0.01)", split: "yes"}
+  - {product: Alder back rib, step: 1, machine: G21-03, time_per_unit: "lognormal(0.349, 0.01)", split: "yes"}
   - {product: Alder front, step: 1, machine: G21-02, time_per_unit: "lognormal(3.83, 0.2)", split: "yes"}
   - {product: Alder front, step: 1, machine: G21-03, time_per_unit: "lognormal(3.83, 0.2)", split: "yes"}
   - {product: Alder front, step: 1, machine: G21-04, time_per_unit: "lognormal(3.83, 0.2)", split: "yes"}
-  - {product: Alder front rib, step: 1, machine: G21-01, time_per_unit: "lognormal(0.349, 0.02)", split: "yes"}
-  - {product: Alder front rib, step: 1, machine: G21-03, time_per_unit: "lognormal(0.349, 0.02)", split: "yes"}
-  - {product: Alder front rib, step: 1, machine: G21-05, time_per_unit: "lognormal(0.349, 0.02)", split: "yes"}
-  - {product: Alder sleeve, step: 1, machine: G21-03, time_per_unit: "lognormal(2.21, 0.1)", split: "yes"}
-  - {product: Alder sleeve, step: 1, machine: G21-04, time_per_unit: "lognormal(2.21, 0.1)", split: "yes"}
-  - {product: Alder sleeve, step: 1, machine: G21-05, time_per_unit: "lognormal(2.21, 0.1)", split: "yes"}
-  - {product: Alder cuff, step: 1, machine: G21-01, time_per_unit: "lognormal(0.349, 0.02)", split: "yes"}
-  - {product: Alder cuff, step: 1, machine: G21-02, time_per_unit: "lognormal(0.349, 0.02)", split: "yes"}
-  - {product: Alder cuff, step: 1, machine: G21-03, time_per_unit: "lognormal(0.349, 0.02)", split: "yes"}
-  - {product: Alder collar, step: 1, machine: G21-02, time_per_unit: "lognormal(0.697, 0.04)", split: "yes"}
-  - {product: Alder collar, step: 1, machine: G21-03, time_per_unit: "lognormal(0.697, 0.04)", split: "yes"}
-  - {product: Alder collar, step: 1, machine: G21-05, time_per_unit: "lognormal(0.697, 0.04)", split: "yes"}
-  - {product: Bracken back, step: 1, machine: G21-01, time_per_unit: "lognormal(3.05, 0.2)", split: "yes"}
-  - {product: Bracken back, step: 1, machine: G21-03, time_per_unit: "lognormal(3.05, 0.2)", split: "yes"}
-  - {product: Bracken back, step: 1, machine: G21-05, time_per_unit: "lognormal(3.05, 0.2)", split: "yes"}
-  - {product: Bracken back rib, step: 1, machine: G21-01, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Bracken back rib, step: 1, machine: G21-04, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Bracken back rib, step: 1, machine: G21-05, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Bracken front, step: 1, machine: G21-01, time_per_unit: "lognormal(3.36, 0.2)", split: "yes"}
-  - {product: Bracken front, step: 1, machine: G21-03, time_per_unit: "lognormal(3.36, 0.2)", split: "yes"}
-  - {product: Bracken front, step: 1, machine: G21-04, time_per_unit: "lognormal(3.36, 0.2)", split: "yes"}
-  - {product: Bracken front rib, step: 1, machine: G21-01, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Bracken front rib, step: 1, machine: G21-03, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Bracken front rib, step: 1, machine: G21-04, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Bracken sleeve, step: 1, machine: G21-01, time_per_unit: "lognormal(1.93, 0.1)", split: "yes"}
-  - {product: Bracken sleeve, step: 1, machine: G21-03, time_per_unit: "lognormal(1.93, 0.1)", split: "yes"}
-  - {product: Bracken sleeve, step: 1, machine: G21-04, time_per_unit: "lognormal(1.93, 0.1)", split: "yes"}
-  - {product: Bracken cuff, step: 1, machine: G21-01, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Bracken cuff, step: 1, machine: G21-02, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Bracken cuff, step: 1, machine: G21-05, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Bracken collar, step: 1, machine: G21-01, time_per_unit: "lognormal(0.61, 0.04)", split: "yes"}
-  - {product: Bracken collar, step: 1, machine: G21-02, time_per_unit: "lognormal(0.61, 0.04)", split: "yes"}
-  - {product: Bracken collar, step: 1, machine: G21-04, time_per_unit: "lognormal(0.61, 0.04)", split: "yes"}
-  - {product: Bracken pocket, step: 1, machine: G21-01, time_per_unit: "lognormal(0.254, 0.02)", split: "yes"}
-  - {product: Bracken pocket, step: 1, machine: G21-03, time_per_unit: "lognormal(0.254, 0.02)", split: "yes"}
-  - {product: Bracken pocket, step: 1, machine: G21-04, time_per_unit: "lognormal(0.254, 0.02)", split: "yes"}
-  - {product: Clover back, step: 1, machine: G24-01, time_per_unit: "lognormal(3.26, 0.2)", split: "yes"}
-  - {product: Clover back, step: 1, machine: G24-02, time_per_unit: "lognormal(3.26, 0.2)", split: "yes"}
-  - {product: Clover back, step: 1, machine: G24-03, time_per_unit: "lognormal(3.26, 0.2)", split: "yes"}
-  - {product: Clover back, step: 1, machine: G24-07, time_per_unit: "lognormal(3.26, 0.2)", split: "yes"}
-  - {product: Clover back, step: 1, machine: G24-08, time_per_unit: "lognormal(3.26, 0.2)", split: "yes"}
-  - {product: Clover back, step: 1, machine: G24-09, time_per_unit: "lognormal(3.26, 0.2)", split: "yes"}
-  - {product: Clover back, step: 1, machine: G24-13, time_per_unit: "lognormal(3.26, 0.2)", split: "yes"}
-  - {product: Clover back rib, step: 1, machine: G24-05, time_per_unit: "lognormal(0.326, 0.02)", split: "yes"}
-  - {product: Clover back rib, step: 1, machine: G24-09, time_per_unit: "lognormal(0.326, 0.02)", split: "yes"}
-  - {product: Clover back rib, step: 1, machine: G24-12, time_per_unit: "lognormal(0.326, 0.02)", split: "yes"}
-  - {product: Clover front, step: 1, machine: G24-04, time_per_unit: "lognormal(3.59, 0.2)", split: "yes"}
-  - {product: Clover front, step: 1, machine: G24-05, time_per_unit: "lognormal(3.59, 0.2)", split: "yes"}
-  - {product: Clover front, step: 1, machine: G24-07, time_per_unit: "lognormal(3.59, 0.2)", split: "yes"}
-  - {product: Clover front, step: 1, machine: G24-09, time_per_unit: "lognormal(3.59, 0.2)", split: "yes"}
-  - {product: Clover front, step: 1, machine: G24-10, time_per_unit: "lognormal(3.59, 0.2)", split: "yes"}
-  - {product: Clover front, step: 1, machine: G24-11, time_per_unit: "lognormal(3.59, 0.2)", split: "yes"}
-  - {product: Clover front, step: 1, machine: G24-12, time_per_unit: "lognormal(3.59, 0.2)", split: "yes"}
-  - {product: Clover front rib, step: 1, machine: G24-08, time_per_unit: "lognormal(0.326, 0.02)", split: "yes"}
-  - {product: Clover front rib, step: 1, machine: G24-11, time_per_unit: "lognormal(0.326, 0.02)", split: "yes"}
-  - {product: Clover front rib, step: 1, machine: G24-12, time_per_unit: "lognormal(0.326, 0.02)", split: "yes"}
-  - {product: Clover sleeve, step: 1, machine: G24-02, time_per_unit: "lognormal(2.07, 0.1)", split: "yes"}
-  - {product: Clover sleeve, step: 1, machine: G24-05, time_per_unit: "lognormal(2.07, 0.1)", split: "yes"}
-  - {product: Clover sleeve, step: 1, machine: G24-06, time_per_unit: "lognormal(2.07, 0.1)", split: "yes"}
-  - {product: Clover sleeve, step: 1, machine: G24-08, time_per_unit: "lognormal(2.07, 0.1)", split: "yes"}
-  - {product: Clover sleeve, step: 1, machine: G24-11, time_per_unit: "lognormal(2.07, 0.1)", split: "yes"}
-  - {product: Clover sleeve, step: 1, machine: G24-12, time_per_unit: "lognormal(2.07, 0.1)", split: "yes"}
-  - {product: Clover sleeve, step: 1, machine: G24-13, time_per_unit: "lognormal(2.07, 0.1)", split: "yes"}
-  - {product: Clover cuff, step: 1, machine: G24-04, time_per_unit: "lognormal(0.326, 0.02)", split: "yes"}
-  - {product: Clover cuff, step: 1, machine: G24-06, time_per_unit: "lognormal(0.326, 0.02)", split: "yes"}
-  - {product: Clover cuff, step: 1, machine: G24-11, time_per_unit: "lognormal(0.326, 0.02)", split: "yes"}
-  - {product: Clover collar, step: 1, machine: G24-01, time_per_unit: "lognormal(0.653, 0.04)", split: "yes"}
-  - {product: Clover collar, step: 1, machine: G24-04, time_per_unit: "lognormal(0.653, 0.04)", split: "yes"}
-  - {product: Clover collar, step: 1, machine: G24-05, time_per_unit: "lognormal(0.653, 0.04)", split: "yes"}
-  - {product: Clover pocket, step: 1, machine: G24-02, time_per_unit: "lognormal(0.272, 0.02)", split: "yes"}
-  - {product: Clover pocket, step: 1, machine: G24-04, time_per_unit: "lognormal(0.272, 0.02)", split: "yes"}
-  - {product: Clover pocket, step: 1, machine: G24-12, time_per_unit: "lognormal(0.272, 0.02)", split: "yes"}
-  - {product: Dunlin back, step: 1, machine: G24-01, time_per_unit: "lognormal(2.94, 0.2)", split: "yes"}
-  - {product: Dunlin back, step: 1, machine: G24-02, time_per_unit: "lognormal(2.94, 0.2)", split: "yes"}
-  - {product: Dunlin back, step: 1, machine: G24-03, time_per_unit: "lognormal(2.94, 0.2)", split: "yes"}
-  - {product: Dunlin back, step: 1, machine: G24-06, time_per_unit: "lognormal(2.94, 0.2)", split: "yes"}
-  - {product: Dunlin back, step: 1, machine: G24-07, time_per_unit: "lognormal(2.94, 0.2)", split: "yes"}
-  - {product: Dunlin back, step: 1, machine: G24-11, time_per_unit: "lognormal(2.94, 0.2)", split: "yes"}
-  - {product: Dunlin back, step: 1, machine: G24-13, time_per_unit: "lognormal(2.94, 0.2)", split: "yes"}
-  - {product: Dunlin back rib, step: 1, machine: G24-01, time_per_unit: "lognormal(0.294, 0.02)", split: "yes"}
-  - {product: Dunlin back rib, step: 1, machine: G24-04, time_per_unit: "lognormal(0.294, 0.02)", split: "yes"}
-  - {product: Dunlin back rib, step: 1, machine: G24-12, time_per_unit: "lognormal(0.294, 0.02)", split: "yes"}
-  - {product: Dunlin front, step: 1, machine: G24-01, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Dunlin front, step: 1, machine: G24-02, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Dunlin front, step: 1, machine: G24-08, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Dunlin front, step: 1, machine: G24-09, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Dunlin front, step: 1, machine: G24-10, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Dunlin front, step: 1, machine: G24-11, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Dunlin front, step: 1, machine: G24-13, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Dunlin front rib, step: 1, machine: G24-04, time_per_unit: "lognormal(0.294, 0.02)", split: "yes"}
-  - {product: Dunlin front rib, step: 1, machine: G24-10, time_per_unit: "lognormal(0.294, 0.02)", split: "yes"}
-  - {product: Dunlin front rib, step: 1, machine: G24-11, time_per_unit: "lognormal(0.294, 0.02)", split: "yes"}
-  - {product: Dunlin sleeve, step: 1, machine: G24-01, time_per_unit: "lognormal(1.86, 0.1)", split: "yes"}
-  - {product: Dunlin sleeve, step: 1, machine: G24-02, time_per_unit: "lognormal(1.86, 0.1)", split: "yes"}
-  - {product: Dunlin sleeve, step: 1, machine: G24-06, time_per_unit: "lognormal(1.86, 0.1)", split: "yes"}
-  - {product: Dunlin sleeve, step: 1, machine: G24-07, time_per_unit: "lognormal(1.86, 0.1)", split: "yes"}
-  - {product: Dunlin sleeve, step: 1, machine: G24-10, time_per_unit: "lognormal(1.86, 0.1)", split: "yes"}
-  - {product: Dunlin sleeve, step: 1, machine: G24-12, time_per_unit: "lognormal(1.86, 0.1)", split: "yes"}
-  - {product: Dunlin sleeve, step: 1, machine: G24-13, time_per_unit: "lognormal(1.86, 0.1)", split: "yes"}
-  - {product: Dunlin cuff, step: 1, machine: G24-01, time_per_unit: "lognormal(0.294, 0.02)", split: "yes"}
-  - {product: Dunlin cuff, step: 1, machine: G24-04, time_per_unit: "lognormal(0.294, 0.02)", split: "yes"}
-  - {product: Dunlin cuff, step: 1, machine: G24-10, time_per_unit: "lognormal(0.294, 0.02)", split: "yes"}
-  - {product: Dunlin collar, step: 1, machine: G24-02, time_per_unit: "lognormal(0.588, 0.04)", split: "yes"}
-  - {product: Dunlin collar, step: 1, machine: G24-03, time_per_unit: "lognormal(0.588, 0.04)", split: "yes"}
-  - {product: Dunlin collar, step: 1, machine: G24-12, time_per_unit: "lognormal(0.588, 0.04)", split: "yes"}
+  - {product: Alder front rib, step: 1, machine: G21-01, time_per_unit: "lognormal(0.349, 0.01)", split: "yes"}
+  - {product: Alder front rib, step: 1, machine: G21-03, time_per_unit: "lognormal(0.349, 0.01)", split: "yes"}
+  - {product: Alder front rib, step: 1, machine: G21-05, time_per_unit: "lognormal(0.349, 0.01)", split: "yes"}
+  - {product: Alder sleeve, step: 1, machine: G21-03, time_per_unit: "lognormal(2.21, 0.09)", split: "yes"}
+  - {product: Alder sleeve, step: 1, machine: G21-04, time_per_unit: "lognormal(2.21, 0.09)", split: "yes"}
+  - {product: Alder sleeve, step: 1, machine: G21-05, time_per_unit: "lognormal(2.21, 0.09)", split: "yes"}
+  - {product: Alder cuff, step: 1, machine: G21-01, time_per_unit: "lognormal(0.349, 0.01)", split: "yes"}
+  - {product: Alder cuff, step: 1, machine: G21-02, time_per_unit: "lognormal(0.349, 0.01)", split: "yes"}
+  - {product: Alder cuff, step: 1, machine: G21-03, time_per_unit: "lognormal(0.349, 0.01)", split: "yes"}
+  - {product: Alder collar, step: 1, machine: G21-02, time_per_unit: "lognormal(0.697, 0.03)", split: "yes"}
+  - {product: Alder collar, step: 1, machine: G21-03, time_per_unit: "lognormal(0.697, 0.03)", split: "yes"}
+  - {product: Alder collar, step: 1, machine: G21-05, time_per_unit: "lognormal(0.697, 0.03)", split: "yes"}
+  - {product: Bracken back, step: 1, machine: G21-01, time_per_unit: "lognormal(3.05, 0.1)", split: "yes"}
+  - {product: Bracken back, step: 1, machine: G21-03, time_per_unit: "lognormal(3.05, 0.1)", split: "yes"}
+  - {product: Bracken back, step: 1, machine: G21-05, time_per_unit: "lognormal(3.05, 0.1)", split: "yes"}
+  - {product: Bracken back rib, step: 1, machine: G21-01, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Bracken back rib, step: 1, machine: G21-04, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Bracken back rib, step: 1, machine: G21-05, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Bracken front, step: 1, machine: G21-01, time_per_unit: "lognormal(3.36, 0.1)", split: "yes"}
+  - {product: Bracken front, step: 1, machine: G21-03, time_per_unit: "lognormal(3.36, 0.1)", split: "yes"}
+  - {product: Bracken front, step: 1, machine: G21-04, time_per_unit: "lognormal(3.36, 0.1)", split: "yes"}
+  - {product: Bracken front rib, step: 1, machine: G21-01, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Bracken front rib, step: 1, machine: G21-03, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Bracken front rib, step: 1, machine: G21-04, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Bracken sleeve, step: 1, machine: G21-01, time_per_unit: "lognormal(1.93, 0.08)", split: "yes"}
+  - {product: Bracken sleeve, step: 1, machine: G21-03, time_per_unit: "lognormal(1.93, 0.08)", split: "yes"}
+  - {product: Bracken sleeve, step: 1, machine: G21-04, time_per_unit: "lognormal(1.93, 0.08)", split: "yes"}
+  - {product: Bracken cuff, step: 1, machine: G21-01, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Bracken cuff, step: 1, machine: G21-02, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Bracken cuff, step: 1, machine: G21-05, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Bracken collar, step: 1, machine: G21-01, time_per_unit: "lognormal(0.61, 0.02)", split: "yes"}
+  - {product: Bracken collar, step: 1, machine: G21-02, time_per_unit: "lognormal(0.61, 0.02)", split: "yes"}
+  - {product: Bracken collar, step: 1, machine: G21-04, time_per_unit: "lognormal(0.61, 0.02)", split: "yes"}
+  - {product: Bracken pocket, step: 1, machine: G21-01, time_per_unit: "lognormal(0.254, 0.01)", split: "yes"}
+  - {product: Bracken pocket, step: 1, machine: G21-03, time_per_unit: "lognormal(0.254, 0.01)", split: "yes"}
+  - {product: Bracken pocket, step: 1, machine: G21-04, time_per_unit: "lognormal(0.254, 0.01)", split: "yes"}
+  - {product: Clover back, step: 1, machine: G24-01, time_per_unit: "lognormal(3.26, 0.1)", split: "yes"}
+  - {product: Clover back, step: 1, machine: G24-02, time_per_unit: "lognormal(3.26, 0.1)", split: "yes"}
+  - {product: Clover back, step: 1, machine: G24-03, time_per_unit: "lognormal(3.26, 0.1)", split: "yes"}
+  - {product: Clover back, step: 1, machine: G24-07, time_per_unit: "lognormal(3.26, 0.1)", split: "yes"}
+  - {product: Clover back, step: 1, machine: G24-08, time_per_unit: "lognormal(3.26, 0.1)", split: "yes"}
+  - {product: Clover back, step: 1, machine: G24-09, time_per_unit: "lognormal(3.26, 0.1)", split: "yes"}
+  - {product: Clover back, step: 1, machine: G24-13, time_per_unit: "lognormal(3.26, 0.1)", split: "yes"}
+  - {product: Clover back rib, step: 1, machine: G24-05, time_per_unit: "lognormal(0.326, 0.01)", split: "yes"}
+  - {product: Clover back rib, step: 1, machine: G24-09, time_per_unit: "lognormal(0.326, 0.01)", split: "yes"}
+  - {product: Clover back rib, step: 1, machine: G24-12, time_per_unit: "lognormal(0.326, 0.01)", split: "yes"}
+  - {product: Clover front, step: 1, machine: G24-04, time_per_unit: "lognormal(3.59, 0.1)", split: "yes"}
+  - {product: Clover front, step: 1, machine: G24-05, time_per_unit: "lognormal(3.59, 0.1)", split: "yes"}
+  - {product: Clover front, step: 1, machine: G24-07, time_per_unit: "lognormal(3.59, 0.1)", split: "yes"}
+  - {product: Clover front, step: 1, machine: G24-09, time_per_unit: "lognormal(3.59, 0.1)", split: "yes"}
+  - {product: Clover front, step: 1, machine: G24-10, time_per_unit: "lognormal(3.59, 0.1)", split: "yes"}
+  - {product: Clover front, step: 1, machine: G24-11, time_per_unit: "lognormal(3.59, 0.1)", split: "yes"}
+  - {product: Clover front, step: 1, machine: G24-12, time_per_unit: "lognormal(3.59, 0.1)", split: "yes"}
+  - {product: Clover front rib, step: 1, machine: G24-08, time_per_unit: "lognormal(0.326, 0.01)", split: "yes"}
+  - {product: Clover front rib, step: 1, machine: G24-11, time_per_unit: "lognormal(0.326, 0.01)", split: "yes"}
+  - {product: Clover front rib, step: 1, machine: G24-12, time_per_unit: "lognormal(0.326, 0.01)", split: "yes"}
+  - {product: Clover sleeve, step: 1, machine: G24-02, time_per_unit: "lognormal(2.07, 0.08)", split: "yes"}
+  - {product: Clover sleeve, step: 1, machine: G24-05, time_per_unit: "lognormal(2.07, 0.08)", split: "yes"}
+  - {product: Clover sleeve, step: 1, machine: G24-06, time_per_unit: "lognormal(2.07, 0.08)", split: "yes"}
+  - {product: Clover sleeve, step: 1, machine: G24-08, time_per_unit: "lognormal(2.07, 0.08)", split: "yes"}
+  - {product: Clover sleeve, step: 1, machine: G24-11, time_per_unit: "lognormal(2.07, 0.08)", split: "yes"}
+  - {product: Clover sleeve, step: 1, machine: G24-12, time_per_unit: "lognormal(2.07, 0.08)", split: "yes"}
+  - {product: Clover sleeve, step: 1, machine: G24-13, time_per_unit: "lognormal(2.07, 0.08)", split: "yes"}
+  - {product: Clover cuff, step: 1, machine: G24-04, time_per_unit: "lognormal(0.326, 0.01)", split: "yes"}
+  - {product: Clover cuff, step: 1, machine: G24-06, time_per_unit: "lognormal(0.326, 0.01)", split: "yes"}
+  - {product: Clover cuff, step: 1, machine: G24-11, time_per_unit: "lognormal(0.326, 0.01)", split: "yes"}
+  - {product: Clover collar, step: 1, machine: G24-01, time_per_unit: "lognormal(0.653, 0.03)", split: "yes"}
+  - {product: Clover collar, step: 1, machine: G24-04, time_per_unit: "lognormal(0.653, 0.03)", split: "yes"}
+  - {product: Clover collar, step: 1, machine: G24-05, time_per_unit: "lognormal(0.653, 0.03)", split: "yes"}
+  - {product: Clover pocket, step: 1, machine: G24-02, time_per_unit: "lognormal(0.272, 0.01)", split: "yes"}
+  - {product: Clover pocket, step: 1, machine: G24-04, time_per_unit: "lognormal(0.272, 0.01)", split: "yes"}
+  - {product: Clover pocket, step: 1, machine: G24-12, time_per_unit: "lognormal(0.272, 0.01)", split: "yes"}
+  - {product: Dunlin back, step: 1, machine: G24-01, time_per_unit: "lognormal(2.94, 0.1)", split: "yes"}
+  - {product: Dunlin back, step: 1, machine: G24-02, time_per_unit: "lognormal(2.94, 0.1)", split: "yes"}
+  - {product: Dunlin back, step: 1, machine: G24-03, time_per_unit: "lognormal(2.94, 0.1)", split: "yes"}
+  - {product: Dunlin back, step: 1, machine: G24-06, time_per_unit: "lognormal(2.94, 0.1)", split: "yes"}
+  - {product: Dunlin back, step: 1, machine: G24-07, time_per_unit: "lognormal(2.94, 0.1)", split: "yes"}
+  - {product: Dunlin back, step: 1, machine: G24-11, time_per_unit: "lognormal(2.94, 0.1)", split: "yes"}
+  - {product: Dunlin back, step: 1, machine: G24-13, time_per_unit: "lognormal(2.94, 0.1)", split: "yes"}
+  - {product: Dunlin back rib, step: 1, machine: G24-01, time_per_unit: "lognormal(0.294, 0.01)", split: "yes"}
+  - {product: Dunlin back rib, step: 1, machine: G24-04, time_per_unit: "lognormal(0.294, 0.01)", split: "yes"}
+  - {product: Dunlin back rib, step: 1, machine: G24-12, time_per_unit: "lognormal(0.294, 0.01)", split: "yes"}
+  - {product: Dunlin front, step: 1, machine: G24-01, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Dunlin front, step: 1, machine: G24-02, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Dunlin front, step: 1, machine: G24-08, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Dunlin front, step: 1, machine: G24-09, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Dunlin front, step: 1, machine: G24-10, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Dunlin front, step: 1, machine: G24-11, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Dunlin front, step: 1, machine: G24-13, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Dunlin front rib, step: 1, machine: G24-04, time_per_unit: "lognormal(0.294, 0.01)", split: "yes"}
+  - {product: Dunlin front rib, step: 1, machine: G24-10, time_per_unit: "lognormal(0.294, 0.01)", split: "yes"}
+  - {product: Dunlin front rib, step: 1, machine: G24-11, time_per_unit: "lognormal(0.294, 0.01)", split: "yes"}
+  - {product: Dunlin sleeve, step: 1, machine: G24-01, time_per_unit: "lognormal(1.86, 0.07)", split: "yes"}
+  - {product: Dunlin sleeve, step: 1, machine: G24-02, time_per_unit: "lognormal(1.86, 0.07)", split: "yes"}
+  - {product: Dunlin sleeve, step: 1, machine: G24-06, time_per_unit: "lognormal(1.86, 0.07)", split: "yes"}
+  - {product: Dunlin sleeve, step: 1, machine: G24-07, time_per_unit: "lognormal(1.86, 0.07)", split: "yes"}
+  - {product: Dunlin sleeve, step: 1, machine: G24-10, time_per_unit: "lognormal(1.86, 0.07)", split: "yes"}
+  - {product: Dunlin sleeve, step: 1, machine: G24-12, time_per_unit: "lognormal(1.86, 0.07)", split: "yes"}
+  - {product: Dunlin sleeve, step: 1, machine: G24-13, time_per_unit: "lognormal(1.86, 0.07)", split: "yes"}
+  - {product: Dunlin cuff, step: 1, machine: G24-01, time_per_unit: "lognormal(0.294, 0.01)", split: "yes"}
+  - {product: Dunlin cuff, step: 1, machine: G24-04, time_per_unit: "lognormal(0.294, 0.01)", split: "yes"}
+  - {product: Dunlin cuff, step: 1, machine: G24-10, time_per_unit: "lognormal(0.294, 0.01)", split: "yes"}
+  - {product: Dunlin collar, step: 1, machine: G24-02, time_per_unit: "lognormal(0.588, 0.02)", split: "yes"}
+  - {product: Dunlin collar, step: 1, machine: G24-03, time_per_unit: "lognormal(0.588, 0.02)", split: "yes"}
+  - {product: Dunlin collar, step: 1, machine: G24-12, time_per_unit: "lognormal(0.588, 0.02)", split: "yes"}
   - {product: Dunlin placket, step: 1, machine: G24-01, time_per_unit: "lognormal(0.392, 0.02)", split: "yes"}
   - {product: Dunlin placket, step: 1, machine: G24-04, time_per_unit: "lognormal(0.392, 0.02)", split: "yes"}
   - {product: Dunlin placket, step: 1, machine: G24-08, time_per_unit: "lognormal(0.392, 0.02)", split: "yes"}
-  - {product: Elm back, step: 1, machine: G24-01, time_per_unit: "lognormal(3.53, 0.2)", split: "yes"}
-  - {product: Elm back, step: 1, machine: G24-02, time_per_unit: "lognormal(3.53, 0.2)", split: "yes"}
-  - {product: Elm back, step: 1, machine: G24-05, time_per_unit: "lognormal(3.53, 0.2)", split: "yes"}
-  - {product: Elm back, step: 1, machine: G24-07, time_per_unit: "lognormal(3.53, 0.2)", split: "yes"}
-  - {product: Elm back, step: 1, machine: G24-09, time_per_unit: "lognormal(3.53, 0.2)", split: "yes"}
-  - {product: Elm back, step: 1, machine: G24-10, time_per_unit: "lognormal(3.53, 0.2)", split: "yes"}
-  - {product: Elm back, step: 1, machine: G24-13, time_per_unit: "lognormal(3.53, 0.2)", split: "yes"}
-  - {product: Elm back rib, step: 1, machine: G24-02, time_per_unit: "lognormal(0.353, 0.02)", split: "yes"}
-  - {product: Elm back rib, step: 1, machine: G24-04, time_per_unit: "lognormal(0.353, 0.02)", split: "yes"}
-  - {product: Elm back rib, step: 1, machine: G24-11, time_per_unit: "lognormal(0.353, 0.02)", split: "yes"}
+  - {product: Elm back, step: 1, machine: G24-01, time_per_unit: "lognormal(3.53, 0.1)", split: "yes"}
+  - {product: Elm back, step: 1, machine: G24-02, time_per_unit: "lognormal(3.53, 0.1)", split: "yes"}
+  - {product: Elm back, step: 1, machine: G24-05, time_per_unit: "lognormal(3.53, 0.1)", split: "yes"}
+  - {product: Elm back, step: 1, machine: G24-07, time_per_unit: "lognormal(3.53, 0.1)", split: "yes"}
+  - {product: Elm back, step: 1, machine: G24-09, time_per_unit: "lognormal(3.53, 0.1)", split: "yes"}
+  - {product: Elm back, step: 1, machine: G24-10, time_per_unit: "lognormal(3.53, 0.1)", split: "yes"}
+  - {product: Elm back, step: 1, machine: G24-13, time_per_unit: "lognormal(3.53, 0.1)", split: "yes"}
+  - {product: Elm back rib, step: 1, machine: G24-02, time_per_unit: "lognormal(0.353, 0.01)", split: "yes"}
+  - {product: Elm back rib, step: 1, machine: G24-04, time_per_unit: "lognormal(0.353, 0.01)", split: "yes"}
+  - {product: Elm back rib, step: 1, machine: G24-11, time_per_unit: "lognormal(0.353, 0.01)", split: "yes"}
   - {product: Elm front, step: 1, machine: G24-01, time_per_unit: "lognormal(3.89, 0.2)", split: "yes"}
   - {product: Elm front, step: 1, machine: G24-03, time_per_unit: "lognormal(3.89, 0.2)", split: "yes"}
   - {product: Elm front, step: 1, machine: G24-05, time_per_unit: "lognormal(3.89, 0.2)", split: "yes"}
@@ -171,68 +171,68 @@ routes:
   - {product: Elm front, step: 1, machine: G24-07, time_per_unit: "lognormal(3.89, 0.2)", split: "yes"}
   - {product: Elm front, step: 1, machine: G24-08, time_per_unit: "lognormal(3.89, 0.2)", split: "yes"}
   - {product: Elm front, step: 1, machine: G24-09, time_per_unit: "lognormal(3.89, 0.2)", split: "yes"}
-  - {product: Elm front rib, step: 1, machine: G24-02, time_per_unit: "lognormal(0.353, 0.02)", split: "yes"}
-  - {product: Elm front rib, step: 1, machine: G24-07, time_per_unit: "lognormal(0.353, 0.02)", split: "yes"}
-  - {product: Elm front rib, step: 1, machine: G24-10, time_per_unit: "lognormal(0.353, 0.02)", split: "yes"}
-  - {product: Elm sleeve, step: 1, machine: G24-03, time_per_unit: "lognormal(2.24, 0.1)", split: "yes"}
-  - {product: Elm sleeve, step: 1, machine: G24-04, time_per_unit: "lognormal(2.24, 0.1)", split: "yes"}
-  - {product: Elm sleeve, step: 1, machine: G24-05, time_per_unit: "lognormal(2.24, 0.1)", split: "yes"}
-  - {product: Elm sleeve, step: 1, machine: G24-06, time_per_unit: "lognormal(2.24, 0.1)", split: "yes"}
-  - {product: Elm sleeve, step: 1, machine: G24-07, time_per_unit: "lognormal(2.24, 0.1)", split: "yes"}
-  - {product: Elm sleeve, step: 1, machine: G24-08, time_per_unit: "lognormal(2.24, 0.1)", split: "yes"}
-  - {product: Elm sleeve, step: 1, machine: G24-13, time_per_unit: "lognormal(2.24, 0.1)", split: "yes"}
-  - {product: Elm cuff, step: 1, machine: G24-01, time_per_unit: "lognormal(0.353, 0.02)", split: "yes"}
-  - {product: Elm cuff, step: 1, machine: G24-03, time_per_unit: "lognormal(0.353, 0.02)", split: "yes"}
-  - {product: Elm cuff, step: 1, machine: G24-11, time_per_unit: "lognormal(0.353, 0.02)", split: "yes"}
-  - {product: Elm collar, step: 1, machine: G24-03, time_per_unit: "lognormal(0.707, 0.04)", split: "yes"}
-  - {product: Elm collar, step: 1, machine: G24-06, time_per_unit: "lognormal(0.707, 0.04)", split: "yes"}
-  - {product: Elm collar, step: 1, machine: G24-09, time_per_unit: "lognormal(0.707, 0.04)", split: "yes"}
-  - {product: Fern back, step: 1, machine: G24-01, time_per_unit: "lognormal(2.81, 0.2)", split: "yes"}
-  - {product: Fern back, step: 1, machine: G24-03, time_per_unit: "lognormal(2.81, 0.2)", split: "yes"}
-  - {product: Fern back, step: 1, machine: G24-06, time_per_unit: "lognormal(2.81, 0.2)", split: "yes"}
-  - {product: Fern back, step: 1, machine: G24-08, time_per_unit: "lognormal(2.81, 0.2)", split: "yes"}
-  - {product: Fern back, step: 1, machine: G24-10, time_per_unit: "lognormal(2.81, 0.2)", split: "yes"}
-  - {product: Fern back, step: 1, machine: G24-11, time_per_unit: "lognormal(2.81, 0.2)", split: "yes"}
-  - {product: Fern back, step: 1, machine: G24-12, time_per_unit: "lognormal(2.81, 0.2)", split: "yes"}
-  - {product: Fern back rib, step: 1, machine: G24-07, time_per_unit: "lognormal(0.281, 0.02)", split: "yes"}
-  - {product: Fern back rib, step: 1, machine: G24-09, time_per_unit: "lognormal(0.281, 0.02)", split: "yes"}
-  - {product: Fern back rib, step: 1, machine: G24-10, time_per_unit: "lognormal(0.281, 0.02)", split: "yes"}
-  - {product: Fern front, step: 1, machine: G24-03, time_per_unit: "lognormal(3.09, 0.2)", split: "yes"}
-  - {product: Fern front, step: 1, machine: G24-05, time_per_unit: "lognormal(3.09, 0.2)", split: "yes"}
-  - {product: Fern front, step: 1, machine: G24-06, time_per_unit: "lognormal(3.09, 0.2)", split: "yes"}
-  - {product: Fern front, step: 1, machine: G24-07, time_per_unit: "lognormal(3.09, 0.2)", split: "yes"}
-  - {product: Fern front, step: 1, machine: G24-09, time_per_unit: "lognormal(3.09, 0.2)", split: "yes"}
-  - {product: Fern front, step: 1, machine: G24-11, time_per_unit: "lognormal(3.09, 0.2)", split: "yes"}
-  - {product: Fern front, step: 1, machine: G24-13, time_per_unit: "lognormal(3.09, 0.2)", split: "yes"}
-  - {product: Fern front rib, step: 1, machine: G24-01, time_per_unit: "lognormal(0.281, 0.02)", split: "yes"}
-  - {product: Fern front rib, step: 1, machine: G24-08, time_per_unit: "lognormal(0.281, 0.02)", split: "yes"}
-  - {product: Fern front rib, step: 1, machine: G24-12, time_per_unit: "lognormal(0.281, 0.02)", split: "yes"}
-  - {product: Fern sleeve, step: 1, machine: G24-01, time_per_unit: "lognormal(1.78, 0.1)", split: "yes"}
-  - {product: Fern sleeve, step: 1, machine: G24-02, time_per_unit: "lognormal(1.78, 0.1)", split: "yes"}
-  - {product: Fern sleeve, step: 1, machine: G24-05, time_per_unit: "lognormal(1.78, 0.1)", split: "yes"}
-  - {product: Fern sleeve, step: 1, machine: G24-06, time_per_unit: "lognormal(1.78, 0.1)", split: "yes"}
-  - {product: Fern sleeve, step: 1, machine: G24-09, time_per_unit: "lognormal(1.78, 0.1)", split: "yes"}
-  - {product: Fern sleeve, step: 1, machine: G24-12, time_per_unit: "lognormal(1.78, 0.1)", split: "yes"}
-  - {product: Fern sleeve, step: 1, machine: G24-13, time_per_unit: "lognormal(1.78, 0.1)", split: "yes"}
-  - {product: Fern cuff, step: 1, machine: G24-04, time_per_unit: "lognormal(0.281, 0.02)", split: "yes"}
-  - {product: Fern cuff, step: 1, machine: G24-06, time_per_unit: "lognormal(0.281, 0.02)", split: "yes"}
-  - {product: Fern cuff, step: 1, machine: G24-08, time_per_unit: "lognormal(0.281, 0.02)", split: "yes"}
-  - {product: Fern collar, step: 1, machine: G24-05, time_per_unit: "lognormal(0.563, 0.03)", split: "yes"}
-  - {product: Fern collar, step: 1, machine: G24-10, time_per_unit: "lognormal(0.563, 0.03)", split: "yes"}
-  - {product: Fern collar, step: 1, machine: G24-11, time_per_unit: "lognormal(0.563, 0.03)", split: "yes"}
-  - {product: Fern pocket, step: 1, machine: G24-06, time_per_unit: "lognormal(0.234, 0.01)", split: "yes"}
-  - {product: Fern pocket, step: 1, machine: G24-10, time_per_unit: "lognormal(0.234, 0.01)", split: "yes"}
-  - {product: Fern pocket, step: 1, machine: G24-11, time_per_unit: "lognormal(0.234, 0.01)", split: "yes"}
-  - {product: Gorse back, step: 1, machine: G24-01, time_per_unit: "lognormal(3.45, 0.2)", split: "yes"}
-  - {product: Gorse back, step: 1, machine: G24-02, time_per_unit: "lognormal(3.45, 0.2)", split: "yes"}
-  - {product: Gorse back, step: 1, machine: G24-03, time_per_unit: "lognormal(3.45, 0.2)", split: "yes"}
-  - {product: Gorse back, step: 1, machine: G24-05, time_per_unit: "lognormal(3.45, 0.2)", split: "yes"}
-  - {product: Gorse back, step: 1, machine: G24-07, time_per_unit: "lognormal(3.45, 0.2)", split: "yes"}
-  - {product: Gorse back, step: 1, machine: G24-10, time_per_unit: "lognormal(3.45, 0.2)", split: "yes"}
-  - {product: Gorse back, step: 1, machine: G24-12, time_per_unit: "lognormal(3.45, 0.2)", split: "yes"}
-  - {product: Gorse back rib, step: 1, machine: G24-04, time_per_unit: "lognormal(0.345, 0.02)", split: "yes"}
-  - {product: Gorse back rib, step: 1, machine: G24-06, time_per_unit: "lognormal(0.345, 0.02)", split: "yes"}
-  - {product: Gorse back rib, step: 1, machine: G24-10, time_per_unit: "lognormal(0.345, 0.02)", split: "yes"}
+  - {product: Elm front rib, step: 1, machine: G24-02, time_per_unit: "lognormal(0.353, 0.01)", split: "yes"}
+  - {product: Elm front rib, step: 1, machine: G24-07, time_per_unit: "lognormal(0.353, 0.01)", split: "yes"}
+  - {product: Elm front rib, step: 1, machine: G24-10, time_per_unit: "lognormal(0.353, 0.01)", split: "yes"}
+  - {product: Elm sleeve, step: 1, machine: G24-03, time_per_unit: "lognormal(2.24, 0.09)", split: "yes"}
+  - {product: Elm sleeve, step: 1, machine: G24-04, time_per_unit: "lognormal(2.24, 0.09)", split: "yes"}
+  - {product: Elm sleeve, step: 1, machine: G24-05, time_per_unit: "lognormal(2.24, 0.09)", split: "yes"}
+  - {product: Elm sleeve, step: 1, machine: G24-06, time_per_unit: "lognormal(2.24, 0.09)", split: "yes"}
+  - {product: Elm sleeve, step: 1, machine: G24-07, time_per_unit: "lognormal(2.24, 0.09)", split: "yes"}
+  - {product: Elm sleeve, step: 1, machine: G24-08, time_per_unit: "lognormal(2.24, 0.09)", split: "yes"}
+  - {product: Elm sleeve, step: 1, machine: G24-13, time_per_unit: "lognormal(2.24, 0.09)", split: "yes"}
+  - {product: Elm cuff, step: 1, machine: G24-01, time_per_unit: "lognormal(0.353, 0.01)", split: "yes"}
+  - {product: Elm cuff, step: 1, machine: G24-03, time_per_unit: "lognormal(0.353, 0.01)", split: "yes"}
+  - {product: Elm cuff, step: 1, machine: G24-11, time_per_unit: "lognormal(0.353, 0.01)", split: "yes"}
+  - {product: Elm collar, step: 1, machine: G24-03, time_per_unit: "lognormal(0.707, 0.03)", split: "yes"}
+  - {product: Elm collar, step: 1, machine: G24-06, time_per_unit: "lognormal(0.707, 0.03)", split: "yes"}
+  - {product: Elm collar, step: 1, machine: G24-09, time_per_unit: "lognormal(0.707, 0.03)", split: "yes"}
+  - {product: Fern back, step: 1, machine: G24-01, time_per_unit: "lognormal(2.81, 0.1)", split: "yes"}
+  - {product: Fern back, step: 1, machine: G24-03, time_per_unit: "lognormal(2.81, 0.1)", split: "yes"}
+  - {product: Fern back, step: 1, machine: G24-06, time_per_unit: "lognormal(2.81, 0.1)", split: "yes"}
+  - {product: Fern back, step: 1, machine: G24-08, time_per_unit: "lognormal(2.81, 0.1)", split: "yes"}
+  - {product: Fern back, step: 1, machine: G24-10, time_per_unit: "lognormal(2.81, 0.1)", split: "yes"}
+  - {product: Fern back, step: 1, machine: G24-11, time_per_unit: "lognormal(2.81, 0.1)", split: "yes"}
+  - {product: Fern back, step: 1, machine: G24-12, time_per_unit: "lognormal(2.81, 0.1)", split: "yes"}
+  - {product: Fern back rib, step: 1, machine: G24-07, time_per_unit: "lognormal(0.281, 0.01)", split: "yes"}
+  - {product: Fern back rib, step: 1, machine: G24-09, time_per_unit: "lognormal(0.281, 0.01)", split: "yes"}
+  - {product: Fern back rib, step: 1, machine: G24-10, time_per_unit: "lognormal(0.281, 0.01)", split: "yes"}
+  - {product: Fern front, step: 1, machine: G24-03, time_per_unit: "lognormal(3.09, 0.1)", split: "yes"}
+  - {product: Fern front, step: 1, machine: G24-05, time_per_unit: "lognormal(3.09, 0.1)", split: "yes"}
+  - {product: Fern front, step: 1, machine: G24-06, time_per_unit: "lognormal(3.09, 0.1)", split: "yes"}
+  - {product: Fern front, step: 1, machine: G24-07, time_per_unit: "lognormal(3.09, 0.1)", split: "yes"}
+  - {product: Fern front, step: 1, machine: G24-09, time_per_unit: "lognormal(3.09, 0.1)", split: "yes"}
+  - {product: Fern front, step: 1, machine: G24-11, time_per_unit: "lognormal(3.09, 0.1)", split: "yes"}
+  - {product: Fern front, step: 1, machine: G24-13, time_per_unit: "lognormal(3.09, 0.1)", split: "yes"}
+  - {product: Fern front rib, step: 1, machine: G24-01, time_per_unit: "lognormal(0.281, 0.01)", split: "yes"}
+  - {product: Fern front rib, step: 1, machine: G24-08, time_per_unit: "lognormal(0.281, 0.01)", split: "yes"}
+  - {product: Fern front rib, step: 1, machine: G24-12, time_per_unit: "lognormal(0.281, 0.01)", split: "yes"}
+  - {product: Fern sleeve, step: 1, machine: G24-01, time_per_unit: "lognormal(1.78, 0.07)", split: "yes"}
+  - {product: Fern sleeve, step: 1, machine: G24-02, time_per_unit: "lognormal(1.78, 0.07)", split: "yes"}
+  - {product: Fern sleeve, step: 1, machine: G24-05, time_per_unit: "lognormal(1.78, 0.07)", split: "yes"}
+  - {product: Fern sleeve, step: 1, machine: G24-06, time_per_unit: "lognormal(1.78, 0.07)", split: "yes"}
+  - {product: Fern sleeve, step: 1, machine: G24-09, time_per_unit: "lognormal(1.78, 0.07)", split: "yes"}
+  - {product: Fern sleeve, step: 1, machine: G24-12, time_per_unit: "lognormal(1.78, 0.07)", split: "yes"}
+  - {product: Fern sleeve, step: 1, machine: G24-13, time_per_unit: "lognormal(1.78, 0.07)", split: "yes"}
+  - {product: Fern cuff, step: 1, machine: G24-04, time_per_unit: "lognormal(0.281, 0.01)", split: "yes"}
+  - {product: Fern cuff, step: 1, machine: G24-06, time_per_unit: "lognormal(0.281, 0.01)", split: "yes"}
+  - {product: Fern cuff, step: 1, machine: G24-08, time_per_unit: "lognormal(0.281, 0.01)", split: "yes"}
+  - {product: Fern collar, step: 1, machine: G24-05, time_per_unit: "lognormal(0.563, 0.02)", split: "yes"}
+  - {product: Fern collar, step: 1, machine: G24-10, time_per_unit: "lognormal(0.563, 0.02)", split: "yes"}
+  - {product: Fern collar, step: 1, machine: G24-11, time_per_unit: "lognormal(0.563, 0.02)", split: "yes"}
+  - {product: Fern pocket, step: 1, machine: G24-06, time_per_unit: "lognormal(0.234, 0.009)", split: "yes"}
+  - {product: Fern pocket, step: 1, machine: G24-10, time_per_unit: "lognormal(0.234, 0.009)", split: "yes"}
+  - {product: Fern pocket, step: 1, machine: G24-11, time_per_unit: "lognormal(0.234, 0.009)", split: "yes"}
+  - {product: Gorse back, step: 1, machine: G24-01, time_per_unit: "lognormal(3.45, 0.1)", split: "yes"}
+  - {product: Gorse back, step: 1, machine: G24-02, time_per_unit: "lognormal(3.45, 0.1)", split: "yes"}
+  - {product: Gorse back, step: 1, machine: G24-03, time_per_unit: "lognormal(3.45, 0.1)", split: "yes"}
+  - {product: Gorse back, step: 1, machine: G24-05, time_per_unit: "lognormal(3.45, 0.1)", split: "yes"}
+  - {product: Gorse back, step: 1, machine: G24-07, time_per_unit: "lognormal(3.45, 0.1)", split: "yes"}
+  - {product: Gorse back, step: 1, machine: G24-10, time_per_unit: "lognormal(3.45, 0.1)", split: "yes"}
+  - {product: Gorse back, step: 1, machine: G24-12, time_per_unit: "lognormal(3.45, 0.1)", split: "yes"}
+  - {product: Gorse back rib, step: 1, machine: G24-04, time_per_unit: "lognormal(0.345, 0.01)", split: "yes"}
+  - {product: Gorse back rib, step: 1, machine: G24-06, time_per_unit: "lognormal(0.345, 0.01)", split: "yes"}
+  - {product: Gorse back rib, step: 1, machine: G24-10, time_per_unit: "lognormal(0.345, 0.01)", split: "yes"}
   - {product: Gorse front, step: 1, machine: G24-01, time_per_unit: "lognormal(3.79, 0.2)", split: "yes"}
   - {product: Gorse front, step: 1, machine: G24-03, time_per_unit: "lognormal(3.79, 0.2)", split: "yes"}
   - {product: Gorse front, step: 1, machine: G24-04, time_per_unit: "lognormal(3.79, 0.2)", split: "yes"}
@@ -240,121 +240,121 @@ routes:
   - {product: Gorse front, step: 1, machine: G24-08, time_per_unit: "lognormal(3.79, 0.2)", split: "yes"}
   - {product: Gorse front, step: 1, machine: G24-09, time_per_unit: "lognormal(3.79, 0.2)", split: "yes"}
   - {product: Gorse front, step: 1, machine: G24-12, time_per_unit: "lognormal(3.79, 0.2)", split: "yes"}
-  - {product: Gorse front rib, step: 1, machine: G24-07, time_per_unit: "lognormal(0.345, 0.02)", split: "yes"}
-  - {product: Gorse front rib, step: 1, machine: G24-10, time_per_unit: "lognormal(0.345, 0.02)", split: "yes"}
-  - {product: Gorse front rib, step: 1, machine: G24-12, time_per_unit: "lognormal(0.345, 0.02)", split: "yes"}
-  - {product: Gorse sleeve, step: 1, machine: G24-01, time_per_unit: "lognormal(2.18, 0.1)", split: "yes"}
-  - {product: Gorse sleeve, step: 1, machine: G24-02, time_per_unit: "lognormal(2.18, 0.1)", split: "yes"}
-  - {product: Gorse sleeve, step: 1, machine: G24-03, time_per_unit: "lognormal(2.18, 0.1)", split: "yes"}
-  - {product: Gorse sleeve, step: 1, machine: G24-07, time_per_unit: "lognormal(2.18, 0.1)", split: "yes"}
-  - {product: Gorse sleeve, step: 1, machine: G24-08, time_per_unit: "lognormal(2.18, 0.1)", split: "yes"}
-  - {product: Gorse sleeve, step: 1, machine: G24-10, time_per_unit: "lognormal(2.18, 0.1)", split: "yes"}
-  - {product: Gorse sleeve, step: 1, machine: G24-11, time_per_unit: "lognormal(2.18, 0.1)", split: "yes"}
-  - {product: Gorse cuff, step: 1, machine: G24-03, time_per_unit: "lognormal(0.345, 0.02)", split: "yes"}
-  - {product: Gorse cuff, step: 1, machine: G24-08, time_per_unit: "lognormal(0.345, 0.02)", split: "yes"}
-  - {product: Gorse cuff, step: 1, machine: G24-12, time_per_unit: "lognormal(0.345, 0.02)", split: "yes"}
-  - {product: Gorse collar, step: 1, machine: G24-08, time_per_unit: "lognormal(0.689, 0.04)", split: "yes"}
-  - {product: Gorse collar, step: 1, machine: G24-09, time_per_unit: "lognormal(0.689, 0.04)", split: "yes"}
-  - {product: Gorse collar, step: 1, machine: G24-13, time_per_unit: "lognormal(0.689, 0.04)", split: "yes"}
-  - {product: Gorse placket, step: 1, machine: G24-01, time_per_unit: "lognormal(0.46, 0.03)", split: "yes"}
-  - {product: Gorse placket, step: 1, machine: G24-10, time_per_unit: "lognormal(0.46, 0.03)", split: "yes"}
-  - {product: Gorse placket, step: 1, machine: G24-12, time_per_unit: "lognormal(0.46, 0.03)", split: "yes"}
-  - {product: Hazel back, step: 1, machine: G27-02, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Hazel back, step: 1, machine: G27-03, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Hazel back, step: 1, machine: G27-04, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Hazel back, step: 1, machine: G27-05, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Hazel back, step: 1, machine: G27-07, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Hazel back, step: 1, machine: G27-11, time_per_unit: "lognormal(3.23, 0.2)", split: "yes"}
-  - {product: Hazel back rib, step: 1, machine: G27-01, time_per_unit: "lognormal(0.323, 0.02)", split: "yes"}
-  - {product: Hazel back rib, step: 1, machine: G27-02, time_per_unit: "lognormal(0.323, 0.02)", split: "yes"}
-  - {product: Hazel back rib, step: 1, machine: G27-11, time_per_unit: "lognormal(0.323, 0.02)", split: "yes"}
-  - {product: Hazel front, step: 1, machine: G27-02, time_per_unit: "lognormal(3.55, 0.2)", split: "yes"}
-  - {product: Hazel front, step: 1, machine: G27-05, time_per_unit: "lognormal(3.55, 0.2)", split: "yes"}
-  - {product: Hazel front, step: 1, machine: G27-06, time_per_unit: "lognormal(3.55, 0.2)", split: "yes"}
-  - {product: Hazel front, step: 1, machine: G27-08, time_per_unit: "lognormal(3.55, 0.2)", split: "yes"}
-  - {product: Hazel front, step: 1, machine: G27-09, time_per_unit: "lognormal(3.55, 0.2)", split: "yes"}
-  - {product: Hazel front, step: 1, machine: G27-11, time_per_unit: "lognormal(3.55, 0.2)", split: "yes"}
-  - {product: Hazel front rib, step: 1, machine: G27-02, time_per_unit: "lognormal(0.323, 0.02)", split: "yes"}
-  - {product: Hazel front rib, step: 1, machine: G27-06, time_per_unit: "lognormal(0.323, 0.02)", split: "yes"}
-  - {product: Hazel front rib, step: 1, machine: G27-09, time_per_unit: "lognormal(0.323, 0.02)", split: "yes"}
-  - {product: Hazel sleeve, step: 1, machine: G27-01, time_per_unit: "lognormal(2.05, 0.1)", split: "yes"}
-  - {product: Hazel sleeve, step: 1, machine: G27-02, time_per_unit: "lognormal(2.05, 0.1)", split: "yes"}
-  - {product: Hazel sleeve, step: 1, machine: G27-03, time_per_unit: "lognormal(2.05, 0.1)", split: "yes"}
-  - {product: Hazel sleeve, step: 1, machine: G27-05, time_per_unit: "lognormal(2.05, 0.1)", split: "yes"}
-  - {product: Hazel sleeve, step: 1, machine: G27-08, time_per_unit: "lognormal(2.05, 0.1)", split: "yes"}
-  - {product: Hazel sleeve, step: 1, machine: G27-09, time_per_unit: "lognormal(2.05, 0.1)", split: "yes"}
-  - {product: Hazel cuff, step: 1, machine: G27-05, time_per_unit: "lognormal(0.323, 0.02)", split: "yes"}
-  - {product: Hazel cuff, step: 1, machine: G27-09, time_per_unit: "lognormal(0.323, 0.02)", split: "yes"}
-  - {product: Hazel cuff, step: 1, machine: G27-11, time_per_unit: "lognormal(0.323, 0.02)", split: "yes"}
-  - {product: Hazel collar, step: 1, machine: G27-01, time_per_unit: "lognormal(0.646, 0.04)", split: "yes"}
-  - {product: Hazel collar, step: 1, machine: G27-06, time_per_unit: "lognormal(0.646, 0.04)", split: "yes"}
-  - {product: Hazel collar, step: 1, machine: G27-11, time_per_unit: "lognormal(0.646, 0.04)", split: "yes"}
-  - {product: Hazel placket, step: 1, machine: G27-08, time_per_unit: "lognormal(0.431, 0.03)", split: "yes"}
-  - {product: Hazel placket, step: 1, machine: G27-10, time_per_unit: "lognormal(0.431, 0.03)", split: "yes"}
-  - {product: Hazel placket, step: 1, machine: G27-11, time_per_unit: "lognormal(0.431, 0.03)", split: "yes"}
-  - {product: Iris back, step: 1, machine: G27-03, time_per_unit: "lognormal(3.22, 0.2)", split: "yes"}
-  - {product: Iris back, step: 1, machine: G27-04, time_per_unit: "lognormal(3.22, 0.2)", split: "yes"}
-  - {product: Iris back, step: 1, machine: G27-05, time_per_unit: "lognormal(3.22, 0.2)", split: "yes"}
-  - {product: Iris back, step: 1, machine: G27-06, time_per_unit: "lognormal(3.22, 0.2)", split: "yes"}
-  - {product: Iris back, step: 1, machine: G27-08, time_per_unit: "lognormal(3.22, 0.2)", split: "yes"}
-  - {product: Iris back, step: 1, machine: G27-09, time_per_unit: "lognormal(3.22, 0.2)", split: "yes"}
-  - {product: Iris back rib, step: 1, machine: G27-01, time_per_unit: "lognormal(0.322, 0.02)", split: "yes"}
-  - {product: Iris back rib, step: 1, machine: G27-03, time_per_unit: "lognormal(0.322, 0.02)", split: "yes"}
-  - {product: Iris back rib, step: 1, machine: G27-05, time_per_unit: "lognormal(0.322, 0.02)", split: "yes"}
-  - {product: Iris front, step: 1, machine: G27-03, time_per_unit: "lognormal(3.54, 0.2)", split: "yes"}
-  - {product: Iris front, step: 1, machine: G27-05, time_per_unit: "lognormal(3.54, 0.2)", split: "yes"}
-  - {product: Iris front, step: 1, machine: G27-06, time_per_unit: "lognormal(3.54, 0.2)", split: "yes"}
-  - {product: Iris front, step: 1, machine: G27-07, time_per_unit: "lognormal(3.54, 0.2)", split: "yes"}
-  - {product: Iris front, step: 1, machine: G27-09, time_per_unit: "lognormal(3.54, 0.2)", split: "yes"}
-  - {product: Iris front, step: 1, machine: G27-11, time_per_unit: "lognormal(3.54, 0.2)", split: "yes"}
-  - {product: Iris front rib, step: 1, machine: G27-01, time_per_unit: "lognormal(0.322, 0.02)", split: "yes"}
-  - {product: Iris front rib, step: 1, machine: G27-02, time_per_unit: "lognormal(0.322, 0.02)", split: "yes"}
-  - {product: Iris front rib, step: 1, machine: G27-06, time_per_unit: "lognormal(0.322, 0.02)", split: "yes"}
-  - {product: Iris sleeve, step: 1, machine: G27-01, time_per_unit: "lognormal(2.04, 0.1)", split: "yes"}
-  - {product: Iris sleeve, step: 1, machine: G27-03, time_per_unit: "lognormal(2.04, 0.1)", split: "yes"}
-  - {product: Iris sleeve, step: 1, machine: G27-05, time_per_unit: "lognormal(2.04, 0.1)", split: "yes"}
-  - {product: Iris sleeve, step: 1, machine: G27-08, time_per_unit: "lognormal(2.04, 0.1)", split: "yes"}
-  - {product: Iris sleeve, step: 1, machine: G27-09, time_per_unit: "lognormal(2.04, 0.1)", split: "yes"}
-  - {product: Iris sleeve, step: 1, machine: G27-10, time_per_unit: "lognormal(2.04, 0.1)", split: "yes"}
-  - {product: Iris cuff, step: 1, machine: G27-06, time_per_unit: "lognormal(0.322, 0.02)", split: "yes"}
-  - {product: Iris cuff, step: 1, machine: G27-07, time_per_unit: "lognormal(0.322, 0.02)", split: "yes"}
-  - {product: Iris cuff, step: 1, machine: G27-09, time_per_unit: "lognormal(0.322, 0.02)", split: "yes"}
-  - {product: Iris collar, step: 1, machine: G27-02, time_per_unit: "lognormal(0.644, 0.04)", split: "yes"}
-  - {product: Iris collar, step: 1, machine: G27-03, time_per_unit: "lognormal(0.644, 0.04)", split: "yes"}
-  - {product: Iris collar, step: 1, machine: G27-05, time_per_unit: "lognormal(0.644, 0.04)", split: "yes"}
-  - {product: Juniper back, step: 1, machine: G27-01, time_per_unit: "lognormal(3.05, 0.2)", split: "yes"}
-  - {product: Juniper back, step: 1, machine: G27-03, time_per_unit: "lognormal(3.05, 0.2)", split: "yes"}
-  - {product: Juniper back, step: 1, machine: G27-04, time_per_unit: "lognormal(3.05, 0.2)", split: "yes"}
-  - {product: Juniper back, step: 1, machine: G27-05, time_per_unit: "lognormal(3.05, 0.2)", split: "yes"}
-  - {product: Juniper back, step: 1, machine: G27-07, time_per_unit: "lognormal(3.05, 0.2)", split: "yes"}
-  - {product: Juniper back, step: 1, machine: G27-09, time_per_unit: "lognormal(3.05, 0.2)", split: "yes"}
-  - {product: Juniper back rib, step: 1, machine: G27-02, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Juniper back rib, step: 1, machine: G27-05, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Juniper back rib, step: 1, machine: G27-07, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Juniper front, step: 1, machine: G27-01, time_per_unit: "lognormal(3.36, 0.2)", split: "yes"}
-  - {product: Juniper front, step: 1, machine: G27-02, time_per_unit: "lognormal(3.36, 0.2)", split: "yes"}
-  - {product: Juniper front, step: 1, machine: G27-05, time_per_unit: "lognormal(3.36, 0.2)", split: "yes"}
-  - {product: Juniper front, step: 1, machine: G27-06, time_per_unit: "lognormal(3.36, 0.2)", split: "yes"}
-  - {product: Juniper front, step: 1, machine: G27-07, time_per_unit: "lognormal(3.36, 0.2)", split: "yes"}
-  - {product: Juniper front, step: 1, machine: G27-10, time_per_unit: "lognormal(3.36, 0.2)", split: "yes"}
-  - {product: Juniper front rib, step: 1, machine: G27-06, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Juniper front rib, step: 1, machine: G27-08, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Juniper front rib, step: 1, machine: G27-11, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Juniper sleeve, step: 1, machine: G27-02, time_per_unit: "lognormal(1.93, 0.1)", split: "yes"}
-  - {product: Juniper sleeve, step: 1, machine: G27-04, time_per_unit: "lognormal(1.93, 0.1)", split: "yes"}
-  - {product: Juniper sleeve, step: 1, machine: G27-06, time_per_unit: "lognormal(1.93, 0.1)", split: "yes"}
-  - {product: Juniper sleeve, step: 1, machine: G27-08, time_per_unit: "lognormal(1.93, 0.1)", split: "yes"}
-  - {product: Juniper sleeve, step: 1, machine: G27-10, time_per_unit: "lognormal(1.93, 0.1)", split: "yes"}
-  - {product: Juniper sleeve, step: 1, machine: G27-11, time_per_unit: "lognormal(1.93, 0.1)", split: "yes"}
-  - {product: Juniper cuff, step: 1, machine: G27-01, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Juniper cuff, step: 1, machine: G27-05, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Juniper cuff, step: 1, machine: G27-07, time_per_unit: "lognormal(0.305, 0.02)", split: "yes"}
-  - {product: Juniper collar, step: 1, machine: G27-03, time_per_unit: "lognormal(0.61, 0.04)", split: "yes"}
-  - {product: Juniper collar, step: 1, machine: G27-06, time_per_unit: "lognormal(0.61, 0.04)", split: "yes"}
-  - {product: Juniper collar, step: 1, machine: G27-10, time_per_unit: "lognormal(0.61, 0.04)", split: "yes"}
-  - {product: Juniper pocket, step: 1, machine: G27-07, time_per_unit: "lognormal(0.254, 0.02)", split: "yes"}
-  - {product: Juniper pocket, step: 1, machine: G27-10, time_per_unit: "lognormal(0.254, 0.02)", split: "yes"}
-  - {product: Juniper pocket, step: 1, machine: G27-11, time_per_unit: "lognormal(0.254, 0.02)", split: "yes"}
+  - {product: Gorse front rib, step: 1, machine: G24-07, time_per_unit: "lognormal(0.345, 0.01)", split: "yes"}
+  - {product: Gorse front rib, step: 1, machine: G24-10, time_per_unit: "lognormal(0.345, 0.01)", split: "yes"}
+  - {product: Gorse front rib, step: 1, machine: G24-12, time_per_unit: "lognormal(0.345, 0.01)", split: "yes"}
+  - {product: Gorse sleeve, step: 1, machine: G24-01, time_per_unit: "lognormal(2.18, 0.09)", split: "yes"}
+  - {product: Gorse sleeve, step: 1, machine: G24-02, time_per_unit: "lognormal(2.18, 0.09)", split: "yes"}
+  - {product: Gorse sleeve, step: 1, machine: G24-03, time_per_unit: "lognormal(2.18, 0.09)", split: "yes"}
+  - {product: Gorse sleeve, step: 1, machine: G24-07, time_per_unit: "lognormal(2.18, 0.09)", split: "yes"}
+  - {product: Gorse sleeve, step: 1, machine: G24-08, time_per_unit: "lognormal(2.18, 0.09)", split: "yes"}
+  - {product: Gorse sleeve, step: 1, machine: G24-10, time_per_unit: "lognormal(2.18, 0.09)", split: "yes"}
+  - {product: Gorse sleeve, step: 1, machine: G24-11, time_per_unit: "lognormal(2.18, 0.09)", split: "yes"}
+  - {product: Gorse cuff, step: 1, machine: G24-03, time_per_unit: "lognormal(0.345, 0.01)", split: "yes"}
+  - {product: Gorse cuff, step: 1, machine: G24-08, time_per_unit: "lognormal(0.345, 0.01)", split: "yes"}
+  - {product: Gorse cuff, step: 1, machine: G24-12, time_per_unit: "lognormal(0.345, 0.01)", split: "yes"}
+  - {product: Gorse collar, step: 1, machine: G24-08, time_per_unit: "lognormal(0.689, 0.03)", split: "yes"}
+  - {product: Gorse collar, step: 1, machine: G24-09, time_per_unit: "lognormal(0.689, 0.03)", split: "yes"}
+  - {product: Gorse collar, step: 1, machine: G24-13, time_per_unit: "lognormal(0.689, 0.03)", split: "yes"}
+  - {product: Gorse placket, step: 1, machine: G24-01, time_per_unit: "lognormal(0.46, 0.02)", split: "yes"}
+  - {product: Gorse placket, step: 1, machine: G24-10, time_per_unit: "lognormal(0.46, 0.02)", split: "yes"}
+  - {product: Gorse placket, step: 1, machine: G24-12, time_per_unit: "lognormal(0.46, 0.02)", split: "yes"}
+  - {product: Hazel back, step: 1, machine: G27-02, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Hazel back, step: 1, machine: G27-03, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Hazel back, step: 1, machine: G27-04, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Hazel back, step: 1, machine: G27-05, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Hazel back, step: 1, machine: G27-07, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Hazel back, step: 1, machine: G27-11, time_per_unit: "lognormal(3.23, 0.1)", split: "yes"}
+  - {product: Hazel back rib, step: 1, machine: G27-01, time_per_unit: "lognormal(0.323, 0.01)", split: "yes"}
+  - {product: Hazel back rib, step: 1, machine: G27-02, time_per_unit: "lognormal(0.323, 0.01)", split: "yes"}
+  - {product: Hazel back rib, step: 1, machine: G27-11, time_per_unit: "lognormal(0.323, 0.01)", split: "yes"}
+  - {product: Hazel front, step: 1, machine: G27-02, time_per_unit: "lognormal(3.55, 0.1)", split: "yes"}
+  - {product: Hazel front, step: 1, machine: G27-05, time_per_unit: "lognormal(3.55, 0.1)", split: "yes"}
+  - {product: Hazel front, step: 1, machine: G27-06, time_per_unit: "lognormal(3.55, 0.1)", split: "yes"}
+  - {product: Hazel front, step: 1, machine: G27-08, time_per_unit: "lognormal(3.55, 0.1)", split: "yes"}
+  - {product: Hazel front, step: 1, machine: G27-09, time_per_unit: "lognormal(3.55, 0.1)", split: "yes"}
+  - {product: Hazel front, step: 1, machine: G27-11, time_per_unit: "lognormal(3.55, 0.1)", split: "yes"}
+  - {product: Hazel front rib, step: 1, machine: G27-02, time_per_unit: "lognormal(0.323, 0.01)", split: "yes"}
+  - {product: Hazel front rib, step: 1, machine: G27-06, time_per_unit: "lognormal(0.323, 0.01)", split: "yes"}
+  - {product: Hazel front rib, step: 1, machine: G27-09, time_per_unit: "lognormal(0.323, 0.01)", split: "yes"}
+  - {product: Hazel sleeve, step: 1, machine: G27-01, time_per_unit: "lognormal(2.05, 0.08)", split: "yes"}
+  - {product: Hazel sleeve, step: 1, machine: G27-02, time_per_unit: "lognormal(2.05, 0.08)", split: "yes"}
+  - {product: Hazel sleeve, step: 1, machine: G27-03, time_per_unit: "lognormal(2.05, 0.08)", split: "yes"}
+  - {product: Hazel sleeve, step: 1, machine: G27-05, time_per_unit: "lognormal(2.05, 0.08)", split: "yes"}
+  - {product: Hazel sleeve, step: 1, machine: G27-08, time_per_unit: "lognormal(2.05, 0.08)", split: "yes"}
+  - {product: Hazel sleeve, step: 1, machine: G27-09, time_per_unit: "lognormal(2.05, 0.08)", split: "yes"}
+  - {product: Hazel cuff, step: 1, machine: G27-05, time_per_unit: "lognormal(0.323, 0.01)", split: "yes"}
+  - {product: Hazel cuff, step: 1, machine: G27-09, time_per_unit: "lognormal(0.323, 0.01)", split: "yes"}
+  - {product: Hazel cuff, step: 1, machine: G27-11, time_per_unit: "lognormal(0.323, 0.01)", split: "yes"}
+  - {product: Hazel collar, step: 1, machine: G27-01, time_per_unit: "lognormal(0.646, 0.03)", split: "yes"}
+  - {product: Hazel collar, step: 1, machine: G27-06, time_per_unit: "lognormal(0.646, 0.03)", split: "yes"}
+  - {product: Hazel collar, step: 1, machine: G27-11, time_per_unit: "lognormal(0.646, 0.03)", split: "yes"}
+  - {product: Hazel placket, step: 1, machine: G27-08, time_per_unit: "lognormal(0.431, 0.02)", split: "yes"}
+  - {product: Hazel placket, step: 1, machine: G27-10, time_per_unit: "lognormal(0.431, 0.02)", split: "yes"}
+  - {product: Hazel placket, step: 1, machine: G27-11, time_per_unit: "lognormal(0.431, 0.02)", split: "yes"}
+  - {product: Iris back, step: 1, machine: G27-03, time_per_unit: "lognormal(3.22, 0.1)", split: "yes"}
+  - {product: Iris back, step: 1, machine: G27-04, time_per_unit: "lognormal(3.22, 0.1)", split: "yes"}
+  - {product: Iris back, step: 1, machine: G27-05, time_per_unit: "lognormal(3.22, 0.1)", split: "yes"}
+  - {product: Iris back, step: 1, machine: G27-06, time_per_unit: "lognormal(3.22, 0.1)", split: "yes"}
+  - {product: Iris back, step: 1, machine: G27-08, time_per_unit: "lognormal(3.22, 0.1)", split: "yes"}
+  - {product: Iris back, step: 1, machine: G27-09, time_per_unit: "lognormal(3.22, 0.1)", split: "yes"}
+  - {product: Iris back rib, step: 1, machine: G27-01, time_per_unit: "lognormal(0.322, 0.01)", split: "yes"}
+  - {product: Iris back rib, step: 1, machine: G27-03, time_per_unit: "lognormal(0.322, 0.01)", split: "yes"}
+  - {product: Iris back rib, step: 1, machine: G27-05, time_per_unit: "lognormal(0.322, 0.01)", split: "yes"}
+  - {product: Iris front, step: 1, machine: G27-03, time_per_unit: "lognormal(3.54, 0.1)", split: "yes"}
+  - {product: Iris front, step: 1, machine: G27-05, time_per_unit: "lognormal(3.54, 0.1)", split: "yes"}
+  - {product: Iris front, step: 1, machine: G27-06, time_per_unit: "lognormal(3.54, 0.1)", split: "yes"}
+  - {product: Iris front, step: 1, machine: G27-07, time_per_unit: "lognormal(3.54, 0.1)", split: "yes"}
+  - {product: Iris front, step: 1, machine: G27-09, time_per_unit: "lognormal(3.54, 0.1)", split: "yes"}
+  - {product: Iris front, step: 1, machine: G27-11, time_per_unit: "lognormal(3.54, 0.1)", split: "yes"}
+  - {product: Iris front rib, step: 1, machine: G27-01, time_per_unit: "lognormal(0.322, 0.01)", split: "yes"}
+  - {product: Iris front rib, step: 1, machine: G27-02, time_per_unit: "lognormal(0.322, 0.01)", split: "yes"}
+  - {product: Iris front rib, step: 1, machine: G27-06, time_per_unit: "lognormal(0.322, 0.01)", split: "yes"}
+  - {product: Iris sleeve, step: 1, machine: G27-01, time_per_unit: "lognormal(2.04, 0.08)", split: "yes"}
+  - {product: Iris sleeve, step: 1, machine: G27-03, time_per_unit: "lognormal(2.04, 0.08)", split: "yes"}
+  - {product: Iris sleeve, step: 1, machine: G27-05, time_per_unit: "lognormal(2.04, 0.08)", split: "yes"}
+  - {product: Iris sleeve, step: 1, machine: G27-08, time_per_unit: "lognormal(2.04, 0.08)", split: "yes"}
+  - {product: Iris sleeve, step: 1, machine: G27-09, time_per_unit: "lognormal(2.04, 0.08)", split: "yes"}
+  - {product: Iris sleeve, step: 1, machine: G27-10, time_per_unit: "lognormal(2.04, 0.08)", split: "yes"}
+  - {product: Iris cuff, step: 1, machine: G27-06, time_per_unit: "lognormal(0.322, 0.01)", split: "yes"}
+  - {product: Iris cuff, step: 1, machine: G27-07, time_per_unit: "lognormal(0.322, 0.01)", split: "yes"}
+  - {product: Iris cuff, step: 1, machine: G27-09, time_per_unit: "lognormal(0.322, 0.01)", split: "yes"}
+  - {product: Iris collar, step: 1, machine: G27-02, time_per_unit: "lognormal(0.644, 0.03)", split: "yes"}
+  - {product: Iris collar, step: 1, machine: G27-03, time_per_unit: "lognormal(0.644, 0.03)", split: "yes"}
+  - {product: Iris collar, step: 1, machine: G27-05, time_per_unit: "lognormal(0.644, 0.03)", split: "yes"}
+  - {product: Juniper back, step: 1, machine: G27-01, time_per_unit: "lognormal(3.05, 0.1)", split: "yes"}
+  - {product: Juniper back, step: 1, machine: G27-03, time_per_unit: "lognormal(3.05, 0.1)", split: "yes"}
+  - {product: Juniper back, step: 1, machine: G27-04, time_per_unit: "lognormal(3.05, 0.1)", split: "yes"}
+  - {product: Juniper back, step: 1, machine: G27-05, time_per_unit: "lognormal(3.05, 0.1)", split: "yes"}
+  - {product: Juniper back, step: 1, machine: G27-07, time_per_unit: "lognormal(3.05, 0.1)", split: "yes"}
+  - {product: Juniper back, step: 1, machine: G27-09, time_per_unit: "lognormal(3.05, 0.1)", split: "yes"}
+  - {product: Juniper back rib, step: 1, machine: G27-02, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Juniper back rib, step: 1, machine: G27-05, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Juniper back rib, step: 1, machine: G27-07, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Juniper front, step: 1, machine: G27-01, time_per_unit: "lognormal(3.36, 0.1)", split: "yes"}
+  - {product: Juniper front, step: 1, machine: G27-02, time_per_unit: "lognormal(3.36, 0.1)", split: "yes"}
+  - {product: Juniper front, step: 1, machine: G27-05, time_per_unit: "lognormal(3.36, 0.1)", split: "yes"}
+  - {product: Juniper front, step: 1, machine: G27-06, time_per_unit: "lognormal(3.36, 0.1)", split: "yes"}
+  - {product: Juniper front, step: 1, machine: G27-07, time_per_unit: "lognormal(3.36, 0.1)", split: "yes"}
+  - {product: Juniper front, step: 1, machine: G27-10, time_per_unit: "lognormal(3.36, 0.1)", split: "yes"}
+  - {product: Juniper front rib, step: 1, machine: G27-06, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Juniper front rib, step: 1, machine: G27-08, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Juniper front rib, step: 1, machine: G27-11, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Juniper sleeve, step: 1, machine: G27-02, time_per_unit: "lognormal(1.93, 0.08)", split: "yes"}
+  - {product: Juniper sleeve, step: 1, machine: G27-04, time_per_unit: "lognormal(1.93, 0.08)", split: "yes"}
+  - {product: Juniper sleeve, step: 1, machine: G27-06, time_per_unit: "lognormal(1.93, 0.08)", split: "yes"}
+  - {product: Juniper sleeve, step: 1, machine: G27-08, time_per_unit: "lognormal(1.93, 0.08)", split: "yes"}
+  - {product: Juniper sleeve, step: 1, machine: G27-10, time_per_unit: "lognormal(1.93, 0.08)", split: "yes"}
+  - {product: Juniper sleeve, step: 1, machine: G27-11, time_per_unit: "lognormal(1.93, 0.08)", split: "yes"}
+  - {product: Juniper cuff, step: 1, machine: G27-01, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Juniper cuff, step: 1, machine: G27-05, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Juniper cuff, step: 1, machine: G27-07, time_per_unit: "lognormal(0.305, 0.01)", split: "yes"}
+  - {product: Juniper collar, step: 1, machine: G27-03, time_per_unit: "lognormal(0.61, 0.02)", split: "yes"}
+  - {product: Juniper collar, step: 1, machine: G27-06, time_per_unit: "lognormal(0.61, 0.02)", split: "yes"}
+  - {product: Juniper collar, step: 1, machine: G27-10, time_per_unit: "lognormal(0.61, 0.02)", split: "yes"}
+  - {product: Juniper pocket, step: 1, machine: G27-07, time_per_unit: "lognormal(0.254, 0.01)", split: "yes"}
+  - {product: Juniper pocket, step: 1, machine: G27-10, time_per_unit: "lognormal(0.254, 0.01)", split: "yes"}
+  - {product: Juniper pocket, step: 1, machine: G27-11, time_per_unit: "lognormal(0.254, 0.01)", split: "yes"}
 orders:
   - {order: K2701 S, product: Clover cardigan, quantity: 126, due: "2027-01-11 22:00"}
   - {order: K2702 S, product: Hazel polo, quantity: 156, due: "2027-01-11 22:00"}
@@ -500,8 +500,8 @@ products:
   - {product: Juniper collar, family: Cashmere}
   - {product: Juniper pocket, family: Cashmere}
 changeovers:
-  - {from: "*", to: "*", time: "triangular(15, 20, 35)", cost: 12}
-  - {from: "*", to: Cashmere, time: "triangular(25, 35, 60)", cost: 30}
+  - {from: "*", to: "*", time: "triangular(30, 40, 60)", cost: 12}
+  - {from: "*", to: Cashmere, time: "triangular(45, 60, 90)", cost: 30}
 shifts:
   - {calendar: Three shifts, days: Mon-Fri, start: "06:00", end: "14:00", shift: Early}
   - {calendar: Three shifts, days: Mon-Fri, start: "14:00", end: "22:00", shift: Late}

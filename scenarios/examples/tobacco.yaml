@@ -119,15 +119,15 @@ components:
   - {product: Heath Slims, component: Heath, quantity: 5}
 demand:
   - {product: Amber Slims, quantity: 1010, due: "2027-01-11 22:00"}
-  - {product: Dune King Size, quantity: 1340, due: "2027-01-11 22:00"}
+  - {product: Dune King Size, quantity: 1340, due: "2027-01-12 06:00"}
   - {product: Heath Slims, quantity: 1050, due: "2027-01-12 06:00"}
   - {product: Garnet King Size, quantity: 720, due: "2027-01-12 06:00"}
   - {product: Birch Slims, quantity: 1010, due: "2027-01-12 06:00"}
   - {product: Amber Slims, quantity: 1040, due: "2027-01-12 06:00"}
-  - {product: Cedar King Size, quantity: 750, due: "2027-01-12 06:00"}
+  - {product: Cedar King Size, quantity: 750, due: "2027-01-12 14:00"}
   - {product: Ember King Size, quantity: 730, due: "2027-01-12 14:00"}
   - {product: Cedar King Size, quantity: 1220, due: "2027-01-12 14:00"}
-  - {product: Flint Slims, quantity: 1770, due: "2027-01-12 14:00"}
+  - {product: Flint Slims, quantity: 1770, due: "2027-01-12 22:00"}
   - {product: Cedar Slims, quantity: 990, due: "2027-01-12 22:00"}
   - {product: Amber King Size, quantity: 670, due: "2027-01-12 22:00"}
   - {product: Ember Slims, quantity: 1000, due: "2027-01-12 22:00"}
@@ -144,17 +144,17 @@ demand:
   - {product: Birch King Size, quantity: 660, due: "2027-01-13 22:00"}
   - {product: Heath Slims, quantity: 870, due: "2027-01-13 22:00"}
   - {product: Cedar King Size, quantity: 760, due: "2027-01-13 22:00"}
-  - {product: Ember King Size, quantity: 680, due: "2027-01-13 22:00"}
+  - {product: Ember King Size, quantity: 680, due: "2027-01-14 06:00"}
   - {product: Amber King Size, quantity: 690, due: "2027-01-14 06:00"}
   - {product: Birch King Size, quantity: 610, due: "2027-01-14 06:00"}
   - {product: Amber King Size, quantity: 660, due: "2027-01-14 06:00"}
   - {product: Heath King Size, quantity: 680, due: "2027-01-14 06:00"}
-  - {product: Garnet King Size, quantity: 710, due: "2027-01-14 06:00"}
+  - {product: Garnet King Size, quantity: 710, due: "2027-01-14 14:00"}
   - {product: Birch Slims, quantity: 920, due: "2027-01-14 14:00"}
   - {product: Garnet Slims, quantity: 1030, due: "2027-01-14 14:00"}
   - {product: Cedar King Size, quantity: 730, due: "2027-01-14 14:00"}
   - {product: Flint King Size, quantity: 650, due: "2027-01-14 14:00"}
-  - {product: Amber Slims, quantity: 1000, due: "2027-01-14 14:00"}
+  - {product: Amber Slims, quantity: 1000, due: "2027-01-14 22:00"}
   - {product: Dune Slims, quantity: 860, due: "2027-01-14 22:00"}
   - {product: Amber Slims, quantity: 1020, due: "2027-01-14 22:00"}
   - {product: Dune Slims, quantity: 900, due: "2027-01-14 22:00"}

@@ -71,8 +71,8 @@ def knitting(size: int = 500, seed: int = 0) -> dict[str, Any]:
             minutes |= {style: _add_style(tables, site, style, machines, rng) for style in gauge.styles}
         tables["orders"] += _orders(site, minutes, rng)
     tables["changeovers"] = [
-        {"from": "*", "to": "*", "time": "triangular(15, 20, 35)", "cost": 12},
-        {"from": "*", "to": "Cashmere", "time": "triangular(25, 35, 60)", "cost": 30},
+        {"from": "*", "to": "*", "time": "triangular(30, 40, 60)", "cost": 12},
+        {"from": "*", "to": "Cashmere", "time": "triangular(45, 60, 90)", "cost": 30},
     ]
     return dict(tables)
 
@@ -81,9 +81,9 @@ def _machine(name: str, index: int, rng: random.Random) -> Row:
     row = {"machine": name, "kind": "knitting", "calendar": "Three shifts", "initial_family": rng.choice(YARNS)}
     if busy := rng.choice((0, 0, 1, 2, 3)):
         row["available_from"] = moment(0, 6 + busy)
-    row |= {"time_between_failures": "exponential(60 h)", "time_to_repair": "lognormal(40, 30)"}
+    row |= {"time_between_failures": "exponential(100 h)", "time_to_repair": "lognormal(40, 30)"}
     if index % 4 == 3:
-        row |= {"time_between_samples": "exponential(20 h)", "sample_time": "triangular(20, 40, 90)"}
+        row |= {"time_between_samples": "exponential(30 h)", "sample_time": "triangular(20, 40, 90)"}
     return row
 
 
@@ -94,7 +94,7 @@ def _add_style(tables: dict[str, Any], site: Site, style: str, machines: list[st
 
     def add(parent: str, part: str, quantity: int, minutes: float, count: int) -> float:
         product, minutes = site.name(f"{name} {part}"), rounded(minutes * pace)
-        time = f"lognormal({minutes}, {minutes * 0.06:.1g})"
+        time = f"lognormal({minutes}, {minutes * 0.04:.1g})"
         tables["products"].append({"product": product, "family": yarn})
         tables["components"].append({"product": site.name(parent), "component": product, "quantity": quantity})
         tables["routes"] += [

@@ -9,7 +9,7 @@ from scenarios.generators.sites import Row, Site, blank_tables, moment, shift_ro
 TASKS_PER_BATCH = 3.2
 BATCHES_A_WEEK = 60
 BATCHES_A_DAY = 14.5  # the pace at which the cigarette makers call them off in the first week, a busy one
-FIRST_CALL_OFF = 1.5  # shifts from the start
+FIRST_CALL_OFF = 1.6  # shifts from the start
 BATCH_UNIT = 500  # kg
 SHIFTS = (("Early", "06:00", "13:45"), ("Late", "14:00", "21:45"), ("Night", "22:00", "05:45"))
 
