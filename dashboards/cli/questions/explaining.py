@@ -1,0 +1,114 @@
+"""`twin explain`."""
+
+from functools import partial
+from typing import Annotated
+
+from typer import Option
+
+import twin
+from dashboards import words
+from dashboards.cli import options as o
+from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
+from dashboards.cli.questions import common
+
+
+def explain(
+    scenario: o.ScenarioName,
+    plan: common.OwnPlan = None,
+    order: Annotated[str | None, Option("--order", help="Without it: the plant as a whole.")] = None,
+    remedies: Annotated[bool, Option("--remedies/--no-remedies", help="Simulate what might help.")] = True,
+    policy: o.PolicyName = "ga",
+    seconds: o.Seconds = None,
+    generations: o.Generations = None,
+    replications: o.Replications = None,
+    precision: o.Precision = None,
+    seed: o.Seed = 0,
+    engine: o.Engine = None,
+    workers: o.Workers = None,
+    cluster: o.Cluster = None,
+    as_json: o.Json = False,
+) -> None:
+    """Why is an order late, where is the bottleneck, and what would fix it?"""
+    plant, own = common.open_both(scenario, plan)
+    with progress_bars(as_json) as progress:
+        answer = twin.explain(
+            plant, own, order, remedies=remedies,
+            policy=policy, seconds=seconds, generations=generations, replications=replications, seed=seed,
+            precision=precision, engine=engine, workers=workers, cluster=cluster, progress=progress,
+        )  # fmt: skip
+    if as_json:
+        print_json(answer.to_dict())
+        return
+    if order:
+        _print_delay(answer, order)
+    else:
+        _print_orders(answer)
+    _print_bottlenecks(answer)
+    _print_remedies(answer)
+    print_notes(answer.notes)
+    say(f"Delays and bottlenecks come from {words.count(answer.futures, 'future')}, traced event by event.", "dim")
+    common.say_basis(answer.simulation)
+    say(answer.text, "bold")
+
+
+def _print_delay(answer: "twin.Explanation", order: str) -> None:
+    from twin.analysis.causes import CAUSES
+
+    row, moment = answer.delays.loc[order], partial(words.moment, answer.simulation.scenario.clock)
+    rows = [("Could start", moment(row["start"])), ("Its own work, at mean times", words.duration(row["work"]))]
+    rows += [("Resting, or waiting for its day", words.duration(row["rest"]))] * bool(row["rest"] > 0.005)
+    behind = answer.behind[answer.behind["order"] == order]
+    for cause in sorted(CAUSES, key=lambda name: -row[name]):
+        rows += [(CAUSES[cause].capitalize(), words.duration(row[cause]))] * bool(abs(row[cause]) > 0.005)
+        if cause == "queueing":
+            rows += [(f"    behind {name}", words.duration(minutes)) for _, name, minutes in behind.values[:4]]
+            if len(behind) > 4:
+                rows.append((f"    behind {len(behind) - 4} more", words.duration(behind["minutes"].iloc[4:].sum())))
+    rows += [
+        ("Done, on average", moment(row["completion"])),
+        ("Due", moment(answer.simulation.orders.loc[order, "due"])),
+    ]
+    print_table(f"Where the time of {order} goes", ("", ""), rows)
+
+
+def _print_orders(answer: "twin.Explanation") -> None:
+    from twin.analysis.causes import CAUSES
+
+    chances, rows = answer.simulation.orders["on_time_probability"], []
+    risky = chances[chances < words.AT_RISK_BELOW].sort_values(kind="stable")
+    for name, chance in risky.head(common.MOST_ROWS).items():
+        row = answer.delays.loc[name]
+        main = [cause for cause in sorted(CAUSES, key=lambda cause: -row[cause])[:2] if row[cause] > 0.005]
+        causes = ", ".join(f"{CAUSES[cause]} {words.duration(row[cause])}" for cause in main)
+        rows.append(
+            (str(name), causes or "none: it is due too soon", words.duration(row["delay"]), words.percent(chance))
+        )
+    if rows:
+        title = f"Orders at risk: {len(risky):,}. Add --order NAME for one of them"
+        print_table(title, ("Order", "Main causes", "Delay", "On time"), rows, text_columns=2)
+
+
+def _print_bottlenecks(answer: "twin.Explanation") -> None:
+    machines = answer.bottlenecks[answer.bottlenecks["on_path"] > 0].head(common.MOST_ROWS // 2)
+    rows = [
+        (str(name), words.percent(row["critical"]), words.percent(row["on_path"]), words.duration(row["minutes"]))
+        for name, row in machines.iterrows()
+    ]
+    print_table("Bottlenecks", ("Machine", "Is the bottleneck", "On the critical path", "Busy on it"), rows)
+
+
+def _print_remedies(answer: "twin.Explanation") -> None:
+    plant, remedies = answer.simulation.scenario, answer.remedies
+    rows = [
+        (
+            row["remedy"], f"{words.percent(row['on_time_before'])} to {words.percent(row['on_time_after'])}",
+            words.duration(row["sooner_by"]), words.kpi_value(plant, "late_orders", row["late_orders"], signed=True),
+            common.difference(plant, "objective", row["objective"], row["objective_high"]),
+        )
+        for row in remedies[remedies["helps"]].head(common.MOST_ROWS).to_dict("records")
+    ]  # fmt: skip
+    if rows:
+        headers = ("Remedy", f"{answer.order or 'Orders'} on time", "Done sooner", "Late orders", "Score")
+        print_table(f"Remedies that help, of {len(remedies)} simulated", headers, rows)
+    elif len(remedies):
+        say(f"None of the {len(remedies)} remedies that were simulated clearly helps.\n")

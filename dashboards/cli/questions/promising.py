@@ -1,0 +1,75 @@
+"""`twin promise`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import twin
+from dashboards import words
+from dashboards.cli import options as o
+from dashboards.cli import results
+from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
+from dashboards.cli.questions import common
+
+_PLACES = {"fit": "Where it fits", "first": "As soon as it can", "last": "After all other work"}
+
+
+def promise(
+    scenario: o.ScenarioName,
+    product: Annotated[str, Option("--product", help="What the new order is for.")],
+    quantity: Annotated[float, Option("--quantity")] = 1.0,
+    plan: common.OwnPlan = None,
+    confidence: Annotated[float, Option("--confidence", help="The chance with which the date must hold.")] = 0.9,
+    wanted: Annotated[str | None, Option("--wanted", help="The date that the customer asks for.")] = None,
+    place: Annotated[str, Option("--place", help="Where it joins the plan: fit, first or last.")] = "fit",
+    order: Annotated[str | None, Option("--order", help="A name for it.")] = None,
+    release: Annotated[str | None, Option("--release", help="When its material is there.")] = None,
+    out: Annotated[Path | None, Option("--out", help="Write the plan with the new order to this file.")] = None,
+    policy: o.PolicyName = "ga",
+    seconds: o.Seconds = None,
+    generations: o.Generations = None,
+    replications: o.Replications = None,
+    precision: o.Precision = None,
+    seed: o.Seed = 0,
+    engine: o.Engine = None,
+    workers: o.Workers = None,
+    cluster: o.Cluster = None,
+    as_json: o.Json = False,
+) -> None:
+    """When can I promise a new order, and what does accepting it do to the others?"""
+    import scenarios
+    from scenarios.changes import value_from_text
+
+    plant, own = common.open_both(scenario, plan)
+    asked = None if wanted is None else value_from_text("due", wanted, plant, "--wanted")
+    released = 0.0 if release is None else value_from_text("start", release, plant, "--release")
+    results.check_target(out)
+    with progress_bars(as_json) as progress:
+        answer = twin.promise(
+            plant, own, product, quantity, confidence=confidence, wanted=asked, place=place, order=order,
+            release=released,
+            policy=policy, seconds=seconds, generations=generations, replications=replications, seed=seed,
+            precision=precision, engine=engine, workers=workers, cluster=cluster, progress=progress,
+        )  # fmt: skip
+    if out:
+        scenarios.save_plan(answer.plan, out, answer.scenario)
+    if as_json:
+        print_json(answer.to_dict())
+        return
+    rows = [
+        (
+            _PLACES[str(name)] + " (chosen)" * (name == place), words.moment(plant.clock, row["date"]),
+            words.kpi_value(plant, "late_orders", row["late_orders"], signed=True),
+            words.kpi_value(plant, "tardiness", row["lateness"], signed=True),
+        )
+        for name, row in answer.options.iterrows()
+    ]  # fmt: skip
+    headers = ("Place in the plan", "Date", "Other orders late", "Their lateness")
+    print_table(f"Dates that hold with {100 * confidence:g}% confidence", headers, rows, text_columns=2)
+    common.print_effects(f"Accepting {answer.order}", {"Without it to with it": answer.effect}, plant)
+    common.print_orders_hit("Other orders that feel it", answer.effect)
+    print_notes(answer.notes)
+    common.say_basis(answer.effect.after)
+    results.say_written(out)
+    say(answer.text, "bold")

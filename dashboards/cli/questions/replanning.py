@@ -1,0 +1,105 @@
+"""`twin replan`, and `twin snapshot`, which writes a state table to start from."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import twin
+from dashboards import words
+from dashboards.cli import options as o
+from dashboards.cli import results
+from dashboards.cli.output import open_scenario, print_json, print_notes, print_table, progress_bars, say
+from dashboards.cli.questions import common
+
+_NOW = "A date and time, or a time from the start such as 20 h."
+
+
+def replan(
+    scenario: o.ScenarioName,
+    state: Annotated[Path, Option("--state", help="What is done, running and down. See `twin snapshot`.")],
+    plan: common.OwnPlan = None,
+    now: Annotated[str | None, Option("--now", help=f"{_NOW} Without it: the state's own.")] = None,
+    freeze: Annotated[str, Option("--freeze", help="Work due to start within this time stays, such as 4 h.")] = "0",
+    move_cost: Annotated[float, Option("--move-cost", help="Added to the objective for each task moved.")] = 0.0,
+    out: Annotated[Path | None, Option("--out", help="Write the plan to run to this file.")] = None,
+    policy: o.PolicyName = "ga",
+    seconds: o.Seconds = None,
+    generations: o.Generations = None,
+    replications: o.Replications = None,
+    precision: o.Precision = None,
+    seed: o.Seed = 0,
+    engine: o.Engine = None,
+    workers: o.Workers = None,
+    cluster: o.Cluster = None,
+    as_json: o.Json = False,
+) -> None:
+    """What now? Forecast from the floor's state, and plan again around the work that has begun."""
+    import scenarios
+    from scenarios.changes import value_from_text
+    from scenarios.states import load_state
+
+    plant, own = common.open_both(scenario, plan)
+    floor = load_state(state, plant, None if now is None else value_from_text("start", now, plant, "--now"))
+    results.check_target(out)
+    with progress_bars(as_json) as progress:
+        answer = twin.replan(
+            plant, own, floor, freeze=common.minutes_of(freeze, "--freeze"), move_cost=move_cost,
+            policy=policy, seconds=seconds, generations=generations, replications=replications, seed=seed,
+            precision=precision, engine=engine, workers=workers, cluster=cluster, progress=progress,
+        )  # fmt: skip
+    if out:
+        scenarios.save_plan(answer.plan, out, plant)
+    if as_json:
+        print_json(answer.to_dict())
+        return
+    _print_replan(answer)
+    print_notes(answer.notes)
+    common.say_basis(answer.forecast)
+    results.say_written(out)
+    say(answer.text, "bold")
+
+
+def snapshot(
+    scenario: o.ScenarioName,
+    plan: o.PlanFile,
+    now: Annotated[str, Option("--now", help=_NOW)],
+    out: Annotated[Path, Option("--out", help="Write the state table to this file.")],
+    replication: Annotated[
+        int | None, Option("--replication", min=0, help="A simulated future. Without it: all goes to plan.")
+    ] = None,
+    seed: o.Seed = 0,
+) -> None:
+    """Write the floor's state as the plan expects it, to correct and pass to `twin replan`."""
+    import scenarios
+    from scenarios.changes import value_from_text
+    from scenarios.states import save_state
+
+    plant = open_scenario(scenario)
+    moment = value_from_text("start", now, plant, "--now")
+    simulation = twin.simulate(plant, scenarios.load_plan(plan, plant), replications=1, seed=seed)
+    save_state(twin.snapshot(simulation, moment, replication), out, plant)
+    say(f"Wrote the state at {words.moment(plant.clock, moment)} to {out}.")
+
+
+def _print_replan(answer: "twin.Replan") -> None:
+    plant = answer.scenario
+    moment, statuses = partial(words.moment, plant.clock), [one.status for one in plant.state.commitments]
+    counts = ", ".join(f"{statuses.count(status):,} {status}" for status in ("done", "running", "frozen"))
+    say(
+        f"Tasks at {moment(plant.state.now)}: {counts}. Likely finished {moment(answer.forecast.kpis.loc['makespan', 'p50'])}.\n"
+    )
+    results.print_orders_at_risk(answer.forecast, "the plan as it is")
+    if answer.effect is not None:
+        common.print_effects("Planning again", {"Old plan to new": answer.effect}, plant)
+    if answer.effect is not None and answer.switch:
+        common.print_orders_hit("Orders that feel it", answer.effect)
+        rows = [
+            (
+                row["order"], f"{row['product']} step {row['step']}",
+                f"{row['from_machine']}, {moment(row['from_start'])}", f"{row['to_machine']}, {moment(row['to_start'])}",
+            )
+            for row in answer.moves.head(common.MOST_ROWS).to_dict("records")
+        ]  # fmt: skip
+        print_table("The first moves", ("Order", "Task", "From", "To"), rows, text_columns=4)

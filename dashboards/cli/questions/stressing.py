@@ -1,0 +1,118 @@
+"""`twin stress`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import twin
+from dashboards import words
+from dashboards.cli import options as o
+from dashboards.cli import results
+from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
+from dashboards.cli.questions import common
+
+
+def stress(
+    scenario: o.ScenarioName,
+    plan: common.OwnPlan = None,
+    levels: Annotated[str, Option("--levels", help="Times today's variation and breakdowns.")] = "0,0.5,1,1.5,2,3",
+    target: Annotated[float, Option("--target", help="The share of orders that must be on time.")] = 0.9,
+    outage: Annotated[str, Option("--outage", help="How long an outage to try on each machine.")] = "4 h",
+    assume_variation: Annotated[
+        float, Option("--assume-variation", help="Let fixed running times vary by this share, such as 0.1.")
+    ] = 0.0,
+    log: Annotated[Path | None, Option("--log", help="Write the worst future's event log to this file.")] = None,
+    policy: o.PolicyName = "ga",
+    seconds: o.Seconds = None,
+    generations: o.Generations = None,
+    replications: o.Replications = None,
+    precision: o.Precision = None,
+    seed: o.Seed = 0,
+    engine: o.Engine = None,
+    workers: o.Workers = None,
+    cluster: o.Cluster = None,
+    as_json: o.Json = False,
+) -> None:
+    """How robust is the plan? More variation, more breakdowns, and the worst outage of each machine."""
+    plant, own = common.open_both(scenario, plan)
+    results.check_target(log)
+    with progress_bars(as_json) as progress:
+        answer = twin.stress(
+            plant, own, levels=common.numbers_of(levels, "--levels"), target=target,
+            outage=common.minutes_of(outage, "--outage"), assume_variation=assume_variation,
+            policy=policy, seconds=seconds, generations=generations, replications=replications, seed=seed,
+            precision=precision, engine=engine, workers=workers, cluster=cluster, progress=progress,
+        )  # fmt: skip
+    if log:
+        results.write_events(plant, answer.worst_events(), log)
+    if as_json:
+        print_json(answer.to_dict())
+        return
+    for show in (_print_levels, _print_sources, _print_outages, _print_tail, _print_stability):
+        show(answer, plant)
+    print_notes(answer.notes)
+    common.say_basis(answer.simulation)
+    say(f"The worst future is number {answer.worst_future}." + ("" if log else " --log events.csv writes it out."))
+    results.say_written(log)
+    say(answer.text, "bold")
+
+
+def _print_levels(answer: "twin.Stress", plant: twin.Scenario) -> None:
+    names, rows = words.leading_kpis(plant, common.MOST_KPIS - 1), []
+    for level, group in answer.levels.groupby("level"):
+        table = group.set_index(["grows", "kpi"])
+        means = (words.kpi_value(plant, name, table.loc[("both", name), "after"]) for name in names)
+        scores = (
+            common.difference(plant, "objective", *table.loc[(grows, "objective"), ["difference", "ci95_high"]])
+            for grows in ("both", "variation", "breakdowns")
+        )
+        rows.append((f"× {level:g}" + " (today)" * (level == 1), *means, *scores))
+    headers = (
+        "Level",
+        *(words.kpi_of(plant, name).label for name in names),
+        "Score",
+        "Variation alone",
+        "Breakdowns alone",
+    )
+    print_table("As variation and breakdowns grow", headers, rows)
+
+
+def _costs(plant: twin.Scenario, row: Any, cost: str) -> tuple[str, ...]:
+    others = (words.kpi_value(plant, name, row[name], signed=True) for name in ("late_orders", "makespan"))
+    return common.difference(plant, "objective", row[cost], row["ci95_high"]), *others
+
+
+def _print_sources(answer: "twin.Stress", plant: twin.Scenario) -> None:
+    sources = answer.sources.head(common.MOST_ROWS).to_dict("records")
+    rows = [(row["source"].capitalize(), row["machine"] or "all", *_costs(plant, row, "cost")) for row in sources]
+    if rows:
+        headers = ("Source", "Machine", "Score", "Late orders", "Time to finish")
+        print_table("What each uncertainty costs", headers, rows, text_columns=2)
+
+
+def _print_outages(answer: "twin.Stress", plant: twin.Scenario) -> None:
+    rows = [
+        (str(machine), words.moment(plant.clock, row["start"]), *_costs(plant, row, "objective"))
+        for machine, row in answer.outages.head(common.MOST_ROWS).iterrows()
+    ]
+    headers = ("Machine", "From", "Score", "Late orders", "Time to finish")
+    print_table(f"The worst-timed outage of {words.duration(answer.outage)}", headers, rows, text_columns=2)
+
+
+def _print_tail(answer: "twin.Stress", plant: twin.Scenario) -> None:
+    tail = answer.tail
+    rows = [
+        (words.kpi_of(plant, name).label, *map(partial(words.kpi_value, plant, name), tail.loc[name]))
+        for name in words.leading_kpis(plant, common.MOST_KPIS)
+    ]
+    print_table("Bad futures", ("", "Mean", "1 in 10", "1 in 100", "Mean of the worst 5%", "Worst"), rows)
+
+
+def _print_stability(answer: "twin.Stress", plant: twin.Scenario) -> None:
+    rows = [
+        (str(name), words.duration(row["mean_shift"]), words.duration(row["p90_shift"]), words.percent(row["within_hour"]))
+        for name, row in answer.stability.head(common.MOST_ROWS // 2).iterrows()
+    ]  # fmt: skip
+    print_table("How far starts stray from the plan", ("", "Mean", "9 in 10 within", "Within an hour"), rows)
