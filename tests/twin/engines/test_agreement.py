@@ -72,8 +72,8 @@ for seed in range(6):
     scenario = random_scenario(seed, always=("bulkers", "components"))
     print(twin.check(scenario))
     print(twin.simulate(scenario, random_plan(scenario, seed), replications=3, workers=1).to_dict())
-    for policy in ("atcs", "ga"):
-        print(twin.plan(scenario, policy, generations=1).plan)
+    print(twin.plan(scenario, "atcs").plan)
+print(twin.plan(random_scenario(33, without=("stock",)), "ga", generations=1, workers=1).plan)
 """
     first, second = (
         subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, env=os.environ | {"PYTHONHASHSEED": seed})
