@@ -82,7 +82,7 @@ def again_button(run: Run, size: str = "sm") -> Node:
 
 def _progress(run: Run) -> Node:
     stage = "Waiting for a free worker" if run.status == "queued" else run.stage
-    bar = dmc.Progress(value=max(3, round(100 * run.share)), animated=True, size="md", **{"aria-label": "Progress"})
+    bar = dmc.Progress(value=max(3, round(100 * run.share)), size="md", **{"aria-label": "Progress"})
     return [html.P(f"{stage}…", className="note"), bar]
 
 
