@@ -8,6 +8,7 @@ import numpy as np
 
 from policies.finishing import stage
 from policies.genetic import evolve
+from policies.solver_output import off_stdout
 from policies.stock.draft import Draft
 from policies.stock.encoding import SETTINGS, Batches
 from policies.stock.flows import Flows
@@ -90,7 +91,8 @@ def _solve(formulation: Formulation, start: Schedule, search: Search, began: flo
 
     highs.setCallback(watch, None)
     highs.startCallback(MIP_INTERRUPT)
-    highs.run()
+    with off_stdout():
+        highs.run()
     solution = highs.getSolution()
     return formulation.layout(solution.col_value) if solution.value_valid else None, highs.getInfo().mip_dual_bound
 

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
@@ -66,6 +66,7 @@ class _Dispatcher:
         self.lengths: dict[Run, float] = {}
         self.stock = self.books.untouched()
         self.supplied = self.books.supplied + self.books.committed.sum(axis=1)
+        self.next_demand = [self._uncovered(product) for product in range(len(self.supplied))]
         self.margins = mill.prices.contribution[:, None] - mill.prices.holding[:, ::-1].cumsum(axis=1)[:, ::-1]
         self.families = [stretch.before for stretch in mill.stretches]
         self.left = [slot.minutes for slot in mill.slots]
@@ -86,44 +87,60 @@ class _Dispatcher:
 
     def _start_run(self, slot: int, now: float) -> bool:
         """Demand comes first. Width and time that it leaves go to surplus, where that pays."""
-        needs, surplus = list(self._needs(slot, now)), self._surplus(slot)
-        if needs:
-            usual = Usual(fmean(need.minutes for need in needs) or 1.0, fmean(need.setup for need in needs) or 1.0)
-            needs.sort(key=lambda need: self.rule.rank(need, usual))
-        ranked, period = [*(need.product for need in needs), *surplus], self.mill.periods[slot]
+        extruder, period = self.mill.extruders[slot], self.mill.periods[slot]
+        if self.left[slot] < extruder.setup_time + extruder.row.min_run:
+            return False
+        setups = self._setups(slot)
+        needs, surplus = self._needs(slot, now, setups), self._surplus(slot, setups)
+        ranked = [*(need.product for need in needs), *surplus]
         for need in needs:
-            until = max(need.demand.period, period) + self.rule.reach if self.rule.reach else -math.inf
-            wanted = max(
-                [need.demand.total, *(it.total for it in self.books.orders[need.product] if it.period <= until)]
-            )
-            if run := self._make_up(slot, need.product, wanted - self.supplied[need.product], ranked):
+            if run := self._make_up(slot, need.product, self._wanted(need, period), ranked):
                 return self._book(slot, *run)
         for product in surplus:
             if (run := self._make_up(slot, product, math.inf, ranked)) and self._pays(slot, *run):
                 return self._book(slot, *run)
         return False
 
-    def _needs(self, slot: int, now: float) -> Iterator[Need]:
-        for product, rate in self.mill.extruders[slot].rates.items():
-            if (demand := self._uncovered(product)) and self._may_run(slot, product):
-                minutes = (demand.total - self.supplied[product]) / rate
-                slack = self.books.ends[max(demand.period, 0)] - now - minutes
-                yield Need(product, demand, minutes, slack, self._setup(slot, (product,))[0])
+    def _setups(self, slot: int) -> dict[int, float]:
+        """The minutes to get ready for each product that may run next, even as the last before other work."""
+        extruder, stretch, families = self.mill.extruders[slot], self.mill.stretch_of[slot], self.mill.families
+        allowed = {}
+        for family in set(families):
+            minutes, price = extruder.changeover(self.families[stretch], family)
+            if price + extruder.changeover(family, self.mill.stretches[stretch].after)[1] < math.inf:
+                allowed[family] = minutes + extruder.setup_time
+        return {
+            it: allowed[families[it]] + fixed for it, fixed in extruder.fixed_time.items() if families[it] in allowed
+        }
 
-    def _surplus(self, slot: int) -> list[int]:
-        """Products whose demand is all covered and that would still earn, the best for their width first."""
-        extruder, margins = self.mill.extruders[slot], self.margins[:, self.mill.periods[slot]]
-        free = [it for it in extruder.rates if margins[it] > 0 and not self._uncovered(it) and self._may_run(slot, it)]
+    def _needs(self, slot: int, now: float, setups: dict[int, float]) -> list[Need]:
+        """In the rule's order."""
+        rates, supplied, ends = self.mill.extruders[slot].rates, self.supplied.tolist(), self.books.ends.tolist()
+        needs = []
+        for product, setup in setups.items():
+            if demand := self.next_demand[product]:
+                minutes = (demand.total - supplied[product]) / rates[product]
+                needs.append(Need(product, demand, minutes, ends[max(demand.period, 0)] - now - minutes, setup))
+        if not needs:
+            return []
+        usual = Usual(fmean([it.minutes for it in needs]) or 1.0, fmean([it.setup for it in needs]) or 1.0)
+        return sorted(needs, key=lambda need: self.rule.rank(need, usual))
+
+    def _surplus(self, slot: int, products: Iterable[int]) -> list[int]:
+        """Those whose demand is all covered and that would still earn, the best for their width first."""
+        extruder, margins = self.mill.extruders[slot], self.margins[:, self.mill.periods[slot]].tolist()
+        free = [it for it in products if margins[it] > 0 and not self.next_demand[it]]
         return sorted(free, key=lambda it: -margins[it] * extruder.rates[it] / extruder.widths[it])
+
+    def _wanted(self, need: Need, period: int) -> float:
+        total = need.demand.total
+        if self.rule.reach:
+            until = max(need.demand.period, period) + self.rule.reach
+            total = max(it.total for it in self.books.orders[need.product] if it.period <= until)
+        return total - self.supplied[need.product]
 
     def _uncovered(self, product: int) -> Demand | None:
         return next((it for it in self.books.orders[product] if it.total > self.supplied[product] + TINY), None)
-
-    def _may_run(self, slot: int, product: int) -> bool:
-        """No changeover is forbidden, even if this turns out to be the last run before the machine's other work."""
-        after = self.mill.stretches[self.mill.stretch_of[slot]].after
-        way_out = self.mill.extruders[slot].changeover(self.mill.families[product], after)
-        return self._setup(slot, (product,))[1] + way_out[1] < math.inf
 
     def _setup(self, slot: int, batch: Batch) -> tuple[float, float]:
         """The minutes and the price of getting ready for the batch."""
@@ -140,7 +157,7 @@ class _Dispatcher:
             return None
         length = min(max(quantity / extruder.rates[leader], least), most)
         members, made = [leader], self._left_over(leader, period, extruder.rates[leader] * length)
-        for product in ranked:
+        for product in filter(set(extruder.companions[leader]).__contains__, ranked):
             fits = product not in members and extruder.fits([*members, product])
             if fits and extruder.rates[product] * length <= self._storable(product, period, made) + TINY:
                 members.append(product)
@@ -162,6 +179,7 @@ class _Dispatcher:
             made = self.mill.extruders[slot].rates[product] * length
             self.stock[product, self.mill.periods[slot] :] += made
             self.supplied[product] += made
+            self.next_demand[product] = self._uncovered(product)
         self.lengths[slot, batch] = self.lengths.get((slot, batch), 0.0) + length
         self.left[slot] -= taken
         self.cycles_left[self.mill.slots[slot].machine] -= taken
@@ -181,8 +199,9 @@ class _Dispatcher:
         """Outlets get what no demand will ever need, the dearest to hold first."""
         surplus: Amounts = self.stock[:, period:].min(axis=1).clip(0)
         over = self.stock[:, period] > self.books.limit
+        outlets = np.flatnonzero(self.books.receives[:, period])
         for product in np.lexsort((-self.mill.prices.holding[:, period], ~over)):
-            for outlet in np.flatnonzero(self.books.receives[:, period]):
+            for outlet in outlets if surplus[product] else ():
                 sent = min(surplus[product], self.room[outlet, product], self.outlet_room[outlet])
                 self.shipped[outlet, product, period] = sent
                 self.stock[product, period:] -= sent

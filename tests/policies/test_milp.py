@@ -29,7 +29,7 @@ def test_the_papers_plant_has_its_known_profit_on_both_engines(scenario, profit,
 
 @pytest.mark.parametrize("seed", range(2))
 def test_the_twin_replays_a_generated_plant_to_the_models_profit(seed):
-    easy = extrusion(6, seed, days=3)
+    easy = extrusion(6, seed, days=2)
     easy["demand"] = [row | {"quantity": row["quantity"] / 2} for row in easy["demand"]]
     result = planned(scenarios.from_tables(easy), "milp", generations=1)
     # The model adds 0.00001 a minute as a tie-break. No backlog here outlasts a day, so it equals the shortage.

@@ -79,6 +79,13 @@ def test_a_replan_counts_what_is_made_sent_and_under_way(method):
     assert result.kpis["shortage"] == 0
 
 
+@methods
+def test_a_run_that_overfilled_the_store_does_not_block_a_replan(method):
+    scenario = film_plant({"A": {"stock_limit": 50}}, [("A", 200, TUESDAY)])
+    state = FloorState(now=1440, commitments=(Commitment(Task("E", "one", 1, "A", 150, 0, 150), "done"),))
+    assert runs(planned(replace(scenario, state=state), method).plan) == [{"A": 150}, {"A": 50}]
+
+
 @pytest.mark.parametrize("method", ["edd", "ga"])
 def test_runs_fill_the_gaps_in_work_to_order_without_delaying_it(method):
     scenario = film_plant(
@@ -114,8 +121,6 @@ def mixed_plant(seed):
     stocked = shop_of(scenario).stocked
     plan = random_plan(scenario, seed)
     if seed % 2:
-        unlimited = replace(scenario, settings=replace(scenario.settings, stock_limit=None))
-        scenario = replace(unlimited, products=tuple(replace(row, stock_limit=None) for row in scenario.products))
         scenario, plan = random_floor(scenario, forecast(scenario, replace(plan, shipments=()))[0], seed)
     return scenario, Plan(tuple(task for task in plan.tasks if task.product not in stocked))
 

@@ -61,11 +61,15 @@ def _stock(shop: Shop, plan: Plan, runs: list[Work]) -> Iterator[Finding]:
     stock = {name: row.stock for name, row in shop.stocked.items()}  # a backlog is negative
     limits = {name: row.stock_limit for name, row in shop.stocked.items()} | {"": shop.settings.stock_limit}
     blamed: dict[str, Task] = {}
-    untouched = dict(stock)  # as if the plan made and sent nothing
+    untouched = dict(stock)  # as if the plan made and sent nothing more
+    committed = [work for work in runs if work.commitment]
+    settled = _output(shop, committed)[0] if committed else {}
     for day in shop.days:
         for name in stock:
             stock[name] += made[day].get(name, 0.0) - wanted[day].get(name, 0.0)
-            untouched[name] -= wanted[day].get(name, 0.0)
+            untouched[name] += settled.get(day, {}).get(name, 0.0) - wanted[day].get(name, 0.0)
+            if shop.days[day] <= shop.scenario.state.now:
+                untouched[name] -= min(sent[day].get(name, 0.0), max(untouched[name], 0.0))
             stock[name] -= min(sent[day].get(name, 0.0), max(stock[name], 0.0))
         for name, task in sources[day].items():
             blamed[name] = blamed[""] = task
