@@ -14,7 +14,7 @@ from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 
 MOST_CANDIDATES = 4000  # possible lots in one programme
-FIRST_CANDIDATES = 80
+OFFERS = (80, 300)  # how many of them HiGHS gets; over thousands it can take minutes
 LARGE_BOOK = 300  # orders, from which programmes are a tenth of that size
 WELL_FILLED = 0.95
 BUNDLES_PER_LOT = 5
@@ -180,8 +180,7 @@ def _partition(
 ) -> NDArray[np.bool_]:
     """The cheapest columns, `fewest` or more, that hold each of `size` pieces once. The last columns hold one each.
 
-    HiGHS takes seconds over thousands of columns, so it first gets those that the linear relaxation favours. With
-    `insist` it gets more for as long as the rest could make a cheaper choice.
+    HiGHS gets those that the linear relaxation favours; with `insist`, more if the rest could make a cheaper choice.
     """
     from scipy import optimize, sparse  # slow to import, and most plants have no lots
 
@@ -192,8 +191,8 @@ def _partition(
         return relaxed.x > 0.5
     favoured = np.lexsort((-relaxed.x, relaxed.lower.marginals.round(6)))
     alone = np.arange(len(columns) - size, len(columns))
-    chosen, count = np.isin(np.arange(len(columns)), alone), FIRST_CANDIDATES
-    while True:
+    chosen = np.isin(np.arange(len(columns)), alone)
+    for count in OFFERS:
         offered = np.union1d(favoured[:count], alone)
         limits = [(covers[:, offered], 1, 1), (np.ones((1, len(offered))), fewest, np.inf)]
         # Undoing its presolve can make HiGHS write to standard output, whatever it is told.
@@ -202,11 +201,11 @@ def _partition(
         if result.x is not None and result.fun < costs[chosen].sum():
             chosen = np.isin(np.arange(len(columns)), offered[result.x > 0.5])
         if count >= len(columns) or not (insist or chosen[alone].all()):
-            return chosen
+            break
         # Costs are whole numbers, so a better choice is cheaper by one at least.
         if relaxed.fun + relaxed.lower.marginals[favoured[count]] > costs[chosen].sum() - 1 + TOLERANCE:
-            return chosen
-        count *= 3
+            break
+    return chosen
 
 
 def _weight(lot: list[_Piece]) -> float:
