@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import time
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from policies.finishing import finish, stage
-from twin.model.policy import Proposal, Search
+from policies.finishing import best_of, finish, stage
+from policies.rules import atcs, edd, fifo, spt
+from twin.model.policy import Proposal, Search, ignore_progress
 from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
     from policies.general import Decoder
@@ -18,7 +21,12 @@ CREWS_NOTE = "The search does not see the wait for crews. Its best plans and the
 
 def ga(scenario: Scenario, search: Search) -> Proposal:
     """Genetic algorithm with local search, on the objective at mean times."""
-    return finish(scenario, "ga", search, lambda search: _plan_orders(scenario, search))
+    shop = shop_of(scenario)
+    proposal = finish(scenario, "ga", search, lambda search: _plan_orders(scenario, search))
+    if shop.stocked and shop.ordered_operations:  # the best plan for the orders may leave too little room for stock
+        quiet = replace(search, progress=ignore_progress)
+        return best_of(scenario, [proposal, *(rule(scenario, quiet) for rule in (fifo, edd, spt, atcs))])
+    return proposal
 
 
 def applies(scenario: Scenario) -> bool:

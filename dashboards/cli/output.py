@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from rich import box, progress
@@ -13,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from twin.model.errors import Problem
+from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 
 PIPED_WIDTH = 160
@@ -80,6 +82,14 @@ def open_scenario(name: str) -> Scenario:
     refuse(inspection.problems)
     assert inspection.scenario is not None
     return inspection.scenario
+
+
+def open_plan(path: Path, scenario: Scenario) -> Plan:
+    from scenarios.plans import read_plan
+
+    plan, warnings = read_plan(path, scenario)
+    print_problems(warnings)
+    return plan
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typer import Option
 import twin
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.output import open_scenario, print_json, print_table, progress_bars, say
+from dashboards.cli.output import open_plan, open_scenario, print_json, print_table, progress_bars, say
 
 Results = Annotated[Path | None, Option("--out", help="Write the results and dispatch lists to this workbook.")]
 
@@ -61,7 +61,7 @@ def simulate(
     import scenarios
 
     plant = open_scenario(scenario)
-    own = scenarios.load_plan(plan, plant)
+    own = open_plan(plan, plant)
     results.check_target(log, out)
     with progress_bars(as_json) as progress:
         simulation = twin.simulate(
@@ -99,7 +99,7 @@ def compare(
     import scenarios
 
     plant = open_scenario(scenario)
-    plans = [scenarios.load_plan(path, plant) for path in plan or ()]
+    plans = [open_plan(path, plant) for path in plan or ()]
     results.check_target(out)
     policies = policy or ([] if len(plans) > 1 else None)  # one plan alone is set against the usual policies
     with progress_bars(as_json) as progress:

@@ -79,6 +79,10 @@ class Decoder:
         cost = anneal(draft, judge or nominal, walk, moves if self.operations else 0, heat, goal, halt)
         return Genome(*(genes.copy() for genes in walk.best)), cost
 
+    def count_tasks(self, genome: Genome) -> int:
+        self.cost(genome)
+        return int(self._own()[0].schedule.size[0])
+
     def pinned(self, genome: Genome) -> Genome:
         """The same plan with every machine spelt out and, where that changes nothing, in order of start."""
         genome = self.anneal(genome, 0)[0]

@@ -30,7 +30,8 @@ class Nominal(Encoding[Creature]):
     def __init__(self, decoder: Decoder, starts: Sequence[Creature]) -> None:
         self.decoder, self._starts = decoder, starts
         self.size = len(decoder.operations)
-        self.moves = int(np.clip(TASKS_PER_CHILD // self.size, 8, 10 * self.size**2))
+        tasks = max(decoder.count_tasks(starts[0].genome), self.size)
+        self.moves = max(min(TASKS_PER_CHILD // tasks, 10 * self.size**2), 8)
 
     @property
     def settings(self) -> Settings:

@@ -40,7 +40,7 @@ MACHINES = Table(
         Column("setup_cost", AMOUNT, "Paid before every task.", unit=ANY_UNIT, rare=True),
         Column("running_cost", AMOUNT, "Paid per minute of running.", unit="per minute", rare=True),
         Column("section", NAME, "The lines whose loads are compared (empty: those that share a step).", rare=True),
-        Column("time_between_samples", DURATION, "Processing time between stops for a quality sample.", rare=True),
+        Column("time_between_samples", DURATION, "Processing time between unannounced sample orders.", rare=True),
         Column("sample_time", DURATION, "How long a sample stops it.", rare=True),
         Column("min_products", WHOLE, "The fewest products that a plan must give it.", rare=True),
         Column("max_cycle", MINUTES, "The most running and changeover time, from idle to idle.", rare=True),
