@@ -1,5 +1,8 @@
 """Plans as two arrays: operations in an order that can be run, and each operation's machine."""
 
+from collections.abc import Callable
+from typing import Any, cast
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +11,9 @@ from twin.model.programme import Programme
 from twin.model.shop import Shop
 
 Indices = NDArray[np.uint32]  # unsigned, which spares compiled code the test for negative indices
+# Casts for compiled code, which gives each variable one type. To the type checker, both give an int.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint32)
 
 
 def arrays_of(shop: Shop, plan: Plan) -> tuple[Indices, Indices]:

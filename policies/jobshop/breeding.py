@@ -6,6 +6,7 @@ from policies.jobshop.shop import Genome, Indices, Shop
 from twin.kernel.compiler import lean
 
 THRIFT = (0.05, 8.0)
+MOST_TASKS_WALKED = 2_000  # a random walk takes quadratic time; larger plans go in a straight line
 
 
 def random_genome(shop: Shop, rng: np.random.Generator) -> Genome:
@@ -36,8 +37,11 @@ def _balance(shop: Shop, machine: Indices, load: np.ndarray, turns: np.ndarray) 
 def relink(first: Genome, second: Genome, share: float, rng: np.random.Generator) -> Genome:
     """Walk `share` of the way from one plan to the other. Whatever both agree on, the child keeps."""
     machine = np.where(rng.random(len(first.machine)) < share, second.machine, first.machine)
-    sequence = first.sequence.copy()
-    _walk(sequence, np.argsort(second.sequence), machine, share, rng)
+    sequence, goal = first.sequence.copy(), np.argsort(second.sequence)
+    if len(sequence) <= MOST_TASKS_WALKED:
+        _walk(sequence, goal, machine, share, rng)
+    else:
+        sequence = np.argsort((1 - share) * np.argsort(sequence) + share * goal).astype(np.uint32)
     return Genome(sequence, machine, float(np.clip(first.thrift * rng.lognormal(0, 0.5), *THRIFT)))
 
 

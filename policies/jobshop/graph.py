@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.genetic.queueing import signed, unsigned
 from policies.jobshop.shop import Genome, Indices, Shop, Ticks
 from twin.kernel.compiler import inlined, lean
 
@@ -81,15 +82,15 @@ def makespan(graph: Graph) -> int:
 def move(shop: Shop, graph: Graph, task: int, machine: int, behind: int) -> None:
     """Put a task on a machine, right after the node `behind`. The caller has made sure that no cycle arises."""
     none = len(graph.sequence)
-    first = last = np.int64(graph.rank[task])
+    first = last = signed(graph.rank[task])
     _leave(graph, task)
     _join(shop, graph, task, machine, behind)
     ahead = graph.after[task]
     if behind < none and graph.rank[behind] > last:
-        last = np.int64(graph.rank[behind])
+        last = signed(graph.rank[behind])
         _carry(graph, first, last, 1, shop.step_before, graph.before)
     elif ahead < none and graph.rank[ahead] < first:
-        first = np.int64(graph.rank[ahead])
+        first = signed(graph.rank[ahead])
         _carry(graph, last, first, -1, shop.step_after, graph.after)
     _retime(shop, graph, first, last)
 
@@ -97,7 +98,7 @@ def move(shop: Shop, graph: Graph, task: int, machine: int, behind: int) -> None
 @inlined
 def _leave(graph: Graph, task: int) -> None:
     machine = graph.machine[task]
-    for place in range(np.int64(graph.place[task]), graph.queued[machine] + 1):
+    for place in range(signed(graph.place[task]), graph.queued[machine] + 1):
         other = graph.queue[machine, place + 1]
         graph.queue[machine, place] = other
         graph.place[other] = place
@@ -143,8 +144,8 @@ def _carry(graph: Graph, start: int, stop: int, direction: int, by_order: Indice
 def _retime(shop: Shop, graph: Graph, first: int, last: int) -> None:
     """Ends can have changed only from rank `first` on, and tails only up to rank `last`."""
     for rank in range(first, len(graph.sequence)):
-        task = graph.sequence[np.uint32(rank)]
+        task = graph.sequence[unsigned(rank)]
         graph.end[task] = max(material_ready(shop, graph, task), graph.end[graph.before[task]]) + graph.duration[task]
     for rank in range(last, -1, -1):
-        task = graph.sequence[np.uint32(rank)]
+        task = graph.sequence[unsigned(rank)]
         graph.tail[task] = max(order_tail(shop, graph, task), graph.tail[graph.after[task]]) + graph.duration[task]

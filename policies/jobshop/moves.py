@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.genetic.queueing import signed, unsigned
 from policies.jobshop.graph import Graph, material_ready, order_tail
 from policies.jobshop.shop import Indices, Shop
 from twin.kernel.compiler import inlined
@@ -39,7 +40,7 @@ class Memory(NamedTuple):
 @inlined
 def slot(first: int, second: int) -> int:
     """Pairs share slots, which keeps the table in the processor's cache. A clash only bars a move for a while."""
-    return (np.int64(first) * 40_503 + np.int64(second) * 7) & (TABU_SLOTS - 1)
+    return (signed(first) * 40_503 + signed(second) * 7) & (TABU_SLOTS - 1)
 
 
 @inlined
@@ -168,7 +169,7 @@ def _last_ended_by(graph: Graph, machine: int, time: int) -> int:
     low, span = 0, graph.queued[machine] + 1
     while span > 1:
         half = span >> 1
-        low += half * (graph.end[graph.queue[machine, np.uint32(low + half)]] <= time)
+        low += half * (graph.end[graph.queue[machine, unsigned(low + half)]] <= time)
         span -= half
     return graph.queue[machine, low]
 

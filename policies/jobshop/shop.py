@@ -87,7 +87,7 @@ def shortest_makespan(shop: Shop) -> int:
     best = int(bound.max())
     groups, group_of = np.unique(eligible, axis=0, return_inverse=True)
     for group in [*groups[np.argsort(groups.sum(axis=1))[: 4 * eligible.shape[1]]], eligible.any(axis=0)]:
-        tasks = np.flatnonzero(~groups[:, ~group].any(axis=1)[group_of])
+        tasks = np.flatnonzero((groups[:, ~group].sum(axis=1) == 0)[group_of])
         earliest = max(head[tasks].min(), shop.available[group].min())
         best = max(best, int(earliest + -(-least[tasks].sum() // group.sum()) + tail[tasks].min()))
     return best

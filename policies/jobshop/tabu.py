@@ -3,6 +3,7 @@
 import numpy as np
 
 from policies.genetic import Halt
+from policies.genetic.queueing import signed, unsigned
 from policies.jobshop.graph import Graph, build_graph, makespan, material_ready, move
 from policies.jobshop.moves import CHOICE, TABU_SLOTS, Memory, choose_move, slot
 from policies.jobshop.shop import Genome, Indices, Shop
@@ -68,7 +69,7 @@ def _search(
 def _trace_critical_path(shop: Shop, graph: Graph, length: int, path: Indices, rng: np.random.Generator) -> int:
     """Write one longest path, drawn at random, into the end of `path`; return where it begins."""
     none = len(path)
-    task, ties = np.uint32(none), 0
+    task, ties = unsigned(none), 0
     for machine, count in enumerate(graph.queued):
         if count and graph.end[graph.queue[machine, count]] == length:
             ties += 1
@@ -94,7 +95,7 @@ def _forbid_undoing(graph: Graph, memory: Memory, choice: np.void, rng: np.rando
             memory.return_to[task, other] = max(memory.return_to[task, other], settled)
         return
     until = now + _draw(OVERTAKE_TENURE, rng)
-    source, target = np.int64(graph.place[task]), np.int64(graph.place[choice["behind"]])
+    source, target = signed(graph.place[task]), signed(graph.place[choice["behind"]])
     for place in range(source + 1, target + 1):
         memory.overtake[slot(task, graph.queue[machine, place])] = until
     for place in range(target + 1, source):

@@ -67,7 +67,7 @@ def _step(adjustments: int) -> float:
 @inlined
 def _save(queues: Queues, best: Genome) -> None:
     index = 0
-    for line, count in enumerate(queues.count):
+    for line, count in enumerate(queues.length):
         for slot in queues.slots[line, 1 : count + 1]:
             best.sequence[index], best.line[slot["order"]] = slot["order"], line
             index += 1

@@ -10,6 +10,7 @@ from policies.sequencing.lines import Genome, Indices, Lines
 from policies.sequencing.queues import build_queues, plan_cost
 
 HEAT = (0.002, 0.2)
+MOST_ORDERS_HEATED = 200  # larger plans run cooler, as a short run could not mend what the heat undoes
 LONGEST_GIFT = 100  # orders that a child takes from its second parent
 
 
@@ -40,7 +41,8 @@ class Sequencing(Encoding[Genome]):
         return Genome(sequence, np.where(given, second.line, first.line), heat)
 
     def improve(self, genome: Genome, rng: np.random.Generator, halt: Halt) -> Genome:
-        return anneal(self._lines, genome, self._moves, rng, halt)
+        heat = genome.heat * min((MOST_ORDERS_HEATED / len(genome.sequence)) ** 2, 1.0)
+        return anneal(self._lines, genome._replace(heat=heat), self._moves, rng, halt)._replace(heat=genome.heat)
 
     def cost(self, genome: Genome) -> float:
         return plan_cost(self._lines, build_queues(self._lines, genome))

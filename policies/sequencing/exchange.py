@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from policies.genetic.queueing import signed
 from policies.sequencing.lines import Indices, Lines
 from policies.sequencing.queues import Queues, closing_cost, lateness, line_end, retime, shortfall_cost, tally
 from twin.kernel.compiler import inlined, lean
@@ -39,20 +40,20 @@ def price(lines: Lines, queues: Queues, first: Stretch, second: Stretch, limit: 
     On one line, `first` comes before `second`.
     """
     one_line = first.line == second.line
-    rest = Stretch(second.line, second.stop, queues.count[second.line] + 1)
-    between = Stretch(first.line, first.stop, second.start if one_line else queues.count[first.line] + 1)
+    rest = Stretch(second.line, second.stop, queues.length[second.line] + 1)
+    between = Stretch(first.line, first.stop, second.start if one_line else queues.length[first.line] + 1)
     tip, second_shift = _append(lines, queues, first.line, _tip_before(queues, first), second)
     tip, between_shift = _append(lines, queues, first.line, tip, between)
     added, first_end, moved = -queues.cost[first.line], 0.0, 0
     if not one_line:
         moved = (second.stop - second.start) - (first.stop - first.start)
-        if queues.count[first.line] + moved:
+        if queues.length[first.line] + moved:
             added, first_end = added + tip.cost + closing_cost(lines, first.line, tip.family, tip.end), tip.end
         added, tip = added - queues.cost[second.line], _tip_before(queues, second)
     tip, first_shift = _append(lines, queues, second.line, tip, first)
     tip, rest_shift = _append(lines, queues, second.line, tip, rest)
     second_end = 0.0
-    if queues.count[second.line] - moved:
+    if queues.length[second.line] - moved:
         added, second_end = added + tip.cost + closing_cost(lines, second.line, tip.family, tip.end), tip.end
     if lines.terms[0]["makespan"]:
         added += lines.terms[0]["makespan"] * _added_makespan(queues, first, second, max(first_end, second_end))
@@ -124,7 +125,7 @@ def _lateness_beyond_bound(lines: Lines, queues: Queues, stretch: Stretch, shift
 @inlined
 def _added_makespan(queues: Queues, first: Stretch, second: Stretch, new_end: float) -> float:
     others = 0.0
-    for line in range(len(queues.count)):
+    for line in range(len(queues.length)):
         if line != first.line and line != second.line:
             others = max(others, line_end(queues, line))
     return max(others, new_end) - max(others, line_end(queues, first.line), line_end(queues, second.line))
@@ -134,9 +135,9 @@ def _added_makespan(queues: Queues, first: Stretch, second: Stretch, new_end: fl
 def _shortfall_after(lines: Lines, queues: Queues, first: Stretch, second: Stretch) -> float:
     if first.line == second.line:
         return shortfall_cost(lines, queues, first.line)
-    _recount(lines, queues, first, second, np.int64(1))
+    _recount(lines, queues, first, second, signed(1))
     cost = shortfall_cost(lines, queues, first.line) + shortfall_cost(lines, queues, second.line)
-    _recount(lines, queues, first, second, np.int64(-1))
+    _recount(lines, queues, first, second, signed(-1))
     return cost
 
 
@@ -150,9 +151,9 @@ def _recount(lines: Lines, queues: Queues, first: Stretch, second: Stretch, sign
 
 @lean
 def exchange(lines: Lines, queues: Queues, first: Stretch, second: Stretch, spare: Indices) -> None:
-    rest = Stretch(second.line, second.stop, queues.count[second.line] + 1)
+    rest = Stretch(second.line, second.stop, queues.length[second.line] + 1)
     one_line = first.line == second.line
-    between = Stretch(first.line, first.stop, second.start if one_line else queues.count[first.line] + 1)
+    between = Stretch(first.line, first.stop, second.start if one_line else queues.length[first.line] + 1)
     count = 0
     for stretch in (second, between, first, rest):
         for slot in queues.slots[stretch.line, stretch.start : stretch.stop]:
@@ -161,7 +162,7 @@ def exchange(lines: Lines, queues: Queues, first: Stretch, second: Stretch, spar
     if one_line:
         _requeue(lines, queues, first, spare[:count])
     else:
-        _recount(lines, queues, first, second, np.int64(1))
+        _recount(lines, queues, first, second, signed(1))
         split = second.stop - second.start + between.stop - between.start
         _requeue(lines, queues, first, spare[:split])
         _requeue(lines, queues, second, spare[split:count])
@@ -172,5 +173,5 @@ def _requeue(lines: Lines, queues: Queues, stretch: Stretch, orders: Indices) ->
     """Replace the stretch and all behind it."""
     for offset, order in enumerate(orders):
         queues.slots[stretch.line, stretch.start + offset]["order"] = order
-    queues.count[stretch.line] = stretch.start - 1 + len(orders)
+    queues.length[stretch.line] = stretch.start - 1 + len(orders)
     retime(lines, queues, stretch.line, stretch.start)

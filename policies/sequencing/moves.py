@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from policies.genetic.queueing import signed, unsigned
 from policies.sequencing.exchange import Stretch
 from policies.sequencing.lines import IDLE_FAMILY, Lines
 from policies.sequencing.queues import Queues
@@ -16,14 +17,14 @@ LONGEST = 16
 @inlined
 def draw(lines: Lines, queues: Queues, limit: float, rng: np.random.Generator) -> tuple[Stretch, Stretch]:
     """Two stretches whose exchange joins a random order to another place. They may be empty, or overlap."""
-    order = np.uint32(rng.random() * len(queues.line))
-    line, cut = np.int64(queues.line[order]), np.int64(queues.place[order]) + 1
+    order = unsigned(rng.random() * len(queues.line))
+    line, cut = signed(queues.line[order]), signed(queues.place[order]) + 1
     chance = rng.random()
     if chance < SEARCHED:
         return _three_cuts(lines, queues, line, cut, limit, rng)
     if chance < SEARCHED + (1 - SEARCHED) * GUIDED:
-        follower = lines.followers[order, np.uint32(rng.random() ** 2 * lines.followers.shape[1])]
-        target, other_cut = np.int64(queues.line[follower]), np.int64(queues.place[follower])
+        follower = lines.followers[order, unsigned(rng.random() ** 2 * lines.followers.shape[1])]
+        target, other_cut = signed(queues.line[follower]), signed(queues.place[follower])
     else:
         target, other_cut = _any_place(lines, queues, order, rng)
     kind = rng.random()
@@ -46,10 +47,10 @@ def _three_cuts(
     the search can stop once nothing is left of the savings.
     """
     slots, found, low, middle, high = queues.slots[line], 0, cut, cut, cut
-    minute = slots[queues.count[line]]["late_rates"] + lines.terms[0]["makespan"]
+    minute = slots[queues.length[line]]["late_rates"] + lines.terms[0]["makespan"]
     room = limit + _join(lines, queues, line, cut, cut, minute)
     for follower in lines.followers[slots[cut - 1]["order"]]:
-        second = np.int64(queues.place[follower])
+        second = signed(queues.place[follower])
         if queues.line[follower] != line or second == cut or second == 1:
             continue
         left = room - _join(lines, queues, line, cut, second, minute)
@@ -57,7 +58,7 @@ def _three_cuts(
             break
         left += _join(lines, queues, line, second, second, minute)
         for other in lines.followers[slots[second - 1]["order"]]:
-            third = np.int64(queues.place[other])
+            third = signed(queues.place[other])
             # Only cuts in this rotation leave one queue; the others would close a loop.
             if queues.line[other] != line or (cut < second) + (second < third) + (third < cut) != 2:
                 continue
@@ -75,17 +76,17 @@ def _three_cuts(
 @inlined
 def _join(lines: Lines, queues: Queues, line: int, cut: int, place: int, minute: float) -> float:
     """The changeover from the order before `cut` to the one at `place`, with its time at the price of a `minute`."""
-    after = queues.slots[line, np.uint32(place)]["family"] if place <= queues.count[line] else np.uint32(IDLE_FAMILY)
-    change = lines.changes[lines.lines[line]["table"], queues.slots[line, np.uint32(cut - 1)]["family"], after]
+    after = queues.slots[line, unsigned(place)]["family"] if place <= queues.length[line] else unsigned(IDLE_FAMILY)
+    change = lines.changes[lines.lines[line]["table"], queues.slots[line, unsigned(cut - 1)]["family"], after]
     return change["price"] + minute * change["time"]
 
 
 @inlined
 def _any_place(lines: Lines, queues: Queues, order: int, rng: np.random.Generator) -> tuple[int, int]:
     """On any of the order's lines, and more often near its present time than far from it."""
-    first, count = lines.first_option[order], np.int64(lines.first_option[order + 1]) - lines.first_option[order]
-    line, place = np.int64(lines.options[first + int(rng.random() * count)]), np.int64(queues.place[order])
-    places = queues.count[line] + 1
+    first, count = lines.first_option[order], signed(lines.first_option[order + 1]) - lines.first_option[order]
+    line, place = signed(lines.options[first + int(rng.random() * count)]), signed(queues.place[order])
+    places = queues.length[line] + 1
     if line != queues.line[order]:
         time, place, span = queues.slots[queues.line[order], place]["end"], 1, places
         while span > 1:
@@ -99,7 +100,7 @@ def _any_place(lines: Lines, queues: Queues, order: int, rng: np.random.Generato
 @inlined
 def _stretch(queues: Queues, line: int, place: int, direction: int, rng: np.random.Generator) -> Stretch:
     """From `place` onwards or backwards: a few orders, or the rest of their family's run."""
-    room = queues.count[line] + 1 - place if direction > 0 else place
+    room = queues.length[line] + 1 - place if direction > 0 else place
     chance = rng.random()
     length = min(1 + int(chance**4 * LONGEST), room)
     if chance < 0.2:

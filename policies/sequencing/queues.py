@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from policies.genetic.queueing import signed
 from policies.sequencing.lines import IDLE_FAMILY, Floats, Genome, Indices, Lines
 from twin.kernel.compiler import inlined, lean
 
@@ -28,7 +29,7 @@ SLOT = np.dtype(
 class Queues(NamedTuple):
     slots: np.ndarray
     """By line and place. Place 0 holds the line's initial state."""
-    count: np.ndarray
+    length: np.ndarray
     cost: Floats
     line: Indices
     place: Indices
@@ -51,19 +52,19 @@ def build_queues(lines: Lines, genome: Genome) -> Queues:
 @lean
 def _fill(lines: Lines, queues: Queues, sequence: Indices) -> None:
     for order in sequence:
-        line = np.int64(queues.line[order])
-        queues.count[line] += 1
-        queues.slots[line, queues.count[line]]["order"] = order
+        line = signed(queues.line[order])
+        queues.length[line] += 1
+        queues.slots[line, queues.length[line]]["order"] = order
         tally(lines, queues, line, order, 1)
-    for line in range(len(queues.count)):
-        retime(lines, queues, line, np.int64(1))
+    for line in range(len(queues.length)):
+        retime(lines, queues, line, signed(1))
 
 
 @lean
 def retime(lines: Lines, queues: Queues, line: int, start: int) -> None:
     """Bring a line's slots up to date with their orders, from place `start` on."""
     table, late_price = lines.lines[line]["table"], lines.terms[0]["late"]
-    for place in range(start, queues.count[line] + 1):
+    for place in range(start, queues.length[line] + 1):
         before, slot = queues.slots[line, place - 1], queues.slots[line, place]
         order = lines.orders[slot["order"]]
         change = lines.changes[table, before["family"], order["family"]]
@@ -75,8 +76,8 @@ def retime(lines: Lines, queues: Queues, line: int, start: int) -> None:
         slot["lateness"] = before["lateness"] + lateness(slot, slot["end"], late_price)
         slot["late_rates"] = before["late_rates"] + late * slot["rate"]
         slot["late_prices"] = before["late_prices"] + late * late_price
-    last = queues.slots[line, queues.count[line]]
-    closing = closing_cost(lines, line, last["family"], last["end"]) if queues.count[line] else 0.0
+    last = queues.slots[line, queues.length[line]]
+    closing = closing_cost(lines, line, last["family"], last["end"]) if queues.length[line] else 0.0
     queues.cost[line] = last["changes"] + last["lateness"] + closing + shortfall_cost(lines, queues, line)
 
 
@@ -101,19 +102,19 @@ def tally(lines: Lines, queues: Queues, line: int, order: int, change: int) -> N
     product = lines.orders[order]["product"]
     before = queues.made[line, product]
     queues.made[line, product] = before + change
-    queues.products[line] += np.int64(before + change > 0) - np.int64(before > 0)
+    queues.products[line] += signed(before + change > 0) - signed(before > 0)
 
 
 @inlined
 def line_end(queues: Queues, line: int) -> float:
-    return queues.slots[line, queues.count[line]]["end"] if queues.count[line] else 0.0
+    return queues.slots[line, queues.length[line]]["end"] if queues.length[line] else 0.0
 
 
 @lean
 def plan_cost(lines: Lines, queues: Queues) -> float:
     """The objective, plus a penalty for each broken limit."""
     cost = latest = 0.0
-    for line in range(len(queues.count)):
+    for line in range(len(queues.length)):
         cost += queues.cost[line] - lines.terms[0]["busy"] * line_end(queues, line)
         latest = max(latest, line_end(queues, line))
     return cost + lines.terms[0]["makespan"] * latest

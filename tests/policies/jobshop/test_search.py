@@ -41,7 +41,9 @@ def test_operators_give_plans_that_run_and_cost_what_the_twin_says(seed):
     assert encoding.lower_bound() <= encoding.cost(improved) <= encoding.cost(child)
 
 
-def test_a_child_keeps_every_precedence_on_which_its_parents_agree():
+@pytest.mark.parametrize("most_walked", [0, 99])
+def test_a_child_keeps_every_precedence_on_which_its_parents_agree(most_walked, monkeypatch):
+    monkeypatch.setattr("policies.jobshop.breeding.MOST_TASKS_WALKED", most_walked)
     shop, rng = pack(shop_of(job_shop(1, 8, 4, 4))), np.random.default_rng(0)
     first, second = random_genome(shop, rng), random_genome(shop, rng)
     child = relink(first, second, 0.5, rng)

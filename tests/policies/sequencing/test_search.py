@@ -49,7 +49,7 @@ def test_the_price_of_every_exchange_is_the_change_in_cost(seed):
     genome = Sequencing(lines, (), 1).random(np.random.default_rng(seed))
 
     def cost(queues):
-        ends = [queues.slots["end"][line, count] for line, count in enumerate(queues.count) if count]
+        ends = [queues.slots["end"][line, count] for line, count in enumerate(queues.length) if count]
         return queues.cost.sum() + lines.terms["makespan"][0] * max(ends)
 
     def may_go(stretch, line):
@@ -59,7 +59,7 @@ def test_the_price_of_every_exchange_is_the_change_in_cost(seed):
     before = build_queues(lines, genome)
     stretches = [
         Stretch(line, *span)
-        for line, count in enumerate(before.count)
+        for line, count in enumerate(before.length)
         for span in itertools.combinations_with_replacement(range(1, count + 2), 2)
     ]
     pairs = [pair for pair in itertools.combinations(stretches, 2) if is_a_change(*pair)]
