@@ -14,6 +14,8 @@ from twin.studies.planning import Planned, propose
 from twin.studies.sampling import Progress, Sampling
 from twin.studies.workers import cores, spread
 
+BESIDE_OTHERS = "The search ran beside others"
+
 
 def propose_all(
     wanted: Sequence[tuple[Scenario, str, Policy]], search: Search, sampling: Sampling
@@ -75,7 +77,7 @@ class _Job:
         planned, share = Planned(scenario=self.scenario, **fields), self.search.workers
         if in_turn or self.search.seconds is None or not (planned.convergence or planned.gap is not None):
             return planned
-        note = f"It searched beside others, on {share} {'core' if share == 1 else 'cores'} of its own."
+        note = f"{BESIDE_OTHERS}, on {share} {'core' if share == 1 else 'cores'} of its own."
         return replace(planned, notes=(*planned.notes, f"{note} Without workers or a cluster, searches take turns."))
 
 

@@ -16,6 +16,7 @@ from twin.studies.workers import spread
 Progress = Callable[[str, float], None]  # what is being done, and the share of it that is over
 ENGINES = ("kernel", "simpy")
 DEFAULT_REPLICATIONS, PRECISION_CAP, PRECISION_START = 1000, 100_000, 128
+REACTIVE_REPLICATIONS = 30  # the default where each future is planned again as it unfolds
 MOST_COMPLETIONS = 200_000_000  # replications times orders: 1.6 GB
 MOST_WORKERS = 256
 JOBS_PER_PLAN, JOBS_PER_WORKER, JOBS_PER_CLUSTER = 16, 32, 128  # enough for workers to finish together
@@ -58,7 +59,7 @@ class Sampling:
 
     def run(self, replicators: Sequence[Replicator]) -> list[Samples]:
         """The same futures for all."""
-        cap = self._cap(max(len(replicator.shop.orders) for replicator in replicators))
+        cap = self._cap(replicators)
         count = min(PRECISION_START, cap) if self.precision else cap
         samples = self._more(replicators, 0, count)
         while count < cap and (shortfall := max(map(self._shortfall, samples))) > 1:
@@ -67,11 +68,13 @@ class Sampling:
             samples, count = [Samples.join(parts) for parts in zip(samples, more, strict=True)], wanted
         return samples
 
-    def _cap(self, orders: int) -> int:
+    def _cap(self, replicators: Sequence[Replicator]) -> int:
+        orders = max(len(replicator.shop.orders) for replicator in replicators)
         most = MOST_COMPLETIONS // max(orders, 1)
         if self.replications and self.replications > most:
             raise InputError(f"With {orders:,} orders there is room for {most:,} replications. Ask for fewer.")
-        return self.replications or min(PRECISION_CAP if self.precision else DEFAULT_REPLICATIONS, most)
+        usual = REACTIVE_REPLICATIONS if any(one.reaction for one in replicators) else DEFAULT_REPLICATIONS
+        return self.replications or min(PRECISION_CAP if self.precision else usual, most)
 
     def _shortfall(self, samples: Samples) -> float:
         """How many times too wide the objective's interval is."""

@@ -142,6 +142,8 @@ def _notes(replicator: Replicator, samples: Samples, sampling: Sampling) -> list
     notes = []
     if replicator.needs_simpy and sampling.engine is None:
         notes.append(f"SimPy ran this, since the kernel does not cover {replicator.needs_simpy}.")
+    if replicator.reaction and not (sampling.replications or sampling.precision):
+        notes.append(f"Reactions are slow to simulate, so there are {len(samples.kpis)} replications. Ask for more.")
     if len(samples.kpis) == 1:
         notes.append("One replication gives no interval.")
     if not sampling.is_precise(samples):

@@ -15,10 +15,12 @@ from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.planning import new_search
+from twin.studies.proposing import BESIDE_OTHERS, propose_all
 from twin.studies.questions.adapting import adapt
 from twin.studies.questions.basis import Effect, Means, heading
 from twin.studies.questions.changes import AddBulker, AddMachine, Change, Rush, Scale
 from twin.studies.questions.scaling import SCALES
+from twin.studies.registry import resolve
 from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation
 
@@ -150,7 +152,9 @@ def whatif(
             notes.append(f"There is no planning again. {error}")
     for done, draft in enumerate(drafts):
         means.report("Making the changes", done, len(drafts))
-        _respond(draft, scenario, bases, means)
+        _keep(draft, scenario, bases)
+    if "again" in bases:
+        _plan_again([draft for draft in drafts if "again" not in draft.plans], means)
     cases = [(scenario, one) for one in bases.values()]
     cases += [(draft.scenario, one) for draft in drafts for one in draft.plans.values()]
     runs = iter(means.simulate(cases))
@@ -195,7 +199,7 @@ def _drafts(scenario: Scenario, named: Mapping[str, Sequence[Change]], sweeps: S
     return drafts
 
 
-def _respond(draft: _Draft, scenario: Scenario, bases: Mapping[str, Plan], means: Means) -> None:
+def _keep(draft: _Draft, scenario: Scenario, bases: Mapping[str, Plan]) -> None:
     if draft.scenario == scenario:
         draft.plans = dict(bases)
         return
@@ -205,8 +209,13 @@ def _respond(draft: _Draft, scenario: Scenario, bases: Mapping[str, Plan], means
         draft.notes += [f"The kept plan breaks a limit. {problem.message}" for problem in broken[:3]]
     except InputError as error:
         draft.notes.append(f"The plan cannot be kept. {error.problems[0].message}")
-    try:
-        if "again" in bases:
-            draft.plans["again"] = means.plan(draft.scenario).plan
-    except InputError as error:
-        draft.notes.append(" ".join(problem.message for problem in error.problems[:2]))
+
+
+def _plan_again(drafts: Sequence[_Draft], means: Means) -> None:
+    wanted = [(draft.scenario, *resolve(means.policy)) for draft in drafts]
+    for draft, outcome in zip(drafts, propose_all(wanted, means.search, means.sampling), strict=True):
+        if isinstance(outcome, InputError):
+            draft.notes.append(" ".join(problem.message for problem in outcome.problems[:2]))
+        else:
+            draft.plans["again"] = outcome.plan
+            draft.notes += [note for note in outcome.notes if note.startswith(BESIDE_OTHERS)]

@@ -11,6 +11,7 @@ from twin.model.errors import InputError
 from twin.studies.workers.batch import Batch, Result
 from twin.studies.workers.parcels import Homebound, do
 
+VERSION = version("plant-twin")
 CONNECT_SECONDS = 4
 SECONDS_WITHOUT_WORKERS = 30
 CHECK_EVERY = 1.0  # seconds
@@ -44,11 +45,10 @@ def _connect(address: str) -> Any:
 
 def _check_versions(client: Any, address: str) -> None:
     """Another version might give other figures."""
-    ours = version("plant-twin")
     for worker, theirs in client.run(version, "plant-twin", on_error="return").items():
-        if theirs != ours and not isinstance(theirs, OSError):  # one that just died is the scheduler's business
+        if theirs != VERSION and not isinstance(theirs, OSError):  # one that just died is the scheduler's business
             has = f"has Plant Twin {theirs}" if isinstance(theirs, str) else "lacks Plant Twin"
-            raise InputError(f"Worker {worker} of {address} {has}. Install version {ours} on every worker.")
+            raise InputError(f"Worker {worker} of {address} {has}. Install version {VERSION} on every worker.")
 
 
 class _Submissions:
