@@ -6,6 +6,7 @@ import socket
 import threading
 from collections.abc import Callable
 from contextlib import closing
+from typing import Any
 
 import waitress
 
@@ -38,16 +39,15 @@ def serve(store: Store, listener: socket.socket, ready: Callable[[str], None], s
     """`ready` is told the dashboard's address."""
     host, port = listener.getsockname()[:2]
     site = site or Site(host)
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page asks for many things at once
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # how a service manager says Ctrl-C
     with closing(JobQueue(store, work.perform, work.warm_up)) as queue:
-        server = waitress.create_server(
-            create_app(store, queue, site),
-            sockets=[listener],
-            threads=THREADS,
-            connection_limit=CONNECTIONS,
-            max_request_body_size=MOST_REQUEST_BYTES,
-        )
+        server = create_server(store, queue, listener, site)
         ready(site.address(port))
         server.run()
+
+
+def create_server(store: Store, queue: JobQueue, listener: socket.socket, site: Site) -> Any:
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page asks for many things at once
+    limits = {"threads": THREADS, "connection_limit": CONNECTIONS, "max_request_body_size": MOST_REQUEST_BYTES}
+    return waitress.create_server(create_app(store, queue, site), sockets=[listener], **limits)
