@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import UTC, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from scenarios.table_files import YAML_SUFFIXES, Location, read_sheet, sheet_rec
 from scenarios.tables import kinds
 from scenarios.tables.columns import ANY_UNIT, Column, Table
 from scenarios.tables.kinds import Plain
-from scenarios.tables.numbers import simplest, unmistakable
+from scenarios.tables.numbers import simplest
 from scenarios.tables.sheets import Sheet, sheet_from_rows
 from scenarios.template import table_page
 from scenarios.writing import table_csv
@@ -78,10 +79,10 @@ def save_state(snapshot: Snapshot, path: Location, scenario: Scenario) -> None:
 
 
 def _instant(minutes: float, clock: Clock) -> str:
-    """To the microsecond, since whether a task fits before closing may turn on less than a second."""
+    """With fractions of a second, since whether a task fits before closing may turn on them."""
     moment = clock.moment(minutes)
-    exact = abs(clock.minutes(moment) - minutes) < 1e-8
-    return moment.isoformat() if exact else unmistakable(f"{round(minutes, 8)!r} min")
+    exact = moment.astimezone(UTC) + timedelta(minutes=minutes - clock.minutes(moment))
+    return exact.astimezone(clock.zone).isoformat()
 
 
 def _snapshot(sheet: Sheet, scenario: Scenario, now: float | None) -> Snapshot:

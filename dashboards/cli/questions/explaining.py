@@ -65,10 +65,10 @@ def _print_delay(answer: "twin.Explanation", order: str) -> None:
             if len(behind) > 4:
                 rows.append((f"    behind {len(behind) - 4} more", words.duration(behind["minutes"].iloc[4:].sum())))
     rows += [
-        ("Done, on average", moment(row["completion"])),
+        ("Done", moment(row["completion"])),
         ("Due", moment(answer.simulation.orders.loc[order, "due"])),
     ]
-    print_table(f"Where the time of {order} goes", ("", ""), rows)
+    print_table(f"Where the time of {order} goes", ("", "On average"), rows)
 
 
 def _print_orders(answer: "twin.Explanation") -> None:

@@ -87,9 +87,8 @@ def _print_replan(answer: "twin.Replan") -> None:
     plant = answer.scenario
     moment, statuses = partial(words.moment, plant.clock), [one.status for one in plant.state.commitments]
     counts = ", ".join(f"{statuses.count(status):,} {status}" for status in ("done", "running", "frozen"))
-    say(
-        f"Tasks at {moment(plant.state.now)}: {counts}. Likely finished {moment(answer.forecast.kpis.loc['makespan', 'p50'])}.\n"
-    )
+    finish = moment(answer.forecast.kpis.loc["makespan", "p50"])
+    say(f"Tasks at {moment(plant.state.now)}: {counts}. Likely finished {finish}.\n")
     results.print_orders_at_risk(answer.forecast, "the plan as it is")
     if answer.effect is not None:
         common.print_effects("Planning again", {"Old plan to new": answer.effect}, plant)
@@ -98,7 +97,7 @@ def _print_replan(answer: "twin.Replan") -> None:
         rows = [
             (
                 row["order"], f"{row['product']} step {row['step']}",
-                f"{row['from_machine']}, {moment(row['from_start'])}", f"{row['to_machine']}, {moment(row['to_start'])}",
+                *(f"{row[f'{side}_machine']}, {moment(row[f'{side}_start'])}" for side in ("from", "to")),
             )
             for row in answer.moves.head(common.MOST_ROWS).to_dict("records")
         ]  # fmt: skip

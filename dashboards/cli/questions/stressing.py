@@ -112,7 +112,7 @@ def _print_tail(answer: "twin.Stress", plant: twin.Scenario) -> None:
 
 def _print_stability(answer: "twin.Stress", plant: twin.Scenario) -> None:
     rows = [
-        (str(name), words.duration(row["mean_shift"]), words.duration(row["p90_shift"]), words.percent(row["within_hour"]))
+        (str(name), *map(words.duration, row[["mean_shift", "p90_shift"]]), words.percent(row["within_hour"]))
         for name, row in answer.stability.head(common.MOST_ROWS // 2).iterrows()
     ]  # fmt: skip
     print_table("How far starts stray from the plan", ("", "Mean", "9 in 10 within", "Within an hour"), rows)

@@ -12,7 +12,7 @@ from twin.model.rows import Order
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop
 from twin.studies.checking import forecast, sound_shop
-from twin.studies.questions.placing import Placer, run_for
+from twin.studies.questions.placing import Placer, run_for, without_forbidden
 from twin.studies.replicating import Replicator
 
 PLACES, FEW_ORDERS = 8, 3
@@ -45,11 +45,13 @@ def adapt(scenario: Scenario, plan: Plan, rush: Collection[str] = (), reassign: 
     return plan
 
 
-def insertions(scenario: Scenario, plan: Plan, tasks: Tasks, order: str, places: int = PLACES) -> list[Plan]:
+def insertions(
+    scenario: Scenario, plan: Plan, tasks: Tasks, order: str, places: int = PLACES, before: int | None = None
+) -> list[Plan]:
     """Timed plans with this order among `tasks`, from first to last. All else keeps its machine and its turn."""
     shop, plans, failure = sound_shop(scenario), [], None
     in_lots = any(task.lot for task in tasks)
-    for place in _places(shop, tasks, shop.orders[order], places):
+    for place in _places(shop, tasks, shop.orders[order], places, before):
         for weave in (False,) if in_lots else (True, False):  # in one piece it is slower, but cannot block a bulker
             placer = Placer(shop, tasks[:place])
             if shop.orders[order].product in shop.stocked:
@@ -129,7 +131,7 @@ def _shares(total: float, sizes: Sequence[float]) -> list[float]:
     return [*shares, total - reached]
 
 
-def _places(shop: Shop, tasks: Tasks, order: Order, most: int) -> list[int]:
+def _places(shop: Shop, tasks: Tasks, order: Order, most: int, before: int | None) -> list[int]:
     """One by due date, or several evenly spread; after what is committed, and never inside a run or a rolling lot."""
     release, first = order.release, len(shop.scenario.state.commitments)
     groups = [
@@ -142,6 +144,7 @@ def _places(shop: Shop, tasks: Tasks, order: Order, most: int) -> list[int]:
             free.append(index)
         reach = max(reach, last.get(group, -1))
     free = sorted({*free, len(tasks)} | (set() if release else {first}))
+    free = [index for index in free if before is None or index < before] or free[:1]
     if most == 1:
         dues = [shop.due(shop.orders[task.order]) if task.order in shop.orders else task.end or 0.0 for task in tasks]
         sooner = sum(due < shop.due(order) for due in dues)
@@ -152,7 +155,7 @@ def _places(shop: Shop, tasks: Tasks, order: Order, most: int) -> list[int]:
 def _runnable(scenario: Scenario, plan: Plan, tasks: Tasks, most: int = 1, reorder: bool = True) -> Iterator[Plan]:
     """With the bulkers that the tasks name; with bulkers given out afresh; or else with each order in one piece."""
     fixed, found, failure = len(scenario.state.commitments), 0, None
-    named = [replace(task, start=None, end=None) for task in tasks]
+    named = [replace(task, start=None, end=None) for task in without_forbidden(sound_shop(scenario), tasks)]
     attempts = [named]
     if scenario.bulkers:
         unnamed = [replace(task, bulker=None) for task in named[fixed:]]

@@ -174,7 +174,7 @@ class Rush(rows.Row):
         return replace(scenario, orders=(*scenario.orders, added))
 
     def describe(self, clock: Clock) -> str:
-        due = "" if self.due is None else f" by {when(clock, self.due)}"
+        due = "" if self.due is None else f" by {when(clock, self.due, ends=True)}"
         return f"A rush order of {self.quantity:g} {self.product}{due}"
 
 
@@ -218,9 +218,12 @@ class Scale(rows.Row):
 _BY_MACHINE = ("machines", "routes", "changeovers", "closures", "overtime")
 
 
-def when(clock: Clock, minutes: float) -> str:
-    moment = clock.moment(minutes)
-    return f"{moment:%a} {moment.day} {moment:%b %H:%M}"
+def when(clock: Clock, minutes: float, ends: bool = False) -> str:
+    """Where something `ends` at midnight, that is the 24:00 of its day."""
+    day, hour = clock.moment(minutes).date(), f"{clock.moment(minutes):%H:%M}"
+    if ends and hour == "00:00" and clock.day(minutes) < day:
+        day, hour = clock.day(minutes), "24:00"
+    return f"{day:%a} {day.day} {day:%b} {hour}"
 
 
 def unused(stem: str, taken: Collection[str]) -> str:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from twin.model.checker.capacity import longest_tasks
 from twin.model.operations import Operation
@@ -122,6 +123,40 @@ class Placer:
         pieces = int(operation.quantity) if operation.split else 1
         lots = next((count for count in range(1, min(pieces, 100) + 1) if fits(math.ceil(pieces / count))), 1)
         return [operation.quantity] if lots == 1 else [float((pieces + lot) // lots) for lot in range(lots)]
+
+
+def without_forbidden(shop: Shop, tasks: list[Task]) -> list[Task]:
+    """Work that would need a forbidden changeover moves to the nearest turn on its machine where it needs none."""
+    if all(row.time is not None for row in shop.scenario.changeovers):
+        return tasks
+    fixed, works = len(shop.scenario.state.commitments), group_runs(shop, tasks)
+    first = len(group_runs(shop, tasks[:fixed]))
+    families = {id(rows): getattr(shop.operation_of(rows[0]), "family", IDLE) for rows in works}
+
+    def breaches(machine: str, own: list[list[Task]]) -> list[int]:
+        chain = [shop.machines[machine].initial_family or IDLE, *(families[id(rows)] for rows in own), IDLE]
+        changes = (shop.changeovers.between(machine, *pair) for pair in pairwise(chain))
+        return [turn for turn, change in enumerate(changes) if change and change.time is None]
+
+    for machine in shop.machines:
+        slots = [index for index, rows in enumerate(works) if rows[0].machine == machine]
+        own, head = [works[index] for index in slots], sum(index < first for index in slots)
+        while found := [turn for turn in breaches(machine, own) if turn >= head]:
+            turns = range(head, len(own))
+            moves = [(old, new) for old in (found[0] - 1, found[0]) if old in turns for new in turns]
+            moves.sort(key=lambda move: abs(move[0] - move[1]))
+            before, tries = len(breaches(machine, own)), (_moved(own, *move) for move in moves)
+            if (better := next((one for one in tries if len(breaches(machine, one)) < before), None)) is None:
+                break
+            own = better
+        for index, rows in zip(slots, own, strict=True):
+            works[index] = rows
+    return [row for rows in works for row in rows]
+
+
+def _moved(works: list[list[Task]], old: int, new: int) -> list[list[Task]]:
+    others = works[:old] + works[old + 1 :]
+    return [*others[:new], works[old], *others[new:]]
 
 
 def _depth(operation: Operation) -> int:

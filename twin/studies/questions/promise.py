@@ -66,10 +66,12 @@ class Promise:
     @property
     def text(self) -> str:
         clock, harmed = self.scenario.clock, self.harmed
-        told = [f"Promise {self.order} for {when(clock, self.date)}: that held in {self.held:.0%} of fresh futures."]
+        date = when(clock, self.date, ends=True)
+        told = [f"Promise {self.order} for {date}: that held in {self.held:.0%} of fresh futures."]
         if self.wanted is not None:
             can = "can" if self.date <= self.wanted else "cannot"
-            told.append(f"{when(clock, self.wanted)} {can} be promised with {100 * self.confidence:g}% confidence.")
+            wanted = when(clock, self.wanted, ends=True)
+            told.append(f"{wanted} {can} be promised with {100 * self.confidence:g}% confidence.")
         if harmed.empty:
             return " ".join([*told, "No other order's chance of being on time clearly falls."])
         before, after = harmed.iloc[0][["on_time_before", "on_time_after"]]
@@ -137,6 +139,8 @@ def promise(
     if confidence > count / (count + 1):
         notes.append(f"{count:,} futures are too few for this confidence. Ask for more replications.")
     accepted = request.due(date)
+    if len(shop_of(accepted).days) > len(shop.days):
+        notes.append("The date is beyond the last day with demand, so stock and profit are counted over more days.")
     held = float(
         (request.completions(accepted, request.run(accepted, plan, CHECKING, count)) <= date + ROUNDING).mean()
     )

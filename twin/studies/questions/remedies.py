@@ -51,8 +51,10 @@ def ranked(effects: Mapping[str, Effect], order: str | None) -> pd.DataFrame:
     """The best first: by the order's chance of being on time and then its completion, or else by the objective."""
     table = pd.DataFrame([_row(name, effect, order) for name, effect in effects.items()], columns=COLUMNS)
     table = table.astype({"helps": bool})
-    keys = {"helps": False} | ({"on_time_after": False, "sooner_by": False} if order else {}) | {"objective": True}
-    return table.sort_values(list(keys), ascending=list(keys.values()), kind="stable", ignore_index=True)
+    table["harms"] = [effect.change("late_orders")[1] > ROUNDING for effect in effects.values()]
+    keys = {"helps": False, "on_time_after": False, "harms": True, "sooner_by": False} if order else {"helps": False}
+    keys |= {"objective": True}
+    return table.sort_values(list(keys), ascending=list(keys.values()), kind="stable", ignore_index=True)[COLUMNS]
 
 
 def _row(name: str, effect: Effect, order: str | None) -> tuple[Any, ...]:
@@ -69,6 +71,9 @@ def _row(name: str, effect: Effect, order: str | None) -> tuple[Any, ...]:
         text = f"{name} lifts {order} from {before} to {after} on time."
     elif sooner:
         text = f"{name} completes {order} {amount(-row['later_by'])} sooner."
+    others = rest[-1] + row["on_time_after"] - row["on_time_before"]
+    if (lifts or sooner) and others >= 0.5:
+        text = f"{text[:-1]}, but on average {others:.1f} more of the other orders are late."
     chance = row[["on_time_before", "on_time_after", "on_time_low", "on_time_high"]]
     return name, text, *chance, 0.0 - row["later_by"], *rest, bool(lifts or sooner)
 
@@ -132,6 +137,7 @@ def _expedited(scenario: Scenario, plan: Plan, order: str) -> tuple[Scenario, Pl
     if any(commitment.task.order == order for commitment in scenario.state.commitments):
         raise InputError(f"{order} has begun.")
     others = fitted(shop, [task for task in plan.in_order() if task.order != order])
+    behind = next((turn for turn, task in enumerate(plan.in_order()) if task.order == order), None)
     column, due = list(shop.orders).index(order), shop.due(shop.orders[order])
 
     def outcome(candidate: Plan) -> tuple[float, float, float]:
@@ -140,7 +146,7 @@ def _expedited(scenario: Scenario, plan: Plan, order: str) -> tuple[Scenario, Pl
         late = done.mean() if due == float("inf") else (done - due).clip(0).mean()
         return (done > due + ROUNDING).mean(), round(late, 6), samples.objective.mean()
 
-    return scenario, min(insertions(scenario, plan, others, order, 6), key=outcome)
+    return scenario, min(insertions(scenario, plan, others, order, 6, behind), key=outcome)
 
 
 def _doubled(scenario: Scenario, plan: Plan, machine: str) -> tuple[Scenario, Plan]:

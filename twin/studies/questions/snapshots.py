@@ -70,7 +70,7 @@ def snapshot(simulation: "Simulation", now: float, replication: int | None = Non
     for name, machine in programme.shop.machines.items():
         if stop := past.stop(name):
             reports.append(Report("down", name, until=stop[-1].end, worked=past.worked(name)))
-        elif machine.stops:
+        elif machine.stops and replication is not None:
             reports.append(Report("up", name, worked=past.worked(name)))
     return Snapshot(now, tuple(reports))
 

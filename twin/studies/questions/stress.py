@@ -78,7 +78,7 @@ class Stress:
         elif self.breaks_at == 0:
             told.append(f"{goal} is missed even without variation and breakdowns.")
         else:
-            told.append(f"{goal} breaks at {self.breaks_at:.2g} times today's variation and breakdowns.")
+            told.append(f"{goal} breaks at {round(self.breaks_at, 2):g} times today's variation and breakdowns.")
         for source, machine in self.sources.loc[self.sources["ci95_low"] > ROUNDING, ["source", "machine"]].values[:1]:
             told.append(f"Of all uncertainty, {source}{f' on {machine}' if machine else ''} cost most.")
         for machine in self.outages.index[self.outages["ci95_low"] > ROUNDING][:1]:

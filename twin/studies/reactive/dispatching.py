@@ -104,6 +104,8 @@ class _Dispatcher(Machine):
         offers, wake = [], math.inf
         for work in board.open[self.name].values():
             ready = board.ready_at(work, self.floor)
+            if work.operation.order is None and work not in board.queues[self.name][:1]:
+                ready = max(ready, work.task.start or 0.0)  # made early, it would only sit in stock
             if ready > now + EPSILON:
                 wake = min(wake, ready)
                 continue
