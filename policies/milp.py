@@ -42,7 +42,7 @@ def milp(scenario: Scenario, search: Search) -> Proposal:
     drafts = [Draft(flows, start.layout)]
     if not formulation.runs:
         bound = start.cost
-    elif not search.cancel.is_set():
+    elif not search.cancel.is_set() and (search.seconds is None or time.perf_counter() - began < search.seconds):
         layout, proven = _solve(formulation, start, search, began)
         drafts, bound = drafts + ([] if layout is None else [Draft(flows, layout)]), max(bound, proven)
     best = min(drafts, key=lambda draft: draft.cost)

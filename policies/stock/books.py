@@ -56,7 +56,7 @@ class Books:
 
         receives = np.array([[day.weekday() in row.days for day in dates] for row in self.outlets], bool)
         receives = receives.reshape(len(self.outlets), len(dates))
-        busy = demand.any(axis=0) | committed.any(axis=0) | receives.any(axis=0)
+        busy = np.asarray(np.vstack([demand, committed, receives]).any(axis=0))
         busy[[slot.day for slot in floor.slots]] = True
         days = [day for day in range(today, len(dates)) if busy[day] or day == today]
         self.period_of = {day: period for period, day in enumerate(days)}
