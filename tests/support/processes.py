@@ -1,6 +1,7 @@
 """Starting and watching processes of a test's own."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -32,6 +33,8 @@ def is_gone(process):
 def running(*command, **options):
     """A program whose output can be read. It is ended, with its children, afterwards."""
     options = {"stdout": subprocess.PIPE, "text": True, "start_new_session": True} | options
+    if os.name == "posix":  # a shell's background jobs, and their children, ignore Ctrl-C
+        options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(list(map(str, command)), **options) as process:
         try:
             yield process
