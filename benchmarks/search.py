@@ -12,9 +12,9 @@ from pathlib import Path
 
 import scenarios
 import twin
+from benchmarks.report import heading, row, verified_plan
 from scenarios.importers import import_tables
 from twin.model import fuzzy
-from twin.model.checker import check_plan, check_times
 from twin.model.errors import Unsupported
 from twin.model.programme import Programme
 from twin.model.scenario import Scenario
@@ -82,14 +82,12 @@ class Bench:
         return [self.run(scenario, policy, seed) for seed in range(seeds)]
 
     def run(self, scenario: Scenario, policy: str, seed: int) -> Planned | None:
-        began = time.perf_counter()
+        began, seconds, workers = time.perf_counter(), self.options.seconds, self.options.workers
         try:
-            planned = twin.plan(scenario, policy, seed=seed, seconds=self.options.seconds, workers=self.options.workers)
+            planned = verified_plan(scenario, policy, seed=seed, seconds=seconds, workers=workers)
         except Unsupported:
             return None
         self.longest[policy] = max(self.longest.get(policy, 0.0), time.perf_counter() - began)
-        if problems := check_plan(scenario, planned.plan) + check_times(scenario, planned.plan):
-            raise SystemExit(f"{scenario.settings.name}: the checker refuses the plan of {policy}: {problems[0]}")
         return planned
 
 
@@ -115,16 +113,6 @@ def mean(gaps: Sequence[float | None]) -> str:
     found = [gap for gap in gaps if gap is not None]
     missing = f" (no plan for {len(gaps) - len(found)})" if len(found) < len(gaps) else ""
     return f"{statistics.fmean(found):.2f}%{missing}" if found else "–"
-
-
-def heading(title: str, *columns: str) -> None:
-    print(f"\n### {title}\n")
-    row(*columns)
-    row("---", *["---:"] * (len(columns) - 1))
-
-
-def row(*cells: str) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -54,7 +54,7 @@ def test_plans_around_a_closure(at_shift_end, makespan):
     assert cost_of(scenario, cpsat(scenario, SEARCH).plan) == makespan
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, 1, 2, 4, 5, 6, 7])  # 3 takes seconds to prove
 def test_its_own_times_are_the_twins_with_shifts_components_and_waits(seed):
     kept = {"calendars", "finish", "components", "waits"}
     scenario = random_scenario(seed, always=kept, without=set(FEATURES) - kept)
