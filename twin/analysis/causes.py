@@ -36,6 +36,12 @@ SAME = 1e-6  # minutes
 Point = tuple[Work, bool]  # a work's end, or else its start
 
 
+def wait_kind(reason: str) -> str:
+    """Of a reason in `Programme.waits`: `material`, `turn`, `bulker`, or `first in`."""
+    openings = {"for its material": "material", "for its turn": "turn", "for bulker": "bulker"}
+    return next((kind for opening, kind in openings.items() if reason.startswith(opening)), "first in")
+
+
 @dataclass
 class Delay:
     parts: dict[str, float] = field(default_factory=lambda: dict.fromkeys(PARTS, 0.0))
@@ -143,10 +149,10 @@ class Trace:
         release = work.operation.order.release if work.operation.order else 0.0
         waits = [self._material(work, at_end), (max(release, work.task.not_before or 0.0), None)]
         for other, reason in self._programme.waits[work.index]:
-            if "turn" in reason:  # first, so that it wins a tie
+            if (kind := wait_kind(reason)) == "turn":  # first, so that it wins a tie
                 waits.insert(0, (max(self._end[other.index], self._set_up[work.index]), (other, True)))
-            elif "material" not in reason:
-                emptied = "emptied" in reason
+            elif kind != "material":
+                emptied = kind == "bulker"
                 waits.append(((self._end if emptied else self._start)[other.index], (other, emptied)))
         return max(waits, key=lambda wait: round(wait[0], 6))[1]
 

@@ -59,6 +59,7 @@ def test_a_file_names_its_cases(twin, tmp_path):
         ("whatif --sweep speed:X=1,2", "Choose from: M, N."),
         ("whatif --sweep speed", "has no values"),
         ("whatif --changes plan.csv", "change"),
+        ("stress --outage long", "is not a time"),
         ("stress --levels 1,x", "list of numbers"),
         ("stress --target 90", "such as 0.9"),
         ("promise --product Z", "Choose from: A, [b]B."),
@@ -79,7 +80,7 @@ def test_bad_input_exits_2_with_its_remedy(twin, line, words):
         ("explain --order [b]B", "lifts [b]B from 0% to 100% on time"),
         ("explain", "The bottleneck is M"),
         ("stress --log worst.csv", "is missed even without"),
-        ("promise --product A --out new.csv", "Promise New order for Mon 4 Jan 02:40"),
+        ("promise --product A --place last --out new.csv", "Promise New order for Mon 4 Jan 02:40"),
         ("replan --state state.csv --out new.csv", "Switch to the new plan, which moves 1 task:"),
     ],
 )

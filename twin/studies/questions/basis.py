@@ -12,6 +12,7 @@ import pandas as pd
 from twin.analysis.paired import ROUNDING
 from twin.analysis.statistics import Values, mean_interval
 from twin.kernel.kpis import ON_TIME
+from twin.model.errors import InputError
 from twin.model.futures import SEARCH_FUTURES
 from twin.model.objective import KPIS
 from twin.model.plan import Plan
@@ -37,7 +38,9 @@ class Means:
     sampling: Sampling
 
     def __post_init__(self) -> None:
-        resolve(self.policy)
+        name, policy = resolve(self.policy)
+        if getattr(policy, "reaction", None):
+            raise InputError(f'"{name}" reacts during the run, which only compare simulates. Name a plain policy.')
 
     def plan(self, scenario: Scenario) -> Planned:
         planned = propose(scenario, *resolve(self.policy), self.search, self.sampling.progress)

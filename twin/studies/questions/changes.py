@@ -7,7 +7,8 @@ from itertools import count
 from typing import Protocol
 
 from twin.model import rows
-from twin.model.clock import Clock
+from twin.model.calendar import shift_name
+from twin.model.clock import DAY, Clock
 from twin.model.errors import InputError, Problem, suggest
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -69,8 +70,17 @@ class ExtraShift(rows.Row):
                 scenario, calendars = _own_calendar(scenario, _machines(scenario)[self.machine])
             else:
                 calendars = {self.machine}
-        extra = (rows.Shift(name, self.days, self.opens, self.closes, "Extra") for name in sorted(calendars))
+        extra = (
+            rows.Shift(name, self.days, self.opens, self.closes, self._name(scenario, name))
+            for name in sorted(calendars)
+        )
         return replace(scenario, shifts=(*scenario.shifts, *extra))
+
+    def _name(self, scenario: Scenario, calendar: str) -> str:
+        """That of the shift that works these hours on other days, so that shifts' loads stay comparable."""
+        alike = (row for row in scenario.shifts if row.calendar == calendar)
+        covering = (row for row in alike if (self.opens - row.start) % DAY < ((row.end - row.start) % DAY or DAY))
+        return next(map(shift_name, covering), "Extra")
 
     def describe(self, clock: Clock) -> str:
         hours = " to ".join(f"{minute // 60:02.0f}:{minute % 60:02.0f}" for minute in (self.opens, self.closes))

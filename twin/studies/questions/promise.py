@@ -20,7 +20,7 @@ from twin.model.shop import shop_of
 from twin.studies.checking import sound_shop
 from twin.studies.planning import new_search
 from twin.studies.questions.adapting import fitted, insertions
-from twin.studies.questions.basis import CHOOSING, Effect, Means, heading, records
+from twin.studies.questions.basis import CHOOSING, Effect, Means, amount, heading, records
 from twin.studies.questions.changes import Rush, unused, when
 from twin.studies.questions.whatif import changed
 from twin.studies.replicating import Replicator, Samples
@@ -36,7 +36,7 @@ CHECKING = CHOOSING + 2**32
 class Promise:
     """`date` comes from the simulation's futures, and `held` is the share of as many fresh ones in which it held.
 
-    `scenario` and `plan` include the order, due at `date`. `options` come from the futures that chose the place.
+    `scenario` and `plan` include the order, due at `date`. The harm in `options` is from the futures that chose.
     """
 
     order: str
@@ -72,6 +72,9 @@ class Promise:
             can = "can" if self.date <= self.wanted else "cannot"
             wanted = when(clock, self.wanted, ends=True)
             told.append(f"{wanted} {can} be promised with {100 * self.confidence:g}% confidence.")
+        behind = self.effect.orders.query("on_time_before < 0.5 and later_low > 1e-6")["later_by"]
+        if len(behind):
+            told.append(f"{behind.idxmax()}, which is likely late anyway, ends {amount(behind.max())} later.")
         if harmed.empty:
             return " ".join([*told, "No other order's chance of being on time clearly falls."])
         before, after = harmed.iloc[0][["on_time_before", "on_time_after"]]
@@ -124,14 +127,17 @@ def promise(
         raise InputError(f'"{place}" is not a place in the plan. {suggest(place, PLACES)}')
     shop = sound_shop(scenario)
     name = order or unused("New order", shop.orders)
-    request = _Request(scenario, Rush(product, quantity, None, name, release), confidence, means)
+    rush = Rush(product, quantity, None, name, release)
+    rush.apply(scenario)  # a wrong name is refused before any search
     plan, notes = means.start(scenario, plan)
+    request = _Request(scenario, plan, rush, confidence, means)
     [base] = means.simulate([(scenario, plan)])
     plans = insertions(request.undated, plan, fitted(shop, plan.in_order()), name, PLACES_TRIED)
-    options = request.options(plan, plans)
+    options = request.options(plans)
     chosen = {"fit": _fit(options, wanted), "first": options["date"].idxmin(), "last": len(plans) - 1}
     plan, count = plans[chosen[place]], base.replications
-    date = request.date(plan, 0, count)[0]
+    dates = {index: request.date(plans[index], 0, count)[0] for index in set(chosen.values())}
+    date, options = dates[chosen[place]], options.assign(date=pd.Series(dates))
     if math.isinf(date):
         raise InputError(
             f"No date holds for {name}: its stock goes to earlier demand or to outlets. Plan again with it."
@@ -151,11 +157,11 @@ def promise(
 
 
 class _Request:
-    def __init__(self, scenario: Scenario, rush: Rush, confidence: float, means: Means) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan, rush: Rush, confidence: float, means: Means) -> None:
         self._scenario, self._rush, self._confidence, self._means = scenario, rush, confidence, means
         self._shop = shop_of(scenario)
         self._dated: dict[float | None, Scenario] = {}
-        self._planned: set[str] = set()
+        self._plan, self._planned = plan, {task.order for task in plan.tasks}
         self._stocked = rush.product in self._shop.stocked
         self.undated = self.due(max(self._shop.days.values()) if self._stocked else None)
 
@@ -186,12 +192,12 @@ class _Request:
                 return date, samples
         return math.inf, samples
 
-    def options(self, before: Plan, plans: list[Plan]) -> pd.DataFrame:
+    def options(self, plans: list[Plan]) -> pd.DataFrame:
         """For each plan: the date, and how many more of the other orders are late and by how many minutes."""
-        self._planned, rows = {task.order for task in before.tasks}, []
+        rows = []
         count = CHOOSING_FUTURES // 8 if self._shop.has_crews else CHOOSING_FUTURES
         due = np.array([self._shop.due(row) for row in self._shop.orders.values()])
-        was = self.run(self._scenario, before, CHOOSING, count).completions - due
+        was = self.run(self._scenario, self._plan, CHOOSING, count).completions - due
         own = list(shop_of(self.undated).orders).index(self._rush.order or "")
         for done, plan in enumerate(plans):
             self._means.report("Trying places in the plan", done, len(plans))

@@ -1,5 +1,6 @@
 """From the floor's reports to what every plan must keep. What a report leaves out comes from the plan."""
 
+import math
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
@@ -30,6 +31,9 @@ class Reading:
                 problems += error.problems
         refuse(problems)
         begun += self._implied(begun)
+        turns = {(task.order, shop.operation_of(task)): turn for turn, task in enumerate(plan.in_order())}
+        begun = _before_running(begun, snapshot.reports)
+        begun.sort(key=lambda one: turns.get((one.task.order, shop.operation_of(one.task)), len(turns)))
         begun.sort(key=lambda one: (one.task.start, one.status != "done", one.task.end or 0.0))
         self.state = FloorState(self._now, tuple(begun), self._machines(snapshot.reports, begun))
 
@@ -102,7 +106,8 @@ class Reading:
         if report.status == "done":
             planned = task.end if report.start is None else report.start + lasts
             end = min(now if planned is None else planned, now) if report.end is None else report.end
-            start = max(end - lasts, 0.0) if report.start is None else report.start
+            start = min(task.start or 0.0, end) if report.end is None else max(end - lasts, 0.0)
+            start = start if report.start is None else report.start
             return Commitment(replace(task, start=start, end=end), "done", 1.0)
         if report.quantity_done is not None:
             share = _share(report, "quantity_done", report.quantity_done / (task.quantity or 1.0))
@@ -173,6 +178,19 @@ def held_back(programme: Programme, begun: Container[int], frozen: Mapping[int, 
         for work in programme.sequence()
         if work.index in held
         for row in work.rows
+    ]
+
+
+def _before_running(begun: list[Commitment], reports: Iterable[Report]) -> list[Commitment]:
+    """Work reported done without its times was over when its machine began what it is running."""
+    untimed = {report.origin for report in reports if report.start is None and report.end is None}
+    since = {one.task.machine: one.task.start or 0.0 for one in begun if one.status == "running"}
+    return [
+        replace(one, task=replace(task, start=min(task.start or 0.0, limit), end=limit))
+        if one.status == "done" and task.origin in untimed and (task.end or 0.0) > limit
+        else one
+        for one in begun
+        for task, limit in [(one.task, since.get(one.task.machine, math.inf))]
     ]
 
 

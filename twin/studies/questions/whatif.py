@@ -26,6 +26,7 @@ from twin.studies.simulating import Simulation
 
 MOST_CASES, MOST_ADDED = 100, 20
 RESPONSES = {"keep": "keeping the plan", "again": "planning again"}
+_RULES = ("fifo", "edd", "spt", "atcs")
 _ADDED = {"machines": AddMachine, "bulkers": AddBulker}
 
 
@@ -164,6 +165,8 @@ def whatif(
         effects = {response: Effect(before[response], next(runs)) for response in draft.plans}
         keep, anew = effects.get("keep"), effects.get("again")
         results.append(Case(draft.name, draft.changes, draft.point, keep, anew, tuple(draft.notes)))
+    if policy not in _RULES and any("again" in draft.plans and draft.scenario != scenario for draft in drafts):
+        notes.append("Each new plan is one search. The intervals cover the futures, not the luck of that search.")
     notes += dict.fromkeys(note for case in results for one in case.effects.values() for note in one.after.notes)
     return WhatIf(before["keep"], tuple(results), tuple(notes))
 

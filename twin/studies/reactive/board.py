@@ -7,6 +7,7 @@ from itertools import pairwise, takewhile
 
 import simpy
 
+from twin.analysis.causes import wait_kind
 from twin.model.checker.tasks import RUN_TOLERANCE
 from twin.model.programme import Programme, Work
 from twin.model.rows import IDLE
@@ -19,7 +20,10 @@ class Board:
         self.taken = {name: [one for one in own if one.commitment] for name, own in programme.by_machine.items()}
         self.queues = {name: [one for one in own if not one.commitment] for name, own in programme.by_machine.items()}
         self._claimed = {work.index for work in works if work.commitment}
-        self._waits = [[wait for wait in waits if "turn" not in wait[1]] for waits in programme.waits]
+        self._waits = [
+            [(other, kind) for other, reason in waits if (kind := wait_kind(reason)) != "turn"]
+            for waits in programme.waits
+        ]
         for own in programme.by_machine.values():  # batches leave first-in-first-out storage as they came
             for first, second in pairwise(filter(self._drains_in_turn, own)):
                 self._waits[second.index].append((first, "first out"))
@@ -68,13 +72,13 @@ class Board:
             return self._ready[work.index]
         operation, times = work.operation, [work.task.not_before or 0.0]
         times.append(operation.order.release if operation.order else 0.0)
-        for other, reason in self._waits[work.index]:
+        for other, kind in self._waits[work.index]:
             gates, gate = floor.started, other.index
-            if "material" in reason or "emptied" in reason:
-                gates, gate = floor.material if "material" in reason else floor.ended, other.operation.index
+            if kind in ("material", "bulker"):
+                gates, gate = floor.material if kind == "material" else floor.ended, other.operation.index
             if gates.missing[gate]:
                 return math.inf
-            drained = "emptied" in reason and other.task.bulker != work.task.bulker
+            drained = kind == "bulker" and other.task.bulker != work.task.bulker
             times.append(floor.record.end[other.index] if drained else gates.time[gate])
         self._ready[work.index] = max(times)
         return max(times)

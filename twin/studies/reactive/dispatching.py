@@ -90,8 +90,7 @@ class _Dispatcher(Machine):
 
     def _await_start(self, work: Work) -> Process:
         yield from super()._await_start(work)
-        if work.mode.route.overlap:
-            self._board.announce()
+        self._board.announce()  # overlapping steps and turns in storage wait for a start
 
     def _choose(self) -> tuple[Work | None, float]:
         """The task to take, or else when to look again if nothing happens before."""

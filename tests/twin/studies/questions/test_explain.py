@@ -30,11 +30,13 @@ def test_a_delay_is_split_as_on_paper():
 def test_waiting_for_a_bulker_is_blocking_and_another_bulker_is_a_remedy():
     # A fills 0-10 and leaves the bulker at 40. B waits 10-40 for it and ends at 80; with a second one, at 70.
     route = [("M", 10, {"storage": "S"}), ("N", 30)]
-    scenario = shop({"A": route, "B": route}, dues={"A": 40, "B": 70}, bulkers=[{"bulker": "S1", "storage": "S"}])
+    scenario = shop(
+        {"A": route, "B": route}, dues={"A": 40, "B": 70}, bulkers=[{"bulker": "Return material", "storage": "S"}]
+    )
     plan = plan_of(M="A1 B1", N="A2 B2")
     assert causes(scenario, plan, "B") == {"queueing": 10, "blocking": 30}
     remedies = twin.explain(scenario, plan, "B", **QUICK).remedies.set_index("remedy")
-    assert remedies.loc["Another bulker like S1", ["on_time_after", "sooner_by"]].tolist() == [1, 10]
+    assert remedies.loc["Another bulker like Return material", ["on_time_after", "sooner_by"]].tolist() == [1, 10]
 
 
 def test_slow_running_is_the_time_beyond_the_mean():

@@ -52,6 +52,12 @@ def test_earlier_steps_are_taken_as_done_and_a_new_order_joins():
     assert len(answer.notes) == 2
 
 
+def test_work_done_out_of_turn_needs_no_times():
+    # C is done although the plan has it last, and A has run since 40. So A ends at 100 and B at 160.
+    rows = [{"status": "running", "order": "A", "start": "40 min"}, {"status": "done", "order": "C"}]
+    assert replanned(rows).forecast.orders["mean"].to_dict() == {"A": 100, "B": 160, "C": 40, "D": 130}
+
+
 def without_chance(scenario):
     """Fixed times, and stops that come like clockwork."""
 
