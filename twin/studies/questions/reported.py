@@ -23,7 +23,8 @@ class Reading:
             self._open[task.order].append(task)
         self.notes: list[str] = []
         self.set_up: list[tuple[Task, float]] = []
-        begun, problems = [], []
+        begun: list[Commitment] = []
+        problems: list[Problem] = []
         for report in snapshot.reports:
             try:
                 begun += self._read(report)

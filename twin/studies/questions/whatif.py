@@ -1,7 +1,7 @@
 """What if the plant or the orders were different?"""
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -27,7 +27,7 @@ from twin.studies.simulating import Simulation
 MOST_CASES, MOST_ADDED = 100, 20
 RESPONSES = {"keep": "keeping the plan", "again": "planning again"}
 _RULES = ("fifo", "edd", "spt", "atcs")
-_ADDED = {"machines": AddMachine, "bulkers": AddBulker}
+_ADDED: dict[str, Callable[[str], Change]] = {"machines": AddMachine, "bulkers": AddBulker}
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,7 @@ class Board:
                 self.left[machine] += 1
             self._open_if_due(work)
         self._ready: dict[int, float] = {}
+        self._finished: set[int] = set()
         self._news: simpy.Event | None = None
         self.due = self._due_dates()
         changes = [row.time.mean for row in self._shop.scenario.changeovers if row.time and row.time.mean]
@@ -54,6 +55,10 @@ class Board:
         if self._news is not None:
             self._news.succeed()
             self._news = None
+
+    def finish(self, work: Work) -> None:
+        self._finished.add(work.index)
+        self.announce()
 
     def is_open(self, work: Work) -> bool:
         return all(other.index in self._claimed for other, _ in self._waits[work.index])
@@ -73,13 +78,17 @@ class Board:
         operation, times = work.operation, [work.task.not_before or 0.0]
         times.append(operation.order.release if operation.order else 0.0)
         for other, kind in self._waits[work.index]:
-            gates, gate = floor.started, other.index
-            if kind in ("material", "bulker"):
-                gates, gate = floor.material if kind == "material" else floor.ended, other.operation.index
-            if gates.missing[gate]:
+            if kind == "bulker":
+                rests = other.task.bulker == work.task.bulker and not other.operation.after
+                ended = floor.record.end[other.index] if other.index in self._finished else math.inf
+                times.append(ended + rests * other.mode.route.min_wait)
+            else:
+                gates, gate = (
+                    (floor.material, other.operation.index) if kind == "material" else (floor.started, other.index)
+                )
+                times.append(math.inf if gates.missing[gate] else gates.time[gate])
+            if times[-1] == math.inf:
                 return math.inf
-            drained = kind == "bulker" and other.task.bulker != work.task.bulker
-            times.append(floor.record.end[other.index] if drained else gates.time[gate])
         self._ready[work.index] = max(times)
         return max(times)
 

@@ -75,7 +75,7 @@ class _Dispatcher(Machine):
         yield from self.come_back()
         for work in list(board.taken[self.name]):  # what is committed
             yield from self.perform(work)
-            board.announce()
+            board.finish(work)
         while board.left[self.name]:
             chosen, wake = self._choose()
             if chosen is None:
@@ -84,7 +84,7 @@ class _Dispatcher(Machine):
                 self.note(STARVED if board.queues[self.name] else IDLE)
             else:
                 yield from self.perform(board.claim(chosen, self.name))
-                board.announce()
+                board.finish(chosen)
         if board.taken[self.name]:
             yield from self.change_over(rows.IDLE)
 

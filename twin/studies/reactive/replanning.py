@@ -123,7 +123,8 @@ def _expected_back(programme: Programme, past: Past, machine: str) -> float:
 
 def _breakdowns(record: Record) -> list[float]:
     """A repair that goes on after a closing, or after a wait for its crew, is the same breakdown."""
-    times, last = [], {}
+    times: list[float] = []
+    last: dict[str, str] = {}
     for event in record.log or ():
         if event.machine is not None and event.state != states.CLOSED:
             if event.state in (states.REPAIR, states.WAITING_FOR_CREW) and event.work:
