@@ -1,8 +1,10 @@
 """An event log as a Gantt chart."""
 
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -13,6 +15,7 @@ from twin.model.clock import Clock
 from twin.model.shop import Shop
 from twin.simulation.record import CHANGEOVER, CLOSED, REPAIR, RUNNING, SAMPLE, WAITING_FOR_CREW
 
+FEW_PRODUCTS = 9
 MOST_LABELS = 700  # text in bars is what makes a large chart slow
 MOST_TASKS = 6000  # in one chart; a larger plan is shown a period at a time
 _PATTERNS = {CHANGEOVER: "", REPAIR: "x", SAMPLE: "/", WAITING_FOR_CREW: "."}
@@ -22,12 +25,12 @@ Period = tuple[float, float]
 
 def periods(events: pd.DataFrame) -> list[Period]:
     """Equal stretches that each hold a drawable number of tasks, on average."""
-    end = float(events["end"].max()) if len(events) else 1.0
+    start, end = (float(events["start"].min()), float(events["end"].max())) if len(events) else (0.0, 1.0)
     count = (
         1
         + len(events[events["state"] == RUNNING].drop_duplicates(["machine", "order", "product", "step"])) // MOST_TASKS
     )
-    return [(end * part / count, end * (part + 1) / count) for part in range(count)]
+    return list(pairwise(np.linspace(start, end, count + 1).tolist()))
 
 
 def gantt(
@@ -125,15 +128,15 @@ def _by_risk(risks: Mapping[str, float]) -> Colouring:
 def _by_product(shop: Shop, events: pd.DataFrame) -> Colouring:
     """By family where there are more products than colours that can be told apart."""
     groups = {name: name for name in events["product"].dropna().unique()}
-    if len(groups) > len(style.PRODUCTS):
+    if len(groups) > FEW_PRODUCTS:
         for name in groups:
             product = shop.products.get(name) or shop.products.get(name.partition(" + ")[0])
             groups[name] = (product and product.family) or name
     names = sorted(set(groups.values()))
-    if len(names) > 2 * len(style.PRODUCTS):
+    if len(names) > len(style.PRODUCTS):
         groups = {name: str(names.index(group) % len(style.PRODUCTS)) for name, group in groups.items()}
         return lambda work: ("_" + work["product"].map(groups), {f"_{n}": c for n, c in enumerate(style.PRODUCTS)})
-    colours = {name: style.PRODUCTS[index % len(style.PRODUCTS)] for index, name in enumerate(names)}
+    colours = dict(zip(names, style.PRODUCTS, strict=False))
     return lambda work: (work["product"].map(groups), colours)
 
 

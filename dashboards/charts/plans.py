@@ -67,7 +67,7 @@ def differences(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> 
             **style.hover(tips[lane] for lane in own),
         )  # fmt: skip
     zero = {"zeroline": True, "zerolinecolor": style.INK, "rangemode": "tozero"}
-    return chart.update_xaxes(title_text=f"Difference: {title}", **zero)
+    return chart.update_xaxes(title_text=title, **zero)
 
 
 def promised(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> go.Figure:

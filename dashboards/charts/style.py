@@ -25,6 +25,10 @@ PRODUCTS = (
     "#c3aee0",
     "#882255",
     "#7d8fa3",
+    "#00586b",
+    "#e3a9bb",
+    "#5e4b3c",
+    "#a9dcbb",
 )
 STATES = {
     "running": BLUE,
@@ -69,7 +73,14 @@ def figure(height: int, legend: bool = False) -> go.Figure:
             "xaxis": _AXIS | {"fixedrange": True},
             "yaxis": _AXIS | {"fixedrange": True, "ticklabelstandoff": 6},
             "showlegend": legend,
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+            "legend": {
+                "orientation": "h",
+                "xref": "container",
+                "x": 0,
+                "y": 1,
+                "yanchor": "bottom",
+                "traceorder": "normal",
+            },
             "hovermode": "closest",
             "hoverlabel": {"bgcolor": INK, "bordercolor": INK, "align": "left", "font": {"color": "white"}},
         }
@@ -78,7 +89,7 @@ def figure(height: int, legend: bool = False) -> go.Figure:
 
 def rows_figure(labels: Sequence[str], row_height: int = 30, legend: bool = False) -> go.Figure:
     """A row for each label, at y = 0, 1, 2 from the top."""
-    chart = figure(len(labels) * row_height + (100 if legend else 60), legend)
+    chart = figure(len(labels) * row_height + (116 if legend else 60), legend)
     return chart.update_yaxes(
         tickvals=list(range(len(labels))),
         ticktext=[text(label, 32) for label in labels],

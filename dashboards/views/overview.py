@@ -30,10 +30,15 @@ def _sentence(plan: PlanFindings) -> str:
         finish = f"a profit of {plan.shown('profit')}"
     if not plan.has_due_dates:
         return f"Run the “{plan.label}” plan: expect {finish}."
-    orders = len(plan.orders)
-    late = plan.summary["kpis"]["late_orders"]
-    on_time = " to ".join(dict.fromkeys(f"{orders - round(late[end]):,}" for end in ("p90", "p10")))
-    return f"Run the “{plan.label}” plan: expect {on_time} of {words.count(orders, 'order')} on time, and {finish}."
+    return f"Run the “{plan.label}” plan: expect {_on_time(plan)} on time, and {finish}."
+
+
+def _on_time(plan: PlanFindings) -> str:
+    """Rounding must not promise every order."""
+    late, orders = plan.mean("late_orders"), words.count(len(plan.orders), "order")
+    if late < 0.5 and len(plan.orders) > 1:
+        return f"nearly all {orders}" if late else f"all {orders}"
+    return f"{'about ' * (late != round(late))}{len(plan.orders) - round(late):,} of {orders}"
 
 
 def _confidence(findings: Findings) -> tuple[str, str, str]:

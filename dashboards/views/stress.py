@@ -29,7 +29,7 @@ def answer(scenario: Scenario, result: Result, worst: pd.DataFrame, download: No
         parts.hero("How robust is it?", f"{first.removesuffix('.')}.", html.P(rest) if rest else None),
         parts.columns(_growth(scenario, result), _sources(result)),
         parts.columns(_outages(scenario, result), _tail(scenario, result)),
-        _stability(result),
+        _stability(scenario, result),
         parts.card("The worst future", chart, note=f"Out of {result['replications']:,}.", aside=download),
         parts.notes(result["notes"]),
     )
@@ -52,11 +52,11 @@ def _sources(result: Result) -> Node:
     costs = {
         ", ".join(filter(None, (row["machine"], row["source"]))): row["cost"]
         for row in result["sources"][:MOST_ROWS]
-        if row["ci95_low"] > 0
+        if row["cost"] > 0
     }
     title = "Which uncertainty costs most"
     if not costs:
-        return parts.card(title, parts.empty("None stands out", "No single one clearly worsens the plan's score."))
+        return parts.card(title, parts.empty("None stands out", "No single one worsens the plan's score."))
     return parts.chart_card(
         title, ranking(costs, lambda cost: f"+{words.number(cost)}"), "What each adds to the plan's score."
     )
@@ -91,8 +91,9 @@ def _tail(scenario: Scenario, result: Result) -> Node:
     )
 
 
-def _stability(result: Result) -> Node:
-    loosest = sorted(result["stability"], key=lambda row: -row["mean_shift"])[:MOST_ROWS]
+def _stability(scenario: Scenario, result: Result) -> Node:
+    machines = {row.machine for row in scenario.machines}
+    loosest = sorted(result["stability"], key=lambda row: (row["machine"] in machines, -row["mean_shift"]))[:MOST_ROWS]
     rows = [
         (
             row["machine"],
@@ -103,4 +104,6 @@ def _stability(result: Result) -> Node:
         for row in loosest
     ]
     listing = parts.table(("Machine", "Average drift", "9 in 10 within", "Started within an hour of plan"), rows)
-    return parts.card("Do tasks start when planned?", listing, note="The machines that drift most.")
+    return parts.card(
+        "Do tasks start when planned?", listing, note="All machines together, then those that drift most."
+    )

@@ -106,7 +106,12 @@ def drop_zone(identity: str, title: str, hint: str, multiple: bool = False) -> N
 
 
 def grid(identity: str, columns: list[dict[str, Any]], rows: list[dict[str, Any]], **settings: Any) -> Node:
-    settings = {"rowHeight": ROW_HEIGHT, "headerHeight": ROW_HEIGHT + 2, "suppressFieldDotNotation": True} | settings
+    settings = {
+        "rowHeight": ROW_HEIGHT,
+        "headerHeight": ROW_HEIGHT + 2,
+        "suppressFieldDotNotation": True,
+        "suppressContentVisibilityAuto": True,
+    } | settings
     return dag.AgGrid(
         id=identity,
         columnDefs=columns,

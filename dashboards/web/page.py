@@ -54,10 +54,8 @@ def no_results(place: Place) -> Node:
 def plan_picker(place: Place) -> list[Node]:
     best = place.findings.best
     labels = {name: plan.label + " (best)" * (plan is best) for name, plan in place.findings.plans.items()}
-    return [
-        html.Span("Plan", className="note"),
-        controls.select("plan", labels, place.plan.name, w=250, **{"aria-label": "Plan"}),
-    ]
+    picker = controls.select("plan", labels, place.plan.name, w=284, **{"aria-label": "Plan"})
+    return [html.Div([html.Span("Plan", className="note"), picker], className="picker")]
 
 
 @view(Input("plan", "value"), HERE)

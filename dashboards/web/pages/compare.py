@@ -73,7 +73,7 @@ def _form(place: Place) -> Node:
                 "Policies",
                 policies,
                 asked.get("policies") or (),
-                placeholder="None chosen: all that suit this plant",
+                placeholder="Empty means all that suit the plant",
             ),
             FORM.several("own", "Your own plans (the first is the current one)", own, own, placeholder="CSV or Excel"),
             upload,

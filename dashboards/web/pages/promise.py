@@ -47,9 +47,10 @@ def show(place: Place, run: Run) -> Node:
         controls.download_button("Download the workbook with it", f"/download/run/{run.id}/plant.xlsx"),
     )
     date = f"Promise it for {words.moment(scenario.clock, result['date'])}."
+    detail = f"That date held in {words.percent(result['held'])} of fresh futures. {result['text'].partition('. ')[2]}"
     figures = effects.kpi_table(scenario, result["effect"], "Without it", "With it")
     return parts.stack(
-        parts.hero(f"With {100 * result['confidence']:g}% confidence", date, html.P(result["text"]), files),
+        parts.hero(f"With {100 * result['confidence']:g}% confidence", date, html.P(detail), files),
         parts.columns(
             parts.card("What accepting it does to the plan", figures),
             effects.orders_card(result["effect"], "Other orders affected", "Without it", "With it"),

@@ -8,7 +8,6 @@ from dash import Input, Output, State, dcc, html
 
 from dashboards import words
 from dashboards.charts.gantt import gantt
-from dashboards.charts.style import INK, wall
 from dashboards.store import Run
 from dashboards.views import effects, parts
 from dashboards.views.parts import Node
@@ -82,8 +81,8 @@ def show(place: Place, run: Run) -> Node:
         controls.download_button("Download the floor's state, to correct it", f"/download/run/{run.id}/floor.xlsx"),
     )
     figure = gantt(place.findings.shop, services().store.table(run.id, "events"), bulkers=False)
-    figure.add_vline(wall(scenario.clock, result["now"]), line={"color": INK, "width": 1.5, "dash": "dot"})
-    sides = []
+    advice = "Switch to the new plan." if result["switch"] else "Keep the plan."
+    reason, sides = result["text"].removeprefix(f"{advice} "), []
     if effect := result["effect"]:
         figures = effects.kpi_table(scenario, effect, "Keep", "Switch")
         sides = [
@@ -91,9 +90,11 @@ def show(place: Place, run: Run) -> Node:
             effects.orders_card(effect, "Orders affected by switching", "Keep", "Switch"),
         ]
     return parts.stack(
-        parts.hero(f"From {words.moment(scenario.clock, result['now'])}", result["text"], files),
+        parts.hero(f"From {words.moment(scenario.clock, result['now'])}", advice, html.P(reason), files),
         parts.columns(*sides),
-        parts.card("The plan to run", html.Div(parts.graph(figure), className="wide"), note="The dotted line is now."),
+        parts.card(
+            "The plan to run", html.Div(parts.graph(figure), className="wide"), note="From now on, at average times."
+        ),
         _moves(place, result),
         parts.notes(result["notes"]),
     )

@@ -89,7 +89,7 @@ def _suggestion(place: Place, column: str) -> str:
 def _sweep(index: int, sweep: Mapping[str, Any]) -> Node:
     return controls.fields(
         FORM.select(f"sweep {index}", "And also vary" if index else "Vary", _SWEEPS, sweep.get("parameter")),
-        FORM.text(f"values {index}", "Over", " ".join(f"{value:g}" for value in sweep.get("values", (0.8, 1, 1.2)))),
+        FORM.text(f"values {index}", "Over", ", ".join(f"{value:g}" for value in sweep.get("values", (0.8, 1, 1.2)))),
         FORM.text(f"of {index}", "Of", sweep.get("of") or "", "All, or a machine, bulker or product"),
     )
 
@@ -143,7 +143,7 @@ def _read_sweep(asked: Mapping[str, Any], index: int) -> dict[str, Any]:
     try:
         values = [float(value.strip(",;")) for value in typed.split()]
     except ValueError:
-        raise InputError(f'"{typed}" is not a list of numbers. Write them with spaces between: 0.8 1 1.2.') from None
+        raise InputError(f'"{typed}" is not a list of numbers. Write it like this: 0.8, 1, 1.2.') from None
     return {"parameter": asked[f"sweep {index}"], "values": values, "of": asked[f"of {index}"]}
 
 

@@ -1,0 +1,97 @@
+"""A real `twin serve`, and a planner's steps in a real browser."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import expect
+
+WORKSHOP = Path(__file__).parents[1] / "workshop.yaml"
+MARKUP = "<img src=x onerror=alert(1)>"
+PATIENCE = 60_000  # ms; the first run may have to compile the engines
+
+
+class Server:
+    def __init__(self, store, *command):
+        self.store, self._command, self._port = store, command or ("serve",), "0"
+        self.start()
+
+    def start(self):
+        options = ["--port", self._port, "--no-browser", "--store", str(self.store)]
+        self._process = subprocess.Popen(
+            [sys.executable, "-u", "-m", "dashboards", *self._command, *options], stdout=subprocess.PIPE, text=True
+        )
+        self.printed = ""
+        for line in self._process.stdout:
+            self.printed += line
+            if found := re.search(r"(http://127\.0\.0\.1:(\d+))\S*", line):
+                self.opens_on, self.url, self._port = found[0], found[1], found[2]
+                return
+        raise AssertionError(f"The server did not start:\n{self.printed}")
+
+    def kill(self):
+        workers = psutil.Process(self._process.pid).children(recursive=True)
+        self._process.kill()
+        self._process.wait()
+        self._process.stdout.close()
+        psutil.wait_procs(workers, timeout=1)
+
+
+def press(tab, name):
+    tab.get_by_role("button", name=name, exact=True).click()
+
+
+def field(tab, label):
+    return tab.locator("input").and_(tab.get_by_label(label, exact=True))
+
+
+def choose(tab, label, option):
+    field(tab, label).scroll_into_view_if_needed()
+    field(tab, label).click(force=True)
+    tab.get_by_role("option", name=option, exact=True).click()
+
+
+def turn_to(tab, title):
+    tab.locator("nav").get_by_role("link", name=title).click()
+    expect(tab.locator("h1")).to_have_text(title)
+
+
+def card(tab, title):
+    return tab.locator("section.card").filter(has=tab.get_by_role("heading", name=title, exact=True))
+
+
+def rows_of(place):
+    """The cells of a card's table."""
+    expect(place.locator("tbody tr").first).to_be_visible()
+    return place.locator("tbody tr").evaluate_all("rows => rows.map(row => [...row.cells].map(cell => cell.innerText))")
+
+
+def upload(tab, zone, *paths):
+    tab.locator(f"#{zone} input[type=file]").set_input_files(paths)
+
+
+def download(tab, control):
+    """The file that a click fetches, under its own name."""
+    with tab.expect_download() as started:
+        control.click()
+    path = Path(started.value.path())
+    return path.replace(path.with_name(started.value.suggested_filename))
+
+
+def compare(tab, *policies, futures=200):
+    for policy in policies:
+        choose(tab, "Policies", policy)
+        tab.keyboard.press("Escape")
+    field(tab, "Futures").fill(str(futures))
+    press(tab, "Compare plans")
+
+
+def point_at(tab, locator):
+    """Plotly lays a sheet over its bars, so the mouse goes to where one is."""
+    locator.scroll_into_view_if_needed()
+    box = locator.bounding_box()
+    middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    tab.mouse.move(*middle, steps=3)
+    return middle

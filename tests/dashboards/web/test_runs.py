@@ -1,0 +1,47 @@
+"""Long work, cancelling and restarting in a browser."""
+
+from playwright.sync_api import expect
+
+from tests.dashboards.web.browsing import card, compare, field, press, rows_of, turn_to
+
+
+def start_long_search(tab, server, compared):
+    tab.goto(f"{server.url}/compare?{compared}")
+    field(card(tab, "Plans to try"), "Search seconds").fill("3000")
+    compare(tab, "Robust search")
+    expect(tab.get_by_text("Planning with robust-ga")).to_be_visible()
+
+
+def test_a_long_run_leaves_pages_free_and_can_be_cancelled(tab, other_tab, server, compared):
+    start_long_search(tab, server, compared)
+    other_tab.goto(f"{server.url}/history?{compared}")
+    assert rows_of(card(other_tab, "Latest runs"))[0][3] == "Running"
+    turn_to(other_tab, "Overview")
+    expect(other_tab.locator(".hero")).to_be_visible()
+    press(tab, "Cancel")
+    expect(tab.get_by_text("This run was cancelled")).to_be_visible()
+
+
+def test_a_restart_keeps_finished_runs_and_marks_the_others(tab, server, compared):
+    tab.goto(f"{server.url}/compare?{compared}")
+    standings = rows_of(card(tab, "How the plans compare"))
+    start_long_search(tab, server, compared)
+    unfinished = tab.url
+    tab.goto("about:blank")
+    server.kill()
+    server.start()
+
+    tab.goto(f"{server.url}/compare?{compared}")
+    assert rows_of(card(tab, "How the plans compare")) == standings
+    tab.goto(unfinished)
+    expect(tab.get_by_text("This run was interrupted")).to_be_visible()
+    press(tab, "Run again")
+    press(tab, "Cancel")
+    expect(tab.get_by_text("This run was cancelled")).to_be_visible()
+
+
+def test_a_wrong_link_says_so(tab, server):
+    tab.goto(f"{server.url}/schedule?run=nothing")
+    expect(tab.get_by_role("alert")).to_contain_text("This run is not in the store")
+    tab.goto(f"{server.url}/nowhere")
+    expect(tab.get_by_text("There is no such page")).to_be_visible()
