@@ -30,7 +30,7 @@ from scenarios.generators import PLANTS, generate
 from twin.studies.workers import cores
 
 SIZES = (500, 5_000, 50_000)
-RULES = ("fifo", "edd", "spt", "atcs")
+RULES = ("edd", "atcs")
 MEGABYTE = 2**20
 Clock = Callable[[], float]
 
@@ -78,7 +78,7 @@ def _all_stages(plant: str, size: int, clock: Clock) -> tuple[str, dict[str, Cos
         scenarios.write_tables(tables := generate(plant, size), workbook)
         with _measured(costs, "Read and check a workbook", clock):
             scenario = scenarios.load(workbook)
-        with _measured(costs, "Four rules, checked and timed", clock):
+        with _measured(costs, "Rules edd and atcs, checked and timed", clock):
             plans = {rule: twin.plan(scenario, rule).plan for rule in RULES}
         with _measured(costs, "ga: founding and one generation", clock):
             twin.plan(scenario, "ga", generations=1)
@@ -98,7 +98,7 @@ def _all_stages(plant: str, size: int, clock: Clock) -> tuple[str, dict[str, Cos
 
 def _by_replications(plant: str) -> None:
     heading("Memory against replications, 500 tasks", "Engine", "Replications", "Growth at the peak", "Of it, results")
-    for engine, counts in (("kernel", (2_000, 20_000)), ("simpy", (64, 640))):
+    for engine, counts in (("kernel", (2_000, 20_000)), ("simpy", (20, 200))):
         for count in counts:
             growth, results = _afresh(_memory_of, plant, engine, count)
             row(engine, f"{count:,}", f"{growth:.1f} MB", f"{results:.1f} MB")
@@ -114,7 +114,7 @@ def _memory_of(plant: str, engine: str, count: int) -> tuple[float, float]:
     return costs[engine].megabytes - before, (simulation.samples.size + simulation.completions.size) * 8 / MEGABYTE
 
 
-def _by_workers(plant: str, count: int = 1000) -> None:
+def _by_workers(plant: str, count: int = 400) -> None:
     scenario, plan = _planned(plant)
     twin.simulate(scenario, plan, replications=2, engine="simpy")
     heading(f"Workers: {count:,} SimPy replications of 500 tasks, {cores()} cores", "Workers", "Time", "Speed-up")

@@ -1,5 +1,6 @@
 """Jobs on a dask.distributed cluster. Each parcel holds all that its job needs, so no disk is shared."""
 
+import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -8,7 +9,7 @@ from importlib.metadata import version
 from typing import Any
 
 from twin.model.errors import InputError
-from twin.studies.workers.batch import Batch, Result
+from twin.studies.workers.batch import WATCH_EVERY, Batch, Result
 from twin.studies.workers.parcels import Homebound, do
 
 VERSION = version("plant-twin")
@@ -24,9 +25,14 @@ def on_cluster(batch: Batch[Result], address: str, watch: Callable[[], None]) ->
 
         def watch_all() -> None:
             watch()
-            submissions.collect()
+            submissions.check_staff()
 
-        yield from batch.results(watch_all, lend_a_hand=False)
+        try:
+            # On a thread, since fetching a result that died with its worker waits until it is made again.
+            threading.Thread(target=submissions.collect, daemon=True).start()
+            yield from batch.results(watch_all, lend_a_hand=False)
+        finally:
+            batch.over.set()
 
 
 def _connect(address: str) -> Any:
@@ -65,10 +71,22 @@ class _Submissions:
                 batch.settle(index, partial(batch.parcel, index))
 
     def collect(self) -> None:
-        for index in [index for index, future in self._futures.items() if future.done()]:
-            self._batch.settle(index, partial(self._fetch, self._futures.pop(index)))
-        if self._futures and time.monotonic() > self._checked + CHECK_EVERY:
-            self._check_staff()
+        while self._futures and not self._batch.over.wait(WATCH_EVERY):
+            for index in [index for index, future in self._futures.items() if future.done()]:
+                self._batch.settle(index, partial(self._fetch, self._futures[index]))
+                del self._futures[index]
+
+    def check_staff(self) -> None:
+        if not self._futures or time.monotonic() < self._checked + CHECK_EVERY:
+            return
+        self._checked = time.monotonic()
+        try:
+            if self._client.nthreads():
+                self._staffed = self._checked
+        except Exception as error:  # a closing client fails in several ways
+            raise self._lost() from error
+        if self._checked > self._staffed + SECONDS_WITHOUT_WORKERS:
+            raise InputError(f"The scheduler at {self._address} has no workers. Start some with `dask worker`.")
 
     def _fetch(self, future: Any) -> Any:
         from distributed import KilledWorker
@@ -79,16 +97,6 @@ class _Submissions:
             raise InputError(f"Workers of {self._address} keep dying on one job. Their logs say why.") from None
         except (CancelledError, OSError) as error:
             raise self._lost() from error
-
-    def _check_staff(self) -> None:
-        self._checked = time.monotonic()
-        try:
-            if self._client.nthreads():
-                self._staffed = self._checked
-        except Exception as error:  # a closing client fails in several ways
-            raise self._lost() from error
-        if self._checked > self._staffed + SECONDS_WITHOUT_WORKERS:
-            raise InputError(f"The scheduler at {self._address} has no workers. Start some with `dask worker`.")
 
     def _lost(self) -> InputError:
         return InputError(f"The scheduler at {self._address} stopped answering. Start it again, and run this again.")
