@@ -61,11 +61,10 @@ def ranking(values: Mapping[str, float], describe: Callable[[float], str]) -> go
     """Labelled bars in the given order, the largest set apart."""
     largest = max(values.values(), default=0.0)
     chart = style.rows_figure(list(values), 30).add_bar(
-        x=list(values.values()), y=list(range(len(values))), orientation="h", width=0.6, hoverinfo="skip",
+        x=[max(value, 0.0) for value in values.values()], y=list(range(len(values))), orientation="h", width=0.6,
         marker_color=[style.BLUE if value == largest else style.FAINT for value in values.values()],
         text=[style.text(describe(value)) for value in values.values()], textposition="outside", cliponaxis=False,
-        constraintext="none",
+        constraintext="none", hoverinfo="skip",
     )  # fmt: skip
-    least = min(0.0, *values.values()) if values else 0.0
-    chart.update_xaxes(visible=False, range=[1.6 * least, 1.35 * max(largest, 0.0) or 1.0])
+    chart.update_xaxes(visible=False, range=[0, 1.35 * max(largest, 0.0) or 1.0])
     return chart.update_layout(height=30 * len(values) + 20)

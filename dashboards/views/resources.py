@@ -14,7 +14,7 @@ def machine_time(plan: PlanFindings, future: str) -> Node:
 def plant_charts(plan: PlanFindings, future: str) -> list[Node]:
     shop, events, tasks = plan.shop, plan.events(future), plan.table("tasks")
     in_shifts = len({row.shift or (row.start, row.end) for row in plan.scenario.shifts}) > 1
-    cards = [
+    small = [
         chart_card(
             "Shift balance",
             resources.shift_balance(shop, events) if in_shifts else None,
@@ -30,6 +30,8 @@ def plant_charts(plan: PlanFindings, future: str) -> list[Node]:
             plants.transitions(shop, tasks),
             "Darker takes longer. A number counts how often this plan makes the change; × is forbidden.",
         ),
+    ]
+    wide = [
         chart_card(
             "Width use",
             plants.width_use(shop, tasks),
@@ -51,5 +53,5 @@ def plant_charts(plan: PlanFindings, future: str) -> list[Node]:
             "The more of a triangle lies on the pale area, the more satisfied the order. These are the tightest.",
         ),
     ]
-    shown = [card for card in cards if card is not None]
-    return [parts.columns(*shown[start : start + 2]) for start in range(0, len(shown), 2)]
+    small = [card for card in small if card is not None]
+    return [parts.columns(*small[:2]), *small[2:], *wide]

@@ -27,7 +27,7 @@ def create_app(store: Store, queue: JobQueue, site: Site | None = None) -> Flask
     server.add_url_rule("/look.css", "look", lambda: Response(look, mimetype="text/css"))
     app = Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]  # Dash documents a Flask app here
         title="Plant Twin",
         update_title="",
         assets_folder=str(Path(__file__).with_name("assets")),

@@ -59,11 +59,12 @@ def open_page(path: str | None, query: str | None, _: Any, here: str | None) -> 
 
 @view(Output("menu", "children"), Input("place", "data"))
 def menu(here: str) -> Node:
-    address, items, group = Address.parse(here), [], ""
+    address, group = Address.parse(here), ""
+    items: list[Node] = []
     for name, page in PAGES.items():
         if page.group != group:
             items.append(html.Div(group := page.group, className="kicker"))
-        label = [html.Span(className=f"icon {name}"), page.title]
+        label: Node = [html.Span(className=f"icon {name}"), page.title]
         items.append(dcc.Link(label, href=address.at(name).url, className="here" if name == address.page else ""))
     if account := current_account():
         leave = html.Button("Sign out", className="sign-out")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import scenarios
 import twin
@@ -18,7 +19,7 @@ def perform(job: Job) -> Outcome:
     """`plans` are keys in the store. Those that are also in `own` came from the planner."""
     asked = job.request.parameters
     plans = [decode_plan(job.store.get(key)) for key in asked["plans"]]
-    budget = {name: asked.get(name) for name in ("seconds", "generations")}
+    budget: dict[str, Any] = {name: asked.get(name) for name in ("seconds", "generations")}
     comparison = twin.compare(scenario_of(job), asked["policies"], plans, **budget, **sampling_of(job))
     own = [entry.name for entry, key in zip(comparison.entries, asked["plans"], strict=False) if key in asked["own"]]
     return outcome_of(comparison, own, job.progress)

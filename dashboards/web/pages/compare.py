@@ -62,7 +62,7 @@ def _form(place: Place) -> Node:
     asked: dict[str, Any] = dict(place.run.request.parameters) if place.run else {}
     policies = {name: words.policy(name) for name in twin.policy_names()}
     own = {key: decode_plan(services().store.get(key)).name for key in asked.get("own", ())}
-    whole = {"allowDecimal": False}
+    whole: dict[str, Any] = {"allowDecimal": False}
     seconds = None if asked.get("generations") is not None else asked.get("seconds", 5)
     upload = dcc.Upload(controls.button("Upload a plan", "choose-plan", quiet=True), id="upload-plan")
     return parts.card(

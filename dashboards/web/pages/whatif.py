@@ -29,7 +29,7 @@ _USUAL = {"days": "Sat", "opens": "06:00", "closes": "14:00", "factor": "1.2"}
 
 def _form(place: Place, asked: question.Asked) -> Node:
     rows = asked.get("changes") or [{"change": NONE if asked else "down"}]
-    sweeps = [*asked.get("sweeps", ()), {}, {}][:2]
+    sweeps: list[Mapping[str, Any]] = [*asked.get("sweeps", ()), {}, {}][:2]
     sweeping = html.Details(
         [html.Summary("Try a range of values"), parts.stack(*(_sweep(*numbered) for numbered in enumerate(sweeps)))],
         open=bool(sweeps[0]),

@@ -78,7 +78,7 @@ def _flow(plant: str) -> Node:
 
 def _editor(plant: str, tables: Mapping[str, Any], name: str) -> list[Node]:
     rows = _rows(tables, name)
-    counter = {
+    counter: dict[str, Any] = {
         "headerName": "Row",
         "valueGetter": {"function": "params.node.sourceRowIndex + 1"},
         "cellClass": "counter",

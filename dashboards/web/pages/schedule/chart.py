@@ -53,9 +53,7 @@ def _figure(plan: PlanFindings, future: str, colour: str, part: int) -> go.Figur
         plan.shop, events, risks=_risks(plan) if colour == "risk" else None,
         planned=None if future == "planned" else planned, period=period,
     )  # fmt: skip
-    return figure.update_layout(
-        uirevision=str(part), margin_t=56 if len(figure.data) > 8 else 36, modebar_bgcolor="white"
-    )
+    return figure.update_layout(uirevision=str(part), modebar_bgcolor="white")
 
 
 def _risks(plan: PlanFindings) -> dict[str, float]:

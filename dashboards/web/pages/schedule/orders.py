@@ -30,7 +30,7 @@ def card(place: Place) -> Node:
     ]
     risky = {"cellClassRules": {"risky": f"params.value < {words.AT_RISK_BELOW}"}}
     columns = [
-        {"field": "order", "headerName": "Order", "filter": True, "cellClass": "opens"},
+        {"field": "order", "headerName": "Order", "filter": True, "cellClass": "opens", "flex": 1.4},
         {"field": "product", "headerName": "Product", "filter": True},
         *([_sorted_by_value("chance", "Chance on time") | risky] if plan.has_due_dates else []),
         *(_sorted_by_value(date, label) for date, label in _DATES.items() if date != "due" or plan.has_due_dates),

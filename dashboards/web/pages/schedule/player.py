@@ -52,11 +52,11 @@ def _at(plan: PlanFindings, future: str, position: int) -> tuple[str, Node, str]
 )
 def step(position: int, future: str, clicks: int | None, frames: int | None, here: str) -> tuple[Any, ...]:
     """An odd number of clicks means playing. Each frame allows the next, so a slow server slows the film down."""
-    playing, moved = bool((clicks or 0) % 2), no_update
-    if playing and ctx.triggered_id == "frames":
-        position = moved = (position + STRIDE) % POSITIONS
+    playing = bool((clicks or 0) % 2)
+    if advances := playing and ctx.triggered_id == "frames":
+        position = (position + STRIDE) % POSITIONS
     controls_now = ("Pause", (frames or 0) + 1) if playing else ("Play", 0)
-    return *_at(Place(here).plan, future, position), moved, *controls_now
+    return *_at(Place(here).plan, future, position), position if advances else no_update, *controls_now
 
 
 in_browser("moveCursor", Input("cursor", "data"))
