@@ -18,15 +18,13 @@ if TYPE_CHECKING:
         AddBulker,
         AddMachine,
         Cancel,
-        Down,
-        ExtraShift,
-        Overtime,
         RemoveBulker,
         RemoveMachine,
         Rush,
         Scale,
     )
     from twin.studies.questions.explain import Explanation, explain
+    from twin.studies.questions.hours import Down, ExtraShift, Overtime
     from twin.studies.questions.promise import Promise, promise
     from twin.studies.questions.replan import Replan, replan
     from twin.studies.questions.snapshots import Report, Snapshot, snapshot
@@ -47,15 +45,13 @@ _STUDIES = {
         "AddBulker",
         "AddMachine",
         "Cancel",
-        "Down",
-        "ExtraShift",
-        "Overtime",
         "RemoveBulker",
         "RemoveMachine",
         "Rush",
         "Scale",
     ),
     "questions.explain": ("Explanation", "explain"),
+    "questions.hours": ("Down", "ExtraShift", "Overtime"),
     "questions.promise": ("Promise", "promise"),
     "questions.replan": ("Replan", "replan"),
     "questions.snapshots": ("Report", "Snapshot", "snapshot"),

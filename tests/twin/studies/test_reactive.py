@@ -33,6 +33,13 @@ def test_work_leaves_a_broken_machine_as_soon_as_the_policy_looks(name, end):
     assert ends == {"A": ("M", 560), "B": ("N", end), "C": ("N", 61), "D": ("N", 1)}
 
 
+def test_a_search_can_react_too():
+    programme, record = lived(FRAGILE, PLAN, "ga@breakdown")
+    assert [(work.machine, record.end[work.index]) for work in programme.works if work.task.order == "B"] == [
+        ("N", 121)
+    ]
+
+
 def test_with_nothing_to_choose_a_reaction_meets_the_futures_of_the_fixed_plan():
     failing = {"time_between_failures": "exponential(40)", "time_to_repair": "uniform(5, 20)"}
     scenario = shop({"A": [("M", "uniform(20, 90)"), ("N", "gamma(50, 20)")]}, machines={"M": failing, "N": failing})

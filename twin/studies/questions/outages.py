@@ -9,7 +9,7 @@ from twin.model.plan import Plan
 from twin.model.programme import Programme, Work
 from twin.model.shop import shop_of
 from twin.studies.questions.basis import Means
-from twin.studies.questions.changes import Down
+from twin.studies.questions.hours import Down
 from twin.studies.replicating import Replicator
 from twin.studies.simulating import Simulation
 

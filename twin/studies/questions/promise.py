@@ -21,7 +21,8 @@ from twin.studies.checking import sound_shop
 from twin.studies.planning import new_search
 from twin.studies.questions.adapting import fitted, insertions
 from twin.studies.questions.basis import CHOOSING, Effect, Means, amount, heading, records
-from twin.studies.questions.changes import Rush, unused, when
+from twin.studies.questions.changes import Rush
+from twin.studies.questions.naming import unused, when
 from twin.studies.questions.whatif import changed
 from twin.studies.replicating import Replicator, Samples
 from twin.studies.sampling import Progress, Sampling

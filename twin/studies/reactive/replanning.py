@@ -32,7 +32,7 @@ from twin.studies.questions.snapshots import Past
 from twin.studies.replicating import Lived, Replicator
 
 MOST_DECISIONS = 50  # in one future
-GENERATIONS = 1  # of a search during a run; seconds would not be repeatable
+GENERATIONS = 0  # a search during a run only improves its first population; seconds would not be repeatable
 _SHARES = (np.arange(200) + 0.5) / 200
 Told = dict[str, list[float]]  # by machine and turn: when that task was given to it
 

@@ -1,0 +1,101 @@
+"""Changes to when machines are open. Times are minutes from the start."""
+
+import math
+from dataclasses import dataclass, replace
+
+from twin.model import rows
+from twin.model.calendar import shift_name
+from twin.model.clock import DAY, Clock
+from twin.model.errors import InputError, Problem
+from twin.model.scenario import Scenario
+from twin.studies.questions.naming import machines_by_name, require, unused, when
+
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+@dataclass(frozen=True, slots=True)
+class Down(rows.Row):
+    """A machine, the machines of a calendar, or with None all machines, do nothing for a period."""
+
+    machine: str | None
+    start: float
+    end: float
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        return replace(scenario, closures=(*scenario.closures, *_periods(self, scenario)))
+
+    def describe(self, clock: Clock) -> str:
+        return f"{self.machine or 'All machines'} down {when(clock, self.start)} to {when(clock, self.end)}"
+
+
+@dataclass(frozen=True, slots=True)
+class Overtime(rows.Row):
+    """A machine, the machines of a calendar, or with None all machines, are open for a period."""
+
+    machine: str | None
+    start: float
+    end: float
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        return replace(scenario, overtime=(*scenario.overtime, *_periods(self, scenario)))
+
+    def describe(self, clock: Clock) -> str:
+        return f"Overtime on {self.machine or 'all machines'}, {when(clock, self.start)} to {when(clock, self.end)}"
+
+
+@dataclass(frozen=True, slots=True)
+class ExtraShift(rows.Row):
+    """Every week on these days (Monday is 0), between these minutes of the day."""
+
+    machine: str | None
+    days: tuple[int, ...]
+    opens: float
+    closes: float
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        calendars = {row.calendar for row in scenario.shifts}
+        if self.machine is not None:
+            require(self, "machine", self.machine, "a machine or a calendar", {*machines_by_name(scenario), *calendars})
+            if self.machine in machines_by_name(scenario):
+                scenario, calendars = _own_calendar(scenario, machines_by_name(scenario)[self.machine])
+            else:
+                calendars = {self.machine}
+        extra = (
+            rows.Shift(name, self.days, self.opens, self.closes, self._name(scenario, name))
+            for name in sorted(calendars)
+        )
+        return replace(scenario, shifts=(*scenario.shifts, *extra))
+
+    def _name(self, scenario: Scenario, calendar: str) -> str:
+        """That of the shift that works these hours on other days, so that shifts' loads stay comparable."""
+        alike = (row for row in scenario.shifts if row.calendar == calendar)
+        covering = (row for row in alike if (self.opens - row.start) % DAY < ((row.end - row.start) % DAY or DAY))
+        return next(map(shift_name, covering), "Extra")
+
+    def describe(self, clock: Clock) -> str:
+        hours = " to ".join(f"{minute // 60:02.0f}:{minute % 60:02.0f}" for minute in (self.opens, self.closes))
+        return f"A shift on {self.machine or 'all machines'}, {'/'.join(WEEKDAYS[day] for day in self.days)} {hours}"
+
+
+def _periods(change: Down | Overtime, scenario: Scenario) -> list[rows.Period]:
+    if not change.start < change.end < math.inf:
+        raise InputError(Problem("The period ends before it starts. Give the start first.", change.origin, "end"))
+    name, machines = change.machine, machines_by_name(scenario)
+    if name is not None:
+        choices = {*machines, *(row.calendar for row in scenario.shifts)}
+        require(change, "machine", name, "a machine or a calendar", choices)
+    return [rows.Period(change.start, change.end, *((None, name) if name in machines else (name, None)))]
+
+
+def _own_calendar(scenario: Scenario, machine: rows.Machine) -> tuple[Scenario, set[str]]:
+    """The machine on a copy of its calendar. One without a calendar is always open as it is."""
+    if machine.calendar is None:
+        return scenario, set()
+    name = unused(machine.machine, {row.calendar for row in scenario.shifts})
+    tables = {
+        table: (*own, *(replace(row, calendar=name) for row in own if row.calendar == machine.calendar))
+        for table in ("shifts", "closures", "overtime")
+        for own in [getattr(scenario, table)]
+    }
+    machines = tuple(replace(row, calendar=name) if row is machine else row for row in scenario.machines)
+    return replace(scenario, machines=machines, **tables), {name}  # type: ignore[arg-type]

@@ -1,0 +1,30 @@
+"""Names and times in changes: checking them, finding free ones, and writing them for people."""
+
+from collections.abc import Collection
+from itertools import count
+
+from twin.model import rows
+from twin.model.clock import Clock
+from twin.model.errors import InputError, Problem, suggest
+from twin.model.scenario import Scenario
+
+
+def when(clock: Clock, minutes: float, ends: bool = False) -> str:
+    """Where something `ends` at midnight, that is the 24:00 of its day."""
+    day, hour = clock.moment(minutes).date(), f"{clock.moment(minutes):%H:%M}"
+    if ends and hour == "00:00" and clock.day(minutes) < day:
+        day, hour = clock.day(minutes), "24:00"
+    return f"{day:%a} {day.day} {day:%b} {hour}"
+
+
+def unused(stem: str, taken: Collection[str]) -> str:
+    return next(name for number in count(1) if (name := f"{stem} ({number})" if number > 1 else stem) not in taken)
+
+
+def machines_by_name(scenario: Scenario) -> dict[str, rows.Machine]:
+    return {row.machine: row for row in scenario.machines}
+
+
+def require(change: rows.Row, column: str, name: str, kind: str, choices: Collection[str]) -> None:
+    if name not in choices:
+        raise InputError(Problem(f'"{name}" is not {kind}. {suggest(name, choices)}', change.origin, column))
