@@ -4,6 +4,7 @@ from dashboards.charts import plants, resources
 from dashboards.findings import PlanFindings
 from dashboards.views import parts
 from dashboards.views.parts import Node, chart_card
+from twin.model.calendar import shift_name
 
 
 def machine_time(plan: PlanFindings, future: str) -> Node:
@@ -13,7 +14,8 @@ def machine_time(plan: PlanFindings, future: str) -> Node:
 
 def plant_charts(plan: PlanFindings, future: str) -> list[Node]:
     shop, events, tasks = plan.shop, plan.events(future), plan.table("tasks")
-    in_shifts = len({row.shift or (row.start, row.end) for row in plan.scenario.shifts}) > 1
+    shifts = {(row.calendar, shift_name(row)) for row in plan.scenario.shifts}
+    in_shifts = len(shifts) > len({calendar for calendar, _ in shifts})
     small = [
         chart_card(
             "Shift balance",

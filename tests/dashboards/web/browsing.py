@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 WORKSHOP = Path(__file__).parents[1] / "workshop.yaml"
 MARKUP = "<img src=x onerror=alert(1)>"
-PATIENCE = 60_000  # ms; the first run may have to compile the engines
+PATIENCE = 40_000  # ms; the first run may have to compile the engines
 
 
 class Server:
@@ -69,7 +69,9 @@ def rows_of(place):
 
 
 def upload(tab, zone, *paths):
-    tab.locator(f"#{zone} input[type=file]").set_input_files(paths)
+    with tab.expect_file_chooser() as chooser:
+        tab.locator(f"#{zone}").click()
+    chooser.value.set_files(paths)
 
 
 def download(tab, control):

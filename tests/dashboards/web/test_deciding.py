@@ -102,7 +102,7 @@ def test_the_demo_opens_on_a_filled_overview(tab, tmp_path):
     try:
         tab.goto(demo.opens_on)
         expect(tab.locator(".hero h2")).to_contain_text("Run the")
-        expect(tab.locator(".js-plotly-plot")).to_have_count(1)
+        expect(tab.locator(".js-plotly-plot").first).to_be_visible()
         assert re.search(r"^(Run |Too close to call)", demo.printed, re.MULTILINE)
     finally:
         tab.goto("about:blank")

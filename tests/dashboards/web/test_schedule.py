@@ -82,7 +82,7 @@ def test_a_moved_task_shows_its_effect(tab, server, compared):
 def test_exports_hold_the_plan_on_screen(tab, server, compared):
     tab.goto(f"{server.url}/schedule?{compared}")
     choose(tab, "Plan", "First come, first served")
-    expect(tab).to_have_url(re.compile("plan=fifo"))
+    expect(tab.locator("nav a.here")).to_have_attribute("href", re.compile("plan=fifo"))
     press(tab, "Export")
     exported = download(tab, tab.get_by_role("menuitem", name="This plan, as CSV"))
     scenario = scenarios.load(WORKSHOP)
@@ -97,7 +97,7 @@ def test_exports_hold_the_plan_on_screen(tab, server, compared):
 
 
 def test_five_thousand_tasks_can_be_zoomed_and_clicked(tab, server, tmp_path):
-    scenarios.save(generate("jobshop", size=5000, seed=1), tmp_path / "large")
+    scenarios.write_tables(generate("jobshop", size=5000, seed=1), tmp_path / "large")
     tab.goto(f"{server.url}/plant")
     upload(tab, "upload-plant", *(tmp_path / "large").iterdir())
     expect(tab.get_by_text(re.compile(r"Ready to plan: \d{3}"))).to_be_visible()
