@@ -29,6 +29,9 @@ class Shop:
         self.machines = {row.machine: row for row in sorted(scenario.machines, key=lambda row: row.machine)}
         self.crews = {row.crew: row for row in sorted(scenario.crews, key=lambda row: row.crew)}
         self.bulkers = {row.bulker: row for row in sorted(scenario.bulkers, key=lambda row: row.bulker)}
+        self._by_storage: dict[str | None, list[Bulker]] = {}
+        for bulker in self.bulkers.values():
+            self._by_storage.setdefault(bulker.storage, []).append(bulker)
         self.orders = {row.order: row for row in sorted(scenario.orders, key=lambda row: row.order)}
         self.products = _all_products(scenario)
         self.stocked = {name: row for name, row in self.products.items() if row.made_to == "stock"}
@@ -65,9 +68,8 @@ class Shop:
         """The bulkers that can take this batch and pass it on to those machines."""
         return [
             bulker
-            for bulker in self.bulkers.values()
-            if bulker.storage == mode.route.storage
-            and (bulker.capacity is None or quantity <= bulker.capacity + 1e-9)
+            for bulker in self._by_storage.get(mode.route.storage, ())
+            if (bulker.capacity is None or quantity <= bulker.capacity + 1e-9)
             and (not bulker.fed_by or mode.route.machine in bulker.fed_by)
             and (not bulker.feeds or drained_by.issubset(bulker.feeds))
         ]

@@ -1,6 +1,6 @@
 """Bulkers: each holds one batch, from the start of filling to the end of the next step."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Generator
 from typing import Any
 
@@ -17,9 +17,10 @@ class Bulkers:
     def __init__(self, env: simpy.Environment, programme: Programme, ended: Gates, record: Record) -> None:
         self._env, self._programme, self._ended, self._record = env, programme, ended, record
         self._turns = {name: deque(work.index for work in works) for name, works in programme.by_bulker.items()}
-        self._empty = simpy.FilterStore(env)
-        smallest_first = sorted(programme.shop.bulkers.values(), key=lambda row: row.capacity or float("inf"))
-        self._empty.items.extend(row.bulker for row in smallest_first)
+        # By storage: a store tries all its items on all who wait, whenever anything happens to it.
+        self._empty: dict[str | None, simpy.FilterStore] = defaultdict(lambda: simpy.FilterStore(env))
+        for row in sorted(programme.shop.bulkers.values(), key=lambda row: row.capacity or float("inf")):
+            self._empty[row.storage].items.append(row.bulker)
         self.holding: dict[str, Work] = {}
 
     def choices(self, work: Work) -> list[str]:
@@ -28,7 +29,7 @@ class Bulkers:
     def take(self, work: Work) -> Process:
         """Wait for the work's turn at the bulker it names, or for any that suits it."""
         named, choices = work.task.bulker, self.choices(work)
-        bulker = yield self._empty.get(
+        bulker = yield self._empty[work.mode.route.storage].get(
             lambda empty: empty in choices and (not named or self._turns[empty][0] == work.index)
         )
         if named:
@@ -47,7 +48,7 @@ class Bulkers:
             self._record.log += self._events(work, rested)
         bulker = self._record.bulkers[work.index]
         del self.holding[bulker]
-        yield self._empty.put(bulker)
+        yield self._empty[work.mode.route.storage].put(bulker)
 
     def _events(self, work: Work, rested: float) -> list[Event]:
         start, end, drains = self._record.start, self._record.end, self._programme.drains(work)
