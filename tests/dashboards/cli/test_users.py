@@ -1,3 +1,7 @@
+import os
+from urllib.request import ProxyHandler, build_opener
+
+import psutil
 import pytest
 from typer.testing import CliRunner
 
@@ -5,6 +9,7 @@ from dashboards.access.accounts import Accounts
 from dashboards.cli.app import app
 from dashboards.store import Store
 from dashboards.web import serving
+from tests.support.processes import is_gone, python, wait_for
 
 PASSWORD = "a long password"
 
@@ -57,3 +62,18 @@ def test_sharing_without_accounts_is_refused_before_listening(twin, option, monk
     monkeypatch.setattr(serving, "listen", lambda *_: pytest.fail("it would have listened"))
     result = twin("serve", *option)
     assert (result.exit_code, "twin user add" in result.stderr) == (2, True)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_a_shared_server_asks_for_sign_in_and_stops_cleanly_on_sigterm(twin, path):
+    twin("user", "add", "office")
+    with serving.listen(0) as free:
+        port = free.getsockname()[1]
+    url = f"http://127.0.0.1:{port}"
+    with python("-u", "-m", "dashboards", "serve", "--port", port, "--url", url, "--store", path) as server:
+        assert any(url in line for line in server.stdout)
+        assert build_opener(ProxyHandler({})).open(url).url.startswith(f"{url}/sign-in")
+        workers = psutil.Process(server.pid).children()
+        server.terminate()
+        assert server.wait() == 0
+        assert workers and wait_for(lambda: all(map(is_gone, workers)))
