@@ -19,7 +19,7 @@ FEW_PRODUCTS = 9
 MOST_LABELS = 700  # text in bars is what makes a large chart slow
 MOST_TASKS = 6000  # in one chart; a larger plan is shown a period at a time
 _PATTERNS = {CHANGEOVER: "", REPAIR: "x", SAMPLE: "/", WAITING_FOR_CREW: "."}
-_PLAIN_STOPS = {CHANGEOVER: style.INK}  # where amber already means risk
+_PLAIN_STOPS = {CHANGEOVER: style.FAINT}  # where amber already means risk
 Period = tuple[float, float]
 
 

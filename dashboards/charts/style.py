@@ -73,14 +73,7 @@ def figure(height: int, legend: bool = False) -> go.Figure:
             "xaxis": _AXIS | {"fixedrange": True},
             "yaxis": _AXIS | {"fixedrange": True, "ticklabelstandoff": 6},
             "showlegend": legend,
-            "legend": {
-                "orientation": "h",
-                "xref": "container",
-                "x": 0,
-                "y": 1,
-                "yanchor": "bottom",
-                "traceorder": "normal",
-            },
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
             "hovermode": "closest",
             "hoverlabel": {"bgcolor": INK, "bordercolor": INK, "align": "left", "font": {"color": "white"}},
         }

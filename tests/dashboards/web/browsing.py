@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 WORKSHOP = Path(__file__).parents[1] / "workshop.yaml"
 MARKUP = "<img src=x onerror=alert(1)>"
-PATIENCE = 40_000  # ms; the first run may have to compile the engines
+PATIENCE = 300_000  # ms; the first run may have to compile the engines
 
 
 class Server:

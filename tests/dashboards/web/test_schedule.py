@@ -100,7 +100,7 @@ def test_five_thousand_tasks_can_be_zoomed_and_clicked(tab, server, tmp_path):
     scenarios.write_tables(generate("jobshop", size=5000, seed=1), tmp_path / "large")
     tab.goto(f"{server.url}/plant")
     upload(tab, "upload-plant", *(tmp_path / "large").iterdir())
-    expect(tab.get_by_text(re.compile(r"Ready to plan: \d{3}"))).to_be_visible()
+    expect(tab.get_by_text(re.compile(r"Ready to plan: [\d,]{3,} orders"))).to_be_visible()
     turn_to(tab, "Compare")
     compare(tab, "Earliest due date", futures=10)
     expect(card(tab, "How the plans compare")).to_be_visible()
