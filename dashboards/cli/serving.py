@@ -12,7 +12,7 @@ import twin
 from dashboards.access.site import LOOPBACK, Site
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.output import open_scenario, print_json, progress_bars, say
+from dashboards.cli.output import open_plan, open_scenario, print_json, progress_bars, say
 
 Port = Annotated[int | None, Option("--port", min=0, max=65535, help="0 picks a free one.", show_default="8050")]
 StorePath = Annotated[
@@ -106,14 +106,13 @@ def report(
     as_json: o.Json = False,
 ) -> None:
     """Compare plans, and write a printable report for management. The first --plan counts as the current one."""
-    import scenarios
     from dashboards.findings import Findings
     from dashboards.findings.recording import record
     from dashboards.report import report_html
     from scenarios.carriers.atomic import write_atomically
 
     plant = open_scenario(scenario)
-    plans = [scenarios.load_plan(path, plant) for path in plan or ()]
+    plans = [open_plan(path, plant) for path in plan or ()]
     results.check_target(out)
     if out.suffix.lower() not in (".html", ".htm"):
         raise twin.InputError(f"{out}: the report is a web page. End the name in .html; a browser prints it to PDF.")

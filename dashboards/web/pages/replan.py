@@ -82,7 +82,8 @@ def show(place: Place, run: Run) -> Node:
     )
     figure = gantt(place.findings.shop, services().store.table(run.id, "events"), bulkers=False)
     advice = "Switch to the new plan." if result["switch"] else "Keep the plan."
-    reason, sides = result["text"].removeprefix(f"{advice} "), []
+    reason = result["text"].removeprefix(f"{advice} ").replace("Switch to the new plan, which", "It", 1)
+    sides = []
     if effect := result["effect"]:
         figures = effects.kpi_table(scenario, effect, "Keep", "Switch")
         sides = [
