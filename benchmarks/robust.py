@@ -16,17 +16,16 @@ import numpy as np
 import scenarios
 import twin
 from benchmarks.report import heading, row, verified_plan
+from policies.padding import padded
 from scenarios.generators import generate
 from scenarios.importers import import_tables
 from twin.analysis.statistics import mean_interval
 from twin.model.durations import Duration
 from twin.model.rows import Route
-from twin.model.shop import shop_of
 
 PLANTS = ("tobacco", "polymer", "extrusion", "knitting", "rolling")
 PUBLIC = ("mk01", "mk02", "mk04", "mk06", "mk07")
 GENERATED = ((100, 1), (200, 2))  # tasks and seed
-PADDING = 0.7  # the percentile that padded times stand at, before they are stretched by their machine's downtime
 FUTURES, TARGET = 4000, 0.25
 
 
@@ -64,24 +63,6 @@ def stochastic(scenario: twin.Scenario) -> twin.Scenario:
             for machine, gap in zip(scenario.machines, gaps, strict=True)
         ),
     )
-
-
-def padded(scenario: twin.Scenario) -> twin.Scenario:
-    """What a careful planner does by hand: plan with longer times."""
-    shop = shop_of(scenario)
-    stretch = {name: 1 + sum(stop.mean / gap.mean for _, gap, stop in row.stops) for name, row in shop.machines.items()}
-    modes = {id(mode.route): mode for operation in shop.operations for mode in operation.modes.values()}
-
-    def pad(route: Route) -> Route:
-        if (mode := modes.get(id(route))) is None:
-            return route
-        time, per_unit = (
-            Duration.fixed(max(float(one.quantile(PADDING)), one.mean) * stretch[route.machine])
-            for one in (mode.time, mode.time_per_unit)
-        )
-        return replace(route, time=time, time_per_unit=per_unit, rolling_speed=None)
-
-    return replace(scenario, routes=tuple(map(pad, scenario.routes)))
 
 
 def tardiness(

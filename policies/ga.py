@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -13,8 +14,7 @@ from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
-    from policies.general import Decoder
-    from policies.general.encoding import Creature
+    from policies.general import Decoder, Genome
 
 CREWS_NOTE = "The search does not see the wait for crews. Its best plans and the rules' were compared with crews."
 
@@ -33,9 +33,8 @@ def applies(scenario: Scenario) -> bool:
     return True
 
 
-def starting_plans(decoder: Decoder, search: Search) -> tuple[list[Creature], float]:
-    """The rules' plans, and the seconds that they took, compiling aside."""
-    from policies.general.encoding import Creature
+def starting_plans(decoder: Decoder, search: Search) -> tuple[list[Genome], float]:
+    """The rules' plans, best first, and the seconds that they took, compiling aside."""
     from policies.general.rules import RULES, follow, warm_up
 
     warm_up(decoder)
@@ -43,27 +42,31 @@ def starting_plans(decoder: Decoder, search: Search) -> tuple[list[Creature], fl
     genomes = [follow(decoder, rule) for rule in RULES]
     if any(operation.split for operation in decoder.operations) and not search.cancel.is_set():
         genomes += [follow(decoder, "edd", lots) for lots in (1, 2, len(decoder.shop.machines))]
-    return [Creature(genome) for genome in genomes], time.perf_counter() - began
+    return sorted(genomes, key=decoder.cost), time.perf_counter() - began
+
+
+def specialist_plan(decoder: Decoder, starts: Sequence[Genome], search: Search) -> Proposal | None:
+    """By the search that is made for this kind of shop, if there is one."""
+    from policies import jobshop, sequencing
+
+    for specialist in (sequencing, jobshop):
+        if specialist.applies(decoder.shop.scenario):
+            return specialist.search(decoder.shop.scenario, search, list(map(decoder.plan, starts)))
+    return None
 
 
 def _plan_orders(scenario: Scenario, search: Search) -> list[Proposal]:
-    from policies import jobshop, sequencing
     from policies.general import Decoder
     from policies.general.encoding import Nominal
-    from policies.genetic import evolve
 
     decoder = Decoder(scenario)
     starts, spent = starting_plans(decoder, search)
     search = stage(search, 0.0, 1.0, spent)
-    starts.sort(key=lambda start: decoder.cost(start.genome))
-    for specialist in (sequencing, jobshop):
-        if specialist.applies(scenario):
-            plans = [decoder.plan(start.genome) for start in starts]
-            return [specialist.search(scenario, search, plans), Proposal(plans[0])]
-    encoding = Nominal(decoder, starts)
-    evolution = evolve(encoding, encoding.settings, search)
+    if proposal := specialist_plan(decoder, starts, search):
+        return [proposal, Proposal(decoder.plan(starts[0]))]
+    evolution = Nominal(decoder, starts).evolve(search)
     best = decoder.plan(evolution.best.genome)
     if not any(machine.changeover_crew for machine in scenario.machines):
         return [Proposal(best, convergence=evolution.history)]
-    others = [*(one.genome for one in evolution.population), *starts]
-    return [Proposal(best, (CREWS_NOTE,), evolution.history), *(Proposal(decoder.plan(one.genome)) for one in others)]
+    others = [*(one.genome.genome for one in evolution.population), *starts]
+    return [Proposal(best, (CREWS_NOTE,), evolution.history), *(Proposal(decoder.plan(one)) for one in others)]

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from policies.finishing import finish, stage
-from policies.ga import CREWS_NOTE, ga, starting_plans
+from policies.ga import CREWS_NOTE, ga, specialist_plan, starting_plans
+from policies.padding import padded
 from twin.model.futures import SEARCH_FUTURES, futures
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
@@ -15,8 +16,7 @@ from twin.model.shop import shop_of
 if TYPE_CHECKING:
     from policies.general import Decoder, Genome
 
-HEAD_START = 0.15  # of the time goes to a search at mean times, whose moves are far cheaper
-LAST_LOOK = 0.03
+SPECIALIST, PADDED, LAST_LOOK = 0.25, 0.55, 0.02  # shares of the time
 HELD_OUT, FINAL, WITH_CREWS = 512, 2048, 64  # futures, for a plan of up to FULL_SIZE operations
 FULL_SIZE = 500
 
@@ -35,27 +35,37 @@ def applies(scenario: Scenario) -> bool:
 
 def _plan_orders(scenario: Scenario, search: Search) -> Proposal:
     from policies.general import Decoder
-    from policies.general.encoding import Nominal, Robust
-    from policies.genetic import evolve
+    from policies.general.encoding import Robust
 
     decoder = Decoder(scenario)
-    rules, spent = starting_plans(decoder, search)
-    nominal = Nominal(decoder, rules)
-    head_start = evolve(nominal, nominal.settings, stage(search, 0.0, HEAD_START, spent))
-    starts = [*(one.genome for one in head_start.population), *rules]
-
+    starts, spent = starting_plans(decoder, search)
+    head_starts, share = _head_starts(decoder, starts, search)
     held_out = futures(search.seed, SEARCH_FUTURES, _affordable(HELD_OUT, decoder))
-    robust = Robust(decoder, starts, search.seed, search.risk, held_out)
-    overrun = max(spent - HEAD_START * (search.seconds or 0.0), 0.0)
-    evolution = evolve(robust, robust.settings, stage(search, HEAD_START, 1 - LAST_LOOK, overrun))
+    robust = Robust(decoder, head_starts + starts, search.seed, search.risk, held_out)
+    evolution = robust.evolve(stage(search, share, 1 - LAST_LOOK, spent), may_explore=not head_starts)
 
-    finalists = [evolution.best, *(one.genome for one in evolution.population), head_start.best]
+    finalists = [one.genome.genome for one in evolution.population]
     if decoder.shop.has_crews:
-        best = _best_with_crews(decoder, [one.genome for one in finalists + rules], search)
+        best = _best_with_crews(decoder, finalists + starts, search)
         return Proposal(decoder.plan(best), (CREWS_NOTE,), evolution.history)
     judge = decoder.judge(futures(search.seed, SEARCH_FUTURES + HELD_OUT, _affordable(FINAL, decoder)), search.risk)
-    best = min((one.genome for one in finalists), key=lambda genome: decoder.cost(genome, judge))
+    best = min(finalists, key=lambda genome: decoder.cost(genome, judge))
     return Proposal(decoder.plan(best), convergence=evolution.history)
+
+
+def _head_starts(decoder: Decoder, starts: list[Genome], search: Search) -> tuple[list[Genome], float]:
+    """Plans from a search whose moves are far cheaper, where that pays, and the share of the time that it took."""
+    from policies.general import Decoder
+    from policies.general.encoding import Nominal
+
+    scenario = decoder.shop.scenario
+    if proposal := specialist_plan(decoder, starts, stage(search, 0.0, SPECIALIST)):
+        return [decoder.genome_of(proposal.plan)], SPECIALIST
+    # Changeovers leave many local optima, and only a long, hot search gets between them.
+    if scenario.changeovers and Nominal(decoder, starts).can_explore(stage(search, 0.0, PADDED)):
+        evolution = Nominal(Decoder(padded(scenario)), starts).evolve(stage(search, 0.0, PADDED))
+        return [one.genome.genome for one in evolution.population], PADDED
+    return [], 0.0
 
 
 def _affordable(count: int, decoder: Decoder) -> int:
@@ -63,7 +73,6 @@ def _affordable(count: int, decoder: Decoder) -> int:
 
 
 def _best_with_crews(decoder: Decoder, genomes: list[Genome], search: Search) -> Genome:
-    from policies.general.arrays import BREACH
     from twin.analysis.statistics import risk_measure
     from twin.studies.replicating import replicate
 
@@ -72,5 +81,5 @@ def _best_with_crews(decoder: Decoder, genomes: list[Genome], search: Search) ->
         samples = replicate(decoder.shop.scenario, decoder.plan(genome), search.seed, SEARCH_FUTURES + HELD_OUT, count)
         return risk_measure(search.risk)(samples.objective)
 
-    feasible = [genome for genome in genomes if decoder.cost(genome) < BREACH / 1000]
+    feasible = list(filter(decoder.is_feasible, genomes))
     return min(feasible, key=risk) if feasible else genomes[0]

@@ -16,25 +16,28 @@ from twin.kernel.machine import replay
 from twin.kernel.slots import MAKESPAN, SATISFACTION
 
 TIE = 1e-6
+LOSSES_TO_LEARN = 30
 
 
 @lean
-def anneal(draft: Draft, judge: Judge, walk: Walk, moves: int, heat: float, goal: float, halt: Array) -> float:
+def anneal(draft: Draft, judge: Judge, walk: Walk, moves: int, heat: float, mending: bool, halt: Array) -> float:
     """From `walk.current` to `walk.best`, whose cost is returned. Without moves, this decodes and prices a genome.
 
-    The temperature starts at `heat` times a small loss, and falls to zero. The search ends at a cost below `goal`.
+    The temperature starts at `heat` times a small loss, and falls to zero. `mending` ends it at a feasible plan.
     """
-    current, best, small_loss = np.inf, np.inf, 0.0
+    current, best, small_loss, losses = np.inf, np.inf, 0.0, 0
     for step in range(moves + 1):
         _copy(walk.current, walk.current.sequence, walk.trial)
         move = 0
         if step:
-            if halt[0] or best < goal:
+            if halt[0] or (mending and not walk.breaches[0]):
                 break
             move = _change(draft, walk)
-        limit = current - heat * small_loss * (1 - step / (moves + 1)) * math.log(chance(walk.random))
+        temperature = heat * small_loss * (1 - step / (moves + 1)) if losses >= LOSSES_TO_LEARN else 0.0
+        limit = current - temperature * math.log(chance(walk.random))
         decode(draft, walk.trial)
-        cost = BREACH * breaches(draft)
+        broken = breaches(draft)
+        cost = BREACH * broken
         # The kernel is called from here alone: each function in between would take as long to compile again.
         for stage in range(FULL + 1):
             run = judge.corners if stage == FUZZY else judge.quick if stage == QUICK else judge.full
@@ -47,15 +50,21 @@ def anneal(draft: Draft, judge: Judge, walk: Walk, moves: int, heat: float, goal
         walk.record[move, 0] += 1
         walk.record[move, 1] += cost < current - TIE
         if TIE < cost - current < BREACH / 1000:
-            # Settles where a fifth of the losses are smaller.
-            small_loss = small_loss * (0.92 if cost - current < small_loss else 1.02) if small_loss else cost - current
+            small_loss, losses = _learn(small_loss, cost - current, losses), losses + 1
         if cost <= limit or not step:
             current = cost
             _adopt(draft, judge, walk)
             if cost < best or not step:
-                best = cost
+                best, walk.breaches[0] = cost, broken
                 _copy(walk.current, walk.current.sequence, walk.best)
     return best
+
+
+@inlined
+def _learn(small_loss: float, loss: float, losses: int) -> float:
+    """Settles where a fifth of the losses are smaller, in steps that shrink."""
+    pace = 0.05 + 4 / (losses + 2)
+    return small_loss * math.exp(pace * (-0.8 if loss < small_loss else 0.2)) if losses else loss
 
 
 @inlined

@@ -87,4 +87,5 @@ class Walk(NamedTuple):
     cause: Array  # the operation that held it up
     worries: Array  # operations that end late or break a constraint; the last element counts them
     record: Array  # by move: tries and gains
+    breaches: Array  # one number: those of the best plan
     random: Array  # one number

@@ -1,7 +1,6 @@
 """Genomes to plans and costs, from Python."""
 
 import threading
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -33,13 +32,13 @@ HORIZONS = 3  # calendars are unrolled this many times as far as a plain plan ta
 class Decoder:
     """Plans the products made to order. Threads may share one. Crews are not priced: the kernel knows none."""
 
-    def __init__(self, scenario: Scenario, weights: Mapping[str, float] | None = None) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self.shop = shop = shop_of(scenario)
         self.operations = shop.ordered_operations
         self._packed, self._local = packed(shop), threading.local()
         commitments = Plan(tuple(replace(one.task, start=None, end=None) for one in scenario.state.commitments))
         self._committed = Programme(shop, commitments).sequence()
-        self.weigh(shop.objective.signed if weights is None else weights)
+        self._weights = np.array([shop.objective.signed.get(name, 0.0) for name in slots.NAMES])
         self._settle(self._packed.plant())
         for _ in range(8):
             self.cost(self.plain())
@@ -47,11 +46,6 @@ class Decoder:
             if wanted < self.plant.terms[0]["horizon"] or self.plant.terms[0]["horizon"] >= LONGEST_HORIZON:
                 break
             self._settle(self._packed.plant(min(wanted, LONGEST_HORIZON - 1)))
-
-    def weigh(self, weights: Mapping[str, float]) -> None:
-        """Price plans by these signed weights from now on."""
-        self._weights = np.array([weights.get(name, 0.0) for name in slots.NAMES])
-        self._local = threading.local()
 
     def plain(self, lots: int = AUTO) -> Genome:
         """Operations in their own order, each on the machine that finishes it first."""
@@ -69,15 +63,26 @@ class Decoder:
         heat: float = 0.0,
         seed: int = 0,
         judge: Judge | None = None,
-        goal: float = -np.inf,
+        mending: bool = False,
         halt: Array = NEVER,
     ) -> tuple[Genome, float]:
         draft, nominal, walk = self._own()
         for target, source in zip(walk.current, genome, strict=True):
             target[:] = source
         walk.record[:], walk.random[0] = 0.0, seed
-        cost = anneal(draft, judge or nominal, walk, moves if self.operations else 0, heat, goal, halt)
+        cost = anneal(draft, judge or nominal, walk, moves if self.operations else 0, float(heat), mending, halt)
         return Genome(*(genes.copy() for genes in walk.best)), cost
+
+    def genome_of(self, plan: Plan) -> Genome:
+        """For a plan with one task per operation."""
+        works, genome = Programme(self.shop, plan).sequence(), self.plain()
+        genome.sequence[:] = [work.operation.index for work in works]
+        genome.choice[genome.sequence] = [list(work.operation.modes).index(work.machine) for work in works]
+        return genome
+
+    def is_feasible(self, genome: Genome) -> bool:
+        self.cost(genome)
+        return not self._own()[2].breaches[0]
 
     def count_tasks(self, genome: Genome) -> int:
         self.cost(genome)
@@ -88,12 +93,14 @@ class Decoder:
         genome = self.anneal(genome, 0)[0]
         draft, judge, walk = self._own()
         operations, size = self.plant.operations[: len(self.operations)], draft.schedule.size[0]
-        choice = np.where(operations["split"], genome.choice, walk.mode - operations["first_mode"]).astype(np.int32)
+        lots = np.bincount(draft.schedule.tasks["operation"][self.space.committed : size], minlength=operations.size)
+        choice = np.where(lots > 1, genome.choice, walk.mode - operations["first_mode"]).astype(np.int32)
+        genome = genome._replace(choice=choice, lots=np.where(lots == 1, 1, genome.lots).astype(np.int32))
         if self.space.looks_ahead or (self.space.group != NONE).any():
-            return genome._replace(choice=choice)
+            return genome
         starts = np.zeros(self.plant.operations.size)
         starts[draft.schedule.tasks["operation"][:size]] = judge.full.start[:size, 0]
-        return Genome(genome.sequence[np.argsort(starts[genome.sequence], kind="stable")], choice, genome.lots)
+        return genome._replace(sequence=genome.sequence[np.argsort(starts[genome.sequence], kind="stable")])
 
     def plan(self, genome: Genome) -> Plan:
         """Without times, in the order in which machines and bulkers take the tasks."""
@@ -163,6 +170,6 @@ class Decoder:
             position, mode, ahead, behind, cause = (np.zeros(size, np.int32) for _ in range(5))
             worries, record, random = np.zeros(self._tasks + 1, np.int32), np.zeros((MOVES, 2)), np.zeros(1, np.uint64)
             genomes = self.plain(), self.plain(), self.plain()
-            walk = Walk(*genomes, position, mode, ahead, behind, cause, worries, record, random)
+            walk = Walk(*genomes, position, mode, ahead, behind, cause, worries, record, np.zeros(1), random)
             self._local.arrays = self.new_draft(), self.judge(), walk
         return self._local.arrays

@@ -1,20 +1,26 @@
 """The general encoding on the shared GA loop, at nominal times or over sampled futures."""
 
+import math
 import threading
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from policies.general.arrays import AUTO, Genome, Judge
 from policies.general.decoder import Decoder
-from policies.genetic import Encoding, Halt, Settings
+from policies.genetic import Encoding, Evolution, Halt, Settings, evolve
 from twin.kernel.arrays import Array
 from twin.model.futures import SEARCH_FUTURES, futures
+from twin.model.policy import Search
 
-HEAT = (0.02, 2.0)
-LANES = (32, 512)
-TASKS_PER_CHILD = 1_500_000  # how many task placements one local search may make: about a tenth of a second
+COOL, HOT = (0.01, 0.5), (0.15, 2.0)
+LANES, USUAL_LANES = (32, 512), 64
+# A timed search makes long, hot local searches if there is time for a few, and otherwise many short, cool ones.
+FEWEST_THOROUGH, QUICK_CHILDREN = 4, 40
+TASKS_PER_CHILD = 300_000  # tasks placed in one local search, when generations are counted
 
 
 @dataclass(frozen=True)
@@ -22,22 +28,39 @@ class Creature:
     """A genome with the settings of its local search, which evolve with it."""
 
     genome: Genome
-    heat: float = 0.2
-    lanes: float = 96.0
+    heat: float | None = None
+    lanes: float = USUAL_LANES
 
 
 class Nominal(Encoding[Creature]):
-    def __init__(self, decoder: Decoder, starts: Sequence[Creature]) -> None:
-        self.decoder, self._starts = decoder, starts
-        self.size = len(decoder.operations)
-        tasks = max(decoder.count_tasks(starts[0].genome), self.size)
-        self.moves = max(min(TASKS_PER_CHILD // tasks, 10 * self.size**2), 8)
+    def __init__(self, decoder: Decoder, starts: Sequence[Genome]) -> None:
+        self.decoder, self.size = decoder, len(decoder.operations)
+        self._starts = sorted(map(Creature, starts), key=self.cost)
+        self._tasks = max(decoder.count_tasks(starts[0]), self.size)
+        self._orders = decoder.plant.operations["order"][: self.size]
+        self._thorough = 20 * self.size**2  # moves
+        self._moves, self._explores, self._heats = 1, False, COOL
 
-    @property
-    def settings(self) -> Settings:
-        """The larger the plan, the fewer moves there is time for, and the fewer plans they should be spread over."""
-        population = 12 if self.size <= 40 else 6 if self.size <= 150 else 3
-        return Settings(population=population, children=4 if population > 3 else 2, diversity=0.3 * (population > 3))
+    def can_explore(self, search: Search) -> bool:
+        """Whether there is time for a few long, hot local searches."""
+        if search.seconds is None:
+            return TASKS_PER_CHILD // self._tasks >= self._thorough // 4
+        return self._affordable(search) >= FEWEST_THOROUGH * self._thorough
+
+    def evolve(self, search: Search, may_explore: bool = True) -> Evolution[Creature]:
+        """The fewer moves there is time for, the fewer plans they are spread over."""
+        self._explores = may_explore and self.can_explore(search)
+        if search.seconds is None:
+            moves = TASKS_PER_CHILD // self._tasks
+            population = children = 8 if self._explores else 4
+        else:
+            affordable = self._affordable(search)
+            moves = self._thorough if self._explores else int(affordable / QUICK_CHILDREN)
+            population = min(max(round(math.sqrt(affordable / self._thorough)), 2), 30)
+            children = search.workers * math.ceil(population / search.workers)
+        self._moves, self._heats = max(min(moves, self._thorough), 8), HOT if self._explores else COOL
+        settings = Settings(population, children, diversity=0.4 * self._explores, patience=20 + self.size**2)
+        return evolve(self, settings, search)
 
     def starts(self) -> Sequence[Creature]:
         return self._starts
@@ -45,61 +68,83 @@ class Nominal(Encoding[Creature]):
     def random(self, rng: np.random.Generator) -> Creature:
         """A start with its orders shaken: plans drawn blindly are too poor to be worth improving."""
         genome = self._starts[rng.integers(len(self._starts))].genome
-        orders = self.decoder.plant.operations["order"][: self.size]
-        shake = rng.normal(0, self.size * rng.uniform(0.02, 0.3), orders.max() + 1)[orders]
+        shake = rng.normal(0, self.size * rng.uniform(0.02, 0.3), self._orders.max() + 1)[self._orders]
         sequence = np.argsort(_places(genome) + shake).astype(np.int32)
-        return Creature(Genome(sequence, np.full_like(genome.choice, AUTO), genome.lots), _drift(0.2, HEAT, rng))
+        return Creature(Genome(sequence, np.full_like(genome.choice, AUTO), genome.lots))
 
     def breed(self, first: Creature, second: Creature, rng: np.random.Generator) -> Creature:
-        """Some orders, or all work after some point, as in the other parent."""
-        one, two = first.genome, second.genome
-        orders = self.decoder.plant.operations["order"][: self.size]
-        places, share = _places(one), rng.choice((0.0, rng.random() / 2, rng.random()))
-        if rng.random() < 0.5:
-            theirs = (rng.random(orders.max() + 1) < share)[orders]
-            keys = np.where(theirs, _places(two), places)
-        else:
-            theirs = places >= (1 - share) * self.size
-            keys = np.where(theirs, self.size + _places(two), places)
-        choice, lots = np.where(theirs, two.choice, one.choice), np.where(theirs, two.lots, one.lots)
-        child = Genome(np.argsort(keys, kind="stable").astype(np.int32), choice, lots)
-        return Creature(child, _drift(first.heat, HEAT, rng), _drift(first.lanes, LANES, rng))
+        """Some orders, or all work after some point, as in the other parent, unless that spoils the plan for good."""
+        better = min(first, second, key=self.cost)
+        children = [self._cross(first.genome, second.genome, rng) for _ in range(3)]
+        child = min(map(Creature, children), key=self.cost)
+        gap = abs(self.cost(first) - self.cost(second))
+        genome = child.genome if self._explores or self.cost(child) <= self.cost(better) + gap / 2 else better.genome
+        heat = None if better.heat is None or rng.random() < 0.3 else _drift(better.heat, self._heats, rng)
+        return Creature(genome, heat, _drift(1.1 * better.lanes, LANES, rng))
 
     def improve(self, creature: Creature, rng: np.random.Generator, halt: Halt) -> Creature:
         """With its machines pinned, a move changes little else; left free, they rebalance the load. Both are tried."""
-        genome = self.decoder.pinned(creature.genome) if rng.random() < 0.5 else creature.genome
+        genome = self.decoder.pinned(creature.genome) if rng.random() < 0.7 else creature.genome
         moves, judge = self._trial(creature, rng)
-        seed = int(rng.integers(2**63))
-        return replace(creature, genome=self.decoder.anneal(genome, moves, creature.heat, seed, judge, halt=halt)[0])
+        heat, seed = creature.heat or _any(self._heats, rng), int(rng.integers(2**63))
+        return Creature(self.decoder.anneal(genome, moves, heat, seed, judge, halt=halt)[0], heat, creature.lanes)
 
     def cost(self, creature: Creature) -> float:
-        return self.decoder.cost(creature.genome)
+        if "_cost" not in vars(creature):
+            vars(creature)["_cost"] = self._price(creature.genome)
+        return vars(creature)["_cost"]
 
     def distance(self, first: Creature, second: Creature) -> float:
         one, two = first.genome, second.genome
         apart = np.abs(_places(one) - _places(two)).mean()
         return float(apart + np.mean(one.choice != two.choice) + np.mean(one.lots != two.lots))
 
+    def _price(self, genome: Genome) -> float:
+        return self.decoder.cost(genome)
+
     def _trial(self, creature: Creature, rng: np.random.Generator) -> tuple[int, Judge | None]:
-        return self.moves, None
+        return self._moves, None
+
+    def _affordable(self, search: Search) -> float:
+        return (search.seconds or 0.0) * search.workers / self._seconds_per_move
+
+    @cached_property
+    def _seconds_per_move(self) -> float:
+        genome, moves = self.decoder.pinned(self._starts[0].genome), 2 + 20_000 // self._tasks
+        judge = self._trial(self._starts[0], np.random.default_rng(0))[1]
+        began = time.perf_counter()
+        self.decoder.anneal(genome, moves, judge=judge)
+        return max(time.perf_counter() - began, 1e-6) / moves
+
+    def _cross(self, one: Genome, two: Genome, rng: np.random.Generator) -> Genome:
+        places = _places(one)
+        if rng.random() < 0.4:
+            theirs = (rng.random(self._orders.max() + 1) < rng.random())[self._orders]
+            keys = np.where(theirs, _places(two), places)
+        else:
+            theirs = places >= rng.random() * self.size
+            keys = np.where(theirs, self.size + _places(two), places)
+        choice, lots = np.where(theirs, two.choice, one.choice), np.where(theirs, two.lots, one.lots)
+        return Genome(np.argsort(keys, kind="stable").astype(np.int32), choice, lots)
 
 
 class Robust(Nominal):
     """Each local search meets new futures, and its result is judged on others: so luck with a sample does not breed."""
 
-    def __init__(self, decoder: Decoder, starts: Sequence[Creature], seed: int, risk: str, held_out: Array) -> None:
-        super().__init__(decoder, starts)
+    def __init__(self, decoder: Decoder, starts: Sequence[Genome], seed: int, risk: str, held_out: Array) -> None:
         self._seed, self._risk, self._held_out, self._local = seed, risk, held_out, threading.local()
+        super().__init__(decoder, starts)
 
-    def cost(self, creature: Creature) -> float:
+    def _price(self, genome: Genome) -> float:
         if not hasattr(self._local, "judge"):
             self._local.judge = self.decoder.judge(self._held_out, self._risk)
-        return self.decoder.cost(creature.genome, self._local.judge)
+        return self.decoder.cost(genome, self._local.judge)
 
     def _trial(self, creature: Creature, rng: np.random.Generator) -> tuple[int, Judge]:
         lanes = min(8 * round(creature.lanes / 8), self._held_out.size)
         sample = futures(self._seed, 2 * SEARCH_FUTURES + int(rng.integers(SEARCH_FUTURES)), lanes)
-        return max(self.moves * 64 // (96 + lanes), 4), self.decoder.judge(sample, self._risk, races=True)
+        moves = self._moves * 3 * USUAL_LANES // (2 * USUAL_LANES + lanes)  # about the same time for any lanes
+        return max(moves, 4), self.decoder.judge(sample, self._risk, races=True)
 
 
 def _places(genome: Genome) -> Array:
@@ -108,5 +153,9 @@ def _places(genome: Genome) -> Array:
     return places
 
 
+def _any(limits: tuple[float, float], rng: np.random.Generator) -> float:
+    return math.exp(rng.uniform(*np.log(limits)))
+
+
 def _drift(value: float, limits: tuple[float, float], rng: np.random.Generator) -> float:
-    return float(np.clip(value * rng.lognormal(0, 0.6), *limits))
+    return float(np.clip(value * rng.lognormal(0, 0.5), *limits))

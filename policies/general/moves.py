@@ -142,7 +142,8 @@ def _reassign(draft: Draft, walk: Walk, operation: int) -> bool:
     count = row.last_mode - row.first_mode
     if count < 2:
         return False
-    if walk.trial.choice[operation] != AUTO and walk.trial.choice[below(walk, walk.position.size)] == AUTO:
+    leaves_it_open = draft.space.looks_ahead or walk.trial.choice[below(walk, walk.position.size)] == AUTO
+    if walk.trial.choice[operation] != AUTO and leaves_it_open and below(walk, 2):
         walk.trial.choice[operation] = AUTO
         return True
     walk.trial.choice[operation] = (walk.mode[operation] - row.first_mode + 1 + below(walk, count - 1)) % count

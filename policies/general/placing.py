@@ -97,7 +97,7 @@ def _gather_offers(draft: Draft, genome: Genome, operation: int, left: float, re
     """From the machine asked for, or else from all that can take the operation, or else from one that cannot."""
     row, count = draft.plant.operations[operation], 0
     asked = NONE if genome.choice[operation] == AUTO else row.first_mode + genome.choice[operation]
-    alone = asked != NONE and not row.split
+    alone = asked != NONE and (not row.split or genome.lots[operation] == 1)
     for mode in range(row.first_mode - alone, row.last_mode):
         is_first_try = mode < row.first_mode
         tried = asked if is_first_try else mode

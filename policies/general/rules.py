@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from policies.general.arrays import AUTO, BREACH, Genome
+from policies.general.arrays import AUTO, Genome
 from policies.general.decoder import Decoder
 from policies.general.dispatching import APPARENT_COST, BY_RANK, SHORTEST, Queues, Rule, dispatch
 from twin.kernel.arrays import NONE, Array
@@ -12,16 +12,18 @@ from twin.kernel.arrays import NONE, Array
 RULES = ("fifo", "edd", "spt", "atcs")
 # The usual ranges of the two look-ahead factors, in mean processing and changeover times.
 SLACK_FACTORS, CHANGEOVER_FACTORS = (1.5, 6.0, 24.0), (0.15, 0.8)
-REPAIR_MOVES, REPAIR_HEATS = 20_000, (0.0, 0.3, 1.0)
+REPAIR_HEATS = (0.0, 0.3, 1.0)
+REPAIR_MOVES, REPAIR_TASKS = 20_000, 20_000_000  # at each heat: the most moves, and the most tasks placed in them
 
 
 def follow(decoder: Decoder, name: str, lots: int = AUTO) -> Genome:
     """The rule's plan. If it breaks a constraint, it is changed until it does not, where that can be done."""
     genome = min((_dispatch(decoder, rule, lots) for rule in _variants(decoder, name)), key=decoder.cost)
     for seed, heat in enumerate(REPAIR_HEATS):
-        if decoder.cost(genome) < BREACH / 1000:
+        if decoder.is_feasible(genome):
             break
-        genome = decoder.anneal(decoder.pinned(genome), REPAIR_MOVES, heat, seed, goal=BREACH / 1000)[0]
+        moves = min(REPAIR_MOVES, REPAIR_TASKS // len(decoder.operations))
+        genome = decoder.anneal(decoder.pinned(genome), moves, heat, seed, mending=True)[0]
     return genome
 
 

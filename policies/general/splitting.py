@@ -15,7 +15,7 @@ def share_out(draft: Draft, operation: int, count: int, most_lots: int, quantity
     plant, offers = draft.plant, draft.offers
     _sort(draft, count)
     first = plant.modes[offers[0].mode]
-    if first.nominal_per_unit <= 0 or quantity < 2:
+    if first.nominal_per_unit <= 0 or quantity < 2 or count == 1 or most_lots == 1:
         offers[0].quantity = quantity
         return 1
     # Leads are in the open time of the first machine, on which all lots should end at one level.

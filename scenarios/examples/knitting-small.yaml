@@ -5,7 +5,7 @@ settings:
   timezone: Europe/Lisbon
   objective: tardiness
   note: >-
-    Tables 1 and 2 of Pimentel et al. on knitting planning (Manufacturing Fundamentals: Necessity and Sufficiency,
+    Tables 1 and 2 of a paper on knitting planning (Manufacturing Fundamentals: Necessity and Sufficiency,
     chapter 16). C is a back, F a front and M a sleeve. The date is synthetic.
 machines:
   - {machine: M1, kind: knitting}

@@ -58,7 +58,8 @@ def new_run(plant: Plant, tasks: int, outlook: int, futures: Array = None, remem
     """To `remember` the draws suits a search, which meets the same futures again and again."""
     if outlook != a.SAMPLED:
         futures = np.zeros(3 if outlook == a.CORNERS else 1, np.uint64)
-    lanes, machines, options = futures.size, plant.machines.size, plant.previous_turn.size if remember else 0
+    lanes, machines = futures.size, plant.machines.size
+    options, operations = (plant.previous_turn.size, plant.operations.size) if remember else (0, 0)
 
     def by(*sizes: int) -> Array:
         return np.zeros((*sizes, lanes))
@@ -78,7 +79,9 @@ def new_run(plant: Plant, tasks: int, outlook: int, futures: Array = None, remem
         overtime=by(),
         made=by(*plant.demand.shape),
         drawn=np.zeros(options, bool),
-        times=by(max(options, 1), 2),
+        times=by(2, max(options, 1)),
+        changeover_law=np.full(operations, NONE, np.int32),
+        changeover_times=by(operations),
         scratch=by(2),
         backlog=by(*plant.demand.shape),
         shift_load=by(plant.terms[0]["shift_names"]),

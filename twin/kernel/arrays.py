@@ -127,7 +127,9 @@ class Run(NamedTuple):
     overtime: Array
     made: Array  # by day and stocked product
     drawn: Array  # by option: whether its times are remembered; empty if the futures are used only once
-    times: Array  # by option, then fixed and per unit
+    times: Array  # per task and per unit, then by option
+    changeover_law: Array  # by operation, or empty like `drawn`: the law whose times are remembered
+    changeover_times: Array
     scratch: Array
     backlog: Array  # by day and stocked product
     shift_load: Array

@@ -37,7 +37,9 @@ _EXP_LOW, _EXP_HIGH = (tuple(1 / math.factorial(first + power) for power in rang
 
 @inlined
 def share(future: np.uint64, key: np.uint64) -> float:
-    return (np.int64(scramble(key ^ future) >> np.uint64(12)) + 0.5) * 2.0**-52  # type: ignore[return-value]
+    """As `futures.shares`. The bits are read as a number from 1 to 2, since a conversion would not be vectorised."""
+    bits = np.uint64((scramble(key ^ future) >> np.uint64(12)) | np.uint64(0x3FF0000000000000))
+    return bits.view(np.float64) - (1 - 2.0**-53)
 
 
 @outlined

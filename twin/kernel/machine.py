@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twin.kernel.arrays import DONE, EPSILON, NONE, PLANNED, RUNNING, SAMPLED, Array, Plant, Run, Schedule
+from twin.kernel.arrays import DONE, EPSILON, FIXED, NONE, PLANNED, RUNNING, SAMPLED, Array, Plant, Run, Schedule
 from twin.kernel.calendar import advance, next_start, open_time
 from twin.kernel.compiler import inlined, lean, outlined
 from twin.kernel.draws import draw, fill
@@ -20,7 +20,7 @@ def replay(plant: Plant, schedule: Schedule, run: Run) -> None:
     for index in range(plant.machines.size):
         law = plant.rules[rule_to_idle(plant, schedule, index)].time
         if law != NONE:
-            _change_over(plant, run, index, law, plant.machines[index].idle_key, 1.0)
+            _change_over(plant, run, index, law, NONE, 1.0)
 
 
 @inlined
@@ -48,7 +48,7 @@ def _perform(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
     if task.status == PLANNED:
         for law in (plant.rules[task.rule].time, plant.machines[task.machine].setup):
             if law != NONE:
-                _change_over(plant, run, task.machine, law, operation.changeover_key, 1 - task.share_done)
+                _change_over(plant, run, task.machine, law, task.operation, 1 - task.share_done)
         overlaps = _await_start(plant, schedule, run, index)
     else:
         _recall(plant, schedule, run, index)
@@ -61,11 +61,18 @@ def _perform(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
 
 
 @outlined
-def _change_over(plant: Plant, run: Run, machine: int, law: int, key: np.uint64, share: float) -> None:
+def _change_over(plant: Plant, run: Run, machine: int, law: int, operation: int, share: float) -> None:
+    """Before an operation, or without one, to idle."""
+    remembers = run.changeover_law.size > 0 and operation != NONE and plant.laws[law].kind != FIXED
     minutes = run.scratch[0]
-    draw(plant.laws[law], plant.tables, run.outlook, run.futures, key, minutes)
+    drawn = run.changeover_times[operation] if remembers else run.scratch[1]
+    if not (remembers and run.changeover_law[operation] == law):
+        key = plant.machines[machine].idle_key if operation == NONE else plant.operations[operation].changeover_key
+        draw(plant.laws[law], plant.tables, run.outlook, run.futures, key, drawn)
+        if remembers:
+            run.changeover_law[operation] = law
     for lane in range(minutes.size):
-        minutes[lane] *= share
+        minutes[lane] = share * drawn[lane]
         run.changeover_time[lane] += minutes[lane]
     _spend(plant, run, machine, minutes)
 
@@ -118,15 +125,18 @@ def _duration(plant: Plant, run: Run, task: Array, minutes: Array) -> None:
     operation, mode, quantity = plant.operations[task.operation], plant.modes[task.mode], task.quantity
     remembers = run.drawn.size > 0
     option = operation.first_option + task.mode - operation.first_mode if remembers else 0
-    time, per_unit = run.times[option, 0], run.times[option, 1]
-    if not (remembers and run.drawn[option]):
-        draw(plant.laws[mode.time], plant.tables, run.outlook, run.futures, operation.duration_key, time)
-        draw(plant.laws[mode.per_unit], plant.tables, run.outlook, run.futures, operation.duration_key, per_unit)
-        if remembers:
-            run.drawn[option] = True
     share = 1 - task.share_done if task.status == RUNNING else 1.0
-    for lane in range(minutes.size):
-        minutes[lane] = share * (time[lane] + quantity * per_unit[lane])
+    time, per_unit = plant.laws[mode.time], plant.laws[mode.per_unit]
+    fill(minutes, share * (time.mean * (time.kind == FIXED) + quantity * per_unit.mean * (per_unit.kind == FIXED)))
+    for part in range(2):
+        law, units, times = per_unit if part else time, quantity if part else 1.0, run.times[part, option]
+        if law.kind != FIXED:
+            if not (remembers and run.drawn[option]):
+                draw(law, plant.tables, run.outlook, run.futures, operation.duration_key, times)
+            for lane in range(minutes.size):
+                minutes[lane] += share * units * times[lane]
+    if remembers:
+        run.drawn[option] = True
 
 
 @inlined

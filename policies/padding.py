@@ -1,0 +1,28 @@
+"""Longer times in place of uncertain ones: what a careful planner does by hand."""
+
+from dataclasses import replace
+
+from twin.model.durations import Duration
+from twin.model.rows import Route
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+
+PERCENTILE = 0.7
+
+
+def padded(scenario: Scenario) -> Scenario:
+    """Each running time at its 70th percentile, or its mean if that is longer, and stretched by its machine's stops."""
+    shop = shop_of(scenario)
+    stretch = {name: 1 + sum(stop.mean / gap.mean for _, gap, stop in row.stops) for name, row in shop.machines.items()}
+    modes = {id(mode.route): mode for operation in shop.operations for mode in operation.modes.values()}
+
+    def pad(route: Route) -> Route:
+        if (mode := modes.get(id(route))) is None:
+            return route
+        time, per_unit = (
+            Duration.fixed(max(float(one.quantile(PERCENTILE)), one.mean) * stretch[route.machine])
+            for one in (mode.time, mode.time_per_unit)
+        )
+        return replace(route, time=time, time_per_unit=per_unit, rolling_speed=None)
+
+    return replace(scenario, routes=tuple(map(pad, scenario.routes)))
