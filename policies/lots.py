@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.solver_output import off_stdout
 from twin.model.rows import Order
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
@@ -197,7 +198,8 @@ def _partition(
         limits = [(covers[:, offered], 1, 1), (np.ones((1, len(offered))), fewest, np.inf)]
         # Undoing its presolve can make HiGHS write to standard output, whatever it is told.
         options = {"node_limit": MOST_NODES, "mip_rel_gap": 0 if insist else 1e-2, "presolve": False}
-        result = optimize.milp(costs[offered], constraints=limits, integrality=1, bounds=(0, 1), options=options)
+        with off_stdout():
+            result = optimize.milp(costs[offered], constraints=limits, integrality=1, bounds=(0, 1), options=options)
         if result.x is not None and result.fun < costs[chosen].sum():
             chosen = np.isin(np.arange(len(columns)), offered[result.x > 0.5])
         if count >= len(columns) or not (insist or chosen[alone].all()):

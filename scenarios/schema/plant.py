@@ -98,7 +98,7 @@ BULKERS = Table(
         Column("capacity", AMOUNT, "The largest batch it holds (empty: any).", unit=ANY_UNIT),
         Column("fed_by", NAMES, "The machines that can fill it (empty: any)."),
         Column("feeds", NAMES, "The machines that it can feed (empty: any)."),
-        Column("fifo", FLAG, "Whether its group's batches for one line leave in the order they were filled."),
+        Column("fifo", FLAG, "Whether batches for one line leave in the order they were filled. Holds for its group."),
     ),
     synonyms=("silos", "tanks"),
 )

@@ -144,7 +144,9 @@ class Packer:
     def _operations(self) -> dict[str, Array]:
         self._first_modes: dict[int, int] = {}
         modes: list[Fields] = []
-        operations, links, options = [], [], []
+        operations: list[Fields] = []
+        links: list[int] = []
+        options: list[int] = []
         turns = self._previous_turns()
         for operation in self.shop.operations:
             if id(operation.modes) not in self._first_modes:
@@ -214,7 +216,9 @@ class Packer:
         return {"bulkers": records(a.BULKER, fields), "fed_by": fed_by, "feeds": feeds}
 
     def _orders(self) -> dict[str, Array]:
-        orders, parts, part_ends = [], [], []
+        orders: list[Fields] = []
+        parts: list[Fields] = []
+        part_ends: list[int] = []
         for name, order in self.shop.orders.items():
             endings = defaultdict(list)
             for operation in self.shop.operations_by_order.get(name, ()):

@@ -123,7 +123,8 @@ def simulate(
 
 def simulate_all(cases: Sequence[tuple[Scenario, Plan] | Replicator], sampling: Sampling) -> list[Simulation]:
     """Several plans on the same futures. One that comes as a `Replicator` has been checked already."""
-    replicators, limits = [], []
+    replicators = []
+    limits: list[list[str]] = []
     for case in cases:
         if isinstance(case, Replicator):
             replicators.append(case)

@@ -81,7 +81,8 @@ def pareto(
 
 def undominated(costs: Values) -> list[int]:
     """The rows that no other matches or beats in every column, in rising order. Of equal rows, the first."""
-    costs, kept = costs.round(6), []
+    costs = costs.round(6)
+    kept: list[int] = []
     for index in np.lexsort(costs.T[::-1]).tolist():
         if not any((costs[other] <= costs[index]).all() for other in kept):
             kept.append(index)

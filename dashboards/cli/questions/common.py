@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from dashboards import words
-from dashboards.cli.output import open_scenario, print_table, say
+from dashboards.cli.output import open_plan, open_scenario, print_table, say
 from twin.model.durations import parse_minutes
 from twin.model.errors import InputError
 from twin.model.plan import Plan
@@ -24,10 +24,9 @@ MOST_ROWS, MOST_KPIS = 8, 4
 
 
 def open_both(scenario: str, plan: Path | None) -> tuple[Scenario, Plan | None]:
-    import scenarios
 
     plant = open_scenario(scenario)
-    return plant, scenarios.load_plan(plan, plant) if plan else None
+    return plant, open_plan(plan, plant) if plan else None
 
 
 def minutes_of(text: str, flag: str) -> float:

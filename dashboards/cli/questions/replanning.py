@@ -10,7 +10,7 @@ import twin
 from dashboards import words
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.output import open_scenario, print_json, print_notes, print_table, progress_bars, say
+from dashboards.cli.output import open_plan, open_scenario, print_json, print_notes, print_table, progress_bars, say
 from dashboards.cli.questions import common
 
 _NOW = "A date and time, or a time from the start such as 20 h."
@@ -72,13 +72,12 @@ def snapshot(
     seed: o.Seed = 0,
 ) -> None:
     """Write the floor's state as the plan expects it, to correct and pass to `twin replan`."""
-    import scenarios
     from scenarios.changes import value_from_text
     from scenarios.states import save_state
 
     plant = open_scenario(scenario)
     moment = value_from_text("start", now, plant, "--now")
-    simulation = twin.simulate(plant, scenarios.load_plan(plan, plant), replications=1, seed=seed)
+    simulation = twin.simulate(plant, open_plan(plan, plant), replications=1, seed=seed)
     save_state(twin.snapshot(simulation, moment, replication), out, plant)
     say(f"Wrote the state at {words.moment(plant.clock, moment)} to {out}.")
 

@@ -68,10 +68,10 @@ def _lots(shop: Shop, tasks: list[Task]) -> Iterator[Finding]:
         families = sorted({shop.products[order.product].family or order.product for order in orders})
         if len(families) > 1:
             yield Finding(
-                first, "lot", f"Lot {lot} mixes the families {listed(families)}. Make a lot of each.", "limit"
+                first, "lot", f'The lot "{lot}" mixes the families {listed(families)}. Make a lot of each.', "limit"
             )
         weight = math.fsum(order.quantity * (shop.products[order.product].unit_weight or 0.0) for order in orders)
         if weight > most * (1 + 1e-9) or (weight < least * (1 - 1e-9) and begun.isdisjoint(members)):
             limit = f"min_lot_weight is {amount(least)}" if weight < least else f"max_lot_weight is {amount(most)}"
-            message = f"Lot {lot} weighs {amount(weight)} kg, and {limit}. Move orders between lots."
+            message = f'The lot "{lot}" weighs {amount(weight)} kg, and {limit}. Move orders between lots.'
             yield Finding(first, "lot", message, "limit")
