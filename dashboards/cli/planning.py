@@ -101,11 +101,11 @@ def compare(
     plant = open_scenario(scenario)
     plans = [open_plan(path, plant) for path in plan or ()]
     results.check_target(out)
-    policies = policy or ([] if len(plans) > 1 else None)  # one plan alone is set against the usual policies
     with progress_bars(as_json) as progress:
         comparison = twin.compare(
-            plant, policies, plans, replications=replications, seed=seed, seconds=seconds, generations=generations,
-            risk=risk, engine=engine, workers=workers, cluster=cluster, precision=precision, progress=progress,
+            plant, rivals(policy, plans), plans, replications=replications, seed=seed, seconds=seconds,
+            generations=generations, risk=risk, engine=engine, workers=workers, cluster=cluster, precision=precision,
+            progress=progress,
         )  # fmt: skip
     if out:
         scenarios.export_results(comparison, out)
@@ -114,6 +114,11 @@ def compare(
     else:
         results.print_comparison(comparison)
         results.say_written(out)
+
+
+def rivals(named: list[str] | None, plans: list[twin.Plan]) -> list[str] | None:
+    """Without a policy named, one plan is set against the usual policies, and several against each other."""
+    return named or ([] if len(plans) > 1 else None)
 
 
 def policies(as_json: o.Json = False) -> None:

@@ -95,11 +95,7 @@ def print_orders_at_risk(simulation: Simulation, plan: str = "") -> None:
 
 def print_comparison(comparison: Comparison) -> None:
     scenario, best = comparison.scenario, comparison.best
-    names = words.relevant_kpis(scenario)
-    names = list(
-        dict.fromkeys([*names[:2], *(name for name in ("on_time_share", "makespan") if name in names), *names])
-    )
-    names = names[:MOST_KPIS_COMPARED]
+    names = words.leading_kpis(scenario, MOST_KPIS_COMPARED)
     rows = []
     for entry in sorted(comparison.entries, key=lambda entry: entry.simulation.kpis.loc["objective", "mean"]):
         kpis = entry.simulation.kpis

@@ -116,11 +116,11 @@ def report(
     results.check_target(out)
     if out.suffix.lower() not in (".html", ".htm"):
         raise twin.InputError(f"{out}: the report is a web page. End the name in .html; a browser prints it to PDF.")
-    policies = policy or ([] if len(plans) > 1 else None)
     with progress_bars(as_json) as progress:
         comparison = twin.compare(
-            plant, policies, plans, replications=replications, seed=seed, seconds=seconds, generations=generations,
-            risk=risk, engine=engine, workers=workers, cluster=cluster, precision=precision, progress=progress,
+            plant, rivals(policy, plans), plans, replications=replications, seed=seed, seconds=seconds,
+            generations=generations, risk=risk, engine=engine, workers=workers, cluster=cluster, precision=precision,
+            progress=progress,
         )  # fmt: skip
         outcome = record(comparison, [entry.name for entry in comparison.entries[: len(plans)]], progress)
     write_atomically(out, report_html(Findings(plant, outcome.result, outcome.tables.__getitem__), datetime.now()))

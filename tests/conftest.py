@@ -1,0 +1,9 @@
+import pytest
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The browser tests go to one worker, where they share a browser and a server."""
+    for item in items:
+        if item.nodeid.startswith("tests/dashboards/web/"):
+            item.add_marker(pytest.mark.xdist_group("browser"))
