@@ -13,6 +13,7 @@ from dashboards.access.site import LOOPBACK, Site
 from dashboards.cli import options as o
 from dashboards.cli import results
 from dashboards.cli.output import open_plan, open_scenario, print_json, progress_bars, say
+from dashboards.cli.planning import rivals
 
 Port = Annotated[int | None, Option("--port", min=0, max=65535, help="0 picks a free one.", show_default="8050")]
 StorePath = Annotated[

@@ -57,7 +57,7 @@ def plan(
     progress: Progress | None = None,
     cancel: threading.Event | None = None,
 ) -> Planned:
-    """Plan with a policy, for 5 seconds unless told otherwise. Once `cancel` is set, the best plan so far comes back."""
+    """Plan with a policy, for 5 seconds unless told otherwise. Setting `cancel` returns the best plan so far."""
     name, function = resolve(policy)
     search = new_search(seed, seconds, generations, workers, risk, cancel)
     return propose(scenario, name, function, search, progress)
