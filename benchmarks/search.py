@@ -60,7 +60,10 @@ class Bench:
                 values = [None if planned is None else value_of(planned) for planned in self.runs(scenario, policy)]
                 found = [100 * (value / reference - 1) for value in values if value is not None]
                 gaps.append(statistics.fmean(found) if found else None)
-                cells += [", ".join("no plan" if value is None else f"{value:.8g}" for value in values), mean(gaps[-1:])]
+                cells += [
+                    ", ".join("no plan" if value is None else f"{value:.8g}" for value in values),
+                    mean(gaps[-1:]),
+                ]
             row(*cells)
         met = None not in ours and group.target is not None and statistics.fmean(ours) <= group.target
         target = ["none", ""] if group.target is None else [f"{group.target:g}%", "met" if met else "missed"]

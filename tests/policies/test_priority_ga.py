@@ -1,8 +1,8 @@
 import numpy as np
-from policies.general import Decoder, Genome
 
 import scenarios
 import twin
+from policies.general import Decoder, Genome
 from policies.priority_ga import Genes, Priorities
 
 
