@@ -153,7 +153,8 @@ def _add_work(chart: go.Figure, lanes: _Lanes, shown: pd.DataFrame, colouring: C
         if len(work) <= MOST_LABELS:
             labels = {"text": list(map(style.text, tasks["order"])), "textposition": "inside", "textangle": 0}
             labels |= {"insidetextanchor": "middle", "textfont": {"size": 10}}
-        marker = {"color": colour, "line": {"color": "white", "width": 0.6 if len(work) <= 3 * MOST_LABELS else 0}}
+        edge = {"color": "white", "width": 0.6 if len(work) <= 3 * MOST_LABELS else 0}
+        marker: dict[str, object] = {"color": colour, "line": edge}
         named = not group.startswith("_")
         chart.add_bar(
             **lanes.bars(tasks), **lanes.tips(tasks), **labels, **common, width=0.68, marker=marker, showlegend=named

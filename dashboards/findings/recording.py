@@ -22,7 +22,8 @@ def record(
     comparison: Comparison, own: Collection[str] = (), progress: Callable[[str, float], None] | None = None
 ) -> Outcome:
     """`own` names the planner's own plans, the first of which is the current one."""
-    result, tables, files = comparison.to_dict(), {}, {}
+    result, files = comparison.to_dict(), {}
+    tables: dict[str, pd.DataFrame] = {}
     for index, (entry, summary) in enumerate(zip(comparison.entries, result["policies"], strict=True)):
         if progress:
             progress("Drawing the schedules", index / len(comparison.entries))

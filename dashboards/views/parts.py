@@ -35,7 +35,8 @@ def inline(*children: Node) -> html.Div:
 
 def graph(figure: go.Figure, config: dict[str, Any] | None = None, **identity: Any) -> dcc.Graph:
     size = {"height": f"{figure.layout.height}px"}
-    return dcc.Graph(figure=figure, config=style.CONFIG | (config or {}), style=size, **identity)
+    settings: Any = style.CONFIG | (config or {})
+    return dcc.Graph(figure=figure, config=settings, style=size, **identity)
 
 
 def chart_card(title: str, figure: go.Figure | None, note: str = "") -> html.Section | None:
