@@ -6,6 +6,7 @@ To stay quick and off the network, that environment borrows this one's dependenc
 import ast
 import json
 import os
+import py_compile
 import re
 import shutil
 import signal
@@ -74,6 +75,7 @@ class Installation:
         self.site, self.scripts = Path(paths["purelib"]), Path(paths["scripts"])
         (self.site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
         (self.site / "borrowed.py").write_text(LOCATOR.format(site=str(self.site), root=str(ROOT)))
+        py_compile.compile(self.site / "borrowed.py")  # or importing it would count as writing to the installation
         variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
         variables |= {"NUMBA_CACHE_LOCATOR_CLASSES": "borrowed.AsInCheckout", "PYTHONUNBUFFERED": "1"}
         self.options = {"cwd": self.home, "env": variables}
