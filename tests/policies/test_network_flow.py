@@ -75,7 +75,7 @@ def test_ga_reaches_the_capacity_bound_of_knitting_small():
     # The machines lose 4 h to their releases. The 116 h 40 min due by 24 h end no sooner than 120 h 40 min / 5, which
     # is 8 min late; all 150 h end no sooner than 154 h / 5, which is 48 min after 30 h.
     scenario = scenarios.load("knitting-small")
-    assert twin.plan(scenario, "ga", generations=60).kpis["tardiness"] == pytest.approx(56)
+    assert twin.plan(scenario, "ga", generations=10).kpis["tardiness"] == pytest.approx(56)
 
 
 def test_knitting_small_in_whole_pieces():
