@@ -16,7 +16,6 @@ from benchmarks.report import heading, row, verified_plan
 from scenarios.importers import import_tables
 from twin.model import fuzzy
 from twin.model.errors import Unsupported
-from twin.model.programme import Programme
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.planning import Planned
@@ -99,17 +98,10 @@ def value_of(planned: Planned) -> float:
     shop = shop_of(planned.scenario)
     if not shop.is_fuzzy:
         return round(shop.objective.cost(planned.kpis), 6)
-
-    def latest(ends: Sequence[fuzzy.Triangle]) -> Sequence[float]:
-        ends = [(0.0, 0.0, 0.0), *ends]
-        ranking = shop.settings.fuzzy_maximum == "ranking"
-        return max(ends, key=fuzzy.rank) if ranking else [max(part) for part in zip(*ends, strict=True)]
-
-    programme, ends = Programme(shop, planned.plan), {}
-    for work in programme.sequence():
-        start = latest([ends[awaited] for awaited, _ in programme.waits[work.index]])
-        ends[work] = tuple(part + time for part, time in zip(start, work.mode.time.corners, strict=True))
-    return fuzzy.rank(tuple(latest(list(ends.values()))))[0]
+    ends = twin.simulate(planned.scenario, planned.plan, replications=1).fuzzy_completions
+    if shop.settings.fuzzy_maximum == "ranking":
+        return max(map(fuzzy.rank, ends.to_numpy()))[0]
+    return fuzzy.rank(tuple(ends.max()))[0]
 
 
 def mean(gaps: Sequence[float | None]) -> str:

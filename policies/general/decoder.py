@@ -17,8 +17,7 @@ from twin.kernel import slots
 from twin.kernel.allocating import new_run, schedule_of
 from twin.kernel.arrays import NONE, Array, Plant
 from twin.kernel.engine import packed
-from twin.model.calendar import WEEK
-from twin.model.clock import LONGEST_HORIZON
+from twin.model.clock import LONGEST_HORIZON, WEEK
 from twin.model.plan import Plan, Task
 from twin.model.programme import Programme
 from twin.model.scenario import Scenario

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from twin.analysis.calibration.distributions import rounded
 from twin.analysis.calibration.plant import FittedPlant
 from twin.analysis.calibration.processing import Processing
-from twin.analysis.calibration.records import SECOND
 from twin.analysis.calibration.visits import Job, Stage, Visit
+from twin.model.clock import SECOND
 from twin.model.durations import Duration
 from twin.model.plan import Plan, Task
 from twin.model.rows import Changeover, Order, Product, Route, Settings

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from twin.model.programme import Programme, Work
+from twin.model.programme import Programme, Wait, Work
 from twin.model.rows import Order
 from twin.simulation import record as states
 from twin.simulation.record import Event, Record
@@ -34,12 +34,6 @@ _BY_STATE = {
 _BUSY = (states.RUNNING, states.CHANGEOVER, states.REPAIR, states.SAMPLE, states.WAITING_FOR_CREW)
 SAME = 1e-6  # minutes
 Point = tuple[Work, bool]  # a work's end, or else its start
-
-
-def wait_kind(reason: str) -> str:
-    """Of a reason in `Programme.waits`: `material`, `turn`, `bulker`, or `first in`."""
-    openings = {"for its material": "material", "for its turn": "turn", "for bulker": "bulker"}
-    return next((kind for opening, kind in openings.items() if reason.startswith(opening)), "first in")
 
 
 @dataclass
@@ -146,13 +140,12 @@ class Trace:
         return max(arrivals, key=lambda arrival: arrival[0]) if arrivals else (0.0, None)
 
     def _held_by(self, work: Work, at_end: bool) -> Point | None:
-        release = work.operation.order.release if work.operation.order else 0.0
-        waits = [self._material(work, at_end), (max(release, work.task.not_before or 0.0), None)]
-        for other, reason in self._programme.waits[work.index]:
-            if (kind := wait_kind(reason)) == "turn":  # first, so that it wins a tie
+        waits = [self._material(work, at_end), (max(work.operation.release, work.task.not_before or 0.0), None)]
+        for other, why in self._programme.waits(work):
+            if why is Wait.TURN:  # first, so that it wins a tie
                 waits.insert(0, (max(self._end[other.index], self._set_up[work.index]), (other, True)))
-            elif kind != "material":
-                emptied = kind == "bulker"
+            elif why is not Wait.MATERIAL:
+                emptied = why is Wait.BULKER
                 waits.append(((self._end if emptied else self._start)[other.index], (other, emptied)))
         return max(waits, key=lambda wait: round(wait[0], 6))[1]
 

@@ -8,8 +8,9 @@ from twin.kernel.arrays import Array, Plant, Run
 from twin.kernel.kpis import measure
 from twin.kernel.machine import replay
 from twin.kernel.packing import Packer
-from twin.model.calendar import WEEK, too_long
-from twin.model.clock import LONGEST_HORIZON
+from twin.model.calendar import too_long
+from twin.model.clock import LONGEST_HORIZON, WEEK
+from twin.model.derived import derived
 from twin.model.programme import Programme
 from twin.model.shop import Shop
 
@@ -31,10 +32,9 @@ class PackedShop:
             return self._plant
 
 
+@derived
 def packed(shop: Shop) -> PackedShop:
-    if "_packed" not in vars(shop):
-        vars(shop)["_packed"] = PackedShop(shop)
-    return vars(shop)["_packed"]
+    return PackedShop(shop)
 
 
 def horizon(plant: Plant) -> float:

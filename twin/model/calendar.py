@@ -5,12 +5,11 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
 
-from twin.model.clock import DAY, EPSILON, LONGEST_HORIZON, Clock
+from twin.model.clock import DAY, EPSILON, LONGEST_HORIZON, LONGEST_YEARS, WEEK, Clock, time_of_day
 from twin.model.errors import InputError
 from twin.model.rows import Shift
 
 Window = tuple[float, float]
-WEEK = 7 * DAY
 
 
 class Calendar:
@@ -97,13 +96,13 @@ class Calendar:
 
 def too_long() -> InputError:
     return InputError(
-        f"The work does not finish within {LONGEST_HORIZON / DAY / 365:.0f} years. "
+        f"The work does not finish within {LONGEST_YEARS} years. "
         "Check the units of times and quantities, and that machines and their crews are open at the same hours."
     )
 
 
 def shift_name(shift: Shift) -> str:
-    return shift.shift or "-".join(f"{minute // 60:02.0f}:{minute % 60:02.0f}" for minute in (shift.start, shift.end))
+    return shift.shift or f"{time_of_day(shift.start)}-{time_of_day(shift.end)}"
 
 
 def merge(spans: Iterable[Window]) -> list[Window]:

@@ -15,6 +15,7 @@ class Changeovers:
         self.grades = grades
         self.named_machines = {machine for machine, _, _ in self._rows if machine is not None}
         self.named_families = {family for _, *pair in self._rows for family in pair} - {ANY}
+        self.forbids_any = any(row.time is None for rows in self._rows.values() for row in rows)
         self._found: dict[tuple[str | None, str, str], Changeover | None] = {}
 
     def between(self, machine: str | None, before: str, after: str) -> Changeover | None:
@@ -25,6 +26,15 @@ class Changeovers:
         if key not in self._found:
             self._found[key] = self._find(*key)
         return self._found[key]
+
+    def minutes(self, machine: str, before: str, after: str) -> float:
+        """On average, without the machine's setup time."""
+        row = self.between(machine, before, after)
+        return row.time.mean if row and row.time else 0.0
+
+    def forbids(self, machine: str, before: str, after: str) -> bool:
+        row = self.between(machine, before, after)
+        return row is not None and row.time is None
 
     def _find(self, machine: str | None, before: str, after: str) -> Changeover | None:
         levels = [[(before, after)]]

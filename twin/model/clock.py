@@ -5,9 +5,14 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
-DAY = 1440.0
+SECOND, DAY, WEEK = 1 / 60, 1440.0, 7 * 1440.0
 EPSILON = 1e-7  # minutes; instants closer than this are the same
-LONGEST_HORIZON = 30 * 365 * DAY
+LONGEST_YEARS = 30
+LONGEST_HORIZON = LONGEST_YEARS * 365 * DAY
+
+
+def time_of_day(minute: float) -> str:
+    return f"{minute // 60:02.0f}:{minute % 60:02.0f}"
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,7 @@ class Clock:
 
     def day(self, minutes: float) -> date:
         """The local day of an end or a due date: midnight belongs to the day that it ends."""
-        return self.moment(max(minutes - 1 / 60, 0.0)).date()
+        return self.moment(max(minutes - SECOND, 0.0)).date()
 
     def _universal(self, moment: datetime) -> datetime:
         return (moment if moment.tzinfo else moment.replace(tzinfo=self.zone)).astimezone(UTC)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from twin.model.errors import InputError, Problem
+from twin.model.operations import tidy
 from twin.model.rows import Component, Order, Product, Route
 from twin.model.scenario import Scenario
 
@@ -94,7 +95,7 @@ class _Bill:
         if any(route.split or not route.storage for route in routes):
             return math.inf
         capacities = [
-            bulker.capacity or math.inf
+            bulker.room
             for route, bulker in itertools.product(routes, self._scenario.bulkers)
             if bulker.storage == route.storage and (not bulker.fed_by or route.machine in bulker.fed_by)
         ]
@@ -122,7 +123,7 @@ def _net(rows: list[Order], stock: float, unit: float | None) -> list[Order]:
         stock -= row.quantity
         if stock < -TOLERANCE * max(row.quantity, 1.0):
             made = math.ceil(-stock / unit - TOLERANCE) * unit if unit else -stock
-            short.append(replace(row, quantity=_tidy(made)))
+            short.append(replace(row, quantity=tidy(made)))
             stock += made
     return short
 
@@ -144,7 +145,7 @@ def _batches(need: Order, product: Product, largest: float) -> list[Order]:
     if not unit:
         return [replace(need, quantity=need.quantity / count)] * count
     each, larger = divmod(round(need.quantity / unit), count)
-    return [replace(need, quantity=_tidy((each + (index < larger)) * unit)) for index in range(count)]
+    return [replace(need, quantity=tidy((each + (index < larger)) * unit)) for index in range(count)]
 
 
 def _names(product: str, count: int, taken: set[str]) -> Iterator[str]:
@@ -152,7 +153,3 @@ def _names(product: str, count: int, taken: set[str]) -> Iterator[str]:
         if (name := f"{product}-{number:0{max(len(str(count)), 2)}}") not in taken:
             taken.add(name)
             yield name
-
-
-def _tidy(quantity: float) -> float:
-    return float(f"{quantity:.12g}")  # 0.1 x 30 is 3, not a hair more

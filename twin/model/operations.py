@@ -9,8 +9,6 @@ from graphlib import TopologicalSorter
 from twin.model.durations import ZERO, Duration
 from twin.model.rows import Component, Machine, Order, Product, Route
 
-Steps = Mapping[int, Sequence[Route]]
-
 
 @dataclass(frozen=True, slots=True)
 class Mode:
@@ -44,6 +42,10 @@ class Operation:
     @property
     def key(self) -> tuple[str, str, int]:
         return self.order.order if self.order else "", self.product, self.step
+
+    @property
+    def release(self) -> float:
+        return self.order.release if self.order else 0.0
 
     def __str__(self) -> str:
         if self.order is None:
@@ -83,7 +85,7 @@ class Explosion:
 
     def add_steps(self, order: Order | None, product: str, quantity: float, before: list[Operation]) -> list[Operation]:
         """Add a product's steps after `before`, and return what then has to end for the product to be complete."""
-        family = self._products[product].family or product
+        family = self._products[product].family_name
         for step, routes in self._steps[product].items():
             modes, split = self._modes_of(routes, quantity), any(route.split for route in routes)
             operation = Operation(len(self.operations), order, product, family, step, quantity, modes, split, before)
@@ -104,7 +106,7 @@ class Explosion:
         needs = dict.fromkeys(TopologicalSorter(graph).static_order() if len(graph) > 1 else graph, 0.0)
         needs[order.product] = float(order.quantity)
         for product in reversed(needs):
-            needs[product] = float(f"{needs[product]:.12g}")  # 0.1 x 30 is 3, not a hair more
+            needs[product] = tidy(needs[product])
             for part in self._parts[product]:
                 needs[part.component] += needs[product] * part.quantity
         return needs
@@ -124,6 +126,10 @@ class Explosion:
         elif per_unit is None and speed and product.weight_per_length:
             per_unit = Duration.fixed(1 / (speed * product.weight_per_length))
         return Mode(route, route.time or ZERO, per_unit or ZERO)
+
+
+def tidy(quantity: float) -> float:
+    return float(f"{quantity:.12g}")  # 0.1 x 30 is 3, not a hair more
 
 
 def rolling_time(route: Route, product: Product, quantity: float) -> Duration:

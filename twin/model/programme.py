@@ -3,13 +3,27 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from enum import Enum
 from functools import cached_property
 from itertools import pairwise
 
 from twin.model.errors import InputError, Problem
 from twin.model.operations import Mode, Operation
 from twin.model.plan import Commitment, Plan, Task
+from twin.model.rows import IDLE, Changeover
 from twin.model.shop import Shop
+
+
+class Wait(Enum):
+    """Why one piece of work waits for another, as a message says it."""
+
+    MATERIAL = "for its material from"
+    TURN = "for its turn after"
+    BULKER = "for bulker {bulker} to be emptied by"
+    FIRST_IN = "to enter storage (first in, first out) after"
+
+    def between(self, work: "Work", awaited: "Work") -> str:
+        return f"{work} waits {self.value.format(bulker=work.task.bulker)} {awaited}"
 
 
 @dataclass(eq=False, slots=True)
@@ -35,6 +49,11 @@ class Work:
     def nominal(self) -> float:
         return self.mode.nominal(self.quantity)
 
+    @property
+    def has_begun(self) -> bool:
+        """Whether it is done or running on the floor already."""
+        return self.commitment is not None and self.commitment.status != "frozen"
+
     def __str__(self) -> str:
         return f"{self.operation if self.operation.order else self.task.order} on {self.machine}"
 
@@ -44,7 +63,7 @@ class Programme:
 
     def __init__(self, shop: Shop, plan: Plan) -> None:
         self.shop, self.plan = shop, plan
-        self.works = [work_of(shop, index, rows) for index, rows in enumerate(group_runs(shop, plan.in_order()))]
+        self.works = [_work_of(shop, index, rows) for index, rows in enumerate(group_runs(shop, plan.in_order()))]
         self.by_machine: dict[str, list[Work]] = {name: [] for name in shop.machines}
         self.by_operation: dict[int, list[Work]] = defaultdict(list)
         self.by_bulker: dict[str, list[Work]] = defaultdict(list)
@@ -70,6 +89,15 @@ class Programme:
         drained_by = {drain.machine for drain in self.drains(work)}
         return [row.bulker for row in self.shop.bulkers_for(work.mode, work.quantity, drained_by)]
 
+    def successions(self, machine: str) -> Iterator[tuple[Work | None, str, Changeover | None]]:
+        """Each work with the family before it and the changeover between them; last, without work, the one to idle."""
+        family, between = self.shop.machines[machine].first_family, self.shop.changeovers.between
+        for work in self.by_machine[machine]:
+            yield work, family, between(machine, family, work.operation.family)
+            family = work.operation.family
+        if self.by_machine[machine]:
+            yield None, family, between(machine, family, IDLE)
+
     @cached_property
     def lots(self) -> list[int]:
         """By the index of the operation, in how many pieces it is made."""
@@ -87,51 +115,52 @@ class Programme:
             stored = ([fill for fill in self.sources(work) if self._keeps_turn(fill)] for work in works)
             for first, second in pairwise(filter(None, stored)):
                 for fill in second:
-                    if fill not in first and (fill.commitment is None or fill.commitment.status == "frozen"):
+                    if fill not in first and not fill.has_begun:
                         ahead[fill.index] += [other for other in first if other not in second]
         return dict(ahead)
 
-    @cached_property
-    def waits(self) -> list[list[tuple[Work, str]]]:
-        """By index: all that the work waits for, and why."""
-        waits = [[(source, "for its material from") for source in self.sources(work)] for work in self.works]
-        for works in self.by_machine.values():
-            for earlier, later in pairwise(works):
-                waits[later.index].append((earlier, "for its turn after"))
-        for bulker, fills in self.by_bulker.items():
-            for earlier, later in pairwise(fills):
-                reason = f"for bulker {bulker} to be emptied by"
-                waits[later.index] += [(drain, reason) for drain in self.drains(earlier) or [earlier]]
-        for index, ahead in self.fills_after.items():
-            waits[index] += [(other, "to enter storage (first in, first out) after") for other in ahead]
+    def waits(self, work: Work) -> list[tuple[Work, Wait]]:
+        """All that the work waits for, and why."""
+        waits = [(source, Wait.MATERIAL) for source in self.sources(work)]
+        if ahead := self._ahead_on_machine.get(work):
+            waits.append((ahead, Wait.TURN))
+        if ahead := self._ahead_in_bulker.get(work):
+            waits += [(drain, Wait.BULKER) for drain in self.drains(ahead) or [ahead]]
+        if fills := self.fills_after.get(work.index):
+            waits += [(fill, Wait.FIRST_IN) for fill in fills]
         return waits
 
     def sequence(self, wanted: Sequence[Work] | None = None) -> list[Work]:
         """All work, each after what it waits for and otherwise as `wanted`. Raises if the plan cannot finish."""
-        placed: dict[int, Work] = {}
+        placed: dict[Work, None] = {}
         for goal in self.works if wanted is None else wanted:
-            path: dict[Work, Iterator[tuple[Work, str]]] = {}
-            if goal.index not in placed:
-                path[goal] = iter(self.waits[goal.index])
+            path = {} if goal in placed else {goal: iter(self.waits(goal))}
             while path:
                 work = next(reversed(path))
-                awaited = next((other for other, _ in path[work] if other.index not in placed), None)
-                if awaited is None:
-                    placed[work.index] = path.popitem()[0]
-                elif awaited in path:
-                    raise self._deadlock(list(path)[list(path).index(awaited) :])
+                for awaited, _ in path[work]:
+                    if awaited in path:
+                        raise self._deadlock(list(path)[list(path).index(awaited) :])
+                    if awaited not in placed:
+                        path[awaited] = iter(self.waits(awaited))
+                        break
                 else:
-                    path[awaited] = iter(self.waits[awaited.index])
-        return list(placed.values())
+                    placed[path.popitem()[0]] = None
+        return list(placed)
+
+    @cached_property
+    def _ahead_on_machine(self) -> dict[Work, Work]:
+        return {later: earlier for works in self.by_machine.values() for earlier, later in pairwise(works)}
+
+    @cached_property
+    def _ahead_in_bulker(self) -> dict[Work, Work]:
+        return {later: earlier for fills in self.by_bulker.values() for earlier, later in pairwise(fills)}
 
     def _keeps_turn(self, work: Work) -> bool:
         return work.mode.route.storage in self.shop.fifo_storages
 
     def _deadlock(self, cycle: list[Work]) -> InputError:
-        links = [
-            f"{work} waits {dict(self.waits[work.index])[awaited]} {awaited}"
-            for work, awaited in pairwise([*cycle, cycle[0]])
-        ]
+        pairs = pairwise([*cycle, cycle[0]])
+        links = [dict(self.waits(work))[awaited].between(work, awaited) for work, awaited in pairs]
         return cannot_finish(links, cycle[0].task)
 
 
@@ -158,7 +187,7 @@ def commitments_by_machine(shop: Shop) -> dict[str, list[Commitment]]:
     return grouped
 
 
-def work_of(shop: Shop, index: int, rows: list[Task]) -> Work:
+def _work_of(shop: Shop, index: int, rows: list[Task]) -> Work:
     rows = _complete_run(shop, rows) if rows[0].product in shop.stocked else rows
     operation, task = _operation(shop, rows[0]), rows[0]
     quantity = operation.quantity if task.quantity is None else task.quantity

@@ -1,8 +1,10 @@
 """One class per table of a scenario, one field per column. Times are minutes; instants count from the start."""
 
+import math
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from twin.model.clock import DAY
 from twin.model.durations import ZERO, Duration
 from twin.model.errors import NOWHERE, Origin
 
@@ -43,6 +45,11 @@ class Shift(Row):
     end: float
     shift: str | None = None
 
+    @property
+    def minutes(self) -> float:
+        """By the wall clock. A shift that ends at or before its start ends the next day."""
+        return (self.end - self.start) % DAY or DAY
+
 
 @dataclass(frozen=True, slots=True)
 class Period(Row):
@@ -80,6 +87,10 @@ class Machine(Row):
     min_run: float = 0.0  # of a run to stock
 
     @property
+    def first_family(self) -> str:
+        return self.initial_family or IDLE
+
+    @property
     def stops(self) -> list[tuple[str, Duration, Duration]]:
         """Each kind of stop that the machine has: its state in the log, the time between two, and the length of one."""
         kinds = (
@@ -105,6 +116,10 @@ class Bulker(Row):
     feeds: tuple[str, ...] = ()
     fifo: bool = False  # among the batches bound for one line; set on one bulker, it holds for the group
 
+    @property
+    def room(self) -> float:
+        return self.capacity or math.inf
+
 
 @dataclass(frozen=True, slots=True)
 class Product(Row):
@@ -122,6 +137,11 @@ class Product(Row):
     unit_weight: float | None = None  # kg
     cross_section: float | None = None  # mm²
     density: float | None = None  # kg/m³
+
+    @property
+    def family_name(self) -> str:
+        """A product without a family is its own."""
+        return self.family or self.product
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,8 @@ from functools import cached_property
 
 from twin.model.calendar import Calendar, Window
 from twin.model.changeovers import Changeovers
+from twin.model.clock import DAY
+from twin.model.derived import derived
 from twin.model.durations import Duration
 from twin.model.objective import Objective
 from twin.model.operations import Explosion, Mode, Operation
@@ -16,11 +18,10 @@ from twin.model.rows import Bulker, Order, Period, Product
 from twin.model.scenario import Scenario
 
 
+@derived
 def shop_of(scenario: Scenario) -> "Shop":
-    """The shop of a scenario without errors, built once."""
-    if "_shop" not in vars(scenario):
-        vars(scenario)["_shop"] = Shop(scenario)
-    return vars(scenario)["_shop"]
+    """For a scenario without errors."""
+    return Shop(scenario)
 
 
 class Shop:
@@ -29,9 +30,9 @@ class Shop:
         self.machines = {row.machine: row for row in sorted(scenario.machines, key=lambda row: row.machine)}
         self.crews = {row.crew: row for row in sorted(scenario.crews, key=lambda row: row.crew)}
         self.bulkers = {row.bulker: row for row in sorted(scenario.bulkers, key=lambda row: row.bulker)}
-        self._by_storage: dict[str | None, list[Bulker]] = {}
+        self.by_storage: dict[str | None, list[Bulker]] = {}
         for bulker in self.bulkers.values():
-            self._by_storage.setdefault(bulker.storage, []).append(bulker)
+            self.by_storage.setdefault(bulker.storage, []).append(bulker)
         self.orders = {row.order: row for row in sorted(scenario.orders, key=lambda row: row.order)}
         self.products = _all_products(scenario)
         self.stocked = {name: row for name, row in self.products.items() if row.made_to == "stock"}
@@ -39,7 +40,7 @@ class Shop:
         self.machine_states = {name: MachineState(name) for name in self.machines}
         self.machine_states |= {row.machine: row for row in scenario.state.machines}
 
-        grades = {row.family or row.product: row.grade for row in scenario.products if row.grade is not None}
+        grades = {row.family_name: row.grade for row in scenario.products if row.grade is not None}
         self.changeovers = Changeovers(scenario.changeovers, grades)
 
         self._calendars: dict[object, Calendar] = {}
@@ -68,11 +69,15 @@ class Shop:
         """The bulkers that can take this batch and pass it on to those machines."""
         return [
             bulker
-            for bulker in self._by_storage.get(mode.route.storage, ())
-            if (bulker.capacity is None or quantity <= bulker.capacity + 1e-9)
+            for bulker in self.by_storage.get(mode.route.storage, ())
+            if quantity <= bulker.room + 1e-9
             and (not bulker.fed_by or mode.route.machine in bulker.fed_by)
             and (not bulker.feeds or drained_by.issubset(bulker.feeds))
         ]
+
+    def changeover_time(self, machine: str, before: str, after: str) -> float:
+        """Mean minutes to get ready for a task of the family `after`, the machine's setup time included."""
+        return self.machines[machine].setup_time.mean + self.changeovers.minutes(machine, before, after)
 
     def free_from(self, machine: str) -> float:
         """When the machine can next do anything, its calendar aside."""
@@ -82,7 +87,7 @@ class Shop:
         """Infinite without a due date; the end of the due day if the order is served from stock."""
         if order.due is None:
             return math.inf
-        return self.clock.at(self.clock.day(order.due), 1440) if order.product in self.stocked else order.due
+        return self.clock.at(self.clock.day(order.due), DAY) if order.product in self.stocked else order.due
 
     @cached_property
     def objective(self) -> Objective:
@@ -100,7 +105,7 @@ class Shop:
         dues = [order.due or 0.0 for order in self.orders.values() if order.product in self.stocked]
         first, last = self.clock.day(0.0), self.clock.day(max([self.settings.horizon or 0.0, *dues]))
         days = [first + timedelta(days=offset) for offset in range((last - first).days + 1)]
-        return {day: self.clock.at(day, 1440) for day in days}
+        return {day: self.clock.at(day, DAY) for day in days}
 
     @cached_property
     def sections(self) -> dict[str, str]:
@@ -120,7 +125,11 @@ class Shop:
 
     @cached_property
     def has_crews(self) -> bool:
-        return any(machine.repair_crew or machine.changeover_crew for machine in self.machines.values())
+        return self.has_changeover_crews or any(machine.repair_crew for machine in self.machines.values())
+
+    @cached_property
+    def has_changeover_crews(self) -> bool:
+        return any(machine.changeover_crew for machine in self.machines.values())
 
     @cached_property
     def is_fuzzy(self) -> bool:

@@ -19,7 +19,7 @@ class Bulkers:
         self._turns = {name: deque(work.index for work in works) for name, works in programme.by_bulker.items()}
         # By storage: a store tries all its items on all who wait, whenever anything happens to it.
         self._empty: dict[str | None, simpy.FilterStore] = defaultdict(lambda: simpy.FilterStore(env))
-        for row in sorted(programme.shop.bulkers.values(), key=lambda row: row.capacity or float("inf")):
+        for row in sorted(programme.shop.bulkers.values(), key=lambda row: row.room):
             self._empty[row.storage].items.append(row.bulker)
         self.holding: dict[str, Work] = {}
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.model import futures
-from twin.model.durations import Duration, quantiles
+from twin.model.durations import ZERO, Duration, quantiles
 from twin.model.programme import Programme, Work
 
 STOPS_AT_A_TIME = 32
@@ -43,6 +43,8 @@ class Sampler:
         self.times = _Durations([work.mode.time for work in self.works])
         self.times_per_unit = _Durations([work.mode.time_per_unit for work in self.works])
         self.quantities = np.array([work.quantity for work in self.works])
+        self.planned_changeovers = _planned_changeovers(programme)
+        self.changeovers = _Durations(self.planned_changeovers)
 
 
 class Future(Nominal):
@@ -51,6 +53,7 @@ class Future(Nominal):
         self._shares = shares = futures.shares(future, sampler.duration_keys)
         self._durations = (sampler.times.at(shares) + sampler.quantities * sampler.times_per_unit.at(shares)).tolist()
         self._changeover_shares = futures.shares(future, sampler.changeover_keys)
+        self._changeovers = sampler.changeovers.at(self._changeover_shares).tolist()
 
     def duration(self, work: Work) -> float:
         if work is self._sampler.works[work.index]:
@@ -63,6 +66,8 @@ class Future(Nominal):
             return time.mean
         if work is None:
             return float(time.quantile(self._series(futures.last_changeover_key(machine), 0)[0]))
+        if time is self._sampler.planned_changeovers[work.index]:
+            return self._changeovers[work.index]
         return float(time.quantile(self._changeover_shares[work.index]))
 
     def stops(self, machine: str, kind: str, gap: Duration, length: Duration) -> Iterator[tuple[float, float]]:
@@ -74,6 +79,16 @@ class Future(Nominal):
 
     def _series(self, key: int, first: int) -> NDArray[np.float64]:
         return futures.shares(self._future, futures.series(key, first, STOPS_AT_A_TIME))
+
+
+def _planned_changeovers(programme: Programme) -> list[Duration]:
+    """By work, the time of the changeover before it if its machine keeps to the plan."""
+    times = [ZERO] * len(programme.works)
+    for machine in programme.by_machine:
+        for work, _, row in programme.successions(machine):
+            if work and row and row.time:
+                times[work.index] = row.time
+    return times
 
 
 class _Durations:

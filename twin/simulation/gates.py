@@ -1,5 +1,7 @@
 """Waiting until all lots of something have arrived."""
 
+import math
+
 import simpy
 
 
@@ -18,6 +20,10 @@ class Gates:
             self.time[gate] = time
         if gate in self._events and not self.missing[gate]:
             self._events.pop(gate).succeed()
+
+    def opened_at(self, gate: int) -> float:
+        """Infinite while something is missing."""
+        return math.inf if self.missing[gate] else self.time[gate]
 
     def opening(self, gate: int) -> simpy.Event:
         """The event to wait for while something is missing."""

@@ -1,7 +1,5 @@
 """A machine's day: change over, wait, run, fail, resume."""
 
-from collections.abc import Iterator
-
 from twin.model import rows
 from twin.model.calendar import Calendar
 from twin.model.clock import EPSILON
@@ -21,7 +19,7 @@ class Machine:
         self.calendar = shop.calendars[self.name]
         self.hours: Calendar = self.calendar  # what applies just now: a `finish` task knows no closing time
         self.finishes = row.at_shift_end == "finish"
-        self.family = row.initial_family or rows.IDLE
+        self.family = row.first_family
         self.stops = Stops(row, floor.future, shop.machine_states[self.name].worked)
         self.work: Work | None = None
         self._changeovers = shop.changeovers
@@ -39,7 +37,7 @@ class Machine:
     def come_back(self) -> Process:
         """Report what is done or under way already, and sit out a repair that is."""
         for work in self.floor.programme.by_machine[self.name]:
-            if work.commitment is None or work.commitment.status == "frozen":
+            if not (work.commitment and work.has_begun):
                 break
             yield from self._recall(work, work.commitment)
         yield from self._until(self.floor.programme.shop.free_from(self.name))
@@ -75,7 +73,7 @@ class Machine:
 
     def _await_start(self, work: Work) -> Process:
         floor, operation = self.floor, work.operation
-        ready = operation.order.release if operation.order else 0.0
+        ready = operation.release
         for before in operation.before:
             if floor.material.missing[before.index]:
                 yield floor.material.opening(before.index)
@@ -175,14 +173,14 @@ class Machine:
             self.log_until(self.env.now, state)
 
     def log_until(self, time: float, state: str) -> None:
-        if self.record.log is not None and time > self._logged_until:
-            events = self._split(self._logged_until, time, state)
-            self.record.log += [event for event in events if event.end - event.start > 1e-9]
-            self._logged_until = time
+        if self.record.log is None or time <= self._logged_until:
+            return
+        for opens, closes in self.hours.windows(self._logged_until, time):
+            self._log(self.record.log, CLOSED, opens)
+            self._log(self.record.log, state, min(closes, time))
+        self._log(self.record.log, CLOSED, time)
 
-    def _split(self, since: float, until: float, state: str) -> Iterator[Event]:
-        for opens, closes in self.hours.windows(since, until):
-            yield Event(self.name, CLOSED, since, max(opens, since), self.work)
-            yield Event(self.name, state, max(opens, since), min(closes, until), self.work)
-            since = min(closes, until)
-        yield Event(self.name, CLOSED, since, until, self.work)
+    def _log(self, log: list[Event], state: str, until: float) -> None:
+        if until - self._logged_until > 1e-9:
+            log.append(Event(self.name, state, self._logged_until, until, self.work))
+        self._logged_until = max(self._logged_until, until)

@@ -6,7 +6,7 @@ from twin.model import rows
 from twin.model.calendar import too_long
 from twin.model.clock import LONGEST_HORIZON
 from twin.model.errors import InputError
-from twin.model.programme import Programme, Work, cannot_finish
+from twin.model.programme import Programme, Wait, Work, cannot_finish
 from twin.simulation.draws import Nominal
 from twin.simulation.floor import Floor
 from twin.simulation.machine import Machine
@@ -41,9 +41,9 @@ def _deadlock(floor: Floor, stuck: list[Work]) -> InputError:
         missing = [source for source in programme.sources(work) if floor.ended.missing[source.operation.index]]
         ahead = [other for other in programme.fills_after.get(work.index, ()) if floor.started.missing[other.index]]
         if missing:
-            links.append(f"{work} waits for its material from {missing[0]}")
+            links.append(Wait.MATERIAL.between(work, missing[0]))
         elif ahead:
-            links.append(f"{work} waits to enter storage (first in, first out) after {ahead[0]}")
+            links.append(Wait.FIRST_IN.between(work, ahead[0]))
         else:
             holding = floor.bulkers.holding
             full = [

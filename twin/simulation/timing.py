@@ -15,8 +15,7 @@ MOST_ATTEMPTS, MOST_TASKS_ATTEMPTED = 50, 20_000  # at assigning bulkers, before
 
 
 def timed(programme: Programme) -> Plan:
-    """The plan with every quantity, bulker, start and end filled in, in order of start."""
-    programme.sequence()
+    """The plan with every quantity, bulker, start and end filled in, in order of start. It must have been checked."""
     try:
         record = run(programme, Nominal())
     except InputError:
@@ -26,30 +25,21 @@ def timed(programme: Programme) -> Plan:
             raise
         programme = Programme(programme.shop, careful)
         record = run(programme, Nominal())
-    return with_times(programme, record)
+    return _with_times(programme, record)
 
 
-def with_times(programme: Programme, record: Record) -> Plan:
-    """The plan as this run carried it out."""
+def _with_times(programme: Programme, record: Record) -> Plan:
+    """The plan as this run carried it out. Tasks of the same times keep the order in which they waited."""
+    # Rounded, so that the last bits of two equal times cannot reorder tasks.
+    times = [(round(start, 8), round(end, 8)) for start, end in zip(record.start, record.end, strict=True)]
     taken = {index: turn for turn, index in enumerate(record.bulkers)}
-    rank = {work.index: rank for rank, work in enumerate(programme.sequence(_by(programme, record, taken)))}
-    works = sorted(programme.works, key=lambda work: (*_times(record, work), rank[work.index]))
+    works = sorted(programme.works, key=lambda work: (*times[work.index], taken.get(work.index, -1), work.machine))
     tasks = [
-        replace(row, start=start, end=end, bulker=record.bulkers.get(work.index))
-        for work in works
-        for start, end in [_times(record, work)]
+        replace(row, start=times[work.index][0], end=times[work.index][1], bulker=record.bulkers.get(work.index))
+        for work in sorted(programme.sequence(works), key=lambda work: times[work.index])
         for row in work.rows
     ]
     return replace(programme.plan, tasks=tuple(tasks))
-
-
-def _by(programme: Programme, record: Record, taken: dict[int, int]) -> list[Work]:
-    return sorted(programme.works, key=lambda work: (*_times(record, work), taken.get(work.index, -1), work.machine))
-
-
-def _times(record: Record, work: Work) -> tuple[float, float]:
-    """Rounded, so that the last bits of two equal times cannot reorder tasks."""
-    return round(record.start[work.index], 8), round(record.end[work.index], 8)
 
 
 def _with_careful_bulkers(programme: Programme) -> Plan | None:
@@ -75,14 +65,14 @@ def _assign_bulkers(programme: Programme, rng: Random | None) -> Plan | None:
         return [name for name in choices if all(drain.index in placed for drain in drains.get(name, ()))]
 
     def can_go(work: Work) -> bool:
-        waits_over = all(other.index in placed for other, _ in programme.waits[work.index])
+        waits_over = all(other.index in placed for other, _ in programme.waits(work))
         return waits_over and (not work.mode.route.storage or bool(empty_bulkers(work)))
 
     while ready := [queue for queue in queues if queue and can_go(queue[0])]:
         queue = min(ready, key=lambda queue: (bool(queue[0].mode.route.storage), need[queue[0].index]))
         work, bulker = (rng.choice(ready) if rng and queue[0].mode.route.storage else queue).popleft(), None
         if work.mode.route.storage:
-            empty = sorted(empty_bulkers(work), key=lambda name: programme.shop.bulkers[name].capacity or float("inf"))
+            empty = sorted(empty_bulkers(work), key=lambda name: programme.shop.bulkers[name].room)
             bulker = rng.choice(empty) if rng else empty[0]
         placed[work.index] = bulker
         if bulker:

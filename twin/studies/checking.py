@@ -1,9 +1,8 @@
 """Checking input before any work is done."""
 
-from twin.model.checker import check_plan, check_scenario
+from twin.model.checker import check_plan, check_scenario, checked_programme
 from twin.model.errors import InputError, Problem, refuse
 from twin.model.plan import Plan
-from twin.model.programme import Programme
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 from twin.simulation.timing import timed
@@ -22,16 +21,13 @@ def check(scenario: Scenario, plan: Plan | None = None) -> list[Problem]:
 
 def sound_shop(scenario: Scenario) -> Shop:
     """Raises if the scenario has errors."""
-    if "_sound" not in vars(scenario):
-        refuse(check_scenario(scenario))
-        vars(scenario)["_sound"] = True
+    refuse(check_scenario(scenario))
     return shop_of(scenario)
 
 
 def forecast(scenario: Scenario, plan: Plan) -> tuple[Plan, list[Problem]]:
     """The plan at nominal times, and the limits that it breaks. Raises if it cannot run."""
     shop = sound_shop(scenario)
-    problems = check_plan(scenario, plan)
-    refuse(problems)
-    plan = timed(Programme(shop, plan))
+    programme, problems = checked_programme(scenario, plan)
+    plan = timed(programme)
     return plan, check_plan(scenario, plan) if shop.stocked else problems  # stock limits depend on the times

@@ -112,8 +112,7 @@ class Replicator:
     def fuzzy_completions(self) -> Values:
         """By order: low, likely and high."""
         replay = self._replay
-        queues = any(machine.changeover_crew for machine in self.shop.machines.values())
-        if queues and (self.shop.settings.fuzzy_maximum != "ranking" or not self.shop.is_fuzzy):
+        if self.shop.has_changeover_crews and (self.shop.settings.fuzzy_maximum != "ranking" or not self.shop.is_fuzzy):
             corners = _load(replay, [run(self.programme, Nominal(corner)) for corner in range(3)])
         else:
             corners = replay.live(replay.new_run(arrays.CORNERS))

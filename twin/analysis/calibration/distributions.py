@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, stats
 
-from twin.analysis.calibration.records import SECOND
+from twin.model.clock import SECOND
 from twin.model.durations import Duration
 
 CRITERION = "maximum likelihood, then the lowest BIC; the observed quantiles if Kolmogorov-Smirnov rejects it at 1%"

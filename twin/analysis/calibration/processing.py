@@ -10,8 +10,8 @@ import numpy as np
 from scipy import optimize
 
 from twin.analysis.calibration.distributions import ENOUGH, Fit, Sample, fit
-from twin.analysis.calibration.records import SECOND
 from twin.analysis.calibration.visits import Visit
+from twin.model.clock import SECOND
 from twin.model.durations import Duration
 
 Key = tuple[str | None, str | None, str | None]  # product, step, machine; None is any

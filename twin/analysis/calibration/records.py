@@ -6,7 +6,6 @@ from typing import Literal
 from twin.model.clock import Clock
 
 Kind = Literal["run", "setup", "repair", "sample", "idle", "closed"]
-SECOND = 1 / 60
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from twin.analysis.calibration.distributions import ENOUGH, Fit, fit
-from twin.analysis.calibration.records import SECOND, Kind, Report
+from twin.analysis.calibration.records import Kind, Report
 from twin.analysis.calibration.visits import Stopwatch, Visit
+from twin.model.clock import SECOND
 from twin.model.durations import ZERO, Duration
 from twin.model.rows import ANY, IDLE
 

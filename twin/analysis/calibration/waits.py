@@ -9,10 +9,10 @@ import numpy as np
 from scipy import special, stats
 
 from twin.analysis.calibration.distributions import ENOUGH, GRID, Sample
-from twin.analysis.calibration.records import SECOND, Report
+from twin.analysis.calibration.records import Report
 from twin.analysis.calibration.visits import Job, Stage
-from twin.model.calendar import WEEK, Calendar, Window, merge
-from twin.model.clock import Clock
+from twin.model.calendar import Calendar, Window, merge
+from twin.model.clock import SECOND, WEEK, Clock
 
 RELEASE = ""  # stands for the step before an order's first
 LULL = 15.0  # minutes between two rows that do not make a machine idle

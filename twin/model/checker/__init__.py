@@ -5,17 +5,45 @@ from collections.abc import Callable, Iterable, Sequence
 from twin.model.checker import capacity, floor, limits, names, rules, stock, tasks, values
 from twin.model.checker.findings import Finding, locate, numbered, plan_tables, scenario_tables
 from twin.model.checker.timing import mistimed
-from twin.model.errors import InputError, Problem
+from twin.model.derived import derived
+from twin.model.errors import NOWHERE, InputError, Problem, refuse
 from twin.model.plan import Plan
 from twin.model.programme import Programme
 from twin.model.scenario import Scenario
-from twin.model.shop import shop_of
+from twin.model.shop import Shop, shop_of
 
-__all__ = ["check_plan", "check_scenario", "check_times"]
+__all__ = ["check_plan", "check_scenario", "check_times", "checked_programme"]
+
+
+Check = Callable[[Programme], Iterable[Finding]]
+_FEASIBILITY = (tasks.unworkable, floor.broken_commitments, limits.exceeded, stock.exceeded)
 
 
 def check_scenario(scenario: Scenario) -> list[Problem]:
     """Errors and warnings, for any scenario at all."""
+    return list(_scenario_problems(scenario))
+
+
+def check_plan(scenario: Scenario, plan: Plan) -> list[Problem]:
+    """For a scenario without errors: why the plan cannot run (`error`), or runs but is not feasible (`limit`)."""
+    return _check(scenario, plan, _FEASIBILITY)[1]
+
+
+def check_times(scenario: Scenario, plan: Plan) -> list[Problem]:
+    """Where the plan's start and end break the rules at nominal times. Starting later than need be breaks none."""
+    return _check(scenario, plan, (mistimed,))[1]
+
+
+def checked_programme(scenario: Scenario, plan: Plan) -> tuple[Programme, list[Problem]]:
+    """As `check_plan`, for a plan that is about to be run: raises if it cannot be."""
+    programme, problems = _check(scenario, plan, _FEASIBILITY)
+    refuse(problems)
+    assert programme is not None
+    return programme, problems
+
+
+@derived
+def _scenario_problems(scenario: Scenario) -> list[Problem]:
     tables = scenario_tables(scenario)
     found = list(values.wrong_values(tables))
     if not any(finding.unreadable for finding in found):
@@ -25,31 +53,32 @@ def check_scenario(scenario: Scenario) -> list[Problem]:
     return locate(found, tables)
 
 
-def check_plan(scenario: Scenario, plan: Plan) -> list[Problem]:
-    """For a scenario without errors: why the plan cannot run (`error`), or runs but is not feasible (`limit`)."""
-    return _check(scenario, plan, (tasks.unworkable, floor.broken_commitments, limits.exceeded, stock.exceeded))
+def _check(scenario: Scenario, plan: Plan, checks: Sequence[Check]) -> tuple[Programme | None, list[Problem]]:
+    """Numbering a plan's rows copies them all, so it waits until there is a problem to place."""
+    programme, problems = _find(shop_of(scenario), plan, checks)
+    if problems and any(task.origin == NOWHERE for task in plan.tasks):
+        problems = _find(shop_of(scenario), numbered(plan), checks)[1]
+    return programme, problems
 
 
-def check_times(scenario: Scenario, plan: Plan) -> list[Problem]:
-    """Where the plan's start and end break the rules at nominal times. Starting later than need be breaks none."""
-    return _check(scenario, plan, (mistimed,))
-
-
-def _check(scenario: Scenario, plan: Plan, checks: Sequence[Callable[[Programme], Iterable[Finding]]]) -> list[Problem]:
-    plan = numbered(plan)
-    shop, tables = shop_of(scenario), plan_tables(plan)
+def _find(shop: Shop, plan: Plan, checks: Sequence[Check]) -> tuple[Programme | None, list[Problem]]:
+    tables = plan_tables(plan)
     found = list(values.wrong_values(tables))
     if not any(finding.unreadable for finding in found):
         found += [*tasks.wrong_rows(shop, plan), *stock.wrong_shipments(shop, plan)]
     if _has_errors(found):
-        return locate(found, tables)
+        return None, locate(found, tables)
     programme = Programme(shop, plan)
     problems = locate([*found, *(finding for check in checks for finding in check(programme))], tables)
+    return programme, problems + _deadlock(programme)
+
+
+def _deadlock(programme: Programme) -> list[Problem]:
     try:
         programme.sequence()
-    except InputError as deadlock:
-        problems += deadlock.problems
-    return problems
+    except InputError as error:
+        return list(error.problems)
+    return []
 
 
 def _has_errors(found: Iterable[Finding]) -> bool:

@@ -5,17 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from twin.model.calendar import WEEK, Calendar, Window
+from twin.model.calendar import Calendar, Window
 from twin.model.checker.findings import Finding, amount, listed
 from twin.model.checker.rules import STOPS
-from twin.model.clock import DAY, EPSILON, LONGEST_HORIZON
+from twin.model.clock import DAY, EPSILON, LONGEST_HORIZON, LONGEST_YEARS, WEEK
 from twin.model.errors import InputError
 from twin.model.operations import Mode, Operation
 from twin.model.rows import Bulker, Machine, Order
 from twin.model.shop import Shop
 
 MOST_STOPS = 100_000  # of one machine in one replication
-_YEARS = f"{LONGEST_HORIZON / DAY / 365:.0f} years"
 
 
 def impossible_work(shop: Shop) -> Iterator[Finding]:
@@ -57,7 +56,7 @@ def _stretches(shop: Shop, calendar: Calendar) -> list[Window]:
 def _closed(shop: Shop) -> Iterator[Finding]:
     for name, machine in shop.machines.items():
         if not (hours := _stretches(shop, shop.calendars[name])):
-            message = f"{name} is not open within {_YEARS}. Shorten its closures, or remove the machine."
+            message = f"{name} is not open within {LONGEST_YEARS} years. Shorten its closures, or remove the machine."
             yield Finding(machine, "calendar", message)
             continue
         for column in ("repair_crew", "changeover_crew"):
@@ -114,7 +113,7 @@ def _connected(shop: Shop, mode: Mode, onward: Sequence[set[str]]) -> list[Bulke
 
 
 def _room(operation: Operation, bulkers: list[Bulker]) -> float:
-    capacities = [row.capacity or math.inf for row in bulkers]
+    capacities = [row.room for row in bulkers]
     return sum(capacities) if operation.split else max(capacities, default=0.0)
 
 
@@ -143,9 +142,7 @@ def _too_few_bulkers(shop: Shop, order: Order, operation: Operation) -> Iterator
         if len(storages) == 1 and (storage := storages.pop()):
             batches[storage].append(1.0 if held.split else held.quantity)
     for storage, sizes in batches.items():
-        rooms = sorted(
-            (row.capacity or math.inf for row in shop.bulkers.values() if row.storage == storage), reverse=True
-        )
+        rooms = sorted((row.room for row in shop.by_storage[storage]), reverse=True)
         fitting = sum(size <= room + 1e-9 for size, room in zip(sorted(sizes, reverse=True), rooms, strict=False))
         if fitting < len(sizes) > 1 and max(sizes) <= rooms[0] + 1e-9:
             message = f'{operation} needs {len(sizes)} bulkers of "{storage}" at once, and has {fitting} large enough.'
@@ -163,14 +160,14 @@ def _endless(shop: Shop) -> Iterator[Finding]:
         time, operation = max(load, key=lambda entry: entry[0])
         alone = not operation.split and time > max(lives[name] for name in machines)
         if alone or sum(time for time, _ in load) > sum(lives[name] for name in machines):
-            message = f"The work on {listed(machines)} would take over {_YEARS}; {operation} takes {amount(time)} min."
-            remedy = "Check the units of quantities, times and repair times."
+            message = f"The work on {listed(machines)} would take over {LONGEST_YEARS} years;"
+            remedy = f"{operation} takes {amount(time)} min. Check the units of quantities, times and repair times."
             yield Finding(operation.order, "quantity", f"{message} {remedy}")
 
 
 def _working_share(shop: Shop, machine: Machine) -> float:
     shifts = [row for row in shop.scenario.shifts if row.calendar == machine.calendar]
-    weekly = sum(len(row.days) * ((row.end - row.start) % DAY or DAY) for row in shifts) or WEEK
+    weekly = sum(len(row.days) * row.minutes for row in shifts) or WEEK
     stops = [(getattr(machine, between), getattr(machine, lasting)) for between, lasting in STOPS]
     return min(weekly / WEEK, 1.0) / (1 + sum(length.mean / gap.mean for gap, length in stops if gap))
 

@@ -9,7 +9,6 @@ from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 
 Tables = Mapping[str, Sequence[Any]]
-SECOND = 1 / 60
 _MOST_NAMES_COMPARED = 100_000  # in all, when looking for the nearest name
 
 

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise, zip_longest
 
-from twin.model.checker.findings import SECOND, Finding
+from twin.model.checker.findings import Finding
 from twin.model.checker.tasks import planned_quantity, rows_by_operation, same_quantity, unknown_work, wrong_quantities
+from twin.model.clock import SECOND
 from twin.model.plan import Commitment
 from twin.model.programme import Programme, Work, commitments_by_machine
 from twin.model.shop import Shop

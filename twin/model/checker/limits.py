@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from twin.model.checker.findings import SECOND, Finding, amount, listed
-from twin.model.checker.tasks import is_fact, successions
+from twin.model.checker.findings import Finding, amount, listed
+from twin.model.clock import SECOND
 from twin.model.plan import Task
 from twin.model.programme import Programme, Work
 from twin.model.rows import Machine
@@ -27,12 +27,12 @@ def _line(programme: Programme, machine: Machine) -> Iterator[Finding]:
         yield Finding(works[-1].task if works else "plan", "machine", f"{message} Move more to it.", "limit")
     if machine.max_cycle is not None:
         cycle = sum(work.nominal + machine.setup_time.mean for work in works)
-        cycle += sum(change.time.mean for _, _, change in successions(programme, name) if change and change.time)
+        cycle += sum(change.time.mean for _, _, change in programme.successions(name) if change and change.time)
         if cycle > machine.max_cycle + 1e-6:
             message = f"{name} has a cycle of {amount(cycle)} min, and its max_cycle is {amount(machine.max_cycle)}."
             yield Finding(works[-1].task, "machine", f"{message} Move work to another line.", "limit")
     for work in works:
-        if work.operation.order is None and work.nominal < machine.min_run - SECOND and not is_fact(work):
+        if work.operation.order is None and work.nominal < machine.min_run - SECOND and not work.has_begun:
             message = f"The run {work} takes {amount(work.nominal)} min, and min_run is {amount(machine.min_run)}."
             yield Finding(work.task, "quantity", f"{message} Make more, or drop the run.", "limit")
 
@@ -46,7 +46,7 @@ def _interrupted_lots(works: list[Work]) -> Iterator[Finding]:
             stretch, current = stretch + 1, work.task.lot
         if current:
             key = (current, work.operation.step)
-            if last_stretch.get(key, stretch) != stretch and not is_fact(work):
+            if last_stretch.get(key, stretch) != stretch and not work.has_begun:
                 message = f"Other work parts {work} from the rest of lot {current}. Run a lot back to back."
                 yield Finding(work.task, "lot", message, "limit")
             last_stretch[key] = stretch
@@ -65,7 +65,7 @@ def _lots(shop: Shop, tasks: list[Task]) -> Iterator[Finding]:
     begun = {commitment.task.order for commitment in shop.scenario.state.commitments}
     for lot, members in lots.items():
         first, orders = next(iter(members.values())), [shop.orders[name] for name in members]
-        families = sorted({shop.products[order.product].family or order.product for order in orders})
+        families = sorted({shop.products[order.product].family_name for order in orders})
         if len(families) > 1:
             yield Finding(
                 first, "lot", f'The lot "{lot}" mixes the families {listed(families)}. Make a lot of each.', "limit"

@@ -40,9 +40,9 @@ def wrong_names(scenario: Scenario) -> Iterator[Finding]:
     yield from _missing_changeovers(scenario)
 
 
-def family_by_product(scenario: Scenario) -> dict[str, str]:
+def _family_by_product(scenario: Scenario) -> dict[str, str]:
     families = {row.product: row.product for row in scenario.routes}
-    return families | {row.product: row.family or row.product for row in scenario.products}
+    return families | {row.product: row.family_name for row in scenario.products}
 
 
 def _settings(settings: Settings) -> Iterator[Finding]:
@@ -145,7 +145,7 @@ def _cycles(scenario: Scenario) -> Iterator[Finding]:
 
 
 def _families(scenario: Scenario) -> Iterator[Finding]:
-    family_of = family_by_product(scenario)
+    family_of = _family_by_product(scenario)
     sources = {row.product: row for row in scenario.routes}
     for product, row in (sources | {row.product: row for row in scenario.products}).items():
         if family_of[product] in (ANY, IDLE):
@@ -171,7 +171,7 @@ def _families(scenario: Scenario) -> Iterator[Finding]:
 
 
 def _missing_changeovers(scenario: Scenario) -> Iterator[Finding]:
-    family_of = family_by_product(scenario)
+    family_of = _family_by_product(scenario)
     runs: dict[str, set[str]] = defaultdict(set)
     for route in scenario.routes:
         runs[route.machine].add(family_of[route.product])
@@ -182,7 +182,7 @@ def _missing_changeovers(scenario: Scenario) -> Iterator[Finding]:
     for machine in sorted(scenario.machines, key=lambda row: row.machine):
         own = rows[machine.machine] + rows[None]
         if own and all(row.when == "always" for row in own):  # a condition leaves pairs out on purpose
-            pairs = _uncovered(own, runs[machine.machine], machine.initial_family or IDLE)
+            pairs = _uncovered(own, runs[machine.machine], machine.first_family)
             alike[tuple(islice(pairs, _PAIRS_SHOWN + 1))].append(machine.machine)
     for missing, machines in alike.items():
         if missing:

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from twin.model.checker.findings import SECOND, Finding, amount, listed
+from twin.model.checker.findings import Finding, amount, listed
 from twin.model.checker.values import SMALLEST
-from twin.model.clock import DAY
+from twin.model.clock import DAY, SECOND
 from twin.model.rows import Machine, Order, Product, Route
 from twin.model.scenario import Scenario
 
@@ -88,7 +88,7 @@ def _order(order: Order, stocked: bool) -> Iterator[Finding]:
 def _grades(scenario: Scenario) -> Iterator[Finding]:
     first: dict[str, Product] = {}
     for row in scenario.products:
-        if row.grade is not None and (other := first.setdefault(row.family or row.product, row)).grade != row.grade:
+        if row.grade is not None and (other := first.setdefault(row.family_name, row)).grade != row.grade:
             message = f"{other.product}, of the same family, has grade {other.grade:g}. Give a family one grade."
             yield Finding(row, "grade", message)
     for change in scenario.changeovers:
@@ -157,7 +157,7 @@ def _lots(scenario: Scenario, products: dict[str, Product]) -> Iterator[Finding]
             message = f"{order.order} weighs {amount(weight)} kg and a lot at most {amount(most)}, so it joins no lot."
             yield Finding(order, "quantity", f"{message} Split the order.", "warning")
         else:
-            weights[product.family or product.product].append((order.quantity * product.unit_weight, order))
+            weights[product.family_name].append((order.quantity * product.unit_weight, order))
     for name, order in unweighed.items():
         message = f'"{name}" has no weight, so its orders join no lot. Add its unit_weight in products.'
         yield Finding(order, "product", message, "warning")

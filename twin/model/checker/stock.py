@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from twin.model.checker.findings import SECOND, Finding, Known, amount
+from twin.model.checker.findings import Finding, Known, amount
 from twin.model.checker.hours import Hours
+from twin.model.clock import SECOND
 from twin.model.plan import Plan, Task
 from twin.model.programme import Programme, Work
 from twin.model.shop import Shop

@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from twin.model.checker.capacity import longest_tasks
-from twin.model.checker.findings import SECOND, Finding, Known, amount, listed
+from twin.model.checker.findings import Finding, Known, amount, listed
+from twin.model.clock import SECOND
 from twin.model.errors import suggest
 from twin.model.operations import Operation
 from twin.model.plan import Plan, Task
 from twin.model.programme import Programme, Work, group_runs
-from twin.model.rows import IDLE, Changeover
+from twin.model.rows import IDLE
 from twin.model.shop import Shop
 
 RUN_TOLERANCE = 0.005  # the share by which run times side by side may differ, as quantities get rounded
@@ -104,7 +105,7 @@ def _wrong_run(shop: Shop, run: list[Task]) -> Iterator[Finding]:
     if len({product.product for product in products}) < len(run):
         yield Finding(run[-1], "product", f"{name} has a product twice. Give each run a name of its own.")
         return
-    if len(families := sorted({product.family or product.product for product in products})) > 1:
+    if len(families := sorted({product.family_name for product in products})) > 1:
         yield Finding(run[-1], "product", f"{name} mixes the families {listed(families)}. Plan a run for each.")
     width = sum(product.width or 0.0 for product in products)
     if len(run) > 1 and not (machine.width and all(product.width for product in products)):
@@ -122,28 +123,13 @@ def _wrong_run(shop: Shop, run: list[Task]) -> Iterator[Finding]:
         yield Finding(run[-1], "quantity", f"{message} Side by side they run equally long: give only one quantity.")
 
 
-def is_fact(work: Work) -> bool:
-    """What has begun on the floor is no longer held to the rules."""
-    return work.commitment is not None and work.commitment.status != "frozen"
-
-
-def successions(programme: Programme, machine: str) -> Iterator[tuple[Work | None, str, Changeover | None]]:
-    """Each work with the family before it and the changeover between them; last, without work, the one to idle."""
-    shop, works = programme.shop, programme.by_machine[machine]
-    family = shop.machines[machine].initial_family or IDLE
-    for work in works:
-        yield work, family, shop.changeovers.between(machine, family, work.operation.family)
-        family = work.operation.family
-    if works:
-        yield None, family, shop.changeovers.between(machine, family, IDLE)
-
-
 def unworkable(programme: Programme) -> Iterator[Finding]:
+    """What has begun on the floor is no longer held to the rules."""
     longest = longest_tasks(programme.shop)
-    for machine in programme.by_machine:
+    for machine in programme.by_machine if programme.shop.changeovers.forbids_any else ():
         yield from _forbidden(programme, machine)
     for work in programme.works:
-        if is_fact(work):
+        if work.has_begun:
             continue
         if work.nominal > longest.get(work.machine, math.inf):
             message = f"{work} takes {amount(work.nominal)} min, and never fits before closing"
@@ -154,9 +140,9 @@ def unworkable(programme: Programme) -> Iterator[Finding]:
 
 
 def _forbidden(programme: Programme, machine: str) -> Iterator[Finding]:
-    for work, before, change in successions(programme, machine):
+    for work, before, change in programme.successions(machine):
         blamed = work or programme.by_machine[machine][-1]
-        if change and change.time is None and not is_fact(blamed):
+        if change and change.time is None and not blamed.has_begun:
             message = (
                 f"{blamed} needs the forbidden changeover from {before} to {work.operation.family if work else IDLE}."
             )
@@ -168,8 +154,7 @@ def _wrong_bulker(programme: Programme, work: Work) -> Iterator[Finding]:
     if not storage:
         yield Finding(work.task, "bulker", f"{work} fills no bulker. Leave it empty, or give the route a storage.")
         return
-    lines = {drain.machine for drain in programme.drains(work)}
-    possible = [bulker.bulker for bulker in shop.bulkers_for(work.mode, work.quantity, lines)]
+    lines, possible = {drain.machine for drain in programme.drains(work)}, programme.bulkers_for(work)
     remedy = f"Choose from: {listed(possible, 12)}." if possible else "Choose other machines, or a smaller batch."
     if work.task.bulker is None and not possible:
         onward = f" and feeds {listed(sorted(lines))}" if lines else ""
@@ -179,8 +164,8 @@ def _wrong_bulker(programme: Programme, work: Work) -> Iterator[Finding]:
         bulker = shop.bulkers[work.task.bulker]
         if bulker.storage != storage:
             fault = f'is not in the storage "{storage}"'
-        elif work.quantity > (bulker.capacity or math.inf):
-            fault = f"holds {amount(bulker.capacity or 0)}, not {amount(work.quantity)}"
+        elif work.quantity > bulker.room:
+            fault = f"holds {amount(bulker.room)}, not {amount(work.quantity)}"
         elif bulker.fed_by and work.machine not in bulker.fed_by:
             fault = f"is not fed by {work.machine}"
         else:

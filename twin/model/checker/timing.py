@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from twin.model.checker.findings import SECOND, Finding, amount
+from twin.model.checker.findings import Finding, amount
 from twin.model.checker.hours import Hours
-from twin.model.checker.tasks import is_fact, successions
+from twin.model.clock import SECOND
 from twin.model.programme import Programme, Work
 
 SLACK = SECOND + 1e-6  # two instants, each rounded to the second
@@ -43,18 +43,16 @@ def _early(work: Work, column: str, earliest: float, reason: str) -> Iterator[Fi
 
 def _machine(programme: Programme, machine: str, hours: Hours) -> Iterator[Finding]:
     free, reason = programme.shop.free_from(machine), "the machine is available"
-    for work, _, change in successions(programme, machine):
+    for work, before, _ in programme.successions(machine):
         if work is None:
             return
         for row in work.rows[1:]:
             if max(abs((row.start or 0.0) - _start(work)), abs((row.end or 0.0) - _end(work))) > SLACK:
                 yield Finding(row, "start", f"The rows of the run {work} are made together. Give them the same times.")
-        if is_fact(work):
+        if work.has_begun:
             yield from _rewritten(work, programme.shop.scenario.state.now)
         else:
-            needed = programme.shop.machines[machine].setup_time.mean + (
-                change.time.mean if change and change.time else 0
-            )
+            needed = programme.shop.changeover_time(machine, before, work.operation.family)
             needed *= 1 - (work.commitment.share_done if work.commitment else 0.0)
             if clash := list(_early(work, "start", free, reason)):
                 yield from clash
@@ -115,7 +113,7 @@ def _duration(programme: Programme, work: Work, hours: Hours) -> Iterator[Findin
 def _bulker(programme: Programme, bulker: str, fills: list[Work]) -> Iterator[Finding]:
     empty, reason = -math.inf, ""
     for fill in fills:
-        if not is_fact(fill):
+        if not fill.has_begun:
             yield from _early(fill, "start", empty, reason)
         emptied = max(map(_end, programme.drains(fill)), default=_end(fill) + fill.mode.route.min_wait)
         if emptied > empty:
@@ -128,5 +126,5 @@ def _first_in_first_out(programme: Programme, works: list[Work]) -> Iterator[Fin
     for first, second in pairwise(filter(None, batches)) if storages else ():
         ahead = max((fill for fill in first if fill not in second), key=_start, default=None)
         for fill in second if ahead else ():
-            if ahead and fill not in first and not is_fact(fill):
+            if ahead and fill not in first and not fill.has_begun:
                 yield from _early(fill, "start", _start(ahead), f"{ahead}, which leaves first (first in, first out)")

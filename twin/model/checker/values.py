@@ -10,7 +10,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 from twin.model import rows
 from twin.model.checker.findings import Finding, Tables
-from twin.model.clock import DAY, LONGEST_HORIZON
+from twin.model.clock import DAY, LONGEST_HORIZON, LONGEST_YEARS
 from twin.model.durations import Duration
 from twin.model.errors import suggest
 
@@ -80,7 +80,7 @@ def _fault(row: object, column: str, kind: Any, value: Any) -> str | None:
     if kind is float or kind is int:
         return _number_fault(row, column, value)
     if kind is Duration and value.mean > LONGEST_HORIZON:
-        return f"{value} is over {LONGEST_HORIZON / DAY / 365:.0f} years on average. Check the unit."
+        return f"{value} is over {LONGEST_YEARS} years on average. Check the unit."
     if kind is datetime and not 1900 <= value.year <= 2999:
         return f"The year {value.year} is out of range. Write a date between 1900 and 2999."
     if column == "days" and not (value and all(day in rows.EVERY_DAY for day in value)):
@@ -96,7 +96,7 @@ def _number_fault(row: object, column: str, value: float) -> str | None:
     if isinstance(row, rows.Shift):
         return None if 0 <= value <= DAY else "It is not a time of day. Write 00:00 to 24:00."
     if column in _HOLDS_WORK_BACK and value > LONGEST_HORIZON:
-        return f"It holds work back for over {LONGEST_HORIZON / DAY / 365:.0f} years. Check the year or the unit."
+        return f"It holds work back for over {LONGEST_YEARS} years. Check the year or the unit."
     if column in _INSTANTS and abs(value) > FARTHEST_YEARS * 365 * DAY:
         return f"It is over {FARTHEST_YEARS} years from the start. Check the year here and in settings."
     if abs(value) > LARGEST:

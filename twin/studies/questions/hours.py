@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from twin.model import rows
 from twin.model.calendar import shift_name
-from twin.model.clock import DAY, Clock
+from twin.model.clock import DAY, Clock, time_of_day
 from twin.model.errors import InputError, Problem
 from twin.model.scenario import Scenario
 from twin.studies.questions.naming import machines_by_name, require, unused, when
@@ -69,11 +69,11 @@ class ExtraShift(rows.Row):
     def _name(self, scenario: Scenario, calendar: str) -> str:
         """That of the shift that works these hours on other days, so that shifts' loads stay comparable."""
         alike = (row for row in scenario.shifts if row.calendar == calendar)
-        covering = (row for row in alike if (self.opens - row.start) % DAY < ((row.end - row.start) % DAY or DAY))
+        covering = (row for row in alike if (self.opens - row.start) % DAY < row.minutes)
         return next(map(shift_name, covering), "Extra")
 
     def describe(self, clock: Clock) -> str:
-        hours = " to ".join(f"{minute // 60:02.0f}:{minute % 60:02.0f}" for minute in (self.opens, self.closes))
+        hours = f"{time_of_day(self.opens)} to {time_of_day(self.closes)}"
         return f"A shift on {self.machine or 'all machines'}, {'/'.join(WEEKDAYS[day] for day in self.days)} {hours}"
 
 

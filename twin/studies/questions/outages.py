@@ -47,9 +47,8 @@ def _exposed(programme: Programme, works: list[Work], most: int) -> list[Work]:
 
     def idle_before(index: int) -> float:
         before, work = works[index - 1], works[index]
-        change = changeovers.between(work.machine, before.operation.family, work.operation.family)
         gap = calendar.open_time(before.task.end or 0.0, work.task.start or 0.0)
-        return gap - (change.time.mean if change and change.time else 0.0)
+        return gap - changeovers.minutes(work.machine, before.operation.family, work.operation.family)
 
     return [works[0], *(works[index] for index in sorted(range(1, len(works)), key=idle_before)[1 - most :])]
 

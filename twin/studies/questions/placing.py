@@ -20,7 +20,7 @@ class Placer:
         self.shop = shop
         self._longest = longest_tasks(shop)
         self._free = {name: shop.free_from(name) for name in shop.machines}
-        self._family = {name: row.initial_family or IDLE for name, row in shop.machines.items()}
+        self._family = {name: row.first_family for name, row in shop.machines.items()}
         self._ready: dict[Operation, float] = defaultdict(float)
         self._lots: dict[Operation, list[Task]] = defaultdict(list)
         for task in ahead:
@@ -80,8 +80,8 @@ class Placer:
 
     def _end(self, task: Task, machine: str) -> float:
         operation, calendar = self._operation(task), self.shop.calendars[machine]
-        change = self.shop.changeovers.between(machine, self._family[machine], operation.family)
-        changed = calendar.advance(self._free[machine], change.time.mean if change and change.time else 0.0)
+        changeover = self.shop.changeovers.minutes(machine, self._family[machine], operation.family)
+        changed = calendar.advance(self._free[machine], changeover)
         release = operation.order.release if operation.order else task.not_before or 0.0
         start = max(changed, release, *(self._ready[before] for before in operation.before))
         return calendar.advance(start, operation.modes[machine].nominal(task.quantity or operation.quantity))
@@ -90,8 +90,8 @@ class Placer:
         """It fits a shift there, the changeover is allowed, and bulkers connect it to the steps before and after."""
         shop, operation = self.shop, self._operation(task)
         mode, quantity = operation.modes[machine], task.quantity or operation.quantity
-        change = shop.changeovers.between(machine, self._family[machine], operation.family)
-        if mode.nominal(quantity) > self._longest.get(machine, math.inf) or (change and change.time is None):
+        forbidden = shop.changeovers.forbids(machine, self._family[machine], operation.family)
+        if mode.nominal(quantity) > self._longest.get(machine, math.inf) or forbidden:
             return False
         fills = [
             (before.modes[row.machine], row.quantity or 0.0)
@@ -127,16 +127,15 @@ class Placer:
 
 def without_forbidden(shop: Shop, tasks: list[Task]) -> list[Task]:
     """Work that would need a forbidden changeover moves to the nearest turn on its machine where it needs none."""
-    if all(row.time is not None for row in shop.scenario.changeovers):
+    if not shop.changeovers.forbids_any:
         return tasks
     fixed, works = len(shop.scenario.state.commitments), group_runs(shop, tasks)
     first = len(group_runs(shop, tasks[:fixed]))
     families = {id(rows): getattr(shop.operation_of(rows[0]), "family", IDLE) for rows in works}
 
     def breaches(machine: str, own: list[list[Task]]) -> list[int]:
-        chain = [shop.machines[machine].initial_family or IDLE, *(families[id(rows)] for rows in own), IDLE]
-        changes = (shop.changeovers.between(machine, *pair) for pair in pairwise(chain))
-        return [turn for turn, change in enumerate(changes) if change and change.time is None]
+        chain = [shop.machines[machine].first_family, *(families[id(rows)] for rows in own), IDLE]
+        return [turn for turn, pair in enumerate(pairwise(chain)) if shop.changeovers.forbids(machine, *pair)]
 
     for machine in shop.machines:
         slots = [index for index, rows in enumerate(works) if rows[0].machine == machine]

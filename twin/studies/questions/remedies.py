@@ -108,7 +108,7 @@ def _trials(base: Simulation, suspects: Suspects) -> Iterator[tuple[str, Trial]]
         if len(shop.machines) > 1:
             yield from ((name, making(extra)) for name, extra in _extra_hours(shop, machine, None, until))
     if suspects.causes["blocking"] > ROUNDING:
-        by_size = sorted(scenario.bulkers, key=lambda row: (not row.fed_by, not row.feeds, row.capacity or 1e300))
+        by_size = sorted(scenario.bulkers, key=lambda row: (not row.fed_by, not row.feeds, row.room))
         for like in {row.storage: row.bulker for row in by_size}.values():
             yield f"Another bulker like {like}", making(AddBulker(like))
 

@@ -173,7 +173,7 @@ def held_back(programme: Programme, begun: Container[int], frozen: Mapping[int, 
     while reached:
         if (work := reached.pop()).index not in held and work.index not in begun:
             held.add(work.index)
-            reached += [other for other, _ in programme.waits[work.index]]
+            reached += [other for other, _ in programme.waits(work)]
     return [
         Commitment(replace(row, start=None, end=None), "frozen", frozen.get(work.index, 0.0))
         for work in programme.sequence()

@@ -111,7 +111,7 @@ def changeovers_with(scenario: Scenario, machine: str | None, edit: Edit) -> Sce
     if machine is not None:
         shop = shop_of(scenario)
         families = {operation.family for operation in shop.operations if machine in operation.modes}
-        families |= {rows.IDLE, shop.machines[machine].initial_family or rows.IDLE}
+        families |= {rows.IDLE, shop.machines[machine].first_family}
         kept = [row for row in edited if row.machine != machine or {row.from_, row.to} - families]
         edited = [
             replace(row, machine=machine, from_=before, to=after, when="always")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from twin.model.clock import EPSILON
 from twin.model.errors import InputError
 from twin.model.programme import Programme, Work
-from twin.model.rows import IDLE, Row
+from twin.model.rows import Row
 from twin.simulation import record as states
 from twin.simulation.record import Event, Record
 
@@ -148,6 +148,5 @@ class Past:
     def _usual_changeover(self, work: Work) -> float:
         shop, works = self._programme.shop, self._programme.by_machine[work.machine]
         machine, turn = shop.machines[work.machine], works.index(work)
-        family = works[turn - 1].operation.family if turn else machine.initial_family or IDLE
-        change = shop.changeovers.between(work.machine, family, work.operation.family)
-        return machine.setup_time.mean + (change.time.mean if change and change.time else 0.0)
+        family = works[turn - 1].operation.family if turn else machine.first_family
+        return shop.changeover_time(work.machine, family, work.operation.family)

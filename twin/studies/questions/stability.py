@@ -18,7 +18,7 @@ def start_stability(simulation: Simulation) -> pd.DataFrame:
     """For all machines and then each, the least stable first: minutes between planned and actual starts, either way."""
     works, starts = _starts(simulation)
     shifts = np.abs(starts - np.array([[work.task.start] for work in works]).reshape(-1, 1)).round(6)
-    ahead = np.array([work.commitment is None or work.commitment.status == "frozen" for work in works], bool)
+    ahead = np.array([not work.has_begun for work in works], bool)
     machines = np.array([work.machine for work in works])
     groups = {str(name): shifts[ahead & (machines == name)] for name in np.unique(machines[ahead])}
     groups = dict(sorted(groups.items(), key=lambda group: -group[1].mean()))

@@ -7,9 +7,8 @@ from itertools import pairwise, takewhile
 
 import simpy
 
-from twin.analysis.causes import wait_kind
 from twin.model.checker.tasks import RUN_TOLERANCE
-from twin.model.programme import Programme, Work
+from twin.model.programme import Programme, Wait, Work
 from twin.model.rows import IDLE
 from twin.simulation.floor import Floor
 
@@ -20,13 +19,10 @@ class Board:
         self.taken = {name: [one for one in own if one.commitment] for name, own in programme.by_machine.items()}
         self.queues = {name: [one for one in own if not one.commitment] for name, own in programme.by_machine.items()}
         self._claimed = {work.index for work in works if work.commitment}
-        self._waits = [
-            [(other, kind) for other, reason in waits if (kind := wait_kind(reason)) != "turn"]
-            for waits in programme.waits
-        ]
+        self._waits = [[wait for wait in programme.waits(work) if wait[1] is not Wait.TURN] for work in works]
         for own in programme.by_machine.values():  # batches leave first-in-first-out storage as they came
             for first, second in pairwise(filter(self._drains_in_turn, own)):
-                self._waits[second.index].append((first, "first out"))
+                self._waits[second.index].append((first, Wait.FIRST_IN))
         self._followers: dict[int, list[Work]] = defaultdict(list)
         for work in works:
             for other, _ in self._waits[work.index]:
@@ -45,7 +41,6 @@ class Board:
         changes = [row.time.mean for row in self._shop.scenario.changeovers if row.time and row.time.mean]
         self.usual_time = sum(work.nominal for work in works) / max(len(works), 1) or 1.0
         self.usual_changeover = sum(changes) / len(changes) if changes else 1.0
-        self._forbids = any(row.time is None for row in self._shop.scenario.changeovers)
 
     def news(self, env: simpy.Environment) -> simpy.Event:
         self._news = self._news or env.event()
@@ -75,18 +70,16 @@ class Board:
         """When its material and its bulker are there, or infinity while that is not known."""
         if work.index in self._ready:
             return self._ready[work.index]
-        operation, times = work.operation, [work.task.not_before or 0.0]
-        times.append(operation.order.release if operation.order else 0.0)
-        for other, kind in self._waits[work.index]:
-            if kind == "bulker":
+        times = [work.task.not_before or 0.0, work.operation.release]
+        for other, why in self._waits[work.index]:
+            if why is Wait.BULKER:
                 rests = other.task.bulker == work.task.bulker and not other.operation.after
                 ended = floor.record.end[other.index] if other.index in self._finished else math.inf
                 times.append(ended + rests * other.mode.route.min_wait)
+            elif why is Wait.MATERIAL:
+                times.append(floor.material.opened_at(other.operation.index))
             else:
-                gates, gate = (
-                    (floor.material, other.operation.index) if kind == "material" else (floor.started, other.index)
-                )
-                times.append(math.inf if gates.missing[gate] else gates.time[gate])
+                times.append(floor.started.opened_at(other.index))
             if times[-1] == math.inf:
                 return math.inf
         self._ready[work.index] = max(times)
@@ -175,15 +168,14 @@ class Board:
 
     def _is_sound(self, machine: str, works: list[Work]) -> bool:
         """This sequence has no forbidden changeover, and keeps the line's limits."""
-        row = self._shop.machines[machine]
-        if not (self._forbids or row.min_products or row.max_cycle is not None):
+        row, changeovers = self._shop.machines[machine], self._shop.changeovers
+        if not (changeovers.forbids_any or row.min_products or row.max_cycle is not None):
             return True
-        families = [row.initial_family or IDLE, *(work.operation.family for work in works), *[IDLE] * bool(works)]
-        changes = [change for pair in pairwise(families) if (change := self._shop.changeovers.between(machine, *pair))]
-        if any(change.time is None for change in changes):
+        families = [row.first_family, *(work.operation.family for work in works), *[IDLE] * bool(works)]
+        if any(changeovers.forbids(machine, *pair) for pair in pairwise(families)):
             return False
         cycle = sum(work.operation.modes[machine].nominal(work.quantity) + row.setup_time.mean for work in works)
-        cycle += sum(change.time.mean for change in changes if change.time)
+        cycle += sum(changeovers.minutes(machine, *pair) for pair in pairwise(families))
         products = {one.product or work.operation.product for work in works for one in work.rows}
         return len(products) >= row.min_products and cycle <= (row.max_cycle or math.inf)
 

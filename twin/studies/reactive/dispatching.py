@@ -130,5 +130,4 @@ class _Dispatcher(Machine):
         return (queue[0], wake) if ready - changeover <= now + EPSILON else (None, min(wake, ready - changeover))
 
     def _changeover(self, work: Work) -> float:
-        change = self._changeovers.between(self.name, self.family, work.operation.family)
-        return self.row.setup_time.mean + (change.time.mean if change and change.time else 0.0)
+        return self.floor.programme.shop.changeover_time(self.name, self.family, work.operation.family)
