@@ -14,9 +14,9 @@ from policies.lots import lot_labels
 from twin.analysis.statistics import risk_weights
 from twin.kernel import arrays as a
 from twin.kernel import slots
-from twin.kernel.allocating import new_run, schedule_of
 from twin.kernel.arrays import NONE, Array, Plant
 from twin.kernel.engine import packed
+from twin.kernel.packing import new_run, schedule_of
 from twin.model.clock import LONGEST_HORIZON, WEEK
 from twin.model.plan import Plan, Task
 from twin.model.programme import Programme
@@ -136,7 +136,7 @@ class Decoder:
         return Draft(
             plant=plant,
             space=space,
-            schedule=schedule_of(self._packed.packer, plant, self._committed, spare=spare),
+            schedule=schedule_of(self._packed.names, plant, self._committed, spare=spare),
             order=np.zeros(size, np.int32),
             marks=np.zeros(size, bool),
             chain=np.zeros(size, np.int32),

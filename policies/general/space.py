@@ -8,10 +8,10 @@ import numpy as np
 from policies.general.arrays import Space
 from policies.lots import pack_lots
 from twin.kernel import arrays as a
-from twin.kernel.allocating import new_run, schedule_of
 from twin.kernel.arrays import NONE, Array, Plant
 from twin.kernel.engine import packed
 from twin.kernel.machine import replay
+from twin.kernel.packing import new_run, schedule_of
 from twin.model.programme import Work
 from twin.model.shop import Shop
 
@@ -117,7 +117,7 @@ def _after(shop: Shop, plant: Plant, committed: Sequence[Work], left: Array) -> 
     free, cycle = plant.machines["free_from"].copy(), np.zeros(plant.machines.size)
     ready, empty = np.zeros((left.size, 3)), np.zeros(plant.bulkers.size)
     if committed:
-        schedule, run = schedule_of(packed(shop).packer, plant, committed), new_run(plant, len(committed), a.NOMINAL)
+        schedule, run = schedule_of(packed(shop).names, plant, committed), new_run(plant, len(committed), a.NOMINAL)
         replay(plant, schedule, run)
         for work, task, start, end in zip(committed, schedule.tasks, run.start[:, 0], run.end[:, 0], strict=True):
             free[task["machine"]] = max(free[task["machine"]], end)

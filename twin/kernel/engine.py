@@ -3,11 +3,10 @@
 import threading
 
 from twin.kernel import slots
-from twin.kernel.allocating import new_run, schedule_of
 from twin.kernel.arrays import Array, Plant, Run
 from twin.kernel.kpis import measure
 from twin.kernel.machine import replay
-from twin.kernel.packing import Packer
+from twin.kernel.packing import Packer, new_run, schedule_of
 from twin.model.calendar import too_long
 from twin.model.clock import LONGEST_HORIZON, WEEK
 from twin.model.derived import derived
@@ -19,16 +18,17 @@ class PackedShop:
     """A shop's arrays, with calendars that are unrolled further whenever a run outlasts them."""
 
     def __init__(self, shop: Shop) -> None:
-        self.packer = Packer(shop)
+        self._packer = Packer(shop)
+        self.names = self._packer.names
         self._lock = threading.Lock()
-        self._plant = self.packer.plant(max([4 * WEEK, *shop.days.values()]))
+        self._plant = self._packer.plant(max([4 * WEEK, *shop.days.values()]))
 
     def plant(self, until: float = 0.0) -> Plant:
         if until >= LONGEST_HORIZON:
             raise too_long()
         with self._lock:
             if until >= horizon(self._plant):
-                self._plant = self.packer.plant(min(2 * until, LONGEST_HORIZON))
+                self._plant = self._packer.plant(min(2 * until, LONGEST_HORIZON))
             return self._plant
 
 
@@ -47,7 +47,7 @@ class Replay:
     def __init__(self, programme: Programme) -> None:
         self._shop = packed(programme.shop)
         self.works = programme.sequence()
-        self._schedule = schedule_of(self._shop.packer, self._shop.plant(), self.works, programme.plan.shipments)
+        self._schedule = schedule_of(self._shop.names, self._shop.plant(), self.works, programme.plan.shipments)
         self._longest_rest = self.plant.modes["min_wait"].max(initial=0.0)
 
     @property

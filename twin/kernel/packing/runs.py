@@ -7,7 +7,7 @@ import numpy as np
 from twin.kernel import arrays as a
 from twin.kernel import slots
 from twin.kernel.arrays import NONE, Array, Plant, Run, Schedule, Stops
-from twin.kernel.packing import Fields, Packer, records
+from twin.kernel.packing.numbering import Numbering, columns, records
 from twin.kernel.schedule import link_all
 from twin.model.plan import Shipment
 from twin.model.programme import Work
@@ -17,41 +17,41 @@ _STATUS = {"frozen": a.PLANNED, "running": a.RUNNING, "done": a.DONE}
 
 
 def schedule_of(
-    packer: Packer, plant: Plant, works: Sequence[Work], shipments: Sequence[Shipment] = (), spare: int = 0
+    names: Numbering, plant: Plant, works: Sequence[Work], shipments: Sequence[Shipment] = (), spare: int = 0
 ) -> Schedule:
     """Of works that each follow all they wait for, with room for `spare` more tasks."""
-    outputs: list[Fields] = []
-    tasks = []
-    for work in works:
-        first_output = len(outputs)
-        if work.operation.order is None:
-            outputs += [{"product": packer.stocked[row.product], "quantity": row.quantity} for row in work.rows]
-        tasks.append(_task(packer, work) | {"first_output": first_output, "last_output": len(outputs)})
+    made = [row for work in works if work.operation.order is None for row in work.rows]
+    outputs = records(a.OUTPUT, ({"product": names.stocked[row.product], "quantity": row.quantity} for row in made))
     shipped = np.zeros(plant.demand.shape)
     for shipment in shipments:
-        if shipment.day in packer.days:
-            shipped[packer.days[shipment.day], packer.stocked[shipment.product]] += shipment.quantity
+        if shipment.day in names.days:
+            shipped[names.days[shipment.day], names.stocked[shipment.product]] += shipment.quantity
     sizes = (plant.operations.size, plant.machines.size, plant.machines.size, plant.bulkers.size)
     first_lot, last_task, last_drain, last_fill = (np.empty(size, np.int32) for size in sizes)
-    padded = np.concatenate([records(a.TASK, tasks), np.zeros(spare, a.TASK)], dtype=a.TASK)
-    links = (first_lot, last_task, last_drain, last_fill)
-    schedule = Schedule(np.zeros(1, np.int64), padded, *links, records(a.OUTPUT, outputs), shipped)
-    link_all(plant, schedule, len(tasks))
+    tasks = _tasks(names, works, spare)
+    schedule = Schedule(np.zeros(1, np.int64), tasks, first_lot, last_task, last_drain, last_fill, outputs, shipped)
+    link_all(plant, schedule, len(works))
     return schedule
 
 
-def _task(packer: Packer, work: Work) -> dict[str, float]:
-    row = {
-        "operation": work.operation.index,
-        "mode": packer.mode_index(work.operation, work.machine),
-        "bulker": packer.bulkers.get(work.task.bulker, NONE) if work.mode.route.storage else NONE,
-        "quantity": work.quantity,
-        "not_before": work.task.not_before or 0.0,
+def _tasks(names: Numbering, works: Sequence[Work], spare: int) -> Array:
+    outputs = np.array([0 if work.operation.order else len(work.rows) for work in works], int)
+    fields = {
+        "operation": [work.operation.index for work in works],
+        "mode": [names.mode(work.operation, work.machine) for work in works],
+        "bulker": [names.bulkers.get(work.task.bulker, NONE) if work.mode.route.storage else NONE for work in works],
+        "quantity": [work.quantity for work in works],
+        "not_before": [work.task.not_before or 0.0 for work in works],
+        "first_output": outputs.cumsum() - outputs,
+        "last_output": outputs.cumsum(),
     }
-    if commitment := work.commitment:
-        start, end = commitment.so_far(packer.shop.scenario.state.now)
-        row |= {"status": _STATUS[commitment.status], "share_done": commitment.share_done, "start": start, "end": end}
-    return row
+    tasks = columns(a.TASK, len(works) + spare, fields)
+    for index, work in enumerate(works):
+        if commitment := work.commitment:
+            task = tasks[index]
+            task["status"], task["share_done"] = _STATUS[commitment.status], commitment.share_done
+            task["start"], task["end"] = commitment.so_far(names.shop.scenario.state.now)
+    return tasks
 
 
 def new_run(plant: Plant, tasks: int, outlook: int, futures: Array = None, remember: bool = False) -> Run:
