@@ -1,7 +1,6 @@
 """Genomes to plans and costs, from Python."""
 
 import threading
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from policies.general.annealing import anneal
 from policies.general.arrays import AUTO, OFFER, Draft, Genome, Judge, Walk
 from policies.general.moves import MOVES
-from policies.general.space import space_of, spare_tasks
+from policies.general.space import committed_work, space_of, spare_tasks
 from policies.lots import lot_labels
 from twin.analysis.statistics import risk_weights
 from twin.kernel import arrays as a
@@ -35,8 +34,7 @@ class Decoder:
         self.shop = shop = shop_of(scenario)
         self.operations = shop.ordered_operations
         self._packed, self._local = packed(shop), threading.local()
-        commitments = Plan(tuple(replace(one.task, start=None, end=None) for one in scenario.state.commitments))
-        self._committed = Programme(shop, commitments).sequence()
+        self._committed = committed_work(shop)
         self._weights = np.array([shop.objective.signed.get(name, 0.0) for name in slots.NAMES])
         self._settle(self._packed.plant())
         for _ in range(8):
@@ -111,8 +109,8 @@ class Decoder:
         for index, machine, bulker, quantity in added[["operation", "machine", "bulker", "quantity"]].tolist():
             order, product, step = self.operations[index].key
             component = None if product == self.shop.orders[order].product else product
-            place = {"bulker": bulkers[bulker], "lot": self._labels.get(order)}
-            tasks.append(Task(machines[machine], order, step, component, quantity, **place))  # type: ignore[arg-type]
+            lot = self._labels.get(order)
+            tasks.append(Task(machines[machine], order, step, component, quantity, bulker=bulkers[bulker], lot=lot))
         return Plan(tuple(tasks))
 
     def judge(self, futures: Array = None, risk: str = "mean", races: bool = False) -> Judge:
@@ -158,7 +156,7 @@ class Decoder:
         return lot_labels(self.shop.scenario) | begun
 
     def _settle(self, plant: Plant) -> None:
-        self.plant, self.space = plant, space_of(self.shop, plant, self._committed)
+        self.plant, self.space = plant, space_of(self.shop, plant)
         self._tasks = self.space.committed + spare_tasks(plant, self.space)
         self._local = threading.local()
 

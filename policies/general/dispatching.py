@@ -5,12 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from policies.general import queues as q
 from policies.general.arranging import append_group, chain_groups
 from policies.general.arrays import Draft, Genome
-from policies.general.placing import begin, changeover_minutes, material, next_rule, place
+from policies.general.placing import begin, changeover_minutes, material, place
+from policies.general.queues import Queues
 from twin.kernel.arrays import NONE, Array
-from twin.kernel.compiler import inlined, lean
+from twin.kernel.compiler import inlined, lean, outlined
+from twin.kernel.draws import fill
 from twin.kernel.references import by_reference
+from twin.kernel.schedule import last_family, rule_between
 
 BY_RANK, SHORTEST, APPARENT_COST = range(3)
 
@@ -23,23 +27,14 @@ class Rule(NamedTuple):
     changeover_scale: float
 
 
-@by_reference
-class Queues(NamedTuple):
-    first: Array  # by machine, and one more: its slice of the next three
-    operation: Array
-    mode: Array
-    ready: Array
-    size: Array  # by machine
-    wakes: Array  # by machine: no operation can start on it before this
-
-
 @lean
 def dispatch(draft: Draft, genome: Genome, rule: Rule, queues: Queues) -> None:
     """Fill `draft.order`. The genome's sequence orders each group, and takes what no machine was allowed to."""
     chain_groups(draft, genome.sequence)
     begin(draft)
+    q.give_slots(draft.plant, queues)
     for operation in range(draft.order.size):
-        _join_queues(draft, queues, operation)
+        _join_queues(draft, rule, queues, operation)
     count, urgent, rest = 0, 0, 0
     while count < draft.order.size:
         operation = draft.space.urgent[urgent] if urgent < draft.space.urgent.size else _next(draft, rule, queues)
@@ -52,30 +47,32 @@ def dispatch(draft: Draft, genome: Genome, rule: Rule, queues: Queues) -> None:
             place(draft, genome, draft.order[index])
             row = draft.plant.operations[draft.order[index]]
             for feed in range(row.first_feed, row.last_feed if is_new else 0):
-                _join_queues(draft, queues, draft.plant.links[feed])
+                _join_queues(draft, rule, queues, draft.plant.links[feed])
             for mode in range(row.first_mode, row.last_mode):
                 machine = draft.plant.modes[mode].machine
-                if queues.wakes[machine] == np.inf and queues.size[machine]:
+                if queues.wakes[machine] == np.inf and queues.nodes[queues.first_node[machine] + 1, q.READY] < np.inf:
                     queues.wakes[machine] = 0.0  # its family may have changed
 
 
 @inlined
-def _join_queues(draft: Draft, queues: Queues, operation: int) -> None:
+def _join_queues(draft: Draft, rule: Rule, queues: Queues, operation: int) -> None:
     row, can_go = draft.plant.operations[operation], not draft.placed[operation]
     for need in range(row.first_need, row.last_need):
         can_go &= draft.placed[draft.plant.links[need]]
     if can_go:
-        ready = material(draft, operation)[0]
+        ready = queues.ready[operation] = material(draft, operation)[0]
         for mode in range(row.first_mode, row.last_mode):
             machine = draft.plant.modes[mode].machine
-            slot = queues.first[machine] + queues.size[machine]
-            queues.operation[slot], queues.mode[slot], queues.ready[slot] = operation, mode, ready
-            queues.size[machine] += 1
+            node = queues.buckets[machine] + queues.slot[row.first_option + mode - row.first_mode] // q.BUCKET
+            _describe(draft, rule, queues, operation, mode)
+            q.lower(queues.nodes[queues.first_node[machine] + node], queues.traits)
+            q.sum_up(queues, machine, node)
             queues.wakes[machine] = min(queues.wakes[machine], ready)
 
 
 @inlined
 def _next(draft: Draft, rule: Rule, queues: Queues) -> int:
+    """What the first machine to come free takes. One with nothing to take sleeps until there is."""
     while True:
         machine, now = NONE, np.inf
         for index in range(queues.wakes.size):
@@ -84,46 +81,72 @@ def _next(draft: Draft, rule: Rule, queues: Queues) -> int:
                 machine, now = index, time
         if machine == NONE:
             return NONE
-        operation = _choose(draft, rule, queues, machine, now)
+        queues.wakes[machine] = _choose(draft, rule, queues, machine, np.inf)[1]
+        operation = _choose(draft, rule, queues, machine, now)[0]
         if operation != NONE:
             return operation
 
 
-@inlined
-def _choose(draft: Draft, rule: Rule, queues: Queues, machine: int, now: float) -> int:
-    """The best operation that is waiting now. If there is none, the machine sleeps until there is."""
-    best, best_value, wakes, first = NONE, np.inf, np.inf, queues.first[machine]
-    for slot in range(first + queues.size[machine] - 1, first - 1, -1):
-        operation = queues.operation[slot]
-        if draft.placed[operation]:
-            queues.size[machine] -= 1
-            last = first + queues.size[machine]
-            queues.operation[slot], queues.mode[slot] = queues.operation[last], queues.mode[last]
-            queues.ready[slot] = queues.ready[last]
-            continue
-        changeover = next_rule(draft, machine, operation)
-        if draft.plant.rules[changeover].forbidden:
-            continue
-        wakes = min(wakes, queues.ready[slot])
-        if queues.ready[slot] <= now:
-            value = _value(draft, rule, operation, queues.mode[slot], changeover, now)
-            if best == NONE or value < best_value or (value == best_value and rule.rank[operation] < rule.rank[best]):
-                best, best_value = operation, value
-    queues.wakes[machine] = wakes
-    return best
+@outlined
+def _choose(draft: Draft, rule: Rule, queues: Queues, machine: int, now: float) -> tuple[int, float]:
+    """The best operation that is waiting now, and its value; at an infinite time, the one that is ready first."""
+    best, to_beat, node = NONE, (np.inf, -np.inf), 1
+    while node:
+        least, bucket = queues.nodes[queues.first_node[machine] + node], node - queues.buckets[machine]
+        is_promising = _standing(draft, rule, least, machine, now) < to_beat
+        if is_promising and bucket >= 0:
+            fill(least, np.inf)
+            first = queues.first_slot[machine]
+            for slot in range(first + bucket * q.BUCKET, first + min((bucket + 1) * q.BUCKET, queues.slots[machine])):
+                operation = queues.operation[slot]
+                if queues.ready[operation] < np.inf and not draft.placed[operation]:
+                    _describe(draft, rule, queues, operation, queues.mode[slot])
+                    q.lower(least, queues.traits)
+                    standing = _standing(draft, rule, queues.traits, machine, now)
+                    if standing < to_beat:
+                        best, to_beat = operation, standing
+            q.sum_up(queues, machine, node)
+        node = 2 * node if is_promising and bucket < 0 else q.after(node)
+    return best, to_beat[0]
 
 
 @inlined
-def _value(draft: Draft, rule: Rule, operation: int, mode: int, changeover: int, now: float) -> float:
-    """Lower goes first."""
-    if rule.kind == BY_RANK:
-        return 0.0
-    plant, way = draft.plant, draft.plant.modes[mode]
+def _describe(draft: Draft, rule: Rule, queues: Queues, operation: int, mode: int) -> None:
+    """Fill `queues.traits`. The cost is the part of the operation's value that never changes."""
+    plant, traits = draft.plant, queues.traits
+    row, way = plant.operations[operation], plant.modes[mode]
     takes = way.nominal + draft.space.left[operation] * way.nominal_per_unit
-    if rule.kind == SHORTEST:
-        return takes
-    slack = min(max(draft.space.due[operation] - takes - now, 0.0), 1e7)
-    urgency = math.log(max(plant.orders[plant.operations[operation].order].weight, 1e-9) / max(takes, 1e-9))
-    return (
-        slack / rule.slack_scale + changeover_minutes(plant, way.machine, changeover) / rule.changeover_scale - urgency
-    )
+    traits[q.COST] = takes if rule.kind == SHORTEST else 0.0
+    if rule.kind == APPARENT_COST:
+        traits[q.COST] = -math.log(max(plant.orders[row.order].weight, 1e-9) / max(takes, 1e-9))
+    traits[q.READY], traits[q.RANK] = queues.ready[operation], rule.rank[operation]
+    traits[q.LATEST_START] = draft.space.due[operation] - takes
+    traits[q.LOWEST_KIND], traits[q.HIGHEST_KIND] = plant.families[row.family].kind, -plant.families[row.family].kind
+    traits[q.LOWEST_FAMILY], traits[q.HIGHEST_FAMILY] = row.family, -row.family
+
+
+@outlined
+def _standing(draft: Draft, rule: Rule, traits: Array, machine: int, now: float) -> tuple[float, float]:
+    """The value, of which lower goes first, and what breaks its ties. For a node, the best that any below can have."""
+    if traits[q.READY] > now or traits[q.READY] == np.inf:
+        return np.inf, np.inf
+    changeover = _least_changeover(draft, traits, machine)
+    if draft.plant.rules[changeover].forbidden:
+        return np.inf, np.inf
+    if now == np.inf:
+        return traits[q.READY], 0.0
+    if rule.kind != APPARENT_COST:
+        return traits[q.COST], traits[q.RANK]
+    slack = min(max(traits[q.LATEST_START] - now, 0.0), 1e7) / rule.slack_scale
+    changing = changeover_minutes(draft.plant, machine, changeover) / rule.changeover_scale
+    return slack + changing + traits[q.COST], traits[q.RANK]
+
+
+@inlined
+def _least_changeover(draft: Draft, traits: Array, machine: int) -> int:
+    """The rule that all of these families need; or none, if they may differ."""
+    family = last_family(draft.plant, draft.schedule, machine)
+    lowest, highest = int(traits[q.LOWEST_FAMILY]), -int(traits[q.HIGHEST_FAMILY])
+    if lowest < highest and (lowest <= family <= highest or traits[q.LOWEST_KIND] < -traits[q.HIGHEST_KIND]):
+        return 0
+    return rule_between(draft.plant, machine, family, lowest)

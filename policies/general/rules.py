@@ -6,7 +6,8 @@ import numpy as np
 
 from policies.general.arrays import AUTO, Genome
 from policies.general.decoder import Decoder
-from policies.general.dispatching import APPARENT_COST, BY_RANK, SHORTEST, Queues, Rule, dispatch
+from policies.general.dispatching import APPARENT_COST, BY_RANK, SHORTEST, Rule, dispatch
+from policies.general.queues import new_queues
 from twin.kernel.arrays import NONE, Array
 
 RULES = ("fifo", "edd", "spt", "atcs")
@@ -34,8 +35,7 @@ def _variants(decoder: Decoder, name: str) -> list[Rule]:
     rank = np.argsort(np.lexsort((release,) if name == "fifo" else (release, due)))
     if name != "atcs":
         return [Rule(SHORTEST if name == "spt" else BY_RANK, rank, 1.0, 1.0)]
-    modes = plant.modes[operations["first_mode"]]
-    takes = _mean(modes["nominal"] + operations["quantity"] * modes["nominal_per_unit"])
+    takes = _mean(_usual_minutes(decoder))
     times = plant.rules["time"][plant.rule_between]
     changes = times[times != NONE]
     factors = itertools.product(SLACK_FACTORS, CHANGEOVER_FACTORS if changes.size else (1.0,))
@@ -47,19 +47,25 @@ def _mean(minutes: Array) -> float:
 
 
 def _dispatch(decoder: Decoder, rule: Rule, lots: int) -> Genome:
-    plant, draft = decoder.plant, decoder.new_draft()
-    operations, machines = plant.operations[: len(decoder.operations)], plant.machines.size
-    # Operations of one step share their modes: count how many use each.
-    edges = np.bincount(operations["first_mode"], minlength=plant.modes.size + 1)
-    users = (edges - np.bincount(operations["last_mode"], minlength=plant.modes.size + 1)).cumsum()[:-1]
-    first = np.concatenate([[0], np.bincount(plant.modes["machine"], users, machines).cumsum()]).astype(np.int64)
-    operation, mode = np.zeros((2, first[-1]), np.int32)
-    queues = Queues(
-        first, operation, mode, np.zeros(first[-1]), np.zeros(machines, np.int64), np.full(machines, np.inf)
-    )
-    genome = decoder.plain(lots)._replace(sequence=np.argsort(rule.rank).astype(np.int32))
-    dispatch(draft, genome, rule, queues)
+    draft, genome = decoder.new_draft(), decoder.plain(lots)._replace(sequence=np.argsort(rule.rank).astype(np.int32))
+    dispatch(draft, genome, rule, new_queues(decoder.plant, _queueing_order(decoder, rule)))
     return genome._replace(sequence=draft.order)
+
+
+def _queueing_order(decoder: Decoder, rule: Rule) -> Array:
+    """Roughly as the rule likes them, and by family where changeovers matter to it. Any order gives the same plan."""
+    plant, operations = decoder.plant, decoder.plant.operations[: len(decoder.operations)]
+    liking = {BY_RANK: rule.rank, SHORTEST: _usual_minutes(decoder), APPARENT_COST: decoder.space.due}[rule.kind]
+    if plant.rules["forbidden"].any() or (rule.kind == APPARENT_COST and (plant.rules["time"] != NONE).any()):
+        return np.lexsort((rule.rank, liking, operations["family"], plant.families["kind"][operations["family"]]))
+    return np.lexsort((rule.rank, liking))
+
+
+def _usual_minutes(decoder: Decoder) -> Array:
+    """Of each operation, on its first machine."""
+    operations = decoder.plant.operations[: len(decoder.operations)]
+    modes = decoder.plant.modes[operations["first_mode"]]
+    return modes["nominal"] + operations["quantity"] * modes["nominal_per_unit"]
 
 
 def warm_up(decoder: Decoder) -> None:

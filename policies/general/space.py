@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,18 +13,20 @@ from twin.kernel.arrays import NONE, Array, Plant
 from twin.kernel.engine import packed
 from twin.kernel.machine import replay
 from twin.kernel.packing import new_run, schedule_of
-from twin.model.programme import Work
+from twin.model.derived import derived
+from twin.model.plan import Plan
+from twin.model.programme import Programme, Work
 from twin.model.shop import Shop
 
 
-def space_of(shop: Shop, plant: Plant, committed: Sequence[Work]) -> Space:
-    count = len(shop.ordered_operations)
-    operations = plant.operations[:count]
-    left = operations["quantity"].copy()
-    for work in committed:
-        if work.operation.order:
-            left[work.operation.index] -= work.quantity
-    left[left < 1e-9] = 0.0
+@derived
+def committed_work(shop: Shop) -> list[Work]:
+    tasks = (replace(one.task, start=None, end=None) for one in shop.scenario.state.commitments)
+    return Programme(shop, Plan(tuple(tasks))).sequence()
+
+
+def space_of(shop: Shop, plant: Plant) -> Space:
+    operations, committed, left = plant.operations[: len(shop.ordered_operations)], committed_work(shop), _left(shop)
     usable = (plant.bulkers["storage"] == plant.modes["storage"][:, None]) & plant.fed_by.T[plant.modes["machine"]]
     most = _largest_lots(plant, usable)
     first_of_order = np.searchsorted(operations["order"], np.arange(plant.orders.size + 1)).astype(np.int32)
@@ -32,7 +35,7 @@ def space_of(shop: Shop, plant: Plant, committed: Sequence[Work]) -> Space:
         committed=len(committed),
         looks_ahead=bool(has_choices),
         left=left,
-        due=_due_dates(shop, left),
+        due=_due_dates(shop),
         group=_groups(shop),
         first_of_order=first_of_order,
         urgent=_urgent(shop, committed, left),
@@ -70,8 +73,18 @@ def _largest_lots(plant: Plant, usable: Array) -> Array:
     return np.where(modes["storage"] == NONE, most, np.minimum(most, largest))
 
 
-def _due_dates(shop: Shop, left: Array) -> Array:
-    due = np.full(left.size, np.inf)
+@derived
+def _left(shop: Shop) -> Array:
+    left = np.array([operation.quantity for operation in shop.ordered_operations], float)
+    for work in committed_work(shop):
+        if work.operation.order:
+            left[work.operation.index] -= work.quantity
+    return np.where(left < 1e-9, 0.0, left)
+
+
+@derived
+def _due_dates(shop: Shop) -> Array:
+    left, due = _left(shop).tolist(), [math.inf] * len(shop.ordered_operations)
     for operation in reversed(shop.ordered_operations):
         assert operation.order
         latest = shop.due(operation.order)
@@ -79,9 +92,10 @@ def _due_dates(shop: Shop, left: Array) -> Array:
             quickest = min(mode.nominal(left[after.index]) for mode in after.modes.values())
             latest = min(latest, due[after.index] - quickest)
         due[operation.index] = latest - min(mode.route.min_wait for mode in operation.modes.values())
-    return due
+    return np.array(due, float)
 
 
+@derived
 def _groups(shop: Shop) -> Array:
     """A lot runs back to back. An order that uses bulkers is placed whole, so that no batch is left to block one."""
     groups = np.full(len(shop.ordered_operations), NONE, np.int32)

@@ -12,7 +12,6 @@ NONE = -1
 PLANNED, RUNNING, DONE = range(3)  # a task's status
 NOMINAL, CORNERS, SAMPLED = range(3)  # what a run's lanes stand for; CORNERS has three: low, likely and high
 FIXED, TRIANGULAR, FUZZY, UNIFORM, LOGNORMAL, GAMMA, EXPONENTIAL, WEIBULL, EMPIRICAL = range(9)
-EPSILON = 1e-7
 
 
 def _record(integers: str = "", numbers: str = "", flags: str = "", keys: str = "") -> np.dtype:
@@ -25,7 +24,7 @@ WINDOW = _record("", "opens closes open_before")
 SHIFT = _record("name", "opens closes")
 STREAM = _record("gap length", keys="gap_key length_key")  # a machine's failures, or its samples
 MACHINE = _record(
-    "first_window last_window first_shift family rules section setup min_products",
+    "first_window last_window first_shift family table first_rule kinds section setup min_products",
     "free_from worked setup_cost running_cost max_cycle",
     "always_open finishes has_stops",
     "idle_key",
@@ -70,7 +69,8 @@ class Plant(NamedTuple):
     tables: Array
     families: Array
     rules: Array
-    rule_between: Array  # by Machine.rules, kind before and kind after
+    rule_between: Array  # square tables, by the places of the kinds before and after; each from a Machine.first_rule
+    kind_places: Array  # by Machine.table and kind
     operations: Array
     links: Array  # the operations that each one needs and feeds
     modes: Array

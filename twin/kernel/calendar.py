@@ -1,7 +1,8 @@
 """Open time. A `window` is an index that only moves forward, so no lookup starts from the beginning."""
 
-from twin.kernel.arrays import EPSILON, Array
+from twin.kernel.arrays import Array
 from twin.kernel.compiler import inlined, outlined
+from twin.model.clock import EPSILON
 
 
 @inlined

@@ -17,7 +17,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from twin.kernel import references
-from twin.model import futures, fuzzy
+from twin.model import clock, futures, fuzzy
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -64,7 +64,7 @@ def _cache_folder(package: Path) -> str:
     sources = _compiled_sources(package)
     if any(re.search(rb"from twin\.kernel(?!\.compiler)", source) for source in sources):
         sources += _compiled_sources(Path(__file__).parent)
-        sources += [Path(inspect.getfile(module)).read_bytes() for module in (futures, fuzzy, references)]
+        sources += [Path(inspect.getfile(module)).read_bytes() for module in (clock, futures, fuzzy, references)]
     return str(_cache_root() / hashlib.sha256(b"".join(sources)).hexdigest()[:16])
 
 

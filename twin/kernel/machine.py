@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twin.kernel.arrays import DONE, EPSILON, FIXED, NONE, PLANNED, RUNNING, SAMPLED, Array, Plant, Run, Schedule
+from twin.kernel.arrays import DONE, FIXED, NONE, PLANNED, RUNNING, SAMPLED, Array, Plant, Run, Schedule
 from twin.kernel.calendar import advance, next_start, open_time
 from twin.kernel.compiler import inlined, lean, outlined
 from twin.kernel.draws import draw, fill
@@ -10,6 +10,7 @@ from twin.kernel.output import book_output, produce
 from twin.kernel.schedule import rule_to_idle
 from twin.kernel.stops import take_stop, wind_up
 from twin.kernel.waiting import await_emptying, await_last_piece, await_material, await_turn, ranks, wait_for
+from twin.model.clock import EPSILON
 
 
 @lean

@@ -1,9 +1,10 @@
 """What runs to stock make, day by day."""
 
-from twin.kernel.arrays import EPSILON, RUNNING, Array, Plant, Run, Schedule
+from twin.kernel.arrays import RUNNING, Array, Plant, Run, Schedule
 from twin.kernel.calendar import advance, open_time
 from twin.kernel.compiler import inlined, outlined
 from twin.kernel.stops import take_stop
+from twin.model.clock import EPSILON
 
 
 @outlined

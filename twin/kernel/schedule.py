@@ -62,7 +62,9 @@ def rule_between(plant: Plant, machine: int, before: int, after: int) -> int:
     """Rule 0 costs nothing."""
     if before == after and not plant.families[before].named:
         return 0
-    return plant.rule_between[plant.machines[machine].rules, plant.families[before].kind, plant.families[after].kind]
+    row = plant.machines[machine]
+    first = row.first_rule + row.kinds * plant.kind_places[row.table, plant.families[before].kind]
+    return plant.rule_between[first + plant.kind_places[row.table, plant.families[after].kind]]
 
 
 @inlined

@@ -4,9 +4,9 @@ from twin.kernel import slots as k
 from twin.kernel.arrays import NONE, Plant, Run, Schedule
 from twin.kernel.compiler import inlined
 from twin.kernel.draws import fill
+from twin.model.clock import DAY
 
 ROUNDING = 1e-6  # of a quantity
-DAY = 1440.0
 
 
 @inlined

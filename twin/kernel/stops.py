@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from twin.kernel.arrays import EPSILON, NONE, Stops
+from twin.kernel.arrays import NONE, Stops
 from twin.kernel.compiler import inlined, outlined
 from twin.kernel.draws import STRIDE, quantile, share
+from twin.model.clock import EPSILON
 
 
 @outlined

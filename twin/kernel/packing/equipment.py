@@ -1,6 +1,5 @@
-"""Machines with their stops and changeovers, and bulkers."""
+"""Machines with their stops, and bulkers."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,14 +9,13 @@ from twin.kernel import arrays as a
 from twin.kernel.arrays import NONE, Array
 from twin.kernel.packing.numbering import Fields, Numbering, or_infinite, records
 from twin.model import futures
-from twin.model.rows import IDLE, Changeover, Machine
+from twin.model.rows import Machine
 
 
 def machine_fields(names: Numbering, row: Machine) -> dict[str, Any]:
     name = row.machine
     return {
         "family": names.families[row.first_family],
-        "rules": names.rule_sets.get(name, 0),
         "section": names.sections[names.shop.sections[name]],
         "setup": names.laws.unless_zero(row.setup_time),
         "min_products": row.min_products,
@@ -40,32 +38,6 @@ def stop_streams(names: Numbering) -> Iterable[Fields]:
             laws = {"gap": names.laws.index(gap), "length": names.laws.index(length)}
             yield laws | {"gap_key": gap_key, "length_key": length_key}
         yield from [{"gap": NONE}] * (2 - len(row.stops))
-
-
-def pack_changeovers(names: Numbering) -> dict[str, Array]:
-    changeovers, kinds = names.shop.changeovers, defaultdict(list)
-    named = {IDLE, *changeovers.named_families}
-    for family in names.families:
-        kinds[family if family in named else changeovers.grades.get(family)].append(family)
-    kind_of = {family: index for index, members in enumerate(kinds.values()) for family in members}
-    rules: dict[Changeover | None, int] = {None: 0}
-    pairs = [(before[0], after[-1]) for before in kinds.values() for after in kinds.values()]
-    between = [
-        rules.setdefault(changeovers.between(machine, *pair), len(rules))
-        for machine in names.rule_sets
-        for pair in pairs
-    ]
-    return {
-        "families": records(a.FAMILY, [{"kind": kind_of[name], "named": name in named} for name in names.families]),
-        "rules": records(a.RULE, [{"time": NONE} if row is None else _rule(names, row) for row in rules]),
-        "rule_between": np.array(between, np.int32).reshape(-1, len(kinds), len(kinds)),
-    }
-
-
-def _rule(names: Numbering, row: Changeover) -> Fields:
-    time = names.laws.unless_zero(row.time)
-    counts = time != NONE or row.cost > 0 or row.off_grade > 0
-    return {"time": time, "cost": row.cost, "off_grade": row.off_grade, "forbidden": not row.time, "counts": counts}
 
 
 def pack_bulkers(names: Numbering) -> dict[str, Array]:

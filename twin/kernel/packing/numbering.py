@@ -24,7 +24,6 @@ class Numbering:
         self.storages, self.sections = numbered(shop.by_storage), numbered(shop.sections.values())
         first = {row.first_family for row in shop.machines.values()}
         self.families = numbered(sorted({IDLE, *first, *(operation.family for operation in shop.operations)}))
-        self.rule_sets = numbered([None, *sorted(shop.changeovers.named_machines)])
         self.modes: list[Mode] = []
         self._first_modes: dict[int, int] = {}
         for operation in shop.operations:  # those of one step share their modes

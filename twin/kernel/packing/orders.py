@@ -7,6 +7,7 @@ import numpy as np
 from twin.kernel import arrays as a
 from twin.kernel.arrays import NONE, Array
 from twin.kernel.packing.numbering import Fields, Numbering, or_infinite, records
+from twin.model.clock import EPSILON
 
 
 def pack_orders(names: Numbering) -> dict[str, Array]:
@@ -40,7 +41,7 @@ def _queue_demand(names: Numbering, orders: Array) -> Array:
     demand = np.zeros((len(day_ends), len(names.stocked)))
     for index in np.flatnonzero(orders["stocked"] != NONE):
         order = orders[index]
-        order["day"] = min(np.searchsorted(day_ends, order["due"] - a.EPSILON), len(day_ends) - 1)
+        order["day"] = min(np.searchsorted(day_ends, order["due"] - EPSILON), len(day_ends) - 1)
         demand[order["day"], order["stocked"]] += order["quantity"]
         order["served_by"] = demand[order["day"], order["stocked"]]
     so_far, served = demand.cumsum(axis=0), orders["stocked"] != NONE

@@ -8,7 +8,8 @@ import numpy as np
 from twin.kernel import arrays as a
 from twin.kernel.arrays import NONE, Plant
 from twin.kernel.packing.calendars import PackedCalendars
-from twin.kernel.packing.equipment import machine_fields, pack_bulkers, pack_changeovers, stop_streams
+from twin.kernel.packing.changeovers import PackedChangeovers
+from twin.kernel.packing.equipment import machine_fields, pack_bulkers, stop_streams
 from twin.kernel.packing.numbering import Numbering, or_infinite, records
 from twin.kernel.packing.operations import pack_operations
 from twin.kernel.packing.orders import pack_orders, pack_stock
@@ -21,10 +22,13 @@ class Packer:
 
     def __init__(self, shop: Shop) -> None:
         self.names = names = Numbering(shop)
-        self._arrays = pack_changeovers(names) | pack_operations(names) | pack_bulkers(names)
+        changeovers = PackedChangeovers(names)
+        self._arrays = changeovers.arrays | pack_operations(names) | pack_bulkers(names)
         self._arrays |= pack_orders(names) | pack_stock(names)
         self._arrays["streams"] = records(a.STREAM, stop_streams(names)).reshape(-1, 2)
-        self._machines = [machine_fields(names, row) for row in shop.machines.values()]
+        self._machines = [
+            machine_fields(names, row) | changeovers.machines[name] for name, row in shop.machines.items()
+        ]
         # Last, since all of the above add laws.
         self._arrays |= {"laws": records(a.LAW, names.laws.rows), "tables": np.array(names.laws.tables, float)}
 
