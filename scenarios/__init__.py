@@ -1,11 +1,19 @@
-"""Scenarios and plans in and out: workbooks, folders of CSV files and YAML."""
+"""Scenarios and plans in and out: workbooks, folders of CSV files and YAML.
 
-from scenarios.frames import write_frames
+    file --carriers--> Grid --tables--> Sheet --tables, cells--> Records --reading--> Scenario --writing--> file
+
+`schema` declares the tables of a scenario. `plans`, `states` and `changes` are single tables that go with one.
+`importers`, `generators` and `logs` are other ways to get one, and `results` reports on it.
+"""
+
 from scenarios.plans import load_plan, plan_from_rows, plan_to_rows, save_plan
-from scenarios.reading import Inspection, Tables, from_tables, inspect, load, read_tables
+from scenarios.reading.loading import Inspection, from_tables, inspect, load
+from scenarios.reading.locating import examples
+from scenarios.reading.plain import read_tables
 from scenarios.results.workbook import export_results
-from scenarios.sources import examples
-from scenarios.writing import save, to_tables, write_tables
+from scenarios.schema import Tables
+from scenarios.writing.frames import write_frames
+from scenarios.writing.saving import save, to_tables, write_tables
 
 __all__ = [
     "Inspection",

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from scenarios.carriers.paths import Location
+from scenarios.cells import kinds
 from scenarios.schema import common
-from scenarios.table_files import Location, read_sheet, sheet_records
-from scenarios.tables import kinds
 from scenarios.tables.columns import Column, Table
+from scenarios.tables.files import read_sheet, sheet_records
 from scenarios.tables.records import Record
 from scenarios.tables.sheets import Sheet, sheet_from_rows
 from twin.model.errors import InputError, Origin, Problem, refuse

@@ -7,17 +7,18 @@ from typing import Any
 
 from scenarios.carriers.atomic import write_atomically
 from scenarios.carriers.limits import refusal
+from scenarios.carriers.paths import Location
 from scenarios.carriers.workbook_writing import workbook_bytes
 from scenarios.carriers.yaml_files import yaml_text
-from scenarios.reading import with_points_kept
+from scenarios.cells.kinds import Plain
+from scenarios.cells.numbers import simplest, unmistakable
+from scenarios.reading.plain import with_points_kept
 from scenarios.schema import PLAN
-from scenarios.table_files import Location, read_sheet, sheet_records
-from scenarios.tables.kinds import Plain
-from scenarios.tables.numbers import simplest, unmistakable
+from scenarios.tables.files import read_sheet, sheet_records
 from scenarios.tables.records import Record
 from scenarios.tables.sheets import Sheet, sheet_from_rows
-from scenarios.template import table_page
-from scenarios.writing import table_csv
+from scenarios.writing.saving import table_csv
+from scenarios.writing.template import table_page
 from twin.model.clock import Clock
 from twin.model.errors import Problem, refuse
 from twin.model.plan import Plan, Shipment, Task

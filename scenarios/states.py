@@ -7,18 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.carriers.atomic import write_atomically
+from scenarios.carriers.paths import YAML_SUFFIXES, Location
 from scenarios.carriers.workbook_writing import workbook_bytes
 from scenarios.carriers.yaml_files import yaml_text
-from scenarios.reading import with_points_kept
+from scenarios.cells import kinds
+from scenarios.cells.kinds import Plain
+from scenarios.cells.numbers import simplest
+from scenarios.reading.plain import with_points_kept
 from scenarios.schema import common
-from scenarios.table_files import YAML_SUFFIXES, Location, read_sheet, sheet_records
-from scenarios.tables import kinds
 from scenarios.tables.columns import ANY_UNIT, Column, Table
-from scenarios.tables.kinds import Plain
-from scenarios.tables.numbers import simplest
+from scenarios.tables.files import read_sheet, sheet_records
 from scenarios.tables.sheets import Sheet, sheet_from_rows
-from scenarios.template import table_page
-from scenarios.writing import table_csv
+from scenarios.writing.saving import table_csv
+from scenarios.writing.template import table_page
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, refuse
 from twin.model.scenario import Scenario

@@ -65,7 +65,7 @@ def new(
 ) -> None:
     """Write a scenario to start from. A workbook explains itself."""
     import scenarios
-    from scenarios.sources import STARTER, example_path
+    from scenarios.reading.locating import STARTER, example_path
 
     keep_what_is_there(path, force)
     if size is not None or seed is not None or example == "jobshop":
@@ -90,7 +90,7 @@ def convert(scenario: ScenarioName, path: Target, force: Force = False, as_json:
 def examples(as_json: Json = False) -> None:
     """List the example plants. Each name works wherever a scenario is asked for."""
     import scenarios
-    from scenarios.sources import example_path
+    from scenarios.reading.locating import example_path
 
     plants = {name: scenarios.load(example_path(name)) for name in scenarios.examples()}
     listed = [

@@ -67,7 +67,7 @@ def demo(
     from dashboards.store import Request, Store, default_path
     from dashboards.web import serving
     from dashboards.work.compare import outcome_of
-    from scenarios.sources import example_path
+    from scenarios.reading.locating import example_path
 
     tables, kept = scenarios.read_tables(example_path(example)), Store(store or default_path())
     scenario = scenarios.from_tables(tables)

@@ -12,7 +12,7 @@ from dashboards.report import report_html
 from dashboards.store.codecs import decode_plan
 from dashboards.web.services import services
 from dashboards.work.scratch import written
-from scenarios.sources import STARTER
+from scenarios.reading.locating import STARTER
 from twin.model.errors import InputError
 
 downloads = Blueprint("downloads", __name__, url_prefix="/download")

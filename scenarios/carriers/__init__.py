@@ -1,1 +1,1 @@
-"""Bytes in and out: CSV, workbooks and YAML, within stated limits."""
+"""Bytes in and out, within stated limits: CSV and workbooks as grids of cells, YAML as lists and mappings."""

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.carriers import limits
+from scenarios.carriers.grid import Grid
 from scenarios.carriers.text import decode
-from scenarios.tables.kinds import text_of
-from scenarios.tables.sheets import Grid
+from scenarios.cells.kinds import text_of
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\r|\n)', re.IGNORECASE)

@@ -15,7 +15,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from scenarios.carriers import limits
-from scenarios.tables.sheets import UNCALCULATED, Grid
+from scenarios.carriers.grid import UNCALCULATED, Grid
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br=["\']([A-Z]+)(\d+)["\'][^<>]*(?<!/)>')
 _ERROR_CELL = re.compile(rb'<c\s(?=[^<>]*\bt="e")[^<>]*?\br="(\w+)"[^<>]*>(?:<f[^<>]*/>|<f[^<]*</f>)?(?:<v>([^<]*))?')

@@ -11,7 +11,7 @@ from typing import Any
 
 import xlsxwriter
 
-from scenarios.tables.kinds import text_of
+from scenarios.cells.kinds import text_of
 from twin.model.errors import InputError
 
 LAST_ROW = 1_048_575

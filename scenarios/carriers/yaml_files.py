@@ -10,7 +10,7 @@ import yaml
 
 from scenarios.carriers import limits
 from scenarios.carriers.text import decode
-from scenarios.tables.kinds import text_of
+from scenarios.cells.kinds import text_of
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TOO_DEEP = f"This is nested deeper than the limit of {limits.MOST_YAML_DEPTH}. Write tables as lists of rows."

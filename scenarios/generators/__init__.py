@@ -8,7 +8,7 @@ from scenarios.generators.knitting import knitting
 from scenarios.generators.polymer import polymer
 from scenarios.generators.rolling import rolling
 from scenarios.generators.tobacco import tobacco
-from scenarios.reading import Tables
+from scenarios.schema import Tables
 from twin.model.errors import InputError, suggest
 
 __all__ = ["PLANTS", "generate"]

@@ -8,7 +8,7 @@ from itertools import permutations
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from scenarios import Tables
+    from scenarios.schema import Tables
 
 Row = dict[str, Any]
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from scenarios.importers.jobshops import shop_tables
 from scenarios.importers.words import Imported, Words
-from scenarios.reading import Tables
+from scenarios.schema import Tables
 
 
 def read_fuzzy(path: Path) -> Imported:

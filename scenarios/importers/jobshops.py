@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from scenarios.importers.words import Imported, Words, numbered
-from scenarios.reading import Tables
+from scenarios.schema import Tables
 
 Job = Sequence[Mapping[int, float | str]]  # per step, the time on each machine
 

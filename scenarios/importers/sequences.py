@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from scenarios.importers.words import Imported, Words, numbered
-from scenarios.reading import Tables
+from scenarios.schema import Tables
 from twin.model.rows import IDLE
 
 LINE = "L1"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from scenarios.carriers.limits import read_bytes
 from scenarios.carriers.text import decode
-from scenarios.reading import Tables
+from scenarios.schema import Tables
 from twin.model.errors import InputError, Origin, Problem
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from scenarios.carriers.paths import Location
 from scenarios.logs.building import Builder, times_of
 from scenarios.logs.reading import read_log
 from scenarios.logs.updating import Update, with_products
-from scenarios.table_files import Location
 from twin.analysis.calibration.distributions import CRITERION, Fit, rounded
 from twin.analysis.calibration.plant import FittedPlant
 from twin.analysis.calibration.records import Log

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from typing import get_args
 
+from scenarios.cells import dates, kinds
+from scenarios.cells.conventions import Conventions, quoted
+from scenarios.cells.spans import spreadsheet_minutes
 from scenarios.schema import common
-from scenarios.tables import dates, kinds
 from scenarios.tables.columns import Column, Match, Table, fold
-from scenarios.tables.conventions import Conventions, quoted
-from scenarios.tables.spans import spreadsheet_minutes
 from twin.analysis.calibration.records import Kind
 from twin.model.errors import InputError, suggest
 

@@ -7,13 +7,14 @@ from dataclasses import replace
 from datetime import datetime, time
 from pathlib import Path
 
+from scenarios.carriers.paths import Location
+from scenarios.cells.conventions import Conventions
+from scenarios.cells.instants import on_the_clock
 from scenarios.logs.columns import COLUMNS, log_table, meanings
 from scenarios.logs.stamps import deadline_of, refuse_destroyed, span_of, zone_of
 from scenarios.logs.tidying import tidy
-from scenarios.table_files import Location, read_sheet
 from scenarios.tables.columns import fold
-from scenarios.tables.conventions import Conventions
-from scenarios.tables.instants import on_the_clock
+from scenarios.tables.files import read_sheet
 from scenarios.tables.records import Record, read_records, settle
 from scenarios.tables.sheets import Sheet
 from twin.analysis.calibration.records import Kind, Log, Report, SetAside

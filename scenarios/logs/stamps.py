@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from scenarios.cells.conventions import quoted
 from scenarios.logs.columns import MINUTES_AND_SECONDS
-from scenarios.tables.conventions import quoted
 from scenarios.tables.records import Record
 from scenarios.tables.sheets import Sheet
 from twin.model.errors import InputError, Problem

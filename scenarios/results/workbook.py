@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from scenarios.carriers.atomic import write_atomically
 from scenarios.carriers.limits import refusal
+from scenarios.carriers.paths import Location
 from scenarios.carriers.workbook_writing import Heading, Page, workbook_bytes
 from scenarios.plans import plan_to_rows
 from scenarios.results.dispatch import dispatch_page
 from scenarios.schema import PLAN
-from scenarios.table_files import Location
-from scenarios.template import table_page
+from scenarios.writing.template import table_page
 from twin.model.objective import KPIS
 from twin.model.shop import shop_of
 

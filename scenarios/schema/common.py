@@ -1,7 +1,7 @@
 """Columns that several tables share, with the names that plants give them."""
 
+from scenarios.cells.kinds import AMOUNT, NAME, WHOLE
 from scenarios.tables.columns import ANY_UNIT, Column
-from scenarios.tables.kinds import AMOUNT, NAME, WHOLE
 
 STARTS = ("start time", "start date", "starts", "begin", "from")
 ENDS = ("end time", "end date", "ends", "finish", "until", "to")

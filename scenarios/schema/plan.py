@@ -1,8 +1,8 @@
 """The table of a plan."""
 
+from scenarios.cells.kinds import INSTANT, NAME
 from scenarios.schema import common
 from scenarios.tables.columns import Column, Table
-from scenarios.tables.kinds import INSTANT, NAME
 
 PLAN = Table(
     "plan",

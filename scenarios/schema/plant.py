@@ -1,8 +1,6 @@
 """The tables that describe equipment, people and opening hours."""
 
-from scenarios.schema import common
-from scenarios.tables.columns import ANY_UNIT, Column, Table
-from scenarios.tables.kinds import (
+from scenarios.cells.kinds import (
     AMOUNT,
     DAYS,
     DEADLINE,
@@ -16,6 +14,8 @@ from scenarios.tables.kinds import (
     TIME_OF_DAY,
     WHOLE,
 )
+from scenarios.schema import common
+from scenarios.tables.columns import ANY_UNIT, Column, Table
 
 MACHINES = Table(
     "machines",

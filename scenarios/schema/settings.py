@@ -1,7 +1,7 @@
 """The settings: one row, written as keys and values."""
 
+from scenarios.cells.kinds import AMOUNT, DATE_TIME, DEADLINE, NAME, SHARE, TEXT, WHOLE
 from scenarios.tables.columns import Column, Table
-from scenarios.tables.kinds import AMOUNT, DATE_TIME, DEADLINE, NAME, SHARE, TEXT, WHOLE
 
 FORMAT = 1
 

@@ -1,8 +1,8 @@
 """The tables that describe products, how they are made, and what is ordered."""
 
+from scenarios.cells.kinds import AMOUNT, CHANGEOVER_TIME, DEADLINE, DURATION, FLAG, INSTANT, MINUTES, NAME, NUMBER
 from scenarios.schema import common
 from scenarios.tables.columns import ANY_UNIT, Column, Table
-from scenarios.tables.kinds import AMOUNT, CHANGEOVER_TIME, DEADLINE, DURATION, FLAG, INSTANT, MINUTES, NAME, NUMBER
 
 _DUE = ("due date", "due by", "due time", "due at", "deadline", "delivery date", "need date", "required date")
 _DUE_ELSEWHERE = ("promise date", "promised date", "liefertermin", "交期")

@@ -1,1 +1,1 @@
-"""The one table reader: from cells as people write them to typed values, each problem with its place."""
+"""The one table reader: `columns` declares a table, `sheets` puts cells under its columns, and `records` types them."""

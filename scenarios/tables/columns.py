@@ -8,8 +8,8 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from scenarios.tables.kinds import Kind
-from scenarios.tables.spans import is_time_unit
+from scenarios.cells.kinds import Kind
+from scenarios.cells.spans import is_time_unit
 
 ANY_UNIT = "*"
 _LONGEST_HEADER = 100

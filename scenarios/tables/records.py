@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from scenarios.carriers.grid import UNCALCULATED
+from scenarios.cells.conventions import Ambiguous, Conventions, quoted
+from scenarios.cells.dates import date_order_shown
+from scenarios.cells.kinds import Plain, text_of
+from scenarios.cells.numbers import decimal_shown
+from scenarios.cells.spans import numbers_in
 from scenarios.tables.columns import Column, fold
-from scenarios.tables.conventions import Ambiguous, Conventions, quoted
-from scenarios.tables.dates import date_order_shown
-from scenarios.tables.kinds import Plain, text_of
-from scenarios.tables.numbers import decimal_shown
-from scenarios.tables.sheets import UNCALCULATED, Sheet
-from scenarios.tables.spans import numbers_in
+from scenarios.tables.sheets import Sheet
 from twin.model.clock import Clock
 from twin.model.errors import Origin, Problem, suggest
 

@@ -5,26 +5,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from scenarios.carriers.grid import Grid
+from scenarios.cells.conventions import quoted
+from scenarios.cells.kinds import text_of
 from scenarios.tables.columns import Match, Table, fold
-from scenarios.tables.conventions import quoted
-from scenarios.tables.kinds import text_of
 from twin.model.errors import Origin, Problem
 
 MOST_TITLE_ROWS = 30
-UNCALCULATED = "#UNCALCULATED"  # a formula that no spreadsheet program has worked out yet
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 _PADDING = " \t\r\n\xa0\u202f\u3000\u200b\ufeff"
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The cells of a CSV file or a worksheet. The first row is row 1."""
-
-    file: str
-    name: str
-    rows: Sequence[Sequence[Any]]
-    delimiter: str = ""
-    doubt: str | None = None  # what to warn of about the file as a whole
 
 
 @dataclass

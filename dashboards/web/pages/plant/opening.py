@@ -16,8 +16,8 @@ from dashboards.web.services import services
 from dashboards.web.uploads import received
 from dashboards.web.wiring import HERE, action, go, view
 from dashboards.work.scratch import on_disk
-from scenarios.sources import example_path
-from scenarios.table_files import CSV_SUFFIXES
+from scenarios.carriers.paths import CSV_SUFFIXES
+from scenarios.reading.locating import example_path
 from twin.model.errors import InputError
 
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from scenarios.carriers.atomic import write_atomically
 from scenarios.carriers.csv_files import csv_bytes
 from scenarios.carriers.limits import refusal
+from scenarios.carriers.paths import Location
 from scenarios.carriers.workbook_writing import Heading, Page, workbook_bytes
-from scenarios.table_files import Location
 
 if TYPE_CHECKING:
     import pandas as pd

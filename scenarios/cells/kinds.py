@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from scenarios.tables import dates, instants, spans
-from scenarios.tables.conventions import Conventions, quoted
-from scenarios.tables.numbers import read_number, simplest
+from scenarios.cells import dates, instants, spans
+from scenarios.cells.conventions import Conventions, quoted
+from scenarios.cells.numbers import read_number, simplest
 from twin.model.clock import Clock
 from twin.model.durations import ZERO, Duration
 from twin.model.rows import EVERY_DAY

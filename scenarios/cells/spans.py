@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
-from scenarios.tables.conventions import Ambiguous, Conventions, quoted
-from scenarios.tables.numbers import read_number, simplest
+from scenarios.cells.conventions import Ambiguous, Conventions, quoted
+from scenarios.cells.numbers import read_number, simplest
 from twin.model.durations import parse_minutes
 
 _NUMBER = r"[-+−]?[.,]?\d(?:[\d.,'’]|\s(?=\d{3}))*(?:e[-+]?\d+)?"

@@ -6,10 +6,11 @@ from itertools import zip_longest
 from statistics import median_low
 from typing import Any
 
+from scenarios.carriers.grid import Grid
+from scenarios.cells.kinds import text_of
+from scenarios.cells.spans import is_time_unit
 from scenarios.schema.work import CHANGEOVERS
-from scenarios.tables.kinds import text_of
-from scenarios.tables.sheets import MOST_TITLE_ROWS, Grid, Sheet, cleaned, header_row, is_remark, sheet_from_rows
-from scenarios.tables.spans import is_time_unit
+from scenarios.tables.sheets import MOST_TITLE_ROWS, Sheet, cleaned, header_row, is_remark, sheet_from_rows
 
 Line = tuple[int, list[tuple[str, Any]]]  # a row's number, and each of its cells under its header
 _NO_CHANGEOVER = {"", "-", "–", "—"}

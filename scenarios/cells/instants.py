@@ -2,10 +2,10 @@
 
 from datetime import date, datetime, time, timedelta
 
-from scenarios.tables.conventions import Ambiguous, Conventions, quoted
-from scenarios.tables.dates import date_text, read_date
-from scenarios.tables.numbers import simplest
-from scenarios.tables.spans import is_time_unit, tidy_span
+from scenarios.cells.conventions import Ambiguous, Conventions, quoted
+from scenarios.cells.dates import date_text, read_date
+from scenarios.cells.numbers import simplest
+from scenarios.cells.spans import is_time_unit, tidy_span
 from twin.model.clock import DAY, LONGEST_HORIZON, Clock
 from twin.model.durations import parse_minutes
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from numbers import Real
 
-from scenarios.tables.conventions import Ambiguous, Conventions, quoted
+from scenarios.cells.conventions import Ambiguous, Conventions, quoted
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _WITH_POINT = re.compile(

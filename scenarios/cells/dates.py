@@ -4,8 +4,8 @@ import re
 import unicodedata
 from datetime import date, datetime, time, timedelta, timezone
 
-from scenarios.tables.conventions import Ambiguous, Conventions, quoted
-from scenarios.tables.spans import spreadsheet_minutes
+from scenarios.cells.conventions import Ambiguous, Conventions, quoted
+from scenarios.cells.spans import spreadsheet_minutes
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905

@@ -7,9 +7,9 @@ from datetime import date, datetime
 from typing import Any
 
 from scenarios.carriers.workbook_writing import DropDown, Heading, Page
+from scenarios.cells import kinds
+from scenarios.reading.sources import GUIDE
 from scenarios.schema import SETTINGS, TABLES
-from scenarios.sources import GUIDE
-from scenarios.tables import kinds
 from scenarios.tables.columns import Column, Table
 
 _GUIDE = (

@@ -14,13 +14,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import scenarios
+from scenarios.reading.locating import STARTER
 from scenarios.schema import TABLES
-from scenarios.sources import STARTER
 from tests.support import random_scenario
 from twin import InputError
 
 CARRIERS = ("plant.xlsx", "plant.yaml", "plant")
-EVERYTHING = Path(__file__).parents[1] / "fixtures" / "format1" / "scenario.yaml"
+EVERYTHING = Path(__file__).parents[2] / "fixtures" / "format1" / "scenario.yaml"
 TRICKY = ["=1+1", "+49", "-x", "@home", "'=quoted", "007", "1.10", "NO", "null", "22:00", "2027-01-04", 'a "b" , c; d']
 TRICKY += ["<r>rich</r>", "_x0041_", "two\nlines", "针织 é 🧵", "http://localhost/a", "{=SUM(A1)}", "#1", "*", "1e3"]
 

@@ -5,11 +5,11 @@ from dataclasses import fields, replace
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
-from scenarios.schema import FORMAT, SETTINGS, TABLES
+from scenarios.cells.conventions import Conventions, quoted
+from scenarios.cells.instants import on_the_clock
+from scenarios.cells.kinds import NAME, NAMES
+from scenarios.schema import FORMAT, ROW_TYPES, SETTINGS, TABLES
 from scenarios.tables.columns import fold
-from scenarios.tables.conventions import Conventions, quoted
-from scenarios.tables.instants import on_the_clock
-from scenarios.tables.kinds import NAME, NAMES
 from scenarios.tables.records import Record, read_records, settle
 from scenarios.tables.sheets import Sheet
 from twin.model import rows
@@ -19,21 +19,6 @@ from twin.model.errors import InputError, Origin, Problem, suggest
 from twin.model.mrp import orders_for
 from twin.model.scenario import Scenario
 
-ROW_TYPES: dict[str, Any] = {
-    "machines": rows.Machine,
-    "routes": rows.Route,
-    "orders": rows.Order,
-    "products": rows.Product,
-    "changeovers": rows.Changeover,
-    "shifts": rows.Shift,
-    "closures": rows.Period,
-    "overtime": rows.Period,
-    "crews": rows.Crew,
-    "bulkers": rows.Bulker,
-    "components": rows.Component,
-    "outlets": rows.Outlet,
-    "outlet_stock": rows.OutletStock,
-}
 _DEFAULT_CLOCK = Clock(rows.Settings().start)
 
 

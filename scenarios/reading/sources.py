@@ -1,6 +1,5 @@
 """Finding a scenario's tables in a workbook, a folder, a YAML file, or plain Python data."""
 
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,18 +8,18 @@ from typing import Any
 
 from scenarios.carriers.csv_files import csv_grid
 from scenarios.carriers.limits import read_bytes, refusal
+from scenarios.carriers.opening import open_grids
+from scenarios.carriers.paths import YAML_SUFFIXES, Location
 from scenarios.carriers.workbook_reading import open_archive
 from scenarios.carriers.yaml_files import read_yaml
-from scenarios.layouts import sheet_of_data, sheet_of_grid
+from scenarios.cells.conventions import quoted
+from scenarios.reading.layouts import sheet_of_data, sheet_of_grid
+from scenarios.reading.locating import is_csv, locate, table_called
 from scenarios.schema import PLAN, SETTINGS, TABLES
-from scenarios.table_files import CSV_SUFFIXES, YAML_SUFFIXES, Location, open_grids
 from scenarios.tables.columns import Table, fold, misspelling_of
-from scenarios.tables.conventions import quoted
 from scenarios.tables.sheets import Sheet
-from twin.model.errors import InputError, Origin, Problem, suggest
+from twin.model.errors import InputError, Origin, Problem
 
-EXAMPLES = Path(__file__).with_name("examples")
-STARTER = Path(__file__).with_name("starter.yaml")  # a few rows to write over
 GUIDE = "about"  # the sheet that explains a workbook
 _CARRIERS = "A scenario is a workbook (.xlsx), a YAML file, or a folder with machines.csv, routes.csv and orders.csv."
 
@@ -42,32 +41,11 @@ class Source:
     problems: list[Problem] = field(default_factory=list)
 
 
-def examples() -> list[str]:
-    """The names of the example plants."""
-    return sorted(path.stem for path in EXAMPLES.glob("*.yaml"))
-
-
-def example_path(name: str) -> Path:
-    if name not in examples():
-        raise InputError(f"{quoted(name)} is not an example. {suggest(name, examples())}")
-    return EXAMPLES / f"{name}.yaml"
-
-
-def locate(source: Location) -> Path:
-    """A file wins over an example of its name, but a folder only if it holds tables."""
-    path, name = Path(source), os.fspath(source)
-    if name in examples() and not os.path.isfile(path) and not (os.path.isdir(path) and table_files(path)):
-        return example_path(name)
-    if name and os.path.exists(path):
-        return path
-    raise refusal(name, f"There is no such file, folder or example. Check the path. {suggest(name, examples())}")
-
-
 def open_source(source: Location) -> Source:
     path = locate(source)
     if path.is_dir():
         try:
-            files = {file: partial(read_bytes, file) for file in sorted(path.iterdir()) if _is_csv(file)}
+            files = {file: partial(read_bytes, file) for file in sorted(path.iterdir()) if is_csv(file)}
         except OSError as error:
             raise refusal(path, f"The folder cannot be read: {error.strerror}. Check that you may read it.") from None
         return _csv_source(path, files)
@@ -75,7 +53,7 @@ def open_source(source: Location) -> Source:
         return _yaml_source(path)
     if path.suffix.lower() == ".zip":
         archive = open_archive(read_bytes(path), path)
-        members = [name for name in archive.namelist() if _is_csv(Path(name))]
+        members = [name for name in archive.namelist() if is_csv(Path(name))]
         return _csv_source(path, {path / name: partial(archive.read, name) for name in members})
     if path.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"):
         raise refusal(path, f"This is not a scenario. {_CARRIERS}")
@@ -95,15 +73,6 @@ def source_of_data(data: Any, file: str = "") -> Source:
     return _sort_out(file, parts)
 
 
-def table_files(folder: Path) -> list[Path]:
-    """The files in a folder that would be read as a scenario's tables."""
-    return [file for file in folder.glob("*") if _is_csv(file) and _table_called(file.stem)]
-
-
-def _is_csv(file: Path) -> bool:
-    return file.suffix.lower() in CSV_SUFFIXES and not file.name.startswith((".", "~$"))
-
-
 def _yaml_source(path: Path) -> Source:
     doubts: list[str] = []
     source = source_of_data(read_yaml(path, doubts.append), str(path))
@@ -112,7 +81,7 @@ def _yaml_source(path: Path) -> Source:
 
 
 def _csv_source(folder: Path, files: Mapping[Path, Callable[[], bytes]]) -> Source:
-    files = {file: content for file, content in files.items() if file.suffix != ".txt" or _table_called(file.stem)}
+    files = {file: content for file, content in files.items() if file.suffix != ".txt" or table_called(file.stem)}
     if not files:
         raise refusal(folder, f"There are no CSV files in here. {_CARRIERS}")
 
@@ -127,15 +96,11 @@ def _csv_source(folder: Path, files: Mapping[Path, Callable[[], bytes]]) -> Sour
     return _sort_out(str(folder), [Part(file.stem, Origin(str(file)), partial(read, file, encoding)) for file in files])
 
 
-def _table_called(name: str) -> Table | None:
-    return next((table for table in TABLES.values() if table.is_called(name) and not name.startswith("#")), None)
-
-
 def _sort_out(file: str, parts: list[Part]) -> Source:
     source = Source(file)
     names: dict[str, str] = {}
     for part in parts:
-        if (table := _table_called(part.name)) is None:
+        if (table := table_called(part.name)) is None:
             if part.name != GUIDE:
                 source.others.append(part)
             continue

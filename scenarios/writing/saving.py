@@ -7,19 +7,19 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from scenarios.building import ROW_TYPES
 from scenarios.carriers.atomic import write_atomically, write_folder
 from scenarios.carriers.csv_files import csv_bytes
 from scenarios.carriers.limits import refusal
+from scenarios.carriers.paths import Location
 from scenarios.carriers.workbook_writing import workbook_bytes
 from scenarios.carriers.yaml_files import yaml_text
-from scenarios.reading import Tables, keep_points, plain_tables
-from scenarios.schema import FORMAT, SETTINGS, TABLES
-from scenarios.sources import source_of_data, table_files
-from scenarios.table_files import Location
+from scenarios.cells.kinds import Plain
+from scenarios.reading.locating import table_files
+from scenarios.reading.plain import keep_points, plain_tables
+from scenarios.reading.sources import source_of_data
+from scenarios.schema import FORMAT, ROW_TYPES, SETTINGS, TABLES, Tables
 from scenarios.tables.columns import Table
-from scenarios.tables.kinds import Plain
-from scenarios.template import scenario_pages
+from scenarios.writing.template import scenario_pages
 from twin.model.clock import Clock
 from twin.model.scenario import Scenario
 

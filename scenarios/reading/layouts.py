@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from scenarios import matrix
+from scenarios.carriers.grid import Grid
+from scenarios.cells.conventions import quoted
+from scenarios.cells.kinds import text_of
+from scenarios.reading import matrix
 from scenarios.schema import SETTINGS
 from scenarios.schema.work import CHANGEOVERS
 from scenarios.tables.columns import Table, fold
-from scenarios.tables.conventions import quoted
-from scenarios.tables.kinds import text_of
-from scenarios.tables.sheets import MOST_TITLE_ROWS, Grid, Sheet, cleaned, sheet_from_grid, sheet_from_rows
+from scenarios.tables.sheets import MOST_TITLE_ROWS, Sheet, cleaned, sheet_from_grid, sheet_from_rows
 
 _KEY_HEADERS = {"key", "setting", "settings", "parameter", "option"}
 Entry = tuple[int | None, Any, Any]  # row number, key, value

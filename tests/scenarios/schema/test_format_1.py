@@ -9,13 +9,12 @@ import pytest
 
 import scenarios
 import twin
-from scenarios.building import ROW_TYPES
 from scenarios.carriers import limits
-from scenarios.schema import PLAN, TABLES
+from scenarios.schema import PLAN, ROW_TYPES, TABLES
 from twin.model.rows import Settings
 
-FIXTURES = Path(__file__).parents[1] / "fixtures" / "format1"
-REFERENCE = Path(__file__).parents[2] / "docs" / "format.md"
+FIXTURES = Path(__file__).parents[2] / "fixtures" / "format1"
+REFERENCE = Path(__file__).parents[3] / "docs" / "format.md"
 
 
 @pytest.mark.parametrize("name", ["scenario.yaml", "scenario.xlsx", "scenario"])

@@ -1,38 +1,18 @@
-"""Files that hold one table: plans, floor states and production logs."""
+"""Files that hold one table: plans, floor states, changes and production logs."""
 
-import os
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Mapping
 from pathlib import Path
 
-from scenarios.carriers.csv_files import csv_grid
-from scenarios.carriers.limits import read_bytes, refusal
-from scenarios.carriers.workbook_reading import worksheets
+from scenarios.carriers.limits import refusal
+from scenarios.carriers.opening import open_grids
+from scenarios.carriers.paths import YAML_SUFFIXES, Location
 from scenarios.carriers.yaml_files import read_yaml
+from scenarios.cells.conventions import Conventions
 from scenarios.tables.columns import Table
-from scenarios.tables.conventions import Conventions
 from scenarios.tables.records import Record, read_records, settle
-from scenarios.tables.sheets import Grid, Sheet, sheet_from_grid, sheet_from_rows
+from scenarios.tables.sheets import Sheet, sheet_from_grid, sheet_from_rows
 from twin.model.errors import suggest
 from twin.model.scenario import Scenario
-
-Location = str | os.PathLike[str]
-Grids = dict[str, Callable[[], Grid]]
-YAML_SUFFIXES = (".yaml", ".yml", ".json")
-CSV_SUFFIXES = (".csv", ".tsv", ".txt")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-ZIP_MARK = b"PK\x03\x04"
-_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
-
-
-def open_grids(path: Path) -> Grids:
-    """A workbook's sheets, or a CSV file as one sheet, each read only when it is asked for."""
-    content = read_bytes(path)
-    if content.startswith(_OLD_OFFICE_MARK):
-        raise refusal(path, "This is an old .xls workbook, or has a password. Save it as .xlsx without a password.")
-    if content.startswith(ZIP_MARK) or path.suffix.lower() in WORKBOOK_SUFFIXES:
-        return worksheets(content, path)
-    return {path.stem: partial(csv_grid, content, path)}
 
 
 def read_sheet(path: Location, table: Table, sheet: str | None = None) -> Sheet:

@@ -4,8 +4,8 @@ from datetime import date, datetime, time, timedelta
 
 import pytest
 
-from scenarios.tables import kinds
-from scenarios.tables.conventions import Ambiguous, Conventions
+from scenarios.cells import kinds
+from scenarios.cells.conventions import Ambiguous, Conventions
 from twin.model.clock import Clock
 from twin.model.durations import Duration
 

@@ -1,0 +1,53 @@
+"""A scenario's tables as text and numbers that mean the same in every carrier, for editing and converting."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from scenarios.carriers.paths import Location
+from scenarios.cells.conventions import Conventions
+from scenarios.cells.numbers import unmistakable
+from scenarios.reading.building import conventions_of
+from scenarios.reading.sources import Source, open_source
+from scenarios.schema import TABLES, Tables
+from scenarios.tables.columns import Table
+from scenarios.tables.records import tidy_rows
+from twin.model.errors import Problem, refuse
+
+
+def read_tables(source: Location) -> Tables:
+    """The tables as text and numbers, with the user's own columns and sheets.
+
+    Bad cells are kept as they are. It refuses only a faulty layout and ambiguous cells, which could not be kept.
+    """
+    tables, problems = plain_tables(open_source(source))
+    refuse(problems)
+    return tables
+
+
+def plain_tables(source: Source) -> tuple[Tables, list[Problem]]:
+    tables: Tables = {}
+    problems, conventions = list(source.problems), conventions_of(source.sheets)
+    for name in filter(source.sheets.__contains__, TABLES):
+        rows, ambiguous = tidy_rows(source.sheets[name], conventions[name])
+        tables[name] = {key: value for row in rows for key, value in row.items()} if name == "settings" else rows
+        problems += source.sheets[name].problems + ambiguous
+    for part in source.others:
+        if rows := tidy_rows(part.read(Table(part.name, "", ())), Conventions())[0]:
+            tables[part.name] = rows
+    return keep_points(tables), problems
+
+
+def keep_points(tables: Tables) -> Tables:
+    """Plain tables have decimal points, even where their settings say that the user types commas."""
+    if tables.get("settings", {}).get("decimal") == "comma":
+        for name in tables.keys() & TABLES.keys():
+            for row in [tables[name]] if name == "settings" else tables[name]:
+                row |= with_points_kept(row, TABLES[name])
+    return tables
+
+
+def with_points_kept(row: Mapping[str, Any], table: Table) -> dict[str, Any]:
+    numeric = {
+        column.name: str(row[column.name]) for column in table.columns if column.kind.numeric and column.name in row
+    }
+    return {**row, **{name: unmistakable(text) for name, text in numeric.items() if unmistakable(text) != text}}

@@ -1,0 +1,1 @@
+"""From scenarios, tables and DataFrames to files."""
