@@ -69,7 +69,7 @@ CHANGES = Table(
         Column("closes", kinds.TIME_OF_DAY, "When the shift ends."),
         Column("like", kinds.NAME, "The machine or bulker to copy."),
         Column("bulker", kinds.NAME, "A bulker.", refers_to="bulkers.bulker"),
-        replace(common.order("An order."), required=False),
+        common.order("An order.", required=False),
         common.product("A product.", required=False),
         common.quantity("How much."),
         Column("due", kinds.DEADLINE, "When it is due."),

@@ -12,10 +12,9 @@ from scenarios.carriers.workbook_writing import workbook_bytes
 from scenarios.carriers.yaml_files import yaml_text
 from scenarios.cells.kinds import Plain
 from scenarios.cells.numbers import simplest, unmistakable
-from scenarios.reading.plain import with_points_kept
 from scenarios.schema import PLAN
 from scenarios.tables.files import read_sheet, sheet_records
-from scenarios.tables.records import Record
+from scenarios.tables.records import Record, with_points_kept
 from scenarios.tables.sheets import Sheet, sheet_from_rows
 from scenarios.writing.saving import table_csv
 from scenarios.writing.template import table_page

@@ -1,7 +1,6 @@
 """The floor's state as a table: what is done, what is running, and which machines are down."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from datetime import UTC, timedelta
 from pathlib import Path
 from typing import Any
@@ -13,10 +12,10 @@ from scenarios.carriers.yaml_files import yaml_text
 from scenarios.cells import kinds
 from scenarios.cells.kinds import Plain
 from scenarios.cells.numbers import simplest
-from scenarios.reading.plain import with_points_kept
 from scenarios.schema import common
 from scenarios.tables.columns import ANY_UNIT, Column, Table
 from scenarios.tables.files import read_sheet, sheet_records
+from scenarios.tables.records import with_points_kept
 from scenarios.tables.sheets import Sheet, sheet_from_rows
 from scenarios.writing.saving import table_csv
 from scenarios.writing.template import table_page
@@ -32,8 +31,8 @@ STATE = Table(
     (
         Column("status", kinds.NAME, "A row that is now has the time as its start.", True, ("state",), STATUSES),
         common.machine("The machine.", required=False),
-        replace(common.order("The order, or the name of a run to stock."), required=False),
-        replace(common.step("The step (empty, with done and no machine: the whole order)."), required=False),
+        common.order("The order, or the name of a run to stock.", required=False),
+        common.step("The step (empty, with done and no machine: the whole order).", required=False),
         common.product("The component, or the product made to stock.", required=False),
         common.quantity("The size of the lot or run."),
         Column("quantity_done", kinds.AMOUNT, "Made so far.", synonyms=("quantity so far", "made"), unit=ANY_UNIT),

@@ -8,10 +8,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from scenarios.carriers.limits import refusal
+from scenarios.carriers.paths import Location
 
 
 @contextmanager
-def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
+def atomic_path(path: Location) -> Iterator[Path]:
     """A draft to write to, which replaces `path` once the block has ended well."""
     target = Path(os.path.realpath(path))  # a link stays a link
     draft = _draft_beside(target)
@@ -31,7 +32,7 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
             draft.unlink()
 
 
-def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+def write_atomically(path: Location, content: str | bytes) -> None:
     with atomic_path(path) as draft:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)
 

@@ -105,7 +105,8 @@ def _is_word(word: str, script: str) -> bool:
     for part in re.split(f"[{_SIGNS}]", re.sub("m[²³]$", "m", word)):
         if not all(letter.isalpha() and unicodedata.name(letter, "").startswith(script) for letter in part):
             return False
-        if any(a.islower() and b.isupper() and not (a + b).isascii() and a != "ß" for a, b in pairwise(part)):
+        capitals_within = (one + other for one, other in pairwise(part) if one.islower() and other.isupper())
+        if any(not pair.isascii() and pair[0] != "ß" for pair in capitals_within):
             return False
     # Accents are the exception in a Latin word; other scripts taken for Latin are nothing but accents.
     return script != "LATIN" or bool(re.search("[A-Za-z]", word) and not re.search(r"[^\0-\x7f]{4}", word))

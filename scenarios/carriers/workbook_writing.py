@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from itertools import pairwise
 from typing import Any
 
 import xlsxwriter
@@ -14,7 +13,7 @@ import xlsxwriter
 from scenarios.cells.kinds import text_of
 from twin.model.errors import InputError
 
-LAST_ROW = 1_048_575
+_LAST_ROW = 1_048_575
 _LONGEST_TEXT = 32_767
 _LONGEST_NAME = 31
 _HEADER = {"bold": True, "bottom": 1, "valign": "top"}
@@ -81,7 +80,7 @@ def _sheet_name(wanted: str, taken: set[str]) -> str:
 
 
 def _write_page(sheet: Any, page: Page, styles: Mapping[str, Any]) -> None:
-    if len(page.rows) > LAST_ROW:
+    if len(page.rows) > _LAST_ROW:
         raise InputError(f"{page.name} has {len(page.rows):,} rows, more than a worksheet holds. Write it as .csv.")
     for column, heading in enumerate(page.headings):
         shown = [len(heading.name) + 2, *(_width(row[column]) for row in page.rows[:200])]
@@ -98,7 +97,7 @@ def _write_page(sheet: Any, page: Page, styles: Mapping[str, Any]) -> None:
 
 def _add_comforts(sheet: Any, page: Page) -> None:
     for menu in page.drop_downs:
-        first, last = (1, LAST_ROW) if menu.row is None else (menu.row + 1, menu.row + 1)
+        first, last = (1, _LAST_ROW) if menu.row is None else (menu.row + 1, menu.row + 1)
         source = menu.source if isinstance(menu.source, str) else list(menu.source)
         rule = {"validate": "list", "source": source, "show_error": menu.strict}
         sheet.data_validation(first, menu.column, last, menu.column, rule)
@@ -134,7 +133,7 @@ def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> Non
             f"{place} has a text of over {_LONGEST_TEXT:,} characters, too long for Excel. Use .yaml or CSV."
         )
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own markup
-        sheet.write_rich_string(row, column, *(text[a:b] for a, b in pairwise((0, 1, 2, None))))
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
     else:
         sheet.write_string(row, column, text, style)
 

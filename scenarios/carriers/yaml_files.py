@@ -55,10 +55,14 @@ def yaml_text(tables: Mapping[str, Any]) -> str:
     for name, table in tables.items():
         lines.append(f"{_scalar(name)}:" + ("" if table else " {}" if isinstance(table, Mapping) else " []"))
         if isinstance(table, Mapping):
-            lines += [f"  {_scalar(key)}: {_scalar(value)}" for key, value in table.items()]
+            lines += [f"  {pair}" for pair in _pairs(table)]
         else:
-            lines += ["  - {" + ", ".join(f"{_scalar(k)}: {_scalar(v)}" for k, v in row.items()) + "}" for row in table]
+            lines += ["  - {" + ", ".join(_pairs(row)) + "}" for row in table]
     return "\n".join(lines) + "\n"
+
+
+def _pairs(row: Mapping[str, Any]) -> list[str]:
+    return [f"{_scalar(key)}: {_scalar(value)}" for key, value in row.items()]
 
 
 def _scalar(value: Any) -> str:

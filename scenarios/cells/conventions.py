@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
-LONGEST_QUOTE = 60
+DECIMALS = ("point", "comma")
+DATE_ORDERS = ("day-first", "month-first")
+DASHES = ("-", "–", "—")  # for "none" where a number or a date is expected
+_LONGEST_QUOTE = 60
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,11 @@ class Ambiguous(ValueError):
     """A cell that has two meanings."""
 
 
+def as_written(cell: object) -> str:
+    """A spreadsheet hands over 7 as 7.0."""
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
 def quoted(cell: object) -> str:
-    text = str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
-    return f'"{text}"' if len(text) <= LONGEST_QUOTE else f'"{text[:LONGEST_QUOTE]}…"'
+    text = as_written(cell)
+    return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}…"'

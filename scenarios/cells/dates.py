@@ -4,7 +4,7 @@ import re
 import unicodedata
 from datetime import date, datetime, time, timedelta, timezone
 
-from scenarios.cells.conventions import Ambiguous, Conventions, quoted
+from scenarios.cells.conventions import Ambiguous, Conventions, as_written, quoted
 from scenarios.cells.spans import spreadsheet_minutes
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -42,6 +42,11 @@ def date_text(moment: date | datetime) -> str:
     return moment.isoformat(" ", "auto" if moment.second or moment.microsecond else "minutes")
 
 
+def parse_date_text(text: str) -> date | datetime:
+    """The reverse of `date_text`."""
+    return date.fromisoformat(text) if len(text) == len("2027-01-04") else datetime.fromisoformat(text)
+
+
 def date_order_shown(text: str) -> str | None:
     """Whether this date gives away that the day comes first, or the month."""
     found = _YEAR_LAST.match(_WEEKDAY.sub("", _plain(text)))
@@ -54,7 +59,7 @@ def read_time_of_day(cell: object) -> float:
     """The minute of the day, up to 1440."""
     minute = spreadsheet_minutes(cell)
     if minute is None:
-        text = _plain(str(cell).removesuffix(".0") if isinstance(cell, float) else cell).removesuffix(" uhr")
+        text = _plain(as_written(cell)).removesuffix(" uhr")
         text = {"noon": "12:00", "midnight": "0:00"}.get(text, text)
         if re.fullmatch(r"0[.,]\d+", text):  # a time cell that has lost its format
             minute = round(float(text.replace(",", ".")) * 1440)
@@ -73,7 +78,7 @@ def time_of_day_text(minute: float) -> str:
 
 
 def _from_text(cell: object, conventions: Conventions) -> date | datetime | None:
-    text = str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    text = as_written(cell)
     if len(text) > 60:
         return None
     try:
@@ -148,5 +153,5 @@ def _year(digits: str) -> int:
     return int(digits) if len(digits) == 4 else int(digits) + (2000 if int(digits) < 70 else 1900)
 
 
-def _plain(cell: object) -> str:
-    return " ".join(unicodedata.normalize("NFKC", str(cell)).lower().split())
+def _plain(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).lower().split())

@@ -3,7 +3,7 @@
 from datetime import date, datetime, time, timedelta
 
 from scenarios.cells.conventions import Ambiguous, Conventions, quoted
-from scenarios.cells.dates import date_text, read_date
+from scenarios.cells.dates import date_text, parse_date_text, read_date
 from scenarios.cells.numbers import simplest
 from scenarios.cells.spans import is_time_unit, tidy_span
 from twin.model.clock import DAY, LONGEST_HORIZON, Clock
@@ -34,10 +34,10 @@ def instant_minutes(text: str, clock: Clock, day_ends: bool) -> float:
     """Minutes from the start. A date alone stands for the day's end if `day_ends`, or else for its beginning."""
     if text[-1].isalpha():
         minutes = parse_minutes(text)
-    elif len(text) == len("2027-01-04"):
-        minutes = clock.at(date.fromisoformat(text), DAY if day_ends else 0)
+    elif isinstance(moment := parse_date_text(text), datetime):
+        minutes = clock.minutes(on_the_clock(moment, clock))
     else:
-        minutes = clock.minutes(on_the_clock(datetime.fromisoformat(text), clock))
+        minutes = clock.at(moment, DAY if day_ends else 0)
     if abs(minutes) > LONGEST_HORIZON:
         years = LONGEST_HORIZON / DAY / 365
         raise ValueError(f"{quoted(text)} is over {years:.0f} years from the start. Correct it, or start in settings.")

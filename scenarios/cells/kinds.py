@@ -24,7 +24,6 @@ _DAY_GROUPS |= {"weekend": "sat-sun", "weekends": "sat-sun"}
 
 @dataclass(frozen=True)
 class Kind:
-    name: str
     hint: str  # how to write such a cell
     tidy: Callable[[Any, Conventions, str], Plain]  # from a cell, and the unit in its header
     parse: Callable[[Any, Clock], Any] = lambda plain, clock: plain
@@ -53,7 +52,7 @@ def text_of(cell: object) -> str:
 def _name(cell: object, *_: object) -> str:
     if isinstance(cell, list | tuple | dict):
         raise ValueError("This holds several values. Write one, and add a row for each of the others.")
-    return unicodedata.normalize("NFC", text_of(cell)).replace("\xa0", " ").strip()
+    return unicodedata.normalize("NFC", _text(cell)).strip()
 
 
 def _names(cell: object, *_: object) -> str:
@@ -68,6 +67,10 @@ def _names(cell: object, *_: object) -> str:
 
 def _split_names(plain: str, _: Clock) -> tuple[str, ...]:
     return tuple(name.strip() for name in plain.split(";" if ";" in plain else ",") if name.strip())
+
+
+def _text(cell: object, *_: object) -> str:
+    return text_of(cell).replace("\xa0", " ")
 
 
 def _number(cell: object, conventions: Conventions, _: str) -> int | float:
@@ -99,7 +102,7 @@ def _flag(cell: object, *_: object) -> str:
     return "yes" if word in _YES else "no"
 
 
-def _days(plain: str, _: object = None) -> tuple[int, ...]:
+def _days(plain: str, _: Clock) -> tuple[int, ...]:
     def weekday(word: str) -> int:
         found = [day for day, name in enumerate(dates.WEEKDAYS) if len(word) > 1 and f"{name}s".startswith(word)]
         if not found:
@@ -151,7 +154,6 @@ def _tidy_date(cell: object, conventions: Conventions, _: str) -> str:
 
 def _instant(day_ends: bool) -> Kind:
     return Kind(
-        "instant",
         "A date and time (2027-01-31 14:00), or a time from the start (20 h). "
         f"A date alone means the {'end' if day_ends else 'beginning'} of that day.",
         instants.tidy_instant,
@@ -169,26 +171,24 @@ def _write_number(value: float, _: Clock) -> Plain:
 
 
 _VARYING = "Minutes (90), a time with its unit (1.5 h), or a distribution such as triangular(50, 60, 90)."
-NAME = Kind("name", "", _name)
-TEXT = Kind("text", "", lambda cell, *_: text_of(cell).replace("\xa0", " "))
-NAMES = Kind("names", "Names with commas between them.", _names, _split_names, lambda names, _: _names(names))
-NUMBER = Kind("number", "", _number, lambda plain, _: float(plain), _write_number, 1.0, numeric=True)
-AMOUNT = Kind("number", "", _number, _amount, _write_number, 1.0, numeric=True)
-SHARE = Kind("number", "From 0 to 1, or a percentage.", _share, _amount, _write_number, 1.0, numeric=True)
-WHOLE = Kind("whole", "", _number, _whole, stand_in=1, numeric=True)
-FLAG = Kind("flag", "yes or no.", _flag, lambda plain, _: plain == "yes", lambda value, _: "yes" if value else "no")
-DAYS = Kind("days", "Such as Mon-Fri, or Sat,Sun.", lambda cell, *_: text_of(cell), _days, _days_text, EVERY_DAY)
+NAME = Kind("", _name)
+TEXT = Kind("", _text)
+NAMES = Kind("Names with commas between them.", _names, _split_names, lambda names, _: _names(names))
+NUMBER = Kind("", _number, lambda plain, _: float(plain), _write_number, 1.0, numeric=True)
+AMOUNT = Kind("", _number, _amount, _write_number, 1.0, numeric=True)
+SHARE = Kind("From 0 to 1, or a percentage.", _share, _amount, _write_number, 1.0, numeric=True)
+WHOLE = Kind("", _number, _whole, stand_in=1, numeric=True)
+FLAG = Kind("yes or no.", _flag, lambda plain, _: plain == "yes", lambda value, _: "yes" if value else "no")
+DAYS = Kind("Such as Mon-Fri, or Sat,Sun.", lambda cell, *_: text_of(cell), _days, _days_text, EVERY_DAY)
 TIME_OF_DAY = Kind(
-    "time of day",
     "Such as 06:00; 24:00 is midnight.",
     lambda cell, *_: dates.time_of_day_text(dates.read_time_of_day(cell)),
     lambda plain, _: dates.read_time_of_day(plain),
     lambda minute, _: dates.time_of_day_text(minute),
     stand_in=0.0,
 )
-DURATION = Kind("duration", _VARYING, _tidy_duration, _duration, _duration_cell, ZERO, numeric=True, timed=True)
+DURATION = Kind(_VARYING, _tidy_duration, _duration, _duration_cell, ZERO, numeric=True, timed=True)
 MINUTES = Kind(
-    "fixed duration",
     "Minutes (90), or a time with its unit (1.5 h).",
     _tidy_duration,
     _minutes,
@@ -198,7 +198,6 @@ MINUTES = Kind(
     timed=True,
 )
 CHANGEOVER_TIME = Kind(
-    "duration",
     _VARYING,
     _tidy_changeover,
     lambda plain, clock: None if plain == FORBIDDEN else _duration(plain, clock),
@@ -210,7 +209,6 @@ CHANGEOVER_TIME = Kind(
 INSTANT = _instant(day_ends=False)
 DEADLINE = _instant(day_ends=True)
 DATE_TIME = Kind(  # a datetime, naive unless the cell has an offset: for where there is no start to count from
-    "date and time",
     "Such as 2027-01-04 06:00.",
     _tidy_date,
     lambda plain, _: datetime.fromisoformat(plain),

@@ -7,6 +7,7 @@ from numbers import Real
 
 from scenarios.cells.conventions import Ambiguous, Conventions, quoted
 
+CURRENCY_SIGNS = "$€£¥₹"
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _WITH_POINT = re.compile(
     rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d\d)*(?:,\d{{3}})+|\d{{1,3}}(?:[ '’_]\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}"
@@ -44,7 +45,7 @@ def unmistakable(text: str) -> str:
 
 
 def _readings(text: str) -> dict[str, float]:
-    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip("$€£¥₹ ")
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip(f"{CURRENCY_SIGNS} ")
     readings = {}
     if _WITH_POINT.fullmatch(text):
         readings["point"] = float(re.sub("[, '’_]", "", text))

@@ -1,9 +1,9 @@
 """Public benchmark layouts, turned into ordinary tables."""
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 
+from scenarios.carriers.paths import Location
 from scenarios.importers.fuzzy import read_fuzzy
 from scenarios.importers.jobshops import read_fjsp, read_jsp
 from scenarios.importers.order_book import read_order_book
@@ -23,7 +23,7 @@ LAYOUTS: dict[str, Callable[[Path], Imported]] = {
 }
 
 
-def import_tables(layout: str, path: str | os.PathLike[str]) -> Imported:
+def import_tables(layout: str, path: Location) -> Imported:
     """The tables of a scenario, for `from_tables` or `write_tables`, and warnings about what was left out."""
     if layout not in LAYOUTS:
         raise InputError(f'"{layout}" is not a layout. {suggest(layout, LAYOUTS)}')

@@ -11,7 +11,7 @@ Job = Sequence[Mapping[int, float | str]]  # per step, the time on each machine
 
 def read_jsp(path: Path) -> Imported:
     words = Words(path, "jsp")
-    count, machines = read_size(words)
+    count, machines = _size(words)
     jobs = []
     for _ in range(count):
         steps = [_option(words, 0, machines)]
@@ -24,7 +24,7 @@ def read_jsp(path: Path) -> Imported:
 
 def read_fjsp(path: Path) -> Imported:
     words = Words(path, "fjsp")
-    count, machines = read_size(words)
+    count, machines = _size(words)
     jobs = []
     for _ in range(count):
         jobs.append([_options(words, machines) for _ in range(words.whole("a job's number of operations"))])
@@ -33,7 +33,7 @@ def read_fjsp(path: Path) -> Imported:
     return Imported(shop_tables(path, jobs))
 
 
-def read_size(words: Words) -> tuple[int, int]:
+def _size(words: Words) -> tuple[int, int]:
     size = words.whole("the number of jobs"), words.whole("the number of machines")
     words.skip_line()
     return size

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from scenarios.carriers.limits import refusal
 from scenarios.importers.words import Imported, Words
-from twin.model.errors import InputError, Origin, Problem
+from twin.model.errors import Origin, Problem
 
 Rows = list[dict[str, Any]]
 
@@ -15,7 +16,7 @@ def read_order_book(path: Path) -> Imported:
     """Orders for a product that no line makes are left out, with a warning."""
     if not path.is_dir():
         message = "This is not a folder. Name the folder that holds order.tsv, production.tsv and transition.tsv."
-        raise InputError(Problem(message, Origin(str(path))))
+        raise refusal(path, message)
     routes, orders = _routes(path / "production.tsv"), _orders(path / "order.tsv")
     made = {route["product"] for route in routes}
     unmade = Counter(order["product"] for order in orders if order["product"] not in made)

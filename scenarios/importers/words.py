@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
-from scenarios.carriers.limits import read_bytes
+from scenarios.carriers.limits import read_bytes, refusal
 from scenarios.carriers.text import decode
+from scenarios.cells.numbers import simplest
 from scenarios.schema import Tables
-from twin.model.errors import InputError, Origin, Problem
+from twin.model.errors import InputError, Problem
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Words:
     """The words of a file, less `#` comments. Brackets, commas and colons only separate them."""
 
     def __init__(self, path: Path, layout: str) -> None:
-        self.path, self._layout, self.line = path, layout, 1
+        self.path, self._layout, self._line = path, layout, 1
         lines = enumerate(decode(read_bytes(path), path)[0].splitlines(), 1)
         self._left = deque(
             (number, word) for number, text in lines for word in re.findall(r"[^\s(),:]+", text.partition("#")[0])
@@ -36,7 +37,7 @@ class Words:
         return self._left[0][1].lower() if self else ""
 
     def line_goes_on(self) -> bool:
-        return bool(self) and self._left[0][0] == self.line
+        return bool(self) and self._left[0][0] == self._line
 
     def left_on_next_line(self) -> int:
         """How many words the line of the next one still has."""
@@ -45,7 +46,7 @@ class Words:
     def word(self, what: str) -> str:
         if not self:
             raise self.error(f"The file ends where {what} should follow.")
-        self.line, word = self._left.popleft()
+        self._line, word = self._left.popleft()
         return word
 
     def amount(self, what: str) -> float:
@@ -53,7 +54,7 @@ class Words:
         value = _number(word)
         if not 0 <= value < math.inf:
             raise self.error(f'"{word[:40]}" should be {what}: a number, zero or more.')
-        return int(value) if value.is_integer() else value
+        return simplest(value)
 
     def whole(self, what: str, least: int = 1, most: float = math.inf) -> int:
         word = self.word(what)
@@ -88,7 +89,7 @@ class Words:
 
     def error(self, message: str) -> InputError:
         remedy = f"Correct the file, or check that it has the {self._layout} layout."
-        return InputError(Problem(f"{message} {remedy}", Origin(str(self.path), row=self.line)))
+        return refusal(self.path, f"{message} {remedy}", self._line)
 
 
 def numbered(prefix: str, number: int, last: int) -> str:

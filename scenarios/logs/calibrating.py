@@ -77,9 +77,11 @@ def calibrate(log: Log | Location, *, update: Scenario | None = None) -> Calibra
         changes = Update(update, plant)
         scenario, notes = changes.scenario(), list(changes.notes())
         plan = changes.plan(scenario)
-        notes += [] if plan else ["There is no plan as run: the log's work is no whole plan for the scenario's orders."]
+        if plan is None:
+            notes.append("There is no plan as run: the log's work is no whole plan for the scenario's orders.")
     refuse(check_scenario(scenario))
-    notes += [_replay(scenario, plan)] if plan else []
+    if plan is not None:
+        notes.append(_replay(scenario, plan))
     set_aside = pd.DataFrame([(row.row, row.reason) for row in log.set_aside], columns=["row", "reason"])
     fits = pd.DataFrame(_fits(plant), columns=list(FIT_COLUMNS))
     return Calibration(log, scenario, plan, fits, set_aside, (*log.notes, *notes))
@@ -98,8 +100,8 @@ def _notes(plant: FittedPlant, builder: Builder) -> Iterator[str]:
         yield "The log shows no regular closing hours, or is too short to, so machines are always open."
     if not plant.failures:
         yield "The log reports no breakdowns. Any stops are inside the processing times."
-    undated = all(job.due is None for job in plant.jobs)
-    yield "Each order is released when its first work began." + " The log has no due dates: add them." * undated
+    undated = " The log has no due dates: add them." if all(job.due is None for job in plant.jobs) else ""
+    yield f"Each order is released when its first work began.{undated}"
 
 
 def _replay(scenario: Scenario, plan: Plan) -> str:

@@ -1,6 +1,5 @@
 """The columns of a production log, and what the words in its type column mean."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
@@ -14,7 +13,6 @@ from scenarios.tables.columns import Column, Match, Table, fold
 from twin.analysis.calibration.records import Kind
 from twin.model.errors import InputError, suggest
 
-MINUTES_AND_SECONDS = re.compile(r"[0-5]\d:[0-5]\d[.,]\d")  # all that the format mm:ss.0 leaves of a date and time
 _WORDS: dict[Kind, str] = {
     "run": "run running production producing processing process work working operation d p",
     "setup": "setup changeover change cleaning makeready s",
@@ -38,9 +36,7 @@ def _tidy_stamp(cell: object, conventions: Conventions, _: str) -> str | float:
 
 
 def _parse_stamp(plain: str | float, _: object) -> datetime | date | timedelta:
-    if not isinstance(plain, str):
-        return timedelta(minutes=plain)
-    return date.fromisoformat(plain) if len(plain) == len("2027-01-04") else datetime.fromisoformat(plain)
+    return dates.parse_date_text(plain) if isinstance(plain, str) else timedelta(minutes=plain)
 
 
 def _also(column: Column, *synonyms: str) -> Column:
@@ -52,11 +48,11 @@ def _stamps(*words: str) -> tuple[str, ...]:
     return tuple(name for word in words for name in (f"actual {word}", *(f"{word} {tail}" for tail in tails)))
 
 
-_STAMP = kinds.Kind("date and time", "Such as 2027-01-04 06:00.", _tidy_stamp, _parse_stamp, dated=True)
+_STAMP = kinds.Kind("Such as 2027-01-04 06:00.", _tidy_stamp, _parse_stamp, dated=True)
 _COLUMNS = (
     _also(common.order("The order or batch."), "case", "case id", "case:concept:name", "batch", "batch id", "batch no"),
     _also(
-        replace(common.step("Its number or its name."), kind=kinds.NAME, required=False),
+        replace(common.step("Its number or its name.", required=False), kind=kinds.NAME),
         *("activity", "task", "concept:name"),
     ),
     _also(common.machine("Without it, the log is of one line.", required=False), "org:resource"),

@@ -8,7 +8,7 @@ from datetime import datetime, time
 from pathlib import Path
 
 from scenarios.carriers.paths import Location
-from scenarios.cells.conventions import Conventions
+from scenarios.cells.conventions import DATE_ORDERS, DECIMALS, Conventions
 from scenarios.cells.instants import on_the_clock
 from scenarios.logs.columns import COLUMNS, log_table, meanings
 from scenarios.logs.stamps import deadline_of, refuse_destroyed, span_of, zone_of
@@ -23,7 +23,8 @@ from twin.model.errors import InputError, Problem, suggest
 
 ONLY_MACHINE = "Line"
 FARTHEST_YEARS = 10  # from the middle of the log
-DATE_ORDERS, DECIMALS = ("day-first", "month-first"), ("point", "comma")
+NO_MACHINE = "It names no machine."
+_ANY_START = datetime(2000, 1, 1)  # until the rows have shown when the log starts
 _NO_TIME = re.compile(r"[0:.,]+")
 Spans = list[tuple[Record, datetime, datetime]]
 
@@ -50,19 +51,16 @@ def read_log(
     notes = _check_headers(table, columns or {})
     refuse_destroyed(table)
     conventions = settle([table], Conventions(decimal, date_order, remedy="pass --{flag} {choices}"))[0]
-    spans, set_aside = _spans(table, read_records(table, Clock(datetime(2000, 1, 1)), conventions))
+    spans, set_aside = _spans(table, read_records(table, Clock(_ANY_START), conventions))
     _refuse_if_mostly_bad(table, set_aside, bool(spans))
     zone, zone_notes = zone_of([start for _, start, _ in spans], timezone)
-    clock = _clock(spans, zone, set_aside)
-    kinds, reports = meanings(types or {}), []
-    for record, start, end in spans:
-        try:
-            reports.append(_report(record, start, end, clock, kinds, table))
-        except ValueError as error:
-            set_aside.append(SetAside(record.origin.row or 0, str(error)))
+    spans, far_off = _near_the_middle(spans)
+    clock, kinds = _clock(spans, zone), meanings(types or {})
+    reports, unusable = _reports(spans, clock, kinds, table)
+    set_aside += far_off + unusable
     _refuse_if_mostly_bad(table, set_aside, any(report.kind == "run" for report in reports))
-    reports, more = tidy(reports, numbered="step" not in table.units)
-    found = {name: table.headers[name] for name in COLUMNS if name in table.units}
+    reports, more = tidy(reports, numbered=not table.reads("step"))
+    found = {name: table.headers[name] for name in COLUMNS if table.reads(name)}
     notes += zone_notes + _letters(spans, kinds)
     aside = tuple(sorted(set_aside + more, key=lambda row: row.row))
     return Log(clock, tuple(reports), aside, Path(path).stem, len(table.rows), found, tuple(notes))
@@ -73,25 +71,25 @@ def _check_headers(sheet: Sheet, mapped: Mapping[str, str]) -> list[str]:
     unused = [header for name, header in sheet.headers.items() if name not in sheet.table.by_name]
     problems = []
     for column in sheet.table.columns:
-        if column.name in mapped and column.name not in sheet.units:
+        if column.name in mapped and not sheet.reads(column.name):
             message = f'There is no column "{mapped[column.name]}". {suggest(mapped[column.name], unused)}'
             problems.append(Problem(message, sheet.origin(), column.name))
-        elif column.required and column.name not in sheet.units:
+        elif column.required and not sheet.reads(column.name):
             message = f"No column is recognised as the {column.name}. Name it with --{column.name} HEADER. "
             problems.append(Problem(message + suggest(column.name, unused), sheet.origin(), column.name))
     if not sheet.rows:
         problems = [Problem("The log has no rows. Give a table with an order, a start and an end.", sheet.origin())]
     problems += [
         replace(problem, message=f"{problem.message} Or choose one with --{problem.column} HEADER.")
-        for problem in sheet.problems
-        if problem.severity == "error" and problem.column in sheet.units
+        for problem in sheet.errors
+        if sheet.reads(problem.column)
     ]
     if problems:
         raise InputError(problems)
     slips = [
         f'"{header}" is not used. If it is the {name}, pass --{name} "{header}".'
         for name, header in sheet.headers.items()
-        if name in sheet.table.by_name and name not in sheet.units
+        if name in sheet.table.by_name and not sheet.reads(name)
     ]
     return slips + ([f"Columns not used: {', '.join(unused)}."] if unused else [])
 
@@ -99,7 +97,7 @@ def _check_headers(sheet: Sheet, mapped: Mapping[str, str]) -> list[str]:
 def _spans(sheet: Sheet, records: Sequence[Record]) -> tuple[Spans, list[SetAside]]:
     """Rows with their starts and ends. An ambiguous cell is refused: dropping it would leave a biased log."""
     reasons: dict[int | None, str] = dict.fromkeys(sheet.numbers, "It has nothing in the columns that are read.")
-    ragged = {problem.origin.row: problem.message for problem in sheet.problems if problem.severity == "error"}
+    ragged = {problem.origin.row: problem.message for problem in sheet.errors}
     spans = []
     for record in records:
         problems = [problem for problem in record.problems if problem.column != "order" or "order" in record.cells]
@@ -120,19 +118,34 @@ def _spans(sheet: Sheet, records: Sequence[Record]) -> tuple[Spans, list[SetAsid
     return spans, [SetAside(row or 0, reason) for row, reason in reasons.items()]
 
 
-def _clock(spans: Spans, zone: str, set_aside: list[SetAside]) -> Clock:
-    """Starts at the midnight before the first row. Rows years away from the rest are moved to `set_aside`."""
+def _near_the_middle(spans: Spans) -> tuple[Spans, list[SetAside]]:
     middle = sorted(start.year for _, start, _ in spans)[len(spans) // 2]
-    near = []
+    near, far_off = [], []
     for record, start, end in spans:
         if max(abs(start.year - middle), abs(end.year - middle)) <= FARTHEST_YEARS:
             near.append((record, start, end))
         else:
-            set_aside.append(SetAside(record.origin.row or 0, f"It is over {FARTHEST_YEARS} years from the rest."))
-    spans[:] = near
-    rough = Clock(datetime(middle, 1, 1), zone)
-    first = rough.moment(min((rough.minutes(start) for _, start, _ in near), default=0.0))
+            far_off.append(SetAside(record.origin.row or 0, f"It is over {FARTHEST_YEARS} years from the rest."))
+    return near, far_off
+
+
+def _clock(spans: Spans, zone: str) -> Clock:
+    """Starts at the midnight before the first row."""
+    rough = Clock(_ANY_START, zone)
+    first = rough.moment(min((rough.minutes(start) for _, start, _ in spans), default=0.0))
     return Clock(datetime.combine(first, time()), zone)
+
+
+def _reports(
+    spans: Spans, clock: Clock, kinds: Mapping[str, Kind], sheet: Sheet
+) -> tuple[list[Report], list[SetAside]]:
+    reports, unusable = [], []
+    for record, start, end in spans:
+        try:
+            reports.append(_report(record, start, end, clock, kinds, sheet))
+        except ValueError as error:
+            unusable.append(SetAside(record.origin.row or 0, str(error)))
+    return reports, unusable
 
 
 def _report(
@@ -140,15 +153,15 @@ def _report(
 ) -> Report:
     values, due = record.values, deadline_of(record)
     word = values.get("type", "run")
-    if "machine" in sheet.units and "machine" not in values:
-        raise ValueError("It names no machine.")
+    if sheet.reads("machine") and "machine" not in values:
+        raise ValueError(NO_MACHINE)
     if fold(word) not in kinds:
         raise ValueError(f'The type "{word}" is not known. Explain it with --means "{word}=run" (or setup, repair...).')
     first, last = (clock.minutes(on_the_clock(moment, clock)) for moment in (start, end))
     if last < first:
         raise ValueError("It ends before it starts.")
     for name in ("order", "step") if kinds[fold(word)] == "run" else ():
-        if name in sheet.units and name not in values:
+        if sheet.reads(name) and name not in values:
             raise ValueError(f"It names no {name}.")
     return Report(
         record.origin.row or 0,
@@ -169,13 +182,13 @@ def _report(
 
 def _refuse_if_mostly_bad(sheet: Sheet, set_aside: Sequence[SetAside], has_work: bool) -> None:
     """Rows without a machine do not count: the twin's own log has such rows for its bulkers."""
-    bad = [row for row in set_aside if row.reason != "It names no machine."]
+    bad = [row for row in set_aside if row.reason != NO_MACHINE]
     if has_work and len(bad) <= len(sheet.rows) / 2:
         return
-    first = defaultdict(list)
+    alike = defaultdict(list)
     for row in set_aside:
-        first[re.sub('"[^"]*"', "", row.reason)].append(row)
-    commonest = sorted(first.values(), key=len, reverse=True)[:5]
+        alike[re.sub('"[^"]*"', "", row.reason)].append(row)
+    commonest = sorted(alike.values(), key=len, reverse=True)[:5]
     summary = f"{len(set_aside):,} of {len(sheet.rows):,} rows cannot be used, which leaves too little production."
     examples = [Problem(f"{rows[0].reason} ({len(rows):,} such rows)", sheet.origin(rows[0].row)) for rows in commonest]
     raise InputError([Problem(summary, sheet.origin()), *examples])

@@ -1,22 +1,23 @@
 """A log's starts and ends: date-times, or times of day beside a date."""
 
+import re
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from scenarios.cells.conventions import quoted
-from scenarios.logs.columns import MINUTES_AND_SECONDS
+from scenarios.reading.settings import zone_named
 from scenarios.tables.records import Record
 from scenarios.tables.sheets import Sheet
 from twin.model.errors import InputError, Problem
 
 DAY = timedelta(days=1)
+_MINUTES_AND_SECONDS = re.compile(r"[0-5]\d:[0-5]\d[.,]\d")  # all that the format mm:ss.0 leaves of a date and time
 
 
 def refuse_destroyed(sheet: Sheet) -> None:
     for name in ("start", "end"):
-        cells = [(number, row[name]) for number, row in zip(sheet.numbers, sheet.rows, strict=True) if name in row]
-        ruined = [(number, cell) for number, cell in cells if MINUTES_AND_SECONDS.fullmatch(str(cell))]
+        cells = [(number, row[name]) for number, row in sheet.numbered_rows() if name in row]
+        ruined = [(number, cell) for number, cell in cells if _MINUTES_AND_SECONDS.fullmatch(str(cell))]
         if len(ruined) > len(cells) / 2:
             message = (
                 f"The timestamps are destroyed: {len(ruined):,} of {len(cells):,}, such as {quoted(ruined[0][1])}, "
@@ -36,7 +37,8 @@ def span_of(record: Record) -> tuple[datetime, datetime]:
     start = _moment(start)
     if isinstance(end, timedelta):
         end = datetime.combine(start, time(), start.tzinfo) + end
-        end += DAY * (end < start)
+        if end < start:
+            end += DAY
     return start, _moment(end)
 
 
@@ -49,10 +51,9 @@ def zone_of(moments: Sequence[datetime], stated: str | None) -> tuple[str, list[
     """The zone stated, or else the fixed one that the first time's offset stands for; and any note on that."""
     if stated:
         try:
-            ZoneInfo(stated)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise InputError(f'"{stated}" is not a time zone. Write one such as Europe/Berlin or UTC.') from None
-        return stated, []
+            return zone_named(stated), []
+        except ValueError as error:
+            raise InputError(str(error)) from None
     offsets = list(dict.fromkeys(moment.utcoffset() or timedelta() for moment in moments))
     hours = offsets[0] / timedelta(hours=1)
     zone = f"Etc/GMT{-hours:+.0f}" if hours and hours.is_integer() and -12 <= hours <= 14 else "UTC"

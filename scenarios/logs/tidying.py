@@ -41,7 +41,8 @@ def _with_numbers(reports: Sequence[Report]) -> list[Report]:
     for report in reports:
         if report.kind == "run":
             machines = visited[report.order]
-            machines += [report.machine] * (machines[-1:] != [report.machine])
+            if machines[-1:] != [report.machine]:
+                machines.append(report.machine)
             report = replace(report, step=str(len(machines)))
         numbered.append(report)
     return numbered

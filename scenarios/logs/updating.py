@@ -83,7 +83,7 @@ class Update:
         yield "Orders, shifts, waits, costs and forbidden changeovers are kept, and so are stops that the log lacks."
         lost = (visit for visit, number in self._numbers.items() if number is None)
         if names := sorted({f"{visit.product} step {visit.step} on {visit.machine}" for visit in lost}):
-            more = f" and {len(names) - MOST_NAMES} more" * (len(names) > MOST_NAMES)
+            more = f" and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else ""
             yield f"Not found in the scenario, and left out: {'; '.join(names[:MOST_NAMES])}{more}."
 
     def _number(self, visit: Visit) -> int | None:
@@ -106,7 +106,10 @@ class Update:
             if key not in best or fitted.noise.samples > best[key][0]:
                 old = routes.get(visit.machine) or replace(next(iter(routes.values())), machine=visit.machine)
                 time, per_unit = times_of(_with_spread(fitted, old).shared_like(*_means(old), visit.quantity))
-                best[key] = fitted.noise.samples, replace(old, time=time, time_per_unit=per_unit or _none(old))
+                best[key] = (
+                    fitted.noise.samples,
+                    replace(old, time=time, time_per_unit=per_unit or _no_time_per_unit(old)),
+                )
         return {key: route for key, (_, route) in best.items()}
 
     def _machine(self, old: Machine) -> Machine:
@@ -124,13 +127,12 @@ class Update:
 
     def _changeovers(self) -> tuple[Changeover, ...]:
         """Each pair that a machine was seen to change between gets its own row, with the cost that it had."""
-        book = shop_of(self._old).changeovers
-        fresh = {}
+        shop, fresh = shop_of(self._old), {}
         for machine in sorted(self._machines & set(self._plant.setups)):
             setups = self._plant.setups[machine]
-            standing = 0.0 if setups.every_task else shop_of(self._old).machines[machine].setup_time.mean
+            standing = 0.0 if setups.every_task else shop.machines[machine].setup_time.mean
             for (earlier, later), fit in setups.pairs.items():
-                old = book.between(machine, earlier, later) or Changeover(earlier, later, ZERO)
+                old = shop.changeovers.between(machine, earlier, later) or Changeover(earlier, later, ZERO)
                 if old.time is not None and earlier != IDLE:
                     mean = max(fit.duration.mean - standing, 0.0)
                     varied = old.time if fit.samples < ENOUGH_FOR_A_PAIR and old.time.varies else fit.duration
@@ -165,6 +167,6 @@ def _means(route: Route) -> tuple[float, float]:
     return (route.time or ZERO).mean, per_unit
 
 
-def _none(route: Route) -> Duration | None:
+def _no_time_per_unit(route: Route) -> Duration | None:
     """An empty time per unit would be worked out from speeds again, on top of the fitted time."""
     return ZERO if route.rolling_speed or not (route.time or route.time_per_unit) else None

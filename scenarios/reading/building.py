@@ -1,31 +1,27 @@
 """From sheets to a checked scenario, with every problem found on the way."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
-from zoneinfo import ZoneInfo, available_timezones
 
-from scenarios.cells.conventions import Conventions, quoted
-from scenarios.cells.instants import on_the_clock
+from scenarios.cells.conventions import Conventions
 from scenarios.cells.kinds import NAME, NAMES
-from scenarios.schema import FORMAT, ROW_TYPES, SETTINGS, TABLES
-from scenarios.tables.columns import fold
-from scenarios.tables.records import Record, read_records, settle
+from scenarios.reading.settings import conventions_of, read_settings
+from scenarios.schema import ROW_TYPES, TABLES
+from scenarios.tables.records import Record, read_records
 from scenarios.tables.sheets import Sheet
 from twin.model import rows
 from twin.model.checker import check_scenario
 from twin.model.clock import Clock
-from twin.model.errors import InputError, Origin, Problem, suggest
+from twin.model.errors import InputError, Origin, Problem
 from twin.model.mrp import orders_for
 from twin.model.scenario import Scenario
-
-_DEFAULT_CLOCK = Clock(rows.Settings().start)
 
 
 def build(sheets: Mapping[str, Sheet], file: str) -> tuple[Scenario | None, list[Problem]]:
     """The scenario if nothing is wrong, and all errors and warnings."""
     conventions = conventions_of(sheets)
-    settings, problems = _settings(sheets.get("settings"), conventions.get("settings", Conventions()))
+    settings, problems = read_settings(sheets.get("settings"), conventions.get("settings", Conventions()))
     layout = [problem for sheet in sheets.values() for problem in sheet.problems] + _missing_tables(sheets, file)
     clock = Clock(settings.start, settings.timezone)
     records = {
@@ -56,72 +52,21 @@ def _besides(found: list[Problem], known: list[Problem], flawed: list[Record]) -
     cells, origins = {(problem.origin, problem.column) for problem in known}, {record.origin for record in flawed}
 
     def is_news(problem: Problem) -> bool:
+        if (problem.origin, problem.column) in cells:
+            return False
         if problem.origin not in origins:
-            return (problem.origin, problem.column) not in cells
+            return True
         column = TABLES[problem.origin.table].by_name.get(problem.column)
-        return (problem.origin, problem.column) not in cells and column is not None and column.kind in (NAME, NAMES)
+        return column is not None and column.kind in (NAME, NAMES)
 
     return list(filter(is_news, found))
-
-
-def conventions_of(sheets: Mapping[str, Sheet]) -> dict[str, Conventions]:
-    """How to read each sheet's numbers and dates. Refuses a newer format, whose cells may mean something else."""
-    sheet = sheets.get("settings", Sheet(SETTINGS))
-    stated = _setting_values(sheet, _DEFAULT_CLOCK, Conventions())[0]
-    if stated.get("format", FORMAT) > FORMAT:
-        message = f"This is format {stated['format']}, but this version reads format {FORMAT}. Upgrade Plant Twin."
-        raise InputError(Problem(message, sheet.origin(), "format"))
-    known = Conventions(stated.get("decimal"), stated.get("date_order"), getattr(stated.get("start"), "year", None))
-    return dict(zip(sheets, settle(sheets.values(), known), strict=True))
-
-
-def _setting_values(sheet: Sheet, clock: Clock, conventions: Conventions) -> tuple[dict[str, Any], list[Problem]]:
-    records = read_records(sheet, clock, conventions)
-    values = {name: value for record in records for name, value in record.values.items()}
-    return values, [problem for record in records for problem in record.problems]
-
-
-def _settings(sheet: Sheet | None, conventions: Conventions) -> tuple[rows.Settings, list[Problem]]:
-    if sheet is None:
-        return rows.Settings(), []
-    origins = {
-        name: sheet.origin(number) for number, row in zip(sheet.numbers, sheet.rows, strict=True) for name in row
-    }
-    first, problems = _setting_values(sheet, _DEFAULT_CLOCK, conventions)[0], []
-    try:
-        zone = _zone(first.get("timezone", "UTC"))
-    except ValueError as error:
-        zone = "UTC"
-        problems.append(Problem(str(error), origins["timezone"], "timezone"))
-    clock = Clock(first.get("start", _DEFAULT_CLOCK.start), zone)
-    try:
-        on_the_clock(clock.start, clock)
-    except ValueError as error:
-        problems.append(Problem(str(error), origins["start"], "start"))
-    values, bad_cells = _setting_values(sheet, clock, conventions)
-    kept = {field.name: values[field.name] for field in fields(rows.Settings) if field.name in values}
-    kept["timezone"] = zone
-    return rows.Settings(**kept, origin=sheet.origin()), problems + bad_cells
-
-
-def _zone(name: str) -> str:
-    try:
-        return ZoneInfo(name).key
-    except (KeyError, ValueError, OSError):
-        zones = sorted(available_timezones())
-    for zone in zones:
-        if fold(zone) == fold(name) and not any(sign in zone + name for sign in "+-"):
-            return zone
-    cities = [zone for zone in zones if fold(zone.rpartition("/")[2]) == fold(name)]
-    nearest = suggest(cities[0] if cities else name, zones).partition("Choose")[0]
-    raise ValueError(f"{quoted(name)} is not a time zone. {nearest}Write an IANA name, such as Europe/Berlin or UTC.")
 
 
 def _missing_tables(sheets: Mapping[str, Sheet], file: str) -> list[Problem]:
     problems = []
     for name in _absent(sheets):
-        if name not in sheets or not any(problem.severity == "error" for problem in sheets[name].problems):
-            needs = ", ".join(column.name for column in TABLES[name].columns if column.required)
+        if name not in sheets or not sheets[name].errors:
+            needs = ", ".join(TABLES[name].required_names)
             message = f"The table {name} is missing or empty. Add it with at least one row, and the columns {needs}."
             problems.append(Problem(message, Origin(file, name)))
     return problems
@@ -167,6 +112,6 @@ def _in_file(problem: Problem, sheets: Mapping[str, Sheet], file: str) -> Proble
     if origin.row is not None:
         return problem
     if sheet is not None and origin.table == "settings":
-        numbers = [number for number, row in zip(sheet.numbers, sheet.rows, strict=True) if problem.column in row]
+        numbers = [number for number, row in sheet.numbered_rows() if problem.column in row]
         return replace(problem, origin=sheet.origin(numbers[0] if numbers else None))
     return replace(problem, origin=sheet.origin() if sheet else replace(origin, file=file))

@@ -21,7 +21,7 @@ def sheet_of_grid(grid: Grid, table: Table) -> Sheet:
     if table is SETTINGS:
         sheet = _settings_of_grid(grid)
     elif table is CHANGEOVERS and (top := matrix.header_index(grid)) is not None:
-        sheet = matrix.sheet_of_grid(grid, top)
+        sheet = matrix.unfold_grid(grid, top)
     else:
         return sheet_from_grid(grid, table)
     sheet.delimiter = grid.delimiter
@@ -34,7 +34,7 @@ def sheet_of_data(data: Any, table: Table, file: str) -> Sheet:
     lines = getattr(data, "lines", ())
     if table is SETTINGS:
         return _settings_of_data(data, lines, file)
-    if table is CHANGEOVERS and (sheet := matrix.sheet_of_data(data, lines, file)) is not None:
+    if table is CHANGEOVERS and (sheet := matrix.unfold_data(data, lines, file)) is not None:
         return sheet
     return sheet_from_rows(data, table, file, lines)
 
@@ -56,7 +56,7 @@ def _settings(entries: Iterable[Entry], file: str) -> Sheet:
     numbers = [number for number, _, _ in filled]
     sheet = sheet_from_rows([{text_of(key): value} for _, key, value in filled], SETTINGS, file, numbers)
     seen: set[str] = set()
-    for number, row in zip(sheet.numbers, sheet.rows, strict=True):
+    for number, row in sheet.numbered_rows():
         for name in seen.intersection(row):
             sheet.complain(f"{quoted(name)} is set twice. Remove one of the two rows.", number, name)
         seen.update(row)

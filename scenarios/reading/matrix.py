@@ -7,13 +7,14 @@ from statistics import median_low
 from typing import Any
 
 from scenarios.carriers.grid import Grid
+from scenarios.cells.conventions import DASHES
 from scenarios.cells.kinds import text_of
 from scenarios.cells.spans import is_time_unit
 from scenarios.schema.work import CHANGEOVERS
 from scenarios.tables.sheets import MOST_TITLE_ROWS, Sheet, cleaned, header_row, is_remark, sheet_from_rows
 
 Line = tuple[int, list[tuple[str, Any]]]  # a row's number, and each of its cells under its header
-_NO_CHANGEOVER = {"", "-", "–", "—"}
+_NO_CHANGEOVER = {"", *DASHES}
 
 
 def header_index(grid: Grid) -> int | None:
@@ -30,7 +31,7 @@ def header_index(grid: Grid) -> int | None:
     return next(at for at, end in enumerate(ends) if end >= median_low(filter(None, ends))) if any(ends) else None
 
 
-def sheet_of_grid(grid: Grid, top: int) -> Sheet:
+def unfold_grid(grid: Grid, top: int) -> Sheet:
     headers = [text_of(cleaned(cell)) for cell in grid.rows[top]]
     lines = [list(zip_longest(headers, row, fillvalue="")) for row in grid.rows[top + 1 :]]
     used = {at for cells in lines for at, (header, cell) in enumerate(cells) if header or cleaned(cell) is not None}
@@ -38,7 +39,7 @@ def sheet_of_grid(grid: Grid, top: int) -> Sheet:
     return _sheet(list(enumerate(kept, top + 2)), grid.file)
 
 
-def sheet_of_data(data: Any, lines: Sequence[int], file: str) -> Sheet | None:
+def unfold_data(data: Any, lines: Sequence[int], file: str) -> Sheet | None:
     """From {white: {black: 10}} or [{from: white, black: 10}]. None for anything else."""
     if isinstance(data, Mapping) and all(isinstance(row, Mapping) for row in data.values()):
         data = [{"from": family, **row} for family, row in data.items()]

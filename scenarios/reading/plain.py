@@ -1,16 +1,12 @@
 """A scenario's tables as text and numbers that mean the same in every carrier, for editing and converting."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from scenarios.carriers.paths import Location
 from scenarios.cells.conventions import Conventions
-from scenarios.cells.numbers import unmistakable
-from scenarios.reading.building import conventions_of
+from scenarios.reading.settings import conventions_of
 from scenarios.reading.sources import Source, open_source
 from scenarios.schema import TABLES, Tables
 from scenarios.tables.columns import Table
-from scenarios.tables.records import tidy_rows
+from scenarios.tables.records import tidy_rows, with_points_kept
 from twin.model.errors import Problem, refuse
 
 
@@ -32,7 +28,7 @@ def plain_tables(source: Source) -> tuple[Tables, list[Problem]]:
         tables[name] = {key: value for row in rows for key, value in row.items()} if name == "settings" else rows
         problems += source.sheets[name].problems + ambiguous
     for part in source.others:
-        if rows := tidy_rows(part.read(Table(part.name, "", ())), Conventions())[0]:
+        if rows := tidy_rows(part.read(Table(part.name)), Conventions())[0]:
             tables[part.name] = rows
     return keep_points(tables), problems
 
@@ -44,10 +40,3 @@ def keep_points(tables: Tables) -> Tables:
             for row in [tables[name]] if name == "settings" else tables[name]:
                 row |= with_points_kept(row, TABLES[name])
     return tables
-
-
-def with_points_kept(row: Mapping[str, Any], table: Table) -> dict[str, Any]:
-    numeric = {
-        column.name: str(row[column.name]) for column in table.columns if column.kind.numeric and column.name in row
-    }
-    return {**row, **{name: unmistakable(text) for name, text in numeric.items() if unmistakable(text) != text}}

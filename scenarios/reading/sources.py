@@ -9,7 +9,7 @@ from typing import Any
 from scenarios.carriers.csv_files import csv_grid
 from scenarios.carriers.limits import read_bytes, refusal
 from scenarios.carriers.opening import open_grids
-from scenarios.carriers.paths import YAML_SUFFIXES, Location
+from scenarios.carriers.paths import SPREADSHEET_SUFFIXES, YAML_SUFFIXES, Location
 from scenarios.carriers.workbook_reading import open_archive
 from scenarios.carriers.yaml_files import read_yaml
 from scenarios.cells.conventions import quoted
@@ -55,14 +55,9 @@ def open_source(source: Location) -> Source:
         archive = open_archive(read_bytes(path), path)
         members = [name for name in archive.namelist() if is_csv(Path(name))]
         return _csv_source(path, {path / name: partial(archive.read, name) for name in members})
-    if path.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"):
+    if path.suffix.lower() not in SPREADSHEET_SUFFIXES:
         raise refusal(path, f"This is not a scenario. {_CARRIERS}")
-    grids = open_grids(path)
-
-    def read(name: str, table: Table) -> Sheet:
-        return sheet_of_grid(grids[name](), table)
-
-    return _sort_out(str(path), [Part(name, Origin(str(path), name), partial(read, name)) for name in grids])
+    return _workbook_source(path)
 
 
 def source_of_data(data: Any, file: str = "") -> Source:
@@ -71,6 +66,15 @@ def source_of_data(data: Any, file: str = "") -> Source:
     filled = {str(name): rows for name, rows in data.items() if rows is not None}
     parts = [Part(name, Origin(file, name), partial(sheet_of_data, rows, file=file)) for name, rows in filled.items()]
     return _sort_out(file, parts)
+
+
+def _workbook_source(path: Path) -> Source:
+    grids = open_grids(path)
+
+    def read(name: str, table: Table) -> Sheet:
+        return sheet_of_grid(grids[name](), table)
+
+    return _sort_out(str(path), [Part(name, Origin(str(path), name), partial(read, name)) for name in grids])
 
 
 def _yaml_source(path: Path) -> Source:
@@ -114,7 +118,7 @@ def _sort_out(file: str, parts: list[Part]) -> Source:
             both = f"{quoted(names[table.name])} and {quoted(part.name)}"
             message = f"Both {both} stand for the table {table.name}. Join them, or put # before one name."
             source.problems.append(Problem(message, part.origin))
-        elif table.name not in names and (sheet.rows or any(p.severity == "error" for p in sheet.problems)):
+        elif table.name not in names and (sheet.rows or sheet.errors):
             source.sheets[table.name], names[table.name] = sheet, part.name
         else:
             source.problems += sheet.problems

@@ -14,6 +14,7 @@ from twin.model.shop import Shop, shop_of
 if TYPE_CHECKING:
     from twin.studies.simulating import Simulation
 
+_MOST_OVERLAPPING_SHIFTS = 8
 _HEADINGS = (
     "machine",
     "day",
@@ -50,7 +51,7 @@ def dispatch_page(simulation: "Simulation") -> Page:
     for machine, jobs in sorted(_jobs(simulation, shop).items()):
         breaks.append(len(rows))
         periods = _periods(shop, machine, max(job.end for job in jobs))
-        for job in sorted(jobs, key=lambda job: job[:2]):
+        for job in sorted(jobs, key=lambda job: (job.start, job.end)):
             parts = list(_parts(job, periods, shop, machine))
             for index, part in enumerate(parts):
                 note = ", ".join(["continued"] * (index > 0) + ["not finished"] * (index < len(parts) - 1))
@@ -88,11 +89,10 @@ def _periods(shop: Shop, machine: str, until: float) -> list[Period]:
     openings = [shift[0] for shift in shifts]
     for start, end in pairwise(cuts):
         begun = bisect_right(openings, start)
-        opens, _, name = next(
-            (s for s in reversed(shifts[max(begun - 8, 0) : begun]) if s[1] > start), (start, 0, spare)
-        )
+        latest_first = reversed(shifts[max(begun - _MOST_OVERLAPPING_SHIFTS, 0) : begun])
+        opens, name = next(((opens, name) for opens, closes, name in latest_first if closes > start), (start, spare))
         period = Period(start, end, clock.moment(opens).date(), name)
-        if periods and periods[-1][2:] == period[2:]:
+        if periods and (periods[-1].day, periods[-1].shift) == (period.day, period.shift):
             period = period._replace(start=periods.pop().start)
         periods.append(period)
     return periods

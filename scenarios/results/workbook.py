@@ -37,15 +37,19 @@ def export_results(results: "Simulation | Comparison", path: Location) -> None:
     write_atomically(path, workbook_bytes(_pages(results)))
 
 
-def _pages(results: Any) -> list[Page]:
-    compared = hasattr(results, "entries")
-    chosen = results.best.simulation if compared else results
-    name = results.best.name if compared else chosen.plan.name or "plan"
-    runs = {entry.name: entry.simulation for entry in results.entries} if compared else {name: chosen}
+def _pages(results: "Simulation | Comparison") -> list[Page]:
+    from twin import Comparison  # loads Numba and pandas, which reading a scenario does without
+
+    if isinstance(results, Comparison):
+        comparison, name, chosen = results, results.best.name, results.best.simulation
+        runs = {entry.name: entry.simulation for entry in results.entries}
+    else:
+        comparison, name, chosen = None, results.plan.name or "plan", results
+        runs = {name: chosen}
     return [
-        _summary(chosen, name, results if compared else None),
+        _summary(chosen, name, comparison),
         _kpis(runs),
-        *([_differences(results)] if len(runs) > 1 else []),
+        *([_differences(comparison)] if comparison is not None and len(runs) > 1 else []),
         _orders({name: chosen} | runs),
         dispatch_page(chosen),
         table_page(PLAN, plan_to_rows(chosen.plan, chosen.scenario)),

@@ -23,13 +23,13 @@ def product(note: str, required: bool = True, refers_to: str = "") -> Column:
     return Column("product", NAME, note, required, (*synonyms, "produkt", "artikel", "产品"), refers_to=refers_to)
 
 
-def order(note: str) -> Column:
+def order(note: str, required: bool = True) -> Column:
     synonyms = _identified("order", "job", "work order", "sales order", "production order")
-    return Column("order", NAME, note, True, (*synonyms, "wo", "auftrag", "订单"))
+    return Column("order", NAME, note, required, (*synonyms, "wo", "auftrag", "订单"))
 
 
-def step(note: str) -> Column:
-    return Column("step", WHOLE, note, True, (*_identified("step", "operation", "op"), "stage", "工序"))
+def step(note: str, required: bool = True) -> Column:
+    return Column("step", WHOLE, note, required, (*_identified("step", "operation", "op"), "stage", "工序"))
 
 
 def quantity(note: str, required: bool = False) -> Column:

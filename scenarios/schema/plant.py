@@ -63,23 +63,20 @@ SHIFTS = Table(
     ),
     synonyms=("calendars",),
 )
-_WHO = (
+_PERIOD = (
     common.calendar("The calendar it applies to (no calendar and no machine: all)."),
     common.machine("The machine it applies to.", required=False),
     Column("start", INSTANT, "When it begins.", True, common.STARTS),
+    Column("end", DEADLINE, "When it is over.", True, common.ENDS),
+    Column("reason", TEXT, "Why, in your own words."),
 )
-_REASON = Column("reason", TEXT, "Why, in your own words.")
 CLOSURES = Table(
     "closures",
     "Holidays and planned maintenance: closed, whatever the shifts say.",
-    (*_WHO, Column("end", DEADLINE, "When it is over.", True, common.ENDS), _REASON),
+    _PERIOD,
     synonyms=("holidays",),
 )
-OVERTIME = Table(
-    "overtime",
-    "Open time on top of the shifts.",
-    (*_WHO, Column("end", DEADLINE, "When it is over.", True, common.ENDS), _REASON),
-)
+OVERTIME = Table("overtime", "Open time on top of the shifts.", _PERIOD)
 CREWS = Table(
     "crews",
     "People whom machines share for repairs or changeovers.",

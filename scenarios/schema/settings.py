@@ -1,5 +1,6 @@
 """The settings: one row, written as keys and values."""
 
+from scenarios.cells.conventions import DATE_ORDERS, DECIMALS
 from scenarios.cells.kinds import AMOUNT, DATE_TIME, DEADLINE, NAME, SHARE, TEXT, WHOLE
 from scenarios.tables.columns import Column, Table
 
@@ -16,8 +17,8 @@ SETTINGS = Table(
         Column("objective", TEXT, "What a good plan is: a KPI, or a sum such as tardiness + 0.5 changeover_time."),
         Column("note", TEXT, "Any remark, such as where the data came from."),
         Column("currency", NAME, "Shown with costs and profit."),
-        Column("date_order", NAME, "How to read a date such as 03/04/2027.", choices=("day-first", "month-first")),
-        Column("decimal", NAME, "The decimal mark, for a number such as 1,234.", choices=("point", "comma")),
+        Column("date_order", NAME, "How to read a date such as 03/04/2027.", choices=DATE_ORDERS),
+        Column("decimal", NAME, "The decimal mark, for a number such as 1,234.", choices=DECIMALS),
         Column("encoding", NAME, "The code page of CSV files that are not Unicode, such as cp1250.", rare=True),
         Column(
             "fuzzy_maximum",

@@ -50,14 +50,18 @@ class Match:
 @dataclass(frozen=True)
 class Table:
     name: str
-    note: str
-    columns: tuple[Column, ...]
+    note: str = ""
+    columns: tuple[Column, ...] = ()  # none for a table of the user's own
     required: bool = False
     synonyms: tuple[str, ...] = ()
 
     @cached_property
     def by_name(self) -> dict[str, Column]:
         return {column.name: column for column in self.columns}
+
+    @cached_property
+    def required_names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns if column.required)
 
     @cached_property
     def spellings(self) -> dict[str, Match]:
@@ -70,20 +74,21 @@ class Table:
             return None
         if found := self.spellings.get(fold(header)):
             return found
-        name, unit = split_unit(header)
+        name, unit = _split_unit(header)
         if not unit or (found := self.spellings.get(fold(name))) is None:
             return None
         if found.column.kind.timed and is_time_unit(unit):
             return Match(found.column, found.rank, unit)
         bracketed = _BRACKETED.fullmatch(header) is not None
-        if fold(unit) == fold(found.column.unit) != "" or (bracketed and found.column.unit == ANY_UNIT):
+        own_unit = fold(found.column.unit)
+        if (own_unit and fold(unit) == own_unit) or (bracketed and found.column.unit == ANY_UNIT):
             return found
         return found if bracketed and _FORMAT_HINT.fullmatch(unit) else None
 
     def resembling(self, header: str, found: Container[str] = ()) -> Column | None:
         """The column, other than those found, that an unknown header was probably meant to be."""
         missing = {key: match.column for key, match in self.spellings.items() if match.column.name not in found}
-        bare = fold(split_unit(header[-_LONGEST_HEADER:])[0] if header.endswith((")", "]")) else header)
+        bare = fold(_split_unit(header[-_LONGEST_HEADER:])[0] if header.endswith((")", "]")) else header)
         return missing.get(bare) or missing.get(misspelling_of(bare, missing) or "")
 
     def names_in(self, rows: Iterable[Iterable[str]]) -> list[str]:
@@ -101,7 +106,7 @@ def fold(name: str) -> str:
     return "".join(letter for letter in unicodedata.normalize("NFKD", name).casefold() if letter.isalnum())
 
 
-def split_unit(header: str) -> tuple[str, str]:
+def _split_unit(header: str) -> tuple[str, str]:
     found = _BRACKETED.fullmatch(header.lower()) or _SUFFIXED.fullmatch(header.lower())
     return (found[1], found[2].strip().removeprefix("in ").removesuffix(".")) if found else (header, "")
 

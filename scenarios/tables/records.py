@@ -1,22 +1,22 @@
 """From a sheet's cells to typed values."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from scenarios.carriers.grid import UNCALCULATED
-from scenarios.cells.conventions import Ambiguous, Conventions, quoted
+from scenarios.carriers.paths import WORKBOOK_SUFFIXES
+from scenarios.cells.conventions import DASHES, Ambiguous, Conventions, quoted
 from scenarios.cells.dates import date_order_shown
-from scenarios.cells.kinds import Plain, text_of
-from scenarios.cells.numbers import decimal_shown
+from scenarios.cells.kinds import Kind, Plain, text_of
+from scenarios.cells.numbers import CURRENCY_SIGNS, decimal_shown, unmistakable
 from scenarios.cells.spans import numbers_in
-from scenarios.tables.columns import Column, fold
+from scenarios.tables.columns import Column, Table, fold
 from scenarios.tables.sheets import Sheet
 from twin.model.clock import Clock
 from twin.model.errors import Origin, Problem, suggest
 
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#NV", "#WERT!"}
-_BLANKS = {"-", "–", "—"}  # for "none" where a number or a date is expected
 
 
 @dataclass(slots=True)
@@ -30,9 +30,9 @@ class Record:
 def read_records(sheet: Sheet, clock: Clock, conventions: Conventions) -> list[Record]:
     """Each row's values and problems. `conventions` are those that `settle` gave."""
     columns, records = sheet.table.by_name, []
-    required = [name for name, column in columns.items() if column.required and _is_read(sheet, name)]
+    required = list(filter(sheet.reads, sheet.table.required_names))  # a missing column is reported once, not per row
     seen: dict[tuple[str, str], tuple[Any, str]] = {}
-    for number, cells in zip(sheet.numbers, sheet.rows, strict=True):
+    for number, cells in sheet.numbered_rows():
         if columns.keys().isdisjoint(cells):
             continue
         record = Record(sheet.origin(number), {}, cells)
@@ -58,7 +58,7 @@ def read_records(sheet: Sheet, clock: Clock, conventions: Conventions) -> list[R
 def tidy_rows(sheet: Sheet, conventions: Conventions) -> tuple[list[dict[str, Plain]], list[Problem]]:
     """Rows of text and numbers that mean the same in every carrier, and the ambiguous cells, which would not."""
     rows, ambiguous, renamed = [], [], _lookalikes(sheet)
-    for number, cells in zip(sheet.numbers, sheet.rows, strict=True):
+    for number, cells in sheet.numbered_rows():
         row: dict[str, Plain] = {}
         for name, cell in cells.items():
             row[renamed.get(name, name)] = text_of(cell)
@@ -73,11 +73,19 @@ def tidy_rows(sheet: Sheet, conventions: Conventions) -> tuple[list[dict[str, Pl
     return rows, ambiguous
 
 
+def with_points_kept(row: Mapping[str, Any], table: Table) -> dict[str, Any]:
+    """A row whose decimal points still are such under the setting `decimal: comma`."""
+    numeric = {
+        column.name: str(row[column.name]) for column in table.columns if column.kind.numeric and column.name in row
+    }
+    return {**row, **{name: unmistakable(text) for name, text in numeric.items() if unmistakable(text) != text}}
+
+
 def settle(sheets: Iterable[Sheet], stated: Conventions) -> list[Conventions]:
     """Each sheet's conventions: those stated, or else what its own cells show, or else what the others' do."""
     sheets = list(sheets)
     marks = [set(_decimal_marks(sheet)) for sheet in sheets]
-    orders = [{order for text in _texts(sheet, "dated") if (order := date_order_shown(text))} for sheet in sheets]
+    orders = [_date_orders(sheet) for sheet in sheets]
     settled = []
     for sheet, own_marks, own_orders in zip(sheets, marks, orders, strict=True):
         alike = [found for other, found in zip(sheets, marks, strict=True) if other.delimiter == sheet.delimiter]
@@ -90,7 +98,7 @@ def settle(sheets: Iterable[Sheet], stated: Conventions) -> list[Conventions]:
 
 
 def _read(cell: Any, column: Column, unit: str, clock: Clock, conventions: Conventions) -> tuple[Any, str]:
-    if isinstance(cell, str) and cell in _BLANKS and column.kind.numeric and not column.required:
+    if isinstance(cell, str) and cell in DASHES and column.kind.numeric and not column.required:
         return ..., ""
     try:
         return column.kind.parse(_tidy(cell, column, unit, conventions), clock), ""
@@ -118,33 +126,30 @@ def _lookalikes(sheet: Sheet) -> dict[str, str]:
     for name in sheet.headers.keys() - sheet.table.by_name.keys():
         match = sheet.table.match(name)
         column = None if name.startswith("#") else match.column if match else sheet.table.resembling(name)
-        slip = any(problem.column == name and problem.severity == "error" for problem in sheet.problems)
+        slip = any(problem.column == name for problem in sheet.errors)
         if column and not slip and any(name in row and column.name not in row for row in sheet.rows):
             renamed[name] = f"#{name}"
     return renamed
 
 
-def _is_read(sheet: Sheet, name: str) -> bool:
-    """A missing or misspelt column is reported once, and not again for each row."""
-    return name in sheet.units
-
-
-def _texts(sheet: Sheet, trait: str) -> set[str]:
-    names = [
-        column.name for column in sheet.table.columns if getattr(column.kind, trait) and column.name in sheet.units
-    ]
+def _texts(sheet: Sheet, wanted: Callable[[Kind], bool]) -> set[str]:
+    names = [column.name for column in sheet.table.columns if wanted(column.kind) and sheet.reads(column.name)]
     return {cell for name in names for row in sheet.rows if isinstance(cell := row.get(name), str)}
 
 
+def _date_orders(sheet: Sheet) -> set[str]:
+    return {order for text in _texts(sheet, lambda kind: kind.dated) if (order := date_order_shown(text))}
+
+
 def _decimal_marks(sheet: Sheet) -> Iterator[str]:
-    for text in _texts(sheet, "numeric"):
+    for text in _texts(sheet, lambda kind: kind.numeric):
         if "," not in text and "." not in text:
             continue
-        marks = set(filter(None, map(decimal_shown, numbers_in(text.strip("$€£¥₹% ")))))
+        marks = set(filter(None, map(decimal_shown, numbers_in(text.strip(f"{CURRENCY_SIGNS}% ")))))
         typed = any(map(str.isalpha, text))  # a spreadsheet localises its numbers, but not "1.5 h"
         if sheet.delimiter == ";":
             yield from marks - {"point"} if typed else marks
-        elif "comma" in marks and (typed or not (sheet.delimiter or sheet.file.lower().endswith((".xlsx", ".xlsm")))):
+        elif "comma" in marks and (typed or not (sheet.delimiter or sheet.file.lower().endswith(WORKBOOK_SUFFIXES))):
             yield from ("comma", "point")  # beside this, and in YAML, 1.125 may well be what it seems
         else:
             yield from marks

@@ -1,7 +1,7 @@
 """A table's rows under their proper column names, with the cells still as they were written."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -33,13 +33,23 @@ class Sheet:
         """Still without rows."""
         sheet = cls(table, grid.file, delimiter=grid.delimiter)
         if grid.doubt:
-            sheet.problems.append(Problem(grid.doubt, sheet.origin(), severity="warning"))
+            sheet.warn(grid.doubt)
         return sheet
 
     @property
     def is_complete(self) -> bool:
-        required = (column.name for column in self.table.columns if column.required)
-        return not self.unreadable and all(name in self.units for name in required)
+        return not self.unreadable and all(map(self.reads, self.table.required_names))
+
+    def reads(self, column: str) -> bool:
+        """False for a column that is missing or misspelt."""
+        return column in self.units
+
+    @property
+    def errors(self) -> list[Problem]:
+        return [problem for problem in self.problems if problem.severity == "error"]
+
+    def numbered_rows(self) -> Iterator[tuple[int | None, dict[str, Any]]]:
+        return zip(self.numbers, self.rows, strict=True)
 
     def origin(self, row: int | None = None) -> Origin:
         return Origin(self.file, self.table.name, row)
@@ -51,6 +61,9 @@ class Sheet:
 
     def complain(self, message: str, row: int | None = None, column: str = "") -> None:
         self.problems.append(Problem(message, self.origin(row), column))
+
+    def warn(self, message: str, row: int | None = None, column: str = "") -> None:
+        self.problems.append(Problem(message, self.origin(row), column, "warning"))
 
 
 def cleaned(cell: Any) -> Any:
@@ -171,7 +184,7 @@ def _report_unknown(sheet: Sheet, header: str, found: set[str], row: int | None)
     if (column := table.resembling(header, found)) is None:
         message = f"{quoted(header)} is not a {what} of {table.name}, so it is not used. Put # before it to say so."
         if header not in sheet.headers:
-            sheet.problems.append(Problem(message, sheet.origin(row), header, "warning"))
+            sheet.warn(message, row, header)
         return
     meaning = f" ({column.note.rstrip('.')})" if header.endswith((")", "]")) else ""
     sheet.headers.setdefault(column.name, header)
@@ -181,20 +194,18 @@ def _report_unknown(sheet: Sheet, header: str, found: set[str], row: int | None)
 
 def _require_columns(sheet: Sheet, row: int | None) -> None:
     found = ", ".join([header for header in sheet.headers.values() if not header.startswith("#")][:12])
-    for column in sheet.table.columns:
-        if column.required and column.name not in sheet.headers:
-            message = f'The column "{column.name}" is missing. Add it' + (
-                f", or rename one of: {found}." if found else "."
-            )
-            sheet.complain(message, row, column.name)
+    remedy = f"Add it, or rename one of: {found}." if found else "Add it."
+    for name in sheet.table.required_names:
+        if name not in sheet.headers:
+            sheet.complain(f'The column "{name}" is missing. {remedy}', row, name)
 
 
 def _warn_of_unnamed(sheet: Sheet, headers: list[str], row: int) -> None:
     for name in sorted({name for cells in sheet.rows for name in cells if name[1:].isdigit() and name[0] == "#"}):
         if name not in headers and not (sheet.delimiter and int(name[1:]) > len(headers)):
             message = f"Column {name[1:]} has values but no header, so it is not used. Give it a header."
-            sheet.problems.append(Problem(message, sheet.origin(row), severity="warning"))
+            sheet.warn(message, row)
 
 
 def _example_row(table: Table) -> str:
-    return "{" + ", ".join(f"{column.name}: ..." for column in table.columns if column.required) + "}"
+    return "{" + ", ".join(f"{name}: ..." for name in table.required_names) + "}"

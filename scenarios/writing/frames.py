@@ -19,7 +19,7 @@ def write_frames(frames: "pd.DataFrame | Mapping[str, pd.DataFrame]", path: Loca
     """One frame as CSV, or any number as the sheets of an .xlsx workbook. A named index becomes a column."""
     path = Path(path)
     named = frames if isinstance(frames, Mapping) else {path.stem: frames}
-    tables = {name: frame_rows(frame) for name, frame in named.items()}
+    tables = {name: _frame_rows(frame) for name, frame in named.items()}
     if path.suffix.lower() == ".xlsx":
         pages = [Page(name, list(map(Heading, header)), rows) for name, (header, rows) in tables.items()]
         write_atomically(path, workbook_bytes(pages))
@@ -31,7 +31,7 @@ def write_frames(frames: "pd.DataFrame | Mapping[str, pd.DataFrame]", path: Loca
         raise refusal(path, "A CSV file holds only one table. End the name in .xlsx.")
 
 
-def frame_rows(frame: "pd.DataFrame") -> tuple[list[str], list[list[Any]]]:
+def _frame_rows(frame: "pd.DataFrame") -> tuple[list[str], list[list[Any]]]:
     """The header, and rows of Python's own values, with None for what is missing."""
     labels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     if labels:

@@ -28,14 +28,14 @@ def to_tables(scenario: Scenario) -> Tables:
     """Rows that `from_tables` turns into an equal scenario. Cells that hold their default are left out."""
     clock = scenario.clock
     start = SETTINGS.by_name["start"].kind.write(scenario.settings.start, clock)
-    tables: Tables = {"settings": {"format": FORMAT} | cells_of(scenario.settings, SETTINGS, clock) | {"start": start}}
+    tables: Tables = {"settings": {"format": FORMAT} | _cells_of(scenario.settings, SETTINGS, clock) | {"start": start}}
     for name in ROW_TYPES:
         if rows := getattr(scenario, name):
-            tables[name] = [cells_of(row, TABLES[name], clock) for row in rows]
+            tables[name] = [_cells_of(row, TABLES[name], clock) for row in rows]
     return keep_points(tables)
 
 
-def cells_of(row: Any, table: Table, clock: Clock) -> dict[str, Plain]:
+def _cells_of(row: Any, table: Table, clock: Clock) -> dict[str, Plain]:
     defaults = _defaults(row.__class__)
     values = ((column, getattr(row, column.field)) for column in table.columns if column.field in defaults)
     return {column.name: column.kind.write(value, clock) for column, value in values if value != defaults[column.field]}
@@ -57,9 +57,7 @@ def write_tables(tables: Mapping[str, Any], path: Location) -> None:
     elif suffix[1:].isalpha():
         raise refusal(path, "A scenario cannot be written as this. End the name in .xlsx or .yaml, or name a folder.")
     else:
-        files = {
-            _file_name(name): table_csv(TABLES.get(name, Table(name, "", ())), rows) for name, rows in tables.items()
-        }
+        files = {_file_name(name): table_csv(TABLES.get(name, Table(name)), rows) for name, rows in tables.items()}
         write_folder(path, files, stale=table_files(path))
 
 

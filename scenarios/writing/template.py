@@ -6,6 +6,8 @@ from contextlib import suppress
 from datetime import date, datetime
 from typing import Any
 
+from xlsxwriter.utility import xl_col_to_name
+
 from scenarios.carriers.workbook_writing import DropDown, Heading, Page
 from scenarios.cells import kinds
 from scenarios.reading.sources import GUIDE
@@ -34,7 +36,7 @@ def scenario_pages(tables: Mapping[str, Any]) -> list[Page]:
     """A sheet for every table, filled or not, and for each of the user's own."""
     listed = [(name, ("Required. " if table.required else "") + table.note) for name, table in TABLES.items()]
     guide = Page(GUIDE, [Heading("Plant Twin scenario", style="prose"), Heading("", style="prose")], [*_GUIDE, *listed])
-    every = TABLES | {name: Table(name, "", ()) for name in tables if name not in TABLES}
+    every = TABLES | {name: Table(name) for name in tables if name not in TABLES}
     pages = [
         table_page(table, tables.get(name, []), whole=True) for name, table in every.items() if table is not SETTINGS
     ]
@@ -74,7 +76,7 @@ def _drop_down(column: Column, at: int) -> DropDown | None:
     if not column.refers_to:
         return None
     table, name = column.refers_to.split(".")
-    letter = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"[list(TABLES[table].by_name).index(name)]
+    letter = xl_col_to_name(list(TABLES[table].by_name).index(name))
     # Not strict: a name may be typed before its own row is.
     return DropDown(at, f"={table}!${letter}$2:${letter}${_MOST_CHOICES}", strict=False)
 
