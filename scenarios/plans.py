@@ -5,19 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.carriers.atomic import write_atomically
 from scenarios.carriers.limits import refusal
 from scenarios.carriers.paths import Location
-from scenarios.carriers.workbook_writing import workbook_bytes
-from scenarios.carriers.yaml_files import yaml_text
 from scenarios.cells.kinds import Plain
 from scenarios.cells.numbers import simplest, unmistakable
 from scenarios.schema import PLAN
 from scenarios.tables.files import read_sheet, sheet_records
 from scenarios.tables.records import Record, with_points_kept
 from scenarios.tables.sheets import Sheet, sheet_from_rows
-from scenarios.writing.saving import table_csv
-from scenarios.writing.template import table_page
+from scenarios.writing.table_files import save_table
 from twin.model.clock import Clock
 from twin.model.errors import Problem, refuse
 from twin.model.plan import Plan, Shipment, Task
@@ -50,13 +46,9 @@ def plan_to_rows(plan: Plan, scenario: Scenario) -> list[dict[str, Plain]]:
 
 def save_plan(plan: Plan, path: Location, scenario: Scenario) -> None:
     """Write CSV, or a workbook or YAML if the path ends in .xlsx or .yaml."""
-    rows, suffix = plan_to_rows(plan, scenario), Path(path).suffix.lower()
-    if suffix == ".xlsx":
-        write_atomically(path, workbook_bytes([table_page(PLAN, rows)]))
-    elif suffix in (".json", ".xls", ".xlsm", ".xlsb", ".ods"):
+    if Path(path).suffix.lower() in (".json", ".xls", ".xlsm", ".xlsb", ".ods"):
         raise refusal(Path(path), "A plan cannot be written as this. End the name in .csv, .xlsx or .yaml.")
-    else:
-        write_atomically(path, yaml_text({"plan": rows}) if suffix in (".yaml", ".yml") else table_csv(PLAN, rows))
+    save_table(PLAN, plan_to_rows(plan, scenario), path)
 
 
 def _plan(sheet: Sheet, scenario: Scenario) -> Plan:

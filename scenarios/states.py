@@ -2,13 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import UTC, timedelta
-from pathlib import Path
 from typing import Any
 
-from scenarios.carriers.atomic import write_atomically
-from scenarios.carriers.paths import YAML_SUFFIXES, Location
-from scenarios.carriers.workbook_writing import workbook_bytes
-from scenarios.carriers.yaml_files import yaml_text
+from scenarios.carriers.paths import Location
 from scenarios.cells import kinds
 from scenarios.cells.kinds import Plain
 from scenarios.cells.numbers import simplest
@@ -17,8 +13,7 @@ from scenarios.tables.columns import ANY_UNIT, Column, Table
 from scenarios.tables.files import read_sheet, sheet_records
 from scenarios.tables.records import with_points_kept
 from scenarios.tables.sheets import Sheet, sheet_from_rows
-from scenarios.writing.saving import table_csv
-from scenarios.writing.template import table_page
+from scenarios.writing.table_files import save_table
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, refuse
 from twin.model.scenario import Scenario
@@ -56,7 +51,11 @@ def state_from_rows(rows: Iterable[Mapping[str, Any]], scenario: Scenario, now: 
     return _snapshot(sheet_from_rows(rows, STATE), scenario, now)
 
 
-def state_to_rows(snapshot: Snapshot, scenario: Scenario) -> list[dict[str, Plain]]:
+def save_state(snapshot: Snapshot, path: Location, scenario: Scenario) -> None:
+    save_table(STATE, _state_rows(snapshot, scenario), path)
+
+
+def _state_rows(snapshot: Snapshot, scenario: Scenario) -> list[dict[str, Plain]]:
     rows: list[dict[str, Plain]] = [{"status": "now", "start": _instant(snapshot.now, scenario.clock)}]
     for report in snapshot.reports:
         row = {name: value for name in STATE.by_name if (value := getattr(report, name)) is not None}
@@ -67,15 +66,6 @@ def state_to_rows(snapshot: Snapshot, scenario: Scenario) -> list[dict[str, Plai
                 row[name] = simplest(value)
         rows.append(row)
     return [with_points_kept(row, STATE) for row in rows] if scenario.settings.decimal == "comma" else rows
-
-
-def save_state(snapshot: Snapshot, path: Location, scenario: Scenario) -> None:
-    """Write CSV, or a workbook or YAML if the path ends in .xlsx or .yaml."""
-    rows, suffix = state_to_rows(snapshot, scenario), Path(path).suffix.lower()
-    if suffix == ".xlsx":
-        write_atomically(path, workbook_bytes([table_page(STATE, rows)]))
-    else:
-        write_atomically(path, yaml_text({"state": rows}) if suffix in YAML_SUFFIXES else table_csv(STATE, rows))
 
 
 def _instant(minutes: float, clock: Clock) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -32,15 +32,14 @@ class Entries(dict[str, Any]):
     lines: list[int]
 
 
-def read_yaml(path: Path, warn: Callable[[str], None] = lambda doubt: None) -> Any:
+def read_yaml(path: Path) -> tuple[Any, str | None]:
+    """The document, and a warning if its code page had to be guessed."""
     text, doubt = decode(limits.read_bytes(path), path)
-    if doubt:
-        warn(doubt)
     text = text.replace("\xa0", " ")  # as pasted from a web page or a mail
     if path.suffix.lower() == ".json":
         text = _without_json_quirks(text)
     try:
-        return _Reader(text, path).document()
+        return _Reader(text, path).document(), doubt
     except yaml.YAMLError as error:
         mark, cause = getattr(error, "problem_mark", None), getattr(error, "problem", None) or str(error).split("\n")[0]
         if "nesting depth" in cause:  # the parser looks ahead, and may reach its own limit first

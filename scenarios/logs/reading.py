@@ -100,9 +100,9 @@ def _spans(sheet: Sheet, records: Sequence[Record]) -> tuple[Spans, list[SetAsid
     ragged = {problem.origin.row: problem.message for problem in sheet.errors}
     spans = []
     for record in records:
+        if record.ambiguous:
+            raise InputError(record.ambiguous)
         problems = [problem for problem in record.problems if problem.column != "order" or "order" in record.cells]
-        if doubt := next((problem for problem in problems if "ambiguous" in problem.message), None):
-            raise InputError(doubt)
         try:
             if problems:
                 raise ValueError(f"{sheet.headers[problems[0].column]}: {problems[0].message}")

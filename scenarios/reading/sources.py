@@ -78,9 +78,10 @@ def _workbook_source(path: Path) -> Source:
 
 
 def _yaml_source(path: Path) -> Source:
-    doubts: list[str] = []
-    source = source_of_data(read_yaml(path, doubts.append), str(path))
-    source.problems += [Problem(doubt, Origin(str(path)), severity="warning") for doubt in doubts]
+    data, doubt = read_yaml(path)
+    source = source_of_data(data, str(path))
+    if doubt:
+        source.problems.append(Problem(doubt, Origin(str(path)), severity="warning"))
     return source
 
 

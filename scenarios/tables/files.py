@@ -19,10 +19,7 @@ def read_sheet(path: Location, table: Table, sheet: str | None = None) -> Sheet:
     """The table from a CSV file, a YAML list, or a workbook: its sheet of that name, or else the one that fits."""
     path = Path(path)
     if path.suffix.lower() in YAML_SUFFIXES:
-        rows = read_yaml(path) or []
-        if isinstance(rows, Mapping):
-            rows = next((rows[name] or [] for name in rows if table.is_called(name)), rows)
-        return sheet_from_rows(rows, table, str(path), getattr(rows, "lines", ()))
+        return _yaml_sheet(path, table)
     grids = open_grids(path)
     if sheet is not None and sheet not in grids:
         raise refusal(path, f'There is no sheet "{sheet}". {suggest(sheet, grids)}')
@@ -42,3 +39,13 @@ def sheet_records(sheet: Sheet, scenario: Scenario) -> list[Record]:
     settings = scenario.settings
     stated = Conventions(settings.decimal, settings.date_order, settings.start.year)
     return read_records(sheet, scenario.clock, settle([sheet], stated)[0])
+
+
+def _yaml_sheet(path: Path, table: Table) -> Sheet:
+    rows, doubt = read_yaml(path)
+    if rows and isinstance(rows, Mapping):
+        rows = next((rows[name] or [] for name in rows if table.is_called(name)), rows)
+    sheet = sheet_from_rows(rows or [], table, str(path), getattr(rows, "lines", ()))
+    if doubt:
+        sheet.warn(doubt)
+    return sheet

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from scenarios.carriers.grid import UNCALCULATED
 from scenarios.carriers.paths import WORKBOOK_SUFFIXES
@@ -25,13 +25,20 @@ class Record:
     values: dict[str, Any]  # by column; empty and bad cells are absent
     cells: dict[str, Any]  # as written, with unknown columns
     problems: list[Problem] = field(default_factory=list)
+    ambiguous: Problem | None = None  # the first of them that is a cell with two meanings
+
+
+class _Reading(NamedTuple):
+    value: Any = ...  # for a cell that is bad or counts as empty; None is a forbidden changeover
+    complaint: str = ""
+    is_ambiguous: bool = False
 
 
 def read_records(sheet: Sheet, clock: Clock, conventions: Conventions) -> list[Record]:
     """Each row's values and problems. `conventions` are those that `settle` gave."""
     columns, records = sheet.table.by_name, []
     required = list(filter(sheet.reads, sheet.table.required_names))  # a missing column is reported once, not per row
-    seen: dict[tuple[str, str], tuple[Any, str]] = {}
+    seen: dict[tuple[str, str], _Reading] = {}
     for number, cells in sheet.numbered_rows():
         if columns.keys().isdisjoint(cells):
             continue
@@ -42,9 +49,11 @@ def read_records(sheet: Sheet, clock: Clock, conventions: Conventions) -> list[R
             key = (name, cell if type(cell) is str else f"\0{cell!r}")
             if key not in seen:
                 seen[key] = _read(cell, columns[name], sheet.units.get(name, ""), clock, conventions)
-            value, complaint = seen[key]
+            value, complaint, is_ambiguous = seen[key]
             if complaint:
                 record.problems.append(Problem(complaint, record.origin, name))
+                if is_ambiguous and record.ambiguous is None:
+                    record.ambiguous = record.problems[-1]
             elif value is not ...:
                 record.values[name] = value
         for name in required:
@@ -97,13 +106,13 @@ def settle(sheets: Iterable[Sheet], stated: Conventions) -> list[Conventions]:
     return settled
 
 
-def _read(cell: Any, column: Column, unit: str, clock: Clock, conventions: Conventions) -> tuple[Any, str]:
+def _read(cell: Any, column: Column, unit: str, clock: Clock, conventions: Conventions) -> _Reading:
     if isinstance(cell, str) and cell in DASHES and column.kind.numeric and not column.required:
-        return ..., ""
+        return _Reading()
     try:
-        return column.kind.parse(_tidy(cell, column, unit, conventions), clock), ""
+        return _Reading(column.kind.parse(_tidy(cell, column, unit, conventions), clock))
     except ValueError as error:
-        return None, str(error)
+        return _Reading(complaint=str(error), is_ambiguous=isinstance(error, Ambiguous))
 
 
 def _tidy(cell: Any, column: Column, unit: str, conventions: Conventions) -> Plain:

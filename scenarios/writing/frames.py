@@ -10,6 +10,7 @@ from scenarios.carriers.csv_files import csv_bytes
 from scenarios.carriers.limits import refusal
 from scenarios.carriers.paths import Location
 from scenarios.carriers.workbook_writing import Heading, Page, workbook_bytes
+from scenarios.writing.table_files import write_csv
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +27,7 @@ def write_frames(frames: "pd.DataFrame | Mapping[str, pd.DataFrame]", path: Loca
     elif len(tables) == 1:
         [(header, rows)] = tables.values()
         stamped = ([cell.isoformat() if isinstance(cell, datetime) else cell for cell in row] for row in rows)
-        write_atomically(path, csv_bytes(header, stamped))
+        write_csv(path, csv_bytes(header, stamped))
     else:
         raise refusal(path, "A CSV file holds only one table. End the name in .xlsx.")
 

@@ -1,14 +1,13 @@
 """Scenarios to plain tables, and tables to files."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from scenarios.carriers.atomic import write_atomically, write_folder
-from scenarios.carriers.csv_files import csv_bytes
 from scenarios.carriers.limits import refusal
 from scenarios.carriers.paths import Location
 from scenarios.carriers.workbook_writing import workbook_bytes
@@ -19,6 +18,7 @@ from scenarios.reading.plain import keep_points, plain_tables
 from scenarios.reading.sources import source_of_data
 from scenarios.schema import FORMAT, ROW_TYPES, SETTINGS, TABLES, Tables
 from scenarios.tables.columns import Table
+from scenarios.writing.table_files import table_csv
 from scenarios.writing.template import scenario_pages
 from twin.model.clock import Clock
 from twin.model.scenario import Scenario
@@ -59,13 +59,6 @@ def write_tables(tables: Mapping[str, Any], path: Location) -> None:
     else:
         files = {_file_name(name): table_csv(TABLES.get(name, Table(name)), rows) for name, rows in tables.items()}
         write_folder(path, files, stale=table_files(path))
-
-
-def table_csv(table: Table, rows: Sequence[Mapping[str, Any]] | Mapping[str, Any]) -> bytes:
-    if isinstance(rows, Mapping):
-        return csv_bytes(("key", "value"), rows.items())
-    header = table.names_in(rows)
-    return csv_bytes(header, ([row.get(name) for name in header] for row in rows))
 
 
 def _file_name(table: str) -> str:

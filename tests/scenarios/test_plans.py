@@ -4,6 +4,7 @@ import pytest
 
 import scenarios
 import twin
+from scenarios.plans import read_plan
 from tests.support import random_plan, random_scenario
 from twin.studies.checking import forecast
 
@@ -59,3 +60,14 @@ def test_every_bad_cell_of_a_plan_is_located():
         scenarios.plan_from_rows(rows, scenarios.from_tables(PLANT))
     places = [(problem.origin.row, problem.column) for problem in refusal.value.problems]
     assert places == [(1, "step"), (1, "start"), (2, "quantity"), (2, "start")]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("plan.csv", "machine,order,step\nM,Größe,1"), ("plan.yaml", "- {machine: M, order: Größe, step: 1}")],
+)
+def test_a_guessed_code_page_is_reported(tmp_path, name, text):
+    (tmp_path / name).write_text(text, "cp1252")
+    plan, warnings = read_plan(tmp_path / name, scenarios.from_tables(PLANT))
+    assert plan.tasks[0].order == "Größe"
+    assert ["read as cp1252" in warning.message for warning in warnings] == [True]

@@ -57,6 +57,7 @@ def test_a_mapped_column_wins_over_a_recognised_one(file):
         ([HEADER, row(1, 1, "M", "06:00", "07:00")], {"columns": {"product": "Artcle"}}, 'no column "Artcle"'),
         ([HEADER, row(1, 1, "M", "06:00", "07:00")], {"columns": {"ordr": "x"}}, 'Did you mean "order"'),
         ([HEADER, row(1, 1, "M", "06:00", "07:00")], {"timezone": "Mars"}, "not a time zone"),
+        ([HEADER, row(1, 1, "M", "06:00", "07:00")], {"timezone": "Berlin"}, 'Did you mean "Europe/Berlin"'),
         ([HEADER, row(1, 1, "M", "06:00", "07:00")], {"types": {"X": "lunch"}}, "cannot mean"),
         ([HEADER, "1,1,M,03/04/2027 06:00,03/04/2027 07:00"], {}, "ambiguous.*--date-order"),
         ([HEADER, "1,1,M,24:00.0,43:00.0", "2,1,M,07:00.0,15:00.0"], {}, "timestamps are destroyed"),
@@ -90,6 +91,11 @@ def test_every_row_set_aside_is_listed_with_its_reason(file):
     assert all(cause in reason for cause, reason in zip(causes, fitted.set_aside["reason"], strict=True))
     assert fitted.scenario.routes[0].time.mean == 30
     assert "repair" in {report.kind for report in read_log(path, types={"R7": "breakdown"}).reports}
+
+
+def test_a_cell_that_only_says_ambiguous_costs_its_row_and_not_the_log(file):
+    log = read_log(file(HEADER, row(1, 1, "M", "06:00", "07:00"), "2,1,M,ambiguous,2027-01-04 08:00"))
+    assert ([report.order for report in log.reports], [aside.row for aside in log.set_aside]) == (["1"], [3])
 
 
 def test_times_of_day_beside_a_date_pass_midnight(file):

@@ -108,6 +108,11 @@ def test_frames_keep_their_labels_gaps_and_zones(tmp_path):
     assert openpyxl.load_workbook(tmp_path / "log.xlsx")["a_b"]["B2"].value.isoformat() == "2027-07-01T06:00:00"
 
 
+def test_a_frame_is_not_written_under_a_name_that_could_not_be_opened(tmp_path):
+    with pytest.raises(InputError, match=r"End the name in \.csv or \.xlsx"):
+        scenarios.write_frames(pd.DataFrame({"order": ["A"]}), tmp_path / "log.xlsm")
+
+
 def test_the_workbook_explains_itself(tmp_path):
     scenarios.write_tables(scenarios.read_tables(STARTER), path := tmp_path / "plant.xlsx")
     book = openpyxl.load_workbook(path)
