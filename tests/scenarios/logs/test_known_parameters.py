@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -58,29 +59,32 @@ def made(tmp_path_factory):
         tasks += [twin.Task("Saw", order["order"], 10), twin.Task(mill, order["order"], 20)]
     plan = twin.Plan(tasks)
     log = read_log(write_log(scenario, plan, tmp_path_factory.mktemp("log") / "events.csv"), timezone="Europe/Berlin")
-    return scenario, plan, log, calibrate(log)
+    return SimpleNamespace(scenario=scenario, plan=plan, log=log, fitted=calibrate(log))
 
 
 def routes_of(scenario):
     return {(route.product, route.step, route.machine): route for route in scenario.routes}
 
 
+def orders_of(scenario):
+    return [(order.order, order.product, order.quantity) for order in scenario.orders]
+
+
+def queue_of(plan, machine):
+    return [(task.order, task.step) for task in plan.in_order() if task.machine == machine]
+
+
 def test_routes_orders_and_the_plan_come_back(made):
-    scenario, plan, _, fitted = made
+    scenario, plan, fitted = made.scenario, made.plan, made.fitted
     assert routes_of(fitted.scenario).keys() == routes_of(scenario).keys()
-    assert [(o.order, o.product, o.quantity) for o in fitted.scenario.orders] == [
-        (o.order, o.product, o.quantity) for o in scenario.orders
-    ]
-    for machine in scenario.machines:
-        run, planned = (
-            [(t.order, t.step) for t in p.in_order() if t.machine == machine.machine] for p in (fitted.plan, plan)
-        )
-        assert run == planned
+    assert orders_of(fitted.scenario) == orders_of(scenario)
+    for row in scenario.machines:
+        assert queue_of(fitted.plan, row.machine) == queue_of(plan, row.machine)
     assert check_plan(fitted.scenario, fitted.plan) == []
 
 
 def test_processing_times_come_back(made):
-    routes = routes_of(made[3].scenario)
+    routes = routes_of(made.fitted.scenario)
     sawing = routes["A", 10, "Saw"]
     # Three standard errors of about 300 samples: 3 x 30 / 17 = 5.
     assert (sawing.time.kind, sawing.time_per_unit, sawing.min_wait) == ("lognormal", None, 45)
@@ -95,7 +99,7 @@ def test_processing_times_come_back(made):
 
 
 def test_stops_and_changeovers_come_back(made):
-    shop = shop_of(made[3].scenario)
+    shop = shop_of(made.fitted.scenario)
     saw, first, second = (shop.machines[name] for name in ("Saw", "Mill 1", "Mill 2"))
     # 28,500 minutes of sawing give about 70 failures, so standard errors of 400 / 8.4 and 10 / 8.4.
     assert saw.time_between_failures.quantile(0.9) == pytest.approx(400 * math.log(10), rel=0.4)
@@ -109,7 +113,7 @@ def test_stops_and_changeovers_come_back(made):
 
 
 def test_shifts_come_back(made):
-    scenario = made[3].scenario
+    scenario = made.fitted.scenario
     assert [(shift.days, shift.start, shift.end) for shift in scenario.shifts] == [((0, 1, 2, 3, 4), 360, 1320)]
     assert [row.machine for row in scenario.machines if row.calendar] == ["Saw"]
 
@@ -117,11 +121,11 @@ def test_shifts_come_back(made):
 def test_shifts_and_times_come_back_from_one_row_a_task(made):
     # As most plants log it: a task is one row, even when it rests overnight, and nothing says when machines close.
     tasks = {}
-    for row in sorted(made[2].reports, key=lambda row: row.start):
+    for row in sorted(made.log.reports, key=lambda row: row.start):
         if row.kind == "run":
             tasks[row.order, row.step] = replace(tasks.get((row.order, row.step), row), end=row.end)
-    repairs = [row for row in made[2].reports if row.kind == "repair"]
-    scenario = calibrate(replace(made[2], reports=(*tasks.values(), *repairs))).scenario
+    repairs = [row for row in made.log.reports if row.kind == "repair"]
+    scenario = calibrate(replace(made.log, reports=(*tasks.values(), *repairs))).scenario
     saw = shop_of(scenario).machines["Saw"]
     shifts = [(shift.days, shift.start, shift.end) for shift in scenario.shifts if shift.calendar == saw.calendar]
     assert shifts == [((0, 1, 2, 3, 4), 360, 1320)]
@@ -130,7 +134,7 @@ def test_shifts_and_times_come_back_from_one_row_a_task(made):
 
 
 def test_an_update_corrects_times_and_keeps_the_rest(made):
-    scenario, plan, log, _ = made
+    scenario, plan, log = made.scenario, made.plan, made.log
     guessed = replace(
         scenario,
         routes=tuple(replace(route, time=route.time and route.time.scaled(2)) for route in scenario.routes),
@@ -145,10 +149,12 @@ def test_an_update_corrects_times_and_keeps_the_rest(made):
     assert len(fitted.plan.tasks) == len(plan.tasks)
 
 
-def test_an_update_with_other_orders_has_no_plan(made):
-    scenario, _, log, _ = made
-    fitted = calibrate(log, update=replace(scenario, orders=(replace(scenario.orders[0], order="new"),)))
-    assert fitted.plan is None
+def test_an_update_has_a_plan_only_if_the_log_is_of_its_orders(tmp_path):
+    own, other = (scenarios.from_tables(PLANT | {"orders": [{"order": name, "product": "B"}]}) for name in ("1", "2"))
+    plan = twin.Plan([twin.Task("Saw", "1", 10), twin.Task("Mill 2", "1", 20)])
+    path = write_log(own, plan, tmp_path / "events.csv")
+    assert queue_of(calibrate(path, update=own).plan, "Saw") == [("1", 10)]
+    assert calibrate(path, update=other).plan is None
 
 
 @pytest.mark.parametrize("seed", range(12, 20))

@@ -1,5 +1,6 @@
 """What is written reads back the same, in every carrier."""
 
+import copy
 import csv
 import errno
 import os
@@ -21,13 +22,14 @@ from twin import InputError
 
 CARRIERS = ("plant.xlsx", "plant.yaml", "plant")
 EVERYTHING = Path(__file__).parents[2] / "fixtures" / "format1" / "scenario.yaml"
+STARTER_TABLES = scenarios.read_tables(STARTER)
 TRICKY = ["=1+1", "+49", "-x", "@home", "'=quoted", "007", "1.10", "NO", "null", "22:00", "2027-01-04", 'a "b" , c; d']
 TRICKY += ["<r>rich</r>", "_x0041_", "two\nlines", "针织 é 🧵", "http://localhost/a", "{=SUM(A1)}", "#1", "*", "1e3"]
 
 
 def with_orders(names, **cells):
     orders = [{"order": name, "product": "White", **cells} for name in names]
-    return scenarios.read_tables(STARTER) | {"orders": orders}
+    return copy.deepcopy(STARTER_TABLES) | {"orders": orders}
 
 
 def through(tables, *paths):
@@ -142,10 +144,13 @@ def test_a_full_disk_changes_nothing(tmp_path, monkeypatch, carrier, existing):
     def contents():
         return {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")}
 
-    def sync(descriptor, room=[1] * 3 * (carrier == "plant")):
+    room = 3 if carrier == "plant" else 0  # in files, so that a folder fails half way
+
+    def sync(descriptor):
+        nonlocal room
         if not room:
             raise OSError(errno.ENOSPC, "No space left on device")
-        room.pop()
+        room -= 1
 
     if existing:
         scenarios.write_tables(with_orders(["old"]), tmp_path / carrier)
