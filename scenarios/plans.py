@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.carriers.limits import refusal
-from scenarios.carriers.paths import Location
+from scenarios.carriers.paths import SPREADSHEET_SUFFIXES, Location
 from scenarios.cells.kinds import Plain
 from scenarios.cells.numbers import simplest, unmistakable
 from scenarios.schema import PLAN
@@ -46,7 +46,7 @@ def plan_to_rows(plan: Plan, scenario: Scenario) -> list[dict[str, Plain]]:
 
 def save_plan(plan: Plan, path: Location, scenario: Scenario) -> None:
     """Write CSV, or a workbook or YAML if the path ends in .xlsx or .yaml."""
-    if Path(path).suffix.lower() in (".json", ".xls", ".xlsm", ".xlsb", ".ods"):
+    if Path(path).suffix.lower() in {".json", *SPREADSHEET_SUFFIXES} - {".xlsx"}:
         raise refusal(Path(path), "A plan cannot be written as this. End the name in .csv, .xlsx or .yaml.")
     save_table(PLAN, plan_to_rows(plan, scenario), path)
 

@@ -42,7 +42,7 @@ def csv_grid(content: bytes, path: Path, encoding: str | None = None) -> Grid:
             message = f"A cell is longer than the limit of {csv.field_size_limit():,} characters. Is a quote unclosed?"
         raise limits.refusal(path, message, len(rows) + 1) from None
     doubt = doubt if text.strip() else "The file is empty. Export it again, or remove it."
-    return Grid(str(path), path.stem, rows, delimiter, doubt)
+    return Grid(str(path), rows, delimiter, doubt)
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:

@@ -12,7 +12,6 @@ class Grid:
     """The cells of a CSV file or a worksheet. The first row is row 1."""
 
     file: str
-    name: str
     rows: Sequence[Sequence[Any]]
     delimiter: str = ""
     doubt: str | None = None  # what to warn of about the file as a whole

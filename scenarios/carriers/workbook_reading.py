@@ -69,7 +69,7 @@ def worksheets(content: bytes, path: Path) -> dict[str, Callable[[], Grid]]:
             if left == right and top < len(rows) and left < len(rows[top]):  # one name for several rows
                 for row in range(top + 1, min(bottom + 1, len(rows))):
                     _put(rows, row, left, rows[top][left])
-        return Grid(str(path), name, rows)
+        return Grid(str(path), rows)
 
     return {name: partial(read, name) for name in parts}
 
