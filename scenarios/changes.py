@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from scenarios.carriers.paths import Location
+from scenarios.cells import kinds
 from scenarios.schema import common
-from scenarios.table_files import Location, read_sheet, sheet_records
-from scenarios.tables import kinds
 from scenarios.tables.columns import Column, Table
+from scenarios.tables.files import read_sheet, sheet_records
 from scenarios.tables.records import Record
 from scenarios.tables.sheets import Sheet, sheet_from_rows
 from twin.model.errors import InputError, Origin, Problem, refuse
@@ -68,7 +69,7 @@ CHANGES = Table(
         Column("closes", kinds.TIME_OF_DAY, "When the shift ends."),
         Column("like", kinds.NAME, "The machine or bulker to copy."),
         Column("bulker", kinds.NAME, "A bulker.", refers_to="bulkers.bulker"),
-        replace(common.order("An order."), required=False),
+        common.order("An order.", required=False),
         common.product("A product.", required=False),
         common.quantity("How much."),
         Column("due", kinds.DEADLINE, "When it is due."),

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.carriers import limits
+from scenarios.carriers.grid import Grid
 from scenarios.carriers.text import decode
-from scenarios.tables.kinds import text_of
-from scenarios.tables.sheets import Grid
+from scenarios.cells.kinds import text_of
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\r|\n)', re.IGNORECASE)
@@ -42,7 +42,7 @@ def csv_grid(content: bytes, path: Path, encoding: str | None = None) -> Grid:
             message = f"A cell is longer than the limit of {csv.field_size_limit():,} characters. Is a quote unclosed?"
         raise limits.refusal(path, message, len(rows) + 1) from None
     doubt = doubt if text.strip() else "The file is empty. Export it again, or remove it."
-    return Grid(str(path), path.stem, rows, delimiter, doubt)
+    return Grid(str(path), rows, delimiter, doubt)
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:

@@ -15,7 +15,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from scenarios.carriers import limits
-from scenarios.tables.sheets import UNCALCULATED, Grid
+from scenarios.carriers.grid import UNCALCULATED, Grid
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br=["\']([A-Z]+)(\d+)["\'][^<>]*(?<!/)>')
 _ERROR_CELL = re.compile(rb'<c\s(?=[^<>]*\bt="e")[^<>]*?\br="(\w+)"[^<>]*>(?:<f[^<>]*/>|<f[^<]*</f>)?(?:<v>([^<]*))?')
@@ -69,7 +69,7 @@ def worksheets(content: bytes, path: Path) -> dict[str, Callable[[], Grid]]:
             if left == right and top < len(rows) and left < len(rows[top]):  # one name for several rows
                 for row in range(top + 1, min(bottom + 1, len(rows))):
                     _put(rows, row, left, rows[top][left])
-        return Grid(str(path), name, rows)
+        return Grid(str(path), rows)
 
     return {name: partial(read, name) for name in parts}
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ import yaml
 
 from scenarios.carriers import limits
 from scenarios.carriers.text import decode
-from scenarios.tables.kinds import text_of
+from scenarios.cells.kinds import text_of
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TOO_DEEP = f"This is nested deeper than the limit of {limits.MOST_YAML_DEPTH}. Write tables as lists of rows."
@@ -32,15 +32,14 @@ class Entries(dict[str, Any]):
     lines: list[int]
 
 
-def read_yaml(path: Path, warn: Callable[[str], None] = lambda doubt: None) -> Any:
+def read_yaml(path: Path) -> tuple[Any, str | None]:
+    """The document, and a warning if its code page had to be guessed."""
     text, doubt = decode(limits.read_bytes(path), path)
-    if doubt:
-        warn(doubt)
     text = text.replace("\xa0", " ")  # as pasted from a web page or a mail
     if path.suffix.lower() == ".json":
         text = _without_json_quirks(text)
     try:
-        return _Reader(text, path).document()
+        return _Reader(text, path).document(), doubt
     except yaml.YAMLError as error:
         mark, cause = getattr(error, "problem_mark", None), getattr(error, "problem", None) or str(error).split("\n")[0]
         if "nesting depth" in cause:  # the parser looks ahead, and may reach its own limit first
@@ -55,10 +54,14 @@ def yaml_text(tables: Mapping[str, Any]) -> str:
     for name, table in tables.items():
         lines.append(f"{_scalar(name)}:" + ("" if table else " {}" if isinstance(table, Mapping) else " []"))
         if isinstance(table, Mapping):
-            lines += [f"  {_scalar(key)}: {_scalar(value)}" for key, value in table.items()]
+            lines += [f"  {pair}" for pair in _pairs(table)]
         else:
-            lines += ["  - {" + ", ".join(f"{_scalar(k)}: {_scalar(v)}" for k, v in row.items()) + "}" for row in table]
+            lines += ["  - {" + ", ".join(_pairs(row)) + "}" for row in table]
     return "\n".join(lines) + "\n"
+
+
+def _pairs(row: Mapping[str, Any]) -> list[str]:
+    return [f"{_scalar(key)}: {_scalar(value)}" for key, value in row.items()]
 
 
 def _scalar(value: Any) -> str:

@@ -1,7 +1,7 @@
 """Columns that several tables share, with the names that plants give them."""
 
+from scenarios.cells.kinds import AMOUNT, NAME, WHOLE
 from scenarios.tables.columns import ANY_UNIT, Column
-from scenarios.tables.kinds import AMOUNT, NAME, WHOLE
 
 STARTS = ("start time", "start date", "starts", "begin", "from")
 ENDS = ("end time", "end date", "ends", "finish", "until", "to")
@@ -23,13 +23,13 @@ def product(note: str, required: bool = True, refers_to: str = "") -> Column:
     return Column("product", NAME, note, required, (*synonyms, "produkt", "artikel", "产品"), refers_to=refers_to)
 
 
-def order(note: str) -> Column:
+def order(note: str, required: bool = True) -> Column:
     synonyms = _identified("order", "job", "work order", "sales order", "production order")
-    return Column("order", NAME, note, True, (*synonyms, "wo", "auftrag", "订单"))
+    return Column("order", NAME, note, required, (*synonyms, "wo", "auftrag", "订单"))
 
 
-def step(note: str) -> Column:
-    return Column("step", WHOLE, note, True, (*_identified("step", "operation", "op"), "stage", "工序"))
+def step(note: str, required: bool = True) -> Column:
+    return Column("step", WHOLE, note, required, (*_identified("step", "operation", "op"), "stage", "工序"))
 
 
 def quantity(note: str, required: bool = False) -> Column:

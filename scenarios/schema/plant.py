@@ -1,8 +1,6 @@
 """The tables that describe equipment, people and opening hours."""
 
-from scenarios.schema import common
-from scenarios.tables.columns import ANY_UNIT, Column, Table
-from scenarios.tables.kinds import (
+from scenarios.cells.kinds import (
     AMOUNT,
     DAYS,
     DEADLINE,
@@ -16,6 +14,8 @@ from scenarios.tables.kinds import (
     TIME_OF_DAY,
     WHOLE,
 )
+from scenarios.schema import common
+from scenarios.tables.columns import ANY_UNIT, Column, Table
 
 MACHINES = Table(
     "machines",
@@ -63,23 +63,20 @@ SHIFTS = Table(
     ),
     synonyms=("calendars",),
 )
-_WHO = (
+_PERIOD = (
     common.calendar("The calendar it applies to (no calendar and no machine: all)."),
     common.machine("The machine it applies to.", required=False),
     Column("start", INSTANT, "When it begins.", True, common.STARTS),
+    Column("end", DEADLINE, "When it is over.", True, common.ENDS),
+    Column("reason", TEXT, "Why, in your own words."),
 )
-_REASON = Column("reason", TEXT, "Why, in your own words.")
 CLOSURES = Table(
     "closures",
     "Holidays and planned maintenance: closed, whatever the shifts say.",
-    (*_WHO, Column("end", DEADLINE, "When it is over.", True, common.ENDS), _REASON),
+    _PERIOD,
     synonyms=("holidays",),
 )
-OVERTIME = Table(
-    "overtime",
-    "Open time on top of the shifts.",
-    (*_WHO, Column("end", DEADLINE, "When it is over.", True, common.ENDS), _REASON),
-)
+OVERTIME = Table("overtime", "Open time on top of the shifts.", _PERIOD)
 CREWS = Table(
     "crews",
     "People whom machines share for repairs or changeovers.",

@@ -1,25 +1,25 @@
 """Scenarios to plain tables, and tables to files."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from scenarios.building import ROW_TYPES
 from scenarios.carriers.atomic import write_atomically, write_folder
-from scenarios.carriers.csv_files import csv_bytes
 from scenarios.carriers.limits import refusal
+from scenarios.carriers.paths import Location
 from scenarios.carriers.workbook_writing import workbook_bytes
 from scenarios.carriers.yaml_files import yaml_text
-from scenarios.reading import Tables, keep_points, plain_tables
-from scenarios.schema import FORMAT, SETTINGS, TABLES
-from scenarios.sources import source_of_data, table_files
-from scenarios.table_files import Location
+from scenarios.cells.kinds import Plain
+from scenarios.reading.locating import table_files
+from scenarios.reading.plain import keep_points, plain_tables
+from scenarios.reading.sources import source_of_data
+from scenarios.schema import FORMAT, ROW_TYPES, SETTINGS, TABLES, Tables
 from scenarios.tables.columns import Table
-from scenarios.tables.kinds import Plain
-from scenarios.template import scenario_pages
+from scenarios.writing.table_files import table_csv
+from scenarios.writing.template import scenario_pages
 from twin.model.clock import Clock
 from twin.model.scenario import Scenario
 
@@ -28,14 +28,14 @@ def to_tables(scenario: Scenario) -> Tables:
     """Rows that `from_tables` turns into an equal scenario. Cells that hold their default are left out."""
     clock = scenario.clock
     start = SETTINGS.by_name["start"].kind.write(scenario.settings.start, clock)
-    tables: Tables = {"settings": {"format": FORMAT} | cells_of(scenario.settings, SETTINGS, clock) | {"start": start}}
+    tables: Tables = {"settings": {"format": FORMAT} | _cells_of(scenario.settings, SETTINGS, clock) | {"start": start}}
     for name in ROW_TYPES:
         if rows := getattr(scenario, name):
-            tables[name] = [cells_of(row, TABLES[name], clock) for row in rows]
+            tables[name] = [_cells_of(row, TABLES[name], clock) for row in rows]
     return keep_points(tables)
 
 
-def cells_of(row: Any, table: Table, clock: Clock) -> dict[str, Plain]:
+def _cells_of(row: Any, table: Table, clock: Clock) -> dict[str, Plain]:
     defaults = _defaults(row.__class__)
     values = ((column, getattr(row, column.field)) for column in table.columns if column.field in defaults)
     return {column.name: column.kind.write(value, clock) for column, value in values if value != defaults[column.field]}
@@ -57,17 +57,8 @@ def write_tables(tables: Mapping[str, Any], path: Location) -> None:
     elif suffix[1:].isalpha():
         raise refusal(path, "A scenario cannot be written as this. End the name in .xlsx or .yaml, or name a folder.")
     else:
-        files = {
-            _file_name(name): table_csv(TABLES.get(name, Table(name, "", ())), rows) for name, rows in tables.items()
-        }
+        files = {_file_name(name): table_csv(TABLES.get(name, Table(name)), rows) for name, rows in tables.items()}
         write_folder(path, files, stale=table_files(path))
-
-
-def table_csv(table: Table, rows: Sequence[Mapping[str, Any]] | Mapping[str, Any]) -> bytes:
-    if isinstance(rows, Mapping):
-        return csv_bytes(("key", "value"), rows.items())
-    header = table.names_in(rows)
-    return csv_bytes(header, ([row.get(name) for name in header] for row in rows))
 
 
 def _file_name(table: str) -> str:
