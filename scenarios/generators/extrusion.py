@@ -1,18 +1,12 @@
 """A synthetic film extrusion plant: bag film made to stock, side by side, against daily demand."""
 
-from __future__ import annotations
-
 import random
 from datetime import date, timedelta
 from itertools import permutations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from scenarios.schema import Tables
+from scenarios.generators.sites import MONDAY, THREE_SHIFTS, Row, blank_tables, shift_rows, working_day
 
-Row = dict[str, Any]
-
-FIRST_DAY = date(2027, 1, 11)
 OPEN_MINUTES = 960  # a day's two shifts
 LOAD = 0.70  # the share of all cylinder width and open time that demand takes
 PRODUCTS_PER_COMPOUND = 5
@@ -33,21 +27,37 @@ CYLINDERS = ((160, 2600), (140, 2800), (120, 3100), (100, 3400))  # width in cm,
 OUTLETS = (("Recife", "Mon,Thu"), ("Caruaru", "Tue,Fri"), ("Olinda", "Wed,Fri"))
 
 
-def extrusion(size: int = 30, seed: int = 0, days: int = 10) -> Tables:
+def extrusion(size: int = 30, seed: int = 0, days: int = 10) -> dict[str, Any]:
     """`size` products over `days` working days, with an extruder for every seven or eight products."""
     rng = random.Random(seed)
-    dates = [FIRST_DAY + timedelta(weeks=day // 5, days=day % 5) for day in range(days)]
+    note = "Quantities are in kg, widths in cm."
+    tables = blank_tables("Film extrusion", "America/Recife", "R$", "profit + 12 shortage", note)
     compounds = _compounds(-(-size // PRODUCTS_PER_COMPOUND))
     count = max(1, round(size / PRODUCTS_PER_EXTRUDER))
     extruders = {f"EX-{index + 1}": CYLINDERS[index % len(CYLINDERS)] for index in range(count)}
-    films = _films(size, compounds, rng)
+    dates = [MONDAY.date() + timedelta(days=working_day(day)) for day in range(days)]
+    daily = _add_films(tables, _films(size, compounds, rng), extruders, dates, rng)
+    tables["settings"]["stock_limit"] = _tens(2.6 * daily)
+    tables["shifts"] = shift_rows("Two shifts", "Mon-Fri", THREE_SHIFTS[:2])
+    tables["machines"] = [_extruder(name, width, list(compounds), rng) for name, (width, _) in extruders.items()]
+    tables["changeovers"] = [_purge(*pair) for pair in permutations(compounds.items(), 2)]
+    tables["outlets"] = [{"outlet": name, "limit": _tens(0.45 * daily), "days": opens} for name, opens in OUTLETS]
+    return dict(tables)
 
+
+def _add_films(
+    tables: dict[str, Any],
+    films: list[tuple[Row, float]],
+    extruders: dict[str, tuple[int, int]],
+    dates: list[date],
+    rng: random.Random,
+) -> float:
+    """Add each film with its routes, demand and stock at outlets, and return the kg a day that all of them sell."""
     area_a_day = LOAD * OPEN_MINUTES * sum(width * speed for width, speed in extruders.values())
     popularity = [rng.uniform(0.5, 1.5) for _ in films]
-    tables: dict[str, Any] = {name: [] for name in ("products", "routes", "demand", "outlet_stock")}
-    total = 0.0
+    total, whole = 0.0, sum(popularity)
     for (film, kg_per_cm), share in zip(films, popularity, strict=True):
-        daily = area_a_day * share / sum(popularity) / film["width"] * kg_per_cm
+        daily = area_a_day * share / whole / film["width"] * kg_per_cm
         total += daily
         tables["products"].append(film | _economics(daily, rng))
         tables["routes"] += _routes(film["product"], kg_per_cm, extruders)
@@ -58,26 +68,7 @@ def extrusion(size: int = 30, seed: int = 0, days: int = 10) -> Tables:
             for outlet, _ in OUTLETS
         ]
     tables["demand"].sort(key=lambda row: row["due"])
-    return {
-        "settings": {
-            "format": 1,
-            "name": "Film extrusion",
-            "start": f"{FIRST_DAY} 06:00",
-            "timezone": "America/Recife",
-            "objective": "profit + 12 shortage",
-            "currency": "R$",
-            "stock_limit": _tens(2.6 * total),
-            "note": "Synthetic data. Quantities are in kg, widths in cm.",
-        },
-        "shifts": [
-            {"calendar": "Two shifts", "days": "Mon-Fri", "start": "06:00", "end": "14:00", "shift": "Early"},
-            {"calendar": "Two shifts", "days": "Mon-Fri", "start": "14:00", "end": "22:00", "shift": "Late"},
-        ],
-        "machines": [_extruder(name, width, list(compounds), rng) for name, (width, _) in extruders.items()],
-        "changeovers": [_purge(*pair) for pair in permutations(compounds.items(), 2)],
-        "outlets": [{"outlet": outlet, "limit": _tens(0.45 * total), "days": days} for outlet, days in OUTLETS],
-        **tables,
-    }
+    return total
 
 
 def _compounds(count: int) -> dict[str, tuple[str, float, str]]:

@@ -8,11 +8,11 @@ from scenarios.generators.sites import (
     Row,
     Site,
     blank_tables,
+    end_of_shift,
     moment,
     rounded,
     shift_rows,
     sites,
-    working_day,
 )
 
 GARMENTS_A_WEEK = 65
@@ -128,8 +128,7 @@ def _orders(site: Site, minutes: dict[str, float], rng: random.Random) -> list[R
         ahead[number] += share - 1
         work = share * gauge.load * gauge.machines * OPEN_MINUTES / gauge.garments
         shifts = FIRST_DUE + SHIFTS_TO_LAST_DUE * min(weeks, 1) + 15 * max(weeks - 1, 0)
-        day, shift = divmod(round(shifts) - 1, 3)
         row = {"order": site.name(f"K{2701 + index} {rng.choice(SIZES)}"), "product": site.name(style)}
-        due = moment(working_day(day), 14 + 8 * shift)
+        due = end_of_shift(round(shifts))
         rows.append(row | {"quantity": 6 * round(work / minutes[style] / 6), "due": due})
     return rows

@@ -52,6 +52,12 @@ def working_day(number: int) -> int:
     return number // 5 * 7 + number % 5
 
 
+def end_of_shift(count: int) -> str:
+    """When this many of the three shifts of Monday to Friday are over."""
+    day, shift = divmod(count - 1, 3)
+    return moment(working_day(day), 14 + 8 * shift)
+
+
 def triangular(likely: float, below: float, above: float, unit: str = "") -> str:
     """From a share below the likely time to a share above it."""
     corners = (likely * (1 - below), likely, likely * (1 + above))

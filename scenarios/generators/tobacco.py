@@ -4,7 +4,15 @@ import math
 import random
 from typing import Any, NamedTuple
 
-from scenarios.generators.sites import Row, Site, blank_tables, moment, shift_rows, sites, triangular, working_day
+from scenarios.generators.sites import (
+    Row,
+    Site,
+    blank_tables,
+    end_of_shift,
+    shift_rows,
+    sites,
+    triangular,
+)
 
 TASKS_PER_BATCH = 3.2
 BATCHES_A_WEEK = 60
@@ -154,8 +162,7 @@ def _cigarette_plan(site: Site, rng: random.Random) -> list[Row]:
         count = min(rng.choice((1, 1, 1, 2)), site.orders - batches)
         batches += count
         days = (min(batches, BATCHES_A_WEEK) - 1) / BATCHES_A_DAY + 5 * max(batches / BATCHES_A_WEEK - 1, 0)
-        day, shift = divmod(math.ceil(FIRST_CALL_OFF + 3 * days) - 1, 3)
         cases = 10 * round(count * rng.uniform(4300, 5500) / FORMATS[cigarette] / 10)
-        due = moment(working_day(day), 14 + 8 * shift)
+        due = end_of_shift(math.ceil(FIRST_CALL_OFF + 3 * days))
         rows.append({"product": site.name(f"{blend} {cigarette}"), "quantity": cases, "due": due})
     return rows

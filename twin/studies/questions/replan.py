@@ -56,17 +56,8 @@ class Replan:
                 overtaken = turn is not None and ahead is not None and turns.get(ahead.operation, -1) > turn
                 if before and work.commitment is None and (turn is None or overtaken):
                     was, task = before[0] if turn is None else old.by_machine[machine][turn], work.task
-                    rows.append(
-                        (
-                            task.order,
-                            work.operation.product,
-                            task.step,
-                            was.machine,
-                            machine,
-                            was.task.start,
-                            task.start,
-                        )
-                    )
+                    what = task.order, work.operation.product, task.step
+                    rows.append((*what, was.machine, machine, was.task.start, task.start))
         return pd.DataFrame(rows, columns=MOVE_COLUMNS).sort_values("to_start", kind="stable", ignore_index=True)
 
     @property

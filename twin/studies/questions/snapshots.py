@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from twin.model.clock import EPSILON
 from twin.model.errors import InputError
@@ -11,9 +11,7 @@ from twin.model.programme import Programme, Work
 from twin.model.rows import Row
 from twin.simulation import record as states
 from twin.simulation.record import Event, Record
-
-if TYPE_CHECKING:
-    from twin.studies.simulating import Simulation
+from twin.studies.simulating import Simulation
 
 PAST_THE_STOP = 1e-5  # minutes on the failure clock, so that a stop that has come does not come again
 _STOPPED = (states.REPAIR, states.SAMPLE, states.WAITING_FOR_CREW)
@@ -47,7 +45,7 @@ class Snapshot:
     reports: tuple[Report, ...] = ()
 
 
-def snapshot(simulation: "Simulation", now: float, replication: int | None = None) -> Snapshot:
+def snapshot(simulation: Simulation, now: float, replication: int | None = None) -> Snapshot:
     """The floor at `now` in one replication, or else in the nominal run."""
     if not simulation.scenario.state.now <= now < float("inf"):
         raise InputError("That time is before the run starts. Give a later one.")
