@@ -16,7 +16,7 @@ import numpy as np
 import scenarios
 import twin
 from benchmarks.report import heading, row, verified_plan
-from policies.padding import padded
+from policies.shared.padding import padded
 from scenarios.generators import generate
 from scenarios.importers import import_tables
 from twin.analysis.statistics import mean_interval

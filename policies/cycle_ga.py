@@ -6,7 +6,7 @@ from random import Random
 
 import numpy as np
 
-from policies.decoded import Decoded, Indices, refuse_stock
+from policies.drivers.decoded import Decoded, Indices, refuse_stock
 from policies.genetic import Settings, tournament
 from twin.model.errors import Unsupported
 from twin.model.operations import Operation

@@ -4,9 +4,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from policies.decoded import Decoded, Indices, refuse_stock
+from policies.drivers.decoded import Decoded, Indices, refuse_stock
 from policies.genetic import Settings, roulette
-from policies.lots import delivery_week, pack_lots
+from policies.shared.lots import delivery_week, pack_lots
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario

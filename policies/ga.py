@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from policies.finishing import best_of, finish, stage
+from policies.drivers.finishing import best_of, finish
 from policies.rules import atcs, edd, fifo, spt
+from policies.shared.stages import stage
 from twin.model.policy import Proposal, Search, ignore_progress
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -47,7 +48,7 @@ def starting_plans(decoder: Decoder, search: Search) -> tuple[list[Genome], floa
 
 def specialist_plan(decoder: Decoder, starts: Sequence[Genome], search: Search) -> Proposal | None:
     """By the search that is made for this kind of shop, if there is one."""
-    from policies import jobshop, sequencing
+    from policies.specialised import jobshop, sequencing
 
     for specialist in (sequencing, jobshop):
         if specialist.applies(decoder.shop.scenario):

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from policies.finishing import stage
 from policies.genetic import evolve
-from policies.solver_output import off_stdout
-from policies.stock.draft import Draft
-from policies.stock.encoding import SETTINGS, Batches
-from policies.stock.flows import Flows
-from policies.stock.formulation import Formulation, quick_bound
-from policies.stock.highs import MIP_INTERRUPT
-from policies.stock.mill import Layout, Mill, Schedule
-from policies.stock.plans import proposal_of
-from policies.stock.rules import RULES, dispatch
+from policies.shared.solver_output import off_stdout
+from policies.shared.stages import stage
+from policies.specialised.stock.draft import Draft
+from policies.specialised.stock.encoding import SETTINGS, Batches
+from policies.specialised.stock.flows import Flows
+from policies.specialised.stock.formulation import Formulation, quick_bound
+from policies.specialised.stock.highs import MIP_INTERRUPT
+from policies.specialised.stock.mill import Layout, Mill, Schedule
+from policies.specialised.stock.plans import proposal_of
+from policies.specialised.stock.rules import RULES, dispatch
 from twin.model.errors import Unsupported
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.decoded import Decoded, Indices, refuse_stock
+from policies.drivers.decoded import Decoded, Indices, refuse_stock
 from policies.genetic import Settings, roulette
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from policies.finishing import finish, stage
+from policies.drivers.finishing import finish
 from policies.ga import CREWS_NOTE, ga, specialist_plan, starting_plans
-from policies.padding import padded
+from policies.shared.padding import padded
+from policies.shared.stages import stage
 from twin.model.futures import SEARCH_FUTURES, futures
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario

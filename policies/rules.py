@@ -1,6 +1,6 @@
 """Dispatching rules: a free machine calls for the first waiting operation, which goes where it ends soonest."""
 
-from policies.finishing import finish
+from policies.drivers.finishing import finish
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 

@@ -4,7 +4,7 @@ import sys
 
 import scenarios
 import twin
-from policies import jobshop, sequencing
+from policies.specialised import jobshop, sequencing
 from scenarios.generators import generate
 
 

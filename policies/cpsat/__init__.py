@@ -2,8 +2,8 @@
 
 import importlib.util
 
-from policies.features import Feature, features_of
-from policies.successions import SUCCESSION_KPIS
+from policies.shared.features import Feature, features_of
+from policies.shared.successions import SUCCESSION_KPIS
 from twin.model.errors import Unsupported
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario

@@ -9,7 +9,7 @@ import pyjobshop
 from pyjobshop.solvers.ortools import CPModel
 
 from policies.cpsat.preparation import changeover_tables, quick_length
-from policies.successions import Succession
+from policies.shared.successions import Succession
 from twin.model.operations import Operation
 from twin.model.rows import IDLE, Machine
 from twin.model.shop import Shop

@@ -10,7 +10,7 @@ from policies.general.annealing import anneal
 from policies.general.arrays import AUTO, OFFER, Draft, Genome, Judge, Walk
 from policies.general.moves import MOVES
 from policies.general.space import space_of, spare_tasks
-from policies.lots import lot_labels
+from policies.shared.lots import lot_labels
 from twin.analysis.statistics import risk_weights
 from twin.kernel import arrays as a
 from twin.kernel import slots

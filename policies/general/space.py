@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from policies.general.arrays import Space
-from policies.lots import pack_lots
+from policies.shared.lots import pack_lots
 from twin.kernel import arrays as a
 from twin.kernel.allocating import new_run, schedule_of
 from twin.kernel.arrays import NONE, Array, Plant

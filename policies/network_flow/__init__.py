@@ -5,7 +5,7 @@ import random
 import time
 from collections.abc import Iterator
 
-from policies.decoded import refuse_stock
+from policies.drivers.decoded import refuse_stock
 from policies.network_flow.phases import plan_in_phases
 from twin.model.errors import Unsupported
 from twin.model.plan import Plan

@@ -1,0 +1,1 @@
+"""How the named policies run the searches, and pick among their results."""

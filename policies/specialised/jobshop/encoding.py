@@ -1,0 +1,41 @@
+"""The memetic encoding for makespan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from policies.genetic import Encoding, Halt
+from policies.specialised.jobshop import breeding
+from policies.specialised.jobshop.graph import build_graph
+from policies.specialised.jobshop.shop import Genome, Shop, shortest_makespan
+from policies.specialised.jobshop.tabu import tabu_search
+
+
+class JobShop(Encoding[Genome]):
+    def __init__(self, shop: Shop, starts: Sequence[Genome], patience: int) -> None:
+        self._shop, self._starts, self._patience = shop, starts, patience
+        self._bound = shortest_makespan(shop)
+
+    def starts(self) -> Sequence[Genome]:
+        return self._starts
+
+    def random(self, rng: np.random.Generator) -> Genome:
+        return breeding.random_genome(self._shop, rng)
+
+    def breed(self, first: Genome, second: Genome, rng: np.random.Generator) -> Genome:
+        return breeding.relink(first, second, rng.uniform(0.3, 0.5), rng)
+
+    def improve(self, genome: Genome, rng: np.random.Generator, halt: Halt) -> Genome:
+        best = tabu_search(self._shop, genome, self._patience, genome.thrift, self._bound, rng, halt)
+        ends = build_graph(self._shop, best).end[: len(best.sequence)]
+        return Genome(np.argsort(ends).astype(np.uint32), best.machine, genome.thrift)
+
+    def cost(self, genome: Genome) -> float:
+        graph = build_graph(self._shop, genome)
+        return graph.end[: len(genome.sequence)].max() / self._shop.ticks_per_minute
+
+    def distance(self, first: Genome, second: Genome) -> float:
+        return breeding.distance(first, second)
+
+    def lower_bound(self) -> float:
+        return self._bound / self._shop.ticks_per_minute

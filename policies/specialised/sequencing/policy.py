@@ -1,0 +1,46 @@
+"""From a scenario to the sequencing search, and back."""
+
+from collections.abc import Sequence
+
+from policies.genetic import evolve, memetic
+from policies.shared.features import Feature, features_of
+from policies.shared.successions import SUCCESSION_KPIS
+from policies.specialised.queueing import arrays_of, plan_of
+from policies.specialised.sequencing.encoding import Sequencing
+from policies.specialised.sequencing.lines import Genome
+from policies.specialised.sequencing.packing import number_families, number_tables, pack
+from twin.model.plan import Plan
+from twin.model.policy import Proposal, Search
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+
+FEATURES = {Feature.CHANGEOVERS, Feature.SETUPS, Feature.MIN_PRODUCTS}
+KPIS = {"makespan", "tardiness", "late_orders", "on_time_share", *SUCCESSION_KPIS}
+MOST_SUCCESSIONS = 2_000_000  # beyond this, filling the tables takes longer than a search
+MOVES_PER_ORDER = 2_000
+SECONDS_PER_MOVE = 3e-7  # roughly; it only fits the search to its time
+FEWEST_RUNS = 4  # per worker
+
+
+def applies(scenario: Scenario) -> bool:
+    shop = shop_of(scenario)
+    if not (features_of(shop) <= FEATURES and set(shop.objective.signed) <= KPIS):
+        return False
+    families, tables = max(number_families(shop).values()) + 1, max(number_tables(shop).values()) + 1
+    return tables * families**2 <= MOST_SUCCESSIONS
+
+
+def search(scenario: Scenario, search: Search, starts: Sequence[Plan]) -> Proposal:
+    """For a scenario to which it `applies`. The plan is no worse than the best of `starts`."""
+    shop = shop_of(scenario)
+    orders = len(shop.operations)
+    moves = MOVES_PER_ORDER * orders
+    if search.seconds is not None:
+        moves = min(moves, 1 + int(search.seconds / FEWEST_RUNS / SECONDS_PER_MOVE))
+    encoding = Sequencing(pack(shop), [Genome(*arrays_of(shop, plan)) for plan in starts], moves)
+    evolution = evolve(encoding, memetic(search, orders, moves * SECONDS_PER_MOVE), search)
+    offset = shop.objective.signed.get("on_time_share", 0.0)  # the encoding counts the share that is late
+    return Proposal(
+        plan_of(shop, evolution.best.sequence, evolution.best.line),
+        convergence=tuple((seconds, generation, cost + offset) for seconds, generation, cost in evolution.history),
+    )

@@ -1,0 +1,59 @@
+"""The two genetic methods for stock, from the rules' plans to the final pick."""
+
+import time
+
+from policies.genetic import evolve
+from policies.shared.stages import stage
+from policies.specialised.stock.draft import Draft
+from policies.specialised.stock.encoding import SETTINGS, Batches
+from policies.specialised.stock.flows import NO_CAUTION, Flows
+from policies.specialised.stock.mill import Mill, Schedule
+from policies.specialised.stock.plans import plan_of, proposal_of
+from policies.specialised.stock.robust import USUAL, HedgedBatches, Judge
+from policies.specialised.stock.rules import RULES, dispatch
+from twin.model.policy import Proposal, Search
+from twin.studies.replicating import Replicator
+
+QUICK_SHARE = 0.5
+
+
+def ga(mill: Mill, search: Search) -> Proposal:
+    began = time.perf_counter()
+    rules = [dispatch(mill, rule) for rule in RULES.values()]
+    encoding = Batches(Flows(mill), [it.layout for it in rules])
+    evolution = evolve(encoding, SETTINGS, stage(search, 0.0, 1.0, time.perf_counter() - began))
+    draft = Draft(encoding.flows, evolution.best.layout)
+    draft.drop_idle_runs()
+
+    def objective(schedule: Schedule) -> float:
+        """The twin's own, to which the search's prices are only close."""
+        nominal = Replicator(mill.scenario, plan_of(mill, schedule)).nominal
+        return round(float(nominal.objective[0]), 6) + mill.variety_price(schedule.layout)
+
+    return proposal_of(mill, min([draft.schedule(), *rules], key=objective), evolution.history)
+
+
+def robust_ga(mill: Mill, search: Search) -> Proposal:
+    """A quick search at fixed prices for caution comes first, as judging in the twin is slow."""
+    if not _is_uncertain(mill):
+        return ga(mill, search)
+    judge = Judge(mill, search)
+    rules = [dispatch(mill, rule) for rule in RULES.values()]
+    encodings = [Batches(Flows(mill, caution), [it.layout for it in rules]) for caution in (USUAL, NO_CAUTION)]
+    quick = min(encodings, key=lambda encoding: judge.risk(encoding.starts()[0]))
+    first = evolve(quick, SETTINGS, stage(search, 0.0, QUICK_SHARE))
+    evolution = evolve(HedgedBatches(mill, first.best.layout, judge), SETTINGS, stage(search, QUICK_SHARE, 1.0))
+
+    finalists = [it.genome.schedule for it in evolution.population]
+    finalists += [first.best, Draft(Flows(mill), evolution.best.schedule.layout).schedule()]
+    seconds, generations, _ = first.history[-1]
+    history = [(it.seconds + seconds, it.generation + generations, it.cost) for it in evolution.history]
+    return proposal_of(mill, min([*finalists, *rules], key=judge.fresh_risk), history)
+
+
+def _is_uncertain(mill: Mill) -> bool:
+    shop = mill.shop
+    times = [row.time for row in mill.scenario.changeovers] + [row.setup_time for row in shop.machines.values()]
+    times += [it for op in shop.operations for mode in op.modes.values() for it in (mode.time, mode.time_per_unit)]
+    stops = any(row.time_between_failures or row.time_between_samples for row in shop.machines.values())
+    return stops or any(it and it.varies for it in times)
