@@ -6,11 +6,11 @@ from random import Random
 
 import numpy as np
 
-from policies.drivers.decoded import Decoded, Indices, refuse_stock
+from policies.drivers.decoded import Decoded, Indices
 from policies.genetic import Settings, tournament
+from policies.shared.features import refuse_stock
 from twin.model.errors import Unsupported
 from twin.model.operations import Operation
-from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -26,9 +26,7 @@ def cycle_ga(scenario: Scenario, search: Search) -> Proposal:
     refuse_stock(scenario, "cycle-ga")
     if later := _later_step(scenario):
         raise Unsupported(f"cycle-ga plans products made in a single step, but {later} follows another. Use ga.")
-    if not shop_of(scenario).ordered_operations:
-        return Proposal(Plan(()))
-    return LineCycles(scenario).propose(SETTINGS, search)
+    return LineCycles.propose(scenario, SETTINGS, search)
 
 
 def applies(scenario: Scenario) -> bool:

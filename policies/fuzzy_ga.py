@@ -4,10 +4,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from policies.drivers.decoded import Decoded, Indices, refuse_stock
+from policies.drivers.decoded import Decoded, Indices
 from policies.genetic import Settings, roulette
-from policies.shared.lots import delivery_week, pack_lots
-from twin.model.plan import Plan
+from policies.shared.features import refuse_stock
+from policies.shared.lots import delivery_week, has_lots, pack_lots
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -24,15 +24,12 @@ Rolling = tuple[Lot, ...]
 def fuzzy_ga(scenario: Scenario, search: Search) -> Proposal:
     """Genetic search over the rolling order of lots and of their orders; made for mills with fuzzy times."""
     refuse_stock(scenario, "fuzzy-ga")
-    if not shop_of(scenario).ordered_operations:
-        return Proposal(Plan(()))
-    return RollingOrder(scenario).propose(SETTINGS, search)
+    return RollingOrder.propose(scenario, SETTINGS, search)
 
 
 def applies(scenario: Scenario) -> bool:
     shop = shop_of(scenario)
-    has_lots = shop.settings.min_lot_weight is not None or shop.settings.max_lot_weight is not None
-    return not shop.stocked and (has_lots or shop.is_fuzzy)
+    return not shop.stocked and (has_lots(shop) or shop.is_fuzzy)
 
 
 def swap(items: tuple[Item, ...], one: int, other: int) -> tuple[Item, ...]:

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from policies.drivers.finishing import best_of, finish
+from policies.drivers.finishing import finish
+from policies.drivers.picking import best_of, best_with_crews
 from policies.rules import atcs, edd, fifo, spt
 from policies.shared.stages import stage
 from twin.model.policy import Proposal, Search, ignore_progress
@@ -16,8 +17,6 @@ from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
     from policies.general import Decoder, Genome
-
-CREWS_NOTE = "The search does not see the wait for crews. Its best plans and the rules' were compared with crews."
 
 
 def ga(scenario: Scenario, search: Search) -> Proposal:
@@ -66,8 +65,7 @@ def _plan_orders(scenario: Scenario, search: Search) -> list[Proposal]:
     if proposal := specialist_plan(decoder, starts, search):
         return [proposal, Proposal(decoder.plan(starts[0]))]
     evolution = Nominal(decoder, starts).evolve(search)
-    best = decoder.plan(evolution.best.genome)
-    if not any(machine.changeover_crew for machine in scenario.machines):
-        return [Proposal(best, convergence=evolution.history)]
-    others = [*(one.genome.genome for one in evolution.population), *starts]
-    return [Proposal(best, (CREWS_NOTE,), evolution.history), *(Proposal(decoder.plan(one)) for one in others)]
+    if any(machine.changeover_crew for machine in scenario.machines):
+        finalists = [evolution.best.genome, *(one.genome.genome for one in evolution.population), *starts]
+        return [best_with_crews(scenario, map(decoder.plan, finalists), evolution.history)]
+    return [Proposal(decoder.plan(evolution.best.genome), convergence=evolution.history)]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.drivers.decoded import Decoded, Indices, refuse_stock
+from policies.drivers.decoded import Decoded, Indices
 from policies.genetic import Settings, roulette
-from twin.model.plan import Plan
+from policies.shared.features import refuse_stock
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -20,9 +20,7 @@ NEARBY_BATCHES = 4  # how far a priority usually moves
 def priority_ga(scenario: Scenario, search: Search) -> Proposal:
     """Genetic search over a line and a priority for each batch; made for plants with bulkers."""
     refuse_stock(scenario, "priority-ga")
-    if not shop_of(scenario).ordered_operations:
-        return Proposal(Plan(()))
-    return Priorities(scenario).propose(SETTINGS, search)
+    return Priorities.propose(scenario, SETTINGS, search)
 
 
 def applies(scenario: Scenario) -> bool:

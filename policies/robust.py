@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from policies.drivers.finishing import finish
-from policies.ga import CREWS_NOTE, ga, specialist_plan, starting_plans
+from policies.drivers.picking import best_with_crews
+from policies.ga import ga, specialist_plan, starting_plans
 from policies.shared.padding import padded
 from policies.shared.stages import stage
 from twin.model.futures import SEARCH_FUTURES, futures
+from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -47,8 +50,9 @@ def _plan_orders(scenario: Scenario, search: Search) -> Proposal:
 
     finalists = [one.genome.genome for one in evolution.population]
     if decoder.shop.has_crews:
-        best = _best_with_crews(decoder, finalists + starts, search)
-        return Proposal(decoder.plan(best), (CREWS_NOTE,), evolution.history)
+        count = max(_affordable(WITH_CREWS, decoder) * 100 // max(len(decoder.operations), 100), 4)
+        plans = map(decoder.plan, finalists + starts)
+        return best_with_crews(scenario, plans, evolution.history, partial(_sampled_risk, search, count))
     judge = decoder.judge(futures(search.seed, SEARCH_FUTURES + HELD_OUT, _affordable(FINAL, decoder)), search.risk)
     best = min(finalists, key=lambda genome: decoder.cost(genome, judge))
     return Proposal(decoder.plan(best), convergence=evolution.history)
@@ -73,14 +77,8 @@ def _affordable(count: int, decoder: Decoder) -> int:
     return max(min(count, count * FULL_SIZE // len(decoder.operations)), 32)
 
 
-def _best_with_crews(decoder: Decoder, genomes: list[Genome], search: Search) -> Genome:
+def _sampled_risk(search: Search, count: int, scenario: Scenario, plan: Plan) -> float:
     from twin.analysis.statistics import risk_measure
     from twin.studies.replicating import replicate
 
-    def risk(genome: Genome) -> float:
-        count = max(_affordable(WITH_CREWS, decoder) * 100 // max(len(decoder.operations), 100), 4)
-        samples = replicate(decoder.shop.scenario, decoder.plan(genome), search.seed, SEARCH_FUTURES + HELD_OUT, count)
-        return risk_measure(search.risk)(samples.objective)
-
-    feasible = list(filter(decoder.is_feasible, genomes))
-    return min(feasible, key=risk) if feasible else genomes[0]
+    return risk_measure(search.risk)(replicate(scenario, plan, search.seed, SEARCH_FUTURES + HELD_OUT, count).objective)

@@ -6,8 +6,9 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from ortools.sat.python import cp_model
 
 from policies.cpsat.formulation import Formulation
+from policies.shared.operations import task_of
 from twin.model.errors import Cancelled, Unsupported
-from twin.model.plan import Plan, Task
+from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.shop import Shop
 
@@ -38,9 +39,9 @@ def solve(shop: Shop, search: Search) -> Proposal:
     if status == cp_model.MODEL_INVALID:
         raise Unsupported("cpsat cannot hold numbers as large as these times and weights. Use ga.")
     if status == cp_model.UNKNOWN:
-        raise (
-            Cancelled if search.cancel.is_set() else Unsupported("cpsat found no plan in time. Allow more, or use ga.")
-        )
+        if search.cancel.is_set():
+            raise Cancelled
+        raise Unsupported("cpsat found no plan in time. Allow more, or use ga.")
     value, bound = solver.objective_value, solver.best_objective_bound
     return Proposal(
         _plan(formulation, solver),
@@ -83,6 +84,5 @@ def _plan(formulation: Formulation, solver: cp_model.CpSolver) -> Plan:
     shop, tasks = formulation.shop, []
     for operation in sorted(shop.operations, key=lambda it: solver.value(formulation.tasks[it.index].start)):
         machine = next(name for name in operation.modes if solver.value(formulation.is_on(operation, name)))
-        order, product, step = operation.key
-        tasks.append(Task(machine, order, step, None if product == shop.orders[order].product else product))
+        tasks.append(task_of(operation, machine))
     return Plan(tuple(tasks))

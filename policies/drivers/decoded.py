@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from policies.genetic import Encoding, Settings, evolve
-from twin.model.errors import Unsupported
+from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -18,11 +19,6 @@ if TYPE_CHECKING:
 
 Chromosome = TypeVar("Chromosome")
 Indices = NDArray[np.int32]
-
-
-def refuse_stock(scenario: Scenario, policy: str) -> None:
-    if stocked := shop_of(scenario).stocked:
-        raise Unsupported(f'{policy} cannot plan products made to stock, such as "{min(stocked)}". Use ga or milp.')
 
 
 class Decoded(Encoding[Chromosome]):
@@ -36,16 +32,21 @@ class Decoded(Encoding[Chromosome]):
         self.first_free = np.full(len(self.operations), -1, np.int32)
         self._decoder, self._genome, self._whole = Decoder(scenario), Genome, np.ones(len(self.operations), np.int32)
 
+    @classmethod
+    def propose(cls, scenario: Scenario, settings: Settings, search: Search) -> Proposal:
+        if not shop_of(scenario).ordered_operations:
+            return Proposal(Plan(()))
+        encoding = cls(scenario)
+        evolution = evolve(encoding, settings, search)
+        best = encoding._general(*encoding.spell(evolution.best))
+        return Proposal(encoding._decoder.plan(best), convergence=evolution.history)
+
+    @abstractmethod
     def spell(self, chromosome: Chromosome) -> tuple[Indices, Indices]:
         """The operations in order, and by operation the position of its machine among its modes."""
-        raise NotImplementedError
 
     def cost(self, genome: Chromosome) -> float:
         return self._decoder.cost(self._general(*self.spell(genome)))
-
-    def propose(self, settings: Settings, search: Search) -> Proposal:
-        evolution = evolve(self, settings, search)
-        return Proposal(self._decoder.plan(self._general(*self.spell(evolution.best))), convergence=evolution.history)
 
     def by_due_date(self) -> tuple[Indices, Indices]:
         """A start: earliest due date first, each operation on the machine that finishes it first."""

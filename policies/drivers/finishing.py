@@ -1,12 +1,11 @@
-"""What the general policies share: orders are planned first, and runs to stock fill the time that is left."""
+"""For the rules, `ga` and `robust-ga`: orders are planned first, and runs to stock fill the time that is left."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
+from policies.drivers.picking import best_of
 from policies.shared.lots import lot_notes
 from policies.shared.stages import stage
-from twin.model.errors import InputError
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
@@ -29,20 +28,3 @@ def finish(
         whole = add_runs(scenario, proposal.plan, method, stage(search, share, 1.0))
         proposal = replace(whole, notes=(*proposal.notes, *whole.notes))
     return proposal
-
-
-def best_of(scenario: Scenario, proposals: Sequence[Proposal]) -> Proposal:
-    """The feasible one with the best nominal objective, crews and all; of equals, the first."""
-    from twin.studies.checking import forecast
-    from twin.studies.replicating import Replicator
-
-    def cost(proposal: Proposal) -> tuple[float, float]:
-        try:
-            plan, broken = forecast(scenario, proposal.plan)
-        except InputError:
-            return math.inf, math.inf
-        return len(broken), round(Replicator(scenario, plan).nominal_kpis["objective"], 6)
-
-    if len(proposals) == 1:
-        return proposals[0]
-    return replace(proposals[0], plan=min(proposals, key=cost).plan)

@@ -12,6 +12,7 @@ import numpy as np
 from policies.general.arrays import AUTO, Genome, Judge
 from policies.general.decoder import Decoder
 from policies.genetic import Encoding, Evolution, Halt, Settings, evolve
+from policies.genetic.tuning import drawn, drifted
 from twin.kernel.arrays import Array
 from twin.model.futures import SEARCH_FUTURES, futures
 from twin.model.policy import Search
@@ -79,14 +80,14 @@ class Nominal(Encoding[Creature]):
         child = min(map(Creature, children), key=self.cost)
         gap = abs(self.cost(first) - self.cost(second))
         genome = child.genome if self._explores or self.cost(child) <= self.cost(better) + gap / 2 else better.genome
-        heat = None if better.heat is None or rng.random() < 0.3 else _drift(better.heat, self._heats, rng)
-        return Creature(genome, heat, _drift(1.1 * better.lanes, LANES, rng))
+        heat = None if better.heat is None or rng.random() < 0.3 else drifted(better.heat, self._heats, rng)
+        return Creature(genome, heat, drifted(1.1 * better.lanes, LANES, rng))
 
     def improve(self, creature: Creature, rng: np.random.Generator, halt: Halt) -> Creature:
         """With its machines pinned, a move changes little else; left free, they rebalance the load. Both are tried."""
         genome = self.decoder.pinned(creature.genome) if rng.random() < 0.7 else creature.genome
         moves, judge = self._trial(creature, rng)
-        heat, seed = creature.heat or _any(self._heats, rng), int(rng.integers(2**63))
+        heat, seed = creature.heat or drawn(self._heats, rng), int(rng.integers(2**63))
         return Creature(self.decoder.anneal(genome, moves, heat, seed, judge, halt=halt)[0], heat, creature.lanes)
 
     def cost(self, creature: Creature) -> float:
@@ -151,11 +152,3 @@ def _places(genome: Genome) -> Array:
     places = np.empty(genome.sequence.size)
     places[genome.sequence] = np.arange(genome.sequence.size)
     return places
-
-
-def _any(limits: tuple[float, float], rng: np.random.Generator) -> float:
-    return math.exp(rng.uniform(*np.log(limits)))
-
-
-def _drift(value: float, limits: tuple[float, float], rng: np.random.Generator) -> float:
-    return float(np.clip(value * rng.lognormal(0, 0.5), *limits))

@@ -66,7 +66,8 @@ class _Run(Generic[Genome]):
         self.stopping = self._start_clock()
         self._bear(pool, self.settings.population, self._founder)
         self._replace(self.population, spacing=0.0)
-        spacing = self.settings.diversity and self.settings.diversity * mean_distance(self.population, self._distance)
+        diversity = self.settings.diversity
+        spacing = diversity * mean_distance(self.population, self.encoding.distance) if diversity else 0.0
         while not self.stopping.is_over(self.best.cost, self.history[-1].generation):
             self.stopping.generation += 1
             self._breed(pool)
@@ -86,7 +87,7 @@ class _Run(Generic[Genome]):
         """Call each operator once, so that compiling it is not charged to the search."""
         rng = self._rng(0)
         child = self.encoding.breed(self.best.genome, self.encoding.random(rng), rng)
-        self._distance(self.best.genome, self.encoding.improve(child, rng, np.ones(1, np.int8)))
+        self.encoding.distance(self.best.genome, self.encoding.improve(child, rng, np.ones(1, np.int8)))
 
     def _founder(self, index: int, rng: np.random.Generator) -> Genome:
         return self.population[index].genome if index < len(self.population) else self.encoding.random(rng)
@@ -127,7 +128,7 @@ class _Run(Generic[Genome]):
         # Children come first and so win ties, which lets the population drift across a plateau.
         candidates = [child for child in self.born if child is not None] + parents
         if candidates:
-            self.population = survivors(candidates, self.settings.population, self._distance, spacing)
+            self.population = survivors(candidates, self.settings.population, self.encoding.distance, spacing)
         self.born = []
         if self.population[0].cost < self.best.cost:
             self.best = self.population[0]
@@ -135,9 +136,6 @@ class _Run(Generic[Genome]):
 
     def _individual(self, genome: Genome) -> Individual[Genome]:
         return Individual(genome, float(self.encoding.cost(genome)))
-
-    def _distance(self, first: Genome, second: Genome) -> float:
-        return self.encoding.distance(first, second)
 
     def _rng(self, generation: int, child: int = 0) -> np.random.Generator:
         return np.random.default_rng((self.search.seed, generation, child))

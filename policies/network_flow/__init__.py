@@ -5,8 +5,9 @@ import random
 import time
 from collections.abc import Iterator
 
-from policies.drivers.decoded import refuse_stock
 from policies.network_flow.phases import plan_in_phases
+from policies.shared.features import refuse_stock
+from policies.shared.lots import has_lots
 from twin.model.errors import Unsupported
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
@@ -54,7 +55,7 @@ def _obstacle(shop: Shop) -> str | None:
     rules = {
         "bulkers": any(route.storage for route in scenario.routes),
         "forbidden changeovers": any(row.time is None for row in scenario.changeovers),
-        "lot weights": shop.settings.min_lot_weight is not None or shop.settings.max_lot_weight is not None,
+        "lot weights": has_lots(shop),
         "min_products or max_cycle": any(row.min_products or row.max_cycle is not None for row in machines),
         "tasks that must fit in a shift": any(row.at_shift_end == "finish" for row in machines),
     }

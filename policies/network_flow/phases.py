@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from policies.network_flow.timeline import Item, Timeline
 from policies.network_flow.transport import share_out
+from policies.shared.operations import task_of, wait_after
 from twin.model.operations import Operation
 from twin.model.plan import Plan, Task
 from twin.model.shop import Shop
@@ -71,13 +72,13 @@ class _Chart:
         """This share of the way from its order's release to its due date."""
         order = self._shop.orders[operation.key[0]]
         start = max(order.release, self._shop.scenario.state.now)
-        return start + share * ((self._undated if order.due is None else order.due) - _wait(operation) - start)
+        return start + share * ((self._undated if order.due is None else order.due) - wait_after(operation) - start)
 
     def end(self, operation: Operation) -> float:
         return max((lot.end for lot in self.lots.get(operation.index, ())), default=0.0)
 
     def release(self, operation: Operation) -> float:
-        ready = [self.end(earlier) + _wait(earlier) for earlier in operation.before]
+        ready = [self.end(earlier) + wait_after(earlier) for earlier in operation.before]
         return max([self._shop.orders[operation.key[0]].release, *ready])
 
     def add(self, dues: dict[Operation, float]) -> None:
@@ -102,7 +103,7 @@ class _Chart:
             else:
                 lots.append(lot)
                 last[lot.machine] = lot
-        return [_task(lot) for lot in lots]
+        return [task_of(lot.operation, lot.machine, lot.pieces) for lot in lots]
 
     def _record(self, items: dict[int, Item], timelines: dict[str, Timeline]) -> None:
         for name, line in timelines.items():
@@ -132,10 +133,6 @@ def _gauges(shop: Shop) -> dict[str, frozenset[str]]:
     return gauges
 
 
-def _wait(operation: Operation) -> float:
-    return max(mode.route.min_wait for mode in operation.modes.values())
-
-
 def _whole_pieces(lots: list[_Lot], quantity: float) -> list[_Lot]:
     """Round the lots so that they still add up. A step that may not be split goes to its largest lot."""
     if not lots[0].operation.split or quantity < 1:
@@ -146,9 +143,3 @@ def _whole_pieces(lots: list[_Lot], quantity: float) -> list[_Lot]:
         lot.pieces = (quantity if lot is lots[-1] else min(round(made), math.floor(quantity))) - given
         given += lot.pieces
     return [lot for lot in lots if lot.pieces > 0] or lots[-1:]
-
-
-def _task(lot: _Lot) -> Task:
-    order, product, step = lot.operation.key
-    is_component = lot.operation.order is not None and product != lot.operation.order.product
-    return Task(lot.machine, order, step, product if is_component else None, lot.pieces)

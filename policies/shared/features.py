@@ -2,8 +2,11 @@
 
 from enum import StrEnum
 
+from policies.shared.operations import wait_after
+from twin.model.errors import Unsupported
 from twin.model.operations import Operation
-from twin.model.shop import Shop
+from twin.model.scenario import Scenario
+from twin.model.shop import Shop, shop_of
 
 
 class Feature(StrEnum):
@@ -16,7 +19,6 @@ class Feature(StrEnum):
     CHANGEOVERS = "changeovers"
     SETUPS = "setups"
     CALENDARS = "shifts or closures"
-    FINISHING = "machines that finish a task at the shift's end"
     CREWS = "changeover crews"
     BULKERS = "bulkers"
     SPLITS = "split steps"
@@ -31,17 +33,15 @@ class Feature(StrEnum):
 def features_of(shop: Shop) -> set[Feature]:
     scenario, machines, operations = shop.scenario, shop.machines.values(), shop.operations
     state, routes = scenario.state, scenario.routes
-    closing = [row for row in machines if row.calendar and not shop.calendars[row.machine].always_open]
-    closing += machines if scenario.closures else ()
+    has_shifts = any(row.calendar and not shop.calendars[row.machine].always_open for row in machines)
     used = {
         Feature.STEPS: any(operation.after for operation in operations),
         Feature.COMPONENTS: scenario.components,
         Feature.UNEVEN_WAITS: any(len(_waits(operation)) > 1 for operation in operations),
-        Feature.FINAL_WAITS: any(max(_waits(operation)) for operation in operations if not operation.after),
+        Feature.FINAL_WAITS: any(wait_after(operation) for operation in operations if not operation.after),
         Feature.CHANGEOVERS: scenario.changeovers,
         Feature.SETUPS: any(row.setup_time.mean or row.setup_cost for row in machines),
-        Feature.CALENDARS: closing,
-        Feature.FINISHING: any(row.at_shift_end == "finish" for row in closing),
+        Feature.CALENDARS: has_shifts or scenario.closures,
         Feature.CREWS: any(row.changeover_crew for row in machines),
         Feature.BULKERS: any(route.storage for route in routes),
         Feature.SPLITS: any(route.split for route in routes),
@@ -55,9 +55,9 @@ def features_of(shop: Shop) -> set[Feature]:
     return {feature for feature, found in used.items() if found}
 
 
-def wait_after(operation: Operation) -> float:
-    """Its `min_wait`, in a shop without uneven waits."""
-    return max(_waits(operation))
+def refuse_stock(scenario: Scenario, policy: str) -> None:
+    if stocked := shop_of(scenario).stocked:
+        raise Unsupported(f'{policy} cannot plan products made to stock, such as "{min(stocked)}". Use ga or milp.')
 
 
 def _waits(operation: Operation) -> set[float]:

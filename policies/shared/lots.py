@@ -35,6 +35,10 @@ class _Piece(NamedTuple):
 _Lot = list[_Piece]
 
 
+def has_lots(shop: Shop) -> bool:
+    return shop.settings.min_lot_weight is not None or shop.settings.max_lot_weight is not None
+
+
 def pack_lots(scenario: Scenario) -> list[list[str]]:
     """The orders of each lot, earliest due first; no lots unless the settings limit their weight.
 
@@ -67,7 +71,7 @@ def lot_notes(scenario: Scenario) -> tuple[str, ...]:
 
 
 def _families(shop: Shop) -> dict[str, list[_Piece]]:
-    if shop.settings.min_lot_weight is None and shop.settings.max_lot_weight is None:
+    if not has_lots(shop):
         return {}
     committed = {commitment.task.order for commitment in shop.scenario.state.commitments}
     families = defaultdict(list)

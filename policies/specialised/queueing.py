@@ -1,4 +1,4 @@
-"""Plans as two arrays: operations in an order that can be run, and each operation's machine."""
+"""Plans as `jobshop` and `sequencing` hold them: operations in an order that can be run, and a machine for each."""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -6,7 +6,8 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.model.plan import Plan, Task
+from policies.shared.operations import task_of
+from twin.model.plan import Plan
 from twin.model.programme import Programme
 from twin.model.shop import Shop
 
@@ -27,8 +28,5 @@ def arrays_of(shop: Shop, plan: Plan) -> tuple[Indices, Indices]:
 
 
 def plan_of(shop: Shop, sequence: Indices, machine: Indices) -> Plan:
-    names, tasks = list(shop.machines), []
-    for index in sequence:
-        order, _, step = shop.operations[index].key
-        tasks.append(Task(names[machine[index]], order, step))
-    return Plan(tuple(tasks))
+    names = list(shop.machines)
+    return Plan(tuple(task_of(shop.operations[index], names[machine[index]]) for index in sequence))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from policies.genetic.tuning import drawn, drifted
 from policies.specialised.jobshop.shop import Genome, Indices, Shop
 from twin.kernel.compiler import lean
 
@@ -18,7 +19,7 @@ def random_genome(shop: Shop, rng: np.random.Generator) -> Genome:
     machine = shop.options[shop.first_option[:-1]]
     load = shop.available + np.bincount(machine, shop.duration[np.arange(tasks), machine], machines)
     _balance(shop, machine, load, rng.permutation(np.tile(np.arange(tasks), 3)))
-    return Genome(sequence, machine, float(np.exp(rng.uniform(*np.log(THRIFT)))))
+    return Genome(sequence, machine, drawn(THRIFT, rng))
 
 
 @lean
@@ -42,7 +43,7 @@ def relink(first: Genome, second: Genome, share: float, rng: np.random.Generator
         _walk(sequence, goal, machine, share, rng)
     else:
         sequence = np.argsort((1 - share) * np.argsort(sequence) + share * goal).astype(np.uint32)
-    return Genome(sequence, machine, float(np.clip(first.thrift * rng.lognormal(0, 0.5), *THRIFT)))
+    return Genome(sequence, machine, drifted(first.thrift, THRIFT, rng))
 
 
 @lean

@@ -26,7 +26,7 @@ class JobShop(Encoding[Genome]):
         return breeding.relink(first, second, rng.uniform(0.3, 0.5), rng)
 
     def improve(self, genome: Genome, rng: np.random.Generator, halt: Halt) -> Genome:
-        best = tabu_search(self._shop, genome, self._patience, genome.thrift, self._bound, rng, halt)
+        best = tabu_search(self._shop, genome, self._patience, self._bound, rng, halt)
         ends = build_graph(self._shop, best).end[: len(best.sequence)]
         return Genome(np.argsort(ends).astype(np.uint32), best.machine, genome.thrift)
 

@@ -37,7 +37,7 @@ def build_graph(shop: Shop, genome: Genome) -> Graph:
     nodes = tasks + 1 + machines
     rank, place, before, after, carried = np.zeros((5, nodes), np.uint32)
     duration, end, tail = np.zeros((3, nodes), np.int64)
-    queue = np.full((machines, tasks + 2), tasks, np.uint32)
+    queue = np.full((machines, np.bincount(shop.options).max() + 2), tasks, np.uint32)
     queue[:, 0] = np.arange(tasks + 1, nodes)
     after[:] = tasks
     end[tasks + 1 :] = shop.available

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from policies.genetic import evolve, memetic
-from policies.shared.features import Feature, features_of, wait_after
+from policies.shared.features import Feature, features_of
+from policies.shared.operations import wait_after
 from policies.specialised.jobshop.encoding import JobShop
 from policies.specialised.jobshop.shop import Genome, Shop, Step, build_shop
 from policies.specialised.queueing import arrays_of, plan_of

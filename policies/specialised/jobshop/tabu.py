@@ -15,17 +15,14 @@ RETURN_TENURE = (8, 20)
 SETTLE_TENURE = (2, 4)  # a task that has changed machines goes to no third one either
 
 
-def tabu_search(
-    shop: Shop, genome: Genome, patience: int, thrift: float, bound: int, rng: np.random.Generator, halt: Halt
-) -> Genome:
+def tabu_search(shop: Shop, genome: Genome, patience: int, bound: int, rng: np.random.Generator, halt: Halt) -> Genome:
     """Search until `patience` moves bring no shorter plan. Of the shortest met, return the one with least work."""
     best = Genome(genome.sequence.copy(), genome.machine.copy())
     memory = Memory(np.zeros(TABU_SLOTS, np.int32), np.zeros(shop.duration.shape, np.int32))
     choice = np.zeros(1, CHOICE)
-    choice["thrift"] = thrift
-    _search(
-        shop, build_graph(shop, genome), memory, choice, np.empty_like(best.sequence), best, patience, bound, rng, halt
-    )
+    choice["thrift"] = genome.thrift
+    graph, path = build_graph(shop, genome), np.empty_like(best.sequence)
+    _search(shop, graph, memory, choice, path, best, patience, bound, rng, halt)
     return best
 
 

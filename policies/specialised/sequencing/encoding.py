@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from policies.genetic import Encoding, Halt
+from policies.genetic.tuning import drawn, drifted
 from policies.specialised.sequencing.annealing import anneal
 from policies.specialised.sequencing.lines import Genome, Indices, Lines
 from policies.specialised.sequencing.queues import build_queues, plan_cost
@@ -26,7 +27,7 @@ class Sequencing(Encoding[Genome]):
         orders, duration = self._lines.orders, self._lines.duration
         sequence = np.lexsort((rng.random(len(orders)), orders["due"]))
         line = ((duration + 1e-9) * rng.uniform(1, 2, duration.shape)).argmin(axis=0)
-        return Genome(sequence.astype(np.uint32), line.astype(np.uint32), float(np.exp(rng.uniform(*np.log(HEAT)))))
+        return Genome(sequence.astype(np.uint32), line.astype(np.uint32), drawn(HEAT, rng))
 
     def breed(self, first: Genome, second: Genome, rng: np.random.Generator) -> Genome:
         """The first parent, but for one stretch that keeps the lines, order and place it has in the second."""
@@ -37,8 +38,7 @@ class Sequencing(Encoding[Genome]):
         given = np.zeros(count, np.bool_)
         given[gift] = True
         sequence = np.insert(first.sequence[~given[first.sequence]], start, gift)
-        heat = float(np.clip(first.heat * rng.lognormal(0, 0.5), *HEAT))
-        return Genome(sequence, np.where(given, second.line, first.line), heat)
+        return Genome(sequence, np.where(given, second.line, first.line), drifted(first.heat, HEAT, rng))
 
     def improve(self, genome: Genome, rng: np.random.Generator, halt: Halt) -> Genome:
         heat = genome.heat * min((MOST_ORDERS_HEATED / len(genome.sequence)) ** 2, 1.0)

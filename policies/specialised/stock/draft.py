@@ -62,9 +62,12 @@ class Draft:
 
     def drop_idle_runs(self) -> None:
         """Take out the runs of least length that earn nothing."""
-        for slot, batch in self.schedule().lengths:
+        for slot, batch in self.runs():
             if self.length((slot, batch)) <= self._bounds(slot, batch)[0] + TINY:
                 self.attempt({slot: tuple(it for it in self.layout[slot] if it != batch)}, self.cost + TINY)
+
+    def runs(self) -> list[Run]:
+        return [(slot, batch) for slot, batches in enumerate(self.layout) for batch in batches]
 
     def length(self, run: Run) -> float:
         return self._values[self._columns[run]]
@@ -75,9 +78,8 @@ class Draft:
         return cost - sum(self.duals[row] * value for row, value in entries)
 
     def schedule(self) -> Schedule:
-        runs = [(slot, batch) for slot, batches in enumerate(self.layout) for batch in batches]
         shipped = self.flows.shipped(np.array(self._values))
-        lengths = {run: self.length(run) for run in runs}
+        lengths = {run: self.length(run) for run in self.runs()}
         return self.mill.urgent_first(Schedule(tuple(self.layout), lengths, shipped, self.cost))
 
     def _minute(self, run: Run) -> tuple[float, list[tuple[int, float]]]:

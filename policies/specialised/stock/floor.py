@@ -87,7 +87,8 @@ class Floor:
         pauses = self.shop.machines[machine].at_shift_end == "pause"
         for day, (morning, midnight) in enumerate(pairwise([0.0, *self.shop.days.values()])):
             low, high = max(start, morning), min(end, midnight)
-            open_hours = [(max(a, low), min(b, high)) for a, b in self.shop.calendars[machine].windows(low, high)]
+            windows = self.shop.calendars[machine].windows(low, high)
+            open_hours = [(max(opens, low), min(closes, high)) for opens, closes in windows]
             slots = [Slot(machine, day, opens, closes - opens) for opens, closes in open_hours]
             if pauses and slots:
                 slots = [replace(slots[0], minutes=sum(slot.minutes for slot in slots))]

@@ -21,16 +21,11 @@ class Model:
     """A cost to minimise, built column by column."""
 
     def __init__(self) -> None:
-        self.offset = 0.0
         self._rows: list[tuple[float, float]] = []
         self._columns: list[tuple[float, float, float, bool]] = []
         self._starts: list[int] = []
         self._entries: list[tuple[int, float]] = []
         self._arrays: tuple[NDArray[Any], ...] = ()
-
-    @property
-    def size(self) -> int:
-        return len(self._columns)
 
     def row(self, lower: float = -math.inf, upper: float = math.inf) -> int:
         self._rows.append((lower, upper))
@@ -55,8 +50,9 @@ class Model:
         highs = core._Highs()
         for name, value in {"output_flag": False, **options}.items():
             highs.setOptionValue(name, value)
-        by_column, minimise = 1, 1
-        highs.passModel(self.size, len(self._rows), len(self._entries), by_column, minimise, self.offset, *self._arrays)
+        by_column, minimise, offset = 1, 1, 0.0
+        sizes = len(self._columns), len(self._rows), len(self._entries)
+        highs.passModel(*sizes, by_column, minimise, offset, *self._arrays)
         return highs
 
 

@@ -26,7 +26,7 @@ class LocalSearch:
             if self.mill.extruders[slot].rates:
                 self.by_period[period].append(slot)
         self.slots = [slot for slots in self.by_period for slot in slots]
-        self.runs = self._runs()
+        self.runs = self.draft.runs()
 
     def improve(self, solves: int, halt: Halt) -> Schedule:
         """The best schedule met. Early on, a change for the worse by a fraction of a setup's price is let through."""
@@ -47,7 +47,7 @@ class LocalSearch:
                     best, least = schedule, cost
                 else:
                     self.draft.attempt(dict(enumerate(best.layout)))
-                    self.runs = self._runs()
+                    self.runs = self.draft.runs()
         return best, least
 
     def _changes(self, solves: int, halt: Halt) -> Iterator[tuple[Change, float]]:
@@ -70,11 +70,8 @@ class LocalSearch:
         for slot, batch in into:
             contents[slot].add(batch)
         if kept := self.draft.attempt(self.sequencer.arrange(self.draft, contents), self.draft.cost + allowed - 1e-6):
-            self.runs = self._runs()
+            self.runs = self.draft.runs()
         return kept
-
-    def _runs(self) -> list[Run]:
-        return [(slot, batch) for slot, batches in enumerate(self.draft.layout) for batch in batches]
 
     def _add(self) -> Change:
         slot = self.rng.choice(self.slots)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from policies.shared.successions import SUCCESSION_KPIS
 from policies.specialised.stock.books import Amounts, Books
 from twin.model.clock import DAY
 from twin.model.rows import IDLE, Changeover, Machine
 
 SERVICE = ("shortage", "fill_rate", "tardiness", "late_orders", "on_time_share")
-SWITCHING = ("changeovers", "changeover_time", "changeover_cost", "off_grade", "family_switches")
-PRICED = ("profit", "overstock", *SERVICE, *SWITCHING)
+PRICED = ("profit", "overstock", *SERVICE, *SUCCESSION_KPIS)
 NUDGE = 1e-5  # per minute of running, so that nothing is made without a reason
 DEMAND_FIRST = 100  # how many times dearer backlog is than making it good, unless the objective prices it
 PART_OF_AN_ORDER = 0.25  # an order is late however little is missing, so its price is spread over a part of it

@@ -10,7 +10,7 @@ from policies.specialised.stock.encoding import SOLVES, Batches
 from policies.specialised.stock.flows import NO_CAUTION, Caution, Flows
 from policies.specialised.stock.mill import Layout, Mill, Schedule
 from policies.specialised.stock.plans import plan_of
-from twin.analysis.statistics import Values, risk_measure
+from twin.analysis.statistics import risk_measure
 from twin.model.futures import SEARCH_FUTURES
 from twin.model.policy import Search
 from twin.studies.replicating import replicate
@@ -20,6 +20,7 @@ SLOWER_WITH_CREWS = 16  # only SimPy runs them, so they get fewer futures
 USUAL = Caution(early=0.06, earlier=0.02, spare=0.1, haste=0.02)
 GREATEST = Caution(early=0.9, earlier=0.5, spare=0.5, haste=0.9)  # stock must never earn more than backlog costs
 RETUNINGS = 2
+SPREAD = 0.6  # of the logarithm of the factor by which a retuning changes each figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class Judge:
 
     def _risk(self, schedule: Schedule, first: int, count: int) -> float:
         mill = self._mill
-        costs: Values = replicate(
+        costs = replicate(
             mill.scenario, plan_of(mill, schedule), self._seed, SEARCH_FUTURES + first, count // self._fewer
         ).objective
         return self._measure(costs) + mill.variety_price(schedule.layout)
@@ -75,7 +76,7 @@ class HedgedBatches(Encoding[Hedged]):
         best = genome
         for _ in range(RETUNINGS):
             if not halt[0]:
-                caution = _varied(best.caution, 0.6, rng)
+                caution = _varied(best.caution, rng)
                 best = min(
                     best, self._judged(self._under(caution).solved(best.schedule.layout), caution), key=self.cost
                 )
@@ -97,8 +98,8 @@ class HedgedBatches(Encoding[Hedged]):
         return Hedged(schedule, caution, self._judge.risk(schedule))
 
 
-def _varied(caution: Caution, spread: float, rng: np.random.Generator) -> Caution:
+def _varied(caution: Caution, rng: np.random.Generator) -> Caution:
     """Each figure times a random factor. Now and then, no caution becomes a little."""
-    if caution == NO_CAUTION and rng.random() < spread:
+    if caution == NO_CAUTION and rng.random() < SPREAD:
         caution = Caution(*(np.array(USUAL) * 10 ** rng.uniform(-2, 0)))._replace(spare=USUAL.spare)
-    return Caution(*np.minimum(caution * rng.lognormal(0, spread, len(caution)), GREATEST).tolist())
+    return Caution(*np.minimum(caution * rng.lognormal(0, SPREAD, len(caution)), GREATEST).tolist())

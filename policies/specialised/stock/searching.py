@@ -35,8 +35,6 @@ def ga(mill: Mill, search: Search) -> Proposal:
 
 def robust_ga(mill: Mill, search: Search) -> Proposal:
     """A quick search at fixed prices for caution comes first, as judging in the twin is slow."""
-    if not _is_uncertain(mill):
-        return ga(mill, search)
     judge = Judge(mill, search)
     rules = [dispatch(mill, rule) for rule in RULES.values()]
     encodings = [Batches(Flows(mill, caution), [it.layout for it in rules]) for caution in (USUAL, NO_CAUTION)]
@@ -49,11 +47,3 @@ def robust_ga(mill: Mill, search: Search) -> Proposal:
     seconds, generations, _ = first.history[-1]
     history = [(it.seconds + seconds, it.generation + generations, it.cost) for it in evolution.history]
     return proposal_of(mill, min([*finalists, *rules], key=judge.fresh_risk), history)
-
-
-def _is_uncertain(mill: Mill) -> bool:
-    shop = mill.shop
-    times = [row.time for row in mill.scenario.changeovers] + [row.setup_time for row in shop.machines.values()]
-    times += [it for op in shop.operations for mode in op.modes.values() for it in (mode.time, mode.time_per_unit)]
-    stops = any(row.time_between_failures or row.time_between_samples for row in shop.machines.values())
-    return stops or any(it and it.varies for it in times)

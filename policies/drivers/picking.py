@@ -1,0 +1,44 @@
+"""The last word among a search's plans goes to the twin, which sees what the search does not: waits for crews."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from twin.model.errors import InputError
+from twin.model.plan import Plan
+from twin.model.policy import Proposal
+from twin.model.scenario import Scenario
+
+CREWS_NOTE = "The search does not see the wait for crews. Its best plans and the rules' were compared with crews."
+
+
+def nominal_cost(scenario: Scenario, plan: Plan) -> float:
+    from twin.studies.replicating import Replicator  # compiled, and listing the policies should not wait for that
+
+    return round(Replicator(scenario, plan).nominal_kpis["objective"], 6)
+
+
+def best_of(
+    scenario: Scenario, proposals: Sequence[Proposal], cost: Callable[[Scenario, Plan], float] = nominal_cost
+) -> Proposal:
+    """The first proposal, with the plan that breaks the fewest limits and then costs least; of equals, the first."""
+    from twin.studies.checking import forecast
+
+    def rank(plan: Plan) -> tuple[float, float]:
+        try:
+            timed, broken = forecast(scenario, plan)
+        except InputError:
+            return math.inf, math.inf
+        return len(broken), cost(scenario, timed)
+
+    plans = list(dict.fromkeys(proposal.plan for proposal in proposals))
+    return replace(proposals[0], plan=min(plans, key=rank) if len(plans) > 1 else plans[0])
+
+
+def best_with_crews(
+    scenario: Scenario,
+    plans: Iterable[Plan],
+    history: tuple[tuple[float, int, float], ...],
+    cost: Callable[[Scenario, Plan], float] = nominal_cost,
+) -> Proposal:
+    return best_of(scenario, [Proposal(plan, (CREWS_NOTE,), history) for plan in plans], cost)
