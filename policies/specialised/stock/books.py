@@ -1,7 +1,7 @@
 """Demand, stock and outlets from now on, as arrays."""
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
@@ -65,10 +65,10 @@ class Books:
         self.spans = np.diff([*days, len(dates)])
         self.demand, self.committed, self.receives = demand[:, days], committed[:, days], receives[:, days]
         self.opening = opening  # below zero: backlog
-        self.orders: list[list[Demand]] = [[] for _ in self.products]
+        self.orders: list[list[Demand]] = [[] for _ in self.products]  # periods and totals ascend
         for order, day in zip(orders, due_days, strict=True):
-            queue = self.orders[self.index[order.product]]
-            queue.append(Demand(order, self.period_of.get(day, -1), order.quantity + (queue[-1].total if queue else 0)))
+            queue, period = self.orders[self.index[order.product]], bisect_right(days, day) - 1
+            queue.append(Demand(order, period, order.quantity + (queue[-1].total if queue else 0)))
 
     def untouched(self) -> Amounts:
         """Stock less backlog at each period's end, if nothing more is made or sent."""

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from policies.specialised.stock.books import Books
-from policies.specialised.stock.prices import Prices
+from policies.specialised.stock.prices import Prices, has_setup
+from twin.model.rows import IDLE
 from twin.model.shop import Shop
 
 Batch = tuple[int, ...]
@@ -58,6 +59,7 @@ class Extruder:
         """Its minutes and its price, which is infinite if it is forbidden."""
         if (before, after) not in self._changeovers:
             row = self._shop.changeovers.between(self.row.machine, before, after)
-            price = math.inf if row and row.time is None else self._prices.changeover(row, before, after)
+            with_setup = after != IDLE and has_setup(self.row)
+            price = math.inf if row and row.time is None else self._prices.changeover(row, before, after, with_setup)
             self._changeovers[before, after] = (row.time.mean if row and row.time else 0.0, price)
         return self._changeovers[before, after]

@@ -43,6 +43,10 @@ class Mill:
         self.periods = [self.books.period_of[slot.day] for slot in self.slots]
         self.stretch_of = [index for index, stretch in enumerate(self.stretches) for _ in stretch.slots]
 
+        self.slots_by_period: list[list[int]] = [[] for _ in self.books.dates]
+        for slot, period in enumerate(self.periods):
+            self.slots_by_period[period].append(slot)
+
     def overheads(self, stretch: Stretch, layout: Sequence[Sequence[Batch]]) -> tuple[list[float], float]:
         """The minutes that setups and changeovers take of each slot, and their price."""
         extruder, family = self.machines[stretch.machine], stretch.before

@@ -21,10 +21,8 @@ HEAT = 0.4  # of a setup's price
 class LocalSearch:
     def __init__(self, draft: Draft, sequencer: Sequencer, rng: random.Random) -> None:
         self.draft, self.mill, self.sequencer, self.rng = draft, draft.mill, sequencer, rng
-        self.by_period: list[list[int]] = [[] for _ in self.mill.books.dates]
-        for slot, period in enumerate(self.mill.periods):
-            if self.mill.extruders[slot].rates:
-                self.by_period[period].append(slot)
+        extruders = self.mill.extruders
+        self.by_period = [[slot for slot in slots if extruders[slot].rates] for slots in self.mill.slots_by_period]
         self.slots = [slot for slots in self.by_period for slot in slots]
         self.runs = self.draft.runs()
 

@@ -17,7 +17,8 @@ PART_OF_AN_ORDER = 0.25  # an order is late however little is missing, so its pr
 class Prices:
     def __init__(self, books: Books) -> None:
         self._weights = dict(books.shop.objective.weights)
-        self._profit = self._weights.get("profit", 0.0)
+        self._profit = self._weight("profit")
+        self._money = self._profit + self._weight("changeover_cost")  # the price of what setups and changeovers cost
         self.contribution = self._profit * np.array([row.contribution for row in books.products])
         self.holding = self._profit * np.outer([row.holding_cost for row in books.products], books.spans)
         demand_first = self._demand_first(books)
@@ -29,18 +30,17 @@ class Prices:
         return self._profit * machine.running_cost + NUDGE
 
     def setup(self, machine: Machine) -> float:
-        return self._profit * machine.setup_cost + self._weight("changeover_time") * machine.setup_time.mean + NUDGE
+        price = self._money * machine.setup_cost + self._weight("changeover_time") * machine.setup_time.mean
+        return price + self._weight("changeovers") * has_setup(machine) + NUDGE
 
-    def changeover(self, row: Changeover | None, before: str, after: str) -> float:
+    def changeover(self, row: Changeover | None, before: str, after: str, with_setup: bool = False) -> float:
+        """A changeover and the setup that follows it count as one of the `changeovers`."""
         price = self._weight("family_switches") * (before != after and IDLE not in (before, after))
         if row is None or row.time is None:
             return price
-        price += self._weight("changeovers") * (row.time.mean > 0) + self._weight("changeover_time") * row.time.mean
-        return (
-            price
-            + (self._profit + self._weight("changeover_cost")) * row.cost
-            + self._weight("off_grade") * row.off_grade
-        )
+        counts = not with_setup and (row.time.mean > 0 or row.cost > 0 or row.off_grade > 0)
+        price += self._weight("changeovers") * counts + self._weight("changeover_time") * row.time.mean
+        return price + self._money * row.cost + self._weight("off_grade") * row.off_grade
 
     def _weight(self, kpi: str) -> float:
         return self._weights.get(kpi, 0.0)
@@ -60,6 +60,10 @@ class Prices:
         run += 2 * max((self.changeover(row, row.from_, row.to) for row in shop.scenario.changeovers), default=0.0)
         unit = np.abs(self.contribution) + self.holding.sum(axis=1) + (run + 1) / _usual_order(books)
         return DEMAND_FIRST * np.outer(unit, np.ones(len(books.spans)))
+
+
+def has_setup(machine: Machine) -> bool:
+    return machine.setup_time.mean > 0 or machine.setup_cost > 0
 
 
 def _usual_order(books: Books) -> Amounts:

@@ -2,8 +2,10 @@
 
 import heapq
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 from statistics import fmean
 from typing import NamedTuple
 
@@ -76,8 +78,8 @@ class _Dispatcher:
 
     def schedule(self) -> Schedule:
         slots = self.mill.slots
-        for period in range(len(self.books.dates)):
-            free = sorted((slots[slot].start, slot) for slot, at in enumerate(self.mill.periods) if at == period)
+        for period, own in enumerate(self.mill.slots_by_period):
+            free = sorted((slots[slot].start, slot) for slot in own)
             while free:
                 now, slot = heapq.heappop(free)
                 if self._start_run(slot, now):
@@ -133,14 +135,16 @@ class _Dispatcher:
         return sorted(free, key=lambda it: -margins[it] * extruder.rates[it] / extruder.widths[it])
 
     def _wanted(self, need: Need, period: int) -> float:
-        total = need.demand.total
+        total, queue = need.demand.total, self.books.orders[need.product]
         if self.rule.reach:
             until = max(need.demand.period, period) + self.rule.reach
-            total = max(it.total for it in self.books.orders[need.product] if it.period <= until)
+            total = queue[bisect_right(queue, until, key=attrgetter("period")) - 1].total
         return total - self.supplied[need.product]
 
     def _uncovered(self, product: int) -> Demand | None:
-        return next((it for it in self.books.orders[product] if it.total > self.supplied[product] + TINY), None)
+        queue = self.books.orders[product]
+        covered = bisect_right(queue, self.supplied[product] + TINY, key=attrgetter("total"))
+        return queue[covered] if covered < len(queue) else None
 
     def _setup(self, slot: int, batch: Batch) -> tuple[float, float]:
         """The minutes and the price of getting ready for the batch."""

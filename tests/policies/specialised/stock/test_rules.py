@@ -42,3 +42,10 @@ def test_idle_time_makes_surplus_where_that_pays(setup_cost, made):
     product = {"stock": 10, "stock_limit": 100, "contribution": 1}
     scenario = film_plant({"A": product}, [("A", 10, MONDAY)], machine={"setup_cost": setup_cost})
     assert runs(planned(scenario, "edd").plan) == made
+
+
+def test_a_later_demand_for_nothing_does_not_lengthen_a_run():
+    # Monday's demand takes all its 480 minutes, so the run of A must leave Thursday's 70 for later.
+    orders = [("A", 300, MONDAY), ("B", 180, MONDAY), ("A", 70, THURSDAY), ("A", 0, "2027-01-16")]  # a closed Saturday
+    plan = planned(film_plant({"A": ALONE, "B": ALONE}, orders), "edd").plan
+    assert runs(plan) == [{"A": 300}, {"B": 180}, {"A": 70}]

@@ -31,6 +31,28 @@ def test_lot_sizes_weigh_a_setup_against_holding(method, holding, made):
 
 @pytest.mark.parametrize("method", ["ga", "milp"])
 @pytest.mark.parametrize(
+    ("term", "machine", "changeover", "made"),
+    [
+        ("changeover_cost", {"setup_cost": 50}, {"time": 0}, [{"A": 200}]),  # 50 + 50
+        ("100 changeovers", {"setup_time": 1}, {"time": 0}, [{"A": 200}]),  # 100
+        ("100 changeovers", {}, {"time": 0, "cost": 1}, [{"A": 200}]),  # 100 + 1
+        ("40 changeovers", {"setup_time": 1}, {"time": 1}, [{"A": 100}, {"A": 100}]),  # 40: the two count as one
+    ],
+)
+def test_a_second_run_costs_what_the_kpis_count(method, term, machine, changeover, made):
+    # Against the price of a second run, which stands beside each case, holding 100 for two days costs 60.
+    scenario = film_plant(
+        {"A": {"holding_cost": 0.3}},
+        [("A", 100, MONDAY), ("A", 100, WEDNESDAY)],
+        machine=machine,
+        settings={"objective": f"profit + {term}"},
+        changeovers=[{"from": "clear", "to": "clear", **changeover}],
+    )
+    assert runs(planned(scenario, method).plan) == made
+
+
+@pytest.mark.parametrize("method", ["ga", "milp"])
+@pytest.mark.parametrize(
     ("objective", "shortage"),
     [
         ("profit", 0),  # without a price on it, demand comes first
