@@ -15,6 +15,12 @@ def plant():
     return scenarios.from_tables(extrusion(8, seed=3, days=5))
 
 
+@pytest.fixture(scope="module")
+def searched(plant):
+    """By method, its result after one generation on one worker."""
+    return {method: planned(plant, method, generations=1, workers=1) for method in ("ga", "robust-ga")}
+
+
 @known_answers
 def test_ga_reaches_the_papers_known_profit(scenario, profit):
     assert planned(scenario, "ga").kpis["profit"] == pytest.approx(profit, abs=1e-3)
@@ -98,9 +104,8 @@ def test_ga_gives_a_machine_its_fewest_products():
 
 
 @pytest.mark.parametrize("method", ["ga", "robust-ga"])
-def test_a_seed_fixes_the_plan_on_any_number_of_workers(plant, method):
-    first, second = (planned(plant, method, generations=0, seed=4, workers=workers).plan for workers in (1, 3))
-    assert first == second
+def test_a_seed_fixes_the_plan_on_any_number_of_workers(plant, searched, method):
+    assert planned(plant, method, generations=1, workers=3).plan == searched[method].plan
 
 
 @pytest.mark.parametrize("method", ["ga", "robust-ga"])
@@ -110,9 +115,9 @@ def test_a_cancelled_search_returns_a_plan(plant, method):
     assert planned(plant, method, generations=10**6, cancel=cancel).plan.tasks
 
 
-def test_ga_beats_every_rule(plant):
+def test_ga_beats_every_rule(plant, searched):
     rules = [planned(plant, rule).kpis["objective"] for rule in ("fifo", "edd", "spt", "atcs")]
-    assert planned(plant, "ga", generations=1).kpis["objective"] < min(rules)
+    assert searched["ga"].kpis["objective"] < min(rules)
 
 
 def test_robust_ga_makes_early_what_a_breakdown_could_make_late(monkeypatch):
@@ -127,10 +132,7 @@ def test_robust_ga_makes_early_what_a_breakdown_could_make_late(monkeypatch):
     assert min(seen) >= SEARCH_FUTURES
 
 
-def test_robust_ga_does_better_than_ga_on_fresh_futures(plant):
-    plain, hedged = (
-        twin.simulate(plant, planned(plant, method, generations=1).plan).samples.mean()
-        for method in ("ga", "robust-ga")
-    )
+def test_robust_ga_does_better_than_ga_on_fresh_futures(plant, searched):
+    plain, hedged = (twin.simulate(plant, searched[method].plan).samples.mean() for method in ("ga", "robust-ga"))
     for kpi in ("objective", "shortage", "tardiness"):
         assert hedged[kpi] < plain[kpi]
