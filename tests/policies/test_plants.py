@@ -61,5 +61,10 @@ def test_plans_and_replans_of_mixed_plants_run(policy):
 
 
 def test_listing_the_policies_loads_no_compiler_or_solver():
-    code = f"import sys, {', '.join(MODULES.values())}; print([*{{'numba', 'scipy'}} & set(sys.modules)])"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"
+    code = """
+import sys
+from importlib.metadata import entry_points
+policies = [point.load() for point in entry_points(group="twin.policies") if point.module.startswith("policies.")]
+print(len(policies), *{"numba", "scipy", "ortools"} & set(sys.modules))
+"""
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "12\n"

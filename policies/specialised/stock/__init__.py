@@ -1,4 +1,7 @@
-"""Runs and shipments for the products that are made to stock."""
+"""Runs and shipments for the products that are made to stock, by `rules`, by `searching` (the GAs) or by `solving`.
+
+All three work on a `Mill`: the time left on the `floor`, the `books` of demand and stock, and `prices`.
+"""
 
 from policies.specialised.stock.mill import Mill
 from policies.specialised.stock.plans import proposal_of

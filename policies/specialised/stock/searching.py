@@ -34,7 +34,7 @@ def ga(mill: Mill, search: Search) -> Proposal:
 
 
 def robust_ga(mill: Mill, search: Search) -> Proposal:
-    """A quick search at fixed prices for caution comes first, as judging in the twin is slow."""
+    """For an uncertain plant. A quick search at fixed prices for caution comes first, as the twin judges slowly."""
     judge = Judge(mill, search)
     rules = [dispatch(mill, rule) for rule in RULES.values()]
     encodings = [Batches(Flows(mill, caution), [it.layout for it in rules]) for caution in (USUAL, NO_CAUTION)]
