@@ -42,11 +42,11 @@ def test_the_known_optima_follow_from_the_example(fewest, optimum):
     assert least_changeover_time(polymer_small(fewest), fewest) == optimum
 
 
-@pytest.mark.parametrize("policy", ["cycle-ga", "ga"])
+@pytest.mark.parametrize(("policy", "generations"), [("cycle-ga", 60), ("ga", 2)])
 @pytest.mark.parametrize(("fewest", "optimum"), [(3, 355), (1, 340)])
-def test_both_searches_reach_the_optimum(policy, fewest, optimum):
+def test_both_searches_reach_the_optimum(policy, generations, fewest, optimum):
     scenario = polymer_small(fewest)
-    planned = twin.plan(scenario, policy, generations=60)
+    planned = twin.plan(scenario, policy, generations=generations)
     assert planned.kpis["changeover_time"] == optimum
     assert twin.check(scenario, planned.plan) == []
 

@@ -7,6 +7,7 @@ import pytest
 
 import scenarios
 import twin
+from policies.general import Decoder
 from tests.support import random_scenario
 from twin.model import futures
 
@@ -86,6 +87,13 @@ def test_ga_finds_the_best_of_all_plans_of_a_flow_shop_with_shifts():
     assert twin.plan(scenario, "ga", generations=3).kpis["tardiness"] == pytest.approx(best)
 
 
+def test_ga_reaches_the_capacity_bound_of_knitting_small():
+    # The machines lose 4 h to their releases. The 116 h 40 min due by 24 h end no sooner than 120 h 40 min / 5, which
+    # is 8 min late; all 150 h end no sooner than 154 h / 5, which is 48 min after 30 h.
+    scenario = scenarios.load("knitting-small")
+    assert twin.plan(scenario, "ga", generations=10).kpis["tardiness"] == pytest.approx(56)
+
+
 @pytest.mark.parametrize("policy", ["ga", "robust-ga"])
 def test_a_seed_and_generations_fix_the_plan_on_any_number_of_cores(policy):
     scenario = random_scenario(5, without=("stock", "crews"))
@@ -131,8 +139,6 @@ def test_the_measure_of_risk_decides(risk, expected):
 
 
 def test_the_search_never_meets_a_future_that_can_be_reported(monkeypatch):
-    from policies.general import Decoder
-
     met, judge = set(), Decoder.judge
 
     def watched(self, sample=None, *options, **named):
