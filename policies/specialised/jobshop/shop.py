@@ -85,8 +85,9 @@ def shortest_makespan(shop: Shop) -> int:
             tail[task] = shop.wait[task + 1] + least[task + 1] + tail[task + 1]
     bound = (head + tail)[:count] + least
     best = int(bound.max())
-    groups = np.unique(eligible, axis=0)
-    for group in [*groups[np.argsort(groups.sum(axis=1))[: 4 * eligible.shape[1]]], eligible.any(axis=0)]:
+    groups = eligible[np.unique(np.packbits(eligible, axis=1), axis=0, return_index=True)[1]]  # bits sort far quicker
+    smallest = groups[np.argsort(groups.sum(axis=1))[: 4 * eligible.shape[1]]]
+    for group in np.vstack([smallest, eligible.any(axis=0)]):
         tasks = np.flatnonzero(np.logical_and.reduceat(group[shop.options], shop.first_option[:-1]))
         earliest = max(head[tasks].min(), shop.available[group].min())
         best = max(best, int(earliest + -(-least[tasks].sum() // group.sum()) + tail[tasks].min()))
