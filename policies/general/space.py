@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from policies.general.arrays import Space
-from policies.lots import pack_lots
+from policies.shared.lots import pack_lots
 from twin.kernel import arrays as a
 from twin.kernel.arrays import NONE, Array, Plant
 from twin.kernel.engine import packed
