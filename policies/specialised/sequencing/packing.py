@@ -15,7 +15,7 @@ BUSY = 0.5  # the weight of the lines' mean end, where makespan has 1
 
 def number_families(shop: Shop) -> dict[str, int]:
     names = [IDLE, *(operation.family for operation in shop.operations)]
-    names += [machine.initial_family or IDLE for machine in shop.machines.values()]
+    names += [machine.first_family for machine in shop.machines.values()]
     if not shop.scenario.changeovers and "family_switches" not in shop.objective.signed:
         return {name: int(name != IDLE) for name in names}  # no need to tell them apart
     return {name: number for number, name in enumerate(dict.fromkeys(names))}
@@ -34,7 +34,7 @@ def pack(shop: Shop) -> Lines:
     weights, families, tables = shop.objective.signed, number_families(shop), number_tables(shop)
     lines = np.array(
         [
-            (tables[name], families[row.initial_family or IDLE], max(row.available_from, 0), row.min_products)
+            (tables[name], families[row.first_family], max(row.available_from, 0), row.min_products)
             for name, row in shop.machines.items()
         ],
         LINE,
@@ -88,14 +88,27 @@ def _followers(orders: np.ndarray, changes: np.ndarray) -> Indices:
         np.where(np.isinf(changes["price"]), np.inf, changes["time"]).min(axis=0),
     )
     ranks = np.unique(price, return_inverse=True)[1] * time.size + np.unique(time, return_inverse=True)[1]
-    by_due = np.argsort(np.lexsort((orders["release"], orders["due"])))
-    followers = np.empty((count, min(FOLLOWERS, max(count - 1, 1))), np.uint32)
-    for order, family in enumerate(orders["family"]):
-        remoteness = ranks[family, orders["family"]] * float(count) + np.abs(by_due - by_due[order])
-        remoteness[order] = np.inf
-        nearest = np.argpartition(remoteness, followers.shape[1] - 1)[: followers.shape[1]]
-        followers[order] = nearest[np.argsort(remoteness[nearest], kind="stable")]
+    by_due = np.lexsort((orders["release"], orders["due"]))
+    families, followers = orders["family"][by_due], np.empty((count, min(FOLLOWERS, max(count - 1, 1))), np.uint32)
+    for family in np.unique(families):
+        own = np.flatnonzero(families == family)
+        followers[by_due[own]] = by_due[_nearest(own, ranks[family, families], followers.shape[1])]
     return followers
+
+
+def _nearest(places: np.ndarray, ranks: np.ndarray, most: int) -> np.ndarray:
+    """For each of these places, the `most` others of the lowest rank, and of equal rank the nearest."""
+    count, reach = len(ranks), np.arange(-most, most + 1)
+    candidates, remoteness = [], []
+    for level, rank in enumerate(np.unique(np.partition(ranks, min(most, count - 1))[: most + 1])):
+        alike = np.flatnonzero(ranks == rank)
+        around = np.searchsorted(alike, places)[:, None] + reach
+        others = alike[around.clip(0, len(alike) - 1)]
+        is_other = (around >= 0) & (around < len(alike)) & (others != places[:, None])
+        candidates.append(others)
+        remoteness.append(np.where(is_other, level * count + np.abs(others - places[:, None]), np.inf))
+    nearest = np.argsort(np.hstack(remoteness), axis=1, kind="stable")[:, :most]
+    return np.take_along_axis(np.hstack(candidates), nearest, axis=1)
 
 
 def _terms(

@@ -4,8 +4,9 @@ All three work on a `Mill`: the time left on the `floor`, the `books` of demand 
 """
 
 from policies.specialised.stock.mill import Mill
+from policies.specialised.stock.needs import RULES
 from policies.specialised.stock.plans import proposal_of
-from policies.specialised.stock.rules import RULES, dispatch
+from policies.specialised.stock.rules import dispatch
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario

@@ -2,63 +2,19 @@
 
 import heapq
 import math
-from bisect import bisect_right
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from operator import attrgetter
-from statistics import fmean
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from policies.specialised.stock.books import Amounts, Demand
+from policies.specialised.stock.books import Amounts
 from policies.specialised.stock.extruder import Batch
 from policies.specialised.stock.mill import Mill, Run, Schedule
-
-TINY = 1e-7
-SLACK_SCALE, SETUP_SCALE = 4.0, 1.0  # how far ATCS looks ahead, in mean run times and in mean setup times
-
-
-class Need(NamedTuple):
-    """A product's earliest demand that is not yet covered, as one machine sees it."""
-
-    product: int
-    demand: Demand
-    minutes: float  # to make what is missing
-    slack: float
-    setup: float
-
-
-class Usual(NamedTuple):
-    minutes: float
-    setup: float
-
-
-@dataclass(frozen=True)
-class Rule:
-    rank: Callable[[Need, Usual], tuple[float | str, ...]]  # the lowest leads; the next lowest fill the width
-    reach: int  # a run also covers its leader's demand that is due within this many periods more
-
-
-def _apparent_cost(need: Need, usual: Usual) -> tuple[float]:
-    worth = math.log(max(need.demand.order.weight, TINY) / max(need.minutes, usual.minutes / 4))
-    return (max(need.slack, 0.0) / (SLACK_SCALE * usual.minutes) + need.setup / (SETUP_SCALE * usual.setup) - worth,)
-
-
-RULES = {
-    "fifo": Rule(lambda need, _: (need.demand.order.release, _row(need), need.demand.order.order), reach=0),
-    "edd": Rule(lambda need, _: (need.demand.period, need.setup, need.slack), reach=1),
-    "spt": Rule(lambda need, _: (need.minutes, need.demand.period), reach=0),
-    "atcs": Rule(_apparent_cost, reach=2),
-}
+from policies.specialised.stock.needs import TINY, Indices, Range, Rule, Uncovered
 
 
 def dispatch(mill: Mill, rule: Rule) -> Schedule:
     return _Dispatcher(mill, rule).schedule()
-
-
-def _row(need: Need) -> int:
-    return need.demand.order.origin.row or 0
 
 
 class _Dispatcher:
@@ -67,8 +23,9 @@ class _Dispatcher:
         self.layout: list[list[Batch]] = [[] for _ in mill.slots]
         self.lengths: dict[Run, float] = {}
         self.stock = self.books.untouched()
-        self.supplied = self.books.supplied + self.books.committed.sum(axis=1)
-        self.next_demand = [self._uncovered(product) for product in range(len(self.supplied))]
+        self.held = self.stock.clip(0).sum(axis=0)  # of all products, by period
+        self.uncovered = Uncovered(self.books)
+        self.ranges = {name: Range(extruder, mill.families) for name, extruder in mill.machines.items()}
         self.margins = mill.prices.contribution[:, None] - mill.prices.holding[:, ::-1].cumsum(axis=1)[:, ::-1]
         self.families = [stretch.before for stretch in mill.stretches]
         self.left = [slot.minutes for slot in mill.slots]
@@ -92,59 +49,40 @@ class _Dispatcher:
         extruder, period = self.mill.extruders[slot], self.mill.periods[slot]
         if self.left[slot] < extruder.setup_time + extruder.row.min_run:
             return False
-        setups = self._setups(slot)
-        needs, surplus = self._needs(slot, now, setups), self._surplus(slot, setups)
-        ranked = [*(need.product for need in needs), *surplus]
-        for need in needs:
-            if run := self._make_up(slot, need.product, self._wanted(need, period), ranked):
-                return self._book(slot, *run)
-        for product in surplus:
-            if (run := self._make_up(slot, product, math.inf, ranked)) and self._pays(slot, *run):
-                return self._book(slot, *run)
+        own, stretch = self.ranges[extruder.row.machine], self.mill.stretch_of[slot]
+        setups = own.setups(self.families[stretch], self.mill.stretches[stretch].after)
+        ranked = self._ranked(own, setups, period, now)
+        turns = np.full(own.products.size, -1)
+        turns[ranked] = np.arange(ranked.size)
+        has_time = setups[ranked] + own.shortest[ranked] <= self._minutes_left(slot) + TINY
+        for leader in self._leaders(own, ranked[has_time], period):
+            is_short = self.uncovered.is_short[leader]
+            quantity = self.uncovered.wanted(self.rule, leader, period) if is_short else math.inf
+            beside = sorted((turns[own.places[it]], it) for it in extruder.companions[leader])
+            run = self._make_up(slot, leader, quantity, [product for turn, product in beside if turn >= 0])
+            if run and (is_short or self._pays(slot, *run)):
+                self._book(slot, *run)
+                return True
         return False
 
-    def _setups(self, slot: int) -> dict[int, float]:
-        """The minutes to get ready for each product that may run next, even as the last before other work."""
-        extruder, stretch, families = self.mill.extruders[slot], self.mill.stretch_of[slot], self.mill.families
-        allowed = {}
-        for family in set(families):
-            minutes, price = extruder.changeover(self.families[stretch], family)
-            if price + extruder.changeover(family, self.mill.stretches[stretch].after)[1] < math.inf:
-                allowed[family] = minutes + extruder.setup_time
-        return {
-            it: allowed[families[it]] + fixed for it, fixed in extruder.fixed_time.items() if families[it] in allowed
-        }
+    def _ranked(self, own: Range, setups: Amounts, period: int, now: float) -> Indices:
+        """Places of the products that are short, by the rule; then of others that earn, the best for width first."""
+        allowed, is_short = setups < math.inf, self.uncovered.is_short[own.products]
+        short, margins = np.flatnonzero(allowed & is_short), self.margins[own.products, period]
+        surplus = np.flatnonzero(allowed & ~is_short & (margins > 0))
+        by_rule = self.uncovered.ranking(self.rule, own.products[short], own.rates[short], setups[short], now)
+        by_earnings = np.argsort((-margins * own.rates / own.widths)[surplus], kind="stable")
+        return np.concatenate([short[by_rule], surplus[by_earnings]])
 
-    def _needs(self, slot: int, now: float, setups: dict[int, float]) -> list[Need]:
-        """In the rule's order."""
-        rates, supplied, ends = self.mill.extruders[slot].rates, self.supplied.tolist(), self.books.ends.tolist()
-        needs = []
-        for product, setup in setups.items():
-            if demand := self.next_demand[product]:
-                minutes = (demand.total - supplied[product]) / rates[product]
-                needs.append(Need(product, demand, minutes, ends[max(demand.period, 0)] - now - minutes, setup))
-        if not needs:
-            return []
-        usual = Usual(fmean([it.minutes for it in needs]) or 1.0, fmean([it.setup for it in needs]) or 1.0)
-        return sorted(needs, key=lambda need: self.rule.rank(need, usual))
+    def _leaders(self, own: Range, places: Indices, period: int) -> Iterator[int]:
+        """The first usually does. If it does not, those without room for even the shortest run are sifted at once."""
+        yield from own.products[places[:1]].tolist()
+        rest = places[1:]
+        has_room = self._storable(own.products[rest], period) + TINY >= own.rates[rest] * own.shortest[rest]
+        yield from own.products[rest[has_room]].tolist()
 
-    def _surplus(self, slot: int, products: Iterable[int]) -> list[int]:
-        """Those whose demand is all covered and that would still earn, the best for their width first."""
-        extruder, margins = self.mill.extruders[slot], self.margins[:, self.mill.periods[slot]].tolist()
-        free = [it for it in products if margins[it] > 0 and not self.next_demand[it]]
-        return sorted(free, key=lambda it: -margins[it] * extruder.rates[it] / extruder.widths[it])
-
-    def _wanted(self, need: Need, period: int) -> float:
-        total, queue = need.demand.total, self.books.orders[need.product]
-        if self.rule.reach:
-            until = max(need.demand.period, period) + self.rule.reach
-            total = queue[bisect_right(queue, until, key=attrgetter("period")) - 1].total
-        return total - self.supplied[need.product]
-
-    def _uncovered(self, product: int) -> Demand | None:
-        queue = self.books.orders[product]
-        covered = bisect_right(queue, self.supplied[product] + TINY, key=attrgetter("total"))
-        return queue[covered] if covered < len(queue) else None
+    def _minutes_left(self, slot: int) -> float:
+        return min(self.left[slot], self.cycles_left[self.mill.slots[slot].machine])
 
     def _setup(self, slot: int, batch: Batch) -> tuple[float, float]:
         """The minutes and the price of getting ready for the batch."""
@@ -152,28 +90,28 @@ class _Dispatcher:
         changeover = extruder.changeover(self.families[self.mill.stretch_of[slot]], self.mill.families[batch[0]])
         return changeover[0] + extruder.overhead(batch)[0], changeover[1] + extruder.overhead(batch)[1]
 
-    def _make_up(self, slot: int, leader: int, quantity: float, ranked: list[int]) -> tuple[Batch, float] | None:
+    def _make_up(self, slot: int, leader: int, quantity: float, beside: list[int]) -> tuple[Batch, float] | None:
         """A run for this much of the leader, as far as time and room allow, with all that fits beside it."""
         extruder, period, place = self.mill.extruders[slot], self.mill.periods[slot], self.mill.slots[slot]
         least, most = extruder.bounds((leader,), place.minutes)
-        most = min(most, min(self.left[slot], self.cycles_left[place.machine]) - self._setup(slot, (leader,))[0])
+        most = min(most, self._minutes_left(slot) - self._setup(slot, (leader,))[0])
         if most < least or (most := min(most, self._storable(leader, period) / extruder.rates[leader])) < least:
             return None
         length = min(max(quantity / extruder.rates[leader], least), most)
         members, made = [leader], self._left_over(leader, period, extruder.rates[leader] * length)
-        for product in filter(set(extruder.companions[leader]).__contains__, ranked):
+        for product in beside:
             fits = product not in members and extruder.fits([*members, product])
             if fits and extruder.rates[product] * length <= self._storable(product, period, made) + TINY:
                 members.append(product)
                 made += self._left_over(product, period, extruder.rates[product] * length)
-        return tuple(sorted(members)), length
+        return tuple(sorted(members)), float(length)
 
     def _pays(self, slot: int, batch: Batch, length: float) -> bool:
         extruder = self.mill.extruders[slot]
         earned = sum(self.margins[it, self.mill.periods[slot]] * extruder.rates[it] for it in batch)
         return length * (earned - extruder.minute_price) > self._setup(slot, batch)[1]
 
-    def _book(self, slot: int, batch: Batch, length: float) -> bool:
+    def _book(self, slot: int, batch: Batch, length: float) -> None:
         taken = length
         if batch not in self.layout[slot]:  # otherwise its earlier run of the day just goes on for longer
             taken += self._setup(slot, batch)[0]
@@ -181,19 +119,22 @@ class _Dispatcher:
             self.families[self.mill.stretch_of[slot]] = self.mill.families[batch[0]]
         for product in batch:
             made = self.mill.extruders[slot].rates[product] * length
-            self.stock[product, self.mill.periods[slot] :] += made
-            self.supplied[product] += made
-            self.next_demand[product] = self._uncovered(product)
+            self._add(product, self.mill.periods[slot], made)
         self.lengths[slot, batch] = self.lengths.get((slot, batch), 0.0) + length
         self.left[slot] -= taken
         self.cycles_left[self.mill.slots[slot].machine] -= taken
-        return True
 
-    def _storable(self, product: int, period: int, beside: Amounts | float = 0.0) -> float:
+    def _add(self, product: int, period: int, quantity: float) -> None:
+        stock = self.stock[product, period:]
+        self.held[period:] += np.maximum(stock + quantity, 0.0) - np.maximum(stock, 0.0)
+        stock += quantity
+        self.uncovered.supply(product, quantity)
+
+    def _storable(self, product: int | Indices, period: int, beside: Amounts | float = 0.0) -> Any:
         """How much more can be made today without breaking a stock limit on any day, with `beside` more of others."""
-        own, held = self.stock[product, period:], self.stock[:, period:].clip(0).sum(axis=0)
-        shared = (self.books.total_limit - held - beside).clip(0) + (-own).clip(0)
-        return float(np.minimum(self.books.limit[product] - own, shared).min())
+        own = self.stock[product, period:]
+        shared = np.maximum(self.books.total_limit - self.held[period:] - beside, 0.0) + np.maximum(-own, 0.0)
+        return np.minimum(self.books.limit[product, None] - own, shared).min(axis=-1)
 
     def _left_over(self, product: int, period: int, quantity: float) -> Amounts:
         """What this quantity would add to each period's stock."""
@@ -208,7 +149,7 @@ class _Dispatcher:
             for outlet in outlets if surplus[product] else ():
                 sent = min(surplus[product], self.room[outlet, product], self.outlet_room[outlet])
                 self.shipped[outlet, product, period] = sent
-                self.stock[product, period:] -= sent
-                for amounts, index in ((surplus, product), (self.supplied, product), (self.outlet_room, outlet)):
-                    amounts[index] -= sent
+                self._add(product, period, -sent)
+                surplus[product] -= sent
+                self.outlet_room[outlet] -= sent
                 self.room[outlet, product] -= sent

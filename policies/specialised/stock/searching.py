@@ -8,9 +8,10 @@ from policies.specialised.stock.draft import Draft
 from policies.specialised.stock.encoding import SETTINGS, Batches
 from policies.specialised.stock.flows import NO_CAUTION, Flows
 from policies.specialised.stock.mill import Mill, Schedule
+from policies.specialised.stock.needs import RULES
 from policies.specialised.stock.plans import plan_of, proposal_of
 from policies.specialised.stock.robust import USUAL, HedgedBatches, Judge
-from policies.specialised.stock.rules import RULES, dispatch
+from policies.specialised.stock.rules import dispatch
 from twin.model.policy import Proposal, Search
 from twin.studies.replicating import Replicator
 

@@ -15,8 +15,9 @@ from policies.specialised.stock.flows import Flows
 from policies.specialised.stock.formulation import Formulation, quick_bound
 from policies.specialised.stock.highs import MIP_INTERRUPT
 from policies.specialised.stock.mill import Layout, Mill, Schedule
+from policies.specialised.stock.needs import RULES
 from policies.specialised.stock.plans import proposal_of
-from policies.specialised.stock.rules import RULES, dispatch
+from policies.specialised.stock.rules import dispatch
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
