@@ -1,5 +1,6 @@
 """The memetic encoding for makespan."""
 
+import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,13 +9,12 @@ from policies.genetic import Encoding, Halt
 from policies.specialised.jobshop import breeding
 from policies.specialised.jobshop.graph import build_graph
 from policies.specialised.jobshop.shop import Genome, Shop, shortest_makespan
-from policies.specialised.jobshop.tabu import tabu_search
+from policies.specialised.jobshop.tabu import Limits, tabu_search
 
 
 class JobShop(Encoding[Genome]):
-    def __init__(self, shop: Shop, starts: Sequence[Genome], patience: int) -> None:
-        self._shop, self._starts, self._patience = shop, starts, patience
-        self._bound = shortest_makespan(shop)
+    def __init__(self, shop: Shop, starts: Sequence[Genome], patience: int, moves: int = sys.maxsize) -> None:
+        self._shop, self._starts, self._limits = shop, starts, Limits(patience, moves, shortest_makespan(shop))
 
     def starts(self) -> Sequence[Genome]:
         return self._starts
@@ -26,7 +26,7 @@ class JobShop(Encoding[Genome]):
         return breeding.relink(first, second, rng.uniform(0.3, 0.5), rng)
 
     def improve(self, genome: Genome, rng: np.random.Generator, halt: Halt) -> Genome:
-        best = tabu_search(self._shop, genome, self._patience, self._bound, rng, halt)
+        best = tabu_search(self._shop, genome, self._limits, rng, halt)
         ends = build_graph(self._shop, best).end[: len(best.sequence)]
         return Genome(np.argsort(ends).astype(np.uint32), best.machine, genome.thrift)
 
@@ -38,4 +38,4 @@ class JobShop(Encoding[Genome]):
         return breeding.distance(first, second)
 
     def lower_bound(self) -> float:
-        return self._bound / self._shop.ticks_per_minute
+        return self._limits.bound / self._shop.ticks_per_minute

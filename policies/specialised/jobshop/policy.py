@@ -1,6 +1,7 @@
 """From a scenario to the job shop search, and back."""
 
 import math
+import sys
 from collections.abc import Sequence
 
 from policies.genetic import evolve, memetic
@@ -15,7 +16,8 @@ from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 
 MOVES_PER_TASK = 25  # without a shorter plan, before a tabu search ends
-MOST_MOVES = 8_000
+MOST_PATIENCE = 8_000
+TASKS_PER_CHILD = 50_000_000  # moves times tasks in one tabu search, when no clock ends it
 SECONDS_PER_MOVE_AND_TASK = 3e-8  # roughly, counting the moves that do improve; it only sizes the population
 
 
@@ -28,8 +30,9 @@ def search(scenario: Scenario, search: Search, starts: Sequence[Plan]) -> Propos
     """For a scenario to which it `applies`. The plan is no longer than the shortest of `starts`."""
     shop = model.shop_of(scenario)
     tasks = len(shop.operations)
-    patience = min(MOVES_PER_TASK * tasks, MOST_MOVES)
-    encoding = JobShop(pack(shop), [Genome(*arrays_of(shop, plan)) for plan in starts], patience)
+    patience = min(MOVES_PER_TASK * tasks, MOST_PATIENCE)
+    moves = TASKS_PER_CHILD // tasks if search.seconds is None else sys.maxsize
+    encoding = JobShop(pack(shop), [Genome(*arrays_of(shop, plan)) for plan in starts], patience, moves)
     evolution = evolve(encoding, memetic(search, tasks, patience * tasks * SECONDS_PER_MOVE_AND_TASK), search)
     weight, proven = shop.objective.signed["makespan"], math.isclose(evolution.cost, encoding.lower_bound())
     return Proposal(

@@ -1,5 +1,7 @@
 """Tabu search on the critical path."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from policies.genetic import Halt
@@ -15,14 +17,20 @@ RETURN_TENURE = (8, 20)
 SETTLE_TENURE = (2, 4)  # a task that has changed machines goes to no third one either
 
 
-def tabu_search(shop: Shop, genome: Genome, patience: int, bound: int, rng: np.random.Generator, halt: Halt) -> Genome:
-    """Search until `patience` moves bring no shorter plan. Of the shortest met, return the one with least work."""
+class Limits(NamedTuple):
+    patience: int  # moves without a shorter plan
+    moves: int  # in all
+    bound: int  # no plan is shorter
+
+
+def tabu_search(shop: Shop, genome: Genome, limits: Limits, rng: np.random.Generator, halt: Halt) -> Genome:
+    """Search until a limit is reached. Of the shortest plans met, return the one with least work."""
     best = Genome(genome.sequence.copy(), genome.machine.copy())
     memory = Memory(np.zeros(TABU_SLOTS, np.int32), np.zeros(shop.duration.shape, np.int32))
     choice = np.zeros(1, CHOICE)
     choice["thrift"] = genome.thrift
     graph, path = build_graph(shop, genome), np.empty_like(best.sequence)
-    _search(shop, graph, memory, choice, path, best, patience, bound, rng, halt)
+    _search(shop, graph, memory, choice, path, best, limits, rng, halt)
     return best
 
 
@@ -34,16 +42,15 @@ def _search(
     choices: np.ndarray,
     path: Indices,
     best: Genome,
-    patience: int,
-    bound: int,
+    limits: Limits,
     rng: np.random.Generator,
     halt: Halt,
 ) -> None:
     choice = choices[0]
     choice["record"] = choice["makespan"] = makespan(graph)
     work = least_work = 0
-    deadline = patience
-    while choice["iteration"] < deadline and choice["record"] > bound and not halt[0]:
+    deadline = limits.patience
+    while choice["iteration"] < min(deadline, limits.moves) and choice["record"] > limits.bound and not halt[0]:
         choice["iteration"] += 1
         start = _trace_critical_path(shop, graph, choice["makespan"], path, rng)
         choose_move(shop, graph, memory, path[start:], choice, rng)
@@ -55,7 +62,7 @@ def _search(
         move(shop, graph, task, machine, choice["behind"])
         choice["makespan"] = makespan(graph)
         if choice["makespan"] < choice["record"]:
-            deadline = choice["iteration"] + patience
+            deadline = choice["iteration"] + limits.patience
         if (choice["makespan"], work) <= (choice["record"], least_work):
             choice["record"], least_work = choice["makespan"], work
             for index in range(len(path)):

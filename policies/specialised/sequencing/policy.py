@@ -20,6 +20,8 @@ MOST_SUCCESSIONS = 2_000_000  # beyond this, filling the tables takes longer tha
 MOVES_PER_ORDER = 2_000
 SECONDS_PER_MOVE = 3e-7  # roughly; it only fits the search to its time
 FEWEST_RUNS = 4  # per worker
+# When no clock ends an annealing: a move takes about as long as reading its queue and this many slots more.
+SLOTS_PER_MOVE, SLOTS_PER_CHILD = 100, 100_000_000
 
 
 def applies(scenario: Scenario) -> bool:
@@ -34,9 +36,11 @@ def search(scenario: Scenario, search: Search, starts: Sequence[Plan]) -> Propos
     """For a scenario to which it `applies`. The plan is no worse than the best of `starts`."""
     shop = shop_of(scenario)
     orders = len(shop.operations)
-    moves = MOVES_PER_ORDER * orders
-    if search.seconds is not None:
-        moves = min(moves, 1 + int(search.seconds / FEWEST_RUNS / SECONDS_PER_MOVE))
+    if search.seconds is None:
+        affordable = SLOTS_PER_CHILD // (SLOTS_PER_MOVE + orders // len(shop.machines))
+    else:
+        affordable = int(search.seconds / FEWEST_RUNS / SECONDS_PER_MOVE)
+    moves = min(MOVES_PER_ORDER * orders, 1 + affordable)
     encoding = Sequencing(pack(shop), [Genome(*arrays_of(shop, plan)) for plan in starts], moves)
     evolution = evolve(encoding, memetic(search, orders, moves * SECONDS_PER_MOVE), search)
     offset = shop.objective.signed.get("on_time_share", 0.0)  # the encoding counts the share that is late
