@@ -62,7 +62,7 @@ class RollingOrder(Decoded[Rolling]):
         batches: dict[tuple[int, str], list[Lot]] = {}
         for lot in self._lots:
             order = self.shop.orders[lot[0]]
-            category = self.shop.products[order.product].family or order.product
+            category = self.shop.products[order.product].family_name
             batches.setdefault((delivery_week(self.shop, order), category), []).append(lot)
         return [self._lots, tuple(lot for batch in batches.values() for lot in batch)]
 

@@ -119,7 +119,7 @@ class Formulation:
         for operation in operations.values():
             model.add_implication(unused, ~self.is_on(operation, name))
         families = {index: operation.family for index, operation in operations.items()}
-        for before, old in (families | {NODE_IDLE: machine.initial_family or IDLE}).items():
+        for before, old in (families | {NODE_IDLE: machine.first_family}).items():
             for after, new in (families | {NODE_IDLE: IDLE}).items():
                 if before != after and (change := self.successions[name].get((old, new))):
                     arc = model.new_bool_var("")

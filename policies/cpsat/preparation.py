@@ -26,7 +26,7 @@ def changeover_tables(shop: Shop, eligible: Mapping[str, Sequence[Operation]]) -
 
 
 def _table(shop: Shop, machine: Machine, operations: Sequence[Operation]) -> Table:
-    families = dict.fromkeys([IDLE, machine.initial_family or IDLE, *(operation.family for operation in operations)])
+    families = dict.fromkeys([IDLE, machine.first_family, *(operation.family for operation in operations)])
     changes = {(before, after): succession(shop, machine, before, after) for before in families for after in families}
     return {pair: change for pair, change in changes.items() if change}
 

@@ -54,7 +54,7 @@ def _obstacle(shop: Shop) -> str | None:
     scenario, machines = shop.scenario, shop.machines.values()
     rules = {
         "bulkers": any(route.storage for route in scenario.routes),
-        "forbidden changeovers": any(row.time is None for row in scenario.changeovers),
+        "forbidden changeovers": shop_of(scenario).changeovers.forbids_any,
         "lot weights": has_lots(shop),
         "min_products or max_cycle": any(row.min_products or row.max_cycle is not None for row in machines),
         "tasks that must fit in a shift": any(row.at_shift_end == "finish" for row in machines),

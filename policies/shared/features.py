@@ -42,7 +42,7 @@ def features_of(shop: Shop) -> set[Feature]:
         Feature.CHANGEOVERS: scenario.changeovers,
         Feature.SETUPS: any(row.setup_time.mean or row.setup_cost for row in machines),
         Feature.CALENDARS: has_shifts or scenario.closures,
-        Feature.CREWS: any(row.changeover_crew for row in machines),
+        Feature.CREWS: shop.has_changeover_crews,
         Feature.BULKERS: any(route.storage for route in routes),
         Feature.SPLITS: any(route.split for route in routes),
         Feature.OVERLAP: any(route.overlap for route in routes),

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from policies.shared.solver_output import off_stdout
+from twin.model.derived import derived
 from twin.model.rows import Order
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
@@ -39,19 +40,18 @@ def has_lots(shop: Shop) -> bool:
     return shop.settings.min_lot_weight is not None or shop.settings.max_lot_weight is not None
 
 
+@derived
 def pack_lots(scenario: Scenario) -> list[list[str]]:
     """The orders of each lot, earliest due first; no lots unless the settings limit their weight.
 
     In order of importance: the fewest orders left over, the fewest lots, the fewest delivery weeks within a lot. An
     order is in no lot if it has begun or is frozen, has no weight, or fits no lot within the limits.
     """
-    if "_lots" not in vars(scenario):
-        families = _families(shop_of(scenario))
-        settings, is_large = scenario.settings, sum(map(len, families.values())) > LARGE_BOOK
-        packer = _Packer(settings.min_lot_weight or 0.0, settings.max_lot_weight or math.inf, is_large)
-        lots = sorted(sorted(lot) for pieces in families.values() for lot in packer.pack(pieces))
-        vars(scenario)["_lots"] = [[order for piece in lot for order in piece.orders] for lot in lots]
-    return [lot[:] for lot in vars(scenario)["_lots"]]
+    families = _families(shop_of(scenario))
+    settings, is_large = scenario.settings, sum(map(len, families.values())) > LARGE_BOOK
+    packer = _Packer(settings.min_lot_weight or 0.0, settings.max_lot_weight or math.inf, is_large)
+    lots = sorted(sorted(lot) for pieces in families.values() for lot in packer.pack(pieces))
+    return [[order for piece in lot for order in piece.orders] for lot in lots]
 
 
 def lot_labels(scenario: Scenario) -> dict[str, str]:
@@ -80,7 +80,7 @@ def _families(shop: Shop) -> dict[str, list[_Piece]]:
         product = shop.products[order.product]
         if product.unit_weight and name not in committed:
             piece = _Piece(delivery_week(shop, order), shop.due(order), (name,), order.quantity * product.unit_weight)
-            families[product.family or product.product].append(piece)
+            families[product.family_name].append(piece)
     return {family: sorted(pieces) for family, pieces in families.items()}
 
 

@@ -4,8 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from policies.specialised.stock.books import Books
-from policies.specialised.stock.prices import Prices, has_setup
+import numpy as np
+
+from policies.specialised.stock.books import Amounts, Books
+from policies.specialised.stock.prices import Prices
 from twin.model.rows import IDLE
 from twin.model.shop import Shop
 
@@ -15,11 +17,39 @@ Batch = tuple[int, ...]
 SHORTEST_RUN = 0.01  # minutes
 
 
+class Changeovers:
+    """Between two families: the minutes, and the price, which is infinite if it is forbidden.
+
+    Machines that change over alike share one, which remembers its answers.
+    """
+
+    def __init__(self, shop: Shop, prices: Prices, machine: str | None, has_setup: bool) -> None:
+        self._shop, self._prices, self._machine, self._has_setup = shop, prices, machine, has_setup
+        self._pairs: dict[tuple[str, str], tuple[float, float]] = {}
+        self._ways: dict[tuple[str, tuple[str, ...], str], Amounts] = {}
+
+    def __call__(self, before: str, after: str) -> tuple[float, float]:
+        if (before, after) not in self._pairs:
+            row = self._shop.changeovers.between(self._machine, before, after)
+            with_setup = after != IDLE and self._has_setup
+            price = math.inf if row and row.time is None else self._prices.changeover(row, before, after, with_setup)
+            self._pairs[before, after] = (row.time.mean if row and row.time else 0.0, price)
+        return self._pairs[before, after]
+
+    def minutes_to(self, families: tuple[str, ...], before: str, after: str) -> Amounts:
+        """From `before` to each of the families; infinite unless that and the way on to `after` are allowed."""
+        if (key := (before, families, after)) not in self._ways:
+            minutes, prices = np.array([self(before, family) for family in families]).reshape(-1, 2).T
+            prices = prices + [self(family, after)[1] for family in families]
+            self._ways[key] = np.where(prices < math.inf, minutes, math.inf)
+        return self._ways[key]
+
+
 class Extruder:
     """What one machine can make for stock, how fast, and what its changeovers take."""
 
-    def __init__(self, shop: Shop, name: str, books: Books, prices: Prices) -> None:
-        self.row, self._shop, self._prices = shop.machines[name], shop, prices
+    def __init__(self, shop: Shop, name: str, books: Books, prices: Prices, changeover: Changeovers) -> None:
+        self.row, self.changeover = shop.machines[name], changeover
         self.setup_time, self.setup_price = self.row.setup_time.mean, prices.setup(self.row)
         self.minute_price = prices.minute(self.row)
         self.width = self.row.width or 1.0
@@ -39,7 +69,6 @@ class Extruder:
             self.steps[index] = operation.step
             self.companions[index] = groups[(operation.family, mode.time.mean) if width else index]
             self.companions[index].append(index)
-        self._changeovers: dict[tuple[str, str], tuple[float, float]] = {}
 
     def fits(self, batch: Sequence[int]) -> bool:
         group = self.companions.get(batch[0], ())
@@ -54,12 +83,3 @@ class Extruder:
         """The minutes and the price of a run, before its length and its changeover."""
         fixed = self.fixed_time[batch[0]]
         return self.setup_time + fixed, self.setup_price + fixed * self.minute_price
-
-    def changeover(self, before: str, after: str) -> tuple[float, float]:
-        """Its minutes and its price, which is infinite if it is forbidden."""
-        if (before, after) not in self._changeovers:
-            row = self._shop.changeovers.between(self.row.machine, before, after)
-            with_setup = after != IDLE and has_setup(self.row)
-            price = math.inf if row and row.time is None else self._prices.changeover(row, before, after, with_setup)
-            self._changeovers[before, after] = (row.time.mean if row and row.time else 0.0, price)
-        return self._changeovers[before, after]

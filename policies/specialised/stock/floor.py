@@ -59,11 +59,11 @@ class Floor:
         row, works = self.shop.machines[machine], self.programme.by_machine[machine]
         if row.max_cycle is None:
             return math.inf
-        families = [row.initial_family or IDLE, *(work.operation.family for work in works)]
+        families = [row.first_family, *(work.operation.family for work in works)]
         used = sum(work.nominal + row.setup_time.mean for work in works)
-        used += sum(self._changeover(machine, *pair) for pair in pairwise(families))
+        used += sum(self.shop.changeovers.minutes(machine, *pair) for pair in pairwise(families))
         used += sum(self._way_out(machine, it.after) for it in self.stretches if it.machine == machine)
-        return max(row.max_cycle - used - self._changeover(machine, families[-1], IDLE) - MARGIN, 0.0)
+        return max(row.max_cycle - used - self.shop.changeovers.minutes(machine, families[-1], IDLE) - MARGIN, 0.0)
 
     def _add_stretch(self, machine: str, earlier: Work | None, later: Work | None) -> None:
         row, first = self.shop.machines[machine], len(self.slots)
@@ -79,7 +79,7 @@ class Floor:
                 self.slots.append(replace(slot, minutes=minutes))
             room -= slot.minutes
         if len(self.slots) > first:
-            before = earlier.operation.family if earlier else row.initial_family or IDLE
+            before = earlier.operation.family if earlier else row.first_family
             follows = earlier.rows[-1] if earlier else None
             self.stretches.append(Stretch(machine, range(first, len(self.slots)), before, after, follows))
 
@@ -95,11 +95,7 @@ class Floor:
             yield from slots
 
     def _way_out(self, machine: str, after: str) -> float:
-        return max(self._changeover(machine, family, after) for family in self.families[machine])
-
-    def _changeover(self, machine: str, before: str, after: str) -> float:
-        row = self.shop.changeovers.between(machine, before, after)
-        return row.time.mean if row and row.time else 0.0
+        return max(self.shop.changeovers.minutes(machine, family, after) for family in self.families[machine])
 
 
 def _same_lot(earlier: Work | None, later: Work) -> bool:

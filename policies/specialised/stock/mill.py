@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
 
 from policies.specialised.stock.books import Amounts, Books
-from policies.specialised.stock.extruder import Batch, Extruder
+from policies.specialised.stock.extruder import Batch, Changeovers, Extruder
 from policies.specialised.stock.floor import Floor, Stretch
-from policies.specialised.stock.prices import Prices
+from policies.specialised.stock.prices import Prices, has_setup
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -35,8 +35,8 @@ class Mill:
         self.books = Books(self.floor)
         self.prices = Prices(self.books)
         self.slots, self.stretches = self.floor.slots, self.floor.stretches
-        self.families = [row.family or row.product for row in self.books.products]
-        self.machines = {name: Extruder(self.shop, name, self.books, self.prices) for name in self.floor.families}
+        self.families = [row.family_name for row in self.books.products]
+        self.machines = self._extruders()
         self.cycles_left = {name: self.floor.cycle_left(name) for name in self.machines}
         # By slot:
         self.extruders = [self.machines[slot.machine] for slot in self.slots]
@@ -46,6 +46,14 @@ class Mill:
         self.slots_by_period: list[list[int]] = [[] for _ in self.books.dates]
         for slot, period in enumerate(self.periods):
             self.slots_by_period[period].append(slot)
+
+    def _extruders(self) -> dict[str, Extruder]:
+        shop, extruders = self.shop, {}
+        changeovers = cache(partial(Changeovers, shop, self.prices))
+        for name in self.floor.families:
+            own = changeovers(name if name in shop.changeovers.named_machines else None, has_setup(shop.machines[name]))
+            extruders[name] = Extruder(shop, name, self.books, self.prices, own)
+        return extruders
 
     def overheads(self, stretch: Stretch, layout: Sequence[Sequence[Batch]]) -> tuple[list[float], float]:
         """The minutes that setups and changeovers take of each slot, and their price."""

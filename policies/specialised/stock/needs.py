@@ -64,18 +64,12 @@ class Range:
         self.shortest = np.array([extruder.bounds((product,), math.inf)[0] for product in extruder.rates])
         self._fixed = np.array(list(extruder.fixed_time.values()))
         names, self._family = np.unique([families[product] for product in extruder.rates], return_inverse=True)
-        self._families: list[str] = names.tolist()
-        self._changeovers: dict[tuple[str, str], Amounts] = {}
+        self._families = tuple(names.tolist())
 
     def setups(self, before: str, after: str) -> Amounts:
         """The minutes to get ready for each; infinite unless it may come between these two families."""
-        if (before, after) not in self._changeovers:
-            self._changeovers[before, after] = np.array([self._between(before, it, after) for it in self._families])
-        return self._changeovers[before, after][self._family] + self._extruder.setup_time + self._fixed
-
-    def _between(self, before: str, family: str, after: str) -> float:
-        minutes, price = self._extruder.changeover(before, family)
-        return minutes if price + self._extruder.changeover(family, after)[1] < math.inf else math.inf
+        changeovers = self._extruder.changeover.minutes_to(self._families, before, after)
+        return changeovers[self._family] + self._extruder.setup_time + self._fixed
 
 
 class Uncovered:

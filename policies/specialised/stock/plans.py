@@ -17,7 +17,7 @@ MOST_NAMED = 5
 
 
 def proposal_of(mill: Mill, schedule: Schedule, history: Sequence[tuple[float, int, float]] = ()) -> Proposal:
-    if any(machine.changeover_crew for machine in mill.shop.machines.values()):
+    if mill.shop.has_changeover_crews:
         schedule = _despite_queues(mill, schedule)
     return Proposal(plan_of(mill, schedule), tuple(_notes(mill, schedule)), tuple(history))
 
