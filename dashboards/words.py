@@ -1,14 +1,16 @@
-"""Numbers as a planner reads them."""
+"""Names and numbers as a planner reads them, alike in the terminal, on a page and in the report."""
 
 import math
 from collections.abc import Sequence
 
 from twin.model.clock import Clock
-from twin.model.objective import KPIS, Kpi, Objective
+from twin.model.objective import KPIS
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
 AT_RISK_BELOW = 0.95  # an order's chance of being on time
+RESPONSES = {"keep": "Keep the plan", "again": "Plan again"}  # to a what-if
+PLACES = {"fit": "Where it fits", "first": "As early as possible", "last": "After all other work"}  # of a new order
 _POLICIES = {
     "fifo": "First come, first served",
     "edd": "Earliest due date",
@@ -68,36 +70,46 @@ def percent(share: float) -> str:
     return "<1%" if 1e-9 < share <= 0.005 else f"{share:.0%}"
 
 
-def money(amount: float, currency: str = "") -> str:
-    return f"{number(amount)} {currency}".rstrip()
-
-
 def count(how_many: int, noun: str) -> str:
     return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
 
 
-def kpi_of(scenario: Scenario, name: str) -> Kpi:
-    """A KPI by name, or the scenario's objective, which is a plain score."""
-    return KPIS.get(name) or Kpi(f"Score ({objective(shop_of(scenario).objective)})", "score")
+def give_or_take(mean: float, margin: float) -> str:
+    return f"{number(mean)} ± {number(margin)}"
 
 
-def objective(weighted: Objective) -> str:
+def trade_off(index: int) -> str:
+    """A plan of a Pareto front."""
+    return f"Trade-off {index + 1}"
+
+
+def kpi_label(name: str) -> str:
+    return "Score" if name == "objective" else KPIS[name].label
+
+
+def kpi_unit(name: str) -> str:
+    return "score" if name == "objective" else KPIS[name].unit
+
+
+def score(scenario: Scenario) -> str:
+    """`Score = tardiness + 0.5 changeover_time`."""
     terms = [
         f"{'-' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight):g} '}{name}"
-        for name, weight in weighted.signed.items()
+        for name, weight in shop_of(scenario).objective.signed.items()
     ]
-    return " ".join(terms).removeprefix("+ ")
+    return f"Score = {' '.join(terms).removeprefix('+ ')}"
 
 
 def kpi_value(scenario: Scenario, name: str, value: float, signed: bool = False) -> str:
     """With its unit. A `signed` value is a difference."""
-    unit = KPIS[name].unit if name in KPIS else "score"
+    unit = kpi_unit(name)
     if unit == "share":
         text = f"{round(100 * value, 1) + 0.0:.1f}{' points' if signed else '%'}"
     elif unit == "minutes":
         text = duration(value)
     else:
-        text = money(value, {"money": scenario.settings.currency, "tonnes": "t"}.get(unit, ""))
+        symbol = {"money": scenario.settings.currency, "tonnes": "t"}.get(unit, "")
+        text = f"{number(value)} {symbol}".rstrip()
     return f"+{text}" if signed and value > 0 else text
 
 

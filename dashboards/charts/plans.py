@@ -135,11 +135,8 @@ def front(scenario: Scenario, kpis: Sequence[str], points: Sequence[Mapping[str,
     ranked = sorted(range(len(points)), key=lambda index: points[index][kpis[0]])
     tips = (
         style.tip(
-            f"Trade-off {index + 1}",
-            *(
-                f"{words.kpi_of(scenario, kpi).label}: {words.kpi_value(scenario, kpi, points[index][kpi])}"
-                for kpi in kpis
-            ),
+            words.trade_off(index),
+            *(f"{words.kpi_label(kpi)}: {words.kpi_value(scenario, kpi, points[index][kpi])}" for kpi in kpis),
         )
         for index in ranked
     )

@@ -125,12 +125,11 @@ def with_dates(chart: go.Figure) -> go.Figure:
 
 def kpi_scale(scenario: Scenario, name: str, largest: float) -> tuple[float, str]:
     """What to multiply a KPI by for an axis, and the axis's title."""
-    kpi = words.kpi_of(scenario, name)
     factor, unit = {
         "minutes": (1 / 60, "hours") if largest >= 120 else (1.0, "minutes"),
         "share": (100.0, "%"),
         "money": (1.0, scenario.settings.currency),
         "tonnes": (1.0, "tonnes"),
-    }.get(kpi.unit, (1.0, ""))
-    label = "Score" if name == "objective" else kpi.label
+    }.get(words.kpi_unit(name), (1.0, ""))
+    label = words.kpi_label(name)
     return factor, text(f"{label} ({unit})" if unit else label)

@@ -7,10 +7,8 @@ import typer
 from typer.core import TyperGroup
 
 from dashboards.cli import calibrating, files, importing, planning, questions, serving, tradeoffs, users
-from dashboards.cli.output import print_json, print_problems
+from dashboards.cli.output import BAD_INPUT, INTERRUPTED, print_json, print_problems
 from twin.model.errors import Cancelled, InputError, Problem
-
-BAD_INPUT, INTERRUPTED = 2, 130
 
 
 class _Commands(TyperGroup):

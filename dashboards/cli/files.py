@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from dashboards import words
 from dashboards.cli.options import Json, ScenarioName
-from dashboards.cli.output import print_json, print_problems, print_table, say
+from dashboards.cli.output import BAD_INPUT, print_json, print_problems, print_table, say
 from twin.model.errors import InputError, Origin, Problem
 
 if TYPE_CHECKING:
     from twin.model.scenario import Scenario
 
-BAD_INPUT = 2
 MOST_TIME_WARNINGS = 5
 MOST_TASKS = 200_000
 Target = Annotated[
@@ -42,10 +42,10 @@ def check(
         print_json({"ok": not faults, **counts, "problems": [problem.to_dict() for problem in problems]})
     elif faults:
         unchecked = " Then the plan can be checked." if plan and plant is None else ""
-        say(f"{_counted(faults, 'problems')} to correct.{unchecked}", "bold", stderr=True)
+        say(f"{words.count(faults, 'problem')} to correct.{unchecked}", "bold", stderr=True)
     else:
-        sizes = ", ".join(_counted(count, noun) for noun, count in counts.items())
-        warnings = f" See the {_counted(len(problems), 'warnings')} above." if problems else ""
+        sizes = ", ".join(words.count(count, plural.removesuffix("s")) for plural, count in counts.items())
+        warnings = f" See the {words.count(len(problems), 'warning')} above." if problems else ""
         say(f"OK: {sizes}.{' The plan is feasible.' if plan else ''}{warnings}", "green")
     if faults:
         raise Exit(BAD_INPUT)
@@ -128,10 +128,6 @@ def _counts(scenario: "Scenario") -> dict[str, int]:
     return {"machines": len(scenario.machines), "products": len(products), "orders": len(scenario.orders)}
 
 
-def _counted(count: int, plural: str) -> str:
-    return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"
-
-
 def keep_what_is_there(path: Path, force: bool) -> None:
     if not force and os.path.lexists(path) and not (path.is_dir() and not any(path.iterdir())):
         raise InputError(Problem("This exists already. Choose another name, or add --force.", Origin(str(path))))
@@ -145,7 +141,7 @@ def write_scenario(tables: dict[str, Any], path: Path, as_json: bool) -> None:
     if as_json:
         print_json({"path": str(path), "rows": rows})
     else:
-        say(f"Wrote {path}, with {_counted(sum(rows.values()), 'rows')} in {_counted(len(rows), 'tables')}.")
+        say(f"Wrote {path}, with {words.count(sum(rows.values()), 'row')} in {words.count(len(rows), 'table')}.")
 
 
 def _for_a_shell(path: Path) -> str:

@@ -17,6 +17,7 @@ from twin.model.errors import Problem
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 
+BAD_INPUT, INTERRUPTED = 2, 130  # exit codes
 PIPED_WIDTH = 160
 _NO_CONTROLS = dict.fromkeys([*range(10), *range(11, 32), 127], " ")
 

@@ -10,7 +10,6 @@ from dashboards import words
 from dashboards.cli.output import print_notes, print_table, say
 from twin.model.errors import InputError
 from twin.model.scenario import Scenario
-from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,7 +44,7 @@ def write_events(scenario: Scenario, events: pd.DataFrame, path: Path) -> None:
 def print_planned(planned: Planned) -> None:
     scenario = planned.scenario
     rows = [
-        (words.kpi_of(scenario, name).label, words.kpi_value(scenario, name, planned.kpis[name]))
+        (words.kpi_label(name), words.kpi_value(scenario, name, planned.kpis[name]))
         for name in words.relevant_kpis(scenario)
     ]
     finish = words.moment(scenario.clock, planned.kpis["makespan"])
@@ -60,9 +59,7 @@ def print_simulation(simulation: Simulation) -> None:
         row, value = simulation.kpis.loc[name], partial(words.kpi_value, scenario, name)
         interval = f"{value(row['ci95_low'])} to {value(row['ci95_high'])}"
         spread = (value(row[percentile]) for percentile in ("p10", "p50", "p90"))
-        rows.append(
-            (words.kpi_of(scenario, name).label, value(simulation.nominal[name]), value(row["mean"]), interval, *spread)
-        )
+        rows.append((words.kpi_label(name), value(simulation.nominal[name]), value(row["mean"]), interval, *spread))
     title = f"{words.count(simulation.replications, 'future')} (seed {simulation.seed}, {simulation.engine} engine)"
     print_table(title, ("", "Planned", "Mean", "95% interval", "P10", "P50", "P90"), rows)
     print_orders_at_risk(simulation)
@@ -99,15 +96,15 @@ def print_comparison(comparison: Comparison) -> None:
     rows = []
     for entry in sorted(comparison.entries, key=lambda entry: entry.simulation.kpis.loc["objective", "mean"]):
         kpis = entry.simulation.kpis
+        score = kpis.loc["objective"]
         means = (words.kpi_value(scenario, name, kpis.loc[name, "mean"]) for name in names)
-        mean, high = kpis.loc["objective", ["mean", "ci95_high"]]
-        score = f"{words.number(mean)} ± {words.number(high - mean)}"
-        rows.append((entry.name, *means, score, _behind(comparison, entry.name)))
+        shown = words.give_or_take(score["mean"], score["ci95_high"] - score["mean"])
+        rows.append((entry.name, *means, shown, _behind(comparison, entry.name)))
     run = best.simulation
     title = f"Means over {words.count(run.replications, 'future')} (seed {run.seed}, {run.engine} engine)"
-    labels = (words.kpi_of(scenario, name).label for name in names)
+    labels = (words.kpi_label(name) for name in names)
     print_table(title, ("Policy", *labels, "Score", "Behind the best"), rows)
-    say(f"Score = {words.objective(shop_of(scenario).objective)}; lower is better. ± is a 95% interval.\n", "dim")
+    say(f"{words.score(scenario)}; lower is better. ± is a 95% interval.\n", "dim")
     print_orders_at_risk(run, best.name)
     print_notes(f"{entry.name}: {note}" for entry in comparison.entries for note in entry.planned.notes)
     print_notes(dict.fromkeys(note for entry in comparison.entries for note in entry.simulation.notes))
@@ -121,4 +118,4 @@ def _behind(comparison: Comparison, name: str) -> str:
     if len(pair) == 1:
         return "best"
     row = table[(table["kpi"] == "objective") & table["policy"].isin(pair) & table["against"].isin(pair)].iloc[0]
-    return f"{words.number(abs(row['mean']))} ± {words.number(row['ci95_high'] - row['mean'])}"
+    return words.give_or_take(abs(row["mean"]), row["ci95_high"] - row["mean"])

@@ -45,5 +45,5 @@ def pareto(
         for name, means in front.table.iterrows()
     ]
     title = f"Means over {words.count(front.simulations[0].replications, 'future')}: no plan here beats another in all"
-    print_table(title, ("Plan", *(words.kpi_of(plant, one).label for one in front.kpis)), rows)
+    print_table(title, ("Plan", *(words.kpi_label(one) for one in front.kpis)), rows)
     say(f"Wrote the plans to {out}." if out else "Add --out FOLDER to keep the plans.")

@@ -18,9 +18,9 @@ def standings(findings: Findings, aside: Node = None) -> Node:
         (_name(plan), *(plan.shown(kpi) for kpi in kpis), _score(plan), _behind(findings, plan))
         for plan in findings.plans.values()
     ]
-    headers = ("Plan", *(words.kpi_of(scenario, kpi).label for kpi in kpis), "Score", "Behind the best")
+    headers = ("Plan", *(words.kpi_label(kpi) for kpi in kpis), "Score", "Behind the best")
     failures = [f"{words.policy(row['policy'])}: {row['reason']}" for row in result["failures"]]
-    remarks = [f"Score = {words.objective(findings.shop.objective)}. Lower is better; ± is a 95% interval."]
+    remarks = [f"{words.score(scenario)}. Lower is better; ± is a 95% interval."]
     remarks += [f"{plan.label}: {note}" for plan in findings.plans.values() for note in plan.summary["notes"]]
     return parts.card(
         "How the plans compare",
@@ -39,14 +39,14 @@ def _name(plan: PlanFindings) -> Node:
 
 def _score(plan: PlanFindings) -> str:
     score = plan.summary["kpis"]["objective"]
-    return f"{words.number(score['mean'])} ± {words.number(score['ci95'][1] - score['mean'])}"
+    return words.give_or_take(score["mean"], score["ci95"][1] - score["mean"])
 
 
 def _behind(findings: Findings, plan: PlanFindings) -> Node:
     if plan is findings.best:
         return parts.badge("Best", "good")
     gap = findings.difference(plan, findings.best, "objective")
-    text = f"{words.number(abs(gap.mean))} ± {words.number(gap.high - gap.mean)}"
+    text = words.give_or_take(abs(gap.mean), gap.high - gap.mean)
     return text if gap.better is False else [parts.badge("Too close to call", "warn"), " ", text]
 
 
@@ -74,7 +74,7 @@ def side_by_side(findings: Findings, base: PlanFindings) -> Node:
         return changed(plan.shown(kpi), words.kpi_value(scenario, kpi, gap.mean, signed=True), gap.better)
 
     rows = [
-        (words.kpi_of(scenario, kpi).label, base.shown(kpi), *(cell(plan, kpi) for plan in others))
+        (words.kpi_label(kpi), base.shown(kpi), *(cell(plan, kpi) for plan in others))
         for kpi in words.relevant_kpis(scenario)
     ]
     return parts.table(("", base.label, *(plan.label for plan in others)), rows)

@@ -8,6 +8,7 @@ from dashboards import words
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from twin.analysis.paired import ROUNDING
+from twin.model.objective import KPIS
 from twin.model.scenario import Scenario
 
 Effect = Mapping[str, Any]
@@ -30,7 +31,7 @@ def kpi_table(scenario: Scenario, effect: Effect, before: str = "Before", after:
         row, value = effect["kpis"][kpi], partial(words.kpi_value, scenario, kpi)
         rows.append(
             (
-                words.kpi_of(scenario, kpi).label,
+                words.kpi_label(kpi),
                 value(row["before"]),
                 value(row["after"]),
                 kpi_change(scenario, effect, kpi),
@@ -43,7 +44,7 @@ def kpi_change(scenario: Scenario, effect: Effect, kpi: str) -> Node:
     difference, (low, high) = effect["kpis"][kpi]["difference"], effect["kpis"][kpi]["ci95"]
     if low <= ROUNDING and high >= -ROUNDING:
         return parts.change("none" if high - low <= ROUNDING else "not clear", None)
-    better = (difference > 0) == words.kpi_of(scenario, kpi).more_is_better
+    better = (difference > 0) == KPIS[kpi].more_is_better
     return parts.change(words.kpi_value(scenario, kpi, difference, signed=True), better)
 
 

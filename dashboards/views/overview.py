@@ -67,7 +67,7 @@ def kpi_cards(findings: Findings) -> Node:
             gain = words.kpi_value(scenario, kpi, gap.mean, signed=True)
             remarks = [parts.change("About the same" if gap.better is None else gain, gap.better)]
             remarks.append(f"{current.label}: {current.shown(kpi)}")
-        cards.append(parts.stat(words.kpi_of(scenario, kpi).label, best.shown(kpi), *remarks))
+        cards.append(parts.stat(words.kpi_label(kpi), best.shown(kpi), *remarks))
     if current is None or any(plan.summary["own"] for plan in findings.plans.values()):
         return parts.stats(cards)
     hint = f"Set against “{current.label}”, as no current plan was given."

@@ -83,7 +83,7 @@ def _outages(scenario: Scenario, result: Result) -> Node:
 def _tail(scenario: Scenario, result: Result) -> Node:
     tail = {row["kpi"]: row for row in result["tail"]}
     rows = [
-        (words.kpi_of(scenario, kpi).label, *(words.kpi_value(scenario, kpi, tail[kpi][key]) for key in _TAIL))
+        (words.kpi_label(kpi), *(words.kpi_value(scenario, kpi, tail[kpi][key]) for key in _TAIL))
         for kpi in words.leading_kpis(scenario, 6)
     ]
     return parts.card(

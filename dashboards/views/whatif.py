@@ -13,7 +13,6 @@ from dashboards.views.parts import Node
 from twin.model.scenario import Scenario
 
 Case = Mapping[str, Any]
-_RESPONSES = {"keep": "Keep the plan", "again": "Plan again"}
 _BASES = {
     "keep": "This plan, without and with the change.",
     "again": "A fresh plan without the change, and one made for it.",
@@ -27,10 +26,10 @@ def answer(scenario: Scenario, result: Mapping[str, Any]) -> Node:
 
 
 def _case(scenario: Scenario, case: Case) -> list[Node]:
-    found = {response: case[response] for response in _RESPONSES if case[response]}
+    found = {response: case[response] for response in words.RESPONSES if case[response]}
     tables = (
         parts.card(
-            _RESPONSES[response],
+            words.RESPONSES[response],
             effects.kpi_table(scenario, effect),
             note=_BASES[response],
             aside=effects.verdict(effect["verdict"]),
@@ -38,7 +37,8 @@ def _case(scenario: Scenario, case: Case) -> list[Node]:
         for response, effect in found.items()
     )
     orders = (
-        effects.orders_card(effect, f"{_RESPONSES[response]}: orders affected") for response, effect in found.items()
+        effects.orders_card(effect, f"{words.RESPONSES[response]}: orders affected")
+        for response, effect in found.items()
     )
     told = case["text"].removeprefix(f"{case['case']}: ")
     hero = parts.hero("What if", case["case"], html.P(told[:1].upper() + told[1:]))
@@ -49,12 +49,10 @@ def _case(scenario: Scenario, case: Case) -> list[Node]:
 def _sweep(scenario: Scenario, cases: Sequence[Case]) -> list[Node]:
     kpis, across = words.leading_kpis(scenario, 2), next(iter(cases[0]["point"]))
     charts = (
-        parts.chart_card(
-            words.kpi_of(scenario, kpi).label, curves(scenario, kpi, _lines(cases, kpi), across.capitalize())
-        )
+        parts.chart_card(words.kpi_label(kpi), curves(scenario, kpi, _lines(cases, kpi), across.capitalize()))
         for kpi in kpis
     )
-    responses = [response for response in _RESPONSES if any(case[response] for case in cases)]
+    responses = [response for response in words.RESPONSES if any(case[response] for case in cases)]
 
     def cell(effect: effects.Effect | None) -> Node:
         if effect is None:
@@ -63,15 +61,15 @@ def _sweep(scenario: Scenario, cases: Sequence[Case]) -> list[Node]:
         return html.Span([value, effects.kpi_change(scenario, effect, kpis[0])], className="changed")
 
     rows = [(case["case"], *(cell(case[response]) for response in responses)) for case in cases]
-    listing = parts.table(("Case", *map(_RESPONSES.__getitem__, responses)), rows)
-    return [parts.columns(*charts), parts.card(f"{words.kpi_of(scenario, kpis[0]).label}, case by case", listing)]
+    listing = parts.table(("Case", *map(words.RESPONSES.__getitem__, responses)), rows)
+    return [parts.columns(*charts), parts.card(f"{words.kpi_label(kpis[0])}, case by case", listing)]
 
 
 def _lines(cases: Sequence[Case], kpi: str) -> dict[str, dict[float, float]]:
     lines: dict[str, dict[float, float]] = defaultdict(dict)
     for case in cases:
         (_, level), *others = case["point"].items()
-        for response, label in _RESPONSES.items():
+        for response, label in words.RESPONSES.items():
             if case[response]:
                 name = ", ".join([label, *(f"{parameter} {value:g}" for parameter, value in others)])
                 lines[name][level] = case[response]["kpis"][kpi]["after"]

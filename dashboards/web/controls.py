@@ -67,7 +67,7 @@ def options(choices: Choices) -> list[dict[str, str]]:
 
 
 def kpi_choices(scenario: Scenario) -> dict[str, str]:
-    return {name: words.kpi_of(scenario, name).label for name in words.relevant_kpis(scenario)}
+    return {name: words.kpi_label(name) for name in words.relevant_kpis(scenario)}
 
 
 def select(identity: Any, choices: Choices, value: str | None = None, **more: Any) -> Node:

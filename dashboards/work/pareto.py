@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import twin
+from dashboards import words
 from dashboards.jobs import Job
 from dashboards.store import Outcome
 from dashboards.store.codecs import encode_plan
@@ -13,7 +14,7 @@ def perform(job: Job) -> Outcome:
     asked = job.request.parameters
     front = twin.pareto(scenario_of(job), asked["kpis"], seconds=asked["seconds"], **sampling_of(job))
     plans = {
-        f"{index}/plan": encode_plan(replace(planned.plan, name=f"Trade-off {index + 1}"))
+        f"{index}/plan": encode_plan(replace(planned.plan, name=words.trade_off(index)))
         for index, planned in enumerate(front.plans)
     }
     return Outcome({"points": front.table.to_dict("records")}, files=plans)

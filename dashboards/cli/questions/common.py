@@ -14,7 +14,6 @@ from twin.model.durations import parse_minutes
 from twin.model.errors import InputError
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
-from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
     from twin import Effect, Simulation
@@ -62,7 +61,7 @@ def print_effects(title: str, effects: dict[str, Effect], scenario: Scenario) ->
             row = effect.kpis.loc[name]
             cells += [f"{value(row['before'])} to {value(row['after'])}"]
             cells += [difference(scenario, name, row["difference"], row["ci95_high"])]
-        rows.append(("Score" if name == "objective" else words.kpi_of(scenario, name).label, *cells))
+        rows.append((words.kpi_label(name), *cells))
     print_table(title, ("", *(header for name in effects for header in (name, "Difference"))), rows)
 
 
@@ -82,9 +81,6 @@ def print_orders_hit(title: str, effect: Effect) -> None:
 
 
 def say_basis(simulation: Simulation) -> None:
-    score, futures = (
-        words.objective(shop_of(simulation.scenario).objective),
-        words.count(simulation.replications, "future"),
-    )
+    futures = words.count(simulation.replications, "future")
     say(f"Means over the same {futures} (seed {simulation.seed}); ± is a 95% interval.", "dim")
-    say(f"Score = {score}; lower is better.", "dim")
+    say(f"{words.score(simulation.scenario)}; lower is better.", "dim")

@@ -12,8 +12,6 @@ from dashboards.cli import results
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
 from dashboards.cli.questions import common
 
-_PLACES = {"fit": "Where it fits", "first": "As soon as it can", "last": "After all other work"}
-
 
 def promise(
     scenario: o.ScenarioName,
@@ -59,7 +57,7 @@ def promise(
         return
     rows = [
         (
-            _PLACES[str(name)] + " (chosen)" * (name == place), words.moment(plant.clock, row["date"]),
+            words.PLACES[str(name)] + " (chosen)" * (name == place), words.moment(plant.clock, row["date"]),
             words.kpi_value(plant, "late_orders", row["late_orders"], signed=True),
             words.kpi_value(plant, "tardiness", row["lateness"], signed=True),
         )

@@ -71,7 +71,7 @@ def _print_levels(answer: "twin.Stress", plant: twin.Scenario) -> None:
         rows.append((f"× {level:g}" + " (today)" * (level == 1), *means, *scores))
     headers = (
         "Level",
-        *(words.kpi_of(plant, name).label for name in names),
+        *(words.kpi_label(name) for name in names),
         "Score",
         "Variation alone",
         "Breakdowns alone",
@@ -104,7 +104,7 @@ def _print_outages(answer: "twin.Stress", plant: twin.Scenario) -> None:
 def _print_tail(answer: "twin.Stress", plant: twin.Scenario) -> None:
     tail = answer.tail
     rows = [
-        (words.kpi_of(plant, name).label, *map(partial(words.kpi_value, plant, name), tail.loc[name]))
+        (words.kpi_label(name), *map(partial(words.kpi_value, plant, name), tail.loc[name]))
         for name in words.leading_kpis(plant, common.MOST_KPIS)
     ]
     print_table("Bad futures", ("", "Mean", "1 in 10", "1 in 100", "Mean of the worst 5%", "Worst"), rows)

@@ -82,9 +82,6 @@ def whatif(
         say(answer.text, "bold")
 
 
-_RESPONSES = {"keep": "Keep the plan", "again": "Plan again"}
-
-
 def _sweep(text: str) -> "twin.Sweep":
     name, equals, values = text.rpartition("=")
     if not equals:
@@ -95,11 +92,11 @@ def _sweep(text: str) -> "twin.Sweep":
 
 def _print_case(case: Any, plant: twin.Scenario) -> None:
     if case.effects:
-        common.print_effects(case.name, {_RESPONSES[name]: effect for name, effect in case.effects.items()}, plant)
+        common.print_effects(case.name, {words.RESPONSES[name]: effect for name, effect in case.effects.items()}, plant)
     for name, effect in case.effects.items():
         for order, row in effect.after.orders.drop(effect.orders.index).head(common.MOST_ROWS // 2).iterrows():
             done, chance = words.moment(plant.clock, row["p50"]), words.percent(row["on_time_probability"])
-            say(f"{_RESPONSES[name]}: {order} is likely done {done}, and on time in {chance} of futures.\n")
+            say(f"{words.RESPONSES[name]}: {order} is likely done {done}, and on time in {chance} of futures.\n")
     if case.keep:
         common.print_orders_hit("Orders that feel it if you keep the plan", case.keep)
 
@@ -107,7 +104,7 @@ def _print_case(case: Any, plant: twin.Scenario) -> None:
 def _print_sweep(answer: "twin.WhatIf") -> None:
     plant = answer.base.scenario
     names = words.leading_kpis(plant, common.MOST_KPIS - 1)
-    for response, title in _RESPONSES.items():
+    for response, title in words.RESPONSES.items():
         rows = [
             (
                 case.name, *(words.kpi_value(plant, name, effect.kpis.loc[name, "after"]) for name in names),
@@ -117,4 +114,4 @@ def _print_sweep(answer: "twin.WhatIf") -> None:
             if (effect := case.effects.get(response))
         ]  # fmt: skip
         if rows:
-            print_table(title, ("", *(words.kpi_of(plant, name).label for name in names), "Score against today"), rows)
+            print_table(title, ("", *(words.kpi_label(name) for name in names), "Score against today"), rows)

@@ -37,7 +37,7 @@ def _body(place: Place) -> list[Node]:
         ]
     if not place.has_results:
         return [_form(place), runs.panel(place, place.run) if place.run else None]
-    findings, kpis = place.findings, controls.kpi_choices(place.scenario) | {"objective": "Score"}
+    findings, kpis = place.findings, controls.kpi_choices(place.scenario) | {"objective": words.kpi_label("objective")}
     picker = controls.select("compare-kpi", kpis, w=250, **{"aria-label": "Measure"})
     export = controls.download_button("Download for Excel", f"/download/run/{place.address.run}/results.xlsx")
     searching = "A line that is still falling at its end would gain from more search time."

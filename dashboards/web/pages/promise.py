@@ -14,7 +14,6 @@ from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action
 
 FORM = controls.Form("promise")
-_PLACES = {"fit": "Where it harms least", "first": "As early as possible", "last": "After all other work"}
 
 
 def _form(place: Place, asked: question.Asked) -> Node:
@@ -25,7 +24,7 @@ def _form(place: Place, asked: question.Asked) -> Node:
             FORM.number("quantity", "Quantity", asked.get("quantity", question.usual_quantity(place))),
             FORM.number("confidence", "How sure (%)", asked.get("confidence", 90), max=99.9),
             FORM.text("wanted", "Wanted by (optional)", asked.get("wanted") or "", "YYYY-MM-DD hh:mm"),
-            FORM.select("place", "Put it", _PLACES, asked.get("place")),
+            FORM.select("place", "Put it", words.PLACES, asked.get("place")),
             controls.button("Find the date", "promise"),
         ),
     )

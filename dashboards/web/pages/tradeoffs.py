@@ -39,7 +39,7 @@ def search(_: int, __: Any, here: str) -> None:
     kpis = [asked["first"], asked["second"]]
     if kpis[0] == kpis[1]:
         raise InputError("Both measures are the same. Choose two different ones.")
-    title = " against ".join(words.kpi_of(place.scenario, kpi).label for kpi in kpis).capitalize()
+    title = " against ".join(words.kpi_label(kpi) for kpi in kpis).capitalize()
     runs.start(place.question("pareto", title, kpis=kpis, seconds=asked["seconds"]))
 
 
@@ -47,7 +47,8 @@ def search(_: int, __: Any, here: str) -> None:
 def show(place: Place, run: Run) -> Node:
     scenario, kpis, points = place.scenario, run.request.parameters["kpis"], services().store.result(run.id)["points"]
     labels = {
-        str(index): f"Trade-off {index + 1}: " + ", ".join(words.kpi_value(scenario, kpi, point[kpi]) for kpi in kpis)
+        str(index): f"{words.trade_off(index)}: "
+        + ", ".join(words.kpi_value(scenario, kpi, point[kpi]) for kpi in kpis)
         for index, point in enumerate(points)
     }
     pick = controls.fields(
