@@ -6,8 +6,9 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from dashboards.cli import calibrating, files, importing, planning, questions, serving, tradeoffs, users
+from dashboards.cli import calibrating, comparing, files, planning, serving, users
 from dashboards.cli.output import BAD_INPUT, INTERRUPTED, print_json, print_problems
+from dashboards.cli.questions import explain, promise, replan, stress, whatif
 from twin.model.errors import Cancelled, InputError, Problem
 
 
@@ -48,22 +49,22 @@ app = typer.Typer(
 PLAN, ASK, FILES, SHARE = "Plan", "Ask", "Files", "Dashboard"
 app.command("plan", rich_help_panel=PLAN)(planning.plan)
 app.command("simulate", rich_help_panel=PLAN)(planning.simulate)
-app.command("compare", rich_help_panel=PLAN)(planning.compare)
-app.command("pareto", rich_help_panel=PLAN)(tradeoffs.pareto)
+app.command("compare", rich_help_panel=PLAN)(comparing.compare)
+app.command("pareto", rich_help_panel=PLAN)(comparing.pareto)
 app.command("policies", rich_help_panel=PLAN)(planning.policies)
-app.command("explain", rich_help_panel=ASK)(questions.explain)
-app.command("whatif", rich_help_panel=ASK)(questions.whatif)
-app.command("stress", rich_help_panel=ASK)(questions.stress)
-app.command("promise", rich_help_panel=ASK)(questions.promise)
-app.command("replan", rich_help_panel=ASK)(questions.replan)
-app.command("snapshot", rich_help_panel=ASK)(questions.snapshot)
+app.command("explain", rich_help_panel=ASK)(explain.explain)
+app.command("whatif", rich_help_panel=ASK)(whatif.whatif)
+app.command("stress", rich_help_panel=ASK)(stress.stress)
+app.command("promise", rich_help_panel=ASK)(promise.promise)
+app.command("replan", rich_help_panel=ASK)(replan.replan)
+app.command("snapshot", rich_help_panel=ASK)(replan.snapshot)
 app.command("new", rich_help_panel=FILES)(files.new)
 app.command("check", rich_help_panel=FILES)(files.check)
 app.command("convert", rich_help_panel=FILES)(files.convert)
-app.command("import", rich_help_panel=FILES)(importing.import_)
+app.command("import", rich_help_panel=FILES)(files.import_)
 app.command("calibrate", rich_help_panel=FILES)(calibrating.calibrate)
 app.command("examples", rich_help_panel=FILES)(files.examples)
 app.command("demo", rich_help_panel=SHARE)(serving.demo)
 app.command("serve", rich_help_panel=SHARE)(serving.serve)
-app.command("report", rich_help_panel=SHARE)(serving.report)
+app.command("report", rich_help_panel=SHARE)(comparing.report)
 app.add_typer(users.commands, name="user", rich_help_panel=SHARE)

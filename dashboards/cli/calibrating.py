@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from dashboards import words
+from dashboards.cli.inputs import open_scenario
 from dashboards.cli.options import Json, Seed
-from dashboards.cli.output import open_scenario, print_json, print_notes, print_table, progress_bars, say
+from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
 from twin.model.errors import InputError
 
 if TYPE_CHECKING:

@@ -1,6 +1,5 @@
-"""Commands that check, create and convert files."""
+"""`twin check`, `new`, `convert`, `import` and `examples`."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from dashboards import words
+from dashboards.cli.inputs import keep_what_is_there
 from dashboards.cli.options import Json, ScenarioName
 from dashboards.cli.output import BAD_INPUT, print_json, print_problems, print_table, say
 from twin.model.errors import InputError, Origin, Problem
@@ -74,7 +74,7 @@ def new(
         tables = generate(example or "jobshop", size, seed or 0)
     else:
         tables = scenarios.read_tables(STARTER if example is None else example_path(example))
-    write_scenario(tables, path, as_json)
+    _write_scenario(tables, path, as_json)
     if not as_json:
         say(f"Put your own plant in it, then run: twin check {_for_a_shell(path)}")
 
@@ -84,7 +84,29 @@ def convert(scenario: ScenarioName, path: Target, force: Force = False, as_json:
     import scenarios
 
     keep_what_is_there(path, force)
-    write_scenario(scenarios.read_tables(scenario), path, as_json)
+    _write_scenario(scenarios.read_tables(scenario), path, as_json)
+
+
+def import_(
+    layout: Annotated[str, Argument(metavar="LAYOUT", help="fjsp, jsp, fuzzy, atsp, wtsds or order_book.")],
+    source: Annotated[Path, Argument(metavar="FILE", help="The benchmark file; for order_book, its folder.")],
+    out: Annotated[
+        Path | None,
+        Option("--out", help="A workbook (.xlsx), a YAML file or a folder for CSVs.", show_default="FILE's name.yaml"),
+    ] = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Turn a public benchmark file into a scenario."""
+    import scenarios
+    from scenarios.importers import import_tables
+
+    imported = import_tables(layout, source)
+    out = out or Path(f"{source.resolve().stem}.yaml")
+    keep_what_is_there(out, force)
+    scenarios.from_tables(imported.tables)
+    print_problems(imported.warnings)
+    _write_scenario(imported.tables, out, as_json)
 
 
 def examples(as_json: Json = False) -> None:
@@ -128,12 +150,7 @@ def _counts(scenario: "Scenario") -> dict[str, int]:
     return {"machines": len(scenario.machines), "products": len(products), "orders": len(scenario.orders)}
 
 
-def keep_what_is_there(path: Path, force: bool) -> None:
-    if not force and os.path.lexists(path) and not (path.is_dir() and not any(path.iterdir())):
-        raise InputError(Problem("This exists already. Choose another name, or add --force.", Origin(str(path))))
-
-
-def write_scenario(tables: dict[str, Any], path: Path, as_json: bool) -> None:
+def _write_scenario(tables: dict[str, Any], path: Path, as_json: bool) -> None:
     import scenarios
 
     scenarios.write_tables(tables, path)

@@ -1,7 +1,11 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
+from inspect import signature
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -10,6 +14,8 @@ ScenarioName = Annotated[
 ]
 PlanFile = Annotated[Path, Option("--plan", help="A plan: CSV or workbook.")]
 PlanFiles = Annotated[list[Path] | None, Option("--plan", help="A plan of your own. Repeat for more.")]
+OwnPlan = Annotated[Path | None, Option("--plan", help="The plan to ask about. Without it, --policy makes one.")]
+Results = Annotated[Path | None, Option("--out", help="Write the results and dispatch lists to this workbook.")]
 PolicyName = Annotated[str, Option("--policy", help="See `twin policies`.")]
 PolicyNames = Annotated[
     list[str] | None, Option("--policy", help="Repeat for more. Without it: all that suit the plant.")
@@ -28,3 +34,63 @@ Engine = Annotated[str | None, Option("--engine", help="kernel or simpy.", show_
 Workers = Annotated[int | None, Option("--workers", help="Cores to use.")]
 Cluster = Annotated[str | None, Option("--cluster", metavar="ADDRESS", help="A dask.distributed scheduler.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone, with times in minutes from the start.")]
+StorePath = Annotated[
+    Path | None,
+    Option(
+        "--store",
+        envvar="TWIN_STORE",
+        help="The file that keeps plants and runs.",
+        show_default="in your user data folder",
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Means:
+    """How a question plans and simulates. These are the keywords that every question takes."""
+
+    policy: PolicyName = "ga"
+    seconds: Seconds = None
+    generations: Generations = None
+    replications: Replications = None
+    precision: Precision = None
+    seed: Seed = 0
+    engine: Engine = None
+    workers: Workers = None
+    cluster: Cluster = None
+
+
+@dataclass(frozen=True)
+class Contest:
+    """What a comparison sets side by side, and how."""
+
+    policy: PolicyNames = None
+    plan: PlanFiles = None
+    replications: Replications = None
+    precision: Precision = None
+    seconds: Seconds = None
+    generations: Generations = None
+    risk: Risk = "mean"
+    seed: Seed = 0
+    engine: Engine = None
+    workers: Workers = None
+    cluster: Cluster = None
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer cannot share options, so it is shown the fields of the command's dataclass parameter in its place."""
+    own = signature(command)
+    [group] = (parameter for parameter in own.parameters.values() if is_dataclass(parameter.annotation))
+    flat = [
+        member.replace(kind=member.KEYWORD_ONLY)
+        for parameter in own.parameters.values()
+        for member in (signature(group.annotation).parameters.values() if parameter is group else [parameter])
+    ]
+
+    @wraps(command)
+    def run(**options: Any) -> None:
+        members = {field.name: options.pop(field.name) for field in fields(group.annotation)}
+        command(**options, **{group.name: group.annotation(**members)})
+
+    run.__signature__ = own.replace(parameters=flat)  # type: ignore[attr-defined]
+    return run

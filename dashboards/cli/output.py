@@ -14,8 +14,6 @@ from rich.table import Table
 from rich.text import Text
 
 from twin.model.errors import Problem
-from twin.model.plan import Plan
-from twin.model.scenario import Scenario
 
 BAD_INPUT, INTERRUPTED = 2, 130  # exit codes
 PIPED_WIDTH = 160
@@ -34,6 +32,11 @@ def _console(stderr: bool = False) -> Console:
 def say(text: str = "", style: str = "", stderr: bool = False) -> None:
     console = _console(stderr)
     console.print(Text(text.translate(_NO_CONTROLS), style), soft_wrap=not console.is_terminal)
+
+
+def say_written(*paths: Path | None) -> None:
+    for path in filter(None, paths):
+        say(f"Wrote {path}.")
 
 
 def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
@@ -71,26 +74,6 @@ def print_problems(problems: Iterable[Problem]) -> None:
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         say(f"Note: {note}", "dim")
-
-
-def open_scenario(name: str) -> Scenario:
-    """Load a scenario, and show the warnings of its files."""
-    import scenarios
-    from twin.model.errors import refuse
-
-    inspection = scenarios.inspect(name)
-    print_problems(problem for problem in inspection.problems if problem.severity == "warning")
-    refuse(inspection.problems)
-    assert inspection.scenario is not None
-    return inspection.scenario
-
-
-def open_plan(path: Path, scenario: Scenario) -> Plan:
-    from scenarios.plans import read_plan
-
-    plan, warnings = read_plan(path, scenario)
-    print_problems(warnings)
-    return plan
 
 
 @contextmanager

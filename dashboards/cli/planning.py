@@ -1,4 +1,4 @@
-"""`twin plan`, `simulate`, `compare` and `policies`."""
+"""`twin plan`, `simulate` and `policies`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,9 +8,9 @@ from typer import Option
 import twin
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.output import open_plan, open_scenario, print_json, print_table, progress_bars, say
-
-Results = Annotated[Path | None, Option("--out", help="Write the results and dispatch lists to this workbook.")]
+from dashboards.cli.inputs import check_target, open_plan, open_scenario
+from dashboards.cli.output import print_json, print_table, progress_bars, say, say_written
+from dashboards.event_log import write_events
 
 
 def plan(
@@ -28,7 +28,7 @@ def plan(
     import scenarios
 
     plant = open_scenario(scenario)
-    results.check_target(out)
+    check_target(out)
     with progress_bars(as_json) as progress:
         planned = twin.plan(
             plant, policy, seed=seed, seconds=seconds, generations=generations, workers=workers, risk=risk,
@@ -54,7 +54,7 @@ def simulate(
     cluster: o.Cluster = None,
     log: Annotated[Path | None, Option("--log", help="Write one future's event log to this file.")] = None,
     log_replication: Annotated[int, Option("--log-replication", min=0, help="Which future to log.")] = 0,
-    out: Results = None,
+    out: o.Results = None,
     as_json: o.Json = False,
 ) -> None:
     """Live through a plan many times: what to expect, and which orders are at risk."""
@@ -62,63 +62,21 @@ def simulate(
 
     plant = open_scenario(scenario)
     own = open_plan(plan, plant)
-    results.check_target(log, out)
+    check_target(log, out)
     with progress_bars(as_json) as progress:
         simulation = twin.simulate(
             plant, own, replications=replications, seed=seed, engine=engine, workers=workers, cluster=cluster,
             precision=precision, progress=progress,
         )  # fmt: skip
     if log:
-        results.write_events(plant, simulation.events(log_replication), log)
+        write_events(plant, simulation.events(log_replication), log)
     if out:
         scenarios.export_results(simulation, out)
     if as_json:
         print_json(simulation.to_dict())
     else:
         results.print_simulation(simulation)
-        results.say_written(log, out)
-
-
-def compare(
-    scenario: o.ScenarioName,
-    policy: o.PolicyNames = None,
-    plan: o.PlanFiles = None,
-    replications: o.Replications = None,
-    precision: o.Precision = None,
-    seconds: o.Seconds = None,
-    generations: o.Generations = None,
-    risk: o.Risk = "mean",
-    seed: o.Seed = 0,
-    engine: o.Engine = None,
-    workers: o.Workers = None,
-    cluster: o.Cluster = None,
-    out: Results = None,
-    as_json: o.Json = False,
-) -> None:
-    """Compare policies and your own plans on the same futures, and say which to run."""
-    import scenarios
-
-    plant = open_scenario(scenario)
-    plans = [open_plan(path, plant) for path in plan or ()]
-    results.check_target(out)
-    with progress_bars(as_json) as progress:
-        comparison = twin.compare(
-            plant, rivals(policy, plans), plans, replications=replications, seed=seed, seconds=seconds,
-            generations=generations, risk=risk, engine=engine, workers=workers, cluster=cluster, precision=precision,
-            progress=progress,
-        )  # fmt: skip
-    if out:
-        scenarios.export_results(comparison, out)
-    if as_json:
-        print_json(comparison.to_dict())
-    else:
-        results.print_comparison(comparison)
-        results.say_written(out)
-
-
-def rivals(named: list[str] | None, plans: list[twin.Plan]) -> list[str] | None:
-    """Without a policy named, one plan is set against the usual policies, and several against each other."""
-    return named or ([] if len(plans) > 1 else None)
+        say_written(log, out)
 
 
 def policies(as_json: o.Json = False) -> None:

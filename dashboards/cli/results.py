@@ -3,42 +3,16 @@
 from __future__ import annotations
 
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dashboards import words
 from dashboards.cli.output import print_notes, print_table, say
-from twin.model.errors import InputError
-from twin.model.scenario import Scenario
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from twin import Comparison, Planned, Simulation
 
 MOST_ORDERS_SHOWN = 12
 MOST_KPIS_COMPARED = 4
-
-
-def check_target(*paths: Path | None) -> None:
-    """Before a long run, rather than after it."""
-    for path in filter(None, paths):
-        if not path.absolute().parent.is_dir():
-            raise InputError(f"{path}: the folder {path.parent} does not exist. Create it, or choose another path.")
-
-
-def say_written(*paths: Path | None) -> None:
-    for path in filter(None, paths):
-        say(f"Wrote {path}.")
-
-
-def write_events(scenario: Scenario, events: pd.DataFrame, path: Path) -> None:
-    import scenarios
-
-    def stamp(minutes: float) -> str:
-        return scenario.clock.moment(minutes).isoformat()
-
-    scenarios.write_frames(events.assign(start=events["start"].map(stamp), end=events["end"].map(stamp)), path)
 
 
 def print_planned(planned: Planned) -> None:

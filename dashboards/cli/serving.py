@@ -1,9 +1,7 @@
-"""`twin serve`, `demo` and `report`."""
+"""`twin serve` and `demo`."""
 
 import threading
 import webbrowser
-from datetime import datetime
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -12,19 +10,9 @@ import twin
 from dashboards.access.site import LOOPBACK, Site
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.output import open_plan, open_scenario, print_json, progress_bars, say
-from dashboards.cli.planning import rivals
+from dashboards.cli.output import progress_bars, say
 
 Port = Annotated[int | None, Option("--port", min=0, max=65535, help="0 picks a free one.", show_default="8050")]
-StorePath = Annotated[
-    Path | None,
-    Option(
-        "--store",
-        envvar="TWIN_STORE",
-        help="The file that keeps plants and runs.",
-        show_default="in your user data folder",
-    ),
-]
 Browser = Annotated[bool, Option("--browser/--no-browser", help="Open the dashboard in your browser.")]
 DEMO_SECONDS = 3.0
 
@@ -37,7 +25,7 @@ def serve(
     url: Annotated[
         str | None, Option("--url", help="Where people reach it, if by a proxy or another name. Needs accounts.")
     ] = None,
-    store: StorePath = None,
+    store: o.StorePath = None,
     browser: Browser = True,
 ) -> None:
     """Serve the dashboard."""
@@ -59,7 +47,7 @@ def demo(
     example: Annotated[str, Option("--example", help="See `twin examples`.")] = "tobacco",
     seconds: Annotated[float, Option("--seconds", help="Search time for each policy.")] = DEMO_SECONDS,
     port: Port = None,
-    store: StorePath = None,
+    store: o.StorePath = None,
     browser: Browser = True,
 ) -> None:
     """Compare policies on an example plant, and open the dashboard on the result."""
@@ -88,45 +76,3 @@ def _announce(url: str, browser: bool) -> None:
     say(f"\nThe dashboard is at {url}\nCtrl-C stops it.")
     if browser:  # some browsers hold their caller until they close
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-
-
-def report(
-    scenario: o.ScenarioName,
-    out: Annotated[Path, Option("--out", help="Write the report to this HTML file.")] = Path("report.html"),
-    policy: o.PolicyNames = None,
-    plan: o.PlanFiles = None,
-    replications: o.Replications = None,
-    precision: o.Precision = None,
-    seconds: o.Seconds = None,
-    generations: o.Generations = None,
-    risk: o.Risk = "mean",
-    seed: o.Seed = 0,
-    engine: o.Engine = None,
-    workers: o.Workers = None,
-    cluster: o.Cluster = None,
-    as_json: o.Json = False,
-) -> None:
-    """Compare plans, and write a printable report for management. The first --plan counts as the current one."""
-    from dashboards.findings import Findings
-    from dashboards.findings.recording import record
-    from dashboards.report import report_html
-    from scenarios.carriers.atomic import write_atomically
-
-    plant = open_scenario(scenario)
-    plans = [open_plan(path, plant) for path in plan or ()]
-    results.check_target(out)
-    if out.suffix.lower() not in (".html", ".htm"):
-        raise twin.InputError(f"{out}: the report is a web page. End the name in .html; a browser prints it to PDF.")
-    with progress_bars(as_json) as progress:
-        comparison = twin.compare(
-            plant, rivals(policy, plans), plans, replications=replications, seed=seed, seconds=seconds,
-            generations=generations, risk=risk, engine=engine, workers=workers, cluster=cluster, precision=precision,
-            progress=progress,
-        )  # fmt: skip
-        outcome = record(comparison, [entry.name for entry in comparison.entries[: len(plans)]], progress)
-    write_atomically(out, report_html(Findings(plant, outcome.result, outcome.tables.__getitem__), datetime.now()))
-    if as_json:
-        print_json(comparison.to_dict())
-    else:
-        say(comparison.verdict.text, "bold")
-        results.say_written(out)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
+from dashboards.cli.options import StorePath
 from dashboards.cli.output import print_table, say
-from dashboards.cli.serving import StorePath
 
 if TYPE_CHECKING:
     from dashboards.access.accounts import Accounts

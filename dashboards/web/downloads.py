@@ -6,7 +6,7 @@ from io import BytesIO
 from flask import Blueprint, Response, abort, send_file
 
 import scenarios
-from dashboards.cli.results import write_events
+from dashboards.event_log import write_events
 from dashboards.findings import FUTURES, PlanFindings
 from dashboards.report import report_html
 from dashboards.store.codecs import decode_plan

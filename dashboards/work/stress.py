@@ -3,7 +3,7 @@
 from functools import partial
 
 import twin
-from dashboards.cli.results import write_events
+from dashboards.event_log import write_events
 from dashboards.jobs import Job
 from dashboards.store import Outcome
 from dashboards.work.inputs import plan_of, sampling_of, scenario_of

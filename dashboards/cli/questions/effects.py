@@ -1,45 +1,18 @@
-"""What the questions' commands share: the plan that they ask about, and how they print a difference."""
+"""Before and after, on the same futures, in the terminal."""
 
 from __future__ import annotations
 
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-from typer import Option
+from typing import TYPE_CHECKING
 
 from dashboards import words
-from dashboards.cli.output import open_plan, open_scenario, print_table, say
-from twin.model.durations import parse_minutes
-from twin.model.errors import InputError
-from twin.model.plan import Plan
+from dashboards.cli.output import print_table, say
 from twin.model.scenario import Scenario
 
 if TYPE_CHECKING:
     from twin import Effect, Simulation
 
-OwnPlan = Annotated[Path | None, Option("--plan", help="The plan to ask about. Without it, --policy makes one.")]
 MOST_ROWS, MOST_KPIS = 8, 4
-
-
-def open_both(scenario: str, plan: Path | None) -> tuple[Scenario, Plan | None]:
-
-    plant = open_scenario(scenario)
-    return plant, open_plan(plan, plant) if plan else None
-
-
-def minutes_of(text: str, flag: str) -> float:
-    try:
-        return parse_minutes(text)
-    except ValueError as error:
-        raise InputError(f"{flag}: {error}") from None
-
-
-def numbers_of(text: str, flag: str) -> list[float]:
-    try:
-        return [float(part) for part in text.split(",")]
-    except ValueError:
-        raise InputError(f'{flag}: "{text}" is not a list of numbers. Write one such as 0.5,1,2.') from None
 
 
 def difference(scenario: Scenario, kpi: str, mean: float, high: float) -> str:

@@ -8,47 +8,39 @@ from typer import Option
 import twin
 from dashboards import words
 from dashboards.cli import options as o
-from dashboards.cli import results
-from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
-from dashboards.cli.questions import common
+from dashboards.cli.inputs import check_target, open_both
+from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say, say_written
+from dashboards.cli.questions import effects
 
 
+@o.grouped
 def promise(
     scenario: o.ScenarioName,
     product: Annotated[str, Option("--product", help="What the new order is for.")],
     quantity: Annotated[float, Option("--quantity")] = 1.0,
-    plan: common.OwnPlan = None,
+    plan: o.OwnPlan = None,
     confidence: Annotated[float, Option("--confidence", help="The chance with which the date must hold.")] = 0.9,
     wanted: Annotated[str | None, Option("--wanted", help="The date that the customer asks for.")] = None,
     place: Annotated[str, Option("--place", help="Where it joins the plan: fit, first or last.")] = "fit",
     order: Annotated[str | None, Option("--order", help="A name for it.")] = None,
     release: Annotated[str | None, Option("--release", help="When its material is there.")] = None,
     out: Annotated[Path | None, Option("--out", help="Write the plan with the new order to this file.")] = None,
-    policy: o.PolicyName = "ga",
-    seconds: o.Seconds = None,
-    generations: o.Generations = None,
-    replications: o.Replications = None,
-    precision: o.Precision = None,
-    seed: o.Seed = 0,
-    engine: o.Engine = None,
-    workers: o.Workers = None,
-    cluster: o.Cluster = None,
+    *,
+    means: o.Means,
     as_json: o.Json = False,
 ) -> None:
     """When can I promise a new order, and what does accepting it do to the others?"""
     import scenarios
     from scenarios.changes import value_from_text
 
-    plant, own = common.open_both(scenario, plan)
+    plant, own = open_both(scenario, plan)
     asked = None if wanted is None else value_from_text("due", wanted, plant, "--wanted")
     released = 0.0 if release is None else value_from_text("start", release, plant, "--release")
-    results.check_target(out)
+    check_target(out)
     with progress_bars(as_json) as progress:
         answer = twin.promise(
             plant, own, product, quantity, confidence=confidence, wanted=asked, place=place, order=order,
-            release=released,
-            policy=policy, seconds=seconds, generations=generations, replications=replications, seed=seed,
-            precision=precision, engine=engine, workers=workers, cluster=cluster, progress=progress,
+            release=released, progress=progress, **vars(means),
         )  # fmt: skip
     if out:
         scenarios.save_plan(answer.plan, out, answer.scenario)
@@ -65,9 +57,9 @@ def promise(
     ]  # fmt: skip
     headers = ("Place in the plan", "Date", "Other orders late", "Their lateness")
     print_table(f"Dates that hold with {100 * confidence:g}% confidence", headers, rows, text_columns=2)
-    common.print_effects(f"Accepting {answer.order}", {"Without it to with it": answer.effect}, plant)
-    common.print_orders_hit("Other orders that feel it", answer.effect)
+    effects.print_effects(f"Accepting {answer.order}", {"Without it to with it": answer.effect}, plant)
+    effects.print_orders_hit("Other orders that feel it", answer.effect)
     print_notes(answer.notes)
-    common.say_basis(answer.effect.after)
-    results.say_written(out)
+    effects.say_basis(answer.effect.after)
+    say_written(out)
     say(answer.text, "bold")

@@ -10,29 +10,24 @@ import twin
 from dashboards import words
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.output import open_plan, open_scenario, print_json, print_notes, print_table, progress_bars, say
-from dashboards.cli.questions import common
+from dashboards.cli.inputs import check_target, minutes_of, open_both, open_plan, open_scenario
+from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say, say_written
+from dashboards.cli.questions import effects
 
 _NOW = "A date and time, or a time from the start such as 20 h."
 
 
+@o.grouped
 def replan(
     scenario: o.ScenarioName,
     state: Annotated[Path, Option("--state", help="What is done, running and down. See `twin snapshot`.")],
-    plan: common.OwnPlan = None,
+    plan: o.OwnPlan = None,
     now: Annotated[str | None, Option("--now", help=f"{_NOW} Without it: the state's own.")] = None,
     freeze: Annotated[str, Option("--freeze", help="Work due to start within this time stays, such as 4 h.")] = "0",
     move_cost: Annotated[float, Option("--move-cost", help="Added to the objective for each task moved.")] = 0.0,
     out: Annotated[Path | None, Option("--out", help="Write the plan to run to this file.")] = None,
-    policy: o.PolicyName = "ga",
-    seconds: o.Seconds = None,
-    generations: o.Generations = None,
-    replications: o.Replications = None,
-    precision: o.Precision = None,
-    seed: o.Seed = 0,
-    engine: o.Engine = None,
-    workers: o.Workers = None,
-    cluster: o.Cluster = None,
+    *,
+    means: o.Means,
     as_json: o.Json = False,
 ) -> None:
     """What now? Forecast from the floor's state, and plan again around the work that has begun."""
@@ -40,15 +35,19 @@ def replan(
     from scenarios.changes import value_from_text
     from scenarios.states import load_state
 
-    plant, own = common.open_both(scenario, plan)
+    plant, own = open_both(scenario, plan)
     floor = load_state(state, plant, None if now is None else value_from_text("start", now, plant, "--now"))
-    results.check_target(out)
+    check_target(out)
     with progress_bars(as_json) as progress:
         answer = twin.replan(
-            plant, own, floor, freeze=common.minutes_of(freeze, "--freeze"), move_cost=move_cost,
-            policy=policy, seconds=seconds, generations=generations, replications=replications, seed=seed,
-            precision=precision, engine=engine, workers=workers, cluster=cluster, progress=progress,
-        )  # fmt: skip
+            plant,
+            own,
+            floor,
+            freeze=minutes_of(freeze, "--freeze"),
+            move_cost=move_cost,
+            progress=progress,
+            **vars(means),
+        )
     if out:
         scenarios.save_plan(answer.plan, out, plant)
     if as_json:
@@ -56,8 +55,8 @@ def replan(
         return
     _print_replan(answer)
     print_notes(answer.notes)
-    common.say_basis(answer.forecast)
-    results.say_written(out)
+    effects.say_basis(answer.forecast)
+    say_written(out)
     say(answer.text, "bold")
 
 
@@ -90,14 +89,14 @@ def _print_replan(answer: "twin.Replan") -> None:
     say(f"Tasks at {moment(plant.state.now)}: {counts}. Likely finished {finish}.\n")
     results.print_orders_at_risk(answer.forecast, "the plan as it is")
     if answer.effect is not None:
-        common.print_effects("Planning again", {"Old plan to new": answer.effect}, plant)
+        effects.print_effects("Planning again", {"Old plan to new": answer.effect}, plant)
     if answer.effect is not None and answer.switch:
-        common.print_orders_hit("Orders that feel it", answer.effect)
+        effects.print_orders_hit("Orders that feel it", answer.effect)
         rows = [
             (
                 row["order"], f"{row['product']} step {row['step']}",
                 *(f"{row[f'{side}_machine']}, {moment(row[f'{side}_start'])}" for side in ("from", "to")),
             )
-            for row in answer.moves.head(common.MOST_ROWS).to_dict("records")
+            for row in answer.moves.head(effects.MOST_ROWS).to_dict("records")
         ]  # fmt: skip
         print_table("The first moves", ("Order", "Task", "From", "To"), rows, text_columns=4)

@@ -8,8 +8,9 @@ from typer import Option
 import twin
 from dashboards import words
 from dashboards.cli import options as o
+from dashboards.cli.inputs import numbers_of, open_both
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
-from dashboards.cli.questions import common
+from dashboards.cli.questions import effects
 from twin.model.errors import InputError
 
 
@@ -20,9 +21,10 @@ def _flag(name: str, form: str, text: str) -> Any:
 Values = list[str] | None
 
 
+@o.grouped
 def whatif(
     scenario: o.ScenarioName,
-    plan: common.OwnPlan = None,
+    plan: o.OwnPlan = None,
     down: Annotated[Values, _flag("down", "MACHINE,START,END", "A machine, a calendar or all stand still.")] = None,
     overtime: Annotated[Values, _flag("overtime", "MACHINE,START,END", "Open for one more period.")] = None,
     shift: Annotated[Values, _flag("shift", "MACHINE,DAYS,FROM,TO", "Every week: E2,Sat,06:00,14:00.")] = None,
@@ -40,21 +42,14 @@ def whatif(
     changes: Annotated[Path | None, Option("--changes", help="A table of named cases: CSV, workbook or YAML.")] = None,
     sweep: Annotated[Values, Option("--sweep", help="speed:E2=0.9,1,1.1 or machines:E2=0,1,2. Once or twice.")] = None,
     keep_only: Annotated[bool, Option("--keep-only", help="Do not plan again, which takes longer.")] = False,
-    policy: o.PolicyName = "ga",
-    seconds: o.Seconds = None,
-    generations: o.Generations = None,
-    replications: o.Replications = None,
-    precision: o.Precision = None,
-    seed: o.Seed = 0,
-    engine: o.Engine = None,
-    workers: o.Workers = None,
-    cluster: o.Cluster = None,
+    *,
+    means: o.Means,
     as_json: o.Json = False,
 ) -> None:
     """What if the plant or the orders change? The effect when you keep the plan, and when you plan again."""
     from scenarios.changes import change_from_text, load_changes
 
-    plant, own = common.open_both(scenario, plan)
+    plant, own = open_both(scenario, plan)
     flags = {
         "add-machine": add_machine, "add-bulker": add_bulker, "cancel": cancel, "demand": demand, "rush": rush,
         "down": down, "overtime": overtime, "shift": shift, "speed": speed, "changeovers": changeovers,
@@ -65,10 +60,14 @@ def whatif(
     cases = {name: always + steps for name, steps in load_changes(changes, plant).items()} if changes else {}
     with progress_bars(as_json) as progress:
         answer = twin.whatif(
-            plant, own, cases or always, sweep=[_sweep(text) for text in sweep or ()], again=not keep_only,
-            policy=policy, seconds=seconds, generations=generations, replications=replications, seed=seed,
-            precision=precision, engine=engine, workers=workers, cluster=cluster, progress=progress,
-        )  # fmt: skip
+            plant,
+            own,
+            cases or always,
+            sweep=[_sweep(text) for text in sweep or ()],
+            again=not keep_only,
+            progress=progress,
+            **vars(means),
+        )
     if as_json:
         print_json(answer.to_dict())
         return
@@ -77,7 +76,7 @@ def whatif(
     for case in () if sweep else answer.cases:
         _print_case(case, plant)
     print_notes([*(f"{case.name}: {note}" for case in answer.cases for note in case.notes), *answer.notes])
-    common.say_basis(answer.base)
+    effects.say_basis(answer.base)
     if not sweep:
         say(answer.text, "bold")
 
@@ -87,28 +86,30 @@ def _sweep(text: str) -> "twin.Sweep":
     if not equals:
         raise InputError(f'--sweep: "{text}" has no values. Write demand=0.9,1,1.1 or speed:MACHINE=1,1.2.')
     parameter, _, of = name.partition(":")
-    return twin.Sweep(parameter.strip(), common.numbers_of(values, "--sweep"), of.strip() or None)
+    return twin.Sweep(parameter.strip(), numbers_of(values, "--sweep"), of.strip() or None)
 
 
 def _print_case(case: Any, plant: twin.Scenario) -> None:
     if case.effects:
-        common.print_effects(case.name, {words.RESPONSES[name]: effect for name, effect in case.effects.items()}, plant)
+        effects.print_effects(
+            case.name, {words.RESPONSES[name]: effect for name, effect in case.effects.items()}, plant
+        )
     for name, effect in case.effects.items():
-        for order, row in effect.after.orders.drop(effect.orders.index).head(common.MOST_ROWS // 2).iterrows():
+        for order, row in effect.after.orders.drop(effect.orders.index).head(effects.MOST_ROWS // 2).iterrows():
             done, chance = words.moment(plant.clock, row["p50"]), words.percent(row["on_time_probability"])
             say(f"{words.RESPONSES[name]}: {order} is likely done {done}, and on time in {chance} of futures.\n")
     if case.keep:
-        common.print_orders_hit("Orders that feel it if you keep the plan", case.keep)
+        effects.print_orders_hit("Orders that feel it if you keep the plan", case.keep)
 
 
 def _print_sweep(answer: "twin.WhatIf") -> None:
     plant = answer.base.scenario
-    names = words.leading_kpis(plant, common.MOST_KPIS - 1)
+    names = words.leading_kpis(plant, effects.MOST_KPIS - 1)
     for response, title in words.RESPONSES.items():
         rows = [
             (
                 case.name, *(words.kpi_value(plant, name, effect.kpis.loc[name, "after"]) for name in names),
-                common.difference(plant, "objective", *effect.change()[::2]),
+                effects.difference(plant, "objective", *effect.change()[::2]),
             )
             for case in answer.cases
             if (effect := case.effects.get(response))

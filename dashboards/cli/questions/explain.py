@@ -8,34 +8,25 @@ from typer import Option
 import twin
 from dashboards import words
 from dashboards.cli import options as o
+from dashboards.cli.inputs import open_both
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
-from dashboards.cli.questions import common
+from dashboards.cli.questions import effects
 
 
+@o.grouped
 def explain(
     scenario: o.ScenarioName,
-    plan: common.OwnPlan = None,
+    plan: o.OwnPlan = None,
     order: Annotated[str | None, Option("--order", help="Without it: the plant as a whole.")] = None,
     remedies: Annotated[bool, Option("--remedies/--no-remedies", help="Simulate what might help.")] = True,
-    policy: o.PolicyName = "ga",
-    seconds: o.Seconds = None,
-    generations: o.Generations = None,
-    replications: o.Replications = None,
-    precision: o.Precision = None,
-    seed: o.Seed = 0,
-    engine: o.Engine = None,
-    workers: o.Workers = None,
-    cluster: o.Cluster = None,
+    *,
+    means: o.Means,
     as_json: o.Json = False,
 ) -> None:
     """Why is an order late, where is the bottleneck, and what would fix it?"""
-    plant, own = common.open_both(scenario, plan)
+    plant, own = open_both(scenario, plan)
     with progress_bars(as_json) as progress:
-        answer = twin.explain(
-            plant, own, order, remedies=remedies,
-            policy=policy, seconds=seconds, generations=generations, replications=replications, seed=seed,
-            precision=precision, engine=engine, workers=workers, cluster=cluster, progress=progress,
-        )  # fmt: skip
+        answer = twin.explain(plant, own, order, remedies=remedies, progress=progress, **vars(means))
     if as_json:
         print_json(answer.to_dict())
         return
@@ -47,7 +38,7 @@ def explain(
     _print_remedies(answer)
     print_notes(answer.notes)
     say(f"Delays and bottlenecks come from {words.count(answer.futures, 'future')}, traced event by event.", "dim")
-    common.say_basis(answer.simulation)
+    effects.say_basis(answer.simulation)
     say(answer.text, "bold")
 
 
@@ -76,7 +67,7 @@ def _print_orders(answer: "twin.Explanation") -> None:
 
     chances, rows = answer.simulation.orders["on_time_probability"], []
     risky = chances[chances < words.AT_RISK_BELOW].sort_values(kind="stable")
-    for name, chance in risky.head(common.MOST_ROWS).items():
+    for name, chance in risky.head(effects.MOST_ROWS).items():
         row = answer.delays.loc[name]
         main = [cause for cause in sorted(CAUSES, key=lambda cause: -row[cause])[:2] if row[cause] > 0.005]
         causes = ", ".join(f"{CAUSES[cause]} {words.duration(row[cause])}" for cause in main)
@@ -89,7 +80,7 @@ def _print_orders(answer: "twin.Explanation") -> None:
 
 
 def _print_bottlenecks(answer: "twin.Explanation") -> None:
-    machines = answer.bottlenecks[answer.bottlenecks["on_path"] > 0].head(common.MOST_ROWS // 2)
+    machines = answer.bottlenecks[answer.bottlenecks["on_path"] > 0].head(effects.MOST_ROWS // 2)
     rows = [
         (str(name), words.percent(row["critical"]), words.percent(row["on_path"]), words.duration(row["minutes"]))
         for name, row in machines.iterrows()
@@ -103,9 +94,9 @@ def _print_remedies(answer: "twin.Explanation") -> None:
         (
             row["remedy"], f"{words.percent(row['on_time_before'])} to {words.percent(row['on_time_after'])}",
             words.duration(row["sooner_by"]), words.kpi_value(plant, "late_orders", row["late_orders"], signed=True),
-            common.difference(plant, "objective", row["objective"], row["objective_high"]),
+            effects.difference(plant, "objective", row["objective"], row["objective_high"]),
         )
-        for row in remedies[remedies["helps"]].head(common.MOST_ROWS).to_dict("records")
+        for row in remedies[remedies["helps"]].head(effects.MOST_ROWS).to_dict("records")
     ]  # fmt: skip
     if rows:
         headers = ("Remedy", f"{answer.order or 'Orders'} on time", "Done sooner", "Late orders", "Score")

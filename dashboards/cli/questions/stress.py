@@ -9,14 +9,16 @@ from typer import Option
 import twin
 from dashboards import words
 from dashboards.cli import options as o
-from dashboards.cli import results
-from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
-from dashboards.cli.questions import common
+from dashboards.cli.inputs import check_target, minutes_of, numbers_of, open_both
+from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say, say_written
+from dashboards.cli.questions import effects
+from dashboards.event_log import write_events
 
 
+@o.grouped
 def stress(
     scenario: o.ScenarioName,
-    plan: common.OwnPlan = None,
+    plan: o.OwnPlan = None,
     levels: Annotated[str, Option("--levels", help="Times today's variation and breakdowns.")] = "0,0.5,1,1.5,2,3",
     target: Annotated[float, Option("--target", help="The share of orders that must be on time.")] = 0.9,
     outage: Annotated[str, Option("--outage", help="How long an outage to try on each machine.")] = "4 h",
@@ -24,48 +26,45 @@ def stress(
         float, Option("--assume-variation", help="Let fixed running times vary by this share, such as 0.1.")
     ] = 0.0,
     log: Annotated[Path | None, Option("--log", help="Write the worst future's event log to this file.")] = None,
-    policy: o.PolicyName = "ga",
-    seconds: o.Seconds = None,
-    generations: o.Generations = None,
-    replications: o.Replications = None,
-    precision: o.Precision = None,
-    seed: o.Seed = 0,
-    engine: o.Engine = None,
-    workers: o.Workers = None,
-    cluster: o.Cluster = None,
+    *,
+    means: o.Means,
     as_json: o.Json = False,
 ) -> None:
     """How robust is the plan? More variation, more breakdowns, and the worst outage of each machine."""
-    plant, own = common.open_both(scenario, plan)
-    results.check_target(log)
+    plant, own = open_both(scenario, plan)
+    check_target(log)
     with progress_bars(as_json) as progress:
         answer = twin.stress(
-            plant, own, levels=common.numbers_of(levels, "--levels"), target=target,
-            outage=common.minutes_of(outage, "--outage"), assume_variation=assume_variation,
-            policy=policy, seconds=seconds, generations=generations, replications=replications, seed=seed,
-            precision=precision, engine=engine, workers=workers, cluster=cluster, progress=progress,
-        )  # fmt: skip
+            plant,
+            own,
+            levels=numbers_of(levels, "--levels"),
+            target=target,
+            outage=minutes_of(outage, "--outage"),
+            assume_variation=assume_variation,
+            progress=progress,
+            **vars(means),
+        )
     if log:
-        results.write_events(plant, answer.worst_events(), log)
+        write_events(plant, answer.worst_events(), log)
     if as_json:
         print_json(answer.to_dict())
         return
     for show in (_print_levels, _print_sources, _print_outages, _print_tail, _print_stability):
         show(answer, plant)
     print_notes(answer.notes)
-    common.say_basis(answer.simulation)
+    effects.say_basis(answer.simulation)
     say(f"The worst future is number {answer.worst_future}." + ("" if log else " --log events.csv writes it out."))
-    results.say_written(log)
+    say_written(log)
     say(answer.text, "bold")
 
 
 def _print_levels(answer: "twin.Stress", plant: twin.Scenario) -> None:
-    names, rows = words.leading_kpis(plant, common.MOST_KPIS - 1), []
+    names, rows = words.leading_kpis(plant, effects.MOST_KPIS - 1), []
     for level, group in answer.levels.groupby("level"):
         table = group.set_index(["grows", "kpi"])
         means = (words.kpi_value(plant, name, table.loc[("both", name), "after"]) for name in names)
         scores = (
-            common.difference(plant, "objective", *table.loc[(grows, "objective"), ["difference", "ci95_high"]])
+            effects.difference(plant, "objective", *table.loc[(grows, "objective"), ["difference", "ci95_high"]])
             for grows in ("both", "variation", "breakdowns")
         )
         rows.append((f"× {level:g}" + " (today)" * (level == 1), *means, *scores))
@@ -81,11 +80,11 @@ def _print_levels(answer: "twin.Stress", plant: twin.Scenario) -> None:
 
 def _costs(plant: twin.Scenario, row: Any, cost: str) -> tuple[str, ...]:
     others = (words.kpi_value(plant, name, row[name], signed=True) for name in ("late_orders", "makespan"))
-    return common.difference(plant, "objective", row[cost], row["ci95_high"]), *others
+    return effects.difference(plant, "objective", row[cost], row["ci95_high"]), *others
 
 
 def _print_sources(answer: "twin.Stress", plant: twin.Scenario) -> None:
-    sources = answer.sources.head(common.MOST_ROWS).to_dict("records")
+    sources = answer.sources.head(effects.MOST_ROWS).to_dict("records")
     rows = [(row["source"].capitalize(), row["machine"] or "all", *_costs(plant, row, "cost")) for row in sources]
     if rows:
         headers = ("Source", "Machine", "Score", "Late orders", "Time to finish")
@@ -95,7 +94,7 @@ def _print_sources(answer: "twin.Stress", plant: twin.Scenario) -> None:
 def _print_outages(answer: "twin.Stress", plant: twin.Scenario) -> None:
     rows = [
         (str(machine), words.moment(plant.clock, row["start"]), *_costs(plant, row, "objective"))
-        for machine, row in answer.outages.head(common.MOST_ROWS).iterrows()
+        for machine, row in answer.outages.head(effects.MOST_ROWS).iterrows()
     ]
     headers = ("Machine", "From", "Score", "Late orders", "Time to finish")
     print_table(f"The worst-timed outage of {words.duration(answer.outage)}", headers, rows, text_columns=2)
@@ -105,7 +104,7 @@ def _print_tail(answer: "twin.Stress", plant: twin.Scenario) -> None:
     tail = answer.tail
     rows = [
         (words.kpi_label(name), *map(partial(words.kpi_value, plant, name), tail.loc[name]))
-        for name in words.leading_kpis(plant, common.MOST_KPIS)
+        for name in words.leading_kpis(plant, effects.MOST_KPIS)
     ]
     print_table("Bad futures", ("", "Mean", "1 in 10", "1 in 100", "Mean of the worst 5%", "Worst"), rows)
 
@@ -113,6 +112,6 @@ def _print_tail(answer: "twin.Stress", plant: twin.Scenario) -> None:
 def _print_stability(answer: "twin.Stress", plant: twin.Scenario) -> None:
     rows = [
         (str(name), *map(words.duration, row[["mean_shift", "p90_shift"]]), words.percent(row["within_hour"]))
-        for name, row in answer.stability.head(common.MOST_ROWS // 2).iterrows()
+        for name, row in answer.stability.head(effects.MOST_ROWS // 2).iterrows()
     ]  # fmt: skip
     print_table("How far starts stray from the plan", ("", "Mean", "9 in 10 within", "Within an hour"), rows)
