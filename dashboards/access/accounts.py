@@ -4,12 +4,11 @@ import re
 import secrets
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
 
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from dashboards.store import Store
-from dashboards.store.database import transaction
+from dashboards.store.database import execute
 from twin.model.errors import InputError, suggest
 
 ROLES = ("viewer", "planner")
@@ -31,7 +30,7 @@ class Accounts:
 
     def add(self, name: str, role: str, password: str) -> None:
         self.check_new(name, role)
-        self._execute("INSERT INTO accounts VALUES (?, ?, ?)", name.casefold(), role, _hash(password))
+        execute(self._path, "INSERT INTO accounts VALUES (?, ?, ?)", name.casefold(), role, _hash(password))
 
     def check_new(self, name: str, role: str) -> None:
         if not re.fullmatch(r"[\w.@-]{1,64}", name):
@@ -41,20 +40,22 @@ class Accounts:
             raise InputError(f'"{name}" has an account already. Change it with `twin user password` or `role`.')
 
     def set_password(self, name: str, password: str) -> None:
-        self._execute("UPDATE accounts SET password_hash = ? WHERE name = ?", _hash(password), self.get(name).name)
+        execute(
+            self._path, "UPDATE accounts SET password_hash = ? WHERE name = ?", _hash(password), self.get(name).name
+        )
 
     def set_role(self, name: str, role: str) -> None:
         _check_role(role)
-        self._execute("UPDATE accounts SET role = ? WHERE name = ?", role, self.get(name).name)
+        execute(self._path, "UPDATE accounts SET role = ? WHERE name = ?", role, self.get(name).name)
 
     def remove(self, name: str) -> None:
-        self._execute("DELETE FROM accounts WHERE name = ?", self.get(name).name)
+        execute(self._path, "DELETE FROM accounts WHERE name = ?", self.get(name).name)
 
     def all(self) -> list[Account]:
-        return [Account(*row) for row in self._execute("SELECT * FROM accounts ORDER BY name")]
+        return [Account(*row) for row in execute(self._path, "SELECT * FROM accounts ORDER BY name")]
 
     def find(self, name: str) -> Account | None:
-        rows = self._execute("SELECT * FROM accounts WHERE name = ?", name.casefold())
+        rows = execute(self._path, "SELECT * FROM accounts WHERE name = ?", name.casefold())
         return Account(*rows[0]) if rows else None
 
     def get(self, name: str) -> Account:
@@ -69,12 +70,8 @@ class Accounts:
 
     def session_key(self) -> str:
         """It signs the cookies, and lasts, so that a restart signs nobody out."""
-        self._execute("INSERT OR IGNORE INTO secrets VALUES ('session', ?)", secrets.token_hex(32))
-        return self._execute("SELECT secret FROM secrets WHERE name = 'session'")[0][0]
-
-    def _execute(self, query: str, *values: str) -> list[Any]:
-        with transaction(self._path) as connection:
-            return connection.execute(query, values).fetchall()
+        execute(self._path, "INSERT OR IGNORE INTO secrets VALUES ('session', ?)", secrets.token_hex(32))
+        return execute(self._path, "SELECT secret FROM secrets WHERE name = 'session'")[0][0]
 
 
 def _check_role(role: str) -> None:

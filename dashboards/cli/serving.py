@@ -69,7 +69,7 @@ def demo(
         plant = kept.add_plant(tables, scenario.settings.name or example)
         run = kept.add_run(Request("compare", "Compare plans", plant, asked))
         kept.finish(run, outcome)
-        serving.serve(kept, listener, lambda url: _announce(f"{url}/overview?run={run}", browser))
+        serving.serve(kept, listener, lambda url: _announce(f"{url}/overview?run={run}", browser), Site())
 
 
 def _announce(url: str, browser: bool) -> None:

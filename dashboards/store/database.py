@@ -42,6 +42,11 @@ def transaction(path: Path) -> Iterator[sqlite3.Connection]:
         yield connection
 
 
+def execute(path: Path, query: str, *values: object) -> list[sqlite3.Row]:
+    with transaction(path) as connection:
+        return connection.execute(query, values).fetchall()
+
+
 def prepare(path: Path) -> None:
     try:
         if not path.exists():

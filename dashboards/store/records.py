@@ -19,7 +19,6 @@ class Plant:
 
     id: str
     name: str
-    created: datetime
 
 
 @dataclass(frozen=True)

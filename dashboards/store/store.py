@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 import platformdirs
 
 from dashboards.store import codecs, owners
-from dashboards.store.database import prepare, read_only, transaction
+from dashboards.store.database import execute, prepare, read_only, transaction
 from dashboards.store.records import Outcome, Plant, Request, Run, Status
 from twin.model.errors import InputError
 
@@ -42,7 +42,7 @@ class Store:
     def put(self, content: bytes) -> str:
         """Keep a plan or an upload, and return the key that it has by its content."""
         key = hashlib.sha256(content).hexdigest()[:16]
-        self._execute("INSERT OR IGNORE INTO blobs VALUES (?, ?)", key, zlib.compress(content))
+        execute(self.path, "INSERT OR IGNORE INTO blobs VALUES (?, ?)", key, zlib.compress(content))
         return key
 
     def get(self, key: str) -> bytes:
@@ -50,23 +50,24 @@ class Store:
 
     def add_plant(self, tables: Mapping[str, Any], name: str) -> str:
         key = self.put(codecs.encode(tables))
-        self._execute("INSERT OR REPLACE INTO plants VALUES (?, ?, ?)", key, name, _now())
+        execute(self.path, "INSERT OR REPLACE INTO plants VALUES (?, ?, ?)", key, name, _now())
         return key
 
     def plant(self, plant: str) -> Plant:
-        return _plant(self._one("plant", "SELECT * FROM plants WHERE id = ?", plant))
+        return Plant(*self._one("plant", "SELECT id, name FROM plants WHERE id = ?", plant))
 
     def plants(self) -> list[Plant]:
         """The latest version of each name, newest first."""
-        rows = self._execute("SELECT id, name, max(created) AS created FROM plants GROUP BY name ORDER BY 3 DESC")
-        return list(map(_plant, rows))
+        rows = execute(self.path, "SELECT id, name, max(created) FROM plants GROUP BY name ORDER BY 3 DESC")
+        return [Plant(plant, name) for plant, name, _ in rows]
 
     def tables(self, plant: str) -> dict[str, Any]:
         return json.loads(self.get(self.plant(plant).id))
 
     def add_run(self, request: Request) -> str:
         run = secrets.token_hex(5)
-        self._execute(
+        execute(
+            self.path,
             "INSERT INTO runs (id, kind, title, plant, parameters, seed, parent, version, created, owner, status)"
             " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 'queued')",
             *(run, request.kind, request.title, request.plant, codecs.encode(request.parameters).decode()),
@@ -85,11 +86,11 @@ class Store:
             "SELECT * FROM runs WHERE (? IS NULL OR kind = ?) AND (? IS NULL OR plant = ?)"
             " AND (? IS NULL OR parent = ?) ORDER BY rowid DESC LIMIT ?"
         )
-        return list(map(self._run, self._execute(query, kind, kind, plant, plant, parent, parent, limit)))
+        return list(map(self._run, execute(self.path, query, kind, kind, plant, plant, parent, parent, limit)))
 
     def report_progress(self, run: str, stage: str, share: float) -> None:
         query = f"UPDATE runs SET status = 'running', stage = ?, share = ? WHERE id = ? AND {_ACTIVE}"
-        self._execute(query, stage, share, run)
+        execute(self.path, query, stage, share, run)
 
     def finish(self, run: str, outcome: Outcome) -> None:
         """All or nothing. A run that was stopped meanwhile stays stopped."""
@@ -107,7 +108,7 @@ class Store:
         query = f"UPDATE runs SET status = ?, problems = ? WHERE id = ? AND {_ACTIVE}"
         status, problems = self._unwritten.get(run, (status, problems))
         try:
-            self._execute(query, status, json.dumps(list(problems)), run)
+            execute(self.path, query, status, json.dumps(list(problems)), run)
         except sqlite3.OperationalError:
             if read_only.get():
                 raise
@@ -115,7 +116,7 @@ class Store:
 
     def interrupt_unfinished(self) -> None:
         """Those of this process, and of servers that are gone."""
-        for run, owner in self._execute(f"SELECT id, owner FROM runs WHERE {_ACTIVE}"):
+        for run, owner in execute(self.path, f"SELECT id, owner FROM runs WHERE {_ACTIVE}"):
             if owner == owners.this_process() or not owners.is_alive(owner):
                 self.stop(run, "interrupted", ["The server stopped before the run was over."])
 
@@ -141,21 +142,13 @@ class Store:
         )
 
     def _one(self, what: str, query: str, *values: Any) -> sqlite3.Row:
-        if rows := self._execute(query, *values):
+        if rows := execute(self.path, query, *values):
             return rows[0]
         raise InputError(f"This {what} is not in the store. Check the link, or pick one under History.")
-
-    def _execute(self, query: str, *values: Any) -> list[sqlite3.Row]:
-        with transaction(self.path) as connection:
-            return connection.execute(query, values).fetchall()
 
 
 def _now() -> str:
     return datetime.now(UTC).isoformat()
-
-
-def _plant(row: sqlite3.Row) -> Plant:
-    return Plant(row["id"], row["name"], datetime.fromisoformat(row["created"]))
 
 
 def _run(row: sqlite3.Row) -> Run:

@@ -1,1 +1,1 @@
-"""Findings as static page sections. The dashboard adds controls to them, and the report prints them."""
+"""Results as static page sections. The dashboard adds controls to them, and the report prints some."""

@@ -18,8 +18,8 @@ def card(title: str, *body: Node, note: str = "", aside: Node = None) -> html.Se
     return html.Section([html.Header([heading, aside]), *body], className="card")
 
 
-def stack(*children: Node, **identity: Any) -> html.Div:
-    return html.Div([child for child in children if child is not None], className="stack", **identity)
+def stack(*children: Node) -> html.Div:
+    return html.Div([child for child in children if child is not None], className="stack")
 
 
 def columns(*children: Node, wide_first: bool = False) -> html.Div | None:
@@ -33,10 +33,16 @@ def inline(*children: Node) -> html.Div:
     return html.Div(list(children), className="inline")
 
 
-def graph(figure: go.Figure, config: dict[str, Any] | None = None, **identity: Any) -> dcc.Graph:
+def graph(figure: go.Figure, config: dict[str, Any] | None = None, identity: str | None = None) -> dcc.Graph:
     size = {"height": f"{figure.layout.height}px"}
     settings: Any = style.CONFIG | (config or {})
-    return dcc.Graph(figure=figure, config=settings, style=size, **identity)
+    named: dict[str, Any] = {"id": identity} if identity else {}  # Dash refuses None
+    return dcc.Graph(figure=figure, config=settings, style=size, **named)
+
+
+def wide(chart: dcc.Graph) -> html.Div:
+    """On a narrow screen it scrolls, rather than shrinks."""
+    return html.Div(chart, className="wide")
 
 
 def chart_card(title: str, figure: go.Figure | None, note: str = "") -> html.Section | None:
@@ -82,8 +88,12 @@ def hero(kicker: str, sentence: str, *more: Node) -> html.Section:
     return html.Section([html.Div(kicker, className="kicker"), html.H2(sentence), *more], className="hero")
 
 
-def empty(title: str, text: str = "", *more: Node) -> html.Div:
-    return html.Div([html.H3(title), html.P(text), *more], className="empty")
+def empty(title: str, text: str, step: Node = None) -> html.Div:
+    return html.Div([html.H3(title), html.P(text), step], className="empty")
+
+
+def empty_card(title: str, text: str, step: Node = None) -> html.Div:
+    return html.Div(empty(title, text, step), className="card")
 
 
 def alert(title: str, lines: Sequence[object] = (), tone: str = "bad") -> html.Div:

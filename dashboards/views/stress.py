@@ -24,7 +24,7 @@ _TAIL = {"mean": "Average", "p90": "1 in 10", "p99": "1 in 100", "worst": "Worst
 
 def answer(scenario: Scenario, result: Result, worst: pd.DataFrame, download: Node) -> Node:
     first, _, rest = result["text"].partition(". ")
-    chart = html.Div(parts.graph(gantt(shop_of(scenario), worst, bulkers=False)), className="wide")
+    chart = parts.wide(parts.graph(gantt(shop_of(scenario), worst, bulkers=False)))
     return parts.stack(
         parts.hero("How robust is it?", f"{first.removesuffix('.')}.", html.P(rest) if rest else None),
         parts.columns(_growth(scenario, result), _sources(result)),

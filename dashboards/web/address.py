@@ -1,6 +1,6 @@
 """What a URL says."""
 
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 
@@ -25,6 +25,6 @@ class Address:
         query = urlencode({name: value for name, value in named.items() if value})
         return f"/{self.page}?{query}".rstrip("?")
 
-    def at(self, page: str, **changes: str) -> "Address":
+    def at(self, page: str) -> "Address":
         """Another page about the same plan."""
-        return replace(Address(page, self.plant, self.run, self.plan), **changes)
+        return Address(page, self.plant, self.run, self.plan)

@@ -7,6 +7,7 @@ import dash_ag_grid as dag
 import dash_mantine_components as dmc
 from dash import ALL, State, ctx, dcc, html
 
+import twin
 from dashboards import words
 from dashboards.views.parts import Node
 from twin.model.errors import Problem, refuse
@@ -14,6 +15,10 @@ from twin.model.scenario import Scenario
 
 Choices = Mapping[str, str] | Sequence[str]  # labels by value, or values that are their own labels
 ROW_HEIGHT = 34
+LARGEST = 2**53  # that a browser holds exactly
+SHORT_LABEL = 16  # letters that fit over a narrow field
+FEW_CHOICES = 15  # more get a search
+MOST_SECONDS = 3600  # of a search
 
 
 class Form:
@@ -26,26 +31,38 @@ class Form:
     def id(self, field: str) -> dict[str, str]:
         return {"form": self._name, "field": field}
 
-    def read(self, **required: str) -> dict[str, Any]:
+    def read(self, required: Mapping[str, str] | None = None) -> dict[str, Any]:
         """Empty fields are None. `required` names those that may not be, each with what to call it."""
         states = [field for state in ctx.states_list if isinstance(state, list) for field in state]
         own = (field for field in states if field["id"].get("form") == self._name)
         values = {field["id"]["field"]: None if field.get("value") == "" else field.get("value") for field in own}
-        refuse(Problem(f"{label} is empty. Fill it in.") for name, label in required.items() if values[name] is None)
+        empty = (label for name, label in (required or {}).items() if values[name] is None)
+        refuse(Problem(f"{label} is empty. Fill it in.") for label in empty)
         return values
 
     def select(self, field: str, label: str, choices: Choices, value: str | None = None) -> Node:
-        return html.Div(select(self.id(field), choices, value, label=label), className="field")
+        return select(self.id(field), label, choices, value)
 
     def several(self, field: str, label: str, choices: Choices, value: Iterable[str], placeholder: str) -> Node:
         chosen = {"data": options(choices), "value": list(value), "placeholder": placeholder}
         return html.Div(dmc.MultiSelect(id=self.id(field), label=label, **chosen), className="field broad")
 
-    def number(self, field: str, label: str, value: float | None, size: str = "narrow", **limits: Any) -> Node:
-        limits = {"min": 0, "hideControls": True} | limits
-        return html.Div(
-            dmc.NumberInput(id=self.id(field), label=label, value=value, **limits), className=f"field {size}"
+    def number(
+        self,
+        field: str,
+        label: str,
+        value: float | None,
+        least: int = 0,
+        most: float = LARGEST,
+        whole: bool = False,
+    ) -> Node:
+        box = dmc.NumberInput(
+            id=self.id(field), label=label, value=value, min=least, max=most, allowDecimal=not whole, hideControls=True
         )
+        return html.Div(box, className="field narrow" if len(label) <= SHORT_LABEL else "field")
+
+    def seconds(self, value: float | None) -> Node:
+        return self.number("seconds", "Search seconds", value, most=MOST_SECONDS)
 
     def text(self, field: str, label: str, value: str = "", placeholder: str = "") -> Node:
         box = dmc.TextInput(id=self.id(field), label=label, value=value, placeholder=placeholder)
@@ -57,8 +74,8 @@ def typed_moment(scenario: Scenario, minutes: float) -> str:
     return f"{scenario.clock.moment(minutes):%Y-%m-%d %H:%M}"
 
 
-def fields(*children: Node, **identity: Any) -> Node:
-    return html.Div(list(children), className="form", **identity)
+def fields(*children: Node) -> Node:
+    return html.Div(list(children), className="form")
 
 
 def options(choices: Choices) -> list[dict[str, str]]:
@@ -66,23 +83,41 @@ def options(choices: Choices) -> list[dict[str, str]]:
     return [{"value": value, "label": label} for value, label in labels.items()]
 
 
+def policy_choices() -> dict[str, str]:
+    return {name: words.policy(name) for name in twin.policy_names()}
+
+
 def kpi_choices(scenario: Scenario) -> dict[str, str]:
     return {name: words.kpi_label(name) for name in words.relevant_kpis(scenario)}
 
 
-def select(identity: Any, choices: Choices, value: str | None = None, **more: Any) -> Node:
-    """The first choice is the default."""
-    data, value = options(choices), next(iter(choices), None) if value is None else value
-    more = {"searchable": len(data) > 12, "limit": 200} | more
-    return dmc.Select(id=identity, data=data, value=value, allowDeselect=False, **more)
+def select(identity: Any, label: str, choices: Choices, value: str | None = None, broad: bool = False) -> Node:
+    """A field of a form. The first choice is the default, and a `value` of "" chooses none."""
+    box = dmc.Select(id=identity, label=label, placeholder="Choose", disabled=not choices, **_offer(choices, value))
+    return html.Div(box, className="field broad" if broad else "field")
+
+
+def picker(identity: str, label: str, choices: Choices, value: str | None = None) -> Node:
+    """A choice of what to show. Its label is only read out."""
+    return dmc.Select(id=identity, w=284, **_offer(choices, value) | {"aria-label": label})
+
+
+def _offer(choices: Choices, value: str | None) -> dict[str, Any]:
+    return {
+        "data": options(choices),
+        "value": next(iter(choices), None) if value is None else value,
+        "searchable": len(choices) > FEW_CHOICES,
+        "limit": 200,
+        "allowDeselect": False,
+    }
 
 
 def switch(identity: str, choices: Choices, value: str | None = None) -> Node:
     return dmc.SegmentedControl(id=identity, data=options(choices), value=value or next(iter(choices)), size="sm")
 
 
-def button(label: str, identity: Any, quiet: bool = False, **more: Any) -> Node:
-    return dmc.Button(label, id=identity, variant="default" if quiet else "filled", **more)
+def button(label: str, identity: Any, quiet: bool = False, size: Any = "sm") -> Node:
+    return dmc.Button(label, id=identity, variant="default" if quiet else "filled", size=size)
 
 
 def link_button(label: str, url: str, primary: bool = False) -> Node:
@@ -105,13 +140,16 @@ def drop_zone(identity: str, title: str, hint: str, multiple: bool = False) -> N
     return dcc.Upload(inside, id=identity, multiple=multiple)
 
 
-def grid(identity: str, columns: list[dict[str, Any]], rows: list[dict[str, Any]], **settings: Any) -> Node:
+def grid(
+    identity: str, columns: list[dict[str, Any]], rows: list[dict[str, Any]], own: dict[str, Any] | None = None
+) -> Node:
+    """`own` holds more of AG Grid's options."""
     settings = {
         "rowHeight": ROW_HEIGHT,
         "headerHeight": ROW_HEIGHT + 2,
         "suppressFieldDotNotation": True,
         "suppressContentVisibilityAuto": True,
-    } | settings
+    } | (own or {})
     return dag.AgGrid(
         id=identity,
         columnDefs=columns,

@@ -44,17 +44,15 @@ def no_results(place: Place) -> Node:
         return runs.panel(place, place.run)
     if place.address.plant:
         step = controls.link_button("Compare plans", place.link("compare"), primary=True)
-        message = parts.empty("No plans yet", "Compare some policies for this plant, and this page fills in.", step)
-    else:
-        step = controls.link_button("Choose a plant", "/plant", primary=True)
-        message = parts.empty("Start with a plant", "Upload your order book, or try one of the examples.", step)
-    return html.Div(message, className="card")
+        return parts.empty_card("No plans yet", "Compare some policies for this plant, and this page fills in.", step)
+    step = controls.link_button("Choose a plant", "/plant", primary=True)
+    return parts.empty_card("Start with a plant", "Upload your order book, or try one of the examples.", step)
 
 
 def plan_picker(place: Place) -> list[Node]:
     best = place.findings.best
     labels = {name: plan.label + " (best)" * (plan is best) for name, plan in place.findings.plans.items()}
-    picker = controls.select("plan", labels, place.plan.name, w=284, **{"aria-label": "Plan"})
+    picker = controls.picker("plan", "Plan", labels, place.plan.name)
     return [html.Div([html.Span("Plan", className="note"), picker], className="picker")]
 
 

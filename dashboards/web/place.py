@@ -44,10 +44,10 @@ class Place:
     def plan(self) -> PlanFindings:
         return self.findings.plan(self.address.plan)
 
-    def link(self, page: str, **changes: str) -> str:
-        return self.address.at(page, **changes).url
+    def link(self, page: str) -> str:
+        return self.address.at(page).url
 
-    def question(self, kind: str, title: str, **parameters: Any) -> Request:
+    def question(self, kind: str, title: str, parameters: dict[str, Any]) -> Request:
         """About the plan on screen, on the futures that it was compared on."""
         result = self.findings.result
         about = {"plan": self.plan.name, "index": self.plan.index, "replications": result["replications"]}

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import twin
-from dashboards import words
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web import controls, runs
@@ -26,27 +24,19 @@ def question_page(kind: str, title: str, form: Callable[[Place, Asked], Node], p
 
 def planning_fields(form: controls.Form, place: Place, asked: Asked, optional: bool) -> list[Node]:
     """With which policy to plan again, and for how long. It starts as the one that made the plan."""
-    policies = {name: words.policy(name) for name in twin.policy_names()}
+    policies = controls.policy_choices()
     usual = place.plan.name if place.plan.name in policies else "ga"
     choices = policies | ({KEEP: "Do not plan again"} if optional else {})
     return [
         form.select("policy", "Plan again with", choices, asked.get("policy", usual) or KEEP),
-        form.number("seconds", "Search seconds", asked.get("seconds", 3), max=3600),
+        form.seconds(asked.get("seconds", 3)),
     ]
-
-
-def machines_of(place: Place) -> list[str]:
-    return [row.machine for row in place.scenario.machines]
 
 
 def products_of(place: Place) -> list[str]:
     """Those on order first."""
-    scenario = place.scenario
-    return [
-        *dict.fromkeys(
-            [*sorted(row.product for row in scenario.orders), *sorted(row.product for row in scenario.routes)]
-        )
-    ]
+    ordered, made = (sorted(row.product for row in rows) for rows in (place.scenario.orders, place.scenario.routes))
+    return list(dict.fromkeys(ordered + made))
 
 
 def usual_quantity(place: Place) -> float:

@@ -40,11 +40,9 @@ def address_of(run: Run) -> Address:
     if request.kind == "compare":
         return Address(page, run=run.id)
     about = Address(page, request.plant or "", request.parent or "", request.parameters.get("plan", ""))
-    return (
-        replace(about, order=request.parameters["order"])
-        if request.kind == "explain"
-        else replace(about, answer=run.id)
-    )
+    if request.kind == "explain":
+        return replace(about, order=request.parameters["order"])
+    return replace(about, answer=run.id)
 
 
 def start(request: Request) -> None:
@@ -61,7 +59,9 @@ def answer_at(place: Place, kind: str) -> Run | None:
     return run
 
 
-def panel(place: Place, run: Run) -> Node:
+def panel(place: Place, run: Run | None) -> Node:
+    if run is None:
+        return None
     if not run.active:
         return _ended(place, run)
     # Each poll allows the next, since Dash drops a slow reply as soon as another request is sent.

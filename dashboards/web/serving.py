@@ -3,7 +3,6 @@
 import logging
 import signal
 import socket
-import threading
 from collections.abc import Callable
 from contextlib import closing
 from typing import Any
@@ -35,15 +34,12 @@ def listen(port: int | None, host: str = LOOPBACK) -> socket.socket:
         raise InputError(f"{place} cannot be used: {error.strerror}. Choose another {option}.") from None
 
 
-def serve(store: Store, listener: socket.socket, ready: Callable[[str], None], site: Site | None = None) -> None:
+def serve(store: Store, listener: socket.socket, ready: Callable[[str], None], site: Site) -> None:
     """`ready` is told the dashboard's address."""
-    host, port = listener.getsockname()[:2]
-    site = site or Site(host)
-    if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # how a service manager says Ctrl-C
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # how a service manager says Ctrl-C
     with closing(JobQueue(store, work.perform, work.warm_up)) as queue:
         server = create_server(store, queue, listener, site)
-        ready(site.address(port))
+        ready(site.address(listener.getsockname()[1]))
         server.run()
 
 

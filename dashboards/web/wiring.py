@@ -58,9 +58,9 @@ def action(*dependencies: Any) -> Callable[[Function], Function]:
     return declare
 
 
-def in_browser(name: str, *dependencies: Any, at_once: bool = False) -> None:
+def in_browser(name: str, *dependencies: Any) -> None:
     """A function of assets/pages.js."""
-    CALLBACKS.append(Callback(ClientsideFunction("twin", name), dependencies, at_once))
+    CALLBACKS.append(Callback(ClientsideFunction("twin", name), dependencies))
 
 
 def connect(app: Dash) -> None:

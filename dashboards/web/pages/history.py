@@ -1,6 +1,6 @@
 """History: every run, each with its link."""
 
-from dash import dcc, html
+from dash import dcc
 
 from dashboards.store import Run
 from dashboards.views import parts
@@ -15,9 +15,7 @@ _TONES = {"done": "good", "failed": "bad", "interrupted": "warn"}
 
 def _body(place: Place) -> list[Node]:
     if not (latest := services().store.runs()):
-        return [
-            html.Div(parts.empty("Nothing has run yet", "Comparisons and answers are kept here."), className="card")
-        ]
+        return [parts.empty_card("Nothing has run yet", "Comparisons and answers are kept here.")]
     headers = ("Run", "Plant", "Started", "Status", "Seed", "Version", "")
     note = "Each keeps its plant, plan and seed. A run's link can be shared, and still works after a restart."
     return [parts.card("Latest runs", parts.table(headers, map(_row, latest), text_columns=4), note=note)]

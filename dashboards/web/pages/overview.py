@@ -1,10 +1,13 @@
 """Overview: the recommendation, for management."""
 
+from dataclasses import replace
+
 from dash import dcc
 
 from dashboards.views import overview, parts
 from dashboards.views.parts import Node
 from dashboards.web import controls
+from dashboards.web.address import Address
 from dashboards.web.page import Page
 from dashboards.web.place import Place
 
@@ -12,16 +15,16 @@ MOST_ORDERS = 7
 
 
 def _body(place: Place) -> list[Node]:
-    findings, schedule = place.findings, place.link("schedule", plan="")
+    findings, schedule = place.findings, Address("schedule", run=place.address.run)  # of the best plan
     steps = (
-        controls.link_button("See the schedule", schedule, primary=True),
+        controls.link_button("See the schedule", schedule.url, primary=True),
         controls.link_button("Compare all plans", place.link("compare")),
     )
     risks = overview.orders_at_risk(
         findings.best,
         MOST_ORDERS,
-        lambda order: place.link("schedule", plan="", order=order),
-        dcc.Link("All orders", href=schedule),
+        lambda order: replace(schedule, order=order).url,
+        dcc.Link("All orders", href=schedule.url),
     )
     return [
         overview.recommendation(findings, *steps),

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from dash import Input, html
+from dash import Input
 
 from dashboards import words
 from dashboards.store import Run
-from dashboards.views import effects, parts
+from dashboards.views import parts, promise
 from dashboards.views.parts import Node
 from dashboards.web import controls, question, runs
 from dashboards.web.place import Place
@@ -22,7 +22,7 @@ def _form(place: Place, asked: question.Asked) -> Node:
         controls.fields(
             FORM.select("product", "Product", question.products_of(place), asked.get("product")),
             FORM.number("quantity", "Quantity", asked.get("quantity", question.usual_quantity(place))),
-            FORM.number("confidence", "How sure (%)", asked.get("confidence", 90), max=99.9),
+            FORM.number("confidence", "How sure (%)", asked.get("confidence", 90), most=99.9),
             FORM.text("wanted", "Wanted by (optional)", asked.get("wanted") or "", "YYYY-MM-DD hh:mm"),
             FORM.select("place", "Put it", words.PLACES, asked.get("place")),
             controls.button("Find the date", "promise"),
@@ -32,30 +32,19 @@ def _form(place: Place, asked: question.Asked) -> Node:
 
 @action(Input("promise", "n_clicks"), FORM.state, HERE)
 def ask(_: int, __: Any, here: str) -> None:
-    asked = FORM.read(quantity="The quantity", confidence="How sure")
+    asked = FORM.read({"quantity": "The quantity", "confidence": "How sure"})
     runs.start(
-        Place(here).question("promise", f"Promise {words.number(asked['quantity'])} of {asked['product']}", **asked)
+        Place(here).question("promise", f"Promise {words.number(asked['quantity'])} of {asked['product']}", asked)
     )
 
 
 @runs.answer_to("promise")
 def show(place: Place, run: Run) -> Node:
-    result, scenario = services().store.result(run.id), place.scenario
     files = parts.inline(
         controls.download_button("Download the plan with it", f"/download/run/{run.id}/plan.xlsx"),
         controls.download_button("Download the workbook with it", f"/download/run/{run.id}/plant.xlsx"),
     )
-    date = f"Promise it for {words.moment(scenario.clock, result['date'])}."
-    detail = f"That date held in {words.percent(result['held'])} of fresh futures. {result['text'].partition('. ')[2]}"
-    figures = effects.kpi_table(scenario, result["effect"], "Without it", "With it")
-    return parts.stack(
-        parts.hero(f"With {100 * result['confidence']:g}% confidence", date, html.P(detail), files),
-        parts.columns(
-            parts.card("What accepting it does to the plan", figures),
-            effects.orders_card(result["effect"], "Other orders affected", "Without it", "With it"),
-        ),
-        parts.notes(result["notes"]),
-    )
+    return promise.answer(place.scenario, services().store.result(run.id), files)
 
 
 PAGE = question.question_page(

@@ -1,15 +1,12 @@
 """Replan: from the floor as it is now, keep the plan or switch?"""
 
-from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 from dash import Input, Output, State, dcc, html
 
-from dashboards import words
-from dashboards.charts.gantt import gantt
+from dashboards.findings.loads import machines_in_order
 from dashboards.store import Run
-from dashboards.views import effects, parts
+from dashboards.views import parts, replan
 from dashboards.views.parts import Node
 from dashboards.web import controls, question, runs
 from dashboards.web.place import Place
@@ -19,14 +16,14 @@ from dashboards.web.wiring import HERE, action
 from twin.model.errors import InputError
 
 FORM = controls.Form("replan")
-NONE, MOST_MOVES = "*", 12
+NONE = "*"
 _AS_PLANNED = "Without a file, work is taken to have gone as planned up to now."
 
 
 def _form(place: Place, asked: question.Asked) -> Node:
     scenario, state = place.scenario, asked.get("state")
     now = 60 * round(place.plan.mean("makespan") / 240)
-    machines = {NONE: "None"} | {name: name for name in question.machines_of(place)}
+    machines = {NONE: "None"} | {name: name for name in machines_in_order(place.findings.shop)}
     return parts.card(
         "Where does the floor stand?",
         controls.fields(
@@ -70,53 +67,17 @@ def ask(_: int, __: Any, state: dict[str, str] | None, here: str) -> None:
         "state": state and state | {"name": safe_name(state["name"])},
     }
     title = f"Replan from {state['name'] if state else asked['now']}"
-    runs.start(Place(here).question("replan", title, **asked))
+    runs.start(Place(here).question("replan", title, asked))
 
 
 @runs.answer_to("replan")
 def show(place: Place, run: Run) -> Node:
-    result, scenario = services().store.result(run.id), place.scenario
+    store = services().store
     files = parts.inline(
         controls.download_button("Download the plan to run", f"/download/run/{run.id}/plan.xlsx"),
         controls.download_button("Download the floor's state, to correct it", f"/download/run/{run.id}/floor.xlsx"),
     )
-    figure = gantt(place.findings.shop, services().store.table(run.id, "events"), bulkers=False)
-    advice = "Switch to the new plan." if result["switch"] else "Keep the plan."
-    reason = result["text"].removeprefix(f"{advice} ").replace("Switch to the new plan, which", "It", 1)
-    sides = []
-    if effect := result["effect"]:
-        figures = effects.kpi_table(scenario, effect, "Keep", "Switch")
-        sides = [
-            parts.card("Keep the plan, or switch", figures, aside=effects.verdict(effect["verdict"])),
-            effects.orders_card(effect, "Orders affected by switching", "Keep", "Switch"),
-        ]
-    return parts.stack(
-        parts.hero(f"From {words.moment(scenario.clock, result['now'])}", advice, html.P(reason), files),
-        parts.columns(*sides),
-        parts.card(
-            "The plan to run", html.Div(parts.graph(figure), className="wide"), note="From now on, at average times."
-        ),
-        _moves(place, result),
-        parts.notes(result["notes"]),
-    )
-
-
-def _moves(place: Place, result: Mapping[str, Any]) -> Node:
-    moves, moment = result["moves"], partial(words.moment, place.scenario.clock)
-    if not (moves and result["switch"]):
-        return None
-    rows = [
-        (
-            f"{row['order']} step {row['step']}",
-            row["from_machine"],
-            moment(row["from_start"]),
-            row["to_machine"],
-            moment(row["to_start"]),
-        )
-        for row in moves[:MOST_MOVES]
-    ]
-    note = f"The first {MOST_MOVES} of {len(moves):,}." if len(moves) > MOST_MOVES else ""
-    return parts.card("Tasks that move", parts.table(("Task", "Was on", "At", "Now on", "At"), rows, 5), note=note)
+    return replan.answer(place.scenario, store.result(run.id), store.table(run.id, "events"), files)
 
 
 PAGE = question.question_page(

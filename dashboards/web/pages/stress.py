@@ -19,9 +19,9 @@ def _form(place: Place, asked: question.Asked) -> Node:
     return parts.card(
         "Put this plan under strain",
         controls.fields(
-            FORM.number("target", "Orders on time, target (%)", asked.get("target", 90), max=100, size="medium"),
-            FORM.number("outage", "Outage to try (hours)", asked.get("outage", 4), size="medium"),
-            FORM.number("variation", "Let fixed times vary by (%)", asked.get("variation", 0), max=200, size="medium"),
+            FORM.number("target", "Orders on time, target (%)", asked.get("target", 90), most=100),
+            FORM.number("outage", "Outage to try (hours)", asked.get("outage", 4)),
+            FORM.number("variation", "Let fixed times vary by (%)", asked.get("variation", 0), most=200),
             controls.button("Run the stress test", "stress"),
         ),
     )
@@ -30,8 +30,8 @@ def _form(place: Place, asked: question.Asked) -> Node:
 @action(Input("stress", "n_clicks"), FORM.state, HERE)
 def ask(_: int, __: Any, here: str) -> None:
     place = Place(here)
-    asked = FORM.read(target="The target", outage="The outage")
-    runs.start(place.question("stress", f"Stress test of “{place.plan.label}”", **asked))
+    asked = FORM.read({"target": "The target", "outage": "The outage"})
+    runs.start(place.question("stress", f"Stress test of “{place.plan.label}”", asked))
 
 
 @runs.answer_to("stress")

@@ -6,6 +6,7 @@ from typing import Any
 
 from dash import ALL, MATCH, Input, Output, Patch, State, ctx, html, remount
 
+from dashboards.findings.loads import machines_in_order
 from dashboards.store import Run
 from dashboards.views import parts, whatif
 from dashboards.views.parts import Node
@@ -36,7 +37,7 @@ def _form(place: Place, asked: question.Asked) -> Node:
     )
     return parts.card(
         "What changes?",
-        parts.stack(*(_change(place, index, row) for index, row in enumerate(rows)), id="changes"),
+        html.Div([_change(place, index, row) for index, row in enumerate(rows)], id="changes", className="stack"),
         sweeping,
         controls.fields(
             *question.planning_fields(FORM, place, asked, optional=True), controls.button("See the effect", "whatif")
@@ -46,9 +47,9 @@ def _form(place: Place, asked: question.Asked) -> Node:
 
 
 def _change(place: Place, index: int, row: Mapping[str, Any]) -> Node:
-    kind = controls.select({"change": index, "part": "kind"}, _CHANGES, row["change"], label="Change", searchable=False)
+    kind = controls.select({"change": index, "part": "kind"}, "Change", _CHANGES, row["change"], broad=True)
     cells = html.Div(_cells(place, index, row), id={"change": index, "part": "cells"}, className="contents")
-    return controls.fields(html.Div(kind, className="field broad"), cells)
+    return controls.fields(kind, cells)
 
 
 def _cells(place: Place, index: int, row: Mapping[str, Any]) -> list[Node]:
@@ -72,7 +73,7 @@ def _choices(place: Place, kind: str, column: str) -> list[str] | None:
     if column in ("bulker", "like") and kind.endswith("bulker"):
         return [row.bulker for row in scenario.bulkers]
     if column in ("machine", "like"):
-        return question.machines_of(place)
+        return machines_in_order(place.findings.shop)
     if column == "order":
         return [row.order for row in scenario.orders]
     return question.products_of(place) if column == "product" else None
@@ -131,11 +132,8 @@ def ask(_: int, kinds: list[str], __: Any, here: str) -> None:
     ]
     title = "; ".join([*described, *(f"varying {sweep['parameter']}" for sweep in sweeps)]) or "No change"
     policy = None if asked["policy"] == question.KEEP else asked["policy"]
-    runs.start(
-        place.question(
-            "whatif", f"What if: {title}", changes=rows, sweeps=sweeps, policy=policy, seconds=asked["seconds"]
-        )
-    )
+    parameters = {"changes": rows, "sweeps": sweeps, "policy": policy, "seconds": asked["seconds"]}
+    runs.start(place.question("whatif", f"What if: {title}", parameters))
 
 
 def _read_sweep(asked: Mapping[str, Any], index: int) -> dict[str, Any]:

@@ -48,7 +48,7 @@ def section(place: Place) -> list[Node]:
         dcc.Store(id="log", data={name: asked[name] for name in ("name", "log") if name in asked}),
         note="Times, breakdowns and shifts are fitted to what really happened.",
     )
-    return [form, runs.panel(place, run) if run else None]
+    return [form, runs.panel(place, run)]
 
 
 @action(
@@ -84,19 +84,13 @@ def show(place: Place, run: Run) -> Node:
     steps = [controls.link_button("Open the calibrated plant", Address("plant", result["plant"]).url, primary=True)]
     if result["tasks"]:
         steps.insert(0, controls.download_button("Download the plan as run", f"/download/run/{run.id}/as-run.csv"))
+    summary = html.Summary(f"{words.count(len(set_aside), 'row')} set aside")
     sizes = [words.count(result[f"{noun}s"], noun) for noun in ("row", "machine", "order")]
     return parts.card(
         run.request.title,
         controls.grid("fits", columns, result["fits"]),
         parts.notes(result["notes"]),
-        html.Details(
-            [
-                html.Summary(f"{words.count(len(set_aside), 'row')} set aside"),
-                parts.alert("Not used", set_aside, "plain"),
-            ]
-        )
-        if set_aside
-        else None,
+        html.Details([summary, parts.alert("Not used", set_aside, "plain")]) if set_aside else None,
         note=f"{words.listed(sizes)}.",
         aside=parts.inline(*steps),
     )

@@ -85,11 +85,15 @@ def _editor(plant: str, tables: Mapping[str, Any], name: str) -> list[Node]:
     }
     counter |= {"flex": 0, "width": 76, "minWidth": 76, "pinned": "left", "editable": False}
     marked = {"editable": True, "cellClassRules": {"flawed": _PROBLEM}, "tooltipValueGetter": {"function": _PROBLEM}}
-    grid = controls.grid(
-        "plant-grid", [marked | column for column in (counter, *_columns(name, rows))], rows,
-        context=_marks(plant, name), rowSelection={"mode": "multiRow"}, selectionColumnDef={"pinned": "left"},
-        stopEditingWhenCellsLoseFocus=True, tooltipShowDelay=200, localeText={"noRowsToShow": "No rows yet"},
-    )  # fmt: skip
+    settings = {
+        "context": _marks(plant, name),
+        "rowSelection": {"mode": "multiRow"},
+        "selectionColumnDef": {"pinned": "left"},
+        "stopEditingWhenCellsLoseFocus": True,
+        "tooltipShowDelay": 200,
+        "localeText": {"noRowsToShow": "No rows yet"},
+    }
+    grid = controls.grid("plant-grid", [marked | column for column in (counter, *_columns(name, rows))], rows, settings)
     return [html.P(TABLES[name].note, className="note"), remount(grid)]
 
 
@@ -160,8 +164,9 @@ def edit(_: Any, __: Any, ___: Any, rows: Rows, ticked: Rows | None, name: str, 
     place = Place(here)
     if ctx.triggered_id == "add-row":
         rows = [{}, *rows]
-    for row in ticked or () if ctx.triggered_id == "delete-rows" else ():
-        rows.remove(row)
+    elif ctx.triggered_id == "delete-rows":
+        for row in ticked or ():
+            rows.remove(row)
     tables = services().store.tables(place.address.plant) | {name: _table(name, rows)}
     plant = keep(tables, place.plant_name)
     editor = no_update if ctx.triggered_id == "plant-grid" else _editor(plant, tables, name)

@@ -31,16 +31,8 @@ def section(place: Place) -> list[Node]:
         multiple=True,
     )
     pickers = controls.fields(
-        controls.select("example", examples, "", label="Try an example", placeholder="Choose", className="field"),
-        controls.select(
-            "earlier",
-            earlier,
-            "",
-            label="Open an earlier plant",
-            placeholder="Choose",
-            className="field",
-            disabled=not earlier,
-        ),
+        controls.select("example", "Try an example", examples, ""),
+        controls.select("earlier", "Open an earlier plant", earlier, ""),
     )
     template = html.P(
         ["Starting from nothing? ", html.A("Download the template", href="/download/template.xlsx", download="")],

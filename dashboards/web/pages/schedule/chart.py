@@ -32,13 +32,13 @@ def card(place: Place) -> Node:
         for part, (start, _) in enumerate(periods(plan.events("planned")))
     }
     switches = parts.inline(
-        controls.select("period", starts, display=None if len(starts) > 1 else "none", **{"aria-label": "Period"}),
+        html.Div(controls.picker("period", "Period", starts), hidden=len(starts) == 1),
         controls.switch("future", FUTURES),
         controls.switch("colour", {"product": "By product", "risk": "By risk"}),
     )
     return parts.card(
         words.count(len(plan.table("tasks")), "task"),
-        html.Div(parts.graph(_figure(plan, "planned", "product", 0), _TOOLS, id="gantt"), className="wide"),
+        parts.wide(parts.graph(_figure(plan, "planned", "product", 0), _TOOLS, "gantt")),
         html.P(_caption(plan, "planned"), id="gantt-caption", className="note"),
         note="Click a task for its order. Drag to zoom in; double-click to zoom out.",
         aside=switches,

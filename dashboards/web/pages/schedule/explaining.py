@@ -2,10 +2,11 @@
 
 from dash import Input, Output, State, dcc, html
 
+from dashboards.access.guard import may_change
 from dashboards.store import Run
 from dashboards.views import explanation, parts
 from dashboards.views.parts import Node
-from dashboards.web import runs, wiring
+from dashboards.web import runs
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action
@@ -14,7 +15,7 @@ from dashboards.web.wiring import HERE, action
 def section(place: Place) -> Node:
     if run := _earlier(place, place.address.order):
         return runs.panel(place, run)
-    if not wiring.may_change():
+    if not may_change():
         return parts.card("Causes of delay", note="They are worked out when a planner opens this order.")
     start = dcc.Interval(id="explain", interval=50, max_intervals=1)
     return html.Div([start, dcc.Store(id="explained", data=place.address.order)], id="explanation")
@@ -28,7 +29,7 @@ def _earlier(place: Place, order: str) -> Run | None:
 @action(Output("explanation", "children"), Input("explain", "n_intervals"), State("explained", "data"), HERE)
 def explain(_: int, order: str, here: str) -> Node:
     place = Place(here)
-    request = place.question("explain", f"Causes and remedies for {order}", order=order)
+    request = place.question("explain", f"Causes and remedies for {order}", {"order": order})
     return runs.panel(place, _earlier(place, order) or services().store.run(services().queue.submit(request)))
 
 

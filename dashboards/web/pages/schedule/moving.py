@@ -24,11 +24,9 @@ LAST = "last"
 def form(place: Place, tasks: pd.DataFrame) -> Node:
     if tasks.empty:
         return None
-    plan, first = place.plan, int(tasks.index[0])
+    plan, clock, first = place.plan, place.scenario.clock, int(tasks.index[0])
     labels = {
-        str(
-            task.Index
-        ): f"{task.product}, step {task.step}, on {task.machine} at {words.moment(plan.scenario.clock, task.start)}"
+        str(task.Index): f"{task.product}, step {task.step}, on {task.machine} at {words.moment(clock, task.start)}"
         for task in tasks.drop_duplicates(["machine", "start", "order"]).itertuples()
     }
     machine = tasks.loc[first, "machine"]
@@ -90,12 +88,11 @@ def move(_: int, __: Any, here: str) -> None:
     before = None if asked["before"] == LAST else int(asked["before"])
     where = "at the end" if before is None else f"before {tasks.loc[before, 'order']}"
     title = f"Move {tasks.loc[task, 'order']} step {tasks.loc[task, 'step']} to {asked['machine']}, {where}"
-    runs.start(place.question("move", title, task=task, machine=asked["machine"], before=before))
+    runs.start(place.question("move", title, {"task": task, "machine": asked["machine"], "before": before}))
 
 
 def effect(place: Place) -> Node:
-    run = runs.answer_at(place, "move")
-    return runs.panel(place, run) if run else None
+    return runs.panel(place, runs.answer_at(place, "move"))
 
 
 @runs.answer_to("move")
@@ -104,7 +101,9 @@ def show(place: Place, run: Run) -> Node:
     original, edited = sorted(findings.plans.values(), key=lambda plan: plan.index)
     gap = findings.difference(edited, original, "objective")
     verdict = effects.verdict({True: "better", False: "worse", None: "unclear"}[gap.better])
-    keep = controls.link_button("Open the edited plan", Address("schedule", run=run.id, plan=edited.name).url, True)
+    keep = controls.link_button(
+        "Open the edited plan", Address("schedule", run=run.id, plan=edited.name).url, primary=True
+    )
     return parts.card(
         run.request.title,
         comparison.side_by_side(findings, original),

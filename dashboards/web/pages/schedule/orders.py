@@ -37,7 +37,7 @@ def card(place: Place) -> Node:
     ]
     note = "Those most at risk come first. Click one for its route, its causes of delay and what would help."
     return parts.card(
-        "Orders", controls.grid("orders", columns, rows, getRowId={"function": "params.data.order"}), note=note
+        "Orders", controls.grid("orders", columns, rows, {"getRowId": {"function": "params.data.order"}}), note=note
     )
 
 

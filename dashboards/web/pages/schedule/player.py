@@ -23,7 +23,7 @@ def card(place: Place) -> Node:
     title, tiles, _ = _at(place.plan, "planned", 0)
     return parts.card(
         "The floor over time",
-        html.Div([controls.button("Play", "play", quiet=True, w=84), slider], className="player"),
+        html.Div([controls.button("Play", "play", quiet=True), slider], className="player"),
         html.Div(tiles, id="floor"),
         dcc.Interval(id="frames", interval=FRAME, max_intervals=0),
         dcc.Store(id="cursor"),

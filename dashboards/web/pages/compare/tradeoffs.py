@@ -1,8 +1,8 @@
-"""The Pareto front on the Compare page, and picking a plan from it."""
+"""The Pareto front, and picking a plan from it."""
 
 from typing import Any
 
-from dash import Input, Output, State, html
+from dash import Input, Output, State
 
 from dashboards import words
 from dashboards.charts import plans as charts
@@ -25,12 +25,14 @@ def section(place: Place) -> list[Node]:
     form = controls.fields(
         FORM.select("first", "Trade", kpis, first),
         FORM.select("second", "Against", kpis, second),
-        FORM.number("seconds", "Search seconds", 15, max=3600),
+        FORM.seconds(15),
         controls.button("Find trade-offs", "pareto", quiet=True),
     )
     note = "Search for the plans that cannot gain on one measure without losing on the other (a Pareto front)."
-    run = runs.answer_at(place, "pareto")
-    return [parts.card("Trade one goal against another", form, note=note), runs.panel(place, run) if run else None]
+    return [
+        parts.card("Trade one goal against another", form, note=note),
+        runs.panel(place, runs.answer_at(place, "pareto")),
+    ]
 
 
 @action(Input("pareto", "n_clicks"), FORM.state, HERE)
@@ -40,7 +42,7 @@ def search(_: int, __: Any, here: str) -> None:
     if kpis[0] == kpis[1]:
         raise InputError("Both measures are the same. Choose two different ones.")
     title = " against ".join(words.kpi_label(kpi) for kpi in kpis).capitalize()
-    runs.start(place.question("pareto", title, kpis=kpis, seconds=asked["seconds"]))
+    runs.start(place.question("pareto", title, {"kpis": kpis, "seconds": asked["seconds"]}))
 
 
 @runs.answer_to("pareto")
@@ -52,10 +54,10 @@ def show(place: Place, run: Run) -> Node:
         for index, point in enumerate(points)
     }
     pick = controls.fields(
-        html.Div(controls.select("pareto-pick", labels, label="Picked plan"), className="field"),
+        controls.select("pareto-pick", "Picked plan", labels),
         controls.button("Add it to the comparison", "pareto-add"),
     )
-    chart = parts.graph(charts.front(scenario, kpis, points), id="pareto-front")
+    chart = parts.graph(charts.front(scenario, kpis, points), identity="pareto-front")
     note = (
         "Averages over the same futures. Click a plan to pick it."
         if len(points) > 1

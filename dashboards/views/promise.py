@@ -1,0 +1,25 @@
+"""The answer to a promise: the date, and what accepting the order does to the others."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+
+from dashboards import words
+from dashboards.views import effects, parts
+from dashboards.views.parts import Node
+from twin.model.scenario import Scenario
+
+
+def answer(scenario: Scenario, result: Mapping[str, Any], files: Node) -> Node:
+    date = f"Promise it for {words.moment(scenario.clock, result['date'])}."
+    detail = f"That date held in {words.percent(result['held'])} of fresh futures. {result['text'].partition('. ')[2]}"
+    figures = effects.kpi_table(scenario, result["effect"], "Without it", "With it")
+    return parts.stack(
+        parts.hero(f"With {100 * result['confidence']:g}% confidence", date, html.P(detail), files),
+        parts.columns(
+            parts.card("What accepting it does to the plan", figures),
+            effects.orders_card(result["effect"], "Other orders affected", "Without it", "With it"),
+        ),
+        parts.notes(result["notes"]),
+    )

@@ -1,0 +1,55 @@
+"""The answer to a replan: keep the plan or switch, and what would move."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from dashboards import words
+from dashboards.charts.gantt import gantt
+from dashboards.views import effects, parts
+from dashboards.views.parts import Node
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+
+MOST_MOVES = 12
+
+
+def answer(scenario: Scenario, result: Mapping[str, Any], events: pd.DataFrame, files: Node) -> Node:
+    figure = gantt(shop_of(scenario), events, bulkers=False)
+    advice = "Switch to the new plan." if result["switch"] else "Keep the plan."
+    reason = result["text"].removeprefix(f"{advice} ").replace("Switch to the new plan, which", "It", 1)
+    sides = []
+    if effect := result["effect"]:
+        figures = effects.kpi_table(scenario, effect, "Keep", "Switch")
+        sides = [
+            parts.card("Keep the plan, or switch", figures, aside=effects.verdict(effect["verdict"])),
+            effects.orders_card(effect, "Orders affected by switching", "Keep", "Switch"),
+        ]
+    return parts.stack(
+        parts.hero(f"From {words.moment(scenario.clock, result['now'])}", advice, html.P(reason), files),
+        parts.columns(*sides),
+        parts.card("The plan to run", parts.wide(parts.graph(figure)), note="From now on, at average times."),
+        _moves(scenario, result),
+        parts.notes(result["notes"]),
+    )
+
+
+def _moves(scenario: Scenario, result: Mapping[str, Any]) -> Node:
+    moves, moment = result["moves"], partial(words.moment, scenario.clock)
+    if not (moves and result["switch"]):
+        return None
+    rows = [
+        (
+            f"{row['order']} step {row['step']}",
+            row["from_machine"],
+            moment(row["from_start"]),
+            row["to_machine"],
+            moment(row["to_start"]),
+        )
+        for row in moves[:MOST_MOVES]
+    ]
+    note = f"The first {MOST_MOVES} of {len(moves):,}." if len(moves) > MOST_MOVES else ""
+    return parts.card("Tasks that move", parts.table(("Task", "Was on", "At", "Now on", "At"), rows, 5), note=note)

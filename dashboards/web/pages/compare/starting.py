@@ -1,0 +1,80 @@
+"""The form that starts a comparison, with the planner's own plans uploaded into it."""
+
+from typing import Any
+
+from dash import Input, Output, State, dcc
+
+import scenarios
+from dashboards.store import Request
+from dashboards.store.codecs import decode_plan, encode_plan
+from dashboards.views import parts
+from dashboards.views.parts import Node
+from dashboards.web import controls, runs
+from dashboards.web.place import Place
+from dashboards.web.services import services
+from dashboards.web.uploads import received
+from dashboards.web.wiring import HERE, action
+from dashboards.work.scratch import on_disk
+from twin.model.checker import check_plan
+from twin.model.errors import refuse
+
+FORM = controls.Form("compare")
+MOST_FUTURES = 100_000
+
+
+def card(place: Place) -> Node:
+    asked: dict[str, Any] = dict(place.run.request.parameters) if place.run else {}
+    own = {key: decode_plan(services().store.get(key)).name for key in asked.get("own", ())}
+    seconds = None if asked.get("generations") is not None else asked.get("seconds", 5)
+    upload = dcc.Upload(controls.button("Upload a plan", "choose-plan", quiet=True), id="upload-plan")
+    return parts.card(
+        "Plans to try",
+        controls.fields(
+            FORM.several(
+                "policies",
+                "Policies",
+                controls.policy_choices(),
+                asked.get("policies") or (),
+                placeholder="Empty means all that suit the plant",
+            ),
+            FORM.several("own", "Your own plans (the first is the current one)", own, own, placeholder="CSV or Excel"),
+            upload,
+        ),
+        controls.fields(
+            FORM.seconds(seconds),
+            FORM.number("generations", "Or generations", asked.get("generations"), whole=True),
+            FORM.number(
+                "replications", "Futures", asked.get("replications") or 1000, least=1, most=MOST_FUTURES, whole=True
+            ),
+            FORM.number("seed", "Seed", place.run.request.seed if place.run else 0, most=2**31, whole=True),
+            controls.button("Compare plans", "compare"),
+        ),
+    )
+
+
+@action(
+    Output(FORM.id("own"), "data"),
+    Output(FORM.id("own"), "value"),
+    Input("upload-plan", "contents"),
+    State("upload-plan", "filename"),
+    State(FORM.id("own"), "value"),
+    HERE,
+)
+def upload_plan(contents: str, filename: str, chosen: list[str], here: str) -> tuple[Any, list[str]]:
+    store, (name, content) = services().store, received(filename, contents)
+    with on_disk({name: content}) as folder:
+        scenario = Place(here).scenario
+        plan = scenarios.load_plan(folder / name, scenario)
+        refuse(check_plan(scenario, plan))
+    keys = list(dict.fromkeys([*chosen, store.put(encode_plan(plan))]))
+    return controls.options({key: decode_plan(store.get(key)).name for key in keys}), keys
+
+
+@action(Input("compare", "n_clicks"), FORM.state, HERE)
+def compare(_: int, __: Any, here: str) -> None:
+    asked = FORM.read()
+    seed = int(asked.pop("seed") or 0)
+    asked |= {"policies": asked["policies"] or None, "plans": asked["own"]}
+    if asked["generations"] is not None:
+        asked["seconds"] = None
+    runs.start(Request("compare", "Compare plans", Place(here).address.plant, asked, seed))
