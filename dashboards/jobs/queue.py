@@ -1,4 +1,4 @@
-"""A bounded queue of runs, each lane of which keeps one worker process."""
+"""A bounded queue of runs, and the worker processes that do them."""
 
 import multiprocessing
 import sqlite3
@@ -16,7 +16,10 @@ GRACE = 3.0  # seconds that cancelled work gets to stop by itself
 
 
 class JobQueue:
-    """`warm_up` runs once in each new worker, ahead of its first run."""
+    """`lanes` runs go at a time. `warm_up` runs once in each new worker, ahead of its first run.
+
+    A run goes to the worker that was used last, which has the most loaded. Others start only when runs overlap.
+    """
 
     def __init__(
         self,
@@ -30,8 +33,10 @@ class JobQueue:
         self._store, self._most_waiting = store, most_waiting
         self._waiting: deque[str] = deque()
         self._changed, self._closed = threading.Condition(), threading.Event()
-        workers = [_Worker(store, perform, warm_up) for _ in range(lanes)]
-        self._lanes = [threading.Thread(target=self._feed, args=(worker,), daemon=True) for worker in workers]
+        self._idle = [_Worker(store, perform, warm_up) for _ in range(lanes)]
+        if self._idle:
+            self._idle[-1].start()
+        self._lanes = [threading.Thread(target=self._feed, daemon=True) for _ in range(lanes)]
         for lane in self._lanes:
             lane.start()
 
@@ -56,15 +61,17 @@ class JobQueue:
             self._changed.notify_all()
         for lane in self._lanes:
             lane.join()
+        for worker in self._idle:
+            worker.end()
         self._store.interrupt_unfinished()
 
-    def _feed(self, worker: "_Worker") -> None:
-        try:
-            worker.start()
-            while run := self._next():
+    def _feed(self) -> None:
+        while run := self._next():
+            worker = self._idle.pop()  # there is one for each lane
+            try:
                 worker.see_through(run, self._closed)
-        finally:
-            worker.end()
+            finally:
+                self._idle.append(worker)
 
     def _next(self) -> str | None:
         with self._changed:

@@ -18,7 +18,7 @@ from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action, go, view
 from twin.model.errors import InputError
 
-POLL = 600  # ms
+FIRST_POLL, SLOWEST_POLL = 150, 600  # ms; most answers are quick
 Shown = Callable[[Place, Run], Node]
 _PAGES = {"compare": "compare", "pareto": "compare", "move": "schedule", "explain": "schedule", "calibrate": "plant"}
 _STOPPED = {
@@ -65,7 +65,7 @@ def panel(place: Place, run: Run | None) -> Node:
     if not run.active:
         return _ended(place, run)
     # Each poll allows the next, since Dash drops a slow reply as soon as another request is sent.
-    poll = dcc.Interval(id={"run": run.id, "part": "poll"}, interval=POLL, max_intervals=1)
+    poll = dcc.Interval(id={"run": run.id, "part": "poll"}, interval=FIRST_POLL, max_intervals=1)
     progress = html.Div(
         [html.Div(_progress(run), id={"run": run.id, "part": "progress"}), cancel_button(run)], className="job"
     )
@@ -101,17 +101,18 @@ def refresh() -> None:
     Output({"run": MATCH, "part": "panel"}, "children"),
     Output({"run": MATCH, "part": "progress"}, "children"),
     Output({"run": MATCH, "part": "poll"}, "max_intervals"),
+    Output({"run": MATCH, "part": "poll"}, "interval"),
     Input({"run": MATCH, "part": "poll"}, "n_intervals"),
     HERE,
 )
-def follow(polls: int, here: str) -> tuple[Any, Any, Any]:
+def follow(polls: int, here: str) -> Any:
     run = services().store.run(ctx.triggered_id["run"])
     if run.active:
-        return no_update, _progress(run), polls + 1
+        return no_update, _progress(run), polls + 1, min(FIRST_POLL * (polls + 1), SLOWEST_POLL)
     if run.request.kind == "compare":
         refresh()
-        return no_update, no_update, no_update
-    return _ended(Place(here), run), no_update, no_update
+        return no_update
+    return _ended(Place(here), run), no_update, no_update, no_update
 
 
 @action(Input({"cancel": ALL}, "n_clicks"), HERE)

@@ -16,13 +16,19 @@ from dashboards.web.place import Place
 from dashboards.web.wiring import HERE, failure, in_browser, view
 
 _BLUES = ["#e7f1f9", "#d0e3f2", "#a3c6e4", "#73a8d6", "#4c8eca", "#2f79b8", "#1668a8", "#0b5c9c", "#0f4a7b", "#12304d"]
-_THEME = {"fontFamily": FONT, "primaryColor": "brand", "colors": {"brand": _BLUES}, "defaultRadius": 7}
+_THEME = {
+    "respectReducedMotion": True,
+    "fontFamily": FONT,
+    "primaryColor": "brand",
+    "colors": {"brand": _BLUES},
+    "defaultRadius": 7,
+}
 
 
 def frame() -> Node:
     brand = html.Div([html.Img(src="/assets/logo.svg", alt=""), "Plant Twin"], className="brand")
     side = html.Aside(html.Div([brand, html.Nav(id="menu")]), className="side")
-    waiting = parts.stack(*(dmc.Skeleton(h=height) for height in (56, 160, 110, 320)))
+    waiting = parts.stack(*(dmc.Skeleton(h=height, animate=False) for height in (56, 160, 110, 320)))
     body = [
         dcc.Location(id="address", refresh="callback-nav"),
         dcc.Store(id="place"),

@@ -1,3 +1,4 @@
+import multiprocessing
 from contextlib import closing
 
 import psutil
@@ -49,6 +50,16 @@ def test_a_run_that_fails_says_why_and_the_worker_goes_on(store, queue):
     assert (refused.status, refused.problems) == ("failed", ("No such order.",))
     assert faulty.status == "failed" and "ZeroDivisionError" in faulty.problems[0]
     assert store.result(first.id) == store.result(last.id)
+
+
+def test_a_second_worker_starts_only_when_the_first_is_busy(store, gate):
+    others = set(multiprocessing.active_children())
+    with closing(JobQueue(store, perform, lanes=2)) as queue:
+        [first] = set(multiprocessing.active_children()) - others
+        assert worker_of(store, queue.submit(request("wait", gate))).pid == first.pid
+        beside = ended(store, queue.submit(request("quick")))
+        assert store.result(beside.id)["pid"] != first.pid
+    assert set(multiprocessing.active_children()) <= others
 
 
 def test_the_queue_is_bounded_and_runs_can_be_cancelled(store, queue, gate, monkeypatch):

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from playwright.sync_api import expect
 
 import scenarios
-from tests.dashboards.web.browsing import WORKSHOP, card, choose, download, press, rows_of, turn_to, upload
+from tests.dashboards.web.browsing import WORKSHOP, card, choose, download, field, press, rows_of, turn_to, upload
 
 
 def cell(tab, row, column):
@@ -71,10 +71,12 @@ def test_examples_the_template_and_an_unreadable_file(tab, server, tmp_path):
 def test_a_log_is_calibrated_into_a_plant(tab, server, tmp_path):
     starts = [datetime(2027, 3, 1, 6) + timedelta(hours=hour) for hour in range(30)]
     jobs = [f"J{n},Bolt,Press,{start},{start + timedelta(minutes=40 + n % 5)}\n" for n, start in enumerate(starts)]
-    (tmp_path / "march.csv").write_text("order,product,machine,start,end\n" + "".join(jobs))
+    (tmp_path / "march.csv").write_text("Ticket,product,machine,start,end\n" + "".join(jobs))
     tab.goto(f"{server.url}/plant")
     upload(tab, "upload-log", tmp_path / "march.csv")
     expect(tab.locator("#log-name")).to_have_text("march.csv")
+    tab.get_by_text("Headers that were not recognised").click()
+    field(tab, "Order").fill("Ticket")
     press(tab, "Calibrate")
     tab.get_by_role("link", name="Open the calibrated plant").click()
     expect(card(tab, "march, calibrated")).to_contain_text("30 orders and 1 machine")

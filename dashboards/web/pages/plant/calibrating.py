@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, State, dcc, html
+from dash import Input, Output, State, dcc, html, no_update
 
 from dashboards import words
 from dashboards.store import Request, Run
@@ -14,10 +14,10 @@ from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.uploads import received, safe_name
 from dashboards.web.wiring import HERE, action
-from scenarios.logs import COLUMNS
 from twin.model.errors import InputError
 
 FORM = controls.Form("calibrate")
+_COLUMN = "column "  # and its role, is the field for a header
 _FITS = {
     "what": "What", "machine": "Machine", "product": "Product", "time": "Time", "time_per_unit": "Per unit",
     "samples": "Samples",
@@ -28,16 +28,13 @@ def section(place: Place) -> list[Node]:
     run = runs.answer_at(place, "calibrate")
     asked: dict[str, Any] = dict(run.request.parameters) if run else {}
     targets = {"new": "A new plant"} | ({"update": f"A copy of {place.plant_name}"} if place.address.plant else {})
-    headers = [
-        FORM.text(f"column {role}", role.capitalize(), asked.get("columns", {}).get(role, "")) for role in COLUMNS
-    ]
     dates = {"auto": "As the file shows", "day-first": "Day first", "month-first": "Month first"}
     form = parts.card(
         "Calibrate from a production log",
         controls.drop_zone(
             "upload-log", "Upload a log", "CSV or Excel: a row for each job, with its order, machine, start and end."
         ),
-        html.Details([html.Summary("Headers that were not recognised"), controls.fields(*headers)]),
+        html.Div(_headers(asked["columns"]) if run else None, id="log-headers", className="optional"),
         controls.fields(
             html.P(asked.get("name", "No log chosen yet."), id="log-name", className="note field"),
             FORM.select("into", "Fit into", targets),
@@ -51,15 +48,24 @@ def section(place: Place) -> list[Node]:
     return [form, runs.panel(place, run)]
 
 
+def _headers(named: dict[str, str]) -> Node:
+    from scenarios.logs import COLUMNS  # it loads scipy.stats, which would double the server's start
+
+    fields = (FORM.text(_COLUMN + role, role.capitalize(), named.get(role, "")) for role in COLUMNS)
+    return html.Details([html.Summary("Headers that were not recognised"), controls.fields(*fields)])
+
+
 @action(
     Output("log", "data"),
     Output("log-name", "children"),
+    Output("log-headers", "children"),
     Input("upload-log", "contents"),
     State("upload-log", "filename"),
+    State("log", "data"),
 )
-def upload(contents: str, filename: str) -> tuple[dict[str, str], str]:
+def upload(contents: str, filename: str, earlier: dict[str, str]) -> tuple[dict[str, str], str, Node]:
     name, content = received(filename, contents)
-    return {"name": name, "log": services().store.put(content)}, name
+    return {"name": name, "log": services().store.put(content)}, name, no_update if earlier else _headers({})
 
 
 @action(Input("calibrate", "n_clicks"), FORM.state, State("log", "data"), HERE)
@@ -67,7 +73,7 @@ def calibrate(_: int, __: Any, log: dict[str, str], here: str) -> None:
     if not log:
         raise InputError("There is no log yet. Upload one first.")
     asked, plant = FORM.read(), Place(here).address.plant
-    columns = {role: asked[f"column {role}"] for role in COLUMNS if asked[f"column {role}"]}
+    columns = {name.removeprefix(_COLUMN): text for name, text in asked.items() if name.startswith(_COLUMN) and text}
     parameters = {"name": safe_name(log["name"]), "log": log["log"], "columns": columns, "timezone": asked["timezone"]}
     parameters |= {
         "update": asked["into"] == "update",
