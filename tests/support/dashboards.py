@@ -1,10 +1,14 @@
-"""A filled store, and the requests that Dash's own pages make."""
+"""A filled store, a server for it, and the requests that Dash's own pages make."""
 
 import json
 import shutil
+import threading
+from contextlib import contextmanager
 
+from dashboards.access.site import Site
 from dashboards.store import Store
-from tests.support.processes import ROOT
+from dashboards.web import serving
+from tests.support.processes import ROOT, wait_for
 
 CALLBACK = "/_dash-update-component"
 
@@ -52,3 +56,18 @@ def opening(callbacks, url):
     for one in body["inputs"]:
         one["value"] = {"pathname": path, "search": mark + query}.get(one["property"])
     return body
+
+
+@contextmanager
+def shared_server(store, queue):
+    """The address of a dashboard that asks for sign-in, served on loopback by a thread of this process."""
+    with serving.listen(0) as listener:
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        server = serving.create_server(store, queue, listener, Site(url=url))
+        threading.Thread(target=server.run, daemon=True).start()
+        try:
+            yield url
+        finally:
+            server.trigger.pull_trigger(server.close)
+            wait_for(lambda: listener.fileno() < 0)
+            server.task_dispatcher.shutdown()

@@ -4,11 +4,9 @@ from contextlib import closing
 
 import requests
 
-from dashboards.access.site import Site
 from dashboards.jobs import JobQueue
 from dashboards.store import Request
-from dashboards.web import serving
-from tests.support.dashboards import CALLBACK, call, credentials, opening
+from tests.support.dashboards import CALLBACK, call, credentials, opening, shared_server
 from tests.support.jobs import perform
 from tests.support.processes import wait_for
 
@@ -29,10 +27,7 @@ def test_twenty_viewers_at_once_meet_no_error_while_a_job_runs(store, tmp_path, 
         wanted = ("My plant", "My plant", "A long job", "Progress", "SO-1001")
         return [(reply.status_code, text in reply.text) for reply, text in zip(replies, wanted, strict=True)]
 
-    with serving.listen(0) as listener, closing(JobQueue(store, perform, lanes=1)) as queue:
-        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
-        server = serving.create_server(store, queue, listener, Site(url=url))
-        threading.Thread(target=server.run, daemon=True).start()
+    with closing(JobQueue(store, perform, lanes=1)) as queue, shared_server(store, queue) as url:
         run = queue.submit(Request("wait", "A long job", done.request.plant, {"until": str(tmp_path / "gate")}))
         wait_for(lambda: store.run(run).status == "running")
         with closing(requests.Session()) as first:
@@ -43,9 +38,6 @@ def test_twenty_viewers_at_once_meet_no_error_while_a_job_runs(store, tmp_path, 
             seen = list(pool.map(look, range(VIEWERS)))
         (tmp_path / "gate").touch()
         wait_for(lambda: not store.run(run).active)
-        server.trigger.pull_trigger(server.close)
-        wait_for(lambda: listener.fileno() < 0)
-        server.task_dispatcher.shutdown()
     assert seen == [[(200, True)] * 5] * VIEWERS
     assert store.run(run).status == "done"
     assert [record.message for record in caplog.records if record.levelname == "ERROR"] == []

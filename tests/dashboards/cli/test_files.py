@@ -1,8 +1,7 @@
 """check, new, convert and examples."""
 
 import json
-import subprocess
-import sys
+import shutil
 from pathlib import Path
 
 import pytest
@@ -10,6 +9,7 @@ from typer.testing import CliRunner
 
 import scenarios
 from dashboards.cli.app import app
+from tests.support.processes import python
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "format1"
 
@@ -75,7 +75,18 @@ def test_check_takes_a_plan():
     assert "short.csv" in faulty.stderr and "NO step 10" in faulty.stderr
 
 
-def test_checking_a_scenario_loads_neither_numba_nor_pandas():
-    script = "import sys; from dashboards.cli.files import check; check('polymer-small'); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert {"scenarios", "numba", "pandas"}.intersection(loaded) == {"scenarios"}
+LOADING = """
+import sys
+from typer.testing import CliRunner
+from dashboards.cli.app import app
+
+for line in sys.argv[1:]:
+    print(CliRunner().invoke(app, line.split()).exit_code, *sorted({"scenarios", "numba", "pandas"} & set(sys.modules)))
+"""
+
+
+def test_help_and_check_load_neither_numba_nor_pandas():
+    twin("convert", FIXTURES / "scenario", "plant.yaml")
+    shutil.copy(FIXTURES / "plan.csv", "plan.csv")
+    with python("-c", LOADING, "--help", "check tobacco", "check plant.yaml --plan plan.csv") as process:
+        assert process.stdout.read().splitlines() == ["0", "0 scenarios", "0 scenarios"]

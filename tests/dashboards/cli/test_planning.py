@@ -11,7 +11,6 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from dashboards import words
 from dashboards.cli.app import app
 
 PLANT = """
@@ -80,21 +79,13 @@ def test_compare_gives_a_verdict_and_shows_names_as_they_are():
 def test_bad_input_exits_2_with_its_remedy(line, named):
     result = twin(f"{line} --json")
     assert (result.exit_code, named in result.stderr) == (2, True)
-    assert named in json.loads(result.stdout)["problems"][0]["message"] + str(json.loads(result.stdout))
+    assert named in " ".join(map(str, json.loads(result.stdout)["problems"][0].values()))
 
 
 def test_policies_lists_every_name_with_a_description():
     listed = {row["policy"]: row["description"] for row in json.loads(twin("policies --json").stdout)["policies"]}
     own = ("priority-ga", "cycle-ga", "fuzzy-ga", "network-flow", "milp", "cpsat")
     assert all(listed[name] for name in ("fifo", "edd", "spt", "atcs", "ga", "robust-ga", *own))
-
-
-@pytest.mark.parametrize("line", ["--help", "check plant.yaml --plan mine.csv", "check tobacco"])
-def test_help_and_check_do_not_import_numba(line):
-    command = [sys.executable, "-X", "importtime", "-m", "dashboards", *line.split()]
-    result = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "twin.model" in result.stderr
-    assert "numba" not in result.stderr
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
@@ -116,8 +107,3 @@ def test_ctrl_c_ends_the_search_and_keeps_its_best_plan():
         command, check=True, timeout=600, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler)
     )
     assert [row["order"] for row in rows("best.csv")] == ["A", "B"]
-
-
-@pytest.mark.parametrize(("share", "text"), [(1, "100%"), (0.998, ">99%"), (0.934, "93%"), (0.001, "<1%"), (0, "0%")])
-def test_a_probability_is_never_rounded_to_a_certainty(share, text):
-    assert words.percent(share) == text

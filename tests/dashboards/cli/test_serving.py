@@ -1,60 +1,41 @@
-import json
+"""serve and demo. The browser tests go through what they serve."""
+
+import os
 import socket
-from html import unescape
-from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
+import psutil
 import pytest
-from typer.testing import CliRunner
 
-from dashboards.cli.app import app
-
-WORKSHOP = str(Path(__file__).parents[1] / "workshop.yaml")
-OWN_CHARTS = {
-    "tobacco": {"Shift balance", "Bulker occupancy", "Changeovers between families"},
-    "polymer-small": {"Changeovers between families"},
-    "extrusion-small": {"Width use", "Stock at each day's end"},
-    "knitting-small": {"Wait for matching parts"},
-    "rolling": {"Shift balance", "Changeovers between families", "Fuzzy completion against due date"},
-}
+from dashboards.web import serving
+from tests.support.processes import is_gone, python, wait_for
 
 
-def twin(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)))
-
-
-def body_of(report):
-    return report.read_text("utf-8").partition("<body>")[2].partition("<script>")[0]
-
-
-def test_the_report_has_the_figures_of_compare_and_keeps_names_as_text(tmp_path):
-    options = (WORKSHOP, "--policy", "edd", "--policy", "spt", "--replications", 50, "--seed", 3, "--json")
-    compared = json.loads(twin("compare", *options).stdout)
-    assert json.loads(twin("report", *options, "--out", tmp_path / "r.html").stdout) == compared
-    body = body_of(tmp_path / "r.html")
-    for policy in compared["policies"]:
-        assert f">{policy['kpis']['on_time_share']['mean']:.1%}<" in body
-    assert "&lt;img src=x onerror=alert(1)&gt;" in body
-    assert "<img" not in body
-    assert "<i>" not in body
-
-
-@pytest.mark.parametrize("example", OWN_CHARTS)
-def test_each_plant_gets_only_the_charts_that_apply_to_it(example, tmp_path):
-    assert twin("report", example, "--policy", "edd", "--replications", 5, "--out", tmp_path / "r.html").exit_code == 0
-    body = unescape(body_of(tmp_path / "r.html"))
-    assert {title for titles in OWN_CHARTS.values() for title in titles if f"<h2>{title}</h2>" in body} == OWN_CHARTS[
-        example
-    ]
-
-
-def test_bad_options_are_refused_before_any_work(tmp_path):
-    store = ("--store", tmp_path / "runs.sqlite", "--no-browser")
+def test_bad_options_are_refused_before_any_work(on_the_store):
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        busy = twin("serve", "--port", taken.getsockname()[1], *store)
-    for result, remedy in (
-        (busy, "--port"),
-        (twin("demo", "--example", "tobaco", *store), 'Did you mean "tobacco"?'),
-        (twin("report", WORKSHOP, "--out", tmp_path / "report.pdf"), ".html"),
-    ):
-        assert result.exit_code == 2
-        assert remedy in result.stderr
+        busy = on_the_store("serve", "--port", str(taken.getsockname()[1]), "--no-browser")
+    unknown = on_the_store("demo", "--example", "tobaco", "--no-browser")
+    assert (busy.exit_code, "--port" in busy.stderr) == (2, True)
+    assert (unknown.exit_code, 'Did you mean "tobacco"?' in unknown.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("option", [("--host", "0.0.0.0"), ("--url", "https://plans.example.com")])
+def test_sharing_without_accounts_is_refused_before_listening(on_the_store, option, monkeypatch):
+    monkeypatch.setattr(serving, "listen", lambda *_: pytest.fail("it would have listened"))
+    result = on_the_store("serve", *option)
+    assert (result.exit_code, "twin user add" in result.stderr) == (2, True)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_a_shared_server_asks_for_sign_in_and_stops_cleanly_on_sigterm(on_the_store, path):
+    on_the_store("user", "add", "office", typed="a long password")
+    with serving.listen(0) as free:
+        port = free.getsockname()[1]
+    url = f"http://127.0.0.1:{port}"
+    with python("-u", "-m", "dashboards", "serve", "--port", port, "--url", url, "--store", path) as server:
+        assert any(url in line for line in server.stdout)
+        assert build_opener(ProxyHandler({})).open(url).url.startswith(f"{url}/sign-in")
+        workers = psutil.Process(server.pid).children()
+        server.terminate()
+        assert server.wait() == 0
+        assert workers and wait_for(lambda: all(map(is_gone, workers)))

@@ -1,12 +1,12 @@
-"""A real `twin serve`, and a planner's steps in a real browser."""
+"""A real server, and a planner's steps in a real browser."""
 
 import re
-import subprocess
-import sys
+from contextlib import ExitStack
 from pathlib import Path
 
-import psutil
 from playwright.sync_api import expect
+
+from tests.support.processes import python
 
 WORKSHOP = Path(__file__).parents[1] / "workshop.yaml"
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -14,29 +14,27 @@ PATIENCE = 300_000  # ms; the first run may have to compile the engines
 
 
 class Server:
-    def __init__(self, store, *command):
-        self.store, self._command, self._port = store, command or ("serve",), "0"
-        self.start()
+    """It keeps its store and its port through a restart. `printed` is by command, up to the address."""
 
-    def start(self):
-        options = ["--port", self._port, "--no-browser", "--store", str(self.store)]
-        self._process = subprocess.Popen(
-            [sys.executable, "-u", "-m", "dashboards", *self._command, *options], stdout=subprocess.PIPE, text=True
-        )
-        self.printed = ""
+    def __init__(self, store):
+        self._store, self._port, self.printed = store, 0, {}
+        self._running = ExitStack()
+
+    def start(self, command, *options):
+        options = (*options, "--port", self._port, "--no-browser", "--store", self._store)
+        self._process = self._running.enter_context(python("-u", "-m", "dashboards", command, *options))
+        self.printed[command] = ""
         for line in self._process.stdout:
-            self.printed += line
-            if found := re.search(r"(http://127\.0\.0\.1:(\d+))\S*", line):
-                self.opens_on, self.url, self._port = found[0], found[1], found[2]
+            self.printed[command] += line
+            if found := re.search(r"http://127\.0\.0\.1:(\d+)", line):
+                self.url, self._port = found[0], found[1]
                 return
-        raise AssertionError(f"The server did not start:\n{self.printed}")
+        raise AssertionError(f"The server did not start:\n{self.printed[command]}")
 
     def kill(self):
-        workers = psutil.Process(self._process.pid).children(recursive=True)
+        """The server goes first, so that it cannot record what happens to its workers."""
         self._process.kill()
-        self._process.wait()
-        self._process.stdout.close()
-        psutil.wait_procs(workers, timeout=1)
+        self._running.close()
 
 
 def press(tab, name):

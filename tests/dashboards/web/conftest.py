@@ -1,6 +1,6 @@
 import os
 import shutil
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -24,52 +24,64 @@ def browser():
 
 
 @pytest.fixture(scope="package")
-def context(browser):
+def kept_tab(browser):
+    """Tests share it: a new tab would compile megabytes of scripts again, which takes longer than most tests."""
     # Not the plant's time zone, which must make no difference.
-    shared = browser.new_context(viewport={"width": 1440, "height": 1000}, timezone_id="America/Denver")
-    shared.set_default_timeout(PATIENCE)
-    return shared
+    context = browser.new_context(timezone_id="America/Denver", reduced_motion="reduce")
+    context.set_default_timeout(PATIENCE)
+    return context.new_page()
 
 
 @pytest.fixture(scope="package")
 def server(browser, tmp_path_factory):
+    """It starts as the demo, which goes on to serve like `twin serve`."""
     running = Server(tmp_path_factory.mktemp("store") / "runs.sqlite")
+    running.start("demo", "--example", "knitting-small", "--seconds", "0.2")
     yield running
     running.kill()
 
 
 @contextmanager
-def watched_tab(context):
+def watched(tab):
     """It fails on any console error, dialog, or request that would leave this machine."""
-    tab, faults = context.new_page(), []
-    local = ("http://127.0.0.1:", "data:", "blob:", "file:")
-    tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    tab.on("pageerror", lambda error: faults.append(str(error)))
-    tab.on("dialog", lambda dialog: (faults.append(f"dialog: {dialog.message}"), dialog.dismiss()))
-    tab.on("request", lambda request: request.url.startswith(local) or faults.append(request.url))
+    faults, local = [], ("http://127.0.0.1:", "data:", "blob:", "file:")
+    listeners = {
+        "console": lambda message: message.type == "error" and faults.append(message.text),
+        "pageerror": lambda error: faults.append(str(error)),
+        "dialog": lambda dialog: (faults.append(f"dialog: {dialog.message}"), dialog.dismiss()),
+        "request": lambda request: request.url.startswith(local) or faults.append(request.url),
+    }
+    tab.set_viewport_size({"width": 1440, "height": 1000})
+    for event, listener in listeners.items():
+        tab.on(event, listener)
     try:
         yield tab
     finally:
-        tab.close()
+        for event, listener in listeners.items():
+            tab.remove_listener(event, listener)
+        tab.goto("about:blank")
     assert faults == []
 
 
 @pytest.fixture
-def tab(context):
-    with watched_tab(context) as opened:
-        yield opened
+def tab(kept_tab):
+    with watched(kept_tab):
+        yield kept_tab
 
 
 @pytest.fixture
-def other_tab(context):
-    with watched_tab(context) as opened:
-        yield opened
+def other_tab(tab):
+    """Opened from the first, it shares that one's compiled scripts."""
+    with tab.expect_popup() as opened:
+        tab.evaluate("void open()")
+    with closing(opened.value), watched(opened.value):
+        yield opened.value
 
 
 @pytest.fixture(scope="package")
-def compared(context, server):
+def compared(kept_tab, server):
     """The query of a comparison of two rules on the workshop, made as a planner would make it."""
-    with watched_tab(context) as tab:
+    with watched(kept_tab) as tab:
         tab.goto(f"{server.url}/plant")
         upload(tab, "upload-plant", WORKSHOP)
         expect(tab.get_by_text("Ready to plan: 5 orders and 3 machines.")).to_be_visible()

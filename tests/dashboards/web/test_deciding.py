@@ -10,7 +10,6 @@ from dashboards.cli.app import app
 from tests.dashboards.web.browsing import (
     MARKUP,
     WORKSHOP,
-    Server,
     card,
     choose,
     compare,
@@ -76,16 +75,16 @@ def test_a_plan_is_picked_from_the_pareto_front(tab, server, compared):
     assert len(rows_of(card(tab, "How the plans compare"))) == 3
 
 
-def test_the_report_needs_no_server(tab, server, compared):
+def test_the_report_needs_no_server(tab, other_tab, server, compared):
     tab.goto(f"{server.url}/overview?{compared}")
     sentence = tab.locator(".hero h2").inner_text()
     report = download(tab, tab.get_by_role("link", name="Download the report"))
     requests = []
-    tab.on("request", lambda request: requests.append(request.url))
-    tab.goto(report.as_uri())
-    expect(tab.locator(".hero h2")).to_have_text(sentence)
-    expect(tab.locator(".chart.js-plotly-plot")).to_have_count(tab.locator(".chart").count())
-    expect(card(tab, "The recommended plan")).to_contain_text("<i>Lathe</i>")
+    other_tab.on("request", lambda request: requests.append(request.url))
+    other_tab.goto(report.as_uri())
+    expect(other_tab.locator(".hero h2")).to_have_text(sentence)
+    expect(other_tab.locator(".chart.js-plotly-plot")).to_have_count(other_tab.locator(".chart").count())
+    expect(card(other_tab, "The recommended plan")).to_contain_text("<i>Lathe</i>")
     assert requests == [report.as_uri()]
 
 
@@ -97,13 +96,9 @@ def test_no_page_is_wider_than_a_phone(tab, server, compared):
         assert tab.evaluate("document.documentElement.scrollWidth") <= 390, title
 
 
-def test_the_demo_opens_on_a_filled_overview(tab, tmp_path):
-    demo = Server(tmp_path / "demo.sqlite", "demo", "--example", "knitting-small", "--seconds", "0.2")
-    try:
-        tab.goto(demo.opens_on)
-        expect(tab.locator(".hero h2")).to_contain_text("Run the")
-        expect(tab.locator(".js-plotly-plot").first).to_be_visible()
-        assert re.search(r"^(Run |Too close to call)", demo.printed, re.MULTILINE)
-    finally:
-        tab.goto("about:blank")
-        demo.kill()
+def test_the_demo_opens_on_a_filled_overview(tab, server):
+    printed = server.printed["demo"]
+    tab.goto(printed.split()[-1])
+    expect(tab.locator(".hero h2")).to_contain_text("Run the")
+    expect(tab.locator(".js-plotly-plot").first).to_be_visible()
+    assert re.search(r"^(Run |Too close to call)", printed, re.MULTILINE)

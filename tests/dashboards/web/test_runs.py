@@ -29,7 +29,7 @@ def test_a_restart_keeps_finished_runs_and_marks_the_others(tab, server, compare
     unfinished = tab.url
     tab.goto("about:blank")
     server.kill()
-    server.start()
+    server.start("serve")
 
     tab.goto(f"{server.url}/compare?{compared}")
     assert rows_of(card(tab, "How the plans compare")) == standings

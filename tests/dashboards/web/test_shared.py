@@ -1,31 +1,21 @@
 """A shared dashboard in a real browser, which sends the headers and cookies that the server goes by."""
 
-import threading
-
 from playwright.sync_api import expect
 
-from dashboards.access.site import Site
 from dashboards.jobs import JobQueue
-from dashboards.web import serving
 from dashboards.work import perform
-from tests.support.dashboards import credentials, format_1_store
-from tests.support.processes import wait_for
+from tests.support.dashboards import credentials, format_1_store, shared_server
 
 
 def test_a_viewer_signs_in_looks_cannot_start_a_run_and_signs_out(tab, tmp_path):
-    store, listener = format_1_store(tmp_path), serving.listen(0)
-    url = f"http://127.0.0.1:{listener.getsockname()[1]}"
-    server = serving.create_server(store, JobQueue(store, perform, lanes=0), listener, Site(url=url))
-    threading.Thread(target=server.run, daemon=True).start()
-    tab.goto(f"{url}/history")
-    tab.get_by_label("Name").fill("viewer")
-    tab.get_by_label("Password").fill(credentials("viewer")["password"])
-    tab.get_by_role("button", name="Sign in").click()
-    tab.get_by_role("button", name="Run again").first.click()
-    expect(tab.get_by_text("can look but not change")).to_be_visible()
-    assert len(store.runs()) == 2
-    tab.get_by_role("button", name="Sign out").click()
-    expect(tab.get_by_role("heading", name="Sign in")).to_be_visible()
-    server.trigger.pull_trigger(server.close)
-    wait_for(lambda: listener.fileno() < 0)
-    server.task_dispatcher.shutdown()
+    store = format_1_store(tmp_path)
+    with shared_server(store, JobQueue(store, perform, lanes=0)) as url:
+        tab.goto(f"{url}/history")
+        tab.get_by_label("Name").fill("viewer")
+        tab.get_by_label("Password").fill(credentials("viewer")["password"])
+        tab.get_by_role("button", name="Sign in").click()
+        tab.get_by_role("button", name="Run again").first.click()
+        expect(tab.get_by_text("can look but not change")).to_be_visible()
+        assert len(store.runs()) == 2
+        tab.get_by_role("button", name="Sign out").click()
+        expect(tab.get_by_role("heading", name="Sign in")).to_be_visible()
