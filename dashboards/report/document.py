@@ -11,11 +11,11 @@ from plotly.offline import get_plotlyjs
 
 from dashboards import words
 from dashboards.charts import plans
-from dashboards.charts.gantt import gantt, periods
 from dashboards.findings import Findings
 from dashboards.report.markup import markup
 from dashboards.views import comparison, overview, parts, resources
 from dashboards.views.parts import Node
+from dashboards.views.schedule import gantt_card
 
 MOST_ORDERS = 15
 
@@ -38,8 +38,6 @@ def _heading(findings: Findings, name: str, made: datetime) -> Node:
 
 def _sections(findings: Findings) -> list[Node]:
     best, kpi = findings.best, words.relevant_kpis(findings.scenario)[0]
-    events = best.events("planned")
-    part = " Only its first part is drawn." if len(periods(events)) > 1 else ""
     method = (
         f"Each plan was lived through {words.count(findings.result['replications'], 'time')} in a model of the plant, "
         "with its shifts, changeovers, varying times and breakdowns. One such run is a future, and every plan met the "
@@ -56,7 +54,7 @@ def _sections(findings: Findings) -> list[Node]:
             plans.distributions(findings, findings.leaders, kpi),
             "A narrow shape is a dependable plan.",
         ),
-        parts.chart_card("The recommended plan", gantt(best.shop, events), f"At average times.{part}"),
+        gantt_card("The recommended plan", best.shop, best.events("planned"), "At average times.", bulkers=True),
         resources.machine_time(best, "typical"),
         *resources.plant_charts(best, "typical"),
         parts.card("How to read this", html.P(method), parts.notes(filter(None, [findings.scenario.settings.note]))),

@@ -48,9 +48,7 @@ def kpi_change(scenario: Scenario, effect: Effect, kpi: str) -> Node:
     return parts.change(words.kpi_value(scenario, kpi, difference, signed=True), better)
 
 
-def orders_card(
-    effect: Effect, title: str = "Orders most affected", before: str = "Before", after: str = "After"
-) -> Node:
+def orders_card(effect: Effect, title: str, before: str = "Before", after: str = "After") -> Node:
     moved = [row for row in effect["orders"] if row["on_time_high"] < -ROUNDING or row["on_time_low"] > ROUNDING]
     moved.sort(key=lambda row: -abs(row["on_time_after"] - row["on_time_before"]))
     if not moved:

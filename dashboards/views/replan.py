@@ -8,9 +8,9 @@ import pandas as pd
 from dash import html
 
 from dashboards import words
-from dashboards.charts.gantt import gantt
 from dashboards.views import effects, parts
 from dashboards.views.parts import Node
+from dashboards.views.schedule import gantt_card
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
@@ -18,7 +18,8 @@ MOST_MOVES = 12
 
 
 def answer(scenario: Scenario, result: Mapping[str, Any], events: pd.DataFrame, files: Node) -> Node:
-    figure = gantt(shop_of(scenario), events, bulkers=False)
+    ahead = events[events["end"] > result["now"]]
+    ahead = ahead.assign(start=ahead["start"].clip(lower=result["now"]))
     advice = "Switch to the new plan." if result["switch"] else "Keep the plan."
     reason = result["text"].removeprefix(f"{advice} ").replace("Switch to the new plan, which", "It", 1)
     sides = []
@@ -31,7 +32,7 @@ def answer(scenario: Scenario, result: Mapping[str, Any], events: pd.DataFrame, 
     return parts.stack(
         parts.hero(f"From {words.moment(scenario.clock, result['now'])}", advice, html.P(reason), files),
         parts.columns(*sides),
-        parts.card("The plan to run", parts.wide(parts.graph(figure)), note="From now on, at average times."),
+        gantt_card("The plan to run", shop_of(scenario), ahead, "From now on, at average times."),
         _moves(scenario, result),
         parts.notes(result["notes"]),
     )

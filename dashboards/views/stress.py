@@ -8,11 +8,11 @@ import pandas as pd
 from dash import html
 
 from dashboards import words
-from dashboards.charts.gantt import gantt
 from dashboards.charts.questions import curves
 from dashboards.charts.resources import ranking
 from dashboards.views import parts
 from dashboards.views.parts import Node
+from dashboards.views.schedule import gantt_card
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
@@ -24,13 +24,12 @@ _TAIL = {"mean": "Average", "p90": "1 in 10", "p99": "1 in 100", "worst": "Worst
 
 def answer(scenario: Scenario, result: Result, worst: pd.DataFrame, download: Node) -> Node:
     first, _, rest = result["text"].partition(". ")
-    chart = parts.wide(parts.graph(gantt(shop_of(scenario), worst, bulkers=False)))
     return parts.stack(
         parts.hero("How robust is it?", f"{first.removesuffix('.')}.", html.P(rest) if rest else None),
         parts.columns(_growth(scenario, result), _sources(result)),
         parts.columns(_outages(scenario, result), _tail(scenario, result)),
         _stability(scenario, result),
-        parts.card("The worst future", chart, note=f"Out of {result['replications']:,}.", aside=download),
+        gantt_card("The worst future", shop_of(scenario), worst, f"Out of {result['replications']:,}.", aside=download),
         parts.notes(result["notes"]),
     )
 

@@ -11,6 +11,7 @@ from dashboards.cli import options as o
 from dashboards.cli.inputs import open_both
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
 from dashboards.cli.questions import effects
+from dashboards.cli.results import at_risk
 
 
 @o.grouped
@@ -65,8 +66,7 @@ def _print_delay(answer: "twin.Explanation", order: str) -> None:
 def _print_orders(answer: "twin.Explanation") -> None:
     from twin.analysis.causes import CAUSES
 
-    chances, rows = answer.simulation.orders["on_time_probability"], []
-    risky = chances[chances < words.AT_RISK_BELOW].sort_values(kind="stable")
+    risky, rows = at_risk(answer.simulation)["on_time_probability"], []
     for name, chance in risky.head(effects.MOST_ROWS).items():
         row = answer.delays.loc[name]
         main = [cause for cause in sorted(CAUSES, key=lambda cause: -row[cause])[:2] if row[cause] > 0.005]

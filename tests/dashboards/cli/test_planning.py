@@ -55,6 +55,11 @@ def test_the_log_is_of_the_future_that_was_simulated():
     assert took.total_seconds() / 60 == pytest.approx(result["kpis"]["makespan"]["mean"], abs=1 / 60)
 
 
+def test_an_interval_is_not_rounded_to_a_certainty():
+    # After B, A ends at 40 minutes at best, and is due at 30. With 0 of 1,000 on time, 3 in 1,000 are still possible.
+    assert "0% to <1%" in twin("simulate plant.yaml --plan mine.csv").stdout
+
+
 def test_compare_gives_a_verdict_and_shows_names_as_they_are():
     text = twin("compare plant.yaml --policy edd --plan mine.csv").stdout
     assert "Run edd" in text

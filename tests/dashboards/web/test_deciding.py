@@ -70,6 +70,8 @@ def test_a_plan_is_picked_from_the_pareto_front(tab, server, compared):
     expect(card(tab, "Range of outcomes")).to_contain_text("Time to finish (hours)")
     field(card(tab, "Trade one goal against another"), "Search seconds").fill("1")
     press(tab, "Find trade-offs")
+    expect(card(tab, "Total lateness against changeover time")).to_be_visible()
+    expect(field(card(tab, "Trade one goal against another"), "Search seconds")).to_have_value("1")
     press(tab, "Add it to the comparison")
     expect(card(tab, "How the plans compare")).to_contain_text("Trade-off 1")
     assert len(rows_of(card(tab, "How the plans compare"))) == 3

@@ -5,15 +5,15 @@ from playwright.sync_api import expect
 from tests.dashboards.web.browsing import card, compare, field, press, rows_of, turn_to
 
 
-def start_long_search(tab, server, compared):
-    tab.goto(f"{server.url}/compare?{compared}")
+def start_long_search(tab):
     field(card(tab, "Plans to try"), "Search seconds").fill("3000")
     compare(tab, "Robust search")
     expect(tab.get_by_text("Planning with robust-ga")).to_be_visible()
 
 
 def test_a_long_run_leaves_pages_free_and_can_be_cancelled(tab, other_tab, server, compared):
-    start_long_search(tab, server, compared)
+    tab.goto(f"{server.url}/compare?{compared}")
+    start_long_search(tab)
     other_tab.goto(f"{server.url}/history?{compared}")
     assert rows_of(card(other_tab, "Latest runs"))[0][3] == "Running"
     turn_to(other_tab, "Overview")
@@ -25,7 +25,7 @@ def test_a_long_run_leaves_pages_free_and_can_be_cancelled(tab, other_tab, serve
 def test_a_restart_keeps_finished_runs_and_marks_the_others(tab, server, compared):
     tab.goto(f"{server.url}/compare?{compared}")
     standings = rows_of(card(tab, "How the plans compare"))
-    start_long_search(tab, server, compared)
+    start_long_search(tab)
     unfinished = tab.url
     tab.goto("about:blank")
     server.kill()

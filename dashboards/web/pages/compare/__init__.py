@@ -25,7 +25,10 @@ def _body(place: Place) -> list[Node]:
     findings, kpis = place.findings, controls.kpi_choices(place.scenario) | {"objective": words.kpi_label("objective")}
     picker = controls.picker("compare-kpi", "Measure", kpis)
     export = controls.download_button("Download for Excel", f"/download/run/{place.address.run}/results.xlsx")
-    searching = "A line that is still falling at its end would gain from more search time."
+    searching = (
+        "A line that is still falling at its end would gain from more search time. Most searches score plans on paper, "
+        "so the lowest line need not be the best plan."
+    )
     return [
         starting.card(place),
         parts.alert(

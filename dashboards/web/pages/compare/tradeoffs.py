@@ -1,5 +1,6 @@
 """The Pareto front, and picking a plan from it."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from dash import Input, Output, State
@@ -22,16 +23,18 @@ def section(place: Place) -> list[Node]:
     kpis = controls.kpi_choices(place.scenario)
     first, *others = kpis
     second = next((name for name in ("changeover_time", "makespan") if name in others), others[0])
+    run = runs.answer_at(place, "pareto")
+    asked: Mapping[str, Any] = run.request.parameters if run else {"kpis": [first, second], "seconds": 15}
     form = controls.fields(
-        FORM.select("first", "Trade", kpis, first),
-        FORM.select("second", "Against", kpis, second),
-        FORM.seconds(15),
+        FORM.select("first", "Trade", kpis, asked["kpis"][0]),
+        FORM.select("second", "Against", kpis, asked["kpis"][1]),
+        FORM.seconds(asked["seconds"]),
         controls.button("Find trade-offs", "pareto", quiet=True),
     )
     note = "Search for the plans that cannot gain on one measure without losing on the other (a Pareto front)."
     return [
         parts.card("Trade one goal against another", form, note=note),
-        runs.panel(place, runs.answer_at(place, "pareto")),
+        runs.panel(place, run),
     ]
 
 

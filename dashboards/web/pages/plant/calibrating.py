@@ -37,7 +37,7 @@ def section(place: Place) -> list[Node]:
         html.Div(_headers(asked["columns"]) if run else None, id="log-headers", className="optional"),
         controls.fields(
             html.P(asked.get("name", "No log chosen yet."), id="log-name", className="note field"),
-            FORM.select("into", "Fit into", targets),
+            FORM.select("into", "Fit into", targets, "update" if asked.get("update") else "new"),
             FORM.text("timezone", "Time zone", asked.get("timezone") or "", "Europe/Berlin"),
             FORM.select("date_order", "Dates", dates, asked.get("date_order")),
             controls.button("Calibrate", "calibrate", quiet=True),
