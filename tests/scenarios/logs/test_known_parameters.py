@@ -8,7 +8,7 @@ import pytest
 
 import scenarios
 import twin
-from dashboards.cli.results import write_events
+from dashboards.event_log import write_events
 from scenarios.logs import calibrate, read_log
 from tests.support import random_plan, random_scenario
 from twin.model.checker import check_plan
