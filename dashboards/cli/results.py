@@ -3,14 +3,10 @@
 from __future__ import annotations
 
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dashboards import words
 from dashboards.cli.output import print_notes, print_table, say
-from twin.model.errors import InputError
-from twin.model.scenario import Scenario
-from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,31 +17,10 @@ MOST_ORDERS_SHOWN = 12
 MOST_KPIS_COMPARED = 4
 
 
-def check_target(*paths: Path | None) -> None:
-    """Before a long run, rather than after it."""
-    for path in filter(None, paths):
-        if not path.absolute().parent.is_dir():
-            raise InputError(f"{path}: the folder {path.parent} does not exist. Create it, or choose another path.")
-
-
-def say_written(*paths: Path | None) -> None:
-    for path in filter(None, paths):
-        say(f"Wrote {path}.")
-
-
-def write_events(scenario: Scenario, events: pd.DataFrame, path: Path) -> None:
-    import scenarios
-
-    def stamp(minutes: float) -> str:
-        return scenario.clock.moment(minutes).isoformat()
-
-    scenarios.write_frames(events.assign(start=events["start"].map(stamp), end=events["end"].map(stamp)), path)
-
-
 def print_planned(planned: Planned) -> None:
     scenario = planned.scenario
     rows = [
-        (words.kpi_of(scenario, name).label, words.kpi_value(scenario, name, planned.kpis[name]))
+        (words.kpi_label(name), words.kpi_value(scenario, name, planned.kpis[name]))
         for name in words.relevant_kpis(scenario)
     ]
     finish = words.moment(scenario.clock, planned.kpis["makespan"])
@@ -60,22 +35,24 @@ def print_simulation(simulation: Simulation) -> None:
         row, value = simulation.kpis.loc[name], partial(words.kpi_value, scenario, name)
         interval = f"{value(row['ci95_low'])} to {value(row['ci95_high'])}"
         spread = (value(row[percentile]) for percentile in ("p10", "p50", "p90"))
-        rows.append(
-            (words.kpi_of(scenario, name).label, value(simulation.nominal[name]), value(row["mean"]), interval, *spread)
-        )
+        rows.append((words.kpi_label(name), value(simulation.nominal[name]), value(row["mean"]), interval, *spread))
     title = f"{words.count(simulation.replications, 'future')} (seed {simulation.seed}, {simulation.engine} engine)"
     print_table(title, ("", "Planned", "Mean", "95% interval", "P10", "P50", "P90"), rows)
     print_orders_at_risk(simulation)
     print_notes(simulation.notes)
 
 
+def at_risk(simulation: Simulation) -> pd.DataFrame:
+    """Its orders that are, worst first."""
+    orders = simulation.orders
+    return orders[orders["on_time_probability"] < words.AT_RISK_BELOW].sort_values("on_time_probability", kind="stable")
+
+
 def print_orders_at_risk(simulation: Simulation, plan: str = "") -> None:
     orders, moment = simulation.orders, partial(words.moment, simulation.scenario.clock)
     if orders["due"].isna().all():
         return
-    risky = orders[orders["on_time_probability"] < words.AT_RISK_BELOW].sort_values(
-        "on_time_probability", kind="stable"
-    )
+    risky = at_risk(simulation)
     under = f" under {plan}" if plan else ""
     if risky.empty:
         say(f"No order is at risk{under}: each is on time in at least {words.AT_RISK_BELOW:.0%} of futures.\n")
@@ -83,7 +60,8 @@ def print_orders_at_risk(simulation: Simulation, plan: str = "") -> None:
     rows = [
         (
             str(name), row["product"], moment(row["due"]), moment(row["p50"]), moment(row["p90"]),
-            words.percent(row["on_time_probability"]), f"{row['on_time_low']:.0%} to {row['on_time_high']:.0%}",
+            words.percent(row["on_time_probability"]),
+            f"{words.percent(row['on_time_low'])} to {words.percent(row['on_time_high'])}",
         )
         for name, row in risky.head(MOST_ORDERS_SHOWN).iterrows()
     ]  # fmt: skip
@@ -99,15 +77,15 @@ def print_comparison(comparison: Comparison) -> None:
     rows = []
     for entry in sorted(comparison.entries, key=lambda entry: entry.simulation.kpis.loc["objective", "mean"]):
         kpis = entry.simulation.kpis
+        score = kpis.loc["objective"]
         means = (words.kpi_value(scenario, name, kpis.loc[name, "mean"]) for name in names)
-        mean, high = kpis.loc["objective", ["mean", "ci95_high"]]
-        score = f"{words.number(mean)} ± {words.number(high - mean)}"
-        rows.append((entry.name, *means, score, _behind(comparison, entry.name)))
+        shown = words.give_or_take(score["mean"], score["ci95_high"] - score["mean"])
+        rows.append((entry.name, *means, shown, _behind(comparison, entry.name)))
     run = best.simulation
     title = f"Means over {words.count(run.replications, 'future')} (seed {run.seed}, {run.engine} engine)"
-    labels = (words.kpi_of(scenario, name).label for name in names)
+    labels = (words.kpi_label(name) for name in names)
     print_table(title, ("Policy", *labels, "Score", "Behind the best"), rows)
-    say(f"Score = {words.objective(shop_of(scenario).objective)}; lower is better. ± is a 95% interval.\n", "dim")
+    say(f"{words.score(scenario)}; lower is better. ± is a 95% interval.\n", "dim")
     print_orders_at_risk(run, best.name)
     print_notes(f"{entry.name}: {note}" for entry in comparison.entries for note in entry.planned.notes)
     print_notes(dict.fromkeys(note for entry in comparison.entries for note in entry.simulation.notes))
@@ -121,4 +99,4 @@ def _behind(comparison: Comparison, name: str) -> str:
     if len(pair) == 1:
         return "best"
     row = table[(table["kpi"] == "objective") & table["policy"].isin(pair) & table["against"].isin(pair)].iloc[0]
-    return f"{words.number(abs(row['mean']))} ± {words.number(row['ci95_high'] - row['mean'])}"
+    return words.give_or_take(abs(row["mean"]), row["ci95_high"] - row["mean"])

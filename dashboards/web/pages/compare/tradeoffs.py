@@ -1,8 +1,9 @@
-"""The Pareto front on the Compare page, and picking a plan from it."""
+"""The Pareto front, and picking a plan from it."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, State, html
+from dash import Input, Output, State
 
 from dashboards import words
 from dashboards.charts import plans as charts
@@ -22,15 +23,19 @@ def section(place: Place) -> list[Node]:
     kpis = controls.kpi_choices(place.scenario)
     first, *others = kpis
     second = next((name for name in ("changeover_time", "makespan") if name in others), others[0])
+    run = runs.answer_at(place, "pareto")
+    asked: Mapping[str, Any] = run.request.parameters if run else {"kpis": [first, second], "seconds": 15}
     form = controls.fields(
-        FORM.select("first", "Trade", kpis, first),
-        FORM.select("second", "Against", kpis, second),
-        FORM.number("seconds", "Search seconds", 15, max=3600),
+        FORM.select("first", "Trade", kpis, asked["kpis"][0]),
+        FORM.select("second", "Against", kpis, asked["kpis"][1]),
+        FORM.seconds(asked["seconds"]),
         controls.button("Find trade-offs", "pareto", quiet=True),
     )
     note = "Search for the plans that cannot gain on one measure without losing on the other (a Pareto front)."
-    run = runs.answer_at(place, "pareto")
-    return [parts.card("Trade one goal against another", form, note=note), runs.panel(place, run) if run else None]
+    return [
+        parts.card("Trade one goal against another", form, note=note),
+        runs.panel(place, run),
+    ]
 
 
 @action(Input("pareto", "n_clicks"), FORM.state, HERE)
@@ -39,22 +44,23 @@ def search(_: int, __: Any, here: str) -> None:
     kpis = [asked["first"], asked["second"]]
     if kpis[0] == kpis[1]:
         raise InputError("Both measures are the same. Choose two different ones.")
-    title = " against ".join(words.kpi_of(place.scenario, kpi).label for kpi in kpis).capitalize()
-    runs.start(place.question("pareto", title, kpis=kpis, seconds=asked["seconds"]))
+    title = " against ".join(words.kpi_label(kpi) for kpi in kpis).capitalize()
+    runs.start(place.question("pareto", title, {"kpis": kpis, "seconds": asked["seconds"]}))
 
 
 @runs.answer_to("pareto")
 def show(place: Place, run: Run) -> Node:
     scenario, kpis, points = place.scenario, run.request.parameters["kpis"], services().store.result(run.id)["points"]
     labels = {
-        str(index): f"Trade-off {index + 1}: " + ", ".join(words.kpi_value(scenario, kpi, point[kpi]) for kpi in kpis)
+        str(index): f"{words.trade_off(index)}: "
+        + ", ".join(words.kpi_value(scenario, kpi, point[kpi]) for kpi in kpis)
         for index, point in enumerate(points)
     }
     pick = controls.fields(
-        html.Div(controls.select("pareto-pick", labels, label="Picked plan"), className="field"),
+        controls.select("pareto-pick", "Picked plan", labels),
         controls.button("Add it to the comparison", "pareto-add"),
     )
-    chart = parts.graph(charts.front(scenario, kpis, points), id="pareto-front")
+    chart = parts.graph(charts.front(scenario, kpis, points), identity="pareto-front")
     note = (
         "Averages over the same futures. Click a plan to pick it."
         if len(points) > 1
