@@ -39,7 +39,7 @@ def starting_plans(decoder: Decoder, search: Search) -> tuple[list[Genome], floa
 
     warm_up(decoder)
     began = time.perf_counter()
-    genomes = [follow(decoder, rule) for rule in RULES]
+    genomes = [follow(decoder, rule, workers=search.workers) for rule in RULES]
     if any(operation.split for operation in decoder.operations) and not search.cancel.is_set():
         genomes += [follow(decoder, "edd", lots) for lots in (1, 2, len(decoder.shop.machines))]
     return sorted(genomes, key=decoder.cost), time.perf_counter() - began

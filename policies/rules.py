@@ -35,6 +35,6 @@ def _follow(rule: str, scenario: Scenario, search: Search) -> Proposal:
         from policies.general.rules import follow
 
         decoder = Decoder(scenario)
-        return [Proposal(decoder.plan(follow(decoder, rule)))]
+        return [Proposal(decoder.plan(follow(decoder, rule, workers=search.workers)))]
 
     return finish(scenario, rule, search, plan_orders)

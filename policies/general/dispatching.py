@@ -81,8 +81,11 @@ def _next(draft: Draft, rule: Rule, queues: Queues) -> int:
                 machine, now = index, time
         if machine == NONE:
             return NONE
-        queues.wakes[machine] = _choose(draft, rule, queues, machine, np.inf)[1]
         operation = _choose(draft, rule, queues, machine, now)[0]
+        if operation != NONE and queues.ready[operation] <= draft.free[machine]:
+            queues.wakes[machine] = 0.0  # spares a search: any time up to when it is free means the same
+        else:
+            queues.wakes[machine] = _choose(draft, rule, queues, machine, np.inf)[1]
         if operation != NONE:
             return operation
 
@@ -90,23 +93,31 @@ def _next(draft: Draft, rule: Rule, queues: Queues) -> int:
 @outlined
 def _choose(draft: Draft, rule: Rule, queues: Queues, machine: int, now: float) -> tuple[int, float]:
     """The best operation that is waiting now, and its value; at an infinite time, the one that is ready first."""
-    best, to_beat, node = NONE, (np.inf, -np.inf), 1
-    while node:
-        least, bucket = queues.nodes[queues.first_node[machine] + node], node - queues.buckets[machine]
-        is_promising = _standing(draft, rule, least, machine, now) < to_beat
-        if is_promising and bucket >= 0:
-            fill(least, np.inf)
-            first = queues.first_slot[machine]
-            for slot in range(first + bucket * q.BUCKET, first + min((bucket + 1) * q.BUCKET, queues.slots[machine])):
-                operation = queues.operation[slot]
-                if queues.ready[operation] < np.inf and not draft.placed[operation]:
-                    _describe(draft, rule, queues, operation, queues.mode[slot])
-                    q.lower(least, queues.traits)
-                    standing = _standing(draft, rule, queues.traits, machine, now)
-                    if standing < to_beat:
-                        best, to_beat = operation, standing
-            q.sum_up(queues, machine, node)
-        node = 2 * node if is_promising and bucket < 0 else q.after(node)
+    nodes, stack = queues.nodes[queues.first_node[machine] :], queues.stack
+    family = last_family(draft.plant, draft.schedule, machine)
+    best, to_beat, depth, stack[0] = NONE, (np.inf, -np.inf), 1, 1
+    while depth:
+        depth -= 1
+        node = stack[depth]
+        if _standing(draft, rule, nodes[node], machine, family, now) >= to_beat:
+            continue
+        if node < queues.buckets[machine]:
+            left = _standing(draft, rule, nodes[2 * node], machine, family, now)
+            sooner = 2 * node + (_standing(draft, rule, nodes[2 * node + 1], machine, family, now) < left)
+            stack[depth], stack[depth + 1], depth = sooner ^ 1, sooner, depth + 2
+            continue
+        fill(nodes[node], np.inf)
+        first = (node - queues.buckets[machine]) * q.BUCKET
+        for turn in range(first, min(first + q.BUCKET, queues.slots[machine])):
+            slot = queues.first_slot[machine] + turn
+            operation = queues.operation[slot]
+            if queues.ready[operation] < np.inf and not draft.placed[operation]:
+                _describe(draft, rule, queues, operation, queues.mode[slot])
+                q.lower(nodes[node], queues.traits)
+                standing = _standing(draft, rule, queues.traits, machine, family, now)
+                if standing < to_beat:
+                    best, to_beat = operation, standing
+        q.sum_up(queues, machine, node)
     return best, to_beat[0]
 
 
@@ -126,11 +137,11 @@ def _describe(draft: Draft, rule: Rule, queues: Queues, operation: int, mode: in
 
 
 @outlined
-def _standing(draft: Draft, rule: Rule, traits: Array, machine: int, now: float) -> tuple[float, float]:
+def _standing(draft: Draft, rule: Rule, traits: Array, machine: int, family: int, now: float) -> tuple[float, float]:
     """The value, of which lower goes first, and what breaks its ties. For a node, the best that any below can have."""
     if traits[q.READY] > now or traits[q.READY] == np.inf:
         return np.inf, np.inf
-    changeover = _least_changeover(draft, traits, machine)
+    changeover = _least_changeover(draft, traits, machine, family)
     if draft.plant.rules[changeover].forbidden:
         return np.inf, np.inf
     if now == np.inf:
@@ -143,9 +154,8 @@ def _standing(draft: Draft, rule: Rule, traits: Array, machine: int, now: float)
 
 
 @inlined
-def _least_changeover(draft: Draft, traits: Array, machine: int) -> int:
-    """The rule that all of these families need; or none, if they may differ."""
-    family = last_family(draft.plant, draft.schedule, machine)
+def _least_changeover(draft: Draft, traits: Array, machine: int, family: int) -> int:
+    """The rule that all of these families need after `family`; or none, if they may differ."""
     lowest, highest = int(traits[q.LOWEST_FAMILY]), -int(traits[q.HIGHEST_FAMILY])
     if lowest < highest and (lowest <= family <= highest or traits[q.LOWEST_KIND] < -traits[q.HIGHEST_KIND]):
         return 0

@@ -13,7 +13,7 @@ from twin.kernel.arrays import Array, Plant
 from twin.kernel.compiler import inlined
 from twin.kernel.references import by_reference
 
-BUCKET = 16
+BUCKET = 8
 # The traits. The highest kind and family are kept as the least of their negatives.
 READY, LATEST_START, COST, RANK, LOWEST_KIND, HIGHEST_KIND, LOWEST_FAMILY, HIGHEST_FAMILY = range(8)
 TRAITS = 8
@@ -32,6 +32,7 @@ class Queues(NamedTuple):
     buckets: Array  # by machine: a power of two, and the node of the first
     nodes: Array  # by node and trait
     traits: Array  # of the operation in hand
+    stack: Array  # nodes that a search has yet to look at
     wakes: Array  # by machine: no operation can start on it before this
 
 
@@ -55,6 +56,7 @@ def new_queues(plant: Plant, order: Array) -> Queues:
         buckets=buckets,
         nodes=np.full((2 * buckets.sum(), TRAITS), np.inf),
         traits=np.zeros(TRAITS),
+        stack=np.zeros(64, np.int64),
         wakes=np.full(machines, np.inf),
     )
 
@@ -85,11 +87,3 @@ def sum_up(queues: Queues, machine: int, node: int) -> None:
         node //= 2
         for trait in range(TRAITS):
             nodes[first + node, trait] = min(nodes[first + 2 * node, trait], nodes[first + 2 * node + 1, trait])
-
-
-@inlined
-def after(node: int) -> int:
-    """The next node that is not below this one; 0 after the last."""
-    while node % 2:
-        node //= 2
-    return node + 1 if node else 0

@@ -1,6 +1,7 @@
 """The dispatching rules as genomes."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from policies.general.decoder import Decoder
 from policies.general.dispatching import APPARENT_COST, BY_RANK, SHORTEST, Rule, dispatch
 from policies.general.queues import new_queues
 from twin.kernel.arrays import NONE, Array
+from twin.studies.workers import spread
 
 RULES = ("fifo", "edd", "spt", "atcs")
 # The usual ranges of the two look-ahead factors, in mean processing and changeover times.
@@ -17,9 +19,10 @@ REPAIR_HEATS = (0.0, 0.3, 1.0)
 REPAIR_MOVES, REPAIR_TASKS = 20_000, 20_000_000  # at each heat: the most moves, and the most tasks placed in them
 
 
-def follow(decoder: Decoder, name: str, lots: int = AUTO) -> Genome:
+def follow(decoder: Decoder, name: str, lots: int = AUTO, workers: int = 1) -> Genome:
     """The rule's plan. If it breaks a constraint, it is changed until it does not, where that can be done."""
-    genome = min((_dispatch(decoder, rule, lots) for rule in _variants(decoder, name)), key=decoder.cost)
+    jobs = [partial(_dispatch, decoder, rule, lots) for rule in _variants(decoder, name)]
+    genome = min(spread(jobs, workers, None, compiled=True), key=decoder.cost)
     for seed, heat in enumerate(REPAIR_HEATS):
         if decoder.is_feasible(genome):
             break

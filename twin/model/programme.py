@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from twin.model.errors import InputError, Problem
+from twin.model.garbage import without_collecting
 from twin.model.operations import Mode, Operation
 from twin.model.plan import Commitment, Plan, Task
 from twin.model.rows import IDLE, Changeover
@@ -61,6 +62,7 @@ class Work:
 class Programme:
     """Built from a plan whose rows all name known work on eligible machines."""
 
+    @without_collecting()
     def __init__(self, shop: Shop, plan: Plan) -> None:
         self.shop, self.plan = shop, plan
         self.works = [_work_of(shop, index, rows) for index, rows in enumerate(group_runs(shop, plan.in_order()))]

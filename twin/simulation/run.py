@@ -6,6 +6,7 @@ from twin.model import rows
 from twin.model.calendar import too_long
 from twin.model.clock import LONGEST_HORIZON
 from twin.model.errors import InputError
+from twin.model.garbage import without_collecting
 from twin.model.programme import Programme, Wait, Work, cannot_finish
 from twin.simulation.draws import Nominal
 from twin.simulation.floor import Floor
@@ -13,6 +14,7 @@ from twin.simulation.machine import Machine
 from twin.simulation.record import IDLE, Record
 
 
+@without_collecting()
 def run(
     programme: Programme,
     future: Nominal,

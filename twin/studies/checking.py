@@ -2,6 +2,7 @@
 
 from twin.model.checker import check_plan, check_scenario, checked_programme
 from twin.model.errors import InputError, Problem, refuse
+from twin.model.garbage import without_collecting
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
@@ -25,6 +26,7 @@ def sound_shop(scenario: Scenario) -> Shop:
     return shop_of(scenario)
 
 
+@without_collecting()
 def forecast(scenario: Scenario, plan: Plan) -> tuple[Plan, list[Problem]]:
     """The plan at nominal times, and the limits that it breaks. Raises if it cannot run."""
     shop = sound_shop(scenario)

@@ -12,6 +12,7 @@ from twin.kernel import arrays, slots
 from twin.kernel.engine import Replay
 from twin.kernel.kpis import satisfaction
 from twin.model.futures import futures
+from twin.model.garbage import without_collecting
 from twin.model.plan import Plan
 from twin.model.programme import Programme
 from twin.model.scenario import Scenario
@@ -123,6 +124,7 @@ class Replicator:
         return satisfaction(self._replay.plant, self.fuzzy_completions)
 
     @cached_property
+    @without_collecting()
     def _replay(self) -> Replay:
         return Replay(self.programme)
 

@@ -1,6 +1,7 @@
 """A layout being edited. After each edit a linear programme, resumed from the last, sets lengths and shipments."""
 
 import math
+import time
 from collections.abc import Mapping
 
 import numpy as np
@@ -60,9 +61,12 @@ class Draft:
         self._set(changed, layout, self.layout, self._taken)
         return False
 
-    def drop_idle_runs(self) -> None:
-        """Take out the runs of least length that earn nothing."""
+    def drop_idle_runs(self, seconds: float = math.inf) -> None:
+        """Take out the runs of least length that earn nothing, as many as there is time for."""
+        until = time.perf_counter() + seconds
         for slot, batch in self.runs():
+            if time.perf_counter() > until:
+                return
             if self.length((slot, batch)) <= self._bounds(slot, batch)[0] + TINY:
                 self.attempt({slot: tuple(it for it in self.layout[slot] if it != batch)}, self.cost + TINY)
 

@@ -3,6 +3,7 @@
 import random
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from policies.specialised.stock.sequences import Sequencer
 # A child takes some hundred linear programmes, so few are kept; crossing them pools what each has found.
 SETTINGS = Settings(population=2, children=2, patience=100)
 SOLVES = 150
+MOST_GROUPS = 40  # of differences that a child tries: each takes a solve, and no clock ends breeding
 
 
 class Batches(Encoding[Schedule]):
@@ -34,7 +36,7 @@ class Batches(Encoding[Schedule]):
         if not self.distance(first, second):
             return first
         search = self.search(first, rng)
-        for group in self._differences(first, second):
+        for group in islice(self._differences(first, second), MOST_GROUPS):
             out, into = ([run for run in group if run in parent.lengths] for parent in (first, second))
             search.apply((out, into))
         return search.draft.schedule()

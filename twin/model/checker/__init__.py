@@ -7,6 +7,7 @@ from twin.model.checker.findings import Finding, locate, numbered, plan_tables, 
 from twin.model.checker.timing import mistimed
 from twin.model.derived import derived
 from twin.model.errors import NOWHERE, InputError, Problem, refuse
+from twin.model.garbage import without_collecting
 from twin.model.plan import Plan
 from twin.model.programme import Programme
 from twin.model.scenario import Scenario
@@ -43,6 +44,7 @@ def checked_programme(scenario: Scenario, plan: Plan) -> tuple[Programme, list[P
 
 
 @derived
+@without_collecting()
 def _scenario_problems(scenario: Scenario) -> list[Problem]:
     tables = scenario_tables(scenario)
     found = list(values.wrong_values(tables))

@@ -4,7 +4,7 @@ import pytest
 
 import scenarios
 import twin
-from policies.specialised.stock import robust
+from policies.specialised.stock import robust, searching
 from scenarios.generators.extrusion import extrusion
 from tests.support.films import MONDAY, TUESDAY, WEDNESDAY, film_plant, known_answers, planned, runs
 from twin.model.futures import SEARCH_FUTURES
@@ -136,3 +136,15 @@ def test_robust_ga_does_better_than_ga_on_fresh_futures(plant, searched):
     plain, hedged = (twin.simulate(plant, searched[method].plan).samples.mean() for method in ("ga", "robust-ga"))
     for kpi in ("objective", "shortage", "tardiness"):
         assert hedged[kpi] < plain[kpi]
+
+
+@pytest.mark.parametrize("policy", ["ga", "robust-ga"])
+def test_a_plant_too_large_to_search_gets_a_rule_s_plan_and_is_told_so(policy, monkeypatch):
+    # 8 products over 5 days are 40 cells: 8 x (40 / 20) ^ 2.4 = 42 s.
+    monkeypatch.setattr(searching, "CELLS_IN_A_SECOND", 20)
+    scenario = scenarios.from_tables(extrusion(8, seed=3, days=5))
+    rules = [twin.plan(scenario, rule) for rule in ("fifo", "edd", "spt", "atcs")]
+    planned = twin.plan(scenario, policy, seconds=1)
+    assert "best rule. A search of 8 products over 5 days takes about 42 s" in planned.notes[0]
+    assert planned.plan in [rule.plan for rule in rules]
+    assert policy != "ga" or planned.kpis["objective"] == min(rule.kpis["objective"] for rule in rules)
