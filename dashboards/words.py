@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from twin.model.clock import Clock
 from twin.model.objective import KPIS
 from twin.model.scenario import Scenario
+from twin.model.sentences import percent as percent
 from twin.model.shop import shop_of
 
 AT_RISK_BELOW = 0.95  # an order's chance of being on time
@@ -61,13 +63,6 @@ def number(value: float) -> str:
     digits = 0 if abs(value) >= 100 else 1 if abs(value) >= 1 else 2
     text = f"{round(value, digits) + 0.0:,.{digits}f}"
     return text.rstrip("0").rstrip(".") if digits else text
-
-
-def percent(share: float) -> str:
-    """Never rounded to a certainty that is not there."""
-    if 0.995 <= share < 1 - 1e-9:
-        return ">99%"
-    return "<1%" if 1e-9 < share <= 0.005 else f"{share:.0%}"
 
 
 def count(how_many: int, noun: str) -> str:
@@ -149,3 +144,8 @@ def leading_kpis(scenario: Scenario, most: int) -> list[str]:
     names = relevant_kpis(scenario)
     general = (name for name in ("on_time_share", "makespan") if name in names)
     return list(dict.fromkeys([*names[:2], *general, *names]))[:most]
+
+
+def at_risk(orders: Any) -> Any:
+    """The rows of a simulation's `orders` that are called so, worst first."""
+    return orders[orders["on_time_probability"] < AT_RISK_BELOW].sort_values("on_time_probability", kind="stable")

@@ -14,8 +14,8 @@ from scenarios.tables.records import Record
 from scenarios.tables.sheets import Sheet, sheet_from_rows
 from twin.model.errors import InputError, Origin, Problem, refuse
 from twin.model.scenario import Scenario
-from twin.studies.questions import changes, hours
-from twin.studies.questions.changes import Change
+from twin.studies import changes
+from twin.studies.changes import Change
 
 ALL = ("all", "*")
 
@@ -40,9 +40,9 @@ def _scale(what: str, of: str, note: str) -> Kind:
 
 
 KINDS = {
-    "down": Kind(hours.Down, ("machine", "start", "end"), 3, "A machine is down for a period."),
-    "overtime": Kind(hours.Overtime, ("machine", "start", "end"), 3, "A machine is open for a period."),
-    "shift": Kind(hours.ExtraShift, ("machine", "days", "opens", "closes"), 4, "An extra shift every week."),
+    "down": Kind(changes.Down, ("machine", "start", "end"), 3, "A machine is down for a period."),
+    "overtime": Kind(changes.Overtime, ("machine", "start", "end"), 3, "A machine is open for a period."),
+    "shift": Kind(changes.ExtraShift, ("machine", "days", "opens", "closes"), 4, "An extra shift every week."),
     "add-machine": Kind(changes.AddMachine, ("like", "machine"), 1, "A copy of a machine."),
     "remove-machine": Kind(changes.RemoveMachine, ("machine",), 1, "A machine is taken away."),
     "add-bulker": Kind(changes.AddBulker, ("like", "bulker"), 1, "A copy of a bulker."),

@@ -17,7 +17,7 @@ from scenarios.writing.table_files import save_table
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, refuse
 from twin.model.scenario import Scenario
-from twin.studies.questions.snapshots import Report, Snapshot
+from twin.studies.floor.reports import Report, Snapshot
 
 STATUSES = ("now", "done", "running", "changeover", "down", "up")
 STATE = Table(

@@ -10,24 +10,28 @@ from twin.model.scenario import Scenario
 
 if TYPE_CHECKING:
     from twin.studies.backtest import Backtest, backtest
-    from twin.studies.checking import check
-    from twin.studies.comparing import Comparison, compare
-    from twin.studies.planning import Planned, plan
-    from twin.studies.questions.basis import Effect
-    from twin.studies.questions.changes import (
+    from twin.studies.changes import (
         AddBulker,
         AddMachine,
         Cancel,
+        Down,
+        ExtraShift,
+        Overtime,
         RemoveBulker,
         RemoveMachine,
         Rush,
         Scale,
     )
+    from twin.studies.checking import check
+    from twin.studies.comparing import Comparison, compare
+    from twin.studies.floor.reports import Report, Snapshot
+    from twin.studies.floor.snapshots import snapshot
+    from twin.studies.planning import plan
+    from twin.studies.proposals.one import Planned
+    from twin.studies.questions.basis import Effect
     from twin.studies.questions.explain import Explanation, explain
-    from twin.studies.questions.hours import Down, ExtraShift, Overtime
     from twin.studies.questions.promise import Promise, promise
     from twin.studies.questions.replan import Replan, replan
-    from twin.studies.questions.snapshots import Report, Snapshot, snapshot
     from twin.studies.questions.stress import Stress, stress
     from twin.studies.questions.whatif import Sweep, WhatIf, whatif
     from twin.studies.registry import policy_names, register_policy
@@ -36,32 +40,24 @@ if TYPE_CHECKING:
 
 # These import Numba and pandas, so each is loaded when it is first used.
 _STUDIES = {
-    "backtest": ("Backtest", "backtest"),
-    "checking": ("check",),
-    "comparing": ("Comparison", "compare"),
-    "planning": ("Planned", "plan"),
-    "questions.basis": ("Effect",),
-    "questions.changes": (
-        "AddBulker",
-        "AddMachine",
-        "Cancel",
-        "RemoveBulker",
-        "RemoveMachine",
-        "Rush",
-        "Scale",
-    ),
-    "questions.explain": ("Explanation", "explain"),
-    "questions.hours": ("Down", "ExtraShift", "Overtime"),
-    "questions.promise": ("Promise", "promise"),
-    "questions.replan": ("Replan", "replan"),
-    "questions.snapshots": ("Report", "Snapshot", "snapshot"),
-    "questions.stress": ("Stress", "stress"),
-    "questions.whatif": ("Sweep", "WhatIf", "whatif"),
-    "registry": ("policy_names", "register_policy"),
-    "simulating": ("Simulation", "simulate"),
-    "tradeoffs": ("Front", "pareto"),
+    "backtest": "Backtest backtest",
+    "changes": "AddBulker AddMachine Cancel Down ExtraShift Overtime RemoveBulker RemoveMachine Rush Scale",
+    "checking": "check",
+    "comparing": "Comparison compare",
+    "floor.reports": "Report Snapshot",
+    "floor.snapshots": "snapshot",
+    "planning": "plan",
+    "proposals.one": "Planned",
+    "registry": "policy_names register_policy",
+    "questions.basis": "Effect",
+    "questions.explain": "Explanation explain",
+    "questions.promise": "Promise promise",
+    "questions.replan": "Replan replan",
+    "questions.stress": "Stress stress",
+    "questions.whatif": "Sweep WhatIf whatif",
+    "simulating": "Simulation simulate",
+    "tradeoffs": "Front pareto",
 }
-
 __all__ = [
     "AddBulker",
     "AddMachine",
@@ -117,7 +113,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     for module, names in _STUDIES.items():
-        if name in names:
+        if name in names.split():
             return getattr(import_module(f"twin.studies.{module}"), name)
     raise AttributeError(f"module 'twin' has no attribute {name!r}")
 

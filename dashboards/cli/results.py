@@ -9,8 +9,6 @@ from dashboards import words
 from dashboards.cli.output import print_notes, print_table, say
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from twin import Comparison, Planned, Simulation
 
 MOST_ORDERS_SHOWN = 12
@@ -42,17 +40,11 @@ def print_simulation(simulation: Simulation) -> None:
     print_notes(simulation.notes)
 
 
-def at_risk(simulation: Simulation) -> pd.DataFrame:
-    """Its orders that are, worst first."""
-    orders = simulation.orders
-    return orders[orders["on_time_probability"] < words.AT_RISK_BELOW].sort_values("on_time_probability", kind="stable")
-
-
 def print_orders_at_risk(simulation: Simulation, plan: str = "") -> None:
     orders, moment = simulation.orders, partial(words.moment, simulation.scenario.clock)
     if orders["due"].isna().all():
         return
-    risky = at_risk(simulation)
+    risky = words.at_risk(orders)
     under = f" under {plan}" if plan else ""
     if risky.empty:
         say(f"No order is at risk{under}: each is on time in at least {words.AT_RISK_BELOW:.0%} of futures.\n")

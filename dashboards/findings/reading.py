@@ -52,9 +52,7 @@ class PlanFindings:
 
     @cached_property
     def at_risk(self) -> pd.DataFrame:
-        """Worst first."""
-        risky = self.orders[self.orders["on_time_probability"] < words.AT_RISK_BELOW]
-        return risky.sort_values("on_time_probability", kind="stable")
+        return words.at_risk(self.orders)
 
     @property
     def has_due_dates(self) -> bool:

@@ -26,7 +26,7 @@ def network_flow(scenario: Scenario, search: Search) -> Proposal:
     shop = shop_of(scenario)
     if obstacle := _obstacle(shop):
         raise Unsupported(f"network-flow cannot honour {obstacle}. Use ga.")
-    from twin.studies.nominal import nominal_run  # compiled, and listing the policies should not wait for that
+    from twin.studies.replicating import nominal_run  # compiled, and listing the policies should not wait for that
 
     began = time.perf_counter()
     margins = MARGINS if search.generations is None else MARGINS[: max(search.generations, 1)]

@@ -13,6 +13,7 @@ from policies.shared.solver_output import off_stdout
 from twin.model.derived import derived
 from twin.model.rows import Order
 from twin.model.scenario import Scenario
+from twin.model.sentences import listed
 from twin.model.shop import Shop, shop_of
 
 MOST_CANDIDATES = 4000  # possible lots in one programme
@@ -66,8 +67,8 @@ def lot_notes(scenario: Scenario) -> tuple[str, ...]:
     packed = lot_labels(scenario)
     pieces = itertools.chain.from_iterable(_families(shop_of(scenario)).values())
     left = sorted(piece.orders[0] for piece in pieces if piece.orders[0] not in packed)
-    listed = ", ".join(left[:8]) + (f" and {len(left) - 8} more" if len(left) > 8 else "")
-    return (f"No lot within the weight limits was found for {listed}: planned outside the lots.",) if left else ()
+    note = f"No lot within the weight limits was found for {listed(left, 8)}: planned outside the lots."
+    return (note,) if left else ()
 
 
 def _families(shop: Shop) -> dict[str, list[_Piece]]:

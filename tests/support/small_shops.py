@@ -9,7 +9,7 @@ from twin.model.durations import Duration
 from twin.model.plan import Plan, Task
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
-from twin.studies.nominal import nominal_run
+from twin.studies.replicating import nominal_run
 
 OBJECTIVES = (
     "makespan",

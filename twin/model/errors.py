@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from twin.model.sentences import listed
+
 MOST_CHOICES_LISTED = 12
 
 
@@ -73,10 +75,8 @@ def suggest(name: str, choices: Iterable[str]) -> str:
         return "There are none to choose from."
     folded = {choice.casefold(): choice for choice in valid}
     nearest = difflib.get_close_matches(name.casefold(), folded, n=1)
-    listed = ", ".join(valid[:MOST_CHOICES_LISTED])
-    if len(valid) > MOST_CHOICES_LISTED:
-        listed += f" and {len(valid) - MOST_CHOICES_LISTED} more"
-    return (f'Did you mean "{folded[nearest[0]]}"? ' if nearest else "") + f"Choose from: {listed}."
+    guess = f'Did you mean "{folded[nearest[0]]}"? ' if nearest else ""
+    return f"{guess}Choose from: {listed(valid, MOST_CHOICES_LISTED)}."
 
 
 class Cancelled(Exception):

@@ -15,8 +15,8 @@ from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast, sound_shop
-from twin.studies.planning import Planned, new_search
-from twin.studies.proposing import propose_all
+from twin.studies.proposals.many import propose_all
+from twin.studies.proposals.one import Planned, new_search
 from twin.studies.registry import default_policies, resolve
 from twin.studies.replicating import Replicator
 from twin.studies.sampling import Progress, Sampling

@@ -20,6 +20,7 @@ from twin.model.shop import shop_of
 from twin.simulation.draws import Future, Nominal, Sampler
 from twin.simulation.record import Record
 from twin.simulation.run import run
+from twin.studies.checking import forecast
 
 COLUMNS = (*slots.NAMES, "objective")
 LANES = 64
@@ -141,8 +142,14 @@ class Replicator:
         return Samples(np.vstack([lanes.kpis, objective]).T, lanes.completion.T.copy())
 
 
-def replicate(scenario: Scenario, plan: Plan, seed: int, first: int, count: int, engine: str | None = None) -> Samples:
-    return Replicator(scenario, plan).replicate(seed, first, count, engine)
+def replicate(scenario: Scenario, plan: Plan, seed: int, first: int, count: int) -> Samples:
+    return Replicator(scenario, plan).replicate(seed, first, count)
+
+
+def nominal_run(scenario: Scenario, plan: Plan) -> tuple[Plan, dict[str, float]]:
+    """Any plan with its bulkers and times, and its KPIs at those. Raises if it cannot run."""
+    plan = forecast(scenario, plan)[0]
+    return plan, Replicator(scenario, plan).nominal_kpis
 
 
 def _load(replay: Replay, records: Sequence[Record]) -> arrays.Run:

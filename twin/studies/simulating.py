@@ -103,6 +103,11 @@ class Simulation:
         return f"<Simulation of {len(self.plan.tasks)} tasks: {self.replications} replications on {self.engine}>"
 
 
+def replicator_of(simulation: Simulation) -> Replicator:
+    """For the twin's own use, and so no attribute of the public class."""
+    return simulation._replicator
+
+
 def simulate(
     scenario: Scenario,
     plan: Plan,

@@ -16,7 +16,7 @@ from twin.model.objective import KPIS
 from twin.model.policy import Policy, Search
 from twin.model.scenario import Scenario
 from twin.studies.checking import sound_shop
-from twin.studies.planning import Planned, new_search, propose
+from twin.studies.proposals.one import Planned, new_search, propose
 from twin.studies.registry import resolve
 from twin.studies.replicating import COLUMNS, Replicator
 from twin.studies.sampling import Progress, Sampling

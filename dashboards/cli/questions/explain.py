@@ -11,7 +11,6 @@ from dashboards.cli import options as o
 from dashboards.cli.inputs import open_both
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
 from dashboards.cli.questions import effects
-from dashboards.cli.results import at_risk
 
 
 @o.grouped
@@ -66,7 +65,7 @@ def _print_delay(answer: "twin.Explanation", order: str) -> None:
 def _print_orders(answer: "twin.Explanation") -> None:
     from twin.analysis.causes import CAUSES
 
-    risky, rows = at_risk(answer.simulation)["on_time_probability"], []
+    risky, rows = words.at_risk(answer.simulation.orders)["on_time_probability"], []
     for name, chance in risky.head(effects.MOST_ROWS).items():
         row = answer.delays.loc[name]
         main = [cause for cause in sorted(CAUSES, key=lambda cause: -row[cause])[:2] if row[cause] > 0.005]

@@ -11,6 +11,7 @@ import numpy as np
 from policies.specialised.stock.mill import Mill, Run, Schedule
 from twin.model.plan import Plan, Task
 from twin.model.policy import Proposal
+from twin.model.sentences import listed
 from twin.studies.checking import forecast
 
 MOST_NAMED = 5
@@ -89,5 +90,4 @@ def _notes(mill: Mill, schedule: Schedule) -> Iterator[str]:
         yield f"Runs to stock are planned for demand, profit and changeovers, not for {', '.join(ignored)}."
     short = [mill.books.products[it].product for it in np.flatnonzero((mill.stock(schedule) < -1e-6).any(axis=1))]
     if short:
-        more = f" and {len(short) - MOST_NAMED} more" if len(short) > MOST_NAMED else ""
-        yield f"Even at mean times, some demand is carried as backlog: {', '.join(short[:MOST_NAMED])}{more}."
+        yield f"Even at mean times, some demand is carried as backlog: {listed(short, MOST_NAMED)}."

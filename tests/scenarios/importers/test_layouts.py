@@ -6,7 +6,7 @@ import scenarios
 from scenarios.importers import LAYOUTS, import_tables
 from twin.model.errors import InputError
 from twin.model.plan import Plan, Task
-from twin.studies.nominal import nominal_run
+from twin.studies.replicating import nominal_run
 
 DATA = Path(__file__).parents[4] / "shared" / "data"
 

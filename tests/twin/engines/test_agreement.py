@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import twin
 from tests.support import random_floor, random_plan, random_scenario
-from twin.studies.nominal import nominal_run
+from twin.studies.replicating import nominal_run
 
 ROOT = Path(__file__).parents[3]
 

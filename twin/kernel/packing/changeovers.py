@@ -41,7 +41,8 @@ class PackedChangeovers:
         }
 
     def _tables(self) -> dict[str, Table]:
-        shop, met = self._names.shop, defaultdict(set)
+        shop = self._names.shop
+        met: dict[str, set[int]] = defaultdict(set)
         for name, row in shop.machines.items():
             met[shop.sections[name]] |= {self._kind_of[IDLE], self._kind_of[row.first_family]}
         for mode in self._names.modes:

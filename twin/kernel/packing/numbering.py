@@ -49,7 +49,7 @@ def records(dtype: Array, rows: Iterable[Fields]) -> Array:
 
 def columns(dtype: Array, size: int, fields: Fields) -> Array:
     """As `records`, from one sequence per field, which is quicker for long tables."""
-    table = np.zeros(size, dtype)
+    table: Array = np.zeros(size, dtype)
     for name, values in fields.items():
         table[name][: len(values)] = values
     return table

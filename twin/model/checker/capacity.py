@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from twin.model.calendar import Calendar, Window
-from twin.model.checker.findings import Finding, amount, listed
+from twin.model.checker.findings import Finding, amount
 from twin.model.checker.rules import STOPS
 from twin.model.clock import DAY, EPSILON, LONGEST_HORIZON, LONGEST_YEARS, WEEK
 from twin.model.errors import InputError
 from twin.model.operations import Mode, Operation
 from twin.model.rows import Bulker, Machine, Order
+from twin.model.sentences import listed
 from twin.model.shop import Shop
 
 MOST_STOPS = 100_000  # of one machine in one replication

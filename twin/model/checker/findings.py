@@ -1,6 +1,6 @@
 """What a check found in a row, and how that becomes a problem with a place."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
@@ -84,11 +84,6 @@ def locate(found: Sequence[Finding], tables: Tables) -> list[Problem]:
             origin = places.get(finding.row if isinstance(finding.row, str) else id(finding.row), NOWHERE)
         problems.append(Problem(finding.message, origin, finding.column.rstrip("_"), finding.severity))
     return list(dict.fromkeys(problems))
-
-
-def listed(names: Collection[object], most: int = 6) -> str:
-    shown = [str(name) for name, _ in zip(names, range(most), strict=False)]
-    return ", ".join(shown) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def amount(value: float) -> str:

@@ -4,11 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from twin.model.checker.findings import Finding, amount, listed
+from twin.model.checker.findings import Finding, amount
 from twin.model.clock import SECOND
 from twin.model.plan import Task
 from twin.model.programme import Programme, Work
 from twin.model.rows import Machine
+from twin.model.sentences import listed
 from twin.model.shop import Shop
 
 

@@ -6,11 +6,12 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import islice
 from zoneinfo import ZoneInfo, available_timezones
 
-from twin.model.checker.findings import Finding, Known, listed
+from twin.model.checker.findings import Finding, Known
 from twin.model.errors import InputError, suggest
 from twin.model.objective import Objective
 from twin.model.rows import ANY, IDLE, Changeover, Settings
 from twin.model.scenario import Scenario
+from twin.model.sentences import listed
 
 _KEYS = {
     "machines": ("machine",),

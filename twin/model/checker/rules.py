@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from twin.model.checker.findings import Finding, amount, listed
+from twin.model.checker.findings import Finding, amount
 from twin.model.checker.values import SMALLEST
 from twin.model.clock import DAY, SECOND
 from twin.model.rows import Machine, Order, Product, Route
 from twin.model.scenario import Scenario
+from twin.model.sentences import listed
 
 MOST_STOCK_DAYS = 3660
 STOPS = (("time_between_failures", "time_to_repair"), ("time_between_samples", "sample_time"))

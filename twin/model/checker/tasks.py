@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from twin.model.checker.capacity import longest_tasks
-from twin.model.checker.findings import Finding, Known, amount, listed
+from twin.model.checker.findings import Finding, Known, amount
 from twin.model.clock import SECOND
 from twin.model.errors import suggest
 from twin.model.operations import Operation
 from twin.model.plan import Plan, Task
 from twin.model.programme import Programme, Work, group_runs
 from twin.model.rows import IDLE
+from twin.model.sentences import listed
 from twin.model.shop import Shop
 
 RUN_TOLERANCE = 0.005  # the share by which run times side by side may differ, as quantities get rounded

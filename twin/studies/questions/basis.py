@@ -20,7 +20,7 @@ from twin.model.policy import Policy, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast
-from twin.studies.planning import Planned, propose
+from twin.studies.proposals.one import Planned, propose
 from twin.studies.registry import resolve
 from twin.studies.replicating import Replicator
 from twin.studies.sampling import Sampling

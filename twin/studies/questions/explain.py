@@ -15,14 +15,14 @@ from twin.model.errors import InputError, suggest
 from twin.model.plan import Plan
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
+from twin.model.sentences import percent
 from twin.model.shop import shop_of
 from twin.studies.checking import sound_shop
-from twin.studies.planning import new_search
+from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import Effect, Means, amount, heading, records
 from twin.studies.questions.remedies import Suspects, ranked, tried
-from twin.studies.replicating import Replicator
 from twin.studies.sampling import Progress, Sampling
-from twin.studies.simulating import Simulation
+from twin.studies.simulating import Simulation, replicator_of
 
 MOST_TRACED, FEWEST_TRACED, TASKS_TRACED = 200, 20, 40_000
 
@@ -63,7 +63,7 @@ class Explanation:
         row, outlook = self.delays.loc[order], self.simulation.orders.loc[order]
         chance = "has no due date"
         if not np.isnan(outlook["due"]):
-            chance = f"is on time in {outlook['on_time_probability']:.0%} of futures"
+            chance = f"is on time in {percent(outlook['on_time_probability'])} of futures"
         cause = max(CAUSES, key=lambda name: row[name])
         if row[cause] <= SAME:
             return f"{order} {chance}, and nothing delays it."
@@ -134,7 +134,7 @@ class _Tracing:
         self._busy = np.zeros((futures, len(shop.machines)))
         self._behind: Counter[tuple[str, str]] = Counter()
         self.machines: Counter[str] = Counter()  # where the watched order spends its time
-        replicator = Replicator(simulation.scenario, simulation.plan)
+        replicator = replicator_of(simulation)
         for future in range(futures):
             report("Tracing delays", future, futures)
             programme, record = replicator.live(simulation.seed, future, with_log=True)

@@ -8,8 +8,8 @@ from twin.model.errors import InputError
 from twin.model.plan import Plan
 from twin.model.programme import Programme, Work
 from twin.model.shop import shop_of
+from twin.studies.changes import Down
 from twin.studies.questions.basis import Means
-from twin.studies.questions.hours import Down
 from twin.studies.replicating import Replicator
 from twin.studies.simulating import Simulation
 

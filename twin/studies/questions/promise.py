@@ -16,14 +16,14 @@ from twin.model.errors import InputError, suggest
 from twin.model.plan import Plan
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
+from twin.model.sentences import percent
 from twin.model.shop import shop_of
+from twin.studies.changes import Rush
+from twin.studies.changes.adapting import changed, fitted, insertions
+from twin.studies.changes.naming import unused, when
 from twin.studies.checking import sound_shop
-from twin.studies.planning import new_search
-from twin.studies.questions.adapting import fitted, insertions
+from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import CHOOSING, Effect, Means, amount, heading, records
-from twin.studies.questions.changes import Rush
-from twin.studies.questions.naming import unused, when
-from twin.studies.questions.whatif import changed
 from twin.studies.replicating import Replicator, Samples
 from twin.studies.sampling import Progress, Sampling
 
@@ -68,7 +68,7 @@ class Promise:
     def text(self) -> str:
         clock, harmed = self.scenario.clock, self.harmed
         date = when(clock, self.date, ends=True)
-        told = [f"Promise {self.order} for {date}: that held in {self.held:.0%} of fresh futures."]
+        told = [f"Promise {self.order} for {date}: that held in {percent(self.held)} of fresh futures."]
         if self.wanted is not None:
             can = "can" if self.date <= self.wanted else "cannot"
             wanted = when(clock, self.wanted, ends=True)
@@ -79,8 +79,9 @@ class Promise:
         if harmed.empty:
             return " ".join([*told, "No other order's chance of being on time clearly falls."])
         before, after = harmed.iloc[0][["on_time_before", "on_time_after"]]
+        change = f"from {percent(before)} to {percent(after)}"
         others = f"{len(harmed)} other orders, most of all " if len(harmed) > 1 else ""
-        return " ".join([*told, f"It sets back {others}{harmed.index[0]}: from {before:.0%} to {after:.0%} on time."])
+        return " ".join([*told, f"It sets back {others}{harmed.index[0]}: {change} on time."])
 
     def to_dict(self) -> dict[str, Any]:
         count = self.effect.after.replications

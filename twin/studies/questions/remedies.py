@@ -15,12 +15,10 @@ from twin.model.errors import InputError
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
-from twin.studies.questions.adapting import fitted, insertions, shared
+from twin.studies.changes import AddBulker, AddMachine, Change, Overtime, Scale
+from twin.studies.changes.adapting import changed, fitted, insertions, kept_through, shared
+from twin.studies.changes.naming import when
 from twin.studies.questions.basis import CHOOSING, Effect, Means, amount
-from twin.studies.questions.changes import AddBulker, AddMachine, Change, Scale
-from twin.studies.questions.hours import Overtime
-from twin.studies.questions.naming import when
-from twin.studies.questions.whatif import changed, kept_through
 from twin.studies.replicating import Replicator
 from twin.studies.simulating import Simulation
 

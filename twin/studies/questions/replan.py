@@ -13,12 +13,12 @@ from twin.model.policy import Policy
 from twin.model.programme import Programme
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
+from twin.studies.changes.adapting import adapt
 from twin.studies.checking import forecast, sound_shop
-from twin.studies.planning import new_search
-from twin.studies.questions.adapting import adapt
+from twin.studies.floor.reported import Reading, held_back
+from twin.studies.floor.reports import Snapshot
+from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import Effect, Means, heading, records
-from twin.studies.questions.reported import Reading, held_back
-from twin.studies.questions.snapshots import Snapshot
 from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation
 

@@ -8,8 +8,7 @@ from twin.kernel import arrays
 from twin.kernel.engine import Replay
 from twin.model.futures import futures
 from twin.model.programme import Work
-from twin.studies.replicating import Replicator
-from twin.studies.simulating import Simulation
+from twin.studies.simulating import Simulation, replicator_of
 
 MOST_FUTURES, HOUR, ALL = 256, 60.0, "all machines"
 
@@ -31,7 +30,7 @@ def start_stability(simulation: Simulation) -> pd.DataFrame:
 
 
 def _starts(simulation: Simulation) -> tuple[list[Work], Values]:
-    replicator, count = Replicator(simulation.scenario, simulation.plan), min(simulation.replications, MOST_FUTURES)
+    replicator, count = replicator_of(simulation), min(simulation.replications, MOST_FUTURES)
     if simulation.engine == "simpy":
         starts = [replicator.live(simulation.seed, future)[1].start for future in range(count)]
         return replicator.programme.works, np.array(starts).T

@@ -17,9 +17,9 @@ from twin.model.plan import Plan
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
+from twin.studies.changes import scaling
 from twin.studies.checking import sound_shop
-from twin.studies.planning import new_search
-from twin.studies.questions import scaling
+from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import Means, amount, heading, records
 from twin.studies.questions.outages import worst_outages
 from twin.studies.questions.stability import start_stability

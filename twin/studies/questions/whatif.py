@@ -13,13 +13,13 @@ from twin.model.errors import InputError, suggest
 from twin.model.plan import Plan
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
+from twin.studies.changes import AddBulker, AddMachine, Change, Scale
+from twin.studies.changes.adapting import changed, kept_through
+from twin.studies.changes.scaling import SCALES
 from twin.studies.checking import forecast, sound_shop
-from twin.studies.planning import new_search
-from twin.studies.proposing import BESIDE_OTHERS, propose_all
-from twin.studies.questions.adapting import adapt
+from twin.studies.proposals.many import BESIDE_OTHERS, propose_all
+from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import Effect, Means, heading
-from twin.studies.questions.changes import AddBulker, AddMachine, Change, Rush, Scale
-from twin.studies.questions.scaling import SCALES
 from twin.studies.registry import resolve
 from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation
@@ -169,20 +169,6 @@ def whatif(
         notes.append("Each new plan is one search. The intervals cover the futures, not the luck of that search.")
     notes += dict.fromkeys(note for case in results for one in case.effects.values() for note in one.after.notes)
     return WhatIf(before["keep"], tuple(results), tuple(notes))
-
-
-def changed(scenario: Scenario, changes: Sequence[Change]) -> Scenario:
-    for change in changes:
-        scenario = change.apply(scenario)
-        sound_shop(scenario)
-    return scenario
-
-
-def kept_through(scenario: Scenario, after: Scenario, plan: Plan, changes: Sequence[Change]) -> Plan:
-    known = {order.order for order in scenario.orders}
-    rushed = {change.product for change in changes if isinstance(change, Rush)}
-    rush = [order.order for order in after.orders if order.order not in known and order.product in rushed]
-    return adapt(after, plan, rush, reassign=len(after.bulkers) > len(scenario.bulkers))
 
 
 def _drafts(scenario: Scenario, named: Mapping[str, Sequence[Change]], sweeps: Sequence[Sweep]) -> list[_Draft]:

@@ -26,9 +26,9 @@ from twin.simulation.floor import Floor
 from twin.simulation.machine import Machine
 from twin.simulation.record import Record
 from twin.simulation.run import run
-from twin.studies.planning import propose
-from twin.studies.questions.reported import held_back
-from twin.studies.questions.snapshots import Past
+from twin.studies.floor.past import Past
+from twin.studies.floor.reported import held_back
+from twin.studies.proposals.one import propose
 from twin.studies.replicating import Lived, Replicator
 
 MOST_DECISIONS = 50  # in one future

@@ -8,7 +8,7 @@ from scenarios.states import load_state, save_state, state_from_rows
 from tests.support import random_plan, random_scenario
 from tests.support.paper_shops import plan_of, shop
 from twin.model.durations import Duration
-from twin.studies.questions import scaling
+from twin.studies.changes import scaling
 
 QUICK = {"policy": "edd", "replications": 2, "workers": 1}
 BOOK = shop({name: [("M N", 60)] for name in "ABCD"}, dues=dict.fromkeys("ABCD", 200))

@@ -9,7 +9,7 @@ from tests.support import random_plan, random_scenario
 from tests.support.paper_shops import plan_of, shop
 from twin.model.durations import Duration
 from twin.model.shop import shop_of
-from twin.studies.questions.scaling import widened
+from twin.studies.changes.scaling import widened
 
 QUICK = {"policy": "edd", "replications": 4, "workers": 1}
 # M: A 0-60, changeover 60-80, B 80-120. N: C 0-30.

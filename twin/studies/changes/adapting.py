@@ -11,12 +11,27 @@ from twin.model.plan import Plan, Task
 from twin.model.rows import Order
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop
+from twin.studies.changes import Change, Rush
+from twin.studies.changes.placing import Placer, run_for, without_forbidden
 from twin.studies.checking import forecast, sound_shop
-from twin.studies.questions.placing import Placer, run_for, without_forbidden
 from twin.studies.replicating import Replicator
 
 PLACES, FEW_ORDERS = 8, 3
 Tasks = list[Task]
+
+
+def changed(scenario: Scenario, changes: Sequence[Change]) -> Scenario:
+    for change in changes:
+        scenario = change.apply(scenario)
+        sound_shop(scenario)
+    return scenario
+
+
+def kept_through(scenario: Scenario, after: Scenario, plan: Plan, changes: Sequence[Change]) -> Plan:
+    known = {order.order for order in scenario.orders}
+    rushed = {change.product for change in changes if isinstance(change, Rush)}
+    rush = [order.order for order in after.orders if order.order not in known and order.product in rushed]
+    return adapt(after, plan, rush, reassign=len(after.bulkers) > len(scenario.bulkers))
 
 
 def adapt(scenario: Scenario, plan: Plan, rush: Collection[str] = (), reassign: bool = False) -> Plan:

@@ -12,7 +12,7 @@ from twin.model.plan import Plan, Task
 from twin.model.programme import group_runs
 from twin.model.rows import IDLE
 from twin.model.shop import Shop
-from twin.studies.questions.naming import unused
+from twin.studies.changes.naming import unused
 
 
 class Placer:

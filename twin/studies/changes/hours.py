@@ -8,7 +8,7 @@ from twin.model.calendar import shift_name
 from twin.model.clock import DAY, Clock, time_of_day
 from twin.model.errors import InputError, Problem
 from twin.model.scenario import Scenario
-from twin.studies.questions.naming import machines_by_name, require, unused, when
+from twin.studies.changes.naming import machines_by_name, require, unused, when
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 

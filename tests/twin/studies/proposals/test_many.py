@@ -10,7 +10,7 @@ import scenarios
 import twin
 from policies.rules import edd
 from tests.support.meeting import meet
-from twin.studies import overruns, proposing
+from twin.studies.proposals import many, overruns
 
 pytestmark = pytest.mark.xdist_group("workers")
 
@@ -108,7 +108,7 @@ def test_policies_that_cannot_be_pickled_work_on_several_workers(scenario, ready
 def test_timed_searches_never_share_a_core_and_say_what_they_had(
     scenario, ready, tmp_path, monkeypatch, cores, workers, processes, share
 ):
-    monkeypatch.setattr(proposing, "cores", lambda: cores)
+    monkeypatch.setattr(many, "cores", lambda: cores)
 
     def searching():
         def policy(scenario, search):

@@ -1,76 +1,16 @@
-"""What the floor reports at one moment, and how to cut such a report out of a run."""
+"""What could be known of a run at one moment."""
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Literal
 
 from twin.model.clock import EPSILON
-from twin.model.errors import InputError
 from twin.model.programme import Programme, Work
-from twin.model.rows import Row
 from twin.simulation import record as states
 from twin.simulation.record import Event, Record
-from twin.studies.simulating import Simulation
+from twin.studies.floor.reports import PAST_THE_STOP
 
-PAST_THE_STOP = 1e-5  # minutes on the failure clock, so that a stop that has come does not come again
 _STOPPED = (states.REPAIR, states.SAMPLE, states.WAITING_FOR_CREW)
-
-
-@dataclass(frozen=True, slots=True)
-class Report(Row):
-    """One row of a state table: a task `done`, `running` or in `changeover`; or a machine `down` or `up`.
-
-    `share_done` is of the changeover, or stands in for `quantity_done`. `worked` is the machine's running time so far.
-    """
-
-    status: Literal["done", "running", "changeover", "down", "up"]
-    machine: str | None = None
-    order: str | None = None
-    step: int | None = None
-    product: str | None = None
-    quantity: float | None = None
-    quantity_done: float | None = None
-    share_done: float | None = None
-    start: float | None = None
-    end: float | None = None
-    bulker: str | None = None
-    until: float | None = None
-    worked: float | None = None
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    now: float
-    reports: tuple[Report, ...] = ()
-
-
-def snapshot(simulation: Simulation, now: float, replication: int | None = None) -> Snapshot:
-    """The floor at `now` in one replication, or else in the nominal run."""
-    if not simulation.scenario.state.now <= now < float("inf"):
-        raise InputError("That time is before the run starts. Give a later one.")
-    programme, record = simulation._replicator.live(simulation.seed, replication, with_log=True)
-    past, reports = Past(programme, record, now), []
-    for work in sorted(programme.works, key=lambda work: record.start[work.index]):
-        if status := past.status(work):
-            share = past.true_share(work, states.RUNNING if status == "running" else states.CHANGEOVER)
-            reports += [
-                Report(
-                    status, work.machine, row.order, row.step, row.product, row.quantity,
-                    share * (row.quantity or 0.0) if status == "running" else None,
-                    share if status == "changeover" else None,
-                    None if status == "changeover" else record.start[work.index],
-                    record.end[work.index] if status == "done" else None,
-                    row.bulker,
-                )
-                for row in work.rows
-            ]  # fmt: skip
-    for name, machine in programme.shop.machines.items():
-        if stop := past.stop(name):
-            reports.append(Report("down", name, until=stop[-1].end, worked=past.worked(name)))
-        elif machine.stops and replication is not None:
-            reports.append(Report("up", name, worked=past.worked(name)))
-    return Snapshot(now, tuple(reports))
 
 
 class Past:

@@ -3,16 +3,44 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from twin.model import rows
+from twin.model.clock import Clock
 from twin.model.durations import Duration
+from twin.model.errors import InputError, Problem
 from twin.model.operations import rolling_time
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
+from twin.studies.changes.naming import machines_by_name, require
 
 Edit = Callable[[Duration], Duration]
 WIDEST = 20.0  # sd to mean
+
+
+@dataclass(frozen=True, slots=True)
+class Scale(rows.Row):
+    """`demand` of one product or all; `speed`, `changeovers`, `reliability` or `variation` of one machine or all."""
+
+    what: str
+    factor: float
+    of: str | None = None
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        require(self, "change", self.what, "something to scale", SCALES)
+        may_be_zero = self.what in ("changeovers", "variation")
+        if not (0.001 <= self.factor <= 1000 or (may_be_zero and self.factor == 0)):
+            message = f"{self.what} cannot be scaled by {self.factor:g}. Give 0.001 to 1000: 1.2 means 20% more."
+            raise InputError(Problem(message, self.origin, "factor"))
+        if self.of is not None and self.what == "demand":
+            require(self, "product", self.of, "an ordered product", {row.product for row in scenario.orders})
+        elif self.of is not None:
+            require(self, "machine", self.of, "a machine", machines_by_name(scenario))
+        return scenario if self.factor == 1 else SCALES[self.what](scenario, self.factor, self.of)
+
+    def describe(self, clock: Clock) -> str:
+        what = "Changeover times" if self.what == "changeovers" else self.what.capitalize()
+        return f"{what}{f' of {self.of}' if self.of else ''} × {self.factor:g}"
 
 
 def demand(scenario: Scenario, factor: float, product: str | None) -> Scenario:

@@ -28,3 +28,9 @@ def machines_by_name(scenario: Scenario) -> dict[str, rows.Machine]:
 def require(change: rows.Row, column: str, name: str, kind: str, choices: Collection[str]) -> None:
     if name not in choices:
         raise InputError(Problem(f'"{name}" is not {kind}. {suggest(name, choices)}', change.origin, column))
+
+
+def new_name(change: rows.Row, column: str, given: str | None, stem: str, taken: Collection[str]) -> str:
+    if given in taken:
+        raise InputError(Problem(f'"{given}" exists already. Choose another name.', change.origin, column))
+    return given or unused(stem, taken)

@@ -9,8 +9,8 @@ from typing import Any
 from twin.model.errors import Cancelled, InputError
 from twin.model.policy import Policy, Search
 from twin.model.scenario import Scenario
-from twin.studies.overruns import within_time
-from twin.studies.planning import Planned, propose
+from twin.studies.proposals.one import Planned, propose
+from twin.studies.proposals.overruns import within_time
 from twin.studies.sampling import Progress, Sampling
 from twin.studies.workers import cores, spread
 

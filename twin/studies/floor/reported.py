@@ -10,7 +10,7 @@ from twin.model.operations import Operation
 from twin.model.plan import Commitment, FloorState, MachineState, Plan, Task
 from twin.model.programme import Programme, Work, group_runs
 from twin.model.shop import Shop
-from twin.studies.questions.snapshots import PAST_THE_STOP, Report, Snapshot
+from twin.studies.floor.reports import PAST_THE_STOP, Report, Snapshot
 
 
 class Reading:

@@ -1,0 +1,30 @@
+"""Changes to a plant and its order book, and `adapting` a plan to them."""
+
+from typing import Protocol
+
+from twin.model.clock import Clock
+from twin.model.scenario import Scenario
+from twin.studies.changes.equipment import AddBulker, AddMachine, RemoveBulker, RemoveMachine
+from twin.studies.changes.hours import Down, ExtraShift, Overtime
+from twin.studies.changes.orders import Cancel, Rush
+from twin.studies.changes.scaling import Scale
+
+__all__ = [
+    "AddBulker",
+    "AddMachine",
+    "Cancel",
+    "Change",
+    "Down",
+    "ExtraShift",
+    "Overtime",
+    "RemoveBulker",
+    "RemoveMachine",
+    "Rush",
+    "Scale",
+]
+
+
+class Change(Protocol):
+    def apply(self, scenario: Scenario) -> Scenario: ...
+
+    def describe(self, clock: Clock) -> str: ...

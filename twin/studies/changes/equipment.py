@@ -1,0 +1,95 @@
+"""More or fewer machines and bulkers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from twin.model import rows
+from twin.model.clock import Clock
+from twin.model.errors import InputError, Problem
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+from twin.studies.changes.naming import machines_by_name, new_name, require
+
+_BY_MACHINE = ("machines", "routes", "changeovers", "closures", "overtime")
+
+
+@dataclass(frozen=True, slots=True)
+class AddMachine(rows.Row):
+    """With the routes, hours, changeovers and connections of `like`. It may stay idle."""
+
+    like: str
+    machine: str | None = None
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        like, machines = self.like, machines_by_name(scenario)
+        require(self, "like", like, "a machine", machines)
+        name = new_name(self, "machine", self.machine, like, machines)
+        tables = {
+            table: (*own, *(replace(row, machine=name) for row in own if row.machine == like))
+            for table in _BY_MACHINE
+            for own in [getattr(scenario, table)]
+        }
+        tables["machines"] = (*scenario.machines, replace(machines[like], machine=name, min_products=0))
+
+        def joined(names: tuple[str, ...]) -> tuple[str, ...]:
+            return (*names, name) if like in names else names
+
+        bulkers = tuple(replace(row, fed_by=joined(row.fed_by), feeds=joined(row.feeds)) for row in scenario.bulkers)
+        return replace(scenario, bulkers=bulkers, **tables)  # type: ignore[arg-type]
+
+    def describe(self, clock: Clock) -> str:
+        return f"Another machine like {self.like}"
+
+
+@dataclass(frozen=True, slots=True)
+class RemoveMachine(rows.Row):
+    machine: str
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        gone = self.machine
+        require(self, "machine", gone, "a machine", machines_by_name(scenario))
+        shop = shop_of(scenario)
+        if stranded := [operation for operation in shop.operations if set(operation.modes) == {gone}]:
+            message = f"Only {gone} can do {stranded[0]}. Take it down for a period instead, or cancel that work too."
+            raise InputError(Problem(message, self.origin, "machine"))
+        tables = {table: tuple(row for row in getattr(scenario, table) if row.machine != gone) for table in _BY_MACHINE}
+        bulkers = tuple(
+            replace(row, fed_by=_without(row.fed_by, gone), feeds=_without(row.feeds, gone))
+            for row in scenario.bulkers
+            if (gone,) not in (row.fed_by, row.feeds)  # an empty list would mean any machine
+        )
+        return replace(scenario, bulkers=bulkers, **tables)  # type: ignore[arg-type]
+
+    def describe(self, clock: Clock) -> str:
+        return f"Without {self.machine}"
+
+
+@dataclass(frozen=True, slots=True)
+class AddBulker(rows.Row):
+    like: str
+    bulker: str | None = None
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        bulkers = {row.bulker: row for row in scenario.bulkers}
+        require(self, "like", self.like, "a bulker", bulkers)
+        added = replace(bulkers[self.like], bulker=new_name(self, "bulker", self.bulker, self.like, bulkers))
+        return replace(scenario, bulkers=(*scenario.bulkers, added))
+
+    def describe(self, clock: Clock) -> str:
+        return f"Another bulker like {self.like}"
+
+
+@dataclass(frozen=True, slots=True)
+class RemoveBulker(rows.Row):
+    bulker: str
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        require(self, "bulker", self.bulker, "a bulker", [row.bulker for row in scenario.bulkers])
+        return replace(scenario, bulkers=tuple(row for row in scenario.bulkers if row.bulker != self.bulker))
+
+    def describe(self, clock: Clock) -> str:
+        return f"Without {self.bulker}"
+
+
+def _without(names: Iterable[str], gone: str) -> tuple[str, ...]:
+    return tuple(name for name in names if name != gone)

@@ -1,0 +1,46 @@
+"""Orders that come and go. Times are minutes from the start."""
+
+import math
+from dataclasses import dataclass, replace
+
+from twin.model import rows
+from twin.model.clock import Clock
+from twin.model.errors import InputError, Problem
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+from twin.studies.changes.naming import new_name, require, when
+
+
+@dataclass(frozen=True, slots=True)
+class Rush(rows.Row):
+    """A new order."""
+
+    product: str
+    quantity: float
+    due: float | None = None
+    order: str | None = None
+    release: float = 0.0
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        require(self, "product", self.product, "a product", shop_of(scenario).products)
+        if not 0 < self.quantity < math.inf:
+            raise InputError(Problem(f"It is {self.quantity:g}. Give a number above zero.", self.origin, "quantity"))
+        name = new_name(self, "order", self.order, "Rush", {row.order for row in scenario.orders})
+        added = rows.Order(name, self.product, self.quantity, self.release, self.due, origin=self.origin)
+        return replace(scenario, orders=(*scenario.orders, added))
+
+    def describe(self, clock: Clock) -> str:
+        due = "" if self.due is None else f" by {when(clock, self.due, ends=True)}"
+        return f"A rush order of {self.quantity:g} {self.product}{due}"
+
+
+@dataclass(frozen=True, slots=True)
+class Cancel(rows.Row):
+    order: str
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        require(self, "order", self.order, "an order", [row.order for row in scenario.orders])
+        return replace(scenario, orders=tuple(row for row in scenario.orders if row.order != self.order))
+
+    def describe(self, clock: Clock) -> str:
+        return f"{self.order} cancelled"
