@@ -10,6 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
+from statistics import median_low
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from plotly.io.json import to_json_plotly
 
 import scenarios
 import twin
+from benchmarks.large_plants import PLANTS
 from benchmarks.report import heading, row
 from dashboards.jobs import JobQueue
 from dashboards.store import Request, Store
@@ -26,11 +28,11 @@ from dashboards.web.pages import PAGES
 from dashboards.web.place import Place
 from dashboards.work import perform
 from dashboards.work.compare import outcome_of
-from scenarios.generators import PLANTS, generate
 from twin.studies.workers import cores
 
 SIZES = (500, 5_000, 50_000)
 RULES = ("edd", "atcs")
+WITH_DASHBOARD = ("factory", "tobacco")  # its stages take longest
 MEGABYTE = 2**20
 Clock = Callable[[], float]
 
@@ -42,21 +44,23 @@ class Cost(NamedTuple):
 
 def main(arguments: Sequence[str]) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.scale", description=__doc__)
-    parser.add_argument("--plant", choices=PLANTS, default="tobacco")
+    parser.add_argument("--plant", choices=PLANTS, nargs="+", default=list(PLANTS))
     parser.add_argument("--sizes", type=int, nargs="+", default=SIZES, metavar="TASKS")
     parser.add_argument("--cpu", action="store_true", help="count processor time, for a busy machine")
     parser.add_argument("--only", choices=("sizes", "replications", "workers"))
     options = parser.parse_args(arguments)
-    if options.only in (None, "sizes"):
-        _by_size(options.plant, options.sizes, time.process_time if options.cpu else time.perf_counter)
+    for plant in options.plant if options.only in (None, "sizes") else ():
+        clock = time.process_time if options.cpu else time.perf_counter
+        _by_size(plant, options.sizes, clock, with_dashboard=plant in WITH_DASHBOARD or len(options.plant) == 1)
+    plant = options.plant[0] if len(options.plant) == 1 else "tobacco"
     if options.only in (None, "replications"):
-        _by_replications(options.plant)
+        _by_replications(plant)
     if options.only in (None, "workers"):
-        _by_workers(options.plant)
+        _by_workers(plant)
 
 
-def _by_size(plant: str, sizes: Sequence[int], clock: Clock) -> None:
-    shapes, costs = zip(*(_afresh(_one_size, plant, size, clock) for size in sizes), strict=True)
+def _by_size(plant: str, sizes: Sequence[int], clock: Clock, with_dashboard: bool) -> None:
+    shapes, costs = zip(*(_afresh(_one_size, plant, size, clock, with_dashboard) for size in sizes), strict=True)
     steps = [f"{larger:,} : {smaller:,}" for smaller, larger in pairwise(sizes)]
     heading(f"Scale: {plant}, synthetic", "Time, peak memory", *(f"{size:,} tasks" for size in sizes), *steps)
     row("Plant", *shapes, *[""] * len(steps))
@@ -66,16 +70,19 @@ def _by_size(plant: str, sizes: Sequence[int], clock: Clock) -> None:
         row(stage, *(f"{cost.seconds:.2f} s, {cost.megabytes:,.0f} MB" for cost in own), *ratios)
 
 
-def _one_size(plant: str, size: int, clock: Clock) -> tuple[str, dict[str, Cost]]:
-    _all_stages(plant, 100, clock)  # imports and compiles
-    return _all_stages(plant, size, clock)
+def _one_size(plant: str, size: int, clock: Clock, with_dashboard: bool) -> tuple[str, dict[str, Cost]]:
+    """Short runs are noisy, so theirs is the median of three."""
+    _all_stages(plant, 100, clock, with_dashboard)  # imports and compiles
+    rounds = [_all_stages(plant, size, clock, with_dashboard) for _ in range(3 if size <= SIZES[1] else 1)]
+    shape, stages = rounds[0]
+    return shape, {stage: median_low(costs[stage] for _, costs in rounds) for stage in stages}
 
 
-def _all_stages(plant: str, size: int, clock: Clock) -> tuple[str, dict[str, Cost]]:
+def _all_stages(plant: str, size: int, clock: Clock, with_dashboard: bool) -> tuple[str, dict[str, Cost]]:
     costs: dict[str, Cost] = {}
     with TemporaryDirectory() as folder:
         workbook = Path(folder, "plant.xlsx")
-        scenarios.write_tables(tables := generate(plant, size), workbook)
+        scenarios.write_tables(tables := PLANTS[plant](size), workbook)
         with _measured(costs, "Read and check a workbook", clock):
             scenario = scenarios.load(workbook)
         with _measured(costs, "Rules edd and atcs, checked and timed", clock):
@@ -85,14 +92,15 @@ def _all_stages(plant: str, size: int, clock: Clock) -> tuple[str, dict[str, Cos
         with _measured(costs, "1,000 replications", clock):
             comparison = twin.compare(scenario, [], [plans["edd"]], replications=1000)
             days = comparison.best.simulation.kpis.loc["makespan", "mean"] / 1440
-        store = Store(Path(folder, "runs.sqlite"))
-        with _measured(costs, "Dashboard: keep a run", clock):
-            run = store.add_run(Request("compare", "Scale", store.add_plant(tables, plant)))
-            store.finish(run, outcome_of(comparison, (), lambda stage, share: None))
-        server = create_app(store, JobQueue(store, perform, lanes=0))
-        with server.test_request_context(), _measured(costs, "Dashboard: open every page", clock):
-            for name, page in PAGES.items():
-                to_json_plotly(page.show(Place(f"/{name}?run={run}")))
+        if with_dashboard:
+            store = Store(Path(folder, "runs.sqlite"))
+            with _measured(costs, "Dashboard: keep a run", clock):
+                run = store.add_run(Request("compare", "Scale", store.add_plant(tables, plant)))
+                store.finish(run, outcome_of(comparison, (), lambda stage, share: None))
+            server = create_app(store, JobQueue(store, perform, lanes=0))
+            with server.test_request_context(), _measured(costs, "Dashboard: open every page", clock):
+                for name, page in PAGES.items():
+                    to_json_plotly(page.show(Place(f"/{name}?run={run}")))
     return f"{len(plans['edd'].tasks):,} tasks, {len(scenario.machines)} machines, {days:.0f} days", costs
 
 
@@ -129,7 +137,7 @@ def _by_workers(plant: str, count: int = 400) -> None:
 
 
 def _planned(plant: str) -> tuple[twin.Scenario, twin.Plan]:
-    scenario = scenarios.from_tables(generate(plant, SIZES[0]))
+    scenario = scenarios.from_tables(PLANTS[plant](SIZES[0]))
     return scenario, twin.plan(scenario, "edd").plan
 
 

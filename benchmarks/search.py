@@ -18,7 +18,7 @@ from twin.model import fuzzy
 from twin.model.errors import Unsupported
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
-from twin.studies.planning import Planned
+from twin.studies.proposals.one import Planned
 from twin.studies.workers import cores
 
 
