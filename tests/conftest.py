@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 
 
@@ -7,3 +9,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.nodeid.startswith("tests/dashboards/web/"):
             item.add_marker(pytest.mark.xdist_group("browser"))
+
+
+def pytest_configure():
+    """A shell starts background jobs with Ctrl-C ignored, and the tests that press it would then never end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
