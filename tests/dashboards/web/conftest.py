@@ -7,7 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.dashboards.web.browsing import PATIENCE, WORKSHOP, Server, card, compare, turn_to, upload
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET = ("gpu", "quic", "background-networking", "component-update", "sync")
 
 
