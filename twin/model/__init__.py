@@ -1,1 +1,1 @@
-"""Scenarios and plans as immutable values, what is derived from them, and their `checker`. Nothing here is simulated."""
+"""Scenarios and plans as immutable values, what is derived from them, and their `checker`."""
