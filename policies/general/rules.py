@@ -21,7 +21,9 @@ REPAIR_MOVES, REPAIR_TASKS = 20_000, 20_000_000  # at each heat: the most moves,
 
 def follow(decoder: Decoder, name: str, lots: int = AUTO, workers: int = 1) -> Genome:
     """The rule's plan. If it breaks a constraint, it is changed until it does not, where that can be done."""
-    jobs = [partial(_dispatch, decoder, rule, lots) for rule in _variants(decoder, name)]
+    variants = _variants(decoder, name)
+    order = _queueing_order(decoder, variants[0])  # they differ only in their scales
+    jobs = [partial(_dispatch, decoder, rule, order, lots) for rule in variants]
     genome = min(spread(jobs, workers, None, compiled=True), key=decoder.cost)
     for seed, heat in enumerate(REPAIR_HEATS):
         if decoder.is_feasible(genome):
@@ -49,9 +51,9 @@ def _mean(minutes: Array) -> float:
     return float(minutes.mean()) if minutes.any() else 1.0
 
 
-def _dispatch(decoder: Decoder, rule: Rule, lots: int) -> Genome:
+def _dispatch(decoder: Decoder, rule: Rule, order: Array, lots: int) -> Genome:
     draft, genome = decoder.new_draft(), decoder.plain(lots)._replace(sequence=np.argsort(rule.rank).astype(np.int32))
-    dispatch(draft, genome, rule, new_queues(decoder.plant, _queueing_order(decoder, rule)))
+    dispatch(draft, genome, rule, new_queues(decoder.plant, order))
     return genome._replace(sequence=draft.order)
 
 
@@ -74,4 +76,5 @@ def _usual_minutes(decoder: Decoder) -> Array:
 def warm_up(decoder: Decoder) -> None:
     """Compile, or read from the cache, before any clock starts."""
     if not dispatch.signatures:  # type: ignore[attr-defined]
-        _dispatch(decoder, _variants(decoder, "fifo")[0], AUTO)
+        [rule] = _variants(decoder, "fifo")
+        _dispatch(decoder, rule, _queueing_order(decoder, rule), AUTO)
