@@ -16,7 +16,7 @@ import scenarios
 import twin
 from benchmarks.report import heading, row, verified_plan
 from scenarios.generators import generate
-from twin.model.programme import Programme
+from twin.model.graph import PlanGraph
 from twin.studies.replicating import Replicator
 
 PLANTS = ("tobacco", "polymer", "extrusion", "knitting", "rolling")
@@ -26,10 +26,10 @@ SIMPY_REPLICATIONS, KERNEL_REPLICATIONS, ROUNDS = 64, 6400, 5
 class BareShop:
     """A job shop with lognormal times and breakdowns, written straight in SimPy, with tardiness its only KPI."""
 
-    def __init__(self, programme: Programme) -> None:
+    def __init__(self, graph: PlanGraph) -> None:
         self.machines = []
-        for name, works in programme.by_machine.items():
-            machine, tasks = programme.shop.machines[name], []
+        for name, works in graph.by_machine.items():
+            machine, tasks = graph.shop.machines[name], []
             for work in works:
                 operation, order = work.operation, work.operation.order
                 assert order and order.due is not None
@@ -38,7 +38,7 @@ class BareShop:
                 tasks.append((operation.index, before, order.release, due, *_log_scale(work.mode.time.parameters)))
             _, gap, repair = machine.stops[0]
             self.machines.append((tasks, 1 / gap.mean, _log_scale(repair.parameters)))
-        self.size = len(programme.works)
+        self.size = len(graph.works)
 
     def tardiness(self, seed: int) -> float:
         env, rng, late = simpy.Environment(), random.Random(seed), []
@@ -101,9 +101,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         slow, fast = (replicator.replicate(1, 0, SIMPY_REPLICATIONS, one).completions for one in ("simpy", "kernel"))
         simpy_time, kernel_time = microseconds(engine(replicator, "simpy"), engine(replicator, "kernel"))
         times = f"{simpy_time:,.0f}", f"{kernel_time:.1f}", f"{simpy_time / kernel_time:.0f}"
-        row(name, str(len(replicator.programme.works)), *times, f"{np.abs(slow - fast).max():.0e}")
+        row(name, str(len(replicator.graph.works)), *times, f"{np.abs(slow - fast).max():.0e}")
 
-    bare = BareShop(replicator.programme)
+    bare = BareShop(replicator.graph)
     by_hand = (lambda: [bare.tardiness(seed) for seed in range(SIMPY_REPLICATIONS)]), SIMPY_REPLICATIONS
     twin_time, bare_time = microseconds(engine(replicator, "simpy"), by_hand)
     ours = twin.simulate(scenario, replicator.plan, replications=500, engine="simpy").samples["tardiness"]

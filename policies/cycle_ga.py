@@ -113,7 +113,7 @@ class LineCycles(Decoded[Cycles]):
         self._by_due_date = self.by_due_date()
         self._closeness = 3 if any(order.due is not None for order in scenario.orders) else 0
 
-    def spell(self, chromosome: Cycles) -> tuple[Indices, Indices]:
+    def decode(self, chromosome: Cycles) -> tuple[Indices, Indices]:
         sequence = np.fromiter(itertools.chain.from_iterable(chromosome), np.int32)
         choice = np.empty_like(sequence)
         choice[sequence] = [self._modes[gene][line] for line, cycle in enumerate(chromosome) for gene in cycle]

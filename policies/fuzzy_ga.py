@@ -7,7 +7,7 @@ import numpy as np
 from policies.drivers.decoded import Decoded, Indices
 from policies.genetic import Settings, roulette
 from policies.shared.features import refuse_stock
-from policies.shared.lots import delivery_week, has_lots, pack_lots
+from twin.engine.build.lots import delivery_week, has_lots, pack_lots
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -53,7 +53,7 @@ class RollingOrder(Decoded[Rolling]):
         lots += [(order,) for order in self._steps if order not in packed]
         self._lots = tuple(sorted(lots, key=lambda lot: self.shop.due(self.shop.orders[lot[0]])))
 
-    def spell(self, chromosome: Rolling) -> tuple[Indices, Indices]:
+    def decode(self, chromosome: Rolling) -> tuple[Indices, Indices]:
         steps = [step for lot in chromosome for order in lot for step in self._steps[order]]
         return np.array(steps, np.int32), self.first_free
 

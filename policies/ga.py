@@ -16,7 +16,8 @@ from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
-    from policies.general import Decoder, Genome
+    from policies.local_search.decoder import SearchDecoder
+    from twin.engine.build.arrays import Genome
 
 
 def ga(scenario: Scenario, search: Search) -> Proposal:
@@ -33,9 +34,9 @@ def applies(scenario: Scenario) -> bool:
     return True
 
 
-def starting_plans(decoder: Decoder, search: Search) -> tuple[list[Genome], float]:
+def starting_plans(decoder: SearchDecoder, search: Search) -> tuple[list[Genome], float]:
     """The rules' plans, best first, and the seconds that they took, compiling aside."""
-    from policies.general.rules import RULES, follow, warm_up
+    from policies.dispatching.classic import RULES, follow, warm_up
 
     warm_up(decoder)
     began = time.perf_counter()
@@ -45,9 +46,9 @@ def starting_plans(decoder: Decoder, search: Search) -> tuple[list[Genome], floa
     return sorted(genomes, key=decoder.cost), time.perf_counter() - began
 
 
-def specialist_plan(decoder: Decoder, starts: Sequence[Genome], search: Search) -> Proposal | None:
+def specialist_plan(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> Proposal | None:
     """By the search that is made for this kind of shop, if there is one."""
-    from policies.specialised import jobshop, sequencing
+    from policies.local_search import jobshop, sequencing
 
     for specialist in (sequencing, jobshop):
         if specialist.applies(decoder.shop.scenario):
@@ -56,10 +57,10 @@ def specialist_plan(decoder: Decoder, starts: Sequence[Genome], search: Search) 
 
 
 def _plan_orders(scenario: Scenario, search: Search) -> list[Proposal]:
-    from policies.general import Decoder
-    from policies.general.encoding import Nominal
+    from policies.local_search.decoder import SearchDecoder
+    from policies.local_search.encoding import Nominal
 
-    decoder = Decoder(scenario)
+    decoder = SearchDecoder(scenario)
     starts, spent = starting_plans(decoder, search)
     search = stage(search, 0.0, 1.0, spent)
     if proposal := specialist_plan(decoder, starts, search):

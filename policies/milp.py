@@ -10,7 +10,7 @@ def milp(scenario: Scenario, search: Search) -> Proposal:
     """Runs and shipments for products made to stock by integer programming, with the gap to a proven bound."""
     if obstacle := _obstacle(scenario):
         raise Unsupported(f"milp {obstacle}. Use ga.")
-    from policies.specialised.stock.solving import solve  # listing the policies should not wait for HiGHS
+    from policies.lot_sizing.solving import solve  # listing the policies should not wait for HiGHS
 
     return solve(scenario, search)
 

@@ -43,7 +43,7 @@ class Priorities(Decoded[Genes]):
         sequence, lines = self.by_due_date()
         self._start = Genes(lines, 1 - (np.argsort(sequence) + 0.5) / len(sequence))
 
-    def spell(self, chromosome: Genes) -> tuple[Indices, Indices]:
+    def decode(self, chromosome: Genes) -> tuple[Indices, Indices]:
         return np.argsort(-chromosome.priorities, kind="stable").astype(np.int32), chromosome.lines
 
     def starts(self) -> list[Genes]:

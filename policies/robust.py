@@ -18,7 +18,8 @@ from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
-    from policies.general import Decoder, Genome
+    from policies.local_search.decoder import SearchDecoder
+    from twin.engine.build.arrays import Genome
 
 SPECIALIST, PADDED, LAST_LOOK = 0.25, 0.55, 0.02  # shares of the time
 HELD_OUT, FINAL, WITH_CREWS = 512, 2048, 64  # futures, for a plan of up to FULL_SIZE operations
@@ -38,10 +39,10 @@ def applies(scenario: Scenario) -> bool:
 
 
 def _plan_orders(scenario: Scenario, search: Search) -> Proposal:
-    from policies.general import Decoder
-    from policies.general.encoding import Robust
+    from policies.local_search.decoder import SearchDecoder
+    from policies.local_search.encoding import Robust
 
-    decoder = Decoder(scenario)
+    decoder = SearchDecoder(scenario)
     starts, spent = starting_plans(decoder, search)
     head_starts, share = _head_starts(decoder, starts, search)
     held_out = futures(search.seed, SEARCH_FUTURES, _affordable(HELD_OUT, decoder))
@@ -58,22 +59,22 @@ def _plan_orders(scenario: Scenario, search: Search) -> Proposal:
     return Proposal(decoder.plan(best), convergence=evolution.history)
 
 
-def _head_starts(decoder: Decoder, starts: list[Genome], search: Search) -> tuple[list[Genome], float]:
+def _head_starts(decoder: SearchDecoder, starts: list[Genome], search: Search) -> tuple[list[Genome], float]:
     """Plans from a search whose moves are far cheaper, where that pays, and the share of the time that it took."""
-    from policies.general import Decoder
-    from policies.general.encoding import Nominal
+    from policies.local_search.decoder import SearchDecoder
+    from policies.local_search.encoding import Nominal
 
     scenario = decoder.shop.scenario
     if proposal := specialist_plan(decoder, starts, stage(search, 0.0, SPECIALIST)):
         return [decoder.genome_of(proposal.plan)], SPECIALIST
     # Changeovers leave many local optima, and only a long, hot search gets between them.
     if scenario.changeovers and Nominal(decoder, starts).can_explore(stage(search, 0.0, PADDED)):
-        evolution = Nominal(Decoder(padded(scenario)), starts).evolve(stage(search, 0.0, PADDED))
+        evolution = Nominal(SearchDecoder(padded(scenario)), starts).evolve(stage(search, 0.0, PADDED))
         return [one.genome.genome for one in evolution.population], PADDED
     return [], 0.0
 
 
-def _affordable(count: int, decoder: Decoder) -> int:
+def _affordable(count: int, decoder: SearchDecoder) -> int:
     return max(min(count, count * FULL_SIZE // len(decoder.operations)), 32)
 
 

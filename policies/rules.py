@@ -31,10 +31,10 @@ def applies(scenario: Scenario) -> bool:
 
 def _follow(rule: str, scenario: Scenario, search: Search) -> Proposal:
     def plan_orders(search: Search) -> list[Proposal]:
-        from policies.general import Decoder  # compiled, and listing the policies should not wait for that
-        from policies.general.rules import follow
+        from policies.dispatching.classic import follow
+        from policies.local_search.decoder import SearchDecoder  # listing the policies should not load Numba
 
-        decoder = Decoder(scenario)
+        decoder = SearchDecoder(scenario)
         return [Proposal(decoder.plan(follow(decoder, rule, workers=search.workers)))]
 
     return finish(scenario, rule, search, plan_orders)

@@ -44,7 +44,7 @@ def parameters(function):
 def members(value):
     if inspect.isfunction(value) or dataclasses.is_dataclass(value):
         yield from parameters(value)
-    for name, member in vars(value).items() if inspect.isclass(value) else ():
+    for name, member in inspect.getmembers_static(value) if inspect.isclass(value) else ():
         if not name.startswith("_"):
             yield f".{name}"
             yield from (f".{name}: {it}" for it in (parameters(member) if inspect.isfunction(member) else ()))

@@ -4,7 +4,7 @@ import sys
 
 import scenarios
 import twin
-from policies.specialised import jobshop, sequencing
+from policies.local_search import jobshop, sequencing
 from scenarios.generators import generate
 
 

@@ -46,7 +46,7 @@ StorePath = Annotated[
 
 
 @dataclass(frozen=True)
-class Means:
+class QuestionOptions:
     """How a question plans and simulates. These are the keywords that every question takes."""
 
     policy: PolicyName = "ga"

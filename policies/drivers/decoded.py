@@ -15,7 +15,7 @@ from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
-    from policies.general import Genome
+    from twin.engine.build.arrays import Genome
 
 Chromosome = TypeVar("Chromosome")
 Indices = NDArray[np.int32]
@@ -25,12 +25,17 @@ class Decoded(Encoding[Chromosome]):
     """An encoding that says in which order operations are placed, and where. It never splits one."""
 
     def __init__(self, scenario: Scenario) -> None:
-        from policies.general import Decoder, Genome  # compiled, and listing the policies should not wait for that
+        from policies.local_search.decoder import SearchDecoder  # listing the policies should not load Numba
+        from twin.engine.build.arrays import Genome
 
         self.shop = shop_of(scenario)
         self.operations = self.shop.ordered_operations
         self.first_free = np.full(len(self.operations), -1, np.int32)
-        self._decoder, self._genome, self._whole = Decoder(scenario), Genome, np.ones(len(self.operations), np.int32)
+        self._decoder, self._genome, self._whole = (
+            SearchDecoder(scenario),
+            Genome,
+            np.ones(len(self.operations), np.int32),
+        )
 
     @classmethod
     def propose(cls, scenario: Scenario, settings: Settings, search: Search) -> Proposal:
@@ -38,15 +43,15 @@ class Decoded(Encoding[Chromosome]):
             return Proposal(Plan(()))
         encoding = cls(scenario)
         evolution = evolve(encoding, settings, search)
-        best = encoding._general(*encoding.spell(evolution.best))
+        best = encoding._general(*encoding.decode(evolution.best))
         return Proposal(encoding._decoder.plan(best), convergence=evolution.history)
 
     @abstractmethod
-    def spell(self, chromosome: Chromosome) -> tuple[Indices, Indices]:
+    def decode(self, chromosome: Chromosome) -> tuple[Indices, Indices]:
         """The operations in order, and by operation the position of its machine among its modes."""
 
     def cost(self, genome: Chromosome) -> float:
-        return self._decoder.cost(self._general(*self.spell(genome)))
+        return self._decoder.cost(self._general(*self.decode(genome)))
 
     def by_due_date(self) -> tuple[Indices, Indices]:
         """A start: earliest due date first, each operation on the machine that finishes it first."""

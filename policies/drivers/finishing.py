@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from policies.drivers.picking import best_of
-from policies.shared.lots import lot_notes
 from policies.shared.stages import stage
+from twin.engine.build.lots import lot_notes
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
@@ -23,7 +23,7 @@ def finish(
         proposal = best_of(scenario, plan_orders(stage(search, 0.0, share)))
         proposal = replace(proposal, notes=(*proposal.notes, *lot_notes(scenario)))
     if share < 1:
-        from policies.specialised.stock import add_runs
+        from policies.lot_sizing import add_runs
 
         whole = add_runs(scenario, proposal.plan, method, stage(search, share, 1.0))
         proposal = replace(whole, notes=(*proposal.notes, *whole.notes))

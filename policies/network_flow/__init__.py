@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from policies.network_flow.phases import plan_in_phases
 from policies.shared.features import refuse_stock
-from policies.shared.lots import has_lots
+from twin.engine.build.lots import has_lots
 from twin.model.errors import Unsupported
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search

@@ -16,8 +16,8 @@ from twin.analysis.calibration.plant import FittedPlant
 from twin.analysis.calibration.records import Log
 from twin.model.checker import check_scenario
 from twin.model.errors import InputError, refuse
+from twin.model.graph import PlanGraph
 from twin.model.plan import Plan
-from twin.model.programme import Programme
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.simulation.draws import Nominal
@@ -107,7 +107,7 @@ def _notes(plant: FittedPlant, builder: Builder) -> Iterator[str]:
 def _replay(scenario: Scenario, plan: Plan) -> str:
     """The first test of a twin: whether it gets through what the plant did, in about the same time."""
     first, last = min(task.start or 0.0 for task in plan.tasks), max(task.end or 0.0 for task in plan.tasks)
-    replayed = max(run(Programme(shop_of(scenario), plan), Nominal()).end)
+    replayed = max(run(PlanGraph(shop_of(scenario), plan), Nominal()).end)
     note = f"The work took {(last - first) / 60:,.1f} h. "
     note += f"At mean times and without failures, the plan as run takes {(replayed - first) / 60:,.1f} h."
     if replayed - first > FAR_SLOWER * (last - first):

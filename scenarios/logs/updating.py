@@ -13,8 +13,8 @@ from twin.analysis.calibration.visits import Visit
 from twin.model.checker import check_plan
 from twin.model.durations import ZERO, Duration
 from twin.model.errors import InputError, refuse, suggest
+from twin.model.graph import PlanGraph
 from twin.model.plan import Plan, Task
-from twin.model.programme import Programme
 from twin.model.rows import IDLE, Changeover, Machine, Route
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -71,7 +71,7 @@ class Update:
         plan = Plan(tuple(sorted(tasks, key=lambda task: task.start or 0.0)), name="as run")
         try:
             refuse(check_plan(scenario, plan))
-            run(Programme(shop_of(scenario), plan), Nominal())  # bulkers that the log leaves open may jam
+            run(PlanGraph(shop_of(scenario), plan), Nominal())  # bulkers that the log leaves open may jam
         except InputError:
             return None
         return plan if tasks else None

@@ -6,11 +6,11 @@ import pytest
 
 import scenarios
 import twin
+from policies.lot_sizing.draft import Draft
+from policies.lot_sizing.flows import Flows
+from policies.lot_sizing.formulation import Formulation, product_sets, quick_bound
+from policies.lot_sizing.mill import Mill
 from policies.milp import applies, milp
-from policies.specialised.stock.draft import Draft
-from policies.specialised.stock.flows import Flows
-from policies.specialised.stock.formulation import Formulation, product_sets, quick_bound
-from policies.specialised.stock.mill import Mill
 from scenarios.generators.extrusion import extrusion
 from tests.support.films import MONDAY, TUESDAY, film_plant, known_answers, planned
 from twin.model.plan import Plan

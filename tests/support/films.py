@@ -6,7 +6,7 @@ import pytest
 
 import scenarios
 import twin
-from policies.specialised.stock import add_runs
+from policies.lot_sizing import add_runs
 from twin.model.plan import Plan
 
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY = (f"2027-01-{day}" for day in (11, 12, 13, 14))

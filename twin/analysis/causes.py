@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from twin.model.programme import Programme, Wait, Work
+from twin.model.graph import PlanGraph, Wait, Work
 from twin.model.rows import Order
 from twin.simulation import record as states
 from twin.simulation.record import Event, Record
@@ -44,11 +44,11 @@ class Delay:
 
 
 class Trace:
-    def __init__(self, programme: Programme, record: Record) -> None:
-        self._programme, self._shop, self._start, self._end = programme, programme.shop, record.start, record.end
-        self._now = programme.shop.scenario.state.now
+    def __init__(self, graph: PlanGraph, record: Record) -> None:
+        self._graph, self._shop, self._start, self._end = graph, graph.shop, record.start, record.end
+        self._now = graph.shop.scenario.state.now
         self._log: dict[str, list[Event]] = defaultdict(list)
-        size = len(programme.works)
+        size = len(graph.works)
         self._ran, self._busy, self._set_up, self._ran_until = ([0.0] * size for _ in range(4))
         for event in record.log or ():
             if event.machine is not None:
@@ -92,7 +92,7 @@ class Trace:
         """What completes the order. For one served from stock, the run that covers it, if it needs and has one."""
         if order.product not in self._shop.stocked:
             ends = (operation for operation in self._shop.operations_by_order[order.order] if not operation.after)
-            works = (work for operation in ends for work in self._programme.by_operation[operation.index])
+            works = (work for operation in ends for work in self._graph.by_operation[operation.index])
             return max(works, key=lambda work: self._end[work.index] + work.mode.route.min_wait)
         short = self._needed(order)
         for run, quantity in self._runs(order.product) if short > SAME else ():
@@ -103,13 +103,13 @@ class Trace:
     def _needed(self, order: Order) -> float:
         shop, turn = self._shop, (self._shop.due(order), order.order)
         alike = (row for row in shop.orders.values() if row.product == order.product)
-        day, shipments = shop.clock.day(order.due or 0.0), self._programme.plan.shipments
+        day, shipments = shop.clock.day(order.due or 0.0), self._graph.plan.shipments
         sent = sum(row.quantity for row in shipments if row.product == order.product and row.day < day)
         ahead = sum(row.quantity for row in alike if (shop.due(row), row.order) <= turn)
         return ahead + sent - shop.products[order.product].stock
 
     def _runs(self, product: str) -> list[tuple[Work, float]]:
-        works = self._programme.works
+        works = self._graph.works
         runs = [(work, row.quantity or 0.0) for work in works for row in work.rows if row.product == product]
         return sorted(runs, key=lambda run: self._end[run[0].index])
 
@@ -123,7 +123,7 @@ class Trace:
 
     def _material(self, work: Work, at_end: bool) -> tuple[float, Point | None]:
         """When the last of its input was there. With overlap, that may be what its end waited for."""
-        sources = self._programme.sources(work)
+        sources = self._graph.sources(work)
         if (
             at_end
             and sources
@@ -141,7 +141,7 @@ class Trace:
 
     def _held_by(self, work: Work, at_end: bool) -> Point | None:
         waits = [self._material(work, at_end), (max(work.operation.release, work.task.not_before or 0.0), None)]
-        for other, why in self._programme.waits(work):
+        for other, why in self._graph.waits(work):
             if why is Wait.TURN:  # first, so that it wins a tie
                 waits.insert(0, (max(self._end[other.index], self._set_up[work.index]), (other, True)))
             elif why is not Wait.MATERIAL:

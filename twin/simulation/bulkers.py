@@ -6,7 +6,7 @@ from typing import Any
 
 import simpy
 
-from twin.model.programme import Programme, Work
+from twin.model.graph import PlanGraph, Work
 from twin.simulation.gates import Gates
 from twin.simulation.record import DRAINING, FILLING, RESTING, Event, Record
 
@@ -14,17 +14,17 @@ Process = Generator[simpy.Event, Any, None]
 
 
 class Bulkers:
-    def __init__(self, env: simpy.Environment, programme: Programme, ended: Gates, record: Record) -> None:
-        self._env, self._programme, self._ended, self._record = env, programme, ended, record
-        self._turns = {name: deque(work.index for work in works) for name, works in programme.by_bulker.items()}
+    def __init__(self, env: simpy.Environment, graph: PlanGraph, ended: Gates, record: Record) -> None:
+        self._env, self._graph, self._ended, self._record = env, graph, ended, record
+        self._turns = {name: deque(work.index for work in works) for name, works in graph.by_bulker.items()}
         # By storage: a store tries all its items on all who wait, whenever anything happens to it.
         self._empty: dict[str | None, simpy.FilterStore] = defaultdict(lambda: simpy.FilterStore(env))
-        for row in sorted(programme.shop.bulkers.values(), key=lambda row: row.room):
+        for row in sorted(graph.shop.bulkers.values(), key=lambda row: row.room):
             self._empty[row.storage].items.append(row.bulker)
         self.holding: dict[str, Work] = {}
 
     def choices(self, work: Work) -> list[str]:
-        return [work.task.bulker] if work.task.bulker else self._programme.bulkers_for(work)
+        return [work.task.bulker] if work.task.bulker else self._graph.bulkers_for(work)
 
     def take(self, work: Work) -> Process:
         """Wait for the work's turn at the bulker it names, or for any that suits it."""
@@ -51,7 +51,7 @@ class Bulkers:
         yield self._empty[work.mode.route.storage].put(bulker)
 
     def _events(self, work: Work, rested: float) -> list[Event]:
-        start, end, drains = self._record.start, self._record.end, self._programme.drains(work)
+        start, end, drains = self._record.start, self._record.end, self._graph.drains(work)
         opened = min((start[drain.index] for drain in drains), default=rested)
         emptied = max((end[drain.index] for drain in drains), default=rested)
         filled = end[work.index]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from twin.model import futures
 from twin.model.durations import ZERO, Duration, quantiles
-from twin.model.programme import Programme, Work
+from twin.model.graph import PlanGraph, Work
 
 STOPS_AT_A_TIME = 32
 
@@ -34,16 +34,16 @@ class Nominal:
 
 
 class Sampler:
-    """What all futures of a programme share: its durations, grouped by kind to be drawn in a few array operations."""
+    """What all futures of a plan share: its durations, grouped by kind to be drawn in a few array operations."""
 
-    def __init__(self, programme: Programme) -> None:
-        self.works = programme.works
+    def __init__(self, graph: PlanGraph) -> None:
+        self.works = graph.works
         keys = np.array([futures.task_keys(work.operation.key) for work in self.works], np.uint64).reshape(-1, 2)
         self.duration_keys, self.changeover_keys = keys[:, 0].copy(), keys[:, 1].copy()
         self.times = _Durations([work.mode.time for work in self.works])
         self.times_per_unit = _Durations([work.mode.time_per_unit for work in self.works])
         self.quantities = np.array([work.quantity for work in self.works])
-        self.planned_changeovers = _planned_changeovers(programme)
+        self.planned_changeovers = _planned_changeovers(graph)
         self.changeovers = _Durations(self.planned_changeovers)
 
 
@@ -81,11 +81,11 @@ class Future(Nominal):
         return futures.shares(self._future, futures.series(key, first, STOPS_AT_A_TIME))
 
 
-def _planned_changeovers(programme: Programme) -> list[Duration]:
+def _planned_changeovers(graph: PlanGraph) -> list[Duration]:
     """By work, the time of the changeover before it if its machine keeps to the plan."""
-    times = [ZERO] * len(programme.works)
-    for machine in programme.by_machine:
-        for work, _, row in programme.successions(machine):
+    times = [ZERO] * len(graph.works)
+    for machine in graph.by_machine:
+        for work, _, row in graph.successions(machine):
             if work and row and row.time:
                 times[work.index] = row.time
     return times

@@ -3,7 +3,7 @@
 import simpy
 
 from twin.model.calendar import Calendar
-from twin.model.programme import Programme, Work
+from twin.model.graph import PlanGraph, Work
 from twin.simulation.bulkers import Bulkers
 from twin.simulation.crew import Crew
 from twin.simulation.draws import Nominal
@@ -12,15 +12,15 @@ from twin.simulation.record import Record
 
 
 class Floor:
-    def __init__(self, programme: Programme, future: Nominal, with_log: bool) -> None:
-        shop = programme.shop
-        self.programme, self.future, self.has_overlap = programme, future, programme.has_overlap
+    def __init__(self, graph: PlanGraph, future: Nominal, with_log: bool) -> None:
+        shop = graph.shop
+        self.graph, self.future, self.has_overlap = graph, future, graph.has_overlap
         self.env = env = simpy.Environment(shop.scenario.state.now)
-        self.record = Record(programme, with_log)
-        self.started = Gates(env, [1] * len(programme.works))  # by work
-        self.material = Gates(env, programme.lots[:])  # by operation: when the next step may start
-        self.ended = Gates(env, programme.lots[:])  # by operation: when the next step may end
-        self.bulkers = Bulkers(env, programme, self.ended, self.record)
+        self.record = Record(graph, with_log)
+        self.started = Gates(env, [1] * len(graph.works))  # by work
+        self.material = Gates(env, graph.lots[:])  # by operation: when the next step may start
+        self.ended = Gates(env, graph.lots[:])  # by operation: when the next step may end
+        self.bulkers = Bulkers(env, graph, self.ended, self.record)
         self.crews: dict[str | None, Crew] = {
             name: Crew(env, row.size, shop.crew_calendars[name]) for name, row in shop.crews.items()
         }

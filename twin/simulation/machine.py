@@ -3,8 +3,8 @@
 from twin.model import rows
 from twin.model.calendar import Calendar
 from twin.model.clock import EPSILON
+from twin.model.graph import Work
 from twin.model.plan import Commitment
-from twin.model.programme import Work
 from twin.simulation.bulkers import Process
 from twin.simulation.crew import Crew
 from twin.simulation.floor import Floor
@@ -14,7 +14,7 @@ from twin.simulation.stops import Stops
 
 class Machine:
     def __init__(self, floor: Floor, row: rows.Machine) -> None:
-        shop = floor.programme.shop
+        shop = floor.graph.shop
         self.floor, self.env, self.record, self.row, self.name = floor, floor.env, floor.record, row, row.machine
         self.calendar = shop.calendars[self.name]
         self.hours: Calendar = self.calendar  # what applies just now: a `finish` task knows no closing time
@@ -28,7 +28,7 @@ class Machine:
     def operate(self) -> Process:
         """Take the plan's work in order."""
         yield from self.come_back()
-        works = self.floor.programme.by_machine[self.name]
+        works = self.floor.graph.by_machine[self.name]
         for work in works:
             yield from self.perform(work)
         if works:
@@ -36,11 +36,11 @@ class Machine:
 
     def come_back(self) -> Process:
         """Report what is done or under way already, and sit out a repair that is."""
-        for work in self.floor.programme.by_machine[self.name]:
+        for work in self.floor.graph.by_machine[self.name]:
             if not (work.commitment and work.has_begun):
                 break
             yield from self._recall(work, work.commitment)
-        yield from self._until(self.floor.programme.shop.free_from(self.name))
+        yield from self._until(self.floor.graph.shop.free_from(self.name))
         self.note(REPAIR)
 
     def perform(self, work: Work) -> Process:
@@ -85,7 +85,7 @@ class Machine:
             yield from self._until(work.task.not_before)
             self.note(IDLE)
         if work.mode.route.storage:
-            for ahead in floor.programme.fills_after.get(work.index, ()):
+            for ahead in floor.graph.fills_after.get(work.index, ()):
                 if floor.started.missing[ahead.index]:
                     yield floor.started.opening(ahead.index)
             yield from floor.bulkers.take(work)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.model.clock import EPSILON
-from twin.model.programme import Programme, Work
+from twin.model.graph import PlanGraph, Work
 
 RUNNING, CHANGEOVER, REPAIR, SAMPLE = "running", "changeover", "repair", "sample"
 WAITING_FOR_CREW, BLOCKED, STARVED, IDLE, CLOSED = "waiting for crew", "blocked", "starved", "idle", "closed"
@@ -28,8 +28,8 @@ class Event(NamedTuple):
 class Record:
     """Lists are by the index of the work."""
 
-    def __init__(self, programme: Programme, with_log: bool) -> None:
-        shop, size = programme.shop, len(programme.works)
+    def __init__(self, graph: PlanGraph, with_log: bool) -> None:
+        shop, size = graph.shop, len(graph.works)
         self.start, self.end = [0.0] * size, [0.0] * size
         self.bulkers: dict[int, str] = {}  # in the order in which they were taken
         self.running = dict.fromkeys(shop.machines, 0.0)

@@ -7,7 +7,7 @@ from twin.model.calendar import too_long
 from twin.model.clock import LONGEST_HORIZON
 from twin.model.errors import InputError
 from twin.model.garbage import without_collecting
-from twin.model.programme import Programme, Wait, Work, cannot_finish
+from twin.model.graph import PlanGraph, Wait, Work, cannot_finish
 from twin.simulation.draws import Nominal
 from twin.simulation.floor import Floor
 from twin.simulation.machine import Machine
@@ -16,14 +16,14 @@ from twin.simulation.record import IDLE, Record
 
 @without_collecting()
 def run(
-    programme: Programme,
+    graph: PlanGraph,
     future: Nominal,
     with_log: bool = False,
     machine_type: Callable[[Floor, rows.Machine], Machine] = Machine,
 ) -> Record:
     """In the log, every machine's states cover the whole run, until the last of them stops."""
-    floor = Floor(programme, future, with_log)
-    machines = [machine_type(floor, row) for row in programme.shop.machines.values()]
+    floor = Floor(graph, future, with_log)
+    machines = [machine_type(floor, row) for row in graph.shop.machines.values()]
     for machine in machines:
         floor.env.process(machine.operate())
     floor.env.run()
@@ -38,10 +38,10 @@ def run(
 
 
 def _deadlock(floor: Floor, stuck: list[Work]) -> InputError:
-    programme, links = floor.programme, []
+    graph, links = floor.graph, []
     for work in stuck:
-        missing = [source for source in programme.sources(work) if floor.ended.missing[source.operation.index]]
-        ahead = [other for other in programme.fills_after.get(work.index, ()) if floor.started.missing[other.index]]
+        missing = [source for source in graph.sources(work) if floor.ended.missing[source.operation.index]]
+        ahead = [other for other in graph.fills_after.get(work.index, ()) if floor.started.missing[other.index]]
         if missing:
             links.append(Wait.MATERIAL.between(work, missing[0]))
         elif ahead:
@@ -52,4 +52,4 @@ def _deadlock(floor: Floor, stuck: list[Work]) -> InputError:
                 f"{name} holds {holding[name].operation}" for name in floor.bulkers.choices(work) if name in holding
             ]
             links.append(f"{work} waits for a bulker ({', '.join(full) or 'none is in reach'})")
-    return cannot_finish(links, (stuck or programme.works)[0].task)
+    return cannot_finish(links, (stuck or graph.works)[0].task)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from random import Random
 
 from twin.model.errors import InputError
+from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Plan
-from twin.model.programme import Programme, Work
 from twin.simulation.draws import Nominal
 from twin.simulation.record import Record
 from twin.simulation.run import run
@@ -14,65 +14,65 @@ from twin.simulation.run import run
 MOST_ATTEMPTS, MOST_TASKS_ATTEMPTED = 50, 20_000  # at assigning bulkers, before a plan counts as stuck
 
 
-def timed(programme: Programme) -> Plan:
+def timed(graph: PlanGraph) -> Plan:
     """The plan with every quantity, bulker, start and end filled in, in order of start. It must have been checked."""
     try:
-        record = run(programme, Nominal())
+        record = run(graph, Nominal())
     except InputError:
         # Taking the first empty bulker lets a line that runs ahead fill them all. Holding it back may get through.
-        careful = _with_careful_bulkers(programme)
+        careful = _with_careful_bulkers(graph)
         if careful is None:
             raise
-        programme = Programme(programme.shop, careful)
-        record = run(programme, Nominal())
-    return _with_times(programme, record)
+        graph = PlanGraph(graph.shop, careful)
+        record = run(graph, Nominal())
+    return _with_times(graph, record)
 
 
-def _with_times(programme: Programme, record: Record) -> Plan:
+def _with_times(graph: PlanGraph, record: Record) -> Plan:
     """The plan as this run carried it out. Tasks of the same times keep the order in which they waited."""
     # Rounded, so that the last bits of two equal times cannot reorder tasks.
     times = [(round(start, 8), round(end, 8)) for start, end in zip(record.start, record.end, strict=True)]
     taken = {index: turn for turn, index in enumerate(record.bulkers)}
-    works = sorted(programme.works, key=lambda work: (*times[work.index], taken.get(work.index, -1), work.machine))
+    works = sorted(graph.works, key=lambda work: (*times[work.index], taken.get(work.index, -1), work.machine))
     tasks = [
         replace(row, start=times[work.index][0], end=times[work.index][1], bulker=record.bulkers.get(work.index))
-        for work in sorted(programme.sequence(works), key=lambda work: times[work.index])
+        for work in sorted(graph.sequence(works), key=lambda work: times[work.index])
         for row in work.rows
     ]
-    return replace(programme.plan, tasks=tuple(tasks))
+    return replace(graph.plan, tasks=tuple(tasks))
 
 
-def _with_careful_bulkers(programme: Programme) -> Plan | None:
+def _with_careful_bulkers(graph: PlanGraph) -> Plan | None:
     """No quick rule finds every assignment that gets through, so after the best guess come some seeded others."""
-    if all(work.task.bulker for work in programme.works if work.mode.route.storage):
+    if all(work.task.bulker for work in graph.works if work.mode.route.storage):
         return None
-    attempts = min(MOST_ATTEMPTS, MOST_TASKS_ATTEMPTED // len(programme.works))
-    plans = (_assign_bulkers(programme, rng) for rng in (None, *map(Random, range(attempts))))
+    attempts = min(MOST_ATTEMPTS, MOST_TASKS_ATTEMPTED // len(graph.works))
+    plans = (_assign_bulkers(graph, rng) for rng in (None, *map(Random, range(attempts))))
     return next(filter(None, plans), None)
 
 
-def _assign_bulkers(programme: Programme, rng: Random | None) -> Plan | None:
+def _assign_bulkers(graph: PlanGraph, rng: Random | None) -> Plan | None:
     """Fill a bulker only when nothing else can go on, and then the smallest, for the batch that is needed soonest."""
-    last_steps = [work for work in programme.works if not work.operation.after]
-    need = {work.index: rank for rank, work in enumerate(programme.sequence(last_steps + programme.works))}
-    queues = [deque(works) for works in programme.by_machine.values()]
+    last_steps = [work for work in graph.works if not work.operation.after]
+    need = {work.index: rank for rank, work in enumerate(graph.sequence(last_steps + graph.works))}
+    queues = [deque(works) for works in graph.by_machine.values()]
     placed: dict[int, str | None] = {}
     holding: dict[str, Work] = {}
 
     def empty_bulkers(work: Work) -> list[str]:
-        choices = [work.task.bulker] if work.task.bulker else programme.bulkers_for(work)
-        drains = {name: programme.drains(holding[name]) for name in choices if name in holding}
+        choices = [work.task.bulker] if work.task.bulker else graph.bulkers_for(work)
+        drains = {name: graph.drains(holding[name]) for name in choices if name in holding}
         return [name for name in choices if all(drain.index in placed for drain in drains.get(name, ()))]
 
     def can_go(work: Work) -> bool:
-        waits_over = all(other.index in placed for other, _ in programme.waits(work))
+        waits_over = all(other.index in placed for other, _ in graph.waits(work))
         return waits_over and (not work.mode.route.storage or bool(empty_bulkers(work)))
 
     while ready := [queue for queue in queues if queue and can_go(queue[0])]:
         queue = min(ready, key=lambda queue: (bool(queue[0].mode.route.storage), need[queue[0].index]))
         work, bulker = (rng.choice(ready) if rng and queue[0].mode.route.storage else queue).popleft(), None
         if work.mode.route.storage:
-            empty = sorted(empty_bulkers(work), key=lambda name: programme.shop.bulkers[name].room)
+            empty = sorted(empty_bulkers(work), key=lambda name: graph.shop.bulkers[name].room)
             bulker = rng.choice(empty) if rng else empty[0]
         placed[work.index] = bulker
         if bulker:
@@ -82,6 +82,6 @@ def _assign_bulkers(programme: Programme, rng: Random | None) -> Plan | None:
     tasks = [
         replace(row, bulker=bulker, start=None, end=None)
         for index, bulker in placed.items()
-        for row in programme.works[index].rows
+        for row in graph.works[index].rows
     ]
-    return replace(programme.plan, tasks=tuple(tasks))
+    return replace(graph.plan, tasks=tuple(tasks))

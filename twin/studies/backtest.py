@@ -16,7 +16,7 @@ from twin.analysis.calibration.records import Log
 from twin.analysis.calibration.scoring import FEWEST_ORDERS, advantage, naive_forecast, quantiles, scores_of
 from twin.model import futures
 from twin.model.errors import InputError
-from twin.model.programme import Programme
+from twin.model.graph import PlanGraph
 from twin.model.shop import shop_of
 from twin.simulation.draws import Future, Sampler
 from twin.simulation.run import run
@@ -102,9 +102,9 @@ def _forecast(
         scenario, plan = outlook.future(np.random.default_rng(int(future)))
         shop = shop_of(scenario)
         shop.calendars.update(outlook.calendars)  # the same hours, already unrolled
-        programme = Programme(shop, plan)
-        ends = run(programme, Future(Sampler(programme), future)).end
-        np.maximum.at(completions[:, number], [int(work.task.order) for work in programme.works], ends)
+        graph = PlanGraph(shop, plan)
+        ends = run(graph, Future(Sampler(graph), future)).end
+        np.maximum.at(completions[:, number], [int(work.task.order) for work in graph.works], ends)
         if progress:
             progress("Forecasting", (number + 1) / replications)
     return list(completions)

@@ -1,6 +1,6 @@
 """Checking input before any work is done."""
 
-from twin.model.checker import check_plan, check_scenario, checked_programme
+from twin.model.checker import check_plan, check_scenario, checked_graph
 from twin.model.errors import InputError, Problem, refuse
 from twin.model.garbage import without_collecting
 from twin.model.plan import Plan
@@ -30,6 +30,6 @@ def sound_shop(scenario: Scenario) -> Shop:
 def forecast(scenario: Scenario, plan: Plan) -> tuple[Plan, list[Problem]]:
     """The plan at nominal times, and the limits that it breaks. Raises if it cannot run."""
     shop = sound_shop(scenario)
-    programme, problems = checked_programme(scenario, plan)
-    plan = timed(programme)
+    graph, problems = checked_graph(scenario, plan)
+    plan = timed(graph)
     return plan, check_plan(scenario, plan) if shop.stocked else problems  # stock limits depend on the times

@@ -8,13 +8,13 @@ from typing import Protocol
 import numpy as np
 
 from twin.analysis.statistics import Values
-from twin.kernel import arrays, slots
-from twin.kernel.engine import Replay
-from twin.kernel.kpis import satisfaction
+from twin.engine import arrays
+from twin.engine.kpis import NAMES, SATISFACTION, satisfaction
+from twin.engine.replay import Replay
 from twin.model.futures import futures
 from twin.model.garbage import without_collecting
+from twin.model.graph import PlanGraph
 from twin.model.plan import Plan
-from twin.model.programme import Programme
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.simulation.draws import Future, Nominal, Sampler
@@ -22,7 +22,7 @@ from twin.simulation.record import Record
 from twin.simulation.run import run
 from twin.studies.checking import forecast
 
-COLUMNS = (*slots.NAMES, "objective")
+COLUMNS = (*NAMES, "objective")
 LANES = 64
 
 
@@ -49,7 +49,7 @@ class Reaction(Protocol):
     def live(self, scenario: Scenario, plan: Plan, seed: int, replication: int, with_log: bool) -> "Lived": ...
 
 
-Lived = tuple[Programme, Record]  # the plan as it was carried out, and its times
+Lived = tuple[PlanGraph, Record]  # the plan as it was carried out, and its times
 
 
 class Replicator:
@@ -70,10 +70,10 @@ class Replicator:
     def replicate(self, seed: int, first: int, count: int, engine: str | None = None) -> Samples:
         if self.reaction:
             lives = (self.live(seed, replication) for replication in range(first, first + count))
-            return Samples.join(self._measure(Replay(programme), [record]) for programme, record in lives)
+            return Samples.join(self._measure(Replay(graph), [record]) for graph, record in lives)
         blocks = np.split(futures(seed, first, count), range(LANES, count, LANES))
         if engine == "simpy" or self.needs_simpy:
-            records = ([run(self.programme, Future(self._sampler, future)) for future in block] for block in blocks)
+            records = ([run(self.graph, Future(self._sampler, future)) for future in block] for block in blocks)
             return Samples.join(self._measure(self._replay, block) for block in records)
         parts, lanes = [], self._replay.new_run(arrays.SAMPLED, blocks[0].copy())
         for block in blocks:
@@ -85,25 +85,25 @@ class Replicator:
     def live(self, seed: int, replication: int | None, with_log: bool = False) -> Lived:
         """One future in the SimPy twin, or without a replication, the nominal run."""
         if replication is None:
-            return self.programme, run(self.programme, Nominal(), with_log)
+            return self.graph, run(self.graph, Nominal(), with_log)
         if self.reaction:
             return self.reaction.live(self.scenario, self.plan, seed, replication, with_log)
         future = Future(self._sampler, futures(seed, replication, 1)[0])
-        return self.programme, run(self.programme, future, with_log)
+        return self.graph, run(self.graph, future, with_log)
 
     def stock(self, seed: int, replication: int | None) -> Values:
         """By day and product, what is left at the day's end; below zero, the backlog."""
-        programme, record = self.live(seed, replication)
-        return 0.0 - _load(Replay(programme), [record]).backlog[:, :, 0]
+        graph, record = self.live(seed, replication)
+        return 0.0 - _load(Replay(graph), [record]).backlog[:, :, 0]
 
     @cached_property
-    def programme(self) -> Programme:
-        return Programme(self.shop, self.plan)
+    def graph(self) -> PlanGraph:
+        return PlanGraph(self.shop, self.plan)
 
     @cached_property
     def nominal(self) -> Samples:
         if self.shop.has_crews:
-            return self._measure(self._replay, [run(self.programme, Nominal())])
+            return self._measure(self._replay, [run(self.graph, Nominal())])
         return self._samples(self._replay.live(self._replay.new_run(arrays.NOMINAL)))
 
     @cached_property
@@ -115,7 +115,7 @@ class Replicator:
         """By order: low, likely and high."""
         replay = self._replay
         if self.shop.has_changeover_crews and (self.shop.settings.fuzzy_maximum != "ranking" or not self.shop.is_fuzzy):
-            corners = _load(replay, [run(self.programme, Nominal(corner)) for corner in range(3)])
+            corners = _load(replay, [run(self.graph, Nominal(corner)) for corner in range(3)])
         else:
             corners = replay.live(replay.new_run(arrays.CORNERS))
         return np.sort(corners.completion, axis=1)
@@ -127,18 +127,18 @@ class Replicator:
     @cached_property
     @without_collecting()
     def _replay(self) -> Replay:
-        return Replay(self.programme)
+        return Replay(self.graph)
 
     @cached_property
     def _sampler(self) -> Sampler:
-        return Sampler(self.programme)
+        return Sampler(self.graph)
 
     def _measure(self, replay: Replay, records: Sequence[Record]) -> Samples:
         return self._samples(_load(replay, records))
 
     def _samples(self, lanes: arrays.Run) -> Samples:
-        lanes.kpis[slots.SATISFACTION] = self._satisfaction
-        objective = self.shop.objective.cost(dict(zip(slots.NAMES, lanes.kpis, strict=True)))
+        lanes.kpis[SATISFACTION] = self._satisfaction
+        objective = self.shop.objective.cost(dict(zip(NAMES, lanes.kpis, strict=True)))
         return Samples(np.vstack([lanes.kpis, objective]).T, lanes.completion.T.copy())
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from twin.analysis.statistics import share_interval, summarise
-from twin.kernel.kpis import ON_TIME
+from twin.engine.kpis import ON_TIME
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.studies.checking import forecast

@@ -20,7 +20,7 @@ def explain(
     order: Annotated[str | None, Option("--order", help="Without it: the plant as a whole.")] = None,
     remedies: Annotated[bool, Option("--remedies/--no-remedies", help="Simulate what might help.")] = True,
     *,
-    means: o.Means,
+    means: o.QuestionOptions,
     as_json: o.Json = False,
 ) -> None:
     """Why is an order late, where is the bottleneck, and what would fix it?"""

@@ -26,7 +26,7 @@ def promise(
     release: Annotated[str | None, Option("--release", help="When its material is there.")] = None,
     out: Annotated[Path | None, Option("--out", help="Write the plan with the new order to this file.")] = None,
     *,
-    means: o.Means,
+    means: o.QuestionOptions,
     as_json: o.Json = False,
 ) -> None:
     """When can I promise a new order, and what does accepting it do to the others?"""

@@ -27,7 +27,7 @@ def replan(
     move_cost: Annotated[float, Option("--move-cost", help="Added to the objective for each task moved.")] = 0.0,
     out: Annotated[Path | None, Option("--out", help="Write the plan to run to this file.")] = None,
     *,
-    means: o.Means,
+    means: o.QuestionOptions,
     as_json: o.Json = False,
 ) -> None:
     """What now? Forecast from the floor's state, and plan again around the work that has begun."""

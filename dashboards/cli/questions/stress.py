@@ -27,7 +27,7 @@ def stress(
     ] = 0.0,
     log: Annotated[Path | None, Option("--log", help="Write the worst future's event log to this file.")] = None,
     *,
-    means: o.Means,
+    means: o.QuestionOptions,
     as_json: o.Json = False,
 ) -> None:
     """How robust is the plan? More variation, more breakdowns, and the worst outage of each machine."""

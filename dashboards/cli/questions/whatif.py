@@ -43,7 +43,7 @@ def whatif(
     sweep: Annotated[Values, Option("--sweep", help="speed:E2=0.9,1,1.1 or machines:E2=0,1,2. Once or twice.")] = None,
     keep_only: Annotated[bool, Option("--keep-only", help="Do not plan again, which takes longer.")] = False,
     *,
-    means: o.Means,
+    means: o.QuestionOptions,
     as_json: o.Json = False,
 ) -> None:
     """What if the plant or the orders change? The effect when you keep the plan, and when you plan again."""

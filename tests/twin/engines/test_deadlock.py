@@ -5,7 +5,7 @@ from dataclasses import replace
 import twin
 from tests.support import random_scenario, tangled_plan
 from twin.model.checker import check_plan, check_times
-from twin.model.programme import Programme
+from twin.model.graph import PlanGraph
 from twin.model.shop import shop_of
 from twin.simulation.draws import Nominal
 from twin.simulation.run import run
@@ -13,7 +13,7 @@ from twin.simulation.run import run
 
 def finishes(scenario, plan):
     try:
-        run(Programme(shop_of(scenario), plan), Nominal())
+        run(PlanGraph(shop_of(scenario), plan), Nominal())
     except twin.InputError:
         return False
     return True

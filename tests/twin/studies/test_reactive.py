@@ -28,16 +28,14 @@ def lived(scenario, plan, name, replication=0):
 
 @pytest.mark.parametrize(("name", "end"), [("edd@live", 121), ("edd@breakdown", 121), ("edd@every=100", 160)])
 def test_work_leaves_a_broken_machine_as_soon_as_the_policy_looks(name, end):
-    programme, record = lived(FRAGILE, PLAN, name)
-    ends = {work.task.order: (work.machine, record.end[work.index]) for work in programme.works}
+    graph, record = lived(FRAGILE, PLAN, name)
+    ends = {work.task.order: (work.machine, record.end[work.index]) for work in graph.works}
     assert ends == {"A": ("M", 560), "B": ("N", end), "C": ("N", 61), "D": ("N", 1)}
 
 
 def test_a_search_can_react_too():
-    programme, record = lived(FRAGILE, PLAN, "ga@breakdown")
-    assert [(work.machine, record.end[work.index]) for work in programme.works if work.task.order == "B"] == [
-        ("N", 121)
-    ]
+    graph, record = lived(FRAGILE, PLAN, "ga@breakdown")
+    assert [(work.machine, record.end[work.index]) for work in graph.works if work.task.order == "B"] == [("N", 121)]
 
 
 def test_with_nothing_to_choose_a_reaction_meets_the_futures_of_the_fixed_plan():
@@ -77,8 +75,8 @@ def test_the_past_does_not_depend_on_how_long_a_later_task_takes(name, seed):
     for time in ("uniform(19, 21)", "empirical(1, 39)"):
         routes = (*scenario.routes, replace(route, time=Duration.parse(time)))
         world = replace(scenario, orders=(*scenario.orders, late), routes=routes)
-        programme, record = lived(world, twin.plan(world, "edd").plan, name)
-        starts.append({(str(work), round(at, 6)) for work in programme.works if (at := record.start[work.index]) < 300})
+        graph, record = lived(world, twin.plan(world, "edd").plan, name)
+        starts.append({(str(work), round(at, 6)) for work in graph.works if (at := record.start[work.index]) < 300})
     assert starts[0] == starts[1]
 
 
@@ -92,12 +90,12 @@ def test_what_is_carried_out_is_a_sound_plan_and_repeatable(name, seed):
     plan = twin.plan(scenario, "edd").plan
     if seed % 5 == 4:
         scenario, plan = random_floor(scenario, plan, seed)
-    programme, record = lived(scenario, plan, name)
-    order = sorted(programme.sequence(), key=lambda work: round(record.start[work.index], 6))
+    graph, record = lived(scenario, plan, name)
+    order = sorted(graph.sequence(), key=lambda work: round(record.start[work.index], 6))
     tasks = [replace(row, start=None, end=None) for work in order for row in work.rows]
     assert [str(one) for one in check_plan(scenario, twin.Plan(tasks)) if one.severity == "error"] == []
-    for work in programme.works:
-        for source in programme.sources(work) if work.commitment is None else ():
+    for work in graph.works:
+        for source in graph.sources(work) if work.commitment is None else ():
             ready = (record.start if source.mode.route.overlap else record.end)[source.index]
             assert record.start[work.index] >= ready + source.mode.route.min_wait - 1e-6
     again = Replicator(scenario, twin.simulate(scenario, plan, replications=1).plan, resolve(name)[1].reaction)
@@ -108,8 +106,8 @@ def test_what_is_carried_out_is_a_sound_plan_and_repeatable(name, seed):
 @pytest.mark.parametrize("seed", [147, 160, 187, *range(200, 215)])
 def test_live_dispatch_finishes_whatever_plan_it_starts_from(seed):
     scenario = random_scenario(seed, always=("bulkers",) if seed % 2 else ())
-    programme, _ = lived(scenario, random_plan(scenario, seed), "spt@live")
-    assert sum(map(len, programme.by_machine.values())) == len(programme.sequence()) == len(programme.works)
+    graph, _ = lived(scenario, random_plan(scenario, seed), "spt@live")
+    assert sum(map(len, graph.by_machine.values())) == len(graph.sequence()) == len(graph.works)
 
 
 @pytest.mark.parametrize(

@@ -8,15 +8,15 @@ from twin.model.checker.timing import mistimed
 from twin.model.derived import derived
 from twin.model.errors import NOWHERE, InputError, Problem, refuse
 from twin.model.garbage import without_collecting
+from twin.model.graph import PlanGraph
 from twin.model.plan import Plan
-from twin.model.programme import Programme
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 
-__all__ = ["check_plan", "check_scenario", "check_times", "checked_programme"]
+__all__ = ["check_plan", "check_scenario", "check_times", "checked_graph"]
 
 
-Check = Callable[[Programme], Iterable[Finding]]
+Check = Callable[[PlanGraph], Iterable[Finding]]
 _FEASIBILITY = (tasks.unworkable, floor.broken_commitments, limits.exceeded, stock.exceeded)
 
 
@@ -35,12 +35,12 @@ def check_times(scenario: Scenario, plan: Plan) -> list[Problem]:
     return _check(scenario, plan, (mistimed,))[1]
 
 
-def checked_programme(scenario: Scenario, plan: Plan) -> tuple[Programme, list[Problem]]:
+def checked_graph(scenario: Scenario, plan: Plan) -> tuple[PlanGraph, list[Problem]]:
     """As `check_plan`, for a plan that is about to be run: raises if it cannot be."""
-    programme, problems = _check(scenario, plan, _FEASIBILITY)
+    graph, problems = _check(scenario, plan, _FEASIBILITY)
     refuse(problems)
-    assert programme is not None
-    return programme, problems
+    assert graph is not None
+    return graph, problems
 
 
 @derived
@@ -55,29 +55,29 @@ def _scenario_problems(scenario: Scenario) -> list[Problem]:
     return locate(found, tables)
 
 
-def _check(scenario: Scenario, plan: Plan, checks: Sequence[Check]) -> tuple[Programme | None, list[Problem]]:
+def _check(scenario: Scenario, plan: Plan, checks: Sequence[Check]) -> tuple[PlanGraph | None, list[Problem]]:
     """Numbering a plan's rows copies them all, so it waits until there is a problem to place."""
-    programme, problems = _find(shop_of(scenario), plan, checks)
+    graph, problems = _find(shop_of(scenario), plan, checks)
     if problems and any(task.origin == NOWHERE for task in plan.tasks):
         problems = _find(shop_of(scenario), numbered(plan), checks)[1]
-    return programme, problems
+    return graph, problems
 
 
-def _find(shop: Shop, plan: Plan, checks: Sequence[Check]) -> tuple[Programme | None, list[Problem]]:
+def _find(shop: Shop, plan: Plan, checks: Sequence[Check]) -> tuple[PlanGraph | None, list[Problem]]:
     tables = plan_tables(plan)
     found = list(values.wrong_values(tables))
     if not any(finding.unreadable for finding in found):
         found += [*tasks.wrong_rows(shop, plan), *stock.wrong_shipments(shop, plan)]
     if _has_errors(found):
         return None, locate(found, tables)
-    programme = Programme(shop, plan)
-    problems = locate([*found, *(finding for check in checks for finding in check(programme))], tables)
-    return programme, problems + _deadlock(programme)
+    graph = PlanGraph(shop, plan)
+    problems = locate([*found, *(finding for check in checks for finding in check(graph))], tables)
+    return graph, problems + _deadlock(graph)
 
 
-def _deadlock(programme: Programme) -> list[Problem]:
+def _deadlock(graph: PlanGraph) -> list[Problem]:
     try:
-        programme.sequence()
+        graph.sequence()
     except InputError as error:
         return list(error.problems)
     return []

@@ -58,7 +58,7 @@ def scenario_tables(scenario: Scenario) -> Tables:
 
 
 def numbered(plan: Plan) -> Plan:
-    """With an origin on every task, which the copies that a programme makes then keep."""
+    """With an origin on every task, which the copies that a plan graph makes then keep."""
     tasks = (
         replace(task, origin=Origin("", "plan", number)) if task.origin == NOWHERE else task
         for number, task in enumerate(plan.tasks, 1)

@@ -7,8 +7,8 @@ from itertools import pairwise, zip_longest
 from twin.model.checker.findings import Finding
 from twin.model.checker.tasks import planned_quantity, rows_by_operation, same_quantity, unknown_work, wrong_quantities
 from twin.model.clock import SECOND
+from twin.model.graph import PlanGraph, Work, commitments_by_machine
 from twin.model.plan import Commitment
-from twin.model.programme import Programme, Work, commitments_by_machine
 from twin.model.shop import Shop
 
 _STAGES = ("done", "running", "frozen")
@@ -57,11 +57,11 @@ def _unsound_commitment(shop: Shop, commitment: Commitment) -> Iterator[Finding]
         yield Finding(task, "bulker", f"{name} is {status}, but has no bulker. Name the one that it fills.")
 
 
-def broken_commitments(programme: Programme) -> Iterator[Finding]:
-    for machine, commitments in commitments_by_machine(programme.shop).items():
-        head = programme.by_machine[machine][: len(commitments)]
+def broken_commitments(graph: PlanGraph) -> Iterator[Finding]:
+    for machine, commitments in commitments_by_machine(graph.shop).items():
+        head = graph.by_machine[machine][: len(commitments)]
         for place, (commitment, work) in enumerate(zip_longest(commitments, head), 1):
-            if work is None or not _keeps(programme.shop, work, commitment):
+            if work is None or not _keeps(graph.shop, work, commitment):
                 task = commitment.task
                 message = f"{task.order} step {task.step} is {commitment.status} as task {place} of {machine}."
                 remedy = "Keep it there, with its quantity and bulker."

@@ -6,29 +6,29 @@ from collections.abc import Iterator
 
 from twin.model.checker.findings import Finding, amount
 from twin.model.clock import SECOND
+from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Task
-from twin.model.programme import Programme, Work
 from twin.model.rows import Machine
 from twin.model.sentences import listed
 from twin.model.shop import Shop
 
 
-def exceeded(programme: Programme) -> Iterator[Finding]:
-    for name, machine in programme.shop.machines.items():
-        yield from _line(programme, machine)
-        yield from _interrupted_lots(programme.by_machine[name])
-    yield from _lots(programme.shop, [work.task for work in programme.works if work.operation.order])
+def exceeded(graph: PlanGraph) -> Iterator[Finding]:
+    for name, machine in graph.shop.machines.items():
+        yield from _line(graph, machine)
+        yield from _interrupted_lots(graph.by_machine[name])
+    yield from _lots(graph.shop, [work.task for work in graph.works if work.operation.order])
 
 
-def _line(programme: Programme, machine: Machine) -> Iterator[Finding]:
-    name, works = machine.machine, programme.by_machine[machine.machine]
+def _line(graph: PlanGraph, machine: Machine) -> Iterator[Finding]:
+    name, works = machine.machine, graph.by_machine[machine.machine]
     products = {row.product or work.operation.product for work in works for row in work.rows}
     if len(products) < machine.min_products:
         message = f"{name} makes {len(products)} products, and its min_products is {machine.min_products}."
         yield Finding(works[-1].task if works else "plan", "machine", f"{message} Move more to it.", "limit")
     if machine.max_cycle is not None:
         cycle = sum(work.nominal + machine.setup_time.mean for work in works)
-        cycle += sum(change.time.mean for _, _, change in programme.successions(name) if change and change.time)
+        cycle += sum(change.time.mean for _, _, change in graph.successions(name) if change and change.time)
         if cycle > machine.max_cycle + 1e-6:
             message = f"{name} has a cycle of {amount(cycle)} min, and its max_cycle is {amount(machine.max_cycle)}."
             yield Finding(works[-1].task, "machine", f"{message} Move work to another line.", "limit")

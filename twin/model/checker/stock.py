@@ -8,8 +8,8 @@ from datetime import date
 from twin.model.checker.findings import Finding, Known, amount
 from twin.model.checker.hours import Hours
 from twin.model.clock import SECOND
+from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Plan, Task
-from twin.model.programme import Programme, Work
 from twin.model.shop import Shop
 
 Daily = dict[date, dict[str, float]]  # by product
@@ -22,11 +22,11 @@ def wrong_shipments(shop: Shop, plan: Plan) -> Iterator[Finding]:
         yield from outlets.check(shipment, "outlet") + products.check(shipment, "product")
 
 
-def exceeded(programme: Programme) -> Iterator[Finding]:
-    yield from _outlets(programme.shop, programme.plan)
-    runs = [work for work in programme.works if work.operation.order is None]
+def exceeded(graph: PlanGraph) -> Iterator[Finding]:
+    yield from _outlets(graph.shop, graph.plan)
+    runs = [work for work in graph.works if work.operation.order is None]
     if runs and all(work.task.start is not None and work.task.end is not None for work in runs):
-        yield from _stock(programme.shop, programme.plan, runs)
+        yield from _stock(graph.shop, graph.plan, runs)
 
 
 def _over(quantity: float, limit: float | None, slack: float = 0.0) -> bool:

@@ -8,9 +8,9 @@ from twin.model.checker.capacity import longest_tasks
 from twin.model.checker.findings import Finding, Known, amount
 from twin.model.clock import SECOND
 from twin.model.errors import suggest
+from twin.model.graph import PlanGraph, Work, group_runs
 from twin.model.operations import Operation
 from twin.model.plan import Plan, Task
-from twin.model.programme import Programme, Work, group_runs
 from twin.model.rows import IDLE
 from twin.model.sentences import listed
 from twin.model.shop import Shop
@@ -124,12 +124,12 @@ def _wrong_run(shop: Shop, run: list[Task]) -> Iterator[Finding]:
         yield Finding(run[-1], "quantity", f"{message} Side by side they run equally long: give only one quantity.")
 
 
-def unworkable(programme: Programme) -> Iterator[Finding]:
+def unworkable(graph: PlanGraph) -> Iterator[Finding]:
     """What has begun on the floor is no longer held to the rules."""
-    longest = longest_tasks(programme.shop)
-    for machine in programme.by_machine if programme.shop.changeovers.forbids_any else ():
-        yield from _forbidden(programme, machine)
-    for work in programme.works:
+    longest = longest_tasks(graph.shop)
+    for machine in graph.by_machine if graph.shop.changeovers.forbids_any else ():
+        yield from _forbidden(graph, machine)
+    for work in graph.works:
         if work.has_begun:
             continue
         if work.nominal > longest.get(work.machine, math.inf):
@@ -137,12 +137,12 @@ def unworkable(programme: Programme) -> Iterator[Finding]:
             remedy = "Choose another machine or a smaller quantity."
             yield Finding(work.task, "machine", f"{message} ({amount(longest[work.machine])} min at most). {remedy}")
         if work.mode.route.storage or work.task.bulker:
-            yield from _wrong_bulker(programme, work)
+            yield from _wrong_bulker(graph, work)
 
 
-def _forbidden(programme: Programme, machine: str) -> Iterator[Finding]:
-    for work, before, change in programme.successions(machine):
-        blamed = work or programme.by_machine[machine][-1]
+def _forbidden(graph: PlanGraph, machine: str) -> Iterator[Finding]:
+    for work, before, change in graph.successions(machine):
+        blamed = work or graph.by_machine[machine][-1]
         if change and change.time is None and not blamed.has_begun:
             message = (
                 f"{blamed} needs the forbidden changeover from {before} to {work.operation.family if work else IDLE}."
@@ -150,12 +150,12 @@ def _forbidden(programme: Programme, machine: str) -> Iterator[Finding]:
             yield Finding(blamed.task, "order", f"{message} Change the sequence, or put another family between.")
 
 
-def _wrong_bulker(programme: Programme, work: Work) -> Iterator[Finding]:
-    shop, storage = programme.shop, work.mode.route.storage
+def _wrong_bulker(graph: PlanGraph, work: Work) -> Iterator[Finding]:
+    shop, storage = graph.shop, work.mode.route.storage
     if not storage:
         yield Finding(work.task, "bulker", f"{work} fills no bulker. Leave it empty, or give the route a storage.")
         return
-    lines, possible = {drain.machine for drain in programme.drains(work)}, programme.bulkers_for(work)
+    lines, possible = {drain.machine for drain in graph.drains(work)}, graph.bulkers_for(work)
     remedy = f"Choose from: {listed(possible, 12)}." if possible else "Choose other machines, or a smaller batch."
     if work.task.bulker is None and not possible:
         onward = f" and feeds {listed(sorted(lines))}" if lines else ""

@@ -7,24 +7,24 @@ from itertools import pairwise
 from twin.model.checker.findings import Finding, amount
 from twin.model.checker.hours import Hours
 from twin.model.clock import SECOND
-from twin.model.programme import Programme, Work
+from twin.model.graph import PlanGraph, Work
 
 SLACK = SECOND + 1e-6  # two instants, each rounded to the second
 
 
-def mistimed(programme: Programme) -> Iterator[Finding]:
-    if untimed := [task for task in programme.plan.tasks if task.start is None or task.end is None]:
+def mistimed(graph: PlanGraph) -> Iterator[Finding]:
+    if untimed := [task for task in graph.plan.tasks if task.start is None or task.end is None]:
         for task in untimed:
             message = "Times can be checked only if every row has a start and an end. Add them."
             yield Finding(task, "start" if task.start is None else "end", message)
         return
-    for machine, works in programme.by_machine.items():
+    for machine, works in graph.by_machine.items():
         if works:
-            hours = Hours(programme.shop.scenario, programme.shop.machines[machine], max(map(_end, works)))
-            yield from _machine(programme, machine, hours)
-            yield from _first_in_first_out(programme, works)
-    for bulker, fills in programme.by_bulker.items():
-        yield from _bulker(programme, bulker, fills)
+            hours = Hours(graph.shop.scenario, graph.shop.machines[machine], max(map(_end, works)))
+            yield from _machine(graph, machine, hours)
+            yield from _first_in_first_out(graph, works)
+    for bulker, fills in graph.by_bulker.items():
+        yield from _bulker(graph, bulker, fills)
 
 
 def _start(work: Work) -> float:
@@ -41,26 +41,26 @@ def _early(work: Work, column: str, earliest: float, reason: str) -> Iterator[Fi
         yield Finding(work.task, column, f"{work} {column}s {amount(gap)} min before {reason}. Move it later.")
 
 
-def _machine(programme: Programme, machine: str, hours: Hours) -> Iterator[Finding]:
-    free, reason = programme.shop.free_from(machine), "the machine is available"
-    for work, before, _ in programme.successions(machine):
+def _machine(graph: PlanGraph, machine: str, hours: Hours) -> Iterator[Finding]:
+    free, reason = graph.shop.free_from(machine), "the machine is available"
+    for work, before, _ in graph.successions(machine):
         if work is None:
             return
         for row in work.rows[1:]:
             if max(abs((row.start or 0.0) - _start(work)), abs((row.end or 0.0) - _end(work))) > SLACK:
                 yield Finding(row, "start", f"The rows of the run {work} are made together. Give them the same times.")
         if work.has_begun:
-            yield from _rewritten(work, programme.shop.scenario.state.now)
+            yield from _rewritten(work, graph.shop.scenario.state.now)
         else:
-            needed = programme.shop.changeover_time(machine, before, work.operation.family)
+            needed = graph.shop.changeover_time(machine, before, work.operation.family)
             needed *= 1 - (work.commitment.share_done if work.commitment else 0.0)
             if clash := list(_early(work, "start", free, reason)):
                 yield from clash
             elif (had := hours.between(free, _start(work))) < needed - SLACK:
                 message = f"{work} has {amount(max(had, 0))} min of open time for a changeover of {amount(needed)}."
                 yield Finding(work.task, "start", f"{message} Move it later.")
-            yield from _material(programme, work)
-            yield from _duration(programme, work, hours)
+            yield from _material(graph, work)
+            yield from _duration(graph, work, hours)
         if _end(work) > free:
             free, reason = _end(work), f"{work} ends"
 
@@ -77,12 +77,12 @@ def _rewritten(work: Work, now: float) -> Iterator[Finding]:
         yield from _early(work, "end", now, "now, though it is still running")
 
 
-def _material(programme: Programme, work: Work) -> Iterator[Finding]:
+def _material(graph: PlanGraph, work: Work) -> Iterator[Finding]:
     if work.operation.order:
         yield from _early(work, "start", work.operation.order.release, "its release")
     if work.task.not_before is not None:
         yield from _early(work, "start", work.task.not_before, "its not_before")
-    for source in programme.sources(work):
+    for source in graph.sources(work):
         route = source.mode.route
         waited = " and waited its min_wait" if route.min_wait else ""
         if route.overlap:
@@ -91,15 +91,15 @@ def _material(programme: Programme, work: Work) -> Iterator[Finding]:
         yield from _early(work, column, _end(source) + route.min_wait, f"{source} has ended{waited}")
 
 
-def _duration(programme: Programme, work: Work, hours: Hours) -> Iterator[Finding]:
+def _duration(graph: PlanGraph, work: Work, hours: Hours) -> Iterator[Finding]:
     start, end, nominal = _start(work), _end(work), work.nominal
     had = hours.between(start, end)
-    overlapped = [source for source in programme.sources(work) if source.mode.route.overlap]
+    overlapped = [source for source in graph.sources(work) if source.mode.route.overlap]
     fed_until = max((_end(source) + source.mode.route.min_wait for source in overlapped), default=-math.inf)
     held_up = end <= fed_until + SLACK  # by the step that it overlaps
     if nominal > SLACK and not hours.touches(start, SLACK):
         yield Finding(work.task, "start", f"{work} starts while the machine is closed. Move it into open time.")
-    elif programme.shop.machines[work.machine].at_shift_end == "finish" and (
+    elif graph.shop.machines[work.machine].at_shift_end == "finish" and (
         hours.between(start, start + nominal) < nominal - SLACK
     ):
         yield Finding(work.task, "start", f"{work} does not fit before closing. Move it to a shift in which it fits.")
@@ -110,19 +110,19 @@ def _duration(programme: Programme, work: Work, hours: Hours) -> Iterator[Findin
         yield Finding(work.task, "end", f"{work} ends while the machine is closed. End it at closing.")
 
 
-def _bulker(programme: Programme, bulker: str, fills: list[Work]) -> Iterator[Finding]:
+def _bulker(graph: PlanGraph, bulker: str, fills: list[Work]) -> Iterator[Finding]:
     empty, reason = -math.inf, ""
     for fill in fills:
         if not fill.has_begun:
             yield from _early(fill, "start", empty, reason)
-        emptied = max(map(_end, programme.drains(fill)), default=_end(fill) + fill.mode.route.min_wait)
+        emptied = max(map(_end, graph.drains(fill)), default=_end(fill) + fill.mode.route.min_wait)
         if emptied > empty:
             empty, reason = emptied, f"bulker {bulker} is empty of {fill.operation}"
 
 
-def _first_in_first_out(programme: Programme, works: list[Work]) -> Iterator[Finding]:
-    storages = programme.shop.fifo_storages
-    batches = ([fill for fill in programme.sources(work) if fill.mode.route.storage in storages] for work in works)
+def _first_in_first_out(graph: PlanGraph, works: list[Work]) -> Iterator[Finding]:
+    storages = graph.shop.fifo_storages
+    batches = ([fill for fill in graph.sources(work) if fill.mode.route.storage in storages] for work in works)
     for first, second in pairwise(filter(None, batches)) if storages else ():
         ahead = max((fill for fill in first if fill not in second), key=_start, default=None)
         for fill in second if ahead else ():

@@ -7,9 +7,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from twin.model.checker.capacity import longest_tasks
+from twin.model.graph import group_runs
 from twin.model.operations import Operation
 from twin.model.plan import Plan, Task
-from twin.model.programme import group_runs
 from twin.model.rows import IDLE
 from twin.model.shop import Shop
 from twin.studies.changes.naming import unused

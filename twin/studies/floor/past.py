@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from twin.model.clock import EPSILON
-from twin.model.programme import Programme, Work
+from twin.model.graph import PlanGraph, Work
 from twin.simulation import record as states
 from twin.simulation.record import Event, Record
 from twin.studies.floor.reports import PAST_THE_STOP
@@ -16,8 +16,8 @@ _STOPPED = (states.REPAIR, states.SAMPLE, states.WAITING_FOR_CREW)
 class Past:
     """A logged run up to `now`. Only `true_share`, and the end of a `stop`, tell of what comes later."""
 
-    def __init__(self, programme: Programme, record: Record, now: float) -> None:
-        self._programme, self._record, self.now = programme, record, now
+    def __init__(self, graph: PlanGraph, record: Record, now: float) -> None:
+        self._graph, self._record, self.now = graph, record, now
         self._log: dict[str, list[Event]] = defaultdict(list)
         self._spent: dict[tuple[int, str], list[Event]] = defaultdict(list)
         for event in record.log or ():
@@ -76,7 +76,7 @@ class Past:
         events = [event for event in self._log[machine] if event.start < self.now - EPSILON]
         running = self.minutes(event for event in events if event.state == states.RUNNING)
         stopped = bool(self.stop(machine) or (events and events[-1].state in _STOPPED))
-        return self._programme.shop.machine_states[machine].worked + running + PAST_THE_STOP * stopped
+        return self._graph.shop.machine_states[machine].worked + running + PAST_THE_STOP * stopped
 
     def _before(self, work: Work, state: str) -> float:
         """What was behind it already when the run began."""
@@ -84,7 +84,7 @@ class Past:
         return work.commitment.share_done if work.commitment and work.commitment.status == wanted else 0.0
 
     def _usual_changeover(self, work: Work) -> float:
-        shop, works = self._programme.shop, self._programme.by_machine[work.machine]
+        shop, works = self._graph.shop, self._graph.by_machine[work.machine]
         machine, turn = shop.machines[work.machine], works.index(work)
         family = works[turn - 1].operation.family if turn else machine.first_family
         return shop.changeover_time(work.machine, family, work.operation.family)

@@ -6,9 +6,9 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 
 from twin.model.errors import InputError, Problem, refuse, suggest
+from twin.model.graph import PlanGraph, Work, group_runs
 from twin.model.operations import Operation
 from twin.model.plan import Commitment, FloorState, MachineState, Plan, Task
-from twin.model.programme import Programme, Work, group_runs
 from twin.model.shop import Shop
 from twin.studies.floor.reports import PAST_THE_STOP, Report, Snapshot
 
@@ -166,17 +166,17 @@ class Reading:
         return mode.nominal(task.quantity or operation.quantity) if mode and operation else 0.0
 
 
-def held_back(programme: Programme, begun: Container[int], frozen: Mapping[int, float]) -> list[Commitment]:
+def held_back(graph: PlanGraph, begun: Container[int], frozen: Mapping[int, float]) -> list[Commitment]:
     """The frozen work, by index with the share of its changeover that is over, and all that it still waits for."""
     held: set[int] = set()
-    reached: list[Work] = [programme.works[index] for index in frozen if index not in begun]
+    reached: list[Work] = [graph.works[index] for index in frozen if index not in begun]
     while reached:
         if (work := reached.pop()).index not in held and work.index not in begun:
             held.add(work.index)
-            reached += [other for other, _ in programme.waits(work)]
+            reached += [other for other, _ in graph.waits(work)]
     return [
         Commitment(replace(row, start=None, end=None), "frozen", frozen.get(work.index, 0.0))
-        for work in programme.sequence()
+        for work in graph.sequence()
         if work.index in held
         for row in work.rows
     ]

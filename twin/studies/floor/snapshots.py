@@ -11,9 +11,9 @@ def snapshot(simulation: Simulation, now: float, replication: int | None = None)
     """The floor at `now` in one replication, or else in the nominal run."""
     if not simulation.scenario.state.now <= now < float("inf"):
         raise InputError("That time is before the run starts. Give a later one.")
-    programme, record = replicator_of(simulation).live(simulation.seed, replication, with_log=True)
-    past, reports = Past(programme, record, now), []
-    for work in sorted(programme.works, key=lambda work: record.start[work.index]):
+    graph, record = replicator_of(simulation).live(simulation.seed, replication, with_log=True)
+    past, reports = Past(graph, record, now), []
+    for work in sorted(graph.works, key=lambda work: record.start[work.index]):
         if status := past.status(work):
             share = past.true_share(work, states.RUNNING if status == "running" else states.CHANGEOVER)
             reports += [
@@ -27,7 +27,7 @@ def snapshot(simulation: Simulation, now: float, replication: int | None = None)
                 )
                 for row in work.rows
             ]  # fmt: skip
-    for name, machine in programme.shop.machines.items():
+    for name, machine in graph.shop.machines.items():
         if stop := past.stop(name):
             reports.append(Report("down", name, until=stop[-1].end, worked=past.worked(name)))
         elif machine.stops and replication is not None:

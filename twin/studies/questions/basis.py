@@ -11,7 +11,7 @@ import pandas as pd
 
 from twin.analysis.paired import ROUNDING
 from twin.analysis.statistics import Values, mean_interval
-from twin.kernel.kpis import ON_TIME
+from twin.engine.kpis import ON_TIME
 from twin.model.errors import InputError
 from twin.model.futures import SEARCH_FUTURES
 from twin.model.objective import KPIS
@@ -30,7 +30,7 @@ CHOOSING = 2 * SEARCH_FUTURES  # options are chosen on futures from here on, whi
 
 
 @dataclass(frozen=True)
-class Means:
+class QuestionOptions:
     """How a question plans and simulates."""
 
     policy: str | Policy

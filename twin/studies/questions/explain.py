@@ -19,7 +19,7 @@ from twin.model.sentences import percent
 from twin.model.shop import shop_of
 from twin.studies.checking import sound_shop
 from twin.studies.proposals.one import new_search
-from twin.studies.questions.basis import Effect, Means, amount, heading, records
+from twin.studies.questions.basis import Effect, QuestionOptions, amount, heading, records
 from twin.studies.questions.remedies import Suspects, ranked, tried
 from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation, replicator_of
@@ -92,7 +92,7 @@ def explain(
 ) -> Explanation:
     """Each order's delay by cause, the bottleneck, and simulated remedies: for `order`, or else for the plant."""
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = Means(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
+    means = QuestionOptions(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
     shop = sound_shop(scenario)
     if order is not None and order not in shop.orders:
         raise InputError(f'"{order}" is not an order. {suggest(order, shop.orders)}')
@@ -137,15 +137,15 @@ class _Tracing:
         replicator = replicator_of(simulation)
         for future in range(futures):
             report("Tracing delays", future, futures)
-            programme, record = replicator.live(simulation.seed, future, with_log=True)
-            trace, done = Trace(programme, record), simulation.completions.iloc[future].to_dict()
+            graph, record = replicator.live(simulation.seed, future, with_log=True)
+            trace, done = Trace(graph, record), simulation.completions.iloc[future].to_dict()
             for index, name in enumerate(orders):
                 delay = trace.delay(shop.orders[name], done[name])
                 self._parts[future, index] = list(delay.parts.values())
                 self._behind.update({(name, other): minutes / futures for other, minutes in delay.behind.items()})
                 self.machines.update(delay.machines if name == watched else {})
             late = [trace.last_work(row) for name, row in shop.orders.items() if done[name] > shop.due(row) + SAME]
-            last = max(programme.works, key=lambda work: record.end[work.index], default=None)
+            last = max(graph.works, key=lambda work: record.end[work.index], default=None)
             busy = trace.critical([work for work in (last, *late) if work])
             self._busy[future] = [busy.get(name, 0.0) for name in shop.machines]
 

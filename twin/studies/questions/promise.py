@@ -23,7 +23,7 @@ from twin.studies.changes.adapting import changed, fitted, insertions
 from twin.studies.changes.naming import unused, when
 from twin.studies.checking import sound_shop
 from twin.studies.proposals.one import new_search
-from twin.studies.questions.basis import CHOOSING, Effect, Means, amount, heading, records
+from twin.studies.questions.basis import CHOOSING, Effect, QuestionOptions, amount, heading, records
 from twin.studies.replicating import Replicator, Samples
 from twin.studies.sampling import Progress, Sampling
 
@@ -122,7 +122,7 @@ def promise(
     It goes `first`, `last`, or to `fit`: where it ends soonest without harm, or meets a `wanted` date with least harm.
     """
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = Means(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
+    means = QuestionOptions(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
     if not 0 < confidence < 1:
         raise InputError(f"confidence is {confidence:g}. Give a share between 0 and 1, such as 0.9.")
     if place not in PLACES:
@@ -159,7 +159,7 @@ def promise(
 
 
 class _Request:
-    def __init__(self, scenario: Scenario, plan: Plan, rush: Rush, confidence: float, means: Means) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan, rush: Rush, confidence: float, means: QuestionOptions) -> None:
         self._scenario, self._rush, self._confidence, self._means = scenario, rush, confidence, means
         self._shop = shop_of(scenario)
         self._dated: dict[float | None, Scenario] = {}

@@ -18,7 +18,7 @@ from twin.model.shop import Shop, shop_of
 from twin.studies.changes import AddBulker, AddMachine, Change, Overtime, Scale
 from twin.studies.changes.adapting import changed, fitted, insertions, kept_through, shared
 from twin.studies.changes.naming import when
-from twin.studies.questions.basis import CHOOSING, Effect, Means, amount
+from twin.studies.questions.basis import CHOOSING, Effect, QuestionOptions, amount
 from twin.studies.replicating import Replicator
 from twin.studies.simulating import Simulation
 
@@ -36,7 +36,7 @@ class Suspects:
     causes: Any  # minutes by cause
 
 
-def tried(base: Simulation, suspects: Suspects, means: Means) -> dict[str, Effect]:
+def tried(base: Simulation, suspects: Suspects, means: QuestionOptions) -> dict[str, Effect]:
     trials, effects = dict(_trials(base, suspects)), {}
     for done, (name, trial) in enumerate(trials.items()):
         means.report("Trying remedies", done, len(trials))

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from twin.model.errors import InputError
+from twin.model.graph import PlanGraph
 from twin.model.plan import FloorState, Plan, Task
 from twin.model.policy import Policy
-from twin.model.programme import Programme
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.changes.adapting import adapt
@@ -18,7 +18,7 @@ from twin.studies.checking import forecast, sound_shop
 from twin.studies.floor.reported import Reading, held_back
 from twin.studies.floor.reports import Snapshot
 from twin.studies.proposals.one import new_search
-from twin.studies.questions.basis import Effect, Means, heading, records
+from twin.studies.questions.basis import Effect, QuestionOptions, heading, records
 from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation
 
@@ -48,8 +48,8 @@ class Replan:
     def moves(self) -> pd.DataFrame:
         """The new plan's tasks that are on another machine, or right behind one that they used to precede."""
         shop, rows = shop_of(self.scenario), []
-        old = Programme(shop, self.forecast.plan)
-        for machine, works in Programme(shop, self.effect.after.plan).by_machine.items() if self.effect else ():
+        old = PlanGraph(shop, self.forecast.plan)
+        for machine, works in PlanGraph(shop, self.effect.after.plan).by_machine.items() if self.effect else ():
             turns = {work.operation: turn for turn, work in reversed(list(enumerate(old.by_machine[machine])))}
             for ahead, work in zip([None, *works], works, strict=False):
                 turn, before = turns.get(work.operation), old.by_operation.get(work.operation.index)
@@ -107,7 +107,7 @@ def replan(
     What is due to start within `freeze` minutes stays, and each task moved adds `move_cost` to the objective.
     """
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = Means(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
+    means = QuestionOptions(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
     for name, value in (("freeze", freeze), ("move_cost", move_cost)):
         if not 0 <= value < math.inf:
             raise InputError(f"{name} is {value:g}. Give zero or more.")
@@ -125,7 +125,7 @@ def replan(
     return Replan(scenario, runs[0], Effect(*runs) if runs[1:] else None, (*notes, *runs[0].notes))
 
 
-def _up_to_date(scenario: Scenario, plan: Plan | None, means: Means) -> tuple[Plan, list[str]]:
+def _up_to_date(scenario: Scenario, plan: Plan | None, means: QuestionOptions) -> tuple[Plan, list[str]]:
     """Orders may have come and gone since the plan was made."""
     shop = sound_shop(scenario)
     if plan is None:
@@ -146,15 +146,15 @@ def _frozen(scenario: Scenario, plan: Plan, reading: Reading, freeze: float) -> 
     state, kept = scenario.state, adapt(scenario, plan)
     begun, shop = state.commitments, shop_of(scenario)
     for period in dict.fromkeys((0.0, freeze)):
-        programme = Programme(shop, kept)
-        frozen = {work.index: 0.0 for work in programme.works if period and (work.task.start or 0) < state.now + period}
+        graph = PlanGraph(shop, kept)
+        frozen = {work.index: 0.0 for work in graph.works if period and (work.task.start or 0) < state.now + period}
         for task, share in reading.set_up:
-            upcoming = next((work for work in programme.by_machine[task.machine] if work.commitment is None), None)
+            upcoming = next((work for work in graph.by_machine[task.machine] if work.commitment is None), None)
             if upcoming and any(_is(row, task) for row in upcoming.rows):
                 frozen[upcoming.index] = share
             elif not period:
                 reading.notes.append(f"The changeover for {task.order} is ignored: it is not next on {task.machine}.")
-        held = held_back(programme, {work.index for work in programme.works if work.commitment}, frozen)
+        held = held_back(graph, {work.index for work in graph.works if work.commitment}, frozen)
         scenario = replace(scenario, state=replace(state, commitments=(*begun, *held)))
         kept = forecast(scenario, kept)[0]
     return scenario, kept

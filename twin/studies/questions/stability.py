@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from twin.analysis.statistics import Values
-from twin.kernel import arrays
-from twin.kernel.engine import Replay
+from twin.engine import arrays
+from twin.engine.replay import Replay
 from twin.model.futures import futures
-from twin.model.programme import Work
+from twin.model.graph import Work
 from twin.studies.simulating import Simulation, replicator_of
 
 MOST_FUTURES, HOUR, ALL = 256, 60.0, "all machines"
@@ -33,7 +33,7 @@ def _starts(simulation: Simulation) -> tuple[list[Work], Values]:
     replicator, count = replicator_of(simulation), min(simulation.replications, MOST_FUTURES)
     if simulation.engine == "simpy":
         starts = [replicator.live(simulation.seed, future)[1].start for future in range(count)]
-        return replicator.programme.works, np.array(starts).T
-    replay = Replay(replicator.programme)
+        return replicator.graph.works, np.array(starts).T
+    replay = Replay(replicator.graph)
     lanes = replay.live(replay.new_run(arrays.SAMPLED, futures(simulation.seed, 0, count)))
     return replay.works, lanes.start[: len(replay.works)]

@@ -20,7 +20,7 @@ from twin.model.shop import shop_of
 from twin.studies.changes import scaling
 from twin.studies.checking import sound_shop
 from twin.studies.proposals.one import new_search
-from twin.studies.questions.basis import Means, amount, heading, records
+from twin.studies.questions.basis import QuestionOptions, amount, heading, records
 from twin.studies.questions.outages import worst_outages
 from twin.studies.questions.stability import start_stability
 from twin.studies.sampling import Progress, Sampling
@@ -116,7 +116,7 @@ def stress(
     With `assume_variation`, fixed running times vary with this share of their mean as standard deviation.
     """
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = Means(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
+    means = QuestionOptions(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
     _check(levels, target, outage, assume_variation)
     sound_shop(scenario)
     plan, notes = means.start(scenario, plan)
@@ -151,7 +151,7 @@ def _check(levels: Sequence[float], target: float, outage: float, assumed: float
         raise InputError(f"The assumed variation is {assumed:g}. Give 0 to 2: 0.1 means a tenth of the mean.")
 
 
-def _levels(base: Simulation, levels: list[float], means: Means) -> pd.DataFrame:
+def _levels(base: Simulation, levels: list[float], means: QuestionOptions) -> pd.DataFrame:
     frames = []
     for done, (grows, level) in enumerate((grows, level) for grows in GROWS for level in levels):
         means.report("Growing the uncertainty", done, len(GROWS) * len(levels))
@@ -161,7 +161,7 @@ def _levels(base: Simulation, levels: list[float], means: Means) -> pd.DataFrame
     return pd.concat(frames, ignore_index=True)
 
 
-def _breaking_level(base: Simulation, table: pd.DataFrame, target: float, means: Means) -> float | None:
+def _breaking_level(base: Simulation, table: pd.DataFrame, target: float, means: QuestionOptions) -> float | None:
     def holds(level: float) -> bool:
         effect = means.beside(base, under(base.scenario, level), base.plan)
         return effect.kpis.loc["on_time_share", "after"] >= target - ROUNDING
@@ -179,7 +179,7 @@ def _breaking_level(base: Simulation, table: pd.DataFrame, target: float, means:
     return float(high)
 
 
-def _sources(base: Simulation, means: Means) -> pd.DataFrame:
+def _sources(base: Simulation, means: QuestionOptions) -> pd.DataFrame:
     """What each source of uncertainty adds to the objective: the plan with it, less the plan without it."""
     calmer, rows = [case for case in _without_each(base) if case[2] != base.scenario], []
     for done, (source, machine, scenario) in enumerate(calmer):

@@ -19,7 +19,7 @@ from twin.studies.changes.scaling import SCALES
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.proposals.many import BESIDE_OTHERS, propose_all
 from twin.studies.proposals.one import new_search
-from twin.studies.questions.basis import Effect, Means, heading
+from twin.studies.questions.basis import Effect, QuestionOptions, heading
 from twin.studies.registry import resolve
 from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation
@@ -141,7 +141,7 @@ def whatif(
 ) -> WhatIf:
     """The effect of one set of changes, or of named sets: keeping the plan and, with `again`, planning again."""
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = Means(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
+    means = QuestionOptions(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
     sound_shop(scenario)
     drafts = _drafts(scenario, changes if isinstance(changes, Mapping) else {"": changes}, sweep)
     kept, notes = means.start(scenario, plan)
@@ -200,7 +200,7 @@ def _keep(draft: _Draft, scenario: Scenario, bases: Mapping[str, Plan]) -> None:
         draft.notes.append(f"The plan cannot be kept. {error.problems[0].message}")
 
 
-def _plan_again(drafts: Sequence[_Draft], means: Means) -> None:
+def _plan_again(drafts: Sequence[_Draft], means: QuestionOptions) -> None:
     wanted = [(draft.scenario, *resolve(means.policy)) for draft in drafts]
     for draft, outcome in zip(drafts, propose_all(wanted, means.search, means.sampling), strict=True):
         if isinstance(outcome, InputError):

@@ -8,19 +8,19 @@ from itertools import pairwise, takewhile
 import simpy
 
 from twin.model.checker.tasks import RUN_TOLERANCE
-from twin.model.programme import Programme, Wait, Work
+from twin.model.graph import PlanGraph, Wait, Work
 from twin.model.rows import IDLE
 from twin.simulation.floor import Floor
 
 
 class Board:
-    def __init__(self, programme: Programme) -> None:
-        self._programme, self._shop, works = programme, programme.shop, programme.works
-        self.taken = {name: [one for one in own if one.commitment] for name, own in programme.by_machine.items()}
-        self.queues = {name: [one for one in own if not one.commitment] for name, own in programme.by_machine.items()}
+    def __init__(self, graph: PlanGraph) -> None:
+        self._graph, self._shop, works = graph, graph.shop, graph.works
+        self.taken = {name: [one for one in own if one.commitment] for name, own in graph.by_machine.items()}
+        self.queues = {name: [one for one in own if not one.commitment] for name, own in graph.by_machine.items()}
         self._claimed = {work.index for work in works if work.commitment}
-        self._waits = [[wait for wait in programme.waits(work) if wait[1] is not Wait.TURN] for work in works]
-        for own in programme.by_machine.values():  # batches leave first-in-first-out storage as they came
+        self._waits = [[wait for wait in graph.waits(work) if wait[1] is not Wait.TURN] for work in works]
+        for own in graph.by_machine.values():  # batches leave first-in-first-out storage as they came
             for first, second in pairwise(filter(self._drains_in_turn, own)):
                 self._waits[second.index].append((first, Wait.FIRST_IN))
         self._followers: dict[int, list[Work]] = defaultdict(list)
@@ -119,10 +119,10 @@ class Board:
         self.announce()
         return work
 
-    def carried_out(self) -> Programme:
-        """The programme with each work, under its own index, where and when it was done."""
-        planned = self._programme
-        done = Programme(self._shop, replace(planned.plan, tasks=()))
+    def carried_out(self) -> PlanGraph:
+        """The graph with each work, under its own index, where and when it was done."""
+        planned = self._graph
+        done = PlanGraph(self._shop, replace(planned.plan, tasks=()))
         done.by_machine = self.taken
         done.works = sorted((work for own in self.taken.values() for work in own), key=lambda work: work.index)
         for own, theirs in ((done.by_operation, planned.by_operation), (done.by_bulker, planned.by_bulker)):
@@ -145,7 +145,7 @@ class Board:
         return list(takewhile(lambda one: one.task.lot == lot, queue[at:]))
 
     def _drains_in_turn(self, work: Work) -> bool:
-        return any(fill.mode.route.storage in self._shop.fifo_storages for fill in self._programme.sources(work))
+        return any(fill.mode.route.storage in self._shop.fifo_storages for fill in self._graph.sources(work))
 
     def _machines_for(self, work: Work) -> list[str]:
         if work.task.lot or self._drains_in_turn(work):
@@ -163,7 +163,7 @@ class Board:
             wide_enough = width <= (row.width or (math.inf if len(times) == 1 else 0.0))
             return wide_enough and row.min_run <= min(times) >= max(times) * (1 - RUN_TOLERANCE) < math.inf
         feeders = shop.bulkers[work.task.bulker].fed_by if work.task.bulker else ()
-        outlets = [shop.bulkers[fill.task.bulker].feeds for fill in self._programme.sources(work) if fill.task.bulker]
+        outlets = [shop.bulkers[fill.task.bulker].feeds for fill in self._graph.sources(work) if fill.task.bulker]
         return all(not names or machine in names for names in (feeders, *outlets))
 
     def _is_sound(self, machine: str, works: list[Work]) -> bool:
@@ -180,8 +180,8 @@ class Board:
         return len(products) >= row.min_products and cycle <= (row.max_cycle or math.inf)
 
     def _due_dates(self) -> list[float]:
-        due = [self.order_due(work) for work in self._programme.works]
-        for work in reversed(self._programme.sequence()):
-            for drain in self._programme.drains(work):
+        due = [self.order_due(work) for work in self._graph.works]
+        for work in reversed(self._graph.sequence()):
+            for drain in self._graph.drains(work):
                 due[work.index] = min(due[work.index], due[drain.index] - drain.nominal - work.mode.route.min_wait)
         return due

@@ -12,8 +12,8 @@ from functools import partial
 from twin.model import rows
 from twin.model.clock import EPSILON
 from twin.model.futures import futures
+from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Plan
-from twin.model.programme import Programme, Work
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.simulation.bulkers import Process
@@ -59,9 +59,9 @@ class Dispatching:
     rule: str
 
     def live(self, scenario: Scenario, plan: Plan, seed: int, replication: int, with_log: bool) -> Lived:
-        programme = Programme(shop_of(scenario), plan)
-        board, future = Board(programme), Future(Sampler(programme), futures(seed, replication, 1)[0])
-        record = run(programme, future, with_log, partial(_Dispatcher, board=board, rule=self.rule))
+        graph = PlanGraph(shop_of(scenario), plan)
+        board, future = Board(graph), Future(Sampler(graph), futures(seed, replication, 1)[0])
+        record = run(graph, future, with_log, partial(_Dispatcher, board=board, rule=self.rule))
         return board.carried_out(), record
 
 
@@ -130,4 +130,4 @@ class _Dispatcher(Machine):
         return (queue[0], wake) if ready - changeover <= now + EPSILON else (None, min(wake, ready - changeover))
 
     def _changeover(self, work: Work) -> float:
-        return self.floor.programme.shop.changeover_time(self.name, self.family, work.operation.family)
+        return self.floor.graph.shop.changeover_time(self.name, self.family, work.operation.family)

@@ -14,9 +14,9 @@ from twin.model import rows
 from twin.model.clock import EPSILON
 from twin.model.errors import InputError
 from twin.model.futures import futures
+from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Commitment, FloorState, MachineState, Plan
 from twin.model.policy import Policy, Search
-from twin.model.programme import Programme, Work
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.simulation import record as states
@@ -45,18 +45,18 @@ class Replanning:
 
     def live(self, scenario: Scenario, plan: Plan, seed: int, replication: int, with_log: bool) -> Lived:
         shop, future, now = shop_of(scenario), futures(seed, replication, 1)[0], scenario.state.now
-        programme = Programme(shop, plan)
-        told: Told = {name: [now] * len(works) for name, works in programme.by_machine.items()}
-        record = _run(programme, future, told)
+        graph = PlanGraph(shop, plan)
+        told: Told = {name: [now] * len(works) for name, works in graph.by_machine.items()}
+        record = _run(graph, future, told)
         for _ in range(MOST_DECISIONS):
             now = self._next_decision(record, scenario.state.now, now)
             if now > max(record.start, default=0.0):
                 break  # nothing is left to move
-            seen = replace(scenario, state=state_seen(programme, record, now))
+            seen = replace(scenario, state=state_seen(graph, record, now))
             if (better := self._decide(seen, seed)) is not None:
-                programme = _carried_out(scenario, Programme(shop_of(seen), better), told)
-                record = _run(programme, future, told)
-        return programme, record
+                graph = _carried_out(scenario, PlanGraph(shop_of(seen), better), told)
+                record = _run(graph, future, told)
+        return graph, record
 
     def _next_decision(self, record: Record, start: float, after: float) -> float:
         times = [math.inf]
@@ -81,10 +81,10 @@ class Replanning:
         return new if cost < Replicator(seen, old).nominal_kpis["objective"] - 1e-6 else None
 
 
-def state_seen(programme: Programme, record: Record, now: float) -> FloorState:
+def state_seen(graph: PlanGraph, record: Record, now: float) -> FloorState:
     """What a planner could know at `now`: how long things have taken so far, and what they usually take."""
-    past, shop, begun, frozen = Past(programme, record, now), programme.shop, {}, {}
-    for work in sorted(programme.works, key=lambda work: (record.start[work.index], record.end[work.index])):
+    past, shop, begun, frozen = Past(graph, record, now), graph.shop, {}, {}
+    for work in sorted(graph.works, key=lambda work: (record.start[work.index], record.end[work.index])):
         status, start, end = past.status(work), record.start[work.index], record.end[work.index]
         if status == "done":
             begun[work.index] = [Commitment(replace(row, start=start, end=end), status, 1.0) for row in work.rows]
@@ -93,18 +93,16 @@ def state_seen(programme: Programme, record: Record, now: float) -> FloorState:
             begun[work.index] = [Commitment(replace(row, start=start, end=None), status, share) for row in work.rows]
         elif status or work.commitment:
             frozen[work.index] = past.judged_share(work, states.CHANGEOVER) if status else 0.0
-    machines = tuple(
-        MachineState(name, _expected_back(programme, past, name), past.worked(name)) for name in shop.machines
-    )
-    commitments = (*(one for own in begun.values() for one in own), *held_back(programme, begun, frozen))
-    rows_in_turn = (replace(row, start=None, end=None) for work in programme.works for row in work.rows)
-    previous = replace(programme.plan, tasks=tuple(rows_in_turn))
+    machines = tuple(MachineState(name, _expected_back(graph, past, name), past.worked(name)) for name in shop.machines)
+    commitments = (*(one for own in begun.values() for one in own), *held_back(graph, begun, frozen))
+    rows_in_turn = (replace(row, start=None, end=None) for work in graph.works for row in work.rows)
+    previous = replace(graph.plan, tasks=tuple(rows_in_turn))
     return FloorState(now, commitments, machines, previous, shop.scenario.state.move_cost)
 
 
-def _expected_back(programme: Programme, past: Past, machine: str) -> float:
+def _expected_back(graph: PlanGraph, past: Past, machine: str) -> float:
     """By the mean of the stops that last longer than this one has so far."""
-    shop, stop = programme.shop, past.stop(machine)
+    shop, stop = graph.shop, past.stop(machine)
     known = shop.machine_states[machine].down_until
     if not stop or known > past.now:
         return known
@@ -152,21 +150,21 @@ def _with_past_shipments(seen: Scenario, new: Plan, old: Plan) -> Plan:
     return replace(new, shipments=tuple(shipments))
 
 
-def _carried_out(scenario: Scenario, decided: Programme, told: Told) -> Programme:
+def _carried_out(scenario: Scenario, decided: PlanGraph, told: Told) -> PlanGraph:
     """The new plan as one to run from the start. Updates `told`."""
     now = decided.shop.scenario.state.now
     for name, works in decided.by_machine.items():
         kept = sum(work.commitment is not None for work in works)
         told[name] = told[name][:kept] + [now] * (len(works) - kept)
-    programme = Programme(shop_of(scenario), decided.plan)
+    graph = PlanGraph(shop_of(scenario), decided.plan)
     # A batch that is in storage already has nothing to wait for, whatever leaves first now.
     turns = decided.fills_after.items()
-    programme.fills_after = {index: [programme.works[one.index] for one in ahead] for index, ahead in turns}
-    return programme
+    graph.fills_after = {index: [graph.works[one.index] for one in ahead] for index, ahead in turns}
+    return graph
 
 
-def _run(programme: Programme, future: np.uint64, told: Told) -> Record:
-    return run(programme, Future(Sampler(programme), future), True, partial(_ToldMachine, told=told))
+def _run(graph: PlanGraph, future: np.uint64, told: Told) -> Record:
+    return run(graph, Future(Sampler(graph), future), True, partial(_ToldMachine, told=told))
 
 
 class _ToldMachine(Machine):

@@ -8,8 +8,8 @@ import pytest
 from tests.support import random_plan, random_scenario
 from tests.support.sound_plant import PLAN, PLANT, added, assert_reported, changed, minutes, summary
 from twin.model.checker import check_times
+from twin.model.graph import PlanGraph
 from twin.model.plan import Commitment, FloorState, MachineState, Plan, Task
-from twin.model.programme import Programme
 from twin.model.rows import EVERY_DAY, Machine, Order, Period, Route, Settings, Shift
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -106,7 +106,7 @@ def test_shifts_follow_the_local_clock(start, end):
 def test_no_task_of_the_twin_s_forecast_can_start_earlier(seed):
     # Without crews nothing waits longer than it must, so the checker has to object to each such move.
     scenario = random_scenario(seed, without=("crews", "stock"))
-    plan = timed(Programme(shop_of(scenario), random_plan(scenario, seed)))
+    plan = timed(PlanGraph(shop_of(scenario), random_plan(scenario, seed)))
     assert summary(check_times(scenario, plan)) == []
     for index, task in enumerate(plan.tasks):
         if task.end > task.start:

@@ -1,0 +1,1 @@
+"""Plans by priority rules."""

@@ -1,0 +1,1 @@
+"""Local search: simulated annealing for any order book; `jobshop` and `sequencing` for two kinds of plant."""

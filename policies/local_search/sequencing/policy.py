@@ -1,0 +1,50 @@
+"""From a scenario to the sequencing search, and back."""
+
+from collections.abc import Sequence
+
+from policies.genetic import evolve, memetic
+from policies.local_search.queueing import arrays_of, plan_of
+from policies.local_search.sequencing.encoding import Sequencing
+from policies.local_search.sequencing.lines import Genome
+from policies.local_search.sequencing.packing import number_families, number_tables, pack
+from policies.shared.features import Feature, features_of
+from policies.shared.successions import SUCCESSION_KPIS
+from twin.model.plan import Plan
+from twin.model.policy import Proposal, Search
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+
+FEATURES = {Feature.CHANGEOVERS, Feature.SETUPS, Feature.MIN_PRODUCTS}
+KPIS = {"makespan", "tardiness", "late_orders", "on_time_share", *SUCCESSION_KPIS}
+MOST_SUCCESSIONS = 2_000_000  # beyond this, filling the tables takes longer than a search
+MOVES_PER_ORDER = 2_000
+SECONDS_PER_MOVE = 3e-7  # roughly; it only fits the search to its time
+FEWEST_RUNS = 4  # per worker
+# When no clock ends an annealing: a move takes about as long as reading its queue and this many slots more.
+SLOTS_PER_MOVE, SLOTS_PER_CHILD = 100, 100_000_000
+
+
+def applies(scenario: Scenario) -> bool:
+    shop = shop_of(scenario)
+    if not (features_of(shop) <= FEATURES and set(shop.objective.signed) <= KPIS):
+        return False
+    families, tables = max(number_families(shop).values()) + 1, max(number_tables(shop).values()) + 1
+    return tables * families**2 <= MOST_SUCCESSIONS
+
+
+def search(scenario: Scenario, search: Search, starts: Sequence[Plan]) -> Proposal:
+    """For a scenario to which it `applies`. The plan is no worse than the best of `starts`."""
+    shop = shop_of(scenario)
+    orders = len(shop.operations)
+    if search.seconds is None:
+        affordable = SLOTS_PER_CHILD // (SLOTS_PER_MOVE + orders // len(shop.machines))
+    else:
+        affordable = int(search.seconds / FEWEST_RUNS / SECONDS_PER_MOVE)
+    moves = min(MOVES_PER_ORDER * orders, 1 + affordable)
+    encoding = Sequencing(pack(shop), [Genome(*arrays_of(shop, plan)) for plan in starts], moves)
+    evolution = evolve(encoding, memetic(search, orders, moves * SECONDS_PER_MOVE), search)
+    offset = shop.objective.signed.get("on_time_share", 0.0)  # the encoding counts the share that is late
+    return Proposal(
+        plan_of(shop, evolution.best.sequence, evolution.best.line),
+        convergence=tuple((seconds, generation, cost + offset) for seconds, generation, cost in evolution.history),
+    )

@@ -1,5 +1,0 @@
-"""The shortest plan for a job shop, flexible or not: tabu search on the critical path, inside the GA."""
-
-from policies.specialised.jobshop.policy import applies, search
-
-__all__ = ["applies", "search"]

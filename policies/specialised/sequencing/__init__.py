@@ -1,5 +1,0 @@
-"""Sequences for parallel lines with changeovers: annealing over exchanges of stretches, inside the GA."""
-
-from policies.specialised.sequencing.policy import applies, search
-
-__all__ = ["applies", "search"]

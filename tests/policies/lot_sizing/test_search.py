@@ -1,0 +1,150 @@
+import threading
+
+import pytest
+
+import scenarios
+import twin
+from policies.lot_sizing import robust, searching
+from scenarios.generators.extrusion import extrusion
+from tests.support.films import MONDAY, TUESDAY, WEDNESDAY, film_plant, known_answers, planned, runs
+from twin.model.futures import SEARCH_FUTURES
+
+
+@pytest.fixture(scope="module")
+def plant():
+    return scenarios.from_tables(extrusion(8, seed=3, days=5))
+
+
+@pytest.fixture(scope="module")
+def searched(plant):
+    """By method, its result after one generation on one worker."""
+    return {method: planned(plant, method, generations=1, workers=1) for method in ("ga", "robust-ga")}
+
+
+@known_answers
+def test_ga_reaches_the_papers_known_profit(scenario, profit):
+    assert planned(scenario, "ga").kpis["profit"] == pytest.approx(profit, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", ["ga", "milp"])
+@pytest.mark.parametrize(("holding", "made"), [(0.1, [{"A": 200}]), (0.3, [{"A": 100}, {"A": 100}])])
+def test_lot_sizes_weigh_a_setup_against_holding(method, holding, made):
+    # A second setup costs 50; holding 100 for two days costs 20, or 60.
+    orders = [("A", 100, MONDAY), ("A", 100, WEDNESDAY)]
+    scenario = film_plant({"A": {"holding_cost": holding}}, orders, machine={"setup_cost": 50})
+    assert runs(planned(scenario, method).plan) == made
+
+
+@pytest.mark.parametrize("method", ["ga", "milp"])
+@pytest.mark.parametrize(
+    ("term", "machine", "changeover", "made"),
+    [
+        ("changeover_cost", {"setup_cost": 50}, {"time": 0}, [{"A": 200}]),  # 50 + 50
+        ("100 changeovers", {"setup_time": 1}, {"time": 0}, [{"A": 200}]),  # 100
+        ("100 changeovers", {}, {"time": 0, "cost": 1}, [{"A": 200}]),  # 100 + 1
+        ("40 changeovers", {"setup_time": 1}, {"time": 1}, [{"A": 100}, {"A": 100}]),  # 40: the two count as one
+    ],
+)
+def test_a_second_run_costs_what_the_kpis_count(method, term, machine, changeover, made):
+    # Against the price of a second run, which stands beside each case, holding 100 for two days costs 60.
+    scenario = film_plant(
+        {"A": {"holding_cost": 0.3}},
+        [("A", 100, MONDAY), ("A", 100, WEDNESDAY)],
+        machine=machine,
+        settings={"objective": f"profit + {term}"},
+        changeovers=[{"from": "clear", "to": "clear", **changeover}],
+    )
+    assert runs(planned(scenario, method).plan) == made
+
+
+@pytest.mark.parametrize("method", ["ga", "milp"])
+@pytest.mark.parametrize(
+    ("objective", "shortage"),
+    [
+        ("profit", 0),  # without a price on it, demand comes first
+        ("profit + 2 shortage", 0),
+        ("profit + 0.5 shortage", 100),
+        ("profit + 200 fill_rate", 0),
+        ("profit + 50 fill_rate", 100),
+        ("profit + tardiness", 0),
+        ("shortage + 150 changeovers", 100),
+    ],
+)
+def test_the_objective_decides_whether_an_order_at_a_loss_is_made(method, objective, shortage):
+    # Making the 100 units costs 100 and one changeover, and contributes nothing.
+    scenario = film_plant(
+        {"A": {}},
+        [("A", 100, MONDAY)],
+        machine={"running_cost": 1, "initial_family": "black"},
+        settings={"objective": objective},
+        changeovers=[{"from": "black", "to": "clear", "time": 5}],
+    )
+    assert planned(scenario, method).kpis["shortage"] == pytest.approx(shortage)
+
+
+@pytest.mark.parametrize("method", ["ga", "milp"])
+def test_an_outlet_is_never_counted_on_while_demand_waits(method):
+    # Nothing can be made on Monday, when the shop receives. Cheap backlog must not pass for stock to send it.
+    scenario = film_plant(
+        {"A": {"contribution": 5, "stock_limit": 0}},
+        [("A", 10, TUESDAY)],
+        machine={"available_from": TUESDAY},
+        settings={"objective": "profit + 0.1 shortage"},
+        outlets=[{"outlet": "shop", "limit": 100, "days": "Mon"}],
+    )
+    result = planned(scenario, method)
+    assert (runs(result.plan), result.plan.shipments, result.kpis["profit"]) == ([{"A": 10}], (), 50)
+
+
+def test_ga_gives_a_machine_its_fewest_products():
+    scenario = film_plant(
+        {"A": {}, "B": {"family": "black"}}, [("A", 50, MONDAY)], machine={"min_products": 2, "min_run": 5}
+    )
+    assert sorted(runs(planned(scenario, "ga").plan), key=list) == [{"A": 50}, {"B": 5}]
+
+
+@pytest.mark.parametrize("method", ["ga", "robust-ga"])
+def test_a_seed_fixes_the_plan_on_any_number_of_workers(plant, searched, method):
+    assert planned(plant, method, generations=1, workers=3).plan == searched[method].plan
+
+
+@pytest.mark.parametrize("method", ["ga", "robust-ga"])
+def test_a_cancelled_search_returns_a_plan(plant, method):
+    cancel = threading.Event()
+    cancel.set()
+    assert planned(plant, method, generations=10**6, cancel=cancel).plan.tasks
+
+
+def test_ga_beats_every_rule(plant, searched):
+    rules = [planned(plant, rule).kpis["objective"] for rule in ("fifo", "edd", "spt", "atcs")]
+    assert searched["ga"].kpis["objective"] < min(rules)
+
+
+def test_robust_ga_makes_early_what_a_breakdown_could_make_late(monkeypatch):
+    # Holding 400 overnight costs 40. Made on the day, they meet a breakdown of 5 hours with a chance of 1 - 1/e.
+    machine = {"time_between_failures": "exponential(400)", "time_to_repair": 300}
+    objective = {"objective": "profit + 5 shortage"}
+    scenario = film_plant({"A": {"holding_cost": 0.1}}, [("A", 400, TUESDAY)], machine=machine, settings=objective)
+    seen, replicate = [], robust.replicate
+    monkeypatch.setattr(robust, "replicate", lambda *arguments: seen.append(arguments[3]) or replicate(*arguments))
+    plain, hedged = (planned(scenario, method, generations=1).plan for method in ("ga", "robust-ga"))
+    assert (plain.tasks[0].start, hedged.tasks[0].start) == (1440, 0)
+    assert min(seen) >= SEARCH_FUTURES
+
+
+def test_robust_ga_does_better_than_ga_on_fresh_futures(plant, searched):
+    plain, hedged = (twin.simulate(plant, searched[method].plan).samples.mean() for method in ("ga", "robust-ga"))
+    for kpi in ("objective", "shortage", "tardiness"):
+        assert hedged[kpi] < plain[kpi]
+
+
+@pytest.mark.parametrize("policy", ["ga", "robust-ga"])
+def test_a_plant_too_large_to_search_gets_a_rule_s_plan_and_is_told_so(policy, monkeypatch):
+    # 8 products over 5 days are 40 cells: 8 x (40 / 20) ^ 2.4 = 42 s.
+    monkeypatch.setattr(searching, "CELLS_IN_A_SECOND", 20)
+    scenario = scenarios.from_tables(extrusion(8, seed=3, days=5))
+    rules = [twin.plan(scenario, rule) for rule in ("fifo", "edd", "spt", "atcs")]
+    planned = twin.plan(scenario, policy, seconds=1)
+    assert "best rule. A search of 8 products over 5 days takes about 42 s" in planned.notes[0]
+    assert planned.plan in [rule.plan for rule in rules]
+    assert policy != "ga" or planned.kpis["objective"] == min(rule.kpis["objective"] for rule in rules)

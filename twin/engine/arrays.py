@@ -1,0 +1,140 @@
+"""The arrays that compiled code works on. Index -1 means none; `first` and `last` bound a slice, last excluded."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from twin.engine.references import by_reference
+
+Array = Any  # Numba's arrays are not NumPy's; records in them have attributes
+
+NONE = -1
+PLANNED, RUNNING, DONE = range(3)  # a task's status
+NOMINAL, CORNERS, SAMPLED = range(3)  # what a run's lanes stand for; CORNERS has three: low, likely and high
+FIXED, TRIANGULAR, FUZZY, UNIFORM, LOGNORMAL, GAMMA, EXPONENTIAL, WEIBULL, EMPIRICAL = range(9)
+
+
+def _record(integers: str = "", numbers: str = "", flags: str = "", keys: str = "") -> np.dtype:
+    kinds = ((keys, "u8"), (numbers, "f8"), (integers, "i4"), (flags, "?"))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+DISTRIBUTION = _record("kind first last", "mean a b c")  # a duration; first and last point into Plant.tables
+WINDOW = _record("", "opens closes open_before")
+SHIFT = _record("name", "opens closes")
+STREAM = _record("gap length", keys="gap_key length_key")  # a machine's failures, or its samples
+MACHINE = _record(
+    "first_window last_window first_shift family table first_changeover kinds section setup min_products",
+    "free_from worked setup_cost running_cost max_cycle",
+    "always_open finishes has_stops",
+    "idle_key",
+)
+FAMILY = _record("kind", flags="named")  # families that no changeover row tells apart are of one kind
+CHANGEOVER = _record("time", "cost off_grade", "forbidden counts")
+# An option is an operation on one of its machines. Operations of one step share their modes, but not their options.
+OPERATION = _record(
+    "order product family first_mode last_mode first_option first_need last_need first_feed last_feed",
+    "quantity release",
+    "split was_planned",
+    "duration_key changeover_key",
+)
+MODE = _record("machine time per_unit storage", "nominal nominal_per_unit min_wait max_wait", "overlap fifo")
+BULKER = _record("storage", "capacity")
+# For an order served from stock, `served_by` is its product's demand up to and including it.
+ORDER = _record("stocked day first_part last_part", "due due_latest weight quantity served_by")
+PART = _record("first last")  # a component of an order: its last operations, in Plant.part_ends
+STOCKED = _record("", "stock limit contribution holding_cost")
+TERMS = _record(
+    "sections shift_names idle",
+    "now horizon stock_limit contribution mean_weight",
+    "ranking has_waits has_previous",
+)
+# `sibling` is another lot of the operation; the three `previous` are on the machine, in the bulker, and in FIFO turn.
+TASK = _record(
+    "operation mode machine bulker status changeover sibling previous previous_fill previous_drain "
+    "first_output last_output",
+    "quantity not_before share_done start end",
+)
+OUTPUT = _record("product", "quantity")
+CLOCK = _record("count", "at length")  # the next stop of one stream
+
+
+@by_reference
+class Plant(NamedTuple):
+    terms: Array  # one record
+    machines: Array
+    windows: Array  # each calendar's last one never closes
+    shifts: Array  # the open part of each; a calendar's last one never opens
+    streams: Array  # by machine and kind of stop
+    distributions: Array
+    tables: Array
+    families: Array
+    changeovers: Array
+    changeover_between: (
+        Array  # square tables, by the places of the kinds before and after; each from a Machine.first_changeover
+    )
+    kind_places: Array  # by Machine.table and kind
+    operations: Array
+    links: Array  # the operations that each one needs and feeds
+    modes: Array
+    previous_turn: Array  # by option: its place in the previous plan
+    bulkers: Array
+    fed_by: Array  # by bulker and machine
+    feeds: Array
+    orders: Array
+    parts: Array
+    part_ends: Array
+    stocked: Array
+    day_ends: Array
+    demand: Array  # by day and stocked product: all that is due so far
+
+
+@by_reference
+class Schedule(NamedTuple):
+    """Tasks, each after all that it waits for."""
+
+    size: Array  # one number: the tasks in use
+    tasks: Array
+    first_lot: Array  # by operation
+    last_task: Array  # by machine
+    last_drain: Array  # by machine
+    last_fill: Array  # by bulker
+    outputs: Array
+    shipments: Array  # by day and stocked product
+
+
+@by_reference
+class Stops(NamedTuple):
+    streams: Array
+    distributions: Array
+    tables: Array
+    futures: Array
+    clocks: Array  # by machine, lane and kind of stop
+    memory: Array  # the same, then by count: gap and length, NaN until drawn
+
+
+@by_reference
+class Run(NamedTuple):
+    """The state of all lanes. The lane is the last index."""
+
+    outlook: int
+    futures: Array
+    stops: Stops
+    next_stop: Array  # by machine
+    free: Array
+    window: Array
+    worked: Array
+    start: Array  # by task
+    end: Array
+    changeover_time: Array
+    overtime: Array
+    made: Array  # by day and stocked product
+    drawn: Array  # by option: whether its times are remembered; empty if the futures are used only once
+    times: Array  # per task and per unit, then by option
+    changeover_distribution: Array  # by operation, or empty like `drawn`: the distribution whose times are remembered
+    changeover_times: Array
+    scratch: Array
+    backlog: Array  # by day and stocked product
+    shift_load: Array
+    kpis: Array
+    completion: Array  # by order

@@ -1,0 +1,115 @@
+"""From genomes to plans, in Python."""
+
+import threading
+from functools import cached_property
+
+import numpy as np
+
+from twin.engine.arrays import Plant
+from twin.engine.build.arrays import AUTO, OFFER, Builder, Genome
+from twin.engine.build.lots import lot_labels
+from twin.engine.build.placing import build
+from twin.engine.build.problem import committed_work, problem_of, spare_tasks
+from twin.engine.packing import schedule_of
+from twin.engine.replay import packed
+from twin.model.clock import LONGEST_HORIZON, WEEK
+from twin.model.graph import PlanGraph
+from twin.model.plan import Plan, Task
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+
+HORIZONS = 3  # calendars are unrolled this many times as far as a plain plan takes
+
+
+class Decoder:
+    """Turns a genome into a plan for the products made to order, behind all committed work. Threads may share one."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.shop = shop = shop_of(scenario)
+        self.operations = shop.ordered_operations
+        self._packed = packed(shop)
+        self._committed = committed_work(shop)
+        self._settle(self._packed.plant())
+        for _ in range(8):
+            build(self._builder, self.plain())
+            wanted = HORIZONS * float(self._builder.free.max()) + WEEK
+            if wanted < self.plant.terms[0]["horizon"] or self.plant.terms[0]["horizon"] >= LONGEST_HORIZON:
+                break
+            self._settle(self._packed.plant(min(wanted, LONGEST_HORIZON - 1)))
+
+    def is_feasible(self, genome: Genome) -> bool:
+        return not build(self._builder, _contiguous(genome))
+
+    def count_tasks(self, genome: Genome) -> int:
+        build(self._builder, _contiguous(genome))
+        return int(self._builder.schedule.size[0])
+
+    def plain(self, lots: int = AUTO) -> Genome:
+        """Operations in their own order, each on the machine that finishes it first."""
+        size = len(self.operations)
+        return Genome(np.arange(size, dtype=np.int32), np.full(size, AUTO, np.int32), np.full(size, lots, np.int32))
+
+    def genome_of(self, plan: Plan) -> Genome:
+        """For a plan with one task per operation."""
+        works, genome = PlanGraph(self.shop, plan).sequence(), self.plain()
+        genome.sequence[:] = [work.operation.index for work in works]
+        genome.choice[genome.sequence] = [list(work.operation.modes).index(work.machine) for work in works]
+        return genome
+
+    def plan(self, genome: Genome) -> Plan:
+        """Without times, in the order in which machines and bulkers take the tasks."""
+        build(self._builder, _contiguous(genome))
+        schedule = self._builder.schedule
+        machines, bulkers = list(self.shop.machines), [*self.shop.bulkers, None]
+        tasks = [row for work in self._committed for row in work.rows]
+        added = schedule.tasks[len(self._committed) : schedule.size[0]]
+        for index, machine, bulker, quantity in added[["operation", "machine", "bulker", "quantity"]].tolist():
+            order, product, step = self.operations[index].key
+            component = None if product == self.shop.orders[order].product else product
+            lot = self._labels.get(order)
+            tasks.append(Task(machines[machine], order, step, component, quantity, bulker=bulkers[bulker], lot=lot))
+        return Plan(tuple(tasks))
+
+    def new_builder(self) -> Builder:
+        plant, problem, size = self.plant, self.problem, len(self.operations)
+        spare = self._tasks - problem.committed
+        return Builder(
+            plant=plant,
+            problem=problem,
+            schedule=schedule_of(self._packed.names, plant, self._committed, spare=spare),
+            order=np.zeros(size, np.int32),
+            marks=np.zeros(size, bool),
+            chain=np.zeros(size, np.int32),
+            heads=np.zeros(size, np.int32),
+            stack=np.zeros(plant.operations.size + 1, np.int32),
+            placed=np.zeros(size, bool),
+            free=problem.free.copy(),
+            window=np.zeros(plant.machines.size, np.int64),
+            cycle=problem.cycle.copy(),
+            ready=problem.ready.copy(),
+            empty=problem.empty.copy(),
+            offers=np.zeros(plant.machines.size + 1, OFFER),
+            breaches=np.zeros(1),
+        )
+
+    @cached_property
+    def _labels(self) -> dict[str, str]:
+        begun = {work.task.order: work.task.lot for work in self._committed if work.task.lot}
+        return lot_labels(self.shop.scenario) | begun
+
+    def _settle(self, plant: Plant) -> None:
+        self.plant, self.problem = plant, problem_of(self.shop, plant)
+        self._tasks = self.problem.committed + spare_tasks(plant, self.problem)
+        self._local = threading.local()
+
+    @property
+    def _builder(self) -> Builder:
+        """This thread's own."""
+        if not hasattr(self._local, "builder"):
+            self._local.builder = self.new_builder()
+        return self._local.builder
+
+
+def _contiguous(genome: Genome) -> Genome:
+    """Other types of array would each be compiled for."""
+    return Genome(*(np.ascontiguousarray(genes, np.int32) for genes in genome))

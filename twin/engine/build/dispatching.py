@@ -1,0 +1,166 @@
+"""Dispatching: whenever a machine is free, it takes the waiting operation that a rule puts first."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from twin.engine.arrays import NONE, Array
+from twin.engine.build import queues as q
+from twin.engine.build.arrays import Builder, Genome
+from twin.engine.build.placing import append_group, begin, chain_groups, material, place
+from twin.engine.build.queues import Queues
+from twin.engine.compiler import inlined, lean, outlined
+from twin.engine.draws import fill
+from twin.engine.references import by_reference
+from twin.engine.schedule import changeover_between, last_family
+from twin.engine.step import changeover_minutes, nominal_minutes
+
+BY_RANK, SHORTEST, APPARENT_COST = range(3)
+
+
+@by_reference
+class Rule(NamedTuple):
+    kind: int
+    rank: Array  # by operation: the rule itself, or what breaks its ties
+    slack_scale: float  # minutes of slack that lower the apparent cost by a factor e
+    changeover_scale: float
+
+
+@lean
+def dispatch(builder: Builder, genome: Genome, rule: Rule, queues: Queues) -> None:
+    """Fill `builder.order`. The genome's sequence orders each group, and takes what no machine was allowed to."""
+    chain_groups(builder, genome.sequence)
+    begin(builder)
+    q.give_slots(builder.plant, queues)
+    for operation in range(builder.order.size):
+        _join_queues(builder, rule, queues, operation)
+    count, urgent, rest = 0, 0, 0
+    while count < builder.order.size:
+        operation = (
+            builder.problem.urgent[urgent] if urgent < builder.problem.urgent.size else _next(builder, rule, queues)
+        )
+        urgent += 1
+        if operation == NONE:
+            operation, rest = genome.sequence[rest], rest + 1
+        before, count = count, append_group(builder, operation, count)
+        for index in range(before, count):
+            is_new = not builder.placed[builder.order[index]]
+            place(builder, genome, builder.order[index])
+            row = builder.plant.operations[builder.order[index]]
+            for feed in range(row.first_feed, row.last_feed if is_new else 0):
+                _join_queues(builder, rule, queues, builder.plant.links[feed])
+            for mode in range(row.first_mode, row.last_mode):
+                machine = builder.plant.modes[mode].machine
+                if queues.wakes[machine] == np.inf and queues.nodes[queues.first_node[machine] + 1, q.READY] < np.inf:
+                    queues.wakes[machine] = 0.0  # its family may have changed
+
+
+@inlined
+def _join_queues(builder: Builder, rule: Rule, queues: Queues, operation: int) -> None:
+    row, can_go = builder.plant.operations[operation], not builder.placed[operation]
+    for need in range(row.first_need, row.last_need):
+        can_go &= builder.placed[builder.plant.links[need]]
+    if can_go:
+        ready = queues.ready[operation] = material(builder, operation)[0]
+        for mode in range(row.first_mode, row.last_mode):
+            machine = builder.plant.modes[mode].machine
+            node = queues.buckets[machine] + queues.slot[row.first_option + mode - row.first_mode] // q.BUCKET
+            _describe(builder, rule, queues, operation, mode)
+            q.lower(queues.nodes[queues.first_node[machine] + node], queues.traits)
+            q.sum_up(queues, machine, node)
+            queues.wakes[machine] = min(queues.wakes[machine], ready)
+
+
+@inlined
+def _next(builder: Builder, rule: Rule, queues: Queues) -> int:
+    """What the first machine to come free takes. One with nothing to take sleeps until there is."""
+    while True:
+        machine, now = NONE, np.inf
+        for index in range(queues.wakes.size):
+            time = max(queues.wakes[index], builder.free[index])
+            if time < now:
+                machine, now = index, time
+        if machine == NONE:
+            return NONE
+        operation = _choose(builder, rule, queues, machine, now)[0]
+        if operation != NONE and queues.ready[operation] <= builder.free[machine]:
+            queues.wakes[machine] = 0.0  # spares a search: any time up to when it is free means the same
+        else:
+            queues.wakes[machine] = _choose(builder, rule, queues, machine, np.inf)[1]
+        if operation != NONE:
+            return operation
+
+
+@outlined
+def _choose(builder: Builder, rule: Rule, queues: Queues, machine: int, now: float) -> tuple[int, float]:
+    """The best operation that is waiting now, and its value; at an infinite time, the one that is ready first."""
+    nodes, stack = queues.nodes[queues.first_node[machine] :], queues.stack
+    family = last_family(builder.plant, builder.schedule, machine)
+    best, to_beat, depth, stack[0] = NONE, (np.inf, -np.inf), 1, 1
+    while depth:
+        depth -= 1
+        node = stack[depth]
+        if _standing(builder, rule, nodes[node], machine, family, now) >= to_beat:
+            continue
+        if node < queues.buckets[machine]:
+            left = _standing(builder, rule, nodes[2 * node], machine, family, now)
+            sooner = 2 * node + (_standing(builder, rule, nodes[2 * node + 1], machine, family, now) < left)
+            stack[depth], stack[depth + 1], depth = sooner ^ 1, sooner, depth + 2
+            continue
+        fill(nodes[node], np.inf)
+        first = (node - queues.buckets[machine]) * q.BUCKET
+        for turn in range(first, min(first + q.BUCKET, queues.slots[machine])):
+            slot = queues.first_slot[machine] + turn
+            operation = queues.operation[slot]
+            if queues.ready[operation] < np.inf and not builder.placed[operation]:
+                _describe(builder, rule, queues, operation, queues.mode[slot])
+                q.lower(nodes[node], queues.traits)
+                standing = _standing(builder, rule, queues.traits, machine, family, now)
+                if standing < to_beat:
+                    best, to_beat = operation, standing
+        q.sum_up(queues, machine, node)
+    return best, to_beat[0]
+
+
+@inlined
+def _describe(builder: Builder, rule: Rule, queues: Queues, operation: int, mode: int) -> None:
+    """Fill `queues.traits`. The cost is the part of the operation's value that never changes."""
+    plant, traits = builder.plant, queues.traits
+    row, way = plant.operations[operation], plant.modes[mode]
+    takes = nominal_minutes(way, builder.problem.left[operation])
+    traits[q.COST] = takes if rule.kind == SHORTEST else 0.0
+    if rule.kind == APPARENT_COST:
+        traits[q.COST] = -math.log(max(plant.orders[row.order].weight, 1e-9) / max(takes, 1e-9))
+    traits[q.READY], traits[q.RANK] = queues.ready[operation], rule.rank[operation]
+    traits[q.LATEST_START] = builder.problem.due[operation] - takes
+    traits[q.LOWEST_KIND], traits[q.HIGHEST_KIND] = plant.families[row.family].kind, -plant.families[row.family].kind
+    traits[q.LOWEST_FAMILY], traits[q.HIGHEST_FAMILY] = row.family, -row.family
+
+
+@outlined
+def _standing(
+    builder: Builder, rule: Rule, traits: Array, machine: int, family: int, now: float
+) -> tuple[float, float]:
+    """The value, of which lower goes first, and what breaks its ties. For a node, the best that any below can have."""
+    if traits[q.READY] > now or traits[q.READY] == np.inf:
+        return np.inf, np.inf
+    changeover = _least_changeover(builder, traits, machine, family)
+    if builder.plant.changeovers[changeover].forbidden:
+        return np.inf, np.inf
+    if now == np.inf:
+        return traits[q.READY], 0.0
+    if rule.kind != APPARENT_COST:
+        return traits[q.COST], traits[q.RANK]
+    slack = min(max(traits[q.LATEST_START] - now, 0.0), 1e7) / rule.slack_scale
+    changing = changeover_minutes(builder.plant, machine, changeover) / rule.changeover_scale
+    return slack + changing + traits[q.COST], traits[q.RANK]
+
+
+@inlined
+def _least_changeover(builder: Builder, traits: Array, machine: int, family: int) -> int:
+    """The rule that all of these families need after `family`; or none, if they may differ."""
+    lowest, highest = int(traits[q.LOWEST_FAMILY]), -int(traits[q.HIGHEST_FAMILY])
+    if lowest < highest and (lowest <= family <= highest or traits[q.LOWEST_KIND] < -traits[q.HIGHEST_KIND]):
+        return 0
+    return changeover_between(builder.plant, machine, family, lowest)

@@ -1,0 +1,252 @@
+"""Serial schedule generation: operations are placed one after another at the ends of their machines."""
+
+import math
+
+import numpy as np
+
+from twin.engine.arrays import NONE, PLANNED, Array
+from twin.engine.build.arrays import AUTO, BREACH, Builder, Genome
+from twin.engine.build.limits import breaches
+from twin.engine.build.splitting import share_out
+from twin.engine.build.storing import best_bulker, can_drain, release_bulkers, takes_lots
+from twin.engine.compiler import inlined, lean
+from twin.engine.draws import fill
+from twin.engine.schedule import changeover_between, last_family, link, link_all, use_bulker
+from twin.engine.step import changeover_minutes, estimate, handover, nominal_minutes
+
+
+@lean
+def build(builder: Builder, genome: Genome) -> float:
+    """Decode the genome. Returns how far its plan breaks constraints."""
+    decode(builder, genome)
+    return breaches(builder)
+
+
+@inlined
+def decode(builder: Builder, genome: Genome) -> None:
+    """Fill `builder.schedule`."""
+    arrange(builder, genome.sequence)
+    begin(builder)
+    timed = builder.problem.looks_ahead
+    for operation in range(genome.choice.size):
+        timed |= genome.choice[operation] == AUTO
+    for operation in builder.order:
+        if timed:
+            place(builder, genome, operation)
+        elif builder.problem.left[operation] > 0:
+            mode = builder.plant.operations[operation].first_mode + genome.choice[operation]
+            _append(builder, operation, mode, builder.problem.left[operation])
+
+
+@inlined
+def begin(builder: Builder) -> None:
+    problem = builder.problem
+    link_all(builder.plant, builder.schedule, problem.committed)
+    builder.breaches[0] = 0.0
+    for machine in range(builder.free.size):
+        builder.free[machine], builder.cycle[machine] = problem.free[machine], problem.cycle[machine]
+        builder.window[machine] = builder.plant.machines[machine].first_window
+    for bulker in range(builder.empty.size):
+        builder.empty[bulker] = problem.empty[bulker]
+    for operation in range(builder.placed.size):
+        builder.placed[operation] = problem.left[operation] <= 0
+        builder.ready[operation] = problem.ready[operation]
+
+
+@inlined
+def place(builder: Builder, genome: Genome, operation: int) -> None:
+    left = builder.problem.left[operation]
+    if left <= 0:
+        return
+    ready, earliest_end = material(builder, operation)
+    while left > 1e-9:
+        count = _gather_offers(builder, genome, operation, left, ready, earliest_end)
+        if builder.plant.operations[operation].split:
+            count = share_out(builder, operation, count, genome.lots[operation], left)
+        else:
+            best = 0
+            for index in range(1, count):
+                best = index if builder.offers[index].score < builder.offers[best].score else best
+            builder.offers[0].mode, builder.offers[0].quantity, count = builder.offers[best].mode, left, 1
+        for index in range(count):
+            if builder.offers[index].quantity > 0:
+                left -= _accept(builder, genome, operation, builder.offers[index], ready, earliest_end)
+    builder.placed[operation] = True
+    if builder.empty.size:
+        release_bulkers(builder, operation)
+
+
+@inlined
+def material(builder: Builder, operation: int) -> tuple[float, float]:
+    """When the operation may start, and when it may end."""
+    row = builder.plant.operations[operation]
+    ready, earliest_end = row.release, 0.0
+    for need in range(row.first_need, row.last_need):
+        ready = max(ready, builder.ready[builder.plant.links[need]].next_start)
+        earliest_end = max(earliest_end, builder.ready[builder.plant.links[need]].next_end)
+    return ready, earliest_end
+
+
+@inlined
+def next_changeover(builder: Builder, machine: int, operation: int) -> int:
+    plant = builder.plant
+    return changeover_between(
+        plant, machine, last_family(plant, builder.schedule, machine), plant.operations[operation].family
+    )
+
+
+@inlined
+def _gather_offers(
+    builder: Builder, genome: Genome, operation: int, left: float, ready: float, earliest_end: float
+) -> int:
+    """From the machine asked for, or else from all that can take the operation, or else from one that cannot."""
+    row, count = builder.plant.operations[operation], 0
+    asked = NONE if genome.choice[operation] == AUTO else row.first_mode + genome.choice[operation]
+    alone = asked != NONE and (not row.split or genome.lots[operation] == 1)
+    for mode in range(row.first_mode - alone, row.last_mode):
+        is_first_try = mode < row.first_mode
+        tried = asked if is_first_try else mode
+        if _make_offer(builder, genome, operation, tried, left, ready, earliest_end, builder.offers[count]):
+            if is_first_try:
+                return 1
+            if tried == asked and builder.offers[count].score < BREACH:
+                builder.offers[count].score = -np.inf
+            count += 1
+    if count == 0:
+        builder.breaches[0] += 1
+        builder.offers[0].mode, builder.offers[0].begin, builder.offers[0].score = row.first_mode, ready, 0.0
+    return max(count, 1)
+
+
+@inlined
+def _make_offer(
+    builder: Builder,
+    genome: Genome,
+    operation: int,
+    mode: int,
+    left: float,
+    ready: float,
+    earliest_end: float,
+    offer: Array,
+) -> bool:
+    plant, way = builder.plant, builder.plant.modes[mode]
+    if not takes_lots(builder, operation, mode) or (
+        builder.empty.size and not can_drain(builder, operation, way.machine)
+    ):
+        return False
+    quantity = min(left, builder.problem.most[mode])
+    if way.storage != NONE:
+        bulker = best_bulker(builder, genome, operation, mode, quantity, max(ready, builder.free[way.machine]))
+        if bulker == NONE:
+            return False
+        ready = max(ready, builder.empty[bulker])
+    rule = next_changeover(builder, way.machine, operation)
+    changeover, takes = changeover_minutes(plant, way.machine, rule), nominal_minutes(way, quantity)
+    start, end, _ = _estimate(builder, way.machine, changeover, ready, takes)
+    offer.mode, offer.begin = mode, start
+    # A changeover is counted once more, since it also delays all that follows.
+    offer.score = (start if plant.operations[operation].split else max(end, earliest_end)) + 0.5 * changeover
+    if (
+        plant.changeovers[rule].forbidden
+        or builder.cycle[way.machine] + changeover + takes > plant.machines[way.machine].max_cycle
+    ):
+        offer.score += 2 * BREACH
+    return True
+
+
+@inlined
+def _accept(builder: Builder, genome: Genome, operation: int, offer: Array, ready: float, earliest_end: float) -> float:
+    """Append one lot, and return its quantity, which a shift or a bulker may have cut."""
+    plant, mode, quantity, bulker = builder.plant, offer.mode, offer.quantity, NONE
+    way, row = plant.modes[mode], plant.operations[operation]
+    most = builder.problem.most[mode]
+    if way.storage != NONE:
+        bulker = best_bulker(
+            builder, genome, operation, mode, min(quantity, most), max(ready, builder.free[way.machine])
+        )
+        builder.breaches[0] += bulker == NONE
+    if bulker != NONE:
+        ready, most = max(ready, builder.empty[bulker]), min(most, plant.bulkers[bulker].capacity)
+    if row.split and 1 <= most < quantity:
+        quantity = math.floor(most + 1e-9)
+    changeover = changeover_minutes(plant, way.machine, next_changeover(builder, way.machine, operation))
+    takes = nominal_minutes(way, quantity)
+    start, end, builder.window[way.machine] = _estimate(builder, way.machine, changeover, ready, takes)
+    builder.free[way.machine] = end = max(end, earliest_end)
+    builder.cycle[way.machine] += changeover + takes
+    times = builder.ready[operation]
+    times.next_start = max(times.next_start, handover(way, start, end))
+    times.next_end = max(times.next_end, end + way.min_wait)
+    times.end = max(times.end, end)
+    index = _append(builder, operation, mode, quantity)
+    if bulker != NONE:
+        use_bulker(builder.schedule, index, bulker)
+        builder.empty[bulker] = end + way.min_wait if row.first_feed == row.last_feed else np.inf
+    return quantity
+
+
+@inlined
+def _estimate(
+    builder: Builder, machine: int, changeover: float, ready: float, takes: float
+) -> tuple[float, float, int]:
+    return estimate(builder.plant, machine, builder.window[machine], builder.free[machine], changeover, ready, takes)
+
+
+@inlined
+def _append(builder: Builder, operation: int, mode: int, quantity: float) -> int:
+    index = builder.schedule.size[0]
+    task = builder.schedule.tasks[index]
+    task.operation, task.mode, task.quantity, task.bulker, task.status = operation, mode, quantity, NONE, PLANNED
+    link(builder.plant, builder.schedule)
+    return index
+
+
+@inlined
+def arrange(builder: Builder, sequence: Array) -> None:
+    """Fill `builder.order`: each operation after those it needs, and each group where it first appears."""
+    chain_groups(builder, sequence)
+    count = 0
+    for index in range(-builder.problem.urgent.size, sequence.size):
+        count = append_group(builder, builder.problem.urgent[index] if index < 0 else sequence[index], count)
+
+
+@inlined
+def chain_groups(builder: Builder, sequence: Array) -> None:
+    fill(builder.marks, False)
+    fill(builder.heads, NONE)
+    for index in range(sequence.size - 1, -1, -1):
+        operation = sequence[index]
+        group = builder.problem.group[operation]
+        builder.chain[operation] = NONE
+        if group != NONE:
+            builder.chain[operation], builder.heads[group] = builder.heads[group], operation
+
+
+@inlined
+def append_group(builder: Builder, operation: int, count: int) -> int:
+    """Add the operation, with its group and all they need, to the first `count` of `builder.order`."""
+    if builder.marks[operation]:
+        return count
+    group = builder.problem.group[operation]
+    member = operation if group == NONE else builder.heads[group]
+    while member != NONE:
+        depth, builder.stack[0] = 0 if builder.marks[member] else 1, member
+        while depth:
+            top = builder.stack[depth - 1]
+            need = _first_unmarked_need(builder, top)
+            if need == NONE:
+                builder.order[count], builder.marks[top] = top, True
+                count, depth = count + 1, depth - 1
+            else:
+                builder.stack[depth], depth = need, depth + 1
+        member = builder.chain[member]
+    return count
+
+
+@inlined
+def _first_unmarked_need(builder: Builder, operation: int) -> int:
+    row = builder.plant.operations[operation]
+    for need in range(row.first_need, row.last_need):
+        if not builder.marks[builder.plant.links[need]]:
+            return builder.plant.links[need]
+    return NONE

@@ -1,0 +1,78 @@
+"""Choosing bulkers, so that each batch can get from its line to a next one."""
+
+import numpy as np
+
+from twin.engine.arrays import NONE
+from twin.engine.build.arrays import AUTO, Builder, Genome
+from twin.engine.compiler import inlined, outlined
+from twin.engine.step import nominal_minutes
+
+SECOND_BEST = 1e7  # minutes added to a choice that is possible, but not the one asked for
+
+
+@inlined
+def can_drain(builder: Builder, operation: int, machine: int) -> bool:
+    """Whether every bulker that holds the operation's material feeds this machine."""
+    plant, schedule, reaches = builder.plant, builder.schedule, True
+    for need in range(plant.operations[operation].first_need, plant.operations[operation].last_need):
+        lot = schedule.first_lot[plant.links[need]]
+        while lot != NONE:
+            bulker = schedule.tasks[lot].bulker
+            reaches &= bulker == NONE or plant.feeds[bulker, machine]
+            lot = schedule.tasks[lot].sibling
+    return reaches
+
+
+@outlined
+def best_bulker(builder: Builder, genome: Genome, operation: int, mode: int, quantity: float, begin: float) -> int:
+    """The one from which the batch can move on first; of those, the one that has been empty longest."""
+    plant, problem, best, best_score = builder.plant, builder.problem, NONE, np.inf
+    way = plant.modes[mode]
+    takes = nominal_minutes(way, quantity) + way.min_wait
+    for index in range(problem.first_bulker[mode], problem.first_bulker[mode + 1]):
+        bulker = problem.bulkers[index]
+        too_small = plant.bulkers[bulker].capacity < quantity - 1e-9
+        if builder.empty[bulker] < np.inf and (not too_small or plant.operations[operation].split):
+            filled = max(begin, builder.empty[bulker]) + takes
+            score = _next_start(builder, genome, operation, bulker, filled) + 1e-3 * builder.empty[bulker]
+            score += SECOND_BEST if too_small else 0.0
+            if score < best_score:
+                best, best_score = bulker, score
+    return best
+
+
+@inlined
+def release_bulkers(builder: Builder, operation: int) -> None:
+    """Note when the bulkers that wait for no other operation than this one will be empty."""
+    plant, schedule = builder.plant, builder.schedule
+    for need in range(plant.operations[operation].first_need, plant.operations[operation].last_need):
+        source, empty = plant.operations[plant.links[need]], 0.0
+        for feed in range(source.first_feed, source.last_feed):
+            empty = max(empty, builder.ready[plant.links[feed]].end if builder.placed[plant.links[feed]] else np.inf)
+        lot = schedule.first_lot[plant.links[need]]
+        while lot != NONE:
+            if schedule.tasks[lot].bulker != NONE:
+                builder.empty[schedule.tasks[lot].bulker] = empty
+            lot = schedule.tasks[lot].sibling
+
+
+@inlined
+def _next_start(builder: Builder, genome: Genome, operation: int, bulker: int, filled: float) -> float:
+    plant, latest = builder.plant, filled
+    for feed in range(plant.operations[operation].first_feed, plant.operations[operation].last_feed):
+        index, earliest = plant.links[feed], np.inf
+        drain = plant.operations[index]
+        for mode in range(drain.first_mode, drain.last_mode):
+            machine = plant.modes[mode].machine
+            if plant.feeds[bulker, machine] and takes_lots(builder, index, mode) and can_drain(builder, index, machine):
+                asked = genome.choice[index] == AUTO or genome.choice[index] == mode - drain.first_mode
+                earliest = min(earliest, max(filled, builder.free[machine]) + (0.0 if asked else SECOND_BEST))
+        latest = max(latest, earliest)
+    return latest
+
+
+@inlined
+def takes_lots(builder: Builder, operation: int, mode: int) -> bool:
+    """Whether the operation, or a piece of it if it may be split, fits this machine's shifts and bulkers."""
+    least = 1.0 if builder.plant.operations[operation].split else builder.problem.left[operation]
+    return builder.problem.most[mode] >= min(least, builder.problem.left[operation]) - 1e-9

@@ -1,0 +1,313 @@
+"""The one definition of every KPI, from the times that any driver, or SimPy, leaves in a `Run`."""
+
+import numpy as np
+
+from twin.engine.arrays import DONE, NONE, PLANNED, Array, Plant, Run, Schedule
+from twin.engine.compiler import inlined, lean
+from twin.engine.draws import fill
+from twin.engine.schedule import changeover_to_idle, family_after
+from twin.engine.step import open_time
+from twin.engine.sweep import await_end, ranks, wait_for
+from twin.model import fuzzy
+from twin.model.clock import DAY
+
+# Each KPI's row in `Run.kpis`.
+NAMES = (
+    "makespan", "tardiness", "late_orders", "on_time_share", "changeovers", "changeover_time", "changeover_cost",
+    "off_grade", "family_switches", "utilisation", "overtime", "load_imbalance", "shift_imbalance", "storage_time",
+    "overstays", "spread", "satisfaction", "profit", "shortage", "fill_rate", "overstock", "moves",
+)  # fmt: skip
+(
+    MAKESPAN, TARDINESS, LATE_ORDERS, ON_TIME_SHARE, CHANGEOVERS, CHANGEOVER_TIME, CHANGEOVER_COST,
+    OFF_GRADE, FAMILY_SWITCHES, UTILISATION, OVERTIME, LOAD_IMBALANCE, SHIFT_IMBALANCE, STORAGE_TIME,
+    OVERSTAYS, SPREAD, SATISFACTION, PROFIT, SHORTAGE, FILL_RATE, OVERSTOCK, MOVES,
+) = range(len(NAMES))  # fmt: skip
+ALL = np.ones(len(NAMES), np.dtype(bool))
+ON_TIME = 1e-6  # minutes of grace, for rounding
+order_satisfaction = inlined(fuzzy.satisfaction)
+ROUNDING = 1e-6  # of a quantity
+
+
+@lean
+def measure(plant: Plant, schedule: Schedule, run: Run, wanted: Array) -> None:
+    """Fill `run.completion`, and at least the `wanted` rows of `run.kpis`, but for satisfaction."""
+    for row in range(run.kpis.shape[0]):
+        fill(run.kpis[row], 0.0)
+    _complete_orders(plant, schedule, run)
+    if plant.stocked.size:
+        serve_demand(plant, schedule, run)
+    else:
+        fill(run.kpis[FILL_RATE], 1.0)
+    _lateness(plant, run)
+    _changeovers(plant, schedule, run)
+    if wanted[PROFIT]:
+        _running_profit(plant, run)
+    if wanted[UTILISATION]:
+        utilisation(plant, run)
+    if wanted[LOAD_IMBALANCE]:
+        load_imbalance(plant, run)
+    if wanted[SHIFT_IMBALANCE] and plant.terms[0].shift_names > 1:
+        shift_imbalance(plant, schedule, run)
+    if (wanted[STORAGE_TIME] or wanted[OVERSTAYS]) and plant.terms[0].has_waits:
+        _waits(plant, schedule, run)
+    if wanted[SPREAD] and plant.parts.size:
+        _spread(plant, schedule, run)
+    if wanted[MOVES] and plant.terms[0].has_previous:
+        fill(run.kpis[MOVES], _moves(plant, schedule))
+
+
+@lean
+def satisfaction(plant: Plant, completion: Array) -> float:
+    """From each order's low, likely and high completion. Orders without a due date do not count."""
+    total, least, count = 0.0, 1.0, 0
+    for index in range(plant.orders.size):
+        order = plant.orders[index]
+        if order.due < np.inf:
+            first, second, third = completion[index, 0], completion[index, 1], completion[index, 2]
+            low, high = min(first, second, third), max(first, second, third)
+            mode = max(min(first, second), min(max(first, second), third))
+            met = order_satisfaction((low, mode, high), order.due, order.due_latest)
+            total, least, count = total + met, min(least, met), count + 1
+    weight = plant.terms[0].mean_weight
+    return weight * total / count + (1 - weight) * least if count else 1.0
+
+
+@inlined
+def _complete_orders(plant: Plant, schedule: Schedule, run: Run) -> None:
+    """An order is complete when its last steps have ended and rested."""
+    makespan = run.kpis[MAKESPAN]
+    for order in range(plant.orders.size):
+        fill(run.completion[order], -np.inf)
+    for index in range(schedule.size[0]):
+        task = schedule.tasks[index]
+        operation, rest = plant.operations[task.operation], plant.modes[task.mode].min_wait
+        if operation.first_feed == operation.last_feed:
+            wait_for(makespan, run.end[index], rest, ranks(plant, run))
+            if operation.order != NONE:
+                wait_for(run.completion[operation.order], run.end[index], rest, ranks(plant, run))
+
+
+@inlined
+def _lateness(plant: Plant, run: Run) -> None:
+    tardiness, late_orders = run.kpis[TARDINESS], run.kpis[LATE_ORDERS]
+    for index in range(plant.orders.size):
+        due, weight, completion = plant.orders[index].due, plant.orders[index].weight, run.completion[index]
+        if due < np.inf:
+            for lane in range(completion.size):
+                late = completion[lane] - due > ON_TIME
+                tardiness[lane] += weight * (completion[lane] - due) if late else 0.0
+                late_orders[lane] += 1.0 if late else 0.0
+    for lane in range(late_orders.size):
+        run.kpis[ON_TIME_SHARE, lane] = 1 - late_orders[lane] / max(plant.orders.size, 1)
+
+
+@inlined
+def _changeovers(plant: Plant, schedule: Schedule, run: Run) -> None:
+    """A changeover counts if it takes time, costs money or makes off-grade product."""
+    count, cost, off_grade, switches = 0.0, 0.0, 0.0, 0.0
+    for index in range(schedule.size[0]):
+        task = schedule.tasks[index]
+        if task.status == PLANNED:
+            rule, machine = plant.changeovers[task.changeover], plant.machines[task.machine]
+            count += rule.counts or machine.setup != NONE or machine.setup_cost > 0
+            cost, off_grade = cost + rule.cost + machine.setup_cost, off_grade + rule.off_grade
+            before = family_after(plant, schedule, task.machine, task.previous)
+            switches += before != plant.terms[0].idle and before != plant.operations[task.operation].family
+    for index in range(plant.machines.size):
+        rule = plant.changeovers[changeover_to_idle(plant, schedule, index)]
+        count, cost, off_grade = count + rule.counts, cost + rule.cost, off_grade + rule.off_grade
+    for lane in range(run.futures.size):
+        kpis = run.kpis
+        kpis[CHANGEOVERS, lane], kpis[CHANGEOVER_COST, lane] = count, cost
+        kpis[OFF_GRADE, lane], kpis[FAMILY_SWITCHES, lane] = off_grade, switches
+        kpis[CHANGEOVER_TIME, lane], kpis[OVERTIME, lane] = run.changeover_time[lane], run.overtime[lane]
+
+
+@inlined
+def _running_profit(plant: Plant, run: Run) -> None:
+    """All of profit but what stock adds and costs."""
+    profit = run.kpis[PROFIT]
+    for lane in range(profit.size):
+        profit[lane] += plant.terms[0].contribution - run.kpis[CHANGEOVER_COST, lane]
+    for index in range(plant.machines.size):
+        rate, before = plant.machines[index].running_cost, plant.machines[index].worked
+        for lane in range(profit.size):
+            profit[lane] -= rate * (run.worked[index, lane] - before)
+
+
+@inlined
+def _waits(plant: Plant, schedule: Schedule, run: Run) -> None:
+    """A task's output waits from its end until the next step starts; after the last step, for its minimum."""
+    taken, stored, overstays = run.scratch[0], run.kpis[STORAGE_TIME], run.kpis[OVERSTAYS]
+    for index in range(schedule.size[0]):
+        task, end = schedule.tasks[index], run.end[index]
+        operation, mode = plant.operations[task.operation], plant.modes[task.mode]
+        if mode.storage == NONE and mode.max_wait == np.inf:
+            continue
+        rest = mode.min_wait if operation.first_feed == operation.last_feed else np.inf
+        for lane in range(end.size):
+            taken[lane] = end[lane] + rest
+        for feed in range(operation.first_feed, operation.last_feed):
+            lot = schedule.first_lot[plant.links[feed]]
+            while lot != NONE:
+                for lane in range(end.size):
+                    taken[lane] = min(taken[lane], run.start[lot, lane])
+                lot = schedule.tasks[lot].sibling
+        in_bulker, limit = mode.storage != NONE, mode.max_wait + ON_TIME
+        for lane in range(end.size):
+            stored[lane] += taken[lane] - end[lane] if in_bulker else 0.0
+            overstays[lane] += 1.0 if taken[lane] - end[lane] > limit else 0.0
+
+
+@inlined
+def _spread(plant: Plant, schedule: Schedule, run: Run) -> None:
+    """How long each of an order's own components waits for the last of them."""
+    complete, last, spread = run.scratch[0], run.scratch[1], run.kpis[SPREAD]
+    for index in range(plant.orders.size):
+        order = plant.orders[index]
+        count = order.last_part - order.first_part
+        if count < 2:
+            continue
+        fill(last, -np.inf)
+        for part in range(order.first_part, order.last_part):
+            fill(complete, -np.inf)
+            for ending in range(plant.parts[part].first, plant.parts[part].last):
+                await_end(plant, schedule, run, plant.part_ends[ending], True, complete)
+            for lane in range(last.size):
+                spread[lane] -= complete[lane]
+                last[lane] = max(last[lane], complete[lane])
+        for lane in range(last.size):
+            spread[lane] += count * last[lane]
+
+
+@inlined
+def _moves(plant: Plant, schedule: Schedule) -> float:
+    """Tasks on another machine than in the previous plan, or right behind one that they used to precede."""
+    moves = 0.0
+    for index in range(schedule.size[0]):
+        task = schedule.tasks[index]
+        if task.status != DONE and plant.operations[task.operation].was_planned:
+            turn = _previous_turn(plant, task)
+            ahead = NONE if task.previous == NONE else _previous_turn(plant, schedule.tasks[task.previous])
+            moves += turn == NONE or (task.status == PLANNED and ahead > turn)
+    return moves
+
+
+@inlined
+def _previous_turn(plant: Plant, task: Array) -> int:
+    operation = plant.operations[task.operation]
+    return plant.previous_turn[operation.first_option + task.mode - operation.first_mode]
+
+
+@inlined
+def utilisation(plant: Plant, run: Run) -> None:
+    """Running time as a share of open time and overtime, over all machines, until the last order is complete."""
+    now = plant.terms[0].now
+    for lane in range(run.futures.size):
+        running, available, own, calendar = 0.0, run.overtime[lane], 0.0, NONE
+        for index in range(plant.machines.size):
+            machine = plant.machines[index]
+            if machine.first_window != calendar:
+                own, calendar = open_time(plant.windows, machine, now, run.kpis[MAKESPAN, lane]), machine.first_window
+            running, available = running + run.worked[index, lane] - machine.worked, available + own
+        run.kpis[UTILISATION, lane] = running / available if available > 0 else 0.0
+
+
+@inlined
+def load_imbalance(plant: Plant, run: Run) -> None:
+    """The most less the least running time among the lines of a section, summed over sections."""
+    most, least, imbalance = run.scratch[0], run.scratch[1], run.kpis[LOAD_IMBALANCE]
+    for section in range(plant.terms[0].sections):
+        fill(most, 0.0)
+        fill(least, np.inf)
+        for index in range(plant.machines.size):
+            if plant.machines[index].section == section:
+                before = plant.machines[index].worked
+                for lane in range(most.size):
+                    running = run.worked[index, lane] - before
+                    most[lane], least[lane] = max(most[lane], running), min(least[lane], running)
+        for lane in range(most.size):
+            imbalance[lane] += most[lane] - least[lane]
+
+
+@inlined
+def shift_imbalance(plant: Plant, schedule: Schedule, run: Run) -> None:
+    """The most less the least open time that machines spend on tasks, among the shifts by name."""
+    load, shifts, now = run.shift_load, plant.shifts, plant.terms[0].now
+    for name in range(load.shape[0]):
+        fill(load[name], 0.0)
+    for machine in range(plant.machines.size):
+        fill(run.window[machine], plant.machines[machine].first_shift)
+    for index in range(schedule.size[0]):
+        if schedule.tasks[index].status == DONE:
+            continue
+        cursor = run.window[schedule.tasks[index].machine]
+        for lane in range(cursor.size):
+            start, end, piece = max(run.start[index, lane], now), run.end[index, lane], cursor[lane]
+            while shifts[piece].opens < end:
+                shift = shifts[piece]
+                load[shift.name, lane] += max(min(end, shift.closes) - max(start, shift.opens), 0.0)
+                if shift.closes > end:
+                    break
+                piece += 1
+            cursor[lane] = piece
+    for lane in range(run.futures.size):
+        most, least = 0.0, np.inf
+        for name in range(load.shape[0]):
+            most, least = max(most, load[name, lane]), min(least, load[name, lane])
+        run.kpis[SHIFT_IMBALANCE, lane] = most - least
+
+
+@inlined
+def serve_demand(plant: Plant, schedule: Schedule, run: Run) -> None:
+    _keep_ledger(plant, schedule, run)
+    demand = 0.0
+    for index in range(plant.orders.size):
+        if plant.orders[index].stocked != NONE:
+            demand += plant.orders[index].quantity
+            _serve(plant, run, index)
+    for lane in range(run.futures.size):
+        run.kpis[FILL_RATE, lane] = 1 - run.kpis[SHORTAGE, lane] / demand if demand else 1.0
+
+
+@inlined
+def _keep_ledger(plant: Plant, schedule: Schedule, run: Run) -> None:
+    """`run.backlog` becomes the demand still unserved after each day; below zero, it is stock."""
+    total, profit, overstock = run.scratch[0], run.kpis[PROFIT], run.kpis[OVERSTOCK]
+    for day in range(plant.day_ends.size):
+        fill(total, 0.0)
+        for index in range(plant.stocked.size):
+            product, planned = plant.stocked[index], schedule.shipments[day, index]
+            due = plant.demand[day, index] - (plant.demand[day - 1, index] if day else 0.0)
+            for lane in range(total.size):
+                made = run.made[day, index, lane]
+                level = (-run.backlog[day - 1, index, lane] if day else product.stock) + made - due
+                level -= min(planned, max(level, 0.0))
+                run.backlog[day, index, lane] = -level
+                total[lane] += max(level, 0.0)
+                profit[lane] += product.contribution * made - product.holding_cost * max(level, 0.0)
+                overstock[lane] += _excess(level, product.limit)
+        for lane in range(total.size):
+            overstock[lane] += _excess(total[lane], plant.terms[0].stock_limit)
+
+
+@inlined
+def _serve(plant: Plant, run: Run, index: int) -> None:
+    """Earlier demand is served first. What is still short after the last day counts as complete a day later."""
+    order, days = plant.orders[index], plant.day_ends.size
+    slack = ROUNDING * max(order.served_by, 1.0)
+    for lane in range(run.futures.size):
+        day = order.day
+        while day < days:
+            short = run.backlog[day, order.stocked, lane] - (plant.demand[day, order.stocked] - order.served_by)
+            if short <= slack:
+                break
+            if day == order.day:
+                run.kpis[SHORTAGE, lane] += min(short, order.quantity)
+            day += 1
+        run.completion[index, lane] = plant.day_ends[day] if day < days else plant.day_ends[days - 1] + DAY
+
+
+@inlined
+def _excess(level: float, limit: float) -> float:
+    return level - limit if level - limit > ROUNDING * max(limit, 1.0) else 0.0

@@ -1,0 +1,69 @@
+"""Which changeover rule holds on each machine between any two families."""
+
+from collections import defaultdict
+from itertools import product
+
+import numpy as np
+
+from twin.engine import arrays as a
+from twin.engine.arrays import NONE, Array
+from twin.engine.packing.numbering import Fields, Numbering, records
+from twin.model.rows import IDLE, Changeover
+
+Table = tuple[str | None, tuple[int, ...]]  # whose rows, if not everyone's, and between which kinds
+
+
+class PackedChangeovers:
+    """A machine's table has only the kinds of family that its section meets: all pairs of a large plant would not fit.
+
+    `machines` holds each machine's fields that lead to its table.
+    """
+
+    def __init__(self, names: Numbering) -> None:
+        self._names, changeovers = names, names.shop.changeovers
+        named, alike = {IDLE, *changeovers.named_families}, defaultdict(list)
+        for family in names.families:
+            alike[family if family in named else changeovers.grades.get(family)].append(family)
+        self._kinds = list(alike.values())
+        self._kind_of = {family: kind for kind, members in enumerate(self._kinds) for family in members}
+        self._rules: dict[Changeover | None, int] = {None: 0}
+        self._between: list[int] = []
+        self._places: list[Array] = []
+        tables = self._tables()
+        fields = {table: self._add(*table) for table in dict.fromkeys(tables.values())}
+        self.machines = {machine: fields[table] for machine, table in tables.items()}
+        families = [{"kind": self._kind_of[family], "named": family in named} for family in names.families]
+        self.arrays = {
+            "families": records(a.FAMILY, families),
+            "changeovers": records(a.CHANGEOVER, map(self._rule, self._rules)),
+            "changeover_between": np.array(self._between, np.int32),
+            "kind_places": np.array(self._places, np.int32),
+        }
+
+    def _tables(self) -> dict[str, Table]:
+        shop = self._names.shop
+        met: dict[str, set[int]] = defaultdict(set)
+        for name, row in shop.machines.items():
+            met[shop.sections[name]] |= {self._kind_of[IDLE], self._kind_of[row.first_family]}
+        for mode in self._names.modes:
+            met[shop.sections[mode.route.machine]].add(self._kind_of[shop.products[mode.route.product].family_name])
+        return {
+            name: (name if name in shop.changeovers.named_machines else None, tuple(sorted(met[section])))
+            for name, section in shop.sections.items()
+        }
+
+    def _add(self, machine: str | None, kinds: tuple[int, ...]) -> dict[str, int]:
+        fields = {"table": len(self._places), "first_changeover": len(self._between), "kinds": len(kinds)}
+        self._places.append(np.zeros(len(self._kinds), np.int32))
+        self._places[-1][list(kinds)] = range(len(kinds))
+        for before, after in product(kinds, repeat=2):
+            row = self._names.shop.changeovers.between(machine, self._kinds[before][0], self._kinds[after][-1])
+            self._between.append(self._rules.setdefault(row, len(self._rules)))
+        return fields
+
+    def _rule(self, row: Changeover | None) -> Fields:
+        if row is None:
+            return {"time": NONE}
+        time = self._names.distributions.unless_zero(row.time)
+        counts = time != NONE or row.cost > 0 or row.off_grade > 0
+        return {"time": time, "cost": row.cost, "off_grade": row.off_grade, "forbidden": not row.time, "counts": counts}

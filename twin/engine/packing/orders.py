@@ -1,0 +1,125 @@
+"""Packing the order book: operations with their modes, orders with their components, and demand for stock."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from twin.engine import arrays as a
+from twin.engine.arrays import NONE, Array
+from twin.engine.packing.numbering import Fields, Numbering, columns, or_infinite, records
+from twin.model import futures
+from twin.model.clock import EPSILON
+from twin.model.operations import Mode
+from twin.model.shop import Shop
+
+
+def pack_operations(names: Numbering) -> dict[str, Array]:
+    operations, turns = names.shop.operations, _previous_turns(names.shop)
+    modes = np.array([len(one.modes) for one in operations], int)
+    needs = np.array([len(one.before) for one in operations], int)
+    feeds = np.array([len(one.after) for one in operations], int)
+    first_mode, last_feed = np.array(list(map(names.first_mode, operations)), int), (needs + feeds).cumsum()
+    first_option = modes.cumsum() - modes
+    keys = np.array([futures.task_keys(one.key) for one in operations], np.uint64).reshape(-1, 2)
+    fields = {
+        "order": [names.orders[one.order.order] if one.order else NONE for one in operations],
+        "product": [names.products[one.product] for one in operations],
+        "family": [names.families[one.family] for one in operations],
+        "first_mode": first_mode,
+        "last_mode": first_mode + modes,
+        "first_option": first_option,
+        "first_need": last_feed - feeds - needs,
+        "last_need": last_feed - feeds,
+        "first_feed": last_feed - feeds,
+        "last_feed": last_feed,
+        "quantity": [one.quantity for one in operations],
+        "release": [one.release for one in operations],
+        "split": [one.split for one in operations],
+        "was_planned": [one.index in turns for one in operations],
+        "duration_key": keys[:, 0],
+        "changeover_key": keys[:, 1],
+    }
+    previous_turn = np.full(modes.sum(), NONE, np.int32)
+    for index, own in turns.items():
+        for option, machine in enumerate(operations[index].modes, first_option[index]):
+            previous_turn[option] = own.get(machine, NONE)
+    return {
+        "operations": columns(a.OPERATION, len(operations), fields),
+        "links": np.array([other.index for one in operations for other in (*one.before, *one.after)], np.int32),
+        "modes": records(a.MODE, (_mode(names, mode) for mode in names.modes)),
+        "previous_turn": previous_turn,
+    }
+
+
+def _mode(names: Numbering, mode: Mode) -> Fields:
+    route = mode.route
+    return {
+        "machine": names.machines[route.machine],
+        "time": names.distributions.index(mode.time),
+        "per_unit": names.distributions.index(mode.time_per_unit),
+        "storage": names.storages.get(route.storage, NONE),
+        "nominal": mode.time.mean,
+        "nominal_per_unit": mode.time_per_unit.mean,
+        "min_wait": route.min_wait,
+        "max_wait": or_infinite(route.max_wait),
+        "overlap": route.overlap,
+        "fifo": route.storage in names.shop.fifo_storages,
+    }
+
+
+def _previous_turns(shop: Shop) -> dict[int, dict[str, int]]:
+    """By operation and machine, its place in the plan that moves are counted against."""
+    turns: dict[int, dict[str, int]] = defaultdict(dict)
+    previous = shop.scenario.state.previous
+    for turn, task in enumerate(previous.in_order() if previous else ()):
+        if (operation := shop.operation_of(task)) and operation.order:
+            turns[operation.index].setdefault(task.machine, turn)
+    return turns
+
+
+def pack_orders(names: Numbering) -> dict[str, Array]:
+    orders: list[Fields] = []
+    parts: list[Fields] = []
+    part_ends: list[int] = []
+    for name, order in names.shop.orders.items():
+        endings = defaultdict(list)
+        for operation in names.shop.operations_by_order.get(name, ()):
+            for component in operation.completes:
+                endings[component].append(operation.index)
+        due = names.shop.due(order)
+        row = {"due": due, "due_latest": max(due, order.due_latest or due), "first_part": len(parts)}
+        for operations in endings.values():
+            parts.append({"first": len(part_ends), "last": len(part_ends) + len(operations)})
+            part_ends += operations
+        row |= {"last_part": len(parts), "weight": order.weight, "quantity": order.quantity}
+        orders.append(row | {"stocked": names.stocked.get(order.product, NONE)})
+    packed = records(a.ORDER, orders)
+    return {
+        "orders": packed,
+        "parts": records(a.PART, parts),
+        "part_ends": np.array(part_ends, np.int32),
+        "demand": _queue_demand(names, packed),
+    }
+
+
+def _queue_demand(names: Numbering, orders: Array) -> Array:
+    """Give each order served from stock its day and its place in the queue: earliest day first, then by name."""
+    day_ends = list(names.shop.days.values())
+    demand = np.zeros((len(day_ends), len(names.stocked)))
+    for index in np.flatnonzero(orders["stocked"] != NONE):
+        order = orders[index]
+        order["day"] = min(np.searchsorted(day_ends, order["due"] - EPSILON), len(day_ends) - 1)
+        demand[order["day"], order["stocked"]] += order["quantity"]
+        order["served_by"] = demand[order["day"], order["stocked"]]
+    so_far, served = demand.cumsum(axis=0), orders["stocked"] != NONE
+    orders["served_by"][served] += (so_far - demand)[orders["day"][served], orders["stocked"][served]]
+    return so_far
+
+
+def pack_stock(names: Numbering) -> dict[str, Array]:
+    stocked = [
+        {"stock": row.stock, "limit": or_infinite(row.stock_limit)}
+        | {"contribution": row.contribution, "holding_cost": row.holding_cost}
+        for row in names.shop.stocked.values()
+    ]
+    return {"stocked": records(a.STOCKED, stocked), "day_ends": np.array(list(names.shop.days.values()), float)}

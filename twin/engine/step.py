@@ -1,0 +1,80 @@
+"""When one task can start and when it ends. Every driver in the engine times its tasks with these functions.
+
+A `window` is an index into a machine's open stretches. It only moves forward, so no lookup starts from the beginning.
+"""
+
+from twin.engine.arrays import NONE, Array, Plant
+from twin.engine.compiler import inlined, outlined
+from twin.model.clock import EPSILON
+
+
+@inlined
+def nominal_minutes(mode: Array, quantity: float) -> float:
+    """The mean running time of this quantity in this mode."""
+    return mode.nominal + quantity * mode.nominal_per_unit
+
+
+@inlined
+def changeover_minutes(plant: Plant, machine: int, changeover: int) -> float:
+    """The mean time of a changeover, with the machine's setup time."""
+    time, setup = plant.changeovers[changeover].time, plant.machines[machine].setup
+    minutes = 0.0 if time == NONE else plant.distributions[time].mean
+    return minutes if setup == NONE else minutes + plant.distributions[setup].mean
+
+
+@inlined
+def handover(mode: Array, start: float, end: float) -> float:
+    """When the next step may start, after a task with these times."""
+    return (start if mode.overlap else end) + mode.min_wait
+
+
+@inlined
+def estimate(
+    plant: Plant, machine: int, window: int, free: float, changeover: float, ready: float, takes: float
+) -> tuple[float, float, int]:
+    """A task's start and end without stops, and the window at its start. The changeover begins at `free`."""
+    finishes = plant.machines[machine].finishes
+    free, window = advance(plant.windows, window, free, changeover)
+    start, window = next_start(plant.windows, window, max(free, ready), takes if finishes else 0.0)
+    if finishes:
+        return start, start + takes, window
+    return start, advance(plant.windows, window, start, takes)[0], window
+
+
+@inlined
+def next_start(windows: Array, window: int, time: float, needs: float) -> tuple[float, int]:
+    """The first open instant from `time` that has `needs` minutes left before closing."""
+    while True:
+        if windows[window].closes > time + EPSILON:
+            time = max(time, windows[window].opens)
+            if needs <= windows[window].closes - time + EPSILON:
+                return time, window
+        window += 1
+
+
+@inlined
+def advance(windows: Array, window: int, time: float, work: float) -> tuple[float, int]:
+    """When `work` minutes of open time from `time` are over."""
+    while work > 0:
+        closes = windows[window].closes
+        if closes > time + EPSILON:
+            time = max(time, windows[window].opens)
+            if work <= closes - time + EPSILON:
+                return time + work, window
+            work -= closes - time
+        window += 1
+    return time, window
+
+
+@outlined
+def open_time(windows: Array, machine: Array, start: float, end: float) -> float:
+    return max(_open_until(windows, machine, end) - _open_until(windows, machine, start), 0.0)
+
+
+@inlined
+def _open_until(windows: Array, machine: Array, time: float) -> float:
+    low, high = machine.first_window, machine.last_window - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if windows[middle].closes < time else (low, middle)
+    return windows[low].open_before + max(time - windows[low].opens, 0.0)

@@ -1,0 +1,277 @@
+"""The driver for a fixed sequence: it visits each task once, for many replications at a time.
+
+Without crews, the plan alone decides who waits for whom, so no event queue is needed. Inner loops run across the lanes.
+"""
+
+import numpy as np
+
+from twin.engine.arrays import CORNERS, DONE, FIXED, NONE, PLANNED, RUNNING, SAMPLED, Array, Plant, Run, Schedule
+from twin.engine.compiler import inlined, lean, outlined
+from twin.engine.draws import draw, fill, take_stop, wind_up
+from twin.engine.output import book_output, produce
+from twin.engine.schedule import changeover_to_idle
+from twin.engine.step import advance, next_start, nominal_minutes, open_time
+from twin.model import fuzzy
+from twin.model.clock import EPSILON
+
+rank = inlined(fuzzy.rank)
+
+
+@lean
+def replay(plant: Plant, schedule: Schedule, run: Run) -> None:
+    _reset(plant, run)
+    for index in range(schedule.size[0]):
+        _perform(plant, schedule, run, index)
+    for index in range(plant.machines.size):
+        distribution = plant.changeovers[changeover_to_idle(plant, schedule, index)].time
+        if distribution != NONE:
+            _change_over(plant, run, index, distribution, NONE, 1.0)
+
+
+@inlined
+def _reset(plant: Plant, run: Run) -> None:
+    for index in range(plant.machines.size):
+        machine = plant.machines[index]
+        fill(run.free[index], machine.free_from)
+        fill(run.window[index], machine.first_window)
+        fill(run.worked[index], machine.worked)
+        fill(run.next_stop[index], np.inf)
+        if machine.has_stops and run.outlook == SAMPLED:
+            for lane in range(run.futures.size):
+                run.next_stop[index, lane] = wind_up(run.stops, index, lane, machine.worked)
+    fill(run.changeover_time, 0.0)
+    fill(run.overtime, 0.0)
+    for day in range(run.made.shape[0]):
+        for product in range(run.made.shape[1]):
+            fill(run.made[day, product], 0.0)
+
+
+@inlined
+def _perform(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
+    task = schedule.tasks[index]
+    operation, free, overlaps = plant.operations[task.operation], run.free[task.machine], True
+    if task.status == PLANNED:
+        for distribution in (plant.changeovers[task.changeover].time, plant.machines[task.machine].setup):
+            if distribution != NONE:
+                _change_over(plant, run, task.machine, distribution, task.operation, 1 - task.share_done)
+        overlaps = _await_start(plant, schedule, run, index)
+    else:
+        _recall(plant, schedule, run, index)
+        if task.status == DONE:
+            return
+    _process(plant, schedule, run, task)
+    if overlaps:
+        await_last_piece(plant, schedule, run, operation, free)
+    _copy(free, run.end[index])
+
+
+@outlined
+def _change_over(plant: Plant, run: Run, machine: int, distribution: int, operation: int, share: float) -> None:
+    """Before an operation, or without one, to idle."""
+    remembers = (
+        run.changeover_distribution.size > 0 and operation != NONE and plant.distributions[distribution].kind != FIXED
+    )
+    minutes = run.scratch[0]
+    drawn = run.changeover_times[operation] if remembers else run.scratch[1]
+    if not (remembers and run.changeover_distribution[operation] == distribution):
+        key = plant.machines[machine].idle_key if operation == NONE else plant.operations[operation].changeover_key
+        draw(plant.distributions[distribution], plant.tables, run.outlook, run.futures, key, drawn)
+        if remembers:
+            run.changeover_distribution[operation] = distribution
+    for lane in range(minutes.size):
+        minutes[lane] = share * drawn[lane]
+        run.changeover_time[lane] += minutes[lane]
+    _spend(plant, run, machine, minutes)
+
+
+@inlined
+def _await_start(plant: Plant, schedule: Schedule, run: Run, index: int) -> bool:
+    """Moves the machine's time on to the start. Returns whether the task overlaps a step before it."""
+    task, start = schedule.tasks[index], run.start[index]
+    operation, mode, machine = plant.operations[task.operation], plant.modes[task.mode], plant.machines[task.machine]
+    free, window = run.free[task.machine], run.window[task.machine]
+    fill(start, max(operation.release, task.not_before))
+    wait_for(start, free, 0.0, ranks(plant, run))
+    overlaps = await_material(plant, schedule, run, operation, start)
+    if task.previous_fill != NONE:
+        await_emptying(plant, schedule, run, task.previous_fill, start)
+    if mode.fifo:
+        await_turn(plant, schedule, run, index, start)
+    if not machine.always_open:
+        needs = nominal_minutes(mode, task.quantity) if machine.finishes else 0.0
+        for lane in range(start.size):
+            start[lane], window[lane] = next_start(plant.windows, window[lane], start[lane], needs)
+    _copy(start, free)
+    return overlaps
+
+
+@inlined
+def _process(plant: Plant, schedule: Schedule, run: Run, task: Array) -> None:
+    index, minutes, busy = task.machine, run.scratch[0], run.scratch[1]
+    machine, worked, next_stop = plant.machines[index], run.worked[index], run.next_stop[index]
+    _duration(plant, run, task, minutes)
+    _copy(minutes, busy)
+    if task.last_output > task.first_output:
+        for lane in range(busy.size):
+            busy[lane] += produce(plant, schedule, run, task, lane, run.free[index, lane], minutes[lane])
+    for lane in range(busy.size):
+        worked[lane] += minutes[lane]
+    if machine.has_stops:
+        for lane in range(busy.size):
+            while next_stop[lane] < worked[lane] - EPSILON:
+                length, next_stop[lane] = take_stop(run.stops, index, lane)
+                busy[lane] += length
+    if machine.finishes:
+        _run_to_end(plant, run, index, busy)
+    else:
+        _spend(plant, run, index, busy)
+
+
+@inlined
+def _duration(plant: Plant, run: Run, task: Array, minutes: Array) -> None:
+    operation, mode, quantity = plant.operations[task.operation], plant.modes[task.mode], task.quantity
+    remembers = run.drawn.size > 0
+    option = operation.first_option + task.mode - operation.first_mode if remembers else 0
+    share = 1 - task.share_done if task.status == RUNNING else 1.0
+    time, per_unit = plant.distributions[mode.time], plant.distributions[mode.per_unit]
+    fill(minutes, share * (time.mean * (time.kind == FIXED) + quantity * per_unit.mean * (per_unit.kind == FIXED)))
+    for part in range(2):
+        distribution, units, times = per_unit if part else time, quantity if part else 1.0, run.times[part, option]
+        if distribution.kind != FIXED:
+            if not (remembers and run.drawn[option]):
+                draw(distribution, plant.tables, run.outlook, run.futures, operation.duration_key, times)
+            for lane in range(minutes.size):
+                minutes[lane] += share * units * times[lane]
+    if remembers:
+        run.drawn[option] = True
+
+
+@inlined
+def _spend(plant: Plant, run: Run, machine: int, minutes: Array) -> None:
+    free, window = run.free[machine], run.window[machine]
+    if plant.machines[machine].always_open:
+        for lane in range(free.size):
+            free[lane] += minutes[lane]
+    else:
+        for lane in range(free.size):
+            free[lane], window[lane] = advance(plant.windows, window[lane], free[lane], minutes[lane])
+
+
+@inlined
+def _run_to_end(plant: Plant, run: Run, machine: int, minutes: Array) -> None:
+    free = run.free[machine]
+    for lane in range(free.size):
+        start, end, window = free[lane], free[lane] + minutes[lane], plant.windows[run.window[machine, lane]]
+        if start < window.opens or end > window.closes:
+            run.overtime[lane] += minutes[lane] - open_time(plant.windows, plant.machines[machine], start, end)
+        free[lane] = end
+
+
+@outlined
+def _recall(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
+    task = schedule.tasks[index]
+    fill(run.start[index], task.start)
+    fill(run.end[index], task.end)
+    if task.last_output > task.first_output:
+        share = 1.0 if task.status == DONE else task.share_done
+        for lane in range(run.futures.size):
+            book_output(plant, schedule, run, task, lane, share, task.start, task.end)
+
+
+@inlined
+def _copy(source: Array, target: Array) -> None:
+    for lane in range(target.size):
+        target[lane] = source[lane]
+
+
+@inlined
+def ranks(plant: Plant, run: Run) -> bool:
+    """Whether the later of two times is one of them whole, by fuzzy ranking, rather than the later in each lane."""
+    return run.outlook == CORNERS and plant.terms[0].ranking
+
+
+@inlined
+def wait_for(ready: Array, times: Array, lag: float, ranked: bool) -> None:
+    if ranked:
+        _take_if_ranked_later(ready, times[0] + lag, times[1] + lag, times[2] + lag)
+    else:
+        for lane in range(ready.size):
+            ready[lane] = max(ready[lane], times[lane] + lag)
+
+
+@outlined
+def _take_if_ranked_later(ready: Array, low: float, mode: float, high: float) -> None:
+    if rank((low, mode, high)) > rank((ready[0], ready[1], ready[2])):
+        ready[0], ready[1], ready[2] = low, mode, high
+
+
+@inlined
+def await_material(plant: Plant, schedule: Schedule, run: Run, operation: Array, ready: Array) -> bool:
+    """Returns whether the task overlaps a step before it."""
+    overlaps = False
+    for need in range(operation.first_need, operation.last_need):
+        lot = schedule.first_lot[plant.links[need]]
+        while lot != NONE:
+            mode = plant.modes[schedule.tasks[lot].mode]
+            overlaps |= mode.overlap
+            wait_for(ready, run.start[lot] if mode.overlap else run.end[lot], mode.min_wait, ranks(plant, run))
+            lot = schedule.tasks[lot].sibling
+    return overlaps
+
+
+@inlined
+def await_last_piece(plant: Plant, schedule: Schedule, run: Run, operation: Array, end: Array) -> None:
+    for need in range(operation.first_need, operation.last_need):
+        await_end(plant, schedule, run, plant.links[need], True, end)
+
+
+@outlined
+def await_end(plant: Plant, schedule: Schedule, run: Run, operation: int, rested: bool, ready: Array) -> None:
+    lot = schedule.first_lot[operation]
+    while lot != NONE:
+        lag = plant.modes[schedule.tasks[lot].mode].min_wait if rested else 0.0
+        wait_for(ready, run.end[lot], lag, ranks(plant, run))
+        lot = schedule.tasks[lot].sibling
+
+
+@inlined
+def await_emptying(plant: Plant, schedule: Schedule, run: Run, fill: int, ready: Array) -> None:
+    """Until the bulker that this task filled is empty again."""
+    task = schedule.tasks[fill]
+    operation = plant.operations[task.operation]
+    if operation.first_feed == operation.last_feed:
+        wait_for(ready, run.end[fill], plant.modes[task.mode].min_wait, ranks(plant, run))
+    for feed in range(operation.first_feed, operation.last_feed):
+        await_end(plant, schedule, run, plant.links[feed], False, ready)
+
+
+@outlined
+def await_turn(plant: Plant, schedule: Schedule, run: Run, index: int, ready: Array) -> None:
+    """First in, first out: until the batches that leave before this one, for the same line, have started filling."""
+    own = plant.operations[schedule.tasks[index].operation]
+    for feed in range(own.first_feed, own.last_feed):
+        drain = schedule.first_lot[plant.links[feed]]
+        while drain != NONE:
+            ahead = schedule.tasks[drain].previous_drain
+            if ahead != NONE and not _feeds(plant, own, schedule.tasks[ahead].operation):
+                _await_fills(plant, schedule, run, index, schedule.tasks[ahead].operation, plant.links[feed], ready)
+            drain = schedule.tasks[drain].sibling
+
+
+@inlined
+def _await_fills(plant: Plant, schedule: Schedule, run: Run, index: int, ahead: int, behind: int, ready: Array) -> None:
+    for need in range(plant.operations[ahead].first_need, plant.operations[ahead].last_need):
+        shared = _feeds(plant, plant.operations[plant.links[need]], behind)
+        fill = NONE if shared else schedule.first_lot[plant.links[need]]
+        while fill != NONE:
+            if fill < index and plant.modes[schedule.tasks[fill].mode].fifo:
+                wait_for(ready, run.start[fill], 0.0, ranks(plant, run))
+            fill = schedule.tasks[fill].sibling
+
+
+@inlined
+def _feeds(plant: Plant, operation: Array, other: int) -> bool:
+    found = False
+    for feed in range(operation.first_feed, operation.last_feed):
+        found |= plant.links[feed] == other
+    return found

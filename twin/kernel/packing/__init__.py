@@ -1,6 +1,0 @@
-"""From the model's objects to the kernel's arrays. Nothing here is compiled."""
-
-from twin.kernel.packing.packer import Packer
-from twin.kernel.packing.runs import new_run, schedule_of
-
-__all__ = ["Packer", "new_run", "schedule_of"]

@@ -1,0 +1,220 @@
+"""A plan tied to its shop: each task with its operation, and who waits for whom."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from functools import cached_property
+from itertools import pairwise
+
+from twin.model.errors import InputError, Problem
+from twin.model.garbage import without_collecting
+from twin.model.operations import Mode, Operation
+from twin.model.plan import Commitment, Plan, Task
+from twin.model.rows import IDLE, Changeover
+from twin.model.shop import Shop
+
+
+class Wait(Enum):
+    """Why one piece of work waits for another, as a message says it."""
+
+    MATERIAL = "for its material from"
+    TURN = "for its turn after"
+    BULKER = "for bulker {bulker} to be emptied by"
+    FIRST_IN = "to enter storage (first in, first out) after"
+
+    def between(self, work: "Work", awaited: "Work") -> str:
+        return f"{work} waits {self.value.format(bulker=work.task.bulker)} {awaited}"
+
+
+@dataclass(eq=False, slots=True)
+class Work:
+    """What a machine does in one go: a task, or all rows of a run to stock, which goes at the pace of the first."""
+
+    index: int
+    rows: tuple[Task, ...]  # each with its quantity
+    operation: Operation
+    mode: Mode = field(repr=False)
+    quantity: float
+    commitment: Commitment | None = None
+
+    @property
+    def task(self) -> Task:
+        return self.rows[0]
+
+    @property
+    def machine(self) -> str:
+        return self.mode.route.machine
+
+    @property
+    def nominal(self) -> float:
+        return self.mode.nominal(self.quantity)
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether it is done or running on the floor already."""
+        return self.commitment is not None and self.commitment.status != "frozen"
+
+    def __str__(self) -> str:
+        return f"{self.operation if self.operation.order else self.task.order} on {self.machine}"
+
+
+class PlanGraph:
+    """Built from a plan whose rows all name known work on eligible machines."""
+
+    @without_collecting()
+    def __init__(self, shop: Shop, plan: Plan) -> None:
+        self.shop, self.plan = shop, plan
+        self.works = [_work_of(shop, index, rows) for index, rows in enumerate(group_runs(shop, plan.in_order()))]
+        self.by_machine: dict[str, list[Work]] = {name: [] for name in shop.machines}
+        self.by_operation: dict[int, list[Work]] = defaultdict(list)
+        self.by_bulker: dict[str, list[Work]] = defaultdict(list)
+        for work in self.works:
+            self.by_machine[work.machine].append(work)
+            self.by_operation[work.operation.index].append(work)
+            if work.task.bulker and work.mode.route.storage:
+                self.by_bulker[work.task.bulker].append(work)
+        for machine, commitments in commitments_by_machine(shop).items():
+            for work, commitment in zip(self.by_machine[machine], commitments, strict=False):
+                work.commitment = commitment
+
+    def sources(self, work: Work) -> list[Work]:
+        """The work whose output this one takes."""
+        return [source for operation in work.operation.before for source in self.by_operation[operation.index]]
+
+    def drains(self, work: Work) -> list[Work]:
+        """The work that takes this one's output."""
+        return [drain for operation in work.operation.after for drain in self.by_operation[operation.index]]
+
+    def bulkers_for(self, work: Work) -> list[str]:
+        """The bulkers that could hold this work's output."""
+        drained_by = {drain.machine for drain in self.drains(work)}
+        return [row.bulker for row in self.shop.bulkers_for(work.mode, work.quantity, drained_by)]
+
+    def successions(self, machine: str) -> Iterator[tuple[Work | None, str, Changeover | None]]:
+        """Each work with the family before it and the changeover between them; last, without work, the one to idle."""
+        family, between = self.shop.machines[machine].first_family, self.shop.changeovers.between
+        for work in self.by_machine[machine]:
+            yield work, family, between(machine, family, work.operation.family)
+            family = work.operation.family
+        if self.by_machine[machine]:
+            yield None, family, between(machine, family, IDLE)
+
+    @cached_property
+    def lots(self) -> list[int]:
+        """By the index of the operation, in how many pieces it is made."""
+        return [len(self.by_operation.get(operation.index, ())) for operation in self.shop.operations]
+
+    @cached_property
+    def has_overlap(self) -> bool:
+        return any(work.mode.route.overlap for work in self.works)
+
+    @cached_property
+    def fills_after(self) -> dict[int, list[Work]]:
+        """First in, first out: by index, the batches that must start filling before this one, as they leave first."""
+        ahead: dict[int, list[Work]] = defaultdict(list)
+        for works in self.by_machine.values() if self.shop.fifo_storages else ():
+            stored = ([fill for fill in self.sources(work) if self._keeps_turn(fill)] for work in works)
+            for first, second in pairwise(filter(None, stored)):
+                for fill in second:
+                    if fill not in first and not fill.has_begun:
+                        ahead[fill.index] += [other for other in first if other not in second]
+        return dict(ahead)
+
+    def waits(self, work: Work) -> list[tuple[Work, Wait]]:
+        """All that the work waits for, and why."""
+        waits = [(source, Wait.MATERIAL) for source in self.sources(work)]
+        if ahead := self._ahead_on_machine.get(work):
+            waits.append((ahead, Wait.TURN))
+        if ahead := self._ahead_in_bulker.get(work):
+            waits += [(drain, Wait.BULKER) for drain in self.drains(ahead) or [ahead]]
+        if fills := self.fills_after.get(work.index):
+            waits += [(fill, Wait.FIRST_IN) for fill in fills]
+        return waits
+
+    def sequence(self, wanted: Sequence[Work] | None = None) -> list[Work]:
+        """All work, each after what it waits for and otherwise as `wanted`. Raises if the plan cannot finish."""
+        placed: dict[Work, None] = {}
+        for goal in self.works if wanted is None else wanted:
+            path = {} if goal in placed else {goal: iter(self.waits(goal))}
+            while path:
+                work = next(reversed(path))
+                for awaited, _ in path[work]:
+                    if awaited in path:
+                        raise self._deadlock(list(path)[list(path).index(awaited) :])
+                    if awaited not in placed:
+                        path[awaited] = iter(self.waits(awaited))
+                        break
+                else:
+                    placed[path.popitem()[0]] = None
+        return list(placed)
+
+    @cached_property
+    def _ahead_on_machine(self) -> dict[Work, Work]:
+        return {later: earlier for works in self.by_machine.values() for earlier, later in pairwise(works)}
+
+    @cached_property
+    def _ahead_in_bulker(self) -> dict[Work, Work]:
+        return {later: earlier for fills in self.by_bulker.values() for earlier, later in pairwise(fills)}
+
+    def _keeps_turn(self, work: Work) -> bool:
+        return work.mode.route.storage in self.shop.fifo_storages
+
+    def _deadlock(self, cycle: list[Work]) -> InputError:
+        pairs = pairwise([*cycle, cycle[0]])
+        links = [dict(self.waits(work))[awaited].between(work, awaited) for work, awaited in pairs]
+        return cannot_finish(links, cycle[0].task)
+
+
+def cannot_finish(links: Sequence[str], task: Task) -> InputError:
+    shown = links if len(links) <= 12 else [*links[:6], f"({len(links) - 12} more)", *links[-6:]]
+    message = f"The plan cannot finish: {'; '.join(shown)}. Change the order of these tasks, or their bulkers."
+    return InputError(Problem(message, task.origin))
+
+
+def group_runs(shop: Shop, tasks: Sequence[Task]) -> list[list[Task]]:
+    """Each task on its own, but the rows of a run to stock together."""
+    groups: dict[object, list[Task]] = {}
+    for index, task in enumerate(tasks):
+        groups.setdefault((task.machine, task.order) if task.product in shop.stocked else index, []).append(task)
+    return list(groups.values())
+
+
+def commitments_by_machine(shop: Shop) -> dict[str, list[Commitment]]:
+    """One per piece of work, so one for all rows of a run."""
+    commitments = {id(commitment.task): commitment for commitment in shop.scenario.state.commitments}
+    grouped = defaultdict(list)
+    for rows in group_runs(shop, [commitment.task for commitment in commitments.values()]):
+        grouped[rows[0].machine].append(commitments[id(rows[0])])
+    return grouped
+
+
+def _work_of(shop: Shop, index: int, rows: list[Task]) -> Work:
+    rows = _complete_run(shop, rows) if rows[0].product in shop.stocked else rows
+    operation, task = _operation(shop, rows[0]), rows[0]
+    quantity = operation.quantity if task.quantity is None else task.quantity
+    if task.quantity is None:
+        rows = [replace(task, quantity=quantity)]
+    return Work(index, tuple(rows), operation, operation.modes[task.machine], quantity)
+
+
+def _operation(shop: Shop, task: Task) -> Operation:
+    operation = shop.operation_of(task)
+    if operation is None:
+        raise InputError(Problem(f"{task.order} has no step {task.step}. Check the plan first.", task.origin))
+    return operation
+
+
+def _complete_run(shop: Shop, rows: list[Task]) -> list[Task]:
+    """A product without a quantity gets what it makes in the time that the others take."""
+    rows = sorted(rows, key=lambda row: row.product or "")
+    modes = [_operation(shop, row).modes[row.machine] for row in rows]
+    given = [mode.nominal(row.quantity) for row, mode in zip(rows, modes, strict=True) if row.quantity is not None]
+    completed = []
+    for row, mode in zip(rows, modes, strict=True):
+        if row.quantity is None:
+            made = (max(given, default=0.0) - mode.time.mean) / (mode.time_per_unit.mean or float("inf"))
+            row = replace(row, quantity=max(made, 0.0))
+        completed.append(row)
+    held = max((row.not_before for row in rows if row.not_before is not None), default=None)
+    return [replace(row, not_before=held) for row in completed]
