@@ -6,7 +6,6 @@ To stay quick and off the network, that environment borrows this one's dependenc
 import ast
 import json
 import os
-import py_compile
 import re
 import shutil
 import signal
@@ -27,14 +26,6 @@ import scenarios
 from tests.support.processes import ROOT, is_gone, running, wait_for
 
 PACKAGES = ("twin", "scenarios", "policies", "dashboards")
-LOCATOR = """
-from numba.core.caching import UserProvidedCacheLocator
-
-class AsInCheckout(UserProvidedCacheLocator):
-    @classmethod
-    def get_suitable_cache_subpath(cls, path):
-        return super().get_suitable_cache_subpath(path.replace({site!r}, {root!r}))
-"""
 
 
 def run(*command, **options):
@@ -74,10 +65,8 @@ class Installation:
         paths = sysconfig.get_paths("venv", {"base": self.prefix, "platbase": self.prefix})
         self.site, self.scripts = Path(paths["purelib"]), Path(paths["scripts"])
         (self.site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-        (self.site / "borrowed.py").write_text(LOCATOR.format(site=str(self.site), root=str(ROOT)))
-        py_compile.compile(self.site / "borrowed.py")  # or importing it would count as writing to the installation
         variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-        variables |= {"NUMBA_CACHE_LOCATOR_CLASSES": "borrowed.AsInCheckout", "PYTHONUNBUFFERED": "1"}
+        variables |= {"PYTHONUNBUFFERED": "1"}
         self.options = {"cwd": self.home, "env": variables}
         alone = ("--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed", "--no-cache-dir")
         self.run("python", "-m", "pip", "install", *alone, package(self.source))
@@ -170,4 +159,4 @@ def test_nothing_assumes_fork_posix_or_unpickles_for_the_dashboard(imports):
     assert [path for path in imports if only_posix.search((ROOT / path).read_text("utf-8"))] == []
     assert [path for path, names in imports.items() if names & {"fcntl", "resource", "pwd", "termios"}] == []
     picklers = {path.parent for path, names in imports.items() if names & {"pickle", "cloudpickle", "shelve"}}
-    assert picklers == {Path("twin/studies/workers")}
+    assert picklers == {Path("twin/studies/workers"), Path("twin/engine/compiler")}

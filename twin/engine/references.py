@@ -28,7 +28,15 @@ Class = TypeVar("Class", bound=type)
 class Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"{target.instance_class.__name__}_{hashlib.sha256(target.name.encode()).hexdigest()[:8]}")
+        layout = hashlib.sha256(describe_type(target).encode()).hexdigest()[:16]
+        super().__init__(f"{target.instance_class.__name__}_{layout}")
+
+
+def describe_type(kind: Any) -> str:
+    """Numba's name for a type leaves out the fields of named tuples, on which compiled code depends too."""
+    if not isinstance(kind, types.BaseTuple):
+        return kind.name
+    return f"{getattr(kind, 'fields', '')}({', '.join(map(describe_type, kind))})"
 
 
 def by_reference(cls: Class) -> Class:
