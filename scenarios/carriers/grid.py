@@ -1,6 +1,6 @@
 """What CSV files and worksheets are both read into."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,3 +15,17 @@ class Grid:
     rows: Sequence[Sequence[Any]]
     delimiter: str = ""
     doubt: str | None = None  # what to warn of about the file as a whole
+
+
+def put(rows: list[list[Any]], row: int, column: int, value: Any) -> None:
+    rows.extend([] for _ in range(row + 1 - len(rows)))
+    rows[row].extend([""] * (column + 1 - len(rows[row])))
+    rows[row][column] = value
+
+
+def fill_merged(rows: list[list[Any]], ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+    """A cell that is merged down a column holds for each of its rows."""
+    for (top, left), (bottom, right) in ranges:
+        if left == right and top < len(rows) and left < len(rows[top]):
+            for row in range(top + 1, min(bottom + 1, len(rows))):
+                put(rows, row, left, rows[top][left])

@@ -7,10 +7,13 @@ from pathlib import Path
 from scenarios.carriers.csv_files import csv_grid
 from scenarios.carriers.grid import Grid
 from scenarios.carriers.limits import read_bytes, refusal
+from scenarios.carriers.ods_reading import ods_sheets
 from scenarios.carriers.paths import WORKBOOK_SUFFIXES
 from scenarios.carriers.workbook_reading import worksheets
+from scenarios.carriers.xls_reading import xls_sheets
 
 _ZIP_MARK = b"PK\x03\x04"
+_OPEN_DOCUMENT_MARK = b"opendocument.spreadsheet"
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
@@ -18,7 +21,11 @@ def open_grids(path: Path) -> dict[str, Callable[[], Grid]]:
     """A workbook's sheets, or a CSV file as one sheet, each read only when it is asked for."""
     content = read_bytes(path)
     if content.startswith(_OLD_OFFICE_MARK):
-        raise refusal(path, "This is an old .xls workbook, or has a password. Save it as .xlsx without a password.")
+        return xls_sheets(content, path)
+    if content.startswith(_ZIP_MARK) and (_OPEN_DOCUMENT_MARK in content[:200] or path.suffix.lower() == ".ods"):
+        return ods_sheets(content, path)
+    if path.suffix.lower() == ".xls" and content[:200].lstrip(b"\xef\xbb\xbf \r\n").startswith((b"<", b"MIME-")):
+        raise refusal(path, "This is a web page under a workbook's name. Open it in Excel and save it as .xlsx.")
     if content.startswith(_ZIP_MARK) or path.suffix.lower() in WORKBOOK_SUFFIXES:
         return worksheets(content, path)
     return {path.stem: partial(csv_grid, content, path)}

@@ -1,5 +1,6 @@
 """Worksheets as grids of cells."""
 
+import html
 import io
 import re
 import zipfile
@@ -15,19 +16,24 @@ from python_calamine import CalamineError, CalamineWorkbook
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from scenarios.carriers import limits
-from scenarios.carriers.grid import UNCALCULATED, Grid
+from scenarios.carriers.formulas import calculate
+from scenarios.carriers.grid import UNCALCULATED, Grid, fill_merged, put
+from scenarios.carriers.number_formats import BUILT_IN, Look, look_of
+from scenarios.cells.compound import Placeholder
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br=["\']([A-Z]+)(\d+)["\'][^<>]*(?<!/)>')
 _ERROR_CELL = re.compile(rb'<c\s(?=[^<>]*\bt="e")[^<>]*?\br="(\w+)"[^<>]*>(?:<f[^<>]*/>|<f[^<]*</f>)?(?:<v>([^<]*))?')
-_BARE_FORMULA = re.compile(
-    rb'<c\s(?![^<>]*\bt="str")[^<>]*?\br="(\w+)"[^<>]*>(?:<f[^<>]*/>|<f[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+_OPEN_FORMULA = re.compile(  # without a result, or with 0
+    rb'<c\s(?![^<>]*\bt="(?:str|b|e)")[^<>]*?\br="(\w+)"[^<>]*>(?:<f[^<>]*/>|<f[^<>]*>([^<]*)</f>)'
+    rb"(?:<v ?/>|<v>(0?)</v>)?</c>"
 )
-_STYLED_NUMBER = re.compile(rb'<c r="(\w+)" s="(\d+)"(?: t="n")?><v>(\d+)</v>')
+_STYLED_CELL = re.compile(rb'<c\s(?=[^<>]*?\bs="(\d+)")[^<>]*?\br="(\w+)"[^<>]*(?<!/)>')
+_NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ElementTree.ParseError, CalamineError)
 
 
 @contextmanager
-def _refusing_damage(path: Path) -> Iterator[None]:
+def refusing_damage(path: Path) -> Iterator[None]:
     try:
         yield
     except _DAMAGE:
@@ -37,7 +43,7 @@ def _refusing_damage(path: Path) -> Iterator[None]:
 
 
 def open_archive(content: bytes, path: Path) -> zipfile.ZipFile:
-    with _refusing_damage(path):
+    with refusing_damage(path):
         archive = zipfile.ZipFile(io.BytesIO(content))
         if (size := sum(member.file_size for member in archive.infolist())) > limits.MOST_UNZIPPED_BYTES:
             sizes = f"{size // limits.MEGABYTE} MB, and the limit is {limits.MOST_UNZIPPED_BYTES // limits.MEGABYTE} MB"
@@ -52,23 +58,28 @@ def open_archive(content: bytes, path: Path) -> zipfile.ZipFile:
 def worksheets(content: bytes, path: Path) -> dict[str, Callable[[], Grid]]:
     """Each sheet by name, read only when it is asked for."""
     archive = open_archive(content, path)
-    with _refusing_damage(path):
-        parts, padded = _sheet_parts(archive), _zero_padded_styles(archive)
+    with refusing_damage(path):
+        parts = _sheet_parts(archive)
+        looks = _looks(archive)
+        is_uncalculated = bool(_NEVER_CALCULATED.search(archive.read("xl/workbook.xml")))
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
 
     def read(name: str) -> Grid:
-        with _refusing_damage(path):
+        with refusing_damage(path):
             markup = archive.read(parts[name])
             _keep_to_limits(markup, path, name)
             sheet = book.get_sheet_by_name(name)
             rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        for reference, shown in _cells_as_shown(markup, padded):
-            row, column = xl_cell_to_rowcol(reference.decode())
-            _put(rows, row, column, shown)
-        for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
-            if left == right and top < len(rows) and left < len(rows[top]):  # one name for several rows
-                for row in range(top + 1, min(bottom + 1, len(rows))):
-                    _put(rows, row, left, rows[top][left])
+        for reference, error in _ERROR_CELL.findall(markup) if b't="e"' in markup else ():
+            put(rows, *_place(reference), error.decode() or "#N/A")  # Calamine gives it as an empty cell
+        if b"<f" in markup:
+            _settle_formulas(rows, markup, is_uncalculated)
+        for style, reference in _STYLED_CELL.findall(markup) if looks else ():
+            if style in looks:
+                row, column = _place(reference)
+                if row < len(rows) and column < len(rows[row]):
+                    rows[row][column] = looks[style](rows[row][column])
+        fill_merged(rows, sheet.merged_cell_ranges or ())
         return Grid(str(path), rows)
 
     return {name: partial(read, name) for name in parts}
@@ -85,14 +96,16 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
     return parts
 
 
-def _zero_padded_styles(archive: zipfile.ZipFile) -> dict[bytes, int]:
-    """The styles that show 7 as 007, each with its number of digits."""
+def _looks(archive: zipfile.ZipFile) -> dict[bytes, Look]:
+    """The styles whose number format adds to a cell's meaning, by their index."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    codes = {code.get("numFmtId"): code.get("formatCode", "") for code in styles.iterfind("{*}numFmts/*")}
-    used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/*"))
-    return {b"%d" % index: len(code) for index, code in enumerate(used) if re.fullmatch("00+", code)}
+    codes = BUILT_IN | {
+        code.get("numFmtId", ""): code.get("formatCode", "") for code in styles.iterfind("{*}numFmts/*")
+    }
+    used = (codes.get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/*"))
+    return {b"%d" % index: look for index, code in enumerate(used) if (look := look_of(code))}
 
 
 def _keep_to_limits(markup: bytes, path: Path, name: str) -> None:
@@ -112,18 +125,14 @@ def _keep_to_limits(markup: bytes, path: Path, name: str) -> None:
         raise limits.refusal(path, f"{message} Delete the cells far from the table.", table=name)
 
 
-def _cells_as_shown(markup: bytes, padded: dict[bytes, int]) -> Iterator[tuple[bytes, str]]:
-    """Calamine gives errors and formulas without a result as empty cells, and drops leading zeros."""
-    if b't="e"' in markup:
-        yield from ((cell, error.decode() or "#N/A") for cell, error in _ERROR_CELL.findall(markup))
-    if b"<f" in markup:
-        yield from ((cell, UNCALCULATED) for cell in _BARE_FORMULA.findall(markup))
-    for cell, style, digits in _STYLED_NUMBER.findall(markup) if padded else ():
-        if style in padded:
-            yield cell, digits.decode().zfill(padded[style])
+def _settle_formulas(rows: list[list[Any]], markup: bytes, is_uncalculated: bool) -> None:
+    """Programs that write workbooks store no result for a formula, or store 0. Plain arithmetic is worked out here."""
+    found = {_place(reference): (formula, zero) for reference, formula, zero in _OPEN_FORMULA.findall(markup)}
+    found = {place: (formula, zero) for place, (formula, zero) in found.items() if is_uncalculated or not zero}
+    results = calculate({place: html.unescape(formula.decode()) for place, (formula, _) in found.items()}, rows)
+    for place, (_, zero) in found.items():
+        put(rows, *place, results.get(place, Placeholder() if zero else UNCALCULATED))
 
 
-def _put(rows: list[list[Any]], row: int, column: int, value: Any) -> None:
-    rows.extend([] for _ in range(row + 1 - len(rows)))
-    rows[row].extend([""] * (column + 1 - len(rows[row])))
-    rows[row][column] = value
+def _place(reference: bytes) -> tuple[int, int]:
+    return xl_cell_to_rowcol(reference.decode())

@@ -1,6 +1,7 @@
 """What a cell cannot say by itself: which mark is the decimal one, and whether the day or the month comes first."""
 
 from dataclasses import dataclass
+from datetime import date
 
 DECIMALS = ("point", "comma")
 DATE_ORDERS = ("day-first", "month-first")
@@ -15,6 +16,7 @@ class Conventions:
     year: int | None = None  # about when the dates are
     remedy: str = "set {name} to {choices} in settings"  # how the user states a convention
     stated_decimal: str | None = None  # as the user set it, where `decimal` may be inferred
+    start: date | None = None  # of the scenario, for weeks without a year
 
     def ask_for(self, name: str, choices: str) -> str:
         return self.remedy.format(name=name, flag=name.replace("_", "-"), choices=choices)

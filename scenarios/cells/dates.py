@@ -5,10 +5,10 @@ import unicodedata
 from datetime import date, datetime, time, timedelta, timezone
 
 from scenarios.cells.conventions import Ambiguous, Conventions, as_written, quoted
+from scenarios.cells.languages import month_number, unaccented
 from scenarios.cells.spans import spreadsheet_minutes
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _TIME = r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?)?"
 _TIME_OF_DAY = re.compile(_TIME)
 _OTHER_TIME_OF_DAY = re.compile(r"(\d{1,2}) ?h ?(\d\d)?|([1-9]\d?|0\d)\.(\d\d)|(\d\d)(\d\d)")
@@ -63,7 +63,7 @@ def read_time_of_day(cell: object) -> float:
         text = {"noon": "12:00", "midnight": "0:00"}.get(text, text)
         if re.fullmatch(r"0[.,]\d+", text):  # a time cell that has lost its format
             minute = round(float(text.replace(",", ".")) * 1440)
-        elif found := _TIME_OF_DAY.fullmatch(text):
+        elif (found := _TIME_OF_DAY.fullmatch(text)) or (found := re.fullmatch(r"(\d\d)(\d\d)(\d\d)", text)):
             minute = _minute_of_day(*found.groups())
         elif isinstance(cell, str) and (found := _OTHER_TIME_OF_DAY.fullmatch(text)):
             minute = _minute_of_day(*filter(None, found.groups()))
@@ -84,7 +84,7 @@ def _from_text(cell: object, conventions: Conventions) -> date | datetime | None
     try:
         if _ISO.fullmatch(text):
             return datetime.fromisoformat(text)
-        text = _WEEKDAY.sub("", _plain(text))
+        text = _WEEKDAY.sub("", unaccented(_plain(text))).replace(" de ", " ").removesuffix(" uhr")
         if _SERIAL.fullmatch(text):
             return _from_serial(float(text.replace(",", ".")), conventions)
         parts = _DATE_AND_TIME.fullmatch(text)
@@ -120,8 +120,8 @@ def _day(text: str, conventions: Conventions) -> date | None:
     if found := _YEAR_FIRST.fullmatch(text):
         return date(*map(int, filter(None, found.groups())))
     if found := _DAY_THEN_MONTH.fullmatch(text) or _MONTH_THEN_DAY.fullmatch(text):
-        months = [number for number, name in enumerate(_MONTHS, 1) if name.startswith(found["month"])]
-        return date(_year(found["year"]), months[0], int(found["day"])) if months else None
+        month = month_number(found["month"])
+        return date(_year(found["year"]), month, int(found["day"])) if month else None
     if (found := _YEAR_LAST.fullmatch(text)) is None:
         return None
     first, second, year = int(found[1]), int(found[3]), _year(found[4])

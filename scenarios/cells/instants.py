@@ -6,14 +6,19 @@ from scenarios.cells.conventions import Ambiguous, Conventions, quoted
 from scenarios.cells.dates import date_text, parse_date_text, read_date
 from scenarios.cells.numbers import simplest
 from scenarios.cells.spans import is_time_unit, tidy_span
+from scenarios.cells.units import WEEK
+from scenarios.cells.weeks import read_week
 from twin.model.clock import DAY, LONGEST_HORIZON, Clock
 from twin.model.durations import parse_minutes
 
 
-def tidy_instant(cell: object, conventions: Conventions, unit: str = "") -> str:
-    """ISO text, or an amount with its unit."""
+def tidy_instant(cell: object, conventions: Conventions, unit: str = "", day_ends: bool = False) -> str:
+    """ISO text, or an amount with its unit. A week stands for its Sunday if `day_ends`, or else for its Monday."""
     if isinstance(cell, time | timedelta):
         raise _not_an_instant(cell)
+    if (monday := read_week(cell, conventions, expected=unit == WEEK)) is not None:
+        return date_text(monday + timedelta(days=6 if day_ends else 0))
+    unit = "" if unit == WEEK else unit
     if (not unit or isinstance(cell, date)) and (moment := read_date(cell, conventions)) is not None:
         return date_text(moment)
     try:

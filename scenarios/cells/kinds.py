@@ -5,21 +5,23 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import partial
 from typing import Any
 
-from scenarios.cells import dates, instants, spans
+from scenarios.cells import dates, instants, spans, units
+from scenarios.cells.compound import DayAndTime, Formatted, Sum, WithUnit
 from scenarios.cells.conventions import Conventions, quoted
+from scenarios.cells.languages import weekdays_in
 from scenarios.cells.numbers import read_number, simplest
 from twin.model.clock import Clock
-from twin.model.durations import ZERO, Duration
+from twin.model.durations import ZERO, Duration, parse_minutes
 from twin.model.rows import EVERY_DAY
 
 Plain = str | int | float | bool
 FORBIDDEN = "forbidden"
+_TODAY = ("today", "heute", "hoy", "aujourd'hui", "今天")
 _YES = {"yes", "y", "true", "1", "x", "on", "ja", "wahr", "oui", "vrai", "si", "sí", "是", "✓"}
 _NO = {"no", "n", "false", "0", "off", "nein", "falsch", "non", "faux", "否"}
-_DAY_GROUPS = {"daily": "mon-sun", "all": "mon-sun", "every day": "mon-sun", "weekdays": "mon-fri"}
-_DAY_GROUPS |= {"weekend": "sat-sun", "weekends": "sat-sun"}
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,38 @@ def text_of(cell: object) -> str:
         return dates.time_of_day_text(spans.spreadsheet_minutes(cell) or 0)
     if isinstance(cell, list | tuple):
         return ", ".join(map(text_of, cell))
+    if isinstance(cell, WithUnit):
+        return f"{text_of(cell.value)} {cell.unit}"
+    if isinstance(cell, Sum):
+        return " + ".join(map(text_of, cell.parts))
+    if isinstance(cell, DayAndTime):
+        return f"{text_of(cell.day)} {text_of(cell.time)}"
     return "" if cell is None else str(cell)
+
+
+def tidy_cell(cell: object, kind: Kind, conventions: Conventions, unit: str) -> Plain:
+    """As the kind tidies it, also where it is made of several."""
+    if isinstance(cell, WithUnit):
+        return kind.tidy(cell.value, conventions, cell.unit)
+    if isinstance(cell, Sum):
+        return _added([tidy_cell(part, kind, conventions, unit) for part in cell.parts])
+    if isinstance(cell, DayAndTime):
+        day = dates.read_date(cell.day, conventions)
+        if day is None:
+            return kind.tidy(cell.day, conventions, unit)
+        return dates.date_text(datetime.combine(day, time()) + timedelta(minutes=dates.read_time_of_day(cell.time)))
+    return kind.tidy(cell, conventions, unit)
+
+
+def _added(times: list[Plain]) -> Plain:
+    """A fixed time shifts a distribution whose parameters are all times that it can take."""
+    durations = sorted((Duration.parse(str(one)) for one in times), key=lambda one: one.kind == "fixed")
+    first, extra = durations[0], sum(one.mean for one in durations[1:])
+    if not extra:
+        return _duration_cell(first)
+    if durations[1].kind != "fixed" or first.kind not in ("fixed", "triangular", "fuzzy", "uniform", "empirical"):
+        raise ValueError(f"{' and '.join(map(quoted, times))} cannot be added. Write one time for both.")
+    return _duration_cell(Duration(first.kind, tuple(value + extra for value in first.parameters)))
 
 
 def _name(cell: object, *_: object) -> str:
@@ -73,14 +106,20 @@ def _text(cell: object, *_: object) -> str:
     return text_of(cell).replace("\xa0", " ")
 
 
-def _number(cell: object, conventions: Conventions, _: str) -> int | float:
-    return read_number(cell, conventions)
+def _number(cell: object, conventions: Conventions, unit: str) -> int | float:
+    """A rate is per hour."""
+    number = read_number(cell, conventions)
+    return simplest(number * 60 / parse_minutes(f"1 {unit.split('/')[1]}")) if units.is_rate(unit) else number
 
 
-def _share(cell: object, conventions: Conventions, _: str) -> int | float:
+def _share(cell: object, conventions: Conventions, unit: str) -> int | float:
     if isinstance(cell, str) and cell.endswith("%"):
-        return read_number(cell[:-1], conventions) / 100
-    return read_number(cell, conventions)
+        share = read_number(cell[:-1], conventions) / 100
+    elif unit in (units.PERCENT, units.SCRAP) and not (isinstance(cell, Formatted) and cell.unit == units.PERCENT):
+        share = read_number(cell, conventions) / 100
+    else:
+        share = read_number(cell, conventions)
+    return 1 - share if unit == units.SCRAP else share
 
 
 def _amount(plain: float, _: Clock) -> float:
@@ -103,20 +142,9 @@ def _flag(cell: object, *_: object) -> str:
 
 
 def _days(plain: str, _: Clock) -> tuple[int, ...]:
-    def weekday(word: str) -> int:
-        found = [day for day, name in enumerate(dates.WEEKDAYS) if len(word) > 1 and f"{name}s".startswith(word)]
-        if not found:
-            raise ValueError(f"{quoted(plain)} is not a list of weekdays. Write Mon-Fri, or Sat,Sun.")
-        return found[0]
-
-    text = plain.casefold().replace("..", "-").replace(".", "")
-    text = re.sub(r" ?(?:[-–—]|\bto\b|\bthrough\b) ?", "-", " ".join(_DAY_GROUPS.get(text, text).split()))
-    days: set[int] = set()
-    for part in re.split(r"(?:[,;/+& ]|\band\b)+", text.strip(",; ")):
-        first, dash, last = part.partition("-")
-        start, end = weekday(first), weekday(last if dash else first)
-        days.update((start + offset) % 7 for offset in range((end - start) % 7 + 1))
-    return tuple(sorted(days))
+    if (days := weekdays_in(plain)) is None:
+        raise ValueError(f"{quoted(plain)} is not a list of weekdays. Write Mon-Fri, or Sat,Sun.")
+    return days
 
 
 def _days_text(days: tuple[int, ...], _: Clock) -> str:
@@ -152,11 +180,26 @@ def _tidy_date(cell: object, conventions: Conventions, _: str) -> str:
     return dates.date_text(moment)
 
 
+def _tidy_start(cell: object, conventions: Conventions, unit: str) -> str:
+    """The word today is kept, so that a converted file still starts on the day that it is read."""
+    word, _, hour = text_of(cell).casefold().partition(" ")
+    if word not in _TODAY:
+        return _tidy_date(cell, conventions, unit)
+    return f"today {dates.time_of_day_text(dates.read_time_of_day(hour))}" if hour else "today"
+
+
+def _start(plain: str, clock: Clock) -> datetime:
+    if not plain.startswith("today"):
+        return datetime.fromisoformat(plain)
+    minute = dates.read_time_of_day(plain.removeprefix("today").strip() or "0:00")
+    return datetime.combine(datetime.now(clock.zone), time()) + timedelta(minutes=minute)
+
+
 def _instant(day_ends: bool) -> Kind:
     return Kind(
         "A date and time (2027-01-31 14:00), or a time from the start (20 h). "
         f"A date alone means the {'end' if day_ends else 'beginning'} of that day.",
-        instants.tidy_instant,
+        partial(instants.tidy_instant, day_ends=day_ends),
         lambda plain, clock: instants.instant_minutes(plain, clock, day_ends),
         instants.instant_text,
         stand_in=0.0,
@@ -209,9 +252,9 @@ CHANGEOVER_TIME = Kind(
 INSTANT = _instant(day_ends=False)
 DEADLINE = _instant(day_ends=True)
 DATE_TIME = Kind(  # a datetime, naive unless the cell has an offset: for where there is no start to count from
-    "Such as 2027-01-04 06:00.",
-    _tidy_date,
-    lambda plain, _: datetime.fromisoformat(plain),
+    "Such as 2027-01-04 06:00, today, or today 06:00.",
+    _tidy_start,
+    _start,
     lambda moment, _: dates.date_text(moment),
     dated=True,
 )

@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
+from scenarios.cells import units
+from scenarios.cells.compound import Formatted
 from scenarios.cells.conventions import Ambiguous, Conventions, quoted
 from scenarios.cells.numbers import read_number, simplest
 from twin.model.durations import parse_minutes
 
 _NUMBER = r"[-+−]?[.,]?\d(?:[\d.,'’]|\s(?=\d{3}))*(?:e[-+]?\d+)?"
-_AMOUNT = re.compile(rf"({_NUMBER})\s*([a-z]*)\.?")
-_PART = re.compile(r"(\d+(?:[.,]\d{1,2})?)\s*([a-z]+)[\s,]*")
+_AMOUNT = re.compile(rf"({_NUMBER})\s*([^\W\d_]*)\.?")
+_PART = re.compile(r"(\d+(?:[.,]\d{1,2})?)\s*([^\W\d_]+)[\s,.]*")
+_MINUTES_AND_SECONDS = re.compile(r"(\d+):([0-5]\d(?:[.,]\d+)?)")
 _STOPWATCH = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h)?")
 _HOURS_AND_MINUTES = re.compile(r"(\d+) ?h ?([0-5]\d)")
 _ISO = re.compile(r"p(\d+d)?(?:t((?:[\d.]+[hms])+))?")
@@ -40,7 +43,18 @@ def tidy_duration(cell: object, conventions: Conventions, unit: str = "") -> int
 
 
 def tidy_span(cell: object, conventions: Conventions, unit: str = "") -> int | float | str:
-    """Minutes as a number, or an amount with its unit."""
+    """Minutes as a number, or an amount with its unit. Under a rate or a base quantity, that of one piece."""
+    if isinstance(cell, Formatted) and units.time_unit(cell.unit):
+        unit = (
+            cell.unit + unit[unit.index("/") :] if units.is_per_piece(unit) and not units.is_rate(unit) else cell.unit
+        )
+        cell = float(cell)
+    if units.is_per_piece(unit):
+        return _per_piece(cell, conventions, unit)
+    if unit == units.STOPWATCH:
+        unit = ""
+        if found := _MINUTES_AND_SECONDS.fullmatch(_plain(cell)):
+            return f"{simplest(int(found[1]) * 60 + float(found[2].replace(',', '.')))} s"
     if (minutes := spreadsheet_minutes(cell)) is not None:
         return minutes
     if isinstance(cell, str):
@@ -54,7 +68,18 @@ def tidy_span(cell: object, conventions: Conventions, unit: str = "") -> int | f
     elif isinstance(cell, date | bool):
         raise _not_a_time(cell)
     number = read_number(cell, conventions)
+    unit = unit if is_time_unit(unit) else units.time_unit(unit) or unit
     return f"{number} {unit}" if unit else number
+
+
+def _per_piece(cell: object, conventions: Conventions, unit: str) -> int | float | str:
+    above, below = unit.split("/")
+    if units.is_rate(unit):
+        if (rate := read_number(cell, conventions)) <= 0:
+            raise ValueError(f"{quoted(cell)} is not a rate. Write a number above zero, or leave it empty.")
+        return simplest(parse_minutes(f"1 {below}") / rate)
+    span = tidy_span(cell, conventions, above)
+    return span if below == units.PIECE else simplest(parse_minutes(str(span)) / int(below))
 
 
 def spreadsheet_minutes(cell: object) -> int | float | None:
@@ -98,9 +123,9 @@ def _compound_minutes(text: str) -> float | None:
     if iso := _ISO.fullmatch(text):
         text = "".join(iso.groups(""))
     parts = _PART.findall(text)
-    if len(parts) < (1 if iso else 2) or _PART.sub("", text) or not all(is_time_unit(unit) for _, unit in parts):
+    if len(parts) < (1 if iso else 2) or _PART.sub("", text) or not all(units.time_unit(unit) for _, unit in parts):
         return None
-    return sum(parse_minutes(number.replace(",", ".") + unit) for number, unit in parts)
+    return sum(parse_minutes(f"{number.replace(',', '.')} {units.time_unit(unit)}") for number, unit in parts)
 
 
 def _plain(text: object) -> str:

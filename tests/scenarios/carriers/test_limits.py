@@ -24,7 +24,7 @@ def test_a_large_file(tmp_path):
 def test_too_many_rows_or_columns(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MOST_ROWS", 10)
     (tmp_path / "orders.csv").write_text("order,product\n" + "A,P\n" * 11)
-    (tmp_path / "routes.csv").write_text("a," * 2001)
+    (tmp_path / "routes.csv").write_text("a," * 4001)
     (tmp_path / "plant.yaml").write_text("orders:\n" + "- {order: A}\n" * 11)
     refused(tmp_path, "(?s)routes.csv: There are more columns.*orders.csv: There are more rows")
     refused(tmp_path / "plant.yaml", "more rows than the limit of 10")

@@ -174,7 +174,7 @@ def test_weekdays(cell, days):
     assert read(kinds.DAYS, cell) == days
 
 
-@pytest.mark.parametrize("cell", ["Mon-", "S", "1-5", "Mo-So"])
+@pytest.mark.parametrize("cell", ["Mon-", "S", "1-5", "Mon-Dimanche"])
 def test_what_is_no_weekday_is_refused(cell):
     with pytest.raises(ValueError, match="weekdays"):
         read(kinds.DAYS, cell)
