@@ -6,13 +6,13 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint warm-general warm-specialists bench
+.PHONY: demo test lint compile-0 compile-1 bench
 
 demo: .venv/installed
 	$(BIN)/twin demo $(ARGS)
 
 test: .venv/installed-dev
-	$(MAKE) --no-print-directory -j2 warm-general lint warm-specialists
+	$(MAKE) --no-print-directory -j2 compile-0 lint compile-1
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
 
 lint: .venv/installed-dev
@@ -21,8 +21,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-warm-general warm-specialists: .venv/installed-dev
-	$(BIN)/python -m tests.warm_up $(@:warm-%=%)
+# Two processes share the list: each takes what the other has not begun.
+compile-0 compile-1: .venv/installed-dev
+	$(BIN)/twin compile
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(DATA) $(ARGS)

@@ -11,6 +11,7 @@ from policies.drivers.finishing import finish
 from policies.drivers.picking import best_of, best_with_crews
 from policies.rules import atcs, edd, fifo, spt
 from policies.shared.stages import stage
+from twin.engine.waiting import full_speed
 from twin.model.policy import Proposal, Search, ignore_progress
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -34,6 +35,7 @@ def applies(scenario: Scenario) -> bool:
     return True
 
 
+@full_speed()
 def starting_plans(decoder: SearchDecoder, search: Search) -> tuple[list[Genome], float]:
     """The rules' plans, best first, and the seconds that they took, compiling aside."""
     from policies.dispatching.classic import RULES, follow, warm_up
@@ -46,6 +48,7 @@ def starting_plans(decoder: SearchDecoder, search: Search) -> tuple[list[Genome]
     return sorted(genomes, key=decoder.cost), time.perf_counter() - began
 
 
+@full_speed()
 def specialist_plan(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> Proposal | None:
     """By the search that is made for this kind of shop, if there is one."""
     from policies.local_search import jobshop, sequencing

@@ -1,3 +1,4 @@
+import os
 import signal
 
 import pytest
@@ -14,3 +15,4 @@ def pytest_collection_modifyitems(items):
 def pytest_configure():
     """A shell starts background jobs with Ctrl-C ignored, and the tests that press it would then never end."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    os.environ.setdefault("TWIN_COMPILE", "foreground")  # no test leaves a compiler running

@@ -3,5 +3,11 @@
 
 def main() -> None:
     from dashboards.cli.app import app
+    from dashboards.precompiling import compile_in_background
+    from twin.engine import waiting
 
-    app(prog_name="twin")
+    try:
+        app(prog_name="twin")
+    finally:
+        if waiting.missed.is_set():  # only now, so that it takes no time from the command
+            compile_in_background()

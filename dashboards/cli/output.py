@@ -4,7 +4,8 @@ import json
 import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from twin.engine import waiting
 from twin.model.errors import Problem
 
 BAD_INPUT, INTERRUPTED = 2, 130  # exit codes
@@ -89,11 +91,13 @@ def progress_bars(hidden: bool = False) -> Iterator[Callable[[str, float], None]
         *columns, console=console, transient=True, disable=hidden or not console.is_terminal
     ) as bars:
         bar, stages = bars.add_task("Starting", total=1.0), {""}
+        compiler_bar = bars.add_task("", total=1.0, visible=False)
 
-        def report(stage: str, share: float) -> None:
+        def report(stage: str, share: float | None, bar: progress.TaskID = bar) -> None:
             if stage not in stages and not hidden and not console.is_terminal:
                 stages.add(stage)
                 say(f"{stage}...", stderr=True)
-            bars.update(bar, description=stage, completed=min(share, 0.999))
+            bars.update(bar, description=stage, completed=min(share or 0.0, 0.999), visible=share is not None)
 
-        yield report
+        with nullcontext() if hidden else waiting.watching(partial(report, bar=compiler_bar)):
+            yield report

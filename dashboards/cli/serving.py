@@ -1,4 +1,4 @@
-"""`twin serve` and `demo`."""
+"""`twin serve`, `demo` and `compile`."""
 
 import threading
 import webbrowser
@@ -70,6 +70,15 @@ def demo(
         run = kept.add_run(Request("compare", "Compare plans", plant, asked))
         kept.finish(run, outcome)
         serving.serve(kept, listener, lambda url: _announce(f"{url}/overview?run={run}", browser), Site())
+
+
+def compile_() -> None:
+    """Compile the engine and the searches now, rather than on first use."""
+    from dashboards import precompiling
+
+    with progress_bars() as progress:
+        folder = precompiling.compile_all(progress)
+    say(f"All is compiled, and kept in {folder}.")
 
 
 def _announce(url: str, browser: bool) -> None:

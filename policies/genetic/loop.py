@@ -11,6 +11,7 @@ from policies.genetic.encoding import Encoding, Genome, Individual
 from policies.genetic.population import mean_distance, survivors
 from policies.genetic.settings import Settings
 from policies.genetic.stopping import Stopping
+from twin.engine.waiting import full_speed
 from twin.model.policy import Search
 
 WATCH_EVERY = 0.02  # seconds
@@ -32,6 +33,7 @@ class Evolution(Generic[Genome]):
     """Each new best cost, then the end of the search."""
 
 
+@full_speed()
 def evolve(encoding: Encoding[Genome], settings: Settings, search: Search) -> Evolution[Genome]:
     """Search until a stopping rule holds. On Ctrl-C, set `search.cancel` and return the best so far.
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from twin.analysis.statistics import mean_interval
+from twin.engine.waiting import MOST_TASKS_INTERPRETED, full_speed
 from twin.model.errors import Cancelled, InputError, Unsupported, suggest
 from twin.model.futures import MOST_REPLICATIONS
 from twin.studies.replicating import LANES, Replicator, Samples
@@ -96,7 +97,9 @@ class Sampling:
             for block in blocks
         ]
         parts = []
-        with closing(spread(jobs, self.workers, self.cluster, compiled, self.stop_if_cancelled)) as results:
+        results = spread(jobs, self.workers, self.cluster, compiled, self.stop_if_cancelled)
+        tasks = count * sum(len(replicator.plan.tasks) for replicator in replicators)
+        with closing(results), full_speed(tasks > MOST_TASKS_INTERPRETED):
             for part in results:
                 self.stop_if_cancelled()
                 parts.append(part)

@@ -38,6 +38,7 @@ def total(pair):
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("TWIN_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("TWIN_COMPILE", "always")
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """The decorators for compiled code.
 
-- `entry_points`: compiling a function on first use.
+- `entry_points`: whether a call is interpreted or waits for the compiler.
+- `interpreter`: running compiled code as Python.
 - `cache`: where machine code is kept; `fingerprint`: what it is kept under.
 """
 
@@ -11,15 +12,19 @@ from numba.extending import register_jitable
 
 from twin.engine.compiler.entry_points import EntryPoint
 from twin.engine.compiler.fingerprint import OPTIONS
+from twin.engine.compiler.interpreter import interpret
+
+__all__ = ["inlined", "interpret", "lean", "outlined"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def lean(function: Function) -> Function:
-    """Compile on first use, release the GIL, and cache on disk.
+    """For a function that Python calls. Its machine code releases the GIL, and is cached on disk.
 
     The function may create no arrays: it skips reference counting, which slows hot loops.
     """
+    _mark(function, forceinline=False)
     return cast(Function, EntryPoint(function))
 
 
@@ -34,5 +39,10 @@ def outlined(function: Function) -> Function:
 
 
 def _helper(function: Any, forceinline: bool) -> Any:
-    function.forceinline = forceinline  # for the fingerprint
+    _mark(function, forceinline)
     return cast(Any, register_jitable)(forceinline=forceinline, **OPTIONS)(function)
+
+
+def _mark(function: Any, forceinline: bool) -> None:
+    """The interpreter knows compiled code by this attribute, and the fingerprint includes it."""
+    function.forceinline = forceinline

@@ -33,6 +33,13 @@ def is_writable() -> bool:
     return True
 
 
+def holds_any(prefix: str) -> bool:
+    try:
+        return any(name.startswith(prefix) and name.endswith(".bin") for name in os.listdir(folder()))
+    except OSError:
+        return False
+
+
 def read(name: str) -> bytes | None:
     """What was written under this name, or None if it is missing or damaged. Loading damaged code aborts Python."""
     path = folder() / f"{name}.bin"

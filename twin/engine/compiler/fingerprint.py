@@ -28,8 +28,14 @@ def fingerprint(function: FunctionType) -> str:
     return digest(_toolchain(), *_describe(function, set()))
 
 
+def functions_reached(function: Any) -> int:
+    seen: set[object] = set()
+    list(_describe(function, seen))
+    return sum(isinstance(value, FunctionType) for value in seen)
+
+
 def digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
 def globals_of(function: FunctionType) -> dict[str, Any]:

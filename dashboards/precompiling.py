@@ -1,0 +1,118 @@
+"""Compiling all code ahead of its use: on request, or in a process that outlives a short command."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import twin
+from twin.engine import waiting
+from twin.model.errors import InputError
+
+BACKGROUND_LOCK = "background"
+NICENESS = 10
+
+
+def _simulation() -> None:
+    scenario = _example("extrusion-small")  # made to stock, so that planning it compiles nothing else first
+    twin.simulate(scenario, twin.plan(scenario, "edd").plan, replications=2)
+
+
+def _rules() -> None:
+    twin.plan(_example("knitting-small"), "edd")
+
+
+def _general_search() -> None:
+    twin.plan(_example("knitting-small"), "ga", generations=0)
+
+
+def _sequencing_search() -> None:
+    from policies.local_search import sequencing
+
+    sequencing.search(_example("polymer-small"), twin.Search(generations=1), [])
+
+
+def _job_shop_search() -> None:
+    import scenarios
+    from policies.local_search import jobshop
+    from scenarios.generators import generate
+
+    shop = generate("jobshop", 30)
+    shop["settings"]["objective"] = "makespan"
+    jobshop.search(scenarios.from_tables(shop), twin.Search(generations=1), [])
+
+
+# Small runs that between them call every `@lean` function, those that gain most from it first.
+EXERCISES: dict[str, Callable[[], None]] = {
+    "the simulation": _simulation,
+    "the rules": _rules,
+    "the general search": _general_search,
+    "the search for single-step lines": _sequencing_search,
+    "the search for job shops": _job_shop_search,
+}
+
+
+def compile_all(progress: Callable[[str, float], None] = lambda stage, share: None) -> Path:
+    """Fill the cache, and return its folder. Several processes may share the work."""
+    from twin.engine.compiler import cache
+
+    if waiting.mode() == "never":
+        raise InputError("The environment forbids compiling. Unset TWIN_COMPILE and NUMBA_DISABLE_JIT.")
+    if not cache.is_writable():
+        raise InputError(f"{cache.folder()} cannot be written. Name another folder in the variable TWIN_CACHE.")
+    done: set[str] = set()
+    with waiting.full_speed():
+        for may_skip in (True, False):  # what another process has in hand is left until last
+            for name, exercise in EXERCISES.items():
+                with cache.lock(name.replace(" ", "-")) as is_ours:
+                    if name not in done and (is_ours or not may_skip):
+                        progress(f"Compiling {name}", len(done) / len(EXERCISES))
+                        exercise()
+                        done.add(name)
+    waiting.missed.clear()
+    return cache.folder()
+
+
+def compile_in_background() -> None:
+    """Start a process that compiles all and then ends, unless there is one already or its work would be lost."""
+    from twin.engine.compiler import cache
+
+    if waiting.mode() != "auto" or not cache.is_writable():
+        return
+    with cache.lock(BACKGROUND_LOCK) as is_free:
+        if not is_free:
+            return
+    apart = sum(getattr(subprocess, flag, 0) for flag in ("DETACHED_PROCESS", "BELOW_NORMAL_PRIORITY_CLASS"))
+    with suppress(OSError):
+        subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            cwd=cache.folder(),  # so that it holds none of the user's folders open
+            env=os.environ | {"TWIN_CACHE": str(cache.folder().parent.resolve())},
+            start_new_session=True,
+            creationflags=apart,
+        )
+
+
+def _example(name: str) -> "twin.Scenario":
+    import scenarios
+
+    return scenarios.load(name)
+
+
+def _work_in_background() -> None:
+    from twin.engine.compiler import cache
+
+    if hasattr(os, "nice"):
+        os.nice(NICENESS)
+    with cache.lock(BACKGROUND_LOCK) as is_ours:
+        if is_ours:
+            compile_all()
+
+
+if __name__ == "__main__":
+    _work_in_background()
