@@ -14,10 +14,12 @@ from scenarios.tables.files import read_sheet, sheet_records
 from scenarios.tables.records import Record, with_points_kept
 from scenarios.tables.sheets import Sheet, sheet_from_rows
 from scenarios.writing.table_files import save_table
+from twin.model.assigning import with_single_machines
 from twin.model.clock import Clock
 from twin.model.errors import Problem, refuse
 from twin.model.plan import Plan, Shipment, Task
 from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
 
 
 def load_plan(path: Location, scenario: Scenario) -> Plan:
@@ -38,6 +40,9 @@ def plan_from_rows(rows: Iterable[Mapping[str, Any]], scenario: Scenario) -> Pla
 def plan_to_rows(plan: Plan, scenario: Scenario) -> list[dict[str, Plain]]:
     """Tasks in start order, then shipments. Empty cells are left out."""
     rows = [_task_row(task, scenario.clock) for task in plan.in_order()]
+    if any(machine.count is None for machine in scenario.machines):
+        for row in rows:
+            row["machine"] = shop_of(scenario).listed_name(str(row["machine"]))
     for shipment in plan.shipments:
         what = {"product": shipment.product, "quantity": simplest(shipment.quantity), "start": str(shipment.day)}
         rows.append({"machine": shipment.outlet, "order": "shipment", "step": 1, **what})
@@ -59,7 +64,10 @@ def _plan(sheet: Sheet, scenario: Scenario) -> Plan:
     problems = [problem for record in made for problem in record.problems]
     refuse(sheet.problems + problems + [problem for record in sent for problem in _shipment_problems(record)])
     tasks = tuple(Task(**record.values, origin=record.origin) for record in made)
-    return Plan(tasks, tuple(_shipment(record, scenario.clock) for record in sent))
+    plan = Plan(tasks, tuple(_shipment(record, scenario.clock) for record in sent))
+    if any(machine.count != 1 or machine.group for machine in scenario.machines):
+        return with_single_machines(shop_of(scenario), plan)
+    return plan
 
 
 def _shipment_problems(record: Record) -> list[Problem]:

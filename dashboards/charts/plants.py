@@ -19,7 +19,9 @@ _BLUES = [[0, "#f3f8fc"], [1, "#5fa3d4"]]
 
 def transitions(shop: Shop, tasks: pd.DataFrame) -> go.Figure | None:
     """Changeover times between families, and how often the plan makes each change."""
-    families = tasks["product"].map(lambda name: shop.products[name].family or name)
+    of_step = {operation.key: operation.family for operation in shop.ordered_operations}
+    keys = zip(tasks["order"], tasks["product"], tasks["step"], strict=True)
+    families = pd.Series([of_step.get(key) or shop.products[key[1]].family_name for key in keys], tasks.index)
     names = sorted(families.value_counts().index[:MOST_FAMILIES])
     if len(names) < 2 or not shop.scenario.changeovers:
         return None

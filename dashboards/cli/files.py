@@ -11,6 +11,7 @@ from dashboards.cli.inputs import keep_what_is_there
 from dashboards.cli.options import Json, ScenarioName
 from dashboards.cli.output import BAD_INPUT, print_json, print_problems, print_table, say
 from twin.model.errors import InputError, Origin, Problem
+from twin.model.resolving import resolved
 
 if TYPE_CHECKING:
     from twin.model.scenario import Scenario
@@ -147,7 +148,7 @@ def _plan_problems(scenario: "Scenario", path: Path) -> list[Problem]:
 
 def _counts(scenario: "Scenario") -> dict[str, int]:
     products = {row.product for row in scenario.routes} | {row.product for row in scenario.orders}
-    return {"machines": len(scenario.machines), "products": len(products), "orders": len(scenario.orders)}
+    return {"machines": len(resolved(scenario).machines), "products": len(products), "orders": len(scenario.orders)}
 
 
 def _write_scenario(tables: dict[str, Any], path: Path, as_json: bool) -> None:

@@ -25,7 +25,7 @@ class Flow:
 def flow_of(shop: Shop) -> Flow:
     """A group stands at the step that it usually serves."""
     members: dict[Stop, list[str]] = defaultdict(list)
-    for machine in shop.scenario.machines:
+    for machine in shop.machines_as_listed:
         members[Stop(shop.sections[machine.machine], False)].append(machine.machine)
     for bulker in shop.scenario.bulkers:
         members[Stop(bulker.storage, True)].append(bulker.bulker)

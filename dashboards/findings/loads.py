@@ -11,7 +11,7 @@ from twin.simulation.record import CLOSED, MACHINE_STATES, RUNNING
 
 def machines_in_order(shop: Shop) -> list[str]:
     """As the planner listed them, which is usually the way that material flows."""
-    return [row.machine for row in shop.scenario.machines]
+    return [row.machine for row in shop.machines_as_listed]
 
 
 def time_by_state(shop: Shop, events: pd.DataFrame) -> pd.DataFrame:

@@ -91,7 +91,7 @@ def _tail(scenario: Scenario, result: Result) -> Node:
 
 
 def _stability(scenario: Scenario, result: Result) -> Node:
-    machines = {row.machine for row in scenario.machines}
+    machines = shop_of(scenario).machines
     loosest = sorted(result["stability"], key=lambda row: (row["machine"] in machines, -row["mean_shift"]))[:MOST_ROWS]
     rows = [
         (

@@ -14,10 +14,10 @@ def padded(scenario: Scenario) -> Scenario:
     """Each running time at its 70th percentile, or its mean if that is longer, and stretched by its machine's stops."""
     shop = shop_of(scenario)
     stretch = {name: 1 + sum(stop.mean / gap.mean for _, gap, stop in row.stops) for name, row in shop.machines.items()}
-    modes = {id(mode.route): mode for operation in shop.operations for mode in operation.modes.values()}
+    stretch |= {shop.listed_name(name): factor for name, factor in stretch.items()}
 
     def pad(route: Route) -> Route:
-        if (mode := modes.get(id(route))) is None:
+        if (mode := shop.modes_by_route.get(route)) is None:
             return route
         time, per_unit = (
             Duration.fixed(max(float(one.quantile(PERCENTILE)), one.mean) * stretch[route.machine])
@@ -25,4 +25,4 @@ def padded(scenario: Scenario) -> Scenario:
         )
         return replace(route, time=time, time_per_unit=per_unit, rolling_speed=None)
 
-    return replace(scenario, routes=tuple(map(pad, scenario.routes)))
+    return replace(shop.scenario, routes=tuple(map(pad, shop.scenario.routes)))

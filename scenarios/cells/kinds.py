@@ -20,6 +20,7 @@ from twin.model.rows import EVERY_DAY
 Plain = str | int | float | bool
 FORBIDDEN = "forbidden"
 _TODAY = ("today", "heute", "hoy", "aujourd'hui", "今天")
+UNLIMITED = "unlimited"
 _YES = {"yes", "y", "true", "1", "x", "on", "ja", "wahr", "oui", "vrai", "si", "sí", "是", "✓"}
 _NO = {"no", "n", "false", "0", "off", "nein", "falsch", "non", "faux", "否"}
 
@@ -134,6 +135,12 @@ def _whole(plain: float, clock: Clock) -> int:
     return int(plain)
 
 
+def _tidy_count(cell: object, conventions: Conventions, _: str) -> Plain:
+    if str(cell).casefold() in (UNLIMITED, "infinite", "inf", "∞"):
+        return UNLIMITED
+    return read_number(cell, conventions)
+
+
 def _flag(cell: object, *_: object) -> str:
     word = text_of(cell).strip().casefold()
     if word not in _YES | _NO:
@@ -221,6 +228,15 @@ NUMBER = Kind("", _number, lambda plain, _: float(plain), _write_number, 1.0, nu
 AMOUNT = Kind("", _number, _amount, _write_number, 1.0, numeric=True)
 SHARE = Kind("From 0 to 1, or a percentage.", _share, _amount, _write_number, 1.0, numeric=True)
 WHOLE = Kind("", _number, _whole, stand_in=1, numeric=True)
+COUNT = Kind(
+    "A whole number, or unlimited.",
+    _tidy_count,
+    lambda plain, clock: None if plain == UNLIMITED else _whole(plain, clock),
+    lambda count, _: UNLIMITED if count is None else count,
+    stand_in=1,
+    numeric=True,
+)
+FACTOR = Kind("Such as 0.85, or 85%.", _share, _amount, _write_number, 1.0, numeric=True)
 FLAG = Kind("yes or no.", _flag, lambda plain, _: plain == "yes", lambda value, _: "yes" if value else "no")
 DAYS = Kind("Such as Mon-Fri, or Sat,Sun.", lambda cell, *_: text_of(cell), _days, _days_text, EVERY_DAY)
 TIME_OF_DAY = Kind(

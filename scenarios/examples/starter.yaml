@@ -1,5 +1,4 @@
 settings:
-  format: 1
   name: My plant
   start: "2027-01-04 06:00"
   timezone: UTC

@@ -15,6 +15,7 @@ from twin.model.durations import ZERO, Duration
 from twin.model.errors import InputError, refuse, suggest
 from twin.model.graph import PlanGraph
 from twin.model.plan import Plan, Task
+from twin.model.resolving import resolved
 from twin.model.rows import IDLE, Changeover, Machine, Route
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -26,6 +27,7 @@ MOST_NAMES = 8
 
 class Update:
     def __init__(self, scenario: Scenario, plant: FittedPlant) -> None:
+        scenario = resolved(scenario)  # a log has the times of single machines, with their efficiency in them
         self._old, self._plant = scenario, plant
         self._machines = {row.machine for row in scenario.machines}
         if self._machines.isdisjoint(plant.stations):
@@ -35,13 +37,17 @@ class Update:
             )
         self._steps: dict[str, dict[int, dict[str, Route]]] = {}
         for route in scenario.routes:
-            self._steps.setdefault(route.product, {}).setdefault(route.step, {})[route.machine] = route
+            if route.order is None:
+                self._steps.setdefault(route.product, {}).setdefault(route.step, {})[route.machine] = route
         self._numbers = {visit: self._number(visit) for visit in plant.visits}
         self._refitted = self._routes()
 
     def scenario(self) -> Scenario:
         fresh = dict(self._refitted)
-        routes = [fresh.pop((route.product, route.step, route.machine), route) for route in self._old.routes]
+        routes = [
+            route if route.order else fresh.pop((route.product, route.step, route.machine), route)
+            for route in self._old.routes
+        ]
         machines = tuple(map(self._machine, self._old.machines))
         return replace(self._old, machines=machines, routes=(*routes, *fresh.values()), changeovers=self._changeovers())
 
@@ -128,7 +134,7 @@ class Update:
     def _changeovers(self) -> tuple[Changeover, ...]:
         """Each pair that a machine was seen to change between gets its own row, with the cost that it had."""
         shop, fresh = shop_of(self._old), {}
-        for machine in sorted(self._machines & set(self._plant.setups)):
+        for machine in sorted(shop.machines.keys() & set(self._plant.setups)):
             setups = self._plant.setups[machine]
             standing = 0.0 if setups.every_task else shop.machines[machine].setup_time.mean
             for (earlier, later), fit in setups.pairs.items():

@@ -23,7 +23,7 @@ def conventions_of(sheets: Mapping[str, Sheet]) -> dict[str, Conventions]:
     sheet = sheets.get("settings", Sheet(SETTINGS))
     stated = _setting_values(sheet, _DEFAULT_CLOCK, Conventions())[0]
     if stated.get("format", FORMAT) > FORMAT:
-        message = f"This is format {stated['format']}, but this version reads format {FORMAT}. Upgrade Plant Twin."
+        message = f"This is format {stated['format']}, but this version reads up to {FORMAT}. Upgrade Plant Twin."
         raise InputError(Problem(message, sheet.origin(), "format"))
     known = Conventions(stated.get("decimal"), stated.get("date_order"), getattr(stated.get("start"), "year", None))
     return dict(zip(sheets, settle(sheets.values(), known), strict=True))

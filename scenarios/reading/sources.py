@@ -1,6 +1,7 @@
 """Finding a scenario's tables in a workbook, a folder, a YAML file, or plain Python data."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -13,9 +14,10 @@ from scenarios.carriers.paths import SPREADSHEET_SUFFIXES, YAML_SUFFIXES, Locati
 from scenarios.carriers.workbook_reading import open_archive
 from scenarios.carriers.yaml_files import read_yaml
 from scenarios.cells.conventions import quoted
+from scenarios.cells.kinds import text_of
 from scenarios.reading.layouts import sheet_of_data, sheet_of_grid
 from scenarios.reading.locating import is_csv, locate, table_called
-from scenarios.schema import PLAN, SETTINGS, TABLES
+from scenarios.schema import FORMAT_1_TABLES, PLAN, SETTINGS, TABLES
 from scenarios.tables.columns import Table, fold, misspelling_of
 from scenarios.tables.sheets import Sheet
 from twin.model.errors import InputError, Origin, Problem
@@ -104,13 +106,14 @@ def _csv_source(folder: Path, files: Mapping[Path, Callable[[], bytes]]) -> Sour
 def _sort_out(file: str, parts: list[Part]) -> Source:
     source = Source(file)
     names: dict[str, str] = {}
+    tables = FORMAT_1_TABLES if _states_format_1(parts) else TABLES
     for part in parts:
         if (table := table_called(part.name)) is None:
             if part.name != GUIDE:
                 source.others.append(part)
             continue
         try:
-            sheet = part.read(table)
+            sheet = part.read(tables.get(table.name, table))
         except InputError as error:  # the other tables may have their problems too
             sheet = Sheet(table, part.origin.file, unreadable=True)
             for problem in error.problems:
@@ -126,6 +129,15 @@ def _sort_out(file: str, parts: list[Part]) -> Source:
     unknown = [part for part in source.others if not part.name.startswith("#") and not PLAN.is_called(part.name)]
     source.problems += [_unknown(part, source) for part in unknown]
     return source
+
+
+def _states_format_1(parts: list[Part]) -> bool:
+    """Such a file keeps its meaning, even if a column of the user's own has a name that a later format took."""
+    with suppress(InputError):
+        for part in parts:
+            if table_called(part.name) is SETTINGS:
+                return any(text_of(row.get("format")) in ("1", "1.0") for row in part.read(SETTINGS).rows)
+    return False
 
 
 def _unknown(part: Part, source: Source) -> Problem:

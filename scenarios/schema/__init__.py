@@ -1,11 +1,14 @@
-"""Format 1: every table and column. Reading, writing, workbook notes and the dashboard's grids all follow it."""
+"""Every table and column. Reading, writing, workbook notes and the dashboard's grids all follow it."""
 
+from dataclasses import replace
 from typing import Any
 
 from scenarios.schema import plant, work
 from scenarios.schema.plan import PLAN
 from scenarios.schema.settings import FORMAT, SETTINGS
+from scenarios.tables.columns import Table
 from twin.model import rows
+from twin.model.formats import ADDED_IN_FORMAT_2
 
 TABLES = {
     table.name: table
@@ -27,6 +30,19 @@ TABLES = {
         plant.OUTLET_STOCK,
     )
 }
+
+
+def _in_format_1(table: Table) -> Table:
+    added = ADDED_IN_FORMAT_2.get(table.name, ())
+    if not added:
+        return table
+    columns = tuple(column for column in table.columns if column.field not in added)
+    return replace(
+        table, columns=columns, newer=tuple(column.name for column in table.columns if column.field in added)
+    )
+
+
+FORMAT_1_TABLES = {name: _in_format_1(table) for name, table in TABLES.items()}
 ROW_TYPES: dict[str, Any] = {
     "machines": rows.Machine,
     "routes": rows.Route,
@@ -45,4 +61,4 @@ ROW_TYPES: dict[str, Any] = {
 
 Tables = dict[str, Any]  # a list of rows per table, each a dict by column; "settings" is one dict
 
-__all__ = ["FORMAT", "PLAN", "ROW_TYPES", "SETTINGS", "TABLES", "Tables"]
+__all__ = ["FORMAT", "FORMAT_1_TABLES", "PLAN", "ROW_TYPES", "SETTINGS", "TABLES", "Tables"]

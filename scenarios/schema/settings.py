@@ -3,14 +3,17 @@
 from scenarios.cells.conventions import DATE_ORDERS, DECIMALS
 from scenarios.cells.kinds import AMOUNT, DATE_TIME, DEADLINE, NAME, SHARE, TEXT, WHOLE
 from scenarios.tables.columns import Column, Table
+from twin.model.formats import NEWEST_FORMAT
 
-FORMAT = 1
+FORMAT = NEWEST_FORMAT
 
 SETTINGS = Table(
     "settings",
     "What holds for the whole scenario. Every setting may be left empty.",
     (
-        Column("format", WHOLE, f"The version of the file format: {FORMAT}."),
+        Column(
+            "format", WHOLE, f"The version of the file format. With 1, newer columns are not read (empty: {FORMAT})."
+        ),
         Column("name", TEXT, "The scenario's title in results."),
         Column("start", DATE_TIME, "When the plan begins (empty: 2027-01-04).", synonyms=("start date", "start time")),
         Column("timezone", NAME, "The plant's IANA time zone, such as Europe/Berlin (empty: UTC).", synonyms=("tz",)),

@@ -1,6 +1,17 @@
 """The tables that describe products, how they are made, and what is ordered."""
 
-from scenarios.cells.kinds import AMOUNT, CHANGEOVER_TIME, DEADLINE, DURATION, FLAG, INSTANT, MINUTES, NAME, NUMBER
+from scenarios.cells.kinds import (
+    AMOUNT,
+    CHANGEOVER_TIME,
+    DEADLINE,
+    DURATION,
+    FLAG,
+    INSTANT,
+    MINUTES,
+    NAME,
+    NUMBER,
+    SHARE,
+)
 from scenarios.schema import common
 from scenarios.tables.columns import ANY_UNIT, Column, Table
 
@@ -13,7 +24,7 @@ ROUTES = Table(
     (
         common.product("The product that is made."),
         common.step("The step's number. Steps run from the lowest to the highest."),
-        common.machine("A machine that can do the step. Add a row for each other one."),
+        common.machine("A machine or group that can do the step. Add a row for each other one."),
         Column(
             "time",
             DURATION,
@@ -26,6 +37,11 @@ ROUTES = Table(
             "The time for each unit of quantity, on top of time.",
             synonyms=("unit time", "time/unit", "time per piece", "cycle time"),
         ),
+        Column("per", AMOUNT, "The number of units that time_per_unit is for (empty: 1).", unit=ANY_UNIT),
+        Column("rate", AMOUNT, "Units an hour, in place of time_per_unit.", unit="per hour"),
+        Column("yield", SHARE, "The share that comes out good. More is started to make up for it (empty: 1)."),
+        Column("family", NAME, "This step's family for changeovers (empty: the product's)."),
+        Column("order", NAME, "Makes the row part of this order's own route, which replaces the product's."),
         Column("min_wait", MINUTES, "Clock time to rest after this step.", synonyms=("minimum wait",)),
         Column("max_wait", MINUTES, "A longer wait after this step is counted.", synonyms=("maximum wait",)),
         Column("storage", NAME, "The group of bulkers that this step fills.", refers_to="bulkers.storage"),

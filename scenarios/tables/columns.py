@@ -54,6 +54,7 @@ class Table:
     columns: tuple[Column, ...] = ()  # none for a table of the user's own
     required: bool = False
     synonyms: tuple[str, ...] = ()
+    newer: tuple[str, ...] = ()  # the columns that it lacks because the file states an older format
 
     @cached_property
     def by_name(self) -> dict[str, Column]:

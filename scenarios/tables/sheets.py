@@ -183,6 +183,8 @@ def _report_unknown(sheet: Sheet, header: str, found: set[str], row: int | None)
     table, what = sheet.table, "setting" if sheet.table.name == "settings" else "column"
     if (column := table.resembling(header, found)) is None:
         message = f"{quoted(header)} is not a {what} of {table.name}, so it is not used. Put # before it to say so."
+        if fold(header) in map(fold, table.newer):
+            message = f"{quoted(header)} is not used, since the settings say format 1. Write format 2 there to use it."
         if header not in sheet.headers:
             sheet.warn(message, row, header)
         return

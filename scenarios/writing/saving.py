@@ -16,11 +16,12 @@ from scenarios.cells.kinds import Plain
 from scenarios.reading.locating import table_files
 from scenarios.reading.plain import keep_points, plain_tables
 from scenarios.reading.sources import source_of_data
-from scenarios.schema import FORMAT, ROW_TYPES, SETTINGS, TABLES, Tables
+from scenarios.schema import ROW_TYPES, SETTINGS, TABLES, Tables
 from scenarios.tables.columns import Table
 from scenarios.writing.table_files import table_csv
 from scenarios.writing.template import scenario_pages
 from twin.model.clock import Clock
+from twin.model.formats import format_of
 from twin.model.scenario import Scenario
 
 
@@ -28,7 +29,8 @@ def to_tables(scenario: Scenario) -> Tables:
     """Rows that `from_tables` turns into an equal scenario. Cells that hold their default are left out."""
     clock = scenario.clock
     start = SETTINGS.by_name["start"].kind.write(scenario.settings.start, clock)
-    tables: Tables = {"settings": {"format": FORMAT} | _cells_of(scenario.settings, SETTINGS, clock) | {"start": start}}
+    stated = {"format": format_of(scenario)}
+    tables: Tables = {"settings": stated | _cells_of(scenario.settings, SETTINGS, clock) | stated | {"start": start}}
     for name in ROW_TYPES:
         if rows := getattr(scenario, name):
             tables[name] = [_cells_of(row, TABLES[name], clock) for row in rows]

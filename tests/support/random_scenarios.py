@@ -4,14 +4,16 @@ from dataclasses import replace
 from datetime import datetime
 from random import Random
 
+from tests.support import ordinary_features
 from twin.model import rows
 from twin.model.durations import PARAMETERS, Duration
 from twin.model.scenario import Scenario
 
-FEATURES = (
+FORMAT_1_FEATURES = (
     *("random_times", "fuzzy", "calendars", "finish", "changeovers", "forbidden", "setups", "failures", "samples"),
     *("crews", "bulkers", "fifo", "components", "split", "overlap", "waits", "stock", "lots", "limits"),
 )
+FEATURES = (*FORMAT_1_FEATURES, *ordinary_features.FEATURES)
 FAMILIES = ("F0", "F1", "F2")
 FORBIDDEN = ("F0", "F1")
 STARTS = (  # an ordinary Monday, and the days before the clocks change
@@ -31,11 +33,14 @@ OBJECTIVES = (None, "makespan", "tardiness + 0.5 changeover_time", "makespan + s
 
 
 def random_scenario(seed, *, always=(), without=()):
-    """Each of `FEATURES` is in about half of the scenarios, unless it is named here."""
+    """Each of `FEATURES` is in a third to a half of the scenarios, unless it is named here."""
     assert set(always) | set(without) <= set(FEATURES)
     rng = Random(seed)
-    features = {name for name in FEATURES if rng.random() < 0.5}
-    return _Plant(rng, (features | set(always)) - set(without)).scenario(f"synthetic {seed}")
+    features = {name for name in FORMAT_1_FEATURES if rng.random() < 0.5}
+    features |= {name for name in ordinary_features.FEATURES if Random(f"{seed} {name}").random() < 0.3}
+    features = (features | set(always)) - set(without)
+    scenario = _Plant(rng, features).scenario(f"synthetic {seed}")
+    return ordinary_features.with_ordinary_features(scenario, rng, features)
 
 
 class _Plant:

@@ -9,6 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from twin.model.errors import InputError, Problem
 from twin.model.operations import tidy
+from twin.model.resolving import machines_by_alias
 from twin.model.rows import Component, Order, Product, Route
 from twin.model.scenario import Scenario
 
@@ -58,7 +59,8 @@ class _Bill:
             self.parts[part.product].append(part)
         self.steps: dict[str, dict[int, list[Route]]] = defaultdict(lambda: defaultdict(list))
         for route in scenario.routes:
-            self.steps[route.product][route.step].append(route)
+            if route.order is None:
+                self.steps[route.product][route.step].append(route)
 
     def product(self, name: str) -> Product:
         return self._products.get(name) or Product(name)
@@ -77,8 +79,9 @@ class _Bill:
         """The most for which each of its steps, and of its components' steps, finds a bulker."""
         if name not in self._largest:
             self._largest[name] = min(
-                (self._room(routes) / ratio for product, ratio in self._ratios(name).items() if ratio > 0
-                 for routes in self.steps[product].values()),
+                (self._room(routes) * self._good_share(product, step) / ratio
+                 for product, ratio in self._ratios(name).items() if ratio > 0
+                 for step, routes in self.steps[product].items()),
                 default=math.inf,
             )  # fmt: skip
         return self._largest[name]
@@ -88,8 +91,13 @@ class _Bill:
         ratios = {name: 1.0}
         for part in self.parts[name]:
             for component, ratio in self._ratios(part.component).items():
-                ratios[component] = ratios.get(component, 0.0) + ratio * part.quantity
+                ratios[component] = ratios.get(component, 0.0) + ratio * part.quantity / self._good_share(name)
         return ratios
+
+    def _good_share(self, name: str, first_step: int = 0) -> float:
+        """The share of what this step starts that comes out of the last one. The checker reports a yield of 0."""
+        shares = (min(row.yield_ for row in rows) for step, rows in self.steps[name].items() if step >= first_step)
+        return math.prod(shares) or 1.0
 
     def _room(self, routes: list[Route]) -> float:
         if any(route.split or not route.storage for route in routes):
@@ -97,9 +105,13 @@ class _Bill:
         capacities = [
             bulker.room
             for route, bulker in itertools.product(routes, self._scenario.bulkers)
-            if bulker.storage == route.storage and (not bulker.fed_by or route.machine in bulker.fed_by)
+            if bulker.storage == route.storage and (not bulker.fed_by or self._meet(route.machine, bulker.fed_by))
         ]
         return max(capacities, default=math.inf)
+
+    def _meet(self, alias: str, others: tuple[str, ...]) -> bool:
+        members = machines_by_alias(self._scenario)
+        return any(not set(members.get(alias, ())).isdisjoint(members.get(other, ())) for other in others)
 
 
 def _urgency(row: Order) -> tuple[float, float, float, str, float]:

@@ -3,11 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from graphlib import TopologicalSorter
 
 from twin.model.durations import ZERO, Duration
 from twin.model.rows import Component, Machine, Order, Product, Route
+
+Steps = Mapping[int, Sequence[Route]]  # by number, lowest first, with a row for each machine that can do the step
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,8 +56,24 @@ class Operation:
         return f"{self.order.order}{component} step {self.step}"
 
 
+class Routing:
+    """The steps of each product, and of each order that has a route of its own."""
+
+    def __init__(self, routes: Sequence[Route]) -> None:
+        self._steps: dict[tuple[str | None, str], dict[int, list[Route]]] = {}
+        for route in sorted(routes, key=lambda route: (route.step, route.machine)):
+            self._steps.setdefault((route.order, route.product), {}).setdefault(route.step, []).append(route)
+
+    def steps(self, order: Order | None, product: str) -> Steps:
+        own = self._steps.get((order.order, product)) if order else None
+        return own or self._steps.get((None, product), {})
+
+
 class Explosion:
-    """Turns orders into operations. Each follows all that it needs."""
+    """Turns orders into operations. Each follows all that it needs.
+
+    An operation gets a machine of its own in place of one with an unlimited count. `slots` holds these by name.
+    """
 
     def __init__(
         self,
@@ -65,14 +83,14 @@ class Explosion:
         machines: Mapping[str, Machine],
     ) -> None:
         self.operations: list[Operation] = []
+        self.slots: dict[str, Machine] = {}
         self._products, self._machines = products, machines
-        self._steps: dict[str, dict[int, list[Route]]] = defaultdict(lambda: defaultdict(list))
-        for route in sorted(routes, key=lambda route: (route.step, route.machine)):
-            self._steps[route.product][route.step].append(route)
+        self._unlimited = {name for name, row in machines.items() if row.count is None}
+        self._routing = Routing(routes)
         self._parts: dict[str, list[Component]] = defaultdict(list)
         for row in sorted(components, key=lambda row: row.component):
             self._parts[row.product].append(row)
-        self._modes: dict[tuple[str, int, float], dict[str, Mode]] = {}
+        self._modes: dict[tuple[str | None, str, int, float], dict[str, Mode]] = {}
 
     def add_order(self, order: Order) -> None:
         last: dict[str, list[Operation]] = {}
@@ -85,10 +103,14 @@ class Explosion:
 
     def add_steps(self, order: Order | None, product: str, quantity: float, before: list[Operation]) -> list[Operation]:
         """Add a product's steps after `before`, and return what then has to end for the product to be complete."""
-        family = self._products[product].family_name
-        for step, routes in self._steps[product].items():
-            modes, split = self._modes_of(routes, quantity), any(route.split for route in routes)
-            operation = Operation(len(self.operations), order, product, family, step, quantity, modes, split, before)
+        steps = self._routing.steps(order, product)
+        for (step, routes), started in zip(steps.items(), started_quantities(steps, quantity), strict=True):
+            family = next((route.family for route in routes if route.family), self._products[product].family_name)
+            modes = self._modes_of(routes, started)
+            split = any(route.split for route in routes)
+            operation = Operation(len(self.operations), order, product, family, step, started, modes, split, before)
+            if self._unlimited and not self._unlimited.isdisjoint(modes):
+                self._give_slots(operation)
             for earlier in before:
                 earlier.after.append(operation)
             self.operations.append(operation)
@@ -107,13 +129,26 @@ class Explosion:
         needs[order.product] = float(order.quantity)
         for product in reversed(needs):
             needs[product] = tidy(needs[product])
-            for part in self._parts[product]:
-                needs[part.component] += needs[product] * part.quantity
+            if self._parts[product]:
+                started = started_quantities(self._routing.steps(order, product), needs[product]) or [needs[product]]
+                for part in self._parts[product]:
+                    needs[part.component] += started[0] * part.quantity
         return needs
+
+    def _give_slots(self, operation: Operation) -> None:
+        modes = {}
+        for name, mode in operation.modes.items():
+            if name in self._unlimited:
+                slot = f"{name} ({operation})"
+                self.slots[slot] = replace(self._machines[name], machine=slot, count=1, group=name, section=slot)
+                modes[slot] = replace(mode, route=replace(mode.route, machine=slot))
+            else:
+                modes[name] = mode
+        operation.modes = dict(sorted(modes.items()))
 
     def _modes_of(self, routes: Sequence[Route], quantity: float) -> dict[str, Mode]:
         rolled = any(route.rolling_speed for route in routes)
-        key = (routes[0].product, routes[0].step, quantity if rolled else 0.0)
+        key = (routes[0].order, routes[0].product, routes[0].step, quantity if rolled else 0.0)
         if key not in self._modes:
             self._modes[key] = {route.machine: self._mode(route, quantity) for route in routes}
         return self._modes[key]
@@ -126,6 +161,20 @@ class Explosion:
         elif per_unit is None and speed and product.weight_per_length:
             per_unit = Duration.fixed(1 / (speed * product.weight_per_length))
         return Mode(route, route.time or ZERO, per_unit or ZERO)
+
+
+def started_quantities(steps: Steps, good: float) -> list[float]:
+    """What each step starts so that `good` comes out of the last. A split step is rounded up to whole pieces."""
+    started = []
+    has_losses = False
+    for routes in reversed(list(steps.values())):
+        if (share := min(route.yield_ for route in routes)) < 1:
+            good = tidy(good / share)
+            has_losses = True
+        if has_losses and any(route.split for route in routes):
+            good = float(math.ceil(good))
+        started.append(good)
+    return started[::-1]
 
 
 def tidy(quantity: float) -> float:

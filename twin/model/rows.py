@@ -20,7 +20,7 @@ class Row:
 
 @dataclass(frozen=True, slots=True)
 class Settings(Row):
-    format: int = 1
+    format: int = field(default=1, compare=False)  # as stated; `formats.format_of` says which one is needed
     name: str = ""
     start: datetime = datetime(2027, 1, 4)
     timezone: str = "UTC"
@@ -85,6 +85,9 @@ class Machine(Row):
     width: float | None = None  # cm; lets products made to stock run side by side
     speed: float | None = None  # cm per minute
     min_run: float = 0.0  # of a run to stock
+    count: int | None = 1  # None: unlimited
+    group: str | None = None  # its work centre
+    efficiency: float = 1.0  # running times are divided by it
 
     @property
     def first_family(self) -> str:
@@ -170,6 +173,11 @@ class Route(Row):
     allowance: float = 0.0
     average_rate: float | None = None  # kg per hour so far
     expected_breakdown: float = 0.0
+    order: str | None = None  # the rows with an order are its whole route, in place of the product's
+    rate: float | None = None  # units an hour, in place of time_per_unit
+    per: float = 1.0  # the number of units that time_per_unit is for
+    family: str | None = None  # in place of the product's; set on one row, it holds for the step
+    yield_: float = 1.0  # the share that comes out good; the lowest of a step's rows holds for the step
 
 
 @dataclass(frozen=True, slots=True)

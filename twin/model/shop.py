@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -14,7 +15,8 @@ from twin.model.durations import Duration
 from twin.model.objective import Objective
 from twin.model.operations import Explosion, Mode, Operation
 from twin.model.plan import MachineState, Task
-from twin.model.rows import Bulker, Order, Period, Product
+from twin.model.resolving import machines_by_alias, resolved
+from twin.model.rows import Bulker, Machine, Order, Period, Product, Route
 from twin.model.scenario import Scenario
 
 
@@ -25,9 +27,12 @@ def shop_of(scenario: Scenario) -> "Shop":
 
 
 class Shop:
+    """`scenario` has its shorthand written out. `machines` are single ones, with a slot per task of outside work."""
+
     def __init__(self, scenario: Scenario) -> None:
+        self.aliases = machines_by_alias(scenario)
+        scenario = resolved(scenario)
         self.scenario, self.settings, self.clock = scenario, scenario.settings, scenario.clock
-        self.machines = {row.machine: row for row in sorted(scenario.machines, key=lambda row: row.machine)}
         self.crews = {row.crew: row for row in sorted(scenario.crews, key=lambda row: row.crew)}
         self.bulkers = {row.bulker: row for row in sorted(scenario.bulkers, key=lambda row: row.bulker)}
         self.by_storage: dict[str | None, list[Bulker]] = {}
@@ -37,19 +42,12 @@ class Shop:
         self.products = _all_products(scenario)
         self.stocked = {name: row for name, row in self.products.items() if row.made_to == "stock"}
         self.fifo_storages = {row.storage for row in scenario.bulkers if row.fifo}
-        self.machine_states = {name: MachineState(name) for name in self.machines}
-        self.machine_states |= {row.machine: row for row in scenario.state.machines}
 
         grades = {row.family_name: row.grade for row in scenario.products if row.grade is not None}
         self.changeovers = Changeovers(scenario.changeovers, grades)
 
-        self._calendars: dict[object, Calendar] = {}
-        self.calendars = {
-            name: self._calendar(row.calendar, name, row.available_from) for name, row in self.machines.items()
-        }
-        self.crew_calendars = {name: self._calendar(row.calendar) for name, row in self.crews.items()}
-
-        explosion = Explosion(scenario.routes, scenario.components, self.products, self.machines)
+        listed = {row.machine: row for row in scenario.machines}
+        explosion = Explosion(scenario.routes, scenario.components, self.products, listed)
         for order in self.orders.values():
             if order.product not in self.stocked:
                 explosion.add_order(order)
@@ -58,6 +56,41 @@ class Shop:
             explosion.add_steps(None, product, 1.0, [])
         self.operations = explosion.operations
         self._by_key = {operation.key: operation for operation in self.operations}
+
+        self.slots = explosion.slots
+        self.machines = dict(sorted(({n: row for n, row in listed.items() if row.count} | self.slots).items()))
+        states = {row.machine: row for row in scenario.state.machines}
+        self.machine_states = {
+            name: states.get(name) or states.get(self.listed_name(name)) or MachineState(name) for name in self.machines
+        }
+        self._calendars: dict[object, Calendar] = {}
+        self.calendars = {
+            name: self._calendar(row.calendar, self.listed_name(name), row.available_from)
+            for name, row in self.machines.items()
+        }
+        self.crew_calendars = {name: self._calendar(row.calendar) for name, row in self.crews.items()}
+
+    def listed_name(self, machine: str) -> str:
+        """The name that a machine has in `scenario`: for a slot, that of the machine with the unlimited count."""
+        slot = self.slots.get(machine)
+        return slot.group if slot and slot.group else machine
+
+    def eligible(self, alias: str, operation: Operation) -> list[str]:
+        """Those of the machines that a name stands for which can do the operation."""
+        meant = self.aliases.get(alias, ())
+        return [name for name in operation.modes if name == alias or self.listed_name(name) in meant]
+
+    @cached_property
+    def machines_as_listed(self) -> list[Machine]:
+        """In the order of the scenario's rows, which is usually the way that material flows."""
+        places = {row.machine: place for place, row in enumerate(self.scenario.machines)}
+        return sorted(self.machines.values(), key=lambda row: places[self.listed_name(row.machine)])
+
+    @cached_property
+    def modes_by_route(self) -> dict[Route, Mode]:
+        """For each row of `scenario.routes` that some operation uses, its times filled in."""
+        modes = {id(mode): mode for operation in self.operations for mode in operation.modes.values()}
+        return {replace(mode.route, machine=self.listed_name(mode.route.machine)): mode for mode in modes.values()}
 
     def operation_of(self, task: Task) -> Operation | None:
         if task.product in self.stocked:

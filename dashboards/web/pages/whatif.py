@@ -6,7 +6,6 @@ from typing import Any
 
 from dash import ALL, MATCH, Input, Output, Patch, State, ctx, html, remount
 
-from dashboards.findings.loads import machines_in_order
 from dashboards.store import Run
 from dashboards.views import parts, whatif
 from dashboards.views.parts import Node
@@ -73,7 +72,7 @@ def _choices(place: Place, kind: str, column: str) -> list[str] | None:
     if column in ("bulker", "like") and kind.endswith("bulker"):
         return [row.bulker for row in scenario.bulkers]
     if column in ("machine", "like"):
-        return machines_in_order(place.findings.shop)
+        return list(place.findings.shop.aliases)
     if column == "order":
         return [row.order for row in scenario.orders]
     return question.products_of(place) if column == "product" else None

@@ -10,7 +10,7 @@ import pytest
 import scenarios
 import twin
 from scenarios.carriers import limits
-from scenarios.schema import PLAN, ROW_TYPES, TABLES
+from scenarios.schema import FORMAT_1_TABLES, PLAN, ROW_TYPES, TABLES
 from twin.model.rows import Settings
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "format1"
@@ -21,7 +21,7 @@ REFERENCE = Path(__file__).parents[3] / "docs" / "format.md"
 def test_a_scenario_opens_whole(name):
     tables, found = scenarios.read_tables(FIXTURES / name), scenarios.inspect(FIXTURES / name)
     used = {name: set(rows) if name == "settings" else set().union(*rows) for name, rows in tables.items()}
-    assert used == {name: set(table.by_name) for name, table in TABLES.items()}
+    assert used == {name: set(table.by_name) for name, table in FORMAT_1_TABLES.items()}
     assert found.problems == ()
     assert found.scenario == scenarios.load(FIXTURES / "scenario.yaml")
     first, _, third, demanded = found.scenario.orders

@@ -45,8 +45,9 @@ class PackedChangeovers:
         met: dict[str, set[int]] = defaultdict(set)
         for name, row in shop.machines.items():
             met[shop.sections[name]] |= {self._kind_of[IDLE], self._kind_of[row.first_family]}
-        for mode in self._names.modes:
-            met[shop.sections[mode.route.machine]].add(self._kind_of[shop.products[mode.route.product].family_name])
+        for operation in {id(operation.modes): operation for operation in shop.operations}.values():
+            for name in operation.modes:
+                met[shop.sections[name]].add(self._kind_of[operation.family])
         return {
             name: (name if name in shop.changeovers.named_machines else None, tuple(sorted(met[section])))
             for name, section in shop.sections.items()

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from twin.model.checker import capacity, floor, limits, names, rules, stock, tasks, values
+from twin.model.assigning import with_single_machines
+from twin.model.checker import capacity, floor, limits, names, rules, shorthand, stock, tasks, values
 from twin.model.checker.findings import Finding, locate, numbered, plan_tables, scenario_tables
 from twin.model.checker.timing import mistimed
 from twin.model.derived import derived
@@ -10,6 +11,7 @@ from twin.model.errors import NOWHERE, InputError, Problem, refuse
 from twin.model.garbage import without_collecting
 from twin.model.graph import PlanGraph
 from twin.model.plan import Plan
+from twin.model.resolving import resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 
@@ -49,7 +51,8 @@ def _scenario_problems(scenario: Scenario) -> list[Problem]:
     tables = scenario_tables(scenario)
     found = list(values.wrong_values(tables))
     if not any(finding.unreadable for finding in found):
-        found += [*names.wrong_names(scenario), *rules.contradictions(scenario)]
+        found += [*names.wrong_names(scenario), *shorthand.wrong_shorthand(scenario)]
+        found += rules.contradictions(resolved(scenario))
     if not _has_errors(found):  # only now can the orders be turned into work
         found += [*capacity.impossible_work(shop_of(scenario)), *floor.unsound_state(shop_of(scenario))]
     return locate(found, tables)
@@ -67,6 +70,7 @@ def _find(shop: Shop, plan: Plan, checks: Sequence[Check]) -> tuple[PlanGraph | 
     tables = plan_tables(plan)
     found = list(values.wrong_values(tables))
     if not any(finding.unreadable for finding in found):
+        plan = with_single_machines(shop, plan)
         found += [*tasks.wrong_rows(shop, plan), *stock.wrong_shipments(shop, plan)]
     if _has_errors(found):
         return None, locate(found, tables)

@@ -22,12 +22,14 @@ def impossible_work(shop: Shop) -> Iterator[Finding]:
     yield from _closed(shop)
     longest = longest_tasks(shop)
     committed = {commitment.task.order for commitment in shop.scenario.state.commitments}
+    special = committed | {route.order for route in shop.scenario.routes if route.order}
     sound = set()
     for order in shop.orders.values():
-        if order.product not in shop.stocked and (order.product, order.quantity) not in sound:
+        is_known = order.order not in special and (order.product, order.quantity) in sound
+        if order.product not in shop.stocked and not is_known:
             found = list(_order(shop, order, longest if order.order not in committed else {}))
             yield from found
-            if not found and order.order not in committed:
+            if not found and order.order not in special:
                 sound.add((order.product, order.quantity))
     yield from _endless(shop)
     yield from _restless(shop)

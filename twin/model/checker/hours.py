@@ -56,5 +56,8 @@ def _shifts(scenario: Scenario, machine: Machine, until: float) -> Iterator[tupl
 
 def _periods(periods: tuple[Period, ...], machine: Machine) -> Iterator[tuple[float, float]]:
     for row in periods:
-        if row.machine == machine.machine or (row.machine is None and row.calendar in (None, machine.calendar)):
+        # Only a slot of a machine with an unlimited count is still named by its group here.
+        if row.machine in (machine.machine, machine.group or machine.machine) or (
+            row.machine is None and row.calendar in (None, machine.calendar)
+        ):
             yield row.start, row.end

@@ -8,8 +8,10 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from twin.model.checker.findings import Finding, Known
 from twin.model.errors import InputError, suggest
+from twin.model.formats import NEWEST_FORMAT
 from twin.model.objective import Objective
-from twin.model.rows import ANY, IDLE, Changeover, Settings
+from twin.model.resolving import machines_by_alias, resolved
+from twin.model.rows import ANY, IDLE, Changeover, Product, Settings
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed
 
@@ -19,7 +21,7 @@ _KEYS = {
     "bulkers": ("bulker",),
     "products": ("product",),
     "components": ("product", "component"),
-    "routes": ("product", "step", "machine"),
+    "routes": ("order", "product", "step", "machine"),
     "changeovers": ("machine", "when", "from_", "to"),
     "orders": ("order",),
     "outlets": ("outlet",),
@@ -36,9 +38,10 @@ def wrong_names(scenario: Scenario) -> Iterator[Finding]:
     yield from _duplicates(scenario)
     yield from _equipment(scenario)
     yield from _products(scenario)
+    yield from _own_routes(scenario)
     yield from _cycles(scenario)
     yield from _families(scenario)
-    yield from _missing_changeovers(scenario)
+    yield from _missing_changeovers(resolved(scenario))
 
 
 def _family_by_product(scenario: Scenario) -> dict[str, str]:
@@ -47,8 +50,8 @@ def _family_by_product(scenario: Scenario) -> dict[str, str]:
 
 
 def _settings(settings: Settings) -> Iterator[Finding]:
-    if settings.format != 1:
-        yield Finding(settings, "format", f"Format {settings.format} is unknown. Write 1, or update Plant Twin.")
+    if not 1 <= settings.format <= NEWEST_FORMAT:
+        yield Finding(settings, "format", f"Format {settings.format} is unknown. Write 1 or 2, or update Plant Twin.")
     try:
         ZoneInfo(settings.timezone)
     except (KeyError, ValueError, OSError):
@@ -84,7 +87,7 @@ def _duplicates(scenario: Scenario) -> Iterator[Finding]:
 
 
 def _equipment(scenario: Scenario) -> Iterator[Finding]:
-    machines = Known("a machine", (row.machine for row in scenario.machines))
+    machines = Known("a machine", machines_by_alias(scenario))
     calendars = Known("a calendar with rows in shifts", (row.calendar for row in scenario.shifts))
     crews = Known("a crew", (row.crew for row in scenario.crews))
     storages = Known("the storage of any bulker", (row.storage for row in scenario.bulkers))
@@ -115,9 +118,14 @@ def _products(scenario: Scenario) -> Iterator[Finding]:
     assembled = {row.product for row in scenario.components}
     described = {row.product for row in scenario.products}
     made = Known("", routed | assembled | stocked)
+    shared = {row.product for row in scenario.routes if row.order is None} | assembled | stocked
+    own = {(row.order, row.product) for row in scenario.routes if row.order}
     for order in scenario.orders:
         if order.product not in made:
             yield Finding(order, "product", f'"{order.product}" has no route. {made.remedy(order.product)}')
+        elif order.product not in shared and (order.order, order.product) not in own:
+            message = f'Only other orders have a route for "{order.product}".'
+            yield Finding(order, "product", f"{message} Add rows for {order.order}, or rows without an order.")
     for part in scenario.components:
         if part.component not in made and part.component not in described:
             remedy = f"{made.remedy(part.component)} If it is bought in, list it in products."
@@ -130,6 +138,20 @@ def _products(scenario: Scenario) -> Iterator[Finding]:
     shipped = Known("a product made to stock", stocked)
     for held in scenario.outlet_stock:
         yield from shipped.check(held, "product")
+
+
+def _own_routes(scenario: Scenario) -> Iterator[Finding]:
+    first_rows = {(row.order, row.product): row for row in reversed(scenario.routes) if row.order}
+    products = {row.order: row.product for row in scenario.orders}
+    orders = Known("an order", products)
+    parts = {row.component for row in scenario.components}
+    for (order, product), route in first_rows.items():
+        if order not in products:
+            message = f'"{order}" is not an order, so its route is not used. {orders.remedy(order)}'
+            yield Finding(route, "order", message, "warning")
+        elif product != products[order] and product not in parts:
+            message = f'{order} is for "{products[order]}", not "{product}". Correct the product, or the order.'
+            yield Finding(route, "product", message)
 
 
 def _cycles(scenario: Scenario) -> Iterator[Finding]:
@@ -151,10 +173,13 @@ def _families(scenario: Scenario) -> Iterator[Finding]:
     for product, row in (sources | {row.product: row for row in scenario.products}).items():
         if family_of[product] in (ANY, IDLE):
             message = f'"{family_of[product]}" has its own meaning in changeovers. Give the product another family.'
-            yield Finding(row, "family" if hasattr(row, "family") else "product", message)
+            yield Finding(row, "family" if isinstance(row, Product) else "product", message)
+    for route in scenario.routes:
+        if route.family in (ANY, IDLE):
+            yield Finding(route, "family", f'"{route.family}" has its own meaning in changeovers. Write another.')
     initial = {row.initial_family for row in scenario.machines}
     named = {family for row in scenario.changeovers for family in (row.from_, row.to)}
-    families = Known("", [*family_of.values(), IDLE])
+    families = Known("", [*family_of.values(), *(row.family for row in scenario.routes if row.family), IDLE])
     reported = {ANY}
     for change in scenario.changeovers:
         for column, family in (("from", change.from_), ("to", change.to)):
@@ -174,15 +199,18 @@ def _families(scenario: Scenario) -> Iterator[Finding]:
 def _missing_changeovers(scenario: Scenario) -> Iterator[Finding]:
     family_of = _family_by_product(scenario)
     runs: dict[str, set[str]] = defaultdict(set)
+    of_step = {(row.order, row.product, row.step): row.family for row in scenario.routes if row.family}
     for route in scenario.routes:
-        runs[route.machine].add(family_of[route.product])
+        runs[route.machine].add(of_step.get((route.order, route.product, route.step), family_of[route.product]))
     rows: dict[str | None, list[Changeover]] = defaultdict(list)
     for row in scenario.changeovers:
         rows[row.machine].append(row)
     alike: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for machine in sorted(scenario.machines, key=lambda row: row.machine):
         own = rows[machine.machine] + rows[None]
-        if own and all(row.when == "always" for row in own):  # a condition leaves pairs out on purpose
+        if (
+            own and machine.count and all(row.when == "always" for row in own)
+        ):  # a condition leaves pairs out on purpose
             pairs = _uncovered(own, runs[machine.machine], machine.first_family)
             alike[tuple(islice(pairs, _PAIRS_SHOWN + 1))].append(machine.machine)
     for missing, machines in alike.items():

@@ -29,6 +29,7 @@ def contradictions(scenario: Scenario) -> Iterator[Finding]:
         yield from _route(route, products.get(route.product) or Product(route.product), machines.get(route.machine))
     for order in scenario.orders:
         yield from _order(order, order.product in products and products[order.product].made_to == "stock")
+    yield from _step_families(scenario)
     yield from _grades(scenario)
     yield from _stocked(scenario, machines)
     yield from _lots(scenario, products)
@@ -55,7 +56,9 @@ def _route(route: Route, product: Product, machine: Machine | None) -> Iterator[
             message = f"The rolling time of {step} cannot be worked out. Add its {listed(missing)} in products."
             yield Finding(route, "rolling_speed", message)
     elif route.time is None and route.time_per_unit is None and machine and not _extruded(product, machine):
-        remedy = "Give a time or a time_per_unit (or a rolling_speed, or a machine speed and a weight_per_length)."
+        remedy = (
+            "Give a time or a time_per_unit (or a rate, a rolling_speed, or a machine speed and a weight_per_length)."
+        )
         yield Finding(route, "time", f"{step} has no time. {remedy}")
     if route.max_wait is not None and route.max_wait < route.min_wait:
         yield Finding(route, "max_wait", f"It is below the min_wait of {amount(route.min_wait)} min. Correct one.")
@@ -84,6 +87,16 @@ def _order(order: Order, stocked: bool) -> Iterator[Finding]:
     if order.due < order.release and order.release > 0:
         message = f"{order.order} is due before its release, so it will be late. Check both dates."
         yield Finding(order, "due", message, "warning")
+
+
+def _step_families(scenario: Scenario) -> Iterator[Finding]:
+    first: dict[tuple[str | None, str, int], str] = {}
+    for route in scenario.routes:
+        if route.family:
+            family = first.setdefault((route.order, route.product, route.step), route.family)
+            if family != route.family:
+                message = f'Another row of {route.product} step {route.step} has "{family}". Give a step one family.'
+                yield Finding(route, "family", message)
 
 
 def _grades(scenario: Scenario) -> Iterator[Finding]:
@@ -130,6 +143,9 @@ def _stocked_product(product: Product, routes: list[Route], machines: dict[str, 
         for column in ("storage", "split", "overlap", "min_wait", "rolling_speed"):
             if getattr(route, column):
                 yield Finding(route, column, f'"{name}" goes straight to stock. Leave {column} empty.')
+        for column, is_set in (("order", route.order), ("family", route.family), ("yield", route.yield_ != 1)):
+            if is_set:
+                yield Finding(route, column, f'"{name}" is made to stock. Leave {column} empty, or make it to order.')
         rate = route.time_per_unit
         if not (rate.mean > 0 if rate else _extruded(product, machines[route.machine])):
             remedy = "Give a time_per_unit above zero, or a machine speed and a weight_per_length."

@@ -40,7 +40,7 @@ def rows_by_operation(shop: Shop, tasks: Iterable[Task]) -> dict[Operation, list
 
 
 def unknown_work(shop: Shop, tasks: Iterable[Task]) -> Iterator[Finding]:
-    machines, bulkers = Known("a machine", shop.machines), Known("a bulker", shop.bulkers)
+    machines, bulkers = Known("a machine", shop.machines.keys() | shop.aliases.keys()), Known("a bulker", shop.bulkers)
     orders = Known("an order", shop.orders)
     for task in tasks:
         operation = shop.operation_of(task)

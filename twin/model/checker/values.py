@@ -17,6 +17,7 @@ from twin.model.errors import suggest
 LARGEST = 1e12
 SMALLEST = 1e-9
 FARTHEST_YEARS = 100
+MOST_ALIKE = 1000
 _CHOICES = {
     "kind": ("line", "extruder", "knitting", "mill"),
     "at_shift_end": ("pause", "finish"),
@@ -29,9 +30,11 @@ _HOLDS_WORK_BACK = {"release", "available_from", "not_before", "now", "down_unti
 _INSTANTS = {"start", "end", "due", "due_latest", "horizon"} | _HOLDS_WORK_BACK - {"min_wait"}
 _SIGNED = _INSTANTS | {"contribution", "grade"}
 _SHARES = {"satisfaction_mean_weight", "share_done"}
+_FACTORS = {"count", "efficiency", "rate", "per", "yield_"}  # other rows are worked out from these
 _POSITIVE = {
     *("size", "capacity", "width", "speed", "max_cycle", "max_lot_weight", "batch_unit", "weight_per_length"),
     *("unit_weight", "cross_section", "density", "rolling_speed", "slip", "average_rate"),
+    *_FACTORS,
 }
 _FREE_TEXT = {"name", "note", "currency", "reason", "objective", "shift", "section", "lot"}
 _TYPES: dict[Any, tuple[Any, str]] = {
@@ -56,7 +59,8 @@ def wrong_values(tables: Tables) -> Iterator[Finding]:
                     message = f"{value!r} cannot be used here. Give {_TYPES[kind][1]}."
                     yield Finding(row, column, message, unreadable=True)
                 elif fault := _fault(row, column, kind, value):
-                    yield Finding(row, column, fault, unreadable=kind is tuple and column != "days")
+                    unreadable = column in _FACTORS or (kind is tuple and column != "days")
+                    yield Finding(row, column, fault, unreadable=unreadable)
 
 
 @cache
@@ -103,6 +107,10 @@ def _number_fault(row: object, column: str, value: float) -> str | None:
         return f"The number is too large. Keep it within {LARGEST:g}, with a larger unit if need be."
     if column in _SHARES and not 0 <= value <= 1:
         return f"{value:g} is not a share. Write a number from 0 to 1."
+    if column == "yield_" and not SMALLEST <= value <= 1:
+        return f"{value:g} is not a share that can come out good. Write one above 0 and up to 1, such as 0.95 or 95%."
+    if column == "count" and isinstance(row, rows.Machine) and value > MOST_ALIKE:
+        return f"A row stands for at most {MOST_ALIKE:,} machines. If there is always room, write unlimited."
     if value < SMALLEST and (column in _POSITIVE or isinstance(row, rows.Component)):
         return f"{value:g} is too small. Write a number above zero."
     if value < 0 and column not in _SIGNED:

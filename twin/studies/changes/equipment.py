@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from twin.model import rows
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem
+from twin.model.resolving import machines_by_alias, resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.changes.naming import machines_by_name, new_name, require
@@ -15,15 +16,17 @@ _BY_MACHINE = ("machines", "routes", "changeovers", "closures", "overtime")
 
 @dataclass(frozen=True, slots=True)
 class AddMachine(rows.Row):
-    """With the routes, hours, changeovers and connections of `like`. It may stay idle."""
+    """With the routes, hours, changeovers and connections of `like` (a group's first machine). It may stay idle."""
 
     like: str
     machine: str | None = None
 
     def apply(self, scenario: Scenario) -> Scenario:
-        like, machines = self.like, machines_by_name(scenario)
-        require(self, "like", like, "a machine", machines)
-        name = new_name(self, "machine", self.machine, like, machines)
+        aliases, machines = machines_by_alias(scenario), machines_by_name(scenario)
+        require(self, "like", self.like, "a machine", aliases)
+        like = aliases[self.like][0]
+        name = new_name(self, "machine", self.machine, self.like, aliases)
+        scenario = resolved(scenario)
         tables = {
             table: (*own, *(replace(row, machine=name) for row in own if row.machine == like))
             for table in _BY_MACHINE
@@ -43,13 +46,16 @@ class AddMachine(rows.Row):
 
 @dataclass(frozen=True, slots=True)
 class RemoveMachine(rows.Row):
+    """Of a group, or of a machine with a count, the last one goes."""
+
     machine: str
 
     def apply(self, scenario: Scenario) -> Scenario:
-        gone = self.machine
-        require(self, "machine", gone, "a machine", machines_by_name(scenario))
+        require(self, "machine", self.machine, "a machine", machines_by_alias(scenario))
+        gone = machines_by_alias(scenario)[self.machine][-1]
         shop = shop_of(scenario)
-        if stranded := [operation for operation in shop.operations if set(operation.modes) == {gone}]:
+        scenario = shop.scenario
+        if stranded := [one for one in shop.operations if set(map(shop.listed_name, one.modes)) == {gone}]:
             message = f"Only {gone} can do {stranded[0]}. Take it down for a period instead, or cancel that work too."
             raise InputError(Problem(message, self.origin, "machine"))
         tables = {table: tuple(row for row in getattr(scenario, table) if row.machine != gone) for table in _BY_MACHINE}

@@ -7,7 +7,9 @@ from twin.model import rows
 from twin.model.calendar import shift_name
 from twin.model.clock import DAY, Clock, time_of_day
 from twin.model.errors import InputError, Problem
+from twin.model.resolving import machines_by_alias, resolved
 from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
 from twin.studies.changes.naming import machines_by_name, require, unused, when
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -55,9 +57,14 @@ class ExtraShift(rows.Row):
     def apply(self, scenario: Scenario) -> Scenario:
         calendars = {row.calendar for row in scenario.shifts}
         if self.machine is not None:
-            require(self, "machine", self.machine, "a machine or a calendar", {*machines_by_name(scenario), *calendars})
-            if self.machine in machines_by_name(scenario):
-                scenario, calendars = _own_calendar(scenario, machines_by_name(scenario)[self.machine])
+            require(
+                self, "machine", self.machine, "a machine or a calendar", {*machines_by_alias(scenario), *calendars}
+            )
+            if names := machines_by_alias(scenario).get(self.machine):
+                scenario, calendars = resolved(scenario), set()
+                for machine in names:
+                    scenario, own = _own_calendar(scenario, machines_by_name(scenario)[machine])
+                    calendars |= own
             else:
                 calendars = {self.machine}
         extra = (
@@ -80,8 +87,9 @@ class ExtraShift(rows.Row):
 def _periods(change: Down | Overtime, scenario: Scenario) -> list[rows.Period]:
     if not change.start < change.end < math.inf:
         raise InputError(Problem("The period ends before it starts. Give the start first.", change.origin, "end"))
-    name, machines = change.machine, machines_by_name(scenario)
+    name, machines = change.machine, machines_by_alias(scenario)
     if name is not None:
+        name = name if name in machines else shop_of(scenario).listed_name(name)
         choices = {*machines, *(row.calendar for row in scenario.shifts)}
         require(change, "machine", name, "a machine or a calendar", choices)
     return [rows.Period(change.start, change.end, *((None, name) if name in machines else (name, None)))]

@@ -6,7 +6,9 @@ from itertools import count
 from twin.model import rows
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, suggest
+from twin.model.resolving import machines_by_alias, resolved
 from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
 
 
 def when(clock: Clock, minutes: float, ends: bool = False) -> str:
@@ -22,7 +24,15 @@ def unused(stem: str, taken: Collection[str]) -> str:
 
 
 def machines_by_name(scenario: Scenario) -> dict[str, rows.Machine]:
-    return {row.machine: row for row in scenario.machines}
+    """The single machines, and those with an unlimited count."""
+    return {row.machine: row for row in resolved(scenario).machines}
+
+
+def machines_meant(scenario: Scenario, alias: str | None) -> Collection[str]:
+    """Those of `machines_by_name` that a machine's, a group's or a slot's name stands for; with None, all."""
+    if alias is None:
+        return machines_by_name(scenario)
+    return machines_by_alias(scenario).get(alias) or (shop_of(scenario).listed_name(alias),)
 
 
 def require(change: rows.Row, column: str, name: str, kind: str, choices: Collection[str]) -> None:

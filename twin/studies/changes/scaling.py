@@ -10,9 +10,10 @@ from twin.model.clock import Clock
 from twin.model.durations import Duration
 from twin.model.errors import InputError, Problem
 from twin.model.operations import rolling_time
+from twin.model.resolving import faster, machines_by_alias, resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
-from twin.studies.changes.naming import machines_by_name, require
+from twin.studies.changes.naming import machines_meant, require
 
 Edit = Callable[[Duration], Duration]
 WIDEST = 20.0  # sd to mean
@@ -35,7 +36,7 @@ class Scale(rows.Row):
         if self.of is not None and self.what == "demand":
             require(self, "product", self.of, "an ordered product", {row.product for row in scenario.orders})
         elif self.of is not None:
-            require(self, "machine", self.of, "a machine", machines_by_name(scenario))
+            require(self, "machine", self.of, "a machine", machines_by_alias(scenario))
         return scenario if self.factor == 1 else SCALES[self.what](scenario, self.factor, self.of)
 
     def describe(self, clock: Clock) -> str:
@@ -46,6 +47,7 @@ class Scale(rows.Row):
 def demand(scenario: Scenario, factor: float, product: str | None) -> Scenario:
     """Orders grow or shrink. Batches that must fit a bulker or a shift cannot grow, so there are more of them."""
     shop, orders = shop_of(scenario), []
+    routes = list(scenario.routes)
     last = {order.product: order for order in sorted(scenario.orders, key=shop.due)}
     owed: dict[str, float] = defaultdict(float)
     for order in sorted(scenario.orders, key=shop.due):
@@ -62,20 +64,14 @@ def demand(scenario: Scenario, factor: float, product: str | None) -> Scenario:
                 while (name := f"{name}+") in shop.orders:
                     pass
                 orders.append(replace(order, order=name, quantity=quantity))
+                routes += [replace(row, order=name) for row in scenario.routes if row.order == order.order]
                 owed[order.product] -= quantity
-    return replace(scenario, orders=tuple(orders))
+    return replace(scenario, orders=tuple(orders), routes=tuple(routes))
 
 
 def speed(scenario: Scenario, factor: float, machine: str | None) -> Scenario:
-    def faster(route: rows.Route) -> rows.Route:
-        return replace(
-            _times(route, lambda time: time.scaled(1 / factor)),
-            rolling_speed=route.rolling_speed and route.rolling_speed * factor,
-            average_rate=route.average_rate and route.average_rate * factor,
-            allowance=route.allowance / factor,
-        )
-
-    routes = tuple(faster(row) if machine in (None, row.machine) else row for row in scenario.routes)
+    meant = machines_meant(scenario, machine)
+    routes = tuple(faster(row, factor) if row.machine in meant else row for row in resolved(scenario).routes)
     scenario = machines_with(scenario, machine, lambda row: replace(row, speed=row.speed and row.speed * factor))
     return replace(scenario, routes=routes)
 
@@ -97,20 +93,22 @@ def reliability(scenario: Scenario, factor: float, machine: str | None) -> Scena
 
 def variation(scenario: Scenario, factor: float, machine: str | None) -> Scenario:
     """Running and changeover times stray this many times as far from their means."""
-    return changeovers_with(running_variation(scenario, factor, machine), machine, lambda time: widened(time, factor))
+    varied = changeovers_with(scenario, machine, lambda time: widened(time, factor))
+    return replace(varied, routes=running_variation(scenario, factor, machine).routes)
 
 
 SCALES = {scale.__name__: scale for scale in (demand, speed, changeovers, reliability, variation)}
 
 
 def running_variation(scenario: Scenario, factor: float, machine: str | None) -> Scenario:
+    meant = machines_meant(scenario, machine)
     routes = tuple(
         _widened_rolling(shop_of(scenario), _times(row, lambda time: widened(time, factor)), factor)
-        if machine in (None, row.machine)
+        if row.machine in meant
         else row
-        for row in scenario.routes
+        for row in resolved(scenario).routes
     )
-    return replace(scenario, routes=routes)
+    return replace(resolved(scenario), routes=routes)
 
 
 def assumed_variation(scenario: Scenario, share: float) -> Scenario:
@@ -119,8 +117,8 @@ def assumed_variation(scenario: Scenario, share: float) -> Scenario:
     def vary(time: Duration) -> Duration:
         return time if time.varies or not time.mean else Duration("lognormal", (time.mean, share * time.mean))
 
-    shop = shop_of(scenario)
-    modes = {mode.route: mode for operation in shop.operations for mode in operation.modes.values()}
+    modes = shop_of(scenario).modes_by_route
+    scenario = resolved(scenario)
     explicit = (
         replace(row, time_per_unit=modes[row].time_per_unit) if row in modes and not row.rolling_speed else row
         for row in scenario.routes
@@ -129,24 +127,27 @@ def assumed_variation(scenario: Scenario, share: float) -> Scenario:
 
 
 def machines_with(scenario: Scenario, machine: str | None, edit: Callable[[rows.Machine], rows.Machine]) -> Scenario:
-    machines = tuple(edit(row) if machine in (None, row.machine) else row for row in scenario.machines)
-    return replace(scenario, machines=machines)
+    meant = machines_meant(scenario, machine)
+    machines = tuple(edit(row) if row.machine in meant else row for row in resolved(scenario).machines)
+    return replace(resolved(scenario), machines=machines)
 
 
 def changeovers_with(scenario: Scenario, machine: str | None, edit: Edit) -> Scenario:
     """Changeover and setup times, edited. One machine gets rows of its own for every succession that it can meet."""
-    kept, edited = [], list(scenario.changeovers)
+    kept, edited = [], list(resolved(scenario).changeovers)
     if machine is not None:
         shop = shop_of(scenario)
-        families = {operation.family for operation in shop.operations if machine in operation.modes}
-        families |= {rows.IDLE, shop.machines[machine].first_family}
-        kept = [row for row in edited if row.machine != machine or {row.from_, row.to} - families]
-        edited = [
-            replace(row, machine=machine, from_=before, to=after, when="always")
-            for before in sorted(families)
-            for after in sorted(families)
-            if (row := shop.changeovers.between(machine, before, after))
-        ]
+        kept, edited = edited, []
+        for name in filter(shop.machines.__contains__, machines_meant(scenario, machine)):
+            families = {operation.family for operation in shop.operations if name in operation.modes}
+            families |= {rows.IDLE, shop.machines[name].first_family}
+            kept = [row for row in kept if row.machine != name or {row.from_, row.to} - families]
+            edited += [
+                replace(row, machine=name, from_=before, to=after, when="always")
+                for before in sorted(families)
+                for after in sorted(families)
+                if (row := shop.changeovers.between(name, before, after))
+            ]
     table = (*kept, *(replace(row, time=row.time and edit(row.time)) for row in edited))
     scenario = machines_with(scenario, machine, lambda row: replace(row, setup_time=edit(row.setup_time)))
     return replace(scenario, changeovers=table)

@@ -81,7 +81,8 @@ def _row(name: str, effect: Effect, order: str | None) -> tuple[Any, ...]:
 def _trials(base: Simulation, suspects: Suspects) -> Iterator[tuple[str, Trial]]:
     scenario, plan, order = base.scenario, base.plan, suspects.order
     shop, outlook = shop_of(scenario), base.orders
-    machines = list(dict.fromkeys([*suspects.own, *suspects.critical]))[:MOST_MACHINES]
+    suspected = dict.fromkeys([*suspects.own, *suspects.critical])
+    machines = [name for name in suspected if name not in shop.slots][:MOST_MACHINES]
     until = outlook.loc[order, "p90"] if order else base.kpis.loc["makespan", "p90"]
 
     def making(*changes: Change) -> Trial:
@@ -93,6 +94,8 @@ def _trials(base: Simulation, suspects: Suspects) -> Iterator[tuple[str, Trial]]
             f"{'An extra run for' if shop.orders[name].product in shop.stocked else 'Bringing forward'} {name}",
             partial(_expedited, scenario, plan, name),
         )
+    for outside in dict.fromkeys(shop.listed_name(name) for name in suspected if name in shop.slots):
+        yield f"Getting work back from {outside} 10% faster", making(Scale("speed", 1.1, outside))
     for machine in machines:
         row = shop.machines[machine]
         yield from ((name, making(extra)) for name, extra in _extra_hours(shop, machine, machine, until))

@@ -196,7 +196,8 @@ def _sources(base: Simulation, means: QuestionOptions) -> pd.DataFrame:
 
 def _without_each(base: Simulation) -> Iterator[tuple[str, str, Scenario]]:
     scenario, used = base.scenario, {task.machine for task in base.plan.tasks}
-    for machine in filter(used.__contains__, shop_of(scenario).machines):
+    shop = shop_of(scenario)
+    for machine in dict.fromkeys(shop.listed_name(name) for name in shop.machines if name in used):
         yield "breakdowns", machine, scaling.reliability(scenario, math.inf, machine)
         yield "running times", machine, scaling.running_variation(scenario, 0.0, machine)
     yield "changeover times", "", scaling.changeovers_with(scenario, None, lambda time: scaling.widened(time, 0.0))

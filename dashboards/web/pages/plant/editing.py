@@ -18,6 +18,7 @@ from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action, in_browser, view
 from scenarios.schema import SETTINGS, TABLES
 from twin.model.errors import Problem
+from twin.model.resolving import resolved
 from twin.model.shop import shop_of
 
 Rows = list[dict[str, Any]]
@@ -59,7 +60,11 @@ def _status(plant: str) -> Node:
     steps = [controls.download_button("Download the workbook", f"/download/plant/{plant}/plant.xlsx")]
     note = "Mend the marked cells here, or in your own file and upload it again."
     if scenario := inspection.scenario:
-        sizes = (len(scenario.orders), "order"), (len(scenario.machines), "machine"), (len(scenario.bulkers), "bulker")
+        sizes = (
+            (len(scenario.orders), "order"),
+            (len(resolved(scenario).machines), "machine"),
+            (len(scenario.bulkers), "bulker"),
+        )
         note = f"Ready to plan: {words.listed([words.count(*size) for size in sizes if size[0]])}."
         steps.append(controls.link_button("Compare plans", Address("compare", plant).url, primary=True))
     return parts.card(

@@ -21,7 +21,7 @@ WRONG_CELLS = [  # table, index, column, value, words
     ("settings", None, "timezone", "Europe", "not a time zone"),
     ("settings", None, "objective", "tardyness", 'Did you mean "tardiness"?'),
     ("settings", None, "fuzzy_maximum", "rank", "ranking"),
-    ("settings", None, "format", 2, "Write 1"),
+    ("settings", None, "format", 3, "Write 1 or 2"),
     ("settings", None, "satisfaction_mean_weight", 80, "from 0 to 1"),
     ("settings", None, "horizon", 1e7, "at most 3660 days"),
     ("shifts", 1, "days", (), "no days"),
