@@ -24,11 +24,11 @@ MACHINES = Table(
     "One row per machine or line.",
     (
         common.machine("Its name, as the other tables use it.", refers_to=""),
+        Column("kind", NAME, "What it is (empty: line).", choices=("line", "extruder", "knitting", "mill")),
+        common.calendar("Its shifts (empty: always open)."),
         Column("count", COUNT, "How many alike, named Lathe 1 and so on; unlimited for outside processing (empty: 1)."),
         Column("group", NAME, "Its work centre. A group's name may stand wherever a machine's may."),
         Column("efficiency", FACTOR, "Running times are divided by it (empty: 1)."),
-        Column("kind", NAME, "What it is (empty: line).", choices=("line", "extruder", "knitting", "mill")),
-        common.calendar("Its shifts (empty: always open)."),
         Column(
             "at_shift_end",
             NAME,

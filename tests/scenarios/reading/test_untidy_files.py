@@ -144,7 +144,7 @@ def test_nothing_is_dropped_silently(folder, files, message):
         ("start: 2027-01-04\n", "no value beside it"),
         ("key,value\nname,A\nobjective,speed", "row 3, objective"),
         ("key,value\nstart,2027-03-28 02:30\ntimezone,Europe/Paris", "row 2, start"),
-        ("key,value\nformat,2\nstart,someday", "This is format 2, but this version reads format 1"),
+        ("key,value\nformat,3\nstart,someday", "This is format 3, but this version reads up to 2"),
     ],
 )
 def test_mistakes_in_the_settings(folder, content, message):

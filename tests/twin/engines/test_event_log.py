@@ -34,7 +34,7 @@ def minutes(events, state):
 def test_a_machine_s_states_add_up_to_the_elapsed_time_without_overlap(lived):
     result, machines, _ = lived
     elapsed = max((events[-1].end for events in machines.values()), default=0)
-    for machine in result.scenario.machines if elapsed else ():
+    for machine in shop_of(result.scenario).machines.values() if elapsed else ():
         events = machines[machine.machine]
         assert [event.start for event in events] == pytest.approx(
             [0, *(event.end for event in events[:-1])], abs=ROUNDING
@@ -58,7 +58,7 @@ def test_closed_time_sees_no_work_but_overtime(lived):
     overtime = 0.0
     for name, events in machines.items():
         machine = shop_of(result.scenario).machines[name]
-        hours = Hours(result.scenario, machine, events[-1].end)
+        hours = Hours(shop_of(result.scenario).scenario, machine, events[-1].end)
         for event in events:
             open_time = hours.between(event.start, event.end)
             if event.state == "closed":
@@ -77,7 +77,7 @@ def test_the_kpis_can_be_read_from_the_log(lived):
     assert kpis["tardiness"] == pytest.approx(sum(lateness), abs=1e-5)
     assert kpis["late_orders"] == sum(late > ROUNDING for late in lateness)
     running = {name: minutes(machines.get(name, ()), "running") for name in shop.machines}
-    hours = [Hours(result.scenario, machine, kpis["makespan"]) for machine in shop.machines.values()]
+    hours = [Hours(shop.scenario, machine, kpis["makespan"]) for machine in shop.machines.values()]
     available = kpis["overtime"] + sum(own.between(0, kpis["makespan"]) for own in hours)
     assert kpis["utilisation"] * available == pytest.approx(sum(running.values()), abs=1e-5)
     sections = [[running[name] for name in running if shop.sections[name] == own] for own in {*shop.sections.values()}]
@@ -88,7 +88,7 @@ def test_no_crew_has_more_members_out_than_it_has(lived):
     result, machines, _ = lived
     calls = [
         event
-        for machine in result.scenario.machines
+        for machine in shop_of(result.scenario).machines.values()
         for event in machines.get(machine.machine, ())
         if {"repair": machine.repair_crew, "changeover": machine.changeover_crew}.get(event.state)
     ]
@@ -99,17 +99,13 @@ def test_no_crew_has_more_members_out_than_it_has(lived):
 def test_no_quantity_is_lost_and_the_forecast_keeps_the_rules(lived):
     result = lived[0]
     scenario, log = result.scenario, result.events().query("state == 'running'")
-    ratios = {row.component: row.quantity for row in scenario.components}
-    for order in scenario.orders:
-        if order.product in shop_of(scenario).stocked:
-            continue
-        products = [order.product, *(row.component for row in scenario.components if row.product == order.product)]
-        routes = {(row.product, row.step, row.machine): row for row in scenario.routes if row.product in products}
+    for order, operations in shop_of(scenario).operations_by_order.items():
         made, work = defaultdict(float), 0.0
-        for task in (task for task in result.plan.tasks if task.order == order.order):
-            route = routes[task.product or order.product, task.step, task.machine]
-            made[route.product, route.step] += task.quantity
+        for task in (task for task in result.plan.tasks if task.order == order):
+            operation = shop_of(scenario).operation_of(task)
+            route = operation.modes[task.machine].route
+            made[operation] += task.quantity
             work += route.time.mean + task.quantity * (route.time_per_unit.mean if route.time_per_unit else 0)
-        assert made == {(product, step): order.quantity * ratios.get(product, 1) for product, step, _ in routes}
-        assert (log.end - log.start)[log.order == order.order].sum() == pytest.approx(work, abs=ROUNDING)
+        assert made == {operation: operation.quantity for operation in operations}
+        assert (log.end - log.start)[log.order == order].sum() == pytest.approx(work, abs=ROUNDING)
     assert check_times(scenario, result.plan) == []

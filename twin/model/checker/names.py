@@ -102,8 +102,13 @@ def _equipment(scenario: Scenario) -> Iterator[Finding]:
         yield from machines.check(bulker, "fed_by", "feeds")
     for route in scenario.routes:
         yield from machines.check(route, "machine") + storages.check(route, "storage")
-    for row in (*scenario.changeovers, *scenario.state.machines):
-        yield from machines.check(row, "machine")
+    for change in scenario.changeovers:
+        yield from machines.check(change, "machine")
+    singles = Known("a machine", (row.machine for row in resolved(scenario).machines))
+    slots = tuple(f"{row.machine} (" for row in scenario.machines if row.count is None)
+    for state in scenario.state.machines:
+        if not state.machine.startswith(slots):
+            yield from singles.check(state, "machine")
     for held in scenario.outlet_stock:
         yield from outlets.check(held, "outlet")
     for outlet in scenario.outlets:
