@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from twin.engine.arrays import Plant
-from twin.engine.build.arrays import AUTO, OFFER, Builder, Genome
+from twin.engine.build.arrays import AUTO, OFFER, Builder, Genome, ProblemData
 from twin.engine.build.lots import lot_labels
 from twin.engine.build.placing import build
 from twin.engine.build.problem import committed_work, problem_of, spare_tasks
@@ -16,7 +16,7 @@ from twin.model.clock import LONGEST_HORIZON, WEEK
 from twin.model.graph import PlanGraph
 from twin.model.plan import Plan, Task
 from twin.model.scenario import Scenario
-from twin.model.shop import shop_of
+from twin.model.shop import Shop, shop_of
 
 HORIZONS = 3  # calendars are unrolled this many times as far as a plain plan takes
 
@@ -71,26 +71,7 @@ class Decoder:
         return Plan(tuple(tasks))
 
     def new_builder(self) -> Builder:
-        plant, problem, size = self.plant, self.problem, len(self.operations)
-        spare = self._tasks - problem.committed
-        return Builder(
-            plant=plant,
-            problem=problem,
-            schedule=schedule_of(self._packed.names, plant, self._committed, spare=spare),
-            order=np.zeros(size, np.int32),
-            marks=np.zeros(size, bool),
-            chain=np.zeros(size, np.int32),
-            heads=np.zeros(size, np.int32),
-            stack=np.zeros(plant.operations.size + 1, np.int32),
-            placed=np.zeros(size, bool),
-            free=problem.free.copy(),
-            window=np.zeros(plant.machines.size, np.int64),
-            cycle=problem.cycle.copy(),
-            ready=problem.ready.copy(),
-            empty=problem.empty.copy(),
-            offers=np.zeros(plant.machines.size + 1, OFFER),
-            breaches=np.zeros(1),
-        )
+        return new_builder(self.shop, self.plant, self.problem, self._tasks - self.problem.committed)
 
     @cached_property
     def _labels(self) -> dict[str, str]:
@@ -108,6 +89,29 @@ class Decoder:
         if not hasattr(self._local, "builder"):
             self._local.builder = self.new_builder()
         return self._local.builder
+
+
+def new_builder(shop: Shop, plant: Plant, problem: ProblemData, spare: int) -> Builder:
+    """With room for `spare` tasks behind the committed ones."""
+    size = problem.left.size
+    return Builder(
+        plant=plant,
+        problem=problem,
+        schedule=schedule_of(packed(shop).names, plant, committed_work(shop), spare=spare),
+        order=np.zeros(size, np.int32),
+        marks=np.zeros(size, bool),
+        chain=np.zeros(size, np.int32),
+        heads=np.zeros(size, np.int32),
+        stack=np.zeros(plant.operations.size + 1, np.int32),
+        placed=np.zeros(size, bool),
+        free=problem.free.copy(),
+        window=np.zeros(plant.machines.size, np.int64),
+        cycle=problem.cycle.copy(),
+        ready=problem.ready.copy(),
+        empty=problem.empty.copy(),
+        offers=np.zeros(plant.machines.size + 1, OFFER),
+        breaches=np.zeros(1),
+    )
 
 
 def _contiguous(genome: Genome) -> Genome:

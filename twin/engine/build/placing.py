@@ -59,6 +59,15 @@ def place(builder: Builder, genome: Genome, operation: int) -> None:
     if left <= 0:
         return
     ready, earliest_end = material(builder, operation)
+    place_lots(builder, genome, operation, left, ready, earliest_end)
+    mark_placed(builder, operation)
+
+
+@inlined
+def place_lots(
+    builder: Builder, genome: Genome, operation: int, left: float, ready: float, earliest_end: float
+) -> None:
+    """Append this quantity of the operation, on the machines that offer most."""
     while left > 1e-9:
         count = _gather_offers(builder, genome, operation, left, ready, earliest_end)
         if builder.plant.operations[operation].split:
@@ -71,6 +80,10 @@ def place(builder: Builder, genome: Genome, operation: int) -> None:
         for index in range(count):
             if builder.offers[index].quantity > 0:
                 left -= _accept(builder, genome, operation, builder.offers[index], ready, earliest_end)
+
+
+@inlined
+def mark_placed(builder: Builder, operation: int) -> None:
     builder.placed[operation] = True
     if builder.empty.size:
         release_bulkers(builder, operation)
@@ -166,9 +179,21 @@ def _accept(builder: Builder, genome: Genome, operation: int, offer: Array, read
         )
         builder.breaches[0] += bulker == NONE
     if bulker != NONE:
-        ready, most = max(ready, builder.empty[bulker]), min(most, plant.bulkers[bulker].capacity)
+        ready = max(ready, builder.empty[bulker])
+        most = min(most, plant.bulkers[bulker].capacity)
     if row.split and 1 <= most < quantity:
         quantity = math.floor(most + 1e-9)
+    book(builder, operation, mode, quantity, bulker, ready, earliest_end)
+    return quantity
+
+
+@inlined
+def book(
+    builder: Builder, operation: int, mode: int, quantity: float, bulker: int, ready: float, earliest_end: float
+) -> None:
+    """Append a lot whose machine and bulker are settled, and move the clocks on."""
+    plant = builder.plant
+    way, row = plant.modes[mode], plant.operations[operation]
     changeover = changeover_minutes(plant, way.machine, next_changeover(builder, way.machine, operation))
     takes = nominal_minutes(way, quantity)
     start, end, builder.window[way.machine] = _estimate(builder, way.machine, changeover, ready, takes)
@@ -182,7 +207,6 @@ def _accept(builder: Builder, genome: Genome, operation: int, offer: Array, read
     if bulker != NONE:
         use_bulker(builder.schedule, index, bulker)
         builder.empty[bulker] = end + way.min_wait if row.first_feed == row.last_feed else np.inf
-    return quantity
 
 
 @inlined

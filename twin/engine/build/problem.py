@@ -26,7 +26,8 @@ def committed_work(shop: Shop) -> list[Work]:
     return PlanGraph(shop, Plan(tuple(tasks))).sequence()
 
 
-def problem_of(shop: Shop, plant: Plant) -> ProblemData:
+def problem_of(shop: Shop, plant: Plant, grouped: bool = True) -> ProblemData:
+    """Without `grouped`, no rolling lots are packed: the caller decides the order of all work."""
     operations, committed, left = plant.operations[: len(shop.ordered_operations)], committed_work(shop), _left(shop)
     usable = (plant.bulkers["storage"] == plant.modes["storage"][:, None]) & plant.fed_by.T[plant.modes["machine"]]
     most = _largest_lots(plant, usable)
@@ -37,7 +38,7 @@ def problem_of(shop: Shop, plant: Plant) -> ProblemData:
         looks_ahead=bool(has_choices),
         left=left,
         due=_due_dates(shop),
-        group=_groups(shop),
+        group=_groups(shop) if grouped else np.full(left.size, NONE, np.int32),
         first_of_order=first_of_order,
         urgent=_urgent(shop, committed, left),
         most=most,

@@ -2,9 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
+from twin.engine.build.arrays import AUTO
+from twin.engine.build.fitting import Fitter
 from twin.model.errors import InputError
 from twin.model.operations import Operation
 from twin.model.plan import Plan, Task
@@ -12,7 +15,7 @@ from twin.model.rows import Order
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop
 from twin.studies.changes import Change, Rush
-from twin.studies.changes.placing import Placer, run_for, without_forbidden
+from twin.studies.changes.inserting import rehomed, with_orders, without_forbidden
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.replicating import Replicator
 
@@ -50,6 +53,10 @@ def adapt(scenario: Scenario, plan: Plan, rush: Collection[str] = (), reassign: 
     if not missing:
         plans = list(_runnable(scenario, plan, tasks, 2 if reassign else 1))
         return min(plans, key=lambda one: _cost(scenario, one)) if len(plans) > 1 else plans[0]
+    if len(missing) > FEW_ORDERS:
+        places = {name: _places(shop, tasks, shop.orders[name], 1, None)[0] for name in missing}
+        with suppress(InputError):  # one at a time, each can try other places
+            return _inserted(Fitter(shop, tasks[len(scenario.state.commitments) :]), plan, tasks, places)
     for done, name in enumerate(missing, 1):
         so_far = scenario
         if waiting := set(missing[done:]):
@@ -65,17 +72,12 @@ def insertions(
 ) -> list[Plan]:
     """Timed plans with this order among `tasks`, from first to last. All else keeps its machine and its turn."""
     shop, plans, failure = sound_shop(scenario), [], None
-    in_lots = any(task.lot for task in tasks)
+    fitter = Fitter(shop, tasks[len(scenario.state.commitments) :])
+    can_split = any(operation.split for operation in shop.operations_by_order.get(order, ()))
     for place in _places(shop, tasks, shop.orders[order], places, before):
-        for weave in (False,) if in_lots else (True, False):  # in one piece it is slower, but cannot block a bulker
-            placer = Placer(shop, tasks[:place])
-            if shop.orders[order].product in shop.stocked:
-                rest = run_for(placer, replace(plan, tasks=tuple(tasks)), order) + tasks[place:]
-            else:
-                rest = placer.order(order, tasks[place:], weave)
+        for lots in (AUTO, 1) if can_split else (AUTO,):
             try:
-                plans.append(next(_runnable(scenario, plan, tasks[:place] + rest, reorder=not weave)))
-                break
+                plans.append(_inserted(fitter, plan, tasks, {order: place}, lots))
             except InputError as error:
                 failure = error
     if failure and not plans:
@@ -85,11 +87,23 @@ def insertions(
     return list(dict.fromkeys(plans))
 
 
+def _inserted(fitter: Fitter, plan: Plan, tasks: Tasks, places: Mapping[str, int], lots: int = AUTO) -> Plan:
+    """Woven among the other tasks; or else each order in one piece, which is slower but cannot block a bulker."""
+    scenario = fitter.shop.scenario
+    first = len(scenario.state.commitments)
+    places = {order: place - first for order, place in places.items()}
+    if not any(task.lot for task in tasks):
+        with suppress(InputError):
+            woven = with_orders(fitter, tasks[first:], places, True, lots)
+            return next(_runnable(scenario, plan, tasks[:first] + woven, reorder=False))
+    return next(_runnable(scenario, plan, tasks[:first] + with_orders(fitter, tasks[first:], places, False, lots)))
+
+
 def shared(scenario: Scenario, plan: Plan, machine: str, helper: str) -> Plan:
     """The plan with each of `machine`'s tasks on it or on `helper`, whichever ends the task first."""
     shop, tasks = sound_shop(scenario), plan.in_order()
     fixed, rest = _committed(shop, tasks)
-    moved = Placer(shop, fixed).rehome(rest, {machine}, {machine, helper})
+    moved = rehomed(shop, rest, [task for task in rest if task.machine == machine], {machine, helper})
     return next(_runnable(scenario, plan, fixed + moved))
 
 
@@ -116,8 +130,8 @@ def fitted(shop: Shop, tasks: Sequence[Task]) -> Tasks:
     ]
     rest = [task for task in rest if task.quantity is None or task.quantity > 1e-6]
     rest = [task if task.bulker in shop.bulkers else replace(task, bulker=None) for task in rest]
-    if gone := {task.machine for task in rest} - shop.machines.keys():
-        rest = Placer(shop, fixed).rehome(rest, gone, shop.machines)
+    if homeless := [task for task in rest if task.machine not in getattr(shop.operation_of(task), "modes", ())]:
+        rest = rehomed(shop, rest, homeless, shop.machines)
     return fixed + rest
 
 
