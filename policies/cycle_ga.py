@@ -8,35 +8,26 @@ import numpy as np
 
 from policies.drivers.decoded import Decoded, Indices
 from policies.genetic import Settings, tournament
-from policies.shared.features import refuse_stock
-from twin.model.errors import Unsupported
-from twin.model.operations import Operation
+from policies.shared.features import BUILDER
+from twin.model.features import Feature, supports, uses_only
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
-from twin.model.shop import shop_of
 
+FEATURES = BUILDER - {Feature.STEPS}
 SETTINGS = Settings(population=80, children=80, selection=tournament(4), threaded=False)
 
 Cycles = list[list[int]]
 """By line, its operations from idle to idle."""
 
 
+@supports(FEATURES)
 def cycle_ga(scenario: Scenario, search: Search) -> Proposal:
     """Genetic search over one cycle of grades for each line; for products made in a single step."""
-    refuse_stock(scenario, "cycle-ga")
-    if later := _later_step(scenario):
-        raise Unsupported(f"cycle-ga plans products made in a single step, but {later} follows another. Use ga.")
     return LineCycles.propose(scenario, SETTINGS, search)
 
 
 def applies(scenario: Scenario) -> bool:
-    shop = shop_of(scenario)
-    is_split = any(operation.split for operation in shop.operations)
-    return bool(scenario.changeovers) and not (shop.stocked or is_split or _later_step(scenario))
-
-
-def _later_step(scenario: Scenario) -> Operation | None:
-    return next((operation for operation in shop_of(scenario).operations if operation.before), None)
+    return bool(scenario.changeovers) and uses_only(scenario, FEATURES - {Feature.SPLITS})
 
 
 def swap(cycles: Cycles, rng: Random) -> None:

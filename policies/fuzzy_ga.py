@@ -6,8 +6,9 @@ import numpy as np
 
 from policies.drivers.decoded import Decoded, Indices
 from policies.genetic import Settings, roulette
-from policies.shared.features import refuse_stock
+from policies.shared.features import BUILDER
 from twin.engine.build.lots import delivery_week, has_lots, pack_lots
+from twin.model.features import supports, uses_only
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -21,15 +22,15 @@ Rolling = tuple[Lot, ...]
 """Lots in the order of rolling, each with its orders in turn. An order outside the lots counts as a lot."""
 
 
+@supports(BUILDER)
 def fuzzy_ga(scenario: Scenario, search: Search) -> Proposal:
     """Genetic search over the rolling order of lots and of their orders; made for mills with fuzzy times."""
-    refuse_stock(scenario, "fuzzy-ga")
     return RollingOrder.propose(scenario, SETTINGS, search)
 
 
 def applies(scenario: Scenario) -> bool:
     shop = shop_of(scenario)
-    return not shop.stocked and (has_lots(shop) or shop.is_fuzzy)
+    return uses_only(scenario, BUILDER) and (has_lots(shop) or shop.is_fuzzy)
 
 
 def swap(items: tuple[Item, ...], one: int, other: int) -> tuple[Item, ...]:

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING
 from policies.drivers.finishing import finish
 from policies.drivers.picking import best_of, best_with_crews
 from policies.rules import atcs, edd, fifo, spt
+from policies.shared.features import GENERAL
 from policies.shared.stages import stage
 from twin.engine.waiting import full_speed
+from twin.model.features import supports
 from twin.model.policy import Proposal, Search, ignore_progress
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from twin.engine.build.arrays import Genome
 
 
+@supports(GENERAL, remedy="")
 def ga(scenario: Scenario, search: Search) -> Proposal:
     """Genetic algorithm with local search, on the objective at mean times."""
     shop = shop_of(scenario)

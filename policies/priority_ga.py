@@ -7,24 +7,24 @@ from numpy.typing import NDArray
 
 from policies.drivers.decoded import Decoded, Indices
 from policies.genetic import Settings, roulette
-from policies.shared.features import refuse_stock
+from policies.shared.features import BUILDER
+from twin.model.features import supports, uses_only
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
-from twin.model.shop import shop_of
 
 SETTINGS = Settings(population=60, children=60, selection=roulette, elite=15, threaded=False)
 CROSSOVER_RATE = 0.8
 NEARBY_BATCHES = 4  # how far a priority usually moves
 
 
+@supports(BUILDER)
 def priority_ga(scenario: Scenario, search: Search) -> Proposal:
     """Genetic search over a line and a priority for each batch; made for plants with bulkers."""
-    refuse_stock(scenario, "priority-ga")
     return Priorities.propose(scenario, SETTINGS, search)
 
 
 def applies(scenario: Scenario) -> bool:
-    return any(route.storage for route in scenario.routes) and not shop_of(scenario).stocked
+    return any(route.storage for route in scenario.routes) and uses_only(scenario, BUILDER)
 
 
 class Genes(NamedTuple):

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 from policies.drivers.finishing import finish
 from policies.drivers.picking import best_with_crews
 from policies.ga import ga, specialist_plan, starting_plans
+from policies.shared.features import GENERAL
 from policies.shared.padding import padded
 from policies.shared.stages import stage
+from twin.model.features import supports
 from twin.model.futures import SEARCH_FUTURES, futures
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
@@ -26,6 +28,7 @@ HELD_OUT, FINAL, WITH_CREWS = 512, 2048, 64  # futures, for a plan of up to FULL
 FULL_SIZE = 500
 
 
+@supports(GENERAL, remedy="")
 def robust_ga(scenario: Scenario, search: Search) -> Proposal:
     """Genetic algorithm on the objective over sampled futures: its mean, a percentile or CVaR."""
     if not applies(scenario):

@@ -1,25 +1,31 @@
 """Dispatching rules: a free machine calls for the first waiting operation, which goes where it ends soonest."""
 
 from policies.drivers.finishing import finish
+from policies.shared.features import GENERAL
+from twin.model.features import supports
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 
 
+@supports(GENERAL, remedy="")
 def fifo(scenario: Scenario, search: Search) -> Proposal:
     """First in, first out: orders as they are released, then by name."""
     return _follow("fifo", scenario, search)
 
 
+@supports(GENERAL, remedy="")
 def edd(scenario: Scenario, search: Search) -> Proposal:
     """Earliest due date first."""
     return _follow("edd", scenario, search)
 
 
+@supports(GENERAL, remedy="")
 def spt(scenario: Scenario, search: Search) -> Proposal:
     """Shortest processing time first."""
     return _follow("spt", scenario, search)
 
 
+@supports(GENERAL, remedy="")
 def atcs(scenario: Scenario, search: Search) -> Proposal:
     """Apparent tardiness cost with setups: weighs slack, length and changeover."""
     return _follow("atcs", scenario, search)

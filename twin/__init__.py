@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from twin.model.errors import Cancelled, InputError, Problem, Unsupported
+from twin.model.features import Feature, supports
 from twin.model.plan import Plan, Shipment, Task
 from twin.model.policy import Policy, Proposal, Search
 from twin.model.scenario import Scenario
@@ -69,6 +70,7 @@ __all__ = [
     "Effect",
     "Explanation",
     "ExtraShift",
+    "Feature",
     "Front",
     "InputError",
     "Overtime",
@@ -107,6 +109,7 @@ __all__ = [
     "simulate",
     "snapshot",
     "stress",
+    "supports",
     "whatif",
 ]
 

@@ -11,6 +11,7 @@ from dashboards.cli import results
 from dashboards.cli.inputs import check_target, open_plan, open_scenario
 from dashboards.cli.output import print_json, print_table, progress_bars, say, say_written
 from dashboards.event_log import write_events
+from twin.model.features import supported_by
 
 
 def plan(
@@ -80,11 +81,34 @@ def simulate(
 
 
 def policies(as_json: o.Json = False) -> None:
-    """List the policies."""
+    """List the policies, and the features of a plant that each supports."""
     from twin.studies.registry import describe
 
-    described = {name: describe(name) for name in twin.policy_names()}
+    listed = [(name, describe(name), *_features(name)) for name in twin.policy_names()]
     if as_json:
-        print_json({"policies": [{"policy": name, "description": text} for name, text in described.items()]})
+        keys = ("policy", "description", "supports", "refuses")
+        print_json({"policies": [dict(zip(keys, row, strict=True)) for row in listed]})
     else:
-        print_table("", ("Policy", "What it does"), described.items(), text_columns=2)
+        rows = [(name, text, _summary(supported, refused)) for name, text, supported, refused in listed]
+        print_table("", ("Policy", "What it does", "Supports"), rows, text_columns=3)
+
+
+def _features(policy: str) -> tuple[list[str] | None, list[str] | None]:
+    """Those that the policy supports and refuses, if it says."""
+    from twin.studies.registry import resolve
+
+    try:
+        supported = supported_by(resolve(policy)[1])
+    except twin.InputError:
+        supported = None
+    if supported is None:
+        return None, None
+    return [one for one in twin.Feature if one in supported], [one for one in twin.Feature if one not in supported]
+
+
+def _summary(supported: list[str] | None, refused: list[str] | None) -> str:
+    if supported is None or refused is None:
+        return "It does not say"
+    if len(supported) < len(refused):
+        return f"Only {', '.join(supported)}"
+    return f"All but {', '.join(refused)}" if refused else "Every feature"

@@ -26,7 +26,7 @@ class Needs(NamedTuple):
     """As one machine sees them now."""
 
     period: Indices
-    arrival: Indices  # the order's turn among all, by release and row
+    arrival: Indices  # the order's turn among all, by release and name
     weight: Amounts
     minutes: Amounts  # to make what is missing
     slack: Amounts
@@ -78,7 +78,7 @@ class Uncovered:
     def __init__(self, books: Books) -> None:
         self._books, size = books, len(books.products)
         orders = (demand.order for queue in books.orders for demand in queue)
-        arrived = sorted(orders, key=lambda order: (order.release, order.origin.row or 0, order.order))
+        arrived = sorted(orders, key=lambda order: (order.release, order.order))
         self._turns = {order.order: turn for turn, order in enumerate(arrived)}
         self.supplied = books.supplied + books.committed.sum(axis=1)
         self.is_short = np.zeros(size, bool)

@@ -6,9 +6,7 @@ import time
 from collections.abc import Iterator
 
 from policies.network_flow.phases import plan_in_phases
-from policies.shared.features import refuse_stock
-from twin.engine.build.lots import has_lots
-from twin.model.errors import Unsupported
+from twin.model.features import Feature, supports, uses_only
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
@@ -16,18 +14,30 @@ from twin.model.shop import Shop, shop_of
 
 __all__ = ["applies", "network_flow"]
 
+FEATURES = {
+    Feature.TO_ORDER,
+    Feature.STEPS,
+    Feature.COMPONENTS,
+    Feature.UNEVEN_WAITS,
+    Feature.FINAL_WAITS,
+    Feature.CHANGEOVERS,
+    Feature.SETUPS,
+    Feature.CALENDARS,
+    Feature.CREWS,
+    Feature.SPLITS,
+    Feature.OVERLAP,
+    Feature.FLOOR_STATE,
+}
 # One for each order of machines: the share of the time to each due date that is kept in hand for what flows cannot see.
 MARGINS = (0.0, 0.1, 0.2, 0.0, 0.15, 0.05, 0.1, 0.0)
 
 
+@supports(FEATURES)
 def network_flow(scenario: Scenario, search: Search) -> Proposal:
     """Splits components into lots by two transportation problems, blind to changeovers; made for knitting."""
-    refuse_stock(scenario, "network-flow")
-    shop = shop_of(scenario)
-    if obstacle := _obstacle(shop):
-        raise Unsupported(f"network-flow cannot honour {obstacle}. Use ga.")
     from twin.studies.replicating import nominal_run  # compiled, and listing the policies should not wait for that
 
+    shop = shop_of(scenario)
     began = time.perf_counter()
     margins = MARGINS if search.generations is None else MARGINS[: max(search.generations, 1)]
     best, least, history = Plan(()), math.inf, []
@@ -46,20 +56,7 @@ def network_flow(scenario: Scenario, search: Search) -> Proposal:
 
 def applies(scenario: Scenario) -> bool:
     shop = shop_of(scenario)
-    return any(operation.split for operation in shop.operations) and not shop.stocked and not _obstacle(shop)
-
-
-def _obstacle(shop: Shop) -> str | None:
-    """The first rule of the plant that a flow of minutes cannot express."""
-    scenario, machines = shop.scenario, shop.machines.values()
-    rules = {
-        "bulkers": any(route.storage for route in scenario.routes),
-        "forbidden changeovers": shop_of(scenario).changeovers.forbids_any,
-        "lot weights": has_lots(shop),
-        "min_products or max_cycle": any(row.min_products or row.max_cycle is not None for row in machines),
-        "tasks that must fit in a shift": any(row.at_shift_end == "finish" for row in machines),
-    }
-    return next((rule for rule, holds in rules.items() if holds), None)
+    return any(operation.split for operation in shop.operations) and uses_only(scenario, FEATURES)
 
 
 def _machine_orders(shop: Shop, seed: int) -> Iterator[list[str]]:

@@ -11,6 +11,8 @@ import twin
 from tests.support import random_floor, random_scenario
 from twin.model.checker import check_plan, check_times
 from twin.model.errors import Unsupported
+from twin.model.features import supported_by, uses_only
+from twin.studies.registry import resolve
 
 OWN = {"tobacco": "priority-ga", "polymer": "cycle-ga", "knitting": "network-flow", "rolling": "fuzzy-ga"}
 MODULES = {policy: f"policies.{policy.replace('-', '_')}" for policy in OWN.values()}
@@ -45,14 +47,13 @@ def test_what_cannot_be_honoured_is_refused(policy, plant, reason):
 
 @pytest.mark.parametrize("policy", MODULES)
 def test_plans_and_replans_of_mixed_plants_run(policy):
-    planned = 0
+    supported, planned = supported_by(resolve(policy)[1]), 0
     refused = ("bulkers", "fifo", "finish", "forbidden", "lots", "limits") if policy == "network-flow" else ()
     for seed in range(40 if policy == "cycle-ga" else 8):
         scenario = random_scenario(seed, without=("stock", *refused))
-        try:
-            plan = twin.plan(scenario, policy, generations=1).plan
-        except Unsupported:
+        if not uses_only(scenario, supported):
             continue
+        plan = twin.plan(scenario, policy, generations=1).plan
         later, _ = random_floor(scenario, plan, seed)
         for shop, made in (scenario, plan), (later, twin.plan(later, policy, generations=1).plan):
             assert [problem for problem in check_plan(shop, made) if problem.severity == "error"] == []

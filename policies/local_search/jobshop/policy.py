@@ -8,13 +8,14 @@ from policies.genetic import evolve, memetic
 from policies.local_search.jobshop.encoding import JobShop
 from policies.local_search.jobshop.shop import Genome, Shop, Step, build_shop
 from policies.local_search.queueing import arrays_of, plan_of
-from policies.shared.features import Feature, features_of
 from policies.shared.operations import wait_after
 from twin.model import shop as model
+from twin.model.features import Feature, uses_only
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 
+FEATURES = {Feature.TO_ORDER, Feature.STEPS, Feature.FINISH}  # without shifts, any task fits
 MOVES_PER_TASK = 25  # without a shorter plan, before a tabu search ends
 MOST_PATIENCE = 8_000
 TASKS_PER_CHILD = 50_000_000  # moves times tasks in one tabu search, when no clock ends it
@@ -23,7 +24,7 @@ SECONDS_PER_MOVE_AND_TASK = 3e-8  # roughly, counting the moves that do improve;
 
 def applies(scenario: Scenario) -> bool:
     shop = model.shop_of(scenario)
-    return features_of(shop) <= {Feature.STEPS} and set(shop.objective.signed) == {"makespan"}
+    return uses_only(scenario, FEATURES) and set(shop.objective.signed) == {"makespan"}
 
 
 def search(scenario: Scenario, search: Search, starts: Sequence[Plan]) -> Proposal:

@@ -7,14 +7,21 @@ from policies.local_search.queueing import arrays_of, plan_of
 from policies.local_search.sequencing.encoding import Sequencing
 from policies.local_search.sequencing.lines import Genome
 from policies.local_search.sequencing.packing import number_families, number_tables, pack
-from policies.shared.features import Feature, features_of
 from policies.shared.successions import SUCCESSION_KPIS
+from twin.model.features import Feature, uses_only
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
-FEATURES = {Feature.CHANGEOVERS, Feature.SETUPS, Feature.MIN_PRODUCTS}
+FEATURES = {
+    Feature.TO_ORDER,
+    Feature.CHANGEOVERS,
+    Feature.FORBIDDEN,
+    Feature.SETUPS,
+    Feature.MIN_PRODUCTS,
+    Feature.FINISH,  # without shifts, any task fits
+}
 KPIS = {"makespan", "tardiness", "late_orders", "on_time_share", *SUCCESSION_KPIS}
 MOST_SUCCESSIONS = 2_000_000  # beyond this, filling the tables takes longer than a search
 MOVES_PER_ORDER = 2_000
@@ -26,7 +33,7 @@ SLOTS_PER_MOVE, SLOTS_PER_CHILD = 100, 100_000_000
 
 def applies(scenario: Scenario) -> bool:
     shop = shop_of(scenario)
-    if not (features_of(shop) <= FEATURES and set(shop.objective.signed) <= KPIS):
+    if not (uses_only(scenario, FEATURES) and set(shop.objective.signed) <= KPIS):
         return False
     families, tables = max(number_families(shop).values()) + 1, max(number_tables(shop).values()) + 1
     return tables * families**2 <= MOST_SUCCESSIONS

@@ -93,6 +93,13 @@ def test_policies_lists_every_name_with_a_description():
     assert all(listed[name] for name in ("fifo", "edd", "spt", "atcs", "ga", "robust-ga", *own))
 
 
+def test_policies_shows_what_each_supports():
+    listed = {row["policy"]: row for row in json.loads(twin("policies --json").stdout)["policies"]}
+    assert listed["cycle-ga"]["refuses"][:2] == ["products made to stock", "orders of more than a single step"]
+    assert "bulkers" in listed["ga"]["supports"]
+    assert "All but products made to stock" in twin("policies").stdout
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 def test_ctrl_c_ends_the_search_and_keeps_its_best_plan():
     script = (

@@ -1,0 +1,122 @@
+"""The features of the model that a scenario uses, and those that a policy supports.
+
+A policy lists what it supports, never what it does not. So a new feature is refused by all until each is taught it.
+"""
+
+import functools
+from collections.abc import Callable, Iterable
+from enum import StrEnum
+from typing import TypeVar, cast
+
+from twin.model.derived import derived
+from twin.model.errors import Unsupported
+from twin.model.operations import Operation
+from twin.model.plan import Plan
+from twin.model.policy import Policy, Proposal, Search
+from twin.model.scenario import Scenario
+from twin.model.shop import Shop, shop_of
+
+SomePolicy = TypeVar("SomePolicy", bound=Policy)
+
+
+class Feature(StrEnum):
+    """What bears on a plan at nominal times, as a planner would name it."""
+
+    TO_ORDER = "products made to order"
+    STOCK = "products made to stock"
+    STEPS = "orders of more than a single step"
+    COMPONENTS = "components"
+    UNEVEN_WAITS = "a min_wait that differs between the machines of a step"
+    FINAL_WAITS = "a min_wait after the last step"
+    CHANGEOVERS = "changeovers"
+    FORBIDDEN = "forbidden changeovers"
+    SETUPS = "setups"
+    CALENDARS = "shifts or closures"
+    FINISH = "tasks that must fit in a shift"
+    CREWS = "changeover crews"
+    BULKERS = "bulkers"
+    SPLITS = "split steps"
+    OVERLAP = "overlapping steps"
+    LOTS = "lot weights"
+    MIN_PRODUCTS = "min_products"
+    MAX_CYCLE = "max_cycle"
+    FLOOR_STATE = "work already on the floor"
+
+
+def supports(features: Iterable[Feature], remedy: str = "Use ga.") -> Callable[[SomePolicy], SomePolicy]:
+    """Decorates a policy function, which then raises `Unsupported` for a scenario with any other feature."""
+
+    def decorate(policy: SomePolicy) -> SomePolicy:
+        @functools.wraps(policy)
+        def checked(scenario: Scenario, search: Search) -> Plan | Proposal:
+            if beyond := _beyond(scenario, supported):
+                name = checked.__name__.replace("_", "-")
+                raise Unsupported(f"{name} cannot plan with {', '.join(beyond)}. {remedy}".strip())
+            return policy(scenario, search)
+
+        checked.features = supported  # type: ignore[attr-defined]
+        return cast(SomePolicy, checked)
+
+    supported = frozenset(features)
+    return decorate
+
+
+def supported_by(policy: Policy) -> frozenset[Feature] | None:
+    """None if the policy does not say."""
+    features = getattr(policy, "features", None)
+    return features if isinstance(features, frozenset) else None
+
+
+def uses_only(scenario: Scenario, features: Iterable[Feature]) -> bool:
+    return features_of(shop_of(scenario)).keys() <= set(features)
+
+
+@derived
+def features_of(shop: Shop) -> dict[Feature, str]:
+    """The features in use, each with the first product or machine that has it, where there is one to name."""
+    uses = _uses(shop)
+    examples = {feature: min(uses[feature], default=None) for feature in Feature}
+    return {feature: example for feature, example in examples.items() if example is not None}
+
+
+def _uses(shop: Shop) -> dict[Feature, Iterable[str]]:
+    """For every feature, the names of what has it."""
+    scenario, state = shop.scenario, shop.scenario.state
+    machines, operations, routes = shop.machines.values(), shop.operations, scenario.routes
+    on_shifts = [row.machine for row in machines if row.calendar and not shop.calendars[row.machine].always_open]
+    has_lots = shop.settings.min_lot_weight is not None or shop.settings.max_lot_weight is not None
+    has_begun = state.now or state.commitments or any(row.down_until for row in state.machines)
+    return {
+        Feature.TO_ORDER: (one.product for one in shop.ordered_operations),
+        Feature.STOCK: shop.stocked,
+        Feature.STEPS: (one.product for one in operations if one.before),
+        Feature.COMPONENTS: (row.product for row in scenario.components),
+        Feature.UNEVEN_WAITS: (one.product for one in operations if len(_waits(one)) > 1),
+        Feature.FINAL_WAITS: (one.product for one in operations if not one.after and any(_waits(one))),
+        Feature.CHANGEOVERS: _unnamed(scenario.changeovers),
+        Feature.FORBIDDEN: _unnamed(shop.changeovers.forbids_any),
+        Feature.SETUPS: (row.machine for row in machines if row.setup_time.mean or row.setup_cost),
+        Feature.CALENDARS: on_shifts or _unnamed(scenario.closures),
+        Feature.FINISH: (row.machine for row in machines if row.at_shift_end == "finish"),
+        Feature.CREWS: (row.machine for row in machines if row.changeover_crew),
+        Feature.BULKERS: (row.product for row in routes if row.storage),
+        Feature.SPLITS: (row.product for row in routes if row.split),
+        Feature.OVERLAP: (row.product for row in routes if row.overlap),
+        Feature.LOTS: _unnamed(has_lots),
+        Feature.MIN_PRODUCTS: (row.machine for row in machines if row.min_products),
+        Feature.MAX_CYCLE: (row.machine for row in machines if row.max_cycle is not None),
+        Feature.FLOOR_STATE: _unnamed(has_begun),
+    }
+
+
+def _unnamed(is_used: object) -> list[str]:
+    return [""] if is_used else []
+
+
+def _waits(operation: Operation) -> set[float]:
+    return {mode.route.min_wait for mode in operation.modes.values()}
+
+
+def _beyond(scenario: Scenario, supported: frozenset[Feature]) -> list[str]:
+    used = features_of(shop_of(scenario)).items()
+    return [f'{feature} (see "{name}")' if name else feature for feature, name in used if feature not in supported]
