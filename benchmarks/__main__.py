@@ -6,7 +6,8 @@ import platform
 
 from twin.studies.workers import cores
 
-PARTS = {"kernel": False, "plants": False, "robust": True, "search": True, "scale": False}  # whether it reads DATA
+# Each part, and whether it reads DATA.
+PARTS = {"kernel": False, "plants": False, "robust": True, "search": True, "scale": False, "first_use": False}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

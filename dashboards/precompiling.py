@@ -1,8 +1,11 @@
 """Compiling all code ahead of its use: on request, or in a process that outlives a short command."""
 
+import importlib
 import os
+import pkgutil
 import subprocess
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +16,7 @@ from twin.model.errors import InputError
 
 BACKGROUND_LOCK = "background"
 NICENESS = 10
+PACKAGES = ("twin.engine", "policies.local_search")  # those with compiled code
 
 
 def _simulation() -> None:
@@ -22,6 +26,13 @@ def _simulation() -> None:
 
 def _rules() -> None:
     twin.plan(_example("knitting-small"), "edd")
+
+
+def _fitting() -> None:
+    from twin.engine.build.fitting import Fitter
+    from twin.model.shop import shop_of
+
+    Fitter(shop_of(_example("knitting-small")), ())
 
 
 def _general_search() -> None:
@@ -49,9 +60,21 @@ EXERCISES: dict[str, Callable[[], None]] = {
     "the simulation": _simulation,
     "the rules": _rules,
     "the general search": _general_search,
+    "fitting work into a plan": _fitting,
     "the search for single-step lines": _sequencing_search,
     "the search for job shops": _job_shop_search,
 }
+
+
+def uncompiled() -> list[str]:
+    """The `@lean` functions that have no machine code in the cache."""
+    from twin.engine.compiler.entry_points import EntryPoint
+
+    for package in map(importlib.import_module, PACKAGES):
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            importlib.import_module(module.name)
+    own = (one.py_func for one in EntryPoint.instances if not one.is_cached)
+    return [f"{one.__module__}.{one.__name__}" for one in own if one.__module__.startswith(PACKAGES)]
 
 
 def compile_all(progress: Callable[[str, float], None] = lambda stage, share: None) -> Path:
@@ -76,17 +99,17 @@ def compile_all(progress: Callable[[str, float], None] = lambda stage, share: No
 
 
 def compile_in_background() -> None:
-    """Start a process that compiles all and then ends, unless there is one already or its work would be lost."""
+    """Start a process that compiles all and then ends, unless there is one already, no need, or no cache."""
     from twin.engine.compiler import cache
 
-    if waiting.mode() != "auto" or not cache.is_writable():
+    if waiting.mode() != "auto" or not cache.is_writable() or not uncompiled():
         return
     with cache.lock(BACKGROUND_LOCK) as is_free:
         if not is_free:
             return
     apart = sum(getattr(subprocess, flag, 0) for flag in ("DETACHED_PROCESS", "BELOW_NORMAL_PRIORITY_CLASS"))
     with suppress(OSError):
-        subprocess.Popen(
+        process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
@@ -96,6 +119,7 @@ def compile_in_background() -> None:
             start_new_session=True,
             creationflags=apart,
         )
+        threading.Thread(target=process.wait, daemon=True).start()  # or a server would keep it as a zombie
 
 
 def _example(name: str) -> "twin.Scenario":

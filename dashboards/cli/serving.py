@@ -2,7 +2,7 @@
 
 import threading
 import webbrowser
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -11,10 +11,12 @@ from dashboards.access.site import LOOPBACK, Site
 from dashboards.cli import options as o
 from dashboards.cli import results
 from dashboards.cli.output import progress_bars, say
+from twin.engine import waiting
 
 Port = Annotated[int | None, Option("--port", min=0, max=65535, help="0 picks a free one.", show_default="8050")]
 Browser = Annotated[bool, Option("--browser/--no-browser", help="Open the dashboard in your browser.")]
 DEMO_SECONDS = 3.0
+FIRST_LOOK_POLICIES, FIRST_LOOK_REPLICATIONS = ("fifo", "edd", "spt"), 64  # few enough to need no compiler
 
 
 def serve(
@@ -52,24 +54,36 @@ def demo(
 ) -> None:
     """Compare policies on an example plant, and open the dashboard on the result."""
     import scenarios
+    from dashboards.precompiling import uncompiled
     from dashboards.store import Request, Store, default_path
     from dashboards.web import serving
     from dashboards.work.compare import outcome_of
     from scenarios.reading.locating import example_path
+    from twin.studies.proposals.one import new_search
+    from twin.studies.registry import default_policies
 
     tables, kept = scenarios.read_tables(example_path(example)), Store(store or default_path())
     scenario = scenarios.from_tables(tables)
+    new_search(0, seconds, None, None)  # refuses bad seconds now, rather than in the later run
+    full: dict[str, Any] = {"policies": default_policies(scenario), "seconds": seconds}
+    is_first_look = waiting.mode() in ("auto", "foreground") and bool(uncompiled())
+    now = {"policies": FIRST_LOOK_POLICIES, "replications": FIRST_LOOK_REPLICATIONS} if is_first_look else full
     with serving.listen(port) as listener:
-        say(f"Comparing policies on the {example} example. The first run also compiles the engines.", stderr=True)
+        say(f"Comparing policies on the {example} example.", stderr=True)
         with progress_bars() as progress:
-            comparison = twin.compare(scenario, seconds=seconds, progress=progress)
+            comparison = twin.compare(scenario, progress=progress, **now)
             outcome = outcome_of(comparison, (), progress)
         results.print_comparison(comparison)
-        asked = {"policies": [entry.name for entry in comparison.entries], "plans": [], "own": [], "seconds": seconds}
         plant = kept.add_plant(tables, scenario.settings.name or example)
-        run = kept.add_run(Request("compare", "Compare plans", plant, asked))
+        title = "First look" if is_first_look else "Compare plans"
+        no_plans: dict[str, Any] = {"plans": [], "own": []}
+        run = kept.add_run(Request("compare", title, plant, now | no_plans))
         kept.finish(run, outcome)
-        serving.serve(kept, listener, lambda url: _announce(f"{url}/overview?run={run}", browser), Site())
+        later = None
+        if is_first_look:
+            later = Request("compare", "Compare plans", plant, full | no_plans, parent=run)
+            say("This is a first look. The page adds the searches when they are compiled, in a minute or two.")
+        serving.serve(kept, listener, lambda url: _announce(f"{url}/overview?run={run}", browser), Site(), later)
 
 
 def compile_() -> None:

@@ -15,6 +15,7 @@ from queue import SimpleQueue
 
 from dashboards.store import Outcome, Request, Store
 from dashboards.store.records import Status
+from twin.engine import waiting
 from twin.model.errors import Cancelled, InputError
 
 CANCEL = None  # any other message is a run's id
@@ -62,8 +63,17 @@ def _listen(pipe: Connection, inbox: "SimpleQueue[tuple[str, threading.Event]]")
 def _do(store: Store, run: str, perform: Perform, cancel: threading.Event) -> tuple[Status, list[str]]:
     """How the run ended. The server records any end but `done`, since it can remember what the disk cannot."""
     reported = ("", 0.0)
+    own = ("Starting", 0.0)
 
     def progress(stage: str, share: float) -> None:
+        nonlocal own
+        own = stage, share
+        show(stage, share)
+
+    def compiler_progress(stage: str, share: float | None) -> None:
+        show(*(own if share is None else (stage, share)))
+
+    def show(stage: str, share: float) -> None:
         nonlocal reported
         if stage != reported[0] or time.monotonic() > reported[1] + PROGRESS_EVERY:
             reported = stage, time.monotonic()
@@ -71,8 +81,9 @@ def _do(store: Store, run: str, perform: Perform, cancel: threading.Event) -> tu
                 store.report_progress(run, stage, share)
 
     try:
-        progress("Starting", 0.0)
-        store.finish(run, perform(Job(store, store.run(run).request, progress, cancel)))
+        show(*own)
+        with waiting.watching(compiler_progress):
+            store.finish(run, perform(Job(store, store.run(run).request, progress, cancel)))
     except (Cancelled, KeyboardInterrupt):
         return "cancelled", []
     except InputError as error:

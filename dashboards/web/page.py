@@ -8,7 +8,7 @@ from dash import Input, html
 from dashboards import words
 from dashboards.views import parts
 from dashboards.views.parts import Node
-from dashboards.web import controls, runs
+from dashboards.web import controls, first_look, runs
 from dashboards.web.place import Place
 from dashboards.web.wiring import HERE, go, view
 
@@ -29,7 +29,7 @@ class Page:
         ready = place.has_results or not self.needs_results
         titles = html.Div([html.H1(self.title), html.P(_subject(place), className="note")])
         heading = html.Header([titles, parts.inline(*self.tools(place)) if ready else None], className="heading")
-        return parts.stack(heading, *(self.body(place) if ready else [no_results(place)]))
+        return parts.stack(heading, first_look.banner(place), *(self.body(place) if ready else [no_results(place)]))
 
 
 def _subject(place: Place) -> str:

@@ -11,7 +11,10 @@ from twin.model.scenario import Scenario
 
 
 class Place:
-    """An address that names no run means the latest comparison: of its plant, or else of any."""
+    """An address that names no run means the latest comparison: of its plant, or else of any.
+
+    One that follows up a first look counts only once it is done.
+    """
 
     def __init__(self, url: str) -> None:
         address, store = Address.parse(url), services().store
@@ -20,7 +23,8 @@ class Place:
             self.run = store.run(address.run)
         else:
             runs = store.runs("compare", address.plant or None)
-            self.run = next((run for run in runs if run.status == "done" or run.active), None)
+            shown = (run for run in runs if run.status == "done" or (run.active and not run.request.parent))
+            self.run = next(shown, None)
         plant = self.run.request.plant if self.run else address.plant or next((row.id for row in store.plants()), "")
         self.address = replace(address, plant=plant or "", run=self.run.id if self.run else "")
 

@@ -67,7 +67,7 @@ def panel(place: Place, run: Run | None) -> Node:
     # Each poll allows the next, since Dash drops a slow reply as soon as another request is sent.
     poll = dcc.Interval(id={"run": run.id, "part": "poll"}, interval=FIRST_POLL, max_intervals=1)
     progress = html.Div(
-        [html.Div(_progress(run), id={"run": run.id, "part": "progress"}), cancel_button(run)], className="job"
+        [html.Div(progress_of(run), id={"run": run.id, "part": "progress"}), cancel_button(run)], className="job"
     )
     return html.Div(parts.card(run.request.title, progress, poll), id={"run": run.id, "part": "panel"})
 
@@ -80,7 +80,7 @@ def again_button(run: Run, size: str = "sm") -> Node:
     return controls.button("Run again", {"again": run.id}, quiet=True, size=size)
 
 
-def _progress(run: Run) -> Node:
+def progress_of(run: Run) -> Node:
     stage = "Waiting for a free worker" if run.status == "queued" else run.stage
     bar = dmc.Progress(value=max(3, round(100 * run.share)), size="md", **{"aria-label": "Progress"})
     return [html.P(f"{stage}…", className="note"), bar]
@@ -108,7 +108,7 @@ def refresh() -> None:
 def follow(polls: int, here: str) -> Any:
     run = services().store.run(ctx.triggered_id["run"])
     if run.active:
-        return no_update, _progress(run), polls + 1, min(FIRST_POLL * (polls + 1), SLOWEST_POLL)
+        return no_update, progress_of(run), polls + 1, min(FIRST_POLL * (polls + 1), SLOWEST_POLL)
     if run.request.kind == "compare":
         refresh()
         return no_update

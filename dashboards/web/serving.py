@@ -13,7 +13,7 @@ from dashboards import work
 from dashboards.access.guard import MOST_REQUEST_BYTES
 from dashboards.access.site import LOOPBACK, Site
 from dashboards.jobs import JobQueue
-from dashboards.store import Store
+from dashboards.store import Request, Store
 from dashboards.web.app import create_app
 from twin.model.errors import InputError
 
@@ -34,10 +34,14 @@ def listen(port: int | None, host: str = LOOPBACK) -> socket.socket:
         raise InputError(f"{place} cannot be used: {error.strerror}. Choose another {option}.") from None
 
 
-def serve(store: Store, listener: socket.socket, ready: Callable[[str], None], site: Site) -> None:
+def serve(
+    store: Store, listener: socket.socket, ready: Callable[[str], None], site: Site, first_run: Request | None = None
+) -> None:
     """`ready` is told the dashboard's address."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # how a service manager says Ctrl-C
     with closing(JobQueue(store, work.perform, work.warm_up)) as queue:
+        if first_run:
+            queue.submit(first_run)
         server = create_server(store, queue, listener, site)
         ready(site.address(listener.getsockname()[1]))
         server.run()

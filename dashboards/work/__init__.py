@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from dashboards.jobs import Job
+from dashboards.precompiling import compile_in_background
 from dashboards.store import Outcome
 
 KINDS = ("compare", "pareto", "move", "calibrate", "explain", "whatif", "stress", "replan", "promise")
@@ -16,3 +17,4 @@ def perform(job: Job) -> Outcome:
 def warm_up() -> None:
     """The server itself never loads the engines."""
     import_module(f"{__name__}.compare")
+    compile_in_background()

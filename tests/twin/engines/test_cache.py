@@ -1,15 +1,18 @@
 """The cache of machine code, tried on a small module of its own."""
 
 import importlib.util
+import itertools
 import os
 import subprocess
 import sys
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from twin.engine.compiler import cache
+from twin.engine import waiting
+from twin.engine.compiler import cache, entry_points
 from twin.engine.compiler.fingerprint import fingerprint
 
 SOURCE = '''
@@ -105,7 +108,7 @@ def test_a_cache_that_cannot_be_written_is_still_read(install, monkeypatch):
         raise PermissionError
 
     run(install())
-    for method in ("mkdir", "touch", "write_bytes"):  # permissions do not stop root
+    for method in ("mkdir", "write_bytes"):  # permissions do not stop root
         original = getattr(cache.Path, method)
         monkeypatch.setattr(
             cache.Path,
@@ -152,3 +155,30 @@ def test_a_lock_ends_with_its_process():
         holder.kill()
     with cache.lock("it") as is_ours:
         assert is_ours
+
+
+def test_brief_work_is_interpreted_and_a_search_waits_with_progress(install, monkeypatch):
+    monkeypatch.setenv("TWIN_COMPILE", "auto")
+    module, shares = install(), []
+    assert run(module) == (7.0, False) and not module.total.is_cached
+    with waiting.full_speed(), waiting.watching(lambda stage, share: shares.append(share)):
+        assert run(module) == (7.0, True)
+    assert 0 <= shares[0] < 1 and shares[-1] is None
+    later = install()
+    assert run(later) == (7.0, False) and later.total.stats.cache_hits
+
+
+def test_a_call_that_outlasts_patience_starts_again_compiled(install, monkeypatch):
+    monkeypatch.setenv("TWIN_COMPILE", "auto")
+    monkeypatch.setattr(waiting, "PATIENCE", 0.01)
+    loop = "@lean\ndef count(out):\n    for _ in range(10**7):\n        for at in range(2):\n            out[at] += 1\n"
+    out = np.zeros(2)
+    install(SOURCE + loop).count(out)
+    assert out.tolist() == [1e7, 1e7]
+
+
+def test_time_spent_interpreting_counts_across_processes(install, monkeypatch):
+    monkeypatch.setenv("TWIN_COMPILE", "auto")
+    ticks = itertools.count(step=0.6 * waiting.PATIENCE)
+    monkeypatch.setattr(entry_points, "time", SimpleNamespace(monotonic=ticks.__next__))
+    assert [run(install())[1] for _ in range(3)] == [False, False, True]

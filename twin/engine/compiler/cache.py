@@ -34,10 +34,14 @@ def is_writable() -> bool:
 
 
 def holds_any(prefix: str) -> bool:
+    """Asking counts as a use: code that only other compiled code calls is never read on its own."""
     try:
-        return any(name.startswith(prefix) and name.endswith(".bin") for name in os.listdir(folder()))
+        paths = list(folder().glob(f"{prefix}*.bin"))
     except OSError:
         return False
+    for path in paths:
+        _mark_used(path)
+    return bool(paths)
 
 
 def read(name: str) -> bytes | None:
@@ -50,8 +54,7 @@ def read(name: str) -> bytes | None:
     content = stored[_CHECKSUM_BYTES:]
     if stored[:_CHECKSUM_BYTES] != _checksum(name, content):
         return None
-    with suppress(OSError):
-        path.touch()  # pruning goes by last use
+    _mark_used(path)
     return content
 
 
@@ -93,6 +96,11 @@ def _take(connection: sqlite3.Connection, path: Path) -> bool:
         with suppress(OSError):
             path.unlink()  # damaged
     return True
+
+
+def _mark_used(path: Path) -> None:
+    with suppress(OSError):
+        os.utime(path)
 
 
 def _checksum(name: str, content: bytes) -> bytes:
