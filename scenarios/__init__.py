@@ -2,7 +2,8 @@
 
     file --carriers--> Grid --tables--> Sheet --tables, cells--> Records --reading--> Scenario --writing--> file
 
-`schema` declares the tables of a scenario. `plans`, `states` and `changes` are single tables that go with one.
+`schema` declares the tables of a scenario, and `exports` fits the headers and layouts of ERP systems to it.
+`plans`, `states` and `changes` are single tables that go with one.
 `importers`, `generators` and `logs` are other ways to get one, and `results` reports on it.
 """
 

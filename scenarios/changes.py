@@ -11,7 +11,7 @@ from scenarios.schema import common
 from scenarios.tables.columns import Column, Table
 from scenarios.tables.files import read_sheet, sheet_records
 from scenarios.tables.records import Record
-from scenarios.tables.sheets import Sheet, sheet_from_rows
+from scenarios.tables.sheets import Sheet, is_remark, sheet_from_rows
 from twin.model.errors import InputError, Origin, Problem, refuse
 from twin.model.scenario import Scenario
 from twin.studies import changes
@@ -112,6 +112,12 @@ def value_from_text(column: str, text: str, scenario: Scenario, flag: str) -> An
 
 
 def _cases(sheet: Sheet, scenario: Scenario) -> dict[str, list[Change]]:
+    if unread := [header for header in sheet.headers if not sheet.reads(header) and not is_remark(header)]:
+        wide = [
+            number for number, row in sheet.numbered_rows() if _is_for_all(row) and not row.keys().isdisjoint(unread)
+        ]
+        if wide:
+            sheet.warn("This row names no machine or product, so its change holds for all of them.", wide[0])
     records = sheet_records(sheet, scenario)
     refuse(sheet.problems + [problem for record in records for problem in record.problems or _misfits(record)])
     machines = {row.machine for row in scenario.machines}
@@ -124,6 +130,10 @@ def _cases(sheet: Sheet, scenario: Scenario) -> dict[str, list[Change]]:
         change = replace(kind.build(*map(values.get, kind.columns)), origin=record.origin)
         cases.setdefault(values.get("case", ""), []).append(change)
     return cases
+
+
+def _is_for_all(row: Mapping[str, Any]) -> bool:
+    return "factor" in row and row.keys().isdisjoint(("machine", "product"))
 
 
 def _misfits(record: Record) -> list[Problem]:

@@ -6,8 +6,9 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from dashboards.cli import calibrating, comparing, files, planning, serving, users
-from dashboards.cli.output import BAD_INPUT, INTERRUPTED, print_json, print_problems
+from dashboards.cli import calibrating, checking, comparing, files, planning, serving, users
+from dashboards.cli.options import opening_files
+from dashboards.cli.output import BAD_INPUT, INTERRUPTED, print_json, print_problems, start_collecting_warnings
 from dashboards.cli.questions import explain, promise, replan, stress, whatif
 from twin.model.errors import Cancelled, InputError, Problem
 
@@ -15,6 +16,7 @@ from twin.model.errors import Cancelled, InputError, Problem
 class _Commands(TyperGroup):
     def invoke(self, ctx: Any) -> Any:
         as_json = "--json" in ctx.args
+        start_collecting_warnings()
         try:
             return super().invoke(ctx)
         except InputError as error:
@@ -59,7 +61,8 @@ app.command("promise", rich_help_panel=ASK)(promise.promise)
 app.command("replan", rich_help_panel=ASK)(replan.replan)
 app.command("snapshot", rich_help_panel=ASK)(replan.snapshot)
 app.command("new", rich_help_panel=FILES)(files.new)
-app.command("check", rich_help_panel=FILES)(files.check)
+app.command("check", rich_help_panel=FILES)(checking.check)
+app.command("map", rich_help_panel=FILES)(checking.map_)
 app.command("convert", rich_help_panel=FILES)(files.convert)
 app.command("import", rich_help_panel=FILES)(files.import_)
 app.command("calibrate", rich_help_panel=FILES)(calibrating.calibrate)
@@ -68,4 +71,6 @@ app.command("demo", rich_help_panel=SHARE)(serving.demo)
 app.command("serve", rich_help_panel=SHARE)(serving.serve)
 app.command("report", rich_help_panel=SHARE)(comparing.report)
 app.command("compile", rich_help_panel=SHARE)(serving.compile_)
+for _command in app.registered_commands:
+    _command.callback = _command.callback and opening_files(_command.callback)
 app.add_typer(users.commands, name="user", rich_help_panel=SHARE)

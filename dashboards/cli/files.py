@@ -1,55 +1,25 @@
-"""`twin check`, `new`, `convert`, `import` and `examples`."""
+"""`twin new`, `convert`, `import` and `examples`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
 from dashboards import words
 from dashboards.cli.inputs import keep_what_is_there
-from dashboards.cli.options import Json, ScenarioName
-from dashboards.cli.output import BAD_INPUT, print_json, print_problems, print_table, say
-from twin.model.errors import InputError, Origin, Problem
+from dashboards.cli.options import Json, ScenarioName, mapping_file
+from dashboards.cli.output import print_json, print_problems, print_table, say
+from twin.model.errors import refuse
 from twin.model.resolving import resolved
 
 if TYPE_CHECKING:
     from twin.model.scenario import Scenario
 
-MOST_TIME_WARNINGS = 5
 MOST_TASKS = 200_000
 Target = Annotated[
     Path, Argument(metavar="PATH", help="A workbook (.xlsx), a YAML file (.yaml), or a folder for CSVs.")
 ]
 Force = Annotated[bool, Option("--force", help="Replace what is there.")]
-
-
-def check(
-    scenario: ScenarioName,
-    plan: Annotated[Path | None, Option("--plan", help="A plan to check as well.")] = None,
-    as_json: Json = False,
-) -> None:
-    """Find every mistake in a scenario, and in a plan for it."""
-    import scenarios
-
-    inspection = scenarios.inspect(scenario)
-    plant, problems = inspection.scenario, list(inspection.problems)
-    if plant is not None and plan is not None:
-        problems = list(dict.fromkeys(problems + _plan_problems(plant, plan)))
-    faults = sum(problem.severity != "warning" for problem in problems)
-    counts = {} if plant is None else _counts(plant)
-    print_problems(problems)
-    if as_json:
-        print_json({"ok": not faults, **counts, "problems": [problem.to_dict() for problem in problems]})
-    elif faults:
-        unchecked = " Then the plan can be checked." if plan and plant is None else ""
-        say(f"{words.count(faults, 'problem')} to correct.{unchecked}", "bold", stderr=True)
-    else:
-        sizes = ", ".join(words.count(count, plural.removesuffix("s")) for plural, count in counts.items())
-        warnings = f" See the {words.count(len(problems), 'warning')} above." if problems else ""
-        say(f"OK: {sizes}.{' The plan is feasible.' if plan else ''}{warnings}", "green")
-    if faults:
-        raise Exit(BAD_INPUT)
 
 
 def new(
@@ -82,10 +52,15 @@ def new(
 
 def convert(scenario: ScenarioName, path: Target, force: Force = False, as_json: Json = False) -> None:
     """Rewrite a scenario as a workbook, a YAML file or a folder of CSVs, with your own columns and sheets."""
-    import scenarios
+    from scenarios.exports.mapping import load_mapping
+    from scenarios.reading.plain import plain_tables
+    from scenarios.reading.sources import open_source
 
     keep_what_is_there(path, force)
-    _write_scenario(scenarios.read_tables(scenario), path, as_json)
+    tables, problems = plain_tables(open_source(scenario, load_mapping(mapping_file.get())))
+    refuse(problems)
+    print_problems(problem for problem in problems if not problem.harmless)  # the copy no longer shows what was assumed
+    _write_scenario(tables, path, as_json)
 
 
 def import_(
@@ -117,7 +92,7 @@ def examples(as_json: Json = False) -> None:
 
     plants = {name: scenarios.load(example_path(name)) for name in scenarios.examples()}
     listed = [
-        {"example": name, "name": plant.settings.name, **_counts(plant), "note": plant.settings.note}
+        {"example": name, "name": plant.settings.name, **counts_of(plant), "note": plant.settings.note}
         for name, plant in plants.items()
     ]
     if as_json:
@@ -128,25 +103,7 @@ def examples(as_json: Json = False) -> None:
     say("Try: twin compare NAME, or twin new plant.xlsx --example NAME")
 
 
-def _plan_problems(scenario: "Scenario", path: Path) -> list[Problem]:
-    import twin
-    from scenarios.plans import read_plan
-    from twin.model.checker import check_times
-
-    try:
-        plan, problems = read_plan(path, scenario)
-    except InputError as error:
-        return list(error.problems)
-    problems += twin.check(scenario, plan)
-    is_timed = all(task.start is not None and task.end is not None for task in plan.tasks)
-    if is_timed and all(problem.severity == "warning" for problem in problems):
-        # Start and end are only a forecast: the twin works out its own.
-        problems += [replace(one, severity="warning") for one in check_times(scenario, plan)[:MOST_TIME_WARNINGS]]
-    in_plan = Origin(str(path), "plan")
-    return [replace(one, origin=in_plan) if one.origin == Origin(table="plan") else one for one in problems]
-
-
-def _counts(scenario: "Scenario") -> dict[str, int]:
+def counts_of(scenario: "Scenario") -> dict[str, int]:
     products = {row.product for row in scenario.routes} | {row.product for row in scenario.orders}
     return {"machines": len(resolved(scenario).machines), "products": len(products), "orders": len(scenario.orders)}
 

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from dashboards.cli.options import mapping_file
 from dashboards.cli.output import print_problems
 from twin.model.durations import parse_minutes
 from twin.model.errors import InputError, Origin, Problem, refuse
@@ -14,7 +15,7 @@ def open_scenario(name: str) -> Scenario:
     """Load a scenario, and show the warnings of its files."""
     import scenarios
 
-    inspection = scenarios.inspect(name)
+    inspection = scenarios.inspect(name, mapping_file.get())
     print_problems(problem for problem in inspection.problems if problem.severity == "warning")
     refuse(inspection.problems)
     assert inspection.scenario is not None

@@ -1,17 +1,24 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass, fields, is_dataclass
 from functools import wraps
-from inspect import signature
+from inspect import Parameter, signature
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from dashboards.cli.output import print_problems
+
 ScenarioName = Annotated[
-    str, Argument(metavar="SCENARIO", help="A workbook, a folder of CSVs, a YAML file, or the name of an example.")
+    str, Argument(metavar="SCENARIO", help="A workbook, a folder of CSVs, a flat export, a YAML file, or an example.")
 ]
+MappingFile = Annotated[
+    Path | None, Option("--mapping", help="What the export's headers mean. `twin map` and the dashboard write one.")
+]
+mapping_file: ContextVar[Path | None] = ContextVar("mapping_file", default=None)  # of the command that is running
 PlanFile = Annotated[Path, Option("--plan", help="A plan: CSV or workbook.")]
 PlanFiles = Annotated[list[Path] | None, Option("--plan", help="A plan of your own. Repeat for more.")]
 OwnPlan = Annotated[Path | None, Option("--plan", help="The plan to ask about. Without it, --policy makes one.")]
@@ -75,6 +82,28 @@ class Contest:
     engine: Engine = None
     workers: Workers = None
     cluster: Cluster = None
+
+
+def opening_files(command: Callable[..., None]) -> Callable[..., None]:
+    """A command that opens a scenario gains --mapping, and shows the warnings of the other files that it reads."""
+    own = signature(command)
+    if own.parameters.keys().isdisjoint(("scenario", "update")):
+        return command
+
+    @wraps(command)
+    def run(mapping: Path | None, **options: Any) -> None:
+        from scenarios.tables.files import receiving_warnings
+
+        token = mapping_file.set(mapping)
+        try:
+            with receiving_warnings(lambda problem: print_problems([problem])):
+                command(**options)
+        finally:
+            mapping_file.reset(token)
+
+    added = Parameter("mapping", Parameter.KEYWORD_ONLY, default=None, annotation=MappingFile)
+    run.__signature__ = own.replace(parameters=[*own.parameters.values(), added])  # type: ignore[attr-defined]
+    return run
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,13 @@ from twin.model.errors import Problem
 BAD_INPUT, INTERRUPTED = 2, 130  # exit codes
 PIPED_WIDTH = 160
 _NO_CONTROLS = dict.fromkeys([*range(10), *range(11, 32), 127], " ")
+
+
+_warnings: ContextVar[dict[Problem, None]] = ContextVar("warnings")  # those shown so far
+
+
+def start_collecting_warnings() -> None:
+    _warnings.set({})
 
 
 def _console(stderr: bool = False) -> Console:
@@ -55,6 +63,10 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]
 
 
 def print_json(value: Any) -> None:
+    """A result takes the warnings along, since a program that reads it seldom reads stderr."""
+    warnings = [problem for problem in _warnings.get({}) if not problem.harmless]
+    if warnings and isinstance(value, dict) and "problems" not in value:
+        value = value | {"warnings": [problem.to_dict() for problem in warnings]}
     print(json.dumps(_plain(value), indent=1, allow_nan=False))
 
 
@@ -70,6 +82,10 @@ def _plain(value: Any) -> Any:
 def print_problems(problems: Iterable[Problem]) -> None:
     for problem in problems:
         is_warning = problem.severity == "warning"
+        if is_warning:
+            if problem in (shown := _warnings.get({})):
+                continue
+            shown[problem] = None
         say(f"{'warning' if is_warning else 'error'}: {problem}", "yellow" if is_warning else "red", stderr=True)
 
 

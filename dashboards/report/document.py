@@ -45,6 +45,7 @@ def _sections(findings: Findings) -> list[Node]:
     )
     return [
         overview.recommendation(findings),
+        overview.data_warnings(findings),
         overview.kpi_cards(findings),
         overview.orders_at_risk(best, MOST_ORDERS),
         overview.bottleneck(findings),

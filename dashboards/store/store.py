@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ACTIVE = "status IN ('queued', 'running')"
+# Made when it is first needed, so that a store keeps its version and still opens in older releases.
+_MAPPINGS = "CREATE TABLE IF NOT EXISTS mappings (id TEXT PRIMARY KEY REFERENCES blobs, created TEXT NOT NULL)"
 
 
 def default_path() -> Path:
@@ -63,6 +65,16 @@ class Store:
 
     def tables(self, plant: str) -> dict[str, Any]:
         return json.loads(self.get(self.plant(plant).id))
+
+    def add_mapping(self, mapping: Mapping[str, Any]) -> None:
+        execute(self.path, _MAPPINGS)
+        execute(self.path, "INSERT OR REPLACE INTO mappings VALUES (?, ?)", self.put(codecs.encode(mapping)), _now())
+
+    def mappings(self) -> list[dict[str, Any]]:
+        """What the headers of earlier uploads meant, newest first."""
+        if not execute(self.path, "SELECT 1 FROM sqlite_master WHERE name = 'mappings'"):
+            return []
+        return [json.loads(self.get(key)) for key, _ in execute(self.path, "SELECT * FROM mappings ORDER BY 2 DESC")]
 
     def add_run(self, request: Request) -> str:
         run = secrets.token_hex(5)

@@ -18,6 +18,13 @@ FEW_ORDERS = 3  # at risk, which leaves room to draw their ranges
 OrderLink = Callable[[str], str]
 
 
+def data_warnings(findings: Findings) -> Node:
+    """Those of the plant's files that may change the answer."""
+    warnings = findings.scenario.warnings
+    title = f"These results rest on data with {words.count(len(warnings), 'warning')}"
+    return parts.alert(title, warnings, "warn") if warnings else None
+
+
 def recommendation(findings: Findings, *actions: Node) -> Node:
     tone, label, reason = _confidence(findings)
     sureness = html.P([parts.badge(label, tone), reason], className="sureness")

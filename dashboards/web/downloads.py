@@ -10,8 +10,10 @@ from dashboards.event_log import write_events
 from dashboards.findings import FUTURES, PlanFindings
 from dashboards.report import report_html
 from dashboards.store.codecs import decode_plan
+from dashboards.store.plants import bare, upload_of
 from dashboards.web.services import services
 from dashboards.work.scratch import written
+from scenarios.exports.mapping import mapping_text
 from scenarios.reading.locating import STARTER
 from twin.model.errors import InputError
 
@@ -30,7 +32,15 @@ def template() -> Response:
 
 @downloads.get("/plant/<plant>/plant.xlsx")
 def workbook(plant: str) -> Response:
-    return _send("plant.xlsx", written("p.xlsx", partial(scenarios.write_tables, services().store.tables(plant))))
+    tables = bare(services().store.tables(plant))
+    return _send("plant.xlsx", written("p.xlsx", partial(scenarios.write_tables, tables)))
+
+
+@downloads.get("/plant/<plant>/mapping.yaml")
+def mapping(plant: str) -> Response:
+    if not (stated := upload_of(services().store.tables(plant)).get("mapping")):
+        abort(404)
+    return _send("mapping.yaml", mapping_text(stated).encode())
 
 
 @downloads.get("/run/<run>/report.html")

@@ -8,6 +8,7 @@ import scenarios
 from dashboards.findings import Findings
 from dashboards.jobs import JobQueue
 from dashboards.store import Store
+from dashboards.store.plants import inspect_stored
 from twin.model.errors import InputError, refuse
 from twin.model.scenario import Scenario
 
@@ -25,7 +26,7 @@ class Services:
         return inspection.scenario
 
     def _inspection(self, plant: str) -> scenarios.Inspection:
-        return scenarios.inspect(self.store.tables(plant))
+        return inspect_stored(self.store.tables(plant))
 
     def _findings(self, run: str) -> Findings:
         request = self.store.run(run).request

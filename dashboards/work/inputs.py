@@ -2,15 +2,16 @@
 
 from typing import Any
 
-import scenarios
 from dashboards.jobs import Job
 from dashboards.store.codecs import decode_plan
+from dashboards.store.plants import inspect_stored
+from scenarios.reading.loading import checked
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 
 
 def scenario_of(job: Job) -> Scenario:
-    return scenarios.from_tables(job.store.tables(job.request.plant or ""))
+    return checked(inspect_stored(job.store.tables(job.request.plant or "")))
 
 
 def plan_of(job: Job) -> Plan:

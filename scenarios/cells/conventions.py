@@ -16,6 +16,7 @@ class Conventions:
     year: int | None = None  # about when the dates are
     remedy: str = "set {name} to {choices} in settings"  # how the user states a convention
     stated_decimal: str | None = None  # as the user set it, where `decimal` may be inferred
+    is_assumed: bool = False  # no number shows `decimal`, and the file's kind only suggests it
     start: date | None = None  # of the scenario, for weeks without a year
 
     def ask_for(self, name: str, choices: str) -> str:

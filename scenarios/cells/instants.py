@@ -2,7 +2,7 @@
 
 from datetime import date, datetime, time, timedelta
 
-from scenarios.cells.conventions import Ambiguous, Conventions, quoted
+from scenarios.cells.conventions import Ambiguous, Conventions, as_written, quoted
 from scenarios.cells.dates import date_text, parse_date_text, read_date
 from scenarios.cells.numbers import simplest
 from scenarios.cells.spans import is_time_unit, tidy_span
@@ -19,7 +19,8 @@ def tidy_instant(cell: object, conventions: Conventions, unit: str = "", day_end
     if (monday := read_week(cell, conventions, expected=unit == WEEK)) is not None:
         return date_text(monday + timedelta(days=6 if day_ends else 0))
     unit = "" if unit == WEEK else unit
-    if (not unit or isinstance(cell, date)) and (moment := read_date(cell, conventions)) is not None:
+    is_bare = not isinstance(cell, date) and as_written(cell).replace(".", "", 1).isdigit()
+    if not (unit and is_bare) and (moment := read_date(cell, conventions)) is not None:
         return date_text(moment)
     try:
         offset = tidy_span(cell, conventions, unit)

@@ -91,7 +91,8 @@ def _check_headers(sheet: Sheet, mapped: Mapping[str, str]) -> list[str]:
         for name, header in sheet.headers.items()
         if name in sheet.table.by_name and not sheet.reads(name)
     ]
-    return slips + ([f"Columns not used: {', '.join(unused)}."] if unused else [])
+    others = [str(problem) for problem in sheet.problems if problem.severity == "warning" and not problem.column]
+    return others + slips + ([f"Columns not used: {', '.join(unused)}."] if unused else [])
 
 
 def _spans(sheet: Sheet, records: Sequence[Record]) -> tuple[Spans, list[SetAside]]:

@@ -6,6 +6,9 @@ from typing import Any
 
 from scenarios.cells.conventions import Conventions
 from scenarios.cells.kinds import NAME, NAMES
+from scenarios.reading.advice import advise
+from scenarios.reading.doubts import doubtful_cells
+from scenarios.reading.operations import unfold
 from scenarios.reading.settings import conventions_of, read_settings
 from scenarios.schema import ROW_TYPES, TABLES
 from scenarios.tables.records import Record, read_records
@@ -32,9 +35,11 @@ def build(sheets: Mapping[str, Sheet], file: str) -> tuple[Scenario | None, list
         # Without the start, every date would be blamed for lying far from it.
         flawed = [record for record in flawed if not all("from the start." in p.message for p in record.problems)]
     problems = layout + problems + [problem for record in flawed for problem in record.problems]
+    problems += [problem for name, sheet in sheets.items() for problem in doubtful_cells(sheet, conventions[name])]
     if not _can_be_checked(sheets):
         return None, problems
 
+    problems += unfold(records)
     tables: dict[str, Any] = {name: _rows(name, records.get(name, [])) for name in ROW_TYPES}
     scenario = Scenario(settings=settings, **tables)
     try:
@@ -44,7 +49,9 @@ def build(sheets: Mapping[str, Sheet], file: str) -> tuple[Scenario | None, list
         found = list(error.problems)
     found = [_in_file(problem, sheets, file) for problem in found]
     problems += _besides(found, [problem for problem in problems if problem.severity == "error"], flawed)
-    return None if any(problem.severity == "error" for problem in problems) else scenario, problems
+    if any(problem.severity == "error" for problem in problems):
+        return None, problems
+    return scenario, problems + advise(scenario, sheets, records)
 
 
 def _besides(found: list[Problem], known: list[Problem], flawed: list[Record]) -> list[Problem]:
@@ -74,7 +81,7 @@ def _missing_tables(sheets: Mapping[str, Sheet], file: str) -> list[Problem]:
 
 def _absent(sheets: Mapping[str, Sheet]) -> list[str]:
     filled = {"orders" if name == "demand" else name for name, sheet in sheets.items() if sheet.rows}
-    return [name for name, table in TABLES.items() if table.required and name not in filled]
+    return [name for name, table in TABLES.items() if table.required and filled.isdisjoint((name, "operations"))]
 
 
 def _can_be_checked(sheets: Mapping[str, Sheet]) -> bool:

@@ -7,21 +7,26 @@ from typing import Any
 from scenarios.carriers.grid import Grid
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
+from scenarios.exports.framing import framed
+from scenarios.exports.mapping import ColumnMapping
+from scenarios.exports.understanding import understand
 from scenarios.reading import matrix
 from scenarios.schema import SETTINGS
 from scenarios.schema.work import CHANGEOVERS
 from scenarios.tables.columns import Table, fold
-from scenarios.tables.sheets import MOST_TITLE_ROWS, Sheet, cleaned, sheet_from_grid, sheet_from_rows
+from scenarios.tables.sheets import MOST_TITLE_ROWS, Sheet, cleaned, rows_as_written, sheet_from_grid, sheet_from_rows
 
 _KEY_HEADERS = {"key", "setting", "settings", "parameter", "option"}
 Entry = tuple[int | None, Any, Any]  # row number, key, value
 
 
-def sheet_of_grid(grid: Grid, table: Table) -> Sheet:
+def sheet_of_grid(grid: Grid, table: Table, mapping: ColumnMapping) -> Sheet:
     if table is SETTINGS:
         sheet = _settings_of_grid(grid)
-    elif table is CHANGEOVERS and (top := matrix.header_index(grid)) is not None:
+    elif table is CHANGEOVERS and not mapping.stated(table.name) and (top := matrix.header_index(grid)) is not None:
         sheet = matrix.unfold_grid(grid, top)
+    elif table.columns:
+        return understand(framed(grid, table, mapping), mapping)
     else:
         return sheet_from_grid(grid, table)
     sheet.delimiter = grid.delimiter
@@ -29,13 +34,15 @@ def sheet_of_grid(grid: Grid, table: Table) -> Sheet:
     return sheet
 
 
-def sheet_of_data(data: Any, table: Table, file: str) -> Sheet:
+def sheet_of_data(data: Any, table: Table, mapping: ColumnMapping, file: str) -> Sheet:
     """From lists and mappings. Those that were read from YAML know their `lines`."""
     lines = getattr(data, "lines", ())
     if table is SETTINGS:
         return _settings_of_data(data, lines, file)
     if table is CHANGEOVERS and (sheet := matrix.unfold_data(data, lines, file)) is not None:
         return sheet
+    if table.columns:
+        return understand(rows_as_written(data, table, file, lines), mapping)
     return sheet_from_rows(data, table, file, lines)
 
 

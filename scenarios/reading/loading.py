@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from scenarios.carriers.paths import Location
+from scenarios.exports.mapping import MappingSource, load_mapping
 from scenarios.reading.building import build
-from scenarios.reading.sources import open_source, source_of_data
+from scenarios.reading.forgiving import forgiven
+from scenarios.reading.sources import Source, open_source, source_of_data
 from scenarios.schema import TABLES
 from twin.model.errors import InputError, Problem
 from twin.model.scenario import Scenario
@@ -18,25 +20,40 @@ class Inspection:
     problems: tuple[Problem, ...]  # errors first, then warnings
 
 
-def load(source: Location) -> Scenario:
-    """A checked scenario from a workbook, a folder of CSV files, a YAML file or the name of an example."""
-    return _checked(inspect(source))
+def load(source: Location, mapping: MappingSource = None) -> Scenario:
+    """A checked scenario from a workbook, a folder of CSV files, one flat export, a YAML file or an example's name.
+
+    `mapping` says what an export's headers mean: a YAML file, or a dict with the same content.
+    """
+    return checked(inspect(source, mapping))
 
 
 def from_tables(tables: Mapping[str, Any]) -> Scenario:
     """A checked scenario from rows as the YAML carrier holds them."""
-    return _checked(inspect(tables))
+    return checked(inspect(tables))
 
 
-def inspect(source: Location | Mapping[str, Any]) -> Inspection:
+def inspect(source: Location | Mapping[str, Any], mapping: MappingSource = None) -> Inspection:
     """Like `load` or `from_tables`, but it returns all errors and warnings instead of raising."""
     try:
-        found = source_of_data(source) if isinstance(source, Mapping) else open_source(source)
-        scenario, problems = build(found.sheets, found.file)
+        stated = load_mapping(mapping)
+        found = source_of_data(source, mapping=stated) if isinstance(source, Mapping) else open_source(source, stated)
     except InputError as error:
         return Inspection(None, error.problems)
-    problems = sorted(dict.fromkeys(found.problems + problems), key=_reading_order)
-    return Inspection(None if problems and problems[0].severity == "error" else scenario, tuple(problems))
+    return inspect_source(found)
+
+
+def inspect_source(source: Source) -> Inspection:
+    try:
+        scenario, problems = build(forgiven(source).sheets, source.file)
+    except InputError as error:
+        return Inspection(None, error.problems)
+    problems = sorted(dict.fromkeys(source.problems + problems), key=_reading_order)
+    if scenario is None or (problems and problems[0].severity == "error"):
+        return Inspection(None, tuple(problems))
+    # Set in place, since a copy would lose all that the checker has derived.
+    object.__setattr__(scenario, "warnings", tuple(problem for problem in problems if not problem.harmless))
+    return Inspection(scenario, tuple(problems))
 
 
 def _reading_order(problem: Problem) -> tuple[bool, int, int]:
@@ -44,7 +61,7 @@ def _reading_order(problem: Problem) -> tuple[bool, int, int]:
     return problem.severity != "error", table, problem.origin.row or 0
 
 
-def _checked(inspection: Inspection) -> Scenario:
+def checked(inspection: Inspection) -> Scenario:
     if inspection.scenario is None:
         raise InputError(problem for problem in inspection.problems if problem.severity == "error")
     return inspection.scenario

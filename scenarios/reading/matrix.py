@@ -19,7 +19,7 @@ _NO_CHANGEOVER = {"", *DASHES}
 
 def header_index(grid: Grid) -> int | None:
     """Where the families to change to stand, unless the grid is a list of changeovers."""
-    top = header_row(grid, CHANGEOVERS)
+    top = header_row(grid, lambda header: found.column.name if (found := CHANGEOVERS.match(header)) else None)
     columns = set() if top is None else {_column_of(cell) for cell in grid.rows[top]}
     if top is None or "time" in columns or {"from", "to"} <= columns:
         return None

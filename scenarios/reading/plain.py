@@ -2,6 +2,9 @@
 
 from scenarios.carriers.paths import Location
 from scenarios.cells.conventions import Conventions
+from scenarios.exports.mapping import MappingSource, load_mapping
+from scenarios.reading.doubts import doubtful_cells
+from scenarios.reading.forgiving import forgiven
 from scenarios.reading.settings import conventions_of
 from scenarios.reading.sources import Source, open_source
 from scenarios.schema import TABLES, Tables
@@ -10,23 +13,24 @@ from scenarios.tables.records import tidy_rows, with_points_kept
 from twin.model.errors import Problem, refuse
 
 
-def read_tables(source: Location) -> Tables:
+def read_tables(source: Location, mapping: MappingSource = None) -> Tables:
     """The tables as text and numbers, with the user's own columns and sheets.
 
     Bad cells are kept as they are. It refuses only a faulty layout and ambiguous cells, which could not be kept.
     """
-    tables, problems = plain_tables(open_source(source))
+    tables, problems = plain_tables(open_source(source, load_mapping(mapping)))
     refuse(problems)
     return tables
 
 
 def plain_tables(source: Source) -> tuple[Tables, list[Problem]]:
+    source = forgiven(source)
     tables: Tables = {}
     problems, conventions = list(source.problems), conventions_of(source.sheets)
     for name in filter(source.sheets.__contains__, TABLES):
         rows, ambiguous = tidy_rows(source.sheets[name], conventions[name])
         tables[name] = {key: value for row in rows for key, value in row.items()} if name == "settings" else rows
-        problems += source.sheets[name].problems + ambiguous
+        problems += source.sheets[name].problems + ambiguous + doubtful_cells(source.sheets[name], conventions[name])
     for part in source.others:
         if rows := tidy_rows(part.read(Table(part.name)), Conventions())[0]:
             tables[part.name] = rows

@@ -1,7 +1,7 @@
 """The settings come first: they give the clock and the conventions by which all other cells are read."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -25,7 +25,9 @@ def conventions_of(sheets: Mapping[str, Sheet]) -> dict[str, Conventions]:
     if stated.get("format", FORMAT) > FORMAT:
         message = f"This is format {stated['format']}, but this version reads up to {FORMAT}. Upgrade Plant Twin."
         raise InputError(Problem(message, sheet.origin(), "format"))
-    known = Conventions(stated.get("decimal"), stated.get("date_order"), getattr(stated.get("start"), "year", None))
+    start = stated.get("start")
+    known = Conventions(stated.get("decimal"), stated.get("date_order"), start and start.year)
+    known = replace(known, start=(start or _DEFAULT_CLOCK.start).date())
     return dict(zip(sheets, settle(sheets.values(), known), strict=True))
 
 
@@ -39,6 +41,7 @@ def read_settings(sheet: Sheet | None, conventions: Conventions) -> tuple[Settin
     except ValueError as error:
         zone = "UTC"
         problems.append(Problem(str(error), origins["timezone"], "timezone"))
+    first = _setting_values(sheet, replace(_DEFAULT_CLOCK, timezone=zone), conventions)[0]  # today depends on the zone
     clock = Clock(first.get("start", _DEFAULT_CLOCK.start), zone)
     try:
         on_the_clock(clock.start, clock)

@@ -1,8 +1,7 @@
 """Finding a scenario's tables in a workbook, a folder, a YAML file, or plain Python data."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,29 +9,30 @@ from typing import Any
 from scenarios.carriers.csv_files import csv_grid
 from scenarios.carriers.limits import read_bytes, refusal
 from scenarios.carriers.opening import open_grids
-from scenarios.carriers.paths import SPREADSHEET_SUFFIXES, YAML_SUFFIXES, Location
+from scenarios.carriers.paths import CSV_SUFFIXES, SPREADSHEET_SUFFIXES, YAML_SUFFIXES, Location
 from scenarios.carriers.workbook_reading import open_archive
 from scenarios.carriers.yaml_files import read_yaml
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
+from scenarios.exports.headers import OPERATIONS
+from scenarios.exports.mapping import NO_MAPPING, ColumnMapping
 from scenarios.reading.layouts import sheet_of_data, sheet_of_grid
 from scenarios.reading.locating import is_csv, locate, table_called
-from scenarios.schema import FORMAT_1_TABLES, PLAN, SETTINGS, TABLES
+from scenarios.reading.recognising import GUIDE, Part, recognise
+from scenarios.reading.starter import clear_samples
+from scenarios.schema import FORMAT, FORMAT_1_TABLES, SETTINGS, TABLES
 from scenarios.tables.columns import Table, fold, misspelling_of
 from scenarios.tables.sheets import Sheet
-from twin.model.errors import InputError, Origin, Problem
+from twin.model.errors import Origin, Problem
 
-GUIDE = "about"  # the sheet that explains a workbook
-_CARRIERS = "A scenario is a workbook (.xlsx), a YAML file, or a folder with machines.csv, routes.csv and orders.csv."
-
-
-@dataclass(frozen=True)
-class Part:
-    """A sheet, a file or a YAML key, which can be read once it is known which table it is."""
-
-    name: str
-    origin: Origin
-    read: Callable[[Table], Sheet]
+_CARRIERS = (
+    "A scenario is a workbook (.xlsx, .xls, .ods), a YAML file, one CSV file with a row per order and step, "
+    "or a folder with machines.csv, routes.csv and orders.csv."
+)
+_SLIPS_REFUSED = (  # the tables of format 1. A sheet that resembles a later one has opened before, and still does
+    *("settings", "machines", "routes", "orders", "products", "changeovers", "shifts", "closures", "overtime", "crews"),
+    *("bulkers", "components", "demand", "outlets", "outlet_stock"),
+)
 
 
 @dataclass
@@ -43,112 +43,149 @@ class Source:
     problems: list[Problem] = field(default_factory=list)
 
 
-def open_source(source: Location) -> Source:
+def open_source(source: Location, mapping: ColumnMapping = NO_MAPPING) -> Source:
     path = locate(source)
     if path.is_dir():
         try:
             files = {file: partial(read_bytes, file) for file in sorted(path.iterdir()) if is_csv(file)}
         except OSError as error:
             raise refusal(path, f"The folder cannot be read: {error.strerror}. Check that you may read it.") from None
-        return _csv_source(path, files)
+        return _csv_source(path, files, mapping)
     if path.suffix.lower() in YAML_SUFFIXES:
-        return _yaml_source(path)
+        return _yaml_source(path, mapping)
     if path.suffix.lower() == ".zip":
         archive = open_archive(read_bytes(path), path)
         members = [name for name in archive.namelist() if is_csv(Path(name))]
-        return _csv_source(path, {path / name: partial(archive.read, name) for name in members})
+        return _csv_source(path, {path / name: partial(archive.read, name) for name in members}, mapping)
+    if path.suffix.lower() in CSV_SUFFIXES:
+        return _csv_source(path, {path: partial(read_bytes, path)}, mapping)
     if path.suffix.lower() not in SPREADSHEET_SUFFIXES:
         raise refusal(path, f"This is not a scenario. {_CARRIERS}")
-    return _workbook_source(path)
+    return _workbook_source(path, mapping)
 
 
-def source_of_data(data: Any, file: str = "") -> Source:
+def source_of_data(data: Any, file: str = "", mapping: ColumnMapping = NO_MAPPING) -> Source:
     if not isinstance(data, Mapping):
         raise refusal(file, "There are no tables here. Write machines:, routes: and orders:, each with a list of rows.")
+    read = partial(sheet_of_data, mapping=mapping, file=file)
     filled = {str(name): rows for name, rows in data.items() if rows is not None}
-    parts = [Part(name, Origin(file, name), partial(sheet_of_data, rows, file=file)) for name, rows in filled.items()]
-    return _sort_out(file, parts)
+    return _sort_out(
+        file, [Part(name, Origin(file, name), partial(read, rows)) for name, rows in filled.items()], mapping
+    )
 
 
-def _workbook_source(path: Path) -> Source:
+def _workbook_source(path: Path, mapping: ColumnMapping) -> Source:
     grids = open_grids(path)
 
     def read(name: str, table: Table) -> Sheet:
-        return sheet_of_grid(grids[name](), table)
+        return sheet_of_grid(grids[name](), table, mapping)
 
-    return _sort_out(str(path), [Part(name, Origin(str(path), name), partial(read, name)) for name in grids])
+    return _sort_out(str(path), [Part(name, Origin(str(path), name), partial(read, name)) for name in grids], mapping)
 
 
-def _yaml_source(path: Path) -> Source:
+def _yaml_source(path: Path, mapping: ColumnMapping) -> Source:
     data, doubt = read_yaml(path)
-    source = source_of_data(data, str(path))
+    source = source_of_data(data, str(path), mapping)
     if doubt:
-        source.problems.append(Problem(doubt, Origin(str(path)), severity="warning"))
+        source.problems.append(Problem(doubt, Origin(str(path)), severity="warning", harmless=True))
     return source
 
 
-def _csv_source(folder: Path, files: Mapping[Path, Callable[[], bytes]]) -> Source:
-    files = {file: content for file, content in files.items() if file.suffix != ".txt" or table_called(file.stem)}
+def _csv_source(folder: Path, files: Mapping[Path, Callable[[], bytes]], mapping: ColumnMapping) -> Source:
+    if len(files) > 1:
+        files = {file: content for file, content in files.items() if file.suffix != ".txt" or table_called(file.stem)}
     if not files:
         raise refusal(folder, f"There are no CSV files in here. {_CARRIERS}")
 
     def read(file: Path, encoding: str | None, table: Table) -> Sheet:
-        return sheet_of_grid(csv_grid(files[file](), file, encoding), table)
+        return sheet_of_grid(csv_grid(files[file](), file, encoding), table, mapping)
 
-    encoding = None
+    encoding = mapping.settings.get("encoding")
     for file in files:
         if SETTINGS.is_called(file.stem):
             stated = [row["encoding"] for row in read(file, "latin-1", SETTINGS).rows if "encoding" in row]
-            encoding = stated[0] if stated else None
-    return _sort_out(str(folder), [Part(file.stem, Origin(str(file)), partial(read, file, encoding)) for file in files])
+            encoding = stated[0] if stated else encoding
+    parts = [Part(file.stem, Origin(str(file)), partial(read, file, encoding)) for file in files]
+    return _sort_out(str(folder), parts, mapping)
 
 
-def _sort_out(file: str, parts: list[Part]) -> Source:
+def _sort_out(file: str, parts: list[Part], mapping: ColumnMapping) -> Source:
     source = Source(file)
     names: dict[str, str] = {}
-    tables = FORMAT_1_TABLES if _states_format_1(parts) else TABLES
+    is_format_1 = _states_format_1(parts)
+    sheets = recognise(parts, mapping, TABLES | FORMAT_1_TABLES if is_format_1 else TABLES)
     for part in parts:
-        if (table := table_called(part.name)) is None:
-            if part.name != GUIDE:
-                source.others.append(part)
+        if (sheet := sheets.get(part)) is None:
+            source.others += [part] if part.name != GUIDE else []
             continue
-        try:
-            sheet = part.read(tables.get(table.name, table))
-        except InputError as error:  # the other tables may have their problems too
-            sheet = Sheet(table, part.origin.file, unreadable=True)
-            for problem in error.problems:
-                sheet.complain(problem.message, problem.origin.row)
-        if table.name in names and sheet.rows:
-            both = f"{quoted(names[table.name])} and {quoted(part.name)}"
-            message = f"Both {both} stand for the table {table.name}. Join them, or put # before one name."
+        name = sheet.table.name
+        if name in names and sheet.rows:
+            both = f"{quoted(names[name])} and {quoted(part.name)}"
+            message = f"Both {both} stand for the table {name}. Join them, or put # before one name."
             source.problems.append(Problem(message, part.origin))
-        elif table.name not in names and (sheet.rows or sheet.errors):
-            source.sheets[table.name], names[table.name] = sheet, part.name
+        elif name not in names and (sheet.rows or sheet.errors):
+            source.sheets[name], names[name] = sheet, part.name
         else:
             source.problems += sheet.problems
-    unknown = [part for part in source.others if not part.name.startswith("#") and not PLAN.is_called(part.name)]
-    source.problems += [_unknown(part, source) for part in unknown]
+    source.problems += [_unknown(part, source) for part in source.others if not part.is_marked]
+    _add_settings(source, mapping)
+    if is_format_1:
+        _raise_format(source)
+    clear_samples(source.sheets)
     return source
 
 
 def _states_format_1(parts: list[Part]) -> bool:
     """Such a file keeps its meaning, even if a column of the user's own has a name that a later format took."""
-    with suppress(InputError):
-        for part in parts:
-            if table_called(part.name) is SETTINGS:
-                return any(text_of(row.get("format")) in ("1", "1.0") for row in part.read(SETTINGS).rows)
-    return False
+    settings = (part.read(SETTINGS) for part in parts if table_called(part.name) is SETTINGS)
+    return any(text_of(row.get("format")) in ("1", "1.0") for sheet in settings for row in sheet.rows)
+
+
+def _raise_format(source: Source) -> None:
+    """An export that was pasted into a workbook of format 1 may need later columns, such as a base quantity."""
+    older = {name: sheet for name, sheet in source.sheets.items() if name in FORMAT_1_TABLES}
+    if OPERATIONS in source.sheets or any(sheet.reads(name) for sheet in older.values() for name in _newer(sheet)):
+        for row in source.sheets["settings"].rows:
+            row |= {"format": FORMAT} if "format" in row else {}
+        for sheet in older.values():
+            own = {header for header in sheet.headers if fold(header) in map(fold, _newer(sheet))} - sheet.units.keys()
+            sheet.rows = [{f"#{key}" if key in own else key: cell for key, cell in row.items()} for row in sheet.rows]
+
+
+def _newer(sheet: Sheet) -> tuple[str, ...]:
+    return FORMAT_1_TABLES[sheet.table.name].newer
+
+
+def _add_settings(source: Source, mapping: ColumnMapping) -> None:
+    """The scenario's own settings win over the mapping's."""
+    if not mapping.settings:
+        return
+    stated = sheet_of_data(mapping.settings, SETTINGS, NO_MAPPING, mapping.file)
+    own = source.sheets.setdefault(SETTINGS.name, replace(stated, rows=[], numbers=[], units={}))
+    given = {name for row in own.rows for name in row}
+    for number, row in stated.numbered_rows():
+        if given.isdisjoint(row):
+            own.add(number if own.file == stated.file else None, row.items())
+            own.units |= dict.fromkeys(row, "")
 
 
 def _unknown(part: Part, source: Source) -> Problem:
     """A likely slip is an error, since the plan would quietly change without the table."""
     missing = {fold(name): name for name in TABLES if name not in source.sheets}
+    if OPERATIONS in source.sheets:  # it stands in for these
+        missing = {key: name for key, name in missing.items() if name not in ("routes", "orders")}
     name = quoted(part.name)
     if fold(part.name) in SETTINGS.spellings and source.file.lower().endswith(YAML_SUFFIXES):
         return Problem(f"{name} is a setting, not a table. Move it under settings:.", part.origin)
+    if TABLES[OPERATIONS].is_called(part.name):
+        message = (
+            f"{name} lacks an order, a machine or a time, so it has no effect. Add them, or put # before its name."
+        )
+        return Problem(message, part.origin, severity="warning")
     within = [spelling for spelling in missing if spelling in fold(part.name)]
     if spelling := misspelling_of(part.name, missing) or next(iter(within), None):
         message = f'{name} is not a table. Did you mean "{missing[spelling]}"? Rename it, or put # before its name.'
-        return Problem(message, part.origin)
-    message = f"{name} is not a table, so it is not used. Put # before its name to say so, or name it one of: "
-    return Problem(message + f"{', '.join(missing.values() or TABLES)}.", part.origin, severity="warning")
+        is_old = missing[spelling] in _SLIPS_REFUSED
+        return Problem(message, part.origin, severity="error" if is_old else "warning")
+    message = f"{name} is not a table, so it has no effect. Put # before its name to say so, or name it one of: "
+    return Problem(message + f"{', '.join(missing.values() or TABLES)}.", part.origin, "", "warning", harmless=True)

@@ -59,6 +59,7 @@ def _pages(results: "Simulation | Comparison") -> list[Page]:
 def _summary(simulation: "Simulation", name: str, comparison: "Comparison | None") -> Page:
     settings = simulation.scenario.settings
     rows: list[tuple[str, Any]] = [("Scenario", settings.name), ("About the data", settings.note)]
+    rows += [("Warning", problem) for problem in simulation.scenario.warnings]
     notes = list(simulation.notes)
     if comparison is not None:
         rows.append(("Verdict", comparison.verdict.text))

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from scenarios.schema import plant, work
+from scenarios.schema.operations import OPERATIONS
 from scenarios.schema.plan import PLAN
 from scenarios.schema.settings import FORMAT, SETTINGS
 from scenarios.tables.columns import Table
@@ -17,6 +18,7 @@ TABLES = {
         plant.MACHINES,
         work.ROUTES,
         work.ORDERS,
+        OPERATIONS,
         work.PRODUCTS,
         work.CHANGEOVERS,
         plant.SHIFTS,
@@ -42,7 +44,7 @@ def _in_format_1(table: Table) -> Table:
     )
 
 
-FORMAT_1_TABLES = {name: _in_format_1(table) for name, table in TABLES.items()}
+FORMAT_1_TABLES = {name: _in_format_1(table) for name, table in TABLES.items() if table is not OPERATIONS}
 ROW_TYPES: dict[str, Any] = {
     "machines": rows.Machine,
     "routes": rows.Route,

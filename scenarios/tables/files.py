@@ -1,6 +1,9 @@
 """Files that hold one table: plans, floor states, changes and production logs."""
 
-from collections.abc import Mapping
+import logging
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from scenarios.carriers.limits import refusal
@@ -11,8 +14,10 @@ from scenarios.cells.conventions import Conventions
 from scenarios.tables.columns import Table
 from scenarios.tables.records import Record, read_records, settle
 from scenarios.tables.sheets import Sheet, sheet_from_grid, sheet_from_rows
-from twin.model.errors import suggest
+from twin.model.errors import Problem, suggest
 from twin.model.scenario import Scenario
+
+FILE_WARNINGS = logging.getLogger("scenarios.files")  # each record's `msg` is a Problem
 
 
 def read_sheet(path: Location, table: Table, sheet: str | None = None) -> Sheet:
@@ -35,10 +40,33 @@ def read_sheet(path: Location, table: Table, sheet: str | None = None) -> Sheet:
 
 
 def sheet_records(sheet: Sheet, scenario: Scenario) -> list[Record]:
-    """The typed rows of a sheet that goes with this scenario, and follows its clock and its conventions."""
+    """The typed rows of a sheet that goes with this scenario, and follows its clock and its conventions.
+
+    Its warnings are logged, since what is made of the rows has no place for them.
+    """
+    for problem in sheet.problems:
+        if problem.severity == "warning":
+            FILE_WARNINGS.warning(problem)
     settings = scenario.settings
-    stated = Conventions(settings.decimal, settings.date_order, settings.start.year)
+    stated = Conventions(settings.decimal, settings.date_order, settings.start.year, start=settings.start.date())
     return read_records(sheet, scenario.clock, settle([sheet], stated)[0])
+
+
+@contextmanager
+def receiving_warnings(receive: Callable[[Problem], None]) -> Iterator[None]:
+    """Pass on those of the plans, states and changes that this thread reads meanwhile, instead of logging them."""
+    thread = threading.get_ident()
+
+    def divert(record: logging.LogRecord) -> bool:
+        if is_ours := record.thread == thread and isinstance(record.msg, Problem):
+            receive(record.msg)  # type: ignore[arg-type]
+        return not is_ours
+
+    FILE_WARNINGS.addFilter(divert)
+    try:
+        yield
+    finally:
+        FILE_WARNINGS.removeFilter(divert)
 
 
 def _yaml_sheet(path: Path, table: Table) -> Sheet:

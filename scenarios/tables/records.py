@@ -1,14 +1,17 @@
 """From a sheet's cells to typed values."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 from scenarios.carriers.grid import UNCALCULATED
 from scenarios.carriers.paths import WORKBOOK_SUFFIXES
+from scenarios.cells.compound import values_in
 from scenarios.cells.conventions import DASHES, Ambiguous, Conventions, quoted
 from scenarios.cells.dates import date_order_shown
-from scenarios.cells.kinds import Kind, Plain, text_of
+from scenarios.cells.kinds import Kind, Plain, text_of, tidy_cell
 from scenarios.cells.numbers import CURRENCY_SIGNS, decimal_shown, unmistakable
 from scenarios.cells.spans import numbers_in
 from scenarios.tables.columns import Column, Table, fold
@@ -101,8 +104,12 @@ def settle(sheets: Iterable[Sheet], stated: Conventions) -> list[Conventions]:
         shown = own_marks or set().union(*alike)
         usual = "unknown" if sheet.delimiter == ";" or shown else "point" if sheet.delimiter == "," else None
         decimal = _only(own_marks) or stated.decimal or _only(shown) or usual
+        is_assumed = decimal is None or (decimal == usual == "point")
+        if decimal is None and _has_dotted_dates(sheet):
+            decimal = "comma"
         date_order = stated.date_order or _only(own_orders or set().union(*orders))
-        settled.append(replace(stated, decimal=decimal, date_order=date_order, stated_decimal=stated.decimal))
+        own = replace(stated, decimal=decimal, date_order=date_order, stated_decimal=stated.decimal)
+        settled.append(replace(own, is_assumed=is_assumed and sheet.is_grid))
     return settled
 
 
@@ -116,11 +123,12 @@ def _read(cell: Any, column: Column, unit: str, clock: Clock, conventions: Conve
 
 
 def _tidy(cell: Any, column: Column, unit: str, conventions: Conventions) -> Plain:
-    if isinstance(cell, str) and cell in _SPREADSHEET_ERRORS:
-        raise ValueError(f"{quoted(cell)} is a spreadsheet error. Mend the formula, or type the value.")
-    if isinstance(cell, str) and cell == UNCALCULATED:
-        raise ValueError("This formula has no result yet. Open the workbook in Excel and save it, or type the value.")
-    plain = column.kind.tidy(cell, conventions, unit)
+    for text in (value for value in values_in(cell) if isinstance(value, str)):
+        if text in _SPREADSHEET_ERRORS:
+            raise ValueError(f"{quoted(text)} is a spreadsheet error. Mend the formula, or type the value.")
+        if text == UNCALCULATED:
+            raise ValueError("This formula has no result yet. Open the workbook in Excel and save it, or type it in.")
+    plain = tidy_cell(cell, column.kind, conventions, unit)
     if not column.choices:
         return plain
     for choice in column.choices:
@@ -143,11 +151,19 @@ def _lookalikes(sheet: Sheet) -> dict[str, str]:
 
 def _texts(sheet: Sheet, wanted: Callable[[Kind], bool]) -> set[str]:
     names = [column.name for column in sheet.table.columns if wanted(column.kind) and sheet.reads(column.name)]
-    return {cell for name in names for row in sheet.rows if isinstance(cell := row.get(name), str)}
+    cells = [row[name] for name in names for row in sheet.rows if name in row]
+    inner = (value for cell in cells if not isinstance(cell, str | int | float) for value in values_in(cell))
+    return {cell for cell in chain(cells, inner) if isinstance(cell, str)}
 
 
 def _date_orders(sheet: Sheet) -> set[str]:
     return {order for text in _texts(sheet, lambda kind: kind.dated) if (order := date_order_shown(text))}
+
+
+def _has_dotted_dates(sheet: Sheet) -> bool:
+    """Most countries that write 31.01.2027 write 1.200 for twelve hundred. Only a text file follows the locale."""
+    texts = _texts(sheet, lambda kind: kind.dated) if sheet.delimiter else ()
+    return any(re.match(r"\d\d?\.\d\d?\.\d\d", text) for text in texts)
 
 
 def _decimal_marks(sheet: Sheet) -> Iterator[str]:

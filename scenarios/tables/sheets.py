@@ -1,9 +1,9 @@
 """A table's rows under their proper column names, with the cells still as they were written."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from scenarios.carriers.grid import Grid
 from scenarios.cells.conventions import quoted
@@ -14,6 +14,15 @@ from twin.model.errors import Origin, Problem
 MOST_TITLE_ROWS = 30
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 _PADDING = " \t\r\n\xa0\u202f\u3000\u200b\ufeff"
+
+
+class Header(NamedTuple):
+    """A filled column as it was written, and what it was taken for."""
+
+    text: str
+    samples: tuple[str, ...]
+    meaning: str  # as a mapping writes it; empty if it is unknown
+    is_settled: bool  # by the format or by a mapping
 
 
 @dataclass
@@ -27,13 +36,17 @@ class Sheet:
     problems: list[Problem] = field(default_factory=list)
     delimiter: str = ""
     unreadable: bool = False
+    is_grid: bool = False  # and not a list of rows, each with its own keys
+    header_rows: dict[str, int | None] = field(default_factory=dict)  # where each header first stands
+    layout: list[Header] = field(default_factory=list)
+    guessed: set[str] = field(default_factory=set)  # optional columns that were found by an ERP system's word for them
 
     @classmethod
     def of(cls, grid: Grid, table: Table) -> "Sheet":
         """Still without rows."""
-        sheet = cls(table, grid.file, delimiter=grid.delimiter)
+        sheet = cls(table, grid.file, delimiter=grid.delimiter, is_grid=True)
         if grid.doubt:
-            sheet.warn(grid.doubt)
+            sheet.remark(grid.doubt)
         return sheet
 
     @property
@@ -65,6 +78,10 @@ class Sheet:
     def warn(self, message: str, row: int | None = None, column: str = "") -> None:
         self.problems.append(Problem(message, self.origin(row), column, "warning"))
 
+    def remark(self, message: str, row: int | None = None, column: str = "") -> None:
+        """A warning that changes no result."""
+        self.problems.append(Problem(message, self.origin(row), column, "warning", harmless=True))
+
 
 def cleaned(cell: Any) -> Any:
     """None for an empty cell."""
@@ -80,15 +97,38 @@ def is_remark(header: str) -> bool:
 
 def sheet_from_grid(grid: Grid, table: Table) -> Sheet:
     """Find the header under any title rows, and take the rows below it."""
-    sheet, top = Sheet.of(grid, table), header_row(grid, table)
-    if top is None:
-        return sheet
+    top = header_row(grid, lambda header: found.column.name if (found := table.match(header)) else None)
+    return Sheet.of(grid, table) if top is None else _below(grid, table, top, _name_grid_columns)
+
+
+def sheet_as_written(grid: Grid, table: Table, top: int) -> Sheet:
+    """The rows below this one, each cell under its header's own text."""
+    return _below(grid, table, top, lambda sheet, headers, _, row: _keep_headers(sheet, headers, row))
+
+
+def rows_as_written(rows: Any, table: Table, file: str = "", numbers: Sequence[int | None] = ()) -> Sheet:
+    """Like `sheet_from_rows`, each cell under its own key."""
+    return _listed(rows, Sheet(table, file), numbers, _keep_headers)
+
+
+def _keep_headers(sheet: Sheet, headers: list[str], row: int | None) -> list[str]:
+    names: list[str] = []
+    for place, header in enumerate(headers, 1):
+        names.append(f"{header} ({place})" if header in names else header or f"#{place}")
+        if header:
+            sheet.headers[names[-1]] = header
+            sheet.header_rows.setdefault(names[-1], row)
+    return names
+
+
+def _below(grid: Grid, table: Table, top: int, name_columns: Callable[..., list[str]]) -> Sheet:
+    sheet = Sheet.of(grid, table)
     headers = [text_of(cleaned(cell)) for cell in grid.rows[top]]
     while not headers[-1]:
         headers.pop()
     repeated = grid.rows[top] if len(headers) > 1 else None  # a report repeats its header on each page
     body = [(number, cells) for number, cells in enumerate(grid.rows[top + 1 :], top + 2) if cells != repeated]
-    names = _name_grid_columns(sheet, headers, [cells for _, cells in body], top + 1)
+    names = name_columns(sheet, headers, [cells for _, cells in body], top + 1)
     for number, cells in body:
         beyond = [(f"#{at}", cell) for at, cell in enumerate(cells[len(names) :], len(names) + 1) if cleaned(cell)]
         if beyond and grid.delimiter:
@@ -104,7 +144,14 @@ def sheet_from_grid(grid: Grid, table: Table) -> Sheet:
 
 def sheet_from_rows(rows: Any, table: Table, file: str = "", numbers: Sequence[int | None] = ()) -> Sheet:
     """From a list of mappings, counted from 1 unless `numbers` says where they stand."""
-    sheet = Sheet(table, file)
+    sheet = _listed(rows, Sheet(table, file), numbers, _name_columns)
+    if sheet.rows:
+        require_columns(sheet, None)
+    return sheet
+
+
+def _listed(rows: Any, sheet: Sheet, numbers: Sequence[int | None], name_columns: Callable[..., list[str]]) -> Sheet:
+    table = sheet.table
     if isinstance(rows, str | Mapping) or not isinstance(rows, Iterable):
         sheet.complain(f"This is not a list of rows. Write each row as: - {_example_row(table)}")
         return sheet
@@ -113,21 +160,19 @@ def sheet_from_rows(rows: Any, table: Table, file: str = "", numbers: Sequence[i
         number = numbers[index] if numbers else index + 1
         if isinstance(row, Mapping):
             if (keys := tuple(row)) not in named:
-                named[keys] = _name_columns(sheet, [str(key).strip() for key in keys], number)
+                named[keys] = name_columns(sheet, [str(key).strip() for key in keys], number)
             sheet.add(number, zip(named[keys], row.values(), strict=True))
         elif row is not None:
             sheet.complain(f"{quoted(row)} is not a row. Write it as: {_example_row(table)}", number)
-    if sheet.rows:
-        _require_columns(sheet, None)
     return sheet
 
 
-def header_row(grid: Grid, table: Table) -> int | None:
+def header_row(grid: Grid, column_of: Callable[[str], str | None]) -> int | None:
     """The index of the row that names most columns, or else of the fullest. None if the grid is empty."""
     scores: dict[int, tuple[int, int]] = {}
     for index, row in enumerate(grid.rows):
         if cells := [cell for cell in map(cleaned, row) if cell is not None]:
-            known = {found.column.name for cell in cells if isinstance(cell, str) and (found := table.match(cell))}
+            known = {name for cell in cells if isinstance(cell, str) and (name := column_of(cell))}
             scores[index] = (len(known), 0 if known else len(cells))
             if len(cells) == 1 and known:  # a title such as "Machine" yields to a header just like it
                 scores[index] = (1, -1)
@@ -145,7 +190,7 @@ def _name_grid_columns(sheet: Sheet, headers: list[str], body: list[Sequence[Any
         if found.column.name not in sheet.headers:
             sheet.headers[found.column.name], sheet.units[found.column.name] = found.column.name, ""
     if any(filled) or not sheet.units:
-        _require_columns(sheet, row)
+        require_columns(sheet, row)
     return names
 
 
@@ -169,22 +214,20 @@ def _name_columns(sheet: Sheet, headers: list[str], row: int | None) -> list[str
         name = chosen.get(index, header)
         if index not in chosen:
             name = f"{header} ({index + 1})" if header in taken else header
-            _report_unknown(sheet, header, set(claims), row)
+            report_unknown(sheet, header, set(claims), row)
             sheet.headers[name] = header
         names.append(name)
         taken.add(name)
     return names
 
 
-def _report_unknown(sheet: Sheet, header: str, found: set[str], row: int | None) -> None:
+def report_unknown(sheet: Sheet, header: str, found: set[str], row: int | None) -> None:
     """A likely slip is an error, since the plan would quietly change without the column."""
     if is_remark(header):
         return
     table, what = sheet.table, "setting" if sheet.table.name == "settings" else "column"
     if (column := table.resembling(header, found)) is None:
-        message = f"{quoted(header)} is not a {what} of {table.name}, so it is not used. Put # before it to say so."
-        if fold(header) in map(fold, table.newer):
-            message = f"{quoted(header)} is not used, since the settings say format 1. Write format 2 there to use it."
+        message = f"{quoted(header)} is not a {what} of {table.name}, so it has no effect. Put # before it to say so."
         if header not in sheet.headers:
             sheet.warn(message, row, header)
         return
@@ -194,9 +237,9 @@ def _report_unknown(sheet: Sheet, header: str, found: set[str], row: int | None)
     sheet.complain(message, row, header)
 
 
-def _require_columns(sheet: Sheet, row: int | None) -> None:
+def require_columns(sheet: Sheet, row: int | None, otherwise: str = "") -> None:
     found = ", ".join([header for header in sheet.headers.values() if not header.startswith("#")][:12])
-    remedy = f"Add it, or rename one of: {found}." if found else "Add it."
+    remedy = f"Add it, or rename one of: {found}. {otherwise}".strip() if found else "Add it."
     for name in sheet.table.required_names:
         if name not in sheet.headers:
             sheet.complain(f'The column "{name}" is missing. {remedy}', row, name)

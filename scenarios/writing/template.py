@@ -10,7 +10,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from scenarios.carriers.workbook_writing import DropDown, Heading, Page
 from scenarios.cells import kinds
-from scenarios.reading.sources import GUIDE
+from scenarios.reading.recognising import GUIDE
 from scenarios.schema import SETTINGS, TABLES
 from scenarios.tables.columns import Column, Table
 

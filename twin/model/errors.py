@@ -30,6 +30,7 @@ class Problem:
     origin: Origin = NOWHERE
     column: str = ""
     severity: Literal["error", "limit", "warning"] = "error"
+    harmless: bool = False  # a warning that changes no result, and so need not be shown with results
 
     def __str__(self) -> str:
         file, table, row = self.origin.file, self.origin.table, self.origin.row

@@ -6,6 +6,7 @@ from typing import Any
 
 from twin.model import rows
 from twin.model.clock import Clock
+from twin.model.errors import Problem
 from twin.model.plan import FloorState
 
 
@@ -28,6 +29,7 @@ class Scenario:
     outlets: tuple[rows.Outlet, ...] = ()
     outlet_stock: tuple[rows.OutletStock, ...] = ()
     state: FloorState = field(default_factory=FloorState)
+    warnings: tuple[Problem, ...] = field(default=(), compare=False)  # of its files, where they may change results
 
     @cached_property
     def clock(self) -> Clock:

@@ -26,5 +26,5 @@ window.dash_clientside.twin = {
 };
 
 window.dashAgGridFunctions = {
-  problemAt: (params) => (params.context || {})[`${params.node.sourceRowIndex + 1}:${params.colDef.field || ""}`],
+  problemAt: (params) => (params.context || {})[`${params.data["#row"]}:${params.colDef.field || ""}`],
 };

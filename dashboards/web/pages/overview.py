@@ -28,6 +28,7 @@ def _body(place: Place) -> list[Node]:
     )
     return [
         overview.recommendation(findings, *steps),
+        overview.data_warnings(findings),
         overview.kpi_cards(findings),
         parts.columns(risks, overview.bottleneck(findings), wide_first=True),
         parts.notes(filter(None, [findings.scenario.settings.note])),

@@ -25,7 +25,7 @@ def twin(*words):
 
 def test_a_new_template_checks_and_converts():
     assert twin("new", "plant.xlsx").exit_code == 0
-    assert twin("check", "plant.xlsx").output == "OK: 3 machines, 3 products, 6 orders.\n"
+    assert twin("check", "plant.xlsx").output.startswith("OK: 3 machines, 3 products, 6 orders.\n")
     assert json.loads(twin("convert", "plant.xlsx", "plant", "--json").stdout)["rows"]["orders"] == 6
     assert scenarios.load("plant") == scenarios.load("plant.xlsx")
 

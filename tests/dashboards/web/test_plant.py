@@ -24,7 +24,7 @@ def test_a_flawed_workbook_is_mended_in_the_grid(tab, server, tmp_path):
     scenarios.write_tables(tables, tmp_path / "book.xlsx")
     tab.goto(f"{server.url}/plant")
     upload(tab, "upload-plant", tmp_path / "book.xlsx")
-    expect(tab.locator("#plant-status")).to_contain_text("orders row 3, product")
+    expect(tab.locator("#plant-status")).to_contain_text("orders row 4, product")
     expect(cell(tab, 3, "product")).to_contain_class("flawed")
 
     write(tab, 3, "product", "Shelf")

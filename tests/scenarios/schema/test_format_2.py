@@ -8,6 +8,7 @@ import scenarios
 from scenarios.schema import FORMAT_1_TABLES, TABLES
 from twin.model.shop import shop_of
 
+BORROWED = {*TABLES["orders"].by_name, *TABLES["routes"].by_name}
 FIXTURES = sorted((Path(__file__).parents[2] / "fixtures" / "format2").glob("*.yaml"))
 
 
@@ -24,7 +25,7 @@ def test_the_fixtures_use_every_new_column():
     tables = [scenarios.read_tables(path) for path in FIXTURES]
     for name, table in TABLES.items():
         older = FORMAT_1_TABLES[name].by_name if name in FORMAT_1_TABLES else {}
-        if new := table.by_name.keys() - older - {"execution"}:
+        if new := table.by_name.keys() - older - {"execution"} - (BORROWED if name == "operations" else set()):
             assert new <= {column for one in tables for row in one.get(name, ()) for column in row}, name
 
 
@@ -37,7 +38,8 @@ def test_saving_gives_back_what_was_written(fixture, name, tmp_path):
     assert scenarios.load(tmp_path / name) == found.scenario
     saved, written = scenarios.read_tables(tmp_path / name), scenarios.read_tables(fixture)
     assert saved["settings"]["format"] == 2
-    assert (saved["machines"], saved["routes"]) == (written["machines"], written["routes"])
+    assert saved["machines"] == written["machines"]
+    assert "operations" in written or saved["routes"] == written["routes"]  # a flat sheet is saved as its tables
 
 
 def test_work_centres_open_whole():

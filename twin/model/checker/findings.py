@@ -51,7 +51,7 @@ class Known:
 
 
 def scenario_tables(scenario: Scenario) -> Tables:
-    tables = {table.name: getattr(scenario, table.name) for table in fields(scenario)}
+    tables = {table.name: getattr(scenario, table.name) for table in fields(scenario) if table.compare}
     state = scenario.state
     committed = [commitment.task for commitment in state.commitments]
     return tables | {"settings": [scenario.settings], "state": [*committed, *state.commitments, *state.machines, state]}

@@ -7,22 +7,25 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, ctx, dcc, html, no_update, remount
 
 from dashboards import words
+from dashboards.store.plants import ROW, numbered, upload_of, without_warnings
 from dashboards.views import parts
 from dashboards.views.flow import flow
 from dashboards.views.parts import Node
+from dashboards.views.workload import workload_card
 from dashboards.web import controls
 from dashboards.web.address import Address
-from dashboards.web.pages.plant.opening import keep
+from dashboards.web.pages.plant.uploading import keep
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action, in_browser, view
+from scenarios.reading.operations import implied_machines
 from scenarios.schema import SETTINGS, TABLES
 from twin.model.errors import Problem
 from twin.model.resolving import resolved
 from twin.model.shop import shop_of
 
 Rows = list[dict[str, Any]]
-_FIRST = ("orders", "demand", "machines", "shifts", "routes")
+_FIRST = ("operations", "orders", "demand", "machines", "shifts", "routes")
 _ALWAYS = ("orders", "machines", "shifts", "routes", "products", "changeovers", "closures", "overtime", "settings")
 _PROBLEM = "problemAt(params)"  # in assets/pages.js
 
@@ -58,6 +61,9 @@ def _status(plant: str) -> Node:
     errors = [problem for problem in inspection.problems if problem.severity == "error"]
     warnings = [problem for problem in inspection.problems if problem.severity != "error"]
     steps = [controls.download_button("Download the workbook", f"/download/plant/{plant}/plant.xlsx")]
+    if upload_of(services().store.tables(plant)).get("mapping"):
+        steps.insert(0, controls.download_button("Download the mapping", f"/download/plant/{plant}/mapping.yaml"))
+        steps.insert(0, controls.button("Change the mapping", {"remap": plant}, quiet=True))
     note = "Mend the marked cells here, or in your own file and upload it again."
     if scenario := inspection.scenario:
         sizes = (
@@ -78,14 +84,15 @@ def _status(plant: str) -> Node:
 
 def _flow(plant: str) -> Node:
     scenario = services().inspection(plant).scenario
-    return scenario and parts.card("How material flows", flow(shop_of(scenario)))
+    return scenario and parts.stack(workload_card(scenario), parts.card("How material flows", flow(shop_of(scenario))))
 
 
 def _editor(plant: str, tables: Mapping[str, Any], name: str) -> list[Node]:
     rows = _rows(tables, name)
     counter: dict[str, Any] = {
         "headerName": "Row",
-        "valueGetter": {"function": "params.node.sourceRowIndex + 1"},
+        "valueGetter": {"function": f"params.data['{ROW}']"},
+        "hide": name == "settings",
         "cellClass": "counter",
     }
     counter |= {"flex": 0, "width": 76, "minWidth": 76, "pinned": "left", "editable": False}
@@ -103,8 +110,13 @@ def _editor(plant: str, tables: Mapping[str, Any], name: str) -> list[Node]:
 
 
 def _rows(tables: Mapping[str, Any], name: str) -> Rows:
+    if name == "machines" and not tables.get(name):  # shown, so that they can be given a count and a calendar
+        names = (row["machine"] for row in tables.get("operations", ()) if "machine" in row)
+        return numbered(
+            implied_machines(names, filter(None, (row.get("calendar") for row in tables.get("shifts", ()))))
+        )
     if name != "settings":
-        return list(tables.get(name, ()))
+        return numbered(tables.get(name, ()))
     own = tables.get(name, {})
     keys = dict.fromkeys([*(column.name for column in SETTINGS.columns if not column.rare), *own])
     about = {column.name: column.help for column in SETTINGS.columns}
@@ -117,7 +129,7 @@ def _columns(name: str, rows: Rows) -> list[dict[str, Any]]:
     table = TABLES[name]
     names = dict.fromkeys([*table.names_in(rows), *(column.name for column in table.columns if not column.rare)])
     columns = []
-    for field in names:
+    for field in filter(ROW.__ne__, names):
         longest = max(len(str(cell)) for cell in (f"{field}     ", *(row.get(field, "") for row in rows[:200])))
         column: dict[str, Any] = {
             "field": field,
@@ -165,14 +177,16 @@ def show_table(name: str, here: str) -> Node:
     State("table", "value"),
     HERE,
 )
-def edit(_: Any, __: Any, ___: Any, rows: Rows, ticked: Rows | None, name: str, here: str) -> tuple[Any, ...]:
+def edit(changes: Rows, _: Any, __: Any, rows: Rows, ticked: Rows | None, name: str, here: str) -> tuple[Any, ...]:
     place = Place(here)
     if ctx.triggered_id == "add-row":
-        rows = [{}, *rows]
+        rows = [{ROW: max((row.get(ROW, 1) for row in rows), default=1) + 1}, *rows]
     elif ctx.triggered_id == "delete-rows":
         for row in ticked or ():
             rows.remove(row)
     tables = services().store.tables(place.address.plant) | {name: _table(name, rows)}
+    if ctx.triggered_id == "plant-grid":
+        tables = without_warnings(tables, name, {(change["data"].get(ROW), change["colId"]) for change in changes})
     plant = keep(tables, place.plant_name)
     editor = no_update if ctx.triggered_id == "plant-grid" else _editor(plant, tables, name)
     return Address("plant", plant).url, _status(plant), _flow(plant), _marks(plant, name), editor

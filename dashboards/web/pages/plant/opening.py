@@ -1,9 +1,5 @@
 """Getting a plant into the dashboard: an upload, an example, or one used before."""
 
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
-
 from dash import Input, Output, State, html
 
 import scenarios
@@ -11,12 +7,12 @@ from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web import controls
 from dashboards.web.address import Address
+from dashboards.web.pages.plant import mapping
+from dashboards.web.pages.plant.uploading import Upload, keep
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.uploads import received
 from dashboards.web.wiring import HERE, action, go, view
-from dashboards.work.scratch import on_disk
-from scenarios.carriers.paths import CSV_SUFFIXES
 from scenarios.reading.locating import example_path
 from twin.model.errors import InputError
 
@@ -26,8 +22,8 @@ def section(place: Place) -> list[Node]:
     earlier = {plant.id: plant.name for plant in services().store.plants()}
     upload = controls.drop_zone(
         "upload-plant",
-        "Upload a workbook or CSV files",
-        "Drop them here, or click. Some CSVs alone replace those tables of the open plant.",
+        "Upload an ERP export, a workbook or CSV files",
+        "Drop them here, or click. An export or some CSVs alone replace those tables of the open plant.",
         multiple=True,
     )
     pickers = controls.fields(
@@ -43,13 +39,9 @@ def section(place: Place) -> list[Node]:
             "Open a plant",
             parts.columns(upload, parts.stack(pickers, template)),
             html.Div(id="upload-problems", className="optional"),
-        )
+        ),
+        html.Div(id="mapping", className="optional"),
     ]
-
-
-def keep(tables: Mapping[str, Any], otherwise: str) -> str:
-    """Store these tables under the name in their settings, if they have one."""
-    return services().store.add_plant(tables, str(tables.get("settings", {}).get("name") or otherwise))
 
 
 @action(Input("example", "value"))
@@ -65,29 +57,17 @@ def open_earlier(plant: str) -> None:
 
 @action(
     Output("upload-problems", "children"),
+    Output("mapping", "children"),
     Output("upload-plant", "contents"),
     Input("upload-plant", "contents"),
     State("upload-plant", "filename"),
     HERE,
 )
-def upload(contents: list[str], names: list[str], here: str) -> tuple[Node, None]:
+def upload(contents: list[str], names: list[str], here: str) -> tuple[Node, Node, None]:
     """Forgetting the contents lets the same file be uploaded again, once it is mended."""
     try:
-        tables, name = _read(dict(map(received, names, contents)), Place(here))
+        files = {name: services().store.put(content) for name, content in map(received, names, contents)}
+        card = mapping.open_or_ask(Upload(files), Place(here))
     except InputError as error:
-        return parts.alert("The upload cannot be read", error.problems), None
-    go(Address("plant", keep(tables, name)).url)
-    return None, None
-
-
-def _read(files: Mapping[str, bytes], place: Place) -> tuple[dict[str, Any], str]:
-    others = [name for name in files if Path(name).suffix.lower() not in CSV_SUFFIXES]
-    if others and len(files) > 1:
-        raise InputError(f"{others[0]} is not a CSV file. Upload one workbook, or CSV files only.")
-    with on_disk(files) as folder:
-        tables = scenarios.read_tables(folder / others[0] if others else folder)
-    if others:
-        return tables, Path(others[0]).stem
-    if place.address.plant and not {"machines", "routes"} <= tables.keys():
-        return services().store.tables(place.address.plant) | tables, place.plant_name
-    return tables, "Uploaded plant"
+        return parts.alert("The upload cannot be read", error.problems), None, None
+    return None, card, None

@@ -1,0 +1,163 @@
+"""Which rows of an export are its header and its data, and which are titles, units, rules and totals."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from scenarios.carriers.grid import Grid
+from scenarios.cells import units
+from scenarios.cells.conventions import Conventions
+from scenarios.cells.kinds import text_of
+from scenarios.cells.numbers import read_number
+from scenarios.exports import vocabulary
+from scenarios.exports.headers import OPERATIONS, Meaning, candidates, column_of, is_length
+from scenarios.exports.mapping import ColumnMapping, header_key
+from scenarios.tables.columns import Table, fold
+from scenarios.tables.sheets import MOST_TITLE_ROWS, Sheet, cleaned, header_row, sheet_as_written
+from twin.model.sentences import listed
+
+_RULE = re.compile(r"[-=_|+\s]{5,}")
+_FOOTER = re.compile(r"(?:page|seite|p[aá]gina) \d+.{0,12}|\d+ (?:records?|rows?|items?|entries)\b.{0,12}|\*+", re.I)
+_GROUP = re.compile(r".+ \(\d+\)")  # Odoo's heading of a group, with its number of rows
+_ALL_TIMES = re.compile(
+    r"\b(?:times?|durations?|zeiten|tiempos|temps)\b[^.;]{0,20}?(?:\b(?:in|en)\b|[:(]) ?(\w+)", re.I
+)
+
+
+def framed(grid: Grid, table: Table, mapping: ColumnMapping) -> Sheet:
+    """The rows under their own headers. A unit in the row above or below, or in the title, is added to its header."""
+    stated = mapping.stated(table.name)
+
+    def meaning_of(header: str) -> str | None:
+        found = [stated[key]] if (key := header_key(header)) in stated else candidates(table.name, header)
+        return (key if key in stated else found[0].name) if found else None
+
+    rows = [() if _is_rule(row) else row for row in grid.rows]
+    top = _header_index(replace(grid, rows=rows), meaning_of)
+    if top is None:
+        return Sheet.of(grid, table)
+    headers = [text_of(cleaned(cell)) for cell in rows[top]]
+    below = _units_in(rows[top + 1]) if top + 1 < len(rows) else {}
+    if any(text_of(rows[top + 1][at]).isalpha() and _is_name(table, headers[at : at + 1]) for at in below):
+        below = {}  # a machine may be called H
+    repeated = [rows[top], *([rows[top + 1]] if below else [])] if sum(map(bool, headers)) > 1 else []
+    above = _units_above(table, headers, rows[:top])
+    for at, unit in (above | below).items():
+        if at < len(headers) and headers[at]:
+            headers[at] = _with_unit(table, headers[at], unit, is_below=at in below)
+    rows = [*rows[:top], headers, *(() if row in repeated else row for row in rows[top + 1 :])]
+    return sheet_as_written(replace(grid, rows=rows), table, top)
+
+
+def _header_index(grid: Grid, meaning_of: Callable[[str], str | None]) -> int | None:
+    """Where hardly a header is known, a word in a title or in the data must not pass for one."""
+    top = header_row(grid, lambda text: None if units.read_unit(text) in ("s", "min", "h", "d") else meaning_of(text))
+    if top is None or sum(bool(meaning_of(text_of(cleaned(cell)))) for cell in grid.rows[top]) > 1:
+        return top
+    widths = [sum(cleaned(cell) is not None for cell in row) for row in grid.rows[: top + MOST_TITLE_ROWS]]
+    wordy = (at for at, row in enumerate(grid.rows[: len(widths)]) if all(rough_number(cell) is None for cell in row))
+    return next((at for at in wordy if widths[at] == max(widths) > 3), top)
+
+
+def drop_totals(sheet: Sheet, meanings: Mapping[str, Meaning]) -> None:
+    """A total has two of three marks: it lacks a name that every row needs, it says so, and it adds up."""
+    needed = {*sheet.table.required_names, *(["step"] if sheet.table.name == OPERATIONS else [])}
+    names = [header for header, meaning in meanings.items() if meaning.name in needed]
+    figures = [header for header, one in meanings.items() if column_of(sheet.table.name, one.name).kind.numeric]
+    figures = [header for header in figures if header not in names or meanings[header].name == "quantity"]
+    kept: list[tuple[int | None, dict[str, Any]]] = []
+    dropped = []
+    group = 0  # where the rows since the last total begin
+    for number, row in sheet.numbered_rows():
+        lacks = sum(header not in row for header in names)
+        is_labelled = _says_total(row, lacks > 0) if lacks or number == sheet.numbers[-1] else False
+        is_total = is_labelled and lacks
+        if not is_total and (is_labelled or (lacks and lacks >= min(2, len(names)))):
+            is_total = any(_adds_up(row, rows, figures) for rows in (kept[group:], kept))
+        if is_total:
+            dropped.append(number)
+            group = len(kept)
+        else:
+            kept.append((number, row))
+    if dropped:
+        sheet.numbers, sheet.rows = [number for number, _ in kept], [row for _, row in kept]
+        sheet.remark(f"Totals and headings are left out: {'rows' if dropped[1:] else 'row'} {listed(dropped)}.")
+
+
+def rough_number(cell: Any) -> float | None:
+    """Before the decimal mark is settled: good enough to compare cells with each other."""
+    text = cell if not isinstance(cell, str) else (units.split_value(cell) or (cell,))[0]
+    try:
+        return read_number(text, Conventions("point"))
+    except ValueError:
+        return None
+
+
+def commonest(cells: Sequence[Any]) -> list[str]:
+    return [text for text, _ in Counter(map(text_of, cells)).most_common()]
+
+
+def _says_total(row: Mapping[str, Any], loosely: bool) -> bool:
+    totals = vocabulary.folded(vocabulary.TOTALS)
+    for text in (cell for cell in row.values() if isinstance(cell, str)):
+        words = re.split(r"[\s:]+", text.strip("*: "))
+        if fold(text) in totals:
+            return True
+        if loosely and (fold(words[0]) in totals or fold(words[-1]) in totals or _FOOTER.fullmatch(text)):
+            return True
+    texts = [cell for cell in row.values() if rough_number(cell) is None]
+    return loosely and len(texts) == 1 and bool(_GROUP.fullmatch(text_of(texts[0])))
+
+
+def _adds_up(row: Mapping[str, Any], above: Sequence[tuple[Any, Mapping[str, Any]]], figures: list[str]) -> bool:
+    totals = {header: total for header in figures if header in row and (total := rough_number(row[header]))}
+    return bool(totals) and all(
+        math.isclose(total, sum(rough_number(cells.get(header, 0)) or 0 for _, cells in above), rel_tol=1e-3)
+        for header, total in totals.items()
+    )
+
+
+def _is_rule(row: Sequence[Any]) -> bool:
+    first = row[0] or (row[1] if len(row) > 1 else "") if row else ""
+    return isinstance(first, str) and first[:3] in ("---", "===") and bool(_RULE.fullmatch("".join(map(str, row))))
+
+
+def _is_name(table: Table, headers: Sequence[str]) -> bool:
+    found = [meaning for header in headers for meaning in candidates(table.name, header)]
+    return bool(found) and not column_of(table.name, found[0].name).kind.numeric
+
+
+def _units_in(row: Sequence[Any]) -> dict[int, str]:
+    """By position, if the row holds units and next to nothing else."""
+    cells = {at: text_of(cell).strip("()[] ") for at, cell in enumerate(row) if cleaned(cell) is not None}
+    found = {at: text for at, text in cells.items() if units.read_unit(text) or units.quantity_unit(text)}
+    others = [text for at, text in cells.items() if at not in found and text != "-"]
+    is_label = all(fold(text) in ("einheit", "uom", "date", "text", "eur", "usd", "") for text in others)
+    return found if is_label else {}
+
+
+def _units_above(table: Table, headers: Sequence[str], titles: Sequence[Sequence[Any]]) -> dict[int, str]:
+    """A unit over several times, as in a merged cell, holds for all of them."""
+    lengths = [
+        at
+        for at, header in enumerate(headers)
+        if any(is_length(column_of(table.name, one.name)) for one in candidates(table.name, header)[:1])
+    ]
+    found = _units_in(titles[-1]) if titles else {}
+    for at in lengths:
+        if at not in found and at - 1 in found and at - 1 in lengths and units.time_unit(found[at - 1]):
+            found[at] = found[at - 1]
+    said = [match[1] for row in titles for cell in row if (match := _ALL_TIMES.search(text_of(cell)[:200]))]
+    overall = next(filter(units.time_unit, said), None)
+    return (dict.fromkeys(lengths, overall) if overall else {}) | found
+
+
+def _with_unit(table: Table, header: str, unit: str, is_below: bool) -> str:
+    """The header's own unit wins, and so does its meaning."""
+    own, joined = candidates(table.name, header), f"{header} ({unit})"
+    if own and own[0].unit.partition("/")[0]:
+        return header
+    return joined if candidates(table.name, joined) or (is_below and not own) else header

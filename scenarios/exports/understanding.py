@@ -1,0 +1,117 @@
+"""A sheet under its own headers becomes a table of the schema."""
+
+import re
+
+from scenarios.cells.conventions import quoted
+from scenarios.cells.kinds import text_of
+from scenarios.exports import rows
+from scenarios.exports.framing import drop_totals
+from scenarios.exports.headers import FOREIGN, OPERATIONS, ROUTED, candidates
+from scenarios.exports.joining import columns_read, join
+from scenarios.exports.mapping import ColumnMapping, header_key
+from scenarios.exports.meanings import interpret
+from scenarios.exports.vocabulary import IGNORE
+from scenarios.schema import FORMAT_1_TABLES, TABLES
+from scenarios.tables.columns import Table, fold
+from scenarios.tables.sheets import Header, Sheet, is_remark, report_unknown, require_columns
+from twin.model.sentences import listed
+
+_MAP_IT = "To keep your headers, `twin map` or the dashboard writes a mapping."
+_SAMPLES = 3
+_MOST_LISTED_SINGLY = 3
+_TELLING = re.compile(  # of a column that a plan could depend on
+    "time|hour|hrs|min|qty|quant|due|deadline|rate|yield|scrap|prio|capacity|setup|status|zeit|menge|termin|tiempo|cantidad"
+    "|temps|时间|数量"
+)
+_SCALED = re.compile(r"[(\[](?:in )?(?:k|x? ?1[,.]?000s?|'?000s?|thousands?|tsd\.?|dozens?|pallets?|boxes)[)\]]", re.I)
+
+
+def understand(sheet: Sheet, mapping: ColumnMapping) -> Sheet:
+    """Changes the sheet, and returns it."""
+    if not sheet.headers:
+        return sheet
+    too_new = [header for header in sheet.headers if fold(header) in map(fold, sheet.table.newer)]
+    too_new = [header for header in too_new if header_key(header) not in mapping.stated(sheet.table.name)]
+    older, written = sheet.table, list(sheet.headers)
+    sheet.table = table = TABLES[older.name]
+    meanings = interpret(sheet, mapping, too_new)
+    drop_totals(sheet, meanings)
+    for header in written:
+        samples = list(dict.fromkeys(text_of(row[header]) for row in sheet.rows[:500] if header in row))
+        if samples and not header.startswith("#"):
+            one = meanings.get(header)
+            is_plain = one is not None and one.source != FOREIGN and not one.is_guess
+            is_settled = one.is_stated or is_plain if one else is_remark(header)
+            sheet.layout.append(Header(header, tuple(samples[:_SAMPLES]), str(one or ""), is_settled))
+    unknown = [header.text for header in sheet.layout if header.text not in meanings]
+    join(sheet, meanings)
+    if table.name in ROUTED:
+        rows.fill_down(sheet)
+    if lines := [one for one in meanings.values() if one.name == "line"]:
+        rows.join_lines(sheet, lines[0].is_stated)
+    if table.name in ROUTED:
+        rows.number_steps(sheet)
+    if table.name == OPERATIONS:
+        rows.translate_statuses(sheet, mapping)
+
+    sheet.headers, guessed = columns_read(sheet, meanings)
+    if table.name in ROUTED and any("step" in row for row in sheet.rows):
+        sheet.headers.setdefault("step", "step")
+    for header in written:  # an empty column is still there
+        for one in candidates(table.name, header)[:1] if header not in (*meanings, *unknown, *too_new) else ():
+            sheet.headers |= {one.name: one.name} if one.name in table.by_name.keys() - sheet.headers.keys() else {}
+    sheet.units = dict.fromkeys(sheet.headers, "")
+    if table.name != OPERATIONS and guessed.isdisjoint(table.required_names):
+        sheet.guessed = guessed
+    for header in filter(unknown.__contains__, too_new):
+        message = f"{quoted(header)} is not used, since the settings say format 1. Write format 2 there to use it."
+        sheet.warn(message, sheet.header_rows.get(header), header)
+        sheet.headers.setdefault(header, header)
+    _report_unused(sheet, [header for header in unknown if header not in too_new], older)
+    if not any(map(sheet.reads, older.newer)):
+        sheet.table = older
+    for header, one in meanings.items():
+        if one.name != IGNORE and not one.is_stated and _SCALED.search(header):
+            sheet.warn(f"The numbers under {quoted(header)} are not multiplied out. Write them as times count them.")
+    if sheet.rows or not sheet.units:
+        require_columns(sheet, sheet.header_rows.get(written[0]) if sheet.is_grid else None, _MAP_IT)
+    return sheet
+
+
+def _report_unused(sheet: Sheet, unknown: list[str], older: Table) -> None:
+    """An export has dozens of columns that no plan needs, so they share one warning."""
+    found = set(sheet.units)
+    unknown = [header for header in unknown if not is_remark(header)]
+    is_export = sheet.table.name == OPERATIONS or any(
+        not header.is_settled and header.meaning for header in sheet.layout
+    )
+    slips = [] if is_export else [header for header in unknown if _is_slip(older, header, _beside(sheet, header))]
+    telling = [header for header in unknown if header not in slips and _is_telling(sheet, header, found)]
+    others = [header for header in unknown if header not in (*slips, *telling)]
+    for header in slips:
+        report_unknown(sheet, header, _beside(sheet, header), sheet.header_rows.get(header))
+    for say, headers in ((sheet.warn, telling), (sheet.remark, others)):
+        for group in [headers] if len(headers) > _MOST_LISTED_SINGLY else [[header] for header in headers]:
+            names = listed([quoted(header) for header in group], 12)
+            what = "are not columns of {}, so they have" if group[1:] else "is not a column of {}, so it has"
+            remedy = "If it matters, say what it means in a mapping, or rename it. If not, put # before it."
+            message = f"{names} {what.format(sheet.table.name)} no effect on the plan. {remedy}"
+            say(message, sheet.header_rows.get(group[0]), "" if group[1:] else group[0])
+    sheet.headers |= {header: header for header in unknown if header not in sheet.headers}
+
+
+def _beside(sheet: Sheet, header: str) -> set[str]:
+    """The columns that stand with this header. In a list, each row has its own."""
+    rows = [] if sheet.is_grid else [row for row in sheet.rows if header in row]
+    return set(sheet.units).intersection(*rows)
+
+
+def _is_slip(table: Table, header: str, found: set[str]) -> bool:
+    """Only of a column that format 1 has, since files with a header like a later one have opened before."""
+    column = table.resembling(header, found)
+    first = FORMAT_1_TABLES.get(table.name, table)
+    return column is not None and column.name in first.by_name
+
+
+def _is_telling(sheet: Sheet, header: str, found: set[str]) -> bool:
+    return bool(_TELLING.search(fold(header)) or sheet.table.resembling(header, found))

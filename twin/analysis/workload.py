@@ -1,0 +1,113 @@
+"""Rough-cut capacity: the order book's hours of work against each work centre's open hours, before any plan is made."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from statistics import median
+from typing import Any
+
+from twin.model.clock import WEEK
+from twin.model.operations import Operation
+from twin.model.scenario import Scenario
+from twin.model.shop import Shop, shop_of
+
+# A load beyond these is more often a wrong unit than a real order book.
+HIGHEST_LOAD = 3.0
+LOWEST_LOAD = 0.02
+
+
+@dataclass(frozen=True)
+class CentreLoad:
+    """A group of machines, or a machine without one. Times are minutes; `open` is None where capacity is unlimited."""
+
+    centre: str
+    machines: int
+    work: float
+    open: float | None
+    typical_task: float
+
+    @property
+    def load(self) -> float | None:
+        return self.work / self.open if self.open else None
+
+
+@dataclass(frozen=True)
+class Workload:
+    """Open time counts from `start` to `end`: the last due date, or a week on where none lies ahead."""
+
+    centres: tuple[CentreLoad, ...]  # the most loaded first
+    start: float
+    end: float
+    first_due: float | None
+    last_due: float | None
+    overdue: int  # orders
+
+    @property
+    def is_until_due(self) -> bool:
+        return self.end == self.last_due
+
+    @property
+    def peak(self) -> float:
+        return max((centre.load or 0.0 for centre in self.centres), default=0.0)
+
+    @property
+    def is_plausible(self) -> bool:
+        return not self.is_until_due or LOWEST_LOAD <= self.peak <= HIGHEST_LOAD
+
+    def to_dict(self) -> dict[str, Any]:
+        centres = [asdict(centre) | {"load": centre.load} for centre in self.centres]
+        return asdict(self) | {"centres": centres, "plausible": self.is_plausible}
+
+
+def workload_of(scenario: Scenario) -> Workload:
+    """At mean times, without changeovers. A step with several machines is shared so that they would end together."""
+    shop, now = shop_of(scenario), scenario.state.now
+    dues = [order.due for order in shop.orders.values() if order.due is not None]
+    end = max(dues) if dues and max(dues) > now else now + WEEK
+    work: dict[str, float] = defaultdict(float)
+    tasks = defaultdict(list)
+    for operation, quantity, share_left in _open_work(shop):
+        times = {
+            name: share_left * (mode.nominal(quantity) + shop.machines[name].setup_time.mean)
+            for name, mode in operation.modes.items()
+        }
+        together = 1 / sum(1 / minutes for minutes in times.values()) if times and all(times.values()) else 0.0
+        for name, minutes in times.items():
+            work[name] += together
+            tasks[shop.machines[name].group or name].append(minutes)
+    members = defaultdict(list)
+    for name, machine in shop.machines.items():
+        members[machine.group or name].append(name)
+    unlimited = {name for row in scenario.machines if row.count is None for name in (row.machine, row.group)}
+    centres = [
+        CentreLoad(
+            centre,
+            len(names),
+            sum(work[name] for name in names),
+            None if centre in unlimited else sum(shop.calendars[name].open_time(now, end) for name in names),
+            median(tasks[centre]),
+        )
+        for centre, names in members.items()
+        if tasks[centre]
+    ]
+    centres.sort(key=lambda centre: (-(centre.load or 0.0), -centre.work))
+    overdue = sum(due <= now for due in dues)
+    return Workload(tuple(centres), now, end, min(dues, default=None), max(dues, default=None), overdue)
+
+
+def _open_work(shop: Shop) -> Iterator[tuple[Operation, float, float]]:
+    """Each operation that is not done, with its quantity and the share of it that is left."""
+    made: dict[Operation | None, float] = defaultdict(float)
+    for commitment in shop.scenario.state.commitments:
+        if (operation := shop.operation_of(commitment.task)) and commitment.status != "frozen":
+            share = 1.0 if commitment.status == "done" else commitment.share_done
+            made[operation] += share * (commitment.task.quantity or operation.quantity)
+    demand: dict[str, float] = defaultdict(float)
+    for order in shop.orders.values():
+        demand[order.product] += order.quantity
+    for operation in shop.operations:
+        quantity = operation.quantity
+        if operation.order is None:
+            quantity = demand[operation.product] - shop.products[operation.product].stock
+        if quantity - made[operation] > 1e-9:
+            yield operation, quantity, 1 - made[operation] / quantity
