@@ -1,20 +1,19 @@
 """Linear programmes for HiGHS.
 
-`scipy.optimize.milp` can neither resume from a basis, nor take a first solution, nor be interrupted, so this uses the
-binding underneath it. The `highspy` package has the same interface, but OR-Tools brings a libhighs of its own.
+`scipy.optimize.milp` can neither resume from a basis, nor take a first solution, nor be interrupted, so this uses
+`highspy`.
 """
 
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import highspy
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize._highspy import _core as core
 
 Entries = Iterable[tuple[int, float]]  # row, coefficient
-OPTIMAL = core.HighsModelStatus.kOptimal
-MIP_INTERRUPT = core.cb.HighsCallbackType.kCallbackMipInterrupt
+OPTIMAL = highspy.HighsModelStatus.kOptimal
 
 
 class Model:
@@ -47,7 +46,7 @@ class Model:
             rows, values = np.array(self._entries, float).reshape(-1, 2).T.copy()
             starts, rows, whole = (np.asarray(it).astype(np.int32) for it in (self._starts, rows, whole))
             self._arrays = (cost, lower, upper, floor, ceiling, starts, rows, values, whole)
-        highs = core._Highs()
+        highs = highspy.Highs()
         for name, value in {"output_flag": False, **options}.items():
             highs.setOptionValue(name, value)
         by_column, minimise, offset = 1, 1, 0.0

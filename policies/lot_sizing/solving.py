@@ -11,7 +11,6 @@ from policies.lot_sizing.draft import Draft
 from policies.lot_sizing.encoding import SETTINGS, Batches
 from policies.lot_sizing.flows import Flows
 from policies.lot_sizing.formulation import Formulation, quick_bound
-from policies.lot_sizing.highs import MIP_INTERRUPT
 from policies.lot_sizing.mill import Layout, Mill, Schedule
 from policies.lot_sizing.needs import RULES
 from policies.lot_sizing.plans import proposal_of
@@ -65,13 +64,12 @@ def _branch_and_bound(
     chosen = np.array([float(run in start.lengths) for run in formulation.runs])
     highs.setSolution(len(chosen), np.array(list(formulation.runs.values()), np.int32), chosen)
 
-    def watch(kind: int, message: str, state: Any, reply: Any, own: object) -> None:
+    def watch(event: Any) -> None:
         if search.generations is None and search.seconds:
             search.progress(min(max((time.perf_counter() - began) / search.seconds, FIRST_PLAN_SHARE), 1.0))
-        reply.user_interrupt = search.cancel.is_set()
+        event.interrupt(search.cancel.is_set())
 
-    highs.setCallback(watch, None)
-    highs.startCallback(MIP_INTERRUPT)
+    highs.cbMipInterrupt.subscribe(watch)
     with off_stdout():
         highs.run()
     solution = highs.getSolution()
