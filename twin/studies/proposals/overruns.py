@@ -1,6 +1,5 @@
 """Giving up on a policy that runs far past its time."""
 
-import ctypes
 import math
 import threading
 import time
@@ -15,6 +14,7 @@ from twin.model.plan import Plan
 from twin.model.policy import Policy, Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
+from twin.studies.workers.threads import end
 
 SLACK, SLACK_PER_TASK = 30.0, 0.005  # seconds beyond twice the search time, for preparing and finishing
 GRACE = 1.0  # seconds that a policy gets to stop by itself
@@ -57,11 +57,10 @@ def _attempt(policy: Policy, scenario: Scenario, search: Search, outcome: "Futur
 
 
 def _end(thread: threading.Thread) -> None:
-    """One that does not stop when asked would slow all that follows. It exits when it next runs a line of Python."""
+    """One that does not stop when asked would slow all that follows."""
     thread.join(GRACE)
-    if thread.is_alive() and thread.ident:
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread.ident), ctypes.py_object(SystemExit))
-        thread.join(GRACE)
+    end(thread)
+    thread.join(GRACE)
 
 
 class _Compiling(event.Listener):

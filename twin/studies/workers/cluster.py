@@ -2,15 +2,18 @@
 
 import threading
 import time
+import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from functools import partial
 from importlib.metadata import version
 from typing import Any
 
+import twin.studies.workers.remote as remote
 from twin.model.errors import InputError
 from twin.studies.workers.batch import WATCH_EVERY, Batch, Result
-from twin.studies.workers.parcels import Homebound, do
+from twin.studies.workers.parcels import Homebound
 
 VERSION = version("plant-twin")
 CONNECT_SECONDS = 4
@@ -33,6 +36,7 @@ def on_cluster(batch: Batch[Result], address: str, watch: Callable[[], None]) ->
             yield from batch.results(watch_all, lend_a_hand=False)
         finally:
             batch.over.set()
+            submissions.stop()
 
 
 def _connect(address: str) -> Any:
@@ -50,11 +54,20 @@ def _connect(address: str) -> Any:
 
 
 def _check_versions(client: Any, address: str) -> None:
-    """Another version might give other figures."""
+    """Other code might give other figures, even under the same version number."""
     for worker, theirs in client.run(version, "plant-twin", on_error="return").items():
         if theirs != VERSION and not isinstance(theirs, OSError):  # one that just died is the scheduler's business
             has = f"has Plant Twin {theirs}" if isinstance(theirs, str) else "lacks Plant Twin"
             raise InputError(f"Worker {worker} of {address} {has}. Install version {VERSION} on every worker.")
+
+    def digest() -> str:  # a local function travels whole, so that a worker whose code lacks it can answer too
+        from twin.studies.workers.remote import code_digest
+
+        return code_digest()
+
+    for worker, theirs in client.run(digest, on_error="return").items():
+        if theirs != remote.code_digest() and not isinstance(theirs, OSError):
+            raise remote.other_code(worker)
 
 
 class _Submissions:
@@ -64,9 +77,11 @@ class _Submissions:
         self._client, self._address, self._batch = client, address, batch
         self._checked = self._staffed = time.monotonic()
         self._futures = {}
+        self._name = uuid.uuid4().hex
         while (index := batch.take()) is not None:
             try:
-                self._futures[index] = client.submit(do, batch.parcel(index), pure=False)
+                parcel = batch.parcel(index)
+                self._futures[index] = client.submit(remote.work, parcel, self._name, remote.code_digest(), pure=False)
             except Homebound:
                 batch.settle(index, partial(batch.parcel, index))
 
@@ -75,6 +90,12 @@ class _Submissions:
             for index in [index for index, future in self._futures.items() if future.done()]:
                 self._batch.settle(index, partial(self._fetch, self._futures[index]))
                 del self._futures[index]
+
+    def stop(self) -> None:
+        """Dask forgets a job that is cancelled, but lets it run on."""
+        if self._futures:
+            with suppress(Exception):  # the scheduler may be what failed
+                self._client.run(remote.stop, self._name, on_error="ignore", callback_timeout=CONNECT_SECONDS)
 
     def check_staff(self) -> None:
         if not self._futures or time.monotonic() < self._checked + CHECK_EVERY:
@@ -92,11 +113,14 @@ class _Submissions:
         from distributed import KilledWorker
 
         try:
-            return future.result()
+            failed, value = future.result()
         except KilledWorker:
             raise InputError(f"Workers of {self._address} keep dying on one job. Their logs say why.") from None
         except (CancelledError, OSError) as error:
             raise self._lost() from error
+        if failed:
+            raise value
+        return value
 
     def _lost(self) -> InputError:
         return InputError(f"The scheduler at {self._address} stopped answering. Start it again, and run this again.")

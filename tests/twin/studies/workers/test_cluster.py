@@ -5,8 +5,10 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from functools import partial
 
 import psutil
 import pytest
@@ -18,6 +20,7 @@ from tests.support.processes import python, wait_for
 from twin.studies.reactive import Reactive
 from twin.studies.replicating import Replicator
 from twin.studies.workers import cluster as clusters
+from twin.studies.workers import remote
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -118,3 +121,47 @@ def test_the_missing_extra_is_named(scenario, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(twin.InputError, match="extra `cluster`"):
         twin.compare(scenario, ["edd"], cluster="unused")
+
+
+def test_cancelling_ends_a_search_on_its_worker(start, scenario, tmp_path):
+    cluster, cancel = start(1), threading.Event()
+    began, ended = tmp_path / "began", tmp_path / "ended"
+
+    def endless(scenario, search):
+        began.touch()
+        search.cancel.wait(600)
+        ended.touch()
+
+    threading.Thread(target=lambda: wait_for(began.exists) and cancel.set(), daemon=True).start()
+    with pytest.raises(twin.Cancelled):
+        twin.compare(scenario, [endless], seconds=3000, cluster=cluster.address, cancel=cancel)
+    wait_for(ended.exists)
+    assert list(clusters.on_cluster(clusters.Batch([int]), cluster.address, lambda: None)) == [0]
+
+
+def test_a_workers_own_error_and_other_code_are_blamed_on_it(start, monkeypatch):
+    cluster = start(1)
+
+    def run(job):
+        return list(clusters.on_cluster(clusters.Batch([job]), cluster.address, lambda: None))
+
+    with pytest.raises(twin.InputError, match=r"Worker tcp://127\.0\.0\.1:\d+ failed with FileNotFoundError"):
+        run(partial(os.stat, "nothing here"))
+    with pytest.raises(ZeroDivisionError):
+        run(lambda: 1 / 0)
+    monkeypatch.setattr(remote, "code_digest", lambda: "another commit")
+    for _ in ("checked before the jobs", "checked by the job, as for a worker that joins later"):
+        with pytest.raises(twin.InputError, match=r"Worker tcp://.* has other code"):
+            run(int)
+        monkeypatch.setattr(clusters, "_check_versions", lambda *_: None)
+
+
+def test_the_digest_tells_code_apart_but_not_line_endings(tmp_path, monkeypatch):
+    def digest(source):
+        (tmp_path / "sample" / "__init__.py").write_bytes(source)
+        return remote.code_digest.__wrapped__()
+
+    (tmp_path / "sample").mkdir()
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(remote, "PACKAGES", ("sample",))
+    assert digest(b"a = 1\n") == digest(b"a = 1\r\n") != digest(b"a = 2\n")
