@@ -6,7 +6,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -69,7 +69,7 @@ def worksheets(content: bytes, path: Path) -> dict[str, Callable[[], Grid]]:
             markup = archive.read(parts[name])
             _keep_to_limits(markup, path, name)
             sheet = book.get_sheet_by_name(name)
-            rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+            rows = cells_of(sheet, path)
         for reference, error in _ERROR_CELL.findall(markup) if b't="e"' in markup else ():
             put(rows, *_place(reference), error.decode() or "#N/A")  # Calamine gives it as an empty cell
         if b"<f" in markup:
@@ -83,6 +83,21 @@ def worksheets(content: bytes, path: Path) -> dict[str, Callable[[], Grid]]:
         return Grid(str(path), rows)
 
     return {name: partial(read, name) for name in parts}
+
+
+def cells_of(sheet: Any, path: Path) -> list[list[Any]]:
+    """Calamine overflows, or panics, at a huge number in a cell that is formatted as a time."""
+    try:
+        return sheet.to_python(skip_empty_area=False)
+    except BaseException as error:  # a panic is no Exception, and its class cannot be imported
+        if not isinstance(error, OverflowError) and type(error).__name__ != "PanicException":
+            raise
+        row = 1
+        with suppress(type(error)):
+            for _ in sheet.iter_rows():
+                row += 1
+    message = "A cell is formatted as a date or a time, but its number is too large for one. Format it as a number."
+    raise limits.refusal(path, message, row, sheet.name)
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:

@@ -11,6 +11,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 from scenarios.carriers.grid import Grid, fill_merged, put
 from scenarios.carriers.limits import refusal
 from scenarios.carriers.number_formats import look_of
+from scenarios.carriers.workbook_reading import cells_of
 
 _UNREADABLE = "The workbook is damaged or has a password. Open it, and save it as .xlsx without a password."
 _NO_FORMATS = (
@@ -30,7 +31,7 @@ def xls_sheets(content: bytes, path: Path) -> dict[str, Callable[[], Grid]]:
             sheet = book.get_sheet_by_name(name)
         except CalamineError:
             raise refusal(path, _UNREADABLE) from None
-        rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+        rows = cells_of(sheet, path)
         if styled is not None and name in styled.sheet_names():
             _show(rows, styled, name)
         fill_merged(rows, sheet.merged_cell_ranges or ())
