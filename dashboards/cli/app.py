@@ -1,5 +1,6 @@
 """The list of commands, and how each ends when it cannot go on."""
 
+import sqlite3
 import sys
 from typing import Any
 
@@ -10,6 +11,7 @@ from dashboards.cli import calibrating, checking, comparing, files, planning, se
 from dashboards.cli.options import opening_files
 from dashboards.cli.output import BAD_INPUT, INTERRUPTED, print_json, print_problems, start_collecting_warnings
 from dashboards.cli.questions import explain, promise, replan, stress, whatif
+from dashboards.cli.saving import failing_if_not_saved
 from twin.model.errors import Cancelled, InputError, Problem
 
 
@@ -18,7 +20,8 @@ class _Commands(TyperGroup):
         as_json = "--json" in ctx.args
         start_collecting_warnings()
         try:
-            return super().invoke(ctx)
+            with failing_if_not_saved():
+                return super().invoke(ctx)
         except InputError as error:
             _refuse(error.problems, as_json)
         except BrokenPipeError:
@@ -27,6 +30,9 @@ class _Commands(TyperGroup):
             reason = (
                 f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its rights and its disk."
             )
+            _refuse((Problem(reason),), as_json)
+        except sqlite3.Error as error:
+            reason = f"The store cannot be used: {error}. Check that its disk has room and that you may write there."
             _refuse((Problem(reason),), as_json)
         except (KeyboardInterrupt, Cancelled):
             print("Stopped.", file=sys.stderr)

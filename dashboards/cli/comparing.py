@@ -11,8 +11,9 @@ import twin
 from dashboards import words
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.inputs import check_target, open_plan, open_scenario
+from dashboards.cli.inputs import open_plan, open_scenario
 from dashboards.cli.output import print_json, print_table, progress_bars, say, say_written
+from dashboards.cli.saving import check_target, save
 
 
 @o.grouped
@@ -21,11 +22,10 @@ def compare(scenario: o.ScenarioName, contest: o.Contest, out: o.Results = None,
     import scenarios
 
     plant, plans = _open(scenario, contest)
-    check_target(out)
+    check_target(out, "results")
     with progress_bars(as_json) as progress:
         comparison = _compare(plant, plans, contest, progress)
-    if out:
-        scenarios.export_results(comparison, out)
+    out = save(out, lambda path: scenarios.export_results(comparison, path))
     if as_json:
         print_json(comparison.to_dict())
     else:
@@ -48,18 +48,17 @@ def report(
     from scenarios.carriers.atomic import write_atomically
 
     plant, plans = _open(scenario, contest)
-    check_target(out)
-    if out.suffix.lower() not in (".html", ".htm"):
-        raise twin.InputError(f"{out}: the report is a web page. End the name in .html; a browser prints it to PDF.")
+    check_target(out, "report")
     with progress_bars(as_json) as progress:
         comparison = _compare(plant, plans, contest, progress)
         outcome = record(comparison, [entry.name for entry in comparison.entries[: len(plans)]], progress)
-    write_atomically(out, report_html(Findings(plant, outcome.result, outcome.tables.__getitem__), datetime.now()))
+    page = report_html(Findings(plant, outcome.result, outcome.tables.__getitem__), datetime.now())
+    written = save(out, lambda path: write_atomically(path, page))
     if as_json:
         print_json(comparison.to_dict())
     else:
         say(comparison.verdict.text, "bold")
-        say_written(out)
+        say_written(written)
 
 
 def pareto(
@@ -77,16 +76,18 @@ def pareto(
     import scenarios
 
     plant = open_scenario(scenario)
-    check_target(out)
+    check_target(out, "folder")
     with progress_bars(as_json) as progress:
         front = twin.pareto(
             plant, kpi, seconds=seconds, generations=generations, replications=replications, seed=seed, workers=workers,
             progress=progress,
         )  # fmt: skip
-    if out:
-        out.mkdir(exist_ok=True)
+
+    def write_plans(folder: Path) -> None:
         for number, planned in enumerate(front.plans, 1):
-            scenarios.save_plan(planned.plan, out / f"plan-{number}.csv", plant)
+            scenarios.save_plan(planned.plan, folder / f"plan-{number}.csv", plant)
+
+    out = save(out, write_plans)
     if as_json:
         print_json(front.to_dict())
         return

@@ -1,4 +1,4 @@
-"""From the words of a command to scenarios, plans, numbers and places to write."""
+"""From the words of a command to scenarios, plans and numbers."""
 
 import os
 from pathlib import Path
@@ -47,13 +47,6 @@ def numbers_of(text: str, flag: str) -> list[float]:
         return [float(part) for part in text.split(",")]
     except ValueError:
         raise InputError(f'{flag}: "{text}" is not a list of numbers. Write one such as 0.5,1,2.') from None
-
-
-def check_target(*paths: Path | None) -> None:
-    """Before a long run, rather than after it."""
-    for path in filter(None, paths):
-        if not path.absolute().parent.is_dir():
-            raise InputError(f"{path}: the folder {path.parent} does not exist. Create it, or choose another path.")
 
 
 def keep_what_is_there(path: Path, force: bool) -> None:

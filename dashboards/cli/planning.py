@@ -8,8 +8,9 @@ from typer import Option
 import twin
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.inputs import check_target, open_plan, open_scenario
+from dashboards.cli.inputs import open_plan, open_scenario
 from dashboards.cli.output import print_json, print_table, progress_bars, say, say_written
+from dashboards.cli.saving import check_target, save
 from dashboards.event_log import write_events
 from twin.model.features import supported_by
 
@@ -29,14 +30,13 @@ def plan(
     import scenarios
 
     plant = open_scenario(scenario)
-    check_target(out)
+    check_target(out, "plan")
     with progress_bars(as_json) as progress:
         planned = twin.plan(
             plant, policy, seed=seed, seconds=seconds, generations=generations, workers=workers, risk=risk,
             progress=progress,
         )  # fmt: skip
-    if out:
-        scenarios.save_plan(planned.plan, out, plant)
+    out = save(out, lambda path: scenarios.save_plan(planned.plan, path, plant))
     if as_json:
         print_json(planned.to_dict())
     else:
@@ -63,16 +63,15 @@ def simulate(
 
     plant = open_scenario(scenario)
     own = open_plan(plan, plant)
-    check_target(log, out)
+    check_target(log, "log")
+    check_target(out, "results")
     with progress_bars(as_json) as progress:
         simulation = twin.simulate(
             plant, own, replications=replications, seed=seed, engine=engine, workers=workers, cluster=cluster,
             precision=precision, progress=progress,
         )  # fmt: skip
-    if log:
-        write_events(plant, simulation.events(log_replication), log)
-    if out:
-        scenarios.export_results(simulation, out)
+    log = save(log, lambda path: write_events(plant, simulation.events(log_replication), path))
+    out = save(out, lambda path: scenarios.export_results(simulation, path))
     if as_json:
         print_json(simulation.to_dict())
     else:

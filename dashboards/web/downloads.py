@@ -12,7 +12,7 @@ from dashboards.report import report_html
 from dashboards.store.codecs import decode_plan
 from dashboards.store.plants import bare, upload_of
 from dashboards.web.services import services
-from dashboards.work.scratch import written
+from scenarios.carriers.atomic import bytes_written
 from scenarios.exports.mapping import mapping_text
 from scenarios.reading.locating import STARTER
 from twin.model.errors import InputError
@@ -27,13 +27,15 @@ def not_found(error: InputError) -> Response:
 
 @downloads.get("/template.xlsx")
 def template() -> Response:
-    return _send("template.xlsx", written("t.xlsx", partial(scenarios.write_tables, scenarios.read_tables(STARTER))))
+    return _send(
+        "template.xlsx", bytes_written("t.xlsx", partial(scenarios.write_tables, scenarios.read_tables(STARTER)))
+    )
 
 
 @downloads.get("/plant/<plant>/plant.xlsx")
 def workbook(plant: str) -> Response:
     tables = bare(services().store.tables(plant))
-    return _send("plant.xlsx", written("p.xlsx", partial(scenarios.write_tables, tables)))
+    return _send("plant.xlsx", bytes_written("p.xlsx", partial(scenarios.write_tables, tables)))
 
 
 @downloads.get("/plant/<plant>/mapping.yaml")
@@ -52,7 +54,9 @@ def report(run: str) -> Response:
 @downloads.get("/run/<run>/<int:index>/plan.<any(csv, xlsx):suffix>")
 def plan(run: str, index: int, suffix: str) -> Response:
     stored, scenario = decode_plan(services().store.file(run, f"{index}/plan")), services().findings(run).scenario
-    return _send(f"plan.{suffix}", written(f"p.{suffix}", lambda path: scenarios.save_plan(stored, path, scenario)))
+    return _send(
+        f"plan.{suffix}", bytes_written(f"p.{suffix}", lambda path: scenarios.save_plan(stored, path, scenario))
+    )
 
 
 @downloads.get("/run/<run>/<int:index>/events-<future>.csv")
@@ -61,7 +65,7 @@ def events(run: str, index: int, future: str) -> Response:
     if future not in FUTURES or index >= len(findings.plans):
         abort(404)
     log = PlanFindings(findings, index).events(future)
-    return _send(f"events-{future}.csv", written("e.csv", partial(write_events, findings.scenario, log)))
+    return _send(f"events-{future}.csv", bytes_written("e.csv", partial(write_events, findings.scenario, log)))
 
 
 @downloads.get("/run/<run>/<name>")

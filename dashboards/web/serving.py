@@ -3,6 +3,7 @@
 import logging
 import signal
 import socket
+import sys
 from collections.abc import Callable
 from contextlib import closing
 from typing import Any
@@ -50,4 +51,5 @@ def serve(
 def create_server(store: Store, queue: JobQueue, listener: socket.socket, site: Site) -> Any:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page asks for many things at once
     limits = {"threads": THREADS, "connection_limit": CONNECTIONS, "max_request_body_size": MOST_REQUEST_BYTES}
+    limits["outbuf_overflow"] = sys.maxsize  # or large replies go through temporary files, and fail on a full disk
     return waitress.create_server(create_app(store, queue, site), sockets=[listener], **limits)

@@ -6,7 +6,8 @@ import scenarios
 from dashboards.jobs import Job
 from dashboards.store import Outcome
 from dashboards.work.inputs import scenario_of
-from dashboards.work.scratch import on_disk, written
+from dashboards.work.scratch import on_disk
+from scenarios.carriers.atomic import bytes_written
 from scenarios.logs import calibrate, read_log
 
 
@@ -23,5 +24,7 @@ def perform(job: Job) -> Outcome:
         fitted = calibrate(log, update=update)
     scenario, plan, tables = fitted.scenario, fitted.plan, scenarios.to_tables(fitted.scenario)
     tables["settings"]["name"] = f"{(update and update.settings.name) or Path(asked['name']).stem}, calibrated"
-    files = {"as-run.csv": written("p.csv", lambda path: scenarios.save_plan(plan, path, scenario))} if plan else {}
+    files = (
+        {"as-run.csv": bytes_written("p.csv", lambda path: scenarios.save_plan(plan, path, scenario))} if plan else {}
+    )
     return Outcome(fitted.to_dict() | {"plant": job.store.add_plant(tables, tables["settings"]["name"])}, files=files)

@@ -12,7 +12,7 @@ from dashboards.jobs import Job
 from dashboards.store import Outcome
 from dashboards.store.codecs import decode_plan
 from dashboards.work.inputs import sampling_of, scenario_of
-from dashboards.work.scratch import written
+from scenarios.carriers.atomic import bytes_written
 
 
 def perform(job: Job) -> Outcome:
@@ -27,5 +27,5 @@ def perform(job: Job) -> Outcome:
 
 def outcome_of(comparison: twin.Comparison, own: Collection[str], progress: Callable[[str, float], None]) -> Outcome:
     outcome = record(comparison, own, progress)
-    workbook = written("results.xlsx", partial(scenarios.export_results, comparison))
+    workbook = bytes_written("results.xlsx", partial(scenarios.export_results, comparison))
     return replace(outcome, files={**outcome.files, "results.xlsx": workbook})

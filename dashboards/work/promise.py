@@ -7,7 +7,7 @@ import twin
 from dashboards.jobs import Job
 from dashboards.store import Outcome
 from dashboards.work.inputs import plan_of, sampling_of, scenario_of
-from dashboards.work.scratch import written
+from scenarios.carriers.atomic import bytes_written
 from scenarios.changes import value_from_text
 
 
@@ -19,7 +19,7 @@ def perform(job: Job) -> Outcome:
         wanted=wanted, place=asked["place"], **sampling_of(job),
     )  # fmt: skip
     files = {
-        "plan.xlsx": written("plan.xlsx", lambda path: scenarios.save_plan(answer.plan, path, answer.scenario)),
-        "plant.xlsx": written("plant.xlsx", partial(scenarios.save, answer.scenario)),
+        "plan.xlsx": bytes_written("plan.xlsx", lambda path: scenarios.save_plan(answer.plan, path, answer.scenario)),
+        "plant.xlsx": bytes_written("plant.xlsx", partial(scenarios.save, answer.scenario)),
     }
     return Outcome(answer.to_dict(), files=files)

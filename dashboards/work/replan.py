@@ -5,7 +5,8 @@ import twin
 from dashboards.jobs import Job
 from dashboards.store import Outcome
 from dashboards.work.inputs import plan_of, sampling_of, scenario_of
-from dashboards.work.scratch import on_disk, written
+from dashboards.work.scratch import on_disk
+from scenarios.carriers.atomic import bytes_written
 from scenarios.changes import value_from_text
 from scenarios.states import load_state, save_state
 
@@ -19,8 +20,8 @@ def perform(job: Job) -> Outcome:
     )  # fmt: skip
     chosen = answer.effect.after if answer.effect and answer.switch else answer.forecast
     files = {
-        "plan.xlsx": written("plan.xlsx", lambda path: scenarios.save_plan(answer.plan, path, scenario)),
-        "floor.xlsx": written("floor.xlsx", lambda path: save_state(floor, path, scenario)),
+        "plan.xlsx": bytes_written("plan.xlsx", lambda path: scenarios.save_plan(answer.plan, path, scenario)),
+        "floor.xlsx": bytes_written("floor.xlsx", lambda path: save_state(floor, path, scenario)),
     }
     return Outcome(answer.to_dict(), {"events": chosen.events()}, files)
 

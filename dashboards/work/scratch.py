@@ -1,7 +1,7 @@
-"""Readers and writers take paths, while the dashboard has bytes. A temporary folder stands between."""
+"""Readers take paths, while the dashboard has bytes. A temporary folder stands between."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -20,12 +20,6 @@ def on_disk(files: Mapping[str, bytes]) -> Iterator[Path]:
             yield Path(folder)
         except InputError as error:
             raise InputError(_without(folder, problem) for problem in error.problems) from None
-
-
-def written(name: str, write: Callable[[Path], None]) -> bytes:
-    with on_disk({}) as folder:
-        write(folder / name)
-        return (folder / name).read_bytes()
 
 
 def _without(folder: str, problem: Problem) -> Problem:

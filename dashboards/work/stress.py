@@ -7,7 +7,7 @@ from dashboards.event_log import write_events
 from dashboards.jobs import Job
 from dashboards.store import Outcome
 from dashboards.work.inputs import plan_of, sampling_of, scenario_of
-from dashboards.work.scratch import written
+from scenarios.carriers.atomic import bytes_written
 
 
 def perform(job: Job) -> Outcome:
@@ -17,5 +17,5 @@ def perform(job: Job) -> Outcome:
         assume_variation=(asked["variation"] or 0) / 100, **sampling_of(job),
     )  # fmt: skip
     worst = answer.worst_events()
-    log = written("log.csv", partial(write_events, scenario, worst))
+    log = bytes_written("log.csv", partial(write_events, scenario, worst))
     return Outcome(answer.to_dict(), {"worst": worst}, {"worst-future.csv": log})

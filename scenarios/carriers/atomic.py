@@ -3,12 +3,15 @@
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from scenarios.carriers.limits import refusal
 from scenarios.carriers.paths import Location
+
+_in_memory: ContextVar[list[bytes] | None] = ContextVar("in_memory", default=None)
 
 
 @contextmanager
@@ -33,8 +36,24 @@ def atomic_path(path: Location) -> Iterator[Path]:
 
 
 def write_atomically(path: Location, content: str | bytes) -> None:
+    content = content.encode() if isinstance(content, str) else content
+    if (kept := _in_memory.get()) is not None:
+        kept.append(content)
+        return
     with atomic_path(path) as draft:
-        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        draft.write_bytes(content)
+
+
+def bytes_written(name: str, write: Callable[[Path], None]) -> bytes:
+    """What a writer of one file would put in a file of this name. No disk is touched, so it may be full."""
+    kept: list[bytes] = []
+    token = _in_memory.set(kept)
+    try:
+        write(Path(name))
+    finally:
+        _in_memory.reset(token)
+    [content] = kept
+    return content
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes], stale: Iterable[Path] = ()) -> None:

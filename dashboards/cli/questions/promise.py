@@ -8,9 +8,10 @@ from typer import Option
 import twin
 from dashboards import words
 from dashboards.cli import options as o
-from dashboards.cli.inputs import check_target, open_both
+from dashboards.cli.inputs import open_both
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say, say_written
 from dashboards.cli.questions import effects
+from dashboards.cli.saving import check_target, save
 
 
 @o.grouped
@@ -36,14 +37,13 @@ def promise(
     plant, own = open_both(scenario, plan)
     asked = None if wanted is None else value_from_text("due", wanted, plant, "--wanted")
     released = 0.0 if release is None else value_from_text("start", release, plant, "--release")
-    check_target(out)
+    check_target(out, "plan")
     with progress_bars(as_json) as progress:
         answer = twin.promise(
             plant, own, product, quantity, confidence=confidence, wanted=asked, place=place, order=order,
             release=released, progress=progress, **vars(means),
         )  # fmt: skip
-    if out:
-        scenarios.save_plan(answer.plan, out, answer.scenario)
+    out = save(out, lambda path: scenarios.save_plan(answer.plan, path, answer.scenario))
     if as_json:
         print_json(answer.to_dict())
         return

@@ -10,9 +10,10 @@ import twin
 from dashboards import words
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.inputs import check_target, minutes_of, open_both, open_plan, open_scenario
+from dashboards.cli.inputs import minutes_of, open_both, open_plan, open_scenario
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say, say_written
 from dashboards.cli.questions import effects
+from dashboards.cli.saving import check_target, save
 
 _NOW = "A date and time, or a time from the start such as 20 h."
 
@@ -37,7 +38,7 @@ def replan(
 
     plant, own = open_both(scenario, plan)
     floor = load_state(state, plant, None if now is None else value_from_text("start", now, plant, "--now"))
-    check_target(out)
+    check_target(out, "plan")
     with progress_bars(as_json) as progress:
         answer = twin.replan(
             plant,
@@ -48,8 +49,7 @@ def replan(
             progress=progress,
             **vars(means),
         )
-    if out:
-        scenarios.save_plan(answer.plan, out, plant)
+    out = save(out, lambda path: scenarios.save_plan(answer.plan, path, plant))
     if as_json:
         print_json(answer.to_dict())
         return

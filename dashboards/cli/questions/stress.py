@@ -9,9 +9,10 @@ from typer import Option
 import twin
 from dashboards import words
 from dashboards.cli import options as o
-from dashboards.cli.inputs import check_target, minutes_of, numbers_of, open_both
+from dashboards.cli.inputs import minutes_of, numbers_of, open_both
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say, say_written
 from dashboards.cli.questions import effects
+from dashboards.cli.saving import check_target, save
 from dashboards.event_log import write_events
 
 
@@ -32,7 +33,7 @@ def stress(
 ) -> None:
     """How robust is the plan? More variation, more breakdowns, and the worst outage of each machine."""
     plant, own = open_both(scenario, plan)
-    check_target(log)
+    check_target(log, "log")
     with progress_bars(as_json) as progress:
         answer = twin.stress(
             plant,
@@ -44,8 +45,7 @@ def stress(
             progress=progress,
             **vars(means),
         )
-    if log:
-        write_events(plant, answer.worst_events(), log)
+    log = save(log, lambda path: write_events(plant, answer.worst_events(), path))
     if as_json:
         print_json(answer.to_dict())
         return
