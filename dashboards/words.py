@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from twin.model.clock import Clock
+from twin.model.matrix import examples_of
 from twin.model.objective import KPIS
 from twin.model.scenario import Scenario
 from twin.model.sentences import percent as percent
@@ -111,7 +112,7 @@ def kpi_value(scenario: Scenario, name: str, value: float, signed: bool = False)
 def relevant_kpis(scenario: Scenario) -> list[str]:
     """Those that say something about this plant: the objective's first."""
     shop = shop_of(scenario)
-    machines, routes, changeovers = scenario.machines, scenario.routes, scenario.changeovers
+    machines, routes, changeovers = scenario.machines, scenario.routes, examples_of(scenario.changeovers)
     dated = any(order.due is not None for order in scenario.orders)
     changes = bool(changeovers) or any(machine.setup_time.mean for machine in machines)
     applies = {

@@ -18,7 +18,11 @@ FIRST_ROW = 2  # in a workbook, under the header
 def with_row_numbers(tables: Tables, source: Source) -> Tables:
     kept = dict(tables)
     for name, sheet in source.sheets.items():
-        if name != SETTINGS.name and sheet.numbers != list(range(FIRST_ROW, FIRST_ROW + len(sheet.numbers))):
+        if (
+            name != SETTINGS.name
+            and not sheet.matrix
+            and sheet.numbers != list(range(FIRST_ROW, FIRST_ROW + len(sheet.numbers)))
+        ):
             kept[name] = [row | {ROW: number} for row, number in zip(tables[name], sheet.numbers, strict=True)]
     return kept
 

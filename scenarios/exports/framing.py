@@ -23,7 +23,7 @@ _RULE = re.compile(r"[-=_|+\s]{5,}")
 _FOOTER = re.compile(r"(?:page|seite|p[aá]gina) \d+.{0,12}|\d+ (?:records?|rows?|items?|entries)\b.{0,12}|\*+", re.I)
 _GROUP = re.compile(r".+ \(\d+\)")  # Odoo's heading of a group, with its number of rows
 _ALL_TIMES = re.compile(
-    r"\b(?:times?|durations?|zeiten|tiempos|temps)\b[^.;]{0,20}?(?:\b(?:in|en)\b|[:(]) ?(\w+)", re.I
+    r"\b(?:times?|durations?|changeovers?|\w*zeiten|tiempos|temps)\b[^.;]{0,20}?(?:\b(?:in|en)\b|[:(]) ?(\w+)", re.I
 )
 
 
@@ -150,9 +150,14 @@ def _units_above(table: Table, headers: Sequence[str], titles: Sequence[Sequence
     for at in lengths:
         if at not in found and at - 1 in found and at - 1 in lengths and units.time_unit(found[at - 1]):
             found[at] = found[at - 1]
-    said = [match[1] for row in titles for cell in row if (match := _ALL_TIMES.search(text_of(cell)[:200]))]
-    overall = next(filter(units.time_unit, said), None)
+    overall = unit_in_title(titles)
     return (dict.fromkeys(lengths, overall) if overall else {}) | found
+
+
+def unit_in_title(titles: Sequence[Sequence[Any]]) -> str | None:
+    """As in: All times in hours."""
+    said = (match[1] for row in titles for cell in row if (match := _ALL_TIMES.search(text_of(cell)[:200])))
+    return next(filter(None, map(units.time_unit, said)), None)
 
 
 def _with_unit(table: Table, header: str, unit: str, is_below: bool) -> str:

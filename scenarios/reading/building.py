@@ -8,6 +8,7 @@ from scenarios.cells.conventions import Conventions
 from scenarios.cells.kinds import NAME, NAMES
 from scenarios.reading.advice import advise
 from scenarios.reading.doubts import doubtful_cells
+from scenarios.reading.matrix import matrix_of
 from scenarios.reading.operations import unfold
 from scenarios.reading.settings import conventions_of, read_settings
 from scenarios.schema import ROW_TYPES, TABLES
@@ -41,6 +42,9 @@ def build(sheets: Mapping[str, Sheet], file: str) -> tuple[Scenario | None, list
 
     problems += unfold(records)
     tables: dict[str, Any] = {name: _rows(name, records.get(name, [])) for name in ROW_TYPES}
+    changeovers = sheets.get("changeovers")
+    if changeovers and changeovers.matrix and not any(record.problems for record in records["changeovers"]):
+        tables["changeovers"] = matrix_of(changeovers, records["changeovers"])
     scenario = Scenario(settings=settings, **tables)
     try:
         scenario = _with_demand(scenario, records.get("demand", []))

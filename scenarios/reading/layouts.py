@@ -7,7 +7,7 @@ from typing import Any
 from scenarios.carriers.grid import Grid
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
-from scenarios.exports.framing import framed
+from scenarios.exports.framing import framed, unit_in_title
 from scenarios.exports.mapping import ColumnMapping
 from scenarios.exports.understanding import understand
 from scenarios.reading import matrix
@@ -25,6 +25,7 @@ def sheet_of_grid(grid: Grid, table: Table, mapping: ColumnMapping) -> Sheet:
         sheet = _settings_of_grid(grid)
     elif table is CHANGEOVERS and not mapping.stated(table.name) and (top := matrix.header_index(grid)) is not None:
         sheet = matrix.unfold_grid(grid, top)
+        sheet.units["time"] = sheet.units.get("time") or unit_in_title(grid.rows[:top]) or ""
     elif table.columns:
         return understand(framed(grid, table, mapping), mapping)
     else:

@@ -2,19 +2,34 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from functools import lru_cache
+from itertools import chain, zip_longest
+from operator import itemgetter
 from statistics import median_low
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from scenarios.carriers.grid import Grid
+from scenarios.carriers.limits import MOST_COLUMNS
 from scenarios.cells.conventions import DASHES
-from scenarios.cells.kinds import text_of
-from scenarios.cells.spans import is_time_unit
+from scenarios.cells.kinds import Plain, text_of
+from scenarios.cells.units import time_unit
 from scenarios.schema.work import CHANGEOVERS
+from scenarios.tables.records import Record
 from scenarios.tables.sheets import MOST_TITLE_ROWS, Sheet, cleaned, header_row, is_remark, sheet_from_rows
+from twin.model.matrix import EMPTY, ChangeoverMatrix, Line, example_cells
 
-Line = tuple[int, list[tuple[str, Any]]]  # a row's number, and each of its cells under its header
+MOST_CELLS_UNFOLDED = 20_000  # a larger matrix stays one
+_PLAIN = frozenset((str, int, float, type(None)))
+Pairs = tuple[int, list[tuple[str, Any]]]  # a row's number, and each of its cells under its header
 _NO_CHANGEOVER = {"", *DASHES}
+
+
+class Cells(NamedTuple):
+    codes: NDArray[np.int32]  # cells that are written alike share one
+    examples: list[tuple[int, int]]  # the line and column of each of the sheet's rows
 
 
 def header_index(grid: Grid) -> int | None:
@@ -33,6 +48,10 @@ def header_index(grid: Grid) -> int | None:
 
 def unfold_grid(grid: Grid, top: int) -> Sheet:
     headers = [text_of(cleaned(cell)) for cell in grid.rows[top]]
+    if len(headers) * (len(grid.rows) - top) > MOST_CELLS_UNFOLDED:
+        body = [(number, row) for number, row in enumerate(grid.rows[top + 1 :], top + 2) if any(map(cleaned, row))]
+        if (sheet := _compact(headers, body, grid.file)) is not None:
+            return sheet
     lines = [list(zip_longest(headers, row, fillvalue="")) for row in grid.rows[top + 1 :]]
     used = {at for cells in lines for at, (header, cell) in enumerate(cells) if header or cleaned(cell) is not None}
     kept = [[pair for at, pair in enumerate(cells) if at in used] for cells in lines]
@@ -45,11 +64,97 @@ def unfold_data(data: Any, lines: Sequence[int], file: str) -> Sheet | None:
         data = [{"from": family, **row} for family, row in data.items()]
     if not (isinstance(data, list) and data and all(map(_is_matrix_row, data))):
         return None
+    numbers = lines or range(1, len(data) + 1)
+    if sum(map(len, data)) > MOST_CELLS_UNFOLDED:
+        keys = list(dict.fromkeys(chain.from_iterable(data)))
+        body = [(number, list(map(row.get, keys))) for number, row in zip(numbers, data, strict=True)]
+        if (sheet := _compact(list(map(str, keys)), body, file)) is not None:
+            return sheet
     cells = [[(str(key), cell) for key, cell in row.items()] for row in data]
-    return _sheet(list(zip(lines or range(1, len(data) + 1), cells, strict=True)), file)
+    return _sheet(list(zip(numbers, cells, strict=True)), file)
 
 
-def _sheet(lines: list[Line], file: str) -> Sheet:
+def is_matrix(rows: Any) -> bool:
+    return isinstance(rows, list) and bool(rows) and _is_matrix_row(rows[0])
+
+
+def matrix_of(sheet: Sheet, records: Sequence[Record]) -> ChangeoverMatrix:
+    """From a sheet that is kept as a matrix, and the sound records of its examples."""
+    cells: Cells = sheet.matrix
+    lines, afters, times = {}, {}, {}
+    for (line, column), record in zip(cells.examples, records, strict=True):
+        lines[line] = Line(record.values.get("machine"), record.values["from"], record.origin)
+        afters[column] = record.values["to"]
+        times[cells.codes[line, column]] = record.values["time"]
+    codes = cells.codes[np.ix_(sorted(lines), sorted(afters))]
+    in_order = (tuple(value for _, value in sorted(found.items())) for found in (lines, afters, times))
+    return ChangeoverMatrix(*in_order, codes)  # type: ignore[call-arg, arg-type]
+
+
+def plain_matrix(sheet: Sheet, examples: Sequence[Mapping[str, Plain]]) -> list[dict[str, Plain]]:
+    """A row for each line, from the tidied examples."""
+    cells: Cells = sheet.matrix
+    lines, afters, times = {}, {}, {}
+    for (line, column), row in zip(cells.examples, examples, strict=True):
+        lines[line] = {name: row[name] for name in ("machine", "from") if name in row}
+        afters[column] = str(row["to"])
+        times[int(cells.codes[line, column])] = row["time"]
+    times[EMPTY] = DASHES[0]
+    columns = sorted(afters)
+    names = [afters[column] for column in columns]
+    return [
+        head | dict(zip(names, map(times.__getitem__, cells.codes[line, columns].tolist()), strict=True))
+        for line, head in lines.items()
+    ]
+
+
+def _compact(headers: list[str], body: Sequence[tuple[int, Sequence[Any]]], file: str) -> Sheet | None:
+    """Each distinct cell is read once. None if names are doubled or missing: its rows then show the fault."""
+    columns = {at: _column_of(header) for at, header in enumerate(headers) if not is_remark(header)}
+    filled = [at for at in columns if headers[at] or any(at < len(row) and cleaned(row[at]) for _, row in body)]
+    keys = [at for at in filled if columns[at] == "machine"][:1]
+    keys.append(next((at for at in filled if columns[at] == "from"), next(at for at in filled if at not in keys)))
+    families = [at for at in filled if at not in keys]
+    rows = [[*row, *[None] * (len(headers) - len(row))] for _, row in body]
+    names = [tuple(text_of(cleaned(row[at])) for at in keys) for row in rows]
+    afters = {headers[at] for at in families} - {""}
+    is_ragged = any(any(map(cleaned, row[len(headers) :])) for row in rows)
+    if is_ragged or len(afters) < max(len(families), 2) or len({name for name in names if name[-1]}) < len(names):
+        return None
+    found = _Codes()
+    pick = itemgetter(*families)
+    try:  # a number with a unit in its format equals the bare number, so only plain lines are looked up as they are
+        lines = (cells if _PLAIN.issuperset(map(type, cells)) else map(_apart, cells) for cells in map(pick, rows))
+        codes = np.array([list(map(found.__getitem__, cells)) for cells in lines], np.int32)
+    except TypeError:  # a list in a cell
+        return None
+    examples = example_cells(codes)
+    shown = [
+        (body[line][0], [(headers[at], rows[line][at]) for at in (*keys, families[column])])
+        for line, column in examples
+    ]
+    sheet = _sheet(shown, file)
+    sheet.matrix = Cells(codes, examples)
+    return sheet
+
+
+def _apart(cell: Any) -> Any:
+    return cell if type(cell) in _PLAIN else (cell, repr(cell))
+
+
+class _Codes(dict[Any, int]):
+    """Numbers the distinct cells as they come."""
+
+    count = 0
+
+    def __missing__(self, cell: Any) -> int:
+        if text_of(cleaned(cell)) in _NO_CHANGEOVER:
+            return self.setdefault(cell, EMPTY)
+        self.count += 1
+        return self.setdefault(cell, self.count - 1)
+
+
+def _sheet(lines: list[Pairs], file: str) -> Sheet:
     """A `machine` column may stand beside the families."""
     columns = {header: _column_of(header) for _, cells in lines for header, _ in cells}
     rows, numbers, corner = [], [], ""
@@ -64,13 +169,14 @@ def _sheet(lines: list[Line], file: str) -> Sheet:
                 numbers.append(number)
     sheet = sheet_from_rows(rows, CHANGEOVERS, file, numbers)
     words = re.findall("[a-z]+", corner.lower())
-    sheet.units["time"] = next(filter(is_time_unit, words), "")
+    sheet.units["time"] = next(filter(None, map(time_unit, words)), "")
     if words[:1] == ["to"]:
         message = "In a matrix, rows are the family before. Transpose it if need be, and write from in its corner."
         sheet.complain(message, lines[0][0] - 1, corner)
     return sheet
 
 
+@lru_cache(2 * MOST_COLUMNS)
 def _column_of(header: Any) -> str:
     found = CHANGEOVERS.match(text_of(header))
     return found.column.name if found else "from" if re.match(r"from\W+to\b", text_of(header).lower()) else ""

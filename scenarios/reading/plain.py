@@ -1,10 +1,14 @@
 """A scenario's tables as text and numbers that mean the same in every carrier, for editing and converting."""
 
+from typing import Any
+
 from scenarios.carriers.paths import Location
 from scenarios.cells.conventions import Conventions
+from scenarios.cells.numbers import unmistakable
 from scenarios.exports.mapping import MappingSource, load_mapping
 from scenarios.reading.doubts import doubtful_cells
 from scenarios.reading.forgiving import forgiven
+from scenarios.reading.matrix import is_matrix, plain_matrix
 from scenarios.reading.settings import conventions_of
 from scenarios.reading.sources import Source, open_source
 from scenarios.schema import TABLES, Tables
@@ -29,6 +33,7 @@ def plain_tables(source: Source) -> tuple[Tables, list[Problem]]:
     problems, conventions = list(source.problems), conventions_of(source.sheets)
     for name in filter(source.sheets.__contains__, TABLES):
         rows, ambiguous = tidy_rows(source.sheets[name], conventions[name])
+        rows = plain_matrix(source.sheets[name], rows) if source.sheets[name].matrix else rows
         tables[name] = {key: value for row in rows for key, value in row.items()} if name == "settings" else rows
         problems += source.sheets[name].problems + ambiguous + doubtful_cells(source.sheets[name], conventions[name])
     for part in source.others:
@@ -41,6 +46,12 @@ def keep_points(tables: Tables) -> Tables:
     """Plain tables have decimal points, even where their settings say that the user types commas."""
     if tables.get("settings", {}).get("decimal") == "comma":
         for name in tables.keys() & TABLES.keys():
+            has_matrix = name == "changeovers" and is_matrix(tables[name])
             for row in [tables[name]] if name == "settings" else tables[name]:
-                row |= with_points_kept(row, TABLES[name])
+                row |= _matrix_points_kept(row) if has_matrix else with_points_kept(row, TABLES[name])
     return tables
+
+
+def _matrix_points_kept(row: dict[str, Any]) -> dict[str, str]:
+    cells = ((family, str(cell)) for family, cell in row.items() if family not in ("machine", "from"))
+    return {family: unmistakable(text) for family, text in cells if "." in text and unmistakable(text) != text}

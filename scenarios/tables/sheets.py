@@ -39,6 +39,7 @@ class Sheet:
     is_grid: bool = False  # and not a list of rows, each with its own keys
     header_rows: dict[str, int | None] = field(default_factory=dict)  # where each header first stands
     layout: list[Header] = field(default_factory=list)
+    matrix: Any = None  # of a large changeover matrix, whose `rows` are then only examples
     guessed: set[str] = field(default_factory=set)  # optional columns that were found by an ERP system's word for them
 
     @classmethod

@@ -12,16 +12,17 @@ from scenarios.carriers.limits import refusal
 from scenarios.carriers.paths import Location
 from scenarios.carriers.workbook_writing import workbook_bytes
 from scenarios.carriers.yaml_files import yaml_text
-from scenarios.cells.kinds import Plain
+from scenarios.cells.kinds import CHANGEOVER_TIME, Plain
 from scenarios.reading.locating import table_files
 from scenarios.reading.plain import keep_points, plain_tables
 from scenarios.reading.sources import source_of_data
 from scenarios.schema import ROW_TYPES, SETTINGS, TABLES, Tables
 from scenarios.tables.columns import Table
 from scenarios.writing.table_files import table_csv
-from scenarios.writing.template import scenario_pages
+from scenarios.writing.template import scenario_pages, table_for
 from twin.model.clock import Clock
 from twin.model.formats import format_of
+from twin.model.matrix import EMPTY, ChangeoverMatrix
 from twin.model.scenario import Scenario
 
 
@@ -32,9 +33,24 @@ def to_tables(scenario: Scenario) -> Tables:
     stated = {"format": format_of(scenario)}
     tables: Tables = {"settings": stated | _cells_of(scenario.settings, SETTINGS, clock) | stated | {"start": start}}
     for name in ROW_TYPES:
-        if rows := getattr(scenario, name):
+        if isinstance(rows := getattr(scenario, name), ChangeoverMatrix):
+            tables[name] = _matrix_rows(rows, clock)
+        elif rows:
             tables[name] = [_cells_of(row, TABLES[name], clock) for row in rows]
     return keep_points(tables)
+
+
+def _matrix_rows(matrix: ChangeoverMatrix, clock: Clock) -> list[dict[str, Plain]]:
+    times = [CHANGEOVER_TIME.write(time, clock) for time in matrix.times]
+    return [
+        ({"machine": line.machine} if line.machine else {})
+        | {"from": line.before}
+        | {
+            after: "-" if code == EMPTY else times[code]
+            for after, code in zip(matrix.afters, codes.tolist(), strict=True)
+        }
+        for line, codes in zip(matrix.lines, matrix.codes, strict=True)
+    ]
 
 
 def _cells_of(row: Any, table: Table, clock: Clock) -> dict[str, Plain]:
@@ -59,7 +75,7 @@ def write_tables(tables: Mapping[str, Any], path: Location) -> None:
     elif suffix[1:].isalpha():
         raise refusal(path, "A scenario cannot be written as this. End the name in .xlsx or .yaml, or name a folder.")
     else:
-        files = {_file_name(name): table_csv(TABLES.get(name, Table(name)), rows) for name, rows in tables.items()}
+        files = {_file_name(name): table_csv(table_for(name, rows), rows) for name, rows in tables.items()}
         write_folder(path, files, stale=table_files(path))
 
 

@@ -10,6 +10,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from scenarios.carriers.workbook_writing import DropDown, Heading, Page
 from scenarios.cells import kinds
+from scenarios.reading.matrix import is_matrix
 from scenarios.reading.recognising import GUIDE
 from scenarios.schema import SETTINGS, TABLES
 from scenarios.tables.columns import Column, Table
@@ -36,11 +37,16 @@ def scenario_pages(tables: Mapping[str, Any]) -> list[Page]:
     """A sheet for every table, filled or not, and for each of the user's own."""
     listed = [(name, ("Required. " if table.required else "") + table.note) for name, table in TABLES.items()]
     guide = Page(GUIDE, [Heading("Plant Twin scenario", style="prose"), Heading("", style="prose")], [*_GUIDE, *listed])
-    every = TABLES | {name: Table(name) for name in tables if name not in TABLES}
+    every = TABLES | {name: table_for(name, rows) for name, rows in tables.items()}
     pages = [
         table_page(table, tables.get(name, []), whole=True) for name, table in every.items() if table is not SETTINGS
     ]
     return [guide, _settings_page(tables.get("settings", {})), *pages]
+
+
+def table_for(name: str, rows: Any) -> Table:
+    """A matrix, like a table of the user's own, has whatever columns its rows have."""
+    return TABLES[name] if name in TABLES and not (name == "changeovers" and is_matrix(rows)) else Table(name)
 
 
 def table_page(table: Table, rows: Sequence[Mapping[str, Any]], whole: bool = False) -> Page:

@@ -2,15 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 
+from twin.model.matrix import ChangeoverMatrix, examples_of
 from twin.model.rows import ANY, IDLE, Changeover
 
 
 class Changeovers:
-    def __init__(self, rows: Iterable[Changeover], grades: Mapping[str, float]) -> None:
+    def __init__(self, rows: Sequence[Changeover], grades: Mapping[str, float]) -> None:
         self._rows: dict[tuple[str | None, str, str], list[Changeover]] = defaultdict(list)
-        for row in rows:
+        self._matrix = rows if isinstance(rows, ChangeoverMatrix) else None
+        for row in examples_of(rows):
             self._rows[row.machine, row.from_, row.to].append(row)
         self.grades = grades
         self.named_machines = {machine for machine, _, _ in self._rows if machine is not None}
@@ -44,10 +46,15 @@ class Changeovers:
             levels += [from_any + to_any, [(ANY, ANY)] if from_any and to_any else []]
         for owner in dict.fromkeys((machine, None)):
             for pairs in levels:
-                rows = [row for pair in pairs for row in self._rows.get((owner, *pair), ())]
+                rows = [row for pair in pairs for row in self._listed(owner, *pair)]
                 if rows := [row for row in rows if self._holds(row.when, before, after)]:
                     return max(rows, key=_precedence)
         return None
+
+    def _listed(self, machine: str | None, before: str, after: str) -> Sequence[Changeover]:
+        if self._matrix is None:
+            return self._rows.get((machine, before, after), ())
+        return [row] if (row := self._matrix.row(machine, before, after)) else ()
 
     def _holds(self, when: str, before: str, after: str) -> bool:
         rise = self.grades.get(after, math.nan) - self.grades.get(before, math.nan)

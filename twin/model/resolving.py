@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from twin.model.derived import derived
 from twin.model.durations import Duration
 from twin.model.errors import NOWHERE, Origin
+from twin.model.matrix import examples_of
 from twin.model.rows import Bulker, Machine, Route
 from twin.model.scenario import Scenario
 
@@ -49,11 +50,16 @@ def resolved(scenario: Scenario) -> Scenario:
         return _per_machine(_placed(table, getattr(scenario, table)), members, key)
 
     routes = expanded("routes", lambda row: (row.order, row.product, row.step))
+    shared = any(
+        members.get(row.machine or "", ()) not in ((), (row.machine,)) for row in examples_of(scenario.changeovers)
+    )
     return replace(
         scenario,
         machines=tuple(single for row in machines for single in _singles(row)),
         routes=tuple(faster(_per_single_unit(row), efficiency.get(row.machine, 1.0)) for row in routes),
-        changeovers=expanded("changeovers", lambda row: (row.from_, row.to, row.when)),
+        changeovers=expanded("changeovers", lambda row: (row.from_, row.to, row.when))
+        if shared
+        else scenario.changeovers,
         closures=expanded("closures"),
         overtime=expanded("overtime"),
         bulkers=tuple(_connected(row, members) for row in _placed("bulkers", scenario.bulkers)),
@@ -82,7 +88,7 @@ def _has_shorthand(scenario: Scenario) -> bool:
     groups = {row.group for row in scenario.machines if row.group} - {row.machine for row in scenario.machines}
     if not groups:
         return False
-    rows: Iterable[Any] = (*scenario.routes, *scenario.changeovers, *scenario.closures, *scenario.overtime)
+    rows: Iterable[Any] = (*scenario.routes, *examples_of(scenario.changeovers), *scenario.closures, *scenario.overtime)
     named = {row.machine for row in rows} | {name for row in scenario.bulkers for name in (*row.fed_by, *row.feeds)}
     return not groups.isdisjoint(named)
 

@@ -12,6 +12,7 @@ from twin.model.changeovers import Changeovers
 from twin.model.clock import DAY
 from twin.model.derived import derived
 from twin.model.durations import Duration
+from twin.model.matrix import examples_of
 from twin.model.objective import Objective
 from twin.model.operations import Explosion, Mode, Operation
 from twin.model.plan import MachineState, Task
@@ -174,7 +175,7 @@ class Shop:
         return any(row.stops for row in self.machines.values()) or any(time.varies for time in self._durations())
 
     def _durations(self) -> Iterator[Duration]:
-        yield from (row.time for row in self.scenario.changeovers if row.time)
+        yield from (row.time for row in examples_of(self.scenario.changeovers) if row.time)
         yield from (row.setup_time for row in self.machines.values())
         for operation in self.operations:
             yield from (time for mode in operation.modes.values() for time in (mode.time, mode.time_per_unit))

@@ -169,6 +169,7 @@ def test_a_unit_in_the_header_applies_to_bare_numbers(folder):
     [
         "from,NA,idle\nNA,-,15\nidle,forbidden,\n",
         "Changeover times\n\n,NA,idle\nNA,,15\nidle,Forbidden,\n",
+        "Changeover times in hours\n,NA,idle\nNA,,0.25\nidle,forbidden,\n",
         "From / To (h);idle;NA;Notes\nNA;0,25;;checked\nidle;;forbidden;\n",
     ],
 )

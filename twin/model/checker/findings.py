@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
 from twin.model.errors import NOWHERE, Origin, Problem, suggest
+from twin.model.matrix import examples_of
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 
@@ -52,6 +53,7 @@ class Known:
 
 def scenario_tables(scenario: Scenario) -> Tables:
     tables = {table.name: getattr(scenario, table.name) for table in fields(scenario) if table.compare}
+    tables["changeovers"] = examples_of(scenario.changeovers)
     state = scenario.state
     committed = [commitment.task for commitment in state.commitments]
     return tables | {"settings": [scenario.settings], "state": [*committed, *state.commitments, *state.machines, state]}

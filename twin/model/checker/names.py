@@ -1,7 +1,8 @@
 """Names across a scenario's tables: each given once, each reference known, no product made of itself."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
 from zoneinfo import ZoneInfo, available_timezones
@@ -9,6 +10,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from twin.model.checker.findings import Finding, Known
 from twin.model.errors import InputError, suggest
 from twin.model.formats import NEWEST_FORMAT
+from twin.model.matrix import ChangeoverMatrix, examples_of
 from twin.model.objective import Objective
 from twin.model.resolving import machines_by_alias, resolved
 from twin.model.rows import ANY, IDLE, Changeover, Product, Settings
@@ -68,7 +70,7 @@ def _settings(settings: Settings) -> Iterator[Finding]:
 def _duplicates(scenario: Scenario) -> Iterator[Finding]:
     for table, columns in _KEYS.items():
         seen: dict[tuple[object, ...], int] = {}
-        for number, row in enumerate(getattr(scenario, table), 1):
+        for number, row in enumerate(examples_of(getattr(scenario, table)), 1):
             key = tuple(getattr(row, column) for column in columns)
             if key in seen:
                 given = zip(columns, key, strict=True)
@@ -102,7 +104,7 @@ def _equipment(scenario: Scenario) -> Iterator[Finding]:
         yield from machines.check(bulker, "fed_by", "feeds")
     for route in scenario.routes:
         yield from machines.check(route, "machine") + storages.check(route, "storage")
-    for change in scenario.changeovers:
+    for change in examples_of(scenario.changeovers):
         yield from machines.check(change, "machine")
     singles = Known("a machine", (row.machine for row in resolved(scenario).machines))
     slots = tuple(f"{row.machine} (" for row in scenario.machines if row.count is None)
@@ -183,10 +185,10 @@ def _families(scenario: Scenario) -> Iterator[Finding]:
         if route.family in (ANY, IDLE):
             yield Finding(route, "family", f'"{route.family}" has its own meaning in changeovers. Write another.')
     initial = {row.initial_family for row in scenario.machines}
-    named = {family for row in scenario.changeovers for family in (row.from_, row.to)}
+    named = {family for row in examples_of(scenario.changeovers) for family in (row.from_, row.to)}
     families = Known("", [*family_of.values(), *(row.family for row in scenario.routes if row.family), IDLE])
     reported = {ANY}
-    for change in scenario.changeovers:
+    for change in examples_of(scenario.changeovers):
         for column, family in (("from", change.from_), ("to", change.to)):
             if family not in families and family not in initial and family not in reported:
                 reported.add(family)
@@ -208,15 +210,24 @@ def _missing_changeovers(scenario: Scenario) -> Iterator[Finding]:
     for route in scenario.routes:
         runs[route.machine].add(of_step.get((route.order, route.product, route.step), family_of[route.product]))
     rows: dict[str | None, list[Changeover]] = defaultdict(list)
-    for row in scenario.changeovers:
+    for row in examples_of(scenario.changeovers):
         rows[row.machine].append(row)
+    listed_afters = defaultdict(set)
+    for row in examples_of(table := scenario.changeovers):
+        listed_afters[row.machine, row.from_].add(row.to)
+
+    def afters(machine: str, before: str) -> set[str]:
+        if isinstance(table, ChangeoverMatrix):
+            return table.afters_of(machine, before) | table.afters_of(None, before)
+        return listed_afters[machine, before] | listed_afters[None, before]
+
     alike: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for machine in sorted(scenario.machines, key=lambda row: row.machine):
         own = rows[machine.machine] + rows[None]
         if (
             own and machine.count and all(row.when == "always" for row in own)
         ):  # a condition leaves pairs out on purpose
-            pairs = _uncovered(own, runs[machine.machine], machine.first_family)
+            pairs = _uncovered(partial(afters, machine.machine), runs[machine.machine], machine.first_family)
             alike[tuple(islice(pairs, _PAIRS_SHOWN + 1))].append(machine.machine)
     for missing, machines in alike.items():
         if missing:
@@ -225,12 +236,9 @@ def _missing_changeovers(scenario: Scenario) -> Iterator[Finding]:
             yield Finding("changeovers", "from", f"{message} Add these rows, or one from * to *.", "warning")
 
 
-def _uncovered(rows: list[Changeover], families: set[str], initial: str) -> Iterator[str]:
-    pairs = {(row.from_, row.to) for row in rows}
-    if (ANY, ANY) not in pairs:
-        ends = sorted(family for family in families if (ANY, family) not in pairs)
+def _uncovered(afters: Callable[[str], set[str]], families: set[str], initial: str) -> Iterator[str]:
+    if ANY not in (from_any := afters(ANY)):
+        ends = families - from_any
         for before in sorted((families | {initial}) - {IDLE}):
-            if (before, ANY) not in pairs:
-                yield from (
-                    f"{before} to {after}" for after in ends if after != before and (before, after) not in pairs
-                )
+            if ANY not in (covered := afters(before)):
+                yield from (f"{before} to {after}" for after in sorted(ends - covered - {before}))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from twin.model.checker.findings import Finding, amount
 from twin.model.checker.values import SMALLEST
 from twin.model.clock import DAY, SECOND
+from twin.model.matrix import examples_of
 from twin.model.rows import Machine, Order, Product, Route
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed
@@ -105,7 +106,7 @@ def _grades(scenario: Scenario) -> Iterator[Finding]:
         if row.grade is not None and (other := first.setdefault(row.family_name, row)).grade != row.grade:
             message = f"{other.product}, of the same family, has grade {other.grade:g}. Give a family one grade."
             yield Finding(row, "grade", message)
-    for change in scenario.changeovers:
+    for change in examples_of(scenario.changeovers):
         if change.when in ("grade_up", "grade_down") and not first:
             message = "No product has a grade, so this row never applies. Add grades in products."
             yield Finding(change, "when", message, "warning")

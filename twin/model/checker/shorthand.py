@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from twin.model.checker.findings import Finding
+from twin.model.matrix import examples_of
 from twin.model.resolving import machines_by_alias, single_names
 from twin.model.rows import Machine
 from twin.model.scenario import Scenario
@@ -65,7 +66,7 @@ def _unlimited(scenario: Scenario) -> Iterator[Finding]:
         if route.product in stocked and (found := among(route.machine)):
             message = f'"{route.product}" is made to stock, in runs on one machine. Give {found} a count.'
             yield Finding(route, "machine", message)
-    for change in scenario.changeovers:
+    for change in examples_of(scenario.changeovers):
         if change.machine in unlimited:
             message = f"{change.machine} has an unlimited count, so no task follows another. Use its setup_time."
             yield Finding(change, "machine", message)

@@ -18,15 +18,17 @@ from dashboards.web.pages.plant.uploading import keep
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action, in_browser, view
+from scenarios.reading.matrix import is_matrix
 from scenarios.reading.operations import implied_machines
 from scenarios.schema import SETTINGS, TABLES
-from twin.model.errors import Problem
+from twin.model.errors import InputError, Problem
 from twin.model.resolving import resolved
 from twin.model.shop import shop_of
 
 Rows = list[dict[str, Any]]
 _FIRST = ("operations", "orders", "demand", "machines", "shifts", "routes")
 _ALWAYS = ("orders", "machines", "shifts", "routes", "products", "changeovers", "closures", "overtime", "settings")
+_TOO_WIDE = "This matrix is too large to edit here. Change it in your own file, and upload that again."
 _PROBLEM = "problemAt(params)"  # in assets/pages.js
 
 
@@ -88,7 +90,8 @@ def _flow(plant: str) -> Node:
 
 
 def _editor(plant: str, tables: Mapping[str, Any], name: str) -> list[Node]:
-    rows = _rows(tables, name)
+    is_too_wide = name == "changeovers" and is_matrix(tables.get(name))
+    rows = [] if is_too_wide else _rows(tables, name)
     counter: dict[str, Any] = {
         "headerName": "Row",
         "valueGetter": {"function": f"params.data['{ROW}']"},
@@ -106,7 +109,7 @@ def _editor(plant: str, tables: Mapping[str, Any], name: str) -> list[Node]:
         "localeText": {"noRowsToShow": "No rows yet"},
     }
     grid = controls.grid("plant-grid", [marked | column for column in (counter, *_columns(name, rows))], rows, settings)
-    return [html.P(TABLES[name].note, className="note"), remount(grid)]
+    return [html.P(_TOO_WIDE if is_too_wide else TABLES[name].note, className="note"), remount(grid)]
 
 
 def _rows(tables: Mapping[str, Any], name: str) -> Rows:
@@ -179,6 +182,8 @@ def show_table(name: str, here: str) -> Node:
 )
 def edit(changes: Rows, _: Any, __: Any, rows: Rows, ticked: Rows | None, name: str, here: str) -> tuple[Any, ...]:
     place = Place(here)
+    if name == "changeovers" and is_matrix(services().store.tables(place.address.plant).get(name)):
+        raise InputError(_TOO_WIDE)
     if ctx.triggered_id == "add-row":
         rows = [{ROW: max((row.get(ROW, 1) for row in rows), default=1) + 1}, *rows]
     elif ctx.triggered_id == "delete-rows":
