@@ -11,14 +11,14 @@ from scenarios.reading.doubts import doubtful_cells
 from scenarios.reading.matrix import matrix_of
 from scenarios.reading.operations import unfold
 from scenarios.reading.settings import conventions_of, read_settings
-from scenarios.schema import ROW_TYPES, TABLES
+from scenarios.schema import FORMAT, ROW_TYPES, SETTINGS, TABLES
 from scenarios.tables.records import Record, read_records
 from scenarios.tables.sheets import Sheet
 from twin.model import rows
 from twin.model.checker import check_scenario
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Origin, Problem
-from twin.model.mrp import orders_for
+from twin.model.mrp import with_demand
 from twin.model.scenario import Scenario
 
 
@@ -45,6 +45,8 @@ def build(sheets: Mapping[str, Sheet], file: str) -> tuple[Scenario | None, list
     changeovers = sheets.get("changeovers")
     if changeovers and changeovers.matrix and not any(record.problems for record in records["changeovers"]):
         tables["changeovers"] = matrix_of(changeovers, records["changeovers"])
+    if tables["components"] and not any("format" in row for row in sheets.get("settings", Sheet(SETTINGS)).rows):
+        settings = replace(settings, format=FORMAT)  # which decides whether their stock is used
     scenario = Scenario(settings=settings, **tables)
     try:
         scenario = _with_demand(scenario, records.get("demand", []))
@@ -114,7 +116,7 @@ def _with_demand(scenario: Scenario, records: list[Record]) -> Scenario:
     demand = [rows.Order("", **record.values, origin=record.origin) for record in records if not record.problems]
     if not demand:
         return scenario
-    return replace(scenario, orders=scenario.orders + tuple(orders_for(scenario, demand)))
+    return with_demand(scenario, demand)
 
 
 def _in_file(problem: Problem, sheets: Mapping[str, Sheet], file: str) -> Problem:

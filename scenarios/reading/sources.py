@@ -24,6 +24,7 @@ from scenarios.schema import FORMAT, FORMAT_1_TABLES, SETTINGS, TABLES
 from scenarios.tables.columns import Table, fold, misspelling_of
 from scenarios.tables.sheets import Sheet
 from twin.model.errors import Origin, Problem
+from twin.model.formats import TABLES_OF_FORMAT_2
 
 _CARRIERS = (
     "A scenario is a workbook (.xlsx, .xls, .ods), a YAML file, one CSV file with a row per order and step, "
@@ -114,6 +115,8 @@ def _sort_out(file: str, parts: list[Part], mapping: ColumnMapping) -> Source:
     names: dict[str, str] = {}
     is_format_1 = _states_format_1(parts)
     sheets = recognise(parts, mapping, TABLES | FORMAT_1_TABLES if is_format_1 else TABLES)
+    if is_format_1 and not any(sheet.table.name == OPERATIONS and sheet.rows for sheet in sheets.values()):
+        sheets = {part: one for part, one in sheets.items() if one.table.name not in TABLES_OF_FORMAT_2 or not one.rows}
     for part in parts:
         if (sheet := sheets.get(part)) is None:
             source.others += [part] if part.name != GUIDE else []
@@ -181,6 +184,9 @@ def _unknown(part: Part, source: Source) -> Problem:
         message = (
             f"{name} lacks an order, a machine or a time, so it has no effect. Add them, or put # before its name."
         )
+        return Problem(message, part.origin, severity="warning")
+    if (table := table_called(part.name)) and table.name in TABLES_OF_FORMAT_2:
+        message = f"{name} is not used, since the settings say format 1. Write format 2 there to use it."
         return Problem(message, part.origin, severity="warning")
     within = [spelling for spelling in missing if spelling in fold(part.name)]
     if spelling := misspelling_of(part.name, missing) or next(iter(within), None):

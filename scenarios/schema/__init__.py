@@ -9,7 +9,7 @@ from scenarios.schema.plan import PLAN
 from scenarios.schema.settings import FORMAT, SETTINGS
 from scenarios.tables.columns import Table
 from twin.model import rows
-from twin.model.formats import ADDED_IN_FORMAT_2
+from twin.model.formats import ADDED_IN_FORMAT_2, TABLES_OF_FORMAT_2
 
 TABLES = {
     table.name: table
@@ -27,6 +27,7 @@ TABLES = {
         plant.CREWS,
         plant.BULKERS,
         work.COMPONENTS,
+        work.RECEIPTS,
         work.DEMAND,
         plant.OUTLETS,
         plant.OUTLET_STOCK,
@@ -44,7 +45,9 @@ def _in_format_1(table: Table) -> Table:
     )
 
 
-FORMAT_1_TABLES = {name: _in_format_1(table) for name, table in TABLES.items() if table is not OPERATIONS}
+FORMAT_1_TABLES = {
+    name: _in_format_1(table) for name, table in TABLES.items() if name not in (OPERATIONS.name, *TABLES_OF_FORMAT_2)
+}
 ROW_TYPES: dict[str, Any] = {
     "machines": rows.Machine,
     "routes": rows.Route,
@@ -57,6 +60,7 @@ ROW_TYPES: dict[str, Any] = {
     "crews": rows.Crew,
     "bulkers": rows.Bulker,
     "components": rows.Component,
+    "receipts": rows.Receipt,
     "outlets": rows.Outlet,
     "outlet_stock": rows.OutletStock,
 }

@@ -11,6 +11,7 @@ from scenarios.cells.kinds import (
     NAME,
     NUMBER,
     SHARE,
+    WHOLE,
 )
 from scenarios.schema import common
 from scenarios.tables.columns import ANY_UNIT, Column, Table
@@ -99,7 +100,8 @@ PRODUCTS = Table(
             choices=("order", "stock"),
             rare=True,
         ),
-        Column("stock", AMOUNT, "On hand at the start.", synonyms=("on hand",), unit=ANY_UNIT, rare=True),
+        Column("stock", AMOUNT, "On hand at the start.", synonyms=("on hand",), unit=ANY_UNIT),
+        Column("lead_time", MINUTES, "From the start, until what is short of a bought component can be had."),
         Column("stock_limit", AMOUNT, "The most stock at a day's end.", unit=ANY_UNIT, rare=True),
         Column("contribution", NUMBER, "Earned per unit made.", unit=ANY_UNIT, rare=True),
         Column("holding_cost", AMOUNT, "Paid per unit in stock at a day's end.", rare=True),
@@ -113,13 +115,24 @@ PRODUCTS = Table(
 )
 COMPONENTS = Table(
     "components",
-    "The bill of materials. A product's first step waits for all its components.",
+    "The bill of materials. A step waits for the components that it needs.",
     (
         common.product("The product that is assembled or blended."),
         Column("component", NAME, "A product that goes into it.", True, ("child", "ingredient")),
         common.quantity("How much of the component one unit needs (empty: 1)."),
+        Column("step", WHOLE, "The step that needs it (empty: the first)."),
     ),
     synonyms=("bom", "bill of materials"),
+)
+RECEIPTS = Table(
+    "receipts",
+    "Deliveries of components that are on order.",
+    (
+        common.product("The component.", refers_to="components.component"),
+        common.quantity("How much comes.", required=True),
+        Column("date", INSTANT, "When it is promised.", True, ("delivery date", "due date", "due")),
+        Column("delay", DURATION, "How much later it comes."),
+    ),
 )
 CHANGEOVERS = Table(
     "changeovers",

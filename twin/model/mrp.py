@@ -8,6 +8,7 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from twin.model.errors import InputError, Problem
+from twin.model.formats import components_needed, counts_component_stock
 from twin.model.operations import tidy
 from twin.model.resolving import machines_by_alias
 from twin.model.rows import Component, Order, Product, Route
@@ -17,8 +18,17 @@ TOLERANCE = 1e-9
 MOST_BATCHES = 100_000  # for one row of demand; more is a slip in the units
 
 
-def orders_for(scenario: Scenario, demand: Sequence[Order]) -> tuple[Order, ...]:
-    """The orders that meet `demand`, named after their products. The scenario's own orders are not among them.
+def with_demand(scenario: Scenario, demand: Sequence[Order]) -> Scenario:
+    """With the orders that meet `demand`. Stock that the demand takes is no longer there for orders' components."""
+    left: dict[str, float] = {}
+    scenario = replace(scenario, orders=scenario.orders + orders_for(scenario, demand, left))
+    shared = left.keys() & components_needed(scenario) if counts_component_stock(scenario) else set()
+    products = (replace(row, stock=left[row.product]) if row.product in shared else row for row in scenario.products)
+    return replace(scenario, products=tuple(products))
+
+
+def orders_for(scenario: Scenario, demand: Sequence[Order], left: dict[str, float] | None = None) -> tuple[Order, ...]:
+    """The orders that meet `demand`, named after their products. `left` is filled with the stock that remains.
 
     Stock serves the earliest need first. A product without a route passes what is left on to its components. One with
     a route is made in batches, and what a batch makes over serves the next need.
@@ -33,6 +43,8 @@ def orders_for(scenario: Scenario, demand: Sequence[Order]) -> tuple[Order, ...]
     taken = {order.order for order in scenario.orders}
     for name in bill.parents_first(sorted(needs)):
         product, rows = bill.product(name), sorted(needs[name], key=_urgency)
+        if left is not None and rows:
+            left[name] = max(product.stock - math.fsum(row.quantity for row in rows), 0.0)
         if product.made_to == "stock":
             batches = [row for row in rows if row.quantity > 0]
         elif bill.parts[name] and not bill.steps[name]:
@@ -90,8 +102,9 @@ class _Bill:
         """How much of itself and of each component one unit takes. One that is used in several places adds up."""
         ratios = {name: 1.0}
         for part in self.parts[name]:
+            share = self._good_share(name, part.step or 0)
             for component, ratio in self._ratios(part.component).items():
-                ratios[component] = ratios.get(component, 0.0) + ratio * part.quantity / self._good_share(name)
+                ratios[component] = ratios.get(component, 0.0) + ratio * part.quantity / share
         return ratios
 
     def _good_share(self, name: str, first_step: int = 0) -> float:

@@ -55,6 +55,7 @@ def resolved(scenario: Scenario) -> Scenario:
     )
     return replace(
         scenario,
+        settings=replace(scenario.settings, format=2),
         machines=tuple(single for row in machines for single in _singles(row)),
         routes=tuple(faster(_per_single_unit(row), efficiency.get(row.machine, 1.0)) for row in routes),
         changeovers=expanded("changeovers", lambda row: (row.from_, row.to, row.when))

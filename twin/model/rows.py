@@ -140,6 +140,7 @@ class Product(Row):
     unit_weight: float | None = None  # kg
     cross_section: float | None = None  # mm²
     density: float | None = None  # kg/m³
+    lead_time: float | None = None  # from the start, until what is short of a bought component can be had
 
     @property
     def family_name(self) -> str:
@@ -149,11 +150,22 @@ class Product(Row):
 
 @dataclass(frozen=True, slots=True)
 class Component(Row):
-    """One unit of `product` needs `quantity` of `component`, finished before its own first step."""
+    """One unit of `product` needs `quantity` of `component`, there before `step`, or else before its first."""
 
     product: str
     component: str
     quantity: float = 1.0
+    step: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt(Row):
+    """A delivery of a component that is on order. It comes `delay` after its date."""
+
+    product: str
+    quantity: float
+    date: float
+    delay: Duration = ZERO
 
 
 @dataclass(frozen=True, slots=True)

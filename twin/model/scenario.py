@@ -29,6 +29,7 @@ class Scenario:
     outlets: tuple[rows.Outlet, ...] = ()
     outlet_stock: tuple[rows.OutletStock, ...] = ()
     state: FloorState = field(default_factory=FloorState)
+    receipts: tuple[rows.Receipt, ...] = ()
     warnings: tuple[Problem, ...] = field(default=(), compare=False)  # of its files, where they may change results
 
     @cached_property

@@ -12,9 +12,12 @@ from twin.model.changeovers import Changeovers
 from twin.model.clock import DAY
 from twin.model.derived import derived
 from twin.model.durations import Duration
+from twin.model.explosion import STORES, Explosion
+from twin.model.formats import counts_component_stock
+from twin.model.materials import Stores, Supply
 from twin.model.matrix import examples_of
 from twin.model.objective import Objective
-from twin.model.operations import Explosion, Mode, Operation
+from twin.model.operations import Mode, Operation
 from twin.model.plan import MachineState, Task
 from twin.model.resolving import machines_by_alias, resolved
 from twin.model.rows import Bulker, Machine, Order, Period, Product, Route
@@ -49,16 +52,24 @@ class Shop:
 
         listed = {row.machine: row for row in scenario.machines}
         explosion = Explosion(scenario.routes, scenario.components, self.products, listed)
-        for order in self.orders.values():
-            if order.product not in self.stocked:
-                explosion.add_order(order)
+        stores = Stores(self.products, scenario.receipts, counts_component_stock(scenario))
+        to_make = [order for order in self.orders.values() if order.product not in self.stocked]
+        supplied = self._begun_before_the_start()
+        requirements = {
+            order.order: explosion.requirements(order, stores, supplied) for order in sorted(to_make, key=self.due)
+        }
+        self.allocations = stores.allocations
+        for order in to_make:
+            explosion.add_order(order, requirements[order.order])
         self.ordered_operations = explosion.operations[:]  # those of products made to order
         for product in self.stocked:
-            explosion.add_steps(None, product, 1.0, [])
+            explosion.add_stocked(product)
         self.operations = explosion.operations
         self._by_key = {operation.key: operation for operation in self.operations}
 
         self.slots = explosion.slots
+        if any(slot.group == STORES.machine for slot in self.slots.values()):
+            self.aliases = {**self.aliases, STORES.machine: (STORES.machine,)}
         self.machines = dict(sorted(({n: row for n, row in listed.items() if row.count} | self.slots).items()))
         states = {row.machine: row for row in scenario.state.machines}
         self.machine_states = {
@@ -85,7 +96,7 @@ class Shop:
     def machines_as_listed(self) -> list[Machine]:
         """In the order of the scenario's rows, which is usually the way that material flows."""
         places = {row.machine: place for place, row in enumerate(self.scenario.machines)}
-        return sorted(self.machines.values(), key=lambda row: places[self.listed_name(row.machine)])
+        return sorted(self.machines.values(), key=lambda row: places.get(self.listed_name(row.machine), len(places)))
 
     @cached_property
     def modes_by_route(self) -> dict[Route, Mode]:
@@ -174,10 +185,31 @@ class Shop:
         """Whether the floor can differ from the nominal run."""
         return any(row.stops for row in self.machines.values()) or any(time.varies for time in self._durations())
 
+    @cached_property
+    def has_deliveries(self) -> bool:
+        """Whether any operation waits for one."""
+        return any(operation.supplies for operation in self.operations)
+
+    def last_delivery(self, order: str) -> Supply | None:
+        """The one that is expected last, if the order could otherwise go ahead before it."""
+        supplies = [supply for one in self.operations_by_order.get(order, ()) for supply in one.supplies]
+        last = max(supplies, key=lambda supply: supply.expected, default=None)
+        return last if last and last.expected > max(self.orders[order].release, self.scenario.state.now) else None
+
+    def _begun_before_the_start(self) -> set[tuple[str, str, int]]:
+        """The stock at the start no longer holds what these steps took."""
+        begun = (one.task for one in self.scenario.state.commitments if one.status != "frozen")
+        return {
+            (task.order, task.product or self.orders[task.order].product, task.step)
+            for task in begun
+            if task.order in self.orders and (task.start or 0.0) < 0
+        }
+
     def _durations(self) -> Iterator[Duration]:
         yield from (row.time for row in examples_of(self.scenario.changeovers) if row.time)
         yield from (row.setup_time for row in self.machines.values())
         for operation in self.operations:
+            yield from (supply.delay for supply in operation.supplies)
             yield from (time for mode in operation.modes.values() for time in (mode.time, mode.time_per_unit))
 
     def _calendar(self, name: str | None, machine: str | None = None, available_from: float = 0.0) -> Calendar:
@@ -196,5 +228,6 @@ class Shop:
 def _all_products(scenario: Scenario) -> dict[str, Product]:
     described = {row.product: row for row in scenario.products}
     names = {*described, *(row.product for row in scenario.routes), *(row.product for row in scenario.orders)}
+    names.update(row.product for row in scenario.receipts)
     names.update(name for row in scenario.components for name in (row.product, row.component))
     return {name: described.get(name) or Product(name) for name in sorted(names)}

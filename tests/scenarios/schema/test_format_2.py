@@ -65,3 +65,9 @@ def test_a_users_own_column_in_format_1_stays_their_own(count):
     found = scenarios.inspect(plant({"format": 1}, count=count))
     assert list(shop_of(found.scenario).machines) == ["M"]
     assert ["Write format 2" in problem.message for problem in found.problems] == [True]
+
+
+def test_a_users_own_sheet_in_format_1_stays_their_own():
+    found = scenarios.inspect(plant({"format": 1}) | {"receipts": [{"supplier": "Acme"}]})
+    assert found.scenario.receipts == ()
+    assert ["Write format 2" in problem.message for problem in found.problems] == [True]

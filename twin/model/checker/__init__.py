@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from twin.model.assigning import with_single_machines
-from twin.model.checker import capacity, floor, limits, names, rules, shorthand, stock, tasks, values
+from twin.model.checker import capacity, floor, limits, materials, names, rules, shorthand, stock, tasks, values
 from twin.model.checker.findings import Finding, locate, numbered, plan_tables, scenario_tables
 from twin.model.checker.timing import mistimed
 from twin.model.derived import derived
@@ -52,9 +52,10 @@ def _scenario_problems(scenario: Scenario) -> list[Problem]:
     found = list(values.wrong_values(tables))
     if not any(finding.unreadable for finding in found):
         found += [*names.wrong_names(scenario), *shorthand.wrong_shorthand(scenario)]
-        found += rules.contradictions(resolved(scenario))
+        found += [*rules.contradictions(resolved(scenario)), *materials.wrong_materials(scenario)]
     if not _has_errors(found):  # only now can the orders be turned into work
         found += [*capacity.impossible_work(shop_of(scenario)), *floor.unsound_state(shop_of(scenario))]
+        found += materials.doubtful_supply(shop_of(scenario))
     return locate(found, tables)
 
 

@@ -23,6 +23,7 @@ def impossible_work(shop: Shop) -> Iterator[Finding]:
     longest = longest_tasks(shop)
     committed = {commitment.task.order for commitment in shop.scenario.state.commitments}
     special = committed | {route.order for route in shop.scenario.routes if route.order}
+    special |= {allocation.order for allocation in shop.allocations}
     sound = set()
     for order in shop.orders.values():
         is_known = order.order not in special and (order.product, order.quantity) in sound

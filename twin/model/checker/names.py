@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from twin.model.checker.findings import Finding, Known
 from twin.model.errors import InputError, suggest
+from twin.model.explosion import STORES
 from twin.model.formats import NEWEST_FORMAT
 from twin.model.matrix import ChangeoverMatrix, examples_of
 from twin.model.objective import Objective
@@ -22,7 +23,7 @@ _KEYS = {
     "crews": ("crew",),
     "bulkers": ("bulker",),
     "products": ("product",),
-    "components": ("product", "component"),
+    "components": ("product", "step", "component"),
     "routes": ("order", "product", "step", "machine"),
     "changeovers": ("machine", "when", "from_", "to"),
     "orders": ("order",),
@@ -107,7 +108,7 @@ def _equipment(scenario: Scenario) -> Iterator[Finding]:
     for change in examples_of(scenario.changeovers):
         yield from machines.check(change, "machine")
     singles = Known("a machine", (row.machine for row in resolved(scenario).machines))
-    slots = tuple(f"{row.machine} (" for row in scenario.machines if row.count is None)
+    slots = tuple(f"{row.machine} (" for row in (*scenario.machines, STORES) if row.count is None)
     for state in scenario.state.machines:
         if not state.machine.startswith(slots):
             yield from singles.check(state, "machine")
@@ -123,7 +124,7 @@ def _products(scenario: Scenario) -> Iterator[Finding]:
     stocked = {row.product for row in scenario.products if row.made_to == "stock"}
     routed = {row.product for row in scenario.routes}
     assembled = {row.product for row in scenario.components}
-    described = {row.product for row in scenario.products}
+    described = {row.product for row in scenario.products} | {row.product for row in scenario.receipts}
     made = Known("", routed | assembled | stocked)
     shared = {row.product for row in scenario.routes if row.order is None} | assembled | stocked
     own = {(row.order, row.product) for row in scenario.routes if row.order}

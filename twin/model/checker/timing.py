@@ -80,6 +80,8 @@ def _rewritten(work: Work, now: float) -> Iterator[Finding]:
 def _material(graph: PlanGraph, work: Work) -> Iterator[Finding]:
     if work.operation.order:
         yield from _early(work, "start", work.operation.order.release, "its release")
+    for supply in work.operation.supplies:
+        yield from _early(work, "start", supply.date + supply.delay.mean, f"its {supply.product} is expected")
     if work.task.not_before is not None:
         yield from _early(work, "start", work.task.not_before, "its not_before")
     for source in graph.sources(work):

@@ -26,8 +26,8 @@ _CHOICES = {
     "when": ("always", "grade_up", "grade_down"),
     "status": ("done", "running", "frozen"),
 }
-_HOLDS_WORK_BACK = {"release", "available_from", "not_before", "now", "down_until", "min_wait"}
-_INSTANTS = {"start", "end", "due", "due_latest", "horizon"} | _HOLDS_WORK_BACK - {"min_wait"}
+_HOLDS_WORK_BACK = {"release", "available_from", "not_before", "now", "down_until", "date", "min_wait", "lead_time"}
+_INSTANTS = {"start", "end", "due", "due_latest", "horizon"} | _HOLDS_WORK_BACK - {"min_wait", "lead_time"}
 _SIGNED = _INSTANTS | {"contribution", "grade"}
 _SHARES = {"satisfaction_mean_weight", "share_done"}
 _FACTORS = {"count", "efficiency", "rate", "per", "yield_"}  # other rows are worked out from these
@@ -111,7 +111,7 @@ def _number_fault(row: object, column: str, value: float) -> str | None:
         return f"{value:g} is not a share that can come out good. Write one above 0 and up to 1, such as 0.95 or 95%."
     if column == "count" and isinstance(row, rows.Machine) and value > MOST_ALIKE:
         return f"A row stands for at most {MOST_ALIKE:,} machines. If there is always room, write unlimited."
-    if value < SMALLEST and (column in _POSITIVE or isinstance(row, rows.Component)):
+    if value < SMALLEST and (column in _POSITIVE or (isinstance(row, rows.Component) and column == "quantity")):
         return f"{value:g} is too small. Write a number above zero."
     if value < 0 and column not in _SIGNED:
         return f"{value:g} is negative. Write zero or more."

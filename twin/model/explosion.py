@@ -1,0 +1,221 @@
+"""The explosion of orders through routes and the bill of materials, net of what is in stock or on order."""
+
+import math
+from collections import defaultdict
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from graphlib import TopologicalSorter
+
+from twin.model.durations import ZERO, Duration
+from twin.model.materials import Stores, Supply
+from twin.model.operations import Mode, Operation, rolling_time, tidy
+from twin.model.rows import Component, Machine, Order, Product, Route
+
+Steps = Mapping[int, Sequence[Route]]  # by number, lowest first, with a row for each machine that can do the step
+Key = tuple[str, str, int | None]  # order, product and step
+STORES = Machine("(stores)", count=None)  # where an order without a route of its own collects its components
+
+
+@dataclass
+class Use:
+    """One row of the bill of materials in one order: what it takes from the stores, and whether the rest is made."""
+
+    component: str
+    step: int | None  # of the parent; None if that has no route
+    quantity: float
+    supplies: list[Supply] = field(default_factory=list)
+    is_made: bool = False
+
+
+@dataclass
+class Requirement:
+    """How much of a product an order has to make, and what goes into that."""
+
+    quantity: float
+    uses: list[Use] = field(default_factory=list)
+
+
+@dataclass
+class Inputs:
+    """What something waits for."""
+
+    operations: list[Operation] = field(default_factory=list)
+    supplies: list[Supply] = field(default_factory=list)
+
+
+class Routing:
+    """The steps of each product, and of each order that has a route of its own."""
+
+    def __init__(self, routes: Sequence[Route]) -> None:
+        self._steps: dict[tuple[str | None, str], dict[int, list[Route]]] = {}
+        for route in sorted(routes, key=lambda route: (route.step, route.machine)):
+            self._steps.setdefault((route.order, route.product), {}).setdefault(route.step, []).append(route)
+
+    def steps(self, order: Order | None, product: str) -> Steps:
+        own = self._steps.get((order.order, product)) if order else None
+        return own or self._steps.get((None, product), {})
+
+
+class Explosion:
+    """Turns orders into operations. Each follows all that it needs.
+
+    An operation gets a machine of its own in place of one with an unlimited count. `slots` holds these by name.
+    """
+
+    def __init__(
+        self,
+        routes: Sequence[Route],
+        components: Sequence[Component],
+        products: Mapping[str, Product],
+        machines: Mapping[str, Machine],
+    ) -> None:
+        self.operations: list[Operation] = []
+        self.slots: dict[str, Machine] = {}
+        self._products = products
+        self._machines = {STORES.machine: STORES, **machines}
+        self._unlimited = {name for name, row in self._machines.items() if row.count is None}
+        self._routing = Routing(routes)
+        self._parts: dict[str, list[Component]] = defaultdict(list)
+        for row in sorted(components, key=lambda row: (row.component, row.step or 0)):
+            self._parts[row.product].append(row)
+        self._modes: dict[tuple[str | None, str, int, float], dict[str, Mode]] = {}
+        self._levels: dict[str, list[str]] = {}
+
+    def requirements(self, order: Order, stores: Stores, supplied: Container[Key]) -> dict[str, Requirement]:
+        """What the order has to make once it has drawn on the stores, components first.
+
+        A component that is used in several places is made once. The `supplied` steps have their bought ones already.
+        """
+        uses: dict[str, list[Use]] = defaultdict(list)
+        found: dict[str, Requirement] = {}
+        for product in self._parents_first(order.product):
+            steps = self._routing.steps(order, product)
+            quantity = float(order.quantity) if product == order.product else 0.0
+            for use in sorted(uses[product], key=lambda use: use.step or 0):
+                use.supplies, short = stores.draw(order.order, product, use.quantity, self._is_bought(order, product))
+                use.is_made = short > 0
+                quantity += short
+            if quantity <= 0:
+                continue
+            requirement = found[product] = Requirement(tidy(quantity))
+            if not self._parts[product]:
+                continue
+            started = dict(zip(steps, started_quantities(steps, requirement.quantity), strict=True))
+            for part in self._parts[product]:
+                step = consuming_step(steps, part)
+                if (order.order, product, step) not in supplied or not self._is_bought(order, part.component):
+                    use = Use(part.component, step, part.quantity * (started[step] if step is not None else quantity))
+                    requirement.uses.append(use)
+                    uses[part.component].append(use)
+        return dict(reversed(found.items()))
+
+    def add_order(self, order: Order, requirements: Mapping[str, Requirement]) -> None:
+        complete: dict[str, Inputs] = {}
+        for product, requirement in requirements.items():
+            inputs: dict[int | None, Inputs] = defaultdict(Inputs)
+            for use in requirement.uses:
+                made = complete[use.component] if use.is_made else Inputs()
+                inputs[use.step].operations += made.operations
+                inputs[use.step].supplies += [*use.supplies, *made.supplies]
+            steps = self._routing.steps(order, product)
+            if not steps and product == order.product and _needs_collecting(inputs[None]):
+                steps = {0: [Route(product, 0, STORES.machine, ZERO, order=order.order)]}
+                inputs[0] = inputs[None]
+            last = self._add_steps(order, product, steps, requirement.quantity, inputs)
+            complete[product] = Inputs([last]) if last else inputs[None]
+        for component in dict.fromkeys(use.component for use in requirements[order.product].uses if use.is_made):
+            for operation in dict.fromkeys(complete[component].operations):
+                operation.completes += (component,)
+
+    def add_stocked(self, product: str) -> None:
+        self._add_steps(None, product, self._routing.steps(None, product), 1.0, {})
+
+    def _add_steps(
+        self, order: Order | None, product: str, steps: Steps, quantity: float, inputs: Mapping[int | None, Inputs]
+    ) -> Operation | None:
+        """Returns the last."""
+        last = None
+        for (step, routes), started in zip(steps.items(), started_quantities(steps, quantity), strict=True):
+            family = next((route.family for route in routes if route.family), self._products[product].family_name)
+            modes = self._modes_of(routes, started)
+            split = any(route.split for route in routes)
+            before = [last] if last else []
+            operation = Operation(len(self.operations), order, product, family, step, started, modes, split, before)
+            if own := inputs.get(step):
+                before += dict.fromkeys(own.operations)
+                operation.supplies = tuple(dict.fromkeys(supply for supply in own.supplies if supply.is_awaited))
+            if not self._unlimited.isdisjoint(modes):
+                self._give_slots(operation)
+            for earlier in before:
+                earlier.after.append(operation)
+            self.operations.append(operation)
+            last = operation
+        return last
+
+    def _is_bought(self, order: Order, product: str) -> bool:
+        return not (self._parts[product] or self._routing.steps(order, product))
+
+    def _parents_first(self, top: str) -> list[str]:
+        if top not in self._levels:
+            graph: dict[str, list[str]] = {}
+            open_ends = [top]
+            while open_ends:
+                if (product := open_ends.pop()) not in graph:
+                    graph[product] = [part.component for part in self._parts[product]]
+                    open_ends += graph[product]
+            self._levels[top] = list(TopologicalSorter(graph).static_order() if len(graph) > 1 else graph)[::-1]
+        return self._levels[top]
+
+    def _give_slots(self, operation: Operation) -> None:
+        modes = {}
+        for name, mode in operation.modes.items():
+            if name in self._unlimited:
+                slot = f"{name} ({operation})"
+                self.slots[slot] = replace(self._machines[name], machine=slot, count=1, group=name, section=slot)
+                modes[slot] = replace(mode, route=replace(mode.route, machine=slot))
+            else:
+                modes[name] = mode
+        operation.modes = dict(sorted(modes.items()))
+
+    def _modes_of(self, routes: Sequence[Route], quantity: float) -> dict[str, Mode]:
+        rolled = any(route.rolling_speed for route in routes)
+        key = (routes[0].order, routes[0].product, routes[0].step, quantity if rolled else 0.0)
+        if key not in self._modes:
+            self._modes[key] = {route.machine: self._mode(route, quantity) for route in routes}
+        return self._modes[key]
+
+    def _mode(self, route: Route, quantity: float) -> Mode:
+        product, speed = self._products[route.product], self._machines[route.machine].speed
+        per_unit = route.time_per_unit
+        if per_unit is None and route.rolling_speed:
+            per_unit = rolling_time(route, product, quantity).scaled(1 / quantity)
+        elif per_unit is None and speed and product.weight_per_length:
+            per_unit = Duration.fixed(1 / (speed * product.weight_per_length))
+        return Mode(route, route.time or ZERO, per_unit or ZERO)
+
+
+def consuming_step(steps: Iterable[int], part: Component) -> int | None:
+    """An order's own route may lack the step that is named: then it is the next one, or else the last."""
+    numbers = list(steps)
+    if not numbers:
+        return None
+    return next((step for step in numbers if part.step is None or step >= part.step), numbers[-1])
+
+
+def started_quantities(steps: Steps, good: float) -> list[float]:
+    """What each step starts so that `good` comes out of the last. A split step is rounded up to whole pieces."""
+    started = []
+    has_losses = False
+    for routes in reversed(list(steps.values())):
+        if (share := min(route.yield_ for route in routes)) < 1:
+            good = tidy(good / share)
+            has_losses = True
+        if has_losses and any(route.split for route in routes):
+            good = float(math.ceil(good))
+        started.append(good)
+    return started[::-1]
+
+
+def _needs_collecting(inputs: Inputs) -> bool:
+    """Whether an order without a route would otherwise have no task, or none that waits for its deliveries."""
+    return any(supply.is_awaited for supply in inputs.supplies) or bool(inputs.supplies and not inputs.operations)

@@ -1,0 +1,94 @@
+"""Netting: a component's stock and receipts go to the orders that draw on them, first come, first served."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from twin.model import futures
+from twin.model.durations import ZERO, Duration
+from twin.model.rows import Product, Receipt
+
+ROUNDING = 1e-9  # as a share of what is needed
+Source = Literal["stock", "receipt", "lead time", "missing"]
+
+
+@dataclass(frozen=True, slots=True)
+class Supply:
+    """Where some of a component comes from, and when. What is `missing` is assumed to come with the last receipt."""
+
+    product: str
+    source: Source
+    date: float = 0.0
+    delay: Duration = ZERO
+    turn: int = 0  # among the product's receipts
+
+    @property
+    def expected(self) -> float:
+        return self.date + self.delay.mean
+
+    @property
+    def key(self) -> int:
+        """For the random number of its delay, which all that wait for it share."""
+        return futures.key("receipt", self.product, self.turn)
+
+    @property
+    def is_awaited(self) -> bool:
+        return self.expected > 0 or self.delay.varies
+
+
+@dataclass(frozen=True, slots=True)
+class Allocation:
+    """What one order gets from one supply."""
+
+    order: str
+    quantity: float
+    supply: Supply
+
+
+class Stores:
+    """What is left of each component as orders draw on it. `allocations` says who got what."""
+
+    def __init__(self, products: Mapping[str, Product], receipts: Iterable[Receipt], counts_stock: bool) -> None:
+        self.allocations: list[Allocation] = []
+        self._products = products
+        self._left: dict[str, deque[tuple[Supply, float]]] = defaultdict(deque)
+        for name, product in products.items():
+            if counts_stock and product.stock > 0:
+                self._left[name].append((Supply(name, "stock"), product.stock))
+        turns: dict[str, int] = defaultdict(int)
+        for row in in_turn(receipts):
+            supply = Supply(row.product, "receipt", row.date, row.delay, turns[row.product])
+            self._left[row.product].append((supply, row.quantity))
+            turns[row.product] += 1
+        self._last = {name: supplies[-1][0] for name, supplies in self._left.items()}
+
+    def draw(self, order: str, product: str, quantity: float, is_bought: bool) -> tuple[list[Supply], float]:
+        """The supplies that this need takes from, and what remains to be made."""
+        taken = []
+        left = self._left.get(product)
+        short = quantity
+        while left and short > ROUNDING * quantity:
+            supply, available = left.popleft()
+            if available > short + ROUNDING * quantity:
+                left.appendleft((supply, available - short))
+            taken.append(Allocation(order, min(short, available), supply))
+            short -= available
+        if short <= ROUNDING * quantity:
+            short = 0.0
+        elif is_bought and (rest := self._rest_of(product)):
+            taken.append(Allocation(order, short, rest))
+        self.allocations += taken
+        return [allocation.supply for allocation in taken], 0.0 if is_bought else short
+
+    def _rest_of(self, product: str) -> Supply | None:
+        """None for a component of which nothing is known: it is always there."""
+        if (lead_time := self._products[product].lead_time) is not None:
+            return Supply(product, "lead time", lead_time)
+        last = self._last.get(product)
+        return last and Supply(product, "missing", last.date, last.delay, last.turn)
+
+
+def in_turn(receipts: Iterable[Receipt]) -> list[Receipt]:
+    """As they are handed out: the one expected first, first."""
+    return sorted(receipts, key=lambda row: (row.date + row.delay.mean, row.date, row.quantity, str(row.delay)))
