@@ -147,6 +147,12 @@ def leading_kpis(scenario: Scenario, most: int) -> list[str]:
     return list(dict.fromkeys([*names[:2], *general, *names]))[:most]
 
 
+def product_and_material(order: Any) -> str:
+    """Of a row of a simulation's `orders`: its product, and the delivery that it waits for."""
+    material = order.get("material")
+    return f"{order['product']} (waits for {material})" if material else order["product"]
+
+
 def at_risk(orders: Any) -> Any:
     """The rows of a simulation's `orders` that are called so, worst first."""
     return orders[orders["on_time_probability"] < AT_RISK_BELOW].sort_values("on_time_probability", kind="stable")

@@ -51,7 +51,7 @@ def print_orders_at_risk(simulation: Simulation, plan: str = "") -> None:
         return
     rows = [
         (
-            str(name), row["product"], moment(row["due"]), moment(row["p50"]), moment(row["p90"]),
+            str(name), words.product_and_material(row), moment(row["due"]), moment(row["p50"]), moment(row["p90"]),
             words.percent(row["on_time_probability"]),
             f"{words.percent(row['on_time_low'])} to {words.percent(row['on_time_high'])}",
         )

@@ -21,14 +21,16 @@ def answer(result: Mapping[str, Any]) -> Node:
 
 def _causes(result: Mapping[str, Any]) -> Node:
     [delay] = result["delays"]
-    causes = sorted((name for name in CAUSES if abs(delay[name]) >= NOTICEABLE), key=lambda name: -delay[name])
+    causes = sorted((name for name in CAUSES if abs(delay.get(name, 0)) >= NOTICEABLE), key=lambda name: -delay[name])
     if not causes:
         return parts.card("Causes of delay", note="Nothing delays this order.")
     figure = ranking({CAUSES[name].capitalize(): delay[name] for name in causes}, words.duration)
     ahead = [f"{row['behind']} ({words.duration(row['minutes'])})" for row in result["behind"]]
+    awaited = [f"{row['name']} ({words.duration(row['minutes'])})" for row in result.get("awaited", ())]
     return parts.card(
         "Causes of delay",
         parts.graph(figure),
+        html.P(f"It waits for {words.listed(awaited)}.", className="note") if awaited else None,
         html.P(f"It queues behind {words.listed(ahead)}.", className="note") if ahead else None,
         note=f"On average it waits {words.duration(delay['delay'])} beyond its own work.",
     )

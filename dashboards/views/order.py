@@ -27,6 +27,8 @@ def summary(plan: PlanFindings, name: str) -> Node:
         figures.append(parts.stat("Due", moment(row["due"])))
     chart = parts.graph(completion_ranges(plan.scenario, plan.orders.loc[[name]], labelled=False))
     what = f"{row['product']}, quantity {words.number(row['quantity'])}"
+    if supply := plan.shop.last_delivery(name):
+        figures.append(parts.stat("Waits for", supply.product, f"Expected {moment(supply.expected)}"))
     return parts.stack(parts.stats(figures), parts.card("Completion range", chart, note=what))
 
 

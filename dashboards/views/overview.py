@@ -99,7 +99,8 @@ def orders_at_risk(plan: PlanFindings, most: int, link: OrderLink | None = None,
     rows = [
         (
             dcc.Link(str(name), href=link(str(name))) if link else str(name),
-            row["product"], moment(row["due"]), moment(row["p50"]), parts.chance(row["on_time_probability"]),
+            words.product_and_material(row), moment(row["due"]), moment(row["p50"]),
+            parts.chance(row["on_time_probability"]),
         )
         for name, row in risky.head(most).iterrows()
     ]  # fmt: skip

@@ -2,7 +2,7 @@
 
 from dashboards.charts import plants, resources
 from dashboards.findings import PlanFindings
-from dashboards.views import parts
+from dashboards.views import materials, parts
 from dashboards.views.parts import Node, chart_card
 from twin.model.calendar import shift_name
 
@@ -34,6 +34,7 @@ def plant_charts(plan: PlanFindings, future: str) -> list[Node]:
         ),
     ]
     wide = [
+        materials.shortages(plan),
         chart_card(
             "Width use",
             plants.width_use(shop, tasks),

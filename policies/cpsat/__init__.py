@@ -15,6 +15,7 @@ FEATURES = {
     Feature.TO_ORDER,
     Feature.STEPS,
     Feature.COMPONENTS,
+    Feature.DELIVERIES,
     Feature.UNEVEN_WAITS,
     Feature.FINAL_WAITS,
     Feature.CHANGEOVERS,

@@ -55,7 +55,8 @@ class Formulation:
         shop = self.shop
         yield from self._durations()
         yield from (route.min_wait for route in shop.scenario.routes)
-        yield from (time for order in shop.orders.values() for time in (order.release, order.due or 0.0))
+        yield from (order.due or 0.0 for order in shop.orders.values())
+        yield from (operation.release for operation in shop.operations)
         yield from (machine.available_from for machine in shop.machines.values())
         yield from (change.time for table in self.successions.values() for change in table.values())
 
@@ -66,7 +67,7 @@ class Formulation:
         problem = pyjobshop.Model()
         machines = {name: problem.add_machine(self._breaks(name)) for name in self.shop.machines}
         for operation in self.shop.operations:
-            release = max(self.ticks(self.shop.orders[operation.key[0]].release), 0)
+            release = max(self.ticks(operation.release), 0)
             task = problem.add_task(earliest_start=release, latest_end=self.horizon, allow_breaks=self.has_breaks)
             for name, mode in operation.modes.items():
                 problem.add_mode(task, machines[name], max(self.ticks(mode.nominal(operation.quantity)), 1))

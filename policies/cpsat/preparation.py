@@ -39,8 +39,8 @@ def quick_length(shop: Shop, tables: Mapping[str, Table]) -> float:
     longest = {name: max((change.time for change in table.values()), default=0.0) for name, table in tables.items()}
     changed_over = {name: calendar.advance(0.0, longest[name]) for name, calendar in shop.calendars.items()}
     rested: dict[Operation, float] = {}
-    for operation in sorted(depth, key=lambda it: (depth[it], shop.orders[it.key[0]].release)):
-        ready = max([shop.orders[operation.key[0]].release, *(rested[before] for before in operation.before)])
+    for operation in sorted(depth, key=lambda it: (depth[it], it.release)):
+        ready = max([operation.release, *(rested[before] for before in operation.before)])
         end, name = min((_end(shop, operation, name, max(ready, changed_over[name])), name) for name in operation.modes)
         if end == math.inf:
             raise Unsupported(f"cpsat found no shift that is long enough for {operation}. Use ga.")

@@ -18,6 +18,7 @@ FEATURES = {
     Feature.TO_ORDER,
     Feature.STEPS,
     Feature.COMPONENTS,
+    Feature.DELIVERIES,
     Feature.UNEVEN_WAITS,
     Feature.FINAL_WAITS,
     Feature.CHANGEOVERS,

@@ -79,7 +79,7 @@ class _Chart:
 
     def release(self, operation: Operation) -> float:
         ready = [self.end(earlier) + wait_after(earlier) for earlier in operation.before]
-        return max([self._shop.orders[operation.key[0]].release, *ready])
+        return max([operation.release, *ready])
 
     def add(self, dues: dict[Operation, float]) -> None:
         """One problem for each gauge."""

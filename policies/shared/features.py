@@ -8,6 +8,7 @@ BUILDER = frozenset(
         Feature.TO_ORDER,
         Feature.STEPS,
         Feature.COMPONENTS,
+        Feature.DELIVERIES,
         Feature.UNEVEN_WAITS,
         Feature.FINAL_WAITS,
         Feature.CHANGEOVERS,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from twin.model import rows
 from twin.model.durations import Duration
 
-FEATURES = ("work_centres", "outside", "efficiency", "rates", "own_routes", "step_families", "yield")
+FEATURES = ("work_centres", "outside", "efficiency", "rates", "own_routes", "step_families", "yield", "materials")
 
 
 def with_ordinary_features(scenario, rng, features):
@@ -81,3 +81,20 @@ def _with_step_families(scenario, rng, features):
 
 def _with_yield(scenario, rng, features):
     return _edit_steps(scenario, rng, 0.3, lambda route: {"yield_": rng.choice((0.9, 0.95))})
+
+
+def _with_materials(scenario, rng, features):
+    """Some stock of the parts, and a bought component for a step of each product."""
+    parts = {row.component for row in scenario.components}
+    products = [
+        replace(row, stock=rng.choice((0, 3, 12))) if row.product in parts else row for row in scenario.products
+    ]
+    products.append(rows.Product("resin", stock=rng.choice((0, 5)), lead_time=rng.choice((300, 1000))))
+    steps = {}
+    for route in scenario.routes:
+        if _made_to_order(scenario, route):
+            steps.setdefault(route.product, []).append(route.step)
+    bought = [rows.Component(product, "resin", 1, rng.choice((None, *own))) for product, own in steps.items()]
+    delay = Duration.fixed(20)
+    receipts = tuple(rows.Receipt("resin", rng.randint(2, 20), rng.randrange(0, 600, 50), delay) for _ in range(2))
+    return replace(scenario, products=tuple(products), components=(*scenario.components, *bought), receipts=receipts)

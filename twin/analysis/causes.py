@@ -19,6 +19,7 @@ CAUSES = {
     "slow_running": "slow running",
     "samples": "sample interruptions",
     "crew": "waiting for a crew",
+    "material": "waiting for material",
     "held": "being held back by the plan",
     "unplanned": "output that the plan lacks",
 }
@@ -41,6 +42,7 @@ class Delay:
     parts: dict[str, float] = field(default_factory=lambda: dict.fromkeys(PARTS, 0.0))
     behind: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # its queueing, by order
     machines: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # its time, by machine
+    awaited: dict[tuple[str, str], float] = field(default_factory=lambda: defaultdict(float))  # by cause and name
 
 
 class Trace:
@@ -70,7 +72,12 @@ class Trace:
             delay.parts[gap] += time - until
             ready, source = self._material(work, at_end)
             time = max(min(ready, until), start)
-            self._divide(work, time, until, delay)
+            delivered, component = self._last_delivery(work)
+            delivered = max(min(delivered, until), time)
+            delay.parts["material"] += delivered - time
+            if delivered > time:
+                delay.awaited["material", component] += delivered - time
+            self._divide(work, delivered, until, delay)
             work, at_end = source or (None, True)
         delay.parts[gap] += time - start
         return delay
@@ -139,8 +146,12 @@ class Trace:
         ]
         return max(arrivals, key=lambda arrival: arrival[0]) if arrivals else (0.0, None)
 
+    def _last_delivery(self, work: Work) -> tuple[float, str]:
+        return max(((supply.expected, supply.product) for supply in work.operation.supplies), default=(0.0, ""))
+
     def _held_by(self, work: Work, at_end: bool) -> Point | None:
-        waits = [self._material(work, at_end), (max(work.operation.release, work.task.not_before or 0.0), None)]
+        released = max(work.operation.earliest_release, self._last_delivery(work)[0])
+        waits = [self._material(work, at_end), (max(released, work.task.not_before or 0.0), None)]
         for other, why in self._graph.waits(work):
             if why is Wait.TURN:  # first, so that it wins a tie
                 waits.insert(0, (max(self._end[other.index], self._set_up[work.index]), (other, True)))

@@ -134,12 +134,12 @@ class Explosion:
         self, order: Order | None, product: str, steps: Steps, quantity: float, inputs: Mapping[int | None, Inputs]
     ) -> Operation | None:
         """Returns the last."""
-        last = None
+        last: Operation | None = None
         for (step, routes), started in zip(steps.items(), started_quantities(steps, quantity), strict=True):
             family = next((route.family for route in routes if route.family), self._products[product].family_name)
             modes = self._modes_of(routes, started)
             split = any(route.split for route in routes)
-            before = [last] if last else []
+            before: list[Operation] = [last] if last else []
             operation = Operation(len(self.operations), order, product, family, step, started, modes, split, before)
             if own := inputs.get(step):
                 before += dict.fromkeys(own.operations)

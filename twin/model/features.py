@@ -26,6 +26,7 @@ class Feature(StrEnum):
     STOCK = "products made to stock"
     STEPS = "orders of more than a single step"
     COMPONENTS = "components"
+    DELIVERIES = "waits for deliveries"
     UNEVEN_WAITS = "a min_wait that differs between the machines of a step"
     FINAL_WAITS = "a min_wait after the last step"
     CHANGEOVERS = "changeovers"
@@ -91,6 +92,7 @@ def _uses(shop: Shop) -> dict[Feature, Iterable[str]]:
         Feature.STOCK: shop.stocked,
         Feature.STEPS: (one.product for one in operations if one.before),
         Feature.COMPONENTS: (row.product for row in scenario.components),
+        Feature.DELIVERIES: (supply.product for one in operations for supply in one.supplies),
         Feature.UNEVEN_WAITS: (one.product for one in operations if len(_waits(one)) > 1),
         Feature.FINAL_WAITS: (one.product for one in operations if not one.after and any(_waits(one))),
         Feature.CHANGEOVERS: _unnamed(scenario.changeovers),

@@ -42,7 +42,10 @@ class Simulation:
 
     @cached_property
     def orders(self) -> pd.DataFrame:
-        """By order: its on-time probability with an interval, and its completion, planned and as in `kpis`."""
+        """By order: its on-time probability with an interval, and its completion, planned and as in `kpis`.
+
+        If any order waits for a delivery, `material` names the component that each gets last.
+        """
         rows, completions = self._shop.orders.values(), self.completions.to_numpy()
         due = np.array([self._shop.due(row) for row in rows])
         hits = (completions <= due + ON_TIME).sum(axis=0)
@@ -56,6 +59,9 @@ class Simulation:
             "on_time_low": low,
             "on_time_high": high,
         }
+        if self._shop.has_deliveries:
+            awaited = map(self._shop.last_delivery, self._shop.orders)
+            columns["material"] = [supply.product if supply else "" for supply in awaited]
         return pd.DataFrame(columns | summarise(completions), index=pd.Index(self._shop.orders, name="order"))
 
     @cached_property
@@ -86,6 +92,7 @@ class Simulation:
                 "on_time_probability": row["on_time_probability"],
                 "on_time_ci95": [row["on_time_low"], row["on_time_high"]],
                 "completion": _summary(row),
+                **({"material": row["material"] or None} if "material" in row else {}),
             }
             for name, row in self.orders.to_dict("index").items()
         ]

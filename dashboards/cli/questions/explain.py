@@ -51,6 +51,8 @@ def _print_delay(answer: "twin.Explanation", order: str) -> None:
     behind = answer.behind[answer.behind["order"] == order]
     for cause in sorted(CAUSES, key=lambda name: -row[name]):
         rows += [(CAUSES[cause].capitalize(), words.duration(row[cause]))] * bool(abs(row[cause]) > 0.005)
+        awaited = answer.awaited[(answer.awaited["order"] == order) & (answer.awaited["cause"] == cause)]
+        rows += [(f"    for {name}", words.duration(minutes)) for *_, name, minutes in awaited.values[:4]]
         if cause == "queueing":
             rows += [(f"    behind {name}", words.duration(minutes)) for _, name, minutes in behind.values[:4]]
             if len(behind) > 4:

@@ -25,6 +25,7 @@ from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation, replicator_of
 
 MOST_TRACED, FEWEST_TRACED, TASKS_TRACED = 200, 20, 40_000
+AWAITED = ["order", "cause", "name", "minutes"]
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Explanation:
     """Delays and bottlenecks are means over the first `futures` of the simulation, which were traced event by event.
 
     In `delays`, an order's start, work, rest and delay add up to its completion, and the causes to its delay.
+    `awaited` names the material, crew or tool behind a cause.
     """
 
     order: str | None
@@ -43,6 +45,7 @@ class Explanation:
     remedies: pd.DataFrame = field(repr=False)
     remedy_effects: Mapping[str, Effect] = field(repr=False)
     notes: tuple[str, ...] = ()
+    awaited: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=AWAITED), repr=False)
 
     @property
     def text(self) -> str:
@@ -52,10 +55,12 @@ class Explanation:
         return " ".join([self._about(self.order) if self.order else plant, *helpful[:1]])
 
     def to_dict(self) -> dict[str, Any]:
-        delays, behind = self.delays, self.behind
+        delays, behind, awaited = self.delays, self.behind, self.awaited
         if self.order:
             delays, behind = delays.loc[[self.order]], behind[behind["order"] == self.order]
+            awaited = awaited[awaited["order"] == self.order]
         frames = {"delays": delays, "behind": behind, "bottlenecks": self.bottlenecks, "remedies": self.remedies}
+        frames["awaited"] = awaited
         told = {"order": self.order, "futures": self.futures, "text": self.text, "notes": list(self.notes)}
         return heading(self.simulation) | told | {name: records(frame) for name, frame in frames.items()}
 
@@ -67,9 +72,9 @@ class Explanation:
         cause = max(CAUSES, key=lambda name: row[name])
         if row[cause] <= SAME:
             return f"{order} {chance}, and nothing delays it."
-        return (
-            f"{order} {chance}. It loses {amount(row['delay'])}, most of all to {CAUSES[cause]} ({amount(row[cause])})."
-        )
+        names = self.awaited.loc[(self.awaited["order"] == order) & (self.awaited["cause"] == cause), "name"]
+        detail = ", ".join([*names[:2], amount(row[cause])])
+        return f"{order} {chance}. It loses {amount(row['delay'])}, most of all to {CAUSES[cause]} ({detail})."
 
 
 def explain(
@@ -109,7 +114,9 @@ def explain(
         effects = tried(simulation, Suspects(order, own, list(critical), causes), means)
     table = ranked(effects, order)
     told = (*notes, *simulation.notes)
-    return Explanation(order, simulation, futures, delays, tracing.behind(), machines, table, effects, told)
+    return Explanation(
+        order, simulation, futures, delays, tracing.behind(), machines, table, effects, told, tracing.awaited()
+    )
 
 
 def bottlenecks(simulation: Simulation, futures: int = FEWEST_TRACED) -> pd.DataFrame:
@@ -133,6 +140,7 @@ class _Tracing:
         self._orders, self._parts = orders, np.zeros((futures, len(orders), len(PARTS)))
         self._busy = np.zeros((futures, len(shop.machines)))
         self._behind: Counter[tuple[str, str]] = Counter()
+        self._awaited: Counter[tuple[str, str, str]] = Counter()
         self.machines: Counter[str] = Counter()  # where the watched order spends its time
         replicator = replicator_of(simulation)
         for future in range(futures):
@@ -143,6 +151,7 @@ class _Tracing:
                 delay = trace.delay(shop.orders[name], done[name])
                 self._parts[future, index] = list(delay.parts.values())
                 self._behind.update({(name, other): minutes / futures for other, minutes in delay.behind.items()})
+                self._awaited.update({(name, *what): minutes / futures for what, minutes in delay.awaited.items()})
                 self.machines.update(delay.machines if name == watched else {})
             late = [trace.last_work(row) for name, row in shop.orders.items() if done[name] > shop.due(row) + SAME]
             last = max(graph.works, key=lambda work: record.end[work.index], default=None)
@@ -157,6 +166,10 @@ class _Tracing:
     def behind(self) -> pd.DataFrame:
         rows = [(*pair, minutes) for pair, minutes in self._behind.most_common() if minutes > SAME]
         return pd.DataFrame(rows, columns=["order", "behind", "minutes"])
+
+    def awaited(self) -> pd.DataFrame:
+        rows = [(*what, minutes) for what, minutes in self._awaited.most_common() if minutes > SAME]
+        return pd.DataFrame(rows, columns=AWAITED)
 
     def bottlenecks(self) -> pd.DataFrame:
         busy = self._busy
