@@ -24,6 +24,10 @@ def _simulation() -> None:
     twin.simulate(scenario, twin.plan(scenario, "edd").plan, replications=2)
 
 
+def _in_order_of_time() -> None:
+    twin.plan(_example("extrusion-small"), "edd@live")
+
+
 def _rules() -> None:
     twin.plan(_example("knitting-small"), "edd")
 
@@ -59,6 +63,7 @@ def _job_shop_search() -> None:
 EXERCISES: dict[str, Callable[[], None]] = {
     "the simulation": _simulation,
     "the rules": _rules,
+    "the simulation in order of time": _in_order_of_time,
     "the general search": _general_search,
     "fitting work into a plan": _fitting,
     "the search for single-step lines": _sequencing_search,

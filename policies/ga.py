@@ -13,6 +13,7 @@ from policies.rules import atcs, edd, fifo, spt
 from policies.shared.features import GENERAL
 from policies.shared.stages import stage
 from twin.engine.waiting import full_speed
+from twin.model.execution import CLASSIC_RULES
 from twin.model.features import supports
 from twin.model.policy import Proposal, Search, ignore_progress
 from twin.model.scenario import Scenario
@@ -41,13 +42,13 @@ def applies(scenario: Scenario) -> bool:
 @full_speed()
 def starting_plans(decoder: SearchDecoder, search: Search) -> tuple[list[Genome], float]:
     """The rules' plans, best first, and the seconds that they took, compiling aside."""
-    from policies.dispatching.classic import RULES, follow, warm_up
+    from policies.dispatching.classic import follow, warm_up
 
     warm_up(decoder)
     began = time.perf_counter()
-    genomes = [follow(decoder, rule, workers=search.workers) for rule in RULES]
+    genomes = [follow(decoder, rule, workers=search.workers).genome for rule in CLASSIC_RULES]
     if any(operation.split for operation in decoder.operations) and not search.cancel.is_set():
-        genomes += [follow(decoder, "edd", lots) for lots in (1, 2, len(decoder.shop.machines))]
+        genomes += [follow(decoder, "edd", lots).genome for lots in (1, 2, len(decoder.shop.machines))]
     return sorted(genomes, key=decoder.cost), time.perf_counter() - began
 
 

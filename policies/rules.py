@@ -1,7 +1,10 @@
 """Dispatching rules: a free machine calls for the first waiting operation, which goes where it ends soonest."""
 
+from dataclasses import replace
+
 from policies.drivers.finishing import finish
 from policies.shared.features import GENERAL
+from twin.model.execution import Execution
 from twin.model.features import supports
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
@@ -41,6 +44,11 @@ def _follow(rule: str, scenario: Scenario, search: Search) -> Proposal:
         from policies.local_search.decoder import SearchDecoder  # listing the policies should not load Numba
 
         decoder = SearchDecoder(scenario)
-        return [Proposal(decoder.plan(follow(decoder, rule, workers=search.workers)))]
+        genome, execution = follow(decoder, rule, workers=search.workers)
+        return [Proposal(replace(decoder.plan(genome), execution=execution))]
 
-    return finish(scenario, rule, search, plan_orders)
+    proposal = finish(scenario, rule, search, plan_orders)
+    if proposal.plan.execution.rule:
+        return proposal
+    execution = Execution(rule=rule, tolerance=1.0)  # all is made to stock
+    return replace(proposal, plan=replace(proposal.plan, execution=execution))

@@ -16,10 +16,13 @@ from scenarios.tables.sheets import Sheet, sheet_from_rows
 from scenarios.writing.table_files import save_table
 from twin.model.assigning import with_single_machines
 from twin.model.clock import Clock
-from twin.model.errors import Problem, refuse
+from twin.model.errors import InputError, Problem, refuse
+from twin.model.execution import EXECUTIONS, STRICT, Execution
 from twin.model.plan import Plan, Shipment, Task
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
+
+_OF_THE_PLAN = ("execution", "rule")  # columns that hold for all its rows
 
 
 def load_plan(path: Location, scenario: Scenario) -> Plan:
@@ -43,6 +46,10 @@ def plan_to_rows(plan: Plan, scenario: Scenario) -> list[dict[str, Plain]]:
     if any(machine.count is None for machine in scenario.machines):
         for row in rows:
             row["machine"] = shop_of(scenario).listed_name(str(row["machine"]))
+    for row in rows if plan.execution.mode != STRICT else ():
+        row["execution"] = plan.execution.mode
+    for row in rows[:1] if plan.execution.settings else ():
+        row["rule"] = plan.execution.settings
     for shipment in plan.shipments:
         what = {"product": shipment.product, "quantity": simplest(shipment.quantity), "start": str(shipment.day)}
         rows.append({"machine": shipment.outlet, "order": "shipment", "step": 1, **what})
@@ -63,11 +70,32 @@ def _plan(sheet: Sheet, scenario: Scenario) -> Plan:
     made = [record for record in records if record.values.get("machine") not in outlets]
     problems = [problem for record in made for problem in record.problems]
     refuse(sheet.problems + problems + [problem for record in sent for problem in _shipment_problems(record)])
-    tasks = tuple(Task(**record.values, origin=record.origin) for record in made)
-    plan = Plan(tasks, tuple(_shipment(record, scenario.clock) for record in sent))
+    tasks = tuple(Task(**_of_task(record.values), origin=record.origin) for record in made)
+    plan = Plan(tasks, tuple(_shipment(record, scenario.clock) for record in sent), execution=_execution(records))
     if any(machine.count != 1 or machine.group for machine in scenario.machines):
         return with_single_machines(shop_of(scenario), plan)
     return plan
+
+
+def _of_task(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if name not in _OF_THE_PLAN}
+
+
+def _execution(records: list[Record]) -> Execution:
+    """Any row may say it, and those that do must agree."""
+    stated: dict[str, Record] = {}
+    for record in records:
+        for name in record.values.keys() & set(_OF_THE_PLAN):
+            first = stated.setdefault(name, record).values[name]
+            if record.values[name] != first:
+                message = f'A row above says "{first}", and a plan has one {name}. Leave one of the two empty.'
+                raise InputError(Problem(message, record.origin, name))
+    mode, rule = (stated[name].values[name] if name in stated else "" for name in _OF_THE_PLAN)
+    try:
+        return Execution.parse(mode or STRICT, rule)
+    except InputError as error:
+        name = "rule" if mode in ("", *EXECUTIONS) else "execution"
+        raise InputError(Problem(str(error), stated[name].origin, name)) from None
 
 
 def _shipment_problems(record: Record) -> list[Problem]:
@@ -85,7 +113,7 @@ def _shipment(record: Record, clock: Clock) -> Shipment:
 
 
 def _task_row(task: Task, clock: Clock) -> dict[str, Plain]:
-    row = {column.name: value for column in PLAN.columns if (value := getattr(task, column.name)) is not None}
+    row = {column.name: value for column in PLAN.columns if (value := getattr(task, column.name, None)) is not None}
     for name in row.keys() & {"start", "end", "not_before"}:
         moment = clock.moment(row[name])
         # Start and end are only a forecast, but a not_before between two seconds decides what happens.

@@ -68,6 +68,7 @@ def pareto(
     generations: o.Generations = None,
     replications: o.Replications = None,
     seed: o.Seed = 0,
+    execution: o.ExecutionName = None,
     workers: o.Workers = None,
     out: Annotated[Path | None, Option("--out", help="Write plan-1.csv and so on into this folder.")] = None,
     as_json: o.Json = False,
@@ -80,7 +81,7 @@ def pareto(
     with progress_bars(as_json) as progress:
         front = twin.pareto(
             plant, kpi, seconds=seconds, generations=generations, replications=replications, seed=seed, workers=workers,
-            progress=progress,
+            execution=execution, progress=progress,
         )  # fmt: skip
 
     def write_plans(folder: Path) -> None:

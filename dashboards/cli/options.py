@@ -37,7 +37,13 @@ Replications = Annotated[
 Precision = Annotated[
     float | None, Option("--precision", help="Simulate until the objective is known within this share, such as 0.01.")
 ]
-Engine = Annotated[str | None, Option("--engine", help="kernel or simpy.", show_default="kernel where it applies")]
+ExecutionName = Annotated[
+    str | None,
+    Option(
+        "--execution", help="How the floor follows a plan: strict, flexible or live.", show_default="the plan's own"
+    ),
+]
+Engine = Annotated[str | None, Option("--engine", help="kernel, which is compiled, or simpy.", show_default="kernel")]
 Workers = Annotated[int | None, Option("--workers", help="Cores to use.")]
 Cluster = Annotated[str | None, Option("--cluster", metavar="ADDRESS", help="A dask.distributed scheduler.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone, with times in minutes from the start.")]
@@ -62,6 +68,7 @@ class QuestionOptions:
     replications: Replications = None
     precision: Precision = None
     seed: Seed = 0
+    execution: ExecutionName = None
     engine: Engine = None
     workers: Workers = None
     cluster: Cluster = None
@@ -79,6 +86,7 @@ class Contest:
     generations: Generations = None
     risk: Risk = "mean"
     seed: Seed = 0
+    execution: ExecutionName = None
     engine: Engine = None
     workers: Workers = None
     cluster: Cluster = None

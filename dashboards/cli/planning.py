@@ -21,6 +21,7 @@ def plan(
     seconds: o.Seconds = None,
     generations: o.Generations = None,
     risk: o.Risk = "mean",
+    execution: o.ExecutionName = None,
     seed: o.Seed = 0,
     workers: o.Workers = None,
     out: Annotated[Path | None, Option("--out", help="Write the plan to this CSV file or workbook.")] = None,
@@ -34,7 +35,7 @@ def plan(
     with progress_bars(as_json) as progress:
         planned = twin.plan(
             plant, policy, seed=seed, seconds=seconds, generations=generations, workers=workers, risk=risk,
-            progress=progress,
+            execution=execution, progress=progress,
         )  # fmt: skip
     out = save(out, lambda path: scenarios.save_plan(planned.plan, path, plant))
     if as_json:
@@ -50,6 +51,7 @@ def simulate(
     replications: o.Replications = None,
     precision: o.Precision = None,
     seed: o.Seed = 0,
+    execution: o.ExecutionName = None,
     engine: o.Engine = None,
     workers: o.Workers = None,
     cluster: o.Cluster = None,
@@ -68,7 +70,7 @@ def simulate(
     with progress_bars(as_json) as progress:
         simulation = twin.simulate(
             plant, own, replications=replications, seed=seed, engine=engine, workers=workers, cluster=cluster,
-            precision=precision, progress=progress,
+            precision=precision, execution=execution, progress=progress,
         )  # fmt: skip
     log = save(log, lambda path: write_events(plant, simulation.events(log_replication), path))
     out = save(out, lambda path: scenarios.export_results(simulation, path))

@@ -35,6 +35,8 @@ def print_simulation(simulation: Simulation) -> None:
         spread = (value(row[percentile]) for percentile in ("p10", "p50", "p90"))
         rows.append((words.kpi_label(name), value(simulation.nominal[name]), value(row["mean"]), interval, *spread))
     title = f"{words.count(simulation.replications, 'future')} (seed {simulation.seed}, {simulation.engine} engine)"
+    if simulation.plan.execution.mode != "strict":
+        title += f", under {simulation.plan.execution.mode} execution"
     print_table(title, ("", "Planned", "Mean", "95% interval", "P10", "P50", "P90"), rows)
     print_orders_at_risk(simulation)
     print_notes(simulation.notes)

@@ -7,6 +7,7 @@ from dataclasses import fields
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+from twin.model.execution import STRICT, Execution
 from twin.model.plan import Plan, Shipment, Task
 
 if TYPE_CHECKING:
@@ -45,7 +46,8 @@ def encode_plan(plan: Plan) -> bytes:
         {name: value for name in _TASK_FIELDS if (value := getattr(task, name)) is not None} for task in plan.tasks
     ]
     shipments = [(row.outlet, row.product, row.day, row.quantity) for row in plan.shipments]
-    return encode({"name": plan.name, "tasks": tasks, "shipments": shipments})
+    execution = {"execution": plan.execution.mode, "rule": plan.execution.settings}
+    return encode({"name": plan.name, "tasks": tasks, "shipments": shipments, **execution})
 
 
 def decode_plan(content: bytes) -> Plan:
@@ -54,4 +56,5 @@ def decode_plan(content: bytes) -> Plan:
         Shipment(outlet, product, date.fromisoformat(day), quantity)
         for outlet, product, day, quantity in stored["shipments"]
     )
-    return Plan(tuple(Task(**task) for task in stored["tasks"]), tuple(shipments), stored["name"])
+    execution = Execution.parse(stored.get("execution", STRICT), stored.get("rule", ""))
+    return Plan(tuple(Task(**task) for task in stored["tasks"]), tuple(shipments), stored["name"], execution)

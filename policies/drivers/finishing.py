@@ -26,5 +26,6 @@ def finish(
         from policies.lot_sizing import add_runs
 
         whole = add_runs(scenario, proposal.plan, method, stage(search, share, 1.0))
-        proposal = replace(whole, notes=(*proposal.notes, *whole.notes))
+        plan = replace(whole.plan, execution=proposal.plan.execution)
+        proposal = replace(whole, plan=plan, notes=(*proposal.notes, *whole.notes))
     return proposal

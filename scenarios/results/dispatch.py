@@ -62,7 +62,9 @@ def dispatch_page(simulation: "Simulation") -> Page:
 
 def _jobs(simulation: "Simulation", shop: Shop) -> dict[str, list[Job]]:
     jobs = defaultdict(list)
-    for task in simulation.plan.tasks:
+    from twin.studies.simulating import replicator_of  # loads Numba and pandas, which reading a scenario does without
+
+    for task in replicator_of(simulation).forecast.tasks:
         operation = shop.operation_of(task)
         if operation is not None and task.start is not None and task.end is not None:
             quantity = operation.quantity if task.quantity is None else task.quantity

@@ -1,8 +1,9 @@
 """The table of a plan."""
 
-from scenarios.cells.kinds import INSTANT, NAME
+from scenarios.cells.kinds import INSTANT, NAME, TEXT
 from scenarios.schema import common
 from scenarios.tables.columns import Column, Table
+from twin.model.execution import EXECUTIONS
 
 PLAN = Table(
     "plan",
@@ -18,6 +19,8 @@ PLAN = Table(
         Column("bulker", NAME, "The bulker that it fills (empty: one is assigned).", synonyms=("silo", "tank")),
         Column("not_before", INSTANT, "The task is held back until this.", synonyms=("earliest start",)),
         Column("lot", NAME, "The rolling lot, whose orders run back to back."),
+        Column("execution", NAME, "How the floor follows the whole plan (empty: strict).", choices=EXECUTIONS),
+        Column("rule", TEXT, "In one row: the priority rule that made the plan or dispatches it, and its settings."),
     ),
     synonyms=("schedule",),
 )

@@ -1,7 +1,7 @@
 """The settings: one row, written as keys and values."""
 
 from scenarios.cells.conventions import DATE_ORDERS, DECIMALS
-from scenarios.cells.kinds import AMOUNT, DATE_TIME, DEADLINE, NAME, SHARE, TEXT, WHOLE
+from scenarios.cells.kinds import AMOUNT, DATE_TIME, DEADLINE, NAME, NAMES, SHARE, TEXT, WHOLE
 from scenarios.tables.columns import Column, Table
 from twin.model.formats import NEWEST_FORMAT
 
@@ -18,6 +18,7 @@ SETTINGS = Table(
         Column("start", DATE_TIME, "When the plan begins (empty: 2027-01-04).", synonyms=("start date", "start time")),
         Column("timezone", NAME, "The plant's IANA time zone, such as Europe/Berlin (empty: UTC).", synonyms=("tz",)),
         Column("objective", TEXT, "What a good plan is: a KPI, or a sum such as tardiness + 0.5 changeover_time."),
+        Column("execution", NAMES, "How the floor can follow a plan: strict, flexible or live (empty: any)."),
         Column("note", TEXT, "Any remark, such as where the data came from."),
         Column("currency", NAME, "Shown with costs and profit."),
         Column("date_order", NAME, "How to read a date such as 03/04/2027.", choices=DATE_ORDERS),

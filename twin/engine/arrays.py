@@ -14,55 +14,59 @@ NOMINAL, CORNERS, SAMPLED = range(3)  # what a run's lanes stand for; CORNERS ha
 FIXED, TRIANGULAR, FUZZY, UNIFORM, LOGNORMAL, GAMMA, EXPONENTIAL, WEIBULL, EMPIRICAL = range(9)
 
 
-def _record(integers: str = "", numbers: str = "", flags: str = "", keys: str = "") -> np.dtype:
+def record(integers: str = "", numbers: str = "", flags: str = "", keys: str = "") -> np.dtype:
+    """A record type, from the names of its fields of each kind."""
     kinds = ((keys, "u8"), (numbers, "f8"), (integers, "i4"), (flags, "?"))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
-DISTRIBUTION = _record("kind first last", "mean a b c")  # a duration; first and last point into Plant.tables
-WINDOW = _record("", "opens closes open_before")
-SHIFT = _record("name", "opens closes")
-STREAM = _record("gap length", keys="gap_key length_key")  # a machine's failures, or its samples
-MACHINE = _record(
-    "first_window last_window first_shift family table first_changeover kinds section setup min_products",
+DISTRIBUTION = record("kind first last", "mean a b c")  # a duration; first and last point into Plant.tables
+WINDOW = record("", "opens closes open_before")
+SHIFT = record("name", "opens closes")
+STREAM = record("gap length", keys="gap_key length_key")  # a machine's failures, or its samples
+MACHINE = record(
+    "first_window last_window first_shift family table first_changeover kinds section setup min_products "
+    "repair_crew changeover_crew",
     "free_from worked setup_cost running_cost max_cycle",
     "always_open finishes has_stops",
     "idle_key",
 )
-FAMILY = _record("kind", flags="named")  # families that no changeover row tells apart are of one kind
-CHANGEOVER = _record("time", "cost off_grade", "forbidden counts")
+CREW = record("size first_window")
+FAMILY = record("kind", flags="named")  # families that no changeover row tells apart are of one kind
+CHANGEOVER = record("time", "cost off_grade", "forbidden counts")
 # An option is an operation on one of its machines. Operations of one step share their modes, but not their options.
-OPERATION = _record(
+OPERATION = record(
     "order product family first_mode last_mode first_option first_need last_need first_feed last_feed",
     "quantity release",
     "split was_planned",
     "duration_key changeover_key",
 )
-MODE = _record("machine time per_unit storage", "nominal nominal_per_unit min_wait max_wait", "overlap fifo")
-BULKER = _record("storage", "capacity")
+MODE = record("machine time per_unit storage", "nominal nominal_per_unit min_wait max_wait", "overlap fifo")
+BULKER = record("storage", "capacity")
 # For an order served from stock, `served_by` is its product's demand up to and including it.
-ORDER = _record("stocked day first_part last_part", "due due_latest weight quantity served_by")
-PART = _record("first last")  # a component of an order: its last operations, in Plant.part_ends
-STOCKED = _record("", "stock limit contribution holding_cost")
-TERMS = _record(
+ORDER = record("stocked day first_part last_part", "due due_latest weight quantity served_by")
+PART = record("first last")  # a component of an order: its last operations, in Plant.part_ends
+STOCKED = record("", "stock limit contribution holding_cost")
+TERMS = record(
     "sections shift_names idle",
     "now horizon stock_limit contribution mean_weight",
     "ranking has_waits has_previous",
 )
 # `sibling` is another lot of the operation; the three `previous` are on the machine, in the bulker, and in FIFO turn.
-TASK = _record(
+TASK = record(
     "operation mode machine bulker status changeover sibling previous previous_fill previous_drain "
     "first_output last_output",
     "quantity not_before share_done start end",
 )
-OUTPUT = _record("product", "quantity")
-CLOCK = _record("count", "at length")  # the next stop of one stream
+OUTPUT = record("product", "quantity")
+CLOCK = record("count", "at length")  # the next stop of one stream
 
 
 @by_reference
 class Plant(NamedTuple):
     terms: Array  # one record
     machines: Array
+    crews: Array
     windows: Array  # each calendar's last one never closes
     shifts: Array  # the open part of each; a calendar's last one never opens
     streams: Array  # by machine and kind of stop

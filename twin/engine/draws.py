@@ -177,10 +177,16 @@ def wind_up(stops: Stops, machine: int, lane: int, worked: float) -> float:
 @outlined
 def take_stop(stops: Stops, machine: int, lane: int) -> tuple[float, float]:
     """The length of the stop that has come, and when the next one comes."""
-    kind = int(stops.clocks[machine, lane, 1].at < stops.clocks[machine, lane, 0].at)
+    kind = 0 if next_is_first_kind(stops, machine, lane) else 1
     length = stops.clocks[machine, lane, kind].length
     _move_on(stops, machine, lane, kind)
     return length, _next_stop(stops, machine, lane)
+
+
+@inlined
+def next_is_first_kind(stops: Stops, machine: int, lane: int) -> bool:
+    """On a machine that fails, the first kind of stop is a repair."""
+    return stops.clocks[machine, lane, 0].at <= stops.clocks[machine, lane, 1].at
 
 
 @inlined

@@ -9,7 +9,7 @@ from twin.engine.sweep import replay
 from twin.model.calendar import too_long
 from twin.model.clock import LONGEST_HORIZON, WEEK
 from twin.model.derived import derived
-from twin.model.graph import PlanGraph
+from twin.model.graph import PlanGraph, Work
 from twin.model.shop import Shop
 
 
@@ -43,9 +43,9 @@ def horizon(plant: Plant) -> float:
 class Replay:
     """One plan, with its bulkers assigned. Threads may share it, each with its own run."""
 
-    def __init__(self, graph: PlanGraph) -> None:
+    def __init__(self, graph: PlanGraph, works: list[Work] | None = None) -> None:
         self._shop = packed(graph.shop)
-        self.works = graph.sequence()
+        self.works = graph.sequence() if works is None else works
         self._schedule = schedule_of(self._shop.names, self._shop.plant(), self.works, graph.plan.shipments)
         self._longest_rest = self.plant.modes["min_wait"].max(initial=0.0)
 

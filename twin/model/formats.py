@@ -9,6 +9,7 @@ NEWEST_FORMAT = 2
 TABLES_OF_FORMAT_2 = ("receipts",)
 # By table, the fields that format 1 lacks.
 ADDED_IN_FORMAT_2 = {
+    "settings": ("execution",),
     "machines": ("count", "group", "efficiency"),
     "routes": ("order", "rate", "per", "family", "yield_"),
     "products": ("lead_time",),
@@ -45,7 +46,7 @@ def components_needed(scenario: Scenario) -> set[str]:
 @derived
 def _uses_new_columns(scenario: Scenario) -> bool:
     for table, names in ADDED_IN_FORMAT_2.items():
-        rows = getattr(scenario, table)
+        rows = (scenario.settings,) if table == "settings" else getattr(scenario, table)
         defaults = {field.name: field.default for field in fields(rows[0])} if rows else {}
         if any(getattr(row, name) != defaults[name] for row in rows for name in names):
             return True

@@ -100,6 +100,12 @@ class PlanGraph:
         if self.by_machine[machine]:
             yield None, family, between(machine, family, IDLE)
 
+    def cycle(self, machine: str) -> float:
+        """Its nominal running, setup and changeover time, from idle to idle."""
+        setup = self.shop.machines[machine].setup_time.mean
+        changing = sum(change.time.mean for _, _, change in self.successions(machine) if change and change.time)
+        return sum(work.nominal + setup for work in self.by_machine[machine]) + changing
+
     @cached_property
     def lots(self) -> list[int]:
         """By the index of the operation, in how many pieces it is made."""

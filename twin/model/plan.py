@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
+from twin.model.execution import Execution
 from twin.model.rows import Row
 
 
@@ -39,9 +40,12 @@ class Shipment(Row):
 
 @dataclass(frozen=True, slots=True)
 class Plan:
+    """Each machine's list of tasks, and how the floor follows it. The tasks' times are those of strict execution."""
+
     tasks: tuple[Task, ...]
     shipments: tuple[Shipment, ...] = ()
     name: str = field(default="", compare=False)
+    execution: Execution = field(default_factory=Execution)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tasks", tuple(self.tasks))

@@ -24,6 +24,7 @@ class Search:
     risk: str = "mean"  # what a robust policy minimises: "mean", a percentile such as "p90", or "cvar90"
     cancel: threading.Event = field(default_factory=threading.Event)  # once set, return the best plan so far
     progress: Callable[[float], None] = ignore_progress
+    execution: str | None = None  # how the plan will be followed, if that is settled: "strict", "flexible" or "live"
 
 
 @dataclass(frozen=True)

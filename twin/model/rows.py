@@ -35,6 +35,7 @@ class Settings(Row):
     horizon: float | None = None  # the last day on which stock is counted; without it, the last day with demand
     min_lot_weight: float | None = None  # kg
     max_lot_weight: float | None = None
+    execution: tuple[str, ...] = ()  # the ways of following a plan that the floor allows; without any, all
 
 
 @dataclass(frozen=True, slots=True)

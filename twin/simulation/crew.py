@@ -1,15 +1,46 @@
 """A crew, whose members go to machines in the order in which they were called."""
 
+import math
+from typing import NamedTuple
+
 import simpy
 
 from twin.model.calendar import Calendar, Window
 from twin.model.clock import EPSILON
 
 
+class Call(NamedTuple):
+    time: float
+    machine: str
+    granted: simpy.Event
+
+
 class Crew:
+    """An `Arbiter`: a call waits until the instant is over, so that calls of one instant are served by machine name."""
+
+    wake = math.inf
+
     def __init__(self, env: simpy.Environment, size: int, calendar: Calendar) -> None:
-        self.members = simpy.PriorityResource(env, size)
-        self._calendar = calendar
+        self._env, self._free, self._calendar = env, size, calendar
+        self._calls: list[Call] = []
+
+    def call(self, since: float, machine: str) -> simpy.Event:
+        """The event of getting a member, who must be given back with `release`."""
+        self._calls.append(Call(since, machine, self._env.event()))
+        return self._calls[-1].granted
+
+    def release(self) -> None:
+        self._free += 1
+
+    def decide(self) -> bool:
+        if not (self._free and self._calls):
+            return False
+        earliest = min(call.time for call in self._calls)
+        first = min((call for call in self._calls if call.time <= earliest + EPSILON), key=lambda call: call.machine)
+        self._calls.remove(first)
+        self._free -= 1
+        first.granted.succeed()
+        return True
 
     def window_with(self, machine: Calendar, time: float) -> Window:
         """What is left of the next stretch in which both the crew and the machine are open."""

@@ -1,5 +1,7 @@
 """What the machines of one run share."""
 
+from typing import Protocol
+
 import simpy
 
 from twin.model.calendar import Calendar
@@ -9,6 +11,20 @@ from twin.simulation.crew import Crew
 from twin.simulation.draws import Nominal
 from twin.simulation.gates import Gates
 from twin.simulation.record import Record
+
+
+class Observer(Protocol):
+    """What the floor reports as it happens."""
+
+    def started(self, work: Work) -> None: ...
+
+    def running(self, work: Work, expected_end: float) -> None:
+        """The work has started or resumed."""
+
+    def stopped(self, work: Work) -> None:
+        """A repair or a sample has interrupted the work."""
+
+    def ended(self, work: Work) -> None: ...
 
 
 class Floor:
@@ -25,6 +41,7 @@ class Floor:
             name: Crew(env, row.size, shop.crew_calendars[name]) for name, row in shop.crews.items()
         }
         self.no_closing = Calendar(shop.clock)
+        self.observer: Observer | None = None
 
     def report_start(self, work: Work, time: float) -> None:
         route = work.mode.route
@@ -32,6 +49,8 @@ class Floor:
         self.started.arrive(work.index, time)
         if route.overlap:
             self.material.arrive(work.operation.index, time + route.min_wait)
+        if self.observer:
+            self.observer.started(work)
 
     def report_end(self, work: Work, time: float) -> None:
         route = work.mode.route
@@ -41,3 +60,5 @@ class Floor:
             self.material.arrive(work.operation.index, time + route.min_wait)
         if route.storage:
             self.env.process(self.bulkers.hold(work))
+        if self.observer:
+            self.observer.ended(work)

@@ -101,7 +101,12 @@ class Machine:
         done_at = stops.worked + minutes
         if self.finishes:
             self.hours = self.floor.no_closing
+        usual_end = stops.worked + share * work.nominal  # on the failure clock, like `done_at`
+        observer = self.floor.observer
         while True:
+            if observer:
+                left = usual_end - stops.worked
+                observer.running(work, self.hours.advance(self.env.now, left if left > EPSILON else 0.0))
             stopping = stops.at < done_at - EPSILON
             stretch, since = max((stops.at if stopping else done_at) - stops.worked, 0.0), self.env.now
             yield from self._spend(stretch, RUNNING)
@@ -111,6 +116,8 @@ class Machine:
                 self.record.book_output(work, part, since, self.env.now, self.hours.open_time)
             if not stopping:
                 break
+            if observer:
+                observer.stopped(work)
             crew = self.floor.crews.get(self.row.repair_crew) if stops.state == REPAIR else None
             yield from self._spend(stops.length, stops.state, crew)
             stops.move_on()
@@ -153,15 +160,15 @@ class Machine:
         called = self.env.now
         while minutes > EPSILON:
             yield from self._until(crew.window_with(self.hours, self.env.now)[0])
-            with crew.members.request(priority=called) as member:  # type: ignore[arg-type]
-                yield member
-                self.note(WAITING_FOR_CREW)
-                opens, closes = crew.window_with(self.hours, self.env.now)
-                if opens <= self.env.now + EPSILON:
-                    stretch = min(minutes, closes - self.env.now)
-                    yield self.env.timeout(stretch)
-                    self.note(state)
-                    minutes -= stretch
+            yield crew.call(called, self.name)
+            self.note(WAITING_FOR_CREW)
+            opens, closes = crew.window_with(self.hours, self.env.now)
+            if opens <= self.env.now + EPSILON:
+                stretch = min(minutes, closes - self.env.now)
+                yield self.env.timeout(stretch)
+                self.note(state)
+                minutes -= stretch
+            crew.release()
 
     def _until(self, time: float) -> Process:
         if time > self.env.now:

@@ -1,10 +1,14 @@
 """Living through a plan once."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+import simpy
 
 from twin.model import rows
 from twin.model.calendar import too_long
-from twin.model.clock import LONGEST_HORIZON
+from twin.model.clock import EPSILON, LONGEST_HORIZON
 from twin.model.errors import InputError
 from twin.model.garbage import without_collecting
 from twin.model.graph import PlanGraph, Wait, Work, cannot_finish
@@ -13,20 +17,33 @@ from twin.simulation.floor import Floor
 from twin.simulation.machine import Machine
 from twin.simulation.record import IDLE, Record
 
+MachineType = Callable[[Floor, rows.Machine], Machine]
+
+
+class Arbiter(Protocol):
+    """Chooses or grants, once all that ends at an instant has ended."""
+
+    wake: float  # when it has to look again, even if nothing happens
+
+    def decide(self) -> bool:
+        """Make one decision, if there is one to make."""
+
+
+def run(graph: PlanGraph, future: Nominal, with_log: bool = False, machine_type: MachineType = Machine) -> Record:
+    """One future under strict execution."""
+    return run_floor(Floor(graph, future, with_log), machine_type)
+
 
 @without_collecting()
-def run(
-    graph: PlanGraph,
-    future: Nominal,
-    with_log: bool = False,
-    machine_type: Callable[[Floor, rows.Machine], Machine] = Machine,
-) -> Record:
-    """In the log, every machine's states cover the whole run, until the last of them stops."""
-    floor = Floor(graph, future, with_log)
-    machines = [machine_type(floor, row) for row in graph.shop.machines.values()]
+def run_floor(floor: Floor, machine_type: MachineType, arbiters: Sequence[Arbiter] = ()) -> Record:
+    """Tasks are chosen before crews are granted. In the log, every machine's states cover the whole run."""
+    machines = [machine_type(floor, row) for row in floor.graph.shop.machines.values()]
     for machine in machines:
         floor.env.process(machine.operate())
-    floor.env.run()
+    if arbiters or floor.crews:
+        _run_by_instants(floor.env, [*arbiters, *floor.crews.values()])
+    else:
+        floor.env.run()
     # SimPy ends a deadlocked run as quietly as a finished one.
     if any(floor.ended.missing):
         raise _deadlock(floor, [machine.work for machine in machines if machine.work])
@@ -35,6 +52,20 @@ def run(
     for machine in machines:
         machine.log_until(floor.env.now, IDLE)
     return floor.record
+
+
+def _run_by_instants(env: simpy.Environment, arbiters: Sequence[Arbiter]) -> None:
+    while True:
+        while env.peek() <= env.now + EPSILON:
+            env.step()
+        if any(arbiter.decide() for arbiter in arbiters):
+            continue
+        wake = min(arbiter.wake for arbiter in arbiters)
+        if wake < env.peek():
+            env.timeout(wake - env.now)
+        if env.peek() == math.inf:
+            return
+        env.step()
 
 
 def _deadlock(floor: Floor, stuck: list[Work]) -> InputError:

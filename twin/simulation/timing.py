@@ -4,7 +4,9 @@ from collections import deque
 from dataclasses import replace
 from random import Random
 
+from twin.model.clock import SECOND
 from twin.model.errors import InputError
+from twin.model.execution import Execution
 from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Plan
 from twin.simulation.draws import Nominal
@@ -39,7 +41,17 @@ def _with_times(graph: PlanGraph, record: Record) -> Plan:
         for work in sorted(graph.sequence(works), key=lambda work: times[work.index])
         for row in work.rows
     ]
-    return replace(graph.plan, tasks=tuple(tasks))
+    return replace(graph.plan, tasks=tuple(tasks), execution=_execution(graph, record))
+
+
+def _execution(graph: PlanGraph, record: Record) -> Execution:
+    """A rule's plan that has been edited, or that meets another scenario, is no longer that rule's own forecast."""
+    execution = graph.plan.execution
+    if execution.tolerance is None:
+        return execution
+    limit, works = execution.tolerance + SECOND, graph.works
+    holds = all(work.task.end is not None and abs(work.task.end - record.end[work.index]) <= limit for work in works)
+    return execution if holds else replace(execution, tolerance=None)
 
 
 def _with_careful_bulkers(graph: PlanGraph) -> Plan | None:

@@ -15,6 +15,7 @@ from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast, sound_shop
+from twin.studies.following import followed, settle
 from twin.studies.proposals.many import propose_all
 from twin.studies.proposals.one import Planned, new_search
 from twin.studies.registry import default_policies, resolve
@@ -100,6 +101,7 @@ def compare(
     seconds: float | None = None,
     generations: int | None = None,
     risk: str = "mean",
+    execution: str | None = None,
     engine: str | None = None,
     workers: int | None = None,
     cluster: str | None = None,
@@ -109,13 +111,17 @@ def compare(
 ) -> Comparison:
     """Plan with each policy, or with all that suit the scenario, and simulate these plans beside your own."""
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    search = new_search(seed, seconds, generations, workers, risk, cancel)
+    search = new_search(seed, seconds, generations, workers, risk, cancel, execution)
     sound_shop(scenario)
+    settle(scenario, execution)
     wanted = default_policies(scenario) if policies is None else [policies] if isinstance(policies, str) else policies
     chosen = list(map(resolve, dict.fromkeys(wanted)))
     names = _distinct([*(name for name, _ in chosen), *(own.name or "plan" for own in plans)])
     named = dict(zip(names, (policy for _, policy in chosen), strict=False))
-    given = [_given(scenario, name, own) for name, own in zip(names[len(chosen) :], plans, strict=True)]
+    given = [
+        _given(scenario, name, followed(scenario, own, execution))
+        for name, own in zip(names[len(chosen) :], plans, strict=True)
+    ]
 
     outcomes = propose_all([(scenario, name, policy) for name, policy in named.items()], search, sampling)
     proposed = [one for one in outcomes if isinstance(one, Planned)]

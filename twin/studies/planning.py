@@ -18,10 +18,11 @@ def plan(
     generations: int | None = None,
     workers: int | None = None,
     risk: str = "mean",
+    execution: str | None = None,
     progress: Progress | None = None,
     cancel: threading.Event | None = None,
 ) -> Planned:
     """Plan with a policy, for 5 seconds unless told otherwise. Setting `cancel` returns the best plan so far."""
     name, function = resolve(policy)
-    search = new_search(seed, seconds, generations, workers, risk, cancel)
+    search = new_search(seed, seconds, generations, workers, risk, cancel, execution)
     return propose(scenario, name, function, search, progress)

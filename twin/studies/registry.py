@@ -6,8 +6,10 @@ import sys
 from importlib.metadata import EntryPoint, entry_points
 
 from twin.model.errors import InputError, suggest
+from twin.model.execution import FLEXIBLE, LIVE
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
+from twin.studies.following import with_execution
 
 FIRST = ("fifo", "edd", "spt", "atcs", "ga", "robust-ga")
 _registered: dict[str, Policy] = {}
@@ -34,6 +36,8 @@ def resolve(policy: str | Policy) -> tuple[str, Policy]:
         from twin.studies.reactive import reactive  # it plans, and planning resolves policies
 
         name, _, how = policy.partition("@")
+        if how in (FLEXIBLE, LIVE):
+            return policy, with_execution(*resolve(name), how)
         return policy, reactive(*resolve(name), how)
     if policy not in _installed():
         raise InputError(f'"{policy}" is not a policy. {suggest(policy, policy_names())}')

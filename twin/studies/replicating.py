@@ -9,14 +9,18 @@ import numpy as np
 
 from twin.analysis.statistics import Values
 from twin.engine import arrays
+from twin.engine.events.packing import Choices, PlanRanking
+from twin.engine.events.replay import EventReplay
 from twin.engine.kpis import NAMES, SATISFACTION, satisfaction
 from twin.engine.replay import Replay
+from twin.model.execution import STRICT
 from twin.model.futures import futures
 from twin.model.garbage import without_collecting
 from twin.model.graph import PlanGraph
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
+from twin.simulation.dispatching import run_dispatched
 from twin.simulation.draws import Future, Nominal, Sampler
 from twin.simulation.record import Record
 from twin.simulation.run import run
@@ -65,36 +69,41 @@ class Replicator:
     @property
     def needs_simpy(self) -> str:
         """Why the kernel cannot run this, if it cannot."""
-        return "reactions" if self.reaction else "crews" if self.shop.has_crews else ""
+        return "reactions" if self.reaction else ""
+
+    @property
+    def is_strict(self) -> bool:
+        return self.plan.execution.mode == STRICT
 
     def replicate(self, seed: int, first: int, count: int, engine: str | None = None) -> Samples:
-        if self.reaction:
+        if self.reaction or (engine == "simpy" and not self.is_strict):
             lives = (self.live(seed, replication) for replication in range(first, first + count))
-            return Samples.join(self._measure(Replay(graph), [record]) for graph, record in lives)
+            return Samples.join(self._measure(_measuring(graph), [record]) for graph, record in lives)
         blocks = np.split(futures(seed, first, count), range(LANES, count, LANES))
-        if engine == "simpy" or self.needs_simpy:
+        if engine == "simpy":
             records = ([run(self.graph, Future(self._sampler, future)) for future in block] for block in blocks)
-            return Samples.join(self._measure(self._replay, block) for block in records)
-        parts, lanes = [], self._replay.new_run(arrays.SAMPLED, blocks[0].copy())
+            return Samples.join(self._measure(self._sweep, block) for block in records)
+        parts, lanes = [], self.driver.new_run(arrays.SAMPLED, blocks[0].copy())
         for block in blocks:
-            lanes.futures[: block.size] = block
-            part = self._samples(self._replay.live(lanes))
-            parts.append(Samples(part.kpis[: block.size], part.completions[: block.size]))
+            if block.size < lanes.futures.size:
+                lanes = self.driver.new_run(arrays.SAMPLED, block.copy())
+            lanes.futures[:] = block
+            parts.append(self._samples(self.driver.live(lanes)))
         return Samples.join(parts)
 
     def live(self, seed: int, replication: int | None, with_log: bool = False) -> Lived:
         """One future in the SimPy twin, or without a replication, the nominal run."""
-        if replication is None:
-            return self.graph, run(self.graph, Nominal(), with_log)
-        if self.reaction:
+        if self.reaction and replication is not None:
             return self.reaction.live(self.scenario, self.plan, seed, replication, with_log)
-        future = Future(self._sampler, futures(seed, replication, 1)[0])
-        return self.graph, run(self.graph, future, with_log)
+        future = Nominal() if replication is None else Future(self._sampler, futures(seed, replication, 1)[0])
+        if self.is_strict:
+            return self.graph, run(self.graph, future, with_log)
+        return run_dispatched(self.graph, future, self._ranking, with_log)
 
     def stock(self, seed: int, replication: int | None) -> Values:
         """By day and product, what is left at the day's end; below zero, the backlog."""
         graph, record = self.live(seed, replication)
-        return 0.0 - _load(Replay(graph), [record]).backlog[:, :, 0]
+        return 0.0 - _load(_measuring(graph), [record]).backlog[:, :, 0]
 
     @cached_property
     def graph(self) -> PlanGraph:
@@ -102,9 +111,16 @@ class Replicator:
 
     @cached_property
     def nominal(self) -> Samples:
-        if self.shop.has_crews:
-            return self._measure(self._replay, [run(self.graph, Nominal())])
-        return self._samples(self._replay.live(self._replay.new_run(arrays.NOMINAL)))
+        return self._samples(self.driver.live(self.driver.new_run(arrays.NOMINAL)))
+
+    @cached_property
+    def forecast(self) -> Plan:
+        """The plan as the floor would carry it out at nominal times: a strict one, with those machines and times."""
+        if self.is_strict:
+            return self.plan
+        driver = self.driver
+        assert isinstance(driver, EventReplay)
+        return driver.carried_out()
 
     @cached_property
     def nominal_kpis(self) -> dict[str, float]:
@@ -113,21 +129,34 @@ class Replicator:
     @cached_property
     def fuzzy_completions(self) -> Values:
         """By order: low, likely and high."""
-        replay = self._replay
-        if self.shop.has_changeover_crews and (self.shop.settings.fuzzy_maximum != "ranking" or not self.shop.is_fuzzy):
-            corners = _load(replay, [run(self.graph, Nominal(corner)) for corner in range(3)])
-        else:
-            corners = replay.live(replay.new_run(arrays.CORNERS))
-        return np.sort(corners.completion, axis=1)
+        ranks = self.shop.settings.fuzzy_maximum == "ranking" and self.shop.is_fuzzy and self.shop.is_uncertain
+        driver = (
+            self._sweep if ranks and self.is_strict else self.driver
+        )  # ranking is defined for a fixed sequence alone
+        return np.sort(driver.live(driver.new_run(arrays.CORNERS)).completion, axis=1)
 
     @cached_property
     def _satisfaction(self) -> float:
-        return satisfaction(self._replay.plant, self.fuzzy_completions)
+        return satisfaction(self.driver.plant, self.fuzzy_completions)
 
     @cached_property
     @without_collecting()
-    def _replay(self) -> Replay:
+    def driver(self) -> Replay | EventReplay:
+        """The sweep where the plan alone decides who waits for whom, and otherwise the driver in order of time."""
+        return self._sweep if self.is_strict and not self.shop.has_crews else EventReplay(self._choices)
+
+    @cached_property
+    @without_collecting()
+    def _sweep(self) -> Replay:
         return Replay(self.graph)
+
+    @cached_property
+    def _choices(self) -> Choices:
+        return Choices(self.graph)
+
+    @cached_property
+    def _ranking(self) -> PlanRanking:
+        return PlanRanking(self._choices)
 
     @cached_property
     def _sampler(self) -> Sampler:
@@ -150,6 +179,11 @@ def nominal_run(scenario: Scenario, plan: Plan) -> tuple[Plan, dict[str, float]]
     """Any plan with its bulkers and times, and its KPIs at those. Raises if it cannot run."""
     plan = forecast(scenario, plan)[0]
     return plan, Replicator(scenario, plan).nominal_kpis
+
+
+def _measuring(graph: PlanGraph) -> Replay:
+    """For KPIs alone, which need each machine's work in its order and no more."""
+    return Replay(graph, [work for works in graph.by_machine.values() for work in works])
 
 
 def _load(replay: Replay, records: Sequence[Record]) -> arrays.Run:

@@ -10,9 +10,11 @@ import pandas as pd
 
 from twin.analysis.statistics import share_interval, summarise
 from twin.engine.kpis import ON_TIME
+from twin.model.execution import LIVE
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
-from twin.studies.checking import forecast
+from twin.studies.checking import forecast, sound_shop
+from twin.studies.following import NO_RULE, followed
 from twin.studies.frames import event_frame, task_frame
 from twin.studies.replicating import COLUMNS, Replicator, Samples
 from twin.studies.sampling import Progress, Sampling
@@ -72,8 +74,8 @@ class Simulation:
 
     @cached_property
     def tasks(self) -> pd.DataFrame:
-        """The plan, at nominal times."""
-        return task_frame(self._shop, self.plan)
+        """The plan as it is carried out at nominal times."""
+        return task_frame(self._shop, self._replicator.forecast)
 
     def events(self, replication: int | None = None) -> pd.DataFrame:
         """The event log of one replication, or else of the nominal run."""
@@ -98,6 +100,7 @@ class Simulation:
         ]
         return {
             "engine": self.engine,
+            "execution": self.plan.execution.mode,
             "seed": self.seed,
             "replications": self.replications,
             "kpis": {name: _summary(row) for name, row in self.kpis.to_dict("index").items()},
@@ -121,6 +124,7 @@ def simulate(
     *,
     replications: int | None = None,
     seed: int = 0,
+    execution: str | None = None,
     engine: str | None = None,
     workers: int | None = None,
     cluster: str | None = None,
@@ -128,9 +132,13 @@ def simulate(
     progress: Progress | None = None,
     cancel: threading.Event | None = None,
 ) -> Simulation:
-    """Run a plan through 1,000 futures, or `replications`. The same seed gives every plan the same futures."""
+    """Run a plan through 1,000 futures, or `replications`. The same seed gives every plan the same futures.
+
+    `execution` overrides the plan's own: "strict", "flexible" or "live".
+    """
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    return simulate_all([(scenario, plan)], sampling)[0]
+    sound_shop(scenario)
+    return simulate_all([(scenario, followed(scenario, plan, execution))], sampling)[0]
 
 
 def simulate_all(cases: Sequence[tuple[Scenario, Plan] | Replicator], sampling: Sampling) -> list[Simulation]:
@@ -152,7 +160,9 @@ def simulate_all(cases: Sequence[tuple[Scenario, Plan] | Replicator], sampling: 
 
 
 def _notes(replicator: Replicator, samples: Samples, sampling: Sampling) -> list[str]:
-    notes = []
+    notes, execution = [], replicator.plan.execution
+    if execution.mode == LIVE and not execution.rule and not execution.weights:
+        notes.append(NO_RULE)
     if replicator.needs_simpy and sampling.engine is None:
         notes.append(f"SimPy ran this, since the kernel does not cover {replicator.needs_simpy}.")
     if replicator.reaction and not (sampling.replications or sampling.precision):

@@ -56,6 +56,7 @@ def pareto(
     generations: int | None = None,
     replications: int | None = None,
     seed: int = 0,
+    execution: str | None = None,
     workers: int | None = None,
     progress: Progress | None = None,
     cancel: threading.Event | None = None,
@@ -64,7 +65,7 @@ def pareto(
     names, shop = _checked(kpis), sound_shop(scenario)
     sampling = Sampling(replications, seed, workers=workers, progress=progress, cancel=cancel)
     total = DEFAULT_SECONDS if seconds is None and generations is None else seconds
-    search = new_search(seed, total, generations, workers, cancel=cancel)
+    search = new_search(seed, total, generations, workers, cancel=cancel, execution=execution)
     search = replace(search, seconds=search.seconds and search.seconds / SEARCHES[len(names)])
     explorer = _Explorer(scenario, names, search, sampling)
     explorer.explore(resolve(policy or ("robust-ga" if shop.is_uncertain else "ga"))[1])

@@ -69,6 +69,7 @@ def snapshot(
         int | None, Option("--replication", min=0, help="A simulated future. Without it: all goes to plan.")
     ] = None,
     seed: o.Seed = 0,
+    execution: o.ExecutionName = None,
 ) -> None:
     """Write the floor's state as the plan expects it, to correct and pass to `twin replan`."""
     from scenarios.changes import value_from_text
@@ -76,7 +77,7 @@ def snapshot(
 
     plant = open_scenario(scenario)
     moment = value_from_text("start", now, plant, "--now")
-    simulation = twin.simulate(plant, open_plan(plan, plant), replications=1, seed=seed)
+    simulation = twin.simulate(plant, open_plan(plan, plant), replications=1, seed=seed, execution=execution)
     save_state(twin.snapshot(simulation, moment, replication), out, plant)
     say(f"Wrote the state at {words.moment(plant.clock, moment)} to {out}.")
 

@@ -33,7 +33,7 @@ def shuffled(scenario, seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_kernel_equals_simpy_per_order_and_replication(seed):
-    scenario = random_scenario(seed, without=("crews",))
+    scenario = random_scenario(seed)
     plan = random_plan(scenario, seed)
     for case in (scenario, plan), random_floor(scenario, nominal_run(scenario, plan)[0], seed):
         simpy, kernel = (
@@ -54,7 +54,7 @@ def test_the_order_of_rows_changes_nothing(seed):
 
 @pytest.mark.parametrize("engine", ["simpy", "kernel"])
 def test_workers_and_the_number_of_replications_change_no_future(engine):
-    scenario = random_scenario(3, always=("random_times", "failures"), without=("crews",))
+    scenario = random_scenario(3, always=("random_times", "failures", "crews"))
     plan = random_plan(scenario, 3)
     few, many = (
         twin.simulate(scenario, plan, replications=count, engine=engine, workers=workers).completions

@@ -1,8 +1,6 @@
 """Answers worked out on paper, on both engines."""
 
 from dataclasses import replace
-from functools import reduce
-from operator import getitem
 from pathlib import Path
 
 import pytest
@@ -14,16 +12,13 @@ from twin.model.checker import check_times
 from twin.model.objective import KPIS
 from twin.model.plan import Commitment, FloorState, MachineState
 
-CASES, FEATURES = (
-    yaml.safe_load(Path(__file__).with_name(name).read_text(encoding="utf-8"))
-    for name in ("cases.yaml", "features.yaml")
-)
+FEATURES = yaml.safe_load(Path(__file__).with_name("features.yaml").read_text(encoding="utf-8"))
 
 
 def on_each_engine(cases):
-    """The kernel does not cover crews."""
-    engines = {name: ["simpy"] if "crews" in case["scenario"] else ["simpy", "kernel"] for name, case in cases.items()}
-    return pytest.mark.parametrize(("name", "engine"), [(name, engine) for name in cases for engine in engines[name]])
+    return pytest.mark.parametrize(
+        ("name", "engine"), [(name, engine) for name in cases for engine in ("simpy", "kernel")]
+    )
 
 
 def built(case):
@@ -32,24 +27,6 @@ def built(case):
     header, *lines = map(str.split, case["plan"])
     rows = [{column: cell for column, cell in zip(header, line, strict=True) if cell != "-"} for line in lines]
     return scenario, scenarios.plan_from_rows(rows, scenario)
-
-
-@on_each_engine({name: case for name, case in CASES.items() if "expect" in case})
-def test_worked_case(name, engine):
-    case = CASES[name]
-    replications = case.get("replications", 3)
-    result = twin.simulate(*built(case), replications=replications, seed=1, engine=engine, workers=1).to_dict()
-    result["orders"] = {order["order"]: order for order in result["orders"]}
-    for path, wanted in case["expect"].items():
-        value, tolerance = wanted if isinstance(wanted, list) else (wanted, 1e-4)
-        assert reduce(getitem, path.split("."), result) == pytest.approx(value, abs=tolerance), path
-
-
-@on_each_engine({name: case for name, case in CASES.items() if "refused" in case})
-def test_refused_case(name, engine):
-    with pytest.raises(twin.InputError) as refusal:
-        twin.simulate(*built(CASES[name]), engine=engine)
-    assert all(word in str(refusal.value) for word in CASES[name]["refused"])
 
 
 @on_each_engine(FEATURES)

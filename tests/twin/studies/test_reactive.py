@@ -7,6 +7,7 @@ from tests.support import random_floor, random_plan, random_scenario
 from tests.support.paper_shops import plan_of, shop
 from twin.model.checker import check_plan
 from twin.model.durations import Duration
+from twin.model.execution import Execution
 from twin.model.shop import shop_of
 from twin.studies.reactive import reactive
 from twin.studies.registry import resolve
@@ -22,8 +23,14 @@ PLAN = plan_of(M="A1 B1", N="D1 C1")
 
 
 def lived(scenario, plan, name, replication=0):
-    reaction = (resolve(name)[1] if isinstance(name, str) else name).reaction
-    return reaction.live(scenario, twin.simulate(scenario, plan, replications=1).plan, 0, replication, True)
+    return replicator(scenario, plan, name).live(0, replication, True)
+
+
+def replicator(scenario, plan, name):
+    timed = twin.simulate(scenario, plan, replications=1).plan
+    if isinstance(name, str) and name.endswith("@live"):
+        return Replicator(scenario, replace(timed, execution=Execution("live", name.removesuffix("@live"))))
+    return Replicator(scenario, timed, (resolve(name)[1] if isinstance(name, str) else name).reaction)
 
 
 @pytest.mark.parametrize(("name", "end"), [("edd@live", 121), ("edd@breakdown", 121), ("edd@every=100", 160)])
@@ -98,7 +105,7 @@ def test_what_is_carried_out_is_a_sound_plan_and_repeatable(name, seed):
         for source in graph.sources(work) if work.commitment is None else ():
             ready = (record.start if source.mode.route.overlap else record.end)[source.index]
             assert record.start[work.index] >= ready + source.mode.route.min_wait - 1e-6
-    again = Replicator(scenario, twin.simulate(scenario, plan, replications=1).plan, resolve(name)[1].reaction)
+    again = replicator(scenario, plan, name)
     assert again.live(0, 0)[1].end == record.end
     assert again.replicate(0, 0, 1).completions.shape == (1, len(shop_of(scenario).orders))
 

@@ -1,7 +1,4 @@
-"""Dispatching: whenever a machine is free, it takes the waiting operation that a rule puts first."""
-
-import math
-from typing import NamedTuple
+"""Planning by a priority rule: whenever a machine is free, it calls for the waiting operation that is ranked first."""
 
 import numpy as np
 
@@ -12,19 +9,9 @@ from twin.engine.build.placing import append_group, begin, chain_groups, materia
 from twin.engine.build.queues import Queues
 from twin.engine.compiler import inlined, lean, outlined
 from twin.engine.draws import fill
-from twin.engine.references import by_reference
+from twin.engine.rules import Rule, priority
 from twin.engine.schedule import changeover_between, last_family
-from twin.engine.step import changeover_minutes, nominal_minutes
-
-BY_RANK, SHORTEST, APPARENT_COST = range(3)
-
-
-@by_reference
-class Rule(NamedTuple):
-    kind: int
-    rank: Array  # by operation: the rule itself, or what breaks its ties
-    slack_scale: float  # minutes of slack that lower the apparent cost by a factor e
-    changeover_scale: float
+from twin.engine.step import changeover_minutes
 
 
 @lean
@@ -125,15 +112,14 @@ def _choose(builder: Builder, rule: Rule, queues: Queues, machine: int, now: flo
 
 @inlined
 def _describe(builder: Builder, rule: Rule, queues: Queues, operation: int, mode: int) -> None:
-    """Fill `queues.traits`. The cost is the part of the operation's value that never changes."""
+    """Fill `queues.traits`."""
     plant, traits = builder.plant, queues.traits
-    row, way = plant.operations[operation], plant.modes[mode]
-    takes = nominal_minutes(way, builder.problem.left[operation])
-    traits[q.COST] = takes if rule.kind == SHORTEST else 0.0
-    if rule.kind == APPARENT_COST:
-        traits[q.COST] = -math.log(max(plant.orders[row.order].weight, 1e-9) / max(takes, 1e-9))
-    traits[q.READY], traits[q.RANK] = queues.ready[operation], rule.rank[operation]
-    traits[q.LATEST_START] = builder.problem.due[operation] - takes
+    row = plant.operations[operation]
+    option = row.first_option + mode - row.first_mode
+    traits[q.READY] = queues.ready[operation]
+    traits[q.COST] = rule.cost[option]
+    traits[q.LATEST_START] = rule.latest_start[option]
+    traits[q.RANK] = rule.rank[option]
     traits[q.LOWEST_KIND], traits[q.HIGHEST_KIND] = plant.families[row.family].kind, -plant.families[row.family].kind
     traits[q.LOWEST_FAMILY], traits[q.HIGHEST_FAMILY] = row.family, -row.family
 
@@ -150,11 +136,8 @@ def _standing(
         return np.inf, np.inf
     if now == np.inf:
         return traits[q.READY], 0.0
-    if rule.kind != APPARENT_COST:
-        return traits[q.COST], traits[q.RANK]
-    slack = min(max(traits[q.LATEST_START] - now, 0.0), 1e7) / rule.slack_scale
-    changing = changeover_minutes(builder.plant, machine, changeover) / rule.changeover_scale
-    return slack + changing + traits[q.COST], traits[q.RANK]
+    minutes = changeover_minutes(builder.plant, machine, changeover)
+    return priority(rule, traits[q.COST], traits[q.LATEST_START], now, minutes, 0.0), traits[q.RANK]
 
 
 @inlined

@@ -34,6 +34,7 @@ class Numbering:
         self.shop, self.distributions = shop, Distributions()
         self.machines, self.bulkers = numbered(shop.machines), numbered(shop.bulkers)
         self.orders, self.products = numbered(shop.orders), numbered(shop.products)
+        self.crews = numbered(shop.crews)
         self.stocked, self.days = numbered(shop.stocked), numbered(shop.days)
         self.storages, self.sections = numbered(shop.by_storage), numbered(shop.sections.values())
         first = {row.first_family for row in shop.machines.values()}

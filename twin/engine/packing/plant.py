@@ -37,11 +37,14 @@ class Packer:
 
     def plant(self, horizon: float) -> Plant:
         calendars = self.names.shop.calendars.values()
-        hours = PackedCalendars(calendars, horizon)
+        crews = self.names.shop.crew_calendars
+        hours = PackedCalendars(calendars, horizon, crews.values())
+        sizes = [{"size": row.size} | hours.spans[crews[name]] for name, row in self.names.shop.crews.items()]
         machines = [row | hours.spans[calendar] for row, calendar in zip(self._machines, calendars, strict=True)]
         return Plant(
             terms=records(a.TERMS, [self._terms() | {"horizon": horizon, "shift_names": len(hours.shift_names)}]),
             machines=records(a.MACHINE, machines),
+            crews=records(a.CREW, sizes),
             windows=records(a.WINDOW, hours.windows),
             shifts=records(a.SHIFT, hours.shifts),
             **self._arrays,
@@ -66,16 +69,17 @@ class Packer:
 class PackedCalendars:
     """`spans` says where each calendar lies among the `windows` and `shifts`."""
 
-    def __init__(self, calendars: Iterable[Calendar], horizon: float) -> None:
+    def __init__(self, calendars: Iterable[Calendar], horizon: float, of_crews: Iterable[Calendar]) -> None:
         distinct = dict.fromkeys(calendars)
         self.shift_names = numbered(name for calendar in distinct for name in calendar.shift_names)
         self.windows: list[Fields] = []
         self.shifts: list[Fields] = []
         self.spans: dict[Calendar, dict[str, int]] = {}
-        for calendar in distinct:
+        for calendar in distinct | dict.fromkeys(of_crews):
             first = {"first_window": len(self.windows), "first_shift": len(self.shifts)}
             self.windows += _windows(calendar, horizon)
-            self.shifts += _shifts(calendar, horizon, self.shift_names) if len(self.shift_names) > 1 else []
+            if calendar in distinct and len(self.shift_names) > 1:
+                self.shifts += _shifts(calendar, horizon, self.shift_names)
             self.spans[calendar] = first | {"last_window": len(self.windows)}
 
 
@@ -108,6 +112,8 @@ def machine_fields(names: Numbering, row: Machine) -> dict[str, Any]:
         "family": names.families[row.first_family],
         "section": names.sections[names.shop.sections[name]],
         "setup": names.distributions.unless_zero(row.setup_time),
+        "repair_crew": names.crews.get(row.repair_crew, NONE) if row.time_between_failures else NONE,
+        "changeover_crew": names.crews.get(row.changeover_crew, NONE),
         "min_products": row.min_products,
         "free_from": names.shop.free_from(name),
         "worked": names.shop.machine_states[name].worked,

@@ -27,8 +27,7 @@ def _line(graph: PlanGraph, machine: Machine) -> Iterator[Finding]:
         message = f"{name} makes {len(products)} products, and its min_products is {machine.min_products}."
         yield Finding(works[-1].task if works else "plan", "machine", f"{message} Move more to it.", "limit")
     if machine.max_cycle is not None:
-        cycle = sum(work.nominal + machine.setup_time.mean for work in works)
-        cycle += sum(change.time.mean for _, _, change in graph.successions(name) if change and change.time)
+        cycle = graph.cycle(name)
         if cycle > machine.max_cycle + 1e-6:
             message = f"{name} has a cycle of {amount(cycle)} min, and its max_cycle is {amount(machine.max_cycle)}."
             yield Finding(works[-1].task, "machine", f"{message} Move work to another line.", "limit")

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from twin.model.checker.findings import Finding, Known
 from twin.model.errors import InputError, suggest
+from twin.model.execution import check_execution
 from twin.model.explosion import STORES
 from twin.model.formats import NEWEST_FORMAT
 from twin.model.matrix import ChangeoverMatrix, examples_of
@@ -55,6 +56,11 @@ def _family_by_product(scenario: Scenario) -> dict[str, str]:
 def _settings(settings: Settings) -> Iterator[Finding]:
     if not 1 <= settings.format <= NEWEST_FORMAT:
         yield Finding(settings, "format", f"Format {settings.format} is unknown. Write 1 or 2, or update Plant Twin.")
+    for mode in settings.execution:
+        try:
+            check_execution(mode)
+        except InputError as error:
+            yield Finding(settings, "execution", str(error))
     try:
         ZoneInfo(settings.timezone)
     except (KeyError, ValueError, OSError):

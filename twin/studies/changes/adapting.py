@@ -8,15 +8,20 @@ from dataclasses import replace
 
 from twin.engine.build.arrays import AUTO
 from twin.engine.build.fitting import Fitter
+from twin.model.derived import derived
 from twin.model.errors import InputError
+from twin.model.execution import LIVE
 from twin.model.operations import Operation
 from twin.model.plan import Plan, Task
+from twin.model.policy import Search
 from twin.model.rows import Order
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop
 from twin.studies.changes import Change, Rush
 from twin.studies.changes.inserting import rehomed, with_orders, without_forbidden
 from twin.studies.checking import forecast, sound_shop
+from twin.studies.proposals.one import propose
+from twin.studies.registry import resolve
 from twin.studies.replicating import Replicator
 
 PLACES, FEW_ORDERS = 8, 3
@@ -183,6 +188,9 @@ def _places(shop: Shop, tasks: Tasks, order: Order, most: int, before: int | Non
 
 def _runnable(scenario: Scenario, plan: Plan, tasks: Tasks, most: int = 1, reorder: bool = True) -> Iterator[Plan]:
     """With the bulkers that the tasks name; with bulkers given out afresh; or else with each order in one piece."""
+    if plan.execution.follows_forecast:  # it is its rule's own, and the rule would make another here
+        yield replace(_by_rule(scenario, plan.execution.rule), name=plan.name)
+        return
     fixed, found, failure = len(scenario.state.commitments), 0, None
     named = [replace(task, start=None, end=None) for task in without_forbidden(sound_shop(scenario), tasks)]
     attempts = [named]
@@ -203,6 +211,18 @@ def _runnable(scenario: Scenario, plan: Plan, tasks: Tasks, most: int = 1, reord
             yield timed
     if failure and not found:
         raise failure
+
+
+def _by_rule(scenario: Scenario, rule: str) -> Plan:
+    plans = _rule_plans(scenario)
+    if rule not in plans:
+        plans[rule] = propose(scenario, *resolve(f"{rule}@{LIVE}"), Search(generations=0)).plan
+    return plans[rule]
+
+
+@derived
+def _rule_plans(scenario: Scenario) -> dict[str, Plan]:
+    return {}
 
 
 def _cost(scenario: Scenario, plan: Plan, order: str | None = None) -> tuple[float, float]:

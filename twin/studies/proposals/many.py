@@ -9,6 +9,7 @@ from typing import Any
 from twin.model.errors import Cancelled, InputError
 from twin.model.policy import Policy, Search
 from twin.model.scenario import Scenario
+from twin.studies.following import execution_of
 from twin.studies.proposals.one import Planned, propose
 from twin.studies.proposals.overruns import within_time
 from twin.studies.sampling import Progress, Sampling
@@ -27,7 +28,16 @@ def propose_all(
     at_once, share = _lanes(len(wanted), search, sampling)
     in_turn = at_once <= 1 and sampling.cluster is None
     progress = sampling.progress if in_turn else None
-    jobs = [_Job(*one, replace(search, workers=share), progress) for one in wanted]
+    jobs = [
+        _Job(
+            scenario,
+            name,
+            policy,
+            replace(search, workers=share, execution=execution_of(policy) or search.execution),
+            progress,
+        )
+        for scenario, name, policy in wanted
+    ]
     outcomes: list[Planned | InputError] = []
     with closing(spread(jobs, at_once, sampling.cluster, False, sampling.stop_if_cancelled)) as results:
         for job in jobs:
@@ -71,7 +81,7 @@ class _Job:
     def __reduce__(self) -> tuple[Any, ...]:
         search = self.search
         budget = search.seed, search.seconds, search.generations, search.workers, search.risk
-        return _arrived, (self.scenario, self.name, self.policy, budget)
+        return _arrived, (self.scenario, self.name, self.policy, budget, search.execution)
 
     def planned(self, fields: dict[str, Any], in_turn: bool) -> Planned:
         planned, share = Planned(scenario=self.scenario, **fields), self.search.workers
@@ -81,5 +91,5 @@ class _Job:
         return replace(planned, notes=(*planned.notes, f"{note} Without workers or a cluster, searches take turns."))
 
 
-def _arrived(scenario: Scenario, name: str, policy: Policy, budget: tuple[Any, ...]) -> _Job:
-    return _Job(scenario, name, policy, Search(*budget), None)
+def _arrived(scenario: Scenario, name: str, policy: Policy, budget: tuple[Any, ...], execution: str | None) -> _Job:
+    return _Job(scenario, name, policy, replace(Search(*budget), execution=execution), None)

@@ -10,11 +10,13 @@ import pandas as pd
 
 from twin.analysis.statistics import parse_risk
 from twin.model.errors import InputError, Problem, Unsupported
+from twin.model.execution import check_execution
 from twin.model.plan import Plan
 from twin.model.policy import Policy, Proposal, Search, ignore_progress
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast, sound_shop
+from twin.studies.following import execution_of, followed, settle
 from twin.studies.frames import task_frame
 from twin.studies.replicating import Replicator
 from twin.studies.sampling import Progress, check_workers
@@ -38,10 +40,16 @@ class Planned:
 
     @property
     def tasks(self) -> pd.DataFrame:
-        return task_frame(shop_of(self.scenario), self.plan)
+        return task_frame(shop_of(self.scenario), Replicator(self.scenario, self.plan).forecast)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"policy": self.policy, "kpis": self.kpis, "notes": list(self.notes), "gap": self.gap}
+        return {
+            "policy": self.policy,
+            "execution": self.plan.execution.mode,
+            "kpis": self.kpis,
+            "notes": list(self.notes),
+            "gap": self.gap,
+        }
 
 
 def new_search(
@@ -51,6 +59,7 @@ def new_search(
     workers: int | None,
     risk: str = "mean",
     cancel: threading.Event | None = None,
+    execution: str | None = None,
 ) -> Search:
     if seconds is not None and generations is not None:
         raise InputError("Both seconds and generations are set. Give one: generations make the plan repeatable.")
@@ -62,16 +71,20 @@ def new_search(
         raise InputError(f"seed is {seed}. Give zero or more.")
     check_workers(workers)
     parse_risk(risk)
+    check_execution(execution)
     if generations is None and seconds is None:
         seconds = DEFAULT_SECONDS
-    return Search(seed, seconds, generations, workers or cores(), risk, cancel or threading.Event())
+    return Search(
+        seed, seconds, generations, workers or cores(), risk, cancel or threading.Event(), execution=execution
+    )
 
 
 def propose(scenario: Scenario, name: str, policy: Policy, search: Search, progress: Progress | None = None) -> Planned:
     sound_shop(scenario)
     report = partial(progress, f"Planning with {name}") if progress else ignore_progress
     report(0.0)
-    proposal = policy(scenario, replace(search, progress=report))
+    asked = execution_of(policy) or search.execution
+    proposal = policy(scenario, replace(search, progress=report, execution=settle(scenario, asked)))
     if isinstance(proposal, Plan):
         proposal = Proposal(proposal)
     if not isinstance(proposal, Proposal):
@@ -82,6 +95,7 @@ def propose(scenario: Scenario, name: str, policy: Policy, search: Search, progr
         broken = list(error.problems)
     if broken := [problem for problem in broken if problem.severity != "warning"]:
         raise Unsupported([Problem(f'Policy "{name}" found no plan that keeps every constraint:'), *broken])
+    timed = followed(scenario, replace(timed, execution=proposal.plan.execution), asked)  # the times are the policy's
     report(1.0)
     gap = proposal.gap if proposal.gap is None or math.isfinite(proposal.gap) else None
     kpis = Replicator(scenario, timed).nominal_kpis

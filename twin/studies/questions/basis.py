@@ -13,6 +13,7 @@ from twin.analysis.paired import ROUNDING
 from twin.analysis.statistics import Values, mean_interval
 from twin.engine.kpis import ON_TIME
 from twin.model.errors import InputError
+from twin.model.execution import STRICT
 from twin.model.futures import SEARCH_FUTURES
 from twin.model.objective import KPIS
 from twin.model.plan import Plan
@@ -20,6 +21,7 @@ from twin.model.policy import Policy, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast
+from twin.studies.following import followed
 from twin.studies.proposals.one import Planned, propose
 from twin.studies.registry import resolve
 from twin.studies.replicating import Replicator
@@ -42,6 +44,12 @@ class QuestionOptions:
         if getattr(policy, "reaction", None):
             raise InputError(f'"{name}" reacts during the run, which only compare simulates. Name a plain policy.')
 
+    def following(self, plan: Plan | None) -> "QuestionOptions":
+        """Unless an execution is asked for, new plans are followed as the given one is, so that like meets like."""
+        if plan is None or self.search.execution or plan.execution.mode == STRICT:
+            return self
+        return replace(self, search=replace(self.search, execution=plan.execution.mode))
+
     def plan(self, scenario: Scenario) -> Planned:
         planned = propose(scenario, *resolve(self.policy), self.search, self.sampling.progress)
         self.sampling.stop_if_cancelled()
@@ -53,7 +61,7 @@ class QuestionOptions:
         """The given plan, or else the policy's, with its times; and the limits that it breaks."""
         if plan is None:
             return self.plan(scenario).plan, []
-        timed, broken = forecast(scenario, plan)
+        timed, broken = forecast(scenario, followed(scenario, plan, self.search.execution))
         return timed, [str(problem) for problem in broken]
 
     def simulate(self, cases: Sequence[tuple[Scenario, Plan]]) -> list[Simulation]:

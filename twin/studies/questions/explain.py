@@ -89,6 +89,7 @@ def explain(
     replications: int | None = None,
     seed: int = 0,
     precision: float | None = None,
+    execution: str | None = None,
     engine: str | None = None,
     workers: int | None = None,
     cluster: str | None = None,
@@ -97,7 +98,10 @@ def explain(
 ) -> Explanation:
     """Each order's delay by cause, the bottleneck, and simulated remedies: for `order`, or else for the plant."""
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = QuestionOptions(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
+    means = QuestionOptions(
+        policy, new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution), sampling
+    )
+    means = means.following(plan)
     shop = sound_shop(scenario)
     if order is not None and order not in shop.orders:
         raise InputError(f'"{order}" is not an order. {suggest(order, shop.orders)}')

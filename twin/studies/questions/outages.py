@@ -6,7 +6,6 @@ import pandas as pd
 
 from twin.model.errors import InputError
 from twin.model.graph import PlanGraph, Work
-from twin.model.plan import Plan
 from twin.model.shop import shop_of
 from twin.studies.changes import Down
 from twin.studies.questions.basis import QuestionOptions
@@ -62,5 +61,5 @@ def _harm(graph: PlanGraph, work: Work, minutes: float) -> tuple[float, float]:
     """Holding the task back is the same as the outage, and spares building another calendar."""
     end = _period(graph, work, minutes)[1]
     rows = (replace(row, not_before=end) if one is work else row for one in graph.works for row in one.rows)
-    kpis = Replicator(graph.shop.scenario, Plan(tuple(rows), graph.plan.shipments)).nominal_kpis
+    kpis = Replicator(graph.shop.scenario, replace(graph.plan, tasks=tuple(rows))).nominal_kpis
     return round(kpis["objective"], 6), round(kpis["makespan"], 6)

@@ -111,6 +111,7 @@ def promise(
     replications: int | None = None,
     seed: int = 0,
     precision: float | None = None,
+    execution: str | None = None,
     engine: str | None = None,
     workers: int | None = None,
     cluster: str | None = None,
@@ -122,7 +123,10 @@ def promise(
     It goes `first`, `last`, or to `fit`: where it ends soonest without harm, or meets a `wanted` date with least harm.
     """
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = QuestionOptions(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
+    means = QuestionOptions(
+        policy, new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution), sampling
+    )
+    means = means.following(plan)
     if not 0 < confidence < 1:
         raise InputError(f"confidence is {confidence:g}. Give a share between 0 and 1, such as 0.9.")
     if place not in PLACES:
@@ -197,7 +201,7 @@ class _Request:
     def options(self, plans: list[Plan]) -> pd.DataFrame:
         """For each plan: the date, and how many more of the other orders are late and by how many minutes."""
         rows = []
-        count = CHOOSING_FUTURES // 8 if self._shop.has_crews else CHOOSING_FUTURES
+        count = CHOOSING_FUTURES
         due = np.array([self._shop.due(row) for row in self._shop.orders.values()])
         was = self.run(self._scenario, self._plan, CHOOSING, count).completions - due
         own = list(shop_of(self.undated).orders).index(self._rush.order or "")

@@ -96,6 +96,7 @@ def replan(
     replications: int | None = None,
     seed: int = 0,
     precision: float | None = None,
+    execution: str | None = None,
     engine: str | None = None,
     workers: int | None = None,
     cluster: str | None = None,
@@ -107,7 +108,10 @@ def replan(
     What is due to start within `freeze` minutes stays, and each task moved adds `move_cost` to the objective.
     """
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = QuestionOptions(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
+    means = QuestionOptions(
+        policy, new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution), sampling
+    )
+    means = means.following(plan)
     for name, value in (("freeze", freeze), ("move_cost", move_cost)):
         if not 0 <= value < math.inf:
             raise InputError(f"{name} is {value:g}. Give zero or more.")

@@ -5,7 +5,6 @@ import pandas as pd
 
 from twin.analysis.statistics import Values
 from twin.engine import arrays
-from twin.engine.replay import Replay
 from twin.model.futures import futures
 from twin.model.graph import Work
 from twin.studies.simulating import Simulation, replicator_of
@@ -34,6 +33,6 @@ def _starts(simulation: Simulation) -> tuple[list[Work], Values]:
     if simulation.engine == "simpy":
         starts = [replicator.live(simulation.seed, future)[1].start for future in range(count)]
         return replicator.graph.works, np.array(starts).T
-    replay = Replay(replicator.graph)
+    replay = replicator.driver
     lanes = replay.live(replay.new_run(arrays.SAMPLED, futures(simulation.seed, 0, count)))
     return replay.works, lanes.start[: len(replay.works)]

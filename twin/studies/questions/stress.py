@@ -105,6 +105,7 @@ def stress(
     replications: int | None = None,
     seed: int = 0,
     precision: float | None = None,
+    execution: str | None = None,
     engine: str | None = None,
     workers: int | None = None,
     cluster: str | None = None,
@@ -116,7 +117,10 @@ def stress(
     With `assume_variation`, fixed running times vary with this share of their mean as standard deviation.
     """
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = QuestionOptions(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
+    means = QuestionOptions(
+        policy, new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution), sampling
+    )
+    means = means.following(plan)
     _check(levels, target, outage, assume_variation)
     sound_shop(scenario)
     plan, notes = means.start(scenario, plan)

@@ -133,6 +133,7 @@ def whatif(
     replications: int | None = None,
     seed: int = 0,
     precision: float | None = None,
+    execution: str | None = None,
     engine: str | None = None,
     workers: int | None = None,
     cluster: str | None = None,
@@ -141,7 +142,10 @@ def whatif(
 ) -> WhatIf:
     """The effect of one set of changes, or of named sets: keeping the plan and, with `again`, planning again."""
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = QuestionOptions(policy, new_search(seed, seconds, generations, workers, cancel=cancel), sampling)
+    means = QuestionOptions(
+        policy, new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution), sampling
+    )
+    means = means.following(plan)
     sound_shop(scenario)
     drafts = _drafts(scenario, changes if isinstance(changes, Mapping) else {"": changes}, sweep)
     kept, notes = means.start(scenario, plan)

@@ -1,14 +1,14 @@
-"""Policies that react as a future unfolds: `edd@live`, `ga@every=8h`, `ga@breakdown`."""
+"""Policies that plan again as a future unfolds: `ga@every=8h`, `ga@breakdown`."""
 
 import math
 from dataclasses import dataclass
 
 from twin.model.durations import parse_minutes
-from twin.model.errors import InputError, suggest
+from twin.model.errors import InputError, Unsupported, suggest
+from twin.model.execution import STRICT
 from twin.model.plan import Plan
 from twin.model.policy import Policy, Proposal, Search
 from twin.model.scenario import Scenario
-from twin.studies.reactive.dispatching import RULES, Dispatching
 from twin.studies.reactive.replanning import Replanning
 from twin.studies.replicating import Reaction
 
@@ -23,15 +23,15 @@ class Reactive:
     reaction: Reaction
 
     def __call__(self, scenario: Scenario, search: Search, /) -> Plan | Proposal:
+        if search.execution not in (None, STRICT):
+            raise Unsupported(
+                f"A policy that plans again is followed strictly, not under {search.execution} execution."
+            )
         return self.policy(scenario, search)
 
 
 def reactive(name: str, policy: Policy, how: str) -> Reactive:
-    """`how` is `live`, or `every=TIME`, `breakdown`, or both with a plus between them."""
-    if how == "live":
-        if name not in RULES:
-            raise InputError(f'"{name}" is not a rule that can dispatch live. {suggest(name, RULES)}')
-        return Reactive(policy, Dispatching(name))
+    """`how` is `every=TIME`, `breakdown`, or both with a plus between them."""
     every, on_breakdown = math.inf, False
     for part in how.split("+"):
         if part == "breakdown":
@@ -39,7 +39,9 @@ def reactive(name: str, policy: Policy, how: str) -> Reactive:
         elif part.startswith("every="):
             every = _period(part.removeprefix("every="))
         else:
-            raise InputError(f'"{part}" is not a reaction. {suggest(part, ("live", "every=8h", "breakdown"))}')
+            raise InputError(
+                f'"{part}" is not a reaction. {suggest(part, ("flexible", "live", "every=8h", "breakdown"))}'
+            )
     return Reactive(policy, Replanning(policy, every, on_breakdown))
 
 

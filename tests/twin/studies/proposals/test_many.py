@@ -125,7 +125,7 @@ def test_timed_searches_never_share_a_core_and_say_what_they_had(
 
 
 def test_reactions_get_fewer_replications_unless_told_otherwise(scenario):
-    comparison = twin.compare(scenario, ["edd", "edd@live"])
+    comparison = twin.compare(scenario, ["edd", "edd@breakdown"])
     assert [entry.simulation.replications for entry in comparison.entries] == [30, 30]
-    assert any("30 replications" in note for note in comparison["edd@live"].simulation.notes)
-    assert twin.compare(scenario, ["edd@live"], replications=3).best.simulation.replications == 3
+    assert any("30 replications" in note for note in comparison["edd@breakdown"].simulation.notes)
+    assert twin.compare(scenario, ["edd@breakdown"], replications=3).best.simulation.replications == 3

@@ -1,0 +1,87 @@
+"""How the floor follows a plan: strictly, skipping what is not ready, or by a priority rule."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from twin.model.errors import InputError, suggest
+
+STRICT, FLEXIBLE, LIVE = "strict", "flexible", "live"
+EXECUTIONS = (STRICT, FLEXIBLE, LIVE)
+CLASSIC_RULES = ("fifo", "edd", "spt", "atcs")
+EVOLVED = "evolved"
+# What a priority rule can weigh. `twin.engine.rules` gives each its meaning.
+WEIGHTS = (
+    "time", "log_time", "log_weight", "log_work_left", "slowness", "slack", "open_slack", "work_allowance",
+    "step_allowance", "changeover", "wait", "margin",
+)  # fmt: skip
+_TIMES = ("patience", "tolerance")
+
+
+@dataclass(frozen=True, slots=True)
+class Execution:
+    """A way of following a plan, with its settings. Those that its `mode` does not use are kept, and have no effect.
+
+    `rule` and `weights` rank the waiting tasks under live execution. A classic rule without weights has its usual ones.
+    With a `patience`, a free machine may take a task that is expected within that many minutes after its changeover.
+    A `tolerance` marks a plan as its rule's own: live execution keeps to it until a task ends that many minutes off.
+    """
+
+    mode: str = STRICT
+    rule: str = ""
+    weights: tuple[tuple[str, float], ...] = ()
+    patience: float | None = None
+    tolerance: float | None = None
+
+    def __post_init__(self) -> None:
+        check_execution(self.mode)
+
+    @property
+    def follows_forecast(self) -> bool:
+        return self.mode == LIVE and self.rule in CLASSIC_RULES and self.tolerance is not None
+
+    def in_mode(self, mode: str) -> "Execution":
+        """A patience belongs to the mode that it was found for. The classic rules change over just in time."""
+        if mode == self.mode:
+            return self
+        return replace(self, mode=mode, patience=0.0 if mode == LIVE else None)
+
+    def with_weights(self, weights: Mapping[str, float]) -> "Execution":
+        return replace(self, weights=tuple((name, float(weights[name])) for name in WEIGHTS if weights.get(name)))
+
+    @property
+    def settings(self) -> str:
+        """All but the mode, as one cell of a plan file: `atcs slack=0.002 patience=0.0`."""
+        numbers = [*self.weights, *((name, getattr(self, name)) for name in _TIMES)]
+        return " ".join([self.rule, *(f"{name}={value!r}" for name, value in numbers if value is not None)]).strip()
+
+    @classmethod
+    def parse(cls, mode: str, settings: str) -> "Execution":
+        """The inverse of `mode` and `settings`."""
+        words = settings.split()
+        rule = words.pop(0).lower() if words and "=" not in words[0] else ""
+        if rule not in ("", EVOLVED, *CLASSIC_RULES):
+            raise InputError(f'"{rule}" is not a rule. {suggest(rule, CLASSIC_RULES)}')
+        numbers = dict(map(_setting, words))
+        execution = cls(rule=rule).in_mode(mode).with_weights(numbers)
+        if rule == EVOLVED:
+            execution = replace(execution, patience=None)
+        return replace(execution, **{name: numbers[name] for name in _TIMES if name in numbers})  # type: ignore[arg-type]
+
+
+def check_execution(mode: str | None) -> None:
+    if mode is not None and mode not in EXECUTIONS:
+        raise InputError(f'"{mode}" is not a way to follow a plan. {suggest(mode, EXECUTIONS)}')
+
+
+def _setting(word: str) -> tuple[str, float]:
+    name, _, text = word.partition("=")
+    if name not in (*WEIGHTS, *_TIMES):
+        raise InputError(f'"{name}" is not a setting of a rule. {suggest(name, (*WEIGHTS, *_TIMES))}')
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value) or (value < 0 and name in (*_TIMES, "margin", "wait")):
+        raise InputError(f'"{word}" has no usable number. Write one such as {name}=30.')
+    return name, value
