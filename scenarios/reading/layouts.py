@@ -21,7 +21,7 @@ Entry = tuple[int | None, Any, Any]  # row number, key, value
 
 
 def sheet_of_grid(grid: Grid, table: Table, mapping: ColumnMapping) -> Sheet:
-    if table is SETTINGS:
+    if table.name == SETTINGS.name:
         sheet = _settings_of_grid(grid)
     elif table is CHANGEOVERS and not mapping.stated(table.name) and (top := matrix.header_index(grid)) is not None:
         sheet = matrix.unfold_grid(grid, top)
@@ -38,7 +38,7 @@ def sheet_of_grid(grid: Grid, table: Table, mapping: ColumnMapping) -> Sheet:
 def sheet_of_data(data: Any, table: Table, mapping: ColumnMapping, file: str) -> Sheet:
     """From lists and mappings. Those that were read from YAML know their `lines`."""
     lines = getattr(data, "lines", ())
-    if table is SETTINGS:
+    if table.name == SETTINGS.name:
         return _settings_of_data(data, lines, file)
     if table is CHANGEOVERS and (sheet := matrix.unfold_data(data, lines, file)) is not None:
         return sheet
