@@ -9,7 +9,7 @@ from typing import Any
 
 from scenarios.carriers.grid import Grid
 from scenarios.cells import units
-from scenarios.cells.conventions import Conventions
+from scenarios.cells.conventions import DASHES, Conventions
 from scenarios.cells.kinds import text_of
 from scenarios.cells.numbers import read_number
 from scenarios.exports import vocabulary
@@ -74,7 +74,7 @@ def drop_totals(sheet: Sheet, meanings: Mapping[str, Meaning]) -> None:
     for number, row in sheet.numbered_rows():
         lacks = sum(header not in row for header in names)
         is_labelled = _says_total(row, lacks > 0) if lacks or number == sheet.numbers[-1] else False
-        is_total = is_labelled and lacks
+        is_total = lacks and (is_labelled or all(cell in DASHES for cell in row.values()))
         if not is_total and (is_labelled or (lacks and lacks >= min(2, len(names)))):
             is_total = any(_adds_up(row, rows, figures) for rows in (kept[group:], kept))
         if is_total:

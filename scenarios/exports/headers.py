@@ -26,6 +26,7 @@ TIME_UNIT = "time_unit"
 _UNLISTED = 10_000
 _LONGEST_HEADER = 100
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()\[\]]|\(s\))*)[)\]][\s.:*]*", re.DOTALL)
+_QUALIFIED = re.compile(r"(?:est|estimated|std|standard|planned|plan|expected|soll)[\s._-]+(.+)", re.IGNORECASE)
 _BREAK = re.compile(r"[\s_,]+|(?=[/%])|(?<=/)|(?<=[a-z])(?=[A-Z])")
 
 
@@ -153,7 +154,8 @@ def _splits(header: str) -> Iterator[tuple[str, str]]:
         yield header, ""
     if found := _BRACKETED.fullmatch(header):
         for name, unit in _splits(found[1]):
-            yield name, f"{found[2]}{unit}" if units.read_unit(f"{found[2]}{unit}") else unit or found[2]
+            both = f"{found[2]} {unit}"  # as in Time per 100 (h)
+            yield name, both.strip() if units.read_unit(both) else unit or found[2]
         return
     breaks = [found.span() for found in _BREAK.finditer(header)]
     for start, end in [*reversed(breaks), (0, 0)]:
@@ -162,6 +164,8 @@ def _splits(header: str) -> Iterator[tuple[str, str]]:
     if found := re.fullmatch(r"(\w+) de (.+)", header):  # Horas de preparación
         yield from [(found[2], found[1])] if units.time_unit(found[1]) else []
     if found := re.fullmatch(r"(?:work ?orders?|operations?|[a-z_]+_ids?)/(.+)", header, re.IGNORECASE):
+        yield from _splits(found[1])
+    if found := _QUALIFIED.fullmatch(header):
         yield from _splits(found[1])
     yield "\0", ""
 

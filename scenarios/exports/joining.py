@@ -27,6 +27,7 @@ from twin.model.sentences import listed
 
 Row = dict[str, Any]
 _NO_DATE = {"00.00.0000", "0000-00-00", "00/00/0000", "00000000", "0001-01-01", "1753-01-01", "1900-01-01"}
+_NO_DATE |= {"9999-12-31", "31.12.9999", "12/31/9999"}
 _ZERO_IS_NONE = ("per", "rate", "scrap")
 
 
@@ -148,7 +149,9 @@ def _join_dates(sheet: Sheet, name: str) -> None:
             del row[name]
         hour = row.pop(f"{name}_time", None)
         if name in row and hour is not None and text_of(hour) not in DASHES and not isinstance(row[name], WithUnit):
-            row[name] = DayAndTime(row[name], hour)
+            digits = text_of(hour)
+            is_compact = digits.isdigit() and len(digits) > 2  # 930 for 09:30
+            row[name] = DayAndTime(row[name], digits.zfill(len(digits) + len(digits) % 2) if is_compact else hour)
 
 
 def _take_off_units(sheet: Sheet, name: str, header: str) -> None:

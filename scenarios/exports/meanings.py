@@ -1,6 +1,7 @@
 """What each header of a sheet stands for, given the other headers, the cells and the planner's mapping."""
 
 import math
+import re
 from collections import defaultdict
 from dataclasses import replace
 from datetime import time, timedelta
@@ -78,6 +79,7 @@ class _Interpreter:
             self._settle_run_times()
         if self.table == "orders" and (left := self._header_of("quantity_left")):
             self._settle_open_quantity(left)
+        self._assume_units()
         self._settle_shares()
         self._warn_of_guesses()
         self._warn_of_vanished(mapping)
@@ -96,7 +98,7 @@ class _Interpreter:
         """`Due Time` beside `Due Date`, or a bare `Time` after it."""
         headers = list(self.cells)
         for at, header in enumerate(headers):
-            if header not in self.open or not all(map(_is_time_of_day, self._sample(header))):
+            if header not in self.open or not all(_is_time_of_day(cell, header) for cell in self._sample(header)):
                 continue
             stem = fold(header).rstrip("0123456789")
             stem = next((stem.removesuffix(word) for word in _CLOCK_WORDS if stem.endswith(word)), stem)
@@ -231,7 +233,6 @@ class _Interpreter:
                 self.sheet.warn(f"{quoted(total)} is taken to include {quoted(setup)}, which is not added. {SAY_SO}")
         if run:
             self._settle_run(run, per_piece)
-        self._assume_units()
 
     def _settle_run(self, header: str, per_piece: str | None) -> None:
         meaning, shown = self.meanings[header], self._grows_with_quantity(header)
@@ -291,6 +292,7 @@ class _Interpreter:
             columns = [TIME_UNIT, *(name for name, own in UNIT_COLUMNS.items() if meaning.name in own)]
             is_bare = any(rough_number(cell) and not own_unit(cell) for cell in self._sample(header))
             is_ours = meaning.source == OWN or (meaning.source != FOREIGN and self.table != OPERATIONS)
+            is_ours = is_ours and not (self.sheet.is_grid and fold(header) in ("mtbf", "mttr"))  # mostly in hours
             if is_bare and not self._header_of(*columns) and (in_hours or not is_ours):
                 unit = f"h{meaning.unit}" if in_hours else meaning.unit
                 self.meanings[header] = replace(meaning, unit=unit, is_guess=True)
@@ -322,11 +324,13 @@ class _Interpreter:
 
     def _described(self, meaning: Meaning) -> str:
         if not is_length(column_of(self.table, meaning.name)):
-            return "the quantity that a run time is for" if meaning.name == "per" else f"the {meaning.name}"
+            return "the quantity that a run time is for" if meaning.name == "per" else f"the column {meaning.name}"
         unit = _SPELT_OUT.get(meaning.unit.partition("/")[0], meaning.unit)
         unit = "a time" if self._header_of(TIME_UNIT, *UNIT_COLUMNS) and not meaning.unit else unit
         if meaning.name != "time_per_unit":
-            return f"{unit} per task, whatever its quantity"
+            return f"{unit} per task, whatever its quantity" if meaning.name == "time" else unit
+        if (count := meaning.unit.partition("/")[2]).isdigit():
+            return f"{unit} per {count} pieces"
         return f"{unit} per {quoted(base) if (base := self._header_of('per')) else 'piece'}"
 
     def _warn_of_vanished(self, mapping: ColumnMapping) -> None:
@@ -338,8 +342,13 @@ class _Interpreter:
                 self.sheet.warn(f"{message} Export it again, or change the mapping.")
 
 
-def _is_time_of_day(cell: Any) -> bool:
-    if not isinstance(cell, time | timedelta) and not (isinstance(cell, str) and (":" in cell or cell[-1] in "mM")):
+def _is_time_of_day(cell: Any, header: str) -> bool:
+    """1400 is one only under a header such as Due Time."""
+    if re.fullmatch(r"\d{3,6}", text := text_of(cell)):
+        if fold(header) in _CLOCK_WORDS or not fold(header).endswith(_CLOCK_WORDS):
+            return False
+        cell = text.zfill(len(text) + len(text) % 2)
+    elif not isinstance(cell, time | timedelta) and not (isinstance(cell, str) and (":" in cell or cell[-1] in "mM")):
         return False
     try:
         dates.read_time_of_day(cell)

@@ -1,16 +1,18 @@
 """A sheet under its own headers becomes a table of the schema."""
 
 import re
+from collections import defaultdict
 
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
+from scenarios.cells.units import quantity_unit
 from scenarios.exports import rows
 from scenarios.exports.framing import drop_totals
-from scenarios.exports.headers import FOREIGN, OPERATIONS, ROUTED, candidates
+from scenarios.exports.headers import FOREIGN, OPERATIONS, ROUTED, candidates, unit_column
 from scenarios.exports.joining import columns_read, join
 from scenarios.exports.mapping import ColumnMapping, header_key
 from scenarios.exports.meanings import interpret
-from scenarios.exports.vocabulary import IGNORE
+from scenarios.exports.vocabulary import IGNORE, words_for
 from scenarios.schema import FORMAT_1_TABLES, TABLES
 from scenarios.tables.columns import Table, fold
 from scenarios.tables.sheets import Header, Sheet, is_remark, report_unknown, require_columns
@@ -21,9 +23,11 @@ _SAMPLES = 3
 _MOST_LISTED_SINGLY = 3
 _TELLING = re.compile(  # of a column that a plan could depend on
     "time|hour|hrs|min|qty|quant|due|deadline|rate|yield|scrap|prio|capacity|setup|status|zeit|menge|termin|tiempo|cantidad"
-    "|temps|时间|数量"
+    "|temps|时间|数量|cavit|effici|oee|altern|operator|crew|shift|overlap|batchsize|lotsize"
 )
-_SCALED = re.compile(r"[(\[](?:in )?(?:k|x? ?1[,.]?000s?|'?000s?|thousands?|tsd\.?|dozens?|pallets?|boxes)[)\]]", re.I)
+_SCALED = re.compile(
+    r"[(\[](?:in )?(?:k|x? ?1[,.]?000s?|'?000s?|thousands?|tsd\.?|th|dz|dozens?|pallets?|boxes)[)\]]", re.I
+)
 
 
 def understand(sheet: Sheet, mapping: ColumnMapping) -> Sheet:
@@ -45,6 +49,8 @@ def understand(sheet: Sheet, mapping: ColumnMapping) -> Sheet:
             sheet.layout.append(Header(header, tuple(samples[:_SAMPLES]), str(one or ""), is_settled))
     unknown = [header.text for header in sheet.layout if header.text not in meanings]
     join(sheet, meanings)
+    if table.name in ("orders", "demand", OPERATIONS):
+        _warn_of_unread(sheet, unknown)
     if table.name in ROUTED:
         rows.fill_down(sheet)
     if lines := [one for one in meanings.values() if one.name == "line"]:
@@ -76,6 +82,25 @@ def understand(sheet: Sheet, mapping: ColumnMapping) -> Sheet:
     if sheet.rows or not sheet.units:
         require_columns(sheet, sheet.header_rows.get(written[0]) if sheet.is_grid else None, _MAP_IT)
     return sheet
+
+
+def _warn_of_unread(sheet: Sheet, unknown: list[str]) -> None:
+    """Columns of an order book that are not read, but whose cells say that the plan is for too much or too little."""
+    for header in unknown:
+        words = {text_of(row[header]) for row in sheet.rows if header in row}
+        if unit_column(sheet.table.name, header) is not None:
+            found = defaultdict(set)
+            for row in (row for row in sheet.rows if header in row):
+                found[text_of(row.get("product"))].add(quantity_unit(word := text_of(row[header])) or word.lower())
+            odd = [own for own in found.values() if len(own) > 1 or any(_SCALED.search(f"({word})") for word in own)]
+            if odd:
+                message = f"Quantities in {' and '.join(sorted(odd[0]))} are taken as they stand, and not converted."
+                sheet.warn(f"{message} Write them in the unit that the times are for.", column=header)
+        elif fold(header) in words_for(OPERATIONS, "status"):
+            over = {word for word in words if rows.status_of(word) in ("done", "cancelled")}
+            if numbers := [number for number, row in sheet.numbered_rows() if text_of(row.get(header)) in over]:
+                message = f"Row {listed(numbers)} is {listed(sorted(over))}, and is planned all the same."
+                sheet.warn(f"{message} Export only what is open.", numbers[0], header)
 
 
 def _report_unused(sheet: Sheet, unknown: list[str], older: Table) -> None:

@@ -88,10 +88,10 @@ _WORDS = {
     "actual_end": "actual end|actual end date|actual end time|actual finish|actual finish date|act finish|finished at"
     "|istende|fin real|fin reelle|实际结束|实际完成时间",
     "due": "due date|due day|due by|due at|due on|due time|due|date due|order due date|deadline|date deadline"
-    "|promise date|promised date|promised delivery date|confirmed delivery date|delivery date|expected delivery date"
-    "|ship date|ship by|shipping date|shipment date|requested delivery date|requested ship date|required date"
-    "|date required|required by|req due date|need date|need by|need by date|request date|requested date|delivery"
-    "|basic finish date|basic fin date|bas fin date|gltrp|dlvdate|liefertermin|lieferdatum|wunschtermin"
+    "|confirmed date|promise date|promised date|promised delivery date|confirmed delivery date|delivery date"
+    "|expected delivery date|ship date|ship by|shipping date|shipment date|requested delivery date|requested ship date"
+    "|required date|date required|required by|req due date|need date|need by|need by date|request date|requested date"
+    "|delivery|basic finish date|basic fin date|bas fin date|gltrp|dlvdate|liefertermin|lieferdatum|wunschtermin"
     "|falligkeitsdatum|fallig am|fallig|eckendtermin|eckende|endtermin|termin|fecha de entrega|fecha entrega"
     "|fecha de vencimiento|fecha vencimiento|fecha limite|entrega|date de livraison|date livraison|date d'echeance"
     "|echeance|date limite|delai|livraison|交期|交货日期|交货期|交付日期|需求日期|截止日期|ship|liefer|?"
@@ -101,14 +101,16 @@ _WORDS = {
     "|material date|freigabedatum|fruhester start|fecha de liberacion|date de lancement|最早开始",
     "line": "order line|line no|line number|line nr|line item|line|ln|order item|item pos|position|pos|posnr|zeile"
     "|linea|posicion|ligne|行号",
-    "setup": "setup time|setup|set up|std setup|standard setup|setup duration|planned setup|est setup"
-    "|machine setup time|rustzeit|rusten|tr|tiempo de preparacion|tiempo preparacion|preparacion|temps de preparation"
-    "|temps de reglage|temps reglage|reglage|preparation|准备时间|换型时间|调机时间|准备工时|?|changeover time|vgw01"
-    "|standard value 1|std value 1|vorgabewert 1",
+    "setup": "setup time|setup|set up|fixed time|"
+    "std setup|standard setup|setup duration|planned setup|est setup|machine setup time|rustzeit|rusten|tr"
+    "|tiempo de preparacion|tiempo preparacion|preparacion|temps de preparation|temps de reglage|temps reglage|reglage"
+    "|preparation|准备时间|换型时间|调机时间|准备工时|?|changeover time|vgw01|standard value 1|std value 1"
+    "|vorgabewert 1",
     "teardown": "teardown time|teardown|cleanup time|abrustzeit|abrusten",
-    "time_per_unit": "time per unit|time per piece|unit time|cycle time|piece time|unit run time|cycle|stuckzeit|te"
-    "|zeit je einheit|zykluszeit|taktzeit|tiempo unitario|tiempo de ciclo|tiempo ciclo|temps unitaire|temps de cycle"
-    "|单件工时|单件时间|节拍|?|manual duration|default duration",
+    "time_per_unit": "time per unit|time per piece|variable time|"
+    "unit time|cycle time|piece time|unit run time|cycle|stuckzeit|te|zeit je einheit|zykluszeit|taktzeit"
+    "|tiempo unitario|tiempo de ciclo|tiempo ciclo|temps unitaire|temps de cycle|单件工时|单件时间|节拍|?"
+    "|manual duration|default duration",
     RUN: "run time|run|running time|std run|std run time|standard run time|machine time|machine run time"
     "|mach run factor|laufzeit|maschinenzeit|bearbeitungszeit|tiempo de ejecucion|tiempo ejecucion|tiempo de maquina"
     "|temps d'execution|temps machine|temps de fabrication|运行时间|加工时间|机器时间|vgw02|standard value 2"
@@ -119,8 +121,8 @@ _WORDS = {
     TOTAL: "expected duration|duration expected|expected time required|time required|total time|total|total duration"
     "|expected capacity need|gesamtzeit|erwartete dauer|duracion esperada|duracion prevista|tiempo total|duree prevue"
     "|temps total|预计时长|总工时",
-    "rate": "run rate|production rate|output rate|rate|output|throughput|speed|leistung|ausbringung|cadencia|cadence"
-    "|产能",
+    "rate": "run rate|pph|uph|"
+    "production rate|output rate|rate|output|throughput|speed|leistung|ausbringung|cadencia|cadence|产能",
     "per": "base quantity|base qty|per qty|process qty|process quantity|bmsch|basismenge|cantidad base"
     "|quantite de base|基本数量|基准数量",
     LOT: "lot size|batch size|losgrosse|tamano de lote|tamano lote|taille de lot|taille lot|批量",

@@ -7,6 +7,7 @@ from dataclasses import fields
 from difflib import get_close_matches
 from itertools import islice
 from typing import Any
+from unicodedata import normalize
 
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
@@ -21,6 +22,7 @@ from twin.model.sentences import listed
 HEAVIEST_WEIGHT = 100  # that still looks like a priority
 LONGEST_NIGHT_SHIFT = 13 * 60
 MOST_ALIKE = 20  # warnings of one kind
+LONG_OVERDUE = 30  # days
 LONGEST_SHIFT = 18 * 60
 _OFFSET = re.compile(r"0|-?[\d.,e+]+ ?[a-z]+")  # an instant that counts from the start, whenever that is
 _NAMES = {  # the tables and columns that hold each kind of name
@@ -54,6 +56,7 @@ def advise(scenario: Scenario, sheets: Mapping[str, Sheet], records: Mapping[str
         *_idle_columns(scenario, sheets),
         *_masses(scenario),
         *_long_shifts(scenario),
+        *_long_overdue(scenario),
     ]
 
 
@@ -126,6 +129,11 @@ def _blanks(scenario: Scenario, records: Mapping[str, list[Record]]) -> Iterator
         if (column, table) == ("quantity", "orders") and not _grows_with_quantity(scenario):
             continue
         filled = sum(column in row.values for row in rows)
+        if column == "time_per_unit" and filled < least * len(rows):  # then only where the machine has one elsewhere
+            timed = {row.values.get("machine") for row in rows if column in row.values}
+            is_export = any(row.origin.table == "operations" for row in blank)
+            blank = [row for row in blank if is_export or row.values.get("machine") in timed]
+            least = 0.5
         if blank and filled and filled >= least * len(rows):
             numbers = list(dict.fromkeys(row.origin.row for row in blank))
             message = f"Other rows have a {column}, but not row {listed(numbers)}, so {consequence}. Fill it in."
@@ -138,7 +146,7 @@ def _similar_names(scenario: Scenario) -> Iterator[Problem]:
         for table, column in places:
             for name, row in {getattr(row, column): row for row in reversed(getattr(scenario, table))}.items():
                 if name:
-                    plain = "".join(name.casefold().split())
+                    plain = "".join(normalize("NFKC", name).casefold().split()).rstrip(".")
                     spellings[plain.lstrip("0") if plain.isdigit() else plain].setdefault(name, (row.origin, column))
         for names in spellings.values():
             if len(names) > 1:
@@ -237,17 +245,28 @@ def _idle_columns(scenario: Scenario, sheets: Mapping[str, Sheet]) -> Iterator[P
 
 
 def _masses(scenario: Scenario) -> Iterator[Problem]:
-    """Weights that are very large, or in step with the quantity."""
+    """Weights that are very large, or large and either fractional or in step with the quantity."""
     heaviest = max(scenario.orders, key=lambda order: order.weight, default=None)
     by_product: dict[str, dict[float, float]] = defaultdict(dict)
     for order in scenario.orders:
         if order.quantity > 0 and order.weight != 1:
             by_product[order.product][order.quantity] = float(f"{order.weight / order.quantity:.2g}")
     compared = [len(set(each.values())) == 1 for each in by_product.values() if len(each) > 1]
-    if heaviest and (heaviest.weight > HEAVIEST_WEIGHT or (compared and all(compared) and heaviest.weight > 10)):
+    is_measured = (compared and all(compared)) or any(
+        order.weight > 10 and order.weight % 1 for order in scenario.orders
+    )
+    if heaviest and (heaviest.weight > HEAVIEST_WEIGHT or (is_measured and heaviest.weight > 10)):
         message = f"The weight looks like a mass. It is read as importance, so {heaviest.order}'s lateness counts"
         remedy = "If it is a mass, put # before the header."
         yield _warning(f"{message} {heaviest.weight:,g} times. {remedy}", heaviest.origin, "weight")
+
+
+def _long_overdue(scenario: Scenario) -> Iterator[Problem]:
+    dated = [order for order in scenario.orders if order.due is not None]
+    last = max(dated, key=lambda order: order.due or 0.0, default=None)
+    if last and (days := -(last.due or 0.0) / DAY) > LONG_OVERDUE:
+        message = f"Even the last due date is {days:,.0f} days before the start, so every order is late."
+        yield _warning(f"{message} Check the year here, and the start in settings.", last.origin, "due")
 
 
 def _long_shifts(scenario: Scenario) -> Iterator[Problem]:

@@ -81,6 +81,7 @@ def _missing_tables(sheets: Mapping[str, Sheet], file: str) -> list[Problem]:
         if name not in sheets or not sheets[name].errors:
             needs = ", ".join(TABLES[name].required_names)
             message = f"The table {name} is missing or empty. Add it with at least one row, and the columns {needs}."
+            message += " Or give one sheet of operations, with a row per order and step." if not sheets else ""
             problems.append(Problem(message, Origin(file, name)))
     return problems
 

@@ -17,7 +17,7 @@ _MIDNIGHT = re.compile(r"[ T](?:0?0:00:00|12:00(?::00)? ?AM)", re.IGNORECASE)
 
 
 def doubtful_cells(sheet: Sheet, conventions: Conventions) -> list[Problem]:
-    found = [*_placeholders(sheet), *_thousands(sheet, conventions), *_midnights(sheet)]
+    found = [*_placeholders(sheet), *_thousands(sheet, conventions), *_midnights(sheet), *_stopwatch_times(sheet)]
     return [Problem(message, sheet.origin(number), column, "warning") for number, column, message in found]
 
 
@@ -47,6 +47,15 @@ def _thousands(sheet: Sheet, conventions: Conventions) -> Iterator[tuple[int | N
                         f"{quoted(cell)} is read as {value}, and others like it. To be sure, {remedy}.",
                     )
                     return
+
+
+def _stopwatch_times(sheet: Sheet) -> Iterator[tuple[int | None, str, str]]:
+    for number, row in sheet.numbered_rows() if sheet.reads("time_per_unit") else ():
+        if isinstance(cell := row.get("time_per_unit"), str) and re.fullmatch(r"\d+:\d\d", cell):
+            if not re.search("h+:mm", sheet.headers["time_per_unit"].lower()):
+                message = f"{quoted(cell)} is read as hours and minutes per piece."
+                yield number, "time_per_unit", f"{message} For minutes and seconds, add (mm:ss) to the header."
+            return
 
 
 def _midnights(sheet: Sheet) -> Iterator[tuple[int | None, str, str]]:

@@ -101,7 +101,7 @@ def _find_by_columns(parts: Sequence[Part], sheets: dict[Part, Sheet]) -> None:
         if _take(OPERATIONS, [*halves, *unnamed()], sheets):
             return
     for name in ("routes", "orders"):
-        if name not in _filled(sheets):
+        if name not in _filled(sheets) and (name == "orders" or len(parts) > 1):  # routes alone lack their orders
             _take(name, unnamed(), sheets)
     if _filled(sheets).keys().isdisjoint(("routes", "orders")):
         flat = {part: sheet for part in unnamed() if (sheet := part.read(TABLES[OPERATIONS])).rows or sheet.unreadable}

@@ -14,6 +14,7 @@ from twin.model.shop import Shop, shop_of
 # A load beyond these is more often a wrong unit than a real order book.
 HIGHEST_LOAD = 3.0
 LOWEST_LOAD = 0.02
+MOST_WEEKS = 26  # of work, where no due date lies ahead
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Workload:
 
     @property
     def is_plausible(self) -> bool:
-        return not self.is_until_due or LOWEST_LOAD <= self.peak <= HIGHEST_LOAD
+        return LOWEST_LOAD <= self.peak <= HIGHEST_LOAD if self.is_until_due else self.peak <= MOST_WEEKS
 
     def to_dict(self) -> dict[str, Any]:
         centres = [asdict(centre) | {"load": centre.load} for centre in self.centres]
