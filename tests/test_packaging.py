@@ -160,3 +160,17 @@ def test_nothing_assumes_fork_posix_or_unpickles_for_the_dashboard(imports):
     assert [path for path, names in imports.items() if names & {"fcntl", "resource", "pwd", "termios"}] == []
     picklers = {path.parent for path, names in imports.items() if names & {"pickle", "cloudpickle", "shelve"}}
     assert picklers == {Path("twin/studies/workers"), Path("twin/engine/compiler")}
+
+
+def test_every_dependency_has_a_lower_bound_and_those_used_privately_an_upper_one():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    required = [*project["dependencies"], *extras["cluster"], *extras["cpsat"]]
+    assert [one for one in required if ">=" not in one] == []
+    capped = {re.match(r"[\w-]+", one)[0] for one in required if "<" in one}
+    private = re.compile(
+        r"(?m)^\s*(?:from|import) (\w+)(?:\.[\w.]*)?(?:\._[a-z]| import .*\b_[a-z])|^from (numba)\.core"
+    )
+    sources = ((ROOT / path).read_text("utf-8") for path in files_in(ROOT) if path.suffix == ".py")
+    used = {name for source in sources for match in private.findall(source) for name in match if name}
+    assert {"dash", "numba"} <= used - set(PACKAGES) <= capped
