@@ -236,9 +236,12 @@ class _Interpreter:
 
     def _settle_run(self, header: str, per_piece: str | None) -> None:
         meaning, shown = self.meanings[header], self._grows_with_quantity(header)
-        if (per_piece and (shown or self._is_total_of(header, per_piece))) or (per_piece and self._header_of("time")):
+        per_task = self._header_of("time")
+        is_total = per_piece and (shown or self._is_total_of(header, per_piece))
+        if is_total or (per_task and (per_piece or shown or meaning.name == LENGTH)):
             self.meanings[header] = Meaning(IGNORE, source=FOREIGN)
-            self.sheet.warn(f"{quoted(header)} has no effect, since {quoted(per_piece)} gives the time. {SAY_SO}")
+            other = quoted(per_piece or per_task)
+            self.sheet.warn(f"{quoted(header)} has no effect, since {other} gives the time. {SAY_SO}")
             return
         beside_setup = self._header_of("setup", "time") is not None
         is_usual = meaning.name == RUN and (beside_setup or self.table == OPERATIONS or meaning.source == FOREIGN)
@@ -252,6 +255,8 @@ class _Interpreter:
             is_sure = is_sure or self.table != OPERATIONS
         name = "time_per_unit" if is_each and not is_told else "time"
         self.meanings[header] = replace(meaning, name=name, is_guess=not is_sure)
+        if per_task:  # the schema's synonym lost to it, so only the vocabulary speaks for this one
+            self.meanings[header] = replace(self.meanings[header], source=FOREIGN)
 
     def _grows_with_quantity(self, header: str) -> bool | None:
         """Whether larger orders of a product have longer times at the same step. None if no two orders show it."""

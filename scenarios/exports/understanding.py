@@ -68,7 +68,8 @@ def understand(sheet: Sheet, mapping: ColumnMapping) -> Sheet:
             sheet.headers |= {one.name: one.name} if one.name in table.by_name.keys() - sheet.headers.keys() else {}
     sheet.units = dict.fromkeys(sheet.headers, "")
     if table.name != OPERATIONS and guessed.isdisjoint(table.required_names):
-        sheet.guessed = guessed
+        later = FORMAT_1_TABLES[table.name].newer if table.name in FORMAT_1_TABLES and sheet.is_grid else ()
+        sheet.guessed = guessed | {name for name in later if sheet.headers.get(name, name) != name}
     for header in filter(unknown.__contains__, too_new):
         message = f"{quoted(header)} is not used, since the settings say format 1. Write format 2 there to use it."
         sheet.warn(message, sheet.header_rows.get(header), header)

@@ -126,10 +126,13 @@ def test_a_run_time_alone_keeps_its_meaning_and_says_so(plant):
 @pytest.mark.parametrize(
     ("files", "said"),
     [
-        ({"orders": "order,product,quantity,Ship Date\nA,Bracket,1200,ASAP"}, "read without a due"),
+        ({"orders": "order,product,quantity,Ship Date\nA,Bracket,1200,ASAP"}, "read without its due"),
         ({"orders": "order,product,quantity,Ship Date\nA,Bracket,1200,03/04/2027"}, "ambiguous"),
-        ({"orders": "order,product,Qty Ordered\nA,Bracket,1200\nB,Bracket,0"}, "read without a quantity"),
+        ({"orders": "order,product,Qty Ordered\nA,Bracket,1200\nB,Bracket,0"}, "read without its quantity"),
         ({"routes": routes("time,time_per_unit,Setup", "30,0.5,see card", "30,2,0")}, "first part"),
+        ({"routes": routes("time,time_per_unit,Order", "30,0.5,1", "30,2,2")}, "names no order"),
+        ({"routes": routes("time,time_per_unit,Duration", "30,0.5,11", "30,2,41")}, '"Duration" has no effect'),
+        ({"machines": "machine,Efficiency\nSaw,good\nMill,100%"}, "read without its efficiency"),
         ({"operations": "name,remark\nSawing,x"}, "has no effect"),
         ({"operations notes": "name,remark\nSawing,x"}, "is not a table"),
     ],
