@@ -19,7 +19,7 @@ from scenarios.exports.headers import (
     column_of,
     is_length,
 )
-from scenarios.exports.meanings import own_unit, unit_in_cell
+from scenarios.exports.survey import own_unit, unit_in_cell
 from scenarios.exports.vocabulary import IGNORE
 from scenarios.tables.columns import ANY_UNIT
 from scenarios.tables.sheets import Sheet

@@ -112,6 +112,12 @@ def test_the_templates_other_sheets_and_note_stay_out_of_an_own_plant(template, 
     assert "begins at the template's 2027-01-04" in read.said
 
 
+def test_an_export_pasted_into_the_template_replaces_the_samples(template, opened):
+    read = opened(template(clear=False, operations=[{"order": "A", "machine": "Saw", "time": 5}]))
+    assert (list(read.dues), [row.machine for row in read.scenario.machines]) == (["A"], ["Saw"])
+    assert read.scenario.shifts == ()
+
+
 def test_what_is_left_below_and_beside_own_rows_is_dropped_or_named(template, opened):
     read = opened(template(clear=False, **OWN))
     assert (list(read.dues), read.minutes) == (["A"], [15])

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, State, dcc
+from dash import Input, Output, State, dcc, set_props
 
 import scenarios
 from dashboards.store import Request
@@ -15,8 +15,9 @@ from dashboards.web.services import services
 from dashboards.web.uploads import received
 from dashboards.web.wiring import HERE, action
 from dashboards.work.scratch import on_disk
+from scenarios.tables.files import receiving_warnings
 from twin.model.checker import check_plan
-from twin.model.errors import refuse
+from twin.model.errors import Problem, refuse
 
 FORM = controls.Form("compare")
 MOST_FUTURES = 100_000
@@ -62,10 +63,13 @@ def card(place: Place) -> Node:
 )
 def upload_plan(contents: str, filename: str, chosen: list[str], here: str) -> tuple[Any, list[str]]:
     store, (name, content) = services().store, received(filename, contents)
-    with on_disk({name: content}) as folder:
+    warnings: list[Problem] = []
+    with on_disk({name: content}) as folder, receiving_warnings(warnings.append):
         scenario = Place(here).scenario
         plan = scenarios.load_plan(folder / name, scenario)
         refuse(check_plan(scenario, plan))
+    if warnings:
+        set_props("notice", {"children": parts.alert(name, [problem.message for problem in warnings], "warn")})
     keys = list(dict.fromkeys([*chosen, store.put(encode_plan(plan))]))
     return controls.options({key: decode_plan(store.get(key)).name for key in keys}), keys
 
