@@ -50,6 +50,8 @@ def plan_to_rows(plan: Plan, scenario: Scenario) -> list[dict[str, Plain]]:
         row["execution"] = plan.execution.mode
     for row in rows[:1] if plan.execution.settings else ():
         row["rule"] = plan.execution.settings
+    if rows and plan.as_of is not None:
+        rows[0]["as_of"] = scenario.clock.moment(plan.as_of).isoformat()
     for shipment in plan.shipments:
         what = {"product": shipment.product, "quantity": simplest(shipment.quantity), "start": str(shipment.day)}
         rows.append({"machine": shipment.outlet, "order": "shipment", "step": 1, **what})
@@ -70,8 +72,10 @@ def _plan(sheet: Sheet, scenario: Scenario) -> Plan:
     made = [record for record in records if record.values.get("machine") not in outlets]
     problems = [problem for record in made for problem in record.problems]
     refuse(sheet.problems + problems + [problem for record in sent for problem in _shipment_problems(record)])
+    as_of = max((record.values.pop("as_of") for record in records if "as_of" in record.values), default=None)
     tasks = tuple(Task(**_of_task(record.values), origin=record.origin) for record in made)
-    plan = Plan(tasks, tuple(_shipment(record, scenario.clock) for record in sent), execution=_execution(records))
+    shipments = tuple(_shipment(record, scenario.clock) for record in sent)
+    plan = Plan(tasks, shipments, execution=_execution(records), as_of=as_of)
     if any(machine.count != 1 or machine.group for machine in scenario.machines):
         return with_single_machines(shop_of(scenario), plan)
     return plan

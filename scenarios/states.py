@@ -1,50 +1,35 @@
 """The floor's state as a table: what is done, what is running, and which machines are down."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import UTC, timedelta
 from typing import Any
 
 from scenarios.carriers.paths import Location
-from scenarios.cells import kinds
 from scenarios.cells.kinds import Plain
 from scenarios.cells.numbers import simplest
-from scenarios.schema import common
-from scenarios.tables.columns import ANY_UNIT, Column, Table
+from scenarios.schema.floor import FLOOR
+from scenarios.tables.columns import fold
 from scenarios.tables.files import read_sheet, sheet_records
 from scenarios.tables.records import with_points_kept
 from scenarios.tables.sheets import Sheet, sheet_from_rows
 from scenarios.writing.table_files import save_table
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, refuse
+from twin.model.reports import STATUSES, Report, Snapshot
 from twin.model.scenario import Scenario
-from twin.studies.floor.reports import Report, Snapshot
 
-STATUSES = ("now", "done", "running", "changeover", "down", "up")
-STATE = Table(
-    "state",
-    "One row per task that has begun, and per machine that is down. Empty cells are taken from the plan.",
-    (
-        Column("status", kinds.NAME, "A row that is now has the time as its start.", True, ("state",), STATUSES),
-        common.machine("The machine.", required=False),
-        common.order("The order, or the name of a run to stock.", required=False),
-        common.step("The step (empty, with done and no machine: the whole order).", required=False),
-        common.product("The component, or the product made to stock.", required=False),
-        common.quantity("The size of the lot or run."),
-        Column("quantity_done", kinds.AMOUNT, "Made so far.", synonyms=("quantity so far", "made"), unit=ANY_UNIT),
-        Column("share_done", kinds.SHARE, "Of the changeover, or of a running task.", synonyms=("progress",)),
-        Column("start", kinds.INSTANT, "The actual start.", synonyms=("actual start", "started", "start time")),
-        Column("end", kinds.INSTANT, "The actual end.", synonyms=("actual end", "ended", "end time", "finish")),
-        Column("bulker", kinds.NAME, "The bulker that it filled.", synonyms=("silo", "tank")),
-        Column("until", kinds.DEADLINE, "When a machine that is down will be back.", synonyms=("down until",)),
-        Column("worked", kinds.MINUTES, "The machine's running time since the scenario's start.", rare=True),
-    ),
-    synonyms=("floor", "floor state"),
-)  # fmt: skip
+STATE = replace(FLOOR, name="state", synonyms=("floor", "floor state"))
 
 
 def load_state(path: Location, scenario: Scenario, now: float | None = None) -> Snapshot:
-    """From a CSV file, a workbook or YAML. `now`, in minutes from the start, overrides the table's own."""
-    return _snapshot(read_sheet(path, STATE), scenario, now)
+    """From a state table or a log of bookings. `now`, in minutes from the start, overrides the file's own."""
+    sheet = read_sheet(path, STATE)
+    if _is_log(sheet, path):
+        from scenarios.logs.floor import floor_of_log  # the logs' package loads the fitting code
+
+        return floor_of_log(path, scenario, now)
+    return _snapshot(sheet, scenario, now)
 
 
 def state_from_rows(rows: Iterable[Mapping[str, Any]], scenario: Scenario, now: float | None = None) -> Snapshot:
@@ -55,10 +40,25 @@ def save_state(snapshot: Snapshot, path: Location, scenario: Scenario) -> None:
     save_table(STATE, _state_rows(snapshot, scenario), path)
 
 
+def _is_log(sheet: Sheet, path: Location) -> bool:
+    """Both may have a column called state, and call a task running. Only a state table knows the other statuses."""
+    from scenarios.logs.columns import log_table
+
+    if sheet.reads("status"):
+        words = {fold(str(row.get("status", ""))) for row in sheet.rows}
+        if fold(sheet.headers["status"]) == "status" and words & set(STATUSES):
+            return False
+        if words & {"now", "done", "paused", "up"}:
+            return False
+    return bool(sheet.rows or sheet.headers) and read_sheet(path, log_table({})).is_complete
+
+
 def _state_rows(snapshot: Snapshot, scenario: Scenario) -> list[dict[str, Plain]]:
     rows: list[dict[str, Plain]] = [{"status": "now", "start": _instant(snapshot.now, scenario.clock)}]
     for report in snapshot.reports:
         row = {name: value for name in STATE.by_name if (value := getattr(report, name)) is not None}
+        if row.pop("closed"):
+            row["closed"] = "yes"
         for name, value in row.items():
             if name in ("start", "end", "until"):
                 row[name] = _instant(value, scenario.clock)

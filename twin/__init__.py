@@ -7,6 +7,7 @@ from twin.model.errors import Cancelled, InputError, Problem, Unsupported
 from twin.model.features import Feature, supports
 from twin.model.plan import Plan, Shipment, Task
 from twin.model.policy import Policy, Proposal, Search
+from twin.model.reports import Report, Snapshot
 from twin.model.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -23,16 +24,15 @@ if TYPE_CHECKING:
         Rush,
         Scale,
     )
-    from twin.studies.checking import check
     from twin.studies.comparing import Comparison, compare
-    from twin.studies.floor.reports import Report, Snapshot
-    from twin.studies.floor.snapshots import snapshot
+    from twin.studies.inspecting import check
     from twin.studies.planning import plan
     from twin.studies.proposals.one import Planned
     from twin.studies.questions.basis import Effect
     from twin.studies.questions.explain import Explanation, explain
     from twin.studies.questions.promise import Promise, promise
     from twin.studies.questions.replan import Replan, replan
+    from twin.studies.questions.snapshots import snapshot
     from twin.studies.questions.stress import Stress, stress
     from twin.studies.questions.whatif import Sweep, WhatIf, whatif
     from twin.studies.registry import policy_names, register_policy
@@ -43,10 +43,8 @@ if TYPE_CHECKING:
 _STUDIES = {
     "backtest": "Backtest backtest",
     "changes": "AddBulker AddMachine Cancel Down ExtraShift Overtime RemoveBulker RemoveMachine Rush Scale",
-    "checking": "check",
     "comparing": "Comparison compare",
-    "floor.reports": "Report Snapshot",
-    "floor.snapshots": "snapshot",
+    "inspecting": "check",
     "planning": "plan",
     "proposals.one": "Planned",
     "registry": "policy_names register_policy",
@@ -54,6 +52,7 @@ _STUDIES = {
     "questions.explain": "Explanation explain",
     "questions.promise": "Promise promise",
     "questions.replan": "Replan replan",
+    "questions.snapshots": "snapshot",
     "questions.stress": "Stress stress",
     "questions.whatif": "Sweep WhatIf whatif",
     "simulating": "Simulation simulate",

@@ -8,8 +8,8 @@ from typer import Argument, Exit, Option
 
 from dashboards import words
 from dashboards.cli.files import Force, counts_of
-from dashboards.cli.inputs import keep_what_is_there
-from dashboards.cli.options import Json, ScenarioName, mapping_file
+from dashboards.cli.inputs import keep_what_is_there, with_floor
+from dashboards.cli.options import Json, Now, ScenarioName, StateFile, mapping_file
 from dashboards.cli.output import BAD_INPUT, print_json, print_problems, print_table, say
 from dashboards.workload import HEADERS, workload_rows, workload_sentences
 from twin.model.errors import InputError, Origin, Problem, refuse
@@ -24,19 +24,26 @@ MOST_TIME_WARNINGS = 5
 def check(
     scenario: ScenarioName,
     plan: Annotated[Path | None, Option("--plan", help="A plan to check as well.")] = None,
+    state: StateFile = None,
+    now: Now = None,
     as_json: Json = False,
 ) -> None:
     """Find every mistake in a scenario, and in a plan for it. Ends with the work against the open hours."""
     import scenarios
+    import twin
     from twin.analysis.workload import workload_of
 
     inspection = scenarios.inspect(scenario, mapping_file.get())
     plant, problems = inspection.scenario, list(inspection.problems)
+    if plant is not None:
+        plant = with_floor(plant, state, now)
     if plant is not None and plan is not None:
         problems = list(dict.fromkeys(problems + _plan_problems(plant, plan)))
+    elif plant is not None and plant.floor:
+        problems = list(dict.fromkeys(problems + twin.check(plant)))
     faults = sum(problem.severity != "warning" for problem in problems)
     counts = {} if plant is None else counts_of(plant)
-    workload = None if plant is None else workload_of(plant)
+    workload = None if plant is None else workload_of(plant if faults or not plant.floor else _from_floor(plant))
     print_problems(problems)
     if as_json:
         summary = {"workload": workload.to_dict()} if workload else {}
@@ -89,6 +96,16 @@ def _print_workload(scenario: "Scenario", workload: "Workload") -> None:
         say(remark, "" if workload.is_plausible else "yellow")
 
 
+def _from_floor(scenario: "Scenario") -> "Scenario":
+    """The work that is left. Some reports can be read only beside a plan."""
+    from twin.studies.floor.starting import from_floor
+
+    try:
+        return from_floor(scenario)[0]
+    except InputError:
+        return scenario
+
+
 def _plan_problems(scenario: "Scenario", path: Path) -> list[Problem]:
     import twin
     from scenarios.plans import read_plan
@@ -100,7 +117,7 @@ def _plan_problems(scenario: "Scenario", path: Path) -> list[Problem]:
         return list(error.problems)
     problems += twin.check(scenario, plan)
     is_timed = all(task.start is not None and task.end is not None for task in plan.tasks)
-    if is_timed and all(problem.severity == "warning" for problem in problems):
+    if is_timed and not scenario.floor and all(problem.severity == "warning" for problem in problems):
         # Start and end are only a forecast: the twin works out its own.
         problems += [replace(one, severity="warning") for one in check_times(scenario, plan)[:MOST_TIME_WARNINGS]]
     in_plan = Origin(str(path), "plan")

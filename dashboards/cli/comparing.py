@@ -17,11 +17,18 @@ from dashboards.cli.saving import check_target, save
 
 
 @o.grouped
-def compare(scenario: o.ScenarioName, contest: o.Contest, out: o.Results = None, as_json: o.Json = False) -> None:
+def compare(
+    scenario: o.ScenarioName,
+    contest: o.Contest,
+    out: o.Results = None,
+    state: o.StateFile = None,
+    now: o.Now = None,
+    as_json: o.Json = False,
+) -> None:
     """Compare policies and your own plans on the same futures, and say which to run."""
     import scenarios
 
-    plant, plans = _open(scenario, contest)
+    plant, plans = _open(scenario, contest, state, now)
     check_target(out, "results")
     with progress_bars(as_json) as progress:
         comparison = _compare(plant, plans, contest, progress)
@@ -39,6 +46,8 @@ def report(
     out: Annotated[Path, Option("--out", help="Write the report to this HTML file.")] = Path("report.html"),
     *,
     contest: o.Contest,
+    state: o.StateFile = None,
+    now: o.Now = None,
     as_json: o.Json = False,
 ) -> None:
     """Compare plans, and write a printable report for management. The first --plan counts as the current one."""
@@ -47,7 +56,7 @@ def report(
     from dashboards.report import report_html
     from scenarios.carriers.atomic import write_atomically
 
-    plant, plans = _open(scenario, contest)
+    plant, plans = _open(scenario, contest, state, now)
     check_target(out, "report")
     with progress_bars(as_json) as progress:
         comparison = _compare(plant, plans, contest, progress)
@@ -71,12 +80,14 @@ def pareto(
     execution: o.ExecutionName = None,
     workers: o.Workers = None,
     out: Annotated[Path | None, Option("--out", help="Write plan-1.csv and so on into this folder.")] = None,
+    state: o.StateFile = None,
+    now: o.Now = None,
     as_json: o.Json = False,
 ) -> None:
     """Show what one KPI costs in another, so that you can pick a plan without guessing weights."""
     import scenarios
 
-    plant = open_scenario(scenario)
+    plant = open_scenario(scenario, state, now)
     check_target(out, "folder")
     with progress_bars(as_json) as progress:
         front = twin.pareto(
@@ -101,8 +112,10 @@ def pareto(
     say(f"Wrote the plans to {out}." if out else "Add --out FOLDER to keep the plans.")
 
 
-def _open(scenario: str, contest: o.Contest) -> tuple[twin.Scenario, list[twin.Plan]]:
-    plant = open_scenario(scenario)
+def _open(
+    scenario: str, contest: o.Contest, state: Path | None, now: str | None
+) -> tuple[twin.Scenario, list[twin.Plan]]:
+    plant = open_scenario(scenario, state, now)
     return plant, [open_plan(path, plant) for path in contest.plan or ()]
 
 

@@ -1,6 +1,7 @@
 """From the words of a command to scenarios, plans and numbers."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from dashboards.cli.options import mapping_file
@@ -8,18 +9,39 @@ from dashboards.cli.output import print_problems
 from twin.model.durations import parse_minutes
 from twin.model.errors import InputError, Origin, Problem, refuse
 from twin.model.plan import Plan
+from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 
 
-def open_scenario(name: str) -> Scenario:
-    """Load a scenario, and show the warnings of its files."""
+def open_scenario(name: str, state: Path | None = None, now: str | None = None) -> Scenario:
+    """Load a scenario with the floor that `--state` and `--now` give it, and show the warnings of its files."""
     import scenarios
 
     inspection = scenarios.inspect(name, mapping_file.get())
     print_problems(problem for problem in inspection.problems if problem.severity == "warning")
     refuse(inspection.problems)
     assert inspection.scenario is not None
-    return inspection.scenario
+    return with_floor(inspection.scenario, state, now)
+
+
+def with_floor(scenario: Scenario, state: Path | None, now: str | None) -> Scenario:
+    floor = open_floor(scenario, state, now)
+    return scenario if floor is None else replace(scenario, floor=floor.rows)
+
+
+def open_floor(scenario: Scenario, state: Path | None, now: str | None) -> Snapshot | None:
+    """None if neither flag is given."""
+    from scenarios.changes import value_from_text
+    from scenarios.states import load_state
+
+    moment = None if now is None else value_from_text("start", now, scenario, "--now")
+    if state is None:
+        return None if moment is None else Snapshot(moment, tuple(row for row in scenario.floor if row.status != "now"))
+    floor = load_state(state, scenario, moment)
+    print_problems(Problem(note, severity="warning") for note in floor.notes)
+    if scenario.floor:
+        print_problems([Problem(f"{state} is used in place of the scenario's floor table.", severity="warning")])
+    return floor
 
 
 def open_plan(path: Path, scenario: Scenario) -> Plan:
@@ -30,8 +52,10 @@ def open_plan(path: Path, scenario: Scenario) -> Plan:
     return plan
 
 
-def open_both(scenario: str, plan: Path | None) -> tuple[Scenario, Plan | None]:
-    plant = open_scenario(scenario)
+def open_both(
+    scenario: str, plan: Path | None, state: Path | None = None, now: str | None = None
+) -> tuple[Scenario, Plan | None]:
+    plant = open_scenario(scenario, state, now)
     return plant, open_plan(plan, plant) if plan else None
 
 

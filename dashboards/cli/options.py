@@ -22,6 +22,14 @@ mapping_file: ContextVar[Path | None] = ContextVar("mapping_file", default=None)
 PlanFile = Annotated[Path, Option("--plan", help="A plan: CSV or workbook.")]
 PlanFiles = Annotated[list[Path] | None, Option("--plan", help="A plan of your own. Repeat for more.")]
 OwnPlan = Annotated[Path | None, Option("--plan", help="The plan to ask about. Without it, --policy makes one.")]
+StateFile = Annotated[
+    Path | None,
+    Option("--state", help="The floor's state or a log of bookings, in place of the scenario's floor table."),
+]
+Now = Annotated[
+    str | None,
+    Option("--now", help="The time on the floor: a date and time, or such as 20 h.", show_default="the state's own"),
+]
 Results = Annotated[Path | None, Option("--out", help="Write the results and dispatch lists to this workbook.")]
 PolicyName = Annotated[str, Option("--policy", help="See `twin policies`.")]
 PolicyNames = Annotated[

@@ -25,12 +25,14 @@ def plan(
     seed: o.Seed = 0,
     workers: o.Workers = None,
     out: Annotated[Path | None, Option("--out", help="Write the plan to this CSV file or workbook.")] = None,
+    state: o.StateFile = None,
+    now: o.Now = None,
     as_json: o.Json = False,
 ) -> None:
     """Propose a plan. Ctrl-C ends the search and keeps its best plan."""
     import scenarios
 
-    plant = open_scenario(scenario)
+    plant = open_scenario(scenario, state, now)
     check_target(out, "plan")
     with progress_bars(as_json) as progress:
         planned = twin.plan(
@@ -58,12 +60,14 @@ def simulate(
     log: Annotated[Path | None, Option("--log", help="Write one future's event log to this file.")] = None,
     log_replication: Annotated[int, Option("--log-replication", min=0, help="Which future to log.")] = 0,
     out: o.Results = None,
+    state: o.StateFile = None,
+    now: o.Now = None,
     as_json: o.Json = False,
 ) -> None:
     """Live through a plan many times: what to expect, and which orders are at risk."""
     import scenarios
 
-    plant = open_scenario(scenario)
+    plant = open_scenario(scenario, state, now)
     own = open_plan(plan, plant)
     check_target(log, "log")
     check_target(out, "results")

@@ -118,7 +118,9 @@ def _sort_out(file: str, parts: list[Part], mapping: ColumnMapping) -> Source:
     if is_format_1 and not any(sheet.table.name == OPERATIONS and sheet.rows for sheet in sheets.values()):
         sheets = {part: one for part, one in sheets.items() if one.table.name not in TABLES_OF_FORMAT_2 or not one.rows}
     for part in parts:
-        if (sheet := sheets.get(part)) is None:
+        sheet = sheets.get(part)
+        is_foreign = sheet and sheet.table.name == "floor" and sheet.rows and not sheet.reads("status")
+        if sheet is None or is_foreign:  # a file of format 1 may have a sheet of its own by that name
             source.others += [part] if part.name != GUIDE else []
             continue
         name = sheet.table.name
@@ -184,6 +186,9 @@ def _unknown(part: Part, source: Source) -> Problem:
         message = (
             f"{name} lacks an order, a machine or a time, so it has no effect. Add them, or put # before its name."
         )
+        return Problem(message, part.origin, severity="warning")
+    if TABLES["floor"].is_called(part.name):
+        message = f"{name} has no column status, so it has no effect. Add it, or put # before the name."
         return Problem(message, part.origin, severity="warning")
     if (table := table_called(part.name)) and table.name in TABLES_OF_FORMAT_2:
         message = f"{name} is not used, since the settings say format 1. Write format 2 there to use it."

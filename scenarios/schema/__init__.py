@@ -4,12 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from scenarios.schema import plant, work
+from scenarios.schema.floor import FLOOR
 from scenarios.schema.operations import OPERATIONS
 from scenarios.schema.plan import PLAN
 from scenarios.schema.settings import FORMAT, SETTINGS
 from scenarios.tables.columns import Table
 from twin.model import rows
 from twin.model.formats import ADDED_IN_FORMAT_2, TABLES_OF_FORMAT_2
+from twin.model.reports import Report
 
 TABLES = {
     table.name: table
@@ -31,6 +33,7 @@ TABLES = {
         work.DEMAND,
         plant.OUTLETS,
         plant.OUTLET_STOCK,
+        FLOOR,
     )
 }
 
@@ -46,7 +49,9 @@ def _in_format_1(table: Table) -> Table:
 
 
 FORMAT_1_TABLES = {
-    name: _in_format_1(table) for name, table in TABLES.items() if name not in (OPERATIONS.name, *TABLES_OF_FORMAT_2)
+    name: _in_format_1(table)
+    for name, table in TABLES.items()
+    if name not in (OPERATIONS.name, FLOOR.name, *TABLES_OF_FORMAT_2)
 }
 ROW_TYPES: dict[str, Any] = {
     "machines": rows.Machine,
@@ -63,6 +68,7 @@ ROW_TYPES: dict[str, Any] = {
     "receipts": rows.Receipt,
     "outlets": rows.Outlet,
     "outlet_stock": rows.OutletStock,
+    "floor": Report,
 }
 
 Tables = dict[str, Any]  # a list of rows per table, each a dict by column; "settings" is one dict

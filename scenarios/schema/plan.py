@@ -21,6 +21,7 @@ PLAN = Table(
         Column("lot", NAME, "The rolling lot, whose orders run back to back."),
         Column("execution", NAME, "How the floor follows the whole plan (empty: strict).", choices=EXECUTIONS),
         Column("rule", TEXT, "In one row: the priority rule that made the plan or dispatches it, and its settings."),
+        Column("as_of", INSTANT, "In any one row: the time of the floor state that the plan starts from."),
     ),
     synonyms=("schedule",),
 )

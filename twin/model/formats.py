@@ -21,7 +21,7 @@ def format_of(scenario: Scenario) -> int:
     """The oldest format that can hold the scenario."""
     if _uses_new_columns(scenario) or (counts_component_stock(scenario) and has_component_stock(scenario)):
         return 2
-    return 1
+    return 2 if scenario.floor and not has_component_stock(scenario) else 1  # format 2 would count that stock
 
 
 def counts_component_stock(scenario: Scenario) -> bool:

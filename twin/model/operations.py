@@ -38,6 +38,7 @@ class Operation:
     # Which of its order's own components it completes, for `spread`.
     completes: tuple[str, ...] = ()
     supplies: tuple[Supply, ...] = ()  # the deliveries that it waits for
+    booking: int = 0  # the number of the floor's booking that it stands for, if any
 
     @property
     def key(self) -> tuple[str, str, int]:

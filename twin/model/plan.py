@@ -5,6 +5,7 @@ from datetime import date
 from typing import Literal
 
 from twin.model.execution import Execution
+from twin.model.reports import Report
 from twin.model.rows import Row
 
 
@@ -26,6 +27,7 @@ class Task(Row):
     bulker: str | None = None
     not_before: float | None = None
     lot: str | None = None  # orders of one lot run back to back
+    booking: int = field(default=0, compare=False, repr=False, kw_only=True)  # its number, if the floor reported it
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +48,9 @@ class Plan:
     shipments: tuple[Shipment, ...] = ()
     name: str = field(default="", compare=False)
     execution: Execution = field(default_factory=Execution)
+    # For a plan that starts from a floor state: its time, and its rows, which a plan's file does not hold.
+    as_of: float | None = field(default=None, compare=False, kw_only=True)
+    floor: tuple[Report, ...] = field(default=(), compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tasks", tuple(self.tasks))
@@ -73,6 +78,9 @@ class Commitment:
     task: Task
     status: Literal["done", "running", "frozen"]
     share_done: float = 0.0
+    paused: bool = False  # it is done as far as it came, and the rest was set aside
+    closed: bool = False  # what is missing of its step will not be made
+    takes: float | None = None  # its mean minutes in all, where the floor expects it to end at another time
 
     def so_far(self, now: float) -> tuple[float, float]:
         """From when to when it has been worked on."""
@@ -89,10 +97,17 @@ class MachineState:
 
 @dataclass(frozen=True, slots=True)
 class FloorState:
-    """The floor at `now`. Commitments name their bulkers, and follow whatever they wait for."""
+    """The floor at `now`. Commitments name their bulkers, and follow whatever they wait for.
+
+    `bookings` are those of them that were read from `reports`, each of which the shop makes an operation of its own.
+    `notes` say how the reports were read.
+    """
 
     now: float = 0.0
     commitments: tuple[Commitment, ...] = ()
     machines: tuple[MachineState, ...] = ()
     previous: Plan | None = None  # the plan that `moves` are counted against
     move_cost: float = 0.0  # added to the objective per move
+    bookings: tuple[Commitment, ...] = ()
+    reports: tuple[Report, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)

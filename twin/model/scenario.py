@@ -8,6 +8,7 @@ from twin.model import rows
 from twin.model.clock import Clock
 from twin.model.errors import Problem
 from twin.model.plan import FloorState
+from twin.model.reports import Report
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,9 @@ class Scenario:
     changeovers: tuple[rows.Changeover, ...] = ()
     outlets: tuple[rows.Outlet, ...] = ()
     outlet_stock: tuple[rows.OutletStock, ...] = ()
-    state: FloorState = field(default_factory=FloorState)
+    state: FloorState = field(default_factory=FloorState)  # what a study has made of `floor`
     receipts: tuple[rows.Receipt, ...] = ()
+    floor: tuple[Report, ...] = field(default=(), kw_only=True)
     warnings: tuple[Problem, ...] = field(default=(), compare=False)  # of its files, where they may change results
 
     @cached_property

@@ -19,6 +19,7 @@ from twin.model.matrix import examples_of
 from twin.model.objective import Objective
 from twin.model.operations import Mode, Operation
 from twin.model.plan import MachineState, Task
+from twin.model.progress import with_bookings
 from twin.model.resolving import machines_by_alias, resolved
 from twin.model.rows import Bulker, Machine, Order, Period, Product, Route
 from twin.model.scenario import Scenario
@@ -42,9 +43,10 @@ class Shop:
         self.by_storage: dict[str | None, list[Bulker]] = {}
         for bulker in self.bulkers.values():
             self.by_storage.setdefault(bulker.storage, []).append(bulker)
-        self.orders = {row.order: row for row in sorted(scenario.orders, key=lambda row: row.order)}
         self.products = _all_products(scenario)
         self.stocked = {name: row for name, row in self.products.items() if row.made_to == "stock"}
+        wanted = (row for row in scenario.orders if row.quantity or row.product in self.stocked)
+        self.orders = {row.order: row for row in sorted(wanted, key=lambda row: row.order)}
         self.fifo_storages = {row.storage for row in scenario.bulkers if row.fifo}
 
         grades = {row.family_name: row.grade for row in scenario.products if row.grade is not None}
@@ -61,11 +63,13 @@ class Shop:
         self.allocations = stores.allocations
         for order in to_make:
             explosion.add_order(order, requirements[order.order])
+        if scenario.state.bookings:
+            explosion.operations = with_bookings(explosion.operations, scenario.state.bookings)
         self.ordered_operations = explosion.operations[:]  # those of products made to order
         for product in self.stocked:
             explosion.add_stocked(product)
         self.operations = explosion.operations
-        self._by_key = {operation.key: operation for operation in self.operations}
+        self._by_key = {(*operation.key, operation.booking): operation for operation in self.operations}
 
         self.slots = explosion.slots
         if any(slot.group == STORES.machine for slot in self.slots.values()):
@@ -106,9 +110,11 @@ class Shop:
 
     def operation_of(self, task: Task) -> Operation | None:
         if task.product in self.stocked:
-            return self._by_key.get(("", task.product or "", task.step))
+            return self._by_key.get(("", task.product or "", task.step, 0))
         order = self.orders.get(task.order)
-        return self._by_key.get((task.order, task.product or order.product, task.step)) if order else None
+        if order is None:
+            return None
+        return self._by_key.get((task.order, task.product or order.product, task.step, task.booking))
 
     def bulkers_for(self, mode: Mode, quantity: float, drained_by: frozenset[str] | set[str]) -> list[Bulker]:
         """The bulkers that can take this batch and pass it on to those machines."""

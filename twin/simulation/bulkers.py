@@ -30,11 +30,16 @@ class Bulkers:
         """Wait for the work's turn at the bulker it names, or for any that suits it."""
         named, choices = work.task.bulker, self.choices(work)
         bulker = yield self._empty[work.mode.route.storage].get(
-            lambda empty: empty in choices and (not named or self._turns[empty][0] == work.index)
+            lambda empty: empty in choices and (self._turns[empty][0] == work.index if named else self._is_free(empty))
         )
         if named:
             self._turns[bulker].popleft()
         self.holding[bulker], self._record.bulkers[work.index] = work, bulker
+
+    def _is_free(self, bulker: str) -> bool:
+        """As a run starts, a batch that is in a bulker already may not have claimed it yet."""
+        turns = self._turns.get(bulker)
+        return not turns or not self._graph.works[turns[0]].has_begun
 
     def hold(self, work: Work) -> Process:
         """From the end of filling until the bulker is empty again."""

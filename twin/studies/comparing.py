@@ -15,6 +15,7 @@ from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast, sound_shop
+from twin.studies.floor.starting import from_floor
 from twin.studies.following import followed, settle
 from twin.studies.proposals.many import propose_all
 from twin.studies.proposals.one import Planned, new_search
@@ -114,6 +115,7 @@ def compare(
     search = new_search(seed, seconds, generations, workers, risk, cancel, execution)
     sound_shop(scenario)
     settle(scenario, execution)
+    scenario, plans = from_floor(scenario, plans)
     wanted = default_policies(scenario) if policies is None else [policies] if isinstance(policies, str) else policies
     chosen = list(map(resolve, dict.fromkeys(wanted)))
     names = _distinct([*(name for name, _ in chosen), *(own.name or "plan" for own in plans)])

@@ -1,9 +1,11 @@
 """One plan, by a policy or its name."""
 
 import threading
+from dataclasses import replace
 
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
+from twin.studies.floor.starting import from_floor
 from twin.studies.proposals.one import Planned, new_search, propose
 from twin.studies.registry import resolve
 from twin.studies.sampling import Progress
@@ -25,4 +27,6 @@ def plan(
     """Plan with a policy, for 5 seconds unless told otherwise. Setting `cancel` returns the best plan so far."""
     name, function = resolve(policy)
     search = new_search(seed, seconds, generations, workers, risk, cancel, execution)
-    return propose(scenario, name, function, search, progress)
+    scenario = from_floor(scenario)[0]
+    planned = propose(scenario, name, function, search, progress)
+    return replace(planned, notes=(*scenario.state.notes, *planned.notes))

@@ -14,6 +14,7 @@ from twin.model.execution import LIVE
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.studies.checking import forecast, sound_shop
+from twin.studies.floor.starting import from_floor
 from twin.studies.following import NO_RULE, followed
 from twin.studies.frames import event_frame, task_frame
 from twin.studies.replicating import COLUMNS, Replicator, Samples
@@ -138,6 +139,7 @@ def simulate(
     """
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
     sound_shop(scenario)
+    scenario, [plan] = from_floor(scenario, [plan])
     return simulate_all([(scenario, followed(scenario, plan, execution))], sampling)[0]
 
 
@@ -160,7 +162,8 @@ def simulate_all(cases: Sequence[tuple[Scenario, Plan] | Replicator], sampling: 
 
 
 def _notes(replicator: Replicator, samples: Samples, sampling: Sampling) -> list[str]:
-    notes, execution = [], replicator.plan.execution
+    notes = list(replicator.scenario.state.notes)
+    execution = replicator.plan.execution
     if execution.mode == LIVE and not execution.rule and not execution.weights:
         notes.append(NO_RULE)
     if replicator.needs_simpy and sampling.engine is None:

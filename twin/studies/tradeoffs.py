@@ -16,6 +16,7 @@ from twin.model.objective import KPIS
 from twin.model.policy import Policy, Search
 from twin.model.scenario import Scenario
 from twin.studies.checking import sound_shop
+from twin.studies.floor.starting import from_floor
 from twin.studies.proposals.one import Planned, new_search, propose
 from twin.studies.registry import resolve
 from twin.studies.replicating import COLUMNS, Replicator
@@ -62,6 +63,7 @@ def pareto(
     cancel: threading.Event | None = None,
 ) -> Front:
     """Trade two or three KPIs off. The policy searches under several weightings, which share `seconds` (20)."""
+    scenario = from_floor(scenario)[0]
     names, shop = _checked(kpis), sound_shop(scenario)
     sampling = Sampling(replications, seed, workers=workers, progress=progress, cancel=cancel)
     total = DEFAULT_SECONDS if seconds is None and generations is None else seconds

@@ -19,12 +19,14 @@ def explain(
     plan: o.OwnPlan = None,
     order: Annotated[str | None, Option("--order", help="Without it: the plant as a whole.")] = None,
     remedies: Annotated[bool, Option("--remedies/--no-remedies", help="Simulate what might help.")] = True,
+    state: o.StateFile = None,
+    now: o.Now = None,
     *,
     means: o.QuestionOptions,
     as_json: o.Json = False,
 ) -> None:
     """Why is an order late, where is the bottleneck, and what would fix it?"""
-    plant, own = open_both(scenario, plan)
+    plant, own = open_both(scenario, plan, state, now)
     with progress_bars(as_json) as progress:
         answer = twin.explain(plant, own, order, remedies=remedies, progress=progress, **vars(means))
     if as_json:

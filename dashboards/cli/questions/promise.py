@@ -26,6 +26,8 @@ def promise(
     order: Annotated[str | None, Option("--order", help="A name for it.")] = None,
     release: Annotated[str | None, Option("--release", help="When its material is there.")] = None,
     out: Annotated[Path | None, Option("--out", help="Write the plan with the new order to this file.")] = None,
+    state: o.StateFile = None,
+    now: o.Now = None,
     *,
     means: o.QuestionOptions,
     as_json: o.Json = False,
@@ -34,7 +36,7 @@ def promise(
     import scenarios
     from scenarios.changes import value_from_text
 
-    plant, own = open_both(scenario, plan)
+    plant, own = open_both(scenario, plan, state, now)
     asked = None if wanted is None else value_from_text("due", wanted, plant, "--wanted")
     released = 0.0 if release is None else value_from_text("start", release, plant, "--release")
     check_target(out, "plan")

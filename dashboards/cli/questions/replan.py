@@ -10,7 +10,7 @@ import twin
 from dashboards import words
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.inputs import minutes_of, open_both, open_plan, open_scenario
+from dashboards.cli.inputs import minutes_of, open_both, open_floor, open_plan, open_scenario
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say, say_written
 from dashboards.cli.questions import effects
 from dashboards.cli.saving import check_target, save
@@ -21,9 +21,9 @@ _NOW = "A date and time, or a time from the start such as 20 h."
 @o.grouped
 def replan(
     scenario: o.ScenarioName,
-    state: Annotated[Path, Option("--state", help="What is done, running and down. See `twin snapshot`.")],
+    state: o.StateFile = None,
     plan: o.OwnPlan = None,
-    now: Annotated[str | None, Option("--now", help=f"{_NOW} Without it: the state's own.")] = None,
+    now: o.Now = None,
     freeze: Annotated[str, Option("--freeze", help="Work due to start within this time stays, such as 4 h.")] = "0",
     move_cost: Annotated[float, Option("--move-cost", help="Added to the objective for each task moved.")] = 0.0,
     out: Annotated[Path | None, Option("--out", help="Write the plan to run to this file.")] = None,
@@ -33,11 +33,9 @@ def replan(
 ) -> None:
     """What now? Forecast from the floor's state, and plan again around the work that has begun."""
     import scenarios
-    from scenarios.changes import value_from_text
-    from scenarios.states import load_state
 
     plant, own = open_both(scenario, plan)
-    floor = load_state(state, plant, None if now is None else value_from_text("start", now, plant, "--now"))
+    floor = open_floor(plant, state, now)
     check_target(out, "plan")
     with progress_bars(as_json) as progress:
         answer = twin.replan(
@@ -70,12 +68,13 @@ def snapshot(
     ] = None,
     seed: o.Seed = 0,
     execution: o.ExecutionName = None,
+    state: o.StateFile = None,
 ) -> None:
     """Write the floor's state as the plan expects it, to correct and pass to `twin replan`."""
     from scenarios.changes import value_from_text
     from scenarios.states import save_state
 
-    plant = open_scenario(scenario)
+    plant = open_scenario(scenario, state)
     moment = value_from_text("start", now, plant, "--now")
     simulation = twin.simulate(plant, open_plan(plan, plant), replications=1, seed=seed, execution=execution)
     save_state(twin.snapshot(simulation, moment, replication), out, plant)

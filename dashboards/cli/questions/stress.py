@@ -27,12 +27,14 @@ def stress(
         float, Option("--assume-variation", help="Let fixed running times vary by this share, such as 0.1.")
     ] = 0.0,
     log: Annotated[Path | None, Option("--log", help="Write the worst future's event log to this file.")] = None,
+    state: o.StateFile = None,
+    now: o.Now = None,
     *,
     means: o.QuestionOptions,
     as_json: o.Json = False,
 ) -> None:
     """How robust is the plan? More variation, more breakdowns, and the worst outage of each machine."""
-    plant, own = open_both(scenario, plan)
+    plant, own = open_both(scenario, plan, state, now)
     check_target(log, "log")
     with progress_bars(as_json) as progress:
         answer = twin.stress(

@@ -42,6 +42,8 @@ def whatif(
     changes: Annotated[Path | None, Option("--changes", help="A table of named cases: CSV, workbook or YAML.")] = None,
     sweep: Annotated[Values, Option("--sweep", help="speed:E2=0.9,1,1.1 or machines:E2=0,1,2. Once or twice.")] = None,
     keep_only: Annotated[bool, Option("--keep-only", help="Do not plan again, which takes longer.")] = False,
+    state: o.StateFile = None,
+    now: o.Now = None,
     *,
     means: o.QuestionOptions,
     as_json: o.Json = False,
@@ -49,7 +51,7 @@ def whatif(
     """What if the plant or the orders change? The effect when you keep the plan, and when you plan again."""
     from scenarios.changes import change_from_text, load_changes
 
-    plant, own = open_both(scenario, plan)
+    plant, own = open_both(scenario, plan, state, now)
     flags = {
         "add-machine": add_machine, "add-bulker": add_bulker, "cancel": cancel, "demand": demand, "rush": rush,
         "down": down, "overtime": overtime, "shift": shift, "speed": speed, "changeovers": changeovers,

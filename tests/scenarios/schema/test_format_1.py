@@ -15,6 +15,8 @@ from twin.model.rows import Settings
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "format1"
 REFERENCE = Path(__file__).parents[3] / "docs" / "format.md"
+OF_THE_WHOLE_PLAN = {"execution", "rule", "as_of"}
+NEWER_IN_PLANS = OF_THE_WHOLE_PLAN
 
 
 @pytest.mark.parametrize("name", ["scenario.yaml", "scenario.xlsx", "scenario"])
@@ -39,7 +41,7 @@ def test_a_scenario_opens_whole(name):
 def test_a_plan_opens_whole(name):
     scenario = scenarios.load(FIXTURES / "scenario.yaml")
     plan = scenarios.load_plan(FIXTURES / name, scenario)
-    assert set().union(*scenarios.plan_to_rows(plan, scenario)) == set(PLAN.by_name)
+    assert set().union(*scenarios.plan_to_rows(plan, scenario)) == set(PLAN.by_name) - NEWER_IN_PLANS
     assert [task.order for task in plan.tasks] == ["=1+1", "=1+1", "Run 1", "=1+1", "NO", "0042", "NO"]
     assert (plan.tasks[4].start, plan.tasks[4].bulker, plan.tasks[5].not_before) == (90, "K1", 100.125)
     assert plan.shipments == (twin.Shipment("Depot", "Bag", date(2027, 3, 23), 30),)
@@ -50,7 +52,8 @@ def test_the_schema_has_a_column_for_each_field_of_the_model():
     rows = {**ROW_TYPES, "settings": Settings, "plan": twin.Task}
     for name, row in rows.items():
         columns = {column.field for column in (TABLES | {"plan": PLAN})[name].columns} - {"encoding"}
-        assert columns == {field.name for field in fields(row)} - {"origin"}, name
+        columns -= OF_THE_WHOLE_PLAN if name == "plan" else set()
+        assert columns == {field.name for field in fields(row)} - {"origin", "booking"}, name
 
 
 @pytest.mark.parametrize("table", [*TABLES.values(), PLAN], ids=lambda table: table.name)

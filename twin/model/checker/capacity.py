@@ -19,6 +19,8 @@ MOST_STOPS = 100_000  # of one machine in one replication
 
 
 def impossible_work(shop: Shop) -> Iterator[Finding]:
+    if not shop.orders:
+        yield Finding("orders", "quantity", "No order has anything to make. Write a quantity above zero.")
     yield from _closed(shop)
     longest = longest_tasks(shop)
     committed = {commitment.task.order for commitment in shop.scenario.state.commitments}
@@ -84,6 +86,9 @@ def _order(shop: Shop, order: Order, longest: dict[str, float]) -> Iterator[Find
         yield Finding(order, "product", f'Neither "{order.product}" nor any of its components has a route. Add one.')
     usable: dict[int, set[str]] = {}
     for operation in reversed(operations):
+        if operation.booking:  # a fact, whatever the rules say
+            usable[operation.index] = set(operation.modes)
+            continue
         if operation.split and operation.quantity != round(operation.quantity):
             message = f"{operation} is split into whole pieces, but needs {operation.quantity:g}. Round the quantity."
             yield Finding(order, "quantity", message)

@@ -73,7 +73,10 @@ def _extruded(product: Product, machine: Machine) -> bool:
 
 
 def _order(order: Order, stocked: bool) -> Iterator[Finding]:
-    if 0 <= order.quantity < SMALLEST and not stocked:
+    if order.quantity == 0 and not stocked:
+        message = f"{order.order} has nothing to make, so it is left out. Give it a quantity, or remove the row."
+        yield Finding(order, "quantity", message, "warning")
+    elif 0 < order.quantity < SMALLEST and not stocked:
         yield Finding(order, "quantity", f"{order.order} has nothing to make. Write a quantity above zero.")
     if order.due is None:
         if order.due_latest is not None:

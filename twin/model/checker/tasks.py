@@ -26,7 +26,8 @@ def wrong_rows(shop: Shop, plan: Plan) -> Iterator[Finding]:
             yield from wrong_quantities(operation, rows[operation], whole=True)
         else:
             yield Finding("plan", "order", f"{operation} is missing. Add a row for it on {listed(operation.modes)}.")
-    for run in group_runs(shop, [task for task in plan.tasks if task.product in shop.stocked]):
+    runs = [task for task in plan.tasks if task.product in shop.stocked and not task.booking]  # a booking is a fact
+    for run in group_runs(shop, runs):
         if all((found := shop.operation_of(task)) and task.machine in found.modes for task in run):
             yield from _wrong_run(shop, run)
 

@@ -13,6 +13,7 @@ from twin.model.checker.findings import Finding, Tables
 from twin.model.clock import DAY, LONGEST_HORIZON, LONGEST_YEARS
 from twin.model.durations import Duration
 from twin.model.errors import suggest
+from twin.model.reports import STATUSES, Report
 
 LARGEST = 1e12
 SMALLEST = 1e-9
@@ -27,7 +28,7 @@ _CHOICES = {
     "status": ("done", "running", "frozen"),
 }
 _HOLDS_WORK_BACK = {"release", "available_from", "not_before", "now", "down_until", "date", "min_wait", "lead_time"}
-_INSTANTS = {"start", "end", "due", "due_latest", "horizon"} | _HOLDS_WORK_BACK - {"min_wait", "lead_time"}
+_INSTANTS = {"start", "end", "due", "due_latest", "horizon", "until"} | _HOLDS_WORK_BACK - {"min_wait", "lead_time"}
 _SIGNED = _INSTANTS | {"contribution", "grade"}
 _SHARES = {"satisfaction_mean_weight", "share_done"}
 _FACTORS = {"count", "efficiency", "rate", "per", "yield_"}  # other rows are worked out from these
@@ -78,8 +79,9 @@ def _columns(table: type) -> list[tuple[str, Any, bool]]:
 
 def _fault(row: object, column: str, kind: Any, value: Any) -> str | None:
     if kind is str:
-        if column in _CHOICES and value not in _CHOICES[column]:
-            return f'"{value}" is not a choice here. {suggest(value, _CHOICES[column])}'
+        choices = STATUSES if column == "status" and isinstance(row, Report) else _CHOICES.get(column)
+        if choices and value not in choices:
+            return f'"{value}" is not a choice here. {suggest(value, choices)}'
         return None if value.strip() or column in _FREE_TEXT else "The name is empty. Write one."
     if kind is float or kind is int:
         return _number_fault(row, column, value)

@@ -1,24 +1,26 @@
 """Keeping a plan when the plant or the orders change: as little moves as can."""
 
 import math
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from twin.engine.build.arrays import AUTO
 from twin.engine.build.fitting import Fitter
+from twin.model.checker.tasks import RUN_TOLERANCE, planned_quantity
 from twin.model.derived import derived
 from twin.model.errors import InputError
 from twin.model.execution import LIVE
 from twin.model.operations import Operation
-from twin.model.plan import Plan, Task
+from twin.model.plan import Commitment, Plan, Task
 from twin.model.policy import Search
 from twin.model.rows import Order
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop
 from twin.studies.changes import Change, Rush
 from twin.studies.changes.inserting import rehomed, with_orders, without_forbidden
+from twin.studies.changes.naming import unused
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.proposals.one import propose
 from twin.studies.registry import resolve
@@ -42,34 +44,50 @@ def kept_through(scenario: Scenario, after: Scenario, plan: Plan, changes: Seque
     return adapt(after, plan, rush, reassign=len(after.bulkers) > len(scenario.bulkers))
 
 
-def adapt(scenario: Scenario, plan: Plan, rush: Collection[str] = (), reassign: bool = False) -> Plan:
+def adapt(
+    scenario: Scenario, plan: Plan, rush: Collection[str] = (), reassign: bool = False, at_end: bool = False
+) -> Plan:
     """The timed `plan`, made to run in a changed scenario. Raises if it cannot be.
 
-    Orders that it lacks go in where they cost least, or by due date if there are many. `rush` orders go where they
-    are on time, and one that is served from stock gets a run.
+    Orders that it lacks go in where they cost least, by due date if there are many, or else `at_end`. `rush` orders go
+    where they are on time, and one that is served from stock gets a run.
     With `reassign`, bulkers are given out afresh if that is better.
     """
     shop = sound_shop(scenario)
     tasks = fitted(shop, plan.in_order())
-    planned = {task.order for task in tasks if task.product not in shop.stocked}
-    missing = [name for name in shop.operations_by_order if name not in planned]
-    missing += [name for name in rush if shop.orders[name].product in shop.stocked]
+    planned = set(map(shop.operation_of, tasks))
+    missing = [name for name, operations in shop.operations_by_order.items() if not planned.issuperset(operations)]
     missing.sort(key=lambda name: shop.due(shop.orders[name]))
-    if not missing:
+    tasks = without_rows_of(shop, tasks, missing)
+    one_by_one = [] if at_end or len(missing) > FEW_ORDERS else missing
+    if len(missing) > 1 or len(missing) > len(one_by_one):
+        plan = _with_all(shop, plan, tasks, missing, by_due_date=not (at_end or one_by_one))
+        tasks = fitted(shop, plan.in_order())
+    one_by_one = one_by_one + [name for name in rush if shop.orders[name].product in shop.stocked]
+    if not missing and not one_by_one:
         plans = list(_runnable(scenario, plan, tasks, 2 if reassign else 1))
         return min(plans, key=lambda one: _cost(scenario, one)) if len(plans) > 1 else plans[0]
-    if len(missing) > FEW_ORDERS:
-        places = {name: _places(shop, tasks, shop.orders[name], 1, None)[0] for name in missing}
-        with suppress(InputError):  # one at a time, each can try other places
-            return _inserted(Fitter(shop, tasks[len(scenario.state.commitments) :]), plan, tasks, places)
-    for done, name in enumerate(missing, 1):
-        so_far = scenario
-        if waiting := set(missing[done:]):
-            so_far = replace(scenario, orders=tuple(row for row in scenario.orders if row.order not in waiting))
-        plans = insertions(so_far, plan, tasks, name, PLACES if len(missing) <= FEW_ORDERS else 1)
-        plan = min(plans, key=lambda one: _cost(so_far, one, name if name in rush else None))
-        tasks = plan.in_order()
+    for name in one_by_one:
+        plans = insertions(scenario, plan, without_rows_of(shop, tasks, [name]), name)
+        plan = min(plans, key=lambda one: _cost(scenario, one, name if name in rush else None))
+        tasks = fitted(shop, plan.in_order())
     return plan
+
+
+def without_rows_of(shop: Shop, tasks: Tasks, orders: Collection[str]) -> Tasks:
+    """`fitted` tasks, less what is not committed of these orders."""
+    fixed, orders = len(shop.scenario.state.commitments), set(orders)
+    return tasks[:fixed] + [task for task in tasks[fixed:] if task.order not in orders or task.product in shop.stocked]
+
+
+def _with_all(shop: Shop, plan: Plan, tasks: Tasks, orders: Sequence[str], by_due_date: bool) -> Plan:
+    """In one pass, so that a hundred new orders take little longer than one."""
+    fitter = Fitter(shop, tasks[len(shop.scenario.state.commitments) :])
+    if by_due_date:
+        with suppress(InputError):
+            places = {name: _places(shop, tasks, shop.orders[name], 1, None)[0] for name in orders}
+            return _inserted(fitter, plan, tasks, places)
+    return _inserted(fitter, plan, tasks, dict.fromkeys(orders, len(tasks)))
 
 
 def insertions(
@@ -106,54 +124,126 @@ def _inserted(fitter: Fitter, plan: Plan, tasks: Tasks, places: Mapping[str, int
 
 def shared(scenario: Scenario, plan: Plan, machine: str, helper: str) -> Plan:
     """The plan with each of `machine`'s tasks on it or on `helper`, whichever ends the task first."""
-    shop, tasks = sound_shop(scenario), plan.in_order()
-    fixed, rest = _committed(shop, tasks)
+    shop = sound_shop(scenario)
+    fixed, rest = _fixed_and_rest(shop, plan)
     moved = rehomed(shop, rest, [task for task in rest if task.machine == machine], {machine, helper})
     return next(_runnable(scenario, plan, fixed + moved))
 
 
+def brought_forward(scenario: Scenario, plan: Plan, task: Task) -> Plan:
+    """The plan with this task first on the machine that it names, behind only the steps that it needs."""
+    shop = sound_shop(scenario)
+    fixed, rest = _fixed_and_rest(shop, plan)
+    operation = shop.operation_of(task)
+    own = [row for row in rest if row.order == task.order]
+    lots = sorted(
+        (row for row in own if shop.operation_of(row) is operation), key=lambda row: row.machine != task.machine
+    )
+    if operation is None or task.machine not in operation.modes or not lots:
+        return plan
+    needed, level = set(), set(operation.before)
+    while level:
+        needed |= level
+        level = {before for one in level for before in one.before}
+    ahead = [row for row in own if shop.operation_of(row) in needed]
+    moved = lots[:1] if operation.order else [row for row in own if row.machine == lots[0].machine]
+    taken = set(map(id, ahead + moved))
+    moved = [replace(row, machine=task.machine, bulker=task.bulker or row.bulker) for row in moved]
+    return next(_runnable(scenario, plan, fixed + ahead + moved + [row for row in rest if id(row) not in taken]))
+
+
 def fitted(shop: Shop, tasks: Sequence[Task]) -> Tasks:
     """What is committed, then the rest: without cancelled work, at today's quantities, on machines that exist."""
-    fixed, rest = _committed(shop, [task for task in tasks if shop.operation_of(task)])
-    left = {operation: operation.quantity for operation in shop.ordered_operations}
-    for task in fixed:
-        if (operation := shop.operation_of(task)) in left:
-            left[operation] -= operation.quantity if task.quantity is None else task.quantity
-    lots: dict[Operation, list[int]] = defaultdict(list)
-    for index, task in enumerate(rest):
-        if (operation := shop.operation_of(task)) in left:
-            lots[operation].append(index)
-    for operation, indices in lots.items():
-        sizes = _shares(left[operation], [rest[index].quantity or 1.0 for index in indices])
-        for index, size in zip(indices, sizes, strict=True):
-            rest[index] = replace(rest[index], quantity=size)
-    begun = {shop.operation_of(task): task for task in fixed}
-    rest[:0] = [  # a lot that fell short, with no other left to make up for it
-        replace(begun[operation], quantity=size, start=None, end=None, bulker=None)
-        for operation, size in left.items()
-        if size > 1e-6 and operation in begun and operation not in lots
-    ]
-    rest = [task for task in rest if task.quantity is None or task.quantity > 1e-6]
-    rest = [task if task.bulker in shop.bulkers else replace(task, bulker=None) for task in rest]
+    commitments = shop.scenario.state.commitments
+    rest = [replace(task, booking=0) if task.booking else task for task in tasks]
+    rest = [task for task in rest if shop.operation_of(task)]
+    rest = _runs_left(shop, _after_their_material(shop, _lots_left(shop, rest)))
+    rest = [task if task.bulker in shop.bulkers or not task.bulker else replace(task, bulker=None) for task in rest]
     if homeless := [task for task in rest if task.machine not in getattr(shop.operation_of(task), "modes", ())]:
         rest = rehomed(shop, rest, homeless, shop.machines)
-    return fixed + rest
+    return [commitment.task for commitment in commitments] + rest
 
 
-def _committed(shop: Shop, tasks: Iterable[Task]) -> tuple[Tasks, Tasks]:
-    """The floor's own rows, and the tasks less the one that each of those rows stands for."""
-    rest = list(tasks)
-    fixed = [commitment.task for commitment in shop.scenario.state.commitments]
-    alike: dict[object, list[int]] = defaultdict(list)
-    for index, task in enumerate(rest if fixed else ()):
-        alike[shop.operation_of(task), task.order].append(index)
-    taken = set()
-    for row in fixed:
-        if indices := alike[shop.operation_of(row), row.order]:
-            index = min(indices, key=lambda at: (rest[at].machine != row.machine, rest[at].quantity != row.quantity))
-            indices.remove(index)
-            taken.add(index)
-    return fixed, [task for index, task in enumerate(rest) if index not in taken]
+def _fixed_and_rest(shop: Shop, plan: Plan) -> tuple[Tasks, Tasks]:
+    tasks, count = fitted(shop, plan.in_order()), len(shop.scenario.state.commitments)
+    return tasks[:count], tasks[count:]
+
+
+def _lots_left(shop: Shop, tasks: Tasks) -> Tasks:
+    """The rows of orders less those that commitments stand for, sized to make what is left of each step."""
+    places: dict[Operation, list[int]] = defaultdict(list)
+    for place, task in enumerate(tasks):
+        if (operation := shop.operation_of(task)) and operation.order:
+            places[operation].append(place)
+    committed: dict[Operation | None, Tasks] = defaultdict(list)
+    for commitment in shop.scenario.state.commitments:
+        committed[shop.operation_of(replace(commitment.task, booking=0))].append(commitment.task)
+    sizes: dict[int, float] = {}
+    for operation, own in places.items():
+        last = own[-1]
+        for row in committed[operation][: len(own)]:
+            own.remove(min(own, key=lambda at: (tasks[at].machine != row.machine, tasks[at].quantity != row.quantity)))
+        own = own if own and operation.split else [last]  # a lot that fell short keeps its place for the rest
+        left = operation.quantity - planned_quantity(
+            operation, [row for row in committed[operation] if not row.booking]
+        )
+        shares = _shares(left, [tasks[place].quantity or 1.0 for place in own])
+        is_empty = not operation.quantity and not committed[operation]
+        sizes |= {place: size for place, size in zip(own, shares, strict=True) if size > 1e-9 or is_empty}
+    return [
+        replace(task, quantity=sizes[place]) if place in sizes and sizes[place] != task.quantity else task
+        for place, task in enumerate(tasks)
+        if place in sizes or task.product in shop.stocked
+    ]
+
+
+def _after_their_material(shop: Shop, tasks: Tasks) -> Tasks:
+    """Where the floor ran an order's steps out of turn, what is left of a step waits for that of the step before."""
+    begun = {booking.task.order for booking in shop.scenario.state.bookings}
+    missing = Counter(shop.operation_of(task) for task in tasks if task.order in begun)
+    waiting: dict[str, Tasks] = defaultdict(list)
+    sequence = []
+
+    def is_supplied(task: Task) -> bool:
+        return not any(missing[before] for before in getattr(shop.operation_of(task), "before", ()))
+
+    for task in tasks:
+        if task.order not in begun:
+            sequence.append(task)
+            continue
+        queue = waiting[task.order]
+        queue.append(task)
+        while (place := next((at for at, row in enumerate(queue) if is_supplied(row)), None)) is not None:
+            sequence.append(queue.pop(place))
+            missing[shop.operation_of(sequence[-1])] -= 1
+    return sequence
+
+
+def _runs_left(shop: Shop, tasks: Tasks) -> Tasks:
+    """The runs to stock less those that are committed. What one fell short by is made in a run of another name."""
+    commitments = [one for one in shop.scenario.state.commitments if one.task.product in shop.stocked]
+    planned: dict[tuple[str, str], Tasks] = defaultdict(list)
+    for task in tasks:
+        if task.product in shop.stocked:
+            planned[task.machine, task.order].append(task)
+    booked: dict[tuple[str, str], list[Commitment]] = defaultdict(list)
+    for commitment in commitments:
+        key = (commitment.task.machine, commitment.task.order)
+        booked[key if key in planned else next((one for one in planned if one[1] == key[1]), key)].append(commitment)
+    names = {task.order for task in (*tasks, *(one.task for one in commitments))}
+    left: dict[int, Task | None] = {}
+    for key in filter(planned.__contains__, booked):
+        pace = next((row for row in planned[key] if row.quantity), planned[key][0])
+        made = sum(one.task.quantity or 0.0 for one in booked[key] if one.task.product == pace.product)
+        share = 1 - made / pace.quantity if pace.quantity and made else float(booked[key][0].status == "done")
+        name = unused(key[1], names)
+        names.add(name)
+        goes_on = share > RUN_TOLERANCE and not any(one.closed for one in booked[key])
+        for row in planned[key]:
+            left[id(row)] = (
+                replace(row, order=name, quantity=row.quantity and share * row.quantity) if goes_on else None
+            )
+    return list(filter(None, (left.get(id(task), task) for task in tasks)))
 
 
 def _shares(total: float, sizes: Sequence[float]) -> list[float]:
@@ -198,7 +288,12 @@ def _runnable(scenario: Scenario, plan: Plan, tasks: Tasks, most: int = 1, reord
         unnamed = [replace(task, bulker=None) for task in named[fixed:]]
         turn = {task.order: index for index, task in reversed(list(enumerate(tasks)))}
         attempts.append(named[:fixed] + unnamed)
-        attempts += [named[:fixed] + sorted(unnamed, key=lambda task: turn[task.order])] if reorder else []
+        if reorder:
+            attempts.append(named[:fixed] + sorted(unnamed, key=lambda task: turn[task.order]))
+        if reorder and (holding := {task.order for task in tasks[:fixed] if task.bulker}):
+            left = Counter(task.order for task in unnamed)  # orders in bulkers leave them first, the nearest to done
+            rank = {order: (left[order] if order in holding else math.inf, turn[order]) for order in left}
+            attempts.append(named[:fixed] + sorted(unnamed, key=lambda task: rank[task.order]))
     for number, attempt in enumerate(attempts):
         if found and number >= most:
             return

@@ -1,11 +1,12 @@
 """More or fewer machines and bulkers."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from twin.model import rows
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem
+from twin.model.plan import Commitment, FloorState, Task
 from twin.model.resolving import machines_by_alias, resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -55,10 +56,22 @@ class RemoveMachine(rows.Row):
         gone = machines_by_alias(scenario)[self.machine][-1]
         shop = shop_of(scenario)
         scenario = shop.scenario
-        if stranded := [one for one in shop.operations if set(map(shop.listed_name, one.modes)) == {gone}]:
+        ahead = (one for one in shop.operations if not one.booking)
+        if stranded := [one for one in ahead if set(map(shop.listed_name, one.modes)) == {gone}]:
             message = f"Only {gone} can do {stranded[0]}. Take it down for a period instead, or cancel that work too."
             raise InputError(Problem(message, self.origin, "machine"))
         tables = {table: tuple(row for row in getattr(scenario, table) if row.machine != gone) for table in _BY_MACHINE}
+        booked = [one.task for one in scenario.state.bookings if shop.listed_name(one.task.machine) == gone]
+        if any(task.product in shop.stocked for task in booked):
+            message = f"The stock counts on what {gone} has made already. Take it down for a period instead."
+            raise InputError(Problem(message, self.origin, "machine"))
+        state = _thawed(scenario.state, lambda task: task.machine == gone)
+        if booked:  # it ends what it has begun, and takes no more
+            machines = (replace(row, min_products=0) if row.machine == gone else row for row in scenario.machines)
+            return replace(scenario, machines=tuple(machines), routes=tables["routes"], state=state)
+        scenario = replace(
+            scenario, state=replace(state, machines=tuple(one for one in state.machines if one.machine != gone))
+        )
         bulkers = tuple(
             replace(row, fed_by=_without(row.fed_by, gone), feeds=_without(row.feeds, gone))
             for row in scenario.bulkers
@@ -91,10 +104,28 @@ class RemoveBulker(rows.Row):
 
     def apply(self, scenario: Scenario) -> Scenario:
         require(self, "bulker", self.bulker, "a bulker", [row.bulker for row in scenario.bulkers])
-        return replace(scenario, bulkers=tuple(row for row in scenario.bulkers if row.bulker != self.bulker))
+        state = _thawed(scenario.state, lambda task: task.bulker == self.bulker)
+
+        def emptied(commitments: Iterable[Commitment]) -> tuple[Commitment, ...]:
+            return tuple(
+                replace(one, task=replace(one.task, bulker=None)) if one.task.bulker == self.bulker else one
+                for one in commitments
+            )
+
+        state = replace(state, commitments=emptied(state.commitments), bookings=emptied(state.bookings))
+        return replace(
+            scenario, bulkers=tuple(row for row in scenario.bulkers if row.bulker != self.bulker), state=state
+        )
 
     def describe(self, clock: Clock) -> str:
         return f"Without {self.bulker}"
+
+
+def _thawed(state: FloorState, is_affected: Callable[[Task], bool]) -> FloorState:
+    """Frozen tasks wait for each other, so if one of them cannot stay, none is held."""
+    if not any(one.status == "frozen" and is_affected(one.task) for one in state.commitments):
+        return state
+    return replace(state, commitments=tuple(one for one in state.commitments if one.status != "frozen"))
 
 
 def _without(names: Iterable[str], gone: str) -> tuple[str, ...]:

@@ -1,11 +1,13 @@
 """Orders that come and go. Times are minutes from the start."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from twin.model import rows
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem
+from twin.model.plan import Commitment
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.changes.naming import new_name, require, when
@@ -40,7 +42,22 @@ class Cancel(rows.Row):
 
     def apply(self, scenario: Scenario) -> Scenario:
         require(self, "order", self.order, "an order", [row.order for row in scenario.orders])
-        return replace(scenario, orders=tuple(row for row in scenario.orders if row.order != self.order))
+        return _without_order(scenario, self.order)
 
     def describe(self, clock: Clock) -> str:
         return f"{self.order} cancelled"
+
+
+def _without_order(scenario: Scenario, order: str) -> Scenario:
+    """With its own routes, and whatever the floor has done or frozen of it."""
+    stocked, state = shop_of(scenario).stocked, scenario.state
+
+    def others(commitments: Sequence[Commitment]) -> tuple[Commitment, ...]:
+        return tuple(one for one in commitments if one.task.order != order or one.task.product in stocked)
+
+    return replace(
+        scenario,
+        orders=tuple(row for row in scenario.orders if row.order != order),
+        routes=tuple(row for row in scenario.routes if row.order != order) or scenario.routes,
+        state=replace(state, commitments=others(state.commitments), bookings=others(state.bookings)),
+    )

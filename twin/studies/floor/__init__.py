@@ -1,1 +1,1 @@
-"""The floor at one moment: what it reports, how a run is cut there, and what every plan must then keep."""
+"""Starting from the floor: its reports are read into `bookings` and `runs`, and `starting` carries plans over."""

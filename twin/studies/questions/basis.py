@@ -21,6 +21,7 @@ from twin.model.policy import Policy, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast
+from twin.studies.floor.starting import from_floor
 from twin.studies.following import followed
 from twin.studies.proposals.one import Planned, propose
 from twin.studies.registry import resolve
@@ -57,12 +58,13 @@ class QuestionOptions:
             raise KeyboardInterrupt
         return planned
 
-    def start(self, scenario: Scenario, plan: Plan | None) -> tuple[Plan, list[str]]:
-        """The given plan, or else the policy's, with its times; and the limits that it breaks."""
-        if plan is None:
-            return self.plan(scenario).plan, []
-        timed, broken = forecast(scenario, followed(scenario, plan, self.search.execution))
-        return timed, [str(problem) for problem in broken]
+    def start(self, scenario: Scenario, plan: Plan | None) -> tuple[Scenario, Plan, list[str]]:
+        """The scenario from its floor; the given plan or else the policy's, timed; and the limits that it breaks."""
+        scenario, plans = from_floor(scenario, [] if plan is None else [plan])
+        if not plans:
+            return scenario, self.plan(scenario).plan, []
+        timed, broken = forecast(scenario, followed(scenario, plans[0], self.search.execution))
+        return scenario, timed, [str(problem) for problem in broken]
 
     def simulate(self, cases: Sequence[tuple[Scenario, Plan]]) -> list[Simulation]:
         """For plans that are known to run."""

@@ -105,7 +105,7 @@ def explain(
     shop = sound_shop(scenario)
     if order is not None and order not in shop.orders:
         raise InputError(f'"{order}" is not an order. {suggest(order, shop.orders)}')
-    plan, notes = means.start(scenario, plan)
+    scenario, plan, notes = means.start(scenario, plan)
     [simulation] = means.simulate([(scenario, plan)])
     futures = min(max(TASKS_TRACED // max(len(plan.tasks), 1), FEWEST_TRACED), MOST_TRACED, simulation.replications)
     tracing = _Tracing(simulation, futures, list(shop.orders), order, means.report)

@@ -135,7 +135,8 @@ def promise(
     name = order or unused("New order", shop.orders)
     rush = Rush(product, quantity, None, name, release)
     rush.apply(scenario)  # a wrong name is refused before any search
-    plan, notes = means.start(scenario, plan)
+    scenario, plan, notes = means.start(scenario, plan)
+    shop = shop_of(scenario)
     request = _Request(scenario, plan, rush, confidence, means)
     [base] = means.simulate([(scenario, plan)])
     plans = insertions(request.undated, plan, fitted(shop, plan.in_order()), name, PLACES_TRIED)

@@ -9,14 +9,13 @@ import pandas as pd
 
 from twin.model.errors import InputError
 from twin.model.graph import PlanGraph
-from twin.model.plan import FloorState, Plan, Task
+from twin.model.plan import Plan
 from twin.model.policy import Policy
+from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
-from twin.studies.changes.adapting import adapt
-from twin.studies.checking import forecast, sound_shop
-from twin.studies.floor.reported import Reading, held_back
-from twin.studies.floor.reports import Snapshot
+from twin.studies.checking import forecast
+from twin.studies.floor.starting import from_floor, without_floor
 from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import Effect, QuestionOptions, heading, records
 from twin.studies.sampling import Progress, Sampling
@@ -86,7 +85,7 @@ class Replan:
 def replan(
     scenario: Scenario,
     plan: Plan | None,
-    snapshot: Snapshot,
+    snapshot: Snapshot | None = None,
     *,
     freeze: float = 0.0,
     move_cost: float = 0.0,
@@ -103,7 +102,7 @@ def replan(
     progress: Progress | None = None,
     cancel: threading.Event | None = None,
 ) -> Replan:
-    """Forecast the plan from the snapshot, and plan again.
+    """Forecast the plan from the snapshot, or else from the scenario's floor, and plan again.
 
     What is due to start within `freeze` minutes stays, and each task moved adds `move_cost` to the objective.
     """
@@ -115,12 +114,10 @@ def replan(
     for name, value in (("freeze", freeze), ("move_cost", move_cost)):
         if not 0 <= value < math.inf:
             raise InputError(f"{name} is {value:g}. Give zero or more.")
-    scenario = replace(scenario, state=FloorState())
-    plan, notes = _up_to_date(scenario, plan, means)
-    reading = Reading(sound_shop(scenario), plan, snapshot)
-    scenario, kept = _frozen(replace(scenario, state=reading.state), plan, reading, freeze)
+    scenario, kept = _from_the_floor(scenario, plan, snapshot, freeze, means)
     scenario = replace(scenario, state=replace(scenario.state, previous=kept, move_cost=move_cost))
-    plans, notes = [kept], notes + reading.notes
+    plans = [kept]
+    notes = [str(problem) for problem in forecast(scenario, kept)[1]]
     try:
         plans.append(means.plan(scenario).plan)
     except InputError as error:
@@ -129,40 +126,15 @@ def replan(
     return Replan(scenario, runs[0], Effect(*runs) if runs[1:] else None, (*notes, *runs[0].notes))
 
 
-def _up_to_date(scenario: Scenario, plan: Plan | None, means: QuestionOptions) -> tuple[Plan, list[str]]:
-    """Orders may have come and gone since the plan was made."""
-    shop = sound_shop(scenario)
+def _from_the_floor(
+    scenario: Scenario, plan: Plan | None, snapshot: Snapshot | None, freeze: float, means: QuestionOptions
+) -> tuple[Scenario, Plan]:
+    """Without a plan, a snapshot is of the plan that the policy makes from the start."""
+    rows = scenario.floor if snapshot is None else snapshot.rows
+    if not rows:
+        raise InputError("There is no floor state to start from. Pass --state, or add a floor table to the scenario.")
+    scenario = without_floor(scenario)
     if plan is None:
-        return means.start(scenario, None)
-    planned = {task.order for task in plan.tasks if task.product not in shop.stocked}
-    new, gone = shop.operations_by_order.keys() - planned, planned - shop.orders.keys()
-    if not (new or gone) or planned == gone:
-        return means.start(scenario, plan)
-    listed = replace(scenario, orders=tuple(row for row in scenario.orders if row.order not in new))
-    plan, notes = means.start(listed, replace(plan, tasks=tuple(task for task in plan.tasks if task.order not in gone)))
-    for names, what in ((new, "Added to the plan"), (gone, "Dropped from the plan, as they are not in the orders")):
-        notes += [f"{what}: {', '.join(sorted(names))}."] if names else []
-    return plan, notes
-
-
-def _frozen(scenario: Scenario, plan: Plan, reading: Reading, freeze: float) -> tuple[Scenario, Plan]:
-    """First what machines are set up for; that settles the times, and so what falls in the frozen period."""
-    state, kept = scenario.state, adapt(scenario, plan)
-    begun, shop = state.commitments, shop_of(scenario)
-    for period in dict.fromkeys((0.0, freeze)):
-        graph = PlanGraph(shop, kept)
-        frozen = {work.index: 0.0 for work in graph.works if period and (work.task.start or 0) < state.now + period}
-        for task, share in reading.set_up:
-            upcoming = next((work for work in graph.by_machine[task.machine] if work.commitment is None), None)
-            if upcoming and any(_is(row, task) for row in upcoming.rows):
-                frozen[upcoming.index] = share
-            elif not period:
-                reading.notes.append(f"The changeover for {task.order} is ignored: it is not next on {task.machine}.")
-        held = held_back(graph, {work.index for work in graph.works if work.commitment}, frozen)
-        scenario = replace(scenario, state=replace(state, commitments=(*begun, *held)))
-        kept = forecast(scenario, kept)[0]
+        plan = means.plan(from_floor(replace(scenario, floor=rows))[0] if snapshot is None else scenario).plan
+    scenario, [kept] = from_floor(replace(scenario, floor=rows), [plan], freeze)
     return scenario, kept
-
-
-def _is(row: Task, other: Task) -> bool:
-    return (row.order, row.product, row.step) == (other.order, other.product, other.step)

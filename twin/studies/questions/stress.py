@@ -123,7 +123,7 @@ def stress(
     means = means.following(plan)
     _check(levels, target, outage, assume_variation)
     sound_shop(scenario)
-    plan, notes = means.start(scenario, plan)
+    scenario, plan, notes = means.start(scenario, plan)
     if assume_variation:
         scenario = scaling.assumed_variation(scenario, assume_variation)
     if under(scenario, 0.0) == scenario:

@@ -17,6 +17,7 @@ from twin.studies.changes import AddBulker, AddMachine, Change, Scale
 from twin.studies.changes.adapting import changed, kept_through
 from twin.studies.changes.scaling import SCALES
 from twin.studies.checking import forecast, sound_shop
+from twin.studies.floor.starting import from_floor
 from twin.studies.proposals.many import BESIDE_OTHERS, propose_all
 from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import Effect, QuestionOptions, heading
@@ -147,8 +148,9 @@ def whatif(
     )
     means = means.following(plan)
     sound_shop(scenario)
+    scenario, given = from_floor(scenario, [] if plan is None else [plan])
     drafts = _drafts(scenario, changes if isinstance(changes, Mapping) else {"": changes}, sweep)
-    kept, notes = means.start(scenario, plan)
+    scenario, kept, notes = means.start(scenario, given[0] if given else None)
     bases = {"keep": kept}
     if again:
         try:

@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from twin.analysis.past import Past, held_back
 from twin.model import rows
 from twin.model.clock import EPSILON
 from twin.model.errors import InputError
@@ -26,8 +27,6 @@ from twin.simulation.floor import Floor
 from twin.simulation.machine import Machine
 from twin.simulation.record import Record
 from twin.simulation.run import run
-from twin.studies.floor.past import Past
-from twin.studies.floor.reported import held_back
 from twin.studies.proposals.one import propose
 from twin.studies.replicating import Lived, Replicator
 
@@ -97,7 +96,7 @@ def state_seen(graph: PlanGraph, record: Record, now: float) -> FloorState:
     commitments = (*(one for own in begun.values() for one in own), *held_back(graph, begun, frozen))
     rows_in_turn = (replace(row, start=None, end=None) for work in graph.works for row in work.rows)
     previous = replace(graph.plan, tasks=tuple(rows_in_turn))
-    return FloorState(now, commitments, machines, previous, shop.scenario.state.move_cost)
+    return replace(shop.scenario.state, now=now, commitments=commitments, machines=machines, previous=previous)
 
 
 def _expected_back(graph: PlanGraph, past: Past, machine: str) -> float:

@@ -58,7 +58,7 @@ WRONG_CELLS = [  # table, index, column, value, words
     ("changeovers", 0, "when", "up", "grade_up"),
     ("orders", 0, "product", "rde", '"rde" has no route. Did you mean "red"?'),
     ("orders", 0, "order", " ", "empty"),
-    ("orders", 0, "quantity", 0, "above zero"),
+    ("orders", 0, "quantity", 1e-12, "above zero"),
     ("orders", 0, "quantity", "many", "a number"),
     ("orders", 0, "quantity", 101, "larger than any bulker"),
     ("orders", 0, "release", 1e8, "over 30 years"),

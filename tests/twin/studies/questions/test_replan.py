@@ -99,7 +99,6 @@ def test_so_it_does_on_the_example_plants(name, tmp_path):
         ({"status": "done", "order": "Z"}, "row 1, order.*Choose from: A, B, C, D"),
         ({"status": "down", "machine": "X", "until": "2 h"}, "Choose from: M, N"),
         ({"status": "down", "machine": "M"}, "expected back"),
-        ({"status": "running", "order": "A", "quantity_done": 3}, "300% of the task"),
         ({"status": "running", "order": "A"}, "quantity so far"),
         ({"status": "done", "order": "A", "step": 2}, "A step 1"),
         ({"status": "done", "order": "A", "end": "5 h"}, "after now"),

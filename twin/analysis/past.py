@@ -1,14 +1,16 @@
-"""What could be known of a run at one moment."""
+"""What could be known of a run at one moment, and what must then stay as it is."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
 from typing import Literal
 
 from twin.model.clock import EPSILON
 from twin.model.graph import PlanGraph, Work
+from twin.model.plan import Commitment
+from twin.model.reports import PAST_THE_STOP
 from twin.simulation import record as states
 from twin.simulation.record import Event, Record
-from twin.studies.floor.reports import PAST_THE_STOP
 
 _STOPPED = (states.REPAIR, states.SAMPLE, states.WAITING_FOR_CREW)
 
@@ -88,3 +90,19 @@ class Past:
         machine, turn = shop.machines[work.machine], works.index(work)
         family = works[turn - 1].operation.family if turn else machine.first_family
         return shop.changeover_time(work.machine, family, work.operation.family)
+
+
+def held_back(graph: PlanGraph, begun: Container[int], frozen: Mapping[int, float]) -> list[Commitment]:
+    """The frozen work, by index with the share of its changeover that is over, and all that it still waits for."""
+    held: set[int] = set()
+    reached: list[Work] = [graph.works[index] for index in frozen if index not in begun]
+    while reached:
+        if (work := reached.pop()).index not in held and work.index not in begun:
+            held.add(work.index)
+            reached += [other for other, _ in graph.waits(work)]
+    return [
+        Commitment(replace(row, start=None, end=None), "frozen", frozen.get(work.index, 0.0))
+        for work in graph.sequence()
+        if work.index in held
+        for row in work.rows
+    ]

@@ -1,0 +1,68 @@
+"""What the floor reports at one moment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+from twin.model.errors import InputError, Problem
+from twin.model.rows import Row
+
+Status = Literal["now", "done", "closed", "running", "paused", "changeover", "down", "up"]
+STATUSES: tuple[str, ...] = get_args(Status)
+PAST_THE_STOP = 1e-5  # minutes on the failure clock, so that a stop that has come does not come again
+
+
+@dataclass(frozen=True, slots=True)
+class Report(Row):
+    """One row of the floor's state: a booking on a task, a machine that is `down` or `up`, or the time `now`.
+
+    A task is `done`, `running`, `paused` (set aside) or in `changeover`. `closed`, as a status or a flag, says that
+    what is missing of the step will not be made. `share_done` is of the changeover, or stands in for `quantity_done`.
+    `worked` is the machine's running time so far.
+    """
+
+    status: Status
+    machine: str | None = None
+    order: str | None = None
+    step: int | None = None
+    product: str | None = None
+    quantity: float | None = None
+    quantity_done: float | None = None
+    share_done: float | None = None
+    start: float | None = None
+    end: float | None = None
+    bulker: str | None = None
+    until: float | None = None
+    worked: float | None = None
+    closed: bool = False
+
+    def fault(self, column: str, message: str) -> InputError:
+        return InputError(Problem(message, self.origin, column))
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The floor at `now`. `notes` say how a log was read, and what could not be used of it."""
+
+    now: float
+    reports: tuple[Report, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def rows(self) -> tuple[Report, ...]:
+        """As a scenario's `floor`."""
+        return Report("now", start=self.now), *self.reports
+
+    @classmethod
+    def of(cls, rows: Sequence[Report]) -> "Snapshot":
+        """From a scenario's `floor`. Without a row for `now`, that is the scenario's start or the last time booked."""
+        stated = [row for row in rows if row.status == "now"]
+        reports = tuple(row for row in rows if row.status != "now")
+        for row in stated:
+            if row.start is None:
+                raise row.fault("start", "This is empty. Say what time it is on the floor.")
+            if row.start != stated[0].start:
+                raise row.fault("start", 'Two rows with the status "now" give different times. Keep one.')
+        booked = [row.start for row in reports if row.status not in ("down", "up")]
+        booked += [row.end for row in reports if row.status in ("done", "closed", "paused")]
+        return cls(stated[0].start or 0.0 if stated else max([0.0, *filter(None, booked)]), reports)

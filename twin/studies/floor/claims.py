@@ -1,0 +1,83 @@
+"""A report tied to the work that it is about, and what it says of times and progress."""
+
+from dataclasses import dataclass
+
+from twin.model.calendar import Calendar
+from twin.model.operations import Mode, Operation
+from twin.model.plan import Task
+from twin.model.progress import mode_on
+from twin.model.reports import Report
+from twin.model.shop import Shop
+
+MOST_BY_THE_CLOCK = 0.95  # of a task that is not over, however long it has taken
+
+
+@dataclass(eq=False)
+class Claim:
+    """`row` is the plan's row that the report fits best, if there is one."""
+
+    report: Report
+    operation: Operation
+    machine: str
+    row: Task | None
+
+    @property
+    def mode(self) -> Mode:
+        return mode_on(self.operation, self.machine)
+
+    @property
+    def is_run(self) -> bool:
+        return self.operation.order is None
+
+    @property
+    def is_timed(self) -> bool:
+        return self.report.start is not None or self.report.end is not None
+
+    def __str__(self) -> str:
+        return self.report.order or "" if self.is_run else str(self.operation)
+
+    def period(self, now: float, quantity: float) -> tuple[float, float]:
+        """Start and end of work that is over. What is not reported is as planned, but no later than now."""
+        report, row = self.report, self.row
+        planned_end = now
+        lasts = self.mode.nominal(quantity)
+        if row is not None and row.start is not None and row.end is not None:
+            planned_end = row.end
+            lasts = row.end - row.start
+        if report.start is not None:
+            end = min(report.start + lasts, now) if report.end is None else report.end
+            return min(report.start, end), end
+        end = min(planned_end, now) if report.end is None else report.end
+        start = planned_end - lasts if report.end is None else end - lasts
+        return min(max(start, 0.0), end), end
+
+    def share_by_the_clock(self, calendar: Calendar, now: float, nominal: float) -> float:
+        """Of a task that is under way or set aside, judged by the open time since its start."""
+        report = self.report
+        if report.start is None:
+            if report.status == "running" and report.end is None:
+                raise report.fault("quantity_done", "This is empty. Give the quantity so far, or the start.")
+            return 0.0
+        until = report.end if report.status == "paused" and report.end is not None else now
+        return min(calendar.open_time(report.start, until) / (nominal or 1.0), MOST_BY_THE_CLOCK)
+
+    def expected_rest(self, calendar: Calendar, free: float) -> float | None:
+        """The open minutes to a running task's expected end, unless that has passed or its machine is down by then."""
+        if self.report.end is None:
+            return None
+        return calendar.open_time(free, self.report.end) or None
+
+
+def is_on(row: Task, report: Report, shop: Shop) -> bool:
+    """Whether the row is planned on the machine, or in the work centre, that the report names, if it names one."""
+    return report.machine in (None, row.machine) or shop.listed_name(row.machine) in shop.aliases.get(
+        report.machine, ()
+    )
+
+
+def machines_named(report: Report, operation: Operation, shop: Shop) -> list[str]:
+    """The single machines that the report may mean: if it can, those with a route for the operation."""
+    if report.machine is None:
+        return list(operation.modes)
+    members = [name for name in shop.aliases.get(report.machine, (report.machine,)) if name in shop.machines]
+    return shop.eligible(report.machine, operation) or members or list(operation.modes)

@@ -1,0 +1,207 @@
+"""Where every study starts: the scenario with its floor read, and the plan carried over to both."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from twin.analysis.past import held_back
+from twin.model.assigning import with_single_machines
+from twin.model.clock import SECOND
+from twin.model.errors import InputError, Problem
+from twin.model.graph import PlanGraph, Work
+from twin.model.plan import FloorState, Plan, Task
+from twin.model.reports import Snapshot
+from twin.model.scenario import Scenario
+from twin.model.sentences import listed
+from twin.model.shop import Shop, shop_of
+from twin.studies.changes.adapting import adapt, brought_forward
+from twin.studies.changes.naming import when
+from twin.studies.checking import forecast, sound_shop
+from twin.studies.floor.reported import REPORTED_DOWN, Reading
+from twin.studies.proposals.one import new_search, propose
+from twin.studies.registry import resolve
+
+
+def from_floor(scenario: Scenario, plans: Sequence[Plan] = (), freeze: float = 0.0) -> tuple[Scenario, list[Plan]]:
+    """The scenario with its `floor` read into its `state`, and the plans made to go on from there.
+
+    Without a floor, both come back as they are. The first plan fills in what the reports leave out, and what it has
+    due to start within `freeze` minutes stays. `state.notes` list what was assumed, fitted in and dropped.
+    """
+    scenario, notes = _with_floor_of(scenario, plans)
+    if not scenario.floor:
+        return scenario, list(plans)
+    if scenario.state.reports == scenario.floor:
+        return scenario, [_carried_over(scenario, plan) for plan in plans]
+    bare = without_floor(scenario)
+    shop = sound_shop(bare)
+    snapshot = Snapshot.of(scenario.floor)
+    sound_shop(replace(scenario, state=FloorState(snapshot.now)))
+    timed = [_with_times(bare, with_single_machines(shop, plan)) for plan in plans]
+    reading = _reading(bare, timed[0] if timed else None, snapshot)
+    notes += reading.state.notes
+    for plan in plans:
+        notes += _differences(reading.shop, plan, snapshot.now)
+    state = replace(reading.state, reports=scenario.floor, notes=tuple(notes))
+    if timed and timed[0].shipments:  # what has been sent stays sent in every new plan
+        state = replace(state, previous=timed[0])
+    scenario = replace(bare, floor=scenario.floor, closures=(*bare.closures, *reading.outages), state=state)
+    try:
+        return _going_on(scenario, timed, reading.set_up, freeze)
+    except InputError:
+        if not any(booking.task.bulker for booking in state.bookings):
+            raise
+    return _going_on(_with_bulkers_emptied(scenario), timed, reading.set_up, freeze)
+
+
+def _reading(bare: Scenario, plan: Plan | None, snapshot: Snapshot) -> Reading:
+    """Steps that began before the start have their components already, which changes what is left to be made."""
+    reading = Reading(shop_of(bare), plan, snapshot)
+    if bare.components and any((one.task.start or 0.0) < 0 for one in reading.state.bookings):
+        supplied = replace(bare, state=FloorState(commitments=reading.state.bookings))
+        return Reading(shop_of(supplied), plan, snapshot)
+    return reading
+
+
+def _going_on(
+    scenario: Scenario, plans: Sequence[Plan], set_up: Sequence[tuple[Task, float]], freeze: float
+) -> tuple[Scenario, list[Plan]]:
+    sound_shop(scenario)
+    plans, notes = list(plans), list(scenario.state.notes)
+    if set_up or (freeze and plans):
+        scenario, kept = _frozen(scenario, plans[0] if plans else Plan(()), set_up, freeze, notes)
+        plans = [kept, *plans[1:]] if plans else []
+    if not plans and any(booking.task.bulker for booking in scenario.state.bookings):
+        _kept(scenario, Plan(()), [])  # raises if the batches in the bulkers block each other
+    plans = [_kept(scenario, plan, notes) for plan in plans]
+    if notes != list(scenario.state.notes):
+        scenario = replace(scenario, state=replace(scenario.state, notes=tuple(dict.fromkeys(notes))))
+    return scenario, plans
+
+
+def _with_bulkers_emptied(scenario: Scenario) -> Scenario:
+    state = scenario.state
+    bookings = tuple(replace(one, task=replace(one.task, bulker=None)) for one in state.bookings)
+    note = "No way was found to get the reported batches through their bulkers, so they are taken as held elsewhere."
+    return replace(scenario, state=replace(state, commitments=bookings, bookings=bookings, notes=(*state.notes, note)))
+
+
+def without_floor(scenario: Scenario) -> Scenario:
+    closures = tuple(row for row in scenario.closures if row.reason != REPORTED_DOWN or not scenario.state.reports)
+    return replace(scenario, floor=(), closures=closures, state=FloorState())
+
+
+def _with_floor_of(scenario: Scenario, plans: Sequence[Plan]) -> tuple[Scenario, list[str]]:
+    """A plan that was made from a floor state means nothing without one."""
+    for plan in plans if not scenario.floor and scenario.state == FloorState() else ():
+        if plan.as_of is not None:
+            made = f"The plan was made from the floor as it was on {when(scenario.clock, plan.as_of)}"
+            if plan.floor:
+                return replace(scenario, floor=plan.floor), [f"{made}, so the answer starts from there."]
+            remedy = "Pass that state or a later one with --state, or put it in the scenario's floor table."
+            origin = replace(plan.tasks[0].origin, row=None)
+            raise InputError(Problem(f"{made}, and cannot be run without it. {remedy}", origin, "as_of"))
+    return scenario, []
+
+
+def _carried_over(scenario: Scenario, plan: Plan) -> Plan:
+    if any(task.booking for task in plan.tasks) or not scenario.state.bookings:
+        with suppress(InputError):
+            return forecast(scenario, plan)[0]
+    return adapt(scenario, _with_times(without_floor(scenario), plan))
+
+
+def _kept(scenario: Scenario, plan: Plan, notes: list[str], at_end: bool = False) -> Plan:
+    """The facts may leave no way through in the plan's sequence. Then the due dates decide, and a note says so."""
+    try:
+        return adapt(scenario, plan, at_end=at_end)
+    except InputError as error:
+        reason = error.problems[0].message
+        try:
+            fresh = propose(scenario, *resolve("edd"), new_search(0, None, 0, 1)).plan
+        except InputError:
+            raise error from None
+    notes.append(f"The plan cannot be kept, so the rest is taken in order of due date. {reason}")
+    return replace(plan, tasks=fresh.tasks, shipments=fresh.shipments, as_of=fresh.as_of, floor=fresh.floor)
+
+
+def _with_times(bare: Scenario, plan: Plan) -> Plan:
+    """A plan without times gets those that it had for the orders that it knows."""
+    shop = shop_of(bare)
+    planned = {task.order for task in plan.tasks if task.product not in shop.stocked}
+    if planned and planned.isdisjoint(shop.orders) and plan.as_of is None:
+        forecast(bare, plan)  # it is a plan for another plant, and this says so row by row
+    is_timed = all(task.start is not None and task.end is not None for task in plan.tasks)
+    if is_timed and all(task.quantity is not None for task in plan.tasks if task.product in shop.stocked):
+        return plan
+    timed = adapt(bare, plan, at_end=True).tasks
+    known = [task for task in timed if task.order in planned or task.product in shop.stocked]
+    gone = [task for task in plan.tasks if task.product not in shop.stocked and task.order not in shop.orders]
+    return replace(plan, tasks=(*known, *gone))
+
+
+def _differences(shop: Shop, plan: Plan, now: float) -> list[str]:
+    """What has changed in the orders and the plant since the plan was made."""
+    rows = [replace(task, booking=0) for task in plan.tasks if task.product not in shop.stocked]
+    planned = dict.fromkeys(shop.ordered_operations, 0.0)
+    moved, unknown = set(), set()
+    for task in rows:
+        if (operation := shop.operation_of(task)) is None:
+            unknown.add(task.order)
+            continue
+        planned[operation] += operation.quantity if task.quantity is None else task.quantity
+        is_ahead = plan.as_of is None or task.start is None or task.start >= plan.as_of
+        if task.machine not in operation.modes and is_ahead:
+            moved.add(str(operation))
+    orders = {task.order for task in rows}
+    new = shop.operations_by_order.keys() - orders
+    settled = {task.order for task in rows if plan.as_of is not None and (task.start or 0.0) < plan.as_of}
+    resized = {one.key[0] for one, quantity in planned.items() if abs(quantity - one.quantity) > 1e-6 * one.quantity}
+    lists = {
+        "Added to the plan": new,
+        "Dropped from the plan, as they are not in the orders": orders - shop.orders.keys(),
+        "Fitted to today's quantity and route": (resized - new - settled) | (unknown & shop.orders.keys()),
+        "Moved, as the planned machine cannot do them any more": moved,
+    }
+    notes = [f"{what}: {listed(sorted(names), 12)}." for what, names in lists.items() if names]
+    if plan.as_of is not None and plan.as_of > now + SECOND:
+        notes.append(f"The floor's state is older than the plan, which is as of {when(shop.clock, plan.as_of)}.")
+    return notes
+
+
+def _frozen(
+    scenario: Scenario, plan: Plan, set_up: Sequence[tuple[Task, float]], freeze: float, notes: list[str]
+) -> tuple[Scenario, Plan]:
+    """First what machines are set up for; that settles the times, and so what falls in the frozen period.
+
+    New orders wait at the end until then, so that they cannot push work out of that period.
+    """
+    state, shop = scenario.state, shop_of(scenario)
+    new = shop.operations_by_order.keys() - {task.order for task in (*plan.tasks, *(task for task, _ in set_up))}
+    kept = _kept(scenario, plan, notes if plan.tasks else [], at_end=True)
+    for task, _ in set_up:
+        if _next_on(PlanGraph(shop_of(scenario), kept), task) is None:
+            with suppress(InputError):
+                kept = brought_forward(scenario, kept, task)
+    for period in dict.fromkeys((0.0, freeze)):
+        graph = PlanGraph(shop, kept)
+        soon = (work for work in graph.works if period and (work.task.start or 0) < state.now + period)
+        frozen = {work.index: 0.0 for work in soon if work.task.order not in new}
+        for task, share in set_up:
+            if upcoming := _next_on(graph, task):
+                frozen[upcoming.index] = share
+            elif not period:
+                notes.append(f"The changeover for {task.order} is ignored: it cannot be next on {task.machine}.")
+        held = held_back(graph, {work.index for work in graph.works if work.commitment}, frozen)
+        scenario = replace(scenario, state=replace(state, commitments=(*state.commitments, *held)))
+        kept = forecast(scenario, kept)[0]
+    return scenario, replace(kept, tasks=tuple(task for task in kept.tasks if task.order not in new))
+
+
+def _next_on(graph: PlanGraph, task: Task) -> Work | None:
+    """The first work to come on the task's machine, if it is that task."""
+    upcoming = next((work for work in graph.by_machine.get(task.machine, ()) if work.commitment is None), None)
+    wanted = (task.order, graph.shop.operation_of(task))
+    if upcoming and any((row.order, graph.shop.operation_of(row)) == wanted for row in upcoming.rows):
+        return upcoming
+    return None
