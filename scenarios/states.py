@@ -5,11 +5,15 @@ from dataclasses import replace
 from datetime import UTC, timedelta
 from typing import Any
 
+from scenarios.carriers.grid import Grid
 from scenarios.carriers.paths import Location
 from scenarios.cells.kinds import Plain
 from scenarios.cells.numbers import simplest
+from scenarios.exports.framing import framed
+from scenarios.exports.mapping import NO_MAPPING
+from scenarios.exports.understanding import understand
 from scenarios.schema.floor import FLOOR
-from scenarios.tables.columns import fold
+from scenarios.tables.columns import Table, fold
 from scenarios.tables.files import read_sheet, sheet_records
 from scenarios.tables.records import with_points_kept
 from scenarios.tables.sheets import Sheet, sheet_from_rows
@@ -24,7 +28,7 @@ STATE = replace(FLOOR, name="state", synonyms=("floor", "floor state"))
 
 def load_state(path: Location, scenario: Scenario, now: float | None = None) -> Snapshot:
     """From a state table or a log of bookings. `now`, in minutes from the start, overrides the file's own."""
-    sheet = read_sheet(path, STATE)
+    sheet = read_sheet(path, STATE, of_grid=_as_exported)
     if _is_log(sheet, path):
         from scenarios.logs.floor import floor_of_log  # the logs' package loads the fitting code
 
@@ -38,6 +42,13 @@ def state_from_rows(rows: Iterable[Mapping[str, Any]], scenario: Scenario, now: 
 
 def save_state(snapshot: Snapshot, path: Location, scenario: Scenario) -> None:
     save_table(STATE, _state_rows(snapshot, scenario), path)
+
+
+def _as_exported(grid: Grid, table: Table) -> Sheet:
+    """With the headers and layouts that the scenario's floor table may have."""
+    sheet = understand(framed(grid, FLOOR, NO_MAPPING), NO_MAPPING)
+    problems = [replace(one, origin=replace(one.origin, table=table.name)) for one in sheet.problems]
+    return replace(sheet, table=table, problems=problems)
 
 
 def _is_log(sheet: Sheet, path: Location) -> bool:

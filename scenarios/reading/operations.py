@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
+from scenarios.reading.progress import Job, floor_rows, is_done
 from scenarios.schema import TABLES
 from scenarios.tables.records import Record
 from twin.model.errors import Problem, suggest
@@ -14,22 +14,6 @@ from twin.model.sentences import listed
 
 Records = dict[str, list[Record]]
 _SPANNING = {"quantity": max, "due": max, "due_latest": max, "release": min, "weight": max}  # where the rows differ
-
-
-@dataclass
-class Job:
-    """An order of the sheet: its row of orders, and its rows by step."""
-
-    order: Record
-    steps: dict[int, list[Record]] = field(default_factory=lambda: defaultdict(list))
-
-    @property
-    def name(self) -> str:
-        return self.order.values["order"]
-
-    @property
-    def quantity(self) -> float:
-        return self.order.values.get("quantity", 1.0)
 
 
 def unfold(records: Records) -> list[Problem]:
@@ -46,19 +30,19 @@ def unfold(records: Records) -> list[Problem]:
     for name, own in by_order.items():
         if own := [row for row in own if row.values.get("status") != "cancelled"]:
             jobs.append(_job(own, listed_orders.get(name), problems))
-    finished = {job.name for job in jobs if all(_is_done(job, step) for step in job.steps.values())}
+    finished = {job.name for job in jobs if all(is_done(job, step) for step in job.steps.values())}
     problems += _left_out(rows, "complete", [row for name in finished for row in by_order[name]])
     problems += _differences(jobs) + _alternatives(jobs)
     open_jobs = [job for job in jobs if job.name not in finished]
-    others = [row for name, row in listed_orders.items() if name not in by_order] if rows else []
+    others = [row for name, row in listed_orders.items() if name not in by_order]
     doubled = [row for row in records.get("orders", ()) if row is not listed_orders[row.values.get("order")]]
     records["orders"] = [*doubled, *others, *(job.order for job in open_jobs)]
     shared = _product_routes(jobs, records.get("routes", ()), {job.order.values["product"] for job in open_jobs})
     records["routes"] = [*records.get("routes", ()), *(row for job in open_jobs for row in _routes(job)), *shared]
-    if begun := [row for row in rows if row.values.get("quantity_done") or row.values.get("status", "open") == "done"]:
-        problems.append(Problem("Orders that have begun are planned in full.", begun[0].origin, "status", "warning"))
     problems += _add_machines(records)
-    return problems
+    reports, remarks = floor_rows(open_jobs, records)
+    records["floor"] = [*records.get("floor", ()), *reports]
+    return problems + remarks
 
 
 def implied_machines(names: Iterable[str], calendars: Iterable[str]) -> list[dict[str, Any]]:
@@ -97,19 +81,6 @@ def _left_out(rows: Sequence[Record], why: str, dropped: Sequence[Record]) -> li
     numbers = sorted(row.origin.row or 0 for row in dropped)
     message = f"What is {why} is left out of the plan: {len(numbers):,} of {len(rows):,} rows ({listed(numbers)})."
     return [Problem(message, dropped[0].origin, "status", "warning", harmless=True)] if dropped else []
-
-
-def _share_done(job: Job, rows: Sequence[Record]) -> float:
-    """Of a step, whose rows are its alternative machines."""
-    planned = max(row.values.get("quantity", job.quantity) for row in rows)
-    made = sum(row.values.get("quantity_done", 0.0) for row in rows)
-    left = [row.values["quantity_left"] for row in rows if "quantity_left" in row.values]
-    return max(made, planned - min(left) if left else 0.0) / planned if planned else 0.0
-
-
-def _is_done(job: Job, rows: Sequence[Record]) -> bool:
-    ended = any(row.values.get("status", "done" if "actual_end" in row.values else "") == "done" for row in rows)
-    return ended or _share_done(job, rows) >= 1
 
 
 def _routes(job: Job) -> Iterable[Record]:

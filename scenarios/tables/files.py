@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from scenarios.carriers.grid import Grid
 from scenarios.carriers.limits import refusal
 from scenarios.carriers.opening import open_grids
 from scenarios.carriers.paths import YAML_SUFFIXES, Location
@@ -20,7 +21,9 @@ from twin.model.scenario import Scenario
 FILE_WARNINGS = logging.getLogger("scenarios.files")  # each record's `msg` is a Problem
 
 
-def read_sheet(path: Location, table: Table, sheet: str | None = None) -> Sheet:
+def read_sheet(
+    path: Location, table: Table, sheet: str | None = None, of_grid: Callable[[Grid, Table], Sheet] = sheet_from_grid
+) -> Sheet:
     """The table from a CSV file, a YAML list, or a workbook: its sheet of that name, or else the one that fits."""
     path = Path(path)
     if path.suffix.lower() in YAML_SUFFIXES:
@@ -29,7 +32,7 @@ def read_sheet(path: Location, table: Table, sheet: str | None = None) -> Sheet:
     if sheet is not None and sheet not in grids:
         raise refusal(path, f'There is no sheet "{sheet}". {suggest(sheet, grids)}')
     names = [sheet] if sheet else [name for name in grids if table.is_called(name)] or list(grids)
-    found = {name: sheet_from_grid(grids[name](), table) for name in names}
+    found = {name: of_grid(grids[name](), table) for name in names}
     fitting = [name for name, candidate in found.items() if candidate.rows and candidate.is_complete]
     if len(fitting) > 1:
         message = f'Several sheets could be the {table.name}: {", ".join(fitting)}. Name the right one "{table.name}".'

@@ -96,6 +96,20 @@ def workload_of(scenario: Scenario) -> Workload:
     return Workload(tuple(centres), now, end, min(dues, default=None), max(dues, default=None), overdue)
 
 
+def _left_as_reported(shop: Shop) -> dict[Operation, float]:
+    """Of steps that the floor table names, where no study has worked it into the scenario's state yet."""
+    left: dict[Operation, float] = {}
+    for report in shop.scenario.floor:
+        for one in shop.operations_by_order.get(report.order or "", ()) if report.status != "changeover" else ():
+            is_done = report.status in ("done", "closed")
+            if (report.step == one.step or (report.step is None and is_done)) and report.product in (None, one.product):
+                rest = left.get(one, one.quantity)
+                lot = report.quantity or rest
+                made = lot * (report.share_done or is_done) if report.quantity_done is None else report.quantity_done
+                left[one] = 0.0 if report.closed or report.status == "closed" else rest - made
+    return left
+
+
 def _open_work(shop: Shop) -> Iterator[tuple[Operation, float, float]]:
     """Each operation that is not done, with its quantity and the share of it that is left."""
     made: dict[Operation | None, float] = defaultdict(float)
@@ -103,11 +117,12 @@ def _open_work(shop: Shop) -> Iterator[tuple[Operation, float, float]]:
         if (operation := shop.operation_of(commitment.task)) and commitment.status != "frozen":
             share = 1.0 if commitment.status == "done" else commitment.share_done
             made[operation] += share * (commitment.task.quantity or operation.quantity)
+    left = _left_as_reported(shop) if not shop.scenario.state.commitments else {}
     demand: dict[str, float] = defaultdict(float)
     for order in shop.orders.values():
         demand[order.product] += order.quantity
     for operation in shop.operations:
-        quantity = operation.quantity
+        quantity = left.get(operation, operation.quantity)
         if operation.order is None:
             quantity = demand[operation.product] - shop.products[operation.product].stock
         if quantity - made[operation] > 1e-9:

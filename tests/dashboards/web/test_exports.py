@@ -46,6 +46,7 @@ def test_an_export_is_mapped_once(tab, server, tmp_path):
     expect(card(tab, "How the plans compare")).to_be_visible()
     turn_to(tab, "Overview")
     expect(tab.locator(".hero")).to_contain_text("the work done by Mon 4 Jan 18:40")  # 760 minutes from 06:00
+    expect(tab.locator(".alert.warn")).to_contain_text("every machine works day and night")
 
     turn_to(tab, "Plant")
     upload(tab, "upload-plant", tuesday)

@@ -1,0 +1,126 @@
+"""The flat sheet's progress columns as rows of the floor's state."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from scenarios.tables.records import Record
+from twin.model.errors import Problem
+from twin.model.operations import tidy
+from twin.model.sentences import listed
+
+
+@dataclass
+class Job:
+    """An order of the sheet: its row of orders, and its rows by step."""
+
+    order: Record
+    steps: dict[int, list[Record]] = field(default_factory=lambda: defaultdict(list))
+
+    @property
+    def name(self) -> str:
+        return self.order.values["order"]
+
+    @property
+    def quantity(self) -> float:
+        return self.order.values.get("quantity", 1.0)
+
+
+def _share_done(job: Job, rows: Sequence[Record]) -> float:
+    """Of a step, whose rows are its alternative machines."""
+    planned = max(row.values.get("quantity", job.quantity) for row in rows)
+    made = sum(row.values.get("quantity_done", 0.0) for row in rows)
+    left = [row.values["quantity_left"] for row in rows if "quantity_left" in row.values]
+    return max(made, planned - min(left) if left else 0.0) / planned if planned else 0.0
+
+
+def is_done(job: Job, rows: Sequence[Record]) -> bool:
+    ended = any(row.values.get("status", "done" if "actual_end" in row.values else "") == "done" for row in rows)
+    return ended or _share_done(job, rows) >= 1
+
+
+def floor_rows(jobs: Sequence[Job], records: Mapping[str, list[Record]]) -> tuple[list[Record], list[Problem]]:
+    """A report for each step that has begun, unless the floor table has its own."""
+    reported = {(row.values.get("order"), row.values.get("step")) for row in records.get("floor", ())}
+    reports = [
+        report
+        for job in jobs
+        for step, report in _reports(job).items()
+        if reported.isdisjoint(((job.name, step), (job.name, None)))
+    ]
+    return reports, _set_aside_surplus(reports, records) + _unmeasured(reports, records)
+
+
+def _reports(job: Job) -> dict[int, Record]:
+    found = {step: report for step, rows in job.steps.items() if (report := _report(job, step, rows))}
+    for step, rows in job.steps.items():
+        # The floor takes an unreported step for done once a later one has begun, but the sheet says otherwise.
+        if step not in found and step < max(found, default=step) and _is_said_to_be_open(rows):
+            found[step] = _record(job, step, rows[0], {"status": "paused", "quantity_done": 0.0})
+    return found
+
+
+def _is_said_to_be_open(rows: Sequence[Record]) -> bool:
+    return any(not row.values.keys().isdisjoint(("status", "quantity_done", "quantity_left")) for row in rows)
+
+
+def _report(job: Job, step: int, rows: Sequence[Record]) -> Record | None:
+    row = max(rows, key=lambda row: (row.values.get("status", "open") != "open", row.values.get("quantity_done", 0.0)))
+    given = row.values
+    made = tidy(_share_done(job, rows) * job.quantity)
+    start, end = given.get("actual_start"), given.get("actual_end")
+    values: dict[str, Any]
+    if is_done(job, rows):
+        values = {"status": "done", "closed": True, "quantity_done": made or None, "end": end}
+        start = None if start is not None and end is not None and start > end else start  # an end without its hour
+    elif given.get("status", "open" if start is None else "running") == "running":
+        is_counted = not given.keys().isdisjoint(("quantity_done", "quantity_left"))
+        values = {"status": "running", "quantity_done": made if is_counted else None}
+    elif made:
+        values = {"status": "paused", "quantity_done": made, "end": end}
+    else:
+        return None
+    return _record(job, step, row, values | {"start": start})
+
+
+def _record(job: Job, step: int, row: Record, values: Mapping[str, Any]) -> Record:
+    named = {"order": job.name, "step": step, "machine": row.values.get("machine"), **values}
+    return Record(row.origin, {name: value for name, value in named.items() if value is not None}, row.cells)
+
+
+def _set_aside_surplus(reports: Sequence[Record], records: Mapping[str, list[Record]]) -> list[Problem]:
+    """An ERP system calls every step that has begun in progress. Only as many run as there are machines."""
+    room: Counter[str] = Counter()
+    for row in records["machines"]:
+        count = row.values.get("count", 1) or len(reports)
+        room.update(dict.fromkeys(filter(None, (row.values.get("machine"), row.values.get("group"))), count))
+    running = defaultdict(list)
+    for report in reports:
+        if report.values["status"] == "running":
+            running[report.values.get("machine", "")].append(report)
+    surplus = []
+    for machine, own in running.items():
+        latest_first = sorted(own, key=lambda report: -report.values.get("start", float("-inf")))
+        surplus += latest_first[room[machine] or 1 :]
+    for report in surplus:
+        report.values |= {"status": "paused", "quantity_done": report.values.get("quantity_done", 0.0)}
+    message = f"More steps are in progress than their machines can run, so {_named(surplus)} count as set aside."
+    return [Problem(message, surplus[0].origin, "status", "warning")] if surplus else []
+
+
+def _unmeasured(reports: Sequence[Record], records: Mapping[str, list[Record]]) -> list[Problem]:
+    """A start shows how far a step has come only within the plan's period, and if the floor says what time it is."""
+    has_now = any(row.values.get("status") == "now" for row in records.get("floor", ()))
+    running = (one for one in reports if one.values["status"] == "running" and "quantity_done" not in one.values)
+    vague = [report for report in running if not (has_now and report.values.get("start", -1) >= 0)]
+    for report in vague:
+        report.values["quantity_done"] = 0.0
+    message = (
+        f"Nothing says how far {_named(vague)} has come, so all its pieces are still to do. Add the quantity done."
+    )
+    return [Problem(message, vague[0].origin, "status", "warning")] if vague else []
+
+
+def _named(reports: Sequence[Record]) -> str:
+    return listed([f"{report.values['order']} step {report.values['step']}" for report in reports], 3)
