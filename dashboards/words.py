@@ -21,6 +21,7 @@ _POLICIES = {
     "atcs": "Due dates and changeovers",
     "ga": "Genetic search",
     "robust-ga": "Robust search",
+    "dispatch-ga": "Evolved rule",
     "priority-ga": "Priority search",
     "cycle-ga": "Cycle search",
     "fuzzy-ga": "Fuzzy search",

@@ -12,6 +12,8 @@ from policies.ga import ga, specialist_plan, starting_plans
 from policies.shared.features import GENERAL
 from policies.shared.padding import padded
 from policies.shared.stages import stage
+from twin.engine.waiting import full_speed
+from twin.model.execution import FLEXIBLE, Execution
 from twin.model.features import supports
 from twin.model.futures import SEARCH_FUTURES, futures
 from twin.model.plan import Plan
@@ -20,10 +22,12 @@ from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
+    from policies.genetic import Milestone
     from policies.local_search.decoder import SearchDecoder
     from twin.engine.build.arrays import Genome
 
 SPECIALIST, PADDED, LAST_LOOK = 0.25, 0.55, 0.02  # shares of the time
+STRICT_TRIAL, STRICT_SHARE, FLEXIBLE_LAST_LOOK = 0.12, 0.7, 0.08
 HELD_OUT, FINAL, WITH_CREWS = 512, 2048, 64  # futures, for a plan of up to FULL_SIZE operations
 FULL_SIZE = 500
 
@@ -31,6 +35,8 @@ FULL_SIZE = 500
 @supports(GENERAL, remedy="")
 def robust_ga(scenario: Scenario, search: Search) -> Proposal:
     """Genetic algorithm on the objective over sampled futures: its mean, a percentile or CVaR."""
+    if search.execution == FLEXIBLE:
+        return _for_flexible_execution(scenario, search)
     if not applies(scenario):
         proposal = ga(scenario, search)
         return replace(proposal, notes=(*proposal.notes, "Nothing in this plant is uncertain, so this is ga's plan."))
@@ -41,25 +47,60 @@ def applies(scenario: Scenario) -> bool:
     return shop_of(scenario).is_uncertain
 
 
-def _plan_orders(scenario: Scenario, search: Search) -> Proposal:
+@full_speed()
+def _for_flexible_execution(scenario: Scenario, search: Search) -> Proposal:
+    from policies.dispatching.flexible import with_best_patience
+    from policies.dispatching.pricing import Pricing, sample
+
+    shop = shop_of(scenario)
+    proposal = finish(scenario, "robust-ga", search, lambda search: [_plan_flexibly(scenario, search)])
+    if not shop.stocked:
+        return proposal
+    pricing = Pricing(shop, replace(proposal.plan, execution=Execution(FLEXIBLE)), search.risk)
+    return replace(proposal, plan=with_best_patience(pricing, sample(shop, search.seed, 1, HELD_OUT // 8), search))
+
+
+def _plan_flexibly(scenario: Scenario, search: Search) -> Proposal:
+    """A short search for a strict plan comes first. If that leads under flexible execution too, it gets more time."""
+    from policies.dispatching.flexible import FlexiblePlans
     from policies.local_search.decoder import SearchDecoder
-    from policies.local_search.encoding import Robust
 
     decoder = SearchDecoder(scenario)
     starts, spent = starting_plans(decoder, search)
+    plans = FlexiblePlans(decoder, starts, search)
+    share = STRICT_TRIAL
+    if plans.add(_strict_finalists(decoder, starts, stage(search, 0.0, share))[0][:2]) and search.seconds:
+        share = STRICT_SHARE
+        plans.add(_strict_finalists(decoder, starts, stage(search, STRICT_TRIAL, share))[0][:3])
+    return plans.propose(stage(search, share, 1 - FLEXIBLE_LAST_LOOK, min(spent, (search.seconds or 0.0) / 4)))
+
+
+def _strict_finalists(
+    decoder: SearchDecoder, starts: list[Genome], search: Search, spent: float = 0.0
+) -> tuple[list[Genome], tuple[Milestone, ...]]:
+    """The last population, best first, and the search's history."""
+    from policies.local_search.encoding import Robust
+
     head_starts, share = _head_starts(decoder, starts, search)
     held_out = futures(search.seed, SEARCH_FUTURES, _affordable(HELD_OUT, decoder))
     robust = Robust(decoder, head_starts + starts, search.seed, search.risk, held_out)
     evolution = robust.evolve(stage(search, share, 1 - LAST_LOOK, spent), may_explore=not head_starts)
+    return [one.genome.genome for one in evolution.population], evolution.history
 
-    finalists = [one.genome.genome for one in evolution.population]
+
+def _plan_orders(scenario: Scenario, search: Search) -> Proposal:
+    from policies.local_search.decoder import SearchDecoder
+
+    decoder = SearchDecoder(scenario)
+    starts, spent = starting_plans(decoder, search)
+    finalists, history = _strict_finalists(decoder, starts, search, spent)
     if decoder.shop.has_crews:
         count = max(_affordable(WITH_CREWS, decoder) * 100 // max(len(decoder.operations), 100), 4)
         plans = map(decoder.plan, finalists + starts)
-        return best_with_crews(scenario, plans, evolution.history, partial(_sampled_risk, search, count))
+        return best_with_crews(scenario, plans, history, partial(_sampled_risk, search, count))
     judge = decoder.judge(futures(search.seed, SEARCH_FUTURES + HELD_OUT, _affordable(FINAL, decoder)), search.risk)
     best = min(finalists, key=lambda genome: decoder.cost(genome, judge))
-    return Proposal(decoder.plan(best), convergence=evolution.history)
+    return Proposal(decoder.plan(best), convergence=history)
 
 
 def _head_starts(decoder: SearchDecoder, starts: list[Genome], search: Search) -> tuple[list[Genome], float]:

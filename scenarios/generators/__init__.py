@@ -5,6 +5,7 @@ from collections.abc import Callable
 from scenarios.generators.extrusion import extrusion
 from scenarios.generators.jobshop import jobshop
 from scenarios.generators.knitting import knitting
+from scenarios.generators.ordinary import ordinary
 from scenarios.generators.polymer import polymer
 from scenarios.generators.rolling import rolling
 from scenarios.generators.tobacco import tobacco
@@ -14,7 +15,7 @@ from twin.model.errors import InputError, suggest
 __all__ = ["PLANTS", "generate"]
 
 _GENERATORS: dict[str, Callable[..., Tables]] = {
-    generator.__name__: generator for generator in (tobacco, polymer, extrusion, knitting, rolling, jobshop)
+    generator.__name__: generator for generator in (tobacco, polymer, extrusion, knitting, rolling, jobshop, ordinary)
 }
 PLANTS = tuple(_GENERATORS)
 

@@ -18,6 +18,7 @@ for each following step. The task is passed to another machine if that ends it m
 
 import itertools
 from collections.abc import Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ SLACK_FACTORS, CHANGEOVER_FACTORS = (1.5, 6.0, 24.0), (0.15, 0.8)
 USUAL_FACTORS = (6.0, 0.8)
 MOST_SLACK = 1e7  # minutes; that of an order without a due date
 FARTHEST_DUE = 730 * DAY  # open time is counted no further
+SLACK_SEEN = 4.0  # mean running times by which the slack of tasks in one queue is taken to differ, at most
 TINY = 1e-9
 
 
@@ -78,30 +80,21 @@ class Options:
         self._due[has_order] = plant.orders["due"][rows["order"][has_order]]
         self._weight[has_order] = plant.orders["weight"][rows["order"][has_order]]
         self._work_after, self._rest_after, self._steps_after = following_work(shop)[operation].T
-        self._open_due: Array = None
+        self._usual_times = usual_times(plant)
+        self._has_changeovers = bool(_changeover_means(plant).size)
 
     def rule(self, name: str, weights: Mapping[str, float]) -> Rule:
         def weight(term: str) -> float:
             return float(weights.get(term, 0.0))
 
-        takes = np.maximum(self.takes, TINY)
-        fastest = np.full(self._task.max(initial=0) + 1, np.inf)
-        np.minimum.at(fastest, self._task, takes)
-        cost = (
-            weight("time") * self.takes
-            + weight("log_time") * np.log(takes / np.maximum(self._weight, TINY))
-            + (weight("log_time") - weight("log_weight")) * np.log(np.maximum(self._weight, TINY))
-            + weight("log_work_left") * np.log(takes + self._work_after)
-            + weight("slowness") * np.log(takes / fastest[self._task])
-        )
+        cost = np.sum([weight(term) * values for term, values in self._terms.items()], axis=0)
         allowance = weight("work_allowance") * self._work_after + weight("step_allowance") * self._steps_after
         in_open_time = bool(weight("open_slack"))
-        due = self._in_open_time() if in_open_time else self._due - self._rest_after
-        keys = (self._release,) if name == "fifo" else (self._release, self._due)
+        due = self._open_due if in_open_time else self._due - self._rest_after
         return Rule(
             cost=cost,
             latest_start=due - self._work_after - allowance - self.takes,
-            rank=np.argsort(np.lexsort((self._task, self._operation, *keys))),
+            rank=self._rank(self._release) if name == "fifo" else self._rank_by_due_date,
             slack=weight("open_slack") or weight("slack"),
             in_open_time=in_open_time,
             changeover=weight("changeover"),
@@ -115,20 +108,49 @@ class Options:
         nothing = np.zeros(self._task.size)
         return Rule(nothing, nothing, self._task.astype(np.int64), 0.0, False, 0.0, 0.0, False, 0.0)
 
-    def _in_open_time(self) -> Array:
+    def spreads(self) -> dict[str, float]:
+        """By term, how much the tasks typically differ in it."""
+        running, changeover = self._usual_times
+        dues = self._due[np.isfinite(self._due)]
+        slack = min(float(np.std(dues) + np.std(self._work_after)), SLACK_SEEN * running) if dues.size else 0.0
+        spreads = {term: float(np.std(values)) if values.size else 0.0 for term, values in self._terms.items()}
+        return spreads | {"slack": slack, "open_slack": slack, "changeover": changeover * self._has_changeovers}
+
+    @cached_property
+    def _terms(self) -> dict[str, Array]:
+        """Those that never change."""
+        takes = np.maximum(self.takes, TINY)
+        fastest = np.full(self._task.max(initial=0) + 1, np.inf)
+        np.minimum.at(fastest, self._task, takes)
+        return {
+            "time": self.takes,
+            "log_time": np.log(takes),
+            "log_weight": -np.log(np.maximum(self._weight, TINY)),
+            "log_work_left": np.log(takes + self._work_after),
+            "slowness": np.log(takes / fastest[self._task]),
+        }
+
+    @cached_property
+    def _rank_by_due_date(self) -> Array:
+        return self._rank(self._release, self._due)
+
+    def _rank(self, *keys: Array) -> Array:
+        """By the last key first."""
+        return np.argsort(np.lexsort((self._task, self._operation, *keys)))
+
+    @cached_property
+    def _open_due(self) -> Array:
         """Each due date, less the rests before it, as open minutes of the option's machine from the start."""
-        if self._open_due is None:
-            due = self._due - self._rest_after
-            open_due = due.copy()  # before the start and far ahead, minutes count as they are
-            counted = (due > 0) & (due < FARTHEST_DUE)
-            last = due[counted].max(initial=1.0)
-            for index, calendar in enumerate(self._shop.calendars.values()):
-                edges = np.minimum(np.array([(0.0, 0.0), *calendar.windows(0.0, last)]), last)
-                minutes = np.cumsum(np.column_stack([np.zeros(len(edges)), edges[:, 1] - edges[:, 0]]))
-                own = counted & (self._machine == index)
-                open_due[own] = np.interp(due[own], edges.ravel(), minutes)
-            self._open_due = open_due
-        return self._open_due
+        due = self._due - self._rest_after
+        open_due = due.copy()  # before the start and far ahead, minutes count as they are
+        counted = (due > 0) & (due < FARTHEST_DUE)
+        last = due[counted].max(initial=1.0)
+        for index, calendar in enumerate(self._shop.calendars.values()):
+            edges = np.minimum(np.array([(0.0, 0.0), *calendar.windows(0.0, last)]), last)
+            minutes = np.cumsum(np.column_stack([np.zeros(len(edges)), edges[:, 1] - edges[:, 0]]))
+            own = counted & (self._machine == index)
+            open_due[own] = np.interp(due[own], edges.ravel(), minutes)
+        return open_due
 
 
 @derived

@@ -36,6 +36,11 @@ def execution_of(policy: Policy) -> str | None:
     return getattr(policy, "execution", None)
 
 
+def asked_of(policy: Policy, asked: str | None) -> str | None:
+    """An execution in the policy's name comes first; then one that was asked for; then the policy's own."""
+    return policy.execution if isinstance(policy, WithExecution) else asked or execution_of(policy)
+
+
 def allowed_executions(scenario: Scenario) -> list[str]:
     return [mode for mode in EXECUTIONS if mode in (scenario.settings.execution or EXECUTIONS)]
 

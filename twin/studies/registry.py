@@ -11,7 +11,7 @@ from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.studies.following import with_execution
 
-FIRST = ("fifo", "edd", "spt", "atcs", "ga", "robust-ga")
+FIRST = ("fifo", "edd", "spt", "atcs", "ga", "robust-ga", "dispatch-ga")
 _registered: dict[str, Policy] = {}
 
 

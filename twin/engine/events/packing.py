@@ -29,19 +29,19 @@ class Choices:
         mode = np.array([names.mode(work.operation, name) for work, name in self.pairs], np.int32)
         quantity = np.array([work.quantity for work, _ in self.pairs], float)
         run_due = [work.task.end or 0.0 for work, _ in self.pairs]
-        self._options = Options(graph.shop, plant, task, operation, mode, quantity, run_due)
+        self.options = Options(graph.shop, plant, task, operation, mode, quantity, run_due)
         fields = {
             "task": task,
             "mode": mode,
             "machine": plant.modes["machine"][mode],
             "family": plant.operations["family"][operation],
-            "takes": self._options.takes,
+            "takes": self.options.takes,
             "hold": [self.leeway.hold(work) for work, _ in self.pairs],
         }
         self.table = columns(e.OPTION, task.size, fields)
 
     def rule(self, execution: Execution) -> Rule:
-        return rule_of(execution, self._options, self._packed.plant())
+        return rule_of(execution, self.options, self._packed.plant())
 
 
 class PlanRanking:

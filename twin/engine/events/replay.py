@@ -57,6 +57,23 @@ class EventReplay:
         ]
         return replace(self._graph.plan, tasks=tuple(tasks), execution=Execution())
 
+    def nominal_tasks(self, execution: Execution) -> Array:
+        """By work, in the nominal run: its operation, which of that one's modes it got, and its start."""
+        states = self._live(self.new_run(a.NOMINAL), execution, ALL).tasks[: len(self.works)]
+        operation = self._network.planned.tasks["operation"]
+        choice = states["mode"] - self.plant.operations["first_mode"][operation]
+        return np.rec.fromarrays([operation, choice, states["start"]], names=("operation", "choice", "start"))
+
+    @property
+    def lists_matter(self) -> bool:
+        """Whether the machines' lists limit what a live machine may take, beyond lots and the turns at bulkers."""
+        has_min_products = bool(self.plant.machines["min_products"].any())
+        return (
+            has_min_products
+            or bool(self._policy(self._graph.plan.execution)["constrained"][0])
+            or bool(self._graph.shop.stocked)
+        )
+
     def _live(self, results: Run, execution: Execution | None, wanted: Array) -> FloorArrays:
         rule = self._rule if execution is None else self._choices.rule(execution)
         network = self._network._replace(policy=self._policy(execution or self._graph.plan.execution))

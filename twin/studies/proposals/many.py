@@ -9,7 +9,7 @@ from typing import Any
 from twin.model.errors import Cancelled, InputError
 from twin.model.policy import Policy, Search
 from twin.model.scenario import Scenario
-from twin.studies.following import execution_of
+from twin.studies.following import asked_of
 from twin.studies.proposals.one import Planned, propose
 from twin.studies.proposals.overruns import within_time
 from twin.studies.sampling import Progress, Sampling
@@ -33,7 +33,7 @@ def propose_all(
             scenario,
             name,
             policy,
-            replace(search, workers=share, execution=execution_of(policy) or search.execution),
+            replace(search, workers=share, execution=asked_of(policy, search.execution)),
             progress,
         )
         for scenario, name, policy in wanted

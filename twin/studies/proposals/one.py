@@ -16,7 +16,7 @@ from twin.model.policy import Policy, Proposal, Search, ignore_progress
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast, sound_shop
-from twin.studies.following import execution_of, followed, settle
+from twin.studies.following import asked_of, followed, settle
 from twin.studies.frames import task_frame
 from twin.studies.replicating import Replicator
 from twin.studies.sampling import Progress, check_workers
@@ -83,7 +83,7 @@ def propose(scenario: Scenario, name: str, policy: Policy, search: Search, progr
     sound_shop(scenario)
     report = partial(progress, f"Planning with {name}") if progress else ignore_progress
     report(0.0)
-    asked = execution_of(policy) or search.execution
+    asked = asked_of(policy, search.execution)
     proposal = policy(scenario, replace(search, progress=report, execution=settle(scenario, asked)))
     if isinstance(proposal, Plan):
         proposal = Proposal(proposal)
