@@ -29,11 +29,21 @@ _POLICIES = {
     "milp": "Linear programme",
     "cpsat": "Constraint solver",
 }
+_FOLLOWING = {"flexible": "followed flexibly", "live": "dispatched live", "breakdown": "planned again at breakdowns"}
 
 
 def policy(name: str) -> str:
     """In plain words, for those who do not type its name."""
-    return _POLICIES.get(name, name)
+    plain, _, how = name.partition("@")
+    if plain not in _POLICIES:
+        return name
+    if not how:
+        return _POLICIES[plain]
+    return f"{_POLICIES[plain]}, {' and '.join(_FOLLOWING.get(part) or _every(part) for part in how.split('+'))}"
+
+
+def _every(part: str) -> str:
+    return f"planned again every {part.removeprefix('every=')}" if part.startswith("every=") else part
 
 
 def listed(names: Sequence[str], most: int = 4) -> str:

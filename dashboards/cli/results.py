@@ -85,7 +85,15 @@ def print_comparison(comparison: Comparison) -> None:
     print_notes(dict.fromkeys(note for entry in comparison.entries for note in entry.simulation.notes))
     for name, reason in comparison.failures.items():
         say(f"{name} has no plan. {reason}", "yellow")
+    _print_ways(comparison)
     say(comparison.verdict.text, "bold")
+
+
+def _print_ways(comparison: Comparison) -> None:
+    ways = comparison.verdict.ways
+    if len(ways) > 1:
+        rows = [(way.asks.capitalize(), way.best, words.number(way.objective), way.worth) for way in ways]
+        print_table("Ways of working", ("The floor has to", "Best plan", "Score", "This step up is"), rows, 2)
 
 
 def _behind(comparison: Comparison, name: str) -> str:

@@ -16,6 +16,7 @@ from dashboards.report.markup import markup
 from dashboards.views import comparison, overview, parts, resources
 from dashboards.views.parts import Node
 from dashboards.views.schedule import gantt_card
+from dashboards.views.ways import ways_of_working
 
 MOST_ORDERS = 15
 
@@ -47,6 +48,7 @@ def _sections(findings: Findings) -> list[Node]:
         overview.recommendation(findings),
         overview.data_warnings(findings),
         overview.kpi_cards(findings),
+        ways_of_working(findings),
         overview.orders_at_risk(best, MOST_ORDERS),
         overview.bottleneck(findings),
         comparison.standings(findings),

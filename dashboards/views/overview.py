@@ -28,7 +28,19 @@ def data_warnings(findings: Findings) -> Node:
 def recommendation(findings: Findings, *actions: Node) -> Node:
     tone, label, reason = _confidence(findings)
     sureness = html.P([parts.badge(label, tone), reason], className="sureness")
-    return parts.hero("Recommendation", _sentence(findings.best), sureness, parts.inline(*actions) if actions else None)
+    return parts.hero(
+        "Recommendation",
+        _sentence(findings.best),
+        sureness,
+        _asks(findings),
+        parts.inline(*actions) if actions else None,
+    )
+
+
+def _asks(findings: Findings) -> Node:
+    """What the plan asks of the floor, unless that is only to keep to it."""
+    ways = [way for way in findings.result["verdict"].get("ways", ()) if way["best"] == findings.best.name]
+    return next((html.P(f"The floor has to {way['asks']}.") for way in ways if way["execution"] != "strict"), None)
 
 
 def _sentence(plan: PlanFindings) -> str:

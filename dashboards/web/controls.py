@@ -11,6 +11,7 @@ import twin
 from dashboards import words
 from dashboards.views.parts import Node
 from twin.model.errors import Problem, refuse
+from twin.model.execution import CLASSIC_RULES
 from twin.model.scenario import Scenario
 
 Choices = Mapping[str, str] | Sequence[str]  # labels by value, or values that are their own labels
@@ -83,8 +84,12 @@ def options(choices: Choices) -> list[dict[str, str]]:
     return [{"value": value, "label": label} for value, label in labels.items()]
 
 
-def policy_choices() -> dict[str, str]:
-    return {name: words.policy(name) for name in twin.policy_names()}
+def policy_choices(reacting: bool = False) -> dict[str, str]:
+    """With `reacting`, also those that plan again as a future unfolds."""
+    names = [*twin.policy_names(), "robust-ga@flexible", "ga@flexible", *(f"{rule}@live" for rule in CLASSIC_RULES)]
+    if reacting:
+        names += [f"{name}@{when}" for name in ("edd", "atcs", "ga") for when in ("every=8h", "every=24h", "breakdown")]
+    return {name: words.policy(name) for name in names}
 
 
 def kpi_choices(scenario: Scenario) -> dict[str, str]:

@@ -11,13 +11,16 @@ from dashboards.web.place import Place
 
 Asked = Mapping[str, Any]  # the parameters of the answer on screen, if there is one
 KEEP = "keep"
+FIRST_PLAN_ONLY = "This policy plans again as things happen. The answers here are for its first plan, kept throughout."
 
 
 def question_page(kind: str, title: str, form: Callable[[Place, Asked], Node], prompt: str) -> Page:
     def body(place: Place) -> list[Node]:
+        reacts = "@every" in place.plan.name or "@breakdown" in place.plan.name
+        caution = parts.alert(FIRST_PLAN_ONLY, tone="warn") if reacts else None
         if run := runs.answer_at(place, kind):
-            return [form(place, run.request.parameters), runs.panel(place, run)]
-        return [form(place, {}), parts.empty("The answer will show here", prompt)]
+            return [caution, form(place, run.request.parameters), runs.panel(place, run)]
+        return [caution, form(place, {}), parts.empty("The answer will show here", prompt)]
 
     return Page(title, "Ask", body, plan_picker)
 

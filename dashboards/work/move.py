@@ -1,5 +1,6 @@
 """A plan with one task moved, beside the plan as it was."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,18 +11,33 @@ from dashboards.store import Outcome
 from dashboards.work.compare import outcome_of
 from dashboards.work.inputs import plan_of, sampling_of, scenario_of
 from twin.model.errors import InputError, Problem
+from twin.model.execution import LIVE
 from twin.model.plan import Plan, Task
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
+from twin.studies.replicating import Replicator
 
 
 def perform(job: Job) -> Outcome:
     asked, scenario = job.request.parameters, scenario_of(job)
     original = replace(plan_of(job), name=asked["plan"])
-    edited = moved(scenario, original, asked["task"], asked["machine"], asked["before"])
+    rows = _rows_shown(scenario, original)
+    before = None if asked["before"] is None else rows[asked["before"]]
+    edited = moved(scenario, original, rows[asked["task"]], asked["machine"], before)
     name = f"{words.policy(original.name).removesuffix(', edited')}, edited"
     comparison = twin.compare(scenario, [], [original, replace(edited, name=name)], **sampling_of(job))
     return outcome_of(comparison, (), job.progress)
+
+
+def _rows_shown(scenario: Scenario, plan: Plan) -> list[int]:
+    """For each row of the forecast, its row in the plan. Under flexible execution the two differ in order."""
+    rows, is_listed = defaultdict(list), plan.execution.mode != LIVE
+    for index, task in reversed(list(enumerate(plan.tasks))):
+        rows[task.order, task.product, task.step, task.quantity, task.machine if is_listed else None].append(index)
+    return [
+        rows[task.order, task.product, task.step, task.quantity, task.machine if is_listed else None].pop()
+        for task in Replicator(scenario, plan).forecast.tasks
+    ]
 
 
 def moved(scenario: Scenario, plan: Plan, task: int, machine: str, before: int | None) -> Plan:

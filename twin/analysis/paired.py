@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from twin.analysis.statistics import mean_interval
+from twin.analysis.ways import Way
 from twin.model.objective import KPIS
 
 COLUMNS = ["policy", "against", "kpi", "mean", "ci95_low", "ci95_high", "better"]
@@ -21,6 +22,7 @@ class Verdict:
     best: str
     tied: tuple[str, ...]
     text: str
+    ways: tuple[Way, ...] = ()  # the best plan for each way of working, the least demanding first
 
     @property
     def decisive(self) -> bool:

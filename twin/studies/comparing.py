@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from twin.analysis import paired
+from twin.analysis import paired, ways
 from twin.model.errors import InputError, Problem
 from twin.model.plan import Plan
 from twin.model.policy import Policy
@@ -22,7 +22,7 @@ from twin.studies.proposals.one import Planned, new_search
 from twin.studies.registry import default_policies, resolve
 from twin.studies.replicating import Replicator
 from twin.studies.sampling import Progress, Sampling
-from twin.studies.simulating import Simulation, simulate_all
+from twin.studies.simulating import Simulation, replicator_of, simulate_all
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,9 @@ class Comparison:
 
     @cached_property
     def verdict(self) -> paired.Verdict:
-        return paired.verdict(self._samples, self.differences)
+        executions = {entry.name: _way_of_working(entry.simulation) for entry in self.entries}
+        found = ways.ways(executions, self._samples, self.differences)
+        return replace(self._lead, text=f"{self._lead.text} {ways.describe(found)}".strip(), ways=found)
 
     def to_dict(self) -> dict[str, Any]:
         verdict, first = self.verdict, self.entries[0].simulation
@@ -83,9 +85,13 @@ class Comparison:
             "policies": policies,
             "differences": differences,
             "verdict": {"best": verdict.best, "decisive": verdict.decisive, "tied": list(verdict.tied)}
-            | {"text": verdict.text},
+            | {"text": verdict.text, "lead": self._lead.text, "ways": [way.to_dict() for way in verdict.ways]},
             "failures": [{"policy": name, "reason": reason} for name, reason in self.failures.items()],
         }
+
+    @cached_property
+    def _lead(self) -> paired.Verdict:
+        return paired.verdict(self._samples, self.differences)
 
     @property
     def _samples(self) -> dict[str, pd.DataFrame]:
@@ -116,7 +122,9 @@ def compare(
     sound_shop(scenario)
     settle(scenario, execution)
     scenario, plans = from_floor(scenario, plans)
-    wanted = default_policies(scenario) if policies is None else [policies] if isinstance(policies, str) else policies
+    if policies is None:
+        policies = default_policies(scenario, execution)
+    wanted = [policies] if isinstance(policies, str) else policies
     chosen = list(map(resolve, dict.fromkeys(wanted)))
     names = _distinct([*(name for name, _ in chosen), *(own.name or "plan" for own in plans)])
     named = dict(zip(names, (policy for _, policy in chosen), strict=False))
@@ -137,6 +145,10 @@ def compare(
     return Comparison(
         tuple(Entry(one.policy, one, run) for one, run in zip(planned, simulations, strict=True)), failures
     )
+
+
+def _way_of_working(simulation: Simulation) -> str:
+    return ways.REPLANNING if replicator_of(simulation).reaction else simulation.plan.execution.mode
 
 
 def _given(scenario: Scenario, name: str, plan: Plan) -> Planned:

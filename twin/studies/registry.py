@@ -6,10 +6,10 @@ import sys
 from importlib.metadata import EntryPoint, entry_points
 
 from twin.model.errors import InputError, suggest
-from twin.model.execution import FLEXIBLE, LIVE
+from twin.model.execution import CLASSIC_RULES, FLEXIBLE, LIVE
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
-from twin.studies.following import with_execution
+from twin.studies.following import allowed_executions, execution_of, with_execution
 
 FIRST = ("fifo", "edd", "spt", "atcs", "ga", "robust-ga", "dispatch-ga")
 _registered: dict[str, Policy] = {}
@@ -54,9 +54,18 @@ def describe(name: str) -> str:
         return str(error)
 
 
-def default_policies(scenario: Scenario) -> list[str]:
-    """Those that say they suit the scenario, with a function `applies` on themselves or in their module."""
-    return [name for name in policy_names() if _applies(name, scenario)]
+def default_policies(scenario: Scenario, execution: str | None = None) -> list[str]:
+    """The best for each way of working that the plant allows, or for this one, and the rules to set them against.
+
+    A policy says that it suits the scenario with a function `applies`, on itself or in its module.
+    """
+    allowed = [execution] if execution else allowed_executions(scenario)
+    suitable = [name for name in policy_names() if _applies(name, scenario)]
+    live = [name for name in suitable if execution_of(resolve(name)[1]) == LIVE]
+    names = [name for name in suitable if name not in live and (allowed[0] != LIVE or name in CLASSIC_RULES)]
+    if FLEXIBLE in allowed[1:] and "robust-ga" in names:
+        names.append(f"robust-ga@{FLEXIBLE}")
+    return names + (live if LIVE in allowed else [])
 
 
 def _applies(name: str, scenario: Scenario) -> bool:

@@ -6,6 +6,7 @@ from dashboards import words
 from dashboards.charts import plans as charts
 from dashboards.views import comparison, parts
 from dashboards.views.parts import Node
+from dashboards.views.ways import ways_of_working
 from dashboards.web import controls, runs
 from dashboards.web.page import Page, no_results
 from dashboards.web.pages.compare import starting, tradeoffs
@@ -23,6 +24,7 @@ def _body(place: Place) -> list[Node]:
     if not place.has_results:
         return [starting.card(place), runs.panel(place, place.run)]
     findings, kpis = place.findings, controls.kpi_choices(place.scenario) | {"objective": words.kpi_label("objective")}
+    verdict = findings.result["verdict"]
     picker = controls.picker("compare-kpi", "Measure", kpis)
     export = controls.download_button("Download for Excel", f"/download/run/{place.address.run}/results.xlsx")
     searching = (
@@ -31,9 +33,8 @@ def _body(place: Place) -> list[Node]:
     )
     return [
         starting.card(place),
-        parts.alert(
-            findings.result["verdict"]["text"], tone="good" if findings.result["verdict"]["decisive"] else "warn"
-        ),
+        parts.alert(verdict.get("lead", verdict["text"]), tone="good" if verdict["decisive"] else "warn"),
+        ways_of_working(findings),
         comparison.standings(findings, export),
         parts.inline(
             html.H2("A closer look at"),

@@ -21,6 +21,7 @@ from twin.model.errors import Problem, refuse
 
 FORM = controls.Form("compare")
 MOST_FUTURES = 100_000
+USUAL_FUTURES = "1,000; 30 if planned again"
 
 
 def card(place: Place) -> Node:
@@ -34,7 +35,7 @@ def card(place: Place) -> Node:
             FORM.several(
                 "policies",
                 "Policies",
-                controls.policy_choices(),
+                controls.policy_choices(reacting=True),
                 asked.get("policies") or (),
                 placeholder="Empty means all that suit the plant",
             ),
@@ -45,7 +46,13 @@ def card(place: Place) -> Node:
             FORM.seconds(seconds),
             FORM.number("generations", "Or generations", asked.get("generations"), whole=True),
             FORM.number(
-                "replications", "Futures", asked.get("replications") or 1000, least=1, most=MOST_FUTURES, whole=True
+                "replications",
+                "Futures",
+                asked.get("replications"),
+                least=1,
+                most=MOST_FUTURES,
+                whole=True,
+                placeholder=USUAL_FUTURES,
             ),
             FORM.number("seed", "Seed", place.run.request.seed if place.run else 0, most=2**31, whole=True),
             controls.button("Compare plans", "compare"),

@@ -3,7 +3,7 @@
 from typing import Any
 
 import pandas as pd
-from dash import Input, Output
+from dash import Input, Output, html
 
 from dashboards import words
 from dashboards.findings import PlanFindings
@@ -15,6 +15,7 @@ from dashboards.web.address import Address
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action, view
+from twin.model.execution import LIVE
 from twin.model.plan import Task
 
 FORM = controls.Form("move")
@@ -24,6 +25,10 @@ LAST = "last"
 def form(place: Place, tasks: pd.DataFrame) -> Node:
     if tasks.empty:
         return None
+    if place.plan.summary.get("execution") == LIVE:
+        return parts.card(
+            "Move a task", html.P("A rule dispatches this plan. To bring an order forward, raise its weight.")
+        )
     plan, clock, first = place.plan, place.scenario.clock, int(tasks.index[0])
     labels = {
         str(task.Index): f"{task.product}, step {task.step}, on {task.machine} at {words.moment(clock, task.start)}"
