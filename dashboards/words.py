@@ -1,7 +1,7 @@
 """Names and numbers as a planner reads them, alike in the terminal, on a page and in the report."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from twin.model.clock import Clock
@@ -14,6 +14,7 @@ from twin.model.shop import shop_of
 AT_RISK_BELOW = 0.95  # an order's chance of being on time
 RESPONSES = {"keep": "Keep the plan", "again": "Plan again"}  # to a what-if
 PLACES = {"fit": "Where it fits", "first": "As early as possible", "last": "After all other work"}  # of a new order
+QUEUE_HEADERS = ("Machine", "Rank", "Status", "Order", "Task", "Quantity", "Due", "Expected start")
 _POLICIES = {
     "fifo": "First come, first served",
     "edd": "Earliest due date",
@@ -44,6 +45,14 @@ def policy(name: str) -> str:
 
 def _every(part: str) -> str:
     return f"planned again every {part.removeprefix('every=')}" if part.startswith("every=") else part
+
+
+def queue_row(clock: Clock, row: Mapping[Any, Any]) -> tuple[str, ...]:
+    """One row of `NextUp.queues`, under `QUEUE_HEADERS`."""
+    elsewhere = "" if row["expected_on"] == row["machine"] else f" on {row['expected_on']}"
+    task = (row["order"], f"{row['product']}, step {row['step']}", number(row["quantity"]))
+    times = (moment(clock, row["due"]), moment(clock, row["start"]) + elsewhere)
+    return row["machine"], str(row["rank"] or ""), row["status"].capitalize(), *task, *times
 
 
 def listed(names: Sequence[str], most: int = 4) -> str:

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from twin.studies.proposals.one import Planned
     from twin.studies.questions.basis import Effect
     from twin.studies.questions.explain import Explanation, explain
+    from twin.studies.questions.next_up import NextUp, next_up
     from twin.studies.questions.promise import Promise, promise
     from twin.studies.questions.replan import Replan, replan
     from twin.studies.questions.snapshots import snapshot
@@ -50,6 +51,7 @@ _STUDIES = {
     "registry": "policy_names register_policy",
     "questions.basis": "Effect",
     "questions.explain": "Explanation explain",
+    "questions.next_up": "NextUp next_up",
     "questions.promise": "Promise promise",
     "questions.replan": "Replan replan",
     "questions.snapshots": "snapshot",
@@ -72,6 +74,7 @@ __all__ = [
     "Feature",
     "Front",
     "InputError",
+    "NextUp",
     "Overtime",
     "Plan",
     "Planned",
@@ -99,6 +102,7 @@ __all__ = [
     "check",
     "compare",
     "explain",
+    "next_up",
     "pareto",
     "plan",
     "policy_names",

@@ -9,9 +9,12 @@ import pandas as pd
 from dashboards.store import Outcome
 from dashboards.store.codecs import encode_plan
 from twin.analysis.paired import ROUNDING
+from twin.model.execution import STRICT
 from twin.model.shop import shop_of
 from twin.studies.comparing import Comparison, Entry
 from twin.studies.questions.explain import bottlenecks
+from twin.studies.questions.next_up import queue_frame
+from twin.studies.simulating import replicator_of
 
 MOST_SAMPLES = 5000  # kept for drawing distributions; every figure in words comes from all of them
 BAD_FUTURE = 0.95
@@ -59,6 +62,8 @@ def _tables(entry: Entry, futures: dict[str, int | None]) -> dict[str, pd.DataFr
         tables[f"events/{future}"] = simulation.events(replication)
         if shop.stocked:
             tables[f"stock/{future}"] = simulation.stock(replication)
+    if simulation.plan.execution.mode != STRICT:
+        tables["queues"] = queue_frame(replicator_of(simulation))
     if shop.is_fuzzy:
         tables["fuzzy"] = simulation.fuzzy_completions
     return tables

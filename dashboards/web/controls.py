@@ -56,11 +56,19 @@ class Form:
         least: int = 0,
         most: float = LARGEST,
         whole: bool = False,
+        placeholder: str = "",
     ) -> Node:
         box = dmc.NumberInput(
-            id=self.id(field), label=label, value=value, min=least, max=most, allowDecimal=not whole, hideControls=True
+            id=self.id(field),
+            label=label,
+            value=value,
+            min=least,
+            max=most,
+            allowDecimal=not whole,
+            hideControls=True,
+            placeholder=placeholder,
         )
-        return html.Div(box, className="field narrow" if len(label) <= SHORT_LABEL else "field")
+        return html.Div(box, className="field narrow" if max(len(label), len(placeholder)) <= SHORT_LABEL else "field")
 
     def seconds(self, value: float | None) -> Node:
         return self.number("seconds", "Search seconds", value, most=MOST_SECONDS)

@@ -68,4 +68,4 @@ from importlib.metadata import entry_points
 policies = [point.load() for point in entry_points(group="twin.policies") if point.module.startswith("policies.")]
 print(len(policies), *{"numba", "scipy", "ortools"} & set(sys.modules))
 """
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "12\n"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "13\n"

@@ -18,7 +18,7 @@ WEIGHTS = (
 _TIMES = ("patience", "tolerance")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Execution:
     """A way of following a plan, with its settings. Those that its `mode` does not use are kept, and have no effect.
 
@@ -36,14 +36,25 @@ class Execution:
     def __post_init__(self) -> None:
         check_execution(self.mode)
 
+    def __eq__(self, other: object) -> bool:
+        """All strict executions are equal: which rule made a plan does not change it."""
+        return isinstance(other, Execution) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @property
+    def _key(self) -> tuple[object, ...]:
+        return () if self.mode == STRICT else (self.mode, self.rule, self.weights, self.patience, self.tolerance)
+
     @property
     def follows_forecast(self) -> bool:
         return self.mode == LIVE and self.rule in CLASSIC_RULES and self.tolerance is not None
 
     def in_mode(self, mode: str) -> "Execution":
         """A patience belongs to the mode that it was found for. The classic rules change over just in time."""
-        if mode == self.mode:
-            return self
+        if mode == self.mode or (self.rule == EVOLVED and FLEXIBLE not in (mode, self.mode)):
+            return replace(self, mode=mode)
         return replace(self, mode=mode, patience=0.0 if mode == LIVE else None)
 
     def with_weights(self, weights: Mapping[str, float]) -> "Execution":

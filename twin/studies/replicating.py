@@ -98,7 +98,7 @@ class Replicator:
         future = Nominal() if replication is None else Future(self._sampler, futures(seed, replication, 1)[0])
         if self.is_strict:
             return self.graph, run(self.graph, future, with_log)
-        return run_dispatched(self.graph, future, self._ranking, with_log)
+        return run_dispatched(self.graph, future, self.ranking, with_log)
 
     def stock(self, seed: int, replication: int | None) -> Values:
         """By day and product, what is left at the day's end; below zero, the backlog."""
@@ -155,7 +155,7 @@ class Replicator:
         return Choices(self.graph)
 
     @cached_property
-    def _ranking(self) -> PlanRanking:
+    def ranking(self) -> PlanRanking:
         return PlanRanking(self._choices)
 
     @cached_property

@@ -6,6 +6,7 @@ from dash import dcc
 
 from dashboards.views import overview, parts
 from dashboards.views.parts import Node
+from dashboards.views.ways import ways_of_working
 from dashboards.web import controls
 from dashboards.web.address import Address
 from dashboards.web.page import Page
@@ -30,6 +31,7 @@ def _body(place: Place) -> list[Node]:
         overview.recommendation(findings, *steps),
         overview.data_warnings(findings),
         overview.kpi_cards(findings),
+        ways_of_working(findings),
         parts.columns(risks, overview.bottleneck(findings), wide_first=True),
         parts.notes(filter(None, [findings.scenario.settings.note])),
     ]

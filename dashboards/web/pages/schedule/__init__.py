@@ -4,12 +4,19 @@ from dashboards.findings import FUTURES
 from dashboards.views.parts import Node
 from dashboards.web import controls
 from dashboards.web.page import Page, plan_picker
-from dashboards.web.pages.schedule import chart, moving, orders, player
+from dashboards.web.pages.schedule import chart, moving, orders, player, queues
 from dashboards.web.place import Place
 
 
 def _body(place: Place) -> list[Node]:
-    return [moving.effect(place), chart.card(place), player.card(place), orders.card(place), orders.drawer(place)]
+    return [
+        moving.effect(place),
+        chart.card(place),
+        queues.card(place),
+        player.card(place),
+        orders.card(place),
+        orders.drawer(place),
+    ]
 
 
 def _tools(place: Place) -> list[Node]:

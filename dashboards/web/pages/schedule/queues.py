@@ -1,0 +1,27 @@
+"""Next up: the ranked queue of one machine, for a plan that is not followed strictly."""
+
+from dash import Input, Output, html
+
+from dashboards.views import parts, queues
+from dashboards.views.parts import Node
+from dashboards.web import controls
+from dashboards.web.place import Place
+from dashboards.web.wiring import HERE, view
+from twin.model.execution import STRICT
+
+NOTE = "What the machine takes when it next comes free. If that task cannot be run, it takes the first alternative."
+
+
+def card(place: Place) -> Node:
+    plan = place.plan
+    if plan.summary.get("execution", STRICT) == STRICT:
+        return None
+    machines = list(plan.shop.machines)
+    picker = controls.picker("queue-machine", "Machine", {name: name for name in machines})
+    queue = html.Div(queues.next_up(plan, machines[0]), id="queue", className="live")
+    return parts.card("Next up", queue, note=NOTE, aside=picker)
+
+
+@view(Output("queue", "children"), Input("queue-machine", "value"), HERE)
+def show(machine: str, here: str) -> Node:
+    return queues.next_up(Place(here).plan, machine)
