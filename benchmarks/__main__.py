@@ -7,7 +7,15 @@ import platform
 from twin.studies.workers import cores
 
 # Each part, and whether it reads DATA.
-PARTS = {"kernel": False, "plants": False, "robust": True, "search": True, "scale": False, "first_use": False}
+PARTS = {
+    "kernel": False,
+    "plants": False,
+    "ways": False,
+    "robust": True,
+    "search": True,
+    "scale": False,
+    "first_use": False,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

@@ -6,6 +6,7 @@ import random
 import statistics
 import time
 from collections.abc import Callable, Generator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,7 +18,9 @@ import twin
 from benchmarks.report import heading, row, verified_plan
 from scenarios.generators import generate
 from twin.model.graph import PlanGraph
+from twin.model.rows import Crew
 from twin.studies.replicating import Replicator
+from twin.studies.sampling import Sampling
 
 PLANTS = ("tobacco", "polymer", "extrusion", "knitting", "rolling")
 SIMPY_REPLICATIONS, KERNEL_REPLICATIONS, ROUNDS = 64, 6400, 5
@@ -85,9 +88,35 @@ def microseconds(*contestants: tuple[Callable[[], object], int]) -> list[float]:
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
-def engine(replicator: Replicator, name: str) -> tuple[Callable[[], object], int]:
-    count = SIMPY_REPLICATIONS if name == "simpy" else KERNEL_REPLICATIONS
+def engine(replicator: Replicator, name: str, fewer: int = 1) -> tuple[Callable[[], object], int]:
+    count = (SIMPY_REPLICATIONS if name == "simpy" else KERNEL_REPLICATIONS) // fewer
     return partial(replicator.replicate, 1, 0, count, name), count
+
+
+def with_a_crew(scenario: twin.Scenario) -> twin.Scenario:
+    """Two fitters do all repairs and changeovers."""
+    machines = tuple(
+        replace(row, changeover_crew="Fitters", repair_crew="Fitters" if row.time_between_failures else None)
+        for row in scenario.machines
+    )
+    return replace(scenario, machines=machines, crews=(Crew("Fitters", 2),))
+
+
+def in_order_of_time(plants: dict[str, twin.Scenario]) -> None:
+    heading("The event driver", "Plant", "Strict with a crew", "Flexible", "Live", "Live, two threads")
+    for name, scenario in plants.items():
+        cells = []
+        for plant, policy in ((with_a_crew(scenario), "edd"), (scenario, "edd@flexible"), (scenario, "atcs@live")):
+            replicator = Replicator(plant, verified_plan(plant, policy).plan)
+            replicator.replicate(1, 0, 1)
+            simpy_time, kernel_time = microseconds(engine(replicator, "simpy", 16), engine(replicator, "kernel", 16))
+            cells.append(f"{kernel_time:,.0f} µs, {simpy_time / kernel_time:.0f}×")
+        elapsed = []
+        for workers in (1, 2):
+            began = time.perf_counter()
+            Sampling(KERNEL_REPLICATIONS, workers=workers).run([replicator])
+            elapsed.append(time.perf_counter() - began)
+        row(name, *cells, f"{elapsed[0] / elapsed[1]:.2f}× one")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -102,6 +131,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         simpy_time, kernel_time = microseconds(engine(replicator, "simpy"), engine(replicator, "kernel"))
         times = f"{simpy_time:,.0f}", f"{kernel_time:.1f}", f"{simpy_time / kernel_time:.0f}"
         row(name, str(len(replicator.graph.works)), *times, f"{np.abs(slow - fast).max():.0e}")
+
+    in_order_of_time(plants | {"ordinary": scenarios.from_tables(generate("ordinary", 500))})
 
     bare = BareShop(replicator.graph)
     by_hand = (lambda: [bare.tardiness(seed) for seed in range(SIMPY_REPLICATIONS)]), SIMPY_REPLICATIONS
