@@ -1,4 +1,4 @@
-"""The best strict, flexible and live plan of each plant, as a plain comparison finds them: python -m benchmarks.ways."""
+"""The best strict, flexible and live plan of each plant, by a plain comparison: python -m benchmarks.ways."""
 
 import argparse
 from collections.abc import Sequence

@@ -79,7 +79,7 @@ class Rules(Encoding[RuleGenes]):
 
     def __init__(self, pricing: Pricing, seed: int, futures: int) -> None:
         self._pricing, self._seed, self._futures = pricing, seed, futures
-        self.cost = cache(self._cost)  # type: ignore[method-assign]
+        self._known_cost = cache(self._cost)
         self._starts = sorted(map(RuleGenes, archetypes()), key=self.cost)[:2]
 
     def evolve(self, search: Search) -> Evolution[RuleGenes]:
@@ -98,6 +98,9 @@ class Rules(Encoding[RuleGenes]):
         generation = max(first.generation, second.generation) + 1
         step = max(COOLING**generation, SMALLEST_STEP) * STEPS * rng.normal(size=STEPS.size)
         return RuleGenes((first.values + second.values) / 2 + step, generation)
+
+    def cost(self, genome: RuleGenes) -> float:
+        return self._known_cost(genome)
 
     def distance(self, first: RuleGenes, second: RuleGenes) -> float:
         return float(np.abs((first.values - second.values) / STEPS).sum())

@@ -53,7 +53,7 @@ class FlexiblePlans(Encoding[FlexiblePlan]):
         self._futures = sample(self._shop, search.seed, 0, self._count)
         live = replace(decoder.plan(starts[0]), execution=Execution(LIVE))
         self._live = [Pricing(shop, live, "mean") for shop in (self._shop, shop_of(padded(self._shop.scenario)))]
-        self.cost = cache(self._cost)  # type: ignore[method-assign]
+        self._known_cost = cache(self._cost)
         self._starts = [self._dispatched(rule, is_padded) for rule in archetypes()[::4] for is_padded in (False, True)]
         self._starts.sort(key=self.cost)
         self.add(starts[:2])
@@ -96,6 +96,9 @@ class FlexiblePlans(Encoding[FlexiblePlan]):
         moves = max(int(rng.uniform(0.1, 1) * TASKS_ANNEALED / len(decoder.operations)), 4)
         annealed = decoder.anneal(decoder.pinned(genome.genome), moves, drawn(HEATS, rng), seed, judge, halt=halt)[0]
         return replace(genome, genome=annealed)
+
+    def cost(self, genome: FlexiblePlan) -> float:
+        return self._known_cost(genome)
 
     def distance(self, first: FlexiblePlan, second: FlexiblePlan) -> float:
         differing = sum(np.count_nonzero(one != two) for one, two in zip(first.genome, second.genome, strict=True))

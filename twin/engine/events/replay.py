@@ -19,6 +19,8 @@ from twin.engine.rules import Rule
 from twin.model.execution import STRICT, Execution
 from twin.model.plan import Plan
 
+NOMINAL_TASK = np.dtype([("operation", "i4"), ("choice", "i4"), ("start", "f8")])
+
 
 class EventReplay:
     """One plan, with its bulkers assigned. Threads may share it, each with its own run. Times are by work."""
@@ -62,7 +64,7 @@ class EventReplay:
         states = self._live(self.new_run(a.NOMINAL), execution, ALL).tasks[: len(self.works)]
         operation = self._network.planned.tasks["operation"]
         choice = states["mode"] - self.plant.operations["first_mode"][operation]
-        return np.rec.fromarrays([operation, choice, states["start"]], names=("operation", "choice", "start"))
+        return np.rec.fromarrays([operation, choice, states["start"]], dtype=NOMINAL_TASK)
 
     @property
     def lists_matter(self) -> bool:
