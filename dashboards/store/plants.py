@@ -49,11 +49,16 @@ def warning_records(problems: Sequence[Problem]) -> list[dict[str, Any]]:
     return [one.to_dict() | {"file": "", "harmless": one.harmless} for one in problems if one.severity == "warning"]
 
 
-def without_warnings(tables: Tables, table: str, cells: Container[tuple[int, str]]) -> Tables:
+def without_warnings(tables: Tables, table: str, cells: Container[tuple[int | None, str]]) -> Tables:
     """Those of cells that have been typed anew."""
     if not (upload := upload_of(tables)):
         return tables
-    kept = [one for one in upload["warnings"] if one["table"] != table or (one["row"], one["column"]) not in cells]
+
+    def is_settled(warning: Mapping[str, Any]) -> bool:
+        row = None if table == SETTINGS.name else warning["row"]  # a setting is known by its key alone
+        return warning["table"] == table and (row, warning["column"]) in cells
+
+    kept = [warning for warning in upload["warnings"] if not is_settled(warning)]
     return tables | {UPLOAD: upload | {"warnings": kept}}
 
 

@@ -41,6 +41,9 @@ def build(sheets: Mapping[str, Sheet], file: str) -> tuple[Scenario | None, list
         return None, problems
 
     problems += unfold(records)
+    if "operations" in sheets and not records.get("orders") and "demand" not in sheets:
+        message = "No row is left to plan. Export the operations that are still open, each with its order."
+        return None, [*problems, Problem(message, sheets["operations"].origin())]
     tables: dict[str, Any] = {name: _rows(name, records.get(name, [])) for name in ROW_TYPES}
     changeovers = sheets.get("changeovers")
     if changeovers and changeovers.matrix and not any(record.problems for record in records["changeovers"]):

@@ -52,6 +52,7 @@ def test_an_export_is_mapped_once(tab, server, tmp_path):
     upload(tab, "upload-plant", tuesday)
     expect(tab.locator("#plant-status")).to_contain_text("operations row 6, time_per_unit")  # as in the file
     expect(question).to_have_count(0)
+    expect(tab.locator("#plant-status")).to_contain_text("begins on 2027-01-04 06:00, as saved with the mapping")
     flawed = tab.locator('#plant-grid [row-index="2"]')
     expect(flawed.locator(".counter")).to_have_text("6")
     flawed.get_by_role("checkbox").check()

@@ -128,7 +128,7 @@ def test_a_run_time_alone_keeps_its_meaning_and_says_so(plant):
     [
         ({"orders": "order,product,quantity,Ship Date\nA,Bracket,1200,ASAP"}, "read without its due"),
         ({"orders": "order,product,quantity,Ship Date\nA,Bracket,1200,03/04/2027"}, "ambiguous"),
-        ({"orders": "order,product,Qty Ordered\nA,Bracket,1200\nB,Bracket,0"}, "read without its quantity"),
+        ({"orders": "order,product,Qty Ordered\nA,Bracket,1200\nB,Bracket,-4"}, "read without its quantity"),
         ({"routes": routes("time,time_per_unit,Setup", "30,0.5,see card", "30,2,0")}, "first part"),
         ({"routes": routes("time,time_per_unit,Order", "30,0.5,1", "30,2,2")}, "names no order"),
         ({"routes": routes("time,time_per_unit,Duration", "30,0.5,11", "30,2,41")}, '"Duration" has no effect'),

@@ -62,6 +62,10 @@ def test_the_workload_is_what_is_left(export):
         assert [(one.centre, one.work) for one in workload_of(plant).centres] == [("Lathe", pytest.approx(45 + 360))]
 
 
+def test_an_export_of_finished_work_says_so(export):
+    assert "No row is left to plan" in export(sheet("Status", "Done", "Cancelled")).said
+
+
 def test_a_mapping_explains_a_status(export):
     text = sheet("Status", "Z9", "Z1")
     assert (makespan(read := export(text)), "2 of the rows count as open" in read.said) == (760, True)

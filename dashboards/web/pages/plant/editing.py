@@ -191,7 +191,8 @@ def edit(changes: Rows, _: Any, __: Any, rows: Rows, ticked: Rows | None, name: 
             rows.remove(row)
     tables = services().store.tables(place.address.plant) | {name: _table(name, rows)}
     if ctx.triggered_id == "plant-grid":
-        tables = without_warnings(tables, name, {(change["data"].get(ROW), change["colId"]) for change in changes})
+        typed = {(change["data"].get(ROW), change["data"].get("key", change["colId"])) for change in changes}
+        tables = without_warnings(tables, name, typed)
     plant = keep(tables, place.plant_name)
     editor = no_update if ctx.triggered_id == "plant-grid" else _editor(plant, tables, name)
     return Address("plant", plant).url, _status(plant), _flow(plant), _marks(plant, name), editor

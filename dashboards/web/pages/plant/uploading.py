@@ -19,7 +19,7 @@ from scenarios.reading.plain import plain_tables
 from scenarios.reading.recognising import ENOUGH_HEADERS
 from scenarios.reading.settings import conventions_of, read_settings
 from scenarios.reading.sources import Source, open_source, source_of_data
-from twin.model.errors import InputError, refuse
+from twin.model.errors import InputError, Origin, Problem, refuse
 
 MOST_MAPPINGS_TRIED = 20
 _YESTERDAYS = ("orders", "demand", "floor")  # what a new export supersedes
@@ -29,6 +29,7 @@ _YESTERDAYS = ("orders", "demand", "floor")  # what a new export supersedes
 class Upload:
     files: Mapping[str, str]  # the store's key for each name
     mapping: Mapping[str, Any] = field(default_factory=dict)
+    is_reused: bool = False  # the mapping was saved with an earlier upload
 
     @property
     def is_csv(self) -> bool:
@@ -46,7 +47,7 @@ class Upload:
     def with_saved_mapping(self) -> "Upload":
         """The newest whose headers these files have, if there is one."""
         for saved in services().store.mappings()[:MOST_MAPPINGS_TRIED]:
-            mapped = replace(self, mapping=saved)
+            mapped = replace(self, mapping=saved, is_reused=True)
             with suppress(InputError), mapped.opened() as source:
                 stated = load_mapping(saved)
                 shares = (stated.share_found(name, sheet.header_rows) for name, sheet in source.sheets.items())
@@ -60,6 +61,10 @@ class Upload:
             tables, problems = plain_tables(source)
             refuse(problems)
             tables = with_row_numbers(tables, source)
+        start = str(self.mapping.get("settings", {}).get("start", ""))
+        if self.is_reused and start[:1].isdigit():
+            message = f"The plan begins on {start}, as saved with the mapping. Change it there, or write today."
+            problems.append(Problem(message, Origin(table="settings"), "start", "warning"))
         warnings = warning_records(problems)
         name = Path(next(iter(self.files))).stem if len(self.files) == 1 else "Uploaded plant"
         if earlier := self._completed_by(tables, place):
