@@ -2,26 +2,26 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from scenarios.carriers.paths import Location
-from scenarios.logs.building import Builder, times_of
 from scenarios.logs.reading import read_log
 from scenarios.logs.updating import Update, with_products
+from twin.analysis.calibration.building import Builder, times_of
 from twin.analysis.calibration.distributions import CRITERION, Fit, rounded
 from twin.analysis.calibration.plant import FittedPlant
 from twin.analysis.calibration.records import Log
 from twin.model.checker import check_scenario
 from twin.model.errors import InputError, refuse
-from twin.model.graph import PlanGraph
+from twin.model.execution import STRICT
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
-from twin.model.shop import shop_of
-from twin.simulation.draws import Nominal
-from twin.simulation.run import run
+from twin.studies.checking import forecast
+from twin.studies.replicating import Replicator
+from twin.studies.reproducing import reproduce, verdict
 
 FAR_SLOWER = 1.25
 FIT_COLUMNS = (
@@ -67,9 +67,11 @@ def calibrate(log: Log | Location, *, update: Scenario | None = None) -> Calibra
         raise InputError("The log has no production to fit. Give a longer stretch of it.")
     if update is None:
         plant = FittedPlant(log)
-        builder = Builder(plant)
-        scenario, notes = builder.scenario(), list(_notes(plant, builder))
-        plan: Plan | None = builder.plan()
+        chosen, trials = reproduce(plant)
+        builder = Builder(plant, chosen.random_waits)
+        scenario = builder.scenario()
+        notes = [*_notes(plant, builder, scenario), verdict(chosen, trials)]
+        plan: Plan | None = replace(builder.plan(), execution=chosen.execution)
     else:
         plant = FittedPlant(
             with_products(log, update), {row.product: row.family for row in update.products if row.family}
@@ -87,10 +89,14 @@ def calibrate(log: Log | Location, *, update: Scenario | None = None) -> Calibra
     return Calibration(log, scenario, plan, fits, set_aside, (*log.notes, *notes))
 
 
-def _notes(plant: FittedPlant, builder: Builder) -> Iterator[str]:
-    products = len({job.product for job in plant.jobs})
-    if len(builder.variants) > products:
-        yield f"The orders of {products} products took {len(builder.variants)} routes. Each route is a product here."
+def _notes(plant: FittedPlant, builder: Builder, scenario: Scenario) -> Iterator[str]:
+    if builder.waiting in scenario.machines:
+        yield (
+            "Orders wait between steps for longer than busy machines explain. A new order draws such waits, as steps "
+            f'on "{builder.waiting.machine}". The log\'s orders have their own routes, with the waits that they had.'
+        )
+    elif own := {route.order for route in scenario.routes if route.order}:
+        yield f"Each product has its commonest route. Orders with a route of their own: {len(own):,}."
     if any(name != job.order for job, name in builder.orders.items()):
         yield "Some orders name several products. Each is an order of its own here: add their components."
     for machine, stations in plant.stations.items():
@@ -107,10 +113,10 @@ def _notes(plant: FittedPlant, builder: Builder) -> Iterator[str]:
 def _replay(scenario: Scenario, plan: Plan) -> str:
     """The first test of a twin: whether it gets through what the plant did, in about the same time."""
     first, last = min(task.start or 0.0 for task in plan.tasks), max(task.end or 0.0 for task in plan.tasks)
-    replayed = max(run(PlanGraph(shop_of(scenario), plan), Nominal()).end)
+    replayed = Replicator(scenario, forecast(scenario, plan)[0]).nominal_kpis["makespan"]
     note = f"The work took {(last - first) / 60:,.1f} h. "
     note += f"At mean times and without failures, the plan as run takes {(replayed - first) / 60:,.1f} h."
-    if replayed - first > FAR_SLOWER * (last - first):
+    if plan.execution.mode == STRICT and replayed - first > FAR_SLOWER * (last - first):
         note += " A plan's machines wait for their next task, where the plant got on with another: plan afresh."
     return note
 

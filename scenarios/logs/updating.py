@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from scenarios.logs.building import times_of
+from twin.analysis.calibration.building import times_of
 from twin.analysis.calibration.distributions import rounded
 from twin.analysis.calibration.plant import FittedPlant
 from twin.analysis.calibration.processing import Processing

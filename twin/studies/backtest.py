@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -10,18 +10,24 @@ import numpy as np
 import pandas as pd
 
 from twin.analysis.calibration.briefing import Habits, Outstanding, outstanding, work_by_job
-from twin.analysis.calibration.outlook import Outlook
+from twin.analysis.calibration.building import Builder
+from twin.analysis.calibration.distributions import Sample
+from twin.analysis.calibration.order_book import OrderBook, with_drawn_waits
 from twin.analysis.calibration.plant import FittedPlant
 from twin.analysis.calibration.records import Log
 from twin.analysis.calibration.scoring import FEWEST_ORDERS, advantage, naive_forecast, quantiles, scores_of
-from twin.model import futures
 from twin.model.errors import InputError
-from twin.model.graph import PlanGraph
+from twin.model.execution import LIVE, Execution
+from twin.model.futures import futures
+from twin.model.plan import Plan, Task
+from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
-from twin.simulation.draws import Future, Sampler
-from twin.simulation.run import run
+from twin.studies.replicating import Replicator
+from twin.studies.reproducing import nearest_rule, reproduce
 
+Progress = Callable[[str, float], None]
 MOST_REPLICATIONS = 10_000
+PLANS = 25  # that share the replications
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,8 +79,11 @@ def backtest(
     rows = work_by_job(log)
     finished = [habits.is_finished(rows[order.order, order.product]) for order in orders]
     _require(sum(finished), "finished after", log, cutoff)
+    chosen, trials = reproduce(plant)
+    execution = replace(chosen.execution, rule=chosen.execution.rule or nearest_rule(chosen, trials))
+    scenario = OrderBook(Builder(plant, chosen.random_waits), instant).scenario(orders)
     forecasts = {
-        "twin": _forecast(Outlook(plant, orders, instant), len(orders), replications, seed, progress),
+        "twin": _forecast(scenario, execution, replications, seed, progress),
         "naive": naive_forecast(plant, habits, orders, instant),
     }
     table = _outcomes(log, orders).assign(finished=finished)
@@ -94,20 +103,28 @@ def backtest(
 
 
 def _forecast(
-    outlook: Outlook, orders: int, replications: int, seed: int, progress: Callable[[str, float], None] | None
-) -> list[Any]:
-    """Each order's completions, as the twin lives through each future."""
-    completions = np.zeros((orders, replications))
-    for number, future in enumerate(futures.futures(seed, 0, replications)):
-        scenario, plan = outlook.future(np.random.default_rng(int(future)))
-        shop = shop_of(scenario)
-        shop.calendars.update(outlook.calendars)  # the same hours, already unrolled
-        graph = PlanGraph(shop, plan)
-        ends = run(graph, Future(Sampler(graph), future)).end
-        np.maximum.at(completions[:, number], [int(work.task.order) for work in graph.works], ends)
+    scenario: Scenario, execution: Execution, replications: int, seed: int, progress: Progress | None
+) -> list[Sample]:
+    """Each order's completions.
+
+    A floor that follows a plan has one that the log does not give. So plans are made with the execution's rule, each
+    for another draw of the waits and releases, which whoever made the real plan knew.
+    """
+    is_live = execution.mode == LIVE
+    operations = shop_of(scenario).ordered_operations
+    tasks = tuple(Task(next(iter(one.modes)), one.key[0], one.step) for one in operations)
+    dispatched = Plan(tasks, execution=execution.in_mode(LIVE))
+    replicator = Replicator(scenario, dispatched)
+    blocks = np.array_split(np.arange(replications), min(PLANS, replications))
+    parts = []
+    for number, block in enumerate(blocks):
+        if not is_live:
+            known = with_drawn_waits(scenario, np.random.default_rng(int(futures(seed, number, 1)[0])))
+            replicator = Replicator(known, replace(Replicator(known, dispatched).forecast, execution=execution))
+        parts.append(replicator.replicate(seed, int(block[0]), len(block)).completions)
         if progress:
-            progress("Forecasting", (number + 1) / replications)
-    return list(completions)
+            progress("Forecasting", (number + 1) / len(blocks))
+    return list(np.concatenate(parts).T)
 
 
 def _outcomes(log: Log, orders: Sequence[Outstanding]) -> pd.DataFrame:

@@ -116,7 +116,7 @@ def test_rows_of_one_step_add_up_and_a_breakdown_within_is_taken_out(file):
     assert scenario.changeovers[0].time.mean == 20
 
 
-def test_other_routes_become_variants_and_a_return_is_a_new_step(file):
+def test_another_route_is_the_order_s_own_and_a_return_is_a_new_step(file):
     steps = {1: ["Cut", "Weld"], 2: ["Cut", "Weld"], 3: ["Cut", "Weld", "Cut"]}
     rows = [
         row(order, step, step[0], f"{4 * order + at:02}:00", f"{4 * order + at:02}:30", "Frame")
@@ -124,9 +124,9 @@ def test_other_routes_become_variants_and_a_return_is_a_new_step(file):
         for at, step in enumerate(route)
     ]
     scenario = calibrate(file(HEADER + ",product", *rows)).scenario
-    assert [order.product for order in scenario.orders] == ["Frame", "Frame", "Frame (route 2)"]
-    assert [route.machine for route in scenario.routes if route.product != "Frame"] == ["C", "W", "C"]
-    assert {product.family for product in scenario.products} == {"Frame"}
+    assert [order.product for order in scenario.orders] == ["Frame"] * 3
+    routes = [(route.order, route.machine) for route in scenario.routes]
+    assert routes == [(None, "C"), (None, "W"), ("3", "C"), ("3", "W"), ("3", "C")]
 
 
 def test_a_step_shared_between_machines_is_split(file):
@@ -151,7 +151,7 @@ def test_a_resource_that_takes_two_orders_at_once_is_two_machines(file):
 def test_the_machine_shop_becomes_a_runnable_scenario():
     fitted = calibrate(PUBLIC / "Production_Data.xlsx")
     assert (fitted.log.rows, len(fitted.scenario.orders)) == (4543, 225)
-    assert len({machine.machine.split(" #")[0] for machine in fitted.scenario.machines}) == 31
+    assert len({machine.machine.split(" #")[0] for machine in fitted.scenario.machines if machine.count}) == 31
     assert fitted.set_aside["reason"].str.contains("has no duration").sum() == 9
     assert check_plan(fitted.scenario, fitted.plan) == []
 

@@ -1,15 +1,15 @@
 import random
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from tests.twin.studies.synthetic_logs import coating_log
 from twin import InputError
-from twin.analysis.calibration.records import Log, Report
 from twin.analysis.calibration.scoring import quantiles, scores_of
-from twin.model.clock import DAY, Clock
+from twin.model.clock import DAY
 from twin.studies.backtest import backtest
 
 CUTOFF, CUTOFF_MINUTE = date(2027, 2, 13), 40 * DAY
@@ -17,17 +17,7 @@ CUTOFF, CUTOFF_MINUTE = date(2027, 2, 13), 40 * DAY
 
 @pytest.fixture(scope="module")
 def log():
-    """Synthetic: two orders a day are cut, wait for an outside coater, and are packed. No machine is ever busy."""
-    draw, reports = random.Random(0), []
-    for number in range(160):
-        time, quantity = number // 2 * DAY + draw.uniform(0, DAY), draw.randint(5, 20)
-        product, wait = draw.choice([("Quick", DAY), ("Slow", 6 * DAY)])
-        for step in ("Cut", "Coat", "Pack"):
-            end = time + quantity * draw.uniform(0.8, 1.2)
-            reports.append(Report(len(reports), step + "er", time, end, "run", str(number), product, step, quantity))
-            time = end + (wait * draw.uniform(0.5, 1.5) if step == "Cut" else 60)
-    log = Log(Clock(datetime(2027, 1, 4)), tuple(reports))
-    return log.before(80 * DAY)
+    return coating_log()
 
 
 @pytest.fixture(scope="module")

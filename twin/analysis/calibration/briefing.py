@@ -22,6 +22,7 @@ class Outstanding:
     steps: tuple[str, ...]
     machines: tuple[str, ...]  # one per step, used only for a step that history has never seen
     past: Job | None
+    due: float | None = None
 
 
 class Habits:
@@ -78,5 +79,6 @@ def outstanding(log: Log, cutoff: float, history: Sequence[Job], habits: Habits)
             machines = [min(report.machine for report in later if report.step == step) for step in steps]
             release = release_of(min(report.start for report in reports), log.clock)
             quantity, past = order_quantity(reports), pasts.get((order, product))
-            told.append(Outstanding(order, product, quantity, release, tuple(steps), tuple(machines), past))
+            due = min((report.due for report in reports if report.due is not None), default=None)
+            told.append(Outstanding(order, product, quantity, release, tuple(steps), tuple(machines), past, due))
     return told

@@ -20,6 +20,7 @@ class Visit:
     reports: list[Report] = field(default_factory=list, repr=False)
     minutes: float | None = None  # of measured processing
     setup: float = 0.0
+    stopped: float = 0.0  # minutes of repairs and samples on its machine meanwhile
     quantity: float = 1.0
 
     @property
@@ -88,6 +89,10 @@ class Stopwatch:
             total += end - start - sum(last - first for first, last in merge(pauses))
         return total
 
+    def stopped(self, machine: str, start: float, end: float) -> float:
+        """Open minutes of the stops between two instants."""
+        return sum(self._calendars[machine].open_time(*stop) for stop in self._stops_within(machine, start, end))
+
     def _closed_within(self, machine: str, start: float, end: float) -> list[Window]:
         windows = list(self._calendars[machine].windows(start, end))
         return [(windows[index - 1][1], windows[index][0]) for index in range(1, len(windows))]
@@ -114,6 +119,7 @@ def _job(reports: list[Report], stopwatch: Stopwatch) -> Job:
         setups = [report for report in visit.reports if report.kind == "setup"]
         visit.minutes = stopwatch.minutes(runs) if any(report.measured for report in runs) else None
         visit.setup = stopwatch.minutes(setups)
+        visit.stopped = stopwatch.stopped(visit.machine, visit.start, visit.end)
     due = next((report.due for report in reports if report.due is not None), None)
     job = Job(reports[0].order, reports[0].product, stages, order_quantity(reports), due)
     for stage in stages:

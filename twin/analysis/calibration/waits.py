@@ -10,7 +10,7 @@ from scipy import special, stats
 
 from twin.analysis.calibration.distributions import ENOUGH, GRID, Sample
 from twin.analysis.calibration.records import Report
-from twin.analysis.calibration.visits import Job, Stage
+from twin.analysis.calibration.visits import Job, Stage, Visit
 from twin.model.calendar import Calendar, Window, merge
 from twin.model.clock import SECOND, WEEK, Clock
 
@@ -51,6 +51,8 @@ class Waits:
             by_job.append((job.product, waits))
             for first, second in pairwise(job.stages):
                 self._gaps[job.product, first.step, second.step].append(second.start - first.end)
+        for gaps in self._gaps.values():
+            gaps.sort()
         span = max(1.0, *(job.end for job in jobs))
         self._sorted = {key: uncensored(sample, span) for key, sample in self._samples.items()}
         self.correlation = _correlation([[self._score(product, *wait) for wait in waits] for product, waits in by_job])
@@ -67,11 +69,25 @@ class Waits:
         return self._sorted[next(enough, keys[-1])] if keys else np.zeros(1)
 
     def usual(self, product: str, earlier: str, later: str) -> float:
-        """For `min_wait`: a shortest gap that recurs to the second is a rule; otherwise the median wait."""
-        gaps = sorted(self._gaps.get((product, earlier, later), []))
+        """For `min_wait`: a shortest gap that recurs to the second, or else the median wait, but at most any gap."""
+        gaps = self._gaps.get((product, earlier, later), [])
         if gaps and (abs(gaps[0]) <= SECOND or (len(gaps) > 1 and 0 < gaps[0] >= gaps[1] - 1.5 * SECOND)):
             return max(gaps[0], 0.0)
-        return float(np.median(self.sample(product, earlier, later)))
+        return max(min([float(np.median(self.sample(product, earlier, later))), *gaps[:1]]), 0.0)
+
+    def of(self, job: Job) -> list[float]:
+        """The wait after each of an order's steps but the last. Work done in several sittings counts as one."""
+        waits = []
+        for earlier, later in pairwise(job.stages):
+            first = min(later.visits, key=lambda visit: visit.start)
+            ready = max(map(self._end_of_one_sitting, earlier.visits))
+            waits.append(max(self._last_idle(first.machine, first.start) - ready, 0.0))
+        return waits
+
+    def _end_of_one_sitting(self, visit: Visit) -> float:
+        if not visit.minutes:
+            return visit.end
+        return min(visit.end, self._calendars[visit.machine].advance(visit.start, visit.minutes + visit.stopped))
 
     def _score(self, product: str, earlier: str, later: str, wait: float) -> float:
         sample = self.sample(product, earlier, later)
@@ -83,7 +99,10 @@ class Waits:
         visit = max(stage.visits, key=lambda visit: visit.end)
         minutes = visit.minutes or visit.reports[-1].end - visit.reports[-1].start
         start = max(_retreat(self._calendars[visit.machine], visit.end, minutes), visit.start)
-        taken = self._taken[visit.machine]
+        return self._last_idle(visit.machine, start)
+
+    def _last_idle(self, machine: str, start: float) -> float:
+        taken = self._taken[machine]
         index = bisect_right(taken, (start, np.inf)) - 1
         return taken[index][0] if index >= 0 and start <= taken[index][1] else start
 
