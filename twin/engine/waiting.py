@@ -14,7 +14,6 @@ from twin.model.errors import InputError, suggest
 
 MODES = ("auto", "foreground", "always", "never")  # "foreground" is "auto" without a process in the background
 PATIENCE = 15.0  # seconds for which a function is interpreted before it is compiled
-MOST_TASKS_INTERPRETED = 400_000  # over all replications: about as many as take that long
 STAGE = "Compiling for this computer, once"
 REPORT_EVERY = 0.25  # seconds
 

@@ -13,6 +13,7 @@ from twin.engine.events.packing import Choices, PlanRanking
 from twin.engine.events.replay import EventReplay
 from twin.engine.kpis import NAMES, SATISFACTION, satisfaction
 from twin.engine.replay import Replay
+from twin.engine.sweep import replay as sweep
 from twin.model.execution import STRICT
 from twin.model.futures import futures
 from twin.model.garbage import without_collecting
@@ -28,6 +29,8 @@ from twin.studies.checking import forecast
 
 COLUMNS = (*NAMES, "objective")
 LANES = 64
+INTERPRETED_LANES = 1024  # NumPy needs long rows to pay for its calls
+SWEEP_SECONDS, EVENT_SECONDS = 8e-6, 1.5e-3  # to interpret one task in one replication, roughly
 
 
 @dataclass(frozen=True)
@@ -75,11 +78,26 @@ class Replicator:
     def is_strict(self) -> bool:
         return self.plan.execution.mode == STRICT
 
+    @property
+    def lanes(self) -> int:
+        """How many replications go through the engine at a time."""
+        is_wide = self._is_swept and not self.reaction and sweep.is_interpreted  # type: ignore[attr-defined]
+        return INTERPRETED_LANES if is_wide else LANES
+
+    def seconds_interpreted(self, count: int) -> float:
+        """An estimate for so many replications, without machine code."""
+        return count * len(self.plan.tasks) * (SWEEP_SECONDS if self._is_swept else EVENT_SECONDS)
+
+    @property
+    def _is_swept(self) -> bool:
+        return self.is_strict and not self.shop.has_crews
+
     def replicate(self, seed: int, first: int, count: int, engine: str | None = None) -> Samples:
         if self.reaction or (engine == "simpy" and not self.is_strict):
             lives = (self.live(seed, replication) for replication in range(first, first + count))
             return Samples.join(self._measure(_measuring(graph), [record]) for graph, record in lives)
-        blocks = np.split(futures(seed, first, count), range(LANES, count, LANES))
+        width = LANES if engine == "simpy" else self.lanes
+        blocks = np.split(futures(seed, first, count), range(width, count, width))
         if engine == "simpy":
             records = ([run(self.graph, Future(self._sampler, future)) for future in block] for block in blocks)
             return Samples.join(self._measure(self._sweep, block) for block in records)
@@ -143,7 +161,7 @@ class Replicator:
     @without_collecting()
     def driver(self) -> Replay | EventReplay:
         """The sweep where the plan alone decides who waits for whom, and otherwise the driver in order of time."""
-        return self._sweep if self.is_strict and not self.shop.has_crews else EventReplay(self._choices)
+        return self._sweep if self._is_swept else EventReplay(self._choices)
 
     @cached_property
     @without_collecting()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from twin.analysis.statistics import mean_interval
-from twin.engine.waiting import MOST_TASKS_INTERPRETED, full_speed
+from twin.engine.waiting import PATIENCE, full_speed
 from twin.model.errors import Cancelled, InputError, Unsupported, suggest
 from twin.model.futures import MOST_REPLICATIONS
 from twin.studies.replicating import LANES, Replicator, Samples
@@ -87,7 +87,10 @@ class Sampling:
     def _more(self, replicators: Sequence[Replicator], first: int, count: int) -> list[Samples]:
         engines = [self.engine_for(replicator) for replicator in replicators]
         compiled = "simpy" not in engines
+        is_long = compiled and sum(replicator.seconds_interpreted(count) for replicator in replicators) > PATIENCE
         size = self._job_size(count, len(replicators), compiled)
+        if compiled and not is_long:
+            size = max(size, *(replicator.lanes for replicator in replicators))
         blocks = [(start, min(size, first + count - start)) for start in range(first, first + count, size)]
         for replicator in replicators:
             replicator.nominal  # noqa: B018  (compile and pack once, not in every thread)
@@ -98,8 +101,7 @@ class Sampling:
         ]
         parts = []
         results = spread(jobs, self.workers, self.cluster, compiled, self.stop_if_cancelled)
-        tasks = count * sum(len(replicator.plan.tasks) for replicator in replicators)
-        with closing(results), full_speed(tasks > MOST_TASKS_INTERPRETED):
+        with closing(results), full_speed(is_long):
             for part in results:
                 self.stop_if_cancelled()
                 parts.append(part)

@@ -180,5 +180,5 @@ def test_a_call_that_outlasts_patience_starts_again_compiled(install, monkeypatc
 def test_time_spent_interpreting_counts_across_processes(install, monkeypatch):
     monkeypatch.setenv("TWIN_COMPILE", "auto")
     ticks = itertools.count(step=0.6 * waiting.PATIENCE)
-    monkeypatch.setattr(entry_points, "time", SimpleNamespace(monotonic=ticks.__next__))
+    monkeypatch.setattr(entry_points, "time", SimpleNamespace(thread_time=ticks.__next__))
     assert [run(install())[1] for _ in range(3)] == [False, False, True]

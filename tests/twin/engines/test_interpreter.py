@@ -7,10 +7,11 @@ import pytest
 
 import twin
 from tests.support import random_floor, random_scenario
-from twin.engine.compiler import inlined, interpret, lean
+from twin.engine.compiler import inlined, interpret, interpreter, lean
 from twin.engine.compiler.interpreter import OutOfTime
 from twin.model.errors import Unsupported
 
+SWEEP = ("twin.engine.sweep", "twin.engine.draws", "twin.engine.kpis")
 ROW = np.dtype([("mean", "f8"), ("size", "i4"), ("is_set", "?"), ("key", "u8")], align=True)
 
 
@@ -60,6 +61,74 @@ def test_a_call_that_runs_out_of_time_leaves_no_trace():
     assert not counts.any()
 
 
+@inlined
+def collatz_steps(number, most):
+    for step in range(most):
+        if number == 1:
+            return step, True
+        if number % 2:
+            number = 3 * number + 1
+            continue
+        number //= 2
+    return most, False
+
+
+@lean
+def diverging(numbers, out):
+    for lane in range(numbers.size):
+        steps, is_over = collatz_steps(numbers[lane], 9 + numbers[lane] % 5)
+        out[lane] = steps if is_over and steps > 2 else -1.5
+        out[lane] += (steps > 3) + (steps > 4)
+
+
+@lean
+def summing(numbers, out):
+    total = 0
+    for lane in range(numbers.size):
+        total += numbers[lane]
+        out[lane] = total
+
+
+@lean
+def sharing(numbers, out):
+    for lane in range(numbers.size):
+        out[lane] += 1
+        out[0] += numbers[lane]
+
+
+@lean
+def reaching_across(numbers, out):
+    for lane in range(numbers.size):
+        out[lane] = out[lane - 1] + numbers[lane]
+
+
+@lean
+def stopping(numbers, out):
+    for lane in range(numbers.size):
+        if numbers[lane] == 7:
+            break
+        out[lane] = 1
+
+
+@pytest.mark.parametrize("function", [diverging, summing, sharing, reaching_across, stopping])
+def test_a_loop_over_many_lanes_gives_what_plain_python_does(function):
+    numbers, (out, expected) = np.arange(1, 101), np.zeros((2, 100))
+    function.py_func(np.array(numbers.tolist(), object), expected)
+    interpret(function, numbers, out)
+    np.testing.assert_array_equal(out, expected)
+
+
+def test_the_sweep_takes_all_its_lanes_at_once(monkeypatch):
+    """Or a first simulation would still be right, but several times slower."""
+    monkeypatch.setenv("TWIN_COMPILE", "never")
+    for seed in range(6):
+        scenario = random_scenario(seed, without=("crews",))
+        twin.simulate(scenario, twin.plan(scenario, "edd").plan, replications=40)
+    copies = (copy for function, copy in interpreter._copies.items() if function.__module__ in SWEEP)
+    loops = {loop for copy in copies for name, loop in copy.__globals__.items() if name.startswith("_lanes_")}
+    assert len(loops) > 20 and all(loop.is_suited for loop in loops)
+
+
 def outcome(seed, policy):
     """Plans before and after some work is done, with all their KPIs and completions."""
     scenario, results = random_scenario(seed), []
@@ -68,13 +137,13 @@ def outcome(seed, policy):
             planned = twin.plan(scenario, policy)
         except Unsupported as error:
             return [*results, str(error)]
-        simulation = twin.simulate(scenario, planned.plan, replications=3, seed=seed)
+        simulation = twin.simulate(scenario, planned.plan, replications=3 if seed % 3 == 0 else 40, seed=seed)
         results += [planned.plan, planned.kpis, simulation.samples.to_dict(), simulation.completions.to_dict()]
         scenario = random_floor(scenario, planned.plan, seed)[0]
     return results
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_plans_and_kpis_are_the_same_to_the_last_bit(seed, monkeypatch):
     outcomes = []
     for mode in ("never", "always"):

@@ -1,7 +1,7 @@
 """The decorators for compiled code.
 
 - `entry_points`: whether a call is interpreted or waits for the compiler.
-- `interpreter`: running compiled code as Python.
+- `interpreter`: running compiled code as Python; `lanes`: its loops over replications, with NumPy.
 - `cache`: where machine code is kept; `fingerprint`: what it is kept under.
 """
 

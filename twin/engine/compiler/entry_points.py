@@ -41,10 +41,9 @@ class EntryPoint(CPUDispatcher):
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         if named:
             arguments = inspect.signature(self.py_func).bind(*arguments, **named).args
-        chosen = waiting.mode()
-        if chosen == "never":
+        if waiting.mode() == "never":
             return interpret(self, *arguments)
-        if not (self.overloads or waiting.needs_full_speed() or chosen == "always"):
+        if self._may_interpret:
             # This lock gives threads their turns, and tells `proposals.overruns` that the time is not the policy's.
             with global_compiler_lock:
                 if self._seconds_spent < waiting.PATIENCE and not self._is_cached_for(arguments):
@@ -53,6 +52,15 @@ class EntryPoint(CPUDispatcher):
                     except OutOfTime:
                         pass
         return super().__call__(*arguments)
+
+    @property
+    def is_interpreted(self) -> bool:
+        """Whether the next call is likely to be."""
+        return waiting.mode() == "never" or (self._may_interpret and not self.is_cached)
+
+    @property
+    def _may_interpret(self) -> bool:
+        return not (self.overloads or waiting.needs_full_speed() or waiting.mode() == "always")
 
     @property
     def is_cached(self) -> bool:
@@ -83,11 +91,11 @@ class EntryPoint(CPUDispatcher):
     def _interpret(self, arguments: tuple[Any, ...]) -> Any:
         waiting.missed.set()
         before = self._seconds_spent
-        began = time.monotonic()
+        began = time.thread_time()
         try:
             return interpret(self, *arguments, seconds=waiting.PATIENCE - before)
         finally:
-            self._seconds_spent = before + time.monotonic() - began
+            self._seconds_spent = before + time.thread_time() - began
             if math.floor(self._seconds_spent) > before:
                 cache.write(f"interpreted-{self._cache.prefix}", str(self._seconds_spent).encode())
 

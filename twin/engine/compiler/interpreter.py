@@ -6,10 +6,11 @@ Each function is copied, with the few operations rewritten in which Python and N
 - unsigned integers wrap, and a division by zero or a domain error gives infinity or NaN, all silently;
 - flags count as 0 and 1 in sums. An element of a boolean array does not, if it is added to another flag: use `int`.
 
-The copies keep their files and lines, so tracebacks and debuggers show the source.
+Loops over many lanes go to `lanes`. The copies keep their files and lines, so tracebacks and debuggers show the source.
 """
 
 import ast
+import copy
 import functools
 import inspect
 import math
@@ -23,14 +24,22 @@ from typing import Any
 import numpy as np
 
 from twin.engine.compiler.fingerprint import globals_of, is_library, members_of
+from twin.engine.compiler.lanes import is_lane_loop, run_lanes
+
+FEWEST_LANES = 32  # for which going through them all at once is quicker
 
 
 class OutOfTime(Exception):
     """The call was abandoned at its deadline. Its arguments are as they were before it."""
 
 
+class _StartAgain(Exception):
+    """A loop turned out not to suit `lanes`, perhaps after writing some of its results."""
+
+
 class _Clock(threading.local):
-    deadline = math.inf
+    deadline = math.inf  # in processor time, so that a busy computer changes no decision
+    next_look = math.inf  # by the wall clock, which is cheaper to read
 
 
 _clock = _Clock()
@@ -41,21 +50,27 @@ _copying = threading.Lock()
 def interpret(function: Any, *arguments: Any, seconds: float = math.inf) -> Any:
     """Call any compiled function without compiling it. Raises `OutOfTime` if it takes longer than `seconds`."""
     with _copying:
-        copy = _python_copy(getattr(function, "py_func", function))
-    saved = [(array, array.copy()) for array in _writable_arrays(arguments)] if seconds < math.inf else []
-    _clock.deadline = time.monotonic() + seconds
-    try:
-        with np.errstate(all="ignore"):
-            return _plain(copy(*map(_with_attributes, arguments)))
-    except OutOfTime:
-        for array, before in saved:
-            array[...] = before
-        raise
+        python_copy = _python_copy(getattr(function, "py_func", function))
+    saved = [(array, array.copy()) for array in _writable_arrays(arguments)]
+    _clock.deadline = time.thread_time() + seconds
+    _clock.next_look = time.monotonic() + seconds
+    while True:
+        try:
+            with np.errstate(all="ignore"):
+                return _plain(python_copy(*map(_with_attributes, arguments)))
+        except (OutOfTime, _StartAgain) as reason:
+            for array, before in saved:
+                array[...] = before
+            if isinstance(reason, OutOfTime):
+                raise
 
 
 def _check_clock() -> None:
-    if time.monotonic() > _clock.deadline:
-        raise OutOfTime
+    if time.monotonic() > _clock.next_look:
+        left = _clock.deadline - time.thread_time()
+        if left <= 0:
+            raise OutOfTime
+        _clock.next_look = time.monotonic() + left
 
 
 def _writable_arrays(value: Any) -> Iterator[np.ndarray]:
@@ -106,11 +121,13 @@ def _python_copy(function: FunctionType) -> FunctionType:
         if isinstance(definition, ast.If):  # it was indented
             definition, first_line = definition.body[0], first_line - 1
         definition.decorator_list = []
-        module = ast.Module([_Rewriter().visit(ast.increment_lineno(definition, first_line - 1))], [])
+        ast.increment_lineno(definition, first_line - 1)
         namespace = dict(_OPERATIONS)
+        module = ast.Module([_Rewriter(definition, namespace).visit(copy.deepcopy(definition))], [])
         code = compile(ast.fix_missing_locations(module), function.__code__.co_filename, "exec")
         [body] = [constant for constant in code.co_consts if getattr(constant, "co_name", "") == function.__name__]
         _copies[function] = FunctionType(body, namespace, argdefs=function.__defaults__)
+        _copies[function].definition = definition  # type: ignore[attr-defined]  # for `lanes`
         cells = (cell.cell_contents for cell in function.__closure__ or ())
         known = globals_of(function) | dict(zip(function.__code__.co_freevars, cells, strict=True))
         namespace.update({name: _translated(value, function) for name, value in known.items()})
@@ -130,7 +147,30 @@ def _translated(value: Any, user: FunctionType) -> Any:
     return _with_attributes(value)
 
 
+class _LaneLoop:
+    """Runs its loop for all lanes at once. Once that has failed, `is_suited` sends the copy through its own loop."""
+
+    def __init__(self, loop: ast.For, namespace: dict[str, Any]) -> None:
+        self._loop = loop
+        self._namespace = namespace
+        self.is_suited = True
+
+    def __call__(self, count: int, variables: dict[str, Any]) -> None:
+        try:
+            run_lanes(self._loop, count, variables, self._namespace)
+        except OutOfTime:
+            raise
+        except Exception:  # a fault of the code's own comes again lane by lane, with a plain traceback
+            self.is_suited = False
+            raise _StartAgain from None
+
+
 class _Rewriter(ast.NodeTransformer):
+    def __init__(self, original: ast.FunctionDef, namespace: dict[str, Any]) -> None:
+        loops = (node for node in ast.walk(original) if isinstance(node, ast.For) and is_lane_loop(node, original))
+        self._lane_loops = {f"_lanes_{loop.lineno}": _LaneLoop(loop, namespace) for loop in loops}
+        namespace.update(self._lane_loops)
+
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
         self.generic_visit(node)
         if _may_raise(node.op, node.right):
@@ -153,7 +193,16 @@ class _Rewriter(ast.NodeTransformer):
         return ast.UnaryOp(ast.Not(), ast.UnaryOp(ast.Not(), node))
 
     def visit_For(self, node: ast.For) -> list[ast.AST]:
-        return [ast.copy_location(ast.Expr(_call("_check_clock")), node), self.generic_visit(node)]
+        check = ast.copy_location(ast.Expr(_call("_check_clock")), node)
+        self.generic_visit(node)
+        if (name := f"_lanes_{node.lineno}") not in self._lane_loops:
+            return [check, node]
+        count = ast.unparse(node.iter.args[0])  # type: ignore[attr-defined]
+        choice: Any = ast.parse(f"if {count} >= {FEWEST_LANES} and {name}.is_suited: {name}({count}, locals())").body[0]
+        for part in ast.walk(choice):
+            ast.copy_location(part, node)
+        choice.orelse = [node]
+        return [check, choice]
 
 
 def _may_raise(operation: ast.operator, right: ast.expr) -> bool:
