@@ -73,7 +73,7 @@ def _plan_orders(scenario: Scenario, search: Search) -> list[Proposal]:
     if proposal := specialist_plan(decoder, starts, search):
         return [proposal, Proposal(decoder.plan(starts[0]))]
     evolution = Nominal(decoder, starts).evolve(search)
-    if decoder.shop.has_changeover_crews:
+    if decoder.shop.has_changeover_crews or decoder.shop.has_needs:
         finalists = [evolution.best.genome, *(one.genome.genome for one in evolution.population), *starts]
         return [best_with_crews(scenario, map(decoder.plan, finalists), evolution.history)]
     return [Proposal(decoder.plan(evolution.best.genome), convergence=evolution.history)]

@@ -13,9 +13,13 @@ from twin.model.scenario import Scenario
 if TYPE_CHECKING:
     from twin.studies.backtest import Backtest, backtest
     from twin.studies.changes import (
+        Absence,
         AddBulker,
         AddMachine,
+        AddOperator,
+        AddTool,
         Cancel,
+        Delivery,
         Down,
         ExtraShift,
         Overtime,
@@ -43,7 +47,8 @@ if TYPE_CHECKING:
 # These import Numba and pandas, so each is loaded when it is first used.
 _STUDIES = {
     "backtest": "Backtest backtest",
-    "changes": "AddBulker AddMachine Cancel Down ExtraShift Overtime RemoveBulker RemoveMachine Rush Scale",
+    "changes": "Absence AddBulker AddMachine AddOperator AddTool Cancel Delivery Down ExtraShift Overtime "
+    "RemoveBulker RemoveMachine Rush Scale",
     "comparing": "Comparison compare",
     "inspecting": "check",
     "planning": "plan",
@@ -61,12 +66,16 @@ _STUDIES = {
     "tradeoffs": "Front pareto",
 }
 __all__ = [
+    "Absence",
     "AddBulker",
     "AddMachine",
+    "AddOperator",
+    "AddTool",
     "Backtest",
     "Cancel",
     "Cancelled",
     "Comparison",
+    "Delivery",
     "Down",
     "Effect",
     "Explanation",

@@ -13,12 +13,12 @@ from dashboards.charts import style
 from dashboards.findings.loads import machines_in_order
 from twin.model.clock import Clock
 from twin.model.shop import Shop
-from twin.simulation.record import CHANGEOVER, CLOSED, REPAIR, RUNNING, SAMPLE, WAITING_FOR_CREW
+from twin.simulation.record import CHANGEOVER, CLOSED, REPAIR, RUNNING, SAMPLE, WAITS
 
 FEW_PRODUCTS = 9
 MOST_LABELS = 700  # text in bars is what makes a large chart slow
 MOST_TASKS = 6000  # in one chart; a larger plan is shown a period at a time
-_PATTERNS = {CHANGEOVER: "", REPAIR: "x", SAMPLE: "/", WAITING_FOR_CREW: "."}
+_PATTERNS = {CHANGEOVER: "", REPAIR: "x", SAMPLE: "/", **dict.fromkeys(WAITS, ".")}
 _PLAIN_STOPS = {CHANGEOVER: style.FAINT}  # where amber already means risk
 Period = tuple[float, float]
 

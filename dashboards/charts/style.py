@@ -36,6 +36,8 @@ STATES = {
     "repair": RED,
     "sample": PURPLE,
     "waiting for crew": "#882255",
+    "waiting for operator": "#AA4499",
+    "waiting for tool": "#332288",
     "blocked": "#332288",
     "starved": SKY,
     "idle": "#dfe5eb",

@@ -1,12 +1,16 @@
 """Where the time of machines and bulkers went, from an event log."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
 
+from twin.model.clock import DAY
 from twin.model.shop import Shop
 from twin.simulation.record import CLOSED, MACHINE_STATES, RUNNING
+
+MOST_DAYS = 120
 
 
 def machines_in_order(shop: Shop) -> list[str]:
@@ -49,3 +53,22 @@ def at_moment(events: pd.DataFrame, minute: float) -> pd.DataFrame:
 def _minutes(events: pd.DataFrame, by: str, names: Sequence[str], states: Sequence[str]) -> pd.DataFrame:
     minutes = (events["end"] - events["start"]).groupby([events[by], events["state"]]).sum()
     return minutes.unstack().reindex(index=list(names), columns=list(states)).astype(float).fillna(0.0)
+
+
+def shared_load(shop: Shop, holds: pd.DataFrame) -> pd.DataFrame:
+    """By crew or tool, the busiest first, and by day: the share of it that is held. Empty on a crew's days off."""
+    clock, now = shop.clock, shop.scenario.state.now
+    first, last = clock.day(now + 1), clock.day(holds["end"].max())
+    days = [first + timedelta(days=offset) for offset in range(min((last - first).days + 1, MOST_DAYS))]
+    periods = [(max(clock.at(day, 0), now), clock.at(day, DAY)) for day in days]
+    rows: dict[object, list[float]] = {}
+    for name, own in holds.groupby("resource"):
+        crew = shop.crews.get(str(name))
+        rows[name] = []
+        for begins, ends in periods:
+            used = (own["amount"] * (own["end"].clip(begins, ends) - own["start"].clip(begins, ends))).sum()
+            hours = shop.crew_calendars[crew.crew].open_time(begins, ends) if crew else ends - begins
+            there = hours * (crew.size if crew else shop.tools[str(name)].count)
+            rows[name].append(used / there if there else float("nan"))
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=days)
+    return table.loc[table.mean(axis=1).sort_values(ascending=False, kind="stable").index]

@@ -60,6 +60,8 @@ def _tables(entry: Entry, futures: dict[str, int | None]) -> dict[str, pd.DataFr
     tables = {"orders": simulation.orders, "samples": simulation.samples.head(MOST_SAMPLES), "tasks": simulation.tasks}
     for future, replication in futures.items():
         tables[f"events/{future}"] = simulation.events(replication)
+        if shop.has_needs:
+            tables[f"holds/{future}"] = simulation.holds(replication)
         if shop.stocked:
             tables[f"stock/{future}"] = simulation.stock(replication)
     if simulation.plan.execution.mode != STRICT:

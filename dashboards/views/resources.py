@@ -34,6 +34,11 @@ def plant_charts(plan: PlanFindings, future: str) -> list[Node]:
         ),
     ]
     wide = [
+        chart_card(
+            "Load of operators and tools",
+            resources.shared_load(shop, plan.table(f"holds/{future}")) if shop.has_needs else None,
+            "The share of each day's hours for which they are in use. The busiest come first.",
+        ),
         materials.shortages(plan),
         chart_card(
             "Width use",

@@ -23,6 +23,8 @@ FEATURES = {
     Feature.SETUPS,
     Feature.CALENDARS,
     Feature.FINISH,
+    Feature.OPERATORS,
+    Feature.TOOLS,
     Feature.MIN_PRODUCTS,
     Feature.MAX_CYCLE,
 }

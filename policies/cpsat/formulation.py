@@ -10,7 +10,7 @@ from pyjobshop.solvers.ortools import CPModel
 
 from policies.cpsat.preparation import changeover_tables, quick_length
 from policies.shared.successions import Succession
-from twin.model.operations import Operation
+from twin.model.operations import Mode, Operation
 from twin.model.rows import IDLE, Machine
 from twin.model.shop import Shop
 
@@ -18,6 +18,7 @@ SCALES = (1, 2, 3, 6, 10, 60, 600)  # ticks per minute
 SLACK = 1.5  # of the horizon over a quick plan's length
 LATEST = 2**40
 NODE_IDLE = -1
+PARTS_OF_A_MEMBER = 420_000  # so that thirds, sevenths and thousandths are whole
 
 
 class Formulation:
@@ -66,11 +67,20 @@ class Formulation:
     def _problem(self) -> pyjobshop.ProblemData:
         problem = pyjobshop.Model()
         machines = {name: problem.add_machine(self._breaks(name)) for name in self.shop.machines}
+        crews = {name: problem.add_renewable(row.size * PARTS_OF_A_MEMBER) for name, row in self.shop.crews.items()}
+        tools = {name: problem.add_renewable(row.count) for name, row in self.shop.tools.items()}
         for operation in self.shop.operations:
             release = max(self.ticks(operation.release), 0)
             task = problem.add_task(earliest_start=release, latest_end=self.horizon, allow_breaks=self.has_breaks)
             for name, mode in operation.modes.items():
-                problem.add_mode(task, machines[name], max(self.ticks(mode.nominal(operation.quantity)), 1))
+                members = _members(mode)
+                resources = [
+                    machines[name],
+                    *map(crews.__getitem__, members),
+                    *(tools[one] for one, _ in mode.needs.tools),
+                ]
+                demands = [0, *members.values(), *(count for _, count in mode.needs.tools)]
+                problem.add_mode(task, resources, max(self.ticks(mode.nominal(operation.quantity)), 1), demands)
             for before in operation.before:
                 problem.add_end_before_start(problem.tasks[before.index], task, min(self._waits(before).values()))
         problem.set_objective()
@@ -168,3 +178,11 @@ class Formulation:
         """Whole prices stay whole, which lets the solver round its bounds."""
         if price:
             self.costs.append((round(price) if math.isclose(price, round(price)) else price) * variable)
+
+
+def _members(mode: Mode) -> dict[str, int]:
+    """By crew, in parts of a member. Each portion has one crew to choose from."""
+    parts: dict[str, int] = defaultdict(int)
+    for portion in mode.needs.portions:
+        parts[portion.crews[0]] += math.floor(portion.amount * PARTS_OF_A_MEMBER + 1e-3)
+    return parts

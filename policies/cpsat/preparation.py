@@ -32,18 +32,25 @@ def _table(shop: Shop, machine: Machine, operations: Sequence[Operation]) -> Tab
 
 
 def quick_length(shop: Shop, tables: Mapping[str, Table]) -> float:
-    """Step by step, each on the machine that ends first, always allowing for that machine's longest changeover."""
+    """Step by step, each on the machine that ends first, always allowing for that machine's longest changeover.
+
+    Steps that need operators or tools go one at a time.
+    """
     depth: dict[Operation, int] = {}
     for operation in shop.operations:
         depth[operation] = 1 + max((depth[before] for before in operation.before), default=0)
     longest = {name: max((change.time for change in table.values()), default=0.0) for name, table in tables.items()}
     changed_over = {name: calendar.advance(0.0, longest[name]) for name, calendar in shop.calendars.items()}
     rested: dict[Operation, float] = {}
+    shared_until = 0.0
     for operation in sorted(depth, key=lambda it: (depth[it], it.release)):
         ready = max([operation.release, *(rested[before] for before in operation.before)])
+        shares = any(mode.needs for mode in operation.modes.values())
+        ready = max(ready, shared_until) if shares else ready
         end, name = min((_end(shop, operation, name, max(ready, changed_over[name])), name) for name in operation.modes)
         if end == math.inf:
             raise Unsupported(f"cpsat found no shift that is long enough for {operation}. Use ga.")
+        shared_until = end if shares else shared_until
         changed_over[name] = shop.calendars[name].advance(end, longest[name])
         rested[operation] = end + operation.modes[name].route.min_wait
     return max(rested.values())

@@ -2,10 +2,12 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
 from policies.cpsat.formulation import Formulation
+from policies.drivers.picking import best_of
 from policies.shared.operations import task_of
 from twin.model.errors import Cancelled, Unsupported
 from twin.model.plan import Plan
@@ -81,8 +83,15 @@ def _run(solver: cp_model.CpSolver, model: cp_model.CpModel, history: _History, 
 
 
 def _plan(formulation: Formulation, solver: cp_model.CpSolver) -> Plan:
-    shop, tasks = formulation.shop, []
+    shop, tasks, starts = formulation.shop, [], []
     for operation in sorted(shop.operations, key=lambda it: solver.value(formulation.tasks[it.index].start)):
         machine = next(name for name in operation.modes if solver.value(formulation.is_on(operation, name)))
         tasks.append(task_of(operation, machine))
-    return Plan(tuple(tasks))
+        start = solver.value(formulation.tasks[operation.index].start) / formulation.scale
+        starts.append(start if operation.modes[machine].needs else 0.0)
+    plan = Plan(tuple(tasks))
+    if not shop.has_needs:
+        return plan
+    # The floor keeps no operator or tool for a task that is not ready, so the others may have to be held back.
+    held = (replace(task, not_before=start or None) for task, start in zip(tasks, starts, strict=True))
+    return best_of(shop.scenario, [Proposal(plan), Proposal(Plan(tuple(held)))]).plan

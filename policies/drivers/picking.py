@@ -1,4 +1,4 @@
-"""The last word among a search's plans goes to the twin, which sees what the search does not: waits for crews."""
+"""The last word among a search's plans goes to the twin, which works out the waits that the search estimates."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -9,7 +9,7 @@ from twin.model.plan import Plan
 from twin.model.policy import Proposal
 from twin.model.scenario import Scenario
 
-CREWS_NOTE = "The search does not see the wait for crews. Its best plans and the rules' were compared with crews."
+CREWS_NOTE = "The search estimates the waits for crews. Its best plans and the rules' were compared in the twin."
 
 
 def nominal_cost(scenario: Scenario, plan: Plan) -> float:

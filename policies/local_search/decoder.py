@@ -20,7 +20,7 @@ QUICK_LANES = 16
 
 
 class SearchDecoder(Decoder):
-    """A decoder that also prices and improves genomes. It uses the sweep, so waits for crews are not priced."""
+    """A decoder that also prices and improves genomes. Waits for crews are priced as the builder estimates them."""
 
     def cost(self, genome: Genome, judge: CostEvaluator | None = None) -> float:
         """The objective, at nominal times unless a judge is given, plus `BREACH` for each broken constraint."""

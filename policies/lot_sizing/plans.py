@@ -18,7 +18,7 @@ MOST_NAMED = 5
 
 
 def proposal_of(mill: Mill, schedule: Schedule, history: Sequence[tuple[float, int, float]] = ()) -> Proposal:
-    if mill.shop.has_changeover_crews:
+    if mill.shop.has_changeover_crews or mill.shop.has_needs:
         schedule = _despite_queues(mill, schedule)
     return Proposal(plan_of(mill, schedule), tuple(_notes(mill, schedule)), tuple(history))
 

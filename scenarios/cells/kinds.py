@@ -99,6 +99,11 @@ def _names(cell: object, *_: object) -> str:
     return "; ".join(names) + ";" if any("," in name for name in names) else ", ".join(names)
 
 
+def _needs(cell: object, *_: object) -> str:
+    """A comma within an amount is a decimal mark."""
+    return _names(re.sub(r"(^|[,;]\s*)(\d+),(\d+\s)", r"\1\2.\3", cell) if isinstance(cell, str) else cell)
+
+
 def _split_names(plain: str, _: Clock) -> tuple[str, ...]:
     return tuple(name.strip() for name in plain.split(";" if ";" in plain else ",") if name.strip())
 
@@ -224,6 +229,7 @@ _VARYING = "Minutes (90), a time with its unit (1.5 h), or a distribution such a
 NAME = Kind("", _name)
 TEXT = Kind("", _text)
 NAMES = Kind("Names with commas between them.", _names, _split_names, lambda names, _: _names(names))
+NEEDS = Kind("Such as: 0.5 Operators, Mould 7.", _needs, _split_names, lambda names, _: _names(names))
 NUMBER = Kind("", _number, lambda plain, _: float(plain), _write_number, 1.0, numeric=True)
 AMOUNT = Kind("", _number, _amount, _write_number, 1.0, numeric=True)
 SHARE = Kind("From 0 to 1, or a percentage.", _share, _amount, _write_number, 1.0, numeric=True)

@@ -12,6 +12,7 @@ from scenarios.cells.kinds import (
     MINUTES,
     NAME,
     NAMES,
+    NEEDS,
     TEXT,
     TIME_OF_DAY,
     WHOLE,
@@ -29,6 +30,7 @@ MACHINES = Table(
         Column("count", COUNT, "How many alike, named Lathe 1 and so on; unlimited for outside processing (empty: 1)."),
         Column("group", NAME, "Its work centre. A group's name may stand wherever a machine's may."),
         Column("efficiency", FACTOR, "Running times are divided by it (empty: 1)."),
+        Column("needs", NEEDS, "The crews, skills and tools that each of its tasks needs."),
         Column(
             "at_shift_end",
             NAME,
@@ -84,11 +86,20 @@ CLOSURES = Table(
 OVERTIME = Table("overtime", "Open time on top of the shifts.", _PERIOD)
 CREWS = Table(
     "crews",
-    "People whom machines share for repairs or changeovers.",
+    "People whom machines share: operators, setters and fitters.",
     (
         Column("crew", NAME, "Its name.", True, ("crew name", "team")),
         Column("size", WHOLE, "How many can work at once.", True, ("crew size", "people", "headcount")),
         common.calendar("Its shifts (empty: always there)."),
+        Column("skills", NAMES, "What its members can do, as needs name it."),
+    ),
+)
+TOOLS = Table(
+    "tools",
+    "Moulds, dies and fixtures. A task holds one from its changeover to its end.",
+    (
+        Column("tool", NAME, "Its name, as needs use it.", True, ("mould", "mold", "die", "fixture")),
+        Column("count", WHOLE, "How many there are (empty: 1)."),
     ),
 )
 BULKERS = Table(

@@ -27,7 +27,7 @@ _GUIDE = (
     ("Then", "Run `twin check` with this file's name to find mistakes, and `twin compare` to find the best plan."),
     ("", ""),
 )
-_KEPT_AS_TEXT = (kinds.NAME, kinds.NAMES, kinds.TEXT, kinds.DAYS, kinds.TIME_OF_DAY)
+_KEPT_AS_TEXT = (kinds.NAME, kinds.NAMES, kinds.NEEDS, kinds.TEXT, kinds.DAYS, kinds.TIME_OF_DAY)
 _SHORT_NUMBER = re.compile(r"0|-?(?:[1-9][0-9]{0,9}|(?:0|[1-9][0-9]{0,9})\.[0-9]{0,3}[1-9])")
 _DATE = re.compile(r"2\d{3}-\d\d-\d\d( (?!00:00)\d\d:\d\d)?")  # midnight would come back as a date alone
 _MOST_CHOICES = 5000

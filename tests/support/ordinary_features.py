@@ -5,7 +5,18 @@ from dataclasses import replace
 from twin.model import rows
 from twin.model.durations import Duration
 
-FEATURES = ("work_centres", "outside", "efficiency", "rates", "own_routes", "step_families", "yield", "materials")
+FEATURES = (
+    "work_centres",
+    "outside",
+    "efficiency",
+    "rates",
+    "own_routes",
+    "step_families",
+    "yield",
+    "materials",
+    "operators",
+    "tools",
+)
 
 
 def with_ordinary_features(scenario, rng, features):
@@ -95,6 +106,26 @@ def _with_materials(scenario, rng, features):
         if _made_to_order(scenario, route):
             steps.setdefault(route.product, []).append(route.step)
     bought = [rows.Component(product, "resin", 1, rng.choice((None, *own))) for product, own in steps.items()]
-    delay = Duration.fixed(20)
+    delay = Duration("uniform", (0, 200)) if "random_times" in features else Duration.fixed(20)
     receipts = tuple(rows.Receipt("resin", rng.randint(2, 20), rng.randrange(0, 600, 50), delay) for _ in range(2))
     return replace(scenario, products=tuple(products), components=(*scenario.components, *bought), receipts=receipts)
+
+
+def _with_operators(scenario, rng, features):
+    """Two more crews with overlapping skills. The second is always in, and any one task can do with it alone."""
+    calendar = rng.choice((None, "two", "night", "break")) if scenario.shifts else None
+    crews = (rows.Crew("days", rng.randint(1, 2), calendar, ("run",)), rows.Crew("lead", 2, None, ("run", "check")))
+    shared = tuple(replace(row, skills=("run",)) for row in scenario.crews)
+    of_machines = ((), ("run",), ("0.5 run",), ("lead",))
+    machines = (replace(row, needs=rng.choice(of_machines) if row.count else ()) for row in scenario.machines)
+    scenario = replace(scenario, crews=(*shared, *crews), machines=tuple(machines))
+    of_steps = (("check",), ("0.3 check",), ("run",))
+    return _edit_steps(scenario, rng, 0.4, lambda route: {"needs": rng.choice(of_steps)})
+
+
+def _with_tools(scenario, rng, features):
+    tools = (rows.Tool("mould", 1), rows.Tool("clamp", 2))
+    choices = ((), ("mould",), ("clamp",), ("2 clamp", "mould"))
+    routes = [replace(row, needs=(*row.needs, *rng.choice(choices))) for row in scenario.routes]
+    routes[0] = replace(routes[0], needs=("mould", "clamp"))
+    return replace(scenario, tools=tools, routes=tuple(routes))

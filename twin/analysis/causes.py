@@ -19,6 +19,7 @@ CAUSES = {
     "slow_running": "slow running",
     "samples": "sample interruptions",
     "crew": "waiting for a crew",
+    "tool": "waiting for a tool",
     "material": "waiting for material",
     "held": "being held back by the plan",
     "unplanned": "output that the plan lacks",
@@ -31,6 +32,8 @@ _BY_STATE = {
     states.BLOCKED: "blocking",
     states.SAMPLE: "samples",
     states.WAITING_FOR_CREW: "crew",
+    states.WAITING_FOR_OPERATOR: "crew",
+    states.WAITING_FOR_TOOL: "tool",
 }
 _BUSY = (states.RUNNING, states.CHANGEOVER, states.REPAIR, states.SAMPLE, states.WAITING_FOR_CREW)
 SAME = 1e-6  # minutes
@@ -48,6 +51,7 @@ class Delay:
 class Trace:
     def __init__(self, graph: PlanGraph, record: Record) -> None:
         self._graph, self._shop, self._start, self._end = graph, graph.shop, record.start, record.end
+        self._deliveries = record.deliveries
         self._now = graph.shop.scenario.state.now
         self._log: dict[str, list[Event]] = defaultdict(list)
         size = len(graph.works)
@@ -147,7 +151,8 @@ class Trace:
         return max(arrivals, key=lambda arrival: arrival[0]) if arrivals else (0.0, None)
 
     def _last_delivery(self, work: Work) -> tuple[float, str]:
-        return max(((supply.expected, supply.product) for supply in work.operation.supplies), default=(0.0, ""))
+        arrivals = ((self._deliveries.get(one, one.expected), one.product) for one in work.operation.supplies)
+        return max(arrivals, default=(0.0, ""))
 
     def _held_by(self, work: Work, at_end: bool) -> Point | None:
         released = max(work.operation.earliest_release, self._last_delivery(work)[0])
@@ -168,6 +173,9 @@ class Trace:
             rest -= minutes
             if event.state in _BY_STATE:
                 parts[_BY_STATE[event.state]] += minutes
+                names = self._awaited(event)
+                for name in names:
+                    delay.awaited[_BY_STATE[event.state], name] += minutes / len(names)
             elif event.work is not None and event.work is not work:
                 parts["queueing"] += minutes
                 delay.behind[event.work.task.order] += minutes
@@ -181,6 +189,16 @@ class Trace:
             else:
                 parts["held"] += minutes
         parts["rest"] += rest  # slivers too short for the log
+
+    def _awaited(self, event: Event) -> list[str]:
+        """The crews, skills or tools that a machine is waiting for, if it is."""
+        work, machine = event.work, self._shop.machines[event.machine or ""]
+        if event.state == states.WAITING_FOR_CREW:
+            is_repair = work is not None and event.start >= self._start[work.index] - SAME
+            return [(machine.repair_crew if is_repair else machine.changeover_crew) or ""]
+        if work and event.state == states.WAITING_FOR_OPERATOR:
+            return list(dict.fromkeys(portion.name for portion in work.mode.needs.portions))
+        return [tool for tool, _ in work.mode.needs.tools] if work and event.state == states.WAITING_FOR_TOOL else []
 
     def _stretches(self, machine: str, since: float, until: float) -> Iterator[tuple[Event, float]]:
         events = self._log[machine]

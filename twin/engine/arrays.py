@@ -26,22 +26,31 @@ SHIFT = record("name", "opens closes")
 STREAM = record("gap length", keys="gap_key length_key")  # a machine's failures, or its samples
 MACHINE = record(
     "first_window last_window first_shift family table first_changeover kinds section setup min_products "
-    "repair_crew changeover_crew",
+    "repair_crew changeover_crew changeover_portion",
     "free_from worked setup_cost running_cost max_cycle",
     "always_open finishes has_stops",
     "idle_key",
 )
-CREW = record("size first_window")
+CREW = record("size first_window last_window")
+# An amount that one of these crews, in Plant.portion_crews, has to give. It `repeats` if the one before is the same.
+PORTION = record("first_crew last_crew", "amount", "repeats")
+TOOL_NEED = record("tool count")
+DELIVERY = record("delay", "date", keys="key")  # one whose delay varies
 FAMILY = record("kind", flags="named")  # families that no changeover row tells apart are of one kind
 CHANGEOVER = record("time", "cost off_grade", "forbidden counts")
 # An option is an operation on one of its machines. Operations of one step share their modes, but not their options.
 OPERATION = record(
-    "order product family first_mode last_mode first_option first_need last_need first_feed last_feed",
-    "quantity release",
+    "order product family first_mode last_mode first_option first_need last_need first_feed last_feed "
+    "first_delivery last_delivery",
+    "quantity release earliest_release",
     "split was_planned",
     "duration_key changeover_key",
 )
-MODE = record("machine time per_unit storage", "nominal nominal_per_unit min_wait max_wait", "overlap fifo")
+MODE = record(
+    "machine time per_unit storage first_portion last_portion first_tool last_tool",
+    "nominal nominal_per_unit min_wait max_wait",
+    "overlap fifo",
+)
 BULKER = record("storage", "capacity")
 # For an order served from stock, `served_by` is its product's demand up to and including it.
 ORDER = record("stocked day first_part last_part", "due due_latest weight quantity served_by")
@@ -53,10 +62,11 @@ TERMS = record(
     "ranking has_waits has_previous",
 )
 # `sibling` is another lot of the operation; the three `previous` are on the machine, in the bulker, and in FIFO turn.
+# `pause` is the builder's estimate of the open time for which the task stands without its operators.
 TASK = record(
     "operation mode machine bulker status changeover sibling previous previous_fill previous_drain "
     "first_output last_output",
-    "quantity not_before share_done start end",
+    "quantity not_before pause share_done start end",
 )
 OUTPUT = record("product", "quantity")
 CLOCK = record("count", "at length")  # the next stop of one stream
@@ -67,6 +77,10 @@ class Plant(NamedTuple):
     terms: Array  # one record
     machines: Array
     crews: Array
+    portions: Array
+    portion_crews: Array
+    tool_needs: Array
+    tools: Array  # how many there are of each
     windows: Array  # each calendar's last one never closes
     shifts: Array  # the open part of each; a calendar's last one never opens
     streams: Array  # by machine and kind of stop
@@ -80,6 +94,7 @@ class Plant(NamedTuple):
     kind_places: Array  # by Machine.table and kind
     operations: Array
     links: Array  # the operations that each one needs and feeds
+    deliveries: Array
     modes: Array
     previous_turn: Array  # by option: its place in the previous plan
     bulkers: Array

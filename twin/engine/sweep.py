@@ -90,7 +90,9 @@ def _await_start(plant: Plant, schedule: Schedule, run: Run, index: int) -> bool
     task, start = schedule.tasks[index], run.start[index]
     operation, mode, machine = plant.operations[task.operation], plant.modes[task.mode], plant.machines[task.machine]
     free, window = run.free[task.machine], run.window[task.machine]
-    fill(start, max(operation.release, task.not_before))
+    fill(start, max(operation.earliest_release, task.not_before))
+    if operation.first_delivery < operation.last_delivery:
+        _await_deliveries(plant, run, operation, start)
     wait_for(start, free, 0.0, ranks(plant, run))
     overlaps = await_material(plant, schedule, run, operation, start)
     if task.previous_fill != NONE:
@@ -105,6 +107,14 @@ def _await_start(plant: Plant, schedule: Schedule, run: Run, index: int) -> bool
     return overlaps
 
 
+@outlined
+def _await_deliveries(plant: Plant, run: Run, operation: Array, ready: Array) -> None:
+    for index in range(operation.first_delivery, operation.last_delivery):
+        delivery = plant.deliveries[index]
+        draw(plant.distributions[delivery.delay], plant.tables, run.outlook, run.futures, delivery.key, run.scratch[0])
+        wait_for(ready, run.scratch[0], delivery.date, ranks(plant, run))
+
+
 @inlined
 def _process(plant: Plant, schedule: Schedule, run: Run, task: Array) -> None:
     index, minutes, busy = task.machine, run.scratch[0], run.scratch[1]
@@ -116,6 +126,7 @@ def _process(plant: Plant, schedule: Schedule, run: Run, task: Array) -> None:
             busy[lane] += produce(plant, schedule, run, task, lane, run.free[index, lane], minutes[lane])
     for lane in range(busy.size):
         worked[lane] += minutes[lane]
+        busy[lane] += task.pause
     if machine.has_stops:
         for lane in range(busy.size):
             while next_stop[lane] < worked[lane] - EPSILON:

@@ -8,6 +8,7 @@ from graphlib import TopologicalSorter
 
 from twin.model.durations import ZERO, Duration
 from twin.model.materials import Stores, Supply
+from twin.model.needs import Resources
 from twin.model.operations import Mode, Operation, rolling_time, tidy
 from twin.model.rows import Component, Machine, Order, Product, Route
 
@@ -68,10 +69,12 @@ class Explosion:
         components: Sequence[Component],
         products: Mapping[str, Product],
         machines: Mapping[str, Machine],
+        resources: Resources,
     ) -> None:
         self.operations: list[Operation] = []
         self.slots: dict[str, Machine] = {}
         self._products = products
+        self._resources = resources
         self._machines = {STORES.machine: STORES, **machines}
         self._unlimited = {name for name, row in self._machines.items() if row.count is None}
         self._routing = Routing(routes)
@@ -191,7 +194,8 @@ class Explosion:
             per_unit = rolling_time(route, product, quantity).scaled(1 / quantity)
         elif per_unit is None and speed and product.weight_per_length:
             per_unit = Duration.fixed(1 / (speed * product.weight_per_length))
-        return Mode(route, route.time or ZERO, per_unit or ZERO)
+        needs = self._resources.needs(self._machines[route.machine].needs, route.needs)
+        return Mode(route, route.time or ZERO, per_unit or ZERO, needs)
 
 
 def consuming_step(steps: Iterable[int], part: Component) -> int | None:

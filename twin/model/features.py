@@ -10,7 +10,7 @@ from typing import TypeVar, cast
 
 from twin.model.derived import derived
 from twin.model.errors import Unsupported
-from twin.model.operations import Operation
+from twin.model.operations import Mode, Operation
 from twin.model.plan import Plan
 from twin.model.policy import Policy, Proposal, Search
 from twin.model.scenario import Scenario
@@ -35,6 +35,11 @@ class Feature(StrEnum):
     CALENDARS = "shifts or closures"
     FINISH = "tasks that must fit in a shift"
     CREWS = "changeover crews"
+    OPERATORS = "operators"
+    SKILLS = "a skill that several crews have"
+    CREW_SHIFTS = "operators whose hours differ from their machine's"
+    TOOLS = "tools"
+    TOOL_CHANGEOVERS = "changeovers that hold a tool"
     BULKERS = "bulkers"
     SPLITS = "split steps"
     OVERLAP = "overlapping steps"
@@ -85,6 +90,7 @@ def _uses(shop: Shop) -> dict[Feature, Iterable[str]]:
     scenario, state = shop.scenario, shop.scenario.state
     machines, operations, routes = shop.machines.values(), shop.operations, scenario.routes
     on_shifts = [row.machine for row in machines if row.calendar and not shop.calendars[row.machine].always_open]
+    modes = [mode for one in operations for mode in one.modes.values()] if shop.has_needs else []
     has_lots = shop.settings.min_lot_weight is not None or shop.settings.max_lot_weight is not None
     has_begun = state.now or state.commitments or any(row.down_until for row in state.machines)
     return {
@@ -101,6 +107,11 @@ def _uses(shop: Shop) -> dict[Feature, Iterable[str]]:
         Feature.CALENDARS: on_shifts or _unnamed(scenario.closures),
         Feature.FINISH: (row.machine for row in machines if row.at_shift_end == "finish"),
         Feature.CREWS: (row.machine for row in machines if row.changeover_crew),
+        Feature.OPERATORS: (portion.name for mode in modes for portion in mode.needs.portions),
+        Feature.TOOLS: (tool for mode in modes for tool, _ in mode.needs.tools),
+        Feature.SKILLS: (portion.name for mode in modes for portion in mode.needs.portions if portion.crews[1:]),
+        Feature.CREW_SHIFTS: (crew for mode in modes for crew in mode.needs.crews if _may_leave(shop, crew, mode)),
+        Feature.TOOL_CHANGEOVERS: (tool for mode in modes if _changes_over(shop, mode) for tool, _ in mode.needs.tools),
         Feature.BULKERS: (row.product for row in routes if row.storage),
         Feature.SPLITS: (row.product for row in routes if row.split),
         Feature.OVERLAP: (row.product for row in routes if row.overlap),
@@ -109,6 +120,15 @@ def _uses(shop: Shop) -> dict[Feature, Iterable[str]]:
         Feature.MAX_CYCLE: (row.machine for row in machines if row.max_cycle is not None),
         Feature.FLOOR_STATE: _unnamed(has_begun),
     }
+
+
+def _may_leave(shop: Shop, crew: str, mode: Mode) -> bool:
+    hours = shop.crew_calendars[crew]
+    return not hours.always_open and hours is not shop.calendars[mode.route.machine]
+
+
+def _changes_over(shop: Shop, mode: Mode) -> bool:
+    return bool(shop.scenario.changeovers or shop.machines[mode.route.machine].setup_time.mean)
 
 
 def _unnamed(is_used: object) -> list[str]:

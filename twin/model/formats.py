@@ -6,12 +6,13 @@ from twin.model.derived import derived
 from twin.model.scenario import Scenario
 
 NEWEST_FORMAT = 2
-TABLES_OF_FORMAT_2 = ("receipts",)
+TABLES_OF_FORMAT_2 = ("receipts", "tools")
 # By table, the fields that format 1 lacks.
 ADDED_IN_FORMAT_2 = {
     "settings": ("execution",),
-    "machines": ("count", "group", "efficiency"),
-    "routes": ("order", "rate", "per", "family", "yield_"),
+    "machines": ("count", "group", "efficiency", "needs"),
+    "routes": ("order", "rate", "per", "family", "yield_", "needs"),
+    "crews": ("skills",),
     "products": ("lead_time",),
     "components": ("step",),
 }

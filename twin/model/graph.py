@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from twin.model.errors import InputError, Problem
 from twin.model.garbage import without_collecting
@@ -110,6 +110,16 @@ class PlanGraph:
     def lots(self) -> list[int]:
         """By the index of the operation, in how many pieces it is made."""
         return [len(self.by_operation.get(operation.index, ())) for operation in self.shop.operations]
+
+    @cached_property
+    def ranks(self) -> list[int]:
+        """By the index of the work, its turn for operators and tools: as planned, and at equal starts by machine."""
+        groups = groupby(self.works, lambda work: (work.index,) if work.task.start is None else work.task.start)
+        ranked = (work for _, alike in groups for work in sorted(alike, key=lambda work: work.machine))
+        ranks = [0] * len(self.works)
+        for rank, work in enumerate(ranked):
+            ranks[work.index] = rank
+        return ranks
 
     @cached_property
     def has_overlap(self) -> bool:

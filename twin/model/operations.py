@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from twin.model.durations import Duration
 from twin.model.materials import Supply
+from twin.model.needs import NO_NEEDS, Needs
 from twin.model.rows import Order, Product, Route
 
 
@@ -16,6 +17,7 @@ class Mode:
     route: Route
     time: Duration
     time_per_unit: Duration
+    needs: Needs = NO_NEEDS
 
     def nominal(self, quantity: float) -> float:
         return self.time.mean + quantity * self.time_per_unit.mean

@@ -42,6 +42,7 @@ def resolved(scenario: Scenario) -> Scenario:
     """
     if not _has_shorthand(scenario):
         return scenario
+    origin = Origin("", "settings") if scenario.settings.origin == NOWHERE else scenario.settings.origin
     members = machines_by_alias(scenario)
     machines = _placed("machines", scenario.machines)
     efficiency = {name: row.efficiency for row in machines for name in single_names(row)}
@@ -55,7 +56,7 @@ def resolved(scenario: Scenario) -> Scenario:
     )
     return replace(
         scenario,
-        settings=replace(scenario.settings, format=2),
+        settings=replace(scenario.settings, format=2, origin=origin),
         machines=tuple(single for row in machines for single in _singles(row)),
         routes=tuple(faster(_per_single_unit(row), efficiency.get(row.machine, 1.0)) for row in routes),
         changeovers=expanded("changeovers", lambda row: (row.from_, row.to, row.when))

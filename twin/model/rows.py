@@ -89,6 +89,7 @@ class Machine(Row):
     count: int | None = 1  # None: unlimited
     group: str | None = None  # its work centre
     efficiency: float = 1.0  # running times are divided by it
+    needs: tuple[str, ...] = ()  # as on routes, for every task
 
     @property
     def first_family(self) -> str:
@@ -109,6 +110,15 @@ class Crew(Row):
     crew: str
     size: int
     calendar: str | None = None
+    skills: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Tool(Row):
+    """A mould, die or fixture."""
+
+    tool: str
+    count: int = 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -191,6 +201,7 @@ class Route(Row):
     per: float = 1.0  # the number of units that time_per_unit is for
     family: str | None = None  # in place of the product's; set on one row, it holds for the step
     yield_: float = 1.0  # the share that comes out good; the lowest of a step's rows holds for the step
+    needs: tuple[str, ...] = ()  # crews, skills and tools, each after its amount: "0.5 Operators"
 
 
 @dataclass(frozen=True, slots=True)

@@ -30,6 +30,7 @@ class Scenario:
     outlets: tuple[rows.Outlet, ...] = ()
     outlet_stock: tuple[rows.OutletStock, ...] = ()
     state: FloorState = field(default_factory=FloorState)  # what a study has made of `floor`
+    tools: tuple[rows.Tool, ...] = ()
     receipts: tuple[rows.Receipt, ...] = ()
     floor: tuple[Report, ...] = field(default=(), kw_only=True)
     warnings: tuple[Problem, ...] = field(default=(), compare=False)  # of its files, where they may change results

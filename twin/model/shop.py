@@ -16,6 +16,7 @@ from twin.model.explosion import STORES, Explosion
 from twin.model.formats import counts_component_stock
 from twin.model.materials import Stores, Supply
 from twin.model.matrix import examples_of
+from twin.model.needs import Resources
 from twin.model.objective import Objective
 from twin.model.operations import Mode, Operation
 from twin.model.plan import MachineState, Task
@@ -39,6 +40,8 @@ class Shop:
         scenario = resolved(scenario)
         self.scenario, self.settings, self.clock = scenario, scenario.settings, scenario.clock
         self.crews = {row.crew: row for row in sorted(scenario.crews, key=lambda row: row.crew)}
+        self.resources = Resources(scenario.crews, scenario.tools)
+        self.tools = self.resources.tools
         self.bulkers = {row.bulker: row for row in sorted(scenario.bulkers, key=lambda row: row.bulker)}
         self.by_storage: dict[str | None, list[Bulker]] = {}
         for bulker in self.bulkers.values():
@@ -53,7 +56,7 @@ class Shop:
         self.changeovers = Changeovers(scenario.changeovers, grades)
 
         listed = {row.machine: row for row in scenario.machines}
-        explosion = Explosion(scenario.routes, scenario.components, self.products, listed)
+        explosion = Explosion(scenario.routes, scenario.components, self.products, listed, self.resources)
         stores = Stores(self.products, scenario.receipts, counts_component_stock(scenario))
         to_make = [order for order in self.orders.values() if order.product not in self.stocked]
         supplied = self._begun_before_the_start()
@@ -176,7 +179,15 @@ class Shop:
 
     @cached_property
     def has_crews(self) -> bool:
-        return self.has_changeover_crews or any(machine.repair_crew for machine in self.machines.values())
+        """Whether machines ever wait for each other's crews or tools."""
+        repairs = any(machine.repair_crew for machine in self.machines.values())
+        return repairs or self.has_changeover_crews or self.has_needs
+
+    @cached_property
+    def has_needs(self) -> bool:
+        if not any(row.needs for rows in (self.scenario.machines, self.scenario.routes) for row in rows):
+            return False
+        return any(mode.needs for operation in self.operations for mode in operation.modes.values())
 
     @cached_property
     def has_changeover_crews(self) -> bool:

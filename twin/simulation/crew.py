@@ -7,6 +7,7 @@ import simpy
 
 from twin.model.calendar import Calendar, Window
 from twin.model.clock import EPSILON
+from twin.model.needs import SHARE_ROUNDING
 
 
 class Call(NamedTuple):
@@ -20,8 +21,9 @@ class Crew:
 
     wake = math.inf
 
-    def __init__(self, env: simpy.Environment, size: int, calendar: Calendar) -> None:
-        self._env, self._free, self._calendar = env, size, calendar
+    def __init__(self, env: simpy.Environment, name: str, size: int, calendar: Calendar) -> None:
+        self._env, self._free, self._calendar = env, float(size), calendar
+        self.name = name
         self._calls: list[Call] = []
 
     def call(self, since: float, machine: str) -> simpy.Event:
@@ -29,11 +31,19 @@ class Crew:
         self._calls.append(Call(since, machine, self._env.event()))
         return self._calls[-1].granted
 
-    def release(self) -> None:
-        self._free += 1
+    @property
+    def spare(self) -> float:
+        """The members that running work may have: none while a call waits."""
+        return 0.0 if self._calls else self._free
+
+    def take(self, amount: float) -> None:
+        self._free -= amount
+
+    def release(self, amount: float = 1.0) -> None:
+        self._free += amount
 
     def decide(self) -> bool:
-        if not (self._free and self._calls):
+        if self._free < 1 - SHARE_ROUNDING or not self._calls:
             return False
         earliest = min(call.time for call in self._calls)
         first = min((call for call in self._calls if call.time <= earliest + EPSILON), key=lambda call: call.machine)

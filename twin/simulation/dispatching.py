@@ -87,6 +87,7 @@ class Dispatcher:
     def __init__(self, floor: Floor, ranking: Ranking) -> None:
         graph, execution = floor.graph, floor.graph.plan.execution
         self._env, self._shop, self._record, self._ranking = floor.env, graph.shop, floor.record, ranking
+        self._floor = floor
         self._leeway = ranking.leeway
         self.lists = Lists(graph, self._leeway)
         self._patience = execution.patience
@@ -263,7 +264,7 @@ class Dispatcher:
         """The task's end and its changeover at mean times, if the machine turns to it at `free`."""
         work, calendar, ready = self.lists.works[index], self._shop.calendars[machine], self._ready(index)
         changeover = self._shop.changeover_time(machine, family, work.operation.family)
-        if max(free, ready) == math.inf:
+        if max(free, ready) == math.inf or self._floor.delivered(work.operation) > self._env.now + EPSILON:
             return math.inf, changeover
         takes = work.operation.modes[machine].nominal(work.quantity)
         ready = max(calendar.advance(free, changeover), ready)
@@ -274,7 +275,7 @@ class Dispatcher:
     def _ready(self, index: int, expecting: bool = True) -> float:
         """When the task can start, its machine aside. Unless `expecting`, only what has happened counts."""
         work = self.lists.works[index]
-        ready = max(work.operation.release, work.task.not_before or 0.0)
+        ready = max(self._floor.released(work.operation), work.task.not_before or 0.0)
         for link in self._leeway.links[index]:
             other = link.other.index
             if other not in self._started:
@@ -307,7 +308,8 @@ class Dispatcher:
         ready = self._ready(index, expecting=False)
         if ready < math.inf:
             self._announced.add(index)
-            heapq.heappush(self._coming, (ready - self._notice, index))
+            delivered = self._floor.delivered(self.lists.works[index].operation)
+            heapq.heappush(self._coming, (max(ready - self._notice, delivered), index))
 
     def _longest_notice(self) -> float:
         if self._patience is None:

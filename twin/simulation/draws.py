@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from twin.model import futures
 from twin.model.durations import ZERO, Duration, quantiles
 from twin.model.graph import PlanGraph, Work
+from twin.model.materials import Supply
 
 STOPS_AT_A_TIME = 32
 
@@ -28,6 +29,9 @@ class Nominal:
 
     def stops(self, machine: str, kind: str, gap: Duration, length: Duration) -> Iterator[tuple[float, float]]:
         return iter(())
+
+    def delay(self, supply: Supply) -> float:
+        return self._value(supply.delay)
 
     def _value(self, time: Duration) -> float:
         return time.mean if self._corner is None else time.corners[self._corner]
@@ -76,6 +80,9 @@ class Future(Nominal):
         for first in count(0, STOPS_AT_A_TIME):
             gaps, lengths = gap.quantile(self._series(gap_key, first)), length.quantile(self._series(length_key, first))
             yield from zip(gaps.tolist(), lengths.tolist(), strict=True)
+
+    def delay(self, supply: Supply) -> float:
+        return float(supply.delay.quantile(futures.shares(self._future, np.array([supply.key], np.uint64))[0]))
 
     def _series(self, key: int, first: int) -> NDArray[np.float64]:
         return futures.shares(self._future, futures.series(key, first, STOPS_AT_A_TIME))

@@ -6,11 +6,13 @@ import simpy
 
 from twin.model.calendar import Calendar
 from twin.model.graph import PlanGraph, Work
+from twin.model.operations import Operation
 from twin.simulation.bulkers import Bulkers
 from twin.simulation.crew import Crew
 from twin.simulation.draws import Nominal
 from twin.simulation.gates import Gates
 from twin.simulation.record import Record
+from twin.simulation.sharing import Operators, Tools
 
 
 class Observer(Protocol):
@@ -28,7 +30,7 @@ class Observer(Protocol):
 
 
 class Floor:
-    def __init__(self, graph: PlanGraph, future: Nominal, with_log: bool) -> None:
+    def __init__(self, graph: PlanGraph, future: Nominal, with_log: bool, settling: bool = False) -> None:
         shop = graph.shop
         self.graph, self.future, self.has_overlap = graph, future, graph.has_overlap
         self.env = env = simpy.Environment(shop.scenario.state.now)
@@ -37,11 +39,27 @@ class Floor:
         self.material = Gates(env, graph.lots[:])  # by operation: when the next step may start
         self.ended = Gates(env, graph.lots[:])  # by operation: when the next step may end
         self.bulkers = Bulkers(env, graph, self.ended, self.record)
-        self.crews: dict[str | None, Crew] = {
-            name: Crew(env, row.size, shop.crew_calendars[name]) for name, row in shop.crews.items()
+        self.crews: dict[str, Crew] = {
+            name: Crew(env, name, row.size, shop.crew_calendars[name]) for name, row in shop.crews.items()
         }
+        self.tools = Tools(env, graph)
+        self.operators = Operators(env, graph, self.crews, settling)
         self.no_closing = Calendar(shop.clock)
         self.observer: Observer | None = None
+
+    def delivered(self, operation: Operation) -> float:
+        """When the last of the operation's deliveries whose delay varies comes. Nobody knows it beforehand."""
+        time, known = 0.0, self.record.deliveries
+        for supply in operation.supplies:
+            if supply.delay.varies:
+                if supply not in known:
+                    known[supply] = supply.date + self.future.delay(supply)
+                time = max(time, known[supply])
+        return time
+
+    def released(self, operation: Operation) -> float:
+        """When the operation's order is released and all its deliveries have come."""
+        return max(operation.earliest_release, self.delivered(operation)) if operation.supplies else operation.release
 
     def report_start(self, work: Work, time: float) -> None:
         route = work.mode.route

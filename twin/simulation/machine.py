@@ -1,5 +1,7 @@
 """A machine's day: change over, wait, run, fail, resume."""
 
+import math
+
 from twin.model import rows
 from twin.model.calendar import Calendar
 from twin.model.clock import EPSILON
@@ -8,7 +10,20 @@ from twin.model.plan import Commitment
 from twin.simulation.bulkers import Process
 from twin.simulation.crew import Crew
 from twin.simulation.floor import Floor
-from twin.simulation.record import BLOCKED, CHANGEOVER, CLOSED, IDLE, REPAIR, RUNNING, STARVED, WAITING_FOR_CREW, Event
+from twin.simulation.record import (
+    BLOCKED,
+    CHANGEOVER,
+    CLOSED,
+    IDLE,
+    REPAIR,
+    RUNNING,
+    STARVED,
+    WAITING_FOR_CREW,
+    WAITING_FOR_OPERATOR,
+    WAITING_FOR_TOOL,
+    Event,
+    Hold,
+)
 from twin.simulation.stops import Stops
 
 
@@ -23,7 +38,9 @@ class Machine:
         self.stops = Stops(row, floor.future, shop.machine_states[self.name].worked)
         self.work: Work | None = None
         self._changeovers = shop.changeovers
-        self._logged_until = self.env.now
+        self._logged_until = self._has_tools_since = self.env.now
+        self._staffed_by: list[str] = []  # a crew for each portion of the work in hand, while it has them
+        self._staffed_until = math.inf
 
     def operate(self) -> Process:
         """Take the plan's work in order."""
@@ -49,12 +66,13 @@ class Machine:
             return
         self.work = work
         if status != "running":
-            yield from self.change_over(work.operation.family)
-            yield from self._await_start(work)
+            yield from self._prepare(work)
             self.floor.report_start(work, self.env.now)
         yield from self._process(work)
         if self.floor.has_overlap:
             yield from self._await_last_piece(work)
+        if work.mode.needs.tools:
+            self._release_tools(work)
         self.floor.report_end(work, self.env.now)
         self.work = None
 
@@ -69,11 +87,53 @@ class Machine:
             minutes *= 1 - work.commitment.share_done
         if minutes > 0:
             self.record.changeover_time += minutes
-            yield from self._spend(minutes, CHANGEOVER, self.floor.crews.get(self.row.changeover_crew))
+            yield from self._spend(minutes, CHANGEOVER, self.floor.crews.get(self.row.changeover_crew or ""))
 
-    def _await_start(self, work: Work) -> Process:
+    def _prepare(self, work: Work) -> Process:
+        """All that comes before the start. A changeover with a tool waits until the task is ready."""
+        needs = work.mode.needs
+        if needs.tools:
+            yield from self._await_ready(work)
+            yield self.floor.tools.request(work, self.calendar)
+            self.note(WAITING_FOR_TOOL)
+            self._has_tools_since = self.env.now
+            yield from self.change_over(work.operation.family)
+        else:
+            yield from self.change_over(work.operation.family)
+            yield from self._await_ready(work)
+        fits = work.nominal if self.finishes else 0.0
+        if not self.calendar.always_open:
+            yield from self._until(self.calendar.next_start(self.env.now, fits))
+            self.note(IDLE)
+        if needs.portions and work.nominal > EPSILON:
+            yield from self._await_operators(work, fits, None)
+
+    def _await_operators(self, work: Work, fits: float, started: float | None) -> Process:
+        called, operators = self.env.now, self.floor.operators
+        self._staffed_by = yield operators.request(work, self.hours, fits, started)
+        now = self.env.now
+        closes = math.inf if self.finishes else self.calendar.window(now)[1]
+        self._staffed_until = min(closes, operators.leaving(self._staffed_by))
+        if self.finishes and started is not None:  # a pause is no overtime
+            self.record.overtime -= now - called - self.calendar.open_time(called, now)
+        hours, self.hours = self.hours, self.calendar
+        self.note(WAITING_FOR_OPERATOR)
+        self.hours = hours
+
+    def _release_operators(self, work: Work, since: float) -> None:
+        self.floor.operators.release(work, self._staffed_by)
+        for portion, crew in zip(work.mode.needs.portions, self._staffed_by, strict=True):
+            self.record.book_hold(Hold(crew, portion.amount, since, self.env.now, self.name))
+        self._staffed_by = []
+
+    def _release_tools(self, work: Work) -> None:
+        self.floor.tools.release(work)
+        for tool, count in work.mode.needs.tools:
+            self.record.book_hold(Hold(tool, count, self._has_tools_since, self.env.now, self.name))
+
+    def _await_ready(self, work: Work) -> Process:
         floor, operation = self.floor, work.operation
-        ready = operation.release
+        ready = floor.released(operation)
         for before in operation.before:
             if floor.material.missing[before.index]:
                 yield floor.material.opening(before.index)
@@ -90,9 +150,6 @@ class Machine:
                     yield floor.started.opening(ahead.index)
             yield from floor.bulkers.take(work)
             self.note(BLOCKED)
-        if not self.calendar.always_open:
-            yield from self._until(self.calendar.next_start(self.env.now, work.nominal if self.finishes else 0.0))
-            self.note(IDLE)
 
     def _process(self, work: Work) -> Process:
         stops, began = self.stops, self.env.now
@@ -104,21 +161,30 @@ class Machine:
         usual_end = stops.worked + share * work.nominal  # on the failure clock, like `done_at`
         observer = self.floor.observer
         while True:
+            if work.mode.needs.portions and not self._staffed_by and done_at - stops.worked > EPSILON:
+                yield from self._await_operators(work, 0.0, self.record.start[work.index])
             if observer:
                 left = usual_end - stops.worked
                 observer.running(work, self.hours.advance(self.env.now, left if left > EPSILON else 0.0))
             stopping = stops.at < done_at - EPSILON
             stretch, since = max((stops.at if stopping else done_at) - stops.worked, 0.0), self.env.now
+            pausing = bool(self._staffed_by) and stretch > self._staffed_until - since + EPSILON
+            if pausing:
+                stretch = self._staffed_until - since
             yield from self._spend(stretch, RUNNING)
+            if self._staffed_by:
+                self._release_operators(work, since)
             stops.worked += stretch
             if work.operation.order is None:
                 part = share * stretch / minutes if minutes else share
                 self.record.book_output(work, part, since, self.env.now, self.hours.open_time)
+            if pausing:
+                continue
             if not stopping:
                 break
             if observer:
                 observer.stopped(work)
-            crew = self.floor.crews.get(self.row.repair_crew) if stops.state == REPAIR else None
+            crew = self.floor.crews.get(self.row.repair_crew or "") if stops.state == REPAIR else None
             yield from self._spend(stops.length, stops.state, crew)
             stops.move_on()
         self.record.running[self.name] += minutes
@@ -145,6 +211,8 @@ class Machine:
         self.floor.report_start(work, start)
         if done:
             self.floor.report_end(work, end)
+        else:
+            self.floor.tools.take(work)
 
     def _spend(self, minutes: float, state: str, crew: Crew | None = None) -> Process:
         """Let this much open time pass."""
@@ -168,6 +236,7 @@ class Machine:
                 yield self.env.timeout(stretch)
                 self.note(state)
                 minutes -= stretch
+                self.record.book_hold(Hold(crew.name, 1.0, self.env.now - stretch, self.env.now, self.name))
             crew.release()
 
     def _until(self, time: float) -> Process:

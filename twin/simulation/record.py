@@ -8,10 +8,13 @@ import numpy as np
 
 from twin.model.clock import EPSILON
 from twin.model.graph import PlanGraph, Work
+from twin.model.materials import Supply
 
 RUNNING, CHANGEOVER, REPAIR, SAMPLE = "running", "changeover", "repair", "sample"
 WAITING_FOR_CREW, BLOCKED, STARVED, IDLE, CLOSED = "waiting for crew", "blocked", "starved", "idle", "closed"
-MACHINE_STATES = (RUNNING, CHANGEOVER, REPAIR, SAMPLE, WAITING_FOR_CREW, BLOCKED, STARVED, IDLE, CLOSED)
+WAITING_FOR_OPERATOR, WAITING_FOR_TOOL = "waiting for operator", "waiting for tool"
+WAITS = (WAITING_FOR_CREW, WAITING_FOR_OPERATOR, WAITING_FOR_TOOL)
+MACHINE_STATES = (RUNNING, CHANGEOVER, REPAIR, SAMPLE, *WAITS, BLOCKED, STARVED, IDLE, CLOSED)
 FILLING, RESTING, DRAINING = "filling", "resting", "draining"
 
 
@@ -25,6 +28,16 @@ class Event(NamedTuple):
     work: Work | None
 
 
+class Hold(NamedTuple):
+    """A stretch for which a machine has members of a crew, or tools."""
+
+    resource: str
+    amount: float
+    start: float
+    end: float
+    machine: str
+
+
 class Record:
     """Lists are by the index of the work."""
 
@@ -35,9 +48,15 @@ class Record:
         self.running = dict.fromkeys(shop.machines, 0.0)
         self.changeover_time = self.overtime = 0.0
         self.log: list[Event] | None = [] if with_log else None
+        self.holds: list[Hold] = []  # kept with the log
+        self.deliveries: dict[Supply, float] = {}  # when those came whose delay varies
         self._day_ends = list(shop.days.values())
         self._products = {product: index for index, product in enumerate(shop.stocked)}
         self.made = np.zeros((len(self._day_ends), len(self._products)))  # to stock, by day and product
+
+    def book_hold(self, hold: Hold) -> None:
+        if self.log is not None and hold.end > hold.start:
+            self.holds.append(hold)
 
     def book_output(
         self, run: Work, share: float, start: float, end: float, open_time: Callable[[float, float], float]

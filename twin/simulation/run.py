@@ -36,11 +36,16 @@ def run(graph: PlanGraph, future: Nominal, with_log: bool = False, machine_type:
 
 @without_collecting()
 def run_floor(floor: Floor, machine_type: MachineType, arbiters: Sequence[Arbiter] = ()) -> Record:
-    """Tasks are chosen before crews are granted. In the log, every machine's states cover the whole run."""
+    """At each instant, tasks are chosen; then tools, crews for repairs and changeovers, and operators are granted.
+
+    In the log, every machine's states cover the whole run.
+    """
     machines = [machine_type(floor, row) for row in floor.graph.shop.machines.values()]
     for machine in machines:
         floor.env.process(machine.operate())
-    if arbiters or floor.crews:
+    if floor.graph.shop.has_needs:
+        _run_by_instants(floor.env, [*arbiters, floor.tools, *floor.crews.values(), floor.operators])
+    elif arbiters or floor.crews:
         _run_by_instants(floor.env, [*arbiters, *floor.crews.values()])
     else:
         floor.env.run()

@@ -10,24 +10,40 @@ from twin.model.execution import Execution
 from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Plan
 from twin.simulation.draws import Nominal
+from twin.simulation.floor import Floor
+from twin.simulation.machine import Machine
 from twin.simulation.record import Record
-from twin.simulation.run import run
+from twin.simulation.run import run_floor
 
 MOST_ATTEMPTS, MOST_TASKS_ATTEMPTED = 50, 20_000  # at assigning bulkers, before a plan counts as stuck
+MOST_RETIMINGS = 6
 
 
 def timed(graph: PlanGraph) -> Plan:
     """The plan with every quantity, bulker, start and end filled in, in order of start. It must have been checked."""
+    plan = _timed_once(graph)
+    for _ in range(MOST_RETIMINGS if graph.shop.tools else 0):  # new starts may change who gets a tool first
+        before, plan = plan, _timed_once(PlanGraph(graph.shop, plan))
+        if set(plan.tasks) == set(before.tasks):
+            break
+    return plan
+
+
+def _timed_once(graph: PlanGraph) -> Plan:
     try:
-        record = run(graph, Nominal())
+        record = _nominal_run(graph)
     except InputError:
         # Taking the first empty bulker lets a line that runs ahead fill them all. Holding it back may get through.
         careful = _with_careful_bulkers(graph)
         if careful is None:
             raise
         graph = PlanGraph(graph.shop, careful)
-        record = run(graph, Nominal())
+        record = _nominal_run(graph)
     return _with_times(graph, record)
+
+
+def _nominal_run(graph: PlanGraph) -> Record:
+    return run_floor(Floor(graph, Nominal(), with_log=False, settling=True), Machine)
 
 
 def _with_times(graph: PlanGraph, record: Record) -> Plan:

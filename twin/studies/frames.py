@@ -6,7 +6,7 @@ import pandas as pd
 
 from twin.model.plan import Plan
 from twin.model.shop import Shop
-from twin.simulation.record import Event, Record
+from twin.simulation.record import Event, Hold, Record
 
 TASK_COLUMNS = ["machine", "order", "product", "step", "quantity", "start", "end", "bulker", "not_before", "lot"]
 EVENT_COLUMNS = ["machine", "state", "start", "end", "order", "product", "step", "quantity", "bulker"]
@@ -23,6 +23,13 @@ def event_frame(record: Record) -> pd.DataFrame:
     events = sorted(record.log or (), key=lambda event: (event.machine is None, event.machine or "", event.start))
     frame = pd.DataFrame([_event_row(event, record) for event in events], columns=EVENT_COLUMNS)
     return frame.astype({"step": "Int64", "quantity": float, "start": float, "end": float})
+
+
+def hold_frame(record: Record) -> pd.DataFrame:
+    frame = pd.DataFrame(sorted(record.holds), columns=list(Hold._fields))
+    return frame.astype({"amount": float, "start": float, "end": float}).sort_values(
+        ["resource", "start"], ignore_index=True
+    )
 
 
 def _event_row(event: Event, record: Record) -> tuple[Any, ...]:

@@ -16,7 +16,7 @@ from twin.model.scenario import Scenario
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.floor.starting import from_floor
 from twin.studies.following import NO_RULE, followed
-from twin.studies.frames import event_frame, task_frame
+from twin.studies.frames import event_frame, hold_frame, task_frame
 from twin.studies.replicating import COLUMNS, Replicator, Samples
 from twin.studies.sampling import Progress, Sampling
 
@@ -81,6 +81,10 @@ class Simulation:
     def events(self, replication: int | None = None) -> pd.DataFrame:
         """The event log of one replication, or else of the nominal run."""
         return event_frame(self._replicator.live(self.seed, replication, with_log=True)[1])
+
+    def holds(self, replication: int | None = None) -> pd.DataFrame:
+        """As `events`: when each machine had how much of which crew or tool."""
+        return hold_frame(self._replicator.live(self.seed, replication, with_log=True)[1])
 
     def stock(self, replication: int | None = None) -> pd.DataFrame:
         """By day and product made to stock, what is left at the day's end; below zero, the backlog."""

@@ -32,6 +32,10 @@ def whatif(
     remove_machine: Annotated[Values, _flag("remove-machine", "MACHINE", "Take it away.")] = None,
     add_bulker: Annotated[Values, _flag("add-bulker", "LIKE", "A copy of this bulker.")] = None,
     remove_bulker: Annotated[Values, _flag("remove-bulker", "BULKER", "Take it away.")] = None,
+    add_operator: Annotated[Values, _flag("add-operator", "CREW", "One more in this crew.")] = None,
+    absence: Annotated[Values, _flag("absence", "CREW,START,END", "One of this crew is away.")] = None,
+    add_tool: Annotated[Values, _flag("add-tool", "TOOL", "One more of this tool.")] = None,
+    delivery: Annotated[Values, _flag("delivery", "PRODUCT,DATE[,WAS]", "Its next receipt moves to DATE.")] = None,
     rush: Annotated[Values, _flag("rush", "PRODUCT,QUANTITY,DUE", "A new order.")] = None,
     cancel: Annotated[Values, _flag("cancel", "ORDER", "Drop this order.")] = None,
     demand: Annotated[Values, _flag("demand", "FACTOR[,PRODUCT]", "1.2 is a fifth more.")] = None,
@@ -56,7 +60,8 @@ def whatif(
         "add-machine": add_machine, "add-bulker": add_bulker, "cancel": cancel, "demand": demand, "rush": rush,
         "down": down, "overtime": overtime, "shift": shift, "speed": speed, "changeovers": changeovers,
         "reliability": reliability, "variation": variation, "remove-machine": remove_machine,
-        "remove-bulker": remove_bulker,
+        "remove-bulker": remove_bulker, "add-operator": add_operator, "absence": absence, "add-tool": add_tool,
+        "delivery": delivery,
     }  # fmt: skip
     always = [change_from_text(kind, text, plant) for kind, texts in flags.items() for text in texts or ()]
     cases = {name: always + steps for name, steps in load_changes(changes, plant).items()} if changes else {}

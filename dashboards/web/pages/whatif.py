@@ -23,7 +23,13 @@ _SWEEPS = {
     NONE: "Nothing", "demand": "Demand", "speed": "Speed", "changeovers": "Changeover time",
     "reliability": "Reliability", "variation": "Variation", "machines": "Machines added", "bulkers": "Bulkers added",
 }  # fmt: skip
-_LABELS = {"start": "From", "end": "Until", "like": "Copy of", "factor": "By (1.2 is 20% more)"}
+_LABELS = {
+    "start": "From",
+    "end": "Until",
+    "like": "Copy of",
+    "was": "Was promised (empty: the next)",
+    "factor": "By (1.2 is 20% more)",
+}
 _USUAL = {"days": "Sat", "opens": "06:00", "closes": "14:00", "factor": "1.2"}
 
 
@@ -73,6 +79,11 @@ def _choices(place: Place, kind: str, column: str) -> list[str] | None:
         return [row.bulker for row in scenario.bulkers]
     if column in ("machine", "like"):
         return list(place.findings.shop.aliases)
+    if column in ("crew", "tool"):
+        return list(place.findings.shop.crews if column == "crew" else place.findings.shop.tools)
+    if kind == "delivery" and column == "product":
+        with_lead_time = (row.product for row in scenario.products if row.lead_time is not None)
+        return sorted({*with_lead_time, *(row.product for row in scenario.receipts)})
     if column == "order":
         return [row.order for row in scenario.orders]
     return question.products_of(place) if column == "product" else None
@@ -80,7 +91,7 @@ def _choices(place: Place, kind: str, column: str) -> list[str] | None:
 
 def _suggestion(place: Place, column: str) -> str:
     """Something sensible to write over."""
-    minutes = {"start": 0, "end": 480, "due": 60 * math.ceil(place.plan.mean("makespan") / 120)}.get(column)
+    minutes = {"start": 0, "end": 480, "date": 0, "due": 60 * math.ceil(place.plan.mean("makespan") / 120)}.get(column)
     if minutes is not None:
         return controls.typed_moment(place.scenario, minutes)
     return f"{question.usual_quantity(place):g}" if column == "quantity" else _USUAL.get(column, "")

@@ -12,6 +12,7 @@ from twin.model.checker.hours import Hours
 from twin.model.shop import shop_of
 
 STATES = {"running", "changeover", "repair", "sample", "waiting for crew", "blocked", "starved", "idle", "closed"}
+STATES |= {"waiting for operator", "waiting for tool"}
 ROUNDING = 1e-6
 
 

@@ -80,7 +80,7 @@ def test_what_is_carried_out_passes_the_checker(seed):
         problems = [one for one in check_plan(scenario, twin.Plan(tasks, plan.shipments)) if one.message not in known]
         assert [str(one) for one in problems if one.severity == "error" or one.column in ("lot", "machine")] == []
         for work in (work for work in graph.works if not work.has_begun):
-            assert record.start[work.index] >= max(work.operation.release, work.task.not_before or 0) - 1e-6
+            assert record.start[work.index] >= max(work.operation.earliest_release, work.task.not_before or 0) - 1e-6
             for source in graph.sources(work):
                 handed_over = (record.start if source.mode.route.overlap else record.end)[source.index]
                 assert record.start[work.index] >= handed_over + source.mode.route.min_wait - 1e-6

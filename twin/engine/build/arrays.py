@@ -38,7 +38,10 @@ class ProblemData(NamedTuple):
     most: Array  # by mode: the largest lot that fits a shift and a bulker
     first_bulker: Array  # by mode, and one more: its slice of `bulkers`
     bulkers: Array
-    free: Array  # these four are where a Builder starts
+    grain: Array  # by crew: its units per member
+    first_unit: Array  # by crew, then by tool, and one more: its slice of `units`
+    units: Array
+    free: Array  # `units` and these four are where a Builder starts
     cycle: Array
     ready: Array
     empty: Array
@@ -46,7 +49,7 @@ class ProblemData(NamedTuple):
 
 @by_reference
 class Builder(NamedTuple):
-    """A partial schedule and its working arrays. Its times are nominal, and leave out waits for crews."""
+    """A partial schedule and its working arrays. Its times are nominal, and its waits for crews are estimates."""
 
     plant: Plant
     problem: ProblemData
@@ -62,5 +65,8 @@ class Builder(NamedTuple):
     cycle: Array
     ready: Array  # by operation, a READY record
     empty: Array  # by bulker; infinite while its batch has nowhere to go
+    units: Array  # of crews and tools: when each comes free
+    spare: Array  # by crew, and by portion, while a task is staffed
+    chosen: Array
     offers: Array
     breaches: Array  # one number

@@ -12,6 +12,7 @@ from twin.engine.build.placing import build
 from twin.engine.build.problem import committed_work, problem_of, spare_tasks
 from twin.engine.packing import schedule_of
 from twin.engine.replay import packed
+from twin.engine.staffing import most_portions
 from twin.model.clock import LONGEST_HORIZON, WEEK
 from twin.model.graph import PlanGraph
 from twin.model.plan import Plan, Task
@@ -109,6 +110,9 @@ def new_builder(shop: Shop, plant: Plant, problem: ProblemData, spare: int) -> B
         cycle=problem.cycle.copy(),
         ready=problem.ready.copy(),
         empty=problem.empty.copy(),
+        units=problem.units.copy(),
+        spare=np.zeros(plant.crews.size),
+        chosen=np.zeros(most_portions(plant), np.int32),
         offers=np.zeros(plant.machines.size + 1, OFFER),
         breaches=np.zeros(1),
     )

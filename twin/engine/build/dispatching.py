@@ -7,11 +7,13 @@ from twin.engine.build import queues as q
 from twin.engine.build.arrays import Builder, Genome
 from twin.engine.build.placing import append_group, begin, chain_groups, material, place
 from twin.engine.build.queues import Queues
+from twin.engine.build.sharing import operators_free, tools_free
 from twin.engine.compiler import inlined, lean, outlined
 from twin.engine.draws import fill
 from twin.engine.rules import Rule, priority
 from twin.engine.schedule import changeover_between, last_family
 from twin.engine.step import changeover_minutes
+from twin.model.clock import EPSILON
 
 
 @lean
@@ -65,18 +67,67 @@ def _next(builder: Builder, rule: Rule, queues: Queues) -> int:
     while True:
         machine, now = NONE, np.inf
         for index in range(queues.wakes.size):
-            time = max(queues.wakes[index], builder.free[index])
+            time = _calls_at(builder, queues, index)
             if time < now:
                 machine, now = index, time
         if machine == NONE:
             return NONE
         operation = _choose(builder, rule, queues, machine, now)[0]
+        if operation != NONE and _has_needs(builder, _mode_on(builder, operation, machine)):
+            operation = _first_served(builder, rule, queues, now)
+            if operation != NONE:
+                return operation
+            continue
         if operation != NONE and queues.ready[operation] <= builder.free[machine]:
             queues.wakes[machine] = 0.0  # spares a search: any time up to when it is free means the same
         else:
             queues.wakes[machine] = _choose(builder, rule, queues, machine, np.inf)[1]
         if operation != NONE:
             return operation
+
+
+@inlined
+def _calls_at(builder: Builder, queues: Queues, machine: int) -> float:
+    return max(queues.wakes[machine], builder.free[machine], queues.staffed[machine])
+
+
+@outlined
+def _first_served(builder: Builder, rule: Rule, queues: Queues, now: float) -> int:
+    """Of what the machines that call now would take, the best that can have its tools and operators.
+
+    An operation whose tool is in use waits for it, and so does a machine whose choice has no operators yet.
+    """
+    best, to_beat = NONE, (np.inf, np.inf)
+    for machine in range(queues.wakes.size):
+        if _calls_at(builder, queues, machine) > now + EPSILON:
+            continue
+        operation, value = _choose(builder, rule, queues, machine, now)
+        while operation != NONE and tools_free(builder, _mode_on(builder, operation, machine)) > now + EPSILON:
+            queues.ready[operation] = tools_free(builder, _mode_on(builder, operation, machine))
+            operation, value = _choose(builder, rule, queues, machine, now)
+        if operation == NONE:
+            queues.wakes[machine] = _choose(builder, rule, queues, machine, np.inf)[1]
+            continue
+        row, mode = builder.plant.operations[operation], _mode_on(builder, operation, machine)
+        queues.staffed[machine] = operators_free(builder, mode, now)
+        standing = (value, float(rule.rank[row.first_option + mode - row.first_mode]))
+        if queues.staffed[machine] <= now + EPSILON and standing < to_beat:
+            best, to_beat = operation, standing
+    return best
+
+
+@inlined
+def _mode_on(builder: Builder, operation: int, machine: int) -> int:
+    mode = builder.plant.operations[operation].first_mode
+    while builder.plant.modes[mode].machine != machine:
+        mode += 1
+    return mode
+
+
+@inlined
+def _has_needs(builder: Builder, mode: int) -> bool:
+    way = builder.plant.modes[mode]
+    return way.first_portion < way.last_portion or way.first_tool < way.last_tool
 
 
 @outlined

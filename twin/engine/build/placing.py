@@ -7,6 +7,7 @@ import numpy as np
 from twin.engine.arrays import NONE, PLANNED, Array
 from twin.engine.build.arrays import AUTO, BREACH, Builder, Genome
 from twin.engine.build.limits import breaches
+from twin.engine.build.sharing import book_shared, estimate_shared, shares_anything
 from twin.engine.build.splitting import share_out
 from twin.engine.build.storing import best_bulker, can_drain, release_bulkers, takes_lots
 from twin.engine.compiler import inlined, lean
@@ -48,6 +49,8 @@ def begin(builder: Builder) -> None:
         builder.window[machine] = builder.plant.machines[machine].first_window
     for bulker in range(builder.empty.size):
         builder.empty[bulker] = problem.empty[bulker]
+    for unit in range(builder.units.size):
+        builder.units[unit] = problem.units[unit]
     for operation in range(builder.placed.size):
         builder.placed[operation] = problem.left[operation] <= 0
         builder.ready[operation] = problem.ready[operation]
@@ -155,7 +158,10 @@ def _make_offer(
         ready = max(ready, builder.empty[bulker])
     rule = next_changeover(builder, way.machine, operation)
     changeover, takes = changeover_minutes(plant, way.machine, rule), nominal_minutes(way, quantity)
-    start, end, _ = _estimate(builder, way.machine, changeover, ready, takes)
+    if shares_anything(builder, mode):
+        start, end, _ = estimate_shared(builder, mode, changeover, ready, takes, False)
+    else:
+        start, end, _ = _estimate(builder, way.machine, changeover, ready, takes)
     offer.mode, offer.begin = mode, start
     # A changeover is counted once more, since it also delays all that follows.
     offer.score = (start if plant.operations[operation].split else max(end, earliest_end)) + 0.5 * changeover
@@ -196,14 +202,17 @@ def book(
     way, row = plant.modes[mode], plant.operations[operation]
     changeover = changeover_minutes(plant, way.machine, next_changeover(builder, way.machine, operation))
     takes = nominal_minutes(way, quantity)
-    start, end, builder.window[way.machine] = _estimate(builder, way.machine, changeover, ready, takes)
+    index = _append(builder, operation, mode, quantity)
+    start, end, window = _estimate(builder, way.machine, changeover, ready, takes)
+    if shares_anything(builder, mode):
+        start, end, window = book_shared(builder, index, changeover, ready, start)
+    builder.window[way.machine] = window
     builder.free[way.machine] = end = max(end, earliest_end)
     builder.cycle[way.machine] += changeover + takes
     times = builder.ready[operation]
     times.next_start = max(times.next_start, handover(way, start, end))
     times.next_end = max(times.next_end, end + way.min_wait)
     times.end = max(times.end, end)
-    index = _append(builder, operation, mode, quantity)
     if bulker != NONE:
         use_bulker(builder.schedule, index, bulker)
         builder.empty[bulker] = end + way.min_wait if row.first_feed == row.last_feed else np.inf
@@ -221,6 +230,7 @@ def _append(builder: Builder, operation: int, mode: int, quantity: float) -> int
     index = builder.schedule.size[0]
     task = builder.schedule.tasks[index]
     task.operation, task.mode, task.quantity, task.bulker, task.status = operation, mode, quantity, NONE, PLANNED
+    task.not_before = task.pause = 0.0
     link(builder.plant, builder.schedule)
     return index
 

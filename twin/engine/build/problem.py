@@ -10,6 +10,7 @@ from twin.engine import arrays as a
 from twin.engine.arrays import NONE, Array, Plant
 from twin.engine.build.arrays import READY, ProblemData
 from twin.engine.build.lots import pack_lots
+from twin.engine.build.units import units_of
 from twin.engine.packing import new_run, schedule_of
 from twin.engine.replay import packed
 from twin.engine.step import handover
@@ -35,7 +36,7 @@ def problem_of(shop: Shop, plant: Plant, grouped: bool = True) -> ProblemData:
     has_choices = plant.bulkers.size > 0 or operations["split"].any() or np.isfinite(most).any()
     return ProblemData(
         committed=len(committed),
-        looks_ahead=bool(has_choices),
+        looks_ahead=bool(has_choices or shop.has_needs or shop.has_changeover_crews),
         left=left,
         due=_due_dates(shop),
         group=_groups(shop) if grouped else np.full(left.size, NONE, np.int32),
@@ -132,12 +133,15 @@ def _after(shop: Shop, plant: Plant, committed: Sequence[Work], left: Array) -> 
     """The floor once the committed work is done."""
     free, cycle = plant.machines["free_from"].copy(), np.zeros(plant.machines.size)
     ready, empty = np.zeros(left.size, READY), np.zeros(plant.bulkers.size)
+    holding = []
     if committed:
         schedule, run = schedule_of(packed(shop).names, plant, committed), new_run(plant, len(committed), a.NOMINAL)
         replay(plant, schedule, run)
         for work, task, start, end in zip(committed, schedule.tasks, run.start[:, 0], run.end[:, 0], strict=True):
             free[task["machine"]] = max(free[task["machine"]], end)
             cycle[task["machine"]] += work.nominal
+            if work.mode.needs and end > shop.scenario.state.now:
+                holding.append((work, float(end)))
             if work.operation.order:
                 mode, times = plant.modes.view(np.recarray)[task["mode"]], ready[work.operation.index]
                 times["next_start"] = max(times["next_start"], handover(mode, start, end))
@@ -149,4 +153,4 @@ def _after(shop: Shop, plant: Plant, committed: Sequence[Work], left: Array) -> 
                     math.inf if left[after.index] else ready[after.index]["end"] for after in work.operation.after
                 ]
                 empty[task["bulker"]] = max(drains, default=ready[work.operation.index]["next_end"])
-    return {"free": free, "cycle": cycle, "ready": ready, "empty": empty}
+    return {"free": free, "cycle": cycle, "ready": ready, "empty": empty, **units_of(shop, holding)}

@@ -34,6 +34,7 @@ class Queues(NamedTuple):
     traits: Array  # of the operation in hand
     stack: Array  # nodes that a search has yet to look at
     wakes: Array  # by machine: no operation can start on it before this
+    staffed: Array  # by machine: what it would take next gets no operators before this
 
 
 def new_queues(plant: Plant, order: Array) -> Queues:
@@ -58,6 +59,7 @@ def new_queues(plant: Plant, order: Array) -> Queues:
         traits=np.zeros(TRAITS),
         stack=np.zeros(64, np.int64),
         wakes=np.full(machines, np.inf),
+        staffed=np.zeros(machines),
     )
 
 

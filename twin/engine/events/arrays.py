@@ -10,13 +10,13 @@ OPEN, PASSED, BOUND, TAKEN = range(4)
 # What a machine does when its timer is due.
 (
     FREE, CALL_CREW, AWAIT_CREW, WITH_CREW, RELEASE_CREW, AWAIT_START, START, PROCESS, RESUME, STRETCH_OVER,
-    AWAIT_LAST_PIECE, END, CHOOSE, FINISHED,
-) = range(14)  # fmt: skip
+    AWAIT_LAST_PIECE, END, CHOOSE, FINISHED, CALL_TOOLS, AWAIT_TOOLS, CHANGE_OVER, CALL_OPERATORS, AWAIT_OPERATORS,
+) = range(19)  # fmt: skip
 NO_PATIENCE = -1.0
 
 # `block_end` is the last task of its rolling lot, and `inside` how many of its links come from that lot.
 NODE = record(
-    "first_in last_in first_out last_out first_option last_option block_end inside family",
+    "first_in last_in first_out last_out first_option last_option block_end inside family rank",
     "forecast_end",
     "bound",
 )
@@ -29,16 +29,16 @@ POLICY = record("", "patience notice tolerance", "strict follows_forecast constr
 # A machine's list is a ring through `next` and `previous`, closed by an extra node after the tasks'.
 TASK_STATE = record(
     "status mode machine turn missing unstarted missing_end next previous",
-    "ready end_after expected start end",
+    "ready delivered end_after expected start end",
     "announced queued started ended",
 )
 MACHINE_STATE = record(
     "phase then task family window crew left first_queued queued last_assigned bound",
-    "minutes called stretch since began duration share done_at usual_end cycle",
-    "has_worked stopping has_news",
+    "minutes called stretch since began duration share done_at usual_end cycle changeover staffed_until",
+    "has_worked stopping has_news lacks_tools is_staffed pausing",
 )
-CREW_STATE = record("free calls window")
-CLOCK = record("lane first_news unfinished", "now reach", "on_forecast")
+CREW_STATE = record("calls window", "free")
+CLOCK = record("lane first_news unfinished waiting", "now reach", "on_forecast has_tool_news has_operator_news")
 TIMER = record("owner", "time")
 
 
@@ -66,6 +66,10 @@ class FloorArrays(NamedTuple):
     tasks: Array
     machines: Array
     crews: Array
+    tools: Array  # how many of each are free
+    waiting: Array  # the machines that wait for tools or operators, in the order of the plan
+    staffed_by: Array  # by machine and portion: a place in `Plant.portion_crews`
+    spare: Array  # by crew, while a task is staffed
     queues: Array  # by machine, from its `first_queued`: the options that are ready, or may soon be
     timers: Array  # a tournament tree over the machines
     arrivals: Array  # the same over the tasks: when each joins its queues

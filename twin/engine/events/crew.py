@@ -6,7 +6,9 @@ from twin.engine.arrays import NONE
 from twin.engine.compiler import inlined, outlined
 from twin.engine.events.arrays import AWAIT_CREW, WITH_CREW, FloorArrays
 from twin.engine.events.floor import window_now
+from twin.engine.events.sharing import look_again
 from twin.model.clock import EPSILON
+from twin.model.needs import SHARE_ROUNDING
 
 
 @inlined
@@ -14,11 +16,12 @@ def grant(floor: FloorArrays) -> int:
     """Give one member to the earliest call, if any can be served. Returns its machine."""
     for crew in range(floor.crews.size):
         state = floor.crews[crew]
-        if state.free and state.calls:
+        if state.calls and state.free >= 1 - SHARE_ROUNDING:
             machine = _first_call(floor, crew)
             state.free -= 1
             state.calls -= 1
             floor.machines[machine].phase = WITH_CREW
+            look_again(floor)
             return machine
     return NONE
 

@@ -97,8 +97,9 @@ def announce(floor: FloorArrays, task: int) -> None:
             tell(floor, floor.network.options[option].machine)
     elif not state.announced and (state.missing if policy.patience == NO_PATIENCE else state.unstarted) == 0:
         state.announced = True
-        if state.ready - policy.notice > floor.clock[0].now + EPSILON:
-            set_timer(floor.arrivals, task, state.ready - policy.notice)
+        joins = max(state.ready - policy.notice, state.delivered)
+        if joins > floor.clock[0].now + EPSILON:
+            set_timer(floor.arrivals, task, joins)
         else:
             join_queues(floor, task)
 
@@ -118,7 +119,7 @@ def join_queues(floor: FloorArrays, task: int) -> None:
 def expected_ready(floor: FloorArrays, task: int) -> float:
     """When the task can start, its machine aside; infinite if that cannot be told yet."""
     state, node = floor.tasks[task], floor.network.nodes[task]
-    if state.unstarted:
+    if state.unstarted or state.delivered > floor.clock[0].now + EPSILON:
         return np.inf
     ready = state.ready
     for index in range(node.first_in, node.last_in if state.missing else 0):

@@ -13,6 +13,7 @@ from twin.engine.events.arrays import FloorArrays
 from twin.engine.events.crew import window_with
 from twin.engine.events.floor import report, report_resuming, set_timer, tell, tell_all, window_now
 from twin.engine.events.lists import give_up_passed, join, ring
+from twin.engine.events.sharing import hold_tools, look_again, release_operators, request
 from twin.engine.output import book_output
 from twin.engine.schedule import changeover_to_idle, link
 from twin.engine.step import advance, next_start, nominal_minutes, open_time
@@ -50,6 +51,8 @@ def operate(floor: FloorArrays, machine: int, due: float) -> None:
         elif phase == e.FINISHED:
             floor.run.free[machine, 0] = now
             due = np.inf
+        elif phase >= e.CALL_TOOLS:
+            due = _share(floor, machine)
         else:
             due = _spend_with_crew(floor, machine)
     set_timer(floor.timers, machine, due)
@@ -80,7 +83,22 @@ def take(floor: FloorArrays, machine: int) -> float:
     key = plant.operations[task.operation].changeover_key
     minutes = _duration(floor, plant.changeovers[task.changeover].time, key)
     minutes += _duration(floor, plant.machines[machine].setup, key)
-    return _change_over(floor, machine, minutes * (1 - task.share_done), e.AWAIT_START)
+    state.changeover = minutes * (1 - task.share_done)
+    state.lacks_tools = plant.modes[own.mode].first_tool < plant.modes[own.mode].last_tool
+    if state.lacks_tools:  # a changeover with a tool waits until the task is ready
+        state.phase = e.AWAIT_START
+        return floor.clock[0].now
+    return _change_over(floor, machine, state.changeover, e.AWAIT_START)
+
+
+@outlined
+def deliver(floor: FloorArrays, task: int) -> None:
+    """Draw when the task's deliveries come, for those whose delay varies."""
+    state, operation = floor.tasks[task], floor.plant.operations[floor.network.planned.tasks[task].operation]
+    for index in range(operation.first_delivery, operation.last_delivery):
+        delivery = floor.plant.deliveries[index]
+        state.delivered = max(state.delivered, delivery.date + _duration(floor, delivery.delay, delivery.key))
+    state.ready = max(state.ready, state.delivered)
 
 
 @outlined
@@ -113,11 +131,27 @@ def _await_start(floor: FloorArrays, machine: int) -> float:
     own = floor.tasks[state.task]
     if own.missing:
         return np.inf
-    state.phase = e.START
-    needs = 0.0
-    if plant.machines[machine].finishes:
-        needs = nominal_minutes(plant.modes[own.mode], _in_hand(floor, machine).quantity)
+    if state.lacks_tools:
+        state.phase = e.CALL_TOOLS
+        return max(own.ready, floor.clock[0].now)
+    mode = plant.modes[own.mode]
+    nominal = nominal_minutes(mode, _in_hand(floor, machine).quantity)
+    state.then = e.START
+    state.phase = e.CALL_OPERATORS if mode.first_portion < mode.last_portion and nominal > EPSILON else e.START
+    needs = nominal if plant.machines[machine].finishes else 0.0
     return next_start(plant.windows, window_now(floor, machine), max(own.ready, floor.clock[0].now), needs)[0]
+
+
+@outlined
+def _share(floor: FloorArrays, machine: int) -> float:
+    """The phases around tools and operators. A machine that waits for them is woken when something opens."""
+    state = floor.machines[machine]
+    if state.phase == e.CHANGE_OVER:
+        state.lacks_tools = False
+        return _change_over(floor, machine, state.changeover, e.AWAIT_START)
+    if state.phase == e.CALL_TOOLS or state.phase == e.CALL_OPERATORS:
+        return request(floor, machine, e.AWAIT_TOOLS if state.phase == e.CALL_TOOLS else e.AWAIT_OPERATORS)
+    return look_again(floor)
 
 
 @inlined
@@ -130,22 +164,30 @@ def _begin_processing(floor: FloorArrays, machine: int) -> None:
     state.done_at = worked + state.duration
     state.usual_end = worked + state.share * nominal_minutes(mode, task.quantity)
     state.began = floor.clock[0].now
-    state.stopping = False
+    state.stopping = state.pausing = False
     state.phase = e.RESUME
 
 
 @inlined
 def _resume(floor: FloorArrays, machine: int) -> float:
-    """Run until the next stop, or to the end."""
+    """Run until the next stop, until the operators leave, or to the end."""
     state, worked, next_stop = floor.machines[machine], floor.run.worked[machine, 0], floor.run.next_stop[machine, 0]
+    mode = floor.plant.modes[floor.tasks[state.task].mode]
+    if mode.first_portion < mode.last_portion and not state.is_staffed and state.done_at - worked > EPSILON:
+        state.then = e.RESUME
+        state.phase = e.CALL_OPERATORS
+        return floor.clock[0].now
     if not floor.network.policy[0].strict:
         left = state.usual_end - worked
         floor.tasks[state.task].expected = _after(floor, machine, left if left > EPSILON else 0.0, True)
-        if state.stopping or _in_hand(floor, machine).status == RUNNING:  # a start has just been reported
+        if state.stopping or state.pausing or _in_hand(floor, machine).status == RUNNING:  # else it just started
             report_resuming(floor, state.task)
     state.stopping = next_stop < state.done_at - EPSILON
     state.stretch = max((next_stop if state.stopping else state.done_at) - worked, 0.0)
     state.since = floor.clock[0].now
+    state.pausing = state.is_staffed and state.stretch > state.staffed_until - state.since + EPSILON
+    if state.pausing:
+        state.stretch = state.staffed_until - state.since
     state.phase = e.STRETCH_OVER
     return _after(floor, machine, state.stretch, True)
 
@@ -158,6 +200,11 @@ def _end_stretch(floor: FloorArrays, machine: int) -> float:
     if task.last_output > task.first_output:
         part = state.share * state.stretch / state.duration if state.duration else state.share
         book_output(plant, floor.carried_out, run, task, 0, part, state.since, now)
+    if state.is_staffed:
+        release_operators(floor, machine)
+    if state.pausing:
+        state.phase = e.RESUME
+        return now
     if not state.stopping:
         if row.finishes:
             run.overtime[0] += now - state.began - open_time(plant.windows, row, state.began, now)
@@ -185,6 +232,8 @@ def _await_last_piece(floor: FloorArrays, machine: int) -> float:
 @inlined
 def _end(floor: FloorArrays, machine: int) -> None:
     clock, state = floor.clock[0], floor.machines[machine]
+    if floor.tools.size:
+        hold_tools(floor, floor.tasks[state.task].mode, -1)
     report(floor, state.task, True, clock.now)
     off = abs(clock.now - floor.network.nodes[state.task].forecast_end)
     if clock.on_forecast and off > floor.network.policy[0].tolerance + TIE:
@@ -215,6 +264,7 @@ def _spend_with_crew(floor: FloorArrays, machine: int) -> float:
     crew = floor.crews[state.crew]
     if state.phase == e.RELEASE_CREW:
         crew.free += 1
+        look_again(floor)
         state.phase = e.CALL_CREW if state.minutes > EPSILON else state.then
         return now
     opens, closes = window_with(floor, machine, state.then == e.RESUME and floor.plant.machines[machine].finishes)

@@ -101,6 +101,7 @@ class NetworkPacker:
             nodes[f"last_{name}"] = np.searchsorted(owners, every, "right")
         nodes["family"] = self._plant.operations["family"][self._planned.tasks["operation"]]
         nodes["forecast_end"] = [work.task.end or 0.0 for work in self._graph.works]
+        nodes["rank"] = self._graph.ranks if self._graph.shop.has_needs else every
         nodes["block_end"] = every
         nodes["bound"] = self._is_strict
         nodes["bound"][[work.index for works in self._leeway.bound.values() for work in works]] = True
@@ -121,7 +122,9 @@ class NetworkPacker:
             "missing": waits,
             "unstarted": waits,
             "missing_end": np.bincount(self._links["target"][to_end], minlength=self._size),
-            "ready": np.maximum(self._plant.operations["release"][planned["operation"]], planned["not_before"]),
+            "ready": np.maximum(
+                self._plant.operations["earliest_release"][planned["operation"]], planned["not_before"]
+            ),
             "expected": np.full(self._size, np.inf),
         }
         tasks = columns(e.TASK_STATE, self._size + self._plant.machines.size, fields)

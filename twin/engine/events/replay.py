@@ -16,6 +16,7 @@ from twin.engine.packing import new_run, schedule_of
 from twin.engine.packing.numbering import records
 from twin.engine.replay import horizon, packed
 from twin.engine.rules import Rule
+from twin.engine.staffing import most_portions
 from twin.model.execution import STRICT, Execution
 from twin.model.plan import Plan
 
@@ -122,6 +123,10 @@ class EventReplay:
             tasks=network.initial_tasks.copy(),
             machines=network.initial_machines.copy(),
             crews=np.zeros(plant.crews.size, e.CREW_STATE),
+            tools=plant.tools.copy(),
+            waiting=np.zeros(plant.machines.size, np.int32),
+            staffed_by=np.zeros((plant.machines.size, most_portions(plant)), np.int32),
+            spare=np.zeros(plant.crews.size),
             queues=np.zeros(network.options.size, np.int32),
             timers=_timers(plant.machines.size),
             arrivals=_timers(len(self.works)),

@@ -5,12 +5,13 @@ import numpy as np
 from twin.engine.arrays import DONE, NONE, PLANNED, SAMPLED, Array
 from twin.engine.compiler import inlined, lean
 from twin.engine.draws import wind_up
-from twin.engine.events.arrays import CHOOSE, FloorArrays
+from twin.engine.events.arrays import AWAIT_OPERATORS, AWAIT_TOOLS, CHOOSE, FloorArrays
 from twin.engine.events.crew import grant
 from twin.engine.events.dispatching import decide
 from twin.engine.events.floor import announce, join_queues, report, set_timer
 from twin.engine.events.lists import ring
-from twin.engine.events.machine import operate, take
+from twin.engine.events.machine import deliver, operate, take
+from twin.engine.events.sharing import grant_requests, hold_tools
 from twin.engine.kpis import measure
 from twin.engine.output import book_output
 from twin.engine.rules import Rule
@@ -41,12 +42,20 @@ def _run(floor: FloorArrays, rule: Rule, lane: int) -> None:
     while True:
         time = min(floor.timers[1].time, floor.arrivals[1].time)
         machine, due = NONE, clock.now
-        if time > clock.now + EPSILON:  # the instant is over: tasks are chosen, then crews are granted
+        if time > clock.now + EPSILON:  # the instant is over: tasks are chosen, then tools and crews are granted
             machine = _next_with_news(floor)
             if machine != NONE:
                 due = decide(floor, rule, machine)
+            elif clock.has_tool_news:
+                clock.has_tool_news = False
+                grant_requests(floor, AWAIT_TOOLS)
+                continue
             else:
                 machine = grant(floor)
+            if machine == NONE and clock.has_operator_news:
+                clock.has_operator_news = False
+                grant_requests(floor, AWAIT_OPERATORS)
+                continue
         if machine == NONE:
             if time == np.inf:
                 break
@@ -91,6 +100,9 @@ def _reset(floor: FloorArrays, lane: int) -> None:
     clear(floor.carried_out)
     _copy(network.initial_tasks, floor.tasks)
     _copy(network.initial_machines, floor.machines)
+    for index in range(network.nodes.size if plant.deliveries.size else 0):
+        deliver(floor, index)
+    _copy(plant.tools, floor.tools)
     for index in range(plant.crews.size):
         floor.crews[index].free = plant.crews[index].size
         floor.crews[index].window = plant.crews[index].first_window
@@ -117,7 +129,9 @@ def _come_back(floor: FloorArrays) -> None:
             share = 1.0 if task.status == DONE else task.share_done
             book_output(floor.plant, planned, floor.run, task, 0, share, task.start, task.end)
         report(floor, index, False, task.start)
-        if task.status == DONE:
+        if task.status != DONE:
+            hold_tools(floor, task.mode, 1)
+        else:
             report(floor, index, True, task.end)
             if floor.tasks[ring(floor, task.machine)].next == index:
                 take(floor, task.machine)

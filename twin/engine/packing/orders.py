@@ -1,19 +1,22 @@
 """Packing the order book: operations with their modes, orders with their components, and demand for stock."""
 
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 
 from twin.engine import arrays as a
 from twin.engine.arrays import NONE, Array
+from twin.engine.packing.needs import PackedNeeds
 from twin.engine.packing.numbering import Fields, Numbering, columns, or_infinite, records
 from twin.model import futures
 from twin.model.clock import EPSILON
+from twin.model.materials import Supply
 from twin.model.operations import Mode
 from twin.model.shop import Shop
 
 
-def pack_operations(names: Numbering) -> dict[str, Array]:
+def pack_operations(names: Numbering, packed_needs: PackedNeeds) -> dict[str, Array]:
     operations, turns = names.shop.operations, _previous_turns(names.shop)
     modes = np.array([len(one.modes) for one in operations], int)
     needs = np.array([len(one.before) for one in operations], int)
@@ -21,6 +24,8 @@ def pack_operations(names: Numbering) -> dict[str, Array]:
     first_mode, last_feed = np.array(list(map(names.first_mode, operations)), int), (needs + feeds).cumsum()
     first_option = modes.cumsum() - modes
     keys = np.array([futures.task_keys(one.key) for one in operations], np.uint64).reshape(-1, 2)
+    uncertain = [[supply for supply in one.supplies if supply.delay.varies] for one in operations]
+    deliveries = np.array(list(map(len, uncertain)), int)
     fields = {
         "order": [names.orders[one.order.order] if one.order else NONE for one in operations],
         "product": [names.products[one.product] for one in operations],
@@ -34,6 +39,9 @@ def pack_operations(names: Numbering) -> dict[str, Array]:
         "last_feed": last_feed,
         "quantity": [one.quantity for one in operations],
         "release": [one.release for one in operations],
+        "earliest_release": [one.earliest_release if one.supplies else one.release for one in operations],
+        "first_delivery": deliveries.cumsum() - deliveries,
+        "last_delivery": deliveries.cumsum(),
         "split": [one.split for one in operations],
         "was_planned": [one.index in turns for one in operations],
         "duration_key": keys[:, 0],
@@ -46,12 +54,17 @@ def pack_operations(names: Numbering) -> dict[str, Array]:
     return {
         "operations": columns(a.OPERATION, len(operations), fields),
         "links": np.array([other.index for one in operations for other in (*one.before, *one.after)], np.int32),
-        "modes": records(a.MODE, (_mode(names, mode) for mode in names.modes)),
+        "modes": records(a.MODE, (_mode(names, mode) | packed_needs.slices(mode.needs) for mode in names.modes)),
+        "deliveries": records(a.DELIVERY, (_delivery(names, supply) for own in uncertain for supply in own)),
         "previous_turn": previous_turn,
     }
 
 
-def _mode(names: Numbering, mode: Mode) -> Fields:
+def _delivery(names: Numbering, supply: Supply) -> Fields:
+    return {"delay": names.distributions.index(supply.delay), "date": supply.date, "key": supply.key}
+
+
+def _mode(names: Numbering, mode: Mode) -> dict[str, Any]:
     route = mode.route
     return {
         "machine": names.machines[route.machine],

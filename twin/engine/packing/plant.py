@@ -9,6 +9,7 @@ import numpy as np
 from twin.engine import arrays as a
 from twin.engine.arrays import NONE, Array, Plant
 from twin.engine.packing.changeovers import PackedChangeovers
+from twin.engine.packing.needs import PackedNeeds
 from twin.engine.packing.numbering import Fields, Numbering, numbered, or_infinite, records
 from twin.engine.packing.orders import pack_operations, pack_orders, pack_stock
 from twin.model import futures
@@ -23,12 +24,17 @@ class Packer:
     def __init__(self, shop: Shop) -> None:
         self.names = names = Numbering(shop)
         changeovers = PackedChangeovers(names)
-        self._arrays = changeovers.arrays | pack_operations(names) | pack_bulkers(names)
+        needs = PackedNeeds(names)
+        self._arrays = changeovers.arrays | pack_operations(names, needs) | pack_bulkers(names)
         self._arrays |= pack_orders(names) | pack_stock(names)
         self._arrays["streams"] = records(a.STREAM, stop_streams(names)).reshape(-1, 2)
         self._machines = [
-            machine_fields(names, row) | changeovers.machines[name] for name, row in shop.machines.items()
+            machine_fields(names, row)
+            | changeovers.machines[name]
+            | {"changeover_portion": needs.one_of(row.changeover_crew)}
+            for name, row in shop.machines.items()
         ]
+        self._arrays |= needs.arrays()
         # Last, since all of the above add distributions.
         self._arrays |= {
             "distributions": records(a.DISTRIBUTION, names.distributions.rows),

@@ -3,7 +3,19 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from twin.model.assigning import with_single_machines
-from twin.model.checker import capacity, floor, limits, materials, names, rules, shorthand, stock, tasks, values
+from twin.model.checker import (
+    capacity,
+    floor,
+    limits,
+    materials,
+    names,
+    resources,
+    rules,
+    shorthand,
+    stock,
+    tasks,
+    values,
+)
 from twin.model.checker.findings import Finding, locate, numbered, plan_tables, scenario_tables
 from twin.model.checker.timing import mistimed
 from twin.model.derived import derived
@@ -19,7 +31,7 @@ __all__ = ["check_plan", "check_scenario", "check_times", "checked_graph"]
 
 
 Check = Callable[[PlanGraph], Iterable[Finding]]
-_FEASIBILITY = (tasks.unworkable, floor.broken_commitments, limits.exceeded, stock.exceeded)
+_FEASIBILITY = (tasks.unworkable, resources.never_started, floor.broken_commitments, limits.exceeded, stock.exceeded)
 
 
 def check_scenario(scenario: Scenario) -> list[Problem]:
@@ -53,9 +65,10 @@ def _scenario_problems(scenario: Scenario) -> list[Problem]:
     if not any(finding.unreadable for finding in found):
         found += [*names.wrong_names(scenario), *shorthand.wrong_shorthand(scenario)]
         found += [*rules.contradictions(resolved(scenario)), *materials.wrong_materials(scenario)]
+        found += resources.wrong_needs(scenario)
     if not _has_errors(found):  # only now can the orders be turned into work
         found += [*capacity.impossible_work(shop_of(scenario)), *floor.unsound_state(shop_of(scenario))]
-        found += materials.doubtful_supply(shop_of(scenario))
+        found += [*materials.doubtful_supply(shop_of(scenario)), *resources.unstaffable(shop_of(scenario))]
     return locate(found, tables)
 
 

@@ -41,13 +41,14 @@ def impossible_work(shop: Shop) -> Iterator[Finding]:
 def longest_tasks(shop: Shop) -> dict[str, float]:
     """The longest open stretch of each machine that only starts what it can finish."""
     return {
-        name: max((closes - opens for opens, closes in _stretches(shop, shop.calendars[name])), default=0.0) + EPSILON
+        name: max((closes - opens for opens, closes in open_stretches(shop, shop.calendars[name])), default=0.0)
+        + EPSILON
         for name, machine in shop.machines.items()
         if machine.at_shift_end == "finish"
     }
 
 
-def _stretches(shop: Shop, calendar: Calendar) -> list[Window]:
+def open_stretches(shop: Shop, calendar: Calendar) -> list[Window]:
     """From now until the weeks only repeat themselves."""
     scenario, now = shop.scenario, shop.scenario.state.now
     changes = [row.end for row in (*scenario.closures, *scenario.overtime)]
@@ -61,12 +62,12 @@ def _stretches(shop: Shop, calendar: Calendar) -> list[Window]:
 
 def _closed(shop: Shop) -> Iterator[Finding]:
     for name, machine in shop.machines.items():
-        if not (hours := _stretches(shop, shop.calendars[name])):
+        if not (hours := open_stretches(shop, shop.calendars[name])):
             message = f"{name} is not open within {LONGEST_YEARS} years. Shorten its closures, or remove the machine."
             yield Finding(machine, "calendar", message)
             continue
         for column in ("repair_crew", "changeover_crew"):
-            if (crew := getattr(machine, column)) and not _meet(hours, _stretches(shop, shop.crew_calendars[crew])):
+            if (crew := getattr(machine, column)) and not _meet(hours, open_stretches(shop, shop.crew_calendars[crew])):
                 message = f'The crew "{crew}" is never in while {name} is open. Give their calendars hours in common.'
                 yield Finding(machine, column, message)
 

@@ -31,6 +31,11 @@ class Hours:
     def between(self, start: float, end: float) -> float:
         return self._so_far(end) - self._so_far(start)
 
+    def stretches(self, start: float, end: float) -> list[tuple[float, float]]:
+        """The open parts of this period."""
+        indices = range(bisect_right(self._closes, start), bisect_right(self._opens, end))
+        return [(max(self._opens[index], start), min(self._closes[index], end)) for index in indices]
+
     def touches(self, instant: float, slack: float) -> bool:
         return self.between(instant - slack, instant + slack) > 0
 

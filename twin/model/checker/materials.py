@@ -20,8 +20,6 @@ def wrong_materials(scenario: Scenario) -> Iterator[Finding]:
         if receipt.product not in parts:
             message = f'"{receipt.product}" is not a component, so this delivery is not used.'
             yield Finding(receipt, "product", f"{message} {parts.remedy(receipt.product)}", "warning")
-        if receipt.delay.varies:
-            yield Finding(receipt, "delay", "A delay cannot vary. Write one time.")
     for product in scenario.products:
         if product.lead_time is not None and (product.product in made or product.product not in parts):
             message = f'"{product.product}" is not a bought component, so its lead_time is not used. Leave it empty.'

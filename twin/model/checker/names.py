@@ -22,6 +22,7 @@ from twin.model.sentences import listed
 _KEYS = {
     "machines": ("machine",),
     "crews": ("crew",),
+    "tools": ("tool",),
     "bulkers": ("bulker",),
     "products": ("product",),
     "components": ("product", "step", "component"),

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from twin.model.checker.findings import Finding, amount
 from twin.model.checker.hours import Hours
+from twin.model.checker.sharing import overbooked
 from twin.model.clock import SECOND
 from twin.model.graph import PlanGraph, Work
 
@@ -18,13 +19,15 @@ def mistimed(graph: PlanGraph) -> Iterator[Finding]:
             message = "Times can be checked only if every row has a start and an end. Add them."
             yield Finding(task, "start" if task.start is None else "end", message)
         return
+    hours = {}
     for machine, works in graph.by_machine.items():
         if works:
-            hours = Hours(graph.shop.scenario, graph.shop.machines[machine], max(map(_end, works)))
-            yield from _machine(graph, machine, hours)
+            hours[machine] = Hours(graph.shop.scenario, graph.shop.machines[machine], max(map(_end, works)))
+            yield from _machine(graph, machine, hours[machine])
             yield from _first_in_first_out(graph, works)
     for bulker, fills in graph.by_bulker.items():
         yield from _bulker(graph, bulker, fills)
+    yield from overbooked(graph, hours)
 
 
 def _start(work: Work) -> float:
@@ -59,7 +62,7 @@ def _machine(graph: PlanGraph, machine: str, hours: Hours) -> Iterator[Finding]:
             elif (had := hours.between(free, _start(work))) < needed - SLACK:
                 message = f"{work} has {amount(max(had, 0))} min of open time for a changeover of {amount(needed)}."
                 yield Finding(work.task, "start", f"{message} Move it later.")
-            yield from _material(graph, work)
+            yield from _material(graph, work, needed if work.mode.needs.tools else 0.0)
             yield from _duration(graph, work, hours)
         if _end(work) > free:
             free, reason = _end(work), f"{work} ends"
@@ -77,11 +80,12 @@ def _rewritten(work: Work, now: float) -> Iterator[Finding]:
         yield from _early(work, "end", now, "now, though it is still running")
 
 
-def _material(graph: PlanGraph, work: Work) -> Iterator[Finding]:
+def _material(graph: PlanGraph, work: Work, lead: float) -> Iterator[Finding]:
+    """`lead` is a changeover that cannot begin until the task is ready, as it holds a tool."""
     if work.operation.order:
-        yield from _early(work, "start", work.operation.order.release, "its release")
+        yield from _early(work, "start", work.operation.order.release + lead, "its release")
     for supply in work.operation.supplies:
-        yield from _early(work, "start", supply.date + supply.delay.mean, f"its {supply.product} is expected")
+        yield from _early(work, "start", supply.date + supply.delay.mean + lead, f"its {supply.product} is expected")
     if work.task.not_before is not None:
         yield from _early(work, "start", work.task.not_before, "its not_before")
     for source in graph.sources(work):
@@ -90,7 +94,8 @@ def _material(graph: PlanGraph, work: Work) -> Iterator[Finding]:
         if route.overlap:
             yield from _early(work, "start", _start(source) + route.min_wait, f"{source} has started{waited}")
         column = "end" if route.overlap else "start"
-        yield from _early(work, column, _end(source) + route.min_wait, f"{source} has ended{waited}")
+        ready = _end(source) + route.min_wait + (0.0 if route.overlap else lead)
+        yield from _early(work, column, ready, f"{source} has ended{waited}")
 
 
 def _duration(graph: PlanGraph, work: Work, hours: Hours) -> Iterator[Finding]:
@@ -99,16 +104,18 @@ def _duration(graph: PlanGraph, work: Work, hours: Hours) -> Iterator[Finding]:
     overlapped = [source for source in graph.sources(work) if source.mode.route.overlap]
     fed_until = max((_end(source) + source.mode.route.min_wait for source in overlapped), default=-math.inf)
     held_up = end <= fed_until + SLACK  # by the step that it overlaps
+    may_pause = bool(work.mode.needs.portions)
+    runs_on = may_pause and graph.shop.machines[work.machine].at_shift_end == "finish"
     if nominal > SLACK and not hours.touches(start, SLACK):
         yield Finding(work.task, "start", f"{work} starts while the machine is closed. Move it into open time.")
     elif graph.shop.machines[work.machine].at_shift_end == "finish" and (
         hours.between(start, start + nominal) < nominal - SLACK
     ):
         yield Finding(work.task, "start", f"{work} does not fit before closing. Move it to a shift in which it fits.")
-    elif had < nominal - SLACK or (had > nominal + SLACK and not held_up):
+    elif had < nominal - SLACK or (had > nominal + SLACK and not held_up and not may_pause):
         message = f"{work} has {amount(had)} min of open time, but takes {amount(nominal)}. Correct its end."
         yield Finding(work.task, "end", message)
-    elif nominal > SLACK and not held_up and not hours.touches(end, SLACK):
+    elif nominal > SLACK and not held_up and not runs_on and not hours.touches(end, SLACK):
         yield Finding(work.task, "end", f"{work} ends while the machine is closed. End it at closing.")
 
 

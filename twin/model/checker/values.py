@@ -91,8 +91,8 @@ def _fault(row: object, column: str, kind: Any, value: Any) -> str | None:
         return f"The year {value.year} is out of range. Write a date between 1900 and 2999."
     if column == "days" and not (value and all(day in rows.EVERY_DAY for day in value)):
         return "It names no days of the week. Write, for example, Mon-Fri (in Python, 0 to 6 from Monday)."
-    if column in ("fed_by", "feeds") and not all(isinstance(name, str) for name in value):
-        return f"{value!r} cannot be used here. Give names of machines."
+    if column in ("fed_by", "feeds", "needs", "skills") and not all(isinstance(name, str) for name in value):
+        return f"{value!r} cannot be used here. Give names{' of machines' if column in ('fed_by', 'feeds') else ''}."
     return None
 
 

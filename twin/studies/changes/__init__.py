@@ -7,13 +7,18 @@ from twin.model.scenario import Scenario
 from twin.studies.changes.equipment import AddBulker, AddMachine, RemoveBulker, RemoveMachine
 from twin.studies.changes.hours import Down, ExtraShift, Overtime
 from twin.studies.changes.orders import Cancel, Rush
+from twin.studies.changes.resources import Absence, AddOperator, AddTool, Delivery
 from twin.studies.changes.scaling import Scale
 
 __all__ = [
+    "Absence",
     "AddBulker",
     "AddMachine",
+    "AddOperator",
+    "AddTool",
     "Cancel",
     "Change",
+    "Delivery",
     "Down",
     "ExtraShift",
     "Overtime",

@@ -92,8 +92,9 @@ def reliability(scenario: Scenario, factor: float, machine: str | None) -> Scena
 
 
 def variation(scenario: Scenario, factor: float, machine: str | None) -> Scenario:
-    """Running and changeover times stray this many times as far from their means."""
+    """Running and changeover times stray this many times as far from their means; for all machines, delays too."""
     varied = changeovers_with(scenario, machine, lambda time: widened(time, factor))
+    varied = varied if machine else delay_variation(varied, factor, None)
     return replace(varied, routes=running_variation(scenario, factor, machine).routes)
 
 
@@ -109,6 +110,14 @@ def running_variation(scenario: Scenario, factor: float, machine: str | None) ->
         for row in resolved(scenario).routes
     )
     return replace(resolved(scenario), routes=routes)
+
+
+def delay_variation(scenario: Scenario, factor: float, product: str | None) -> Scenario:
+    receipts = (
+        replace(row, delay=widened(row.delay, factor)) if product in (None, row.product) else row
+        for row in scenario.receipts
+    )
+    return replace(scenario, receipts=tuple(receipts))
 
 
 def assumed_variation(scenario: Scenario, share: float) -> Scenario:

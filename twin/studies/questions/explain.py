@@ -25,6 +25,7 @@ from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation, replicator_of
 
 MOST_TRACED, FEWEST_TRACED, TASKS_TRACED = 200, 20, 40_000
+NOTABLE_SHARE = 0.1
 AWAITED = ["order", "cause", "name", "minutes"]
 
 
@@ -51,6 +52,9 @@ class Explanation:
     def text(self) -> str:
         machine, critical = self.bottlenecks.index[0], self.bottlenecks["critical"].iloc[0]
         plant = f"The bottleneck is {machine}, in {critical:.0%} of futures." if critical else "No work is left."
+        waits = self.awaited.groupby("name")["minutes"].sum()
+        if not waits.empty and waits.max() > NOTABLE_SHARE * self.delays["delay"].sum():
+            plant += f" {waits.max() / self.delays['delay'].sum():.0%} of all delay is waiting for {waits.idxmax()}."
         helpful = self.remedies.loc[self.remedies["helps"], "text"]
         return " ".join([self._about(self.order) if self.order else plant, *helpful[:1]])
 
@@ -110,17 +114,18 @@ def explain(
     futures = min(max(TASKS_TRACED // max(len(plan.tasks), 1), FEWEST_TRACED), MOST_TRACED, simulation.replications)
     tracing = _Tracing(simulation, futures, list(shop.orders), order, means.report)
     delays, machines = tracing.delays(), tracing.bottlenecks()
+    awaited = tracing.awaited()
     effects: dict[str, Effect] = {}
     if remedies:
         critical = machines.index[machines["on_path"] > 0]
         own = [name for name, minutes in tracing.machines.most_common() if minutes > SAME]
         causes = delays.loc[order] if order else delays.sum()
-        effects = tried(simulation, Suspects(order, own, list(critical), causes), means)
+        own_waits = awaited[awaited["order"] == order] if order else awaited
+        worst = list(own_waits.groupby(["cause", "name"])["minutes"].sum().sort_values(ascending=False).index)
+        effects = tried(simulation, Suspects(order, own, list(critical), causes, worst), means)
     table = ranked(effects, order)
     told = (*notes, *simulation.notes)
-    return Explanation(
-        order, simulation, futures, delays, tracing.behind(), machines, table, effects, told, tracing.awaited()
-    )
+    return Explanation(order, simulation, futures, delays, tracing.behind(), machines, table, effects, told, awaited)
 
 
 def bottlenecks(simulation: Simulation, futures: int = FEWEST_TRACED) -> pd.DataFrame:

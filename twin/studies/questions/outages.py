@@ -1,18 +1,22 @@
-"""When an outage would hurt each machine most."""
+"""When an outage would hurt each machine most, and an absence each crew."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
 
 from twin.model.errors import InputError
 from twin.model.graph import PlanGraph, Work
-from twin.model.shop import shop_of
-from twin.studies.changes import Down
+from twin.model.shop import Shop, shop_of
+from twin.studies.changes import Absence, Down
 from twin.studies.questions.basis import QuestionOptions
 from twin.studies.replicating import Replicator
 from twin.studies.simulating import Simulation
 
 TASKS_SCREENED, FEWEST_TRIED = 200_000, 6
+MOST_RESOURCES = 8
 COLUMNS = ["machine", "start", "end", "objective", "ci95_low", "ci95_high", "late_orders", "makespan"]
 
 
@@ -20,21 +24,54 @@ def worst_outages(base: Simulation, minutes: float, means: QuestionOptions) -> p
     """By machine, the worst first: the period, found at mean times, and what it adds over the simulated futures."""
     scenario, plan, rows = base.scenario, base.plan, []
     graph = PlanGraph(shop_of(scenario), plan)
-    most = max(TASKS_SCREENED // max(len(plan.tasks) * len(graph.by_machine), 1), FEWEST_TRIED)
-    for done, (machine, works) in enumerate(graph.by_machine.items()):
-        means.report("Timing outages", done, len(graph.by_machine))
-        if not (exposed := _exposed(graph, works, most)):
-            continue
-        start, end = _period(graph, max(exposed, key=lambda work: _harm(graph, work, minutes)), minutes)
+    worst: list[tuple[str, Down | Absence]] = [*_worst_stops(graph, minutes, means), *_worst_absences(graph, minutes)]
+    for name, change in worst:
         try:
-            effect = means.beside(base, Down(machine, start, end).apply(scenario), plan)
+            effect = means.beside(base, change.apply(scenario), plan)
         except InputError:
             continue  # its only hours are gone
-        rows.append(
-            (machine, start, end, *effect.change(), effect.change("late_orders")[0], effect.change("makespan")[0])
-        )
+        others = (effect.change(kpi)[0] for kpi in ("late_orders", "makespan"))
+        rows.append((name, change.start, change.end, *effect.change(), *others))
     table = pd.DataFrame(rows, columns=COLUMNS).set_index("machine")
     return table.sort_values(["objective", "makespan"], ascending=False, kind="stable")
+
+
+def most_needed_crews(shop: Shop) -> list[str]:
+    modes = (next(iter(operation.modes.values())) for operation in shop.operations)
+    return [
+        crew for crew, _ in Counter(crew for mode in modes for crew in mode.needs.crews).most_common(MOST_RESOURCES)
+    ]
+
+
+def _worst_stops(graph: PlanGraph, minutes: float, means: QuestionOptions) -> Iterator[tuple[str, Down]]:
+    listed: dict[str, list[Work]] = defaultdict(list)
+    for machine, works in graph.by_machine.items():
+        listed[graph.shop.listed_name(machine)] += works
+    most = max(TASKS_SCREENED // max(len(graph.plan.tasks) * len(listed), 1), FEWEST_TRIED)
+    for done, (machine, works) in enumerate(listed.items()):
+        means.report("Timing outages", done, len(listed))
+        if exposed := _exposed(graph, works, most):
+            worst = max(exposed, key=lambda work: _harm(graph, work, minutes))
+            yield machine, Down(machine, *_period(graph, worst, minutes))
+
+
+def _worst_absences(graph: PlanGraph, minutes: float) -> Iterator[tuple[str, Absence]]:
+    """Tried at the starts of a few tasks, evenly spread over those that a crew could serve."""
+    shop, now = graph.shop, graph.shop.scenario.state.now
+
+    def harm(absence: Absence) -> tuple[float, float]:
+        kpis = Replicator(absence.apply(shop.scenario), graph.plan).nominal_kpis
+        return round(kpis["objective"], 6), round(kpis["makespan"], 6)
+
+    for crew in most_needed_crews(shop):
+        hours = shop.crew_calendars[crew]
+        works = [work for work in graph.works if crew in work.mode.needs.crews and (work.task.end or 0.0) > now]
+        starts = [
+            hours.next_start(max(work.task.start or 0.0, now)) for work in works[:: len(works) // FEWEST_TRIED + 1]
+        ]
+        with suppress(InputError):  # one of this crew cannot be away alone
+            if starts:
+                yield f"One of {crew}", max((Absence(crew, at, hours.advance(at, minutes)) for at in starts), key=harm)
 
 
 def _exposed(graph: PlanGraph, works: list[Work], most: int) -> list[Work]:

@@ -15,7 +15,7 @@ from twin.model.errors import InputError
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
-from twin.studies.changes import AddBulker, AddMachine, Change, Overtime, Scale
+from twin.studies.changes import AddBulker, AddMachine, AddOperator, AddTool, Change, Delivery, Overtime, Scale
 from twin.studies.changes.adapting import changed, fitted, insertions, kept_through, shared
 from twin.studies.changes.naming import when
 from twin.studies.questions.basis import CHOOSING, Effect, QuestionOptions, amount
@@ -23,6 +23,7 @@ from twin.studies.replicating import Replicator
 from twin.studies.simulating import Simulation
 
 SHIFT, SHORTEST_GAP, MOST_MACHINES = 480.0, 60.0, 3
+MOST_AWAITED = 4
 COLUMNS = ["remedy", "text", "on_time_before", "on_time_after", "on_time_low", "on_time_high", "sooner_by"]
 COLUMNS += ["objective", "objective_low", "objective_high", "late_orders", "helps"]
 Trial = Callable[[], tuple[Scenario, Plan]]
@@ -34,6 +35,7 @@ class Suspects:
     own: list[str]  # the machines at which that order spends its time, most first
     critical: list[str]
     causes: Any  # minutes by cause
+    awaited: list[tuple[str, str]]  # the materials, crews and tools behind them, by cause and name, worst first
 
 
 def tried(base: Simulation, suspects: Suspects, means: QuestionOptions) -> dict[str, Effect]:
@@ -108,10 +110,23 @@ def _trials(base: Simulation, suspects: Suspects) -> Iterator[tuple[str, Trial]]
         yield f"A second machine like {machine}", partial(_doubled, scenario, plan, machine)
         if len(shop.machines) > 1:
             yield from ((name, making(extra)) for name, extra in _extra_hours(shop, machine, None, until))
+    for cause, name in suspects.awaited[:MOST_AWAITED]:
+        yield from ((change.describe(shop.clock), making(change)) for change in _more_of(shop, cause, name, order))
     if suspects.causes["blocking"] > ROUNDING:
         by_size = sorted(scenario.bulkers, key=lambda row: (not row.fed_by, not row.feeds, row.room))
         for like in {row.storage: row.bulker for row in by_size}.values():
             yield f"Another bulker like {like}", making(AddBulker(like))
+
+
+def _more_of(shop: Shop, cause: str, name: str, order: str | None) -> list[Change]:
+    """One more operator or tool; or the delivery that is awaited last, in half the time."""
+    if cause == "tool":
+        return [AddTool(name)]
+    if cause == "crew":
+        return [AddOperator(crew) for crew in shop.resources.crews_for[name][:2]]
+    supplies = [one.supply for one in shop.allocations if one.supply.product == name and order in (None, one.order)]
+    last, now = max(supplies, key=lambda supply: supply.expected), shop.scenario.state.now
+    return [Delivery(name, now + (last.date - now) / 2, last.date)] if last.date > now else []
 
 
 def _extra_hours(shop: Shop, machine: str, opened: str | None, until: float) -> Iterator[tuple[str, Overtime]]:

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -15,13 +16,14 @@ from twin.model.errors import InputError
 from twin.model.objective import KPIS
 from twin.model.plan import Plan
 from twin.model.policy import Policy
+from twin.model.resolving import resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.changes import scaling
 from twin.studies.checking import sound_shop
 from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import QuestionOptions, amount, heading, records
-from twin.studies.questions.outages import worst_outages
+from twin.studies.questions.outages import MOST_RESOURCES, most_needed_crews, worst_outages
 from twin.studies.questions.stability import start_stability
 from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation
@@ -126,7 +128,7 @@ def stress(
     scenario, plan, notes = means.start(scenario, plan)
     if assume_variation:
         scenario = scaling.assumed_variation(scenario, assume_variation)
-    if under(scenario, 0.0) == scenario:
+    if under(scenario, 0.0) == resolved(scenario):
         notes.append("No time varies and no machine fails, so the levels are all alike. Assume some variation.")
     [base] = means.simulate([(scenario, plan)])
     table = _levels(base, sorted({*map(float, levels), 1.0}), means)
@@ -185,7 +187,7 @@ def _breaking_level(base: Simulation, table: pd.DataFrame, target: float, means:
 
 def _sources(base: Simulation, means: QuestionOptions) -> pd.DataFrame:
     """What each source of uncertainty adds to the objective: the plan with it, less the plan without it."""
-    calmer, rows = [case for case in _without_each(base) if case[2] != base.scenario], []
+    calmer, rows = [case for case in _without_each(base) if resolved(case[2]) != resolved(base.scenario)], []
     for done, (source, machine, scenario) in enumerate(calmer):
         means.report("Ranking the uncertainties", done, len(calmer))
         effect = means.beside(base, scenario, base.plan)
@@ -207,3 +209,23 @@ def _without_each(base: Simulation) -> Iterator[tuple[str, str, Scenario]]:
     yield "changeover times", "", scaling.changeovers_with(scenario, None, lambda time: scaling.widened(time, 0.0))
     calm = scaling.machines_with(scenario, None, lambda row: replace(row, time_between_samples=None, sample_time=None))
     yield "sample interruptions", "", calm
+    yield from _without_waits(scenario)
+
+
+def _without_waits(scenario: Scenario) -> Iterator[tuple[str, str, Scenario]]:
+    """The plant with deliveries as expected, or operators or tools in plenty: each of those that most work needs."""
+    shop = shop_of(scenario)
+    modes = [next(iter(operation.modes.values())) for operation in shop.operations]
+    delayed = Counter(one.product for step in shop.operations for one in step.supplies if one.delay.varies)
+    for product, _ in delayed.most_common(MOST_RESOURCES):
+        yield "delivery delays", product, scaling.delay_variation(scenario, 0.0, product)
+    for crew in most_needed_crews(shop):
+        crews = (
+            replace(row, size=row.size * len(shop.machines)) if row.crew == crew else row for row in scenario.crews
+        )
+        yield "waits for operators", crew, replace(scenario, crews=tuple(crews))
+    for tool, _ in Counter(tool for mode in modes for tool, _ in mode.needs.tools).most_common(MOST_RESOURCES):
+        tools = (
+            replace(row, count=row.count * len(shop.machines)) if row.tool == tool else row for row in scenario.tools
+        )
+        yield "waits for tools", tool, replace(scenario, tools=tuple(tools))

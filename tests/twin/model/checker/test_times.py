@@ -105,7 +105,7 @@ def test_shifts_follow_the_local_clock(start, end):
 @pytest.mark.parametrize("seed", range(25))
 def test_no_task_of_the_twin_s_forecast_can_start_earlier(seed):
     # Without crews nothing waits longer than it must, so the checker has to object to each such move.
-    scenario = random_scenario(seed, without=("crews", "stock"))
+    scenario = random_scenario(seed, without=("crews", "operators", "tools", "stock"))
     plan = timed(PlanGraph(shop_of(scenario), random_plan(scenario, seed)))
     assert summary(check_times(scenario, plan)) == []
     for index, task in enumerate(plan.tasks):
