@@ -22,6 +22,8 @@ from scenarios.carriers.number_formats import BUILT_IN, Look, look_of
 from scenarios.cells.compound import Placeholder
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br=["\']([A-Z]+)(\d+)["\'][^<>]*(?<!/)>')
+# Column EAA is the 3,407th, so a sheet without such a reference, and with under 5,000 rows, is within every limit.
+_FAR_REFERENCE = re.compile(rb"""r=["'](?:[A-Z]{4}|[E-Z][A-Z]{2}|[A-Z]{1,3}(?:\d{5}|[5-9]\d{3}))""")
 _ERROR_CELL = re.compile(rb'<c\s(?=[^<>]*\bt="e")[^<>]*?\br="(\w+)"[^<>]*>(?:<f[^<>]*/>|<f[^<]*</f>)?(?:<v>([^<]*))?')
 _OPEN_FORMULA = re.compile(  # without a result, or with 0
     rb'<c\s(?![^<>]*\bt="(?:str|b|e)")[^<>]*?\br="(\w+)"[^<>]*>(?:<f[^<>]*/>|<f[^<>]*>([^<]*)</f>)'
@@ -125,6 +127,8 @@ def _looks(archive: zipfile.ZipFile) -> dict[bytes, Look]:
 
 def _keep_to_limits(markup: bytes, path: Path, name: str) -> None:
     """Calamine reserves memory for the whole rectangle up to the last cell, however empty it is."""
+    if not _FAR_REFERENCE.search(markup):
+        return
     letters, height = {b"A"}, 1
     for cell in _FILLED_CELL.finditer(markup):
         letters.add(cell[1])
