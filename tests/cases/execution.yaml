@@ -149,3 +149,24 @@ an_unknown_setting_of_a_rule:
   scenario: *two
   plan: [machine order step rule, M a 1 slak=3, M b 1]
   refused: [row 2, rule, slack]
+
+the_changeover_for_tomorrow_is_made_before_closing:  # b does not fit; its setup runs 450-480, and it starts at 1440
+  scenario:
+    settings: {start: "2027-01-04 06:00"}
+    shifts: [{calendar: day, days: Mon-Fri, start: "06:00", end: "14:00"}]
+    machines: [{machine: M, calendar: day, at_shift_end: finish, setup_time: 30}]
+    routes: [{product: p, step: 1, machine: M, time: 300}]
+    orders: [{order: a, product: p}, {order: b, product: p}]
+  plan: [machine order step, M a 1, M b 1]
+  command: *flexible
+  engines: *both
+  expect: {orders.b.completion.mean: 1740}
+
+a_lot_is_as_urgent_as_its_most_urgent_order:  # b is due first, so its lot goes ahead of c
+  scenario:
+    machines: [{machine: M}]
+    routes: [{product: p, step: 1, machine: M, time: 10}]
+    orders: [{order: a, product: p, due: 900 min}, {order: b, product: p, due: 20 min}, {order: c, product: p, due: 50 min}]
+  files:
+    plan.csv: "machine,order,step,lot,execution,rule\nM,c,1,,live,edd\nM,a,1,L1,,\nM,b,1,L1,,\n"
+  expect: {orders.b.completion.mean: 20, orders.c.completion.mean: 30}

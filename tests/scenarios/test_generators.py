@@ -26,7 +26,8 @@ def test_any_size_is_a_sound_scenario_of_about_that_many_tasks(plant, size):
 
 @pytest.mark.parametrize("plant", BY_TASKS)
 def test_a_large_plant_has_more_machines(plant):
-    assert len(generate(plant, 10_000)["machines"]) >= 4 * len(generate(plant)["machines"])
+    size = 13_000 if plant == "ordinary" else 10_000  # its usual size is larger than the others'
+    assert len(generate(plant, size)["machines"]) >= 4 * len(generate(plant)["machines"])
 
 
 @pytest.mark.parametrize("plant", PLANTS)

@@ -46,6 +46,7 @@ class Candidate(NamedTuple):
     value: float
     rank: int
     work: int
+    changeover: float
 
     def beats(self, other: "Candidate") -> bool:
         for own, theirs in zip(self[:3], other[:3], strict=True):
@@ -200,15 +201,24 @@ class Dispatcher:
         """The waiting task that the rule puts first, of those that the machine may take."""
         if not self._waiting[machine] or self._is_later(self._shop.calendars[machine].window(self._env.now)[0]):
             return None
+        waiting = sorted(self._waiting[machine] - self.lists.passed)
+        candidates = [one for index in waiting if (one := self._candidate(index, machine))]
         best = None
-        for index in sorted(self._waiting[machine] - self.lists.passed):
-            candidate = self._candidate(index, machine)
-            if candidate and (best is None or candidate.beats(best)) and self._may_take(index, machine):
+        for candidate in candidates:
+            if (best is None or candidate.beats(best)) and self._may_take(candidate.work, machine):
                 best = candidate
-        return best.work if best else None
+        if best is None or (best.misfit and self._awaits_a_fit(machine, candidates)):
+            return None
+        return best.work
+
+    def _awaits_a_fit(self, machine: str, candidates: list[Candidate]) -> bool:
+        """A task that fits may yet come, until it is time to change over for one that starts at the next opening."""
+        opens, closes = self._shop.calendars[machine].window(self._env.now)
+        longest = max(one.changeover for one in candidates if one.misfit)
+        return self._env.now > opens + EPSILON and self._is_later(closes - longest)
 
     def _candidate(self, index: int, machine: str) -> Candidate | None:
-        """None if it is too early for the task, or too late in the shift."""
+        """None if it is too early for the task."""
         work, now = self.lists.works[index], self._env.now
         changeover = self._shop.changeover_time(machine, self.lists.family(machine), work.operation.family)
         notice = 0.0 if self._patience is None else changeover + self._patience
@@ -219,14 +229,12 @@ class Dispatcher:
             return None
         misfit = False
         if self._shop.machines[machine].at_shift_end == "finish":
-            opens, closes = self._shop.calendars[machine].window(now)
+            closes = self._shop.calendars[machine].window(now)[1]
             takes = work.operation.modes[machine].nominal(work.quantity)
             misfit = max(now + changeover, ready) + takes > closes + EPSILON
-            if misfit and now > opens + EPSILON and self._is_later(closes):
-                return None
         early = max(ready - now, 0.0)
         value, rank = self._ranking.priority(index, machine, changeover, early, now)
-        return Candidate(misfit, early if self._ranking.ready_first else 0.0, value, rank, index)
+        return Candidate(misfit, early if self._ranking.ready_first else 0.0, value, rank, index, changeover)
 
     def _may_take(self, index: int, machine: str) -> bool:
         if self.lists.is_next(index, machine):

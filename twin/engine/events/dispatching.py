@@ -87,7 +87,7 @@ def _choose(floor: FloorArrays, rule: Rule, machine: int) -> tuple[int, float]:
         return NONE, window.opens
     clock = window.open_before + now - window.opens if rule.in_open_time else now
     first_on_list = floor.tasks[ring(floor, machine)].next
-    best, wake = NONE, np.inf
+    best, wake, last_call = NONE, np.inf, window.closes
     best_misfit, best_early, best_value = False, 0.0, 0.0
     for slot in range(state.first_queued + state.queued - 1, state.first_queued - 1, -1):
         option = floor.queues[slot]
@@ -109,9 +109,8 @@ def _choose(floor: FloorArrays, rule: Rule, machine: int) -> tuple[int, float]:
             wake = min(wake, ready - notice)
             continue
         misfit = finishes and max(now + changeover, ready) + way.takes > window.closes + EPSILON
-        if misfit and now > window.opens + EPSILON:
-            wake = min(wake, window.closes)
-            continue
+        if misfit:
+            last_call = min(last_call, window.closes - changeover)
         early = max(ready - now, 0.0)
         value = priority(rule, rule.cost[option], rule.latest_start[option], clock, changeover, early)
         early = early if rule.ready_first else 0.0
@@ -126,6 +125,8 @@ def _choose(floor: FloorArrays, rule: Rule, machine: int) -> tuple[int, float]:
         if beats and (way.task == first_on_list or _may_take(floor, option)):
             best = option
             best_misfit, best_early, best_value = misfit, early, value
+    if best_misfit and window.opens + EPSILON < now < last_call - EPSILON:
+        return NONE, min(wake, last_call)
     return best, wake
 
 

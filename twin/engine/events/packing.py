@@ -24,24 +24,32 @@ class Choices:
         self.pairs = [
             (work, name) for work in graph.works if not is_strict for name in self.leeway.machines[work.index]
         ]
-        task = np.array([work.index for work, _ in self.pairs], np.int32)
-        operation = np.array([work.operation.index for work, _ in self.pairs], np.int32)
-        mode = np.array([names.mode(work.operation, name) for work, name in self.pairs], np.int32)
-        quantity = np.array([work.quantity for work, _ in self.pairs], float)
-        run_due = [work.task.end or 0.0 for work, _ in self.pairs]
+        members = [(member, name) for work, name in self.pairs for member in self.leeway.blocks[work.index]]
+        sizes = np.array([len(self.leeway.blocks[work.index]) for work, _ in self.pairs], int)
+        self._first = first = sizes.cumsum() - sizes  # of each option's rolling lot, among the members
+        task = np.array([work.index for work, _ in members], np.int32)
+        operation = np.array([work.operation.index for work, _ in members], np.int32)
+        mode = np.array([names.mode(work.operation, name) for work, name in members], np.int32)
+        quantity = np.array([work.quantity for work, _ in members], float)
+        run_due = [work.task.end or 0.0 for work, _ in members]
         self.options = Options(graph.shop, plant, task, operation, mode, quantity, run_due)
         fields = {
-            "task": task,
-            "mode": mode,
-            "machine": plant.modes["machine"][mode],
-            "family": plant.operations["family"][operation],
-            "takes": self.options.takes,
+            "task": task[first],
+            "mode": mode[first],
+            "machine": plant.modes["machine"][mode[first]],
+            "family": plant.operations["family"][operation[first]],
+            "takes": self.options.takes[first],
             "hold": [self.leeway.hold(work) for work, _ in self.pairs],
         }
-        self.table = columns(e.OPTION, task.size, fields)
+        self.table = columns(e.OPTION, first.size, fields)
 
     def rule(self, execution: Execution) -> Rule:
-        return rule_of(execution, self.options, self._packed.plant())
+        """A rolling lot ranks as the most urgent of its tasks."""
+        rule = rule_of(execution, self.options, self._packed.plant())
+        if self._first.size == rule.cost.size:
+            return rule
+        terms = ("cost", "latest_start", "rank")
+        return rule._replace(**{term: np.minimum.reduceat(getattr(rule, term), self._first) for term in terms})
 
 
 class PlanRanking:

@@ -21,7 +21,7 @@ from twin.model.errors import Problem, refuse
 
 FORM = controls.Form("compare")
 MOST_FUTURES = 100_000
-USUAL_FUTURES = "1,000; 30 if planned again"
+USUAL_FUTURES = "Automatic"  # 1,000, or 30 with a policy that plans again
 
 
 def card(place: Place) -> Node:
