@@ -7,7 +7,7 @@ children come from their parent's source, so the search settles on the one that 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -30,6 +30,7 @@ USUAL_PATIENCE = 2  # among those
 TASKS_PER_CHILD, FUTURES = 30_000, (4, 128)  # over its futures; the fewest and the most of those
 TASKS_ANNEALED, HEATS, ANNEALING_FUTURES = 40_000, (0.01, 1.0), 16
 KEEPS_SOURCE = 0.8
+RULES_SCREENED, RULE_STEP = 8, 0.7
 FINALISTS, FINAL_FACTOR = 4, 3
 SETTINGS = Settings(population=6, children=8)
 
@@ -82,8 +83,9 @@ class FlexiblePlans(Encoding[FlexiblePlan]):
     def breed(self, first: FlexiblePlan, second: FlexiblePlan, rng: np.random.Generator) -> FlexiblePlan:
         parent = min(first, second, key=self.cost)
         if parent.is_dispatched == (rng.random() < KEEPS_SOURCE):
-            rule = (first.rule + second.rule) / 2 + STEPS * rng.normal(size=STEPS.size)
-            child = self._dispatched(rule, parent.is_padded == (rng.random() < KEEPS_SOURCE))
+            is_padded = parent.is_padded == (rng.random() < KEEPS_SOURCE)
+            rules = (first.rule + second.rule) / 2 + RULE_STEP * STEPS * rng.normal(size=(RULES_SCREENED, STEPS.size))
+            child = self._dispatched(min(rules, key=partial(self._live_cost, is_padded)), is_padded)
             return replace(child, patience=parent.patience) if parent.is_dispatched else child
         patience = int(np.clip(parent.patience + rng.choice((-1, 0, 0, 0, 1)), 0, len(PATIENCES) - 1))
         return replace(parent, patience=patience, is_dispatched=False)
@@ -111,6 +113,10 @@ class FlexiblePlans(Encoding[FlexiblePlan]):
         execution = _execution(PATIENCES[candidate.patience], self._running)
         plan = replace(self._decoder.plan(candidate.genome), execution=execution)
         return Pricing(self._shop, plan, self._search.risk)
+
+    def _live_cost(self, is_padded: bool, rule: Array) -> float:
+        """Without variation. That takes one run, and so screens rules for a fraction of a child's price."""
+        return self._live[is_padded].nominal_cost(execution_of(rule, self._decoder.plant))
 
     def _dispatched(self, rule: Array, is_padded: bool) -> FlexiblePlan:
         """The operations in the order in which the rule starts them, each on the machine that takes it."""

@@ -43,6 +43,10 @@ class Pricing:
             cost += self._weights[kpis.SATISFACTION] * kpis.satisfaction(self.driver.plant, corners.completion)
         return cost
 
+    def nominal_cost(self, execution: Execution) -> float:
+        run = self.driver.live(self.driver.new_run(arrays.NOMINAL), execution, self._weights != 0)
+        return float(self._weights @ run.kpis[:, 0])
+
     def seconds_per_future(self) -> float:
         sample = np.arange(max(2000 // max(len(self.plan.tasks), 1), 1), dtype=np.uint64)
         self.cost(sample[:1])  # any compiling
