@@ -16,7 +16,7 @@ from twin.engine import waiting
 Port = Annotated[int | None, Option("--port", min=0, max=65535, help="0 picks a free one.", show_default="8050")]
 Browser = Annotated[bool, Option("--browser/--no-browser", help="Open the dashboard in your browser.")]
 DEMO_SECONDS = 3.0
-FIRST_LOOK_POLICIES, FIRST_LOOK_REPLICATIONS = ("fifo", "edd", "spt"), 64  # few enough to need no compiler
+FIRST_LOOK_POLICIES, FIRST_LOOK_REPLICATIONS = ("fifo", "edd"), 64  # few enough to need no compiler
 
 
 def serve(
