@@ -15,6 +15,7 @@ COMMANDS = (
     "check {plant}",
     "plan {plant} --policy edd --out plan.csv",
     "simulate {plant} --plan plan.csv",
+    "simulate {plant} --execution live --plan plan.csv",
     f"compare {{plant}} {RULES}",
 )
 PLANTS = ("polymer", "tobacco", "knitting")
@@ -27,7 +28,12 @@ def main(arguments: list[str]) -> None:
         for number, line in enumerate(one.format(plant=plant) for plant in arguments or PLANTS for one in COMMANDS):
             cold = _seconds(line, folder, TWIN_CACHE=str(Path(folder, f"cache-{number}")))
             warm = _seconds(line, folder)
-            row(" ".join(line.split()[:2]), f"{cold:.1f}", f"{warm:.1f}", f"{cold / warm:.1f}")
+            row(
+                " ".join(line.split()[:2]) + ", live" * ("live" in line),
+                f"{cold:.1f}",
+                f"{warm:.1f}",
+                f"{cold / warm:.1f}",
+            )
 
 
 def _seconds(line: str, folder: str, **variables: str) -> float:

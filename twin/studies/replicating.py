@@ -11,9 +11,11 @@ from twin.analysis.statistics import Values
 from twin.engine import arrays
 from twin.engine.events.packing import Choices, PlanRanking
 from twin.engine.events.replay import EventReplay
+from twin.engine.events.run import run_lanes
 from twin.engine.kpis import NAMES, SATISFACTION, satisfaction
 from twin.engine.replay import Replay
 from twin.engine.sweep import replay as sweep
+from twin.engine.waiting import PATIENCE, mode
 from twin.model.execution import STRICT
 from twin.model.futures import futures
 from twin.model.garbage import without_collecting
@@ -31,6 +33,7 @@ COLUMNS = (*NAMES, "objective")
 LANES = 64
 INTERPRETED_LANES = 1024  # NumPy needs long rows to pay for its calls
 SWEEP_SECONDS, EVENT_SECONDS = 8e-6, 1.5e-3  # to interpret one task in one replication, roughly
+SIMPY_SECONDS = 2e-4  # for a task in one replication, in order of time
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,16 @@ class Replicator:
     def seconds_interpreted(self, count: int) -> float:
         """An estimate for so many replications, without machine code."""
         return count * len(self.plan.tasks) * (SWEEP_SECONDS if self._is_swept else EVENT_SECONDS)
+
+    def suits_simpy(self, count: int) -> bool:
+        """Whether SimPy answers sooner than the event driver could be interpreted or compiled."""
+        is_brief = count * len(self.plan.tasks) * SIMPY_SECONDS < 2 * PATIENCE
+        return is_brief and self.seconds_interpreted(count) > PATIENCE and self._awaits_machine_code
+
+    @cached_property
+    def _awaits_machine_code(self) -> bool:
+        """Asked once, since the code may arrive at any time."""
+        return not self._is_swept and run_lanes.is_interpreted and mode() != "never"  # type: ignore[attr-defined]
 
     @property
     def _is_swept(self) -> bool:

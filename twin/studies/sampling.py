@@ -49,6 +49,12 @@ class Sampling:
     def engine_for(self, replicator: Replicator) -> str:
         if self.engine == "kernel" and replicator.needs_simpy:
             raise Unsupported(f"The kernel does not cover {replicator.needs_simpy}. Use the simpy engine.")
+        if (
+            self.engine is None
+            and not self.precision
+            and replicator.suits_simpy(self.replications or DEFAULT_REPLICATIONS)
+        ):
+            return "simpy"
         return "simpy" if replicator.needs_simpy else self.engine or "kernel"
 
     def stop_if_cancelled(self) -> None:
@@ -87,7 +93,8 @@ class Sampling:
     def _more(self, replicators: Sequence[Replicator], first: int, count: int) -> list[Samples]:
         engines = [self.engine_for(replicator) for replicator in replicators]
         compiled = "simpy" not in engines
-        is_long = compiled and sum(replicator.seconds_interpreted(count) for replicator in replicators) > PATIENCE
+        in_kernel = [replicator for replicator, engine in zip(replicators, engines, strict=True) if engine == "kernel"]
+        is_long = sum(replicator.seconds_interpreted(count) for replicator in in_kernel) > PATIENCE
         size = self._job_size(count, len(replicators), compiled)
         if compiled and not is_long:
             size = max(size, *(replicator.lanes for replicator in replicators))

@@ -172,6 +172,8 @@ def _notes(replicator: Replicator, samples: Samples, sampling: Sampling) -> list
         notes.append(NO_RULE)
     if replicator.needs_simpy and sampling.engine is None:
         notes.append(f"SimPy ran this, since the kernel does not cover {replicator.needs_simpy}.")
+    elif sampling.engine is None and sampling.engine_for(replicator) == "simpy":
+        notes.append("SimPy ran this, since the kernel is not compiled yet. The results are the same.")
     if replicator.reaction and not (sampling.replications or sampling.precision):
         notes.append(f"Reactions are slow to simulate, so there are {len(samples.kpis)} replications. Ask for more.")
     if len(samples.kpis) == 1:

@@ -208,3 +208,15 @@ def test_a_name_and_the_option_say_the_same(tmp_path):
         for answer in answers:
             assert answer.plan.execution.mode == mode
             np.testing.assert_allclose(answer.completions, named.completions, atol=1e-6)
+
+
+def test_simpy_stands_in_while_the_event_driver_is_not_compiled(monkeypatch):
+    scenario = shop({"a": [("M", "uniform(10, 30)")], "b": [("M", "uniform(10, 30)")]})
+    plan, options = twin.plan(scenario, "edd@live").plan, {"replications": 40, "workers": 1}
+    compiled = twin.simulate(scenario, plan, **options)
+    monkeypatch.setattr(Replicator, "_awaits_machine_code", True)
+    monkeypatch.setattr("twin.studies.replicating.EVENT_SECONDS", 1.0)
+    first_use = twin.simulate(scenario, plan, **options)
+    assert (compiled.engine, first_use.engine) == ("kernel", "simpy")
+    assert "not compiled yet" in first_use.notes[0]
+    np.testing.assert_allclose(first_use.completions, compiled.completions)

@@ -48,8 +48,10 @@ class Choices:
         rule = rule_of(execution, self.options, self._packed.plant())
         if self._first.size == rule.cost.size:
             return rule
-        terms = ("cost", "latest_start", "rank")
-        return rule._replace(**{term: np.minimum.reduceat(getattr(rule, term), self._first) for term in terms})
+        cost, latest_start, rank = (
+            np.minimum.reduceat(term, self._first) for term in (rule.cost, rule.latest_start, rule.rank)
+        )
+        return rule._replace(cost=cost, latest_start=latest_start, rank=rank)
 
 
 class PlanRanking:

@@ -15,7 +15,7 @@ MOST_FUTURES, HOUR, ALL = 256, 60.0, "all machines"
 def start_stability(simulation: Simulation) -> pd.DataFrame:
     """For all machines and then each, the least stable first: minutes between planned and actual starts, either way."""
     works, starts = _starts(simulation)
-    shifts = np.abs(starts - np.array([[work.task.start] for work in works]).reshape(-1, 1)).round(6)
+    shifts = np.abs(starts - _forecast_starts(simulation, works).reshape(-1, 1)).round(6)
     ahead = np.array([not work.has_begun for work in works], bool)
     machines = np.array([work.machine for work in works])
     groups = {str(name): shifts[ahead & (machines == name)] for name in np.unique(machines[ahead])}
@@ -26,6 +26,13 @@ def start_stability(simulation: Simulation) -> pd.DataFrame:
         if own.size
     ]
     return pd.DataFrame(rows, columns=["machine", "mean_shift", "p90_shift", "within_hour"]).set_index("machine")
+
+
+def _forecast_starts(simulation: Simulation, works: list[Work]) -> Values:
+    replicator = replicator_of(simulation)
+    if replicator.is_strict:
+        return np.array([work.task.start for work in works])
+    return replicator.driver.live(replicator.driver.new_run(arrays.NOMINAL)).start[: len(works), 0]
 
 
 def _starts(simulation: Simulation) -> tuple[list[Work], Values]:

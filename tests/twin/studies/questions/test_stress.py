@@ -5,6 +5,7 @@ import pytest
 import twin
 from tests.support import random_plan, random_scenario
 from tests.support.paper_shops import plan_of, shop
+from twin.studies.questions.stability import start_stability
 
 
 def test_the_target_breaks_where_arithmetic_says():
@@ -53,3 +54,11 @@ def test_at_level_zero_a_plan_does_what_it_promises(seed):
     calm = answer.levels.query("level == 0 and grows == 'both'").set_index("kpi")["after"]
     assert calm["makespan"] == pytest.approx(answer.simulation.nominal["makespan"])
     json.dumps(answer.to_dict(), allow_nan=False)
+
+
+@pytest.mark.parametrize("execution", ["flexible", "live"])
+def test_starts_are_set_against_the_forecast_of_the_execution(execution):
+    """Nothing varies, so no task strays, although b starts 150 minutes before its strict time."""
+    scenario = shop({"a": [("K", 100), ("M", 50)], "b": [("M", 30)]})
+    simulation = twin.simulate(scenario, plan_of(K="a1", M="a2 b1"), replications=2, execution=execution)
+    assert start_stability(simulation)["mean_shift"].tolist() == [0, 0, 0]
