@@ -78,3 +78,9 @@ def _open_until(windows: Array, machine: Array, time: float) -> float:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if windows[middle].closes < time else (low, middle)
     return windows[low].open_before + max(time - windows[low].opens, 0.0)
+
+
+@inlined
+def open_clock(window: Array, time: float) -> float:
+    """All open minutes up to `time`, which lies in this window or in the closed time before it."""
+    return window.open_before + max(time - window.opens, 0.0)

@@ -1,11 +1,12 @@
 """From genomes to plans, in Python."""
 
 import threading
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from twin.engine.arrays import Plant
+from twin.engine.arrays import Array, Plant
 from twin.engine.build.arrays import AUTO, OFFER, Builder, Genome, ProblemData
 from twin.engine.build.lots import lot_labels
 from twin.engine.build.placing import build
@@ -61,14 +62,19 @@ class Decoder:
         """Without times, in the order in which machines and bulkers take the tasks."""
         build(self._builder, _contiguous(genome))
         schedule = self._builder.schedule
+        added = schedule.tasks[len(self._committed) : schedule.size[0]]
+        return self.plan_of(added, [None] * added.size)
+
+    def plan_of(self, added: Array, not_before: Sequence[float | None]) -> Plan:
+        """The committed work, and then these task records, each held back until its time in `not_before`."""
         machines, bulkers = list(self.shop.machines), [*self.shop.bulkers, None]
         tasks = [row for work in self._committed for row in work.rows]
-        added = schedule.tasks[len(self._committed) : schedule.size[0]]
-        for index, machine, bulker, quantity in added[["operation", "machine", "bulker", "quantity"]].tolist():
+        rows = added[["operation", "machine", "bulker", "quantity"]].tolist()
+        for (index, machine, bulker, quantity), held in zip(rows, not_before, strict=True):
             order, product, step = self.operations[index].key
             component = None if product == self.shop.orders[order].product else product
-            lot = self._labels.get(order)
-            tasks.append(Task(machines[machine], order, step, component, quantity, bulker=bulkers[bulker], lot=lot))
+            lot, stored_in = self._labels.get(order), bulkers[bulker]
+            tasks.append(Task(machines[machine], order, step, component, quantity, None, None, stored_in, held, lot))
         return Plan(tuple(tasks))
 
     def new_builder(self) -> Builder:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twin.engine.arrays import NONE, PLANNED
+from twin.engine.arrays import NONE, PLANNED, Array
 from twin.engine.build.arrays import Builder
 from twin.engine.compiler import inlined
 from twin.engine.schedule import changeover_to_idle
@@ -26,6 +26,11 @@ def breaches(builder: Builder) -> float:
             cycle = _cycle(builder, index) + (0.0 if last.time == NONE else plant.distributions[last.time].mean)
             total += 0.01 + cycle / machine.max_cycle - 1 if cycle > machine.max_cycle + 1e-7 else 0.0
     return total
+
+
+@inlined
+def cycle_breach(machine: Array, cycle: float) -> float:
+    return 0.01 + cycle / machine.max_cycle - 1 if cycle > machine.max_cycle + 1e-7 else 0.0
 
 
 @inlined

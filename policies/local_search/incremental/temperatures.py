@@ -1,0 +1,39 @@
+"""The cooling schedule, in the objective's own units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from twin.engine.incremental.arrays import Timetable
+from twin.engine.incremental.packing import Layout
+
+HOT, COLD = 0.4, 0.045  # of the cost of a typical step for the worse
+SLOPE = 0.001  # of that cost, per task time by which a task ends sooner
+QUENCH = 0.04  # the last share of the schedule, in which the temperature falls to nothing
+
+
+@dataclass(frozen=True)
+class Temperatures:
+    hot: float
+    cold: float
+    slope: float
+
+    def at(self, cooled: float, heat: float) -> tuple[float, float]:
+        """The temperature, which falls geometrically, and the guide's fading weight, at this share of the schedule."""
+        first = max(heat * self.hot, self.cold)
+        temperature = first * (self.cold / first) ** cooled * min((1 - cooled) / QUENCH, 1.0)
+        return temperature, self.slope * (1 - cooled)
+
+
+def temperatures(layout: Layout, timetable: Timetable) -> Temperatures:
+    """From above the dearest of the objective's terms to below the cheapest, each taken for one typical step."""
+    prices, nodes = layout.prices[0], timetable.nodes[: layout.size]
+    weight = float(np.median(layout.plant.orders["weight"]))
+    per_minute = prices["tardiness"] * weight + prices["makespan"] / 2 + prices["spread"] + prices["load_imbalance"]
+    running = prices["running_cost"] * layout.plant.machines["running_cost"][nodes["machine"]] * nodes["takes"]
+    changeovers = (nodes["price"] - running)[nodes["price"] - running > 1e-9]
+    steps = [per_minute * prices["task_time"], prices["late_orders"] / 2, running.mean() / 4, prices["moves"] * 2]
+    steps.append(2.5 * changeovers.mean() if changeovers.size else 0.0)
+    steps = [float(step) for step in steps if step > 0] or [1.0]
+    cheapest = max(min(steps), max(steps) / 100)
+    return Temperatures(HOT * max(steps), COLD * cheapest, SLOPE * cheapest / float(prices["task_time"]))

@@ -1,0 +1,99 @@
+"""Incremental times and costs against the twin's own, after any moves."""
+
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+import pytest
+
+import scenarios
+import twin
+from policies.local_search.decoder import SearchDecoder
+from policies.local_search.incremental.annealing import anneal, new_chain
+from policies.local_search.incremental.policy import genome_of, layout_of, plan_of
+from scenarios.generators.ordinary import ordinary
+from tests.support import random_floor, random_scenario
+from twin.engine.arrays import NOMINAL
+from twin.engine.build.placing import build
+from twin.engine.incremental.packing import PRICED, cost_of, solution_of
+from twin.engine.replay import Replay
+from twin.engine.waiting import full_speed
+from twin.model.graph import PlanGraph
+from twin.studies.replicating import Replicator
+
+LEFT_OUT = ("operators", "tools", "crews", "bulkers", "fifo", "lots", "stock")
+
+
+def decoder_for(seed, without=()):
+    """With a random mix of all KPIs that are priced; every other plant has work on the floor."""
+    rng, scenario = Random(seed), random_scenario(seed, without=(*LEFT_OUT, *without))
+    if seed % 2:
+        scenario = random_floor(scenario, twin.plan(scenario, "edd").plan, seed)[0]
+    kpis = rng.sample(sorted(PRICED), rng.randint(2, len(PRICED)))
+    objective = " + ".join(f"{rng.choice((0.5, 1, 7))} {name}" for name in kpis)
+    return SearchDecoder(replace(scenario, settings=replace(scenario.settings, objective=objective)))
+
+
+def wander(layout, seed):
+    """The timetable after each of several walks, from one that accepts nearly any move to one that accepts few."""
+    timetable = layout.timetable(layout.built)
+    chain = new_chain(timetable, seed)
+    yield timetable
+    for temperature in (1e12, 1e4, 30.0, 0.0) if layout.size else ():
+        anneal(timetable, chain, 2000, temperature, 0.01)
+        yield timetable
+
+
+def times_in_the_sweep(shop, plan):
+    replay = Replay(PlanGraph(shop, plan))
+    run = replay.live(replay.new_run(NOMINAL))
+    free = [index for index, work in enumerate(replay.works) if not work.commitment]
+    return sorted((replay.works[index].operation.index, run.start[index, 0], run.end[index, 0]) for index in free)
+
+
+@full_speed()
+@pytest.mark.parametrize("seed", range(60))
+def test_times_and_cost_are_the_sweeps_after_any_moves(seed):
+    decoder = decoder_for(seed)
+    layout, scenario, constants = layout_of(decoder, decoder.plain()), decoder.shop.scenario, []
+    for timetable in wander(layout, seed):
+        plan, nodes = plan_of(decoder, layout, solution_of(timetable)), timetable.nodes[: layout.size]
+        ours = sorted(zip(layout.operation, nodes["start"], nodes["end"], strict=True))
+        assert np.array(ours) == pytest.approx(np.array(times_in_the_sweep(decoder.shop, plan)), abs=1e-6)
+        constants.append(Replicator(scenario, plan).nominal_kpis["objective"] - timetable.totals[0]["cost"])
+    assert constants == pytest.approx([constants[0]] * len(constants), abs=1e-4)
+
+
+@full_speed()
+@pytest.mark.parametrize("seed", range(30))
+def test_breaches_are_the_builders_after_any_moves(seed):
+    decoder = decoder_for(seed, without=("split",))
+    layout, builder, constants = layout_of(decoder, decoder.plain()), decoder.new_builder(), []
+    for timetable in wander(layout, seed):
+        breaches = build(builder, genome_of(decoder, layout, solution_of(timetable)))
+        constants.append(breaches - timetable.totals[0]["breaches"])
+    assert constants == pytest.approx([constants[0]] * len(constants), abs=1e-6)
+
+
+def with_operators(seed):
+    """An ordinary shop in which every task needs all or half of one of a few operators."""
+    rng, tables = Random(seed), ordinary(60, seed, uncertain=False)
+    for machine in tables["machines"]:
+        machine["needs"] = rng.choice(("Operators", "0.5 Operators"))
+    return scenarios.from_tables(tables | {"crews": [{"crew": "Operators", "size": rng.randint(1, 4)}]})
+
+
+@full_speed()
+@pytest.mark.parametrize("seed", range(6))
+def test_the_twin_finds_operators_free_at_the_planned_times_after_any_moves(seed):
+    decoder = SearchDecoder(with_operators(seed))
+    layout, scenario = layout_of(decoder, decoder.plain()), decoder.shop.scenario
+    for timetable in wander(layout, seed):
+        nodes = timetable.nodes[: layout.size]
+        amounts = layout.pools.demands["amount"][nodes["mode"]]
+        running = (nodes["start"] <= nodes["start"][:, None]) & (nodes["start"][:, None] < nodes["end"] - 1e-6)
+        assert (running @ amounts).max() <= scenario.crews[0].size
+        solution = solution_of(timetable)
+        objective = Replicator(scenario, plan_of(decoder, layout, solution)).nominal_kpis["objective"]
+        assert objective == pytest.approx(cost_of(layout.timetable(solution)))
+        assert objective <= cost_of(timetable) + 1e-6

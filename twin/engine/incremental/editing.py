@@ -1,0 +1,114 @@
+"""Edits to a timetable: other places, modes and quantities. Times follow in `propagation.evaluate`."""
+
+import numpy as np
+
+from twin.engine.arrays import NONE
+from twin.engine.compiler import inlined, outlined
+from twin.engine.incremental.arrays import Timetable
+from twin.engine.incremental.log import has_moved, save
+from twin.engine.incremental.pools import join_pool, leave_pool, sort_pools
+from twin.engine.step import nominal_minutes
+
+
+@outlined
+def relocate(timetable: Timetable, index: int, mode: int, rank: float, near: int) -> None:
+    """Give a node this mode and rank, and so its place on a machine. `near` is a node there, or NONE."""
+    edit = timetable.edit[0]
+    node = save(timetable, index)
+    if near == index:
+        near = node.previous
+    save(timetable, node.previous).next = node.next
+    save(timetable, node.next).previous = node.previous
+    edit.reach += node.takes + node.changeover + max(node.rank - rank, 0.0)
+    edit.frontier = max(edit.frontier, node.rank, rank)
+    timetable.load[node.machine] -= node.takes
+    node.machine = NONE
+    if node.pool != NONE:
+        leave_pool(timetable, index)
+    machine = timetable.plant.modes[mode].machine
+    edit.shifts_load |= mode != node.mode
+    previous = node_before(timetable, machine, rank, near)
+    node.rank = rank
+    insert(timetable, index, mode, previous)
+
+
+@outlined
+def insert(timetable: Timetable, index: int, mode: int, previous: int) -> None:
+    """Link a node that is in no list behind `previous`."""
+    plant, node = timetable.plant, timetable.nodes[index]
+    operation = plant.operations[timetable.lots[index].operation]
+    node.mode = mode
+    node.machine = plant.modes[mode].machine
+    node.takes = nominal_minutes(plant.modes[mode], node.quantity)
+    node.turn = plant.previous_turn[operation.first_option + mode - operation.first_mode]
+    node.previous = previous
+    node.next = timetable.nodes[previous].next
+    save(timetable, node.previous).next = index
+    save(timetable, node.next).previous = index
+    timetable.load[node.machine] += node.takes
+    near = previous if previous < timetable.size or node.pool == NONE else node.earlier
+    node.pool = timetable.demands[mode].pool if node.takes > 0 else NONE
+    if node.pool != NONE:
+        join_pool(timetable, index, near)
+    timetable.sensitivities[index].moved_in = timetable.edit[0].number
+
+
+@inlined
+def resize(timetable: Timetable, index: int, quantity: float) -> None:
+    """Give a lot another quantity. The caller keeps its operation's total."""
+    node = save(timetable, index)
+    node.quantity = quantity
+    timetable.edit[0].shifts_load = True
+    relocate(timetable, index, node.mode, node.rank, index)
+
+
+@outlined
+def node_before(timetable: Timetable, machine: int, rank: float, near: int) -> int:
+    """The machine's last node of a lower rank, or its head. The search starts from `near`, if that is there."""
+    nodes, head = timetable.nodes, timetable.size + machine
+    if near == NONE or nodes[near].machine != machine:
+        first = timetable.first_of_machine[machine]
+        low, high = first, timetable.first_of_machine[machine + 1]
+        while low < high:
+            middle = (low + high) // 2
+            if nodes[timetable.by_machine[middle]].rank < rank:
+                low = middle + 1
+            else:
+                high = middle
+        while low > first and nodes[timetable.by_machine[low - 1]].machine != machine:
+            low -= 1
+        near = timetable.by_machine[low - 1] if low > first else head
+    while near != head and nodes[near].rank >= rank:
+        near = nodes[near].previous
+    while nodes[near].next != head and nodes[nodes[near].next].rank < rank:
+        near = nodes[near].next
+    return near
+
+
+@inlined
+def rank_after_needs(timetable: Timetable, index: int) -> float:
+    """The highest rank among the nodes whose material this one needs."""
+    lot, rank = timetable.lots[index], -np.inf
+    for arc in range(lot.first_before, lot.last_before):
+        rank = max(rank, timetable.nodes[timetable.arcs[arc]].rank)
+    return rank
+
+
+@inlined
+def rank_before_feeds(timetable: Timetable, index: int) -> float:
+    """The lowest rank among the nodes that need this one's material."""
+    lot, rank = timetable.lots[index], np.inf
+    for arc in range(lot.first_after, lot.last_after):
+        rank = min(rank, timetable.nodes[timetable.arcs[arc]].rank)
+    return rank
+
+
+@inlined
+def commit(timetable: Timetable) -> None:
+    """Keep the change. What was known of the slack of the moved nodes no longer holds."""
+    for entry in range(timetable.edit[0].nodes):
+        index = timetable.saved_indices[entry]
+        if has_moved(timetable, index):
+            timetable.sensitivities[index].latest = np.inf
+    if timetable.capacities.size:
+        sort_pools(timetable)

@@ -1,0 +1,87 @@
+"""Operators and tools, as cumulative resources: a node starts once the nodes of lower rank leave enough of its pool.
+
+A pool's nodes form a ring in order of rank. Of any nodes that run at one time, the last in the ring has allowed for all
+the others, so no pool is ever overdrawn. A node that has waited may stay later than it need be, until it is retimed.
+"""
+
+import numpy as np
+
+from twin.engine.arrays import NONE
+from twin.engine.compiler import inlined, outlined
+from twin.engine.incremental.arrays import Timetable
+from twin.engine.incremental.log import save
+from twin.model.clock import EPSILON
+
+ROUNDING = 1e-6  # of a member
+
+
+@outlined
+def leave_pool(timetable: Timetable, index: int) -> None:
+    """The node still points to its neighbours afterwards."""
+    node = timetable.nodes[index]
+    save(timetable, node.earlier).later = node.later
+    save(timetable, node.later).earlier = node.earlier
+
+
+@outlined
+def join_pool(timetable: Timetable, index: int, near: int) -> None:
+    """Link a saved node into its pool's ring. The search for its place starts from `near`, if that is in the ring."""
+    nodes, node = timetable.nodes, timetable.nodes[index]
+    head = timetable.size + timetable.load.size + node.pool
+    if nodes[near].pool != node.pool:
+        near = nodes[head].earlier
+    while nodes[near].rank > node.rank:
+        near = nodes[near].earlier
+    while nodes[near].later != head and nodes[nodes[near].later].rank < node.rank:
+        near = nodes[near].later
+    node.earlier = near
+    node.later = nodes[near].later
+    save(timetable, node.earlier).later = index
+    save(timetable, node.later).earlier = index
+
+
+@outlined
+def note_end(timetable: Timetable, index: int) -> None:
+    """Keep `busy_until` at or above the end of each node and of all before it in the ring."""
+    nodes, node = timetable.nodes, timetable.nodes[index]
+    node.busy_until = max(nodes[node.earlier].busy_until, node.end)
+    other = node.later
+    while other < timetable.size and nodes[other].busy_until < node.end:
+        save(timetable, other).busy_until = node.end
+        other = nodes[other].later
+
+
+@outlined
+def await_pool(timetable: Timetable, index: int, time: float) -> float:
+    """The first instant from `time` at which the pool has enough for the node. Sets its `holder`."""
+    nodes, node = timetable.nodes, timetable.nodes[index]
+    spare = timetable.capacities[node.pool] - timetable.demands[node.mode].amount + ROUNDING
+    while True:
+        used, soonest, holder, other = 0.0, np.inf, NONE, node.earlier
+        while nodes[other].busy_until > time + EPSILON:
+            if nodes[other].end > time + EPSILON:
+                used += timetable.demands[nodes[other].mode].amount
+                if nodes[other].end < soonest:
+                    soonest = nodes[other].end
+                    holder = other
+            other = nodes[other].earlier
+        if used <= spare or holder == NONE:
+            return time
+        time = soonest
+        node.holder = holder
+
+
+@inlined
+def sort_pools(timetable: Timetable) -> None:
+    """Once a change is kept: put the nodes whose ranks it changed in their new places."""
+    nodes, count = timetable.nodes, 0
+    for entry in range(timetable.edit[0].nodes):
+        index = timetable.saved_indices[entry]
+        if nodes[index].pool != NONE and timetable.sensitivities[index].queued_in == timetable.edit[0].number:
+            leave_pool(timetable, index)
+            timetable.stack[count] = index
+            count += 1
+    for place in range(count - 1, -1, -1):  # backwards, so that each one's old neighbour is in the ring again
+        index = timetable.stack[place]
+        join_pool(timetable, index, nodes[index].earlier)
+        note_end(timetable, index)

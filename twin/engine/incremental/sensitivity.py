@@ -1,0 +1,139 @@
+"""A backward pass, as in the critical path method: each node's slack, and the late orders that wait for it.
+
+Its results steer a search and cut evaluations short, but never enter a time or a cost. So they may be out of date.
+"""
+
+import numpy as np
+
+from twin.engine.arrays import NONE, Array
+from twin.engine.compiler import inlined, outlined
+from twin.engine.incremental.arrays import Timetable
+from twin.engine.kpis import ON_TIME
+from twin.engine.step import handover, open_time
+
+
+@outlined
+def survey(timetable: Timetable) -> None:
+    """Bring `sensitivities`, `critical` and `by_machine` up to date."""
+    nodes, stack, depth, critical = timetable.nodes, timetable.stack, 0, 0
+    for index in range(timetable.size):
+        own, lot = timetable.sensitivities[index], timetable.lots[index]
+        own.waiting = lot.last_after - lot.first_after + int(nodes[index].next < timetable.size)
+        own.stake = own.pull = own.relief = 0.0
+        own.latest = np.inf
+        if lot.first_after == lot.last_after:
+            _survey_completion(timetable, index)
+    for index in range(timetable.size if timetable.capacities.size else 0):
+        if _holder(timetable, index) < timetable.size:
+            timetable.sensitivities[nodes[index].holder].waiting += 1
+    for index in range(timetable.size):
+        if not timetable.sensitivities[index].waiting:
+            stack[depth] = index
+            depth += 1
+    while depth:
+        index = stack[depth - 1]
+        depth = _pass_back(timetable, index, depth - 1)
+        if timetable.sensitivities[index].stake or nodes[index].breaches:
+            timetable.critical[critical] = index
+            critical += 1
+    timetable.critical[-1] = critical
+    count = 0
+    for machine in range(timetable.load.size):
+        index = nodes[timetable.size + machine].next
+        while index < timetable.size:
+            timetable.by_machine[count] = index
+            count += 1
+            index = nodes[index].next
+        timetable.first_of_machine[machine + 1] = count
+
+
+@inlined
+def _survey_completion(timetable: Timetable, index: int) -> None:
+    """For a node that nothing needs."""
+    plant, prices, node, own = (
+        timetable.plant,
+        timetable.prices[0],
+        timetable.nodes[index],
+        timetable.sensitivities[index],
+    )
+    order, delivery = plant.orders[timetable.lots[index].order], timetable.deliveries[timetable.lots[index].order]
+    rest, makespan = plant.modes[node.mode].min_wait, timetable.totals[0].makespan
+    lateness, rate, deadline = delivery.completion - order.due, prices.tardiness * order.weight, np.inf
+    is_late = lateness > ON_TIME
+    if rate or (prices.late_orders and not is_late):
+        deadline = max(order.due, delivery.completion)
+        own.rate = rate
+        own.jump = 0.0 if is_late else prices.late_orders
+    if prices.makespan and makespan < deadline:
+        deadline = makespan
+        own.rate = prices.makespan
+        own.jump = 0.0
+    if deadline < np.inf:
+        own.latest = node.clock + open_time(plant.windows, plant.machines[node.machine], node.end, deadline - rest)
+    if node.end + rest < delivery.completion:
+        return
+    own.stake = delivery.cost
+    own.relief = prices.spread * (order.last_part - order.first_part)
+    if is_late:
+        own.pull = rate
+        own.relief += rate + prices.late_orders / lateness
+    if prices.makespan and delivery.completion >= makespan:
+        own.stake += prices.makespan * makespan
+        own.pull += prices.makespan
+        own.relief += prices.makespan
+
+
+@inlined
+def _pass_back(timetable: Timetable, index: int, depth: int) -> int:
+    """Hand a node's slack to all that it waits for, and its stake to the last of them. Returns the stack's depth."""
+    node, lot, own = timetable.nodes[index], timetable.lots[index], timetable.sensitivities[index]
+    least = _idle_since(timetable, node, lot.release) if lot.release > timetable.nodes[node.previous].end else np.inf
+    own.cause = NONE
+    for arc in range(lot.first_before - 1, lot.last_before + int(node.holder != NONE)):
+        if arc < lot.first_before:
+            before = node.previous
+        else:
+            before = timetable.arcs[arc] if arc < lot.last_before else _holder(timetable, index)
+        if before >= timetable.size:
+            continue
+        other, theirs = timetable.nodes[before], timetable.sensitivities[before]
+        if arc < lot.first_before:
+            gap = max(node.clock - other.clock - other.takes - node.changeover, 0.0)
+        else:
+            ready = handover(timetable.plant.modes[other.mode], other.start, other.end)
+            gap = _idle_since(timetable, node, ready if arc < lot.last_before else other.end)
+        if gap < least:
+            least = gap
+            own.cause = before
+        latest = other.clock + gap + own.latest - node.clock
+        if latest < theirs.latest:
+            theirs.latest = latest
+            theirs.rate = own.rate
+            theirs.jump = own.jump
+        theirs.waiting -= 1
+        if not theirs.waiting:
+            timetable.stack[depth] = before
+            depth += 1
+    if own.cause != NONE:
+        cause = timetable.sensitivities[own.cause]
+        cause.stake += own.stake
+        cause.pull += own.pull
+        cause.relief += own.relief
+    return depth
+
+
+@inlined
+def _holder(timetable: Timetable, index: int) -> int:
+    """The node that this one waited for in its pool; a head if there is none, or that one has moved behind it since."""
+    node = timetable.nodes[index]
+    is_held = node.holder != NONE and timetable.nodes[node.holder].rank < node.rank
+    return node.holder if is_held else timetable.size
+
+
+@inlined
+def _idle_since(timetable: Timetable, node: Array, time: float) -> float:
+    """The open minutes from `time` to the node's start."""
+    plant = timetable.plant
+    if time >= plant.windows[node.window].opens:
+        return node.start - time
+    return open_time(plant.windows, plant.machines[node.machine], time, node.start)
