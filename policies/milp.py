@@ -1,5 +1,6 @@
 """The exact method for products made to stock."""
 
+from policies.shared.interrupts import cancelled_by_ctrl_c
 from twin.model.errors import Unsupported
 from twin.model.features import Feature, supports, uses_only
 from twin.model.policy import Proposal, Search
@@ -32,7 +33,8 @@ def milp(scenario: Scenario, search: Search) -> Proposal:
         raise Unsupported("milp plans products made to stock, and this scenario has none. Use ga.")
     from policies.lot_sizing.solving import solve  # listing the policies should not wait for HiGHS
 
-    return solve(scenario, search)
+    with cancelled_by_ctrl_c(search):
+        return solve(scenario, search)
 
 
 def applies(scenario: Scenario) -> bool:

@@ -1,9 +1,11 @@
 """For the rules, `ga` and `robust-ga`: orders are planned first, and runs to stock fill the time that is left."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 
 from policies.drivers.picking import best_of
+from policies.shared.interrupts import cancelled_by_ctrl_c
 from policies.shared.stages import stage
 from twin.engine.build.lots import lot_notes
 from twin.model.plan import Plan
@@ -11,11 +13,20 @@ from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
+SEARCHES = ("ga", "robust-ga")
+
 
 def finish(
     scenario: Scenario, method: str, search: Search, plan_orders: Callable[[Search], list[Proposal]]
 ) -> Proposal:
     """`plan_orders` may offer several plans; the twin itself then picks one."""
+    with cancelled_by_ctrl_c(search) if method in SEARCHES else nullcontext():
+        return _orders_then_stock(scenario, method, search, plan_orders)
+
+
+def _orders_then_stock(
+    scenario: Scenario, method: str, search: Search, plan_orders: Callable[[Search], list[Proposal]]
+) -> Proposal:
     shop = shop_of(scenario)
     share = 0.0 if not shop.ordered_operations else 0.5 if shop.stocked else 1.0
     proposal = Proposal(Plan(()))

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 
 from policies.network_flow.phases import plan_in_phases
+from policies.shared.interrupts import cancelled_by_ctrl_c
 from twin.model.features import Feature, supports, uses_only
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
@@ -36,6 +37,11 @@ MARGINS = (0.0, 0.1, 0.2, 0.0, 0.15, 0.05, 0.1, 0.0)
 @supports(FEATURES)
 def network_flow(scenario: Scenario, search: Search) -> Proposal:
     """Splits components into lots by two transportation problems, blind to changeovers; made for knitting."""
+    with cancelled_by_ctrl_c(search):
+        return _best_of_tries(scenario, search)
+
+
+def _best_of_tries(scenario: Scenario, search: Search) -> Proposal:
     from twin.studies.replicating import nominal_run  # compiled, and listing the policies should not wait for that
 
     shop = shop_of(scenario)
