@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from policies.local_search.decoder import SearchDecoder
     from twin.engine.build.arrays import Genome
 
+MOST_COMPARED = 1000  # operations: on a larger book, only the best rule's plan is run in the twin
+
 
 @supports(GENERAL, remedy="")
 def ga(scenario: Scenario, search: Search) -> Proposal:
@@ -64,16 +66,21 @@ def specialist_plan(decoder: SearchDecoder, starts: Sequence[Genome], search: Se
 
 
 def _plan_orders(scenario: Scenario, search: Search) -> list[Proposal]:
+    from policies.drivers.nominal import search_nominally
+    from policies.local_search import incremental
     from policies.local_search.decoder import SearchDecoder
-    from policies.local_search.encoding import Nominal
 
     decoder = SearchDecoder(scenario)
     starts, spent = starting_plans(decoder, search)
     search = stage(search, 0.0, 1.0, spent)
     if proposal := specialist_plan(decoder, starts, search):
         return [proposal, Proposal(decoder.plan(starts[0]))]
-    evolution = Nominal(decoder, starts).evolve(search)
+    finalists = search_nominally(decoder, starts, search)
+    plans, history = [found.plan for found in finalists], finalists[0].history
     if decoder.shop.has_changeover_crews or decoder.shop.has_needs:
-        finalists = [evolution.best.genome, *(one.genome.genome for one in evolution.population), *starts]
-        return [best_with_crews(scenario, map(decoder.plan, finalists), evolution.history)]
-    return [Proposal(decoder.plan(evolution.best.genome), convergence=evolution.history)]
+        unheld = decoder.plan(finalists[0].genome)  # without `not_before`, so it is preferred at equal cost
+        rules = starts if len(decoder.operations) <= MOST_COMPARED else starts[:1]
+        return [best_with_crews(scenario, [unheld, *plans, *map(decoder.plan, rules)], history)]
+    if not incremental.is_exact(decoder):
+        plans.append(decoder.plan(starts[0]))
+    return [Proposal(plan, convergence=history) for plan in plans]

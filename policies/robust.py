@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -26,7 +27,10 @@ if TYPE_CHECKING:
     from policies.local_search.decoder import SearchDecoder
     from twin.engine.build.arrays import Genome
 
-SPECIALIST, PADDED, LAST_LOOK = 0.25, 0.55, 0.02  # shares of the time
+# Shares of the time. Changeovers leave many local optima, and only a long, hot search gets between them.
+PADDED, PADDED_WITH_CHANGEOVERS, MOST_PADDED, LAST_LOOK = 0.25, 0.55, 0.85, 0.02
+PADDING_SECONDS = 2e-4  # per operation, roughly: with less time than this, preparing padded times does not pay
+FEW_TASKS = 150  # a plant of twice as many gives half its time to padded times
 STRICT_TRIAL, STRICT_SHARE, FLEXIBLE_LAST_LOOK = 0.12, 0.7, 0.08
 HELD_OUT, FINAL, WITH_CREWS = 512, 2048, 64  # futures, for a plan of up to FULL_SIZE operations
 FULL_SIZE = 500
@@ -104,18 +108,25 @@ def _plan_orders(scenario: Scenario, search: Search) -> Proposal:
 
 
 def _head_starts(decoder: SearchDecoder, starts: list[Genome], search: Search) -> tuple[list[Genome], float]:
-    """Plans from a search whose moves are far cheaper, where that pays, and the share of the time that it took."""
-    from policies.local_search.decoder import SearchDecoder
-    from policies.local_search.encoding import Nominal
+    """Plans from `ga`'s search on padded times, whose moves are far cheaper, and the share of the time that it took.
 
-    scenario = decoder.shop.scenario
-    if proposal := specialist_plan(decoder, starts, stage(search, 0.0, SPECIALIST)):
-        return [decoder.genome_of(proposal.plan)], SPECIALIST
-    # Changeovers leave many local optima, and only a long, hot search gets between them.
-    if scenario.changeovers and Nominal(decoder, starts).can_explore(stage(search, 0.0, PADDED)):
-        evolution = Nominal(SearchDecoder(padded(scenario)), starts).evolve(stage(search, 0.0, PADDED))
-        return [one.genome.genome for one in evolution.population], PADDED
-    return [], 0.0
+    The larger the plant, the fewer moves can be judged over sampled futures, and so the larger that share.
+    """
+    from policies.drivers.nominal import anneals_well, search_nominally
+    from policies.local_search.decoder import SearchDecoder
+
+    if not anneals_well(decoder):
+        return [], 0.0
+    scenario, began = decoder.shop.scenario, time.perf_counter()
+    share = max(PADDED_WITH_CHANGEOVERS if scenario.changeovers else PADDED, 1 - FEW_TASKS / len(decoder.operations))
+    share = min(share, MOST_PADDED)
+    if search.seconds is not None and share * search.seconds < PADDING_SECONDS * len(decoder.operations):
+        return [], 0.0
+    cautious = SearchDecoder(padded(scenario))
+    search = stage(search, 0.0, share, time.perf_counter() - began)
+    if proposal := specialist_plan(cautious, starts, search):
+        return [decoder.genome_of(proposal.plan)], share
+    return [found.genome for found in search_nominally(cautious, sorted(starts, key=cautious.cost), search)], share
 
 
 def _affordable(count: int, decoder: SearchDecoder) -> int:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from twin.model.errors import InputError
 from twin.model.plan import Plan
@@ -18,21 +19,27 @@ def nominal_cost(scenario: Scenario, plan: Plan) -> float:
     return round(Replicator(scenario, plan).nominal_kpis["objective"], 6)
 
 
+def ranking(
+    scenario: Scenario, plan: Plan, cost: Callable[[Scenario, Plan], float] = nominal_cost
+) -> tuple[float, float]:
+    """How many limits the plan breaks, and its cost; both infinite if it cannot run."""
+    from twin.studies.checking import forecast
+
+    try:
+        timed, broken = forecast(scenario, plan)
+    except InputError:
+        return math.inf, math.inf
+    return len(broken), cost(scenario, timed)
+
+
 def best_of(
     scenario: Scenario, proposals: Sequence[Proposal], cost: Callable[[Scenario, Plan], float] = nominal_cost
 ) -> Proposal:
     """The first proposal, with the plan that breaks the fewest limits and then costs least; of equals, the first."""
-    from twin.studies.checking import forecast
-
-    def rank(plan: Plan) -> tuple[float, float]:
-        try:
-            timed, broken = forecast(scenario, plan)
-        except InputError:
-            return math.inf, math.inf
-        return len(broken), cost(scenario, timed)
-
     plans = list(dict.fromkeys(proposal.plan for proposal in proposals))
-    return replace(proposals[0], plan=min(plans, key=rank) if len(plans) > 1 else plans[0])
+    return replace(
+        proposals[0], plan=min(plans, key=partial(ranking, scenario, cost=cost)) if len(plans) > 1 else plans[0]
+    )
 
 
 def best_with_crews(

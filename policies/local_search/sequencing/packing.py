@@ -34,7 +34,12 @@ def pack(shop: Shop) -> Lines:
     weights, families, tables = shop.objective.signed, number_families(shop), number_tables(shop)
     lines = np.array(
         [
-            (tables[name], families[row.first_family], max(row.available_from, 0), row.min_products)
+            (
+                tables[name],
+                families[row.first_family],
+                max(row.available_from, shop.free_from(name), 0),
+                row.min_products,
+            )
             for name, row in shop.machines.items()
         ],
         LINE,

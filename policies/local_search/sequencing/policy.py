@@ -22,6 +22,17 @@ FEATURES = {
     Feature.MIN_PRODUCTS,
     Feature.FINISH,  # without shifts, any task fits
 }
+# What the search can leave out, and still give a plan for the builder to time.
+IGNORED = {
+    Feature.CALENDARS,
+    Feature.CREWS,
+    Feature.OPERATORS,
+    Feature.TOOLS,
+    Feature.SPLITS,
+    Feature.OVERLAP,
+    Feature.MAX_CYCLE,
+    Feature.FLOOR_STATE,
+}
 KPIS = {"makespan", "tardiness", "late_orders", "on_time_share", *SUCCESSION_KPIS}
 MOST_SUCCESSIONS = 2_000_000  # beyond this, filling the tables takes longer than a search
 MOVES_PER_ORDER = 2_000
@@ -32,15 +43,22 @@ SLOTS_PER_MOVE, SLOTS_PER_CHILD = 100, 100_000_000
 
 
 def applies(scenario: Scenario) -> bool:
+    return uses_only(scenario, FEATURES) and nearly_applies(scenario)
+
+
+def nearly_applies(scenario: Scenario) -> bool:
+    """Whether it applies once features are left out that may not bind."""
     shop = shop_of(scenario)
-    if not (uses_only(scenario, FEATURES) and set(shop.objective.signed) <= KPIS):
+    if scenario.state.commitments or not uses_only(scenario, FEATURES | IGNORED):
+        return False
+    if not set(shop.objective.signed) <= KPIS:
         return False
     families, tables = max(number_families(shop).values()) + 1, max(number_tables(shop).values()) + 1
     return tables * families**2 <= MOST_SUCCESSIONS
 
 
 def search(scenario: Scenario, search: Search, starts: Sequence[Plan]) -> Proposal:
-    """For a scenario to which it `applies`. The plan is no worse than the best of `starts`."""
+    """For a scenario to which it `nearly_applies`. If it `applies`, the plan is no worse than the best of `starts`."""
     shop = shop_of(scenario)
     orders = len(shop.operations)
     if search.seconds is None:

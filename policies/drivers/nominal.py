@@ -1,0 +1,109 @@
+"""Which searches get the time, for the best plan at nominal times.
+
+Annealing serves every plant, but leaves a few features out, and two specialists are stronger on plain shops. Whether a
+feature binds is not known beforehand. So where there is a rival, both get a short trial and the better gets the rest.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from policies.drivers.picking import ranking
+from policies.local_search import incremental, jobshop, sequencing
+from policies.local_search.decoder import SearchDecoder
+from policies.local_search.encoding import Nominal
+from policies.local_search.incremental import Found
+from policies.shared.stages import Stages
+from twin.engine.build.arrays import Genome
+from twin.engine.build.lots import has_lots
+from twin.engine.waiting import full_speed
+from twin.model.policy import Search
+
+Method = Callable[[Sequence[Genome], Search], Found]
+
+TRIAL = 0.1  # shares of the time
+POLISH = 0.15  # of what is left after the trials, for annealing a specialist's plan
+SPLITTING = 0.4  # for choosing numbers of lots, if a quarter of the steps or more may be split
+POLISH_HEAT = 0.2
+TOLERANCE = 0.01
+
+
+@full_speed()
+def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> list[Found]:
+    """The plans among which the best is, likeliest first. `starts` are in order of cost."""
+    stages = Stages(search)
+    specialist = _specialist(decoder, starts)
+    rival = specialist or (None if incremental.is_exact(decoder) else partial(_breed, decoder))
+    if rival is None:
+        return [_anneal(decoder, starts, stages.take(1.0))]
+    annealed = incremental.search(decoder, starts[0], stages.take(TRIAL))
+    if specialist is None and _is_as_foreseen(decoder, annealed):
+        return [_anneal(decoder, [annealed.genome, *starts], stages.take(1.0)), annealed]
+    other = rival(starts, stages.take(TRIAL))
+    if search.cancel.is_set():
+        return [annealed, other]
+    began = time.perf_counter()
+    annealing_leads = _rank(decoder, annealed) < _rank(decoder, other)
+    stages.charge(time.perf_counter() - began)
+    if annealing_leads:
+        return [_anneal(decoder, [annealed.genome, *starts], stages.take(1.0)), annealed]
+    if specialist is None:
+        return [rival([other.genome, annealed.genome, *starts], stages.take(1.0)), other]
+    other = specialist([other.genome, *starts], stages.take(1 - POLISH))
+    return [incremental.search(decoder, other.genome, stages.take(1.0), POLISH_HEAT), other]
+
+
+def anneals_well(decoder: SearchDecoder) -> bool:
+    """Whether an annealed plan is likely to be good, and to survive as a genome."""
+    return not (decoder.shop.bulkers or has_lots(decoder.shop) or _splitting_share(decoder))
+
+
+def _anneal(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> Found:
+    """Annealing keeps the number of each step's lots, so the search on genomes chooses those first."""
+    stages, start = Stages(search), min(starts, key=decoder.cost)
+    if share := _splitting_share(decoder):
+        start = _breed(decoder, starts, stages.take(share)).genome
+    return incremental.search(decoder, start, stages.take(1.0))
+
+
+def _splitting_share(decoder: SearchDecoder) -> float:
+    share = min(4 * float(np.mean([operation.split for operation in decoder.operations])), 1.0) * SPLITTING
+    return share if share >= TRIAL else 0.0
+
+
+def _breed(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> Found:
+    evolution = Nominal(decoder, starts).evolve(search)
+    return Found(decoder.plan(evolution.best.genome), evolution.best.genome, evolution.history)
+
+
+def _specialist(decoder: SearchDecoder, starts: Sequence[Genome]) -> Method | None:
+    """One that would apply but for features that may not bind. It plans one task for each operation."""
+    scenario, whole = decoder.shop.scenario, np.ones(len(decoder.operations), np.int32)
+    fitting = [one for one in (sequencing, jobshop) if one.nearly_applies(scenario)]
+    if not fitting or decoder.count_tasks(starts[0]._replace(lots=whole)) != whole.size:
+        return None
+
+    def method(starts: Sequence[Genome], search: Search) -> Found:
+        unsplit = [start._replace(lots=whole) for start in starts]
+        plans = [decoder.plan(start) for start in unsplit if decoder.count_tasks(start) == whole.size]
+        genome = decoder.genome_of(fitting[0].search(scenario, search, plans).plan)._replace(lots=whole)
+        return Found(decoder.plan(genome), genome)
+
+    return method
+
+
+def _is_as_foreseen(decoder: SearchDecoder, annealed: Found) -> bool:
+    """Whether the builder confirms the cost that the annealing saw, so that what it left out does not bind."""
+    if not (annealed.history and anneals_well(decoder) and incremental.prices_objective(decoder)):
+        return False
+    foreseen = annealed.history[-1].cost
+    return decoder.cost(annealed.genome) <= foreseen + TOLERANCE * abs(foreseen)
+
+
+def _rank(decoder: SearchDecoder, found: Found) -> tuple[float, float]:
+    """By the builder, which is quick, unless the plan's genome says too little about it."""
+    if decoder.shop.bulkers or any(operation.split for operation in decoder.operations):
+        return ranking(decoder.shop.scenario, found.plan)
+    return 0.0, round(decoder.cost(found.genome), 4)

@@ -1,0 +1,67 @@
+"""`ga` where it anneals, or gives annealing and a rival a trial."""
+
+import pytest
+
+import scenarios
+import twin
+from policies.local_search import incremental
+from policies.local_search.decoder import SearchDecoder
+from scenarios.generators.ordinary import ordinary
+from tests.support import small_shops
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_annealing_finds_the_best_of_all_plans_of_parallel_lines(seed):
+    scenario = small_shops.parallel_lines(seed, 5, 2, limits=False)
+    decoder = SearchDecoder(scenario)
+    found = incremental.search(decoder, decoder.plain(), twin.Search(generations=3))
+    assert small_shops.cost_of(scenario, found.plan) == pytest.approx(small_shops.optimum(scenario))
+
+
+def flow_shop(**tables):
+    """By Johnson's rule the best order is B, C, A, D: M2 ends them at 85, 130, 150 and 160."""
+    times = {"A": (50, 20), "B": (15, 70), "C": (40, 45), "D": (30, 10)}
+    routes = [
+        {"product": name, "step": step, "machine": f"M{step}", "time": time}
+        for name, pair in times.items()
+        for step, time in enumerate(pair, 1)
+    ]
+    orders = [{"order": name, "product": name} for name in times]
+    return scenarios.from_tables({"settings": {"objective": "makespan"}, "routes": routes, "orders": orders} | tables)
+
+
+def test_a_shared_calendar_only_stretches_the_best_plan():
+    shifts = [{"calendar": "short", "days": "Mon-Sun", "start": "00:00", "end": "02:00"}]
+    scenario = flow_shop(shifts=shifts, machines=[{"machine": name, "calendar": "short"} for name in ("M1", "M2")])
+    assert twin.plan(scenario, "ga", generations=1).kpis["makespan"] == 1440 + 160 - 120
+
+
+@pytest.mark.parametrize(("operators", "expected"), [(1, 280), (2, 160)])
+def test_one_operator_does_all_work_in_turn_and_two_hold_nothing_up(operators, expected):
+    machines = [{"machine": name, "needs": "Operators"} for name in ("M1", "M2")]
+    scenario = flow_shop(machines=machines, crews=[{"crew": "Operators", "size": operators}])
+    assert twin.plan(scenario, "ga", generations=1).kpis["makespan"] == expected
+
+
+def test_an_operator_is_kept_free_for_an_urgent_task():
+    # Started at once, Slow would keep the operator until 100, and Urgent would be 90 late.
+    tables = {
+        "machines": [{"machine": name, "needs": "Operators"} for name in ("M1", "M2")],
+        "crews": [{"crew": "Operators", "size": 1}],
+        "routes": [
+            {"product": "Slow", "step": 1, "machine": "M1", "time": 100},
+            {"product": "Urgent", "step": 1, "machine": "M2", "time": 10},
+        ],
+        "orders": [
+            {"order": "Slow", "product": "Slow", "due": "500 min"},
+            {"order": "Urgent", "product": "Urgent", "release": "10 min", "due": "20 min"},
+        ],
+    }
+    assert twin.plan(scenarios.from_tables(tables), "ga", generations=1).kpis["tardiness"] == 0
+
+
+def test_a_seed_and_generations_fix_the_annealed_plan_on_any_number_of_cores():
+    scenario = scenarios.from_tables(ordinary(60, uncertain=False))
+    first, second = (twin.plan(scenario, "ga", seed=3, generations=1, workers=count) for count in (1, 2))
+    assert first.plan == second.plan
+    assert first.convergence[-1][2] == pytest.approx(first.kpis["objective"])
