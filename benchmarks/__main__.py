@@ -10,6 +10,7 @@ from twin.studies.workers import cores
 PARTS = {
     "kernel": False,
     "plants": False,
+    "ordinary": False,
     "ways": False,
     "robust": True,
     "search": True,
