@@ -6,6 +6,7 @@ feature binds is not known beforehand. So where there is a rival, both get a sho
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -38,10 +39,10 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
     rival = specialist or (None if incremental.is_exact(decoder) else partial(_breed, decoder))
     if rival is None:
         return [_anneal(decoder, starts, stages.take(1.0))]
-    annealed = incremental.search(decoder, starts[0], stages.take(TRIAL))
+    annealed = incremental.search(decoder, starts[0], _trial(stages))
     if specialist is None and _is_as_foreseen(decoder, annealed):
         return [_anneal(decoder, [annealed.genome, *starts], stages.take(1.0)), annealed]
-    other = rival(starts, stages.take(TRIAL))
+    other = rival(starts, _trial(stages))
     if search.cancel.is_set():
         return [annealed, other]
     began = time.perf_counter()
@@ -58,6 +59,12 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
 def anneals_well(decoder: SearchDecoder) -> bool:
     """Whether an annealed plan is likely to be good, and to survive as a genome."""
     return not (decoder.shop.bulkers or has_lots(decoder.shop) or _splitting_share(decoder))
+
+
+def _trial(stages: Stages) -> Search:
+    """When generations are counted, a trial is the first population alone."""
+    search = stages.take(TRIAL)
+    return search if search.generations is None else replace(search, generations=0)
 
 
 def _anneal(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> Found:

@@ -17,7 +17,7 @@ from twin.model.policy import Search
 
 # Work is counted in nodes retimed.
 WORK_PER_SECOND = 1e7  # roughly; it only sizes the population
-COUNTED_WORK = 300_000  # of a child, when generations are counted
+COUNTED_WORK = 150_000  # of a child, when generations are counted
 MOST_AT_ONCE = 100_000  # between two looks at the clock
 FEWEST_STEPS = 12  # of temperature
 HEATS = (0.15, 2.0)  # a child's first temperature, as a multiple of the usual one
