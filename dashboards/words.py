@@ -30,7 +30,12 @@ _POLICIES = {
     "milp": "Linear programme",
     "cpsat": "Constraint solver",
 }
-_FOLLOWING = {"flexible": "followed flexibly", "live": "dispatched live", "breakdown": "planned again at breakdowns"}
+_FOLLOWING = {
+    "strict": "followed strictly",
+    "flexible": "followed flexibly",
+    "live": "dispatched live",
+    "breakdown": "planned again at breakdowns",
+}
 
 
 def policy(name: str) -> str:

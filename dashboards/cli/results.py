@@ -23,6 +23,8 @@ def print_planned(planned: Planned) -> None:
     ]
     finish = words.moment(scenario.clock, planned.kpis["makespan"])
     title = f"Plan by {planned.policy}: {words.count(len(planned.plan.tasks), 'task')}, finished {finish}"
+    if planned.plan.execution.mode != "strict":
+        title += f", under {planned.plan.execution.mode} execution"
     print_table(title, ("", "At mean times, without failures"), rows)
     print_notes(planned.notes)
 

@@ -22,7 +22,8 @@ def ways_of_working(findings: Findings) -> Node:
         tone = "plain" if not way["clear"] else "good" if way["gain"] > 0 else "bad"
         worth = parts.badge(way["worth"].capitalize(), tone) if way["against"] else ""
         name = html.Strong(plan.label) if plan is findings.best else plan.label
-        rows.append((way["asks"].capitalize(), name, *map(plan.shown, kpis), score(way["objective"]), worth))
+        texts = (html.Span(text, className="prose") for text in (way["asks"].capitalize(), name))
+        rows.append((*texts, *map(plan.shown, kpis), score(way["objective"]), worth))
     headers = ("The floor has to", "Best plan", *map(words.kpi_label, kpis), "Score", "This step up is")
     note = "Each row asks more of the floor, and is set against the best of the rows above it."
     return parts.card("Ways of working", parts.table(headers, rows, text_columns=2), note=note)

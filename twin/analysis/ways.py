@@ -83,6 +83,9 @@ def describe(found: Sequence[Way]) -> str:
     first, *others = found
     told = [f"If the floor is to {first.asks}, run {first.best}, which scores {score(first.objective)}."]
     for way in others:
+        if way.clear and way.gain < 0:
+            told.append(f"It does not pay to {way.asks}: even {way.best} is {way.worth} than {way.against}.")
+            continue
         link = "than" if way.clear else "over"
         told.append(f"If it can {way.asks}, {way.best} is best: {way.worth} {link} {way.against}.")
     return " ".join(told)

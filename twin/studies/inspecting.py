@@ -5,6 +5,7 @@ from twin.model.errors import InputError, Problem
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.studies.checking import forecast
+from twin.studies.following import followed
 
 
 def check(scenario: Scenario, plan: Plan | None = None) -> list[Problem]:
@@ -19,6 +20,9 @@ def check(scenario: Scenario, plan: Plan | None = None) -> list[Problem]:
 
             scenario, plans = from_floor(scenario, plans)
             problems += [Problem(note, severity="warning") for note in scenario.state.notes]
-        return problems + [problem for one in plans for problem in forecast(scenario, one)[1]]
+        for one in plans:
+            problems += forecast(scenario, one)[1]
+            followed(scenario, one, None)  # raises if the plant does not allow its execution
+        return problems
     except InputError as error:
         return problems + list(error.problems)

@@ -6,7 +6,7 @@ import sys
 from importlib.metadata import EntryPoint, entry_points
 
 from twin.model.errors import InputError, suggest
-from twin.model.execution import CLASSIC_RULES, FLEXIBLE, LIVE
+from twin.model.execution import CLASSIC_RULES, FLEXIBLE, LIVE, STRICT
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.studies.following import allowed_executions, execution_of, with_execution
@@ -36,7 +36,7 @@ def resolve(policy: str | Policy) -> tuple[str, Policy]:
         from twin.studies.reactive import reactive  # it plans, and planning resolves policies
 
         name, _, how = policy.partition("@")
-        if how in (FLEXIBLE, LIVE):
+        if how in (STRICT, FLEXIBLE, LIVE):
             return policy, with_execution(*resolve(name), how)
         return policy, reactive(*resolve(name), how)
     if policy not in _installed():

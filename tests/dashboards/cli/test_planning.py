@@ -119,3 +119,18 @@ def test_ctrl_c_ends_the_search_and_keeps_its_best_plan():
         command, check=True, timeout=600, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler)
     )
     assert [row["order"] for row in rows("best.csv")] == ["A", "B"]
+
+
+def test_a_plan_says_how_it_is_followed_and_check_refuses_what_simulate_would():
+    assert "under live execution" in twin("plan plant.yaml --policy edd@live --out live.csv").stdout
+    Path("strict.yaml").write_text(PLANT.replace("settings: {", "settings: {execution: strict, "))
+    for command in ("check", "simulate"):
+        result = twin(f"{command} strict.yaml --plan live.csv")
+        assert result.exit_code == 2
+        assert "allows strict execution, not live" in result.stderr
+
+
+def test_strict_in_a_policys_name_holds_against_the_option():
+    line = "compare plant.yaml --policy edd@strict --policy edd --execution flexible --replications 2 --json"
+    executions = {one["policy"]: one["execution"] for one in json.loads(twin(line).stdout)["policies"]}
+    assert executions == {"edd@strict": "strict", "edd": "flexible"}

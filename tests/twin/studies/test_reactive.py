@@ -124,6 +124,8 @@ def test_live_dispatch_finishes_whatever_plan_it_starts_from(seed):
         ("edd@daily", "every=8h"),
         ("edd@every=0", "a minute or more"),
         ("ed@live", "edd"),
+        ("edd@live+breakdown", "Write edd@live, or leave it out"),
+        ("edd@breakdown@flexible", "Write edd@flexible, or leave it out"),
     ],
 )
 def test_an_unknown_reaction_is_refused_with_the_choices(name, words):

@@ -1,11 +1,12 @@
 """Policies that plan again as a future unfolds: `ga@every=8h`, `ga@breakdown`."""
 
 import math
+import re
 from dataclasses import dataclass
 
 from twin.model.durations import parse_minutes
 from twin.model.errors import InputError, Unsupported, suggest
-from twin.model.execution import STRICT
+from twin.model.execution import EXECUTIONS, STRICT
 from twin.model.plan import Plan
 from twin.model.policy import Policy, Proposal, Search
 from twin.model.scenario import Scenario
@@ -33,7 +34,9 @@ class Reactive:
 def reactive(name: str, policy: Policy, how: str) -> Reactive:
     """`how` is `every=TIME`, `breakdown`, or both with a plus between them."""
     every, on_breakdown = math.inf, False
-    for part in how.split("+"):
+    for part in re.split("[+@]", how):
+        if part in EXECUTIONS:
+            raise InputError(f'"{part}" cannot be combined with anything else. Write {name}@{part}, or leave it out.')
         if part == "breakdown":
             on_breakdown = True
         elif part.startswith("every="):
