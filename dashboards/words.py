@@ -172,6 +172,14 @@ def leading_kpis(scenario: Scenario, most: int) -> list[str]:
     return list(dict.fromkeys([*names[:2], *general, *names]))[:most]
 
 
+def completion(clock: Clock, order: Any, statistic: str) -> str:
+    """Of a row of a simulation's `orders`. Beyond the last day on which stock is counted, there is no forecast."""
+    horizon = order.get("horizon")
+    if horizon is not None and statistic != "due" and order[statistic] > horizon + 1e-6:
+        return f"after {moment(clock, horizon).removesuffix(' 24:00')}"
+    return moment(clock, order[statistic])
+
+
 def product_and_material(order: Any) -> str:
     """Of a row of a simulation's `orders`: its product, and the delivery that it waits for."""
     material = order.get("material")

@@ -42,6 +42,7 @@ def _scale(what: str, of: str, note: str) -> Kind:
 KINDS = {
     "down": Kind(changes.Down, ("machine", "start", "end"), 3, "A machine is down for a period."),
     "overtime": Kind(changes.Overtime, ("machine", "start", "end"), 3, "A machine is open for a period."),
+    "reopen": Kind(changes.Reopen, ("machine", "start", "end"), 3, "A holiday or other closure is worked."),
     "shift": Kind(changes.ExtraShift, ("machine", "days", "opens", "closes"), 4, "An extra shift every week."),
     "add-machine": Kind(changes.AddMachine, ("like", "machine"), 1, "A copy of a machine."),
     "remove-machine": Kind(changes.RemoveMachine, ("machine",), 1, "A machine is taken away."),

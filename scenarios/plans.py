@@ -118,6 +118,10 @@ def _shipment(record: Record, clock: Clock) -> Shipment:
 
 def _task_row(task: Task, clock: Clock) -> dict[str, Plain]:
     row = {column.name: value for column in PLAN.columns if (value := getattr(task, column.name, None)) is not None}
+    if row.pop("pinned"):
+        row["pinned"] = "yes"
+        if task.not_before == task.start and clock.minutes(clock.moment(task.start or 0.0)) == task.start:
+            del row["not_before"]  # so that moving the pin takes one cell
     for name in row.keys() & {"start", "end", "not_before"}:
         moment = clock.moment(row[name])
         # Start and end are only a forecast, but a not_before between two seconds decides what happens.

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         Overtime,
         RemoveBulker,
         RemoveMachine,
+        Reopen,
         Rush,
         Scale,
     )
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from twin.studies.questions.replan import Replan, replan
     from twin.studies.questions.snapshots import snapshot
     from twin.studies.questions.stress import Stress, stress
+    from twin.studies.questions.track import Tracking, track
     from twin.studies.questions.whatif import Sweep, WhatIf, whatif
     from twin.studies.registry import policy_names, register_policy
     from twin.studies.simulating import Simulation, simulate
@@ -48,7 +50,7 @@ if TYPE_CHECKING:
 _STUDIES = {
     "backtest": "Backtest backtest",
     "changes": "Absence AddBulker AddMachine AddOperator AddTool Cancel Delivery Down ExtraShift Overtime "
-    "RemoveBulker RemoveMachine Rush Scale",
+    "RemoveBulker RemoveMachine Reopen Rush Scale",
     "comparing": "Comparison compare",
     "inspecting": "check",
     "planning": "plan",
@@ -61,6 +63,7 @@ _STUDIES = {
     "questions.replan": "Replan replan",
     "questions.snapshots": "snapshot",
     "questions.stress": "Stress stress",
+    "questions.track": "Tracking track",
     "questions.whatif": "Sweep WhatIf whatif",
     "simulating": "Simulation simulate",
     "tradeoffs": "Front pareto",
@@ -93,6 +96,7 @@ __all__ = [
     "Proposal",
     "RemoveBulker",
     "RemoveMachine",
+    "Reopen",
     "Replan",
     "Report",
     "Rush",
@@ -105,6 +109,7 @@ __all__ = [
     "Stress",
     "Sweep",
     "Task",
+    "Tracking",
     "Unsupported",
     "WhatIf",
     "backtest",
@@ -122,6 +127,7 @@ __all__ = [
     "snapshot",
     "stress",
     "supports",
+    "track",
     "whatif",
 ]
 

@@ -10,7 +10,7 @@ from typer.core import TyperGroup
 from dashboards.cli import calibrating, checking, comparing, files, planning, serving, users
 from dashboards.cli.options import opening_files
 from dashboards.cli.output import BAD_INPUT, INTERRUPTED, print_json, print_problems, start_collecting_warnings
-from dashboards.cli.questions import explain, next_up, promise, replan, stress, whatif
+from dashboards.cli.questions import explain, next_up, promise, replan, stress, track, whatif
 from dashboards.cli.saving import failing_if_not_saved
 from twin.model.errors import Cancelled, InputError, Problem
 
@@ -66,6 +66,7 @@ app.command("stress", rich_help_panel=ASK)(stress.stress)
 app.command("promise", rich_help_panel=ASK)(promise.promise)
 app.command("replan", rich_help_panel=ASK)(replan.replan)
 app.command("next", rich_help_panel=ASK)(next_up.next_up)
+app.command("track", rich_help_panel=ASK)(track.track)
 app.command("snapshot", rich_help_panel=ASK)(replan.snapshot)
 app.command("new", rich_help_panel=FILES)(files.new)
 app.command("check", rich_help_panel=FILES)(checking.check)

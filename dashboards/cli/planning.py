@@ -21,6 +21,9 @@ def plan(
     seconds: o.Seconds = None,
     generations: o.Generations = None,
     risk: o.Risk = "mean",
+    around: Annotated[
+        Path | None, Option("--plan", help="The plan so far. Its pins are kept, and it completes the floor's reports.")
+    ] = None,
     execution: o.ExecutionName = None,
     seed: o.Seed = 0,
     workers: o.Workers = None,
@@ -37,6 +40,7 @@ def plan(
     with progress_bars(as_json) as progress:
         planned = twin.plan(
             plant, policy, seed=seed, seconds=seconds, generations=generations, workers=workers, risk=risk,
+            around=open_plan(around, plant) if around else None,
             execution=execution, progress=progress,
         )  # fmt: skip
     out = save(out, lambda path: scenarios.save_plan(planned.plan, path, plant))

@@ -45,7 +45,7 @@ def print_simulation(simulation: Simulation) -> None:
 
 
 def print_orders_at_risk(simulation: Simulation, plan: str = "") -> None:
-    orders, moment = simulation.orders, partial(words.moment, simulation.scenario.clock)
+    orders, moment = simulation.orders, partial(words.completion, simulation.scenario.clock)
     if orders["due"].isna().all():
         return
     risky = words.at_risk(orders)
@@ -55,7 +55,7 @@ def print_orders_at_risk(simulation: Simulation, plan: str = "") -> None:
         return
     rows = [
         (
-            str(name), words.product_and_material(row), moment(row["due"]), moment(row["p50"]), moment(row["p90"]),
+            str(name), words.product_and_material(row), *(moment(row, key) for key in ("due", "p50", "p90")),
             words.percent(row["on_time_probability"]),
             f"{words.percent(row['on_time_low'])} to {words.percent(row['on_time_high'])}",
         )
@@ -102,5 +102,7 @@ def _behind(comparison: Comparison, name: str) -> str:
     pair, table = {name, comparison.best.name}, comparison.differences
     if len(pair) == 1:
         return "best"
+    if comparison[name].breaks_limits:
+        return "breaks limits"
     row = table[(table["kpi"] == "objective") & table["policy"].isin(pair) & table["against"].isin(pair)].iloc[0]
     return words.give_or_take(abs(row["mean"]), row["ci95_high"] - row["mean"])

@@ -18,7 +18,7 @@ from twin.studies.simulating import replicator_of
 
 MOST_SAMPLES = 5000  # kept for drawing distributions; every figure in words comes from all of them
 BAD_FUTURE = 0.95
-TASKS_TRACED = 8000  # for the bottleneck, over all futures together
+TASKS_TRACED = 24_000  # for the bottleneck, over all futures together
 
 
 def record(
@@ -35,7 +35,8 @@ def record(
         summary |= _standing(comparison, entry) | {"futures": futures, "own": entry.name in own}
         tables |= {f"{index}/{name}": frame for name, frame in _tables(entry, futures).items()}
         files[f"{index}/plan"] = encode_plan(entry.planned.plan)
-    traced = min(max(TASKS_TRACED // max(len(comparison.best.planned.plan.tasks), 1), 3), 40)
+    traced = min(max(TASKS_TRACED // max(len(comparison.best.planned.plan.tasks), 1), 3), 200)
+    traced = result["bottleneck_futures"] = min(traced, comparison.best.simulation.replications)
     tables["bottlenecks"] = bottlenecks(comparison.best.simulation, traced)
     return Outcome(result, tables, files)
 
@@ -52,7 +53,8 @@ def _futures(samples: pd.DataFrame) -> dict[str, int | None]:
 
 def _standing(comparison: Comparison, entry: Entry) -> dict[str, Any]:
     best, own = comparison.best.simulation.samples["objective"], entry.simulation.samples["objective"]
-    return {"beaten_by_best": float(np.mean(best < own - ROUNDING)), "convergence": entry.planned.convergence}
+    shares = {"beaten_by_best": np.mean(best < own - ROUNDING), "beats_best": np.mean(own < best - ROUNDING)}
+    return {name: float(share) for name, share in shares.items()} | {"convergence": entry.planned.convergence}
 
 
 def _tables(entry: Entry, futures: dict[str, int | None]) -> dict[str, pd.DataFrame]:

@@ -22,8 +22,11 @@ def answer(result: Mapping[str, Any]) -> Node:
 def _causes(result: Mapping[str, Any]) -> Node:
     [delay] = result["delays"]
     causes = sorted((name for name in CAUSES if abs(delay.get(name, 0)) >= NOTICEABLE), key=lambda name: -delay[name])
+    late = delay.get("released_late", 0.0)
+    release = f"It is released {words.duration(late)} too late to be on time. " if late >= NOTICEABLE else ""
     if not causes:
-        return parts.card("Causes of delay", note="Nothing delays this order.")
+        return parts.card("Causes of delay", note=f"{release}Nothing {'else ' * bool(release)}delays this order.")
+    futures = words.count(result["futures"], "future")
     figure = ranking({CAUSES[name].capitalize(): delay[name] for name in causes}, words.duration)
     ahead = [f"{row['behind']} ({words.duration(row['minutes'])})" for row in result["behind"]]
     awaited = [f"{row['name']} ({words.duration(row['minutes'])})" for row in result.get("awaited", ())]
@@ -32,7 +35,7 @@ def _causes(result: Mapping[str, Any]) -> Node:
         parts.graph(figure),
         html.P(f"It waits for {words.listed(awaited)}.", className="note") if awaited else None,
         html.P(f"It queues behind {words.listed(ahead)}.", className="note") if ahead else None,
-        note=f"On average it waits {words.duration(delay['delay'])} beyond its own work.",
+        note=f"{release}On average it waits {words.duration(delay['delay'])} beyond its own work, over {futures}.",
     )
 
 

@@ -21,7 +21,8 @@ def tasks_for(plan: PlanFindings, name: str) -> pd.DataFrame:
 
 def summary(plan: PlanFindings, name: str) -> Node:
     row, moment = plan.orders.loc[name], partial(words.moment, plan.scenario.clock)
-    figures = [parts.stat("Likely done", moment(row["p50"]), f"9 in 10 by {moment(row['p90'])}")]
+    likely, latest = (words.completion(plan.scenario.clock, row, statistic) for statistic in ("p50", "p90"))
+    figures = [parts.stat("Likely done", likely, f"9 in 10 by {latest}".replace("9 in 10 by after", "1 in 10 after"))]
     if pd.notna(row["due"]):
         figures.insert(0, parts.stat("Chance on time", words.percent(row["on_time_probability"])))
         figures.append(parts.stat("Due", moment(row["due"])))
@@ -29,6 +30,8 @@ def summary(plan: PlanFindings, name: str) -> Node:
     what = f"{row['product']}, quantity {words.number(row['quantity'])}"
     if supply := plan.shop.last_delivery(name):
         figures.append(parts.stat("Waits for", supply.product, f"Expected {moment(supply.expected)}"))
+    if row.get("unserved", 0.0) > 0.1:  # the range would end beyond the horizon
+        return parts.stack(parts.stats(figures), parts.card("Not sure to be served within the plan", note=what))
     return parts.stack(parts.stats(figures), parts.card("Completion range", chart, note=what))
 
 

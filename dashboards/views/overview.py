@@ -11,6 +11,7 @@ from dashboards.charts.resources import ranking
 from dashboards.findings import Findings, PlanFindings
 from dashboards.views import parts
 from dashboards.views.parts import Node
+from twin.model.sentences import ties_and_losses
 
 KPI_CARDS = 4
 MOST_MACHINES = 8
@@ -67,13 +68,15 @@ def _confidence(findings: Findings) -> tuple[str, str, str]:
     if tied := [findings.plans[name] for name in findings.result["verdict"]["tied"]]:
         rivals = words.listed([f"“{plan.label}”" for plan in tied])
         return "warn", "Too close to call", f"Over {futures}, {rivals} did about as well. Pick the easiest to run."
-    second = list(findings.plans.values())[1]
-    share = words.percent(second.summary["beaten_by_best"])
-    return (
-        "good",
-        "A clear lead",
-        f"It does best on average, and beat the next best, “{second.label}”, in {share} of {futures}.",
-    )
+    others = list(findings.plans.values())[1:]
+    second = next((plan for plan in others if not plan.summary.get("breaks_limits")), None)
+    if second is None and not findings.best.summary.get("breaks_limits"):
+        return "plain", "The only plan within the limits", f"It was tried in {futures}."
+    second = second or others[0]
+    wins = second.summary["beaten_by_best"]
+    rest = ties_and_losses(wins, second.summary.get("beats_best", 1 - wins))  # older runs did not count ties
+    lead = f"is ahead of the next best, “{second.label}”, in {words.percent(wins)} of {futures}{rest}"
+    return "good", "A clear lead", f"It does best on average, and {lead}."
 
 
 def kpi_cards(findings: Findings) -> Node:
@@ -111,7 +114,7 @@ def orders_at_risk(plan: PlanFindings, most: int, link: OrderLink | None = None,
     rows = [
         (
             dcc.Link(str(name), href=link(str(name))) if link else str(name),
-            words.product_and_material(row), moment(row["due"]), moment(row["p50"]),
+            words.product_and_material(row), moment(row["due"]), words.completion(plan.scenario.clock, row, "p50"),
             parts.chance(row["on_time_probability"]),
         )
         for name, row in risky.head(most).iterrows()
@@ -128,7 +131,9 @@ def bottleneck(findings: Findings) -> Node:
     shares = findings.table("bottlenecks")["critical"].head(MOST_MACHINES)
     if not shares.any():
         return None
-    note = "How often each machine is the one that holds back the last or the late orders."
+    note = "How often each machine is the one that holds back the last or the late orders"
+    traced = findings.result.get("bottleneck_futures")
+    note += f", in {words.count(traced, 'future')} that were traced." if traced else ", in a few futures."
     return parts.card(
         f"Bottleneck: {shares.index[0]}", parts.graph(ranking(shares.to_dict(), words.percent)), note=note
     )

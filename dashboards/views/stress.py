@@ -103,6 +103,9 @@ def _stability(scenario: Scenario, result: Result) -> Node:
         for row in loosest
     ]
     listing = parts.table(("Machine", "Average drift", "9 in 10 within", "Started within an hour of plan"), rows)
+    futures = words.count(result.get("stability_futures", min(result["replications"], 256)), "future")
     return parts.card(
-        "Do tasks start when planned?", listing, note="All machines together, then those that drift most."
+        "Do tasks start when planned?",
+        listing,
+        note=f"All machines together, then those that drift most, over {futures}.",
     )

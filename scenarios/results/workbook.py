@@ -114,6 +114,8 @@ def _orders(runs: Mapping[str, "Simulation"]) -> Page:
         for order, row in run.orders.sort_values("on_time_probability", kind="stable").to_dict("index").items():
             chances = [row[key] for key in ("on_time_probability", "on_time_low", "on_time_high")]
             minutes = [_finite(row[key]) for key in ("due", "planned", "mean", "p10", "p50", "p90")]
+            beyond = row.get("horizon", math.nan) + 1e-6  # there, nothing is forecast
+            minutes[1:] = [None if time is not None and time > beyond else time for time in minutes[1:]]
             moments = [None if time is None else clock.moment(round(time)) for time in minutes]
             rows.append((name, order, row["product"], row["quantity"], *map(_finite, chances), *moments))
     headings = [

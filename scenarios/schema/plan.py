@@ -1,6 +1,6 @@
 """The table of a plan."""
 
-from scenarios.cells.kinds import INSTANT, NAME, TEXT
+from scenarios.cells.kinds import FLAG, INSTANT, NAME, TEXT
 from scenarios.schema import common
 from scenarios.tables.columns import Column, Table
 from twin.model.execution import EXECUTIONS
@@ -19,6 +19,7 @@ PLAN = Table(
         Column("bulker", NAME, "The bulker that it fills (empty: one is assigned).", synonyms=("silo", "tank")),
         Column("not_before", INSTANT, "The task is held back until this.", synonyms=("earliest start",)),
         Column("lot", NAME, "The rolling lot, whose orders run back to back."),
+        Column("pinned", FLAG, "Every policy leaves the task on its machine and at its start.", synonyms=("pin",)),
         Column("execution", NAME, "How the floor follows the whole plan (empty: strict).", choices=EXECUTIONS),
         Column("rule", TEXT, "In one row: the priority rule that made the plan or dispatches it, and its settings."),
         Column("as_of", INSTANT, "In any one row: the time of the floor state that the plan starts from."),

@@ -1,14 +1,14 @@
-"""Where an order's time went in one run, and which machines held the plant back. All is read from the event log."""
+"""Where an order's time went in one run, and which machines held the plant back. All is read from its record."""
 
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from twin.model.graph import PlanGraph, Wait, Work
+from twin.model.graph import PlanGraph, Work
 from twin.model.rows import Order
 from twin.simulation import record as states
-from twin.simulation.record import Event, Record
+from twin.simulation.record import Event, Record, Wakeup
 
 CAUSES = {
     "queueing": "queueing behind other work",
@@ -55,7 +55,9 @@ class Trace:
         self._now = graph.shop.scenario.state.now
         self._log: dict[str, list[Event]] = defaultdict(list)
         size = len(graph.works)
-        self._ran, self._busy, self._set_up, self._ran_until = ([0.0] * size for _ in range(4))
+        self._record = record
+        self._ran = [0.0] * size
+        self._busy = [0.0] * size
         for event in record.log or ():
             if event.machine is not None:
                 self._log[event.machine].append(event)
@@ -74,15 +76,15 @@ class Trace:
         while work is not None and time > start:
             until = max(min(time, (self._end if at_end else self._start)[work.index]), start)
             delay.parts[gap] += time - until
-            ready, source = self._material(work, at_end)
-            time = max(min(ready, until), start)
+            supplied = self._input(work, at_end)
+            time = max(min(supplied.time, until), start)
             delivered, component = self._last_delivery(work)
             delivered = max(min(delivered, until), time)
             delay.parts["material"] += delivered - time
             if delivered > time:
                 delay.awaited["material", component] += delivered - time
             self._divide(work, delivered, until, delay)
-            work, at_end = source or (None, True)
+            work, at_end = supplied.work, supplied.at_end
         delay.parts[gap] += time - start
         return delay
 
@@ -128,50 +130,40 @@ class Trace:
         self._busy[index] += event.end - event.start
         if event.state == states.RUNNING:
             self._ran[index] += event.end - event.start
-            self._ran_until[index] = event.end
-        elif event.state == states.CHANGEOVER:
-            self._set_up[index] = event.end
 
-    def _material(self, work: Work, at_end: bool) -> tuple[float, Point | None]:
-        """When the last of its input was there. With overlap, that may be what its end waited for."""
-        sources = self._graph.sources(work)
-        if (
-            at_end
-            and sources
-            and self._end[work.index] > max(self._ran_until[work.index], self._start[work.index]) + SAME
-        ):
-            last = max(sources, key=lambda source: self._end[source.index] + source.mode.route.min_wait)
-            if (time := self._end[last.index] + last.mode.route.min_wait) > self._end[work.index] - SAME:
-                return time, (last, True)
-        arrivals = [
-            ((self._start if route.overlap else self._end)[source.index] + route.min_wait, (source, not route.overlap))
-            for source in sources
-            for route in [source.mode.route]
-        ]
-        return max(arrivals, key=lambda arrival: arrival[0]) if arrivals else (0.0, None)
+    def _input(self, work: Work, at_end: bool) -> Wakeup:
+        """The last of its input. With overlap, that may be what its end waited for."""
+        held = self._record.end_held_by.get(work.index) if at_end else None
+        return held or self._record.supplied.get(work.index, Wakeup(0.0))
 
     def _last_delivery(self, work: Work) -> tuple[float, str]:
         arrivals = ((self._deliveries.get(one, one.expected), one.product) for one in work.operation.supplies)
         return max(arrivals, default=(0.0, ""))
 
     def _held_by(self, work: Work, at_end: bool) -> Point | None:
-        released = max(work.operation.earliest_release, self._last_delivery(work)[0])
-        waits = [self._material(work, at_end), (max(released, work.task.not_before or 0.0), None)]
-        for other, why in self._graph.waits(work):
-            if why is Wait.TURN:  # first, so that it wins a tie
-                waits.insert(0, (max(self._end[other.index], self._set_up[work.index]), (other, True)))
-            elif why is not Wait.MATERIAL:
-                emptied = why is Wait.BULKER
-                waits.append(((self._end if emptied else self._start)[other.index], (other, emptied)))
-        return max(waits, key=lambda wait: round(wait[0], 6))[1]
+        held = self._record.end_held_by.get(work.index) if at_end else None
+        held = held or self._record.start_held_by.get(work.index)
+        return (held.work, held.at_end) if held and held.work else None
 
     def _divide(self, work: Work, since: float, until: float, delay: Delay) -> None:
-        """Share out this stretch by what the work's machine did in it."""
+        """Share out this stretch by what the work's machine did in it.
+
+        Closed time that comes while the work waits behind another order is that order's doing.
+        """
         parts, rest = delay.parts, until - since
         delay.machines[work.machine] += rest
+        ahead = None
         for event, minutes in self._stretches(work.machine, since, until):
             rest -= minutes
-            if event.state in _BY_STATE:
+            is_shut = event.state == states.CLOSED or self._did_not_fit(event)
+            if not is_shut and event.work is not None and event.work is not work:
+                ahead = event.work.task.order
+            elif not is_shut and event.state not in (states.CHANGEOVER, states.WAITING_FOR_CREW):
+                ahead = None
+            if is_shut and ahead is not None and event.start < self._start[work.index] - SAME:
+                parts["queueing"] += minutes
+                delay.behind[ahead] += minutes
+            elif event.state in _BY_STATE:
                 parts[_BY_STATE[event.state]] += minutes
                 names = self._awaited(event)
                 for name in names:
@@ -184,11 +176,15 @@ class Trace:
                 usual = minutes * work.nominal * (1 - begun) / self._ran[work.index]
                 parts["work"] += usual
                 parts["slow_running"] += minutes - usual
-            elif event.state == states.IDLE and event.end > (work.task.not_before or 0.0) + SAME:
-                parts["closed"] += minutes  # it would not have fitted before closing
+            elif event.state == states.IDLE and event.end > work.not_before + SAME:
+                parts["closed"] += minutes
             else:
                 parts["held"] += minutes
         parts["rest"] += rest  # slivers too short for the log
+
+    def _did_not_fit(self, event: Event) -> bool:
+        """Whether the machine stood because the task in hand would not have ended before closing."""
+        return event.state == states.IDLE and bool(event.work and event.end > event.work.not_before + SAME)
 
     def _awaited(self, event: Event) -> list[str]:
         """The crews, skills or tools that a machine is waiting for, if it is."""

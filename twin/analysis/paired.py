@@ -10,6 +10,7 @@ import pandas as pd
 from twin.analysis.statistics import mean_interval
 from twin.analysis.ways import Way
 from twin.model.objective import KPIS
+from twin.model.sentences import percent, ties_and_losses
 
 COLUMNS = ["policy", "against", "kpi", "mean", "ci95_low", "ci95_high", "better"]
 ROUNDING = 1e-6
@@ -17,7 +18,7 @@ ROUNDING = 1e-6
 
 @dataclass(frozen=True)
 class Verdict:
-    """`best` has the lowest mean objective. It cannot be told from those in `tied`."""
+    """`best` has the lowest mean objective of the plans within the limits. It cannot be told from those in `tied`."""
 
     best: str
     tied: tuple[str, ...]
@@ -56,8 +57,10 @@ def verdict(samples: Mapping[str, pd.DataFrame], paired: pd.DataFrame) -> Verdic
     if not others:
         return Verdict(best, (), f"Run {best}: it is the only plan.")
     if not tied:
-        wins = np.mean(costs[best] < costs[others[0]] - ROUNDING)
-        margin = f"ahead of the next best, {others[0]}, in {wins:.0%} of futures"
+        wins = float(np.mean(costs[best] < costs[others[0]] - ROUNDING))
+        losses = float(np.mean(costs[best] > costs[others[0]] + ROUNDING))
+        margin = f"ahead of the next best, {others[0]}, in {percent(wins)} of {len(costs[best]):,} futures"
+        margin += ties_and_losses(wins, losses)
         return Verdict(best, (), f"Run {best}: it is clearly best on average, and {margin}.")
     names = f"{', '.join((best, *tied[:-1]))} and {tied[-1]}"
     if all(np.allclose(costs[name], costs[best], rtol=0, atol=ROUNDING) for name in tied):

@@ -60,6 +60,14 @@ class Calendar:
             work, time = work - (closes - time), closes
         return time
 
+    def retreat(self, time: float, work: float) -> float:
+        """From when `work` minutes of open time are over at `time`; the start, if there are not as many."""
+        for opens, closes in reversed(list(self.windows(0.0, time))) if work > 0 else ():
+            if work <= min(closes, time) - opens:
+                return min(closes, time) - work
+            work -= min(closes, time) - opens
+        return 0.0 if work > 0 else time
+
     def next_start(self, time: float, needs: float = 0.0) -> float:
         """The first open instant from `time` that has `needs` minutes left before closing."""
         while True:

@@ -37,6 +37,11 @@ class Work:
     mode: Mode = field(repr=False)
     quantity: float
     commitment: Commitment | None = None
+    lead: float = 0.0  # by how much it is let go ahead of its pin, for a changeover that cannot begin sooner
+
+    @property
+    def not_before(self) -> float:
+        return (self.task.not_before or 0.0) - self.lead
 
     @property
     def task(self) -> Task:
@@ -77,6 +82,8 @@ class PlanGraph:
         for machine, commitments in commitments_by_machine(shop).items():
             for work, commitment in zip(self.by_machine[machine], commitments, strict=False):
                 work.commitment = commitment
+        for machine in {work.machine for work in self.works if work.task.pinned and work.mode.needs.tools}:
+            self._lead_pins(machine)
 
     def sources(self, work: Work) -> list[Work]:
         """The work whose output this one takes."""
@@ -172,6 +179,13 @@ class PlanGraph:
     @cached_property
     def _ahead_in_bulker(self) -> dict[Work, Work]:
         return {later: earlier for fills in self.by_bulker.values() for earlier, later in pairwise(fills)}
+
+    def _lead_pins(self, machine: str) -> None:
+        """A changeover with a tool waits until its task is ready, so a pinned task is ready that much sooner."""
+        for work, family, _ in self.successions(machine):
+            if work and work.task.pinned and work.mode.needs.tools and (time := work.task.not_before):
+                needed = self.shop.changeover_time(machine, family, work.operation.family)
+                work.lead = time - self.shop.calendars[machine].retreat(time, needed)
 
     def _keeps_turn(self, work: Work) -> bool:
         return work.mode.route.storage in self.shop.fifo_storages

@@ -37,7 +37,7 @@ class Leeway:
 
     @cached_property
     def bound(self) -> dict[str, list[Work]]:
-        """By machine, what it does first in any case: its commitments, and the rest of a rolling lot among them."""
+        """By machine, what it does first in any case: commitments, pins and what they wait for, in whole lots."""
         return {name: [work for block in own for work in block] for name, own in self._blocks(bound=True).items()}
 
     @cached_property
@@ -73,7 +73,21 @@ class Leeway:
         found = {}
         for name, works in self._graph.by_machine.items():
             blocks = (list(block) for _, block in groupby(works, lambda work: work.task.lot or work.index))
-            found[name] = [block for block in blocks if (block[0].commitment is not None) == bound]
+            found[name] = [block for block in blocks if self._is_bound(block) == bound]
+        return found
+
+    def _is_bound(self, block: list[Work]) -> bool:
+        return block[0].commitment is not None or not self._ahead_of_pins.isdisjoint(block)
+
+    @cached_property
+    def _ahead_of_pins(self) -> set[Work]:
+        """Pinned work and all that it waits for. Only in the plan's own order is a pin sure to meet its time."""
+        found: set[Work] = set()
+        reached = [work for work in self._graph.works if any(row.pinned for row in work.rows)]
+        while reached:
+            if (work := reached.pop()) not in found:
+                found.add(work)
+                reached += [other for other, _ in self._graph.waits(work)]
         return found
 
     def _drains_in_turn(self, work: Work) -> bool:

@@ -1,9 +1,10 @@
 """A plan: which machine does what, in which order. Also what has become of a plan on the floor."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
+from twin.model.clock import SECOND
 from twin.model.execution import Execution
 from twin.model.reports import Report
 from twin.model.rows import Row
@@ -12,6 +13,8 @@ from twin.model.rows import Row
 @dataclass(frozen=True, slots=True)
 class Task(Row):
     """One row of a plan. `start` and `end` are a forecast; only `not_before` holds work back.
+
+    The time of a `pinned` task is its `not_before`, which a plan takes from `start` if it is empty.
 
     `product` names a component of the order. If it names a product made to stock, `order` is the name of a run, and
     the rows of one run are made side by side. Without `quantity`, a task makes all that its step needs.
@@ -27,7 +30,15 @@ class Task(Row):
     bulker: str | None = None
     not_before: float | None = None
     lot: str | None = None  # orders of one lot run back to back
+    pinned: bool = False  # it stays on its machine and at its time, whatever is planned around it
     booking: int = field(default=0, compare=False, repr=False, kw_only=True)  # its number, if the floor reported it
+
+    @property
+    def pin_missed_by(self) -> float:
+        """By how many minutes the forecast has a pinned task start after its time."""
+        if not self.pinned or self.not_before is None or self.start is None:
+            return 0.0
+        return self.start - self.not_before if self.start > self.not_before + SECOND else 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +64,10 @@ class Plan:
     floor: tuple[Report, ...] = field(default=(), compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "tasks", tuple(self.tasks))
+        tasks = tuple(self.tasks)
+        if any(task.pinned and task.not_before is None for task in tasks):
+            tasks = tuple(map(_with_pinned_time, tasks))
+        object.__setattr__(self, "tasks", tasks)
         object.__setattr__(self, "shipments", tuple(self.shipments))
 
     def in_order(self) -> list[Task]:
@@ -65,6 +79,11 @@ class Plan:
                 above[task.machine] = (task.start, task.start if task.end is None else task.end)
             keys.append(above.get(task.machine, (float("-inf"), 0.0)))
         return [self.tasks[index] for index in sorted(range(len(keys)), key=keys.__getitem__)]
+
+
+def _with_pinned_time(task: Task) -> Task:
+    """A pin without a start gets one from its first forecast, and keeps that."""
+    return replace(task, not_before=task.start) if task.pinned and task.not_before is None else task
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +99,7 @@ class Commitment:
     share_done: float = 0.0
     paused: bool = False  # it is done as far as it came, and the rest was set aside
     closed: bool = False  # what is missing of its step will not be made
+    guessed: tuple[str, ...] = ()  # which of start and end were not reported
     takes: float | None = None  # its mean minutes in all, where the floor expects it to end at another time
 
     def so_far(self, now: float) -> tuple[float, float]:
@@ -110,4 +130,6 @@ class FloorState:
     move_cost: float = 0.0  # added to the objective per move
     bookings: tuple[Commitment, ...] = ()
     reports: tuple[Report, ...] = ()
+    pins: tuple[Task, ...] = ()  # the rows that every new plan must have
+    up_to_pins: tuple[Task, ...] = ()  # with all that they waited for in their own plan, in its order
     notes: tuple[str, ...] = field(default=(), compare=False)

@@ -9,6 +9,7 @@ from twin.model.rows import Row
 
 Status = Literal["now", "done", "closed", "running", "paused", "changeover", "down", "up"]
 STATUSES: tuple[str, ...] = get_args(Status)
+REPORTED_DOWN = "reported down"  # the reason of a closure that comes from the floor
 PAST_THE_STOP = 1e-5  # minutes on the failure clock, so that a stop that has come does not come again
 
 

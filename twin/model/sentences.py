@@ -13,3 +13,11 @@ def percent(share: float) -> str:
     if 0.995 <= share < 1 - 1e-9:
         return ">99%"
     return "<1%" if 1e-9 < share <= 0.005 else f"{share:.0%}"
+
+
+def ties_and_losses(wins: float, losses: float) -> str:
+    """What follows "ahead in 48%", so that the other futures are not all taken for losses."""
+    ties = 1 - wins - losses
+    if ties < 1e-9:
+        return ""
+    return f", level in {percent(ties)} and behind in {percent(losses) if losses else 'none'}"

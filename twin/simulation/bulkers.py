@@ -8,7 +8,7 @@ import simpy
 
 from twin.model.graph import PlanGraph, Work
 from twin.simulation.gates import Gates
-from twin.simulation.record import DRAINING, FILLING, RESTING, Event, Record
+from twin.simulation.record import DRAINING, FILLING, RESTING, Event, Record, Wakeup
 
 Process = Generator[simpy.Event, Any, None]
 
@@ -22,6 +22,7 @@ class Bulkers:
         for row in sorted(graph.shop.bulkers.values(), key=lambda row: row.room):
             self._empty[row.storage].items.append(row.bulker)
         self.holding: dict[str, Work] = {}
+        self.emptied: dict[str, Wakeup] = {}  # kept with the log
 
     def choices(self, work: Work) -> list[str]:
         return [work.task.bulker] if work.task.bulker else self._graph.bulkers_for(work)
@@ -49,9 +50,11 @@ class Bulkers:
         rested = self._record.end[work.index] + work.mode.route.min_wait
         if not work.operation.after and rested > self._env.now:
             yield self._env.timeout(rested - self._env.now)
+        bulker = self._record.bulkers[work.index]
         if self._record.log is not None:
             self._record.log += self._events(work, rested)
-        bulker = self._record.bulkers[work.index]
+            last = max(self._graph.drains(work), key=lambda drain: self._record.end[drain.index], default=work)
+            self.emptied[bulker] = Wakeup(self._env.now, last)
         del self.holding[bulker]
         yield self._empty[work.mode.route.storage].put(bulker)
 

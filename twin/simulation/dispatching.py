@@ -283,7 +283,7 @@ class Dispatcher:
     def _ready(self, index: int, expecting: bool = True) -> float:
         """When the task can start, its machine aside. Unless `expecting`, only what has happened counts."""
         work = self.lists.works[index]
-        ready = max(self._floor.released(work.operation), work.task.not_before or 0.0)
+        ready = max(self._floor.released(work.operation), work.not_before)
         for link in self._leeway.links[index]:
             other = link.other.index
             if other not in self._started:

@@ -64,18 +64,18 @@ class Floor:
     def report_start(self, work: Work, time: float) -> None:
         route = work.mode.route
         self.record.start[work.index] = time
-        self.started.arrive(work.index, time)
+        self.started.arrive(work.index, time, work)
         if route.overlap:
-            self.material.arrive(work.operation.index, time + route.min_wait)
+            self.material.arrive(work.operation.index, time + route.min_wait, work)
         if self.observer:
             self.observer.started(work)
 
     def report_end(self, work: Work, time: float) -> None:
         route = work.mode.route
         self.record.end[work.index] = time
-        self.ended.arrive(work.operation.index, time + route.min_wait)
+        self.ended.arrive(work.operation.index, time + route.min_wait, work)
         if not route.overlap:
-            self.material.arrive(work.operation.index, time + route.min_wait)
+            self.material.arrive(work.operation.index, time + route.min_wait, work)
         if route.storage:
             self.env.process(self.bulkers.hold(work))
         if self.observer:

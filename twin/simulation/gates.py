@@ -4,20 +4,27 @@ import math
 
 import simpy
 
+from twin.model.graph import Work
+
 
 class Gates:
-    """Numbered gates. One opens when nothing is `missing`; `time` is then the latest that any arrival named."""
+    """Numbered gates. One opens when nothing is `missing`; `time` is then the latest that any arrival named.
+
+    `last` is the work that named it.
+    """
 
     def __init__(self, env: simpy.Environment, missing: list[int]) -> None:
         self._env = env
         self.missing = missing
         self.time = [0.0] * len(missing)
+        self.last: list[Work | None] = [None] * len(missing)
         self._events: dict[int, simpy.Event] = {}
 
-    def arrive(self, gate: int, time: float) -> None:
+    def arrive(self, gate: int, time: float, work: Work) -> None:
         self.missing[gate] -= 1
         if time > self.time[gate]:
             self.time[gate] = time
+            self.last[gate] = work
         if gate in self._events and not self.missing[gate]:
             self._events.pop(gate).succeed()
 

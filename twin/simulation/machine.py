@@ -23,6 +23,7 @@ from twin.simulation.record import (
     WAITING_FOR_TOOL,
     Event,
     Hold,
+    Wakeup,
 )
 from twin.simulation.stops import Stops
 
@@ -41,6 +42,7 @@ class Machine:
         self._logged_until = self._has_tools_since = self.env.now
         self._staffed_by: list[str] = []  # a crew for each portion of the work in hand, while it has them
         self._staffed_until = math.inf
+        self._turn = Wakeup(self.env.now)  # when it was free for the next task, with any changeover that began at once
 
     def operate(self) -> Process:
         """Take the plan's work in order."""
@@ -74,6 +76,7 @@ class Machine:
         if work.mode.needs.tools:
             self._release_tools(work)
         self.floor.report_end(work, self.env.now)
+        self._turn = Wakeup(self.env.now, work)
         self.work = None
 
     def change_over(self, family: str) -> Process:
@@ -87,7 +90,10 @@ class Machine:
             minutes *= 1 - work.commitment.share_done
         if minutes > 0:
             self.record.changeover_time += minutes
+            at_once = self.env.now <= self._turn.time + EPSILON
             yield from self._spend(minutes, CHANGEOVER, self.floor.crews.get(self.row.changeover_crew or ""))
+            if at_once:
+                self._turn = self._turn._replace(time=self.env.now)
 
     def _prepare(self, work: Work) -> Process:
         """All that comes before the start. A changeover with a tool waits until the task is ready."""
@@ -142,7 +148,7 @@ class Machine:
             yield self.env.timeout(ready - self.env.now)
         self.note(STARVED)
         if work.task.not_before is not None:
-            yield from self._until(work.task.not_before)
+            yield from self._until(work.not_before)
             self.note(IDLE)
         if work.mode.route.storage:
             for ahead in floor.graph.fills_after.get(work.index, ()):
@@ -150,6 +156,25 @@ class Machine:
                     yield floor.started.opening(ahead.index)
             yield from floor.bulkers.take(work)
             self.note(BLOCKED)
+        if self.record.log is not None:
+            self._note_waits(work)
+
+    def _note_waits(self, work: Work) -> None:
+        """Of all that the work has just waited for, what came last. Its turn on the machine wins a tie."""
+        floor, material = self.floor, self.floor.material
+        inputs = [
+            Wakeup(material.time[before.index], source, not source.mode.route.overlap)
+            for before in work.operation.before
+            if (source := material.last[before.index])
+        ]
+        if inputs:
+            self.record.supplied[work.index] = max(inputs, key=lambda wait: wait.time)
+        waits = [self._turn, *inputs, Wakeup(max(floor.released(work.operation), work.not_before))]
+        if work.mode.route.storage:
+            ahead = floor.graph.fills_after.get(work.index, ())
+            waits += [Wakeup(floor.started.time[fill.index], fill, at_end=False) for fill in ahead]
+            waits += filter(None, [floor.bulkers.emptied.get(self.record.bulkers[work.index])])
+        self.record.start_held_by[work.index] = max(waits, key=lambda wait: round(wait.time, 6))
 
     def _process(self, work: Work) -> Process:
         stops, began = self.stops, self.env.now
@@ -194,10 +219,14 @@ class Machine:
 
     def _await_last_piece(self, work: Work) -> Process:
         """Work that overlaps the step before cannot end ahead of it."""
+        ended, ran_until = self.floor.ended, self.env.now
         for before in work.operation.before:
-            if self.floor.ended.missing[before.index]:
-                yield self.floor.ended.opening(before.index)
-            yield from self._until(self.floor.ended.time[before.index])
+            if ended.missing[before.index]:
+                yield ended.opening(before.index)
+            yield from self._until(ended.time[before.index])
+        if self.record.log is not None and self.env.now > ran_until + EPSILON:
+            last = max(work.operation.before, key=lambda before: ended.time[before.index])
+            self.record.end_held_by[work.index] = Wakeup(self.env.now, ended.last[last.index])
         self.note(STARVED)
 
     def _recall(self, work: Work, commitment: Commitment) -> Process:

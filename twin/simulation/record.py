@@ -38,6 +38,14 @@ class Hold(NamedTuple):
     machine: str
 
 
+class Wakeup(NamedTuple):
+    """When a wait was over, and the work whose end, or else whose start, ended it. A date has no work."""
+
+    time: float
+    work: Work | None = None
+    at_end: bool = True
+
+
 class Record:
     """Lists are by the index of the work."""
 
@@ -49,6 +57,10 @@ class Record:
         self.changeover_time = self.overtime = 0.0
         self.log: list[Event] | None = [] if with_log else None
         self.holds: list[Hold] = []  # kept with the log
+        # Kept with the log too: the last of each work's input, the binding wait of its start, and that of its end.
+        self.supplied: dict[int, Wakeup] = {}
+        self.start_held_by: dict[int, Wakeup] = {}
+        self.end_held_by: dict[int, Wakeup] = {}
         self.deliveries: dict[Supply, float] = {}  # when those came whose delay varies
         self._day_ends = list(shop.days.values())
         self._products = {product: index for index, product in enumerate(shop.stocked)}

@@ -9,6 +9,7 @@ from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 from twin.simulation.timing import timed
+from twin.studies.unnamed_lots import outside_lots
 
 
 def sound_shop(scenario: Scenario) -> Shop:
@@ -25,4 +26,22 @@ def forecast(scenario: Scenario, plan: Plan) -> tuple[Plan, list[Problem]]:
     plan = timed(graph)
     if scenario.floor:
         plan = replace(plan, as_of=scenario.state.now, floor=scenario.floor)
-    return plan, check_plan(scenario, plan) if shop.stocked else problems  # stock limits depend on the times
+    if shop.stocked:  # stock limits depend on the times
+        problems = check_plan(scenario, plan)
+    return plan, problems + outside_lots(shop, plan) + missed_pins(shop, plan)
+
+
+def missed_pins(shop: Shop, plan: Plan) -> list[Problem]:
+    """Of a timed plan. They are warnings, since the floor may have made a pin impossible for every plan."""
+    return [
+        Problem(
+            f"The pin of {task.order} step {task.step} on {task.machine} cannot hold: it starts "
+            f"{task.pin_missed_by:,.0f} min after {shop.clock.moment(task.not_before or 0.0):%Y-%m-%d %H:%M}. "
+            "Pin it later, or unpin it.",
+            task.origin,
+            "pinned",
+            "warning",
+        )
+        for task in plan.tasks
+        if task.pin_missed_by
+    ]

@@ -13,6 +13,7 @@ from twin.model.errors import InputError, Problem
 from twin.model.plan import Plan
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
+from twin.model.sentences import listed
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.floor.starting import from_floor
@@ -30,6 +31,7 @@ class Entry:
     name: str
     planned: Planned
     simulation: Simulation
+    breaks_limits: bool = False  # only a planner's own plan can
 
 
 @dataclass(frozen=True)
@@ -63,13 +65,14 @@ class Comparison:
     @cached_property
     def verdict(self) -> paired.Verdict:
         executions = {entry.name: _way_of_working(entry.simulation) for entry in self.entries}
-        found = ways.ways(executions, self._samples, self.differences)
+        found = ways.ways(executions, self._eligible, self.differences)
         return replace(self._lead, text=f"{self._lead.text} {ways.describe(found)}".strip(), ways=found)
 
     def to_dict(self) -> dict[str, Any]:
         verdict, first = self.verdict, self.entries[0].simulation
         policies = [
             {"policy": entry.name, **entry.simulation.to_dict(), "gap": entry.planned.gap}
+            | {"breaks_limits": entry.breaks_limits}
             | {"notes": [*entry.planned.notes, *entry.simulation.notes]}
             for entry in self.entries
         ]
@@ -91,7 +94,18 @@ class Comparison:
 
     @cached_property
     def _lead(self) -> paired.Verdict:
-        return paired.verdict(self._samples, self.differences)
+        lead = paired.verdict(self._eligible, self.differences)
+        if barred := [name for name in self._samples if name not in self._eligible]:
+            text = lead.text.replace("the only plan.", "the only plan that keeps the limits.")
+            return replace(lead, text=f"{text} Ruled out for breaking limits that the others keep: {listed(barred)}.")
+        return lead
+
+    @property
+    def _eligible(self) -> dict[str, pd.DataFrame]:
+        """A plan that breaks limits has an edge that its rivals were denied, so it wins only if all do."""
+        return {
+            entry.name: entry.simulation.samples for entry in self.entries if not entry.breaks_limits
+        } or self._samples
 
     @property
     def _samples(self) -> dict[str, pd.DataFrame]:
@@ -139,11 +153,13 @@ def compare(
     if not given and not proposed:
         reasons = [Problem(f"{name}: {reason}") for name, reason in failures.items()]
         raise InputError(reasons or "There is nothing to compare. Name a policy or a plan.")
-    planned = given + proposed
+    planned = [one for one, _ in given] + proposed
+    barred = {one.policy for one, breaks_limits in given if breaks_limits}
     cases = [Replicator(scenario, one.plan, getattr(named.get(one.policy), "reaction", None)) for one in planned]
     simulations = simulate_all(cases, sampling)
     return Comparison(
-        tuple(Entry(one.policy, one, run) for one, run in zip(planned, simulations, strict=True)), failures
+        tuple(Entry(one.policy, one, run, one.policy in barred) for one, run in zip(planned, simulations, strict=True)),
+        failures,
     )
 
 
@@ -151,9 +167,11 @@ def _way_of_working(simulation: Simulation) -> str:
     return ways.REPLANNING if replicator_of(simulation).reaction else simulation.plan.execution.mode
 
 
-def _given(scenario: Scenario, name: str, plan: Plan) -> Planned:
+def _given(scenario: Scenario, name: str, plan: Plan) -> tuple[Planned, bool]:
+    """With whether it breaks a limit."""
     timed, broken = forecast(scenario, replace(plan, name=name))
-    return Planned(name, scenario, timed, Replicator(scenario, timed).nominal_kpis, tuple(map(str, broken)))
+    planned = Planned(name, scenario, timed, Replicator(scenario, timed).nominal_kpis, tuple(map(str, broken)))
+    return planned, any(problem.severity == "limit" for problem in broken)
 
 
 def _distinct(names: Iterable[str]) -> list[str]:

@@ -3,6 +3,7 @@
 import threading
 from dataclasses import replace
 
+from twin.model.plan import Plan
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.studies.floor.starting import from_floor
@@ -21,12 +22,16 @@ def plan(
     workers: int | None = None,
     risk: str = "mean",
     execution: str | None = None,
+    around: Plan | None = None,
     progress: Progress | None = None,
     cancel: threading.Event | None = None,
 ) -> Planned:
-    """Plan with a policy, for 5 seconds unless told otherwise. Setting `cancel` returns the best plan so far."""
+    """Plan with a policy, for 5 seconds unless told otherwise. Setting `cancel` returns the best plan so far.
+
+    The new plan keeps the pins of the plan in `around`, which also fills in what the floor's reports leave out.
+    """
     name, function = resolve(policy)
     search = new_search(seed, seconds, generations, workers, risk, cancel, execution)
-    scenario = from_floor(scenario)[0]
+    scenario = from_floor(scenario, [] if around is None else [around])[0]
     planned = propose(scenario, name, function, search, progress)
     return replace(planned, notes=(*scenario.state.notes, *planned.notes))

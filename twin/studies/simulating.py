@@ -13,6 +13,8 @@ from twin.engine.kpis import ON_TIME
 from twin.model.execution import LIVE
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
+from twin.model.sentences import listed
+from twin.model.shop import Shop
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.floor.starting import from_floor
 from twin.studies.following import NO_RULE, followed
@@ -47,7 +49,9 @@ class Simulation:
     def orders(self) -> pd.DataFrame:
         """By order: its on-time probability with an interval, and its completion, planned and as in `kpis`.
 
-        If any order waits for a delivery, `material` names the component that each gets last.
+        If any order waits for a delivery, `material` names the component that each gets last. With products made to
+        stock, `unserved` is the share of futures in which an order is still short at its `horizon`, the last day on
+        which stock is counted. It then counts as complete a day later, which is no forecast.
         """
         rows, completions = self._shop.orders.values(), self.completions.to_numpy()
         due = np.array([self._shop.due(row) for row in rows])
@@ -65,6 +69,10 @@ class Simulation:
         if self._shop.has_deliveries:
             awaited = map(self._shop.last_delivery, self._shop.orders)
             columns["material"] = [supply.product if supply else "" for supply in awaited]
+        if self._shop.stocked:
+            last_day = max(self._shop.days.values())
+            columns["horizon"] = [last_day if row.product in self._shop.stocked else np.nan for row in rows]
+            columns["unserved"] = (completions > np.array(columns["horizon"]) + ON_TIME).mean(axis=0)
         return pd.DataFrame(columns | summarise(completions), index=pd.Index(self._shop.orders, name="order"))
 
     @cached_property
@@ -100,6 +108,7 @@ class Simulation:
                 "on_time_ci95": [row["on_time_low"], row["on_time_high"]],
                 "completion": _summary(row),
                 **({"material": row["material"] or None} if "material" in row else {}),
+                **({key: row[key] for key in ("horizon", "unserved")} if row.get("unserved") else {}),
             }
             for name, row in self.orders.to_dict("index").items()
         ]
@@ -176,11 +185,25 @@ def _notes(replicator: Replicator, samples: Samples, sampling: Sampling) -> list
         notes.append("SimPy ran this, since the kernel is not compiled yet. The results are the same.")
     if replicator.reaction and not (sampling.replications or sampling.precision):
         notes.append(f"Reactions are slow to simulate, so there are {len(samples.kpis)} replications. Ask for more.")
+    if unserved := _unserved(replicator.shop, samples):
+        last_day = max(replicator.shop.days)
+        notes.append(
+            f"Nothing is forecast beyond the horizon, {last_day:%a} {last_day.day} {last_day:%b}. Orders that are "
+            f"still short then in over 1 of 10 futures count as served a day later: {listed(unserved)}."
+        )
     if len(samples.kpis) == 1:
         notes.append("One replication gives no interval.")
     if not sampling.is_precise(samples):
         notes.append(f"The cap of {len(samples.kpis):,} replications came before the precision asked for.")
     return notes
+
+
+def _unserved(shop: Shop, samples: Samples) -> list[str]:
+    if not shop.stocked:
+        return []
+    shares = (samples.completions > max(shop.days.values()) + ON_TIME).mean(axis=0)
+    orders = zip(shop.orders.values(), shares, strict=True)
+    return [row.order for row, share in orders if share > 0.1 and row.product in shop.stocked]
 
 
 def _summary(row: Mapping[Any, Any]) -> dict[str, Any]:

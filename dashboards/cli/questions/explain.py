@@ -47,8 +47,13 @@ def explain(
 def _print_delay(answer: "twin.Explanation", order: str) -> None:
     from twin.analysis.causes import CAUSES
 
-    row, moment = answer.delays.loc[order], partial(words.moment, answer.simulation.scenario.clock)
-    rows = [("Could start", moment(row["start"])), ("Its own work, at mean times", words.duration(row["work"]))]
+    clock = answer.simulation.scenario.clock
+    row, moment = answer.delays.loc[order], partial(words.moment, clock)
+    is_released = answer.simulation.scenario.state.now < row["start"] - 0.005
+    rows = [
+        ("Released" if is_released else "Could start", moment(row["start"])),
+        ("Its own work, at mean times", words.duration(row["work"])),
+    ]
     rows += [("Resting, or waiting for its day", words.duration(row["rest"]))] * bool(row["rest"] > 0.005)
     behind = answer.behind[answer.behind["order"] == order]
     for cause in sorted(CAUSES, key=lambda name: -row[name]):
@@ -60,7 +65,7 @@ def _print_delay(answer: "twin.Explanation", order: str) -> None:
             if len(behind) > 4:
                 rows.append((f"    behind {len(behind) - 4} more", words.duration(behind["minutes"].iloc[4:].sum())))
     rows += [
-        ("Done", moment(row["completion"])),
+        ("Done", words.completion(clock, {**answer.simulation.orders.loc[order], **row}, "completion")),
         ("Due", moment(answer.simulation.orders.loc[order, "due"])),
     ]
     print_table(f"Where the time of {order} goes", ("", "On average"), rows)
@@ -74,6 +79,8 @@ def _print_orders(answer: "twin.Explanation") -> None:
         row = answer.delays.loc[name]
         main = [cause for cause in sorted(CAUSES, key=lambda cause: -row[cause])[:2] if row[cause] > 0.005]
         causes = ", ".join(f"{CAUSES[cause]} {words.duration(row[cause])}" for cause in main)
+        if row["released_late"] > 0.005:
+            causes = ", ".join(filter(None, (f"released {words.duration(row['released_late'])} too late", causes)))
         rows.append(
             (str(name), causes or "none: it is due too soon", words.duration(row["delay"]), words.percent(chance))
         )

@@ -58,7 +58,13 @@ def promise(
         for name, row in answer.options.iterrows()
     ]  # fmt: skip
     headers = ("Place in the plan", "Date", "Other orders late", "Their lateness")
-    print_table(f"Dates that hold with {100 * confidence:g}% confidence", headers, rows, text_columns=2)
+    futures = words.count(answer.options_futures, "future")
+    print_table(
+        f"Dates that hold with {100 * confidence:g}% confidence, and the harm over {futures}",
+        headers,
+        rows,
+        text_columns=2,
+    )
     effects.print_effects(f"Accepting {answer.order}", {"Without it to with it": answer.effect}, plant)
     effects.print_orders_hit("Other orders that feel it", answer.effect)
     print_notes(answer.notes)

@@ -116,4 +116,5 @@ def _print_stability(answer: "twin.Stress", plant: twin.Scenario) -> None:
         (str(name), *map(words.duration, row[["mean_shift", "p90_shift"]]), words.percent(row["within_hour"]))
         for name, row in answer.stability.head(effects.MOST_ROWS // 2).iterrows()
     ]  # fmt: skip
-    print_table("How far starts stray from the plan", ("", "Mean", "9 in 10 within", "Within an hour"), rows)
+    title = f"How far starts stray from the plan, over {words.count(answer.stability_futures, 'future')}"
+    print_table(title, ("", "Mean", "9 in 10 within", "Within an hour"), rows)

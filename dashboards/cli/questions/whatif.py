@@ -27,6 +27,7 @@ def whatif(
     plan: o.OwnPlan = None,
     down: Annotated[Values, _flag("down", "MACHINE,START,END", "A machine, a calendar or all stand still.")] = None,
     overtime: Annotated[Values, _flag("overtime", "MACHINE,START,END", "Open for one more period.")] = None,
+    reopen: Annotated[Values, _flag("reopen", "MACHINE,START,END", "Work a holiday or other closure.")] = None,
     shift: Annotated[Values, _flag("shift", "MACHINE,DAYS,FROM,TO", "Every week: E2,Sat,06:00,14:00.")] = None,
     add_machine: Annotated[Values, _flag("add-machine", "LIKE", "A copy of this machine.")] = None,
     remove_machine: Annotated[Values, _flag("remove-machine", "MACHINE", "Take it away.")] = None,
@@ -61,7 +62,7 @@ def whatif(
         "down": down, "overtime": overtime, "shift": shift, "speed": speed, "changeovers": changeovers,
         "reliability": reliability, "variation": variation, "remove-machine": remove_machine,
         "remove-bulker": remove_bulker, "add-operator": add_operator, "absence": absence, "add-tool": add_tool,
-        "delivery": delivery,
+        "delivery": delivery, "reopen": reopen,
     }  # fmt: skip
     always = [change_from_text(kind, text, plant) for kind, texts in flags.items() for text in texts or ()]
     cases = {name: always + steps for name, steps in load_changes(changes, plant).items()} if changes else {}
@@ -103,7 +104,7 @@ def _print_case(case: Any, plant: twin.Scenario) -> None:
         )
     for name, effect in case.effects.items():
         for order, row in effect.after.orders.drop(effect.orders.index).head(effects.MOST_ROWS // 2).iterrows():
-            done, chance = words.moment(plant.clock, row["p50"]), words.percent(row["on_time_probability"])
+            done, chance = words.completion(plant.clock, row, "p50"), words.percent(row["on_time_probability"])
             say(f"{words.RESPONSES[name]}: {order} is likely done {done}, and on time in {chance} of futures.\n")
     if case.keep:
         effects.print_orders_hit("Orders that feel it if you keep the plan", case.keep)

@@ -65,7 +65,7 @@ def _cells(place: Place, index: int, row: Mapping[str, Any]) -> list[Node]:
         if is_optional and row["change"] in ("add-machine", "add-bulker", "rush"):
             cells.append(FORM.text(field, "Its name", row.get(column, ""), "Optional"))
         elif (choices := _choices(place, row["change"], column)) is not None:
-            every = {EVERY: "All"} if is_optional or row["change"] in ("overtime", "shift") else {}
+            every = {EVERY: "All"} if is_optional or row["change"] in ("overtime", "reopen", "shift") else {}
             named = dict(zip(choices, choices, strict=True))
             cells.append(FORM.select(field, label, every | named if is_optional else named | every, row.get(column)))
         else:
@@ -132,7 +132,7 @@ def ask(_: int, kinds: list[str], __: Any, here: str) -> None:
         if kind != NONE
     ]
     for row in rows:
-        if row["change"] in ("overtime", "shift"):
+        if row["change"] in ("overtime", "reopen", "shift"):
             row.setdefault("machine", EVERY)
     sweeps = [_read_sweep(asked, index) for index in range(2) if asked[f"sweep {index}"] != NONE]
     described = [

@@ -91,6 +91,10 @@ class Fitter:
         handovers = self._builder.ready["next_start"]
         return float(max([operation.release, *(handovers[before.index] for before in operation.before)]))
 
+    def end(self, operation: Operation) -> float:
+        """When the last of its lots so far ends."""
+        return float(self._builder.ready["end"][operation.index])
+
     def left(self, operation: Operation) -> float:
         """The quantity that no committed work covers."""
         return float(self._builder.problem.left[operation.index])

@@ -41,7 +41,7 @@ def _tasks(names: Numbering, works: Sequence[Work], spare: int) -> Array:
         "mode": [names.mode(work.operation, work.machine) for work in works],
         "bulker": [names.bulkers.get(work.task.bulker, NONE) if work.mode.route.storage else NONE for work in works],
         "quantity": [work.quantity for work in works],
-        "not_before": [work.task.not_before or 0.0 for work in works],
+        "not_before": [work.not_before for work in works],
         "first_output": outputs.cumsum() - outputs,
         "last_output": outputs.cumsum(),
     }

@@ -5,7 +5,7 @@ from typing import Protocol
 from twin.model.clock import Clock
 from twin.model.scenario import Scenario
 from twin.studies.changes.equipment import AddBulker, AddMachine, RemoveBulker, RemoveMachine
-from twin.studies.changes.hours import Down, ExtraShift, Overtime
+from twin.studies.changes.hours import Down, ExtraShift, Overtime, Reopen
 from twin.studies.changes.orders import Cancel, Rush
 from twin.studies.changes.resources import Absence, AddOperator, AddTool, Delivery
 from twin.studies.changes.scaling import Scale
@@ -24,6 +24,7 @@ __all__ = [
     "Overtime",
     "RemoveBulker",
     "RemoveMachine",
+    "Reopen",
     "Rush",
     "Scale",
 ]

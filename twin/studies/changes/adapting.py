@@ -6,42 +6,70 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from twin.engine.build.arrays import AUTO
 from twin.engine.build.fitting import Fitter
+from twin.model.checker.capacity import longest_tasks
 from twin.model.checker.tasks import RUN_TOLERANCE, planned_quantity
 from twin.model.derived import derived
 from twin.model.errors import InputError
 from twin.model.execution import LIVE
+from twin.model.graph import group_runs
 from twin.model.operations import Operation
 from twin.model.plan import Commitment, Plan, Task
 from twin.model.policy import Search
 from twin.model.rows import Order
 from twin.model.scenario import Scenario
-from twin.model.shop import Shop
-from twin.studies.changes import Change, Rush
-from twin.studies.changes.inserting import rehomed, with_orders, without_forbidden
+from twin.model.shop import Shop, shop_of
+from twin.studies.changes import Change, Rush, Scale
+from twin.studies.changes.inserting import USUAL, Style, rehomed, shortfall, with_orders
 from twin.studies.changes.naming import unused
-from twin.studies.checking import forecast, sound_shop
+from twin.studies.checking import sound_shop
+from twin.studies.pinning import holding_pins
 from twin.studies.proposals.one import propose
 from twin.studies.registry import resolve
 from twin.studies.replicating import Replicator
+from twin.studies.sequences import timed_variants
 
 PLACES, FEW_ORDERS = 8, 3
 Tasks = list[Task]
-
-
-def changed(scenario: Scenario, changes: Sequence[Change]) -> Scenario:
-    for change in changes:
-        scenario = change.apply(scenario)
-        sound_shop(scenario)
-    return scenario
 
 
 def kept_through(scenario: Scenario, after: Scenario, plan: Plan, changes: Sequence[Change]) -> Plan:
     known = {order.order for order in scenario.orders}
     rushed = {change.product for change in changes if isinstance(change, Rush)}
     rush = [order.order for order in after.orders if order.order not in known and order.product in rushed]
-    return adapt(after, plan, rush, reassign=len(after.bulkers) > len(scenario.bulkers))
+    reassign = len(after.bulkers) > len(scenario.bulkers)
+    grown = plan
+    for change in changes:
+        if isinstance(change, Scale) and change.what == "demand" and change.factor > 1:
+            grown = _with_longer_runs(shop_of(scenario), grown, change.factor, change.of)
+    if grown is not plan:
+        with suppress(InputError):  # a longer run may fit no shift
+            return adapt(after, grown, rush, reassign)
+    return adapt(after, plan, rush, reassign)
+
+
+def _with_longer_runs(shop: Shop, plan: Plan, factor: float, product: str | None) -> Plan:
+    """Runs that cover what they covered before demand grew. The first also makes up for the stock on hand."""
+    fixed = {(one.task.machine, one.task.order) for one in shop.scenario.state.commitments}
+    runs = group_runs(shop, [task for task in plan.in_order() if task.product in shop.stocked])
+    lacking = {name: (factor - 1) * row.stock for name, row in shop.stocked.items() if product in (None, name)}
+    ratios = {}
+    for rows in runs:
+        own = [row for row in rows if row.product in lacking and row.quantity]
+        for row in own:
+            lacking[row.product or ""] += (factor - 1) * (row.quantity or 0.0)
+        if own and (key := (rows[0].machine, rows[0].order)) not in fixed:
+            ratios[key] = 1 + max(lacking[row.product or ""] / (row.quantity or 1.0) for row in own)
+            for row in own:  # products side by side run equally long, so some make more than they lack
+                lacking[row.product or ""] -= (ratios[key] - 1) * (row.quantity or 0.0)
+    ratios = {key: ratio for key, ratio in ratios.items() if ratio > 1}
+    tasks = (
+        replace(task, quantity=task.quantity and task.quantity * ratios[task.machine, task.order])
+        if task.product in shop.stocked and (task.machine, task.order) in ratios
+        else task
+        for task in plan.tasks
+    )
+    return replace(plan, tasks=tuple(tasks)) if ratios else plan
 
 
 def adapt(
@@ -65,10 +93,12 @@ def adapt(
         tasks = fitted(shop, plan.in_order())
     one_by_one = one_by_one + [name for name in rush if shop.orders[name].product in shop.stocked]
     if not missing and not one_by_one:
-        plans = list(_runnable(scenario, plan, tasks, 2 if reassign else 1))
+        plans = list(runnable(scenario, plan, tasks, 2 if reassign else 1))
         return min(plans, key=lambda one: _cost(scenario, one)) if len(plans) > 1 else plans[0]
     for name in one_by_one:
         plans = insertions(scenario, plan, without_rows_of(shop, tasks, [name]), name)
+        if shop.orders[name].product in shop.stocked and not shortfall(shop, tasks, name):
+            plans.insert(0, next(runnable(scenario, plan, tasks)))  # the stock may serve it as it is
         plan = min(plans, key=lambda one: _cost(scenario, one, name if name in rush else None))
         tasks = fitted(shop, plan.in_order())
     return plan
@@ -97,10 +127,13 @@ def insertions(
     shop, plans, failure = sound_shop(scenario), [], None
     fitter = Fitter(shop, tasks[len(scenario.state.commitments) :])
     can_split = any(operation.split for operation in shop.operations_by_order.get(order, ()))
+    styles = [USUAL, Style(lots=1)] if can_split else [USUAL]
+    if shop.orders[order].product in shop.stocked and 0 < shortfall(shop, tasks, order) < shop.orders[order].quantity:
+        styles.append(Style(only_shortfall=True))
     for place in _places(shop, tasks, shop.orders[order], places, before):
-        for lots in (AUTO, 1) if can_split else (AUTO,):
+        for style in styles:
             try:
-                plans.append(_inserted(fitter, plan, tasks, {order: place}, lots))
+                plans.append(_inserted(fitter, plan, tasks, {order: place}, style))
             except InputError as error:
                 failure = error
     if failure and not plans:
@@ -110,24 +143,26 @@ def insertions(
     return list(dict.fromkeys(plans))
 
 
-def _inserted(fitter: Fitter, plan: Plan, tasks: Tasks, places: Mapping[str, int], lots: int = AUTO) -> Plan:
+def _inserted(fitter: Fitter, plan: Plan, tasks: Tasks, places: Mapping[str, int], style: Style = USUAL) -> Plan:
     """Woven among the other tasks; or else each order in one piece, which is slower but cannot block a bulker."""
     scenario = fitter.shop.scenario
     first = len(scenario.state.commitments)
     places = {order: place - first for order, place in places.items()}
     if not any(task.lot for task in tasks):
         with suppress(InputError):
-            woven = with_orders(fitter, tasks[first:], places, True, lots)
-            return next(_runnable(scenario, plan, tasks[:first] + woven, reorder=False))
-    return next(_runnable(scenario, plan, tasks[:first] + with_orders(fitter, tasks[first:], places, False, lots)))
+            woven = with_orders(fitter, tasks[first:], places, True, style)
+            return next(runnable(scenario, plan, tasks[:first] + woven, reorder=False))
+    return next(runnable(scenario, plan, tasks[:first] + with_orders(fitter, tasks[first:], places, False, style)))
 
 
 def shared(scenario: Scenario, plan: Plan, machine: str, helper: str) -> Plan:
     """The plan with each of `machine`'s tasks on it or on `helper`, whichever ends the task first."""
     shop = sound_shop(scenario)
     fixed, rest = _fixed_and_rest(shop, plan)
-    moved = rehomed(shop, rest, [task for task in rest if task.machine == machine], {machine, helper})
-    return next(_runnable(scenario, plan, fixed + moved))
+    moved = rehomed(
+        shop, rest, [task for task in rest if task.machine == machine and not task.pinned], {machine, helper}
+    )
+    return next(runnable(scenario, plan, fixed + moved))
 
 
 def brought_forward(scenario: Scenario, plan: Plan, task: Task) -> Plan:
@@ -149,7 +184,7 @@ def brought_forward(scenario: Scenario, plan: Plan, task: Task) -> Plan:
     moved = lots[:1] if operation.order else [row for row in own if row.machine == lots[0].machine]
     taken = set(map(id, ahead + moved))
     moved = [replace(row, machine=task.machine, bulker=task.bulker or row.bulker) for row in moved]
-    return next(_runnable(scenario, plan, fixed + ahead + moved + [row for row in rest if id(row) not in taken]))
+    return next(runnable(scenario, plan, fixed + ahead + moved + [row for row in rest if id(row) not in taken]))
 
 
 def fitted(shop: Shop, tasks: Sequence[Task]) -> Tasks:
@@ -158,10 +193,27 @@ def fitted(shop: Shop, tasks: Sequence[Task]) -> Tasks:
     rest = [replace(task, booking=0) if task.booking else task for task in tasks]
     rest = [task for task in rest if shop.operation_of(task)]
     rest = _runs_left(shop, _after_their_material(shop, _lots_left(shop, rest)))
-    rest = [task if task.bulker in shop.bulkers or not task.bulker else replace(task, bulker=None) for task in rest]
-    if homeless := [task for task in rest if task.machine not in getattr(shop.operation_of(task), "modes", ())]:
+    rest = [replace(task, bulker=None) if task.bulker and not _holds(shop, task) else task for task in rest]
+    longest = longest_tasks(shop)
+    if homeless := [task for task in rest if not _suits(shop, task, longest)]:
         rest = rehomed(shop, rest, homeless, shop.machines)
     return [commitment.task for commitment in commitments] + rest
+
+
+def _holds(shop: Shop, task: Task) -> bool:
+    bulker = shop.bulkers.get(task.bulker or "")
+    return bulker is not None and (task.quantity or 0.0) <= bulker.room + 1e-9
+
+
+def _suits(shop: Shop, task: Task, longest: Mapping[str, float]) -> bool:
+    """Whether its machine can do the task; and, if it is an order's, whether it fits a shift and a bulker there."""
+    operation = shop.operation_of(task)
+    mode = operation.modes.get(task.machine) if operation else None
+    if mode is None or operation is None or operation.order is None:
+        return mode is not None
+    quantity = task.quantity or 0.0
+    has_room = not mode.route.storage or bool(shop.bulkers_for(mode, quantity, set()))
+    return has_room and mode.nominal(quantity) <= longest.get(task.machine, math.inf)
 
 
 def _fixed_and_rest(shop: Shop, plan: Plan) -> tuple[Tasks, Tasks]:
@@ -171,6 +223,7 @@ def _fixed_and_rest(shop: Shop, plan: Plan) -> tuple[Tasks, Tasks]:
 
 def _lots_left(shop: Shop, tasks: Tasks) -> Tasks:
     """The rows of orders less those that commitments stand for, sized to make what is left of each step."""
+    tasks = tasks[:]
     places: dict[Operation, list[int]] = defaultdict(list)
     for place, task in enumerate(tasks):
         if (operation := shop.operation_of(task)) and operation.order:
@@ -183,6 +236,8 @@ def _lots_left(shop: Shop, tasks: Tasks) -> Tasks:
         last = own[-1]
         for row in committed[operation][: len(own)]:
             own.remove(min(own, key=lambda at: (tasks[at].machine != row.machine, tasks[at].quantity != row.quantity)))
+        if any(row.booking for row in committed[operation]) and not (own and operation.split) and tasks[last].pinned:
+            tasks[last] = replace(tasks[last], pinned=False, not_before=None)  # the task has begun, so its pin is spent
         own = own if own and operation.split else [last]  # a lot that fell short keeps its place for the rest
         left = operation.quantity - planned_quantity(
             operation, [row for row in committed[operation] if not row.booking]
@@ -255,8 +310,8 @@ def _shares(total: float, sizes: Sequence[float]) -> list[float]:
     return [*shares, total - reached]
 
 
-def _places(shop: Shop, tasks: Tasks, order: Order, most: int, before: int | None) -> list[int]:
-    """One by due date, or several evenly spread; after what is committed, and never inside a run or a rolling lot."""
+def free_places(shop: Shop, tasks: Tasks, order: Order) -> list[int]:
+    """Where the order may go: after what is committed, and never inside a run or a rolling lot."""
     release, first = order.release, len(shop.scenario.state.commitments)
     groups = [
         (task.machine, task.lot or task.order) if task.lot or task.product in shop.stocked else 0 for task in tasks
@@ -267,7 +322,12 @@ def _places(shop: Shop, tasks: Tasks, order: Order, most: int, before: int | Non
         if index >= first and index > reach and (tasks[index].end or math.inf) > release:
             free.append(index)
         reach = max(reach, last.get(group, -1))
-    free = sorted({*free, len(tasks)} | (set() if release else {first}))
+    return sorted({*free, len(tasks)} | (set() if release else {first}))
+
+
+def _places(shop: Shop, tasks: Tasks, order: Order, most: int, before: int | None) -> list[int]:
+    """One by due date, or several evenly spread."""
+    free = free_places(shop, tasks, order)
     free = [index for index in free if before is None or index < before] or free[:1]
     if most == 1:
         dues = [shop.due(shop.orders[task.order]) if task.order in shop.orders else task.end or 0.0 for task in tasks]
@@ -276,36 +336,13 @@ def _places(shop: Shop, tasks: Tasks, order: Order, most: int, before: int | Non
     return sorted({free[round(step * (len(free) - 1) / (most - 1))] for step in range(most)})
 
 
-def _runnable(scenario: Scenario, plan: Plan, tasks: Tasks, most: int = 1, reorder: bool = True) -> Iterator[Plan]:
-    """With the bulkers that the tasks name; with bulkers given out afresh; or else with each order in one piece."""
+def runnable(scenario: Scenario, plan: Plan, tasks: Tasks, most: int = 1, reorder: bool = True) -> Iterator[Plan]:
+    """The `timed_variants` of these tasks, each with its pins held."""
     if plan.execution.follows_forecast:  # it is its rule's own, and the rule would make another here
         yield replace(_by_rule(scenario, plan.execution.rule), name=plan.name)
         return
-    fixed, found, failure = len(scenario.state.commitments), 0, None
-    named = [replace(task, start=None, end=None) for task in without_forbidden(sound_shop(scenario), tasks)]
-    attempts = [named]
-    if scenario.bulkers:
-        unnamed = [replace(task, bulker=None) for task in named[fixed:]]
-        turn = {task.order: index for index, task in reversed(list(enumerate(tasks)))}
-        attempts.append(named[:fixed] + unnamed)
-        if reorder:
-            attempts.append(named[:fixed] + sorted(unnamed, key=lambda task: turn[task.order]))
-        if reorder and (holding := {task.order for task in tasks[:fixed] if task.bulker}):
-            left = Counter(task.order for task in unnamed)  # orders in bulkers leave them first, the nearest to done
-            rank = {order: (left[order] if order in holding else math.inf, turn[order]) for order in left}
-            attempts.append(named[:fixed] + sorted(unnamed, key=lambda task: rank[task.order]))
-    for number, attempt in enumerate(attempts):
-        if found and number >= most:
-            return
-        try:
-            timed = forecast(scenario, replace(plan, tasks=tuple(attempt)))[0]
-        except InputError as error:
-            failure = error
-        else:
-            found += 1
-            yield timed
-    if failure and not found:
-        raise failure
+    for timed in timed_variants(scenario, plan, tasks, most, reorder):
+        yield holding_pins(scenario, timed)
 
 
 def _by_rule(scenario: Scenario, rule: str) -> Plan:

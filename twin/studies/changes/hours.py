@@ -7,6 +7,7 @@ from twin.model import rows
 from twin.model.calendar import shift_name
 from twin.model.clock import DAY, Clock, time_of_day
 from twin.model.errors import InputError, Problem
+from twin.model.reports import REPORTED_DOWN
 from twin.model.resolving import machines_by_alias, resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -43,6 +44,36 @@ class Overtime(rows.Row):
 
     def describe(self, clock: Clock) -> str:
         return f"Overtime on {self.machine or 'all machines'}, {when(clock, self.start)} to {when(clock, self.end)}"
+
+
+@dataclass(frozen=True, slots=True)
+class Reopen(rows.Row):
+    """For a period, such as a holiday, closures do not hold for a machine, a calendar's machines, or with None for all.
+
+    The machines then work their usual shifts and any overtime. An outage that the floor has reported stays.
+    """
+
+    machine: str | None
+    start: float
+    end: float
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        [period] = _periods(self, scenario)
+        lifted = _machines_in(scenario, period)
+        closures: list[rows.Period] = []
+        for row in resolved(scenario).closures:
+            closed = _machines_in(scenario, row)
+            if row.end <= self.start or row.start >= self.end or not closed & lifted or row.reason == REPORTED_DOWN:
+                closures.append(row)
+                continue
+            start, end = max(row.start, self.start), min(row.end, self.end)
+            closures += [replace(row, start=first, end=last) for first, last in ((row.start, start), (end, row.end))]
+            closures += [rows.Period(start, end, None, name, row.reason) for name in sorted(closed - lifted)]
+        return replace(scenario, closures=tuple(row for row in closures if row.start < row.end))
+
+    def describe(self, clock: Clock) -> str:
+        period = f"{when(clock, self.start)} to {when(clock, self.end)}"
+        return f"Closures lifted for {self.machine or 'all machines'}, {period}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,7 +115,44 @@ class ExtraShift(rows.Row):
         return f"A shift on {self.machine or 'all machines'}, {'/'.join(WEEKDAYS[day] for day in self.days)} {hours}"
 
 
-def _periods(change: Down | Overtime, scenario: Scenario) -> list[rows.Period]:
+def hours_without_effect(
+    change: Down | Overtime | ExtraShift | Reopen, before: Scenario, final: Scenario
+) -> str | None:
+    """A note, if the change does not open or close what it names. `final` has all changes of its case made."""
+    what = change.describe(before.clock)
+    if isinstance(change, ExtraShift):
+        is_added = len(change.apply(before).shifts) > len(before.shifts)
+        return None if is_added else f"{what} changes nothing: without a calendar, a machine is always open."
+    [period] = _periods(change, before)
+    machines = _machines_in(before, period)
+    if isinstance(change, Overtime):
+        for row in resolved(final).closures:
+            if row.start < change.end and change.start < row.end and machines & _machines_in(final, row):
+                closure = f"{row.reason or 'closed'}, {when(final.clock, row.start)} to {when(final.clock, row.end)}"
+                return f"{what} falls in a closure ({closure}), and the closure wins. To work it, add --reopen."
+    old = _open_time(before, machines, change)
+    new = _open_time(final if isinstance(change, Reopen) else change.apply(before), machines, change)
+    if isinstance(change, Reopen) and new <= old:
+        return f"{what} opens nothing: no closure covers a shift then. Add --overtime for hours outside the shifts."
+    if math.isclose(old, new):
+        return f"{what} changes nothing: those hours are {'closed' if isinstance(change, Down) else 'open'} anyway."
+    return None
+
+
+def _open_time(scenario: Scenario, machines: set[str], period: Down | Overtime | Reopen) -> float:
+    shop = shop_of(scenario)
+    calendars = (calendar for name, calendar in shop.calendars.items() if shop.listed_name(name) in machines)
+    return math.fsum(calendar.open_time(period.start, period.end) for calendar in calendars)
+
+
+def _machines_in(scenario: Scenario, period: rows.Period) -> set[str]:
+    """The single machines that a closure or overtime applies to."""
+    if period.machine is not None:
+        return set(machines_by_alias(scenario).get(period.machine, ()))
+    return {name for name, row in machines_by_name(scenario).items() if period.calendar in (None, row.calendar)}
+
+
+def _periods(change: Down | Overtime | Reopen, scenario: Scenario) -> list[rows.Period]:
     if not change.start < change.end < math.inf:
         raise InputError(Problem("The period ends before it starts. Give the start first.", change.origin, "end"))
     name, machines = change.machine, machines_by_alias(scenario)

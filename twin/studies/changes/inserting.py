@@ -2,21 +2,39 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
-from itertools import groupby, pairwise
+from dataclasses import dataclass, replace
+from itertools import groupby
 
 from twin.engine.build.arrays import AUTO
 from twin.engine.build.fitting import Fitter
 from twin.model.graph import group_runs
 from twin.model.operations import Operation
 from twin.model.plan import Task
-from twin.model.rows import IDLE
 from twin.model.shop import Shop
 from twin.studies.changes.naming import unused
 
 
+@dataclass(frozen=True)
+class Style:
+    """How an order is made: in at most so many `lots`; from stock, with runs for all of it or for what is lacking."""
+
+    lots: int = AUTO
+    only_shortfall: bool = False
+
+
+USUAL = Style()
+
+
+@dataclass(frozen=True)
+class Spot:
+    """Ahead of the task at this `place` of a sequence, on a machine or wherever the work ends first."""
+
+    place: int
+    machine: str | None = None
+
+
 def with_orders(
-    fitter: Fitter, tasks: Sequence[Task], places: Mapping[str, int], weave: bool, lots: int = AUTO
+    fitter: Fitter, tasks: Sequence[Task], places: Mapping[str, int], weave: bool, style: Style = USUAL
 ) -> list[Task]:
     """The tasks, with each order ahead of the task at its place.
 
@@ -37,14 +55,28 @@ def with_orders(
     for order in sorted(places, key=places.__getitem__):
         keep_until(places[order])
         if shop.orders[order].product in shop.stocked:
-            sequence += _runs_for(fitter, [*sequence, *tasks[kept:]], order)
+            sequence += _runs_for(fitter, [*sequence, *tasks[kept:]], order, style)
             continue
         for operation in steps_left(fitter, order):
             if weave:
                 ready = fitter.ready(operation)
                 later = (index for index in range(kept, len(tasks)) if (tasks[index].start or 0.0) >= ready)
                 keep_until(next(later, len(tasks)))
-            sequence += fitter.place(task_for(operation), lots=lots)
+            sequence += fitter.place(task_for(operation), lots=style.lots)
+    return [*sequence, *tasks[kept:]]
+
+
+def with_steps(fitter: Fitter, tasks: Sequence[Task], spots: Mapping[Operation, Spot]) -> list[Task]:
+    """The tasks, with each operation at its spot. `spots` lists an operation after those that it needs."""
+    fitter.restart()
+    sequence: list[Task] = []
+    kept = 0
+    for operation, spot in sorted(spots.items(), key=lambda item: item[1].place):
+        fitter.keep(tasks[kept : spot.place])
+        sequence += tasks[kept : spot.place]
+        kept = spot.place
+        machines = None if spot.machine is None else [spot.machine]
+        sequence += fitter.place(task_for(operation), machines, AUTO if spot.machine is None else 1)
     return [*sequence, *tasks[kept:]]
 
 
@@ -76,6 +108,7 @@ def rehomed(shop: Shop, tasks: Sequence[Task], leaving: Collection[Task], onto: 
 
 
 def _rehomed_run(fitter: Fitter, rows: Sequence[Task], onto: Collection[str]) -> list[Task]:
+    rows = [replace(row, pinned=False) for row in rows]
     if len(rows) == 1:
         lots = fitter.place(rows[0], onto, lots=1)
         stays = len(lots) == 1 and lots[0].machine == rows[0].machine
@@ -95,7 +128,14 @@ def _takes_run(fitter: Fitter, rows: Sequence[Task], machine: str) -> bool:
     return eligible and width <= (shop.machines[machine].width or 0.0)
 
 
-def _runs_for(fitter: Fitter, tasks: Sequence[Task], order: str) -> list[Task]:
+def shortfall(shop: Shop, tasks: Sequence[Task], order: str) -> float:
+    """By how much all demand for the order's product exceeds its stock and these tasks' runs."""
+    product = shop.orders[order].product
+    supply = shop.products[product].stock + sum(task.quantity or 0.0 for task in tasks if task.product == product)
+    return max(sum(row.quantity for row in shop.orders.values() if row.product == product) - supply, 0.0)
+
+
+def _runs_for(fitter: Fitter, tasks: Sequence[Task], order: str, style: Style) -> list[Task]:
     """Runs for an order served from stock, each short enough for a shift.
 
     Earlier demand is served first, so they make what the plan lacks too.
@@ -103,9 +143,7 @@ def _runs_for(fitter: Fitter, tasks: Sequence[Task], order: str) -> list[Task]:
     shop, row = fitter.shop, fitter.shop.orders[order]
     product = row.product
     planned = [*(commitment.task for commitment in shop.scenario.state.commitments), *tasks]
-    supply = shop.products[product].stock + sum(task.quantity or 0.0 for task in planned if task.product == product)
-    others = sum(other.quantity for other in shop.orders.values() if other.product == product and other is not row)
-    quantity = row.quantity + max(others - supply, 0.0)
+    quantity = max(shortfall(shop, planned, order), 0.0 if style.only_shortfall else row.quantity)
     operation = next(one for one in shop.operations if one.order is None and one.product == product)
     count = max(math.ceil(quantity / (fitter.largest_lot(operation) or math.inf) - 1e-9), 1)
     names = {task.order for task in planned}
@@ -118,39 +156,6 @@ def _runs_for(fitter: Fitter, tasks: Sequence[Task], order: str) -> list[Task]:
         least = (shop.machines[run.machine].min_run - mode.time.mean) / (mode.time_per_unit.mean or math.inf)
         runs.append(replace(run, quantity=max(run.quantity or 0.0, least)))
     return runs
-
-
-def without_forbidden(shop: Shop, tasks: list[Task]) -> list[Task]:
-    """Work that would need a forbidden changeover moves to the nearest turn on its machine where it needs none."""
-    if not shop.changeovers.forbids_any:
-        return tasks
-    fixed, works = len(shop.scenario.state.commitments), group_runs(shop, tasks)
-    first = len(group_runs(shop, tasks[:fixed]))
-    families = {id(rows): getattr(shop.operation_of(rows[0]), "family", IDLE) for rows in works}
-
-    def breaches(machine: str, own: list[list[Task]]) -> list[int]:
-        chain = [shop.machines[machine].first_family, *(families[id(rows)] for rows in own), IDLE]
-        return [turn for turn, pair in enumerate(pairwise(chain)) if shop.changeovers.forbids(machine, *pair)]
-
-    for machine in shop.machines:
-        slots = [index for index, rows in enumerate(works) if rows[0].machine == machine]
-        own, head = [works[index] for index in slots], sum(index < first for index in slots)
-        while found := [turn for turn in breaches(machine, own) if turn >= head]:
-            turns = range(head, len(own))
-            moves = [(old, new) for old in (found[0] - 1, found[0]) if old in turns for new in turns]
-            moves.sort(key=lambda move: abs(move[0] - move[1]))
-            before, tries = len(breaches(machine, own)), (_moved(own, *move) for move in moves)
-            if (better := next((one for one in tries if len(breaches(machine, one)) < before), None)) is None:
-                break
-            own = better
-        for index, rows in zip(slots, own, strict=True):
-            works[index] = rows
-    return [row for rows in works for row in rows]
-
-
-def _moved(works: list[list[Task]], old: int, new: int) -> list[list[Task]]:
-    others = works[:old] + works[old + 1 :]
-    return [*others[:new], works[old], *others[new:]]
 
 
 def _depth(operation: Operation) -> int:

@@ -1,22 +1,26 @@
 """A scenario with more or less demand, speed, changeover time, reliability or variation."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from twin.model import rows
 from twin.model.clock import Clock
 from twin.model.durations import Duration
 from twin.model.errors import InputError, Problem
+from twin.model.matrix import examples_of
 from twin.model.operations import rolling_time
 from twin.model.resolving import faster, machines_by_alias, resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
+from twin.studies.changes.demand import demand
 from twin.studies.changes.naming import machines_meant, require
 
 Edit = Callable[[Duration], Duration]
 WIDEST = 20.0  # sd to mean
+_SHARES = (np.arange(400) + 0.5) / 400
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,31 +46,6 @@ class Scale(rows.Row):
     def describe(self, clock: Clock) -> str:
         what = "Changeover times" if self.what == "changeovers" else self.what.capitalize()
         return f"{what}{f' of {self.of}' if self.of else ''} × {self.factor:g}"
-
-
-def demand(scenario: Scenario, factor: float, product: str | None) -> Scenario:
-    """Orders grow or shrink. Batches that must fit a bulker or a shift cannot grow, so there are more of them."""
-    shop, orders = shop_of(scenario), []
-    routes = list(scenario.routes)
-    last = {order.product: order for order in sorted(scenario.orders, key=shop.due)}
-    owed: dict[str, float] = defaultdict(float)
-    for order in sorted(scenario.orders, key=shop.due):
-        if product not in (None, order.product):
-            orders.append(order)
-        elif factor < 1 or not _is_batch(shop, order):
-            orders.append(replace(order, quantity=_rounded(shop, order, order.quantity * factor)))
-        else:
-            orders.append(order)
-            owed[order.product] += order.quantity * (factor - 1)
-            least, name = 1e-6 if order is last[order.product] else order.quantity - 1e-6, order.order
-            while owed[order.product] >= least:
-                quantity = _rounded(shop, order, min(owed[order.product], order.quantity))
-                while (name := f"{name}+") in shop.orders:
-                    pass
-                orders.append(replace(order, order=name, quantity=quantity))
-                routes += [replace(row, order=name) for row in scenario.routes if row.order == order.order]
-                owed[order.product] -= quantity
-    return replace(scenario, orders=tuple(orders), routes=tuple(routes))
 
 
 def speed(scenario: Scenario, factor: float, machine: str | None) -> Scenario:
@@ -181,6 +160,36 @@ def widened(time: Duration, factor: float) -> Duration:
     return stretched.scaled(mean / stretched.mean)
 
 
+def capped_spread(scenario: Scenario, factor: float, machine: str | None = None) -> str | None:
+    """A note, if some times cannot stray `factor` times as far from their means."""
+    shop, meant = shop_of(scenario), machines_meant(scenario, machine)
+    modes = [mode for route, mode in shop.modes_by_route.items() if route.machine in meant]
+    times = {time for mode in modes for time in (mode.time, mode.time_per_unit)}
+    times |= {row.setup_time for row in shop.machines.values() if row.machine in meant}
+    times |= {row.time for row in examples_of(shop.scenario.changeovers) if row.time and row.machine in (None, *meant)}
+    varying = [time for time in times if time.varies and _spread(time)]
+    reached = [_spread(widened(time, factor)) / _spread(time) for time in varying if _is_capped(time, factor)]
+    if not (capped := [ratio for ratio in reached if ratio < 0.98 * factor]):
+        return None
+    return (
+        f"At {factor:g} times the variation, the spread of {len(capped):,} of {len(varying):,} times is capped, since "
+        f"no time can fall below zero. The narrowest grows {min(capped):.1f} times."
+    )
+
+
+def _is_capped(time: Duration, factor: float) -> bool:
+    if time.kind in ("lognormal", "gamma", "exponential", "weibull"):
+        return widened(time, factor).parameters[-1] >= WIDEST * time.mean
+    return time.mean + factor * (min(time.parameters) - time.mean) < 0
+
+
+def _spread(time: Duration) -> float:
+    """The standard deviation."""
+    if time.kind in ("lognormal", "gamma"):
+        return time.parameters[1]
+    return float(time.quantile(_SHARES).std())
+
+
 def _times(route: rows.Route, edit: Edit) -> rows.Route:
     time, per_unit = route.time, route.time_per_unit
     return replace(route, time=time and edit(time), time_per_unit=per_unit and edit(per_unit))
@@ -202,18 +211,3 @@ def _widened_rolling(shop: Shop, route: rows.Route, factor: float) -> rows.Route
         average_rate=60 * size * (product.unit_weight or 0.0) / likely if factor and likely else None,
         expected_breakdown=high - likely,
     )
-
-
-def _is_batch(shop: Shop, order: rows.Order) -> bool:
-    limited = {row.storage for row in shop.bulkers.values() if row.capacity is not None}
-    return any(
-        mode.route.storage in limited or (shop.machines[name].at_shift_end == "finish" and shop.machines[name].calendar)
-        for operation in shop.operations_by_order.get(order.order, ())
-        for name, mode in operation.modes.items()
-    )
-
-
-def _rounded(shop: Shop, order: rows.Order, quantity: float) -> float:
-    """What is split into lots is made in whole pieces."""
-    in_pieces = any(operation.split for operation in shop.operations_by_order.get(order.order, ()))
-    return float(max(round(quantity), 1)) if in_pieces else quantity

@@ -34,7 +34,6 @@ class OrderBookings:
         self._components = {row.component for row in shop.scenario.components}
         self._whole_orders: list[Report] = []
         self._running: Counter[str] = Counter()
-        self._guessed: set[int] = set()  # by id, the tasks for which no time was reported
         self.set_up: list[tuple[Task, float]] = []
 
     @property
@@ -253,7 +252,8 @@ class OrderBookings:
         for own, quantity in lots:
             start, end = own.period(self._now, quantity)
             task = self._task(own, quantity, start, end)
-            bookings.append(Commitment(task, "done", 1.0, paused=report.status == "paused", closed=report.closed))
+            paused = report.status == "paused"
+            bookings.append(Commitment(task, "done", 1.0, paused=paused, closed=report.closed, guessed=own.unreported))
         return bookings
 
     def _under_way(self, claim: Claim, lot: float, earlier: Sequence[Commitment], free: float) -> Commitment:
@@ -283,7 +283,7 @@ class OrderBookings:
         elif report.end is not None:
             self._remarks.add("The expected end cannot hold any more, and is not used", str(claim))
         task = self._task(claim, lot, self._now if report.start is None else report.start, None)
-        return Commitment(task, "running", share, closed=report.closed, takes=takes)
+        return Commitment(task, "running", share, closed=report.closed, guessed=claim.unreported, takes=takes)
 
     def _task(self, claim: Claim, quantity: float, start: float, end: float | None) -> Task:
         order, product, step = row_key(claim.operation)
@@ -293,10 +293,7 @@ class OrderBookings:
         if report.bulker is not None and self._shop.bulkers[report.bulker].storage != storage:
             self._remarks.add("A bulker is named that the step does not fill, and is not used", place_of(report))
         lot = row.lot if row else None
-        task = Task(claim.machine, order, step, product, quantity, start, end, bulker, lot=lot, origin=report.origin)
-        if not claim.is_timed and end is not None:
-            self._guessed.add(id(task))
-        return task
+        return Task(claim.machine, order, step, product, quantity, start, end, bulker, lot=lot, origin=report.origin)
 
     def _settle_guesses(self, booked: dict[Operation, list[Commitment]]) -> None:
         """Work without reported times was over before what followed it, in its order and on its machine."""
@@ -305,7 +302,7 @@ class OrderBookings:
             followers = [one.task for later in operation.after for one in booked.get(later, ())]
             for place, booking in enumerate(booked[operation]):
                 task = booking.task
-                if id(task) not in self._guessed:
+                if booking.status != "done" or len(booking.guessed) < 2:
                     continue
                 route = mode_on(operation, task.machine).route
                 taken = [one.end if route.overlap else one.start for one in followers]

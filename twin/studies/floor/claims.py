@@ -30,8 +30,8 @@ class Claim:
         return self.operation.order is None
 
     @property
-    def is_timed(self) -> bool:
-        return self.report.start is not None or self.report.end is not None
+    def unreported(self) -> tuple[str, ...]:
+        return tuple(column for column in ("start", "end") if getattr(self.report, column) is None)
 
     def __str__(self) -> str:
         return self.report.order or "" if self.is_run else str(self.operation)

@@ -10,14 +10,13 @@ from twin.model.explosion import STORES
 from twin.model.graph import group_runs
 from twin.model.plan import Commitment, FloorState, MachineState, Plan, Task
 from twin.model.progress import mode_on
-from twin.model.reports import PAST_THE_STOP, STATUSES, Report, Snapshot
+from twin.model.reports import PAST_THE_STOP, REPORTED_DOWN, STATUSES, Report, Snapshot
 from twin.model.rows import Period
 from twin.model.shop import Shop
 from twin.studies.floor.bookings import OrderBookings
 from twin.studies.floor.remarks import Remarks, place_of
 from twin.studies.floor.runs import RunBookings
 
-REPORTED_DOWN = "reported down"  # the reason of a closure that comes from the floor
 _TASK = {"machine", "order", "step", "product", "quantity", "bulker", "start"}
 _BOOKING = _TASK | {"quantity_done", "share_done", "end", "closed"}
 _READ = dict.fromkeys(STATUSES, _BOOKING) | {

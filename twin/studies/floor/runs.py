@@ -115,6 +115,7 @@ class RunBookings:
             starts.append(self._now if running.report.start is None else running.report.start)
         end = None if running else max(end for _, end in periods)
         share = self._share(running, first.mode.nominal(lot), made / lot if lot else 1.0, free) if running else 1.0
+        guessed = tuple(dict.fromkeys(column for claim in claims for column in claim.unreported))
         closed = any(claim.report.closed for claim in claims)
         return [
             Commitment(
@@ -125,6 +126,7 @@ class RunBookings:
                 "running" if running else "done",
                 share,
                 closed=closed,
+                guessed=guessed,
             )
             for product, (size, so_far) in sorted(amounts.items())
         ]  # fmt: skip

@@ -10,14 +10,15 @@ from twin.model.clock import SECOND
 from twin.model.errors import InputError, Problem
 from twin.model.graph import PlanGraph, Work
 from twin.model.plan import FloorState, Plan, Task
-from twin.model.reports import Snapshot
+from twin.model.reports import REPORTED_DOWN, Snapshot
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed
 from twin.model.shop import Shop, shop_of
 from twin.studies.changes.adapting import adapt, brought_forward
 from twin.studies.changes.naming import when
 from twin.studies.checking import forecast, sound_shop
-from twin.studies.floor.reported import REPORTED_DOWN, Reading
+from twin.studies.floor.reported import Reading
+from twin.studies.pinning import with_pins_of
 from twin.studies.proposals.one import new_search, propose
 from twin.studies.registry import resolve
 
@@ -25,9 +26,18 @@ from twin.studies.registry import resolve
 def from_floor(scenario: Scenario, plans: Sequence[Plan] = (), freeze: float = 0.0) -> tuple[Scenario, list[Plan]]:
     """The scenario with its `floor` read into its `state`, and the plans made to go on from there.
 
-    Without a floor, both come back as they are. The first plan fills in what the reports leave out, and what it has
-    due to start within `freeze` minutes stays. `state.notes` list what was assumed, fitted in and dropped.
+    Without a floor, the plans come back as they are. The first fills in what the reports leave out; its pins stay,
+    and so does what it has due to start within `freeze` minutes. `state.notes` list what was assumed, fitted in and
+    dropped.
     """
+    scenario, carried = _from_reports(scenario, plans, freeze)
+    if not any(task.pinned for plan in plans[:1] for task in plan.tasks):
+        return scenario, carried
+    first = carried[0] if scenario.floor else forecast(scenario, carried[0])[0]
+    return with_pins_of(scenario, first), carried
+
+
+def _from_reports(scenario: Scenario, plans: Sequence[Plan], freeze: float) -> tuple[Scenario, list[Plan]]:
     scenario, notes = _with_floor_of(scenario, plans)
     if not scenario.floor:
         return scenario, list(plans)
@@ -37,7 +47,7 @@ def from_floor(scenario: Scenario, plans: Sequence[Plan] = (), freeze: float = 0
     shop = sound_shop(bare)
     snapshot = Snapshot.of(scenario.floor)
     sound_shop(replace(scenario, state=FloorState(snapshot.now)))
-    timed = [_with_times(bare, with_single_machines(shop, plan)) for plan in plans]
+    timed = [with_times(bare, with_single_machines(shop, plan)) for plan in plans]
     reading = _reading(bare, timed[0] if timed else None, snapshot)
     notes += reading.state.notes
     for plan in plans:
@@ -93,7 +103,7 @@ def without_floor(scenario: Scenario) -> Scenario:
 
 def _with_floor_of(scenario: Scenario, plans: Sequence[Plan]) -> tuple[Scenario, list[str]]:
     """A plan that was made from a floor state means nothing without one."""
-    for plan in plans if not scenario.floor and scenario.state == FloorState() else ():
+    for plan in plans if not scenario.floor and not (scenario.state.now or scenario.state.commitments) else ():
         if plan.as_of is not None:
             made = f"The plan was made from the floor as it was on {when(scenario.clock, plan.as_of)}"
             if plan.floor:
@@ -108,7 +118,7 @@ def _carried_over(scenario: Scenario, plan: Plan) -> Plan:
     if any(task.booking for task in plan.tasks) or not scenario.state.bookings:
         with suppress(InputError):
             return forecast(scenario, plan)[0]
-    return adapt(scenario, _with_times(without_floor(scenario), plan))
+    return adapt(scenario, with_times(without_floor(scenario), plan))
 
 
 def _kept(scenario: Scenario, plan: Plan, notes: list[str], at_end: bool = False) -> Plan:
@@ -125,7 +135,7 @@ def _kept(scenario: Scenario, plan: Plan, notes: list[str], at_end: bool = False
     return replace(plan, tasks=fresh.tasks, shipments=fresh.shipments, as_of=fresh.as_of, floor=fresh.floor)
 
 
-def _with_times(bare: Scenario, plan: Plan) -> Plan:
+def with_times(bare: Scenario, plan: Plan) -> Plan:
     """A plan without times gets those that it had for the orders that it knows."""
     shop = shop_of(bare)
     planned = {task.order for task in plan.tasks if task.product not in shop.stocked}
@@ -144,7 +154,9 @@ def _differences(shop: Shop, plan: Plan, now: float) -> list[str]:
     """What has changed in the orders and the plant since the plan was made."""
     rows = [replace(task, booking=0) for task in plan.tasks if task.product not in shop.stocked]
     planned = dict.fromkeys(shop.ordered_operations, 0.0)
-    moved, unknown = set(), set()
+    moved: set[str] = set()
+    unpinned: set[str] = set()
+    unknown: set[str] = set()
     for task in rows:
         if (operation := shop.operation_of(task)) is None:
             unknown.add(task.order)
@@ -152,7 +164,7 @@ def _differences(shop: Shop, plan: Plan, now: float) -> list[str]:
         planned[operation] += operation.quantity if task.quantity is None else task.quantity
         is_ahead = plan.as_of is None or task.start is None or task.start >= plan.as_of
         if task.machine not in operation.modes and is_ahead:
-            moved.add(str(operation))
+            (unpinned if task.pinned else moved).add(str(operation))
     orders = {task.order for task in rows}
     new = shop.operations_by_order.keys() - orders
     settled = {task.order for task in rows if plan.as_of is not None and (task.start or 0.0) < plan.as_of}
@@ -161,6 +173,7 @@ def _differences(shop: Shop, plan: Plan, now: float) -> list[str]:
         "Added to the plan": new,
         "Dropped from the plan, as they are not in the orders": orders - shop.orders.keys(),
         "Fitted to today's quantity and route": (resized - new - settled) | (unknown & shop.orders.keys()),
+        "Unpinned, as the machine cannot do them any more": unpinned,
         "Moved, as the planned machine cannot do them any more": moved,
     }
     notes = [f"{what}: {listed(sorted(names), 12)}." for what, names in lists.items() if names]

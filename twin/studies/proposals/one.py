@@ -18,6 +18,7 @@ from twin.model.shop import shop_of
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.following import asked_of, followed, settle
 from twin.studies.frames import task_frame
+from twin.studies.pinning import with_pins
 from twin.studies.replicating import Replicator
 from twin.studies.sampling import Progress, check_workers
 from twin.studies.workers import cores
@@ -95,7 +96,12 @@ def propose(scenario: Scenario, name: str, policy: Policy, search: Search, progr
         broken = list(error.problems)
     if broken := [problem for problem in broken if problem.severity != "warning"]:
         raise Unsupported([Problem(f'Policy "{name}" found no plan that keeps every constraint:'), *broken])
-    timed = followed(scenario, replace(timed, execution=proposal.plan.execution), asked)  # the times are the policy's
+    execution = proposal.plan.execution  # the times are the policy's
+    if scenario.state.pins:
+        timed, broken = forecast(scenario, with_pins(scenario, timed))
+        execution = replace(execution, tolerance=None)
+        proposal = replace(proposal, notes=(*proposal.notes, *(problem.message for problem in broken)), gap=None)
+    timed = followed(scenario, replace(timed, execution=execution), asked)
     report(1.0)
     gap = proposal.gap if proposal.gap is None or math.isfinite(proposal.gap) else None
     kpis = Replicator(scenario, timed).nominal_kpis

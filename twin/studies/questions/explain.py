@@ -15,12 +15,13 @@ from twin.model.errors import InputError, suggest
 from twin.model.plan import Plan
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
-from twin.model.sentences import percent
+from twin.model.sentences import listed, percent
 from twin.model.shop import shop_of
+from twin.studies.changes.naming import when
 from twin.studies.checking import sound_shop
 from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import Effect, QuestionOptions, amount, heading, records
-from twin.studies.questions.remedies import Suspects, ranked, tried
+from twin.studies.questions.remedies import AT_RISK_BELOW, Suspects, ranked, tried
 from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation, replicator_of
 
@@ -34,6 +35,7 @@ class Explanation:
     """Delays and bottlenecks are means over the first `futures` of the simulation, which were traced event by event.
 
     In `delays`, an order's start, work, rest and delay add up to its completion, and the causes to its delay.
+    `released_late` is how much sooner it would have to be released to be on time without any delay.
     `awaited` names the material, crew or tool behind a cause.
     """
 
@@ -51,7 +53,11 @@ class Explanation:
     @property
     def text(self) -> str:
         machine, critical = self.bottlenecks.index[0], self.bottlenecks["critical"].iloc[0]
-        plant = f"The bottleneck is {machine}, in {critical:.0%} of futures." if critical else "No work is left."
+        plant = (
+            f"The bottleneck is {machine}, in {critical:.0%} of {self.futures:,} futures."
+            if critical
+            else "No work is left."
+        )
         waits = self.awaited.groupby("name")["minutes"].sum()
         if not waits.empty and waits.max() > NOTABLE_SHARE * self.delays["delay"].sum():
             plant += f" {waits.max() / self.delays['delay'].sum():.0%} of all delay is waiting for {waits.idxmax()}."
@@ -73,12 +79,29 @@ class Explanation:
         chance = "has no due date"
         if not np.isnan(outlook["due"]):
             chance = f"is on time in {percent(outlook['on_time_probability'])} of futures"
-        cause = max(CAUSES, key=lambda name: row[name])
+        cause, release = max(CAUSES, key=lambda name: row[name]), self._release(order)
         if row[cause] <= SAME:
-            return f"{order} {chance}, and nothing delays it."
+            return (
+                f"{order} {chance}.{release} Nothing else delays it."
+                if release
+                else f"{order} {chance}, and nothing delays it."
+            )
         names = self.awaited.loc[(self.awaited["order"] == order) & (self.awaited["cause"] == cause), "name"]
         detail = ", ".join([*names[:2], amount(row[cause])])
-        return f"{order} {chance}. It loses {amount(row['delay'])}, most of all to {CAUSES[cause]} ({detail})."
+        words = CAUSES[cause]
+        if cause == "queueing" and len(ahead := self.behind.loc[self.behind["order"] == order, "behind"]):
+            words = f"queueing behind {listed(list(ahead), 2)}"
+        return f"{order} {chance}.{release} It loses {amount(row['delay'])}, most of all to {words} ({detail})."
+
+    def _release(self, order: str) -> str:
+        """Named where the order is at risk, and could have begun before it."""
+        scenario, row = self.simulation.scenario, self.delays.loc[order]
+        release = shop_of(scenario).orders[order].release
+        if release <= scenario.state.now or self.simulation.orders.loc[order, "on_time_probability"] >= AT_RISK_BELOW:
+            return ""
+        too_late = row["released_late"]
+        by = f", {amount(too_late)} too late for its due date even if nothing delayed it" if too_late > SAME else ""
+        return f" It is released only on {when(scenario.clock, release)}{by}."
 
 
 def explain(
@@ -170,7 +193,12 @@ class _Tracing:
     def delays(self) -> pd.DataFrame:
         frame = pd.DataFrame(self._parts.mean(axis=0), pd.Index(self._orders, name="order"), list(PARTS))
         delay, low, high = mean_interval(self._parts[:, :, -len(CAUSES) :].sum(axis=2))
-        return frame.assign(delay=delay, delay_low=low, delay_high=high, completion=frame.sum(axis=1))
+        orders, now = [self._shop.orders[name] for name in self._orders], self._shop.scenario.state.now
+        over = frame["start"] + frame["work"] + frame["rest"] - [self._shop.due(row) for row in orders]
+        late = np.minimum(over, [row.release - now for row in orders]).clip(0.0)
+        return frame.assign(
+            delay=delay, delay_low=low, delay_high=high, completion=frame.sum(axis=1), released_late=late
+        )
 
     def behind(self) -> pd.DataFrame:
         rows = [(*pair, minutes) for pair, minutes in self._behind.most_common() if minutes > SAME]

@@ -1,10 +1,12 @@
 """When can a new order be promised, and what does accepting it do to the others?"""
 
+import datetime
 import math
 import threading
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,13 +15,16 @@ from twin.analysis.paired import ROUNDING
 from twin.analysis.statistics import Values, share_interval
 from twin.model.clock import DAY
 from twin.model.errors import InputError, suggest
+from twin.model.execution import LIVE
 from twin.model.plan import Plan
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.model.sentences import percent
 from twin.model.shop import shop_of
 from twin.studies.changes import Rush
-from twin.studies.changes.adapting import changed, fitted, insertions
+from twin.studies.changes.adapting import adapt, fitted, insertions
+from twin.studies.changes.combining import changed, last_day, until
+from twin.studies.changes.gaps import in_gaps
 from twin.studies.changes.naming import unused, when
 from twin.studies.checking import sound_shop
 from twin.studies.proposals.one import new_search
@@ -29,15 +34,18 @@ from twin.studies.sampling import Progress, Sampling
 
 PLACES = ("fit", "first", "last")
 PLACES_TRIED, CHOOSING_FUTURES, DAYS_TRIED = 12, 256, 15
+DATES_TRIED = 8
 HARMLESS = 0.05  # further late orders, on average
+HARMLESS_MINUTES = 60.0  # of further lateness, over all orders
 CHECKING = CHOOSING + 2**32
 
 
 @dataclass(frozen=True)
 class Promise:
-    """`date` comes from the simulation's futures, and `held` is the share of as many fresh ones in which it held.
+    """`date` is the earliest that holds at the chosen place, by the simulation's futures.
 
-    `scenario` and `plan` include the order, due at `date`. The harm in `options` is from the futures that chose.
+    `scenario` and `plan` include the order, due at `booked`: the wanted date if that can be met, and otherwise `date`.
+    `held` is the share of as many fresh futures in which it held. The harm in `options` is from those that chose.
     """
 
     order: str
@@ -48,6 +56,19 @@ class Promise:
     effect: Effect = field(repr=False)
     options: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...] = ()
+
+    @property
+    def booked(self) -> float:
+        return shop_of(self.scenario).orders[self.order].due or 0.0
+
+    @property
+    def options_futures(self) -> int:
+        return _choosing_futures(self.scenario)
+
+    @property
+    def meets_wanted(self) -> bool | None:
+        """None if no date was wanted."""
+        return None if self.wanted is None else self.date <= self.wanted
 
     @property
     def scenario(self) -> Scenario:
@@ -66,13 +87,7 @@ class Promise:
 
     @property
     def text(self) -> str:
-        clock, harmed = self.scenario.clock, self.harmed
-        date = when(clock, self.date, ends=True)
-        told = [f"Promise {self.order} for {date}: that held in {percent(self.held)} of fresh futures."]
-        if self.wanted is not None:
-            can = "can" if self.date <= self.wanted else "cannot"
-            wanted = when(clock, self.wanted, ends=True)
-            told.append(f"{wanted} {can} be promised with {100 * self.confidence:g}% confidence.")
+        harmed, told = self.harmed, self._verdict()
         behind = self.effect.orders.query("on_time_before < 0.5 and later_low > 1e-6")["later_by"]
         if len(behind):
             told.append(f"{behind.idxmax()}, which is likely late anyway, ends {amount(behind.max())} later.")
@@ -83,9 +98,22 @@ class Promise:
         others = f"{len(harmed)} other orders, most of all " if len(harmed) > 1 else ""
         return " ".join([*told, f"It sets back {others}{harmed.index[0]}: {change} on time."])
 
+    def _verdict(self) -> list[str]:
+        clock = self.scenario.clock
+        held = f"that held in {percent(self.held)} of {self.effect.after.replications:,} fresh futures"
+        told = [f"Promise {self.order} for {when(clock, self.booked, ends=True)}: {held}."]
+        if self.wanted is not None:
+            answer, can = ("Yes", "can") if self.meets_wanted else ("No", "cannot")
+            wanted = when(clock, self.wanted, ends=True)
+            told.insert(0, f"{answer}, {wanted} {can} be promised with {100 * self.confidence:g}% confidence.")
+        if self.date < self.booked:
+            told.append(f"At that place in the plan, {when(clock, self.date, ends=True)} would hold too.")
+        return told
+
     def to_dict(self) -> dict[str, Any]:
         count = self.effect.after.replications
-        told = {name: getattr(self, name) for name in ("order", "confidence", "date", "held", "wanted", "text")}
+        names = ("order", "confidence", "date", "booked", "held", "wanted", "meets_wanted", "text")
+        told = {name: getattr(self, name) for name in names} | {"options_futures": self.options_futures}
         return heading(self.effect.after) | told | {
             "held_ci95": [float(bound) for bound in share_interval(round(self.held * count), count)],
             "effect": self.effect.to_dict(),
@@ -136,14 +164,12 @@ def promise(
     rush = Rush(product, quantity, None, name, release)
     rush.apply(scenario)  # a wrong name is refused before any search
     scenario, plan, notes = means.start(scenario, plan)
-    shop = shop_of(scenario)
-    request = _Request(scenario, plan, rush, confidence, means)
+    request = _Request(scenario, plan, rush, confidence, wanted, means)
     [base] = means.simulate([(scenario, plan)])
-    plans = insertions(request.undated, plan, fitted(shop, plan.in_order()), name, PLACES_TRIED)
-    options = request.options(plans)
-    chosen = {"fit": _fit(options, wanted), "first": options["date"].idxmin(), "last": len(plans) - 1}
-    plan, count = plans[chosen[place]], base.replications
-    dates = {index: request.date(plans[index], 0, count)[0] for index in set(chosen.values())}
+    count = base.replications
+    places, options = request.options()
+    chosen = {"fit": _fit(options, wanted), "first": options["date"].idxmin(), "last": len(places) - 1}
+    dates = {index: request.date(places[index], 0, count)[0] for index in set(chosen.values())}
     date, options = dates[chosen[place]], options.assign(date=pd.Series(dates))
     if math.isinf(date):
         raise InputError(
@@ -151,77 +177,192 @@ def promise(
         )
     if confidence > count / (count + 1):
         notes.append(f"{count:,} futures are too few for this confidence. Ask for more replications.")
-    accepted = request.due(date)
-    if len(shop_of(accepted).days) > len(shop.days):
-        notes.append("The date is beyond the last day with demand, so stock and profit are counted over more days.")
-    held = float(
-        (request.completions(accepted, request.run(accepted, plan, CHECKING, count)) <= date + ROUNDING).mean()
-    )
+    booked = request.booked(places[chosen[place]].plan, date, count)
+    accepted, plan = request.accepted(places[chosen[place]].plan, booked)
+    if (horizon := last_day(accepted)) and horizon != last_day(scenario):
+        notes.append(f"Stock and profit are counted until {when(scenario.clock, horizon, ends=True)} on both sides.")
+        base = means.beside(base, until(scenario, horizon), base.plan).after
+    fresh = request.completions(accepted, request.run(accepted, plan, CHECKING, count))
+    held = float((fresh <= booked + ROUNDING).mean())
     table = options.loc[list(chosen.values())].set_axis(pd.Index(chosen, name="place"))
     return Promise(
         name, confidence, date, held, wanted, means.beside(base, accepted, plan), table, (*notes, *base.notes)
     )
 
 
-class _Request:
-    def __init__(self, scenario: Scenario, plan: Plan, rush: Rush, confidence: float, means: QuestionOptions) -> None:
-        self._scenario, self._rush, self._confidence, self._means = scenario, rush, confidence, means
-        self._shop = shop_of(scenario)
-        self._dated: dict[float | None, Scenario] = {}
-        self._plan, self._planned = plan, {task.order for task in plan.tasks}
-        self._stocked = rush.product in self._shop.stocked
-        self.undated = self.due(max(self._shop.days.values()) if self._stocked else None)
+class _Place(NamedTuple):
+    """A plan with the order in it. One that is served from stock is tried for each of these `days` in turn."""
 
-    def due(self, date: float | None) -> Scenario:
-        if date not in self._dated:
-            self._dated[date] = changed(self._scenario, [replace(self._rush, due=date)])
-        return self._dated[date]
+    plan: Plan
+    days: tuple[float, ...] = ()
+
+
+class _Request:
+    def __init__(
+        self,
+        scenario: Scenario,
+        plan: Plan,
+        rush: Rush,
+        confidence: float,
+        wanted: float | None,
+        means: QuestionOptions,
+    ) -> None:
+        self._scenario = scenario
+        self._plan = plan
+        self._rush = rush
+        self._order = rush.order or ""
+        self._confidence = confidence
+        self._wanted = wanted
+        self._means = means
+        self._shop = shop_of(scenario)
+        self._stocked = rush.product in self._shop.stocked
+        self._dated: dict[float | None, Scenario] = {}
+        self._lateness: dict[float | None, Values] = {}
+        self._undated = self._due(last_day(scenario) if self._stocked else None)
+        self._choosing = _choosing_futures(self._undated)
+
+    def options(self) -> tuple[list[_Place], pd.DataFrame]:
+        """Each place with its date, and how many more of the other orders are late and by how many minutes."""
+        tasks = fitted(shop_of(self._undated), self._plan.in_order())
+        plans = insertions(self._undated, self._plan, tasks, self._order, PLACES_TRIED)
+        places = self._stock_places(plans) if self._stocked else list(map(_Place, plans))
+        rows = []
+        for done, place in enumerate(places):
+            self._means.report("Trying places in the plan", done, len(places))
+            rows.append(self._option(place))
+        can_search = not self._stocked and self._plan.execution.mode != LIVE
+        if can_search and not _is_harmless(*min(rows)[1:3]):
+            with suppress(InputError):
+                places.insert(-1, _Place(in_gaps(self._undated, self._plan, tasks, self._order, self._is_harmless)))
+                rows.insert(-1, self._option(places[-2]))
+        return places, pd.DataFrame(rows, columns=["date", "late_orders", "lateness", "objective"])
+
+    def date(self, place: _Place, first: int, count: int) -> tuple[float, Scenario, Samples]:
+        """With the scenario and the futures that showed it. Infinite if none of the place's days holds."""
+        if not self._stocked:
+            return self._date_to_order(place.plan, first, count)
+        for day in place.days:  # stock goes to the earliest due date, so the date decides the completion
+            samples = self.run(self._due(day), place.plan, first, count)
+            if self._quantile(self._due(day), samples) <= day + ROUNDING:
+                return day, self._due(day), samples
+        return math.inf, self._due(place.days[-1]), samples
+
+    def booked(self, plan: Plan, date: float, count: int) -> float:
+        """The wanted date, if it holds. From stock, that is the end of the last day by then."""
+        if self._wanted is None or date > self._wanted:
+            return date
+        if not self._stocked:
+            return self._wanted
+        return self._wanted_day if self.date(_Place(plan, (self._wanted_day,)), 0, count)[0] < math.inf else date
+
+    def accepted(self, plan: Plan, due: float | None) -> tuple[Scenario, Plan]:
+        """Components in stock go to orders by due date, so the date may change what has to be made."""
+        scenario = self._due(due)
+        is_the_same = scenario is self._undated or not (scenario.components and shop_of(scenario).allocations)
+        return scenario, plan if is_the_same else adapt(scenario, plan)
 
     def run(self, scenario: Scenario, plan: Plan, first: int, count: int) -> Samples:
         sampling = self._means.sampling
         return Replicator(scenario, plan).replicate(sampling.seed, first, count, sampling.engine)
 
     def completions(self, scenario: Scenario, samples: Samples) -> Values:
-        return samples.completions[:, list(shop_of(scenario).orders).index(self._rush.order or "")]
+        return samples.completions[:, list(shop_of(scenario).orders).index(self._order)]
 
-    def date(self, plan: Plan, first: int, count: int) -> tuple[float, Samples]:
+    def _date_to_order(self, plan: Plan, first: int, count: int) -> tuple[float, Scenario, Samples]:
+        """Where the due date decides who gets material or a machine first, it is moved on until it holds."""
+        is_live = plan.execution.mode == LIVE
+        matters = is_live or bool(shop_of(self._undated).allocations)
+        due = self._scenario.state.now if is_live and self._wanted is None else self._wanted
+        for _ in range(DATES_TRIED):
+            scenario, dated = self.accepted(plan, due)
+            samples = self.run(scenario, dated, first, count)
+            date = float(math.ceil(self._quantile(scenario, samples) - ROUNDING / 2))
+            if due is not None and date <= due:
+                return date if due == self._wanted else due, scenario, samples
+            if not matters:
+                break
+            due = date
+        return date, scenario, samples
+
+    def _due(self, date: float | None) -> Scenario:
+        if date not in self._dated:
+            self._dated[date] = changed(self._scenario, [replace(self._rush, due=date)])
+        return self._dated[date]
+
+    def _quantile(self, scenario: Scenario, samples: Samples) -> float:
         """Of n futures, a further one falls short of the k-th with chance k / (n + 1), whatever the distribution."""
-        rank, clock = min(math.ceil(self._confidence * (count + 1)), count) - 1, self._scenario.clock
-        if not self._stocked:
-            samples = self.run(self.undated, plan, first, count)
-            return float(math.ceil(np.sort(self.completions(self.undated, samples))[rank] - ROUNDING / 2)), samples
-        # Stock goes to the earliest due date, so the date decides the completion. It waits for the order's own run.
-        made = clock.day(max(task.end or 0.0 for task in plan.tasks if task.order not in self._planned))
-        for ahead in range(DAYS_TRIED):
-            date = clock.at(made + timedelta(days=ahead), DAY)
-            samples = self.run(self.due(date), plan, first, count)
-            if np.sort(self.completions(self.due(date), samples))[rank] <= date + ROUNDING:
-                return date, samples
-        return math.inf, samples
+        completions = np.sort(self.completions(scenario, samples))
+        return float(completions[min(math.ceil(self._confidence * (completions.size + 1)), completions.size) - 1])
 
-    def options(self, plans: list[Plan]) -> pd.DataFrame:
-        """For each plan: the date, and how many more of the other orders are late and by how many minutes."""
-        rows = []
-        count = CHOOSING_FUTURES
+    def _option(self, place: _Place) -> tuple[float, float, float, float]:
+        date, scenario, samples = self.date(place, CHOOSING, self._choosing)
+        return date, *self._harm(scenario, samples), samples.objective.mean()
+
+    def _harm(self, scenario: Scenario, samples: Samples) -> tuple[float, float]:
+        """Against the plan without the order, over the same horizon."""
         due = np.array([self._shop.due(row) for row in self._shop.orders.values()])
-        was = self.run(self._scenario, self._plan, CHOOSING, count).completions - due
-        own = list(shop_of(self.undated).orders).index(self._rush.order or "")
-        for done, plan in enumerate(plans):
-            self._means.report("Trying places in the plan", done, len(plans))
-            date, samples = self.date(plan, CHOOSING, count)
-            late = np.delete(samples.completions, own, axis=1) - due
-            more = ((late > ROUNDING).sum() - (was > ROUNDING).sum()) / count
-            rows.append((date, more, round((late.clip(0) - was.clip(0)).sum() / count, 6), samples.objective.mean()))
-        return pd.DataFrame(rows, columns=["date", "late_orders", "lateness", "objective"])
+        horizon = last_day(scenario)
+        if horizon not in self._lateness:
+            without = self.run(until(self._scenario, horizon), self._plan, CHOOSING, self._choosing)
+            self._lateness[horizon] = without.completions - due
+        was = self._lateness[horizon]
+        late = np.delete(samples.completions, list(shop_of(scenario).orders).index(self._order), axis=1) - due
+        more = ((late > ROUNDING).sum() - (was > ROUNDING).sum()) / len(was)
+        return more, round((late.clip(0) - was.clip(0)).sum() / len(was), 6)
+
+    def _is_harmless(self, plan: Plan) -> bool:
+        self._means.sampling.stop_if_cancelled()
+        return _is_harmless(*self._harm(self._undated, self.run(self._undated, plan, CHOOSING, self._choosing)))
+
+    def _stock_places(self, plans: Sequence[Plan]) -> list[_Place]:
+        """From the stock as planned, on any day; from stock today with a run to replace it; or from that run."""
+        clock, start = self._scenario.clock, max(self._scenario.state.now, self._rush.release)
+        today = self._days_from(clock.moment(start).date())
+        counted = [end for end in self._shop.days.values() if end > today[0]]
+        asked = [self._wanted_day] if self._wanted is not None and self._wanted_day > today[0] else []
+        places = []
+        for day in dict.fromkeys([today[0], *asked, *counted]):
+            option = self._option(_Place(self._plan, (day,)))
+            if option[0] < math.inf:
+                places.append(_Place(self._plan, self._days_from(clock.day(day))))
+                if _is_harmless(*option[1:3]) and day >= max(asked, default=0.0):
+                    break
+        known = {task.order for task in self._plan.tasks}
+        for plan in plans:
+            made = clock.day(max((task.end or 0.0 for task in plan.tasks if task.order not in known), default=start))
+            days = self._days_from(made)
+            early = (day for day in (today[0], *asked) if day != days[0])
+            holding = [day for day in early if self._option(_Place(plan, (day,)))[0] < math.inf]
+            places += [*(_Place(plan, self._days_from(clock.day(day))) for day in holding), _Place(plan, days)]
+        return places
+
+    def _days_from(self, first: datetime.date) -> tuple[float, ...]:
+        return tuple(
+            self._scenario.clock.at(first + datetime.timedelta(days=ahead), DAY) for ahead in range(DAYS_TRIED)
+        )
+
+    @property
+    def _wanted_day(self) -> float:
+        clock = self._scenario.clock
+        return clock.at(clock.moment(self._wanted or 0.0).date())
+
+
+def _choosing_futures(scenario: Scenario) -> int:
+    return CHOOSING_FUTURES if shop_of(scenario).is_uncertain else 1
+
+
+def _is_harmless(late_orders: float, lateness: float) -> bool:
+    return late_orders <= HARMLESS and lateness <= HARMLESS_MINUTES
 
 
 def _fit(options: pd.DataFrame, wanted: float | None) -> Any:
     """Harm is more late orders, or over an hour more lateness in all, than at the gentlest place."""
-    if wanted is not None:
-        in_time = options[options["date"] <= wanted]
-        options = in_time if len(in_time) else options[options["date"] == options["date"].min()]
+    if wanted is not None and (options["date"] <= wanted).any():
+        options = options[options["date"] <= wanted]
+    elif wanted is not None:
+        options = options[options["date"] == options["date"].min()]
     elif np.isfinite(options["date"]).any():
         options = options[np.isfinite(options["date"])]
     options = options[options["late_orders"] <= max(options["late_orders"].min(), 0.0) + HARMLESS]
-    options = options[options["lateness"] <= max(options["lateness"].min(), 0.0) + 60]
+    options = options[options["lateness"] <= max(options["lateness"].min(), 0.0) + HARMLESS_MINUTES]
     return options.sort_values(["date", "objective"], kind="stable").index[0]

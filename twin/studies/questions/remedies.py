@@ -1,7 +1,7 @@
 """Remedies that the causes of delay suggest. Each is simulated on the plan's own futures before it is offered."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import partial
 from itertools import pairwise
@@ -16,7 +16,8 @@ from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 from twin.studies.changes import AddBulker, AddMachine, AddOperator, AddTool, Change, Delivery, Overtime, Scale
-from twin.studies.changes.adapting import changed, fitted, insertions, kept_through, shared
+from twin.studies.changes.adapting import adapt, fitted, insertions, kept_through, shared, without_rows_of
+from twin.studies.changes.combining import changed
 from twin.studies.changes.naming import when
 from twin.studies.questions.basis import CHOOSING, Effect, QuestionOptions, amount
 from twin.studies.replicating import Replicator
@@ -24,6 +25,7 @@ from twin.studies.simulating import Simulation
 
 SHIFT, SHORTEST_GAP, MOST_MACHINES = 480.0, 60.0, 3
 MOST_AWAITED = 4
+AT_RISK_BELOW = 0.95
 COLUMNS = ["remedy", "text", "on_time_before", "on_time_after", "on_time_low", "on_time_high", "sooner_by"]
 COLUMNS += ["objective", "objective_low", "objective_high", "late_orders", "helps"]
 Trial = Callable[[], tuple[Scenario, Plan]]
@@ -90,12 +92,15 @@ def _trials(base: Simulation, suspects: Suspects) -> Iterator[tuple[str, Trial]]
     def making(*changes: Change) -> Trial:
         return lambda: (after := changed(scenario, changes), kept_through(scenario, after, plan, changes))
 
-    at_risk = outlook[outlook["on_time_probability"] < 0.95].sort_values("on_time_probability", kind="stable")
+    at_risk = outlook[outlook["on_time_probability"] < AT_RISK_BELOW].sort_values("on_time_probability", kind="stable")
     for name in [order] if order else at_risk.index[:2]:
         yield (
             f"{'An extra run for' if shop.orders[name].product in shop.stocked else 'Bringing forward'} {name}",
             partial(_expedited, scenario, plan, name),
         )
+    for name in [order] if order else at_risk.index[:2]:
+        if shop.orders[name].release > scenario.state.now and shop.orders[name].product not in shop.stocked:
+            yield f"Releasing {name} at once", partial(_released, scenario, plan, name)
     for outside in dict.fromkeys(shop.listed_name(name) for name in suspected if name in shop.slots):
         yield f"Getting work back from {outside} 10% faster", making(Scale("speed", 1.1, outside))
     for machine in machines:
@@ -149,13 +154,16 @@ def _extra_hours(shop: Shop, machine: str, opened: str | None, until: float) -> 
             return
 
 
-def _expedited(scenario: Scenario, plan: Plan, order: str) -> tuple[Scenario, Plan]:
+def _expedited(scenario: Scenario, plan: Plan, order: str, may_stay: bool = False) -> tuple[Scenario, Plan]:
     """The order at the place that keeps the most orders on time, among those at which it is well on time itself."""
     shop = shop_of(scenario)
-    if any(commitment.task.order == order for commitment in scenario.state.commitments):
-        raise InputError(f"{order} has begun.")
-    others = fitted(shop, [task for task in plan.in_order() if task.order != order])
-    behind = next((turn for turn, task in enumerate(plan.in_order()) if task.order == order), None)
+    tasks, fixed = fitted(shop, plan.in_order()), len(scenario.state.commitments)
+    behind = next((turn for turn in range(fixed, len(tasks)) if tasks[turn].order == order), None)
+    if behind is None and shop.orders[order].product not in shop.stocked:
+        raise InputError(f"All of {order} has begun.")
+    if any(task.pinned for task in tasks if task.order == order):
+        raise InputError(f"{order} is pinned.")
+    others = without_rows_of(shop, tasks, [order])
     column, due = list(shop.orders).index(order), shop.due(shop.orders[order])
 
     def outcome(candidate: Plan) -> tuple[float, float, float]:
@@ -164,7 +172,13 @@ def _expedited(scenario: Scenario, plan: Plan, order: str) -> tuple[Scenario, Pl
         late = done.mean() if due == float("inf") else (done - due).clip(0).mean()
         return (done > due + ROUNDING).mean(), round(late, 6), samples.objective.mean()
 
-    return scenario, min(insertions(scenario, plan, others, order, 6, behind), key=outcome)
+    plans = insertions(scenario, plan, others, order, 6, behind)
+    return scenario, min([*plans, adapt(scenario, plan)] if may_stay else plans, key=outcome)
+
+
+def _released(scenario: Scenario, plan: Plan, order: str) -> tuple[Scenario, Plan]:
+    orders = (replace(row, release=scenario.state.now) if row.order == order else row for row in scenario.orders)
+    return _expedited(replace(scenario, orders=tuple(orders)), plan, order, may_stay=True)
 
 
 def _doubled(scenario: Scenario, plan: Plan, machine: str) -> tuple[Scenario, Plan]:

@@ -14,7 +14,7 @@ MOST_FUTURES, HOUR, ALL = 256, 60.0, "all machines"
 
 def start_stability(simulation: Simulation) -> pd.DataFrame:
     """For all machines and then each, the least stable first: minutes between planned and actual starts, either way."""
-    works, starts = _starts(simulation)
+    works, starts, _ = task_times(simulation)
     shifts = np.abs(starts - _forecast_starts(simulation, works).reshape(-1, 1)).round(6)
     ahead = np.array([not work.has_begun for work in works], bool)
     machines = np.array([work.machine for work in works])
@@ -35,11 +35,13 @@ def _forecast_starts(simulation: Simulation, works: list[Work]) -> Values:
     return replicator.driver.live(replicator.driver.new_run(arrays.NOMINAL)).start[: len(works), 0]
 
 
-def _starts(simulation: Simulation) -> tuple[list[Work], Values]:
+def task_times(simulation: Simulation) -> tuple[list[Work], Values, Values]:
+    """The works, with their starts and their ends by future, in up to `MOST_FUTURES` of the simulation's."""
     replicator, count = replicator_of(simulation), min(simulation.replications, MOST_FUTURES)
     if simulation.engine == "simpy":
-        starts = [replicator.live(simulation.seed, future)[1].start for future in range(count)]
-        return replicator.graph.works, np.array(starts).T
+        records = [replicator.live(simulation.seed, future)[1] for future in range(count)]
+        starts, ends = np.array([one.start for one in records]), np.array([one.end for one in records])
+        return replicator.graph.works, starts.T, ends.T
     replay = replicator.driver
     lanes = replay.live(replay.new_run(arrays.SAMPLED, futures(simulation.seed, 0, count)))
-    return replay.works, lanes.start[: len(replay.works)]
+    return replay.works, lanes.start[: len(replay.works)], lanes.end[: len(replay.works)]

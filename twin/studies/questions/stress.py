@@ -24,7 +24,7 @@ from twin.studies.checking import sound_shop
 from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import QuestionOptions, amount, heading, records
 from twin.studies.questions.outages import MOST_RESOURCES, most_needed_crews, worst_outages
-from twin.studies.questions.stability import start_stability
+from twin.studies.questions.stability import MOST_FUTURES, start_stability
 from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation
 
@@ -54,6 +54,10 @@ class Stress:
         """The replication with the worst objective, and among those the latest end."""
         samples = self.simulation.samples
         return int(np.lexsort((samples["makespan"], samples["objective"].round(6)))[-1])
+
+    @property
+    def stability_futures(self) -> int:
+        return min(self.simulation.replications, MOST_FUTURES)
 
     def worst_events(self) -> pd.DataFrame:
         return self.simulation.events(self.worst_future)
@@ -90,7 +94,12 @@ class Stress:
     def to_dict(self) -> dict[str, Any]:
         frames = {name: records(getattr(self, name)) for name in ("levels", "outages", "sources", "tail", "stability")}
         told = {name: getattr(self, name) for name in ("target", "breaks_at", "outage", "worst_future", "text")}
-        return heading(self.simulation) | told | frames | {"notes": list(self.notes)}
+        return (
+            heading(self.simulation)
+            | told
+            | frames
+            | {"stability_futures": self.stability_futures, "notes": list(self.notes)}
+        )
 
 
 def stress(
@@ -130,6 +139,8 @@ def stress(
         scenario = scaling.assumed_variation(scenario, assume_variation)
     if under(scenario, 0.0) == resolved(scenario):
         notes.append("No time varies and no machine fails, so the levels are all alike. Assume some variation.")
+    capped = [note for level in sorted(levels) if level > 1 and (note := scaling.capped_spread(scenario, level))]
+    notes += dict.fromkeys(capped[:1] + capped[-1:])
     [base] = means.simulate([(scenario, plan)])
     table = _levels(base, sorted({*map(float, levels), 1.0}), means)
     return Stress(

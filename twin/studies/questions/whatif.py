@@ -13,8 +13,11 @@ from twin.model.errors import InputError, suggest
 from twin.model.plan import Plan
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
 from twin.studies.changes import AddBulker, AddMachine, Change, Scale
-from twin.studies.changes.adapting import changed, kept_through
+from twin.studies.changes.adapting import kept_through
+from twin.studies.changes.combining import caveats, changed, last_day, until, without_idle_machines
+from twin.studies.changes.naming import when
 from twin.studies.changes.scaling import SCALES
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.floor.starting import from_floor
@@ -57,7 +60,7 @@ class Sweep:
 class Case:
     """`keep` is against the plan as it is, `again` against the policy's plan for the unchanged plant.
 
-    Where one is missing, `notes` say why.
+    Where one is missing, `notes` say why. `replanning` goes from the kept plan to the new one, both with the change.
     """
 
     name: str
@@ -66,6 +69,30 @@ class Case:
     keep: Effect | None
     again: Effect | None
     notes: tuple[str, ...]
+    replanning: Effect | None = None
+    breaks_limits: bool = False  # the kept plan does
+
+    @property
+    def switch(self) -> bool:
+        """Whether to plan again: the plan cannot be kept within the limits, or the new one is clearly better."""
+        if self.again is None:
+            return False
+        return self.replanning is None or self.breaks_limits or self.replanning.verdict == "better"
+
+    @property
+    def advice(self) -> str:
+        if self.again is None:
+            return ""
+        if self.replanning is None or self.breaks_limits:
+            return f"Plan again: the plan {'would break a limit' if self.keep else 'cannot be kept'}."
+        return f"{'Plan again' if self.switch else 'Keep the plan'}. Set against it, a new one is {self._gain}."
+
+    @property
+    def _gain(self) -> str:
+        assert self.replanning is not None
+        return self.replanning.text.replace("no change in the objective", "as good").replace(
+            "no clear change", "not clearly different"
+        )
 
     @property
     def effects(self) -> dict[str, Effect]:
@@ -74,7 +101,7 @@ class Case:
     @property
     def text(self) -> str:
         told = "; ".join(f"{RESPONSES[name]}, {effect.text}" for name, effect in self.effects.items())
-        return f"{self.name}: {told or 'no plan can run'}."
+        return f"{self.name}: {told or 'no plan can run'}. {self.advice}".rstrip()
 
 
 @dataclass(frozen=True)
@@ -105,6 +132,11 @@ class WhatIf:
         cases = [
             {"case": case.name, "changes": [change.describe(clock) for change in case.changes]}
             | {"point": dict(case.point), "text": case.text, "notes": list(case.notes), **dict.fromkeys(RESPONSES)}
+            | {
+                "switch": case.switch,
+                "advice": case.advice,
+                "replanning": case.replanning and case.replanning.to_dict(),
+            }
             | {response: effect.to_dict() for response, effect in case.effects.items()}
             for case in self.cases
         ]
@@ -117,7 +149,9 @@ class _Draft:
     changes: tuple[Change, ...]
     point: dict[str, float]
     scenario: Scenario
+    horizon: float | None  # of the case, and of the unchanged plant that it is set against
     plans: dict[str, Plan] = field(default_factory=dict)
+    breaks_limits: bool = False
     notes: list[str] = field(default_factory=list)
 
 
@@ -151,30 +185,44 @@ def whatif(
     scenario, given = from_floor(scenario, [] if plan is None else [plan])
     drafts = _drafts(scenario, changes if isinstance(changes, Mapping) else {"": changes}, sweep)
     scenario, kept, notes = means.start(scenario, given[0] if given else None)
-    bases = {"keep": kept}
-    if again:
+    plants = {horizon: until(scenario, horizon) for horizon in (last_day(scenario), *(one.horizon for one in drafts))}
+    bases = {horizon: {"keep": kept} for horizon in plants}
+    for horizon in dict.fromkeys(draft.horizon for draft in drafts) if again else ():
         try:
-            bases["again"] = kept if plan is None else means.plan(scenario).plan
+            is_made = plan is None and plants[horizon] is scenario
+            bases[horizon]["again"] = kept if is_made else means.plan(plants[horizon]).plan
         except InputError as error:
             notes.append(f"There is no planning again. {error}")
     for done, draft in enumerate(drafts):
         means.report("Making the changes", done, len(drafts))
-        _keep(draft, scenario, bases)
-    if "again" in bases:
-        _plan_again([draft for draft in drafts if "again" not in draft.plans], means)
-    cases = [(scenario, one) for one in bases.values()]
-    cases += [(draft.scenario, one) for draft in drafts for one in draft.plans.values()]
+        _keep(draft, plants[draft.horizon], bases[draft.horizon])
+    _plan_again([one for one in drafts if "again" in bases[one.horizon] and "again" not in one.plans], means)
+    cases = [(plants[horizon], one) for horizon, own in bases.items() for one in own.values()]
+    cases += [
+        (_as_compared(scenario, draft, bases[draft.horizon][response], one), one)
+        for draft in drafts
+        for response, one in draft.plans.items()
+    ]
     runs = iter(means.simulate(cases))
-    before = {response: next(runs) for response in bases}
-    results = []
-    for draft in drafts:
-        effects = {response: Effect(before[response], next(runs)) for response in draft.plans}
-        keep, anew = effects.get("keep"), effects.get("again")
-        results.append(Case(draft.name, draft.changes, draft.point, keep, anew, tuple(draft.notes)))
+    before = {(horizon, response): next(runs) for horizon, own in bases.items() for response in own}
+    results = [
+        _case(draft, {one: Effect(before[draft.horizon, one], next(runs)) for one in draft.plans}) for draft in drafts
+    ]
     if policy not in _RULES and any("again" in draft.plans and draft.scenario != scenario for draft in drafts):
         notes.append("Each new plan is one search. The intervals cover the futures, not the luck of that search.")
     notes += dict.fromkeys(note for case in results for one in case.effects.values() for note in one.after.notes)
-    return WhatIf(before["keep"], tuple(results), tuple(notes))
+    return WhatIf(before[last_day(scenario), "keep"], tuple(results), tuple(notes))
+
+
+def _as_compared(scenario: Scenario, draft: _Draft, old: Plan, new: Plan) -> Scenario:
+    changes = without_idle_machines(scenario, draft.changes, old, new)
+    return draft.scenario if len(changes) == len(draft.changes) else until(changed(scenario, changes), draft.horizon)
+
+
+def _case(draft: _Draft, effects: Mapping[str, Effect]) -> Case:
+    keep, anew = effects.get("keep"), effects.get("again")
+    replanning = Effect(keep.after, anew.after) if keep and anew else None
+    return Case(draft.name, draft.changes, draft.point, keep, anew, tuple(draft.notes), replanning, draft.breaks_limits)
 
 
 def _drafts(scenario: Scenario, named: Mapping[str, Sequence[Change]], sweeps: Sequence[Sweep]) -> list[_Draft]:
@@ -190,7 +238,15 @@ def _drafts(scenario: Scenario, named: Mapping[str, Sequence[Change]], sweeps: S
         after = changed(scenario, changes)
         labels = [name] if name else [change.describe(scenario.clock) for change in own]
         labels += [f"{parameter} = {value:g}" for parameter, value in point.items()]
-        drafts.append(_Draft("; ".join(labels) or "No change", changes, point, after))
+        horizon = last_day(scenario, after)
+        notes = caveats(scenario, changes)
+        if horizon is not None and horizon != last_day(scenario):
+            notes.append(
+                f"Stock and profit are counted until {when(scenario.clock, horizon, ends=True)} on both sides."
+            )
+        drafts.append(
+            _Draft("; ".join(labels) or "No change", changes, point, until(after, horizon), horizon, notes=notes)
+        )
     return drafts
 
 
@@ -201,12 +257,20 @@ def _keep(draft: _Draft, scenario: Scenario, bases: Mapping[str, Plan]) -> None:
     try:
         draft.plans["keep"] = kept_through(scenario, draft.scenario, bases["keep"], draft.changes)
         broken = forecast(draft.scenario, draft.plans["keep"])[1]
-        draft.notes += [f"The kept plan breaks a limit. {problem.message}" for problem in broken[:3]]
+        draft.breaks_limits = any(problem.severity == "limit" for problem in broken)
+        for problem in broken[:3]:
+            draft.notes.append(f"{'The kept plan breaks a limit. ' * (problem.severity == 'limit')}{problem.message}")
+        after = shop_of(draft.scenario)
+        for pin in scenario.state.pins:
+            if (operation := after.operation_of(pin)) and pin.machine not in operation.modes:
+                draft.notes.append(f"The pin of {operation} cannot hold without {pin.machine}.")
     except InputError as error:
         draft.notes.append(f"The plan cannot be kept. {error.problems[0].message}")
 
 
 def _plan_again(drafts: Sequence[_Draft], means: QuestionOptions) -> None:
+    if not drafts:
+        return
     wanted = [(draft.scenario, *resolve(means.policy)) for draft in drafts]
     for draft, outcome in zip(drafts, propose_all(wanted, means.search, means.sampling), strict=True):
         if isinstance(outcome, InputError):

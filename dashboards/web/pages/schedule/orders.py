@@ -20,12 +20,12 @@ _DATES = {"due": "Due", "planned": "Planned", "p50": "Likely done", "p90": "9 in
 
 
 def card(place: Place) -> Node:
-    plan, moment = place.plan, partial(words.moment, place.scenario.clock)
+    plan, done = place.plan, partial(words.completion, place.scenario.clock)
     rows = [
         {"order": name, "product": row["product"], "chance": row["on_time_probability"]}
         | {"chance shown": words.percent(row["on_time_probability"])}
         | {date: row[date] for date in _DATES}
-        | {f"{date} shown": moment(row[date]) for date in _DATES}
+        | {f"{date} shown": done(row, date) for date in _DATES}
         for name, row in plan.orders.sort_values(["on_time_probability", "due"]).to_dict("index").items()
     ]
     risky = {"cellClassRules": {"risky": f"params.value < {words.AT_RISK_BELOW}"}}

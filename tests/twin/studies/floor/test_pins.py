@@ -1,0 +1,86 @@
+"""A pinned task keeps its machine and its time."""
+
+from dataclasses import replace
+from random import Random
+
+import pytest
+
+import scenarios
+import twin
+from tests.support import random_plan, random_scenario
+from tests.support.paper_shops import plan_of, shop
+
+QUICK = {"replications": 2, "workers": 1}
+# Left alone, every policy would do P last, and its second step on the quicker machine.
+BOOK = shop(
+    {"A": [("M", 50)], "B": [("N", 50)], "C": [("N", 50)], "P": [("M", 20), ("N Q", 30)]},
+    dues={"A": 50, "B": 50, "C": 100, "P": 900},
+    machines={"N": {"setup_time": 10}},
+)
+
+
+def pinned(start):
+    rest = plan_of(M="P1 A1", N="B1 C1").tasks
+    return twin.Plan([*rest[:2], twin.Task("N", "P", 2, not_before=start, pinned=True), *rest[2:]])
+
+
+def pin_in(run):
+    [row] = run.tasks.query("order == 'P' and step == 2")[["machine", "start"]].values.tolist()
+    return row
+
+
+@pytest.mark.parametrize("policy", ["fifo", "edd", "spt", "atcs", "ga", "edd@live", "atcs@flexible"])
+@pytest.mark.parametrize("start", [20, 75, 400])
+def test_every_policy_and_execution_keeps_a_pin(policy, start):
+    planned = twin.plan(BOOK, policy, generations=1, workers=1, around=pinned(start))
+    assert pin_in(planned) == ["N", start]
+    assert not planned.notes
+
+
+def test_work_goes_on_ahead_of_a_late_pin():
+    assert twin.plan(BOOK, "edd", around=pinned(400)).kpis["tardiness"] == 10 + 20  # the setups of B and C
+
+
+def test_a_policy_of_ones_own_keeps_it_too():
+    planned = twin.plan(BOOK, lambda *_: plan_of(M="A1 P1", N="B1 C1", Q="P2"), around=pinned(20))
+    assert pin_in(planned) == ["N", 20]
+
+
+def test_a_pin_that_cannot_hold_is_named():
+    planned = twin.plan(BOOK, "edd", around=pinned(5))
+    assert pin_in(planned) == ["N", 20]
+    assert "The pin of P step 2 on N cannot hold: it starts 15 min after" in planned.notes[0]
+    assert "cannot hold" in str(twin.check(BOOK, pinned(5))[0])
+
+
+def test_questions_leave_a_pin_alone():
+    asked = {"policy": "edd"} | QUICK
+    case = twin.whatif(BOOK, pinned(75), [twin.Rush("B", 1, 60), twin.Scale("speed", 0.8)], **asked).cases[0]
+    promised = twin.promise(BOOK, pinned(30), "B", place="first", **asked).effect.after
+    again = twin.replan(BOOK, pinned(75), twin.Snapshot(10), **asked).effect.after
+    assert [pin_in(run)[1] for run in (case.keep.after, case.again.after, promised, again)] == [75, 75, 30, 75]
+
+
+def test_in_a_file_a_pin_takes_its_time_from_start(tmp_path):
+    plan = twin.plan(BOOK, "edd", around=pinned(75)).plan
+    rows = scenarios.plan_to_rows(plan, BOOK)
+    [pin] = [row for row in rows if row.get("pinned")]
+    assert scenarios.plan_from_rows(rows, BOOK) == plan
+    pin |= {"start": "200 min", "end": "230 min"}
+    assert pin_in(twin.simulate(BOOK, scenarios.plan_from_rows(rows, BOOK), **QUICK)) == ["N", 200]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_on_random_plants_a_pin_holds_or_is_named(seed):
+    scenario = random_scenario(seed, without=("forbidden", "stock"))
+    plan = twin.simulate(scenario, random_plan(scenario, seed), **QUICK).plan
+    chosen = Random(seed).sample(plan.tasks, min(2, len(plan.tasks)))
+    plan = replace(plan, tasks=[replace(t, pinned=True, not_before=None) if t in chosen else t for t in plan.tasks])
+    planned = twin.plan(scenario, ("edd", "spt@flexible", "atcs@live")[seed % 3], around=plan)
+    done = planned.tasks
+    for pin in chosen:
+        own = done[(done["order"] == pin.order) & (done["step"] == pin.step) & (done["machine"] == pin.machine)]
+        is_named = any(f"pin of {pin.order} step {pin.step}" in note for note in planned.notes)
+        assert len(own)
+        # Only another task that holds a crew or a tool just then can keep a pin from a time that it had before.
+        assert (own["start"] - pin.start).abs().min() < 0.02 or (is_named and (scenario.crews or scenario.tools))

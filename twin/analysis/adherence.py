@@ -1,0 +1,219 @@
+"""Plan against actual: each step's bookings beside its rows in the plan, why it slipped, and which times drift."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from twin.analysis.statistics import mean_interval
+from twin.model.calendar import Window, merge
+from twin.model.operations import Operation
+from twin.model.plan import Commitment, Task
+from twin.model.progress import mode_on, quantity_left
+from twin.model.sentences import listed
+from twin.model.shop import Shop
+
+AS_PLANNED, EARLY, LATE, SHORT, MOVED = "as planned", "early", "late", "short", "on another machine"
+NOT_BEGUN, UNPLANNED = "not begun", "not in the plan"
+TASK_COLUMNS = ["order", "product", "step", "machine", "outcome", "planned_start", "planned_end", "start", "end"]
+TASK_COLUMNS += ["slip", "cause", "reason"]
+DRIFT_COLUMNS = ["machine", "product", "step", "tasks", "ratio", "ci95_low", "ci95_high", "drifted"]
+FEWEST_TIMES = 3
+NOTABLE_DRIFT = 0.1
+Key = tuple[str, Operation]  # an order or a run, and its step
+
+
+@dataclass
+class Step:
+    """One step of an order, or one run: the plan's rows for it, and what the floor has booked on it."""
+
+    order: str
+    operation: Operation
+    rows: list[Task] = field(default_factory=list)
+    bookings: list[Commitment] = field(default_factory=list)
+
+    @property
+    def planned_start(self) -> float:
+        return min((row.start or 0.0 for row in self.rows), default=math.nan)
+
+    @property
+    def planned_end(self) -> float:
+        return max((row.end or 0.0 for row in self.rows), default=math.nan)
+
+    @property
+    def start(self) -> float:
+        """As reported; otherwise not a number."""
+        return min((one.task.start or 0.0 for one in self.bookings if "start" not in one.guessed), default=math.nan)
+
+    @property
+    def end(self) -> float:
+        """As reported, once the step is over; otherwise not a number."""
+        if not self.is_over or any("end" in one.guessed for one in self.bookings):
+            return math.nan
+        return max(one.task.end or 0.0 for one in self.bookings)
+
+    @property
+    def is_over(self) -> bool:
+        if not self.bookings or any(one.status != "done" for one in self.bookings):
+            return False
+        return self.operation.order is None or not quantity_left(self.operation, self.bookings)
+
+    @property
+    def machines(self) -> list[str]:
+        return sorted({one.task.machine for one in self.bookings} or {row.machine for row in self.rows})
+
+
+class Adherence:
+    """`shop` knows no floor. `outages` are those reported, by machine. A slip within `tolerance` minutes is none."""
+
+    def __init__(
+        self,
+        shop: Shop,
+        rows: Sequence[Task],
+        bookings: Sequence[Commitment],
+        outages: dict[str, list[Window]],
+        now: float,
+        tolerance: float,
+    ) -> None:
+        self.shop = shop
+        self._now = now
+        self._tolerance = tolerance
+        self._outages = {machine: merge(periods) for machine, periods in outages.items()}
+        self.steps: dict[Key, Step] = {}
+        self._on_machine: dict[str, list[Task]] = defaultdict(list)
+        for row in rows:
+            if step := self._step(row):
+                step.rows.append(row)
+        for booking in bookings:
+            if step := self._step(booking.task):
+                step.bookings.append(booking)
+                self._on_machine[booking.task.machine].append(booking.task)
+
+    def tasks(self, since: float) -> pd.DataFrame:
+        """The steps that have begun or should have, and were not over at `since`; the worst slip first."""
+        rows = []
+        for step in self.steps.values():
+            is_due = step.planned_start < self._now - self._tolerance
+            if (step.bookings or is_due) and not (step.is_over and step.planned_end <= since):
+                slip = self._slip(step)
+                outcome = self._outcome(step, slip)
+                cause = self._cause(step) if slip > self._tolerance else ("", "")
+                what = step.order, step.operation.product, step.operation.step, ", ".join(step.machines), outcome
+                rows.append((*what, step.planned_start, step.planned_end, step.start, step.end, slip, *cause))
+        table = pd.DataFrame(rows, columns=TASK_COLUMNS)
+        return table.sort_values("slip", ascending=False, kind="stable", ignore_index=True)
+
+    def drift(self) -> pd.DataFrame:
+        """Time taken against the scenario's mean: for each machine, and for each of its steps that has drifted."""
+        ratios: dict[tuple[str, str | None, int | None], list[float]] = defaultdict(list)
+        for step in self.steps.values():
+            for booking in step.bookings:
+                if (ratio := self._ratio(step.operation, booking)) is not None:
+                    machine = self.shop.listed_name(booking.task.machine)
+                    ratios[machine, None, None].append(ratio)
+                    ratios[machine, step.operation.product, step.operation.step].append(ratio)
+        enough = {key: own for key, own in ratios.items() if len(own) >= FEWEST_TIMES}
+        rows = []
+        for key, own in enough.items():
+            # The intervals hold together, so that a plant of many machines raises no more false alarms.
+            mean, low, high = (float(one[0]) for one in mean_interval(np.array(own)[:, None], comparisons=len(enough)))
+            drifted = abs(mean - 1) > NOTABLE_DRIFT and not low <= 1 <= high
+            if drifted or key[1] is None:
+                rows.append((*key, len(own), mean, low, high, drifted))
+        table = pd.DataFrame(rows, columns=DRIFT_COLUMNS).astype({"drifted": bool, "step": "Int64"})
+        return table.iloc[np.lexsort((-(table["ratio"] - 1).abs(), ~table["drifted"]))].reset_index(drop=True)
+
+    def _step(self, task: Task) -> Step | None:
+        operation = self.shop.operation_of(replace(task, booking=0))
+        if operation is None:
+            return None
+        return self.steps.setdefault((task.order, operation), Step(task.order, operation))
+
+    def _slip(self, step: Step) -> float:
+        """Of its end; while that is open, the least that its start or its end has slipped."""
+        if not step.rows:
+            return 0.0
+        if not step.bookings:
+            return self._now - step.planned_start
+        started = step.start - step.planned_start
+        if not math.isnan(step.end):
+            return step.end - step.planned_end
+        if step.is_over:
+            return 0.0 if math.isnan(started) else started
+        overdue = self._now - step.planned_end
+        return max(overdue, 0.0) if math.isnan(started) else max(started, overdue)
+
+    def _outcome(self, step: Step, slip: float) -> str:
+        if not step.rows or not step.bookings:
+            return NOT_BEGUN if step.rows else UNPLANNED
+        planned = math.fsum(row.quantity or step.operation.quantity for row in step.rows)
+        made = math.fsum(one.task.quantity or 0.0 for one in step.bookings)
+        is_stopped = all(one.status == "done" for one in step.bookings)
+        if is_stopped and made < 0.995 * planned and (step.is_over or len(step.bookings) >= len(step.rows)):
+            return SHORT
+        if slip > self._tolerance:
+            return LATE
+        if not {row.machine for row in step.rows}.issuperset(step.machines):
+            return MOVED
+        return EARLY if slip < -self._tolerance else AS_PLANNED
+
+    def _cause(self, step: Step) -> tuple[str, str]:
+        """What accounts for most of the slip, by the reports: a kind of cause, and the words for this case."""
+        machine = step.machines[0]
+        began = step.start if step.bookings else self._now
+        ended = self._now if math.isnan(step.end) else step.end
+        minutes = {("machine down", f"{machine} was down"): self._down(machine, step.planned_start, ended)}
+        if not math.isnan(began):
+            minutes |= self._late_start(step, machine, began)
+            took = ended - began - (step.planned_end - step.planned_start) - self._down(machine, began, ended)
+            if any(one.paused for one in step.bookings):
+                minutes["set aside", "it was set aside"] = took
+            elif step.bookings and not step.is_over and all(one.status == "done" for one in step.bookings):
+                minutes["done short", "it was done short"] = took
+            elif step.bookings:
+                minutes["ran longer", "it took longer than planned"] = took
+        cause = max(minutes, key=minutes.__getitem__)
+        return cause if minutes[cause] > 0 else ("unexplained", "no report says why")
+
+    def _late_start(self, step: Step, machine: str, began: float) -> dict[tuple[str, str], float]:
+        """The wait is the earlier steps' until they ended, and then that of whatever the machine did."""
+        since = step.planned_start
+        minutes = {}
+        earlier = [self.steps[key] for one in step.operation.before if (key := (step.order, one)) in self.steps]
+        slips = [(self._slip(one) if one.is_over else began - since, one) for one in earlier]
+        if slips and (last := max(slips, key=lambda pair: pair[0]))[0] > 0:
+            handed_over = began if not last[1].is_over else min(last[1].planned_end + last[0], began)
+            minutes["earlier step", f"it waited for {last[1].operation}"] = handed_over - since
+            since = max(since, handed_over)
+        ahead: dict[str, float] = defaultdict(float)
+        for task in self._on_machine[machine]:
+            start, end = max(task.start or 0.0, since), min(self._now if task.end is None else task.end, began)
+            if task.order != step.order and end > start:
+                ahead[task.order] += end - start - self._down(machine, start, end)
+        if ahead:
+            names = sorted(ahead, key=lambda name: -ahead[name])
+            minutes["other work", f"{machine} was busy with {listed(names, 3)}"] = math.fsum(ahead.values())
+        idle = self.shop.calendars[machine].open_time(since, began) - self._down(machine, since, began)
+        minutes["unexplained", "it began late, and no report says why"] = idle - math.fsum(ahead.values())
+        return minutes
+
+    def _down(self, machine: str, start: float, end: float) -> float:
+        return math.fsum(max(min(end, last) - max(start, first), 0.0) for first, last in self._outages.get(machine, ()))
+
+    def _ratio(self, operation: Operation, booking: Commitment) -> float | None:
+        """Where no outage of the machine is reported, its usual stops count towards the mean."""
+        task, shop = booking.task, self.shop
+        nominal = mode_on(operation, task.machine).nominal(task.quantity or 0.0)
+        is_held_up = any(mode.route.overlap for one in operation.before for mode in one.modes.values())
+        start, end = task.start or 0.0, task.end or 0.0
+        if booking.status != "done" or booking.guessed or booking.paused or is_held_up or not nominal or start < 0:
+            return None
+        machine, calendar = shop.machines[task.machine], shop.calendars[task.machine]
+        spent = end - start if machine.at_shift_end == "finish" else calendar.open_time(start, end) or end - start
+        down = [(max(first, start), min(last, end)) for first, last in self._outages.get(task.machine, ())]
+        spent -= math.fsum(calendar.open_time(first, last) for first, last in down if first < last)
+        stops = [stop for stop in machine.stops if stop[0] != "repair" or not down]
+        return spent / (nominal * (1 + sum(length.mean / gap.mean for _, gap, length in stops)))

@@ -1,0 +1,113 @@
+"""Several changes made together: in an order that does not depend on how they were listed, and on one basis."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from twin.model.errors import InputError
+from twin.model.plan import Plan
+from twin.model.resolving import machines_by_alias
+from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+from twin.studies.changes import Absence, AddOperator, AddTool, Change, Delivery
+from twin.studies.changes.demand import open_orders
+from twin.studies.changes.equipment import AddBulker, AddMachine, RemoveBulker, RemoveMachine
+from twin.studies.changes.hours import Down, ExtraShift, Overtime, Reopen, hours_without_effect
+from twin.studies.changes.orders import Cancel, Rush
+from twin.studies.changes.scaling import Scale, capped_spread
+from twin.studies.checking import sound_shop
+
+_TURNS = (
+    *(AddMachine, AddBulker, AddOperator, AddTool, Cancel, Scale, Rush, Delivery),
+    *(Reopen, Down, Absence, Overtime, ExtraShift, RemoveMachine, RemoveBulker),
+)
+
+
+def changed(scenario: Scenario, changes: Sequence[Change]) -> Scenario:
+    """So a copy is of the machine as it is today, and a rush order is not scaled with the demand."""
+    return [scenario, *(after for _, _, after in _steps(scenario, changes))][-1]
+
+
+def caveats(scenario: Scenario, changes: Sequence[Change]) -> list[str]:
+    """Where a change does less than it says."""
+    steps = list(_steps(scenario, changes))
+    notes: list[str | None] = []
+    for change, before, after in steps:
+        if isinstance(change, Down | Overtime | ExtraShift | Reopen):
+            notes.append(hours_without_effect(change, before, steps[-1][2]))
+        elif isinstance(change, Scale) and change.what == "variation":
+            notes.append(capped_spread(before, change.factor, change.of))
+        elif isinstance(change, Scale) and change.what == "demand":
+            notes += _demand_left_out(change, before, after)
+    return list(filter(None, notes))
+
+
+def last_day(*scenarios: Scenario) -> float | None:
+    """The end of the last day on which any of them counts stock."""
+    return max((end for scenario in scenarios for end in shop_of(scenario).days.values()), default=None)
+
+
+def until(scenario: Scenario, horizon: float | None) -> Scenario:
+    """With stock, profit and shortage counted up to this day, so that two scenarios can be compared."""
+    if horizon is None or horizon == last_day(scenario):
+        return scenario
+    return replace(scenario, settings=replace(scenario.settings, horizon=horizon))
+
+
+def without_idle_machines(scenario: Scenario, changes: Sequence[Change], old: Plan, new: Plan) -> Sequence[Change]:
+    """The changes, less those that add or remove a machine which neither plan uses.
+
+    Such a machine would count towards utilisation and the balance of loads on one side of the comparison only.
+    """
+    if not any(isinstance(change, AddMachine | RemoveMachine) for change in changes):
+        return changes
+    used = {task.machine for task in (*old.tasks, *new.tasks)}
+    needed: list[Change] = []
+    for change, before, after in _steps(scenario, changes):
+        differing = shop_of(before).machines.keys() ^ shop_of(after).machines.keys()
+        if not isinstance(change, AddMachine | RemoveMachine) or not differing or differing & used:
+            is_copy = isinstance(change, AddMachine) and len(differing) == 1  # it must keep its name
+            needed.append(replace(change, machine=min(differing)) if is_copy else change)  # type: ignore[type-var]
+    with suppress(InputError):  # another change may name the machine
+        changed(scenario, needed)
+        return needed
+    return changes
+
+
+def _steps(scenario: Scenario, changes: Sequence[Change]) -> Iterator[tuple[Change, Scenario, Scenario]]:
+    """Each change with the scenario before and after it. One that names what another adds waits for that."""
+    waiting = list(changes)
+    if all(type(change) in _TURNS for change in changes):
+        waiting.sort(key=lambda change: _turn(scenario, change))
+    while waiting:
+        failures = []
+        for place, change in enumerate(waiting):
+            try:
+                after = change.apply(scenario)
+                sound_shop(after)
+            except InputError as error:
+                failures.append(error)
+                continue
+            yield waiting.pop(place), scenario, after
+            scenario = after
+            break
+        else:
+            raise failures[0]
+
+
+def _turn(scenario: Scenario, change: Change) -> tuple[int, bool]:
+    """A shift for one machine gives it a copy of its calendar, so shifts for calendars come first."""
+    for_a_machine = isinstance(change, ExtraShift) and change.machine in machines_by_alias(scenario)
+    return _TURNS.index(type(change)), for_a_machine
+
+
+def _demand_left_out(change: Scale, before: Scenario, after: Scenario) -> Iterator[str]:
+    shop = shop_of(before)
+    scaled = open_orders(shop, change.of)
+    if begun := sum(change.of in (None, row.product) for row in shop.orders.values()) - len(scaled):
+        yield f"Orders that have begun keep their quantity: {begun:,} of them."
+    wanted = math.fsum(row.quantity for row in scaled) * (change.factor - 1)
+    made = math.fsum(row.quantity for row in after.orders) - math.fsum(row.quantity for row in before.orders)
+    if abs(made - wanted) > 0.05 * abs(wanted):
+        yield f"Demand changes by {made:,.4g}, not {wanted:,.4g}: pieces are whole, and full batches cannot grow."

@@ -1,0 +1,196 @@
+"""Pins: tasks that stay on their machine and at their time, whatever policy plans the rest.
+
+A policy plans as it would without them. Its sequence is then mended around the pins, with the forecast as the judge,
+so that they hold for any policy and with any feature.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from twin.model.clock import SECOND
+from twin.model.errors import InputError
+from twin.model.graph import PlanGraph, Work
+from twin.model.operations import Operation
+from twin.model.plan import Plan, Task
+from twin.model.scenario import Scenario
+from twin.model.shop import Shop, shop_of
+from twin.studies.sequences import timed_variants
+
+MOST_ROUNDS = 12
+JUST_BEFORE = 1e-3  # minutes
+
+
+def with_pins_of(scenario: Scenario, plan: Plan) -> Scenario:
+    """The scenario in which every new plan keeps this timed plan's pins. One on work that has begun is spent."""
+    graph = PlanGraph(shop_of(scenario), plan)
+    pinned = [work for work in graph.works if not work.commitment and any(row.pinned for row in work.rows)]
+    ahead = [
+        work for work in graph.sequence(pinned) if not work.commitment and (work.operation.order or work in pinned)
+    ]
+    rows = tuple(replace(row, start=None, end=None) for work in ahead for row in work.rows)
+    pins = tuple(replace(row, start=None, end=None, bulker=None, pinned=True) for one in pinned for row in one.rows)
+    if (pins, rows) == (scenario.state.pins, scenario.state.up_to_pins):
+        return scenario
+    return replace(scenario, state=replace(scenario.state, pins=pins, up_to_pins=rows))
+
+
+def with_pins(scenario: Scenario, plan: Plan) -> Plan:
+    """A policy's timed plan, with the scenario's pins in it and held as far as they can be.
+
+    Where mending does not get there, the work that led up to the pins in their own plan goes first, as it did there.
+    """
+    shop, state = shop_of(scenario), scenario.state
+    tasks = _uncommitted(PlanGraph(shop, plan))
+    mended = []
+    try:
+        pins, rest = _replacing(shop, state.pins, tasks)
+        mended.append(holding_pins(scenario, _in_order_of(scenario, plan, pins + rest, {})))
+    except InputError:
+        if not state.up_to_pins:
+            raise
+    if not mended or _missed_by(mended[0]):
+        ahead, rest = _replacing(shop, state.up_to_pins, tasks)
+        try:
+            mended.append(next(timed_variants(scenario, plan, [one.task for one in state.commitments] + ahead + rest)))
+        except InputError:
+            if not mended:
+                raise
+    return min(mended, key=lambda one: round(_missed_by(one), 2))
+
+
+def _replacing(shop: Shop, rows: Sequence[Task], tasks: Sequence[Task]) -> tuple[list[Task], list[Task]]:
+    """Those `rows` that there is still work for, and the `tasks` less that work. Both keep their order."""
+    own: dict[Operation | None, list[Task]] = defaultdict(list)
+    for task in tasks:
+        own[shop.operation_of(task)].append(task)
+    left = {operation: math.fsum(task.quantity or 0.0 for task in lots) for operation, lots in own.items()}
+    frozen = {
+        (one.task.machine, one.task.order, one.task.product, one.task.step) for one in shop.scenario.state.commitments
+    }
+    taken, displaced = [], set()
+    for row in rows:
+        operation = shop.operation_of(row)
+        if operation is None or row.machine not in operation.modes:
+            continue
+        if operation.order is None:
+            if (row.machine, row.order, row.product, row.step) not in frozen:
+                taken.append(replace(row, start=row.not_before, end=row.not_before))
+                displaced |= _displaced_runs(row, own[operation], tasks)
+        elif left.get(operation, 0.0) > 1e-9:
+            quantity = min(row.quantity or math.inf, left[operation]) if operation.split else left[operation]
+            like = own[operation][0]
+            taken.append(replace(row, quantity=quantity, start=like.start, end=like.end, lot=like.lot))
+            left[operation] -= quantity
+    rest = []
+    for task in tasks:
+        operation = shop.operation_of(task)
+        if operation is None or operation.order is None:
+            rest += [] if (task.machine, task.order) in displaced else [task]
+        elif left[operation] > 1e-9:
+            rest.append(replace(task, quantity=min(task.quantity or 0.0, left[operation])))
+            left[operation] -= task.quantity or 0.0
+    return taken, rest
+
+
+def _displaced_runs(pin: Task, runs: Sequence[Task], tasks: Sequence[Task]) -> set[tuple[str, str]]:
+    """A pinned run takes the place of any of its name, and of about as much of the others, the nearest first."""
+    displaced, surplus = {(pin.machine, pin.order)}, pin.quantity or 0.0
+    surplus -= math.fsum(run.quantity or 0.0 for run in runs if (run.machine, run.order) in displaced)
+    for run in sorted(runs, key=lambda run: abs((run.start or 0.0) - (pin.not_before or 0.0))):
+        key = (run.machine, run.order)
+        is_alone = sum((task.machine, task.order) == key for task in tasks) == 1
+        if key not in displaced and is_alone and (run.quantity or 0.0) <= 2 * surplus:
+            displaced.add(key)
+            surplus -= run.quantity or 0.0
+    return displaced
+
+
+def holding_pins(scenario: Scenario, plan: Plan) -> Plan:
+    """The timed plan, with what keeps a pin from its time moved out of the way, as far as that helps."""
+    best = plan
+    for attempt in range(MOST_ROUNDS):
+        if not _missed_by(best):
+            break
+        graph = PlanGraph(shop_of(scenario), plan)
+        times = dict(_remedies(graph, 2.0**attempt))
+        try:
+            plan = _in_order_of(scenario, plan, _uncommitted(graph), times)
+        except InputError:
+            break
+        if _missed_by(plan) < _missed_by(best) - SECOND:
+            best = plan
+    return best
+
+
+def _missed_by(plan: Plan) -> float:
+    return math.fsum(task.pin_missed_by for task in plan.tasks)
+
+
+def _uncommitted(graph: PlanGraph) -> list[Task]:
+    return [row for work in graph.works if not work.commitment for row in work.rows]
+
+
+def _remedies(graph: PlanGraph, urgency: float) -> Iterator[tuple[int, float]]:
+    """By the id of a row, an earlier time by which to sort it: for each missed pin, and for the steps that it needs."""
+    for works in graph.by_machine.values():
+        for turn, work in enumerate(works):
+            missed = work.task.pin_missed_by
+            if not missed or work.commitment:
+                continue
+            time, needed = work.task.not_before or 0.0, _needed_by(graph, work)
+            ahead = [one for one in works[:turn] if not (one.commitment or one.task.pinned or one in needed)]
+            in_the_way = [one for one in ahead if (one.task.end or 0.0) > time]
+            is_starved = any(_handed_over(one) >= (work.task.start or 0.0) - SECOND for one in graph.sources(work))
+            if is_starved or not ahead:
+                yield from ((id(one.task), (one.task.start or 0.0) - urgency * missed) for one in needed)
+            if first := next(iter(in_the_way or ([] if is_starved else ahead[-1:])), None):
+                yield id(work.task), min(time, (first.task.start or 0.0) - JUST_BEFORE)
+
+
+def _handed_over(work: Work) -> float:
+    route = work.mode.route
+    return ((work.task.start if route.overlap else work.task.end) or 0.0) + route.min_wait
+
+
+def _needed_by(graph: PlanGraph, work: Work) -> set[Work]:
+    needed: set[Work] = set()
+    level = set(graph.sources(work))
+    while level := {one for one in level if not one.commitment} - needed:
+        needed |= level
+        level = {source for one in level for source in graph.sources(one)}
+    return needed
+
+
+def _in_order_of(scenario: Scenario, plan: Plan, tasks: Sequence[Task], times: dict[int, float]) -> Plan:
+    """What is committed, then these tasks in order of start, or of the time given for them."""
+    keys = _keys(shop_of(scenario), tasks, times)
+    rest = sorted(tasks, key=lambda row: keys[id(row)])
+    return next(timed_variants(scenario, plan, [one.task for one in scenario.state.commitments] + rest))
+
+
+def _keys(shop: Shop, tasks: Sequence[Task], times: dict[int, float]) -> dict[int, float]:
+    """A pin sorts at its time, or earlier if it was moved up. Steps before it follow suit, and so do those after it."""
+    keys: dict[int, float] = {}
+    rows = defaultdict(list)
+    for task in tasks:
+        start = task.start or 0.0
+        pinned_at = task.not_before if task.pinned and task.not_before is not None else start
+        keys[id(task)] = times.get(id(task), pinned_at)
+        rows[shop.operation_of(task)].append(task)
+    urgent = {operation for operation, own in rows.items() if any(row.pinned or id(row) in times for row in own)}
+    for operation in reversed(shop.ordered_operations):
+        for later in urgent.intersection(operation.after):
+            urgent.add(operation)
+            for row in rows[operation]:
+                lasts = (row.end or 0.0) - (row.start or 0.0)
+                latest = min((keys[id(one)] for one in rows[later]), default=math.inf)
+                keys[id(row)] = latest - lasts - JUST_BEFORE if keys[id(row)] >= latest else keys[id(row)]
+    for operation in shop.ordered_operations:
+        sources = [(keys[id(row)], row) for before in operation.before for row in rows[before]]
+        for row in rows[operation]:
+            for key, source in sources:
+                if keys[id(row)] <= key:
+                    keys[id(row)] = key + max((source.end or 0.0) - (source.start or 0.0), JUST_BEFORE)
+    return keys
