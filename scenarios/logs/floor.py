@@ -116,7 +116,7 @@ class _LoggedFloor:
             is_cut = visit[-1].end > self._now + SECOND
             if counted:
                 is_short = operation is not None and made < operation.quantity - 1e-6
-                is_running = is_cut or (goes_on and is_short and visit[-1].end > self._now - SECOND)
+                is_running = is_cut or (goes_on and is_short and self._ran_until_now(visit[-1]))
                 status: Status = "running" if is_running else "paused" if is_short else "done"
                 report = replace(report, status=status, quantity_done=self._pieces(visit))
             else:
@@ -140,6 +140,11 @@ class _LoggedFloor:
             start=first.start, end=min(max(row.end for row in visit), self._now), bulker=bulker,
             origin=Origin(str(self._path), "log", first.row),
         )  # fmt: skip
+
+    def _ran_until_now(self, row: records.Report) -> bool:
+        """Or until its machine closed, if that has not opened since."""
+        calendar = self._shop.calendars.get(row.machine)
+        return (calendar.open_time(row.end, self._now) if calendar else self._now - row.end) < SECOND
 
     def _machine(self, row: records.Report) -> str | None:
         return row.machine if "machine" in self._log.columns else None

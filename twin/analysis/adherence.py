@@ -17,7 +17,7 @@ from twin.model.sentences import listed
 from twin.model.shop import Shop
 
 AS_PLANNED, EARLY, LATE, SHORT, MOVED = "as planned", "early", "late", "short", "on another machine"
-NOT_BEGUN, UNPLANNED = "not begun", "not in the plan"
+SET_ASIDE, NOT_BEGUN, UNPLANNED = "set aside", "not begun", "not in the plan"
 TASK_COLUMNS = ["order", "product", "step", "machine", "outcome", "planned_start", "planned_end", "start", "end"]
 TASK_COLUMNS += ["slip", "cause", "reason"]
 DRIFT_COLUMNS = ["machine", "product", "step", "tasks", "ratio", "ci95_low", "ci95_high", "drifted"]
@@ -60,6 +60,10 @@ class Step:
         if not self.bookings or any(one.status != "done" for one in self.bookings):
             return False
         return self.operation.order is None or not quantity_left(self.operation, self.bookings)
+
+    @property
+    def is_set_aside(self) -> bool:
+        return not self.is_over and bool(self.bookings) and self.bookings[-1].paused
 
     @property
     def machines(self) -> list[str]:
@@ -144,6 +148,8 @@ class Adherence:
         if step.is_over:
             return 0.0 if math.isnan(started) else started
         overdue = self._now - step.planned_end
+        if overdue < 0 and step.is_set_aside:  # it has stood still since, when it should have gone on
+            overdue = self._now - max(one.task.end or 0.0 for one in step.bookings)
         return max(overdue, 0.0) if math.isnan(started) else max(started, overdue)
 
     def _outcome(self, step: Step, slip: float) -> str:
@@ -152,6 +158,8 @@ class Adherence:
         planned = math.fsum(row.quantity or step.operation.quantity for row in step.rows)
         made = math.fsum(one.task.quantity or 0.0 for one in step.bookings)
         is_stopped = all(one.status == "done" for one in step.bookings)
+        if step.is_set_aside:
+            return SET_ASIDE
         if is_stopped and made < 0.995 * planned and (step.is_over or len(step.bookings) >= len(step.rows)):
             return SHORT
         if slip > self._tolerance:

@@ -106,7 +106,9 @@ class Tracking:
         if self.intervals_held is None:
             return []
         row = self.intervals.loc["tasks"]
-        verdict = "held" if self.intervals_held else "did not hold"
+        verdict = (
+            "held" if row["held"] >= COVERAGE else "are not clearly off" if self.intervals_held else "did not hold"
+        )
         inside = f"{row['inside']:,.0f} of {row['count']:,.0f} steps ended within theirs"
         return [f"The forecast's 80% intervals {verdict}: {inside}."]
 

@@ -77,3 +77,9 @@ def test_a_plan_made_midweek_is_tracked_from_then_on(tmp_path):
         answer = twin.track(scenario, known, tuesday, **QUICK)
         assert answer.tasks[["order", "outcome"]].values.tolist() == [["B", "as planned"], ["C", "as planned"]]
         assert answer.orders["later_by"].tolist() == [0, 0, 0]
+
+
+def test_work_that_was_set_aside_slips_from_then_on():
+    reports = (Report("paused", order="A", share_done=0.1, start=0, end=100), Report("down", "M", start=100, until=900))
+    [row] = twin.track(shop({"A": [("M", 1000)]}), plan_of(M="A1"), Snapshot(500, reports), **QUICK).tasks.itertuples()
+    assert (row.outcome, row.slip, row.cause) == ("set aside", 400, "machine down")
