@@ -4,7 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from twin.model.matrix import ChangeoverMatrix, examples_of
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.model.matrix import EMPTY, ChangeoverMatrix, examples_of
 from twin.model.rows import ANY, IDLE, Changeover
 
 
@@ -28,6 +31,18 @@ class Changeovers:
         if key not in self._found:
             self._found[key] = self._find(*key)
         return self._found[key]
+
+    def table(
+        self, machine: str | None, befores: Sequence[str], afters: Sequence[str]
+    ) -> tuple[list[Changeover | None], NDArray[np.int32]]:
+        """`between` for all pairs, as indices into a list of rows. One row may stand for others that cost the same."""
+        if self._matrix is not None:
+            rows = [None, *(Changeover(ANY, ANY, time) for time in self._matrix.times)]
+            return rows, _matrix_codes(self._matrix, machine, befores, afters) - EMPTY
+        places: dict[Changeover | None, int] = {}
+        found = (self.between(machine, before, after) for before in befores for after in afters)
+        indices = np.fromiter((places.setdefault(row, len(places)) for row in found), np.int32)
+        return list(places), indices.reshape(len(befores), len(afters))
 
     def minutes(self, machine: str, before: str, after: str) -> float:
         """On average, without the machine's setup time."""
@@ -59,6 +74,28 @@ class Changeovers:
     def _holds(self, when: str, before: str, after: str) -> bool:
         rise = self.grades.get(after, math.nan) - self.grades.get(before, math.nan)
         return when == "always" or (rise > 0 if when == "grade_up" else rise < 0)
+
+
+def _matrix_codes(
+    matrix: ChangeoverMatrix, machine: str | None, befores: Sequence[str], afters: Sequence[str]
+) -> NDArray[np.int32]:
+    """The order of precedence of `Changeovers._find`, for millions of pairs at once."""
+    before, after = np.array(befores, object)[:, None], np.array(afters, object)
+    differ = before != after
+    may_leave_any = differ & (before != IDLE)
+    may_reach_any = differ & (after != IDLE)
+    lengths = np.array([*(math.inf if time is None else time.mean for time in matrix.times), -1.0])  # EMPTY is last
+    codes = np.full(differ.shape, EMPTY, np.int32)
+    for owner in dict.fromkeys((machine, None)):
+        from_any = np.where(may_leave_any, matrix.block(owner, [ANY], afters), EMPTY)
+        to_any = np.where(may_reach_any, matrix.block(owner, befores, [ANY]), EMPTY)
+        for level in (
+            matrix.block(owner, befores, afters),
+            np.where(lengths[from_any] > lengths[to_any], from_any, to_any),
+            np.where(may_leave_any & may_reach_any, matrix.block(owner, [ANY], [ANY]), EMPTY),
+        ):
+            codes = np.where(codes == EMPTY, level, codes)
+    return codes
 
 
 def _precedence(row: Changeover) -> tuple[bool, float, bool]:

@@ -37,6 +37,15 @@ class ChangeoverMatrix(Sequence[Changeover]):
             return None
         return self._at(line, column)
 
+    def block(self, machine: str | None, befores: Sequence[str], afters: Sequence[str]) -> NDArray[np.int32]:
+        """The codes of the cells between these families."""
+        lines = np.array([self._line_of.get((machine, before), EMPTY) for before in befores], np.intp)
+        columns = np.array([self._column_of.get(after, EMPTY) for after in afters], np.intp)
+        codes = self.codes[np.ix_(lines, columns)]
+        codes[lines == EMPTY] = EMPTY
+        codes[:, columns == EMPTY] = EMPTY
+        return codes
+
     def afters_of(self, machine: str | None, before: str) -> set[str]:
         line = self._line_of.get((machine, before))
         return set() if line is None else set(compress(self.afters, (self.codes[line] != EMPTY).tolist()))

@@ -16,6 +16,7 @@ from twin.model import rows
 from twin.model.clock import EPSILON
 from twin.model.graph import PlanGraph, Work
 from twin.model.leeway import Leeway
+from twin.model.matrix import examples_of
 from twin.simulation.bulkers import Process
 from twin.simulation.draws import Nominal
 from twin.simulation.floor import Floor
@@ -322,5 +323,6 @@ class Dispatcher:
     def _longest_notice(self) -> float:
         if self._patience is None:
             return 0.0
-        changeover = max((row.time.mean for row in self._shop.scenario.changeovers if row.time), default=0.0)
+        changeovers = examples_of(self._shop.scenario.changeovers)
+        changeover = max((row.time.mean for row in changeovers if row.time), default=0.0)
         return self._patience + changeover + max(row.setup_time.mean for row in self._shop.machines.values())

@@ -6,7 +6,7 @@ import numpy as np
 
 from policies.local_search.sequencing.lines import CHANGE, IDLE_FAMILY, LINE, ORDER, TERMS, Floats, Indices, Lines
 from policies.shared.successions import succession
-from twin.model.rows import IDLE
+from twin.model.rows import IDLE, Machine
 from twin.model.shop import Shop
 
 FOLLOWERS = 16
@@ -78,11 +78,24 @@ def _changes(shop: Shop, families: Mapping[str, int], lines: np.ndarray, made: l
     for number, table in enumerate(changes):
         users = np.flatnonzero(lines["table"] == number)
         met = {IDLE_FAMILY, *lines["family"][users].tolist(), *np.concatenate([made[user] for user in users]).tolist()}
-        for before in met:
-            for after in met:
-                if change := succession(shop, machines[users[0]], names[before], names[after]):
-                    table[before, after] = change
+        table[np.ix_(list(met), list(met))] = _changes_on(shop, machines[users[0]], [names[family] for family in met])
     return changes
+
+
+def _changes_on(shop: Shop, machine: Machine, families: list[str]) -> np.ndarray:
+    """Pairs with the same changeover, and alike in being idle or unchanged, are priced once."""
+    rows, indices = shop.changeovers.table(machine.machine, families, families)
+    is_idle = np.array([family == IDLE for family in families])
+    kinds = 8 * indices + 4 * is_idle[:, None] + 2 * is_idle + np.eye(len(families), dtype=bool)
+    example = np.full(8 * len(rows), -1)
+    example[kinds.ravel()] = np.arange(kinds.size)
+    priced = np.zeros(len(example), CHANGE)
+    priced["price"] = np.inf
+    for kind in np.flatnonzero(example >= 0):
+        before, after = divmod(example[kind], len(families))
+        if change := succession(shop, machine, families[before], families[after]):
+            priced[kind] = change
+    return priced[kinds]
 
 
 def _followers(orders: np.ndarray, changes: np.ndarray) -> Indices:

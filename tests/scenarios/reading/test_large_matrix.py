@@ -48,6 +48,11 @@ def test_a_matrix_agrees_with_its_rows(both, tmp_path, seed):
     one, other = shop_of(kept.scenario).changeovers, shop_of(as_rows.scenario).changeovers
     for pair in [(machine, before, after) for machine in ("M", "L 2") for before in "abcx" for after in FAMILIES]:
         assert one.between(*pair) == other.between(*pair)
+    families = ["idle", *"abcx"]
+    for machine in (None, "M", "L 2"):
+        rows, indices = one.table(machine, families, families)
+        singly = [other.between(machine, before, after) for before in families for after in families]
+        assert [row and (row.time,) for row in singly] == [rows[at] and (rows[at].time,) for at in indices.ravel()]
     assert scenarios.from_tables(scenarios.read_tables(tmp_path / "plant")) == as_rows.scenario
     for name in ("copy.yaml", "copy.xlsx", "copy"):
         scenarios.save(kept.scenario, tmp_path / name)

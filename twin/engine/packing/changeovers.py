@@ -1,7 +1,6 @@
 """Which changeover rule holds on each machine between any two families."""
 
 from collections import defaultdict
-from itertools import product
 
 import numpy as np
 
@@ -27,7 +26,7 @@ class PackedChangeovers:
         self._kinds = list(alike.values())
         self._kind_of = {family: kind for kind, members in enumerate(self._kinds) for family in members}
         self._rules: dict[Changeover | None, int] = {None: 0}
-        self._between: list[int] = []
+        self._between: list[Array] = []
         self._places: list[Array] = []
         tables = self._tables()
         fields = {table: self._add(*table) for table in dict.fromkeys(tables.values())}
@@ -36,7 +35,7 @@ class PackedChangeovers:
         self.arrays = {
             "families": records(a.FAMILY, families),
             "changeovers": records(a.CHANGEOVER, map(self._rule, self._rules)),
-            "changeover_between": np.array(self._between, np.int32),
+            "changeover_between": np.concatenate(self._between),
             "kind_places": np.array(self._places, np.int32),
         }
 
@@ -54,12 +53,16 @@ class PackedChangeovers:
         }
 
     def _add(self, machine: str | None, kinds: tuple[int, ...]) -> dict[str, int]:
-        fields = {"table": len(self._places), "first_changeover": len(self._between), "kinds": len(kinds)}
+        fields = {"table": len(self._places), "first_changeover": sum(map(len, self._between)), "kinds": len(kinds)}
         self._places.append(np.zeros(len(self._kinds), np.int32))
         self._places[-1][list(kinds)] = range(len(kinds))
-        for before, after in product(kinds, repeat=2):
-            row = self._names.shop.changeovers.between(machine, self._kinds[before][0], self._kinds[after][-1])
-            self._between.append(self._rules.setdefault(row, len(self._rules)))
+        befores = [self._kinds[kind][0] for kind in kinds]
+        afters = [self._kinds[kind][-1] for kind in kinds]
+        rows, indices = self._names.shop.changeovers.table(machine, befores, afters)
+        rules = np.zeros(len(rows), np.int32)
+        for index in np.flatnonzero(np.bincount(indices.ravel())):
+            rules[index] = self._rules.setdefault(rows[index], len(self._rules))
+        self._between.append(rules[indices.ravel()])
         return fields
 
     def _rule(self, row: Changeover | None) -> Fields:
