@@ -1,7 +1,7 @@
-"""A column that was only recognised by an ERP system's word for it does not stop a file that is otherwise sound.
+"""A file that opened while some of its headers and sheets were unknown goes on opening.
 
-Such a file opened while the word was unknown, and it must go on opening. The same goes for a header such as `Rate`,
-which a later format took, unless it is spelt exactly as that format writes it.
+That concerns columns that are recognised by an ERP system's word for them, and the columns and tables of format 2 in a
+file that does not say it has that format. Their faults become warnings, if the file is sound without them.
 """
 
 from copy import deepcopy
@@ -11,38 +11,92 @@ from scenarios.cells.compound import DayAndTime, Sum
 from scenarios.cells.kinds import text_of
 from scenarios.reading.building import build
 from scenarios.reading.sources import Source
+from scenarios.schema import FORMAT_1_TABLES
+from twin.model.errors import Problem
+
+Columns = dict[str, set[str]]  # by table
 
 
 def forgiven(source: Source) -> Source:
-    """A copy with those bad cells set aside and warned of; or the source itself, if it has other errors too."""
-    _keep_own_order_column(source)
-    guessing = {name for name, sheet in source.sheets.items() if sheet.guessed}
-    errors = [one for one in build(source.sheets, source.file)[1] if one.severity == "error"] if guessing else []
-    if not errors or any(problem.origin.table not in guessing for problem in errors):
+    """A copy with those faults set aside and warned of; or the source itself, if it has none, or others too."""
+    guessed = {name: sheet.guessed for name, sheet in source.sheets.items()}
+    later = _later_columns(source)
+    tables = [name for name in source.sheets if name not in FORMAT_1_TABLES and source.may_be_format_1]
+    if not any((*guessed.values(), *later.values(), tables)) or not (errors := _errors(source)):
         return source
-    sheets = source.sheets | {name: deepcopy(source.sheets[name]) for name in guessing}
-    rows = {(name, number): row for name in guessing for number, row in sheets[name].numbered_rows()}
+    if mended := _without_bad_cells(source, guessed, errors):
+        return mended
+    if not any((*later.values(), tables)):
+        return source
+    oldest = _without_columns(_without_tables(source, tables, errors), later, errors)
+    oldest_mended = _without_bad_cells(oldest, guessed, _errors(oldest))
+    if oldest_mended is None:
+        return source
+    faulty = {problem.origin.table for problem in errors}
+    rest = _without_tables(source, [name for name in tables if name in faulty], errors)
+    both = {name: own | later.get(name, set()) for name, own in guessed.items()}
+    return _without_bad_cells(rest, both, _errors(rest)) or oldest_mended
+
+
+def _errors(source: Source) -> list[Problem]:
+    return [problem for problem in build(source.sheets, source.file)[1] if problem.severity == "error"]
+
+
+def _later_columns(source: Source) -> Columns:
+    """Skills and tools are there to be needed, so a file that lists some means its `needs` as format 2 does."""
+    sheets = source.sheets if source.may_be_format_1 else {}
+    has_resources = any(sheet.reads("skills") or sheet.reads("tool") for sheet in sheets.values())
+    meant = {"needs"} if has_resources else set()
+    return {
+        name: set(filter(sheet.reads, FORMAT_1_TABLES[name].newer)) - meant
+        for name, sheet in sheets.items()
+        if name in FORMAT_1_TABLES
+    }
+
+
+def _without_bad_cells(source: Source, columns: Columns, errors: list[Problem]) -> Source | None:
+    """None if an error lies elsewhere, or if one is left."""
+    if not errors:
+        return source
+    if any(problem.column not in columns.get(problem.origin.table, ()) for problem in errors):
+        return None
+    copies = {name: deepcopy(source.sheets[name]) for name in {problem.origin.table for problem in errors}}
+    rows = {(name, number): row for name, sheet in copies.items() for number, row in sheet.numbered_rows()}
     for problem in errors:
-        sheet, column = sheets[problem.origin.table], problem.column
+        column = problem.column
         row = rows.get((problem.origin.table, problem.origin.row), {})
-        if column not in sheet.guessed or column not in row:
-            return source
+        if column not in row:
+            return None
         cell = row.pop(column)
         row[f"#{column}"] = text_of(cell)
         if isinstance(cell, Sum | DayAndTime):  # what the format's own column held is kept
             row[column] = cell.day if isinstance(cell, DayAndTime) else cell.parts[0]
         effect = "Only its first part is read" if column in row else f"The row is read without its {column}"
-        sheet.warn(f"{problem.message} {effect}.", problem.origin.row, column)
-    return source if build(sheets, source.file)[0] is None else replace(source, sheets=sheets)
+        copies[problem.origin.table].warn(f"{problem.message} {effect}.", problem.origin.row, column)
+    mended = replace(source, sheets=source.sheets | copies)
+    return None if _errors(mended) else mended
 
 
-def _keep_own_order_column(source: Source) -> None:
-    """In routes, `Order` may be the user's word for the sequence. Then it names no order."""
-    routes, orders = source.sheets.get("routes"), source.sheets.get("orders")
-    if routes is None or orders is None or "order" not in routes.guessed:
-        return
-    names = {text_of(row.get("order")) for row in orders.rows}
-    if not any(text_of(row["order"]) in names for row in routes.rows if "order" in row):
-        routes.guessed.remove("order")
-        routes.rows = [{"#order" if key == "order" else key: cell for key, cell in row.items()} for row in routes.rows]
-        routes.warn("This column names no order, so it has no effect: the routes hold for all.", column="order")
+def _without_columns(source: Source, columns: Columns, errors: list[Problem]) -> Source:
+    copies = {name: deepcopy(source.sheets[name]) for name, own in columns.items() if own}
+    for name, sheet in copies.items():
+        own = columns[name]
+        for column in sorted(own.intersection(key for row in sheet.rows for key in row)):
+            sheet.warn(f"This column has no effect, since the file opens only without it: {errors[0]}", column=column)
+        sheet.rows = [{f"#{key}" if key in own else key: cell for key, cell in row.items()} for row in sheet.rows]
+    return replace(source, sheets=source.sheets | copies)
+
+
+def _without_tables(source: Source, names: list[str], errors: list[Problem]) -> Source:
+    """They become the user's own sheets."""
+    warnings = []
+    for name in names:
+        reason = next((problem for problem in errors if problem.origin.table == name), errors[0])
+        message = f"This table has no effect, since the file opens only without it: {reason}"
+        warnings.append(Problem(message, source.sheets[name].origin(), severity="warning"))
+    return replace(
+        source,
+        sheets={name: sheet for name, sheet in source.sheets.items() if name not in names},
+        others=[*source.others, *(source.parts[name] for name in names if name in source.parts)],
+        problems=source.problems + warnings,
+    )

@@ -45,7 +45,10 @@ def inspect(source: Location | Mapping[str, Any], mapping: MappingSource = None)
 
 def inspect_source(source: Source) -> Inspection:
     try:
-        scenario, problems = build(forgiven(source).sheets, source.file)
+        scenario, problems = build(source.sheets, source.file)
+        if scenario is None and (mended := forgiven(source)) is not source:
+            source = mended
+            scenario, problems = build(source.sheets, source.file)
     except InputError as error:
         return Inspection(None, error.problems)
     problems = sorted(dict.fromkeys(source.problems + problems), key=_reading_order)

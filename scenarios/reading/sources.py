@@ -42,6 +42,8 @@ class Source:
     sheets: dict[str, Sheet] = field(default_factory=dict)
     others: list[Part] = field(default_factory=list)  # the user's own, which a conversion carries along
     problems: list[Problem] = field(default_factory=list)
+    parts: dict[str, Part] = field(default_factory=dict)  # where each of the sheets comes from
+    may_be_format_1: bool = False  # since it states no later one
 
 
 def open_source(source: Location, mapping: ColumnMapping = NO_MAPPING) -> Source:
@@ -112,7 +114,6 @@ def _csv_source(folder: Path, files: Mapping[Path, Callable[[], bytes]], mapping
 
 def _sort_out(file: str, parts: list[Part], mapping: ColumnMapping) -> Source:
     source = Source(file)
-    names: dict[str, str] = {}
     is_format_1 = _states_format_1(parts)
     sheets = recognise(parts, mapping, TABLES | FORMAT_1_TABLES if is_format_1 else TABLES)
     if is_format_1 and not any(sheet.table.name == OPERATIONS and sheet.rows for sheet in sheets.values()):
@@ -124,20 +125,36 @@ def _sort_out(file: str, parts: list[Part], mapping: ColumnMapping) -> Source:
             source.others += [part] if part.name != GUIDE else []
             continue
         name = sheet.table.name
-        if name in names and sheet.rows:
-            both = f"{quoted(names[name])} and {quoted(part.name)}"
+        if name in source.parts and sheet.rows:
+            both = f"{quoted(source.parts[name].name)} and {quoted(part.name)}"
             message = f"Both {both} stand for the table {name}. Join them, or put # before one name."
             source.problems.append(Problem(message, part.origin))
-        elif name not in names and (sheet.rows or sheet.errors):
-            source.sheets[name], names[name] = sheet, part.name
+        elif name not in source.parts and (sheet.rows or sheet.errors):
+            source.sheets[name] = sheet
+            source.parts[name] = part
         else:
             source.problems += sheet.problems
     source.problems += [_unknown(part, source) for part in source.others if not part.is_marked]
     _add_settings(source, mapping)
+    settings = source.sheets.get(SETTINGS.name, Sheet(SETTINGS))
+    source.may_be_format_1 = is_format_1 or not any("format" in row for row in settings.rows)
     if is_format_1:
         _raise_format(source)
     clear_samples(source.sheets)
+    _keep_own_order_column(source)
     return source
+
+
+def _keep_own_order_column(source: Source) -> None:
+    """In routes, `Order` may be the user's word for the sequence. Then it names no order."""
+    routes, orders = source.sheets.get("routes"), source.sheets.get("orders")
+    if routes is None or orders is None or "order" not in routes.guessed:
+        return
+    names = {text_of(row.get("order")) for row in orders.rows}
+    if not any(text_of(row["order"]) in names for row in routes.rows if "order" in row):
+        routes.guessed.remove("order")
+        routes.rows = [{"#order" if key == "order" else key: cell for key, cell in row.items()} for row in routes.rows]
+        routes.warn("This column names no order, so it has no effect: the routes hold for all.", column="order")
 
 
 def _states_format_1(parts: list[Part]) -> bool:

@@ -110,6 +110,6 @@ def test_changes_take_a_work_centre_or_one_of_its_machines():
     ],
 )
 def test_bad_input_is_located_and_explained(machines, route, place, words):
-    problem = scenarios.inspect(tables(machines, {"time": 5, **route})).problems[0]
+    problem = scenarios.inspect(tables(machines, {"time": 5, **route}, settings={"format": 2})).problems[0]
     assert (problem.origin.table, problem.column, problem.origin.row) == (*place, 1)
     assert words in problem.message
