@@ -7,7 +7,7 @@ from datetime import date
 from scenarios.cells.conventions import Conventions, as_written, quoted
 from scenarios.cells.languages import unaccented
 
-_WORD = re.compile(r"(?<![a-z])(?:week|wk|cw|kw|w|woche|semaine|semana|sem)(?![a-z])\.?|第|周")
+_WORD = re.compile(r"(?<![a-z])(?:week|wk|cw|kw|w|woche|semaine|semana|sem)(?![a-z])\.?|^s(?=\d)|第|周")
 _FORMS = (
     re.compile(r"(?P<year>20\d\d)[-/. 年]*(?P<week>\d\d?)"),
     re.compile(r"(?P<week>\d\d?)(?:[-/., ]+(?P<year>20\d\d|\d\d))?"),

@@ -5,6 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 from scenarios.carriers.grid import Grid
@@ -19,11 +21,14 @@ from scenarios.tables.columns import Table, fold
 from scenarios.tables.sheets import MOST_TITLE_ROWS, Sheet, cleaned, header_row, sheet_as_written
 from twin.model.sentences import listed
 
+_MOST_FOOTNOTES = 5
 _RULE = re.compile(r"[-=_|+\s]{5,}")
 _FOOTER = re.compile(r"(?:page|seite|p[aá]gina) \d+.{0,12}|\d+ (?:records?|rows?|items?|entries)\b.{0,12}|\*+", re.I)
 _GROUP = re.compile(r".+ \(\d+\)")  # Odoo's heading of a group, with its number of rows
 _ALL_TIMES = re.compile(
-    r"\b(?:times?|durations?|changeovers?|\w*zeiten|tiempos|temps)\b[^.;]{0,20}?(?:\b(?:in|en)\b|[:(]) ?(\w+)", re.I
+    r"\b(?:times?|durations?|changeovers?|\w*zeiten|zeiteinheit|tiempos|temps)\b"
+    r"[^.;]{0,20}?(?:\b(?:in|en)\b|[:(]) ?(\w+)",
+    re.I,
 )
 
 
@@ -44,12 +49,20 @@ def framed(grid: Grid, table: Table, mapping: ColumnMapping) -> Sheet:
     if any(text_of(rows[top + 1][at]).isalpha() and _is_name(table, headers[at : at + 1]) for at in below):
         below = {}  # a machine may be called H
     repeated = [rows[top], *([rows[top + 1]] if below else [])] if sum(map(bool, headers)) > 1 else []
-    above = _units_above(table, headers, rows[:top])
+    notes = _footnotes(rows[top + 1 :]) if sum(map(bool, headers)) > 2 else []
+    repeated += notes
+    above = _units_above(table, headers, [*notes, *rows[:top]])
     for at, unit in (above | below).items():
         if at < len(headers) and headers[at]:
             headers[at] = _with_unit(table, headers[at], unit, is_below=at in below)
     rows = [*rows[:top], headers, *(() if row in repeated else row for row in rows[top + 1 :])]
     return sheet_as_written(replace(grid, rows=rows), table, top)
+
+
+def _footnotes(rows: Sequence[Sequence[Any]]) -> list[Sequence[Any]]:
+    """Lines below the data that give the unit of its times."""
+    lone = (row for row in rows[-_MOST_FOOTNOTES:] if sum(cleaned(cell) is not None for cell in row) == 1)
+    return [row for row in lone if unit_in_title([row])]
 
 
 def _header_index(grid: Grid, meaning_of: Callable[[str], str | None]) -> int | None:
@@ -69,14 +82,17 @@ def drop_totals(sheet: Sheet, meanings: Mapping[str, Meaning]) -> None:
     figures = [header for header, one in meanings.items() if column_of(sheet.table.name, one.name).kind.numeric]
     figures = [header for header in figures if header not in names or meanings[header].name == "quantity"]
     kept: list[tuple[int | None, dict[str, Any]]] = []
-    dropped = []
+    dropped: list[int | None] = []
     group = 0  # where the rows since the last total begin
     for number, row in sheet.numbered_rows():
         lacks = sum(header not in row for header in names)
-        is_labelled = _says_total(row, lacks > 0) if lacks or number == sheet.numbers[-1] else False
+        may_say_so = lacks or number == sheet.numbers[-1] or any(_is_total_word(row[header]) for header in names)
+        is_labelled = _says_total(row, lacks > 0) if may_say_so else False
         is_total = lacks and (is_labelled or all(cell in DASHES for cell in row.values()))
         if not is_total and (is_labelled or (lacks and lacks >= min(2, len(names)))):
             is_total = any(_adds_up(row, rows, figures) for rows in (kept[group:], kept))
+        if lacks and not is_total and len(kept) - group > (0 if dropped else 1):
+            is_total = _names_its_group(row, kept, group, names) and _adds_up(row, kept[group:], figures)
         if is_total:
             dropped.append(number)
             group = len(kept)
@@ -98,6 +114,23 @@ def rough_number(cell: Any) -> float | None:
 
 def commonest(cells: Sequence[Any]) -> list[str]:
     return [text for text, _ in Counter(map(text_of, cells)).most_common()]
+
+
+def _names_its_group(
+    row: Mapping[str, Any], kept: Sequence[tuple[Any, Mapping[str, Any]]], group: int, names: list[str]
+) -> bool:
+    """As a subtotal by work centre does, below rows that are all complete."""
+    above = (kept[at][1] for at in range(len(kept) - 1, group - 1, -1))
+    return all(name in cells and row.get(name, cells[name]) == cells[name] for cells in above for name in names)
+
+
+@lru_cache(4096)
+def _is_total_text(text: str) -> bool:
+    return fold(text) in vocabulary.folded(vocabulary.TOTALS)
+
+
+def _is_total_word(cell: Any) -> bool:
+    return isinstance(cell, str) and _is_total_text(cell)
 
 
 def _says_total(row: Mapping[str, Any], loosely: bool) -> bool:
@@ -146,7 +179,7 @@ def _units_above(table: Table, headers: Sequence[str], titles: Sequence[Sequence
         for at, header in enumerate(headers)
         if any(is_length(column_of(table.name, one.name)) for one in candidates(table.name, header)[:1])
     ]
-    found = _units_in(titles[-1]) if titles else {}
+    found = (_units_in(titles[-1]) or _units_in([None, *titles[-1][1:]])) if titles else {}  # beside a title
     for at in lengths:
         if at not in found and at - 1 in found and at - 1 in lengths and units.time_unit(found[at - 1]):
             found[at] = found[at - 1]
@@ -156,7 +189,9 @@ def _units_above(table: Table, headers: Sequence[str], titles: Sequence[Sequence
 
 def unit_in_title(titles: Sequence[Sequence[Any]]) -> str | None:
     """As in: All times in hours."""
-    said = (match[1] for row in titles for cell in row if (match := _ALL_TIMES.search(text_of(cell)[:200])))
+    texts = ([text_of(cell)[:200] for cell in row[:50] if cleaned(cell) is not None] for row in titles)
+    phrases = (phrase for row in texts for phrase in (*row, *map(" ".join, pairwise(row))))
+    said = (match[1] for phrase in phrases if (match := _ALL_TIMES.search(phrase)))
     return next(filter(None, map(units.time_unit, said)), None)
 
 

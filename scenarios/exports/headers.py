@@ -27,6 +27,11 @@ _UNLISTED = 10_000
 _LONGEST_HEADER = 100
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()\[\]]|\(s\))*)[)\]][\s.:*]*", re.DOTALL)
 _QUALIFIED = re.compile(r"(?:est|estimated|std|standard|planned|plan|expected|soll)[\s._-]+(.+)", re.IGNORECASE)
+_WHOLE_RUN = re.compile(  # a run time that is said to be for the task
+    r"total[\s_]+(.+)|(.+?)[\s_]+total\b(.*)|(.+?)(?: per |\s*/\s*)(?:lot|batch|order|job|op|operation|task)\b(.*)",
+    re.I,
+)
+_ROMAN_BASE = re.compile(r"(?:/ ?| per | PER )([CM])(?=[)\]]?$)")
 _BREAK = re.compile(r"[\s_,]+|(?=[/%])|(?<=/)|(?<=[a-z])(?=[A-Z])")
 
 
@@ -97,6 +102,8 @@ def candidates(table: str, header: str) -> tuple[Meaning, ...]:
         if found:
             break
     known = TABLES[table].match(header)
+    if known is None and table in ROUTED:
+        found = _per_roman_base(table, header) or found or _whole_run(table, header)
     if known is None:
         return tuple(replace(meaning, source=FOREIGN) for meaning in found)
     unit = units.time_unit(known.unit) or ""
@@ -105,6 +112,24 @@ def candidates(table: str, header: str) -> tuple[Meaning, ...]:
         same = Meaning(known.column.name, unit, place=0 if known.rank == OWN else _UNLISTED)
     others = (replace(one, source=FOREIGN) for one in found if one.name != same.name and known.rank != OWN)
     return (replace(same, source=known.rank, is_guess=False), *others)
+
+
+def _per_roman_base(table: str, header: str) -> list[Meaning]:
+    """Hrs/C is per hundred, and Hrs/M per thousand, unless it is per metre."""
+    spelt_out = _ROMAN_BASE.sub(lambda found: "/100" if found[1] == "C" else "/1000", header)
+    return [replace(one, is_guess=True) for one in candidates(table, spelt_out)] if spelt_out != header else []
+
+
+def _whole_run(table: str, header: str) -> list[Meaning]:
+    found = _WHOLE_RUN.fullmatch(header)
+    plain = candidates(table, "".join(found.groups(""))) if found else ()
+    return [replace(one, name=TOTAL, place=_UNLISTED - 1) for one in plain if one.name in (RUN, LENGTH)]
+
+
+def is_whole_run(table: str, header: str) -> bool:
+    """Such as Total Run Time, which unlike Total Time leaves out the setup."""
+    found = _WHOLE_RUN.fullmatch(header)
+    return bool(found and any(one.name == RUN for one in candidates(table, "".join(found.groups("")))))
 
 
 def with_unit(table: str, meaning: Meaning, text: str) -> Meaning | None:
@@ -139,6 +164,8 @@ def unit_column(table: str, header: str) -> str | None:
         return "setup_unit" if found[1] == "1" else "run_unit"
     if typed in ("hourstime", "tohours", "factorunit", "stdformat"):
         return TIME_UNIT if "hours" in typed else "run_unit"
+    if typed.startswith("time") and typed.removeprefix("time") in vocabulary.folded(vocabulary.UNIT_WORDS) - {"unit"}:
+        return TIME_UNIT
     for word in sorted(vocabulary.folded(vocabulary.UNIT_WORDS), key=len, reverse=True):
         if typed.startswith(word) or typed.endswith(word):
             rest = typed.removeprefix(word).removeprefix("of") if typed.startswith(word) else typed.removesuffix(word)
@@ -149,7 +176,8 @@ def unit_column(table: str, header: str) -> str | None:
 
 def _splits(header: str) -> Iterator[tuple[str, str]]:
     """Ways to part a header into a name and a unit. Odoo and ERPNext also name the child table in it."""
-    header = unicodedata.normalize("NFKC", header).strip()
+    header = re.sub(r"^tps\b\.?", "temps", unicodedata.normalize("NFKC", header).strip(), flags=re.IGNORECASE)
+    header = re.sub(r" \(VGW?E?0\d\)$", "", header)  # SAP adds the field that holds the unit
     if not header.endswith(("%", "%)")):
         yield header, ""
     if found := _BRACKETED.fullmatch(header):

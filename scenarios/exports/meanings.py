@@ -1,6 +1,7 @@
 """What each header of a sheet stands for, given the other headers, the cells and the planner's mapping."""
 
 import re
+from collections.abc import Container
 from dataclasses import replace
 from datetime import time, timedelta
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from scenarios.cells import dates, kinds, units
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
+from scenarios.exports.completion import PERCENT_DONE, completion_options
 from scenarios.exports.framing import rough_number
 from scenarios.exports.headers import (
     FOREIGN,
@@ -24,6 +26,7 @@ from scenarios.exports.headers import (
     unit_column,
 )
 from scenarios.exports.mapping import ColumnMapping, header_key
+from scenarios.exports.rows import status_of
 from scenarios.exports.run_times import assume_units, settle_lot, settle_run_times
 from scenarios.exports.survey import SAY_SO, Survey, unit_in_cell
 from scenarios.exports.vocabulary import IGNORE, LENGTH, RUN, STEP_NAME, TOTAL
@@ -31,8 +34,16 @@ from scenarios.tables.columns import fold
 from scenarios.tables.sheets import Sheet
 
 _NAMING = ("name", "description", "desc", "text", "bezeichnung", "名称", "描述")
-_CLOCK_WORDS = ("time", "uhrzeit", "zeit", "hora", "heure", "时间")
-_SPELT_OUT = {"": "minutes", "min": "minutes", "h": "hours", "s": "seconds", "d": "days"}
+_CLOCK_WORDS = ("time", "uhrzeit", "zeit", "hora", "heure", "时间", "hour")
+_OF_A_STEP = re.compile("op|routing|workorder|vorgang|工序")
+_SPELT_OUT = {
+    "": "minutes",
+    "mm:ss": "minutes and seconds",
+    "min": "minutes",
+    "h": "hours",
+    "s": "seconds",
+    "d": "days",
+}
 
 
 def interpret(sheet: Sheet, mapping: ColumnMapping, unread: list[str]) -> dict[str, Meaning]:
@@ -68,7 +79,7 @@ class _Interpreter(Survey):
             if header not in self.open or not all(_is_time_of_day(cell, header) for cell in self.sample(header)):
                 continue
             stem = fold(header).rstrip("0123456789")
-            stem = next((stem.removesuffix(word) for word in _CLOCK_WORDS if stem.endswith(word)), stem)
+            stem = _without_clock_word(stem)
             if not stem and self.table in ROUTED and not (at and self._dated(headers[at - 1])):
                 continue
             spellings = [header, stem, f"{stem}date", f"{stem}datum"] if stem else headers[max(at - 1, 0) : at]
@@ -101,6 +112,10 @@ class _Interpreter(Survey):
     def _options(self, header: str) -> list[Meaning]:
         found = list(candidates(self.table, header))
         names = {one.name for one in found}
+        if found and found[0].name == PERCENT_DONE:
+            return completion_options(header, found[0], self.sample(header))
+        if names and names <= {LENGTH, TOTAL} and found[0].source == FOREIGN and self._has_no_digit(header):
+            return []  # such as Work, which says what is done
         if self.table in ROUTED and "step" in names and found[0].source != OWN and not self.is_numeric(header):
             return [Meaning(STEP_NAME, source=FOREIGN)]
         is_wordy = not any(letter.isdigit() for letter in text_of(self.cells[header][0]))
@@ -114,11 +129,22 @@ class _Interpreter(Survey):
             return [Meaning("quantity_done", source=FOREIGN, is_guess=True)]  # as SAP calls it
         return found
 
+    def _has_no_digit(self, header: str) -> bool:
+        return not any(
+            re.search(r"[\d#=]", text_of(cell)) or not text_of(cell).isprintable() for cell in self.sample(header)
+        )
+
     def _is_count(self, header: str) -> bool:
         numbers = [rough_number(cell) for cell in self.sample(header)]
         return any(number is not None and not 0 < number <= 100 for number in numbers)
 
     def _rank(self, header: str, meaning: Meaning, turn: int) -> tuple[Any, ...]:
+        if meaning.name == "status" and self.table == OPERATIONS:
+            # An export has the order's status too, and lists the order's columns before the step's.
+            is_of_step = bool(_OF_A_STEP.search(fold(header)))
+            is_plain = re.fullmatch(r"status\d*", fold(header)) is not None
+            place = -list(self.cells).index(header) if is_plain else meaning.place
+            return False, 1, False, not is_of_step, "order" in fold(header), place
         source = min(meaning.source, 1) if self.table == OPERATIONS else meaning.source
         # A machine that is named for only some rows yields to the work centre, which all have.
         has_gaps = self.table == OPERATIONS and meaning.name == "machine" and len(self.cells[header]) < self._fullest()
@@ -144,15 +170,14 @@ class _Interpreter(Survey):
             name = "time" if won.name in (RUN, LENGTH, TOTAL) else won.name
             message = f"Both {both} could be the {name}. {quoted(winner)} is used, and {quoted(header)} has no effect."
             is_same = all(cells.get(header) == cells.get(winner) for cells in self.sheet.rows)
-            say = (
-                self.sheet.remark
-                if is_same or (is_name and won.source == OWN and won.name != "order")
-                else self.sheet.warn
-            )
+            is_harmless = is_name and won.source == OWN and won.name != "order"
+            if won.name == "status":
+                is_harmless = not any(_is_over(row.get(header)) > _is_over(row.get(winner)) for row in self.sheet.rows)
+            say = self.sheet.remark if is_same or is_harmless else self.sheet.warn
             say(f"{message} {SAY_SO}", row, header)
 
     def _find_units(self) -> None:
-        """A column of units that does not say whose they are is for the time before it, or for all if it is alone."""
+        """A column of units that does not say whose they are is for the time beside it, or for all if it is alone."""
         headers = list(self.cells)
         found = {}
         for header in self.open:
@@ -163,12 +188,17 @@ class _Interpreter(Survey):
             known = [cell for cell in cells if unit_in_cell(cell) and text_of(cell).lower() != "m"]  # or metres
             if len(known) > len(self.sample(header)) / 2 and TIME_UNIT in parts_of(self.table):
                 found[header] = whose
+        before = {header: self._unit_of_last(headers[: headers.index(header)], found) for header in found}
+        after = {header: self._unit_of_last(headers[: headers.index(header) : -1], found) for header in found}
+        beside = after if IGNORE in before.values() and IGNORE not in after.values() else before
         for header, whose in found.items():
-            before = [self.meanings.get(other) for other in headers[: headers.index(header)] if other not in found]
-            timed = [one.name for one in before[-1:] if one and is_length(column_of(self.table, one.name))]
-            beside = next((name for name, own in UNIT_COLUMNS.items() if set(timed) & set(own)), IGNORE)
-            name = whose or (TIME_UNIT if len(found) == 1 else beside)
+            name = whose or (TIME_UNIT if len(found) == 1 else beside[header])
             self.meanings[header] = Meaning(name if name in parts_of(self.table) else IGNORE, source=FOREIGN)
+
+    def _unit_of_last(self, headers: list[str], skipped: Container[str]) -> str:
+        meanings = [self.meanings.get(header) for header in headers if header not in skipped]
+        timed = [one.name for one in meanings[-1:] if one and is_length(column_of(self.table, one.name))]
+        return next((name for name, own in UNIT_COLUMNS.items() if set(timed) & set(own)), IGNORE)
 
     def _is_loose(self, header: str) -> bool:
         return self.meanings[header].source != OWN and not self.is_numeric(header)
@@ -218,9 +248,25 @@ class _Interpreter(Survey):
                 self.sheet.warn(f"{message} Export it again, or change the mapping.")
 
 
+def _is_over(status: Any) -> bool:
+    return status_of(text_of(status)) in ("done", "cancelled")
+
+
+def _without_clock_word(stem: str) -> str:
+    """Due of Due Time, or entrega of Hora de entrega."""
+    for word in _CLOCK_WORDS:
+        if stem.endswith(word):
+            return stem.removesuffix(word)
+    return re.sub(r"^(?:(?:hora|heure)(?:de)?|time(?:of)?|uhrzeit)", "", stem)
+
+
 def _is_time_of_day(cell: Any, header: str) -> bool:
-    """1400 is one only under a header such as Due Time."""
-    if re.fullmatch(r"\d{3,6}", text := text_of(cell)):
+    """1400 is one only under a header such as Due Time, and 14 under one such as Due Hour."""
+    if re.fullmatch(r"\d\d?", text := text_of(cell)) and fold(header)[1:].endswith("hour"):
+        cell = f"{text}:00"
+    elif re.fullmatch(r"\d\d?h\d\d", text) and _without_clock_word(fold(header)) not in ("", fold(header)):
+        cell = text.replace("h", ":")
+    elif re.fullmatch(r"\d{3,6}", text):
         if fold(header) in _CLOCK_WORDS or not fold(header).endswith(_CLOCK_WORDS):
             return False
         cell = text.zfill(len(text) + len(text) % 2)

@@ -17,6 +17,7 @@ from scenarios.tables.sheets import Sheet
 from twin.model.sentences import listed
 
 _STEP_GAP = 10
+_CODED_STEP = re.compile(r"(?:op|oper|operation|step|ag|avo|afo)\W*(\d{1,6})\b.*", re.IGNORECASE)
 
 
 def fill_down(sheet: Sheet) -> None:
@@ -44,6 +45,8 @@ def join_lines(sheet: Sheet, is_stated: bool) -> None:
         }
         has_steps = any(step or name for *_, step, name in work)
         repeats = has_steps and len({(order, step, name) for order, _, _, step, name in work}) < len(work)
+        visits = {tuple(text_of(row.get(name)) for name in ("order", "machine", "quantity")) for row in rows}
+        repeats = repeats or (not has_steps and len({visit[:2] for visit in visits}) < len(visits))
         are_orders = repeats or len({(order, product) for order, _, product, _, _ in work}) > len(lines)
         for row in rows if not are_orders and not any("step" in row for row in rows) else ():
             row["step"] = row["line"]
@@ -59,6 +62,10 @@ def number_steps(sheet: Sheet) -> None:
     routes: dict[tuple[str, str], list[dict[str, Any]]] = defaultdict(list)
     for row in sheet.rows:
         routes[text_of(row.get("order")), "" if "order" in row else text_of(row.get("product"))].append(row)
+    coded = [_CODED_STEP.fullmatch(text_of(row.get(STEP_NAME))) for row in sheet.rows if "step" not in row]
+    if len(coded) == len(sheet.rows) and all(coded):
+        for row, code in zip(sheet.rows, filter(None, coded), strict=True):
+            row["step"] = int(code[1])
     has_numbers = any("step" in row for row in sheet.rows)
     has_names = any(STEP_NAME in row for row in sheet.rows)
     numbered = []

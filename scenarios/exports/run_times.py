@@ -1,6 +1,7 @@
 """Whether an export's times are for a piece or for the task, and in which unit."""
 
 import math
+import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -17,6 +18,7 @@ from scenarios.exports.headers import (
     Meaning,
     column_of,
     is_length,
+    is_whole_run,
 )
 from scenarios.exports.survey import SAMPLE, SAY_SO, Survey, own_unit, unit_in_cell
 from scenarios.exports.vocabulary import IGNORE, LENGTH, LOT, RUN, STEP_NAME, TOTAL
@@ -50,11 +52,21 @@ def settle_run_times(survey: Survey) -> None:
         survey.meanings[total] = Meaning(IGNORE, source=FOREIGN)
     elif total:
         survey.meanings[total] = replace(survey.meanings[total], name="time")
-        if (setup := survey.header_of("setup")) and not survey.meanings[setup].is_stated:
+        _settle_odoo_timer(survey, total)
+        setup = survey.header_of("setup")
+        if setup and not survey.meanings[setup].is_stated and not is_whole_run(survey.table, total):
             survey.meanings[setup] = Meaning(IGNORE, source=FOREIGN)
             survey.sheet.warn(f"{quoted(total)} is taken to include {quoted(setup)}, which is not added. {SAY_SO}")
     if run:
         _settle_run(survey, run, per_piece)
+
+
+def _settle_odoo_timer(survey: Survey, header: str) -> None:
+    """Odoo's lists show an expected duration in minutes and seconds."""
+    meaning = survey.meanings[header]
+    is_timer = all(re.fullmatch(r"\d+:\d\d", text_of(cell)) for cell in survey.sample(header))
+    if is_timer and not meaning.unit and fold(header).endswith("expectedduration"):
+        survey.meanings[header] = replace(meaning, unit=units.STOPWATCH, is_guess=True)
 
 
 def _settle_run(survey: Survey, header: str, per_piece: str | None) -> None:

@@ -7,6 +7,7 @@ from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
 from scenarios.cells.units import quantity_unit
 from scenarios.exports import rows
+from scenarios.exports.completion import PERCENT_DONE, write_as_percentages
 from scenarios.exports.framing import drop_totals
 from scenarios.exports.headers import FOREIGN, OPERATIONS, ROUTED, candidates, unit_column
 from scenarios.exports.joining import columns_read, join
@@ -24,6 +25,7 @@ _MOST_LISTED_SINGLY = 3
 _TELLING = re.compile(  # of a column that a plan could depend on
     "time|hour|hrs|min|qty|quant|due|deadline|rate|yield|scrap|prio|capacity|setup|status|zeit|menge|termin|tiempo|cantidad"
     "|temps|时间|数量|cavit|effici|oee|altern|operator|crew|shift|overlap|batchsize|lotsize"
+    "|hora|heure|complet|finished|done|progress|basis|year|jahr|^run|std"
 )
 _SCALED = re.compile(
     r"[(\[](?:in )?(?:k|x? ?1[,.]?000s?|'?000s?|thousands?|tsd\.?|th|dz|dozens?|pallets?|boxes)[)\]]", re.I
@@ -48,6 +50,9 @@ def understand(sheet: Sheet, mapping: ColumnMapping) -> Sheet:
             is_settled = one.is_stated or is_plain if one else is_remark(header)
             sheet.layout.append(Header(header, tuple(samples[:_SAMPLES]), str(one or ""), is_settled))
     unknown = [header.text for header in sheet.layout if header.text not in meanings]
+    for header, one in meanings.items():
+        if one.name == PERCENT_DONE:
+            write_as_percentages(sheet, header, one)
     join(sheet, meanings)
     if table.name in ("orders", "demand", OPERATIONS):
         _warn_of_unread(sheet, unknown)

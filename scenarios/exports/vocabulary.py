@@ -30,6 +30,8 @@ def _identified(nouns: str) -> str:
         "{}",
         "no de {}",
         "n de {}",
+        "no {}",
+        "n {}",
     )
     coded += ("numero de {}", "code {}", "codigo {}", "codigo de {}", "{}号", "{}编号", "{}编码", "{}代码")
     named = ("{} name", "{} description", "{} desc", "{} text", "{} bezeichnung", "{} kurztext", "{}名称", "{}描述")
@@ -38,8 +40,8 @@ def _identified(nouns: str) -> str:
 
 
 _WORK_CENTRE = (
-    "work center|work centre|wc|work ctr|workstation type|resource group|arbeitsplatz|centro de trabajo"
-    "|puesto de trabajo|poste de travail|poste de charge|centre de charge|工作中心"
+    "work center|work centre|wc|work ctr|workstation type|resource group|arbeitsplatz|arbeitsplatzgruppen"
+    "|centro de trabajo|puesto de trabajo|poste de travail|poste de charge|centre de charge|工作中心"
 )
 _MACHINE = "machine|machine center|resource|workstation|maschine|ressource|maquina|recurso|设备|机器|机台"
 _ORDER = (
@@ -83,6 +85,9 @@ _WORDS = {
     "|cantidad fabricada|cantidad terminada|quantite produite|quantite realisee|完成数量|完工数量|已完成数量",
     "status": "operation status|op status|routing status|system status|status|state|vorgangsstatus|systemstatus|estado"
     "|statut|etat|状态|工序状态|order status",
+    "percent_done": "percent complete|percent completed|pct complete|percent done|op complete|operation complete"
+    "|reported as finished|complete|completed|completion|done|finished|progress|confirmed|produced|made|erledigt|fertig"
+    "|ruckgemeldet|fortschritt|terminado|completado|avance|termine|avancement|完成率|进度|是否完成|已完成",
     "actual_start": "actual start|actual start date|actual start time|act start|started|started at|iststart|ist beginn"
     "|inicio real|debut reel|实际开始|实际开始时间",
     "actual_end": "actual end|actual end date|actual end time|actual finish|actual finish date|act finish|finished at"
@@ -100,7 +105,7 @@ _WORDS = {
     "release": "release date|release time|earliest start|earliest start date|ready date|not before|material available"
     "|material date|freigabedatum|fruhester start|fecha de liberacion|date de lancement|最早开始",
     "line": "order line|line no|line number|line nr|line item|line|ln|order item|item pos|position|pos|posnr|zeile"
-    "|linea|posicion|ligne|行号",
+    "|linea|posicion|ligne|行号|job suffix|suffix",
     "setup": "setup time|setup|set up|fixed time|"
     "std setup|standard setup|setup duration|planned setup|est setup|machine setup time|rustzeit|rusten|tr"
     "|tiempo de preparacion|tiempo preparacion|preparacion|temps de preparation|temps de reglage|temps reglage|reglage"
@@ -109,6 +114,7 @@ _WORDS = {
     "teardown": "teardown time|teardown|cleanup time|abrustzeit|abrusten",
     "time_per_unit": "time per unit|time per piece|variable time|"
     "unit time|cycle time|piece time|unit run time|cycle|stuckzeit|te|zeit je einheit|zykluszeit|taktzeit"
+    "|zeit pro stuck|zeit je stuck"
     "|tiempo unitario|tiempo de ciclo|tiempo ciclo|temps unitaire|temps de cycle|单件工时|单件时间|节拍|?"
     "|manual duration|default duration",
     RUN: "run time|run|running time|std run|std run time|standard run time|machine time|machine run time"
@@ -164,6 +170,9 @@ TOTALS = (
     "total|totals|subtotal|sub total|grand total|sum|summe|gesamt|gesamtsumme|zwischensumme|ergebnis|gesamtergebnis"
 )
 TOTALS += "|suma|total general|sous total|somme|合计|小计|总计|汇总"
+TICKED = "x|y|yes|true|j|ja|wahr|si|sí|verdadero|oui|vrai|是|✓|✔"
+UNTICKED = "-|n|no|false|nein|falsch|falso|non|faux|否"
+PERCENT_WORDS = "percent|pct|progress|completion|fortschritt|avance|率|进度"
 UNIT_WORDS = (
     "unit of meas code|unit of measure code|unit of measure|unit of meas|time unit|zeiteinheit|einheitencode|units"
     "|unit|uom|um|einheit|unidad|unite|单位"

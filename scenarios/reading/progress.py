@@ -10,6 +10,8 @@ from twin.model.errors import Problem
 from twin.model.operations import tidy
 from twin.model.sentences import listed
 
+_COUNTS = ("quantity_done", "quantity_left", "percent_done")
+
 
 @dataclass
 class Job:
@@ -32,12 +34,19 @@ def _share_done(job: Job, rows: Sequence[Record]) -> float:
     planned = max(row.values.get("quantity", job.quantity) for row in rows)
     made = sum(row.values.get("quantity_done", 0.0) for row in rows)
     left = [row.values["quantity_left"] for row in rows if "quantity_left" in row.values]
+    made = made or planned * max(row.values.get("percent_done", 0.0) for row in rows) / 100
     return max(made, planned - min(left) if left else 0.0) / planned if planned else 0.0
 
 
 def is_done(job: Job, rows: Sequence[Record]) -> bool:
-    ended = any(row.values.get("status", "done" if "actual_end" in row.values else "") == "done" for row in rows)
-    return ended or _share_done(job, rows) >= 1
+    return any(_has_ended(row.values) for row in rows) or _share_done(job, rows) >= 1
+
+
+def _has_ended(given: Mapping[str, Any]) -> bool:
+    """A status such as Released may be the order's, so an actual end outweighs it, unless the pieces are counted."""
+    status = given.get("status")
+    is_silent = status is None or (status == "open" and given.keys().isdisjoint(_COUNTS))
+    return status == "done" or (is_silent and "actual_end" in given)
 
 
 def floor_rows(jobs: Sequence[Job], records: Mapping[str, list[Record]]) -> tuple[list[Record], list[Problem]]:
@@ -62,7 +71,7 @@ def _reports(job: Job) -> dict[int, Record]:
 
 
 def _is_said_to_be_open(rows: Sequence[Record]) -> bool:
-    return any(not row.values.keys().isdisjoint(("status", "quantity_done", "quantity_left")) for row in rows)
+    return any(not row.values.keys().isdisjoint(("status", *_COUNTS)) for row in rows)
 
 
 def _report(job: Job, step: int, rows: Sequence[Record]) -> Record | None:
@@ -75,7 +84,7 @@ def _report(job: Job, step: int, rows: Sequence[Record]) -> Record | None:
         values = {"status": "done", "closed": True, "quantity_done": made or None, "end": end}
         start = None if start is not None and end is not None and start > end else start  # an end without its hour
     elif given.get("status", "open" if start is None else "running") == "running":
-        is_counted = not given.keys().isdisjoint(("quantity_done", "quantity_left"))
+        is_counted = not given.keys().isdisjoint(_COUNTS)
         values = {"status": "running", "quantity_done": made if is_counted else None}
     elif made:
         values = {"status": "paused", "quantity_done": made, "end": end}

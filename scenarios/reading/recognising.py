@@ -100,6 +100,11 @@ def _find_by_columns(parts: Sequence[Part], sheets: dict[Part, Sheet]) -> None:
         halves = [filled[name] for name in ("routes", "orders") if name in filled]
         if _take(OPERATIONS, [*halves, *unnamed()], sheets):
             return
+    if filled.keys().isdisjoint(_CORE) and len(lone := unnamed()) == 1:
+        sheet = lone[0].read(TABLES[OPERATIONS])
+        if any(map(sheet.reads, ("machine", "step", "time", "time_per_unit"))):  # a flat sheet that lacks a column
+            sheets[lone[0]] = sheet
+            return
     for name in ("routes", "orders"):
         if name not in _filled(sheets) and (name == "orders" or len(parts) > 1):  # routes alone lack their orders
             _take(name, unnamed(), sheets)

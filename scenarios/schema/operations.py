@@ -16,6 +16,7 @@ _PROGRESS = (
     ),
     Column("quantity_done", AMOUNT, "Made so far at this step.", unit=ANY_UNIT),
     Column("quantity_left", AMOUNT, "Still to make at this step, in place of quantity_done.", unit=ANY_UNIT, rare=True),
+    Column("percent_done", AMOUNT, "From 0 to 100, or yes or no, in place of quantity_done.", unit="%", rare=True),
     Column("actual_start", INSTANT, "When the step began.", rare=True),
     Column("actual_end", INSTANT, "When the step was finished.", rare=True),
 )

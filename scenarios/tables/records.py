@@ -20,6 +20,10 @@ from twin.model.clock import Clock
 from twin.model.errors import Origin, Problem, suggest
 
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#NV", "#WERT!"}
+_DATE_PATTERNS = {
+    "day-first": re.compile(r"\b(?:dd|tt|jj)\Wmm\W[yja]{2}", re.IGNORECASE),
+    "month-first": re.compile(r"\bmm\Wdd\Wyy", re.IGNORECASE),
+}
 
 
 @dataclass(slots=True)
@@ -157,7 +161,10 @@ def _texts(sheet: Sheet, wanted: Callable[[Kind], bool]) -> set[str]:
 
 
 def _date_orders(sheet: Sheet) -> set[str]:
-    return {order for text in _texts(sheet, lambda kind: kind.dated) if (order := date_order_shown(text))}
+    """Those that the cells show, or else a header such as Due (dd/mm/yyyy)."""
+    shown = {order for text in _texts(sheet, lambda kind: kind.dated) if (order := date_order_shown(text))}
+    headers = " ".join(sheet.headers.get(column.name, "") for column in sheet.table.columns if column.kind.dated)
+    return shown or {order for order, pattern in _DATE_PATTERNS.items() if pattern.search(headers)}
 
 
 def _has_dotted_dates(sheet: Sheet) -> bool:
