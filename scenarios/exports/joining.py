@@ -47,6 +47,9 @@ def join(sheet: Sheet, meanings: Mapping[str, Meaning]) -> None:
             _join_dates(sheet, name)
         elif column.kind in (kinds.AMOUNT, kinds.NUMBER) and (column.unit or name == "per"):
             _take_off_units(sheet, name, header)
+    if "setup" in used and (blank := [number for number, row in sheet.numbered_rows() if "setup" not in row]):
+        message = f"Other rows have a setup, but not row {listed(blank)}, so none is planned there."
+        sheet.warn(f"{message} Fill it in, or write 0.", blank[0], used["setup"])
     if sheet.table.name in ROUTED:
         for row in sheet.rows:
             _join_times(row)

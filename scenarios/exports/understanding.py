@@ -25,7 +25,7 @@ _MOST_LISTED_SINGLY = 3
 _TELLING = re.compile(  # of a column that a plan could depend on
     "time|hour|hrs|min|qty|quant|due|deadline|rate|yield|scrap|prio|capacity|setup|status|zeit|menge|termin|tiempo|cantidad"
     "|temps|时间|数量|cavit|effici|oee|altern|operator|crew|shift|overlap|batchsize|lotsize"
-    "|hora|heure|complet|finished|done|progress|basis|year|jahr|^run|std"
+    "|hora|heure|confirm|complet|finished|done|progress|basis|year|jahr|^run|std"
 )
 _SCALED = re.compile(
     r"[(\[](?:in )?(?:k|x? ?1[,.]?000s?|'?000s?|thousands?|tsd\.?|th|dz|dozens?|pallets?|boxes)[)\]]", re.I

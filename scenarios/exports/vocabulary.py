@@ -86,8 +86,9 @@ _WORDS = {
     "status": "operation status|op status|routing status|system status|status|state|vorgangsstatus|systemstatus|estado"
     "|statut|etat|状态|工序状态|order status",
     "percent_done": "percent complete|percent completed|pct complete|percent done|op complete|operation complete"
-    "|reported as finished|complete|completed|completion|done|finished|progress|confirmed|produced|made|erledigt|fertig"
-    "|ruckgemeldet|fortschritt|terminado|completado|avance|termine|avancement|完成率|进度|是否完成|已完成",
+    "|reported as finished|complete|completed|completion|done|finished|progress|erledigt|fertig"
+    "|ruckgemeldet|fortschritt|terminado|completado|avance|termine|avancement|完成率|进度|是否完成|已完成"
+    "|?|produced|made",
     "actual_start": "actual start|actual start date|actual start time|act start|started|started at|iststart|ist beginn"
     "|inicio real|debut reel|实际开始|实际开始时间",
     "actual_end": "actual end|actual end date|actual end time|actual finish|actual finish date|act finish|finished at"

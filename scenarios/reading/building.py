@@ -81,7 +81,7 @@ def _besides(found: list[Problem], known: list[Problem], flawed: list[Record]) -
 def _missing_tables(sheets: Mapping[str, Sheet], file: str) -> list[Problem]:
     problems = []
     for name in _absent(sheets):
-        if name not in sheets or not sheets[name].errors:
+        if not any(sheets[source].errors for source in (name, "operations") if source in sheets):
             needs = ", ".join(TABLES[name].required_names)
             message = f"The table {name} is missing or empty. Add it with at least one row, and the columns {needs}."
             message += " Or give one sheet of operations, with a row per order and step." if not sheets else ""

@@ -62,6 +62,10 @@ def _job(rows: list[Record], listed_order: Record | None, problems: list[Problem
         values["quantity"] = max(row["quantity_left"] + row.get("quantity_done", 0) for row in left) or 1.0
     order = Record(first.origin, {"product": values["order"]} | values, first.cells)
     if listed_order is not None:
+        for column in ("quantity", "due"):
+            if column in values and listed_order.values.get(column, values[column]) != values[column]:
+                message = f"The operations give {values['order']} another {column}. The one here is used."
+                problems.append(Problem(f"{message} Correct one of them.", listed_order.origin, column, "warning"))
         order = Record(listed_order.origin, order.values | listed_order.values, first.cells, listed_order.problems)
     job = Job(order)
     for place, row in enumerate(rows):

@@ -97,3 +97,25 @@ def test_lines_of_one_product_at_one_machine_are_orders(export):
 
 def test_a_flat_sheet_that_lacks_a_column_says_which(export):
     assert 'The column "order" is missing' in export("Ticket,Item,Op No,Work Center,Run\nA,P,10,Saw,1").said
+
+
+def test_a_confirmed_order_is_not_taken_for_done(export):
+    assert export(f"{TIMED},Confirmed\nA,P,10,Saw,200,30,1.5,Y\nB,P,10,Saw,100,30,1.5,N").minutes == [330, 180]
+
+
+def test_a_blank_setup_among_filled_ones_is_warned_of(export):
+    read = export(f"{TIMED}\nA,P,10,Saw,200,30,1.5\nA,P,20,Mill,200,,1")
+    assert read.minutes == [330, 200]
+    assert "not row 3, so none is planned there" in read.said
+
+
+def test_an_order_book_that_disagrees_wins_with_a_warning(export):
+    read = export(f"{TIMED}\nA,P,10,Saw,200,30,1.5", orders="order,product,quantity\nA,P,100")
+    assert read.minutes == [180]
+    assert "give A another quantity" in read.said
+
+
+def test_an_unreadable_export_is_not_said_to_lack_tables(export):
+    read = export(f"{TIMED}\nA,P\0,10,Saw,200,30,1.5")
+    assert "not a text file" in read.said
+    assert "is missing" not in read.said
