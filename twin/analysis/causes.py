@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from twin.model.graph import PlanGraph, Work
+from twin.model.graph import PlanGraph, Wait, Work
 from twin.model.rows import Order
 from twin.simulation import record as states
 from twin.simulation.record import Event, Record, Wakeup
@@ -178,9 +178,23 @@ class Trace:
                 parts["slow_running"] += minutes - usual
             elif event.state == states.IDLE and event.end > work.not_before + SAME:
                 parts["closed"] += minutes
+            elif event.work is None:
+                self._divide_unchosen(work, max(event.start, since), minutes, parts)
             else:
                 parts["held"] += minutes
         parts["rest"] += rest  # slivers too short for the log
+
+    def _divide_unchosen(self, work: Work, since: float, minutes: float, parts: dict[str, float]) -> None:
+        """A machine that chooses its tasks stood empty, so its log cannot tell why it did not take this one."""
+        turns = [self._end[other.index] for other, why in self._graph.waits(work) if why is Wait.BULKER]
+        turns += [self._start[other.index] for other, why in self._graph.waits(work) if why is Wait.FIRST_IN]
+        blocked = min(max([since, *turns]) - since, minutes)
+        held = min(max(work.not_before - since - blocked, 0.0), minutes - blocked)
+        closes = self._shop.calendars[work.machine].window(since)[1]
+        must_finish = self._shop.machines[work.machine].at_shift_end == "finish"
+        parts["blocking"] += blocked
+        parts["held"] += held
+        parts["closed" if must_finish and self._start[work.index] >= closes else "held"] += minutes - blocked - held
 
     def _did_not_fit(self, event: Event) -> bool:
         """Whether the machine stood because the task in hand would not have ended before closing."""

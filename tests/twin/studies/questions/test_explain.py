@@ -91,3 +91,23 @@ def test_the_parts_add_up_to_the_completion_that_the_simulation_reports(seed):
 def test_an_unknown_order_is_refused_with_the_choices():
     with pytest.raises(twin.InputError, match="Choose from: A"):
         twin.explain(shop({"A": [("M", 1)]}), None, "Z")
+
+
+@pytest.mark.parametrize("execution", ["strict", "flexible", "live"])
+def test_a_machine_that_chooses_its_tasks_waits_for_the_same_reasons(execution):
+    def lost(scenario, plan):
+        row = twin.explain(scenario, plan, "B", remedies=False, execution=execution, **QUICK).delays.loc["B"]
+        return {name: pytest.approx(row[name]) for name in CAUSES if abs(row[name]) > 1e-9}
+
+    # A fills 0-10 and leaves the one bulker at 110.
+    route = [("M", 10, {"storage": "S"}), ("N", 100)]
+    scenario = shop({"A": route, "B": route}, dues={"A": 100, "B": 200}, bulkers=[{"bulker": "K", "storage": "S"}])
+    assert lost(scenario, plan_of(M="A1 B1", N="A2 B2")) == {"queueing": 10, "blocking": 100}
+
+    # B reaches N at 40, and its 100 minutes do not fit before the closure of 120-200.
+    scenario = shop(
+        {"B": [("M", 40), ("N", 100)]},
+        machines={"N": {"at_shift_end": "finish"}},
+        closures=[{"start": "120 min", "end": "200 min"}],
+    )
+    assert lost(scenario, plan_of(M="B1", N="B2")) == {"closed": 160}
