@@ -7,12 +7,18 @@ import numpy as np
 
 from twin.analysis.calibration.building import Builder
 from twin.analysis.calibration.plant import FittedPlant
-from twin.model.execution import CLASSIC_RULES, EXECUTIONS, FLEXIBLE, LIVE, STRICT, Execution
-from twin.model.plan import Plan
-from twin.model.scenario import Scenario
+from twin.engine.arrays import NOMINAL
+from twin.engine.events.packing import Choices
+from twin.engine.events.replay import EventReplay
+from twin.engine.replay import Replay
+from twin.engine.rules import Rule
+from twin.model.execution import CLASSIC_RULES, EXECUTIONS, FLEXIBLE, LIVE, Execution
+from twin.model.graph import PlanGraph
+from twin.model.shop import shop_of
 from twin.studies.replicating import Replicator
 
 AS_GOOD = 0.02  # of the mean lead time: a replay this close to the best one is no worse
+UNDATED = ("fifo", "spt")  # the rules that need no due dates
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +31,11 @@ class Trial:
 
     @property
     def name(self) -> str:
-        return f"live ({self.execution.rule})" if self.execution.mode == LIVE else self.execution.mode
+        return name_of(self.execution)
+
+
+def name_of(execution: Execution) -> str:
+    return f"live ({execution.rule})" if execution.mode == LIVE else execution.mode
 
 
 def reproduce(plant: FittedPlant) -> tuple[Trial, list[Trial]]:
@@ -35,15 +45,19 @@ def reproduce(plant: FittedPlant) -> tuple[Trial, list[Trial]]:
     copy any log, so of those that are as good as the best, the one that is told least is chosen.
     """
     trials = [trial for random_waits in (False, True) for trial in _trials(Builder(plant, random_waits))]
+    return _as_good(plant, trials)[0], trials
+
+
+def likely_rules(plant: FittedPlant, chosen: Trial, trials: Sequence[Trial]) -> list[str]:
+    """The priority rules that come closest to the log, where the replays cannot tell them apart."""
+    live = [trial for trial in trials if trial.execution.mode == LIVE and trial.random_waits == chosen.random_waits]
+    return [trial.execution.rule for trial in _as_good(plant, live)]
+
+
+def _as_good(plant: FittedPlant, trials: Sequence[Trial]) -> list[Trial]:
     lead_time = np.mean([job.end - job.start for job in plant.jobs])
     good_enough = min(trial.error for trial in trials) + AS_GOOD * lead_time
-    return next(trial for trial in trials if trial.error <= good_enough), trials
-
-
-def nearest_rule(chosen: Trial, trials: Sequence[Trial]) -> str:
-    """The priority rule that comes closest to how the floor's plans were made."""
-    live = (trial for trial in trials if trial.execution.rule and trial.random_waits == chosen.random_waits)
-    return min(live, key=lambda trial: trial.error).execution.rule
+    return [trial for trial in trials if trial.error <= good_enough]
 
 
 def verdict(chosen: Trial, trials: Sequence[Trial]) -> str:
@@ -54,22 +68,37 @@ def verdict(chosen: Trial, trials: Sequence[Trial]) -> str:
     return f"The floor is taken to work by {chosen.name} execution. Replayed, the log's orders end off by {errors}."
 
 
-def nominal_completions(scenario: Scenario, plan: Plan) -> dict[str, float]:
-    replicator = Replicator(scenario, plan)
-    return dict(zip(replicator.shop.orders, replicator.nominal.completions[0].tolist(), strict=True))
+class _Unforeseen(Choices):
+    """The choices in a trace, ranked as the floor could: by the expected times, and not by those that came about."""
+
+    def __init__(self, trace: PlanGraph, expected: PlanGraph) -> None:
+        super().__init__(trace)
+        self._expected = Choices(expected)
+
+    def rule(self, execution: Execution) -> Rule:
+        return self._expected.rule(execution)
 
 
 def _trials(builder: Builder) -> Iterator[Trial]:
     """From the execution that is told least to the one that is told most."""
     jobs, plan, trace = builder.plant.jobs, builder.plan(), builder.trace()
+    actual = np.array([job.end for job in sorted(jobs, key=builder.orders.__getitem__)])
+
+    def trial(driver: Replay | EventReplay, execution: Execution) -> Trial:
+        run = driver.new_run(NOMINAL)
+        run = driver.live(run, execution) if isinstance(driver, EventReplay) else driver.live(run)
+        return Trial(execution, builder.random_waits, float(np.abs(run.completion[:, 0] - actual).mean()))
+
     # Only a strict plan lets a machine set up for an order that is not there yet.
     setups = [min(visit.reports[0].start for visit in job.stages[0].visits) for job in jobs]
-    orders = (replace(order, release=start) for order, start in zip(trace.orders, setups, strict=True))
-    from_setup = replace(trace, orders=tuple(orders))
+    orders = tuple(replace(order, release=start) for order, start in zip(trace.orders, setups, strict=True))
+    from_setup = replace(trace, orders=orders)
+    expected = replace(builder.trace(logged_times=False), orders=orders)
     has_due_dates = any(job.due is not None for job in jobs)
-    rules = [rule for rule in CLASSIC_RULES if has_due_dates or rule != "edd"]
-    for execution in (*(Execution(rule=rule).in_mode(LIVE) for rule in rules), Execution(FLEXIBLE), Execution()):
-        scenario = trace if execution.mode == STRICT else from_setup
-        ends = nominal_completions(scenario, replace(plan, execution=execution))
-        error = np.mean([abs(ends[builder.orders[job]] - job.end) for job in jobs])
-        yield Trial(execution, builder.random_waits, float(error))
+    rules = [Execution(rule=rule).in_mode(LIVE) for rule in CLASSIC_RULES if has_due_dates or rule in UNDATED]
+    graphs = (PlanGraph(shop_of(scenario), replace(plan, execution=rules[0])) for scenario in (from_setup, expected))
+    live = EventReplay(_Unforeseen(*graphs))
+    for execution in rules:
+        yield trial(live, execution)
+    for scenario, execution in ((from_setup, Execution(FLEXIBLE)), (trace, Execution())):
+        yield trial(Replicator(scenario, replace(plan, execution=execution)).driver, execution)

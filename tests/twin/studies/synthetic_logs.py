@@ -25,7 +25,7 @@ def shop_log(execution, seed=0, days=40):
     routes, orders, tasks = [], [], []
     for number, (product, machines) in enumerate(zip("PQRS", ("ABC", "BDA", "CAD", "DCB"), strict=True)):
         for step, machine in enumerate(machines):
-            mean = (180, 360, 540)[(number + step) % 3]
+            mean = (180, 360, 540)[(number + step) % 3] * (0.7, 1.3, 0.9, 1.1)[number]
             routes.append(Route(product, step + 1, machine, Duration("gamma", (mean, 0.3 * mean))))
     for number in range(4 * days):
         release, product = draw.uniform(0, days * DAY), draw.choice("PQRS")

@@ -1,15 +1,17 @@
 import random
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from tests.twin.studies.synthetic_logs import coating_log
+from tests.twin.studies.synthetic_logs import coating_log, shop_log
 from twin import InputError
+from twin.analysis.calibration.intervals import calibrated_tail, depth
+from twin.analysis.calibration.records import Log, Report
 from twin.analysis.calibration.scoring import quantiles, scores_of
-from twin.model.clock import DAY
+from twin.model.clock import DAY, Clock
 from twin.studies.backtest import backtest
 
 CUTOFF, CUTOFF_MINUTE = date(2027, 2, 13), 40 * DAY
@@ -73,3 +75,27 @@ def test_outcomes_beyond_the_log_are_left_out():
 def test_a_cutoff_outside_the_log_is_refused(log, cutoff):
     with pytest.raises(InputError, match="runs from 2027-01-04 to 2027-03-24"):
         backtest(log, cutoff)
+
+
+def test_the_tail_is_set_so_that_four_in_five_earlier_outcomes_lie_inside():
+    sample = np.arange(0.5, 1000) * 100
+    # Outcomes fill only the middle half of the forecast, so 80% of them lie within its middle 40%.
+    depths = [depth(sample, np.inf, actual) for actual in np.linspace(25_000, 75_000, 199)]
+    assert calibrated_tail(depths) == pytest.approx(0.3, abs=0.005)
+    assert calibrated_tail(depths[:19]) == 0.1
+
+
+def test_the_forecast_is_that_of_the_calibrated_scenario():
+    # One order a day takes 600 minutes of a machine that the log shows to be open all the time.
+    reports = [Report(day, "Saw", day * DAY, day * DAY + 600, "run", str(day), "P", "Cut") for day in range(20)]
+    orders = backtest(Log(Clock(datetime(2027, 1, 4)), tuple(reports)), date(2027, 1, 16), replications=3).orders
+    assert list(orders["unconditioned_twin_p50"]) == pytest.approx(list(orders["release"] + 600))
+
+
+@pytest.mark.parametrize(("name", "found"), [("strict", "strict"), ("edd", "live (edd)")])
+def test_a_busy_shop_is_forecast_under_its_own_execution(name, found):
+    tested = backtest(shop_log(name), date(2027, 1, 29), replications=40)
+    scores = tested.scores.query("group == 'all' and conditioned").set_index("forecast")
+    assert tested.execution == found
+    assert scores.loc["twin", "mean_absolute_error"] < scores.loc["naive", "mean_absolute_error"]
+    assert 0.6 < scores.loc["twin", "coverage"] < 0.97  # 80% of about 60 orders, within three standard errors

@@ -11,10 +11,15 @@ from twin.model.rows import Order
 from twin.studies.reproducing import reproduce
 
 
-@pytest.mark.parametrize("name", EXECUTIONS)
+@pytest.mark.parametrize("name", ["strict", "flexible", "edd", "spt"])
 def test_the_execution_that_wrote_a_log_is_found(name):
     chosen, _ = reproduce(FittedPlant(shop_log(name, days=25)))
     assert (chosen.execution, chosen.random_waits) == (EXECUTIONS[name], False)
+
+
+def test_a_rule_that_goes_by_releases_is_taken_for_flexible_execution():
+    # A log shows when work began, and not when orders were released.
+    assert reproduce(FittedPlant(shop_log("fifo", days=25)))[0].execution.mode == "flexible"
 
 
 def test_the_plan_as_run_keeps_the_execution():

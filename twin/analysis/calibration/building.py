@@ -50,15 +50,15 @@ class Builder:
                 routes += self._own_route(job)
         return self._scenario(routes)
 
-    def trace(self) -> Scenario:
-        """The scenario in which each task takes as long as it did, so that only the way of working is left to test."""
+    def trace(self, logged_times: bool = True) -> Scenario:
+        """Own routes on which each task takes as long as it did, so that only the way of working is left to test."""
         routes = []
         for job in self.plant.jobs:
             stages = dict(zip(_numbers(job), job.stages, strict=True))
             for route in self._own_route(job):
                 visits = stages[route.step].visits
                 visit = next((one for one in visits if route.machine in self.plant.stations[one.machine]), None)
-                if visit and visit.minutes:
+                if logged_times and visit and visit.minutes:
                     pace = (visit.minutes + visit.stopped) / (visit.quantity if visits[1:] else job.quantity)
                     route = replace(route, time=None, time_per_unit=Duration.fixed(pace))
                 routes.append(route)

@@ -18,7 +18,8 @@ ENOUGH_REPORTS = 40  # for a machine to get hours of its own
 FULL_DAY, SHORT_DAY = 0.5, 0.15  # of the busiest weekday's work
 OPEN_SLOT = 0.25  # of the busiest half hour's work
 LONGEST_LULL = 2  # slots without work that do not close a machine
-CROWDED = 0.1  # share of its busy time with more orders than stations that earns a machine another
+CROWDED = 0.1  # share of its busy time with several orders that is more than overlapping reports
+RARE = 0.01  # share of its busy time with more orders than stations; any more would make queues that never were
 Week = NDArray[np.bool_]  # open or not, for each minute from Monday 00:00
 
 
@@ -48,8 +49,11 @@ def count_stations(spans_by_order: Iterable[Iterable[Window]]) -> int:
         return 1
     times, steps = np.array(changes).T
     lengths, orders = np.diff(times), np.cumsum(steps)[:-1]
-    stations = 1
-    while lengths[orders > stations].sum() > CROWDED * lengths[orders > 0].sum():
+    busy = lengths[orders > 0].sum()
+    if lengths[orders > 1].sum() <= CROWDED * busy:
+        return 1
+    stations = 2
+    while lengths[orders > stations].sum() > RARE * busy:
         stations += 1
     return stations
 

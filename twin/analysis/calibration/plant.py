@@ -39,7 +39,7 @@ class FittedPlant:
         self.setups = {machine: fit_setups(own, families or {}) for machine, own in visits.items()}
         self.failures = fit_stops(reports, "repair", stopwatch)
         self.samples = fit_stops(reports, "sample", stopwatch)
-        self.waits = Waits(self.jobs, reports, self.calendars, log.clock)
+        self.waits = Waits(self.jobs, reports, self.calendars, log.clock, self.stations)
 
     def machines(self, name: str) -> list[Machine]:
         """A row for each of a machine's stations."""

@@ -8,6 +8,7 @@ from scipy import stats
 
 from twin.analysis.calibration.briefing import Habits, Outstanding, work_by_job
 from twin.analysis.calibration.distributions import Sample
+from twin.analysis.calibration.intervals import TAIL
 from twin.analysis.calibration.plant import FittedPlant
 from twin.analysis.calibration.waits import release_of, uncensored
 
@@ -27,10 +28,10 @@ def naive_forecast(plant: FittedPlant, habits: Habits, orders: Sequence[Outstand
     return forecasts
 
 
-def quantiles(sample: Sample, limit: float) -> Sample:
-    """p10, p50 and p90 of the outcomes up to `limit`; the limit itself if there are none."""
+def quantiles(sample: Sample, limit: float, tail: float = TAIL) -> Sample:
+    """The median of the outcomes up to `limit`, between the quantiles that cut off a `tail`; if none, the limit."""
     possible = sample[sample <= limit]
-    return np.quantile(possible, (0.1, 0.5, 0.9), method="weibull") if len(possible) else np.full(3, limit)
+    return np.quantile(possible, (tail, 0.5, 1 - tail), method="weibull") if len(possible) else np.full(3, limit)
 
 
 def scores_of(orders: pd.DataFrame) -> pd.DataFrame:

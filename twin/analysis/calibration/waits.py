@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 from scipy import special, stats
@@ -33,9 +33,10 @@ class Waits:
         reports: Mapping[str, Sequence[Report]],
         calendars: Mapping[str, Calendar],
         clock: Clock,
+        stations: Mapping[str, Sequence[str]],
     ) -> None:
         self._calendars = calendars
-        self._taken = {machine: _taken(rows, calendars[machine]) for machine, rows in reports.items()}
+        self._taken = {name: _taken(rows, calendars[name], len(stations[name])) for name, rows in reports.items()}
         self._samples: dict[Key, list[float]] = defaultdict(list)
         self._gaps: dict[Key, list[float]] = defaultdict(list)
         by_job = []
@@ -126,11 +127,16 @@ def uncensored(waits: Sequence[float] | Sample, span: float) -> Sample:
     return sample[np.searchsorted(np.cumsum(weights) / weights.sum(), shares)]
 
 
-def _taken(reports: Sequence[Report], calendar: Calendar) -> list[Window]:
-    """When the machine was busy or closed."""
+def _taken(reports: Sequence[Report], calendar: Calendar, stations: int) -> list[Window]:
+    """When the machine was closed, or all its stations were busy."""
     windows = [(0.0, 0.0), *calendar.windows(0.0, max(report.end for report in reports) + WEEK)]
     closed = [(earlier[1], later[0]) for earlier, later in pairwise(windows)]
     busy = [(report.start, report.end) for report in reports if report.kind != "idle"]
+    if stations > 1:
+        changes = sorted([(start, 1) for start, _ in busy] + [(end, -1) for _, end in busy])
+        in_hand = accumulate(step for _, step in changes)
+        spans = pairwise(time for time, _ in changes)
+        busy = [span for span, rows in zip(spans, in_hand, strict=False) if rows >= stations]
     return merge((start, end + LULL) for start, end in closed + busy if end > start)
 
 
