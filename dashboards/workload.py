@@ -31,9 +31,10 @@ def workload_sentences(scenario: Scenario, workload: Workload) -> list[str]:
     total = words.number(sum(centre.work for centre in workload.centres) / 60)
     sentences = [f"{total} hours of work, against the open hours {period}{shown}"]
     if workload.last_due is None:
-        return [*sentences, "No order has a due date."]
-    overdue = f" {workload.overdue:,} of {words.count(len(scenario.orders), 'order')} overdue at the start."
-    sentences.append(f"Due dates run from {first} to {last}.{overdue if workload.overdue else ''}")
+        sentences.append("No order has a due date.")
+    else:
+        overdue = f" {workload.overdue:,} of {words.count(len(scenario.orders), 'order')} overdue at the start."
+        sentences.append(f"Due dates run from {first} to {last}.{overdue if workload.overdue else ''}")
     if not workload.is_plausible:
         finding = "Even the busiest work centre has next to nothing to do"
         if workload.peak > HIGHEST_LOAD:

@@ -81,3 +81,11 @@ def test_warnings_of_changes_are_shown():
     asked = mapped_twin("whatif", "--changes", "changes.csv", "--policy", "edd", "--replications", "2", "--keep-only")
     assert '"Which one" is not a column' in asked.stderr
     assert "holds for all of them" in asked.stderr
+
+
+def test_years_of_work_stand_out_without_due_dates():
+    mapping = Path("map.yaml").read_text().replace("time_per_unit\n", "time_per_unit (d)\n")
+    Path("map.yaml").write_text(mapping.replace(": due", ": ignore"))
+    output = mapped_twin("check").stdout
+    assert "No order has a due date" in output
+    assert "Check the units" in output
