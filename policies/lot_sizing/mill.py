@@ -38,9 +38,12 @@ class Mill:
         self.families = [row.family_name for row in self.books.products]
         self.machines = self._extruders()
         self.cycles_left = {name: self.floor.cycle_left(name) for name in self.machines}
-        # By slot:
+        self._index_slots([self.books.period_of[slot.day] for slot in self.slots])
+
+    def _index_slots(self, periods: list[int]) -> None:
+        """Each slot's extruder, period and stretch, and each period's slots."""
         self.extruders = [self.machines[slot.machine] for slot in self.slots]
-        self.periods = [self.books.period_of[slot.day] for slot in self.slots]
+        self.periods = periods
         self.stretch_of = [index for index, stretch in enumerate(self.stretches) for _ in stretch.slots]
 
         self.slots_by_period: list[list[int]] = [[] for _ in self.books.dates]

@@ -35,6 +35,11 @@ class LocalSearch:
                 best = self.draft.schedule()
         return best
 
+    def descend(self, solves: int, halt: Halt) -> None:
+        """Keep only changes for the better."""
+        for change, _ in self._changes(solves, halt):
+            self.apply(change)
+
     def improve_for(self, judge: Callable[[Schedule], float], solves: int, halt: Halt) -> tuple[Schedule, float]:
         """Keep only the changes that a slower and truer judge prefers. The linear programme picks what it sees."""
         best = self.draft.schedule()

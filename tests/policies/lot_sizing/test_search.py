@@ -4,7 +4,8 @@ import pytest
 
 import scenarios
 import twin
-from policies.lot_sizing import robust, searching
+from policies.drivers.picking import nominal_cost
+from policies.lot_sizing import robust, rolling, searching
 from scenarios.generators.extrusion import extrusion
 from tests.support.films import MONDAY, TUESDAY, WEDNESDAY, film_plant, known_answers, planned, runs
 from twin.model.futures import SEARCH_FUTURES
@@ -139,12 +140,14 @@ def test_robust_ga_does_better_than_ga_on_fresh_futures(plant, searched):
 
 
 @pytest.mark.parametrize("policy", ["ga", "robust-ga"])
-def test_a_plant_too_large_to_search_gets_a_rule_s_plan_and_is_told_so(policy, monkeypatch):
-    # 8 products over 5 days are 40 cells: 8 x (40 / 20) ^ 2.4 = 42 s.
+def test_a_plant_too_large_to_solve_whole_is_searched_in_windows(policy, monkeypatch):
+    # 8 products over 9 days are 72 cells: 8 x (72 / 20) ^ 2.4 = 173 s. Windows are 4 days long.
     monkeypatch.setattr(searching, "CELLS_IN_A_SECOND", 20)
-    scenario = scenarios.from_tables(extrusion(8, seed=3, days=5))
-    rules = [twin.plan(scenario, rule) for rule in ("fifo", "edd", "spt", "atcs")]
-    planned = twin.plan(scenario, policy, seconds=1)
-    assert "best rule. A search of 8 products over 5 days takes about 42 s" in planned.notes[0]
-    assert planned.plan in [rule.plan for rule in rules]
-    assert policy != "ga" or planned.kpis["objective"] == min(rule.kpis["objective"] for rule in rules)
+    monkeypatch.setattr(rolling, "CELLS", 32)
+    scenario = scenarios.from_tables(extrusion(8, seed=3, days=9))
+    rules = [twin.plan(scenario, rule).plan for rule in ("fifo", "edd", "spt", "atcs")]
+    planned = twin.plan(scenario, policy, generations=3)
+    assert planned.notes[0].endswith("were searched a few days at a time.")
+    assert planned.plan not in rules
+    if policy == "ga":
+        assert planned.kpis["objective"] < min(nominal_cost(scenario, plan) for plan in rules)
