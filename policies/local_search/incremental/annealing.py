@@ -26,9 +26,10 @@ WITH_CHANGEOVERS = (1.5, 4.0, 0.4, 1.2, 0.6, 1.0, 0.0)
 WITHOUT_CHANGEOVERS = (3.0, 0.2, 2.0, 1.5, 0.3, 0.6, 0.0)
 FOCUS, FOCUS_FOR_MAKESPAN = 0.3, 0.85
 MOST_FOCUS = 10.0  # a critical node is drawn at most this many times as often as another
+TIE = 1e-9  # of a cost
 REDRAWS = 4  # for a node next to a changeover
-# `best` is the cost of `Chain.best`. `stale` and `unsaved` count work since the last survey and the last saving.
-PROGRESS = record(numbers="best stale unsaved")
+# `best` and `guide` are those of `Chain.best`. `stale` and `unsaved` count work since the last survey and saving.
+PROGRESS = record(numbers="best guide stale unsaved")
 
 
 @by_reference
@@ -110,10 +111,12 @@ def _draw_node(timetable: Timetable, chain: Chain) -> int:
 
 @outlined
 def _keep_if_best(timetable: Timetable, chain: Chain) -> None:
+    """Of plans that cost the same, the one whose tasks end sooner is better."""
     totals, progress = timetable.totals[0], chain.progress[0]
-    cost = total_cost(totals)
-    if cost < progress.best - 1e-9 * abs(totals.cost):
-        progress.best = cost
+    cost, tie = total_cost(totals), TIE * (abs(totals.cost) + 1)
+    if cost < progress.best - tie or (cost <= progress.best + tie and totals.guide < progress.guide):
+        progress.best = min(cost, progress.best)
+        progress.guide = totals.guide
         progress.unsaved = 0.0
         for index in range(timetable.size):
             node = timetable.nodes[index]

@@ -9,6 +9,7 @@ import numpy as np
 
 from policies.genetic import Encoding, Evolution, Halt, Settings, evolve
 from policies.genetic.tuning import drawn, drifted
+from policies.local_search.evaluation import SOONER
 from policies.local_search.incremental.annealing import anneal, new_chain
 from policies.local_search.incremental.temperatures import temperatures
 from twin.engine.incremental.arrays import Solution
@@ -40,6 +41,7 @@ class Annealing(Encoding[Candidate]):
         self._layout = layout
         timetable = layout.timetable(layout.built)
         self._offset = cost - cost_of(timetable)
+        self._first_guide = timetable.totals[0]["guide"]
         self._start = Candidate(solution_of(timetable), cost, heat)
         self._temperatures = temperatures(layout, timetable)
         self._work = 5_000 + 150 * layout.size**2  # beyond which a fresh start does more good
@@ -88,7 +90,9 @@ class Annealing(Encoding[Candidate]):
             anneal(timetable, chain, portion, *self._temperatures.at(cooled, candidate.heat))
             done += portion
             cooled = max(done / self._work, (time.perf_counter() - began) / seconds)
-        return Candidate(chain.best, self._offset + float(chain.progress[0]["best"]), candidate.heat)
+        best = chain.progress[0]
+        sooner = SOONER * (best["guide"] - self._first_guide) / self._layout.size
+        return Candidate(chain.best, float(self._offset + best["best"] + sooner), candidate.heat)
 
     def cost(self, candidate: Candidate) -> float:
         return candidate.cost

@@ -13,6 +13,7 @@ from twin.engine.incremental.editing import node_before, rank_after_needs, rank_
 INSERT, JOIN, OVERTAKE, EXCHANGE, MOVE_RUN, SHIFT_STEPS, REBALANCE = range(7)
 MOVES = 7
 LONGEST_RUN = 24  # nodes that move together
+GIVES_WAY = 0.25  # the share of other changes of place in a pool that are tried: most of them change nothing
 SEARCHED = 12  # nodes looked through for one of the same family
 
 
@@ -46,7 +47,8 @@ def _insert(timetable: Timetable, random: Array, index: int) -> bool:
     rank = _any_rank(timetable, random, index)
     previous = node_before(timetable, timetable.plant.modes[mode].machine, rank, index)
     stays = previous == index or previous == node.previous
-    if stays and node.pool == NONE:
+    may_gain = node.holder != NONE and rank < node.rank  # by going ahead in its pool
+    if stays and not may_gain and (node.pool == NONE or chance(random) > GIVES_WAY):
         return False
     relocate(timetable, index, mode, rank, previous)
     return True

@@ -9,6 +9,7 @@ from twin.engine.incremental.packing import Layout
 
 HOT, COLD = 0.4, 0.045  # of the cost of a typical step for the worse
 SLOPE = 0.001  # of that cost, per task time by which a task ends sooner
+LAST_SLOPE = 0.1  # the share of it that never fades
 QUENCH = 0.04  # the last share of the schedule, in which the temperature falls to nothing
 
 
@@ -22,7 +23,7 @@ class Temperatures:
         """The temperature, which falls geometrically, and the guide's fading weight, at this share of the schedule."""
         first = max(heat * self.hot, self.cold)
         temperature = first * (self.cold / first) ** cooled * min((1 - cooled) / QUENCH, 1.0)
-        return temperature, self.slope * (1 - cooled)
+        return temperature, self.slope * max(1 - cooled, LAST_SLOPE)
 
 
 def temperatures(layout: Layout, timetable: Timetable) -> Temperatures:

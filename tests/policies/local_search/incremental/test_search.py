@@ -65,3 +65,16 @@ def test_a_seed_and_generations_fix_the_annealed_plan_on_any_number_of_cores():
     first, second = (twin.plan(scenario, "ga", seed=3, generations=1, workers=count) for count in (1, 2))
     assert first.plan == second.plan
     assert first.convergence[-1][2] == pytest.approx(first.kpis["objective"])
+
+
+def test_of_plans_that_cost_the_same_the_one_that_ends_sooner_is_kept():
+    # Nothing is ever late, and on one machine the shortest task first gives the least sum of ends.
+    times = {"A": 40, "B": 30, "C": 20, "D": 10}
+    tables = {
+        "machines": [{"machine": "M"}],
+        "routes": [{"product": name, "step": 1, "machine": "M", "time": time} for name, time in times.items()],
+        "orders": [{"order": name, "product": name, "due": "500 min"} for name in times],
+    }
+    decoder = SearchDecoder(scenarios.from_tables(tables))
+    found = incremental.search(decoder, decoder.plain(), twin.Search(generations=1))
+    assert [task.order for task in found.plan.tasks] == ["D", "C", "B", "A"]
