@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from policies.lot_sizing.books import Books
+from policies.lot_sizing.books import Amounts, Books
 from policies.lot_sizing.draft import Draft
 from policies.lot_sizing.extruder import Batch
 from policies.lot_sizing.floor import Stretch
@@ -40,7 +40,7 @@ def roll(mill: Mill, start: Schedule, caution: Caution, search: Search) -> Sched
             return start
         search.progress(done / len(firsts))
         seconds = (deadline - time.perf_counter()) / (len(firsts) - done)
-        window = Window(mill, schedule, range(first, min(first + kept + LOOK_AHEAD, periods)))
+        window = Window(mill, start, schedule, range(first, min(first + kept + LOOK_AHEAD, periods)))
         schedule = window.merged(_improved(window, caution, search, seconds))
     return schedule
 
@@ -61,10 +61,11 @@ def _improved(window: "Window", caution: Caution, search: Search, seconds: float
 class Window(Mill):
     """Some periods of a mill, after the earlier ones have gone as in `schedule`. `layout` is that schedule's here.
 
-    Of what outlets and `max_cycle` still allow, it may use its share of the periods that are left.
+    Of what outlets and `max_cycle` still allow, it may use its share of the periods that are left. The periods after it
+    are expected to go as in `start`.
     """
 
-    def __init__(self, mill: Mill, schedule: Schedule, periods: range) -> None:
+    def __init__(self, mill: Mill, start: Schedule, schedule: Schedule, periods: range) -> None:
         vars(self).update(vars(mill))
         self._schedule, self._cut = schedule, slice(periods.start, periods.stop)
         self._own = [slot for slot, period in enumerate(mill.periods) if period in periods]
@@ -73,6 +74,8 @@ class Window(Mill):
         self.prices = copy.copy(mill.prices)
         self.prices.holding = mill.prices.holding[:, self._cut]
         self.prices.backlog = mill.prices.backlog[:, self._cut]
+        if periods.stop < len(mill.books.dates):
+            self._provide_for_later(mill.stock(start))
         self.cycles_left = {name: share * left for name, left in self._cycles_left(mill).items()}
         self.slots = [mill.slots[slot] for slot in self._own]
         self.stretches = self._stretches(mill)
@@ -106,6 +109,14 @@ class Window(Mill):
         books.room = (books.room - sent).clip(0)
         books.outlet_room = share * (books.outlet_room - sent.sum(axis=1)).clip(0)
         return books
+
+    def _provide_for_later(self, stock: Amounts) -> None:
+        """The stock that later periods draw on becomes demand in the last one here. More than that earns nothing."""
+        stock = stock[:, self._cut.stop - 1 :].clip(0)
+        self.books.demand = self.books.demand.copy()
+        self.books.demand[:, -1] += stock[:, 0] - stock.min(axis=1)
+        self.prices.holding = self.prices.holding.copy()
+        self.prices.holding[:, -1] += self.prices.contribution.clip(0)
 
     def _cycles_left(self, mill: Mill) -> dict[str, float]:
         left, schedule = dict(mill.cycles_left), self._schedule
