@@ -37,4 +37,9 @@ def temperatures(layout: Layout, timetable: Timetable) -> Temperatures:
     steps.append(2.5 * changeovers.mean() if changeovers.size else 0.0)
     steps = [float(step) for step in steps if step > 0] or [1.0]
     cheapest = max(min(steps), max(steps) / 100)
-    return Temperatures(HOT * max(steps), COLD * cheapest, SLOPE * cheapest / float(prices["task_time"]))
+    # Where operators bound the makespan, a minute lost is shared among them, so steps are smaller.
+    is_shared = prices["makespan"] > prices["tardiness"]
+    scale = float(layout.pools.capacities.max(initial=1.0)) ** -0.5 if is_shared else 1.0
+    return Temperatures(
+        scale * HOT * max(steps), scale * COLD * cheapest, SLOPE * cheapest / float(prices["task_time"])
+    )
