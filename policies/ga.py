@@ -81,6 +81,8 @@ def _plan_orders(scenario: Scenario, search: Search) -> list[Proposal]:
         unheld = decoder.plan(finalists[0].genome)  # without `not_before`, so it is preferred at equal cost
         rules = starts if len(decoder.operations) <= MOST_COMPARED else starts[:1]
         return [best_with_crews(scenario, [unheld, *plans, *map(decoder.plan, rules)], history)]
-    if not incremental.is_exact(decoder):
+    if decoder.shop.keeps_waits:  # the search does not price the holds that keep them
+        plans += map(decoder.plan, starts)
+    elif not incremental.is_exact(decoder):
         plans.append(decoder.plan(starts[0]))
     return [Proposal(plan, convergence=history) for plan in plans]

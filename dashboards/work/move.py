@@ -55,7 +55,7 @@ def _candidates(scenario: Scenario, plan: Plan, index: int, machine: str, before
     group = [row for row in rows if row is task or (is_run and (row.machine, row.order) == (task.machine, task.order))]
     rest = [row for row in rows if not any(row is member for member in group)]
     at = len(rest) if before is None else next(at for at, row in enumerate(rest) if row is plan.tasks[before])
-    group = [replace(row, machine=machine, not_before=None, lot=None) for row in group]
+    group = [replace(row, machine=machine, not_before=None, lot=None, load=None) for row in group]
     untimed = [replace(row, start=None, end=None) for row in (*rest[:at], *group, *rest[at:])]
 
     def without_bulker(row: Task) -> Task:

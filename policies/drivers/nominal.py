@@ -34,6 +34,8 @@ TOLERANCE = 0.01
 @full_speed()
 def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> list[Found]:
     """The plans among which the best is, likeliest first. `starts` are in order of cost."""
+    if _needs_the_builder(decoder):
+        return [_breed(decoder, starts, search)]
     stages = Stages(search)
     specialist = _specialist(decoder, starts)
     rival = specialist or (None if incremental.is_exact(decoder) else partial(_breed, decoder))
@@ -58,7 +60,14 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
 
 def anneals_well(decoder: SearchDecoder) -> bool:
     """Whether an annealed plan is likely to be good, and to survive as a genome."""
-    return not (decoder.shop.bulkers or has_lots(decoder.shop) or _splitting_share(decoder))
+    return not (
+        _needs_the_builder(decoder) or decoder.shop.bulkers or has_lots(decoder.shop) or _splitting_share(decoder)
+    )
+
+
+def _needs_the_builder(decoder: SearchDecoder) -> bool:
+    """It alone forms loads, and keeps the steps around a `max_wait` together."""
+    return decoder.shop.has_loads or decoder.shop.keeps_waits
 
 
 def _trial(stages: Stages) -> Search:

@@ -24,12 +24,13 @@ def ranking(
 ) -> tuple[float, float]:
     """How many limits the plan breaks, and its cost; both infinite if it cannot run."""
     from twin.studies.checking import forecast
+    from twin.studies.holding import with_waits_kept
 
     try:
         timed, broken = forecast(scenario, plan)
     except InputError:
         return math.inf, math.inf
-    return len(broken), cost(scenario, timed)
+    return len(broken), cost(scenario, with_waits_kept(scenario, timed))
 
 
 def best_of(

@@ -22,6 +22,8 @@ BUILDER = frozenset(
         Feature.CREW_SHIFTS,
         Feature.TOOLS,
         Feature.TOOL_CHANGEOVERS,
+        Feature.LOADS,
+        Feature.MAX_WAIT,
         Feature.BULKERS,
         Feature.SPLITS,
         Feature.OVERLAP,

@@ -9,13 +9,15 @@ from scenarios.generators.ordinary import ordinary
 from scenarios.generators.polymer import polymer
 from scenarios.generators.rolling import rolling
 from scenarios.generators.tobacco import tobacco
+from scenarios.generators.workshop import workshop
 from scenarios.schema import Tables
 from twin.model.errors import InputError, suggest
 
 __all__ = ["PLANTS", "generate"]
 
 _GENERATORS: dict[str, Callable[..., Tables]] = {
-    generator.__name__: generator for generator in (tobacco, polymer, extrusion, knitting, rolling, jobshop, ordinary)
+    generator.__name__: generator
+    for generator in (tobacco, polymer, extrusion, knitting, rolling, workshop, jobshop, ordinary)
 }
 PLANTS = tuple(_GENERATORS)
 

@@ -18,7 +18,7 @@ _WORDS: dict[Kind, str] = {
     "setup": "setup changeover change cleaning makeready s",
     "repair": "repair breakdown failure fault down downtime b",
     "sample": "sample sampling",
-    "idle": "idle blocked starved waiting wait waitingforcrew standby",
+    "idle": "idle blocked starved waiting wait waitingforcrew waitingforoperator waitingfortool standby",
     "closed": "closed off offshift break",
 }
 

@@ -48,8 +48,11 @@ def build(sheets: Mapping[str, Sheet], file: str) -> tuple[Scenario | None, list
     changeovers = sheets.get("changeovers")
     if changeovers and changeovers.matrix and not any(record.problems for record in records["changeovers"]):
         tables["changeovers"] = matrix_of(changeovers, records["changeovers"])
-    if tables["components"] and not any("format" in row for row in sheets.get("settings", Sheet(SETTINGS)).rows):
-        settings = replace(settings, format=FORMAT)  # which decides whether their stock is used
+    has_waits = any(route.max_wait is not None for route in tables["routes"])
+    if (tables["components"] or has_waits) and not any(
+        "format" in row for row in sheets.get("settings", Sheet(SETTINGS)).rows
+    ):
+        settings = replace(settings, format=FORMAT)  # which decides whether stock is used and waits are kept
     scenario = Scenario(settings=settings, **tables)
     try:
         scenario = _with_demand(scenario, records.get("demand", []))

@@ -20,6 +20,7 @@ PLAN = Table(
         Column("not_before", INSTANT, "The task is held back until this.", synonyms=("earliest start",)),
         Column("lot", NAME, "The rolling lot, whose orders run back to back."),
         Column("pinned", FLAG, "Every policy leaves the task on its machine and at its start.", synonyms=("pin",)),
+        Column("load", NAME, "The load of an oven or vat, whose tasks are done together."),
         Column("execution", NAME, "How the floor follows the whole plan (empty: strict).", choices=EXECUTIONS),
         Column("rule", TEXT, "In one row: the priority rule that made the plan or dispatches it, and its settings."),
         Column("as_of", INSTANT, "In any one row: the time of the floor state that the plan starts from."),

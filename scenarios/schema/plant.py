@@ -30,6 +30,7 @@ MACHINES = Table(
         Column("count", COUNT, "How many alike, named Lathe 1 and so on; unlimited for outside processing (empty: 1)."),
         Column("group", NAME, "Its work centre. A group's name may stand wherever a machine's may."),
         Column("efficiency", FACTOR, "Running times are divided by it (empty: 1)."),
+        Column("load_size", AMOUNT, "Of an oven or vat: what tasks of one family may share.", unit=ANY_UNIT),
         Column("needs", NEEDS, "The crews, skills and tools that each of its tasks needs."),
         Column(
             "at_shift_end",

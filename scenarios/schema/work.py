@@ -46,7 +46,12 @@ ROUTES = Table(
         Column("order", NAME, "Makes the row part of this order's own route, which replaces the product's."),
         Column("needs", NEEDS, "The crews, skills and tools that the step needs, with amounts."),
         Column("min_wait", MINUTES, "Clock time to rest after this step.", synonyms=("minimum wait",)),
-        Column("max_wait", MINUTES, "A longer wait after this step is counted.", synonyms=("maximum wait",)),
+        Column(
+            "max_wait",
+            MINUTES,
+            "The longest wait after this step. Plans start it later to keep this.",
+            synonyms=("maximum wait",),
+        ),
         Column("storage", NAME, "The group of bulkers that this step fills.", refers_to="bulkers.storage"),
         Column("split", FLAG, "Whether the step may be shared among machines in lots of whole pieces.", rare=True),
         Column("overlap", FLAG, "Whether the next step may start once this one has started.", rare=True),

@@ -120,6 +120,31 @@ a_need_that_nobody_meets:
   command: *plan
   refused: [weld]
 
+orders_share_an_oven_load:  # b and c together take 120, a alone 100. With a and c together, b would need 120 more
+  scenario:
+    machines: [{machine: Oven, load_size: 10}]
+    products: [{product: short, family: f}, {product: long, family: f}]
+    routes: [{product: short, step: 1, machine: Oven, time: 100}, {product: long, step: 1, machine: Oven, time: 120}]
+    orders: [{order: a, product: short, quantity: 6}, {order: b, product: long, quantity: 5}, {order: c, product: long, quantity: 4}]
+  command: *plan
+  expect: {kpis.makespan: 220}
+
+families_do_not_share_a_load:
+  scenario:
+    machines: [{machine: Oven, load_size: 10}]
+    routes: [{product: p, step: 1, machine: Oven, time: 100}, {product: q, step: 1, machine: Oven, time: 100}]
+    orders: [{order: a, product: p}, {order: b, product: q}]
+  command: *plan
+  expect: {kpis.makespan: 200}
+
+an_order_larger_than_a_load:  # 10, 10 and 5
+  scenario:
+    machines: [{machine: Oven, load_size: 10}]
+    routes: [{product: p, step: 1, machine: Oven, time: 60}]
+    orders: [{order: a, product: p, quantity: 25}]
+  command: *plan
+  expect: {kpis.makespan: 180}
+
 component_stock_is_used:  # 60 blanks, 80 painted, 100 units
   scenario:
     machines: [{machine: A}, {machine: B}, {machine: C}]
@@ -165,3 +190,11 @@ what_is_short_comes_after_its_lead_time:
     orders: [{order: a, product: p, quantity: 10}]
   command: *plan
   expect: {kpis.makespan: 1060}
+
+starts_are_delayed_to_keep_max_wait:  # mix at 0, 60 and 120; filling runs 10-190
+  scenario:
+    machines: [{machine: Mix}, {machine: Fill}]
+    routes: [{product: p, step: 1, machine: Mix, time: 10, max_wait: 15}, {product: p, step: 2, machine: Fill, time: 60}]
+    orders: *three
+  command: *plan
+  expect: {kpis.makespan: 190, kpis.overstays: 0}

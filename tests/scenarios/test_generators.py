@@ -8,7 +8,7 @@ from twin.model.shop import shop_of
 BY_TASKS = [plant for plant in PLANTS if plant != "extrusion"]
 
 
-@pytest.mark.parametrize("plant", ["tobacco", "polymer", "extrusion", "knitting", "rolling"])
+@pytest.mark.parametrize("plant", ["tobacco", "polymer", "extrusion", "knitting", "rolling", "workshop"])
 def test_each_example_is_what_its_generator_makes(plant):
     found = scenarios.inspect(plant)
     assert not found.problems

@@ -16,6 +16,7 @@ FEATURES = (
     "materials",
     "operators",
     "tools",
+    "loads",
 )
 
 
@@ -129,3 +130,19 @@ def _with_tools(scenario, rng, features):
     routes = [replace(row, needs=(*row.needs, *rng.choice(choices))) for row in scenario.routes]
     routes[0] = replace(routes[0], needs=("mould", "clamp"))
     return replace(scenario, tools=tools, routes=tuple(routes))
+
+
+def _with_loads(scenario, rng, features):
+    """A last step in an oven, for products whose steps are handed on whole."""
+    parts = {row.component for row in scenario.components}
+    unsuited = parts | {row.product for row in scenario.routes if row.overlap or row.storage}
+    products = sorted({row.product for row in scenario.routes if _made_to_order(scenario, row)} - unsuited)
+    time = Duration("uniform", (0.5, 1.5)) if "random_times" in features else Duration.fixed(1)
+    family = None if "forbidden" in features else "baked"
+    routes = [rows.Route(name, 12, "oven", time.scaled(rng.choice((100, 200))), family=family) for name in products]
+    like = rng.choice([row for row in scenario.machines if row.count])
+    oven = replace(
+        like, machine="oven", count=1, group=None, efficiency=1.0, max_cycle=None, load_size=rng.choice((8, 25))
+    )
+    oven = replace(oven, at_shift_end="pause") if oven.load_size < 20 else oven
+    return replace(scenario, machines=(*scenario.machines, oven), routes=(*scenario.routes, *routes))

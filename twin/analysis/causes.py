@@ -156,7 +156,7 @@ class Trace:
         for event, minutes in self._stretches(work.machine, since, until):
             rest -= minutes
             is_shut = event.state == states.CLOSED or self._did_not_fit(event)
-            if not is_shut and event.work is not None and event.work is not work:
+            if not is_shut and event.work is not None and event.work is not work.members[0]:
                 ahead = event.work.task.order
             elif not is_shut and event.state not in (states.CHANGEOVER, states.WAITING_FOR_CREW):
                 ahead = None
@@ -168,18 +168,21 @@ class Trace:
                 names = self._awaited(event)
                 for name in names:
                     delay.awaited[_BY_STATE[event.state], name] += minutes / len(names)
-            elif event.work is not None and event.work is not work:
+            elif event.work is not None and event.work is not work.members[0]:
                 parts["queueing"] += minutes
                 delay.behind[event.work.task.order] += minutes
             elif event.state == states.RUNNING:
                 begun = work.commitment.share_done if work.commitment and work.commitment.status == "running" else 0
-                usual = minutes * work.nominal * (1 - begun) / self._ran[work.index]
+                usual = minutes * work.nominal * (1 - begun) / self._ran[work.members[0].index]
                 parts["work"] += usual
                 parts["slow_running"] += minutes - usual
             elif event.state == states.IDLE and event.end > work.not_before + SAME:
                 parts["closed"] += minutes
             elif event.work is None:
                 self._divide_unchosen(work, max(event.start, since), minutes, parts)
+            elif event.state == states.STARVED and work.load:
+                parts["queueing"] += minutes  # for the rest of its load
+                delay.behind[self._last_in_load(work).task.order] += minutes
             else:
                 parts["held"] += minutes
         parts["rest"] += rest  # slivers too short for the log
@@ -199,6 +202,10 @@ class Trace:
     def _did_not_fit(self, event: Event) -> bool:
         """Whether the machine stood because the task in hand would not have ended before closing."""
         return event.state == states.IDLE and bool(event.work and event.end > event.work.not_before + SAME)
+
+    def _last_in_load(self, work: Work) -> Work:
+        others = (member for member in work.load if member is not work)
+        return max(others, key=lambda one: max(self._input(one, False).time, one.operation.release))
 
     def _awaited(self, event: Event) -> list[str]:
         """The crews, skills or tools that a machine is waiting for, if it is."""

@@ -26,7 +26,8 @@ class Past:
             if event.machine is not None and event.state != states.CLOSED:
                 self._log[event.machine].append(event)
                 if event.work:
-                    self._spent[event.work.index, event.state].append(event)
+                    for member in event.work.members if event.state == states.RUNNING else [event.work]:
+                        self._spent[member.index, event.state].append(event)
 
     def status(self, work: Work) -> Literal["done", "running", "changeover"] | None:
         if self._record.end[work.index] <= self.now + EPSILON:

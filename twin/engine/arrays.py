@@ -27,7 +27,7 @@ STREAM = record("gap length", keys="gap_key length_key")  # a machine's failures
 MACHINE = record(
     "first_window last_window first_shift family table first_changeover kinds section setup min_products "
     "repair_crew changeover_crew changeover_portion",
-    "free_from worked setup_cost running_cost max_cycle",
+    "free_from worked setup_cost running_cost max_cycle load_size",
     "always_open finishes has_stops",
     "idle_key",
 )
@@ -62,11 +62,13 @@ TERMS = record(
     "ranking has_waits has_previous",
 )
 # `sibling` is another lot of the operation; the three `previous` are on the machine, in the bulker, and in FIFO turn.
+# A task that `follows` is done with the one that leads its load, which does the waiting and takes the time for all.
 # `pause` is the builder's estimate of the open time for which the task stands without its operators.
 TASK = record(
     "operation mode machine bulker status changeover sibling previous previous_fill previous_drain "
-    "first_output last_output",
+    "first_output last_output next_in_load",
     "quantity not_before pause share_done start end",
+    "follows",
 )
 OUTPUT = record("product", "quantity")
 CLOCK = record("count", "at length")  # the next stop of one stream

@@ -107,7 +107,7 @@ def _changeovers(plant: Plant, schedule: Schedule, run: Run) -> None:
     count, cost, off_grade, switches = 0.0, 0.0, 0.0, 0.0
     for index in range(schedule.size[0]):
         task = schedule.tasks[index]
-        if task.status == PLANNED:
+        if task.status == PLANNED and not task.follows:
             rule, machine = plant.changeovers[task.changeover], plant.machines[task.machine]
             count += rule.counts or machine.setup != NONE or machine.setup_cost > 0
             cost, off_grade = cost + rule.cost + machine.setup_cost, off_grade + rule.off_grade
@@ -239,7 +239,7 @@ def shift_imbalance(plant: Plant, schedule: Schedule, run: Run) -> None:
     for machine in range(plant.machines.size):
         fill(run.window[machine], plant.machines[machine].first_shift)
     for index in range(schedule.size[0]):
-        if schedule.tasks[index].status == DONE:
+        if schedule.tasks[index].status == DONE or schedule.tasks[index].follows:
             continue
         cursor = run.window[schedule.tasks[index].machine]
         for lane in range(cursor.size):

@@ -2,6 +2,8 @@
 
 import threading
 
+import numpy as np
+
 from twin.engine.arrays import Array, Plant, Run
 from twin.engine.kpis import ALL, measure
 from twin.engine.packing import Packer, new_run, schedule_of
@@ -47,6 +49,7 @@ class Replay:
         self._shop = packed(graph.shop)
         self.works = graph.sequence() if works is None else works
         self._schedule = schedule_of(self._shop.names, self._shop.plant(), self.works, graph.plan.shipments)
+        self._not_before = self._schedule.tasks["not_before"].copy()
         self._longest_rest = self.plant.modes["min_wait"].max(initial=0.0)
 
     @property
@@ -64,6 +67,10 @@ class Replay:
             if (end := run.free.max()) < horizon(plant):
                 return self.measure(run)
             self._shop.plant(end)
+
+    def hold_back(self, until: Array) -> None:
+        """In the runs to come, none of `works` starts before its time here. For one thread."""
+        self._schedule.tasks["not_before"] = np.maximum(self._not_before, until)
 
     def measure(self, run: Run) -> Run:
         """The KPIs of times that are in the run already."""

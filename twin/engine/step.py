@@ -15,6 +15,16 @@ def nominal_minutes(mode: Array, quantity: float) -> float:
 
 
 @inlined
+def load_minutes(plant: Plant, tasks: Array, index: int, mode: int) -> float:
+    """The mean running time of a task in this mode or, if it leads a load, of that load's longest."""
+    minutes, member = nominal_minutes(plant.modes[mode], tasks[index].quantity), tasks[index].next_in_load
+    while member != NONE:
+        minutes = max(minutes, nominal_minutes(plant.modes[tasks[member].mode], tasks[member].quantity))
+        member = tasks[member].next_in_load
+    return minutes
+
+
+@inlined
 def changeover_minutes(plant: Plant, machine: int, changeover: int) -> float:
     """The mean time of a changeover, with the machine's setup time."""
     time, setup = plant.changeovers[changeover].time, plant.machines[machine].setup

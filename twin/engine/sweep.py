@@ -10,7 +10,7 @@ from twin.engine.compiler import inlined, lean, outlined
 from twin.engine.draws import draw, fill, take_stop, wind_up
 from twin.engine.output import book_output, produce
 from twin.engine.schedule import changeover_to_idle
-from twin.engine.step import advance, next_start, nominal_minutes, open_time
+from twin.engine.step import advance, load_minutes, next_start, open_time
 from twin.model import fuzzy
 from twin.model.clock import EPSILON
 
@@ -50,6 +50,12 @@ def _reset(plant: Plant, run: Run) -> None:
 def _perform(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
     task = schedule.tasks[index]
     operation, free, overlaps = plant.operations[task.operation], run.free[task.machine], True
+    if task.follows:
+        _copy(run.start[task.previous], run.start[index])
+        _copy(run.end[task.previous], run.end[index])
+        if task.status == RUNNING:
+            fill(run.start[index], task.start)
+        return
     if task.status == PLANNED:
         for distribution in (plant.changeovers[task.changeover].time, plant.machines[task.machine].setup):
             if distribution != NONE:
@@ -95,16 +101,39 @@ def _await_start(plant: Plant, schedule: Schedule, run: Run, index: int) -> bool
         _await_deliveries(plant, run, operation, start)
     wait_for(start, free, 0.0, ranks(plant, run))
     overlaps = await_material(plant, schedule, run, operation, start)
+    if task.next_in_load != NONE:
+        _await_load(plant, schedule, run, task.next_in_load, start)
     if task.previous_fill != NONE:
         await_emptying(plant, schedule, run, task.previous_fill, start)
     if mode.fifo:
         await_turn(plant, schedule, run, index, start)
     if not machine.always_open:
-        needs = nominal_minutes(mode, task.quantity) if machine.finishes else 0.0
+        needs = load_minutes(plant, schedule.tasks, index, task.mode) if machine.finishes else 0.0
         for lane in range(start.size):
             start[lane], window[lane] = next_start(plant.windows, window[lane], start[lane], needs)
     _copy(start, free)
     return overlaps
+
+
+@outlined
+def _await_load(plant: Plant, schedule: Schedule, run: Run, member: int, ready: Array) -> None:
+    """Until the tasks of a load, from this one on, are ready too."""
+    while member != NONE:
+        operation = plant.operations[schedule.tasks[member].operation]
+        fill(run.scratch[0], operation.earliest_release)
+        wait_for(ready, run.scratch[0], 0.0, ranks(plant, run))
+        _await_deliveries(plant, run, operation, ready)
+        await_material(plant, schedule, run, operation, ready)
+        member = schedule.tasks[member].next_in_load
+
+
+@outlined
+def _lengthen_to_load(plant: Plant, schedule: Schedule, run: Run, member: int, minutes: Array) -> None:
+    while member != NONE:
+        _duration(plant, run, schedule.tasks[member], run.scratch[1])
+        for lane in range(minutes.size):
+            minutes[lane] = max(minutes[lane], run.scratch[1, lane])
+        member = schedule.tasks[member].next_in_load
 
 
 @outlined
@@ -120,6 +149,8 @@ def _process(plant: Plant, schedule: Schedule, run: Run, task: Array) -> None:
     index, minutes, busy = task.machine, run.scratch[0], run.scratch[1]
     machine, worked, next_stop = plant.machines[index], run.worked[index], run.next_stop[index]
     _duration(plant, run, task, minutes)
+    if task.next_in_load != NONE:
+        _lengthen_to_load(plant, schedule, run, task.next_in_load, minutes)
     _copy(minutes, busy)
     if task.last_output > task.first_output:
         for lane in range(busy.size):

@@ -181,8 +181,9 @@ class Explosion:
         operation.modes = dict(sorted(modes.items()))
 
     def _modes_of(self, routes: Sequence[Route], quantity: float) -> dict[str, Mode]:
-        rolled = any(route.rolling_speed for route in routes)
-        key = (routes[0].order, routes[0].product, routes[0].step, quantity if rolled else 0.0)
+        sizes = (self._machines[route.machine].load_size for route in routes)
+        is_own = any(route.rolling_speed for route in routes) or any(size and quantity > size for size in sizes)
+        key = (routes[0].order, routes[0].product, routes[0].step, quantity if is_own else 0.0)
         if key not in self._modes:
             self._modes[key] = {route.machine: self._mode(route, quantity) for route in routes}
         return self._modes[key]
@@ -195,7 +196,9 @@ class Explosion:
         elif per_unit is None and speed and product.weight_per_length:
             per_unit = Duration.fixed(1 / (speed * product.weight_per_length))
         needs = self._resources.needs(self._machines[route.machine].needs, route.needs)
-        return Mode(route, route.time or ZERO, per_unit or ZERO, needs)
+        return Mode(route, route.time or ZERO, per_unit or ZERO, needs, self._machines[route.machine].load_size).sized(
+            quantity
+        )
 
 
 def consuming_step(steps: Iterable[int], part: Component) -> int | None:

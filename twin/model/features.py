@@ -40,6 +40,8 @@ class Feature(StrEnum):
     CREW_SHIFTS = "operators whose hours differ from their machine's"
     TOOLS = "tools"
     TOOL_CHANGEOVERS = "changeovers that hold a tool"
+    LOADS = "loads"
+    MAX_WAIT = "max_wait"
     BULKERS = "bulkers"
     SPLITS = "split steps"
     OVERLAP = "overlapping steps"
@@ -112,6 +114,8 @@ def _uses(shop: Shop) -> dict[Feature, Iterable[str]]:
         Feature.SKILLS: (portion.name for mode in modes for portion in mode.needs.portions if portion.crews[1:]),
         Feature.CREW_SHIFTS: (crew for mode in modes for crew in mode.needs.crews if _may_leave(shop, crew, mode)),
         Feature.TOOL_CHANGEOVERS: (tool for mode in modes if _changes_over(shop, mode) for tool, _ in mode.needs.tools),
+        Feature.LOADS: (row.machine for row in machines if row.load_size),
+        Feature.MAX_WAIT: (row.product for row in routes if shop.keeps_waits and row.max_wait is not None),
         Feature.BULKERS: (row.product for row in routes if row.storage),
         Feature.SPLITS: (row.product for row in routes if row.split),
         Feature.OVERLAP: (row.product for row in routes if row.overlap),

@@ -10,7 +10,7 @@ TABLES_OF_FORMAT_2 = ("receipts", "tools")
 # By table, the fields that format 1 lacks.
 ADDED_IN_FORMAT_2 = {
     "settings": ("execution",),
-    "machines": ("count", "group", "efficiency", "needs"),
+    "machines": ("count", "group", "efficiency", "needs", "load_size"),
     "routes": ("order", "rate", "per", "family", "yield_", "needs"),
     "crews": ("skills",),
     "products": ("lead_time",),
@@ -20,18 +20,20 @@ ADDED_IN_FORMAT_2 = {
 
 def format_of(scenario: Scenario) -> int:
     """The oldest format that can hold the scenario."""
-    if _uses_new_columns(scenario) or (counts_component_stock(scenario) and has_component_stock(scenario)):
+    if _uses_new_columns(scenario) or (means_format_2(scenario) and _differs_by_format(scenario)):
         return 2
-    return 2 if scenario.floor and not has_component_stock(scenario) else 1  # format 2 would count that stock
+    return 2 if scenario.floor and not _differs_by_format(scenario) else 1
 
 
-def counts_component_stock(scenario: Scenario) -> bool:
-    """In format 1, an order makes all its components, whatever their stock."""
+def means_format_2(scenario: Scenario) -> bool:
+    """In format 1, an order makes all its components, whatever their stock, and plans do not keep `max_wait`."""
     return scenario.settings.format > 1 or _uses_new_columns(scenario)
 
 
-def has_component_stock(scenario: Scenario) -> bool:
-    """Whether any order could draw on some."""
+def _differs_by_format(scenario: Scenario) -> bool:
+    """Whether there is a `max_wait`, or stock of a component that an order could draw on."""
+    if any(route.max_wait is not None for route in scenario.routes):
+        return True
     return not components_needed(scenario).isdisjoint(row.product for row in scenario.products if row.stock)
 
 

@@ -37,11 +37,8 @@ class Work:
     mode: Mode = field(repr=False)
     quantity: float
     commitment: Commitment | None = None
+    load: "list[Work]" = field(default_factory=list, repr=False)  # all that share it, if several do; the first leads
     lead: float = 0.0  # by how much it is let go ahead of its pin, for a changeover that cannot begin sooner
-
-    @property
-    def not_before(self) -> float:
-        return (self.task.not_before or 0.0) - self.lead
 
     @property
     def task(self) -> Task:
@@ -53,7 +50,26 @@ class Work:
 
     @property
     def nominal(self) -> float:
+        """A load takes as long as its longest task."""
+        if self.load:
+            return max(member.mode.nominal(member.quantity) for member in self.load)
         return self.mode.nominal(self.quantity)
+
+    @property
+    def not_before(self) -> float:
+        if self.load:
+            return max(member.task.not_before or 0.0 for member in self.load) - self.load[0].lead
+        return (self.task.not_before or 0.0) - self.lead
+
+    @property
+    def members(self) -> "list[Work]":
+        """Its load, or else itself."""
+        return self.load or [self]
+
+    @property
+    def follows(self) -> bool:
+        """Whether it is done together with the work that leads its load, and takes no time of its own."""
+        return bool(self.load) and self.load[0] is not self
 
     @property
     def has_begun(self) -> bool:
@@ -84,6 +100,8 @@ class PlanGraph:
                 work.commitment = commitment
         for machine in {work.machine for work in self.works if work.task.pinned and work.mode.needs.tools}:
             self._lead_pins(machine)
+        if any(task.load for task in plan.tasks):
+            self._form_loads()
 
     def sources(self, work: Work) -> list[Work]:
         """The work whose output this one takes."""
@@ -147,6 +165,8 @@ class PlanGraph:
     def waits(self, work: Work) -> list[tuple[Work, Wait]]:
         """All that the work waits for, and why."""
         waits = [(source, Wait.MATERIAL) for source in self.sources(work)]
+        if work.load and not work.follows:
+            waits += [(source, Wait.MATERIAL) for member in work.load[1:] for source in self.sources(member)]
         if ahead := self._ahead_on_machine.get(work):
             waits.append((ahead, Wait.TURN))
         if ahead := self._ahead_in_bulker.get(work):
@@ -186,6 +206,16 @@ class PlanGraph:
             if work and work.task.pinned and work.mode.needs.tools and (time := work.task.not_before):
                 needed = self.shop.changeover_time(machine, family, work.operation.family)
                 work.lead = time - self.shop.calendars[machine].retreat(time, needed)
+
+    def _form_loads(self) -> None:
+        def load_of(work: Work) -> object:
+            is_done = work.commitment is not None and work.commitment.status == "done"
+            return (work.task.load, work.has_begun) if work.task.load and not is_done else work.index
+
+        for works in self.by_machine.values():
+            for load in (list(load) for _, load in groupby(works, load_of)):
+                for work in load if len(load) > 1 else ():
+                    work.load = load
 
     def _keeps_turn(self, work: Work) -> bool:
         return work.mode.route.storage in self.shop.fifo_storages

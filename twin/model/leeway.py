@@ -72,7 +72,7 @@ class Leeway:
     def _blocks(self, bound: bool) -> dict[str, list[list[Work]]]:
         found = {}
         for name, works in self._graph.by_machine.items():
-            blocks = (list(block) for _, block in groupby(works, lambda work: work.task.lot or work.index))
+            blocks = (list(block) for _, block in groupby(works, lambda work: work.task.lot or work.members[0].index))
             found[name] = [block for block in blocks if self._is_bound(block) == bound]
         return found
 
@@ -94,7 +94,7 @@ class Leeway:
         return any(fill.mode.route.storage in self._shop.fifo_storages for fill in self._graph.sources(work))
 
     def _alternatives(self, work: Work) -> list[str]:
-        if work.task.lot or work.index in self._needed_for_variety or self._drains_in_turn(work):
+        if work.task.lot or work.load or work.index in self._needed_for_variety or self._drains_in_turn(work):
             return [work.machine]
         return [name for name in work.operation.modes if name == work.machine or self._can_move(work, name)]
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from twin.model.errors import InputError, Problem
-from twin.model.formats import components_needed, counts_component_stock
+from twin.model.formats import components_needed, means_format_2
 from twin.model.operations import tidy
 from twin.model.resolving import machines_by_alias
 from twin.model.rows import Component, Order, Product, Route
@@ -22,7 +22,7 @@ def with_demand(scenario: Scenario, demand: Sequence[Order]) -> Scenario:
     """With the orders that meet `demand`. Stock that the demand takes is no longer there for orders' components."""
     left: dict[str, float] = {}
     scenario = replace(scenario, orders=scenario.orders + orders_for(scenario, demand, left))
-    shared = left.keys() & components_needed(scenario) if counts_component_stock(scenario) else set()
+    shared = left.keys() & components_needed(scenario) if means_format_2(scenario) else set()
     products = (replace(row, stock=left[row.product]) if row.product in shared else row for row in scenario.products)
     return replace(scenario, products=tuple(products))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from twin.model.durations import Duration
 from twin.model.materials import Supply
@@ -18,9 +18,16 @@ class Mode:
     time: Duration
     time_per_unit: Duration
     needs: Needs = NO_NEEDS
+    load_size: float | None = None
+    loads: int = 1  # how many of them `time` is for
 
     def nominal(self, quantity: float) -> float:
         return self.time.mean + quantity * self.time_per_unit.mean
+
+    def sized(self, quantity: float) -> "Mode":
+        """With the time of as many loads as this quantity takes."""
+        loads = loads_needed(quantity, self.load_size)
+        return self if loads == self.loads else replace(self, time=self.time.scaled(loads / self.loads), loads=loads)
 
 
 @dataclass(eq=False, slots=True)
@@ -63,6 +70,10 @@ class Operation:
             return f"{self.product} for stock"
         component = "" if self.product == self.order.product else f" {self.product}"
         return f"{self.order.order}{component} step {self.step}"
+
+
+def loads_needed(quantity: float, size: float | None) -> int:
+    return max(math.ceil(quantity / size - 1e-9), 1) if size else 1
 
 
 def tidy(quantity: float) -> float:

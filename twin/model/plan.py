@@ -31,6 +31,7 @@ class Task(Row):
     not_before: float | None = None
     lot: str | None = None  # orders of one lot run back to back
     pinned: bool = False  # it stays on its machine and at its time, whatever is planned around it
+    load: str | None = None  # tasks that follow each other on a machine with the same one are done together
     booking: int = field(default=0, compare=False, repr=False, kw_only=True)  # its number, if the floor reported it
 
     @property

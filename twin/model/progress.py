@@ -60,7 +60,7 @@ def mode_on(operation: Operation, machine: str) -> Mode:
 def resumed(operation: Operation, mode: Mode, bookings: Sequence[Commitment]) -> Mode:
     """Where a step's time does not depend on its quantity, the part before a pause is not spent again."""
     paused = math.fsum(booking.task.quantity or 0.0 for booking in bookings if booking.paused)
-    if not paused or mode.time_per_unit.mean:
+    if not paused or mode.time_per_unit.mean or mode.loads > 1:
         return mode
     return replace(mode, time=mode.time.scaled(max(1 - paused / operation.quantity, NEGLIGIBLE)))
 
@@ -78,6 +78,8 @@ class _Step:
             modes = whole.modes
             if any(booking.paused for booking in bookings):
                 modes = {name: resumed(whole, mode, bookings) for name, mode in modes.items()}
+            if bookings and any(mode.loads > 1 for mode in modes.values()):
+                modes = {name: mode.sized(left) for name, mode in modes.items()}
             self.remainder = replace(whole, quantity=left, modes=modes, before=[], after=[])
         self.nodes = [*self.parts, *filter(None, [self.remainder])]
 
@@ -117,7 +119,7 @@ class _Step:
 
 def _part(whole: Operation, booking: Commitment, bookings: Sequence[Commitment]) -> Operation:
     task, quantity = booking.task, booking.task.quantity or 0.0
-    mode = resumed(whole, mode_on(whole, task.machine), bookings)
+    mode = resumed(whole, mode_on(whole, task.machine), bookings).sized(quantity)
     if task.bulker is None:
         mode = _rerouted(mode, storage=None)
     if booking.takes is not None and mode.nominal(quantity):

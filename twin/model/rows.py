@@ -90,6 +90,7 @@ class Machine(Row):
     group: str | None = None  # its work centre
     efficiency: float = 1.0  # running times are divided by it
     needs: tuple[str, ...] = ()  # as on routes, for every task
+    load_size: float | None = None  # of an oven or vat: the quantity that tasks of one family may share
 
     @property
     def first_family(self) -> str:

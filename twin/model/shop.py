@@ -13,7 +13,7 @@ from twin.model.clock import DAY
 from twin.model.derived import derived
 from twin.model.durations import Duration
 from twin.model.explosion import STORES, Explosion
-from twin.model.formats import counts_component_stock
+from twin.model.formats import means_format_2
 from twin.model.materials import Stores, Supply
 from twin.model.matrix import examples_of
 from twin.model.needs import Resources
@@ -57,7 +57,7 @@ class Shop:
 
         listed = {row.machine: row for row in scenario.machines}
         explosion = Explosion(scenario.routes, scenario.components, self.products, listed, self.resources)
-        stores = Stores(self.products, scenario.receipts, counts_component_stock(scenario))
+        stores = Stores(self.products, scenario.receipts, means_format_2(scenario))
         to_make = [order for order in self.orders.values() if order.product not in self.stocked]
         supplied = self._begun_before_the_start()
         requirements = {
@@ -109,7 +109,9 @@ class Shop:
     def modes_by_route(self) -> dict[Route, Mode]:
         """For each row of `scenario.routes` that some operation uses, its times filled in."""
         modes = {id(mode): mode for operation in self.operations for mode in operation.modes.values()}
-        return {replace(mode.route, machine=self.listed_name(mode.route.machine)): mode for mode in modes.values()}
+        return {
+            replace(mode.route, machine=self.listed_name(mode.route.machine)): mode.sized(0) for mode in modes.values()
+        }
 
     def operation_of(self, task: Task) -> Operation | None:
         if task.product in self.stocked:
@@ -201,6 +203,15 @@ class Shop:
     def is_uncertain(self) -> bool:
         """Whether the floor can differ from the nominal run."""
         return any(row.stops for row in self.machines.values()) or any(time.varies for time in self._durations())
+
+    @cached_property
+    def has_loads(self) -> bool:
+        return any(row.load_size for row in self.machines.values())
+
+    @cached_property
+    def keeps_waits(self) -> bool:
+        """Whether policies have to hold steps back for a `max_wait`."""
+        return means_format_2(self.scenario) and any(route.max_wait is not None for route in self.scenario.routes)
 
     @cached_property
     def has_deliveries(self) -> bool:

@@ -273,7 +273,7 @@ class Dispatcher:
         """The task's end and its changeover at mean times, if the machine turns to it at `free`."""
         work, calendar, ready = self.lists.works[index], self._shop.calendars[machine], self._ready(index)
         changeover = self._shop.changeover_time(machine, family, work.operation.family)
-        if max(free, ready) == math.inf or self._floor.delivered(work.operation) > self._env.now + EPSILON:
+        if max(free, ready) == math.inf or self._floor.delivered(work) > self._env.now + EPSILON:
             return math.inf, changeover
         takes = work.operation.modes[machine].nominal(work.quantity)
         ready = max(calendar.advance(free, changeover), ready)
@@ -284,7 +284,7 @@ class Dispatcher:
     def _ready(self, index: int, expecting: bool = True) -> float:
         """When the task can start, its machine aside. Unless `expecting`, only what has happened counts."""
         work = self.lists.works[index]
-        ready = max(self._floor.released(work.operation), work.not_before)
+        ready = max(self._floor.released(work), work.not_before)
         for link in self._leeway.links[index]:
             other = link.other.index
             if other not in self._started:
@@ -317,7 +317,7 @@ class Dispatcher:
         ready = self._ready(index, expecting=False)
         if ready < math.inf:
             self._announced.add(index)
-            delivered = self._floor.delivered(self.lists.works[index].operation)
+            delivered = self._floor.delivered(self.lists.works[index])
             heapq.heappush(self._coming, (max(ready - self._notice, delivered), index))
 
     def _longest_notice(self) -> float:

@@ -6,7 +6,6 @@ import simpy
 
 from twin.model.calendar import Calendar
 from twin.model.graph import PlanGraph, Work
-from twin.model.operations import Operation
 from twin.simulation.bulkers import Bulkers
 from twin.simulation.crew import Crew
 from twin.simulation.draws import Nominal
@@ -47,19 +46,21 @@ class Floor:
         self.no_closing = Calendar(shop.clock)
         self.observer: Observer | None = None
 
-    def delivered(self, operation: Operation) -> float:
-        """When the last of the operation's deliveries whose delay varies comes. Nobody knows it beforehand."""
+    def delivered(self, work: Work) -> float:
+        """When the last of the work's deliveries whose delay varies comes. Nobody knows it beforehand."""
         time, known = 0.0, self.record.deliveries
-        for supply in operation.supplies:
+        for supply in (supply for member in work.members for supply in member.operation.supplies):
             if supply.delay.varies:
                 if supply not in known:
                     known[supply] = supply.date + self.future.delay(supply)
                 time = max(time, known[supply])
         return time
 
-    def released(self, operation: Operation) -> float:
-        """When the operation's order is released and all its deliveries have come."""
-        return max(operation.earliest_release, self.delivered(operation)) if operation.supplies else operation.release
+    def released(self, work: Work) -> float:
+        """When the work's orders are released and all their deliveries have come."""
+        if work.load or work.operation.supplies:
+            return max(self.delivered(work), *(member.operation.earliest_release for member in work.members))
+        return work.operation.release
 
     def report_start(self, work: Work, time: float) -> None:
         route = work.mode.route

@@ -64,18 +64,20 @@ class Machine:
 
     def perform(self, work: Work) -> Process:
         status = work.commitment and work.commitment.status
-        if status == "done":
+        if status == "done" or work.follows:
             return
         self.work = work
         if status != "running":
             yield from self._prepare(work)
-            self.floor.report_start(work, self.env.now)
+            for member in work.members:
+                self.floor.report_start(member, self.env.now)
         yield from self._process(work)
         if self.floor.has_overlap:
             yield from self._await_last_piece(work)
         if work.mode.needs.tools:
             self._release_tools(work)
-        self.floor.report_end(work, self.env.now)
+        for member in work.members:
+            self.floor.report_end(member, self.env.now)
         self._turn = Wakeup(self.env.now, work)
         self.work = None
 
@@ -138,16 +140,16 @@ class Machine:
             self.record.book_hold(Hold(tool, count, self._has_tools_since, self.env.now, self.name))
 
     def _await_ready(self, work: Work) -> Process:
-        floor, operation = self.floor, work.operation
-        ready = floor.released(operation)
-        for before in operation.before:
+        floor = self.floor
+        ready = floor.released(work)
+        for before in (before for member in work.members for before in member.operation.before):
             if floor.material.missing[before.index]:
                 yield floor.material.opening(before.index)
             ready = max(ready, floor.material.time[before.index])
         if ready > self.env.now:
             yield self.env.timeout(ready - self.env.now)
         self.note(STARVED)
-        if work.task.not_before is not None:
+        if work.not_before:
             yield from self._until(work.not_before)
             self.note(IDLE)
         if work.mode.route.storage:
@@ -162,24 +164,29 @@ class Machine:
     def _note_waits(self, work: Work) -> None:
         """Of all that the work has just waited for, what came last. Its turn on the machine wins a tie."""
         floor, material = self.floor, self.floor.material
-        inputs = [
-            Wakeup(material.time[before.index], source, not source.mode.route.overlap)
-            for before in work.operation.before
-            if (source := material.last[before.index])
-        ]
-        if inputs:
-            self.record.supplied[work.index] = max(inputs, key=lambda wait: wait.time)
-        waits = [self._turn, *inputs, Wakeup(max(floor.released(work.operation), work.not_before))]
+        inputs = []
+        for member in work.members:
+            own = [
+                Wakeup(material.time[before.index], source, not source.mode.route.overlap)
+                for before in member.operation.before
+                if (source := material.last[before.index])
+            ]
+            if own:
+                self.record.supplied[member.index] = max(own, key=lambda wait: wait.time)
+            inputs += own
+        waits = [self._turn, *inputs, Wakeup(max(floor.released(work), work.not_before))]
         if work.mode.route.storage:
             ahead = floor.graph.fills_after.get(work.index, ())
             waits += [Wakeup(floor.started.time[fill.index], fill, at_end=False) for fill in ahead]
             waits += filter(None, [floor.bulkers.emptied.get(self.record.bulkers[work.index])])
         self.record.start_held_by[work.index] = max(waits, key=lambda wait: round(wait.time, 6))
+        for member in work.load[1:]:
+            self.record.start_held_by[member.index] = Wakeup(self.env.now, work)
 
     def _process(self, work: Work) -> Process:
         stops, began = self.stops, self.env.now
         share = 1 - work.commitment.share_done if work.commitment and work.commitment.status == "running" else 1.0
-        minutes = share * self.floor.future.duration(work)
+        minutes = share * max(map(self.floor.future.duration, work.members))
         done_at = stops.worked + minutes
         if self.finishes:
             self.hours = self.floor.no_closing
@@ -240,7 +247,7 @@ class Machine:
         self.floor.report_start(work, start)
         if done:
             self.floor.report_end(work, end)
-        else:
+        elif not work.follows:
             self.floor.tools.take(work)
 
     def _spend(self, minutes: float, state: str, crew: Crew | None = None) -> Process:

@@ -15,6 +15,8 @@ EVENT_COLUMNS = ["machine", "state", "start", "end", "order", "product", "step",
 def task_frame(shop: Shop, plan: Plan) -> pd.DataFrame:
     frame = pd.DataFrame([[getattr(task, name) for name in TASK_COLUMNS] for task in plan.tasks], columns=TASK_COLUMNS)
     frame["product"] = [task.product or shop.orders[task.order].product for task in plan.tasks]
+    if shop.has_loads:
+        frame["load"] = [task.load for task in plan.tasks]
     return frame
 
 
@@ -35,6 +37,8 @@ def hold_frame(record: Record) -> pd.DataFrame:
 def _event_row(event: Event, record: Record) -> tuple[Any, ...]:
     if (work := event.work) is None:
         return *event[:4], None, None, None, None, None
-    product = " + ".join(row.product or work.operation.product for row in work.rows)
-    quantity = sum(row.quantity or 0.0 for row in work.rows)
+    product = " + ".join(
+        dict.fromkeys(row.product or one.operation.product for one in work.members for row in one.rows)
+    )
+    quantity = sum(row.quantity or 0.0 for member in work.members for row in member.rows)
     return *event[:4], work.task.order, product, work.task.step, quantity, record.bulkers.get(work.index)

@@ -13,7 +13,7 @@ from twin.engine.kpis import ON_TIME
 from twin.model.execution import LIVE
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
-from twin.model.sentences import listed
+from twin.model.sentences import listed, percent
 from twin.model.shop import Shop
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.floor.starting import from_floor
@@ -191,6 +191,8 @@ def _notes(replicator: Replicator, samples: Samples, sampling: Sampling) -> list
             f"Nothing is forecast beyond the horizon, {last_day:%a} {last_day.day} {last_day:%b}. Orders that are "
             f"still short then in over 1 of 10 futures count as served a day later: {listed(unserved)}."
         )
+    if replicator.shop.keeps_waits and (chance := (samples.kpis[:, COLUMNS.index("overstays")] > 0).mean()):
+        notes.append(f"Some wait exceeds its max_wait in {percent(chance)} of futures.")
     if len(samples.kpis) == 1:
         notes.append("One replication gives no interval.")
     if not sampling.is_precise(samples):

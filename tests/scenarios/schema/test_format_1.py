@@ -16,7 +16,7 @@ from twin.model.rows import Settings
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "format1"
 REFERENCE = Path(__file__).parents[3] / "docs" / "format.md"
 OF_THE_WHOLE_PLAN = {"execution", "rule", "as_of"}
-NEWER_IN_PLANS = OF_THE_WHOLE_PLAN | {"pinned"}
+NEWER_IN_PLANS = OF_THE_WHOLE_PLAN | {"pinned", "load"}
 
 
 @pytest.mark.parametrize("name", ["scenario.yaml", "scenario.xlsx", "scenario"])

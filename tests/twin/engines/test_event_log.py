@@ -1,5 +1,6 @@
 """What holds in every future of every plan."""
 
+import math
 from collections import defaultdict
 from itertools import pairwise
 
@@ -106,7 +107,8 @@ def test_no_quantity_is_lost_and_the_forecast_keeps_the_rules(lived):
             operation = shop_of(scenario).operation_of(task)
             route = operation.modes[task.machine].route
             made[operation] += task.quantity
-            work += route.time.mean + task.quantity * (route.time_per_unit.mean if route.time_per_unit else 0)
+            loads = math.ceil(task.quantity / (shop_of(scenario).machines[task.machine].load_size or task.quantity))
+            work += loads * route.time.mean + task.quantity * (route.time_per_unit.mean if route.time_per_unit else 0)
         assert made == {operation: operation.quantity for operation in operations}
         assert (log.end - log.start)[log.order == order].sum() == pytest.approx(work, abs=ROUNDING)
     assert check_times(scenario, result.plan) == []

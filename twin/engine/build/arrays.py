@@ -11,6 +11,8 @@ AUTO = -1
 BREACH = 1e10  # the cost of breaking one constraint
 # When the next step may start, when that may end, and when this one ends.
 READY = np.dtype([(name, "f8") for name in ("next_start", "next_end", "end")])
+# A machine's last load, if others may join it: its first task, and what it holds and takes so far.
+LOAD = np.dtype([(name, "f8") for name in ("start", "quantity", "takes")] + [("first", "i8")])
 # What a machine would make of the operation in hand.
 OFFER = np.dtype([(name, "f8") for name in ("score", "begin", "lead", "quantity")] + [("mode", "i8")])
 
@@ -30,6 +32,7 @@ class ProblemData(NamedTuple):
 
     committed: int  # tasks at the head of the schedule that no plan may change
     looks_ahead: bool  # whether decoding needs times even when every machine is chosen
+    forms_loads: bool
     left: Array  # by operation: the quantity still to plan
     due: Array  # by operation: the order's, less the work that follows
     group: Array  # by operation: those of one group are placed together
@@ -68,5 +71,6 @@ class Builder(NamedTuple):
     units: Array  # of crews and tools: when each comes free
     spare: Array  # by crew, and by portion, while a task is staffed
     chosen: Array
+    loads: Array  # by machine
     offers: Array
     breaches: Array  # one number

@@ -3,11 +3,12 @@
 import threading
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
-from twin.engine.arrays import Array, Plant
-from twin.engine.build.arrays import AUTO, OFFER, Builder, Genome, ProblemData
+from twin.engine.arrays import NONE, Array, Plant
+from twin.engine.build.arrays import AUTO, LOAD, OFFER, Builder, Genome, ProblemData
 from twin.engine.build.lots import lot_labels
 from twin.engine.build.placing import build
 from twin.engine.build.problem import committed_work, problem_of, spare_tasks
@@ -70,11 +71,14 @@ class Decoder:
         machines, bulkers = list(self.shop.machines), [*self.shop.bulkers, None]
         tasks = [row for work in self._committed for row in work.rows]
         rows = added[["operation", "machine", "bulker", "quantity"]].tolist()
-        for (index, machine, bulker, quantity), held in zip(rows, not_before, strict=True):
+        loads = _load_labels(added, {task.load for task in tasks}) if self.shop.has_loads else [None] * added.size
+        for (index, machine, bulker, quantity), held, load in zip(rows, not_before, loads, strict=True):
             order, product, step = self.operations[index].key
             component = None if product == self.shop.orders[order].product else product
             lot, stored_in = self._labels.get(order), bulkers[bulker]
-            tasks.append(Task(machines[machine], order, step, component, quantity, None, None, stored_in, held, lot))
+            tasks.append(
+                Task(machines[machine], order, step, component, quantity, None, None, stored_in, held, lot, load=load)
+            )
         return Plan(tuple(tasks))
 
     def new_builder(self) -> Builder:
@@ -119,6 +123,7 @@ def new_builder(shop: Shop, plant: Plant, problem: ProblemData, spare: int) -> B
         units=problem.units.copy(),
         spare=np.zeros(plant.crews.size),
         chosen=np.zeros(most_portions(plant), np.int32),
+        loads=np.zeros(plant.machines.size, LOAD),
         offers=np.zeros(plant.machines.size + 1, OFFER),
         breaches=np.zeros(1),
     )
@@ -127,3 +132,15 @@ def new_builder(shop: Shop, plant: Plant, problem: ProblemData, spare: int) -> B
 def _contiguous(genome: Genome) -> Genome:
     """Other types of array would each be compiled for."""
     return Genome(*(np.ascontiguousarray(genes, np.int32) for genes in genome))
+
+
+def _load_labels(tasks: Array, taken: set[str | None]) -> list[str | None]:
+    """For each task, the name of the load that it shares, if it shares one."""
+    names = (name for number in count(1) if (name := f"Load {number}") not in taken)
+    current: dict[int, str | None] = {}
+    labels = []
+    for machine, follows, next_in_load in tasks[["machine", "follows", "next_in_load"]].tolist():
+        if not follows:
+            current[machine] = None if next_in_load == NONE else next(names)
+        labels.append(current[machine])
+    return labels

@@ -5,6 +5,7 @@ import numpy as np
 from twin.engine.arrays import NONE, Array
 from twin.engine.build import queues as q
 from twin.engine.build.arrays import Builder, Genome
+from twin.engine.build.loading import can_join
 from twin.engine.build.placing import append_group, begin, chain_groups, material, place
 from twin.engine.build.queues import Queues
 from twin.engine.build.sharing import operators_free, tools_free
@@ -64,6 +65,10 @@ def _join_queues(builder: Builder, rule: Rule, queues: Queues, operation: int) -
 @inlined
 def _next(builder: Builder, rule: Rule, queues: Queues) -> int:
     """What the first machine to come free takes. One with nothing to take sleeps until there is."""
+    if builder.problem.forms_loads and builder.schedule.size[0]:
+        operation = _best_to_join(builder, rule, queues, builder.schedule.tasks[builder.schedule.size[0] - 1].machine)
+        if operation != NONE:
+            return operation
     while True:
         machine, now = NONE, np.inf
         for index in range(queues.wakes.size):
@@ -84,6 +89,23 @@ def _next(builder: Builder, rule: Rule, queues: Queues) -> int:
             queues.wakes[machine] = _choose(builder, rule, queues, machine, np.inf)[1]
         if operation != NONE:
             return operation
+
+
+@outlined
+def _best_to_join(builder: Builder, rule: Rule, queues: Queues, machine: int) -> int:
+    """A load that has just been begun is filled first, as the rule ranks what may join it."""
+    best, to_beat = NONE, (np.inf, np.inf)
+    load, family = builder.loads[machine], last_family(builder.plant, builder.schedule, machine)
+    first = queues.first_slot[machine]
+    for slot in range(first, first + queues.slots[machine] if load.first != NONE else first):
+        operation, mode = queues.operation[slot], queues.mode[slot]
+        left, ready = builder.problem.left[operation], queues.ready[operation]
+        if not builder.placed[operation] and can_join(builder, operation, mode, left, ready):
+            _describe(builder, rule, queues, operation, mode)
+            standing = _standing(builder, rule, queues.traits, machine, family, load.start)
+            if standing < to_beat:
+                best, to_beat = operation, standing
+    return best
 
 
 @inlined

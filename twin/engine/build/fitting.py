@@ -36,6 +36,7 @@ class Fitter:
         spare = len(planned) + spare_tasks(plant, problem)
         size = len(shop.operations)  # with those of products made to stock, which a decoder leaves out
         problem = problem._replace(
+            forms_loads=False,
             left=_padded(problem.left, size, 0.0),
             due=_padded(problem.due, size, math.inf),
             group=_padded(problem.group, size, NONE),
@@ -82,7 +83,7 @@ class Fitter:
         problem.left[index] = left
         placed = builder.schedule.tasks[first : builder.schedule.size[0]][["machine", "quantity"]].tolist()
         return [
-            replace(task, machine=self._machines[machine], quantity=size, start=None, end=None, bulker=None)
+            replace(task, machine=self._machines[machine], quantity=size, start=None, end=None, bulker=None, load=None)
             for machine, size in placed
         ]
 

@@ -7,6 +7,7 @@ import numpy as np
 from twin.engine.arrays import NONE, PLANNED, Array
 from twin.engine.build.arrays import AUTO, BREACH, Builder, Genome
 from twin.engine.build.limits import breaches
+from twin.engine.build.loading import can_join, end_with, join_load
 from twin.engine.build.sharing import book_shared, estimate_shared, shares_anything
 from twin.engine.build.splitting import share_out
 from twin.engine.build.storing import best_bulker, can_drain, release_bulkers, takes_lots
@@ -46,6 +47,7 @@ def begin(builder: Builder) -> None:
     builder.breaches[0] = 0.0
     for machine in range(builder.free.size):
         builder.free[machine], builder.cycle[machine] = problem.free[machine], problem.cycle[machine]
+        builder.loads[machine].first = NONE
         builder.window[machine] = builder.plant.machines[machine].first_window
     for bulker in range(builder.empty.size):
         builder.empty[bulker] = problem.empty[bulker]
@@ -156,6 +158,10 @@ def _make_offer(
         if bulker == NONE:
             return False
         ready = max(ready, builder.empty[bulker])
+    if builder.problem.forms_loads and can_join(builder, operation, mode, quantity, ready):
+        offer.mode, offer.begin = mode, builder.loads[way.machine].start
+        offer.score = end_with(builder, mode, quantity)
+        return True
     rule = next_changeover(builder, way.machine, operation)
     changeover, takes = changeover_minutes(plant, way.machine, rule), nominal_minutes(way, quantity)
     if shares_anything(builder, mode):
@@ -202,11 +208,18 @@ def book(
     way, row = plant.modes[mode], plant.operations[operation]
     changeover = changeover_minutes(plant, way.machine, next_changeover(builder, way.machine, operation))
     takes = nominal_minutes(way, quantity)
+    joins = builder.problem.forms_loads and can_join(builder, operation, mode, quantity, ready)
     index = _append(builder, operation, mode, quantity)
+    if joins:
+        join_load(builder, index)
+        return
     start, end, window = _estimate(builder, way.machine, changeover, ready, takes)
     if shares_anything(builder, mode):
         start, end, window = book_shared(builder, index, changeover, ready, start)
     builder.window[way.machine] = window
+    if plant.machines[way.machine].load_size:
+        load = builder.loads[way.machine]
+        load.first, load.start, load.quantity, load.takes = index, start, quantity, takes
     builder.free[way.machine] = end = max(end, earliest_end)
     builder.cycle[way.machine] += changeover + takes
     times = builder.ready[operation]
@@ -231,6 +244,8 @@ def _append(builder: Builder, operation: int, mode: int, quantity: float) -> int
     task = builder.schedule.tasks[index]
     task.operation, task.mode, task.quantity, task.bulker, task.status = operation, mode, quantity, NONE, PLANNED
     task.not_before = task.pause = 0.0
+    task.next_in_load = NONE
+    task.follows = False
     link(builder.plant, builder.schedule)
     return index
 

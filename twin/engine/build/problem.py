@@ -36,7 +36,8 @@ def problem_of(shop: Shop, plant: Plant, grouped: bool = True) -> ProblemData:
     has_choices = plant.bulkers.size > 0 or operations["split"].any() or np.isfinite(most).any()
     return ProblemData(
         committed=len(committed),
-        looks_ahead=bool(has_choices or shop.has_needs or shop.has_changeover_crews),
+        looks_ahead=bool(has_choices or shop.has_needs or shop.has_changeover_crews or shop.has_loads),
+        forms_loads=shop.has_loads and not pack_lots(shop.scenario),
         left=left,
         due=_due_dates(shop),
         group=_groups(shop) if grouped else np.full(left.size, NONE, np.int32),
@@ -100,13 +101,20 @@ def _due_dates(shop: Shop) -> Array:
 
 @derived
 def _groups(shop: Shop) -> Array:
-    """A lot runs back to back. An order that uses bulkers is placed whole, so that no batch is left to block one."""
+    """A lot runs back to back. An order that uses bulkers is placed whole, so that no batch is left to block one.
+
+    Steps with a `max_wait` between them are placed together, so that holding the first back can keep it.
+    """
     groups = np.full(len(shop.ordered_operations), NONE, np.int32)
     stored = [
         [order]
         for order, operations in shop.operations_by_order.items()
         if any(mode.route.storage for operation in operations for mode in operation.modes.values())
     ]
+    for operation in reversed(shop.ordered_operations) if shop.keeps_waits else ():
+        if operation.after and any(mode.route.max_wait is not None for mode in operation.modes.values()):
+            taker = operation.after[0].index
+            groups[operation.index] = groups[taker] = taker if groups[taker] == NONE else groups[taker]
     for orders in stored + pack_lots(shop.scenario):
         members = [operation.index for order in orders for operation in shop.operations_by_order[order]]
         groups[members] = min(members)

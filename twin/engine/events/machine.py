@@ -16,7 +16,7 @@ from twin.engine.events.lists import give_up_passed, join, ring
 from twin.engine.events.sharing import hold_tools, look_again, release_operators, request
 from twin.engine.output import book_output
 from twin.engine.schedule import changeover_to_idle, link
-from twin.engine.step import advance, next_start, nominal_minutes, open_time
+from twin.engine.step import advance, load_minutes, next_start, open_time
 from twin.model.clock import EPSILON
 
 TIE = 1e-6  # priorities, and minutes, that differ by less are equal
@@ -33,7 +33,7 @@ def operate(floor: FloorArrays, machine: int, due: float) -> None:
         elif phase == e.AWAIT_START:
             due = _await_start(floor, machine)
         elif phase == e.START:
-            report(floor, state.task, False, now)
+            _report_load(floor, state.task, False)
             state.phase = e.PROCESS
         elif phase == e.PROCESS:
             _begin_processing(floor, machine)
@@ -77,8 +77,8 @@ def take(floor: FloorArrays, machine: int) -> float:
     state.task = index
     state.family = floor.network.nodes[index].family
     state.has_worked = True
-    if task.status != PLANNED:
-        state.phase = e.FREE if task.status == DONE else e.PROCESS
+    if task.status != PLANNED or task.follows:
+        state.phase = e.FREE if task.status == DONE or task.follows else e.PROCESS
         return floor.clock[0].now
     key = plant.operations[task.operation].changeover_key
     minutes = _duration(floor, plant.changeovers[task.changeover].time, key)
@@ -94,10 +94,13 @@ def take(floor: FloorArrays, machine: int) -> float:
 @outlined
 def deliver(floor: FloorArrays, task: int) -> None:
     """Draw when the task's deliveries come, for those whose delay varies."""
-    state, operation = floor.tasks[task], floor.plant.operations[floor.network.planned.tasks[task].operation]
-    for index in range(operation.first_delivery, operation.last_delivery):
-        delivery = floor.plant.deliveries[index]
-        state.delivered = max(state.delivered, delivery.date + _duration(floor, delivery.delay, delivery.key))
+    state, member = floor.tasks[task], task
+    while member != NONE:
+        operation = floor.plant.operations[floor.network.planned.tasks[member].operation]
+        for index in range(operation.first_delivery, operation.last_delivery):
+            delivery = floor.plant.deliveries[index]
+            state.delivered = max(state.delivered, delivery.date + _duration(floor, delivery.delay, delivery.key))
+        member = floor.network.planned.tasks[member].next_in_load
     state.ready = max(state.ready, state.delivered)
 
 
@@ -108,6 +111,14 @@ def finish(floor: FloorArrays, machine: int) -> float:
     time = plant.changeovers[changeover_to_idle(plant, floor.carried_out, machine)].time
     floor.machines[machine].left = NONE
     return _change_over(floor, machine, _duration(floor, time, plant.machines[machine].idle_key), e.FINISHED)
+
+
+@outlined
+def _report_load(floor: FloorArrays, task: int, is_end: bool) -> None:
+    """Report the task's start or end, and that of all that share its load."""
+    while task != NONE:
+        report(floor, task, is_end, floor.clock[0].now)
+        task = floor.network.planned.tasks[task].next_in_load
 
 
 @inlined
@@ -135,7 +146,7 @@ def _await_start(floor: FloorArrays, machine: int) -> float:
         state.phase = e.CALL_TOOLS
         return max(own.ready, floor.clock[0].now)
     mode = plant.modes[own.mode]
-    nominal = nominal_minutes(mode, _in_hand(floor, machine).quantity)
+    nominal = load_minutes(plant, floor.network.planned.tasks, state.task, own.mode)
     state.then = e.START
     state.phase = e.CALL_OPERATORS if mode.first_portion < mode.last_portion and nominal > EPSILON else e.START
     needs = nominal if plant.machines[machine].finishes else 0.0
@@ -160,9 +171,18 @@ def _begin_processing(floor: FloorArrays, machine: int) -> None:
     mode, key = floor.plant.modes[task.mode], floor.plant.operations[task.operation].duration_key
     state.share = 1 - task.share_done if task.status == RUNNING else 1.0
     minutes = _duration(floor, mode.time, key) + task.quantity * _duration(floor, mode.per_unit, key)
+    planned, member = floor.network.planned.tasks, task.next_in_load
+    while member != NONE:
+        mode, key = (
+            floor.plant.modes[planned[member].mode],
+            floor.plant.operations[planned[member].operation].duration_key,
+        )
+        own = _duration(floor, mode.time, key) + planned[member].quantity * _duration(floor, mode.per_unit, key)
+        minutes = max(minutes, own)
+        member = planned[member].next_in_load
     state.duration = state.share * minutes
     state.done_at = worked + state.duration
-    state.usual_end = worked + state.share * nominal_minutes(mode, task.quantity)
+    state.usual_end = worked + state.share * load_minutes(floor.plant, planned, state.task, task.mode)
     state.began = floor.clock[0].now
     state.stopping = state.pausing = False
     state.phase = e.RESUME
@@ -234,7 +254,7 @@ def _end(floor: FloorArrays, machine: int) -> None:
     clock, state = floor.clock[0], floor.machines[machine]
     if floor.tools.size:
         hold_tools(floor, floor.tasks[state.task].mode, -1)
-    report(floor, state.task, True, clock.now)
+    _report_load(floor, state.task, True)
     off = abs(clock.now - floor.network.nodes[state.task].forecast_end)
     if clock.on_forecast and off > floor.network.policy[0].tolerance + TIE:
         clock.on_forecast = False

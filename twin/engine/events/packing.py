@@ -125,7 +125,7 @@ class NetworkPacker:
     def _initial_tasks(self, nodes: Array) -> Array:
         planned, to_end = self._planned.tasks, self._links["to_end"]
         waits = np.bincount(self._links["target"][~to_end], minlength=self._size)
-        fields = {
+        fields: dict[str, Array] = {
             "status": np.where(nodes["bound"], e.BOUND, e.OPEN),
             "mode": planned["mode"],
             "machine": planned["machine"],
@@ -137,6 +137,11 @@ class NetworkPacker:
             ),
             "expected": np.full(self._size, np.inf),
         }
+        for work in self._graph.works:
+            if work.load:
+                fields["ready"][work.index] = max(
+                    work.not_before, *(one.operation.earliest_release for one in work.load)
+                )
         tasks = columns(e.TASK_STATE, self._size + self._plant.machines.size, fields)
         for end, works in enumerate(self._graph.by_machine.values(), self._size):
             ring = np.array([end, *(work.index for work in works)])

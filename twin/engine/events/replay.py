@@ -32,6 +32,7 @@ class EventReplay:
         self.works = self._graph.works
         self._longest_rest = self.plant.modes["min_wait"].max(initial=0.0)
         self._network = NetworkPacker(choices, self.plant, self._schedule()).network()
+        self._ready = self._network.initial_tasks["ready"][: len(self.works)].copy()
 
     @property
     def plant(self) -> Plant:
@@ -47,6 +48,10 @@ class EventReplay:
         """
         self._live(run, execution, wanted)
         return run
+
+    def hold_back(self, until: Array) -> None:
+        """In the runs to come, no work starts before its time here. For one thread."""
+        self._network.initial_tasks["ready"][: until.size] = np.maximum(self._ready, until)
 
     def carried_out(self, execution: Execution | None = None) -> Plan:
         """The nominal run as a strict plan: each task with its machine and its times, in order of start."""

@@ -129,9 +129,9 @@ def _come_back(floor: FloorArrays) -> None:
             share = 1.0 if task.status == DONE else task.share_done
             book_output(floor.plant, planned, floor.run, task, 0, share, task.start, task.end)
         report(floor, index, False, task.start)
-        if task.status != DONE:
+        if task.status != DONE and not task.follows:
             hold_tools(floor, task.mode, 1)
-        else:
+        if task.status == DONE:
             report(floor, index, True, task.end)
             if floor.tasks[ring(floor, task.machine)].next == index:
                 take(floor, task.machine)

@@ -7,7 +7,7 @@ from twin.engine.compiler import inlined, outlined
 from twin.engine.events.arrays import AWAIT_OPERATORS, AWAIT_TOOLS, CHANGE_OVER, START, FloorArrays
 from twin.engine.events.floor import set_timer, window_now
 from twin.engine.staffing import crew_window, staff
-from twin.engine.step import next_start, nominal_minutes, open_time
+from twin.engine.step import load_minutes, next_start, open_time
 from twin.model.clock import EPSILON
 
 
@@ -87,7 +87,11 @@ def _grant_operators(floor: FloorArrays, machine: int) -> float:
     plant, now, state, mode = floor.plant, floor.clock[0].now, floor.machines[machine], _mode(floor, machine)
     finishes, starts = plant.machines[machine].finishes, state.then == START
     if starts or not finishes:
-        fits = nominal_minutes(mode, floor.network.planned.tasks[state.task].quantity) if finishes else 0.0
+        fits = (
+            load_minutes(plant, floor.network.planned.tasks, state.task, floor.tasks[state.task].mode)
+            if finishes
+            else 0.0
+        )
         opens = next_start(plant.windows, window_now(floor, machine), now, fits)[0]
         if opens > now + EPSILON:
             return opens

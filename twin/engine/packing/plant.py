@@ -126,6 +126,7 @@ def machine_fields(names: Numbering, row: Machine) -> dict[str, Any]:
         "setup_cost": row.setup_cost,
         "running_cost": row.running_cost,
         "max_cycle": or_infinite(row.max_cycle),
+        "load_size": row.load_size or 0.0,
         "always_open": names.shop.calendars[name].always_open,
         "finishes": row.at_shift_end == "finish",
         "has_stops": bool(row.stops),

@@ -46,6 +46,12 @@ def _tasks(names: Numbering, works: Sequence[Work], spare: int) -> Array:
         "last_output": outputs.cumsum(),
     }
     tasks = columns(a.TASK, len(works) + spare, fields)
+    tasks["next_in_load"] = NONE
+    places = {work: index for index, work in enumerate(works) if work.load}
+    for work, index in places.items():
+        if work.follows:
+            tasks["follows"][index] = True
+            tasks["next_in_load"][places[work.load[work.load.index(work) - 1]]] = index
     for index, work in enumerate(works):
         if commitment := work.commitment:
             task = tasks[index]

@@ -7,6 +7,7 @@ from twin.model.checker import (
     capacity,
     floor,
     limits,
+    loads,
     materials,
     names,
     resources,
@@ -31,7 +32,14 @@ __all__ = ["check_plan", "check_scenario", "check_times", "checked_graph"]
 
 
 Check = Callable[[PlanGraph], Iterable[Finding]]
-_FEASIBILITY = (tasks.unworkable, resources.never_started, floor.broken_commitments, limits.exceeded, stock.exceeded)
+_FEASIBILITY = (
+    tasks.unworkable,
+    resources.never_started,
+    loads.wrong_loads,
+    floor.broken_commitments,
+    limits.exceeded,
+    stock.exceeded,
+)
 
 
 def check_scenario(scenario: Scenario) -> list[Problem]:
@@ -69,6 +77,7 @@ def _scenario_problems(scenario: Scenario) -> list[Problem]:
     if not _has_errors(found):  # only now can the orders be turned into work
         found += [*capacity.impossible_work(shop_of(scenario)), *floor.unsound_state(shop_of(scenario))]
         found += [*materials.doubtful_supply(shop_of(scenario)), *resources.unstaffable(shop_of(scenario))]
+        found += loads.unloadable(shop_of(scenario))
     return locate(found, tables)
 
 

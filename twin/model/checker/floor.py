@@ -29,9 +29,9 @@ def unsound_state(shop: Shop) -> Iterator[Finding]:
         yield from _unsound_commitment(shop, commitment)
     for commitments in commitments_by_machine(shop).values():
         for earlier, later in pairwise(commitments):
-            if (
-                _STAGES.index(later.status) < _STAGES.index(earlier.status)
-                or earlier.status == later.status == "running"
+            if _STAGES.index(later.status) < _STAGES.index(earlier.status) or (
+                earlier.status == later.status == "running"
+                and not (later.task.load and later.task.load == earlier.task.load)
             ):
                 message = f"{later.task.order} is {later.status} on {later.task.machine} after {earlier.task.order}"
                 yield Finding(later.task, "status", f"{message}, which is {earlier.status}. Correct one of the two.")

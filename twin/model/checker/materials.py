@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from twin.model.checker.findings import Finding, Known, amount
-from twin.model.formats import counts_component_stock
+from twin.model.formats import means_format_2
 from twin.model.materials import Allocation
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed
@@ -65,7 +65,7 @@ def _made_twice(shop: Shop) -> Iterator[Finding]:
 
 
 def _uncounted_stock(shop: Shop) -> Iterator[Finding]:
-    if counts_component_stock(shop.scenario):
+    if means_format_2(shop.scenario):
         return
     made_for_parents = {
         one.product for one in shop.ordered_operations if one.product != shop.orders[one.key[0]].product

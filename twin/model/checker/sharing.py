@@ -32,7 +32,7 @@ def _tools(graph: PlanGraph) -> Iterator[Finding]:
     holds: dict[str, list[Hold]] = defaultdict(list)
     for machine in graph.by_machine:
         for work, before, _ in graph.successions(machine):
-            if work is not None and work.mode.needs.tools:
+            if work is not None and work.mode.needs.tools and not work.follows:
                 changeover = 0.0 if work.commitment else shop.changeover_time(machine, before, work.operation.family)
                 for tool, count in work.mode.needs.tools:
                     holds[tool].append(Hold((work.task.start or 0.0) - changeover, work.task.end or 0.0, count, work))
@@ -48,7 +48,7 @@ def _crews(graph: PlanGraph, machine_hours: Mapping[str, Hours]) -> Iterator[Fin
     holds: dict[frozenset[str], list[Hold]] = defaultdict(list)
     for work in graph.works:
         start, end = max(work.task.start or 0.0, now), work.task.end or 0.0
-        if work.has_begun or not work.mode.needs.portions:
+        if work.has_begun or work.follows or not work.mode.needs.portions:
             continue
         stretches = machine_hours[work.machine].stretches(start, end)
         open_time = sum(closes - opens for opens, closes in stretches)

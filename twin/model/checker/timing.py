@@ -54,6 +54,12 @@ def _machine(graph: PlanGraph, machine: str, hours: Hours) -> Iterator[Finding]:
                 yield Finding(row, "start", f"The rows of the run {work} are made together. Give them the same times.")
         if work.has_begun:
             yield from _rewritten(work, graph.shop.scenario.state.now)
+        elif work.follows:
+            if max(abs(_start(work) - _start(work.load[0])), abs(_end(work) - _end(work.load[0]))) > SLACK:
+                yield Finding(
+                    work.task, "start", f"{work} shares a load with {work.load[0]}. Give them the same times."
+                )
+            yield from _material(graph, work, 0.0)
         else:
             needed = graph.shop.changeover_time(machine, before, work.operation.family)
             needed *= 1 - (work.commitment.share_done if work.commitment else 0.0)

@@ -31,13 +31,13 @@ _HOLDS_WORK_BACK = {"release", "available_from", "not_before", "now", "down_unti
 _INSTANTS = {"start", "end", "due", "due_latest", "horizon", "until"} | _HOLDS_WORK_BACK - {"min_wait", "lead_time"}
 _SIGNED = _INSTANTS | {"contribution", "grade"}
 _SHARES = {"satisfaction_mean_weight", "share_done"}
-_FACTORS = {"count", "efficiency", "rate", "per", "yield_"}  # other rows are worked out from these
+_FACTORS = {"count", "load_size", "efficiency", "rate", "per", "yield_"}  # other rows are worked out from these
 _POSITIVE = {
     *("size", "capacity", "width", "speed", "max_cycle", "max_lot_weight", "batch_unit", "weight_per_length"),
     *("unit_weight", "cross_section", "density", "rolling_speed", "slip", "average_rate"),
     *_FACTORS,
 }
-_FREE_TEXT = {"name", "note", "currency", "reason", "objective", "shift", "section", "lot"}
+_FREE_TEXT = {"name", "note", "currency", "reason", "objective", "shift", "section", "lot", "load"}
 _TYPES: dict[Any, tuple[Any, str]] = {
     float: ((float, int, Real), "a number"),
     int: ((int, Integral), "a whole number"),

@@ -13,6 +13,7 @@ from twin.model.derived import derived
 from twin.model.errors import InputError
 from twin.model.execution import LIVE
 from twin.model.graph import group_runs
+from twin.model.loads import why_not_together
 from twin.model.operations import Operation
 from twin.model.plan import Commitment, Plan, Task
 from twin.model.policy import Search
@@ -197,7 +198,23 @@ def fitted(shop: Shop, tasks: Sequence[Task]) -> Tasks:
     longest = longest_tasks(shop)
     if homeless := [task for task in rest if not _suits(shop, task, longest)]:
         rest = rehomed(shop, rest, homeless, shop.machines)
-    return [commitment.task for commitment in commitments] + rest
+    return [commitment.task for commitment in commitments] + _in_possible_loads(shop, rest)
+
+
+def _in_possible_loads(shop: Shop, tasks: Tasks) -> Tasks:
+    """A task that no longer suits its load goes on its own."""
+    loads: dict[tuple[str, str], list[tuple[Operation, float]]] = defaultdict(list)
+    kept = []
+    for task in tasks:
+        if task.load and (operation := shop.operation_of(task)):
+            member = (operation, operation.quantity if task.quantity is None else task.quantity)
+            members = loads[task.machine, task.load]
+            if why_not_together(task.machine, shop.machines[task.machine].load_size, [*members, member]):
+                task = replace(task, load=None)
+            else:
+                members.append(member)
+        kept.append(task)
+    return kept
 
 
 def _holds(shop: Shop, task: Task) -> bool:
@@ -314,7 +331,10 @@ def free_places(shop: Shop, tasks: Tasks, order: Order) -> list[int]:
     """Where the order may go: after what is committed, and never inside a run or a rolling lot."""
     release, first = order.release, len(shop.scenario.state.commitments)
     groups = [
-        (task.machine, task.lot or task.order) if task.lot or task.product in shop.stocked else 0 for task in tasks
+        (task.machine, task.lot or task.load or task.order)
+        if task.lot or task.load or task.product in shop.stocked
+        else 0
+        for task in tasks
     ]
     last = {group: index for index, group in enumerate(groups) if group}
     free, reach = [], -1

@@ -160,16 +160,29 @@ class Reading:
         for name, until in self._runs.overruns.items():
             self._down_until[name] = until
         bookings = self._orders.in_turn(self._orders.bookings(free) + bookings)
-        return tuple(self._orders.with_bulkers(bookings))
+        return self._in_loads(self._orders.with_bulkers(bookings))
+
+    def _in_loads(self, bookings: Iterable[Commitment]) -> tuple[Commitment, ...]:
+        """All that runs in an oven or vat is one load, which has come as far as the least advanced of it."""
+        bookings, shares = list(bookings), defaultdict(list)
+        for one in bookings:
+            if one.status == "running":
+                shares[one.task.machine].append(one.share_done)
+        return tuple(
+            replace(one, task=replace(one.task, load="Running"), share_done=min(shares[one.task.machine]))
+            if one.status == "running" and self.shop.machines[one.task.machine].load_size
+            else one
+            for one in bookings
+        )
 
     def _back(self, machine: str) -> float:
         return max(self._down_until.get(name, 0.0) for name in (machine, self.shop.listed_name(machine)))
 
     def _keep_one_running(self) -> None:
-        """A machine runs one task: that which started last, or else which is listed last."""
+        """A machine without loads runs one task: that which started last, or else which is listed last."""
         running = defaultdict(list)
         for claim in (*self._orders.claims, *self._runs.claims):
-            if claim.report.status == "running":
+            if claim.report.status == "running" and not self.shop.machines[claim.machine].load_size:
                 running[claim.machine].append(claim)
         for claims in running.values():
             last = sorted(claims, key=lambda claim: claim.report.start or 0.0)[-1]
@@ -180,9 +193,13 @@ class Reading:
 
     def _machines(self, bookings: Sequence[Commitment]) -> tuple[MachineState, ...]:
         worked: dict[str, float] = defaultdict(float)
+        longest: dict[object, float] = defaultdict(float)  # tasks of one load wear their machine once
         shares = {id(one.task): one.share_done for one in bookings}
         for task, *_ in group_runs(self.shop, [one.task for one in bookings]):
-            worked[task.machine] += shares[id(task)] * self._nominal(task)
+            load = (task.machine, task.start if self.shop.machines[task.machine].load_size else id(task))
+            minutes = max(shares[id(task)] * self._nominal(task) - longest[load], 0.0)
+            worked[task.machine] += minutes
+            longest[load] += minutes
         for name in self._stopped:
             worked[name] += PAST_THE_STOP
         worked.update(self._worked)
@@ -190,4 +207,8 @@ class Reading:
 
     def _nominal(self, task: Task) -> float:
         operation = self.shop.operation_of(replace(task, booking=0))
-        return mode_on(operation, task.machine).nominal(task.quantity or 0.0) if operation else 0.0
+        return (
+            mode_on(operation, task.machine).sized(task.quantity or 0.0).nominal(task.quantity or 0.0)
+            if operation
+            else 0.0
+        )

@@ -18,6 +18,7 @@ from twin.model.shop import shop_of
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.following import asked_of, followed, settle
 from twin.studies.frames import task_frame
+from twin.studies.holding import with_waits_kept
 from twin.studies.pinning import with_pins
 from twin.studies.replicating import Replicator
 from twin.studies.sampling import Progress, check_workers
@@ -96,6 +97,7 @@ def propose(scenario: Scenario, name: str, policy: Policy, search: Search, progr
         broken = list(error.problems)
     if broken := [problem for problem in broken if problem.severity != "warning"]:
         raise Unsupported([Problem(f'Policy "{name}" found no plan that keeps every constraint:'), *broken])
+    timed = with_waits_kept(scenario, timed)
     execution = proposal.plan.execution  # the times are the policy's
     if scenario.state.pins:
         timed, broken = forecast(scenario, with_pins(scenario, timed))
@@ -105,4 +107,7 @@ def propose(scenario: Scenario, name: str, policy: Policy, search: Search, progr
     report(1.0)
     gap = proposal.gap if proposal.gap is None or math.isfinite(proposal.gap) else None
     kpis = Replicator(scenario, timed).nominal_kpis
-    return Planned(name, scenario, timed, kpis, tuple(proposal.notes), tuple(proposal.convergence), gap)
+    notes = tuple(proposal.notes)
+    if shop_of(scenario).keeps_waits and kpis["overstays"]:
+        notes += (f"Holding steps back cannot keep every max_wait in this plan. Too long: {kpis['overstays']:g}.",)
+    return Planned(name, scenario, timed, kpis, notes, tuple(proposal.convergence), gap)

@@ -1,0 +1,480 @@
+settings:
+  format: 2
+  name: Machine shop
+  start: "2027-01-11 06:00"
+  timezone: Europe/Berlin
+  objective: tardiness
+  currency: EUR
+  note: Synthetic data. Operators and fixtures hold this shop back more than its machines do.
+machines:
+  - {calendar: two shifts, machine: Saw, setup_time: 5}
+  - {calendar: two shifts, machine: Lathe, count: 3, group: Turning, needs: 0.5 cnc}
+  - {calendar: two shifts, machine: Old lathe, group: Turning, efficiency: 0.7, needs: cnc, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(2 h, 1 h)"}
+  - {calendar: two shifts, machine: Mill, count: 3, needs: 0.5 cnc, setup_time: 20, time_between_failures: "exponential(60 h)", time_to_repair: "lognormal(2 h, 1 h)"}
+  - {machine: Furnace, load_size: 200}
+  - {calendar: two shifts, machine: Grinder, count: 2, needs: 0.5 grind, setup_time: 15}
+  - {calendar: two shifts, machine: Plating, count: unlimited}
+  - {calendar: two shifts, machine: Washer}
+  - {calendar: two shifts, machine: Paint booth, needs: finish}
+  - {calendar: two shifts, machine: Inspection, count: 2}
+routes:
+  - {product: Shaft 20, step: 10, machine: Saw, rate: 60}
+  - {product: Shaft 20, step: 20, machine: Turning, time_per_unit: "triangular(4.56, 5.07, 6.59)"}
+  - {product: Shaft 20, step: 30, machine: Furnace, time: 6 h, family: hardening, min_wait: 2 h}
+  - {product: Shaft 20, step: 40, machine: Grinder, time_per_unit: "triangular(4.21, 4.68, 6.09)", yield: 0.96}
+  - {product: Shaft 20, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Shaft 25, step: 10, machine: Saw, rate: 60}
+  - {product: Shaft 25, step: 20, machine: Turning, time_per_unit: "triangular(5.19, 5.76, 7.49)"}
+  - {product: Shaft 25, step: 30, machine: Furnace, time: 6 h, family: hardening, min_wait: 2 h}
+  - {product: Shaft 25, step: 40, machine: Grinder, time_per_unit: "triangular(4.45, 4.94, 6.43)", yield: 0.96}
+  - {product: Shaft 25, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Shaft 32, step: 10, machine: Saw, rate: 60}
+  - {product: Shaft 32, step: 20, machine: Turning, time_per_unit: "triangular(5.19, 5.77, 7.5)"}
+  - {product: Shaft 32, step: 30, machine: Furnace, time: 6 h, family: hardening, min_wait: 2 h}
+  - {product: Shaft 32, step: 40, machine: Grinder, time_per_unit: "triangular(3.99, 4.43, 5.76)", yield: 0.96}
+  - {product: Shaft 32, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Shaft 40, step: 10, machine: Saw, rate: 40}
+  - {product: Shaft 40, step: 20, machine: Turning, time_per_unit: "triangular(3.79, 4.22, 5.48)"}
+  - {product: Shaft 40, step: 30, machine: Furnace, time: 6 h, family: hardening, min_wait: 2 h}
+  - {product: Shaft 40, step: 40, machine: Grinder, time_per_unit: "triangular(3.71, 4.13, 5.37)", yield: 0.96}
+  - {product: Shaft 40, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Shaft 50, step: 10, machine: Saw, rate: 40}
+  - {product: Shaft 50, step: 20, machine: Turning, time_per_unit: "triangular(4.14, 4.6, 5.98)"}
+  - {product: Shaft 50, step: 30, machine: Furnace, time: 6 h, family: hardening, min_wait: 2 h}
+  - {product: Shaft 50, step: 40, machine: Grinder, time_per_unit: "triangular(3.6, 4, 5.2)", yield: 0.96}
+  - {product: Shaft 50, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Shaft 63, step: 10, machine: Saw, rate: 90}
+  - {product: Shaft 63, step: 20, machine: Turning, time_per_unit: "triangular(5.24, 5.82, 7.57)"}
+  - {product: Shaft 63, step: 30, machine: Furnace, time: 6 h, family: hardening, min_wait: 2 h}
+  - {product: Shaft 63, step: 40, machine: Grinder, time_per_unit: "triangular(5.62, 6.24, 8.11)", yield: 0.96}
+  - {product: Shaft 63, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Flange 20, step: 10, machine: Saw, rate: 40}
+  - {product: Flange 20, step: 20, machine: Turning, time_per_unit: "triangular(3.21, 3.56, 4.63)"}
+  - {product: Flange 20, step: 30, machine: Mill, time_per_unit: "triangular(4.04, 4.48, 5.83)", needs: Fixture 1}
+  - {product: Flange 20, step: 40, machine: Plating, time: "triangular(24 h, 32 h, 48 h)"}
+  - {product: Flange 20, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Flange 25, step: 10, machine: Saw, rate: 90}
+  - {product: Flange 25, step: 20, machine: Turning, time_per_unit: "triangular(3.27, 3.63, 4.72)"}
+  - {product: Flange 25, step: 30, machine: Mill, time_per_unit: "triangular(2.08, 2.31, 3.01)", needs: Fixture 5}
+  - {product: Flange 25, step: 40, machine: Plating, time: "triangular(24 h, 32 h, 48 h)"}
+  - {product: Flange 25, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Flange 32, step: 10, machine: Saw, rate: 60}
+  - {product: Flange 32, step: 20, machine: Turning, time_per_unit: "triangular(3.22, 3.58, 4.66)"}
+  - {product: Flange 32, step: 30, machine: Mill, time_per_unit: "triangular(4.2, 4.67, 6.07)", needs: Fixture 2}
+  - {product: Flange 32, step: 40, machine: Plating, time: "triangular(24 h, 32 h, 48 h)"}
+  - {product: Flange 32, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Flange 40, step: 10, machine: Saw, rate: 60}
+  - {product: Flange 40, step: 20, machine: Turning, time_per_unit: "triangular(3.61, 4.01, 5.21)"}
+  - {product: Flange 40, step: 30, machine: Mill, time_per_unit: "triangular(2.47, 2.75, 3.57)", needs: Fixture 5}
+  - {product: Flange 40, step: 40, machine: Plating, time: "triangular(24 h, 32 h, 48 h)"}
+  - {product: Flange 40, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Flange 50, step: 10, machine: Saw, rate: 90}
+  - {product: Flange 50, step: 20, machine: Turning, time_per_unit: "triangular(5.04, 5.6, 7.28)"}
+  - {product: Flange 50, step: 30, machine: Mill, time_per_unit: "triangular(3.6, 4, 5.2)", needs: Fixture 1}
+  - {product: Flange 50, step: 40, machine: Plating, time: "triangular(24 h, 32 h, 48 h)"}
+  - {product: Flange 50, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Flange 63, step: 10, machine: Saw, rate: 60}
+  - {product: Flange 63, step: 20, machine: Turning, time_per_unit: "triangular(4.42, 4.91, 6.38)"}
+  - {product: Flange 63, step: 30, machine: Mill, time_per_unit: "triangular(3.33, 3.7, 4.82)", needs: Fixture 1}
+  - {product: Flange 63, step: 40, machine: Plating, time: "triangular(24 h, 32 h, 48 h)"}
+  - {product: Flange 63, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Gear 20, step: 10, machine: Saw, rate: 60}
+  - {product: Gear 20, step: 20, machine: Turning, time_per_unit: "triangular(3.01, 3.34, 4.34)"}
+  - {product: Gear 20, step: 30, machine: Mill, time_per_unit: "triangular(3.56, 3.95, 5.14)", needs: Fixture 3}
+  - {product: Gear 20, step: 40, machine: Furnace, time: 6 h, family: hardening, min_wait: 2 h}
+  - {product: Gear 20, step: 50, machine: Grinder, time_per_unit: "triangular(2.93, 3.25, 4.23)", yield: 0.96}
+  - {product: Gear 20, step: 60, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Gear 25, step: 10, machine: Saw, rate: 90}
+  - {product: Gear 25, step: 20, machine: Turning, time_per_unit: "triangular(2.94, 3.26, 4.24)"}
+  - {product: Gear 25, step: 30, machine: Mill, time_per_unit: "triangular(3.8, 4.22, 5.49)", needs: Fixture 2}
+  - {product: Gear 25, step: 40, machine: Furnace, time: 6 h, family: hardening, min_wait: 2 h}
+  - {product: Gear 25, step: 50, machine: Grinder, time_per_unit: "triangular(4.31, 4.79, 6.23)", yield: 0.96}
+  - {product: Gear 25, step: 60, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Gear 32, step: 10, machine: Saw, rate: 40}
+  - {product: Gear 32, step: 20, machine: Turning, time_per_unit: "triangular(5.27, 5.86, 7.61)"}
+  - {product: Gear 32, step: 30, machine: Mill, time_per_unit: "triangular(4.28, 4.75, 6.18)", needs: Fixture 5}
+  - {product: Gear 32, step: 40, machine: Furnace, time: 6 h, family: hardening, min_wait: 2 h}
+  - {product: Gear 32, step: 50, machine: Grinder, time_per_unit: "triangular(4.46, 4.96, 6.44)", yield: 0.96}
+  - {product: Gear 32, step: 60, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Gear 40, step: 10, machine: Saw, rate: 60}
+  - {product: Gear 40, step: 20, machine: Turning, time_per_unit: "triangular(3.94, 4.37, 5.68)"}
+  - {product: Gear 40, step: 30, machine: Mill, time_per_unit: "triangular(3.18, 3.53, 4.59)", needs: Fixture 1}
+  - {product: Gear 40, step: 40, machine: Furnace, time: 6 h, family: hardening, min_wait: 2 h}
+  - {product: Gear 40, step: 50, machine: Grinder, time_per_unit: "triangular(5.63, 6.26, 8.14)", yield: 0.96}
+  - {product: Gear 40, step: 60, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Gear 50, step: 10, machine: Saw, rate: 90}
+  - {product: Gear 50, step: 20, machine: Turning, time_per_unit: "triangular(2.88, 3.2, 4.16)"}
+  - {product: Gear 50, step: 30, machine: Mill, time_per_unit: "triangular(3.18, 3.53, 4.59)", needs: Fixture 5}
+  - {product: Gear 50, step: 40, machine: Furnace, time: 6 h, family: hardening, min_wait: 2 h}
+  - {product: Gear 50, step: 50, machine: Grinder, time_per_unit: "triangular(3.74, 4.15, 5.4)", yield: 0.96}
+  - {product: Gear 50, step: 60, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Gear 63, step: 10, machine: Saw, rate: 40}
+  - {product: Gear 63, step: 20, machine: Turning, time_per_unit: "triangular(4.07, 4.52, 5.88)"}
+  - {product: Gear 63, step: 30, machine: Mill, time_per_unit: "triangular(2.61, 2.9, 3.77)", needs: Fixture 4}
+  - {product: Gear 63, step: 40, machine: Furnace, time: 6 h, family: hardening, min_wait: 2 h}
+  - {product: Gear 63, step: 50, machine: Grinder, time_per_unit: "triangular(3.57, 3.97, 5.16)", yield: 0.96}
+  - {product: Gear 63, step: 60, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Housing 20, step: 10, machine: Saw, rate: 40}
+  - {product: Housing 20, step: 20, machine: Turning, time_per_unit: "triangular(2.84, 3.16, 4.1)"}
+  - {product: Housing 20, step: 30, machine: Mill, time_per_unit: "triangular(1.92, 2.13, 2.77)", needs: Fixture 2}
+  - {product: Housing 20, step: 40, machine: Washer, time: 20, max_wait: 4 h}
+  - {product: Housing 20, step: 50, machine: Paint booth, time_per_unit: "triangular(2.24, 2.49, 3.24)"}
+  - {product: Housing 20, step: 60, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Housing 25, step: 10, machine: Saw, rate: 60}
+  - {product: Housing 25, step: 20, machine: Turning, time_per_unit: "triangular(3.71, 4.12, 5.36)"}
+  - {product: Housing 25, step: 30, machine: Mill, time_per_unit: "triangular(3.5, 3.89, 5.05)", needs: Fixture 1}
+  - {product: Housing 25, step: 40, machine: Washer, time: 20, max_wait: 4 h}
+  - {product: Housing 25, step: 50, machine: Paint booth, time_per_unit: "triangular(1.14, 1.27, 1.65)"}
+  - {product: Housing 25, step: 60, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Housing 32, step: 10, machine: Saw, rate: 40}
+  - {product: Housing 32, step: 20, machine: Turning, time_per_unit: "triangular(5.06, 5.62, 7.31)"}
+  - {product: Housing 32, step: 30, machine: Mill, time_per_unit: "triangular(4.03, 4.48, 5.83)", needs: Fixture 1}
+  - {product: Housing 32, step: 40, machine: Washer, time: 20, max_wait: 4 h}
+  - {product: Housing 32, step: 50, machine: Paint booth, time_per_unit: "triangular(2.17, 2.41, 3.13)"}
+  - {product: Housing 32, step: 60, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Housing 40, step: 10, machine: Saw, rate: 90}
+  - {product: Housing 40, step: 20, machine: Turning, time_per_unit: "triangular(4.33, 4.82, 6.26)"}
+  - {product: Housing 40, step: 30, machine: Mill, time_per_unit: "triangular(2.51, 2.79, 3.63)", needs: Fixture 5}
+  - {product: Housing 40, step: 40, machine: Washer, time: 20, max_wait: 4 h}
+  - {product: Housing 40, step: 50, machine: Paint booth, time_per_unit: "triangular(2.02, 2.25, 2.92)"}
+  - {product: Housing 40, step: 60, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Housing 50, step: 10, machine: Saw, rate: 40}
+  - {product: Housing 50, step: 20, machine: Turning, time_per_unit: "triangular(4.97, 5.53, 7.19)"}
+  - {product: Housing 50, step: 30, machine: Mill, time_per_unit: "triangular(3.86, 4.28, 5.57)", needs: Fixture 5}
+  - {product: Housing 50, step: 40, machine: Washer, time: 20, max_wait: 4 h}
+  - {product: Housing 50, step: 50, machine: Paint booth, time_per_unit: "triangular(1.52, 1.68, 2.19)"}
+  - {product: Housing 50, step: 60, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Housing 63, step: 10, machine: Saw, rate: 60}
+  - {product: Housing 63, step: 20, machine: Turning, time_per_unit: "triangular(3.63, 4.03, 5.24)"}
+  - {product: Housing 63, step: 30, machine: Mill, time_per_unit: "triangular(2.04, 2.26, 2.94)", needs: Fixture 3}
+  - {product: Housing 63, step: 40, machine: Washer, time: 20, max_wait: 4 h}
+  - {product: Housing 63, step: 50, machine: Paint booth, time_per_unit: "triangular(1.77, 1.96, 2.55)"}
+  - {product: Housing 63, step: 60, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Bracket 20, step: 10, machine: Saw, rate: 60}
+  - {product: Bracket 20, step: 20, machine: Mill, time_per_unit: "triangular(3.38, 3.75, 4.88)", needs: Fixture 5}
+  - {product: Bracket 20, step: 30, machine: Washer, time: 20, max_wait: 4 h}
+  - {product: Bracket 20, step: 40, machine: Paint booth, time_per_unit: "triangular(2.07, 2.3, 2.99)"}
+  - {product: Bracket 20, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Bracket 25, step: 10, machine: Saw, rate: 40}
+  - {product: Bracket 25, step: 20, machine: Mill, time_per_unit: "triangular(3.63, 4.03, 5.24)", needs: Fixture 1}
+  - {product: Bracket 25, step: 30, machine: Washer, time: 20, max_wait: 4 h}
+  - {product: Bracket 25, step: 40, machine: Paint booth, time_per_unit: "triangular(1.12, 1.25, 1.62)"}
+  - {product: Bracket 25, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Bracket 32, step: 10, machine: Saw, rate: 40}
+  - {product: Bracket 32, step: 20, machine: Mill, time_per_unit: "triangular(3.78, 4.2, 5.46)", needs: Fixture 3}
+  - {product: Bracket 32, step: 30, machine: Washer, time: 20, max_wait: 4 h}
+  - {product: Bracket 32, step: 40, machine: Paint booth, time_per_unit: "triangular(1.4, 1.56, 2.03)"}
+  - {product: Bracket 32, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Bracket 40, step: 10, machine: Saw, rate: 40}
+  - {product: Bracket 40, step: 20, machine: Mill, time_per_unit: "triangular(3.75, 4.17, 5.42)", needs: Fixture 1}
+  - {product: Bracket 40, step: 30, machine: Washer, time: 20, max_wait: 4 h}
+  - {product: Bracket 40, step: 40, machine: Paint booth, time_per_unit: "triangular(2.08, 2.31, 3.01)"}
+  - {product: Bracket 40, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Bracket 50, step: 10, machine: Saw, rate: 40}
+  - {product: Bracket 50, step: 20, machine: Mill, time_per_unit: "triangular(3.84, 4.26, 5.54)", needs: Fixture 1}
+  - {product: Bracket 50, step: 30, machine: Washer, time: 20, max_wait: 4 h}
+  - {product: Bracket 50, step: 40, machine: Paint booth, time_per_unit: "triangular(1.79, 1.99, 2.59)"}
+  - {product: Bracket 50, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Bracket 63, step: 10, machine: Saw, rate: 90}
+  - {product: Bracket 63, step: 20, machine: Mill, time_per_unit: "triangular(3.5, 3.89, 5.06)", needs: Fixture 5}
+  - {product: Bracket 63, step: 30, machine: Washer, time: 20, max_wait: 4 h}
+  - {product: Bracket 63, step: 40, machine: Paint booth, time_per_unit: "triangular(1.01, 1.12, 1.45)"}
+  - {product: Bracket 63, step: 50, machine: Inspection, time: 10, time_per_unit: 60, per: 100}
+  - {product: Gear 25, order: W1002, step: 10, machine: Grinder, time_per_unit: 2}
+  - {product: Gear 25, order: W1002, step: 20, machine: Inspection, time: 30}
+orders:
+  - {order: W1001, product: Housing 32, quantity: 24, due: "2027-01-14 22:00"}
+  - {order: W1002, product: Gear 25, quantity: 12, due: "2027-01-13 22:00"}
+  - {order: W1003, product: Gear 50, quantity: 12, due: "2027-01-14 22:00"}
+  - {order: W1004, product: Housing 25, quantity: 72, due: "2027-01-13 22:00"}
+  - {order: W1005, product: Gear 20, quantity: 24, due: "2027-01-13 22:00"}
+  - {order: W1006, product: Flange 63, quantity: 48, due: "2027-01-21 22:00"}
+  - {order: W1007, product: Bracket 32, quantity: 24, due: "2027-01-15 22:00"}
+  - {order: W1008, product: Housing 50, quantity: 24, due: "2027-01-18 22:00"}
+  - {order: W1009, product: Bracket 20, quantity: 96, due: "2027-01-14 22:00"}
+  - {order: W1010, product: Housing 40, quantity: 96, due: "2027-01-14 22:00"}
+  - {order: W1011, product: Shaft 63, quantity: 48, due: "2027-01-15 22:00"}
+  - {order: W1012, product: Flange 32, quantity: 48, due: "2027-01-20 22:00"}
+  - {order: W1013, product: Bracket 63, quantity: 72, due: "2027-01-15 22:00"}
+  - {order: W1014, product: Shaft 63, quantity: 48, due: "2027-01-14 22:00"}
+  - {order: W1015, product: Housing 40, quantity: 48, due: "2027-01-15 22:00"}
+  - {order: W1016, product: Bracket 40, quantity: 24, due: "2027-01-18 22:00"}
+  - {order: W1017, product: Housing 32, quantity: 48, due: "2027-01-15 22:00"}
+  - {order: W1018, product: Bracket 32, quantity: 24, due: "2027-01-18 22:00"}
+  - {order: W1019, product: Shaft 50, quantity: 72, due: "2027-01-18 22:00"}
+  - {order: W1020, product: Shaft 20, quantity: 72, due: "2027-01-15 22:00"}
+  - {order: W1021, product: Shaft 32, quantity: 72, due: "2027-01-18 22:00"}
+  - {order: W1022, product: Shaft 25, quantity: 24, due: "2027-01-19 22:00"}
+  - {order: W1023, product: Shaft 50, quantity: 96, due: "2027-01-15 22:00"}
+  - {order: W1024, product: Gear 40, quantity: 48, due: "2027-01-18 22:00"}
+  - {order: W1025, product: Flange 40, quantity: 24, due: "2027-01-25 22:00"}
+  - {order: W1026, product: Housing 20, quantity: 96, due: "2027-01-19 22:00"}
+  - {order: W1027, product: Housing 25, quantity: 72, due: "2027-01-15 22:00"}
+  - {order: W1028, product: Flange 40, quantity: 72, due: "2027-01-22 22:00"}
+  - {order: W1029, product: Gear 25, quantity: 12, due: "2027-01-19 22:00"}
+  - {order: W1030, product: Shaft 20, quantity: 24, due: "2027-01-19 22:00"}
+  - {order: W1031, product: Housing 50, quantity: 24, due: "2027-01-18 22:00"}
+  - {order: W1032, product: Flange 25, quantity: 72, due: "2027-01-21 22:00"}
+  - {order: W1033, product: Gear 32, quantity: 72, due: "2027-01-18 22:00"}
+  - {order: W1034, product: Bracket 50, quantity: 48, due: "2027-01-20 22:00"}
+  - {order: W1035, product: Bracket 40, quantity: 12, due: "2027-01-19 22:00"}
+  - {order: W1036, product: Gear 20, quantity: 48, due: "2027-01-20 22:00"}
+  - {order: W1037, product: Gear 25, quantity: 72, due: "2027-01-20 22:00"}
+  - {order: W1038, product: Shaft 25, quantity: 48, due: "2027-01-18 22:00"}
+  - {order: W1039, product: Shaft 32, quantity: 72, due: "2027-01-19 22:00"}
+  - {order: W1040, product: Shaft 63, quantity: 48, due: "2027-01-19 22:00"}
+  - {order: W1041, product: Bracket 50, quantity: 48, due: "2027-01-19 22:00"}
+  - {order: W1042, product: Housing 25, quantity: 12, due: "2027-01-18 22:00"}
+  - {order: W1043, product: Gear 40, quantity: 24, due: "2027-01-19 22:00"}
+  - {order: W1044, product: Bracket 32, quantity: 12, due: "2027-01-19 22:00"}
+  - {order: W1045, product: Bracket 25, quantity: 24, due: "2027-01-19 22:00"}
+  - {order: W1046, product: Gear 63, quantity: 12, due: "2027-01-20 22:00"}
+  - {order: W1047, product: Bracket 32, quantity: 24, due: "2027-01-21 22:00"}
+  - {order: W1048, product: Shaft 20, quantity: 72, due: "2027-01-20 22:00"}
+  - {order: W1049, product: Gear 25, quantity: 12, due: "2027-01-20 22:00"}
+  - {order: W1050, product: Flange 20, quantity: 72, due: "2027-01-25 22:00"}
+  - {order: W1051, product: Bracket 20, quantity: 96, due: "2027-01-19 22:00"}
+  - {order: W1052, product: Housing 40, quantity: 48, due: "2027-01-21 22:00"}
+  - {order: W1053, product: Shaft 40, quantity: 12, due: "2027-01-19 22:00"}
+  - {order: W1054, product: Housing 25, quantity: 24, due: "2027-01-21 22:00"}
+  - {order: W1055, product: Bracket 40, quantity: 24, due: "2027-01-20 22:00"}
+  - {order: W1056, product: Housing 50, quantity: 12, due: "2027-01-19 22:00"}
+  - {order: W1057, product: Gear 40, quantity: 72, due: "2027-01-20 22:00"}
+  - {order: W1058, product: Shaft 32, quantity: 24, due: "2027-01-19 22:00"}
+  - {order: W1059, product: Bracket 63, quantity: 96, due: "2027-01-20 22:00"}
+  - {order: W1060, product: Bracket 25, quantity: 96, due: "2027-01-19 22:00"}
+  - {order: W1061, product: Flange 32, quantity: 72, due: "2027-01-26 22:00"}
+  - {order: W1062, product: Gear 50, quantity: 72, due: "2027-01-22 22:00"}
+  - {order: W1063, product: Flange 63, quantity: 96, due: "2027-01-26 22:00"}
+  - {order: W1064, product: Shaft 50, quantity: 96, due: "2027-01-21 22:00"}
+  - {order: W1065, product: Shaft 20, quantity: 12, due: "2027-01-20 22:00"}
+  - {order: W1066, product: Flange 20, quantity: 24, due: "2027-01-28 22:00"}
+  - {order: W1067, product: Gear 63, quantity: 24, due: "2027-01-21 22:00"}
+  - {order: W1068, product: Housing 20, quantity: 96, due: "2027-01-20 22:00"}
+  - {order: W1069, product: Housing 63, quantity: 48, due: "2027-01-22 22:00"}
+  - {order: W1070, product: Housing 32, quantity: 72, due: "2027-01-21 22:00"}
+  - {order: W1071, product: Housing 32, quantity: 72, due: "2027-01-21 22:00"}
+  - {order: W1072, product: Gear 25, quantity: 96, due: "2027-01-21 22:00"}
+  - {order: W1073, product: Gear 63, quantity: 24, due: "2027-01-20 22:00"}
+  - {order: W1074, product: Gear 20, quantity: 24, due: "2027-01-25 22:00"}
+  - {order: W1075, product: Shaft 20, quantity: 24, due: "2027-01-21 22:00"}
+  - {order: W1076, product: Flange 32, quantity: 24, due: "2027-01-28 22:00"}
+  - {order: W1077, product: Bracket 25, quantity: 72, due: "2027-01-22 22:00"}
+  - {order: W1078, product: Shaft 32, quantity: 96, due: "2027-01-22 22:00"}
+  - {order: W1079, product: Housing 25, quantity: 12, due: "2027-01-21 22:00"}
+  - {order: W1080, product: Flange 32, quantity: 24, due: "2027-01-27 22:00"}
+  - {order: W1081, product: Housing 20, quantity: 24, due: "2027-01-22 22:00"}
+  - {order: W1082, product: Gear 20, quantity: 24, due: "2027-01-25 22:00"}
+  - {order: W1083, product: Flange 40, quantity: 48, due: "2027-01-27 22:00"}
+  - {order: W1084, product: Housing 63, quantity: 12, due: "2027-01-21 22:00"}
+  - {order: W1085, product: Flange 40, quantity: 96, due: "2027-01-27 22:00"}
+  - {order: W1086, product: Gear 50, quantity: 12, due: "2027-01-25 22:00"}
+  - {order: W1087, product: Flange 40, quantity: 96, due: "2027-01-29 22:00"}
+  - {order: W1088, product: Flange 50, quantity: 48, due: "2027-01-29 22:00"}
+  - {order: W1089, product: Shaft 40, quantity: 48, due: "2027-01-22 22:00"}
+  - {order: W1090, product: Bracket 63, quantity: 48, due: "2027-01-25 22:00"}
+  - {order: W1091, product: Flange 50, quantity: 12, due: "2027-01-29 22:00"}
+  - {order: W1092, product: Gear 40, quantity: 72, due: "2027-01-22 22:00"}
+  - {order: W1093, product: Gear 40, quantity: 12, due: "2027-01-25 22:00"}
+  - {order: W1094, product: Flange 40, quantity: 72, due: "2027-01-29 22:00"}
+  - {order: W1095, product: Housing 40, quantity: 24, due: "2027-01-22 22:00"}
+  - {order: W1096, product: Housing 32, quantity: 48, due: "2027-01-26 22:00"}
+  - {order: W1097, product: Bracket 25, quantity: 12, due: "2027-01-26 22:00"}
+  - {order: W1098, product: Shaft 32, quantity: 24, due: "2027-01-22 22:00"}
+  - {order: W1099, product: Housing 63, quantity: 12, due: "2027-01-22 22:00"}
+  - {order: W1100, product: Gear 20, quantity: 12, due: "2027-01-25 22:00"}
+  - {order: W1101, product: Gear 20, quantity: 48, due: "2027-01-27 22:00"}
+  - {order: W1102, product: Flange 40, quantity: 48, due: "2027-02-01 22:00"}
+  - {order: W1103, product: Bracket 25, quantity: 72, due: "2027-01-27 22:00"}
+  - {order: W1104, product: Housing 40, quantity: 48, due: "2027-01-25 22:00"}
+  - {order: W1105, product: Shaft 32, quantity: 24, due: "2027-01-26 22:00"}
+  - {order: W1106, product: Flange 32, quantity: 96, due: "2027-02-02 22:00"}
+  - {order: W1107, product: Shaft 63, quantity: 24, due: "2027-01-26 22:00"}
+  - {order: W1108, product: Flange 63, quantity: 12, due: "2027-01-29 22:00"}
+  - {order: W1109, product: Bracket 32, quantity: 12, due: "2027-01-27 22:00"}
+  - {order: W1110, product: Bracket 50, quantity: 48, due: "2027-01-27 22:00"}
+  - {order: W1111, product: Bracket 20, quantity: 24, due: "2027-01-27 22:00"}
+  - {order: W1112, product: Shaft 40, quantity: 48, due: "2027-01-26 22:00"}
+  - {order: W1113, product: Flange 32, quantity: 72, due: "2027-01-29 22:00"}
+  - {order: W1114, product: Shaft 25, quantity: 48, due: "2027-01-26 22:00"}
+  - {order: W1115, product: Shaft 50, quantity: 24, due: "2027-01-26 22:00"}
+  - {order: W1116, product: Gear 32, quantity: 24, due: "2027-01-27 22:00"}
+  - {order: W1117, product: Gear 63, quantity: 12, due: "2027-01-26 22:00"}
+  - {order: W1118, product: Housing 25, quantity: 24, due: "2027-01-27 22:00"}
+  - {order: W1119, product: Housing 20, quantity: 72, due: "2027-01-27 22:00"}
+  - {order: W1120, product: Housing 40, quantity: 48, due: "2027-01-27 22:00"}
+  - {order: W1121, product: Gear 40, quantity: 24, due: "2027-01-28 22:00"}
+  - {order: W1122, product: Bracket 32, quantity: 48, due: "2027-01-27 22:00"}
+  - {order: W1123, product: Housing 32, quantity: 96, due: "2027-01-28 22:00"}
+  - {order: W1124, product: Flange 20, quantity: 48, due: "2027-02-03 22:00"}
+  - {order: W1125, product: Bracket 63, quantity: 12, due: "2027-01-26 22:00"}
+  - {order: W1126, product: Flange 50, quantity: 72, due: "2027-02-04 22:00"}
+  - {order: W1127, product: Bracket 50, quantity: 96, due: "2027-01-28 22:00"}
+  - {order: W1128, product: Flange 50, quantity: 48, due: "2027-02-02 22:00"}
+  - {order: W1129, product: Shaft 50, quantity: 48, due: "2027-01-28 22:00"}
+  - {order: W1130, product: Bracket 25, quantity: 96, due: "2027-01-27 22:00"}
+  - {order: W1131, product: Gear 20, quantity: 24, due: "2027-01-29 22:00"}
+  - {order: W1132, product: Housing 50, quantity: 96, due: "2027-01-29 22:00"}
+  - {order: W1133, product: Gear 40, quantity: 96, due: "2027-01-27 22:00"}
+  - {order: W1134, product: Shaft 32, quantity: 96, due: "2027-01-29 22:00"}
+  - {order: W1135, product: Bracket 63, quantity: 12, due: "2027-01-27 22:00"}
+  - {order: W1136, product: Flange 25, quantity: 12, due: "2027-02-02 22:00"}
+  - {order: W1137, product: Flange 40, quantity: 96, due: "2027-02-02 22:00"}
+  - {order: W1138, product: Bracket 40, quantity: 24, due: "2027-01-28 22:00"}
+  - {order: W1139, product: Bracket 40, quantity: 96, due: "2027-01-27 22:00"}
+  - {order: W1140, product: Shaft 50, quantity: 48, due: "2027-02-01 22:00"}
+  - {order: W1141, product: Flange 63, quantity: 48, due: "2027-02-05 22:00"}
+  - {order: W1142, product: Bracket 50, quantity: 48, due: "2027-02-01 22:00"}
+  - {order: W1143, product: Shaft 25, quantity: 12, due: "2027-02-01 22:00"}
+  - {order: W1144, product: Housing 40, quantity: 96, due: "2027-02-01 22:00"}
+  - {order: W1145, product: Housing 25, quantity: 72, due: "2027-01-28 22:00"}
+  - {order: W1146, product: Gear 25, quantity: 24, due: "2027-01-28 22:00"}
+  - {order: W1147, product: Gear 63, quantity: 48, due: "2027-02-01 22:00"}
+  - {order: W1148, product: Bracket 32, quantity: 96, due: "2027-01-29 22:00"}
+  - {order: W1149, product: Bracket 25, quantity: 48, due: "2027-01-29 22:00"}
+  - {order: W1150, product: Housing 20, quantity: 96, due: "2027-01-28 22:00"}
+  - {order: W1151, product: Bracket 40, quantity: 72, due: "2027-01-28 22:00"}
+  - {order: W1152, product: Bracket 50, quantity: 72, due: "2027-01-28 22:00"}
+  - {order: W1153, product: Shaft 63, quantity: 48, due: "2027-02-01 22:00"}
+  - {order: W1154, product: Housing 20, quantity: 24, due: "2027-02-01 22:00"}
+  - {order: W1155, product: Shaft 32, quantity: 96, due: "2027-02-01 22:00"}
+  - {order: W1156, product: Flange 32, quantity: 96, due: "2027-02-05 22:00"}
+  - {order: W1157, product: Gear 25, quantity: 96, due: "2027-02-01 22:00"}
+  - {order: W1158, product: Gear 20, quantity: 24, due: "2027-01-29 22:00"}
+  - {order: W1159, product: Housing 32, quantity: 24, due: "2027-01-29 22:00"}
+  - {order: W1160, product: Flange 40, quantity: 96, due: "2027-02-08 22:00"}
+  - {order: W1161, product: Flange 50, quantity: 12, due: "2027-02-04 22:00"}
+  - {order: W1162, product: Gear 40, quantity: 24, due: "2027-02-01 22:00"}
+  - {order: W1163, product: Gear 40, quantity: 72, due: "2027-02-02 22:00"}
+  - {order: W1164, product: Shaft 32, quantity: 72, due: "2027-02-02 22:00"}
+  - {order: W1165, product: Shaft 50, quantity: 48, due: "2027-02-01 22:00"}
+  - {order: W1166, product: Shaft 25, quantity: 48, due: "2027-02-03 22:00"}
+  - {order: W1167, product: Gear 20, quantity: 12, due: "2027-02-02 22:00"}
+  - {order: W1168, product: Shaft 40, quantity: 96, due: "2027-02-02 22:00"}
+  - {order: W1169, product: Shaft 50, quantity: 12, due: "2027-02-01 22:00"}
+  - {order: W1170, product: Housing 25, quantity: 24, due: "2027-02-03 22:00"}
+  - {order: W1171, product: Housing 32, quantity: 12, due: "2027-02-02 22:00"}
+  - {order: W1172, product: Housing 50, quantity: 72, due: "2027-02-03 22:00"}
+  - {order: W1173, product: Flange 63, quantity: 48, due: "2027-02-05 22:00"}
+  - {order: W1174, product: Bracket 25, quantity: 12, due: "2027-02-02 22:00"}
+  - {order: W1175, product: Bracket 50, quantity: 48, due: "2027-02-01 22:00"}
+  - {order: W1176, product: Housing 50, quantity: 48, due: "2027-02-02 22:00"}
+  - {order: W1177, product: Housing 32, quantity: 72, due: "2027-02-02 22:00"}
+  - {order: W1178, product: Shaft 40, quantity: 72, due: "2027-02-03 22:00"}
+  - {order: W1179, product: Housing 25, quantity: 96, due: "2027-02-02 22:00"}
+  - {order: W1180, product: Bracket 40, quantity: 48, due: "2027-02-02 22:00"}
+  - {order: W1181, product: Bracket 25, quantity: 72, due: "2027-02-03 22:00"}
+  - {order: W1182, product: Bracket 40, quantity: 96, due: "2027-02-04 22:00"}
+  - {order: W1183, product: Shaft 40, quantity: 96, due: "2027-02-04 22:00"}
+  - {order: W1184, product: Bracket 25, quantity: 12, due: "2027-02-02 22:00"}
+  - {order: W1185, product: Bracket 25, quantity: 48, due: "2027-02-03 22:00"}
+products:
+  - {product: Shaft 20, family: Shaft}
+  - {product: Shaft 25, family: Shaft}
+  - {product: Shaft 32, family: Shaft}
+  - {product: Shaft 40, family: Shaft}
+  - {product: Shaft 50, family: Shaft}
+  - {product: Shaft 63, family: Shaft}
+  - {product: Flange 20, family: Flange}
+  - {product: Flange 25, family: Flange}
+  - {product: Flange 32, family: Flange}
+  - {product: Flange 40, family: Flange}
+  - {product: Flange 50, family: Flange}
+  - {product: Flange 63, family: Flange}
+  - {product: Gear 20, family: Gear}
+  - {product: Gear 25, family: Gear}
+  - {product: Gear 32, family: Gear}
+  - {product: Gear 40, family: Gear}
+  - {product: Gear 50, family: Gear}
+  - {product: Gear 63, family: Gear}
+  - {product: Housing 20, family: Housing}
+  - {product: Housing 25, family: Housing}
+  - {product: Housing 32, family: Housing}
+  - {product: Housing 40, family: Housing}
+  - {product: Housing 50, family: Housing}
+  - {product: Housing 63, family: Housing}
+  - {product: Bracket 20, family: Bracket}
+  - {product: Bracket 25, family: Bracket}
+  - {product: Bracket 32, family: Bracket}
+  - {product: Bracket 40, family: Bracket}
+  - {product: Bracket 50, family: Bracket}
+  - {product: Bracket 63, family: Bracket}
+  - {product: Primer, stock: 40, lead_time: 9 d}
+  - {product: "16MnCr5", stock: 1400, lead_time: 14 d}
+  - {product: "42CrMo4", stock: 354, lead_time: 14 d}
+  - {product: C45, stock: 2830, lead_time: 14 d}
+changeovers:
+  - {machine: Turning, from: "*", to: "*", time: "triangular(20, 30, 50)"}
+shifts:
+  - {calendar: two shifts, days: Mon-Fri, start: "06:00", end: "14:00", shift: Early}
+  - {calendar: two shifts, days: Mon-Fri, start: "14:00", end: "22:00", shift: Late}
+  - {calendar: early, days: Mon-Fri, start: "06:00", end: "14:00", shift: Early}
+  - {calendar: late, days: Mon-Fri, start: "14:00", end: "22:00", shift: Late}
+crews:
+  - {crew: Machinists early, size: 3, calendar: early, skills: cnc}
+  - {crew: Machinists late, size: 2, calendar: late, skills: cnc}
+  - {crew: Grinders, size: 1, calendar: early, skills: grind}
+  - {crew: Allrounders, size: 1, calendar: late, skills: "cnc, grind, finish"}
+  - {crew: Finishers, size: 1, calendar: early, skills: finish}
+tools:
+  - {tool: Fixture 1, count: 1}
+  - {tool: Fixture 2, count: 1}
+  - {tool: Fixture 3, count: 1}
+  - {tool: Fixture 4, count: 1}
+  - {tool: Fixture 5, count: 1}
+components:
+  - {product: Shaft 20, component: "16MnCr5"}
+  - {product: Shaft 25, component: C45}
+  - {product: Shaft 32, component: "16MnCr5"}
+  - {product: Shaft 40, component: "16MnCr5"}
+  - {product: Shaft 50, component: C45}
+  - {product: Shaft 63, component: "42CrMo4"}
+  - {product: Flange 20, component: C45}
+  - {product: Flange 25, component: "42CrMo4"}
+  - {product: Flange 32, component: C45}
+  - {product: Flange 40, component: C45}
+  - {product: Flange 50, component: "16MnCr5"}
+  - {product: Flange 63, component: C45}
+  - {product: Gear 20, component: C45}
+  - {product: Gear 25, component: C45}
+  - {product: Gear 32, component: "16MnCr5"}
+  - {product: Gear 40, component: C45}
+  - {product: Gear 50, component: "42CrMo4"}
+  - {product: Gear 63, component: C45}
+  - {product: Housing 20, component: "16MnCr5"}
+  - {product: Housing 20, component: Primer, quantity: 0.05, step: 50}
+  - {product: Housing 25, component: C45}
+  - {product: Housing 25, component: Primer, quantity: 0.05, step: 50}
+  - {product: Housing 32, component: "16MnCr5"}
+  - {product: Housing 32, component: Primer, quantity: 0.05, step: 50}
+  - {product: Housing 40, component: C45}
+  - {product: Housing 40, component: Primer, quantity: 0.05, step: 50}
+  - {product: Housing 50, component: "16MnCr5"}
+  - {product: Housing 50, component: Primer, quantity: 0.05, step: 50}
+  - {product: Housing 63, component: "42CrMo4"}
+  - {product: Housing 63, component: Primer, quantity: 0.05, step: 50}
+  - {product: Bracket 20, component: "16MnCr5"}
+  - {product: Bracket 25, component: C45}
+  - {product: Bracket 32, component: "42CrMo4"}
+  - {product: Bracket 40, component: C45}
+  - {product: Bracket 50, component: C45}
+  - {product: Bracket 63, component: C45}
+receipts:
+  - {product: "16MnCr5", quantity: 1260, date: "2027-01-18 08:00", delay: "triangular(0, 0, 4 d)"}
+  - {product: "42CrMo4", quantity: 319, date: "2027-01-19 08:00", delay: "triangular(0, 0, 4 d)"}
+  - {product: C45, quantity: 2540, date: "2027-01-20 08:00", delay: "triangular(0, 0, 4 d)"}
+floor:
+  - {status: now, start: "2027-01-11 07:00"}
+  - {status: done, order: W1003, step: 10}
+  - {status: done, order: W1004, step: 10}
+  - {status: done, order: W1005, step: 10}
+  - {status: done, order: W1006, step: 10}
+  - {status: done, order: W1007, step: 10}
+  - {status: done, order: W1008, step: 10}
+  - {status: done, order: W1009, step: 10}
+  - {status: done, order: W1010, step: 10}
+  - {status: done, order: W1011, step: 10}
+  - {status: done, order: W1012, step: 10}
+  - {status: done, order: W1013, step: 10}
+  - {status: done, order: W1014, step: 10}
+  - {status: running, order: W1015, step: 10, machine: Saw, start: "2027-01-11 06:45", share_done: 0.25}
