@@ -13,7 +13,7 @@ from twin.model.plan import Plan, Shipment, Task
 if TYPE_CHECKING:
     import pandas as pd
 
-_TASK_FIELDS = [field.name for field in fields(Task) if field.name != "origin"]
+_TASK_FIELDS = [field.name for field in fields(Task) if field.name not in ("origin", "booking")]
 
 
 def encode(value: Any) -> bytes:
@@ -47,7 +47,7 @@ def encode_plan(plan: Plan) -> bytes:
     ]
     shipments = [(row.outlet, row.product, row.day, row.quantity) for row in plan.shipments]
     execution = {"execution": plan.execution.mode, "rule": plan.execution.settings}
-    return encode({"name": plan.name, "tasks": tasks, "shipments": shipments, **execution})
+    return encode({"name": plan.name, "tasks": tasks, "shipments": shipments, "as_of": plan.as_of, **execution})
 
 
 def decode_plan(content: bytes) -> Plan:
@@ -57,4 +57,5 @@ def decode_plan(content: bytes) -> Plan:
         for outlet, product, day, quantity in stored["shipments"]
     )
     execution = Execution.parse(stored.get("execution", STRICT), stored.get("rule", ""))
-    return Plan(tuple(Task(**task) for task in stored["tasks"]), tuple(shipments), stored["name"], execution)
+    tasks = tuple(Task(**task) for task in stored["tasks"])
+    return Plan(tasks, tuple(shipments), stored["name"], execution, as_of=stored.get("as_of"))

@@ -39,4 +39,4 @@ def _floor(job: Job, scenario: twin.Scenario, plan: twin.Plan) -> twin.Snapshot:
         return floor
     until = value_from_text("end", asked["until"] or "", scenario, "Down until")
     others = [report for report in floor.reports if (report.status, report.machine) != ("down", asked["down"])]
-    return twin.Snapshot(floor.now, (*others, twin.Report("down", machine=asked["down"], until=until)))
+    return twin.Snapshot(floor.now, (*others, twin.Report("down", machine=asked["down"], until=until)), floor.notes)

@@ -1,5 +1,6 @@
 """Replan: from the floor as it is now, keep the plan or switch?"""
 
+import math
 from typing import Any
 
 from dash import Input, Output, State, dcc, html
@@ -14,6 +15,7 @@ from dashboards.web.services import services
 from dashboards.web.uploads import received, safe_name
 from dashboards.web.wiring import HERE, action
 from twin.model.errors import InputError
+from twin.model.reports import Snapshot
 
 FORM = controls.Form("replan")
 NONE = "*"
@@ -23,6 +25,8 @@ _AS_PLANNED = "Without a file, work is taken to have gone as planned up to now."
 def _form(place: Place, asked: question.Asked) -> Node:
     scenario, state = place.scenario, asked.get("state")
     now = 60 * round(place.plan.mean("makespan") / 240)
+    if scenario.floor:
+        now = math.ceil(Snapshot.of(scenario.floor).now)
     machines = {NONE: "None"} | {name: name for name in machines_in_order(place.findings.shop)}
     return parts.card(
         "Where does the floor stand?",

@@ -136,10 +136,12 @@ def _kept(scenario: Scenario, plan: Plan, notes: list[str], at_end: bool = False
 
 
 def with_times(bare: Scenario, plan: Plan) -> Plan:
-    """A plan without times gets those that it had for the orders that it knows."""
+    """A plan without times gets those that it had for the orders that it knows, unless it started from a floor."""
+    if plan.as_of is not None:  # times from the scenario's start would pass for work that is over
+        return plan
     shop = shop_of(bare)
     planned = {task.order for task in plan.tasks if task.product not in shop.stocked}
-    if planned and planned.isdisjoint(shop.orders) and plan.as_of is None:
+    if planned and planned.isdisjoint(shop.orders):
         forecast(bare, plan)  # it is a plan for another plant, and this says so row by row
     is_timed = all(task.start is not None and task.end is not None for task in plan.tasks)
     if is_timed and all(task.quantity is not None for task in plan.tasks if task.product in shop.stocked):

@@ -117,7 +117,7 @@ def replan(
     scenario, kept = _from_the_floor(scenario, plan, snapshot, freeze, means)
     scenario = replace(scenario, state=replace(scenario.state, previous=kept, move_cost=move_cost))
     plans = [kept]
-    notes = [str(problem) for problem in forecast(scenario, kept)[1]]
+    notes = [*(snapshot.notes if snapshot else ()), *map(str, forecast(scenario, kept)[1])]
     try:
         plans.append(means.plan(scenario).plan)
     except InputError as error:

@@ -146,13 +146,17 @@ def track(
     shop, plan = sound_shop(bare), followed(bare, plan, execution)
     today, [carried] = from_floor(replace(bare, floor=rows), [plan])
     plan = with_times(bare, plan)
+    if plan.as_of is not None and any(task.start is None or task.end is None for task in plan.tasks):
+        raise InputError(
+            "Some rows of the plan have no start or no end. Track the plan as it was saved."
+        )
     effect = Effect(*simulate_all([_as_it_stood(bare, plan), (today, carried)], sampling))
     now, since = today.state.now, plan.as_of or 0.0
     adherence = Adherence(shop, plan.tasks, today.state.bookings, _outages(bare, rows, now), now, tolerance)
     known = {task.order for task in plan.tasks}
     names = [name for name, row in shop.orders.items() if name in known or row.product in shop.stocked]
     intervals = _intervals(effect.before, adherence, names, now, tolerance)
-    notes = list(effect.after.notes)
+    notes = [*(snapshot.notes if snapshot else ()), *effect.after.notes]
     if any(task.product not in shop.stocked and task.order not in shop.orders for task in plan.tasks):
         notes.append("Orders that have left the book are not tracked, and the earlier forecast is made without them.")
     return Tracking(

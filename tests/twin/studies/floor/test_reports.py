@@ -6,6 +6,8 @@ import pytest
 
 import scenarios
 import twin
+from dashboards.event_log import write_events
+from dashboards.store.codecs import decode_plan, encode_plan
 from scenarios.states import load_state, state_from_rows
 from tests.support.paper_shops import plan_of, shop
 
@@ -167,11 +169,16 @@ def test_a_log_of_bookings_is_a_state(tmp_path):
 
 @pytest.mark.parametrize("name", ["tobacco", "polymer", "knitting-small", "extrusion-small"])
 def test_the_twins_own_log_cut_at_any_time_gives_the_rest_of_the_plan(name, tmp_path):
-    from dashboards.event_log import write_events
-
     scenario = scenarios.load(name)
     run = twin.simulate(scenario, twin.plan(scenario, "edd").plan, **QUICK)
     write_events(scenario, run.events(), tmp_path / "log.csv")
     floor = load_state(tmp_path / "log.csv", scenario, round(0.4 * run.nominal["makespan"]))
     rest = twin.simulate(replace(scenario, floor=floor.rows), run.plan, **QUICK)
     assert list(rest.orders["planned"]) == pytest.approx(list(run.orders["planned"]), abs=15)
+
+
+def test_a_stored_plan_that_is_edited_still_goes_on_from_its_floor():
+    floor = at(TWO_STEPS, 300, row("done", quantity_done=60), row("done", "Shipped"))
+    plan = decode_plan(encode_plan(twin.plan(floor, "fifo").plan))
+    untimed = replace(plan, tasks=[replace(task, start=None, end=None) for task in plan.tasks])
+    assert twin.simulate(floor, untimed, **QUICK).kpis.loc["makespan", "mean"] == 440
