@@ -15,7 +15,7 @@ def answer(scenario: Scenario, result: Mapping[str, Any], files: Node) -> Node:
     date = f"Promise it for {words.moment(scenario.clock, result.get('booked', result['date']))}."
     if (meets := result.get("meets_wanted")) is not None:
         date = f"{'Yes' if meets else 'Not by then'}. {date}"
-    rest = [sentence for sentence in result["text"].split(". ") if not sentence.startswith("Promise ")]
+    rest = [sentence for sentence in result["text"].split(". ") if not sentence.startswith(("Promise ", "Yes, "))]
     futures = words.count(result["replications"], "fresh future")
     detail = f"That date held in {words.percent(result['held'])} of {futures}. {'. '.join(rest)}"
     figures = effects.kpi_table(scenario, result["effect"], "Without it", "With it")

@@ -97,6 +97,7 @@ def _assign_bulkers(graph: PlanGraph, rng: Random | None) -> Plan | None:
         return waits_over and (not work.mode.route.storage or bool(empty_bulkers(work)))
 
     while ready := [queue for queue in queues if queue and can_go(queue[0])]:
+        ready = [queue for queue in ready if queue[0].has_begun] or ready  # those batches hold their bulkers already
         queue = min(ready, key=lambda queue: (bool(queue[0].mode.route.storage), need[queue[0].index]))
         work, bulker = (rng.choice(ready) if rng and queue[0].mode.route.storage else queue).popleft(), None
         if work.mode.route.storage:

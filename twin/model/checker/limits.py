@@ -44,6 +44,8 @@ def _interrupted_lots(works: list[Work]) -> Iterator[Finding]:
     for work in works:
         if work.task.lot != current:
             stretch, current = stretch + 1, work.task.lot
+            if work.has_begun:  # the floor has parted the lots before it, and no plan can join them again
+                last_stretch.clear()
         if current:
             key = (current, work.operation.step)
             if last_stretch.get(key, stretch) != stretch and not work.has_begun:

@@ -64,6 +64,8 @@ def unstaffable(shop: Shop) -> Iterator[Finding]:
     hours = _staffed_hours(shop)
     reported = set()
     for operation in shop.operations:
+        if operation.booking:  # a fact, whatever the rules say
+            continue
         for name, mode in operation.modes.items():
             if (name, mode.needs) not in reported and hours.longest(name, mode.needs) <= 0:
                 reported.add((name, mode.needs))

@@ -10,7 +10,7 @@ from twin.engine.build.fitting import Fitter
 from twin.model.checker.capacity import longest_tasks
 from twin.model.checker.tasks import RUN_TOLERANCE, planned_quantity
 from twin.model.derived import derived
-from twin.model.errors import InputError
+from twin.model.errors import InputError, Unsupported
 from twin.model.execution import LIVE
 from twin.model.graph import group_runs
 from twin.model.loads import why_not_together
@@ -118,7 +118,10 @@ def _with_all(shop: Shop, plan: Plan, tasks: Tasks, orders: Sequence[str], by_du
         with suppress(InputError):
             places = {name: _places(shop, tasks, shop.orders[name], 1, None)[0] for name in orders}
             return _inserted(fitter, plan, tasks, places)
-    return _inserted(fitter, plan, tasks, dict.fromkeys(orders, len(tasks)))
+    at_end = dict.fromkeys(orders, len(tasks))
+    with suppress(InputError):  # lots that run side by side may need more bulkers than there are
+        return _inserted(fitter, plan, tasks, at_end)
+    return _inserted(fitter, plan, tasks, at_end, Style(lots=1))
 
 
 def insertions(
@@ -359,8 +362,13 @@ def _places(shop: Shop, tasks: Tasks, order: Order, most: int, before: int | Non
 def runnable(scenario: Scenario, plan: Plan, tasks: Tasks, most: int = 1, reorder: bool = True) -> Iterator[Plan]:
     """The `timed_variants` of these tasks, each with its pins held."""
     if plan.execution.follows_forecast:  # it is its rule's own, and the rule would make another here
-        yield replace(_by_rule(scenario, plan.execution.rule), name=plan.name)
-        return
+        try:
+            own = _by_rule(scenario, plan.execution.rule)
+        except Unsupported:  # the floor may have broken a limit for good, which only a plan that is kept may do
+            plan = replace(plan, execution=replace(plan.execution, tolerance=None))
+        else:
+            yield replace(own, name=plan.name)
+            return
     for timed in timed_variants(scenario, plan, tasks, most, reorder):
         yield holding_pins(scenario, timed)
 

@@ -147,9 +147,7 @@ def track(
     today, [carried] = from_floor(replace(bare, floor=rows), [plan])
     plan = with_times(bare, plan)
     if plan.as_of is not None and any(task.start is None or task.end is None for task in plan.tasks):
-        raise InputError(
-            "Some rows of the plan have no start or no end. Track the plan as it was saved."
-        )
+        raise InputError("Some rows of the plan have no start or no end. Track the plan as it was saved.")
     effect = Effect(*simulate_all([_as_it_stood(bare, plan), (today, carried)], sampling))
     now, since = today.state.now, plan.as_of or 0.0
     adherence = Adherence(shop, plan.tasks, today.state.bookings, _outages(bare, rows, now), now, tolerance)
