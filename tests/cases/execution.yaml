@@ -170,3 +170,17 @@ a_lot_is_as_urgent_as_its_most_urgent_order:  # b is due first, so its lot goes 
   files:
     plan.csv: "machine,order,step,lot,execution,rule\nM,c,1,,live,edd\nM,a,1,L1,,\nM,b,1,L1,,\n"
   expect: {orders.b.completion.mean: 20, orders.c.completion.mean: 30}
+
+first_come_at_the_machine:  # both are released at once; b reaches M at 10 and a at 20, while c runs until 50
+  scenario:
+    machines: [{machine: K}, {machine: L}, {machine: M}]
+    routes:
+      - {product: p, step: 1, machine: K, time: 20}
+      - {product: q, step: 1, machine: L, time: 10}
+      - {product: p, step: 2, machine: M, time: 5}
+      - {product: q, step: 2, machine: M, time: 5}
+      - {product: r, step: 1, machine: M, time: 50}
+    orders: [{order: a, product: p}, {order: b, product: q}, {order: c, product: r}]
+  files:
+    plan.csv: "machine,order,step,execution,rule\nK,a,1,live,fcfs\nL,b,1,,\nM,c,1,,\nM,a,2,,\nM,b,2,,\n"
+  expect: {orders.b.completion.mean: 55, orders.a.completion.mean: 60}

@@ -11,6 +11,7 @@ earliest due date, then release; under `fifo`, to the earliest release.
     open_slack        the same in the machine's open time; a rule has one of the two
     changeover        the minutes of changeover and setup that it needs here
     wait              the minutes until it is ready; with no weight, what is ready sooner goes first
+    arrival           the same, but below zero for a task that has been waiting; under live execution only
 
 The latest start leaves room for the following work, `work_allowance` times as much again, and `step_allowance` minutes
 for each following step. The task is passed to another machine if that ends it more than `margin` minutes sooner.
@@ -28,7 +29,7 @@ from twin.engine.compiler import inlined
 from twin.engine.references import by_reference
 from twin.model.clock import DAY
 from twin.model.derived import derived
-from twin.model.execution import EVOLVED, LIVE, Execution
+from twin.model.execution import EVOLVED, FIRST_COME, LIVE, Execution
 from twin.model.shop import Shop
 
 # The usual ranges of the two look-ahead factors of ATCS, in mean processing and changeover times.
@@ -51,6 +52,7 @@ class Rule(NamedTuple):
     in_open_time: bool
     changeover: float
     wait: float
+    arrival: float
     ready_first: bool
     margin: float
 
@@ -59,7 +61,7 @@ class Rule(NamedTuple):
 def priority(rule: Rule, cost: float, latest_start: float, now: float, changeover: float, early: float) -> float:
     """Lower goes first. It never falls as `cost`, `latest_start` or `changeover` rises, under positive weights."""
     slack = min(max(latest_start - now, 0.0), MOST_SLACK)
-    return slack * rule.slack + changeover * rule.changeover + cost + early * rule.wait
+    return slack * rule.slack + changeover * rule.changeover + cost + max(early, 0.0) * rule.wait + early * rule.arrival
 
 
 class Options:
@@ -94,11 +96,12 @@ class Options:
         return Rule(
             cost=cost,
             latest_start=due - self._work_after - allowance - self.takes,
-            rank=self._rank(self._release) if name == "fifo" else self._rank_by_due_date,
+            rank=self._rank(self._release) if name in ("fifo", FIRST_COME) else self._rank_by_due_date,
             slack=weight("open_slack") or weight("slack"),
             in_open_time=in_open_time,
             changeover=weight("changeover"),
             wait=weight("wait"),
+            arrival=weight("arrival"),
             ready_first=not weight("wait"),
             margin=weight("margin"),
         )
@@ -106,7 +109,7 @@ class Options:
     def by_turn(self) -> Rule:
         """For flexible execution: the first on the list goes first."""
         nothing = np.zeros(self._task.size)
-        return Rule(nothing, nothing, self._task.astype(np.int64), 0.0, False, 0.0, 0.0, False, 0.0)
+        return Rule(nothing, nothing, self._task.astype(np.int64), 0.0, False, 0.0, 0.0, 0.0, False, 0.0)
 
     def spreads(self) -> dict[str, float]:
         """By term, how much the tasks typically differ in it."""
@@ -172,7 +175,7 @@ def following_work(shop: Shop) -> Array:
 def variants(name: str, plant: Plant) -> list[dict[str, float]]:
     """The weights of a classic rule. ATCS has several, for different lengths of look-ahead."""
     if name != "atcs":
-        return [{"time": 1.0} if name == "spt" else {}]
+        return [{"spt": {"time": 1.0}, FIRST_COME: {"arrival": 1.0}}.get(name, {})]
     factors = CHANGEOVER_FACTORS if _changeover_means(plant).size else (1.0,)
     return [_apparent_cost(plant, *pair) for pair in itertools.product(SLACK_FACTORS, factors)]
 

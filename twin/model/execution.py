@@ -10,10 +10,11 @@ STRICT, FLEXIBLE, LIVE = "strict", "flexible", "live"
 EXECUTIONS = (STRICT, FLEXIBLE, LIVE)
 CLASSIC_RULES = ("fifo", "edd", "spt", "atcs")
 EVOLVED = "evolved"
+FIRST_COME = "fcfs"  # by arrival at the machine; it makes no plan, and only dispatches one
 # What a priority rule can weigh. `twin.engine.rules` gives each its meaning.
 WEIGHTS = (
     "time", "log_time", "log_weight", "log_work_left", "slowness", "slack", "open_slack", "work_allowance",
-    "step_allowance", "changeover", "wait", "margin",
+    "step_allowance", "changeover", "wait", "arrival", "margin",
 )  # fmt: skip
 _TIMES = ("patience", "tolerance")
 
@@ -71,8 +72,8 @@ class Execution:
         """The inverse of `mode` and `settings`."""
         words = settings.split()
         rule = words.pop(0).lower() if words and "=" not in words[0] else ""
-        if rule not in ("", EVOLVED, *CLASSIC_RULES):
-            raise InputError(f'"{rule}" is not a rule. {suggest(rule, CLASSIC_RULES)}')
+        if rule not in ("", EVOLVED, FIRST_COME, *CLASSIC_RULES):
+            raise InputError(f'"{rule}" is not a rule. {suggest(rule, (*CLASSIC_RULES, FIRST_COME))}')
         numbers = dict(map(_setting, words))
         execution = cls(rule=rule).in_mode(mode).with_weights(numbers)
         if rule == EVOLVED:

@@ -234,7 +234,7 @@ class Dispatcher:
             takes = work.operation.modes[machine].nominal(work.quantity)
             misfit = max(now + changeover, ready) + takes > closes + EPSILON
         early = max(ready - now, 0.0)
-        value, rank = self._ranking.priority(index, machine, changeover, early, now)
+        value, rank = self._ranking.priority(index, machine, changeover, ready - now, now)
         return Candidate(misfit, early if self._ranking.ready_first else 0.0, value, rank, index, changeover)
 
     def _may_take(self, index: int, machine: str) -> bool:

@@ -12,13 +12,13 @@ from twin.engine.events.packing import Choices
 from twin.engine.events.replay import EventReplay
 from twin.engine.replay import Replay
 from twin.engine.rules import Rule
-from twin.model.execution import CLASSIC_RULES, EXECUTIONS, FLEXIBLE, LIVE, Execution
+from twin.model.execution import CLASSIC_RULES, EXECUTIONS, FIRST_COME, FLEXIBLE, LIVE, Execution
 from twin.model.graph import PlanGraph
 from twin.model.shop import shop_of
 from twin.studies.replicating import Replicator
 
 AS_GOOD = 0.02  # of the mean lead time: a replay this close to the best one is no worse
-UNDATED = ("fifo", "spt")  # the rules that need no due dates
+UNDATED = (FIRST_COME, "fifo", "spt")  # the rules that need no due dates
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,7 +95,9 @@ def _trials(builder: Builder) -> Iterator[Trial]:
     from_setup = replace(trace, orders=orders)
     expected = replace(builder.trace(logged_times=False), orders=orders)
     has_due_dates = any(job.due is not None for job in jobs)
-    rules = [Execution(rule=rule).in_mode(LIVE) for rule in CLASSIC_RULES if has_due_dates or rule in UNDATED]
+    rules = [
+        Execution(rule=rule).in_mode(LIVE) for rule in (FIRST_COME, *CLASSIC_RULES) if has_due_dates or rule in UNDATED
+    ]
     graphs = (PlanGraph(shop_of(scenario), replace(plan, execution=rules[0])) for scenario in (from_setup, expected))
     live = EventReplay(_Unforeseen(*graphs))
     for execution in rules:

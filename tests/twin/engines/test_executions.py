@@ -23,7 +23,7 @@ from twin.studies.changes import scaling
 from twin.studies.replicating import Replicator, nominal_run
 
 SCALES = {"log_time": 1, "log_weight": 1, "slowness": 1, "open_slack": 0.01, "work_allowance": 1, "changeover": 0.05}
-SCALES |= {"step_allowance": 30, "wait": 0.05, "margin": 20, "log_work_left": 0.5}
+SCALES |= {"step_allowance": 30, "wait": 0.05, "margin": 20, "arrival": 0.005, "log_work_left": 0.5}
 
 
 def executions(seed):

@@ -111,9 +111,8 @@ def _choose(floor: FloorArrays, rule: Rule, machine: int) -> tuple[int, float]:
         misfit = finishes and max(now + changeover, ready) + way.takes > window.closes + EPSILON
         if misfit:
             last_call = min(last_call, window.closes - changeover)
-        early = max(ready - now, 0.0)
-        value = priority(rule, rule.cost[option], rule.latest_start[option], clock, changeover, early)
-        early = early if rule.ready_first else 0.0
+        value = priority(rule, rule.cost[option], rule.latest_start[option], clock, changeover, ready - now)
+        early = max(ready - now, 0.0) if rule.ready_first else 0.0
         if best == NONE or misfit != best_misfit:
             beats = best == NONE or best_misfit
         elif abs(early - best_early) > TIE:
