@@ -68,6 +68,8 @@ def execution_of(values: Array, plant: Plant) -> Execution:
     for name, unit in (("open_slack", running), ("wait", running), ("changeover", changeover), ("margin", 1 / running)):
         weights[name] = math.exp(weights[name]) / unit
     weights["step_allowance"] *= running
+    for name in ("slowness", "log_weight"):  # no planner would trust a rule that seeks the slow machine
+        weights[name] = max(weights[name], 0.0)
     patience = weights.pop("patience")
     minutes = None if patience < NO_PATIENCE_BELOW else round(max(patience, 0.0) * running, 2)
     rounded = {name: float(f"{weight:.4g}") for name, weight in weights.items()}

@@ -184,3 +184,41 @@ first_come_at_the_machine:  # both are released at once; b reaches M at 10 and a
   files:
     plan.csv: "machine,order,step,execution,rule\nK,a,1,live,fcfs\nL,b,1,,\nM,c,1,,\nM,a,2,,\nM,b,2,,\n"
   expect: {orders.b.completion.mean: 55, orders.a.completion.mean: 60}
+
+live_leaves_work_to_a_machine_that_has_its_operator:  # N is quicker, but nobody can run it before 480
+  scenario: &late_operator
+    settings: {start: "2027-01-04 06:00"}
+    shifts: [{calendar: late, days: Mon-Fri, start: "14:00", end: "22:00"}]
+    crews: [{crew: Operators, size: 1, calendar: late}]
+    machines: [{machine: M}, {machine: N, needs: Operators}]
+    routes: [{product: p, step: 1, machine: M, time: 30}, {product: p, step: 1, machine: N, time: 20}]
+    orders: [{order: a, product: p}, {order: b, product: p}]
+  plan: [machine order step, N a 1, N b 1]
+  command: *live
+  engines: *both
+  expect: {kpis.makespan.mean: 60}
+
+flexible_skips_a_task_whose_operator_is_off_shift:
+  scenario:
+    <<: *late_operator
+    machines: [{machine: M}]
+    routes: [{product: p, step: 1, machine: M, time: 30, needs: Operators}, {product: q, step: 1, machine: M, time: 50}]
+    orders: [{order: a, product: p}, {order: b, product: q}]
+  plan: [machine order step, M a 1, M b 1]
+  command: *flexible
+  engines: *both
+  expect: {orders.b.completion.mean: 50, orders.a.completion.mean: 510}
+
+flexible_skips_a_task_whose_tool_is_in_use:  # K has the die 0-100; M runs b 5-55, and a 100-130
+  scenario:
+    tools: [{tool: Die}]
+    machines: [{machine: K}, {machine: M}]
+    routes:
+      - {product: p, step: 1, machine: M, time: 30, needs: Die}
+      - {product: q, step: 1, machine: M, time: 50}
+      - {product: r, step: 1, machine: K, time: 100, needs: Die}
+    orders: [{order: a, product: p, release: 5 min}, {order: b, product: q, release: 5 min}, {order: c, product: r}]
+  plan: [machine order step, K c 1, M a 1, M b 1]
+  command: *flexible
+  engines: *both
+  expect: {orders.b.completion.mean: 55, orders.a.completion.mean: 130}

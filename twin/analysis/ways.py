@@ -81,7 +81,7 @@ def describe(found: Sequence[Way]) -> str:
     if len(found) == 1:
         return f"That asks the floor to {found[0].asks}."
     first, *others = found
-    told = [f"If the floor is to {first.asks}, run {first.best}, which scores {score(first.objective)}."]
+    told = [f"If the floor is to {first.asks}, run {first.best}."]
     for way in others:
         if way.clear and way.gain < 0:
             told.append(f"It does not pay to {way.asks}: even {way.best} is {way.worth} than {way.against}.")

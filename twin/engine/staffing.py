@@ -1,5 +1,7 @@
 """Which crews give a task its operators, as `twin.model.needs.staff` defines it."""
 
+import numpy as np
+
 from twin.engine.arrays import Array, Plant
 from twin.engine.compiler import inlined, outlined
 from twin.model.clock import EPSILON
@@ -45,6 +47,18 @@ def crew_window(plant: Plant, crew: int, time: float) -> Array:
         else:
             high = middle
     return plant.windows[low]
+
+
+@outlined
+def staffed_from(plant: Plant, mode: Array, time: float) -> float:
+    """The first instant from `time` by which each portion of the mode has had a crew come in."""
+    latest = time
+    for portion in range(mode.first_portion, mode.last_portion):
+        first = np.inf
+        for place in range(plant.portions[portion].first_crew, plant.portions[portion].last_crew):
+            first = min(first, crew_window(plant, plant.portion_crews[place], time).opens)
+        latest = max(latest, first)
+    return latest
 
 
 def most_portions(plant: Plant) -> int:

@@ -219,17 +219,23 @@ class Dispatcher:
         return self._env.now > opens + EPSILON and self._is_later(closes - longest)
 
     def _candidate(self, index: int, machine: str) -> Candidate | None:
-        """None if it is too early for the task."""
+        """None if it is too early for the task: for its material, its tools, or the shift of its operators."""
         work, now = self.lists.works[index], self._env.now
         changeover = self._shop.changeover_time(machine, self.lists.family(machine), work.operation.family)
         notice = 0.0 if self._patience is None else changeover + self._patience
         if notice <= 0 and not self._is_known(index):
             return None
         ready = max(self._ready(index), 0.0 if self.lists.is_next(index, machine) else self._leeway.hold(work))
+        needs, finishes = work.operation.modes[machine].needs, self._shop.machines[machine].at_shift_end == "finish"
+        if not self._floor.tools.are_free(needs):
+            return None
+        if needs.portions and ready < math.inf and not finishes:
+            staffed = self._floor.operators.staffed_from(needs, max(ready, now))
+            ready = staffed if staffed > now + EPSILON else ready
         if self._is_later(ready - notice):
             return None
         misfit = False
-        if self._shop.machines[machine].at_shift_end == "finish":
+        if finishes:
             closes = self._shop.calendars[machine].window(now)[1]
             takes = work.operation.modes[machine].nominal(work.quantity)
             misfit = max(now + changeover, ready) + takes > closes + EPSILON
@@ -276,6 +282,7 @@ class Dispatcher:
         if max(free, ready) == math.inf or self._floor.delivered(work) > self._env.now + EPSILON:
             return math.inf, changeover
         takes = work.operation.modes[machine].nominal(work.quantity)
+        ready = self._floor.operators.staffed_from(work.operation.modes[machine].needs, max(free, ready))
         ready = max(calendar.advance(free, changeover), ready)
         if self._shop.machines[machine].at_shift_end == "finish":
             return calendar.next_start(ready, takes) + takes, changeover

@@ -9,7 +9,7 @@ import simpy
 from twin.model.calendar import Calendar
 from twin.model.clock import EPSILON
 from twin.model.graph import PlanGraph, Work
-from twin.model.needs import staff
+from twin.model.needs import Needs, staff
 from twin.simulation.crew import Crew
 
 MOST_REORDERINGS = 5
@@ -36,6 +36,9 @@ class Tools:
         self._requests.append(Request(work, hours, 0.0, None, self._env.event()))
         return self._requests[-1].granted
 
+    def are_free(self, needs: Needs) -> bool:
+        return all(self._free[tool] >= count for tool, count in needs.tools)
+
     def take(self, work: Work) -> None:
         """Without asking, for work that is running already."""
         for tool, count in work.mode.needs.tools:
@@ -51,7 +54,7 @@ class Tools:
         for request in sorted(self._requests, key=lambda request: self._graph.ranks[request.work.index]):
             if (opens := request.hours.next_start(now)) > now + EPSILON:
                 self.wake = min(self.wake, opens)
-            elif all(self._free[tool] >= count for tool, count in request.work.mode.needs.tools):
+            elif self.are_free(request.work.mode.needs):
                 self.take(request.work)
                 self._requests.remove(request)
                 request.granted.succeed()
@@ -78,6 +81,12 @@ class Operators:
     def release(self, work: Work, crews: list[str]) -> None:
         for portion, crew in zip(work.mode.needs.portions, crews, strict=True):
             self._crews[crew].release(portion.amount)
+
+    def staffed_from(self, needs: Needs, time: float) -> float:
+        """The first instant from `time` by which each portion has had a crew come in."""
+        calendars = self._graph.shop.crew_calendars
+        arrivals = (min(calendars[crew].next_start(time) for crew in portion.crews) for portion in needs.portions)
+        return max(arrivals, default=time)
 
     def leaving(self, crews: list[str]) -> float:
         """When the first of these crews closes."""

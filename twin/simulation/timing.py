@@ -67,6 +67,7 @@ def _execution(graph: PlanGraph, record: Record) -> Execution:
         return execution
     limit, works = execution.tolerance + SECOND, graph.works
     holds = all(work.task.end is not None and abs(work.task.end - record.end[work.index]) <= limit for work in works)
+    holds &= not any(work.task.pinned for work in works)
     return execution if holds else replace(execution, tolerance=None)
 
 

@@ -17,7 +17,7 @@ from twin.model.sentences import listed
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.floor.starting import from_floor
-from twin.studies.following import followed, settle
+from twin.studies.following import settle
 from twin.studies.proposals.many import propose_all
 from twin.studies.proposals.one import Planned, new_search
 from twin.studies.registry import default_policies, resolve
@@ -135,17 +135,14 @@ def compare(
     search = new_search(seed, seconds, generations, workers, risk, cancel, execution)
     sound_shop(scenario)
     settle(scenario, execution)
-    scenario, plans = from_floor(scenario, plans)
+    scenario, plans = from_floor(scenario, plans, execution=execution)
     if policies is None:
         policies = default_policies(scenario, execution)
     wanted = [policies] if isinstance(policies, str) else policies
     chosen = list(map(resolve, dict.fromkeys(wanted)))
     names = _distinct([*(name for name, _ in chosen), *(own.name or "plan" for own in plans)])
     named = dict(zip(names, (policy for _, policy in chosen), strict=False))
-    given = [
-        _given(scenario, name, followed(scenario, own, execution))
-        for name, own in zip(names[len(chosen) :], plans, strict=True)
-    ]
+    given = [_given(scenario, name, own) for name, own in zip(names[len(chosen) :], plans, strict=True)]
 
     outcomes = propose_all([(scenario, name, policy) for name, policy in named.items()], search, sampling)
     proposed = [one for one in outcomes if isinstance(one, Planned)]

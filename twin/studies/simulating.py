@@ -17,7 +17,7 @@ from twin.model.sentences import listed, percent
 from twin.model.shop import Shop
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.floor.starting import from_floor
-from twin.studies.following import NO_RULE, followed
+from twin.studies.following import NO_RULE
 from twin.studies.frames import event_frame, hold_frame, task_frame
 from twin.studies.replicating import COLUMNS, Replicator, Samples
 from twin.studies.sampling import Progress, Sampling
@@ -152,8 +152,8 @@ def simulate(
     """
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
     sound_shop(scenario)
-    scenario, [plan] = from_floor(scenario, [plan])
-    return simulate_all([(scenario, followed(scenario, plan, execution))], sampling)[0]
+    scenario, [plan] = from_floor(scenario, [plan], execution=execution)
+    return simulate_all([(scenario, plan)], sampling)[0]
 
 
 def simulate_all(cases: Sequence[tuple[Scenario, Plan] | Replicator], sampling: Sampling) -> list[Simulation]:

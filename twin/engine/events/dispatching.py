@@ -8,8 +8,10 @@ from twin.engine.events.arrays import BOUND, NO_PATIENCE, OPEN, PASSED, TAKEN, F
 from twin.engine.events.floor import expected_ready, tell, tell_all, window_now
 from twin.engine.events.lists import assign, can_assign, ring
 from twin.engine.events.machine import TIE, finish, take
+from twin.engine.events.sharing import has_free_tools
 from twin.engine.rules import Rule, priority
 from twin.engine.schedule import changeover_between
+from twin.engine.staffing import staffed_from
 from twin.engine.step import changeover_minutes, estimate, nominal_minutes
 from twin.model.clock import EPSILON
 
@@ -105,6 +107,12 @@ def _choose(floor: FloorArrays, rule: Rule, machine: int) -> tuple[int, float]:
         ready = expected_ready(floor, way.task) if own.missing else own.ready
         if way.task != first_on_list:
             ready = max(ready, way.hold)
+        mode = floor.plant.modes[way.mode]
+        if not has_free_tools(floor, mode):
+            continue
+        if mode.last_portion > mode.first_portion and ready < np.inf and not finishes:
+            staffed = staffed_from(floor.plant, mode, max(ready, now))
+            ready = staffed if staffed > now + EPSILON else ready
         if ready - notice > now + EPSILON:
             wake = min(wake, ready - notice)
             continue
@@ -185,6 +193,8 @@ def _estimate(floor: FloorArrays, task: int, mode: int, free: float, family: int
     changeover = _changeover(floor, machine, family, floor.network.nodes[task].family)
     if max(free, ready) == np.inf:
         return np.inf, changeover
+    if floor.plant.modes[mode].last_portion > floor.plant.modes[mode].first_portion:
+        ready = staffed_from(floor.plant, floor.plant.modes[mode], max(free, ready))
     takes = nominal_minutes(floor.plant.modes[mode], floor.network.planned.tasks[task].quantity)
     end = estimate(floor.plant, machine, window_now(floor, machine), free, changeover, ready, takes)[1]
     floor.clock[0].reach = max(floor.clock[0].reach, end)

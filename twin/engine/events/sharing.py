@@ -5,7 +5,7 @@ import numpy as np
 from twin.engine.arrays import Array
 from twin.engine.compiler import inlined, outlined
 from twin.engine.events.arrays import AWAIT_OPERATORS, AWAIT_TOOLS, CHANGE_OVER, START, FloorArrays
-from twin.engine.events.floor import set_timer, window_now
+from twin.engine.events.floor import set_timer, tell_all, window_now
 from twin.engine.staffing import crew_window, staff
 from twin.engine.step import load_minutes, next_start, open_time
 from twin.model.clock import EPSILON
@@ -54,6 +54,16 @@ def hold_tools(floor: FloorArrays, mode: int, sign: int) -> None:
     for need in range(floor.plant.modes[mode].first_tool, floor.plant.modes[mode].last_tool):
         floor.tools[floor.plant.tool_needs[need].tool] -= sign * floor.plant.tool_needs[need].count
         look_again(floor)
+        if sign < 0:
+            tell_all(floor)
+
+
+@inlined
+def has_free_tools(floor: FloorArrays, mode: Array) -> bool:
+    are_free = True
+    for need in range(mode.first_tool, mode.last_tool):
+        are_free &= floor.tools[floor.plant.tool_needs[need].tool] >= floor.plant.tool_needs[need].count
+    return are_free
 
 
 @outlined
@@ -72,9 +82,8 @@ def _grant_tools(floor: FloorArrays, machine: int) -> float:
     opens = plant.windows[window_now(floor, machine)].opens
     if opens > now + EPSILON:
         return opens
-    for need in range(mode.first_tool, mode.last_tool):
-        if floor.tools[plant.tool_needs[need].tool] < plant.tool_needs[need].count:
-            return np.inf
+    if not has_free_tools(floor, mode):
+        return np.inf
     for need in range(mode.first_tool, mode.last_tool):
         floor.tools[plant.tool_needs[need].tool] -= plant.tool_needs[need].count
     floor.machines[machine].phase = CHANGE_OVER

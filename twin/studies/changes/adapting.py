@@ -362,22 +362,23 @@ def _places(shop: Shop, tasks: Tasks, order: Order, most: int, before: int | Non
 def runnable(scenario: Scenario, plan: Plan, tasks: Tasks, most: int = 1, reorder: bool = True) -> Iterator[Plan]:
     """The `timed_variants` of these tasks, each with its pins held."""
     if plan.execution.follows_forecast:  # it is its rule's own, and the rule would make another here
-        try:
-            own = _by_rule(scenario, plan.execution.rule)
-        except Unsupported:  # the floor may have broken a limit for good, which only a plan that is kept may do
-            plan = replace(plan, execution=replace(plan.execution, tolerance=None))
-        else:
-            yield replace(own, name=plan.name)
+        plan = by_rule(scenario, plan)
+        if plan.execution.follows_forecast:
+            yield plan
             return
     for timed in timed_variants(scenario, plan, tasks, most, reorder):
         yield holding_pins(scenario, timed)
 
 
-def _by_rule(scenario: Scenario, rule: str) -> Plan:
-    plans = _rule_plans(scenario)
+def by_rule(scenario: Scenario, plan: Plan) -> Plan:
+    """The live plan that this plan's rule makes for the scenario; if it makes none, the plan to dispatch from."""
+    plans, rule = _rule_plans(scenario), plan.execution.rule
     if rule not in plans:
-        plans[rule] = propose(scenario, *resolve(f"{rule}@{LIVE}"), Search(generations=0)).plan
-    return plans[rule]
+        try:
+            plans[rule] = propose(scenario, *resolve(f"{rule}@{LIVE}"), Search(generations=0)).plan
+        except Unsupported:  # the floor may have broken a limit for good, which only a plan that is kept may do
+            return replace(plan, execution=replace(plan.execution, tolerance=None))
+    return replace(plans[rule], name=plan.name)
 
 
 @derived

@@ -14,27 +14,43 @@ from twin.model.reports import REPORTED_DOWN, Snapshot
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed
 from twin.model.shop import Shop, shop_of
-from twin.studies.changes.adapting import adapt, brought_forward
+from twin.studies.changes.adapting import adapt, brought_forward, by_rule
 from twin.studies.changes.naming import when
 from twin.studies.checking import forecast, sound_shop
 from twin.studies.floor.reported import Reading
+from twin.studies.following import followed
 from twin.studies.pinning import with_pins_of
 from twin.studies.proposals.one import new_search, propose
 from twin.studies.registry import resolve
 
 
-def from_floor(scenario: Scenario, plans: Sequence[Plan] = (), freeze: float = 0.0) -> tuple[Scenario, list[Plan]]:
+def from_floor(
+    scenario: Scenario, plans: Sequence[Plan] = (), freeze: float = 0.0, execution: str | None = None
+) -> tuple[Scenario, list[Plan]]:
     """The scenario with its `floor` read into its `state`, and the plans made to go on from there.
 
-    Without a floor, the plans come back as they are. The first fills in what the reports leave out; its pins stay,
+    Without a floor, the plans keep their tasks, but a rule's own live plan is made afresh. The first fills in what the reports leave out; its pins stay,
     and so does what it has due to start within `freeze` minutes. `state.notes` list what was assumed, fitted in and
-    dropped.
+    dropped. The plans come back under `execution`, or else their own.
     """
+    plans = [_unless_edited(scenario, followed(scenario, plan, execution)) for plan in plans]
     scenario, carried = _from_reports(scenario, plans, freeze)
+    carried = [by_rule(scenario, plan) if plan.execution.follows_forecast else plan for plan in carried]
     if not any(task.pinned for plan in plans[:1] for task in plan.tasks):
         return scenario, carried
     first = carried[0] if scenario.floor else forecast(scenario, carried[0])[0]
     return with_pins_of(scenario, first), carried
+
+
+def _unless_edited(scenario: Scenario, plan: Plan) -> Plan:
+    """A rule's own plan stands for the rule under live execution. One that was edited or pinned does not."""
+    if not plan.execution.follows_forecast:
+        return plan
+    if any(task.pinned for task in plan.tasks):
+        return replace(plan, execution=replace(plan.execution, tolerance=None))
+    if scenario.floor or plan.as_of is not None:
+        return plan
+    return forecast(scenario, plan)[0]
 
 
 def _from_reports(scenario: Scenario, plans: Sequence[Plan], freeze: float) -> tuple[Scenario, list[Plan]]:

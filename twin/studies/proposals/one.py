@@ -10,7 +10,7 @@ import pandas as pd
 
 from twin.analysis.statistics import parse_risk
 from twin.model.errors import InputError, Problem, Unsupported
-from twin.model.execution import check_execution
+from twin.model.execution import LIVE, check_execution
 from twin.model.plan import Plan
 from twin.model.policy import Policy, Proposal, Search, ignore_progress
 from twin.model.scenario import Scenario
@@ -104,6 +104,9 @@ def propose(scenario: Scenario, name: str, policy: Policy, search: Search, progr
         execution = replace(execution, tolerance=None)
         proposal = replace(proposal, notes=(*proposal.notes, *(problem.message for problem in broken)), gap=None)
     timed = followed(scenario, replace(timed, execution=execution), asked)
+    notes = tuple(proposal.notes)
+    if timed.execution.mode == LIVE and not timed.execution.rule:
+        notes += (f"{name} is no priority rule, so under live execution the machines dispatch by atcs.",)
     report(1.0)
     gap = proposal.gap if proposal.gap is None or math.isfinite(proposal.gap) else None
     kpis = Replicator(scenario, timed).nominal_kpis

@@ -22,7 +22,6 @@ from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast
 from twin.studies.floor.starting import from_floor
-from twin.studies.following import followed
 from twin.studies.proposals.one import Planned, propose
 from twin.studies.registry import resolve
 from twin.studies.replicating import Replicator
@@ -60,10 +59,10 @@ class QuestionOptions:
 
     def start(self, scenario: Scenario, plan: Plan | None) -> tuple[Scenario, Plan, list[str]]:
         """The scenario from its floor; the given plan or else the policy's, timed; and the limits that it breaks."""
-        scenario, plans = from_floor(scenario, [] if plan is None else [plan])
+        scenario, plans = from_floor(scenario, [] if plan is None else [plan], execution=self.search.execution)
         if not plans:
             return scenario, self.plan(scenario).plan, []
-        timed, broken = forecast(scenario, followed(scenario, plans[0], self.search.execution))
+        timed, broken = forecast(scenario, plans[0])
         return scenario, timed, [str(problem) for problem in broken]
 
     def simulate(self, cases: Sequence[tuple[Scenario, Plan]]) -> list[Simulation]:

@@ -34,7 +34,7 @@ from twin.studies.sampling import Progress, Sampling
 
 PLACES = ("fit", "first", "last")
 PLACES_TRIED, CHOOSING_FUTURES, DAYS_TRIED = 12, 256, 15
-DATES_TRIED = 8
+DATES_TRIED, LIVE_DATES = 8, 6
 HARMLESS = 0.05  # further late orders, on average
 HARMLESS_MINUTES = 60.0  # of further lateness, over all orders
 CHECKING = CHOOSING + 2**32
@@ -191,10 +191,14 @@ def promise(
 
 
 class _Place(NamedTuple):
-    """A plan with the order in it. One that is served from stock is tried for each of these `days` in turn."""
+    """A plan with the order in it. One that is served from stock is tried for each of these `days` in turn.
+
+    Under live execution the due date is the place, and `due` is the first that is tried.
+    """
 
     plan: Plan
     days: tuple[float, ...] = ()
+    due: float | None = None
 
 
 class _Request:
@@ -216,6 +220,7 @@ class _Request:
         self._means = means
         self._shop = shop_of(scenario)
         self._stocked = rush.product in self._shop.stocked
+        self._is_live = plan.execution.mode == LIVE
         self._dated: dict[float | None, Scenario] = {}
         self._lateness: dict[float | None, Values] = {}
         self._undated = self._due(last_day(scenario) if self._stocked else None)
@@ -225,12 +230,15 @@ class _Request:
         """Each place with its date, and how many more of the other orders are late and by how many minutes."""
         tasks = fitted(shop_of(self._undated), self._plan.in_order())
         plans = insertions(self._undated, self._plan, tasks, self._order, PLACES_TRIED)
-        places = self._stock_places(plans) if self._stocked else list(map(_Place, plans))
+        if self._stocked:
+            places = self._stock_places(plans)
+        else:
+            places = self._live_places(plans[-1]) if self._is_live else list(map(_Place, plans))
         rows = []
         for done, place in enumerate(places):
             self._means.report("Trying places in the plan", done, len(places))
             rows.append(self._option(place))
-        can_search = not self._stocked and self._plan.execution.mode != LIVE
+        can_search = not self._stocked and not self._is_live
         if can_search and not _is_harmless(*min(rows)[1:3]):
             with suppress(InputError):
                 places.insert(-1, _Place(in_gaps(self._undated, self._plan, tasks, self._order, self._is_harmless)))
@@ -240,7 +248,7 @@ class _Request:
     def date(self, place: _Place, first: int, count: int) -> tuple[float, Scenario, Samples]:
         """With the scenario and the futures that showed it. Infinite if none of the place's days holds."""
         if not self._stocked:
-            return self._date_to_order(place.plan, first, count)
+            return self._date_to_order(place, first, count)
         for day in place.days:  # stock goes to the earliest due date, so the date decides the completion
             samples = self.run(self._due(day), place.plan, first, count)
             if self._quantile(self._due(day), samples) <= day + ROUNDING:
@@ -251,15 +259,16 @@ class _Request:
         """The wanted date, if it holds. From stock, that is the end of the last day by then."""
         if self._wanted is None or date > self._wanted:
             return date
-        if not self._stocked:
-            return self._wanted
+        if not self._stocked:  # under live execution, a later due date lowers the order's priority
+            holds = not self._is_live or self.date(_Place(plan, due=self._wanted), 0, count)[0] <= self._wanted
+            return self._wanted if holds else date
         return self._wanted_day if self.date(_Place(plan, (self._wanted_day,)), 0, count)[0] < math.inf else date
 
     def accepted(self, plan: Plan, due: float | None) -> tuple[Scenario, Plan]:
         """Components in stock go to orders by due date, so the date may change what has to be made."""
         scenario = self._due(due)
         is_the_same = scenario is self._undated or not (scenario.components and shop_of(scenario).allocations)
-        return scenario, plan if is_the_same else adapt(scenario, plan)
+        return scenario, plan if is_the_same and not plan.execution.follows_forecast else adapt(scenario, plan)
 
     def run(self, scenario: Scenario, plan: Plan, first: int, count: int) -> Samples:
         sampling = self._means.sampling
@@ -268,17 +277,27 @@ class _Request:
     def completions(self, scenario: Scenario, samples: Samples) -> Values:
         return samples.completions[:, list(shop_of(scenario).orders).index(self._order)]
 
-    def _date_to_order(self, plan: Plan, first: int, count: int) -> tuple[float, Scenario, Samples]:
+    def _live_places(self, plan: Plan) -> list[_Place]:
+        """Due dates from now to when the order would end without one, and the wanted date."""
+        now, latest = (
+            self._scenario.state.now,
+            self._quantile(self._undated, self.run(self._undated, plan, CHOOSING, self._choosing)),
+        )
+        dues = {float(math.ceil(due - ROUNDING / 2)) for due in np.linspace(now, latest, LIVE_DATES)}
+        if self._wanted is not None and self._wanted < latest:
+            dues.add(self._wanted)
+        return [_Place(plan, due=due) for due in sorted(dues)]
+
+    def _date_to_order(self, place: _Place, first: int, count: int) -> tuple[float, Scenario, Samples]:
         """Where the due date decides who gets material or a machine first, it is moved on until it holds."""
-        is_live = plan.execution.mode == LIVE
-        matters = is_live or bool(shop_of(self._undated).allocations)
-        due = self._scenario.state.now if is_live and self._wanted is None else self._wanted
+        matters = self._is_live or bool(shop_of(self._undated).allocations)
+        plan, due = place.plan, place.due if self._is_live else self._wanted
         for _ in range(DATES_TRIED):
             scenario, dated = self.accepted(plan, due)
             samples = self.run(scenario, dated, first, count)
             date = float(math.ceil(self._quantile(scenario, samples) - ROUNDING / 2))
             if due is not None and date <= due:
-                return date if due == self._wanted else due, scenario, samples
+                return date if due == self._wanted and not self._is_live else due, scenario, samples
             if not matters:
                 break
             due = date

@@ -136,5 +136,5 @@ def _from_the_floor(
     scenario = without_floor(scenario)
     if plan is None:
         plan = means.plan(from_floor(replace(scenario, floor=rows))[0] if snapshot is None else scenario).plan
-    scenario, [kept] = from_floor(replace(scenario, floor=rows), [plan], freeze)
+    scenario, [kept] = from_floor(replace(scenario, floor=rows), [plan], freeze, means.search.execution)
     return scenario, kept

@@ -182,7 +182,7 @@ def whatif(
     )
     means = means.following(plan)
     sound_shop(scenario)
-    scenario, given = from_floor(scenario, [] if plan is None else [plan])
+    scenario, given = from_floor(scenario, [] if plan is None else [plan], execution=execution)
     drafts = _drafts(scenario, changes if isinstance(changes, Mapping) else {"": changes}, sweep)
     scenario, kept, notes = means.start(scenario, given[0] if given else None)
     plants = {horizon: until(scenario, horizon) for horizon in (last_day(scenario), *(one.horizon for one in drafts))}
