@@ -24,7 +24,7 @@ def depth(sample: Sample, limit: float, actual: float) -> float:
     possible = sample[sample <= limit]
     if not len(possible):
         return 0.0
-    return float(min(np.mean(possible <= actual + 1), np.mean(possible >= actual - 1), 0.5))
+    return min(float(np.mean(possible <= actual + 1)), float(np.mean(possible >= actual - 1)), 0.5)
 
 
 def calibrated_tail(depths: Sequence[float]) -> float:

@@ -29,7 +29,8 @@ def from_floor(
 ) -> tuple[Scenario, list[Plan]]:
     """The scenario with its `floor` read into its `state`, and the plans made to go on from there.
 
-    Without a floor, the plans keep their tasks, but a rule's own live plan is made afresh. The first fills in what the reports leave out; its pins stay,
+    Without a floor, the plans keep their tasks, but a rule's own live plan is made afresh.
+    The first fills in what the reports leave out; its pins stay,
     and so does what it has due to start within `freeze` minutes. `state.notes` list what was assumed, fitted in and
     dropped. The plans come back under `execution`, or else their own.
     """
@@ -46,11 +47,12 @@ def _unless_edited(scenario: Scenario, plan: Plan) -> Plan:
     """A rule's own plan stands for the rule under live execution. One that was edited or pinned does not."""
     if not plan.execution.follows_forecast:
         return plan
-    if any(task.pinned for task in plan.tasks):
+    if not scenario.floor and plan.as_of is None:
+        return forecast(scenario, plan)[0]  # which sees whether its times still hold
+    stocked = {row.product for row in scenario.products if row.made_to == "stock"}
+    if any(task.pinned or (task.not_before is not None and task.product not in stocked) for task in plan.tasks):
         return replace(plan, execution=replace(plan.execution, tolerance=None))
-    if scenario.floor or plan.as_of is not None:
-        return plan
-    return forecast(scenario, plan)[0]
+    return plan
 
 
 def _from_reports(scenario: Scenario, plans: Sequence[Plan], freeze: float) -> tuple[Scenario, list[Plan]]:

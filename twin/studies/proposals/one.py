@@ -110,7 +110,6 @@ def propose(scenario: Scenario, name: str, policy: Policy, search: Search, progr
     report(1.0)
     gap = proposal.gap if proposal.gap is None or math.isfinite(proposal.gap) else None
     kpis = Replicator(scenario, timed).nominal_kpis
-    notes = tuple(proposal.notes)
     if shop_of(scenario).keeps_waits and kpis["overstays"]:
         notes += (f"Holding steps back cannot keep every max_wait in this plan. Too long: {kpis['overstays']:g}.",)
     return Planned(name, scenario, timed, kpis, notes, tuple(proposal.convergence), gap)
