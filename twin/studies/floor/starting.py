@@ -65,6 +65,14 @@ def _from_reports(scenario: Scenario, plans: Sequence[Plan], freeze: float) -> t
     shop = sound_shop(bare)
     snapshot = Snapshot.of(scenario.floor)
     sound_shop(replace(scenario, state=FloorState(snapshot.now)))
+    named = {*shop.orders, *(report.order for report in snapshot.reports)}
+    for plan in plans:
+        if (
+            plan.tasks
+            and plan.as_of is None
+            and not any(task.order in named or task.product in shop.stocked for task in plan.tasks)
+        ):
+            forecast(bare, plan)  # it is a plan for another plant, and this says so row by row
     timed = [with_times(bare, with_single_machines(shop, plan)) for plan in plans]
     reading = _reading(bare, timed[0] if timed else None, snapshot)
     notes += reading.state.notes
@@ -159,8 +167,6 @@ def with_times(bare: Scenario, plan: Plan) -> Plan:
         return plan
     shop = shop_of(bare)
     planned = {task.order for task in plan.tasks if task.product not in shop.stocked}
-    if planned and planned.isdisjoint(shop.orders):
-        forecast(bare, plan)  # it is a plan for another plant, and this says so row by row
     is_timed = all(task.start is not None and task.end is not None for task in plan.tasks)
     if is_timed and all(task.quantity is not None for task in plan.tasks if task.product in shop.stocked):
         return plan

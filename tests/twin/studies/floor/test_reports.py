@@ -182,3 +182,10 @@ def test_a_stored_plan_that_is_edited_still_goes_on_from_its_floor():
     plan = decode_plan(encode_plan(twin.plan(floor, "fifo").plan))
     untimed = replace(plan, tasks=[replace(task, start=None, end=None) for task in plan.tasks])
     assert twin.simulate(floor, untimed, **QUICK).kpis.loc["makespan", "mean"] == 440
+
+
+def test_a_plan_outlives_all_of_its_orders_but_is_not_taken_for_another_plants():
+    later = replace(TWO_STEPS, orders=TWO_STEPS.orders[1:])
+    assert ends(at(later, 200, {"status": "done", "order": "A"}), plan_of(M="A1", N="A2")) == {"B": 300}
+    with pytest.raises(twin.InputError, match='"X" is not an order'):
+        ends(at(later, 200), plan_of(M="X1"))
