@@ -32,8 +32,15 @@ def means_format_2(scenario: Scenario) -> bool:
 
 def _differs_by_format(scenario: Scenario) -> bool:
     """Whether there is a `max_wait`, or stock of a component that an order could draw on."""
-    if any(route.max_wait is not None for route in scenario.routes):
-        return True
+    return any(route.max_wait is not None for route in scenario.routes) or _has_component_stock(scenario)
+
+
+def may_predate_netting(scenario: Scenario) -> bool:
+    """Whether it could be a format 1 file that does not say so, whose plans make what is now taken from stock."""
+    return scenario.settings.format > 1 and not _uses_new_columns(scenario) and _has_component_stock(scenario)
+
+
+def _has_component_stock(scenario: Scenario) -> bool:
     return not components_needed(scenario).isdisjoint(row.product for row in scenario.products if row.stock)
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from twin.model.checker import check_plan, check_scenario, checked_graph
 from twin.model.errors import Problem, refuse
+from twin.model.formats import may_predate_netting
 from twin.model.garbage import without_collecting
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
@@ -45,3 +46,21 @@ def missed_pins(shop: Shop, plan: Plan) -> list[Problem]:
         for task in plan.tasks
         if task.pin_missed_by
     ]
+
+
+def as_planned_for(scenario: Scenario, plan: Plan) -> Scenario:
+    """A plan from before component stock was counted makes every component. For it, the stock is left aside."""
+    if scenario.floor or plan.as_of is not None or not may_predate_netting(scenario) or _fits(scenario, plan):
+        return scenario
+    older = replace(scenario, settings=replace(scenario.settings, format=1))
+    if not _fits(older, plan):
+        return scenario
+    note = "The plan makes all components, so their stock is not used. Plan again to use it."
+    return replace(older, state=replace(older.state, notes=(*older.state.notes, note)))
+
+
+def _fits(scenario: Scenario, plan: Plan) -> bool:
+    problems = check_scenario(scenario)
+    if all(problem.severity != "error" for problem in problems):
+        problems = check_plan(scenario, plan)
+    return all(problem.severity != "error" for problem in problems)

@@ -4,7 +4,7 @@ from twin.model.checker import check_scenario
 from twin.model.errors import InputError, Problem
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
-from twin.studies.checking import forecast
+from twin.studies.checking import as_planned_for, forecast
 from twin.studies.following import followed
 
 
@@ -14,6 +14,7 @@ def check(scenario: Scenario, plan: Plan | None = None) -> list[Problem]:
     if any(problem.severity == "error" for problem in problems):
         return problems
     plans = [] if plan is None else [plan]
+    scenario = scenario if plan is None else as_planned_for(scenario, plan)
     try:
         if scenario.floor or (plan and plan.as_of is not None):
             from twin.studies.floor.starting import from_floor  # it loads the engine, which a plain check does without

@@ -16,7 +16,7 @@ from twin.model.sentences import listed
 from twin.model.shop import Shop, shop_of
 from twin.studies.changes.adapting import adapt, brought_forward, by_rule
 from twin.studies.changes.naming import when
-from twin.studies.checking import forecast, sound_shop
+from twin.studies.checking import as_planned_for, forecast, sound_shop
 from twin.studies.floor.reported import Reading
 from twin.studies.following import followed
 from twin.studies.pinning import with_pins_of
@@ -29,11 +29,11 @@ def from_floor(
 ) -> tuple[Scenario, list[Plan]]:
     """The scenario with its `floor` read into its `state`, and the plans made to go on from there.
 
-    Without a floor, the plans keep their tasks, but a rule's own live plan is made afresh.
-    The first fills in what the reports leave out; its pins stay,
-    and so does what it has due to start within `freeze` minutes. `state.notes` list what was assumed, fitted in and
-    dropped. The plans come back under `execution`, or else their own.
+    Without a floor, the plans keep their tasks, but a rule's own live plan is made afresh. The first fills in what the
+    reports leave out; its pins stay, and so does what it has due to start within `freeze` minutes. `state.notes` list
+    what was assumed, fitted in and dropped. The plans come back under `execution`, or else their own.
     """
+    scenario = as_planned_for(scenario, plans[0]) if plans else scenario
     plans = [_unless_edited(scenario, followed(scenario, plan, execution)) for plan in plans]
     scenario, carried = _from_reports(scenario, plans, freeze)
     carried = [by_rule(scenario, plan) if plan.execution.follows_forecast else plan for plan in carried]
