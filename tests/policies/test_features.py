@@ -13,6 +13,7 @@ import twin
 from policies.local_search import jobshop, sequencing
 from scenarios.generators import generate
 from tests.support import random_floor, random_scenario
+from tests.support.small_shops import job_shop
 from twin.model import features
 from twin.model.errors import Origin
 from twin.model.features import Feature, features_of, supported_by, uses_only
@@ -82,6 +83,7 @@ def test_no_plan_depends_on_the_order_of_rows(name):
     is_rule = name in ("fifo", "edd", "spt", "atcs")
     suited = [one for one in (*examples, *plants()) if uses_only(one, supported_by(POLICIES[name]))]
     if name == "cpsat":
+        suited += [job_shop(seed, 2, 2, 2) for seed in range(2)]
         suited = [one for one in suited if len(shop_of(one).operations) <= 8]  # or one generation finds no plan
         suited = [replace(one, settings=replace(one.settings, objective="makespan")) for one in suited]
     assert suited

@@ -9,6 +9,14 @@ import twin
 from policies.shared.interrupts import cancelled_by_ctrl_c
 
 
+@pytest.fixture(autouse=True)
+def usual_handler():
+    """A library that an earlier test used may have left a handler of its own, which a search would respect."""
+    theirs = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, theirs)
+
+
 @pytest.mark.parametrize(
     ("example", "policy"),
     [

@@ -21,7 +21,7 @@ from twin.engine.waiting import full_speed
 from twin.model.graph import PlanGraph
 from twin.studies.replicating import Replicator
 
-LEFT_OUT = ("operators", "tools", "crews", "bulkers", "fifo", "lots", "stock")
+LEFT_OUT = ("operators", "tools", "crews", "bulkers", "fifo", "lots", "stock", "loads")
 
 
 def decoder_for(seed, without=()):
