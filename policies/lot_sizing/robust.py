@@ -16,7 +16,7 @@ from twin.model.policy import Search
 from twin.studies.replicating import replicate
 
 FUTURES, FRESH_FUTURES = 256, 1024
-SLOWER_WITH_CREWS = 16  # only SimPy runs them, so they get fewer futures
+SLOWER_WITH_CREWS = 16  # the event driver is slower than the sweep, so they get fewer futures
 USUAL = Caution(early=0.06, earlier=0.02, spare=0.1, haste=0.02)
 GREATEST = Caution(early=0.9, earlier=0.5, spare=0.5, haste=0.9)  # stock must never earn more than backlog costs
 RETUNINGS = 2

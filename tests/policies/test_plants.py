@@ -48,7 +48,11 @@ def test_what_cannot_be_honoured_is_refused(policy, plant, reason):
 @pytest.mark.parametrize("policy", MODULES)
 def test_plans_and_replans_of_mixed_plants_run(policy):
     supported, planned = supported_by(resolve(policy)[1]), 0
-    refused = ("bulkers", "fifo", "finish", "forbidden", "lots", "limits", "loads", "operators", "tools") if policy == "network-flow" else ()
+    refused = (
+        ("bulkers", "fifo", "finish", "forbidden", "lots", "limits", "loads", "operators", "tools")
+        if policy == "network-flow"
+        else ()
+    )
     for seed in range(40 if policy == "cycle-ga" else 8):
         scenario = random_scenario(seed, without=("stock", *refused))
         if not uses_only(scenario, supported):
