@@ -7,11 +7,11 @@ from functools import cache
 
 from werkzeug.security import check_password_hash, generate_password_hash
 
+from dashboards.access.roles import check_role
 from dashboards.store import Store
 from dashboards.store.database import execute
 from twin.model.errors import InputError, suggest
 
-ROLES = ("viewer", "planner")
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 10, 200
 
 
@@ -33,9 +33,8 @@ class Accounts:
         execute(self._path, "INSERT INTO accounts VALUES (?, ?, ?)", name.casefold(), role, _hash(password))
 
     def check_new(self, name: str, role: str) -> None:
-        if not re.fullmatch(r"[\w.@-]{1,64}", name):
-            raise InputError(f'"{name}" cannot be a name. Use up to 64 letters, digits and . _ - @, without spaces.')
-        _check_role(role)
+        check_name(name)
+        check_role(role)
         if self.find(name):
             raise InputError(f'"{name}" has an account already. Change it with `twin user password` or `role`.')
 
@@ -45,7 +44,7 @@ class Accounts:
         )
 
     def set_role(self, name: str, role: str) -> None:
-        _check_role(role)
+        check_role(role)
         execute(self._path, "UPDATE accounts SET role = ? WHERE name = ?", role, self.get(name).name)
 
     def remove(self, name: str) -> None:
@@ -74,9 +73,9 @@ class Accounts:
         return execute(self._path, "SELECT secret FROM secrets WHERE name = 'session'")[0][0]
 
 
-def _check_role(role: str) -> None:
-    if role not in ROLES:
-        raise InputError(f'"{role}" is not a role. {suggest(role, ROLES)}')
+def check_name(name: str) -> None:
+    if not re.fullmatch(r"[\w.@-]{1,64}", name):
+        raise InputError(f'"{name}" cannot be a name. Use up to 64 letters, digits and . _ - @, without spaces.')
 
 
 def _hash(password: str) -> str:

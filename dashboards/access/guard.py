@@ -3,17 +3,20 @@
 import sqlite3
 from typing import Any
 
-from flask import Flask, Response, abort, g, jsonify, request
+from flask import Flask, Response, abort, current_app, g, jsonify, request
 
 from dashboards.access.accounts import Accounts
-from dashboards.access.signing_in import current_account, require_sign_in
+from dashboards.access.roles import Right, may, roles_with
+from dashboards.access.signing_in import OPEN_TO_ALL, require_sign_in
 from dashboards.access.site import Site
+from dashboards.access.tokens import Tokens
 from dashboards.store import Store
 from dashboards.store.database import read_only
 from scenarios.carriers.limits import MEGABYTE, MOST_FILE_BYTES
 from twin.model.errors import InputError
 
 MOST_REQUEST_BYTES = MOST_FILE_BYTES * 4 // 3 + 4 * MEGABYTE  # uploads come as base64
+FRAME_ENDPOINTS = "FRAME_ENDPOINTS"  # in the app's config: those that every role needs, and that hold no data
 _HEADERS = {
     "Content-Security-Policy": "frame-ancestors 'none'; form-action 'self'; base-uri 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -27,8 +30,9 @@ def protect(server: Flask, store: Store, site: Site) -> None:
     server.after_request(_add_headers)
     server.add_url_rule("/health", "health", lambda: _health(store))
     if site.is_shared:
-        require_sign_in(server, accounts_for(store), site)
-        server.before_request(_hold_viewers_to_reading)
+        require_sign_in(server, accounts_for(store), Tokens(store), site)
+        server.before_request(_check_role)
+        server.before_request(_hold_to_reading)
         server.teardown_request(_release)
 
 
@@ -41,7 +45,7 @@ def accounts_for(store: Store) -> Accounts:
 
 
 def may_change() -> bool:
-    return not read_only.get()
+    return may(Right.PLAN)
 
 
 def _check_request(site: Site) -> None:
@@ -56,10 +60,20 @@ def _check_request(site: Site) -> None:
         abort(413, f"An upload may have {MOST_FILE_BYTES // MEGABYTE} MB at most.")
 
 
-def _hold_viewers_to_reading() -> None:
-    """The store itself then refuses to change, whichever callback asks."""
-    account = current_account()
-    g.rights = read_only.set(account is None or account.role != "planner")
+def _check_role() -> None:
+    if request.endpoint is None or request.endpoint in (*OPEN_TO_ALL, "access.sign_out"):
+        return
+    usual = Right.LOOK if request.method in ("GET", "HEAD", "OPTIONS") else Right.PLAN
+    needed = getattr(current_app.view_functions[request.endpoint], "needs", usual)
+    if request.endpoint in current_app.config.get(FRAME_ENDPOINTS, ()):
+        needed = Right.SEE_QUEUES
+    if not may(needed):
+        abort(403, f"The role {g.caller.role} may not {needed.value}. That needs {' or '.join(roles_with(needed))}.")
+
+
+def _hold_to_reading() -> None:
+    """For all but planners, the store itself then refuses to change, whichever callback asks."""
+    g.rights = read_only.set(not may(Right.PLAN))
 
 
 def _release(_: BaseException | None) -> None:

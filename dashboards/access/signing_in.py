@@ -1,4 +1,4 @@
-"""Signing in and out. The session is Flask's signed cookie; the account is looked up again for every request."""
+"""Who is calling: an account, by Flask's signed cookie, or an API token. Each is looked up again for every request."""
 
 import hashlib
 import re
@@ -8,22 +8,21 @@ from datetime import timedelta
 from typing import Any
 
 from flask import Blueprint, Flask, abort, g, redirect, render_template, request, session, url_for
+from werkzeug.datastructures import WWWAuthenticate
+from werkzeug.exceptions import Unauthorized
 
 from dashboards.access.accounts import Account, Accounts
 from dashboards.access.site import Site
+from dashboards.access.tokens import Token, Tokens
 
 SESSION_LIFETIME = timedelta(hours=12)
 MOST_ATTEMPTS, ATTEMPT_WINDOW = 5, 60.0  # for one name from one address, in these seconds
 MOST_FORM_BYTES = 16_384
 OPEN_TO_ALL = ("health", "look", "access.sign_in")
+API = "/api/"
 
 
-def current_account() -> Account | None:
-    """Nobody has one where the dashboard is not shared."""
-    return g.get("account")
-
-
-def require_sign_in(server: Flask, accounts: Accounts, site: Site) -> None:
+def require_sign_in(server: Flask, accounts: Accounts, tokens: Tokens, site: Site) -> None:
     server.config.update(
         SECRET_KEY=accounts.session_key(),
         PERMANENT_SESSION_LIFETIME=SESSION_LIFETIME,
@@ -31,7 +30,7 @@ def require_sign_in(server: Flask, accounts: Accounts, site: Site) -> None:
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=site.is_encrypted,
     )
-    door, pages = _Door(accounts), Blueprint("access", __name__, template_folder=".")
+    door, pages = _Door(accounts, tokens), Blueprint("access", __name__, template_folder=".")
     pages.add_url_rule("/sign-in", "sign_in", door.sign_in, methods=["GET", "POST"])
     pages.add_url_rule("/sign-out", "sign_out", door.sign_out, methods=["POST"])
     server.register_blueprint(pages)
@@ -39,20 +38,32 @@ def require_sign_in(server: Flask, accounts: Accounts, site: Site) -> None:
 
 
 class _Door:
-    def __init__(self, accounts: Accounts) -> None:
-        self._accounts, self._lock = accounts, threading.Lock()
+    def __init__(self, accounts: Accounts, tokens: Tokens) -> None:
+        self._accounts = accounts
+        self._tokens = tokens
+        self._lock = threading.Lock()
         self._attempts: list[tuple[float, object]] = []
 
     def admit(self) -> Any:
         if request.endpoint == "health":
             return None
-        account = self._accounts.find(session["name"]) if "name" in session else None
-        g.account = account if account and _stamp(account) == session.get("stamp") else None
-        if g.account or request.endpoint in OPEN_TO_ALL:
+        g.caller = self._caller()
+        if g.caller or request.endpoint in OPEN_TO_ALL:
             return None
+        if request.path.startswith(API):
+            remedy = 'Send a valid token as "Authorization: Bearer TOKEN". `twin token add` makes one.'
+            raise Unauthorized(remedy, www_authenticate=WWWAuthenticate("Bearer"))
         if request.method == "GET" and not request.path.startswith(("/_", "/assets/")):
             return redirect(url_for("access.sign_in", then=request.full_path.rstrip("?")))
         return abort(401, "Sign in again: reload the page.")
+
+    def _caller(self) -> Account | Token | None:
+        """A token opens the API only."""
+        sent = request.authorization
+        if request.path.startswith(API) and sent and sent.type == "bearer":
+            return self._tokens.verify(sent.token or "")
+        account = self._accounts.find(session["name"]) if "name" in session else None
+        return account if account and _stamp(account) == session.get("stamp") else None
 
     def sign_in(self) -> Any:
         if request.method != "POST":

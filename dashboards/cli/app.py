@@ -7,7 +7,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from dashboards.cli import calibrating, checking, comparing, files, planning, serving, users
+from dashboards.cli import calibrating, checking, comparing, files, planning, serving, tokens, users
 from dashboards.cli.options import opening_files
 from dashboards.cli.output import BAD_INPUT, INTERRUPTED, print_json, print_problems, start_collecting_warnings
 from dashboards.cli.questions import explain, next_up, promise, replan, stress, track, whatif
@@ -82,3 +82,4 @@ app.command("compile", rich_help_panel=SHARE)(serving.compile_)
 for _command in app.registered_commands:
     _command.callback = _command.callback and opening_files(_command.callback)
 app.add_typer(users.commands, name="user", rich_help_panel=SHARE)
+app.add_typer(tokens.commands, name="token", rich_help_panel=SHARE)

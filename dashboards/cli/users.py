@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from dashboards.access.accounts import Accounts
 
 Name = Annotated[str, Argument(metavar="NAME", help="What the person signs in with.")]
-ROLE_HELP = "viewer (looks and downloads) or planner (also uploads, edits and starts runs)."
+ROLE_HELP = "viewer (looks and downloads), operator (reports progress on the machine pages) or planner (everything)."
 
 commands = typer.Typer(help="Accounts for a shared dashboard.", no_args_is_help=True)
 
@@ -27,7 +27,7 @@ def add(name: Name, role: Annotated[str, Option("--role", help=ROLE_HELP)] = "vi
     accounts = _accounts(store)
     accounts.check_new(name, role)
     accounts.add(name, role, _new_password())
-    say(f"{name} can sign in as a {role}.")
+    say(f"{name} can sign in, with the role {role}.")
 
 
 @commands.command()
@@ -42,7 +42,7 @@ def password(name: Name, store: StorePath = None) -> None:
 def role(name: Name, role: Annotated[str, Argument(metavar="ROLE", help=ROLE_HELP)], store: StorePath = None) -> None:
     """Change an account's role."""
     _accounts(store).set_role(name, role)
-    say(f"{name} is now a {role}.")
+    say(f"{name} now has the role {role}.")
 
 
 @commands.command()

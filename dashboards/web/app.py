@@ -6,7 +6,7 @@ from pathlib import Path
 from dash import Dash, _dash_renderer
 from flask import Flask, Response
 
-from dashboards.access.guard import protect
+from dashboards.access.guard import FRAME_ENDPOINTS, protect
 from dashboards.access.site import Site
 from dashboards.jobs import JobQueue
 from dashboards.store import Store
@@ -25,6 +25,7 @@ def create_app(store: Store, queue: JobQueue, site: Site | None = None) -> Flask
     server.register_blueprint(downloads)
     look = files("dashboards.views").joinpath("look.css").read_bytes()
     server.add_url_rule("/look.css", "look", lambda: Response(look, mimetype="text/css"))
+    own = set(server.view_functions)
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]  # Dash documents a Flask app here
@@ -36,6 +37,7 @@ def create_app(store: Store, queue: JobQueue, site: Site | None = None) -> Flask
         add_log_handler=False,
         enable_mcp=False,
     )
+    server.config[FRAME_ENDPOINTS] = server.view_functions.keys() - own  # each callback checks the role itself
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
         "{%favicon%}", '<link rel="icon" href="/assets/logo.svg">'
     )

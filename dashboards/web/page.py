@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from dash import Input, html
 
 from dashboards import words
+from dashboards.access.roles import Right
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web import controls, first_look, runs
@@ -24,6 +25,7 @@ class Page:
     body: Callable[[Place], Sequence[Node]]
     tools: Callable[[Place], Sequence[Node]] = _nothing
     needs_results: bool = True
+    needs: Right = Right.LOOK
 
     def show(self, place: Place) -> Node:
         ready = place.has_results or not self.needs_results

@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, ctx, dcc, html, no_update, remount
 
-from dashboards.access.signing_in import current_account
+from dashboards.access.roles import Right, current_caller, may, require
 from dashboards.charts.style import FONT
 from dashboards.views import parts
 from dashboards.views.parts import Node
@@ -48,6 +48,7 @@ def frame() -> Node:
     Input("refresh", "data"),
     HERE,
     at_once=True,
+    needs=Right.SEE_QUEUES,
 )
 def open_page(path: str | None, query: str | None, _: Any, here: str | None) -> Any:
     url = f"{path or ''}{query or ''}"
@@ -57,22 +58,25 @@ def open_page(path: str | None, query: str | None, _: Any, here: str | None) -> 
         home = controls.link_button("Go to the overview", "/", primary=True)
         return parts.empty("There is no such page", "Check the link.", home), url, None
     try:
+        require(page.needs)
         place = Place(url)
         return remount(page.show(place)), place.address.url, None
     except Exception as error:
         return parts.stack(failure(error), parts.inline(controls.link_button("Open History", "/history"))), url, None
 
 
-@view(Output("menu", "children"), Input("place", "data"))
+@view(Output("menu", "children"), Input("place", "data"), needs=Right.SEE_QUEUES)
 def menu(here: str) -> Node:
     address, group = Address.parse(here), ""
     items: list[Node] = []
     for name, page in PAGES.items():
+        if not may(page.needs):
+            continue
         if page.group != group:
             items.append(html.Div(group := page.group, className="kicker"))
         label: Node = [html.Span(className=f"icon {name}"), page.title]
         items.append(dcc.Link(label, href=address.at(name).url, className="here" if name == address.page else ""))
-    if account := current_account():
+    if account := current_caller():
         leave = html.Button("Sign out", className="sign-out")
         items.append(
             html.Form(
@@ -84,7 +88,7 @@ def menu(here: str) -> Node:
     return items
 
 
-@view(Output("notice", "children", allow_duplicate=True), Input("notice", "n_clicks"))
+@view(Output("notice", "children", allow_duplicate=True), Input("notice", "n_clicks"), needs=Right.SEE_QUEUES)
 def dismiss(_: int) -> Node:
     return []
 

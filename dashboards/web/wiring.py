@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from dash import ClientsideFunction, Dash, State, ctx, no_update, set_props
 from dash.exceptions import PreventUpdate
 
-from dashboards.access.guard import may_change
+from dashboards.access.roles import Right, exercising, require
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from twin.model.errors import InputError
@@ -24,35 +24,40 @@ class Callback:
     function: Callable[..., Any] | ClientsideFunction
     dependencies: tuple[Any, ...]
     at_once: bool = False
+    needs: Right | None = None  # none if it runs in the browser
 
 
 CALLBACKS: list[Callback] = []
 
 
-def view(*dependencies: Any, at_once: bool = False) -> Callable[[Function], Function]:
+def view(*dependencies: Any, at_once: bool = False, needs: Right = Right.LOOK) -> Callable[[Function], Function]:
     """With `at_once` it also runs when its inputs first appear."""
 
     def declare(function: Function) -> Function:
-        CALLBACKS.append(Callback(function, dependencies, at_once))
+        @wraps(function)
+        def guarded(*values: Any) -> Any:
+            require(needs)
+            return function(*values)
+
+        CALLBACKS.append(Callback(guarded, dependencies, at_once, needs))
         return function
 
     return declare
 
 
-def action(*dependencies: Any) -> Callable[[Function], Function]:
-    """It runs only for a planner, and only when an input was used: Dash also calls it when one is merely drawn."""
+def action(*dependencies: Any, needs: Right = Right.PLAN) -> Callable[[Function], Function]:
+    """It runs only when an input was used: Dash also calls it when one is merely drawn."""
 
     def declare(function: Function) -> Function:
         @wraps(function)
         def guarded(*values: Any) -> Any:
             if not any(trigger["value"] for trigger in ctx.triggered):
                 raise PreventUpdate
-            if not may_change():
-                raise InputError("Your account can look but not change. Ask for a planner's account.")
-            set_props("notice", {"children": None})
-            return function(*values)
+            with exercising(needs):
+                set_props("notice", {"children": None})
+                return function(*values)
 
-        CALLBACKS.append(Callback(guarded, dependencies))
+        CALLBACKS.append(Callback(guarded, dependencies, needs=needs))
         return function
 
     return declare

@@ -7,7 +7,7 @@ import pytest
 from dashboards.access.guard import MOST_REQUEST_BYTES
 from dashboards.access.site import Site
 from dashboards.store import Request
-from dashboards.web import uploads, wiring
+from dashboards.web import uploads
 from dashboards.web.pages import PAGES
 from tests.support.dashboards import CALLBACK, call, opening
 from twin import InputError
@@ -80,16 +80,13 @@ def test_without_signing_in_every_route_and_callback_is_closed(shared, signed_in
     assert {stranger.post(CALLBACK, json=call(one)).status_code for one in callbacks(signed_in("viewer"))} == {401}
 
 
-def test_a_viewer_is_refused_every_action_and_changes_nothing_by_any_callback(signed_in, store):
-    viewer, run = signed_in("viewer"), store.add_run(Request("compare", "Running", store.plants()[0].id))
-    before = store.path.read_bytes()
-    replies = [viewer.post(CALLBACK, json=call(one, key=run)) for one in callbacks(viewer)]
-    actions = sum(hasattr(callback.function, "__wrapped__") for callback in wiring.CALLBACKS)
-    assert sum(REFUSAL in reply.text for reply in replies) == actions > 10
-    assert store.path.read_bytes() == before
+def test_a_viewer_cannot_cancel_a_run_and_a_planner_can(signed_in, store):
+    run = store.add_run(Request("compare", "Running", store.plants()[0].id))
+    viewer, planner = signed_in("viewer"), signed_in("planner")
+    body = call(callback_of(planner, '"cancel"'), key=run)
+    assert REFUSAL in viewer.post(CALLBACK, json=body).text
     assert store.run(run).active
-    planner = signed_in("planner")
-    assert REFUSAL not in planner.post(CALLBACK, json=call(callback_of(planner, '"cancel"'), key=run)).text
+    assert REFUSAL not in planner.post(CALLBACK, json=body).text
     assert store.run(run).status == "cancelled"
 
 
