@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import twin
-from twin.engine import waiting
+from twin.engine import compilation
 from twin.model.errors import InputError
 
 BACKGROUND_LOCK = "background"
@@ -33,10 +33,10 @@ def _rules() -> None:
 
 
 def _fitting() -> None:
-    from twin.engine.build.fitting import Fitter
+    from twin.engine.build.insertion import Inserter
     from twin.model.shop import shop_of
 
-    Fitter(shop_of(_example("knitting-small")), ())
+    Inserter(shop_of(_example("knitting-small")), ())
 
 
 def _general_search() -> None:
@@ -59,7 +59,7 @@ def _job_shop_search() -> None:
     jobshop.search(scenarios.from_tables(shop), twin.Search(generations=1), [])
 
 
-# Small runs that between them call every `@lean` function, those that gain most from it first.
+# Small runs that between them call every `@jitted` function, those that gain most from it first.
 EXERCISES: dict[str, Callable[[], None]] = {
     "the simulation": _simulation,
     "the rules": _rules,
@@ -72,7 +72,7 @@ EXERCISES: dict[str, Callable[[], None]] = {
 
 
 def uncompiled() -> list[str]:
-    """The `@lean` functions that have no machine code in the cache."""
+    """The `@jitted` functions that have no machine code in the cache."""
     from twin.engine.compiler.entry_points import EntryPoint
 
     for package in map(importlib.import_module, PACKAGES):
@@ -86,12 +86,12 @@ def compile_all(progress: Callable[[str, float], None] = lambda stage, share: No
     """Fill the cache, and return its folder. Several processes may share the work."""
     from twin.engine.compiler import cache
 
-    if waiting.mode() == "never":
+    if compilation.mode() == "never":
         raise InputError("The environment forbids compiling. Unset TWIN_COMPILE and NUMBA_DISABLE_JIT.")
     if not cache.is_writable():
         raise InputError(f"{cache.folder()} cannot be written. Name another folder in the variable TWIN_CACHE.")
     done: set[str] = set()
-    with waiting.full_speed():
+    with compilation.full_speed():
         for may_skip in (True, False):  # what another process has in hand is left until last
             for name, exercise in EXERCISES.items():
                 with cache.lock(name.replace(" ", "-")) as is_ours:
@@ -99,7 +99,7 @@ def compile_all(progress: Callable[[str, float], None] = lambda stage, share: No
                         progress(f"Compiling {name}", len(done) / len(EXERCISES))
                         exercise()
                         done.add(name)
-    waiting.missed.clear()
+    compilation.missed.clear()
     return cache.folder()
 
 
@@ -107,7 +107,7 @@ def compile_in_background() -> None:
     """Start a process that compiles all and then ends, unless there is one already, no need, or no cache."""
     from twin.engine.compiler import cache
 
-    if waiting.mode() != "auto" or not cache.is_writable() or not uncompiled():
+    if compilation.mode() != "auto" or not cache.is_writable() or not uncompiled():
         return
     with cache.lock(BACKGROUND_LOCK) as is_free:
         if not is_free:

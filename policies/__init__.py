@@ -3,6 +3,7 @@
 The other folders are what they are built of, from the top down:
 
 - `drivers`: how policies run the searches, and pick among their results.
-- `general` and `specialised`: the searches behind `ga`, for any order book and for three kinds of plant.
+- `dispatching`: the priority rules. `lot_sizing`: runs for products made to stock.
+- `local_search`: the searches behind `ga` and `robust-ga`.
 - `genetic`: the one GA loop. `shared`: what policies and searches alike need.
 """

@@ -6,15 +6,15 @@ from random import Random
 
 import numpy as np
 
-from policies.drivers.decoded import Decoded, Indices
-from policies.genetic import Settings, tournament
-from policies.shared.features import BUILDER
+from policies.drivers.decoded import DecodedEncoding, Indices
+from policies.genetic import GeneticSettings, tournament
+from policies.shared.supported import BUILDER
 from twin.model.features import Feature, supports, uses_only
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 
 FEATURES = BUILDER - {Feature.STEPS}
-SETTINGS = Settings(population=80, children=80, selection=tournament(4), threaded=False)
+SETTINGS = GeneticSettings(population=80, children=80, selection=tournament(4), threaded=False)
 
 Cycles = list[list[int]]
 """By line, its operations from idle to idle."""
@@ -23,7 +23,7 @@ Cycles = list[list[int]]
 @supports(FEATURES)
 def cycle_ga(scenario: Scenario, search: Search) -> Proposal:
     """Genetic search over one cycle of grades for each line; for products made in a single step."""
-    return LineCycles.propose(scenario, SETTINGS, search)
+    return CycleEncoding.propose(scenario, SETTINGS, search)
 
 
 def applies(scenario: Scenario) -> bool:
@@ -93,7 +93,7 @@ MUTATIONS: tuple[tuple[Operator, ...], ...] = (
 )
 
 
-class LineCycles(Decoded[Cycles]):
+class CycleEncoding(DecodedEncoding[Cycles]):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         names = sorted({name for operation in self.operations for name in operation.modes})

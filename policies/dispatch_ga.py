@@ -4,8 +4,8 @@ import time
 from dataclasses import replace
 
 from policies.rules import atcs, edd, fifo, spt
-from policies.shared.features import GENERAL
-from twin.engine.waiting import full_speed
+from policies.shared.supported import GENERAL
+from twin.engine.compilation import full_speed
 from twin.model.errors import InputError
 from twin.model.execution import LIVE
 from twin.model.features import supports

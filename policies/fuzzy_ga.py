@@ -4,16 +4,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from policies.drivers.decoded import Decoded, Indices
-from policies.genetic import Settings, roulette
-from policies.shared.features import BUILDER
+from policies.drivers.decoded import DecodedEncoding, Indices
+from policies.genetic import GeneticSettings, roulette
+from policies.shared.supported import BUILDER
 from twin.engine.build.lots import delivery_week, has_lots, pack_lots
 from twin.model.features import supports, uses_only
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
-SETTINGS = Settings(population=50, children=50, selection=roulette, threaded=False)
+SETTINGS = GeneticSettings(population=50, children=50, selection=roulette, threaded=False)
 WITHIN_A_LOT = 0.25  # the share of mutations
 
 Item = TypeVar("Item")
@@ -25,7 +25,7 @@ Rolling = tuple[Lot, ...]
 @supports(BUILDER)
 def fuzzy_ga(scenario: Scenario, search: Search) -> Proposal:
     """Genetic search over the rolling order of lots and of their orders; made for mills with fuzzy times."""
-    return RollingOrder.propose(scenario, SETTINGS, search)
+    return RollingEncoding.propose(scenario, SETTINGS, search)
 
 
 def applies(scenario: Scenario) -> bool:
@@ -45,7 +45,7 @@ def move_substring(items: tuple[Item, ...], start: int, length: int, place: int)
     return rest[:place] + items[start : start + length] + rest[place:]
 
 
-class RollingOrder(Decoded[Rolling]):
+class RollingEncoding(DecodedEncoding[Rolling]):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self._steps = {name: [step.index for step in steps] for name, steps in self.shop.operations_by_order.items()}

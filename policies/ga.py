@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from policies.drivers.finishing import finish
 from policies.drivers.picking import best_of, best_with_crews
 from policies.rules import atcs, edd, fifo, spt
-from policies.shared.features import GENERAL
-from policies.shared.stages import stage
-from twin.engine.waiting import full_speed
+from policies.shared.supported import GENERAL
+from policies.shared.time_budget import stage
+from twin.engine.compilation import full_speed
 from twin.model.execution import CLASSIC_RULES
 from twin.model.features import supports
 from twin.model.policy import Proposal, Search, ignore_progress
@@ -20,8 +20,8 @@ from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
-    from policies.local_search.decoder import SearchDecoder
-    from twin.engine.build.arrays import Genome
+    from policies.local_search.search_decoder import SearchDecoder
+    from twin.engine.build.builder_arrays import Genome
 
 MOST_COMPARED = 1000  # operations: on a larger book, only the best rule's plan is run in the twin
 
@@ -68,7 +68,7 @@ def specialist_plan(decoder: SearchDecoder, starts: Sequence[Genome], search: Se
 def _plan_orders(scenario: Scenario, search: Search) -> list[Proposal]:
     from policies.drivers.nominal import search_nominally
     from policies.local_search import incremental
-    from policies.local_search.decoder import SearchDecoder
+    from policies.local_search.search_decoder import SearchDecoder
 
     decoder = SearchDecoder(scenario)
     starts, spent = starting_plans(decoder, search)

@@ -1,6 +1,6 @@
 """The exact method for products made to stock."""
 
-from policies.shared.interrupts import cancelled_by_ctrl_c
+from policies.shared.time_budget import cancelled_by_ctrl_c
 from twin.model.errors import Unsupported
 from twin.model.features import Feature, supports, uses_only
 from twin.model.policy import Proposal, Search

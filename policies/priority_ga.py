@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.drivers.decoded import Decoded, Indices
-from policies.genetic import Settings, roulette
-from policies.shared.features import BUILDER
+from policies.drivers.decoded import DecodedEncoding, Indices
+from policies.genetic import GeneticSettings, roulette
+from policies.shared.supported import BUILDER
 from twin.model.features import supports, uses_only
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 
-SETTINGS = Settings(population=60, children=60, selection=roulette, elite=15, threaded=False)
+SETTINGS = GeneticSettings(population=60, children=60, selection=roulette, elite=15, threaded=False)
 CROSSOVER_RATE = 0.8
 NEARBY_BATCHES = 4  # how far a priority usually moves
 
@@ -20,7 +20,7 @@ NEARBY_BATCHES = 4  # how far a priority usually moves
 @supports(BUILDER)
 def priority_ga(scenario: Scenario, search: Search) -> Proposal:
     """Genetic search over a line and a priority for each batch; made for plants with bulkers."""
-    return Priorities.propose(scenario, SETTINGS, search)
+    return PriorityEncoding.propose(scenario, SETTINGS, search)
 
 
 def applies(scenario: Scenario) -> bool:
@@ -34,7 +34,7 @@ class Genes(NamedTuple):
     priorities: NDArray[np.float64]
 
 
-class Priorities(Decoded[Genes]):
+class PriorityEncoding(DecodedEncoding[Genes]):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self._candidates = np.array([len(operation.modes) for operation in self.operations])

@@ -10,22 +10,22 @@ from typing import TYPE_CHECKING
 from policies.drivers.finishing import finish
 from policies.drivers.picking import best_with_crews
 from policies.ga import ga, specialist_plan, starting_plans
-from policies.shared.features import GENERAL
 from policies.shared.padding import padded
-from policies.shared.stages import stage
-from twin.engine.waiting import full_speed
+from policies.shared.supported import GENERAL
+from policies.shared.time_budget import stage
+from twin.engine.compilation import full_speed
 from twin.model.execution import FLEXIBLE, Execution
 from twin.model.features import supports
-from twin.model.futures import SEARCH_FUTURES, futures
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
+from twin.model.random_numbers import SEARCH_FUTURES, replication_seeds
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
     from policies.genetic import Milestone
-    from policies.local_search.decoder import SearchDecoder
-    from twin.engine.build.arrays import Genome
+    from policies.local_search.search_decoder import SearchDecoder
+    from twin.engine.build.builder_arrays import Genome
 
 # Shares of the time. Changeovers leave many local optima, and only a long, hot search gets between them.
 PADDED, PADDED_WITH_CHANGEOVERS, MOST_PADDED, LAST_LOOK = 0.25, 0.55, 0.85, 0.02
@@ -54,24 +54,24 @@ def applies(scenario: Scenario) -> bool:
 @full_speed()
 def _for_flexible_execution(scenario: Scenario, search: Search) -> Proposal:
     from policies.dispatching.flexible import with_best_patience
-    from policies.dispatching.pricing import Pricing, sample
+    from policies.dispatching.plan_evaluator import PlanEvaluator, sample
 
     shop = shop_of(scenario)
     proposal = finish(scenario, "robust-ga", search, lambda search: [_plan_flexibly(scenario, search)])
     if not shop.stocked:
         return proposal
-    pricing = Pricing(shop, replace(proposal.plan, execution=Execution(FLEXIBLE)), search.risk)
+    pricing = PlanEvaluator(shop, replace(proposal.plan, execution=Execution(FLEXIBLE)), search.risk)
     return replace(proposal, plan=with_best_patience(pricing, sample(shop, search.seed, 1, HELD_OUT // 8), search))
 
 
 def _plan_flexibly(scenario: Scenario, search: Search) -> Proposal:
     """A short search for a strict plan comes first. If that leads under flexible execution too, it gets more time."""
-    from policies.dispatching.flexible import FlexiblePlans
-    from policies.local_search.decoder import SearchDecoder
+    from policies.dispatching.flexible import FlexibleEncoding
+    from policies.local_search.search_decoder import SearchDecoder
 
     decoder = SearchDecoder(scenario)
     starts, spent = starting_plans(decoder, search)
-    plans = FlexiblePlans(decoder, starts, search)
+    plans = FlexibleEncoding(decoder, starts, search)
     share = STRICT_TRIAL
     if plans.add(_strict_finalists(decoder, starts, stage(search, 0.0, share))[0][:2]) and search.seconds:
         share = STRICT_SHARE
@@ -83,17 +83,17 @@ def _strict_finalists(
     decoder: SearchDecoder, starts: list[Genome], search: Search, spent: float = 0.0
 ) -> tuple[list[Genome], tuple[Milestone, ...]]:
     """The last population, best first, and the search's history."""
-    from policies.local_search.encoding import Robust
+    from policies.local_search.genome_encoding import Robust
 
     head_starts, share = _head_starts(decoder, starts, search)
-    held_out = futures(search.seed, SEARCH_FUTURES, _affordable(HELD_OUT, decoder))
+    held_out = replication_seeds(search.seed, SEARCH_FUTURES, _affordable(HELD_OUT, decoder))
     robust = Robust(decoder, head_starts + starts, search.seed, search.risk, held_out)
     evolution = robust.evolve(stage(search, share, 1 - LAST_LOOK, spent), may_explore=not head_starts)
     return [one.genome.genome for one in evolution.population], evolution.history
 
 
 def _plan_orders(scenario: Scenario, search: Search) -> Proposal:
-    from policies.local_search.decoder import SearchDecoder
+    from policies.local_search.search_decoder import SearchDecoder
 
     decoder = SearchDecoder(scenario)
     starts, spent = starting_plans(decoder, search)
@@ -102,7 +102,9 @@ def _plan_orders(scenario: Scenario, search: Search) -> Proposal:
         count = max(_affordable(WITH_CREWS, decoder) * 100 // max(len(decoder.operations), 100), 4)
         plans = map(decoder.plan, finalists + starts)
         return best_with_crews(scenario, plans, history, partial(_sampled_risk, search, count))
-    judge = decoder.judge(futures(search.seed, SEARCH_FUTURES + HELD_OUT, _affordable(FINAL, decoder)), search.risk)
+    judge = decoder.judge(
+        replication_seeds(search.seed, SEARCH_FUTURES + HELD_OUT, _affordable(FINAL, decoder)), search.risk
+    )
     best = min(finalists, key=lambda genome: decoder.cost(genome, judge))
     return Proposal(decoder.plan(best), convergence=history)
 
@@ -113,7 +115,7 @@ def _head_starts(decoder: SearchDecoder, starts: list[Genome], search: Search) -
     The larger the plant, the fewer moves can be judged over sampled futures, and so the larger that share.
     """
     from policies.drivers.nominal import anneals_well, search_nominally
-    from policies.local_search.decoder import SearchDecoder
+    from policies.local_search.search_decoder import SearchDecoder
 
     if not anneals_well(decoder):
         return [], 0.0

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from policies.drivers.finishing import finish
-from policies.shared.features import GENERAL
+from policies.shared.supported import GENERAL
 from twin.model.execution import Execution
 from twin.model.features import supports
 from twin.model.policy import Proposal, Search
@@ -41,7 +41,7 @@ def applies(scenario: Scenario) -> bool:
 def _follow(rule: str, scenario: Scenario, search: Search) -> Proposal:
     def plan_orders(search: Search) -> list[Proposal]:
         from policies.dispatching.classic import follow
-        from policies.local_search.decoder import SearchDecoder  # listing the policies should not load Numba
+        from policies.local_search.search_decoder import SearchDecoder  # listing the policies should not load Numba
 
         decoder = SearchDecoder(scenario)
         genome, execution = follow(decoder, rule, workers=search.workers)

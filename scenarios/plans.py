@@ -14,10 +14,10 @@ from scenarios.tables.files import read_sheet, sheet_records
 from scenarios.tables.records import Record, with_points_kept
 from scenarios.tables.sheets import Sheet, sheet_from_rows
 from scenarios.writing.table_files import save_table
-from twin.model.assigning import with_single_machines
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, refuse
 from twin.model.execution import EXECUTIONS, STRICT, Execution
+from twin.model.graph import with_single_machines
 from twin.model.plan import Plan, Shipment, Task
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of

@@ -4,10 +4,10 @@
 def main() -> None:
     from dashboards.cli.app import app
     from dashboards.precompiling import compile_in_background
-    from twin.engine import waiting
+    from twin.engine import compilation
 
     try:
         app(prog_name="twin")
     finally:
-        if waiting.missed.is_set():  # only now, so that it takes no time from the command
+        if compilation.missed.is_set():  # only now, so that it takes no time from the command
             compile_in_background()

@@ -15,7 +15,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from twin.engine import waiting
+from twin.engine import compilation
 from twin.model.errors import Problem
 
 BAD_INPUT, INTERRUPTED = 2, 130  # exit codes
@@ -115,5 +115,5 @@ def progress_bars(hidden: bool = False) -> Iterator[Callable[[str, float], None]
                 say(f"{stage}...", stderr=True)
             bars.update(bar, description=stage, completed=min(share or 0.0, 0.999), visible=share is not None)
 
-        with nullcontext() if hidden else waiting.watching(partial(report, bar=compiler_bar)):
+        with nullcontext() if hidden else compilation.watching(partial(report, bar=compiler_bar)):
             yield report

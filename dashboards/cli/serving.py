@@ -11,7 +11,7 @@ from dashboards.access.site import LOOPBACK, Site
 from dashboards.cli import options as o
 from dashboards.cli import results
 from dashboards.cli.output import progress_bars, say
-from twin.engine import waiting
+from twin.engine import compilation
 
 Port = Annotated[int | None, Option("--port", min=0, max=65535, help="0 picks a free one.", show_default="8050")]
 Browser = Annotated[bool, Option("--browser/--no-browser", help="Open the dashboard in your browser.")]
@@ -66,7 +66,7 @@ def demo(
     scenario = scenarios.from_tables(tables)
     new_search(0, seconds, None, None)  # refuses bad seconds now, rather than in the later run
     full: dict[str, Any] = {"policies": default_policies(scenario), "seconds": seconds}
-    is_first_look = waiting.mode() in ("auto", "foreground") and bool(uncompiled())
+    is_first_look = compilation.mode() in ("auto", "foreground") and bool(uncompiled())
     now = {"policies": FIRST_LOOK_POLICIES, "replications": FIRST_LOOK_REPLICATIONS} if is_first_look else full
     with serving.listen(port) as listener:
         say(f"Comparing policies on the {example} example.", stderr=True)

@@ -15,7 +15,7 @@ from queue import SimpleQueue
 
 from dashboards.store import Outcome, Request, Store
 from dashboards.store.records import Status
-from twin.engine import waiting
+from twin.engine import compilation
 from twin.model.errors import Cancelled, InputError
 
 CANCEL = None  # any other message is a run's id
@@ -82,7 +82,7 @@ def _do(store: Store, run: str, perform: Perform, cancel: threading.Event) -> tu
 
     try:
         show(*own)
-        with waiting.watching(compiler_progress):
+        with compilation.watching(compiler_progress):
             store.finish(run, perform(Job(store, store.run(run).request, progress, cancel)))
     except (Cancelled, KeyboardInterrupt):
         return "cancelled", []

@@ -2,7 +2,7 @@
 
 import importlib.util
 
-from policies.shared.successions import SUCCESSION_KPIS
+from policies.shared.shop_data import SUCCESSION_KPIS
 from twin.model.errors import Unsupported
 from twin.model.features import Feature, supports
 from twin.model.policy import Proposal, Search
@@ -36,7 +36,7 @@ def cpsat(scenario: Scenario, search: Search) -> Proposal:
     """Constraint programming (CP-SAT): proves small plans optimal. Needs the cpsat extra."""
     if obstacle := _obstacle(scenario):
         raise Unsupported(obstacle)
-    from policies.cpsat.solving import solve
+    from policies.cpsat.cp_solving import solve
 
     return solve(shop_of(scenario), search)
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from policies.shared.successions import Succession, succession
+from policies.shared.shop_data import Succession, succession
 from twin.model.clock import DAY
 from twin.model.errors import Unsupported
 from twin.model.operations import Operation

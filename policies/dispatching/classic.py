@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.local_search.decoder import SearchDecoder
+from policies.local_search.search_decoder import SearchDecoder
 from twin.engine.arrays import Array
-from twin.engine.build.arrays import AUTO, Genome
-from twin.engine.build.dispatching import dispatch
-from twin.engine.build.queues import new_queues
-from twin.engine.rules import Options, Rule, usual_times, variants
+from twin.engine.build.builder_arrays import AUTO, Genome
+from twin.engine.build.queue_trees import new_queues
+from twin.engine.build.rule_dispatch import dispatch
+from twin.engine.priority_rules import PriorityRule, RuleInputs, usual_times, variants
 from twin.model.execution import Execution
 from twin.studies.workers import spread
 
@@ -19,14 +19,14 @@ REPAIR_MOVES, REPAIR_TASKS = 20_000, 20_000_000  # at each heat: the most moves,
 TOLERANCE = 0.02  # of the mean running time: a task that ends this near to its forecast is on schedule
 
 
-class Followed(NamedTuple):
+class RulePlan(NamedTuple):
     """A rule's plan, and the rule with the weights that gave it."""
 
     genome: Genome
     execution: Execution
 
 
-def follow(decoder: SearchDecoder, name: str, lots: int = AUTO, workers: int = 1) -> Followed:
+def follow(decoder: SearchDecoder, name: str, lots: int = AUTO, workers: int = 1) -> RulePlan:
     """The best of the rule's variants. If its plan breaks a constraint, local search changes it until it does not."""
     options, weights = _options(decoder), variants(name, decoder.plant)
     rules = [options.rule(name, own) for own in weights]
@@ -40,29 +40,31 @@ def follow(decoder: SearchDecoder, name: str, lots: int = AUTO, workers: int = 1
         moves = min(REPAIR_MOVES, REPAIR_TASKS // len(decoder.operations))
         genome = decoder.anneal(decoder.pinned(genome), moves, heat, seed, mending=True)[0]
     execution = Execution(rule=name, tolerance=round(TOLERANCE * usual_times(decoder.plant)[0], 3))
-    return Followed(genome, execution.with_weights(weights[best]))
+    return RulePlan(genome, execution.with_weights(weights[best]))
 
 
-def _options(decoder: SearchDecoder) -> Options:
+def _options(decoder: SearchDecoder) -> RuleInputs:
     """Every operation in each of its modes, numbered as the plant's options are."""
     operations = decoder.plant.operations[: len(decoder.operations)]
     index = np.repeat(np.arange(operations.size), operations["last_mode"] - operations["first_mode"])
     mode = np.arange(index.size) + (operations["first_mode"] - operations["first_option"])[index]
-    return Options(decoder.shop, decoder.plant, index, index, mode, decoder.problem.left[index], np.zeros(index.size))
+    return RuleInputs(
+        decoder.shop, decoder.plant, index, index, mode, decoder.problem.left[index], np.zeros(index.size)
+    )
 
 
 def _first_options(decoder: SearchDecoder) -> Array:
     return decoder.plant.operations["first_option"][: len(decoder.operations)]
 
 
-def _dispatch(decoder: SearchDecoder, rule: Rule, order: Array, lots: int) -> Genome:
+def _dispatch(decoder: SearchDecoder, rule: PriorityRule, order: Array, lots: int) -> Genome:
     by_rank = np.argsort(rule.rank[_first_options(decoder)]).astype(np.int32)
     builder, genome = decoder.new_builder(), decoder.plain(lots)._replace(sequence=by_rank)
     dispatch(builder, genome, rule, new_queues(decoder.plant, order))
     return genome._replace(sequence=builder.order)
 
 
-def _queueing_order(decoder: SearchDecoder, rule: Rule) -> Array:
+def _queueing_order(decoder: SearchDecoder, rule: PriorityRule) -> Array:
     """Roughly as the rule likes them, and by family where changeovers matter to it. Any order gives the same plan."""
     plant, first = decoder.plant, _first_options(decoder)
     keys = [rule.rank[first], (rule.latest_start if rule.slack else rule.cost)[first]]

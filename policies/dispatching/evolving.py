@@ -7,10 +7,10 @@ from functools import cache
 
 import numpy as np
 
-from policies.dispatching.pricing import Pricing, sample
-from policies.genetic import Encoding, Evolution, Settings, evolve, tournament
+from policies.dispatching.plan_evaluator import PlanEvaluator, sample
+from policies.genetic import Encoding, Evolution, GeneticSettings, evolve, tournament
 from twin.engine.arrays import Array, Plant
-from twin.engine.rules import usual_times
+from twin.engine.priority_rules import usual_times
 from twin.model.execution import EVOLVED, LIVE, Execution
 from twin.model.policy import Search
 
@@ -76,18 +76,18 @@ def execution_of(values: Array, plant: Plant) -> Execution:
     return Execution(LIVE, EVOLVED, patience=minutes).with_weights(rounded)
 
 
-class Rules(Encoding[RuleGenes]):
+class RuleEncoding(Encoding[RuleGenes]):
     """Each generation is evaluated on new futures and no parent survives, so that luck with one sample is not kept."""
 
-    def __init__(self, pricing: Pricing, seed: int, futures: int) -> None:
+    def __init__(self, pricing: PlanEvaluator, seed: int, futures: int) -> None:
         self._pricing, self._seed, self._futures = pricing, seed, futures
         self._known_cost = cache(self._cost)
         self._starts = sorted(map(RuleGenes, archetypes()), key=self.cost)[:2]
 
     def evolve(self, search: Search) -> Evolution[RuleGenes]:
         if self._pricing.shop.is_uncertain:
-            return evolve(self, Settings(PARENTS, CHILDREN, tournament(1), elite=0), search)
-        return evolve(self, Settings(2 * PARENTS, CHILDREN, tournament(1), patience=STALLED), search)
+            return evolve(self, GeneticSettings(PARENTS, CHILDREN, tournament(1), elite=0), search)
+        return evolve(self, GeneticSettings(2 * PARENTS, CHILDREN, tournament(1), patience=STALLED), search)
 
     def starts(self) -> Sequence[RuleGenes]:
         return self._starts

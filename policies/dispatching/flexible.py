@@ -12,14 +12,14 @@ from functools import cache, partial
 import numpy as np
 
 from policies.dispatching.evolving import STEPS, archetypes, execution_of
-from policies.dispatching.pricing import Pricing, costs_of, sample
-from policies.genetic import Encoding, Halt, Settings, evolve
-from policies.genetic.tuning import drawn
-from policies.local_search.decoder import SearchDecoder
+from policies.dispatching.plan_evaluator import PlanEvaluator, costs_of, sample
+from policies.genetic import Encoding, GeneticSettings, Halt, evolve
+from policies.genetic.encoding import drawn
+from policies.local_search.search_decoder import SearchDecoder
 from policies.shared.padding import padded
 from twin.engine.arrays import Array
-from twin.engine.build.arrays import AUTO, Genome
-from twin.engine.rules import usual_times
+from twin.engine.build.builder_arrays import AUTO, Genome
+from twin.engine.priority_rules import usual_times
 from twin.model.execution import FLEXIBLE, LIVE, Execution
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
@@ -32,7 +32,7 @@ TASKS_ANNEALED, HEATS, ANNEALING_FUTURES = 40_000, (0.01, 1.0), 16
 KEEPS_SOURCE = 0.8
 RULES_SCREENED, RULE_STEP = 8, 0.7
 FINALISTS, FINAL_FACTOR = 4, 3
-SETTINGS = Settings(population=6, children=8)
+SETTINGS = GeneticSettings(population=6, children=8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class FlexiblePlan:
     is_dispatched: bool
 
 
-class FlexiblePlans(Encoding[FlexiblePlan]):
+class FlexibleEncoding(Encoding[FlexiblePlan]):
     """Children are compared on one sample of futures, and the finalists on a new one."""
 
     def __init__(self, decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> None:
@@ -53,7 +53,7 @@ class FlexiblePlans(Encoding[FlexiblePlan]):
         self._count = int(np.clip(TASKS_PER_CHILD // len(decoder.operations), *FUTURES))
         self._futures = sample(self._shop, search.seed, 0, self._count)
         live = replace(decoder.plan(starts[0]), execution=Execution(LIVE))
-        self._live = [Pricing(shop, live, "mean") for shop in (self._shop, shop_of(padded(self._shop.scenario)))]
+        self._live = [PlanEvaluator(shop, live, "mean") for shop in (self._shop, shop_of(padded(self._shop.scenario)))]
         self._known_cost = cache(self._cost)
         self._starts = [self._dispatched(rule, is_padded) for rule in archetypes()[::4] for is_padded in (False, True)]
         self._starts.sort(key=self.cost)
@@ -109,10 +109,10 @@ class FlexiblePlans(Encoding[FlexiblePlan]):
     def _cost(self, genome: FlexiblePlan) -> float:
         return self._pricing(genome).cost(self._futures) if self._decoder.is_feasible(genome.genome) else np.inf
 
-    def _pricing(self, candidate: FlexiblePlan) -> Pricing:
+    def _pricing(self, candidate: FlexiblePlan) -> PlanEvaluator:
         execution = _execution(PATIENCES[candidate.patience], self._running)
         plan = replace(self._decoder.plan(candidate.genome), execution=execution)
-        return Pricing(self._shop, plan, self._search.risk)
+        return PlanEvaluator(self._shop, plan, self._search.risk)
 
     def _live_cost(self, is_padded: bool, rule: Array) -> float:
         """Without variation. That takes one run, and so screens rules for a fraction of a child's price."""
@@ -134,7 +134,7 @@ class FlexiblePlans(Encoding[FlexiblePlan]):
         return FlexiblePlan(genome, USUAL_PATIENCE, rule, is_padded, is_dispatched=True)
 
 
-def with_best_patience(pricing: Pricing, futures: Array, search: Search) -> Plan:
+def with_best_patience(pricing: PlanEvaluator, futures: Array, search: Search) -> Plan:
     running = usual_times(pricing.driver.plant)[0]
     executions = [_execution(patience, running) for patience in PATIENCES]
     costs = costs_of([(pricing, execution) for execution in executions], futures, search)

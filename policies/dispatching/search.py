@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from policies.dispatching.evolving import CHILDREN, Rules, execution_of
-from policies.dispatching.pricing import Pricing, costs_of, sample
-from policies.shared.stages import stage
+from policies.dispatching.evolving import CHILDREN, RuleEncoding, execution_of
+from policies.dispatching.plan_evaluator import PlanEvaluator, costs_of, sample
+from policies.shared.time_budget import stage
 from twin.analysis.rule_words import favours
-from twin.engine.waiting import full_speed
+from twin.engine.compilation import full_speed
 from twin.model.checker import check_plan
 from twin.model.execution import LIVE, Execution
 from twin.model.plan import Plan
@@ -27,13 +27,15 @@ FINALISTS = 4
 @full_speed()
 def evolve_rule(shop: Shop, plans: Sequence[Plan], search: Search, spent: float) -> Proposal:
     """`plans` are the classic rules', timed and feasible. The best of them live settles lots, runs and bulkers."""
-    classics = [Pricing(shop, replace(plan, execution=plan.execution.in_mode(LIVE)), search.risk) for plan in plans]
+    classics = [
+        PlanEvaluator(shop, replace(plan, execution=plan.execution.in_mode(LIVE)), search.risk) for plan in plans
+    ]
     futures, final_futures = _futures(classics[0], search)
     began = time.perf_counter()
     own_rules = [(one, one.plan.execution) for one in classics]
     ranked = np.argsort(costs_of(own_rules, sample(shop, search.seed, 0, max(futures, final_futures // 4)), search))
     pricing = classics[ranked[0]]
-    rules = Rules(pricing, search.seed, futures)
+    rules = RuleEncoding(pricing, search.seed, futures)
     spent = min(spent + time.perf_counter() - began, (search.seconds or 0.0) / 3)
     evolution = rules.evolve(stage(search, 0.0, 1 - LAST_LOOK, spent))
 
@@ -51,7 +53,7 @@ def evolve_rule(shop: Shop, plans: Sequence[Plan], search: Search, spent: float)
     return Proposal(_relisted(pricing, execution), (favours(pricing.choices, execution),), evolution.history)
 
 
-def _futures(pricing: Pricing, search: Search) -> tuple[int, int]:
+def _futures(pricing: PlanEvaluator, search: Search) -> tuple[int, int]:
     """How many for a child, and for the final pick."""
     if search.seconds is None:
         child = TASKS_PER_CHILD / max(len(pricing.plan.tasks), 1)
@@ -63,7 +65,7 @@ def _futures(pricing: Pricing, search: Search) -> tuple[int, int]:
     return int(np.clip(child, *FUTURES)), int(np.clip(final, *FINAL_FUTURES))
 
 
-def _relisted(pricing: Pricing, execution: Execution) -> Plan:
+def _relisted(pricing: PlanEvaluator, execution: Execution) -> Plan:
     """With the rule's own forecast as the machines' lists, unless the lists bear on what a machine may take."""
     plan = replace(pricing.plan, execution=execution)
     if pricing.driver.lists_matter:

@@ -8,25 +8,25 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.genetic import Encoding, Settings, evolve
+from policies.genetic import Encoding, GeneticSettings, evolve
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
-    from twin.engine.build.arrays import Genome
+    from twin.engine.build.builder_arrays import Genome
 
 Chromosome = TypeVar("Chromosome")
 Indices = NDArray[np.int32]
 
 
-class Decoded(Encoding[Chromosome]):
+class DecodedEncoding(Encoding[Chromosome]):
     """An encoding that says in which order operations are placed, and where. It never splits one."""
 
     def __init__(self, scenario: Scenario) -> None:
-        from policies.local_search.decoder import SearchDecoder  # listing the policies should not load Numba
-        from twin.engine.build.arrays import Genome
+        from policies.local_search.search_decoder import SearchDecoder  # listing the policies should not load Numba
+        from twin.engine.build.builder_arrays import Genome
 
         self.shop = shop_of(scenario)
         self.operations = self.shop.ordered_operations
@@ -38,7 +38,7 @@ class Decoded(Encoding[Chromosome]):
         )
 
     @classmethod
-    def propose(cls, scenario: Scenario, settings: Settings, search: Search) -> Proposal:
+    def propose(cls, scenario: Scenario, settings: GeneticSettings, search: Search) -> Proposal:
         if not shop_of(scenario).ordered_operations:
             return Proposal(Plan(()))
         encoding = cls(scenario)

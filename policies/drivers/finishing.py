@@ -5,8 +5,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from policies.drivers.picking import best_of
-from policies.shared.interrupts import cancelled_by_ctrl_c
-from policies.shared.stages import stage
+from policies.shared.time_budget import cancelled_by_ctrl_c, stage
 from twin.engine.build.lots import lot_notes
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search

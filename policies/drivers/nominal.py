@@ -13,13 +13,13 @@ import numpy as np
 
 from policies.drivers.picking import ranking
 from policies.local_search import incremental, jobshop, sequencing
-from policies.local_search.decoder import SearchDecoder
-from policies.local_search.encoding import Nominal
+from policies.local_search.genome_encoding import Nominal
 from policies.local_search.incremental import Found
-from policies.shared.stages import Stages
-from twin.engine.build.arrays import Genome
+from policies.local_search.search_decoder import SearchDecoder
+from policies.shared.time_budget import Stages
+from twin.engine.build.builder_arrays import Genome
 from twin.engine.build.lots import has_lots
-from twin.engine.waiting import full_speed
+from twin.engine.compilation import full_speed
 from twin.model.policy import Search
 
 Method = Callable[[Sequence[Genome], Search], Found]

@@ -24,7 +24,7 @@ def ranking(
 ) -> tuple[float, float]:
     """How many limits the plan breaks, and its cost; both infinite if it cannot run."""
     from twin.studies.checking import forecast
-    from twin.studies.holding import with_waits_kept
+    from twin.studies.max_waits import with_waits_kept
 
     try:
         timed, broken = forecast(scenario, plan)

@@ -1,13 +1,15 @@
 """The genetic algorithm that every GA policy shares. A policy brings an `Encoding`; `evolve` does the rest."""
 
 from policies.genetic.encoding import Encoding, Halt, Individual
-from policies.genetic.loop import Evolution, Milestone, evolve
+from policies.genetic.loop import Evolution, GeneticSettings, Milestone, evolve, memetic
 from policies.genetic.selection import Selection, roulette, tournament
-from policies.genetic.settings import Settings, memetic
+
+Settings = GeneticSettings  # its released name
 
 __all__ = [
     "Encoding",
     "Evolution",
+    "GeneticSettings",
     "Halt",
     "Individual",
     "Milestone",

@@ -50,3 +50,16 @@ class Encoding(Protocol[Genome]):
 class Individual(Generic[Genome]):
     genome: Genome
     cost: float
+
+
+Limits = tuple[float, float]
+
+
+def drawn(limits: Limits, rng: np.random.Generator) -> float:
+    """A first value. Each order of magnitude is as likely as any other."""
+    return math.exp(rng.uniform(*np.log(limits)))
+
+
+def drifted(value: float, limits: Limits, rng: np.random.Generator) -> float:
+    """A child's value: its parent's, times a random factor."""
+    return float(np.clip(value * rng.lognormal(0, 0.5), *limits))

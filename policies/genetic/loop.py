@@ -1,18 +1,90 @@
 """The loop: choose parents, breed and improve children on threads, keep the best that differ enough."""
 
+import math
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, NamedTuple
 
 import numpy as np
 
-from policies.genetic.encoding import Encoding, Genome, Individual
-from policies.genetic.population import mean_distance, survivors
-from policies.genetic.settings import Settings
-from policies.genetic.stopping import Stopping
-from twin.engine.waiting import full_speed
+from policies.genetic.encoding import Encoding, Genome, Halt, Individual
+from policies.genetic.selection import Selection, mean_distance, survivors, tournament
+from twin.engine.compilation import full_speed
 from twin.model.policy import Search
+
+
+@dataclass(frozen=True)
+class GeneticSettings:
+    population: int = 80
+    children: int = 80
+    """Bred in each generation."""
+    selection: Selection = field(default_factory=tournament)
+    elite: int | None = None
+    """How many of the best parents compete with the children for a place; None: all of them."""
+    diversity: float = 0.0
+    """Survivors keep this share of the first population's mean distance apart, shrinking to none as time runs out."""
+    patience: int | None = None
+    """End after this many generations without a better genome."""
+    threaded: bool = True
+    """False where the operators hold the GIL, so that more threads would only slow them."""
+
+
+def memetic(search: Search, tasks: int, seconds_per_child: float) -> GeneticSettings:
+    """For a costly local search: a population small enough to converge in the time, kept diverse until the end."""
+    population = children = 8
+    if search.seconds is not None:
+        affordable = search.seconds * search.workers / seconds_per_child
+        population = min(max(round(math.sqrt(affordable) / 2), 2), 60)
+        children = search.workers * math.ceil(population / search.workers)
+    return GeneticSettings(population, children, tournament(1), diversity=0.5, patience=20 + tasks**2 // 10)
+
+
+TOLERANCE = 1e-9
+REPORT_EVERY = 0.1  # seconds
+
+
+class Stopping:
+    """The clock and the stopping rules of one search. The clock starts when it is made."""
+
+    def __init__(self, search: Search, lower_bound: float, patience: int | None) -> None:
+        self.halt: Halt = np.zeros(1, np.int8)
+        self.generation = 0
+        self._search = search
+        self._lower_bound = lower_bound
+        self._patience = patience
+        self._began = time.perf_counter()
+        self._reported = -REPORT_EVERY
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def share_done(self) -> float:
+        if self._search.generations is not None:
+            return self.generation / max(self._search.generations, 1)
+        return min(self.seconds / self._search.seconds, 1.0) if self._search.seconds else 1.0
+
+    def watch(self) -> None:
+        """Report progress, and halt the workers if time is up or the user has cancelled."""
+        if self.seconds >= self._reported + REPORT_EVERY:
+            self._reported = self.seconds
+            self._search.progress(self.share_done)
+        if self._search.cancel.is_set() or (self._search.generations is None and self.share_done >= 1):
+            self.halt[0] = 1
+
+    def is_unbeatable(self, cost: float) -> bool:
+        return cost <= self._lower_bound + TOLERANCE
+
+    def is_over(self, best_cost: float, found_in: int) -> bool:
+        """Whether to breed no further generation, the best cost having been found in generation `found_in`."""
+        self.watch()
+        stalled = self._patience is not None and self.generation - found_in >= self._patience
+        counted = self._search.generations is not None and self.generation >= self._search.generations
+        return bool(self.halt[0]) or stalled or counted or self.is_unbeatable(best_cost)
+
 
 WATCH_EVERY = 0.02  # seconds
 
@@ -34,7 +106,7 @@ class Evolution(Generic[Genome]):
 
 
 @full_speed()
-def evolve(encoding: Encoding[Genome], settings: Settings, search: Search) -> Evolution[Genome]:
+def evolve(encoding: Encoding[Genome], settings: GeneticSettings, search: Search) -> Evolution[Genome]:
     """Search until a stopping rule holds. On Ctrl-C, set `search.cancel` and return the best so far.
 
     The same seed and number of generations give the same result on any number of workers.
@@ -51,7 +123,7 @@ def evolve(encoding: Encoding[Genome], settings: Settings, search: Search) -> Ev
 
 
 class _Run(Generic[Genome]):
-    def __init__(self, encoding: Encoding[Genome], settings: Settings, search: Search) -> None:
+    def __init__(self, encoding: Encoding[Genome], settings: GeneticSettings, search: Search) -> None:
         self.encoding, self.settings, self.search = encoding, settings, search
         self.threads = max(search.workers, 1) if settings.threaded else 1
         starts = list(encoding.starts()) or [encoding.random(self._rng(0))]

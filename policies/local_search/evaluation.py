@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from policies.local_search.arrays import CostEvaluator
+from policies.local_search.search_arrays import CostEvaluator
 from twin.engine.arrays import Array, Run
-from twin.engine.build.arrays import Builder
+from twin.engine.build.builder_arrays import Builder
 from twin.engine.compiler import inlined, outlined
 from twin.engine.draws import fill
 from twin.engine.kpis import MAKESPAN, SATISFACTION, satisfaction
@@ -23,7 +23,7 @@ def settle(
 
     `run` has been replayed and measured. `current` is the current plan's cost.
     """
-    lanes, costs = run.futures.size, judge.costs
+    lanes, costs = run.seeds.size, judge.costs
     if stage == FUZZY:
         return cost + judge.weights[SATISFACTION] * satisfaction(builder.plant, run.completion)
     _lane_costs(builder, judge, run, cost, costs[2 if stage == QUICK else 0])
@@ -35,7 +35,7 @@ def settle(
 
 @inlined
 def _lane_costs(builder: Builder, judge: CostEvaluator, run: Run, base: float, costs: Array) -> None:
-    lanes, orders = run.futures.size, run.completion.shape[0]
+    lanes, orders = run.seeds.size, run.completion.shape[0]
     fill(costs, 0.0)
     for order in range(orders):
         if builder.problem.first_of_order[order] < builder.problem.first_of_order[order + 1]:

@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.shared.operations import task_of
+from policies.shared.shop_data import task_of
 from twin.model.graph import PlanGraph
 from twin.model.plan import Plan
 from twin.model.shop import Shop

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from policies.genetic import Encoding, Halt, Settings
+from policies.genetic import Encoding, GeneticSettings, Halt
 from policies.lot_sizing.draft import Draft
 from policies.lot_sizing.flows import Flows
 from policies.lot_sizing.mill import Layout, Run, Schedule
@@ -15,7 +15,7 @@ from policies.lot_sizing.moves import LocalSearch
 from policies.lot_sizing.sequences import Sequencer
 
 # A child takes some hundred linear programmes, so few are kept; crossing them pools what each has found.
-SETTINGS = Settings(population=2, children=2, patience=100)
+SETTINGS = GeneticSettings(population=2, children=2, patience=100)
 SOLVES = 150
 MOST_GROUPS = 40  # of differences that a child tries: each takes a solve, and no clock ends breeding
 

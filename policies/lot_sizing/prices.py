@@ -3,7 +3,7 @@
 import numpy as np
 
 from policies.lot_sizing.books import Amounts, Books
-from policies.shared.successions import SUCCESSION_KPIS
+from policies.shared.shop_data import SUCCESSION_KPIS
 from twin.model.clock import DAY
 from twin.model.rows import IDLE, Changeover, Machine
 

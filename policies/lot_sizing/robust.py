@@ -11,8 +11,8 @@ from policies.lot_sizing.flows import NO_CAUTION, Caution, Flows
 from policies.lot_sizing.mill import Layout, Mill, Schedule
 from policies.lot_sizing.plans import plan_of
 from twin.analysis.statistics import risk_measure
-from twin.model.futures import SEARCH_FUTURES
 from twin.model.policy import Search
+from twin.model.random_numbers import SEARCH_FUTURES
 from twin.studies.replicating import replicate
 
 FUTURES, FRESH_FUTURES = 256, 1024

@@ -17,7 +17,7 @@ from policies.lot_sizing.plans import plan_of, proposal_of
 from policies.lot_sizing.robust import USUAL, HedgedBatches, Judge
 from policies.lot_sizing.rolling import roll
 from policies.lot_sizing.rules import dispatch
-from policies.shared.stages import stage
+from policies.shared.time_budget import stage
 from twin.model.policy import Proposal, Search
 from twin.studies.checking import forecast
 from twin.studies.replicating import Replicator

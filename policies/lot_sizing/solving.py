@@ -15,7 +15,7 @@ from policies.lot_sizing.mill import Layout, Mill, Schedule
 from policies.lot_sizing.needs import RULES
 from policies.lot_sizing.plans import proposal_of
 from policies.lot_sizing.rules import dispatch
-from policies.shared.stages import stage
+from policies.shared.time_budget import stage
 from twin.engine.solver_output import off_stdout
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search

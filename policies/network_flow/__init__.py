@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 
 from policies.network_flow.phases import plan_in_phases
-from policies.shared.interrupts import cancelled_by_ctrl_c
+from policies.shared.time_budget import cancelled_by_ctrl_c
 from twin.model.features import Feature, supports, uses_only
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search

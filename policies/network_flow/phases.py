@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from policies.network_flow.timeline import Item, Timeline
 from policies.network_flow.transport import share_out
-from policies.shared.operations import task_of, wait_after
+from policies.shared.shop_data import task_of, wait_after
 from twin.model.operations import Operation
 from twin.model.plan import Plan, Task
 from twin.model.shop import Shop

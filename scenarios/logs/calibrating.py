@@ -21,7 +21,7 @@ from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.studies.checking import forecast
 from twin.studies.replicating import Replicator
-from twin.studies.reproducing import reproduce, verdict
+from twin.studies.trace_validation import reproduce, verdict
 
 FAR_SLOWER = 1.25
 FIT_COLUMNS = (

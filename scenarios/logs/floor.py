@@ -11,10 +11,10 @@ from scenarios.logs.reading import NO_MACHINE, read_log
 from scenarios.logs.tidying import FILLED_IN, NO_DURATION
 from twin.analysis.calibration import records
 from twin.analysis.calibration.visits import NEARLY_ALL
+from twin.model.booked_work import mode_on
 from twin.model.clock import SECOND
 from twin.model.errors import Origin
 from twin.model.operations import Operation
-from twin.model.progress import mode_on
 from twin.model.reports import Report, Snapshot, Status
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed

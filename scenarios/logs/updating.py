@@ -19,8 +19,8 @@ from twin.model.resolving import resolved
 from twin.model.rows import IDLE, Changeover, Machine, Route
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
-from twin.simulation.draws import Nominal
 from twin.simulation.run import run
+from twin.simulation.sampled_times import NominalTimes
 
 MOST_NAMES = 8
 
@@ -77,7 +77,7 @@ class Update:
         plan = Plan(tuple(sorted(tasks, key=lambda task: task.start or 0.0)), name="as run")
         try:
             refuse(check_plan(scenario, plan))
-            run(PlanGraph(shop_of(scenario), plan), Nominal())  # bulkers that the log leaves open may jam
+            run(PlanGraph(shop_of(scenario), plan), NominalTimes())  # bulkers that the log leaves open may jam
         except InputError:
             return None
         return plan if tasks else None

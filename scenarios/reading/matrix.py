@@ -19,7 +19,7 @@ from scenarios.cells.units import time_unit
 from scenarios.schema.work import CHANGEOVERS
 from scenarios.tables.records import Record
 from scenarios.tables.sheets import MOST_TITLE_ROWS, Sheet, cleaned, header_row, is_remark, sheet_from_rows
-from twin.model.matrix import EMPTY, ChangeoverMatrix, Line, example_cells
+from twin.model.matrix import EMPTY, ChangeoverMatrix, MatrixLine, example_cells
 
 MOST_CELLS_UNFOLDED = 20_000  # a larger matrix stays one
 _PLAIN = frozenset((str, int, float, type(None)))
@@ -83,7 +83,7 @@ def matrix_of(sheet: Sheet, records: Sequence[Record]) -> ChangeoverMatrix:
     cells: Cells = sheet.matrix
     lines, afters, times = {}, {}, {}
     for (line, column), record in zip(cells.examples, records, strict=True):
-        lines[line] = Line(record.values.get("machine"), record.values["from"], record.origin)
+        lines[line] = MatrixLine(record.values.get("machine"), record.values["from"], record.origin)
         afters[column] = record.values["to"]
         times[cells.codes[line, column]] = record.values["time"]
     codes = cells.codes[np.ix_(sorted(lines), sorted(afters))]

@@ -9,7 +9,7 @@ import pytest
 
 import scenarios
 import twin
-from policies.cycle_ga import LineCycles, slide
+from policies.cycle_ga import CycleEncoding, slide
 
 
 def polymer_small(fewest):
@@ -58,7 +58,7 @@ def test_slide_passes_each_last_grade_on():
 
 
 def test_children_make_every_order_once_on_a_line_that_can():
-    encoding, rng = LineCycles(scenarios.load("polymer")), np.random.default_rng(0)
+    encoding, rng = CycleEncoding(scenarios.load("polymer")), np.random.default_rng(0)
     cycles = encoding.random(rng)
     for _ in range(500):
         cycles = encoding.breed(cycles, cycles, rng)

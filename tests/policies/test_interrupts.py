@@ -6,7 +6,7 @@ import pytest
 
 import scenarios
 import twin
-from policies.shared.interrupts import cancelled_by_ctrl_c
+from policies.shared.time_budget import cancelled_by_ctrl_c
 
 
 @pytest.fixture(autouse=True)

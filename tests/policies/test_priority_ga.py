@@ -3,7 +3,7 @@ import numpy as np
 import scenarios
 import twin
 from policies.general import Decoder, Genome
-from policies.priority_ga import Genes, Priorities
+from policies.priority_ga import Genes, PriorityEncoding
 
 
 def test_the_decoding_example():
@@ -20,7 +20,7 @@ def test_the_decoding_example():
         }
     )
     genes = Genes(np.array([2, 1, 1, 2, 1, 2], np.int32) - 1, np.array([0.67, 0.34, 0.14, 0.45, 0.32, 0.01]))
-    plan = Decoder(scenario).plan(Genome(*Priorities(scenario).decode(genes), np.ones(6, np.int32)))
+    plan = Decoder(scenario).plan(Genome(*PriorityEncoding(scenario).decode(genes), np.ones(6, np.int32)))
     lines = {}
     for task in plan.in_order():
         lines.setdefault(task.machine, []).append(task.order)

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from twin.analysis.statistics import mean_interval
+from twin.model.booked_work import mode_on, quantity_left
 from twin.model.calendar import Window, merge
 from twin.model.operations import Operation
 from twin.model.plan import Commitment, Task
-from twin.model.progress import mode_on, quantity_left
 from twin.model.sentences import listed
 from twin.model.shop import Shop
 

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from twin.model.graph import PlanGraph, Wait, Work
+from twin.model.graph import PlanGraph, WaitReason, Work
 from twin.model.rows import Order
 from twin.simulation import record as states
-from twin.simulation.record import Event, Record, Wakeup
+from twin.simulation.record import Event, RunRecord, Wakeup
 
 CAUSES = {
     "queueing": "queueing behind other work",
@@ -49,7 +49,7 @@ class Delay:
 
 
 class Trace:
-    def __init__(self, graph: PlanGraph, record: Record) -> None:
+    def __init__(self, graph: PlanGraph, record: RunRecord) -> None:
         self._graph, self._shop, self._start, self._end = graph, graph.shop, record.start, record.end
         self._deliveries = record.deliveries
         self._now = graph.shop.scenario.state.now
@@ -189,8 +189,8 @@ class Trace:
 
     def _divide_unchosen(self, work: Work, since: float, minutes: float, parts: dict[str, float]) -> None:
         """A machine that chooses its tasks stood empty, so its log cannot tell why it did not take this one."""
-        turns = [self._end[other.index] for other, why in self._graph.waits(work) if why is Wait.BULKER]
-        turns += [self._start[other.index] for other, why in self._graph.waits(work) if why is Wait.FIRST_IN]
+        turns = [self._end[other.index] for other, why in self._graph.waits(work) if why is WaitReason.BULKER]
+        turns += [self._start[other.index] for other, why in self._graph.waits(work) if why is WaitReason.FIRST_IN]
         blocked = min(max([since, *turns]) - since, minutes)
         held = min(max(work.not_before - since - blocked, 0.0), minutes - blocked)
         closes = self._shop.calendars[work.machine].window(since)[1]

@@ -10,7 +10,7 @@ from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Commitment
 from twin.model.reports import PAST_THE_STOP
 from twin.simulation import record as states
-from twin.simulation.record import Event, Record
+from twin.simulation.record import Event, RunRecord
 
 _STOPPED = (states.REPAIR, states.SAMPLE, states.WAITING_FOR_CREW)
 
@@ -18,7 +18,7 @@ _STOPPED = (states.REPAIR, states.SAMPLE, states.WAITING_FOR_CREW)
 class Past:
     """A logged run up to `now`. Only `true_share`, and the end of a `stop`, tell of what comes later."""
 
-    def __init__(self, graph: PlanGraph, record: Record, now: float) -> None:
+    def __init__(self, graph: PlanGraph, record: RunRecord, now: float) -> None:
         self._graph, self._record, self.now = graph, record, now
         self._log: dict[str, list[Event]] = defaultdict(list)
         self._spent: dict[tuple[int, str], list[Event]] = defaultdict(list)

@@ -1,6 +1,6 @@
 """What a priority rule favours, in a planner's words."""
 
-from twin.engine.events.packing import Choices
+from twin.engine.events.network import DispatchOptions
 from twin.model.execution import Execution
 
 # Which task a term favours: with a positive weight, and with a negative one.
@@ -17,7 +17,7 @@ _FAVOURED = {
 NEGLIGIBLE = 0.1  # of the strongest term's influence
 
 
-def favours(choices: Choices, execution: Execution) -> str:
+def favours(choices: DispatchOptions, execution: Execution) -> str:
     """A term's influence is its weight times how much this plant's tasks differ in it."""
     weights, spreads = dict(execution.weights), choices.options.spreads()
     influence = {name: abs(weight) * spreads[name] for name, weight in weights.items() if name in _FAVOURED}

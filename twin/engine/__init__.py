@@ -5,6 +5,6 @@
 - `events`: in order of time, for crews and for flexible and live execution.
 - `build`: placing tasks, also behind work that is fixed.
 - `incremental`: retiming only what a change touches, for a local search.
-- `rules`: each priority rule.
-- `replay` runs a plan from Python; `packing` makes the arrays; `kpis` measures a run.
+- `priority_rules`: each priority rule.
+- `sweep_driver` runs a plan from Python; `packing` makes the arrays; `kpis` measures a run.
 """

@@ -40,8 +40,8 @@ FAMILY = record("kind", flags="named")  # families that no changeover row tells 
 CHANGEOVER = record("time", "cost off_grade", "forbidden counts")
 # An option is an operation on one of its machines. Operations of one step share their modes, but not their options.
 OPERATION = record(
-    "order product family first_mode last_mode first_option first_need last_need first_feed last_feed "
-    "first_delivery last_delivery",
+    "order product family first_mode last_mode first_option first_predecessor last_predecessor "
+    "first_successor last_successor first_delivery last_delivery",
     "quantity release earliest_release",
     "split was_planned",
     "duration_key changeover_key",
@@ -129,7 +129,7 @@ class Stops(NamedTuple):
     streams: Array
     distributions: Array
     tables: Array
-    futures: Array
+    seeds: Array
     clocks: Array  # by machine, lane and kind of stop
     memory: Array  # the same, then by count: gap and length, NaN until drawn
 
@@ -138,8 +138,8 @@ class Stops(NamedTuple):
 class Run(NamedTuple):
     """The state of all lanes. The lane is the last index."""
 
-    outlook: int
-    futures: Array
+    lane_kind: int
+    seeds: Array
     stops: Stops
     next_stop: Array  # by machine
     free: Array

@@ -7,12 +7,12 @@ import numpy as np
 from twin.engine import arrays as a
 from twin.engine.arrays import NONE, Array, Stops
 from twin.engine.compiler import inlined, outlined
-from twin.model import futures
+from twin.model import random_numbers
 from twin.model.clock import EPSILON
 
 GAMMA_KNOTS, GAMMA_REACH = 2049, 8.3  # a gamma is tabulated over normal scores within this reach
-STRIDE = futures.STRIDE
-scramble = inlined(futures.scramble)
+STRIDE = random_numbers.STRIDE
+scramble = inlined(random_numbers.scramble)
 
 # Wichura's approximation to the normal quantile (algorithm AS 241): numerator and denominator, highest power first.
 _CENTRE = (
@@ -38,17 +38,17 @@ _EXP_LOW, _EXP_HIGH = (tuple(1 / math.factorial(first + power) for power in rang
 
 @inlined
 def share(future: np.uint64, key: np.uint64) -> float:
-    """As `futures.shares`. The bits are read as a number from 1 to 2, since a conversion would not be vectorised."""
+    """As `futures.uniforms`. The bits are read as a number from 1 to 2, since a conversion would not be vectorised."""
     bits = np.uint64((scramble(key ^ future) >> np.uint64(12)) | np.uint64(0x3FF0000000000000))
     return bits.view(np.float64) - (1 - 2.0**-53)
 
 
 @outlined
-def draw(distribution: Array, tables: Array, outlook: int, lanes: Array, key: np.uint64, out: Array) -> None:
+def draw(distribution: Array, tables: Array, lane_kind: int, lanes: Array, key: np.uint64, out: Array) -> None:
     """Fill `out` with this duration in each of the futures in `lanes`."""
-    if outlook == a.CORNERS and distribution.kind == a.FUZZY:
+    if lane_kind == a.CORNERS and distribution.kind == a.FUZZY:
         out[0], out[1], out[2] = distribution.a, distribution.b, distribution.c
-    elif outlook != a.SAMPLED or distribution.kind == a.FIXED:
+    elif lane_kind != a.SAMPLED or distribution.kind == a.FIXED:
         fill(out, distribution.mean)
     elif distribution.kind == a.TRIANGULAR or distribution.kind == a.FUZZY:
         low, mode, high = distribution.a, distribution.b, distribution.c
@@ -202,7 +202,7 @@ def _move_on(stops: Stops, machine: int, lane: int, kind: int) -> None:
     if remembered and not math.isnan(memory[machine, lane, kind, count, 0]):
         gap, length = memory[machine, lane, kind, count, 0], memory[machine, lane, kind, count, 1]
     else:
-        future, offset = stops.futures[lane], np.uint64(count) * STRIDE
+        future, offset = stops.seeds[lane], np.uint64(count) * STRIDE
         gap = quantile(stops.distributions[stream.gap], stops.tables, share(future, stream.gap_key + offset))
         length = quantile(stops.distributions[stream.length], stops.tables, share(future, stream.length_key + offset))
         if remembered:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from twin.engine.arrays import DONE, NONE, PLANNED, Array, Plant, Run, Schedule
-from twin.engine.compiler import inlined, lean
+from twin.engine.compiler import inlined, jitted
 from twin.engine.draws import fill
-from twin.engine.schedule import changeover_to_idle, family_after
+from twin.engine.linking import changeover_to_idle, family_after
 from twin.engine.step import open_time
 from twin.engine.sweep import await_end, ranks, wait_for
 from twin.model import fuzzy
@@ -28,7 +28,7 @@ order_satisfaction = inlined(fuzzy.satisfaction)
 ROUNDING = 1e-6  # of a quantity
 
 
-@lean
+@jitted
 def measure(plant: Plant, schedule: Schedule, run: Run, wanted: Array) -> None:
     """Fill `run.completion`, and at least the `wanted` rows of `run.kpis`, but for satisfaction."""
     for row in range(run.kpis.shape[0]):
@@ -56,7 +56,7 @@ def measure(plant: Plant, schedule: Schedule, run: Run, wanted: Array) -> None:
         fill(run.kpis[MOVES], _moves(plant, schedule))
 
 
-@lean
+@jitted
 def satisfaction(plant: Plant, completion: Array) -> float:
     """From each order's low, likely and high completion. Orders without a due date do not count."""
     total, least, count = 0.0, 1.0, 0
@@ -81,7 +81,7 @@ def _complete_orders(plant: Plant, schedule: Schedule, run: Run) -> None:
     for index in range(schedule.size[0]):
         task = schedule.tasks[index]
         operation, rest = plant.operations[task.operation], plant.modes[task.mode].min_wait
-        if operation.first_feed == operation.last_feed:
+        if operation.first_successor == operation.last_successor:
             wait_for(makespan, run.end[index], rest, ranks(plant, run))
             if operation.order != NONE:
                 wait_for(run.completion[operation.order], run.end[index], rest, ranks(plant, run))
@@ -116,7 +116,7 @@ def _changeovers(plant: Plant, schedule: Schedule, run: Run) -> None:
     for index in range(plant.machines.size):
         rule = plant.changeovers[changeover_to_idle(plant, schedule, index)]
         count, cost, off_grade = count + rule.counts, cost + rule.cost, off_grade + rule.off_grade
-    for lane in range(run.futures.size):
+    for lane in range(run.seeds.size):
         kpis = run.kpis
         kpis[CHANGEOVERS, lane], kpis[CHANGEOVER_COST, lane] = count, cost
         kpis[OFF_GRADE, lane], kpis[FAMILY_SWITCHES, lane] = off_grade, switches
@@ -144,10 +144,10 @@ def _waits(plant: Plant, schedule: Schedule, run: Run) -> None:
         operation, mode = plant.operations[task.operation], plant.modes[task.mode]
         if mode.storage == NONE and mode.max_wait == np.inf:
             continue
-        rest = mode.min_wait if operation.first_feed == operation.last_feed else np.inf
+        rest = mode.min_wait if operation.first_successor == operation.last_successor else np.inf
         for lane in range(end.size):
             taken[lane] = end[lane] + rest
-        for feed in range(operation.first_feed, operation.last_feed):
+        for feed in range(operation.first_successor, operation.last_successor):
             lot = schedule.first_lot[plant.links[feed]]
             while lot != NONE:
                 for lane in range(end.size):
@@ -203,7 +203,7 @@ def _previous_turn(plant: Plant, task: Array) -> int:
 def utilisation(plant: Plant, run: Run) -> None:
     """Running time as a share of open time and overtime, over all machines, until the last order is complete."""
     now = plant.terms[0].now
-    for lane in range(run.futures.size):
+    for lane in range(run.seeds.size):
         running, available, own, calendar = 0.0, run.overtime[lane], 0.0, NONE
         for index in range(plant.machines.size):
             machine = plant.machines[index]
@@ -251,7 +251,7 @@ def shift_imbalance(plant: Plant, schedule: Schedule, run: Run) -> None:
                     break
                 piece += 1
             cursor[lane] = piece
-    for lane in range(run.futures.size):
+    for lane in range(run.seeds.size):
         most, least = 0.0, np.inf
         for name in range(load.shape[0]):
             most, least = max(most, load[name, lane]), min(least, load[name, lane])
@@ -266,7 +266,7 @@ def serve_demand(plant: Plant, schedule: Schedule, run: Run) -> None:
         if plant.orders[index].stocked != NONE:
             demand += plant.orders[index].quantity
             _serve(plant, run, index)
-    for lane in range(run.futures.size):
+    for lane in range(run.seeds.size):
         run.kpis[FILL_RATE, lane] = 1 - run.kpis[SHORTAGE, lane] / demand if demand else 1.0
 
 
@@ -296,7 +296,7 @@ def _serve(plant: Plant, run: Run, index: int) -> None:
     """Earlier demand is served first. What is still short after the last day counts as complete a day later."""
     order, days = plant.orders[index], plant.day_ends.size
     slack = ROUNDING * max(order.served_by, 1.0)
-    for lane in range(run.futures.size):
+    for lane in range(run.seeds.size):
         day = order.day
         while day < days:
             short = run.backlog[day, order.stocked, lane] - (plant.demand[day, order.stocked] - order.served_by)

@@ -53,7 +53,7 @@ def _unbox(reference: Reference, value: Any, boxing: Any) -> Any:
     native = boxing.unbox(reference.target, value)
     pointer = boxing.builder.bitcast(cgutils.alloca_once_value(boxing.builder, native.value), cgutils.voidptr_t)
     if boxing.context.enable_nrt:
-        raise TypeError("Only lean functions take references: nothing would release the arrays.")
+        raise TypeError("Only jitted functions take references: nothing would release the arrays.")
     return NativeValue(pointer, is_error=native.is_error, cleanup=native.cleanup)
 
 

@@ -6,18 +6,18 @@ Without crews, the plan alone decides who waits for whom, so no event queue is n
 import numpy as np
 
 from twin.engine.arrays import CORNERS, DONE, FIXED, NONE, PLANNED, RUNNING, SAMPLED, Array, Plant, Run, Schedule
-from twin.engine.compiler import inlined, lean, outlined
+from twin.engine.compiler import inlined, jitted, outlined
 from twin.engine.draws import draw, fill, take_stop, wind_up
-from twin.engine.output import book_output, produce
-from twin.engine.schedule import changeover_to_idle
+from twin.engine.linking import changeover_to_idle
 from twin.engine.step import advance, load_minutes, next_start, open_time
+from twin.engine.stock_output import book_output, produce
 from twin.model import fuzzy
 from twin.model.clock import EPSILON
 
 rank = inlined(fuzzy.rank)
 
 
-@lean
+@jitted
 def replay(plant: Plant, schedule: Schedule, run: Run) -> None:
     _reset(plant, run)
     for index in range(schedule.size[0]):
@@ -36,8 +36,8 @@ def _reset(plant: Plant, run: Run) -> None:
         fill(run.window[index], machine.first_window)
         fill(run.worked[index], machine.worked)
         fill(run.next_stop[index], np.inf)
-        if machine.has_stops and run.outlook == SAMPLED:
-            for lane in range(run.futures.size):
+        if machine.has_stops and run.lane_kind == SAMPLED:
+            for lane in range(run.seeds.size):
                 run.next_stop[index, lane] = wind_up(run.stops, index, lane, machine.worked)
     fill(run.changeover_time, 0.0)
     fill(run.overtime, 0.0)
@@ -81,7 +81,7 @@ def _change_over(plant: Plant, run: Run, machine: int, distribution: int, operat
     drawn = run.changeover_times[operation] if remembers else run.scratch[1]
     if not (remembers and run.changeover_distribution[operation] == distribution):
         key = plant.machines[machine].idle_key if operation == NONE else plant.operations[operation].changeover_key
-        draw(plant.distributions[distribution], plant.tables, run.outlook, run.futures, key, drawn)
+        draw(plant.distributions[distribution], plant.tables, run.lane_kind, run.seeds, key, drawn)
         if remembers:
             run.changeover_distribution[operation] = distribution
     for lane in range(minutes.size):
@@ -140,7 +140,7 @@ def _lengthen_to_load(plant: Plant, schedule: Schedule, run: Run, member: int, m
 def _await_deliveries(plant: Plant, run: Run, operation: Array, ready: Array) -> None:
     for index in range(operation.first_delivery, operation.last_delivery):
         delivery = plant.deliveries[index]
-        draw(plant.distributions[delivery.delay], plant.tables, run.outlook, run.futures, delivery.key, run.scratch[0])
+        draw(plant.distributions[delivery.delay], plant.tables, run.lane_kind, run.seeds, delivery.key, run.scratch[0])
         wait_for(ready, run.scratch[0], delivery.date, ranks(plant, run))
 
 
@@ -181,7 +181,7 @@ def _duration(plant: Plant, run: Run, task: Array, minutes: Array) -> None:
         distribution, units, times = per_unit if part else time, quantity if part else 1.0, run.times[part, option]
         if distribution.kind != FIXED:
             if not (remembers and run.drawn[option]):
-                draw(distribution, plant.tables, run.outlook, run.futures, operation.duration_key, times)
+                draw(distribution, plant.tables, run.lane_kind, run.seeds, operation.duration_key, times)
             for lane in range(minutes.size):
                 minutes[lane] += share * units * times[lane]
     if remembers:
@@ -216,7 +216,7 @@ def _recall(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
     fill(run.end[index], task.end)
     if task.last_output > task.first_output:
         share = 1.0 if task.status == DONE else task.share_done
-        for lane in range(run.futures.size):
+        for lane in range(run.seeds.size):
             book_output(plant, schedule, run, task, lane, share, task.start, task.end)
 
 
@@ -229,7 +229,7 @@ def _copy(source: Array, target: Array) -> None:
 @inlined
 def ranks(plant: Plant, run: Run) -> bool:
     """Whether the later of two times is one of them whole, by fuzzy ranking, rather than the later in each lane."""
-    return run.outlook == CORNERS and plant.terms[0].ranking
+    return run.lane_kind == CORNERS and plant.terms[0].ranking
 
 
 @inlined
@@ -251,7 +251,7 @@ def _take_if_ranked_later(ready: Array, low: float, mode: float, high: float) ->
 def await_material(plant: Plant, schedule: Schedule, run: Run, operation: Array, ready: Array) -> bool:
     """Returns whether the task overlaps a step before it."""
     overlaps = False
-    for need in range(operation.first_need, operation.last_need):
+    for need in range(operation.first_predecessor, operation.last_predecessor):
         lot = schedule.first_lot[plant.links[need]]
         while lot != NONE:
             mode = plant.modes[schedule.tasks[lot].mode]
@@ -263,7 +263,7 @@ def await_material(plant: Plant, schedule: Schedule, run: Run, operation: Array,
 
 @inlined
 def await_last_piece(plant: Plant, schedule: Schedule, run: Run, operation: Array, end: Array) -> None:
-    for need in range(operation.first_need, operation.last_need):
+    for need in range(operation.first_predecessor, operation.last_predecessor):
         await_end(plant, schedule, run, plant.links[need], True, end)
 
 
@@ -281,9 +281,9 @@ def await_emptying(plant: Plant, schedule: Schedule, run: Run, fill: int, ready:
     """Until the bulker that this task filled is empty again."""
     task = schedule.tasks[fill]
     operation = plant.operations[task.operation]
-    if operation.first_feed == operation.last_feed:
+    if operation.first_successor == operation.last_successor:
         wait_for(ready, run.end[fill], plant.modes[task.mode].min_wait, ranks(plant, run))
-    for feed in range(operation.first_feed, operation.last_feed):
+    for feed in range(operation.first_successor, operation.last_successor):
         await_end(plant, schedule, run, plant.links[feed], False, ready)
 
 
@@ -291,7 +291,7 @@ def await_emptying(plant: Plant, schedule: Schedule, run: Run, fill: int, ready:
 def await_turn(plant: Plant, schedule: Schedule, run: Run, index: int, ready: Array) -> None:
     """First in, first out: until the batches that leave before this one, for the same line, have started filling."""
     own = plant.operations[schedule.tasks[index].operation]
-    for feed in range(own.first_feed, own.last_feed):
+    for feed in range(own.first_successor, own.last_successor):
         drain = schedule.first_lot[plant.links[feed]]
         while drain != NONE:
             ahead = schedule.tasks[drain].previous_drain
@@ -302,7 +302,7 @@ def await_turn(plant: Plant, schedule: Schedule, run: Run, index: int, ready: Ar
 
 @inlined
 def _await_fills(plant: Plant, schedule: Schedule, run: Run, index: int, ahead: int, behind: int, ready: Array) -> None:
-    for need in range(plant.operations[ahead].first_need, plant.operations[ahead].last_need):
+    for need in range(plant.operations[ahead].first_predecessor, plant.operations[ahead].last_predecessor):
         shared = _feeds(plant, plant.operations[plant.links[need]], behind)
         fill = NONE if shared else schedule.first_lot[plant.links[need]]
         while fill != NONE:
@@ -314,6 +314,6 @@ def _await_fills(plant: Plant, schedule: Schedule, run: Run, index: int, ahead: 
 @inlined
 def _feeds(plant: Plant, operation: Array, other: int) -> bool:
     found = False
-    for feed in range(operation.first_feed, operation.last_feed):
+    for feed in range(operation.first_successor, operation.last_successor):
         found |= plant.links[feed] == other
     return found

@@ -11,7 +11,7 @@ from twin.model.matrix import EMPTY, ChangeoverMatrix, examples_of
 from twin.model.rows import ANY, IDLE, Changeover
 
 
-class Changeovers:
+class ChangeoverRules:
     def __init__(self, rows: Sequence[Changeover], grades: Mapping[str, float]) -> None:
         self._rows: dict[tuple[str | None, str, str], list[Changeover]] = defaultdict(list)
         self._matrix = rows if isinstance(rows, ChangeoverMatrix) else None

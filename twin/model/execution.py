@@ -11,7 +11,7 @@ EXECUTIONS = (STRICT, FLEXIBLE, LIVE)
 CLASSIC_RULES = ("fifo", "edd", "spt", "atcs")
 EVOLVED = "evolved"
 FIRST_COME = "fcfs"  # by arrival at the machine; it makes no plan, and only dispatches one
-# What a priority rule can weigh. `twin.engine.rules` gives each its meaning.
+# What a priority rule can weigh. `twin.engine.priority_rules` gives each its meaning.
 WEIGHTS = (
     "time", "log_time", "log_weight", "log_work_left", "slowness", "slack", "open_slack", "work_allowance",
     "step_allowance", "changeover", "wait", "arrival", "margin",

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from graphlib import TopologicalSorter
 
 from twin.model.durations import ZERO, Duration
-from twin.model.materials import Stores, Supply
+from twin.model.materials import Inventory, Supply
 from twin.model.needs import Resources
 from twin.model.operations import Mode, Operation, rolling_time, tidy
 from twin.model.rows import Component, Machine, Order, Product, Route
@@ -18,7 +18,7 @@ STORES = Machine("(stores)", count=None)  # where an order without a route of it
 
 
 @dataclass
-class Use:
+class ComponentUse:
     """One row of the bill of materials in one order: what it takes from the stores, and whether the rest is made."""
 
     component: str
@@ -33,7 +33,7 @@ class Requirement:
     """How much of a product an order has to make, and what goes into that."""
 
     quantity: float
-    uses: list[Use] = field(default_factory=list)
+    uses: list[ComponentUse] = field(default_factory=list)
 
 
 @dataclass
@@ -84,12 +84,12 @@ class Explosion:
         self._modes: dict[tuple[str | None, str, int, float], dict[str, Mode]] = {}
         self._levels: dict[str, list[str]] = {}
 
-    def requirements(self, order: Order, stores: Stores, supplied: Container[Key]) -> dict[str, Requirement]:
+    def requirements(self, order: Order, stores: Inventory, supplied: Container[Key]) -> dict[str, Requirement]:
         """What the order has to make once it has drawn on the stores, components first.
 
         A component that is used in several places is made once. The `supplied` steps have their bought ones already.
         """
-        uses: dict[str, list[Use]] = defaultdict(list)
+        uses: dict[str, list[ComponentUse]] = defaultdict(list)
         found: dict[str, Requirement] = {}
         for product in self._parents_first(order.product):
             steps = self._routing.steps(order, product)
@@ -107,7 +107,9 @@ class Explosion:
             for part in self._parts[product]:
                 step = consuming_step(steps, part)
                 if (order.order, product, step) not in supplied or not self._is_bought(order, part.component):
-                    use = Use(part.component, step, part.quantity * (started[step] if step is not None else quantity))
+                    use = ComponentUse(
+                        part.component, step, part.quantity * (started[step] if step is not None else quantity)
+                    )
                     requirement.uses.append(use)
                     uses[part.component].append(use)
         return dict(reversed(found.items()))

@@ -1,7 +1,7 @@
 """A plan tied to its shop: each task with its operation, and who waits for whom."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
@@ -15,7 +15,7 @@ from twin.model.rows import IDLE, Changeover
 from twin.model.shop import Shop
 
 
-class Wait(Enum):
+class WaitReason(Enum):
     """Why one piece of work waits for another, as a message says it."""
 
     MATERIAL = "for its material from"
@@ -162,17 +162,17 @@ class PlanGraph:
                         ahead[fill.index] += [other for other in first if other not in second]
         return dict(ahead)
 
-    def waits(self, work: Work) -> list[tuple[Work, Wait]]:
+    def waits(self, work: Work) -> list[tuple[Work, WaitReason]]:
         """All that the work waits for, and why."""
-        waits = [(source, Wait.MATERIAL) for source in self.sources(work)]
+        waits = [(source, WaitReason.MATERIAL) for source in self.sources(work)]
         if work.load and not work.follows:
-            waits += [(source, Wait.MATERIAL) for member in work.load[1:] for source in self.sources(member)]
+            waits += [(source, WaitReason.MATERIAL) for member in work.load[1:] for source in self.sources(member)]
         if ahead := self._ahead_on_machine.get(work):
-            waits.append((ahead, Wait.TURN))
+            waits.append((ahead, WaitReason.TURN))
         if ahead := self._ahead_in_bulker.get(work):
-            waits += [(drain, Wait.BULKER) for drain in self.drains(ahead) or [ahead]]
+            waits += [(drain, WaitReason.BULKER) for drain in self.drains(ahead) or [ahead]]
         if fills := self.fills_after.get(work.index):
-            waits += [(fill, Wait.FIRST_IN) for fill in fills]
+            waits += [(fill, WaitReason.FIRST_IN) for fill in fills]
         return waits
 
     def sequence(self, wanted: Sequence[Work] | None = None) -> list[Work]:
@@ -278,3 +278,27 @@ def _complete_run(shop: Shop, rows: list[Task]) -> list[Task]:
         completed.append(row)
     held = max((row.not_before for row in rows if row.not_before is not None), default=None)
     return [replace(row, not_before=held) for row in completed]
+
+
+def with_single_machines(shop: Shop, plan: Plan) -> Plan:
+    """Such a row goes to the eligible machine that is free first. One that has none is left for the checker."""
+    if all(task.machine in shop.machines for task in plan.tasks):
+        return plan
+
+    def work(task: Task) -> Hashable:
+        """The rows of a run to stock stay together."""
+        return (task.machine, task.order) if task.product in shop.stocked else id(task)
+
+    free = {name: shop.free_from(name) for name in shop.machines}
+    chosen: dict[Hashable, str] = {}
+    for task in plan.in_order():
+        operation = shop.operation_of(task)
+        if operation is None or work(task) in chosen or not (eligible := shop.eligible(task.machine, operation)):
+            continue
+        machine = min(eligible, key=free.__getitem__)
+        chosen[work(task)] = machine
+        quantity = operation.quantity if task.quantity is None else task.quantity
+        free[machine] = max(free[machine], task.start or 0.0) + operation.modes[machine].nominal(quantity)
+    return replace(
+        plan, tasks=tuple(replace(task, machine=chosen.get(work(task), task.machine)) for task in plan.tasks)
+    )

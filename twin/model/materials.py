@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from twin.model import futures
+from twin.model import random_numbers
 from twin.model.durations import ZERO, Duration
 from twin.model.rows import Product, Receipt
 
@@ -30,7 +30,7 @@ class Supply:
     @property
     def key(self) -> int:
         """For the random number of its delay, which all that wait for it share."""
-        return futures.key("receipt", self.product, self.turn)
+        return random_numbers.key("receipt", self.product, self.turn)
 
     @property
     def is_awaited(self) -> bool:
@@ -46,7 +46,7 @@ class Allocation:
     supply: Supply
 
 
-class Stores:
+class Inventory:
     """What is left of each component as orders draw on it. `allocations` says who got what."""
 
     def __init__(self, products: Mapping[str, Product], receipts: Iterable[Receipt], counts_stock: bool) -> None:

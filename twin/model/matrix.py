@@ -16,7 +16,7 @@ from twin.model.rows import Changeover
 EMPTY = -1
 
 
-class Line(NamedTuple):
+class MatrixLine(NamedTuple):
     machine: str | None
     before: str
     origin: Origin
@@ -26,7 +26,7 @@ class Line(NamedTuple):
 class ChangeoverMatrix(Sequence[Changeover]):
     """Stands in for a tuple of rows, which it makes only when asked. No line and no family occurs twice."""
 
-    lines: tuple[Line, ...]
+    lines: tuple[MatrixLine, ...]
     afters: tuple[str, ...]
     times: tuple[Duration | None, ...]
     codes: NDArray[np.int32]  # by line and family after: an index into `times`, or EMPTY

@@ -1,13 +1,14 @@
 """The work that an order book asks for: each order's steps, its components' steps, and how each can be done."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from twin.model.durations import Duration
 from twin.model.materials import Supply
 from twin.model.needs import NO_NEEDS, Needs
 from twin.model.rows import Order, Product, Route
+from twin.model.sentences import listed
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,3 +88,19 @@ def rolling_time(route: Route, product: Product, quantity: float) -> Duration:
     shortest = weight * route.slip / (kg_per_metre * (route.rolling_speed or math.nan) * 60) + route.allowance
     likely = max(shortest, 60 * weight / route.average_rate) if route.average_rate else shortest
     return Duration("fuzzy", (shortest, likely, likely + route.expected_breakdown))
+
+
+LOAD_ROUNDING = 1e-9  # of a load's size
+
+
+def why_not_together(machine: str, size: float | None, members: Sequence[tuple[Operation, float]]) -> str | None:
+    """For operations that the machine can do, each with its quantity."""
+    if size is None:
+        return f"{machine} has no load_size"
+    if len(families := sorted({operation.family for operation, _ in members})) > 1:
+        return f"it mixes the families {listed(families)}"
+    if len({operation.modes[machine].needs for operation, _ in members}) > 1:
+        return "its tasks need different operators or tools"
+    if (total := math.fsum(quantity for _, quantity in members)) > size * (1 + LOAD_ROUNDING):
+        return f"it holds {total:g}, and {machine} takes {size:g}"
+    return None

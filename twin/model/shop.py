@@ -7,20 +7,20 @@ from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
 
+from twin.model.booked_work import with_bookings
 from twin.model.calendar import Calendar, Window
-from twin.model.changeovers import Changeovers
+from twin.model.changeovers import ChangeoverRules
 from twin.model.clock import DAY
 from twin.model.derived import derived
 from twin.model.durations import Duration
 from twin.model.explosion import STORES, Explosion
 from twin.model.formats import means_format_2
-from twin.model.materials import Stores, Supply
+from twin.model.materials import Inventory, Supply
 from twin.model.matrix import examples_of
 from twin.model.needs import Resources
 from twin.model.objective import Objective
 from twin.model.operations import Mode, Operation
 from twin.model.plan import MachineState, Task
-from twin.model.progress import with_bookings
 from twin.model.resolving import machines_by_alias, resolved
 from twin.model.rows import Bulker, Machine, Order, Period, Product, Route
 from twin.model.scenario import Scenario
@@ -53,11 +53,11 @@ class Shop:
         self.fifo_storages = {row.storage for row in scenario.bulkers if row.fifo}
 
         grades = {row.family_name: row.grade for row in scenario.products if row.grade is not None}
-        self.changeovers = Changeovers(scenario.changeovers, grades)
+        self.changeovers = ChangeoverRules(scenario.changeovers, grades)
 
         listed = {row.machine: row for row in scenario.machines}
         explosion = Explosion(scenario.routes, scenario.components, self.products, listed, self.resources)
-        stores = Stores(self.products, scenario.receipts, means_format_2(scenario))
+        stores = Inventory(self.products, scenario.receipts, means_format_2(scenario))
         to_make = [order for order in self.orders.values() if order.product not in self.stocked]
         supplied = self._begun_before_the_start()
         requirements = {

@@ -6,12 +6,11 @@ import simpy
 
 from twin.model.calendar import Calendar
 from twin.model.graph import PlanGraph, Work
-from twin.simulation.bulkers import Bulkers
-from twin.simulation.crew import Crew
-from twin.simulation.draws import Nominal
-from twin.simulation.gates import Gates
-from twin.simulation.record import Record
-from twin.simulation.sharing import Operators, Tools
+from twin.simulation.bulker_pool import BulkerPool
+from twin.simulation.latches import Latches
+from twin.simulation.record import RunRecord
+from twin.simulation.resource_pools import CrewPool, OperatorPool, ToolPool
+from twin.simulation.sampled_times import NominalTimes
 
 
 class Observer(Protocol):
@@ -29,20 +28,20 @@ class Observer(Protocol):
 
 
 class Floor:
-    def __init__(self, graph: PlanGraph, future: Nominal, with_log: bool, settling: bool = False) -> None:
+    def __init__(self, graph: PlanGraph, future: NominalTimes, with_log: bool, settling: bool = False) -> None:
         shop = graph.shop
         self.graph, self.future, self.has_overlap = graph, future, graph.has_overlap
         self.env = env = simpy.Environment(shop.scenario.state.now)
-        self.record = Record(graph, with_log)
-        self.started = Gates(env, [1] * len(graph.works))  # by work
-        self.material = Gates(env, graph.lots[:])  # by operation: when the next step may start
-        self.ended = Gates(env, graph.lots[:])  # by operation: when the next step may end
-        self.bulkers = Bulkers(env, graph, self.ended, self.record)
-        self.crews: dict[str, Crew] = {
-            name: Crew(env, name, row.size, shop.crew_calendars[name]) for name, row in shop.crews.items()
+        self.record = RunRecord(graph, with_log)
+        self.started = Latches(env, [1] * len(graph.works))  # by work
+        self.material = Latches(env, graph.lots[:])  # by operation: when the next step may start
+        self.ended = Latches(env, graph.lots[:])  # by operation: when the next step may end
+        self.bulkers = BulkerPool(env, graph, self.ended, self.record)
+        self.crews: dict[str, CrewPool] = {
+            name: CrewPool(env, name, row.size, shop.crew_calendars[name]) for name, row in shop.crews.items()
         }
-        self.tools = Tools(env, graph)
-        self.operators = Operators(env, graph, self.crews, settling)
+        self.tools = ToolPool(env, graph)
+        self.operators = OperatorPool(env, graph, self.crews, settling)
         self.no_closing = Calendar(shop.clock)
         self.observer: Observer | None = None
 

@@ -1,14 +1,16 @@
 """A machine's day: change over, wait, run, fail, resume."""
 
+import heapq
 import math
+from collections.abc import Iterator
 
 from twin.model import rows
 from twin.model.calendar import Calendar
 from twin.model.clock import EPSILON
 from twin.model.graph import Work
 from twin.model.plan import Commitment
-from twin.simulation.bulkers import Process
-from twin.simulation.crew import Crew
+from twin.model.rows import Machine
+from twin.simulation.bulker_pool import Process
 from twin.simulation.floor import Floor
 from twin.simulation.record import (
     BLOCKED,
@@ -25,10 +27,11 @@ from twin.simulation.record import (
     Hold,
     Wakeup,
 )
-from twin.simulation.stops import Stops
+from twin.simulation.resource_pools import CrewPool
+from twin.simulation.sampled_times import NominalTimes
 
 
-class Machine:
+class MachineProcess:
     def __init__(self, floor: Floor, row: rows.Machine) -> None:
         shop = floor.graph.shop
         self.floor, self.env, self.record, self.row, self.name = floor, floor.env, floor.record, row, row.machine
@@ -36,7 +39,7 @@ class Machine:
         self.hours: Calendar = self.calendar  # what applies just now: a `finish` task knows no closing time
         self.finishes = row.at_shift_end == "finish"
         self.family = row.first_family
-        self.stops = Stops(row, floor.future, shop.machine_states[self.name].worked)
+        self.stops = FailureClock(row, floor.future, shop.machine_states[self.name].worked)
         self.work: Work | None = None
         self._changeovers = shop.changeovers
         self._logged_until = self._has_tools_since = self.env.now
@@ -250,7 +253,7 @@ class Machine:
         elif not work.follows:
             self.floor.tools.take(work)
 
-    def _spend(self, minutes: float, state: str, crew: Crew | None = None) -> Process:
+    def _spend(self, minutes: float, state: str, crew: CrewPool | None = None) -> Process:
         """Let this much open time pass."""
         if crew is not None:
             yield from self._spend_with(crew, minutes, state)
@@ -259,7 +262,7 @@ class Machine:
             yield self.env.timeout(minutes if self.hours.always_open else self.hours.advance(now, minutes) - now)
             self.note(state)
 
-    def _spend_with(self, crew: Crew, minutes: float, state: str) -> Process:
+    def _spend_with(self, crew: CrewPool, minutes: float, state: str) -> Process:
         """The member is let go whenever the machine or the crew closes, and the call keeps its place in the queue."""
         called = self.env.now
         while minutes > EPSILON:
@@ -296,3 +299,28 @@ class Machine:
         if until - self._logged_until > 1e-9:
             log.append(Event(self.name, state, self._logged_until, until, self.work))
         self._logged_until = max(self._logged_until, until)
+
+
+Stop = tuple[float, str, float]  # processing time at which it comes, state, length
+
+
+class FailureClock:
+    """The next stop comes when `worked` reaches `at`."""
+
+    def __init__(self, machine: Machine, future: NominalTimes, worked: float) -> None:
+        streams = [_accumulate(future.stops(machine.machine, *stops), stops[0]) for stops in machine.stops]
+        self._coming = iter(heapq.merge(*streams))
+        self.worked = worked
+        self.at, self.state, self.length = -math.inf, REPAIR, 0.0
+        while self.at < worked - EPSILON:
+            self.move_on()
+
+    def move_on(self) -> None:
+        self.at, self.state, self.length = next(self._coming, (math.inf, REPAIR, 0.0))
+
+
+def _accumulate(stops: Iterator[tuple[float, float]], state: str) -> Iterator[Stop]:
+    at = 0.0
+    for gap, length in stops:
+        at += gap
+        yield at, state, length

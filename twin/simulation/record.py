@@ -46,7 +46,7 @@ class Wakeup(NamedTuple):
     at_end: bool = True
 
 
-class Record:
+class RunRecord:
     """Lists are by the index of the work."""
 
     def __init__(self, graph: PlanGraph, with_log: bool) -> None:

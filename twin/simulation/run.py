@@ -11,13 +11,13 @@ from twin.model.calendar import too_long
 from twin.model.clock import EPSILON, LONGEST_HORIZON
 from twin.model.errors import InputError
 from twin.model.garbage import without_collecting
-from twin.model.graph import PlanGraph, Wait, Work, cannot_finish
-from twin.simulation.draws import Nominal
+from twin.model.graph import PlanGraph, WaitReason, Work, cannot_finish
 from twin.simulation.floor import Floor
-from twin.simulation.machine import Machine
-from twin.simulation.record import IDLE, Record
+from twin.simulation.machine import MachineProcess
+from twin.simulation.record import IDLE, RunRecord
+from twin.simulation.sampled_times import NominalTimes
 
-MachineType = Callable[[Floor, rows.Machine], Machine]
+MachineType = Callable[[Floor, rows.Machine], MachineProcess]
 
 
 class Arbiter(Protocol):
@@ -29,13 +29,15 @@ class Arbiter(Protocol):
         """Make one decision, if there is one to make."""
 
 
-def run(graph: PlanGraph, future: Nominal, with_log: bool = False, machine_type: MachineType = Machine) -> Record:
+def run(
+    graph: PlanGraph, future: NominalTimes, with_log: bool = False, machine_type: MachineType = MachineProcess
+) -> RunRecord:
     """One future under strict execution."""
     return run_floor(Floor(graph, future, with_log), machine_type)
 
 
 @without_collecting()
-def run_floor(floor: Floor, machine_type: MachineType, arbiters: Sequence[Arbiter] = ()) -> Record:
+def run_floor(floor: Floor, machine_type: MachineType, arbiters: Sequence[Arbiter] = ()) -> RunRecord:
     """At each instant, tasks are chosen; then tools, crews for repairs and changeovers, and operators are granted.
 
     In the log, every machine's states cover the whole run.
@@ -79,9 +81,9 @@ def _deadlock(floor: Floor, stuck: list[Work]) -> InputError:
         missing = [source for source in graph.sources(work) if floor.ended.missing[source.operation.index]]
         ahead = [other for other in graph.fills_after.get(work.index, ()) if floor.started.missing[other.index]]
         if missing:
-            links.append(Wait.MATERIAL.between(work, missing[0]))
+            links.append(WaitReason.MATERIAL.between(work, missing[0]))
         elif ahead:
-            links.append(Wait.FIRST_IN.between(work, ahead[0]))
+            links.append(WaitReason.FIRST_IN.between(work, ahead[0]))
         else:
             holding = floor.bulkers.holding
             full = [

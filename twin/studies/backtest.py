@@ -21,12 +21,12 @@ from twin.analysis.calibration.scoring import FEWEST_ORDERS, advantage, naive_fo
 from twin.model.clock import DAY
 from twin.model.errors import InputError
 from twin.model.execution import LIVE, Execution
-from twin.model.futures import futures
 from twin.model.plan import Plan, Task
+from twin.model.random_numbers import replication_seeds
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.replicating import Replicator
-from twin.studies.reproducing import likely_rules, name_of, reproduce
+from twin.studies.trace_validation import likely_rules, name_of, reproduce
 
 MOST_REPLICATIONS = 10_000
 PLANS = 10  # that share the replications
@@ -193,7 +193,7 @@ def _forecast(
     parts = []
     for number, block in enumerate(blocks):
         if not is_live:
-            known = with_drawn_waits(scenario, np.random.default_rng(int(futures(seed, number, 1)[0])))
+            known = with_drawn_waits(scenario, np.random.default_rng(int(replication_seeds(seed, number, 1)[0])))
             replicator = Replicator(known, replace(Replicator(known, dispatched).forecast, execution=execution))
         parts.append(replicator.replicate(seed, int(block[0]), len(block)).completions)
         if progress:

@@ -9,11 +9,11 @@ from twin.model.garbage import without_collecting
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
-from twin.simulation.timing import timed
+from twin.simulation.forecasting import timed
 from twin.studies.unnamed_lots import outside_lots
 
 
-def sound_shop(scenario: Scenario) -> Shop:
+def checked_shop(scenario: Scenario) -> Shop:
     """Raises if the scenario has errors."""
     refuse(check_scenario(scenario))
     return shop_of(scenario)
@@ -22,7 +22,7 @@ def sound_shop(scenario: Scenario) -> Shop:
 @without_collecting()
 def forecast(scenario: Scenario, plan: Plan) -> tuple[Plan, list[Problem]]:
     """The plan at nominal times, and the limits that it breaks. Raises if it cannot run."""
-    shop = sound_shop(scenario)
+    shop = checked_shop(scenario)
     graph, problems = checked_graph(scenario, plan)
     plan = timed(graph)
     if scenario.floor:

@@ -15,9 +15,9 @@ from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed
 from twin.model.shop import shop_of
-from twin.studies.checking import forecast, sound_shop
+from twin.studies.checking import checked_shop, forecast
+from twin.studies.execution_choice import choose_execution
 from twin.studies.floor.starting import from_floor
-from twin.studies.following import settle
 from twin.studies.proposals.many import propose_all
 from twin.studies.proposals.one import Planned, new_search
 from twin.studies.registry import default_policies, resolve
@@ -133,8 +133,8 @@ def compare(
     """Plan with each policy, or with all that suit the scenario, and simulate these plans beside your own."""
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
     search = new_search(seed, seconds, generations, workers, risk, cancel, execution)
-    sound_shop(scenario)
-    settle(scenario, execution)
+    checked_shop(scenario)
+    choose_execution(scenario, execution)
     scenario, plans = from_floor(scenario, plans, execution=execution)
     if policies is None:
         policies = default_policies(scenario, execution)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from twin.model.plan import Plan
 from twin.model.shop import Shop
-from twin.simulation.record import Event, Hold, Record
+from twin.simulation.record import Event, Hold, RunRecord
 
 TASK_COLUMNS = ["machine", "order", "product", "step", "quantity", "start", "end", "bulker", "not_before", "lot"]
 EVENT_COLUMNS = ["machine", "state", "start", "end", "order", "product", "step", "quantity", "bulker"]
@@ -20,21 +20,21 @@ def task_frame(shop: Shop, plan: Plan) -> pd.DataFrame:
     return frame
 
 
-def event_frame(record: Record) -> pd.DataFrame:
+def event_frame(record: RunRecord) -> pd.DataFrame:
     """Machines' rows, then bulkers', which have no machine. `quantity` is that of the whole task."""
     events = sorted(record.log or (), key=lambda event: (event.machine is None, event.machine or "", event.start))
     frame = pd.DataFrame([_event_row(event, record) for event in events], columns=EVENT_COLUMNS)
     return frame.astype({"step": "Int64", "quantity": float, "start": float, "end": float})
 
 
-def hold_frame(record: Record) -> pd.DataFrame:
+def hold_frame(record: RunRecord) -> pd.DataFrame:
     frame = pd.DataFrame(sorted(record.holds), columns=list(Hold._fields))
     return frame.astype({"amount": float, "start": float, "end": float}).sort_values(
         ["resource", "start"], ignore_index=True
     )
 
 
-def _event_row(event: Event, record: Record) -> tuple[Any, ...]:
+def _event_row(event: Event, record: RunRecord) -> tuple[Any, ...]:
     if (work := event.work) is None:
         return *event[:4], None, None, None, None, None
     product = " + ".join(

@@ -5,7 +5,7 @@ from twin.model.errors import InputError, Problem
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.studies.checking import as_planned_for, forecast
-from twin.studies.following import followed
+from twin.studies.execution_choice import followed
 
 
 def check(scenario: Scenario, plan: Plan | None = None) -> list[Problem]:

@@ -16,7 +16,7 @@ from twin.model.operations import Operation
 from twin.model.plan import Plan, Task
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
-from twin.studies.sequences import timed_variants
+from twin.studies.repairing import timed_variants
 
 MOST_ROUNDS = 12
 JUST_BEFORE = 1e-3  # minutes

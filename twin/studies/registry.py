@@ -9,7 +9,7 @@ from twin.model.errors import InputError, suggest
 from twin.model.execution import CLASSIC_RULES, FLEXIBLE, LIVE, STRICT
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
-from twin.studies.following import allowed_executions, execution_of, with_execution
+from twin.studies.execution_choice import allowed_executions, execution_of, with_execution
 
 FIRST = ("fifo", "edd", "spt", "atcs", "ga", "robust-ga", "dispatch-ga")
 _registered: dict[str, Policy] = {}

@@ -9,24 +9,24 @@ import numpy as np
 
 from twin.analysis.statistics import Values
 from twin.engine import arrays
-from twin.engine.events.packing import Choices, PlanRanking
-from twin.engine.events.replay import EventReplay
-from twin.engine.events.run import run_lanes
+from twin.engine.compilation import PATIENCE, mode
+from twin.engine.events.event_driver import EventDriver
+from twin.engine.events.event_loop import run_lanes
+from twin.engine.events.network import DispatchOptions, PlanRanking
 from twin.engine.kpis import NAMES, SATISFACTION, satisfaction
-from twin.engine.replay import Replay
 from twin.engine.sweep import replay as sweep
-from twin.engine.waiting import PATIENCE, mode
+from twin.engine.sweep_driver import SweepDriver
 from twin.model.execution import STRICT
-from twin.model.futures import futures
 from twin.model.garbage import without_collecting
 from twin.model.graph import PlanGraph
 from twin.model.plan import Plan
+from twin.model.random_numbers import replication_seeds
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
-from twin.simulation.dispatching import run_dispatched
-from twin.simulation.draws import Future, Nominal, Sampler
-from twin.simulation.record import Record
+from twin.simulation.dispatcher import run_dispatched
+from twin.simulation.record import RunRecord
 from twin.simulation.run import run
+from twin.simulation.sampled_times import DurationSampler, NominalTimes, SampledTimes
 from twin.studies.checking import forecast
 
 COLUMNS = (*NAMES, "objective")
@@ -56,10 +56,10 @@ class Samples:
 class Reaction(Protocol):
     """How a policy departs from its plan as a future unfolds. A policy that does has one as its `reaction`."""
 
-    def live(self, scenario: Scenario, plan: Plan, seed: int, replication: int, with_log: bool) -> "Lived": ...
+    def simulate(self, scenario: Scenario, plan: Plan, seed: int, replication: int, with_log: bool) -> "Trajectory": ...
 
 
-Lived = tuple[PlanGraph, Record]  # the plan as it was carried out, and its times
+Trajectory = tuple[PlanGraph, RunRecord]  # the plan as it was carried out, and its times
 
 
 class Replicator:
@@ -107,33 +107,37 @@ class Replicator:
 
     def replicate(self, seed: int, first: int, count: int, engine: str | None = None) -> Samples:
         if self.reaction or (engine == "simpy" and not self.is_strict):
-            lives = (self.live(seed, replication) for replication in range(first, first + count))
+            lives = (self.simulate(seed, replication) for replication in range(first, first + count))
             return Samples.join(self._measure(_measuring(graph), [record]) for graph, record in lives)
         width = LANES if engine == "simpy" else self.lanes
-        blocks = np.split(futures(seed, first, count), range(width, count, width))
+        blocks = np.split(replication_seeds(seed, first, count), range(width, count, width))
         if engine == "simpy":
-            records = ([run(self.graph, Future(self._sampler, future)) for future in block] for block in blocks)
+            records = ([run(self.graph, SampledTimes(self._sampler, future)) for future in block] for block in blocks)
             return Samples.join(self._measure(self._sweep, block) for block in records)
         parts, lanes = [], self.driver.new_run(arrays.SAMPLED, blocks[0].copy())
         for block in blocks:
-            if block.size < lanes.futures.size:
+            if block.size < lanes.seeds.size:
                 lanes = self.driver.new_run(arrays.SAMPLED, block.copy())
-            lanes.futures[:] = block
-            parts.append(self._samples(self.driver.live(lanes)))
+            lanes.seeds[:] = block
+            parts.append(self._samples(self.driver.simulate(lanes)))
         return Samples.join(parts)
 
-    def live(self, seed: int, replication: int | None, with_log: bool = False) -> Lived:
+    def simulate(self, seed: int, replication: int | None, with_log: bool = False) -> Trajectory:
         """One future in the SimPy twin, or without a replication, the nominal run."""
         if self.reaction and replication is not None:
-            return self.reaction.live(self.scenario, self.plan, seed, replication, with_log)
-        future = Nominal() if replication is None else Future(self._sampler, futures(seed, replication, 1)[0])
+            return self.reaction.simulate(self.scenario, self.plan, seed, replication, with_log)
+        future = (
+            NominalTimes()
+            if replication is None
+            else SampledTimes(self._sampler, replication_seeds(seed, replication, 1)[0])
+        )
         if self.is_strict:
             return self.graph, run(self.graph, future, with_log)
         return run_dispatched(self.graph, future, self.ranking, with_log)
 
     def stock(self, seed: int, replication: int | None) -> Values:
         """By day and product, what is left at the day's end; below zero, the backlog."""
-        graph, record = self.live(seed, replication)
+        graph, record = self.simulate(seed, replication)
         return 0.0 - _load(_measuring(graph), [record]).backlog[:, :, 0]
 
     @cached_property
@@ -142,7 +146,7 @@ class Replicator:
 
     @cached_property
     def nominal(self) -> Samples:
-        return self._samples(self.driver.live(self.driver.new_run(arrays.NOMINAL)))
+        return self._samples(self.driver.simulate(self.driver.new_run(arrays.NOMINAL)))
 
     @cached_property
     def forecast(self) -> Plan:
@@ -150,7 +154,7 @@ class Replicator:
         if self.is_strict:
             return self.plan
         driver = self.driver
-        assert isinstance(driver, EventReplay)
+        assert isinstance(driver, EventDriver)
         return driver.carried_out()
 
     @cached_property
@@ -164,7 +168,7 @@ class Replicator:
         driver = (
             self._sweep if ranks and self.is_strict else self.driver
         )  # ranking is defined for a fixed sequence alone
-        return np.sort(driver.live(driver.new_run(arrays.CORNERS)).completion, axis=1)
+        return np.sort(driver.simulate(driver.new_run(arrays.CORNERS)).completion, axis=1)
 
     @cached_property
     def _satisfaction(self) -> float:
@@ -172,28 +176,28 @@ class Replicator:
 
     @cached_property
     @without_collecting()
-    def driver(self) -> Replay | EventReplay:
+    def driver(self) -> SweepDriver | EventDriver:
         """The sweep where the plan alone decides who waits for whom, and otherwise the driver in order of time."""
-        return self._sweep if self._is_swept else EventReplay(self._choices)
+        return self._sweep if self._is_swept else EventDriver(self._choices)
 
     @cached_property
     @without_collecting()
-    def _sweep(self) -> Replay:
-        return Replay(self.graph)
+    def _sweep(self) -> SweepDriver:
+        return SweepDriver(self.graph)
 
     @cached_property
-    def _choices(self) -> Choices:
-        return Choices(self.graph)
+    def _choices(self) -> DispatchOptions:
+        return DispatchOptions(self.graph)
 
     @cached_property
     def ranking(self) -> PlanRanking:
         return PlanRanking(self._choices)
 
     @cached_property
-    def _sampler(self) -> Sampler:
-        return Sampler(self.graph)
+    def _sampler(self) -> DurationSampler:
+        return DurationSampler(self.graph)
 
-    def _measure(self, replay: Replay, records: Sequence[Record]) -> Samples:
+    def _measure(self, replay: SweepDriver, records: Sequence[RunRecord]) -> Samples:
         return self._samples(_load(replay, records))
 
     def _samples(self, lanes: arrays.Run) -> Samples:
@@ -212,12 +216,12 @@ def nominal_run(scenario: Scenario, plan: Plan) -> tuple[Plan, dict[str, float]]
     return plan, Replicator(scenario, plan).nominal_kpis
 
 
-def _measuring(graph: PlanGraph) -> Replay:
+def _measuring(graph: PlanGraph) -> SweepDriver:
     """For KPIs alone, which need each machine's work in its order and no more."""
-    return Replay(graph, [work for works in graph.by_machine.values() for work in works])
+    return SweepDriver(graph, [work for works in graph.by_machine.values() for work in works])
 
 
-def _load(replay: Replay, records: Sequence[Record]) -> arrays.Run:
+def _load(replay: SweepDriver, records: Sequence[RunRecord]) -> arrays.Run:
     """Hand SimPy's times to the KPI code that the kernel uses."""
     lanes = replay.new_run(arrays.SAMPLED, np.zeros(len(records), np.uint64))
     order = np.array([work.index for work in replay.works], int)

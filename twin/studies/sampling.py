@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from twin.analysis.statistics import mean_interval
-from twin.engine.waiting import PATIENCE, full_speed
+from twin.engine.compilation import PATIENCE, full_speed
 from twin.model.errors import Cancelled, InputError, Unsupported, suggest
-from twin.model.futures import MOST_REPLICATIONS
+from twin.model.random_numbers import MOST_REPLICATIONS
 from twin.studies.replicating import LANES, Replicator, Samples
 from twin.studies.workers import spread
 

@@ -15,9 +15,9 @@ from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed, percent
 from twin.model.shop import Shop
-from twin.studies.checking import forecast, sound_shop
+from twin.studies.checking import checked_shop, forecast
+from twin.studies.execution_choice import NO_RULE
 from twin.studies.floor.starting import from_floor
-from twin.studies.following import NO_RULE
 from twin.studies.frames import event_frame, hold_frame, task_frame
 from twin.studies.replicating import COLUMNS, Replicator, Samples
 from twin.studies.sampling import Progress, Sampling
@@ -88,11 +88,11 @@ class Simulation:
 
     def events(self, replication: int | None = None) -> pd.DataFrame:
         """The event log of one replication, or else of the nominal run."""
-        return event_frame(self._replicator.live(self.seed, replication, with_log=True)[1])
+        return event_frame(self._replicator.simulate(self.seed, replication, with_log=True)[1])
 
     def holds(self, replication: int | None = None) -> pd.DataFrame:
         """As `events`: when each machine had how much of which crew or tool."""
-        return hold_frame(self._replicator.live(self.seed, replication, with_log=True)[1])
+        return hold_frame(self._replicator.simulate(self.seed, replication, with_log=True)[1])
 
     def stock(self, replication: int | None = None) -> pd.DataFrame:
         """By day and product made to stock, what is left at the day's end; below zero, the backlog."""
@@ -151,7 +151,7 @@ def simulate(
     `execution` overrides the plan's own: "strict", "flexible" or "live".
     """
     sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    sound_shop(scenario)
+    checked_shop(scenario)
     scenario, [plan] = from_floor(scenario, [plan], execution=execution)
     return simulate_all([(scenario, plan)], sampling)[0]
 

@@ -11,11 +11,11 @@ import pandas as pd
 
 from twin.analysis.statistics import Values
 from twin.model.errors import InputError, Unsupported, suggest
-from twin.model.futures import SEARCH_FUTURES
 from twin.model.objective import KPIS
 from twin.model.policy import Policy, Search
+from twin.model.random_numbers import SEARCH_FUTURES
 from twin.model.scenario import Scenario
-from twin.studies.checking import sound_shop
+from twin.studies.checking import checked_shop
 from twin.studies.floor.starting import from_floor
 from twin.studies.proposals.one import Planned, new_search, propose
 from twin.studies.registry import resolve
@@ -64,7 +64,7 @@ def pareto(
 ) -> Front:
     """Trade two or three KPIs off. The policy searches under several weightings, which share `seconds` (20)."""
     scenario = from_floor(scenario)[0]
-    names, shop = _checked(kpis), sound_shop(scenario)
+    names, shop = _checked(kpis), checked_shop(scenario)
     sampling = Sampling(replications, seed, workers=workers, progress=progress, cancel=cancel)
     total = DEFAULT_SECONDS if seconds is None and generations is None else seconds
     search = new_search(seed, total, generations, workers, cancel=cancel, execution=execution)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twin.engine.incremental.arrays import Timetable
-from twin.engine.incremental.packing import Layout
+from twin.engine.incremental.timetable import Timetable
+from twin.engine.incremental.timetable_packing import Layout
 
 HOT, COLD = 0.4, 0.045  # of the cost of a typical step for the worse
 SLOPE = 0.001  # of that cost, per task time by which a task ends sooner

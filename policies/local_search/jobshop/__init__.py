@@ -1,5 +1,5 @@
 """The shortest plan for a job shop, flexible or not: tabu search on the critical path, inside the GA."""
 
-from policies.local_search.jobshop.policy import applies, nearly_applies, search
+from policies.local_search.jobshop.jobshop_search import applies, nearly_applies, search
 
 __all__ = ["applies", "nearly_applies", "search"]

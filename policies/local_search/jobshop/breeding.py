@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from policies.genetic.tuning import drawn, drifted
-from policies.local_search.jobshop.shop import Genome, Indices, Shop
-from twin.engine.compiler import lean
+from policies.genetic.encoding import drawn, drifted
+from policies.local_search.jobshop.jobshop_data import Genome, Indices, Shop
+from twin.engine.compiler import jitted
 
 THRIFT = (0.05, 8.0)
 MOST_TASKS_WALKED = 2_000  # a random walk takes quadratic time; larger plans go in a straight line
@@ -22,7 +22,7 @@ def random_genome(shop: Shop, rng: np.random.Generator) -> Genome:
     return Genome(sequence, machine, drawn(THRIFT, rng))
 
 
-@lean
+@jitted
 def _balance(shop: Shop, machine: Indices, load: np.ndarray, turns: np.ndarray) -> None:
     """Give each task in turn the machine on which it adds least to the sum of squared loads."""
     for task in turns:
@@ -46,7 +46,7 @@ def relink(first: Genome, second: Genome, share: float, rng: np.random.Generator
     return Genome(sequence, machine, drifted(first.thrift, THRIFT, rng))
 
 
-@lean
+@jitted
 def _walk(sequence: Indices, goal: np.ndarray, machine: Indices, share: float, rng: np.random.Generator) -> None:
     """Swap random neighbours that the goal has the other way round, until `share` of such pairs on machines are."""
     swaps = 0.0

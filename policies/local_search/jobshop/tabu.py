@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.genetic import Halt
-from policies.local_search.jobshop.graph import Graph, build_graph, makespan, material_ready, move
-from policies.local_search.jobshop.moves import CHOICE, TABU_SLOTS, Memory, choose_move, slot
-from policies.local_search.jobshop.shop import Genome, Indices, Shop
+from policies.local_search.jobshop.critical_moves import CHOICE, TABU_SLOTS, Memory, choose_move, slot
+from policies.local_search.jobshop.disjunctive_graph import Graph, build_graph, makespan, material_ready, move
+from policies.local_search.jobshop.jobshop_data import Genome, Indices, Shop
 from policies.local_search.queueing import signed, unsigned
-from twin.engine.compiler import inlined, lean
+from twin.engine.compiler import inlined, jitted
 
 # For how many iterations an undoing is tabu: at least, and below.
 OVERTAKE_TENURE = (5, 13)
@@ -34,7 +34,7 @@ def tabu_search(shop: Shop, genome: Genome, limits: Limits, rng: np.random.Gener
     return best
 
 
-@lean
+@jitted
 def _search(
     shop: Shop,
     graph: Graph,

@@ -1,5 +1,5 @@
 """Sequences for parallel lines with changeovers: annealing over exchanges of stretches, inside the GA."""
 
-from policies.local_search.sequencing.policy import applies, nearly_applies, search
+from policies.local_search.sequencing.line_search import applies, nearly_applies, search
 
 __all__ = ["applies", "nearly_applies", "search"]

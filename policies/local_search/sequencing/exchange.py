@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.local_search.queueing import signed
-from policies.local_search.sequencing.lines import Indices, Lines
-from policies.local_search.sequencing.queues import (
+from policies.local_search.sequencing.line_queues import (
     Queues,
     closing_cost,
     lateness,
@@ -15,7 +14,8 @@ from policies.local_search.sequencing.queues import (
     shortfall_cost,
     tally,
 )
-from twin.engine.compiler import inlined, lean
+from policies.local_search.sequencing.lines import Indices, Lines
+from twin.engine.compiler import inlined, jitted
 
 
 class Stretch(NamedTuple):
@@ -149,7 +149,7 @@ def _shortfall_after(lines: Lines, queues: Queues, first: Stretch, second: Stret
     return cost
 
 
-@lean
+@jitted
 def _recount(lines: Lines, queues: Queues, first: Stretch, second: Stretch, sign: int) -> None:
     for stretch, target in ((first, second.line), (second, first.line)):
         for slot in queues.slots[stretch.line, stretch.start : stretch.stop]:
@@ -157,7 +157,7 @@ def _recount(lines: Lines, queues: Queues, first: Stretch, second: Stretch, sign
             tally(lines, queues, target, slot["order"], sign)
 
 
-@lean
+@jitted
 def exchange(lines: Lines, queues: Queues, first: Stretch, second: Stretch, spare: Indices) -> None:
     rest = Stretch(second.line, second.stop, queues.length[second.line] + 1)
     one_line = first.line == second.line

@@ -77,7 +77,7 @@ def test_says_how_to_install_the_extra(monkeypatch):
 
 
 def test_cancelling_returns_the_best_plan_so_far(monkeypatch):
-    from policies.cpsat.solving import _History
+    from policies.cpsat.cp_solving import _History
 
     scenario, cancel = job_shop(1, 15, 10, 10), threading.Event()
     monkeypatch.setattr(_History, "on_solution_callback", lambda history: cancel.set())

@@ -11,7 +11,7 @@ from scenarios.generators import generate
 from tests.support import random_floor, random_scenario
 from tests.support.paper_shops import plan_of, shop
 from twin.analysis.rule_words import favours
-from twin.engine.events.packing import Choices
+from twin.engine.events.network import DispatchOptions
 from twin.model.execution import CLASSIC_RULES, Execution
 from twin.model.graph import PlanGraph
 from twin.model.shop import shop_of
@@ -144,5 +144,5 @@ def test_a_plain_comparison_holds_what_the_plant_allows():
 )
 def test_the_words_follow_the_weights(weights, words):
     execution = Execution("live", "evolved").with_weights(weights)
-    choices = Choices(PlanGraph(shop_of(WAITING), replace(plan_of(K="a1", M="a2 b1"), execution=execution)))
+    choices = DispatchOptions(PlanGraph(shop_of(WAITING), replace(plan_of(K="a1", M="a2 b1"), execution=execution)))
     assert words in favours(choices, execution)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pytest
 
 import twin
-from twin.engine.rules import CHANGEOVER_FACTORS, SLACK_FACTORS
+from twin.engine.priority_rules import CHANGEOVER_FACTORS, SLACK_FACTORS
 from twin.model.durations import Duration
 from twin.model.rows import Changeover, Machine, Order, Product, Route
 

@@ -6,8 +6,8 @@ import time
 import numpy as np
 import pytest
 
-from policies.genetic import Encoding, Individual, Settings, evolve, roulette, tournament
-from policies.genetic.population import survivors
+from policies.genetic import Encoding, GeneticSettings, Individual, evolve, roulette, tournament
+from policies.genetic.selection import survivors
 from twin.model.policy import Search
 
 
@@ -43,7 +43,11 @@ class Endless(Zeros):
 
 @pytest.mark.parametrize(
     "settings",
-    [Settings(20, 20), Settings(20, 20, roulette, elite=2), Settings(20, 20, diversity=0.5, threaded=False)],
+    [
+        GeneticSettings(20, 20),
+        GeneticSettings(20, 20, roulette, elite=2),
+        GeneticSettings(20, 20, diversity=0.5, threaded=False),
+    ],
 )
 def test_finds_the_optimum_and_records_each_improvement(settings):
     evolution = evolve(Zeros(), settings, Search(1, generations=60))
@@ -55,7 +59,7 @@ def test_finds_the_optimum_and_records_each_improvement(settings):
 
 def test_result_depends_on_the_seed_and_not_on_the_workers():
     def genomes(seed=1, workers=1):
-        evolution = evolve(Zeros(), Settings(10, 10), Search(seed, generations=3, workers=workers))
+        evolution = evolve(Zeros(), GeneticSettings(10, 10), Search(seed, generations=3, workers=workers))
         return [member.genome.tolist() for member in evolution.population]
 
     assert genomes(workers=1) == genomes(workers=3) != genomes(seed=2)
@@ -69,7 +73,7 @@ def test_a_start_is_kept_even_without_elitism_or_a_sound_local_search():
         def improve(self, genome, rng, halt):
             return genome | 1
 
-    assert evolve(Spoiling(), Settings(4, 4, elite=0), Search(1, generations=2)).cost == 0
+    assert evolve(Spoiling(), GeneticSettings(4, 4, elite=0), Search(1, generations=2)).cost == 0
 
 
 def test_ends_at_the_lower_bound_or_when_patience_runs_out():
@@ -77,30 +81,30 @@ def test_ends_at_the_lower_bound_or_when_patience_runs_out():
         def lower_bound(self):
             return 0
 
-    *_, found, end = evolve(Bounded(), Settings(20, 20), Search(1, generations=999)).history
+    *_, found, end = evolve(Bounded(), GeneticSettings(20, 20), Search(1, generations=999)).history
     assert (end.cost, end.generation) == (0, found.generation)
-    *_, found, end = evolve(Zeros(), Settings(20, 20, patience=7), Search(1, generations=999)).history
+    *_, found, end = evolve(Zeros(), GeneticSettings(20, 20, patience=7), Search(1, generations=999)).history
     assert end.generation == found.generation + 7
 
 
 def test_the_deadline_halts_a_local_search():
     shares = []
-    assert evolve(Endless(), Settings(4, 4), Search(1, seconds=0.3, progress=shares.append)).cost == 0
+    assert evolve(Endless(), GeneticSettings(4, 4), Search(1, seconds=0.3, progress=shares.append)).cost == 0
     assert shares == sorted(shares)
     assert shares[-1] == 1
 
 
 def test_cancelling_and_ctrl_c_return_the_work_in_hand():
     search = Search(1, generations=5)
-    assert evolve(Endless(search.cancel.set), Settings(4, 4), search).cost == 0
+    assert evolve(Endless(search.cancel.set), GeneticSettings(4, 4), search).cost == 0
     search = Search(1, generations=5)
-    assert evolve(Endless(threading.Timer(0.2, _thread.interrupt_main).start), Settings(4, 4), search).cost == 0
+    assert evolve(Endless(threading.Timer(0.2, _thread.interrupt_main).start), GeneticSettings(4, 4), search).cost == 0
     assert search.cancel.is_set()
 
 
 def test_an_error_in_a_worker_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        evolve(Endless(lambda: 1 / 0), Settings(4, 4), Search(1, generations=1, workers=2))
+        evolve(Endless(lambda: 1 / 0), GeneticSettings(4, 4), Search(1, generations=1, workers=2))
 
 
 def test_survivors_keep_their_distance_while_there_is_a_choice():

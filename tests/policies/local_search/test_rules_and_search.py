@@ -9,7 +9,7 @@ import scenarios
 import twin
 from policies.general import Decoder
 from tests.support import random_scenario
-from twin.model import futures
+from twin.model import random_numbers
 
 # name: minutes, release, due
 JOBS = {"A": (30, 0, 100), "B": (10, 0, 90), "C": (20, 0, 25), "D": (5, 35, 45)}
@@ -148,4 +148,4 @@ def test_the_search_never_meets_a_future_that_can_be_reported(monkeypatch):
     monkeypatch.setattr(Decoder, "judge", watched)
     road(two_roads(), "robust-ga", seed=7)
     assert len(met) > 2000
-    assert met.isdisjoint(futures.futures(7, 0, futures.MOST_REPLICATIONS).tolist())
+    assert met.isdisjoint(random_numbers.replication_seeds(7, 0, random_numbers.MOST_REPLICATIONS).tolist())

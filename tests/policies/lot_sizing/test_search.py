@@ -8,7 +8,7 @@ from policies.drivers.picking import nominal_cost
 from policies.lot_sizing import robust, rolling, searching
 from scenarios.generators.extrusion import extrusion
 from tests.support.films import MONDAY, TUESDAY, WEDNESDAY, film_plant, known_answers, planned, runs
-from twin.model.futures import SEARCH_FUTURES
+from twin.model.random_numbers import SEARCH_FUTURES
 
 
 @pytest.fixture(scope="module")

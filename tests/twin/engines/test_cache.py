@@ -11,13 +11,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from twin.engine import waiting
+from twin.engine import compilation
 from twin.engine.compiler import cache, entry_points
 from twin.engine.compiler.fingerprint import fingerprint
 
 SOURCE = '''
 from typing import NamedTuple
-from twin.engine.compiler import inlined, lean
+from twin.engine.compiler import inlined, jitted
 from twin.engine.references import by_reference
 
 FACTOR = 3
@@ -32,7 +32,7 @@ def scaled(number):
     """Times the factor."""
     return FACTOR * number
 
-@lean
+@jitted
 def total(pair):
     return scaled(pair.first) + pair.second
 '''
@@ -161,7 +161,7 @@ def test_brief_work_is_interpreted_and_a_search_waits_with_progress(install, mon
     monkeypatch.setenv("TWIN_COMPILE", "auto")
     module, shares = install(), []
     assert run(module) == (7.0, False) and not module.total.is_cached
-    with waiting.full_speed(), waiting.watching(lambda stage, share: shares.append(share)):
+    with compilation.full_speed(), compilation.watching(lambda stage, share: shares.append(share)):
         assert run(module) == (7.0, True)
     assert 0 <= shares[0] < 1 and shares[-1] is None
     later = install()
@@ -170,8 +170,10 @@ def test_brief_work_is_interpreted_and_a_search_waits_with_progress(install, mon
 
 def test_a_call_that_outlasts_patience_starts_again_compiled(install, monkeypatch):
     monkeypatch.setenv("TWIN_COMPILE", "auto")
-    monkeypatch.setattr(waiting, "PATIENCE", 0.01)
-    loop = "@lean\ndef count(out):\n    for _ in range(10**7):\n        for at in range(2):\n            out[at] += 1\n"
+    monkeypatch.setattr(compilation, "PATIENCE", 0.01)
+    loop = (
+        "@jitted\ndef count(out):\n    for _ in range(10**7):\n        for at in range(2):\n            out[at] += 1\n"
+    )
     out = np.zeros(2)
     install(SOURCE + loop).count(out)
     assert out.tolist() == [1e7, 1e7]
@@ -179,6 +181,6 @@ def test_a_call_that_outlasts_patience_starts_again_compiled(install, monkeypatc
 
 def test_time_spent_interpreting_counts_across_processes(install, monkeypatch):
     monkeypatch.setenv("TWIN_COMPILE", "auto")
-    ticks = itertools.count(step=0.6 * waiting.PATIENCE)
+    ticks = itertools.count(step=0.6 * compilation.PATIENCE)
     monkeypatch.setattr(entry_points, "time", SimpleNamespace(thread_time=ticks.__next__))
     assert [run(install())[1] for _ in range(3)] == [False, False, True]

@@ -7,13 +7,13 @@ from tests.support import random_scenario, tangled_plan
 from twin.model.checker import check_plan, check_times
 from twin.model.graph import PlanGraph
 from twin.model.shop import shop_of
-from twin.simulation.draws import Nominal
 from twin.simulation.run import run
+from twin.simulation.sampled_times import NominalTimes
 
 
 def finishes(scenario, plan):
     try:
-        run(PlanGraph(shop_of(scenario), plan), Nominal())
+        run(PlanGraph(shop_of(scenario), plan), NominalTimes())
     except twin.InputError:
         return False
     return True

@@ -9,7 +9,7 @@ import pytest
 import twin
 from tests.support import random_plan, random_scenario
 from twin.model.checker import check_times
-from twin.model.checker.hours import Hours
+from twin.model.checker.open_hours import OpenHours
 from twin.model.shop import shop_of
 
 STATES = {"running", "changeover", "repair", "sample", "waiting for crew", "blocked", "starved", "idle", "closed"}
@@ -60,7 +60,7 @@ def test_closed_time_sees_no_work_but_overtime(lived):
     overtime = 0.0
     for name, events in machines.items():
         machine = shop_of(result.scenario).machines[name]
-        hours = Hours(shop_of(result.scenario).scenario, machine, events[-1].end)
+        hours = OpenHours(shop_of(result.scenario).scenario, machine, events[-1].end)
         for event in events:
             open_time = hours.between(event.start, event.end)
             if event.state == "closed":
@@ -79,7 +79,7 @@ def test_the_kpis_can_be_read_from_the_log(lived):
     assert kpis["tardiness"] == pytest.approx(sum(lateness), abs=1e-5)
     assert kpis["late_orders"] == sum(late > ROUNDING for late in lateness)
     running = {name: minutes(machines.get(name, ()), "running") for name in shop.machines}
-    hours = [Hours(shop.scenario, machine, kpis["makespan"]) for machine in shop.machines.values()]
+    hours = [OpenHours(shop.scenario, machine, kpis["makespan"]) for machine in shop.machines.values()]
     available = kpis["overtime"] + sum(own.between(0, kpis["makespan"]) for own in hours)
     assert kpis["utilisation"] * available == pytest.approx(sum(running.values()), abs=1e-5)
     sections = [[running[name] for name in running if shop.sections[name] == own] for own in {*shop.sections.values()}]

@@ -12,12 +12,12 @@ from dashboards.store.codecs import decode_plan, encode_plan
 from tests.support import random_floor, random_plan, random_scenario
 from tests.support.paper_shops import shop
 from twin.engine import arrays
-from twin.engine.events.packing import Choices
-from twin.engine.events.replay import EventReplay
-from twin.model import futures as random_numbers
+from twin.engine.events.event_driver import EventDriver
+from twin.engine.events.network import DispatchOptions
+from twin.model import random_numbers as random_numbers
 from twin.model.checker import check_plan
 from twin.model.execution import CLASSIC_RULES, Execution
-from twin.model.futures import futures
+from twin.model.random_numbers import replication_seeds
 from twin.simulation.record import CHANGEOVER, REPAIR, RUNNING, SAMPLE, WAITING_FOR_CREW
 from twin.studies.changes import scaling
 from twin.studies.replicating import Replicator, nominal_run
@@ -63,8 +63,8 @@ def test_the_engines_agree_and_neither_deadlocks(seed):
 def test_the_two_drivers_agree_on_a_fixed_sequence(seed):
     scenario = random_scenario(seed, without=("crews",))
     replicator = Replicator(scenario, nominal_run(scenario, random_plan(scenario, seed))[0])
-    drivers = replicator.driver, EventReplay(Choices(replicator.graph))
-    sweep, events = (one.live(one.new_run(arrays.SAMPLED, futures(seed, 0, 4))) for one in drivers)
+    drivers = replicator.driver, EventDriver(DispatchOptions(replicator.graph))
+    sweep, events = (one.simulate(one.new_run(arrays.SAMPLED, replication_seeds(seed, 0, 4))) for one in drivers)
     np.testing.assert_allclose(events.completion, sweep.completion, rtol=0, atol=1e-6)
 
 
@@ -74,7 +74,7 @@ def test_what_is_carried_out_passes_the_checker(seed):
     scenario, plan = case(seed)
     known = {problem.message for problem in check_plan(scenario, plan)}
     for execution in executions(seed)[1:]:
-        graph, record = Replicator(scenario, replace(plan, execution=execution)).live(seed, 0)
+        graph, record = Replicator(scenario, replace(plan, execution=execution)).simulate(seed, 0)
         works = sorted(graph.sequence(), key=lambda work: round(record.start[work.index], 6))
         tasks = [replace(row, start=None, end=None) for work in works for row in work.rows]
         problems = [one for one in check_plan(scenario, twin.Plan(tasks, plan.shipments)) if one.message not in known]
@@ -108,9 +108,9 @@ def revealed(record):
 
 def started_before(replicator, seed, time):
     """By either engine: each task that starts before this time, and when. SimPy also says where."""
-    graph, record = replicator.live(seed, 0)
+    graph, record = replicator.simulate(seed, 0)
     driver = replicator.driver
-    starts = driver.live(driver.new_run(arrays.SAMPLED, futures(seed, 0, 1))).start[:, 0]
+    starts = driver.simulate(driver.new_run(arrays.SAMPLED, replication_seeds(seed, 0, 1))).start[:, 0]
     simpy = {(work.index, work.machine): start for work, start in zip(graph.works, record.start, strict=True)}
     kernel = {work.index: start for work, start in zip(driver.works, starts, strict=True)}
     return {task: start for task, start in (simpy | kernel).items() if start < time - 1e-5}
@@ -124,7 +124,7 @@ def test_no_decision_changes_when_draws_not_yet_revealed_are_scrambled(seed, mon
     task_keys, stop_keys = random_numbers.task_keys, random_numbers.stop_keys
     for execution in executions(seed):
         world = Replicator(replace(scenario), replace(plan, execution=execution))
-        record = world.live(seed, 0, with_log=True)[1]
+        record = world.simulate(seed, 0, with_log=True)[1]
         known, now = revealed(record), Random(seed).choice(record.end)
         everything = started_before(world, seed, np.inf)
 
@@ -138,7 +138,7 @@ def test_no_decision_changes_when_draws_not_yet_revealed_are_scrambled(seed, mon
             patch.setattr(random_numbers, "task_keys", lambda it: scrambled(task_keys(it), it, (RUNNING, CHANGEOVER)))
             patch.setattr(random_numbers, "stop_keys", lambda *it: scrambled(stop_keys(*it), it[0], ("gap", "length")))
             other = Replicator(replace(scenario), world.plan)
-            news = revealed(other.live(seed, 0, with_log=True)[1])
+            news = revealed(other.simulate(seed, 0, with_log=True)[1])
             parting = min(
                 (time for times in (known, news) for draw, time in times.items() if is_hidden(draw)), default=now
             )

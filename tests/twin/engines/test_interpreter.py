@@ -7,7 +7,7 @@ import pytest
 
 import twin
 from tests.support import random_floor, random_scenario
-from twin.engine.compiler import inlined, interpret, interpreter, lean
+from twin.engine.compiler import inlined, interpret, interpreter, jitted
 from twin.engine.compiler.interpreter import OutOfTime
 from twin.model.errors import Unsupported
 
@@ -20,7 +20,7 @@ def quotient(above, below):
     return above / below
 
 
-@lean
+@jitted
 def corners(rows, zero, out):
     row = rows[0]
     out[0] = row.mean + row.size
@@ -47,7 +47,7 @@ def test_arithmetic_is_that_of_the_machine(mode, monkeypatch):
     assert rows["size"] == 3
 
 
-@lean
+@jitted
 def count_up(counts, rounds):
     for _ in range(rounds):
         for index in range(counts.size):
@@ -73,7 +73,7 @@ def collatz_steps(number, most):
     return most, False
 
 
-@lean
+@jitted
 def diverging(numbers, out):
     for lane in range(numbers.size):
         steps, is_over = collatz_steps(numbers[lane], 9 + numbers[lane] % 5)
@@ -81,7 +81,7 @@ def diverging(numbers, out):
         out[lane] += (steps > 3) + (steps > 4)
 
 
-@lean
+@jitted
 def summing(numbers, out):
     total = 0
     for lane in range(numbers.size):
@@ -89,20 +89,20 @@ def summing(numbers, out):
         out[lane] = total
 
 
-@lean
+@jitted
 def sharing(numbers, out):
     for lane in range(numbers.size):
         out[lane] += 1
         out[0] += numbers[lane]
 
 
-@lean
+@jitted
 def reaching_across(numbers, out):
     for lane in range(numbers.size):
         out[lane] = out[lane - 1] + numbers[lane]
 
 
-@lean
+@jitted
 def stopping(numbers, out):
     for lane in range(numbers.size):
         if numbers[lane] == 7:

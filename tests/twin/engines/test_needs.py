@@ -11,7 +11,7 @@ import twin
 from tests.support import random_plan, random_scenario
 from tests.twin.engines.test_theory import assert_agrees, both_engines
 from twin.model.checker import check_times
-from twin.model.checker.hours import Hours
+from twin.model.checker.open_hours import OpenHours
 from twin.model.needs import Resources
 from twin.model.rows import Crew, Machine, Tool
 from twin.model.shop import shop_of
@@ -126,15 +126,15 @@ def test_no_more_is_held_than_there_is_and_a_timed_plan_runs_as_its_times_say(se
     plan = nominal_run(scenario, random_plan(scenario, seed))[0]
     assert check_times(scenario, plan) == []
     shop, replicator = shop_of(scenario), Replicator(scenario, plan)
-    graph, record = replicator.live(seed, None)
+    graph, record = replicator.simulate(seed, None)
     np.testing.assert_allclose(record.end, [work.task.end for work in graph.works], atol=1e-6)
-    holds = replicator.live(seed, 0, with_log=True)[1].holds
+    holds = replicator.simulate(seed, 0, with_log=True)[1].holds
     for hold in holds:
         at_once = sum(
             one.amount for one in holds if one.resource == hold.resource and one.start <= hold.start + 1e-6 < one.end
         )
         if crew := shop.crews.get(hold.resource):
-            hours = Hours(scenario, Machine("", calendar=crew.calendar), hold.end)
+            hours = OpenHours(scenario, Machine("", calendar=crew.calendar), hold.end)
             assert hours.between(hold.start, hold.end) == pytest.approx(hold.end - hold.start, abs=1e-6)
         assert at_once <= (crew.size if crew else shop.tools[hold.resource].count) + 1e-6
 

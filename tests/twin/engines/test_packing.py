@@ -1,7 +1,7 @@
 from itertools import permutations
 
 import twin
-from twin.engine.replay import packed
+from twin.engine.sweep_driver import packed
 from twin.model.durations import Duration
 from twin.model.rows import Changeover, Machine, Order, Route
 from twin.model.shop import shop_of

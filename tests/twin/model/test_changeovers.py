@@ -2,7 +2,7 @@ from itertools import permutations
 
 import pytest
 
-from twin.model.changeovers import Changeovers
+from twin.model.changeovers import ChangeoverRules
 from twin.model.durations import Duration
 from twin.model.rows import Changeover
 
@@ -12,7 +12,7 @@ def row(before, after, minutes, **cells):
 
 
 def minutes(rows, before, after, machine="M"):
-    found = Changeovers(rows, {"a": 1, "b": 2, "c": 2}).between(machine, before, after)
+    found = ChangeoverRules(rows, {"a": 1, "b": 2, "c": 2}).between(machine, before, after)
     return found.time.mean if found else 0
 
 
@@ -41,4 +41,4 @@ def test_a_condition_on_the_grade():
 
 def test_of_two_equally_specific_rows_the_longer_wins():
     assert minutes([row("a", "*", 3), row("*", "b", 8)], "a", "b") == 8
-    assert Changeovers([Changeover("a", "*", None), row("*", "b", 8)], {}).between("M", "a", "b").time is None
+    assert ChangeoverRules([Changeover("a", "*", None), row("*", "b", 8)], {}).between("M", "a", "b").time is None

@@ -33,7 +33,7 @@ def shop_log(execution, seed=0, days=40):
         tasks += [twin.Task(row.machine, str(number), row.step) for row in routes if row.product == product]
     scenario = twin.Scenario(tuple(map(Machine, "ABCD")), tuple(routes), tuple(orders))
     plan = Replicator(scenario, twin.Plan(tasks, execution=EXECUTIONS["edd"])).forecast
-    graph, record = Replicator(scenario, replace(plan, execution=EXECUTIONS[execution])).live(seed, 0)
+    graph, record = Replicator(scenario, replace(plan, execution=EXECUTIONS[execution])).simulate(seed, 0)
     reports = []
     for work in graph.works:
         order, times = work.operation.order, (record.start[work.index], record.end[work.index])

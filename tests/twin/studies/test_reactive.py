@@ -23,7 +23,7 @@ PLAN = plan_of(M="A1 B1", N="D1 C1")
 
 
 def lived(scenario, plan, name, replication=0):
-    return replicator(scenario, plan, name).live(0, replication, True)
+    return replicator(scenario, plan, name).simulate(0, replication, True)
 
 
 def replicator(scenario, plan, name):
@@ -106,7 +106,7 @@ def test_what_is_carried_out_is_a_sound_plan_and_repeatable(name, seed):
             ready = (record.start if source.mode.route.overlap else record.end)[source.index]
             assert record.start[work.index] >= ready + source.mode.route.min_wait - 1e-6
     again = replicator(scenario, plan, name)
-    assert again.live(0, 0)[1].end == record.end
+    assert again.simulate(0, 0)[1].end == record.end
     assert again.replicate(0, 0, 1).completions.shape == (1, len(shop_of(scenario).orders))
 
 

@@ -8,7 +8,7 @@ from tests.twin.studies.synthetic_logs import EXECUTIONS, coating_log, shop_log
 from twin.analysis.calibration.plant import FittedPlant
 from twin.model.clock import DAY
 from twin.model.rows import Order
-from twin.studies.reproducing import reproduce
+from twin.studies.trace_validation import reproduce
 
 
 @pytest.mark.parametrize("name", ["strict", "flexible", "edd", "spt"])

@@ -8,13 +8,13 @@ from itertools import count
 import numpy as np
 
 from twin.engine.arrays import NONE, Array, Plant
-from twin.engine.build.arrays import AUTO, LOAD, OFFER, Builder, Genome, ProblemData
+from twin.engine.build.builder_arrays import AUTO, LOAD, OFFER, Builder, Genome, ProblemData
 from twin.engine.build.lots import lot_labels
 from twin.engine.build.placing import build
 from twin.engine.build.problem import committed_work, problem_of, spare_tasks
 from twin.engine.packing import schedule_of
-from twin.engine.replay import packed
 from twin.engine.staffing import most_portions
+from twin.engine.sweep_driver import packed
 from twin.model.clock import LONGEST_HORIZON, WEEK
 from twin.model.graph import PlanGraph
 from twin.model.plan import Plan, Task

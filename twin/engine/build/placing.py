@@ -5,19 +5,19 @@ import math
 import numpy as np
 
 from twin.engine.arrays import NONE, PLANNED, Array
-from twin.engine.build.arrays import AUTO, BREACH, Builder, Genome
-from twin.engine.build.limits import breaches
-from twin.engine.build.loading import can_join, end_with, join_load
-from twin.engine.build.sharing import book_shared, estimate_shared, shares_anything
+from twin.engine.build.builder_arrays import AUTO, BREACH, Builder, Genome
+from twin.engine.build.load_forming import can_join, end_with, join_load
+from twin.engine.build.resource_units import book_shared, estimate_shared, shares_anything
 from twin.engine.build.splitting import share_out
 from twin.engine.build.storing import best_bulker, can_drain, release_bulkers, takes_lots
-from twin.engine.compiler import inlined, lean
+from twin.engine.build.violations import breaches
+from twin.engine.compiler import inlined, jitted
 from twin.engine.draws import fill
-from twin.engine.schedule import changeover_between, last_family, link, link_all, use_bulker
+from twin.engine.linking import changeover_between, last_family, link, link_all, use_bulker
 from twin.engine.step import changeover_minutes, estimate, handover, nominal_minutes
 
 
-@lean
+@jitted
 def build(builder: Builder, genome: Genome) -> float:
     """Decode the genome. Returns how far its plan breaks constraints."""
     decode(builder, genome)
@@ -99,7 +99,7 @@ def material(builder: Builder, operation: int) -> tuple[float, float]:
     """When the operation may start, and when it may end."""
     row = builder.plant.operations[operation]
     ready, earliest_end = row.release, 0.0
-    for need in range(row.first_need, row.last_need):
+    for need in range(row.first_predecessor, row.last_predecessor):
         ready = max(ready, builder.ready[builder.plant.links[need]].next_start)
         earliest_end = max(earliest_end, builder.ready[builder.plant.links[need]].next_end)
     return ready, earliest_end
@@ -228,7 +228,7 @@ def book(
     times.end = max(times.end, end)
     if bulker != NONE:
         use_bulker(builder.schedule, index, bulker)
-        builder.empty[bulker] = end + way.min_wait if row.first_feed == row.last_feed else np.inf
+        builder.empty[bulker] = end + way.min_wait if row.first_successor == row.last_successor else np.inf
 
 
 @inlined
@@ -295,7 +295,7 @@ def append_group(builder: Builder, operation: int, count: int) -> int:
 @inlined
 def _first_unmarked_need(builder: Builder, operation: int) -> int:
     row = builder.plant.operations[operation]
-    for need in range(row.first_need, row.last_need):
+    for need in range(row.first_predecessor, row.last_predecessor):
         if not builder.marks[builder.plant.links[need]]:
             return builder.plant.links[need]
     return NONE

@@ -8,13 +8,13 @@ import numpy as np
 
 from twin.engine import arrays as a
 from twin.engine.arrays import NONE, Array, Plant
-from twin.engine.build.arrays import READY, ProblemData
+from twin.engine.build.builder_arrays import READY, ProblemData
 from twin.engine.build.lots import pack_lots
-from twin.engine.build.units import units_of
+from twin.engine.build.resource_units import units_of
 from twin.engine.packing import new_run, schedule_of
-from twin.engine.replay import packed
 from twin.engine.step import handover
 from twin.engine.sweep import replay
+from twin.engine.sweep_driver import packed
 from twin.model.derived import derived
 from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Plan

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from twin.engine.build.arrays import AUTO, BREACH, Builder
+from twin.engine.build.builder_arrays import AUTO, BREACH, Builder
 from twin.engine.compiler import inlined
 from twin.engine.step import advance, open_time
 

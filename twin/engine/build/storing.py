@@ -3,7 +3,7 @@
 import numpy as np
 
 from twin.engine.arrays import NONE
-from twin.engine.build.arrays import AUTO, Builder, Genome
+from twin.engine.build.builder_arrays import AUTO, Builder, Genome
 from twin.engine.compiler import inlined, outlined
 from twin.engine.step import nominal_minutes
 
@@ -14,7 +14,7 @@ SECOND_BEST = 1e7  # minutes added to a choice that is possible, but not the one
 def can_drain(builder: Builder, operation: int, machine: int) -> bool:
     """Whether every bulker that holds the operation's material feeds this machine."""
     plant, schedule, reaches = builder.plant, builder.schedule, True
-    for need in range(plant.operations[operation].first_need, plant.operations[operation].last_need):
+    for need in range(plant.operations[operation].first_predecessor, plant.operations[operation].last_predecessor):
         lot = schedule.first_lot[plant.links[need]]
         while lot != NONE:
             bulker = schedule.tasks[lot].bulker
@@ -45,9 +45,9 @@ def best_bulker(builder: Builder, genome: Genome, operation: int, mode: int, qua
 def release_bulkers(builder: Builder, operation: int) -> None:
     """Note when the bulkers that wait for no other operation than this one will be empty."""
     plant, schedule = builder.plant, builder.schedule
-    for need in range(plant.operations[operation].first_need, plant.operations[operation].last_need):
+    for need in range(plant.operations[operation].first_predecessor, plant.operations[operation].last_predecessor):
         source, empty = plant.operations[plant.links[need]], 0.0
-        for feed in range(source.first_feed, source.last_feed):
+        for feed in range(source.first_successor, source.last_successor):
             empty = max(empty, builder.ready[plant.links[feed]].end if builder.placed[plant.links[feed]] else np.inf)
         lot = schedule.first_lot[plant.links[need]]
         while lot != NONE:
@@ -59,7 +59,7 @@ def release_bulkers(builder: Builder, operation: int) -> None:
 @inlined
 def _next_start(builder: Builder, genome: Genome, operation: int, bulker: int, filled: float) -> float:
     plant, latest = builder.plant, filled
-    for feed in range(plant.operations[operation].first_feed, plant.operations[operation].last_feed):
+    for feed in range(plant.operations[operation].first_successor, plant.operations[operation].last_successor):
         index, earliest = plant.links[feed], np.inf
         drain = plant.operations[index]
         for mode in range(drain.first_mode, drain.last_mode):

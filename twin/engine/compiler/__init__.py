@@ -14,12 +14,12 @@ from twin.engine.compiler.entry_points import EntryPoint
 from twin.engine.compiler.fingerprint import OPTIONS
 from twin.engine.compiler.interpreter import interpret
 
-__all__ = ["inlined", "interpret", "lean", "outlined"]
+__all__ = ["inlined", "interpret", "jitted", "outlined"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def lean(function: Function) -> Function:
+def jitted(function: Function) -> Function:
     """For a function that Python calls. Its machine code releases the GIL, and is cached on disk.
 
     The function may create no arrays: it skips reference counting, which slows hot loops.
@@ -29,7 +29,7 @@ def lean(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """As `lean`, for a function that is pasted into its compiled callers. Called from Python, it stays Python."""
+    """As `jitted`, for a function that is pasted into its compiled callers. Called from Python, it stays Python."""
     return _helper(function, forceinline=True)
 
 

@@ -18,7 +18,7 @@ from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-from twin.engine import waiting
+from twin.engine import compilation
 from twin.engine.compiler import cache
 from twin.engine.compiler.fingerprint import OPTIONS, digest, fingerprint, functions_reached
 from twin.engine.compiler.interpreter import OutOfTime, interpret
@@ -41,12 +41,12 @@ class EntryPoint(CPUDispatcher):
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         if named:
             arguments = inspect.signature(self.py_func).bind(*arguments, **named).args
-        if waiting.mode() == "never":
+        if compilation.mode() == "never":
             return interpret(self, *arguments)
         if self._may_interpret:
             # This lock gives threads their turns, and tells `proposals.overruns` that the time is not the policy's.
             with global_compiler_lock:
-                if self._seconds_spent < waiting.PATIENCE and not self._is_cached_for(arguments):
+                if self._seconds_spent < compilation.PATIENCE and not self._is_cached_for(arguments):
                     try:
                         return self._interpret(arguments)
                     except OutOfTime:
@@ -56,11 +56,11 @@ class EntryPoint(CPUDispatcher):
     @property
     def is_interpreted(self) -> bool:
         """Whether the next call is likely to be."""
-        return waiting.mode() == "never" or (self._may_interpret and not self.is_cached)
+        return compilation.mode() == "never" or (self._may_interpret and not self.is_cached)
 
     @property
     def _may_interpret(self) -> bool:
-        return not (self.overloads or waiting.needs_full_speed() or waiting.mode() == "always")
+        return not (self.overloads or compilation.needs_full_speed() or compilation.mode() == "always")
 
     @property
     def is_cached(self) -> bool:
@@ -72,8 +72,8 @@ class EntryPoint(CPUDispatcher):
         with global_compiler_lock:  # always before the lock on disk, or two threads could each hold one
             if tuple(sigutils.normalize_signature(sig)[0]) in self.overloads or cache.read(name) is not None:
                 return super().compile(sig)
-            waiting.missed.set()
-            with waiting.announced(SECONDS_PER_FUNCTION * functions_reached(self.py_func)):
+            compilation.missed.set()
+            with compilation.announced(SECONDS_PER_FUNCTION * functions_reached(self.py_func)):
                 while True:
                     with cache.lock(name) as is_ours:
                         if is_ours:
@@ -89,11 +89,11 @@ class EntryPoint(CPUDispatcher):
         return float(cache.read(f"interpreted-{self._cache.prefix}") or 0)
 
     def _interpret(self, arguments: tuple[Any, ...]) -> Any:
-        waiting.missed.set()
+        compilation.missed.set()
         before = self._seconds_spent
         began = time.thread_time()
         try:
-            return interpret(self, *arguments, seconds=waiting.PATIENCE - before)
+            return interpret(self, *arguments, seconds=compilation.PATIENCE - before)
         finally:
             self._seconds_spent = before + time.thread_time() - began
             if math.floor(self._seconds_spent) > before:

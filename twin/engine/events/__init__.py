@@ -1,4 +1,4 @@
 """The driver that runs in order of time, one replication after another: for crews, and for flexible and live execution.
 
-Its modules and functions are named as their counterparts in `twin.simulation`, which defines what they do.
+Its functions are named as their counterparts in `twin.simulation`, which defines what they do.
 """

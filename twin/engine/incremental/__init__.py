@@ -6,5 +6,5 @@ of the precedence graph, so a change that keeps them rising makes no cycle, and 
 - `editing`: changing a timetable; `log`: taking the change back; `pools`: waits for operators and tools.
 - `propagation`: the new times and cost after a change; `pricing`: the terms of that cost.
 - `sensitivity`: what a delay to each task would cost, by which poor changes are given up early.
-- `packing`: making a timetable from the builder's schedule.
+- `timetable_packing`: making a timetable from the builder's schedule.
 """

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.engine.arrays import NONE, Array, Plant
-from twin.engine.incremental.arrays import DEMAND
+from twin.engine.incremental.timetable import DEMAND
 
 Pool = tuple[str, tuple[int, ...]]  # "tool" and its index, or "crews" and those that may stand in for each other
 SAMPLED_WINDOWS, SAMPLES_PER_WINDOW = 30, 16

@@ -4,9 +4,9 @@ import numpy as np
 
 from twin.engine.arrays import NONE
 from twin.engine.compiler import inlined, outlined
-from twin.engine.incremental.arrays import Timetable
 from twin.engine.incremental.log import has_moved, save
 from twin.engine.incremental.pools import join_pool, leave_pool, sort_pools
+from twin.engine.incremental.timetable import Timetable
 from twin.engine.step import nominal_minutes
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from twin.engine.arrays import Array
 from twin.engine.compiler import inlined
-from twin.engine.incremental.arrays import Timetable
+from twin.engine.incremental.timetable import Timetable
 
 
 @inlined

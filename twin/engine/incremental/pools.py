@@ -8,8 +8,8 @@ import numpy as np
 
 from twin.engine.arrays import NONE
 from twin.engine.compiler import inlined, outlined
-from twin.engine.incremental.arrays import Timetable
 from twin.engine.incremental.log import save
+from twin.engine.incremental.timetable import Timetable
 from twin.model.clock import EPSILON
 
 ROUNDING = 1e-6  # of a member

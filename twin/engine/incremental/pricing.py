@@ -3,13 +3,13 @@
 import numpy as np
 
 from twin.engine.arrays import NONE, Array
-from twin.engine.build.arrays import BREACH
-from twin.engine.build.limits import cycle_breach
+from twin.engine.build.builder_arrays import BREACH
+from twin.engine.build.violations import cycle_breach
 from twin.engine.compiler import inlined, outlined
-from twin.engine.incremental.arrays import Timetable
 from twin.engine.incremental.log import save
+from twin.engine.incremental.timetable import Timetable
 from twin.engine.kpis import ON_TIME
-from twin.engine.schedule import changeover_between
+from twin.engine.linking import changeover_between
 from twin.engine.step import changeover_minutes
 
 LATE_GUIDE = 50.0  # task times: how much the guide makes of an order's being very late, rather than just late
@@ -114,7 +114,7 @@ def price_order(timetable: Timetable, index: int) -> None:
         delivery.saved_in = edit.number
     completion, cost, guide = 0.0, 0.0, 0.0
     for operation in range(timetable.problem.first_of_order[index], timetable.problem.first_of_order[index + 1]):
-        if plant.operations[operation].first_feed == plant.operations[operation].last_feed:
+        if plant.operations[operation].first_successor == plant.operations[operation].last_successor:
             completion = max(completion, _rested(timetable, operation))
     lateness = completion - order.due
     if lateness > ON_TIME:

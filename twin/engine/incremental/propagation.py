@@ -3,14 +3,14 @@
 import numpy as np
 
 from twin.engine.arrays import NONE, Array
-from twin.engine.build.arrays import BREACH
-from twin.engine.compiler import inlined, lean, outlined
-from twin.engine.incremental.arrays import RANK_GAP, Solution, Timetable
+from twin.engine.build.builder_arrays import BREACH
+from twin.engine.compiler import inlined, jitted, outlined
 from twin.engine.incremental.editing import commit, insert, rank_after_needs, rank_before_feeds
 from twin.engine.incremental.log import begin, has_moved, save
 from twin.engine.incremental.pools import await_pool, note_end
 from twin.engine.incremental.pricing import price_loads, price_machine, price_makespan, price_node, price_order
 from twin.engine.incremental.sensitivity import survey
+from twin.engine.incremental.timetable import RANK_GAP, Solution, Timetable
 from twin.engine.step import estimate, handover, open_clock
 
 OPTIMISM = 2.0  # a minute gained may save more than a minute, when it keeps a task from running into the night
@@ -18,7 +18,7 @@ ROUNDING = 1e-9
 UNTIMED = 1e12  # a rank above all times
 
 
-@lean
+@jitted
 def load(timetable: Timetable, solution: Solution, sequence: Array) -> None:
     """Make this the plan of a timetable that is still empty. `sequence` has its nodes in order of rank."""
     begin(timetable)

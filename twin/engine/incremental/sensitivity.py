@@ -7,7 +7,7 @@ import numpy as np
 
 from twin.engine.arrays import NONE, Array
 from twin.engine.compiler import inlined, outlined
-from twin.engine.incremental.arrays import Timetable
+from twin.engine.incremental.timetable import Timetable
 from twin.engine.kpis import ON_TIME
 from twin.engine.step import handover, open_time
 

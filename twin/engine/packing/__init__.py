@@ -1,6 +1,6 @@
 """From the model's objects to the kernel's arrays. Nothing here is compiled."""
 
-from twin.engine.packing.plant import Packer
-from twin.engine.packing.runs import new_run, schedule_of
+from twin.engine.packing.plant_tables import PlantPacker
+from twin.engine.packing.run_tables import new_run, schedule_of
 
-__all__ = ["Packer", "new_run", "schedule_of"]
+__all__ = ["PlantPacker", "new_run", "schedule_of"]

@@ -2,27 +2,26 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from twin.model.assigning import with_single_machines
 from twin.model.checker import (
     capacity,
-    floor,
-    limits,
-    loads,
-    materials,
+    commitments,
+    contradictions,
+    crews_and_tools,
     names,
-    resources,
-    rules,
+    ovens,
+    plan_limits,
     shorthand,
     stock,
+    supplies,
     tasks,
     values,
 )
 from twin.model.checker.findings import Finding, locate, numbered, plan_tables, scenario_tables
-from twin.model.checker.timing import mistimed
+from twin.model.checker.times import mistimed
 from twin.model.derived import derived
 from twin.model.errors import NOWHERE, InputError, Problem, refuse
 from twin.model.garbage import without_collecting
-from twin.model.graph import PlanGraph
+from twin.model.graph import PlanGraph, with_single_machines
 from twin.model.plan import Plan
 from twin.model.resolving import resolved
 from twin.model.scenario import Scenario
@@ -34,10 +33,10 @@ __all__ = ["check_plan", "check_scenario", "check_times", "checked_graph"]
 Check = Callable[[PlanGraph], Iterable[Finding]]
 _FEASIBILITY = (
     tasks.unworkable,
-    resources.never_started,
-    loads.wrong_loads,
-    floor.broken_commitments,
-    limits.exceeded,
+    crews_and_tools.never_started,
+    ovens.wrong_loads,
+    commitments.broken_commitments,
+    plan_limits.exceeded,
     stock.exceeded,
 )
 
@@ -72,12 +71,12 @@ def _scenario_problems(scenario: Scenario) -> list[Problem]:
     found = list(values.wrong_values(tables))
     if not any(finding.unreadable for finding in found):
         found += [*names.wrong_names(scenario), *shorthand.wrong_shorthand(scenario)]
-        found += [*rules.contradictions(resolved(scenario)), *materials.wrong_materials(scenario)]
-        found += resources.wrong_needs(scenario)
+        found += [*contradictions.contradictions(resolved(scenario)), *supplies.wrong_materials(scenario)]
+        found += crews_and_tools.wrong_needs(scenario)
     if not _has_errors(found):  # only now can the orders be turned into work
-        found += [*capacity.impossible_work(shop_of(scenario)), *floor.unsound_state(shop_of(scenario))]
-        found += [*materials.doubtful_supply(shop_of(scenario)), *resources.unstaffable(shop_of(scenario))]
-        found += loads.unloadable(shop_of(scenario))
+        found += [*capacity.impossible_work(shop_of(scenario)), *commitments.unsound_state(shop_of(scenario))]
+        found += [*supplies.doubtful_supply(shop_of(scenario)), *crews_and_tools.unstaffable(shop_of(scenario))]
+        found += ovens.unloadable(shop_of(scenario))
     return locate(found, tables)
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from twin.model.calendar import Calendar, Window
+from twin.model.checker.contradictions import STOPS
 from twin.model.checker.findings import Finding, amount
-from twin.model.checker.rules import STOPS
 from twin.model.clock import DAY, EPSILON, LONGEST_HORIZON, LONGEST_YEARS, WEEK
 from twin.model.errors import InputError
 from twin.model.operations import Mode, Operation

@@ -24,7 +24,7 @@ class Finding:
     unreadable: bool = False  # other checks cannot even compare this value
 
 
-class Known:
+class KnownNames:
     """The names that a column may hold."""
 
     def __init__(self, what: str, names: Iterable[str]) -> None:

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import islice
 from zoneinfo import ZoneInfo, available_timezones
 
-from twin.model.checker.findings import Finding, Known
+from twin.model.checker.findings import Finding, KnownNames
 from twin.model.errors import InputError, suggest
 from twin.model.execution import check_execution
 from twin.model.explosion import STORES
@@ -97,11 +97,11 @@ def _duplicates(scenario: Scenario) -> Iterator[Finding]:
 
 
 def _equipment(scenario: Scenario) -> Iterator[Finding]:
-    machines = Known("a machine", machines_by_alias(scenario))
-    calendars = Known("a calendar with rows in shifts", (row.calendar for row in scenario.shifts))
-    crews = Known("a crew", (row.crew for row in scenario.crews))
-    storages = Known("the storage of any bulker", (row.storage for row in scenario.bulkers))
-    outlets = Known("an outlet", (row.outlet for row in scenario.outlets))
+    machines = KnownNames("a machine", machines_by_alias(scenario))
+    calendars = KnownNames("a calendar with rows in shifts", (row.calendar for row in scenario.shifts))
+    crews = KnownNames("a crew", (row.crew for row in scenario.crews))
+    storages = KnownNames("the storage of any bulker", (row.storage for row in scenario.bulkers))
+    outlets = KnownNames("an outlet", (row.outlet for row in scenario.outlets))
     for machine in scenario.machines:
         yield from calendars.check(machine, "calendar") + crews.check(machine, "repair_crew", "changeover_crew")
     for crew in scenario.crews:
@@ -114,7 +114,7 @@ def _equipment(scenario: Scenario) -> Iterator[Finding]:
         yield from machines.check(route, "machine") + storages.check(route, "storage")
     for change in examples_of(scenario.changeovers):
         yield from machines.check(change, "machine")
-    singles = Known("a machine", (row.machine for row in resolved(scenario).machines))
+    singles = KnownNames("a machine", (row.machine for row in resolved(scenario).machines))
     slots = tuple(f"{row.machine} (" for row in (*scenario.machines, STORES) if row.count is None)
     for state in scenario.state.machines:
         if not state.machine.startswith(slots):
@@ -132,7 +132,7 @@ def _products(scenario: Scenario) -> Iterator[Finding]:
     routed = {row.product for row in scenario.routes}
     assembled = {row.product for row in scenario.components}
     described = {row.product for row in scenario.products} | {row.product for row in scenario.receipts}
-    made = Known("", routed | assembled | stocked)
+    made = KnownNames("", routed | assembled | stocked)
     shared = {row.product for row in scenario.routes if row.order is None} | assembled | stocked
     own = {(row.order, row.product) for row in scenario.routes if row.order}
     for order in scenario.orders:
@@ -150,7 +150,7 @@ def _products(scenario: Scenario) -> Iterator[Finding]:
         if product.product not in made and product.product not in parts:
             message = f'"{product.product}" has no route, so this row is not used. {made.remedy(product.product)}'
             yield Finding(product, "product", message, "warning")
-    shipped = Known("a product made to stock", stocked)
+    shipped = KnownNames("a product made to stock", stocked)
     for held in scenario.outlet_stock:
         yield from shipped.check(held, "product")
 
@@ -158,7 +158,7 @@ def _products(scenario: Scenario) -> Iterator[Finding]:
 def _own_routes(scenario: Scenario) -> Iterator[Finding]:
     first_rows = {(row.order, row.product): row for row in reversed(scenario.routes) if row.order}
     products = {row.order: row.product for row in scenario.orders}
-    orders = Known("an order", products)
+    orders = KnownNames("an order", products)
     parts = {row.component for row in scenario.components}
     for (order, product), route in first_rows.items():
         if order not in products:
@@ -194,7 +194,7 @@ def _families(scenario: Scenario) -> Iterator[Finding]:
             yield Finding(route, "family", f'"{route.family}" has its own meaning in changeovers. Write another.')
     initial = {row.initial_family for row in scenario.machines}
     named = {family for row in examples_of(scenario.changeovers) for family in (row.from_, row.to)}
-    families = Known("", [*family_of.values(), *(row.family for row in scenario.routes if row.family), IDLE])
+    families = KnownNames("", [*family_of.values(), *(row.family for row in scenario.routes if row.family), IDLE])
     reported = {ANY}
     for change in examples_of(scenario.changeovers):
         for column, family in (("from", change.from_), ("to", change.to)):

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from twin.model.checker.findings import Finding, Known, amount
-from twin.model.checker.hours import Hours
+from twin.model.checker.findings import Finding, KnownNames, amount
+from twin.model.checker.open_hours import OpenHours
 from twin.model.clock import SECOND
 from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Plan, Task
@@ -16,8 +16,8 @@ Daily = dict[date, dict[str, float]]  # by product
 
 
 def wrong_shipments(shop: Shop, plan: Plan) -> Iterator[Finding]:
-    outlets = Known("an outlet", (row.outlet for row in shop.scenario.outlets))
-    products = Known("a product made to stock", shop.stocked)
+    outlets = KnownNames("an outlet", (row.outlet for row in shop.scenario.outlets))
+    products = KnownNames("a product made to stock", shop.stocked)
     for shipment in plan.shipments:
         yield from outlets.check(shipment, "outlet") + products.check(shipment, "product")
 
@@ -105,7 +105,7 @@ def _output(shop: Shop, runs: list[Work]) -> tuple[Daily, dict[date, float], dic
     slack: dict[date, float] = defaultdict(float)
     sources: dict[date, dict[str, Task]] = defaultdict(dict)
     until = max(work.task.end or 0.0 for work in runs)
-    hours = {name: Hours(shop.scenario, shop.machines[name], until) for name in {run.machine for run in runs}}
+    hours = {name: OpenHours(shop.scenario, shop.machines[name], until) for name in {run.machine for run in runs}}
     for work in runs:
         start, end = work.task.start or 0.0, work.task.end or 0.0
         length, day, before = hours[work.machine].between(start, end), shop.clock.day(start), 0.0

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from twin.model.checker.capacity import longest_tasks
-from twin.model.checker.findings import Finding, Known, amount
+from twin.model.checker.findings import Finding, KnownNames, amount
 from twin.model.clock import SECOND
 from twin.model.errors import suggest
 from twin.model.graph import PlanGraph, Work, group_runs
@@ -41,8 +41,11 @@ def rows_by_operation(shop: Shop, tasks: Iterable[Task]) -> dict[Operation, list
 
 
 def unknown_work(shop: Shop, tasks: Iterable[Task]) -> Iterator[Finding]:
-    machines, bulkers = Known("a machine", shop.machines.keys() | shop.aliases.keys()), Known("a bulker", shop.bulkers)
-    orders = Known("an order", shop.orders)
+    machines, bulkers = (
+        KnownNames("a machine", shop.machines.keys() | shop.aliases.keys()),
+        KnownNames("a bulker", shop.bulkers),
+    )
+    orders = KnownNames("an order", shop.orders)
     for task in tasks:
         operation = shop.operation_of(task)
         if operation is None:
@@ -58,7 +61,7 @@ def unknown_work(shop: Shop, tasks: Iterable[Task]) -> Iterator[Finding]:
             yield Finding(task, "end", "It ends before it starts. Correct the times, or leave them empty.")
 
 
-def _unknown_step(shop: Shop, task: Task, orders: Known) -> Iterator[Finding]:
+def _unknown_step(shop: Shop, task: Task, orders: KnownNames) -> Iterator[Finding]:
     if task.product in shop.stocked:
         product, operations = task.product, shop.operations[len(shop.ordered_operations) :]
     elif task.order not in orders:

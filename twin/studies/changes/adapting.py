@@ -6,15 +6,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from twin.engine.build.fitting import Fitter
+from twin.engine.build.insertion import Inserter
 from twin.model.checker.capacity import longest_tasks
 from twin.model.checker.tasks import RUN_TOLERANCE, planned_quantity
 from twin.model.derived import derived
 from twin.model.errors import InputError, Unsupported
 from twin.model.execution import LIVE
 from twin.model.graph import group_runs
-from twin.model.loads import why_not_together
-from twin.model.operations import Operation
+from twin.model.operations import Operation, why_not_together
 from twin.model.plan import Commitment, Plan, Task
 from twin.model.policy import Search
 from twin.model.rows import Order
@@ -23,12 +22,12 @@ from twin.model.shop import Shop, shop_of
 from twin.studies.changes import Change, Rush, Scale
 from twin.studies.changes.inserting import USUAL, Style, rehomed, shortfall, with_orders
 from twin.studies.changes.naming import unused
-from twin.studies.checking import sound_shop
+from twin.studies.checking import checked_shop
 from twin.studies.pinning import holding_pins
 from twin.studies.proposals.one import propose
 from twin.studies.registry import resolve
+from twin.studies.repairing import timed_variants
 from twin.studies.replicating import Replicator
-from twin.studies.sequences import timed_variants
 
 PLACES, FEW_ORDERS = 8, 3
 Tasks = list[Task]
@@ -82,7 +81,7 @@ def adapt(
     where they are on time, and one that is served from stock gets a run.
     With `reassign`, bulkers are given out afresh if that is better.
     """
-    shop = sound_shop(scenario)
+    shop = checked_shop(scenario)
     tasks = fitted(shop, plan.in_order())
     planned = set(map(shop.operation_of, tasks))
     missing = [name for name, operations in shop.operations_by_order.items() if not planned.issuperset(operations)]
@@ -113,7 +112,7 @@ def without_rows_of(shop: Shop, tasks: Tasks, orders: Collection[str]) -> Tasks:
 
 def _with_all(shop: Shop, plan: Plan, tasks: Tasks, orders: Sequence[str], by_due_date: bool) -> Plan:
     """In one pass, so that a hundred new orders take little longer than one."""
-    fitter = Fitter(shop, tasks[len(shop.scenario.state.commitments) :])
+    fitter = Inserter(shop, tasks[len(shop.scenario.state.commitments) :])
     if by_due_date:
         with suppress(InputError):
             places = {name: _places(shop, tasks, shop.orders[name], 1, None)[0] for name in orders}
@@ -128,8 +127,8 @@ def insertions(
     scenario: Scenario, plan: Plan, tasks: Tasks, order: str, places: int = PLACES, before: int | None = None
 ) -> list[Plan]:
     """Timed plans with this order among `tasks`, from first to last. All else keeps its machine and its turn."""
-    shop, plans, failure = sound_shop(scenario), [], None
-    fitter = Fitter(shop, tasks[len(scenario.state.commitments) :])
+    shop, plans, failure = checked_shop(scenario), [], None
+    fitter = Inserter(shop, tasks[len(scenario.state.commitments) :])
     can_split = any(operation.split for operation in shop.operations_by_order.get(order, ()))
     styles = [USUAL, Style(lots=1)] if can_split else [USUAL]
     if shop.orders[order].product in shop.stocked and 0 < shortfall(shop, tasks, order) < shop.orders[order].quantity:
@@ -147,7 +146,7 @@ def insertions(
     return list(dict.fromkeys(plans))
 
 
-def _inserted(fitter: Fitter, plan: Plan, tasks: Tasks, places: Mapping[str, int], style: Style = USUAL) -> Plan:
+def _inserted(fitter: Inserter, plan: Plan, tasks: Tasks, places: Mapping[str, int], style: Style = USUAL) -> Plan:
     """Woven among the other tasks; or else each order in one piece, which is slower but cannot block a bulker."""
     scenario = fitter.shop.scenario
     first = len(scenario.state.commitments)
@@ -161,7 +160,7 @@ def _inserted(fitter: Fitter, plan: Plan, tasks: Tasks, places: Mapping[str, int
 
 def shared(scenario: Scenario, plan: Plan, machine: str, helper: str) -> Plan:
     """The plan with each of `machine`'s tasks on it or on `helper`, whichever ends the task first."""
-    shop = sound_shop(scenario)
+    shop = checked_shop(scenario)
     fixed, rest = _fixed_and_rest(shop, plan)
     moved = rehomed(
         shop, rest, [task for task in rest if task.machine == machine and not task.pinned], {machine, helper}
@@ -171,7 +170,7 @@ def shared(scenario: Scenario, plan: Plan, machine: str, helper: str) -> Plan:
 
 def brought_forward(scenario: Scenario, plan: Plan, task: Task) -> Plan:
     """The plan with this task first on the machine that it names, behind only the steps that it needs."""
-    shop = sound_shop(scenario)
+    shop = checked_shop(scenario)
     fixed, rest = _fixed_and_rest(shop, plan)
     operation = shop.operation_of(task)
     own = [row for row in rest if row.order == task.order]

@@ -16,7 +16,7 @@ from twin.studies.changes.equipment import AddBulker, AddMachine, RemoveBulker, 
 from twin.studies.changes.hours import Down, ExtraShift, Overtime, Reopen, hours_without_effect
 from twin.studies.changes.orders import Cancel, Rush
 from twin.studies.changes.scaling import Scale, capped_spread
-from twin.studies.checking import sound_shop
+from twin.studies.checking import checked_shop
 
 _TURNS = (
     *(AddMachine, AddBulker, AddOperator, AddTool, Cancel, Scale, Rush, Delivery),
@@ -85,7 +85,7 @@ def _steps(scenario: Scenario, changes: Sequence[Change]) -> Iterator[tuple[Chan
         for place, change in enumerate(waiting):
             try:
                 after = change.apply(scenario)
-                sound_shop(after)
+                checked_shop(after)
             except InputError as error:
                 failures.append(error)
                 continue

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from twin.engine.build.fitting import Fitter
+from twin.engine.build.insertion import Inserter
 from twin.model.checker import check_plan
 from twin.model.errors import InputError
 from twin.model.operations import Operation
@@ -26,7 +26,7 @@ def in_gaps(
     """
     shop, fixed = shop_of(scenario), len(scenario.state.commitments)
     rest = tasks[fixed:]
-    fitter = Fitter(shop, rest)
+    fitter = Inserter(shop, rest)
     steps = steps_left(fitter, order)
     spots = {operation: Spot(len(rest)) for operation in steps}
     allowed = [place - fixed for place in free_places(shop, list(tasks), shop.orders[order])]

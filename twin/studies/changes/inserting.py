@@ -1,12 +1,12 @@
-"""Putting work into a plan's sequence. The engine's `Fitter` chooses its machines and lots."""
+"""Putting work into a plan's sequence. The engine's `Inserter` chooses its machines and lots."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from twin.engine.build.arrays import AUTO
-from twin.engine.build.fitting import Fitter
+from twin.engine.build.builder_arrays import AUTO
+from twin.engine.build.insertion import Inserter
 from twin.model.graph import group_runs
 from twin.model.operations import Operation
 from twin.model.plan import Task
@@ -34,7 +34,7 @@ class Spot:
 
 
 def with_orders(
-    fitter: Fitter, tasks: Sequence[Task], places: Mapping[str, int], weave: bool, style: Style = USUAL
+    fitter: Inserter, tasks: Sequence[Task], places: Mapping[str, int], weave: bool, style: Style = USUAL
 ) -> list[Task]:
     """The tasks, with each order ahead of the task at its place.
 
@@ -66,7 +66,7 @@ def with_orders(
     return [*sequence, *tasks[kept:]]
 
 
-def with_steps(fitter: Fitter, tasks: Sequence[Task], spots: Mapping[Operation, Spot]) -> list[Task]:
+def with_steps(fitter: Inserter, tasks: Sequence[Task], spots: Mapping[Operation, Spot]) -> list[Task]:
     """The tasks, with each operation at its spot. `spots` lists an operation after those that it needs."""
     fitter.restart()
     sequence: list[Task] = []
@@ -80,7 +80,7 @@ def with_steps(fitter: Fitter, tasks: Sequence[Task], spots: Mapping[Operation, 
     return [*sequence, *tasks[kept:]]
 
 
-def steps_left(fitter: Fitter, order: str) -> list[Operation]:
+def steps_left(fitter: Inserter, order: str) -> list[Operation]:
     """The order's operations that are still to be planned, each after all that it needs."""
     return sorted(filter(fitter.left, fitter.shop.operations_by_order[order]), key=_depth)
 
@@ -94,7 +94,7 @@ def task_for(operation: Operation) -> Task:
 
 def rehomed(shop: Shop, tasks: Sequence[Task], leaving: Collection[Task], onto: Collection[str]) -> list[Task]:
     """The tasks in their order, those that are `leaving` placed afresh. Runs stay whole if they can."""
-    fitter = Fitter(shop, tasks)
+    fitter = Inserter(shop, tasks)
     moved = set(map(id, leaving))
     sequence: list[Task] = []
     for moves, runs in groupby(group_runs(shop, tasks), key=lambda rows: id(rows[0]) in moved):
@@ -107,7 +107,7 @@ def rehomed(shop: Shop, tasks: Sequence[Task], leaving: Collection[Task], onto: 
     return sequence
 
 
-def _rehomed_run(fitter: Fitter, rows: Sequence[Task], onto: Collection[str]) -> list[Task]:
+def _rehomed_run(fitter: Inserter, rows: Sequence[Task], onto: Collection[str]) -> list[Task]:
     rows = [replace(row, pinned=False) for row in rows]
     if len(rows) == 1:
         lots = fitter.place(rows[0], onto, lots=1)
@@ -121,7 +121,7 @@ def _rehomed_run(fitter: Fitter, rows: Sequence[Task], onto: Collection[str]) ->
     return [lot for row in rows for lot in fitter.place(replace(row, order=f"{row.order} {row.product}"), onto)]
 
 
-def _takes_run(fitter: Fitter, rows: Sequence[Task], machine: str) -> bool:
+def _takes_run(fitter: Inserter, rows: Sequence[Task], machine: str) -> bool:
     shop = fitter.shop
     width = sum(shop.products[row.product or ""].width or 0.0 for row in rows)
     eligible = all(machine in fitter.operation_of(row).modes for row in rows)
@@ -135,7 +135,7 @@ def shortfall(shop: Shop, tasks: Sequence[Task], order: str) -> float:
     return max(sum(row.quantity for row in shop.orders.values() if row.product == product) - supply, 0.0)
 
 
-def _runs_for(fitter: Fitter, tasks: Sequence[Task], order: str, style: Style) -> list[Task]:
+def _runs_for(fitter: Inserter, tasks: Sequence[Task], order: str, style: Style) -> list[Task]:
     """Runs for an order served from stock, each short enough for a shift.
 
     Earlier demand is served first, so they make what the plan lacks too.

@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from twin.model.booked_work import NEGLIGIBLE, mode_on, quantity_left, resumed, row_key
 from twin.model.clock import SECOND
 from twin.model.operations import Operation
 from twin.model.plan import Commitment, Task
-from twin.model.progress import NEGLIGIBLE, mode_on, quantity_left, resumed, row_key
 from twin.model.reports import Report
 from twin.model.sentences import listed
 from twin.model.shop import Shop

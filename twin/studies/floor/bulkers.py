@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from twin.model.booked_work import mode_on, quantity_left
 from twin.model.operations import Operation
 from twin.model.plan import Commitment, Task
-from twin.model.progress import mode_on, quantity_left
 from twin.model.shop import Shop
 from twin.studies.floor.claims import Claim
 

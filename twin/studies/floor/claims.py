@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from twin.model.booked_work import mode_on
 from twin.model.calendar import Calendar
 from twin.model.operations import Mode, Operation
 from twin.model.plan import Task
-from twin.model.progress import mode_on
 from twin.model.reports import Report
 from twin.model.shop import Shop
 

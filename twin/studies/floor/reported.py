@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from twin.model.booked_work import mode_on
 from twin.model.clock import SECOND
 from twin.model.errors import InputError, Problem, refuse, suggest
 from twin.model.explosion import STORES
 from twin.model.graph import group_runs
 from twin.model.plan import Commitment, FloorState, MachineState, Plan, Task
-from twin.model.progress import mode_on
 from twin.model.reports import PAST_THE_STOP, REPORTED_DOWN, STATUSES, Report, Snapshot
 from twin.model.rows import Period
 from twin.model.shop import Shop

@@ -5,10 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from twin.analysis.past import held_back
-from twin.model.assigning import with_single_machines
 from twin.model.clock import SECOND
 from twin.model.errors import InputError, Problem
-from twin.model.graph import PlanGraph, Work
+from twin.model.graph import PlanGraph, Work, with_single_machines
 from twin.model.plan import FloorState, Plan, Task
 from twin.model.reports import REPORTED_DOWN, Snapshot
 from twin.model.scenario import Scenario
@@ -16,9 +15,9 @@ from twin.model.sentences import listed
 from twin.model.shop import Shop, shop_of
 from twin.studies.changes.adapting import adapt, brought_forward, by_rule
 from twin.studies.changes.naming import when
-from twin.studies.checking import as_planned_for, forecast, sound_shop
+from twin.studies.checking import as_planned_for, checked_shop, forecast
+from twin.studies.execution_choice import followed
 from twin.studies.floor.reported import Reading
-from twin.studies.following import followed
 from twin.studies.pinning import with_pins_of
 from twin.studies.proposals.one import new_search, propose
 from twin.studies.registry import resolve
@@ -62,9 +61,9 @@ def _from_reports(scenario: Scenario, plans: Sequence[Plan], freeze: float) -> t
     if scenario.state.reports == scenario.floor:
         return scenario, [_carried_over(scenario, plan) for plan in plans]
     bare = without_floor(scenario)
-    shop = sound_shop(bare)
+    shop = checked_shop(bare)
     snapshot = Snapshot.of(scenario.floor)
-    sound_shop(replace(scenario, state=FloorState(snapshot.now)))
+    checked_shop(replace(scenario, state=FloorState(snapshot.now)))
     named = {*shop.orders, *(report.order for report in snapshot.reports)}
     for plan in plans:
         if (
@@ -102,7 +101,7 @@ def _reading(bare: Scenario, plan: Plan | None, snapshot: Snapshot) -> Reading:
 def _going_on(
     scenario: Scenario, plans: Sequence[Plan], set_up: Sequence[tuple[Task, float]], freeze: float
 ) -> tuple[Scenario, list[Plan]]:
-    sound_shop(scenario)
+    checked_shop(scenario)
     plans, notes = list(plans), list(scenario.state.notes)
     if set_up or (freeze and plans):
         scenario, kept = _frozen(scenario, plans[0] if plans else Plan(()), set_up, freeze, notes)

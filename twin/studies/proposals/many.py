@@ -9,7 +9,7 @@ from typing import Any
 from twin.model.errors import Cancelled, InputError
 from twin.model.policy import Policy, Search
 from twin.model.scenario import Scenario
-from twin.studies.following import asked_of
+from twin.studies.execution_choice import asked_of
 from twin.studies.proposals.one import Planned, propose
 from twin.studies.proposals.overruns import within_time
 from twin.studies.sampling import Progress, Sampling

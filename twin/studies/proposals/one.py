@@ -15,10 +15,10 @@ from twin.model.plan import Plan
 from twin.model.policy import Policy, Proposal, Search, ignore_progress
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
-from twin.studies.checking import forecast, sound_shop
-from twin.studies.following import asked_of, followed, settle
+from twin.studies.checking import checked_shop, forecast
+from twin.studies.execution_choice import asked_of, choose_execution, followed
 from twin.studies.frames import task_frame
-from twin.studies.holding import with_waits_kept
+from twin.studies.max_waits import with_waits_kept
 from twin.studies.pinning import with_pins
 from twin.studies.replicating import Replicator
 from twin.studies.sampling import Progress, check_workers
@@ -82,11 +82,11 @@ def new_search(
 
 
 def propose(scenario: Scenario, name: str, policy: Policy, search: Search, progress: Progress | None = None) -> Planned:
-    sound_shop(scenario)
+    checked_shop(scenario)
     report = partial(progress, f"Planning with {name}") if progress else ignore_progress
     report(0.0)
     asked = asked_of(policy, search.execution)
-    proposal = policy(scenario, replace(search, progress=report, execution=settle(scenario, asked)))
+    proposal = policy(scenario, replace(search, progress=report, execution=choose_execution(scenario, asked)))
     if isinstance(proposal, Plan):
         proposal = Proposal(proposal)
     if not isinstance(proposal, Proposal):

@@ -14,10 +14,10 @@ from twin.analysis.statistics import Values, mean_interval
 from twin.engine.kpis import ON_TIME
 from twin.model.errors import InputError
 from twin.model.execution import STRICT
-from twin.model.futures import SEARCH_FUTURES
 from twin.model.objective import KPIS
 from twin.model.plan import Plan
 from twin.model.policy import Policy, Search
+from twin.model.random_numbers import SEARCH_FUTURES
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast

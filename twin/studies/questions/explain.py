@@ -18,7 +18,7 @@ from twin.model.scenario import Scenario
 from twin.model.sentences import listed, percent
 from twin.model.shop import shop_of
 from twin.studies.changes.naming import when
-from twin.studies.checking import sound_shop
+from twin.studies.checking import checked_shop
 from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import Effect, QuestionOptions, amount, heading, records
 from twin.studies.questions.remedies import AT_RISK_BELOW, Suspects, ranked, tried
@@ -129,7 +129,7 @@ def explain(
         policy, new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution), sampling
     )
     means = means.following(plan)
-    shop = sound_shop(scenario)
+    shop = checked_shop(scenario)
     if order is not None and order not in shop.orders:
         raise InputError(f'"{order}" is not an order. {suggest(order, shop.orders)}')
     scenario, plan, notes = means.start(scenario, plan)
@@ -177,7 +177,7 @@ class _Tracing:
         replicator = replicator_of(simulation)
         for future in range(futures):
             report("Tracing delays", future, futures)
-            graph, record = replicator.live(simulation.seed, future, with_log=True)
+            graph, record = replicator.simulate(simulation.seed, future, with_log=True)
             trace, done = Trace(graph, record), simulation.completions.iloc[future].to_dict()
             for index, name in enumerate(orders):
                 delay = trace.delay(shop.orders[name], done[name])

@@ -14,9 +14,9 @@ from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Plan
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
-from twin.simulation.queues import first_queues
-from twin.simulation.record import Record
-from twin.studies.checking import sound_shop
+from twin.simulation.dispatcher import first_queues
+from twin.simulation.record import RunRecord
+from twin.studies.checking import checked_shop
 from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import QuestionOptions, records
 from twin.studies.replicating import Replicator
@@ -68,7 +68,7 @@ def next_up(
     """The first `length` tasks in each machine's queue, or in one machine's, from the floor as the scenario has it."""
     if length < 1:
         raise InputError(f"length is {length}. Ask for 1 task or more.")
-    machines = sound_shop(scenario).machines
+    machines = checked_shop(scenario).machines
     if machine is not None and machine not in machines:
         raise InputError(f'"{machine}" is not a machine. {suggest(machine, machines)}')
     search = new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution)
@@ -81,7 +81,7 @@ def next_up(
 
 
 def queue_frame(replicator: Replicator, length: int = USUAL_LENGTH) -> pd.DataFrame:
-    graph, record = replicator.live(0, None)
+    graph, record = replicator.simulate(0, None)
     ranked = {} if replicator.is_strict else first_queues(replicator.graph, replicator.ranking)
     rows = [
         _row(graph, record, machine, *entry)
@@ -99,7 +99,7 @@ def _queue(graph: PlanGraph, machine: str, ranked: list[int], length: int) -> It
         yield rank, "next" if rank == 1 else "alternative" if index in ranked else "later", graph.works[index]
 
 
-def _row(graph: PlanGraph, record: Record, machine: str, rank: int, status: str, work: Work) -> tuple[Any, ...]:
+def _row(graph: PlanGraph, record: RunRecord, machine: str, rank: int, status: str, work: Work) -> tuple[Any, ...]:
     order = work.operation.order
     due = np.nan if order is None or order.due is None else graph.shop.due(order)
     product = " + ".join(row.product or work.operation.product for row in work.rows)

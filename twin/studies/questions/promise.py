@@ -26,7 +26,7 @@ from twin.studies.changes.adapting import adapt, fitted, insertions
 from twin.studies.changes.combining import changed, last_day, until
 from twin.studies.changes.gaps import in_gaps
 from twin.studies.changes.naming import unused, when
-from twin.studies.checking import sound_shop
+from twin.studies.checking import checked_shop
 from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import CHOOSING, Effect, QuestionOptions, amount, heading, records
 from twin.studies.replicating import Replicator, Samples
@@ -159,7 +159,7 @@ def promise(
         raise InputError(f"confidence is {confidence:g}. Give a share between 0 and 1, such as 0.9.")
     if place not in PLACES:
         raise InputError(f'"{place}" is not a place in the plan. {suggest(place, PLACES)}')
-    shop = sound_shop(scenario)
+    shop = checked_shop(scenario)
     name = order or unused("New order", shop.orders)
     rush = Rush(product, quantity, None, name, release)
     rush.apply(scenario)  # a wrong name is refused before any search

@@ -14,7 +14,7 @@ def snapshot(simulation: Simulation, now: float, replication: int | None = None)
     """The floor at `now` in one replication, or else in the nominal run."""
     if not simulation.scenario.state.now <= now < float("inf"):
         raise InputError("That time is before the run starts. Give a later one.")
-    graph, record = replicator_of(simulation).live(simulation.seed, replication, with_log=True)
+    graph, record = replicator_of(simulation).simulate(simulation.seed, replication, with_log=True)
     past, reports = Past(graph, record, now), []
     for work in sorted(graph.works, key=lambda work: record.start[work.index]):
         start, end = record.start[work.index], record.end[work.index]

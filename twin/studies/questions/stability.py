@@ -5,8 +5,8 @@ import pandas as pd
 
 from twin.analysis.statistics import Values
 from twin.engine import arrays
-from twin.model.futures import futures
 from twin.model.graph import Work
+from twin.model.random_numbers import replication_seeds
 from twin.studies.simulating import Simulation, replicator_of
 
 MOST_FUTURES, HOUR, ALL = 256, 60.0, "all machines"
@@ -32,16 +32,16 @@ def _forecast_starts(simulation: Simulation, works: list[Work]) -> Values:
     replicator = replicator_of(simulation)
     if replicator.is_strict:
         return np.array([work.task.start for work in works])
-    return replicator.driver.live(replicator.driver.new_run(arrays.NOMINAL)).start[: len(works), 0]
+    return replicator.driver.simulate(replicator.driver.new_run(arrays.NOMINAL)).start[: len(works), 0]
 
 
 def task_times(simulation: Simulation) -> tuple[list[Work], Values, Values]:
     """The works, with their starts and their ends by future, in up to `MOST_FUTURES` of the simulation's."""
     replicator, count = replicator_of(simulation), min(simulation.replications, MOST_FUTURES)
     if simulation.engine == "simpy":
-        records = [replicator.live(simulation.seed, future)[1] for future in range(count)]
+        records = [replicator.simulate(simulation.seed, future)[1] for future in range(count)]
         starts, ends = np.array([one.start for one in records]), np.array([one.end for one in records])
         return replicator.graph.works, starts.T, ends.T
     replay = replicator.driver
-    lanes = replay.live(replay.new_run(arrays.SAMPLED, futures(simulation.seed, 0, count)))
+    lanes = replay.simulate(replay.new_run(arrays.SAMPLED, replication_seeds(simulation.seed, 0, count)))
     return replay.works, lanes.start[: len(replay.works)], lanes.end[: len(replay.works)]

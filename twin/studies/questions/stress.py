@@ -20,7 +20,7 @@ from twin.model.resolving import resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.changes import scaling
-from twin.studies.checking import sound_shop
+from twin.studies.checking import checked_shop
 from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import QuestionOptions, amount, heading, records
 from twin.studies.questions.outages import MOST_RESOURCES, most_needed_crews, worst_outages
@@ -133,7 +133,7 @@ def stress(
     )
     means = means.following(plan)
     _check(levels, target, outage, assume_variation)
-    sound_shop(scenario)
+    checked_shop(scenario)
     scenario, plan, notes = means.start(scenario, plan)
     if assume_variation:
         scenario = scaling.assumed_variation(scenario, assume_variation)

@@ -21,9 +21,9 @@ from twin.model.sentences import listed, percent
 from twin.model.shop import shop_of
 from twin.studies.changes.adapting import adapt
 from twin.studies.changes.naming import when
-from twin.studies.checking import sound_shop
+from twin.studies.checking import checked_shop
+from twin.studies.execution_choice import followed
 from twin.studies.floor.starting import from_floor, with_times, without_floor
-from twin.studies.following import followed
 from twin.studies.questions.basis import Effect, amount, heading, records
 from twin.studies.questions.stability import MOST_FUTURES, task_times
 from twin.studies.sampling import Progress, Sampling
@@ -143,7 +143,7 @@ def track(
     if not 0 <= tolerance < math.inf:
         raise InputError(f"tolerance is {tolerance:g}. Give zero or more.")
     bare = without_floor(scenario)
-    shop, plan = sound_shop(bare), followed(bare, plan, execution)
+    shop, plan = checked_shop(bare), followed(bare, plan, execution)
     today, [carried] = from_floor(replace(bare, floor=rows), [plan])
     plan = with_times(bare, plan)
     if plan.as_of is not None and any(task.start is None or task.end is None for task in plan.tasks):

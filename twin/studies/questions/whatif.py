@@ -19,7 +19,7 @@ from twin.studies.changes.adapting import kept_through
 from twin.studies.changes.combining import caveats, changed, last_day, until, without_idle_machines
 from twin.studies.changes.naming import when
 from twin.studies.changes.scaling import SCALES
-from twin.studies.checking import forecast, sound_shop
+from twin.studies.checking import checked_shop, forecast
 from twin.studies.floor.starting import from_floor
 from twin.studies.proposals.many import BESIDE_OTHERS, propose_all
 from twin.studies.proposals.one import new_search
@@ -181,7 +181,7 @@ def whatif(
         policy, new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution), sampling
     )
     means = means.following(plan)
-    sound_shop(scenario)
+    checked_shop(scenario)
     scenario, given = from_floor(scenario, [] if plan is None else [plan], execution=execution)
     drafts = _drafts(scenario, changes if isinstance(changes, Mapping) else {"": changes}, sweep)
     scenario, kept, notes = means.start(scenario, given[0] if given else None)

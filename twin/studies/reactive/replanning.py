@@ -14,21 +14,21 @@ from twin.analysis.past import Past, held_back
 from twin.model import rows
 from twin.model.clock import EPSILON
 from twin.model.errors import InputError
-from twin.model.futures import futures
 from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Commitment, FloorState, MachineState, Plan
 from twin.model.policy import Policy, Search
+from twin.model.random_numbers import replication_seeds
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.simulation import record as states
-from twin.simulation.bulkers import Process
-from twin.simulation.draws import Future, Sampler
+from twin.simulation.bulker_pool import Process
 from twin.simulation.floor import Floor
-from twin.simulation.machine import Machine
-from twin.simulation.record import Record
+from twin.simulation.machine import MachineProcess
+from twin.simulation.record import RunRecord
 from twin.simulation.run import run
+from twin.simulation.sampled_times import DurationSampler, SampledTimes
 from twin.studies.proposals.one import propose
-from twin.studies.replicating import Lived, Replicator
+from twin.studies.replicating import Replicator, Trajectory
 
 MOST_DECISIONS = 50  # in one future
 GENERATIONS = 0  # a search during a run only improves its first population; seconds would not be repeatable
@@ -42,8 +42,8 @@ class Replanning:
     every: float = math.inf
     on_breakdown: bool = False
 
-    def live(self, scenario: Scenario, plan: Plan, seed: int, replication: int, with_log: bool) -> Lived:
-        shop, future, now = shop_of(scenario), futures(seed, replication, 1)[0], scenario.state.now
+    def simulate(self, scenario: Scenario, plan: Plan, seed: int, replication: int, with_log: bool) -> Trajectory:
+        shop, future, now = shop_of(scenario), replication_seeds(seed, replication, 1)[0], scenario.state.now
         graph = PlanGraph(shop, plan)
         told: Told = {name: [now] * len(works) for name, works in graph.by_machine.items()}
         record = _run(graph, future, told)
@@ -57,7 +57,7 @@ class Replanning:
                 record = _run(graph, future, told)
         return graph, record
 
-    def _next_decision(self, record: Record, start: float, after: float) -> float:
+    def _next_decision(self, record: RunRecord, start: float, after: float) -> float:
         times = [math.inf]
         if self.every < math.inf:
             times.append(start + self.every * (math.floor((after - start) / self.every + EPSILON) + 1))
@@ -80,7 +80,7 @@ class Replanning:
         return new if cost < Replicator(seen, old).nominal_kpis["objective"] - 1e-6 else None
 
 
-def state_seen(graph: PlanGraph, record: Record, now: float) -> FloorState:
+def state_seen(graph: PlanGraph, record: RunRecord, now: float) -> FloorState:
     """What a planner could know at `now`: how long things have taken so far, and what they usually take."""
     past, shop, begun, frozen = Past(graph, record, now), graph.shop, {}, {}
     for work in sorted(graph.works, key=lambda work: (record.start[work.index], record.end[work.index])):
@@ -118,7 +118,7 @@ def _expected_back(graph: PlanGraph, past: Past, machine: str) -> float:
     return shop.calendars[machine].advance(past.now, float(longer.mean() - so_far) if longer.size else usual.mean / 10)
 
 
-def _breakdowns(record: Record) -> list[float]:
+def _breakdowns(record: RunRecord) -> list[float]:
     """A repair that goes on after a closing, or after a wait for its crew, is the same breakdown."""
     times: list[float] = []
     last: dict[str, str] = {}
@@ -162,11 +162,11 @@ def _carried_out(scenario: Scenario, decided: PlanGraph, told: Told) -> PlanGrap
     return graph
 
 
-def _run(graph: PlanGraph, future: np.uint64, told: Told) -> Record:
-    return run(graph, Future(Sampler(graph), future), True, partial(_ToldMachine, told=told))
+def _run(graph: PlanGraph, future: np.uint64, told: Told) -> RunRecord:
+    return run(graph, SampledTimes(DurationSampler(graph), future), True, partial(_ToldMachine, told=told))
 
 
-class _ToldMachine(Machine):
+class _ToldMachine(MachineProcess):
     def __init__(self, floor: Floor, row: rows.Machine, told: Told) -> None:
         super().__init__(floor, row)
         self._told = iter(told[self.name])

@@ -5,7 +5,7 @@ import pytest
 import scenarios
 import twin
 from policies.local_search import incremental
-from policies.local_search.decoder import SearchDecoder
+from policies.local_search.search_decoder import SearchDecoder
 from scenarios.generators.ordinary import ordinary
 from tests.support import small_shops
 

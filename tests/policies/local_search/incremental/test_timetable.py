@@ -8,16 +8,16 @@ import pytest
 
 import scenarios
 import twin
-from policies.local_search.decoder import SearchDecoder
-from policies.local_search.incremental.annealing import anneal, new_chain
-from policies.local_search.incremental.policy import genome_of, layout_of, plan_of
+from policies.local_search.incremental.annealing_search import genome_of, layout_of, plan_of
+from policies.local_search.incremental.timetable_annealing import anneal, new_chain
+from policies.local_search.search_decoder import SearchDecoder
 from scenarios.generators.ordinary import ordinary
 from tests.support import random_floor, random_scenario
 from twin.engine.arrays import NOMINAL
 from twin.engine.build.placing import build
-from twin.engine.incremental.packing import PRICED, cost_of, solution_of
-from twin.engine.replay import Replay
-from twin.engine.waiting import full_speed
+from twin.engine.compilation import full_speed
+from twin.engine.incremental.timetable_packing import PRICED, cost_of, solution_of
+from twin.engine.sweep_driver import SweepDriver
 from twin.model.graph import PlanGraph
 from twin.studies.replicating import Replicator
 
@@ -45,8 +45,8 @@ def wander(layout, seed):
 
 
 def times_in_the_sweep(shop, plan):
-    replay = Replay(PlanGraph(shop, plan))
-    run = replay.live(replay.new_run(NOMINAL))
+    replay = SweepDriver(PlanGraph(shop, plan))
+    run = replay.simulate(replay.new_run(NOMINAL))
     free = [index for index, work in enumerate(replay.works) if not work.commitment]
     return sorted((replay.works[index].operation.index, run.start[index, 0], run.end[index, 0]) for index in free)
 

@@ -5,8 +5,8 @@ import pytest
 
 from policies.local_search import jobshop
 from policies.local_search.jobshop.breeding import distance, random_genome, relink
-from policies.local_search.jobshop.encoding import JobShop
-from policies.local_search.jobshop.policy import pack
+from policies.local_search.jobshop.jobshop_encoding import JobShop
+from policies.local_search.jobshop.jobshop_search import pack
 from policies.local_search.queueing import plan_of
 from tests.support.small_shops import cost_of, job_shop, optimum
 from twin.model import rows

@@ -3,7 +3,7 @@ from random import Random
 import pytest
 
 import twin
-from policies.local_search.sequencing.packing import FOLLOWERS, pack
+from policies.local_search.sequencing.line_packing import FOLLOWERS, pack
 from twin.model.durations import Duration
 from twin.model.rows import Changeover, Machine, Order, Route, Settings
 from twin.model.shop import shop_of

@@ -9,10 +9,10 @@ import scenarios
 import twin
 from policies.local_search import sequencing
 from policies.local_search.queueing import plan_of
-from policies.local_search.sequencing.encoding import Sequencing
 from policies.local_search.sequencing.exchange import Stretch, exchange, is_a_change, price
-from policies.local_search.sequencing.packing import pack
-from policies.local_search.sequencing.queues import build_queues
+from policies.local_search.sequencing.line_encoding import Sequencing
+from policies.local_search.sequencing.line_packing import pack
+from policies.local_search.sequencing.line_queues import build_queues
 from scenarios.importers import import_tables
 from tests.support.small_shops import cost_of, job_shop, optimum, parallel_lines
 from twin.model import rows
@@ -99,7 +99,7 @@ def test_does_not_apply_to_what_it_does_not_model():
 
 @pytest.mark.skipif(not ORDER_BOOK.is_dir(), reason="the public data is absent")
 def test_the_order_book_gets_no_forbidden_transition_and_fewer_late_orders_than_edd(monkeypatch):
-    monkeypatch.setattr("policies.local_search.sequencing.policy.MOVES_PER_ORDER", 50)
+    monkeypatch.setattr("policies.local_search.sequencing.line_search.MOVES_PER_ORDER", 50)
     scenario = scenarios.from_tables(import_tables("order_book", ORDER_BOOK).tables)
     plan = sequencing.search(scenario, Search(generations=0), ()).plan
     assert cost_of(scenario, plan) < twin.plan(scenario, "edd").kpis["late_orders"]

@@ -13,7 +13,7 @@ from twin.model.plan import Commitment, FloorState, MachineState, Plan, Task
 from twin.model.rows import EVERY_DAY, Machine, Order, Period, Route, Settings, Shift
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
-from twin.simulation.timing import timed
+from twin.simulation.forecasting import timed
 
 
 def moved(index, start, end, plan=PLAN):

@@ -71,11 +71,11 @@ def test_results_are_identical_even_if_a_worker_is_killed_midway(start, scenario
     class Fatal:
         """Changes nothing, but kills the first worker that comes to replication 9."""
 
-        def live(self, scenario, plan, seed, replication, with_log):
+        def simulate(self, scenario, plan, seed, replication, with_log):
             if replication == 9 and os.getpid() != caller and not killed.exists():
                 killed.touch()
                 psutil.Process().kill()
-            return Replicator(scenario, plan).live(seed, replication, with_log)
+            return Replicator(scenario, plan).simulate(seed, replication, with_log)
 
     policies, options = ["edd", "ga", Reactive(spt, Fatal())], {"generations": 1, "replications": 20, "seed": 3}
     cluster, here = start(2), twin.compare(scenario, policies, engine="simpy", **options)

@@ -1,0 +1,66 @@
+"""What a plan costs as it will be followed, over the futures that a search chooses."""
+
+import time
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from twin.analysis.statistics import risk_measure
+from twin.engine import arrays, kpis
+from twin.engine.arrays import Array
+from twin.engine.events.event_driver import EventDriver
+from twin.engine.events.network import DispatchOptions
+from twin.model.execution import Execution
+from twin.model.graph import PlanGraph
+from twin.model.plan import Plan
+from twin.model.policy import Search
+from twin.model.random_numbers import SEARCH_FUTURES, replication_seeds
+from twin.model.shop import Shop
+from twin.studies.workers import spread
+
+LANES = 64  # replications in one call, which bounds memory
+
+
+class PlanEvaluator:
+    """One plan under flexible or live execution, whose settings may vary. Threads may share it."""
+
+    def __init__(self, shop: Shop, plan: Plan, risk: str) -> None:
+        self.shop, self.plan, self._risk = shop, plan, risk_measure(risk)
+        self.choices = DispatchOptions(PlanGraph(shop, plan))
+        self.driver = EventDriver(self.choices)
+        self._weights = np.array([shop.objective.signed.get(name, 0.0) for name in kpis.NAMES])
+
+    def cost(self, sample: Array, execution: Execution | None = None) -> float:
+        """The risk measure of the objective over these futures."""
+        wanted, costs = self._weights != 0, []
+        for block in np.split(sample, range(LANES, sample.size, LANES)):
+            run = self.driver.simulate(self.driver.new_run(arrays.SAMPLED, block.copy()), execution, wanted)
+            costs.append(self._weights @ run.kpis)
+        cost = self._risk(np.concatenate(costs))
+        if wanted[kpis.SATISFACTION]:
+            corners = self.driver.simulate(self.driver.new_run(arrays.CORNERS), execution, wanted)
+            cost += self._weights[kpis.SATISFACTION] * kpis.satisfaction(self.driver.plant, corners.completion)
+        return cost
+
+    def nominal_cost(self, execution: Execution) -> float:
+        run = self.driver.simulate(self.driver.new_run(arrays.NOMINAL), execution, self._weights != 0)
+        return float(self._weights @ run.kpis[:, 0])
+
+    def seconds_per_future(self) -> float:
+        sample = np.arange(max(2000 // max(len(self.plan.tasks), 1), 1), dtype=np.uint64)
+        self.cost(sample[:1])  # any compiling
+        began = time.thread_time()
+        self.cost(sample)
+        return max(time.thread_time() - began, 1e-6) / sample.size
+
+
+def sample(shop: Shop, seed: int, number: int, count: int) -> Array:
+    """The `number`th set of futures of a search. No two sets share one, and no result is reported on any."""
+    return replication_seeds(seed, 4 * SEARCH_FUTURES + number * 2**16, count if shop.is_uncertain else 1)
+
+
+def costs_of(cases: Sequence[tuple[PlanEvaluator, Execution]], futures: Array, search: Search) -> list[float]:
+    """Several plans and executions on the same futures."""
+    jobs = [partial(pricing.cost, futures, execution) for pricing, execution in cases]
+    return list(spread(jobs, search.workers, None, compiled=True))

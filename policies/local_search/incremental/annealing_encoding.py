@@ -1,0 +1,111 @@
+"""Annealing on the shared GA loop: a child is a cross of two plans, heated and then cooled."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from policies.genetic import Encoding, Evolution, GeneticSettings, Halt, evolve
+from policies.genetic.encoding import drawn, drifted
+from policies.local_search.evaluation import SOONER
+from policies.local_search.incremental.temperatures import temperatures
+from policies.local_search.incremental.timetable_annealing import anneal, new_chain
+from twin.engine.incremental.timetable import Solution
+from twin.engine.incremental.timetable_packing import Layout, cost_of, solution_of
+from twin.model.policy import Search
+
+# Work is counted in nodes retimed.
+WORK_PER_SECOND = 1e7  # roughly; it only sizes the population
+COUNTED_WORK = 150_000  # of a child, when generations are counted
+MOST_AT_ONCE = 100_000  # between two looks at the clock
+FEWEST_STEPS = 12  # of temperature
+HEATS = (0.15, 2.0)  # a child's first temperature, as a multiple of the usual one
+LAST_MOMENT = 0.98  # of the time: all cooling is over by then
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A plan with its cost, and the heat of the annealing that made it, which evolves with it."""
+
+    solution: Solution
+    cost: float
+    heat: float
+
+
+class Annealing(Encoding[Candidate]):
+    """`cost` is that of the layout's built schedule: all costs are given on its scale. `heat` is the founders'."""
+
+    def __init__(self, layout: Layout, cost: float, heat: float = 1.0) -> None:
+        self._layout = layout
+        timetable = layout.timetable(layout.built)
+        self._offset = cost - cost_of(timetable)
+        self._first_guide = timetable.totals[0]["guide"]
+        self._start = Candidate(solution_of(timetable), cost, heat)
+        self._temperatures = temperatures(layout, timetable)
+        self._work = 5_000 + 150 * layout.size**2  # beyond which a fresh start does more good
+        self._seconds: float | None = None
+        self._deadline: float | None = None
+
+    def evolve(self, search: Search) -> Evolution[Candidate]:
+        """On a large book there is time for one child on each core, which then cools by the clock."""
+        population = children = 4
+        self._seconds = search.seconds
+        if search.seconds is None:
+            self._work = min(self._work, COUNTED_WORK + 10 * self._layout.size)
+        else:
+            affordable = search.seconds * search.workers * WORK_PER_SECOND / self._work
+            population = min(max(round(math.sqrt(affordable) / 2), search.workers), 16)
+            children = search.workers * math.ceil(population / search.workers)
+        patience = 10 + self._layout.size**2 // 10
+        return evolve(self, GeneticSettings(population, children, diversity=0.3, patience=patience), search)
+
+    def starts(self) -> Sequence[Candidate]:
+        return [self._start]
+
+    def random(self, rng: np.random.Generator) -> Candidate:
+        return self._start
+
+    def breed(self, first: Candidate, second: Candidate, rng: np.random.Generator) -> Candidate:
+        """The better parent; or, half the time, the first up to some moment and the second from then on."""
+        better = min(first, second, key=self.cost)
+        heat = drawn(HEATS, rng) if rng.random() < 0.3 else drifted(better.heat, HEATS, rng)
+        if rng.random() < 0.5:
+            return Candidate(better.solution, better.cost, heat)
+        one, two = first.solution, second.solution
+        is_later = one.rank >= rng.choice(one.rank)
+        mode = np.where(is_later & (one.quantity == two.quantity), two.mode, one.mode)
+        rank = np.where(is_later, one.rank.max() + 1 + two.rank, one.rank)
+        return Candidate(Solution(mode, one.quantity, rank), math.inf, heat)
+
+    def improve(self, candidate: Candidate, rng: np.random.Generator, halt: Halt) -> Candidate:
+        timetable = self._layout.timetable(candidate.solution)
+        chain = new_chain(timetable, int(rng.integers(2**63)))
+        began, done, cooled = time.perf_counter(), 0, 0.0
+        seconds = math.inf if halt[0] else self._seconds_left(began)
+        portion = min(self._work // FEWEST_STEPS, MOST_AT_ONCE)
+        anneal(timetable, chain, 0, 0.0, 0.0)  # compiles it, in the loop's warm-up
+        while cooled < 1 and not halt[0]:
+            anneal(timetable, chain, portion, *self._temperatures.at(cooled, candidate.heat))
+            done += portion
+            cooled = max(done / self._work, (time.perf_counter() - began) / seconds)
+        best = chain.progress[0]
+        sooner = SOONER * (best["guide"] - self._first_guide) / self._layout.size
+        return Candidate(chain.best, float(self._offset + best["best"] + sooner), candidate.heat)
+
+    def cost(self, candidate: Candidate) -> float:
+        return candidate.cost
+
+    def distance(self, first: Candidate, second: Candidate) -> float:
+        one, two = first.solution, second.solution
+        apart = np.abs(one.rank - two.rank).mean() / self._layout.prices[0]["task_time"]
+        return float(apart + np.mean(one.mode != two.mode))
+
+    def _seconds_left(self, now: float) -> float:
+        """The loop's clock starts with its first child."""
+        if self._seconds is None:
+            return math.inf
+        if self._deadline is None:
+            self._deadline = now + LAST_MOMENT * self._seconds
+        return max(self._deadline - now, 1e-3)

@@ -1,0 +1,116 @@
+"""From a genome to the annealing search, and back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from policies.genetic import Milestone
+from policies.local_search.incremental.annealing_encoding import Annealing
+from policies.local_search.search_decoder import SearchDecoder
+from twin.engine.arrays import NONE, TASK
+from twin.engine.build.builder_arrays import Genome
+from twin.engine.build.lots import has_lots
+from twin.engine.build.placing import build
+from twin.engine.compilation import full_speed
+from twin.engine.incremental.demands import pools_of
+from twin.engine.incremental.timetable import Solution
+from twin.engine.incremental.timetable_packing import PRICED, Layout
+from twin.engine.packing.numbering import columns
+from twin.model.features import Feature, uses_only
+from twin.model.plan import Plan
+from twin.model.policy import Search
+
+# What a timetable times and prices as the twin does.
+EXACT = {
+    Feature.TO_ORDER,
+    Feature.STOCK,  # its runs are added afterwards
+    Feature.STEPS,
+    Feature.COMPONENTS,
+    Feature.DELIVERIES,
+    Feature.UNEVEN_WAITS,
+    Feature.FINAL_WAITS,
+    Feature.CHANGEOVERS,
+    Feature.FORBIDDEN,
+    Feature.SETUPS,
+    Feature.CALENDARS,
+    Feature.FINISH,
+    Feature.OPERATORS,
+    Feature.TOOLS,
+    Feature.SPLITS,
+    Feature.OVERLAP,
+    Feature.MIN_PRODUCTS,
+    Feature.MAX_CYCLE,
+    Feature.FLOOR_STATE,
+}
+OF_STOCK = {"shortage", "fill_rate", "overstock"}  # KPIs that no order's tasks change
+# For a KPI that a timetable does not price, one that tends to improve with it.
+STAND_INS = {"satisfaction": "tardiness", "utilisation": "makespan"}
+
+
+@dataclass(frozen=True)
+class Found:
+    """A search's result. Its genome decodes to the same plan, unless that has split steps, bulkers or operators."""
+
+    plan: Plan
+    genome: Genome
+    history: tuple[Milestone, ...] = ()
+
+
+def is_exact(decoder: SearchDecoder) -> bool:
+    """Whether the annealing sees all that the twin does. If not, its plans must be priced again."""
+    if not (uses_only(decoder.shop.scenario, EXACT) and prices_objective(decoder)):
+        return False
+    return not decoder.shop.has_needs or pools_of(decoder.plant, np.ones(decoder.plant.modes.size)).is_whole
+
+
+def prices_objective(decoder: SearchDecoder) -> bool:
+    return set(decoder.shop.objective.signed) <= PRICED | OF_STOCK
+
+
+def layout_of(decoder: SearchDecoder, genome: Genome) -> Layout:
+    builder = decoder.new_builder()
+    build(builder, Genome(*(np.ascontiguousarray(genes, np.int32) for genes in genome)))
+    weights = decoder.shop.objective.signed
+    for name, stand_in in STAND_INS.items():
+        if name in weights and stand_in not in weights:
+            weights[stand_in] = abs(weights[name]) / max(float(builder.free.max()), 1.0)
+    return Layout(builder, weights)
+
+
+@full_speed()
+def search(decoder: SearchDecoder, start: Genome, search: Search, heat: float = 1.0) -> Found:
+    """Anneal the plan of `start`, which settles each step's number of lots. Less `heat` keeps more of that plan."""
+    layout = layout_of(decoder, start)
+    if not layout.size:
+        return Found(decoder.plan(start), start)
+    evolution = Annealing(layout, decoder.cost(start), heat).evolve(search)
+    genome = genome_of(decoder, layout, evolution.best.solution)
+    if has_lots(decoder.shop):  # only the builder keeps lots together
+        return Found(decoder.plan(genome), genome, evolution.history)
+    return Found(plan_of(decoder, layout, evolution.best.solution), genome, evolution.history)
+
+
+def plan_of(decoder: SearchDecoder, layout: Layout, solution: Solution) -> Plan:
+    """Bulkers are left to the forecast. A task that waits for operators or tools is held back until it has them."""
+    nodes = layout.timetable(solution).nodes[: layout.size]
+    fields = {
+        "operation": layout.operation,
+        "machine": nodes["machine"],
+        "quantity": nodes["quantity"],
+        "bulker": np.full(layout.size, NONE),
+    }
+    sequence = np.argsort(nodes["rank"])
+    not_before = np.where(nodes["holder"] == NONE, None, nodes["start"])  # type: ignore[call-overload]
+    return decoder.plan_of(columns(TASK, layout.size, fields)[sequence], not_before[sequence].tolist())
+
+
+def genome_of(decoder: SearchDecoder, layout: Layout, solution: Solution) -> Genome:
+    """A step in several lots is placed when its first one starts, and the builder shares it out anew."""
+    genome, backwards = decoder.plain(), np.argsort(-solution.rank)
+    operations = layout.operation[backwards]
+    first_rank = np.full(genome.sequence.size, -np.inf)
+    first_rank[operations] = solution.rank[backwards]
+    genome.choice[:] = 0
+    genome.choice[operations] = solution.mode[backwards] - decoder.plant.operations["first_mode"][operations]
+    genome.lots[:] = np.maximum(np.bincount(operations, minlength=genome.lots.size), 1)
+    return genome._replace(sequence=np.argsort(first_rank, kind="stable").astype(np.int32))

@@ -1,0 +1,48 @@
+"""What it takes and costs for one family to follow another on a machine."""
+
+from typing import NamedTuple
+
+from twin.model.operations import Operation
+from twin.model.plan import Task
+from twin.model.rows import IDLE, Machine
+from twin.model.shop import Shop
+
+
+def task_of(operation: Operation, machine: str, quantity: float | None = None) -> Task:
+    """Its row in a plan, which names the product only if that is a component."""
+    order, product, step = operation.key
+    is_component = operation.order is not None and product != operation.order.product
+    return Task(machine, order, step, product if is_component else None, quantity)
+
+
+def wait_after(operation: Operation) -> float:
+    """Its `min_wait`; the longest, if its machines differ."""
+    return max(mode.route.min_wait for mode in operation.modes.values())
+
+
+SUCCESSION_KPIS = ("changeovers", "changeover_time", "changeover_cost", "off_grade", "family_switches")
+
+
+class Succession(NamedTuple):
+    time: float
+    """Nominal minutes of changeover and setup."""
+    price: float
+    """What it adds to the objective through `SUCCESSION_KPIS`."""
+
+
+def succession(shop: Shop, machine: Machine, before: str, after: str) -> Succession | None:
+    """None if it is forbidden."""
+    row = shop.changeovers.between(machine.machine, before, after)
+    if row and row.time is None:
+        return None
+    time, cost, off_grade = (row.time.mean, row.cost, row.off_grade) if row and row.time else (0.0, 0.0, 0.0)
+    if after != IDLE:
+        time, cost = time + machine.setup_time.mean, cost + machine.setup_cost
+    kpis = {
+        "changeovers": time > 0 or cost > 0 or off_grade > 0,
+        "changeover_time": time,
+        "changeover_cost": cost,
+        "off_grade": off_grade,
+        "family_switches": before != after and IDLE not in (before, after),
+    }
+    return Succession(time, sum(weight * kpis.get(name, 0.0) for name, weight in shop.objective.weights))

@@ -1,0 +1,57 @@
+"""Sharing out the time of a search."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from types import FrameType
+
+from twin.model.policy import Search
+
+
+def stage(search: Search, start: float, end: float, spent: float = 0.0) -> Search:
+    """The part of a search between two shares of its time, less the seconds `spent`. Generations apply to each part."""
+    seconds = None if search.seconds is None else max(search.seconds * (end - start) - spent, 0.0)
+    return replace(search, seconds=seconds, progress=lambda share: search.progress(start + share * (end - start)))
+
+
+class Stages:
+    """Hands out a search's time, one stage after another."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._used = 0.0
+
+    def take(self, share: float) -> Search:
+        """The next stage, with this share of the time that is left."""
+        start = self._used
+        self._used += share * (1 - start)
+        return stage(self._search, start, self._used)
+
+    def charge(self, seconds: float) -> None:
+        """For work between two stages."""
+        if self._search.seconds:
+            self._used = min(self._used + seconds / self._search.seconds, 1.0)
+
+
+@contextmanager
+def cancelled_by_ctrl_c(search: Search) -> Iterator[None]:
+    """Meanwhile, a first Ctrl-C only sets `search.cancel`, and a second interrupts as usual.
+
+    Signals go to the main thread alone, and a handler that the caller has set is left in place.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def cancel(number: int, frame: FrameType | None) -> None:
+        search.cancel.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, cancel)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,222 @@
+"""Planning by a priority rule: whenever a machine is free, it calls for the waiting operation that is ranked first."""
+
+import numpy as np
+
+from twin.engine.arrays import NONE, Array
+from twin.engine.build import queue_trees as q
+from twin.engine.build.builder_arrays import Builder, Genome
+from twin.engine.build.load_forming import can_join
+from twin.engine.build.placing import append_group, begin, chain_groups, material, place
+from twin.engine.build.queue_trees import QueueTrees
+from twin.engine.build.resource_units import operators_free, tools_free
+from twin.engine.compiler import inlined, jitted, outlined
+from twin.engine.draws import fill
+from twin.engine.linking import changeover_between, last_family
+from twin.engine.priority_rules import PriorityRule, priority
+from twin.engine.step import changeover_minutes
+from twin.model.clock import EPSILON
+
+
+@jitted
+def dispatch(builder: Builder, genome: Genome, rule: PriorityRule, queues: QueueTrees) -> None:
+    """Fill `builder.order`. The genome's sequence orders each group, and takes what no machine was allowed to."""
+    chain_groups(builder, genome.sequence)
+    begin(builder)
+    q.give_slots(builder.plant, queues)
+    for operation in range(builder.order.size):
+        _join_queues(builder, rule, queues, operation)
+    count, urgent, rest = 0, 0, 0
+    while count < builder.order.size:
+        operation = (
+            builder.problem.urgent[urgent] if urgent < builder.problem.urgent.size else _next(builder, rule, queues)
+        )
+        urgent += 1
+        if operation == NONE:
+            operation, rest = genome.sequence[rest], rest + 1
+        before, count = count, append_group(builder, operation, count)
+        for index in range(before, count):
+            is_new = not builder.placed[builder.order[index]]
+            place(builder, genome, builder.order[index])
+            row = builder.plant.operations[builder.order[index]]
+            for feed in range(row.first_successor, row.last_successor if is_new else 0):
+                _join_queues(builder, rule, queues, builder.plant.links[feed])
+            for mode in range(row.first_mode, row.last_mode):
+                machine = builder.plant.modes[mode].machine
+                if queues.wakes[machine] == np.inf and queues.nodes[queues.first_node[machine] + 1, q.READY] < np.inf:
+                    queues.wakes[machine] = 0.0  # its family may have changed
+
+
+@inlined
+def _join_queues(builder: Builder, rule: PriorityRule, queues: QueueTrees, operation: int) -> None:
+    row, can_go = builder.plant.operations[operation], not builder.placed[operation]
+    for need in range(row.first_predecessor, row.last_predecessor):
+        can_go &= builder.placed[builder.plant.links[need]]
+    if can_go:
+        ready = queues.ready[operation] = material(builder, operation)[0]
+        for mode in range(row.first_mode, row.last_mode):
+            machine = builder.plant.modes[mode].machine
+            node = queues.buckets[machine] + queues.slot[row.first_option + mode - row.first_mode] // q.BUCKET
+            _describe(builder, rule, queues, operation, mode)
+            q.lower(queues.nodes[queues.first_node[machine] + node], queues.traits)
+            q.sum_up(queues, machine, node)
+            queues.wakes[machine] = min(queues.wakes[machine], ready)
+
+
+@inlined
+def _next(builder: Builder, rule: PriorityRule, queues: QueueTrees) -> int:
+    """What the first machine to come free takes. One with nothing to take sleeps until there is."""
+    if builder.problem.forms_loads and builder.schedule.size[0]:
+        operation = _best_to_join(builder, rule, queues, builder.schedule.tasks[builder.schedule.size[0] - 1].machine)
+        if operation != NONE:
+            return operation
+    while True:
+        machine, now = NONE, np.inf
+        for index in range(queues.wakes.size):
+            time = _calls_at(builder, queues, index)
+            if time < now:
+                machine, now = index, time
+        if machine == NONE:
+            return NONE
+        operation = _choose(builder, rule, queues, machine, now)[0]
+        if operation != NONE and _has_needs(builder, _mode_on(builder, operation, machine)):
+            operation = _first_served(builder, rule, queues, now)
+            if operation != NONE:
+                return operation
+            continue
+        if operation != NONE and queues.ready[operation] <= builder.free[machine]:
+            queues.wakes[machine] = 0.0  # spares a search: any time up to when it is free means the same
+        else:
+            queues.wakes[machine] = _choose(builder, rule, queues, machine, np.inf)[1]
+        if operation != NONE:
+            return operation
+
+
+@outlined
+def _best_to_join(builder: Builder, rule: PriorityRule, queues: QueueTrees, machine: int) -> int:
+    """A load that has just been begun is filled first, as the rule ranks what may join it."""
+    best, to_beat = NONE, (np.inf, np.inf)
+    load, family = builder.loads[machine], last_family(builder.plant, builder.schedule, machine)
+    first = queues.first_slot[machine]
+    for slot in range(first, first + queues.slots[machine] if load.first != NONE else first):
+        operation, mode = queues.operation[slot], queues.mode[slot]
+        left, ready = builder.problem.left[operation], queues.ready[operation]
+        if not builder.placed[operation] and can_join(builder, operation, mode, left, ready):
+            _describe(builder, rule, queues, operation, mode)
+            standing = _standing(builder, rule, queues.traits, machine, family, load.start)
+            if standing < to_beat:
+                best, to_beat = operation, standing
+    return best
+
+
+@inlined
+def _calls_at(builder: Builder, queues: QueueTrees, machine: int) -> float:
+    return max(queues.wakes[machine], builder.free[machine], queues.staffed[machine])
+
+
+@outlined
+def _first_served(builder: Builder, rule: PriorityRule, queues: QueueTrees, now: float) -> int:
+    """Of what the machines that call now would take, the best that can have its tools and operators.
+
+    An operation whose tool is in use waits for it, and so does a machine whose choice has no operators yet.
+    """
+    best, to_beat = NONE, (np.inf, np.inf)
+    for machine in range(queues.wakes.size):
+        if _calls_at(builder, queues, machine) > now + EPSILON:
+            continue
+        operation, value = _choose(builder, rule, queues, machine, now)
+        while operation != NONE and tools_free(builder, _mode_on(builder, operation, machine)) > now + EPSILON:
+            queues.ready[operation] = tools_free(builder, _mode_on(builder, operation, machine))
+            operation, value = _choose(builder, rule, queues, machine, now)
+        if operation == NONE:
+            queues.wakes[machine] = _choose(builder, rule, queues, machine, np.inf)[1]
+            continue
+        row, mode = builder.plant.operations[operation], _mode_on(builder, operation, machine)
+        queues.staffed[machine] = operators_free(builder, mode, now)
+        standing = (value, float(rule.rank[row.first_option + mode - row.first_mode]))
+        if queues.staffed[machine] <= now + EPSILON and standing < to_beat:
+            best, to_beat = operation, standing
+    return best
+
+
+@inlined
+def _mode_on(builder: Builder, operation: int, machine: int) -> int:
+    mode = builder.plant.operations[operation].first_mode
+    while builder.plant.modes[mode].machine != machine:
+        mode += 1
+    return mode
+
+
+@inlined
+def _has_needs(builder: Builder, mode: int) -> bool:
+    way = builder.plant.modes[mode]
+    return way.first_portion < way.last_portion or way.first_tool < way.last_tool
+
+
+@outlined
+def _choose(builder: Builder, rule: PriorityRule, queues: QueueTrees, machine: int, now: float) -> tuple[int, float]:
+    """The best operation that is waiting now, and its value; at an infinite time, the one that is ready first."""
+    nodes, stack = queues.nodes[queues.first_node[machine] :], queues.stack
+    family = last_family(builder.plant, builder.schedule, machine)
+    best, to_beat, depth, stack[0] = NONE, (np.inf, -np.inf), 1, 1
+    while depth:
+        depth -= 1
+        node = stack[depth]
+        if _standing(builder, rule, nodes[node], machine, family, now) >= to_beat:
+            continue
+        if node < queues.buckets[machine]:
+            left = _standing(builder, rule, nodes[2 * node], machine, family, now)
+            sooner = 2 * node + (_standing(builder, rule, nodes[2 * node + 1], machine, family, now) < left)
+            stack[depth], stack[depth + 1], depth = sooner ^ 1, sooner, depth + 2
+            continue
+        fill(nodes[node], np.inf)
+        first = (node - queues.buckets[machine]) * q.BUCKET
+        for turn in range(first, min(first + q.BUCKET, queues.slots[machine])):
+            slot = queues.first_slot[machine] + turn
+            operation = queues.operation[slot]
+            if queues.ready[operation] < np.inf and not builder.placed[operation]:
+                _describe(builder, rule, queues, operation, queues.mode[slot])
+                q.lower(nodes[node], queues.traits)
+                standing = _standing(builder, rule, queues.traits, machine, family, now)
+                if standing < to_beat:
+                    best, to_beat = operation, standing
+        q.sum_up(queues, machine, node)
+    return best, to_beat[0]
+
+
+@inlined
+def _describe(builder: Builder, rule: PriorityRule, queues: QueueTrees, operation: int, mode: int) -> None:
+    """Fill `queues.traits`."""
+    plant, traits = builder.plant, queues.traits
+    row = plant.operations[operation]
+    option = row.first_option + mode - row.first_mode
+    traits[q.READY] = queues.ready[operation]
+    traits[q.COST] = rule.cost[option]
+    traits[q.LATEST_START] = rule.latest_start[option]
+    traits[q.RANK] = rule.rank[option]
+    traits[q.LOWEST_KIND], traits[q.HIGHEST_KIND] = plant.families[row.family].kind, -plant.families[row.family].kind
+    traits[q.LOWEST_FAMILY], traits[q.HIGHEST_FAMILY] = row.family, -row.family
+
+
+@outlined
+def _standing(
+    builder: Builder, rule: PriorityRule, traits: Array, machine: int, family: int, now: float
+) -> tuple[float, float]:
+    """The value, of which lower goes first, and what breaks its ties. For a node, the best that any below can have."""
+    if traits[q.READY] > now or traits[q.READY] == np.inf:
+        return np.inf, np.inf
+    changeover = _least_changeover(builder, traits, machine, family)
+    if builder.plant.changeovers[changeover].forbidden:
+        return np.inf, np.inf
+    if now == np.inf:
+        return traits[q.READY], 0.0
+    minutes = changeover_minutes(builder.plant, machine, changeover)
+    return priority(rule, traits[q.COST], traits[q.LATEST_START], now, minutes, 0.0), traits[q.RANK]
+
+
+@inlined
+def _least_changeover(builder: Builder, traits: Array, machine: int, family: int) -> int:
+    """The rule that all of these families need after `family`; or none, if they may differ."""
+    lowest, highest = int(traits[q.LOWEST_FAMILY]), -int(traits[q.HIGHEST_FAMILY])
+    if lowest < highest and (lowest <= family <= highest or traits[q.LOWEST_KIND] < -traits[q.HIGHEST_KIND]):
+        return 0
+    return changeover_between(builder.plant, machine, family, lowest)

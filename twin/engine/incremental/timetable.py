@@ -1,0 +1,88 @@
+"""The arrays of incremental evaluation.
+
+A node is a task that is not committed. They are numbered by operation, so each follows those it needs, and an order's
+are adjacent. After them comes one head per machine, which closes its list into a ring and stands for its committed
+work; then one per pool of operators or tools.
+"""
+
+from typing import NamedTuple
+
+from twin.engine.arrays import Array, Plant, record
+from twin.engine.build.builder_arrays import ProblemData
+from twin.engine.references import by_reference
+
+RANK_GAP = 1e-3  # the least by which ranks rise along an arc, once times have spread
+
+# What a change may alter. `clock` is the start in its machine's open minutes. `price` and `breaches` are all that does
+# not depend on times: the changeover before the task, and running it there. A head has those of its machine's limits.
+# `earlier` and `later` are its neighbours in its pool, and `holder` is the one that it waited for there.
+NODE = record(
+    "previous next mode machine window turn pool earlier later holder",
+    "start end rank clock takes changeover quantity price breaches busy_until",
+    keys="saved_in",
+)
+# What no change alters. `before` and `after` are slices of `Timetable.arcs`. If it `completes`, its times bear on its
+# order's cost. `tie_break` is added to its rank, so that no two are equal.
+LOT = record(
+    "operation order family first_before last_before first_after last_after",
+    "release earliest_end tie_break",
+    "completes",
+)
+# `cause` is the node that this one waited for. Of the late orders that wait for this one in turn, `stake` is the cost,
+# `pull` what a minute's delay adds and `relief` what a minute's gain saves. Once its `clock` passes `latest`, some
+# order costs `rate` a minute more, and `jump` at once. `credit` is the change of cost expected of it while queued.
+SENSITIVITY = record("cause waiting", "stake pull relief latest rate jump credit", keys="queued_in moved_in")
+DELIVERY = record("order", "completion cost guide", keys="saved_in")
+DEMAND = record("pool", "amount")
+QUEUED = record("node", "rank")
+# The committed work on a machine: whether there is any, its minutes, and how many different products it makes.
+COMMITTED = record("products", "cycle", "exists")
+# The objective's weight on each KPI. `task_time` is the mean running time.
+PRICES = record(
+    numbers="makespan tardiness late_orders changeovers changeover_time changeover_cost off_grade family_switches "
+    "running_cost load_imbalance spread moves task_time"
+)
+# `guide` is no part of the cost. It is lower when tasks end sooner, which gives a search a slope on plateaus.
+TOTALS = record(numbers="cost guide breaches makespan load_imbalance")
+# The change in hand. `reach` is how many minutes it may gain a task, `frontier` the highest rank that it has disturbed.
+EDIT = record("nodes deliveries queued", "reach frontier", "shifts_load", "number")
+
+
+@by_reference
+class Timetable(NamedTuple):
+    """A schedule with its nominal times and cost, for one thread."""
+
+    plant: Plant
+    problem: ProblemData
+    size: int  # nodes, without the heads
+    lots: Array
+    first_lot: Array  # by operation, and one more
+    arcs: Array
+    committed: Array  # by machine
+    products: Array  # by machine: those of its committed work, and room for `min_products`
+    demands: Array  # by mode
+    capacities: Array  # by pool
+    prices: Array  # one record
+    least_makespan: float
+    nodes: Array
+    deliveries: Array  # by order
+    load: Array  # by machine: running minutes
+    totals: Array  # two records: the current ones, and those before the change in hand
+    edit: Array  # one record
+    saved_nodes: Array  # the undo log
+    saved_indices: Array
+    saved_deliveries: Array
+    queue: Array  # a binary heap
+    sensitivities: Array
+    critical: Array  # the nodes with a stake or a breach; the last element counts them
+    by_machine: Array  # the nodes machine by machine, as they were when last surveyed
+    first_of_machine: Array
+    stack: Array
+
+
+class Solution(NamedTuple):
+    """All that a timetable's plan consists of, by node."""
+
+    mode: Array
+    quantity: Array
+    rank: Array

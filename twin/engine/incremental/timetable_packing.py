@@ -1,0 +1,178 @@
+"""Making timetables from the builder's schedule."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from twin.engine.arrays import DONE, NONE, RUNNING, Array, Plant
+from twin.engine.build.builder_arrays import Builder
+from twin.engine.incremental import timetable as a
+from twin.engine.incremental.demands import pools_of
+from twin.engine.incremental.pricing import total_cost
+from twin.engine.incremental.propagation import load
+from twin.engine.incremental.timetable import Solution, Timetable
+from twin.engine.packing.numbering import columns, records
+
+# The KPIs that a timetable prices. At nominal times there is no overtime.
+PRICED = frozenset(
+    {"makespan", "tardiness", "late_orders", "on_time_share", "changeovers", "changeover_time", "changeover_cost"}
+    | {"off_grade", "family_switches", "profit", "load_imbalance", "spread", "moves", "overtime"}
+)
+
+
+class Layout:
+    """The lots of a built schedule, which all its timetables share. `built` is that schedule's own solution.
+
+    `weights` are the objective's, by KPI. Bulkers, rolling lots and changeover crews are left out.
+    """
+
+    def __init__(self, builder: Builder, weights: Mapping[str, float]) -> None:
+        self.plant, self.problem = builder.plant, builder.problem
+        tasks = builder.schedule.tasks[: builder.schedule.size[0]]
+        self._committed = tasks[: self.problem.committed].copy()
+        places = np.argsort(tasks["operation"][self.problem.committed :], kind="stable")
+        free = tasks[self.problem.committed :][places]
+        self.size = free.size
+        self.operation = free["operation"].copy()
+        self.built = Solution(free["mode"].copy(), free["quantity"].copy(), places.astype(float))
+        self._first_lot = np.searchsorted(self.operation, np.arange(self.problem.left.size + 1)).astype(np.int32)
+        modes = self.plant.modes[self.built.mode]
+        takes = modes["nominal"] + self.built.quantity * modes["nominal_per_unit"]
+        self.prices = _prices(self.plant, weights, max(float(takes.sum()) / max(self.size, 1), 1e-3))
+        self._lots, self._arcs = self._link()
+        self._heads, self._machines, self._products, self._load = self._after_committed()
+        self.pools = pools_of(self.plant, np.bincount(self.built.mode, takes, self.plant.modes.size))
+        self._heads = self._with_pool_heads(self._heads)
+
+    def timetable(self, solution: Solution) -> Timetable:
+        plant, size = self.plant, self.size
+        machines, orders = plant.machines.size, plant.orders.size
+        nodes = np.concatenate([np.zeros(size, a.NODE), self._heads]).astype(a.NODE)
+        runs = self._committed[plant.operations["order"][self._committed["operation"]] == NONE]
+        timetable = Timetable(
+            plant=plant,
+            problem=self.problem,
+            size=size,
+            lots=self._lots,
+            first_lot=self._first_lot,
+            arcs=self._arcs,
+            committed=self._machines,
+            products=self._products.copy(),
+            demands=self.pools.demands,
+            capacities=self.pools.capacities,
+            prices=self.prices,
+            least_makespan=float(self.problem.free[runs["machine"]].max(initial=0.0)),
+            nodes=nodes,
+            deliveries=columns(a.DELIVERY, orders, {"order": np.arange(orders)}),
+            load=self._load.copy(),
+            totals=np.zeros(2, a.TOTALS),
+            edit=np.zeros(1, a.EDIT),
+            saved_nodes=np.zeros(nodes.size, a.NODE),
+            saved_indices=np.zeros(nodes.size, np.int32),
+            saved_deliveries=np.zeros(orders, a.DELIVERY),
+            queue=np.zeros(size + 1, a.QUEUED),
+            sensitivities=np.zeros(nodes.size, a.SENSITIVITY),
+            critical=np.zeros(size + 1, np.int32),
+            by_machine=np.zeros(size, np.int32),
+            first_of_machine=np.zeros(machines + 1, np.int32),
+            stack=np.zeros(size, np.int32),
+        )
+        load(timetable, solution, np.argsort(solution.rank, kind="stable"))
+        return timetable
+
+    def _link(self) -> tuple[Array, Array]:
+        """Every lot waits for every lot of the operations that it needs, committed ones too."""
+        plant, first_lot, ready = self.plant, self._first_lot.tolist(), self.problem.ready
+        operations, links = plant.operations[self.operation], plant.links.tolist()
+        arcs: list[int] = []
+        bounds = [0]
+        for first, middle, last in operations[["first_predecessor", "last_predecessor", "last_successor"]].tolist():
+            for others in (links[first:middle], links[middle:last]):
+                for other in others:
+                    arcs += range(first_lot[other], first_lot[other + 1])
+                bounds.append(len(arcs))
+        release, earliest_end = operations["release"].copy(), np.zeros(self.size)
+        for index in range(self.size if self.problem.committed else 0):
+            needs = ready[links[operations["first_predecessor"][index] : operations["last_predecessor"][index]]]
+            release[index] = needs["next_start"].max(initial=release[index])
+            earliest_end[index] = needs["next_end"].max(initial=0.0)
+        completes = operations["first_successor"] == operations["last_successor"]
+        if self.prices[0]["spread"]:
+            completes |= np.isin(self.operation, plant.part_ends)
+        families = plant.machines["family"].copy()
+        families[self._committed["machine"]] = plant.operations["family"][self._committed["operation"]]
+        fields = {
+            "operation": self.operation,
+            "order": operations["order"],
+            "family": np.concatenate([operations["family"], families]),
+            "first_before": bounds[:-1:2],
+            "last_before": bounds[1::2],
+            "first_after": bounds[1::2],
+            "last_after": bounds[2::2],
+            "release": release,
+            "earliest_end": earliest_end,
+            "completes": completes,
+            "tie_break": np.arange(self.size) * a.RANK_GAP / (2 * self.size + 1),
+        }
+        return columns(a.LOT, self.size + families.size, fields), np.array(arcs, np.int32)
+
+    def _after_committed(self) -> tuple[Array, Array, Array, Array]:
+        """The heads; and by machine, a record of its committed work, the products of that, and its running minutes."""
+        plant, tasks, count = self.plant, self._committed, self.plant.machines.size
+        own = self.size + np.arange(count)
+        heads = columns(a.NODE, count, {"previous": own, "next": own, "machine": np.arange(count)})
+        heads["end"] = self.problem.free
+        heads["window"] = plant.machines["first_window"]
+        heads["turn"] = NONE
+        operations, modes = plant.operations[tasks["operation"]], plant.modes[tasks["mode"]]
+        options = operations["first_option"] + tasks["mode"] - operations["first_mode"]
+        heads["turn"][tasks["machine"]] = plant.previous_turn[options]
+        takes = modes["nominal"] + tasks["quantity"] * modes["nominal_per_unit"]
+        means = np.append(plant.distributions["mean"], 0.0)  # NONE finds the zero
+        changeovers = means[plant.changeovers["time"][tasks["changeover"]]]
+        changeovers += means[plant.machines["setup"][tasks["machine"]]]
+        machines = np.zeros(count, a.COMMITTED)
+        machines["exists"][tasks["machine"]] = True
+        machines["cycle"] = np.bincount(tasks["machine"], takes + changeovers, count)
+        products = np.zeros((count, plant.machines["min_products"].max(initial=0)), np.int32)
+        for machine in np.flatnonzero(plant.machines["min_products"]):
+            made = np.unique(operations["product"][tasks["machine"] == machine])
+            made = made[: plant.machines["min_products"][machine]]
+            products[machine, : made.size] = made
+            machines["products"][machine] = made.size
+        left = np.select([tasks["status"] == DONE, tasks["status"] == RUNNING], [0.0, 1 - tasks["share_done"]], 1.0)
+        return heads, machines, products, np.bincount(tasks["machine"], takes * left, count).astype(float)
+
+    def _with_pool_heads(self, heads: Array) -> Array:
+        """A machine's head is in a pool for as long as its committed work holds something of it."""
+        heads = np.concatenate([heads, np.zeros(self.pools.capacities.size, a.NODE)]).astype(a.NODE)
+        heads["pool"] = heads["holder"] = NONE
+        heads["rank"] = heads["busy_until"] = -np.inf
+        busy = self._committed[self._committed["status"] != DONE]
+        heads["mode"][busy["machine"]] = busy["mode"]
+        heads["pool"][busy["machine"]] = self.pools.demands["pool"][heads["mode"][busy["machine"]]]
+        for pool in range(self.pools.capacities.size):
+            ring = np.array([self.plant.machines.size + pool, *np.flatnonzero(heads["pool"] == pool)])
+            heads["pool"][ring] = pool
+            heads["earlier"][ring] = self.size + np.roll(ring, 1)
+            heads["later"][ring] = self.size + np.roll(ring, -1)
+            heads["busy_until"][ring[1:]] = np.maximum.accumulate(heads["end"][ring[1:]])
+        return heads
+
+
+def cost_of(timetable: Timetable) -> float:
+    """With `BREACH` for each broken constraint."""
+    return float(total_cost(timetable.totals.view(np.recarray)[0]))
+
+
+def solution_of(timetable: Timetable) -> Solution:
+    nodes = timetable.nodes[: timetable.size]
+    return Solution(nodes["mode"].copy(), nodes["quantity"].copy(), nodes["rank"].copy())
+
+
+def _prices(plant: Plant, weights: Mapping[str, float], task_time: float) -> Array:
+    prices = {name: weights.get(name, 0.0) for name in a.PRICES.names or ()}
+    prices["late_orders"] -= weights.get("on_time_share", 0.0) / max(plant.orders.size, 1)
+    prices["running_cost"] = -weights.get("profit", 0.0)
+    prices["changeover_cost"] -= weights.get("profit", 0.0)
+    return records(a.PRICES, [prices | {"task_time": task_time}])

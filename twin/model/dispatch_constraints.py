@@ -1,0 +1,153 @@
+"""What flexible and live execution may change of a plan, and what they must keep."""
+
+import math
+from functools import cached_property
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from twin.model.checker.tasks import RUN_TOLERANCE
+from twin.model.clock import EPSILON, WEEK
+from twin.model.execution import LIVE
+from twin.model.graph import PlanGraph, WaitReason, Work
+
+
+class Precedence(NamedTuple):
+    """A precedence that holds under every execution: on the other work's start or end, with or without `min_wait`."""
+
+    other: Work
+    at_start: bool
+    rests: bool
+
+
+class DispatchConstraints:
+    """The plan settles lot sizes, runs, and the turns at bulkers. Lists are by the index of the work."""
+
+    def __init__(self, graph: PlanGraph) -> None:
+        self._graph, self._shop = graph, graph.shop
+
+    @cached_property
+    def links(self) -> list[list[Precedence]]:
+        """What each work waits for before it starts, apart from its machine."""
+        links = [[] if work.has_begun else self._links_of(work) for work in self._graph.works]
+        for works in self._graph.by_machine.values() if self._shop.fifo_storages else ():
+            for first, second in pairwise(filter(self._drains_in_turn, works)):
+                if not second.has_begun:
+                    links[second.index].append(Precedence(first, at_start=True, rests=False))
+        return links
+
+    @cached_property
+    def bound(self) -> dict[str, list[Work]]:
+        """By machine, what it does first in any case: commitments, pins and what they wait for, in whole lots."""
+        return {name: [work for block in own for work in block] for name, own in self._blocks(bound=True).items()}
+
+    @cached_property
+    def blocks(self) -> dict[int, list[Work]]:
+        """All other work, as it is chosen: one work alone, or a rolling lot by its first."""
+        return {block[0].index: block for own in self._blocks(bound=False).values() for block in own}
+
+    @cached_property
+    def machines(self) -> list[list[str]]:
+        """The machines that may choose each work, in order of name; none for one that is not the first of a block."""
+        moves = self._graph.plan.execution.mode == LIVE
+        return [
+            (self._alternatives(work) if moves else [work.machine]) if work.index in self.blocks else []
+            for work in self._graph.works
+        ]
+
+    def hold(self, work: Work) -> float:
+        """Out of its turn, a run is not taken before its forecast start: made early, it would only sit in stock."""
+        return 0.0 if work.operation.order else work.task.start or 0.0
+
+    def _links_of(self, work: Work) -> list[Precedence]:
+        links = []
+        for other, why in self._graph.waits(work):
+            if why is WaitReason.MATERIAL:
+                links.append(Precedence(other, at_start=other.mode.route.overlap, rests=True))
+            elif why is WaitReason.BULKER:
+                links.append(Precedence(other, at_start=False, rests=other.task.bulker == work.task.bulker))
+            elif why is WaitReason.FIRST_IN:
+                links.append(Precedence(other, at_start=True, rests=False))
+        return links
+
+    def _blocks(self, bound: bool) -> dict[str, list[list[Work]]]:
+        found = {}
+        for name, works in self._graph.by_machine.items():
+            blocks = (list(block) for _, block in groupby(works, lambda work: work.task.lot or work.members[0].index))
+            found[name] = [block for block in blocks if self._is_bound(block) == bound]
+        return found
+
+    def _is_bound(self, block: list[Work]) -> bool:
+        return block[0].commitment is not None or not self._ahead_of_pins.isdisjoint(block)
+
+    @cached_property
+    def _ahead_of_pins(self) -> set[Work]:
+        """Pinned work and all that it waits for. Only in the plan's own order is a pin sure to meet its time."""
+        found: set[Work] = set()
+        reached = [work for work in self._graph.works if any(row.pinned for row in work.rows)]
+        while reached:
+            if (work := reached.pop()) not in found:
+                found.add(work)
+                reached += [other for other, _ in self._graph.waits(work)]
+        return found
+
+    def _drains_in_turn(self, work: Work) -> bool:
+        return any(fill.mode.route.storage in self._shop.fifo_storages for fill in self._graph.sources(work))
+
+    def _alternatives(self, work: Work) -> list[str]:
+        if work.task.lot or work.load or work.index in self._needed_for_variety or self._drains_in_turn(work):
+            return [work.machine]
+        return [name for name in work.operation.modes if name == work.machine or self._can_move(work, name)]
+
+    @cached_property
+    def _needed_for_variety(self) -> set[int]:
+        """On each line, the first work of as many products as its `min_products` asks for."""
+        needed = set()
+        for name, works in self._graph.by_machine.items():
+            products: set[str] = set()
+            for work in works:
+                own = {row.product or work.operation.product for row in work.rows}
+                if len(products) < self._shop.machines[name].min_products and not own <= products:
+                    needed.add(work.index)
+                    products |= own
+        return needed
+
+    @cached_property
+    def _longest(self) -> dict[str, float]:
+        """For each machine that must finish what it starts, the longest open stretch that comes again every week."""
+        scenario = self._shop.scenario
+        changes = [row.end for row in (*scenario.closures, *scenario.overtime)]
+        settled = max(scenario.state.now, *changes, *(row.available_from for row in self._shop.machines.values()))
+        longest = {}
+        for name, row in self._shop.machines.items():
+            if row.at_shift_end == "finish":
+                weeks = (
+                    self._shop.calendars[name].windows(settled + ahead, settled + ahead + WEEK)
+                    for ahead in (WEEK, 3 * WEEK)
+                )
+                longest[name] = min(max(closes - opens for opens, closes in week) for week in weeks) + EPSILON
+        return longest
+
+    def _can_move(self, work: Work, machine: str) -> bool:
+        """The task fits a shift there, hands over in the same way, and its bulkers reach that machine."""
+        shop, mode, planned = self._shop, work.operation.modes[machine], work.mode.route
+        if (mode.route.storage, mode.route.overlap) != (planned.storage, planned.overlap):
+            return False
+        if mode.nominal(work.quantity) > self._longest.get(machine, math.inf):
+            return False
+        if work.operation.order is None:
+            return self._can_move_run(work, machine)
+        feeders = shop.bulkers[work.task.bulker].fed_by if work.task.bulker else ()
+        outlets = [shop.bulkers[fill.task.bulker].feeds for fill in self._graph.sources(work) if fill.task.bulker]
+        return all(not names or machine in names for names in (feeders, *outlets))
+
+    def _can_move_run(self, run: Work, machine: str) -> bool:
+        """Its products fit side by side there, and take equally long."""
+        shop, row, times = self._shop, self._shop.machines[machine], []
+        for task in run.rows:
+            operation = shop.operation_of(task)
+            if operation is None or machine not in operation.modes:
+                return False
+            times.append(operation.modes[machine].nominal(task.quantity or 0.0))
+        width = sum(shop.products[task.product or ""].width or 0.0 for task in run.rows)
+        room = row.width or (math.inf if len(times) == 1 else 0.0)
+        return width <= room and min(times) >= max(row.min_run, max(times) * (1 - RUN_TOLERANCE))

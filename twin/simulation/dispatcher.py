@@ -1,0 +1,365 @@
+"""Flexible and live execution: which task a free machine takes.
+
+A decision sees what has happened, and mean times for the rest. A task is taken out of turn only once all that it waits
+for has started, and the first task of a list can always be taken, so the floor cannot deadlock.
+"""
+
+import heapq
+import math
+from collections import defaultdict
+from functools import cmp_to_key, partial
+from typing import NamedTuple, Protocol
+
+import simpy
+
+from twin.model import rows
+from twin.model.clock import EPSILON
+from twin.model.dispatch_constraints import DispatchConstraints
+from twin.model.graph import PlanGraph, Work
+from twin.model.matrix import examples_of
+from twin.simulation.bulker_pool import Process
+from twin.simulation.floor import Floor
+from twin.simulation.machine import MachineProcess
+from twin.simulation.record import IDLE, STARVED, RunRecord
+from twin.simulation.run import run_floor
+from twin.simulation.sampled_times import NominalTimes
+from twin.simulation.task_lists import TaskLists
+
+TIE = 1e-6  # priorities, and minutes, that differ by less are equal
+
+
+class Ranking(Protocol):
+    """A priority rule, for the tasks of one plan. Under flexible execution it ranks by place on the list."""
+
+    constraints: DispatchConstraints
+    margin: float  # by how many minutes another machine must be better
+    ready_first: bool  # whether a task that is ready sooner goes first, whatever its priority
+
+    def priority(self, work: int, machine: str, changeover: float, early: float, now: float) -> tuple[float, int]:
+        """The value of a task that is ready in `early` minutes, and the rank that breaks ties. Lower goes first."""
+
+
+class RankedTask(NamedTuple):
+    """The first three fields are compared in turn."""
+
+    misfit: bool  # it would not end before closing, on a machine that must finish
+    early: float
+    value: float
+    rank: int
+    work: int
+    changeover: float
+
+    def beats(self, other: "RankedTask") -> bool:
+        for own, theirs in zip(self[:3], other[:3], strict=True):
+            if abs(own - theirs) > TIE:
+                return own < theirs
+        return self.rank < other.rank
+
+
+def run_dispatched(
+    graph: PlanGraph, future: NominalTimes, ranking: Ranking, with_log: bool
+) -> tuple[PlanGraph, RunRecord]:
+    """One future under the plan's execution: the plan as it was carried out, and its times."""
+    floor = Floor(graph, future, with_log)
+    dispatcher = floor.observer = Dispatcher(floor, ranking)
+    record = run_floor(floor, partial(DispatchedMachine, dispatcher=dispatcher), [dispatcher])
+    return dispatcher.lists.carried_out(), record
+
+
+class DispatchedMachine(MachineProcess):
+    def __init__(self, floor: Floor, row: rows.Machine, dispatcher: "Dispatcher") -> None:
+        super().__init__(floor, row)
+        self._dispatcher = dispatcher
+
+    def operate(self) -> Process:
+        yield from self.come_back()
+        lists = self._dispatcher.lists
+        while True:
+            state = STARVED if lists.rest[self.name] else IDLE
+            work = yield self._dispatcher.request(self.name)
+            self.note(state)
+            if work is None:
+                break
+            yield from self.perform(work)
+        if lists.taken[self.name]:
+            yield from self.change_over(rows.IDLE)
+
+
+class Dispatcher:
+    """An `Arbiter`, and the floor's `Observer`. Of machines that are free at one instant, the first by name chooses."""
+
+    def __init__(self, floor: Floor, ranking: Ranking) -> None:
+        graph, execution = floor.graph, floor.graph.plan.execution
+        self._env, self._shop, self._record, self._ranking = floor.env, graph.shop, floor.record, ranking
+        self._floor = floor
+        self._constraints = ranking.constraints
+        self.lists = TaskLists(graph, self._constraints)
+        self._patience = execution.patience
+        self._tolerance = execution.tolerance or 0.0
+        self._on_forecast = execution.follows_forecast
+        self._started: set[int] = set()
+        self._ended: set[int] = set()
+        self._expected = [math.inf] * len(graph.works)  # the end of what is in hand; infinite if nobody can tell
+        self._free: dict[str, simpy.Event] = {}
+        self._left = dict.fromkeys(self._shop.machines, 0)  # tasks that the machine could yet choose
+        self._finished: set[str] = set()
+        self._waiting: dict[str, set[int]] = defaultdict(set)  # those among them that are ready, or may soon be
+        self._coming: list[tuple[float, int]] = []
+        self._announced: set[int] = set()
+        self._taken: set[int] = set()
+        self._followers: dict[int, list[int]] = defaultdict(list)
+        self._notice = self._longest_notice()
+        self.wake = math.inf
+        for index, links in enumerate(self._constraints.links):
+            for link in links:
+                self._followers[link.other.index].append(index)
+            for machine in self._constraints.machines[index]:
+                self._left[machine] += 1
+            self._announce(index)
+        for machine, assigned in self.lists.assigned.items():
+            while assigned and assigned[0].commitment and assigned[0].commitment.status == "done":
+                self.lists.take(machine)
+
+    def request(self, machine: str) -> simpy.Event:
+        """The event of getting a task, or None once no task is left that the machine could do."""
+        self._free[machine] = self._env.event()
+        return self._free[machine]
+
+    def decide(self) -> bool:
+        while self._coming and self._coming[0][0] <= self._env.now + EPSILON:
+            index = heapq.heappop(self._coming)[1]
+            for machine in self._constraints.machines[index] if index not in self._taken else ():
+                self._waiting[machine].add(index)
+        self.wake = self._coming[0][0] if self._coming else math.inf
+        return any(self._decide_for(machine) for machine in sorted(self._free))
+
+    def started(self, work: Work) -> None:
+        self._started.add(work.index)
+        for index in self._followers[work.index]:
+            self._announce(index)
+
+    def running(self, work: Work, expected_end: float) -> None:
+        self._expected[work.index] = expected_end
+
+    def stopped(self, work: Work) -> None:
+        self._expected[work.index] = math.inf
+        self._on_forecast = False
+        self.lists.give_up_passed(work.machine)
+
+    def ended(self, work: Work) -> None:
+        self._ended.add(work.index)
+        is_done = work.commitment is not None and work.commitment.status == "done"
+        if not is_done and abs(self._env.now - (work.task.end or 0.0)) > self._tolerance + TIE:
+            self._on_forecast = False
+        for index in self._followers[work.index]:
+            self._announce(index)
+
+    def _decide_for(self, machine: str) -> bool:
+        lists = self.lists
+        if not lists.assigned[machine]:
+            if self._is_finished(machine):
+                self._free.pop(machine).succeed(None)
+                self._finished.add(machine)
+                return True
+            index = self._next_as_forecast(machine) if self._on_forecast else self._choose(machine)
+            if index is None:
+                return False
+            better = None if self._on_forecast else self._better_machine(index, machine)
+            lists.assign(index, better or machine, passed=better is not None)
+            if better:
+                return True
+        self._take(machine)
+        return True
+
+    def _take(self, machine: str) -> None:
+        family = self.lists.family(machine)
+        work = self.lists.take(machine)
+        self._taken.add(work.index)
+        for name in self._constraints.machines[work.index]:
+            self._left[name] -= 1
+            self._waiting[name].discard(work.index)
+        if not work.has_begun:
+            self._expected[work.index] = self._estimate(work.index, machine, self._env.now, family)[0]
+        self._free.pop(machine).succeed(work)
+
+    def _is_finished(self, machine: str) -> bool:
+        """While the forecast holds, a line that has to be run down to idle does so at the end of its list."""
+        lists = self.lists
+        if not self._on_forecast or lists.rest[machine] or not lists.taken[machine]:
+            return not self._left[machine]
+        return not self._left[machine] or self._shop.changeovers.minutes(machine, lists.family(machine), rows.IDLE) > 0
+
+    def _next_as_forecast(self, machine: str) -> int | None:
+        """The next on the list: at once if it needs a changeover, as under strict execution, and else when ready."""
+        if not self.lists.rest[machine]:
+            return None
+        work = self.lists.rest[machine][0]
+        if self._shop.changeover_time(machine, self.lists.family(machine), work.operation.family) > 0:
+            return work.index
+        if not self._is_known(work.index):
+            return None
+        return None if self._is_later(self._ready(work.index)) else work.index
+
+    def _choose(self, machine: str) -> int | None:
+        """The waiting task that the rule puts first, of those that the machine may take."""
+        if not self._waiting[machine] or self._is_later(self._shop.calendars[machine].window(self._env.now)[0]):
+            return None
+        waiting = sorted(self._waiting[machine] - self.lists.passed)
+        candidates = [one for index in waiting if (one := self._candidate(index, machine))]
+        best = None
+        for candidate in candidates:
+            if (best is None or candidate.beats(best)) and self._may_take(candidate.work, machine):
+                best = candidate
+        if best is None or (best.misfit and self._awaits_a_fit(machine, candidates)):
+            return None
+        return best.work
+
+    def _awaits_a_fit(self, machine: str, candidates: list[RankedTask]) -> bool:
+        """A task that fits may yet come, until it is time to change over for one that starts at the next opening."""
+        opens, closes = self._shop.calendars[machine].window(self._env.now)
+        longest = max(one.changeover for one in candidates if one.misfit)
+        return self._env.now > opens + EPSILON and self._is_later(closes - longest)
+
+    def _candidate(self, index: int, machine: str) -> RankedTask | None:
+        """None if it is too early for the task: for its material, its tools, or the shift of its operators."""
+        work, now = self.lists.works[index], self._env.now
+        changeover = self._shop.changeover_time(machine, self.lists.family(machine), work.operation.family)
+        notice = 0.0 if self._patience is None else changeover + self._patience
+        if notice <= 0 and not self._is_known(index):
+            return None
+        ready = max(self._ready(index), 0.0 if self.lists.is_next(index, machine) else self._constraints.hold(work))
+        needs, finishes = work.operation.modes[machine].needs, self._shop.machines[machine].at_shift_end == "finish"
+        if not self._floor.tools.are_free(needs):
+            return None
+        if needs.portions and ready < math.inf and not finishes:
+            staffed = self._floor.operators.staffed_from(needs, max(ready, now))
+            ready = staffed if staffed > now + EPSILON else ready
+        if self._is_later(ready - notice):
+            return None
+        misfit = False
+        if finishes:
+            closes = self._shop.calendars[machine].window(now)[1]
+            takes = work.operation.modes[machine].nominal(work.quantity)
+            misfit = max(now + changeover, ready) + takes > closes + EPSILON
+        early = max(ready - now, 0.0)
+        value, rank = self._ranking.priority(index, machine, changeover, ready - now, now)
+        return RankedTask(misfit, early if self._ranking.ready_first else 0.0, value, rank, index, changeover)
+
+    def _may_take(self, index: int, machine: str) -> bool:
+        if self.lists.is_next(index, machine):
+            return True
+        block = self._constraints.blocks[index]
+        awaited = (link.other for work in block[1:] for link in self._constraints.links[work.index])
+        if any(other.index not in self._started and other not in block for other in awaited):
+            return False
+        return self.lists.can_assign(index, machine)
+
+    def _better_machine(self, index: int, machine: str) -> str | None:
+        """The one that would end the task first, if that is by more than the rule's margin."""
+        best = None
+        to_beat = self._score(index, machine) - self._ranking.margin
+        for other in self._constraints.machines[index]:
+            if other != machine and (score := self._score(index, other)) < to_beat - TIE:  # noqa: SIM102
+                if self.lists.can_assign(index, other):
+                    best, to_beat = other, score
+        return best
+
+    def _score(self, index: int, machine: str) -> float:
+        """The expected end behind all that the machine has to do. Half the changeover is added: it delays others."""
+        lists = self.lists
+        if machine in self._finished or any(work.index not in lists.passed for work in lists.assigned[machine]):
+            return math.inf
+        free, family = max(self._env.now, self._shop.free_from(machine)), lists.family(machine)
+        for work in lists.taken[machine][-1:]:
+            free = free if work.index in self._ended else max(free, self._expected[work.index])
+        for work in lists.assigned[machine]:
+            free, family = self._estimate(work.index, machine, free, family)[0], work.operation.family
+        end, changeover = self._estimate(index, machine, free, family)
+        return end + changeover / 2
+
+    def _estimate(self, index: int, machine: str, free: float, family: str) -> tuple[float, float]:
+        """The task's end and its changeover at mean times, if the machine turns to it at `free`."""
+        work, calendar, ready = self.lists.works[index], self._shop.calendars[machine], self._ready(index)
+        changeover = self._shop.changeover_time(machine, family, work.operation.family)
+        if max(free, ready) == math.inf or self._floor.delivered(work) > self._env.now + EPSILON:
+            return math.inf, changeover
+        takes = work.operation.modes[machine].nominal(work.quantity)
+        ready = self._floor.operators.staffed_from(work.operation.modes[machine].needs, max(free, ready))
+        ready = max(calendar.advance(free, changeover), ready)
+        if self._shop.machines[machine].at_shift_end == "finish":
+            return calendar.next_start(ready, takes) + takes, changeover
+        return calendar.advance(calendar.next_start(ready), takes), changeover
+
+    def _ready(self, index: int, expecting: bool = True) -> float:
+        """When the task can start, its machine aside. Unless `expecting`, only what has happened counts."""
+        work = self.lists.works[index]
+        ready = max(self._floor.released(work), work.not_before)
+        for link in self._constraints.links[index]:
+            other = link.other.index
+            if other not in self._started:
+                return math.inf
+            if link.at_start or other in self._ended:
+                time = (self._record.start if link.at_start else self._record.end)[other]
+            else:
+                time = max(self._expected[other], self._env.now) if expecting else -math.inf
+            ready = max(ready, time + (self.lists.works[other].mode.route.min_wait if link.rests else 0.0))
+        return ready
+
+    def _is_known(self, index: int) -> bool:
+        """Whether all that the task waits for has happened, so that its ready time is a fact."""
+        links = self._constraints.links[index]
+        return all(link.other.index in (self._started if link.at_start else self._ended) for link in links)
+
+    def _is_later(self, time: float) -> bool:
+        """If so, the free machines look again at that time."""
+        if time <= self._env.now + EPSILON:
+            return False
+        self.wake = min(self.wake, time)
+        return True
+
+    def _announce(self, index: int) -> None:
+        """A task joins its machines' queues shortly before any of them could take it."""
+        if index in self._announced or not self._constraints.machines[index]:
+            return
+        if self._patience is None and not self._is_known(index):
+            return
+        ready = self._ready(index, expecting=False)
+        if ready < math.inf:
+            self._announced.add(index)
+            delivered = self._floor.delivered(self.lists.works[index])
+            heapq.heappush(self._coming, (max(ready - self._notice, delivered), index))
+
+    def _longest_notice(self) -> float:
+        if self._patience is None:
+            return 0.0
+        changeovers = examples_of(self._shop.scenario.changeovers)
+        changeover = max((row.time.mean for row in changeovers if row.time), default=0.0)
+        return self._patience + changeover + max(row.setup_time.mean for row in self._shop.machines.values())
+
+
+def first_queues(graph: PlanGraph, ranking: Ranking) -> dict[str, list[int]]:
+    """By machine, at nominal times: the index of the work that it takes next, then of the others that it could take."""
+    floor = Floor(graph, NominalTimes(), with_log=False)
+    dispatcher = floor.observer = _Recorder(floor, ranking)
+    run_floor(floor, partial(DispatchedMachine, dispatcher=dispatcher), [dispatcher])
+    return dispatcher.queues
+
+
+class _Recorder(Dispatcher):
+    def __init__(self, floor: Floor, ranking: Ranking) -> None:
+        super().__init__(floor, ranking)
+        self.queues: dict[str, list[int]] = {}
+
+    def _take(self, machine: str) -> None:
+        assigned = self.lists.assigned[machine]
+        if machine not in self.queues and not assigned[0].has_begun:
+            first = [work.index for work in assigned]
+            others = (index for index in sorted(self._waiting[machine] - self.lists.passed) if index not in first)
+            candidates = [one for index in others if (one := self._candidate(index, machine))]
+            ranked = sorted(candidates, key=cmp_to_key(_compare))
+            self.queues[machine] = first + [one.work for one in ranked if self._may_take(one.work, machine)]
+        super()._take(machine)
+
+
+def _compare(one: RankedTask, other: RankedTask) -> int:
+    return -1 if one.beats(other) else 1

@@ -1,0 +1,82 @@
+"""Making an edited sequence of tasks one that can run: without forbidden changeovers, and with bulkers to spare."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from twin.model.errors import InputError
+from twin.model.graph import group_runs
+from twin.model.plan import Plan, Task
+from twin.model.rows import IDLE
+from twin.model.scenario import Scenario
+from twin.model.shop import Shop
+from twin.studies.checking import checked_shop, forecast
+
+
+def timed_variants(
+    scenario: Scenario, plan: Plan, tasks: list[Task], most: int = 1, reorder: bool = True
+) -> Iterator[Plan]:
+    """With the bulkers that the tasks name; with bulkers given out afresh; or else with each order in one piece.
+
+    `tasks` begin with the committed ones. Raises if no variant can run.
+    """
+    fixed, found, failure = len(scenario.state.commitments), 0, None
+    named = [replace(task, start=None, end=None) for task in without_forbidden(checked_shop(scenario), tasks)]
+    attempts = [named]
+    if scenario.bulkers:
+        unnamed = [replace(task, bulker=None) for task in named[fixed:]]
+        turn = {task.order: index for index, task in reversed(list(enumerate(tasks)))}
+        attempts.append(named[:fixed] + unnamed)
+        if reorder:
+            attempts.append(named[:fixed] + sorted(unnamed, key=lambda task: turn[task.order]))
+        if reorder and (holding := {task.order for task in tasks[:fixed] if task.bulker}):
+            left = Counter(task.order for task in unnamed)  # orders in bulkers leave them first, the nearest to done
+            rank = {order: (left[order] if order in holding else math.inf, turn[order]) for order in left}
+            attempts.append(named[:fixed] + sorted(unnamed, key=lambda task: rank[task.order]))
+    for number, attempt in enumerate(attempts):
+        if found and number >= most:
+            return
+        try:
+            timed = forecast(scenario, replace(plan, tasks=tuple(attempt)))[0]
+        except InputError as error:
+            failure = error
+        else:
+            found += 1
+            yield timed
+    if failure and not found:
+        raise failure
+
+
+def without_forbidden(shop: Shop, tasks: list[Task]) -> list[Task]:
+    """Work that would need a forbidden changeover moves to the nearest turn on its machine where it needs none."""
+    if not shop.changeovers.forbids_any:
+        return tasks
+    fixed, works = len(shop.scenario.state.commitments), group_runs(shop, tasks)
+    first = len(group_runs(shop, tasks[:fixed]))
+    families = {id(rows): getattr(shop.operation_of(rows[0]), "family", IDLE) for rows in works}
+
+    def breaches(machine: str, own: list[list[Task]]) -> list[int]:
+        chain = [shop.machines[machine].first_family, *(families[id(rows)] for rows in own), IDLE]
+        return [turn for turn, pair in enumerate(pairwise(chain)) if shop.changeovers.forbids(machine, *pair)]
+
+    for machine in shop.machines:
+        slots = [index for index, rows in enumerate(works) if rows[0].machine == machine]
+        own, head = [works[index] for index in slots], sum(index < first for index in slots)
+        while found := [turn for turn in breaches(machine, own) if turn >= head]:
+            turns = range(head, len(own))
+            moves = [(old, new) for old in (found[0] - 1, found[0]) if old in turns for new in turns]
+            moves.sort(key=lambda move: abs(move[0] - move[1]))
+            before, tries = len(breaches(machine, own)), (_moved(own, *move) for move in moves)
+            if (better := next((one for one in tries if len(breaches(machine, one)) < before), None)) is None:
+                break
+            own = better
+        for index, rows in zip(slots, own, strict=True):
+            works[index] = rows
+    return [row for rows in works for row in rows]
+
+
+def _moved(works: list[list[Task]], old: int, new: int) -> list[list[Task]]:
+    others = works[:old] + works[old + 1 :]
+    return [*others[:new], works[old], *others[new:]]
