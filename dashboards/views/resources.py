@@ -12,6 +12,14 @@ def machine_time(plan: PlanFindings, future: str) -> Node:
     return chart_card("Where machine time goes", figure, "As a share of the hours that each machine is open.")
 
 
+def operators_and_tools(plan: PlanFindings, future: str) -> Node:
+    return chart_card(
+        "Load of operators and tools",
+        resources.shared_load(plan.shop, plan.table(f"holds/{future}")) if plan.shop.has_needs else None,
+        "The share of each day's hours for which they are in use. The busiest come first.",
+    )
+
+
 def plant_charts(plan: PlanFindings, future: str) -> list[Node]:
     shop, events, tasks = plan.shop, plan.events(future), plan.table("tasks")
     shifts = {(row.calendar, shift_name(row)) for row in plan.scenario.shifts}
@@ -34,11 +42,7 @@ def plant_charts(plan: PlanFindings, future: str) -> list[Node]:
         ),
     ]
     wide = [
-        chart_card(
-            "Load of operators and tools",
-            resources.shared_load(shop, plan.table(f"holds/{future}")) if shop.has_needs else None,
-            "The share of each day's hours for which they are in use. The busiest come first.",
-        ),
+        operators_and_tools(plan, future),
         materials.shortages(plan),
         chart_card(
             "Width use",

@@ -1,12 +1,25 @@
 """The pages by the first part of their URL, in the order of the menu."""
 
-from dashboards.web.pages import compare, history, overview, plant, promise, replan, resources, schedule, stress, whatif
+from dashboards.web.pages import (
+    compare,
+    history,
+    load,
+    overview,
+    plant,
+    promise,
+    replan,
+    resources,
+    schedule,
+    stress,
+    whatif,
+)
 
 PAGES = {
     "overview": overview.PAGE,
     "compare": compare.PAGE,
     "schedule": schedule.PAGE,
     "resources": resources.PAGE,
+    "load": load.PAGE,
     "whatif": whatif.PAGE,
     "stress": stress.PAGE,
     "replan": replan.PAGE,
