@@ -34,7 +34,8 @@ def swap(cycles: Cycles, rng: Random) -> None:
     """Exchange a stretch of one line with one of another; if one is empty, the other just moves."""
     if len(cycles) == 1:
         cycle = cycles[0]
-        one, other = rng.randrange(len(cycle)), rng.randrange(len(cycle))
+        one = rng.randrange(len(cycle))
+        other = rng.randrange(len(cycle))
         cycle[one], cycle[other] = cycle[other], cycle[one]
         return
     first, second = rng.sample(cycles, 2)
@@ -60,10 +61,12 @@ def reverse(cycles: Cycles, rng: Random) -> None:
 
 def insert(cycles: Cycles, rng: Random) -> None:
     """Move a grade, or a few, to another place in any line."""
-    source, target = rng.choice([cycle for cycle in cycles if cycle]), rng.choice(cycles)
+    source = rng.choice([cycle for cycle in cycles if cycle])
+    target = rng.choice(cycles)
     start = rng.randrange(len(source))
     stretch = slice(start, start + 1 + int(rng.expovariate(1.0)))
-    share, moved = _across(stretch, source, rng), source[stretch]
+    share = _across(stretch, source, rng)
+    moved = source[stretch]
     del source[stretch]
     place = int(share * (len(target) + 1))
     target[place:place] = moved
@@ -102,7 +105,10 @@ class CycleEncoding(DecodedEncoding[Cycles]):
         # By operation: the lines that can make it, each with its position among the operation's modes.
         self._modes = [{number[name]: mode for mode, name in enumerate(each.modes)} for each in self.operations]
         self._by_due_date = self.by_due_date()
-        self._closeness = 3 if any(order.due is not None for order in scenario.orders) else 0
+        if any(order.due is not None for order in scenario.orders):
+            self._closeness = 3
+        else:
+            self._closeness = 0
 
     def decode(self, chromosome: Cycles) -> tuple[Indices, Indices]:
         sequence = np.fromiter(itertools.chain.from_iterable(chromosome), np.int32)
@@ -122,7 +128,8 @@ class CycleEncoding(DecodedEncoding[Cycles]):
 
     def breed(self, first: Cycles, second: Cycles, rng: np.random.Generator) -> Cycles:
         """The operators recombine the lines of one parent, so the second is not needed."""
-        child, quick = [cycle[:] for cycle in first], Random(rng.random())
+        child = [cycle[:] for cycle in first]
+        quick = Random(rng.random())
         for mutate in quick.choice(MUTATIONS):
             mutate(child, quick)
         self._send_back(child, quick)

@@ -45,4 +45,6 @@ def _feasible(scenario: Scenario, plan: Plan) -> Plan | None:
         timed, broken = forecast(scenario, plan)
     except InputError:
         return None
-    return None if any(one.severity != "warning" for one in broken) else replace(timed, execution=plan.execution)
+    if any(one.severity != "warning" for one in broken):
+        return None
+    return replace(timed, execution=plan.execution)

@@ -35,7 +35,8 @@ def applies(scenario: Scenario) -> bool:
 
 def swap(items: tuple[Item, ...], one: int, other: int) -> tuple[Item, ...]:
     swapped = list(items)
-    swapped[one], swapped[other] = items[other], items[one]
+    swapped[one] = items[other]
+    swapped[other] = items[one]
     return tuple(swapped)
 
 
@@ -92,4 +93,6 @@ def _mutated(items: tuple[Item, ...], rng: np.random.Generator) -> tuple[Item, .
     """A swap or a substring move, more often over a short way than a long one."""
     one = int(rng.integers(len(items)))
     other = (one + int(rng.geometric(0.25)) * (1 if rng.random() < 0.5 else -1)) % len(items)
-    return swap(items, one, other) if rng.random() < 0.4 else move_substring(items, one, int(rng.geometric(0.5)), other)
+    if rng.random() < 0.4:
+        return swap(items, one, other)
+    return move_substring(items, one, int(rng.geometric(0.5)), other)

@@ -57,12 +57,14 @@ class PriorityEncoding(DecodedEncoding[Genes]):
         return Genes(lines, (1 - noise) * self._start.priorities + noise * rng.random(len(lines)))
 
     def breed(self, first: Genes, second: Genes, rng: np.random.Generator) -> Genes:
-        lines, priorities = first.lines.copy(), first.priorities.copy()
+        lines = first.lines.copy()
+        priorities = first.priorities.copy()
         if rng.random() < CROSSOVER_RATE:
             # Two cuts in the order of priority, so that batches that run together are inherited together.
             low, high = np.sort(rng.random(2))
             taken = (low <= priorities) & (priorities < high)
-            lines[taken], priorities[taken] = second.lines[taken], second.priorities[taken]
+            lines[taken] = second.lines[taken]
+            priorities[taken] = second.priorities[taken]
         for _ in range(rng.geometric(0.6)):
             self._mutate(Genes(lines, priorities), rng)
         return Genes(lines, priorities)
@@ -71,7 +73,8 @@ class PriorityEncoding(DecodedEncoding[Genes]):
         return float(np.abs(first.priorities - second.priorities).sum() + (first.lines != second.lines).sum())
 
     def _mutate(self, genes: Genes, rng: np.random.Generator) -> None:
-        gene, kind = rng.integers(len(genes.lines)), rng.random()
+        gene = rng.integers(len(genes.lines))
+        kind = rng.random()
         if kind < 0.4 and (candidates := self._candidates[gene]) > 1:
             genes.lines[gene] = (genes.lines[gene] + rng.integers(1, candidates)) % candidates
         elif kind < 0.9:

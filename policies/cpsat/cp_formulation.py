@@ -23,7 +23,8 @@ PARTS_OF_A_MEMBER = 420_000  # so that thirds, sevenths and thousandths are whol
 
 class CpFormulation:
     def __init__(self, shop: Shop) -> None:
-        self.shop, self.numbers = shop, {name: number for number, name in enumerate(shop.machines)}
+        self.shop = shop
+        self.numbers = {name: number for number, name in enumerate(shop.machines)}
         self.eligible = {name: [it for it in shop.operations if name in it.modes] for name in shop.machines}
         self.successions = changeover_tables(shop, self.eligible)
         times = list(self._times())
@@ -31,11 +32,13 @@ class CpFormulation:
         self.scale = exact[0] if exact else SCALES[-1]
         self.has_breaks = any(self._closes(name) for name in shop.machines)
         self.is_exact = bool(exact) and not self.has_breaks and min(self._durations()) > 0
-        self.horizon = (
-            self.ticks(SLACK * quick_length(shop, self.successions)) + len(times) if self.has_breaks else LATEST
-        )
+        if self.has_breaks:
+            self.horizon = self.ticks(SLACK * quick_length(shop, self.successions)) + len(times)
+        else:
+            self.horizon = LATEST
         built = CPModel(self._problem())
-        self.model, self._variables = built.model, built.variables
+        self.model = built.model
+        self._variables = built.variables
         self.tasks = built.variables.task_vars
         self.costs: list[Any] = []
         for machine in shop.machines.values():
@@ -87,14 +90,17 @@ class CpFormulation:
         return problem.data()
 
     def _breaks(self, machine: str) -> list[tuple[int, int]]:
-        breaks, closed = [], 0
+        breaks = []
+        closed = 0
         for opens, closes in self.shop.calendars[machine].windows(0.0, self.horizon / self.scale):
             if self.ticks(opens) > closed:
                 breaks.append((closed, self.ticks(opens)))
             if closes == math.inf:
                 return breaks
             closed = max(self.ticks(closes), self.ticks(opens) + 1)
-        return [*breaks, (closed, self.horizon + 1)] if closed <= self.horizon else breaks
+        if closed <= self.horizon:
+            return [*breaks, (closed, self.horizon + 1)]
+        return breaks
 
     def _waits(self, operation: Operation) -> dict[str, int]:
         return {name: self.ticks(mode.route.min_wait) for name, mode in operation.modes.items()}
@@ -106,8 +112,10 @@ class CpFormulation:
         return self.tasks[operation.index].end + least + sum(longer)
 
     def _add_machine(self, machine: Machine) -> None:
-        name, model = machine.machine, self.model
-        by_product, cycle = defaultdict(list), self._add_sequence(machine) if self.successions[name] else []
+        name = machine.machine
+        model = self.model
+        by_product = defaultdict(list)
+        cycle = self._add_sequence(machine) if self.successions[name] else []
         for operation in self.eligible[name]:
             here = self.is_on(operation, name)
             by_product[operation.product].append(here)
@@ -124,8 +132,11 @@ class CpFormulation:
 
     def _add_sequence(self, machine: Machine) -> list[Any]:
         """A circuit from idle to idle without the forbidden successions. Returns the ticks of its changeovers."""
-        name, model, ticks = machine.machine, self.model, []
-        operations, unused = {it.index: it for it in self.eligible[name]}, model.new_bool_var("")
+        name = machine.machine
+        model = self.model
+        ticks = []
+        operations = {it.index: it for it in self.eligible[name]}
+        unused = model.new_bool_var("")
         arcs = [(0, 0, unused), *((index + 1, index + 1, ~self.is_on(it, name)) for index, it in operations.items())]
         for operation in operations.values():
             model.add_implication(unused, ~self.is_on(operation, name))
@@ -138,11 +149,10 @@ class CpFormulation:
                     ticks.append(self.ticks(change.time) * arc)
                     self._charge(change.price * self.scale, arc)
                     if after != NODE_IDLE:
-                        free = (
-                            self._first_start(name, change)
-                            if before == NODE_IDLE
-                            else self.tasks[before].end + self.ticks(change.time)
-                        )
+                        if before == NODE_IDLE:
+                            free = self._first_start(name, change)
+                        else:
+                            free = self.tasks[before].end + self.ticks(change.time)
                         model.add(self.tasks[after].start >= free).only_enforce_if(arc)
         model.add_circuit(arcs)
         return ticks
@@ -151,13 +161,18 @@ class CpFormulation:
         return self.ticks(self.shop.calendars[machine].advance(0.0, change.time))
 
     def _add_orders(self) -> None:
-        shop, model, weights, completions = self.shop, self.model, self.shop.objective.signed, []
+        shop = self.shop
+        model = self.model
+        weights = self.shop.objective.signed
+        completions = []
         late_price = weights.get("late_orders", 0.0) - weights.get("on_time_share", 0.0) / len(shop.orders)
         for name, operations in shop.operations_by_order.items():
             for operation in operations:
-                for after in operation.after if len(set(self._waits(operation).values())) > 1 else ():
-                    model.add(self.tasks[after.index].start >= self._rested(operation))
-            order, ends = shop.orders[name], [self._rested(it) for it in operations if not it.after]
+                if len(set(self._waits(operation).values())) > 1:
+                    for after in operation.after:
+                        model.add(self.tasks[after.index].start >= self._rested(operation))
+            order = shop.orders[name]
+            ends = [self._rested(it) for it in operations if not it.after]
             completions += ends
             if order.due is not None and "tardiness" in weights:
                 tardiness = self._largest([0, *(end - self.ticks(order.due) for end in ends)])

@@ -33,7 +33,8 @@ class _History(cp_model.CpSolverSolutionCallback):
 
 
 def solve(shop: Shop, search: Search) -> Proposal:
-    formulation, solver = CpFormulation(shop), _solver(search)
+    formulation = CpFormulation(shop)
+    solver = _solver(search)
     history = _History(formulation)
     status = _run(solver, formulation.model, history, search)
     if status == cp_model.INFEASIBLE:
@@ -44,7 +45,8 @@ def solve(shop: Shop, search: Search) -> Proposal:
         if search.cancel.is_set():
             raise Cancelled
         raise Unsupported("cpsat found no plan in time. Allow more, or use ga.")
-    value, bound = solver.objective_value, solver.best_objective_bound
+    value = solver.objective_value
+    bound = solver.best_objective_bound
     return Proposal(
         _plan(formulation, solver),
         (CLOCK_TIME_NOTE,) if formulation.has_breaks and any(formulation.successions.values()) else (),
@@ -83,7 +85,9 @@ def _run(solver: cp_model.CpSolver, model: cp_model.CpModel, history: _History, 
 
 
 def _plan(formulation: CpFormulation, solver: cp_model.CpSolver) -> Plan:
-    shop, tasks, starts = formulation.shop, [], []
+    shop = formulation.shop
+    tasks = []
+    starts = []
     for operation in sorted(shop.operations, key=lambda it: solver.value(formulation.tasks[it.index].start)):
         machine = next(name for name in operation.modes if solver.value(formulation.is_on(operation, name)))
         tasks.append(task_of(operation, machine))

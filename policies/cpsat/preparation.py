@@ -46,18 +46,21 @@ def quick_length(shop: Shop, tables: Mapping[str, Table]) -> float:
     for operation in sorted(depth, key=lambda it: (depth[it], it.release)):
         ready = max([operation.release, *(rested[before] for before in operation.before)])
         shares = any(mode.needs for mode in operation.modes.values())
-        ready = max(ready, shared_until) if shares else ready
+        if shares:
+            ready = max(ready, shared_until)
         end, name = min((_end(shop, operation, name, max(ready, changed_over[name])), name) for name in operation.modes)
         if end == math.inf:
             raise Unsupported(f"cpsat found no shift that is long enough for {operation}. Use ga.")
-        shared_until = end if shares else shared_until
+        if shares:
+            shared_until = end
         changed_over[name] = shop.calendars[name].advance(end, longest[name])
         rested[operation] = end + operation.modes[name].route.min_wait
     return max(rested.values())
 
 
 def _end(shop: Shop, operation: Operation, machine: str, ready: float) -> float:
-    calendar, minutes = shop.calendars[machine], operation.modes[machine].nominal(operation.quantity)
+    calendar = shop.calendars[machine]
+    minutes = operation.modes[machine].nominal(operation.quantity)
     if shop.machines[machine].at_shift_end != "finish":
         return calendar.advance(ready, minutes)
     for opens, closes in calendar.windows(ready, ready + LONGEST_WAIT_FOR_A_SHIFT):

@@ -28,11 +28,15 @@ class RulePlan(NamedTuple):
 
 def follow(decoder: SearchDecoder, name: str, lots: int = AUTO, workers: int = 1) -> RulePlan:
     """The best of the rule's variants. If its plan breaks a constraint, local search changes it until it does not."""
-    options, weights = _options(decoder), variants(name, decoder.plant)
+    options = _options(decoder)
+    weights = variants(name, decoder.plant)
     rules = [options.rule(name, own) for own in weights]
     order = _queueing_order(decoder, rules[0])  # they differ only in their scales
     genomes = list(spread([partial(_dispatch, decoder, rule, order, lots) for rule in rules], workers, None, True))
-    best = int(np.argmin([decoder.cost(genome) for genome in genomes])) if len(genomes) > 1 else 0
+    if len(genomes) > 1:
+        best = int(np.argmin([decoder.cost(genome) for genome in genomes]))
+    else:
+        best = 0
     genome = genomes[best]
     for seed, heat in enumerate(REPAIR_HEATS):
         if decoder.is_feasible(genome):
@@ -59,14 +63,16 @@ def _first_options(decoder: SearchDecoder) -> Array:
 
 def _dispatch(decoder: SearchDecoder, rule: PriorityRule, order: Array, lots: int) -> Genome:
     by_rank = np.argsort(rule.rank[_first_options(decoder)]).astype(np.int32)
-    builder, genome = decoder.new_builder(), decoder.plain(lots)._replace(sequence=by_rank)
+    builder = decoder.new_builder()
+    genome = decoder.plain(lots)._replace(sequence=by_rank)
     dispatch(builder, genome, rule, new_queues(decoder.plant, order))
     return genome._replace(sequence=builder.order)
 
 
 def _queueing_order(decoder: SearchDecoder, rule: PriorityRule) -> Array:
     """Roughly as the rule likes them, and by family where changeovers matter to it. Any order gives the same plan."""
-    plant, first = decoder.plant, _first_options(decoder)
+    plant = decoder.plant
+    first = _first_options(decoder)
     keys = [rule.rank[first], (rule.latest_start if rule.slack else rule.cost)[first]]
     if plant.changeovers["forbidden"].any() or (rule.changeover and plant.changeovers["counts"].any()):
         family = plant.operations["family"][: first.size]

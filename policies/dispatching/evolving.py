@@ -45,7 +45,8 @@ ARCHETYPES: tuple[Mapping[str, float], ...] = (
     _NEGLIGIBLE | {"log_time": 1},
     _NEGLIGIBLE | {"log_work_left": -2, "slowness": 3, "changeover": 0},
 )
-PARENTS, CHILDREN = 5, 20
+PARENTS = 5
+CHILDREN = 20
 NO_PATIENCE_BELOW = -0.3
 COOLING, SMALLEST_STEP = 0.96, 0.3  # of the steps' size: per generation, and the least
 STALLED = 40  # generations without a better rule, where nothing is uncertain
@@ -71,7 +72,10 @@ def execution_of(values: Array, plant: Plant) -> Execution:
     for name in ("slowness", "log_weight"):  # no planner would trust a rule that seeks the slow machine
         weights[name] = max(weights[name], 0.0)
     patience = weights.pop("patience")
-    minutes = None if patience < NO_PATIENCE_BELOW else round(max(patience, 0.0) * running, 2)
+    if patience < NO_PATIENCE_BELOW:
+        minutes = None
+    else:
+        minutes = round(max(patience, 0.0) * running, 2)
     rounded = {name: float(f"{weight:.4g}") for name, weight in weights.items()}
     return Execution(LIVE, EVOLVED, patience=minutes).with_weights(rounded)
 
@@ -80,7 +84,9 @@ class RuleEncoding(Encoding[RuleGenes]):
     """Each generation is evaluated on new futures and no parent survives, so that luck with one sample is not kept."""
 
     def __init__(self, pricing: PlanEvaluator, seed: int, futures: int) -> None:
-        self._pricing, self._seed, self._futures = pricing, seed, futures
+        self._pricing = pricing
+        self._seed = seed
+        self._futures = futures
         self._known_cost = cache(self._cost)
         self._starts = sorted(map(RuleGenes, archetypes()), key=self.cost)[:2]
 

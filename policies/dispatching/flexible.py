@@ -28,10 +28,14 @@ from twin.model.shop import shop_of
 PATIENCES = (None, 0.0, 0.15, 0.4, 1.0, 4.0, 30.0)  # in mean running times
 USUAL_PATIENCE = 2  # among those
 TASKS_PER_CHILD, FUTURES = 30_000, (4, 128)  # over its futures; the fewest and the most of those
-TASKS_ANNEALED, HEATS, ANNEALING_FUTURES = 40_000, (0.01, 1.0), 16
+TASKS_ANNEALED = 40_000
+HEATS = (0.01, 1.0)
+ANNEALING_FUTURES = 16
 KEEPS_SOURCE = 0.8
-RULES_SCREENED, RULE_STEP = 8, 0.7
-FINALISTS, FINAL_FACTOR = 4, 3
+RULES_SCREENED = 8
+RULE_STEP = 0.7
+FINALISTS = 4
+FINAL_FACTOR = 3
 SETTINGS = GeneticSettings(population=6, children=8)
 
 
@@ -48,7 +52,9 @@ class FlexibleEncoding(Encoding[FlexiblePlan]):
     """Children are compared on one sample of futures, and the finalists on a new one."""
 
     def __init__(self, decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> None:
-        self._decoder, self._shop, self._search = decoder, decoder.shop, search
+        self._decoder = decoder
+        self._shop = decoder.shop
+        self._search = search
         self._running = usual_times(decoder.plant)[0]
         self._count = int(np.clip(TASKS_PER_CHILD // len(decoder.operations), *FUTURES))
         self._futures = sample(self._shop, search.seed, 0, self._count)
@@ -86,14 +92,17 @@ class FlexibleEncoding(Encoding[FlexiblePlan]):
             is_padded = parent.is_padded == (rng.random() < KEEPS_SOURCE)
             rules = (first.rule + second.rule) / 2 + RULE_STEP * STEPS * rng.normal(size=(RULES_SCREENED, STEPS.size))
             child = self._dispatched(min(rules, key=partial(self._live_cost, is_padded)), is_padded)
-            return replace(child, patience=parent.patience) if parent.is_dispatched else child
+            if not parent.is_dispatched:
+                return child
+            return replace(child, patience=parent.patience)
         patience = int(np.clip(parent.patience + rng.choice((-1, 0, 0, 0, 1)), 0, len(PATIENCES) - 1))
         return replace(parent, patience=patience, is_dispatched=False)
 
     def improve(self, genome: FlexiblePlan, rng: np.random.Generator, halt: Halt) -> FlexiblePlan:
         if genome.is_dispatched or genome in self._starts:
             return genome
-        decoder, seed = self._decoder, int(rng.integers(2**31))
+        decoder = self._decoder
+        seed = int(rng.integers(2**31))
         judge = decoder.judge(sample(self._shop, seed, 2, ANNEALING_FUTURES), self._search.risk)
         moves = max(int(rng.uniform(0.1, 1) * TASKS_ANNEALED / len(decoder.operations)), 4)
         annealed = decoder.anneal(decoder.pinned(genome.genome), moves, drawn(HEATS, rng), seed, judge, halt=halt)[0]
@@ -107,7 +116,9 @@ class FlexibleEncoding(Encoding[FlexiblePlan]):
         return float(differing + (first.patience != second.patience))
 
     def _cost(self, genome: FlexiblePlan) -> float:
-        return self._pricing(genome).cost(self._futures) if self._decoder.is_feasible(genome.genome) else np.inf
+        if not self._decoder.is_feasible(genome.genome):
+            return np.inf
+        return self._pricing(genome).cost(self._futures)
 
     def _pricing(self, candidate: FlexiblePlan) -> PlanEvaluator:
         execution = _execution(PATIENCES[candidate.patience], self._running)
@@ -123,7 +134,8 @@ class FlexibleEncoding(Encoding[FlexiblePlan]):
         plant = self._decoder.plant
         tasks = self._live[is_padded].driver.nominal_tasks(execution_of(rule, plant))
         tasks = tasks[tasks["operation"] < len(self._decoder.operations)]
-        operation, genome = tasks["operation"], self._decoder.plain()
+        operation = tasks["operation"]
+        genome = self._decoder.plain()
         lots = np.bincount(operation, minlength=genome.lots.size)
         genome.choice[operation] = tasks["choice"]
         genome.choice[lots > 1] = AUTO

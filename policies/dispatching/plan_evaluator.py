@@ -26,14 +26,17 @@ class PlanEvaluator:
     """One plan under flexible or live execution, whose settings may vary. Threads may share it."""
 
     def __init__(self, shop: Shop, plan: Plan, risk: str) -> None:
-        self.shop, self.plan, self._risk = shop, plan, risk_measure(risk)
+        self.shop = shop
+        self.plan = plan
+        self._risk = risk_measure(risk)
         self.choices = DispatchOptions(PlanGraph(shop, plan))
         self.driver = EventDriver(self.choices)
         self._weights = np.array([shop.objective.signed.get(name, 0.0) for name in kpis.NAMES])
 
     def cost(self, sample: Array, execution: Execution | None = None) -> float:
         """The risk measure of the objective over these futures."""
-        wanted, costs = self._weights != 0, []
+        wanted = self._weights != 0
+        costs = []
         for block in np.split(sample, range(LANES, sample.size, LANES)):
             run = self.driver.simulate(self.driver.new_run(arrays.SAMPLED, block.copy()), execution, wanted)
             costs.append(self._weights @ run.kpis)

@@ -71,4 +71,6 @@ def _relisted(pricing: PlanEvaluator, execution: Execution) -> Plan:
     if pricing.driver.lists_matter:
         return plan
     relisted = replace(pricing.driver.carried_out(execution), execution=execution)
-    return plan if any(one.severity != "warning" for one in check_plan(pricing.shop.scenario, relisted)) else relisted
+    if any(one.severity != "warning" for one in check_plan(pricing.shop.scenario, relisted)):
+        return plan
+    return relisted

@@ -31,11 +31,9 @@ class DecodedEncoding(Encoding[Chromosome]):
         self.shop = shop_of(scenario)
         self.operations = self.shop.ordered_operations
         self.first_free = np.full(len(self.operations), -1, np.int32)
-        self._decoder, self._genome, self._whole = (
-            SearchDecoder(scenario),
-            Genome,
-            np.ones(len(self.operations), np.int32),
-        )
+        self._decoder = SearchDecoder(scenario)
+        self._genome = Genome
+        self._whole = np.ones(len(self.operations), np.int32)
 
     @classmethod
     def propose(cls, scenario: Scenario, settings: GeneticSettings, search: Search) -> Proposal:
@@ -56,7 +54,8 @@ class DecodedEncoding(Encoding[Chromosome]):
     def by_due_date(self) -> tuple[Indices, Indices]:
         """A start: earliest due date first, each operation on the machine that finishes it first."""
         dues = [self.shop.due(self.shop.orders[operation.key[0]]) for operation in self.operations]
-        sequence, choice = np.argsort(dues, kind="stable").astype(np.int32), np.zeros_like(self.first_free)
+        sequence = np.argsort(dues, kind="stable").astype(np.int32)
+        choice = np.zeros_like(self.first_free)
         for task in self._decoder.plan(self._general(sequence, self.first_free)).tasks:
             if operation := self.shop.operation_of(task):
                 choice[operation.index] = list(operation.modes).index(task.machine)

@@ -27,7 +27,12 @@ def _orders_then_stock(
     scenario: Scenario, method: str, search: Search, plan_orders: Callable[[Search], list[Proposal]]
 ) -> Proposal:
     shop = shop_of(scenario)
-    share = 0.0 if not shop.ordered_operations else 0.5 if shop.stocked else 1.0
+    if not shop.ordered_operations:
+        share = 0.0
+    elif shop.stocked:
+        share = 0.5
+    else:
+        share = 1.0
     proposal = Proposal(Plan(()))
     if share:
         proposal = best_of(scenario, plan_orders(stage(search, 0.0, share)))

@@ -73,12 +73,15 @@ def _needs_the_builder(decoder: SearchDecoder) -> bool:
 def _trial(stages: Stages) -> Search:
     """When generations are counted, a trial is the first population alone."""
     search = stages.take(TRIAL)
-    return search if search.generations is None else replace(search, generations=0)
+    if search.generations is None:
+        return search
+    return replace(search, generations=0)
 
 
 def _anneal(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> Found:
     """Annealing keeps the number of each step's lots, so the search on genomes chooses those first."""
-    stages, start = Stages(search), min(starts, key=decoder.cost)
+    stages = Stages(search)
+    start = min(starts, key=decoder.cost)
     if share := _splitting_share(decoder):
         start = _breed(decoder, starts, stages.take(share)).genome
     return incremental.search(decoder, start, stages.take(1.0))
@@ -96,7 +99,8 @@ def _breed(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> 
 
 def _specialist(decoder: SearchDecoder, starts: Sequence[Genome]) -> Method | None:
     """One that would apply but for features that may not bind. It plans one task for each operation."""
-    scenario, whole = decoder.shop.scenario, np.ones(len(decoder.operations), np.int32)
+    scenario = decoder.shop.scenario
+    whole = np.ones(len(decoder.operations), np.int32)
     fitting = [one for one in (sequencing, jobshop) if one.nearly_applies(scenario)]
     if not fitting or decoder.count_tasks(starts[0]._replace(lots=whole)) != whole.size:
         return None

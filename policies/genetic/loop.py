@@ -65,7 +65,9 @@ class Stopping:
     def share_done(self) -> float:
         if self._search.generations is not None:
             return self.generation / max(self._search.generations, 1)
-        return min(self.seconds / self._search.seconds, 1.0) if self._search.seconds else 1.0
+        if not self._search.seconds:
+            return 1.0
+        return min(self.seconds / self._search.seconds, 1.0)
 
     def watch(self) -> None:
         """Report progress, and halt the workers if time is up or the user has cancelled."""
@@ -124,7 +126,9 @@ def evolve(encoding: Encoding[Genome], settings: GeneticSettings, search: Search
 
 class _Run(Generic[Genome]):
     def __init__(self, encoding: Encoding[Genome], settings: GeneticSettings, search: Search) -> None:
-        self.encoding, self.settings, self.search = encoding, settings, search
+        self.encoding = encoding
+        self.settings = settings
+        self.search = search
         self.threads = max(search.workers, 1) if settings.threaded else 1
         starts = list(encoding.starts()) or [encoding.random(self._rng(0))]
         self.population = sorted(map(self._individual, starts), key=lambda start: start.cost)
@@ -141,7 +145,10 @@ class _Run(Generic[Genome]):
         self._bear(pool, self.settings.population, self._founder)
         self._replace(self.population, spacing=0.0)
         diversity = self.settings.diversity
-        spacing = diversity * mean_distance(self.population, self.encoding.distance) if diversity else 0.0
+        if diversity:
+            spacing = diversity * mean_distance(self.population, self.encoding.distance)
+        else:
+            spacing = 0.0
         while not self.stopping.is_over(self.best.cost, self.history[-1].generation):
             self.stopping.generation += 1
             self._breed(pool)
@@ -164,10 +171,14 @@ class _Run(Generic[Genome]):
         self.encoding.distance(self.best.genome, self.encoding.improve(child, rng, np.ones(1, np.int8)))
 
     def _founder(self, index: int, rng: np.random.Generator) -> Genome:
-        return self.population[index].genome if index < len(self.population) else self.encoding.random(rng)
+        if index < len(self.population):
+            return self.population[index].genome
+        return self.encoding.random(rng)
 
     def _breed(self, pool: ThreadPoolExecutor) -> None:
-        parents, count, rng = self.population, self.settings.children, self._rng(self.stopping.generation)
+        parents = self.population
+        count = self.settings.children
+        rng = self._rng(self.stopping.generation)
         costs = np.array([parent.cost for parent in parents])
         first, second = self.settings.selection(costs, 2 * count, rng).reshape(2, count)
         others = (first + rng.integers(1, max(len(parents), 2), count)) % len(parents)
@@ -181,7 +192,8 @@ class _Run(Generic[Genome]):
     def _bear(self, pool: ThreadPoolExecutor, count: int, make: Callable[[int, np.random.Generator], Genome]) -> None:
         """Fill `born` with improved genomes, while this thread watches the clock."""
         self.born = [None] * count
-        waiting, halt = iter(range(count)), self.stopping.halt
+        waiting = iter(range(count))
+        halt = self.stopping.halt
 
         def work() -> None:
             for index in waiting:

@@ -64,4 +64,6 @@ def survivors(
 def mean_distance(population: Sequence[Individual[Genome]], distance: Callable[[Genome, Genome], float]) -> float:
     pairs = list(itertools.combinations(population, 2))
     sample = pairs[:: 1 + len(pairs) // PAIRS_SAMPLED]
-    return statistics.fmean(distance(first.genome, second.genome) for first, second in sample) if sample else 0.0
+    if not sample:
+        return 0.0
+    return statistics.fmean(distance(first.genome, second.genome) for first, second in sample)

@@ -35,9 +35,17 @@ def succession(shop: Shop, machine: Machine, before: str, after: str) -> Success
     row = shop.changeovers.between(machine.machine, before, after)
     if row and row.time is None:
         return None
-    time, cost, off_grade = (row.time.mean, row.cost, row.off_grade) if row and row.time else (0.0, 0.0, 0.0)
+    if row and row.time:
+        time = row.time.mean
+        cost = row.cost
+        off_grade = row.off_grade
+    else:
+        time = 0.0
+        cost = 0.0
+        off_grade = 0.0
     if after != IDLE:
-        time, cost = time + machine.setup_time.mean, cost + machine.setup_cost
+        time += machine.setup_time.mean
+        cost += machine.setup_cost
     kpis = {
         "changeovers": time > 0 or cost > 0 or off_grade > 0,
         "changeover_time": time,

@@ -47,16 +47,21 @@ def share(future: np.uint64, key: np.uint64) -> float:
 def draw(distribution: Array, tables: Array, lane_kind: int, lanes: Array, key: np.uint64, out: Array) -> None:
     """Fill `out` with this duration in each of the futures in `lanes`."""
     if lane_kind == a.CORNERS and distribution.kind == a.FUZZY:
-        out[0], out[1], out[2] = distribution.a, distribution.b, distribution.c
+        out[0] = distribution.a
+        out[1] = distribution.b
+        out[2] = distribution.c
     elif lane_kind != a.SAMPLED or distribution.kind == a.FIXED:
         fill(out, distribution.mean)
     elif distribution.kind == a.TRIANGULAR or distribution.kind == a.FUZZY:
-        low, mode, high = distribution.a, distribution.b, distribution.c
+        low = distribution.a
+        mode = distribution.b
+        high = distribution.c
         for lane in range(out.size):
             out[lane] = _triangular(low, mode, high, share(lanes[lane], key))
     elif distribution.kind == a.LOGNORMAL:
         _draw_scores(lanes, key, out)
-        median, sigma = distribution.a, distribution.b
+        median = distribution.a
+        sigma = distribution.b
         for lane in range(out.size):
             out[lane] = median * _exp(sigma * out[lane])
     elif distribution.kind == a.GAMMA:
@@ -104,8 +109,11 @@ def _triangular(low: float, mode: float, high: float, below: float) -> float:
 def _gamma(distribution: Array, tables: Array, score: float) -> float:
     """Cubic interpolation between knots that hold the logarithm of the quantile, and its slope."""
     position = (score + GAMMA_REACH) * ((GAMMA_KNOTS - 1) / (2 * GAMMA_REACH))
-    knot, past = distribution.first + 2 * int(position), position - int(position)
-    rise, leaving, arriving = tables[knot + 2] - tables[knot], tables[knot + 1], tables[knot + 3]
+    knot = distribution.first + 2 * int(position)
+    past = position - int(position)
+    rise = tables[knot + 2] - tables[knot]
+    leaving = tables[knot + 1]
+    arriving = tables[knot + 3]
     bend = 3 * rise - 2 * leaving - arriving + past * (leaving + arriving - 2 * rise)
     return distribution.a * math.exp(tables[knot] + past * (leaving + past * bend))
 
@@ -123,7 +131,9 @@ def _draw_scores(lanes: Array, key: np.uint64, out: Array) -> None:
 
 @inlined
 def _score(below: float) -> float:
-    return _central_score(below - 0.5) if abs(below - 0.5) <= 0.425 else _tail_score(below)
+    if abs(below - 0.5) <= 0.425:
+        return _central_score(below - 0.5)
+    return _tail_score(below)
 
 
 @inlined
@@ -165,7 +175,8 @@ def wind_up(stops: Stops, machine: int, lane: int, worked: float) -> float:
     """Set the machine's clocks, and return the processing time at which its first stop comes."""
     for kind in range(2):
         clock = stops.clocks[machine, lane, kind]
-        clock.count, clock.at = 0, np.inf
+        clock.count = 0
+        clock.at = np.inf
         if stops.streams[machine, kind].gap != NONE:
             clock.at = 0.0
             _move_on(stops, machine, lane, kind)
@@ -196,15 +207,22 @@ def _next_stop(stops: Stops, machine: int, lane: int) -> float:
 
 @inlined
 def _move_on(stops: Stops, machine: int, lane: int, kind: int) -> None:
-    clock, stream, memory = stops.clocks[machine, lane, kind], stops.streams[machine, kind], stops.memory
+    clock = stops.clocks[machine, lane, kind]
+    stream = stops.streams[machine, kind]
+    memory = stops.memory
     count = clock.count
     remembered = count < memory.shape[3]
     if remembered and not math.isnan(memory[machine, lane, kind, count, 0]):
-        gap, length = memory[machine, lane, kind, count, 0], memory[machine, lane, kind, count, 1]
+        gap = memory[machine, lane, kind, count, 0]
+        length = memory[machine, lane, kind, count, 1]
     else:
-        future, offset = stops.seeds[lane], np.uint64(count) * STRIDE
+        future = stops.seeds[lane]
+        offset = np.uint64(count) * STRIDE
         gap = quantile(stops.distributions[stream.gap], stops.tables, share(future, stream.gap_key + offset))
         length = quantile(stops.distributions[stream.length], stops.tables, share(future, stream.length_key + offset))
         if remembered:
-            memory[machine, lane, kind, count, 0], memory[machine, lane, kind, count, 1] = gap, length
-    clock.count, clock.at, clock.length = count + 1, clock.at + gap, length
+            memory[machine, lane, kind, count, 0] = gap
+            memory[machine, lane, kind, count, 1] = length
+    clock.count = count + 1
+    clock.at += gap
+    clock.length = length

@@ -59,17 +59,26 @@ def measure(plant: Plant, schedule: Schedule, run: Run, wanted: Array) -> None:
 @jitted
 def satisfaction(plant: Plant, completion: Array) -> float:
     """From each order's low, likely and high completion. Orders without a due date do not count."""
-    total, least, count = 0.0, 1.0, 0
+    total = 0.0
+    least = 1.0
+    count = 0
     for index in range(plant.orders.size):
         order = plant.orders[index]
         if order.due < np.inf:
-            first, second, third = completion[index, 0], completion[index, 1], completion[index, 2]
-            low, high = min(first, second, third), max(first, second, third)
+            first = completion[index, 0]
+            second = completion[index, 1]
+            third = completion[index, 2]
+            low = min(first, second, third)
+            high = max(first, second, third)
             mode = max(min(first, second), min(max(first, second), third))
             met = order_satisfaction((low, mode, high), order.due, order.due_latest)
-            total, least, count = total + met, min(least, met), count + 1
+            total += met
+            least = min(least, met)
+            count += 1
     weight = plant.terms[0].mean_weight
-    return weight * total / count + (1 - weight) * least if count else 1.0
+    if not count:
+        return 1.0
+    return weight * total / count + (1 - weight) * least
 
 
 @inlined
@@ -80,7 +89,8 @@ def _complete_orders(plant: Plant, schedule: Schedule, run: Run) -> None:
         fill(run.completion[order], -np.inf)
     for index in range(schedule.size[0]):
         task = schedule.tasks[index]
-        operation, rest = plant.operations[task.operation], plant.modes[task.mode].min_wait
+        operation = plant.operations[task.operation]
+        rest = plant.modes[task.mode].min_wait
         if operation.first_successor == operation.last_successor:
             wait_for(makespan, run.end[index], rest, ranks(plant, run))
             if operation.order != NONE:
@@ -89,9 +99,12 @@ def _complete_orders(plant: Plant, schedule: Schedule, run: Run) -> None:
 
 @inlined
 def _lateness(plant: Plant, run: Run) -> None:
-    tardiness, late_orders = run.kpis[TARDINESS], run.kpis[LATE_ORDERS]
+    tardiness = run.kpis[TARDINESS]
+    late_orders = run.kpis[LATE_ORDERS]
     for index in range(plant.orders.size):
-        due, weight, completion = plant.orders[index].due, plant.orders[index].weight, run.completion[index]
+        due = plant.orders[index].due
+        weight = plant.orders[index].weight
+        completion = run.completion[index]
         if due < np.inf:
             for lane in range(completion.size):
                 late = completion[lane] - due > ON_TIME
@@ -104,23 +117,33 @@ def _lateness(plant: Plant, run: Run) -> None:
 @inlined
 def _changeovers(plant: Plant, schedule: Schedule, run: Run) -> None:
     """A changeover counts if it takes time, costs money or makes off-grade product."""
-    count, cost, off_grade, switches = 0.0, 0.0, 0.0, 0.0
+    count = 0.0
+    cost = 0.0
+    off_grade = 0.0
+    switches = 0.0
     for index in range(schedule.size[0]):
         task = schedule.tasks[index]
         if task.status == PLANNED and not task.follows:
-            rule, machine = plant.changeovers[task.changeover], plant.machines[task.machine]
+            rule = plant.changeovers[task.changeover]
+            machine = plant.machines[task.machine]
             count += rule.counts or machine.setup != NONE or machine.setup_cost > 0
-            cost, off_grade = cost + rule.cost + machine.setup_cost, off_grade + rule.off_grade
+            cost = cost + rule.cost + machine.setup_cost
+            off_grade += rule.off_grade
             before = family_after(plant, schedule, task.machine, task.previous)
             switches += before != plant.terms[0].idle and before != plant.operations[task.operation].family
     for index in range(plant.machines.size):
         rule = plant.changeovers[changeover_to_idle(plant, schedule, index)]
-        count, cost, off_grade = count + rule.counts, cost + rule.cost, off_grade + rule.off_grade
+        count += rule.counts
+        cost += rule.cost
+        off_grade += rule.off_grade
     for lane in range(run.seeds.size):
         kpis = run.kpis
-        kpis[CHANGEOVERS, lane], kpis[CHANGEOVER_COST, lane] = count, cost
-        kpis[OFF_GRADE, lane], kpis[FAMILY_SWITCHES, lane] = off_grade, switches
-        kpis[CHANGEOVER_TIME, lane], kpis[OVERTIME, lane] = run.changeover_time[lane], run.overtime[lane]
+        kpis[CHANGEOVERS, lane] = count
+        kpis[CHANGEOVER_COST, lane] = cost
+        kpis[OFF_GRADE, lane] = off_grade
+        kpis[FAMILY_SWITCHES, lane] = switches
+        kpis[CHANGEOVER_TIME, lane] = run.changeover_time[lane]
+        kpis[OVERTIME, lane] = run.overtime[lane]
 
 
 @inlined
@@ -130,7 +153,8 @@ def _running_profit(plant: Plant, run: Run) -> None:
     for lane in range(profit.size):
         profit[lane] += plant.terms[0].contribution - run.kpis[CHANGEOVER_COST, lane]
     for index in range(plant.machines.size):
-        rate, before = plant.machines[index].running_cost, plant.machines[index].worked
+        rate = plant.machines[index].running_cost
+        before = plant.machines[index].worked
         for lane in range(profit.size):
             profit[lane] -= rate * (run.worked[index, lane] - before)
 
@@ -138,13 +162,20 @@ def _running_profit(plant: Plant, run: Run) -> None:
 @inlined
 def _waits(plant: Plant, schedule: Schedule, run: Run) -> None:
     """A task's output waits from its end until the next step starts; after the last step, for its minimum."""
-    taken, stored, overstays = run.scratch[0], run.kpis[STORAGE_TIME], run.kpis[OVERSTAYS]
+    taken = run.scratch[0]
+    stored = run.kpis[STORAGE_TIME]
+    overstays = run.kpis[OVERSTAYS]
     for index in range(schedule.size[0]):
-        task, end = schedule.tasks[index], run.end[index]
-        operation, mode = plant.operations[task.operation], plant.modes[task.mode]
+        task = schedule.tasks[index]
+        end = run.end[index]
+        operation = plant.operations[task.operation]
+        mode = plant.modes[task.mode]
         if mode.storage == NONE and mode.max_wait == np.inf:
             continue
-        rest = mode.min_wait if operation.first_successor == operation.last_successor else np.inf
+        if operation.first_successor == operation.last_successor:
+            rest = mode.min_wait
+        else:
+            rest = np.inf
         for lane in range(end.size):
             taken[lane] = end[lane] + rest
         for feed in range(operation.first_successor, operation.last_successor):
@@ -153,7 +184,8 @@ def _waits(plant: Plant, schedule: Schedule, run: Run) -> None:
                 for lane in range(end.size):
                     taken[lane] = min(taken[lane], run.start[lot, lane])
                 lot = schedule.tasks[lot].sibling
-        in_bulker, limit = mode.storage != NONE, mode.max_wait + ON_TIME
+        in_bulker = mode.storage != NONE
+        limit = mode.max_wait + ON_TIME
         for lane in range(end.size):
             stored[lane] += taken[lane] - end[lane] if in_bulker else 0.0
             overstays[lane] += 1.0 if taken[lane] - end[lane] > limit else 0.0
@@ -162,7 +194,9 @@ def _waits(plant: Plant, schedule: Schedule, run: Run) -> None:
 @inlined
 def _spread(plant: Plant, schedule: Schedule, run: Run) -> None:
     """How long each of an order's own components waits for the last of them."""
-    complete, last, spread = run.scratch[0], run.scratch[1], run.kpis[SPREAD]
+    complete = run.scratch[0]
+    last = run.scratch[1]
+    spread = run.kpis[SPREAD]
     for index in range(plant.orders.size):
         order = plant.orders[index]
         count = order.last_part - order.first_part
@@ -188,7 +222,10 @@ def _moves(plant: Plant, schedule: Schedule) -> float:
         task = schedule.tasks[index]
         if task.status != DONE and plant.operations[task.operation].was_planned:
             turn = _previous_turn(plant, task)
-            ahead = NONE if task.previous == NONE else _previous_turn(plant, schedule.tasks[task.previous])
+            if task.previous == NONE:
+                ahead = NONE
+            else:
+                ahead = _previous_turn(plant, schedule.tasks[task.previous])
             moves += turn == NONE or (task.status == PLANNED and ahead > turn)
     return moves
 
@@ -204,19 +241,26 @@ def utilisation(plant: Plant, run: Run) -> None:
     """Running time as a share of open time and overtime, over all machines, until the last order is complete."""
     now = plant.terms[0].now
     for lane in range(run.seeds.size):
-        running, available, own, calendar = 0.0, run.overtime[lane], 0.0, NONE
+        running = 0.0
+        available = run.overtime[lane]
+        own = 0.0
+        calendar = NONE
         for index in range(plant.machines.size):
             machine = plant.machines[index]
             if machine.first_window != calendar:
-                own, calendar = open_time(plant.windows, machine, now, run.kpis[MAKESPAN, lane]), machine.first_window
-            running, available = running + run.worked[index, lane] - machine.worked, available + own
+                own = open_time(plant.windows, machine, now, run.kpis[MAKESPAN, lane])
+                calendar = machine.first_window
+            running = running + run.worked[index, lane] - machine.worked
+            available += own
         run.kpis[UTILISATION, lane] = running / available if available > 0 else 0.0
 
 
 @inlined
 def load_imbalance(plant: Plant, run: Run) -> None:
     """The most less the least running time among the lines of a section, summed over sections."""
-    most, least, imbalance = run.scratch[0], run.scratch[1], run.kpis[LOAD_IMBALANCE]
+    most = run.scratch[0]
+    least = run.scratch[1]
+    imbalance = run.kpis[LOAD_IMBALANCE]
     for section in range(plant.terms[0].sections):
         fill(most, 0.0)
         fill(least, np.inf)
@@ -225,7 +269,8 @@ def load_imbalance(plant: Plant, run: Run) -> None:
                 before = plant.machines[index].worked
                 for lane in range(most.size):
                     running = run.worked[index, lane] - before
-                    most[lane], least[lane] = max(most[lane], running), min(least[lane], running)
+                    most[lane] = max(most[lane], running)
+                    least[lane] = min(least[lane], running)
         for lane in range(most.size):
             imbalance[lane] += most[lane] - least[lane]
 
@@ -233,7 +278,9 @@ def load_imbalance(plant: Plant, run: Run) -> None:
 @inlined
 def shift_imbalance(plant: Plant, schedule: Schedule, run: Run) -> None:
     """The most less the least open time that machines spend on tasks, among the shifts by name."""
-    load, shifts, now = run.shift_load, plant.shifts, plant.terms[0].now
+    load = run.shift_load
+    shifts = plant.shifts
+    now = plant.terms[0].now
     for name in range(load.shape[0]):
         fill(load[name], 0.0)
     for machine in range(plant.machines.size):
@@ -243,7 +290,9 @@ def shift_imbalance(plant: Plant, schedule: Schedule, run: Run) -> None:
             continue
         cursor = run.window[schedule.tasks[index].machine]
         for lane in range(cursor.size):
-            start, end, piece = max(run.start[index, lane], now), run.end[index, lane], cursor[lane]
+            start = max(run.start[index, lane], now)
+            end = run.end[index, lane]
+            piece = cursor[lane]
             while shifts[piece].opens < end:
                 shift = shifts[piece]
                 load[shift.name, lane] += max(min(end, shift.closes) - max(start, shift.opens), 0.0)
@@ -252,9 +301,11 @@ def shift_imbalance(plant: Plant, schedule: Schedule, run: Run) -> None:
                 piece += 1
             cursor[lane] = piece
     for lane in range(run.seeds.size):
-        most, least = 0.0, np.inf
+        most = 0.0
+        least = np.inf
         for name in range(load.shape[0]):
-            most, least = max(most, load[name, lane]), min(least, load[name, lane])
+            most = max(most, load[name, lane])
+            least = min(least, load[name, lane])
         run.kpis[SHIFT_IMBALANCE, lane] = most - least
 
 
@@ -273,11 +324,14 @@ def serve_demand(plant: Plant, schedule: Schedule, run: Run) -> None:
 @inlined
 def _keep_ledger(plant: Plant, schedule: Schedule, run: Run) -> None:
     """`run.backlog` becomes the demand still unserved after each day; below zero, it is stock."""
-    total, profit, overstock = run.scratch[0], run.kpis[PROFIT], run.kpis[OVERSTOCK]
+    total = run.scratch[0]
+    profit = run.kpis[PROFIT]
+    overstock = run.kpis[OVERSTOCK]
     for day in range(plant.day_ends.size):
         fill(total, 0.0)
         for index in range(plant.stocked.size):
-            product, planned = plant.stocked[index], schedule.shipments[day, index]
+            product = plant.stocked[index]
+            planned = schedule.shipments[day, index]
             due = plant.demand[day, index] - (plant.demand[day - 1, index] if day else 0.0)
             for lane in range(total.size):
                 made = run.made[day, index, lane]
@@ -294,7 +348,8 @@ def _keep_ledger(plant: Plant, schedule: Schedule, run: Run) -> None:
 @inlined
 def _serve(plant: Plant, run: Run, index: int) -> None:
     """Earlier demand is served first. What is still short after the last day counts as complete a day later."""
-    order, days = plant.orders[index], plant.day_ends.size
+    order = plant.orders[index]
+    days = plant.day_ends.size
     slack = ROUNDING * max(order.served_by, 1.0)
     for lane in range(run.seeds.size):
         day = order.day
@@ -310,4 +365,6 @@ def _serve(plant: Plant, run: Run, index: int) -> None:
 
 @inlined
 def _excess(level: float, limit: float) -> float:
-    return level - limit if level - limit > ROUNDING * max(limit, 1.0) else 0.0
+    if level - limit > ROUNDING * max(limit, 1.0):
+        return level - limit
+    return 0.0

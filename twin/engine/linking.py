@@ -31,17 +31,22 @@ def link(plant: Plant, schedule: Schedule) -> None:
     operation = plant.operations[task.operation]
     machine = task.machine = plant.modes[task.mode].machine
     task.changeover = changeover_between(plant, machine, last_family(plant, schedule, machine), operation.family)
-    task.previous, schedule.last_task[machine] = schedule.last_task[machine], index
-    task.sibling, schedule.first_lot[task.operation] = schedule.first_lot[task.operation], index
+    task.previous = schedule.last_task[machine]
+    schedule.last_task[machine] = index
+    task.sibling = schedule.first_lot[task.operation]
+    schedule.first_lot[task.operation] = index
     task.previous_fill = task.previous_drain = NONE
     if plant.bulkers.size and _drains_in_turn(plant, schedule, task.operation):
-        task.previous_drain, schedule.last_drain[machine] = schedule.last_drain[machine], index
+        task.previous_drain = schedule.last_drain[machine]
+        schedule.last_drain[machine] = index
 
 
 @inlined
 def use_bulker(schedule: Schedule, index: int, bulker: int) -> None:
     task = schedule.tasks[index]
-    task.bulker, task.previous_fill, schedule.last_fill[bulker] = bulker, schedule.last_fill[bulker], index
+    task.bulker = bulker
+    task.previous_fill = schedule.last_fill[bulker]
+    schedule.last_fill[bulker] = index
 
 
 @inlined

@@ -33,7 +33,8 @@ from twin.model.execution import EVOLVED, FIRST_COME, LIVE, Execution
 from twin.model.shop import Shop
 
 # The usual ranges of the two look-ahead factors of ATCS, in mean processing and changeover times.
-SLACK_FACTORS, CHANGEOVER_FACTORS = (1.5, 6.0, 24.0), (0.15, 0.8)
+SLACK_FACTORS = (1.5, 6.0, 24.0)
+CHANGEOVER_FACTORS = (0.15, 0.8)
 USUAL_FACTORS = (6.0, 0.8)
 MOST_SLACK = 1e7  # minutes; that of an order without a due date
 FARTHEST_DUE = 730 * DAY  # open time is counted no further
@@ -75,12 +76,17 @@ class RuleInputs:
     def __init__(
         self, shop: Shop, plant: Plant, task: Array, operation: Array, mode: Array, quantity: Array, run_due: Array
     ) -> None:
-        self._shop, self._task, self._operation = shop, task, operation
-        rows, modes = plant.operations[operation], plant.modes[mode]
-        self._machine, self._release = modes["machine"], rows["release"]
+        self._shop = shop
+        self._task = task
+        self._operation = operation
+        rows = plant.operations[operation]
+        modes = plant.modes[mode]
+        self._machine = modes["machine"]
+        self._release = rows["release"]
         self.takes = modes["nominal"] + quantity * modes["nominal_per_unit"]
         has_order = rows["order"] != NONE
-        self._due, self._weight = np.array(run_due, float), np.ones(task.size)
+        self._due = np.array(run_due, float)
+        self._weight = np.ones(task.size)
         self._due[has_order] = plant.orders["due"][rows["order"][has_order]]
         self._weight[has_order] = plant.orders["weight"][rows["order"][has_order]]
         self._work_after, self._rest_after, self._steps_after = following_work(shop)[operation].T
@@ -117,7 +123,10 @@ class RuleInputs:
         """By term, how much the tasks typically differ in it."""
         running, changeover = self._usual_times
         dues = self._due[np.isfinite(self._due)]
-        slack = min(float(np.std(dues) + np.std(self._work_after)), SLACK_SEEN * running) if dues.size else 0.0
+        if dues.size:
+            slack = min(float(np.std(dues) + np.std(self._work_after)), SLACK_SEEN * running)
+        else:
+            slack = 0.0
         spreads = {term: float(np.std(values)) if values.size else 0.0 for term, values in self._terms.items()}
         return spreads | {"slack": slack, "open_slack": slack, "changeover": changeover * self._has_changeovers}
 
@@ -186,9 +195,13 @@ def rule_of(execution: Execution, options: RuleInputs, plant: Plant) -> Priority
     """A live plan that names no rule is dispatched by ATCS."""
     if execution.mode != LIVE:
         return options.by_turn()
-    name, weights = execution.rule or "atcs", dict(execution.weights)
+    name = execution.rule or "atcs"
+    weights = dict(execution.weights)
     if not weights and name != EVOLVED:
-        weights = _apparent_cost(plant, *USUAL_FACTORS) if name == "atcs" else variants(name, plant)[0]
+        if name == "atcs":
+            weights = _apparent_cost(plant, *USUAL_FACTORS)
+        else:
+            weights = variants(name, plant)[0]
     return options.rule(name, weights)
 
 

@@ -63,7 +63,9 @@ class _Fields(AttributeTemplate):
 
     def generic_resolve(self, reference: Reference, name: str) -> Any:
         fields = reference.target.fields
-        return reference.target[fields.index(name)] if name in fields else None
+        if name in fields:
+            return reference.target[fields.index(name)]
+        return None
 
 
 @lower_getattr_generic(Reference)

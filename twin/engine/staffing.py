@@ -39,7 +39,8 @@ def staff(plant: Plant, first: int, last: int, free: Array, chosen: Array) -> bo
 @inlined
 def crew_window(plant: Plant, crew: int, time: float) -> Array:
     """The crew's open stretch that holds `time`, or else its next one."""
-    low, high = plant.crews[crew].first_window, plant.crews[crew].last_window - 1
+    low = plant.crews[crew].first_window
+    high = plant.crews[crew].last_window - 1
     while low < high:
         middle = (low + high) // 2
         if plant.windows[middle].closes <= time + EPSILON:

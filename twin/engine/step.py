@@ -17,7 +17,8 @@ def nominal_minutes(mode: Array, quantity: float) -> float:
 @inlined
 def load_minutes(plant: Plant, tasks: Array, index: int, mode: int) -> float:
     """The mean running time of a task in this mode or, if it leads a load, of that load's longest."""
-    minutes, member = nominal_minutes(plant.modes[mode], tasks[index].quantity), tasks[index].next_in_load
+    minutes = nominal_minutes(plant.modes[mode], tasks[index].quantity)
+    member = tasks[index].next_in_load
     while member != NONE:
         minutes = max(minutes, nominal_minutes(plant.modes[tasks[member].mode], tasks[member].quantity))
         member = tasks[member].next_in_load
@@ -27,9 +28,12 @@ def load_minutes(plant: Plant, tasks: Array, index: int, mode: int) -> float:
 @inlined
 def changeover_minutes(plant: Plant, machine: int, changeover: int) -> float:
     """The mean time of a changeover, with the machine's setup time."""
-    time, setup = plant.changeovers[changeover].time, plant.machines[machine].setup
+    time = plant.changeovers[changeover].time
+    setup = plant.machines[machine].setup
     minutes = 0.0 if time == NONE else plant.distributions[time].mean
-    return minutes if setup == NONE else minutes + plant.distributions[setup].mean
+    if setup == NONE:
+        return minutes
+    return minutes + plant.distributions[setup].mean
 
 
 @inlined
@@ -83,10 +87,16 @@ def open_time(windows: Array, machine: Array, start: float, end: float) -> float
 
 @inlined
 def _open_until(windows: Array, machine: Array, time: float) -> float:
-    low, high = machine.first_window, machine.last_window - 1
+    low = machine.first_window
+    high = machine.last_window - 1
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if windows[middle].closes < time else (low, middle)
+        if windows[middle].closes < time:
+            low = middle + 1
+            high = high
+        else:
+            low = low
+            high = middle
     return windows[low].open_before + max(time - windows[low].opens, 0.0)
 
 

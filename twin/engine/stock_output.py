@@ -10,12 +10,16 @@ from twin.model.clock import EPSILON
 @outlined
 def produce(plant: Plant, schedule: Schedule, run: Run, task: Array, lane: int, time: float, minutes: float) -> float:
     """Book a run's output stretch by stretch, as a stop decides on which day the rest is made. Returns time lost."""
-    index, share = task.machine, 1 - task.share_done if task.status == RUNNING else 1.0
-    worked, window, lost = run.worked[index, lane], run.window[index, lane], 0.0
+    index = task.machine
+    share = 1 - task.share_done if task.status == RUNNING else 1.0
+    worked = run.worked[index, lane]
+    window = run.window[index, lane]
+    lost = 0.0
     done_at = worked + minutes
     while True:
         stopping = run.next_stop[index, lane] < done_at - EPSILON
-        stretch, since = max((run.next_stop[index, lane] if stopping else done_at) - worked, 0.0), time
+        stretch = max((run.next_stop[index, lane] if stopping else done_at) - worked, 0.0)
+        since = time
         time, window = _spend(plant, index, window, time, stretch)
         worked += stretch
         book_output(plant, schedule, run, task, lane, share * stretch / minutes if minutes else share, since, time)
@@ -36,7 +40,10 @@ def book_output(
         if day_end < start - EPSILON:
             continue
         over = end <= day_end + EPSILON
-        so_far = 1.0 if over else _share_by(plant, plant.machines[task.machine], start, day_end, end)
+        if over:
+            so_far = 1.0
+        else:
+            so_far = _share_by(plant, plant.machines[task.machine], start, day_end, end)
         for row in range(task.first_output, task.last_output):
             output = schedule.outputs[row]
             run.made[day, output.product, lane] += output.quantity * share * (so_far - booked)
@@ -50,7 +57,9 @@ def _share_by(plant: Plant, machine: Array, start: float, time: float, end: floa
     if machine.finishes:
         return max(time - start, 0.0) / (end - start)
     total = open_time(plant.windows, machine, start, end)
-    return open_time(plant.windows, machine, start, time) / total if total > 0 else 0.0
+    if total > 0:
+        return open_time(plant.windows, machine, start, time) / total
+    return 0.0
 
 
 @inlined

@@ -49,7 +49,9 @@ def _reset(plant: Plant, run: Run) -> None:
 @inlined
 def _perform(plant: Plant, schedule: Schedule, run: Run, index: int) -> None:
     task = schedule.tasks[index]
-    operation, free, overlaps = plant.operations[task.operation], run.free[task.machine], True
+    operation = plant.operations[task.operation]
+    free = run.free[task.machine]
+    overlaps = True
     if task.follows:
         _copy(run.start[task.previous], run.start[index])
         _copy(run.end[task.previous], run.end[index])
@@ -80,7 +82,10 @@ def _change_over(plant: Plant, run: Run, machine: int, distribution: int, operat
     minutes = run.scratch[0]
     drawn = run.changeover_times[operation] if remembers else run.scratch[1]
     if not (remembers and run.changeover_distribution[operation] == distribution):
-        key = plant.machines[machine].idle_key if operation == NONE else plant.operations[operation].changeover_key
+        if operation == NONE:
+            key = plant.machines[machine].idle_key
+        else:
+            key = plant.operations[operation].changeover_key
         draw(plant.distributions[distribution], plant.tables, run.lane_kind, run.seeds, key, drawn)
         if remembers:
             run.changeover_distribution[operation] = distribution
@@ -93,9 +98,13 @@ def _change_over(plant: Plant, run: Run, machine: int, distribution: int, operat
 @inlined
 def _await_start(plant: Plant, schedule: Schedule, run: Run, index: int) -> bool:
     """Moves the machine's time on to the start. Returns whether the task overlaps a step before it."""
-    task, start = schedule.tasks[index], run.start[index]
-    operation, mode, machine = plant.operations[task.operation], plant.modes[task.mode], plant.machines[task.machine]
-    free, window = run.free[task.machine], run.window[task.machine]
+    task = schedule.tasks[index]
+    start = run.start[index]
+    operation = plant.operations[task.operation]
+    mode = plant.modes[task.mode]
+    machine = plant.machines[task.machine]
+    free = run.free[task.machine]
+    window = run.window[task.machine]
     fill(start, max(operation.earliest_release, task.not_before))
     if operation.first_delivery < operation.last_delivery:
         _await_deliveries(plant, run, operation, start)
@@ -108,7 +117,10 @@ def _await_start(plant: Plant, schedule: Schedule, run: Run, index: int) -> bool
     if mode.fifo:
         await_turn(plant, schedule, run, index, start)
     if not machine.always_open:
-        needs = load_minutes(plant, schedule.tasks, index, task.mode) if machine.finishes else 0.0
+        if machine.finishes:
+            needs = load_minutes(plant, schedule.tasks, index, task.mode)
+        else:
+            needs = 0.0
         for lane in range(start.size):
             start[lane], window[lane] = next_start(plant.windows, window[lane], start[lane], needs)
     _copy(start, free)
@@ -146,8 +158,12 @@ def _await_deliveries(plant: Plant, run: Run, operation: Array, ready: Array) ->
 
 @inlined
 def _process(plant: Plant, schedule: Schedule, run: Run, task: Array) -> None:
-    index, minutes, busy = task.machine, run.scratch[0], run.scratch[1]
-    machine, worked, next_stop = plant.machines[index], run.worked[index], run.next_stop[index]
+    index = task.machine
+    minutes = run.scratch[0]
+    busy = run.scratch[1]
+    machine = plant.machines[index]
+    worked = run.worked[index]
+    next_stop = run.next_stop[index]
     _duration(plant, run, task, minutes)
     if task.next_in_load != NONE:
         _lengthen_to_load(plant, schedule, run, task.next_in_load, minutes)
@@ -171,14 +187,22 @@ def _process(plant: Plant, schedule: Schedule, run: Run, task: Array) -> None:
 
 @inlined
 def _duration(plant: Plant, run: Run, task: Array, minutes: Array) -> None:
-    operation, mode, quantity = plant.operations[task.operation], plant.modes[task.mode], task.quantity
+    operation = plant.operations[task.operation]
+    mode = plant.modes[task.mode]
+    quantity = task.quantity
     remembers = run.drawn.size > 0
-    option = operation.first_option + task.mode - operation.first_mode if remembers else 0
+    if remembers:
+        option = operation.first_option + task.mode - operation.first_mode
+    else:
+        option = 0
     share = 1 - task.share_done if task.status == RUNNING else 1.0
-    time, per_unit = plant.distributions[mode.time], plant.distributions[mode.per_unit]
+    time = plant.distributions[mode.time]
+    per_unit = plant.distributions[mode.per_unit]
     fill(minutes, share * (time.mean * (time.kind == FIXED) + quantity * per_unit.mean * (per_unit.kind == FIXED)))
     for part in range(2):
-        distribution, units, times = per_unit if part else time, quantity if part else 1.0, run.times[part, option]
+        distribution = per_unit if part else time
+        units = quantity if part else 1.0
+        times = run.times[part, option]
         if distribution.kind != FIXED:
             if not (remembers and run.drawn[option]):
                 draw(distribution, plant.tables, run.lane_kind, run.seeds, operation.duration_key, times)
@@ -190,7 +214,8 @@ def _duration(plant: Plant, run: Run, task: Array, minutes: Array) -> None:
 
 @inlined
 def _spend(plant: Plant, run: Run, machine: int, minutes: Array) -> None:
-    free, window = run.free[machine], run.window[machine]
+    free = run.free[machine]
+    window = run.window[machine]
     if plant.machines[machine].always_open:
         for lane in range(free.size):
             free[lane] += minutes[lane]
@@ -203,7 +228,9 @@ def _spend(plant: Plant, run: Run, machine: int, minutes: Array) -> None:
 def _run_to_end(plant: Plant, run: Run, machine: int, minutes: Array) -> None:
     free = run.free[machine]
     for lane in range(free.size):
-        start, end, window = free[lane], free[lane] + minutes[lane], plant.windows[run.window[machine, lane]]
+        start = free[lane]
+        end = free[lane] + minutes[lane]
+        window = plant.windows[run.window[machine, lane]]
         if start < window.opens or end > window.closes:
             run.overtime[lane] += minutes[lane] - open_time(plant.windows, plant.machines[machine], start, end)
         free[lane] = end
@@ -244,7 +271,9 @@ def wait_for(ready: Array, times: Array, lag: float, ranked: bool) -> None:
 @outlined
 def _take_if_ranked_later(ready: Array, low: float, mode: float, high: float) -> None:
     if rank((low, mode, high)) > rank((ready[0], ready[1], ready[2])):
-        ready[0], ready[1], ready[2] = low, mode, high
+        ready[0] = low
+        ready[1] = mode
+        ready[2] = high
 
 
 @inlined

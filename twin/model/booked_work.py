@@ -46,7 +46,9 @@ def quantity_left(operation: Operation, bookings: Sequence[Commitment]) -> float
     left = tidy(operation.quantity - math.fsum(booking.task.quantity or 0.0 for booking in bookings))
     if bookings and (left <= NEGLIGIBLE * operation.quantity or any(booking.closed for booking in bookings)):
         return 0.0
-    return float(math.ceil(left - 1e-9)) if operation.split else left
+    if not operation.split:
+        return left
+    return float(math.ceil(left - 1e-9))
 
 
 def mode_on(operation: Operation, machine: str) -> Mode:
@@ -97,17 +99,18 @@ class _Step:
 
     def link_loose_ends(self, steps: "dict[Operation, _Step]") -> None:
         """Where the next step has gone ahead without it, unfinished work holds up the first step that has not."""
-        for node in self.nodes if self._after else ():
-            booking = self.parts.get(node)
-            if node.after:
-                continue
-            is_done = booking is not None and booking.status == "done"
-            node.modes = {name: _rerouted(mode, storage=None, overlap=False) for name, mode in node.modes.items()}
-            if is_done:
-                node.modes = {name: _rerouted(mode, min_wait=0.0) for name, mode in node.modes.items()}
-            else:
-                for later in dict.fromkeys(self._next_remainders(steps)):
-                    _connect(node, later)
+        if self._after:
+            for node in self.nodes:
+                booking = self.parts.get(node)
+                if node.after:
+                    continue
+                is_done = booking is not None and booking.status == "done"
+                node.modes = {name: _rerouted(mode, storage=None, overlap=False) for name, mode in node.modes.items()}
+                if is_done:
+                    node.modes = {name: _rerouted(mode, min_wait=0.0) for name, mode in node.modes.items()}
+                else:
+                    for later in dict.fromkeys(self._next_remainders(steps)):
+                        _connect(node, later)
 
     def _next_remainders(self, steps: "dict[Operation, _Step]") -> Iterator[Operation]:
         for later in map(steps.__getitem__, self._after):
@@ -118,7 +121,8 @@ class _Step:
 
 
 def _part(whole: Operation, booking: Commitment, bookings: Sequence[Commitment]) -> Operation:
-    task, quantity = booking.task, booking.task.quantity or 0.0
+    task = booking.task
+    quantity = booking.task.quantity or 0.0
     mode = resumed(whole, mode_on(whole, task.machine), bookings).sized(quantity)
     if task.bulker is None:
         mode = _rerouted(mode, storage=None)
@@ -143,7 +147,10 @@ def _hand_over(source: Operation, supplied: Commitment, taker: Commitment) -> No
     overlap = mode.route.overlap or supplied.status == "running"
     handed_over = supplied.task.start if overlap else supplied.task.end
     waited = max((taker.task.start or 0.0) - (handed_over or 0.0), 0.0)
-    min_wait = min(mode.route.min_wait, waited) if overlap == mode.route.overlap else 0.0
+    if overlap == mode.route.overlap:
+        min_wait = min(mode.route.min_wait, waited)
+    else:
+        min_wait = 0.0
     source.modes = {machine: _rerouted(mode, overlap=overlap, min_wait=min_wait)}
 
 

@@ -22,8 +22,10 @@ class Calendar:
         overtime: Iterable[Window] = (),
         closures: Iterable[Window] = (),
     ) -> None:
-        self._clock, self._shifts = clock, shifts
-        self._overtime, self._closures = list(overtime), merge(closures)
+        self._clock = clock
+        self._shifts = shifts
+        self._overtime = list(overtime)
+        self._closures = merge(closures)
         self._round_the_clock = not shifts or _covers_the_week(shifts)
         self._unrolled: tuple[list[Window], list[float]] = ([], [])
         self._horizon = 0.0
@@ -57,15 +59,17 @@ class Calendar:
             time = max(time, opens)
             if work <= closes - time + EPSILON:
                 return time + work
-            work, time = work - (closes - time), closes
+            work -= closes - time
+            time = closes
         return time
 
     def retreat(self, time: float, work: float) -> float:
         """From when `work` minutes of open time are over at `time`; the start, if there are not as many."""
-        for opens, closes in reversed(list(self.windows(0.0, time))) if work > 0 else ():
-            if work <= min(closes, time) - opens:
-                return min(closes, time) - work
-            work -= min(closes, time) - opens
+        if work > 0:
+            for opens, closes in reversed(list(self.windows(0.0, time))):
+                if work <= min(closes, time) - opens:
+                    return min(closes, time) - work
+                work -= min(closes, time) - opens
         return 0.0 if work > 0 else time
 
     def next_start(self, time: float, needs: float = 0.0) -> float:
@@ -99,7 +103,8 @@ class Calendar:
             spans = [(opens, closes) for opens, closes, _ in self.shifts(horizon)] + self._overtime
             windows = _subtract(merge(spans), [(-math.inf, 0.0), *self._closures])
             windows = [window for window in windows if window[1] < horizon]  # a later one may still grow
-        self._unrolled, self._horizon = (windows, [closes for _, closes in windows]), horizon
+        self._unrolled = (windows, [closes for _, closes in windows])
+        self._horizon = horizon
 
 
 def too_long() -> InputError:
@@ -146,6 +151,7 @@ def _subtract(windows: list[Window], closures: list[Window]) -> list[Window]:
         index = bisect_right(ends, opens)
         while index < len(closures) and closures[index][0] < closes:
             left.append((opens, closures[index][0]))
-            opens, index = closures[index][1], index + 1
+            opens = closures[index][1]
+            index += 1
         left.append((opens, closes))
     return [(float(opens), float(closes)) for opens, closes in left if closes - opens > EPSILON]

@@ -69,7 +69,9 @@ class ChangeoverRules:
     def _listed(self, machine: str | None, before: str, after: str) -> Sequence[Changeover]:
         if self._matrix is None:
             return self._rows.get((machine, before, after), ())
-        return [row] if (row := self._matrix.row(machine, before, after)) else ()
+        if row := self._matrix.row(machine, before, after):
+            return [row]
+        return ()
 
     def _holds(self, when: str, before: str, after: str) -> bool:
         rise = self.grades.get(after, math.nan) - self.grades.get(before, math.nan)
@@ -80,7 +82,8 @@ def _matrix_codes(
     matrix: ChangeoverMatrix, machine: str | None, befores: Sequence[str], afters: Sequence[str]
 ) -> NDArray[np.int32]:
     """The order of precedence of `Changeovers._find`, for millions of pairs at once."""
-    before, after = np.array(befores, object)[:, None], np.array(afters, object)
+    before = np.array(befores, object)[:, None]
+    after = np.array(afters, object)
     differ = before != after
     may_leave_any = differ & (before != IDLE)
     may_reach_any = differ & (after != IDLE)

@@ -5,7 +5,9 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
-SECOND, DAY, WEEK = 1 / 60, 1440.0, 7 * 1440.0
+SECOND = 1 / 60
+DAY = 1440.0
+WEEK = 7 * 1440.0
 EPSILON = 1e-7  # minutes; instants closer than this are the same
 LONGEST_YEARS = 30
 LONGEST_HORIZON = LONGEST_YEARS * 365 * DAY

@@ -23,16 +23,18 @@ class DispatchConstraints:
     """The plan settles lot sizes, runs, and the turns at bulkers. Lists are by the index of the work."""
 
     def __init__(self, graph: PlanGraph) -> None:
-        self._graph, self._shop = graph, graph.shop
+        self._graph = graph
+        self._shop = graph.shop
 
     @cached_property
     def links(self) -> list[list[Precedence]]:
         """What each work waits for before it starts, apart from its machine."""
         links = [[] if work.has_begun else self._links_of(work) for work in self._graph.works]
-        for works in self._graph.by_machine.values() if self._shop.fifo_storages else ():
-            for first, second in pairwise(filter(self._drains_in_turn, works)):
-                if not second.has_begun:
-                    links[second.index].append(Precedence(first, at_start=True, rests=False))
+        if self._shop.fifo_storages:
+            for works in self._graph.by_machine.values():
+                for first, second in pairwise(filter(self._drains_in_turn, works)):
+                    if not second.has_begun:
+                        links[second.index].append(Precedence(first, at_start=True, rests=False))
         return links
 
     @cached_property
@@ -56,7 +58,9 @@ class DispatchConstraints:
 
     def hold(self, work: Work) -> float:
         """Out of its turn, a run is not taken before its forecast start: made early, it would only sit in stock."""
-        return 0.0 if work.operation.order else work.task.start or 0.0
+        if work.operation.order:
+            return 0.0
+        return work.task.start or 0.0
 
     def _links_of(self, work: Work) -> list[Precedence]:
         links = []
@@ -129,7 +133,9 @@ class DispatchConstraints:
 
     def _can_move(self, work: Work, machine: str) -> bool:
         """The task fits a shift there, hands over in the same way, and its bulkers reach that machine."""
-        shop, mode, planned = self._shop, work.operation.modes[machine], work.mode.route
+        shop = self._shop
+        mode = work.operation.modes[machine]
+        planned = work.mode.route
         if (mode.route.storage, mode.route.overlap) != (planned.storage, planned.overlap):
             return False
         if mode.nominal(work.quantity) > self._longest.get(machine, math.inf):
@@ -142,7 +148,9 @@ class DispatchConstraints:
 
     def _can_move_run(self, run: Work, machine: str) -> bool:
         """Its products fit side by side there, and take equally long."""
-        shop, row, times = self._shop, self._shop.machines[machine], []
+        shop = self._shop
+        row = self._shop.machines[machine]
+        times = []
         for task in run.rows:
             operation = shop.operation_of(task)
             if operation is None or machine not in operation.modes:

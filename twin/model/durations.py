@@ -54,7 +54,8 @@ class Duration:
         call = _CALL.fullmatch(text.strip().lower())
         if call is None:
             return cls.fixed(parse_minutes(text))
-        kind, arguments = call[1], re.split(r"[,;]", call[2])
+        kind = call[1]
+        arguments = re.split(r"[,;]", call[2])
         if kind == "weibull" and re.search(r"[a-z]\s*$", arguments[0]):
             raise ValueError("The shape of a weibull has no unit. Write, for example, weibull(1.5, 40 h).")
         return cls(kind, tuple(map(parse_minutes, arguments)))
@@ -70,7 +71,9 @@ class Duration:
     @property
     def corners(self) -> tuple[float, ...]:
         """Low, mode and high for fuzzy arithmetic, in which every other kind counts as its mean."""
-        return self.parameters if self.kind == "fuzzy" else (self.mean,) * 3
+        if self.kind == "fuzzy":
+            return self.parameters
+        return (self.mean,) * 3
 
     def scaled(self, factor: float) -> "Duration":
         """Every outcome multiplied by `factor`."""
@@ -88,7 +91,9 @@ class Duration:
 
     def __str__(self) -> str:
         listed = ", ".join(repr(value).removesuffix(".0") for value in self.parameters)
-        return listed if self.kind == "fixed" else f"{self.kind}({listed})"
+        if self.kind == "fixed":
+            return listed
+        return f"{self.kind}({listed})"
 
 
 def quantiles(kind: str, parameters: Any, share: Any) -> Any:
@@ -142,7 +147,9 @@ def _mean(kind: str, values: tuple[float, ...]) -> float:
         return values[0]
     if kind == "weibull":
         return values[1] * math.gamma(1 + 1 / values[0])
-    return values[0] if values[0] == values[-1] else math.fsum(values) / len(values)
+    if values[0] == values[-1]:
+        return values[0]
+    return math.fsum(values) / len(values)
 
 
 ZERO = Duration.fixed(0)

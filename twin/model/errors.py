@@ -33,13 +33,23 @@ class Problem:
     harmless: bool = False  # a warning that changes no result, and so need not be shown with results
 
     def __str__(self) -> str:
-        file, table, row = self.origin.file, self.origin.table, self.origin.row
-        place = file if file.lower().endswith(f"{table}.csv") else ", ".join(filter(None, (file, table)))
+        file = self.origin.file
+        table = self.origin.table
+        row = self.origin.row
+        if file.lower().endswith(f"{table}.csv"):
+            place = file
+        else:
+            place = ", ".join(filter(None, (file, table)))
         if row is not None:
-            unit = "line" if file.lower().endswith((".yaml", ".yml", ".json")) else "row"
+            if file.lower().endswith((".yaml", ".yml", ".json")):
+                unit = "line"
+            else:
+                unit = "row"
             place = f"{place} {unit} {row}".lstrip()
         place = ", ".join(filter(None, (place, self.column)))
-        return f"{place}: {self.message}" if place else self.message
+        if place:
+            return f"{place}: {self.message}"
+        return self.message
 
     def to_dict(self) -> dict[str, object]:
         place = {"file": self.origin.file, "table": self.origin.table, "row": self.origin.row, "column": self.column}

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 from twin.model.errors import InputError, suggest
 
-STRICT, FLEXIBLE, LIVE = "strict", "flexible", "live"
+STRICT = "strict"
+FLEXIBLE = "flexible"
+LIVE = "live"
 EXECUTIONS = (STRICT, FLEXIBLE, LIVE)
 CLASSIC_RULES = ("fifo", "edd", "spt", "atcs")
 EVOLVED = "evolved"
@@ -46,7 +48,9 @@ class Execution:
 
     @property
     def _key(self) -> tuple[object, ...]:
-        return () if self.mode == STRICT else (self.mode, self.rule, self.weights, self.patience, self.tolerance)
+        if self.mode == STRICT:
+            return ()
+        return (self.mode, self.rule, self.weights, self.patience, self.tolerance)
 
     @property
     def follows_forecast(self) -> bool:

@@ -191,7 +191,8 @@ class Explosion:
         return self._modes[key]
 
     def _mode(self, route: Route, quantity: float) -> Mode:
-        product, speed = self._products[route.product], self._machines[route.machine].speed
+        product = self._products[route.product]
+        speed = self._machines[route.machine].speed
         per_unit = route.time_per_unit
         if per_unit is None and route.rolling_speed:
             per_unit = rolling_time(route, product, quantity).scaled(1 / quantity)

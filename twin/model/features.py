@@ -72,7 +72,9 @@ def supports(features: Iterable[Feature], remedy: str = "Use ga.") -> Callable[[
 def supported_by(policy: Policy) -> frozenset[Feature] | None:
     """None if the policy does not say."""
     features = getattr(policy, "features", None)
-    return features if isinstance(features, frozenset) else None
+    if not isinstance(features, frozenset):
+        return None
+    return features
 
 
 def uses_only(scenario: Scenario, features: Iterable[Feature]) -> bool:
@@ -89,10 +91,16 @@ def features_of(shop: Shop) -> dict[Feature, str]:
 
 def _uses(shop: Shop) -> dict[Feature, Iterable[str]]:
     """For every feature, the names of what has it."""
-    scenario, state = shop.scenario, shop.scenario.state
-    machines, operations, routes = shop.machines.values(), shop.operations, scenario.routes
+    scenario = shop.scenario
+    state = shop.scenario.state
+    machines = shop.machines.values()
+    operations = shop.operations
+    routes = scenario.routes
     on_shifts = [row.machine for row in machines if row.calendar and not shop.calendars[row.machine].always_open]
-    modes = [mode for one in operations for mode in one.modes.values()] if shop.has_needs else []
+    if shop.has_needs:
+        modes = [mode for one in operations for mode in one.modes.values()]
+    else:
+        modes = []
     has_lots = shop.settings.min_lot_weight is not None or shop.settings.max_lot_weight is not None
     has_begun = state.now or state.commitments or any(row.down_until for row in state.machines)
     return {

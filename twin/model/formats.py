@@ -22,7 +22,9 @@ def format_of(scenario: Scenario) -> int:
     """The oldest format that can hold the scenario."""
     if _uses_new_columns(scenario) or (means_format_2(scenario) and _differs_by_format(scenario)):
         return 2
-    return 2 if scenario.floor and not _differs_by_format(scenario) else 1
+    if scenario.floor and not _differs_by_format(scenario):
+        return 2
+    return 1
 
 
 def means_format_2(scenario: Scenario) -> bool:
@@ -56,8 +58,14 @@ def components_needed(scenario: Scenario) -> set[str]:
 @derived
 def _uses_new_columns(scenario: Scenario) -> bool:
     for table, names in ADDED_IN_FORMAT_2.items():
-        rows = (scenario.settings,) if table == "settings" else getattr(scenario, table)
-        defaults = {field.name: field.default for field in fields(rows[0])} if rows else {}
+        if table == "settings":
+            rows = (scenario.settings,)
+        else:
+            rows = getattr(scenario, table)
+        if rows:
+            defaults = {field.name: field.default for field in fields(rows[0])}
+        else:
+            defaults = {}
         if any(getattr(row, name) != defaults[name] for row in rows for name in names):
             return True
     return any(getattr(scenario, table) for table in TABLES_OF_FORMAT_2)

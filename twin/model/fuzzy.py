@@ -21,7 +21,8 @@ def satisfaction(completion: Triangle, due: float, due_latest: float) -> float:
     # Slice by height h: the triangle spans low + h (mode - low) to high - h (high - mode), and the due date ends at
     # due_latest - h (due_latest - due). The shared width is the lesser of two straight lines in h, never below zero.
     base = high - low
-    foot, top = due_latest - low, due - mode
+    foot = due_latest - low
+    top = due - mode
     reach = 1.0 if top >= 0 else foot / (foot - top)
     crossing = reach
     if (foot - base) * top < 0:

@@ -85,7 +85,8 @@ class PlanGraph:
 
     @without_collecting()
     def __init__(self, shop: Shop, plan: Plan) -> None:
-        self.shop, self.plan = shop, plan
+        self.shop = shop
+        self.plan = plan
         self.works = [_work_of(shop, index, rows) for index, rows in enumerate(group_runs(shop, plan.in_order()))]
         self.by_machine: dict[str, list[Work]] = {name: [] for name in shop.machines}
         self.by_operation: dict[int, list[Work]] = defaultdict(list)
@@ -118,7 +119,8 @@ class PlanGraph:
 
     def successions(self, machine: str) -> Iterator[tuple[Work | None, str, Changeover | None]]:
         """Each work with the family before it and the changeover between them; last, without work, the one to idle."""
-        family, between = self.shop.machines[machine].first_family, self.shop.changeovers.between
+        family = self.shop.machines[machine].first_family
+        between = self.shop.changeovers.between
         for work in self.by_machine[machine]:
             yield work, family, between(machine, family, work.operation.family)
             family = work.operation.family
@@ -154,12 +156,13 @@ class PlanGraph:
     def fills_after(self) -> dict[int, list[Work]]:
         """First in, first out: by index, the batches that must start filling before this one, as they leave first."""
         ahead: dict[int, list[Work]] = defaultdict(list)
-        for works in self.by_machine.values() if self.shop.fifo_storages else ():
-            stored = ([fill for fill in self.sources(work) if self._keeps_turn(fill)] for work in works)
-            for first, second in pairwise(filter(None, stored)):
-                for fill in second:
-                    if fill not in first and not fill.has_begun:
-                        ahead[fill.index] += [other for other in first if other not in second]
+        if self.shop.fifo_storages:
+            for works in self.by_machine.values():
+                stored = ([fill for fill in self.sources(work) if self._keeps_turn(fill)] for work in works)
+                for first, second in pairwise(filter(None, stored)):
+                    for fill in second:
+                        if fill not in first and not fill.has_begun:
+                            ahead[fill.index] += [other for other in first if other not in second]
         return dict(ahead)
 
     def waits(self, work: Work) -> list[tuple[Work, WaitReason]]:
@@ -210,12 +213,15 @@ class PlanGraph:
     def _form_loads(self) -> None:
         def load_of(work: Work) -> object:
             is_done = work.commitment is not None and work.commitment.status == "done"
-            return (work.task.load, work.has_begun) if work.task.load and not is_done else work.index
+            if work.task.load and not is_done:
+                return (work.task.load, work.has_begun)
+            return work.index
 
         for works in self.by_machine.values():
             for load in (list(load) for _, load in groupby(works, load_of)):
-                for work in load if len(load) > 1 else ():
-                    work.load = load
+                if len(load) > 1:
+                    for work in load:
+                        work.load = load
 
     def _keeps_turn(self, work: Work) -> bool:
         return work.mode.route.storage in self.shop.fifo_storages
@@ -227,7 +233,10 @@ class PlanGraph:
 
 
 def cannot_finish(links: Sequence[str], task: Task) -> InputError:
-    shown = links if len(links) <= 12 else [*links[:6], f"({len(links) - 12} more)", *links[-6:]]
+    if len(links) <= 12:
+        shown = links
+    else:
+        shown = [*links[:6], f"({len(links) - 12} more)", *links[-6:]]
     message = f"The plan cannot finish: {'; '.join(shown)}. Change the order of these tasks, or their bulkers."
     return InputError(Problem(message, task.origin))
 
@@ -250,8 +259,10 @@ def commitments_by_machine(shop: Shop) -> dict[str, list[Commitment]]:
 
 
 def _work_of(shop: Shop, index: int, rows: list[Task]) -> Work:
-    rows = _complete_run(shop, rows) if rows[0].product in shop.stocked else rows
-    operation, task = _operation(shop, rows[0]), rows[0]
+    if rows[0].product in shop.stocked:
+        rows = _complete_run(shop, rows)
+    operation = _operation(shop, rows[0])
+    task = rows[0]
     quantity = operation.quantity if task.quantity is None else task.quantity
     if task.quantity is None:
         rows = [replace(task, quantity=quantity)]
@@ -287,7 +298,9 @@ def with_single_machines(shop: Shop, plan: Plan) -> Plan:
 
     def work(task: Task) -> Hashable:
         """The rows of a run to stock stay together."""
-        return (task.machine, task.order) if task.product in shop.stocked else id(task)
+        if task.product in shop.stocked:
+            return (task.machine, task.order)
+        return id(task)
 
     free = {name: shop.free_from(name) for name in shop.machines}
     chosen: dict[Hashable, str] = {}

@@ -32,7 +32,8 @@ class ChangeoverMatrix(Sequence[Changeover]):
     codes: NDArray[np.int32]  # by line and family after: an index into `times`, or EMPTY
 
     def row(self, machine: str | None, before: str, after: str) -> Changeover | None:
-        line, column = self._line_of.get((machine, before)), self._column_of.get(after)
+        line = self._line_of.get((machine, before))
+        column = self._column_of.get(after)
         if line is None or column is None or self.codes[line, column] == EMPTY:
             return None
         return self._at(line, column)
@@ -48,7 +49,9 @@ class ChangeoverMatrix(Sequence[Changeover]):
 
     def afters_of(self, machine: str | None, before: str) -> set[str]:
         line = self._line_of.get((machine, before))
-        return set() if line is None else set(compress(self.afters, (self.codes[line] != EMPTY).tolist()))
+        if line is None:
+            return set()
+        return set(compress(self.afters, (self.codes[line] != EMPTY).tolist()))
 
     @cached_property
     def examples(self) -> tuple[Changeover, ...]:
@@ -67,7 +70,8 @@ class ChangeoverMatrix(Sequence[Changeover]):
         return np.flatnonzero(self.codes != EMPTY)
 
     def _at(self, index: int, column: int) -> Changeover:
-        line, time = self.lines[index], self.times[self.codes[index, column]]
+        line = self.lines[index]
+        time = self.times[self.codes[index, column]]
         return Changeover(line.before, self.afters[column], time, line.machine, origin=line.origin)
 
     def __len__(self) -> int:
@@ -113,4 +117,6 @@ def example_cells(codes: NDArray[np.int32]) -> list[tuple[int, int]]:
 
 def examples_of(rows: Sequence[Changeover]) -> Sequence[Changeover]:
     """Rows that have every machine, family and time of the table between them: of a matrix a few, or else all."""
-    return rows.examples if isinstance(rows, ChangeoverMatrix) else rows
+    if not isinstance(rows, ChangeoverMatrix):
+        return rows
+    return rows.examples

@@ -22,7 +22,10 @@ def with_demand(scenario: Scenario, demand: Sequence[Order]) -> Scenario:
     """With the orders that meet `demand`. Stock that the demand takes is no longer there for orders' components."""
     left: dict[str, float] = {}
     scenario = replace(scenario, orders=scenario.orders + orders_for(scenario, demand, left))
-    shared = left.keys() & components_needed(scenario) if means_format_2(scenario) else set()
+    if means_format_2(scenario):
+        shared = left.keys() & components_needed(scenario)
+    else:
+        shared = set()
     products = (replace(row, stock=left[row.product]) if row.product in shared else row for row in scenario.products)
     return replace(scenario, products=tuple(products))
 
@@ -42,7 +45,8 @@ def orders_for(scenario: Scenario, demand: Sequence[Order], left: dict[str, floa
     orders: list[Order] = []
     taken = {order.order for order in scenario.orders}
     for name in bill.parents_first(sorted(needs)):
-        product, rows = bill.product(name), sorted(needs[name], key=_urgency)
+        product = bill.product(name)
+        rows = sorted(needs[name], key=_urgency)
         if left is not None and rows:
             left[name] = max(product.stock - math.fsum(row.quantity for row in rows), 0.0)
         if product.made_to == "stock":

@@ -102,7 +102,8 @@ def staff(portions: Sequence[Portion], free: Mapping[str, float], first: int = 0
     """
     if not portions:
         return []
-    portion, rest = portions[0], portions[1:]
+    portion = portions[0]
+    rest = portions[1:]
     for place, crew in enumerate(portion.crews[first:], first):
         if free[crew] >= portion.amount - SHARE_ROUNDING:
             left = {**free, crew: free[crew] - portion.amount}

@@ -51,7 +51,9 @@ class Objective:
     @classmethod
     def parse(cls, text: str) -> "Objective":
         """Read `makespan`, or `tardiness + 0.5 changeover_time`."""
-        objective, position, text = cls(()), 0, text.lower()
+        objective = cls(())
+        position = 0
+        text = text.lower()
         while position < len(text) or position == 0:
             term = _TERM.match(text, position)
             if term is None or (position > 0 and not term[1]):
@@ -61,7 +63,8 @@ class Objective:
                 raise InputError(f'"{name}" is not a KPI. {suggest(name, KPIS)}')
             if sign == "-" and not KPIS[name].more_is_better:
                 raise InputError(f'"- {name}" would reward more {name}. Write it with a plus.')
-            objective, position = objective.plus(name, float(weight or 1)), term.end()
+            objective = objective.plus(name, float(weight or 1))
+            position = term.end()
         if not objective.weights:
             raise InputError(f'"{text}" has only weights of zero. Give one KPI a weight above zero.')
         return objective

@@ -28,7 +28,9 @@ class Mode:
     def sized(self, quantity: float) -> "Mode":
         """With the time of as many loads as this quantity takes."""
         loads = loads_needed(quantity, self.load_size)
-        return self if loads == self.loads else replace(self, time=self.time.scaled(loads / self.loads), loads=loads)
+        if loads == self.loads:
+            return self
+        return replace(self, time=self.time.scaled(loads / self.loads), loads=loads)
 
 
 @dataclass(eq=False, slots=True)
@@ -58,7 +60,9 @@ class Operation:
     def release(self) -> float:
         """When its order is released, and its deliveries are expected to be there."""
         release = self.order.release if self.order else 0.0
-        return max(release, *(supply.expected for supply in self.supplies)) if self.supplies else release
+        if not self.supplies:
+            return release
+        return max(release, *(supply.expected for supply in self.supplies))
 
     @property
     def earliest_release(self) -> float:
@@ -74,7 +78,9 @@ class Operation:
 
 
 def loads_needed(quantity: float, size: float | None) -> int:
-    return max(math.ceil(quantity / size - 1e-9), 1) if size else 1
+    if not size:
+        return 1
+    return max(math.ceil(quantity / size - 1e-9), 1)
 
 
 def tidy(quantity: float) -> float:
@@ -86,7 +92,10 @@ def rolling_time(route: Route, product: Product, quantity: float) -> Duration:
     weight = quantity * (product.unit_weight or math.nan)
     kg_per_metre = (product.cross_section or math.nan) * 1e-6 * (product.density or math.nan)
     shortest = weight * route.slip / (kg_per_metre * (route.rolling_speed or math.nan) * 60) + route.allowance
-    likely = max(shortest, 60 * weight / route.average_rate) if route.average_rate else shortest
+    if route.average_rate:
+        likely = max(shortest, 60 * weight / route.average_rate)
+    else:
+        likely = shortest
     return Duration("fuzzy", (shortest, likely, likely + route.expected_breakdown))
 
 

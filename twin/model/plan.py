@@ -39,7 +39,9 @@ class Task(Row):
         """By how many minutes the forecast has a pinned task start after its time."""
         if not self.pinned or self.not_before is None or self.start is None:
             return 0.0
-        return self.start - self.not_before if self.start > self.not_before + SECOND else 0.0
+        if self.start > self.not_before + SECOND:
+            return self.start - self.not_before
+        return 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,7 +86,9 @@ class Plan:
 
 def _with_pinned_time(task: Task) -> Task:
     """A pin without a start gets one from its first forecast, and keeps that."""
-    return replace(task, not_before=task.start) if task.pinned and task.not_before is None else task
+    if task.pinned and task.not_before is None:
+        return replace(task, not_before=task.start)
+    return task
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,7 +109,10 @@ class Commitment:
 
     def so_far(self, now: float) -> tuple[float, float]:
         """From when to when it has been worked on."""
-        end = self.task.end if self.status == "done" and self.task.end is not None else now
+        if self.status == "done" and self.task.end is not None:
+            end = self.task.end
+        else:
+            end = now
         return end if self.task.start is None else self.task.start, end
 
 

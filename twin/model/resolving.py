@@ -42,7 +42,10 @@ def resolved(scenario: Scenario) -> Scenario:
     """
     if not _has_shorthand(scenario):
         return scenario
-    origin = Origin("", "settings") if scenario.settings.origin == NOWHERE else scenario.settings.origin
+    if scenario.settings.origin == NOWHERE:
+        origin = Origin("", "settings")
+    else:
+        origin = scenario.settings.origin
     members = machines_by_alias(scenario)
     machines = _placed("machines", scenario.machines)
     efficiency = {name: row.efficiency for row in machines for name in single_names(row)}

@@ -12,7 +12,9 @@ def percent(share: float) -> str:
     """Never rounded to a certainty that is not there."""
     if 0.995 <= share < 1 - 1e-9:
         return ">99%"
-    return "<1%" if 1e-9 < share <= 0.005 else f"{share:.0%}"
+    if 1e-9 < share <= 0.005:
+        return "<1%"
+    return f"{share:.0%}"
 
 
 def ties_and_losses(wins: float, losses: float) -> str:

@@ -38,7 +38,9 @@ class Shop:
     def __init__(self, scenario: Scenario) -> None:
         self.aliases = machines_by_alias(scenario)
         scenario = resolved(scenario)
-        self.scenario, self.settings, self.clock = scenario, scenario.settings, scenario.clock
+        self.scenario = scenario
+        self.settings = scenario.settings
+        self.clock = scenario.clock
         self.crews = {row.crew: row for row in sorted(scenario.crews, key=lambda row: row.crew)}
         self.resources = Resources(scenario.crews, scenario.tools)
         self.tools = self.resources.tools
@@ -143,14 +145,21 @@ class Shop:
         """Infinite without a due date; the end of the due day if the order is served from stock."""
         if order.due is None:
             return math.inf
-        return self.clock.at(self.clock.day(order.due), DAY) if order.product in self.stocked else order.due
+        if order.product in self.stocked:
+            return self.clock.at(self.clock.day(order.due), DAY)
+        return order.due
 
     @cached_property
     def objective(self) -> Objective:
         text = self.settings.objective
         if not text:
             has_due_dates = any(order.due is not None for order in self.orders.values())
-            text = "profit" if self.stocked else "tardiness" if has_due_dates else "makespan"
+            if self.stocked:
+                text = "profit"
+            elif has_due_dates:
+                text = "tardiness"
+            else:
+                text = "makespan"
         return Objective.parse(text).plus("moves", self.scenario.state.move_cost)
 
     @cached_property
@@ -159,7 +168,8 @@ class Shop:
         if not self.stocked:
             return {}
         dues = [order.due or 0.0 for order in self.orders.values() if order.product in self.stocked]
-        first, last = self.clock.day(0.0), self.clock.day(max([self.settings.horizon or 0.0, *dues]))
+        first = self.clock.day(0.0)
+        last = self.clock.day(max([self.settings.horizon or 0.0, *dues]))
         days = [first + timedelta(days=offset) for offset in range((last - first).days + 1)]
         return {day: self.clock.at(day, DAY) for day in days}
 
@@ -222,7 +232,9 @@ class Shop:
         """The one that is expected last, if the order could otherwise go ahead before it."""
         supplies = [supply for one in self.operations_by_order.get(order, ()) for supply in one.supplies]
         last = max(supplies, key=lambda supply: supply.expected, default=None)
-        return last if last and last.expected > max(self.orders[order].release, self.scenario.state.now) else None
+        if last and last.expected > max(self.orders[order].release, self.scenario.state.now):
+            return last
+        return None
 
     def _begun_before_the_start(self) -> set[tuple[str, str, int]]:
         """The stock at the start no longer holds what these steps took."""
@@ -245,7 +257,8 @@ class Shop:
             mine = (row for row in periods if (row.machine == machine if row.machine else row.calendar in (None, name)))
             return tuple(sorted((row.start, row.end) for row in mine))
 
-        overtime, closures = own(self.scenario.overtime), ((0.0, available_from), *own(self.scenario.closures))
+        overtime = own(self.scenario.overtime)
+        closures = ((0.0, available_from), *own(self.scenario.closures))
         key = (name, overtime, closures)
         if key not in self._calendars:
             shifts = [row for row in self.scenario.shifts if row.calendar == name]

@@ -15,7 +15,10 @@ Process = Generator[simpy.Event, Any, None]
 
 class BulkerPool:
     def __init__(self, env: simpy.Environment, graph: PlanGraph, ended: Latches, record: RunRecord) -> None:
-        self._env, self._graph, self._ended, self._record = env, graph, ended, record
+        self._env = env
+        self._graph = graph
+        self._ended = ended
+        self._record = record
         self._turns = {name: deque(work.index for work in works) for name, works in graph.by_bulker.items()}
         # By storage: a store tries all its items on all who wait, whenever anything happens to it.
         self._empty: dict[str | None, simpy.FilterStore] = defaultdict(lambda: simpy.FilterStore(env))
@@ -25,17 +28,21 @@ class BulkerPool:
         self.emptied: dict[str, Wakeup] = {}  # kept with the log
 
     def choices(self, work: Work) -> list[str]:
-        return [work.task.bulker] if work.task.bulker else self._graph.bulkers_for(work)
+        if work.task.bulker:
+            return [work.task.bulker]
+        return self._graph.bulkers_for(work)
 
     def take(self, work: Work) -> Process:
         """Wait for the work's turn at the bulker it names, or for any that suits it."""
-        named, choices = work.task.bulker, self.choices(work)
+        named = work.task.bulker
+        choices = self.choices(work)
         bulker = yield self._empty[work.mode.route.storage].get(
             lambda empty: empty in choices and (self._turns[empty][0] == work.index if named else self._is_free(empty))
         )
         if named:
             self._turns[bulker].popleft()
-        self.holding[bulker], self._record.bulkers[work.index] = work, bulker
+        self.holding[bulker] = work
+        self._record.bulkers[work.index] = bulker
 
     def _is_free(self, bulker: str) -> bool:
         """As a run starts, a batch that is in a bulker already may not have claimed it yet."""
@@ -59,7 +66,9 @@ class BulkerPool:
         yield self._empty[work.mode.route.storage].put(bulker)
 
     def _events(self, work: Work, rested: float) -> list[Event]:
-        start, end, drains = self._record.start, self._record.end, self._graph.drains(work)
+        start = self._record.start
+        end = self._record.end
+        drains = self._graph.drains(work)
         opened = min((start[drain.index] for drain in drains), default=rested)
         emptied = max((end[drain.index] for drain in drains), default=rested)
         filled = end[work.index]

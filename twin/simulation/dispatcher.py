@@ -89,8 +89,12 @@ class Dispatcher:
     """An `Arbiter`, and the floor's `Observer`. Of machines that are free at one instant, the first by name chooses."""
 
     def __init__(self, floor: Floor, ranking: Ranking) -> None:
-        graph, execution = floor.graph, floor.graph.plan.execution
-        self._env, self._shop, self._record, self._ranking = floor.env, graph.shop, floor.record, ranking
+        graph = floor.graph
+        execution = floor.graph.plan.execution
+        self._env = floor.env
+        self._shop = graph.shop
+        self._record = floor.record
+        self._ranking = ranking
         self._floor = floor
         self._constraints = ranking.constraints
         self.lists = TaskLists(graph, self._constraints)
@@ -128,8 +132,9 @@ class Dispatcher:
     def decide(self) -> bool:
         while self._coming and self._coming[0][0] <= self._env.now + EPSILON:
             index = heapq.heappop(self._coming)[1]
-            for machine in self._constraints.machines[index] if index not in self._taken else ():
-                self._waiting[machine].add(index)
+            if index not in self._taken:
+                for machine in self._constraints.machines[index]:
+                    self._waiting[machine].add(index)
         self.wake = self._coming[0][0] if self._coming else math.inf
         return any(self._decide_for(machine) for machine in sorted(self._free))
 
@@ -161,7 +166,10 @@ class Dispatcher:
                 self._free.pop(machine).succeed(None)
                 self._finished.add(machine)
                 return True
-            index = self._next_as_forecast(machine) if self._on_forecast else self._choose(machine)
+            if self._on_forecast:
+                index = self._next_as_forecast(machine)
+            else:
+                index = self._choose(machine)
             if index is None:
                 return False
             better = None if self._on_forecast else self._better_machine(index, machine)
@@ -198,7 +206,9 @@ class Dispatcher:
             return work.index
         if not self._is_known(work.index):
             return None
-        return None if self._is_later(self._ready(work.index)) else work.index
+        if self._is_later(self._ready(work.index)):
+            return None
+        return work.index
 
     def _choose(self, machine: str) -> int | None:
         """The waiting task that the rule puts first, of those that the machine may take."""
@@ -222,18 +232,21 @@ class Dispatcher:
 
     def _candidate(self, index: int, machine: str) -> RankedTask | None:
         """None if it is too early for the task: for its material, its tools, or the shift of its operators."""
-        work, now = self.lists.works[index], self._env.now
+        work = self.lists.works[index]
+        now = self._env.now
         changeover = self._shop.changeover_time(machine, self.lists.family(machine), work.operation.family)
         notice = 0.0 if self._patience is None else changeover + self._patience
         if notice <= 0 and not self._is_known(index):
             return None
         ready = max(self._ready(index), 0.0 if self.lists.is_next(index, machine) else self._constraints.hold(work))
-        needs, finishes = work.operation.modes[machine].needs, self._shop.machines[machine].at_shift_end == "finish"
+        needs = work.operation.modes[machine].needs
+        finishes = self._shop.machines[machine].at_shift_end == "finish"
         if not self._floor.tools.are_free(needs):
             return None
         if needs.portions and ready < math.inf and not finishes:
             staffed = self._floor.operators.staffed_from(needs, max(ready, now))
-            ready = staffed if staffed > now + EPSILON else ready
+            if staffed > now + EPSILON:
+                ready = staffed
         if self._is_later(ready - notice):
             return None
         misfit = False
@@ -261,7 +274,8 @@ class Dispatcher:
         for other in self._constraints.machines[index]:
             if other != machine and (score := self._score(index, other)) < to_beat - TIE:  # noqa: SIM102
                 if self.lists.can_assign(index, other):
-                    best, to_beat = other, score
+                    best = other
+                    to_beat = score
         return best
 
     def _score(self, index: int, machine: str) -> float:
@@ -269,17 +283,21 @@ class Dispatcher:
         lists = self.lists
         if machine in self._finished or any(work.index not in lists.passed for work in lists.assigned[machine]):
             return math.inf
-        free, family = max(self._env.now, self._shop.free_from(machine)), lists.family(machine)
+        free = max(self._env.now, self._shop.free_from(machine))
+        family = lists.family(machine)
         for work in lists.taken[machine][-1:]:
             free = free if work.index in self._ended else max(free, self._expected[work.index])
         for work in lists.assigned[machine]:
-            free, family = self._estimate(work.index, machine, free, family)[0], work.operation.family
+            free = self._estimate(work.index, machine, free, family)[0]
+            family = work.operation.family
         end, changeover = self._estimate(index, machine, free, family)
         return end + changeover / 2
 
     def _estimate(self, index: int, machine: str, free: float, family: str) -> tuple[float, float]:
         """The task's end and its changeover at mean times, if the machine turns to it at `free`."""
-        work, calendar, ready = self.lists.works[index], self._shop.calendars[machine], self._ready(index)
+        work = self.lists.works[index]
+        calendar = self._shop.calendars[machine]
+        ready = self._ready(index)
         changeover = self._shop.changeover_time(machine, family, work.operation.family)
         if max(free, ready) == math.inf or self._floor.delivered(work) > self._env.now + EPSILON:
             return math.inf, changeover
@@ -301,7 +319,10 @@ class Dispatcher:
             if link.at_start or other in self._ended:
                 time = (self._record.start if link.at_start else self._record.end)[other]
             else:
-                time = max(self._expected[other], self._env.now) if expecting else -math.inf
+                if expecting:
+                    time = max(self._expected[other], self._env.now)
+                else:
+                    time = -math.inf
             ready = max(ready, time + (self.lists.works[other].mode.route.min_wait if link.rests else 0.0))
         return ready
 

@@ -30,7 +30,9 @@ class Observer(Protocol):
 class Floor:
     def __init__(self, graph: PlanGraph, future: NominalTimes, with_log: bool, settling: bool = False) -> None:
         shop = graph.shop
-        self.graph, self.future, self.has_overlap = graph, future, graph.has_overlap
+        self.graph = graph
+        self.future = future
+        self.has_overlap = graph.has_overlap
         self.env = env = simpy.Environment(shop.scenario.state.now)
         self.record = RunRecord(graph, with_log)
         self.started = Latches(env, [1] * len(graph.works))  # by work
@@ -47,7 +49,8 @@ class Floor:
 
     def delivered(self, work: Work) -> float:
         """When the last of the work's deliveries whose delay varies comes. Nobody knows it beforehand."""
-        time, known = 0.0, self.record.deliveries
+        time = 0.0
+        known = self.record.deliveries
         for supply in (supply for member in work.members for supply in member.operation.supplies):
             if supply.delay.varies:
                 if supply not in known:

@@ -23,7 +23,8 @@ def timed(graph: PlanGraph) -> Plan:
     """The plan with every quantity, bulker, start and end filled in, in order of start. It must have been checked."""
     plan = _timed_once(graph)
     for _ in range(MOST_RETIMINGS if graph.shop.tools else 0):  # new starts may change who gets a tool first
-        before, plan = plan, _timed_once(PlanGraph(graph.shop, plan))
+        before = plan
+        plan = _timed_once(PlanGraph(graph.shop, plan))
         if set(plan.tasks) == set(before.tasks):
             break
     return plan
@@ -65,10 +66,13 @@ def _execution(graph: PlanGraph, record: RunRecord) -> Execution:
     execution = graph.plan.execution
     if execution.tolerance is None:
         return execution
-    limit, works = execution.tolerance + SECOND, graph.works
+    limit = execution.tolerance + SECOND
+    works = graph.works
     holds = all(work.task.end is not None and abs(work.task.end - record.end[work.index]) <= limit for work in works)
     holds &= not any(work.task.pinned for work in works)
-    return execution if holds else replace(execution, tolerance=None)
+    if holds:
+        return execution
+    return replace(execution, tolerance=None)
 
 
 def _with_careful_bulkers(graph: PlanGraph) -> Plan | None:
@@ -100,7 +104,8 @@ def _assign_bulkers(graph: PlanGraph, rng: Random | None) -> Plan | None:
     while ready := [queue for queue in queues if queue and can_go(queue[0])]:
         ready = [queue for queue in ready if queue[0].has_begun] or ready  # those batches hold their bulkers already
         queue = min(ready, key=lambda queue: (bool(queue[0].mode.route.storage), need[queue[0].index]))
-        work, bulker = (rng.choice(ready) if rng and queue[0].mode.route.storage else queue).popleft(), None
+        work = (rng.choice(ready) if rng and queue[0].mode.route.storage else queue).popleft()
+        bulker = None
         if work.mode.route.storage:
             empty = sorted(empty_bulkers(work), key=lambda name: graph.shop.bulkers[name].room)
             bulker = rng.choice(empty) if rng else empty[0]

@@ -30,7 +30,9 @@ class Latches:
 
     def opened_at(self, gate: int) -> float:
         """Infinite while something is missing."""
-        return math.inf if self.missing[gate] else self.time[gate]
+        if self.missing[gate]:
+            return math.inf
+        return self.time[gate]
 
     def opening(self, gate: int) -> simpy.Event:
         """The event to wait for while something is missing."""

@@ -34,7 +34,11 @@ from twin.simulation.sampled_times import NominalTimes
 class MachineProcess:
     def __init__(self, floor: Floor, row: rows.Machine) -> None:
         shop = floor.graph.shop
-        self.floor, self.env, self.record, self.row, self.name = floor, floor.env, floor.record, row, row.machine
+        self.floor = floor
+        self.env = floor.env
+        self.record = floor.record
+        self.row = row
+        self.name = row.machine
         self.calendar = shop.calendars[self.name]
         self.hours: Calendar = self.calendar  # what applies just now: a `finish` task knows no closing time
         self.finishes = row.at_shift_end == "finish"
@@ -85,10 +89,14 @@ class MachineProcess:
         self.work = None
 
     def change_over(self, family: str) -> Process:
-        work, future = self.work, self.floor.future
+        work = self.work
+        future = self.floor.future
         row = self._changeovers.between(self.name, self.family, family)
         self.family = family
-        minutes = future.changeover(row.time, self.name, work) if row and row.time else 0.0
+        if row and row.time:
+            minutes = future.changeover(row.time, self.name, work)
+        else:
+            minutes = 0.0
         if work and self.row.setup_time.mean:
             minutes += future.changeover(self.row.setup_time, self.name, work)
         if work and work.commitment:
@@ -120,14 +128,16 @@ class MachineProcess:
             yield from self._await_operators(work, fits, None)
 
     def _await_operators(self, work: Work, fits: float, started: float | None) -> Process:
-        called, operators = self.env.now, self.floor.operators
+        called = self.env.now
+        operators = self.floor.operators
         self._staffed_by = yield operators.request(work, self.hours, fits, started)
         now = self.env.now
         closes = math.inf if self.finishes else self.calendar.window(now)[1]
         self._staffed_until = min(closes, operators.leaving(self._staffed_by))
         if self.finishes and started is not None:  # a pause is no overtime
             self.record.overtime -= now - called - self.calendar.open_time(called, now)
-        hours, self.hours = self.hours, self.calendar
+        hours = self.hours
+        self.hours = self.calendar
         self.note(WAITING_FOR_OPERATOR)
         self.hours = hours
 
@@ -166,7 +176,8 @@ class MachineProcess:
 
     def _note_waits(self, work: Work) -> None:
         """Of all that the work has just waited for, what came last. Its turn on the machine wins a tie."""
-        floor, material = self.floor, self.floor.material
+        floor = self.floor
+        material = self.floor.material
         inputs = []
         for member in work.members:
             own = [
@@ -187,8 +198,12 @@ class MachineProcess:
             self.record.start_held_by[member.index] = Wakeup(self.env.now, work)
 
     def _process(self, work: Work) -> Process:
-        stops, began = self.stops, self.env.now
-        share = 1 - work.commitment.share_done if work.commitment and work.commitment.status == "running" else 1.0
+        stops = self.stops
+        began = self.env.now
+        if work.commitment and work.commitment.status == "running":
+            share = 1 - work.commitment.share_done
+        else:
+            share = 1.0
         minutes = share * max(map(self.floor.future.duration, work.members))
         done_at = stops.worked + minutes
         if self.finishes:
@@ -202,7 +217,8 @@ class MachineProcess:
                 left = usual_end - stops.worked
                 observer.running(work, self.hours.advance(self.env.now, left if left > EPSILON else 0.0))
             stopping = stops.at < done_at - EPSILON
-            stretch, since = max((stops.at if stopping else done_at) - stops.worked, 0.0), self.env.now
+            stretch = max((stops.at if stopping else done_at) - stops.worked, 0.0)
+            since = self.env.now
             pausing = bool(self._staffed_by) and stretch > self._staffed_until - since + EPSILON
             if pausing:
                 stretch = self._staffed_until - since
@@ -219,7 +235,10 @@ class MachineProcess:
                 break
             if observer:
                 observer.stopped(work)
-            crew = self.floor.crews.get(self.row.repair_crew or "") if stops.state == REPAIR else None
+            if stops.state == REPAIR:
+                crew = self.floor.crews.get(self.row.repair_crew or "")
+            else:
+                crew = None
             yield from self._spend(stops.length, stops.state, crew)
             stops.move_on()
         self.record.running[self.name] += minutes
@@ -229,7 +248,8 @@ class MachineProcess:
 
     def _await_last_piece(self, work: Work) -> Process:
         """Work that overlaps the step before cannot end ahead of it."""
-        ended, ran_until = self.floor.ended, self.env.now
+        ended = self.floor.ended
+        ran_until = self.env.now
         for before in work.operation.before:
             if ended.missing[before.index]:
                 yield ended.opening(before.index)
@@ -240,7 +260,8 @@ class MachineProcess:
         self.note(STARVED)
 
     def _recall(self, work: Work, commitment: Commitment) -> Process:
-        done, (start, end) = commitment.status == "done", commitment.so_far(self.env.now)
+        done = commitment.status == "done"
+        (start, end) = commitment.so_far(self.env.now)
         self.family = work.operation.family
         if work.mode.route.storage:
             yield from self.floor.bulkers.take(work)
@@ -311,7 +332,9 @@ class FailureClock:
         streams = [_accumulate(future.stops(machine.machine, *stops), stops[0]) for stops in machine.stops]
         self._coming = iter(heapq.merge(*streams))
         self.worked = worked
-        self.at, self.state, self.length = -math.inf, REPAIR, 0.0
+        self.at = -math.inf
+        self.state = REPAIR
+        self.length = 0.0
         while self.at < worked - EPSILON:
             self.move_on()
 

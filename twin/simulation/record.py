@@ -10,12 +10,22 @@ from twin.model.clock import EPSILON
 from twin.model.graph import PlanGraph, Work
 from twin.model.materials import Supply
 
-RUNNING, CHANGEOVER, REPAIR, SAMPLE = "running", "changeover", "repair", "sample"
-WAITING_FOR_CREW, BLOCKED, STARVED, IDLE, CLOSED = "waiting for crew", "blocked", "starved", "idle", "closed"
-WAITING_FOR_OPERATOR, WAITING_FOR_TOOL = "waiting for operator", "waiting for tool"
+RUNNING = "running"
+CHANGEOVER = "changeover"
+REPAIR = "repair"
+SAMPLE = "sample"
+WAITING_FOR_CREW = "waiting for crew"
+BLOCKED = "blocked"
+STARVED = "starved"
+IDLE = "idle"
+CLOSED = "closed"
+WAITING_FOR_OPERATOR = "waiting for operator"
+WAITING_FOR_TOOL = "waiting for tool"
 WAITS = (WAITING_FOR_CREW, WAITING_FOR_OPERATOR, WAITING_FOR_TOOL)
 MACHINE_STATES = (RUNNING, CHANGEOVER, REPAIR, SAMPLE, *WAITS, BLOCKED, STARVED, IDLE, CLOSED)
-FILLING, RESTING, DRAINING = "filling", "resting", "draining"
+FILLING = "filling"
+RESTING = "resting"
+DRAINING = "draining"
 
 
 class Event(NamedTuple):
@@ -50,8 +60,10 @@ class RunRecord:
     """Lists are by the index of the work."""
 
     def __init__(self, graph: PlanGraph, with_log: bool) -> None:
-        shop, size = graph.shop, len(graph.works)
-        self.start, self.end = [0.0] * size, [0.0] * size
+        shop = graph.shop
+        size = len(graph.works)
+        self.start = [0.0] * size
+        self.end = [0.0] * size
         self.bulkers: dict[int, str] = {}  # in the order in which they were taken
         self.running = dict.fromkeys(shop.machines, 0.0)
         self.changeover_time = self.overtime = 0.0
@@ -79,7 +91,12 @@ class RunRecord:
         for day in range(bisect_left(self._day_ends, start - EPSILON), len(self._day_ends)):
             day_end = self._day_ends[day]
             over = end <= day_end + EPSILON
-            so_far = 1.0 if over else open_time(start, day_end) / total if total > 0 else 0.0
+            if over:
+                so_far = 1.0
+            elif total > 0:
+                so_far = open_time(start, day_end) / total
+            else:
+                so_far = 0.0
             for row in run.rows:
                 self.made[day, self._products[row.product or ""]] += (row.quantity or 0.0) * share * (so_far - booked)
             if over:

@@ -24,7 +24,9 @@ class CrewPool:
     wake = math.inf
 
     def __init__(self, env: simpy.Environment, name: str, size: int, calendar: Calendar) -> None:
-        self._env, self._free, self._calendar = env, float(size), calendar
+        self._env = env
+        self._free = float(size)
+        self._calendar = calendar
         self.name = name
         self._calls: list[CrewCall] = []
 
@@ -57,8 +59,10 @@ class CrewPool:
     def window_with(self, machine: Calendar, time: float) -> Window:
         """What is left of the next stretch in which both the crew and the machine are open."""
         while True:
-            own, theirs = self._calendar.window(time), machine.window(time)
-            time, closes = max(time, own[0], theirs[0]), min(own[1], theirs[1])
+            own = self._calendar.window(time)
+            theirs = machine.window(time)
+            time = max(time, own[0], theirs[0])
+            closes = min(own[1], theirs[1])
             if closes - time > EPSILON:
                 return time, closes
 
@@ -78,7 +82,8 @@ class ToolPool:
     """A task gets all its tools at once or none, so two tasks never hold what the other lacks."""
 
     def __init__(self, env: simpy.Environment, graph: PlanGraph) -> None:
-        self._env, self._graph = env, graph
+        self._env = env
+        self._graph = graph
         self._free = {name: row.count for name, row in graph.shop.tools.items()}
         self._requests: list[ResourceRequest] = []
         self.wake = math.inf
@@ -100,7 +105,8 @@ class ToolPool:
             self._free[tool] += count
 
     def decide(self) -> bool:
-        now, waiting = self._env.now, len(self._requests)
+        now = self._env.now
+        waiting = len(self._requests)
         self.wake = math.inf
         for request in sorted(self._requests, key=lambda request: self._graph.ranks[request.work.index]):
             if (opens := request.hours.next_start(now)) > now + EPSILON:
@@ -120,7 +126,10 @@ class OperatorPool:
     """
 
     def __init__(self, env: simpy.Environment, graph: PlanGraph, crews: Mapping[str, CrewPool], settling: bool) -> None:
-        self._env, self._graph, self._crews, self._settling = env, graph, crews, settling
+        self._env = env
+        self._graph = graph
+        self._crews = crews
+        self._settling = settling
         self._requests: list[ResourceRequest] = []
         self.wake = math.inf
 
@@ -146,7 +155,10 @@ class OperatorPool:
     def decide(self) -> bool:
         self.wake = math.inf
         ranked = sorted(filter(self._is_open, self._requests), key=lambda one: self._graph.ranks[one.work.index])
-        grants = self._settled_grants(ranked) if self._settling else self._grants(ranked)
+        if self._settling:
+            grants = self._settled_grants(ranked)
+        else:
+            grants = self._grants(ranked)
         for request, crews in grants.items():
             for portion, crew in zip(request.work.mode.needs.portions, crews, strict=True):
                 self._crews[crew].take(portion.amount)
@@ -165,7 +177,8 @@ class OperatorPool:
         return False
 
     def _grants(self, requests: list[ResourceRequest]) -> dict[ResourceRequest, list[str]]:
-        calendars, free = self._graph.shop.crew_calendars, {}
+        calendars = self._graph.shop.crew_calendars
+        free = {}
         for name in {name for request in requests for name in request.work.mode.needs.crews}:
             is_in = self._has_come(calendars[name].next_start(self._env.now))
             free[name] = self._crews[name].spare if is_in else 0.0

@@ -76,7 +76,8 @@ def _run_by_instants(env: simpy.Environment, arbiters: Sequence[Arbiter]) -> Non
 
 
 def _deadlock(floor: Floor, stuck: list[Work]) -> InputError:
-    graph, links = floor.graph, []
+    graph = floor.graph
+    links = []
     for work in stuck:
         missing = [source for source in graph.sources(work) if floor.ended.missing[source.operation.index]]
         ahead = [other for other in graph.fills_after.get(work.index, ()) if floor.started.missing[other.index]]

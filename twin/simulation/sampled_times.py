@@ -34,7 +34,9 @@ class NominalTimes:
         return self._value(supply.delay)
 
     def _value(self, time: Duration) -> float:
-        return time.mean if self._corner is None else time.corners[self._corner]
+        if self._corner is None:
+            return time.mean
+        return time.corners[self._corner]
 
 
 class DurationSampler:
@@ -43,7 +45,8 @@ class DurationSampler:
     def __init__(self, graph: PlanGraph) -> None:
         self.works = graph.works
         keys = np.array([random_numbers.task_keys(work.operation.key) for work in self.works], np.uint64).reshape(-1, 2)
-        self.duration_keys, self.changeover_keys = keys[:, 0].copy(), keys[:, 1].copy()
+        self.duration_keys = keys[:, 0].copy()
+        self.changeover_keys = keys[:, 1].copy()
         self.times = _Durations([work.mode.time for work in self.works])
         self.times_per_unit = _Durations([work.mode.time_per_unit for work in self.works])
         self.quantities = np.array([work.quantity for work in self.works])
@@ -53,7 +56,8 @@ class DurationSampler:
 
 class SampledTimes(NominalTimes):
     def __init__(self, sampler: DurationSampler, future: np.uint64) -> None:
-        self._sampler, self._future = sampler, future
+        self._sampler = sampler
+        self._future = future
         self._shares = shares = random_numbers.uniforms(future, sampler.duration_keys)
         self._durations = (sampler.times.at(shares) + sampler.quantities * sampler.times_per_unit.at(shares)).tolist()
         self._changeover_shares = random_numbers.uniforms(future, sampler.changeover_keys)
@@ -78,7 +82,8 @@ class SampledTimes(NominalTimes):
         """Endless pairs of processing time since the last stop, and the length of this one."""
         gap_key, length_key = random_numbers.stop_keys(machine, kind)
         for first in count(0, STOPS_AT_A_TIME):
-            gaps, lengths = gap.quantile(self._series(gap_key, first)), length.quantile(self._series(length_key, first))
+            gaps = gap.quantile(self._series(gap_key, first))
+            lengths = length.quantile(self._series(length_key, first))
             yield from zip(gaps.tolist(), lengths.tolist(), strict=True)
 
     def delay(self, supply: Supply) -> float:

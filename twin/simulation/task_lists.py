@@ -17,7 +17,9 @@ class TaskLists:
     """
 
     def __init__(self, graph: PlanGraph, constraints: DispatchConstraints) -> None:
-        self._planned, self._shop, self._constraints = graph, graph.shop, constraints
+        self._planned = graph
+        self._shop = graph.shop
+        self._constraints = constraints
         self.works = graph.works[:]  # each on the machine whose list it is on
         self.taken: dict[str, list[Work]] = {name: [] for name in graph.by_machine}
         self.assigned = {name: own[:] for name, own in constraints.bound.items()}
@@ -27,7 +29,9 @@ class TaskLists:
     def family(self, machine: str) -> str:
         """What the machine is set up for, or is changing over to."""
         taken = self.taken[machine]
-        return taken[-1].operation.family if taken else self._shop.machines[machine].first_family
+        if taken:
+            return taken[-1].operation.family
+        return self._shop.machines[machine].first_family
 
     def is_next(self, index: int, machine: str) -> bool:
         return bool(self.rest[machine]) and self.rest[machine][0].index == index
@@ -71,7 +75,8 @@ class TaskLists:
         """The graph with each work, under its own index, on the machine and in the turn in which it was done."""
         planned = self._planned
         done = PlanGraph(self._shop, replace(planned.plan, tasks=()))
-        done.works, done.by_machine = self.works, self.taken
+        done.works = self.works
+        done.by_machine = self.taken
         done.by_operation.update({key: self._now(works) for key, works in planned.by_operation.items()})
         done.by_bulker.update({key: self._now(works) for key, works in planned.by_bulker.items()})
         return done

@@ -91,7 +91,8 @@ def backtest(
     @cache
     def forecast(holdout: _Holdout, rule: str) -> list[Sample]:
         stage = f"Forecasting from {log.clock.day(holdout.instant + 1)}"
-        scenario, execution = holdout.scenario(chosen.random_waits), replace(chosen.execution, rule=rule)
+        scenario = holdout.scenario(chosen.random_waits)
+        execution = replace(chosen.execution, rule=rule)
         return _forecast(scenario, execution, replications, seed, partial(progress, stage) if progress else None)
 
     rules = likely_rules(test.plant, chosen, trials)

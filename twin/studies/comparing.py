@@ -69,7 +69,8 @@ class Comparison:
         return replace(self._lead, text=f"{self._lead.text} {ways.describe(found)}".strip(), ways=found)
 
     def to_dict(self) -> dict[str, Any]:
-        verdict, first = self.verdict, self.entries[0].simulation
+        verdict = self.verdict
+        first = self.entries[0].simulation
         policies = [
             {"policy": entry.name, **entry.simulation.to_dict(), "gap": entry.planned.gap}
             | {"breaks_limits": entry.breaks_limits}
@@ -161,7 +162,9 @@ def compare(
 
 
 def _way_of_working(simulation: Simulation) -> str:
-    return ways.REPLANNING if replicator_of(simulation).reaction else simulation.plan.execution.mode
+    if replicator_of(simulation).reaction:
+        return ways.REPLANNING
+    return simulation.plan.execution.mode
 
 
 def _given(scenario: Scenario, name: str, plan: Plan) -> tuple[Planned, bool]:

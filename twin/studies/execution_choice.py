@@ -22,7 +22,9 @@ class WithExecution:
         proposal = self.policy(scenario, replace(search, execution=self.execution))
         if isinstance(proposal, Proposal):
             return replace(proposal, plan=followed(scenario, proposal.plan, self.execution))
-        return followed(scenario, proposal, self.execution) if isinstance(proposal, Plan) else proposal
+        if not isinstance(proposal, Plan):
+            return proposal
+        return followed(scenario, proposal, self.execution)
 
 
 def with_execution(name: str, policy: Policy, execution: str) -> Policy:
@@ -38,7 +40,9 @@ def execution_of(policy: Policy) -> str | None:
 
 def asked_of(policy: Policy, asked: str | None) -> str | None:
     """An execution in the policy's name comes first; then one that was asked for; then the policy's own."""
-    return policy.execution if isinstance(policy, WithExecution) else asked or execution_of(policy)
+    if isinstance(policy, WithExecution):
+        return policy.execution
+    return asked or execution_of(policy)
 
 
 def allowed_executions(scenario: Scenario) -> list[str]:
@@ -60,4 +64,6 @@ def followed(scenario: Scenario, plan: Plan, asked: str | None) -> Plan:
     """The plan under the execution that was asked for, or else under its own."""
     own = None if plan.execution.mode == STRICT else plan.execution.mode
     mode = choose_execution(scenario, asked or own)
-    return plan if mode == plan.execution.mode else replace(plan, execution=plan.execution.in_mode(mode))
+    if mode == plan.execution.mode:
+        return plan
+    return replace(plan, execution=plan.execution.in_mode(mode))

@@ -17,7 +17,8 @@ from twin.studies.checking import forecast
 from twin.studies.replicating import Replicator
 
 MOST_PUSHES = 40  # of one task while it is the first that waits too long
-MOST_ROUNDS, MOST_TASKS_REPLAYED = 20_000, 30_000_000
+MOST_ROUNDS = 20_000
+MOST_TASKS_REPLAYED = 30_000_000
 
 
 def with_waits_kept(scenario: Scenario, plan: Plan) -> Plan:
@@ -37,7 +38,9 @@ def with_waits_kept(scenario: Scenario, plan: Plan) -> Plan:
 
 class _Holds:
     def __init__(self, replicator: Replicator) -> None:
-        self._shop, self._driver, graph = replicator.shop, replicator.driver, replicator.graph
+        self._shop = replicator.shop
+        self._driver = replicator.driver
+        graph = replicator.graph
         self.works = graph.works
         self._run = self._driver.new_run(arrays.NOMINAL)
         self._place = {work: place for place, work in enumerate(self._driver.works)}
@@ -46,7 +49,9 @@ class _Holds:
         self._held = np.zeros(len(self.works))
 
     def not_before(self, work: Work) -> float | None:
-        return float(held) if (held := self._held[self._place[work]]) else work.task.not_before
+        if held := self._held[self._place[work]]:
+            return float(held)
+        return work.task.not_before
 
     def settle(self) -> bool:
         """Whether any task is held."""

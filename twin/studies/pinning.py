@@ -41,7 +41,8 @@ def with_pins(scenario: Scenario, plan: Plan) -> Plan:
 
     Where mending does not get there, the work that led up to the pins in their own plan goes first, as it did there.
     """
-    shop, state = shop_of(scenario), scenario.state
+    shop = shop_of(scenario)
+    state = scenario.state
     tasks = _uncommitted(PlanGraph(shop, plan))
     mended = []
     try:
@@ -69,7 +70,8 @@ def _replacing(shop: Shop, rows: Sequence[Task], tasks: Sequence[Task]) -> tuple
     frozen = {
         (one.task.machine, one.task.order, one.task.product, one.task.step) for one in shop.scenario.state.commitments
     }
-    taken, displaced = [], set()
+    taken = []
+    displaced = set()
     for row in rows:
         operation = shop.operation_of(row)
         if operation is None or row.machine not in operation.modes:
@@ -79,7 +81,10 @@ def _replacing(shop: Shop, rows: Sequence[Task], tasks: Sequence[Task]) -> tuple
                 taken.append(replace(row, start=row.not_before, end=row.not_before))
                 displaced |= _displaced_runs(row, own[operation], tasks)
         elif left.get(operation, 0.0) > 1e-9:
-            quantity = min(row.quantity or math.inf, left[operation]) if operation.split else left[operation]
+            if operation.split:
+                quantity = min(row.quantity or math.inf, left[operation])
+            else:
+                quantity = left[operation]
             like = own[operation][0]
             taken.append(replace(row, quantity=quantity, start=like.start, end=like.end, lot=like.lot))
             left[operation] -= quantity
@@ -96,7 +101,8 @@ def _replacing(shop: Shop, rows: Sequence[Task], tasks: Sequence[Task]) -> tuple
 
 def _displaced_runs(pin: Task, runs: Sequence[Task], tasks: Sequence[Task]) -> set[tuple[str, str]]:
     """A pinned run takes the place of any of its name, and of about as much of the others, the nearest first."""
-    displaced, surplus = {(pin.machine, pin.order)}, pin.quantity or 0.0
+    displaced = {(pin.machine, pin.order)}
+    surplus = pin.quantity or 0.0
     surplus -= math.fsum(run.quantity or 0.0 for run in runs if (run.machine, run.order) in displaced)
     for run in sorted(runs, key=lambda run: abs((run.start or 0.0) - (pin.not_before or 0.0))):
         key = (run.machine, run.order)
@@ -139,7 +145,8 @@ def _remedies(graph: PlanGraph, urgency: float) -> Iterator[tuple[int, float]]:
             missed = work.task.pin_missed_by
             if not missed or work.commitment:
                 continue
-            time, needed = work.task.not_before or 0.0, _needed_by(graph, work)
+            time = work.task.not_before or 0.0
+            needed = _needed_by(graph, work)
             ahead = [one for one in works[:turn] if not (one.commitment or one.task.pinned or one in needed)]
             in_the_way = [one for one in ahead if (one.task.end or 0.0) > time]
             is_starved = any(_handed_over(one) >= (work.task.start or 0.0) - SECOND for one in graph.sources(work))
@@ -176,7 +183,10 @@ def _keys(shop: Shop, tasks: Sequence[Task], times: dict[int, float]) -> dict[in
     rows = defaultdict(list)
     for task in tasks:
         start = task.start or 0.0
-        pinned_at = task.not_before if task.pinned and task.not_before is not None else start
+        if task.pinned and task.not_before is not None:
+            pinned_at = task.not_before
+        else:
+            pinned_at = start
         keys[id(task)] = times.get(id(task), pinned_at)
         rows[shop.operation_of(task)].append(task)
     urgent = {operation for operation, own in rows.items() if any(row.pinned or id(row) in times for row in own)}
@@ -186,7 +196,8 @@ def _keys(shop: Shop, tasks: Sequence[Task], times: dict[int, float]) -> dict[in
             for row in rows[operation]:
                 lasts = (row.end or 0.0) - (row.start or 0.0)
                 latest = min((keys[id(one)] for one in rows[later]), default=math.inf)
-                keys[id(row)] = latest - lasts - JUST_BEFORE if keys[id(row)] >= latest else keys[id(row)]
+                if keys[id(row)] >= latest:
+                    keys[id(row)] = latest - lasts - JUST_BEFORE
     for operation in shop.ordered_operations:
         sources = [(keys[id(row)], row) for before in operation.before for row in rows[before]]
         for row in rows[operation]:

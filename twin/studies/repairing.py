@@ -22,7 +22,9 @@ def timed_variants(
 
     `tasks` begin with the committed ones. Raises if no variant can run.
     """
-    fixed, found, failure = len(scenario.state.commitments), 0, None
+    fixed = len(scenario.state.commitments)
+    found = 0
+    failure = None
     named = [replace(task, start=None, end=None) for task in without_forbidden(checked_shop(scenario), tasks)]
     attempts = [named]
     if scenario.bulkers:
@@ -53,7 +55,8 @@ def without_forbidden(shop: Shop, tasks: list[Task]) -> list[Task]:
     """Work that would need a forbidden changeover moves to the nearest turn on its machine where it needs none."""
     if not shop.changeovers.forbids_any:
         return tasks
-    fixed, works = len(shop.scenario.state.commitments), group_runs(shop, tasks)
+    fixed = len(shop.scenario.state.commitments)
+    works = group_runs(shop, tasks)
     first = len(group_runs(shop, tasks[:fixed]))
     families = {id(rows): getattr(shop.operation_of(rows[0]), "family", IDLE) for rows in works}
 
@@ -63,12 +66,14 @@ def without_forbidden(shop: Shop, tasks: list[Task]) -> list[Task]:
 
     for machine in shop.machines:
         slots = [index for index, rows in enumerate(works) if rows[0].machine == machine]
-        own, head = [works[index] for index in slots], sum(index < first for index in slots)
+        own = [works[index] for index in slots]
+        head = sum(index < first for index in slots)
         while found := [turn for turn in breaches(machine, own) if turn >= head]:
             turns = range(head, len(own))
             moves = [(old, new) for old in (found[0] - 1, found[0]) if old in turns for new in turns]
             moves.sort(key=lambda move: abs(move[0] - move[1]))
-            before, tries = len(breaches(machine, own)), (_moved(own, *move) for move in moves)
+            before = len(breaches(machine, own))
+            tries = (_moved(own, *move) for move in moves)
             if (better := next((one for one in tries if len(breaches(machine, one)) < before), None)) is None:
                 break
             own = better

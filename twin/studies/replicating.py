@@ -66,7 +66,9 @@ class Replicator:
     """Threads may share one. It travels to other processes as its scenario and plan."""
 
     def __init__(self, scenario: Scenario, plan: Plan, reaction: Reaction | None = None) -> None:
-        self.scenario, self.plan, self.reaction = scenario, plan, reaction
+        self.scenario = scenario
+        self.plan = plan
+        self.reaction = reaction
         self.shop = shop_of(scenario)
 
     def __reduce__(self) -> tuple[type, tuple[Scenario, Plan, Reaction | None]]:
@@ -114,7 +116,8 @@ class Replicator:
         if engine == "simpy":
             records = ([run(self.graph, SampledTimes(self._sampler, future)) for future in block] for block in blocks)
             return Samples.join(self._measure(self._sweep, block) for block in records)
-        parts, lanes = [], self.driver.new_run(arrays.SAMPLED, blocks[0].copy())
+        parts = []
+        lanes = self.driver.new_run(arrays.SAMPLED, blocks[0].copy())
         for block in blocks:
             if block.size < lanes.seeds.size:
                 lanes = self.driver.new_run(arrays.SAMPLED, block.copy())
@@ -126,11 +129,10 @@ class Replicator:
         """One future in the SimPy twin, or without a replication, the nominal run."""
         if self.reaction and replication is not None:
             return self.reaction.simulate(self.scenario, self.plan, seed, replication, with_log)
-        future = (
-            NominalTimes()
-            if replication is None
-            else SampledTimes(self._sampler, replication_seeds(seed, replication, 1)[0])
-        )
+        if replication is None:
+            future = NominalTimes()
+        else:
+            future = SampledTimes(self._sampler, replication_seeds(seed, replication, 1)[0])
         if self.is_strict:
             return self.graph, run(self.graph, future, with_log)
         return run_dispatched(self.graph, future, self.ranking, with_log)
@@ -178,7 +180,9 @@ class Replicator:
     @without_collecting()
     def driver(self) -> SweepDriver | EventDriver:
         """The sweep where the plan alone decides who waits for whom, and otherwise the driver in order of time."""
-        return self._sweep if self._is_swept else EventDriver(self._choices)
+        if self._is_swept:
+            return self._sweep
+        return EventDriver(self._choices)
 
     @cached_property
     @without_collecting()
@@ -226,9 +230,11 @@ def _load(replay: SweepDriver, records: Sequence[RunRecord]) -> arrays.Run:
     lanes = replay.new_run(arrays.SAMPLED, np.zeros(len(records), np.uint64))
     order = np.array([work.index for work in replay.works], int)
     for lane, record in enumerate(records):
-        lanes.start[:, lane], lanes.end[:, lane] = np.take(record.start, order), np.take(record.end, order)
+        lanes.start[:, lane] = np.take(record.start, order)
+        lanes.end[:, lane] = np.take(record.end, order)
         lanes.worked[:, lane] = replay.plant.machines["worked"] + list(record.running.values())
-        lanes.changeover_time[lane], lanes.overtime[lane] = record.changeover_time, record.overtime
+        lanes.changeover_time[lane] = record.changeover_time
+        lanes.overtime[lane] = record.overtime
         lanes.made[:, :, lane] = record.made
     lanes.free[:] = lanes.end.max(axis=0, initial=0.0)
     return replay.measure(lanes)

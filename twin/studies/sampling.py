@@ -16,7 +16,9 @@ from twin.studies.workers import spread
 
 Progress = Callable[[str, float], None]  # what is being done, and the share of it that is over
 ENGINES = ("kernel", "simpy")
-DEFAULT_REPLICATIONS, PRECISION_CAP, PRECISION_START = 1000, 100_000, 128
+DEFAULT_REPLICATIONS = 1000
+PRECISION_CAP = 100_000
+PRECISION_START = 128
 REACTIVE_REPLICATIONS = 30  # the default where each future is planned again as it unfolds
 MOST_COMPLETIONS = 200_000_000  # replications times orders: 1.6 GB
 MOST_WORKERS = 256
@@ -55,7 +57,9 @@ class Sampling:
             and replicator.suits_simpy(self.replications or DEFAULT_REPLICATIONS)
         ):
             return "simpy"
-        return "simpy" if replicator.needs_simpy else self.engine or "kernel"
+        if replicator.needs_simpy:
+            return "simpy"
+        return self.engine or "kernel"
 
     def stop_if_cancelled(self) -> None:
         if self.cancel and self.cancel.is_set():
@@ -72,7 +76,8 @@ class Sampling:
         while count < cap and (shortfall := max(map(self._shortfall, samples))) > 1:
             wanted = min(cap, math.ceil(count * min(1.1 * shortfall**2, 10)) + LANES)
             more = self._more(replicators, count, wanted - count)
-            samples, count = [Samples.join(parts) for parts in zip(samples, more, strict=True)], wanted
+            samples = [Samples.join(parts) for parts in zip(samples, more, strict=True)]
+            count = wanted
         return samples
 
     def _cap(self, replicators: Sequence[Replicator]) -> int:
@@ -80,7 +85,10 @@ class Sampling:
         most = MOST_COMPLETIONS // max(orders, 1)
         if self.replications and self.replications > most:
             raise InputError(f"With {orders:,} orders there is room for {most:,} replications. Ask for fewer.")
-        usual = REACTIVE_REPLICATIONS if any(one.reaction for one in replicators) else DEFAULT_REPLICATIONS
+        if any(one.reaction for one in replicators):
+            usual = REACTIVE_REPLICATIONS
+        else:
+            usual = DEFAULT_REPLICATIONS
         return self.replications or min(PRECISION_CAP if self.precision else usual, most)
 
     def _shortfall(self, samples: Samples) -> float:
@@ -88,7 +96,9 @@ class Sampling:
         mean, _, high = mean_interval(samples.objective)
         if self.precision is None or high == mean:
             return 0.0
-        return (high - mean) / (self.precision * abs(mean)) if mean else math.inf
+        if not mean:
+            return math.inf
+        return (high - mean) / (self.precision * abs(mean))
 
     def _more(self, replicators: Sequence[Replicator], first: int, count: int) -> list[Samples]:
         engines = [self.engine_for(replicator) for replicator in replicators]
@@ -117,9 +127,14 @@ class Sampling:
         return [Samples.join(parts[start : start + len(blocks)]) for start in range(0, len(parts), len(blocks))]
 
     def _job_size(self, count: int, plans: int, compiled: bool) -> int:
-        jobs = JOBS_PER_CLUSTER if self.cluster else (self.workers or 0) * (1 if compiled else JOBS_PER_WORKER)
+        if self.cluster:
+            jobs = JOBS_PER_CLUSTER
+        else:
+            jobs = (self.workers or 0) * (1 if compiled else JOBS_PER_WORKER)
         size = math.ceil(count / max(JOBS_PER_PLAN, jobs // plans))
-        return LANES * math.ceil(size / LANES) if compiled else size
+        if not compiled:
+            return size
+        return LANES * math.ceil(size / LANES)
 
 
 def check_workers(workers: int | None) -> None:

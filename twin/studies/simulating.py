@@ -29,9 +29,14 @@ class Simulation:
     def __init__(
         self, replicator: Replicator, samples: Samples, engine: str, seed: int, notes: Sequence[str] = ()
     ) -> None:
-        self._replicator, self._shop = replicator, replicator.shop
-        self.scenario, self.plan = replicator.scenario, replicator.plan
-        self.engine, self.seed, self.replications, self.notes = engine, seed, len(samples.kpis), tuple(notes)
+        self._replicator = replicator
+        self._shop = replicator.shop
+        self.scenario = replicator.scenario
+        self.plan = replicator.plan
+        self.engine = engine
+        self.seed = seed
+        self.replications = len(samples.kpis)
+        self.notes = tuple(notes)
         self.samples = pd.DataFrame(samples.kpis, columns=list(COLUMNS), copy=False)
         self.completions = pd.DataFrame(samples.completions, columns=list(self._shop.orders), copy=False)
 
@@ -53,7 +58,8 @@ class Simulation:
         stock, `unserved` is the share of futures in which an order is still short at its `horizon`, the last day on
         which stock is counted. It then counts as complete a day later, which is no forecast.
         """
-        rows, completions = self._shop.orders.values(), self.completions.to_numpy()
+        rows = self._shop.orders.values()
+        completions = self.completions.to_numpy()
         due = np.array([self._shop.due(row) for row in rows])
         hits = (completions <= due + ON_TIME).sum(axis=0)
         low, high = share_interval(hits, self.replications)

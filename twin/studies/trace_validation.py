@@ -35,7 +35,9 @@ class Trial:
 
 
 def name_of(execution: Execution) -> str:
-    return f"live ({execution.rule})" if execution.mode == LIVE else execution.mode
+    if execution.mode == LIVE:
+        return f"live ({execution.rule})"
+    return execution.mode
 
 
 def reproduce(plant: FittedPlant) -> tuple[Trial, list[Trial]]:
@@ -81,12 +83,17 @@ class _Unforeseen(DispatchOptions):
 
 def _trials(builder: Builder) -> Iterator[Trial]:
     """From the execution that is told least to the one that is told most."""
-    jobs, plan, trace = builder.plant.jobs, builder.plan(), builder.trace()
+    jobs = builder.plant.jobs
+    plan = builder.plan()
+    trace = builder.trace()
     actual = np.array([job.end for job in sorted(jobs, key=builder.orders.__getitem__)])
 
     def trial(driver: SweepDriver | EventDriver, execution: Execution) -> Trial:
         run = driver.new_run(NOMINAL)
-        run = driver.simulate(run, execution) if isinstance(driver, EventDriver) else driver.simulate(run)
+        if isinstance(driver, EventDriver):
+            run = driver.simulate(run, execution)
+        else:
+            run = driver.simulate(run)
         return Trial(execution, builder.random_waits, float(np.abs(run.completion[:, 0] - actual).mean()))
 
     # Only a strict plan lets a machine set up for an order that is not there yet.

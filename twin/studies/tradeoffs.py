@@ -64,10 +64,12 @@ def pareto(
 ) -> Front:
     """Trade two or three KPIs off. The policy searches under several weightings, which share `seconds` (20)."""
     scenario = from_floor(scenario)[0]
-    names, shop = _checked(kpis), checked_shop(scenario)
+    names = _checked(kpis)
+    shop = checked_shop(scenario)
     sampling = Sampling(replications, seed, workers=workers, progress=progress, cancel=cancel)
-    total = DEFAULT_SECONDS if seconds is None and generations is None else seconds
-    search = new_search(seed, total, generations, workers, cancel=cancel, execution=execution)
+    if seconds is None and generations is None:
+        seconds = DEFAULT_SECONDS
+    search = new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution)
     search = replace(search, seconds=search.seconds and search.seconds / SEARCHES[len(names)])
     explorer = _Explorer(scenario, names, search, sampling)
     explorer.explore(resolve(policy or ("robust-ga" if shop.is_uncertain else "ga"))[1])
@@ -96,7 +98,10 @@ class _Explorer:
     """Weights are chosen by the plans found so far, on futures of their own."""
 
     def __init__(self, scenario: Scenario, kpis: tuple[str, ...], search: Search, sampling: Sampling) -> None:
-        self.scenario, self.kpis, self.search, self.sampling = scenario, kpis, search, sampling
+        self.scenario = scenario
+        self.kpis = kpis
+        self.search = search
+        self.sampling = sampling
         self.plans: list[Planned] = []
         self.costs: list[Values] = []
         self._tried: list[Values] = []

@@ -13,7 +13,8 @@ from twin.model.shop import Shop
 
 def outside_lots(shop: Shop, plan: Plan) -> list[Problem]:
     """Orders of one family that run back to back are read as lots. As many may be left over as a policy leaves."""
-    least, most = shop.settings.min_lot_weight, shop.settings.max_lot_weight or math.inf
+    least = shop.settings.min_lot_weight
+    most = shop.settings.max_lot_weight or math.inf
     if not least or all(task.lot or task.product in shop.stocked for task in plan.tasks):
         return []
     left = [work for run in _campaigns(PlanGraph(shop, plan)) for work in _left_over(shop, run, least, most)]
@@ -57,7 +58,8 @@ def _left_over(shop: Shop, run: Sequence[Work], least: float, most: float) -> li
     weights = [_weight(shop, work.task.order) for work in run]
     fewest: list[list[Work]] = [[]]
     for end, work in enumerate(run, 1):
-        best, weight = [*fewest[-1], work], 0.0
+        best = [*fewest[-1], work]
+        weight = 0.0
         for start in reversed(range(end)):
             weight += weights[start]
             if weight > most * (1 + 1e-9):

@@ -54,7 +54,8 @@ class Decoder:
 
     def genome_of(self, plan: Plan) -> Genome:
         """For a plan with one task per operation."""
-        works, genome = PlanGraph(self.shop, plan).sequence(), self.plain()
+        works = PlanGraph(self.shop, plan).sequence()
+        genome = self.plain()
         genome.sequence[:] = [work.operation.index for work in works]
         genome.choice[genome.sequence] = [list(work.operation.modes).index(work.machine) for work in works]
         return genome
@@ -68,14 +69,19 @@ class Decoder:
 
     def plan_of(self, added: Array, not_before: Sequence[float | None]) -> Plan:
         """The committed work, and then these task records, each held back until its time in `not_before`."""
-        machines, bulkers = list(self.shop.machines), [*self.shop.bulkers, None]
+        machines = list(self.shop.machines)
+        bulkers = [*self.shop.bulkers, None]
         tasks = [row for work in self._committed for row in work.rows]
         rows = added[["operation", "machine", "bulker", "quantity"]].tolist()
-        loads = _load_labels(added, {task.load for task in tasks}) if self.shop.has_loads else [None] * added.size
+        if self.shop.has_loads:
+            loads = _load_labels(added, {task.load for task in tasks})
+        else:
+            loads = [None] * added.size
         for (index, machine, bulker, quantity), held, load in zip(rows, not_before, loads, strict=True):
             order, product, step = self.operations[index].key
             component = None if product == self.shop.orders[order].product else product
-            lot, stored_in = self._labels.get(order), bulkers[bulker]
+            lot = self._labels.get(order)
+            stored_in = bulkers[bulker]
             tasks.append(
                 Task(machines[machine], order, step, component, quantity, None, None, stored_in, held, lot, load=load)
             )

@@ -65,11 +65,14 @@ class Inserter:
 
         Their bulkers are left to the forecast, since tasks that follow may name the ones that are empty now.
         """
-        operation, builder = self.operation_of(task), self._builder
-        index, problem = operation.index, builder.problem
+        operation = self.operation_of(task)
+        builder = self._builder
+        index = operation.index
+        problem = builder.problem
         quantity = problem.left[index] if task.quantity is None else task.quantity
         modes = self._modes(operation)
-        largest, left = problem.most[modes].copy(), problem.left[index]
+        largest = problem.most[modes].copy()
+        left = problem.left[index]
         allowed = np.array([machines is None or name in machines for name in operation.modes])
         problem.most[modes] = np.where(allowed, largest, 0.0)
         problem.left[index] = quantity

@@ -11,13 +11,16 @@ from twin.model.operations import LOAD_ROUNDING
 @outlined
 def can_join(builder: Builder, operation: int, mode: int, quantity: float, ready: float) -> bool:
     """All that the operation needs must have been placed ahead of the load, or the two could wait for each other."""
-    plant, way = builder.plant, builder.plant.modes[mode]
-    load, machine = builder.loads[way.machine], plant.machines[way.machine]
+    plant = builder.plant
+    way = builder.plant.modes[mode]
+    load = builder.loads[way.machine]
+    machine = plant.machines[way.machine]
     if load.first == NONE or ready > load.start + EPSILON:
         return False
     if load.quantity + quantity > machine.load_size * (1 + LOAD_ROUNDING):
         return False
-    leader, row = builder.schedule.tasks[load.first], plant.operations[operation]
+    leader = builder.schedule.tasks[load.first]
+    row = plant.operations[operation]
     like = plant.modes[leader.mode]
     suits = row.family == plant.operations[leader.operation].family
     suits &= way.first_portion == like.first_portion and way.last_portion == like.last_portion
@@ -39,8 +42,10 @@ def end_with(builder: Builder, mode: int, quantity: float) -> float:
 @outlined
 def join_load(builder: Builder, index: int) -> None:
     """The task that was appended last goes into its machine's last load, whose tasks may then end later."""
-    tasks, task = builder.schedule.tasks, builder.schedule.tasks[index]
-    load, end = builder.loads[task.machine], end_with(builder, task.mode, task.quantity)
+    tasks = builder.schedule.tasks
+    task = builder.schedule.tasks[index]
+    load = builder.loads[task.machine]
+    end = end_with(builder, task.mode, task.quantity)
     task.follows = True
     tasks[task.previous].next_in_load = index
     load.quantity += task.quantity

@@ -49,7 +49,8 @@ def pack_lots(scenario: Scenario) -> list[list[str]]:
     order is in no lot if it has begun or is frozen, has no weight, or fits no lot within the limits.
     """
     families = _families(shop_of(scenario))
-    settings, is_large = scenario.settings, sum(map(len, families.values())) > LARGE_BOOK
+    settings = scenario.settings
+    is_large = sum(map(len, families.values())) > LARGE_BOOK
     packer = _Packer(settings.min_lot_weight or 0.0, settings.max_lot_weight or math.inf, is_large)
     lots = sorted(sorted(lot) for pieces in families.values() for lot in packer.pack(pieces))
     return [[order for piece in lot for order in piece.orders] for lot in lots]
@@ -101,11 +102,17 @@ class _Packer:
         """One programme if the family has few enough possible lots; otherwise a stretch of due dates at a time."""
         pieces = [piece for piece in pieces if piece.weight <= self.heaviest + TOLERANCE]
         if _weight(pieces) <= self.heaviest + TOLERANCE:
-            return [pieces] if pieces and _weight(pieces) >= self.lightest - TOLERANCE else []
+            if pieces and _weight(pieces) >= self.lightest - TOLERANCE:
+                return [pieces]
+            return []
         count, candidates = self._candidates(pieces)
         if count == len(pieces):
             return self._choose(pieces, candidates, gather_room=False)[0]
-        lots, waiting = self._well_filled(self._bundled(pieces)) if self.is_large else ([], self._bundled(pieces))
+        if self.is_large:
+            lots, waiting = self._well_filled(self._bundled(pieces))
+        else:
+            lots = []
+            waiting = self._bundled(pieces)
         while True:
             count, candidates = self._candidates(waiting)
             if count == len(waiting):
@@ -140,7 +147,8 @@ class _Packer:
         lots: list[_Lot] = []
         for _, week in itertools.groupby(pieces, key=lambda piece: piece.week):
             ordered = sorted(week, key=lambda piece: -piece.weight)
-            room, bins = np.full(len(ordered), self.heaviest), defaultdict(list)
+            room = np.full(len(ordered), self.heaviest)
+            bins = defaultdict(list)
             for piece in ordered:
                 first = int(np.argmax(room >= piece.weight - TOLERANCE))
                 room[first] -= piece.weight
@@ -190,7 +198,8 @@ def _partition(
     """
     from scipy import optimize, sparse  # slow to import, and most plants have no lots
 
-    rows, starts = np.concatenate(columns), np.cumsum([0, *map(len, columns)])
+    rows = np.concatenate(columns)
+    starts = np.cumsum([0, *map(len, columns)])
     covers = sparse.csc_array((np.ones(len(rows)), rows, starts), shape=(size, len(columns)))
     relaxed = optimize.linprog(costs, -np.ones((1, len(costs))), [-fewest], covers, np.ones(size))
     if np.allclose(relaxed.x, relaxed.x.round()):

@@ -46,7 +46,8 @@ def begin(builder: Builder) -> None:
     link_all(builder.plant, builder.schedule, problem.committed)
     builder.breaches[0] = 0.0
     for machine in range(builder.free.size):
-        builder.free[machine], builder.cycle[machine] = problem.free[machine], problem.cycle[machine]
+        builder.free[machine] = problem.free[machine]
+        builder.cycle[machine] = problem.cycle[machine]
         builder.loads[machine].first = NONE
         builder.window[machine] = builder.plant.machines[machine].first_window
     for bulker in range(builder.empty.size):
@@ -80,8 +81,11 @@ def place_lots(
         else:
             best = 0
             for index in range(1, count):
-                best = index if builder.offers[index].score < builder.offers[best].score else best
-            builder.offers[0].mode, builder.offers[0].quantity, count = builder.offers[best].mode, left, 1
+                if builder.offers[index].score < builder.offers[best].score:
+                    best = index
+            builder.offers[0].mode = builder.offers[best].mode
+            builder.offers[0].quantity = left
+            count = 1
         for index in range(count):
             if builder.offers[index].quantity > 0:
                 left -= _accept(builder, genome, operation, builder.offers[index], ready, earliest_end)
@@ -98,7 +102,8 @@ def mark_placed(builder: Builder, operation: int) -> None:
 def material(builder: Builder, operation: int) -> tuple[float, float]:
     """When the operation may start, and when it may end."""
     row = builder.plant.operations[operation]
-    ready, earliest_end = row.release, 0.0
+    ready = row.release
+    earliest_end = 0.0
     for need in range(row.first_predecessor, row.last_predecessor):
         ready = max(ready, builder.ready[builder.plant.links[need]].next_start)
         earliest_end = max(earliest_end, builder.ready[builder.plant.links[need]].next_end)
@@ -118,8 +123,12 @@ def _gather_offers(
     builder: Builder, genome: Genome, operation: int, left: float, ready: float, earliest_end: float
 ) -> int:
     """From the machine asked for, or else from all that can take the operation, or else from one that cannot."""
-    row, count = builder.plant.operations[operation], 0
-    asked = NONE if genome.choice[operation] == AUTO else row.first_mode + genome.choice[operation]
+    row = builder.plant.operations[operation]
+    count = 0
+    if genome.choice[operation] == AUTO:
+        asked = NONE
+    else:
+        asked = row.first_mode + genome.choice[operation]
     alone = asked != NONE and (not row.split or genome.lots[operation] == 1)
     for mode in range(row.first_mode - alone, row.last_mode):
         is_first_try = mode < row.first_mode
@@ -132,7 +141,9 @@ def _gather_offers(
             count += 1
     if count == 0:
         builder.breaches[0] += 1
-        builder.offers[0].mode, builder.offers[0].begin, builder.offers[0].score = row.first_mode, ready, 0.0
+        builder.offers[0].mode = row.first_mode
+        builder.offers[0].begin = ready
+        builder.offers[0].score = 0.0
     return max(count, 1)
 
 
@@ -147,7 +158,8 @@ def _make_offer(
     earliest_end: float,
     offer: Array,
 ) -> bool:
-    plant, way = builder.plant, builder.plant.modes[mode]
+    plant = builder.plant
+    way = builder.plant.modes[mode]
     if not takes_lots(builder, operation, mode) or (
         builder.empty.size and not can_drain(builder, operation, way.machine)
     ):
@@ -159,16 +171,19 @@ def _make_offer(
             return False
         ready = max(ready, builder.empty[bulker])
     if builder.problem.forms_loads and can_join(builder, operation, mode, quantity, ready):
-        offer.mode, offer.begin = mode, builder.loads[way.machine].start
+        offer.mode = mode
+        offer.begin = builder.loads[way.machine].start
         offer.score = end_with(builder, mode, quantity)
         return True
     rule = next_changeover(builder, way.machine, operation)
-    changeover, takes = changeover_minutes(plant, way.machine, rule), nominal_minutes(way, quantity)
+    changeover = changeover_minutes(plant, way.machine, rule)
+    takes = nominal_minutes(way, quantity)
     if shares_anything(builder, mode):
         start, end, _ = estimate_shared(builder, mode, changeover, ready, takes, False)
     else:
         start, end, _ = _estimate(builder, way.machine, changeover, ready, takes)
-    offer.mode, offer.begin = mode, start
+    offer.mode = mode
+    offer.begin = start
     # A changeover is counted once more, since it also delays all that follows.
     offer.score = (start if plant.operations[operation].split else max(end, earliest_end)) + 0.5 * changeover
     if (
@@ -182,8 +197,12 @@ def _make_offer(
 @inlined
 def _accept(builder: Builder, genome: Genome, operation: int, offer: Array, ready: float, earliest_end: float) -> float:
     """Append one lot, and return its quantity, which a shift or a bulker may have cut."""
-    plant, mode, quantity, bulker = builder.plant, offer.mode, offer.quantity, NONE
-    way, row = plant.modes[mode], plant.operations[operation]
+    plant = builder.plant
+    mode = offer.mode
+    quantity = offer.quantity
+    bulker = NONE
+    way = plant.modes[mode]
+    row = plant.operations[operation]
     most = builder.problem.most[mode]
     if way.storage != NONE:
         bulker = best_bulker(
@@ -205,7 +224,8 @@ def book(
 ) -> None:
     """Append a lot whose machine and bulker are settled, and move the clocks on."""
     plant = builder.plant
-    way, row = plant.modes[mode], plant.operations[operation]
+    way = plant.modes[mode]
+    row = plant.operations[operation]
     changeover = changeover_minutes(plant, way.machine, next_changeover(builder, way.machine, operation))
     takes = nominal_minutes(way, quantity)
     joins = builder.problem.forms_loads and can_join(builder, operation, mode, quantity, ready)
@@ -219,7 +239,10 @@ def book(
     builder.window[way.machine] = window
     if plant.machines[way.machine].load_size:
         load = builder.loads[way.machine]
-        load.first, load.start, load.quantity, load.takes = index, start, quantity, takes
+        load.first = index
+        load.start = start
+        load.quantity = quantity
+        load.takes = takes
     builder.free[way.machine] = end = max(end, earliest_end)
     builder.cycle[way.machine] += changeover + takes
     times = builder.ready[operation]
@@ -242,7 +265,11 @@ def _estimate(
 def _append(builder: Builder, operation: int, mode: int, quantity: float) -> int:
     index = builder.schedule.size[0]
     task = builder.schedule.tasks[index]
-    task.operation, task.mode, task.quantity, task.bulker, task.status = operation, mode, quantity, NONE, PLANNED
+    task.operation = operation
+    task.mode = mode
+    task.quantity = quantity
+    task.bulker = NONE
+    task.status = PLANNED
     task.not_before = task.pause = 0.0
     task.next_in_load = NONE
     task.follows = False
@@ -268,7 +295,8 @@ def chain_groups(builder: Builder, sequence: Array) -> None:
         group = builder.problem.group[operation]
         builder.chain[operation] = NONE
         if group != NONE:
-            builder.chain[operation], builder.heads[group] = builder.heads[group], operation
+            builder.chain[operation] = builder.heads[group]
+            builder.heads[group] = operation
 
 
 @inlined
@@ -279,15 +307,19 @@ def append_group(builder: Builder, operation: int, count: int) -> int:
     group = builder.problem.group[operation]
     member = operation if group == NONE else builder.heads[group]
     while member != NONE:
-        depth, builder.stack[0] = 0 if builder.marks[member] else 1, member
+        depth = 0 if builder.marks[member] else 1
+        builder.stack[0] = member
         while depth:
             top = builder.stack[depth - 1]
             need = _first_unmarked_need(builder, top)
             if need == NONE:
-                builder.order[count], builder.marks[top] = top, True
-                count, depth = count + 1, depth - 1
+                builder.order[count] = top
+                builder.marks[top] = True
+                count += 1
+                depth -= 1
             else:
-                builder.stack[depth], depth = need, depth + 1
+                builder.stack[depth] = need
+                depth += 1
         member = builder.chain[member]
     return count
 

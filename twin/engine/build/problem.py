@@ -29,7 +29,9 @@ def committed_work(shop: Shop) -> list[Work]:
 
 def problem_of(shop: Shop, plant: Plant, grouped: bool = True) -> ProblemData:
     """Without `grouped`, no rolling lots are packed: the caller decides the order of all work."""
-    operations, committed, left = plant.operations[: len(shop.ordered_operations)], committed_work(shop), _left(shop)
+    operations = plant.operations[: len(shop.ordered_operations)]
+    committed = committed_work(shop)
+    left = _left(shop)
     usable = (plant.bulkers["storage"] == plant.modes["storage"][:, None]) & plant.fed_by.T[plant.modes["machine"]]
     most = _largest_lots(plant, usable)
     first_of_order = np.searchsorted(operations["order"], np.arange(plant.orders.size + 1)).astype(np.int32)
@@ -61,7 +63,8 @@ def spare_tasks(plant: Plant, problem: ProblemData) -> int:
 
 
 def _largest_lots(plant: Plant, usable: Array) -> Array:
-    modes, lengths = plant.modes, plant.windows["closes"] - plant.windows["opens"]
+    modes = plant.modes
+    lengths = plant.windows["closes"] - plant.windows["opens"]
     room = np.full(plant.machines.size, np.inf)
     for index, machine in enumerate(plant.machines):
         own = slice(machine["first_window"], machine["last_window"])
@@ -88,7 +91,8 @@ def _left(shop: Shop) -> Array:
 
 @derived
 def _due_dates(shop: Shop) -> Array:
-    left, due = _left(shop).tolist(), [math.inf] * len(shop.ordered_operations)
+    left = _left(shop).tolist()
+    due = [math.inf] * len(shop.ordered_operations)
     for operation in reversed(shop.ordered_operations):
         assert operation.order
         latest = shop.due(operation.order)
@@ -111,10 +115,11 @@ def _groups(shop: Shop) -> Array:
         for order, operations in shop.operations_by_order.items()
         if any(mode.route.storage for operation in operations for mode in operation.modes.values())
     ]
-    for operation in reversed(shop.ordered_operations) if shop.keeps_waits else ():
-        if operation.after and any(mode.route.max_wait is not None for mode in operation.modes.values()):
-            taker = operation.after[0].index
-            groups[operation.index] = groups[taker] = taker if groups[taker] == NONE else groups[taker]
+    if shop.keeps_waits:
+        for operation in reversed(shop.ordered_operations):
+            if operation.after and any(mode.route.max_wait is not None for mode in operation.modes.values()):
+                taker = operation.after[0].index
+                groups[operation.index] = groups[taker] = taker if groups[taker] == NONE else groups[taker]
     for orders in stored + pack_lots(shop.scenario):
         members = [operation.index for order in orders for operation in shop.operations_by_order[order]]
         groups[members] = min(members)
@@ -139,11 +144,14 @@ def _urgent(shop: Shop, committed: Sequence[Work], left: Array) -> Array:
 
 def _after(shop: Shop, plant: Plant, committed: Sequence[Work], left: Array) -> dict[str, Array]:
     """The floor once the committed work is done."""
-    free, cycle = plant.machines["free_from"].copy(), np.zeros(plant.machines.size)
-    ready, empty = np.zeros(left.size, READY), np.zeros(plant.bulkers.size)
+    free = plant.machines["free_from"].copy()
+    cycle = np.zeros(plant.machines.size)
+    ready = np.zeros(left.size, READY)
+    empty = np.zeros(plant.bulkers.size)
     holding = []
     if committed:
-        schedule, run = schedule_of(packed(shop).names, plant, committed), new_run(plant, len(committed), a.NOMINAL)
+        schedule = schedule_of(packed(shop).names, plant, committed)
+        run = new_run(plant, len(committed), a.NOMINAL)
         replay(plant, schedule, run)
         for work, task, start, end in zip(committed, schedule.tasks, run.start[:, 0], run.end[:, 0], strict=True):
             free[task["machine"]] = max(free[task["machine"]], end)
@@ -151,7 +159,8 @@ def _after(shop: Shop, plant: Plant, committed: Sequence[Work], left: Array) -> 
             if work.mode.needs and end > shop.scenario.state.now:
                 holding.append((work, float(end)))
             if work.operation.order:
-                mode, times = plant.modes.view(np.recarray)[task["mode"]], ready[work.operation.index]
+                mode = plant.modes.view(np.recarray)[task["mode"]]
+                times = ready[work.operation.index]
                 times["next_start"] = max(times["next_start"], handover(mode, start, end))
                 times["next_end"] = max(times["next_end"], end + mode.min_wait)
                 times["end"] = max(times["end"], end)

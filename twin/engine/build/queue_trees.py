@@ -38,7 +38,8 @@ class QueueTrees(NamedTuple):
 
 
 def new_queues(plant: Plant, order: Array) -> QueueTrees:
-    operations, machines = plant.operations[: order.size], plant.machines.size
+    operations = plant.operations[: order.size]
+    machines = plant.machines.size
     # Operations of one step share their modes: count how many use each.
     edges = np.bincount(operations["first_mode"], minlength=plant.modes.size + 1)
     users = (edges - np.bincount(operations["last_mode"], minlength=plant.modes.size + 1)).cumsum()[:-1]
@@ -84,7 +85,8 @@ def lower(least: Array, traits: Array) -> None:
 @inlined
 def sum_up(queues: QueueTrees, machine: int, node: int) -> None:
     """Renew all nodes above this one."""
-    nodes, first = queues.nodes, queues.first_node[machine]
+    nodes = queues.nodes
+    first = queues.first_node[machine]
     while node > 1:
         node //= 2
         for trait in range(TRAITS):

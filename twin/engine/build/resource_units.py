@@ -35,8 +35,11 @@ def estimate_shared(
     builder: Builder, mode: int, changeover: float, ready: float, takes: float, books: bool
 ) -> tuple[float, float, int]:
     """As `step.estimate`, with the waits for tools and crews. If it `books`, they are held from now on."""
-    plant, way = builder.plant, builder.plant.modes[mode]
-    machine, window, time = plant.machines[way.machine], builder.window[way.machine], builder.free[way.machine]
+    plant = builder.plant
+    way = builder.plant.modes[mode]
+    machine = plant.machines[way.machine]
+    window = builder.window[way.machine]
+    time = builder.free[way.machine]
     if way.first_tool < way.last_tool:
         time = max(time, ready, tools_free(builder, mode))
     taken = time
@@ -52,7 +55,10 @@ def estimate_shared(
         )
     else:
         start, window = next_start(plant.windows, window, time, takes if machine.finishes else 0.0)
-        end = start + takes if machine.finishes else advance(plant.windows, window, start, takes)[0]
+        if machine.finishes:
+            end = start + takes
+        else:
+            end = advance(plant.windows, window, start, takes)[0]
     for need in range(way.first_tool, way.last_tool if books else 0):
         _hold(builder, plant.crews.size + plant.tool_needs[need].tool, plant.tool_needs[need].count, taken, end)
     return start, end, window
@@ -63,8 +69,10 @@ def book_shared(
     builder: Builder, index: int, changeover: float, ready: float, alone: float
 ) -> tuple[float, float, int]:
     """Book a task that could start at `alone` if it shared nothing. It keeps its waits for the sweep to price."""
-    plant, task = builder.plant, builder.schedule.tasks[index]
-    machine, takes = plant.machines[task.machine], nominal_minutes(plant.modes[task.mode], task.quantity)
+    plant = builder.plant
+    task = builder.schedule.tasks[index]
+    machine = plant.machines[task.machine]
+    takes = nominal_minutes(plant.modes[task.mode], task.quantity)
     start, end, window = estimate_shared(builder, task.mode, changeover, ready, takes, True)
     task.not_before = start if start > alone + EPSILON else 0.0
     pause = (end - start if machine.finishes else open_time(plant.windows, machine, start, end)) - takes
@@ -74,7 +82,8 @@ def book_shared(
 
 @inlined
 def tools_free(builder: Builder, mode: int) -> float:
-    plant, time = builder.plant, 0.0
+    plant = builder.plant
+    time = 0.0
     for need in range(plant.modes[mode].first_tool, plant.modes[mode].last_tool):
         first = builder.problem.first_unit[plant.crews.size + plant.tool_needs[need].tool]
         time = max(time, builder.units[first + plant.tool_needs[need].count - 1])
@@ -95,7 +104,8 @@ def _work(
     builder: Builder, first: int, last: int, window: int, time: float, minutes: float, finishes: bool, books: bool
 ) -> tuple[float, float, int]:
     """The start and end of work with this slice of portions, stretch by stretch, and a window not after its end."""
-    plant, start = builder.plant, np.inf
+    plant = builder.plant
+    start = np.inf
     while True:
         if not (finishes and start < np.inf):
             time, window = next_start(plant.windows, window, time, minutes if finishes else 0.0)
@@ -124,7 +134,9 @@ def _work(
 @inlined
 def _count_free(builder: Builder, first: int, last: int, time: float) -> float:
     """Fill `builder.spare` for the crews of these portions. Returns when the next of their members comes."""
-    plant, problem, later = builder.plant, builder.problem, np.inf
+    plant = builder.plant
+    problem = builder.problem
+    later = np.inf
     for portion in range(first, last):
         for place in range(plant.portions[portion].first_crew, plant.portions[portion].last_crew):
             crew = plant.portion_crews[place]
@@ -151,7 +163,9 @@ def _first_busy(builder: Builder, row: int, time: float) -> int:
 @outlined
 def _hold(builder: Builder, row: int, count: int, start: float, end: float) -> None:
     """Book the units that came free last before `start`, which leaves the others to earlier work."""
-    units, first, last = builder.units, builder.problem.first_unit[row], builder.problem.first_unit[row + 1]
+    units = builder.units
+    first = builder.problem.first_unit[row]
+    last = builder.problem.first_unit[row + 1]
     for _ in range(count):
         unit = max(_first_busy(builder, row, start) - 1, first)
         until = max(end, units[unit])
@@ -168,12 +182,13 @@ def units_of(shop: Shop, holding: Iterable[tuple[Work, float]]) -> dict[str, Arr
     """The fields of `ProblemData`. `holding` is the committed work that has yet to end, each with its end."""
     amounts: dict[str, set[float]] = defaultdict(lambda: {1.0})
     at_once = 1  # the most members or tools of a kind that one task holds
-    for needs in {mode.needs for one in shop.operations for mode in one.modes.values()} if shop.has_needs else ():
-        total = sum(portion.amount for portion in needs.portions)
-        at_once = max(at_once, math.ceil(total), *(count for _, count in needs.tools))
-        for portion in needs.portions:
-            for crew in portion.crews:
-                amounts[crew].add(portion.amount)
+    if shop.has_needs:
+        for needs in {mode.needs for one in shop.operations for mode in one.modes.values()}:
+            total = sum(portion.amount for portion in needs.portions)
+            at_once = max(at_once, math.ceil(total), *(count for _, count in needs.tools))
+            for portion in needs.portions:
+                for crew in portion.crews:
+                    amounts[crew].add(portion.amount)
     grain = {name: _grain(amounts[name]) for name in shop.crews}
     most = at_once * len(shop.machines)
     crews = {name: np.zeros(min(row.size, most) * grain[name]) for name, row in shop.crews.items()}
@@ -182,11 +197,12 @@ def units_of(shop: Shop, holding: Iterable[tuple[Work, float]]) -> dict[str, Arr
     for work, end in holding:
         for tool, count in work.mode.needs.tools:
             _book_units(tools[tool], count, end)
-        for portion in work.mode.needs.portions if work.has_begun else ():
-            if present := [crew for crew in portion.crews if shop.crew_calendars[crew].next_start(now) <= now]:
-                crew = min(present, key=lambda crew: crews[crew][0])
-                until = min(end, shop.crew_calendars[crew].window(now)[1])
-                _book_units(crews[crew], math.ceil(portion.amount * grain[crew] - UNIT_ROUNDING), until)
+        if work.has_begun:
+            for portion in work.mode.needs.portions:
+                if present := [crew for crew in portion.crews if shop.crew_calendars[crew].next_start(now) <= now]:
+                    crew = min(present, key=lambda crew: crews[crew][0])
+                    until = min(end, shop.crew_calendars[crew].window(now)[1])
+                    _book_units(crews[crew], math.ceil(portion.amount * grain[crew] - UNIT_ROUNDING), until)
     rows = [*crews.values(), *tools.values()]
     return {
         "grain": np.array(list(grain.values()), float),

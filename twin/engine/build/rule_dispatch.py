@@ -25,15 +25,20 @@ def dispatch(builder: Builder, genome: Genome, rule: PriorityRule, queues: Queue
     q.give_slots(builder.plant, queues)
     for operation in range(builder.order.size):
         _join_queues(builder, rule, queues, operation)
-    count, urgent, rest = 0, 0, 0
+    count = 0
+    urgent = 0
+    rest = 0
     while count < builder.order.size:
-        operation = (
-            builder.problem.urgent[urgent] if urgent < builder.problem.urgent.size else _next(builder, rule, queues)
-        )
+        if urgent < builder.problem.urgent.size:
+            operation = builder.problem.urgent[urgent]
+        else:
+            operation = _next(builder, rule, queues)
         urgent += 1
         if operation == NONE:
-            operation, rest = genome.sequence[rest], rest + 1
-        before, count = count, append_group(builder, operation, count)
+            operation = genome.sequence[rest]
+            rest += 1
+        before = count
+        count = append_group(builder, operation, count)
         for index in range(before, count):
             is_new = not builder.placed[builder.order[index]]
             place(builder, genome, builder.order[index])
@@ -48,7 +53,8 @@ def dispatch(builder: Builder, genome: Genome, rule: PriorityRule, queues: Queue
 
 @inlined
 def _join_queues(builder: Builder, rule: PriorityRule, queues: QueueTrees, operation: int) -> None:
-    row, can_go = builder.plant.operations[operation], not builder.placed[operation]
+    row = builder.plant.operations[operation]
+    can_go = not builder.placed[operation]
     for need in range(row.first_predecessor, row.last_predecessor):
         can_go &= builder.placed[builder.plant.links[need]]
     if can_go:
@@ -70,11 +76,13 @@ def _next(builder: Builder, rule: PriorityRule, queues: QueueTrees) -> int:
         if operation != NONE:
             return operation
     while True:
-        machine, now = NONE, np.inf
+        machine = NONE
+        now = np.inf
         for index in range(queues.wakes.size):
             time = _calls_at(builder, queues, index)
             if time < now:
-                machine, now = index, time
+                machine = index
+                now = time
         if machine == NONE:
             return NONE
         operation = _choose(builder, rule, queues, machine, now)[0]
@@ -94,17 +102,22 @@ def _next(builder: Builder, rule: PriorityRule, queues: QueueTrees) -> int:
 @outlined
 def _best_to_join(builder: Builder, rule: PriorityRule, queues: QueueTrees, machine: int) -> int:
     """A load that has just been begun is filled first, as the rule ranks what may join it."""
-    best, to_beat = NONE, (np.inf, np.inf)
-    load, family = builder.loads[machine], last_family(builder.plant, builder.schedule, machine)
+    best = NONE
+    to_beat = (np.inf, np.inf)
+    load = builder.loads[machine]
+    family = last_family(builder.plant, builder.schedule, machine)
     first = queues.first_slot[machine]
     for slot in range(first, first + queues.slots[machine] if load.first != NONE else first):
-        operation, mode = queues.operation[slot], queues.mode[slot]
-        left, ready = builder.problem.left[operation], queues.ready[operation]
+        operation = queues.operation[slot]
+        mode = queues.mode[slot]
+        left = builder.problem.left[operation]
+        ready = queues.ready[operation]
         if not builder.placed[operation] and can_join(builder, operation, mode, left, ready):
             _describe(builder, rule, queues, operation, mode)
             standing = _standing(builder, rule, queues.traits, machine, family, load.start)
             if standing < to_beat:
-                best, to_beat = operation, standing
+                best = operation
+                to_beat = standing
     return best
 
 
@@ -119,7 +132,8 @@ def _first_served(builder: Builder, rule: PriorityRule, queues: QueueTrees, now:
 
     An operation whose tool is in use waits for it, and so does a machine whose choice has no operators yet.
     """
-    best, to_beat = NONE, (np.inf, np.inf)
+    best = NONE
+    to_beat = (np.inf, np.inf)
     for machine in range(queues.wakes.size):
         if _calls_at(builder, queues, machine) > now + EPSILON:
             continue
@@ -130,11 +144,13 @@ def _first_served(builder: Builder, rule: PriorityRule, queues: QueueTrees, now:
         if operation == NONE:
             queues.wakes[machine] = _choose(builder, rule, queues, machine, np.inf)[1]
             continue
-        row, mode = builder.plant.operations[operation], _mode_on(builder, operation, machine)
+        row = builder.plant.operations[operation]
+        mode = _mode_on(builder, operation, machine)
         queues.staffed[machine] = operators_free(builder, mode, now)
         standing = (value, float(rule.rank[row.first_option + mode - row.first_mode]))
         if queues.staffed[machine] <= now + EPSILON and standing < to_beat:
-            best, to_beat = operation, standing
+            best = operation
+            to_beat = standing
     return best
 
 
@@ -155,9 +171,13 @@ def _has_needs(builder: Builder, mode: int) -> bool:
 @outlined
 def _choose(builder: Builder, rule: PriorityRule, queues: QueueTrees, machine: int, now: float) -> tuple[int, float]:
     """The best operation that is waiting now, and its value; at an infinite time, the one that is ready first."""
-    nodes, stack = queues.nodes[queues.first_node[machine] :], queues.stack
+    nodes = queues.nodes[queues.first_node[machine] :]
+    stack = queues.stack
     family = last_family(builder.plant, builder.schedule, machine)
-    best, to_beat, depth, stack[0] = NONE, (np.inf, -np.inf), 1, 1
+    best = NONE
+    to_beat = (np.inf, -np.inf)
+    depth = 1
+    stack[0] = 1
     while depth:
         depth -= 1
         node = stack[depth]
@@ -166,7 +186,9 @@ def _choose(builder: Builder, rule: PriorityRule, queues: QueueTrees, machine: i
         if node < queues.buckets[machine]:
             left = _standing(builder, rule, nodes[2 * node], machine, family, now)
             sooner = 2 * node + (_standing(builder, rule, nodes[2 * node + 1], machine, family, now) < left)
-            stack[depth], stack[depth + 1], depth = sooner ^ 1, sooner, depth + 2
+            stack[depth] = sooner ^ 1
+            stack[depth + 1] = sooner
+            depth += 2
             continue
         fill(nodes[node], np.inf)
         first = (node - queues.buckets[machine]) * q.BUCKET
@@ -178,7 +200,8 @@ def _choose(builder: Builder, rule: PriorityRule, queues: QueueTrees, machine: i
                 q.lower(nodes[node], queues.traits)
                 standing = _standing(builder, rule, queues.traits, machine, family, now)
                 if standing < to_beat:
-                    best, to_beat = operation, standing
+                    best = operation
+                    to_beat = standing
         q.sum_up(queues, machine, node)
     return best, to_beat[0]
 
@@ -186,15 +209,18 @@ def _choose(builder: Builder, rule: PriorityRule, queues: QueueTrees, machine: i
 @inlined
 def _describe(builder: Builder, rule: PriorityRule, queues: QueueTrees, operation: int, mode: int) -> None:
     """Fill `queues.traits`."""
-    plant, traits = builder.plant, queues.traits
+    plant = builder.plant
+    traits = queues.traits
     row = plant.operations[operation]
     option = row.first_option + mode - row.first_mode
     traits[q.READY] = queues.ready[operation]
     traits[q.COST] = rule.cost[option]
     traits[q.LATEST_START] = rule.latest_start[option]
     traits[q.RANK] = rule.rank[option]
-    traits[q.LOWEST_KIND], traits[q.HIGHEST_KIND] = plant.families[row.family].kind, -plant.families[row.family].kind
-    traits[q.LOWEST_FAMILY], traits[q.HIGHEST_FAMILY] = row.family, -row.family
+    traits[q.LOWEST_KIND] = plant.families[row.family].kind
+    traits[q.HIGHEST_KIND] = -plant.families[row.family].kind
+    traits[q.LOWEST_FAMILY] = row.family
+    traits[q.HIGHEST_FAMILY] = -row.family
 
 
 @outlined
@@ -216,7 +242,8 @@ def _standing(
 @inlined
 def _least_changeover(builder: Builder, traits: Array, machine: int, family: int) -> int:
     """The rule that all of these families need after `family`; or none, if they may differ."""
-    lowest, highest = int(traits[q.LOWEST_FAMILY]), -int(traits[q.HIGHEST_FAMILY])
+    lowest = int(traits[q.LOWEST_FAMILY])
+    highest = -int(traits[q.HIGHEST_FAMILY])
     if lowest < highest and (lowest <= family <= highest or traits[q.LOWEST_KIND] < -traits[q.HIGHEST_KIND]):
         return 0
     return changeover_between(builder.plant, machine, family, lowest)

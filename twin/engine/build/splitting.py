@@ -12,16 +12,21 @@ from twin.engine.step import advance, open_time
 @inlined
 def share_out(builder: Builder, operation: int, count: int, most_lots: int, quantity: float) -> int:
     """Set the quantities of the best of `count` offers, and return how many offers that concerns."""
-    plant, offers = builder.plant, builder.offers
+    plant = builder.plant
+    offers = builder.offers
     _sort(builder, count)
     first = plant.modes[offers[0].mode]
     if first.nominal_per_unit <= 0 or quantity < 2 or count == 1 or most_lots == 1:
         offers[0].quantity = quantity
         return 1
     # Leads are in the open time of the first machine, on which all lots should end at one level.
-    machine, origin, taken, level = plant.machines[first.machine], offers[0].begin, 0, np.inf
+    machine = plant.machines[first.machine]
+    origin = offers[0].begin
+    taken = 0
+    level = np.inf
     while taken < (count if most_lots == AUTO else min(count, most_lots)):
-        offer, mode = offers[taken], plant.modes[offers[taken].mode]
+        offer = offers[taken]
+        mode = plant.modes[offers[taken].mode]
         if mode.nominal_per_unit <= 0 or (taken and offer.score >= BREACH):
             break
         later = open_time(plant.windows, machine, min(origin, offer.begin), max(origin, offer.begin))
@@ -41,11 +46,20 @@ def share_out(builder: Builder, operation: int, count: int, most_lots: int, quan
 def _sort(builder: Builder, count: int) -> None:
     offers = builder.offers
     for index in range(1, count):
-        score, begin, mode, place = offers[index].score, offers[index].begin, offers[index].mode, index
+        score = offers[index].score
+        begin = offers[index].begin
+        mode = offers[index].mode
+        place = index
         while place and offers[place - 1].score > score:
-            ahead, here = offers[place - 1], offers[place]
-            here.score, here.begin, here.mode, place = ahead.score, ahead.begin, ahead.mode, place - 1
-        offers[place].score, offers[place].begin, offers[place].mode = score, begin, mode
+            ahead = offers[place - 1]
+            here = offers[place]
+            here.score = ahead.score
+            here.begin = ahead.begin
+            here.mode = ahead.mode
+            place -= 1
+        offers[place].score = score
+        offers[place].begin = begin
+        offers[place].mode = mode
 
 
 @inlined
@@ -53,11 +67,13 @@ def _level(builder: Builder, count: int, quantity: float) -> float:
     """When the lots end, leaving out the machines that would begin after that."""
     level = np.inf
     for _ in range(count):
-        pieces, pace = quantity, 0.0
+        pieces = quantity
+        pace = 0.0
         for index in range(count):
             if builder.offers[index].lead < level:
                 per_unit = builder.plant.modes[builder.offers[index].mode].nominal_per_unit
-                pieces, pace = pieces + builder.offers[index].lead / per_unit, pace + 1 / per_unit
+                pieces += builder.offers[index].lead / per_unit
+                pace += 1 / per_unit
         if pieces / pace >= level:
             break
         level = pieces / pace
@@ -67,16 +83,19 @@ def _level(builder: Builder, count: int, quantity: float) -> float:
 @inlined
 def _round(builder: Builder, count: int, level: float, quantity: float) -> None:
     """Round down, then give each piece left over to the lot that it would end first."""
-    offers, modes = builder.offers, builder.plant.modes
+    offers = builder.offers
+    modes = builder.plant.modes
     for index in range(count):
         pieces = (level - offers[index].lead) / modes[offers[index].mode].nominal_per_unit
         offers[index].quantity = min(max(math.floor(pieces + 1e-6), 0), math.floor(quantity))
         quantity -= offers[index].quantity
     while quantity > 1e-9:
-        best, earliest = 0, np.inf
+        best = 0
+        earliest = np.inf
         for index in range(count):
             ends = offers[index].lead + (offers[index].quantity + 1) * modes[offers[index].mode].nominal_per_unit
             if ends < earliest:
-                best, earliest = index, ends
+                best = index
+                earliest = ends
         offers[best].quantity += min(quantity, 1.0)
         quantity -= 1

@@ -13,7 +13,9 @@ SECOND_BEST = 1e7  # minutes added to a choice that is possible, but not the one
 @inlined
 def can_drain(builder: Builder, operation: int, machine: int) -> bool:
     """Whether every bulker that holds the operation's material feeds this machine."""
-    plant, schedule, reaches = builder.plant, builder.schedule, True
+    plant = builder.plant
+    schedule = builder.schedule
+    reaches = True
     for need in range(plant.operations[operation].first_predecessor, plant.operations[operation].last_predecessor):
         lot = schedule.first_lot[plant.links[need]]
         while lot != NONE:
@@ -26,7 +28,10 @@ def can_drain(builder: Builder, operation: int, machine: int) -> bool:
 @outlined
 def best_bulker(builder: Builder, genome: Genome, operation: int, mode: int, quantity: float, begin: float) -> int:
     """The one from which the batch can move on first; of those, the one that has been empty longest."""
-    plant, problem, best, best_score = builder.plant, builder.problem, NONE, np.inf
+    plant = builder.plant
+    problem = builder.problem
+    best = NONE
+    best_score = np.inf
     way = plant.modes[mode]
     takes = nominal_minutes(way, quantity) + way.min_wait
     for index in range(problem.first_bulker[mode], problem.first_bulker[mode + 1]):
@@ -37,16 +42,19 @@ def best_bulker(builder: Builder, genome: Genome, operation: int, mode: int, qua
             score = _next_start(builder, genome, operation, bulker, filled) + 1e-3 * builder.empty[bulker]
             score += SECOND_BEST if too_small else 0.0
             if score < best_score:
-                best, best_score = bulker, score
+                best = bulker
+                best_score = score
     return best
 
 
 @inlined
 def release_bulkers(builder: Builder, operation: int) -> None:
     """Note when the bulkers that wait for no other operation than this one will be empty."""
-    plant, schedule = builder.plant, builder.schedule
+    plant = builder.plant
+    schedule = builder.schedule
     for need in range(plant.operations[operation].first_predecessor, plant.operations[operation].last_predecessor):
-        source, empty = plant.operations[plant.links[need]], 0.0
+        source = plant.operations[plant.links[need]]
+        empty = 0.0
         for feed in range(source.first_successor, source.last_successor):
             empty = max(empty, builder.ready[plant.links[feed]].end if builder.placed[plant.links[feed]] else np.inf)
         lot = schedule.first_lot[plant.links[need]]
@@ -58,9 +66,11 @@ def release_bulkers(builder: Builder, operation: int) -> None:
 
 @inlined
 def _next_start(builder: Builder, genome: Genome, operation: int, bulker: int, filled: float) -> float:
-    plant, latest = builder.plant, filled
+    plant = builder.plant
+    latest = filled
     for feed in range(plant.operations[operation].first_successor, plant.operations[operation].last_successor):
-        index, earliest = plant.links[feed], np.inf
+        index = plant.links[feed]
+        earliest = np.inf
         drain = plant.operations[index]
         for mode in range(drain.first_mode, drain.last_mode):
             machine = plant.modes[mode].machine
@@ -74,5 +84,8 @@ def _next_start(builder: Builder, genome: Genome, operation: int, bulker: int, f
 @inlined
 def takes_lots(builder: Builder, operation: int, mode: int) -> bool:
     """Whether the operation, or a piece of it if it may be split, fits this machine's shifts and bulkers."""
-    least = 1.0 if builder.plant.operations[operation].split else builder.problem.left[operation]
+    if builder.plant.operations[operation].split:
+        least = 1.0
+    else:
+        least = builder.problem.left[operation]
     return builder.problem.most[mode] >= min(least, builder.problem.left[operation]) - 1e-9

@@ -12,13 +12,16 @@ from twin.engine.step import changeover_minutes, nominal_minutes
 @inlined
 def breaches(builder: Builder) -> float:
     """How many constraints the plan breaks, and by how much."""
-    plant, schedule, total = builder.plant, builder.schedule, builder.breaches[0]
+    plant = builder.plant
+    schedule = builder.schedule
+    total = builder.breaches[0]
     for index in range(schedule.size[0]):
         total += (
             plant.changeovers[schedule.tasks[index].changeover].forbidden and schedule.tasks[index].status == PLANNED
         )
     for index in range(plant.machines.size):
-        machine, last = plant.machines[index], plant.changeovers[changeover_to_idle(plant, schedule, index)]
+        machine = plant.machines[index]
+        last = plant.changeovers[changeover_to_idle(plant, schedule, index)]
         total += last.forbidden
         if machine.min_products:
             total += max(machine.min_products - _products(builder, index, machine.min_products), 0)
@@ -30,27 +33,34 @@ def breaches(builder: Builder) -> float:
 
 @inlined
 def cycle_breach(machine: Array, cycle: float) -> float:
-    return 0.01 + cycle / machine.max_cycle - 1 if cycle > machine.max_cycle + 1e-7 else 0.0
+    if cycle > machine.max_cycle + 1e-7:
+        return 0.01 + cycle / machine.max_cycle - 1
+    return 0.0
 
 
 @inlined
 def _products(builder: Builder, machine: int, enough: int) -> int:
     """How many different products the machine makes, counting no further than `enough`."""
-    count, index, seen = 0, builder.schedule.last_task[machine], builder.stack
+    count = 0
+    index = builder.schedule.last_task[machine]
+    seen = builder.stack
     while index != NONE and count < enough:
         task = builder.schedule.tasks[index]
-        product, is_new = builder.plant.operations[task.operation].product, True
+        product = builder.plant.operations[task.operation].product
+        is_new = True
         for earlier in range(count):
             is_new &= seen[earlier] != product
         if is_new:
-            seen[count], count = product, count + 1
+            seen[count] = product
+            count += 1
         index = task.previous
     return count
 
 
 @inlined
 def _cycle(builder: Builder, machine: int) -> float:
-    total, index = 0.0, builder.schedule.last_task[machine]
+    total = 0.0
+    index = builder.schedule.last_task[machine]
     while index != NONE:
         task = builder.schedule.tasks[index]
         mode = builder.plant.modes[task.mode]

@@ -50,7 +50,10 @@ def members_of(namespace: dict[str, Any], function: FunctionType) -> dict[str, A
 
 def is_library(value: Any) -> bool:
     """Whether a module, class or function comes from Python, NumPy or Numba."""
-    module = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None) or "numpy"
+    if isinstance(value, ModuleType):
+        module = value.__name__
+    else:
+        module = getattr(value, "__module__", None) or "numpy"
     return module.partition(".")[0] in _LIBRARIES
 
 

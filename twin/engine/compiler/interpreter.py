@@ -87,7 +87,9 @@ def _with_attributes(value: Any) -> Any:
         return getattr(value, "_make", tuple)(map(_with_attributes, value))
     if isinstance(value, np.ndarray | np.void) and value.dtype.names:
         records = np.asarray(value).view(_record_type(value.dtype))
-        return records if isinstance(value, np.ndarray) else records[()]
+        if isinstance(value, np.ndarray):
+            return records
+        return records[()]
     return value
 
 
@@ -111,7 +113,9 @@ def _field(name: str, kind: np.dtype) -> property:
 def _plain(result: Any) -> Any:
     if isinstance(result, tuple):
         return getattr(result, "_make", tuple)(map(_plain, result))
-    return result.item() if isinstance(result, np.number | np.bool_) else result
+    if not isinstance(result, np.number | np.bool_):
+        return result
+    return result.item()
 
 
 def _python_copy(function: FunctionType) -> FunctionType:
@@ -119,7 +123,8 @@ def _python_copy(function: FunctionType) -> FunctionType:
         lines, first_line = inspect.getsourcelines(function.__code__)
         definition: Any = ast.parse("if True:\n" * lines[0][0].isspace() + "".join(lines)).body[0]
         if isinstance(definition, ast.If):  # it was indented
-            definition, first_line = definition.body[0], first_line - 1
+            definition = definition.body[0]
+            first_line -= 1
         definition.decorator_list = []
         ast.increment_lineno(definition, first_line - 1)
         namespace = dict(_OPERATIONS)
@@ -185,7 +190,9 @@ class _Rewriter(ast.NodeTransformer):
 
     def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
         self.generic_visit(node)
-        return _call("_Invert", node.operand) if isinstance(node.op, ast.Invert) else node
+        if not isinstance(node.op, ast.Invert):
+            return node
+        return _call("_Invert", node.operand)
 
     def visit_Compare(self, node: ast.Compare) -> ast.AST:
         """`not not` makes a Python flag of NumPy's, and costs nothing in a condition."""
@@ -242,7 +249,9 @@ def _power(base: Any, exponent: Any) -> Any:
 
 def _round(number: float, digits: int | None = None) -> Any:
     """Numba scales and rounds as NumPy does; Python rounds the decimal."""
-    return _truncate(np.rint(number)) if digits is None else np.round(number, digits)
+    if digits is None:
+        return _truncate(np.rint(number))
+    return np.round(number, digits)
 
 
 _OPERATIONS: dict[str, Any] = {

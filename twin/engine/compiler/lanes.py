@@ -201,7 +201,9 @@ class _Frame:
                 if node.id not in self.variables:
                     return self.namespace[node.id]
                 value = self.variables[node.id]
-                return value if active.size == self.width else _take(value, active)
+                if active.size == self.width:
+                    return value
+                return _take(value, active)
             case ast.BinOp():
                 return self._operate(node.op, self._value(node.left, active), self._value(node.right, active))
             case ast.Constant():
@@ -298,14 +300,18 @@ def _write(array: np.ndarray, index: tuple[Any, ...], value: Any) -> None:
 def _split(active: Active, test: Any) -> tuple[Active, Active]:
     """The lanes in which the test holds, and the others."""
     if not isinstance(test, Varying):
-        return (active, active[:0]) if test else (active[:0], active)
+        if test:
+            return (active, active[:0])
+        return (active[:0], active)
     holds = np.asarray(test, bool)
     return active[holds], active[~holds]
 
 
 def _union(parts: list[Active]) -> Active:
     filled = [part for part in parts if part.size] or parts[:1]
-    return filled[0] if len(filled) == 1 else np.sort(np.concatenate(filled))
+    if len(filled) == 1:
+        return filled[0]
+    return np.sort(np.concatenate(filled))
 
 
 def _take(value: Any, active: Active) -> Any:

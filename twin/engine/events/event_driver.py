@@ -27,7 +27,8 @@ class EventDriver:
     """One plan, with its bulkers assigned. Threads may share it, each with its own run. Times are by work."""
 
     def __init__(self, choices: DispatchOptions) -> None:
-        self._choices, self._graph = choices, choices.graph
+        self._choices = choices
+        self._graph = choices.graph
         self._shop = packed(self._graph.shop)
         self.works = self._graph.works
         self._longest_rest = self.plant.modes["min_wait"].max(initial=0.0)
@@ -57,7 +58,8 @@ class EventDriver:
         """The nominal run as a strict plan: each task with its machine and its times, in order of start."""
         states = self._simulate(self.new_run(a.NOMINAL), execution, ALL).tasks[: len(self.works)]
         machines = list(self._graph.shop.machines)
-        start, end = states["start"].round(8), states["end"].round(8)
+        start = states["start"].round(8)
+        end = states["end"].round(8)
         tasks = [
             replace(row, machine=machines[states["machine"][index]], start=float(start[index]), end=float(end[index]))
             for index in np.lexsort((states["turn"], end, start))
@@ -100,7 +102,8 @@ class EventDriver:
         return self._choices.rule(self._graph.plan.execution)
 
     def _policy(self, execution: Execution) -> Array:
-        plant, nodes = self.plant, self._network.nodes
+        plant = self.plant
+        nodes = self._network.nodes
         means = np.append(plant.distributions["mean"], 0.0)  # the last stands for none
         longest_changeover = means[plant.changeovers["time"]].max() + means[plant.machines["setup"]].max()
         has_limits = plant.changeovers["forbidden"].any() or np.isfinite(plant.machines["max_cycle"]).any()

@@ -40,7 +40,8 @@ def _run(floor: FloorArrays, rule: PriorityRule, lane: int) -> None:
     _come_back(floor)
     while True:
         time = min(floor.timers[1].time, floor.arrivals[1].time)
-        machine, due = NONE, clock.now
+        machine = NONE
+        due = clock.now
         if time > clock.now + EPSILON:  # the instant is over: tasks are chosen, then tools and crews are granted
             machine = _next_with_news(floor)
             if machine != NONE:
@@ -85,7 +86,10 @@ def _next_with_news(floor: FloorArrays) -> int:
 @inlined
 def _reset(floor: FloorArrays, lane: int) -> None:
     """Both trees of timers are empty, as every replication leaves them."""
-    plant, network, run, clock = floor.plant, floor.network, floor.run, floor.clock[0]
+    plant = floor.plant
+    network = floor.network
+    run = floor.run
+    clock = floor.clock[0]
     clock.lane = lane
     clock.now = plant.terms[0].now
     clock.first_news = floor.machines.size

@@ -19,7 +19,8 @@ def can_assign(floor: FloorArrays, option: int) -> bool:
     """Whether both lists would still need no forbidden changeover, and get no further over their `max_cycle`."""
     if not floor.network.policy[0].has_limits:
         return True
-    machine, home = floor.network.options[option].machine, floor.tasks[floor.network.options[option].task].machine
+    machine = floor.network.options[option].machine
+    home = floor.tasks[floor.network.options[option].task].machine
     is_allowed, added, removed = _effect(floor, option)
     if machine == home:
         return is_allowed and _keeps_cycle(floor, machine, added - removed)
@@ -29,8 +30,10 @@ def can_assign(floor: FloorArrays, option: int) -> bool:
 @outlined
 def assign(floor: FloorArrays, option: int, status: int) -> None:
     """Put the task, with the rest of its rolling lot, behind what the option's machine is assigned already."""
-    tasks, way = floor.tasks, floor.network.options[option]
-    first, last = way.task, floor.network.nodes[way.task].block_end
+    tasks = floor.tasks
+    way = floor.network.options[option]
+    first = way.task
+    last = floor.network.nodes[way.task].block_end
     machine = floor.machines[way.machine]
     if floor.network.policy[0].has_limits:
         _, added, removed = _effect(floor, option)
@@ -52,7 +55,8 @@ def assign(floor: FloorArrays, option: int, status: int) -> None:
 @inlined
 def give_up_passed(floor: FloorArrays, machine: int) -> bool:
     """What was passed to the machine stays on its list, and is anyone's to take again. False if nothing was."""
-    state, had_any = floor.machines[machine], False
+    state = floor.machines[machine]
+    had_any = False
     while floor.tasks[state.last_assigned].status == PASSED:
         floor.tasks[state.last_assigned].status = OPEN
         state.last_assigned = floor.tasks[state.last_assigned].previous
@@ -69,13 +73,17 @@ def join(floor: FloorArrays, before: int, after: int) -> None:
 @outlined
 def _effect(floor: FloorArrays, option: int) -> tuple[bool, float, float]:
     """Whether the move needs no forbidden changeover; the minutes it adds to one cycle, and removes from the other."""
-    tasks, way = floor.tasks, floor.network.options[option]
-    first, last = way.task, floor.network.nodes[way.task].block_end
-    home, anchor = tasks[first].machine, floor.machines[way.machine].last_assigned
+    tasks = floor.tasks
+    way = floor.network.options[option]
+    first = way.task
+    last = floor.network.nodes[way.task].block_end
+    home = tasks[first].machine
+    anchor = floor.machines[way.machine].last_assigned
     if tasks[anchor].next == first:
         return True, 0.0, 0.0
     quantity = floor.network.planned.tasks[first].quantity
-    added, removed = way.takes, nominal_minutes(floor.plant.modes[tasks[first].mode], quantity)
+    added = way.takes
+    removed = nominal_minutes(floor.plant.modes[tasks[first].mode], quantity)
     is_allowed = True
     for side in range(2):  # where the task goes, then where it was
         machine = home if side else way.machine
@@ -96,11 +104,19 @@ def _effect(floor: FloorArrays, option: int) -> tuple[bool, float, float]:
 @outlined
 def _succession(floor: FloorArrays, machine: int, before: int, after: int) -> tuple[bool, float]:
     """Whether one node of a list may follow another, and the mean minutes of changeover and setup between them."""
-    plant, state, end = floor.plant, floor.machines[machine], ring(floor, machine)
+    plant = floor.plant
+    state = floor.machines[machine]
+    end = ring(floor, machine)
     if before == end and after == end and not state.has_worked:
         return True, 0.0
-    family = state.family if before == end else floor.network.nodes[before].family
-    wanted = plant.terms[0].idle if after == end else floor.network.nodes[after].family
+    if before == end:
+        family = state.family
+    else:
+        family = floor.network.nodes[before].family
+    if after == end:
+        wanted = plant.terms[0].idle
+    else:
+        wanted = floor.network.nodes[after].family
     changeover = changeover_between(plant, machine, family, wanted)
     minutes = changeover_minutes(plant, machine, changeover)
     if after == end:

@@ -17,9 +17,11 @@ class DispatchOptions:
     """The options that a plan's execution leaves: each task on each machine that may choose it."""
 
     def __init__(self, graph: PlanGraph) -> None:
-        self.graph, self.constraints = graph, DispatchConstraints(graph)
+        self.graph = graph
+        self.constraints = DispatchConstraints(graph)
         self._packed = packed(graph.shop)
-        names, plant = self._packed.names, self._packed.plant()
+        names = self._packed.names
+        plant = self._packed.plant()
         is_strict = graph.plan.execution.mode == STRICT
         self.pairs = [
             (work, name) for work in graph.works if not is_strict for name in self.constraints.machines[work.index]
@@ -59,8 +61,11 @@ class PlanRanking:
 
     def __init__(self, choices: DispatchOptions) -> None:
         rule = choices.rule(choices.graph.plan.execution)
-        self.constraints, self.margin, self.ready_first = choices.constraints, rule.margin, rule.ready_first
-        self._rule, self._calendars = rule, choices.graph.shop.calendars
+        self.constraints = choices.constraints
+        self.margin = rule.margin
+        self.ready_first = rule.ready_first
+        self._rule = rule
+        self._calendars = choices.graph.shop.calendars
         terms = zip(rule.cost.tolist(), rule.latest_start.tolist(), rule.rank.tolist(), strict=True)
         self._terms = {(work.index, name): own for (work, name), own in zip(choices.pairs, terms, strict=True)}
         self._open_minutes: dict[str, tuple[float, float]] = {}  # by machine: a time, and the open time until it
@@ -78,8 +83,11 @@ class PlanRanking:
 
 class NetworkPacker:
     def __init__(self, choices: DispatchOptions, plant: Plant, planned: Schedule) -> None:
-        self._graph, self._constraints, self._options = choices.graph, choices.constraints, choices.table
-        self._plant, self._planned = plant, planned
+        self._graph = choices.graph
+        self._constraints = choices.constraints
+        self._options = choices.table
+        self._plant = plant
+        self._planned = planned
         self._size = len(self._graph.works)
         self._is_strict = self._graph.plan.execution.mode == STRICT
         self._links = self._all_links()
@@ -87,7 +95,8 @@ class NetworkPacker:
     def network(self) -> Network:
         links_out = self._links[np.argsort(self._links["source"], kind="stable")]
         nodes = self._nodes(links_out)
-        tasks, machines = self._initial_tasks(nodes), self._initial_machines(nodes)
+        tasks = self._initial_tasks(nodes)
+        machines = self._initial_machines(nodes)
         policy = np.zeros(1, e.POLICY)
         return Network(policy, self._planned, nodes, self._links, links_out, self._options, tasks, machines)
 
@@ -101,7 +110,8 @@ class NetworkPacker:
         return np.array(rows, e.LINK)
 
     def _nodes(self, links_out: Array) -> Array:
-        nodes, every = np.zeros(self._size, e.NODE), np.arange(self._size)
+        nodes = np.zeros(self._size, e.NODE)
+        every = np.arange(self._size)
         for name, owners in (
             ("in", self._links["target"]),
             ("out", links_out["source"]),
@@ -125,7 +135,8 @@ class NetworkPacker:
         return nodes
 
     def _initial_tasks(self, nodes: Array) -> Array:
-        planned, to_end = self._planned.tasks, self._links["to_end"]
+        planned = self._planned.tasks
+        to_end = self._links["to_end"]
         waits = np.bincount(self._links["target"][~to_end], minlength=self._size)
         fields: dict[str, Array] = {
             "status": np.where(nodes["bound"], e.BOUND, e.OPEN),

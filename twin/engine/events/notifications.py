@@ -26,7 +26,8 @@ def set_timer(tree: Array, owner: int, time: float) -> None:
 @inlined
 def window_now(floor: FloorArrays, machine: int) -> int:
     """The machine's open stretch that holds the present, or else its next one."""
-    state, now = floor.machines[machine], floor.clock[0].now
+    state = floor.machines[machine]
+    now = floor.clock[0].now
     while floor.plant.windows[state.window].closes <= now + EPSILON:
         state.window += 1
     return state.window
@@ -49,7 +50,8 @@ def tell_all(floor: FloorArrays) -> None:
 @outlined
 def report(floor: FloorArrays, task: int, is_end: bool, time: float) -> None:
     """Pass a task's start or end on to all that waits for it."""
-    node, state = floor.network.nodes[task], floor.tasks[task]
+    node = floor.network.nodes[task]
+    state = floor.tasks[task]
     if is_end:
         state.end = time
         state.ended = True
@@ -89,7 +91,9 @@ def report_resuming(floor: FloorArrays, task: int) -> None:
 @outlined
 def announce(floor: FloorArrays, task: int) -> None:
     """A task joins its machines' queues shortly before any of them could take it. After that, this is news to them."""
-    state, node, policy = floor.tasks[task], floor.network.nodes[task], floor.network.policy[0]
+    state = floor.tasks[task]
+    node = floor.network.nodes[task]
+    policy = floor.network.policy[0]
     if state.status == TAKEN or node.first_option == node.last_option:
         return
     if state.queued:
@@ -118,7 +122,8 @@ def join_queues(floor: FloorArrays, task: int) -> None:
 @outlined
 def expected_ready(floor: FloorArrays, task: int) -> float:
     """When the task can start, its machine aside; infinite if that cannot be told yet."""
-    state, node = floor.tasks[task], floor.network.nodes[task]
+    state = floor.tasks[task]
+    node = floor.network.nodes[task]
     if state.unstarted or state.delivered > floor.clock[0].now + EPSILON:
         return np.inf
     ready = state.ready

@@ -38,12 +38,15 @@ def grant(floor: FloorArrays) -> int:
 @outlined
 def window_with(floor: FloorArrays, machine: int, ignores_closing: bool) -> tuple[float, float]:
     """What is left of the next stretch in which both the machine and the crew that it calls are open."""
-    windows, crew, time = floor.plant.windows, floor.crews[floor.machines[machine].crew], floor.clock[0].now
+    windows = floor.plant.windows
+    crew = floor.crews[floor.machines[machine].crew]
+    time = floor.clock[0].now
     while windows[crew.window].closes <= time + EPSILON:
         crew.window += 1
     if ignores_closing:
         return max(time, windows[crew.window].opens), windows[crew.window].closes
-    own, theirs = crew.window, window_now(floor, machine)
+    own = crew.window
+    theirs = window_now(floor, machine)
     while True:
         time = max(time, windows[own].opens, windows[theirs].opens)
         closes = min(windows[own].closes, windows[theirs].closes)
@@ -56,7 +59,8 @@ def window_with(floor: FloorArrays, machine: int, ignores_closing: bool) -> tupl
 @inlined
 def _first_call(floor: FloorArrays, crew: int) -> int:
     """Of calls of one instant, that of the first machine by name."""
-    first, earliest = NONE, np.inf
+    first = NONE
+    earliest = np.inf
     for machine in range(floor.machines.size):
         state = floor.machines[machine]
         if state.phase == AWAIT_CREW and state.crew == crew and state.called < earliest - EPSILON:
@@ -68,7 +72,9 @@ def _first_call(floor: FloorArrays, crew: int) -> int:
 @outlined
 def request(floor: FloorArrays, machine: int, phase: int) -> float:
     """The machine waits for the tools or the operators of its task, in the order of the plan."""
-    clock, state, nodes = floor.clock[0], floor.machines[machine], floor.network.nodes
+    clock = floor.clock[0]
+    state = floor.machines[machine]
+    nodes = floor.network.nodes
     place = clock.waiting
     while place and nodes[floor.machines[floor.waiting[place - 1]].task].rank > nodes[state.task].rank:
         floor.waiting[place] = floor.waiting[place - 1]
@@ -90,11 +96,15 @@ def look_again(floor: FloorArrays) -> float:
 @outlined
 def grant_requests(floor: FloorArrays, phase: int) -> None:
     """Serve all that wait in this phase and can be served. The others' timers say when to look again."""
-    clock, kept = floor.clock[0], 0
+    clock = floor.clock[0]
+    kept = 0
     for place in range(clock.waiting):
         machine = floor.waiting[place]
         if floor.machines[machine].phase == phase:
-            due = _grant_tools(floor, machine) if phase == AWAIT_TOOLS else _grant_operators(floor, machine)
+            if phase == AWAIT_TOOLS:
+                due = _grant_tools(floor, machine)
+            else:
+                due = _grant_operators(floor, machine)
             set_timer(floor.timers, machine, due)
         if floor.machines[machine].phase == AWAIT_TOOLS or floor.machines[machine].phase == AWAIT_OPERATORS:
             floor.waiting[kept] = machine
@@ -122,7 +132,8 @@ def has_free_tools(floor: FloorArrays, mode: Array) -> bool:
 
 @outlined
 def release_operators(floor: FloorArrays, machine: int) -> None:
-    plant, mode = floor.plant, _mode(floor, machine)
+    plant = floor.plant
+    mode = _mode(floor, machine)
     for depth in range(mode.last_portion - mode.first_portion):
         crew = plant.portion_crews[floor.staffed_by[machine, depth]]
         floor.crews[crew].free += plant.portions[mode.first_portion + depth].amount
@@ -132,7 +143,9 @@ def release_operators(floor: FloorArrays, machine: int) -> None:
 
 @inlined
 def _grant_tools(floor: FloorArrays, machine: int) -> float:
-    plant, now, mode = floor.plant, floor.clock[0].now, _mode(floor, machine)
+    plant = floor.plant
+    now = floor.clock[0].now
+    mode = _mode(floor, machine)
     opens = plant.windows[window_now(floor, machine)].opens
     if opens > now + EPSILON:
         return opens
@@ -147,21 +160,27 @@ def _grant_tools(floor: FloorArrays, machine: int) -> float:
 @inlined
 def _grant_operators(floor: FloorArrays, machine: int) -> float:
     """A task that must be finished starts only if it fits, and from then on knows no closing time of its machine."""
-    plant, now, state, mode = floor.plant, floor.clock[0].now, floor.machines[machine], _mode(floor, machine)
-    finishes, starts = plant.machines[machine].finishes, state.then == START
+    plant = floor.plant
+    now = floor.clock[0].now
+    state = floor.machines[machine]
+    mode = _mode(floor, machine)
+    finishes = plant.machines[machine].finishes
+    starts = state.then == START
     if starts or not finishes:
-        fits = (
-            load_minutes(plant, floor.network.planned.tasks, state.task, floor.tasks[state.task].mode)
-            if finishes
-            else 0.0
-        )
+        if finishes:
+            fits = load_minutes(plant, floor.network.planned.tasks, state.task, floor.tasks[state.task].mode)
+        else:
+            fits = 0.0
         opens = next_start(plant.windows, window_now(floor, machine), now, fits)[0]
         if opens > now + EPSILON:
             return opens
     wake = _count_spare(floor, mode)
     if not staff(plant, mode.first_portion, mode.last_portion, floor.spare, floor.staffed_by[machine]):
         return wake
-    state.staffed_until = np.inf if finishes else plant.windows[window_now(floor, machine)].closes
+    if finishes:
+        state.staffed_until = np.inf
+    else:
+        state.staffed_until = plant.windows[window_now(floor, machine)].closes
     for depth in range(mode.last_portion - mode.first_portion):
         crew = plant.portion_crews[floor.staffed_by[machine, depth]]
         floor.crews[crew].free -= plant.portions[mode.first_portion + depth].amount
@@ -178,7 +197,9 @@ def _grant_operators(floor: FloorArrays, machine: int) -> float:
 @inlined
 def _count_spare(floor: FloorArrays, mode: Array) -> float:
     """Fill `floor.spare` for the mode's crews. Returns when the first of those that are closed opens."""
-    plant, now, wake = floor.plant, floor.clock[0].now, np.inf
+    plant = floor.plant
+    now = floor.clock[0].now
+    wake = np.inf
     for portion in range(mode.first_portion, mode.last_portion):
         for place in range(plant.portions[portion].first_crew, plant.portions[portion].last_crew):
             crew = plant.portion_crews[place]

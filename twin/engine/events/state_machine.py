@@ -24,7 +24,8 @@ TIE = 1e-6  # priorities, and minutes, that differ by less are equal
 @outlined
 def operate(floor: FloorArrays, machine: int, due: float) -> None:
     """Go through the machine's phases from the one that is `due`, until one lies in the future."""
-    state, now = floor.machines[machine], floor.clock[0].now
+    state = floor.machines[machine]
+    now = floor.clock[0].now
     while due <= now:
         phase = state.phase
         if phase == e.FREE:
@@ -60,9 +61,12 @@ def operate(floor: FloorArrays, machine: int, due: float) -> None:
 @outlined
 def take(floor: FloorArrays, machine: int) -> float:
     """Take the first task of the list in hand, and begin its changeover."""
-    plant, state, end = floor.plant, floor.machines[machine], ring(floor, machine)
+    plant = floor.plant
+    state = floor.machines[machine]
+    end = ring(floor, machine)
     index = floor.tasks[end].next
-    own, carried_out = floor.tasks[index], floor.carried_out
+    own = floor.tasks[index]
+    carried_out = floor.carried_out
     join(floor, end, own.next)
     state.bound -= own.status == e.BOUND
     if state.last_assigned == index:
@@ -93,7 +97,8 @@ def take(floor: FloorArrays, machine: int) -> float:
 @outlined
 def deliver(floor: FloorArrays, task: int) -> None:
     """Draw when the task's deliveries come, for those whose delay varies."""
-    state, member = floor.tasks[task], task
+    state = floor.tasks[task]
+    member = task
     while member != NONE:
         operation = floor.plant.operations[floor.network.planned.tasks[member].operation]
         for index in range(operation.first_delivery, operation.last_delivery):
@@ -126,7 +131,9 @@ def _come_free(floor: FloorArrays, machine: int) -> float:
         floor.machines[machine].phase = e.CHOOSE
         return floor.clock[0].now
     end = ring(floor, machine)
-    return finish(floor, machine) if floor.tasks[end].next == end else take(floor, machine)
+    if floor.tasks[end].next == end:
+        return finish(floor, machine)
+    return take(floor, machine)
 
 
 @inlined
@@ -137,7 +144,8 @@ def _change_over(floor: FloorArrays, machine: int, minutes: float, then: int) ->
 
 @inlined
 def _await_start(floor: FloorArrays, machine: int) -> float:
-    plant, state = floor.plant, floor.machines[machine]
+    plant = floor.plant
+    state = floor.machines[machine]
     own = floor.tasks[state.task]
     if own.missing:
         return np.inf
@@ -147,7 +155,10 @@ def _await_start(floor: FloorArrays, machine: int) -> float:
     mode = plant.modes[own.mode]
     nominal = load_minutes(plant, floor.network.planned.tasks, state.task, own.mode)
     state.then = e.START
-    state.phase = e.CALL_OPERATORS if mode.first_portion < mode.last_portion and nominal > EPSILON else e.START
+    if mode.first_portion < mode.last_portion and nominal > EPSILON:
+        state.phase = e.CALL_OPERATORS
+    else:
+        state.phase = e.START
     needs = nominal if plant.machines[machine].finishes else 0.0
     return next_start(plant.windows, window_now(floor, machine), max(own.ready, floor.clock[0].now), needs)[0]
 
@@ -166,16 +177,18 @@ def _share(floor: FloorArrays, machine: int) -> float:
 
 @inlined
 def _begin_processing(floor: FloorArrays, machine: int) -> None:
-    state, task, worked = floor.machines[machine], _in_hand(floor, machine), floor.run.worked[machine, 0]
-    mode, key = floor.plant.modes[task.mode], floor.plant.operations[task.operation].duration_key
+    state = floor.machines[machine]
+    task = _in_hand(floor, machine)
+    worked = floor.run.worked[machine, 0]
+    mode = floor.plant.modes[task.mode]
+    key = floor.plant.operations[task.operation].duration_key
     state.share = 1 - task.share_done if task.status == RUNNING else 1.0
     minutes = _duration(floor, mode.time, key) + task.quantity * _duration(floor, mode.per_unit, key)
-    planned, member = floor.network.planned.tasks, task.next_in_load
+    planned = floor.network.planned.tasks
+    member = task.next_in_load
     while member != NONE:
-        mode, key = (
-            floor.plant.modes[planned[member].mode],
-            floor.plant.operations[planned[member].operation].duration_key,
-        )
+        mode = floor.plant.modes[planned[member].mode]
+        key = floor.plant.operations[planned[member].operation].duration_key
         own = _duration(floor, mode.time, key) + planned[member].quantity * _duration(floor, mode.per_unit, key)
         minutes = max(minutes, own)
         member = planned[member].next_in_load
@@ -190,7 +203,9 @@ def _begin_processing(floor: FloorArrays, machine: int) -> None:
 @inlined
 def _resume(floor: FloorArrays, machine: int) -> float:
     """Run until the next stop, until the operators leave, or to the end."""
-    state, worked, next_stop = floor.machines[machine], floor.run.worked[machine, 0], floor.run.next_stop[machine, 0]
+    state = floor.machines[machine]
+    worked = floor.run.worked[machine, 0]
+    next_stop = floor.run.next_stop[machine, 0]
     mode = floor.plant.modes[floor.tasks[state.task].mode]
     if mode.first_portion < mode.last_portion and not state.is_staffed and state.done_at - worked > EPSILON:
         state.then = e.RESUME
@@ -213,11 +228,18 @@ def _resume(floor: FloorArrays, machine: int) -> float:
 
 @inlined
 def _end_stretch(floor: FloorArrays, machine: int) -> float:
-    plant, run, now = floor.plant, floor.run, floor.clock[0].now
-    state, row, task = floor.machines[machine], plant.machines[machine], _in_hand(floor, machine)
+    plant = floor.plant
+    run = floor.run
+    now = floor.clock[0].now
+    state = floor.machines[machine]
+    row = plant.machines[machine]
+    task = _in_hand(floor, machine)
     run.worked[machine, 0] += state.stretch
     if task.last_output > task.first_output:
-        part = state.share * state.stretch / state.duration if state.duration else state.share
+        if state.duration:
+            part = state.share * state.stretch / state.duration
+        else:
+            part = state.share
         book_output(plant, floor.carried_out, run, task, 0, part, state.since, now)
     if state.is_staffed:
         release_operators(floor, machine)
@@ -233,7 +255,10 @@ def _end_stretch(floor: FloorArrays, machine: int) -> float:
     if give_up_passed(floor, machine) or floor.clock[0].on_forecast:
         floor.clock[0].on_forecast = False
         tell_all(floor)
-    crew = row.repair_crew if next_is_first_kind(run.stops, machine, 0) else NONE
+    if next_is_first_kind(run.stops, machine, 0):
+        crew = row.repair_crew
+    else:
+        crew = NONE
     length, run.next_stop[machine, 0] = take_stop(run.stops, machine, 0)
     return _spend(floor, machine, length, crew, e.RESUME)
 
@@ -250,7 +275,8 @@ def _await_last_piece(floor: FloorArrays, machine: int) -> float:
 
 @inlined
 def _end(floor: FloorArrays, machine: int) -> None:
-    clock, state = floor.clock[0], floor.machines[machine]
+    clock = floor.clock[0]
+    state = floor.machines[machine]
     if floor.tools.size:
         hold_tools(floor, floor.tasks[state.task].mode, -1)
     _report_load(floor, state.task, True)
@@ -279,7 +305,8 @@ def _spend(floor: FloorArrays, machine: int, minutes: float, crew: int, then: in
 @outlined
 def _spend_with_crew(floor: FloorArrays, machine: int) -> float:
     """The member is let go whenever the machine or the crew closes, and the call keeps its place in the queue."""
-    state, now = floor.machines[machine], floor.clock[0].now
+    state = floor.machines[machine]
+    now = floor.clock[0].now
     crew = floor.crews[state.crew]
     if state.phase == e.RELEASE_CREW:
         crew.free += 1
@@ -302,7 +329,8 @@ def _spend_with_crew(floor: FloorArrays, machine: int) -> float:
 @outlined
 def _after(floor: FloorArrays, machine: int, minutes: float, is_processing: bool) -> float:
     """When this much open time is over. A task that must be finished knows no closing time."""
-    row, now = floor.plant.machines[machine], floor.clock[0].now
+    row = floor.plant.machines[machine]
+    now = floor.clock[0].now
     if row.always_open or (is_processing and row.finishes):
         return now + minutes
     time = advance(floor.plant.windows, window_now(floor, machine), now, minutes)[0]
@@ -314,11 +342,15 @@ def _after(floor: FloorArrays, machine: int, minutes: float, is_processing: bool
 def _duration(floor: FloorArrays, distribution: int, key: np.uint64) -> float:
     if distribution == NONE:
         return 0.0
-    row, lane_kind, lane = floor.plant.distributions[distribution], floor.results.lane_kind, floor.clock[0].lane
+    row = floor.plant.distributions[distribution]
+    lane_kind = floor.results.lane_kind
+    lane = floor.clock[0].lane
     if lane_kind == SAMPLED and row.kind != FIXED:
         return quantile(row, floor.plant.tables, share(floor.run.seeds[0], key))
     if lane_kind == CORNERS and row.kind == FUZZY:
-        return row.a if lane == 0 else row.b if lane == 1 else row.c
+        if lane == 0:
+            return row.a
+        return row.b if lane == 1 else row.c
     return row.mean
 
 

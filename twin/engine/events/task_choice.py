@@ -24,7 +24,10 @@ def decide(floor: FloorArrays, rule: PriorityRule, machine: int) -> float:
         if _is_finished(floor, machine):
             return finish(floor, machine)
         on_forecast = floor.clock[0].on_forecast
-        option, wake = _next_as_forecast(floor, machine) if on_forecast else _choose(floor, rule, machine)
+        if on_forecast:
+            option, wake = _next_as_forecast(floor, machine)
+        else:
+            option, wake = _choose(floor, rule, machine)
         if option == NONE:
             return wake
         better = NONE if on_forecast else _better_machine(floor, rule, option)
@@ -40,7 +43,8 @@ def decide(floor: FloorArrays, rule: PriorityRule, machine: int) -> float:
 @inlined
 def _take(floor: FloorArrays, machine: int) -> float:
     task = floor.tasks[ring(floor, machine)].next
-    node, own = floor.network.nodes[task], floor.tasks[task]
+    node = floor.network.nodes[task]
+    own = floor.tasks[task]
     for option in range(node.first_option, node.last_option):
         other = floor.network.options[option].machine
         floor.machines[other].left -= 1
@@ -54,7 +58,9 @@ def _take(floor: FloorArrays, machine: int) -> float:
 @inlined
 def _is_finished(floor: FloorArrays, machine: int) -> bool:
     """While the forecast holds, a line that has to be run down to idle does so at the end of its list."""
-    plant, state, end = floor.plant, floor.machines[machine], ring(floor, machine)
+    plant = floor.plant
+    state = floor.machines[machine]
+    end = ring(floor, machine)
     if state.left and floor.clock[0].on_forecast and state.has_worked and floor.tasks[end].next == end:
         return plant.changeovers[changeover_between(plant, machine, state.family, plant.terms[0].idle)].time != NONE
     return state.left == 0
@@ -66,7 +72,8 @@ def _next_as_forecast(floor: FloorArrays, machine: int) -> tuple[int, float]:
     task = floor.tasks[ring(floor, machine)].next
     if task == ring(floor, machine):
         return NONE, np.inf
-    node, own = floor.network.nodes[task], floor.tasks[task]
+    node = floor.network.nodes[task]
+    own = floor.tasks[task]
     if _changeover(floor, machine, floor.machines[machine].family, node.family) <= 0:
         if own.missing:
             return NONE, np.inf
@@ -81,16 +88,26 @@ def _next_as_forecast(floor: FloorArrays, machine: int) -> tuple[int, float]:
 @outlined
 def _choose(floor: FloorArrays, rule: PriorityRule, machine: int) -> tuple[int, float]:
     """The option that the rule puts first, of those that the machine may take; or else when to look again."""
-    state, now, patience = floor.machines[machine], floor.clock[0].now, floor.network.policy[0].patience
-    window, finishes = floor.plant.windows[window_now(floor, machine)], floor.plant.machines[machine].finishes
+    state = floor.machines[machine]
+    now = floor.clock[0].now
+    patience = floor.network.policy[0].patience
+    window = floor.plant.windows[window_now(floor, machine)]
+    finishes = floor.plant.machines[machine].finishes
     if not state.queued:
         return NONE, np.inf
     if window.opens > now + EPSILON:
         return NONE, window.opens
-    clock = window.open_before + now - window.opens if rule.in_open_time else now
+    if rule.in_open_time:
+        clock = window.open_before + now - window.opens
+    else:
+        clock = now
     first_on_list = floor.tasks[ring(floor, machine)].next
-    best, wake, last_call = NONE, np.inf, window.closes
-    best_misfit, best_early, best_value = False, 0.0, 0.0
+    best = NONE
+    wake = np.inf
+    last_call = window.closes
+    best_misfit = False
+    best_early = 0.0
+    best_value = 0.0
     for slot in range(state.first_queued + state.queued - 1, state.first_queued - 1, -1):
         option = floor.queues[slot]
         way = floor.network.options[option]
@@ -112,7 +129,8 @@ def _choose(floor: FloorArrays, rule: PriorityRule, machine: int) -> tuple[int, 
             continue
         if mode.last_portion > mode.first_portion and ready < np.inf and not finishes:
             staffed = staffed_from(floor.plant, mode, max(ready, now))
-            ready = staffed if staffed > now + EPSILON else ready
+            if staffed > now + EPSILON:
+                ready = staffed
         if ready - notice > now + EPSILON:
             wake = min(wake, ready - notice)
             continue
@@ -131,7 +149,9 @@ def _choose(floor: FloorArrays, rule: PriorityRule, machine: int) -> tuple[int, 
             beats = rule.rank[option] < rule.rank[best]
         if beats and (way.task == first_on_list or _may_take(floor, option)):
             best = option
-            best_misfit, best_early, best_value = misfit, early, value
+            best_misfit = misfit
+            best_early = early
+            best_value = value
     if best_misfit and window.opens + EPSILON < now < last_call - EPSILON:
         return NONE, min(wake, last_call)
     return best, wake
@@ -157,7 +177,8 @@ def _better_machine(floor: FloorArrays, rule: PriorityRule, option: int) -> int:
     node = floor.network.nodes[floor.network.options[option].task]
     if node.last_option - node.first_option < 2:
         return NONE
-    best, to_beat = NONE, _score(floor, option) - rule.margin
+    best = NONE
+    to_beat = _score(floor, option) - rule.margin
     for other in range(node.first_option, node.last_option):
         if other != option and floor.clock[0].now + floor.network.options[other].takes < to_beat:
             score = _score(floor, other)
@@ -174,7 +195,8 @@ def _score(floor: FloorArrays, option: int) -> float:
     state = floor.machines[way.machine]
     if state.left < 0 or state.bound:
         return np.inf
-    free, family = max(floor.clock[0].now, floor.plant.machines[way.machine].free_from), state.family
+    free = max(floor.clock[0].now, floor.plant.machines[way.machine].free_from)
+    family = state.family
     if state.task != NONE and not floor.tasks[state.task].ended:
         free = max(free, floor.tasks[state.task].expected)
     task = ring(floor, way.machine)
@@ -189,7 +211,8 @@ def _score(floor: FloorArrays, option: int) -> float:
 @outlined
 def _estimate(floor: FloorArrays, task: int, mode: int, free: float, family: int) -> tuple[float, float]:
     """The task's end and its changeover at mean times, if the mode's machine turns to it at `free`."""
-    machine, ready = floor.plant.modes[mode].machine, expected_ready(floor, task)
+    machine = floor.plant.modes[mode].machine
+    ready = expected_ready(floor, task)
     changeover = _changeover(floor, machine, family, floor.network.nodes[task].family)
     if max(free, ready) == np.inf:
         return np.inf, changeover

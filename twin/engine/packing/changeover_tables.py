@@ -19,8 +19,10 @@ class PackedChangeovers:
     """
 
     def __init__(self, names: Numbering) -> None:
-        self._names, changeovers = names, names.shop.changeovers
-        named, alike = {IDLE, *changeovers.named_families}, defaultdict(list)
+        self._names = names
+        changeovers = names.shop.changeovers
+        named = {IDLE, *changeovers.named_families}
+        alike = defaultdict(list)
         for family in names.families:
             alike[family if family in named else changeovers.grades.get(family)].append(family)
         self._kinds = list(alike.values())

@@ -31,12 +31,17 @@ _KINDS = {
 
 class Numbering:
     def __init__(self, shop: Shop) -> None:
-        self.shop, self.distributions = shop, Distributions()
-        self.machines, self.bulkers = numbered(shop.machines), numbered(shop.bulkers)
-        self.orders, self.products = numbered(shop.orders), numbered(shop.products)
+        self.shop = shop
+        self.distributions = Distributions()
+        self.machines = numbered(shop.machines)
+        self.bulkers = numbered(shop.bulkers)
+        self.orders = numbered(shop.orders)
+        self.products = numbered(shop.products)
         self.crews = numbered(shop.crews)
-        self.stocked, self.days = numbered(shop.stocked), numbered(shop.days)
-        self.storages, self.sections = numbered(shop.by_storage), numbered(shop.sections.values())
+        self.stocked = numbered(shop.stocked)
+        self.days = numbered(shop.days)
+        self.storages = numbered(shop.by_storage)
+        self.sections = numbered(shop.sections.values())
         first = {row.first_family for row in shop.machines.values()}
         self.families = numbered(sorted({IDLE, *first, *(operation.family for operation in shop.operations)}))
         self.modes: list[Mode] = []
@@ -90,7 +95,9 @@ class Distributions:
         return index
 
     def unless_zero(self, duration: Duration | None) -> int:
-        return self.index(duration) if duration and duration.mean else a.NONE
+        if duration and duration.mean:
+            return self.index(duration)
+        return a.NONE
 
     def _varying(self, duration: Duration) -> dict[str, float]:
         row: dict[str, float] = {"kind": _KINDS[duration.kind]}

@@ -20,7 +20,8 @@ class PackedNeeds:
     """Modes with the same needs share one slice of the portions, and one of the tools."""
 
     def __init__(self, names: Numbering) -> None:
-        self._names, self._tools = names, numbered(names.shop.tools)
+        self._names = names
+        self._tools = numbered(names.shop.tools)
         self._portions: list[Fields] = []
         self._crews: list[int] = []
         self._first_crew: dict[tuple[str, ...], int] = {}
@@ -39,7 +40,9 @@ class PackedNeeds:
 
     def one_of(self, crew: str | None) -> int:
         """The portion of one member of this crew."""
-        return NONE if crew is None else self.slices(Needs((Portion(crew, 1.0, (crew,)),)))["first_portion"]
+        if crew is None:
+            return NONE
+        return self.slices(Needs((Portion(crew, 1.0, (crew,)),)))["first_portion"]
 
     def arrays(self) -> dict[str, Array]:
         return {
@@ -59,11 +62,13 @@ class PackedNeeds:
 
 
 def pack_operations(names: Numbering, packed_needs: PackedNeeds) -> dict[str, Array]:
-    operations, turns = names.shop.operations, _previous_turns(names.shop)
+    operations = names.shop.operations
+    turns = _previous_turns(names.shop)
     modes = np.array([len(one.modes) for one in operations], int)
     needs = np.array([len(one.before) for one in operations], int)
     feeds = np.array([len(one.after) for one in operations], int)
-    first_mode, last_successor = np.array(list(map(names.first_mode, operations)), int), (needs + feeds).cumsum()
+    first_mode = np.array(list(map(names.first_mode, operations)), int)
+    last_successor = (needs + feeds).cumsum()
     first_option = modes.cumsum() - modes
     keys = np.array([random_numbers.task_keys(one.key) for one in operations], np.uint64).reshape(-1, 2)
     uncertain = [[supply for supply in one.supplies if supply.delay.varies] for one in operations]
@@ -166,7 +171,8 @@ def _queue_demand(names: Numbering, orders: Array) -> Array:
         order["day"] = min(np.searchsorted(day_ends, order["due"] - EPSILON), len(day_ends) - 1)
         demand[order["day"], order["stocked"]] += order["quantity"]
         order["served_by"] = demand[order["day"], order["stocked"]]
-    so_far, served = demand.cumsum(axis=0), orders["stocked"] != NONE
+    so_far = demand.cumsum(axis=0)
+    served = orders["stocked"] != NONE
     orders["served_by"][served] += (so_far - demand)[orders["day"][served], orders["stocked"][served]]
     return so_far
 

@@ -56,7 +56,9 @@ class PlantPacker:
         )
 
     def _terms(self) -> dict[str, Any]:
-        shop, settings, modes = self.names.shop, self.names.shop.settings, self._arrays["modes"]
+        shop = self.names.shop
+        settings = self.names.shop.settings
+        modes = self._arrays["modes"]
         ordered = [row for row in shop.orders.values() if row.product not in shop.stocked]
         return {
             "sections": len(self.names.sections),
@@ -105,7 +107,8 @@ def _shifts(calendar: Calendar, horizon: float, names: Mapping[str, int]) -> lis
     rows: list[Fields] = []
     covered = 0.0
     for begins, ends, name in calendar.shifts(horizon):
-        begins, covered = max(begins, covered), max(ends, covered)
+        begins = max(begins, covered)
+        covered = max(ends, covered)
         for opens, closes in calendar.windows(begins, ends):
             rows.append({"name": names[name], "opens": max(opens, begins), "closes": min(closes, ends)})
     return [*rows, {"opens": math.inf, "closes": math.inf}]
@@ -150,5 +153,6 @@ def pack_bulkers(names: Numbering) -> dict[str, Array]:
         return np.array(matrix, bool).reshape(len(rows), len(names.machines))
 
     fields = [{"storage": names.storages[row.storage], "capacity": row.room} for row in rows]
-    fed_by, feeds = reach(row.fed_by for row in rows), reach(row.feeds for row in rows)
+    fed_by = reach(row.fed_by for row in rows)
+    feeds = reach(row.feeds for row in rows)
     return {"bulkers": records(a.BULKER, fields), "fed_by": fed_by, "feeds": feeds}

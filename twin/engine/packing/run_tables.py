@@ -55,7 +55,8 @@ def _tasks(names: Numbering, works: Sequence[Work], spare: int) -> Array:
     for index, work in enumerate(works):
         if commitment := work.commitment:
             task = tasks[index]
-            task["status"], task["share_done"] = _STATUS[commitment.status], commitment.share_done
+            task["status"] = _STATUS[commitment.status]
+            task["share_done"] = commitment.share_done
             task["start"], task["end"] = commitment.so_far(names.shop.scenario.state.now)
     return tasks
 
@@ -64,8 +65,14 @@ def new_run(plant: Plant, tasks: int, lane_kind: int, seeds: Array = None, remem
     """To `remember` the draws suits a search, which meets the same futures again and again."""
     if lane_kind != a.SAMPLED:
         seeds = np.zeros(3 if lane_kind == a.CORNERS else 1, np.uint64)
-    lanes, machines = seeds.size, plant.machines.size
-    options, operations = (plant.previous_turn.size, plant.operations.size) if remember else (0, 0)
+    lanes = seeds.size
+    machines = plant.machines.size
+    if remember:
+        options = plant.previous_turn.size
+        operations = plant.operations.size
+    else:
+        options = 0
+        operations = 0
 
     def by(*sizes: int) -> Array:
         return np.zeros((*sizes, lanes))

@@ -50,7 +50,8 @@ def longest_tasks(shop: Shop) -> dict[str, float]:
 
 def open_stretches(shop: Shop, calendar: Calendar) -> list[Window]:
     """From now until the weeks only repeat themselves."""
-    scenario, now = shop.scenario, shop.scenario.state.now
+    scenario = shop.scenario
+    now = shop.scenario.state.now
     changes = [row.end for row in (*scenario.closures, *scenario.overtime)]
     changes += [row.available_from for row in scenario.machines]
     found = []
@@ -124,7 +125,9 @@ def _connected(shop: Shop, mode: Mode, onward: Sequence[set[str]]) -> list[Bulke
 
 def _room(operation: Operation, bulkers: list[Bulker]) -> float:
     capacities = [row.room for row in bulkers]
-    return sum(capacities) if operation.split else max(capacities, default=0.0)
+    if operation.split:
+        return sum(capacities)
+    return max(capacities, default=0.0)
 
 
 def _holds(operation: Operation, bulkers: list[Bulker], mode: Mode) -> bool:
@@ -139,7 +142,10 @@ def _no_bulker(shop: Shop, order: Order, operation: Operation, modes: list[Mode]
         remedy = "Split the order, or raise a bulker's capacity."
         return Finding(order, "quantity", f"{message} it can use (room for {amount(room)}). {remedy}")
     lines = listed([mode.route.machine for mode in modes])
-    feeds = f" and feeds {listed(sorted(set().union(*onward)))}" if onward else ""
+    if onward:
+        feeds = f" and feeds {listed(sorted(set().union(*onward)))}"
+    else:
+        feeds = ""
     message = f'No bulker of "{storage}" is fed by {lines}{feeds}. Add the connection to fed_by or feeds in bulkers.'
     return Finding(modes[0].route, "storage", message)
 

@@ -45,7 +45,8 @@ def unsound_state(shop: Shop) -> Iterator[Finding]:
 
 
 def _unsound_commitment(shop: Shop, commitment: Commitment) -> Iterator[Finding]:
-    task, status = commitment.task, commitment.status
+    task = commitment.task
+    status = commitment.status
     name = f"{task.order} step {task.step} on {task.machine}"
     for column in {"done": ("start", "end"), "running": ("start",), "frozen": ()}[status]:
         if getattr(task, column) is None:
@@ -70,8 +71,11 @@ def broken_commitments(graph: PlanGraph) -> Iterator[Finding]:
 
 
 def _keeps(shop: Shop, work: Work, commitment: Commitment) -> bool:
-    task, operation = commitment.task, shop.operation_of(commitment.task)
-    quantity = operation.quantity if operation and operation.order and task.quantity is None else task.quantity
+    task = commitment.task
+    operation = shop.operation_of(commitment.task)
+    quantity = task.quantity
+    if operation and operation.order and quantity is None:
+        quantity = operation.quantity
     return any(
         row.order == task.order
         and shop.operation_of(row) is operation

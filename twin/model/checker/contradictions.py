@@ -161,7 +161,8 @@ def _stocked_product(product: Product, routes: list[Route], machines: dict[str, 
 
 
 def _lots(scenario: Scenario, products: dict[str, Product]) -> Iterator[Finding]:
-    least, most = scenario.settings.min_lot_weight, scenario.settings.max_lot_weight
+    least = scenario.settings.min_lot_weight
+    most = scenario.settings.max_lot_weight
     if least is None and most is None:
         return
     if least is not None and most is not None and least > most:

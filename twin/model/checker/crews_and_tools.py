@@ -50,7 +50,9 @@ def _wrong_amount(resources: Resources, name: str, needed: float) -> str | None:
         table = "tools" if name in resources.tools else "crews"
         return f'It needs {amount(needed)} of "{name}", and the plant has {size}. Need fewer, or add more in {table}.'
     if name in resources.tools:
-        return f'{amount(needed)} of the tool "{name}" cannot be held. Write a whole number.' if needed % 1 else None
+        if needed % 1:
+            return f'{amount(needed)} of the tool "{name}" cannot be held. Write a whole number.'
+        return None
     if 0 < needed < LEAST_SHARE:
         return f'{needed:g} of "{name}" is too small a share. Write at least {LEAST_SHARE}, or leave it out.'
     if needed > MOST_FROM_SEVERAL_CREWS and len(resources.crews_for[name]) > 1:
@@ -70,7 +72,10 @@ def unstaffable(shop: Shop) -> Iterator[Finding]:
             if (name, mode.needs) not in reported and hours.longest(name, mode.needs) <= 0:
                 reported.add((name, mode.needs))
                 yield _never_staffed(shop, mode)
-        least = 1.0 if operation.split or operation.order is None else operation.quantity
+        if operation.split or operation.order is None:
+            least = 1.0
+        else:
+            least = operation.quantity
         if not any(hours.can_start(mode, least) for mode in operation.modes.values()):
             mode = next(iter(operation.modes.values()))
             if (longest := hours.longest(mode.route.machine, mode.needs)) > 0 and mode.needs.portions:

@@ -28,7 +28,8 @@ class KnownNames:
     """The names that a column may hold."""
 
     def __init__(self, what: str, names: Iterable[str]) -> None:
-        self._what, self._names = what, set(names)
+        self._what = what
+        self._names = set(names)
         self._remedies: dict[str, str] = {}
 
     def __contains__(self, name: object) -> bool:
@@ -75,10 +76,11 @@ def plan_tables(plan: Plan) -> Tables:
 def locate(found: Sequence[Finding], tables: Tables) -> list[Problem]:
     """A row that was made in Python has no origin, and is counted from 1 in its table."""
     places: dict[Hashable, Origin] = {}
-    for table, rows in tables.items() if found else ():
-        places[table] = Origin(getattr(rows[0], "origin", NOWHERE).file if rows else "", table)
-        for number, row in enumerate(rows, 1):
-            places[id(row)] = Origin("", table, None if table in ("settings", "state") else number)
+    if found:
+        for table, rows in tables.items():
+            places[table] = Origin(getattr(rows[0], "origin", NOWHERE).file if rows else "", table)
+            for number, row in enumerate(rows, 1):
+                places[id(row)] = Origin("", table, None if table in ("settings", "state") else number)
     problems = []
     for finding in found:
         origin = getattr(finding.row, "origin", NOWHERE)
@@ -89,4 +91,6 @@ def locate(found: Sequence[Finding], tables: Tables) -> list[Problem]:
 
 
 def amount(value: float) -> str:
-    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
+    if abs(value) >= 1:
+        return f"{value:,.2f}".rstrip("0").rstrip(".")
+    return f"{value:.3g}"

@@ -22,10 +22,12 @@ class OpenHours:
         shifts = closures = 0
         for at, together in groupby(sorted(edges), key=lambda edge: edge[0]):
             for _, shift, closure in together:
-                shifts, closures = shifts + shift, closures + closure
+                shifts += shift
+                closures += closure
             if (shifts > 0 and closures == 0) != bool(len(flips) % 2):
                 flips.append(at)
-        self._opens, self._closes = flips[::2], flips[1::2]
+        self._opens = flips[::2]
+        self._closes = flips[1::2]
         self._before = [0.0, *accumulate(end - start for start, end in zip(self._opens, self._closes, strict=True))]
 
     def between(self, start: float, end: float) -> float:
@@ -41,21 +43,25 @@ class OpenHours:
 
     def _so_far(self, instant: float) -> float:
         index = bisect_right(self._opens, instant) - 1
-        return self._before[index] + min(instant, self._closes[index]) - self._opens[index] if index >= 0 else 0.0
+        if index >= 0:
+            return self._before[index] + min(instant, self._closes[index]) - self._opens[index]
+        return 0.0
 
 
 def _shifts(scenario: Scenario, machine: Machine, until: float) -> Iterator[tuple[float, float]]:
     if machine.calendar is None:
         yield 0.0, math.inf
         return
-    clock, rows = scenario.clock, [row for row in scenario.shifts if row.calendar == machine.calendar]
+    clock = scenario.clock
+    rows = [row for row in scenario.shifts if row.calendar == machine.calendar]
     first = datetime.combine(clock.moment(0).date(), time())
     for offset in range(-1, int(until // 1440) + 3):
         midnight = first + timedelta(days=offset)
         for row in rows:
             if midnight.weekday() in row.days:
                 end = midnight + timedelta(days=row.end <= row.start, minutes=row.end)
-                opens, closes = clock.minutes(midnight + timedelta(minutes=row.start)), clock.minutes(end)
+                opens = clock.minutes(midnight + timedelta(minutes=row.start))
+                closes = clock.minutes(end)
                 yield opens, max(opens, closes)  # the hour that clocks skip can swallow a shift
 
 

@@ -16,22 +16,30 @@ def unloadable(shop: Shop) -> Iterator[Finding]:
             yield Finding(
                 machine, "max_cycle", f"{name} works in loads, which make no cycle. Leave one of the two empty."
             )
-    for operation in shop.operations if ovens else ():
-        for name in filter(ovens.__contains__, operation.modes):
-            route, whole = operation.modes[name].route, f"{name} takes whole loads"
-            if operation.order is None:
-                yield Finding(route, "machine", f'{whole}, and "{route.product}" runs to stock. Make it to order.')
-            for column, is_set in (("split", operation.split), ("overlap", route.overlap), ("storage", route.storage)):
-                if is_set:
-                    yield Finding(
-                        route, column, f"{whole}. Leave {column} empty for this step, or clear its load_size."
-                    )
-            for before in (one for one in operation.before if not one.booking):
-                for mode in before.modes.values():
-                    if mode.route.overlap:
+    if ovens:
+        for operation in shop.operations:
+            for name in filter(ovens.__contains__, operation.modes):
+                route = operation.modes[name].route
+                whole = f"{name} takes whole loads"
+                if operation.order is None:
+                    yield Finding(route, "machine", f'{whole}, and "{route.product}" runs to stock. Make it to order.')
+                for column, is_set in (
+                    ("split", operation.split),
+                    ("overlap", route.overlap),
+                    ("storage", route.storage),
+                ):
+                    if is_set:
                         yield Finding(
-                            mode.route, "overlap", f"The next step is on {name}, which takes whole loads. Clear this."
+                            route, column, f"{whole}. Leave {column} empty for this step, or clear its load_size."
                         )
+                for before in (one for one in operation.before if not one.booking):
+                    for mode in before.modes.values():
+                        if mode.route.overlap:
+                            yield Finding(
+                                mode.route,
+                                "overlap",
+                                f"The next step is on {name}, which takes whole loads. Clear this.",
+                            )
 
 
 def wrong_loads(graph: PlanGraph) -> Iterator[Finding]:

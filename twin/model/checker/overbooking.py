@@ -33,7 +33,10 @@ def _tools(graph: PlanGraph) -> Iterator[Finding]:
     for machine in graph.by_machine:
         for work, before, _ in graph.successions(machine):
             if work is not None and work.mode.needs.tools and not work.follows:
-                changeover = 0.0 if work.commitment else shop.changeover_time(machine, before, work.operation.family)
+                if work.commitment:
+                    changeover = 0.0
+                else:
+                    changeover = shop.changeover_time(machine, before, work.operation.family)
                 for tool, count in work.mode.needs.tools:
                     holds[tool].append(_Usage((work.task.start or 0.0) - changeover, work.task.end or 0.0, count, work))
     for tool, own in holds.items():
@@ -42,14 +45,16 @@ def _tools(graph: PlanGraph) -> Iterator[Finding]:
 
 def _crews(graph: PlanGraph, machine_hours: Mapping[str, OpenHours]) -> Iterator[Finding]:
     """Work that has no time to spare holds its members whenever its machine is open. Any other has to find enough."""
-    shop, now = graph.shop, graph.shop.scenario.state.now
+    shop = graph.shop
+    now = graph.shop.scenario.state.now
     until = max((work.task.end or 0.0 for work in graph.works), default=0.0)
     hours = {
         name: OpenHours(shop.scenario, Machine("", calendar=row.calendar), until) for name, row in shop.crews.items()
     }
     holds: dict[frozenset[str], list[_Usage]] = defaultdict(list)
     for work in graph.works:
-        start, end = max(work.task.start or 0.0, now), work.task.end or 0.0
+        start = max(work.task.start or 0.0, now)
+        end = work.task.end or 0.0
         if work.has_begun or work.follows or not work.mode.needs.portions:
             continue
         stretches = machine_hours[work.machine].stretches(start, end)

@@ -21,7 +21,8 @@ def exceeded(graph: PlanGraph) -> Iterator[Finding]:
 
 
 def _line(graph: PlanGraph, machine: Machine) -> Iterator[Finding]:
-    name, works = machine.machine, graph.by_machine[machine.machine]
+    name = machine.machine
+    works = graph.by_machine[machine.machine]
     products = {row.product or work.operation.product for work in works for row in work.rows}
     if len(products) < machine.min_products:
         message = f"{name} makes {len(products)} products, and its min_products is {machine.min_products}."
@@ -39,11 +40,13 @@ def _line(graph: PlanGraph, machine: Machine) -> Iterator[Finding]:
 
 def _interrupted_lots(works: list[Work]) -> Iterator[Finding]:
     """A lot may come back to a machine for a later step, but not for the same one."""
-    stretch, current = 0, None
+    stretch = 0
+    current = None
     last_stretch: dict[tuple[str, int], int] = {}
     for work in works:
         if work.task.lot != current:
-            stretch, current = stretch + 1, work.task.lot
+            stretch += 1
+            current = work.task.lot
             if work.has_begun:  # the floor has parted the lots before it, and no plan can join them again
                 last_stretch.clear()
         if current:
@@ -63,10 +66,12 @@ def _lots(shop: Shop, tasks: list[Task]) -> Iterator[Finding]:
             if lot_of.setdefault(task.order, task.lot) != task.lot:
                 message = f"{task.order} is also in lot {lot_of[task.order]}. Keep an order in one lot."
                 yield Finding(task, "lot", message, "limit")
-    least, most = shop.settings.min_lot_weight or 0.0, shop.settings.max_lot_weight or math.inf
+    least = shop.settings.min_lot_weight or 0.0
+    most = shop.settings.max_lot_weight or math.inf
     begun = {commitment.task.order for commitment in shop.scenario.state.commitments}
     for lot, members in lots.items():
-        first, orders = next(iter(members.values())), [shop.orders[name] for name in members]
+        first = next(iter(members.values()))
+        orders = [shop.orders[name] for name in members]
         families = sorted({shop.products[order.product].family_name for order in orders})
         if len(families) > 1:
             yield Finding(
@@ -74,6 +79,9 @@ def _lots(shop: Shop, tasks: list[Task]) -> Iterator[Finding]:
             )
         weight = math.fsum(order.quantity * (shop.products[order.product].unit_weight or 0.0) for order in orders)
         if weight > most * (1 + 1e-9) or (weight < least * (1 - 1e-9) and begun.isdisjoint(members)):
-            limit = f"min_lot_weight is {amount(least)}" if weight < least else f"max_lot_weight is {amount(most)}"
+            if weight < least:
+                limit = f"min_lot_weight is {amount(least)}"
+            else:
+                limit = f"max_lot_weight is {amount(most)}"
             message = f'The lot "{lot}" weighs {amount(weight)} kg, and {limit}. Move orders between lots.'
             yield Finding(first, "lot", message, "limit")

@@ -9,7 +9,8 @@ from twin.model.resolving import machines_by_alias, single_names
 from twin.model.rows import Machine
 from twin.model.scenario import Scenario
 
-LEAST_USUAL_EFFICIENCY, MOST_USUAL_EFFICIENCY = 0.05, 5
+LEAST_USUAL_EFFICIENCY = 0.05
+MOST_USUAL_EFFICIENCY = 5
 _NOT_WHEN_UNLIMITED = ("min_products", "max_cycle", "changeover_crew", "repair_crew")
 
 

@@ -42,7 +42,8 @@ def _outlets(shop: Shop, plan: Plan) -> Iterator[Finding]:
         held[row.outlet, row.product] += row.stock
         held[row.outlet, "all products"] += row.stock
     for shipment in sorted((row for row in plan.shipments if row.quantity), key=lambda row: row.day):
-        outlet, day = shipment.outlet, shipment.day
+        outlet = shipment.outlet
+        day = shipment.day
         if day not in shop.days:
             message = f"Stock is counted from {min(shop.days)} to {max(shop.days)}, not on {day}. Choose another day."
             yield Finding(shipment, "start", message, "limit")
@@ -107,13 +108,21 @@ def _output(shop: Shop, runs: list[Work]) -> tuple[Daily, dict[date, float], dic
     until = max(work.task.end or 0.0 for work in runs)
     hours = {name: OpenHours(shop.scenario, shop.machines[name], until) for name in {run.machine for run in runs}}
     for work in runs:
-        start, end = work.task.start or 0.0, work.task.end or 0.0
-        length, day, before = hours[work.machine].between(start, end), shop.clock.day(start), 0.0
+        start = work.task.start or 0.0
+        end = work.task.end or 0.0
+        length = hours[work.machine].between(start, end)
+        day = shop.clock.day(start)
+        before = 0.0
         while day in shop.days and before < 1:
-            share = hours[work.machine].between(start, min(end, shop.days[day])) / length if length else 1.0
-            for row in work.rows if share > before else ():
-                made[day][row.product or ""] += (row.quantity or 0.0) * (share - before)
-                sources[day][row.product or ""] = row
-                slack[day] += (row.quantity or 0.0) * 2 * SECOND / (length or math.inf) if share < 1 else 0.0
-            day, before = date.fromordinal(day.toordinal() + 1), share
+            if length:
+                share = hours[work.machine].between(start, min(end, shop.days[day])) / length
+            else:
+                share = 1.0
+            if share > before:
+                for row in work.rows:
+                    made[day][row.product or ""] += (row.quantity or 0.0) * (share - before)
+                    sources[day][row.product or ""] = row
+                    slack[day] += (row.quantity or 0.0) * 2 * SECOND / (length or math.inf) if share < 1 else 0.0
+            day = date.fromordinal(day.toordinal() + 1)
+            before = share
     return made, slack, sources

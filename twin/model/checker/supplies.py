@@ -44,7 +44,10 @@ def doubtful_supply(shop: Shop) -> Iterator[Finding]:
     for product, short in missing.items():
         orders = listed(dict.fromkeys(one.order for one in short), MOST_NAMED)
         has_receipts = any(row.product == product for row in shop.scenario.receipts)
-        assumed = "comes with the last receipt" if has_receipts else "is there when needed"
+        if has_receipts:
+            assumed = "comes with the last receipt"
+        else:
+            assumed = "is there when needed"
         message = f'{amount(sum(one.quantity for one in short))} of "{product}" is short for {orders}.'
         row = next((row for row in shop.scenario.products if row.product == product), "receipts")
         remedy = f"The plan assumes that it {assumed}. Add a receipt, or a lead_time in products."

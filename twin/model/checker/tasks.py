@@ -41,10 +41,8 @@ def rows_by_operation(shop: Shop, tasks: Iterable[Task]) -> dict[Operation, list
 
 
 def unknown_work(shop: Shop, tasks: Iterable[Task]) -> Iterator[Finding]:
-    machines, bulkers = (
-        KnownNames("a machine", shop.machines.keys() | shop.aliases.keys()),
-        KnownNames("a bulker", shop.bulkers),
-    )
+    machines = KnownNames("a machine", shop.machines.keys() | shop.aliases.keys())
+    bulkers = KnownNames("a bulker", shop.bulkers)
     orders = KnownNames("an order", shop.orders)
     for task in tasks:
         operation = shop.operation_of(task)
@@ -63,7 +61,8 @@ def unknown_work(shop: Shop, tasks: Iterable[Task]) -> Iterator[Finding]:
 
 def _unknown_step(shop: Shop, task: Task, orders: KnownNames) -> Iterator[Finding]:
     if task.product in shop.stocked:
-        product, operations = task.product, shop.operations[len(shop.ordered_operations) :]
+        product = task.product
+        operations = shop.operations[len(shop.ordered_operations) :]
     elif task.order not in orders:
         yield from orders.check(task, "order")
         return
@@ -72,7 +71,8 @@ def _unknown_step(shop: Shop, task: Task, orders: KnownNames) -> Iterator[Findin
         yield Finding(task, "product", message)
         return
     else:
-        product, operations = task.product or ordered, shop.operations_by_order[task.order]
+        product = task.product or ordered
+        operations = shop.operations_by_order[task.order]
     if steps := [operation.step for operation in operations if operation.product == product]:
         yield Finding(task, "step", f'"{product}" has no step {task.step}. Choose from: {listed(steps, 12)}.')
     else:
@@ -90,22 +90,25 @@ def same_quantity(one: float, other: float) -> bool:
 
 def wrong_quantities(operation: Operation, rows: list[Task], *, whole: bool) -> Iterator[Finding]:
     """Unless `whole`, some lots of a split step may be left to plan."""
-    total, needed = planned_quantity(operation, rows), operation.quantity
+    total = planned_quantity(operation, rows)
+    needed = operation.quantity
     if len(rows) > 1 and not operation.split:
         remedy = "Keep one row" + (", or set split in routes." if same_quantity(total, needed) else ".")
         yield Finding(rows[1], "order", f"{operation} is planned {len(rows)} times, and cannot be split. {remedy}")
         return
-    for row in rows if operation.split else ():
-        if row.quantity is not None and (row.quantity < 1 or row.quantity % 1):
-            message = f"A lot of {operation} has {row.quantity:g} pieces. Write a whole number above zero."
-            yield Finding(row, "quantity", message)
+    if operation.split:
+        for row in rows:
+            if row.quantity is not None and (row.quantity < 1 or row.quantity % 1):
+                message = f"A lot of {operation} has {row.quantity:g} pieces. Write a whole number above zero."
+                yield Finding(row, "quantity", message)
     if not same_quantity(total, needed) and (whole or total > needed or not operation.split):
         message = f"{operation} needs {amount(needed)}, but its rows add up to {amount(total)}. Correct the quantities."
         yield Finding(rows[-1], "quantity", message)
 
 
 def _wrong_run(shop: Shop, run: list[Task]) -> Iterator[Finding]:
-    machine, name = shop.machines[run[0].machine], f"The run {run[0].order} on {run[0].machine}"
+    machine = shop.machines[run[0].machine]
+    name = f"The run {run[0].order} on {run[0].machine}"
     products = [shop.products[task.product or ""] for task in run]
     if len({product.product for product in products}) < len(run):
         yield Finding(run[-1], "product", f"{name} has a product twice. Give each run a name of its own.")
@@ -131,8 +134,9 @@ def _wrong_run(shop: Shop, run: list[Task]) -> Iterator[Finding]:
 def unworkable(graph: PlanGraph) -> Iterator[Finding]:
     """What has begun on the floor is no longer held to the rules."""
     longest = longest_tasks(graph.shop)
-    for machine in graph.by_machine if graph.shop.changeovers.forbids_any else ():
-        yield from _forbidden(graph, machine)
+    if graph.shop.changeovers.forbids_any:
+        for machine in graph.by_machine:
+            yield from _forbidden(graph, machine)
     for work in graph.works:
         if work.has_begun:
             continue
@@ -155,12 +159,17 @@ def _forbidden(graph: PlanGraph, machine: str) -> Iterator[Finding]:
 
 
 def _wrong_bulker(graph: PlanGraph, work: Work) -> Iterator[Finding]:
-    shop, storage = graph.shop, work.mode.route.storage
+    shop = graph.shop
+    storage = work.mode.route.storage
     if not storage:
         yield Finding(work.task, "bulker", f"{work} fills no bulker. Leave it empty, or give the route a storage.")
         return
-    lines, possible = {drain.machine for drain in graph.drains(work)}, graph.bulkers_for(work)
-    remedy = f"Choose from: {listed(possible, 12)}." if possible else "Choose other machines, or a smaller batch."
+    lines = {drain.machine for drain in graph.drains(work)}
+    possible = graph.bulkers_for(work)
+    if possible:
+        remedy = f"Choose from: {listed(possible, 12)}."
+    else:
+        remedy = "Choose other machines, or a smaller batch."
     if work.task.bulker is None and not possible:
         onward = f" and feeds {listed(sorted(lines))}" if lines else ""
         message = f'No bulker of "{storage}" takes {amount(work.quantity)} from {work}{onward}. {remedy}'

@@ -45,7 +45,8 @@ def _early(work: Work, column: str, earliest: float, reason: str) -> Iterator[Fi
 
 
 def _machine(graph: PlanGraph, machine: str, hours: OpenHours) -> Iterator[Finding]:
-    free, reason = graph.shop.free_from(machine), "the machine is available"
+    free = graph.shop.free_from(machine)
+    reason = "the machine is available"
     for work, before, _ in graph.successions(machine):
         if work is None:
             return
@@ -71,7 +72,8 @@ def _machine(graph: PlanGraph, machine: str, hours: OpenHours) -> Iterator[Findi
             yield from _material(graph, work, needed if work.mode.needs.tools else 0.0)
             yield from _duration(graph, work, hours)
         if _end(work) > free:
-            free, reason = _end(work), f"{work} ends"
+            free = _end(work)
+            reason = f"{work} ends"
 
 
 def _rewritten(work: Work, now: float) -> Iterator[Finding]:
@@ -105,7 +107,9 @@ def _material(graph: PlanGraph, work: Work, lead: float) -> Iterator[Finding]:
 
 
 def _duration(graph: PlanGraph, work: Work, hours: OpenHours) -> Iterator[Finding]:
-    start, end, nominal = _start(work), _end(work), work.nominal
+    start = _start(work)
+    end = _end(work)
+    nominal = work.nominal
     had = hours.between(start, end)
     overlapped = [source for source in graph.sources(work) if source.mode.route.overlap]
     fed_until = max((_end(source) + source.mode.route.min_wait for source in overlapped), default=-math.inf)
@@ -126,20 +130,26 @@ def _duration(graph: PlanGraph, work: Work, hours: OpenHours) -> Iterator[Findin
 
 
 def _bulker(graph: PlanGraph, bulker: str, fills: list[Work]) -> Iterator[Finding]:
-    empty, reason = -math.inf, ""
+    empty = -math.inf
+    reason = ""
     for fill in fills:
         if not fill.has_begun:
             yield from _early(fill, "start", empty, reason)
         emptied = max(map(_end, graph.drains(fill)), default=_end(fill) + fill.mode.route.min_wait)
         if emptied > empty:
-            empty, reason = emptied, f"bulker {bulker} is empty of {fill.operation}"
+            empty = emptied
+            reason = f"bulker {bulker} is empty of {fill.operation}"
 
 
 def _first_in_first_out(graph: PlanGraph, works: list[Work]) -> Iterator[Finding]:
     storages = graph.shop.fifo_storages
     batches = ([fill for fill in graph.sources(work) if fill.mode.route.storage in storages] for work in works)
-    for first, second in pairwise(filter(None, batches)) if storages else ():
-        ahead = max((fill for fill in first if fill not in second), key=_start, default=None)
-        for fill in second if ahead else ():
-            if ahead and fill not in first and not fill.has_begun:
-                yield from _early(fill, "start", _start(ahead), f"{ahead}, which leaves first (first in, first out)")
+    if storages:
+        for first, second in pairwise(filter(None, batches)):
+            ahead = max((fill for fill in first if fill not in second), key=_start, default=None)
+            if ahead:
+                for fill in second:
+                    if ahead and fill not in first and not fill.has_begun:
+                        yield from _early(
+                            fill, "start", _start(ahead), f"{ahead}, which leaves first (first in, first out)"
+                        )

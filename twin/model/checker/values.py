@@ -67,11 +67,13 @@ def wrong_values(tables: Tables) -> Iterator[Finding]:
 @cache
 def _columns(table: type) -> list[tuple[str, Any, bool]]:
     """Name, type and whether it may be empty."""
-    hints, columns = get_type_hints(table), []
+    hints = get_type_hints(table)
+    columns = []
     for column in fields(table):
         hint = str if column.name in _CHOICES else hints[column.name]
         optional = type(None) in get_args(hint)
-        hint = get_args(hint)[0] if optional else hint
+        if optional:
+            hint = get_args(hint)[0]
         if (kind := get_origin(hint) or hint) in _TYPES:
             columns.append((column.name, kind, optional))
     return columns
@@ -79,10 +81,14 @@ def _columns(table: type) -> list[tuple[str, Any, bool]]:
 
 def _fault(row: object, column: str, kind: Any, value: Any) -> str | None:
     if kind is str:
-        choices = STATUSES if column == "status" and isinstance(row, Report) else _CHOICES.get(column)
+        choices = _CHOICES.get(column)
+        if column == "status" and isinstance(row, Report):
+            choices = STATUSES
         if choices and value not in choices:
             return f'"{value}" is not a choice here. {suggest(value, choices)}'
-        return None if value.strip() or column in _FREE_TEXT else "The name is empty. Write one."
+        if value.strip() or column in _FREE_TEXT:
+            return None
+        return "The name is empty. Write one."
     if kind is float or kind is int:
         return _number_fault(row, column, value)
     if kind is Duration and value.mean > LONGEST_HORIZON:
@@ -100,7 +106,9 @@ def _number_fault(row: object, column: str, value: float) -> str | None:
     if not -math.inf < value < math.inf:
         return f"{value} is not a usable number. Write a finite one, or leave it empty."
     if isinstance(row, rows.Shift):
-        return None if 0 <= value <= DAY else "It is not a time of day. Write 00:00 to 24:00."
+        if 0 <= value <= DAY:
+            return None
+        return "It is not a time of day. Write 00:00 to 24:00."
     if column in _HOLDS_WORK_BACK and value > LONGEST_HORIZON:
         return f"It holds work back for over {LONGEST_YEARS} years. Check the year or the unit."
     if column in _INSTANTS and abs(value) > FARTHEST_YEARS * 365 * DAY:
