@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from scenarios.carriers.paths import Location
+from scenarios.carriers.input_files import Location
 from scenarios.cells import kinds
 from scenarios.schema import common
 from scenarios.tables.columns import Column, Table
-from scenarios.tables.files import read_sheet, sheet_records
-from scenarios.tables.records import Record
+from scenarios.tables.parsing import ParsedRow
 from scenarios.tables.sheets import Sheet, is_remark, sheet_from_rows
+from scenarios.tables.single_table import read_sheet, sheet_records
 from twin.model.errors import InputError, Origin, Problem, refuse
 from twin.model.scenario import Scenario
 from twin.studies import changes
@@ -21,8 +21,10 @@ ALL = ("all", "*")
 
 
 @dataclass(frozen=True)
-class Kind:
-    """A kind of change takes these columns, of which the first few are required."""
+class ChangeKind:
+    """One kind of what-if change: the class that builds it, the columns that it takes, of which the first `required`
+    must be given, and its description.
+    """
 
     build: Callable[..., Any]
     columns: tuple[str, ...]
@@ -35,25 +37,25 @@ class Kind:
         return ",".join(names[: self.required]) + "".join(f"[,{name}]" for name in names[self.required :])
 
 
-def _scale(what: str, of: str, note: str) -> Kind:
-    return Kind(lambda factor, name: changes.Scale(what, factor, name), ("factor", of), 1, note)
+def _scale(what: str, of: str, note: str) -> ChangeKind:
+    return ChangeKind(lambda factor, name: changes.Scale(what, factor, name), ("factor", of), 1, note)
 
 
 KINDS = {
-    "down": Kind(changes.Down, ("machine", "start", "end"), 3, "A machine is down for a period."),
-    "overtime": Kind(changes.Overtime, ("machine", "start", "end"), 3, "A machine is open for a period."),
-    "reopen": Kind(changes.Reopen, ("machine", "start", "end"), 3, "A holiday or other closure is worked."),
-    "shift": Kind(changes.ExtraShift, ("machine", "days", "opens", "closes"), 4, "An extra shift every week."),
-    "add-machine": Kind(changes.AddMachine, ("like", "machine"), 1, "A copy of a machine."),
-    "remove-machine": Kind(changes.RemoveMachine, ("machine",), 1, "A machine is taken away."),
-    "add-bulker": Kind(changes.AddBulker, ("like", "bulker"), 1, "A copy of a bulker."),
-    "remove-bulker": Kind(changes.RemoveBulker, ("bulker",), 1, "A bulker is taken away."),
-    "add-operator": Kind(changes.AddOperator, ("crew",), 1, "One more in a crew."),
-    "absence": Kind(changes.Absence, ("crew", "start", "end"), 3, "One of a crew is away for a period."),
-    "add-tool": Kind(changes.AddTool, ("tool",), 1, "One more of a tool."),
-    "delivery": Kind(changes.Delivery, ("product", "date", "was"), 2, "A delivery comes sooner or later."),
-    "rush": Kind(changes.Rush, ("product", "quantity", "due", "order"), 3, "A new order."),
-    "cancel": Kind(changes.Cancel, ("order",), 1, "An order is cancelled."),
+    "down": ChangeKind(changes.Down, ("machine", "start", "end"), 3, "A machine is down for a period."),
+    "overtime": ChangeKind(changes.Overtime, ("machine", "start", "end"), 3, "A machine is open for a period."),
+    "reopen": ChangeKind(changes.Reopen, ("machine", "start", "end"), 3, "A holiday or other closure is worked."),
+    "shift": ChangeKind(changes.ExtraShift, ("machine", "days", "opens", "closes"), 4, "An extra shift every week."),
+    "add-machine": ChangeKind(changes.AddMachine, ("like", "machine"), 1, "A copy of a machine."),
+    "remove-machine": ChangeKind(changes.RemoveMachine, ("machine",), 1, "A machine is taken away."),
+    "add-bulker": ChangeKind(changes.AddBulker, ("like", "bulker"), 1, "A copy of a bulker."),
+    "remove-bulker": ChangeKind(changes.RemoveBulker, ("bulker",), 1, "A bulker is taken away."),
+    "add-operator": ChangeKind(changes.AddOperator, ("crew",), 1, "One more in a crew."),
+    "absence": ChangeKind(changes.Absence, ("crew", "start", "end"), 3, "One of a crew is away for a period."),
+    "add-tool": ChangeKind(changes.AddTool, ("tool",), 1, "One more of a tool."),
+    "delivery": ChangeKind(changes.Delivery, ("product", "date", "was"), 2, "A delivery comes sooner or later."),
+    "rush": ChangeKind(changes.Rush, ("product", "quantity", "due", "order"), 3, "A new order."),
+    "cancel": ChangeKind(changes.Cancel, ("order",), 1, "An order is cancelled."),
     "demand": _scale("demand", "product", "Order quantities are multiplied."),
     "speed": _scale("speed", "machine", "Running speed is multiplied."),
     "changeovers": _scale("changeovers", "machine", "Changeover and setup times are multiplied."),
@@ -98,10 +100,17 @@ def changes_from_rows(rows: Iterable[Mapping[str, Any]], scenario: Scenario) -> 
 
 
 def change_from_text(kind: str, text: str, scenario: Scenario) -> Change:
-    """From the kind's values in their order, with commas between them and double quotes around one that has a comma."""
-    form, place = KINDS[kind], Origin(f"--{kind}")
+    """Read a change from a flag's value: its columns in order, separated by commas.
+
+    A value with a comma is double-quoted.
+    """
+    form = KINDS[kind]
+    place = Origin(f"--{kind}")
     single = len(form.columns) == 1
-    cells = [text] if single else next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+    if single:
+        cells = [text]
+    else:
+        cells = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
     if not form.required <= len(cells) <= len(form.columns):
         raise InputError(Problem(f'"{text}" does not have the right number of values. Write {form.form}.', place))
     try:
@@ -128,11 +137,12 @@ def _cases(sheet: Sheet, scenario: Scenario) -> dict[str, list[Change]]:
         if wide:
             sheet.warn("This row names no machine or product, so its change holds for all of them.", wide[0])
     records = sheet_records(sheet, scenario)
-    refuse(sheet.problems + [problem for record in records for problem in record.problems or _misfits(record)])
+    refuse(sheet.problems + [problem for record in records for problem in record.problems or _column_problems(record)])
     machines = {row.machine for row in scenario.machines}
     cases: dict[str, list[Change]] = {}
     for record in records:
-        values, kind = dict(record.values), KINDS[record.values["change"]]
+        values = dict(record.values)
+        kind = KINDS[record.values["change"]]
         means_all = values.get("machine", "").casefold() in ALL and values["machine"] not in machines
         if means_all and not values["change"].endswith("-machine"):
             del values["machine"]
@@ -145,10 +155,11 @@ def _is_for_all(row: Mapping[str, Any]) -> bool:
     return "factor" in row and row.keys().isdisjoint(("machine", "product"))
 
 
-def _misfits(record: Record) -> list[Problem]:
+def _column_problems(record: ParsedRow) -> list[Problem]:
     if (name := record.values.get("change")) is None:
         return []
-    kind, given = KINDS[name], record.values.keys() - {"case", "change"}
+    kind = KINDS[name]
+    given = record.values.keys() - {"case", "change"}
     takes = f"{name} takes {', '.join(kind.columns)}."
     empty = [column for column in kind.columns[: kind.required] if column not in given]
     return [Problem(f"This is empty. Fill it in: {takes}", record.origin, column) for column in empty] + [

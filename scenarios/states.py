@@ -6,17 +6,17 @@ from datetime import UTC, timedelta
 from typing import Any
 
 from scenarios.carriers.grid import Grid
-from scenarios.carriers.paths import Location
+from scenarios.carriers.input_files import Location
 from scenarios.cells.kinds import Plain
 from scenarios.cells.numbers import simplest
-from scenarios.exports.framing import framed
-from scenarios.exports.mapping import NO_MAPPING
-from scenarios.exports.understanding import understand
+from scenarios.exports.column_mapping import NO_MAPPING
+from scenarios.exports.framing import extract_table
+from scenarios.exports.normalising import to_schema
 from scenarios.schema.floor import FLOOR
 from scenarios.tables.columns import Table, fold
-from scenarios.tables.files import read_sheet, sheet_records
-from scenarios.tables.records import with_points_kept
+from scenarios.tables.parsing import with_points_kept
 from scenarios.tables.sheets import Sheet, sheet_from_rows
+from scenarios.tables.single_table import read_sheet, sheet_records
 from scenarios.writing.table_files import save_table
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, refuse
@@ -27,7 +27,10 @@ STATE = replace(FLOOR, name="state", synonyms=("floor", "floor state"))
 
 
 def load_state(path: Location, scenario: Scenario, now: float | None = None) -> Snapshot:
-    """From a state table or a log of bookings. `now`, in minutes from the start, overrides the file's own."""
+    """Read the floor's state from a state table or a log of bookings.
+
+    `now`, in minutes from the start, overrides the file's own.
+    """
     sheet = read_sheet(path, STATE, of_grid=_as_exported)
     if _is_log(sheet, path):
         from scenarios.logs.floor import floor_of_log  # the logs' package loads the fitting code
@@ -45,14 +48,17 @@ def save_state(snapshot: Snapshot, path: Location, scenario: Scenario) -> None:
 
 
 def _as_exported(grid: Grid, table: Table) -> Sheet:
-    """With the headers and layouts that the scenario's floor table may have."""
-    sheet = understand(framed(grid, FLOOR, NO_MAPPING), NO_MAPPING)
+    """Read a grid with all the headers and layouts that the scenario's floor table accepts."""
+    sheet = to_schema(extract_table(grid, FLOOR, NO_MAPPING), NO_MAPPING)
     problems = [replace(one, origin=replace(one.origin, table=table.name)) for one in sheet.problems]
     return replace(sheet, table=table, problems=problems)
 
 
 def _is_log(sheet: Sheet, path: Location) -> bool:
-    """Both may have a column called state, and call a task running. Only a state table knows the other statuses."""
+    """Whether a file is a log of bookings and not a state table.
+
+    Both may call a task running, so the other statuses decide.
+    """
     from scenarios.logs.columns import log_table
 
     if sheet.reads("status"):
@@ -76,11 +82,13 @@ def _state_rows(snapshot: Snapshot, scenario: Scenario) -> list[dict[str, Plain]
             elif isinstance(value, float):
                 row[name] = simplest(value)
         rows.append(row)
-    return [with_points_kept(row, STATE) for row in rows] if scenario.settings.decimal == "comma" else rows
+    if scenario.settings.decimal == "comma":
+        return [with_points_kept(row, STATE) for row in rows]
+    return rows
 
 
 def _instant(minutes: float, clock: Clock) -> str:
-    """With fractions of a second, since whether a task fits before closing may turn on them."""
+    """ISO text with fractions of a second, since they can decide whether a task fits before closing."""
     moment = clock.moment(minutes)
     exact = moment.astimezone(UTC) + timedelta(minutes=minutes - clock.minutes(moment))
     return exact.astimezone(clock.zone).isoformat()

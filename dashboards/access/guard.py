@@ -12,10 +12,10 @@ from dashboards.access.site import Site
 from dashboards.access.tokens import Tokens
 from dashboards.store import Store
 from dashboards.store.database import read_only
-from scenarios.carriers.limits import MEGABYTE, MOST_FILE_BYTES
+from scenarios.carriers.input_files import MAX_FILE_BYTES, MEGABYTE
 from twin.model.errors import InputError
 
-MOST_REQUEST_BYTES = MOST_FILE_BYTES * 4 // 3 + 4 * MEGABYTE  # uploads come as base64
+MOST_REQUEST_BYTES = MAX_FILE_BYTES * 4 // 3 + 4 * MEGABYTE  # uploads come as base64
 FRAME_ENDPOINTS = "FRAME_ENDPOINTS"  # in the app's config: those that every role needs, and that hold no data
 _HEADERS = {
     "Content-Security-Policy": "frame-ancestors 'none'; form-action 'self'; base-uri 'none'",
@@ -57,7 +57,7 @@ def _check_request(site: Site) -> None:
     if (origin is not None and not site.is_own(origin, host)) or (from_elsewhere and not is_link):
         abort(403, "This request came from another site's page. Behind a proxy, start Plant Twin with --url.")
     if (request.content_length or 0) > MOST_REQUEST_BYTES:
-        abort(413, f"An upload may have {MOST_FILE_BYTES // MEGABYTE} MB at most.")
+        abort(413, f"An upload may have {MAX_FILE_BYTES // MEGABYTE} MB at most.")
 
 
 def _check_role() -> None:

@@ -69,7 +69,7 @@ def map_(
 ) -> None:
     """Propose what each column of an export means, as a file to correct and then give as --mapping."""
     from scenarios.carriers.atomic import write_atomically
-    from scenarios.exports.mapping import load_mapping, mapping_text
+    from scenarios.exports.column_mapping import load_mapping, mapping_text
     from scenarios.exports.proposing import proposed_mapping
     from scenarios.reading.sources import open_source
 
@@ -108,7 +108,7 @@ def _from_floor(scenario: "Scenario") -> "Scenario":
 
 def _plan_problems(scenario: "Scenario", path: Path) -> list[Problem]:
     import twin
-    from scenarios.plans import read_plan
+    from scenarios.plan_files import read_plan
     from twin.model.checker import check_times
 
     try:

@@ -52,7 +52,7 @@ def new(
 
 def convert(scenario: ScenarioName, path: Target, force: Force = False, as_json: Json = False) -> None:
     """Rewrite a scenario as a workbook, a YAML file or a folder of CSVs, with your own columns and sheets."""
-    from scenarios.exports.mapping import load_mapping
+    from scenarios.exports.column_mapping import load_mapping
     from scenarios.reading.plain import plain_tables
     from scenarios.reading.sources import open_source
 

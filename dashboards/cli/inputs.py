@@ -45,7 +45,7 @@ def open_floor(scenario: Scenario, state: Path | None, now: str | None) -> Snaps
 
 
 def open_plan(path: Path, scenario: Scenario) -> Plan:
-    from scenarios.plans import read_plan
+    from scenarios.plan_files import read_plan
 
     plan, warnings = read_plan(path, scenario)
     print_problems(warnings)

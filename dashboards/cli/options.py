@@ -108,7 +108,7 @@ def opening_files(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(mapping: Path | None, **options: Any) -> None:
-        from scenarios.tables.files import receiving_warnings
+        from scenarios.tables.single_table import receiving_warnings
 
         token = mapping_file.set(mapping)
         try:

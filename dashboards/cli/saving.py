@@ -56,9 +56,9 @@ def save(path: Path | None, write: Callable[[Path], object]) -> Path | None:
     except (InputError, OSError) as error:
         say(f"error: {error}", "red", stderr=True)
         _missed.append(path)
-    for stand_in in (_beside, _in_temporary_folder):
+    for fallback in (_beside, _in_temporary_folder):
         with suppress(InputError, OSError):
-            other = stand_in(path)
+            other = fallback(path)
             write(other)
             say(f"It was saved as {other} instead.", "yellow", stderr=True)
             return other

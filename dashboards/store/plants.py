@@ -4,8 +4,8 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
 
 from scenarios import Inspection, Tables
-from scenarios.carriers.yaml_files import Items
-from scenarios.reading.loading import inspect_source
+from scenarios.carriers.yaml_files import YamlSequence
+from scenarios.reading.load import inspect_source
 from scenarios.reading.sources import Source, source_of_data
 from scenarios.schema import SETTINGS, TABLES
 from twin.model.errors import Origin, Problem
@@ -65,7 +65,7 @@ def without_warnings(tables: Tables, table: str, cells: Container[tuple[int | No
 def inspect_stored(tables: Tables) -> Inspection:
     data = bare(tables)
     for name in filter(_has_rows, data):
-        data[name] = Items(data[name])
+        data[name] = YamlSequence(data[name])
         data[name].lines = [row[ROW] for row in numbered(tables[name])]
     source = source_of_data(data)
     found = [*source.problems, *(problem for sheet in source.sheets.values() for problem in sheet.problems)]

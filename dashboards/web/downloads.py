@@ -13,7 +13,7 @@ from dashboards.store.codecs import decode_plan
 from dashboards.store.plants import bare, upload_of
 from dashboards.web.services import services
 from scenarios.carriers.atomic import bytes_written
-from scenarios.exports.mapping import mapping_text
+from scenarios.exports.column_mapping import mapping_text
 from scenarios.reading.locating import STARTER
 from twin.model.errors import InputError
 

@@ -5,7 +5,7 @@ import binascii
 import re
 from pathlib import Path
 
-from scenarios.carriers.limits import MEGABYTE, MOST_FILE_BYTES
+from scenarios.carriers.input_files import MAX_FILE_BYTES, MEGABYTE
 from twin.model.errors import InputError
 
 
@@ -21,6 +21,6 @@ def received(name: str, contents: str) -> tuple[str, bytes]:
         content = base64.b64decode(contents.partition(",")[2], validate=True)
     except binascii.Error:
         raise InputError(f"{safe} did not arrive whole. Upload it again.") from None
-    if len(content) > MOST_FILE_BYTES:
-        raise InputError(f"{safe} is larger than {MOST_FILE_BYTES // MEGABYTE} MB. Remove what the plan does not need.")
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(f"{safe} is larger than {MAX_FILE_BYTES // MEGABYTE} MB. Remove what the plan does not need.")
     return safe, content

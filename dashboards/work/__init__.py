@@ -7,7 +7,7 @@ from pathlib import Path
 from dashboards.jobs import Job
 from dashboards.precompiling import compile_in_background
 from dashboards.store import Outcome
-from scenarios.tables.files import receiving_warnings
+from scenarios.tables.single_table import receiving_warnings
 from twin.model.errors import Problem
 
 KINDS = ("compare", "pareto", "move", "calibrate", "explain", "whatif", "stress", "replan", "promise")

@@ -5,7 +5,7 @@ from typing import Any
 from dashboards.jobs import Job
 from dashboards.store.codecs import decode_plan
 from dashboards.store.plants import inspect_stored
-from scenarios.reading.loading import checked
+from scenarios.reading.load import checked
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 

@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all."""
+"""Atomic writes: a file appears whole or not at all."""
 
 import os
 import shutil
@@ -8,31 +8,30 @@ from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
-from scenarios.carriers.limits import refusal
-from scenarios.carriers.paths import Location
+from scenarios.carriers.input_files import Location, refusal
 
 _in_memory: ContextVar[list[bytes] | None] = ContextVar("in_memory", default=None)
 
 
 @contextmanager
 def atomic_path(path: Location) -> Iterator[Path]:
-    """A draft to write to, which replaces `path` once the block has ended well."""
+    """Yield a temporary path, which replaces `path` if the block ends without an error."""
     target = Path(os.path.realpath(path))  # a link stays a link
-    draft = _draft_beside(target)
+    temporary = _temporary_beside(target)
     try:
-        with _explained(Path(path)):
+        with _as_input_error(Path(path)):
             if target.exists() and not target.is_file():
                 raise refusal(Path(path), "This is not a file, so it cannot be written. Give the name of a file.")
             target.parent.mkdir(parents=True, exist_ok=True)
-            yield draft
-            with draft.open("rb+") as written:
+            yield temporary
+            with temporary.open("rb+") as written:
                 os.fsync(written.fileno())
             if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
 
 
 def write_atomically(path: Location, content: str | bytes) -> None:
@@ -40,12 +39,15 @@ def write_atomically(path: Location, content: str | bytes) -> None:
     if (kept := _in_memory.get()) is not None:
         kept.append(content)
         return
-    with atomic_path(path) as draft:
-        draft.write_bytes(content)
+    with atomic_path(path) as temporary:
+        temporary.write_bytes(content)
 
 
 def bytes_written(name: str, write: Callable[[Path], None]) -> bytes:
-    """What a writer of one file would put in a file of this name. No disk is touched, so it may be full."""
+    """The bytes that `write` would put in a file of this name.
+
+    The disk is not touched, so this works when it is full.
+    """
     kept: list[bytes] = []
     token = _in_memory.set(kept)
     try:
@@ -57,24 +59,24 @@ def bytes_written(name: str, write: Callable[[Path], None]) -> bytes:
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes], stale: Iterable[Path] = ()) -> None:
-    """Nothing changes until every file is on the disk. Then `stale` files go, unless they were just replaced."""
-    with _explained(folder):
+    """Write all files or none. Then delete the `stale` files, except those that were just replaced."""
+    with _as_input_error(folder):
         if folder.is_dir():
-            with ExitStack() as drafts:
+            with ExitStack() as temporaries:
                 for name, content in files.items():
-                    _write_through(drafts.enter_context(atomic_path(folder / name)), content)
+                    _write_through(temporaries.enter_context(atomic_path(folder / name)), content)
             for path in stale:
                 if not any(path.samefile(folder / name) for name in files):
                     path.unlink()
             return
-        draft = _draft_beside(folder)
+        temporary = _temporary_beside(folder)
         try:
-            draft.mkdir(parents=True)
+            temporary.mkdir(parents=True)
             for name, content in files.items():
-                _write_through(draft / name, content)
-            draft.rename(folder)
+                _write_through(temporary / name, content)
+            temporary.rename(folder)
         finally:
-            shutil.rmtree(draft, ignore_errors=True)
+            shutil.rmtree(temporary, ignore_errors=True)
 
 
 def _write_through(path: Path, content: bytes) -> None:
@@ -84,12 +86,12 @@ def _write_through(path: Path, content: bytes) -> None:
         os.fsync(file.fileno())
 
 
-def _draft_beside(path: Path) -> Path:
+def _temporary_beside(path: Path) -> Path:
     return path.parent / f".{uuid.uuid4().hex[:12]}.part"
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _as_input_error(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -9,9 +9,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from scenarios.carriers import limits
+from scenarios.carriers import input_files
+from scenarios.carriers.decoding import decode
 from scenarios.carriers.grid import Grid
-from scenarios.carriers.text import decode
 from scenarios.cells.kinds import text_of
 
 _DELIMITERS = ",;\t|"
@@ -23,25 +23,29 @@ _SAMPLE = 60
 
 def csv_grid(content: bytes, path: Path, encoding: str | None = None) -> Grid:
     text, doubt = decode(content, path, encoding)
-    if text.count("\n") > 4 * limits.MOST_ROWS:
-        raise limits.too_many_rows(path)
+    if text.count("\n") > 4 * input_files.MAX_ROWS:
+        raise input_files.too_many_rows(path)
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda mark: _regularity(text[:100_000], mark))
+    if declared:
+        delimiter = declared[1]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda mark: _regularity(text[:100_000], mark))
     rows: list[list[str]] = []
     try:
         for row in _reader(text, delimiter):
-            if len(rows) > limits.MOST_ROWS:
-                raise limits.too_many_rows(path)
-            if len(row) > limits.MOST_COLUMNS:
-                raise limits.too_many_columns(path)
-            rows.append([_unguarded(cell) if cell[:1] in "'=" else cell for cell in row])
+            if len(rows) > input_files.MAX_ROWS:
+                raise input_files.too_many_rows(path)
+            if len(row) > input_files.MAX_COLUMNS:
+                raise input_files.too_many_columns(path)
+            rows.append([_unescaped(cell) if cell[:1] in "'=" else cell for cell in row])
     except csv.Error as error:
         message = 'A quotation mark opens here and is not closed. Close it, and write "" for one inside a value.'
         if "limit" in str(error):
             message = f"A cell is longer than the limit of {csv.field_size_limit():,} characters. Is a quote unclosed?"
-        raise limits.refusal(path, message, len(rows) + 1) from None
-    doubt = doubt if text.strip() else "The file is empty. Export it again, or remove it."
+        raise input_files.refusal(path, message, len(rows) + 1) from None
+    if not text.strip():
+        doubt = "The file is empty. Export it again, or remove it."
     return Grid(str(path), rows, delimiter, doubt)
 
 
@@ -49,8 +53,8 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     """UTF-8, marked as such only if it is more than ASCII: Excel needs the mark then, and scripts dislike it."""
     buffer = io.StringIO()
     writer = csv.writer(buffer)
-    writer.writerow(map(_guarded, header))
-    writer.writerows(map(_guarded, row) for row in rows)
+    writer.writerow(map(_escaped, header))
+    writer.writerows(map(_escaped, row) for row in rows)
     text = buffer.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
 
@@ -71,12 +75,16 @@ def _regularity(sample: str, delimiter: str) -> tuple[int, int]:
     return widths.total(), max(widths, key=widths.__getitem__, default=0)
 
 
-def _guarded(cell: Any) -> str:
-    """An apostrophe makes a spreadsheet take the cell as text."""
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else text_of(cell)
+def _escaped(cell: Any) -> str:
+    """Prefix an apostrophe to text that a spreadsheet would run as a formula."""
+    if isinstance(cell, str) and _FORMULA.match(cell):
+        return f"'{cell}"
+    return text_of(cell)
 
 
-def _unguarded(cell: str) -> str:
+def _unescaped(cell: str) -> str:
     if cell.startswith("'") and _FORMULA.match(cell):
         return cell[1:]
-    return found[1] if (found := _QUOTED_FORMULA.fullmatch(cell)) else cell
+    if found := _QUOTED_FORMULA.fullmatch(cell):
+        return found[1]
+    return cell

@@ -22,7 +22,10 @@ _OPERATORS: dict[type, Callable[..., float]] = {
 
 
 def calculate(formulas: Mapping[Place, str], rows: Sequence[Sequence[Any]]) -> dict[Place, float]:
-    """Formulas with functions, other sheets, text, dates or a circle are left out."""
+    """Evaluate the arithmetic formulas.
+
+    Those with functions, other sheets, text, dates or circular references are left out.
+    """
     results: dict[Place, float] = {}
     begun: set[Place] = set()
 

@@ -1,4 +1,4 @@
-"""What CSV files and worksheets are both read into."""
+"""The grid of cells that CSV files and worksheets are both read into."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,12 +9,12 @@ UNCALCULATED = "#UNCALCULATED"  # a formula that no spreadsheet program has work
 
 @dataclass(frozen=True)
 class Grid:
-    """The cells of a CSV file or a worksheet. The first row is row 1."""
+    """The cells of a CSV file or a worksheet, by row. `delimiter` is the CSV file's, and blank for a worksheet."""
 
     file: str
     rows: Sequence[Sequence[Any]]
     delimiter: str = ""
-    doubt: str | None = None  # what to warn of about the file as a whole
+    doubt: str | None = None  # a warning about the file as a whole
 
 
 def put(rows: list[list[Any]], row: int, column: int, value: Any) -> None:
@@ -24,7 +24,7 @@ def put(rows: list[list[Any]], row: int, column: int, value: Any) -> None:
 
 
 def fill_merged(rows: list[list[Any]], ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> None:
-    """A cell that is merged down a column holds for each of its rows."""
+    """Copy the value of each cell that is merged down a column into all of its rows."""
     for (top, left), (bottom, right) in ranges:
         if left == right and top < len(rows) and left < len(rows[top]):
             for row in range(top + 1, min(bottom + 1, len(rows))):

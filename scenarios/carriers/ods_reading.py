@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring
 
-from scenarios.carriers import limits, number_formats
+from scenarios.carriers import input_files, number_formats
 from scenarios.carriers.grid import UNCALCULATED, Grid, fill_merged
 from scenarios.carriers.workbook_reading import open_archive, refusing_damage
-from scenarios.cells.units import PERCENT, split_value
+from scenarios.cells.unit_names import PERCENT, split_value
 
 _OFFICE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text")
@@ -41,8 +41,8 @@ def _grid(table: Element, path: Path) -> Grid:
         for cell in row:
             repeats = _count(cell, "number-columns-repeated")
             if (value := _value(cell)) != "":
-                if width + repeats > limits.MOST_COLUMNS:
-                    raise limits.too_many_columns(path, name)
+                if width + repeats > input_files.MAX_COLUMNS:
+                    raise input_files.too_many_columns(path, name)
                 cells += [""] * (width - len(cells)) + [value] * repeats
                 bottom = height + _count(cell, "number-rows-spanned") - 1
                 if bottom > height:
@@ -51,8 +51,8 @@ def _grid(table: Element, path: Path) -> Grid:
         repeats = _count(row, "number-rows-repeated")
         if cells:
             size += repeats * len(cells)
-            if height + repeats > limits.MOST_ROWS or size > limits.MOST_CELLS:
-                raise limits.too_many_rows(path, name)
+            if height + repeats > input_files.MAX_ROWS or size > input_files.MAX_CELLS:
+                raise input_files.too_many_rows(path, name)
             rows += [[] for _ in range(height - len(rows))] + [cells[:] for _ in range(repeats)]
         height += repeats
     fill_merged(rows, merged)
@@ -73,7 +73,9 @@ def _value(cell: Element) -> Any:
         if kind == "date":
             moment = datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
             is_day = moment == datetime.combine(moment, datetime.min.time()) and ":" not in shown
-            return date(moment.year, moment.month, moment.day) if is_day else moment
+            if is_day:
+                return date(moment.year, moment.month, moment.day)
+            return moment
         if kind == "time" and (span := _SPAN.fullmatch(cell.attrib[f"{_OFFICE}time-value"])):
             days, hours, minutes, seconds = map(float, span.groups("0"))
             length = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
@@ -95,10 +97,14 @@ def _number(value: float, shown: str) -> Any:
         return number_formats.zero_padded(len(shown), value)
     if shown.endswith(PERCENT):
         return number_formats.with_unit(PERCENT, value)
-    return number_formats.with_unit(parts[1], value) if (parts := split_value(shown)) else value
+    if parts := split_value(shown):
+        return number_formats.with_unit(parts[1], value)
+    return value
 
 
 def _text(element: Element) -> str:
     if element.tag == f"{_TEXT}s":
-        return " " * min(int(count), 100) if (count := element.get(f"{_TEXT}c", "1")[:9]).isdecimal() else " "
+        if (count := element.get(f"{_TEXT}c", "1")[:9]).isdecimal():
+            return " " * min(int(count), 100)
+        return " "
     return (element.text or "") + "".join(_text(child) + (child.tail or "") for child in element)

@@ -15,11 +15,11 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from scenarios.carriers import limits
+from scenarios.carriers import input_files
 from scenarios.carriers.formulas import calculate
 from scenarios.carriers.grid import UNCALCULATED, Grid, fill_merged, put
-from scenarios.carriers.number_formats import BUILT_IN, Look, look_of
-from scenarios.cells.compound import Placeholder
+from scenarios.carriers.number_formats import BUILT_IN, Conversion, conversion_of
+from scenarios.cells.compound import UncalculatedZero
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br=["\']([A-Z]+)(\d+)["\'][^<>]*(?<!/)>')
 # Column EAA is the 3,407th, so a sheet without such a reference, and with under 5,000 rows, is within every limit.
@@ -39,7 +39,7 @@ def refusing_damage(path: Path) -> Iterator[None]:
     try:
         yield
     except _DAMAGE:
-        raise limits.refusal(
+        raise input_files.refusal(
             path, "The file is damaged or not an .xlsx workbook. Open it and save it as .xlsx."
         ) from None
 
@@ -47,9 +47,10 @@ def refusing_damage(path: Path) -> Iterator[None]:
 def open_archive(content: bytes, path: Path) -> zipfile.ZipFile:
     with refusing_damage(path):
         archive = zipfile.ZipFile(io.BytesIO(content))
-        if (size := sum(member.file_size for member in archive.infolist())) > limits.MOST_UNZIPPED_BYTES:
-            sizes = f"{size // limits.MEGABYTE} MB, and the limit is {limits.MOST_UNZIPPED_BYTES // limits.MEGABYTE} MB"
-            raise limits.refusal(
+        if (size := sum(member.file_size for member in archive.infolist())) > input_files.MAX_UNZIPPED_BYTES:
+            limit = input_files.MAX_UNZIPPED_BYTES // input_files.MEGABYTE
+            sizes = f"{size // input_files.MEGABYTE} MB, and the limit is {limit} MB"
+            raise input_files.refusal(
                 path, f"The file is too large: unzipped it has {sizes}. Remove unused sheets and rows."
             )
         if archive.testzip() is not None:  # also finds a member that is larger than it claims
@@ -62,25 +63,25 @@ def worksheets(content: bytes, path: Path) -> dict[str, Callable[[], Grid]]:
     archive = open_archive(content, path)
     with refusing_damage(path):
         parts = _sheet_parts(archive)
-        looks = _looks(archive)
+        conversions = _conversions(archive)
         is_uncalculated = bool(_NEVER_CALCULATED.search(archive.read("xl/workbook.xml")))
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
 
     def read(name: str) -> Grid:
         with refusing_damage(path):
             markup = archive.read(parts[name])
-            _keep_to_limits(markup, path, name)
+            _check_size(markup, path, name)
             sheet = book.get_sheet_by_name(name)
             rows = cells_of(sheet, path)
         for reference, error in _ERROR_CELL.findall(markup) if b't="e"' in markup else ():
             put(rows, *_place(reference), error.decode() or "#N/A")  # Calamine gives it as an empty cell
         if b"<f" in markup:
-            _settle_formulas(rows, markup, is_uncalculated)
-        for style, reference in _STYLED_CELL.findall(markup) if looks else ():
-            if style in looks:
+            _evaluate_formulas(rows, markup, is_uncalculated)
+        for style, reference in _STYLED_CELL.findall(markup) if conversions else ():
+            if style in conversions:
                 row, column = _place(reference)
                 if row < len(rows) and column < len(rows[row]):
-                    rows[row][column] = looks[style](rows[row][column])
+                    rows[row][column] = conversions[style](rows[row][column])
         fill_merged(rows, sheet.merged_cell_ranges or ())
         return Grid(str(path), rows)
 
@@ -88,7 +89,10 @@ def worksheets(content: bytes, path: Path) -> dict[str, Callable[[], Grid]]:
 
 
 def cells_of(sheet: Any, path: Path) -> list[list[Any]]:
-    """Calamine overflows, or panics, at a huge number in a cell that is formatted as a time."""
+    """A Calamine sheet's rows.
+
+    Raises InputError, with the row, where a huge number in a time format makes Calamine overflow.
+    """
     try:
         return sheet.to_python(skip_empty_area=False)
     except BaseException as error:  # a panic is no Exception, and its class cannot be imported
@@ -99,7 +103,7 @@ def cells_of(sheet: Any, path: Path) -> list[list[Any]]:
             for _ in sheet.iter_rows():
                 row += 1
     message = "A cell is formatted as a date or a time, but its number is too large for one. Format it as a number."
-    raise limits.refusal(path, message, row, sheet.name)
+    raise input_files.refusal(path, message, row, sheet.name)
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -113,7 +117,7 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
     return parts
 
 
-def _looks(archive: zipfile.ZipFile) -> dict[bytes, Look]:
+def _conversions(archive: zipfile.ZipFile) -> dict[bytes, Conversion]:
     """The styles whose number format adds to a cell's meaning, by their index."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
@@ -122,35 +126,39 @@ def _looks(archive: zipfile.ZipFile) -> dict[bytes, Look]:
         code.get("numFmtId", ""): code.get("formatCode", "") for code in styles.iterfind("{*}numFmts/*")
     }
     used = (codes.get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/*"))
-    return {b"%d" % index: look for index, code in enumerate(used) if (look := look_of(code))}
+    return {b"%d" % index: convert for index, code in enumerate(used) if (convert := conversion_of(code))}
 
 
-def _keep_to_limits(markup: bytes, path: Path, name: str) -> None:
-    """Calamine reserves memory for the whole rectangle up to the last cell, however empty it is."""
+def _check_size(markup: bytes, path: Path, name: str) -> None:
+    """Refuse an oversized sheet before Calamine reserves memory for the whole rectangle up to its last cell."""
     if not _FAR_REFERENCE.search(markup):
         return
-    letters, height = {b"A"}, 1
+    letters = {b"A"}
+    height = 1
     for cell in _FILLED_CELL.finditer(markup):
         letters.add(cell[1])
         if (row := int(cell[2][:9])) > height:
             height = row
-            if height > limits.MOST_ROWS:
-                raise limits.too_many_rows(path, name)
+            if height > input_files.MAX_ROWS:
+                raise input_files.too_many_rows(path, name)
     last = max(letters, key=lambda column: (len(column), column)).decode()
-    if len(last) > 3 or (width := xl_cell_to_rowcol(f"{last}1")[1] + 1) > limits.MOST_COLUMNS:
-        raise limits.too_many_columns(path, name)
-    if width * height > limits.MOST_CELLS:
-        message = f"The sheet reaches to {last}{height}, beyond the limit of {limits.MOST_CELLS:,} cells."
-        raise limits.refusal(path, f"{message} Delete the cells far from the table.", table=name)
+    if len(last) > 3 or (width := xl_cell_to_rowcol(f"{last}1")[1] + 1) > input_files.MAX_COLUMNS:
+        raise input_files.too_many_columns(path, name)
+    if width * height > input_files.MAX_CELLS:
+        message = f"The sheet reaches to {last}{height}, beyond the limit of {input_files.MAX_CELLS:,} cells."
+        raise input_files.refusal(path, f"{message} Delete the cells far from the table.", table=name)
 
 
-def _settle_formulas(rows: list[list[Any]], markup: bytes, is_uncalculated: bool) -> None:
-    """Programs that write workbooks store no result for a formula, or store 0. Plain arithmetic is worked out here."""
+def _evaluate_formulas(rows: list[list[Any]], markup: bytes, is_uncalculated: bool) -> None:
+    """Fill in formulas that were saved without a result, or with 0, as programs that write workbooks do.
+
+    Only plain arithmetic is evaluated.
+    """
     found = {_place(reference): (formula, zero) for reference, formula, zero in _OPEN_FORMULA.findall(markup)}
     found = {place: (formula, zero) for place, (formula, zero) in found.items() if is_uncalculated or not zero}
     results = calculate({place: html.unescape(formula.decode()) for place, (formula, _) in found.items()}, rows)
     for place, (_, zero) in found.items():
-        put(rows, *place, results.get(place, Placeholder() if zero else UNCALCULATED))
+        put(rows, *place, results.get(place, UncalculatedZero() if zero else UNCALCULATED))
 
 
 def _place(reference: bytes) -> tuple[int, int]:

@@ -35,14 +35,18 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Heading:
+    """A column's header: its text, its comment, and the styles of the header and of the cells below it."""
+
     name: str
     note: str = ""
-    look: str = "header"  # these two are keys of _STYLES
+    header_style: str = "header"  # these two are keys of _STYLES
     style: str = ""
 
 
 @dataclass(frozen=True)
 class DropDown:
+    """A list of choices for a column or one cell. Excel refuses other values if it is `strict`."""
+
     column: int
     source: Sequence[str] | str  # the choices, or a formula for the range that holds them
     strict: bool = True
@@ -50,7 +54,9 @@ class DropDown:
 
 
 @dataclass(frozen=True)
-class Page:
+class Worksheet:
+    """One sheet to write: its headings, rows and drop-downs. `filtered` adds an autofilter."""
+
     name: str
     headings: Sequence[Heading]
     rows: Sequence[Sequence[Any]]
@@ -59,7 +65,7 @@ class Page:
     filtered: bool = False
 
 
-def workbook_bytes(pages: Iterable[Page]) -> bytes:
+def workbook_bytes(pages: Iterable[Worksheet]) -> bytes:
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
@@ -71,7 +77,8 @@ def workbook_bytes(pages: Iterable[Page]) -> bytes:
 
 def _sheet_name(wanted: str, taken: set[str]) -> str:
     base = re.sub(r"[\[\]:*?/\\\0-\x1f]", "_", wanted)[:_LONGEST_NAME].strip("' ") or "sheet"
-    name, copies = base, 1
+    name = base
+    copies = 1
     while name.lower() in taken:
         copies += 1
         name = f"{base[: _LONGEST_NAME - 6]} ({copies})"
@@ -79,23 +86,23 @@ def _sheet_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
-def _write_page(sheet: Any, page: Page, styles: Mapping[str, Any]) -> None:
+def _write_page(sheet: Any, page: Worksheet, styles: Mapping[str, Any]) -> None:
     if len(page.rows) > _LAST_ROW:
         raise InputError(f"{page.name} has {len(page.rows):,} rows, more than a worksheet holds. Write it as .csv.")
     for column, heading in enumerate(page.headings):
         shown = [len(heading.name) + 2, *(_width(row[column]) for row in page.rows[:200])]
         sheet.set_column(column, column, min(max(*shown, 8) + 2, 80), styles.get(heading.style))
-        _write_text(sheet, 0, column, heading.name, styles[heading.look])
+        _write_text(sheet, 0, column, heading.name, styles[heading.header_style])
         if heading.note:
             sheet.write_comment(0, column, heading.note, {"width": 300, "height": 40 + len(heading.note) // 2})
     for row, cells in enumerate(page.rows, 1):
         for column, cell in enumerate(cells):
             if cell is not None and cell != "":
                 _write_cell(sheet, row, column, cell, styles, page.headings[column].style)
-    _add_comforts(sheet, page)
+    _set_up_sheet(sheet, page)
 
 
-def _add_comforts(sheet: Any, page: Page) -> None:
+def _set_up_sheet(sheet: Any, page: Worksheet) -> None:
     for menu in page.drop_downs:
         first, last = (1, _LAST_ROW) if menu.row is None else (menu.row + 1, menu.row + 1)
         source = menu.source if isinstance(menu.source, str) else list(menu.source)
@@ -139,4 +146,6 @@ def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> Non
 
 
 def _width(cell: Any) -> int:
-    return 17 if isinstance(cell, datetime) else 10 if isinstance(cell, float) else len(text_of(cell))
+    if isinstance(cell, datetime):
+        return 17
+    return 10 if isinstance(cell, float) else len(text_of(cell))

@@ -9,8 +9,8 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook
 
 from scenarios.carriers.grid import Grid, fill_merged, put
-from scenarios.carriers.limits import refusal
-from scenarios.carriers.number_formats import look_of
+from scenarios.carriers.input_files import refusal
+from scenarios.carriers.number_formats import conversion_of
 from scenarios.carriers.workbook_reading import cells_of
 
 _UNREADABLE = "The workbook is damaged or has a password. Open it, and save it as .xlsx without a password."
@@ -33,7 +33,7 @@ def xls_sheets(content: bytes, path: Path) -> dict[str, Callable[[], Grid]]:
             raise refusal(path, _UNREADABLE) from None
         rows = cells_of(sheet, path)
         if styled is not None and name in styled.sheet_names():
-            _show(rows, styled, name)
+            _apply_formats(rows, styled, name)
         fill_merged(rows, sheet.merged_cell_ranges or ())
         return Grid(str(path), rows, doubt=_NO_FORMATS if styled is None else None)
 
@@ -50,14 +50,14 @@ def _with_formats(content: bytes) -> Any:
         return None
 
 
-def _show(rows: list[list[Any]], book: Any, name: str) -> None:
+def _apply_formats(rows: list[list[Any]], book: Any, name: str) -> None:
     import xlrd
 
     codes = {key: entry.format_str or "" for key, entry in book.format_map.items()}
-    looks = [look_of(codes.get(style.format_key, "")) for style in book.xf_list]
+    conversions = [conversion_of(codes.get(style.format_key, "")) for style in book.xf_list]
     for row, cells in enumerate(book.sheet_by_name(name).get_rows()):
         for column, cell in enumerate(cells):
             if cell.ctype == xlrd.XL_CELL_ERROR:
                 put(rows, row, column, xlrd.error_text_from_code.get(cell.value, "#N/A"))
-            elif cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE) and (look := looks[cell.xf_index]):
-                rows[row][column] = look(rows[row][column])
+            elif cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE) and (convert := conversions[cell.xf_index]):
+                rows[row][column] = convert(rows[row][column])

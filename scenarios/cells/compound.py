@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 
-class Formatted(float):
+class FormattedNumber(float):
     """A number whose format shows a unit, as 1.5 does under 0.0 "h". Columns that take no unit see only the number."""
 
     unit: str
 
-    def __new__(cls, value: float, unit: str = "") -> "Formatted":
+    def __new__(cls, value: float, unit: str = "") -> "FormattedNumber":
         number = super().__new__(cls, value)
         number.unit = unit
         return number
@@ -22,18 +22,20 @@ class Formatted(float):
         return str(float(self))
 
 
-class Placeholder(float):
+class UncalculatedZero(float):
     """The 0 that a program stored as the result of a formula which it did not calculate."""
 
 
 @dataclass(frozen=True)
 class WithUnit:
+    """A cell's value, with the unit that its header or a neighbouring column gave it."""
+
     value: Any
     unit: str  # as `read_unit` spells it
 
 
 @dataclass(frozen=True)
-class Sum:
+class SumOfTimes:
     """Times from several columns, such as a setup and a run time."""
 
     parts: tuple[Any, ...]
@@ -41,17 +43,19 @@ class Sum:
 
 @dataclass(frozen=True)
 class DayAndTime:
+    """The two cells of an instant whose date and time of day stand in separate columns."""
+
     day: Any
     time: Any
 
 
 def values_in(cell: Any) -> Iterator[Any]:
-    """The cells, as they were written, that this one is made of."""
+    """The original cells that a compound cell was made from. A plain cell yields itself."""
     if isinstance(cell, WithUnit):
         yield cell.value
     elif isinstance(cell, DayAndTime):
         yield cell.day
-    elif isinstance(cell, Sum):
+    elif isinstance(cell, SumOfTimes):
         for part in cell.parts:
             yield from values_in(part)
     else:

@@ -11,6 +11,8 @@ _LONGEST_QUOTE = 60
 
 @dataclass(frozen=True)
 class Conventions:
+    """How one sheet writes its numbers and dates, as stated in the settings or inferred from its cells."""
+
     decimal: str | None = None  # "point", "comma", or "unknown" if not even 1.234 can be taken as it stands
     date_order: str | None = None  # "day-first" or "month-first"
     year: int | None = None  # about when the dates are
@@ -20,18 +22,23 @@ class Conventions:
     start: date | None = None  # of the scenario, for weeks without a year
 
     def ask_for(self, name: str, choices: str) -> str:
+        """The phrase that tells the user how to state the convention `name`."""
         return self.remedy.format(name=name, flag=name.replace("_", "-"), choices=choices)
 
 
-class Ambiguous(ValueError):
-    """A cell that has two meanings."""
+class AmbiguousCell(ValueError):
+    """Raised for a cell that can be read in two ways, such as 03/04/2027."""
 
 
 def as_written(cell: object) -> str:
-    """A spreadsheet hands over 7 as 7.0."""
-    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    """A cell as text, without the ".0" that a spreadsheet adds to whole numbers."""
+    if isinstance(cell, float):
+        return str(cell).removesuffix(".0")
+    return str(cell)
 
 
 def quoted(cell: object) -> str:
     text = as_written(cell)
-    return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}…"'
+    if len(text) <= _LONGEST_QUOTE:
+        return f'"{text}"'
+    return f'"{text[:_LONGEST_QUOTE]}…"'

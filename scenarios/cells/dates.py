@@ -1,10 +1,11 @@
-"""Dates and times of day as people and spreadsheets write them."""
+"""Dates, ISO week numbers and times of day as people and spreadsheets write them."""
 
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
 
-from scenarios.cells.conventions import Ambiguous, Conventions, as_written, quoted
+from scenarios.cells.conventions import AmbiguousCell, Conventions, as_written, quoted
 from scenarios.cells.languages import month_number, unaccented
 from scenarios.cells.spans import spreadsheet_minutes
 
@@ -44,11 +45,13 @@ def date_text(moment: date | datetime) -> str:
 
 def parse_date_text(text: str) -> date | datetime:
     """The reverse of `date_text`."""
-    return date.fromisoformat(text) if len(text) == len("2027-01-04") else datetime.fromisoformat(text)
+    if len(text) == len("2027-01-04"):
+        return date.fromisoformat(text)
+    return datetime.fromisoformat(text)
 
 
 def date_order_shown(text: str) -> str | None:
-    """Whether this date gives away that the day comes first, or the month."""
+    """ "day-first" or "month-first" if this date can only be read that way, otherwise None."""
     found = _YEAR_LAST.match(_WEEKDAY.sub("", _plain(text)))
     if found is None or (int(found[1]) > 12) == (int(found[3]) > 12):
         return None
@@ -89,11 +92,16 @@ def _from_text(cell: object, conventions: Conventions) -> date | datetime | None
             return _from_serial(float(text.replace(",", ".")), conventions)
         parts = _DATE_AND_TIME.fullmatch(text)
         day = _day(parts[1] if parts else text, conventions)
-        return day if day is None or parts is None else _with_time(day, parts)
-    except Ambiguous:
+        if day is None or parts is None:
+            return day
+        return _with_time(day, parts)
+    except AmbiguousCell:
         raise
     except (ValueError, OverflowError):
-        order = f" (read {conventions.date_order})" if conventions.date_order and _YEAR_LAST.match(text) else ""
+        if conventions.date_order and _YEAR_LAST.match(text):
+            order = f" (read {conventions.date_order})"
+        else:
+            order = ""
         raise ValueError(f"{quoted(cell)} is not on the calendar{order}. Write it as 2027-01-31 14:00.") from None
 
 
@@ -105,15 +113,25 @@ def _with_time(day: date, parts: re.Match[str]) -> datetime:
     if not parts["offset"].strip():
         return moment
     offset = re.search(r"([-+])(\d\d?):?(\d\d)?$", parts["offset"])
-    ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)) if offset else timedelta()
-    return moment.replace(tzinfo=timezone(-ahead if offset and offset[1] == "-" else ahead))
+    if offset:
+        ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        if offset[1] == "-":
+            ahead = -ahead
+    else:
+        ahead = timedelta()
+    return moment.replace(tzinfo=timezone(ahead))
 
 
 def _from_serial(days: float, conventions: Conventions) -> date | datetime | None:
-    """A date cell that has lost its format. Far from the year expected, it is only a number."""
+    """Read an Excel serial number as a date. Returns None if that would lie far from the expected year."""
     moment = _EXCEL_EPOCH + timedelta(seconds=round(days * 86400))
-    near = abs(moment.year - conventions.year) <= _NEARBY_YEARS if conventions.year else 2000 <= moment.year < 2060
-    return None if not near else moment.date() if days.is_integer() else moment
+    if conventions.year:
+        near = abs(moment.year - conventions.year) <= _NEARBY_YEARS
+    else:
+        near = 2000 <= moment.year < 2060
+    if not near:
+        return None
+    return moment.date() if days.is_integer() else moment
 
 
 def _day(text: str, conventions: Conventions) -> date | None:
@@ -121,27 +139,36 @@ def _day(text: str, conventions: Conventions) -> date | None:
         return date(*map(int, filter(None, found.groups())))
     if found := _DAY_THEN_MONTH.fullmatch(text) or _MONTH_THEN_DAY.fullmatch(text):
         month = month_number(found["month"])
-        return date(_year(found["year"]), month, int(found["day"])) if month else None
+        if month:
+            return date(_year(found["year"]), month, int(found["day"]))
+        return None
     if (found := _YEAR_LAST.fullmatch(text)) is None:
         return None
-    first, second, year = int(found[1]), int(found[3]), _year(found[4])
+    first = int(found[1])
+    second = int(found[3])
+    year = _year(found[4])
     expected = conventions.year or year
     if len(found[4]) == 2 and abs(year - expected) > _NEARBY_YEARS >= abs(2000 + first - expected):
-        raise Ambiguous(f"{quoted(text)} is ambiguous: the year may come first or last. Write it with four digits.")
+        raise AmbiguousCell(f"{quoted(text)} is ambiguous: the year may come first or last. Write it with four digits.")
     order = conventions.date_order or date_order_shown(text) or ("day-first" if found[2] == "." else None)
     if order is None and first != second:
-        one, other = date(year, second, first), date(year, first, second)
-        raise Ambiguous(
+        one = date(year, second, first)
+        other = date(year, first, second)
+        raise AmbiguousCell(
             f"{quoted(text)} is ambiguous: it may be {one.day} {one:%B} or {other.day} {other:%B}. "
             f"Write it as {one} or {other}, or {conventions.ask_for('date_order', 'day-first or month-first')}."
         )
-    return date(year, first, second) if order == "month-first" else date(year, second, first)
+    if order == "month-first":
+        return date(year, first, second)
+    return date(year, second, first)
 
 
 def _minute_of_day(
     hour: str, minute: str | None = None, second: str | None = None, half: str | None = None
 ) -> float | None:
-    hours, minutes, seconds = int(hour), int(minute or 0), float((second or "0").replace(",", "."))
+    hours = int(hour)
+    minutes = int(minute or 0)
+    seconds = float((second or "0").replace(",", "."))
     if minutes > 59 or seconds >= 60 or (half and not 1 <= hours <= 12):
         return None
     if half:
@@ -150,8 +177,43 @@ def _minute_of_day(
 
 
 def _year(digits: str) -> int:
-    return int(digits) if len(digits) == 4 else int(digits) + (2000 if int(digits) < 70 else 1900)
+    if len(digits) == 4:
+        return int(digits)
+    century = 2000 if int(digits) < 70 else 1900
+    return century + int(digits)
 
 
 def _plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).lower().split())
+
+
+_WORD = re.compile(r"(?<![a-z])(?:week|wk|cw|kw|w|woche|semaine|semana|sem)(?![a-z])\.?|^s(?=\d)|第|周")
+_FORMS = (
+    re.compile(r"(?P<year>20\d\d)[-/. 年]*(?P<week>\d\d?)"),
+    re.compile(r"(?P<week>\d\d?)(?:[-/., ]+(?P<year>20\d\d|\d\d))?"),
+)
+
+
+def read_week(cell: object, conventions: Conventions, expected: bool = False) -> date | None:
+    """The Monday of 2027-W05 or KW 5/2027; of a bare number too, if a week is `expected`. None for anything else.
+
+    Without a year, it is the week of that number that is nearest to the start.
+    """
+    text, words = _WORD.subn(" ", unaccented(as_written(cell)[:40].lower()))
+    if not expected and (not words or (re.fullmatch(r"[\d.]+ +", text) and "周" not in str(cell))):  # 2 w is a length
+        return None
+    found = next(filter(None, (form.fullmatch(text.strip()) for form in _FORMS)), None)
+    if found is None:
+        return None
+    near = conventions.start or date.today()
+    if found["year"]:
+        years = [2000 + int(found["year"]) % 100]
+    else:
+        years = [near.year - 1, near.year, near.year + 1]
+    mondays = []
+    for year in years:
+        with suppress(ValueError):
+            mondays.append(date.fromisocalendar(year, int(found["week"]), 1))
+    if not mondays:
+        raise ValueError(f"{quoted(cell)} is not a week of that year. Write it as 2027-W05, or write a date.")
+    return min(mondays, key=lambda monday: abs(monday - near))

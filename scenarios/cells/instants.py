@@ -2,12 +2,11 @@
 
 from datetime import date, datetime, time, timedelta
 
-from scenarios.cells.conventions import Ambiguous, Conventions, as_written, quoted
-from scenarios.cells.dates import date_text, parse_date_text, read_date
+from scenarios.cells.conventions import AmbiguousCell, Conventions, as_written, quoted
+from scenarios.cells.dates import date_text, parse_date_text, read_date, read_week
 from scenarios.cells.numbers import simplest
 from scenarios.cells.spans import is_time_unit, tidy_span
-from scenarios.cells.units import WEEK
-from scenarios.cells.weeks import read_week
+from scenarios.cells.unit_names import WEEK
 from twin.model.clock import DAY, LONGEST_HORIZON, Clock
 from twin.model.durations import parse_minutes
 
@@ -18,13 +17,14 @@ def tidy_instant(cell: object, conventions: Conventions, unit: str = "", day_end
         raise _not_an_instant(cell)
     if (monday := read_week(cell, conventions, expected=unit == WEEK)) is not None:
         return date_text(monday + timedelta(days=6 if day_ends else 0))
-    unit = "" if unit == WEEK else unit
+    if unit == WEEK:
+        unit = ""
     is_bare = not isinstance(cell, date) and as_written(cell).replace(".", "", 1).isdigit()
     if not (unit and is_bare) and (moment := read_date(cell, conventions)) is not None:
         return date_text(moment)
     try:
         offset = tidy_span(cell, conventions, unit)
-    except Ambiguous:
+    except AmbiguousCell:
         raise
     except ValueError:
         raise _not_an_instant(cell) from None
@@ -41,7 +41,7 @@ def instant_minutes(text: str, clock: Clock, day_ends: bool) -> float:
     if text[-1].isalpha():
         minutes = parse_minutes(text)
     elif isinstance(moment := parse_date_text(text), datetime):
-        minutes = clock.minutes(on_the_clock(moment, clock))
+        minutes = clock.minutes(require_unambiguous(moment, clock))
     else:
         minutes = clock.at(moment, DAY if day_ends else 0)
     if abs(minutes) > LONGEST_HORIZON:
@@ -50,19 +50,18 @@ def instant_minutes(text: str, clock: Clock, day_ends: bool) -> float:
     return minutes
 
 
-def on_the_clock(moment: datetime, clock: Clock) -> datetime:
-    """The moment itself, unless the clock change skips or repeats it."""
+def require_unambiguous(moment: datetime, clock: Clock) -> datetime:
+    """Return the moment unchanged. Raises ValueError for a local time that a clock change skips or repeats."""
     if moment.tzinfo is not None:
         return moment
     early, late = (moment.replace(tzinfo=clock.zone, fold=fold) for fold in (0, 1))
     shift = (late.utcoffset() or timedelta()) - (early.utcoffset() or timedelta())
     if not shift:
         return moment
-    cause = (
-        "does not exist: the clock change skips it"
-        if shift > timedelta()
-        else "is ambiguous: the clock change repeats it"
-    )
+    if shift > timedelta():
+        cause = "does not exist: the clock change skips it"
+    else:
+        cause = "is ambiguous: the clock change repeats it"
     raise ValueError(
         f"{quoted(date_text(moment))} {cause} in {clock.timezone}. "
         f"Add the UTC offset ({date_text(early)} or {date_text(late)}), or correct timezone in settings."

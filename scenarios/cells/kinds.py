@@ -1,4 +1,4 @@
-"""The kinds of cell. Each is tidied into plain text or a number, parsed into the model's value, and written back."""
+"""The types of cell. Each is normalised to plain text or a number, parsed into the model's value, and written back."""
 
 import re
 import unicodedata
@@ -8,8 +8,8 @@ from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any
 
-from scenarios.cells import dates, instants, spans, units
-from scenarios.cells.compound import DayAndTime, Formatted, Sum, WithUnit
+from scenarios.cells import dates, instants, spans, unit_names
+from scenarios.cells.compound import DayAndTime, FormattedNumber, SumOfTimes, WithUnit
 from scenarios.cells.conventions import Conventions, quoted
 from scenarios.cells.languages import weekdays_in
 from scenarios.cells.numbers import read_number, simplest
@@ -26,12 +26,18 @@ _NO = {"no", "n", "false", "0", "off", "nein", "falsch", "non", "faux", "否"}
 
 
 @dataclass(frozen=True)
-class Kind:
+class CellType:
+    """How the cells of a column are read and written.
+
+    `tidy` normalises a cell to a value that means the same in every file format. `parse` turns that into the model's
+    value, and `write` is its inverse.
+    """
+
     hint: str  # how to write such a cell
     tidy: Callable[[Any, Conventions, str], Plain]  # from a cell, and the unit in its header
     parse: Callable[[Any, Clock], Any] = lambda plain, clock: plain
     write: Callable[[Any, Clock], Plain] = lambda value, clock: value
-    stand_in: Any = None  # for a bad cell, so that the rest of the scenario can still be checked
+    fallback: Any = None  # for a bad cell, so that the rest of the scenario can still be checked
     numeric: bool = False  # it may hold a decimal mark
     dated: bool = False
     timed: bool = False  # its header may name a unit of time
@@ -51,19 +57,19 @@ def text_of(cell: object) -> str:
         return ", ".join(map(text_of, cell))
     if isinstance(cell, WithUnit):
         return f"{text_of(cell.value)} {cell.unit}"
-    if isinstance(cell, Sum):
+    if isinstance(cell, SumOfTimes):
         return " + ".join(map(text_of, cell.parts))
     if isinstance(cell, DayAndTime):
         return f"{text_of(cell.day)} {text_of(cell.time)}"
     return "" if cell is None else str(cell)
 
 
-def tidy_cell(cell: object, kind: Kind, conventions: Conventions, unit: str) -> Plain:
-    """As the kind tidies it, also where it is made of several."""
+def tidy_cell(cell: object, kind: CellType, conventions: Conventions, unit: str) -> Plain:
+    """Normalise a cell with its type's `tidy`, after resolving a unit, a sum or a separate time of day."""
     if isinstance(cell, WithUnit):
         return kind.tidy(cell.value, conventions, cell.unit)
-    if isinstance(cell, Sum):
-        return _added([tidy_cell(part, kind, conventions, unit) for part in cell.parts])
+    if isinstance(cell, SumOfTimes):
+        return _sum_of_times([tidy_cell(part, kind, conventions, unit) for part in cell.parts])
     if isinstance(cell, DayAndTime):
         day = dates.read_date(cell.day, conventions)
         if day is None:
@@ -72,10 +78,11 @@ def tidy_cell(cell: object, kind: Kind, conventions: Conventions, unit: str) -> 
     return kind.tidy(cell, conventions, unit)
 
 
-def _added(times: list[Plain]) -> Plain:
-    """A fixed time shifts a distribution whose parameters are all times that it can take."""
+def _sum_of_times(times: list[Plain]) -> Plain:
+    """Add fixed times to each other, or to one distribution that can be shifted. Raises ValueError otherwise."""
     durations = sorted((Duration.parse(str(one)) for one in times), key=lambda one: one.kind == "fixed")
-    first, extra = durations[0], sum(one.mean for one in durations[1:])
+    first = durations[0]
+    extra = sum(one.mean for one in durations[1:])
     if not extra:
         return _duration_cell(first)
     if durations[1].kind != "fixed" or first.kind not in ("fixed", "triangular", "fuzzy", "uniform", "empirical"):
@@ -90,18 +97,22 @@ def _name(cell: object, *_: object) -> str:
 
 
 def _names(cell: object, *_: object) -> str:
-    """Parted by semicolons if a name holds a comma."""
+    """Normalise a list of names. They are separated by commas, or by semicolons if a name holds a comma."""
     if isinstance(cell, list | tuple):
         names = [_name(name) for name in cell if name is not None]
     else:
         names = [name.strip() for name in re.split("[;\n]" if ";" in _name(cell) else "[,\n，、]", _name(cell))]
     names = [name for name in names if name]
-    return "; ".join(names) + ";" if any("," in name for name in names) else ", ".join(names)
+    if any("," in name for name in names):
+        return "; ".join(names) + ";"
+    return ", ".join(names)
 
 
 def _needs(cell: object, *_: object) -> str:
-    """A comma within an amount is a decimal mark."""
-    return _names(re.sub(r"(^|[,;]\s*)(\d+),(\d+\s)", r"\1\2.\3", cell) if isinstance(cell, str) else cell)
+    """Normalise a list of needs, in which the comma of "0,5 Operators" is a decimal mark."""
+    if isinstance(cell, str):
+        cell = re.sub(r"(^|[,;]\s*)(\d+),(\d+\s)", r"\1\2.\3", cell)
+    return _names(cell)
 
 
 def _split_names(plain: str, _: Clock) -> tuple[str, ...]:
@@ -113,19 +124,23 @@ def _text(cell: object, *_: object) -> str:
 
 
 def _number(cell: object, conventions: Conventions, unit: str) -> int | float:
-    """A rate is per hour."""
+    """Read a number. Under a header that gives a rate, convert it to pieces per hour."""
     number = read_number(cell, conventions)
-    return simplest(number * 60 / parse_minutes(f"1 {unit.split('/')[1]}")) if units.is_rate(unit) else number
+    if unit_names.is_rate(unit):
+        return simplest(number * 60 / parse_minutes(f"1 {unit.split('/')[1]}"))
+    return number
 
 
 def _share(cell: object, conventions: Conventions, unit: str) -> int | float:
     if isinstance(cell, str) and cell.endswith("%"):
         share = read_number(cell[:-1], conventions) / 100
-    elif unit in (units.PERCENT, units.SCRAP) and not (isinstance(cell, Formatted) and cell.unit == units.PERCENT):
+    elif unit in (unit_names.PERCENT, unit_names.SCRAP) and not (
+        isinstance(cell, FormattedNumber) and cell.unit == unit_names.PERCENT
+    ):
         share = read_number(cell, conventions) / 100
     else:
         share = read_number(cell, conventions)
-    return 1 - share if unit == units.SCRAP else share
+    return 1 - share if unit == unit_names.SCRAP else share
 
 
 def _amount(plain: float, _: Clock) -> float:
@@ -161,19 +176,27 @@ def _days(plain: str, _: Clock) -> tuple[int, ...]:
 
 def _days_text(days: tuple[int, ...], _: Clock) -> str:
     names = [dates.WEEKDAYS[day][:3].title() for day in sorted(days)]
-    return f"{names[0]}-{names[-1]}" if 2 < len(days) == max(days) - min(days) + 1 else ",".join(names)
+    if 2 < len(days) == max(days) - min(days) + 1:
+        return f"{names[0]}-{names[-1]}"
+    return ",".join(names)
 
 
 def _duration(plain: Plain, _: Clock) -> Duration:
-    return Duration.parse(plain) if isinstance(plain, str) else Duration.fixed(plain)
+    if isinstance(plain, str):
+        return Duration.parse(plain)
+    return Duration.fixed(plain)
 
 
 def _duration_cell(duration: Duration, _: object = None) -> Plain:
-    return simplest(duration.mean) if duration.kind == "fixed" else str(duration)
+    if duration.kind == "fixed":
+        return simplest(duration.mean)
+    return str(duration)
 
 
 def _tidy_duration(cell: object, conventions: Conventions, unit: str) -> Plain:
-    return _duration_cell(cell) if isinstance(cell, Duration) else spans.tidy_duration(cell, conventions, unit)
+    if isinstance(cell, Duration):
+        return _duration_cell(cell)
+    return spans.tidy_duration(cell, conventions, unit)
 
 
 def _minutes(plain: Plain, clock: Clock) -> float:
@@ -183,7 +206,9 @@ def _minutes(plain: Plain, clock: Clock) -> float:
 
 
 def _tidy_changeover(cell: object, conventions: Conventions, unit: str) -> Plain:
-    return FORBIDDEN if str(cell).casefold() == FORBIDDEN else _tidy_duration(cell, conventions, unit)
+    if str(cell).casefold() == FORBIDDEN:
+        return FORBIDDEN
+    return _tidy_duration(cell, conventions, unit)
 
 
 def _tidy_date(cell: object, conventions: Conventions, _: str) -> str:
@@ -197,7 +222,9 @@ def _tidy_start(cell: object, conventions: Conventions, unit: str) -> str:
     word, _, hour = text_of(cell).casefold().partition(" ")
     if word not in _TODAY:
         return _tidy_date(cell, conventions, unit)
-    return f"today {dates.time_of_day_text(dates.read_time_of_day(hour))}" if hour else "today"
+    if hour:
+        return f"today {dates.time_of_day_text(dates.read_time_of_day(hour))}"
+    return "today"
 
 
 def _start(plain: str, clock: Clock) -> datetime:
@@ -207,14 +234,14 @@ def _start(plain: str, clock: Clock) -> datetime:
     return datetime.combine(datetime.now(clock.zone), time()) + timedelta(minutes=minute)
 
 
-def _instant(day_ends: bool) -> Kind:
-    return Kind(
+def _instant(day_ends: bool) -> CellType:
+    return CellType(
         "A date and time (2027-01-31 14:00), or a time from the start (20 h). "
         f"A date alone means the {'end' if day_ends else 'beginning'} of that day.",
         partial(instants.tidy_instant, day_ends=day_ends),
         lambda plain, clock: instants.instant_minutes(plain, clock, day_ends),
         instants.instant_text,
-        stand_in=0.0,
+        fallback=0.0,
         numeric=True,
         dated=True,
         timed=True,
@@ -226,34 +253,34 @@ def _write_number(value: float, _: Clock) -> Plain:
 
 
 _VARYING = "Minutes (90), a time with its unit (1.5 h), or a distribution such as triangular(50, 60, 90)."
-NAME = Kind("", _name)
-TEXT = Kind("", _text)
-NAMES = Kind("Names with commas between them.", _names, _split_names, lambda names, _: _names(names))
-NEEDS = Kind("Such as: 0.5 Operators, Mould 7.", _needs, _split_names, lambda names, _: _names(names))
-NUMBER = Kind("", _number, lambda plain, _: float(plain), _write_number, 1.0, numeric=True)
-AMOUNT = Kind("", _number, _amount, _write_number, 1.0, numeric=True)
-SHARE = Kind("From 0 to 1, or a percentage.", _share, _amount, _write_number, 1.0, numeric=True)
-WHOLE = Kind("", _number, _whole, stand_in=1, numeric=True)
-COUNT = Kind(
+NAME = CellType("", _name)
+TEXT = CellType("", _text)
+NAMES = CellType("Names with commas between them.", _names, _split_names, lambda names, _: _names(names))
+NEEDS = CellType("Such as: 0.5 Operators, Mould 7.", _needs, _split_names, lambda names, _: _names(names))
+NUMBER = CellType("", _number, lambda plain, _: float(plain), _write_number, 1.0, numeric=True)
+AMOUNT = CellType("", _number, _amount, _write_number, 1.0, numeric=True)
+SHARE = CellType("From 0 to 1, or a percentage.", _share, _amount, _write_number, 1.0, numeric=True)
+WHOLE = CellType("", _number, _whole, fallback=1, numeric=True)
+COUNT = CellType(
     "A whole number, or unlimited.",
     _tidy_count,
     lambda plain, clock: None if plain == UNLIMITED else _whole(plain, clock),
     lambda count, _: UNLIMITED if count is None else count,
-    stand_in=1,
+    fallback=1,
     numeric=True,
 )
-FACTOR = Kind("Such as 0.85, or 85%.", _share, _amount, _write_number, 1.0, numeric=True)
-FLAG = Kind("yes or no.", _flag, lambda plain, _: plain == "yes", lambda value, _: "yes" if value else "no")
-DAYS = Kind("Such as Mon-Fri, or Sat,Sun.", lambda cell, *_: text_of(cell), _days, _days_text, EVERY_DAY)
-TIME_OF_DAY = Kind(
+FACTOR = CellType("Such as 0.85, or 85%.", _share, _amount, _write_number, 1.0, numeric=True)
+FLAG = CellType("yes or no.", _flag, lambda plain, _: plain == "yes", lambda value, _: "yes" if value else "no")
+DAYS = CellType("Such as Mon-Fri, or Sat,Sun.", lambda cell, *_: text_of(cell), _days, _days_text, EVERY_DAY)
+TIME_OF_DAY = CellType(
     "Such as 06:00; 24:00 is midnight.",
     lambda cell, *_: dates.time_of_day_text(dates.read_time_of_day(cell)),
     lambda plain, _: dates.read_time_of_day(plain),
     lambda minute, _: dates.time_of_day_text(minute),
-    stand_in=0.0,
+    fallback=0.0,
 )
-DURATION = Kind(_VARYING, _tidy_duration, _duration, _duration_cell, ZERO, numeric=True, timed=True)
-MINUTES = Kind(
+DURATION = CellType(_VARYING, _tidy_duration, _duration, _duration_cell, ZERO, numeric=True, timed=True)
+MINUTES = CellType(
     "Minutes (90), or a time with its unit (1.5 h).",
     _tidy_duration,
     _minutes,
@@ -262,7 +289,7 @@ MINUTES = Kind(
     numeric=True,
     timed=True,
 )
-CHANGEOVER_TIME = Kind(
+CHANGEOVER_TIME = CellType(
     _VARYING,
     _tidy_changeover,
     lambda plain, clock: None if plain == FORBIDDEN else _duration(plain, clock),
@@ -273,7 +300,7 @@ CHANGEOVER_TIME = Kind(
 )
 INSTANT = _instant(day_ends=False)
 DEADLINE = _instant(day_ends=True)
-DATE_TIME = Kind(  # a datetime, naive unless the cell has an offset: for where there is no start to count from
+DATE_TIME = CellType(  # a datetime, naive unless the cell has an offset: for where there is no start to count from
     "Such as 2027-01-04 06:00, today, or today 06:00.",
     _tidy_start,
     _start,

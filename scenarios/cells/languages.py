@@ -30,7 +30,7 @@ def unaccented(text: str) -> str:
 
 
 def month_number(word: str) -> int | None:
-    """Of a month's name or its beginning, unless that fits two months."""
+    """The month that a name or an abbreviation stands for. None if it fits no month, or two."""
     word = "marz" if word == "mrz" else word
     found = {number for names in _MONTHS for number, name in enumerate(names.split(), 1) if name.startswith(word)}
     return found.pop() if len(found) == 1 else None
@@ -40,9 +40,10 @@ def weekdays_in(text: str) -> tuple[int, ...] | None:
     """The days of a list or a range such as Mon-Fri. All its words must be of one language; Monday is 0."""
     text = unaccented(text.casefold()).replace("..", "-").replace(".", "").replace("星期", "周").replace("周天", "周日")
     text = _UP_TO.sub("-", " ".join(_DAY_GROUPS.get(text, text).split()))
-    ranges = [(first, last if dash else first) for first, dash, last in (
-        part.partition("-") for part in _AND.split(text.strip(",; "))
-    )]  # fmt: skip
+    ranges = []
+    for part in _AND.split(text.strip(",; ")):
+        first, dash, last = part.partition("-")
+        ranges.append((first, last if dash else first))
     for names in _WEEKDAYS:
         days = {
             word: day

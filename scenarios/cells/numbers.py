@@ -5,7 +5,7 @@ import re
 import unicodedata
 from numbers import Real
 
-from scenarios.cells.conventions import Ambiguous, Conventions, quoted
+from scenarios.cells.conventions import AmbiguousCell, Conventions, quoted
 
 CURRENCY_SIGNS = "$€£¥₹"
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
@@ -21,7 +21,10 @@ _LARGEST_EXACT = 2**53
 
 def read_number(cell: object, conventions: Conventions) -> int | float:
     if isinstance(cell, Real) and not isinstance(cell, bool):
-        value = math.inf if isinstance(cell, int) and cell.bit_length() > 1000 else float(cell)
+        if isinstance(cell, int) and cell.bit_length() > 1000:
+            value = math.inf
+        else:
+            value = float(cell)
     else:
         value = _choose(str(cell), _readings(str(cell)), conventions)
     if not math.isfinite(value):
@@ -30,17 +33,20 @@ def read_number(cell: object, conventions: Conventions) -> int | float:
 
 
 def decimal_shown(text: str) -> str | None:
-    """The decimal mark that this number gives away, if any."""
+    """ "point" or "comma" if this number can only be read with that decimal mark, otherwise None."""
     readings = _readings(text)
     return next(iter(readings)) if len(readings) == 1 else None
 
 
 def simplest(value: float) -> int | float:
-    return int(value) if float(value).is_integer() and abs(value) < _LARGEST_EXACT else float(value)
+    """An int if the value is whole and exactly representable, otherwise a float."""
+    if float(value).is_integer() and abs(value) < _LARGEST_EXACT:
+        return int(value)
+    return float(value)
 
 
-def unmistakable(text: str) -> str:
-    """1.234 as 1.2340, which nobody who writes decimal commas takes for thousands."""
+def padded_decimals(text: str) -> str:
+    """Write 1.234 as 1.2340, so that it is not read as thousands under a decimal comma."""
     return _LOOKS_LIKE_THOUSANDS.sub(r"\g<1>0", text)
 
 
@@ -64,7 +70,7 @@ def _choose(text: str, readings: dict[str, float], conventions: Conventions) -> 
         return readings[conventions.decimal]
     if conventions.decimal is None and "," not in text:
         return readings["point"]
-    raise Ambiguous(
+    raise AmbiguousCell(
         f"{quoted(text)} is ambiguous: it may be {values[0]:g} or {values[1]:g}. "
         f"Write it without a thousands separator, or {conventions.ask_for('decimal', 'point or comma')}."
     )

@@ -1,4 +1,4 @@
-"""Lengths of time as people and spreadsheets write them, respelt as the model reads them."""
+"""Lengths of time as people and spreadsheets write them, normalised to the spelling that the model reads."""
 
 import re
 import unicodedata
@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
-from scenarios.cells import units
-from scenarios.cells.compound import Formatted
-from scenarios.cells.conventions import Ambiguous, Conventions, quoted
+from scenarios.cells import unit_names
+from scenarios.cells.compound import FormattedNumber
+from scenarios.cells.conventions import AmbiguousCell, Conventions, quoted
 from scenarios.cells.numbers import read_number, simplest
 from twin.model.durations import parse_minutes
 
@@ -29,12 +29,19 @@ def tidy_duration(cell: object, conventions: Conventions, unit: str = "") -> int
     call = _CALL.fullmatch(_plain(cell)) if isinstance(cell, str) else None
     if call is None:
         return tidy_span(cell, conventions, unit)
-    kind, listed, unit = call[1], call[2], call[3] or unit
+    kind = call[1]
+    listed = call[2]
+    unit = call[3] or unit
     if kind == "empirical" and ";" not in listed and ", " in listed and re.search(r"\d,\d", listed):
-        raise Ambiguous(f"{quoted(cell)} is ambiguous: a comma may part values or decimals. Part the values with ;.")
+        raise AmbiguousCell(
+            f"{quoted(cell)} is ambiguous: a comma may part values or decimals. Part the values with ;."
+        )
     # Where commas part the values, the decimal mark can only be a point.
     whole = ";" in listed or kind == "exponential"
-    inner = _as_typed(listed, conventions) if whole else Conventions("point", stated_decimal="point")
+    if whole:
+        inner = _as_typed(listed, conventions)
+    else:
+        inner = Conventions("point", stated_decimal="point")
     values = [
         tidy_span(value, inner, "" if (kind, index) == ("weibull", 0) else unit)
         for index, value in enumerate(listed.split(";" if whole else ","))
@@ -43,15 +50,19 @@ def tidy_duration(cell: object, conventions: Conventions, unit: str = "") -> int
 
 
 def tidy_span(cell: object, conventions: Conventions, unit: str = "") -> int | float | str:
-    """Minutes as a number, or an amount with its unit. Under a rate or a base quantity, that of one piece."""
-    if isinstance(cell, Formatted) and units.time_unit(cell.unit):
-        unit = (
-            cell.unit + unit[unit.index("/") :] if units.is_per_piece(unit) and not units.is_rate(unit) else cell.unit
-        )
+    """Normalise a fixed time to minutes, or to an amount with its unit.
+
+    Under a rate or a base quantity, the result is the time of one piece.
+    """
+    if isinstance(cell, FormattedNumber) and unit_names.time_unit(cell.unit):
+        if unit_names.is_per_piece(unit) and not unit_names.is_rate(unit):
+            unit = cell.unit + unit[unit.index("/") :]
+        else:
+            unit = cell.unit
         cell = float(cell)
-    if units.is_per_piece(unit):
+    if unit_names.is_per_piece(unit):
         return _per_piece(cell, conventions, unit)
-    if unit == units.STOPWATCH:
+    if unit == unit_names.STOPWATCH:
         unit = ""
         if found := _MINUTES_AND_SECONDS.fullmatch(_plain(cell)):
             return f"{simplest(int(found[1]) * 60 + float(found[2].replace(',', '.')))} s"
@@ -63,23 +74,26 @@ def tidy_span(cell: object, conventions: Conventions, unit: str = "") -> int | f
             return simplest(minutes)
         if len(text) > _LONGEST_SPAN or (amount := _AMOUNT.fullmatch(text)) is None:
             raise _not_a_time(cell)
-        cell, unit = amount[1], amount[2] or unit
+        cell = amount[1]
+        unit = amount[2] or unit
         conventions = _as_typed(amount[1], conventions) if amount[2] else conventions
     elif isinstance(cell, date | bool):
         raise _not_a_time(cell)
     number = read_number(cell, conventions)
-    unit = unit if is_time_unit(unit) else units.time_unit(unit) or unit
+    unit = unit if is_time_unit(unit) else unit_names.time_unit(unit) or unit
     return f"{number} {unit}" if unit else number
 
 
 def _per_piece(cell: object, conventions: Conventions, unit: str) -> int | float | str:
     above, below = unit.split("/")
-    if units.is_rate(unit):
+    if unit_names.is_rate(unit):
         if (rate := read_number(cell, conventions)) <= 0:
             raise ValueError(f"{quoted(cell)} is not a rate. Write a number above zero, or leave it empty.")
         return simplest(parse_minutes(f"1 {below}") / rate)
     span = tidy_span(cell, conventions, above)
-    return span if below == units.PIECE else simplest(parse_minutes(str(span)) / int(below))
+    if below == unit_names.PIECE:
+        return span
+    return simplest(parse_minutes(str(span)) / int(below))
 
 
 def spreadsheet_minutes(cell: object) -> int | float | None:
@@ -88,13 +102,21 @@ def spreadsheet_minutes(cell: object) -> int | float | None:
         cell = (cell if isinstance(cell, datetime) else datetime.combine(cell, time())) - _EXCEL_DAY_ZERO
     if isinstance(cell, time):
         cell = datetime.combine(date.min, cell) - datetime.min
-    return simplest(round(cell.total_seconds(), 3) / 60) if isinstance(cell, timedelta) else None
+    if isinstance(cell, timedelta):
+        return simplest(round(cell.total_seconds(), 3) / 60)
+    return None
 
 
 def numbers_in(text: str) -> Iterator[str]:
-    """The numbers of a duration that can show its decimal mark."""
+    """The numbers in a duration from which its decimal mark can be inferred."""
     call = _CALL.fullmatch(text := _plain(text))
-    for part in [text] if call is None else call[2].split(";") if ";" in call[2] else []:
+    if call is None:
+        parts = [text]
+    elif ";" in call[2]:
+        parts = call[2].split(";")
+    else:
+        return
+    for part in parts:
         if len(part) <= _LONGEST_SPAN and (amount := _AMOUNT.fullmatch(part.strip())):
             yield amount[1]
 
@@ -107,10 +129,15 @@ def is_time_unit(unit: str) -> bool:
 
 
 def _as_typed(text: str, conventions: Conventions) -> Conventions:
-    """Excel writes numbers in the local style but leaves "1.125 h" alone, so other cells cannot make that thousands."""
-    thousands = "," if conventions.decimal == "point" else "." if conventions.decimal == "comma" else None
-    doubtful = thousands is not None and thousands in text
-    return replace(conventions, decimal=conventions.stated_decimal or "unknown") if doubtful else conventions
+    """The conventions for a number typed with its unit.
+
+    Excel localises numbers but leaves text such as "1.125 h" alone, so a decimal mark inferred from other cells does
+    not apply to it.
+    """
+    thousands = {"point": ",", "comma": "."}.get(conventions.decimal or "")
+    if thousands is not None and thousands in text:
+        return replace(conventions, decimal=conventions.stated_decimal or "unknown")
+    return conventions
 
 
 def _compound_minutes(text: str) -> float | None:
@@ -123,9 +150,13 @@ def _compound_minutes(text: str) -> float | None:
     if iso := _ISO.fullmatch(text):
         text = "".join(iso.groups(""))
     parts = _PART.findall(text)
-    if len(parts) < (1 if iso else 2) or _PART.sub("", text) or not all(units.time_unit(unit) for _, unit in parts):
+    if (
+        len(parts) < (1 if iso else 2)
+        or _PART.sub("", text)
+        or not all(unit_names.time_unit(unit) for _, unit in parts)
+    ):
         return None
-    return sum(parse_minutes(f"{number.replace(',', '.')} {units.time_unit(unit)}") for number, unit in parts)
+    return sum(parse_minutes(f"{number.replace(',', '.')} {unit_names.time_unit(unit)}") for number, unit in parts)
 
 
 def _plain(text: object) -> str:

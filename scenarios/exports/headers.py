@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
-from scenarios.cells import kinds, units
+from scenarios.cells import kinds, unit_names
 from scenarios.exports import vocabulary
 from scenarios.exports.vocabulary import IGNORE, LENGTH, LOT, RUN, STEP_NAME, TOTAL
 from scenarios.schema import TABLES
@@ -51,12 +51,16 @@ class Meaning:
         return self.place < _UNLISTED
 
     def __str__(self) -> str:
-        return f"{self.name} ({self.unit})" if self.unit else self.name
+        if self.unit:
+            return f"{self.name} ({self.unit})"
+        return self.name
 
 
 @cache
 def parts_of(table: str) -> dict[str, Column]:
-    """What an export may hold in a column of its own, and the schema does not."""
+    """The extra columns that an export may have and that are folded into the table's own, such as `setup` or
+    `due_time`.
+    """
     columns = TABLES[table].by_name
     parts = [
         Column(f"{name}_time", kinds.TIME_OF_DAY, f"The time of day of {name}.")
@@ -84,7 +88,7 @@ def is_length(column: Column) -> bool:
 
 
 def column_of(table: str, name: str) -> Column:
-    """What the cells under this meaning are like."""
+    """The column that describes the cells under a meaning."""
     if name in (RUN, LENGTH, TOTAL):
         return TABLES[table].by_name["time"]
     if name in (LOT, "quantity_left") and name not in TABLES[table].by_name:
@@ -94,7 +98,7 @@ def column_of(table: str, name: str) -> Column:
 
 @lru_cache(4096)
 def candidates(table: str, header: str) -> tuple[Meaning, ...]:
-    """The likeliest first."""
+    """The meanings that a header can have in this table, the likeliest first."""
     if len(header) > _LONGEST_HEADER or header.startswith("#"):
         return ()
     for name, unit in _splits(header):
@@ -106,7 +110,7 @@ def candidates(table: str, header: str) -> tuple[Meaning, ...]:
         found = _per_roman_base(table, header) or found or _whole_run(table, header)
     if known is None:
         return tuple(replace(meaning, source=FOREIGN) for meaning in found)
-    unit = units.time_unit(known.unit) or ""
+    unit = unit_names.time_unit(known.unit) or ""
     same = next((one for one in found if column_of(table, one.name) is known.column), None)
     if known.rank == OWN or same is None:
         same = Meaning(known.column.name, unit, place=0 if known.rank == OWN else _UNLISTED)
@@ -117,7 +121,9 @@ def candidates(table: str, header: str) -> tuple[Meaning, ...]:
 def _per_roman_base(table: str, header: str) -> list[Meaning]:
     """Hrs/C is per hundred, and Hrs/M per thousand, unless it is per metre."""
     spelt_out = _ROMAN_BASE.sub(lambda found: "/100" if found[1] == "C" else "/1000", header)
-    return [replace(one, is_guess=True) for one in candidates(table, spelt_out)] if spelt_out != header else []
+    if spelt_out != header:
+        return [replace(one, is_guess=True) for one in candidates(table, spelt_out)]
+    return []
 
 
 def _whole_run(table: str, header: str) -> list[Meaning]:
@@ -127,38 +133,47 @@ def _whole_run(table: str, header: str) -> list[Meaning]:
 
 
 def is_whole_run(table: str, header: str) -> bool:
-    """Such as Total Run Time, which unlike Total Time leaves out the setup."""
+    """Whether the header is like Total Run Time, which leaves out the setup, whereas Total Time includes it."""
     found = _WHOLE_RUN.fullmatch(header)
     return bool(found and any(one.name == RUN for one in candidates(table, "".join(found.groups("")))))
 
 
 def with_unit(table: str, meaning: Meaning, text: str) -> Meaning | None:
-    """None if such a column cannot have this unit."""
-    column, unit = column_of(table, meaning.name), units.read_unit(text) or ""
+    """The meaning with this unit applied, or None if such a column cannot have the unit."""
+    column = column_of(table, meaning.name)
+    unit = unit_names.read_unit(text) or ""
     if meaning.name == "scrap":
-        return replace(meaning, unit=units.PERCENT)
+        return replace(meaning, unit=unit_names.PERCENT)
     if not text or meaning.name == IGNORE:
         return meaning
     if meaning.name == "rate":
-        is_per_piece = units.is_per_piece(unit) and not units.is_rate(unit)
-        return replace(meaning, name="time_per_unit" if is_per_piece else "rate", unit=unit) if "/" in unit else None
-    if units.is_per_piece(unit) and meaning.name in UNIT_COLUMNS["run_unit"] and table in ROUTED:
-        return replace(meaning, name="rate" if units.is_rate(unit) else "time_per_unit", unit=unit)
-    if is_length(column) and (units.time_unit(unit) or unit == units.STOPWATCH):
+        if unit_names.is_rate(unit):
+            return replace(meaning, unit=unit)
+        if unit_names.is_per_piece(unit):
+            return replace(meaning, name="time_per_unit", unit=unit)
+        return None
+    if unit_names.is_per_piece(unit) and meaning.name in UNIT_COLUMNS["run_unit"] and table in ROUTED:
+        return replace(meaning, name="rate" if unit_names.is_rate(unit) else "time_per_unit", unit=unit)
+    if is_length(column) and (unit_names.time_unit(unit) or unit == unit_names.STOPWATCH):
         return replace(meaning, unit=unit)
-    if (column.kind.dated and unit == units.WEEK) or (column.kind is kinds.SHARE and unit == units.PERCENT):
+    if (column.kind.dated and unit == unit_names.WEEK) or (column.kind is kinds.SHARE and unit == unit_names.PERCENT):
         return replace(meaning, unit=unit)
-    if column.kind.dated and meaning.is_stated and units.time_unit(unit):
+    if column.kind.dated and meaning.is_stated and unit_names.time_unit(unit):
         return replace(meaning, unit=unit)
     is_remark = unit == "" and (column.unit == ANY_UNIT or not column.kind.numeric or column.kind.dated)
     is_own = fold(text) in (fold(column.unit), "operations", "workorders") or (
         column.unit == ANY_UNIT and unit == "min"
     )
-    return meaning if is_remark or is_own or fold(text) in ("hhmm", "hmm", "hhmmss") else None
+    if is_remark or is_own or fold(text) in ("hhmm", "hmm", "hhmmss"):
+        return meaning
+    return None
 
 
 def unit_column(table: str, header: str) -> str | None:
-    """Whose unit a header such as `Setup Time Unit` announces. Empty if it says only that it is a unit."""
+    """The kind of unit column that a header such as `Setup Time Unit` names.
+
+    Returns "" if it does not say whose unit it holds, and None if it is no unit column.
+    """
     typed = fold(header)
     if found := re.fullmatch(r"(?:vge0|st(?:an)?d(?:ard)?valueunit)([12])", typed):
         return "setup_unit" if found[1] == "1" else "run_unit"
@@ -168,14 +183,20 @@ def unit_column(table: str, header: str) -> str | None:
         return TIME_UNIT
     for word in sorted(vocabulary.folded(vocabulary.UNIT_WORDS), key=len, reverse=True):
         if typed.startswith(word) or typed.endswith(word):
-            rest = typed.removeprefix(word).removeprefix("of") if typed.startswith(word) else typed.removesuffix(word)
+            if typed.startswith(word):
+                rest = typed.removeprefix(word).removeprefix("of")
+            else:
+                rest = typed.removesuffix(word)
             names = {one.name for spelling in (rest, f"{rest}time") for one in _named(table, spelling, "") if rest}
             return next((name for name, own in UNIT_COLUMNS.items() if names & set(own) and table in ROUTED), "")
     return None
 
 
 def _splits(header: str) -> Iterator[tuple[str, str]]:
-    """Ways to part a header into a name and a unit. Odoo and ERPNext also name the child table in it."""
+    """The ways to split a header into a name and a unit.
+
+    A child table's name, as Odoo and ERPNext add it, is dropped.
+    """
     header = re.sub(r"^tps\b\.?", "temps", unicodedata.normalize("NFKC", header).strip(), flags=re.IGNORECASE)
     header = re.sub(r" \(VGW?E?0\d\)$", "", header)  # SAP adds the field that holds the unit
     if not header.endswith(("%", "%)")):
@@ -183,14 +204,14 @@ def _splits(header: str) -> Iterator[tuple[str, str]]:
     if found := _BRACKETED.fullmatch(header):
         for name, unit in _splits(found[1]):
             both = f"{found[2]} {unit}"  # as in Time per 100 (h)
-            yield name, both.strip() if units.read_unit(both) else unit or found[2]
+            yield name, both.strip() if unit_names.read_unit(both) else unit or found[2]
         return
     breaks = [found.span() for found in _BREAK.finditer(header)]
     for start, end in [*reversed(breaks), (0, 0)]:
-        if units.read_unit(header[end:]):
+        if unit_names.read_unit(header[end:]):
             yield header[:start], header[end:]
-    if found := re.fullmatch(r"(\w+) de (.+)", header):  # Horas de preparación
-        yield from [(found[2], found[1])] if units.time_unit(found[1]) else []
+    if (found := re.fullmatch(r"(\w+) de (.+)", header)) and unit_names.time_unit(found[1]):  # Horas de preparación
+        yield found[2], found[1]
     if found := re.fullmatch(r"(?:work ?orders?|operations?|[a-z_]+_ids?)/(.+)", header, re.IGNORECASE):
         yield from _splits(found[1])
     if found := _QUALIFIED.fullmatch(header):
@@ -200,9 +221,11 @@ def _splits(header: str) -> Iterator[tuple[str, str]]:
 
 def _named(table: str, name: str, unit: str) -> list[Meaning]:
     typed = fold(name)
-    if not typed and not name and (read := units.read_unit(unit)):  # the unit alone says what it is
-        alone = "due" if read == units.WEEK else LENGTH
-        return [Meaning(alone, place=_UNLISTED - 1, is_guess=alone == "due")] if alone in _names(table) else []
+    if not typed and not name and (read := unit_names.read_unit(unit)):  # the unit alone says what it is
+        alone = "due" if read == unit_names.WEEK else LENGTH
+        if alone in _names(table):
+            return [Meaning(alone, place=_UNLISTED - 1, is_guess=alone == "due")]
+        return []
     found = [
         Meaning(meaning, place=word.place, is_guess=word.is_guess)
         for meaning in _names(table)
@@ -220,4 +243,6 @@ def _names(table: str) -> tuple[str, ...]:
     names = [*TABLES[table].by_name, *parts_of(table)]
     if table in ROUTED:
         names += [RUN, LENGTH, TOTAL, LOT, IGNORE]
-    return (*names, "quantity_left") if table == "orders" else tuple(names)
+    if table == "orders":
+        return (*names, "quantity_left")
+    return tuple(names)

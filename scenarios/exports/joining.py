@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from scenarios.cells import kinds, units
-from scenarios.cells.compound import DayAndTime, Formatted, Sum, WithUnit
+from scenarios.cells import kinds, unit_names
+from scenarios.cells.compound import DayAndTime, FormattedNumber, SumOfTimes, WithUnit
 from scenarios.cells.conventions import DASHES, quoted
 from scenarios.cells.kinds import text_of
 from scenarios.exports.framing import rough_number
@@ -53,36 +53,42 @@ def join(sheet: Sheet, meanings: Mapping[str, Meaning]) -> None:
     if sheet.table.name in ROUTED:
         for row in sheet.rows:
             _join_times(row)
-    for name in (TIME_UNIT, *UNIT_COLUMNS):
-        for row in sheet.rows if name in used else ():
+    for name in used.keys() & {TIME_UNIT, *UNIT_COLUMNS}:
+        for row in sheet.rows:
             row.pop(name, None)
 
 
 def columns_read(sheet: Sheet, meanings: Mapping[str, Meaning]) -> tuple[dict[str, str], set[str]]:
-    """Each column's header, and the columns that owe some of their cells to the vocabulary."""
+    """Each column's header, and the columns that were recognised, at least in part, by an ERP system's word."""
     headers: dict[str, str] = {}
     guessed = set()
     for header, one in sorted(meanings.items(), key=lambda entry: entry[1].name in ADDED_TO):
         name = ADDED_TO.get(one.name) or {"scrap": "yield"}.get(one.name, one.name)
-        name = name if name in sheet.table.by_name else name.removesuffix("_time")
+        if name not in sheet.table.by_name:
+            name = name.removesuffix("_time")
         if name in sheet.table.by_name:
             headers.setdefault(name, header)
-            guessed |= {name} if one.source == FOREIGN else set()
+            if one.source == FOREIGN:
+                guessed.add(name)
     if "time" in headers and any("time_per_unit" in row for row in sheet.rows):
         headers.setdefault("time_per_unit", headers["time"])
     return headers, guessed
 
 
 def _apart(header: str, meanings: Mapping[str, Meaning]) -> str:
-    """A header that is not read must not pass for the meaning of that name."""
-    return f"#{header}" if any(one.name == header for one in meanings.values()) else header
+    """The key for an unused header: prefixed with # if it equals the name of a column that is read."""
+    if any(one.name == header for one in meanings.values()):
+        return f"#{header}"
+    return header
 
 
 def _attach_units(sheet: Sheet, meanings: Mapping[str, Meaning]) -> set[str]:
     """Attach each header's unit to its cells, and return the times that several headers add to."""
     for header, one in meanings.items():
-        unit = units.SCRAP if one.name == "scrap" else one.unit
-        for row in sheet.rows if unit or one.name in _ZERO_IS_NONE else ():
+        unit = unit_names.SCRAP if one.name == "scrap" else one.unit
+        if not unit and one.name not in _ZERO_IS_NONE:
+            continue
+        for row in sheet.rows:
             if header not in row:
                 continue
             if one.name in _ZERO_IS_NONE and rough_number(row[header]) == 0 and header != one.name:
@@ -107,34 +113,46 @@ def _add(row: Row, name: str, cell: Any) -> None:
     if name not in row or text_of(row[name]) in DASHES:
         row[name] = cell
     elif text_of(cell) not in DASHES:
-        row[name] = Sum((row[name], cell))
+        row[name] = SumOfTimes((row[name], cell))
 
 
 def _give_units(sheet: Sheet, name: str, header: str, used: Mapping[str, str]) -> None:
-    """The unit in the cell wins, then that in the column beside it, then the header's."""
+    """Attach a unit to each time in a column: the cell's own, or else that of its unit column, or else the header's."""
     columns = [*(column for column, own in UNIT_COLUMNS.items() if name in own), TIME_UNIT]
     column = next(filter(used.__contains__, columns), None)
     may_be_per_piece = sheet.table.name in ROUTED and name in UNIT_COLUMNS["run_unit"]
     unclear = []
     for number, row in sheet.numbered_rows():
         cell = row.get(name)
-        if cell is None or isinstance(cell, Sum) or (column is None and not _may_say_per_piece(cell)):
+        if cell is None or isinstance(cell, SumOfTimes) or (column is None and not _may_say_per_piece(cell)):
             continue
-        value, unit = (cell.value, cell.unit) if isinstance(cell, WithUnit) else (cell, "")
+        value = cell
+        unit = ""
+        if isinstance(cell, WithUnit):
+            value = cell.value
+            unit = cell.unit
         said = own_unit(value)
-        if said and units.is_per_piece(said) and may_be_per_piece:
+        if said and unit_names.is_per_piece(said) and may_be_per_piece:
             unit = said
-            value = float(value) if isinstance(value, Formatted) else (units.split_value(value) or value)[0]
+            if isinstance(value, FormattedNumber):
+                value = float(value)
+            else:
+                value = (unit_names.split_value(value) or value)[0]
         elif column and rough_number(value) and not said:
             beside = unit_in_cell(row[column]) if column in row else None
             if beside is None:
                 unclear.append(number)
-            elif units.is_per_piece(beside):
-                unit = beside if may_be_per_piece else "" if units.is_rate(beside) else beside.partition("/")[0]
+            elif unit_names.is_per_piece(beside):
+                if may_be_per_piece:
+                    unit = beside
+                elif unit_names.is_rate(beside):
+                    unit = ""
+                else:
+                    unit = beside.partition("/")[0]
             else:
                 unit = beside + "".join(unit.partition("/")[1:])
         row[name] = WithUnit(value, unit) if unit else value
-        if name == "time" and units.is_per_piece(unit):
+        if name == "time" and unit_names.is_per_piece(unit):
             _add(row, "time_per_unit", row.pop(name))
     if unclear and column:
         message = f"{quoted(used[column])} gives no unit of time in row {listed(unclear)}"
@@ -143,7 +161,7 @@ def _give_units(sheet: Sheet, name: str, header: str, used: Mapping[str, str]) -
 
 def _may_say_per_piece(cell: Any) -> bool:
     value = cell.value if isinstance(cell, WithUnit) else cell
-    return isinstance(value, Formatted) or (isinstance(value, str) and value[-1] != ")" and not value.isdigit())
+    return isinstance(value, FormattedNumber) or (isinstance(value, str) and value[-1] != ")" and not value.isdigit())
 
 
 def _join_dates(sheet: Sheet, name: str) -> None:
@@ -158,14 +176,22 @@ def _join_dates(sheet: Sheet, name: str) -> None:
 
 
 def _take_off_units(sheet: Sheet, name: str, header: str) -> None:
-    """1200 pcs is 1200. Nothing is converted, so one product in two units gets a warning."""
+    """Read "1200 pcs" as 1200. Nothing is converted, so a product that is counted in two units gets a warning."""
     own = column_of(sheet.table.name, name).unit
     by_product = defaultdict(set)
     for row in sheet.rows:
         cell = row.get(name)
-        parts = units.split_value(cell) if isinstance(cell, str) else None
-        word = cell.unit if isinstance(cell, Formatted) else parts[1] if parts else None
-        unit = word and (units.quantity_unit(word) if own in (ANY_UNIT, "") else word if word == own else None)
+        parts = unit_names.split_value(cell) if isinstance(cell, str) else None
+        if isinstance(cell, FormattedNumber):
+            word = cell.unit
+        elif parts:
+            word = parts[1]
+        else:
+            word = None
+        if word and own in (ANY_UNIT, ""):
+            unit = unit_names.quantity_unit(word)
+        else:
+            unit = word if word == own else None
         if unit:
             row[name] = parts[0] if parts else cell
             by_product[text_of(row.get("component") or row.get("product"))].add(unit)

@@ -6,10 +6,12 @@ from dataclasses import replace
 from datetime import time, timedelta
 from typing import Any
 
-from scenarios.cells import dates, kinds, units
+from scenarios.cells import dates, kinds, unit_names
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
+from scenarios.exports.column_mapping import ColumnMapping, header_key
 from scenarios.exports.completion import PERCENT_DONE, completion_options
+from scenarios.exports.cross_row import status_of
 from scenarios.exports.framing import rough_number
 from scenarios.exports.headers import (
     FOREIGN,
@@ -25,10 +27,8 @@ from scenarios.exports.headers import (
     parts_of,
     unit_column,
 )
-from scenarios.exports.mapping import ColumnMapping, header_key
-from scenarios.exports.rows import status_of
-from scenarios.exports.run_times import assume_units, settle_lot, settle_run_times
-from scenarios.exports.survey import SAY_SO, Survey, unit_in_cell
+from scenarios.exports.run_times import assume_units, resolve_lot_size, resolve_run_times
+from scenarios.exports.survey import MAPPING_REMEDY, HeaderSurvey, unit_in_cell
 from scenarios.exports.vocabulary import IGNORE, LENGTH, RUN, STEP_NAME, TOTAL
 from scenarios.tables.columns import fold
 from scenarios.tables.sheets import Sheet
@@ -47,11 +47,11 @@ _SPELT_OUT = {
 
 
 def interpret(sheet: Sheet, mapping: ColumnMapping, unread: list[str]) -> dict[str, Meaning]:
-    """By header, for those that mean something. What is in doubt becomes a warning of the sheet."""
+    """The meaning of each header that has one. Doubts are added to the sheet as warnings."""
     return _Interpreter(sheet, mapping, unread).meanings
 
 
-class _Interpreter(Survey):
+class _Interpreter(HeaderSurvey):
     def __init__(self, sheet: Sheet, mapping: ColumnMapping, unread: list[str]) -> None:
         super().__init__(sheet)
         stated = mapping.stated(self.table)
@@ -60,20 +60,22 @@ class _Interpreter(Survey):
         self.open = [header for header, cells in self.cells.items() if cells and header not in self.meanings]
         self.open = [header for header in self.open if not header.startswith("#") and header not in unread]
         self._find_times_of_day()
-        self._share_out()
+        self._assign_meanings()
         self._find_units()
         if self.table in ROUTED:
-            settle_lot(self)
-            settle_run_times(self)
+            resolve_lot_size(self)
+            resolve_run_times(self)
         if self.table == "orders" and (left := self.header_of("quantity_left")):
-            self._settle_open_quantity(left)
+            self._resolve_open_quantity(left)
         assume_units(self)
-        self._settle_shares()
+        self._detect_percentages()
         self._warn_of_guesses()
-        self._warn_of_vanished(mapping)
+        self._warn_of_missing_headers(mapping)
 
     def _find_times_of_day(self) -> None:
-        """`Due Time` beside `Due Date`, or a bare `Time` after it."""
+        """Find columns that hold the time of day for a date column: `Due Time` beside `Due Date`, or a bare `Time`
+        after it.
+        """
         headers = list(self.cells)
         for at, header in enumerate(headers):
             if header not in self.open or not all(_is_time_of_day(cell, header) for cell in self.sample(header)):
@@ -82,18 +84,25 @@ class _Interpreter(Survey):
             stem = _without_clock_word(stem)
             if not stem and self.table in ROUTED and not (at and self._dated(headers[at - 1])):
                 continue
-            spellings = [header, stem, f"{stem}date", f"{stem}datum"] if stem else headers[max(at - 1, 0) : at]
+            if stem:
+                spellings = [header, stem, f"{stem}date", f"{stem}datum"]
+            else:
+                spellings = headers[max(at - 1, 0) : at]
             name = next(filter(None, map(self._dated, spellings)), None)
             if name and any(self._dated(other) == name for other in headers if other != header and self.cells[other]):
                 self.meanings[header] = Meaning(f"{name}_time", source=FOREIGN)
                 self.open.remove(header)
 
     def _dated(self, header: str) -> str | None:
-        found = [self.meanings[header]] if header in self.meanings else candidates(self.table, header)
+        found: tuple[Meaning, ...]
+        if header in self.meanings:
+            found = (self.meanings[header],)
+        else:
+            found = candidates(self.table, header)
         return next((one.name for one in found if column_of(self.table, one.name).kind.dated), None)
 
-    def _share_out(self) -> None:
-        """Each meaning goes to its best header, and a header that loses tries its next meaning."""
+    def _assign_meanings(self) -> None:
+        """Assign each meaning to its best header. A header that loses tries its next meaning."""
         options = {header: self._options(header) for header in self.open}
         claims = [
             (self._rank(header, one, turn), header, one)
@@ -107,7 +116,7 @@ class _Interpreter(Survey):
                 taken[one.name] = header
         for header, own in options.items():
             if own and header not in self.meanings:
-                self._lose(header, own[0], taken[own[0].name])
+                self._report_loser(header, own[0], taken[own[0].name])
 
     def _options(self, header: str) -> list[Meaning]:
         found = list(candidates(self.table, header))
@@ -120,7 +129,9 @@ class _Interpreter(Survey):
             return [Meaning(STEP_NAME, source=FOREIGN)]
         is_wordy = not any(letter.isdigit() for letter in text_of(self.cells[header][0]))
         if self.table == OPERATIONS and fold(header).endswith("workorder") and (is_wordy or "/" in header):
-            found = [*([] if "/" in header else found), Meaning(STEP_NAME, source=FOREIGN)]  # as Odoo calls a step
+            if "/" in header:
+                found = []
+            found.append(Meaning(STEP_NAME, source=FOREIGN))  # as Odoo calls a step
         if "line" in parts_of(self.table) and fold(header) == "item" and self.is_numeric(header):
             found.append(Meaning("line", source=FOREIGN, place=99))  # as SAP calls it, beside the material
         if "line" in names and not self.is_numeric(header):
@@ -154,8 +165,10 @@ class _Interpreter(Survey):
         rivals = (header for header in self.open if any(one.name == "machine" for one in self._options(header)))
         return max(len(self.cells[header]) for header in rivals)
 
-    def _lose(self, header: str, wanted: Meaning, winner: str) -> None:
-        won, row = self.meanings[winner], self.sheet.header_rows.get(header)
+    def _report_loser(self, header: str, wanted: Meaning, winner: str) -> None:
+        """Ignore a header whose meaning went to another, and report that as strongly as it could change the plan."""
+        won = self.meanings[winner]
+        row = self.sheet.header_rows.get(header)
         both = f"{quoted(winner)} and {quoted(header)}"
         is_name = fold(header).endswith(_NAMING) or column_of(self.table, wanted.name).kind is kinds.NAME
         is_even = wanted.source == won.source != FOREIGN and not won.is_stated
@@ -165,7 +178,7 @@ class _Interpreter(Survey):
             return
         self.meanings[header] = Meaning(IGNORE, source=FOREIGN)
         if is_even and not (won.is_listed and wanted.is_listed and won.place != wanted.place) and not is_name:
-            self.sheet.complain(f"Both {both} stand for {won.name}. Remove one, or put # before it.", row, won.name)
+            self.sheet.add_error(f"Both {both} stand for {won.name}. Remove one, or put # before it.", row, won.name)
         elif not (won.is_stated or wanted.is_guess or fold(header).endswith(_NAMING)):
             name = "time" if won.name in (RUN, LENGTH, TOTAL) else won.name
             message = f"Both {both} could be the {name}. {quoted(winner)} is used, and {quoted(header)} has no effect."
@@ -174,10 +187,13 @@ class _Interpreter(Survey):
             if won.name == "status":
                 is_harmless = not any(_is_over(row.get(header)) > _is_over(row.get(winner)) for row in self.sheet.rows)
             say = self.sheet.remark if is_same or is_harmless else self.sheet.warn
-            say(f"{message} {SAY_SO}", row, header)
+            say(f"{message} {MAPPING_REMEDY}", row, header)
 
     def _find_units(self) -> None:
-        """A column of units that does not say whose they are is for the time beside it, or for all if it is alone."""
+        """Find the columns of units.
+
+        One that does not say whose they are belongs to the time beside it, or to all times if it is the only one.
+        """
         headers = list(self.cells)
         found = {}
         for header in self.open:
@@ -190,7 +206,10 @@ class _Interpreter(Survey):
                 found[header] = whose
         before = {header: self._unit_of_last(headers[: headers.index(header)], found) for header in found}
         after = {header: self._unit_of_last(headers[: headers.index(header) : -1], found) for header in found}
-        beside = after if IGNORE in before.values() and IGNORE not in after.values() else before
+        if IGNORE in before.values() and IGNORE not in after.values():
+            beside = after
+        else:
+            beside = before
         for header, whose in found.items():
             name = whose or (TIME_UNIT if len(found) == 1 else beside[header])
             self.meanings[header] = Meaning(name if name in parts_of(self.table) else IGNORE, source=FOREIGN)
@@ -203,7 +222,7 @@ class _Interpreter(Survey):
     def _is_loose(self, header: str) -> bool:
         return self.meanings[header].source != OWN and not self.is_numeric(header)
 
-    def _settle_open_quantity(self, header: str) -> None:
+    def _resolve_open_quantity(self, header: str) -> None:
         if ordered := self.header_of("quantity"):
             self.meanings[header] = Meaning(IGNORE, source=FOREIGN)
             if any(row.get(header) != row.get(ordered) for row in self.sheet.rows):
@@ -212,34 +231,41 @@ class _Interpreter(Survey):
         else:
             self.meanings[header] = replace(self.meanings[header], name="quantity")
 
-    def _settle_shares(self) -> None:
-        """An efficiency or a yield of 95 is a percentage."""
+    def _detect_percentages(self) -> None:
+        """Read a column of efficiencies or yields such as 95 as percentages."""
         for name, most in (("efficiency", 10), ("yield", 1)):
             if (header := self.header_of(name)) and not self.meanings[header].unit:
                 numbers = [number for cell in self.sample(header) if (number := rough_number(cell)) is not None]
                 if numbers and min(numbers) > most and self.sheet.is_grid:
-                    self.meanings[header] = replace(self.meanings[header], unit=units.PERCENT)
+                    self.meanings[header] = replace(self.meanings[header], unit=unit_names.PERCENT)
 
     def _warn_of_guesses(self) -> None:
         guesses = {header: one for header, one in self.meanings.items() if one.is_guess and one.name != IGNORE}
         if guesses:
             read = "; ".join(f"{quoted(header)} as {self._described(one)}" for header, one in guesses.items())
             first = next(iter(guesses))
-            message = f"The headers leave it open, so this is assumed: {read}. {SAY_SO}"
+            message = f"The headers leave it open, so this is assumed: {read}. {MAPPING_REMEDY}"
             self.sheet.warn(message, self.sheet.header_rows.get(first))
 
     def _described(self, meaning: Meaning) -> str:
         if not is_length(column_of(self.table, meaning.name)):
-            return "the quantity that a run time is for" if meaning.name == "per" else f"the column {meaning.name}"
+            if meaning.name == "per":
+                return "the quantity that a run time is for"
+            return f"the column {meaning.name}"
         unit = _SPELT_OUT.get(meaning.unit.partition("/")[0], meaning.unit)
-        unit = "a time" if self.header_of(TIME_UNIT, *UNIT_COLUMNS) and not meaning.unit else unit
+        if self.header_of(TIME_UNIT, *UNIT_COLUMNS) and not meaning.unit:
+            unit = "a time"
         if meaning.name != "time_per_unit":
-            return f"{unit} per task, whatever its quantity" if meaning.name == "time" else unit
+            if meaning.name == "time":
+                return f"{unit} per task, whatever its quantity"
+            return unit
         if (count := meaning.unit.partition("/")[2]).isdigit():
             return f"{unit} per {count} pieces"
-        return f"{unit} per {quoted(base) if (base := self.header_of('per')) else 'piece'}"
+        if base := self.header_of("per"):
+            return f"{unit} per {quoted(base)}"
+        return f"{unit} per piece"
 
-    def _warn_of_vanished(self, mapping: ColumnMapping) -> None:
+    def _warn_of_missing_headers(self, mapping: ColumnMapping) -> None:
         present = set(map(header_key, self.cells))
         found = {one.name for one in self.meanings.values()}
         for header, meaning in mapping.columns.get(self.table, {}).items():
@@ -253,7 +279,7 @@ def _is_over(status: Any) -> bool:
 
 
 def _without_clock_word(stem: str) -> str:
-    """Due of Due Time, or entrega of Hora de entrega."""
+    """A folded header without its word for time: "due" from Due Time, "entrega" from Hora de entrega."""
     for word in _CLOCK_WORDS:
         if stem.endswith(word):
             return stem.removesuffix(word)
@@ -261,7 +287,9 @@ def _without_clock_word(stem: str) -> str:
 
 
 def _is_time_of_day(cell: Any, header: str) -> bool:
-    """1400 is one only under a header such as Due Time, and 14 under one such as Due Hour."""
+    """Whether a cell is a time of day. 1400 counts only under a header such as Due Time, and 14 under one such as Due
+    Hour.
+    """
     if re.fullmatch(r"\d\d?", text := text_of(cell)) and fold(header)[1:].endswith("hour"):
         cell = f"{text}:00"
     elif re.fullmatch(r"\d\d?h\d\d", text) and _without_clock_word(fold(header)) not in ("", fold(header)):

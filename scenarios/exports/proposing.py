@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from scenarios.cells import dates, units
-from scenarios.cells.conventions import Ambiguous, Conventions
+from scenarios.cells import dates, unit_names
+from scenarios.cells.conventions import AmbiguousCell, Conventions
 from scenarios.cells.kinds import text_of
+from scenarios.exports.column_mapping import ColumnMapping, choices_for
+from scenarios.exports.cross_row import status_of
 from scenarios.exports.framing import rough_number
 from scenarios.exports.headers import OPERATIONS, Meaning, with_unit
-from scenarios.exports.mapping import ColumnMapping, choices_for
-from scenarios.exports.rows import status_of
 from scenarios.tables.columns import fold
 from scenarios.tables.sheets import Header, Sheet
 
@@ -29,7 +29,7 @@ def _are_dates(samples: Sequence[str]) -> bool:
     try:
         return all(dates.read_date(text, Conventions()) and not text.isdigit() for text in samples)
     except ValueError as error:
-        return isinstance(error, Ambiguous)
+        return isinstance(error, AmbiguousCell)
 
 
 def _are_steps(samples: Sequence[str]) -> bool:
@@ -64,7 +64,7 @@ _CLUES: tuple[tuple[str, str, Test], ...] = (
 
 
 def proposed_mapping(sheets: Mapping[str, Sheet], earlier: ColumnMapping) -> dict[str, dict[str, Any]]:
-    """What a mapping's file holds. A flat export without a start is proposed to start today."""
+    """The content of a mapping file for these sheets. For a flat export without a start, it proposes to start today."""
     settings = dict(earlier.settings)
     if OPERATIONS in sheets and not ("settings" in sheets and sheets["settings"].reads("start")):
         settings["start"] = "today"
@@ -75,7 +75,7 @@ def proposed_mapping(sheets: Mapping[str, Sheet], earlier: ColumnMapping) -> dic
 
 
 def _proposed(sheet: Sheet) -> dict[str, str]:
-    """By header, as a mapping writes it: what was recognised, and a guess for each meaning that is still missing."""
+    """Each header's meaning as a mapping writes it: what was recognised, and guesses for what is missing."""
     table = sheet.table.name
     meanings = {header.text: header.meaning for header in sheet.layout}
     taken = {meaning.partition(" (")[0] for meaning in meanings.values()}
@@ -93,5 +93,5 @@ def _proposed(sheet: Sheet) -> dict[str, str]:
 
 def _with_any_unit(table: str, name: str, header: Header) -> Meaning:
     words = re.findall(r"[^\W\d_]+", header.text)
-    unit = next((word for word in words if len(word) > 1 and units.time_unit(word)), "")
-    return with_unit(table, Meaning(name), units.time_unit(unit) or "") or Meaning(name)
+    unit = next((word for word in words if len(word) > 1 and unit_names.time_unit(word)), "")
+    return with_unit(table, Meaning(name), unit_names.time_unit(unit) or "") or Meaning(name)

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from scenarios.cells import units
-from scenarios.cells.compound import Formatted
+from scenarios.cells import unit_names
+from scenarios.cells.compound import FormattedNumber
 from scenarios.cells.kinds import text_of
 from scenarios.exports.framing import rough_number
 from scenarios.exports.headers import (
@@ -12,11 +12,13 @@ from scenarios.exports.headers import (
 )
 from scenarios.tables.sheets import Sheet
 
-SAY_SO = "If that is wrong, say what it means in a mapping, or rename it."
+MAPPING_REMEDY = "If that is wrong, say what it means in a mapping, or rename it."
 SAMPLE = 300
 
 
-class Survey:
+class HeaderSurvey:
+    """The working state of header recognition: a sheet's `cells` by header, and the `meanings` found so far."""
+
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self.table = sheet.table.name
@@ -35,17 +37,20 @@ class Survey:
 
 
 def unit_in_cell(cell: Any) -> str | None:
-    """Of a cell in a column of units. Dynamics gives the factor to hours instead."""
-    if (factor := None if isinstance(cell, str) and not cell[0].isdigit() else rough_number(cell)) is not None:
+    """The unit of time that a cell in a column of units names, or None. Dynamics gives the factor to hours instead."""
+    is_word = isinstance(cell, str) and not cell[0].isdigit()
+    if not is_word and (factor := rough_number(cell)) is not None:
         hours = {"h": 1, "min": 1 / 60, "s": 1 / 3600}
         return next((unit for unit, size in hours.items() if math.isclose(factor, size, rel_tol=0.2)), None)
-    unit = units.read_unit(text_of(cell))
-    return unit if unit and (units.time_unit(unit) or units.is_per_piece(unit)) else None
+    unit = unit_names.read_unit(text_of(cell))
+    if unit and (unit_names.time_unit(unit) or unit_names.is_per_piece(unit)):
+        return unit
+    return None
 
 
 def own_unit(cell: Any) -> str | None:
     """The unit that a time carries with it, in its text or its number format."""
-    if isinstance(cell, Formatted):
-        return units.read_unit(cell.unit)
-    parts = units.split_value(cell) if isinstance(cell, str) else None
-    return units.read_unit(parts[1]) if parts else None
+    if isinstance(cell, FormattedNumber):
+        return unit_names.read_unit(cell.unit)
+    parts = unit_names.split_value(cell) if isinstance(cell, str) else None
+    return unit_names.read_unit(parts[1]) if parts else None

@@ -194,20 +194,22 @@ STATUSES = {
 }
 
 
-class Word(NamedTuple):
+class Spelling(NamedTuple):
+    """One spelling of a meaning: its rank, and whether reading it so is a guess that needs a warning."""
+
     place: int  # among the spellings of its meaning
     is_guess: bool
 
 
 @cache
-def words_for(table: str, meaning: str) -> dict[str, Word]:
-    """By folded spelling."""
-    words: dict[str, Word] = {}
+def words_for(table: str, meaning: str) -> dict[str, Spelling]:
+    """The spellings of a meaning in a table, keyed by their folded form."""
+    words: dict[str, Spelling] = {}
     is_guess = False
     for spelling in _OWN_WORDS.get((table, meaning), _WORDS.get(meaning, "")).split("|"):
         is_guess = is_guess or spelling == "?"
         if folded := fold(spelling):
-            words.setdefault(folded, Word(len(words), is_guess))
+            words.setdefault(folded, Spelling(len(words), is_guess))
     return words
 
 

@@ -7,7 +7,7 @@ from scenarios.generators.jobshop import jobshop
 from scenarios.generators.knitting import knitting
 from scenarios.generators.ordinary import ordinary
 from scenarios.generators.polymer import polymer
-from scenarios.generators.rolling import rolling
+from scenarios.generators.rolling_mill import rolling
 from scenarios.generators.tobacco import tobacco
 from scenarios.generators.workshop import workshop
 from scenarios.schema import Tables

@@ -55,7 +55,8 @@ def _add_films(
     """Add each film with its routes, demand and stock at outlets, and return the kg a day that all of them sell."""
     area_a_day = LOAD * OPEN_MINUTES * sum(width * speed for width, speed in extruders.values())
     popularity = [rng.uniform(0.5, 1.5) for _ in films]
-    total, whole = 0.0, sum(popularity)
+    total = 0.0
+    whole = sum(popularity)
     for (film, kg_per_cm), share in zip(films, popularity, strict=True):
         daily = area_a_day * share / whole / film["width"] * kg_per_cm
         total += daily
@@ -134,7 +135,8 @@ def _extruder(name: str, width: int, compounds: list[str], rng: random.Random) -
 
 def _purge(before: tuple[str, tuple[str, float, str]], after: tuple[str, tuple[str, float, str]]) -> Row:
     """A new resin takes longer than a new colour, and a lighter colour longer than a darker one."""
-    (old, (old_resin, _, old_colour)), (new, (new_resin, _, new_colour)) = before, after
+    old, (old_resin, _, old_colour) = before
+    new, (new_resin, _, new_colour) = after
     lighter = max(DARKNESS[old_colour] - DARKNESS[new_colour], 0)
     if lighter == max(DARKNESS.values()):
         return {"from": old, "to": new, "time": "forbidden"}

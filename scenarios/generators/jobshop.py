@@ -3,12 +3,12 @@
 import random
 from typing import Any
 
-from scenarios.generators.sites import Row, Site, blank_tables, sites
+from scenarios.generators.sites import PlantSite, Row, blank_tables, sites
 
 CENTRES = ("Saw", "Lathe", "Mill", "Drill", "Grinder")
 MACHINES = "AB"  # in each centre
 USUAL_ORDERS = 40
-MOST_PARTS = 40  # at one site; further orders repeat them
+MAX_PARTS = 40  # at one site; further orders repeat them
 MEAN_MINUTES = 55
 LOAD = 0.85
 RELEASED_AT_ONCE = 8
@@ -26,7 +26,7 @@ def jobshop(size: int = 200, seed: int = 0) -> dict[str, Any]:
             for centre in CENTRES
             for letter in MACHINES
         ]
-        parts = [site.name(f"Part {index + 1:02}") for index in range(min(site.orders, MOST_PARTS))]
+        parts = [site.name(f"Part {index + 1:02}") for index in range(min(site.orders, MAX_PARTS))]
         work = {part: _add_route(tables["routes"], site, part, rng) for part in parts}
         for index in range(site.orders):
             part = parts[index % len(parts)]
@@ -37,11 +37,12 @@ def jobshop(size: int = 200, seed: int = 0) -> dict[str, Any]:
     return dict(tables)
 
 
-def _add_route(routes: list[Row], site: Site, part: str, rng: random.Random) -> float:
+def _add_route(routes: list[Row], site: PlantSite, part: str, rng: random.Random) -> float:
     """Add a part's steps, and return the minutes that they take."""
     total = 0.0
     for step, centre in enumerate(rng.sample(CENTRES, len(CENTRES)), start=1):
-        minutes, variation = rng.uniform(0.3, 1.7) * MEAN_MINUTES, rng.choice((0.1, 0.2, 0.5))
+        minutes = rng.uniform(0.3, 1.7) * MEAN_MINUTES
+        variation = rng.choice((0.1, 0.2, 0.5))
         total += minutes
         for letter in MACHINES:
             mean = round(minutes * rng.uniform(0.85, 1.15))

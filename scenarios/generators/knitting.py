@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from scenarios.generators.sites import (
     THREE_SHIFTS,
+    PlantSite,
     Row,
-    Site,
     blank_tables,
     end_of_shift,
     moment,
@@ -23,13 +23,17 @@ SHIFTS_TO_LAST_DUE = 12.0  # after that
 
 
 class Gauge(NamedTuple):
+    """The machines of one gauge: their number, their utilisation, and the garments and styles that they knit."""
+
     machines: int
     load: float
     garments: int  # a week
     styles: tuple[str, ...]
 
 
-class Part(NamedTuple):
+class GarmentPart(NamedTuple):
+    """A part of a garment: how many a garment needs, and the minutes to knit one."""
+
     per_garment: int
     minutes: float
     rib: str | None = None  # which it is knitted on to
@@ -42,12 +46,12 @@ GAUGES = {
 }
 YARNS = ("Merino", "Cotton", "Cashmere", "Linen")
 PARTS = {
-    "back": Part(1, 3.0, "back rib"),
-    "front": Part(1, 3.3, "front rib"),
-    "sleeve": Part(2, 1.9, "cuff"),
-    "collar": Part(1, 0.6),
+    "back": GarmentPart(1, 3.0, "back rib"),
+    "front": GarmentPart(1, 3.3, "front rib"),
+    "sleeve": GarmentPart(2, 1.9, "cuff"),
+    "collar": GarmentPart(1, 0.6),
 }
-EXTRAS = {"crew": {}, "cardigan": {"pocket": Part(2, 0.25)}, "polo": {"placket": Part(1, 0.4)}}
+EXTRAS = {"crew": {}, "cardigan": {"pocket": GarmentPart(2, 0.25)}, "polo": {"placket": GarmentPart(1, 0.4)}}
 RIB_MINUTES = 0.3
 SIZES = ("S", "M", "L", "XL")
 
@@ -87,13 +91,15 @@ def _machine(name: str, index: int, rng: random.Random) -> Row:
     return row
 
 
-def _add_style(tables: dict[str, Any], site: Site, style: str, machines: list[str], rng: random.Random) -> float:
+def _add_style(tables: dict[str, Any], site: PlantSite, style: str, machines: list[str], rng: random.Random) -> float:
     """Add a garment with its parts and their ribs, and return the minutes that one takes."""
     name, cut = style.split()
-    yarn, pace = YARNS[ord(name[0]) % len(YARNS)], rng.uniform(0.85, 1.2)
+    yarn = YARNS[ord(name[0]) % len(YARNS)]
+    pace = rng.uniform(0.85, 1.2)
 
     def add(parent: str, part: str, quantity: int, minutes: float, count: int) -> float:
-        product, minutes = site.name(f"{name} {part}"), rounded(minutes * pace)
+        product = site.name(f"{name} {part}")
+        minutes = rounded(minutes * pace)
         time = f"lognormal({minutes}, {minutes * 0.04:.1g})"
         tables["products"].append({"product": product, "family": yarn})
         tables["components"].append({"product": site.name(parent), "component": product, "quantity": quantity})
@@ -106,12 +112,13 @@ def _add_style(tables: dict[str, Any], site: Site, style: str, machines: list[st
     total = 0.0
     for label, part in (PARTS | EXTRAS[cut]).items():
         each = add(style, label, part.per_garment, part.minutes, len(machines) // 2 + 1 if part.rib else 3)
-        each += add(f"{name} {label}", part.rib, 1, RIB_MINUTES, 3) if part.rib else 0.0
+        if part.rib:
+            each += add(f"{name} {label}", part.rib, 1, RIB_MINUTES, 3)
         total += part.per_garment * each
     return total
 
 
-def _orders(site: Site, minutes: dict[str, float], rng: random.Random) -> list[Row]:
+def _orders(site: PlantSite, minutes: dict[str, float], rng: random.Random) -> list[Row]:
     """Each gauge's garments are due evenly through the week."""
     turns = sorted(
         (week + (index + 1) / gauge.garments, number)

@@ -5,7 +5,7 @@ import math
 import random
 from typing import Any, NamedTuple
 
-from scenarios.generators.sites import THREE_SHIFTS, Row, Site, blank_tables, moment, shift_rows, sites, triangular
+from scenarios.generators.sites import THREE_SHIFTS, PlantSite, Row, blank_tables, moment, shift_rows, sites, triangular
 
 ORDERS_A_CYCLE = 48
 ORDERS_A_DAY = 4.1  # in the first cycle, a busy one
@@ -17,6 +17,8 @@ LINES = {"Line 1": (22, 170), "Line 2": (18, 120), "Line 3": (15, 220)}  # tonne
 
 
 class Grade(NamedTuple):
+    """A grade of polypropylene: its kind of polymer and its melt flow index."""
+
     kind: str
     melt_flow: int
 
@@ -61,7 +63,7 @@ def polymer(size: int = ORDERS_A_CYCLE, seed: int = 0) -> dict[str, Any]:
     return {name: table for name, table in tables.items() if table}
 
 
-def _machine(site: Site, line: str) -> Row:
+def _machine(site: PlantSite, line: str) -> Row:
     return {
         "machine": site.name(line),
         "kind": "line",
@@ -74,7 +76,10 @@ def _machine(site: Site, line: str) -> Row:
 
 
 def _minutes(before: Grade, after: Grade) -> int:
-    """Hydrogen raises the melt flow quickly, but has to be vented to lower it."""
+    """The transition time between two grades.
+
+    Hydrogen raises the melt flow quickly, but has to be vented to lower it.
+    """
     doublings = math.log2(after.melt_flow / before.melt_flow)
     minutes = 30 + (18 * doublings if doublings > 0 else -42 * doublings)
     if before.kind != after.kind:
@@ -93,7 +98,7 @@ def _due_day(index: int) -> float:
     return FIRST_DUE_DAY + (index - later) / ORDERS_A_DAY + later / LATER_ORDERS_A_DAY
 
 
-def _orders(site: Site, rng: random.Random) -> list[Row]:
+def _orders(site: PlantSite, rng: random.Random) -> list[Row]:
     rows: list[Row] = []
     deck: list[str] = []
     for index in range(site.orders):

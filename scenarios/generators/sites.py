@@ -13,21 +13,25 @@ THREE_SHIFTS = (("Early", "06:00", "14:00"), ("Late", "14:00", "22:00"), ("Night
 
 
 @dataclass(frozen=True)
-class Site:
-    """One set of machines with its own products and orders."""
+class PlantSite:
+    """One set of machines with its own products and orders. A large plant is made of several."""
 
     number: int | None  # None if it is the only one
     orders: int
 
     def name(self, name: str) -> str:
-        return name if self.number is None else f"{name}/{self.number}"
+        if self.number is None:
+            return name
+        return f"{name}/{self.number}"
 
 
-def sites(orders: float, usual: int) -> list[Site]:
+def sites(orders: float, usual: int) -> list[PlantSite]:
     """Sites for this many orders. Their number and their horizon grow alike, so each stays as busy as usual."""
     total = max(round(orders), 1)
     count = max(round(math.sqrt(total / usual)), 1)
-    return [Site(index + 1 if count > 1 else None, total // count + (index < total % count)) for index in range(count)]
+    return [
+        PlantSite(index + 1 if count > 1 else None, total // count + (index < total % count)) for index in range(count)
+    ]
 
 
 def blank_tables(name: str, timezone: str, currency: str, objective: str, note: str) -> dict[str, Any]:

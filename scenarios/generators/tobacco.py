@@ -5,8 +5,8 @@ import random
 from typing import Any, NamedTuple
 
 from scenarios.generators.sites import (
+    PlantSite,
     Row,
-    Site,
     blank_tables,
     end_of_shift,
     shift_rows,
@@ -22,13 +22,19 @@ BATCH_UNIT = 500  # kg
 SHIFTS = (("Early", "06:00", "13:45"), ("Late", "14:00", "21:45"), ("Night", "22:00", "05:45"))
 
 
-class Line(NamedTuple):
+class ProcessLine(NamedTuple):
+    """A processing line: its section, its throughput and its mean time between failures."""
+
     section: str
     kg_an_hour: float
     hours_between_failures: float
 
 
 class Blend(NamedTuple):
+    """A tobacco blend: its grade, its share of the demand, the dryers that can take it, and its separately conditioned
+    leaves.
+    """
+
     grade: int
     share: int  # of the batches, in twentieths
     dryers: tuple[str, ...]
@@ -36,12 +42,12 @@ class Blend(NamedTuple):
 
 
 LINES = {
-    "Leaf 1": Line("Leaf", 2900, 70),
-    "Leaf 2": Line("Leaf", 2400, 55),
-    "Dryer KLD": Line("Cutting and drying", 2400, 45),
-    "Dryer HDT": Line("Cutting and drying", 2700, 30),
-    "Flavour 1": Line("Flavouring", 3200, 90),
-    "Flavour 2": Line("Flavouring", 2700, 90),
+    "Leaf 1": ProcessLine("Leaf", 2900, 70),
+    "Leaf 2": ProcessLine("Leaf", 2400, 55),
+    "Dryer KLD": ProcessLine("Cutting and drying", 2400, 45),
+    "Dryer HDT": ProcessLine("Cutting and drying", 2700, 30),
+    "Flavour 1": ProcessLine("Flavouring", 3200, 90),
+    "Flavour 2": ProcessLine("Flavouring", 2700, 90),
 }
 LEAF_LINES, DRYERS, FLAVOUR_LINES = (tuple(LINES)[first : first + 2] for first in (0, 2, 4))
 BLENDS = {
@@ -102,7 +108,7 @@ def tobacco(size: int = 192, seed: int = 0) -> dict[str, Any]:
     return dict(tables)
 
 
-def _machine(site: Site, name: str, line: Line) -> Row:
+def _machine(site: PlantSite, name: str, line: ProcessLine) -> Row:
     return {
         "machine": site.name(name),
         "kind": "line",
@@ -114,7 +120,7 @@ def _machine(site: Site, name: str, line: Line) -> Row:
     }
 
 
-def _bulkers(site: Site) -> list[Row]:
+def _bulkers(site: PlantSite) -> list[Row]:
     rows = []
     for name, storage, capacity, fed_by, feeds in BULKERS:
         links = {"fed_by": fed_by, "feeds": feeds}
@@ -124,8 +130,9 @@ def _bulkers(site: Site) -> list[Row]:
     return rows
 
 
-def _add_blend(tables: dict[str, Any], site: Site, name: str, blend: Blend, rng: random.Random) -> None:
-    product, kind = site.name(name), {"family": name, "grade": blend.grade}
+def _add_blend(tables: dict[str, Any], site: PlantSite, name: str, blend: Blend, rng: random.Random) -> None:
+    product = site.name(name)
+    kind = {"family": name, "grade": blend.grade}
     stock = rng.randrange(0, 1600, 100)
     tables["products"].append({"product": product} | kind | {"stock": stock, "batch_unit": BATCH_UNIT})
     for cigarette, kg in FORMATS.items():
@@ -140,7 +147,7 @@ def _add_blend(tables: dict[str, Any], site: Site, name: str, blend: Blend, rng:
     tables["routes"] += _routes(site, product, 2, blend.dryers) + _routes(site, product, 3, FLAVOUR_LINES)
 
 
-def _routes(site: Site, product: str, step: int, lines: tuple[str, ...]) -> list[Row]:
+def _routes(site: PlantSite, product: str, step: int, lines: tuple[str, ...]) -> list[Row]:
     rows = []
     for name in lines:
         waits: Row = WAITS[LINES[name].section]  # type: ignore[assignment]
@@ -150,7 +157,7 @@ def _routes(site: Site, product: str, step: int, lines: tuple[str, ...]) -> list
     return rows
 
 
-def _cigarette_plan(site: Site, rng: random.Random) -> list[Row]:
+def _cigarette_plan(site: PlantSite, rng: random.Random) -> list[Row]:
     """Each row takes one or two batches, and is due at the change of shift when its maker starts."""
     rows: list[Row] = []
     deck: list[str] = []
@@ -158,7 +165,8 @@ def _cigarette_plan(site: Site, rng: random.Random) -> list[Row]:
     while batches < site.orders:
         if not deck:
             deck = rng.sample(list(BLENDS), counts=[blend.share for blend in BLENDS.values()], k=20)
-        blend, cigarette = deck.pop(), rng.choice(list(FORMATS))
+        blend = deck.pop()
+        cigarette = rng.choice(list(FORMATS))
         count = min(rng.choice((1, 1, 1, 2)), site.orders - batches)
         batches += count
         days = (min(batches, BATCHES_A_WEEK) - 1) / BATCHES_A_DAY + 5 * max(batches / BATCHES_A_WEEK - 1, 0)

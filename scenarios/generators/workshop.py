@@ -5,8 +5,8 @@ from typing import Any
 
 from scenarios.generators.sites import (
     THREE_SHIFTS,
+    PlantSite,
     Row,
-    Site,
     blank_tables,
     moment,
     rounded,
@@ -16,7 +16,9 @@ from scenarios.generators.sites import (
 )
 from scenarios.schema import Tables
 
-TASKS, DAYS = 1000, 14  # of one site, and the working days over which they fall due
+# of one site, and the working days over which they fall due
+TASKS = 1000
+DAYS = 14
 PARTS = ("Shaft", "Flange", "Gear", "Housing", "Bracket")
 SIZES = (20, 25, 32, 40, 50, 63)
 STEELS = ("C45", "42CrMo4", "16MnCr5")
@@ -31,6 +33,7 @@ CREWS = (  # name, size, calendar, skills
 
 
 def workshop(size: int = TASKS, seed: int = 0) -> Tables:
+    """About `size` tasks, with work in progress. Each thousand tasks get a site of their own."""
     rng = Random(seed)
     note = "Operators and fixtures hold this shop back more than its machines do."
     tables = blank_tables("Machine shop", "Europe/Berlin", "EUR", "tardiness", note)
@@ -44,7 +47,7 @@ def workshop(size: int = TASKS, seed: int = 0) -> Tables:
     tables["floor"].append({"status": "now", "start": moment(0, 7)})
     count = max(round(size / TASKS), 1)
     for number in range(1, count + 1):
-        site = Site(number if count > 1 else None, size // count)
+        site = PlantSite(number if count > 1 else None, size // count)
         _add_equipment(tables, site)
         routes = {f"{part} {width}": _route(rng, site, part) for part in PARTS for width in SIZES}
         steels = _add_products(tables, rng, site, routes)
@@ -56,8 +59,9 @@ def workshop(size: int = TASKS, seed: int = 0) -> Tables:
     return dict(tables)
 
 
-def _add_equipment(tables: dict[str, Any], site: Site) -> None:
-    name, cnc = site.name, site.name("cnc")
+def _add_equipment(tables: dict[str, Any], site: PlantSite) -> None:
+    name = site.name
+    cnc = site.name("cnc")
     fails = {"time_between_failures": "exponential(60 h)", "time_to_repair": "lognormal(2 h, 1 h)"}
     machines: list[Row] = [
         {"machine": name("Saw"), "setup_time": 5},
@@ -81,7 +85,7 @@ def _add_equipment(tables: dict[str, Any], site: Site) -> None:
     tables["changeovers"].append({"machine": name("Turning"), "from": "*", "to": "*", "time": "triangular(20, 30, 50)"})
 
 
-def _route(rng: Random, site: Site, part: str) -> list[Row]:
+def _route(rng: Random, site: PlantSite, part: str) -> list[Row]:
     def step(machine: str, minutes: float, **cells: Any) -> Row:
         time = triangular(minutes * rng.uniform(0.6, 1.4), 0.1, 0.3)
         return {"machine": site.name(machine), "time_per_unit": time, **cells}
@@ -102,7 +106,7 @@ def _route(rng: Random, site: Site, part: str) -> list[Row]:
     return [*steps, {"machine": site.name("Inspection"), "time": 10, "time_per_unit": 60, "per": 100}]
 
 
-def _add_products(tables: dict[str, Any], rng: Random, site: Site, routes: dict[str, list[Row]]) -> dict[str, str]:
+def _add_products(tables: dict[str, Any], rng: Random, site: PlantSite, routes: dict[str, list[Row]]) -> dict[str, str]:
     """Returns each product's steel, of which a piece takes a kilogram."""
     steels = {}
     for product, steps in routes.items():
@@ -119,7 +123,7 @@ def _add_products(tables: dict[str, Any], rng: Random, site: Site, routes: dict[
     return steels
 
 
-def _add_orders(tables: dict[str, Any], rng: Random, site: Site, routes: dict[str, list[Row]]) -> list[Row]:
+def _add_orders(tables: dict[str, Any], rng: Random, site: PlantSite, routes: dict[str, list[Row]]) -> list[Row]:
     """In order of due date. The second is a rework, with a route of its own."""
     orders: list[Row] = []
     tasks = 0
@@ -142,7 +146,7 @@ def _add_orders(tables: dict[str, Any], rng: Random, site: Site, routes: dict[st
     return orders
 
 
-def _add_steel(tables: dict[str, Any], site: Site, orders: list[Row], steels: dict[str, str]) -> None:
+def _add_steel(tables: dict[str, Any], site: PlantSite, orders: list[Row], steels: dict[str, str]) -> None:
     """Stock covers half of the need, a delivery that may be late most of the rest, and a new order the remainder."""
     for day, steel in enumerate(sorted(set(steels.values())), 5):
         need = sum(order["quantity"] for order in orders if steels[order["product"]] == steel)
@@ -152,7 +156,7 @@ def _add_steel(tables: dict[str, Any], site: Site, orders: list[Row], steels: di
             tables["receipts"].append({"product": steel, **delivery, "delay": "triangular(0, 0, 4 d)"})
 
 
-def _add_work_in_progress(tables: dict[str, Any], site: Site, orders: list[Row]) -> None:
+def _add_work_in_progress(tables: dict[str, Any], site: PlantSite, orders: list[Row]) -> None:
     """Some early orders are sawn, and one is on the saw."""
     for order in orders[2:14]:
         tables["floor"].append({"status": "done", "order": order["order"], "step": 10})

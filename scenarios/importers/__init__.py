@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from scenarios.carriers.paths import Location
-from scenarios.importers.fuzzy import read_fuzzy
+from scenarios.carriers.input_files import Location
+from scenarios.importers.fuzzy_shops import read_fuzzy
 from scenarios.importers.jobshops import read_fjsp, read_jsp
-from scenarios.importers.order_book import read_order_book
-from scenarios.importers.sequences import read_atsp, read_wtsds
-from scenarios.importers.words import Imported
+from scenarios.importers.parallel_lines import read_order_book
+from scenarios.importers.single_line import read_atsp, read_wtsds
+from scenarios.importers.tokens import Imported
 from twin.model.errors import InputError, suggest
 
 __all__ = ["LAYOUTS", "Imported", "import_tables"]

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from scenarios.carriers.paths import Location
+from scenarios.carriers.input_files import Location
 from scenarios.logs.reading import read_log
 from scenarios.logs.updating import Update, with_products
 from twin.analysis.calibration.building import Builder, times_of

@@ -9,7 +9,7 @@ from scenarios.cells import dates, kinds
 from scenarios.cells.conventions import Conventions, quoted
 from scenarios.cells.spans import spreadsheet_minutes
 from scenarios.schema import common
-from scenarios.tables.columns import Column, Match, Table, fold
+from scenarios.tables.columns import Column, HeaderMatch, Table, fold
 from twin.analysis.calibration.records import Kind
 from twin.model.errors import InputError, suggest
 
@@ -48,7 +48,7 @@ def _stamps(*words: str) -> tuple[str, ...]:
     return tuple(name for word in words for name in (f"actual {word}", *(f"{word} {tail}" for tail in tails)))
 
 
-_STAMP = kinds.Kind("Such as 2027-01-04 06:00.", _tidy_stamp, _parse_stamp, dated=True)
+_STAMP = kinds.CellType("Such as 2027-01-04 06:00.", _tidy_stamp, _parse_stamp, dated=True)
 _COLUMNS = (
     _also(common.order("The order or batch."), "case", "case id", "case:concept:name", "batch", "batch id", "batch no"),
     _also(
@@ -76,10 +76,10 @@ class LogTable(Table):
 
     mapped: Mapping[str, str] = field(default_factory=dict)
 
-    def match(self, header: str) -> Match | None:
+    def match(self, header: str) -> HeaderMatch | None:
         for name, own in self.mapped.items():
             if fold(own) == fold(header):
-                return Match(self.by_name[name], 0)
+                return HeaderMatch(self.by_name[name], 0)
         found = super().match(header)
         return None if found is None or found.column.name in self.mapped else found
 

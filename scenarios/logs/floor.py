@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from scenarios.carriers.paths import Location
+from scenarios.carriers.input_files import Location
 from scenarios.logs.reading import NO_MACHINE, read_log
 from scenarios.logs.tidying import FILLED_IN, NO_DURATION
 from twin.analysis.calibration import records

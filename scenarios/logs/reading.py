@@ -7,16 +7,16 @@ from dataclasses import replace
 from datetime import datetime, time
 from pathlib import Path
 
-from scenarios.carriers.paths import Location
+from scenarios.carriers.input_files import Location
 from scenarios.cells.conventions import DATE_ORDERS, DECIMALS, Conventions
-from scenarios.cells.instants import on_the_clock
+from scenarios.cells.instants import require_unambiguous
 from scenarios.logs.columns import COLUMNS, log_table, meanings
 from scenarios.logs.stamps import deadline_of, refuse_destroyed, span_of, zone_of
 from scenarios.logs.tidying import tidy
 from scenarios.tables.columns import fold
-from scenarios.tables.files import read_sheet
-from scenarios.tables.records import Record, read_records, settle
+from scenarios.tables.parsing import ParsedRow, infer_conventions, read_records
 from scenarios.tables.sheets import Sheet
+from scenarios.tables.single_table import read_sheet
 from twin.analysis.calibration.records import Kind, Log, Report, SetAside
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, suggest
@@ -26,7 +26,7 @@ FARTHEST_YEARS = 10  # from the middle of the log
 NO_MACHINE = "It names no machine."
 _ANY_START = datetime(2000, 1, 1)  # until the rows have shown when the log starts
 _NO_TIME = re.compile(r"[0:.,]+")
-Spans = list[tuple[Record, datetime, datetime]]
+Spans = list[tuple[ParsedRow, datetime, datetime]]
 
 
 def read_log(
@@ -50,7 +50,7 @@ def read_log(
     table = read_sheet(path, log_table(columns or {}), sheet)
     notes = _check_headers(table, columns or {})
     refuse_destroyed(table)
-    conventions = settle([table], Conventions(decimal, date_order, remedy="pass --{flag} {choices}"))[0]
+    conventions = infer_conventions([table], Conventions(decimal, date_order, remedy="pass --{flag} {choices}"))[0]
     spans, set_aside = _spans(table, read_records(table, Clock(_ANY_START), conventions))
     _refuse_if_mostly_bad(table, set_aside, bool(spans))
     zone, zone_notes = zone_of([start for _, start, _ in spans], timezone)
@@ -95,7 +95,7 @@ def _check_headers(sheet: Sheet, mapped: Mapping[str, str]) -> list[str]:
     return others + slips + ([f"Columns not used: {', '.join(unused)}."] if unused else [])
 
 
-def _spans(sheet: Sheet, records: Sequence[Record]) -> tuple[Spans, list[SetAside]]:
+def _spans(sheet: Sheet, records: Sequence[ParsedRow]) -> tuple[Spans, list[SetAside]]:
     """Rows with their starts and ends. An ambiguous cell is refused: dropping it would leave a biased log."""
     reasons: dict[int | None, str] = dict.fromkeys(sheet.numbers, "It has nothing in the columns that are read.")
     ragged = {problem.origin.row: problem.message for problem in sheet.errors}
@@ -150,7 +150,7 @@ def _reports(
 
 
 def _report(
-    record: Record, start: datetime, end: datetime, clock: Clock, kinds: Mapping[str, Kind], sheet: Sheet
+    record: ParsedRow, start: datetime, end: datetime, clock: Clock, kinds: Mapping[str, Kind], sheet: Sheet
 ) -> Report:
     values, due = record.values, deadline_of(record)
     word = values.get("type", "run")
@@ -158,7 +158,7 @@ def _report(
         raise ValueError(NO_MACHINE)
     if fold(word) not in kinds:
         raise ValueError(f'The type "{word}" is not known. Explain it with --means "{word}=run" (or setup, repair...).')
-    first, last = (clock.minutes(on_the_clock(moment, clock)) for moment in (start, end))
+    first, last = (clock.minutes(require_unambiguous(moment, clock)) for moment in (start, end))
     if last < first:
         raise ValueError("It ends before it starts.")
     for name in ("order", "step") if kinds[fold(word)] == "run" else ():

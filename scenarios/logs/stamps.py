@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 
 from scenarios.cells.conventions import quoted
-from scenarios.reading.settings import zone_named
-from scenarios.tables.records import Record
+from scenarios.reading.settings_sheet import zone_named
+from scenarios.tables.parsing import ParsedRow
 from scenarios.tables.sheets import Sheet
 from twin.model.errors import InputError, Problem
 
@@ -27,7 +27,7 @@ def refuse_destroyed(sheet: Sheet) -> None:
             raise InputError(Problem(message, sheet.origin(ruined[0][0]), sheet.headers[name]))
 
 
-def span_of(record: Record) -> tuple[datetime, datetime]:
+def span_of(record: ParsedRow) -> tuple[datetime, datetime]:
     """An end that is a time of day, and earlier than the start, is on the next day."""
     start, end, day = (record.values.get(name) for name in ("start", "end", "date"))
     if isinstance(start, timedelta):
@@ -42,7 +42,7 @@ def span_of(record: Record) -> tuple[datetime, datetime]:
     return start, _moment(end)
 
 
-def deadline_of(record: Record) -> datetime | None:
+def deadline_of(record: ParsedRow) -> datetime | None:
     due = record.values.get("due")
     return due if isinstance(due, datetime) else _moment(due) + DAY if isinstance(due, date) else None
 

@@ -11,7 +11,7 @@ from unicodedata import normalize
 
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
-from scenarios.tables.records import Record
+from scenarios.tables.parsing import ParsedRow
 from scenarios.tables.sheets import Sheet
 from twin.model.clock import DAY, time_of_day
 from twin.model.errors import Origin, Problem
@@ -21,7 +21,7 @@ from twin.model.sentences import listed
 
 HEAVIEST_WEIGHT = 100  # that still looks like a priority
 LONGEST_NIGHT_SHIFT = 13 * 60
-MOST_ALIKE = 20  # warnings of one kind
+MAX_SIMILAR_WARNINGS = 20  # warnings of one kind
 LONG_OVERDUE = 30  # days
 LONGEST_SHIFT = 18 * 60
 _OFFSET = re.compile(r"0|-?[\d.,e+]+ ?[a-z]+")  # an instant that counts from the start, whenever that is
@@ -46,14 +46,15 @@ _BLANKS = {  # what an empty cell means, and the share of filled ones from which
 }
 
 
-def advise(scenario: Scenario, sheets: Mapping[str, Sheet], records: Mapping[str, list[Record]]) -> list[Problem]:
+def advise(scenario: Scenario, sheets: Mapping[str, Sheet], records: Mapping[str, list[ParsedRow]]) -> list[Problem]:
+    """All warnings about a valid scenario."""
     return [
         *_assumed_start(scenario, sheets),
         *_missing_columns(scenario, sheets, records),
-        *([] if _is_saved(sheets) else _blanks(scenario, records)),
+        *_blanks(scenario, sheets, records),
         *_similar_names(scenario),
         *_unused_rows(scenario),
-        *_idle_columns(scenario, sheets),
+        *_ineffective_columns(scenario, sheets),
         *_masses(scenario),
         *_long_shifts(scenario),
         *_long_overdue(scenario),
@@ -65,7 +66,7 @@ def _warning(message: str, origin: Origin, column: str = "", harmless: bool = Fa
 
 
 def _is_saved(sheets: Mapping[str, Sheet]) -> bool:
-    """A saved scenario states its format, and leaves a cell empty on purpose where it holds the default."""
+    """Whether the twin wrote the file. It then states its format, and its empty cells stand for defaults on purpose."""
     return "settings" in sheets and sheets["settings"].reads("format")
 
 
@@ -82,9 +83,15 @@ def _assumed_start(scenario: Scenario, sheets: Mapping[str, Sheet]) -> Iterator[
     )
     if scenario.shifts or not all(_OFFSET.fullmatch(text_of(cell)) for cell in dated):
         past = sum(order.due is not None and order.due < 0 for order in scenario.orders)
-        late = f", when {past:,} of {len(scenario.orders):,} orders are late already" if past else ""
+        if past:
+            late = f", when {past:,} of {len(scenario.orders):,} orders are late already"
+        else:
+            late = ""
         message = f"No start is set, so the plan begins on {scenario.settings.start:%A %Y-%m-%d}{late}."
-        origin = sheets["settings"].origin() if "settings" in sheets else Origin(table="settings")
+        if "settings" in sheets:
+            origin = sheets["settings"].origin()
+        else:
+            origin = Origin(table="settings")
         yield _warning(f"{message} Set start to a date, or to today, in settings or in a mapping.", origin, "start")
 
 
@@ -94,7 +101,7 @@ def _grows_with_quantity(scenario: Scenario) -> bool:
 
 
 def _missing_columns(
-    scenario: Scenario, sheets: Mapping[str, Sheet], records: Mapping[str, list[Record]]
+    scenario: Scenario, sheets: Mapping[str, Sheet], records: Mapping[str, list[ParsedRow]]
 ) -> Iterator[Problem]:
     sheet = sheets.get("orders") or sheets.get("operations")
     given = {name for record in records.get("orders", ()) for name in record.values}
@@ -118,7 +125,12 @@ def _missing_columns(
         yield _warning(message, sheet.origin(), "due")
 
 
-def _blanks(scenario: Scenario, records: Mapping[str, list[Record]]) -> Iterator[Problem]:
+def _blanks(
+    scenario: Scenario, sheets: Mapping[str, Sheet], records: Mapping[str, list[ParsedRow]]
+) -> Iterator[Problem]:
+    """Warn of empty cells in a column that most other rows fill."""
+    if _is_saved(sheets):
+        return
     for (table, column), (consequence, least) in _BLANKS.items():
         rows = records.get(table, ())
         blank = [row for row in rows if column not in row.values and column not in row.cells]
@@ -161,7 +173,10 @@ def _unused_rows(scenario: Scenario) -> Iterator[Problem]:
     followed = {row.calendar for row in scenario.machines} | {row.calendar for row in scenario.crews}
     always_open = [row.machine for row in scenario.machines if row.calendar is None and row.count]
     for name, row in {row.calendar: row for row in reversed(scenario.shifts) if row.calendar not in followed}.items():
-        effect = f", and {listed(always_open, 3)} can work day and night" if always_open else ""
+        if always_open:
+            effect = f", and {listed(always_open, 3)} can work day and night"
+        else:
+            effect = ""
         message = f"No machine has the calendar {quoted(name)}, so its shifts have no effect{effect}."
         yield _warning(f"{message} Write it in the calendar column of machines.", row.origin, "calendar", not effect)
 
@@ -188,13 +203,16 @@ def _unused_rows(scenario: Scenario) -> Iterator[Problem]:
 
 
 def _unused_parents(scenario: Scenario) -> Iterator[Problem]:
-    """A bill whose components are ordered is in use: demand for its product was turned into those orders."""
+    """Warn of a bill of materials whose product is never made.
+
+    If its components are ordered, it was exploded already and counts as used.
+    """
     ordered = {row.product for row in scenario.orders}
     made = ordered | {row.product for row in scenario.routes}
     known = made | {row.component for row in scenario.components} | {row.product for row in scenario.products}
     unused = {row.product: row for row in reversed(scenario.components) if row.product not in known}
     is_exploded = any(row.product in unused and row.component in ordered for row in scenario.components)
-    for name, part in islice(unused.items(), MOST_ALIKE):
+    for name, part in islice(unused.items(), MAX_SIMILAR_WARNINGS):
         nearest = get_close_matches(name, made - {part.component}, n=1, cutoff=0.85)
         if nearest or not is_exploded:
             message = f"{quoted(name)} has no order and no route, so no order waits for its {quoted(part.component)}."
@@ -202,8 +220,8 @@ def _unused_parents(scenario: Scenario) -> Iterator[Problem]:
             yield _warning(f"{message} {remedy}", part.origin, "product")
 
 
-def _idle_columns(scenario: Scenario, sheets: Mapping[str, Sheet]) -> Iterator[Problem]:
-    """Columns that are filled in, but work only together with something that is missing."""
+def _ineffective_columns(scenario: Scenario, sheets: Mapping[str, Sheet]) -> Iterator[Problem]:
+    """Warn of columns that are filled in, but have no effect because something that they need is missing."""
     stocked = any(row.made_to == "stock" for row in scenario.products)
     parts = {row.component for row in scenario.components}
     netted = "demand" in sheets or _is_saved(sheets)
@@ -238,14 +256,18 @@ def _idle_columns(scenario: Scenario, sheets: Mapping[str, Sheet]) -> Iterator[P
     ]  # fmt: skip
     for table, column, works, reason in needs:
         rows = getattr(scenario, table)
-        default = next((field.default for field in fields(rows[0]) if field.name == column), None) if rows else None
+        if not rows:
+            continue
+        default = next((field.default for field in fields(rows[0]) if field.name == column), None)
         filled = [row for row in rows if getattr(row, column) != default]
         if filled and not any(map(works, filled)):
             yield _warning(f"The {column} has no effect, since {reason}.", filled[0].origin, column)
 
 
 def _masses(scenario: Scenario) -> Iterator[Problem]:
-    """Weights that are very large, or large and either fractional or in step with the quantity."""
+    """Warn of order weights that look like masses: very large, or large and either fractional or proportional to the
+    quantity.
+    """
     heaviest = max(scenario.orders, key=lambda order: order.weight, default=None)
     by_product: dict[str, dict[float, float]] = defaultdict(dict)
     for order in scenario.orders:

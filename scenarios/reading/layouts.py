@@ -7,14 +7,14 @@ from typing import Any
 from scenarios.carriers.grid import Grid
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
-from scenarios.exports.framing import framed, unit_in_title
-from scenarios.exports.mapping import ColumnMapping
-from scenarios.exports.understanding import understand
-from scenarios.reading import matrix
+from scenarios.exports.column_mapping import ColumnMapping
+from scenarios.exports.framing import extract_table, unit_in_title
+from scenarios.exports.normalising import to_schema
+from scenarios.reading import matrix_layout
 from scenarios.schema import SETTINGS
 from scenarios.schema.work import CHANGEOVERS
 from scenarios.tables.columns import Table, fold
-from scenarios.tables.sheets import MOST_TITLE_ROWS, Sheet, cleaned, rows_as_written, sheet_from_grid, sheet_from_rows
+from scenarios.tables.sheets import MAX_TITLE_ROWS, Sheet, cleaned, rows_as_written, sheet_from_grid, sheet_from_rows
 
 _KEY_HEADERS = {"key", "setting", "settings", "parameter", "option"}
 Entry = tuple[int | None, Any, Any]  # row number, key, value
@@ -23,11 +23,15 @@ Entry = tuple[int | None, Any, Any]  # row number, key, value
 def sheet_of_grid(grid: Grid, table: Table, mapping: ColumnMapping) -> Sheet:
     if table.name == SETTINGS.name:
         sheet = _settings_of_grid(grid)
-    elif table is CHANGEOVERS and not mapping.stated(table.name) and (top := matrix.header_index(grid)) is not None:
-        sheet = matrix.unfold_grid(grid, top)
+    elif (
+        table is CHANGEOVERS
+        and not mapping.stated(table.name)
+        and (top := matrix_layout.header_index(grid)) is not None
+    ):
+        sheet = matrix_layout.unfold_grid(grid, top)
         sheet.units["time"] = sheet.units.get("time") or unit_in_title(grid.rows[:top]) or ""
     elif table.columns:
-        return understand(framed(grid, table, mapping), mapping)
+        return to_schema(extract_table(grid, table, mapping), mapping)
     else:
         return sheet_from_grid(grid, table)
     sheet.delimiter = grid.delimiter
@@ -40,10 +44,10 @@ def sheet_of_data(data: Any, table: Table, mapping: ColumnMapping, file: str) ->
     lines = getattr(data, "lines", ())
     if table.name == SETTINGS.name:
         return _settings_of_data(data, lines, file)
-    if table is CHANGEOVERS and (sheet := matrix.unfold_data(data, lines, file)) is not None:
+    if table is CHANGEOVERS and (sheet := matrix_layout.unfold_data(data, lines, file)) is not None:
         return sheet
     if table.columns:
-        return understand(rows_as_written(data, table, file, lines), mapping)
+        return to_schema(rows_as_written(data, table, file, lines), mapping)
     return sheet_from_rows(data, table, file, lines)
 
 
@@ -54,7 +58,7 @@ def _settings_of_data(data: Any, lines: Sequence[int], file: str) -> Sheet:
         entries = [(lines[at] if lines else at + 1, row["key"], row.get("value")) for at, row in enumerate(data)]
         return _settings(entries, file)
     sheet = Sheet(SETTINGS, file)
-    sheet.complain("The settings are not keys and values. Write them as: settings: {start: 2027-01-04 06:00}")
+    sheet.add_error("The settings are not keys and values. Write them as: settings: {start: 2027-01-04 06:00}")
     return sheet
 
 
@@ -66,7 +70,7 @@ def _settings(entries: Iterable[Entry], file: str) -> Sheet:
     seen: set[str] = set()
     for number, row in sheet.numbered_rows():
         for name in seen.intersection(row):
-            sheet.complain(f"{quoted(name)} is set twice. Remove one of the two rows.", number, name)
+            sheet.add_error(f"{quoted(name)} is set twice. Remove one of the two rows.", number, name)
         seen.update(row)
     return sheet
 
@@ -74,11 +78,14 @@ def _settings(entries: Iterable[Entry], file: str) -> Sheet:
 def _settings_of_grid(grid: Grid) -> Sheet:
     rows = [(number, row) for number, row in enumerate(grid.rows, 1) if any(cleaned(cell) is not None for cell in row)]
     key_at = min((_first_filled(row) for _, row in rows), default=0)
-    value_at, width = key_at + 1, key_at + 2
-    for index, (_, row) in enumerate(rows[:MOST_TITLE_ROWS]):
+    value_at = key_at + 1
+    width = key_at + 2
+    for index, (_, row) in enumerate(rows[:MAX_TITLE_ROWS]):
         words = [fold(text_of(cell)) for cell in row]
         if "value" in words:
-            value_at, width, rows = words.index("value"), len(row), rows[index + 1 :]
+            value_at = words.index("value")
+            width = len(row)
+            rows = rows[index + 1 :]
             key_at = next((at for at, word in enumerate(words) if word in _KEY_HEADERS), key_at)
             break
         if len(rows) == index + 2 and sum(word in SETTINGS.spellings for word in words) > 1:  # written across
@@ -88,11 +95,11 @@ def _settings_of_grid(grid: Grid) -> Sheet:
     for number, row in rows:
         key = text_of(row[key_at]) if len(row) > key_at else ""
         if grid.delimiter and any(map(cleaned, row[width:])) and SETTINGS.match(key):
-            sheet.complain(
+            sheet.add_error(
                 f'This row has too many cells. Put quotes around a value with "{grid.delimiter}".', number, key
             )
         elif len(row) <= value_at and not entries and SETTINGS.match(re.split(r"[:=\s]", key)[0]):
-            sheet.complain("This setting has no value beside it. Use the two columns key and value.", number, key)
+            sheet.add_error("This setting has no value beside it. Use the two columns key and value.", number, key)
     return sheet
 
 

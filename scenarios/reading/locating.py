@@ -3,8 +3,7 @@
 import os
 from pathlib import Path
 
-from scenarios.carriers.limits import refusal
-from scenarios.carriers.paths import CSV_SUFFIXES, Location
+from scenarios.carriers.input_files import CSV_SUFFIXES, Location, refusal
 from scenarios.cells.conventions import quoted
 from scenarios.schema import TABLES
 from scenarios.tables.columns import Table
@@ -26,8 +25,12 @@ def example_path(name: str) -> Path:
 
 
 def locate(source: Location) -> Path:
-    """A file wins over an example of its name, but a folder only if it holds tables."""
-    path, name = Path(source), os.fspath(source)
+    """The path that a name stands for.
+
+    A file takes precedence over an example of that name; a folder only if it holds tables.
+    """
+    path = Path(source)
+    name = os.fspath(source)
     if name in examples() and not os.path.isfile(path) and not (os.path.isdir(path) and table_files(path)):
         return example_path(name)
     if name and os.path.exists(path):

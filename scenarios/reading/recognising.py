@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from scenarios.cells.conventions import quoted
 from scenarios.exports import vocabulary
+from scenarios.exports.column_mapping import ColumnMapping
 from scenarios.exports.headers import OPERATIONS
-from scenarios.exports.mapping import ColumnMapping
 from scenarios.reading.locating import table_called
 from scenarios.schema import PLAN, TABLES
 from scenarios.tables.columns import Table, fold
@@ -19,7 +19,7 @@ _CORE = ("machines", "routes", "orders")
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class SourcePart:
     """A sheet, a file or a YAML key, which can be read once it is known which table it is."""
 
     name: str
@@ -28,21 +28,26 @@ class Part:
 
     @property
     def is_marked(self) -> bool:
-        """As no table of the scenario."""
+        """Whether its name says that it is not a table of the scenario."""
         return self.name.startswith("#") or self.name == GUIDE or PLAN.is_called(self.name)
 
     def read(self, table: Table) -> Sheet:
-        """A file that cannot be read gives a sheet with that error, since the other tables may have theirs too."""
+        """Read it as this table.
+
+        An unreadable file gives a sheet with the error, so that other tables can still report theirs.
+        """
         try:
             return self.reader(table)
         except InputError as error:
             sheet = Sheet(table, self.origin.file, unreadable=True)
             for problem in error.problems:
-                sheet.complain(problem.message, problem.origin.row)
+                sheet.add_error(problem.message, problem.origin.row)
             return sheet
 
 
-def recognise(parts: Sequence[Part], mapping: ColumnMapping, tables: Mapping[str, Table]) -> dict[Part, Sheet]:
+def recognise(
+    parts: Sequence[SourcePart], mapping: ColumnMapping, tables: Mapping[str, Table]
+) -> dict[SourcePart, Sheet]:
     """The parts that are tables, read as such. Columns decide only where the names leave a required table missing."""
     sheets = {part: part.read(tables[table.name]) for part in parts if (table := table_called(part.name))}
     for name in mapping.columns:
@@ -57,9 +62,11 @@ def recognise(parts: Sequence[Part], mapping: ColumnMapping, tables: Mapping[str
     return sheets
 
 
-def _filled(sheets: Mapping[Part, Sheet]) -> dict[str, Part]:
+def _filled(sheets: Mapping[SourcePart, Sheet]) -> dict[str, SourcePart]:
     found = {sheet.table.name: part for part, sheet in sheets.items() if sheet.rows or sheet.errors}
-    return found | ({"orders": found["demand"]} if "demand" in found and "orders" not in found else {})
+    if "demand" in found:
+        found.setdefault("orders", found["demand"])
+    return found
 
 
 def _is_whole(sheet: Sheet) -> bool:
@@ -68,7 +75,9 @@ def _is_whole(sheet: Sheet) -> bool:
     return bool(sheet.rows) and sheet.is_complete and (has_time or not needs_time)
 
 
-def _find_mapped(name: str, parts: Sequence[Part], sheets: dict[Part, Sheet], mapping: ColumnMapping) -> None:
+def _find_mapped(
+    name: str, parts: Sequence[SourcePart], sheets: dict[SourcePart, Sheet], mapping: ColumnMapping
+) -> None:
     if name in _filled(sheets):
         return
     for part in parts:
@@ -80,15 +89,18 @@ def _find_mapped(name: str, parts: Sequence[Part], sheets: dict[Part, Sheet], ma
                 return
 
 
-def _is_open(part: Part, sheets: Mapping[Part, Sheet], name: str) -> bool:
-    """A sheet that is sound under its own name is not another table, though it may be the flat one."""
+def _is_open(part: SourcePart, sheets: Mapping[SourcePart, Sheet], name: str) -> bool:
+    """Whether a part may be taken for the table `name`.
+
+    One that is valid under its own name can only be the flat sheet.
+    """
     if part not in sheets or not _is_whole(sheets[part]):
         return True
     return name == OPERATIONS and not _filled(sheets).keys() >= {"routes", "orders"}
 
 
-def _find_by_columns(parts: Sequence[Part], sheets: dict[Part, Sheet]) -> None:
-    def unnamed() -> list[Part]:
+def _find_by_columns(parts: Sequence[SourcePart], sheets: dict[SourcePart, Sheet]) -> None:
+    def unnamed() -> list[SourcePart]:
         return [part for part in parts if part not in sheets and (not part.is_marked or len(parts) == 1)]
 
     for name, spellings in vocabulary.TABLE_NAMES.items():
@@ -114,7 +126,7 @@ def _find_by_columns(parts: Sequence[Part], sheets: dict[Part, Sheet]) -> None:
             sheets |= flat
 
 
-def _take(name: str, parts: Sequence[Part], sheets: dict[Part, Sheet]) -> bool:
+def _take(name: str, parts: Sequence[SourcePart], sheets: dict[SourcePart, Sheet]) -> bool:
     fitting = {part: sheet for part in parts if _is_whole(sheet := part.read(TABLES[name]))}
     if len(fitting) > 1:
         names = " and ".join(quoted(part.name) for part in fitting)

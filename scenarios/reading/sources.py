@@ -7,18 +7,24 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.carriers.csv_files import csv_grid
-from scenarios.carriers.limits import read_bytes, refusal
-from scenarios.carriers.opening import open_grids
-from scenarios.carriers.paths import CSV_SUFFIXES, SPREADSHEET_SUFFIXES, YAML_SUFFIXES, Location
+from scenarios.carriers.detection import open_grids
+from scenarios.carriers.input_files import (
+    CSV_SUFFIXES,
+    SPREADSHEET_SUFFIXES,
+    YAML_SUFFIXES,
+    Location,
+    read_bytes,
+    refusal,
+)
 from scenarios.carriers.workbook_reading import open_archive
 from scenarios.carriers.yaml_files import read_yaml
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
+from scenarios.exports.column_mapping import NO_MAPPING, ColumnMapping
 from scenarios.exports.headers import OPERATIONS
-from scenarios.exports.mapping import NO_MAPPING, ColumnMapping
 from scenarios.reading.layouts import sheet_of_data, sheet_of_grid
 from scenarios.reading.locating import is_csv, locate, table_called
-from scenarios.reading.recognising import GUIDE, Part, recognise
+from scenarios.reading.recognising import GUIDE, SourcePart, recognise
 from scenarios.reading.starter import clear_samples
 from scenarios.schema import FORMAT, FORMAT_1_TABLES, SETTINGS, TABLES
 from scenarios.tables.columns import Table, fold, misspelling_of
@@ -30,7 +36,7 @@ _CARRIERS = (
     "A scenario is a workbook (.xlsx, .xls, .ods), a YAML file, one CSV file with a row per order and step, "
     "or a folder with machines.csv, routes.csv and orders.csv."
 )
-_SLIPS_REFUSED = (  # the tables of format 1. A sheet that resembles a later one has opened before, and still does
+_MISSPELLING_REFUSED = (  # the tables of format 1. A sheet that resembles a later one has opened before, and still does
     *("settings", "machines", "routes", "orders", "products", "changeovers", "shifts", "closures", "overtime", "crews"),
     *("bulkers", "components", "demand", "outlets", "outlet_stock"),
 )
@@ -38,11 +44,13 @@ _SLIPS_REFUSED = (  # the tables of format 1. A sheet that resembles a later one
 
 @dataclass
 class Source:
+    """The tables found in a file or folder, before their cells are parsed, with the problems of finding them."""
+
     file: str = ""
     sheets: dict[str, Sheet] = field(default_factory=dict)
-    others: list[Part] = field(default_factory=list)  # the user's own, which a conversion carries along
+    others: list[SourcePart] = field(default_factory=list)  # the user's own, which a conversion carries along
     problems: list[Problem] = field(default_factory=list)
-    parts: dict[str, Part] = field(default_factory=dict)  # where each of the sheets comes from
+    parts: dict[str, SourcePart] = field(default_factory=dict)  # where each of the sheets comes from
     may_be_format_1: bool = False  # since it states no later one
 
 
@@ -72,8 +80,8 @@ def source_of_data(data: Any, file: str = "", mapping: ColumnMapping = NO_MAPPIN
         raise refusal(file, "There are no tables here. Write machines:, routes: and orders:, each with a list of rows.")
     read = partial(sheet_of_data, mapping=mapping, file=file)
     filled = {str(name): rows for name, rows in data.items() if rows is not None}
-    return _sort_out(
-        file, [Part(name, Origin(file, name), partial(read, rows)) for name, rows in filled.items()], mapping
+    return _assign_tables(
+        file, [SourcePart(name, Origin(file, name), partial(read, rows)) for name, rows in filled.items()], mapping
     )
 
 
@@ -83,7 +91,9 @@ def _workbook_source(path: Path, mapping: ColumnMapping) -> Source:
     def read(name: str, table: Table) -> Sheet:
         return sheet_of_grid(grids[name](), table, mapping)
 
-    return _sort_out(str(path), [Part(name, Origin(str(path), name), partial(read, name)) for name in grids], mapping)
+    return _assign_tables(
+        str(path), [SourcePart(name, Origin(str(path), name), partial(read, name)) for name in grids], mapping
+    )
 
 
 def _yaml_source(path: Path, mapping: ColumnMapping) -> Source:
@@ -108,11 +118,11 @@ def _csv_source(folder: Path, files: Mapping[Path, Callable[[], bytes]], mapping
         if SETTINGS.is_called(file.stem):
             stated = [row["encoding"] for row in read(file, "latin-1", SETTINGS).rows if "encoding" in row]
             encoding = stated[0] if stated else encoding
-    parts = [Part(file.stem, Origin(str(file)), partial(read, file, encoding)) for file in files]
-    return _sort_out(str(folder), parts, mapping)
+    parts = [SourcePart(file.stem, Origin(str(file)), partial(read, file, encoding)) for file in files]
+    return _assign_tables(str(folder), parts, mapping)
 
 
-def _sort_out(file: str, parts: list[Part], mapping: ColumnMapping) -> Source:
+def _assign_tables(file: str, parts: list[SourcePart], mapping: ColumnMapping) -> Source:
     source = Source(file)
     is_format_1 = _states_format_1(parts)
     sheets = recognise(parts, mapping, TABLES | FORMAT_1_TABLES if is_format_1 else TABLES)
@@ -122,7 +132,8 @@ def _sort_out(file: str, parts: list[Part], mapping: ColumnMapping) -> Source:
         sheet = sheets.get(part)
         is_foreign = sheet and sheet.table.name == "floor" and sheet.rows and not sheet.reads("status")
         if sheet is None or is_foreign:  # a file of format 1 may have a sheet of its own by that name
-            source.others += [part] if part.name != GUIDE else []
+            if part.name != GUIDE:
+                source.others.append(part)
             continue
         name = sheet.table.name
         if name in source.parts and sheet.rows:
@@ -139,15 +150,16 @@ def _sort_out(file: str, parts: list[Part], mapping: ColumnMapping) -> Source:
     settings = source.sheets.get(SETTINGS.name, Sheet(SETTINGS))
     source.may_be_format_1 = is_format_1 or not any("format" in row for row in settings.rows)
     if is_format_1:
-        _raise_format(source)
+        _upgrade_format(source)
     clear_samples(source.sheets)
     _keep_own_order_column(source)
     return source
 
 
 def _keep_own_order_column(source: Source) -> None:
-    """In routes, `Order` may be the user's word for the sequence. Then it names no order."""
-    routes, orders = source.sheets.get("routes"), source.sheets.get("orders")
+    """Ignore a column `Order` in routes if it names no order: it is then the user's word for the sequence."""
+    routes = source.sheets.get("routes")
+    orders = source.sheets.get("orders")
     if routes is None or orders is None or "order" not in routes.guessed:
         return
     names = {text_of(row.get("order")) for row in orders.rows}
@@ -157,18 +169,24 @@ def _keep_own_order_column(source: Source) -> None:
         routes.warn("This column names no order, so it has no effect: the routes hold for all.", column="order")
 
 
-def _states_format_1(parts: list[Part]) -> bool:
-    """Such a file keeps its meaning, even if a column of the user's own has a name that a later format took."""
+def _states_format_1(parts: list[SourcePart]) -> bool:
+    """Whether the settings say format 1.
+
+    Such a file keeps its meaning, even where its own columns have names that later formats use.
+    """
     settings = (part.read(SETTINGS) for part in parts if table_called(part.name) is SETTINGS)
     return any(text_of(row.get("format")) in ("1", "1.0") for sheet in settings for row in sheet.rows)
 
 
-def _raise_format(source: Source) -> None:
-    """An export that was pasted into a workbook of format 1 may need later columns, such as a base quantity."""
+def _upgrade_format(source: Source) -> None:
+    """Treat a format 1 workbook as the current format if an export pasted into it needs later columns, such as a base
+    quantity.
+    """
     older = {name: sheet for name, sheet in source.sheets.items() if name in FORMAT_1_TABLES}
     if OPERATIONS in source.sheets or any(sheet.reads(name) for sheet in older.values() for name in _newer(sheet)):
         for row in source.sheets["settings"].rows:
-            row |= {"format": FORMAT} if "format" in row else {}
+            if "format" in row:
+                row["format"] = FORMAT
         for sheet in older.values():
             own = {header for header in sheet.headers if fold(header) in map(fold, _newer(sheet))} - sheet.units.keys()
             sheet.rows = [{f"#{key}" if key in own else key: cell for key, cell in row.items()} for row in sheet.rows]
@@ -179,7 +197,7 @@ def _newer(sheet: Sheet) -> tuple[str, ...]:
 
 
 def _add_settings(source: Source, mapping: ColumnMapping) -> None:
-    """The scenario's own settings win over the mapping's."""
+    """Add the mapping's settings, except those that the scenario states itself."""
     if not mapping.settings:
         return
     stated = sheet_of_data(mapping.settings, SETTINGS, NO_MAPPING, mapping.file)
@@ -191,8 +209,11 @@ def _add_settings(source: Source, mapping: ColumnMapping) -> None:
             own.units |= dict.fromkeys(row, "")
 
 
-def _unknown(part: Part, source: Source) -> Problem:
-    """A likely slip is an error, since the plan would quietly change without the table."""
+def _unknown(part: SourcePart, source: Source) -> Problem:
+    """The problem for a sheet that is no table.
+
+    A likely misspelling is an error, since the plan would silently change without the table.
+    """
     missing = {fold(name): name for name in TABLES if name not in source.sheets}
     if OPERATIONS in source.sheets:  # it stands in for these
         missing = {key: name for key, name in missing.items() if name not in ("routes", "orders")}
@@ -213,7 +234,7 @@ def _unknown(part: Part, source: Source) -> Problem:
     within = [spelling for spelling in missing if spelling in fold(part.name)]
     if spelling := misspelling_of(part.name, missing) or next(iter(within), None):
         message = f'{name} is not a table. Did you mean "{missing[spelling]}"? Rename it, or put # before its name.'
-        is_old = missing[spelling] in _SLIPS_REFUSED
+        is_old = missing[spelling] in _MISSPELLING_REFUSED
         return Problem(message, part.origin, severity="error" if is_old else "warning")
     message = f"{name} is not a table, so it has no effect. Put # before its name to say so, or name it one of: "
     return Problem(message + f"{', '.join(missing.values() or TABLES)}.", part.origin, "", "warning", harmless=True)

@@ -98,7 +98,7 @@ def _is_needed(table: str, row: Row, sheets: Mapping[str, Sheet]) -> bool:
 
 
 def _drop(sheet: Sheet, rows: list[Any]) -> list[int | None]:
-    """Returns their numbers."""
+    """Remove these rows from the sheet, and return their row numbers."""
     gone = set(map(id, rows))
     numbers = [number for number, row in sheet.numbered_rows() if id(row) in gone]
     sheet.numbers = [number for number, row in sheet.numbered_rows() if id(row) not in gone]
@@ -116,13 +116,14 @@ def _warn_of_start(settings: Sheet) -> None:
 
 
 def _warn_of_cells(sheets: Mapping[str, Sheet]) -> None:
-    """Whoever writes over the first columns of a row may not see the distributions further right."""
+    """Warn of sample distributions and waits that are left in a row whose first columns were overwritten."""
     for name in ("machines", "routes"):
+        if name not in sheets:
+            continue
         telling = {cell for row in _starter()[name] for cell in row.items() if "(" in cell[1] or cell[0] == "min_wait"}
-        for number, row in sheets[name].numbered_rows() if name in sheets else ():
+        sample_names = {own[_IDENTIFYING[name][0]] for own in _starter()[name]}
+        for number, row in sheets[name].numbered_rows():
             left = [column for column, cell in row.items() if (column, text_of(cell)) in telling]
-            if left and _key(row, _IDENTIFYING[name])[0] not in {
-                own[_IDENTIFYING[name][0]] for own in _starter()[name]
-            }:
+            if left and _key(row, _IDENTIFYING[name])[0] not in sample_names:
                 message = f"The template's sample value still holds for {listed(left)}. Clear it, or write your own."
                 sheets[name].warn(message, number, left[0])

@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scenarios.carriers.atomic import write_atomically
-from scenarios.carriers.limits import refusal
-from scenarios.carriers.paths import Location
-from scenarios.carriers.workbook_writing import Heading, Page, workbook_bytes
-from scenarios.plans import plan_to_rows
+from scenarios.carriers.input_files import Location, refusal
+from scenarios.carriers.workbook_writing import Heading, Worksheet, workbook_bytes
+from scenarios.plan_files import plan_to_rows
 from scenarios.results.dispatch import dispatch_page
 from scenarios.schema import PLAN
 from scenarios.writing.template import table_page
@@ -37,14 +36,18 @@ def export_results(results: "Simulation | Comparison", path: Location) -> None:
     write_atomically(path, workbook_bytes(_pages(results)))
 
 
-def _pages(results: "Simulation | Comparison") -> list[Page]:
+def _pages(results: "Simulation | Comparison") -> list[Worksheet]:
     from twin import Comparison  # loads Numba and pandas, which reading a scenario does without
 
     if isinstance(results, Comparison):
-        comparison, name, chosen = results, results.best.name, results.best.simulation
+        comparison = results
+        name = results.best.name
+        chosen = results.best.simulation
         runs = {entry.name: entry.simulation for entry in results.entries}
     else:
-        comparison, name, chosen = None, results.plan.name or "plan", results
+        comparison = None
+        name = results.plan.name or "plan"
+        chosen = results
         runs = {name: chosen}
     return [
         _summary(chosen, name, comparison),
@@ -56,7 +59,7 @@ def _pages(results: "Simulation | Comparison") -> list[Page]:
     ]
 
 
-def _summary(simulation: "Simulation", name: str, comparison: "Comparison | None") -> Page:
+def _summary(simulation: "Simulation", name: str, comparison: "Comparison | None") -> Worksheet:
     settings = simulation.scenario.settings
     rows: list[tuple[str, Any]] = [("Scenario", settings.name), ("About the data", settings.note)]
     rows += [("Warning", problem) for problem in simulation.scenario.warnings]
@@ -75,38 +78,40 @@ def _summary(simulation: "Simulation", name: str, comparison: "Comparison | None
         *(("Note", note) for note in dict.fromkeys(notes)),
     ]
     headings = [Heading("Plant Twin results", style="prose"), Heading("", style="prose")]
-    return Page("summary", headings, [(key, str(value)) for key, value in rows if value != ""])
+    return Worksheet("summary", headings, [(key, str(value)) for key, value in rows if value != ""])
 
 
 def _described(kpi: str, simulation: "Simulation") -> tuple[str, str, str]:
-    """Its name, label and unit."""
+    """A KPI's name, label and unit."""
     if kpi not in KPIS:
         return kpi, kpi.capitalize(), "score"
-    unit = KPIS[kpi].unit
-    return kpi, KPIS[kpi].label, simulation.scenario.settings.currency or unit if unit == "money" else unit
+    unit: str = KPIS[kpi].unit
+    if unit == "money":
+        unit = simulation.scenario.settings.currency or unit
+    return kpi, KPIS[kpi].label, unit
 
 
-def _kpis(runs: Mapping[str, "Simulation"]) -> Page:
+def _kpis(runs: Mapping[str, "Simulation"]) -> Worksheet:
     rows = [
         (name, *_described(str(kpi), run), *map(_finite, (run.nominal.get(str(kpi)), *(row[key] for key in _SUMMARY))))
         for name, run in runs.items()
         for kpi, row in run.kpis.to_dict("index").items()
     ]
     numbers = [Heading(name, style="number") for name in ("planned", *_SUMMARY.values())]
-    return Page("kpis", [*map(Heading, ("policy", "kpi", "meaning", "unit")), *numbers], rows, filtered=True)
+    return Worksheet("kpis", [*map(Heading, ("policy", "kpi", "meaning", "unit")), *numbers], rows, filtered=True)
 
 
-def _differences(comparison: "Comparison") -> Page:
+def _differences(comparison: "Comparison") -> Worksheet:
     rows = []
     for policy, against, kpi, *figures, better in comparison.differences.itertuples(index=False):
         winner = better if isinstance(better, str) else "too close to call"
         rows.append((policy, against, *_described(kpi, comparison.best.simulation), *map(_finite, figures), winner))
     headings = list(map(Heading, ("policy", "against", "kpi", "meaning", "unit")))
     headings += [Heading(name, style="number") for name in ("difference", "95% interval from", "95% interval to")]
-    return Page("differences", [*headings, Heading("better")], rows, filtered=True)
+    return Worksheet("differences", [*headings, Heading("better")], rows, filtered=True)
 
 
-def _orders(runs: Mapping[str, "Simulation"]) -> Page:
+def _orders(runs: Mapping[str, "Simulation"]) -> Worksheet:
     """Each policy's orders, those most at risk first."""
     rows = []
     for name, run in runs.items():
@@ -123,8 +128,10 @@ def _orders(runs: Mapping[str, "Simulation"]) -> Page:
         *(Heading(name, style="share") for name in ("chance on time", "95% interval from", "95% interval to")),
         *map(Heading, ("due", "planned completion", "mean completion", "p10", "p50", "p90")),
     ]
-    return Page("orders", headings, rows, filtered=True)
+    return Worksheet("orders", headings, rows, filtered=True)
 
 
 def _finite(value: float | None) -> float | None:
-    return None if value is None or not math.isfinite(value) else float(value)
+    if value is None or not math.isfinite(value):
+        return None
+    return float(value)

@@ -1,1 +1,1 @@
-"""The one table reader: `columns` declares a table, `sheets` puts cells under its columns, and `records` types them."""
+"""The one table reader: `columns` declares a table, `sheets` puts cells under its columns, and `parsing` types them."""

@@ -8,7 +8,7 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from scenarios.cells.kinds import Kind
+from scenarios.cells.kinds import CellType
 from scenarios.cells.spans import is_time_unit
 
 ANY_UNIT = "*"
@@ -20,8 +20,10 @@ _FORMAT_HINT = re.compile(r"required|optional|local|text|[hms]+(:[hms]+)+|yyyy.m
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a table: its name and cell type, the note that explains it, and the headers and values it accepts."""
+
     name: str
-    kind: Kind
+    kind: CellType
     note: str = ""
     required: bool = False
     synonyms: tuple[str, ...] = ()
@@ -32,7 +34,10 @@ class Column:
 
     @cached_property
     def field(self) -> str:
-        return f"{self.name}_" if keyword.iskeyword(self.name) else self.name
+        """The name of the model's attribute that holds this column."""
+        if keyword.iskeyword(self.name):
+            return f"{self.name}_"
+        return self.name
 
     @property
     def help(self) -> str:
@@ -41,7 +46,9 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Match:
+class HeaderMatch:
+    """The column that a header stands for, and how good the match is."""
+
     column: Column
     rank: int  # 0 for the column's own name, then its synonyms
     unit: str = ""  # of time, for bare numbers
@@ -49,6 +56,8 @@ class Match:
 
 @dataclass(frozen=True)
 class Table:
+    """The declaration of a table: its name and synonyms, its columns, and whether a scenario needs it."""
+
     name: str
     note: str = ""
     columns: tuple[Column, ...] = ()  # none for a table of the user's own
@@ -65,11 +74,11 @@ class Table:
         return tuple(column.name for column in self.columns if column.required)
 
     @cached_property
-    def spellings(self) -> dict[str, Match]:
-        synonyms = {fold(name): Match(column, 1) for column in self.columns for name in column.synonyms}
-        return synonyms | {fold(column.name): Match(column, 0) for column in self.columns}
+    def spellings(self) -> dict[str, HeaderMatch]:
+        synonyms = {fold(name): HeaderMatch(column, 1) for column in self.columns for name in column.synonyms}
+        return synonyms | {fold(column.name): HeaderMatch(column, 0) for column in self.columns}
 
-    def match(self, header: str) -> Match | None:
+    def match(self, header: str) -> HeaderMatch | None:
         """The column that a header stands for: `Due Date`, `QTY (kg)`, `time_h`."""
         if len(header) > _LONGEST_HEADER:
             return None
@@ -79,12 +88,14 @@ class Table:
         if not unit or (found := self.spellings.get(fold(name))) is None:
             return None
         if found.column.kind.timed and is_time_unit(unit):
-            return Match(found.column, found.rank, unit)
+            return HeaderMatch(found.column, found.rank, unit)
         bracketed = _BRACKETED.fullmatch(header) is not None
         own_unit = fold(found.column.unit)
         if (own_unit and fold(unit) == own_unit) or (bracketed and found.column.unit == ANY_UNIT):
             return found
-        return found if bracketed and _FORMAT_HINT.fullmatch(unit) else None
+        if bracketed and _FORMAT_HINT.fullmatch(unit):
+            return found
+        return None
 
     def resembling(self, header: str, found: Container[str] = ()) -> Column | None:
         """The column, other than those found, that an unknown header was probably meant to be."""
@@ -109,12 +120,15 @@ def fold(name: str) -> str:
 
 def _split_unit(header: str) -> tuple[str, str]:
     found = _BRACKETED.fullmatch(header.lower()) or _SUFFIXED.fullmatch(header.lower())
-    return (found[1], found[2].strip().removeprefix("in ").removesuffix(".")) if found else (header, "")
+    if found:
+        return (found[1], found[2].strip().removeprefix("in ").removesuffix("."))
+    return (header, "")
 
 
 def misspelling_of(name: str, spellings: Iterable[str]) -> str | None:
-    """The folded spelling that `name` is a slip of the keyboard away from."""
-    typed, spellings = fold(name[:_LONGEST_HEADER]), list(spellings)
+    """The known spelling of which `name` is probably a typing error, or None."""
+    typed = fold(name[:_LONGEST_HEADER])
+    spellings = list(spellings)
     for spelling in spellings:
         same_length = len(typed) == len(spelling) > 2
         swapped = same_length and sorted(typed) == sorted(spelling)

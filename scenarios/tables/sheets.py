@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from scenarios.carriers.grid import Grid
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
-from scenarios.tables.columns import Match, Table, fold
+from scenarios.tables.columns import HeaderMatch, Table, fold
 from twin.model.errors import Origin, Problem
 
-MOST_TITLE_ROWS = 30
+MAX_TITLE_ROWS = 30
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 _PADDING = " \t\r\n\xa0\u202f\u3000\u200b\ufeff"
 
@@ -27,6 +27,8 @@ class Header(NamedTuple):
 
 @dataclass
 class Sheet:
+    """The rows of one table as read from a file, with their numbers, their headers, and the problems so far."""
+
     table: Table
     file: str = ""
     rows: list[dict[str, Any]] = field(default_factory=list)  # without empty cells; with unknown columns
@@ -44,7 +46,7 @@ class Sheet:
 
     @classmethod
     def of(cls, grid: Grid, table: Table) -> "Sheet":
-        """Still without rows."""
+        """An empty sheet for this grid, with any warning about its file."""
         sheet = cls(table, grid.file, delimiter=grid.delimiter, is_grid=True)
         if grid.doubt:
             sheet.remark(grid.doubt)
@@ -55,7 +57,7 @@ class Sheet:
         return not self.unreadable and all(map(self.reads, self.table.required_names))
 
     def reads(self, column: str) -> bool:
-        """False for a column that is missing or misspelt."""
+        """Whether the sheet has this column. A misspelt header does not count."""
         return column in self.units
 
     @property
@@ -73,33 +75,35 @@ class Sheet:
             self.rows.append(row)
             self.numbers.append(number)
 
-    def complain(self, message: str, row: int | None = None, column: str = "") -> None:
+    def add_error(self, message: str, row: int | None = None, column: str = "") -> None:
         self.problems.append(Problem(message, self.origin(row), column))
 
     def warn(self, message: str, row: int | None = None, column: str = "") -> None:
         self.problems.append(Problem(message, self.origin(row), column, "warning"))
 
     def remark(self, message: str, row: int | None = None, column: str = "") -> None:
-        """A warning that changes no result."""
+        """Add a warning about something that changes no result."""
         self.problems.append(Problem(message, self.origin(row), column, "warning", harmless=True))
 
 
 def cleaned(cell: Any) -> Any:
-    """None for an empty cell."""
+    """The cell without surrounding white space, or None if it is empty."""
     if isinstance(cell, str):
         return cell.strip(_PADDING) or None
     return None if isinstance(cell, list) and not cell else cell
 
 
 def is_remark(header: str) -> bool:
-    """A column that is the user's own, and says so."""
+    """Whether a header marks a column of the user's own: it starts with #, or is a word such as Notes."""
     return header.startswith("#") or fold(header) in _REMARKS
 
 
 def sheet_from_grid(grid: Grid, table: Table) -> Sheet:
     """Find the header under any title rows, and take the rows below it."""
     top = header_row(grid, lambda header: found.column.name if (found := table.match(header)) else None)
-    return Sheet.of(grid, table) if top is None else _below(grid, table, top, _name_grid_columns)
+    if top is None:
+        return Sheet.of(grid, table)
+    return _below(grid, table, top, _name_grid_columns)
 
 
 def sheet_as_written(grid: Grid, table: Table, top: int) -> Sheet:
@@ -133,7 +137,7 @@ def _below(grid: Grid, table: Table, top: int, name_columns: Callable[..., list[
     for number, cells in body:
         beyond = [(f"#{at}", cell) for at, cell in enumerate(cells[len(names) :], len(names) + 1) if cleaned(cell)]
         if beyond and grid.delimiter:
-            sheet.complain(
+            sheet.add_error(
                 f"This row has more cells than the header: {quoted(beyond[0][1])} has no column. "
                 f'Put quotes around a value that holds "{grid.delimiter}", or add a header.',
                 number,
@@ -154,7 +158,7 @@ def sheet_from_rows(rows: Any, table: Table, file: str = "", numbers: Sequence[i
 def _listed(rows: Any, sheet: Sheet, numbers: Sequence[int | None], name_columns: Callable[..., list[str]]) -> Sheet:
     table = sheet.table
     if isinstance(rows, str | Mapping) or not isinstance(rows, Iterable):
-        sheet.complain(f"This is not a list of rows. Write each row as: - {_example_row(table)}")
+        sheet.add_error(f"This is not a list of rows. Write each row as: - {_example_row(table)}")
         return sheet
     named: dict[tuple[Any, ...], list[str]] = {}
     for index, row in enumerate(rows):
@@ -164,7 +168,7 @@ def _listed(rows: Any, sheet: Sheet, numbers: Sequence[int | None], name_columns
                 named[keys] = name_columns(sheet, [str(key).strip() for key in keys], number)
             sheet.add(number, zip(named[keys], row.values(), strict=True))
         elif row is not None:
-            sheet.complain(f"{quoted(row)} is not a row. Write it as: {_example_row(table)}", number)
+            sheet.add_error(f"{quoted(row)} is not a row. Write it as: {_example_row(table)}", number)
     return sheet
 
 
@@ -177,19 +181,23 @@ def header_row(grid: Grid, column_of: Callable[[str], str | None]) -> int | None
             scores[index] = (len(known), 0 if known else len(cells))
             if len(cells) == 1 and known:  # a title such as "Machine" yields to a header just like it
                 scores[index] = (1, -1)
-            if len(scores) > MOST_TITLE_ROWS or (len(known) > 1 and len(known) == len(cells)):
+            if len(scores) > MAX_TITLE_ROWS or (len(known) > 1 and len(known) == len(cells)):
                 break
     return max(scores, key=scores.__getitem__, default=None)
 
 
 def _name_grid_columns(sheet: Sheet, headers: list[str], body: list[Sequence[Any]], row: int) -> list[str]:
-    """An empty column claims no name: a template's empty `due` must not hide a `Due Date` pasted beside it."""
+    """Match a grid's headers to columns.
+
+    Empty columns do not compete, so a template's blank `due` cannot hide a `Due Date` pasted beside it.
+    """
     filled = [any(at < len(cells) and cleaned(cells[at]) is not None for cells in body) for at in range(len(headers))]
     claiming = [header if header and filled[at] else f"#{at + 1}" for at, header in enumerate(headers)]
     names = _name_columns(sheet, claiming, row)
     for found in filter(None, map(sheet.table.match, headers)):
         if found.column.name not in sheet.headers:
-            sheet.headers[found.column.name], sheet.units[found.column.name] = found.column.name, ""
+            sheet.headers[found.column.name] = found.column.name
+            sheet.units[found.column.name] = ""
     if any(filled) or not sheet.units:
         require_columns(sheet, row)
     return names
@@ -197,7 +205,7 @@ def _name_grid_columns(sheet: Sheet, headers: list[str], body: list[Sequence[Any
 
 def _name_columns(sheet: Sheet, headers: list[str], row: int | None) -> list[str]:
     """The name under which each header's cells are kept: its column's, or its own."""
-    claims: dict[str, list[tuple[int, Match]]] = defaultdict(list)
+    claims: dict[str, list[tuple[int, HeaderMatch]]] = defaultdict(list)
     for index, header in enumerate(headers):
         if not header.startswith("#") and (found := sheet.table.match(header)):
             claims[found.column.name].append((index, found))
@@ -206,11 +214,13 @@ def _name_columns(sheet: Sheet, headers: list[str], row: int | None) -> list[str
         (index, best), *others = sorted(rivals, key=lambda rival: rival[1].rank)
         if others and others[0][1].rank == best.rank:
             both = f"{quoted(headers[index])} and {quoted(headers[others[0][0]])}"
-            sheet.complain(f"Both {both} stand for {name}. Remove one, or put # before it.", row, name)
+            sheet.add_error(f"Both {both} stand for {name}. Remove one, or put # before it.", row, name)
         if sheet.units.setdefault(name, best.unit) != best.unit:
-            sheet.complain(f"{quoted(headers[index])} has another unit above. Put the unit with the value.", row, name)
-        sheet.headers[name], chosen[index] = headers[index], name
-    names, taken = [], set(claims)
+            sheet.add_error(f"{quoted(headers[index])} has another unit above. Put the unit with the value.", row, name)
+        sheet.headers[name] = headers[index]
+        chosen[index] = name
+    names = []
+    taken = set(claims)
     for index, header in enumerate(headers):
         name = chosen.get(index, header)
         if index not in chosen:
@@ -223,10 +233,15 @@ def _name_columns(sheet: Sheet, headers: list[str], row: int | None) -> list[str
 
 
 def report_unknown(sheet: Sheet, header: str, found: set[str], row: int | None) -> None:
-    """A likely slip is an error, since the plan would quietly change without the column."""
+    """Report an unknown header.
+
+    A likely misspelling is an error, since the plan would silently change without the column; anything else is a
+    warning.
+    """
     if is_remark(header):
         return
-    table, what = sheet.table, "setting" if sheet.table.name == "settings" else "column"
+    table = sheet.table
+    what = "setting" if sheet.table.name == "settings" else "column"
     if (column := table.resembling(header, found)) is None:
         message = f"{quoted(header)} is not a {what} of {table.name}, so it has no effect. Put # before it to say so."
         if header not in sheet.headers:
@@ -235,15 +250,18 @@ def report_unknown(sheet: Sheet, header: str, found: set[str], row: int | None) 
     meaning = f" ({column.note.rstrip('.')})" if header.endswith((")", "]")) else ""
     sheet.headers.setdefault(column.name, header)
     message = f'{quoted(header)} is not a {what}. Did you mean "{column.name}"{meaning}? Rename it, or put # before it.'
-    sheet.complain(message, row, header)
+    sheet.add_error(message, row, header)
 
 
 def require_columns(sheet: Sheet, row: int | None, otherwise: str = "") -> None:
     found = ", ".join([header for header in sheet.headers.values() if not header.startswith("#")][:12])
-    remedy = f"Add it, or rename one of: {found}. {otherwise}".strip() if found else "Add it."
+    if found:
+        remedy = f"Add it, or rename one of: {found}. {otherwise}".strip()
+    else:
+        remedy = "Add it."
     for name in sheet.table.required_names:
         if name not in sheet.headers:
-            sheet.complain(f'The column "{name}" is missing. {remedy}', row, name)
+            sheet.add_error(f'The column "{name}" is missing. {remedy}', row, name)
 
 
 def _warn_of_unnamed(sheet: Sheet, headers: list[str], row: int) -> None:

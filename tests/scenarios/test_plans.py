@@ -4,7 +4,7 @@ import pytest
 
 import scenarios
 import twin
-from scenarios.plans import read_plan
+from scenarios.plan_files import read_plan
 from tests.support import random_plan, random_scenario
 from twin.studies.checking import forecast
 

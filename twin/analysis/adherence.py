@@ -16,18 +16,24 @@ from twin.model.plan import Commitment, Task
 from twin.model.sentences import listed
 from twin.model.shop import Shop
 
-AS_PLANNED, EARLY, LATE, SHORT, MOVED = "as planned", "early", "late", "short", "on another machine"
-SET_ASIDE, NOT_BEGUN, UNPLANNED = "set aside", "not begun", "not in the plan"
+AS_PLANNED = "as planned"
+EARLY = "early"
+LATE = "late"
+SHORT = "short"
+MOVED = "on another machine"
+SET_ASIDE = "set aside"
+NOT_BEGUN = "not begun"
+UNPLANNED = "not in the plan"
 TASK_COLUMNS = ["order", "product", "step", "machine", "outcome", "planned_start", "planned_end", "start", "end"]
 TASK_COLUMNS += ["slip", "cause", "reason"]
 DRIFT_COLUMNS = ["machine", "product", "step", "tasks", "ratio", "ci95_low", "ci95_high", "drifted"]
-FEWEST_TIMES = 3
+MIN_OBSERVATIONS = 3
 NOTABLE_DRIFT = 0.1
 Key = tuple[str, Operation]  # an order or a run, and its step
 
 
 @dataclass
-class Step:
+class TrackedStep:
     """One step of an order, or one run: the plan's rows for it, and what the floor has booked on it."""
 
     order: str
@@ -45,12 +51,12 @@ class Step:
 
     @property
     def start(self) -> float:
-        """As reported; otherwise not a number."""
+        """The reported start, or NaN if none was reported."""
         return min((one.task.start or 0.0 for one in self.bookings if "start" not in one.guessed), default=math.nan)
 
     @property
     def end(self) -> float:
-        """As reported, once the step is over; otherwise not a number."""
+        """The reported end, or NaN if the step is not finished or its end was not reported."""
         if not self.is_over or any("end" in one.guessed for one in self.bookings):
             return math.nan
         return max(one.task.end or 0.0 for one in self.bookings)
@@ -71,7 +77,11 @@ class Step:
 
 
 class Adherence:
-    """`shop` knows no floor. `outages` are those reported, by machine. A slip within `tolerance` minutes is none."""
+    """Schedule adherence: compares the rows of a plan with the floor's bookings at the time `now`.
+
+    `shop` is built without the floor's state. `outages` are the reported ones, by machine. A slip within `tolerance`
+    minutes counts as on time.
+    """
 
     def __init__(
         self,
@@ -86,7 +96,7 @@ class Adherence:
         self._now = now
         self._tolerance = tolerance
         self._outages = {machine: merge(periods) for machine, periods in outages.items()}
-        self.steps: dict[Key, Step] = {}
+        self.steps: dict[Key, TrackedStep] = {}
         self._on_machine: dict[str, list[Task]] = defaultdict(list)
         for row in rows:
             if step := self._step(row):
@@ -111,7 +121,9 @@ class Adherence:
         return table.sort_values("slip", ascending=False, kind="stable", ignore_index=True)
 
     def drift(self) -> pd.DataFrame:
-        """Time taken against the scenario's mean: for each machine, and for each of its steps that has drifted."""
+        """The ratio of actual to expected time, for each machine and for each of its steps that differs significantly
+        from 1.
+        """
         ratios: dict[tuple[str, str | None, int | None], list[float]] = defaultdict(list)
         for step in self.steps.values():
             for booking in step.bookings:
@@ -119,7 +131,7 @@ class Adherence:
                     machine = self.shop.listed_name(booking.task.machine)
                     ratios[machine, None, None].append(ratio)
                     ratios[machine, step.operation.product, step.operation.step].append(ratio)
-        enough = {key: own for key, own in ratios.items() if len(own) >= FEWEST_TIMES}
+        enough = {key: own for key, own in ratios.items() if len(own) >= MIN_OBSERVATIONS}
         rows = []
         for key, own in enough.items():
             # The intervals hold together, so that a plant of many machines raises no more false alarms.
@@ -130,14 +142,14 @@ class Adherence:
         table = pd.DataFrame(rows, columns=DRIFT_COLUMNS).astype({"drifted": bool, "step": "Int64"})
         return table.iloc[np.lexsort((-(table["ratio"] - 1).abs(), ~table["drifted"]))].reset_index(drop=True)
 
-    def _step(self, task: Task) -> Step | None:
+    def _step(self, task: Task) -> TrackedStep | None:
         operation = self.shop.operation_of(replace(task, booking=0))
         if operation is None:
             return None
-        return self.steps.setdefault((task.order, operation), Step(task.order, operation))
+        return self.steps.setdefault((task.order, operation), TrackedStep(task.order, operation))
 
-    def _slip(self, step: Step) -> float:
-        """Of its end; while that is open, the least that its start or its end has slipped."""
+    def _slip(self, step: TrackedStep) -> float:
+        """Minutes by which the step ended late. While it is unfinished, the least delay that is already certain."""
         if not step.rows:
             return 0.0
         if not step.bookings:
@@ -150,9 +162,11 @@ class Adherence:
         overdue = self._now - step.planned_end
         if overdue < 0 and step.is_set_aside:  # it has stood still since, when it should have gone on
             overdue = self._now - max(one.task.end or 0.0 for one in step.bookings)
-        return max(overdue, 0.0) if math.isnan(started) else max(started, overdue)
+        if math.isnan(started):
+            return max(overdue, 0.0)
+        return max(started, overdue)
 
-    def _outcome(self, step: Step, slip: float) -> str:
+    def _outcome(self, step: TrackedStep, slip: float) -> str:
         if not step.rows or not step.bookings:
             return NOT_BEGUN if step.rows else UNPLANNED
         planned = math.fsum(row.quantity or step.operation.quantity for row in step.rows)
@@ -168,8 +182,8 @@ class Adherence:
             return MOVED
         return EARLY if slip < -self._tolerance else AS_PLANNED
 
-    def _cause(self, step: Step) -> tuple[str, str]:
-        """What accounts for most of the slip, by the reports: a kind of cause, and the words for this case."""
+    def _cause(self, step: TrackedStep) -> tuple[str, str]:
+        """The cause that accounts for most of the slip, by the reports: its kind, and a phrase for this case."""
         machine = step.machines[0]
         began = step.start if step.bookings else self._now
         ended = self._now if math.isnan(step.end) else step.end
@@ -184,21 +198,26 @@ class Adherence:
             elif step.bookings:
                 minutes["ran longer", "it took longer than planned"] = took
         cause = max(minutes, key=minutes.__getitem__)
-        return cause if minutes[cause] > 0 else ("unexplained", "no report says why")
+        if minutes[cause] > 0:
+            return cause
+        return ("unexplained", "no report says why")
 
-    def _late_start(self, step: Step, machine: str, began: float) -> dict[tuple[str, str], float]:
-        """The wait is the earlier steps' until they ended, and then that of whatever the machine did."""
+    def _late_start(self, step: TrackedStep, machine: str, began: float) -> dict[tuple[str, str], float]:
+        """Minutes of a late start, by cause: earlier steps until they ended, and from then on what the machine did."""
         since = step.planned_start
         minutes = {}
         earlier = [self.steps[key] for one in step.operation.before if (key := (step.order, one)) in self.steps]
         slips = [(self._slip(one) if one.is_over else began - since, one) for one in earlier]
         if slips and (last := max(slips, key=lambda pair: pair[0]))[0] > 0:
-            handed_over = began if not last[1].is_over else min(last[1].planned_end + last[0], began)
+            handed_over = began
+            if last[1].is_over:
+                handed_over = min(last[1].planned_end + last[0], began)
             minutes["earlier step", f"it waited for {last[1].operation}"] = handed_over - since
             since = max(since, handed_over)
         ahead: dict[str, float] = defaultdict(float)
         for task in self._on_machine[machine]:
-            start, end = max(task.start or 0.0, since), min(self._now if task.end is None else task.end, began)
+            start = max(task.start or 0.0, since)
+            end = min(self._now if task.end is None else task.end, began)
             if task.order != step.order and end > start:
                 ahead[task.order] += end - start - self._down(machine, start, end)
         if ahead:
@@ -212,15 +231,24 @@ class Adherence:
         return math.fsum(max(min(end, last) - max(start, first), 0.0) for first, last in self._outages.get(machine, ()))
 
     def _ratio(self, operation: Operation, booking: Commitment) -> float | None:
-        """Where no outage of the machine is reported, its usual stops count towards the mean."""
-        task, shop = booking.task, self.shop
+        """A finished task's time over its expected time, or None if it cannot be measured.
+
+        Unless an outage is reported, the expected time includes the machine's usual stops.
+        """
+        task = booking.task
+        shop = self.shop
         nominal = mode_on(operation, task.machine).nominal(task.quantity or 0.0)
         is_held_up = any(mode.route.overlap for one in operation.before for mode in one.modes.values())
-        start, end = task.start or 0.0, task.end or 0.0
+        start = task.start or 0.0
+        end = task.end or 0.0
         if booking.status != "done" or booking.guessed or booking.paused or is_held_up or not nominal or start < 0:
             return None
-        machine, calendar = shop.machines[task.machine], shop.calendars[task.machine]
-        spent = end - start if machine.at_shift_end == "finish" else calendar.open_time(start, end) or end - start
+        machine = shop.machines[task.machine]
+        calendar = shop.calendars[task.machine]
+        if machine.at_shift_end == "finish":
+            spent = end - start
+        else:
+            spent = calendar.open_time(start, end) or end - start
         down = [(max(first, start), min(last, end)) for first, last in self._outages.get(task.machine, ())]
         spent -= math.fsum(calendar.open_time(first, last) for first, last in down if first < last)
         stops = [stop for stop in machine.stops if stop[0] != "repair" or not down]

@@ -1,4 +1,4 @@
-"""Where an order's time went in one run, and which machines held the plant back. All is read from its record."""
+"""Delay attribution from the record of one run: where an order's time went, and which machines are critical."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -42,15 +42,22 @@ Point = tuple[Work, bool]  # a work's end, or else its start
 
 @dataclass
 class Delay:
+    """The minutes until one order was complete, broken down. `parts` is by cause, and adds up to its completion."""
+
     parts: dict[str, float] = field(default_factory=lambda: dict.fromkeys(PARTS, 0.0))
     behind: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # its queueing, by order
     machines: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # its time, by machine
     awaited: dict[tuple[str, str], float] = field(default_factory=lambda: defaultdict(float))  # by cause and name
 
 
-class Trace:
+class DelayTracer:
+    """Follows the waits in the record of one logged run, to explain an order's delay or find the critical path."""
+
     def __init__(self, graph: PlanGraph, record: RunRecord) -> None:
-        self._graph, self._shop, self._start, self._end = graph, graph.shop, record.start, record.end
+        self._graph = graph
+        self._shop = graph.shop
+        self._start = record.start
+        self._end = record.end
         self._deliveries = record.deliveries
         self._now = graph.shop.scenario.state.now
         self._log: dict[str, list[Event]] = defaultdict(list)
@@ -66,13 +73,15 @@ class Trace:
         self._ends = {machine: [event.end for event in events] for machine, events in self._log.items()}
 
     def delay(self, order: Order, completion: float) -> Delay:
-        """Back from its completion, along those of its own tasks that each next one waited for longest."""
-        delay, time = Delay(), completion
+        """Break down an order's completion time, walking back along those of its tasks whose output arrived last."""
+        delay = Delay()
+        time = completion
         start = delay.parts["start"] = min(max(order.release, self._now), completion)
-        work, at_end = self.last_work(order), True
+        work = self.last_work(order)
+        at_end = True
         gap = "rest"
-        if order.product in self._shop.stocked:
-            gap = "unplanned" if work is None and completion > self._shop.due(order) + SAME else gap
+        if order.product in self._shop.stocked and work is None and completion > self._shop.due(order) + SAME:
+            gap = "unplanned"
         while work is not None and time > start:
             until = max(min(time, (self._end if at_end else self._start)[work.index]), start)
             delay.parts[gap] += time - until
@@ -83,13 +92,14 @@ class Trace:
             delay.parts["material"] += delivered - time
             if delivered > time:
                 delay.awaited["material", component] += delivered - time
-            self._divide(work, delivered, until, delay)
-            work, at_end = supplied.work, supplied.at_end
+            self._attribute(work, delivered, until, delay)
+            work = supplied.work
+            at_end = supplied.at_end
         delay.parts[gap] += time - start
         return delay
 
     def critical(self, last: list[Work]) -> dict[str, float]:
-        """By machine, its busy minutes on the chains of waits that end in this work."""
+        """Each machine's busy minutes on the critical paths that end in the tasks `last`."""
         minutes: dict[str, float] = defaultdict(float)
         seen: set[Point] = set()
         for end in last:
@@ -102,7 +112,10 @@ class Trace:
         return minutes
 
     def last_work(self, order: Order) -> Work | None:
-        """What completes the order. For one served from stock, the run that covers it, if it needs and has one."""
+        """The task that completes the order.
+
+        For an order served from stock, the run that covers it, or None if it needs or has none.
+        """
         if order.product not in self._shop.stocked:
             ends = (operation for operation in self._shop.operations_by_order[order.order] if not operation.after)
             works = (work for operation in ends for work in self._graph.by_operation[operation.index])
@@ -114,9 +127,11 @@ class Trace:
         return None
 
     def _needed(self, order: Order) -> float:
-        shop, turn = self._shop, (self._shop.due(order), order.order)
+        shop = self._shop
+        turn = (self._shop.due(order), order.order)
         alike = (row for row in shop.orders.values() if row.product == order.product)
-        day, shipments = shop.clock.day(order.due or 0.0), self._graph.plan.shipments
+        day = shop.clock.day(order.due or 0.0)
+        shipments = self._graph.plan.shipments
         sent = sum(row.quantity for row in shipments if row.product == order.product and row.day < day)
         ahead = sum(row.quantity for row in alike if (shop.due(row), row.order) <= turn)
         return ahead + sent - shop.products[order.product].stock
@@ -132,7 +147,10 @@ class Trace:
             self._ran[index] += event.end - event.start
 
     def _input(self, work: Work, at_end: bool) -> Wakeup:
-        """The last of its input. With overlap, that may be what its end waited for."""
+        """When the task's last input arrived, and from which task.
+
+        With overlap, that can be what its end waited for.
+        """
         held = self._record.end_held_by.get(work.index) if at_end else None
         return held or self._record.supplied.get(work.index, Wakeup(0.0))
 
@@ -143,14 +161,17 @@ class Trace:
     def _held_by(self, work: Work, at_end: bool) -> Point | None:
         held = self._record.end_held_by.get(work.index) if at_end else None
         held = held or self._record.start_held_by.get(work.index)
-        return (held.work, held.at_end) if held and held.work else None
+        if held and held.work:
+            return (held.work, held.at_end)
+        return None
 
-    def _divide(self, work: Work, since: float, until: float, delay: Delay) -> None:
-        """Share out this stretch by what the work's machine did in it.
+    def _attribute(self, work: Work, since: float, until: float, delay: Delay) -> None:
+        """Attribute the time from `since` to `until` to causes, by what the task's machine did in it.
 
-        Closed time that comes while the work waits behind another order is that order's doing.
+        Closed time during which the task waits behind another order counts as queueing behind that order.
         """
-        parts, rest = delay.parts, until - since
+        parts = delay.parts
+        rest = until - since
         delay.machines[work.machine] += rest
         ahead = None
         for event, minutes in self._stretches(work.machine, since, until):
@@ -172,14 +193,17 @@ class Trace:
                 parts["queueing"] += minutes
                 delay.behind[event.work.task.order] += minutes
             elif event.state == states.RUNNING:
-                begun = work.commitment.share_done if work.commitment and work.commitment.status == "running" else 0
+                if work.commitment and work.commitment.status == "running":
+                    begun = work.commitment.share_done
+                else:
+                    begun = 0
                 usual = minutes * work.nominal * (1 - begun) / self._ran[work.members[0].index]
                 parts["work"] += usual
                 parts["slow_running"] += minutes - usual
             elif event.state == states.IDLE and event.end > work.not_before + SAME:
                 parts["closed"] += minutes
             elif event.work is None:
-                self._divide_unchosen(work, max(event.start, since), minutes, parts)
+                self._attribute_idle(work, max(event.start, since), minutes, parts)
             elif event.state == states.STARVED and work.load:
                 parts["queueing"] += minutes  # for the rest of its load
                 delay.behind[self._last_in_load(work).task.order] += minutes
@@ -187,8 +211,11 @@ class Trace:
                 parts["held"] += minutes
         parts["rest"] += rest  # slivers too short for the log
 
-    def _divide_unchosen(self, work: Work, since: float, minutes: float, parts: dict[str, float]) -> None:
-        """A machine that chooses its tasks stood empty, so its log cannot tell why it did not take this one."""
+    def _attribute_idle(self, work: Work, since: float, minutes: float, parts: dict[str, float]) -> None:
+        """Attribute idle time of a machine that picks its own tasks.
+
+        Its log does not say why it left this one, so the plan's constraints are consulted.
+        """
         turns = [self._end[other.index] for other, why in self._graph.waits(work) if why is WaitReason.BULKER]
         turns += [self._start[other.index] for other, why in self._graph.waits(work) if why is WaitReason.FIRST_IN]
         blocked = min(max([since, *turns]) - since, minutes)
@@ -197,7 +224,8 @@ class Trace:
         must_finish = self._shop.machines[work.machine].at_shift_end == "finish"
         parts["blocking"] += blocked
         parts["held"] += held
-        parts["closed" if must_finish and self._start[work.index] >= closes else "held"] += minutes - blocked - held
+        cause = "closed" if must_finish and self._start[work.index] >= closes else "held"
+        parts[cause] += minutes - blocked - held
 
     def _did_not_fit(self, event: Event) -> bool:
         """Whether the machine stood because the task in hand would not have ended before closing."""
@@ -209,13 +237,16 @@ class Trace:
 
     def _awaited(self, event: Event) -> list[str]:
         """The crews, skills or tools that a machine is waiting for, if it is."""
-        work, machine = event.work, self._shop.machines[event.machine or ""]
+        work = event.work
+        machine = self._shop.machines[event.machine or ""]
         if event.state == states.WAITING_FOR_CREW:
             is_repair = work is not None and event.start >= self._start[work.index] - SAME
             return [(machine.repair_crew if is_repair else machine.changeover_crew) or ""]
         if work and event.state == states.WAITING_FOR_OPERATOR:
             return list(dict.fromkeys(portion.name for portion in work.mode.needs.portions))
-        return [tool for tool, _ in work.mode.needs.tools] if work and event.state == states.WAITING_FOR_TOOL else []
+        if work and event.state == states.WAITING_FOR_TOOL:
+            return [tool for tool, _ in work.mode.needs.tools]
+        return []
 
     def _stretches(self, machine: str, since: float, until: float) -> Iterator[tuple[Event, float]]:
         events = self._log[machine]

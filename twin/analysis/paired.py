@@ -1,4 +1,4 @@
-"""Differences between plans that met the same futures, and which plan is best."""
+"""Paired comparison of plans under common random numbers, and the verdict on which is best."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from twin.analysis.statistics import mean_interval
-from twin.analysis.ways import Way
+from twin.analysis.ways import WayOfWorking
 from twin.model.objective import KPIS
 from twin.model.sentences import percent, ties_and_losses
 
@@ -18,12 +18,16 @@ ROUNDING = 1e-6
 
 @dataclass(frozen=True)
 class Verdict:
-    """`best` has the lowest mean objective of the plans within the limits. It cannot be told from those in `tied`."""
+    """The outcome of a comparison, and its `text` for the planner.
+
+    `best` has the lowest mean objective among the plans within the limits. The plans in `tied` do not differ from it
+    significantly.
+    """
 
     best: str
     tied: tuple[str, ...]
     text: str
-    ways: tuple[Way, ...] = ()  # the best plan for each way of working, the least demanding first
+    ways: tuple[WayOfWorking, ...] = ()  # the best plan for each way of working, the least demanding first
 
     @property
     def decisive(self) -> bool:
@@ -38,18 +42,23 @@ def differences(samples: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
     `better` names the better of the two, and is missing where the interval includes zero.
     """
-    pairs, rows = list(combinations(samples, 2)), []
+    pairs = list(combinations(samples, 2))
+    rows = []
     for first, second in pairs:
         gaps = samples[first] - samples[second]
         intervals = mean_interval(gaps.to_numpy(), comparisons=len(pairs))
         for kpi, mean, low, high in zip(gaps.columns, *intervals, strict=True):
             first_wins = (mean > 0) == (kpi in KPIS and KPIS[kpi].more_is_better)
             clear = len(gaps) > 1 and (low > ROUNDING or high < -ROUNDING)
-            rows.append((first, second, kpi, mean, low, high, (first if first_wins else second) if clear else None))
+            better = None
+            if clear:
+                better = first if first_wins else second
+            rows.append((first, second, kpi, mean, low, high, better))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
 def verdict(samples: Mapping[str, pd.DataFrame], paired: pd.DataFrame) -> Verdict:
+    """Pick the best plan from each plan's `samples` and their `paired` differences."""
     costs = {name: frame["objective"].to_numpy() for name, frame in samples.items()}
     best, *others = sorted(costs, key=lambda name: round(float(costs[name].mean()), 6))
     won = paired[(paired["kpi"] == "objective") & (paired["better"] == best)]

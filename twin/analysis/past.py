@@ -1,4 +1,4 @@
-"""What could be known of a run at one moment, and what must then stay as it is."""
+"""The state of a simulated run at one moment, as the floor could report it, and the work that is then frozen."""
 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping
@@ -15,18 +15,24 @@ from twin.simulation.record import Event, RunRecord
 _STOPPED = (states.REPAIR, states.SAMPLE, states.WAITING_FOR_CREW)
 
 
-class Past:
-    """A logged run up to `now`. Only `true_share`, and the end of a `stop`, tell of what comes later."""
+class RunHistory:
+    """A logged run as seen at the time `now`.
+
+    Only `true_share` and the end of a `stop` use knowledge of later events.
+    """
 
     def __init__(self, graph: PlanGraph, record: RunRecord, now: float) -> None:
-        self._graph, self._record, self.now = graph, record, now
+        self._graph = graph
+        self._record = record
+        self.now = now
         self._log: dict[str, list[Event]] = defaultdict(list)
         self._spent: dict[tuple[int, str], list[Event]] = defaultdict(list)
         for event in record.log or ():
             if event.machine is not None and event.state != states.CLOSED:
                 self._log[event.machine].append(event)
                 if event.work:
-                    for member in event.work.members if event.state == states.RUNNING else [event.work]:
+                    members = event.work.members if event.state == states.RUNNING else [event.work]
+                    for member in members:
                         self._spent[member.index, event.state].append(event)
 
     def status(self, work: Work) -> Literal["done", "running", "changeover"] | None:
@@ -36,7 +42,9 @@ class Past:
             work.commitment and work.commitment.status == "running"
         ):
             return "running"
-        return "changeover" if self.spent(work, states.CHANGEOVER) or self._before(work, states.CHANGEOVER) else None
+        if self.spent(work, states.CHANGEOVER) or self._before(work, states.CHANGEOVER):
+            return "changeover"
+        return None
 
     def spent(self, work: Work, state: str) -> float:
         return self.minutes(self._spent[work.index, state])
@@ -45,18 +53,21 @@ class Past:
         return sum(min(event.end, self.now) - event.start for event in events if event.start < self.now - EPSILON)
 
     def true_share(self, work: Work, state: str) -> float:
-        total, before = (
-            sum(event.end - event.start for event in self._spent[work.index, state]),
-            self._before(work, state),
-        )
-        return before + (1 - before) * min(self.spent(work, state) / total, 1.0) if total else 1.0
+        """The share of the task's time in this state that is over, given how long it really took."""
+        total = sum(event.end - event.start for event in self._spent[work.index, state])
+        before = self._before(work, state)
+        if total:
+            return before + (1 - before) * min(self.spent(work, state) / total, 1.0)
+        return 1.0
 
     def judged_share(self, work: Work, state: str) -> float:
-        """From the time spent so far against the mean, so without knowing how long it will take this time."""
+        """The share that seems to be over, judged only by the time spent so far against the mean."""
         if all(event.end <= self.now + EPSILON for event in self._spent[work.index, state]):
             return 1.0
         usual = work.nominal if state == states.RUNNING else self._usual_changeover(work)
-        return min(self._before(work, state) + self.spent(work, state) / usual, 0.95) if usual else 0.0
+        if usual:
+            return min(self._before(work, state) + self.spent(work, state) / usual, 0.95)
+        return 0.0
 
     def stop(self, machine: str) -> list[Event]:
         """The events of the repair or the interruption that the machine is in, if it is in one."""
@@ -82,19 +93,26 @@ class Past:
         return self._graph.shop.machine_states[machine].worked + running + PAST_THE_STOP * stopped
 
     def _before(self, work: Work, state: str) -> float:
-        """What was behind it already when the run began."""
+        """The share that was already done when the run began."""
         wanted = "running" if state == states.RUNNING else "frozen"
-        return work.commitment.share_done if work.commitment and work.commitment.status == wanted else 0.0
+        if work.commitment and work.commitment.status == wanted:
+            return work.commitment.share_done
+        return 0.0
 
     def _usual_changeover(self, work: Work) -> float:
-        shop, works = self._graph.shop, self._graph.by_machine[work.machine]
-        machine, turn = shop.machines[work.machine], works.index(work)
+        shop = self._graph.shop
+        works = self._graph.by_machine[work.machine]
+        machine = shop.machines[work.machine]
+        turn = works.index(work)
         family = works[turn - 1].operation.family if turn else machine.first_family
         return shop.changeover_time(work.machine, family, work.operation.family)
 
 
 def held_back(graph: PlanGraph, begun: Container[int], frozen: Mapping[int, float]) -> list[Commitment]:
-    """The frozen work, by index with the share of its changeover that is over, and all that it still waits for."""
+    """Commitments for the frozen tasks and all their unstarted predecessors.
+
+    `frozen` gives, by task index, the share of its changeover that is over.
+    """
     held: set[int] = set()
     reached: list[Work] = [graph.works[index] for index in frozen if index not in begun]
     while reached:

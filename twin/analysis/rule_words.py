@@ -18,8 +18,12 @@ NEGLIGIBLE = 0.1  # of the strongest term's influence
 
 
 def favours(choices: DispatchOptions, execution: Execution) -> str:
-    """A term's influence is its weight times how much this plant's tasks differ in it."""
-    weights, spreads = dict(execution.weights), choices.options.spreads()
+    """Describe a rule by its most influential terms.
+
+    A term's influence is its weight times its spread over this plant's tasks.
+    """
+    weights = dict(execution.weights)
+    spreads = choices.options.spreads()
     influence = {name: abs(weight) * spreads[name] for name, weight in weights.items() if name in _FAVOURED}
     strongest = max(influence.values(), default=0.0)
     terms = [
@@ -42,4 +46,6 @@ def favours(choices: DispatchOptions, execution: Execution) -> str:
 
 
 def _span(minutes: float) -> str:
-    return f"{max(minutes, 1):.0f} min" if minutes < 120 else f"{minutes / 60:,.1f} h"
+    if minutes < 120:
+        return f"{max(minutes, 1):.0f} min"
+    return f"{minutes / 60:,.1f} h"

@@ -33,7 +33,7 @@ def summarise(values: Values) -> dict[str, Any]:
 
 
 def share_interval(hits: Any, count: int) -> tuple[Any, Any]:
-    """Wilson's interval for a probability, which stays sound near 0 and 1."""
+    """Wilson's score interval for a probability, which stays valid near 0 and 1."""
     score = special.ndtri((1 + CONFIDENCE) / 2)
     centre = (hits + score**2 / 2) / (count + score**2)
     half = score * np.sqrt(hits * (count - hits) / count + score**2 / 4) / (count + score**2)
@@ -41,18 +41,20 @@ def share_interval(hits: Any, count: int) -> tuple[Any, Any]:
 
 
 def parse_risk(risk: str) -> tuple[str, float]:
-    """`mean`, or `p90` and `cvar90` as a kind and a level between 0 and 1."""
+    """Split `mean`, `p90` or `cvar90` into a kind and a level between 0 and 1. Raises InputError for anything else."""
     match = re.fullmatch(r"mean|(p|cvar)([1-9]\d?(?:\.\d+)?)", risk.strip().lower())
     if match is None:
         raise InputError(
             f'"{risk}" is not a measure of risk. Write mean, a percentile such as p90, '
             "or the mean of the worst futures such as cvar90."
         )
-    return (match[1], float(match[2]) / 100) if match[1] else ("mean", 0.0)
+    if match[1]:
+        return (match[1], float(match[2]) / 100)
+    return ("mean", 0.0)
 
 
 def risk_weights(risk: str, count: int) -> Values:
-    """The weight of each of `count` costs, in rising order, in this measure."""
+    """The weights that give this risk measure when applied to `count` costs sorted in rising order."""
     kind, level = parse_risk(risk)
     ranks = np.arange(count)
     if kind == "p":

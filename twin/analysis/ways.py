@@ -1,4 +1,4 @@
-"""The best plan for each way of working, and what each step up is worth."""
+"""The best plan for each way of working (execution), and what each more demanding way gains."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,11 +19,11 @@ ASKS = {
 
 
 @dataclass(frozen=True)
-class Way:
+class WayOfWorking:
     """The `best` plan under one execution, and its mean objective.
 
-    `gain` is by how much that is lower than that of `against`, the best plan that asks less of the floor. It is `clear`
-    if its 95% interval excludes zero. The first way has nothing to be set against.
+    `against` is the best plan that asks less of the floor, or None for the first way. `gain` is how much lower the
+    objective is than that plan's, and it is `clear` if its 95% interval excludes zero.
     """
 
     execution: str
@@ -53,29 +53,34 @@ class Way:
         return vars(self) | {"gain_ci95": list(self.gain_ci95), "asks": self.asks, "worth": self.worth}
 
 
-def ways(executions: Mapping[str, str], samples: Mapping[str, pd.DataFrame], paired: pd.DataFrame) -> tuple[Way, ...]:
-    """`executions` and `samples` are by plan, and `paired` holds the differences of all pairs."""
+def ways(
+    executions: Mapping[str, str], samples: Mapping[str, pd.DataFrame], paired: pd.DataFrame
+) -> tuple[WayOfWorking, ...]:
+    """The best plan for each execution in use.
+
+    `executions` and `samples` are by plan; `paired` holds the differences of all pairs.
+    """
     means = {name: round(float(frame["objective"].mean()), 6) for name, frame in samples.items()}
     pairs = paired[paired["kpi"] == "objective"].set_index(["policy", "against"])
-    found: list[Way] = []
+    found: list[WayOfWorking] = []
     for execution in ASKS:
         best = min((name for name in means if executions[name] == execution), key=means.__getitem__, default=None)
         if best is None:
             continue
         if not found:
-            found.append(Way(execution, best, means[best]))
+            found.append(WayOfWorking(execution, best, means[best]))
             continue
         against = min(found, key=lambda way: way.objective).best
         sign = 1 if (against, best) in pairs.index else -1
         row = pairs.loc[(against, best)[::sign]]
         low, high = sorted((sign * float(row["ci95_low"]), sign * float(row["ci95_high"])))
         clear = isinstance(row["better"], str)
-        found.append(Way(execution, best, means[best], against, sign * float(row["mean"]), (low, high), clear))
+        found.append(WayOfWorking(execution, best, means[best], against, sign * float(row["mean"]), (low, high), clear))
     return tuple(found)
 
 
-def describe(found: Sequence[Way]) -> str:
-    """Nothing, if all plans are followed strictly."""
+def describe(found: Sequence[WayOfWorking]) -> str:
+    """Sentences that say which plan to run under each way of working. Empty if all plans are followed strictly."""
     if [way.execution for way in found] == [STRICT]:
         return ""
     if len(found) == 1:
@@ -92,4 +97,6 @@ def describe(found: Sequence[Way]) -> str:
 
 
 def score(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    return f"{value:.3g}"

@@ -14,12 +14,15 @@ from twin.model.shop import Shop, shop_of
 # A load beyond these is more often a wrong unit than a real order book.
 HIGHEST_LOAD = 3.0
 LOWEST_LOAD = 0.02
-MOST_WEEKS = 26  # of work, where no due date lies ahead
+MAX_WEEKS = 26  # of work, where no due date lies ahead
 
 
 @dataclass(frozen=True)
 class CentreLoad:
-    """A group of machines, or a machine without one. Times are minutes; `open` is None where capacity is unlimited."""
+    """The work and the open time of one work centre: a group of machines, or a machine without a group.
+
+    Times are minutes; `open` is None where capacity is unlimited.
+    """
 
     centre: str
     machines: int
@@ -34,7 +37,10 @@ class CentreLoad:
 
 @dataclass(frozen=True)
 class Workload:
-    """Open time counts from `start` to `end`: the last due date, or a week on where none lies ahead."""
+    """The load of every work centre from `start` to `end`, and the span of the due dates.
+
+    `end` is the last due date, or a week after `start` if none lies ahead.
+    """
 
     centres: tuple[CentreLoad, ...]  # the most loaded first
     start: float
@@ -53,7 +59,9 @@ class Workload:
 
     @property
     def is_plausible(self) -> bool:
-        return LOWEST_LOAD <= self.peak <= HIGHEST_LOAD if self.is_until_due else self.peak <= MOST_WEEKS
+        if self.is_until_due:
+            return LOWEST_LOAD <= self.peak <= HIGHEST_LOAD
+        return self.peak <= MAX_WEEKS
 
     def to_dict(self) -> dict[str, Any]:
         centres = [asdict(centre) | {"load": centre.load} for centre in self.centres]
@@ -61,8 +69,12 @@ class Workload:
 
 
 def workload_of(scenario: Scenario) -> Workload:
-    """At mean times, without changeovers. A step with several machines is shared so that they would end together."""
-    shop, now = shop_of(scenario), scenario.state.now
+    """The rough-cut load at mean times, without changeovers.
+
+    A step with several machines is shared so that they would end together.
+    """
+    shop = shop_of(scenario)
+    now = scenario.state.now
     dues = [order.due for order in shop.orders.values() if order.due is not None]
     end = max(dues) if dues and max(dues) > now else now + WEEK
     work: dict[str, float] = defaultdict(float)
@@ -72,7 +84,10 @@ def workload_of(scenario: Scenario) -> Workload:
             name: share_left * (mode.nominal(quantity) + shop.machines[name].setup_time.mean)
             for name, mode in operation.modes.items()
         }
-        together = 1 / sum(1 / minutes for minutes in times.values()) if times and all(times.values()) else 0.0
+        if times and all(times.values()):
+            together = 1 / sum(1 / minutes for minutes in times.values())
+        else:
+            together = 0.0
         for name, minutes in times.items():
             work[name] += together
             tasks[shop.machines[name].group or name].append(minutes)
@@ -97,15 +112,22 @@ def workload_of(scenario: Scenario) -> Workload:
 
 
 def _left_as_reported(shop: Shop) -> dict[Operation, float]:
-    """Of steps that the floor table names, where no study has worked it into the scenario's state yet."""
+    """The quantity left of each step that the floor table names, for a scenario whose state has not been derived from
+    it yet.
+    """
     left: dict[Operation, float] = {}
     for report in shop.scenario.floor:
-        for one in shop.operations_by_order.get(report.order or "", ()) if report.status != "changeover" else ():
+        if report.status == "changeover":
+            continue
+        for one in shop.operations_by_order.get(report.order or "", ()):
             is_done = report.status in ("done", "closed")
             if (report.step == one.step or (report.step is None and is_done)) and report.product in (None, one.product):
                 rest = left.get(one, one.quantity)
                 lot = report.quantity or rest
-                made = lot * (report.share_done or is_done) if report.quantity_done is None else report.quantity_done
+                if report.quantity_done is None:
+                    made = lot * (report.share_done or is_done)
+                else:
+                    made = report.quantity_done
                 left[one] = 0.0 if report.closed or report.status == "closed" else rest - made
     return left
 

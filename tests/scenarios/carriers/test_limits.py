@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import scenarios
-from scenarios.carriers import limits
+from scenarios.carriers import input_files
 from twin import InputError
 
 
@@ -17,12 +17,12 @@ def refused(path, cause):
 
 def test_a_large_file(tmp_path):
     with (path := tmp_path / "plant.yaml").open("wb") as file:
-        file.truncate(limits.MOST_FILE_BYTES + 1)
+        file.truncate(input_files.MAX_FILE_BYTES + 1)
     refused(path, "limit is 50 MB")
 
 
 def test_too_many_rows_or_columns(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_ROWS", 10)
+    monkeypatch.setattr(input_files, "MAX_ROWS", 10)
     (tmp_path / "orders.csv").write_text("order,product\n" + "A,P\n" * 11)
     (tmp_path / "routes.csv").write_text("a," * 4001)
     (tmp_path / "plant.yaml").write_text("orders:\n" + "- {order: A}\n" * 11)
@@ -42,9 +42,9 @@ def test_aliases_that_multiply(tmp_path):
 
 
 def test_a_workbook_that_is_large_once_unzipped(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_UNZIPPED_BYTES", limits.MEGABYTE)
+    monkeypatch.setattr(input_files, "MAX_UNZIPPED_BYTES", input_files.MEGABYTE)
     with zipfile.ZipFile(path := tmp_path / "plant.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(2 * limits.MEGABYTE))
+        archive.writestr("xl/sharedStrings.xml", bytes(2 * input_files.MEGABYTE))
     refused(path, "unzipped it has 2 MB")
 
 

@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 
 from scenarios.cells import kinds
-from scenarios.cells.conventions import Ambiguous, Conventions
+from scenarios.cells.conventions import AmbiguousCell, Conventions
 from twin.model.clock import Clock
 from twin.model.durations import Duration
 
@@ -44,7 +44,7 @@ def test_thousands_follow_the_convention(cell, decimal, value):
 
 @pytest.mark.parametrize(("cell", "decimal"), [("1,234", None), ("1.234", "unknown")])
 def test_a_number_with_two_meanings_names_the_setting(cell, decimal):
-    with pytest.raises(Ambiguous, match=r"1\.234 or 1234.*set decimal"):
+    with pytest.raises(AmbiguousCell, match=r"1\.234 or 1234.*set decimal"):
         read(kinds.NUMBER, cell, decimal=decimal)
 
 
@@ -131,11 +131,11 @@ def test_a_date_alone_is_the_days_beginning_or_for_a_deadline_its_end(cell):
 
 
 def test_day_or_month_first_is_never_guessed():
-    with pytest.raises(Ambiguous, match=r"3 February or 2 March.*set date_order"):
+    with pytest.raises(AmbiguousCell, match=r"3 February or 2 March.*set date_order"):
         read(kinds.INSTANT, "03/02/2027")
     assert read(kinds.INSTANT, "03/02/2027", date_order="day-first") == FEBRUARY_13 - 10 * 1440
     assert read(kinds.INSTANT, "03/02/2027", date_order="month-first") == FEBRUARY_13 + 17 * 1440
-    with pytest.raises(Ambiguous, match="four digits"):
+    with pytest.raises(AmbiguousCell, match="four digits"):
         read(kinds.INSTANT, "27/02/13")
 
 

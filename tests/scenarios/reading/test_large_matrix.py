@@ -6,7 +6,7 @@ import random
 import pytest
 
 import scenarios
-from scenarios.reading import matrix
+from scenarios.reading import matrix_layout
 from twin.model.matrix import ChangeoverMatrix
 from twin.model.shop import shop_of
 
@@ -26,9 +26,9 @@ def both(tmp_path, monkeypatch):
         }
         scenarios.write_tables(tables, tmp_path / "plant")
         (tmp_path / "plant" / "changeovers.csv").write_text(text)
-        monkeypatch.setattr(matrix, "MOST_CELLS_UNFOLDED", 10_000)
+        monkeypatch.setattr(matrix_layout, "MAX_CELLS_UNFOLDED", 10_000)
         as_rows = scenarios.inspect(tmp_path / "plant")
-        monkeypatch.setattr(matrix, "MOST_CELLS_UNFOLDED", 0)
+        monkeypatch.setattr(matrix_layout, "MAX_CELLS_UNFOLDED", 0)
         return as_rows, scenarios.inspect(tmp_path / "plant")
 
     return of

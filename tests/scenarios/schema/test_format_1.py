@@ -9,7 +9,7 @@ import pytest
 
 import scenarios
 import twin
-from scenarios.carriers import limits
+from scenarios.carriers import input_files
 from scenarios.schema import FORMAT_1_TABLES, PLAN, ROW_TYPES, TABLES
 from twin.model.rows import Settings
 
@@ -68,6 +68,6 @@ def test_the_reference_names_every_column(table):
 
 def test_the_reference_states_the_limits():
     stated = REFERENCE.read_text("utf-8").split("## Limits")[1]
-    for name, limit in vars(limits).items():
-        if name.startswith("MOST_"):
-            assert (f"{limit // limits.MEGABYTE} MB" if name.endswith("BYTES") else f"| {limit:,}") in stated, name
+    for name, limit in vars(input_files).items():
+        if name.startswith("MAX_"):
+            assert (f"{limit // input_files.MEGABYTE} MB" if name.endswith("BYTES") else f"| {limit:,}") in stated, name

@@ -14,7 +14,7 @@ from twin.model.plan import Plan
 from twin.model.policy import Policy, Proposal, Search
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
-from twin.studies.workers.threads import end
+from twin.studies.workers.threads import interrupt_thread
 
 SLACK, SLACK_PER_TASK = 30.0, 0.005  # seconds beyond twice the search time, for preparing and finishing
 GRACE = 1.0  # seconds that a policy gets to stop by itself
@@ -59,7 +59,7 @@ def _attempt(policy: Policy, scenario: Scenario, search: Search, outcome: "Futur
 def _end(thread: threading.Thread) -> None:
     """One that does not stop when asked would slow all that follows."""
     thread.join(GRACE)
-    end(thread)
+    interrupt_thread(thread)
     thread.join(GRACE)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twin.analysis.causes import CAUSES, PARTS, SAME, Trace
+from twin.analysis.causes import CAUSES, PARTS, SAME, DelayTracer
 from twin.analysis.statistics import mean_interval
 from twin.model.errors import InputError, suggest
 from twin.model.plan import Plan
@@ -178,7 +178,7 @@ class _Tracing:
         for future in range(futures):
             report("Tracing delays", future, futures)
             graph, record = replicator.simulate(simulation.seed, future, with_log=True)
-            trace, done = Trace(graph, record), simulation.completions.iloc[future].to_dict()
+            trace, done = DelayTracer(graph, record), simulation.completions.iloc[future].to_dict()
             for index, name in enumerate(orders):
                 delay = trace.delay(shop.orders[name], done[name])
                 self._parts[future, index] = list(delay.parts.values())

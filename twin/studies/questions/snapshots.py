@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from twin.analysis.past import Past
+from twin.analysis.past import RunHistory
 from twin.model.errors import InputError
 from twin.model.graph import Work
 from twin.model.reports import Report, Snapshot
@@ -15,7 +15,7 @@ def snapshot(simulation: Simulation, now: float, replication: int | None = None)
     if not simulation.scenario.state.now <= now < float("inf"):
         raise InputError("That time is before the run starts. Give a later one.")
     graph, record = replicator_of(simulation).simulate(simulation.seed, replication, with_log=True)
-    past, reports = Past(graph, record, now), []
+    past, reports = RunHistory(graph, record, now), []
     for work in sorted(graph.works, key=lambda work: record.start[work.index]):
         start, end = record.start[work.index], record.end[work.index]
         status = past.status(work)

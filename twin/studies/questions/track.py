@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twin.analysis.adherence import AS_PLANNED, Adherence, Step
+from twin.analysis.adherence import AS_PLANNED, Adherence, TrackedStep
 from twin.analysis.statistics import Values, share_interval
 from twin.model.calendar import Window
 from twin.model.clock import SECOND
@@ -213,7 +213,7 @@ def _intervals(then: Simulation, adherence: Adherence, names: list[str], now: fl
     """Only what was 90% sure to be over counts, whether or not it is: the rest would favour whatever ended early."""
     shop = adherence.shop
     works, _, ends = task_times(then)
-    by_step: dict[int, tuple[Step, Values]] = {}
+    by_step: dict[int, tuple[TrackedStep, Values]] = {}
     for work, futures in zip(works, ends, strict=True):
         operation = shop.operation_of(replace(work.task, booking=0))
         step = adherence.steps.get((work.task.order, operation)) if operation else None
@@ -232,7 +232,7 @@ def _intervals(then: Simulation, adherence: Adherence, names: list[str], now: fl
     return pd.DataFrame(rows, columns=INTERVAL_COLUMNS).set_index("of")
 
 
-def _ended(step: Step) -> float:
+def _ended(step: TrackedStep) -> float:
     """Infinite while it is not over; not a number if it is, but nobody said when."""
     return step.end if step.is_over else math.inf
 

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from twin.analysis.past import Past, held_back
+from twin.analysis.past import RunHistory, held_back
 from twin.model import rows
 from twin.model.clock import EPSILON
 from twin.model.errors import InputError
@@ -82,7 +82,7 @@ class Replanning:
 
 def state_seen(graph: PlanGraph, record: RunRecord, now: float) -> FloorState:
     """What a planner could know at `now`: how long things have taken so far, and what they usually take."""
-    past, shop, begun, frozen = Past(graph, record, now), graph.shop, {}, {}
+    past, shop, begun, frozen = RunHistory(graph, record, now), graph.shop, {}, {}
     for work in sorted(graph.works, key=lambda work: (record.start[work.index], record.end[work.index])):
         status, start, end = past.status(work), record.start[work.index], record.end[work.index]
         if status == "done":
@@ -99,7 +99,7 @@ def state_seen(graph: PlanGraph, record: RunRecord, now: float) -> FloorState:
     return replace(shop.scenario.state, now=now, commitments=commitments, machines=machines, previous=previous)
 
 
-def _expected_back(graph: PlanGraph, past: Past, machine: str) -> float:
+def _expected_back(graph: PlanGraph, past: RunHistory, machine: str) -> float:
     """By the mean of the stops that last longer than this one has so far."""
     shop, stop = graph.shop, past.stop(machine)
     known = shop.machine_states[machine].down_until

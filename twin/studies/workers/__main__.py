@@ -10,7 +10,7 @@ from contextlib import suppress
 import cloudpickle
 import psutil
 
-from twin.studies.workers.parcels import do
+from twin.studies.workers.parcels import run_pickled
 
 
 def serve(caller: int) -> None:
@@ -29,7 +29,7 @@ def serve(caller: int) -> None:
 
 def _outcome(parcel: bytes) -> bytes:
     try:
-        return cloudpickle.dumps((False, do(parcel)))
+        return cloudpickle.dumps((False, run_pickled(parcel)))
     except Exception as error:
         return cloudpickle.dumps((True, error))
 

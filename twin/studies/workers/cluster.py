@@ -13,7 +13,7 @@ from typing import Any
 import twin.studies.workers.remote as remote
 from twin.model.errors import InputError
 from twin.studies.workers.batch import WATCH_EVERY, Batch, Result
-from twin.studies.workers.parcels import Homebound
+from twin.studies.workers.parcels import NotPicklable
 
 VERSION = version("plant-twin")
 CONNECT_SECONDS = 4
@@ -28,12 +28,12 @@ def on_cluster(batch: Batch[Result], address: str, watch: Callable[[], None]) ->
 
         def watch_all() -> None:
             watch()
-            submissions.check_staff()
+            submissions.check_workers()
 
         try:
             # On a thread, since fetching a result that died with its worker waits until it is made again.
             threading.Thread(target=submissions.collect, daemon=True).start()
-            yield from batch.results(watch_all, lend_a_hand=False)
+            yield from batch.results(watch_all, caller_helps=False)
         finally:
             batch.over.set()
             submissions.stop()
@@ -54,10 +54,16 @@ def _connect(address: str) -> Any:
 
 
 def _check_versions(client: Any, address: str) -> None:
-    """Other code might give other figures, even under the same version number."""
+    """Raise InputError unless every worker runs the same source.
+
+    The version number alone cannot tell two commits apart.
+    """
     for worker, theirs in client.run(version, "plant-twin", on_error="return").items():
         if theirs != VERSION and not isinstance(theirs, OSError):  # one that just died is the scheduler's business
-            has = f"has Plant Twin {theirs}" if isinstance(theirs, str) else "lacks Plant Twin"
+            if isinstance(theirs, str):
+                has = f"has Plant Twin {theirs}"
+            else:
+                has = "lacks Plant Twin"
             raise InputError(f"Worker {worker} of {address} {has}. Install version {VERSION} on every worker.")
 
     def digest() -> str:  # a local function travels whole, so that a worker whose code lacks it can answer too
@@ -71,18 +77,20 @@ def _check_versions(client: Any, address: str) -> None:
 
 
 class _Submissions:
-    """The scheduler hands a dead worker's jobs to the others."""
+    """A batch's jobs as submitted to the scheduler, which hands those of a dead worker to the others."""
 
     def __init__(self, client: Any, address: str, batch: Batch[Any]) -> None:
-        self._client, self._address, self._batch = client, address, batch
-        self._checked = self._staffed = time.monotonic()
+        self._client = client
+        self._address = address
+        self._batch = batch
+        self._checked = self._last_had_workers = time.monotonic()
         self._futures = {}
         self._name = uuid.uuid4().hex
         while (index := batch.take()) is not None:
             try:
                 parcel = batch.parcel(index)
                 self._futures[index] = client.submit(remote.work, parcel, self._name, remote.code_digest(), pure=False)
-            except Homebound:
+            except NotPicklable:
                 batch.settle(index, partial(batch.parcel, index))
 
     def collect(self) -> None:
@@ -92,21 +100,21 @@ class _Submissions:
                 del self._futures[index]
 
     def stop(self) -> None:
-        """Dask forgets a job that is cancelled, but lets it run on."""
+        """Interrupt the batch's running jobs. Dask itself only forgets a cancelled job, and lets it run on."""
         if self._futures:
             with suppress(Exception):  # the scheduler may be what failed
                 self._client.run(remote.stop, self._name, on_error="ignore", callback_timeout=CONNECT_SECONDS)
 
-    def check_staff(self) -> None:
+    def check_workers(self) -> None:
         if not self._futures or time.monotonic() < self._checked + CHECK_EVERY:
             return
         self._checked = time.monotonic()
         try:
             if self._client.nthreads():
-                self._staffed = self._checked
+                self._last_had_workers = self._checked
         except Exception as error:  # a closing client fails in several ways
             raise self._lost() from error
-        if self._checked > self._staffed + SECONDS_WITHOUT_WORKERS:
+        if self._checked > self._last_had_workers + SECONDS_WITHOUT_WORKERS:
             raise InputError(f"The scheduler at {self._address} has no workers. Start some with `dask worker`.")
 
     def _fetch(self, future: Any) -> Any:

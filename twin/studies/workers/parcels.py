@@ -1,4 +1,4 @@
-"""Jobs on their way to another process. A scenario or a plan is packed once here, and unpacked once there."""
+"""Pickling jobs for another process. A scenario or a plan is pickled once per batch, and unpickled once per worker."""
 
 import io
 import pickle
@@ -15,12 +15,12 @@ from twin.studies.replicating import Replicator
 KEPT_UNPACKED = 8
 
 
-class Homebound(Exception):
-    """The job cannot be packed, or cannot be unpacked where it was sent. It has to run in the caller's process."""
+class NotPicklable(Exception):
+    """The job cannot be pickled, or cannot be unpickled where it was sent. It has to run in the caller's process."""
 
 
-class Packer:
-    """For one batch of jobs, which keeps alive the objects that it knows by `id`."""
+class JobPickler:
+    """Pickles the jobs of one batch. It caches shared objects by `id`, so the batch must keep them alive."""
 
     def __init__(self) -> None:
         self._shared: dict[int, bytes] = {}
@@ -29,7 +29,7 @@ class Packer:
         try:
             return self._dump(job)
         except Exception as error:  # users' objects refuse in all sorts of ways
-            raise Homebound from error
+            raise NotPicklable from error
 
     def _dump(self, root: object) -> bytes:
         packed_once = self._packed_once
@@ -55,9 +55,9 @@ def _unpacked_once(content: bytes) -> Any:
     return pickle.loads(zlib.decompress(content))
 
 
-def do(parcel: bytes) -> Any:
+def run_pickled(parcel: bytes) -> Any:
     try:
         job = pickle.loads(parcel)
     except Exception:
-        raise Homebound from None
+        raise NotPicklable from None
     return job()

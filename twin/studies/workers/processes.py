@@ -18,17 +18,17 @@ from twin.model.errors import InputError
 from twin.studies.workers.batch import WATCH_EVERY, Batch, Result
 
 _LOST = (EOFError, OSError, pickle.UnpicklingError)
-_idle: list["_Worker"] = []
+_idle: list["_WorkerProcess"] = []
 
 
 def on_processes(batch: Batch[Result], count: int, watch: Callable[[], None]) -> Iterator[Result]:
     """The caller is one of the `count`, so no time is lost while the others start."""
-    workers = [_hire() for _ in range(count - 1)]
+    workers = [_acquire_worker() for _ in range(count - 1)]
     feeders = [threading.Thread(target=worker.work_through, args=(batch,), daemon=True) for worker in workers]
     try:
         for feeder in feeders:
             feeder.start()
-        yield from batch.results(watch, lend_a_hand=True)
+        yield from batch.results(watch, caller_helps=True)
     finally:
         batch.over.set()
         for worker, feeder in zip(workers, feeders, strict=True):
@@ -39,11 +39,11 @@ def on_processes(batch: Batch[Result], count: int, watch: Callable[[], None]) ->
             _idle.append(worker)
 
 
-def _hire() -> "_Worker":
+def _acquire_worker() -> "_WorkerProcess":
     try:
         return _idle.pop()
     except IndexError:
-        return _Worker()
+        return _WorkerProcess()
 
 
 @atexit.register
@@ -52,7 +52,9 @@ def dismiss_workers() -> None:
         _idle.pop().end()
 
 
-class _Worker:
+class _WorkerProcess:
+    """One child process, which is restarted if it dies. `busy` is true while it runs a job."""
+
     def __init__(self) -> None:
         self.busy = False
         self._start()

@@ -10,8 +10,8 @@ from typing import Any
 
 from twin.model.errors import Cancelled, InputError
 from twin.studies.workers.batch import WATCH_EVERY
-from twin.studies.workers.parcels import do
-from twin.studies.workers.threads import end
+from twin.studies.workers.parcels import run_pickled
+from twin.studies.workers.threads import interrupt_thread
 
 PACKAGES = ("twin", "policies")  # those that decide the figures
 GRACE = 5.0  # seconds that a stopped job gets to clean up
@@ -22,7 +22,7 @@ Outcome = tuple[bool, Any]  # whether the job failed, and its error or else its 
 
 @functools.cache
 def code_digest() -> str:
-    """Tells two commits apart, whatever their folders and line endings."""
+    """A hash of the source, which differs between commits but not between folders or line endings."""
     digest = hashlib.sha256()
     for package in PACKAGES:
         spec = find_spec(package)
@@ -38,7 +38,10 @@ def other_code(worker: str) -> InputError:
 
 
 def work(parcel: bytes, batch: str, digest: str) -> Outcome:
-    """The job's error is returned rather than raised, so that the caller can tell it from the scheduler's."""
+    """Run one job until it ends or its batch is stopped.
+
+    Its error is returned and not raised, so that the caller can tell it from the scheduler's.
+    """
     from distributed import get_worker
 
     worker = get_worker().address
@@ -49,7 +52,7 @@ def work(parcel: bytes, batch: str, digest: str) -> Outcome:
     thread.start()
     while thread.is_alive() and batch not in _stopped:
         thread.join(WATCH_EVERY)
-    end(thread)
+    interrupt_thread(thread)
     thread.join(GRACE)
     return outcomes[0] if outcomes else (True, Cancelled())
 
@@ -60,7 +63,7 @@ def stop(batch: str) -> None:
 
 def _attempt(parcel: bytes, worker: str) -> Outcome:
     try:
-        return False, do(parcel)
+        return False, run_pickled(parcel)
     except (OSError, MemoryError) as error:
         return True, InputError(f"Worker {worker} failed with {type(error).__name__}: {error}. Check that computer.")
     except Exception as error:

@@ -10,7 +10,9 @@ from twin.studies.workers.processes import on_processes
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def spread(
@@ -20,9 +22,10 @@ def spread(
     compiled: bool,
     watch: Callable[[], None] = lambda: None,
 ) -> Generator[Result, None, None]:
-    """Results in the order of the jobs. Compiled jobs share threads; others need processes, so `workers` must ask.
+    """Run the jobs and yield their results in order. Compiled jobs run on threads. Others need processes, which start
+    only if `workers` asks for them.
 
-    `watch` is called while waiting, and may raise. That, or closing the generator, ends the jobs in hand.
+    `watch` is called while waiting, and may raise. That, or closing the generator, ends the running jobs.
     """
     count = min(workers or (cores() if compiled else 1), len(jobs))
     if cluster is not None and jobs:

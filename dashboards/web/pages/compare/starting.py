@@ -15,7 +15,7 @@ from dashboards.web.services import services
 from dashboards.web.uploads import received
 from dashboards.web.wiring import HERE, action
 from dashboards.work.scratch import on_disk
-from scenarios.tables.files import receiving_warnings
+from scenarios.tables.single_table import receiving_warnings
 from twin.model.checker import check_plan
 from twin.model.errors import Problem, refuse
 

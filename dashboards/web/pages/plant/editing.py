@@ -18,8 +18,8 @@ from dashboards.web.pages.plant.uploading import keep
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action, in_browser, view
-from scenarios.reading.matrix import is_matrix
-from scenarios.reading.operations import implied_machines
+from scenarios.reading.flat_sheet import implied_machines
+from scenarios.reading.matrix_layout import is_matrix
 from scenarios.schema import SETTINGS, TABLES
 from twin.model.errors import InputError, Problem
 from twin.model.resolving import resolved

@@ -20,8 +20,8 @@ from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action, go, view
 from scenarios.cells.conventions import DATE_ORDERS, DECIMALS
+from scenarios.exports.column_mapping import choices_for, load_mapping
 from scenarios.exports.headers import OPERATIONS, TIME_UNIT, UNIT_COLUMNS, column_of, is_length
-from scenarios.exports.mapping import choices_for, load_mapping
 from scenarios.exports.proposing import proposed_mapping
 from scenarios.exports.vocabulary import IGNORE, STATUSES
 from scenarios.reading.plain import plain_tables

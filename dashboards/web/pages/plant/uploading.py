@@ -11,13 +11,13 @@ from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.work.scratch import on_disk
 from scenarios import Tables
-from scenarios.carriers.paths import CSV_SUFFIXES
+from scenarios.carriers.input_files import CSV_SUFFIXES
 from scenarios.cells.dates import date_text
+from scenarios.exports.column_mapping import load_mapping
 from scenarios.exports.headers import OPERATIONS
-from scenarios.exports.mapping import load_mapping
 from scenarios.reading.plain import plain_tables
 from scenarios.reading.recognising import ENOUGH_HEADERS
-from scenarios.reading.settings import conventions_of, read_settings
+from scenarios.reading.settings_sheet import conventions_of, read_settings
 from scenarios.reading.sources import Source, open_source, source_of_data
 from twin.model.errors import InputError, Origin, Problem, refuse
 

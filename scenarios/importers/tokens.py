@@ -1,4 +1,4 @@
-"""Reading a text file word by word, with errors that name the line."""
+"""Reading a text file token by token, with errors that name the line."""
 
 import math
 import re
@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
-from scenarios.carriers.limits import read_bytes, refusal
-from scenarios.carriers.text import decode
+from scenarios.carriers.decoding import decode
+from scenarios.carriers.input_files import read_bytes, refusal
 from scenarios.cells.numbers import simplest
 from scenarios.schema import Tables
 from twin.model.errors import InputError, Problem
@@ -16,15 +16,19 @@ from twin.model.errors import InputError, Problem
 
 @dataclass(frozen=True)
 class Imported:
+    """The result of an import: a scenario's tables, and warnings about what was left out."""
+
     tables: Tables
     warnings: tuple[Problem, ...] = ()
 
 
-class Words:
-    """The words of a file, less `#` comments. Brackets, commas and colons only separate them."""
+class Tokens:
+    """A cursor over the words of a file. It skips `#` comments; brackets, commas and colons only separate words."""
 
     def __init__(self, path: Path, layout: str) -> None:
-        self.path, self._layout, self._line = path, layout, 1
+        self.path = path
+        self._layout = layout
+        self._line = 1
         lines = enumerate(decode(read_bytes(path), path)[0].splitlines(), 1)
         self._left = deque(
             (number, word) for number, text in lines for word in re.findall(r"[^\s(),:]+", text.partition("#")[0])
@@ -93,7 +97,7 @@ class Words:
 
 
 def numbered(prefix: str, number: int, last: int) -> str:
-    """Padded, so that names sort as their numbers do."""
+    """A name such as J07, padded so that names sort as their numbers do."""
     return f"{prefix}{number:0{len(str(last))}}"
 
 

@@ -6,9 +6,8 @@ from pathlib import Path
 
 from scenarios.carriers.csv_files import csv_grid
 from scenarios.carriers.grid import Grid
-from scenarios.carriers.limits import read_bytes, refusal
+from scenarios.carriers.input_files import WORKBOOK_SUFFIXES, read_bytes, refusal
 from scenarios.carriers.ods_reading import ods_sheets
-from scenarios.carriers.paths import WORKBOOK_SUFFIXES
 from scenarios.carriers.workbook_reading import worksheets
 from scenarios.carriers.xls_reading import xls_sheets
 

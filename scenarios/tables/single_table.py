@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from scenarios.carriers.detection import open_grids
 from scenarios.carriers.grid import Grid
-from scenarios.carriers.limits import refusal
-from scenarios.carriers.opening import open_grids
-from scenarios.carriers.paths import YAML_SUFFIXES, Location
+from scenarios.carriers.input_files import YAML_SUFFIXES, Location, refusal
 from scenarios.carriers.yaml_files import read_yaml
 from scenarios.cells.conventions import Conventions
 from scenarios.tables.columns import Table
-from scenarios.tables.records import Record, read_records, settle
+from scenarios.tables.parsing import ParsedRow, infer_conventions, read_records
 from scenarios.tables.sheets import Sheet, sheet_from_grid, sheet_from_rows
 from twin.model.errors import Problem, suggest
 from twin.model.scenario import Scenario
@@ -31,7 +30,10 @@ def read_sheet(
     grids = open_grids(path)
     if sheet is not None and sheet not in grids:
         raise refusal(path, f'There is no sheet "{sheet}". {suggest(sheet, grids)}')
-    names = [sheet] if sheet else [name for name in grids if table.is_called(name)] or list(grids)
+    if sheet:
+        names = [sheet]
+    else:
+        names = [name for name in grids if table.is_called(name)] or list(grids)
     found = {name: of_grid(grids[name](), table) for name in names}
     fitting = [name for name, candidate in found.items() if candidate.rows and candidate.is_complete]
     if len(fitting) > 1:
@@ -42,7 +44,7 @@ def read_sheet(
     return max(found.values(), key=lambda candidate: len(candidate.units), default=Sheet(table, str(path)))
 
 
-def sheet_records(sheet: Sheet, scenario: Scenario) -> list[Record]:
+def sheet_records(sheet: Sheet, scenario: Scenario) -> list[ParsedRow]:
     """The typed rows of a sheet that goes with this scenario, and follows its clock and its conventions.
 
     Its warnings are logged, since what is made of the rows has no place for them.
@@ -52,12 +54,12 @@ def sheet_records(sheet: Sheet, scenario: Scenario) -> list[Record]:
             FILE_WARNINGS.warning(problem)
     settings = scenario.settings
     stated = Conventions(settings.decimal, settings.date_order, settings.start.year, start=settings.start.date())
-    return read_records(sheet, scenario.clock, settle([sheet], stated)[0])
+    return read_records(sheet, scenario.clock, infer_conventions([sheet], stated)[0])
 
 
 @contextmanager
 def receiving_warnings(receive: Callable[[Problem], None]) -> Iterator[None]:
-    """Pass on those of the plans, states and changes that this thread reads meanwhile, instead of logging them."""
+    """Send the warnings about single-table files that this thread reads to `receive`, instead of logging them."""
     thread = threading.get_ident()
 
     def divert(record: logging.LogRecord) -> bool:

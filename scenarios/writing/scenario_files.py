@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.carriers.atomic import write_atomically, write_folder
-from scenarios.carriers.limits import refusal
-from scenarios.carriers.paths import Location
+from scenarios.carriers.input_files import Location, refusal
 from scenarios.carriers.workbook_writing import workbook_bytes
 from scenarios.carriers.yaml_files import yaml_text
 from scenarios.cells.kinds import CHANGEOVER_TIME, Plain
@@ -42,15 +41,14 @@ def to_tables(scenario: Scenario) -> Tables:
 
 def _matrix_rows(matrix: ChangeoverMatrix, clock: Clock) -> list[dict[str, Plain]]:
     times = [CHANGEOVER_TIME.write(time, clock) for time in matrix.times]
-    return [
-        ({"machine": line.machine} if line.machine else {})
-        | {"from": line.before}
-        | {
-            after: "-" if code == EMPTY else times[code]
-            for after, code in zip(matrix.afters, codes.tolist(), strict=True)
-        }
-        for line, codes in zip(matrix.lines, matrix.codes, strict=True)
-    ]
+    rows = []
+    for line, codes in zip(matrix.lines, matrix.codes, strict=True):
+        row: dict[str, Plain] = {"machine": line.machine} if line.machine else {}
+        row["from"] = line.before
+        for after, code in zip(matrix.afters, codes.tolist(), strict=True):
+            row[after] = "-" if code == EMPTY else times[code]
+        rows.append(row)
+    return rows
 
 
 def _cells_of(row: Any, table: Table, clock: Clock) -> dict[str, Plain]:
@@ -66,7 +64,8 @@ def save(scenario: Scenario, path: Location) -> None:
 
 def write_tables(tables: Mapping[str, Any], path: Location) -> None:
     """Like `save`, for tables that need not be a sound scenario yet."""
-    path, tables = Path(path), plain_tables(source_of_data(tables))[0]
+    path = Path(path)
+    tables = plain_tables(source_of_data(tables))[0]
     suffix = "" if path.is_dir() else path.suffix.lower()
     if suffix in (".yaml", ".yml"):
         write_atomically(path, yaml_text(tables))

@@ -12,43 +12,49 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.carriers.grid import Grid
-from scenarios.carriers.limits import MOST_COLUMNS
+from scenarios.carriers.input_files import MAX_COLUMNS
 from scenarios.cells.conventions import DASHES
 from scenarios.cells.kinds import Plain, text_of
-from scenarios.cells.units import time_unit
+from scenarios.cells.unit_names import time_unit
 from scenarios.schema.work import CHANGEOVERS
-from scenarios.tables.records import Record
-from scenarios.tables.sheets import MOST_TITLE_ROWS, Sheet, cleaned, header_row, is_remark, sheet_from_rows
+from scenarios.tables.parsing import ParsedRow
+from scenarios.tables.sheets import MAX_TITLE_ROWS, Sheet, cleaned, header_row, is_remark, sheet_from_rows
 from twin.model.matrix import EMPTY, ChangeoverMatrix, MatrixLine, example_cells
 
-MOST_CELLS_UNFOLDED = 20_000  # a larger matrix stays one
+MAX_CELLS_UNFOLDED = 20_000  # a larger matrix stays one
 _PLAIN = frozenset((str, int, float, type(None)))
 Pairs = tuple[int, list[tuple[str, Any]]]  # a row's number, and each of its cells under its header
 _NO_CHANGEOVER = {"", *DASHES}
 
 
-class Cells(NamedTuple):
+class CompactMatrix(NamedTuple):
+    """A large changeover matrix in compact form: a code per cell, and sample cells through which each distinct value is
+    parsed.
+    """
+
     codes: NDArray[np.int32]  # cells that are written alike share one
     examples: list[tuple[int, int]]  # the line and column of each of the sheet's rows
 
 
 def header_index(grid: Grid) -> int | None:
-    """Where the families to change to stand, unless the grid is a list of changeovers."""
+    """The index of a matrix's header row, or None if the grid is a list of changeovers."""
     top = header_row(grid, lambda header: found.column.name if (found := CHANGEOVERS.match(header)) else None)
     columns = set() if top is None else {_column_of(cell) for cell in grid.rows[top]}
     if top is None or "time" in columns or {"from", "to"} <= columns:
         return None
-    rows = grid.rows[: top + MOST_TITLE_ROWS]
+    rows = grid.rows[: top + MAX_TITLE_ROWS]
     ends = [max((at for at, cell in enumerate(row) if cleaned(cell) is not None), default=0) for row in rows]
     if "from" in columns and ends[top]:
         return top
     # Unlike a title, the header reaches as far right as most rows do.
-    return next(at for at, end in enumerate(ends) if end >= median_low(filter(None, ends))) if any(ends) else None
+    if any(ends):
+        return next(at for at, end in enumerate(ends) if end >= median_low(filter(None, ends)))
+    return None
 
 
 def unfold_grid(grid: Grid, top: int) -> Sheet:
     headers = [text_of(cleaned(cell)) for cell in grid.rows[top]]
-    if len(headers) * (len(grid.rows) - top) > MOST_CELLS_UNFOLDED:
+    if len(headers) * (len(grid.rows) - top) > MAX_CELLS_UNFOLDED:
         body = [(number, row) for number, row in enumerate(grid.rows[top + 1 :], top + 2) if any(map(cleaned, row))]
         if (sheet := _compact(headers, body, grid.file)) is not None:
             return sheet
@@ -59,13 +65,13 @@ def unfold_grid(grid: Grid, top: int) -> Sheet:
 
 
 def unfold_data(data: Any, lines: Sequence[int], file: str) -> Sheet | None:
-    """From {white: {black: 10}} or [{from: white, black: 10}]. None for anything else."""
+    """Read a matrix written as {white: {black: 10}} or [{from: white, black: 10}]. Returns None for anything else."""
     if isinstance(data, Mapping) and all(isinstance(row, Mapping) for row in data.values()):
         data = [{"from": family, **row} for family, row in data.items()]
     if not (isinstance(data, list) and data and all(map(_is_matrix_row, data))):
         return None
     numbers = lines or range(1, len(data) + 1)
-    if sum(map(len, data)) > MOST_CELLS_UNFOLDED:
+    if sum(map(len, data)) > MAX_CELLS_UNFOLDED:
         keys = list(dict.fromkeys(chain.from_iterable(data)))
         body = [(number, list(map(row.get, keys))) for number, row in zip(numbers, data, strict=True)]
         if (sheet := _compact(list(map(str, keys)), body, file)) is not None:
@@ -78,10 +84,12 @@ def is_matrix(rows: Any) -> bool:
     return isinstance(rows, list) and bool(rows) and _is_matrix_row(rows[0])
 
 
-def matrix_of(sheet: Sheet, records: Sequence[Record]) -> ChangeoverMatrix:
-    """From a sheet that is kept as a matrix, and the sound records of its examples."""
-    cells: Cells = sheet.matrix
-    lines, afters, times = {}, {}, {}
+def matrix_of(sheet: Sheet, records: Sequence[ParsedRow]) -> ChangeoverMatrix:
+    """Build the model's matrix from a compact sheet and the parsed rows of its sample cells."""
+    cells: CompactMatrix = sheet.matrix
+    lines = {}
+    afters = {}
+    times = {}
     for (line, column), record in zip(cells.examples, records, strict=True):
         lines[line] = MatrixLine(record.values.get("machine"), record.values["from"], record.origin)
         afters[column] = record.values["to"]
@@ -92,9 +100,11 @@ def matrix_of(sheet: Sheet, records: Sequence[Record]) -> ChangeoverMatrix:
 
 
 def plain_matrix(sheet: Sheet, examples: Sequence[Mapping[str, Plain]]) -> list[dict[str, Plain]]:
-    """A row for each line, from the tidied examples."""
-    cells: Cells = sheet.matrix
-    lines, afters, times = {}, {}, {}
+    """A compact sheet as plain rows, one per line of the matrix, from its normalised sample cells."""
+    cells: CompactMatrix = sheet.matrix
+    lines = {}
+    afters = {}
+    times = {}
     for (line, column), row in zip(cells.examples, examples, strict=True):
         lines[line] = {name: row[name] for name in ("machine", "from") if name in row}
         afters[column] = str(row["to"])
@@ -109,7 +119,10 @@ def plain_matrix(sheet: Sheet, examples: Sequence[Mapping[str, Plain]]) -> list[
 
 
 def _compact(headers: list[str], body: Sequence[tuple[int, Sequence[Any]]], file: str) -> Sheet | None:
-    """Each distinct cell is read once. None if names are doubled or missing: its rows then show the fault."""
+    """A sheet that keeps the matrix compact, so that each distinct cell is parsed once.
+
+    Returns None if names are doubled or missing, so that the unfolded rows can report the fault.
+    """
     columns = {at: _column_of(header) for at, header in enumerate(headers) if not is_remark(header)}
     filled = [at for at in columns if headers[at] or any(at < len(row) and cleaned(row[at]) for _, row in body)]
     keys = [at for at in filled if columns[at] == "machine"][:1]
@@ -134,7 +147,7 @@ def _compact(headers: list[str], body: Sequence[tuple[int, Sequence[Any]]], file
         for line, column in examples
     ]
     sheet = _sheet(shown, file)
-    sheet.matrix = Cells(codes, examples)
+    sheet.matrix = CompactMatrix(codes, examples)
     return sheet
 
 
@@ -143,7 +156,7 @@ def _apart(cell: Any) -> Any:
 
 
 class _Codes(dict[Any, int]):
-    """Numbers the distinct cells as they come."""
+    """Gives each distinct cell the next number when it is first looked up."""
 
     count = 0
 
@@ -155,9 +168,11 @@ class _Codes(dict[Any, int]):
 
 
 def _sheet(lines: list[Pairs], file: str) -> Sheet:
-    """A `machine` column may stand beside the families."""
+    """Unfold a matrix into one row per changeover. It may have a `machine` column beside the families."""
     columns = {header: _column_of(header) for _, cells in lines for header, _ in cells}
-    rows, numbers, corner = [], [], ""
+    rows = []
+    numbers = []
+    corner = ""
     for number, cells in lines:
         cells = [(header, cell) for header, cell in cells if not is_remark(header)]
         machine = next((cell for header, cell in cells if columns[header] == "machine"), None)
@@ -172,14 +187,18 @@ def _sheet(lines: list[Pairs], file: str) -> Sheet:
     sheet.units["time"] = next(filter(None, map(time_unit, words)), "")
     if words[:1] == ["to"]:
         message = "In a matrix, rows are the family before. Transpose it if need be, and write from in its corner."
-        sheet.complain(message, lines[0][0] - 1, corner)
+        sheet.add_error(message, lines[0][0] - 1, corner)
     return sheet
 
 
-@lru_cache(2 * MOST_COLUMNS)
+@lru_cache(2 * MAX_COLUMNS)
 def _column_of(header: Any) -> str:
     found = CHANGEOVERS.match(text_of(header))
-    return found.column.name if found else "from" if re.match(r"from\W+to\b", text_of(header).lower()) else ""
+    if found:
+        return found.column.name
+    if re.match(r"from\W+to\b", text_of(header).lower()):
+        return "from"
+    return ""
 
 
 def _is_matrix_row(row: Any) -> bool:

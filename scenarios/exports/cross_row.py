@@ -8,9 +8,9 @@ from typing import Any
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
 from scenarios.exports import vocabulary
+from scenarios.exports.column_mapping import ColumnMapping
 from scenarios.exports.framing import rough_number
 from scenarios.exports.headers import OPERATIONS
-from scenarios.exports.mapping import ColumnMapping
 from scenarios.exports.vocabulary import STATUSES, STEP_NAME
 from scenarios.tables.columns import fold
 from scenarios.tables.sheets import Sheet
@@ -21,7 +21,7 @@ _CODED_STEP = re.compile(r"(?:op|oper|operation|step|ag|avo|afo)\W*(\d{1,6})\b.*
 
 
 def fill_down(sheet: Sheet) -> None:
-    """An export with a child table names the parent only in its first row."""
+    """Copy the order or product into rows that leave it blank, as exports with a child table do after the first row."""
     parent = "order" if sheet.table.name == OPERATIONS else "product"
     filled = []
     for above, (number, row) in zip(sheet.rows, list(sheet.numbered_rows())[1:], strict=False):
@@ -48,8 +48,9 @@ def join_lines(sheet: Sheet, is_stated: bool) -> None:
         visits = {tuple(text_of(row.get(name)) for name in ("order", "machine", "quantity")) for row in rows}
         repeats = repeats or (not has_steps and len({visit[:2] for visit in visits}) < len(visits))
         are_orders = repeats or len({(order, product) for order, _, product, _, _ in work}) > len(lines)
-        for row in rows if not are_orders and not any("step" in row for row in rows) else ():
-            row["step"] = row["line"]
+        if not are_orders and not any("step" in row for row in rows):
+            for row in rows:
+                row["step"] = row["line"]
     for row in sheet.rows:
         if (line := row.pop("line", None)) is not None:
             row["#line"] = line
@@ -68,8 +69,10 @@ def number_steps(sheet: Sheet) -> None:
             row["step"] = int(code[1])
     has_numbers = any("step" in row for row in sheet.rows)
     has_names = any(STEP_NAME in row for row in sheet.rows)
+    if not has_names and sheet.table.name != OPERATIONS:
+        return
     numbered = []
-    for owner, rows in routes.items() if has_names or sheet.table.name == OPERATIONS else ():
+    for owner, rows in routes.items():
         steps = [(rough_number(row.get("step", "")), text_of(row.get(STEP_NAME))) for row in rows]
         if has_numbers and (sheet.table.name != OPERATIONS or len(set(steps)) == len({step for step, _ in steps})):
             continue
@@ -83,8 +86,9 @@ def number_steps(sheet: Sheet) -> None:
                 machines.clear()
             machines.add(text_of(row.get("machine")))
             row["step"] = place
-        numbered += ["".join(owner)] if place > _STEP_GAP else []
-    for row in sheet.rows if has_names else ():
+        if place > _STEP_GAP:
+            numbered.append("".join(owner))
+    for row in sheet.rows:
         if STEP_NAME in row:
             row["#step name"] = row.pop(STEP_NAME)
     if numbered:
@@ -113,8 +117,14 @@ def translate_statuses(sheet: Sheet, mapping: ColumnMapping) -> None:
 
 
 def status_of(word: str) -> str | None:
-    """SAP lists several codes in one cell, such as PCNF REL; the most advanced one counts."""
-    codes = re.findall(r"\b[A-ZÄÖÜ]{3,4}\b", word) if re.fullmatch(r"(?:[A-ZÄÖÜ*]{2,4}\s*)+", word) else []
+    """The status that a word stands for, or None.
+
+    Of several SAP codes in one cell, such as PCNF REL, the most advanced counts.
+    """
+    if re.fullmatch(r"(?:[A-ZÄÖÜ*]{2,4}\s*)+", word):
+        codes = re.findall(r"\b[A-ZÄÖÜ]{3,4}\b", word)
+    else:
+        codes = []
     for spellings in ([word], [] if "NOT" in codes else codes):
         for status, known in STATUSES.items():
             if not vocabulary.folded(known).isdisjoint(map(fold, spellings)):

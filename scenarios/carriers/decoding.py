@@ -6,7 +6,7 @@ import unicodedata
 from itertools import pairwise
 from pathlib import Path
 
-from scenarios.carriers.limits import refusal
+from scenarios.carriers.input_files import refusal
 
 _HOW_TO_STATE = "Save it as UTF-8 or, for a folder of CSVs, set encoding in settings (cp1250, cp1251, gbk and so on)."
 _MARKS = (
@@ -52,23 +52,28 @@ def _unicode_form(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    even, odd = content[:400:2].count(0), content[1:400:2].count(0)
+    even = content[:400:2].count(0)
+    odd = content[1:400:2].count(0)
     if max(even, odd) > len(content[:400]) / 8 + 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     text = content.decode("utf-8", "surrogateescape")
     if text.isascii() or not (stray := len(re.findall("[\udc80-\udcff]", text))):
         return "utf-8"
     # Mostly UTF-8: any code page would garble all the rest.
-    return "utf-8" if len(re.findall("[^\0-\x7f]", text)) >= 4 * stray else None
+    if len(re.findall("[^\0-\x7f]", text)) >= 4 * stray:
+        return "utf-8"
+    return None
 
 
 def _guess(content: bytes) -> str | None:
-    """A few names are too little for statistics alone, so first keep the pages under which they look like words."""
-    sample = (
-        content
-        if len(content) <= _SAMPLE
-        else b"\n".join([line for line in content.splitlines() if not line.isascii()][:500])
-    )
+    """Guess the code page.
+
+    A few names are too little for statistics, so pages under which they do not look like words are ruled out first.
+    """
+    if len(content) <= _SAMPLE:
+        sample = content
+    else:
+        sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:500])
     for page in _LATIN:
         if _looks_right(sample, page):
             return page

@@ -3,7 +3,7 @@
 import random
 from typing import Any, NamedTuple
 
-from scenarios.generators.sites import THREE_SHIFTS, Row, Site, blank_tables, moment, rounded, shift_rows, sites
+from scenarios.generators.sites import THREE_SHIFTS, PlantSite, Row, blank_tables, moment, rounded, shift_rows, sites
 
 ORDERS_A_MONTH = 60
 ORDERS_A_WEEK = 15
@@ -16,6 +16,10 @@ FIRST_ORDERS = (
 
 
 class Stand(NamedTuple):
+    """A rolling stand: its step in the route, its pace, its roll change, and the categories of section that it can
+    roll.
+    """
+
     step: int
     tonnes_an_hour: float  # at full speed
     roll_change: int  # minutes
@@ -63,8 +67,9 @@ def rolling(size: int = 3 * ORDERS_A_MONTH, seed: int = 0) -> dict[str, Any]:
     return dict(tables)
 
 
-def _add_stand(tables: dict[str, Any], site: Site, name: str, stand: Stand) -> None:
-    machine, minutes = site.name(name), stand.roll_change
+def _add_stand(tables: dict[str, Any], site: PlantSite, name: str, stand: Stand) -> None:
+    machine = site.name(name)
+    minutes = stand.roll_change
     tables["machines"].append(
         {"machine": machine, "kind": "mill", "calendar": "Two shifts", "initial_family": site.name(stand.categories[0])}
         | {"time_between_failures": "exponential(70 h)", "time_to_repair": "lognormal(40, 25)"}
@@ -73,7 +78,7 @@ def _add_stand(tables: dict[str, Any], site: Site, name: str, stand: Stand) -> N
     tables["changeovers"].append({"machine": machine, "from": "*", "to": "*", "time": time, "cost": 400 * minutes})
 
 
-def _route(site: Site, section: str, area: int, name: str, rng: random.Random) -> Row:
+def _route(site: PlantSite, section: str, area: int, name: str, rng: random.Random) -> Row:
     stand = STANDS[name]
     metres_a_second = stand.tonnes_an_hour / 3.6 / (area * 1e-6 * DENSITY)
     return {
@@ -88,7 +93,7 @@ def _route(site: Site, section: str, area: int, name: str, rng: random.Random) -
     } | ({"overlap": True} if stand.step < 3 else {})
 
 
-def _orders(site: Site, rng: random.Random) -> list[Row]:
+def _orders(site: PlantSite, rng: random.Random) -> list[Row]:
     """The paper's orders, then others to fill each week."""
     book = list(FIRST_ORDERS[: site.orders])
     week = 1

@@ -7,12 +7,12 @@ from typing import Any
 from scenarios.cells.conventions import Conventions
 from scenarios.cells.kinds import NAME, NAMES
 from scenarios.reading.advice import advise
-from scenarios.reading.doubts import doubtful_cells
-from scenarios.reading.matrix import matrix_of
-from scenarios.reading.operations import unfold
-from scenarios.reading.settings import conventions_of, read_settings
+from scenarios.reading.doubtful_cells import doubtful_cells
+from scenarios.reading.flat_sheet import unfold
+from scenarios.reading.matrix_layout import matrix_of
+from scenarios.reading.settings_sheet import conventions_of, read_settings
 from scenarios.schema import FORMAT, ROW_TYPES, SETTINGS, TABLES
-from scenarios.tables.records import Record, read_records
+from scenarios.tables.parsing import ParsedRow, read_records
 from scenarios.tables.sheets import Sheet
 from twin.model import rows
 from twin.model.checker import check_scenario
@@ -23,7 +23,7 @@ from twin.model.scenario import Scenario
 
 
 def build(sheets: Mapping[str, Sheet], file: str) -> tuple[Scenario | None, list[Problem]]:
-    """The scenario if nothing is wrong, and all errors and warnings."""
+    """Build the scenario. Returns it, or None if there is an error, together with all errors and warnings."""
     conventions = conventions_of(sheets)
     settings, problems = read_settings(sheets.get("settings"), conventions.get("settings", Conventions()))
     layout = [problem for sheet in sheets.values() for problem in sheet.problems] + _missing_tables(sheets, file)
@@ -60,17 +60,21 @@ def build(sheets: Mapping[str, Sheet], file: str) -> tuple[Scenario | None, list
     except InputError as error:
         found = list(error.problems)
     found = [_in_file(problem, sheets, file) for problem in found]
-    problems += _besides(found, [problem for problem in problems if problem.severity == "error"], flawed)
+    problems += _without_consequences(found, [problem for problem in problems if problem.severity == "error"], flawed)
     if any(problem.severity == "error" for problem in problems):
         return None, problems
     return scenario, problems + advise(scenario, sheets, records)
 
 
-def _besides(found: list[Problem], known: list[Problem], flawed: list[Record]) -> list[Problem]:
-    """What the checker found, less what only follows from bad cells: of their rows, it can judge just the names."""
-    cells, origins = {(problem.origin, problem.column) for problem in known}, {record.origin for record in flawed}
+def _without_consequences(found: list[Problem], known: list[Problem], flawed: list[ParsedRow]) -> list[Problem]:
+    """The checker's problems, without those that only follow from bad cells.
 
-    def is_news(problem: Problem) -> bool:
+    In a row with a bad cell, only names are judged.
+    """
+    cells = {(problem.origin, problem.column) for problem in known}
+    origins = {record.origin for record in flawed}
+
+    def is_independent(problem: Problem) -> bool:
         if (problem.origin, problem.column) in cells:
             return False
         if problem.origin not in origins:
@@ -78,7 +82,7 @@ def _besides(found: list[Problem], known: list[Problem], flawed: list[Record]) -
         column = TABLES[problem.origin.table].by_name.get(problem.column)
         return column is not None and column.kind in (NAME, NAMES)
 
-    return list(filter(is_news, found))
+    return list(filter(is_independent, found))
 
 
 def _missing_tables(sheets: Mapping[str, Sheet], file: str) -> list[Problem]:
@@ -87,7 +91,8 @@ def _missing_tables(sheets: Mapping[str, Sheet], file: str) -> list[Problem]:
         if not any(sheets[source].errors for source in (name, "operations") if source in sheets):
             needs = ", ".join(TABLES[name].required_names)
             message = f"The table {name} is missing or empty. Add it with at least one row, and the columns {needs}."
-            message += " Or give one sheet of operations, with a row per order and step." if not sheets else ""
+            if not sheets:
+                message += " Or give one sheet of operations, with a row per order and step."
             problems.append(Problem(message, Origin(file, name)))
     return problems
 
@@ -98,17 +103,17 @@ def _absent(sheets: Mapping[str, Sheet]) -> list[str]:
 
 
 def _can_be_checked(sheets: Mapping[str, Sheet]) -> bool:
-    """Without a whole table or required column, the checker would only report what follows from that."""
+    """Whether all required tables and columns exist. If not, the checker would only report the consequences."""
     return not _absent(sheets) and all(sheet.is_complete for sheet in sheets.values())
 
 
-def _rows(name: str, records: list[Record]) -> tuple[Any, ...]:
+def _rows(name: str, records: list[ParsedRow]) -> tuple[Any, ...]:
     columns = TABLES[name].by_name
     made: list[Any] = []
     for record in records:
         values = record.values
         if record.problems:
-            values = {column.name: column.kind.stand_in for column in columns.values() if column.required} | values
+            values = {column.name: column.kind.fallback for column in columns.values() if column.required} | values
             if name == "routes" and "step" not in record.values:
                 values["step"] = 2**31 + len(made)  # so that it doubles no other row
             if any(value is None for column, value in values.items() if column not in record.values):
@@ -119,7 +124,7 @@ def _rows(name: str, records: list[Record]) -> tuple[Any, ...]:
     return tuple(made)
 
 
-def _with_demand(scenario: Scenario, records: list[Record]) -> Scenario:
+def _with_demand(scenario: Scenario, records: list[ParsedRow]) -> Scenario:
     demand = [rows.Order("", **record.values, origin=record.origin) for record in records if not record.problems]
     if not demand:
         return scenario
@@ -128,7 +133,8 @@ def _with_demand(scenario: Scenario, records: list[Record]) -> Scenario:
 
 def _in_file(problem: Problem, sheets: Mapping[str, Sheet], file: str) -> Problem:
     """Give a problem with a whole table its file, and one with a setting its row."""
-    origin, sheet = problem.origin, sheets.get(problem.origin.table)
+    origin = problem.origin
+    sheet = sheets.get(problem.origin.table)
     if origin.row is not None:
         return problem
     if sheet is not None and origin.table == "settings":

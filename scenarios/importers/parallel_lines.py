@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from scenarios.carriers.limits import refusal
-from scenarios.importers.words import Imported, Words
+from scenarios.carriers.input_files import refusal
+from scenarios.importers.tokens import Imported, Tokens
 from twin.model.errors import Origin, Problem
 
 Rows = list[dict[str, Any]]
@@ -17,7 +17,8 @@ def read_order_book(path: Path) -> Imported:
     if not path.is_dir():
         message = "This is not a folder. Name the folder that holds order.tsv, production.tsv and transition.tsv."
         raise refusal(path, message)
-    routes, orders = _routes(path / "production.tsv"), _orders(path / "order.tsv")
+    routes = _routes(path / "production.tsv")
+    orders = _orders(path / "order.tsv")
     made = {route["product"] for route in routes}
     unmade = Counter(order["product"] for order in orders if order["product"] not in made)
     tables = {
@@ -41,7 +42,9 @@ def read_order_book(path: Path) -> Imported:
 def _routes(path: Path) -> Rows:
     routes = []
     for words in _rows(path, "ProductionLine Product ProductionRate"):
-        machine, product, rate = words.word("a line"), words.word("a product"), words.amount("a rate per hour")
+        machine = words.word("a line")
+        product = words.word("a product")
+        rate = words.amount("a rate per hour")
         if rate:
             routes.append({"product": product, "step": 1, "machine": machine, "time_per_unit": 60 / rate})
     return routes
@@ -71,9 +74,9 @@ def _changeovers(path: Path) -> Rows:
     ]
 
 
-def _rows(path: Path, header: str) -> Iterator[Words]:
-    """The file's words, once for each row; the caller reads that row."""
-    words = Words(path, "order_book")
+def _rows(path: Path, header: str) -> Iterator[Tokens]:
+    """Check the header, then yield the cursor once per row, for the caller to read that row."""
+    words = Tokens(path, "order_book")
     if any(words.word("the header").lower() != name for name in header.lower().split()):
         raise words.error(f"The header should be: {header}.")
     while words:

@@ -6,10 +6,10 @@ from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from scenarios.cells.conventions import Conventions, quoted
-from scenarios.cells.instants import on_the_clock
+from scenarios.cells.instants import require_unambiguous
 from scenarios.schema import FORMAT, SETTINGS
 from scenarios.tables.columns import fold
-from scenarios.tables.records import read_records, settle
+from scenarios.tables.parsing import infer_conventions, read_records
 from scenarios.tables.sheets import Sheet
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, suggest
@@ -28,14 +28,15 @@ def conventions_of(sheets: Mapping[str, Sheet]) -> dict[str, Conventions]:
     start = stated.get("start")
     known = Conventions(stated.get("decimal"), stated.get("date_order"), start and start.year)
     known = replace(known, start=(start or _DEFAULT_CLOCK.start).date())
-    return dict(zip(sheets, settle(sheets.values(), known), strict=True))
+    return dict(zip(sheets, infer_conventions(sheets.values(), known), strict=True))
 
 
 def read_settings(sheet: Sheet | None, conventions: Conventions) -> tuple[Settings, list[Problem]]:
     if sheet is None:
         return Settings(), []
     origins = {name: sheet.origin(number) for number, row in sheet.numbered_rows() for name in row}
-    first, problems = _setting_values(sheet, _DEFAULT_CLOCK, conventions)[0], []
+    first = _setting_values(sheet, _DEFAULT_CLOCK, conventions)[0]
+    problems = []
     try:
         zone = zone_named(first.get("timezone", "UTC"))
     except ValueError as error:
@@ -44,7 +45,7 @@ def read_settings(sheet: Sheet | None, conventions: Conventions) -> tuple[Settin
     first = _setting_values(sheet, replace(_DEFAULT_CLOCK, timezone=zone), conventions)[0]  # today depends on the zone
     clock = Clock(first.get("start", _DEFAULT_CLOCK.start), zone)
     try:
-        on_the_clock(clock.start, clock)
+        require_unambiguous(clock.start, clock)
     except ValueError as error:
         problems.append(Problem(str(error), origins["start"], "start"))
     values, bad_cells = _setting_values(sheet, clock, conventions)

@@ -1,15 +1,15 @@
-"""A file that opened while some of its headers and sheets were unknown goes on opening.
+"""Backward compatibility: a file that opened while some of its headers and sheets were unknown must still open.
 
 That concerns columns that are recognised by an ERP system's word for them, and the columns and tables of format 2 in a
-file that does not say it has that format. Their faults become warnings, if the file is sound without them.
+file that does not state that format. Their errors become warnings, if the file is valid without them.
 """
 
 from copy import deepcopy
 from dataclasses import replace
 
-from scenarios.cells.compound import DayAndTime, Sum
+from scenarios.cells.compound import DayAndTime, SumOfTimes
 from scenarios.cells.kinds import text_of
-from scenarios.reading.building import build
+from scenarios.reading.assembly import build
 from scenarios.reading.sources import Source
 from scenarios.schema import FORMAT_1_TABLES
 from twin.model.errors import Problem
@@ -17,8 +17,11 @@ from twin.model.errors import Problem
 Columns = dict[str, set[str]]  # by table
 
 
-def forgiven(source: Source) -> Source:
-    """A copy with those faults set aside and warned of; or the source itself, if it has none, or others too."""
+def with_legacy_errors_waived(source: Source) -> Source:
+    """A copy in which such errors are set aside with a warning.
+
+    Returns `source` itself if it has none, or has other errors too.
+    """
     guessed = {name: sheet.guessed for name, sheet in source.sheets.items()}
     later = _later_columns(source)
     tables = [name for name in source.sheets if name not in FORMAT_1_TABLES and source.may_be_format_1]
@@ -43,7 +46,10 @@ def _errors(source: Source) -> list[Problem]:
 
 
 def _later_columns(source: Source) -> Columns:
-    """Skills and tools are there to be needed, so a file that lists some means its `needs` as format 2 does."""
+    """The format 2 columns in a file that may be of format 1.
+
+    `needs` is taken as meant if the file lists skills or tools.
+    """
     sheets = source.sheets if source.may_be_format_1 else {}
     has_resources = any(sheet.reads("skills") or sheet.reads("tool") for sheet in sheets.values())
     meant = {"needs"} if has_resources else set()
@@ -55,7 +61,7 @@ def _later_columns(source: Source) -> Columns:
 
 
 def _without_bad_cells(source: Source, columns: Columns, errors: list[Problem]) -> Source | None:
-    """None if an error lies elsewhere, or if one is left."""
+    """A copy without the cells that cause the errors. None if an error lies outside `columns`, or if one remains."""
     if not errors:
         return source
     if any(problem.column not in columns.get(problem.origin.table, ()) for problem in errors):
@@ -69,9 +75,12 @@ def _without_bad_cells(source: Source, columns: Columns, errors: list[Problem]) 
             return None
         cell = row.pop(column)
         row[f"#{column}"] = text_of(cell)
-        if isinstance(cell, Sum | DayAndTime):  # what the format's own column held is kept
+        if isinstance(cell, SumOfTimes | DayAndTime):  # what the format's own column held is kept
             row[column] = cell.day if isinstance(cell, DayAndTime) else cell.parts[0]
-        effect = "Only its first part is read" if column in row else f"The row is read without its {column}"
+        if column in row:
+            effect = "Only its first part is read"
+        else:
+            effect = f"The row is read without its {column}"
         copies[problem.origin.table].warn(f"{problem.message} {effect}.", problem.origin.row, column)
     mended = replace(source, sheets=source.sheets | copies)
     return None if _errors(mended) else mended
@@ -88,7 +97,7 @@ def _without_columns(source: Source, columns: Columns, errors: list[Problem]) ->
 
 
 def _without_tables(source: Source, names: list[str], errors: list[Problem]) -> Source:
-    """They become the user's own sheets."""
+    """A copy in which these tables count as the user's own sheets, each with a warning."""
     warnings = []
     for name in names:
         reason = next((problem for problem in errors if problem.origin.table == name), errors[0])

@@ -1,18 +1,17 @@
-"""Plans in and out."""
+"""Reading and writing plan files."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.carriers.limits import refusal
-from scenarios.carriers.paths import SPREADSHEET_SUFFIXES, Location
+from scenarios.carriers.input_files import SPREADSHEET_SUFFIXES, Location, refusal
 from scenarios.cells.kinds import Plain
-from scenarios.cells.numbers import simplest, unmistakable
+from scenarios.cells.numbers import padded_decimals, simplest
 from scenarios.schema import PLAN
-from scenarios.tables.files import read_sheet, sheet_records
-from scenarios.tables.records import Record, with_points_kept
+from scenarios.tables.parsing import ParsedRow, with_points_kept
 from scenarios.tables.sheets import Sheet, sheet_from_rows
+from scenarios.tables.single_table import read_sheet, sheet_records
 from scenarios.writing.table_files import save_table
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, refuse
@@ -37,6 +36,7 @@ def read_plan(path: Location, scenario: Scenario) -> tuple[Plan, list[Problem]]:
 
 
 def plan_from_rows(rows: Iterable[Mapping[str, Any]], scenario: Scenario) -> Plan:
+    """Like `load_plan`, from a list of dicts with the columns of a plan file."""
     return _plan(sheet_from_rows(rows, PLAN), scenario)
 
 
@@ -46,16 +46,19 @@ def plan_to_rows(plan: Plan, scenario: Scenario) -> list[dict[str, Plain]]:
     if any(machine.count is None for machine in scenario.machines):
         for row in rows:
             row["machine"] = shop_of(scenario).listed_name(str(row["machine"]))
-    for row in rows if plan.execution.mode != STRICT else ():
-        row["execution"] = plan.execution.mode
-    for row in rows[:1] if plan.execution.settings else ():
-        row["rule"] = plan.execution.settings
+    if plan.execution.mode != STRICT:
+        for row in rows:
+            row["execution"] = plan.execution.mode
+    if rows and plan.execution.settings:
+        rows[0]["rule"] = plan.execution.settings
     if rows and plan.as_of is not None:
         rows[0]["as_of"] = scenario.clock.moment(plan.as_of).isoformat()
     for shipment in plan.shipments:
         what = {"product": shipment.product, "quantity": simplest(shipment.quantity), "start": str(shipment.day)}
         rows.append({"machine": shipment.outlet, "order": "shipment", "step": 1, **what})
-    return [with_points_kept(row, PLAN) for row in rows] if scenario.settings.decimal == "comma" else rows
+    if scenario.settings.decimal == "comma":
+        return [with_points_kept(row, PLAN) for row in rows]
+    return rows
 
 
 def save_plan(plan: Plan, path: Location, scenario: Scenario) -> None:
@@ -85,9 +88,9 @@ def _of_task(values: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if name not in _OF_THE_PLAN}
 
 
-def _execution(records: list[Record]) -> Execution:
-    """Any row may say it, and those that do must agree."""
-    stated: dict[str, Record] = {}
+def _execution(records: list[ParsedRow]) -> Execution:
+    """The plan's execution. Any row may state it; raises InputError if two rows disagree."""
+    stated: dict[str, ParsedRow] = {}
     for record in records:
         for name in record.values.keys() & set(_OF_THE_PLAN):
             first = stated.setdefault(name, record).values[name]
@@ -102,15 +105,15 @@ def _execution(records: list[Record]) -> Execution:
         raise InputError(Problem(str(error), stated[name].origin, name)) from None
 
 
-def _shipment_problems(record: Record) -> list[Problem]:
-    """A shipment needs no order and no step."""
+def _shipment_problems(record: ParsedRow) -> list[Problem]:
+    """The problems of a shipment's row, which needs a product, a quantity and a day, but no order or step."""
     message = "This cell is empty. A shipment to an outlet needs its product, its quantity, and its day as start."
     empty = [name for name in ("product", "quantity", "start") if name not in record.cells]
     bad = [problem for problem in record.problems if problem.column not in ("order", "step")]
     return bad + [Problem(message, record.origin, name) for name in empty]
 
 
-def _shipment(record: Record, clock: Clock) -> Shipment:
+def _shipment(record: ParsedRow, clock: Clock) -> Shipment:
     values = record.values
     day = clock.moment(values["start"]).date()
     return Shipment(values["machine"], values["product"], day, values["quantity"], origin=record.origin)
@@ -126,7 +129,7 @@ def _task_row(task: Task, clock: Clock) -> dict[str, Plain]:
         moment = clock.moment(row[name])
         # Start and end are only a forecast, but a not_before between two seconds decides what happens.
         exact = name != "not_before" or clock.minutes(moment) == row[name]
-        row[name] = moment.isoformat() if exact else unmistakable(f"{float(row[name])!r} min")
+        row[name] = moment.isoformat() if exact else padded_decimals(f"{float(row[name])!r} min")
     if task.quantity is not None:
         row["quantity"] = simplest(task.quantity)
     return row

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from scenarios.importers.words import Imported, Words, numbered
+from scenarios.importers.tokens import Imported, Tokens, numbered
 from scenarios.schema import Tables
 from twin.model.rows import IDLE
 
@@ -12,7 +12,7 @@ LINE = "L1"
 
 def read_atsp(path: Path) -> Imported:
     """The first node is the idle line, so a plan's changeover time is the length of a closed tour."""
-    words = Words(path, "atsp")
+    words = Tokens(path, "atsp")
     words.skip_to("DIMENSION")
     size = words.whole("the number of nodes", 2)
     while (word := words.word('"EDGE_WEIGHT_SECTION"').upper()) != "EDGE_WEIGHT_SECTION":
@@ -33,7 +33,7 @@ def read_atsp(path: Path) -> Imported:
 
 
 def read_wtsds(path: Path) -> Imported:
-    words = Words(path, "wtsds")
+    words = Tokens(path, "wtsds")
     words.skip_to("Problem Size")
     size = words.whole("the number of jobs")
     times, weights, dues = (_block(words, label, size) for label in ("Process Times", "Weights", "Duedates"))
@@ -44,19 +44,20 @@ def read_wtsds(path: Path) -> Imported:
     _label(words, "Setup Times")
     tables["changeovers"] = []
     while words.peek() != "end":
-        before, after = words.whole("a job", -1, size - 1), words.whole("a job", 0, size - 1)
+        before = words.whole("a job", -1, size - 1)
+        after = words.whole("a job", 0, size - 1)
         row = {"from": IDLE if before < 0 else names[before], "to": names[after], "time": words.amount("a setup time")}
         tables["changeovers"].append(row)
         words.end_line()
     return Imported(tables)
 
 
-def _block(words: Words, label: str, size: int) -> list[float]:
+def _block(words: Tokens, label: str, size: int) -> list[float]:
     _label(words, label)
     return [words.amount(f'one of the {size} values under "{label}"') for _ in range(size)]
 
 
-def _label(words: Words, label: str) -> None:
+def _label(words: Tokens, label: str) -> None:
     if words.peek()[:1].isdigit():
         words.end()
     words.skip_to(label)

@@ -30,7 +30,7 @@ _VALUE_AND_UNIT = re.compile(r"([-+]?[\d.,][\d.,'’ :]*?) ?([^\W\d_].*)")
 
 
 def time_unit(word: str) -> str | None:
-    """s, min, h or d."""
+    """ "s", "min", "h" or "d" for any word that means one of these, otherwise None."""
     return _TIME_UNITS.get(_plain(word))
 
 
@@ -40,20 +40,26 @@ def quantity_unit(word: str) -> str | None:
 
 
 def read_unit(text: str) -> str | None:
-    """One spelling for each: h, min/pc, h/100, pc/h, /pc (per piece, in no stated unit), mm:ss, week or %."""
+    """The standard spelling of a unit, or None if the text is not one.
+
+    The spellings are h, min/pc, h/100, pc/h, /pc (per piece, in no stated unit), mm:ss, week and %.
+    """
     text = re.sub(r"^(?:in|en) ", "", _plain(text))
     if found := _TIME_UNITS.get(text) or _OTHERS.get(text):
         return found
     if (ratio := _RATIO.fullmatch(text)) is None:
         return None
-    above, below = ratio[1].strip(". "), ratio[2]
+    above = ratio[1].strip(". ")
+    below = ratio[2]
     if below in _TIME_UNITS and below != "m" and (not above or above in _QUANTITY_UNITS):
         return f"{PIECE}/{_TIME_UNITS[below]}"
     count, piece = _BASE.fullmatch(below).groups("")  # type: ignore[union-attr]
     if (above and above not in _TIME_UNITS and _OTHERS.get(above) != STOPWATCH) or (piece and not quantity_unit(piece)):
         return None
     base = int(re.sub(r"\D", "", count) or 1)
-    return f"{_TIME_UNITS.get(above) or _OTHERS.get(above, '')}/{PIECE if base == 1 else base}" if base else None
+    if base:
+        return f"{_TIME_UNITS.get(above) or _OTHERS.get(above, '')}/{PIECE if base == 1 else base}"
+    return None
 
 
 def is_rate(unit: str) -> bool:
@@ -61,13 +67,15 @@ def is_rate(unit: str) -> bool:
 
 
 def is_per_piece(unit: str) -> bool:
-    """True of rates too: the time that they give grows with the quantity."""
+    """Whether a time in this unit grows with the quantity. That holds for rates too."""
     return "/" in unit
 
 
 def split_value(text: str) -> tuple[str, str] | None:
     """The number and the words after it, of a cell such as 1,200 pcs."""
-    found = _VALUE_AND_UNIT.fullmatch(unicodedata.normalize("NFKC", text).strip()) if len(text) < 80 else None
+    if len(text) >= 80:
+        return None
+    found = _VALUE_AND_UNIT.fullmatch(unicodedata.normalize("NFKC", text).strip())
     return (found[1], found[2]) if found else None
 
 

@@ -3,19 +3,20 @@
 from pathlib import Path
 
 from scenarios.importers.jobshops import shop_tables
-from scenarios.importers.words import Imported, Words
+from scenarios.importers.tokens import Imported, Tokens
 from scenarios.schema import Tables
 
 
 def read_fuzzy(path: Path) -> Imported:
-    words = Words(path, "fuzzy")
+    words = Tokens(path, "fuzzy")
     tables = _flexible(words) if words.peek().isdigit() else _labelled(words)
     words.end()
     return Imported(tables)
 
 
-def _flexible(words: Words) -> Tables:
-    count, machines = words.whole("the number of jobs"), words.whole("the number of machines")
+def _flexible(words: Tokens) -> Tables:
+    count = words.whole("the number of jobs")
+    machines = words.whole("the number of machines")
     steps = words.whole("the number of operations per job")
 
     def operation(step: int) -> dict[int, str]:
@@ -27,7 +28,7 @@ def _flexible(words: Words) -> Tables:
     return tables
 
 
-def _labelled(words: Words) -> Tables:
+def _labelled(words: Tokens) -> Tables:
     words.skip_label()
     count = words.whole("the number of jobs")
     words.skip_label()
@@ -39,7 +40,8 @@ def _labelled(words: Words) -> Tables:
     if words and words.peek() != "desv":
         words.skip_label()
         for order in tables["orders"]:
-            due, latest = words.amount("a due date"), words.amount("a latest due date")
+            due = words.amount("a due date")
+            latest = words.amount("a latest due date")
             if latest < due:
                 raise words.error(f"The due date ({due},{latest}) ends before it begins.")
             order |= {"due": f"{due} min", "due_latest": f"{latest} min"}
@@ -49,7 +51,7 @@ def _labelled(words: Words) -> Tables:
     return tables
 
 
-def _duration(words: Words) -> str:
+def _duration(words: Tokens) -> str:
     low, mode, high = (words.amount(f"a duration's {part} value") for part in ("low", "likely", "high"))
     if not low <= mode <= high:
         raise words.error(f"The duration ({low},{mode},{high}) is not in the order low, likely, high.")

@@ -6,18 +6,21 @@ from typing import Any
 
 from scenarios.cells.conventions import quoted
 from scenarios.cells.kinds import text_of
-from scenarios.reading.progress import Job, floor_rows, is_done
+from scenarios.reading.flat_progress import OrderRows, floor_rows, is_done
 from scenarios.schema import TABLES
-from scenarios.tables.records import Record
+from scenarios.tables.parsing import ParsedRow
 from twin.model.errors import Problem, suggest
 from twin.model.sentences import listed
 
-Records = dict[str, list[Record]]
+Records = dict[str, list[ParsedRow]]
 _SPANNING = {"quantity": max, "due": max, "due_latest": max, "release": min, "weight": max}  # where the rows differ
 
 
 def unfold(records: Records) -> list[Problem]:
-    """Add to the other tables' records what the operations stand for. Rows of those tables win."""
+    """Add the orders, routes, machines and floor reports that the operations imply.
+
+    Rows already in those tables take precedence.
+    """
     rows = [row for row in records.get("operations", ()) if "order" in row.values]
     if not rows:
         return []
@@ -52,7 +55,7 @@ def implied_machines(names: Iterable[str], calendars: Iterable[str]) -> list[dic
     return [{"machine": name, **calendar} for name in dict.fromkeys(names)]
 
 
-def _job(rows: list[Record], listed_order: Record | None, problems: list[Problem]) -> Job:
+def _job(rows: list[ParsedRow], listed_order: ParsedRow | None, problems: list[Problem]) -> OrderRows:
     first = rows[0]
     values = {"order": first.values["order"]}
     for column in TABLES["orders"].by_name:
@@ -60,14 +63,14 @@ def _job(rows: list[Record], listed_order: Record | None, problems: list[Problem
             values[column] = _SPANNING[column](given) if column in _SPANNING else given[0]
     if "quantity" not in values and (left := [row.values for row in rows if "quantity_left" in row.values]):
         values["quantity"] = max(row["quantity_left"] + row.get("quantity_done", 0) for row in left) or 1.0
-    order = Record(first.origin, {"product": values["order"]} | values, first.cells)
+    order = ParsedRow(first.origin, {"product": values["order"]} | values, first.cells)
     if listed_order is not None:
         for column in ("quantity", "due"):
             if column in values and listed_order.values.get(column, values[column]) != values[column]:
                 message = f"The operations give {values['order']} another {column}. The one here is used."
                 problems.append(Problem(f"{message} Correct one of them.", listed_order.origin, column, "warning"))
-        order = Record(listed_order.origin, order.values | listed_order.values, first.cells, listed_order.problems)
-    job = Job(order)
+        order = ParsedRow(listed_order.origin, order.values | listed_order.values, first.cells, listed_order.problems)
+    job = OrderRows(order)
     for place, row in enumerate(rows):
         product = row.values.get("product", order.values["product"])
         if product != order.values["product"]:
@@ -81,14 +84,19 @@ def _job(rows: list[Record], listed_order: Record | None, problems: list[Problem
     return job
 
 
-def _left_out(rows: Sequence[Record], why: str, dropped: Sequence[Record]) -> list[Problem]:
+def _left_out(rows: Sequence[ParsedRow], why: str, dropped: Sequence[ParsedRow]) -> list[Problem]:
     numbers = sorted(row.origin.row or 0 for row in dropped)
     message = f"What is {why} is left out of the plan: {len(numbers):,} of {len(rows):,} rows ({listed(numbers)})."
-    return [Problem(message, dropped[0].origin, "status", "warning", harmless=True)] if dropped else []
+    if dropped:
+        return [Problem(message, dropped[0].origin, "status", "warning", harmless=True)]
+    return []
 
 
-def _routes(job: Job) -> Iterable[Record]:
-    """A step that is for less than the order, as after scrap, has its time per unit cut in proportion."""
+def _routes(job: OrderRows) -> Iterable[ParsedRow]:
+    """An order's route rows.
+
+    A step for less than the order's quantity, as after scrap, has its time per unit cut in proportion.
+    """
     most = max(row.values.get("quantity", 0.0) for rows in job.steps.values() for row in rows)
     for step, rows in job.steps.items():
         for row in rows:
@@ -99,10 +107,10 @@ def _routes(job: Job) -> Iterable[Record]:
                     values["rate"] *= most / own
                 elif "time_per_unit" in values:
                     values["per"] = values.get("per", 1.0) * most / own
-            yield Record(row.origin, values, row.cells, row.problems)
+            yield ParsedRow(row.origin, values, row.cells, row.problems)
 
 
-def _product_routes(jobs: Sequence[Job], routes: Iterable[Record], wanted: set[str]) -> list[Record]:
+def _product_routes(jobs: Sequence[OrderRows], routes: Iterable[ParsedRow], wanted: set[str]) -> list[ParsedRow]:
     """For new orders, a product without a route takes that of its order with the most steps.
 
     An order that starts at a later step than others do may be half made, and times per task may be for its quantity
@@ -122,7 +130,7 @@ def _product_routes(jobs: Sequence[Job], routes: Iterable[Record], wanted: set[s
     return lent
 
 
-def _differences(jobs: Sequence[Job]) -> list[Problem]:
+def _differences(jobs: Sequence[OrderRows]) -> list[Problem]:
     problems = []
     for column, consequence in (
         ("quantity", "each step is timed for its own, and the order counts as the largest"),
@@ -136,15 +144,15 @@ def _differences(jobs: Sequence[Job]) -> list[Problem]:
     return problems
 
 
-def _values(job: Job, column: str) -> set[Any]:
+def _values(job: OrderRows, column: str) -> set[Any]:
     return {row.values[column] for rows in job.steps.values() for row in rows if column in row.values}
 
 
-def _first_row(job: Job) -> Record:
+def _first_row(job: OrderRows) -> ParsedRow:
     return next(iter(job.steps.values()))[0]
 
 
-def _alternatives(jobs: Sequence[Job]) -> list[Problem]:
+def _alternatives(jobs: Sequence[OrderRows]) -> list[Problem]:
     doubled = {f"{job.name} step {step}": rows for job in jobs for step, rows in job.steps.items() if len(rows) > 1}
     if not doubled:
         return []
@@ -156,9 +164,10 @@ def _alternatives(jobs: Sequence[Job]) -> list[Problem]:
 def _add_machines(records: Records) -> list[Problem]:
     known = set()
     for row in records.get("machines", ()):
-        name, count = row.values.get("machine"), min(row.values.get("count") or 0, 1000)
+        name = row.values.get("machine")
+        count = min(row.values.get("count") or 0, 1000)
         known |= {name, row.values.get("group"), *(f"{name} {number}" for number in range(1, count + 1))}
-    first_rows: dict[str, Record] = {}
+    first_rows: dict[str, ParsedRow] = {}
     for row in records["routes"]:
         if (name := row.values.get("machine")) and name not in known and row.origin.table == "operations":
             first_rows.setdefault(name, row)
@@ -166,13 +175,20 @@ def _add_machines(records: Records) -> list[Problem]:
     added = implied_machines(first_rows, calendars)
     records["machines"] = [
         *records.get("machines", ()),
-        *(Record(first_rows[values["machine"]].origin, values, values) for values in added),
+        *(ParsedRow(first_rows[values["machine"]].origin, values, values) for values in added),
     ]
-    return _added_machines(added, first_rows, [text_of(name) for name in known if name]) if added else []
+    if added:
+        return _added_machines(added, first_rows, [text_of(name) for name in known if name])
+    return []
 
 
-def _added_machines(added: list[dict[str, Any]], first_rows: Mapping[str, Record], known: list[str]) -> list[Problem]:
-    hours = f"on the calendar {added[0]['calendar']}" if "calendar" in added[0] else "open day and night"
+def _added_machines(
+    added: list[dict[str, Any]], first_rows: Mapping[str, ParsedRow], known: list[str]
+) -> list[Problem]:
+    if "calendar" in added[0]:
+        hours = f"on the calendar {added[0]['calendar']}"
+    else:
+        hours = "open day and night"
     first = added[0]["machine"]
     if known:
         nearest = suggest(first, known).partition("Choose")[0]

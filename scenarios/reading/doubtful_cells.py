@@ -1,11 +1,11 @@
-"""Cells that can be read, but may not mean what they are read as. Tidying hides the signs, so this looks first."""
+"""Warnings about cells that can be read, but may mean something else. They need the raw cells, before normalising."""
 
 import re
 from collections.abc import Iterator
 from datetime import datetime, time
 from typing import Any
 
-from scenarios.cells.compound import DayAndTime, Placeholder, values_in
+from scenarios.cells.compound import DayAndTime, UncalculatedZero, values_in
 from scenarios.cells.conventions import Conventions, quoted
 from scenarios.cells.kinds import text_of
 from scenarios.tables.sheets import Sheet
@@ -22,9 +22,11 @@ def doubtful_cells(sheet: Sheet, conventions: Conventions) -> list[Problem]:
 
 
 def _placeholders(sheet: Sheet) -> Iterator[tuple[int | None, str, str]]:
-    for column in sheet.units if sheet.is_grid and not sheet.delimiter else ():
+    if not sheet.is_grid or sheet.delimiter:  # only a workbook has formulas
+        return
+    for column in sheet.units:
         cells = ((number, row[column]) for number, row in sheet.numbered_rows() if column in row)
-        numbers = [number for number, cell in cells if Placeholder in map(type, values_in(cell))]
+        numbers = [number for number, cell in cells if UncalculatedZero in map(type, values_in(cell))]
         if numbers:
             message = f"The formula in row {listed(numbers)} was never calculated, so a 0 stands in for its result."
             yield numbers[0], column, f"{message} Open the workbook in Excel and save it, or type the value."
@@ -37,7 +39,10 @@ def _thousands(sheet: Sheet, conventions: Conventions) -> Iterator[tuple[int | N
         for column in ("quantity", "quantity_done", "per", "rate"):
             if isinstance(cell := next(values_in(row.get(column))), str) and _THOUSANDS.fullmatch(cell):
                 is_mark = ("," if conventions.decimal == "comma" else ".") in cell
-                value = f"{float(cell.replace(',', '.')):g}" if is_mark else re.sub(r"\D", "", cell)
+                if is_mark:
+                    value = f"{float(cell.replace(',', '.')):g}"
+                else:
+                    value = re.sub(r"\D", "", cell)
                 # Between commas, 1.125 is what it seems; but nobody writes 1.200 for 1.2.
                 if conventions.decimal == "comma" or ("." in cell and (sheet.delimiter != "," or cell.endswith("0"))):
                     remedy = conventions.ask_for("decimal", "point or comma")
@@ -50,7 +55,9 @@ def _thousands(sheet: Sheet, conventions: Conventions) -> Iterator[tuple[int | N
 
 
 def _stopwatch_times(sheet: Sheet) -> Iterator[tuple[int | None, str, str]]:
-    for number, row in sheet.numbered_rows() if sheet.reads("time_per_unit") else ():
+    if not sheet.reads("time_per_unit"):
+        return
+    for number, row in sheet.numbered_rows():
         if isinstance(cell := row.get("time_per_unit"), str) and re.fullmatch(r"\d+:\d\d", cell):
             if not re.search("h+:mm", sheet.headers["time_per_unit"].lower()):
                 message = f"{quoted(cell)} is read as hours and minutes per piece."
@@ -68,4 +75,6 @@ def _midnights(sheet: Sheet) -> Iterator[tuple[int | None, str, str]]:
 def _is_midnight(cell: Any) -> bool:
     if isinstance(cell, DayAndTime):
         return not text_of(cell.time).strip("0:")
-    return cell.time() == time() if isinstance(cell, datetime) else bool(_MIDNIGHT.search(text_of(cell)))
+    if isinstance(cell, datetime):
+        return cell.time() == time()
+    return bool(_MIDNIGHT.search(text_of(cell)))

@@ -1,4 +1,7 @@
-"""The planner's own word on what an export's columns mean. It is kept in a YAML file, for tomorrow's export."""
+"""A mapping: what the planner says that an export's columns mean.
+
+It is kept in a YAML file and reused for later exports.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -6,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from scenarios.carriers.paths import Location
+from scenarios.carriers.input_files import Location
 from scenarios.carriers.yaml_files import read_yaml, yaml_text
 from scenarios.cells.conventions import quoted
 from scenarios.exports.headers import Meaning, parts_of, with_unit
@@ -34,13 +37,15 @@ class ColumnMapping:
     file: str = ""
 
     def stated(self, table: str) -> dict[str, Meaning]:
-        """By folded header."""
+        """The mapped meanings of a table's headers, keyed by `header_key`."""
         return {header_key(header): meaning for header, meaning in self.columns.get(table, {}).items()}
 
     def share_found(self, table: str, headers: Iterable[str]) -> float:
         """How many of the table's mapped headers are among these, from 0 to 1."""
         stated = self.stated(table).keys()
-        return len(stated & set(map(header_key, headers))) / len(stated) if stated else 0.0
+        if stated:
+            return len(stated & set(map(header_key, headers))) / len(stated)
+        return 0.0
 
 
 NO_MAPPING = ColumnMapping()
@@ -55,7 +60,7 @@ def choices_for(table: str) -> list[str]:
 
 
 def load_mapping(source: MappingSource) -> ColumnMapping:
-    """From a YAML file, or from what such a file holds."""
+    """Read a mapping from a YAML file or a dict. Raises InputError for an unknown table, column or unit."""
     if source is None:
         return NO_MAPPING
     file = "" if isinstance(source, Mapping) else str(source)

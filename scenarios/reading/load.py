@@ -1,13 +1,13 @@
-"""The way in: a checked scenario, or all its problems in the order of reading."""
+"""The entry points: load a checked scenario, or list all its problems in reading order."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from scenarios.carriers.paths import Location
-from scenarios.exports.mapping import MappingSource, load_mapping
-from scenarios.reading.building import build
-from scenarios.reading.forgiving import forgiven
+from scenarios.carriers.input_files import Location
+from scenarios.exports.column_mapping import MappingSource, load_mapping
+from scenarios.reading.assembly import build
+from scenarios.reading.legacy_files import with_legacy_errors_waived
 from scenarios.reading.sources import Source, open_source, source_of_data
 from scenarios.schema import TABLES
 from twin.model.errors import InputError, Problem
@@ -16,6 +16,8 @@ from twin.model.scenario import Scenario
 
 @dataclass(frozen=True)
 class Inspection:
+    """The result of `inspect`: the scenario, if it is valid, and every error and warning that was found."""
+
     scenario: Scenario | None  # None if any problem is an error
     problems: tuple[Problem, ...]  # errors first, then warnings
 
@@ -29,7 +31,7 @@ def load(source: Location, mapping: MappingSource = None) -> Scenario:
 
 
 def from_tables(tables: Mapping[str, Any]) -> Scenario:
-    """A checked scenario from rows as the YAML carrier holds them."""
+    """A checked scenario from a dict of tables, each a list of dicts, as in a YAML file."""
     return checked(inspect(tables))
 
 
@@ -37,7 +39,10 @@ def inspect(source: Location | Mapping[str, Any], mapping: MappingSource = None)
     """Like `load` or `from_tables`, but it returns all errors and warnings instead of raising."""
     try:
         stated = load_mapping(mapping)
-        found = source_of_data(source, mapping=stated) if isinstance(source, Mapping) else open_source(source, stated)
+        if isinstance(source, Mapping):
+            found = source_of_data(source, mapping=stated)
+        else:
+            found = open_source(source, stated)
     except InputError as error:
         return Inspection(None, error.problems)
     return inspect_source(found)
@@ -46,7 +51,7 @@ def inspect(source: Location | Mapping[str, Any], mapping: MappingSource = None)
 def inspect_source(source: Source) -> Inspection:
     try:
         scenario, problems = build(source.sheets, source.file)
-        if scenario is None and (mended := forgiven(source)) is not source:
+        if scenario is None and (mended := with_legacy_errors_waived(source)) is not source:
             source = mended
             scenario, problems = build(source.sheets, source.file)
     except InputError as error:
@@ -60,7 +65,10 @@ def inspect_source(source: Source) -> Inspection:
 
 
 def _reading_order(problem: Problem) -> tuple[bool, int, int]:
-    table = list(TABLES).index(problem.origin.table) if problem.origin.table in TABLES else -1
+    if problem.origin.table in TABLES:
+        table = list(TABLES).index(problem.origin.table)
+    else:
+        table = -1
     return problem.severity != "error", table, problem.origin.row or 0
 
 
