@@ -44,7 +44,7 @@ def state_from_rows(rows: Iterable[Mapping[str, Any]], scenario: Scenario, now: 
 
 
 def save_state(snapshot: Snapshot, path: Location, scenario: Scenario) -> None:
-    save_table(STATE, _state_rows(snapshot, scenario), path)
+    save_table(STATE, state_rows(snapshot, scenario), path)
 
 
 def _as_exported(grid: Grid, table: Table) -> Sheet:
@@ -70,7 +70,7 @@ def _is_log(sheet: Sheet, path: Location) -> bool:
     return bool(sheet.rows or sheet.headers) and read_sheet(path, log_table({})).is_complete
 
 
-def _state_rows(snapshot: Snapshot, scenario: Scenario) -> list[dict[str, Plain]]:
+def state_rows(snapshot: Snapshot, scenario: Scenario) -> list[dict[str, Plain]]:
     rows: list[dict[str, Plain]] = [{"status": "now", "start": _instant(snapshot.now, scenario.clock)}]
     for report in snapshot.reports:
         row = {name: value for name in STATE.by_name if (value := getattr(report, name)) is not None}

@@ -1,6 +1,19 @@
-"""Plants, uploads and runs, kept in one SQLite file."""
+"""Plants, uploads, runs and published plans, kept in one SQLite file."""
 
-from dashboards.store.records import Outcome, Plant, Request, Run
+from dashboards.store.boards import Conflict
+from dashboards.store.records import Board, Booked, Draft, Outcome, Plant, Request, Run, Version
 from dashboards.store.store import Store, default_path
 
-__all__ = ["Outcome", "Plant", "Request", "Run", "Store", "default_path"]
+__all__ = [
+    "Board",
+    "Booked",
+    "Conflict",
+    "Draft",
+    "Outcome",
+    "Plant",
+    "Request",
+    "Run",
+    "Store",
+    "Version",
+    "default_path",
+]

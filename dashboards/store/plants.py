@@ -12,6 +12,7 @@ from twin.model.errors import Origin, Problem
 
 ROW = "#row"  # a row's number in the planner's own file
 UPLOAD = "#upload"  # its files, its mapping, and the warnings from reading them
+LINEAGE = "#lineage"  # the published tables that it was derived from, and the bookings that it includes
 FIRST_ROW = 2  # in a workbook, under the header
 
 
@@ -37,7 +38,7 @@ def bare(tables: Tables) -> Tables:
     return {
         name: [{key: cell for key, cell in row.items() if key != ROW} for row in rows] if _has_rows(name) else rows
         for name, rows in tables.items()
-        if name != UPLOAD
+        if name not in (UPLOAD, LINEAGE)
     }
 
 

@@ -54,3 +54,60 @@ class Run:
     @property
     def active(self) -> bool:
         return self.status in ("queued", "running")
+
+
+@dataclass(frozen=True)
+class Board:
+    """What lasts of a plant while its tables change. `plant` is its published tables, or else its latest."""
+
+    id: str
+    plant: str
+    name: str
+
+
+@dataclass(frozen=True)
+class Version:
+    """A published plan. `run` holds the plan and its forecast at the time, and `changes` says what was new."""
+
+    board: str
+    number: int
+    plant: str
+    run: str
+    who: str
+    created: datetime
+    changes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One change in a draft. Its run holds the whole plan after the change."""
+
+    run: str
+    description: str
+    who: str
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A plan beside the published one. Steps that failed are left out, unless there is no other."""
+
+    id: str
+    board: str
+    created: datetime
+    status: Literal["open", "published", "discarded"]
+    steps: tuple[Step, ...]
+
+    @property
+    def run(self) -> str:
+        return self.steps[-1].run
+
+
+@dataclass(frozen=True)
+class Booked:
+    """A booking as it was received. A board's bookings are numbered from 1."""
+
+    number: int
+    key: str
+    content: Mapping[str, Any]
+    who: str
+    created: datetime

@@ -17,7 +17,9 @@ from typing import TYPE_CHECKING, Any
 import platformdirs
 
 from dashboards.store import codecs, owners
-from dashboards.store.database import execute, prepare, read_only, transaction
+from dashboards.store.boards import Boards
+from dashboards.store.database import exclusive, execute, prepare, read_only, transaction
+from dashboards.store.identities import assign_board
 from dashboards.store.records import Outcome, Plant, Request, Run, Status
 from twin.model.errors import InputError
 
@@ -25,8 +27,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ACTIVE = "status IN ('queued', 'running')"
-# Made when it is first needed, so that a store keeps its version and still opens in older releases.
-_MAPPINGS = "CREATE TABLE IF NOT EXISTS mappings (id TEXT PRIMARY KEY REFERENCES blobs, created TEXT NOT NULL)"
 
 
 def default_path() -> Path:
@@ -40,6 +40,7 @@ class Store:
         self.path = path.absolute()
         self._unwritten: dict[str, tuple[Status, tuple[str, ...]]] = {}  # stops that the disk had no room for
         prepare(self.path)
+        self.boards = Boards(self.path)
 
     def put(self, content: bytes) -> str:
         """Keep a plan or an upload, and return the key that it has by its content."""
@@ -50,9 +51,12 @@ class Store:
     def get(self, key: str) -> bytes:
         return zlib.decompress(self._one("file", "SELECT content FROM blobs WHERE key = ?", key)[0])
 
-    def add_plant(self, tables: Mapping[str, Any], name: str) -> str:
+    def add_plant(self, tables: Mapping[str, Any], name: str, like: str | None = None) -> str:
+        """The tables join the board of the stored tables `like`, or else the board of that name."""
         key = self.put(codecs.encode(tables))
-        execute(self.path, "INSERT OR REPLACE INTO plants VALUES (?, ?, ?)", key, name, _now())
+        with exclusive(self.path) as connection:
+            assign_board(connection, key, name, like)
+            connection.execute("INSERT OR REPLACE INTO plants VALUES (?, ?, ?)", (key, name, _now()))
         return key
 
     def plant(self, plant: str) -> Plant:
@@ -67,13 +71,10 @@ class Store:
         return json.loads(self.get(self.plant(plant).id))
 
     def add_mapping(self, mapping: Mapping[str, Any]) -> None:
-        execute(self.path, _MAPPINGS)
         execute(self.path, "INSERT OR REPLACE INTO mappings VALUES (?, ?)", self.put(codecs.encode(mapping)), _now())
 
     def mappings(self) -> list[dict[str, Any]]:
         """What the headers of earlier uploads meant, newest first."""
-        if not execute(self.path, "SELECT 1 FROM sqlite_master WHERE name = 'mappings'"):
-            return []
         return [json.loads(self.get(key)) for key, _ in execute(self.path, "SELECT * FROM mappings ORDER BY 2 DESC")]
 
     def add_run(self, request: Request) -> str:

@@ -8,10 +8,12 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 class Address:
     page: str = "overview"
     plant: str = ""
-    run: str = ""  # a comparison
+    run: str = ""  # a comparison, a draft's step, or a forecast of the published plan
     plan: str = ""  # one of its plans, if not the best
     order: str = ""
     answer: str = ""  # a run that answers this page's question
+    board: str = ""  # the plan is this plant's published one
+    draft: str = ""  # the plan is this draft's
 
     @classmethod
     def parse(cls, url: str) -> "Address":
@@ -26,5 +28,7 @@ class Address:
         return f"/{self.page}?{query}".rstrip("?")
 
     def at(self, page: str) -> "Address":
-        """Another page about the same plan."""
+        """Another page about the same plan. Of a draft or the published plan, that is its latest state."""
+        if self.draft or self.board:
+            return Address(page, board=self.board, draft=self.draft)
         return Address(page, self.plant, self.run, self.plan)

@@ -11,6 +11,7 @@ from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web import controls, first_look, runs
 from dashboards.web.place import Place
+from dashboards.web.services import services
 from dashboards.web.wiring import HERE, go, view
 
 
@@ -26,12 +27,18 @@ class Page:
     tools: Callable[[Place], Sequence[Node]] = _nothing
     needs_results: bool = True
     needs: Right = Right.LOOK
+    takes_brief: bool = False  # it can show a run that recorded only the plan's times and the orders' chances
 
     def show(self, place: Place) -> Node:
         ready = place.has_results or not self.needs_results
+        waiting = None if ready else no_results(place)
+        if place.has_results and not self.takes_brief:
+            full = services().planning.in_full(place.address.run)
+            ready = full.status == "done"
+            waiting = None if ready else runs.panel(place, full)
         titles = html.Div([html.H1(self.title), html.P(_subject(place), className="note")])
         heading = html.Header([titles, parts.inline(*self.tools(place)) if ready else None], className="heading")
-        return parts.stack(heading, first_look.banner(place), *(self.body(place) if ready else [no_results(place)]))
+        return parts.stack(heading, first_look.banner(place), *(self.body(place) if ready else [waiting]))
 
 
 def _subject(place: Place) -> str:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from dashboards.findings import Findings, PlanFindings
+from dashboards.planning import PlanSource
 from dashboards.store import Request, Run
 from dashboards.web.address import Address
 from dashboards.web.services import services
@@ -11,16 +12,23 @@ from twin.model.scenario import Scenario
 
 
 class Place:
-    """An address that names no run means the latest comparison: of its plant, or else of any.
+    """The plan on screen is a draft's, the published one, or one of a run's.
 
-    One that follows up a first look counts only once it is done.
+    An address that names no run means the latest: of its draft, of its board's published plan, or else the latest
+    comparison of its plant or of any. One that follows up a first look counts only once it is done.
     """
 
     def __init__(self, url: str) -> None:
         address, store = Address.parse(url), services().store
         self.run: Run | None
+        self.draft = store.boards.draft(address.draft) if address.draft else None
+        self.published = services().planning.published(address.board) if address.board else None
         if address.run:
             self.run = store.run(address.run)
+        elif self.draft:
+            self.run = store.run(self.draft.run)
+        elif self.published:
+            self.run = self.published.run
         else:
             runs = store.runs("compare", address.plant or None)
             shown = (run for run in runs if run.status == "done" or (run.active and not run.request.parent))
@@ -47,6 +55,15 @@ class Place:
     @property
     def plan(self) -> PlanFindings:
         return self.findings.plan(self.address.plan)
+
+    @property
+    def board(self) -> str:
+        """The lasting id of the plant on screen, whichever of its plans is shown."""
+        return services().store.boards.of_plant(self.address.plant) if self.address.plant else ""
+
+    @property
+    def source(self) -> PlanSource:
+        return PlanSource(self.address.run, self.plan.index, self.address.draft)
 
     def link(self, page: str) -> str:
         return self.address.at(page).url

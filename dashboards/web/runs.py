@@ -109,7 +109,7 @@ def follow(polls: int, here: str) -> Any:
     run = services().store.run(ctx.triggered_id["run"])
     if run.active:
         return no_update, progress_of(run), polls + 1, min(FIRST_POLL * (polls + 1), SLOWEST_POLL)
-    if run.request.kind == "compare":
+    if run.request.kind in ("compare", "forecast") or run.id == Address.parse(here).run:
         refresh()
         return no_update
     return _ended(Place(here), run), no_update, no_update, no_update

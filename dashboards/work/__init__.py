@@ -10,7 +10,19 @@ from dashboards.store import Outcome
 from scenarios.tables.single_table import receiving_warnings
 from twin.model.errors import Problem
 
-KINDS = ("compare", "pareto", "move", "calibrate", "explain", "whatif", "stress", "replan", "promise")
+KINDS = (
+    "compare",
+    "pareto",
+    "move",
+    "calibrate",
+    "explain",
+    "whatif",
+    "stress",
+    "replan",
+    "promise",
+    "draft",
+    "forecast",
+)
 
 
 def perform(job: Job) -> Outcome:

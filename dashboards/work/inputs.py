@@ -1,8 +1,10 @@
 """What a job is about."""
 
+from functools import lru_cache
 from typing import Any
 
 from dashboards.jobs import Job
+from dashboards.store import Store
 from dashboards.store.codecs import decode_plan
 from dashboards.store.plants import inspect_stored
 from scenarios.reading.load import checked
@@ -11,7 +13,16 @@ from twin.model.scenario import Scenario
 
 
 def scenario_of(job: Job) -> Scenario:
-    return checked(inspect_stored(job.store.tables(job.request.plant or "")))
+    return stored_scenario(job, job.request.plant or "")
+
+
+def stored_scenario(job: Job, plant: str) -> Scenario:
+    return _read(job.store, plant)
+
+
+@lru_cache(3)  # a draft's steps read the same tables again and again, and stored tables never change
+def _read(store: Store, plant: str) -> Scenario:
+    return checked(inspect_stored(store.tables(plant)))
 
 
 def plan_of(job: Job) -> Plan:

@@ -9,6 +9,7 @@ import pytest
 
 from dashboards.store import Outcome, Request, Store
 from dashboards.store.codecs import decode_plan, encode_plan
+from dashboards.store.database import VERSION
 from tests.support.jobs import on_a_full_disk
 from tests.support.processes import python
 from twin import InputError, Plan, Shipment, Task
@@ -75,7 +76,7 @@ os._exit(0)
     ],
 )
 def test_a_newer_store_is_refused_untouched(store, then):
-    with python("-c", NEWER, store.path, f"PRAGMA user_version = 2; {then}") as newer:
+    with python("-c", NEWER, store.path, f"PRAGMA user_version = {VERSION + 1}; {then}") as newer:
         assert newer.wait() == 0
     before = contents(store.path.parent)
     with pytest.raises(InputError, match="from a newer Plant Twin"):

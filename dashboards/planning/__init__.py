@@ -1,0 +1,10 @@
+"""Running a plant from one published plan. Pages and the JSON API share this, and it knows neither.
+
+`service` is the way in. `bookings` turns the floor's events into its state, `lineage` records what a set of tables
+was derived from, and `merging` joins two sets that were changed side by side.
+"""
+
+from dashboards.planning.bookings import Booking
+from dashboards.planning.service import PLAN_KINDS, Planning, PlanSource, Published, Receipt
+
+__all__ = ["PLAN_KINDS", "Booking", "PlanSource", "Planning", "Published", "Receipt"]

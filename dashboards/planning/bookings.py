@@ -1,0 +1,141 @@
+"""From the floor's events to its state: each booking updates the rows of the `floor` table."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime
+from typing import Any
+
+from twin.model.clock import Clock
+from twin.model.errors import InputError, suggest
+from twin.model.plan import Plan
+from twin.model.reports import STATUSES, Report, Snapshot, Status
+from twin.model.scenario import Scenario
+from twin.model.shop import Shop, shop_of
+from twin.studies.floor.reported import Reading
+
+_TIMES = ("at", "start", "until")
+_OPEN = ("running", "changeover")
+
+
+@dataclass(frozen=True)
+class Booking:
+    """One event on the floor. It happened `at`, which is local to the plant unless it has a zone.
+
+    `running` starts a task, or updates its count. `paused`, `done` and `closed` end that stretch of work, and
+    `quantity` is what was made in it; `done` without one stands for all that was missing. `start` is only needed
+    if the start was not booked. A machine is `down` from `at` and expected back at `until`; `up` ends the outage.
+    `now` only moves the floor's clock.
+    """
+
+    status: Status
+    at: datetime
+    machine: str | None = None
+    order: str | None = None
+    step: int | None = None
+    product: str | None = None
+    quantity: float | None = None
+    start: datetime | None = None
+    until: datetime | None = None
+    bulker: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        given = {name: value for name, value in asdict(self).items() if value is not None}
+        return {name: value.isoformat() if name in _TIMES else value for name, value in given.items()}
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any]) -> "Booking":
+        given = dict(content)
+        given.update({name: datetime.fromisoformat(content[name]) for name in _TIMES if name in content})
+        return cls(**given)
+
+
+def floor_after(scenario: Scenario, bookings: Iterable[Booking]) -> Snapshot:
+    """The scenario's floor with these bookings on top. Its clock never goes back."""
+    floor = Snapshot.of(scenario.floor)
+    now = floor.now
+    reports = list(floor.reports)
+    for booking in bookings:
+        now = max(now, scenario.clock.minutes(booking.at))
+        if booking.status in ("down", "up"):
+            reports = _with_outage(reports, booking, scenario.clock)
+        elif booking.status != "now":
+            reports = _with_work(reports, booking, scenario.clock)
+    return Snapshot(now, tuple(reports))
+
+
+def check_bookings(scenario: Scenario, plan: Plan, bookings: Sequence[Booking]) -> None:
+    """Raises unless the floor can be read with these bookings, so that none can block later forecasts."""
+    shop = shop_of(scenario)
+    planned = {task.order for task in plan.tasks}
+    for booking in bookings:
+        if booking.status not in STATUSES:
+            raise InputError(f'"{booking.status}" is not a status. {suggest(booking.status, STATUSES)}')
+        if booking.quantity is not None and not 0 <= booking.quantity < float("inf"):
+            raise InputError(f"The quantity is {booking.quantity:g}. Give zero or more.")
+        if booking.order is not None and booking.order not in planned and booking.order not in shop.orders:
+            remedy = suggest(booking.order, {*planned, *shop.orders})
+            raise InputError(f'"{booking.order}" is not an order or a run of the published plan. {remedy}')
+        if booking.status == "up" and booking.machine not in shop.aliases:
+            raise InputError(f"Name the machine that is up. {suggest(booking.machine or '', shop.aliases)}")
+    Reading(shop, plan, floor_after(scenario, bookings))
+
+
+def still_known(scenario: Scenario, floor: Snapshot) -> Snapshot:
+    """Without the reports about orders, steps, machines and bulkers that the scenario no longer has."""
+    shop = shop_of(scenario)
+    return replace(floor, reports=tuple(report for report in floor.reports if _is_known(shop, report)))
+
+
+def _is_known(shop: Shop, report: Report) -> bool:
+    if report.machine is not None and report.machine not in shop.aliases and report.machine not in shop.machines:
+        return False
+    if report.bulker is not None and report.bulker not in shop.bulkers:
+        return False
+    if report.order is None:
+        return True
+    if report.order not in shop.operations_by_order:
+        return bool(shop.stocked)  # it may be a run to stock, which only the plan knows
+    operations = shop.operations_by_order[report.order]
+    return any(report.step in (None, one.step) and report.product in (None, one.product) for one in operations)
+
+
+def _with_outage(reports: list[Report], booking: Booking, clock: Clock) -> list[Report]:
+    """It replaces the machine's outage so far. One that was announced for later stays."""
+    at = clock.minutes(booking.at)
+    begun = [
+        one for one in reports if (one.status, one.machine) == ("down", booking.machine) and (one.start or 0) <= at
+    ]
+    kept = [one for one in reports if one not in begun]
+    if booking.status == "up":
+        return kept
+    start = clock.minutes(booking.start or booking.at)
+    until = None if booking.until is None else clock.minutes(booking.until)
+    return [*(kept if start <= at else reports), Report("down", booking.machine, start=start, until=until)]
+
+
+def _with_work(reports: list[Report], booking: Booking, clock: Clock) -> list[Report]:
+    """It takes the place of the task's open row, and fills its own gaps from that."""
+    at = clock.minutes(booking.at)
+    report = Report(
+        booking.status, booking.machine, booking.order, booking.step, booking.product, bulker=booking.bulker
+    )
+    begun = next((one for one in reports if one.status in _OPEN and _is_same_task(one, report)), None)
+    start = None if booking.start is None else clock.minutes(booking.start)
+    quantity = booking.quantity
+    if begun is not None:
+        named = ("machine", "step", "product", "bulker", "quantity")
+        report = replace(report, **{name: getattr(begun, name) for name in named if getattr(report, name) is None})
+        if begun.status == "running":
+            start = begun.start if start is None else start
+            if quantity is None and booking.status in ("running", "paused"):
+                quantity = begun.quantity_done
+    if booking.status == "running":
+        report = replace(report, start=at if start is None else start, quantity_done=quantity)
+    elif booking.status != "changeover":
+        report = replace(report, start=start, end=at, quantity_done=quantity)
+    return [*(one for one in reports if one is not begun), report]
+
+
+def _is_same_task(one: Report, other: Report) -> bool:
+    pairs = ((one.step, other.step), (one.product, other.product), (one.machine, other.machine))
+    return one.order == other.order and all(None in pair or pair[0] == pair[1] for pair in pairs)

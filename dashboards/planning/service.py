@@ -1,0 +1,326 @@
+"""The published plan of each plant, the drafts beside it, and the bookings on top of it."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from dashboards.jobs import JobQueue
+from dashboards.planning.bookings import Booking, check_bookings, floor_after, still_known
+from dashboards.planning.lineage import basis_of, booked_in, with_lineage
+from dashboards.planning.merging import merged
+from dashboards.store import Conflict, Draft, Request, Run, Store, Version
+from dashboards.store.codecs import decode_plan
+from dashboards.store.database import as_the_server
+from dashboards.store.plants import inspect_stored
+from scenarios import Tables
+from scenarios.reading.load import checked
+from scenarios.states import state_from_rows, state_rows
+from twin.model.errors import InputError
+from twin.model.plan import Plan
+from twin.model.reports import Snapshot
+from twin.model.scenario import Scenario
+
+PLAN_KINDS = ("compare", "move", "draft", "forecast")  # runs that hold plans, and are read as `Findings`
+FLOOR = "floor"
+
+
+@dataclass(frozen=True)
+class PlanSource:
+    """A plan that someone is looking at: number `index` of a run. With `draft`, that run is the draft's last step."""
+
+    run: str
+    index: int = 0
+    draft: str = ""
+
+
+@dataclass(frozen=True)
+class Published:
+    """`run` is the newest finished forecast of the published plan.
+
+    `pending` is the forecast for later bookings, if there are any: it is under way, or else it has failed.
+    """
+
+    version: Version
+    run: Run
+    pending: Run | None = None
+
+    @property
+    def source(self) -> PlanSource:
+        return PlanSource(self.run.id)
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """`is_new` is false if the booking's key had come before, so that nothing was added."""
+
+    number: int
+    is_new: bool
+
+
+class Planning:
+    """Safe to use from any thread. It checks no roles, and leaves all simulating to the queue's workers.
+
+    `scenario_of` gives the scenario of a set of stored tables, or raises with their errors.
+    """
+
+    def __init__(self, store: Store, queue: JobQueue, scenario_of: Callable[[str], Scenario]) -> None:
+        self.boards = store.boards
+        self._store = store
+        self._queue = queue
+        self._scenario_of = scenario_of
+        self._forecasting = threading.Lock()
+        self._booking = threading.Lock()
+        self._plan_in = lru_cache(4)(lambda run: decode_plan(store.file(run, "0/plan")))
+        self._is_brief = lru_cache(256)(lambda run: bool(store.result(run).get("brief")))
+
+    # The published plan
+
+    def version(self, board: str) -> Version:
+        """The published one. Raises if there is none."""
+        if version := self.boards.latest(board):
+            return version
+        name = self.boards.board(board).name
+        raise InputError(f"{name} has no published plan yet. Compare plans, apply one, and publish it.")
+
+    def plan(self, version: Version) -> Plan:
+        """As it was published. Its times count from the start of the scenario `version.plant`."""
+        return self._plan_in(version.run)
+
+    def published(self, board: str) -> Published:
+        """Returns at once. If bookings have come since the last forecast and none is under way, one is queued."""
+        with self._forecasting:
+            version = self.version(board)
+            booked = booked_in(self._store.tables(version.plant))
+            newest = self._store.run(version.run)
+            pending = None
+            tried = booked
+            for number, name in self.boards.forecasts(board, version.number):
+                run = self._store.run(name)
+                if run.status == "done":
+                    newest = run
+                    tried = max(tried, number)
+                    break
+                if pending is None and (run.active or run.status == "failed"):
+                    pending = run
+                    tried = number
+            if tried < self.boards.last_booking(board) and not (pending and pending.active):
+                pending = self._forecast(version)
+            if pending and pending.status == "done":
+                return Published(version, pending)
+            return Published(version, newest, pending)
+
+    def current(self, board: str, seconds: float) -> Published:
+        """As `published`, but it waits up to `seconds` for a forecast that covers all bookings."""
+        deadline = time.monotonic() + seconds
+        while (found := self.published(board)).pending and found.pending.active and time.monotonic() < deadline:
+            self.wait(found.pending.id, deadline - time.monotonic())
+        return found
+
+    def wait(self, run: str, seconds: float) -> Run:
+        """The run once it has ended, or as it is after `seconds`."""
+        deadline = time.monotonic() + seconds
+        while (found := self._store.run(run)).active and time.monotonic() < deadline:
+            time.sleep(0.05)
+        return found
+
+    def in_full(self, run: str, start: bool = True) -> Run:
+        """The run that has all findings for a finished one: itself, unless its result says that it is `brief`.
+
+        Then the full one is queued when first asked for. Without `start`, the brief run stands in until that is done.
+        """
+        brief = self._store.run(run)
+        if not self._is_brief(run):
+            return brief
+        with self._forecasting, as_the_server():
+            children = self._store.runs("forecast", brief.request.plant, parent=run)
+            full = next((one for one in children if one.status not in ("cancelled", "interrupted")), None)
+            if not start:
+                return full if full and full.status == "done" else brief
+            if full:
+                return full
+            asked = {name: brief.request.parameters.get(name) for name in ("replications", "against")}
+            asked |= {"index": 0, "timed_for": brief.request.plant}
+            request = Request("forecast", "Full forecast", brief.request.plant, asked, brief.request.seed, run)
+            return self._store.run(self._queue.submit(request))
+
+    def _forecast(self, version: Version) -> Run:
+        with as_the_server():  # it follows from what others have stored, so a viewer may set it off
+            plant = self.with_bookings(version.plant)
+            parameters = {"index": 0, "timed_for": version.plant, "replications": self._replications(version.run)}
+            seed = self._store.run(version.run).request.seed
+            title = f"Forecast of version {version.number}"
+            run = self._queue.submit(Request("forecast", title, plant, parameters, seed, version.run))
+            self.boards.add_forecast(version.board, version.number, booked_in(self._store.tables(plant)), run)
+        return self._store.run(run)
+
+    # The floor
+
+    def book(self, board: str, bookings: Sequence[tuple[str, Booking]], who: str) -> list[Receipt]:
+        """Append bookings, each with its idempotency key: all of them, or none if one cannot be used.
+
+        They are on disk when this returns. A key that comes again counts once, and must come with the same booking.
+        """
+        with self._booking:
+            while True:  # another server on the same store may book in between
+                last = self.boards.last_booking(board)
+                receipts, new = self._sort_out(board, bookings, last)
+                if not new:
+                    return receipts
+                version = self.version(board)
+                scenario = replace(self._scenario_of(version.plant), floor=self._floor_of(version.plant).rows)
+                check_bookings(scenario, self.plan(version), list(new.values()))
+                if self.boards.add_bookings(board, last, [(key, one.to_dict()) for key, one in new.items()], who):
+                    return receipts
+
+    def floor(self, board: str) -> Snapshot:
+        """The published floor with all bookings since. Times count from the start of the published scenario."""
+        return self._floor_of(self.version(board).plant)
+
+    def _sort_out(
+        self, board: str, bookings: Sequence[tuple[str, Booking]], last: int
+    ) -> tuple[list[Receipt], dict[str, Booking]]:
+        receipts = []
+        new: dict[str, Booking] = {}
+        for key, booking in bookings:
+            if stored := self.boards.booking(board, key):
+                earlier = Booking.from_dict(stored.content)
+                receipts.append(Receipt(stored.number, False))
+            elif key in new:
+                earlier = new[key]
+                receipts.append(Receipt(last + 1 + list(new).index(key), False))
+            else:
+                earlier = new[key] = booking
+                receipts.append(Receipt(last + len(new), True))
+            if earlier != booking:
+                raise Conflict(f'The key "{key}" was used for another booking. Give each booking a key of its own.')
+        return receipts, new
+
+    def _floor_of(self, plant: str) -> Snapshot:
+        return self._caught_up(plant)[0]
+
+    def _caught_up(self, plant: str) -> tuple[Snapshot, int]:
+        """The floor of these tables with later bookings on top, and the number of the last."""
+        scenario = self._scenario_of(plant)
+        booked = booked_in(self._store.tables(plant))
+        later = self.boards.bookings(self.boards.of_plant(plant), booked)
+        floor = floor_after(scenario, [Booking.from_dict(one.content) for one in later])
+        return still_known(scenario, floor), later[-1].number if later else booked
+
+    # Tables
+
+    def with_bookings(self, plant: str) -> str:
+        """These tables with all bookings so far in their floor."""
+        tables = self._store.tables(plant)
+        if booked_in(tables) >= self.boards.last_booking(self.boards.of_plant(plant)):
+            return plant
+        floor, booked = self._caught_up(plant)
+        return self.derive(plant, tables | {FLOOR: state_rows(floor, self._scenario_of(plant))}, booked)
+
+    def derive(self, plant: str, tables: Mapping[str, Any], booked: int | None = None) -> str:
+        """Store tables that were made by changing those of `plant`. `booked` is given if the floor is a newer one."""
+        source = self._store.tables(plant)
+        basis = plant if self.boards.is_published(plant) else basis_of(source)
+        name = str(tables.get("settings", {}).get("name") or self._store.plant(plant).name)
+        marked = with_lineage(tables, basis, booked_in(source) if booked is None else booked)
+        return self._store.add_plant(marked, name, like=plant)
+
+    def receive(self, board: str, tables: Tables) -> str:
+        """Store tables that are to replace the published ones, such as today's export.
+
+        If they report progress, that supersedes the bookings so far. If not, the floor so far goes with them.
+        """
+        version = self.version(board)
+        floor, booked = self._caught_up(version.plant)
+        scenario = inspect_stored(tables).scenario
+        if (floor.reports or floor.now) and not (scenario and scenario.floor):
+            rows = state_rows(floor, self._scenario_of(version.plant))
+            if scenario:
+                floor = still_known(scenario, state_from_rows(rows, scenario))
+                rows = state_rows(replace(floor, now=max(floor.now, 0.0)), scenario)
+            tables = tables | {FLOOR: rows}
+        return self.derive(version.plant, tables, booked)
+
+    def _up_to_date(self, plant: str, version: Version) -> str:
+        """These tables with what has been published and booked since they were derived."""
+        mine = self._store.tables(plant)
+        basis = plant if self.boards.is_published(plant) else basis_of(mine)
+        basis = basis or self.boards.versions(version.board)[-1].plant
+        if basis == plant:
+            return self.with_bookings(version.plant)
+        if basis == version.plant:
+            return self.with_bookings(plant)
+        base, theirs = self._store.tables(basis), self._store.tables(version.plant)
+        # The floor is one report of one moment, so the later one is taken whole.
+        is_mine_later = self._floor_time(plant) > self._floor_time(version.plant)
+        reported = mine if is_mine_later or theirs.get(FLOOR) == base.get(FLOOR) else theirs
+        floor = {FLOOR: reported.get(FLOOR, [])}
+        tables = merged(base | floor, mine | floor, theirs | floor)
+        checked(inspect_stored(tables))
+        return self.with_bookings(self.derive(version.plant, tables, booked_in(reported)))
+
+    def _floor_time(self, plant: str) -> float:
+        scenario = self._scenario_of(plant)
+        return scenario.clock.moment(Snapshot.of(scenario.floor).now).timestamp()
+
+    # Drafts
+
+    def revise(
+        self,
+        source: PlanSource,
+        description: str,
+        who: str,
+        *,
+        plant: str | None = None,
+        plan: str | None = None,
+        kind: str = "draft",
+        parameters: Mapping[str, Any] | None = None,
+    ) -> Draft:
+        """Add a step to the source's draft, or else start a draft. It returns at once: `Draft.run` is queued.
+
+        `plant` gives other tables, from `derive` or `receive`, and `plan` the key of another plan in the store, with
+        times as in the source's scenario. The plan is carried over to those tables, to what has been published since,
+        and to all bookings. A run of another `kind` makes the plan itself, and ends in `work.draft.outcome_of_step`.
+        Raises `Conflict` if the draft has moved on from the source.
+        """
+        origin = self._store.run(source.run).request
+        assert origin.plant is not None
+        tables = plant or origin.plant
+        self._scenario_of(tables)
+        board = self.boards.of_plant(origin.plant)
+        asked: dict[str, Any] = {"index": source.index, "given": plan, "timed_for": origin.plant, "base": 0}
+        asked["replications"] = self._replications(source.run)
+        if version := self.boards.latest(board):
+            tables = self._up_to_date(tables, version)
+            asked["base"] = version.number
+            asked["against"] = {"run": version.run, "plant": self.with_bookings(version.plant)}
+        run = self._queue.submit(
+            Request(kind, description, tables, {**(parameters or {}), **asked}, origin.seed, source.run)
+        )
+        try:
+            if source.draft:
+                return self.boards.add_step(source.draft, source.run, run, who)
+            return self.boards.add_draft(board, run, who)
+        except Conflict:
+            self._queue.cancel(run)
+            raise
+
+    def replace_tables(self, board: str, tables: Tables, description: str, who: str) -> Draft:
+        """Start a draft that carries the published plan over to a whole new set of tables. See `receive`."""
+        source = PlanSource(self.version(board).run)
+        return self.revise(source, description, who, plant=self.receive(board, tables))
+
+    def undo(self, draft: str, seen: str) -> Draft:
+        """Take back the last step, whose run is `seen`. Taking back the only step discards the draft."""
+        left = self.boards.remove_step(draft, seen)
+        self._queue.cancel(seen)
+        return left
+
+    def publish(self, draft: str, seen: str, who: str) -> Version:
+        """Raises `Conflict` if the draft's last run is not `seen`, or if a version was published after it."""
+        return self.boards.publish(draft, seen, who)
+
+    def _replications(self, run: str) -> int:
+        return self._store.result(run)["replications"]

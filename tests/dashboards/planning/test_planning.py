@@ -1,0 +1,163 @@
+"""One saw that is always open, from 06:00. A piece takes ten minutes, so every time below is plain arithmetic."""
+
+from datetime import datetime
+
+import pytest
+
+from dashboards.planning import Booking, PlanSource
+from dashboards.store import Conflict, Store
+from dashboards.store.database import read_only
+from tests.support.planning import inline_services, publish_first
+from twin import InputError
+
+A = {"order": "A", "product": "P", "quantity": 6, "due": "2027-03-01 07:30"}
+B = {"order": "B", "product": "P", "quantity": 12, "due": "2027-03-01 09:30"}
+C = {"order": "C", "product": "P", "quantity": 3, "due": "2027-03-01 18:00"}
+TABLES = {
+    "settings": {"start": "2027-03-01 06:00", "timezone": "Europe/Berlin", "objective": "tardiness"},
+    "machines": [{"machine": "Saw"}],
+    "routes": [{"product": "P", "step": 1, "machine": "Saw", "time_per_unit": 10}],
+    "orders": [A, B],
+}
+
+
+@pytest.fixture
+def services(tmp_path):
+    services = inline_services(Store(tmp_path / "runs.sqlite"))
+    publish_first(services, TABLES)
+    return services
+
+
+def at(time, day=1):
+    return datetime.fromisoformat(f"2027-03-0{day} {time}")
+
+
+def ends(services, run=None):
+    """When each order is done, in minutes from the start. Without a run, under the published plan."""
+    run = run or services.planning.current("shop", 0).run.id
+    assert services.store.run(run).status == "done", services.store.run(run).problems
+    return services.findings(run).best.orders["planned"].round(6).to_dict()
+
+
+def with_orders(services, *orders, source=None):
+    source = source or services.planning.published("shop").source
+    plant = services.store.run(source.run).request.plant
+    edited = services.planning.derive(plant, services.store.tables(plant) | {"orders": list(orders)})
+    return services.planning.revise(source, "Edit orders", "bob", plant=edited)
+
+
+def publish(services, draft):
+    return services.planning.publish(draft.id, draft.run, "bob")
+
+
+def step_of(draft):
+    return PlanSource(draft.run, draft=draft.id)
+
+
+def test_a_draft_leaves_the_published_plan_alone_until_it_is_published(services):
+    draft = with_orders(services, A | {"quantity": 12}, B)
+    assert (ends(services), ends(services, draft.run)) == ({"A": 60, "B": 180}, {"A": 120, "B": 240})
+    assert services.store.result(draft.run)["effect"]["kpis"]["tardiness"]["difference"] == pytest.approx(30 + 30)
+    publish(services, draft)
+    assert ends(services) == {"A": 120, "B": 240}
+    history = [(one.number, one.who, one.changes) for one in services.store.boards.versions("shop")]
+    assert history == [(2, "bob", ("Edit orders",)), (1, "ann", ("First plan",))]
+
+
+def test_the_forecast_follows_the_bookings_and_a_repeated_one_counts_once(services):
+    start = "start", Booking("running", at("06:30"), "Saw", "A", 1)
+    pause = "pause", Booking("paused", at("07:00"), "Saw", "A", 1, quantity=2)
+    services.planning.book("shop", [start], "olga")
+    assert ends(services) == {"A": 90, "B": 210}
+    receipts = services.planning.book("shop", [start, pause, pause], "olga")
+    assert [(one.number, one.is_new) for one in receipts] == [(1, False), (2, True), (2, False)]
+    assert ends(services) == {"A": 60 + 40, "B": 220}
+    services.planning.book("shop", [("down", Booking("down", at("07:00"), "Saw", until=at("09:00")))], "olga")
+    assert ends(services)["A"] == 180 + 40
+    services.planning.book("shop", [("up", Booking("up", at("08:00"), "Saw"))], "olga")
+    assert ends(services)["A"] == 120 + 40
+    with pytest.raises(Conflict, match="another booking"):
+        services.planning.book("shop", [("start", pause[1])], "olga")
+
+
+@pytest.mark.parametrize(
+    "booking",
+    [
+        Booking("done", at("07:00"), "Drill", "A", 1),
+        Booking("done", at("07:00"), "Saw", "Z", 1),
+        Booking("done", at("07:00"), "Saw", "A", 2),
+        Booking("done", at("07:00"), "Saw", "A", 1, quantity=-1),
+        Booking("done", at("07:00"), "Saw", "A", 1, start=at("08:00")),
+        Booking("down", at("07:00"), "Saw"),
+        Booking("up", at("07:00"), "Drill"),
+    ],
+)
+def test_a_booking_that_cannot_be_read_is_refused_with_its_batch(services, booking):
+    with pytest.raises(InputError):
+        services.planning.book("shop", [("good", Booking("now", at("06:10"))), ("bad", booking)], "olga")
+    assert services.store.boards.bookings("shop") == []
+
+
+def test_bookings_made_while_a_draft_is_open_outlast_its_publishing(services):
+    services.planning.book("shop", [("1", Booking("paused", at("06:30"), "Saw", "A", 1, quantity=1))], "olga")
+    draft = with_orders(services, A, B | {"quantity": 6})
+    services.planning.book("shop", [("2", Booking("paused", at("07:00"), "Saw", "A", 1, quantity=2))], "olga")
+    publish(services, draft)
+    assert ends(services) == {"A": 60 + 30, "B": 150}
+
+
+def test_a_viewer_gets_a_fresh_forecast(services):
+    services.planning.book("shop", [("1", Booking("now", at("07:00")))], "olga")
+    rights = read_only.set(True)
+    try:
+        assert ends(services) == {"A": 120, "B": 240}
+    finally:
+        read_only.reset(rights)
+
+
+def test_the_second_of_two_drafts_is_refused_and_then_keeps_both_changes(services):
+    first, second = with_orders(services, A, B, C), with_orders(services, A | {"quantity": 3}, B)
+    publish(services, first)
+    with pytest.raises(Conflict, match="Version 2 was published by bob"):
+        publish(services, second)
+    publish(services, services.planning.revise(step_of(second), "Bring up to date", "bob"))
+    done = ends(services)
+    assert (sorted(done), max(done.values())) == (["A", "B", "C"], 30 + 120 + 30)
+
+
+def test_two_changes_of_one_row_are_never_merged(services):
+    first, second = with_orders(services, A | {"quantity": 1}, B), with_orders(services, A | {"quantity": 2}, B)
+    publish(services, first)
+    with pytest.raises(Conflict, match='"A" in the table orders'):
+        services.planning.revise(step_of(second), "Bring up to date", "bob")
+
+
+def test_a_cell_can_be_set_back_to_what_an_earlier_version_had(services):
+    publish(services, with_orders(services, A | {"quantity": 1}, B))
+    publish(services, with_orders(services, A, B))
+    assert ends(services) == {"A": 60, "B": 180}
+
+
+def test_a_tab_that_missed_a_step_can_neither_add_undo_discard_nor_publish(services):
+    seen = with_orders(services, A)
+    later = with_orders(services, A, C, source=step_of(seen))
+    for act in (
+        lambda: with_orders(services, B, source=step_of(seen)),
+        lambda: services.planning.undo(seen.id, seen.run),
+        lambda: services.store.boards.discard(seen.id, seen.run),
+        lambda: publish(services, seen),
+    ):
+        with pytest.raises(Conflict, match="another tab"):
+            act()
+    assert services.planning.undo(later.id, later.run) == seen
+    assert services.planning.undo(seen.id, seen.run).status == "discarded"
+
+
+def test_the_next_days_tables_take_over_the_plan_and_the_floor(services):
+    done = Booking("done", at("07:00"), "Saw", "A", 1)
+    services.planning.book("shop", [("1", done), ("2", Booking("paused", at("08:00"), "Saw", "B", 1, quantity=5))], "o")
+    today = TABLES | {"settings": TABLES["settings"] | {"start": "2027-03-02 06:00"}, "orders": [B]}
+    draft = services.planning.replace_tables("shop", today, "Tuesday's export", "erp")
+    assert ends(services, draft.run) == {"B": 70}
+    [order] = services.store.result(draft.run)["effect"]["orders"]
+    assert order["later_by"] == pytest.approx(22 * 60)  # it goes on at 06:00 in place of 08:00 the day before
