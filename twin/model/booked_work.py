@@ -60,7 +60,7 @@ def mode_on(operation: Operation, machine: str) -> Mode:
 
 
 def resumed(operation: Operation, mode: Mode, bookings: Sequence[Commitment]) -> Mode:
-    """Where a step's time does not depend on its quantity, the part before a pause is not spent again."""
+    """The mode for the rest of a paused step. A time that does not depend on quantity loses the part that is spent."""
     paused = math.fsum(booking.task.quantity or 0.0 for booking in bookings if booking.paused)
     if not paused or mode.time_per_unit.mean or mode.loads > 1:
         return mode
@@ -86,6 +86,7 @@ class _Step:
         self.nodes = [*self.parts, *filter(None, [self.remainder])]
 
     def link(self, steps: "dict[Operation, _Step]") -> None:
+        """Add the arcs from the step's predecessors that the bookings bear out."""
         for earlier in map(steps.__getitem__, self._before):
             for part, booking in self.parts.items():
                 for source, supplied in earlier.parts.items():
@@ -98,7 +99,10 @@ class _Step:
                     _connect(source, self.remainder)
 
     def link_loose_ends(self, steps: "dict[Operation, _Step]") -> None:
-        """Where the next step has gone ahead without it, unfinished work holds up the first step that has not."""
+        """Mend the nodes that have no successor, because the next step has gone ahead without them.
+
+        They lose their storage and overlap. If unfinished, they precede the first later step that has a remainder.
+        """
         if self._after:
             for node in self.nodes:
                 booking = self.parts.get(node)
@@ -121,6 +125,7 @@ class _Step:
 
 
 def _part(whole: Operation, booking: Commitment, bookings: Sequence[Commitment]) -> Operation:
+    """The operation for one booking."""
     task = booking.task
     quantity = booking.task.quantity or 0.0
     mode = resumed(whole, mode_on(whole, task.machine), bookings).sized(quantity)
@@ -138,11 +143,12 @@ def _part(whole: Operation, booking: Commitment, bookings: Sequence[Commitment])
 
 
 def _precedes(source: Commitment, taker: Commitment) -> bool:
+    """Whether the taker can have used the source's output."""
     return source.task.booking < taker.task.booking and (source.status == "done" or taker.status == "running")
 
 
 def _hand_over(source: Operation, supplied: Commitment, taker: Commitment) -> None:
-    """The taker is running, so whatever it should have waited for before starting no longer holds it."""
+    """Relax the source's overlap and `min_wait` so that they allow the actual start of its running taker."""
     [(machine, mode)] = source.modes.items()
     overlap = mode.route.overlap or supplied.status == "running"
     handed_over = supplied.task.start if overlap else supplied.task.end

@@ -13,7 +13,11 @@ Window = tuple[float, float]
 
 
 class Calendar:
-    """Shifts and overtime, less closures, unrolled as far as anyone asks. Without shifts it is always open."""
+    """The open time of a machine or a crew: its shifts and overtime, less its closures.
+
+    Open time is a sorted list of windows (opens, closes), in minutes from the start, which is extended on demand.
+    Without shifts, it is open but for closures. A query that reaches beyond `LONGEST_HORIZON` raises `too_long()`.
+    """
 
     def __init__(
         self,
@@ -33,7 +37,7 @@ class Calendar:
         self.always_open = self._round_the_clock and not any(end > 0 for _, end in self._closures)
 
     def window(self, time: float) -> Window:
-        """The open stretch that holds `time`, or else the next one."""
+        """The window that holds `time`, or else the next one."""
         while True:
             windows, closings = self._unrolled
             index = bisect_right(closings, time + EPSILON)
@@ -42,7 +46,7 @@ class Calendar:
             self._unroll(2 * max(self._horizon, time, 2 * WEEK))
 
     def windows(self, start: float, end: float) -> Iterator[Window]:
-        """The whole open stretches that touch this period."""
+        """The windows that overlap this period, uncut."""
         while start < end:
             opens, closes = self.window(start)
             if opens < end:
@@ -50,10 +54,11 @@ class Calendar:
             start = closes
 
     def open_time(self, start: float, end: float) -> float:
+        """The open minutes between two instants."""
         return sum(min(closes, end) - max(opens, start) for opens, closes in self.windows(start, end))
 
     def advance(self, time: float, work: float) -> float:
-        """When `work` minutes of open time from `time` are over."""
+        """The instant at which `work` open minutes have passed since `time`."""
         while work > 0:
             opens, closes = self.window(time)
             time = max(time, opens)
@@ -64,7 +69,7 @@ class Calendar:
         return time
 
     def retreat(self, time: float, work: float) -> float:
-        """From when `work` minutes of open time are over at `time`; the start, if there are not as many."""
+        """The instant that lies `work` open minutes before `time`; 0 if there are not that many."""
         if work > 0:
             for opens, closes in reversed(list(self.windows(0.0, time))):
                 if work <= min(closes, time) - opens:
@@ -91,7 +96,7 @@ class Calendar:
                 if day.weekday() in shift.days:
                     opens, closes = (self._clock.at(day, minute) for minute in _span(shift))
                     found.append((opens, closes, shift_name(shift)))
-        return sorted(shift for shift in found if shift[1] > max(shift[0], 0) and shift[0] < end)
+        return sorted((opens, closes, name) for opens, closes, name in found if closes > max(opens, 0) and opens < end)
 
     def _unroll(self, horizon: float) -> None:
         if self._horizon >= LONGEST_HORIZON:
@@ -102,12 +107,13 @@ class Calendar:
         else:
             spans = [(opens, closes) for opens, closes, _ in self.shifts(horizon)] + self._overtime
             windows = _subtract(merge(spans), [(-math.inf, 0.0), *self._closures])
-            windows = [window for window in windows if window[1] < horizon]  # a later one may still grow
+            windows = [(opens, closes) for opens, closes in windows if closes < horizon]  # a later one may still grow
         self._unrolled = (windows, [closes for _, closes in windows])
         self._horizon = horizon
 
 
 def too_long() -> InputError:
+    """The error for work that would run beyond `LONGEST_HORIZON`."""
     return InputError(
         f"The work does not finish within {LONGEST_YEARS} years. "
         "Check the units of times and quantities, and that machines and their crews are open at the same hours."
@@ -130,16 +136,19 @@ def merge(spans: Iterable[Window]) -> list[Window]:
 
 
 def _span(shift: Shift) -> Window:
-    return shift.start, shift.end if shift.end > shift.start else shift.end + DAY
+    """In minutes from the midnight before it starts."""
+    if shift.end > shift.start:
+        return shift.start, shift.end
+    return shift.start, shift.end + DAY
 
 
 def _covers_the_week(shifts: Sequence[Shift]) -> bool:
-    spans = [
-        (_span(shift)[0] + day * DAY + week, _span(shift)[1] + day * DAY + week)
-        for shift in shifts
-        for day in shift.days
-        for week in (-WEEK, 0.0)
-    ]
+    spans = []
+    for shift in shifts:
+        start, end = _span(shift)
+        for day in shift.days:
+            for week in (-WEEK, 0.0):  # a Sunday night shift of the week before covers Monday morning
+                spans.append((start + day * DAY + week, end + day * DAY + week))
     return any(start <= 0 and end >= WEEK for start, end in merge(spans))
 
 

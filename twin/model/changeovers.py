@@ -12,6 +12,12 @@ from twin.model.rows import ANY, IDLE, Changeover
 
 
 class ChangeoverRules:
+    """Looks up the sequence-dependent changeover between two families on a machine.
+
+    A machine's own rows beat rows for all machines. Within each, an exact pair beats one wildcard, which beats two.
+    `named_machines` and `named_families` are those that some row mentions; `grades` are by family.
+    """
+
     def __init__(self, rows: Sequence[Changeover], grades: Mapping[str, float]) -> None:
         self._rows: dict[tuple[str | None, str, str], list[Changeover]] = defaultdict(list)
         self._matrix = rows if isinstance(rows, ChangeoverMatrix) else None
@@ -45,7 +51,7 @@ class ChangeoverRules:
         return list(places), indices.reshape(len(befores), len(afters))
 
     def minutes(self, machine: str, before: str, after: str) -> float:
-        """On average, without the machine's setup time."""
+        """The changeover's mean time, without the machine's setup time; 0 if it is forbidden."""
         row = self.between(machine, before, after)
         return row.time.mean if row and row.time else 0.0
 
@@ -75,7 +81,9 @@ class ChangeoverRules:
 
     def _holds(self, when: str, before: str, after: str) -> bool:
         rise = self.grades.get(after, math.nan) - self.grades.get(before, math.nan)
-        return when == "always" or (rise > 0 if when == "grade_up" else rise < 0)
+        if when == "grade_up":
+            return rise > 0
+        return when == "always" or rise < 0
 
 
 def _matrix_codes(
@@ -103,4 +111,5 @@ def _matrix_codes(
 
 def _precedence(row: Changeover) -> tuple[bool, float, bool]:
     """Among equally specific rows, one with a condition wins, then the longer one."""
-    return row.when != "always", math.inf if row.time is None else row.time.mean, row.from_ != ANY
+    minutes = math.inf if row.time is None else row.time.mean
+    return row.when != "always", minutes, row.from_ != ANY

@@ -19,7 +19,10 @@ def time_of_day(minute: float) -> str:
 
 @dataclass(frozen=True)
 class Clock:
-    """`start` is minute 0: a local date-time in `timezone`, or one that carries its own offset."""
+    """Converts between local date-times and minutes from the scenario's start, across changes of daylight saving.
+
+    `start` is minute 0: a local date-time in `timezone`, or one that carries its own offset.
+    """
 
     start: datetime
     timezone: str = "UTC"

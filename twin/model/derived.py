@@ -1,4 +1,4 @@
-"""What is worked out from an immutable value, once."""
+"""Memoising what is computed from an immutable value, such as a scenario."""
 
 import functools
 from collections.abc import Callable
@@ -9,7 +9,10 @@ Result = TypeVar("Result")
 
 
 def derived(function: Callable[[Source], Result]) -> Callable[[Source], Result]:
-    """Keeps the result on the argument, so that it goes when the argument does, and no large value is hashed."""
+    """Decorator that caches a one-argument function's result on the argument itself.
+
+    Unlike `functools.cache`, it hashes no large value, and the result is freed with the argument.
+    """
     key = f"{function.__module__}.{function.__qualname__}"
 
     @functools.wraps(function)

@@ -12,7 +12,10 @@ from twin.model.graph import PlanGraph, WaitReason, Work
 
 
 class Precedence(NamedTuple):
-    """A precedence that holds under every execution: on the other work's start or end, with or without `min_wait`."""
+    """An arc that holds under every execution: a work may not start before the `other` ends.
+
+    With `at_start`, the other's start is enough. With `rests`, the other's `min_wait` has to pass too.
+    """
 
     other: Work
     at_start: bool
@@ -20,7 +23,11 @@ class Precedence(NamedTuple):
 
 
 class DispatchConstraints:
-    """The plan settles lot sizes, runs, and the turns at bulkers. Lists are by the index of the work."""
+    """What a dispatcher has to respect when it departs from a plan's sequence and machines.
+
+    The plan settles lot sizes, runs, and the order in which batches use each bulker. Lists are by the index of the
+    work.
+    """
 
     def __init__(self, graph: PlanGraph) -> None:
         self._graph = graph
@@ -32,7 +39,7 @@ class DispatchConstraints:
         links = [[] if work.has_begun else self._links_of(work) for work in self._graph.works]
         if self._shop.fifo_storages:
             for works in self._graph.by_machine.values():
-                for first, second in pairwise(filter(self._drains_in_turn, works)):
+                for first, second in pairwise(filter(self._drains_fifo_storage, works)):
                     if not second.has_begun:
                         links[second.index].append(Precedence(first, at_start=True, rests=False))
         return links
@@ -44,20 +51,31 @@ class DispatchConstraints:
 
     @cached_property
     def blocks(self) -> dict[int, list[Work]]:
-        """All other work, as it is chosen: one work alone, or a rolling lot by its first."""
+        """The units that a dispatcher chooses among, by the index of their first work.
+
+        A block is a single work, a load or a rolling lot. `bound` work is in none.
+        """
         return {block[0].index: block for own in self._blocks(bound=False).values() for block in own}
 
     @cached_property
     def machines(self) -> list[list[str]]:
         """The machines that may choose each work, in order of name; none for one that is not the first of a block."""
-        moves = self._graph.plan.execution.mode == LIVE
-        return [
-            (self._alternatives(work) if moves else [work.machine]) if work.index in self.blocks else []
-            for work in self._graph.works
-        ]
+        is_live = self._graph.plan.execution.mode == LIVE
+        machines: list[list[str]] = []
+        for work in self._graph.works:
+            if work.index not in self.blocks:
+                machines.append([])
+            elif is_live:
+                machines.append(self._alternatives(work))
+            else:
+                machines.append([work.machine])
+        return machines
 
     def hold(self, work: Work) -> float:
-        """Out of its turn, a run is not taken before its forecast start: made early, it would only sit in stock."""
+        """The earliest time at which the work may be taken out of turn.
+
+        For a run to stock, that is its planned start: made early, it would only sit in stock.
+        """
         if work.operation.order:
             return 0.0
         return work.task.start or 0.0
@@ -94,11 +112,11 @@ class DispatchConstraints:
                 reached += [other for other, _ in self._graph.waits(work)]
         return found
 
-    def _drains_in_turn(self, work: Work) -> bool:
+    def _drains_fifo_storage(self, work: Work) -> bool:
         return any(fill.mode.route.storage in self._shop.fifo_storages for fill in self._graph.sources(work))
 
     def _alternatives(self, work: Work) -> list[str]:
-        if work.task.lot or work.load or work.index in self._needed_for_variety or self._drains_in_turn(work):
+        if work.task.lot or work.load or work.index in self._needed_for_variety or self._drains_fifo_storage(work):
             return [work.machine]
         return [name for name in work.operation.modes if name == work.machine or self._can_move(work, name)]
 
@@ -132,7 +150,7 @@ class DispatchConstraints:
         return longest
 
     def _can_move(self, work: Work, machine: str) -> bool:
-        """The task fits a shift there, hands over in the same way, and its bulkers reach that machine."""
+        """Whether the work fits a shift on that machine, hands over in the same way, and its bulkers connect."""
         shop = self._shop
         mode = work.operation.modes[machine]
         planned = work.mode.route
@@ -147,7 +165,7 @@ class DispatchConstraints:
         return all(not names or machine in names for names in (feeders, *outlets))
 
     def _can_move_run(self, run: Work, machine: str) -> bool:
-        """Its products fit side by side there, and take equally long."""
+        """Whether the run's products fit side by side on that machine, and take equally long there."""
         shop = self._shop
         row = self._shop.machines[machine]
         times = []

@@ -32,7 +32,10 @@ _LARGEST_SD_TO_MEAN = 100
 
 @dataclass(frozen=True, slots=True)
 class Duration:
-    """A kind from `PARAMETERS` and its parameters. Impossible ones raise a ValueError that says what to change."""
+    """A distribution of a time in minutes: a `kind` from `PARAMETERS`, its `parameters`, and its `mean`.
+
+    Impossible parameters raise a ValueError that says what to change.
+    """
 
     kind: str
     parameters: tuple[float, ...]
@@ -41,7 +44,9 @@ class Duration:
     def __post_init__(self) -> None:
         values = tuple(map(float, self.parameters))
         _check(self.kind, values)
-        object.__setattr__(self, "parameters", tuple(sorted(values)) if self.kind == "empirical" else values)
+        if self.kind == "empirical":
+            values = tuple(sorted(values))
+        object.__setattr__(self, "parameters", values)
         object.__setattr__(self, "mean", _mean(self.kind, self.parameters))
 
     @classmethod
@@ -62,6 +67,7 @@ class Duration:
 
     @property
     def varies(self) -> bool:
+        """Whether two draws can differ."""
         if self.kind in ("lognormal", "gamma"):
             return self.parameters[1] > 0
         if self.kind in ("exponential", "weibull"):
@@ -82,7 +88,7 @@ class Duration:
         return Duration(self.kind, tuple(value * factor for value in self.parameters))
 
     def quantile(self, share: Any) -> Any:
-        """The duration that this share (a number or an array, between 0 and 1) of outcomes stays below."""
+        """The inverse of the cumulative distribution function, at a number or an array strictly between 0 and 1."""
         if not self.varies:
             return self.mean + 0.0 * share
         if self.kind == "empirical":
@@ -104,11 +110,13 @@ def quantiles(kind: str, parameters: Any, share: Any) -> Any:
         falling = high - np.sqrt((1 - share) * (high - low) * (high - mode))
         return np.where(share * (high - low) < mode - low, rising, falling)
     if kind == "uniform":
-        return parameters[0] + share * (parameters[1] - parameters[0])
+        low, high = parameters
+        return low + share * (high - low)
     if kind == "exponential":
         return -parameters[0] * np.log1p(-share)
     if kind == "weibull":
-        return parameters[1] * (-np.log1p(-share)) ** (1 / parameters[0])
+        shape, scale = parameters
+        return scale * (-np.log1p(-share)) ** (1 / shape)
     from scipy import special  # slow to import, and checking a scenario never samples
 
     mean, sd = parameters

@@ -12,7 +12,7 @@ MOST_CHOICES_LISTED = 12
 
 @dataclass(frozen=True, slots=True)
 class Origin:
-    """Where a row came from. `row` counts as the user's editor does."""
+    """Where a row came from: its `file`, its `table`, and its `row` as the user's editor numbers it."""
 
     file: str = ""
     table: str = ""
@@ -24,7 +24,11 @@ NOWHERE = Origin()
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """An `error` cannot be run; a plan that breaks a `limit` runs but is not feasible; a `warning` is advice."""
+    """One thing that is wrong with the input: a `message` with the remedy, and the `origin` and `column` at fault.
+
+    By `severity`: an `error` cannot be run; a plan that breaks a `limit` runs but is not feasible; a `warning` is
+    advice.
+    """
 
     message: str
     origin: Origin = NOWHERE

@@ -18,7 +18,7 @@ WEIGHTS = (
     "time", "log_time", "log_weight", "log_work_left", "slowness", "slack", "open_slack", "work_allowance",
     "step_allowance", "changeover", "wait", "arrival", "margin",
 )  # fmt: skip
-_TIMES = ("patience", "tolerance")
+_TIMES = ("patience", "tolerance")  # the settings that are minutes, not weights
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -54,15 +54,21 @@ class Execution:
 
     @property
     def follows_forecast(self) -> bool:
+        """Whether live execution keeps to the plan's own sequence until the floor departs from its times."""
         return self.mode == LIVE and self.rule in CLASSIC_RULES and self.tolerance is not None
 
     def in_mode(self, mode: str) -> "Execution":
-        """A patience belongs to the mode that it was found for. The classic rules change over just in time."""
+        """The same rule under another mode.
+
+        `patience` is reset, since it was tuned for the old mode: to 0 for live execution, so that machines change over
+        just in time, and otherwise to None. An evolved rule keeps its patience between strict and live.
+        """
         if mode == self.mode or (self.rule == EVOLVED and FLEXIBLE not in (mode, self.mode)):
             return replace(self, mode=mode)
         return replace(self, mode=mode, patience=0.0 if mode == LIVE else None)
 
     def with_weights(self, weights: Mapping[str, float]) -> "Execution":
+        """With these weights in place of its own. Zeros and names that are not in `WEIGHTS` are left out."""
         return replace(self, weights=tuple((name, float(weights[name])) for name in WEIGHTS if weights.get(name)))
 
     @property
@@ -75,7 +81,9 @@ class Execution:
     def parse(cls, mode: str, settings: str) -> "Execution":
         """The inverse of `mode` and `settings`."""
         words = settings.split()
-        rule = words.pop(0).lower() if words and "=" not in words[0] else ""
+        rule = ""
+        if words and "=" not in words[0]:
+            rule = words.pop(0).lower()
         if rule not in ("", EVOLVED, FIRST_COME, *CLASSIC_RULES):
             raise InputError(f'"{rule}" is not a rule. {suggest(rule, (*CLASSIC_RULES, FIRST_COME))}')
         numbers = dict(map(_setting, words))
@@ -86,6 +94,7 @@ class Execution:
 
 
 def check_execution(mode: str | None) -> None:
+    """Raise unless `mode` is one of `EXECUTIONS`, or None."""
     if mode is not None and mode not in EXECUTIONS:
         raise InputError(f'"{mode}" is not a way to follow a plan. {suggest(mode, EXECUTIONS)}')
 

@@ -19,7 +19,11 @@ STORES = Machine("(stores)", count=None)  # where an order without a route of it
 
 @dataclass
 class ComponentUse:
-    """One row of the bill of materials in one order: what it takes from the stores, and whether the rest is made."""
+    """One row of the bill of materials, applied to one order.
+
+    The order's `step` needs `quantity` of `component`. `supplies` are the stock and receipts that it draws on, and
+    `is_made` says whether a shortfall has to be made.
+    """
 
     component: str
     step: int | None  # of the parent; None if that has no route
@@ -30,7 +34,7 @@ class ComponentUse:
 
 @dataclass
 class Requirement:
-    """How much of a product an order has to make, and what goes into that."""
+    """An order's net requirement for a product: the `quantity` to make, and the components that this `uses`."""
 
     quantity: float
     uses: list[ComponentUse] = field(default_factory=list)
@@ -38,7 +42,7 @@ class Requirement:
 
 @dataclass
 class Inputs:
-    """What something waits for."""
+    """What a step waits for: the `operations` that make its components, and the `supplies` of the others."""
 
     operations: list[Operation] = field(default_factory=list)
     supplies: list[Supply] = field(default_factory=list)
@@ -53,14 +57,16 @@ class Routing:
             self._steps.setdefault((route.order, route.product), {}).setdefault(route.step, []).append(route)
 
     def steps(self, order: Order | None, product: str) -> Steps:
+        """The order's own route for the product if it has one, or else the product's; empty if there is neither."""
         own = self._steps.get((order.order, product)) if order else None
         return own or self._steps.get((None, product), {})
 
 
 class Explosion:
-    """Turns orders into operations. Each follows all that it needs.
+    """Bill-of-materials explosion: turns orders into operations, linked as a precedence graph.
 
-    An operation gets a machine of its own in place of one with an unlimited count. `slots` holds these by name.
+    `operations` are in topological order. In place of a machine with an unlimited count, each operation gets a single
+    machine of its own, called a slot. `slots` holds these by name.
     """
 
     def __init__(
@@ -84,10 +90,11 @@ class Explosion:
         self._modes: dict[tuple[str | None, str, int, float], dict[str, Mode]] = {}
         self._levels: dict[str, list[str]] = {}
 
-    def requirements(self, order: Order, stores: Inventory, supplied: Container[Key]) -> dict[str, Requirement]:
-        """What the order has to make once it has drawn on the stores, components first.
+    def requirements(self, order: Order, inventory: Inventory, supplied: Container[Key]) -> dict[str, Requirement]:
+        """Gross-to-net: what the order has to make once it has drawn on the inventory, components first.
 
-        A component that is used in several places is made once. The `supplied` steps have their bought ones already.
+        A component that is used in several places is made once. The `supplied` steps have their bought components
+        already.
         """
         uses: dict[str, list[ComponentUse]] = defaultdict(list)
         found: dict[str, Requirement] = {}
@@ -95,7 +102,8 @@ class Explosion:
             steps = self._routing.steps(order, product)
             quantity = float(order.quantity) if product == order.product else 0.0
             for use in sorted(uses[product], key=lambda use: use.step or 0):
-                use.supplies, short = stores.draw(order.order, product, use.quantity, self._is_bought(order, product))
+                is_bought = self._is_bought(order, product)
+                use.supplies, short = inventory.draw(order.order, product, use.quantity, is_bought)
                 use.is_made = short > 0
                 quantity += short
             if quantity <= 0:
@@ -115,6 +123,7 @@ class Explosion:
         return dict(reversed(found.items()))
 
     def add_order(self, order: Order, requirements: Mapping[str, Requirement]) -> None:
+        """Append the operations that make these requirements."""
         complete: dict[str, Inputs] = {}
         for product, requirement in requirements.items():
             inputs: dict[int | None, Inputs] = defaultdict(Inputs)
@@ -133,12 +142,13 @@ class Explosion:
                 operation.completes += (component,)
 
     def add_stocked(self, product: str) -> None:
+        """Append the one operation of a product that is made to stock, for a quantity of 1."""
         self._add_steps(None, product, self._routing.steps(None, product), 1.0, {})
 
     def _add_steps(
         self, order: Order | None, product: str, steps: Steps, quantity: float, inputs: Mapping[int | None, Inputs]
     ) -> Operation | None:
-        """Returns the last."""
+        """Append an operation for each step, each after the one before and its `inputs`. Returns the last, if any."""
         last: Operation | None = None
         for (step, routes), started in zip(steps.items(), started_quantities(steps, quantity), strict=True):
             family = next((route.family for route in routes if route.family), self._products[product].family_name)
@@ -147,11 +157,11 @@ class Explosion:
             before: list[Operation] = [last] if last else []
             operation = Operation(len(self.operations), order, product, family, step, started, modes, split, before)
             if own := inputs.get(step):
-                before += dict.fromkeys(own.operations)
+                operation.before += dict.fromkeys(own.operations)
                 operation.supplies = tuple(dict.fromkeys(supply for supply in own.supplies if supply.is_awaited))
             if not self._unlimited.isdisjoint(modes):
                 self._give_slots(operation)
-            for earlier in before:
+            for earlier in operation.before:
                 earlier.after.append(operation)
             self.operations.append(operation)
             last = operation
@@ -161,6 +171,7 @@ class Explosion:
         return not (self._parts[product] or self._routing.steps(order, product))
 
     def _parents_first(self, top: str) -> list[str]:
+        """The product and its components at every level, each after all products that use it."""
         if top not in self._levels:
             graph: dict[str, list[str]] = {}
             open_ends = [top]
@@ -168,7 +179,8 @@ class Explosion:
                 if (product := open_ends.pop()) not in graph:
                     graph[product] = [part.component for part in self._parts[product]]
                     open_ends += graph[product]
-            self._levels[top] = list(TopologicalSorter(graph).static_order() if len(graph) > 1 else graph)[::-1]
+            components_first = TopologicalSorter(graph).static_order() if len(graph) > 1 else graph
+            self._levels[top] = list(components_first)[::-1]
         return self._levels[top]
 
     def _give_slots(self, operation: Operation) -> None:
@@ -183,9 +195,11 @@ class Explosion:
         operation.modes = dict(sorted(modes.items()))
 
     def _modes_of(self, routes: Sequence[Route], quantity: float) -> dict[str, Mode]:
+        """By machine. Operations of one step share the result, unless their times depend on the quantity."""
         sizes = (self._machines[route.machine].load_size for route in routes)
-        is_own = any(route.rolling_speed for route in routes) or any(size and quantity > size for size in sizes)
-        key = (routes[0].order, routes[0].product, routes[0].step, quantity if is_own else 0.0)
+        takes_several_loads = any(size and quantity > size for size in sizes)
+        depends_on_quantity = takes_several_loads or any(route.rolling_speed for route in routes)
+        key = (routes[0].order, routes[0].product, routes[0].step, quantity if depends_on_quantity else 0.0)
         if key not in self._modes:
             self._modes[key] = {route.machine: self._mode(route, quantity) for route in routes}
         return self._modes[key]
@@ -199,13 +213,15 @@ class Explosion:
         elif per_unit is None and speed and product.weight_per_length:
             per_unit = Duration.fixed(1 / (speed * product.weight_per_length))
         needs = self._resources.needs(self._machines[route.machine].needs, route.needs)
-        return Mode(route, route.time or ZERO, per_unit or ZERO, needs, self._machines[route.machine].load_size).sized(
-            quantity
-        )
+        load_size = self._machines[route.machine].load_size
+        return Mode(route, route.time or ZERO, per_unit or ZERO, needs, load_size).sized(quantity)
 
 
 def consuming_step(steps: Iterable[int], part: Component) -> int | None:
-    """An order's own route may lack the step that is named: then it is the next one, or else the last."""
+    """The step that takes the component; None without a route.
+
+    An order's own route may lack the step that the row names. Then it is the next one, or else the last.
+    """
     numbers = list(steps)
     if not numbers:
         return None

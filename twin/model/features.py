@@ -20,7 +20,7 @@ SomePolicy = TypeVar("SomePolicy", bound=Policy)
 
 
 class Feature(StrEnum):
-    """What bears on a plan at nominal times, as a planner would name it."""
+    """A constraint that a scenario may have and a policy may support. Its value is the planner's name for it."""
 
     TO_ORDER = "products made to order"
     STOCK = "products made to stock"
@@ -57,9 +57,9 @@ def supports(features: Iterable[Feature], remedy: str = "Use ga.") -> Callable[[
     def decorate(policy: SomePolicy) -> SomePolicy:
         @functools.wraps(policy)
         def checked(scenario: Scenario, search: Search) -> Plan | Proposal:
-            if beyond := _beyond(scenario, supported):
+            if unsupported := _unsupported(scenario, supported):
                 name = checked.__name__.replace("_", "-")
-                raise Unsupported(f"{name} cannot plan with {', '.join(beyond)}. {remedy}".strip())
+                raise Unsupported(f"{name} cannot plan with {', '.join(unsupported)}. {remedy}".strip())
             return policy(scenario, search)
 
         checked.features = supported  # type: ignore[attr-defined]
@@ -70,7 +70,7 @@ def supports(features: Iterable[Feature], remedy: str = "Use ga.") -> Callable[[
 
 
 def supported_by(policy: Policy) -> frozenset[Feature] | None:
-    """None if the policy does not say."""
+    """The features that a policy declares with `supports`; None if it declares none."""
     features = getattr(policy, "features", None)
     if not isinstance(features, frozenset):
         return None
@@ -78,6 +78,7 @@ def supported_by(policy: Policy) -> frozenset[Feature] | None:
 
 
 def uses_only(scenario: Scenario, features: Iterable[Feature]) -> bool:
+    """Whether the scenario has no feature beyond these."""
     return features_of(shop_of(scenario)).keys() <= set(features)
 
 
@@ -135,6 +136,7 @@ def _uses(shop: Shop) -> dict[Feature, Iterable[str]]:
 
 
 def _may_leave(shop: Shop, crew: str, mode: Mode) -> bool:
+    """Whether the crew can go home while the mode's machine is open."""
     hours = shop.crew_calendars[crew]
     return not hours.always_open and hours is not shop.calendars[mode.route.machine]
 
@@ -144,6 +146,7 @@ def _changes_over(shop: Shop, mode: Mode) -> bool:
 
 
 def _unnamed(is_used: object) -> list[str]:
+    """The examples of a feature that belongs to no product or machine."""
     return [""] if is_used else []
 
 
@@ -151,6 +154,6 @@ def _waits(operation: Operation) -> set[float]:
     return {mode.route.min_wait for mode in operation.modes.values()}
 
 
-def _beyond(scenario: Scenario, supported: frozenset[Feature]) -> list[str]:
+def _unsupported(scenario: Scenario, supported: frozenset[Feature]) -> list[str]:
     used = features_of(shop_of(scenario)).items()
     return [f'{feature} (see "{name}")' if name else feature for feature, name in used if feature not in supported]

@@ -28,7 +28,10 @@ def format_of(scenario: Scenario) -> int:
 
 
 def means_format_2(scenario: Scenario) -> bool:
-    """In format 1, an order makes all its components, whatever their stock, and plans do not keep `max_wait`."""
+    """Whether the scenario is to be read by the rules of format 2.
+
+    In format 1, an order makes all its components, whatever their stock, and plans do not keep `max_wait`.
+    """
     return scenario.settings.format > 1 or _uses_new_columns(scenario)
 
 
@@ -47,7 +50,7 @@ def _has_component_stock(scenario: Scenario) -> bool:
 
 
 def components_needed(scenario: Scenario) -> set[str]:
-    """Those of the ordered products, at every level."""
+    """The components of the ordered products, at every level of the bill of materials."""
     needed: set[str] = set()
     parents = {order.product for order in scenario.orders}
     while parents := {row.component for row in scenario.components if row.product in parents} - needed:

@@ -10,7 +10,11 @@ def rank(number: Triangle) -> Triangle:
 
 
 def satisfaction(completion: Triangle, due: float, due_latest: float) -> float:
-    """The share of the completion's area that also lies under the due date, which falls from 1 to 0 by `due_latest`."""
+    """The agreement index of a fuzzy completion time with a fuzzy due date.
+
+    That is the share of the completion's area which also lies under the due date's membership function, which falls
+    from 1 at `due` to 0 at `due_latest`.
+    """
     low, mode, high = completion
     if high <= due + 1e-6:
         return 1.0

@@ -1,4 +1,4 @@
-"""Sparing the garbage collector work that finds nothing."""
+"""Pausing Python's cyclic garbage collector while many objects are made."""
 
 import gc
 import threading
@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 
 class _Pauses:
+    """The pauses that are open, in all threads. The last to close restores the collector."""
+
     lock = threading.Lock()
     count = 0
     was_enabled = False
@@ -14,9 +16,10 @@ class _Pauses:
 
 @contextmanager
 def without_collecting() -> Iterator[None]:
-    """For a short step that makes a few objects per task. It also serves as a decorator.
+    """Pause the collector, for the whole process. For a short step that makes a few objects per task.
 
-    Every so many new objects, Python looks for cycles among all that exist: on a large plant, a fifth of the time.
+    Every so many new objects, Python looks for cycles among all that exist: on a large plant, a fifth of the time. This
+    also serves as a decorator.
     """
     with _Pauses.lock:
         if not _Pauses.count:

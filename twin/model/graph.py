@@ -1,4 +1,4 @@
-"""A plan tied to its shop: each task with its operation, and who waits for whom."""
+"""A plan as a precedence graph over its shop: each task with its operation and machine, and what it waits for."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
@@ -16,7 +16,7 @@ from twin.model.shop import Shop
 
 
 class WaitReason(Enum):
-    """Why one piece of work waits for another, as a message says it."""
+    """The kinds of arc in the precedence graph. Each value is the wording for a message about a deadlock."""
 
     MATERIAL = "for its material from"
     TURN = "for its turn after"
@@ -29,7 +29,11 @@ class WaitReason(Enum):
 
 @dataclass(eq=False, slots=True)
 class Work:
-    """What a machine does in one go: a task, or all rows of a run to stock, which goes at the pace of the first."""
+    """A node of the precedence graph: one task, or all the rows of a run to stock, which are made side by side.
+
+    `index` is its place in `PlanGraph.works`. `operation`, `mode` and `quantity` are those of its first row, which sets
+    the pace. It has a `commitment` if it is done, running or frozen.
+    """
 
     index: int
     rows: tuple[Task, ...]  # each with its quantity
@@ -37,8 +41,8 @@ class Work:
     mode: Mode = field(repr=False)
     quantity: float
     commitment: Commitment | None = None
-    load: "list[Work]" = field(default_factory=list, repr=False)  # all that share it, if several do; the first leads
-    lead: float = 0.0  # by how much it is let go ahead of its pin, for a changeover that cannot begin sooner
+    load: "list[Work]" = field(default_factory=list, repr=False)  # all works of its load, if several; the first leads
+    lead: float = 0.0  # minutes by which it is released before its pin, for a changeover that holds a tool
 
     @property
     def task(self) -> Task:
@@ -50,20 +54,21 @@ class Work:
 
     @property
     def nominal(self) -> float:
-        """A load takes as long as its longest task."""
+        """Its mean running time. A load takes as long as its longest task."""
         if self.load:
             return max(member.mode.nominal(member.quantity) for member in self.load)
         return self.mode.nominal(self.quantity)
 
     @property
     def not_before(self) -> float:
+        """The earliest time at which the plan releases it, and all that share its load."""
         if self.load:
             return max(member.task.not_before or 0.0 for member in self.load) - self.load[0].lead
         return (self.task.not_before or 0.0) - self.lead
 
     @property
     def members(self) -> "list[Work]":
-        """Its load, or else itself."""
+        """All works of its load, or else just this one."""
         return self.load or [self]
 
     @property
@@ -81,7 +86,11 @@ class Work:
 
 
 class PlanGraph:
-    """Built from a plan whose rows all name known work on eligible machines."""
+    """The precedence graph of a plan whose rows all name known work on eligible machines.
+
+    `works` are its nodes, in the plan's order. `by_machine`, `by_operation` (by index) and `by_bulker` group them, each
+    in that order. Arcs come from `waits`.
+    """
 
     @without_collecting()
     def __init__(self, shop: Shop, plan: Plan) -> None:
@@ -105,11 +114,11 @@ class PlanGraph:
             self._form_loads()
 
     def sources(self, work: Work) -> list[Work]:
-        """The work whose output this one takes."""
+        """The works whose output this one takes: all lots of its operation's predecessors."""
         return [source for operation in work.operation.before for source in self.by_operation[operation.index]]
 
     def drains(self, work: Work) -> list[Work]:
-        """The work that takes this one's output."""
+        """The works that take this one's output: all lots of its operation's successors."""
         return [drain for operation in work.operation.after for drain in self.by_operation[operation.index]]
 
     def bulkers_for(self, work: Work) -> list[str]:
@@ -118,7 +127,10 @@ class PlanGraph:
         return [row.bulker for row in self.shop.bulkers_for(work.mode, work.quantity, drained_by)]
 
     def successions(self, machine: str) -> Iterator[tuple[Work | None, str, Changeover | None]]:
-        """Each work with the family before it and the changeover between them; last, without work, the one to idle."""
+        """For each work on the machine: the work, the family before it, and the changeover row between them.
+
+        The last item has no work, and is the changeover to idle. A machine without work yields nothing.
+        """
         family = self.shop.machines[machine].first_family
         between = self.shop.changeovers.between
         for work in self.by_machine[machine]:
@@ -128,7 +140,7 @@ class PlanGraph:
             yield None, family, between(machine, family, IDLE)
 
     def cycle(self, machine: str) -> float:
-        """Its nominal running, setup and changeover time, from idle to idle."""
+        """The machine's nominal running, setup and changeover time, from idle to idle."""
         setup = self.shop.machines[machine].setup_time.mean
         changing = sum(change.time.mean for _, _, change in self.successions(machine) if change and change.time)
         return sum(work.nominal + setup for work in self.by_machine[machine]) + changing
@@ -140,8 +152,13 @@ class PlanGraph:
 
     @cached_property
     def ranks(self) -> list[int]:
-        """By the index of the work, its turn for operators and tools: as planned, and at equal starts by machine."""
-        groups = groupby(self.works, lambda work: (work.index,) if work.task.start is None else work.task.start)
+        """By the index of the work, its priority for operators and tools: by planned start, then by machine name."""
+
+        def planned_start(work: Work) -> object:
+            """A work without one ties with no other."""
+            return (work.index,) if work.task.start is None else work.task.start
+
+        groups = groupby(self.works, planned_start)
         ranked = (work for _, alike in groups for work in sorted(alike, key=lambda work: work.machine))
         ranks = [0] * len(self.works)
         for rank, work in enumerate(ranked):
@@ -158,7 +175,7 @@ class PlanGraph:
         ahead: dict[int, list[Work]] = defaultdict(list)
         if self.shop.fifo_storages:
             for works in self.by_machine.values():
-                stored = ([fill for fill in self.sources(work) if self._keeps_turn(fill)] for work in works)
+                stored = ([fill for fill in self.sources(work) if self._is_stored_fifo(fill)] for work in works)
                 for first, second in pairwise(filter(None, stored)):
                     for fill in second:
                         if fill not in first and not fill.has_begun:
@@ -166,7 +183,7 @@ class PlanGraph:
         return dict(ahead)
 
     def waits(self, work: Work) -> list[tuple[Work, WaitReason]]:
-        """All that the work waits for, and why."""
+        """The work's predecessors in the graph, each with the kind of arc."""
         waits = [(source, WaitReason.MATERIAL) for source in self.sources(work)]
         if work.load and not work.follows:
             waits += [(source, WaitReason.MATERIAL) for member in work.load[1:] for source in self.sources(member)]
@@ -179,10 +196,15 @@ class PlanGraph:
         return waits
 
     def sequence(self, wanted: Sequence[Work] | None = None) -> list[Work]:
-        """All work, each after what it waits for and otherwise as `wanted`. Raises if the plan cannot finish."""
+        """A topological order of the `wanted` works (all, by default) and their predecessors, by depth-first search.
+
+        It keeps the given order where the arcs allow. Raises `InputError` on a cycle: the plan cannot finish.
+        """
         placed: dict[Work, None] = {}
         for goal in self.works if wanted is None else wanted:
-            path = {} if goal in placed else {goal: iter(self.waits(goal))}
+            if goal in placed:
+                continue
+            path = {goal: iter(self.waits(goal))}
             while path:
                 work = next(reversed(path))
                 for awaited, _ in path[work]:
@@ -211,6 +233,8 @@ class PlanGraph:
                 work.lead = time - self.shop.calendars[machine].retreat(time, needed)
 
     def _form_loads(self) -> None:
+        """Join the works that follow each other on a machine under one load name. Done works join none."""
+
         def load_of(work: Work) -> object:
             is_done = work.commitment is not None and work.commitment.status == "done"
             if work.task.load and not is_done:
@@ -223,7 +247,7 @@ class PlanGraph:
                     for work in load:
                         work.load = load
 
-    def _keeps_turn(self, work: Work) -> bool:
+    def _is_stored_fifo(self, work: Work) -> bool:
         return work.mode.route.storage in self.shop.fifo_storages
 
     def _deadlock(self, cycle: list[Work]) -> InputError:
@@ -233,6 +257,7 @@ class PlanGraph:
 
 
 def cannot_finish(links: Sequence[str], task: Task) -> InputError:
+    """The error for a deadlock, from a sentence for each wait in it."""
     if len(links) <= 12:
         shown = links
     else:
@@ -245,12 +270,13 @@ def group_runs(shop: Shop, tasks: Sequence[Task]) -> list[list[Task]]:
     """Each task on its own, but the rows of a run to stock together."""
     groups: dict[object, list[Task]] = {}
     for index, task in enumerate(tasks):
-        groups.setdefault((task.machine, task.order) if task.product in shop.stocked else index, []).append(task)
+        key = (task.machine, task.order) if task.product in shop.stocked else index
+        groups.setdefault(key, []).append(task)
     return list(groups.values())
 
 
 def commitments_by_machine(shop: Shop) -> dict[str, list[Commitment]]:
-    """One per piece of work, so one for all rows of a run."""
+    """In each machine's order. The rows of a run to stock have one commitment between them."""
     commitments = {id(commitment.task): commitment for commitment in shop.scenario.state.commitments}
     grouped = defaultdict(list)
     for rows in group_runs(shop, [commitment.task for commitment in commitments.values()]):
@@ -292,7 +318,10 @@ def _complete_run(shop: Shop, rows: list[Task]) -> list[Task]:
 
 
 def with_single_machines(shop: Shop, plan: Plan) -> Plan:
-    """Such a row goes to the eligible machine that is free first. One that has none is left for the checker."""
+    """The plan with a single machine in each row that names a work centre or outside processing.
+
+    Such a row goes to the eligible machine that is free first. One that has none is left for the checker.
+    """
     if all(task.machine in shop.machines for task in plan.tasks):
         return plan
 

@@ -15,13 +15,16 @@ Source = Literal["stock", "receipt", "lead time", "missing"]
 
 @dataclass(frozen=True, slots=True)
 class Supply:
-    """Where some of a component comes from, and when. What is `missing` is assumed to come with the last receipt."""
+    """A source of a component: its stock, a receipt, or a purchase with a lead time.
+
+    It is there at `date`, plus a random `delay`. What is `missing` is assumed to come with the last receipt.
+    """
 
     product: str
     source: Source
     date: float = 0.0
     delay: Duration = ZERO
-    turn: int = 0  # among the product's receipts
+    turn: int = 0  # its number among the product's receipts
 
     @property
     def expected(self) -> float:
@@ -29,17 +32,18 @@ class Supply:
 
     @property
     def key(self) -> int:
-        """For the random number of its delay, which all that wait for it share."""
+        """The random number key of its delay, which all operations that wait for it share."""
         return random_numbers.key("receipt", self.product, self.turn)
 
     @property
     def is_awaited(self) -> bool:
+        """Whether it can hold work back."""
         return self.expected > 0 or self.delay.varies
 
 
 @dataclass(frozen=True, slots=True)
 class Allocation:
-    """What one order gets from one supply."""
+    """Pegging: the `quantity` that an `order` gets from a `supply`."""
 
     order: str
     quantity: float
@@ -47,7 +51,10 @@ class Allocation:
 
 
 class Inventory:
-    """What is left of each component as orders draw on it. `allocations` says who got what."""
+    """The stock and receipts of each component that no order has drawn yet.
+
+    `allocations` lists what has been drawn, and by which order.
+    """
 
     def __init__(self, products: Mapping[str, Product], receipts: Iterable[Receipt], counts_stock: bool) -> None:
         self.allocations: list[Allocation] = []
@@ -64,7 +71,10 @@ class Inventory:
         self._last = {name: supplies[-1][0] for name, supplies in self._left.items()}
 
     def draw(self, order: str, product: str, quantity: float, is_bought: bool) -> tuple[list[Supply], float]:
-        """The supplies that this need takes from, and what remains to be made."""
+        """Allocate up to `quantity` to the order. Returns the supplies used, and the shortfall to be made.
+
+        A bought component has no shortfall: the rest comes after its lead time, or counts as `missing`.
+        """
         taken = []
         left = self._left.get(product)
         short = quantity
@@ -79,10 +89,14 @@ class Inventory:
         elif is_bought and (rest := self._rest_of(product)):
             taken.append(Allocation(order, short, rest))
         self.allocations += taken
-        return [allocation.supply for allocation in taken], 0.0 if is_bought else short
+        to_make = 0.0 if is_bought else short
+        return [allocation.supply for allocation in taken], to_make
 
     def _rest_of(self, product: str) -> Supply | None:
-        """None for a component of which nothing is known: it is always there."""
+        """The supply for what stock and receipts do not cover.
+
+        None for a component without stock, receipts or a lead time: it is taken to be always there.
+        """
         if (lead_time := self._products[product].lead_time) is not None:
             return Supply(product, "lead time", lead_time)
         last = self._last.get(product)
@@ -90,5 +104,5 @@ class Inventory:
 
 
 def in_turn(receipts: Iterable[Receipt]) -> list[Receipt]:
-    """As they are handed out: the one expected first, first."""
+    """Receipts in the order in which they are allocated: by expected arrival."""
     return sorted(receipts, key=lambda row: (row.date + row.delay.mean, row.date, row.quantity, str(row.delay)))

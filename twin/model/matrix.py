@@ -17,6 +17,8 @@ EMPTY = -1
 
 
 class MatrixLine(NamedTuple):
+    """The heading of one line of the matrix: its `machine` (None for all), the family `before`, and its `origin`."""
+
     machine: str | None
     before: str
     origin: Origin
@@ -24,7 +26,11 @@ class MatrixLine(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ChangeoverMatrix(Sequence[Changeover]):
-    """Stands in for a tuple of rows, which it makes only when asked. No line and no family occurs twice."""
+    """A from-to matrix of changeover times that reads as a sequence of `Changeover` rows, made on demand.
+
+    `lines` head its lines and `afters` its columns, each without repeats. `times` are the distinct durations, with None
+    for a forbidden changeover.
+    """
 
     lines: tuple[MatrixLine, ...]
     afters: tuple[str, ...]
@@ -32,6 +38,7 @@ class ChangeoverMatrix(Sequence[Changeover]):
     codes: NDArray[np.int32]  # by line and family after: an index into `times`, or EMPTY
 
     def row(self, machine: str | None, before: str, after: str) -> Changeover | None:
+        """The row of one cell; None if the cell is empty or absent."""
         line = self._line_of.get((machine, before))
         column = self._column_of.get(after)
         if line is None or column is None or self.codes[line, column] == EMPTY:
@@ -48,6 +55,7 @@ class ChangeoverMatrix(Sequence[Changeover]):
         return codes
 
     def afters_of(self, machine: str | None, before: str) -> set[str]:
+        """The families whose cells are filled in this line."""
         line = self._line_of.get((machine, before))
         if line is None:
             return set()
@@ -116,7 +124,7 @@ def example_cells(codes: NDArray[np.int32]) -> list[tuple[int, int]]:
 
 
 def examples_of(rows: Sequence[Changeover]) -> Sequence[Changeover]:
-    """Rows that have every machine, family and time of the table between them: of a matrix a few, or else all."""
+    """A few rows that between them have every machine, family and time of a matrix; of a plain table, all rows."""
     if not isinstance(rows, ChangeoverMatrix):
         return rows
     return rows.examples

@@ -36,7 +36,7 @@ def orders_for(scenario: Scenario, demand: Sequence[Order], left: dict[str, floa
     Stock serves the earliest need first. A product without a route passes what is left on to its components. One with
     a route is made in batches, and what a batch makes over serves the next need.
     """
-    bill = _Bill(scenario)
+    bill = _BillOfMaterials(scenario)
     needs: dict[str, list[Order]] = defaultdict(list)
     for row in demand:
         if not 0 <= row.quantity < math.inf:
@@ -63,7 +63,7 @@ def orders_for(scenario: Scenario, demand: Sequence[Order], left: dict[str, floa
     return tuple(sorted(orders, key=_urgency))
 
 
-class _Bill:
+class _BillOfMaterials:
     """The bill of materials, and the storage that each product passes through."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -94,12 +94,12 @@ class _Bill:
     def largest_batch(self, name: str) -> float:
         """The most for which each of its steps, and of its components' steps, finds a bulker."""
         if name not in self._largest:
-            self._largest[name] = min(
-                (self._room(routes) * self._good_share(product, step) / ratio
-                 for product, ratio in self._ratios(name).items() if ratio > 0
-                 for step, routes in self.steps[product].items()),
-                default=math.inf,
-            )  # fmt: skip
+            largest = math.inf
+            for product, ratio in self._ratios(name).items():
+                if ratio > 0:
+                    for step, routes in self.steps[product].items():
+                        largest = min(largest, self._room(routes) * self._good_share(product, step) / ratio)
+            self._largest[name] = largest
         return self._largest[name]
 
     def _ratios(self, name: str) -> dict[str, float]:
@@ -117,23 +117,27 @@ class _Bill:
         return math.prod(shares) or 1.0
 
     def _room(self, routes: list[Route]) -> float:
+        """The largest batch that a bulker takes from this step."""
         if any(route.split or not route.storage for route in routes):
             return math.inf
         capacities = [
             bulker.room
             for route, bulker in itertools.product(routes, self._scenario.bulkers)
-            if bulker.storage == route.storage and (not bulker.fed_by or self._meet(route.machine, bulker.fed_by))
+            if bulker.storage == route.storage
+            and (not bulker.fed_by or self._share_a_machine(route.machine, bulker.fed_by))
         ]
         return max(capacities, default=math.inf)
 
-    def _meet(self, alias: str, others: tuple[str, ...]) -> bool:
+    def _share_a_machine(self, alias: str, others: tuple[str, ...]) -> bool:
+        """Whether the name stands for any machine that one of the others stands for."""
         members = machines_by_alias(self._scenario)
         return any(not set(members.get(alias, ())).isdisjoint(members.get(other, ())) for other in others)
 
 
 def _urgency(row: Order) -> tuple[float, float, float, str, float]:
     due = math.inf if row.due is None else row.due
-    return due, row.release, due if row.due_latest is None else row.due_latest, row.product, -row.quantity
+    due_latest = due if row.due_latest is None else row.due_latest
+    return due, row.release, due_latest, row.product, -row.quantity
 
 
 def _merged(rows: list[Order]) -> list[Order]:
@@ -165,7 +169,9 @@ def _batches(need: Order, product: Product, largest: float) -> list[Order]:
     if unit and unit > largest + TOLERANCE:
         message = f'No bulker holds a batch of {unit:g} of "{product.product}". Write {largest:g} or less.'
         raise InputError(Problem(message, product.origin, "batch_unit"))
-    count = math.ceil(need.quantity / (math.floor(largest / unit + TOLERANCE) * unit if unit else largest) - TOLERANCE)
+    if unit:
+        largest = math.floor(largest / unit + TOLERANCE) * unit
+    count = math.ceil(need.quantity / largest - TOLERANCE)
     if count > MOST_BATCHES:
         message = (
             f'This takes {count:,} batches of "{product.product}". Check its units against the bulkers\' capacity.'
@@ -178,6 +184,7 @@ def _batches(need: Order, product: Product, largest: float) -> list[Order]:
 
 
 def _names(product: str, count: int, taken: set[str]) -> Iterator[str]:
+    """Numbered names for a product's orders, without those that are `taken`."""
     for number in itertools.count(1):
         if (name := f"{product}-{number:0{max(len(str(count)), 2)}}") not in taken:
             taken.add(name)

@@ -13,7 +13,10 @@ _AMOUNT = re.compile(r"(\d+(?:\.\d*)?|\.\d+)(?:\s*/\s*([1-9]\d*))?\s*(%?)(?:\s*[
 
 @dataclass(frozen=True, slots=True)
 class Portion:
-    """An amount that one crew has to give whole. `crews` are those that could, in order of preference."""
+    """A part of a task's need for operators that has to come from a single crew.
+
+    `amount` is in members. `crews` are those that could give it, in order of preference.
+    """
 
     name: str  # the crew or skill that is asked for
     amount: float
@@ -22,6 +25,8 @@ class Portion:
 
 @dataclass(frozen=True, slots=True)
 class Needs:
+    """The secondary resources of a task: `portions` of crews, and `tools`. False if there are none."""
+
     portions: tuple[Portion, ...] = ()
     tools: tuple[tuple[str, int], ...] = ()  # each with how many
 
@@ -38,7 +43,7 @@ NO_NEEDS = Needs()
 
 
 class Resources:
-    """The crews, skills and tools of a plant, by the names that needs give them."""
+    """The crews, skills and tools of a plant, by name. It parses the `needs` cells of machines and routes."""
 
     def __init__(self, crews: Iterable[Crew], tools: Iterable[Tool]) -> None:
         self.tools = {row.tool: row for row in sorted(tools, key=lambda row: row.tool)}
@@ -61,7 +66,10 @@ class Resources:
         return name, float(number) / float(divisor or 1) / (100 if percent else 1)
 
     def needs(self, of_machine: tuple[str, ...], of_route: tuple[str, ...]) -> Needs:
-        """Where both name the same thing, the route's amount holds. All names must be known."""
+        """The needs of a task, from those of its machine and of its route. All names must be known.
+
+        Where both name the same thing, the route's amount holds.
+        """
         if (of_machine, of_route) not in self._known:
             amounts = self._amounts(of_machine) | self._amounts(of_route)
             amounts = {name: amount for name, amount in sorted(amounts.items()) if amount > 0}
@@ -86,19 +94,22 @@ class Resources:
         return amounts
 
     def _portions(self, name: str, amount: float) -> list[Portion]:
-        """Several crews may join in, each with whole members or with the share that is left."""
+        """One portion if only one crew qualifies. Otherwise one per whole member, and one for any fraction."""
         crews = self.crews_for[name]
         if len(crews) == 1:
             return [Portion(name, amount, crews)]
         whole = math.floor(amount + SHARE_ROUNDING)
-        amounts = [1.0] * whole + ([amount - whole] if amount - whole > SHARE_ROUNDING else [])
+        amounts = [1.0] * whole
+        if amount - whole > SHARE_ROUNDING:
+            amounts.append(amount - whole)
         return [Portion(name, own, crews) for own in amounts]
 
 
 def staff(portions: Sequence[Portion], free: Mapping[str, float], first: int = 0) -> list[str] | None:
-    """A crew for each portion: of all assignments that `free` members allow, the first in order of preference.
+    """Assign a crew to each portion, by backtracking; None if the `free` members cannot cover them all.
 
-    Equal portions are tried in one order only, from the crew at `first` on.
+    The result is the first feasible assignment in order of preference. To break symmetry, a portion that equals the one
+    before it is tried from the crew at `first` on.
     """
     if not portions:
         return []
@@ -107,7 +118,8 @@ def staff(portions: Sequence[Portion], free: Mapping[str, float], first: int = 0
     for place, crew in enumerate(portion.crews[first:], first):
         if free[crew] >= portion.amount - SHARE_ROUNDING:
             left = {**free, crew: free[crew] - portion.amount}
-            others = staff(rest, left, place if rest and rest[0] == portion else 0)
+            repeats = bool(rest) and rest[0] == portion
+            others = staff(rest, left, place if repeats else 0)
             if others is not None:
                 return [crew, *others]
     return None

@@ -10,6 +10,8 @@ from twin.model.errors import InputError, suggest
 
 @dataclass(frozen=True)
 class Kpi:
+    """How a key performance indicator is shown: its `label`, its `unit`, and whether `more_is_better`."""
+
     label: str
     unit: Literal["minutes", "count", "share", "money", "tonnes", "quantity", "score"]
     more_is_better: bool = False
@@ -44,7 +46,10 @@ _TERM = re.compile(r"\s*([-+]?)\s*(?:((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*[*×]
 
 @dataclass(frozen=True)
 class Objective:
-    """A cost: the lower the better. A KPI of which more is better counts against the sum, whatever its sign."""
+    """A weighted sum of KPIs, to be minimised.
+
+    `weights` pairs each KPI's name with a positive weight. A KPI of which more is better is subtracted.
+    """
 
     weights: tuple[tuple[str, float], ...]
 
@@ -70,16 +75,18 @@ class Objective:
         return objective
 
     def plus(self, name: str, weight: float) -> "Objective":
+        """With `weight` added to that of the KPI."""
         weights = dict(self.weights)
         weights[name] = weights.get(name, 0.0) + weight
         return Objective(tuple((name, weight) for name, weight in weights.items() if weight))
 
     @property
     def signed(self) -> dict[str, float]:
+        """By KPI, its coefficient in the cost."""
         return {name: -weight if KPIS[name].more_is_better else weight for name, weight in self.weights}
 
     def cost(self, kpis: Mapping[str, Any]) -> Any:
-        """Of one value per KPI, or of one array per KPI."""
+        """The objective's value, from one number per KPI or from one array per KPI."""
         return sum(weight * kpis[name] for name, weight in self.signed.items())
 
     def __str__(self) -> str:

@@ -13,16 +13,20 @@ from twin.model.sentences import listed
 
 @dataclass(frozen=True, slots=True)
 class Mode:
-    """A step on one machine, with its times filled in."""
+    """One way to do an operation: on the machine of `route`, for `time` plus `time_per_unit` times the quantity.
+
+    `needs` are its operators and tools. On an oven or vat, `load_size` is the machine's.
+    """
 
     route: Route
     time: Duration
     time_per_unit: Duration
     needs: Needs = NO_NEEDS
     load_size: float | None = None
-    loads: int = 1  # how many of them `time` is for
+    loads: int = 1  # the number of loads that `time` covers
 
     def nominal(self, quantity: float) -> float:
+        """The mean running time of this quantity."""
         return self.time.mean + quantity * self.time_per_unit.mean
 
     def sized(self, quantity: float) -> "Mode":
@@ -35,7 +39,11 @@ class Mode:
 
 @dataclass(eq=False, slots=True)
 class Operation:
-    """One step of one order or of one of its components. A product made to stock has one, without an order."""
+    """One step of one order or of one of its components. A product made to stock has one, without an order.
+
+    `index` is its place in `Shop.operations`, and `quantity` what it has to start. With `split`, it may be made in
+    several lots. `before` and `after` are its direct predecessors and successors.
+    """
 
     index: int
     order: Order | None
@@ -54,6 +62,7 @@ class Operation:
 
     @property
     def key(self) -> tuple[str, str, int]:
+        """Its order's name (empty for stock), its product and its step."""
         return self.order.order if self.order else "", self.product, self.step
 
     @property
@@ -84,11 +93,16 @@ def loads_needed(quantity: float, size: float | None) -> int:
 
 
 def tidy(quantity: float) -> float:
+    """Rounded to 12 significant digits."""
     return float(f"{quantity:.12g}")  # 0.1 x 30 is 3, not a hair more
 
 
 def rolling_time(route: Route, product: Product, quantity: float) -> Duration:
-    """Shortest by the stand's physics, likely by its average rate so far, longest with its expected breakdowns."""
+    """A fuzzy rolling time, as a triangle.
+
+    It is shortest by the stand's speed, most likely at its average rate so far, and longest with its expected
+    breakdowns.
+    """
     weight = quantity * (product.unit_weight or math.nan)
     kg_per_metre = (product.cross_section or math.nan) * 1e-6 * (product.density or math.nan)
     shortest = weight * route.slip / (kg_per_metre * (route.rolling_speed or math.nan) * 60) + route.allowance
@@ -103,7 +117,10 @@ LOAD_ROUNDING = 1e-9  # of a load's size
 
 
 def why_not_together(machine: str, size: float | None, members: Sequence[tuple[Operation, float]]) -> str | None:
-    """For operations that the machine can do, each with its quantity."""
+    """Why these operations, each with its quantity, cannot share a load on the machine; None if they can.
+
+    The machine must be eligible for all of them.
+    """
     if size is None:
         return f"{machine} has no load_size"
     if len(families := sorted({operation.family for operation, _ in members})) > 1:

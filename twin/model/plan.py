@@ -36,7 +36,7 @@ class Task(Row):
 
     @property
     def pin_missed_by(self) -> float:
-        """By how many minutes the forecast has a pinned task start after its time."""
+        """The minutes by which a pinned task's forecast start is after its pinned time; otherwise 0."""
         if not self.pinned or self.not_before is None or self.start is None:
             return 0.0
         if self.start > self.not_before + SECOND:
@@ -46,7 +46,7 @@ class Task(Row):
 
 @dataclass(frozen=True, slots=True)
 class Shipment(Row):
-    """Surplus stock for an outlet, sent at the day's end once demand is served."""
+    """A `quantity` of surplus `product` for an `outlet`, sent at the end of `day` once demand is served."""
 
     outlet: str
     product: str
@@ -56,7 +56,10 @@ class Shipment(Row):
 
 @dataclass(frozen=True, slots=True)
 class Plan:
-    """Each machine's list of tasks, and how the floor follows it. The tasks' times are those of strict execution."""
+    """Which machine does what, in which order: `tasks`, any `shipments` of stock, and the `execution` to follow.
+
+    The tasks' times are a forecast for strict execution at nominal times.
+    """
 
     tasks: tuple[Task, ...]
     shipments: tuple[Shipment, ...] = ()
@@ -79,7 +82,8 @@ class Plan:
         keys = []
         for task in self.tasks:
             if task.start is not None:
-                above[task.machine] = (task.start, task.start if task.end is None else task.end)
+                end = task.start if task.end is None else task.end
+                above[task.machine] = (task.start, end)
             keys.append(above.get(task.machine, (float("-inf"), 0.0)))
         return [self.tasks[index] for index in sorted(range(len(keys)), key=keys.__getitem__)]
 
@@ -108,16 +112,19 @@ class Commitment:
     takes: float | None = None  # its mean minutes in all, where the floor expects it to end at another time
 
     def so_far(self, now: float) -> tuple[float, float]:
-        """From when to when it has been worked on."""
+        """The start and end of the work done on it so far. A task that has not started has `now` for both."""
         if self.status == "done" and self.task.end is not None:
             end = self.task.end
         else:
             end = now
-        return end if self.task.start is None else self.task.start, end
+        start = end if self.task.start is None else self.task.start
+        return start, end
 
 
 @dataclass(frozen=True, slots=True)
 class MachineState:
+    """A `machine` at the floor's `now`: under repair until `down_until`, after `worked` minutes of processing."""
+
     machine: str
     down_until: float = 0.0
     worked: float = 0.0  # minutes of processing so far, which its failure clock has run

@@ -15,7 +15,11 @@ def ignore_progress(share_done: float) -> None:
 
 @dataclass(frozen=True)
 class Search:
-    """How long to search. One of `seconds` and `generations` is set; with `generations`, a seed fixes the plan."""
+    """The budget and options of a search, which every policy is given.
+
+    One of `seconds` and `generations` is set; with `generations`, the `seed` fixes the plan. `workers` is the number of
+    threads, and `progress` takes the share of the search that is done.
+    """
 
     seed: int = 0
     seconds: float | None = None
@@ -29,7 +33,7 @@ class Search:
 
 @dataclass(frozen=True)
 class Proposal:
-    """A plan, and what its policy has to say about it."""
+    """A policy's `plan`, with `notes` for the planner, the search's `convergence`, and any optimality `gap`."""
 
     plan: Plan
     notes: tuple[str, ...] = ()
@@ -38,6 +42,6 @@ class Proposal:
 
 
 class Policy(Protocol):
-    """Any function of this shape. It raises `Unsupported` rather than ignore a constraint."""
+    """A function that plans a scenario. It raises `Unsupported` rather than ignore a constraint."""
 
     def __call__(self, scenario: Scenario, search: Search, /) -> Plan | Proposal: ...

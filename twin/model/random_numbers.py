@@ -1,4 +1,7 @@
-"""Random numbers keyed by seed, replication and purpose, so that every plan meets the same futures."""
+"""Common random numbers: a counter-based generator, keyed by seed, replication and purpose.
+
+A draw depends on what it is for and not on when it is made, so every plan meets the same durations and failures.
+"""
 
 import hashlib
 from typing import Any
@@ -12,6 +15,7 @@ STRIDE = np.uint64(0x9E3779B97F4A7C15)
 
 
 def key(*purpose: object) -> int:
+    """A 64-bit hash of what a draw is for."""
     text = "\x1f".join(map(str, purpose))
     return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest(), "little")
 
@@ -24,13 +28,13 @@ def scramble(bits: Any) -> Any:
 
 
 def replication_seeds(seed: int, first: int, count: int) -> NDArray[np.uint64]:
-    """One number that stands for each of these replications."""
+    """The 64-bit seeds of `count` replications, numbered from `first`."""
     return scramble(np.arange(first, first + count, dtype=np.uint64) * STRIDE + np.uint64(key("seed", seed)))
 
 
-def uniforms(future: np.uint64, keys: NDArray[np.uint64]) -> NDArray[np.float64]:
-    """One draw per key, strictly between 0 and 1."""
-    return ((scramble(keys ^ future) >> np.uint64(12)) + 0.5) * 2.0**-52
+def uniforms(seed: np.uint64, keys: NDArray[np.uint64]) -> NDArray[np.float64]:
+    """One uniform draw per key, strictly between 0 and 1, in the replication that has this seed."""
+    return ((scramble(keys ^ seed) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 def series(first_key: int, first: int, count: int) -> NDArray[np.uint64]:
@@ -39,15 +43,16 @@ def series(first_key: int, first: int, count: int) -> NDArray[np.uint64]:
 
 
 def task_keys(operation: tuple[str, str, int]) -> tuple[int, int]:
-    """For a step's duration, and for the changeover before it."""
+    """The keys of a step's duration, and of the changeover before it."""
     duration = key("step", *operation)
     return duration, duration ^ 1
 
 
 def stop_keys(machine: str, kind: str) -> tuple[int, int]:
-    """For the series of gaps between a machine's stops, and of their lengths."""
+    """The first keys of the series of gaps between a machine's stops, and of the series of their lengths."""
     return key(kind, "gap", machine), key(kind, "length", machine)
 
 
 def last_changeover_key(machine: str) -> int:
+    """The key of a machine's changeover to idle, after its last task."""
     return key("idle", machine)

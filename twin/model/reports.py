@@ -38,12 +38,13 @@ class Report(Row):
     closed: bool = False
 
     def fault(self, column: str, message: str) -> InputError:
+        """The error for a cell of this row."""
         return InputError(Problem(message, self.origin, column))
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The floor at `now`. `notes` say how a log was read, and what could not be used of it."""
+    """The floor's `reports` at the time `now`. `notes` say how a log was read, and what could not be used of it."""
 
     now: float
     reports: tuple[Report, ...] = ()
@@ -51,7 +52,7 @@ class Snapshot:
 
     @property
     def rows(self) -> tuple[Report, ...]:
-        """As a scenario's `floor`."""
+        """The snapshot as the rows of a scenario's `floor` table."""
         return Report("now", start=self.now), *self.reports
 
     @classmethod
@@ -64,6 +65,8 @@ class Snapshot:
                 raise row.fault("start", "This is empty. Say what time it is on the floor.")
             if row.start != stated[0].start:
                 raise row.fault("start", 'Two rows with the status "now" give different times. Keep one.')
+        if stated:
+            return cls(stated[0].start or 0.0, reports)
         booked = [row.start for row in reports if row.status not in ("down", "up")]
         booked += [row.end for row in reports if row.status in ("done", "closed", "paused")]
-        return cls(stated[0].start or 0.0 if stated else max([0.0, *filter(None, booked)]), reports)
+        return cls(max([0.0, *filter(None, booked)]), reports)

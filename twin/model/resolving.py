@@ -54,17 +54,15 @@ def resolved(scenario: Scenario) -> Scenario:
         return _per_machine(_placed(table, getattr(scenario, table)), members, key)
 
     routes = expanded("routes", lambda row: (row.order, row.product, row.step))
-    shared = any(
-        members.get(row.machine or "", ()) not in ((), (row.machine,)) for row in examples_of(scenario.changeovers)
-    )
+    changeovers = scenario.changeovers
+    if any(members.get(row.machine or "", ()) not in ((), (row.machine,)) for row in examples_of(changeovers)):
+        changeovers = expanded("changeovers", lambda row: (row.from_, row.to, row.when))
     return replace(
         scenario,
         settings=replace(scenario.settings, format=2, origin=origin),
         machines=tuple(single for row in machines for single in _singles(row)),
         routes=tuple(faster(_per_single_unit(row), efficiency.get(row.machine, 1.0)) for row in routes),
-        changeovers=expanded("changeovers", lambda row: (row.from_, row.to, row.when))
-        if shared
-        else scenario.changeovers,
+        changeovers=changeovers,
         closures=expanded("closures"),
         overtime=expanded("overtime"),
         bulkers=tuple(_connected(row, members) for row in _placed("bulkers", scenario.bulkers)),
@@ -99,7 +97,7 @@ def _has_shorthand(scenario: Scenario) -> bool:
 
 
 def _placed(table: str, rows: Sequence[AnyRow]) -> list[AnyRow]:
-    """Rows made in Python get their place now, as their copies cannot be found in the table later."""
+    """The rows, each with an origin. Those made in Python get theirs now, as their copies are in no table."""
     return [
         replace(row, origin=Origin("", table, number)) if row.origin == NOWHERE else row
         for number, row in enumerate(rows, 1)

@@ -15,11 +15,15 @@ EVERY_DAY = (0, 1, 2, 3, 4, 5, 6)  # Monday is 0
 
 @dataclass(frozen=True, slots=True)
 class Row:
+    """The base of all rows. `origin` says where one came from, for messages; it takes no part in comparisons."""
+
     origin: Origin = field(default=NOWHERE, kw_only=True, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
 class Settings(Row):
+    """What holds for a whole scenario: its `start` and `timezone`, its `objective`, and plant-wide limits."""
+
     format: int = field(default=1, compare=False)  # as stated; `formats.format_of` says which one is needed
     name: str = ""
     start: datetime = datetime(2027, 1, 4)
@@ -40,6 +44,8 @@ class Settings(Row):
 
 @dataclass(frozen=True, slots=True)
 class Shift(Row):
+    """A weekly shift of a `calendar`: from `start` to `end` on each of its `days`. `shift` is its name."""
+
     calendar: str
     days: tuple[int, ...]
     start: float  # minute of the day
@@ -54,7 +60,7 @@ class Shift(Row):
 
 @dataclass(frozen=True, slots=True)
 class Period(Row):
-    """A closure, or overtime."""
+    """A closure or a period of overtime, from `start` to `end`: of a `machine`, of a `calendar`, or else of all."""
 
     start: float
     end: float
@@ -65,6 +71,12 @@ class Period(Row):
 
 @dataclass(frozen=True, slots=True)
 class Machine(Row):
+    """A machine or line, or `count` identical ones: its hours, failures, setup, costs and limits.
+
+    `kind` is only a label. `at_shift_end` says whether a task pauses at closing, or starts only if it fits and then
+    finishes. `initial_family` is what it is set up for at the start.
+    """
+
     machine: str
     kind: str = "line"
     calendar: str | None = None
@@ -94,6 +106,7 @@ class Machine(Row):
 
     @property
     def first_family(self) -> str:
+        """What it is set up for at the start."""
         return self.initial_family or IDLE
 
     @property
@@ -108,6 +121,8 @@ class Machine(Row):
 
 @dataclass(frozen=True, slots=True)
 class Crew(Row):
+    """`size` interchangeable people with one `calendar` and the same `skills`, who run, set up or repair machines."""
+
     crew: str
     size: int
     calendar: str | None = None
@@ -116,7 +131,7 @@ class Crew(Row):
 
 @dataclass(frozen=True, slots=True)
 class Tool(Row):
-    """A mould, die or fixture."""
+    """A mould, die or fixture, of which there are `count`. A task holds it from its changeover to its end."""
 
     tool: str
     count: int = 1
@@ -124,6 +139,11 @@ class Tool(Row):
 
 @dataclass(frozen=True, slots=True)
 class Bulker(Row):
+    """A silo or bin that holds one batch, of at most `capacity`, between two steps.
+
+    Routes name its group, `storage`. `fed_by` and `feeds` are the machines that fill and drain it; if empty, any may.
+    """
+
     bulker: str
     storage: str
     capacity: float | None = None
@@ -133,11 +153,14 @@ class Bulker(Row):
 
     @property
     def room(self) -> float:
+        """Its capacity, which is infinite if none is given."""
         return self.capacity or math.inf
 
 
 @dataclass(frozen=True, slots=True)
 class Product(Row):
+    """A product or component: its changeover `family`, its `stock` at the start, its prices and its dimensions."""
+
     product: str
     family: str | None = None
     grade: float | None = None  # the same throughout a family
@@ -182,6 +205,12 @@ class Receipt(Row):
 
 @dataclass(frozen=True, slots=True)
 class Route(Row):
+    """One `step` of a `product` on one `machine`. A step with several rows has alternative machines.
+
+    It takes `time`, plus `time_per_unit` for each unit. Its output waits between `min_wait` and `max_wait` for the next
+    step, in a bulker of `storage` if that is given.
+    """
+
     product: str
     step: int
     machine: str
@@ -207,6 +236,11 @@ class Route(Row):
 
 @dataclass(frozen=True, slots=True)
 class Changeover(Row):
+    """The sequence-dependent `time`, `cost` and `off_grade` product of going `from_` one family `to` another.
+
+    Either may be `ANY` or `IDLE`. Without a `machine`, it holds on all.
+    """
+
     from_: str
     to: str
     time: Duration | None  # None: forbidden
@@ -218,6 +252,11 @@ class Changeover(Row):
 
 @dataclass(frozen=True, slots=True)
 class Order(Row):
+    """A `quantity` of a `product`, which may start at `release` and is wanted by `due`.
+
+    `weight` multiplies its tardiness. With `due_latest` the due date is fuzzy: satisfaction falls to 0 by then.
+    """
+
     order: str
     product: str
     quantity: float = 1.0
@@ -229,6 +268,8 @@ class Order(Row):
 
 @dataclass(frozen=True, slots=True)
 class Outlet(Row):
+    """A place that takes surplus stock, such as a depot."""
+
     outlet: str
     limit: float | None = None  # of all products, with what it holds already
     days: tuple[int, ...] = EVERY_DAY  # on which it receives
@@ -236,6 +277,8 @@ class Outlet(Row):
 
 @dataclass(frozen=True, slots=True)
 class OutletStock(Row):
+    """What an `outlet` holds of a `product` at the start, and the `limit` that it can hold."""
+
     outlet: str
     product: str
     stock: float = 0.0

@@ -13,7 +13,10 @@ from twin.model.reports import Report
 
 @dataclass(frozen=True)
 class Scenario:
-    """Immutable tables of rows. `dataclasses.replace` makes a changed copy."""
+    """A plant and its order book, as one immutable table of rows per field.
+
+    `dataclasses.replace` makes a changed copy. `floor` holds the reports of work in progress.
+    """
 
     machines: tuple[rows.Machine, ...]
     routes: tuple[rows.Route, ...]

@@ -5,11 +5,15 @@ from itertools import islice
 
 
 def listed(names: Collection[object], most: int = 6) -> str:
-    return ", ".join(map(str, islice(names, most))) + (f" and {len(names) - most} more" if len(names) > most else "")
+    """The first few names with commas between, and a count of the rest."""
+    shown = ", ".join(map(str, islice(names, most)))
+    if len(names) > most:
+        return f"{shown} and {len(names) - most} more"
+    return shown
 
 
 def percent(share: float) -> str:
-    """Never rounded to a certainty that is not there."""
+    """A whole percentage. Only an exact 0 or 1 is shown as 0% or 100%."""
     if 0.995 <= share < 1 - 1e-9:
         return ">99%"
     if 1e-9 < share <= 0.005:

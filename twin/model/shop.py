@@ -28,12 +28,19 @@ from twin.model.scenario import Scenario
 
 @derived
 def shop_of(scenario: Scenario) -> "Shop":
-    """For a scenario without errors."""
+    """The scenario's `Shop`, which is built once. The scenario must have no errors."""
     return Shop(scenario)
 
 
 class Shop:
-    """`scenario` has its shorthand written out. `machines` are single ones, with a slot per task of outside work."""
+    """A scenario indexed for planning and simulation. Tables are dictionaries by name, in order of name.
+
+    - `scenario`: the resolved one, without counts, groups or rates. `aliases` says which machines a name stands for.
+    - `machines`: single ones, with one of the `slots` for each operation on a machine with an unlimited count.
+    - `operations`: in topological order; first the `ordered_operations`, then one for each `stocked` product.
+    - `allocations`: which stock and receipts of components each order gets.
+    - `calendars`, `crew_calendars`: open time, by machine and by crew. Those with equal hours share one.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.aliases = machines_by_alias(scenario)
@@ -59,13 +66,13 @@ class Shop:
 
         listed = {row.machine: row for row in scenario.machines}
         explosion = Explosion(scenario.routes, scenario.components, self.products, listed, self.resources)
-        stores = Inventory(self.products, scenario.receipts, means_format_2(scenario))
+        inventory = Inventory(self.products, scenario.receipts, means_format_2(scenario))
         to_make = [order for order in self.orders.values() if order.product not in self.stocked]
         supplied = self._begun_before_the_start()
         requirements = {
-            order.order: explosion.requirements(order, stores, supplied) for order in sorted(to_make, key=self.due)
+            order.order: explosion.requirements(order, inventory, supplied) for order in sorted(to_make, key=self.due)
         }
-        self.allocations = stores.allocations
+        self.allocations = inventory.allocations
         for order in to_make:
             explosion.add_order(order, requirements[order.order])
         if scenario.state.bookings:
@@ -79,7 +86,8 @@ class Shop:
         self.slots = explosion.slots
         if any(slot.group == STORES.machine for slot in self.slots.values()):
             self.aliases = {**self.aliases, STORES.machine: (STORES.machine,)}
-        self.machines = dict(sorted(({n: row for n, row in listed.items() if row.count} | self.slots).items()))
+        limited = {name: row for name, row in listed.items() if row.count}
+        self.machines = dict(sorted((limited | self.slots).items()))
         states = {row.machine: row for row in scenario.state.machines}
         self.machine_states = {
             name: states.get(name) or states.get(self.listed_name(name)) or MachineState(name) for name in self.machines
@@ -116,6 +124,7 @@ class Shop:
         }
 
     def operation_of(self, task: Task) -> Operation | None:
+        """The operation that a plan's row is for; None if there is none."""
         if task.product in self.stocked:
             return self._by_key.get(("", task.product or "", task.step, 0))
         order = self.orders.get(task.order)
@@ -151,6 +160,7 @@ class Shop:
 
     @cached_property
     def objective(self) -> Objective:
+        """The scenario's own, or else profit, tardiness or makespan; with the cost of moves in a replan."""
         text = self.settings.objective
         if not text:
             has_due_dates = any(order.due is not None for order in self.orders.values())
@@ -229,7 +239,7 @@ class Shop:
         return any(operation.supplies for operation in self.operations)
 
     def last_delivery(self, order: str) -> Supply | None:
-        """The one that is expected last, if the order could otherwise go ahead before it."""
+        """The order's delivery that is expected last; None if none is expected after its release and now."""
         supplies = [supply for one in self.operations_by_order.get(order, ()) for supply in one.supplies]
         last = max(supplies, key=lambda supply: supply.expected, default=None)
         if last and last.expected > max(self.orders[order].release, self.scenario.state.now):
@@ -237,7 +247,7 @@ class Shop:
         return None
 
     def _begun_before_the_start(self) -> set[tuple[str, str, int]]:
-        """The stock at the start no longer holds what these steps took."""
+        """The steps that began before the scenario's start, whose components its stock no longer holds."""
         begun = (one.task for one in self.scenario.state.commitments if one.status != "frozen")
         return {
             (task.order, task.product or self.orders[task.order].product, task.step)
@@ -253,9 +263,13 @@ class Shop:
             yield from (time for mode in operation.modes.values() for time in (mode.time, mode.time_per_unit))
 
     def _calendar(self, name: str | None, machine: str | None = None, available_from: float = 0.0) -> Calendar:
+        def applies(period: Period) -> bool:
+            if period.machine:
+                return period.machine == machine
+            return period.calendar in (None, name)
+
         def own(periods: tuple[Period, ...]) -> tuple[Window, ...]:
-            mine = (row for row in periods if (row.machine == machine if row.machine else row.calendar in (None, name)))
-            return tuple(sorted((row.start, row.end) for row in mine))
+            return tuple(sorted((row.start, row.end) for row in periods if applies(row)))
 
         overtime = own(self.scenario.overtime)
         closures = ((0.0, available_from), *own(self.scenario.closures))

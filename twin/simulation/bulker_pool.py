@@ -14,6 +14,12 @@ Process = Generator[simpy.Event, Any, None]
 
 
 class BulkerPool:
+    """The bulkers of one replication, as a SimPy `FilterStore` of empty ones per storage.
+
+    A batch waits while no bulker suits it. `holding` says which work fills each bulker in use, and `emptied` when each
+    was last emptied.
+    """
+
     def __init__(self, env: simpy.Environment, graph: PlanGraph, ended: Latches, record: RunRecord) -> None:
         self._env = env
         self._graph = graph
@@ -28,6 +34,7 @@ class BulkerPool:
         self.emptied: dict[str, Wakeup] = {}  # kept with the log
 
     def choices(self, work: Work) -> list[str]:
+        """The bulker that the work names, or else all that could take it."""
         if work.task.bulker:
             return [work.task.bulker]
         return self._graph.bulkers_for(work)
@@ -36,21 +43,27 @@ class BulkerPool:
         """Wait for the work's turn at the bulker it names, or for any that suits it."""
         named = work.task.bulker
         choices = self.choices(work)
-        bulker = yield self._empty[work.mode.route.storage].get(
-            lambda empty: empty in choices and (self._turns[empty][0] == work.index if named else self._is_free(empty))
-        )
+
+        def suits(bulker: str) -> bool:
+            if bulker not in choices:
+                return False
+            if named:
+                return self._turns[bulker][0] == work.index
+            return self._is_free(bulker)
+
+        bulker = yield self._empty[work.mode.route.storage].get(suits)
         if named:
             self._turns[bulker].popleft()
         self.holding[bulker] = work
         self._record.bulkers[work.index] = bulker
 
     def _is_free(self, bulker: str) -> bool:
-        """As a run starts, a batch that is in a bulker already may not have claimed it yet."""
+        """Whether any batch may take the bulker: not if it holds committed work that has yet to claim it."""
         turns = self._turns.get(bulker)
         return not turns or not self._graph.works[turns[0]].has_begun
 
     def hold(self, work: Work) -> Process:
-        """From the end of filling until the bulker is empty again."""
+        """The process that starts when filling ends, and returns the bulker once all next steps have ended."""
         for operation in work.operation.after:
             if self._ended.missing[operation.index]:
                 yield self._ended.opening(operation.index)

@@ -40,7 +40,11 @@ class Ranking(Protocol):
 
 
 class RankedTask(NamedTuple):
-    """The first three fields are compared in turn."""
+    """A waiting task as one machine ranks it. Lower is better, by `misfit`, `early`, `value` and `rank` in turn.
+
+    `early` is the minutes until it is ready, and `value` its priority by the rule. `work` is its index, and
+    `changeover` the minutes that it needs on this machine.
+    """
 
     misfit: bool  # it would not end before closing, on a machine that must finish
     early: float
@@ -50,34 +54,36 @@ class RankedTask(NamedTuple):
     changeover: float
 
     def beats(self, other: "RankedTask") -> bool:
-        for own, theirs in zip(self[:3], other[:3], strict=True):
+        for own, theirs in ((self.misfit, other.misfit), (self.early, other.early), (self.value, other.value)):
             if abs(own - theirs) > TIE:
                 return own < theirs
         return self.rank < other.rank
 
 
 def run_dispatched(
-    graph: PlanGraph, future: NominalTimes, ranking: Ranking, with_log: bool
+    graph: PlanGraph, times: NominalTimes, ranking: Ranking, with_log: bool
 ) -> tuple[PlanGraph, RunRecord]:
-    """One future under the plan's execution: the plan as it was carried out, and its times."""
-    floor = Floor(graph, future, with_log)
+    """One replication under the plan's execution: the plan as it was carried out, and its times."""
+    floor = Floor(graph, times, with_log)
     dispatcher = floor.observer = Dispatcher(floor, ranking)
     record = run_floor(floor, partial(DispatchedMachine, dispatcher=dispatcher), [dispatcher])
     return dispatcher.lists.carried_out(), record
 
 
 class DispatchedMachine(MachineProcess):
+    """A machine that asks the `Dispatcher` for each task, rather than follow the plan's list."""
+
     def __init__(self, floor: Floor, row: rows.Machine, dispatcher: "Dispatcher") -> None:
         super().__init__(floor, row)
         self._dispatcher = dispatcher
 
     def operate(self) -> Process:
-        yield from self.come_back()
+        yield from self.restore()
         lists = self._dispatcher.lists
         while True:
             state = STARVED if lists.rest[self.name] else IDLE
             work = yield self._dispatcher.request(self.name)
-            self.note(state)
+            self.log_state(state)
             if work is None:
                 break
             yield from self.perform(work)
@@ -86,7 +92,11 @@ class DispatchedMachine(MachineProcess):
 
 
 class Dispatcher:
-    """An `Arbiter`, and the floor's `Observer`. Of machines that are free at one instant, the first by name chooses."""
+    """Gives each free machine its next task, by the plan's priority rule.
+
+    It is an `Arbiter`, and the floor's `Observer`. Of machines that are free at one instant, the first by name chooses
+    first. A machine for which no task is ready waits.
+    """
 
     def __init__(self, floor: Floor, ranking: Ranking) -> None:
         graph = floor.graph
@@ -130,6 +140,7 @@ class Dispatcher:
         return self._free[machine]
 
     def decide(self) -> bool:
+        """Queue the tasks that are due, and make one machine's decision. Returns whether any made one."""
         while self._coming and self._coming[0][0] <= self._env.now + EPSILON:
             index = heapq.heappop(self._coming)[1]
             if index not in self._taken:
@@ -160,6 +171,7 @@ class Dispatcher:
             self._announce(index)
 
     def _decide_for(self, machine: str) -> bool:
+        """Give the machine a task, pass one to a better machine, or end its work. Returns False if it has to wait."""
         lists = self.lists
         if not lists.assigned[machine]:
             if self._is_finished(machine):
@@ -191,7 +203,10 @@ class Dispatcher:
         self._free.pop(machine).succeed(work)
 
     def _is_finished(self, machine: str) -> bool:
-        """While the forecast holds, a line that has to be run down to idle does so at the end of its list."""
+        """Whether no task is left for the machine.
+
+        While the forecast holds, a line with a changeover to idle is finished at the end of its own list.
+        """
         lists = self.lists
         if not self._on_forecast or lists.rest[machine] or not lists.taken[machine]:
             return not self._left[machine]
@@ -225,7 +240,10 @@ class Dispatcher:
         return best.work
 
     def _awaits_a_fit(self, machine: str, candidates: list[RankedTask]) -> bool:
-        """A task that fits may yet come, until it is time to change over for one that starts at the next opening."""
+        """Whether to wait for a task that fits before closing, rather than take one that does not.
+
+        The wait ends when it is time to change over for a task that starts at the next opening.
+        """
         opens, closes = self._shop.calendars[machine].window(self._env.now)
         longest = max(one.changeover for one in candidates if one.misfit)
         return self._env.now > opens + EPSILON and self._is_later(closes - longest)
@@ -238,7 +256,8 @@ class Dispatcher:
         notice = 0.0 if self._patience is None else changeover + self._patience
         if notice <= 0 and not self._is_known(index):
             return None
-        ready = max(self._ready(index), 0.0 if self.lists.is_next(index, machine) else self._constraints.hold(work))
+        held_until = 0.0 if self.lists.is_next(index, machine) else self._constraints.hold(work)
+        ready = max(self._ready(index), held_until)
         needs = work.operation.modes[machine].needs
         finishes = self._shop.machines[machine].at_shift_end == "finish"
         if not self._floor.tools.are_free(needs):
@@ -254,11 +273,12 @@ class Dispatcher:
             closes = self._shop.calendars[machine].window(now)[1]
             takes = work.operation.modes[machine].nominal(work.quantity)
             misfit = max(now + changeover, ready) + takes > closes + EPSILON
-        early = max(ready - now, 0.0)
+        early = max(ready - now, 0.0) if self._ranking.ready_first else 0.0
         value, rank = self._ranking.priority(index, machine, changeover, ready - now, now)
-        return RankedTask(misfit, early if self._ranking.ready_first else 0.0, value, rank, index, changeover)
+        return RankedTask(misfit, early, value, rank, index, changeover)
 
     def _may_take(self, index: int, machine: str) -> bool:
+        """Out of turn, all that the rest of its block waits for must have started, and the lists stay feasible."""
         if self.lists.is_next(index, machine):
             return True
         block = self._constraints.blocks[index]
@@ -286,7 +306,8 @@ class Dispatcher:
         free = max(self._env.now, self._shop.free_from(machine))
         family = lists.family(machine)
         for work in lists.taken[machine][-1:]:
-            free = free if work.index in self._ended else max(free, self._expected[work.index])
+            if work.index not in self._ended:
+                free = max(free, self._expected[work.index])
         for work in lists.assigned[machine]:
             free = self._estimate(work.index, machine, free, family)[0]
             family = work.operation.family
@@ -332,14 +353,14 @@ class Dispatcher:
         return all(link.other.index in (self._started if link.at_start else self._ended) for link in links)
 
     def _is_later(self, time: float) -> bool:
-        """If so, the free machines look again at that time."""
+        """Whether `time` is still to come. If so, the dispatcher is woken then."""
         if time <= self._env.now + EPSILON:
             return False
         self.wake = min(self.wake, time)
         return True
 
     def _announce(self, index: int) -> None:
-        """A task joins its machines' queues shortly before any of them could take it."""
+        """Schedule the task to join its machines' queues, shortly before any of them could take it."""
         if index in self._announced or not self._constraints.machines[index]:
             return
         if self._patience is None and not self._is_known(index):
@@ -351,6 +372,7 @@ class Dispatcher:
             heapq.heappush(self._coming, (max(ready - self._notice, delivered), index))
 
     def _longest_notice(self) -> float:
+        """The most minutes before it is ready at which any machine could take a task."""
         if self._patience is None:
             return 0.0
         changeovers = examples_of(self._shop.scenario.changeovers)
@@ -361,12 +383,14 @@ class Dispatcher:
 def first_queues(graph: PlanGraph, ranking: Ranking) -> dict[str, list[int]]:
     """By machine, at nominal times: the index of the work that it takes next, then of the others that it could take."""
     floor = Floor(graph, NominalTimes(), with_log=False)
-    dispatcher = floor.observer = _Recorder(floor, ranking)
+    dispatcher = floor.observer = _QueueRecorder(floor, ranking)
     run_floor(floor, partial(DispatchedMachine, dispatcher=dispatcher), [dispatcher])
     return dispatcher.queues
 
 
-class _Recorder(Dispatcher):
+class _QueueRecorder(Dispatcher):
+    """A dispatcher that records each machine's ranked queue at its first choice."""
+
     def __init__(self, floor: Floor, ranking: Ranking) -> None:
         super().__init__(floor, ranking)
         self.queues: dict[str, list[int]] = {}

@@ -14,7 +14,7 @@ from twin.simulation.sampled_times import NominalTimes
 
 
 class Observer(Protocol):
-    """What the floor reports as it happens."""
+    """Is told when each work starts, runs, stops and ends."""
 
     def started(self, work: Work) -> None: ...
 
@@ -28,10 +28,16 @@ class Observer(Protocol):
 
 
 class Floor:
-    def __init__(self, graph: PlanGraph, future: NominalTimes, with_log: bool, settling: bool = False) -> None:
+    """The shared state of one replication: the SimPy `env`, the resource pools, and the `record`.
+
+    `times` gives its durations and stops. The latches `started`, `material` and `ended` carry the precedence
+    constraints. For `settling`, see `OperatorPool`.
+    """
+
+    def __init__(self, graph: PlanGraph, times: NominalTimes, with_log: bool, settling: bool = False) -> None:
         shop = graph.shop
         self.graph = graph
-        self.future = future
+        self.times = times
         self.has_overlap = graph.has_overlap
         self.env = env = simpy.Environment(shop.scenario.state.now)
         self.record = RunRecord(graph, with_log)
@@ -48,13 +54,13 @@ class Floor:
         self.observer: Observer | None = None
 
     def delivered(self, work: Work) -> float:
-        """When the last of the work's deliveries whose delay varies comes. Nobody knows it beforehand."""
+        """When the last of the work's randomly delayed deliveries comes. A dispatcher may not look ahead to it."""
         time = 0.0
         known = self.record.deliveries
         for supply in (supply for member in work.members for supply in member.operation.supplies):
             if supply.delay.varies:
                 if supply not in known:
-                    known[supply] = supply.date + self.future.delay(supply)
+                    known[supply] = supply.date + self.times.delay(supply)
                 time = max(time, known[supply])
         return time
 
@@ -65,6 +71,7 @@ class Floor:
         return work.operation.release
 
     def report_start(self, work: Work, time: float) -> None:
+        """Record the start, and release the steps that may overlap it."""
         route = work.mode.route
         self.record.start[work.index] = time
         self.started.arrive(work.index, time, work)
@@ -74,6 +81,7 @@ class Floor:
             self.observer.started(work)
 
     def report_end(self, work: Work, time: float) -> None:
+        """Record the end, release the next steps, and start the wait for its bulker to be emptied."""
         route = work.mode.route
         self.record.end[work.index] = time
         self.ended.arrive(work.operation.index, time + route.min_wait, work)

@@ -15,7 +15,8 @@ from twin.simulation.record import RunRecord
 from twin.simulation.run import run_floor
 from twin.simulation.sampled_times import NominalTimes
 
-MOST_ATTEMPTS, MOST_TASKS_ATTEMPTED = 50, 20_000  # at assigning bulkers, before a plan counts as stuck
+MOST_ATTEMPTS = 50  # at assigning bulkers, before a plan counts as deadlocked
+MOST_TASKS_ATTEMPTED = 20_000  # over all attempts
 MOST_RETIMINGS = 6
 
 
@@ -35,10 +36,10 @@ def _timed_once(graph: PlanGraph) -> Plan:
         record = _nominal_run(graph)
     except InputError:
         # Taking the first empty bulker lets a line that runs ahead fill them all. Holding it back may get through.
-        careful = _with_careful_bulkers(graph)
-        if careful is None:
+        assigned = _with_deadlock_free_bulkers(graph)
+        if assigned is None:
             raise
-        graph = PlanGraph(graph.shop, careful)
+        graph = PlanGraph(graph.shop, assigned)
         record = _nominal_run(graph)
     return _with_times(graph, record)
 
@@ -62,7 +63,10 @@ def _with_times(graph: PlanGraph, record: RunRecord) -> Plan:
 
 
 def _execution(graph: PlanGraph, record: RunRecord) -> Execution:
-    """A rule's plan that has been edited, or that meets another scenario, is no longer that rule's own forecast."""
+    """The plan's execution, without its `tolerance` if its times are no longer its rule's own forecast.
+
+    That happens when the plan has been edited or pinned, or meets another scenario.
+    """
     execution = graph.plan.execution
     if execution.tolerance is None:
         return execution
@@ -75,8 +79,11 @@ def _execution(graph: PlanGraph, record: RunRecord) -> Execution:
     return replace(execution, tolerance=None)
 
 
-def _with_careful_bulkers(graph: PlanGraph) -> Plan | None:
-    """No quick rule finds every assignment that gets through, so after the best guess come some seeded others."""
+def _with_deadlock_free_bulkers(graph: PlanGraph) -> Plan | None:
+    """The plan with bulkers that let it finish; None if none were found.
+
+    A greedy assignment is tried first, then randomised ones with fixed seeds.
+    """
     if all(work.task.bulker for work in graph.works if work.mode.route.storage):
         return None
     attempts = min(MOST_ATTEMPTS, MOST_TASKS_ATTEMPTED // len(graph.works))
@@ -85,7 +92,10 @@ def _with_careful_bulkers(graph: PlanGraph) -> Plan | None:
 
 
 def _assign_bulkers(graph: PlanGraph, rng: Random | None) -> Plan | None:
-    """Fill a bulker only when nothing else can go on, and then the smallest, for the batch that is needed soonest."""
+    """One greedy pass, or with `rng` a random one; None if it deadlocks.
+
+    It fills a bulker only when nothing else can go on, and then the smallest, for the batch that is needed soonest.
+    """
     last_steps = [work for work in graph.works if not work.operation.after]
     need = {work.index: rank for rank, work in enumerate(graph.sequence(last_steps + graph.works))}
     queues = [deque(works) for works in graph.by_machine.values()]
@@ -104,7 +114,9 @@ def _assign_bulkers(graph: PlanGraph, rng: Random | None) -> Plan | None:
     while ready := [queue for queue in queues if queue and can_go(queue[0])]:
         ready = [queue for queue in ready if queue[0].has_begun] or ready  # those batches hold their bulkers already
         queue = min(ready, key=lambda queue: (bool(queue[0].mode.route.storage), need[queue[0].index]))
-        work = (rng.choice(ready) if rng and queue[0].mode.route.storage else queue).popleft()
+        if rng and queue[0].mode.route.storage:
+            queue = rng.choice(ready)
+        work = queue.popleft()
         bulker = None
         if work.mode.route.storage:
             empty = sorted(empty_bulkers(work), key=lambda name: graph.shop.bulkers[name].room)

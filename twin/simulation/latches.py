@@ -1,4 +1,4 @@
-"""Waiting until all lots of something have arrived."""
+"""Countdown latches, by which a step waits for all lots of the step before."""
 
 import math
 
@@ -8,9 +8,9 @@ from twin.model.graph import Work
 
 
 class Latches:
-    """Numbered gates. One opens when nothing is `missing`; `time` is then the latest that any arrival named.
+    """A row of countdown latches. One opens when its count of `missing` arrivals reaches zero.
 
-    `last` is the work that named it.
+    Each arrival names a time. By latch, `time` is the latest so far, and `last` the work that named it.
     """
 
     def __init__(self, env: simpy.Environment, missing: list[int]) -> None:
@@ -20,22 +20,22 @@ class Latches:
         self.last: list[Work | None] = [None] * len(missing)
         self._events: dict[int, simpy.Event] = {}
 
-    def arrive(self, gate: int, time: float, work: Work) -> None:
-        self.missing[gate] -= 1
-        if time > self.time[gate]:
-            self.time[gate] = time
-            self.last[gate] = work
-        if gate in self._events and not self.missing[gate]:
-            self._events.pop(gate).succeed()
+    def arrive(self, latch: int, time: float, work: Work) -> None:
+        self.missing[latch] -= 1
+        if time > self.time[latch]:
+            self.time[latch] = time
+            self.last[latch] = work
+        if latch in self._events and not self.missing[latch]:
+            self._events.pop(latch).succeed()
 
-    def opened_at(self, gate: int) -> float:
-        """Infinite while something is missing."""
-        if self.missing[gate]:
+    def opened_at(self, latch: int) -> float:
+        """The latch's time; infinite while an arrival is missing."""
+        if self.missing[latch]:
             return math.inf
-        return self.time[gate]
+        return self.time[latch]
 
-    def opening(self, gate: int) -> simpy.Event:
-        """The event to wait for while something is missing."""
-        if gate not in self._events:
-            self._events[gate] = self._env.event()
-        return self._events[gate]
+    def opening(self, latch: int) -> simpy.Event:
+        """The event of the latch opening. It is only triggered if an arrival is still missing."""
+        if latch not in self._events:
+            self._events[latch] = self._env.event()
+        return self._events[latch]

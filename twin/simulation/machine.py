@@ -1,4 +1,4 @@
-"""A machine's day: change over, wait, run, fail, resume."""
+"""A machine as a SimPy process: change over, wait, run, fail, resume."""
 
 import heapq
 import math
@@ -32,6 +32,12 @@ from twin.simulation.sampled_times import NominalTimes
 
 
 class MachineProcess:
+    """One machine in one replication, under strict execution. `operate` is its SimPy process.
+
+    `work` is the one in hand, `family` what it is set up for, and `stops` its failure clock. Failures and closing times
+    pre-empt a task, which then resumes where it stopped.
+    """
+
     def __init__(self, floor: Floor, row: rows.Machine) -> None:
         shop = floor.graph.shop
         self.floor = floor
@@ -43,7 +49,7 @@ class MachineProcess:
         self.hours: Calendar = self.calendar  # what applies just now: a `finish` task knows no closing time
         self.finishes = row.at_shift_end == "finish"
         self.family = row.first_family
-        self.stops = FailureClock(row, floor.future, shop.machine_states[self.name].worked)
+        self.stops = FailureClock(row, floor.times, shop.machine_states[self.name].worked)
         self.work: Work | None = None
         self._changeovers = shop.changeovers
         self._logged_until = self._has_tools_since = self.env.now
@@ -53,23 +59,24 @@ class MachineProcess:
 
     def operate(self) -> Process:
         """Take the plan's work in order."""
-        yield from self.come_back()
+        yield from self.restore()
         works = self.floor.graph.by_machine[self.name]
         for work in works:
             yield from self.perform(work)
         if works:
             yield from self.change_over(rows.IDLE)
 
-    def come_back(self) -> Process:
-        """Report what is done or under way already, and sit out a repair that is."""
+    def restore(self) -> Process:
+        """Restore the floor state: report the work that is done or running, and wait out any repair under way."""
         for work in self.floor.graph.by_machine[self.name]:
             if not (work.commitment and work.has_begun):
                 break
-            yield from self._recall(work, work.commitment)
+            yield from self._restore_work(work, work.commitment)
         yield from self._until(self.floor.graph.shop.free_from(self.name))
-        self.note(REPAIR)
+        self.log_state(REPAIR)
 
     def perform(self, work: Work) -> Process:
+        """Do one work, from its changeover to its end. One that is done, or that follows in a load, is skipped."""
         status = work.commitment and work.commitment.status
         if status == "done" or work.follows:
             return
@@ -89,16 +96,17 @@ class MachineProcess:
         self.work = None
 
     def change_over(self, family: str) -> Process:
+        """Spend the changeover to this family, and the setup time if a work is in hand."""
         work = self.work
-        future = self.floor.future
+        times = self.floor.times
         row = self._changeovers.between(self.name, self.family, family)
         self.family = family
         if row and row.time:
-            minutes = future.changeover(row.time, self.name, work)
+            minutes = times.changeover(row.time, self.name, work)
         else:
             minutes = 0.0
         if work and self.row.setup_time.mean:
-            minutes += future.changeover(self.row.setup_time, self.name, work)
+            minutes += times.changeover(self.row.setup_time, self.name, work)
         if work and work.commitment:
             minutes *= 1 - work.commitment.share_done
         if minutes > 0:
@@ -114,7 +122,7 @@ class MachineProcess:
         if needs.tools:
             yield from self._await_ready(work)
             yield self.floor.tools.request(work, self.calendar)
-            self.note(WAITING_FOR_TOOL)
+            self.log_state(WAITING_FOR_TOOL)
             self._has_tools_since = self.env.now
             yield from self.change_over(work.operation.family)
         else:
@@ -123,7 +131,7 @@ class MachineProcess:
         fits = work.nominal if self.finishes else 0.0
         if not self.calendar.always_open:
             yield from self._until(self.calendar.next_start(self.env.now, fits))
-            self.note(IDLE)
+            self.log_state(IDLE)
         if needs.portions and work.nominal > EPSILON:
             yield from self._await_operators(work, fits, None)
 
@@ -138,7 +146,7 @@ class MachineProcess:
             self.record.overtime -= now - called - self.calendar.open_time(called, now)
         hours = self.hours
         self.hours = self.calendar
-        self.note(WAITING_FOR_OPERATOR)
+        self.log_state(WAITING_FOR_OPERATOR)
         self.hours = hours
 
     def _release_operators(self, work: Work, since: float) -> None:
@@ -153,6 +161,7 @@ class MachineProcess:
             self.record.book_hold(Hold(tool, count, self._has_tools_since, self.env.now, self.name))
 
     def _await_ready(self, work: Work) -> Process:
+        """Wait for the work's release, its material, its `not_before` and a bulker, in that order."""
         floor = self.floor
         ready = floor.released(work)
         for before in (before for member in work.members for before in member.operation.before):
@@ -161,21 +170,21 @@ class MachineProcess:
             ready = max(ready, floor.material.time[before.index])
         if ready > self.env.now:
             yield self.env.timeout(ready - self.env.now)
-        self.note(STARVED)
+        self.log_state(STARVED)
         if work.not_before:
             yield from self._until(work.not_before)
-            self.note(IDLE)
+            self.log_state(IDLE)
         if work.mode.route.storage:
             for ahead in floor.graph.fills_after.get(work.index, ()):
                 if floor.started.missing[ahead.index]:
                     yield floor.started.opening(ahead.index)
             yield from floor.bulkers.take(work)
-            self.note(BLOCKED)
+            self.log_state(BLOCKED)
         if self.record.log is not None:
             self._note_waits(work)
 
     def _note_waits(self, work: Work) -> None:
-        """Of all that the work has just waited for, what came last. Its turn on the machine wins a tie."""
+        """Record which wait was binding: the one that ended last. In a tie, that is its turn on the machine."""
         floor = self.floor
         material = self.floor.material
         inputs = []
@@ -198,13 +207,14 @@ class MachineProcess:
             self.record.start_held_by[member.index] = Wakeup(self.env.now, work)
 
     def _process(self, work: Work) -> Process:
+        """Run the work in stretches, each until the next stop, until its operators leave, or to its end."""
         stops = self.stops
         began = self.env.now
         if work.commitment and work.commitment.status == "running":
             share = 1 - work.commitment.share_done
         else:
             share = 1.0
-        minutes = share * max(map(self.floor.future.duration, work.members))
+        minutes = share * max(map(self.floor.times.duration, work.members))
         done_at = stops.worked + minutes
         if self.finishes:
             self.hours = self.floor.no_closing
@@ -217,7 +227,8 @@ class MachineProcess:
                 left = usual_end - stops.worked
                 observer.running(work, self.hours.advance(self.env.now, left if left > EPSILON else 0.0))
             stopping = stops.at < done_at - EPSILON
-            stretch = max((stops.at if stopping else done_at) - stops.worked, 0.0)
+            stretch_ends = stops.at if stopping else done_at
+            stretch = max(stretch_ends - stops.worked, 0.0)
             since = self.env.now
             pausing = bool(self._staffed_by) and stretch > self._staffed_until - since + EPSILON
             if pausing:
@@ -257,9 +268,9 @@ class MachineProcess:
         if self.record.log is not None and self.env.now > ran_until + EPSILON:
             last = max(work.operation.before, key=lambda before: ended.time[before.index])
             self.record.end_held_by[work.index] = Wakeup(self.env.now, ended.last[last.index])
-        self.note(STARVED)
+        self.log_state(STARVED)
 
-    def _recall(self, work: Work, commitment: Commitment) -> Process:
+    def _restore_work(self, work: Work, commitment: Commitment) -> Process:
         done = commitment.status == "done"
         (start, end) = commitment.so_far(self.env.now)
         self.family = work.operation.family
@@ -279,22 +290,26 @@ class MachineProcess:
         if crew is not None:
             yield from self._spend_with(crew, minutes, state)
         elif minutes > 0:
-            now = self.env.now
-            yield self.env.timeout(minutes if self.hours.always_open else self.hours.advance(now, minutes) - now)
-            self.note(state)
+            if not self.hours.always_open:
+                minutes = self.hours.advance(self.env.now, minutes) - self.env.now
+            yield self.env.timeout(minutes)
+            self.log_state(state)
 
     def _spend_with(self, crew: CrewPool, minutes: float, state: str) -> Process:
-        """The member is let go whenever the machine or the crew closes, and the call keeps its place in the queue."""
+        """As `_spend`, with a member of the crew.
+
+        The member is released whenever the machine or the crew closes, and the call keeps its place in the queue.
+        """
         called = self.env.now
         while minutes > EPSILON:
             yield from self._until(crew.window_with(self.hours, self.env.now)[0])
             yield crew.call(called, self.name)
-            self.note(WAITING_FOR_CREW)
+            self.log_state(WAITING_FOR_CREW)
             opens, closes = crew.window_with(self.hours, self.env.now)
             if opens <= self.env.now + EPSILON:
                 stretch = min(minutes, closes - self.env.now)
                 yield self.env.timeout(stretch)
-                self.note(state)
+                self.log_state(state)
                 minutes -= stretch
                 self.record.book_hold(Hold(crew.name, 1.0, self.env.now - stretch, self.env.now, self.name))
             crew.release()
@@ -303,8 +318,8 @@ class MachineProcess:
         if time > self.env.now:
             yield self.env.timeout(time - self.env.now)
 
-    def note(self, state: str) -> None:
-        """Log the time since the last note as this state, or as closed where the machine was."""
+    def log_state(self, state: str) -> None:
+        """Log the time since the last entry as this state, or as closed where the machine was."""
         if self.record.log is not None:
             self.log_until(self.env.now, state)
 
@@ -326,10 +341,15 @@ Stop = tuple[float, str, float]  # processing time at which it comes, state, len
 
 
 class FailureClock:
-    """The next stop comes when `worked` reaches `at`."""
+    """A machine's failures and samples, which come by processing time and not by the clock.
 
-    def __init__(self, machine: Machine, future: NominalTimes, worked: float) -> None:
-        streams = [_accumulate(future.stops(machine.machine, *stops), stops[0]) for stops in machine.stops]
+    The next stop comes when `worked` reaches `at`. It has this `state` in the log, and this `length`.
+    """
+
+    def __init__(self, machine: Machine, times: NominalTimes, worked: float) -> None:
+        streams = [
+            _accumulate(times.stops(machine.machine, state, gap, length), state) for state, gap, length in machine.stops
+        ]
         self._coming = iter(heapq.merge(*streams))
         self.worked = worked
         self.at = -math.inf

@@ -29,7 +29,10 @@ DRAINING = "draining"
 
 
 class Event(NamedTuple):
-    """A stretch of one machine's time, or with no machine, of a bulker's. `work` is in hand, or waited for."""
+    """One entry of the event log: a `machine` was in a `state` from `start` to `end`.
+
+    `work` is the one in hand, or waited for. An entry without a machine is about that work's bulker.
+    """
 
     machine: str | None
     state: str
@@ -39,7 +42,7 @@ class Event(NamedTuple):
 
 
 class Hold(NamedTuple):
-    """A stretch for which a machine has members of a crew, or tools."""
+    """A `machine` held an `amount` of a `resource`, which is a crew or a tool, from `start` to `end`."""
 
     resource: str
     amount: float
@@ -49,7 +52,10 @@ class Hold(NamedTuple):
 
 
 class Wakeup(NamedTuple):
-    """When a wait was over, and the work whose end, or else whose start, ended it. A date has no work."""
+    """The `time` at which a wait was over, and the `work` that ended it: by its end or, unless `at_end`, its start.
+
+    A wait for a date has no work.
+    """
 
     time: float
     work: Work | None = None
@@ -57,7 +63,11 @@ class Wakeup(NamedTuple):
 
 
 class RunRecord:
-    """Lists are by the index of the work."""
+    """The outcome of one replication.
+
+    `start` and `end` are by the index of the work, and `running` is each machine's minutes of processing. `log` is None
+    unless the event log was asked for.
+    """
 
     def __init__(self, graph: PlanGraph, with_log: bool) -> None:
         shop = graph.shop

@@ -1,4 +1,8 @@
-"""Tools and operators, which go to the waiting task that is earliest in the plan. Both are an `Arbiter`."""
+"""Crews, tools and operators: the resources that machines share. Each pool is an `Arbiter`.
+
+Members of a crew go to repairs and changeovers in order of call. Tools and operators go to the waiting task that is
+earliest in the plan.
+"""
 
 import math
 from collections.abc import Mapping
@@ -13,13 +17,18 @@ from twin.model.needs import SHARE_ROUNDING, Needs, staff
 
 
 class CrewCall(NamedTuple):
+    """A `machine`'s request for one member, first made at `time`. `granted` is triggered when it gets one."""
+
     time: float
     machine: str
     granted: simpy.Event
 
 
 class CrewPool:
-    """An `Arbiter`: a call waits until the instant is over, so that calls of one instant are served by machine name."""
+    """The members of one crew. While none is free, calls queue, first come, first served.
+
+    Calls are granted only once the instant is over, so that those of one instant go in order of machine name.
+    """
 
     wake = math.inf
 
@@ -47,6 +56,7 @@ class CrewPool:
         self._free += amount
 
     def decide(self) -> bool:
+        """Grant the earliest call if a member is free. Returns whether one was granted."""
         if self._free < 1 - SHARE_ROUNDING or not self._calls:
             return False
         earliest = min(call.time for call in self._calls)
@@ -71,6 +81,8 @@ MOST_REORDERINGS = 5
 
 
 class ResourceRequest(NamedTuple):
+    """A `work`'s request for its tools or its operators. `granted` is triggered when it gets them."""
+
     work: Work
     hours: Calendar  # nothing is granted while these are closed,
     fits: float  # or have fewer minutes left than this
@@ -79,7 +91,10 @@ class ResourceRequest(NamedTuple):
 
 
 class ToolPool:
-    """A task gets all its tools at once or none, so two tasks never hold what the other lacks."""
+    """The tools of a plant. A task gets all its tools at once or waits, so tasks cannot deadlock over them.
+
+    A request that cannot be granted does not hold up later ones.
+    """
 
     def __init__(self, env: simpy.Environment, graph: PlanGraph) -> None:
         self._env = env
@@ -89,6 +104,7 @@ class ToolPool:
         self.wake = math.inf
 
     def request(self, work: Work, hours: Calendar) -> simpy.Event:
+        """The event of getting the work's tools while `hours` are open. They must be given back with `release`."""
         self._requests.append(ResourceRequest(work, hours, 0.0, None, self._env.event()))
         return self._requests[-1].granted
 
@@ -96,7 +112,7 @@ class ToolPool:
         return all(self._free[tool] >= count for tool, count in needs.tools)
 
     def take(self, work: Work) -> None:
-        """Without asking, for work that is running already."""
+        """Take the work's tools even if they are not free. For work that is running already."""
         for tool, count in work.mode.needs.tools:
             self._free[tool] -= count
 
@@ -105,6 +121,7 @@ class ToolPool:
             self._free[tool] += count
 
     def decide(self) -> bool:
+        """Grant every request that can be, in the plan's order. Returns whether any was."""
         now = self._env.now
         waiting = len(self._requests)
         self.wake = math.inf
@@ -119,10 +136,11 @@ class ToolPool:
 
 
 class OperatorPool:
-    """The crews' members for running work. A crew that a repair or a changeover is waiting for gives none.
+    """Staffs running work from the crews. A task gets all its operators at once, or waits.
 
-    A plan that is being timed will be ranked by its new starts from then on. While `settling`, requests are therefore
-    served as that ranking will serve them, so that the timed plan runs as its times say.
+    A crew that a repair or a changeover is waiting for gives none. A plan that is being timed will be ranked by its new
+    starts from then on. While `settling`, requests are therefore served as that ranking will serve them, so that the
+    timed plan runs as its times say.
     """
 
     def __init__(self, env: simpy.Environment, graph: PlanGraph, crews: Mapping[str, CrewPool], settling: bool) -> None:
@@ -153,6 +171,7 @@ class OperatorPool:
         return min(self._graph.shop.crew_calendars[crew].window(self._env.now)[1] for crew in crews)
 
     def decide(self) -> bool:
+        """Grant every request that can be, in the plan's order. Returns whether any was."""
         self.wake = math.inf
         ranked = sorted(filter(self._is_open, self._requests), key=lambda one: self._graph.ranks[one.work.index])
         if self._settling:
@@ -170,13 +189,14 @@ class OperatorPool:
         return self._has_come(request.hours.next_start(self._env.now, request.fits))
 
     def _has_come(self, time: float) -> bool:
-        """If not, the requests are looked at again then."""
+        """Whether `time` is now or past. If not, the pool is woken then."""
         if time <= self._env.now + EPSILON:
             return True
         self.wake = min(self.wake, time)
         return False
 
     def _grants(self, requests: list[ResourceRequest]) -> dict[ResourceRequest, list[str]]:
+        """The crews that each request would get, if they were served in this order."""
         calendars = self._graph.shop.crew_calendars
         free = {}
         for name in {name for request in requests for name in request.work.mode.needs.crews}:

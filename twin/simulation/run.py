@@ -1,4 +1,4 @@
-"""Living through a plan once."""
+"""Running one replication of a plan."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,25 +21,26 @@ MachineType = Callable[[Floor, rows.Machine], MachineProcess]
 
 
 class Arbiter(Protocol):
-    """Chooses or grants, once all that ends at an instant has ended."""
+    """Makes choices or grants resources, once all events of an instant have been processed."""
 
     wake: float  # when it has to look again, even if nothing happens
 
     def decide(self) -> bool:
-        """Make one decision, if there is one to make."""
+        """Make one decision if there is one to make, and return whether there was."""
 
 
 def run(
-    graph: PlanGraph, future: NominalTimes, with_log: bool = False, machine_type: MachineType = MachineProcess
+    graph: PlanGraph, times: NominalTimes, with_log: bool = False, machine_type: MachineType = MachineProcess
 ) -> RunRecord:
-    """One future under strict execution."""
-    return run_floor(Floor(graph, future, with_log), machine_type)
+    """One replication under strict execution."""
+    return run_floor(Floor(graph, times, with_log), machine_type)
 
 
 @without_collecting()
 def run_floor(floor: Floor, machine_type: MachineType, arbiters: Sequence[Arbiter] = ()) -> RunRecord:
-    """At each instant, tasks are chosen; then tools, crews for repairs and changeovers, and operators are granted.
+    """Run a process for each machine until all have ended. Raises `InputError` if they deadlock.
 
+    At each instant, tasks are chosen first. Then tools, crews for repairs and changeovers, and operators are granted.
     In the log, every machine's states cover the whole run.
     """
     machines = [machine_type(floor, row) for row in floor.graph.shop.machines.values()]
@@ -62,6 +63,7 @@ def run_floor(floor: Floor, machine_type: MachineType, arbiters: Sequence[Arbite
 
 
 def _run_by_instants(env: simpy.Environment, arbiters: Sequence[Arbiter]) -> None:
+    """The three-phase approach: advance the clock, process all events that are due, then let the arbiters decide."""
     while True:
         while env.peek() <= env.now + EPSILON:
             env.step()

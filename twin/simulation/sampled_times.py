@@ -1,4 +1,4 @@
-"""The durations and stops of one future."""
+"""The durations and stops of one replication, by inverse transform sampling from common random numbers."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,10 @@ STOPS_AT_A_TIME = 32
 
 
 class NominalTimes:
-    """Mean durations and no stops; or, with a `corner`, the low, likely or high end of every fuzzy duration."""
+    """The times of the nominal run: mean durations and no stops.
+
+    With a `corner` of 0, 1 or 2, every fuzzy duration is at its low, likely or high value instead.
+    """
 
     def __init__(self, corner: int | None = None) -> None:
         self._corner = corner
@@ -40,7 +43,7 @@ class NominalTimes:
 
 
 class DurationSampler:
-    """What all futures of a plan share: its durations, grouped by kind to be drawn in a few array operations."""
+    """What all replications of a plan share: its durations and their random number keys, by the index of the work."""
 
     def __init__(self, graph: PlanGraph) -> None:
         self.works = graph.works
@@ -55,18 +58,22 @@ class DurationSampler:
 
 
 class SampledTimes(NominalTimes):
-    def __init__(self, sampler: DurationSampler, future: np.uint64) -> None:
+    """The times of the replication that has this seed."""
+
+    def __init__(self, sampler: DurationSampler, seed: np.uint64) -> None:
         self._sampler = sampler
-        self._future = future
-        self._shares = shares = random_numbers.uniforms(future, sampler.duration_keys)
-        self._durations = (sampler.times.at(shares) + sampler.quantities * sampler.times_per_unit.at(shares)).tolist()
-        self._changeover_shares = random_numbers.uniforms(future, sampler.changeover_keys)
-        self._changeovers = sampler.changeovers.at(self._changeover_shares).tolist()
+        self._seed = seed
+        self._uniforms = uniforms = random_numbers.uniforms(seed, sampler.duration_keys)
+        self._durations = (
+            sampler.times.at(uniforms) + sampler.quantities * sampler.times_per_unit.at(uniforms)
+        ).tolist()
+        self._changeover_uniforms = random_numbers.uniforms(seed, sampler.changeover_keys)
+        self._changeovers = sampler.changeovers.at(self._changeover_uniforms).tolist()
 
     def duration(self, work: Work) -> float:
         if work is self._sampler.works[work.index]:
             return self._durations[work.index]
-        share = self._shares[work.index]  # the same work, moved to another machine during the run
+        share = self._uniforms[work.index]  # the same work, moved to another machine during the run
         return float(work.mode.time.quantile(share) + work.quantity * work.mode.time_per_unit.quantile(share))
 
     def changeover(self, time: Duration, machine: str, work: Work | None) -> float:
@@ -76,7 +83,7 @@ class SampledTimes(NominalTimes):
             return float(time.quantile(self._series(random_numbers.last_changeover_key(machine), 0)[0]))
         if time is self._sampler.planned_changeovers[work.index]:
             return self._changeovers[work.index]
-        return float(time.quantile(self._changeover_shares[work.index]))
+        return float(time.quantile(self._changeover_uniforms[work.index]))
 
     def stops(self, machine: str, kind: str, gap: Duration, length: Duration) -> Iterator[tuple[float, float]]:
         """Endless pairs of processing time since the last stop, and the length of this one."""
@@ -87,10 +94,10 @@ class SampledTimes(NominalTimes):
             yield from zip(gaps.tolist(), lengths.tolist(), strict=True)
 
     def delay(self, supply: Supply) -> float:
-        return float(supply.delay.quantile(random_numbers.uniforms(self._future, np.array([supply.key], np.uint64))[0]))
+        return float(supply.delay.quantile(random_numbers.uniforms(self._seed, np.array([supply.key], np.uint64))[0]))
 
     def _series(self, key: int, first: int) -> NDArray[np.float64]:
-        return random_numbers.uniforms(self._future, random_numbers.series(key, first, STOPS_AT_A_TIME))
+        return random_numbers.uniforms(self._seed, random_numbers.series(key, first, STOPS_AT_A_TIME))
 
 
 def _planned_changeovers(graph: PlanGraph) -> list[Duration]:
@@ -104,6 +111,8 @@ def _planned_changeovers(graph: PlanGraph) -> list[Duration]:
 
 
 class _Durations:
+    """A list of distributions, grouped by kind so that each kind is sampled in one array operation."""
+
     def __init__(self, durations: Sequence[Duration]) -> None:
         self._means = np.array([duration.mean for duration in durations])
         groups: dict[str | Duration, list[int]] = defaultdict(list)
@@ -115,9 +124,9 @@ class _Durations:
             for kind, indices in groups.items()
         ]
 
-    def at(self, shares: NDArray[np.float64]) -> NDArray[np.float64]:
+    def at(self, uniforms: NDArray[np.float64]) -> NDArray[np.float64]:
         values = self._means.copy()
         for kind, indices, parameters in self._groups:
-            own = shares[indices]
+            own = uniforms[indices]
             values[indices] = quantiles(kind, parameters, own) if isinstance(kind, str) else kind.quantile(own)
         return values

@@ -11,9 +11,9 @@ CYCLE_ROUNDING = 1e-6  # minutes
 
 
 class TaskLists:
-    """By machine: what it has `taken` so far, what it is `assigned` to do next, and the `rest` of its list.
+    """By machine: the works that it has `taken` so far, those `assigned` to it next, and the `rest` of its list.
 
-    Assigned tasks are bound to their machine, or else `passed` to it by another one.
+    Assigned works are bound to their machine, or else were `passed` to it by another one.
     """
 
     def __init__(self, graph: PlanGraph, constraints: DispatchConstraints) -> None:
@@ -43,9 +43,9 @@ class TaskLists:
         if not self._shop.changeovers.forbids_any and all(row.max_cycle is None for row in rows):
             return True
         block = self._block(index)
-        if not self._is_sound(machine, [*block, *(work for work in self.rest[machine] if work not in block)]):
+        if not self._is_feasible(machine, [*block, *(work for work in self.rest[machine] if work not in block)]):
             return False
-        return home == machine or self._is_sound(home, [work for work in self.rest[home] if work not in block])
+        return home == machine or self._is_feasible(home, [work for work in self.rest[home] if work not in block])
 
     def assign(self, index: int, machine: str, passed: bool = False) -> None:
         """Put the task, with the rest of its rolling lot, behind what the machine is assigned already."""
@@ -59,13 +59,14 @@ class TaskLists:
             self.passed.add(index)
 
     def take(self, machine: str) -> Work:
+        """Move the machine's first assigned work to those taken, and return it."""
         work = self.assigned[machine].pop(0)
         self.passed.discard(work.index)
         self.taken[machine].append(work)
         return work
 
     def give_up_passed(self, machine: str) -> None:
-        """What was passed to the machine stays on its list, and is anyone's to take again."""
+        """Unassign what was passed to the machine. It stays on that machine's list, and any machine may take it."""
         assigned = self.assigned[machine]
         while assigned and assigned[-1].index in self.passed:
             self.passed.remove(assigned[-1].index)
@@ -77,17 +78,18 @@ class TaskLists:
         done = PlanGraph(self._shop, replace(planned.plan, tasks=()))
         done.works = self.works
         done.by_machine = self.taken
-        done.by_operation.update({key: self._now(works) for key, works in planned.by_operation.items()})
-        done.by_bulker.update({key: self._now(works) for key, works in planned.by_bulker.items()})
+        done.by_operation.update({key: self._current(works) for key, works in planned.by_operation.items()})
+        done.by_bulker.update({key: self._current(works) for key, works in planned.by_bulker.items()})
         return done
 
-    def _now(self, works: list[Work]) -> list[Work]:
+    def _current(self, works: list[Work]) -> list[Work]:
         return [self.works[work.index] for work in works]
 
     def _block(self, index: int) -> list[Work]:
-        return self._now(self._constraints.blocks[index])
+        return self._current(self._constraints.blocks[index])
 
-    def _is_sound(self, machine: str, rest: list[Work]) -> bool:
+    def _is_feasible(self, machine: str, rest: list[Work]) -> bool:
+        """Whether this `rest` would need no forbidden changeover, and put the machine no further over `max_cycle`."""
         ahead = [*self.taken[machine], *self.assigned[machine]]
         to_come = self._successions(machine, [*ahead, *rest])[len(ahead) :]
         if any(self._shop.changeovers.forbids(machine, *pair) for pair in to_come):

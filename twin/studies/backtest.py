@@ -35,11 +35,12 @@ EARLIER_CUTOFFS = (0.4, 0.6, 0.8)  # as shares of the history
 
 @dataclass(frozen=True, repr=False)
 class Backtest:
-    """Times are minutes from the log's first midnight.
+    """The scores of the twin's forecast and of a naive one, on the orders that came after a `cutoff`.
 
-    `orders` has a row per order with work after the cutoff: `actual`, and p10, p50 and p90 of each forecast
-    (`twin_p50`, `naive_p50`). Those assume that the order ends within the log, as a scored order must; the
-    `unconditioned_` columns do not, nor is their interval calibrated.
+    Times are minutes from the log's first midnight. `orders` has a row per order with work after the cutoff: `actual`,
+    and p10, p50 and p90 of each forecast (`twin_p50`, `naive_p50`). Those assume that the order ends within the log, as
+    a scored order must; the `unconditioned_` columns do not, nor is their interval calibrated.
+
     `scores` has a row per forecast and group of finished orders.
     """
 
@@ -77,7 +78,10 @@ def backtest(
     seed: int = 0,
     progress: Callable[[str, float], None] | None = None,
 ) -> Backtest:
-    """`cutoff` is the first day forecast. The forecast is told each order's product, quantity, steps and first day."""
+    """Out-of-sample validation: fit the log before `cutoff`, and forecast the orders from that day on.
+
+    The forecast is told each order's product, quantity, steps and first day.
+    """
     if not 1 <= replications <= MOST_REPLICATIONS:
         raise InputError(f"A back-test takes 1 to {MOST_REPLICATIONS:,} replications, not {replications:,}.")
     instant = log.clock.at(cutoff)
@@ -180,7 +184,7 @@ def _interval_note(outcomes: int, tail: float, unadjusted: float) -> str:
 def _forecast(
     scenario: Scenario, execution: Execution, replications: int, seed: int, progress: Callable[[float], None] | None
 ) -> list[Sample]:
-    """Each order's completions.
+    """Each order's sampled completions.
 
     A floor that follows a plan has one that the log does not give. So plans are made with the execution's rule, each
     for another draw of the waits and releases, which whoever made the real plan knew.
@@ -218,6 +222,7 @@ def _outcomes(log: Log, orders: Sequence[Outstanding]) -> pd.DataFrame:
 
 
 def _require(orders: int, side: str, log: Log, cutoff: date) -> None:
+    """Raise if there are too few orders on this side of the cutoff."""
     if orders < FEWEST_ORDERS:
         raise InputError(
             f"The log has {orders} orders {side} {cutoff}, and a back-test needs {FEWEST_ORDERS}. "

@@ -14,7 +14,7 @@ from twin.studies.unnamed_lots import outside_lots
 
 
 def checked_shop(scenario: Scenario) -> Shop:
-    """Raises if the scenario has errors."""
+    """The scenario's shop. Raises `InputError` if the scenario has errors."""
     refuse(check_scenario(scenario))
     return shop_of(scenario)
 
@@ -33,7 +33,7 @@ def forecast(scenario: Scenario, plan: Plan) -> tuple[Plan, list[Problem]]:
 
 
 def missed_pins(shop: Shop, plan: Plan) -> list[Problem]:
-    """Of a timed plan. They are warnings, since the floor may have made a pin impossible for every plan."""
+    """A warning for each pin that a timed plan misses. It is no error, as the floor may have made it impossible."""
     return [
         Problem(
             f"The pin of {task.order} step {task.step} on {task.machine} cannot hold: it starts "
@@ -49,7 +49,10 @@ def missed_pins(shop: Shop, plan: Plan) -> list[Problem]:
 
 
 def as_planned_for(scenario: Scenario, plan: Plan) -> Scenario:
-    """A plan from before component stock was counted makes every component. For it, the stock is left aside."""
+    """The scenario as the plan's maker read it: in format 1 if only that fits the plan.
+
+    A plan from before component stock was counted makes every component. For it, the stock is left aside.
+    """
     if scenario.floor or plan.as_of is not None or not may_predate_netting(scenario) or _fits(scenario, plan):
         return scenario
     older = replace(scenario, settings=replace(scenario.settings, format=1))

@@ -1,4 +1,4 @@
-"""Several policies and plans on the same futures."""
+"""Comparing policies and plans under common random numbers."""
 
 import threading
 from collections.abc import Iterable, Mapping, Sequence
@@ -28,6 +28,8 @@ from twin.studies.simulating import Simulation, replicator_of, simulate_all
 
 @dataclass(frozen=True)
 class Entry:
+    """One plan in a comparison: its `name`, how it was `planned`, and its `simulation`."""
+
     name: str
     planned: Planned
     simulation: Simulation
@@ -36,7 +38,10 @@ class Entry:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`failures` says why a policy has no entry."""
+    """Several plans, simulated with common random numbers. `comparison[name]` is one of its `entries`.
+
+    `failures` says, by name, why a policy has no entry.
+    """
 
     entries: tuple[Entry, ...]
     failures: Mapping[str, str] = field(default_factory=dict)
@@ -59,11 +64,15 @@ class Comparison:
 
     @cached_property
     def differences(self) -> pd.DataFrame:
-        """`policy` less `against`, future by future, for each pair and KPI; `better` is missing if it is unclear."""
+        """Paired differences of `policy` less `against`, for each pair and KPI.
+
+        `better` is missing if it is unclear.
+        """
         return paired.differences(self._samples)
 
     @cached_property
     def verdict(self) -> paired.Verdict:
+        """Which plan is best, whether its lead is significant, and how the ways of working compare."""
         executions = {entry.name: _way_of_working(entry.simulation) for entry in self.entries}
         found = ways.ways(executions, self._eligible, self.differences)
         return replace(self._lead, text=f"{self._lead.text} {ways.describe(found)}".strip(), ways=found)
@@ -103,10 +112,9 @@ class Comparison:
 
     @property
     def _eligible(self) -> dict[str, pd.DataFrame]:
-        """A plan that breaks limits has an edge that its rivals were denied, so it wins only if all do."""
-        return {
-            entry.name: entry.simulation.samples for entry in self.entries if not entry.breaks_limits
-        } or self._samples
+        """The samples of the plans that may win: those that keep all limits or, if none does, all."""
+        feasible = {entry.name: entry.simulation.samples for entry in self.entries if not entry.breaks_limits}
+        return feasible or self._samples
 
     @property
     def _samples(self) -> dict[str, pd.DataFrame]:
@@ -168,14 +176,20 @@ def _way_of_working(simulation: Simulation) -> str:
 
 
 def _given(scenario: Scenario, name: str, plan: Plan) -> tuple[Planned, bool]:
-    """With whether it breaks a limit."""
+    """A planner's own plan as a `Planned`, and whether it breaks a limit."""
     timed, broken = forecast(scenario, replace(plan, name=name))
     planned = Planned(name, scenario, timed, Replicator(scenario, timed).nominal_kpis, tuple(map(str, broken)))
     return planned, any(problem.severity == "limit" for problem in broken)
 
 
 def _distinct(names: Iterable[str]) -> list[str]:
+    """The names, with a number from 2 up behind each that would repeat."""
     taken: list[str] = []
     for name in names:
-        taken.append(next(one for n in range(len(taken) + 1) if (one := f"{name} {n + 1}" if n else name) not in taken))
+        distinct = name
+        number = 1
+        while distinct in taken:
+            number += 1
+            distinct = f"{name} {number}"
+        taken.append(distinct)
     return taken

@@ -1,4 +1,4 @@
-"""Settling how a plan is followed: as was asked, or else as the plan says, within what the plant allows."""
+"""Choosing a plan's execution: as was asked, or else as the plan says, within what the plant allows."""
 
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,7 @@ NO_RULE = "The plan names no priority rule, so the machines dispatch by atcs."
 
 @dataclass(frozen=True)
 class WithExecution:
-    """A policy with an execution, such as `edd@live` or `ga@flexible`."""
+    """A `policy` whose plans are to be followed under this `execution`, such as `edd@live` or `ga@flexible`."""
 
     policy: Policy
     execution: str
@@ -28,6 +28,7 @@ class WithExecution:
 
 
 def with_execution(name: str, policy: Policy, execution: str) -> Policy:
+    """The policy for `name@execution`. Raises if it is asked to dispatch live and has no priority rule."""
     if execution == LIVE and name not in CLASSIC_RULES and execution_of(policy) != LIVE:
         raise InputError(f'"{name}" is not a rule that can dispatch live. {suggest(name, CLASSIC_RULES)}')
     return WithExecution(policy, execution)
@@ -39,7 +40,7 @@ def execution_of(policy: Policy) -> str | None:
 
 
 def asked_of(policy: Policy, asked: str | None) -> str | None:
-    """An execution in the policy's name comes first; then one that was asked for; then the policy's own."""
+    """The execution to plan for: that in the policy's name, or else the one asked for, or else the policy's own."""
     if isinstance(policy, WithExecution):
         return policy.execution
     return asked or execution_of(policy)
@@ -50,7 +51,7 @@ def allowed_executions(scenario: Scenario) -> list[str]:
 
 
 def choose_execution(scenario: Scenario, asked: str | None) -> str:
-    """What was asked; or else strict, unless the plant rules that out. Raises if the plant does not allow it."""
+    """The execution that was asked for, or else the first that the plant allows. Raises if it is not allowed."""
     check_execution(asked)
     allowed = allowed_executions(scenario)
     if asked is not None and asked not in allowed:

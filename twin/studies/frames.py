@@ -29,16 +29,17 @@ def event_frame(record: RunRecord) -> pd.DataFrame:
 
 def hold_frame(record: RunRecord) -> pd.DataFrame:
     frame = pd.DataFrame(sorted(record.holds), columns=list(Hold._fields))
-    return frame.astype({"amount": float, "start": float, "end": float}).sort_values(
-        ["resource", "start"], ignore_index=True
-    )
+    frame = frame.astype({"amount": float, "start": float, "end": float})
+    return frame.sort_values(["resource", "start"], ignore_index=True)
 
 
 def _event_row(event: Event, record: RunRecord) -> tuple[Any, ...]:
-    if (work := event.work) is None:
-        return *event[:4], None, None, None, None, None
-    product = " + ".join(
-        dict.fromkeys(row.product or one.operation.product for one in work.members for row in one.rows)
-    )
+    """In the order of `EVENT_COLUMNS`."""
+    machine, state, start, end, work = event
+    if work is None:
+        return machine, state, start, end, None, None, None, None, None
+    products = (row.product or member.operation.product for member in work.members for row in member.rows)
+    product = " + ".join(dict.fromkeys(products))
     quantity = sum(row.quantity or 0.0 for member in work.members for row in member.rows)
-    return *event[:4], work.task.order, product, work.task.step, quantity, record.bulkers.get(work.index)
+    bulker = record.bulkers.get(work.index)
+    return machine, state, start, end, work.task.order, product, work.task.step, quantity, bulker

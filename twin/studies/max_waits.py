@@ -24,8 +24,8 @@ MOST_TASKS_REPLAYED = 30_000_000
 def with_waits_kept(scenario: Scenario, plan: Plan) -> Plan:
     """The timed plan with a `not_before` on each task whose output would wait too long, as far as that helps.
 
-    Holds only grow, so they settle at the least that will do. Where the next step moves away as fast as the task is
-    held back, its route is given up.
+    A fixed-point iteration: holds only grow, so they converge on the least that will do. Where the next step moves
+    later as fast as the task is held back, the limit of that route is given up.
     """
     if not shop_of(scenario).keeps_waits:
         return plan
@@ -37,6 +37,8 @@ def with_waits_kept(scenario: Scenario, plan: Plan) -> Plan:
 
 
 class _Holds:
+    """The time until which each work is held back, in the order of the driver's works."""
+
     def __init__(self, replicator: Replicator) -> None:
         self._shop = replicator.shop
         self._driver = replicator.driver
@@ -54,10 +56,12 @@ class _Holds:
         return work.task.not_before
 
     def settle(self) -> bool:
-        """Whether any task is held."""
+        """Raise the holds until no output waits too long. Returns whether any task is held."""
         pushes: Counter[Work] = Counter()
         pairs = self._pairs()
-        for _ in range(min(MOST_ROUNDS, MOST_TASKS_REPLAYED // len(self.works)) if self._drains else 0):
+        if not self._drains:
+            return False
+        for _ in range(min(MOST_ROUNDS, MOST_TASKS_REPLAYED // len(self.works))):
             if not (late := self._too_early(*pairs)):
                 break
             first = next(iter(late))
@@ -93,7 +97,10 @@ class _Holds:
         return {works[at]: wanted[at] for at in np.flatnonzero(wanted > run.end[places, 0] + ON_TIME / 2)}
 
     def _start_to_end_at(self, work: Work, wanted: float) -> float:
-        """In whole seconds, as files hold it. To end after a closing, a task has to run on into the next opening."""
+        """The start at which the work ends at `wanted` or later, in whole seconds as files hold it.
+
+        To end after a closing, a task has to run on into the next opening.
+        """
         start, end = (times[self._place[work], 0] for times in (self._run.start, self._run.end))
         calendar = self._shop.calendars[work.machine]
         later = calendar.advance(start, calendar.open_time(end, wanted) or 1.0)

@@ -1,7 +1,7 @@
 """Pins: tasks that stay on their machine and at their time, whatever policy plans the rest.
 
-A policy plans as it would without them. Its sequence is then mended around the pins, with the forecast as the judge,
-so that they hold for any policy and with any feature.
+A policy plans as it would without them. A repair heuristic then reorders its sequence around the pins, and checks each
+attempt by a nominal run, so that pins hold for any policy and with any feature.
 """
 
 import math
@@ -23,7 +23,7 @@ JUST_BEFORE = 1e-3  # minutes
 
 
 def with_pins_of(scenario: Scenario, plan: Plan) -> Scenario:
-    """The scenario in which every new plan keeps this timed plan's pins. One on work that has begun is spent."""
+    """The scenario in which every new plan keeps this timed plan's pins. Those on committed work are dropped."""
     graph = PlanGraph(shop_of(scenario), plan)
     pinned = [work for work in graph.works if not work.commitment and any(row.pinned for row in work.rows)]
     ahead = [
@@ -39,30 +39,35 @@ def with_pins_of(scenario: Scenario, plan: Plan) -> Scenario:
 def with_pins(scenario: Scenario, plan: Plan) -> Plan:
     """A policy's timed plan, with the scenario's pins in it and held as far as they can be.
 
-    Where mending does not get there, the work that led up to the pins in their own plan goes first, as it did there.
+    If the repair fails, the work that led up to the pins in their own plan goes first, as it did there.
     """
     shop = shop_of(scenario)
     state = scenario.state
     tasks = _uncommitted(PlanGraph(shop, plan))
-    mended = []
+    repaired = []
     try:
         pins, rest = _replacing(shop, state.pins, tasks)
-        mended.append(holding_pins(scenario, _in_order_of(scenario, plan, pins + rest, {})))
+        repaired.append(holding_pins(scenario, _in_order_of(scenario, plan, pins + rest, {})))
     except InputError:
         if not state.up_to_pins:
             raise
-    if not mended or _missed_by(mended[0]):
+    if not repaired or _missed_by(repaired[0]):
         ahead, rest = _replacing(shop, state.up_to_pins, tasks)
         try:
-            mended.append(next(timed_variants(scenario, plan, [one.task for one in state.commitments] + ahead + rest)))
+            repaired.append(
+                next(timed_variants(scenario, plan, [one.task for one in state.commitments] + ahead + rest))
+            )
         except InputError:
-            if not mended:
+            if not repaired:
                 raise
-    return min(mended, key=lambda one: round(_missed_by(one), 2))
+    return min(repaired, key=lambda one: round(_missed_by(one), 2))
 
 
 def _replacing(shop: Shop, rows: Sequence[Task], tasks: Sequence[Task]) -> tuple[list[Task], list[Task]]:
-    """Those `rows` that there is still work for, and the `tasks` less that work. Both keep their order."""
+    """Put `rows` in place of the same work in `tasks`.
+
+    Returns those rows that there is still work for, and the tasks less that work. Both keep their order.
+    """
     own: dict[Operation | None, list[Task]] = defaultdict(list)
     for task in tasks:
         own[shop.operation_of(task)].append(task)
@@ -92,7 +97,8 @@ def _replacing(shop: Shop, rows: Sequence[Task], tasks: Sequence[Task]) -> tuple
     for task in tasks:
         operation = shop.operation_of(task)
         if operation is None or operation.order is None:
-            rest += [] if (task.machine, task.order) in displaced else [task]
+            if (task.machine, task.order) not in displaced:
+                rest.append(task)
         elif left[operation] > 1e-9:
             rest.append(replace(task, quantity=min(task.quantity or 0.0, left[operation])))
             left[operation] -= task.quantity or 0.0
@@ -100,7 +106,10 @@ def _replacing(shop: Shop, rows: Sequence[Task], tasks: Sequence[Task]) -> tuple
 
 
 def _displaced_runs(pin: Task, runs: Sequence[Task], tasks: Sequence[Task]) -> set[tuple[str, str]]:
-    """A pinned run takes the place of any of its name, and of about as much of the others, the nearest first."""
+    """The runs to stock, by machine and name, that a pinned run replaces.
+
+    Those are any of its own name, and others of about its quantity in all, the nearest in time first.
+    """
     displaced = {(pin.machine, pin.order)}
     surplus = pin.quantity or 0.0
     surplus -= math.fsum(run.quantity or 0.0 for run in runs if (run.machine, run.order) in displaced)
@@ -120,7 +129,7 @@ def holding_pins(scenario: Scenario, plan: Plan) -> Plan:
         if not _missed_by(best):
             break
         graph = PlanGraph(shop_of(scenario), plan)
-        times = dict(_remedies(graph, 2.0**attempt))
+        times = dict(_earlier_times(graph, 2.0**attempt))
         try:
             plan = _in_order_of(scenario, plan, _uncommitted(graph), times)
         except InputError:
@@ -138,7 +147,7 @@ def _uncommitted(graph: PlanGraph) -> list[Task]:
     return [row for work in graph.works if not work.commitment for row in work.rows]
 
 
-def _remedies(graph: PlanGraph, urgency: float) -> Iterator[tuple[int, float]]:
+def _earlier_times(graph: PlanGraph, urgency: float) -> Iterator[tuple[int, float]]:
     """By the id of a row, an earlier time by which to sort it: for each missed pin, and for the steps that it needs."""
     for works in graph.by_machine.values():
         for turn, work in enumerate(works):
@@ -152,13 +161,16 @@ def _remedies(graph: PlanGraph, urgency: float) -> Iterator[tuple[int, float]]:
             is_starved = any(_handed_over(one) >= (work.task.start or 0.0) - SECOND for one in graph.sources(work))
             if is_starved or not ahead:
                 yield from ((id(one.task), (one.task.start or 0.0) - urgency * missed) for one in needed)
-            if first := next(iter(in_the_way or ([] if is_starved else ahead[-1:])), None):
-                yield id(work.task), min(time, (first.task.start or 0.0) - JUST_BEFORE)
+            if not in_the_way and not is_starved:
+                in_the_way = ahead[-1:]
+            if in_the_way:
+                yield id(work.task), min(time, (in_the_way[0].task.start or 0.0) - JUST_BEFORE)
 
 
 def _handed_over(work: Work) -> float:
     route = work.mode.route
-    return ((work.task.start if route.overlap else work.task.end) or 0.0) + route.min_wait
+    time = work.task.start if route.overlap else work.task.end
+    return (time or 0.0) + route.min_wait
 
 
 def _needed_by(graph: PlanGraph, work: Work) -> set[Work]:
@@ -172,13 +184,17 @@ def _needed_by(graph: PlanGraph, work: Work) -> set[Work]:
 
 def _in_order_of(scenario: Scenario, plan: Plan, tasks: Sequence[Task], times: dict[int, float]) -> Plan:
     """What is committed, then these tasks in order of start, or of the time given for them."""
-    keys = _keys(shop_of(scenario), tasks, times)
+    keys = _sort_keys(shop_of(scenario), tasks, times)
     rest = sorted(tasks, key=lambda row: keys[id(row)])
     return next(timed_variants(scenario, plan, [one.task for one in scenario.state.commitments] + rest))
 
 
-def _keys(shop: Shop, tasks: Sequence[Task], times: dict[int, float]) -> dict[int, float]:
-    """A pin sorts at its time, or earlier if it was moved up. Steps before it follow suit, and so do those after it."""
+def _sort_keys(shop: Shop, tasks: Sequence[Task], times: dict[int, float]) -> dict[int, float]:
+    """By the id of a row, the time by which it sorts.
+
+    A pin sorts at its time, or earlier if it was moved up. Its predecessors are pulled ahead of it, and every step is
+    pushed behind its own predecessors.
+    """
     keys: dict[int, float] = {}
     rows = defaultdict(list)
     for task in tasks:

@@ -32,6 +32,7 @@ def plan(
     """
     name, function = resolve(policy)
     search = new_search(seed, seconds, generations, workers, risk, cancel, execution)
-    scenario = from_floor(scenario, [] if around is None else [around])[0]
+    previous = [] if around is None else [around]
+    scenario, _ = from_floor(scenario, previous)
     planned = propose(scenario, name, function, search, progress)
     return replace(planned, notes=(*scenario.state.notes, *planned.notes))

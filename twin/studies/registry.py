@@ -23,11 +23,13 @@ def register_policy(name: str, policy: Policy) -> None:
 
 
 def policy_names() -> list[str]:
+    """The names of all policies: the general ones first, then the others in alphabetical order."""
     names = {*_installed(), *_registered}
     return [name for name in FIRST if name in names] + sorted(names.difference(FIRST))
 
 
 def resolve(policy: str | Policy) -> tuple[str, Policy]:
+    """The name and the function of a policy that is given as either. Raises `InputError` for an unknown name."""
     if not isinstance(policy, str):
         return getattr(policy, "__name__", type(policy).__name__), policy
     if policy in _registered:
@@ -48,6 +50,7 @@ def resolve(policy: str | Policy) -> tuple[str, Policy]:
 
 
 def describe(name: str) -> str:
+    """The first line of the policy's docstring, or why it cannot be loaded."""
     try:
         return (inspect.getdoc(resolve(name)[1]) or "").partition("\n")[0]
     except InputError as error:
@@ -55,9 +58,10 @@ def describe(name: str) -> str:
 
 
 def default_policies(scenario: Scenario, execution: str | None = None) -> list[str]:
-    """The best for each way of working that the plant allows, or for this one, and the rules to set them against.
+    """The policies that `compare` runs unless told otherwise.
 
-    A policy says that it suits the scenario with a function `applies`, on itself or in its module.
+    They are the best for each execution that the plant allows, or for this one, and the rules as baselines. A policy
+    says that it suits the scenario with a function `applies`, on itself or in its module.
     """
     allowed = [execution] if execution else allowed_executions(scenario)
     suitable = [name for name in policy_names() if _applies(name, scenario)]

@@ -1,4 +1,4 @@
-"""Making an edited sequence of tasks one that can run: without forbidden changeovers, and with bulkers to spare."""
+"""Repairing an edited sequence of tasks, so that it needs no forbidden changeover and its bulkers do not deadlock."""
 
 import math
 from collections import Counter
@@ -18,9 +18,10 @@ from twin.studies.checking import checked_shop, forecast
 def timed_variants(
     scenario: Scenario, plan: Plan, tasks: list[Task], most: int = 1, reorder: bool = True
 ) -> Iterator[Plan]:
-    """With the bulkers that the tasks name; with bulkers given out afresh; or else with each order in one piece.
+    """Timed plans for these tasks, which begin with the committed ones. Raises if no variant can run.
 
-    `tasks` begin with the committed ones. Raises if no variant can run.
+    The variants are, in turn: with the bulkers that the tasks name; with bulkers assigned afresh; and, if `reorder`
+    allows, with each order's tasks together. After the first `most` of them, it stops once one has run.
     """
     fixed = len(scenario.state.commitments)
     found = 0
@@ -52,7 +53,10 @@ def timed_variants(
 
 
 def without_forbidden(shop: Shop, tasks: list[Task]) -> list[Task]:
-    """Work that would need a forbidden changeover moves to the nearest turn on its machine where it needs none."""
+    """The tasks, with each that needs a forbidden changeover moved to the nearest place that needs fewer.
+
+    It stays on its machine. Where no move helps, the changeover remains.
+    """
     if not shop.changeovers.forbids_any:
         return tasks
     fixed = len(shop.scenario.state.commitments)

@@ -32,7 +32,8 @@ from twin.studies.checking import forecast
 COLUMNS = (*NAMES, "objective")
 LANES = 64
 INTERPRETED_LANES = 1024  # NumPy needs long rows to pay for its calls
-SWEEP_SECONDS, EVENT_SECONDS = 8e-6, 1.5e-3  # to interpret one task in one replication, roughly
+SWEEP_SECONDS = 8e-6  # to interpret one task in one replication, roughly
+EVENT_SECONDS = 1.5e-3  # the same in the event driver
 SIMPY_SECONDS = 2e-4  # for a task in one replication, in order of time
 
 
@@ -54,7 +55,7 @@ class Samples:
 
 
 class Reaction(Protocol):
-    """How a policy departs from its plan as a future unfolds. A policy that does has one as its `reaction`."""
+    """How a policy departs from its plan during a replication. A policy that does has one as its `reaction`."""
 
     def simulate(self, scenario: Scenario, plan: Plan, seed: int, replication: int, with_log: bool) -> "Trajectory": ...
 
@@ -63,7 +64,11 @@ Trajectory = tuple[PlanGraph, RunRecord]  # the plan as it was carried out, and 
 
 
 class Replicator:
-    """Threads may share one. It travels to other processes as its scenario and plan."""
+    """Runs replications of one checked `plan` of a `scenario`, on the engine that is asked for.
+
+    What the engines need is built on first use, and kept. Threads may share one. It is pickled as its scenario, plan
+    and `reaction`.
+    """
 
     def __init__(self, scenario: Scenario, plan: Plan, reaction: Reaction | None = None) -> None:
         self.scenario = scenario
@@ -90,8 +95,9 @@ class Replicator:
         return INTERPRETED_LANES if is_wide else LANES
 
     def seconds_interpreted(self, count: int) -> float:
-        """An estimate for so many replications, without machine code."""
-        return count * len(self.plan.tasks) * (SWEEP_SECONDS if self._is_swept else EVENT_SECONDS)
+        """An estimate of the seconds that `count` replications take without machine code."""
+        per_task = SWEEP_SECONDS if self._is_swept else EVENT_SECONDS
+        return count * len(self.plan.tasks) * per_task
 
     def suits_simpy(self, count: int) -> bool:
         """Whether SimPy answers sooner than the event driver could be interpreted or compiled."""
@@ -100,7 +106,10 @@ class Replicator:
 
     @cached_property
     def _awaits_machine_code(self) -> bool:
-        """Asked once, since the code may arrive at any time."""
+        """Whether the event driver is not compiled yet.
+
+        Cached, so that the choice of engine holds for a whole study.
+        """
         return not self._is_swept and run_lanes.is_interpreted and mode() != "never"  # type: ignore[attr-defined]
 
     @property
@@ -108,13 +117,14 @@ class Replicator:
         return self.is_strict and not self.shop.has_crews
 
     def replicate(self, seed: int, first: int, count: int, engine: str | None = None) -> Samples:
+        """The KPIs and completions of `count` replications, numbered from `first`."""
         if self.reaction or (engine == "simpy" and not self.is_strict):
-            lives = (self.simulate(seed, replication) for replication in range(first, first + count))
-            return Samples.join(self._measure(_measuring(graph), [record]) for graph, record in lives)
+            trajectories = (self.simulate(seed, replication) for replication in range(first, first + count))
+            return Samples.join(self._measure(_measuring(graph), [record]) for graph, record in trajectories)
         width = LANES if engine == "simpy" else self.lanes
         blocks = np.split(replication_seeds(seed, first, count), range(width, count, width))
         if engine == "simpy":
-            records = ([run(self.graph, SampledTimes(self._sampler, future)) for future in block] for block in blocks)
+            records = ([run(self.graph, SampledTimes(self._sampler, one)) for one in block] for block in blocks)
             return Samples.join(self._measure(self._sweep, block) for block in records)
         parts = []
         lanes = self.driver.new_run(arrays.SAMPLED, blocks[0].copy())
@@ -126,16 +136,16 @@ class Replicator:
         return Samples.join(parts)
 
     def simulate(self, seed: int, replication: int | None, with_log: bool = False) -> Trajectory:
-        """One future in the SimPy twin, or without a replication, the nominal run."""
+        """One replication in the SimPy twin; with None for its number, the nominal run."""
         if self.reaction and replication is not None:
             return self.reaction.simulate(self.scenario, self.plan, seed, replication, with_log)
         if replication is None:
-            future = NominalTimes()
+            times = NominalTimes()
         else:
-            future = SampledTimes(self._sampler, replication_seeds(seed, replication, 1)[0])
+            times = SampledTimes(self._sampler, replication_seeds(seed, replication, 1)[0])
         if self.is_strict:
-            return self.graph, run(self.graph, future, with_log)
-        return run_dispatched(self.graph, future, self.ranking, with_log)
+            return self.graph, run(self.graph, times, with_log)
+        return run_dispatched(self.graph, times, self.ranking, with_log)
 
     def stock(self, seed: int, replication: int | None) -> Values:
         """By day and product, what is left at the day's end; below zero, the backlog."""
@@ -167,9 +177,8 @@ class Replicator:
     def fuzzy_completions(self) -> Values:
         """By order: low, likely and high."""
         ranks = self.shop.settings.fuzzy_maximum == "ranking" and self.shop.is_fuzzy and self.shop.is_uncertain
-        driver = (
-            self._sweep if ranks and self.is_strict else self.driver
-        )  # ranking is defined for a fixed sequence alone
+        # Ranking is defined for a fixed sequence alone.
+        driver = self._sweep if ranks and self.is_strict else self.driver
         return np.sort(driver.simulate(driver.new_run(arrays.CORNERS)).completion, axis=1)
 
     @cached_property
@@ -215,13 +224,13 @@ def replicate(scenario: Scenario, plan: Plan, seed: int, first: int, count: int)
 
 
 def nominal_run(scenario: Scenario, plan: Plan) -> tuple[Plan, dict[str, float]]:
-    """Any plan with its bulkers and times, and its KPIs at those. Raises if it cannot run."""
+    """The plan with its bulkers and nominal times, and its KPIs at those. Raises if it cannot run."""
     plan = forecast(scenario, plan)[0]
     return plan, Replicator(scenario, plan).nominal_kpis
 
 
 def _measuring(graph: PlanGraph) -> SweepDriver:
-    """For KPIs alone, which need each machine's work in its order and no more."""
+    """A driver that only measures KPIs, for which any order of the works will do that keeps each machine's."""
     return SweepDriver(graph, [work for works in graph.by_machine.values() for work in works])
 
 

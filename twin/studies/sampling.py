@@ -1,4 +1,4 @@
-"""How many futures plans are run through, on which engine, and by whom."""
+"""How many replications plans get, on which engine, and on which workers."""
 
 import math
 import threading
@@ -19,16 +19,22 @@ ENGINES = ("kernel", "simpy")
 DEFAULT_REPLICATIONS = 1000
 PRECISION_CAP = 100_000
 PRECISION_START = 128
-REACTIVE_REPLICATIONS = 30  # the default where each future is planned again as it unfolds
+REACTIVE_REPLICATIONS = 30  # the default where each replication is planned again as it unfolds
 MOST_COMPLETIONS = 200_000_000  # replications times orders: 1.6 GB
 MOST_WORKERS = 256
-JOBS_PER_PLAN, JOBS_PER_WORKER, JOBS_PER_CLUSTER = 16, 32, 128  # enough for workers to finish together
+# Enough jobs for workers to finish together.
+JOBS_PER_PLAN = 16
+JOBS_PER_WORKER = 32
+JOBS_PER_CLUSTER = 128
 
 
 @dataclass(frozen=True)
 class Sampling:
-    """With a `precision`, `replications` is the cap: sampling goes on until each objective's interval is that narrow,
-    as a share of its mean either way."""
+    """The options of a simulation study, which are those of `twin.simulate`. Raises `InputError` for a bad one.
+
+    With a `precision`, sampling is sequential and `replications` is its cap: it goes on until the half-width of each
+    objective's confidence interval is within that share of its mean.
+    """
 
     replications: int | None = None
     seed: int = 0
@@ -49,13 +55,11 @@ class Sampling:
         check_workers(self.workers)
 
     def engine_for(self, replicator: Replicator) -> str:
+        """The engine that was asked for, or else the quicker one of those that can run the plan."""
         if self.engine == "kernel" and replicator.needs_simpy:
             raise Unsupported(f"The kernel does not cover {replicator.needs_simpy}. Use the simpy engine.")
-        if (
-            self.engine is None
-            and not self.precision
-            and replicator.suits_simpy(self.replications or DEFAULT_REPLICATIONS)
-        ):
+        is_free_to_choose = self.engine is None and not self.precision
+        if is_free_to_choose and replicator.suits_simpy(self.replications or DEFAULT_REPLICATIONS):
             return "simpy"
         if replicator.needs_simpy:
             return "simpy"
@@ -69,7 +73,7 @@ class Sampling:
         return self._shortfall(samples) <= 1
 
     def run(self, replicators: Sequence[Replicator]) -> list[Samples]:
-        """The same futures for all."""
+        """The samples of each plan, under common random numbers."""
         cap = self._cap(replicators)
         count = min(PRECISION_START, cap) if self.precision else cap
         samples = self._more(replicators, 0, count)
@@ -101,6 +105,7 @@ class Sampling:
         return (high - mean) / (self.precision * abs(mean))
 
     def _more(self, replicators: Sequence[Replicator], first: int, count: int) -> list[Samples]:
+        """For each plan, `count` replications from the number `first` on."""
         engines = [self.engine_for(replicator) for replicator in replicators]
         compiled = "simpy" not in engines
         in_kernel = [replicator for replicator, engine in zip(replicators, engines, strict=True) if engine == "kernel"]

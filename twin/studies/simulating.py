@@ -1,4 +1,4 @@
-"""Living through one plan many times."""
+"""Monte Carlo simulation of a plan, and its results."""
 
 import threading
 from collections.abc import Mapping, Sequence
@@ -24,7 +24,11 @@ from twin.studies.sampling import Progress, Sampling
 
 
 class Simulation:
-    """What to expect of a plan. Times are minutes from the scenario's start."""
+    """The results of simulating a `plan` of a `scenario`. Times are minutes from the scenario's start.
+
+    `samples` has the KPIs and `completions` each order's completion, with a row for each of the `replications`.
+    `engine` and `seed` say how they were run, and `notes` what a reader of the results should know.
+    """
 
     def __init__(
         self, replicator: Replicator, samples: Samples, engine: str, seed: int, notes: Sequence[str] = ()
@@ -106,18 +110,7 @@ class Simulation:
         return pd.DataFrame(levels, index=pd.Index(self._shop.days, name="day"), columns=list(self._shop.stocked))
 
     def to_dict(self) -> dict[str, Any]:
-        orders = [
-            {
-                "order": name,
-                "due": None if np.isnan(row["due"]) else row["due"],
-                "on_time_probability": row["on_time_probability"],
-                "on_time_ci95": [row["on_time_low"], row["on_time_high"]],
-                "completion": _summary(row),
-                **({"material": row["material"] or None} if "material" in row else {}),
-                **({key: row[key] for key in ("horizon", "unserved")} if row.get("unserved") else {}),
-            }
-            for name, row in self.orders.to_dict("index").items()
-        ]
+        orders = [_order_summary(name, row) for name, row in self.orders.to_dict("index").items()]
         return {
             "engine": self.engine,
             "execution": self.plan.execution.mode,
@@ -134,7 +127,7 @@ class Simulation:
 
 
 def replicator_of(simulation: Simulation) -> Replicator:
-    """For the twin's own use, and so no attribute of the public class."""
+    """The simulation's replicator. It is for the twin's own use, and so no attribute of the public class."""
     return simulation._replicator
 
 
@@ -163,7 +156,7 @@ def simulate(
 
 
 def simulate_all(cases: Sequence[tuple[Scenario, Plan] | Replicator], sampling: Sampling) -> list[Simulation]:
-    """Several plans on the same futures. One that comes as a `Replicator` has been checked already."""
+    """Several plans under common random numbers. One that comes as a `Replicator` has been checked already."""
     replicators = []
     limits: list[list[str]] = []
     for case in cases:
@@ -212,6 +205,22 @@ def _unserved(shop: Shop, samples: Samples) -> list[str]:
     shares = (samples.completions > max(shop.days.values()) + ON_TIME).mean(axis=0)
     orders = zip(shop.orders.values(), shares, strict=True)
     return [row.order for row, share in orders if share > 0.1 and row.product in shop.stocked]
+
+
+def _order_summary(name: object, row: Mapping[Any, Any]) -> dict[str, Any]:
+    summary = {
+        "order": name,
+        "due": None if np.isnan(row["due"]) else row["due"],
+        "on_time_probability": row["on_time_probability"],
+        "on_time_ci95": [row["on_time_low"], row["on_time_high"]],
+        "completion": _summary(row),
+    }
+    if "material" in row:
+        summary["material"] = row["material"] or None
+    if row.get("unserved"):
+        summary["horizon"] = row["horizon"]
+        summary["unserved"] = row["unserved"]
+    return summary
 
 
 def _summary(row: Mapping[Any, Any]) -> dict[str, Any]:

@@ -23,7 +23,10 @@ UNDATED = (FIRST_COME, "fifo", "spt")  # the rules that need no due dates
 
 @dataclass(frozen=True, slots=True)
 class Trial:
-    """One replay of the log. `error` is the mean absolute error of the orders' completions, in minutes."""
+    """One replay of the log, under an `execution` and with or without `random_waits` between steps.
+
+    `error` is the mean absolute error of the orders' completions, in minutes.
+    """
 
     execution: Execution
     random_waits: bool
@@ -57,6 +60,7 @@ def likely_rules(plant: FittedPlant, chosen: Trial, trials: Sequence[Trial]) -> 
 
 
 def _as_good(plant: FittedPlant, trials: Sequence[Trial]) -> list[Trial]:
+    """The trials whose error is within `AS_GOOD` of the least, in their order."""
     lead_time = np.mean([job.end - job.start for job in plant.jobs])
     good_enough = min(trial.error for trial in trials) + AS_GOOD * lead_time
     return [trial for trial in trials if trial.error <= good_enough]
@@ -70,8 +74,8 @@ def verdict(chosen: Trial, trials: Sequence[Trial]) -> str:
     return f"The floor is taken to work by {chosen.name} execution. Replayed, the log's orders end off by {errors}."
 
 
-class _Unforeseen(DispatchOptions):
-    """The choices in a trace, ranked as the floor could: by the expected times, and not by those that came about."""
+class _RankedByExpectedTimes(DispatchOptions):
+    """The options of a trace, ranked as the floor could rank them: by expected times, not by actual ones."""
 
     def __init__(self, trace: PlanGraph, expected: PlanGraph) -> None:
         super().__init__(trace)
@@ -106,7 +110,7 @@ def _trials(builder: Builder) -> Iterator[Trial]:
         Execution(rule=rule).in_mode(LIVE) for rule in (FIRST_COME, *CLASSIC_RULES) if has_due_dates or rule in UNDATED
     ]
     graphs = (PlanGraph(shop_of(scenario), replace(plan, execution=rules[0])) for scenario in (from_setup, expected))
-    live = EventDriver(_Unforeseen(*graphs))
+    live = EventDriver(_RankedByExpectedTimes(*graphs))
     for execution in rules:
         yield trial(live, execution)
     for scenario, execution in ((from_setup, Execution(FLEXIBLE)), (trace, Execution())):

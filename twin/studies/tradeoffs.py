@@ -1,4 +1,7 @@
-"""The plans between which only the planner can choose: each is better than any other in some KPI."""
+"""The Pareto front of two or three KPIs, by the weighted-sum method.
+
+It can miss plans where the front is not convex.
+"""
 
 import itertools
 import threading
@@ -26,13 +29,16 @@ from twin.studies.simulating import Simulation, simulate_all
 RULES = ("edd", "atcs", "fifo", "spt")
 DEFAULT_SECONDS = 20.0
 SEARCHES = {2: 8, 3: 10}  # by the number of KPIs
-TRIAL_FUTURES = 64
+TRIAL_REPLICATIONS = 64
 TOKEN_WEIGHT = 1e-3  # keeps a search from throwing away a KPI that it could have had for nothing
 
 
 @dataclass(frozen=True)
 class Front:
-    """In order of the first KPI, best first. `table` has each plan's mean KPIs over the same futures."""
+    """The non-dominated `plans` for these `kpis`, each with its simulation, best first by the first KPI.
+
+    `table` has each plan's mean KPIs, under common random numbers.
+    """
 
     kpis: tuple[str, ...]
     plans: tuple[Planned, ...]
@@ -95,7 +101,10 @@ def undominated(costs: Values) -> list[int]:
 
 
 class _Explorer:
-    """Weights are chosen by the plans found so far, on futures of their own."""
+    """Searches under one weighting after another, each chosen from the front so far.
+
+    Plans are evaluated on replications of their own, apart from those that are reported.
+    """
 
     def __init__(self, scenario: Scenario, kpis: tuple[str, ...], search: Search, sampling: Sampling) -> None:
         self.scenario = scenario
@@ -123,10 +132,11 @@ class _Explorer:
 
     def as_costs(self, samples: Values) -> Values:
         means = samples.mean(axis=0)
-        return np.array([means[COLUMNS.index(name)] * (-1 if KPIS[name].more_is_better else 1) for name in self.kpis])
+        signs = [-1 if KPIS[name].more_is_better else 1 for name in self.kpis]
+        return means[[COLUMNS.index(name) for name in self.kpis]] * signs
 
     def _weights(self, turn: int) -> Values:
-        """Each KPI alone; then across the widest gap in the front, or with three KPIs, over a grid."""
+        """First each KPI alone. Then normal to the widest gap in the front or, with three KPIs, over a grid."""
         count = len(self.kpis)
         costs = np.array(self.costs or [np.ones(count)])
         front = costs[undominated(costs)]
@@ -139,7 +149,7 @@ class _Explorer:
             return (np.array(grid[turn - count]) + TOKEN_WEIGHT) / spans
         gaps = sorted(np.abs(np.diff(front, axis=0)), key=lambda gap: -np.prod(gap / spans))
         untried = (gap[::-1] for gap in gaps if not any(np.allclose(gap[::-1], old) for old in self._tried))
-        share = (turn * 0.618) % 1
+        share = (turn * 0.618) % 1  # the golden ratio spreads these evenly
         return next(untried, np.array([share, 1 - share]) / spans)
 
     def _try(self, scenario: Scenario, policy: Policy) -> None:
@@ -151,7 +161,9 @@ class _Explorer:
         self.sampling.stop_if_cancelled()
         if self.search.cancel.is_set():
             raise KeyboardInterrupt
-        samples = Replicator(self.scenario, planned.plan).replicate(self.search.seed, SEARCH_FUTURES, TRIAL_FUTURES)
+        samples = Replicator(self.scenario, planned.plan).replicate(
+            self.search.seed, SEARCH_FUTURES, TRIAL_REPLICATIONS
+        )
         self.plans.append(planned)
         self.costs.append(self.as_costs(samples.kpis))
 

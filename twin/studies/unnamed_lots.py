@@ -12,7 +12,10 @@ from twin.model.shop import Shop
 
 
 def outside_lots(shop: Shop, plan: Plan) -> list[Problem]:
-    """Orders of one family that run back to back are read as lots. As many may be left over as a policy leaves."""
+    """A problem if more orders run outside any lot of a legal weight than a policy would leave over.
+
+    Orders of one family that run back to back are read as lots.
+    """
     least = shop.settings.min_lot_weight
     most = shop.settings.max_lot_weight or math.inf
     if not least or all(task.lot or task.product in shop.stocked for task in plan.tasks):
@@ -54,7 +57,7 @@ def _campaigns(graph: PlanGraph) -> Iterator[list[Work]]:
 
 
 def _left_over(shop: Shop, run: Sequence[Work], least: float, most: float) -> list[Work]:
-    """The fewest that no cutting of the run into lots takes in, by dynamic programming."""
+    """The fewest works that are left over when the run is cut into lots of legal weight, by dynamic programming."""
     weights = [_weight(shop, work.task.order) for work in run]
     fewest: list[list[Work]] = [[]]
     for end, work in enumerate(run, 1):

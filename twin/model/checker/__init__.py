@@ -42,7 +42,7 @@ _FEASIBILITY = (
 
 
 def check_scenario(scenario: Scenario) -> list[Problem]:
-    """Errors and warnings, for any scenario at all."""
+    """All errors and warnings. It accepts any scenario, however wrong."""
     return list(_scenario_problems(scenario))
 
 
@@ -57,7 +57,7 @@ def check_times(scenario: Scenario, plan: Plan) -> list[Problem]:
 
 
 def checked_graph(scenario: Scenario, plan: Plan) -> tuple[PlanGraph, list[Problem]]:
-    """As `check_plan`, for a plan that is about to be run: raises if it cannot be."""
+    """The plan's graph, with its limits and warnings. Raises if the plan cannot run."""
     graph, problems = _check(scenario, plan, _FEASIBILITY)
     refuse(problems)
     assert graph is not None
@@ -81,7 +81,10 @@ def _scenario_problems(scenario: Scenario) -> list[Problem]:
 
 
 def _check(scenario: Scenario, plan: Plan, checks: Sequence[Check]) -> tuple[PlanGraph | None, list[Problem]]:
-    """Numbering a plan's rows copies them all, so it waits until there is a problem to place."""
+    """The plan's graph, if it has one, and its problems.
+
+    Giving rows an origin copies them all, so that is done only if there is a problem to place.
+    """
     graph, problems = _find(shop_of(scenario), plan, checks)
     if problems and any(task.origin == NOWHERE for task in plan.tasks):
         problems = _find(shop_of(scenario), numbered(plan), checks)[1]

@@ -19,9 +19,10 @@ MOST_STOPS = 100_000  # of one machine in one replication
 
 
 def impossible_work(shop: Shop) -> Iterator[Finding]:
+    """Findings for machines that never open, orders that fit nowhere, and work that would never end."""
     if not shop.orders:
         yield Finding("orders", "quantity", "No order has anything to make. Write a quantity above zero.")
-    yield from _closed(shop)
+    yield from _never_open(shop)
     longest = longest_tasks(shop)
     committed = {commitment.task.order for commitment in shop.scenario.state.commitments}
     special = committed | {route.order for route in shop.scenario.routes if route.order}
@@ -30,12 +31,13 @@ def impossible_work(shop: Shop) -> Iterator[Finding]:
     for order in shop.orders.values():
         is_known = order.order not in special and (order.product, order.quantity) in sound
         if order.product not in shop.stocked and not is_known:
-            found = list(_order(shop, order, longest if order.order not in committed else {}))
+            limits = {} if order.order in committed else longest
+            found = list(_order(shop, order, limits))
             yield from found
             if not found and order.order not in special:
                 sound.add((order.product, order.quantity))
-    yield from _endless(shop)
-    yield from _restless(shop)
+    yield from _beyond_the_horizon(shop)
+    yield from _too_many_stops(shop)
 
 
 def longest_tasks(shop: Shop) -> dict[str, float]:
@@ -49,7 +51,7 @@ def longest_tasks(shop: Shop) -> dict[str, float]:
 
 
 def open_stretches(shop: Shop, calendar: Calendar) -> list[Window]:
-    """From now until the weeks only repeat themselves."""
+    """The calendar's windows, from now until three weeks after the last closure, overtime or machine's arrival."""
     scenario = shop.scenario
     now = shop.scenario.state.now
     changes = [row.end for row in (*scenario.closures, *scenario.overtime)]
@@ -61,19 +63,21 @@ def open_stretches(shop: Shop, calendar: Calendar) -> list[Window]:
     return found
 
 
-def _closed(shop: Shop) -> Iterator[Finding]:
+def _never_open(shop: Shop) -> Iterator[Finding]:
     for name, machine in shop.machines.items():
         if not (hours := open_stretches(shop, shop.calendars[name])):
             message = f"{name} is not open within {LONGEST_YEARS} years. Shorten its closures, or remove the machine."
             yield Finding(machine, "calendar", message)
             continue
         for column in ("repair_crew", "changeover_crew"):
-            if (crew := getattr(machine, column)) and not _meet(hours, open_stretches(shop, shop.crew_calendars[crew])):
+            if (crew := getattr(machine, column)) and not _overlap(
+                hours, open_stretches(shop, shop.crew_calendars[crew])
+            ):
                 message = f'The crew "{crew}" is never in while {name} is open. Give their calendars hours in common.'
                 yield Finding(machine, column, message)
 
 
-def _meet(ours: list[Window], theirs: list[Window]) -> bool:
+def _overlap(ours: list[Window], theirs: list[Window]) -> bool:
     reach = -math.inf  # neither list overlaps itself, so any overlap is between the two
     for opens, closes in sorted(ours + theirs):
         if opens < reach - EPSILON:
@@ -119,11 +123,13 @@ def _never_fits(order: Order, operation: Operation, quantity: float, longest: di
 
 
 def _connected(shop: Shop, mode: Mode, onward: Sequence[set[str]]) -> list[Bulker]:
+    """The bulkers that the mode can fill, and that feed one of the machines `onward` of each next step."""
     bulkers = shop.bulkers_for(mode, 0.0, set()) if mode.route.storage else []
     return [row for row in bulkers if not row.feeds or all(not lines.isdisjoint(row.feeds) for lines in onward)]
 
 
 def _room(operation: Operation, bulkers: list[Bulker]) -> float:
+    """The largest quantity that these bulkers hold: together, if the operation may be split."""
     capacities = [row.room for row in bulkers]
     if operation.split:
         return sum(capacities)
@@ -151,7 +157,7 @@ def _no_bulker(shop: Shop, order: Order, operation: Operation, modes: list[Mode]
 
 
 def _too_few_bulkers(shop: Shop, order: Order, operation: Operation) -> Iterator[Finding]:
-    """While a step runs, all that it takes and what it fills hold a bulker each."""
+    """A step needs a bulker for each stored input and one for its output, all at once."""
     batches = defaultdict(list)
     for held in (*operation.before, operation):
         storages = {mode.route.storage for mode in held.modes.values()}
@@ -165,30 +171,32 @@ def _too_few_bulkers(shop: Shop, order: Order, operation: Operation) -> Iterator
             yield Finding(order, "product", f"{message} Add a bulker, or store a step elsewhere.")
 
 
-def _endless(shop: Shop) -> Iterator[Finding]:
+def _beyond_the_horizon(shop: Shop) -> Iterator[Finding]:
     """Work that outlasts the calendars even if it is shared evenly and done at the best speed."""
     loads: dict[tuple[str, ...], list[tuple[float, Operation]]] = defaultdict(list)
     for operation in shop.ordered_operations:
         least = min(mode.nominal(operation.quantity) for mode in operation.modes.values())
         loads[tuple(operation.modes)].append((least, operation))
-    lives = {name: LONGEST_HORIZON * _working_share(shop, machine) for name, machine in shop.machines.items()}
+    available = {name: LONGEST_HORIZON * _working_share(shop, machine) for name, machine in shop.machines.items()}
     for machines, load in loads.items():
         time, operation = max(load, key=lambda entry: entry[0])
-        alone = not operation.split and time > max(lives[name] for name in machines)
-        if alone or sum(time for time, _ in load) > sum(lives[name] for name in machines):
+        alone = not operation.split and time > max(available[name] for name in machines)
+        if alone or sum(time for time, _ in load) > sum(available[name] for name in machines):
             message = f"The work on {listed(machines)} would take over {LONGEST_YEARS} years;"
             remedy = f"{operation} takes {amount(time)} min. Check the units of quantities, times and repair times."
             yield Finding(operation.order, "quantity", f"{message} {remedy}")
 
 
 def _working_share(shop: Shop, machine: Machine) -> float:
+    """The share of all time in which the machine is open and not stopped."""
     shifts = [row for row in shop.scenario.shifts if row.calendar == machine.calendar]
     weekly = sum(len(row.days) * row.minutes for row in shifts) or WEEK
     stops = [(getattr(machine, between), getattr(machine, lasting)) for between, lasting in STOPS]
     return min(weekly / WEEK, 1.0) / (1 + sum(length.mean / gap.mean for gap, length in stops if gap))
 
 
-def _restless(shop: Shop) -> Iterator[Finding]:
+def _too_many_stops(shop: Shop) -> Iterator[Finding]:
+    """Machines that would stop so often that a replication takes too long."""
     loads = {name: state.worked for name, state in shop.machine_states.items()}
     for operation in shop.ordered_operations:
         for name, mode in operation.modes.items():

@@ -1,4 +1,4 @@
-"""The floor state of a replan: sound in itself, and kept by the plan."""
+"""Checks of the floor state: that it is consistent, and that a plan keeps its commitments."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -59,6 +59,7 @@ def _unsound_commitment(shop: Shop, commitment: Commitment) -> Iterator[Finding]
 
 
 def broken_commitments(graph: PlanGraph) -> Iterator[Finding]:
+    """Each machine's committed tasks must head its list, in their order."""
     for machine, commitments in commitments_by_machine(graph.shop).items():
         head = graph.by_machine[machine][: len(commitments)]
         for place, (commitment, work) in enumerate(zip_longest(commitments, head), 1):

@@ -21,6 +21,7 @@ MOST_FROM_SEVERAL_CREWS = 50
 
 
 def wrong_needs(scenario: Scenario) -> Iterator[Finding]:
+    """Needs with an unknown name or an impossible amount, and tools that nothing needs."""
     resources = Resources(scenario.crews, scenario.tools)
     for tool in scenario.tools:
         if tool.tool in resources.crews_for:
@@ -61,6 +62,7 @@ def _wrong_amount(resources: Resources, name: str, needed: float) -> str | None:
 
 
 def unstaffable(shop: Shop) -> Iterator[Finding]:
+    """Operations whose operators are never in, or never for long enough, while the machine is open."""
     if not shop.has_needs:
         return
     hours = _staffed_hours(shop)
@@ -89,6 +91,7 @@ def unstaffable(shop: Shop) -> Iterator[Finding]:
 
 
 def never_started(graph: PlanGraph) -> Iterator[Finding]:
+    """Tasks of a plan that have to fit a shift, and never do once their operators are in."""
     shop = graph.shop
     if not shop.has_needs or all(row.at_shift_end != "finish" for row in shop.machines.values()):
         return
@@ -121,9 +124,11 @@ class StaffedHours:
 
     def can_start(self, mode: Mode, quantity: float) -> bool:
         finishes = self._shop.machines[mode.route.machine].at_shift_end == "finish"
-        return self.longest(mode.route.machine, mode.needs) >= (mode.nominal(quantity) if finishes else 0.0) - EPSILON
+        must_fit = mode.nominal(quantity) if finishes else 0.0
+        return self.longest(mode.route.machine, mode.needs) >= must_fit - EPSILON
 
     def longest(self, machine: str, needs: Needs) -> float:
+        """The most open minutes that are left on the machine when the needs can be met; 0 if they never can."""
         if not needs.portions:
             return math.inf
         calendar = self._shop.calendars[machine]
@@ -133,6 +138,7 @@ class StaffedHours:
         return self._longest[calendar, needs]
 
     def _left(self, needs: Needs, opens: float, closes: float) -> float:
+        """The minutes until `closes`, from the first instant of this window at which the needs can be met."""
         arrivals = {time for crew in needs.crews for time, _ in self._of_crews[crew] if opens < time < closes}
         for time in sorted({opens, *arrivals}):
             present = {crew: self._shop.crews[crew].size * _is_in(self._of_crews[crew], time) for crew in needs.crews}

@@ -15,7 +15,10 @@ _MOST_NAMES_COMPARED = 100_000  # in all, when looking for the nearest name
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """`row` is the row at fault, or the name of its table if a row is missing."""
+    """A problem before it has been given its place. `locate` makes a `Problem` of it.
+
+    `row` is the row at fault, or the name of its table if a row is missing. `column` is the field at fault.
+    """
 
     row: object
     column: str
@@ -25,7 +28,10 @@ class Finding:
 
 
 class KnownNames:
-    """The names that a column may hold."""
+    """The names that a column may hold, and the remedy for one that is not among them.
+
+    `what` completes the message: "... is not a machine".
+    """
 
     def __init__(self, what: str, names: Iterable[str]) -> None:
         self._what = what
@@ -43,10 +49,12 @@ class KnownNames:
         return self._remedies[name]
 
     def check(self, row: object, *columns: str) -> list[Finding]:
+        """A finding for each unknown name in these columns of the row."""
         found = []
         for column in columns:
             value = getattr(row, column)
-            for name in value if isinstance(value, tuple) else (value,):
+            names = value if isinstance(value, tuple) else (value,)
+            for name in names:
                 if name is not None and name not in self._names:
                     found.append(Finding(row, column, f'"{name}" is not {self._what}. {self.remedy(name)}'))
         return found
@@ -91,6 +99,7 @@ def locate(found: Sequence[Finding], tables: Tables) -> list[Problem]:
 
 
 def amount(value: float) -> str:
+    """A number as messages show it."""
     if abs(value) >= 1:
         return f"{value:,.2f}".rstrip("0").rstrip(".")
     return f"{value:.3g}"

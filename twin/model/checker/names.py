@@ -212,6 +212,7 @@ def _families(scenario: Scenario) -> Iterator[Finding]:
 
 
 def _missing_changeovers(scenario: Scenario) -> Iterator[Finding]:
+    """Warnings for machines that have changeover rows, but none for some pair of their families."""
     family_of = _family_by_product(scenario)
     runs: dict[str, set[str]] = defaultdict(set)
     of_step = {(row.order, row.product, row.step): row.family for row in scenario.routes if row.family}
@@ -221,7 +222,8 @@ def _missing_changeovers(scenario: Scenario) -> Iterator[Finding]:
     for row in examples_of(scenario.changeovers):
         rows[row.machine].append(row)
     listed_afters = defaultdict(set)
-    for row in examples_of(table := scenario.changeovers):
+    table = scenario.changeovers
+    for row in examples_of(table):
         listed_afters[row.machine, row.from_].add(row.to)
 
     def afters(machine: str, before: str) -> set[str]:
@@ -232,9 +234,8 @@ def _missing_changeovers(scenario: Scenario) -> Iterator[Finding]:
     alike: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for machine in sorted(scenario.machines, key=lambda row: row.machine):
         own = rows[machine.machine] + rows[None]
-        if (
-            own and machine.count and all(row.when == "always" for row in own)
-        ):  # a condition leaves pairs out on purpose
+        is_conditional = any(row.when != "always" for row in own)  # a condition leaves pairs out on purpose
+        if own and machine.count and not is_conditional:
             pairs = _uncovered(partial(afters, machine.machine), runs[machine.machine], machine.first_family)
             alike[tuple(islice(pairs, _PAIRS_SHOWN + 1))].append(machine.machine)
     for missing, machines in alike.items():
@@ -245,6 +246,7 @@ def _missing_changeovers(scenario: Scenario) -> Iterator[Finding]:
 
 
 def _uncovered(afters: Callable[[str], set[str]], families: set[str], initial: str) -> Iterator[str]:
+    """The pairs of families that no row covers. `afters` gives the families listed after one."""
     if ANY not in (from_any := afters(ANY)):
         ends = families - from_any
         for before in sorted((families | {initial}) - {IDLE}):

@@ -11,7 +11,7 @@ from twin.model.scenario import Scenario
 
 
 class OpenHours:
-    """When one machine is open, from the start until at least `until`."""
+    """When one machine is open, from the start until at least `until`, by a sweep over the edges of its periods."""
 
     def __init__(self, scenario: Scenario, machine: Machine, until: float) -> None:
         opening = [*_shifts(scenario, machine, until), *_periods(scenario.overtime, machine)]
@@ -31,6 +31,7 @@ class OpenHours:
         self._before = [0.0, *accumulate(end - start for start, end in zip(self._opens, self._closes, strict=True))]
 
     def between(self, start: float, end: float) -> float:
+        """The open minutes between two instants."""
         return self._so_far(end) - self._so_far(start)
 
     def stretches(self, start: float, end: float) -> list[tuple[float, float]]:
@@ -39,9 +40,11 @@ class OpenHours:
         return [(max(self._opens[index], start), min(self._closes[index], end)) for index in indices]
 
     def touches(self, instant: float, slack: float) -> bool:
+        """Whether the machine is open at some time within `slack` of the instant."""
         return self.between(instant - slack, instant + slack) > 0
 
     def _so_far(self, instant: float) -> float:
+        """The open minutes from the start until the instant."""
         index = bisect_right(self._opens, instant) - 1
         if index >= 0:
             return self._before[index] + min(instant, self._closes[index]) - self._opens[index]

@@ -9,7 +9,7 @@ from twin.model.shop import Shop
 
 
 def unloadable(shop: Shop) -> Iterator[Finding]:
-    """A load goes in and comes out whole."""
+    """Settings that an oven or vat cannot have, since a load goes in and comes out whole."""
     ovens = {name: row for name, row in shop.machines.items() if row.load_size}
     for name, machine in ovens.items():
         if machine.max_cycle is not None:
@@ -43,6 +43,7 @@ def unloadable(shop: Shop) -> Iterator[Finding]:
 
 
 def wrong_loads(graph: PlanGraph) -> Iterator[Finding]:
+    """Loads that are too large, or that mix families, needs or rolling lots."""
     for work in graph.works:
         if work.load and not work.follows and not work.has_begun:
             members = [(member.operation, member.quantity) for member in work.load]

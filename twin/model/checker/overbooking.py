@@ -15,6 +15,8 @@ SLACK = SECOND + 1e-6
 
 
 class _Usage(NamedTuple):
+    """An `amount` of a crew or tool that a `work` certainly holds from `start` to `end`."""
+
     start: float
     end: float
     amount: float
@@ -40,11 +42,15 @@ def _tools(graph: PlanGraph) -> Iterator[Finding]:
                 for tool, count in work.mode.needs.tools:
                     holds[tool].append(_Usage((work.task.start or 0.0) - changeover, work.task.end or 0.0, count, work))
     for tool, own in holds.items():
-        yield from _beyond(own, tool, lambda *_, count=shop.tools[tool].count: count)
+        yield from _over_capacity(own, tool, lambda *_, count=shop.tools[tool].count: count)
 
 
 def _crews(graph: PlanGraph, machine_hours: Mapping[str, OpenHours]) -> Iterator[Finding]:
-    """Work that has no time to spare holds its members whenever its machine is open. Any other has to find enough."""
+    """Each task's crews must be in for as long as it runs.
+
+    A task whose times leave no room for a pause holds its operators whenever its machine is open. Those tasks together
+    must not exceed the crews.
+    """
     shop = graph.shop
     now = graph.shop.scenario.state.now
     until = max((work.task.end or 0.0 for work in graph.works), default=0.0)
@@ -72,13 +78,13 @@ def _crews(graph: PlanGraph, machine_hours: Mapping[str, OpenHours]) -> Iterator
         def size(time: float, crews: frozenset[str] = crews) -> float:
             return sum(shop.crews[crew].size for crew in crews if hours[crew].touches(time, SLACK))
 
-        yield from _beyond(
+        yield from _over_capacity(
             [hold for own in holds if own <= crews for hold in holds[own]], " or ".join(sorted(crews)), size
         )
 
 
-def _beyond(holds: list[_Usage], name: str, size: Callable[[float], float]) -> Iterator[Finding]:
-    """What has begun is a fact, and only counts against the rest."""
+def _over_capacity(holds: list[_Usage], name: str, size: Callable[[float], float]) -> Iterator[Finding]:
+    """Findings wherever the holds add up to more than `size` at that time. Begun work counts, but is not blamed."""
     held: list[_Usage] = []
     for hold in sorted(holds, key=lambda hold: hold.start):
         if hold.end <= hold.start + 2 * SLACK:

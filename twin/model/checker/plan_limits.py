@@ -21,6 +21,7 @@ def exceeded(graph: PlanGraph) -> Iterator[Finding]:
 
 
 def _line(graph: PlanGraph, machine: Machine) -> Iterator[Finding]:
+    """A machine's `min_products`, `max_cycle` and `min_run`."""
     name = machine.machine
     works = graph.by_machine[machine.machine]
     products = {row.product or work.operation.product for work in works for row in work.rows}
@@ -58,6 +59,7 @@ def _interrupted_lots(works: list[Work]) -> Iterator[Finding]:
 
 
 def _lots(shop: Shop, tasks: list[Task]) -> Iterator[Finding]:
+    """Each rolling lot has one family and a weight within the limits, and each order has one lot."""
     lots: dict[str, dict[str, Task]] = defaultdict(dict)
     lot_of: dict[str, str] = {}
     for task in tasks:

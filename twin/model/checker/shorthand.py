@@ -49,7 +49,7 @@ def _unusual_efficiency(machine: Machine) -> Iterator[Finding]:
 
 
 def _unlimited(scenario: Scenario) -> Iterator[Finding]:
-    """Each task there is on its own, so nothing can tie two of them together."""
+    """What a machine with an unlimited count cannot have: anything that ties two of its tasks together."""
     unlimited = {row.machine: row for row in scenario.machines if row.count is None}
     if not unlimited:
         return

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 
 from twin.model.checker.findings import Finding, KnownNames, amount
 from twin.model.checker.open_hours import OpenHours
@@ -75,14 +75,14 @@ def _stock(shop: Shop, plan: Plan, runs: list[Work]) -> Iterator[Finding]:
             stock[name] -= min(sent[day].get(name, 0.0), max(stock[name], 0.0))
         for name, task in sources[day].items():
             blamed[name] = blamed[""] = task
-        anyway = _with_total(untouched)
+        unavoidable = _with_total(untouched)
         for name, left in _with_total(stock).items():
-            if name in blamed and _over(left, limits.get(name), slack[day]) and _over(left, anyway[name], slack[day]):
-                message = (
-                    f"The stock of {name or 'all products'} reaches {amount(left)} on {day}, and its stock_limit is"
-                )
+            is_over = _over(left, limits.get(name), slack[day]) and _over(left, unavoidable[name], slack[day])
+            if is_over and name in blamed:
+                limit = amount(limits.pop(name) or 0)
+                message = f"The stock of {name or 'all products'} reaches {amount(left)} on {day}"
                 remedy = "Make less or later, or ship more."
-                yield Finding(blamed[name], "quantity", f"{message} {amount(limits.pop(name) or 0)}. {remedy}", "limit")
+                yield Finding(blamed[name], "quantity", f"{message}, and its stock_limit is {limit}. {remedy}", "limit")
 
 
 def _with_total(stock: dict[str, float]) -> dict[str, float]:
@@ -90,6 +90,7 @@ def _with_total(stock: dict[str, float]) -> dict[str, float]:
 
 
 def _taken(shop: Shop, plan: Plan) -> tuple[Daily, Daily]:
+    """By day and product, the demand and the shipments."""
     wanted: Daily = defaultdict(lambda: defaultdict(float))
     sent: Daily = defaultdict(lambda: defaultdict(float))
     for order in shop.orders.values():
@@ -122,7 +123,8 @@ def _output(shop: Shop, runs: list[Work]) -> tuple[Daily, dict[date, float], dic
                 for row in work.rows:
                     made[day][row.product or ""] += (row.quantity or 0.0) * (share - before)
                     sources[day][row.product or ""] = row
-                    slack[day] += (row.quantity or 0.0) * 2 * SECOND / (length or math.inf) if share < 1 else 0.0
-            day = date.fromordinal(day.toordinal() + 1)
+                    if share < 1:
+                        slack[day] += (row.quantity or 0.0) * 2 * SECOND / (length or math.inf)
+            day += timedelta(days=1)
             before = share
     return made, slack, sources

@@ -14,6 +14,7 @@ MOST_NAMED = 5
 
 
 def wrong_materials(scenario: Scenario) -> Iterator[Finding]:
+    """Receipts and lead times that are never used, and components for steps that do not exist."""
     parts = KnownNames("a component", (row.component for row in scenario.components))
     made = {row.product for row in scenario.routes} | {row.product for row in scenario.components}
     for receipt in scenario.receipts:
@@ -35,6 +36,7 @@ def wrong_materials(scenario: Scenario) -> Iterator[Finding]:
 
 
 def doubtful_supply(shop: Shop) -> Iterator[Finding]:
+    """Warnings about components that are short, made twice, or whose stock is not counted."""
     yield from _made_twice(shop)
     yield from _uncounted_stock(shop)
     missing: dict[str, list[Allocation]] = defaultdict(list)
@@ -49,9 +51,12 @@ def doubtful_supply(shop: Shop) -> Iterator[Finding]:
         else:
             assumed = "is there when needed"
         message = f'{amount(sum(one.quantity for one in short))} of "{product}" is short for {orders}.'
-        row = next((row for row in shop.scenario.products if row.product == product), "receipts")
+        row = next((row for row in shop.scenario.products if row.product == product), None)
         remedy = f"The plan assumes that it {assumed}. Add a receipt, or a lead_time in products."
-        yield Finding(row, "stock" if row != "receipts" else "quantity", f"{message} {remedy}", "warning")
+        if row is None:
+            yield Finding("receipts", "quantity", f"{message} {remedy}", "warning")
+        else:
+            yield Finding(row, "stock", f"{message} {remedy}", "warning")
 
 
 def _made_twice(shop: Shop) -> Iterator[Finding]:

@@ -19,6 +19,7 @@ RUN_TOLERANCE = 0.005  # the share by which run times side by side may differ, a
 
 
 def wrong_rows(shop: Shop, plan: Plan) -> Iterator[Finding]:
+    """Rows that name unknown work, operations that are missing, and wrong quantities or runs."""
     yield from unknown_work(shop, plan.tasks)
     rows = rows_by_operation(shop, plan.tasks)
     for operation in shop.ordered_operations:
@@ -89,7 +90,7 @@ def same_quantity(one: float, other: float) -> bool:
 
 
 def wrong_quantities(operation: Operation, rows: list[Task], *, whole: bool) -> Iterator[Finding]:
-    """Unless `whole`, some lots of a split step may be left to plan."""
+    """The rows of an operation must add up to its quantity. Unless `whole`, a split one may have lots left to plan."""
     total = planned_quantity(operation, rows)
     needed = operation.quantity
     if len(rows) > 1 and not operation.split:
@@ -132,7 +133,7 @@ def _wrong_run(shop: Shop, run: list[Task]) -> Iterator[Finding]:
 
 
 def unworkable(graph: PlanGraph) -> Iterator[Finding]:
-    """What has begun on the floor is no longer held to the rules."""
+    """Forbidden changeovers, tasks that fit no shift, and wrong bulkers. Work that has begun is exempt."""
     longest = longest_tasks(graph.shop)
     if graph.shop.changeovers.forbids_any:
         for machine in graph.by_machine:
@@ -152,9 +153,8 @@ def _forbidden(graph: PlanGraph, machine: str) -> Iterator[Finding]:
     for work, before, change in graph.successions(machine):
         blamed = work or graph.by_machine[machine][-1]
         if change and change.time is None and not blamed.has_begun:
-            message = (
-                f"{blamed} needs the forbidden changeover from {before} to {work.operation.family if work else IDLE}."
-            )
+            after = work.operation.family if work else IDLE
+            message = f"{blamed} needs the forbidden changeover from {before} to {after}."
             yield Finding(blamed.task, "order", f"{message} Change the sequence, or put another family between.")
 
 

@@ -14,6 +14,7 @@ SLACK = SECOND + 1e-6  # two instants, each rounded to the second
 
 
 def mistimed(graph: PlanGraph) -> Iterator[Finding]:
+    """Findings for each start and end that breaks a rule of its machine, its material, its bulker or its crews."""
     if untimed := [task for task in graph.plan.tasks if task.start is None or task.end is None]:
         for task in untimed:
             message = "Times can be checked only if every row has a start and an end. Add them."
@@ -39,6 +40,7 @@ def _end(work: Work) -> float:
 
 
 def _early(work: Work, column: str, earliest: float, reason: str) -> Iterator[Finding]:
+    """A finding if the work's time in this column is before `earliest`."""
     gap = earliest - getattr(work.task, column)
     if gap > SLACK:
         yield Finding(work.task, column, f"{work} {column}s {amount(gap)} min before {reason}. Move it later.")
@@ -54,7 +56,7 @@ def _machine(graph: PlanGraph, machine: str, hours: OpenHours) -> Iterator[Findi
             if max(abs((row.start or 0.0) - _start(work)), abs((row.end or 0.0) - _end(work))) > SLACK:
                 yield Finding(row, "start", f"The rows of the run {work} are made together. Give them the same times.")
         if work.has_begun:
-            yield from _rewritten(work, graph.shop.scenario.state.now)
+            yield from _changed_actuals(work, graph.shop.scenario.state.now)
         elif work.follows:
             if max(abs(_start(work) - _start(work.load[0])), abs(_end(work) - _end(work.load[0]))) > SLACK:
                 yield Finding(
@@ -76,7 +78,7 @@ def _machine(graph: PlanGraph, machine: str, hours: OpenHours) -> Iterator[Findi
             reason = f"{work} ends"
 
 
-def _rewritten(work: Work, now: float) -> Iterator[Finding]:
+def _changed_actuals(work: Work, now: float) -> Iterator[Finding]:
     assert work.commitment is not None
     status = work.commitment.status
     for column in ("start", "end") if status == "done" else ("start",):
@@ -89,7 +91,10 @@ def _rewritten(work: Work, now: float) -> Iterator[Finding]:
 
 
 def _material(graph: PlanGraph, work: Work, lead: float) -> Iterator[Finding]:
-    """`lead` is a changeover that cannot begin until the task is ready, as it holds a tool."""
+    """The work starts after its release, deliveries and predecessors.
+
+    `lead` is the length of a changeover that holds a tool, and so cannot begin until the task is ready.
+    """
     if work.operation.order:
         yield from _early(work, "start", work.operation.order.release + lead, "its release")
     for supply in work.operation.supplies:
@@ -99,11 +104,12 @@ def _material(graph: PlanGraph, work: Work, lead: float) -> Iterator[Finding]:
     for source in graph.sources(work):
         route = source.mode.route
         waited = " and waited its min_wait" if route.min_wait else ""
+        rested = _end(source) + route.min_wait
         if route.overlap:
             yield from _early(work, "start", _start(source) + route.min_wait, f"{source} has started{waited}")
-        column = "end" if route.overlap else "start"
-        ready = _end(source) + route.min_wait + (0.0 if route.overlap else lead)
-        yield from _early(work, column, ready, f"{source} has ended{waited}")
+            yield from _early(work, "end", rested, f"{source} has ended{waited}")
+        else:
+            yield from _early(work, "start", rested + lead, f"{source} has ended{waited}")
 
 
 def _duration(graph: PlanGraph, work: Work, hours: OpenHours) -> Iterator[Finding]:
@@ -115,12 +121,11 @@ def _duration(graph: PlanGraph, work: Work, hours: OpenHours) -> Iterator[Findin
     fed_until = max((_end(source) + source.mode.route.min_wait for source in overlapped), default=-math.inf)
     held_up = end <= fed_until + SLACK  # by the step that it overlaps
     may_pause = bool(work.mode.needs.portions)
-    runs_on = may_pause and graph.shop.machines[work.machine].at_shift_end == "finish"
+    finishes = graph.shop.machines[work.machine].at_shift_end == "finish"
+    runs_on = may_pause and finishes
     if nominal > SLACK and not hours.touches(start, SLACK):
         yield Finding(work.task, "start", f"{work} starts while the machine is closed. Move it into open time.")
-    elif graph.shop.machines[work.machine].at_shift_end == "finish" and (
-        hours.between(start, start + nominal) < nominal - SLACK
-    ):
+    elif finishes and hours.between(start, start + nominal) < nominal - SLACK:
         yield Finding(work.task, "start", f"{work} does not fit before closing. Move it to a shift in which it fits.")
     elif had < nominal - SLACK or (had > nominal + SLACK and not held_up and not may_pause):
         message = f"{work} has {amount(had)} min of open time, but takes {amount(nominal)}. Correct its end."

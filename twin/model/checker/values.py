@@ -66,7 +66,7 @@ def wrong_values(tables: Tables) -> Iterator[Finding]:
 
 @cache
 def _columns(table: type) -> list[tuple[str, Any, bool]]:
-    """Name, type and whether it may be empty."""
+    """For each checked column of a row class: its name, its type, and whether it may be empty."""
     hints = get_type_hints(table)
     columns = []
     for column in fields(table):
@@ -98,7 +98,8 @@ def _fault(row: object, column: str, kind: Any, value: Any) -> str | None:
     if column == "days" and not (value and all(day in rows.EVERY_DAY for day in value)):
         return "It names no days of the week. Write, for example, Mon-Fri (in Python, 0 to 6 from Monday)."
     if column in ("fed_by", "feeds", "needs", "skills") and not all(isinstance(name, str) for name in value):
-        return f"{value!r} cannot be used here. Give names{' of machines' if column in ('fed_by', 'feeds') else ''}."
+        wanted = "names of machines" if column in ("fed_by", "feeds") else "names"
+        return f"{value!r} cannot be used here. Give {wanted}."
     return None
 
 

@@ -173,5 +173,5 @@ class _ToldMachine(MachineProcess):
 
     def perform(self, work: Work) -> Process:
         yield from self._until(next(self._told))
-        self.note(states.IDLE)
+        self.log_state(states.IDLE)
         yield from super().perform(work)
