@@ -84,8 +84,9 @@ def workload_of(scenario: Scenario) -> Workload:
             name: share_left * (mode.nominal(quantity) + shop.machines[name].setup_time.mean)
             for name, mode in operation.modes.items()
         }
-        if times and all(times.values()):
-            together = 1 / sum(1 / minutes for minutes in times.values())
+        occupied = [minutes * _share_of_load(shop, name, quantity) for name, minutes in times.items()]
+        if occupied and all(occupied):
+            together = 1 / sum(1 / minutes for minutes in occupied)
         else:
             together = 0.0
         for name, minutes in times.items():
@@ -109,6 +110,12 @@ def workload_of(scenario: Scenario) -> Workload:
     centres.sort(key=lambda centre: (-(centre.load or 0.0), -centre.work))
     overdue = sum(due <= now for due in dues)
     return Workload(tuple(centres), now, end, min(dues, default=None), max(dues, default=None), overdue)
+
+
+def _share_of_load(shop: Shop, machine: str, quantity: float) -> float:
+    """The share of an oven or vat that a task fills, as its loads can be full at best. On other machines it is 1."""
+    size = shop.machines[machine].load_size
+    return min(quantity / size, 1.0) if size else 1.0
 
 
 def _left_as_reported(shop: Shop) -> dict[Operation, float]:

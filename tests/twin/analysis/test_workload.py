@@ -1,0 +1,24 @@
+import pytest
+
+import scenarios
+from twin.analysis.workload import workload_of
+
+
+@pytest.mark.parametrize(
+    ("orders", "quantity", "loads"),
+    [(100, 10, 1), (4, 500, 2), (2, 1000, 2), (1, 1500, 2)],
+)
+def test_an_ovens_work_is_that_of_its_loads(orders, quantity, loads):
+    plant = scenarios.from_tables(
+        {
+            "machines": [{"machine": "Oven", "load_size": 1000}],
+            "routes": [{"product": "Gear", "step": 1, "machine": "Oven", "time": "6 h"}],
+            "orders": [
+                {"order": f"O{number}", "product": "Gear", "quantity": quantity, "due": "24 h"}
+                for number in range(orders)
+            ],
+        }
+    )
+    workload = workload_of(plant)
+    assert workload.centres[0].load == pytest.approx(loads * 6 / 24)
+    assert workload.is_plausible
