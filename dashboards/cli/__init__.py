@@ -5,7 +5,9 @@ def main() -> None:
     from dashboards.cli.app import app
     from dashboards.precompiling import compile_in_background
     from twin.engine import compilation
+    from twin.model import host_process
 
+    host_process.claim()
     try:
         app(prog_name="twin")
     finally:

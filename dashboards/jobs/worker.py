@@ -16,6 +16,7 @@ from queue import SimpleQueue
 from dashboards.store import Outcome, Request, Store
 from dashboards.store.records import Status
 from twin.engine import compilation
+from twin.model import host_process
 from twin.model.errors import Cancelled, InputError
 
 CANCEL = None  # any other message is a run's id
@@ -35,6 +36,7 @@ Perform = Callable[[Job], Outcome]  # a top-level function, so that a new proces
 
 def serve(pipe: Connection, path: Path, perform: Perform, warm_up: Callable[[], None] | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends its workers
+    host_process.claim()
     store = Store(path)
     inbox: SimpleQueue[tuple[str, threading.Event]] = SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, inbox), daemon=True).start()

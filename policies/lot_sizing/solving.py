@@ -16,7 +16,7 @@ from policies.lot_sizing.needs import RULES
 from policies.lot_sizing.plans import proposal_of
 from policies.lot_sizing.rules import dispatch
 from policies.shared.time_budget import stage
-from twin.engine.solver_output import off_stdout
+from twin.model.host_process import off_stdout
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.scenario import Scenario

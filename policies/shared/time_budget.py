@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from types import FrameType
 
+from twin.model import host_process
 from twin.model.policy import Search
 
 
@@ -40,12 +41,13 @@ class Stages:
 
 @contextmanager
 def cancelled_by_ctrl_c(search: Search) -> Iterator[None]:
-    """Meanwhile, a first Ctrl-C only sets `search.cancel`, and a second interrupts as usual.
+    """In the `twin` command, a first Ctrl-C only sets `search.cancel`, and a second interrupts as usual.
 
-    Signals go to the main thread alone, and a handler that the caller has set is left in place.
+    In a library user's process, or off the main thread, the signal handler is left alone.
     """
     is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    is_default = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not (host_process.is_claimed() and is_main and is_default):
         yield
         return
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import groupby, pairwise
 
 from twin.model.errors import InputError, Problem
-from twin.model.garbage import without_collecting
+from twin.model.host_process import without_collecting
 from twin.model.operations import Mode, Operation
 from twin.model.plan import Commitment, Plan, Task
 from twin.model.rows import IDLE, Changeover

@@ -10,8 +10,8 @@ from twin.model import rows
 from twin.model.calendar import too_long
 from twin.model.clock import EPSILON, LONGEST_HORIZON
 from twin.model.errors import InputError
-from twin.model.garbage import without_collecting
 from twin.model.graph import PlanGraph, WaitReason, Work, cannot_finish
+from twin.model.host_process import without_collecting
 from twin.simulation.floor import Floor
 from twin.simulation.machine import MachineProcess
 from twin.simulation.record import IDLE, RunRecord

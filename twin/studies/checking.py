@@ -5,7 +5,7 @@ from dataclasses import replace
 from twin.model.checker import check_plan, check_scenario, checked_graph
 from twin.model.errors import Problem, refuse
 from twin.model.formats import may_predate_netting
-from twin.model.garbage import without_collecting
+from twin.model.host_process import without_collecting
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of

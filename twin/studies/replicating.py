@@ -17,8 +17,8 @@ from twin.engine.kpis import NAMES, SATISFACTION, satisfaction
 from twin.engine.sweep import replay as sweep
 from twin.engine.sweep_driver import SweepDriver
 from twin.model.execution import STRICT
-from twin.model.garbage import without_collecting
 from twin.model.graph import PlanGraph
+from twin.model.host_process import without_collecting
 from twin.model.plan import Plan
 from twin.model.random_numbers import replication_seeds
 from twin.model.scenario import Scenario

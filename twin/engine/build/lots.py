@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.engine.solver_output import off_stdout
 from twin.model.derived import derived
+from twin.model.host_process import off_stdout
 from twin.model.rows import Order
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed

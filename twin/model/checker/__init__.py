@@ -20,8 +20,8 @@ from twin.model.checker.findings import Finding, locate, numbered, plan_tables, 
 from twin.model.checker.times import mistimed
 from twin.model.derived import derived
 from twin.model.errors import NOWHERE, InputError, Problem, refuse
-from twin.model.garbage import without_collecting
 from twin.model.graph import PlanGraph, with_single_machines
+from twin.model.host_process import without_collecting
 from twin.model.plan import Plan
 from twin.model.resolving import resolved
 from twin.model.scenario import Scenario

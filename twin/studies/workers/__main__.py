@@ -10,11 +10,13 @@ from contextlib import suppress
 import cloudpickle
 import psutil
 
+from twin.model import host_process
 from twin.studies.workers.parcels import run_pickled
 
 
 def serve(caller: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    host_process.claim()
     threading.Thread(target=_end_with, args=(caller,), daemon=True).start()
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a job prints must not pass for a reply
