@@ -93,4 +93,4 @@ def dismiss(_: int) -> Node:
     return []
 
 
-in_browser("showAddress", Input("place", "data"))
+in_browser("showAddress", Input("place", "data"))  # in assets/address.js

@@ -1,13 +1,7 @@
 /* What cannot wait for the server, or is none of its business. */
 window.dash_clientside = window.dash_clientside || {};
 window.dash_clientside.twin = {
-  // The address bar always holds a link to what is on screen.
-  showAddress(url) {
-    if (url && url !== location.pathname + location.search) {
-      history.replaceState({}, "", url);
-      dispatchEvent(new PopStateEvent("popstate"));
-    }
-  },
+  ...window.dash_clientside.twin,
   moveCursor(moment) {
     const chart = document.querySelector("#gantt .js-plotly-plot");
     if (!moment || !chart || !chart.layout) return;

@@ -44,6 +44,31 @@ def test_a_flawed_workbook_is_mended_in_the_grid(tab, server, tmp_path):
     assert [order.order for order in edited.orders] == ["007", "A2", "A3", "A4", "A5"]
 
 
+ADDRESS_ON_FIRST_SIGHT = """text => {
+    const sighted = new MutationObserver(() => {
+        if (!document.body.textContent.includes(text)) return;
+        sighted.disconnect();
+        window.addressOnFirstSight = location.href;
+        document.querySelector("nav a[href^='/compare']").click();
+    });
+    sighted.observe(document.body, { childList: true, characterData: true, subtree: true });
+}"""
+
+
+def test_the_address_and_the_menu_hold_an_edit_from_the_instant_that_it_shows(tab, server, tmp_path):
+    tables = scenarios.read_tables(WORKSHOP)
+    tables["orders"][0]["product"] = "Shelv"
+    scenarios.write_tables(tables, tmp_path / "book.xlsx")
+    tab.goto(f"{server.url}/plant")
+    upload(tab, "upload-plant", tmp_path / "book.xlsx")
+    expect(cell(tab, 1, "product")).to_contain_class("flawed")
+    tab.evaluate(ADDRESS_ON_FIRST_SIGHT, "Ready to plan")
+    write(tab, 1, "product", "Shelf")
+    expect(card(tab, "Plans to try")).to_be_visible()
+    tab.goto(tab.evaluate("addressOnFirstSight"))
+    expect(tab.get_by_text("Ready to plan: 5 orders")).to_be_visible()
+
+
 def test_an_edit_in_one_tab_leaves_the_other_alone(tab, other_tab, server, compared):
     other_tab.goto(f"{server.url}/overview?{compared}")
     risks = rows_of(card(other_tab, "Orders at risk"))
