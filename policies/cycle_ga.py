@@ -1,4 +1,4 @@
-"""The polymer plant's method: a multiple travelling salesman's tours, with one chromosome for each line."""
+"""The polymer plant's method: a GA for the multiple travelling salesman problem, with one tour for each line."""
 
 import itertools
 from collections.abc import Callable
@@ -53,6 +53,7 @@ def slide(cycles: Cycles, rng: Random) -> None:
 
 
 def reverse(cycles: Cycles, rng: Random) -> None:
+    """Reverse a short stretch of one line: a 2-opt move."""
     cycle = rng.choice(cycles)
     start = rng.randrange(max(len(cycle) - 1, 1))
     stretch = slice(start, start + 2 + int(rng.expovariate(0.5)))
@@ -97,6 +98,8 @@ MUTATIONS: tuple[tuple[Operator, ...], ...] = (
 
 
 class CycleEncoding(DecodedEncoding[Cycles]):
+    """A multi-chromosome encoding: one permutation of operations per line. It breeds by mutation alone."""
+
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         names = sorted({name for operation in self.operations for name in operation.modes})
@@ -117,14 +120,17 @@ class CycleEncoding(DecodedEncoding[Cycles]):
         return sequence, choice
 
     def starts(self) -> list[Cycles]:
-        return [self._dealt(*self._by_due_date)]
+        return [self._as_cycles(*self._by_due_date)]
 
     def random(self, rng: np.random.Generator) -> Cycles:
         """Anything from close to the order of due dates to wholly random."""
-        (sequence, choice), noise = self._by_due_date, rng.random() ** self._closeness
+        sequence, choice = self._by_due_date
+        noise = rng.random() ** self._closeness
         places = (1 - noise) * np.linspace(0, 1, len(sequence)) + noise * rng.random(len(sequence))
         anywhere = rng.integers([len(modes) for modes in self._modes])
-        return self._dealt(sequence[np.argsort(places)], np.where(rng.random(len(choice)) < noise, anywhere, choice))
+        return self._as_cycles(
+            sequence[np.argsort(places)], np.where(rng.random(len(choice)) < noise, anywhere, choice)
+        )
 
     def breed(self, first: Cycles, second: Cycles, rng: np.random.Generator) -> Cycles:
         """The operators recombine the lines of one parent, so the second is not needed."""
@@ -132,19 +138,19 @@ class CycleEncoding(DecodedEncoding[Cycles]):
         quick = Random(rng.random())
         for mutate in quick.choice(MUTATIONS):
             mutate(child, quick)
-        self._send_back(child, quick)
+        self._repair(child, quick)
         return child
 
     def distance(self, first: Cycles, second: Cycles) -> float:
         return sum(one != other for one, other in zip(first, second, strict=True))
 
-    def _dealt(self, sequence: Indices, choice: Indices) -> Cycles:
+    def _as_cycles(self, sequence: Indices, choice: Indices) -> Cycles:
         cycles: Cycles = [[] for _ in range(self._lines)]
         for gene in sequence.tolist():
             cycles[list(self._modes[gene])[choice[gene]]].append(gene)
         return cycles
 
-    def _send_back(self, cycles: Cycles, rng: Random) -> None:
+    def _repair(self, cycles: Cycles, rng: Random) -> None:
         """Move each grade that its line cannot make to one that can, as far through its cycle."""
         for line, cycle in enumerate(cycles):
             for gene in [gene for gene in cycle if line not in self._modes[gene]]:

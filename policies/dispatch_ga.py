@@ -25,7 +25,7 @@ def dispatch_ga(scenario: Scenario, search: Search) -> Proposal:
     proposals = [rule(scenario, replace(search, progress=ignore_progress)) for rule in (atcs, edd, spt, fifo)]
     plans = [plan for proposal in proposals if (plan := _feasible(scenario, proposal.plan))]
     if not plans:
-        return proposals[0]  # whose checking says what is wrong
+        return proposals[0]  # the caller checks it, and reports what is wrong
     evolved = evolve_rule(shop_of(scenario), plans, search, time.perf_counter() - began)
     return replace(evolved, notes=(*evolved.notes, *proposals[0].notes))
 

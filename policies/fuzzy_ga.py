@@ -47,6 +47,8 @@ def move_substring(items: tuple[Item, ...], start: int, length: int, place: int)
 
 
 class RollingEncoding(DecodedEncoding[Rolling]):
+    """A two-level permutation: of the rolling lots, and of the orders within each. It breeds by mutation alone."""
+
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self._steps = {name: [step.index for step in steps] for name, steps in self.shop.operations_by_order.items()}
@@ -92,7 +94,9 @@ class RollingEncoding(DecodedEncoding[Rolling]):
 def _mutated(items: tuple[Item, ...], rng: np.random.Generator) -> tuple[Item, ...]:
     """A swap or a substring move, more often over a short way than a long one."""
     one = int(rng.integers(len(items)))
-    other = (one + int(rng.geometric(0.25)) * (1 if rng.random() < 0.5 else -1)) % len(items)
+    distance = int(rng.geometric(0.25))
+    direction = 1 if rng.random() < 0.5 else -1
+    other = (one + direction * distance) % len(items)
     if rng.random() < 0.4:
         return swap(items, one, other)
     return move_substring(items, one, int(rng.geometric(0.5)), other)

@@ -35,6 +35,8 @@ class Genes(NamedTuple):
 
 
 class PriorityEncoding(DecodedEncoding[Genes]):
+    """A random-key encoding, with a line for each operation. Crossover swaps a band of priorities."""
+
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self._candidates = np.array([len(operation.modes) for operation in self.operations])

@@ -15,19 +15,20 @@ from twin.model.execution import Execution
 from twin.studies.workers import spread
 
 REPAIR_HEATS = (0.0, 0.3, 1.0)
-REPAIR_MOVES, REPAIR_TASKS = 20_000, 20_000_000  # at each heat: the most moves, and the most tasks placed in them
+REPAIR_MOVES = 20_000  # the most at each heat
+REPAIR_TASKS = 20_000_000  # the most that those moves may place
 TOLERANCE = 0.02  # of the mean running time: a task that ends this near to its forecast is on schedule
 
 
 class RulePlan(NamedTuple):
-    """A rule's plan, and the rule with the weights that gave it."""
+    """A rule's plan as a `genome`, and an `execution` that holds the rule with the weights that gave it."""
 
     genome: Genome
     execution: Execution
 
 
 def follow(decoder: SearchDecoder, name: str, lots: int = AUTO, workers: int = 1) -> RulePlan:
-    """The best of the rule's variants. If its plan breaks a constraint, local search changes it until it does not."""
+    """The plan of the rule's best variant. If it breaks a constraint, simulated annealing tries to repair it."""
     options = _options(decoder)
     weights = variants(name, decoder.plant)
     rules = [options.rule(name, own) for own in weights]
@@ -70,7 +71,10 @@ def _dispatch(decoder: SearchDecoder, rule: PriorityRule, order: Array, lots: in
 
 
 def _queueing_order(decoder: SearchDecoder, rule: PriorityRule) -> Array:
-    """Roughly as the rule likes them, and by family where changeovers matter to it. Any order gives the same plan."""
+    """The order of operations in the queue trees: roughly by the rule, and by family if changeovers matter to it.
+
+    It only affects speed. Any order gives the same plan.
+    """
     plant = decoder.plant
     first = _first_options(decoder)
     keys = [rule.rank[first], (rule.latest_start if rule.slack else rule.cost)[first]]

@@ -48,22 +48,29 @@ ARCHETYPES: tuple[Mapping[str, float], ...] = (
 PARENTS = 5
 CHILDREN = 20
 NO_PATIENCE_BELOW = -0.3
-COOLING, SMALLEST_STEP = 0.96, 0.3  # of the steps' size: per generation, and the least
+COOLING = 0.96  # the factor by which steps shrink in each generation
+SMALLEST_STEP = 0.3  # as a share of their first size
 STALLED = 40  # generations without a better rule, where nothing is uncertain
 
 
 @dataclass(frozen=True, eq=False)
 class RuleGenes:
+    """A rule's genes: `values` in the order of `GENES`, and the `generation` in which it was bred."""
+
     values: Array
     generation: int = 0
 
 
 def archetypes() -> list[Array]:
+    """The genes of the `ARCHETYPES`."""
     return [np.array([own.get(name, usual) for name, (usual, _) in GENES.items()]) for own in ARCHETYPES]
 
 
 def execution_of(values: Array, plant: Plant) -> Execution:
-    """Weights that must stay positive are evolved as logarithms, and times in units of the mean task."""
+    """Live execution by the rule with these genes.
+
+    Weights that must stay positive are evolved as logarithms, and times in units of the mean running time.
+    """
     running, changeover = usual_times(plant)
     weights = dict(zip(GENES, values.clip(-30, 30).tolist(), strict=True))
     for name, unit in (("open_slack", running), ("wait", running), ("changeover", changeover), ("margin", 1 / running)):
@@ -81,17 +88,21 @@ def execution_of(values: Array, plant: Plant) -> Execution:
 
 
 class RuleEncoding(Encoding[RuleGenes]):
-    """Each generation is evaluated on new futures and no parent survives, so that luck with one sample is not kept."""
+    """An evolution strategy over a rule's weights, with intermediate recombination and Gaussian mutation.
 
-    def __init__(self, pricing: PlanEvaluator, seed: int, futures: int) -> None:
-        self._pricing = pricing
+    On an uncertain plant, each generation is evaluated on new replications and no parent survives, so that the search
+    does not overfit one sample.
+    """
+
+    def __init__(self, evaluator: PlanEvaluator, seed: int, replications: int) -> None:
+        self._evaluator = evaluator
         self._seed = seed
-        self._futures = futures
+        self._replications = replications
         self._known_cost = cache(self._cost)
         self._starts = sorted(map(RuleGenes, archetypes()), key=self.cost)[:2]
 
     def evolve(self, search: Search) -> Evolution[RuleGenes]:
-        if self._pricing.shop.is_uncertain:
+        if self._evaluator.shop.is_uncertain:
             return evolve(self, GeneticSettings(PARENTS, CHILDREN, tournament(1), elite=0), search)
         return evolve(self, GeneticSettings(2 * PARENTS, CHILDREN, tournament(1), patience=STALLED), search)
 
@@ -114,5 +125,5 @@ class RuleEncoding(Encoding[RuleGenes]):
         return float(np.abs((first.values - second.values) / STEPS).sum())
 
     def _cost(self, genome: RuleGenes) -> float:
-        futures = sample(self._pricing.shop, self._seed, 2 + genome.generation, self._futures)
-        return self._pricing.cost(futures, execution_of(genome.values, self._pricing.driver.plant))
+        seeds = sample(self._evaluator.shop, self._seed, 2 + genome.generation, self._replications)
+        return self._evaluator.cost(seeds, execution_of(genome.values, self._evaluator.driver.plant))

@@ -1,7 +1,7 @@
 """The search behind `robust-ga@flexible`: plans are priced as a floor that skips what is not ready would follow them.
 
 New plans come from two sources. Live dispatching at mean or padded times gives lists that keep machines busy,
-which pays in a congested shop. Annealing on sampled futures suits a plant whose sequence mostly holds. Most
+which pays in a congested shop. Annealing on sampled replications suits a plant whose sequence mostly holds. Most
 children come from their parent's source, so the search settles on the one that pays.
 """
 
@@ -27,10 +27,11 @@ from twin.model.shop import shop_of
 
 PATIENCES = (None, 0.0, 0.15, 0.4, 1.0, 4.0, 30.0)  # in mean running times
 USUAL_PATIENCE = 2  # among those
-TASKS_PER_CHILD, FUTURES = 30_000, (4, 128)  # over its futures; the fewest and the most of those
+TASKS_PER_CHILD = 30_000  # over all its replications
+REPLICATIONS = (4, 128)  # the fewest and the most for a child
 TASKS_ANNEALED = 40_000
 HEATS = (0.01, 1.0)
-ANNEALING_FUTURES = 16
+ANNEALING_REPLICATIONS = 16
 KEEPS_SOURCE = 0.8
 RULES_SCREENED = 8
 RULE_STEP = 0.7
@@ -41,6 +42,12 @@ SETTINGS = GeneticSettings(population=6, children=8)
 
 @dataclass(frozen=True, eq=False)
 class FlexiblePlan:
+    """A `genome` with the `patience` under which it is followed.
+
+    `is_dispatched` says whether it came from a rule rather than from annealing, and `is_padded` whether that rule ran
+    at padded times.
+    """
+
     genome: Genome
     patience: int  # among PATIENCES
     rule: Array  # the genes of the rule that it, or its last dispatched ancestor, came from
@@ -49,15 +56,15 @@ class FlexiblePlan:
 
 
 class FlexibleEncoding(Encoding[FlexiblePlan]):
-    """Children are compared on one sample of futures, and the finalists on a new one."""
+    """Plans for flexible execution. Children are compared on one sample, and the finalists out of sample."""
 
     def __init__(self, decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> None:
         self._decoder = decoder
         self._shop = decoder.shop
         self._search = search
         self._running = usual_times(decoder.plant)[0]
-        self._count = int(np.clip(TASKS_PER_CHILD // len(decoder.operations), *FUTURES))
-        self._futures = sample(self._shop, search.seed, 0, self._count)
+        self._count = int(np.clip(TASKS_PER_CHILD // len(decoder.operations), *REPLICATIONS))
+        self._seeds = sample(self._shop, search.seed, 0, self._count)
         live = replace(decoder.plan(starts[0]), execution=Execution(LIVE))
         self._live = [PlanEvaluator(shop, live, "mean") for shop in (self._shop, shop_of(padded(self._shop.scenario)))]
         self._known_cost = cache(self._cost)
@@ -76,7 +83,7 @@ class FlexibleEncoding(Encoding[FlexiblePlan]):
     def propose(self, search: Search) -> Proposal:
         evolution = evolve(self, SETTINGS, search)
         held_out = sample(self._shop, search.seed, 1, FINAL_FACTOR * self._count)
-        finalists = [self._pricing(one.genome) for one in evolution.population[:FINALISTS]]
+        finalists = [self._evaluator(one.genome) for one in evolution.population[:FINALISTS]]
         best = finalists[int(np.argmin(costs_of([(one, one.plan.execution) for one in finalists], held_out, search)))]
         return Proposal(with_best_patience(best, held_out, search), convergence=evolution.history)
 
@@ -103,7 +110,7 @@ class FlexibleEncoding(Encoding[FlexiblePlan]):
             return genome
         decoder = self._decoder
         seed = int(rng.integers(2**31))
-        judge = decoder.judge(sample(self._shop, seed, 2, ANNEALING_FUTURES), self._search.risk)
+        judge = decoder.judge(sample(self._shop, seed, 2, ANNEALING_REPLICATIONS), self._search.risk)
         moves = max(int(rng.uniform(0.1, 1) * TASKS_ANNEALED / len(decoder.operations)), 4)
         annealed = decoder.anneal(decoder.pinned(genome.genome), moves, drawn(HEATS, rng), seed, judge, halt=halt)[0]
         return replace(genome, genome=annealed)
@@ -118,15 +125,18 @@ class FlexibleEncoding(Encoding[FlexiblePlan]):
     def _cost(self, genome: FlexiblePlan) -> float:
         if not self._decoder.is_feasible(genome.genome):
             return np.inf
-        return self._pricing(genome).cost(self._futures)
+        return self._evaluator(genome).cost(self._seeds)
 
-    def _pricing(self, candidate: FlexiblePlan) -> PlanEvaluator:
+    def _evaluator(self, candidate: FlexiblePlan) -> PlanEvaluator:
         execution = _execution(PATIENCES[candidate.patience], self._running)
         plan = replace(self._decoder.plan(candidate.genome), execution=execution)
         return PlanEvaluator(self._shop, plan, self._search.risk)
 
     def _live_cost(self, is_padded: bool, rule: Array) -> float:
-        """Without variation. That takes one run, and so screens rules for a fraction of a child's price."""
+        """The rule's nominal cost.
+
+        It takes one run, and so screens rules far more cheaply than a child is evaluated.
+        """
         return self._live[is_padded].nominal_cost(execution_of(rule, self._decoder.plant))
 
     def _dispatched(self, rule: Array, is_padded: bool) -> FlexiblePlan:
@@ -146,11 +156,12 @@ class FlexibleEncoding(Encoding[FlexiblePlan]):
         return FlexiblePlan(genome, USUAL_PATIENCE, rule, is_padded, is_dispatched=True)
 
 
-def with_best_patience(pricing: PlanEvaluator, futures: Array, search: Search) -> Plan:
-    running = usual_times(pricing.driver.plant)[0]
+def with_best_patience(evaluator: PlanEvaluator, seeds: Array, search: Search) -> Plan:
+    """The evaluator's plan under flexible execution, with the one of `PATIENCES` that costs least."""
+    running = usual_times(evaluator.driver.plant)[0]
     executions = [_execution(patience, running) for patience in PATIENCES]
-    costs = costs_of([(pricing, execution) for execution in executions], futures, search)
-    return replace(pricing.plan, execution=executions[int(np.argmin(costs))])
+    costs = costs_of([(evaluator, execution) for execution in executions], seeds, search)
+    return replace(evaluator.plan, execution=executions[int(np.argmin(costs))])
 
 
 def _execution(patience: float | None, running: float) -> Execution:

@@ -1,4 +1,4 @@
-"""What a plan costs as it will be followed, over the futures that a search chooses."""
+"""The simulated cost of a plan under flexible or live execution, on the replications that a search chooses."""
 
 import time
 from collections.abc import Sequence
@@ -23,7 +23,10 @@ LANES = 64  # replications in one call, which bounds memory
 
 
 class PlanEvaluator:
-    """One plan under flexible or live execution, whose settings may vary. Threads may share it."""
+    """Evaluates one `plan` in the event `driver`, under its own execution or another of the same mode.
+
+    `risk` names the measure that sums up the replications. Threads may share one.
+    """
 
     def __init__(self, shop: Shop, plan: Plan, risk: str) -> None:
         self.shop = shop
@@ -33,11 +36,11 @@ class PlanEvaluator:
         self.driver = EventDriver(self.choices)
         self._weights = np.array([shop.objective.signed.get(name, 0.0) for name in kpis.NAMES])
 
-    def cost(self, sample: Array, execution: Execution | None = None) -> float:
-        """The risk measure of the objective over these futures."""
+    def cost(self, seeds: Array, execution: Execution | None = None) -> float:
+        """The risk measure of the objective over the replications that have these seeds."""
         wanted = self._weights != 0
         costs = []
-        for block in np.split(sample, range(LANES, sample.size, LANES)):
+        for block in np.split(seeds, range(LANES, seeds.size, LANES)):
             run = self.driver.simulate(self.driver.new_run(arrays.SAMPLED, block.copy()), execution, wanted)
             costs.append(self._weights @ run.kpis)
         cost = self._risk(np.concatenate(costs))
@@ -47,10 +50,11 @@ class PlanEvaluator:
         return cost
 
     def nominal_cost(self, execution: Execution) -> float:
+        """The objective at mean times, without any term for satisfaction."""
         run = self.driver.simulate(self.driver.new_run(arrays.NOMINAL), execution, self._weights != 0)
         return float(self._weights @ run.kpis[:, 0])
 
-    def seconds_per_future(self) -> float:
+    def seconds_per_replication(self) -> float:
         sample = np.arange(max(2000 // max(len(self.plan.tasks), 1), 1), dtype=np.uint64)
         self.cost(sample[:1])  # any compiling
         began = time.thread_time()
@@ -59,11 +63,11 @@ class PlanEvaluator:
 
 
 def sample(shop: Shop, seed: int, number: int, count: int) -> Array:
-    """The `number`th set of futures of a search. No two sets share one, and no result is reported on any."""
+    """The seeds of a search's sample with this `number`. No two samples overlap, and no result is reported on any."""
     return replication_seeds(seed, 4 * SEARCH_FUTURES + number * 2**16, count if shop.is_uncertain else 1)
 
 
-def costs_of(cases: Sequence[tuple[PlanEvaluator, Execution]], futures: Array, search: Search) -> list[float]:
-    """Several plans and executions on the same futures."""
-    jobs = [partial(pricing.cost, futures, execution) for pricing, execution in cases]
+def costs_of(cases: Sequence[tuple[PlanEvaluator, Execution]], seeds: Array, search: Search) -> list[float]:
+    """The costs of several plans and executions, under common random numbers."""
+    jobs = [partial(evaluator.cost, seeds, execution) for evaluator, execution in cases]
     return list(spread(jobs, search.workers, None, compiled=True))

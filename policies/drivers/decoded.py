@@ -22,7 +22,11 @@ Indices = NDArray[np.int32]
 
 
 class DecodedEncoding(Encoding[Chromosome]):
-    """An encoding that says in which order operations are placed, and where. It never splits one."""
+    """The base of encodings whose chromosomes decode to a sequence of operations and a machine for each.
+
+    The schedule builder times and prices them. It never splits an operation. `first_free` is the choice of machines
+    that leaves each to the builder.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         from policies.local_search.search_decoder import SearchDecoder  # listing the policies should not load Numba
@@ -37,6 +41,7 @@ class DecodedEncoding(Encoding[Chromosome]):
 
     @classmethod
     def propose(cls, scenario: Scenario, settings: GeneticSettings, search: Search) -> Proposal:
+        """Evolve this encoding for the scenario, and return its best plan."""
         if not shop_of(scenario).ordered_operations:
             return Proposal(Plan(()))
         encoding = cls(scenario)

@@ -18,7 +18,11 @@ SEARCHES = ("ga", "robust-ga")
 def finish(
     scenario: Scenario, method: str, search: Search, plan_orders: Callable[[Search], list[Proposal]]
 ) -> Proposal:
-    """`plan_orders` may offer several plans; the twin itself then picks one."""
+    """A whole plan: the orders by `plan_orders`, then any runs to stock by `method`.
+
+    `plan_orders` may offer several plans, of which the twin picks one. With both kinds of work, each gets half the
+    time.
+    """
     with cancelled_by_ctrl_c(search) if method in SEARCHES else nullcontext():
         return _orders_then_stock(scenario, method, search, plan_orders)
 

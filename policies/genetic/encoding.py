@@ -1,4 +1,4 @@
-"""What the loop needs to know about a kind of plan."""
+"""What the GA needs to know about a kind of plan, and self-adaptation of a local search's settings."""
 
 import math
 from collections.abc import Sequence
@@ -39,7 +39,7 @@ class Encoding(Protocol[Genome]):
         """Lower is better; infinite for a genome that cannot be run."""
 
     def distance(self, first: Genome, second: Genome) -> float:
-        """How unlike two genomes are, in any unit; 0 for twins."""
+        """How unlike two genomes are, in any unit; 0 for duplicates."""
 
     def lower_bound(self) -> float:
         """A cost that provably no genome beats. The search ends on reaching it."""
@@ -48,6 +48,8 @@ class Encoding(Protocol[Genome]):
 
 @dataclass(frozen=True, eq=False)
 class Individual(Generic[Genome]):
+    """A member of a population: a `genome` and its `cost`."""
+
     genome: Genome
     cost: float
 
@@ -56,10 +58,10 @@ Limits = tuple[float, float]
 
 
 def drawn(limits: Limits, rng: np.random.Generator) -> float:
-    """A first value. Each order of magnitude is as likely as any other."""
+    """A setting's first value, log-uniform within the limits."""
     return math.exp(rng.uniform(*np.log(limits)))
 
 
 def drifted(value: float, limits: Limits, rng: np.random.Generator) -> float:
-    """A child's value: its parent's, times a random factor."""
+    """A child's setting: its parent's times a lognormal factor, within the limits."""
     return float(np.clip(value * rng.lognormal(0, 0.5), *limits))

@@ -1,4 +1,4 @@
-"""The loop: choose parents, breed and improve children on threads, keep the best that differ enough."""
+"""The GA's loop: select parents, breed and improve children on threads, and keep the best that differ enough."""
 
 import math
 import time
@@ -17,6 +17,8 @@ from twin.model.policy import Search
 
 @dataclass(frozen=True)
 class GeneticSettings:
+    """The parameters of one genetic algorithm. `population` is its size, and `selection` chooses the parents."""
+
     population: int = 80
     children: int = 80
     """Bred in each generation."""
@@ -46,7 +48,10 @@ REPORT_EVERY = 0.1  # seconds
 
 
 class Stopping:
-    """The clock and the stopping rules of one search. The clock starts when it is made."""
+    """The clock and the stopping criteria of one search: time, generations, patience, a lower bound, or a cancel.
+
+    The clock starts when it is made. `halt` tells the workers to stop.
+    """
 
     def __init__(self, search: Search, lower_bound: float, patience: int | None) -> None:
         self.halt: Halt = np.zeros(1, np.int8)
@@ -92,6 +97,8 @@ WATCH_EVERY = 0.02  # seconds
 
 
 class Milestone(NamedTuple):
+    """A point of the convergence curve: the best `cost` after so many `seconds`, in this `generation`."""
+
     seconds: float
     generation: int
     cost: float
@@ -99,6 +106,8 @@ class Milestone(NamedTuple):
 
 @dataclass(frozen=True)
 class Evolution(Generic[Genome]):
+    """The result of `evolve`: the `best` genome and its `cost`, with the last population and the history."""
+
     best: Genome
     cost: float
     population: tuple[Individual[Genome], ...]
@@ -133,7 +142,7 @@ class _Run(Generic[Genome]):
         starts = list(encoding.starts()) or [encoding.random(self._rng(0))]
         self.population = sorted(map(self._individual, starts), key=lambda start: start.cost)
         self.best = self.population[0]
-        self.born: list[Individual[Genome] | None] = []
+        self.children: list[Individual[Genome] | None] = []
         self.history = [Milestone(0.0, 0, self.best.cost)]
         self.stopping = self._start_clock()
 
@@ -142,7 +151,7 @@ class _Run(Generic[Genome]):
             return
         self._warm_up()
         self.stopping = self._start_clock()
-        self._bear(pool, self.settings.population, self._founder)
+        self._make_children(pool, self.settings.population, self._founder)
         self._replace(self.population, spacing=0.0)
         diversity = self.settings.diversity
         if diversity:
@@ -155,7 +164,7 @@ class _Run(Generic[Genome]):
             self._replace(self.population[: self.settings.elite], spacing * (1 - self.stopping.share_done))
 
     def result(self) -> Evolution[Genome]:
-        if self.born:  # interrupted within a generation
+        if self.children:  # interrupted within a generation
             self._replace(self.population, spacing=0.0)
         self.search.progress(1.0)
         end = Milestone(self.stopping.seconds, self.stopping.generation, self.best.cost)
@@ -171,6 +180,7 @@ class _Run(Generic[Genome]):
         self.encoding.distance(self.best.genome, self.encoding.improve(child, rng, np.ones(1, np.int8)))
 
     def _founder(self, index: int, rng: np.random.Generator) -> Genome:
+        """A member of the first population: a start while there are any, then a random genome."""
         if index < len(self.population):
             return self.population[index].genome
         return self.encoding.random(rng)
@@ -187,11 +197,13 @@ class _Run(Generic[Genome]):
         def child(index: int, rng: np.random.Generator) -> Genome:
             return self.encoding.breed(parents[first[index]].genome, parents[second[index]].genome, rng)
 
-        self._bear(pool, count, child)
+        self._make_children(pool, count, child)
 
-    def _bear(self, pool: ThreadPoolExecutor, count: int, make: Callable[[int, np.random.Generator], Genome]) -> None:
-        """Fill `born` with improved genomes, while this thread watches the clock."""
-        self.born = [None] * count
+    def _make_children(
+        self, pool: ThreadPoolExecutor, count: int, make: Callable[[int, np.random.Generator], Genome]
+    ) -> None:
+        """Fill `children` with improved genomes, while this thread watches the clock."""
+        self.children = [None] * count
         waiting = iter(range(count))
         halt = self.stopping.halt
 
@@ -200,7 +212,7 @@ class _Run(Generic[Genome]):
                 if halt[0]:
                     return
                 rng = self._rng(self.stopping.generation, index + 1)
-                self.born[index] = self._individual(self.encoding.improve(make(index, rng), rng, halt))
+                self.children[index] = self._individual(self.encoding.improve(make(index, rng), rng, halt))
 
         self.stopping.watch()
         running = {pool.submit(work) for _ in range(min(self.threads, count))}
@@ -212,10 +224,10 @@ class _Run(Generic[Genome]):
 
     def _replace(self, parents: list[Individual[Genome]], spacing: float) -> None:
         # Children come first and so win ties, which lets the population drift across a plateau.
-        candidates = [child for child in self.born if child is not None] + parents
+        candidates = [child for child in self.children if child is not None] + parents
         if candidates:
             self.population = survivors(candidates, self.settings.population, self.encoding.distance, spacing)
-        self.born = []
+        self.children = []
         if self.population[0].cost < self.best.cost:
             self.best = self.population[0]
             self.history.append(Milestone(self.stopping.seconds, self.stopping.generation, self.best.cost))

@@ -1,4 +1,4 @@
-"""Ways to choose parents."""
+"""Selection of parents, and of the survivors of a generation."""
 
 import itertools
 import math
@@ -49,7 +49,7 @@ def survivors(
     for candidate in sorted(candidates, key=attrgetter("cost")):
         if len(chosen) == size:
             break
-        # Without spacing only twins are passed over, and twins cost the same.
+        # Without spacing only duplicates are passed over, and those cost the same.
         rivals = chosen if spacing > 0 else itertools.takewhile(lambda it: it.cost == candidate.cost, reversed(chosen))  # noqa: B023
         nearest = min((distance(candidate.genome, rival.genome) for rival in rivals), default=math.inf)
         if nearest > spacing:
@@ -62,6 +62,7 @@ def survivors(
 
 
 def mean_distance(population: Sequence[Individual[Genome]], distance: Callable[[Genome, Genome], float]) -> float:
+    """The mean distance between members, over at most about `PAIRS_SAMPLED` pairs."""
     pairs = list(itertools.combinations(population, 2))
     sample = pairs[:: 1 + len(pairs) // PAIRS_SAMPLED]
     if not sample:

@@ -1,1 +1,1 @@
-"""What policies and searches alike need: the features of a plant, its lots and changeovers, and shares of the time."""
+"""What policies and searches alike need: `supported` features, `shop_data`, `padding` and the `time_budget`."""

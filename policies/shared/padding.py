@@ -11,7 +11,10 @@ PERCENTILE = 0.7
 
 
 def padded(scenario: Scenario) -> Scenario:
-    """Each running time at its 70th percentile, or its mean if that is longer, and stretched by its machine's stops."""
+    """The scenario with fixed, longer running times.
+
+    Each is at its 70th percentile, or its mean if that is longer, and is stretched by its machine's stops.
+    """
     shop = shop_of(scenario)
     stretch = {name: 1 + sum(stop.mean / gap.mean for _, gap, stop in row.stops) for name, row in shop.machines.items()}
     stretch |= {shop.listed_name(name): factor for name, factor in stretch.items()}

@@ -1,4 +1,4 @@
-"""What it takes and costs for one family to follow another on a machine."""
+"""What several policies read from a shop: an operation's row and wait, and the time and price of a changeover."""
 
 from typing import NamedTuple
 
@@ -9,14 +9,14 @@ from twin.model.shop import Shop
 
 
 def task_of(operation: Operation, machine: str, quantity: float | None = None) -> Task:
-    """Its row in a plan, which names the product only if that is a component."""
+    """The operation's row in a plan, which names the product only if that is a component."""
     order, product, step = operation.key
     is_component = operation.order is not None and product != operation.order.product
     return Task(machine, order, step, product if is_component else None, quantity)
 
 
 def wait_after(operation: Operation) -> float:
-    """Its `min_wait`; the longest, if its machines differ."""
+    """The operation's `min_wait`; the longest, if its machines differ."""
     return max(mode.route.min_wait for mode in operation.modes.values())
 
 
@@ -24,6 +24,8 @@ SUCCESSION_KPIS = ("changeovers", "changeover_time", "changeover_cost", "off_gra
 
 
 class Succession(NamedTuple):
+    """The cost of one family following another on a machine."""
+
     time: float
     """Nominal minutes of changeover and setup."""
     price: float
@@ -31,7 +33,7 @@ class Succession(NamedTuple):
 
 
 def succession(shop: Shop, machine: Machine, before: str, after: str) -> Succession | None:
-    """None if it is forbidden."""
+    """The time and price of the changeover from `before` to `after`; None if it is forbidden."""
     row = shop.changeovers.between(machine.machine, before, after)
     if row and row.time is None:
         return None

@@ -25,7 +25,9 @@ _parts = itertools.count(1)
 
 
 def mode() -> str:
-    chosen = os.environ.get("TWIN_COMPILE") or ("never" if os.environ.get("NUMBA_DISABLE_JIT") == "1" else "auto")
+    """The value of TWIN_COMPILE, one of `MODES`."""
+    default = "never" if os.environ.get("NUMBA_DISABLE_JIT") == "1" else "auto"
+    chosen = os.environ.get("TWIN_COMPILE") or default
     if chosen not in MODES:
         raise InputError(f'The environment variable TWIN_COMPILE is "{chosen}". {suggest(chosen, MODES)}')
     return chosen

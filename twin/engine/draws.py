@@ -1,4 +1,4 @@
-"""Sampled durations and stops, from the same keyed random numbers as in the SimPy twin."""
+"""Random variates by inverse transform sampling, from the same common random numbers as in the SimPy twin."""
 
 import math
 
@@ -10,7 +10,10 @@ from twin.engine.compiler import inlined, outlined
 from twin.model import random_numbers
 from twin.model.clock import EPSILON
 
-GAMMA_KNOTS, GAMMA_REACH = 2049, 8.3  # a gamma is tabulated over normal scores within this reach
+# A gamma's quantiles are tabulated at this many normal scores, evenly spaced within this distance of zero.
+GAMMA_KNOTS = 2049
+GAMMA_REACH = 8.3
+GAP, LENGTH = range(2)  # the last index of `Stops.memory`
 STRIDE = random_numbers.STRIDE
 scramble = inlined(random_numbers.scramble)
 
@@ -37,15 +40,18 @@ _EXP_LOW, _EXP_HIGH = (tuple(1 / math.factorial(first + power) for power in rang
 
 
 @inlined
-def share(future: np.uint64, key: np.uint64) -> float:
-    """As `futures.uniforms`. The bits are read as a number from 1 to 2, since a conversion would not be vectorised."""
-    bits = np.uint64((scramble(key ^ future) >> np.uint64(12)) | np.uint64(0x3FF0000000000000))
+def share(seed: np.uint64, key: np.uint64) -> float:
+    """A uniform draw, as `random_numbers.uniforms`.
+
+    The bits are read as a number from 1 to 2, since a conversion from an integer would not be vectorised.
+    """
+    bits = np.uint64((scramble(key ^ seed) >> np.uint64(12)) | np.uint64(0x3FF0000000000000))
     return bits.view(np.float64) - (1 - 2.0**-53)
 
 
 @outlined
-def draw(distribution: Array, tables: Array, lane_kind: int, lanes: Array, key: np.uint64, out: Array) -> None:
-    """Fill `out` with this duration in each of the futures in `lanes`."""
+def draw(distribution: Array, tables: Array, lane_kind: int, seeds: Array, key: np.uint64, out: Array) -> None:
+    """Fill `out` with this duration in each lane: drawn with that lane's seed, or else its mean or its corners."""
     if lane_kind == a.CORNERS and distribution.kind == a.FUZZY:
         out[0] = distribution.a
         out[1] = distribution.b
@@ -57,39 +63,40 @@ def draw(distribution: Array, tables: Array, lane_kind: int, lanes: Array, key: 
         mode = distribution.b
         high = distribution.c
         for lane in range(out.size):
-            out[lane] = _triangular(low, mode, high, share(lanes[lane], key))
+            out[lane] = _triangular(low, mode, high, share(seeds[lane], key))
     elif distribution.kind == a.LOGNORMAL:
-        _draw_scores(lanes, key, out)
+        _draw_scores(seeds, key, out)
         median = distribution.a
         sigma = distribution.b
         for lane in range(out.size):
             out[lane] = median * _exp(sigma * out[lane])
     elif distribution.kind == a.GAMMA:
-        _draw_scores(lanes, key, out)
+        _draw_scores(seeds, key, out)
         for lane in range(out.size):
             out[lane] = _gamma(distribution, tables, out[lane])
     else:
         for lane in range(out.size):
-            out[lane] = quantile(distribution, tables, share(lanes[lane], key))
+            out[lane] = quantile(distribution, tables, share(seeds[lane], key))
 
 
 @outlined
-def quantile(distribution: Array, tables: Array, below: float) -> float:
+def quantile(distribution: Array, tables: Array, uniform: float) -> float:
+    """The inverse of the cumulative distribution function, at one uniform draw."""
     if distribution.kind == a.FIXED:
         return distribution.mean
     if distribution.kind == a.EXPONENTIAL:
-        return -distribution.mean * math.log(1 - below)
+        return -distribution.mean * math.log(1 - uniform)
     if distribution.kind == a.LOGNORMAL:
-        return distribution.a * math.exp(distribution.b * _score(below))
+        return distribution.a * math.exp(distribution.b * _score(uniform))
     if distribution.kind == a.GAMMA:
-        return _gamma(distribution, tables, _score(below))
+        return _gamma(distribution, tables, _score(uniform))
     if distribution.kind == a.UNIFORM:
-        return distribution.a + below * (distribution.b - distribution.a)
+        return distribution.a + uniform * (distribution.b - distribution.a)
     if distribution.kind == a.WEIBULL:
-        return distribution.b * (-math.log(1 - below)) ** (1 / distribution.a)
+        return distribution.b * (-math.log(1 - uniform)) ** (1 / distribution.a)
     if distribution.kind == a.EMPIRICAL:
-        return tables[distribution.first + int(below * (distribution.last - distribution.first))]
-    return _triangular(distribution.a, distribution.b, distribution.c, below)
+        return tables[distribution.first + int(uniform * (distribution.last - distribution.first))]
+    return _triangular(distribution.a, distribution.b, distribution.c, uniform)
 
 
 @inlined
@@ -99,15 +106,16 @@ def fill(out: Array, value: float) -> None:
 
 
 @inlined
-def _triangular(low: float, mode: float, high: float, below: float) -> float:
-    rising = below * (high - low) < mode - low
-    root = math.sqrt((high - low) * (below * (mode - low) if rising else (1 - below) * (high - mode)))
+def _triangular(low: float, mode: float, high: float, uniform: float) -> float:
+    rising = uniform * (high - low) < mode - low
+    area = uniform * (mode - low) if rising else (1 - uniform) * (high - mode)
+    root = math.sqrt((high - low) * area)
     return low + root if rising else high - root
 
 
 @inlined
 def _gamma(distribution: Array, tables: Array, score: float) -> float:
-    """Cubic interpolation between knots that hold the logarithm of the quantile, and its slope."""
+    """Cubic Hermite interpolation between knots that hold the logarithm of the quantile, and its slope."""
     position = (score + GAMMA_REACH) * ((GAMMA_KNOTS - 1) / (2 * GAMMA_REACH))
     knot = distribution.first + 2 * int(position)
     past = position - int(position)
@@ -119,21 +127,22 @@ def _gamma(distribution: Array, tables: Array, score: float) -> float:
 
 
 @outlined
-def _draw_scores(lanes: Array, key: np.uint64, out: Array) -> None:
+def _draw_scores(seeds: Array, key: np.uint64, out: Array) -> None:
     """Standard normal scores: the centre in one vector pass, then the few tails one by one."""
     for lane in range(out.size):
-        below = share(lanes[lane], key)
-        out[lane] = _central_score(below - 0.5) if abs(below - 0.5) <= 0.425 else np.inf
+        uniform = share(seeds[lane], key)
+        out[lane] = _central_score(uniform - 0.5) if abs(uniform - 0.5) <= 0.425 else np.inf
     for lane in range(out.size):
         if out[lane] == np.inf:
-            out[lane] = _tail_score(share(lanes[lane], key))
+            out[lane] = _tail_score(share(seeds[lane], key))
 
 
 @inlined
-def _score(below: float) -> float:
-    if abs(below - 0.5) <= 0.425:
-        return _central_score(below - 0.5)
-    return _tail_score(below)
+def _score(uniform: float) -> float:
+    """The quantile of the standard normal distribution."""
+    if abs(uniform - 0.5) <= 0.425:
+        return _central_score(uniform - 0.5)
+    return _tail_score(uniform)
 
 
 @inlined
@@ -142,9 +151,10 @@ def _central_score(offset: float) -> float:
 
 
 @inlined
-def _tail_score(below: float) -> float:
-    root = math.sqrt(-math.log(min(below, 1 - below)))
-    return math.copysign(_ratio(_TAIL, root - 1.6) if root <= 5 else _ratio(_FAR_TAIL, root - 5), below - 0.5)
+def _tail_score(uniform: float) -> float:
+    root = math.sqrt(-math.log(min(uniform, 1 - uniform)))
+    size = _ratio(_TAIL, root - 1.6) if root <= 5 else _ratio(_FAR_TAIL, root - 5)
+    return math.copysign(size, uniform - 0.5)
 
 
 @inlined
@@ -165,23 +175,24 @@ def _ratio(polynomials: Array, at: float) -> float:
 
 @inlined
 def _polynomial(terms: Array, at: float) -> float:
+    """Of degree 7, highest power first, by Estrin's scheme."""
     square = at * at
     high = (terms[0] * at + terms[1]) * square + terms[2] * at + terms[3]
     return high * square * square + (terms[4] * at + terms[5]) * square + terms[6] * at + terms[7]
 
 
 @outlined
-def wind_up(stops: Stops, machine: int, lane: int, worked: float) -> float:
-    """Set the machine's clocks, and return the processing time at which its first stop comes."""
+def start_failure_clocks(stops: Stops, machine: int, lane: int, worked: float) -> float:
+    """Set the machine's clocks past `worked`, and return the processing time at which its first stop comes."""
     for kind in range(2):
         clock = stops.clocks[machine, lane, kind]
         clock.count = 0
         clock.at = np.inf
         if stops.streams[machine, kind].gap != NONE:
             clock.at = 0.0
-            _move_on(stops, machine, lane, kind)
+            _draw_next_stop(stops, machine, lane, kind)
             while clock.at < worked - EPSILON:
-                _move_on(stops, machine, lane, kind)
+                _draw_next_stop(stops, machine, lane, kind)
     return _next_stop(stops, machine, lane)
 
 
@@ -190,7 +201,7 @@ def take_stop(stops: Stops, machine: int, lane: int) -> tuple[float, float]:
     """The length of the stop that has come, and when the next one comes."""
     kind = 0 if next_is_first_kind(stops, machine, lane) else 1
     length = stops.clocks[machine, lane, kind].length
-    _move_on(stops, machine, lane, kind)
+    _draw_next_stop(stops, machine, lane, kind)
     return length, _next_stop(stops, machine, lane)
 
 
@@ -206,23 +217,23 @@ def _next_stop(stops: Stops, machine: int, lane: int) -> float:
 
 
 @inlined
-def _move_on(stops: Stops, machine: int, lane: int, kind: int) -> None:
+def _draw_next_stop(stops: Stops, machine: int, lane: int, kind: int) -> None:
     clock = stops.clocks[machine, lane, kind]
     stream = stops.streams[machine, kind]
     memory = stops.memory
     count = clock.count
     remembered = count < memory.shape[3]
-    if remembered and not math.isnan(memory[machine, lane, kind, count, 0]):
-        gap = memory[machine, lane, kind, count, 0]
-        length = memory[machine, lane, kind, count, 1]
+    if remembered and not math.isnan(memory[machine, lane, kind, count, GAP]):
+        gap = memory[machine, lane, kind, count, GAP]
+        length = memory[machine, lane, kind, count, LENGTH]
     else:
-        future = stops.seeds[lane]
+        seed = stops.seeds[lane]
         offset = np.uint64(count) * STRIDE
-        gap = quantile(stops.distributions[stream.gap], stops.tables, share(future, stream.gap_key + offset))
-        length = quantile(stops.distributions[stream.length], stops.tables, share(future, stream.length_key + offset))
+        gap = quantile(stops.distributions[stream.gap], stops.tables, share(seed, stream.gap_key + offset))
+        length = quantile(stops.distributions[stream.length], stops.tables, share(seed, stream.length_key + offset))
         if remembered:
-            memory[machine, lane, kind, count, 0] = gap
-            memory[machine, lane, kind, count, 1] = length
+            memory[machine, lane, kind, count, GAP] = gap
+            memory[machine, lane, kind, count, LENGTH] = length
     clock.count = count + 1
     clock.at += gap
     clock.length = length

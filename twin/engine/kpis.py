@@ -6,8 +6,8 @@ from twin.engine.arrays import DONE, NONE, PLANNED, Array, Plant, Run, Schedule
 from twin.engine.compiler import inlined, jitted
 from twin.engine.draws import fill
 from twin.engine.linking import changeover_to_idle, family_after
-from twin.engine.step import open_time
-from twin.engine.sweep import await_end, ranks, wait_for
+from twin.engine.step import open_time, option_of
+from twin.engine.sweep import await_end, uses_fuzzy_ranking, wait_for
 from twin.model import fuzzy
 from twin.model.clock import DAY
 
@@ -31,8 +31,8 @@ ROUNDING = 1e-6  # of a quantity
 @jitted
 def measure(plant: Plant, schedule: Schedule, run: Run, wanted: Array) -> None:
     """Fill `run.completion`, and at least the `wanted` rows of `run.kpis`, but for satisfaction."""
-    for row in range(run.kpis.shape[0]):
-        fill(run.kpis[row], 0.0)
+    for kpi in range(run.kpis.shape[0]):
+        fill(run.kpis[kpi], 0.0)
     _complete_orders(plant, schedule, run)
     if plant.stocked.size:
         serve_demand(plant, schedule, run)
@@ -58,7 +58,10 @@ def measure(plant: Plant, schedule: Schedule, run: Run, wanted: Array) -> None:
 
 @jitted
 def satisfaction(plant: Plant, completion: Array) -> float:
-    """From each order's low, likely and high completion. Orders without a due date do not count."""
+    """A weighted sum of the mean and the least agreement index, over the orders that have a due date.
+
+    `completion` has each order's low, likely and high value, in any order.
+    """
     total = 0.0
     least = 1.0
     count = 0
@@ -92,9 +95,9 @@ def _complete_orders(plant: Plant, schedule: Schedule, run: Run) -> None:
         operation = plant.operations[task.operation]
         rest = plant.modes[task.mode].min_wait
         if operation.first_successor == operation.last_successor:
-            wait_for(makespan, run.end[index], rest, ranks(plant, run))
+            wait_for(makespan, run.end[index], rest, uses_fuzzy_ranking(plant, run))
             if operation.order != NONE:
-                wait_for(run.completion[operation.order], run.end[index], rest, ranks(plant, run))
+                wait_for(run.completion[operation.order], run.end[index], rest, uses_fuzzy_ranking(plant, run))
 
 
 @inlined
@@ -124,18 +127,18 @@ def _changeovers(plant: Plant, schedule: Schedule, run: Run) -> None:
     for index in range(schedule.size[0]):
         task = schedule.tasks[index]
         if task.status == PLANNED and not task.follows:
-            rule = plant.changeovers[task.changeover]
+            row = plant.changeovers[task.changeover]
             machine = plant.machines[task.machine]
-            count += rule.counts or machine.setup != NONE or machine.setup_cost > 0
-            cost = cost + rule.cost + machine.setup_cost
-            off_grade += rule.off_grade
+            count += row.counts or machine.setup != NONE or machine.setup_cost > 0
+            cost = cost + row.cost + machine.setup_cost
+            off_grade += row.off_grade
             before = family_after(plant, schedule, task.machine, task.previous)
             switches += before != plant.terms[0].idle and before != plant.operations[task.operation].family
     for index in range(plant.machines.size):
-        rule = plant.changeovers[changeover_to_idle(plant, schedule, index)]
-        count += rule.counts
-        cost += rule.cost
-        off_grade += rule.off_grade
+        row = plant.changeovers[changeover_to_idle(plant, schedule, index)]
+        count += row.counts
+        cost += row.cost
+        off_grade += row.off_grade
     for lane in range(run.seeds.size):
         kpis = run.kpis
         kpis[CHANGEOVERS, lane] = count
@@ -178,8 +181,8 @@ def _waits(plant: Plant, schedule: Schedule, run: Run) -> None:
             rest = np.inf
         for lane in range(end.size):
             taken[lane] = end[lane] + rest
-        for feed in range(operation.first_successor, operation.last_successor):
-            lot = schedule.first_lot[plant.links[feed]]
+        for arc in range(operation.first_successor, operation.last_successor):
+            lot = schedule.first_lot[plant.links[arc]]
             while lot != NONE:
                 for lane in range(end.size):
                     taken[lane] = min(taken[lane], run.start[lot, lane])
@@ -233,7 +236,7 @@ def _moves(plant: Plant, schedule: Schedule) -> float:
 @inlined
 def _previous_turn(plant: Plant, task: Array) -> int:
     operation = plant.operations[task.operation]
-    return plant.previous_turn[operation.first_option + task.mode - operation.first_mode]
+    return plant.previous_turn[option_of(operation, task.mode)]
 
 
 @inlined
@@ -332,10 +335,12 @@ def _keep_ledger(plant: Plant, schedule: Schedule, run: Run) -> None:
         for index in range(plant.stocked.size):
             product = plant.stocked[index]
             planned = schedule.shipments[day, index]
-            due = plant.demand[day, index] - (plant.demand[day - 1, index] if day else 0.0)
+            due_before = plant.demand[day - 1, index] if day else 0.0
+            due = plant.demand[day, index] - due_before
             for lane in range(total.size):
                 made = run.made[day, index, lane]
-                level = (-run.backlog[day - 1, index, lane] if day else product.stock) + made - due
+                opening = -run.backlog[day - 1, index, lane] if day else product.stock
+                level = opening + made - due
                 level -= min(planned, max(level, 0.0))
                 run.backlog[day, index, lane] = -level
                 total[lane] += max(level, 0.0)

@@ -36,13 +36,14 @@ def link(plant: Plant, schedule: Schedule) -> None:
     task.sibling = schedule.first_lot[task.operation]
     schedule.first_lot[task.operation] = index
     task.previous_fill = task.previous_drain = NONE
-    if plant.bulkers.size and _drains_in_turn(plant, schedule, task.operation):
+    if plant.bulkers.size and _drains_fifo_storage(plant, schedule, task.operation):
         task.previous_drain = schedule.last_drain[machine]
         schedule.last_drain[machine] = index
 
 
 @inlined
 def use_bulker(schedule: Schedule, index: int, bulker: int) -> None:
+    """Put the task behind the bulker's last fill."""
     task = schedule.tasks[index]
     task.bulker = bulker
     task.previous_fill = schedule.last_fill[bulker]
@@ -64,7 +65,7 @@ def family_after(plant: Plant, schedule: Schedule, machine: int, index: int) -> 
 
 @inlined
 def changeover_between(plant: Plant, machine: int, before: int, after: int) -> int:
-    """Rule 0 costs nothing."""
+    """The index in `plant.changeovers` of the change between two families. Index 0 costs nothing."""
     if before == after and not plant.families[before].named:
         return 0
     row = plant.machines[machine]
@@ -80,9 +81,9 @@ def changeover_to_idle(plant: Plant, schedule: Schedule, machine: int) -> int:
 
 
 @inlined
-def _drains_in_turn(plant: Plant, schedule: Schedule, operation: int) -> bool:
-    for need in range(plant.operations[operation].first_predecessor, plant.operations[operation].last_predecessor):
-        lot = schedule.first_lot[plant.links[need]]
+def _drains_fifo_storage(plant: Plant, schedule: Schedule, operation: int) -> bool:
+    for arc in range(plant.operations[operation].first_predecessor, plant.operations[operation].last_predecessor):
+        lot = schedule.first_lot[plant.links[arc]]
         while lot != NONE:
             if plant.modes[schedule.tasks[lot].mode].fifo:
                 return True

@@ -44,7 +44,12 @@ TINY = 1e-9
 
 @by_reference
 class PriorityRule(NamedTuple):
-    """A rule's weights, applied to the options of one plant or plan."""
+    """A rule's weights, applied to the options of one plant or plan. `priority` evaluates it.
+
+    `cost`, `latest_start` and `rank` (which breaks ties) are by option. The numbers are the weights of the terms that
+    change with time. With `in_open_time`, slack counts open minutes only. With `ready_first`, a task that is ready
+    sooner goes first whatever its value.
+    """
 
     cost: Array  # by option: the part of its value that never changes
     latest_start: Array
@@ -68,9 +73,9 @@ def priority(
 
 
 class RuleInputs:
-    """What rules know of tasks on the machines that could do them. Each argument has one entry per such option.
+    """The attributes that priority rules read, for each option: a task on a machine that could do it.
 
-    `run_due` stands in for the due date of a run to stock.
+    Each array argument has one entry per option. `run_due` stands in for the due date of a run to stock.
     """
 
     def __init__(
@@ -94,6 +99,8 @@ class RuleInputs:
         self._has_changeovers = bool(_changeover_means(plant).size)
 
     def rule(self, name: str, weights: Mapping[str, float]) -> PriorityRule:
+        """The rule with these weights. Its `name` only decides how ties are broken."""
+
         def weight(term: str) -> float:
             return float(weights.get(term, 0.0))
 
@@ -117,7 +124,18 @@ class RuleInputs:
     def by_turn(self) -> PriorityRule:
         """For flexible execution: the first on the list goes first."""
         nothing = np.zeros(self._task.size)
-        return PriorityRule(nothing, nothing, self._task.astype(np.int64), 0.0, False, 0.0, 0.0, 0.0, False, 0.0)
+        return PriorityRule(
+            cost=nothing,
+            latest_start=nothing,
+            rank=self._task.astype(np.int64),
+            slack=0.0,
+            in_open_time=False,
+            changeover=0.0,
+            wait=0.0,
+            arrival=0.0,
+            ready_first=False,
+            margin=0.0,
+        )
 
     def spreads(self) -> dict[str, float]:
         """By term, how much the tasks typically differ in it."""
@@ -169,24 +187,30 @@ class RuleInputs:
 
 @derived
 def following_work(shop: Shop) -> Array:
-    """By operation, along its longest way to the order's end: the least running time, the rests, and the steps."""
-    ways = [(0.0, 0.0, 0.0)] * len(shop.operations)
+    """By operation, along its longest path to the order's end: the least running time, the rests, and the steps."""
+    paths = [(0.0, 0.0, 0.0)] * len(shop.operations)
     for operation in reversed(shop.ordered_operations):
-        longest = (0.0, 0.0, 0.0)
+        most_work = most_rest = most_steps = 0.0
         for after in operation.after:
-            work, rest, steps = ways[after.index]
+            work, rest, steps = paths[after.index]
             work += min(mode.nominal(after.quantity) for mode in after.modes.values())
-            if work + rest >= longest[0] + longest[1]:
-                longest = (work, rest, steps + 1)
+            if work + rest >= most_work + most_rest:
+                most_work = work
+                most_rest = rest
+                most_steps = steps + 1
         own_rest = min(mode.route.min_wait for mode in operation.modes.values())
-        ways[operation.index] = (longest[0], longest[1] + own_rest, longest[2])
-    return np.array(ways, float).reshape(-1, 3)
+        paths[operation.index] = (most_work, most_rest + own_rest, most_steps)
+    return np.array(paths, float).reshape(-1, 3)
 
 
 def variants(name: str, plant: Plant) -> list[dict[str, float]]:
     """The weights of a classic rule. ATCS has several, for different lengths of look-ahead."""
+    if name == "spt":
+        return [{"time": 1.0}]
+    if name == FIRST_COME:
+        return [{"arrival": 1.0}]
     if name != "atcs":
-        return [{"spt": {"time": 1.0}, FIRST_COME: {"arrival": 1.0}}.get(name, {})]
+        return [{}]  # under `fifo` and `edd`, the order for ties decides all
     factors = CHANGEOVER_FACTORS if _changeover_means(plant).size else (1.0,)
     return [_apparent_cost(plant, *pair) for pair in itertools.product(SLACK_FACTORS, factors)]
 
@@ -214,7 +238,7 @@ def usual_times(plant: Plant) -> tuple[float, float]:
 
 
 def _apparent_cost(plant: Plant, slack_factor: float, changeover_factor: float) -> dict[str, float]:
-    """Minus the logarithm of the apparent tardiness cost with setups."""
+    """The weights of minus the logarithm of the ATCS index: apparent tardiness cost with setups."""
     running, changeover = usual_times(plant)
     return {
         "log_time": 1.0,

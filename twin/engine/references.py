@@ -26,6 +26,8 @@ Class = TypeVar("Class", bound=type)
 
 
 class Reference(types.Type):
+    """The Numba type of a pointer to a named tuple, whose own type is `target`."""
+
     def __init__(self, target: Any) -> None:
         self.target = target
         layout = hashlib.sha256(describe_type(target).encode()).hexdigest()[:16]
@@ -40,6 +42,7 @@ def describe_type(kind: Any) -> str:
 
 
 def by_reference(cls: Class) -> Class:
+    """Class decorator: compiled code gets instances of this named tuple as one pointer."""
     typeof_tuple = typeof_impl.dispatch(tuple)
     typeof_impl.register(cls)(lambda value, context: Reference(typeof_tuple(value, context)))
     return cls

@@ -3,7 +3,7 @@
 A `window` is an index into a machine's open stretches. It only moves forward, so no lookup starts from the beginning.
 """
 
-from twin.engine.arrays import NONE, Array, Plant
+from twin.engine.arrays import NONE, RUNNING, Array, Plant
 from twin.engine.compiler import inlined, outlined
 from twin.model.clock import EPSILON
 
@@ -12,6 +12,18 @@ from twin.model.clock import EPSILON
 def nominal_minutes(mode: Array, quantity: float) -> float:
     """The mean running time of this quantity in this mode."""
     return mode.nominal + quantity * mode.nominal_per_unit
+
+
+@inlined
+def option_of(operation: Array, mode: int) -> int:
+    """The index of the option that is this operation in this one of its modes."""
+    return operation.first_option + mode - operation.first_mode
+
+
+@inlined
+def share_left(task: Array) -> float:
+    """The share of its running time that the task still has to do."""
+    return 1 - task.share_done if task.status == RUNNING else 1.0
 
 
 @inlined
@@ -82,6 +94,7 @@ def advance(windows: Array, window: int, time: float, work: float) -> tuple[floa
 
 @outlined
 def open_time(windows: Array, machine: Array, start: float, end: float) -> float:
+    """The machine's open minutes between two instants, by binary search."""
     return max(_open_until(windows, machine, end) - _open_until(windows, machine, start), 0.0)
 
 
@@ -97,7 +110,7 @@ def _open_until(windows: Array, machine: Array, time: float) -> float:
         else:
             low = low
             high = middle
-    return windows[low].open_before + max(time - windows[low].opens, 0.0)
+    return open_clock(windows[low], time)
 
 
 @inlined

@@ -1,28 +1,30 @@
 """What runs to stock make, day by day."""
 
-from twin.engine.arrays import RUNNING, Array, Plant, Run, Schedule
+from twin.engine.arrays import Array, Plant, Run, Schedule
 from twin.engine.compiler import inlined, outlined
 from twin.engine.draws import take_stop
-from twin.engine.step import advance, open_time
+from twin.engine.step import advance, open_time, share_left
 from twin.model.clock import EPSILON
 
 
 @outlined
 def produce(plant: Plant, schedule: Schedule, run: Run, task: Array, lane: int, time: float, minutes: float) -> float:
-    """Book a run's output stretch by stretch, as a stop decides on which day the rest is made. Returns time lost."""
+    """Book a run's output stretch by stretch, since stops move it to later days. Returns the minutes stopped."""
     index = task.machine
-    share = 1 - task.share_done if task.status == RUNNING else 1.0
+    share = share_left(task)
     worked = run.worked[index, lane]
     window = run.window[index, lane]
     lost = 0.0
     done_at = worked + minutes
     while True:
         stopping = run.next_stop[index, lane] < done_at - EPSILON
-        stretch = max((run.next_stop[index, lane] if stopping else done_at) - worked, 0.0)
+        stretch_ends = run.next_stop[index, lane] if stopping else done_at
+        stretch = max(stretch_ends - worked, 0.0)
         since = time
         time, window = _spend(plant, index, window, time, stretch)
         worked += stretch
-        book_output(plant, schedule, run, task, lane, share * stretch / minutes if minutes else share, since, time)
+        part = share * stretch / minutes if minutes else share
+        book_output(plant, schedule, run, task, lane, part, since, time)
         if not stopping:
             return lost
         length, run.next_stop[index, lane] = take_stop(run.stops, index, lane)
@@ -34,6 +36,7 @@ def produce(plant: Plant, schedule: Schedule, run: Run, task: Array, lane: int, 
 def book_output(
     plant: Plant, schedule: Schedule, run: Run, task: Array, lane: int, share: float, start: float, end: float
 ) -> None:
+    """Spread this share of a run's output over the days, evenly over the open time from `start` to `end`."""
     booked = 0.0
     for day in range(plant.day_ends.size):
         day_end = plant.day_ends[day]

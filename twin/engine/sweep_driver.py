@@ -1,4 +1,4 @@
-"""The kernel from outside: plans in, KPIs and completions out."""
+"""Running the sweep from Python: a plan in, KPIs and completions out."""
 
 import threading
 
@@ -25,6 +25,7 @@ class PackedShop:
         self._plant = self._packer.plant(max([4 * WEEK, *shop.days.values()]))
 
     def plant(self, until: float = 0.0) -> Plant:
+        """The arrays, with calendars that reach beyond `until`. Raises `too_long()` beyond the longest horizon."""
         if until >= LONGEST_HORIZON:
             raise too_long()
         with self._lock:
@@ -35,6 +36,7 @@ class PackedShop:
 
 @derived
 def packed(shop: Shop) -> PackedShop:
+    """The shop's `PackedShop`, which is built once."""
     return PackedShop(shop)
 
 
@@ -43,7 +45,11 @@ def horizon(plant: Plant) -> float:
 
 
 class SweepDriver:
-    """One plan, with its bulkers assigned. Threads may share it, each with its own run."""
+    """Simulates one plan, whose bulkers are assigned, under strict execution without crews.
+
+    `works` are in topological order, and the rows of a run's times are in that order too. Threads may share one driver,
+    each with its own run.
+    """
 
     def __init__(self, graph: PlanGraph, works: list[Work] | None = None) -> None:
         self._shop = packed(graph.shop)
@@ -69,7 +75,7 @@ class SweepDriver:
             self._shop.plant(end)
 
     def hold_back(self, until: Array) -> None:
-        """In the runs to come, none of `works` starts before its time here. For one thread."""
+        """In later runs, none of `works` starts before its time in `until`. Not safe among threads."""
         self._schedule.tasks["not_before"] = np.maximum(self._not_before, until)
 
     def measure(self, run: Run) -> Run:

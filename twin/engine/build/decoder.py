@@ -25,25 +25,30 @@ HORIZONS = 3  # calendars are unrolled this many times as far as a plain plan ta
 
 
 class Decoder:
-    """Turns a genome into a plan for the products made to order, behind all committed work. Threads may share one."""
+    """Turns a genome into a plan for the products made to order, behind all committed work.
+
+    `plant` and `problem` are the builder's input, and `operations` those that it places. Threads may share one.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.shop = shop = shop_of(scenario)
         self.operations = shop.ordered_operations
         self._packed = packed(shop)
         self._committed = committed_work(shop)
-        self._settle(self._packed.plant())
+        self._use_plant(self._packed.plant())
         for _ in range(8):
             build(self._builder, self.plain())
             wanted = HORIZONS * float(self._builder.free.max()) + WEEK
             if wanted < self.plant.terms[0]["horizon"] or self.plant.terms[0]["horizon"] >= LONGEST_HORIZON:
                 break
-            self._settle(self._packed.plant(min(wanted, LONGEST_HORIZON - 1)))
+            self._use_plant(self._packed.plant(min(wanted, LONGEST_HORIZON - 1)))
 
     def is_feasible(self, genome: Genome) -> bool:
+        """Whether the genome's plan breaks no constraint."""
         return not build(self._builder, _contiguous(genome))
 
     def count_tasks(self, genome: Genome) -> int:
+        """The number of tasks in the genome's plan, committed ones included."""
         build(self._builder, _contiguous(genome))
         return int(self._builder.schedule.size[0])
 
@@ -53,7 +58,7 @@ class Decoder:
         return Genome(np.arange(size, dtype=np.int32), np.full(size, AUTO, np.int32), np.full(size, lots, np.int32))
 
     def genome_of(self, plan: Plan) -> Genome:
-        """For a plan with one task per operation."""
+        """The genome with a plan's sequence and machines. The plan must have one task per operation."""
         works = PlanGraph(self.shop, plan).sequence()
         genome = self.plain()
         genome.sequence[:] = [work.operation.index for work in works]
@@ -61,7 +66,7 @@ class Decoder:
         return genome
 
     def plan(self, genome: Genome) -> Plan:
-        """Without times, in the order in which machines and bulkers take the tasks."""
+        """The genome's plan, without times, in the order in which machines and bulkers take the tasks."""
         build(self._builder, _contiguous(genome))
         schedule = self._builder.schedule
         added = schedule.tasks[len(self._committed) : schedule.size[0]]
@@ -95,8 +100,9 @@ class Decoder:
         begun = {work.task.order: work.task.lot for work in self._committed if work.task.lot}
         return lot_labels(self.shop.scenario) | begun
 
-    def _settle(self, plant: Plant) -> None:
-        self.plant, self.problem = plant, problem_of(self.shop, plant)
+    def _use_plant(self, plant: Plant) -> None:
+        self.plant = plant
+        self.problem = problem_of(self.shop, plant)
         self._tasks = self.problem.committed + spare_tasks(plant, self.problem)
         self._local = threading.local()
 
@@ -136,7 +142,7 @@ def new_builder(shop: Shop, plant: Plant, problem: ProblemData, spare: int) -> B
 
 
 def _contiguous(genome: Genome) -> Genome:
-    """Other types of array would each be compiled for."""
+    """With arrays of one type, since each other type would be compiled for separately."""
     return Genome(*(np.ascontiguousarray(genes, np.int32) for genes in genome))
 
 

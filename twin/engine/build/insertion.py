@@ -1,4 +1,4 @@
-"""Fitting work into a plan: the builder takes the plan's own tasks as they are, and places others among them."""
+"""Inserting work into a plan: the builder takes the plan's own tasks as they are, and places others among them."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 from twin.engine.arrays import NONE, Array
 from twin.engine.build.builder_arrays import AUTO, Builder, Genome
 from twin.engine.build.decoder import HORIZONS, new_builder
-from twin.engine.build.placing import begin, book, mark_placed, material, place_lots
+from twin.engine.build.placing import begin, book, mark_placed, place_lots, ready_times
 from twin.engine.build.problem import problem_of, spare_tasks
 from twin.engine.compiler import jitted
 from twin.engine.sweep_driver import packed
@@ -140,7 +140,7 @@ def append_all(builder: Builder, genome: Genome, requests: Array, afresh: bool) 
         begin(builder)
     for index in range(requests.size):
         request = requests[index]
-        ready, earliest_end = material(builder, request.operation)
+        ready, earliest_end = ready_times(builder, request.operation)
         ready = max(ready, request.not_before)
         if request.mode == NONE:
             place_lots(builder, genome, request.operation, request.quantity, ready, earliest_end)

@@ -1,4 +1,4 @@
-"""Packs orders into the fewest rolling lots of one family within the weight limits, by integer programming."""
+"""Packing orders into the fewest rolling lots of one family within the weight limits, by set partitioning."""
 
 import itertools
 import math
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from twin.model.clock import DAY
 from twin.model.derived import derived
 from twin.model.host_process import off_stdout
 from twin.model.rows import Order
@@ -16,9 +17,9 @@ from twin.model.scenario import Scenario
 from twin.model.sentences import listed
 from twin.model.shop import Shop, shop_of
 
-MOST_CANDIDATES = 4000  # possible lots in one programme
+MOST_CANDIDATES = 4000  # possible lots in one integer program
 OFFERS = (80, 300)  # how many of them HiGHS gets; over thousands it can take minutes
-LARGE_BOOK = 300  # orders, from which programmes are a tenth of that size
+LARGE_BOOK = 300  # orders, from which integer programs are a tenth of that size
 WELL_FILLED = 0.95
 BUNDLES_PER_LOT = 5
 MOST_NODES = 200  # rather than a time limit, which would make the lots depend on the computer
@@ -38,6 +39,7 @@ _Lot = list[_Piece]
 
 
 def has_lots(shop: Shop) -> bool:
+    """Whether orders are packed into rolling lots: only if the settings limit a lot's weight."""
     return shop.settings.min_lot_weight is not None or shop.settings.max_lot_weight is not None
 
 
@@ -51,7 +53,7 @@ def pack_lots(scenario: Scenario) -> list[list[str]]:
     families = _families(shop_of(scenario))
     settings = scenario.settings
     is_large = sum(map(len, families.values())) > LARGE_BOOK
-    packer = _Packer(settings.min_lot_weight or 0.0, settings.max_lot_weight or math.inf, is_large)
+    packer = _LotPacker(settings.min_lot_weight or 0.0, settings.max_lot_weight or math.inf, is_large)
     lots = sorted(sorted(lot) for pieces in families.values() for lot in packer.pack(pieces))
     return [[order for piece in lot for order in piece.orders] for lot in lots]
 
@@ -88,18 +90,20 @@ def _families(shop: Shop) -> dict[str, list[_Piece]]:
 
 def delivery_week(shop: Shop, order: Order) -> int:
     """Monday to Sunday, counted from any Monday. An order without a due date is a year away."""
-    day = shop.clock.day(365 * 1440.0 if order.due is None else order.due)
+    day = shop.clock.day(365 * DAY if order.due is None else order.due)
     return (day.toordinal() - 1) // 7
 
 
 @dataclass(frozen=True)
-class _Packer:
+class _LotPacker:
+    """Packs one family's pieces into lots from `lightest` to `heaviest`. For a large book, it takes shortcuts."""
+
     lightest: float
     heaviest: float
     is_large: bool
 
     def pack(self, pieces: list[_Piece]) -> list[_Lot]:
-        """One programme if the family has few enough possible lots; otherwise a stretch of due dates at a time."""
+        """One integer program if the family has few enough possible lots; otherwise a few due dates at a time."""
         pieces = [piece for piece in pieces if piece.weight <= self.heaviest + TOLERANCE]
         if _weight(pieces) <= self.heaviest + TOLERANCE:
             if pieces and _weight(pieces) >= self.lightest - TOLERANCE:
@@ -159,7 +163,7 @@ class _Packer:
         return [lot for lot in lots if _weight(lot) >= full], left
 
     def _candidates(self, pieces: list[_Piece]) -> tuple[int, list[tuple[int, ...]]]:
-        """How many of the first pieces one programme can take, and each possible lot of them, by position."""
+        """How many of the first pieces one integer program can take, and each possible lot of them, by position."""
         most = MOST_CANDIDATES // 10 if self.is_large else MOST_CANDIDATES
         sets: list[tuple[tuple[int, ...], float]] = [((), 0.0)]
         count = 0

@@ -8,7 +8,7 @@ from twin.engine.arrays import NONE, PLANNED, Array
 from twin.engine.build.builder_arrays import AUTO, BREACH, Builder, Genome
 from twin.engine.build.load_forming import can_join, end_with, join_load
 from twin.engine.build.resource_units import book_shared, estimate_shared, shares_anything
-from twin.engine.build.splitting import share_out
+from twin.engine.build.splitting import split_among_offers
 from twin.engine.build.storing import best_bulker, can_drain, release_bulkers, takes_lots
 from twin.engine.build.violations import breaches
 from twin.engine.compiler import inlined, jitted
@@ -42,6 +42,7 @@ def decode(builder: Builder, genome: Genome) -> None:
 
 @inlined
 def begin(builder: Builder) -> None:
+    """Reset the builder to the state after the committed work."""
     problem = builder.problem
     link_all(builder.plant, builder.schedule, problem.committed)
     builder.breaches[0] = 0.0
@@ -61,10 +62,11 @@ def begin(builder: Builder) -> None:
 
 @inlined
 def place(builder: Builder, genome: Genome, operation: int) -> None:
+    """Append all that is left of the operation. Its predecessors must have been placed."""
     left = builder.problem.left[operation]
     if left <= 0:
         return
-    ready, earliest_end = material(builder, operation)
+    ready, earliest_end = ready_times(builder, operation)
     place_lots(builder, genome, operation, left, ready, earliest_end)
     mark_placed(builder, operation)
 
@@ -73,11 +75,11 @@ def place(builder: Builder, genome: Genome, operation: int) -> None:
 def place_lots(
     builder: Builder, genome: Genome, operation: int, left: float, ready: float, earliest_end: float
 ) -> None:
-    """Append this quantity of the operation, on the machines that offer most."""
+    """Append this quantity of the operation: on the machine with the best offer, or split among several."""
     while left > 1e-9:
         count = _gather_offers(builder, genome, operation, left, ready, earliest_end)
         if builder.plant.operations[operation].split:
-            count = share_out(builder, operation, count, genome.lots[operation], left)
+            count = split_among_offers(builder, operation, count, genome.lots[operation], left)
         else:
             best = 0
             for index in range(1, count):
@@ -99,14 +101,14 @@ def mark_placed(builder: Builder, operation: int) -> None:
 
 
 @inlined
-def material(builder: Builder, operation: int) -> tuple[float, float]:
+def ready_times(builder: Builder, operation: int) -> tuple[float, float]:
     """When the operation may start, and when it may end."""
     row = builder.plant.operations[operation]
     ready = row.release
     earliest_end = 0.0
-    for need in range(row.first_predecessor, row.last_predecessor):
-        ready = max(ready, builder.ready[builder.plant.links[need]].next_start)
-        earliest_end = max(earliest_end, builder.ready[builder.plant.links[need]].next_end)
+    for arc in range(row.first_predecessor, row.last_predecessor):
+        ready = max(ready, builder.ready[builder.plant.links[arc]].next_start)
+        earliest_end = max(earliest_end, builder.ready[builder.plant.links[arc]].next_end)
     return ready, earliest_end
 
 
@@ -122,7 +124,10 @@ def next_changeover(builder: Builder, machine: int, operation: int) -> int:
 def _gather_offers(
     builder: Builder, genome: Genome, operation: int, left: float, ready: float, earliest_end: float
 ) -> int:
-    """From the machine asked for, or else from all that can take the operation, or else from one that cannot."""
+    """Fill `builder.offers` with what each machine would make of the operation, and return their number.
+
+    The genome's machine alone makes an offer if it can. If no machine can, the first is made to, and that is a breach.
+    """
     row = builder.plant.operations[operation]
     count = 0
     if genome.choice[operation] == AUTO:
@@ -130,6 +135,7 @@ def _gather_offers(
     else:
         asked = row.first_mode + genome.choice[operation]
     alone = asked != NONE and (not row.split or genome.lots[operation] == 1)
+    # An extra first round tries the genome's machine alone. One loop for both inlines `_make_offer` only once.
     for mode in range(row.first_mode - alone, row.last_mode):
         is_first_try = mode < row.first_mode
         tried = asked if is_first_try else mode
@@ -158,37 +164,39 @@ def _make_offer(
     earliest_end: float,
     offer: Array,
 ) -> bool:
+    """Fill `offer` for this mode, with a score of which lower is better. Returns False if the mode cannot take it."""
     plant = builder.plant
-    way = builder.plant.modes[mode]
+    mode_row = builder.plant.modes[mode]
     if not takes_lots(builder, operation, mode) or (
-        builder.empty.size and not can_drain(builder, operation, way.machine)
+        builder.empty.size and not can_drain(builder, operation, mode_row.machine)
     ):
         return False
     quantity = min(left, builder.problem.most[mode])
-    if way.storage != NONE:
-        bulker = best_bulker(builder, genome, operation, mode, quantity, max(ready, builder.free[way.machine]))
+    if mode_row.storage != NONE:
+        bulker = best_bulker(builder, genome, operation, mode, quantity, max(ready, builder.free[mode_row.machine]))
         if bulker == NONE:
             return False
         ready = max(ready, builder.empty[bulker])
     if builder.problem.forms_loads and can_join(builder, operation, mode, quantity, ready):
         offer.mode = mode
-        offer.begin = builder.loads[way.machine].start
+        offer.begin = builder.loads[mode_row.machine].start
         offer.score = end_with(builder, mode, quantity)
         return True
-    rule = next_changeover(builder, way.machine, operation)
-    changeover = changeover_minutes(plant, way.machine, rule)
-    takes = nominal_minutes(way, quantity)
+    rule = next_changeover(builder, mode_row.machine, operation)
+    changeover = changeover_minutes(plant, mode_row.machine, rule)
+    takes = nominal_minutes(mode_row, quantity)
     if shares_anything(builder, mode):
         start, end, _ = estimate_shared(builder, mode, changeover, ready, takes, False)
     else:
-        start, end, _ = _estimate(builder, way.machine, changeover, ready, takes)
+        start, end, _ = _estimate(builder, mode_row.machine, changeover, ready, takes)
     offer.mode = mode
     offer.begin = start
-    # A changeover is counted once more, since it also delays all that follows.
-    offer.score = (start if plant.operations[operation].split else max(end, earliest_end)) + 0.5 * changeover
+    # Half the changeover is added, since it also delays all that follows.
+    time = start if plant.operations[operation].split else max(end, earliest_end)
+    offer.score = time + 0.5 * changeover
     if (
         plant.changeovers[rule].forbidden
-        or builder.cycle[way.machine] + changeover + takes > plant.machines[way.machine].max_cycle
+        or builder.cycle[mode_row.machine] + changeover + takes > plant.machines[mode_row.machine].max_cycle
     ):
         offer.score += 2 * BREACH
     return True
@@ -201,12 +209,12 @@ def _accept(builder: Builder, genome: Genome, operation: int, offer: Array, read
     mode = offer.mode
     quantity = offer.quantity
     bulker = NONE
-    way = plant.modes[mode]
+    mode_row = plant.modes[mode]
     row = plant.operations[operation]
     most = builder.problem.most[mode]
-    if way.storage != NONE:
+    if mode_row.storage != NONE:
         bulker = best_bulker(
-            builder, genome, operation, mode, min(quantity, most), max(ready, builder.free[way.machine])
+            builder, genome, operation, mode, min(quantity, most), max(ready, builder.free[mode_row.machine])
         )
         builder.breaches[0] += bulker == NONE
     if bulker != NONE:
@@ -224,34 +232,34 @@ def book(
 ) -> None:
     """Append a lot whose machine and bulker are settled, and move the clocks on."""
     plant = builder.plant
-    way = plant.modes[mode]
+    mode_row = plant.modes[mode]
     row = plant.operations[operation]
-    changeover = changeover_minutes(plant, way.machine, next_changeover(builder, way.machine, operation))
-    takes = nominal_minutes(way, quantity)
+    changeover = changeover_minutes(plant, mode_row.machine, next_changeover(builder, mode_row.machine, operation))
+    takes = nominal_minutes(mode_row, quantity)
     joins = builder.problem.forms_loads and can_join(builder, operation, mode, quantity, ready)
     index = _append(builder, operation, mode, quantity)
     if joins:
         join_load(builder, index)
         return
-    start, end, window = _estimate(builder, way.machine, changeover, ready, takes)
+    start, end, window = _estimate(builder, mode_row.machine, changeover, ready, takes)
     if shares_anything(builder, mode):
         start, end, window = book_shared(builder, index, changeover, ready, start)
-    builder.window[way.machine] = window
-    if plant.machines[way.machine].load_size:
-        load = builder.loads[way.machine]
+    builder.window[mode_row.machine] = window
+    if plant.machines[mode_row.machine].load_size:
+        load = builder.loads[mode_row.machine]
         load.first = index
         load.start = start
         load.quantity = quantity
         load.takes = takes
-    builder.free[way.machine] = end = max(end, earliest_end)
-    builder.cycle[way.machine] += changeover + takes
+    builder.free[mode_row.machine] = end = max(end, earliest_end)
+    builder.cycle[mode_row.machine] += changeover + takes
     times = builder.ready[operation]
-    times.next_start = max(times.next_start, handover(way, start, end))
-    times.next_end = max(times.next_end, end + way.min_wait)
+    times.next_start = max(times.next_start, handover(mode_row, start, end))
+    times.next_end = max(times.next_end, end + mode_row.min_wait)
     times.end = max(times.end, end)
     if bulker != NONE:
         use_bulker(builder.schedule, index, bulker)
-        builder.empty[bulker] = end + way.min_wait if row.first_successor == row.last_successor else np.inf
+        builder.empty[bulker] = end + mode_row.min_wait if row.first_successor == row.last_successor else np.inf
 
 
 @inlined
@@ -282,12 +290,14 @@ def arrange(builder: Builder, sequence: Array) -> None:
     """Fill `builder.order`: each operation after those it needs, and each group where it first appears."""
     chain_groups(builder, sequence)
     count = 0
-    for index in range(-builder.problem.urgent.size, sequence.size):
-        count = append_group(builder, builder.problem.urgent[index] if index < 0 else sequence[index], count)
+    for index in range(-builder.problem.urgent.size, sequence.size):  # the urgent ones, then the sequence
+        operation = builder.problem.urgent[index] if index < 0 else sequence[index]
+        count = append_group(builder, operation, count)
 
 
 @inlined
 def chain_groups(builder: Builder, sequence: Array) -> None:
+    """Link the operations of each group, in the order of the sequence."""
     fill(builder.marks, False)
     fill(builder.heads, NONE)
     for index in range(sequence.size - 1, -1, -1):
@@ -311,7 +321,7 @@ def append_group(builder: Builder, operation: int, count: int) -> int:
         builder.stack[0] = member
         while depth:
             top = builder.stack[depth - 1]
-            need = _first_unmarked_need(builder, top)
+            need = _first_unmarked_predecessor(builder, top)
             if need == NONE:
                 builder.order[count] = top
                 builder.marks[top] = True
@@ -325,9 +335,9 @@ def append_group(builder: Builder, operation: int, count: int) -> int:
 
 
 @inlined
-def _first_unmarked_need(builder: Builder, operation: int) -> int:
+def _first_unmarked_predecessor(builder: Builder, operation: int) -> int:
     row = builder.plant.operations[operation]
-    for need in range(row.first_predecessor, row.last_predecessor):
-        if not builder.marks[builder.plant.links[need]]:
-            return builder.plant.links[need]
+    for arc in range(row.first_predecessor, row.last_predecessor):
+        if not builder.marks[builder.plant.links[arc]]:
+            return builder.plant.links[arc]
     return NONE

@@ -23,12 +23,16 @@ from twin.model.shop import Shop
 
 @derived
 def committed_work(shop: Shop) -> list[Work]:
+    """The works that the floor state fixes, in topological order."""
     tasks = (replace(one.task, start=None, end=None) for one in shop.scenario.state.commitments)
     return PlanGraph(shop, Plan(tuple(tasks))).sequence()
 
 
 def problem_of(shop: Shop, plant: Plant, grouped: bool = True) -> ProblemData:
-    """Without `grouped`, no rolling lots are packed: the caller decides the order of all work."""
+    """The builder's input for this shop.
+
+    Without `grouped`, no rolling lots are packed: the caller decides the order of all work.
+    """
     operations = plant.operations[: len(shop.ordered_operations)]
     committed = committed_work(shop)
     left = _left(shop)
@@ -48,7 +52,7 @@ def problem_of(shop: Shop, plant: Plant, grouped: bool = True) -> ProblemData:
         most=most,
         first_bulker=np.concatenate([[0], usable.sum(axis=1).cumsum()]).astype(np.int32),
         bulkers=usable.nonzero()[1].astype(np.int32),
-        **_after(shop, plant, committed, left),
+        **_state_after_commitments(shop, plant, committed, left),
     )
 
 
@@ -63,6 +67,7 @@ def spare_tasks(plant: Plant, problem: ProblemData) -> int:
 
 
 def _largest_lots(plant: Plant, usable: Array) -> Array:
+    """By mode, the largest quantity that fits the longest shift, if it has to, and the largest `usable` bulker."""
     modes = plant.modes
     lengths = plant.windows["closes"] - plant.windows["opens"]
     room = np.full(plant.machines.size, np.inf)
@@ -91,6 +96,7 @@ def _left(shop: Shop) -> Array:
 
 @derived
 def _due_dates(shop: Shop) -> Array:
+    """By operation, its latest end: a backward pass from the order's due date, at the quickest modes."""
     left = _left(shop).tolist()
     due = [math.inf] * len(shop.ordered_operations)
     for operation in reversed(shop.ordered_operations):
@@ -105,8 +111,9 @@ def _due_dates(shop: Shop) -> Array:
 
 @derived
 def _groups(shop: Shop) -> Array:
-    """A lot runs back to back. An order that uses bulkers is placed whole, so that no batch is left to block one.
+    """By operation, the group with which it is placed, or NONE.
 
+    A rolling lot runs back to back. An order that uses bulkers is placed whole, so that no batch is left to block one.
     Steps with a `max_wait` between them are placed together, so that holding the first back can keep it.
     """
     groups = np.full(len(shop.ordered_operations), NONE, np.int32)
@@ -119,7 +126,9 @@ def _groups(shop: Shop) -> Array:
         for operation in reversed(shop.ordered_operations):
             if operation.after and any(mode.route.max_wait is not None for mode in operation.modes.values()):
                 taker = operation.after[0].index
-                groups[operation.index] = groups[taker] = taker if groups[taker] == NONE else groups[taker]
+                if groups[taker] == NONE:
+                    groups[taker] = taker
+                groups[operation.index] = groups[taker]
     for orders in stored + pack_lots(shop.scenario):
         members = [operation.index for order in orders for operation in shop.operations_by_order[order]]
         groups[members] = min(members)
@@ -135,14 +144,13 @@ def _urgent(shop: Shop, committed: Sequence[Work], left: Array) -> Array:
         for work in stored
     }
     filled = {work.task.order: work.index for work in stored}
-    orders = [work.task.order for work in in_lots] + sorted(
-        filled, key=lambda order: (steps_left[order], filled[order])
-    )
+    orders = [work.task.order for work in in_lots]
+    orders += sorted(filled, key=lambda order: (steps_left[order], filled[order]))
     operations = [step.index for order in dict.fromkeys(orders) for step in shop.operations_by_order[order]]
     return np.array(operations, np.int32)
 
 
-def _after(shop: Shop, plant: Plant, committed: Sequence[Work], left: Array) -> dict[str, Array]:
+def _state_after_commitments(shop: Shop, plant: Plant, committed: Sequence[Work], left: Array) -> dict[str, Array]:
     """The floor once the committed work is done."""
     free = plant.machines["free_from"].copy()
     cycle = np.zeros(plant.machines.size)

@@ -12,6 +12,7 @@ import numpy as np
 from twin.engine.arrays import Array, Plant
 from twin.engine.compiler import inlined
 from twin.engine.references import by_reference
+from twin.engine.step import option_of
 
 BUCKET = 8
 # The traits. The highest kind and family are kept as the least of their negatives.
@@ -21,6 +22,8 @@ TRAITS = 8
 
 @by_reference
 class QueueTrees(NamedTuple):
+    """For each machine, its waiting operations under a segment tree of the minimum of each trait."""
+
     order: Array  # operations as they get their slots: alike ones together, so that nodes say much
     ready: Array  # by operation; infinite until it waits
     slot: Array  # by option: its place on its machine
@@ -38,6 +41,7 @@ class QueueTrees(NamedTuple):
 
 
 def new_queues(plant: Plant, order: Array) -> QueueTrees:
+    """Empty queues, in which operations get their slots in this `order`."""
     operations = plant.operations[: order.size]
     machines = plant.machines.size
     # Operations of one step share their modes: count how many use each.
@@ -70,21 +74,22 @@ def give_slots(plant: Plant, queues: QueueTrees) -> None:
         row = plant.operations[operation]
         for mode in range(row.first_mode, row.last_mode):
             machine = plant.modes[mode].machine
-            slot = queues.slot[row.first_option + mode - row.first_mode] = queues.slots[machine]
+            slot = queues.slot[option_of(row, mode)] = queues.slots[machine]
             queues.operation[queues.first_slot[machine] + slot] = operation
             queues.mode[queues.first_slot[machine] + slot] = mode
             queues.slots[machine] += 1
 
 
 @inlined
-def lower(least: Array, traits: Array) -> None:
+def take_minimum(least: Array, traits: Array) -> None:
+    """Lower each of `least` to the same trait in `traits`."""
     for trait in range(TRAITS):
         least[trait] = min(least[trait], traits[trait])
 
 
 @inlined
-def sum_up(queues: QueueTrees, machine: int, node: int) -> None:
-    """Renew all nodes above this one."""
+def update_ancestors(queues: QueueTrees, machine: int, node: int) -> None:
+    """Recompute all nodes above this one."""
     nodes = queues.nodes
     first = queues.first_node[machine]
     while node > 1:

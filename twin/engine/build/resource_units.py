@@ -25,9 +25,10 @@ UNIT_ROUNDING = 0.04  # of a unit: 0.33 counts as a third
 
 @inlined
 def shares_anything(builder: Builder, mode: int) -> bool:
-    way = builder.plant.modes[mode]
-    has_setters = builder.plant.machines[way.machine].changeover_portion != NONE
-    return has_setters or way.first_portion < way.last_portion or way.first_tool < way.last_tool
+    """Whether the mode needs operators, tools or a changeover crew."""
+    mode_row = builder.plant.modes[mode]
+    has_setters = builder.plant.machines[mode_row.machine].changeover_portion != NONE
+    return has_setters or mode_row.first_portion < mode_row.last_portion or mode_row.first_tool < mode_row.last_tool
 
 
 @outlined
@@ -36,11 +37,11 @@ def estimate_shared(
 ) -> tuple[float, float, int]:
     """As `step.estimate`, with the waits for tools and crews. If it `books`, they are held from now on."""
     plant = builder.plant
-    way = builder.plant.modes[mode]
-    machine = plant.machines[way.machine]
-    window = builder.window[way.machine]
-    time = builder.free[way.machine]
-    if way.first_tool < way.last_tool:
+    mode_row = builder.plant.modes[mode]
+    machine = plant.machines[mode_row.machine]
+    window = builder.window[mode_row.machine]
+    time = builder.free[mode_row.machine]
+    if mode_row.first_tool < mode_row.last_tool:
         time = max(time, ready, tools_free(builder, mode))
     taken = time
     first = machine.changeover_portion
@@ -49,9 +50,9 @@ def estimate_shared(
     else:
         time, window = advance(plant.windows, window, time, changeover)
     time = max(time, ready)
-    if way.first_portion < way.last_portion and takes > EPSILON:
+    if mode_row.first_portion < mode_row.last_portion and takes > EPSILON:
         start, end, window = _work(
-            builder, way.first_portion, way.last_portion, window, time, takes, machine.finishes, books
+            builder, mode_row.first_portion, mode_row.last_portion, window, time, takes, machine.finishes, books
         )
     else:
         start, window = next_start(plant.windows, window, time, takes if machine.finishes else 0.0)
@@ -59,8 +60,9 @@ def estimate_shared(
             end = start + takes
         else:
             end = advance(plant.windows, window, start, takes)[0]
-    for need in range(way.first_tool, way.last_tool if books else 0):
-        _hold(builder, plant.crews.size + plant.tool_needs[need].tool, plant.tool_needs[need].count, taken, end)
+    if books:
+        for need in range(mode_row.first_tool, mode_row.last_tool):
+            _hold(builder, plant.crews.size + plant.tool_needs[need].tool, plant.tool_needs[need].count, taken, end)
     return start, end, window
 
 
@@ -75,13 +77,15 @@ def book_shared(
     takes = nominal_minutes(plant.modes[task.mode], task.quantity)
     start, end, window = estimate_shared(builder, task.mode, changeover, ready, takes, True)
     task.not_before = start if start > alone + EPSILON else 0.0
-    pause = (end - start if machine.finishes else open_time(plant.windows, machine, start, end)) - takes
+    occupied = end - start if machine.finishes else open_time(plant.windows, machine, start, end)
+    pause = occupied - takes
     task.pause = pause if pause > ROUNDING else 0.0
     return start, end, window
 
 
 @inlined
 def tools_free(builder: Builder, mode: int) -> float:
+    """The first instant at which enough of each of the mode's tools are free."""
     plant = builder.plant
     time = 0.0
     for need in range(plant.modes[mode].first_tool, plant.modes[mode].last_tool):
@@ -93,10 +97,19 @@ def tools_free(builder: Builder, mode: int) -> float:
 @inlined
 def operators_free(builder: Builder, mode: int, time: float) -> float:
     """The first instant from `time` at which the mode's operators are to be had, while its machine is open."""
-    way = builder.plant.modes[mode]
-    if way.first_portion == way.last_portion:
+    mode_row = builder.plant.modes[mode]
+    if mode_row.first_portion == mode_row.last_portion:
         return time
-    return _work(builder, way.first_portion, way.last_portion, builder.window[way.machine], time, 0.0, False, False)[0]
+    return _work(
+        builder,
+        mode_row.first_portion,
+        mode_row.last_portion,
+        builder.window[mode_row.machine],
+        time,
+        0.0,
+        False,
+        False,
+    )[0]
 
 
 @outlined
@@ -121,10 +134,11 @@ def _work(
             closes = min(closes, crew_window(plant, plant.portion_crews[builder.chosen[depth]], time).closes)
         is_last = minutes <= closes - time + EPSILON
         end = time + minutes if is_last else closes
-        for depth in range(last - first if books else 0):
-            crew = plant.portion_crews[builder.chosen[depth]]
-            units = math.ceil(plant.portions[first + depth].amount * builder.problem.grain[crew] - UNIT_ROUNDING)
-            _hold(builder, crew, max(units, 1), time, end)
+        if books:
+            for depth in range(last - first):
+                crew = plant.portion_crews[builder.chosen[depth]]
+                units = math.ceil(plant.portions[first + depth].amount * builder.problem.grain[crew] - UNIT_ROUNDING)
+                _hold(builder, crew, max(units, 1), time, end)
         if is_last:
             return start, end, window
         minutes -= end - time
@@ -154,6 +168,7 @@ def _count_free(builder: Builder, first: int, last: int, time: float) -> float:
 
 @inlined
 def _first_busy(builder: Builder, row: int, time: float) -> int:
+    """The first unit of this crew or tool that is still busy at `time`; one past its last if none is."""
     unit = builder.problem.first_unit[row]
     while unit < builder.problem.first_unit[row + 1] and builder.units[unit] <= time + EPSILON:
         unit += 1

@@ -1,4 +1,4 @@
-"""Planning by a priority rule: whenever a machine is free, it calls for the waiting operation that is ranked first."""
+"""Parallel schedule generation: whenever a machine is free, it calls for the operation that a rule ranks first."""
 
 import numpy as np
 
@@ -6,20 +6,23 @@ from twin.engine.arrays import NONE, Array
 from twin.engine.build import queue_trees as q
 from twin.engine.build.builder_arrays import Builder, Genome
 from twin.engine.build.load_forming import can_join
-from twin.engine.build.placing import append_group, begin, chain_groups, material, place
+from twin.engine.build.placing import append_group, begin, chain_groups, place, ready_times
 from twin.engine.build.queue_trees import QueueTrees
 from twin.engine.build.resource_units import operators_free, tools_free
 from twin.engine.compiler import inlined, jitted, outlined
 from twin.engine.draws import fill
 from twin.engine.linking import changeover_between, last_family
 from twin.engine.priority_rules import PriorityRule, priority
-from twin.engine.step import changeover_minutes
+from twin.engine.step import changeover_minutes, option_of
 from twin.model.clock import EPSILON
 
 
 @jitted
 def dispatch(builder: Builder, genome: Genome, rule: PriorityRule, queues: QueueTrees) -> None:
-    """Fill `builder.order`. The genome's sequence orders each group, and takes what no machine was allowed to."""
+    """Place every operation, and leave their sequence in `builder.order`.
+
+    The genome's sequence orders each group, and supplies any operation that no machine was allowed to call for.
+    """
     chain_groups(builder, genome.sequence)
     begin(builder)
     q.give_slots(builder.plant, queues)
@@ -43,8 +46,9 @@ def dispatch(builder: Builder, genome: Genome, rule: PriorityRule, queues: Queue
             is_new = not builder.placed[builder.order[index]]
             place(builder, genome, builder.order[index])
             row = builder.plant.operations[builder.order[index]]
-            for feed in range(row.first_successor, row.last_successor if is_new else 0):
-                _join_queues(builder, rule, queues, builder.plant.links[feed])
+            if is_new:
+                for arc in range(row.first_successor, row.last_successor):
+                    _join_queues(builder, rule, queues, builder.plant.links[arc])
             for mode in range(row.first_mode, row.last_mode):
                 machine = builder.plant.modes[mode].machine
                 if queues.wakes[machine] == np.inf and queues.nodes[queues.first_node[machine] + 1, q.READY] < np.inf:
@@ -53,24 +57,25 @@ def dispatch(builder: Builder, genome: Genome, rule: PriorityRule, queues: Queue
 
 @inlined
 def _join_queues(builder: Builder, rule: PriorityRule, queues: QueueTrees, operation: int) -> None:
+    """If all its predecessors are placed, the operation joins the queue of each of its machines."""
     row = builder.plant.operations[operation]
     can_go = not builder.placed[operation]
-    for need in range(row.first_predecessor, row.last_predecessor):
-        can_go &= builder.placed[builder.plant.links[need]]
+    for arc in range(row.first_predecessor, row.last_predecessor):
+        can_go &= builder.placed[builder.plant.links[arc]]
     if can_go:
-        ready = queues.ready[operation] = material(builder, operation)[0]
+        ready = queues.ready[operation] = ready_times(builder, operation)[0]
         for mode in range(row.first_mode, row.last_mode):
             machine = builder.plant.modes[mode].machine
-            node = queues.buckets[machine] + queues.slot[row.first_option + mode - row.first_mode] // q.BUCKET
-            _describe(builder, rule, queues, operation, mode)
-            q.lower(queues.nodes[queues.first_node[machine] + node], queues.traits)
-            q.sum_up(queues, machine, node)
+            node = queues.buckets[machine] + queues.slot[option_of(row, mode)] // q.BUCKET
+            _load_traits(builder, rule, queues, operation, mode)
+            q.take_minimum(queues.nodes[queues.first_node[machine] + node], queues.traits)
+            q.update_ancestors(queues, machine, node)
             queues.wakes[machine] = min(queues.wakes[machine], ready)
 
 
 @inlined
 def _next(builder: Builder, rule: PriorityRule, queues: QueueTrees) -> int:
-    """What the first machine to come free takes. One with nothing to take sleeps until there is."""
+    """The operation that the first machine to come free calls for; NONE if no machine can call for any."""
     if builder.problem.forms_loads and builder.schedule.size[0]:
         operation = _best_to_join(builder, rule, queues, builder.schedule.tasks[builder.schedule.size[0] - 1].machine)
         if operation != NONE:
@@ -101,23 +106,25 @@ def _next(builder: Builder, rule: PriorityRule, queues: QueueTrees) -> int:
 
 @outlined
 def _best_to_join(builder: Builder, rule: PriorityRule, queues: QueueTrees, machine: int) -> int:
-    """A load that has just been begun is filled first, as the rule ranks what may join it."""
+    """The best waiting operation that may join the machine's last load; NONE if there is none."""
     best = NONE
     to_beat = (np.inf, np.inf)
     load = builder.loads[machine]
     family = last_family(builder.plant, builder.schedule, machine)
+    if load.first == NONE:
+        return NONE
     first = queues.first_slot[machine]
-    for slot in range(first, first + queues.slots[machine] if load.first != NONE else first):
+    for slot in range(first, first + queues.slots[machine]):
         operation = queues.operation[slot]
         mode = queues.mode[slot]
         left = builder.problem.left[operation]
         ready = queues.ready[operation]
         if not builder.placed[operation] and can_join(builder, operation, mode, left, ready):
-            _describe(builder, rule, queues, operation, mode)
-            standing = _standing(builder, rule, queues.traits, machine, family, load.start)
-            if standing < to_beat:
+            _load_traits(builder, rule, queues, operation, mode)
+            key = _sort_key(builder, rule, queues.traits, machine, family, load.start)
+            if key < to_beat:
                 best = operation
-                to_beat = standing
+                to_beat = key
     return best
 
 
@@ -147,10 +154,10 @@ def _first_served(builder: Builder, rule: PriorityRule, queues: QueueTrees, now:
         row = builder.plant.operations[operation]
         mode = _mode_on(builder, operation, machine)
         queues.staffed[machine] = operators_free(builder, mode, now)
-        standing = (value, float(rule.rank[row.first_option + mode - row.first_mode]))
-        if queues.staffed[machine] <= now + EPSILON and standing < to_beat:
+        key = (value, float(rule.rank[option_of(row, mode)]))
+        if queues.staffed[machine] <= now + EPSILON and key < to_beat:
             best = operation
-            to_beat = standing
+            to_beat = key
     return best
 
 
@@ -164,13 +171,16 @@ def _mode_on(builder: Builder, operation: int, machine: int) -> int:
 
 @inlined
 def _has_needs(builder: Builder, mode: int) -> bool:
-    way = builder.plant.modes[mode]
-    return way.first_portion < way.last_portion or way.first_tool < way.last_tool
+    mode_row = builder.plant.modes[mode]
+    return mode_row.first_portion < mode_row.last_portion or mode_row.first_tool < mode_row.last_tool
 
 
 @outlined
 def _choose(builder: Builder, rule: PriorityRule, queues: QueueTrees, machine: int, now: float) -> tuple[int, float]:
-    """The best operation that is waiting now, and its value; at an infinite time, the one that is ready first."""
+    """The best operation that is waiting now, and its value, by branch and bound in the machine's tree.
+
+    If `now` is infinite, it is the one that is ready first, and its ready time. NONE if no operation waits.
+    """
     nodes = queues.nodes[queues.first_node[machine] :]
     stack = queues.stack
     family = last_family(builder.plant, builder.schedule, machine)
@@ -181,11 +191,11 @@ def _choose(builder: Builder, rule: PriorityRule, queues: QueueTrees, machine: i
     while depth:
         depth -= 1
         node = stack[depth]
-        if _standing(builder, rule, nodes[node], machine, family, now) >= to_beat:
+        if _sort_key(builder, rule, nodes[node], machine, family, now) >= to_beat:
             continue
         if node < queues.buckets[machine]:
-            left = _standing(builder, rule, nodes[2 * node], machine, family, now)
-            sooner = 2 * node + (_standing(builder, rule, nodes[2 * node + 1], machine, family, now) < left)
+            left = _sort_key(builder, rule, nodes[2 * node], machine, family, now)
+            sooner = 2 * node + (_sort_key(builder, rule, nodes[2 * node + 1], machine, family, now) < left)
             stack[depth] = sooner ^ 1
             stack[depth + 1] = sooner
             depth += 2
@@ -196,23 +206,23 @@ def _choose(builder: Builder, rule: PriorityRule, queues: QueueTrees, machine: i
             slot = queues.first_slot[machine] + turn
             operation = queues.operation[slot]
             if queues.ready[operation] < np.inf and not builder.placed[operation]:
-                _describe(builder, rule, queues, operation, queues.mode[slot])
-                q.lower(nodes[node], queues.traits)
-                standing = _standing(builder, rule, queues.traits, machine, family, now)
-                if standing < to_beat:
+                _load_traits(builder, rule, queues, operation, queues.mode[slot])
+                q.take_minimum(nodes[node], queues.traits)
+                key = _sort_key(builder, rule, queues.traits, machine, family, now)
+                if key < to_beat:
                     best = operation
-                    to_beat = standing
-        q.sum_up(queues, machine, node)
+                    to_beat = key
+        q.update_ancestors(queues, machine, node)
     return best, to_beat[0]
 
 
 @inlined
-def _describe(builder: Builder, rule: PriorityRule, queues: QueueTrees, operation: int, mode: int) -> None:
-    """Fill `queues.traits`."""
+def _load_traits(builder: Builder, rule: PriorityRule, queues: QueueTrees, operation: int, mode: int) -> None:
+    """Fill `queues.traits` with those of the operation in this mode."""
     plant = builder.plant
     traits = queues.traits
     row = plant.operations[operation]
-    option = row.first_option + mode - row.first_mode
+    option = option_of(row, mode)
     traits[q.READY] = queues.ready[operation]
     traits[q.COST] = rule.cost[option]
     traits[q.LATEST_START] = rule.latest_start[option]
@@ -224,7 +234,7 @@ def _describe(builder: Builder, rule: PriorityRule, queues: QueueTrees, operatio
 
 
 @outlined
-def _standing(
+def _sort_key(
     builder: Builder, rule: PriorityRule, traits: Array, machine: int, family: int, now: float
 ) -> tuple[float, float]:
     """The value, of which lower goes first, and what breaks its ties. For a node, the best that any below can have."""
@@ -241,7 +251,7 @@ def _standing(
 
 @inlined
 def _least_changeover(builder: Builder, traits: Array, machine: int, family: int) -> int:
-    """The rule that all of these families need after `family`; or none, if they may differ."""
+    """The changeover that all of these families need after `family`; the free one, if they may differ."""
     lowest = int(traits[q.LOWEST_FAMILY])
     highest = -int(traits[q.HIGHEST_FAMILY])
     if lowest < highest and (lowest <= family <= highest or traits[q.LOWEST_KIND] < -traits[q.HIGHEST_KIND]):

@@ -1,4 +1,4 @@
-"""Splitting a step into whole-piece lots that end together."""
+"""Splitting a step into whole-piece lots that end together, by water-filling."""
 
 import math
 
@@ -10,7 +10,7 @@ from twin.engine.step import advance, open_time
 
 
 @inlined
-def share_out(builder: Builder, operation: int, count: int, most_lots: int, quantity: float) -> int:
+def split_among_offers(builder: Builder, operation: int, count: int, most_lots: int, quantity: float) -> int:
     """Set the quantities of the best of `count` offers, and return how many offers that concerns."""
     plant = builder.plant
     offers = builder.offers
@@ -24,7 +24,8 @@ def share_out(builder: Builder, operation: int, count: int, most_lots: int, quan
     origin = offers[0].begin
     taken = 0
     level = np.inf
-    while taken < (count if most_lots == AUTO else min(count, most_lots)):
+    limit = count if most_lots == AUTO else min(count, most_lots)
+    while taken < limit:
         offer = offers[taken]
         mode = plant.modes[offers[taken].mode]
         if mode.nominal_per_unit <= 0 or (taken and offer.score >= BREACH):
@@ -44,6 +45,7 @@ def share_out(builder: Builder, operation: int, count: int, most_lots: int, quan
 
 @inlined
 def _sort(builder: Builder, count: int) -> None:
+    """Insertion sort of the first `count` offers, by score."""
     offers = builder.offers
     for index in range(1, count):
         score = offers[index].score
@@ -64,7 +66,7 @@ def _sort(builder: Builder, count: int) -> None:
 
 @inlined
 def _level(builder: Builder, count: int, quantity: float) -> float:
-    """When the lots end, leaving out the machines that would begin after that."""
+    """The time at which all lots end together. Machines that would begin after it are left out."""
     level = np.inf
     for _ in range(count):
         pieces = quantity

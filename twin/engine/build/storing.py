@@ -16,8 +16,8 @@ def can_drain(builder: Builder, operation: int, machine: int) -> bool:
     plant = builder.plant
     schedule = builder.schedule
     reaches = True
-    for need in range(plant.operations[operation].first_predecessor, plant.operations[operation].last_predecessor):
-        lot = schedule.first_lot[plant.links[need]]
+    for arc in range(plant.operations[operation].first_predecessor, plant.operations[operation].last_predecessor):
+        lot = schedule.first_lot[plant.links[arc]]
         while lot != NONE:
             bulker = schedule.tasks[lot].bulker
             reaches &= bulker == NONE or plant.feeds[bulker, machine]
@@ -27,13 +27,16 @@ def can_drain(builder: Builder, operation: int, machine: int) -> bool:
 
 @outlined
 def best_bulker(builder: Builder, genome: Genome, operation: int, mode: int, quantity: float, begin: float) -> int:
-    """The one from which the batch can move on first; of those, the one that has been empty longest."""
+    """The bulker from which the batch can move on first; NONE if none can take it.
+
+    Of equals, it is the one that has been empty longest.
+    """
     plant = builder.plant
     problem = builder.problem
     best = NONE
     best_score = np.inf
-    way = plant.modes[mode]
-    takes = nominal_minutes(way, quantity) + way.min_wait
+    mode_row = plant.modes[mode]
+    takes = nominal_minutes(mode_row, quantity) + mode_row.min_wait
     for index in range(problem.first_bulker[mode], problem.first_bulker[mode + 1]):
         bulker = problem.bulkers[index]
         too_small = plant.bulkers[bulker].capacity < quantity - 1e-9
@@ -52,12 +55,14 @@ def release_bulkers(builder: Builder, operation: int) -> None:
     """Note when the bulkers that wait for no other operation than this one will be empty."""
     plant = builder.plant
     schedule = builder.schedule
-    for need in range(plant.operations[operation].first_predecessor, plant.operations[operation].last_predecessor):
-        source = plant.operations[plant.links[need]]
+    for arc in range(plant.operations[operation].first_predecessor, plant.operations[operation].last_predecessor):
+        source = plant.operations[plant.links[arc]]
         empty = 0.0
-        for feed in range(source.first_successor, source.last_successor):
-            empty = max(empty, builder.ready[plant.links[feed]].end if builder.placed[plant.links[feed]] else np.inf)
-        lot = schedule.first_lot[plant.links[need]]
+        for onward in range(source.first_successor, source.last_successor):
+            drain = plant.links[onward]
+            drained = builder.ready[drain].end if builder.placed[drain] else np.inf
+            empty = max(empty, drained)
+        lot = schedule.first_lot[plant.links[arc]]
         while lot != NONE:
             if schedule.tasks[lot].bulker != NONE:
                 builder.empty[schedule.tasks[lot].bulker] = empty
@@ -66,17 +71,19 @@ def release_bulkers(builder: Builder, operation: int) -> None:
 
 @inlined
 def _next_start(builder: Builder, genome: Genome, operation: int, bulker: int, filled: float) -> float:
+    """When all of the operation's successors could have started from this bulker; infinite if one never can."""
     plant = builder.plant
     latest = filled
-    for feed in range(plant.operations[operation].first_successor, plant.operations[operation].last_successor):
-        index = plant.links[feed]
+    for onward in range(plant.operations[operation].first_successor, plant.operations[operation].last_successor):
+        index = plant.links[onward]
         earliest = np.inf
         drain = plant.operations[index]
         for mode in range(drain.first_mode, drain.last_mode):
             machine = plant.modes[mode].machine
             if plant.feeds[bulker, machine] and takes_lots(builder, index, mode) and can_drain(builder, index, machine):
                 asked = genome.choice[index] == AUTO or genome.choice[index] == mode - drain.first_mode
-                earliest = min(earliest, max(filled, builder.free[machine]) + (0.0 if asked else SECOND_BEST))
+                penalty = 0.0 if asked else SECOND_BEST
+                earliest = min(earliest, max(filled, builder.free[machine]) + penalty)
         latest = max(latest, earliest)
     return latest
 

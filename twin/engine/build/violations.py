@@ -11,14 +11,13 @@ from twin.engine.step import changeover_minutes, nominal_minutes
 
 @inlined
 def breaches(builder: Builder) -> float:
-    """How many constraints the plan breaks, and by how much."""
+    """The number of forbidden changeovers and missing products, plus each `cycle_breach`; 0 if feasible."""
     plant = builder.plant
     schedule = builder.schedule
     total = builder.breaches[0]
     for index in range(schedule.size[0]):
-        total += (
-            plant.changeovers[schedule.tasks[index].changeover].forbidden and schedule.tasks[index].status == PLANNED
-        )
+        task = schedule.tasks[index]
+        total += plant.changeovers[task.changeover].forbidden and task.status == PLANNED
     for index in range(plant.machines.size):
         machine = plant.machines[index]
         last = plant.changeovers[changeover_to_idle(plant, schedule, index)]
@@ -26,13 +25,14 @@ def breaches(builder: Builder) -> float:
         if machine.min_products:
             total += max(machine.min_products - _products(builder, index, machine.min_products), 0)
         if machine.max_cycle < np.inf:
-            cycle = _cycle(builder, index) + (0.0 if last.time == NONE else plant.distributions[last.time].mean)
-            total += 0.01 + cycle / machine.max_cycle - 1 if cycle > machine.max_cycle + 1e-7 else 0.0
+            to_idle = 0.0 if last.time == NONE else plant.distributions[last.time].mean
+            total += cycle_breach(machine, _cycle(builder, index) + to_idle)
     return total
 
 
 @inlined
 def cycle_breach(machine: Array, cycle: float) -> float:
+    """0 within the machine's `max_cycle`; beyond it, a little more than the share by which it is exceeded."""
     if cycle > machine.max_cycle + 1e-7:
         return 0.01 + cycle / machine.max_cycle - 1
     return 0.0

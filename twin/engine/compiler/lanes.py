@@ -51,7 +51,7 @@ _VARYING = {Varying, LaneNumbers}
 
 @dataclass
 class Records:
-    """A record of an array, which may be another one in each lane."""
+    """The record at `index` of an `array`. The index may differ between lanes."""
 
     array: np.ndarray
     index: tuple[Any, ...]

@@ -22,6 +22,7 @@ NODE = record(
 )
 # A link that is `to_end` holds back the end of a task that overlaps the step before.
 LINK = record("source target", flags="at_start rests to_end")
+# A task on a machine that may choose it: its mean minutes there, and the time before which it is not taken out of turn.
 OPTION = record("task mode machine family", "takes hold")
 POLICY = record("", "patience notice tolerance", "strict follows_forecast constrained has_limits")
 
@@ -38,8 +39,9 @@ MACHINE_STATE = record(
     "has_worked stopping has_news lacks_tools is_staffed pausing",
 )
 CREW_STATE = record("calls window", "free")
+# `first_news` is the first machine that may have been notified, and `reach` the latest time that was looked up.
 CLOCK = record("lane first_news unfinished waiting", "now reach", "on_forecast has_tool_news has_operator_news")
-TIMER = record("owner", "time")
+TIMER = record("owner", "time")  # a node of a tournament tree: the machine or task whose timer is first below it
 
 
 @by_reference

@@ -1,4 +1,4 @@
-"""The event driver from outside: a plan in, KPIs and completions out."""
+"""Running the event driver from Python: a plan in, KPIs and completions out."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -24,7 +24,10 @@ NOMINAL_TASK = np.dtype([("operation", "i4"), ("choice", "i4"), ("start", "f8")]
 
 
 class EventDriver:
-    """One plan, with its bulkers assigned. Threads may share it, each with its own run. Times are by work."""
+    """Simulates one plan, whose bulkers are assigned, under any execution and with crews.
+
+    The rows of a run's times are by the index of the work. Threads may share one driver, each with its own run.
+    """
 
     def __init__(self, choices: DispatchOptions) -> None:
         self._choices = choices
@@ -43,7 +46,7 @@ class EventDriver:
         return new_run(self.plant, len(self.works), lane_kind, seeds)
 
     def simulate(self, run: Run, execution: Execution | None = None, wanted: Array = ALL) -> Run:
-        """Live through the plan in each of the run's lanes, and measure the `wanted` KPIs.
+        """Simulate the plan in each of the run's lanes, and measure the `wanted` KPIs.
 
         A search may try another `execution` of the same mode.
         """
@@ -51,7 +54,7 @@ class EventDriver:
         return run
 
     def hold_back(self, until: Array) -> None:
-        """In the runs to come, no work starts before its time here. For one thread."""
+        """In later runs, no work starts before its time in `until`. Not safe among threads."""
         self._network.initial_tasks["ready"][: until.size] = np.maximum(self._ready, until)
 
     def carried_out(self, execution: Execution | None = None) -> Plan:
@@ -85,6 +88,7 @@ class EventDriver:
         )
 
     def _simulate(self, results: Run, execution: Execution | None, wanted: Array) -> FloorArrays:
+        """Fill `results`. If a replication outlasts the calendars, they are extended and all lanes run again."""
         rule = self._rule if execution is None else self._choices.rule(execution)
         network = self._network._replace(policy=self._policy(execution or self._graph.plan.execution))
         while True:

@@ -1,10 +1,10 @@
-"""Living through a plan in order of time, once for each lane of the results."""
+"""The event loop: one replication of a plan for each lane of the results."""
 
 import numpy as np
 
 from twin.engine.arrays import DONE, NONE, PLANNED, SAMPLED, Array
 from twin.engine.compiler import inlined, jitted
-from twin.engine.draws import wind_up
+from twin.engine.draws import start_failure_clocks
 from twin.engine.events.event_arrays import AWAIT_OPERATORS, AWAIT_TOOLS, CHOOSE, FloorArrays
 from twin.engine.events.linked_lists import ring
 from twin.engine.events.notifications import announce, join_queues, report, set_timer
@@ -37,7 +37,7 @@ def _run(floor: FloorArrays, rule: PriorityRule, lane: int) -> None:
     """Leave one replication's times in `floor.run` and `floor.carried_out`."""
     clock = floor.clock[0]
     _reset(floor, lane)
-    _come_back(floor)
+    _restore(floor)
     while True:
         time = min(floor.timers[1].time, floor.arrivals[1].time)
         machine = NONE
@@ -72,6 +72,7 @@ def _run(floor: FloorArrays, rule: PriorityRule, lane: int) -> None:
 
 @inlined
 def _next_with_news(floor: FloorArrays) -> int:
+    """The first free machine that has been notified since it last chose; NONE if there is none."""
     clock = floor.clock[0]
     while clock.first_news < floor.machines.size:
         state = floor.machines[clock.first_news]
@@ -85,7 +86,7 @@ def _next_with_news(floor: FloorArrays) -> int:
 
 @inlined
 def _reset(floor: FloorArrays, lane: int) -> None:
-    """Both trees of timers are empty, as every replication leaves them."""
+    """Return to the start. Both trees of timers are empty already, as every replication leaves them."""
     plant = floor.plant
     network = floor.network
     run = floor.run
@@ -103,8 +104,9 @@ def _reset(floor: FloorArrays, lane: int) -> None:
     clear(floor.carried_out)
     _copy(network.initial_tasks, floor.tasks)
     _copy(network.initial_machines, floor.machines)
-    for index in range(network.nodes.size if plant.deliveries.size else 0):
-        deliver(floor, index)
+    if plant.deliveries.size:
+        for index in range(network.nodes.size):
+            deliver(floor, index)
     _copy(plant.tools, floor.tools)
     for index in range(plant.crews.size):
         floor.crews[index].free = plant.crews[index].size
@@ -115,13 +117,13 @@ def _reset(floor: FloorArrays, lane: int) -> None:
         run.worked[index, 0] = machine.worked
         run.next_stop[index, 0] = np.inf
         if machine.has_stops and floor.results.lane_kind == SAMPLED:
-            run.next_stop[index, 0] = wind_up(run.stops, index, 0, machine.worked)
+            run.next_stop[index, 0] = start_failure_clocks(run.stops, index, 0, machine.worked)
         set_timer(floor.timers, index, machine.free_from)
 
 
 @inlined
-def _come_back(floor: FloorArrays) -> None:
-    """Report what is done or under way already."""
+def _restore(floor: FloorArrays) -> None:
+    """Restore the floor state: report the tasks that are done or running, and announce the others."""
     planned = floor.network.planned
     for index in range(floor.network.nodes.size):
         task = planned.tasks[index]

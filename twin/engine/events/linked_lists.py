@@ -10,7 +10,7 @@ CYCLE_ROUNDING = 1e-6  # minutes
 
 @inlined
 def ring(floor: FloorArrays, machine: int) -> int:
-    """The node that closes the machine's list. Its `next` is the list's first task, or itself."""
+    """The sentinel of the machine's circular list. Its `next` is the list's first task, or itself if it is empty."""
     return floor.network.nodes.size + machine
 
 
@@ -31,10 +31,10 @@ def can_assign(floor: FloorArrays, option: int) -> bool:
 def assign(floor: FloorArrays, option: int, status: int) -> None:
     """Put the task, with the rest of its rolling lot, behind what the option's machine is assigned already."""
     tasks = floor.tasks
-    way = floor.network.options[option]
-    first = way.task
-    last = floor.network.nodes[way.task].block_end
-    machine = floor.machines[way.machine]
+    option_row = floor.network.options[option]
+    first = option_row.task
+    last = floor.network.nodes[option_row.task].block_end
+    machine = floor.machines[option_row.machine]
     if floor.network.policy[0].has_limits:
         _, added, removed = _effect(floor, option)
         machine.cycle += added
@@ -43,8 +43,8 @@ def assign(floor: FloorArrays, option: int, status: int) -> None:
     join(floor, last, tasks[machine.last_assigned].next)
     join(floor, machine.last_assigned, first)
     machine.last_assigned = last
-    tasks[first].machine = way.machine
-    tasks[first].mode = way.mode
+    tasks[first].machine = option_row.machine
+    tasks[first].mode = option_row.mode
     task = first
     while task != tasks[last].next:
         tasks[task].status = status
@@ -54,7 +54,7 @@ def assign(floor: FloorArrays, option: int, status: int) -> None:
 
 @inlined
 def give_up_passed(floor: FloorArrays, machine: int) -> bool:
-    """What was passed to the machine stays on its list, and is anyone's to take again. False if nothing was."""
+    """Unassign what was passed to the machine, so that any machine may take it. Returns whether there was any."""
     state = floor.machines[machine]
     had_any = False
     while floor.tasks[state.last_assigned].status == PASSED:
@@ -74,19 +74,19 @@ def join(floor: FloorArrays, before: int, after: int) -> None:
 def _effect(floor: FloorArrays, option: int) -> tuple[bool, float, float]:
     """Whether the move needs no forbidden changeover; the minutes it adds to one cycle, and removes from the other."""
     tasks = floor.tasks
-    way = floor.network.options[option]
-    first = way.task
-    last = floor.network.nodes[way.task].block_end
+    option_row = floor.network.options[option]
+    first = option_row.task
+    last = floor.network.nodes[option_row.task].block_end
     home = tasks[first].machine
-    anchor = floor.machines[way.machine].last_assigned
+    anchor = floor.machines[option_row.machine].last_assigned
     if tasks[anchor].next == first:
         return True, 0.0, 0.0
     quantity = floor.network.planned.tasks[first].quantity
-    added = way.takes
+    added = option_row.takes
     removed = nominal_minutes(floor.plant.modes[tasks[first].mode], quantity)
     is_allowed = True
     for side in range(2):  # where the task goes, then where it was
-        machine = home if side else way.machine
+        machine = home if side else option_row.machine
         before = tasks[first].previous if side else anchor
         after = tasks[last].next if side else tasks[anchor].next
         entering, entry = _succession(floor, machine, before, first)

@@ -14,7 +14,11 @@ from twin.model.graph import PlanGraph
 
 
 class DispatchOptions:
-    """The options that a plan's execution leaves: each task on each machine that may choose it."""
+    """The choices that a plan's execution leaves: each task on each machine that may take it.
+
+    `pairs` lists them as works and machines, and `table` as OPTION records. `options` is what priority rules read of
+    them.
+    """
 
     def __init__(self, graph: PlanGraph) -> None:
         self.graph = graph
@@ -57,7 +61,7 @@ class DispatchOptions:
 
 
 class PlanRanking:
-    """The plan's priority rule as the SimPy twin asks for it."""
+    """The plan's priority rule as a `Ranking` for the SimPy twin, so that both engines rank alike."""
 
     def __init__(self, choices: DispatchOptions) -> None:
         rule = choices.rule(choices.graph.plan.execution)
@@ -82,6 +86,8 @@ class PlanRanking:
 
 
 class NetworkPacker:
+    """Builds a plan's `Network`: its nodes and links, and the state in which every replication begins."""
+
     def __init__(self, choices: DispatchOptions, plant: Plant, planned: Schedule) -> None:
         self._graph = choices.graph
         self._constraints = choices.constraints

@@ -10,7 +10,10 @@ from twin.model.clock import EPSILON
 
 @outlined
 def set_timer(tree: Array, owner: int, time: float) -> None:
-    """Each node of the tree holds the earlier of the two below it, so node 1 holds the next timer."""
+    """Set the owner's timer in a tournament tree.
+
+    Each node holds the earlier of the two below it, so node 1 holds the next timer.
+    """
     node = tree.size // 2 + owner
     tree[node].time = time
     while node > 1:
@@ -34,7 +37,7 @@ def window_now(floor: FloorArrays, machine: int) -> int:
 
 
 @inlined
-def tell(floor: FloorArrays, machine: int) -> None:
+def notify(floor: FloorArrays, machine: int) -> None:
     """If the machine is free, it chooses again at the end of this instant."""
     if floor.machines[machine].phase == CHOOSE:
         floor.machines[machine].has_news = True
@@ -42,9 +45,9 @@ def tell(floor: FloorArrays, machine: int) -> None:
 
 
 @outlined
-def tell_all(floor: FloorArrays) -> None:
+def notify_all(floor: FloorArrays) -> None:
     for machine in range(floor.machines.size):
-        tell(floor, machine)
+        notify(floor, machine)
 
 
 @outlined
@@ -77,7 +80,7 @@ def report(floor: FloorArrays, task: int, is_end: bool, time: float) -> None:
             _wake_holder(floor, link.target, AWAIT_START)
         announce(floor, link.target)
     if floor.network.policy[0].constrained:
-        tell_all(floor)
+        notify_all(floor)
 
 
 @inlined
@@ -90,7 +93,10 @@ def report_resuming(floor: FloorArrays, task: int) -> None:
 
 @outlined
 def announce(floor: FloorArrays, task: int) -> None:
-    """A task joins its machines' queues shortly before any of them could take it. After that, this is news to them."""
+    """Schedule the task to join its machines' queues, shortly before any of them could take it.
+
+    If it has joined them already, those machines are notified.
+    """
     state = floor.tasks[task]
     node = floor.network.nodes[task]
     policy = floor.network.policy[0]
@@ -98,8 +104,10 @@ def announce(floor: FloorArrays, task: int) -> None:
         return
     if state.queued:
         for option in range(node.first_option, node.last_option):
-            tell(floor, floor.network.options[option].machine)
-    elif not state.announced and (state.missing if policy.patience == NO_PATIENCE else state.unstarted) == 0:
+            notify(floor, floor.network.options[option].machine)
+        return
+    awaited = state.missing if policy.patience == NO_PATIENCE else state.unstarted
+    if not state.announced and awaited == 0:
         state.announced = True
         joins = max(state.ready - policy.notice, state.delivered)
         if joins > floor.clock[0].now + EPSILON:
@@ -116,7 +124,7 @@ def join_queues(floor: FloorArrays, task: int) -> None:
         state = floor.machines[machine]
         floor.queues[state.first_queued + state.queued] = option
         state.queued += 1
-        tell(floor, machine)
+        notify(floor, machine)
 
 
 @outlined
@@ -127,7 +135,9 @@ def expected_ready(floor: FloorArrays, task: int) -> float:
     if state.unstarted or state.delivered > floor.clock[0].now + EPSILON:
         return np.inf
     ready = state.ready
-    for index in range(node.first_in, node.last_in if state.missing else 0):
+    if not state.missing:
+        return ready
+    for index in range(node.first_in, node.last_in):
         link = floor.network.links_in[index]
         source = floor.tasks[link.source]
         if not (link.at_start or link.to_end or source.ended):
@@ -138,6 +148,7 @@ def expected_ready(floor: FloorArrays, task: int) -> float:
 
 @inlined
 def _wake_holder(floor: FloorArrays, task: int, phase: int) -> None:
+    """Wake the machine that has this task in hand, if it is waiting in this phase."""
     state = floor.tasks[task]
     if state.status == TAKEN:
         machine = floor.machines[state.machine]

@@ -1,4 +1,8 @@
-"""Tools and operators, which go to the waiting task that is earliest in the plan."""
+"""Granting crews, tools and operators, as `twin.simulation.resource_pools` does.
+
+Members of a crew go to repairs and changeovers in order of call. Tools and operators go to the waiting task that is
+earliest in the plan.
+"""
 
 import numpy as np
 
@@ -13,7 +17,7 @@ from twin.engine.events.event_arrays import (
     WITH_CREW,
     FloorArrays,
 )
-from twin.engine.events.notifications import set_timer, tell_all, window_now
+from twin.engine.events.notifications import notify_all, set_timer, window_now
 from twin.engine.staffing import crew_window, staff
 from twin.engine.step import load_minutes, next_start, open_time
 from twin.model.clock import EPSILON
@@ -30,7 +34,7 @@ def grant(floor: FloorArrays) -> int:
             state.free -= 1
             state.calls -= 1
             floor.machines[machine].phase = WITH_CREW
-            look_again(floor)
+            recheck_requests(floor)
             return machine
     return NONE
 
@@ -83,12 +87,12 @@ def request(floor: FloorArrays, machine: int, phase: int) -> float:
     clock.waiting += 1
     state.phase = phase
     state.called = clock.now
-    return look_again(floor)
+    return recheck_requests(floor)
 
 
 @inlined
-def look_again(floor: FloorArrays) -> float:
-    """At the end of this instant, some request may be granted that could not be before."""
+def recheck_requests(floor: FloorArrays) -> float:
+    """Have all requests looked at again at the end of this instant. Returns infinity, for a phase that waits."""
     floor.clock[0].has_tool_news = floor.clock[0].has_operator_news = floor.clock[0].waiting > 0
     return np.inf
 
@@ -117,9 +121,9 @@ def hold_tools(floor: FloorArrays, mode: int, sign: int) -> None:
     """Take a mode's tools with a sign of 1, and give them back with -1."""
     for need in range(floor.plant.modes[mode].first_tool, floor.plant.modes[mode].last_tool):
         floor.tools[floor.plant.tool_needs[need].tool] -= sign * floor.plant.tool_needs[need].count
-        look_again(floor)
+        recheck_requests(floor)
         if sign < 0:
-            tell_all(floor)
+            notify_all(floor)
 
 
 @inlined
@@ -138,11 +142,12 @@ def release_operators(floor: FloorArrays, machine: int) -> None:
         crew = plant.portion_crews[floor.staffed_by[machine, depth]]
         floor.crews[crew].free += plant.portions[mode.first_portion + depth].amount
     floor.machines[machine].is_staffed = False
-    look_again(floor)
+    recheck_requests(floor)
 
 
 @inlined
 def _grant_tools(floor: FloorArrays, machine: int) -> float:
+    """Give the machine its tools if it can have them. Returns when its next phase is due, or when to try again."""
     plant = floor.plant
     now = floor.clock[0].now
     mode = _mode(floor, machine)
@@ -159,7 +164,10 @@ def _grant_tools(floor: FloorArrays, machine: int) -> float:
 
 @inlined
 def _grant_operators(floor: FloorArrays, machine: int) -> float:
-    """A task that must be finished starts only if it fits, and from then on knows no closing time of its machine."""
+    """As `_grant_tools`, for operators.
+
+    A task that must be finished starts only if it fits, and from then on ignores its machine's closing time.
+    """
     plant = floor.plant
     now = floor.clock[0].now
     state = floor.machines[machine]

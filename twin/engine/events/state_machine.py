@@ -11,10 +11,10 @@ from twin.engine.draws import next_is_first_kind, quantile, share, take_stop
 from twin.engine.events import event_arrays as e
 from twin.engine.events.event_arrays import FloorArrays
 from twin.engine.events.linked_lists import give_up_passed, join, ring
-from twin.engine.events.notifications import report, report_resuming, set_timer, tell, tell_all, window_now
-from twin.engine.events.resource_grants import hold_tools, look_again, release_operators, request, window_with
+from twin.engine.events.notifications import notify, notify_all, report, report_resuming, set_timer, window_now
+from twin.engine.events.resource_grants import hold_tools, recheck_requests, release_operators, request, window_with
 from twin.engine.linking import changeover_to_idle, link
-from twin.engine.step import advance, load_minutes, next_start, open_time
+from twin.engine.step import advance, load_minutes, next_start, open_time, share_left
 from twin.engine.stock_output import book_output
 from twin.model.clock import EPSILON
 
@@ -46,13 +46,13 @@ def operate(floor: FloorArrays, machine: int, due: float) -> None:
         elif phase == e.END:
             _end(floor, machine)
         elif phase == e.CHOOSE:
-            tell(floor, machine)
+            notify(floor, machine)
             due = np.inf
         elif phase == e.FINISHED:
             floor.run.free[machine, 0] = now
             due = np.inf
         elif phase >= e.CALL_TOOLS:
-            due = _share(floor, machine)
+            due = _request_resources(floor, machine)
         else:
             due = _spend_with_crew(floor, machine)
     set_timer(floor.timers, machine, due)
@@ -164,15 +164,17 @@ def _await_start(floor: FloorArrays, machine: int) -> float:
 
 
 @outlined
-def _share(floor: FloorArrays, machine: int) -> float:
-    """The phases around tools and operators. A machine that waits for them is woken when something opens."""
+def _request_resources(floor: FloorArrays, machine: int) -> float:
+    """The phases that request tools or operators, and that follow a grant of tools."""
     state = floor.machines[machine]
     if state.phase == e.CHANGE_OVER:
         state.lacks_tools = False
         return _change_over(floor, machine, state.changeover, e.AWAIT_START)
-    if state.phase == e.CALL_TOOLS or state.phase == e.CALL_OPERATORS:
-        return request(floor, machine, e.AWAIT_TOOLS if state.phase == e.CALL_TOOLS else e.AWAIT_OPERATORS)
-    return look_again(floor)
+    if state.phase == e.CALL_TOOLS:
+        return request(floor, machine, e.AWAIT_TOOLS)
+    if state.phase == e.CALL_OPERATORS:
+        return request(floor, machine, e.AWAIT_OPERATORS)
+    return recheck_requests(floor)
 
 
 @inlined
@@ -182,7 +184,7 @@ def _begin_processing(floor: FloorArrays, machine: int) -> None:
     worked = floor.run.worked[machine, 0]
     mode = floor.plant.modes[task.mode]
     key = floor.plant.operations[task.operation].duration_key
-    state.share = 1 - task.share_done if task.status == RUNNING else 1.0
+    state.share = share_left(task)
     minutes = _duration(floor, mode.time, key) + task.quantity * _duration(floor, mode.per_unit, key)
     planned = floor.network.planned.tasks
     member = task.next_in_load
@@ -217,7 +219,8 @@ def _resume(floor: FloorArrays, machine: int) -> float:
         if state.stopping or state.pausing or _in_hand(floor, machine).status == RUNNING:  # else it just started
             report_resuming(floor, state.task)
     state.stopping = next_stop < state.done_at - EPSILON
-    state.stretch = max((next_stop if state.stopping else state.done_at) - worked, 0.0)
+    stretch_ends = next_stop if state.stopping else state.done_at
+    state.stretch = max(stretch_ends - worked, 0.0)
     state.since = floor.clock[0].now
     state.pausing = state.is_staffed and state.stretch > state.staffed_until - state.since + EPSILON
     if state.pausing:
@@ -254,7 +257,7 @@ def _end_stretch(floor: FloorArrays, machine: int) -> float:
     floor.tasks[state.task].expected = np.inf
     if give_up_passed(floor, machine) or floor.clock[0].on_forecast:
         floor.clock[0].on_forecast = False
-        tell_all(floor)
+        notify_all(floor)
     if next_is_first_kind(run.stops, machine, 0):
         crew = row.repair_crew
     else:
@@ -283,7 +286,7 @@ def _end(floor: FloorArrays, machine: int) -> None:
     off = abs(clock.now - floor.network.nodes[state.task].forecast_end)
     if clock.on_forecast and off > floor.network.policy[0].tolerance + TIE:
         clock.on_forecast = False
-        tell_all(floor)
+        notify_all(floor)
     state.phase = e.FREE
 
 
@@ -310,7 +313,7 @@ def _spend_with_crew(floor: FloorArrays, machine: int) -> float:
     crew = floor.crews[state.crew]
     if state.phase == e.RELEASE_CREW:
         crew.free += 1
-        look_again(floor)
+        recheck_requests(floor)
         state.phase = e.CALL_CREW if state.minutes > EPSILON else state.then
         return now
     opens, closes = window_with(floor, machine, state.then == e.RESUME and floor.plant.machines[machine].finishes)
@@ -328,7 +331,7 @@ def _spend_with_crew(floor: FloorArrays, machine: int) -> float:
 
 @outlined
 def _after(floor: FloorArrays, machine: int, minutes: float, is_processing: bool) -> float:
-    """When this much open time is over. A task that must be finished knows no closing time."""
+    """When this much open time is over. A task that must be finished runs on through a closing."""
     row = floor.plant.machines[machine]
     now = floor.clock[0].now
     if row.always_open or (is_processing and row.finishes):
@@ -340,6 +343,7 @@ def _after(floor: FloorArrays, machine: int, minutes: float, is_processing: bool
 
 @outlined
 def _duration(floor: FloorArrays, distribution: int, key: np.uint64) -> float:
+    """This distribution's value in the present lane; 0 for NONE."""
     if distribution == NONE:
         return 0.0
     row = floor.plant.distributions[distribution]

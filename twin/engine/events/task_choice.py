@@ -6,7 +6,7 @@ from twin.engine.arrays import NONE
 from twin.engine.compiler import inlined, outlined
 from twin.engine.events.event_arrays import BOUND, NO_PATIENCE, OPEN, PASSED, TAKEN, FloorArrays
 from twin.engine.events.linked_lists import assign, can_assign, ring
-from twin.engine.events.notifications import expected_ready, tell, tell_all, window_now
+from twin.engine.events.notifications import expected_ready, notify, notify_all, window_now
 from twin.engine.events.resource_grants import has_free_tools
 from twin.engine.events.state_machine import TIE, finish, take
 from twin.engine.linking import changeover_between
@@ -33,9 +33,9 @@ def decide(floor: FloorArrays, rule: PriorityRule, machine: int) -> float:
         better = NONE if on_forecast else _better_machine(floor, rule, option)
         assign(floor, option if better == NONE else better, BOUND if better == NONE else PASSED)
         if floor.network.policy[0].constrained:
-            tell_all(floor)
+            notify_all(floor)
         if better != NONE:
-            tell(floor, floor.network.options[better].machine)
+            notify(floor, floor.network.options[better].machine)
             return floor.clock[0].now
     return _take(floor, machine)
 
@@ -49,7 +49,7 @@ def _take(floor: FloorArrays, machine: int) -> float:
         other = floor.network.options[option].machine
         floor.machines[other].left -= 1
         if floor.machines[other].left == 0:
-            tell(floor, other)
+            notify(floor, other)
     if not own.started:
         own.expected = _estimate(floor, task, own.mode, floor.clock[0].now, floor.machines[machine].family)[0]
     return take(floor, machine)

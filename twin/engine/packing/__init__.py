@@ -1,4 +1,4 @@
-"""From the model's objects to the kernel's arrays. Nothing here is compiled."""
+"""From the model's objects to the engine's arrays. Nothing here is compiled."""
 
 from twin.engine.packing.plant_tables import PlantPacker
 from twin.engine.packing.run_tables import new_run, schedule_of

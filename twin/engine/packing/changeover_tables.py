@@ -13,9 +13,10 @@ Table = tuple[str | None, tuple[int, ...]]  # whose rows, if not everyone's, and
 
 
 class PackedChangeovers:
-    """A machine's table has only the kinds of family that its section meets: all pairs of a large plant would not fit.
+    """The changeover tables of a shop: `arrays` for the `Plant`, and each machine's fields in `machines`.
 
-    `machines` holds each machine's fields that lead to its table.
+    Families that no row tells apart are of one kind. A machine's table has only the kinds that its section meets, since
+    all pairs of a large plant would not fit in memory.
     """
 
     def __init__(self, names: Numbering) -> None:

@@ -30,6 +30,11 @@ _KINDS = {
 
 
 class Numbering:
+    """The index that each name of a shop has in the arrays: one dictionary per kind of thing.
+
+    `modes` lists the distinct modes in their order, and `distributions` numbers the durations.
+    """
+
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         self.distributions = Distributions()
@@ -80,7 +85,7 @@ def or_infinite(limit: float | None) -> float:
 
 
 class Distributions:
-    """Numbers each distinct duration."""
+    """Numbers each distinct duration. `rows` are their DISTRIBUTION records, and `tables` what those point into."""
 
     def __init__(self) -> None:
         self._indices: dict[Duration, int] = {}
@@ -91,7 +96,10 @@ class Distributions:
     def index(self, duration: Duration) -> int:
         if (index := self._indices.get(duration)) is None:
             index = self._indices[duration] = len(self.rows)
-            self.rows.append({"mean": duration.mean, **(self._varying(duration) if duration.varies else {})})
+            row = {"mean": duration.mean}
+            if duration.varies:
+                row |= self._varying(duration)
+            self.rows.append(row)
         return index
 
     def unless_zero(self, duration: Duration | None) -> int:

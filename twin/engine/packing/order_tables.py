@@ -17,7 +17,7 @@ from twin.model.shop import Shop
 
 
 class PackedNeeds:
-    """Modes with the same needs share one slice of the portions, and one of the tools."""
+    """Collects the operators and tools of modes. Modes with the same needs share one slice of each array."""
 
     def __init__(self, names: Numbering) -> None:
         self._names = names
@@ -29,7 +29,7 @@ class PackedNeeds:
         self._slices: dict[Needs, dict[str, int]] = {}
 
     def slices(self, needs: Needs) -> dict[str, int]:
-        """A mode's fields."""
+        """The fields by which a MODE record points to these needs."""
         if needs not in self._slices:
             first = {"first_portion": len(self._portions), "first_tool": len(self._tool_needs)}
             for place, portion in enumerate(needs.portions):
@@ -131,7 +131,9 @@ def _previous_turns(shop: Shop) -> dict[int, dict[str, int]]:
     """By operation and machine, its place in the plan that moves are counted against."""
     turns: dict[int, dict[str, int]] = defaultdict(dict)
     previous = shop.scenario.state.previous
-    for turn, task in enumerate(previous.in_order() if previous else ()):
+    if previous is None:
+        return turns
+    for turn, task in enumerate(previous.in_order()):
         if (operation := shop.operation_of(task)) and operation.order:
             turns[operation.index].setdefault(task.machine, turn)
     return turns

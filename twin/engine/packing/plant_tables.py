@@ -18,7 +18,7 @@ from twin.model.shop import Shop
 
 
 class PlantPacker:
-    """Packs all but the calendars once, and those as far as each `plant` asks."""
+    """Packs a shop into a `Plant`: the calendars as far as each call of `plant` asks, and all else once."""
 
     def __init__(self, shop: Shop) -> None:
         self.names = names = Numbering(shop)
@@ -74,7 +74,7 @@ class PlantPacker:
 
 
 class PackedCalendars:
-    """`spans` says where each calendar lies among the `windows` and `shifts`."""
+    """The `windows` and `shifts` of some calendars up to a horizon. `spans` says where each calendar's lie."""
 
     def __init__(self, calendars: Iterable[Calendar], horizon: float, of_crews: Iterable[Calendar]) -> None:
         distinct = dict.fromkeys(calendars)
@@ -93,7 +93,8 @@ class PackedCalendars:
 def _windows(calendar: Calendar, horizon: float) -> list[Fields]:
     spans = list(calendar.windows(0.0, horizon))
     if not spans or spans[-1][1] < math.inf:
-        spans.append((max(horizon, spans[-1][1] if spans else 0.0) + 1, math.inf))
+        last_closing = spans[-1][1] if spans else 0.0
+        spans.append((max(horizon, last_closing) + 1, math.inf))  # a sentinel, so that every search ends
     rows: list[Fields] = []
     open_before = 0.0
     for opens, closes in spans:

@@ -19,7 +19,7 @@ _STATUS = {"frozen": a.PLANNED, "running": a.RUNNING, "done": a.DONE}
 def schedule_of(
     names: Numbering, plant: Plant, works: Sequence[Work], shipments: Sequence[Shipment] = (), spare: int = 0
 ) -> Schedule:
-    """Of works that each follow all they wait for, with room for `spare` more tasks."""
+    """The schedule of works that are in topological order, with room for `spare` more tasks."""
     made = [row for work in works if work.operation.order is None for row in work.rows]
     outputs = records(a.OUTPUT, ({"product": names.stocked[row.product], "quantity": row.quantity} for row in made))
     shipped = np.zeros(plant.demand.shape)
@@ -62,7 +62,10 @@ def _tasks(names: Numbering, works: Sequence[Work], spare: int) -> Array:
 
 
 def new_run(plant: Plant, tasks: int, lane_kind: int, seeds: Array = None, remember: bool = False) -> Run:
-    """To `remember` the draws suits a search, which meets the same futures again and again."""
+    """Zeroed arrays for a run with a lane per seed.
+
+    To `remember` the draws suits a search, which meets the same replications again and again.
+    """
     if lane_kind != a.SAMPLED:
         seeds = np.zeros(3 if lane_kind == a.CORNERS else 1, np.uint64)
     lanes = seeds.size
@@ -77,7 +80,8 @@ def new_run(plant: Plant, tasks: int, lane_kind: int, seeds: Array = None, remem
     def by(*sizes: int) -> Array:
         return np.zeros((*sizes, lanes))
 
-    memory = np.full((machines, lanes, 2, STOPS_REMEMBERED if remember and lane_kind == a.SAMPLED else 0, 2), np.nan)
+    stops_remembered = STOPS_REMEMBERED if remember and lane_kind == a.SAMPLED else 0
+    memory = np.full((machines, lanes, 2, stops_remembered, 2), np.nan)
     return Run(
         lane_kind=lane_kind,
         seeds=seeds,
