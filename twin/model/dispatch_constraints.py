@@ -5,10 +5,11 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from twin.model.checker.tasks import RUN_TOLERANCE
 from twin.model.clock import EPSILON, WEEK
 from twin.model.execution import LIVE
 from twin.model.graph import PlanGraph, WaitReason, Work
+from twin.model.needs import Needs, staff
+from twin.model.operations import RUN_TOLERANCE
 
 
 class Precedence(NamedTuple):
@@ -32,6 +33,7 @@ class DispatchConstraints:
     def __init__(self, graph: PlanGraph) -> None:
         self._graph = graph
         self._shop = graph.shop
+        self._longest: dict[tuple[str, Needs], float] = {}
 
     @cached_property
     def links(self) -> list[list[Precedence]]:
@@ -134,20 +136,39 @@ class DispatchConstraints:
         return needed
 
     @cached_property
-    def _longest(self) -> dict[str, float]:
-        """For each machine that must finish what it starts, the longest open stretch that comes again every week."""
+    def _regular_from(self) -> float:
+        """The time after which every week has the same hours."""
         scenario = self._shop.scenario
         changes = [row.end for row in (*scenario.closures, *scenario.overtime)]
-        settled = max(scenario.state.now, *changes, *(row.available_from for row in self._shop.machines.values()))
-        longest = {}
-        for name, row in self._shop.machines.items():
-            if row.at_shift_end == "finish":
-                weeks = (
-                    self._shop.calendars[name].windows(settled + ahead, settled + ahead + WEEK)
-                    for ahead in (WEEK, 3 * WEEK)
-                )
-                longest[name] = min(max(closes - opens for opens, closes in week) for week in weeks) + EPSILON
-        return longest
+        return max(scenario.state.now, *changes, *(row.available_from for row in self._shop.machines.values()))
+
+    def _longest_task(self, machine: str, needs: Needs) -> float:
+        """The longest task with these needs that the machine can start in every week; infinite if it may pause."""
+        if self._shop.machines[machine].at_shift_end != "finish":
+            return math.inf
+        if (machine, needs) not in self._longest:
+            by_week = []
+            for ahead in (WEEK, 3 * WEEK):  # two weeks, since a change of the clocks may lengthen a shift in one
+                start = self._regular_from + ahead
+                windows = self._shop.calendars[machine].windows(start, start + WEEK)
+                by_week.append(max(self._staffed_minutes(needs, *window) for window in windows))
+            self._longest[machine, needs] = min(by_week) + EPSILON
+        return self._longest[machine, needs]
+
+    def _staffed_minutes(self, needs: Needs, opens: float, closes: float) -> float:
+        """What is left of a machine's window once enough crews are in to meet the needs."""
+        if closes == math.inf:
+            return math.inf
+        calendars = {crew: self._shop.crew_calendars[crew] for crew in needs.crews}
+        arrivals = {max(time, opens) for calendar in calendars.values() for time, _ in calendar.windows(opens, closes)}
+        for time in sorted({opens, *arrivals}):
+            present = {
+                crew: self._shop.crews[crew].size if calendar.next_start(time) <= time + EPSILON else 0
+                for crew, calendar in calendars.items()
+            }
+            if staff(needs.portions, present) is not None:
+                return closes - time
+        return 0.0
 
     def _can_move(self, work: Work, machine: str) -> bool:
         """Whether the work fits a shift on that machine, hands over in the same way, and its bulkers connect."""
@@ -156,7 +177,7 @@ class DispatchConstraints:
         planned = work.mode.route
         if (mode.route.storage, mode.route.overlap) != (planned.storage, planned.overlap):
             return False
-        if mode.nominal(work.quantity) > self._longest.get(machine, math.inf):
+        if mode.nominal(work.quantity) > self._longest_task(machine, mode.needs):
             return False
         if work.operation.order is None:
             return self._can_move_run(work, machine)

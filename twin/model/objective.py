@@ -1,5 +1,6 @@
 """The KPIs by name, and weighted sums of them."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -68,6 +69,8 @@ class Objective:
                 raise InputError(f'"{name}" is not a KPI. {suggest(name, KPIS)}')
             if sign == "-" and not KPIS[name].more_is_better:
                 raise InputError(f'"- {name}" would reward more {name}. Write it with a plus.')
+            if not math.isfinite(float(weight or 1)):
+                raise InputError(f"The weight {weight} of {name} is too large. Write a smaller one.")
             objective = objective.plus(name, float(weight or 1))
             position = term.end()
         if not objective.weights:

@@ -10,6 +10,9 @@ from twin.model.needs import NO_NEEDS, Needs
 from twin.model.rows import Order, Product, Route
 from twin.model.sentences import listed
 
+LOAD_ROUNDING = 1e-9  # of a load's size
+RUN_TOLERANCE = 0.005  # the share by which run times side by side may differ, as quantities get rounded
+
 
 @dataclass(frozen=True, slots=True)
 class Mode:
@@ -111,9 +114,6 @@ def rolling_time(route: Route, product: Product, quantity: float) -> Duration:
     else:
         likely = shortest
     return Duration("fuzzy", (shortest, likely, likely + route.expected_breakdown))
-
-
-LOAD_ROUNDING = 1e-9  # of a load's size
 
 
 def why_not_together(machine: str, size: float | None, members: Sequence[tuple[Operation, float]]) -> str | None:

@@ -16,6 +16,7 @@ from twin.engine.events.network import DispatchOptions, PlanRanking
 from twin.engine.kpis import NAMES, SATISFACTION, satisfaction
 from twin.engine.sweep import replay as sweep
 from twin.engine.sweep_driver import SweepDriver
+from twin.model.errors import InputError
 from twin.model.execution import STRICT
 from twin.model.graph import PlanGraph
 from twin.model.host_process import without_collecting
@@ -137,6 +138,8 @@ class Replicator:
 
     def simulate(self, seed: int, replication: int | None, with_log: bool = False) -> Trajectory:
         """One replication in the SimPy twin; with None for its number, the nominal run."""
+        if replication is not None and replication < 0:
+            raise InputError(f"replication is {replication}. Give zero or more: replications are numbered from 0.")
         if self.reaction and replication is not None:
             return self.reaction.simulate(self.scenario, self.plan, seed, replication, with_log)
         if replication is None:

@@ -112,3 +112,11 @@ def test_no_quantity_is_lost_and_the_forecast_keeps_the_rules(lived):
         assert made == {operation: operation.quantity for operation in operations}
         assert (log.end - log.start)[log.order == order].sum() == pytest.approx(work, abs=ROUNDING)
     assert check_times(scenario, result.plan) == []
+
+
+def test_a_negative_replication_is_refused():
+    scenario = random_scenario(0)
+    result = twin.simulate(scenario, random_plan(scenario, 0), replications=1, workers=1)
+    for view in (result.events, result.holds, result.stock):
+        with pytest.raises(twin.InputError, match="numbered from 0"):
+            view(-1)

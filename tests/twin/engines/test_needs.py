@@ -90,6 +90,20 @@ def test_a_task_that_must_be_finished_starts_only_if_it_still_fits(engine):
 
 
 @both_engines
+@pytest.mark.parametrize(("minutes", "end"), [(30, 450 + 30), (31, 1440 + 450 + 1200 - 990)])
+def test_live_execution_moves_no_task_to_where_it_never_fits_once_its_crew_is_in(engine, minutes, end):
+    # The crew is in for 990 minutes from 07:30, and A closes at 08:00. B is always open, but slow.
+    given = tables([(minutes, "O"), (1200, "O")], [("O", 1, None, "long")])
+    given["machines"][0] |= {"calendar": "early", "at_shift_end": "finish"}
+    given["shifts"] = [*SHIFTS, {"calendar": "long", "days": "Mon-Fri", "start": "07:30", "end": "24:00"}]
+    given["routes"][1]["product"] = "a"
+    del given["orders"][1]
+    plan = twin.Plan([twin.Task("B", "a", 1)])
+    result = twin.simulate(scenarios.from_tables(given), plan, replications=1, engine=engine, execution="live")
+    assert result.completions.iloc[0].tolist() == [end]
+
+
+@both_engines
 def test_a_pause_for_want_of_an_operator_is_no_overtime(engine):
     machines = {
         "a": {"calendar": "early", "at_shift_end": "finish", "time_between_failures": 400, "time_to_repair": 70}

@@ -23,7 +23,9 @@ def test_cost_is_the_weighted_sum_and_profit_counts_against_it(text, cost):
     assert Objective.parse(str(objective)) == objective
 
 
-@pytest.mark.parametrize("text", ["", "speed", "tardiness makespan", "tardiness +", "- makespan", "0 makespan", "3"])
+@pytest.mark.parametrize(
+    "text", ["", "speed", "tardiness makespan", "tardiness +", "- makespan", "0 makespan", "3", "1e999 makespan"]
+)
 def test_nonsense_is_refused(text):
     with pytest.raises(InputError):
         Objective.parse(text)

@@ -9,13 +9,11 @@ from twin.model.checker.findings import Finding, KnownNames, amount
 from twin.model.clock import SECOND
 from twin.model.errors import suggest
 from twin.model.graph import PlanGraph, Work, group_runs
-from twin.model.operations import Operation
+from twin.model.operations import RUN_TOLERANCE, Operation
 from twin.model.plan import Plan, Task
 from twin.model.rows import IDLE
 from twin.model.sentences import listed
 from twin.model.shop import Shop
-
-RUN_TOLERANCE = 0.005  # the share by which run times side by side may differ, as quantities get rounded
 
 
 def wrong_rows(shop: Shop, plan: Plan) -> Iterator[Finding]:
