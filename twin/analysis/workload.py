@@ -59,6 +59,9 @@ class Workload:
 
     @property
     def is_plausible(self) -> bool:
+        """False if the peak load suggests a wrong unit. Without any limited open time, there is nothing to judge by."""
+        if all(centre.load is None for centre in self.centres):
+            return True
         if self.is_until_due:
             return LOWEST_LOAD <= self.peak <= HIGHEST_LOAD
         return self.peak <= MAX_WEEKS

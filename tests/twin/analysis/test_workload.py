@@ -22,3 +22,18 @@ def test_an_ovens_work_is_that_of_its_loads(orders, quantity, loads):
     workload = workload_of(plant)
     assert workload.centres[0].load == pytest.approx(loads * 6 / 24)
     assert workload.is_plausible
+
+
+@pytest.mark.parametrize("machine", [{"calendar": "Day"}, {"count": "unlimited"}])
+def test_work_without_limited_open_hours_is_not_called_too_little(machine):
+    plant = scenarios.from_tables(
+        {
+            "settings": {"start": "2027-01-09 06:00"},  # a Saturday
+            "shifts": [{"calendar": "Day", "days": "Mon-Fri", "start": "06:00", "end": "14:00"}],
+            "machines": [{"machine": "Lathe", **machine}],
+            "routes": [{"product": "Gear", "step": 1, "machine": "Lathe", "time": "6 h"}],
+            "orders": [{"order": "O1", "product": "Gear", "due": "2027-01-10"}],
+        }
+    )
+    workload = workload_of(plant)
+    assert (workload.centres[0].load, workload.is_plausible) == (None, True)
