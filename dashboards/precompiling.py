@@ -104,7 +104,10 @@ def compile_all(progress: Callable[[str, float], None] = lambda stage, share: No
 
 
 def compile_in_background() -> None:
-    """Start a process that compiles all and then ends, unless there is one already, no need, or no cache."""
+    """Start a process that compiles everything and then ends.
+
+    Does nothing if one is running, all is compiled, or the cache cannot be written.
+    """
     from twin.engine.compiler import cache
 
     if compilation.mode() != "auto" or not cache.is_writable() or not uncompiled():

@@ -16,6 +16,8 @@ from twin.model.errors import Cancelled, InputError, Problem
 
 
 class _Commands(TyperGroup):
+    """Turns expected errors into a message and an exit code, in place of a traceback."""
+
     def invoke(self, ctx: Any) -> Any:
         as_json = "--json" in ctx.args
         start_collecting_warnings()
@@ -54,7 +56,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-PLAN, ASK, FILES, SHARE = "Plan", "Ask", "Files", "Dashboard"
+PLAN = "Plan"
+ASK = "Ask"
+FILES = "Files"
+SHARE = "Dashboard"
 app.command("plan", rich_help_panel=PLAN)(planning.plan)
 app.command("simulate", rich_help_panel=PLAN)(planning.simulate)
 app.command("compare", rich_help_panel=PLAN)(comparing.compare)

@@ -34,7 +34,8 @@ def check(
     from twin.analysis.workload import workload_of
 
     inspection = scenarios.inspect(scenario, mapping_file.get())
-    plant, problems = inspection.scenario, list(inspection.problems)
+    plant = inspection.scenario
+    problems = list(inspection.problems)
     if plant is not None:
         plant = with_floor(plant, state, now)
     if plant is not None and plan is not None:
@@ -42,8 +43,11 @@ def check(
     elif plant is not None and plant.floor:
         problems = list(dict.fromkeys(problems + twin.check(plant)))
     faults = sum(problem.severity != "warning" for problem in problems)
-    counts = {} if plant is None else counts_of(plant)
-    workload = None if plant is None else workload_of(plant if faults or not plant.floor else _from_floor(plant))
+    counts = {}
+    workload = None
+    if plant is not None:
+        counts = counts_of(plant)
+        workload = workload_of(plant if faults or not plant.floor else _from_floor(plant))
     print_problems(problems)
     if as_json:
         summary = {"workload": workload.to_dict()} if workload else {}
@@ -53,8 +57,12 @@ def check(
         say(f"{words.count(faults, 'problem')} to correct.{unchecked}", "bold", stderr=True)
     else:
         sizes = ", ".join(words.count(count, plural.removesuffix("s")) for plural, count in counts.items())
-        warnings = f" See the {words.count(len(problems), 'warning')} above." if problems else ""
-        say(f"OK: {sizes}.{' The plan is feasible.' if plan else ''}{warnings}", "green")
+        summary_line = f"OK: {sizes}."
+        if plan:
+            summary_line += " The plan is feasible."
+        if problems:
+            summary_line += f" See the {words.count(len(problems), 'warning')} above."
+        say(summary_line, "green")
         if plant is not None and workload is not None:
             _print_workload(plant, workload)
     if faults:
@@ -97,7 +105,7 @@ def _print_workload(scenario: "Scenario", workload: "Workload") -> None:
 
 
 def _from_floor(scenario: "Scenario") -> "Scenario":
-    """The work that is left. Some reports can be read only beside a plan."""
+    """The scenario with only the work that is left, or unchanged if its reports can be read only beside a plan."""
     from twin.studies.floor.starting import from_floor
 
     try:

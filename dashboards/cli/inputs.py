@@ -1,4 +1,4 @@
-"""From the words of a command to scenarios, plans and numbers."""
+"""From a command's arguments to scenarios, plans and numbers."""
 
 import os
 from dataclasses import replace
@@ -26,17 +26,21 @@ def open_scenario(name: str, state: Path | None = None, now: str | None = None) 
 
 def with_floor(scenario: Scenario, state: Path | None, now: str | None) -> Scenario:
     floor = open_floor(scenario, state, now)
-    return scenario if floor is None else replace(scenario, floor=floor.rows)
+    if floor is None:
+        return scenario
+    return replace(scenario, floor=floor.rows)
 
 
 def open_floor(scenario: Scenario, state: Path | None, now: str | None) -> Snapshot | None:
-    """None if neither flag is given."""
+    """The floor's state as `--state` and `--now` give it, or None if neither is given."""
     from scenarios.changes import value_from_text
     from scenarios.states import load_state
 
     moment = None if now is None else value_from_text("start", now, scenario, "--now")
     if state is None:
-        return None if moment is None else Snapshot(moment, tuple(row for row in scenario.floor if row.status != "now"))
+        if moment is None:
+            return None
+        return Snapshot(moment, tuple(row for row in scenario.floor if row.status != "now"))
     floor = load_state(state, scenario, moment)
     print_problems(Problem(note, severity="warning") for note in floor.notes)
     if scenario.floor:
@@ -74,5 +78,6 @@ def numbers_of(text: str, flag: str) -> list[float]:
 
 
 def keep_what_is_there(path: Path, force: bool) -> None:
+    """Raise InputError if something other than an empty folder is at the path, unless `force` is set."""
     if not force and os.path.lexists(path) and not (path.is_dir() and not any(path.iterdir())):
         raise InputError(Problem("This exists already. Choose another name, or add --force.", Origin(str(path))))

@@ -37,7 +37,9 @@ PolicyNames = Annotated[
 ]
 Seconds = Annotated[float | None, Option("--seconds", help="Search time for each policy.", show_default="5")]
 Generations = Annotated[int | None, Option("--generations", help="In place of --seconds, for a repeatable plan.")]
-Risk = Annotated[str, Option("--risk", help="What robust-ga minimises: mean, a percentile (p90), or cvar90.")]
+Risk = Annotated[
+    str, Option("--risk", help="What robust-ga and dispatch-ga minimise: mean, a percentile (p90), or cvar90.")
+]
 Seed = Annotated[int, Option("--seed", help="The same seed gives the same futures.")]
 Replications = Annotated[
     int | None, Option("--replications", help="Futures to simulate; with --precision, the most.", show_default="1000")
@@ -68,7 +70,7 @@ StorePath = Annotated[
 
 @dataclass(frozen=True)
 class QuestionOptions:
-    """How a question plans and simulates. These are the keywords that every question takes."""
+    """The flags that every question takes: how to plan, and how to simulate. The fields are the question's keywords."""
 
     policy: PolicyName = "ga"
     seconds: Seconds = None
@@ -84,7 +86,7 @@ class QuestionOptions:
 
 @dataclass(frozen=True)
 class Contest:
-    """What a comparison sets side by side, and how."""
+    """The flags of `compare` and `report`: which policies and plans to compare, and how to search and simulate."""
 
     policy: PolicyNames = None
     plan: PlanFiles = None
@@ -101,7 +103,7 @@ class Contest:
 
 
 def opening_files(command: Callable[..., None]) -> Callable[..., None]:
-    """A command that opens a scenario gains --mapping, and shows the warnings of the other files that it reads."""
+    """Add --mapping to a command that opens a scenario, and print the warnings of the other files that it reads."""
     own = signature(command)
     if own.parameters.keys().isdisjoint(("scenario", "update")):
         return command
@@ -123,7 +125,10 @@ def opening_files(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Typer cannot share options, so it is shown the fields of the command's dataclass parameter in its place."""
+    """Let a command take its options as one dataclass.
+
+    Typer cannot do that, so it is shown the dataclass's fields as separate parameters.
+    """
     own = signature(command)
     [group] = (parameter for parameter in own.parameters.values() if is_dataclass(parameter.annotation))
     flat = [

@@ -18,7 +18,8 @@ from rich.text import Text
 from twin.engine import compilation
 from twin.model.errors import Problem
 
-BAD_INPUT, INTERRUPTED = 2, 130  # exit codes
+BAD_INPUT = 2  # exit code
+INTERRUPTED = 130  # exit code
 PIPED_WIDTH = 160
 _NO_CONTROLS = dict.fromkeys([*range(10), *range(11, 32), 127], " ")
 
@@ -50,7 +51,7 @@ def say_written(*paths: Path | None) -> None:
 
 
 def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
-    """The first `text_columns` are set left, the rest right."""
+    """Print a table whose first `text_columns` are aligned left, and the rest right."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, header in enumerate(headers):
         table.add_column(Text(header), justify="left" if index < text_columns else "right", overflow="fold")
@@ -63,7 +64,10 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]
 
 
 def print_json(value: Any) -> None:
-    """A result takes the warnings along, since a program that reads it seldom reads stderr."""
+    """Print a value as JSON.
+
+    A result gains the warnings shown so far, since a program that reads it seldom reads stderr.
+    """
     warnings = [problem for problem in _warnings.get({}) if not problem.harmless]
     if warnings and isinstance(value, dict) and "problems" not in value:
         value = value | {"warnings": [problem.to_dict() for problem in warnings]}
@@ -76,17 +80,18 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     value = value.item() if hasattr(value, "item") else value
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
 
 
 def print_problems(problems: Iterable[Problem]) -> None:
     for problem in problems:
-        is_warning = problem.severity == "warning"
-        if is_warning:
-            if problem in (shown := _warnings.get({})):
-                continue
+        if problem.severity != "warning":
+            say(f"error: {problem}", "red", stderr=True)
+        elif problem not in (shown := _warnings.get({})):
             shown[problem] = None
-        say(f"{'warning' if is_warning else 'error'}: {problem}", "yellow" if is_warning else "red", stderr=True)
+            say(f"warning: {problem}", "yellow", stderr=True)
 
 
 def print_notes(notes: Iterable[str]) -> None:
@@ -96,7 +101,10 @@ def print_notes(notes: Iterable[str]) -> None:
 
 @contextmanager
 def progress_bars(hidden: bool = False) -> Iterator[Callable[[str, float], None]]:
-    """A bar for the stage in hand. Where stderr is no terminal, each stage is one line."""
+    """Yield a progress function that draws a bar for the current stage.
+
+    If stderr is not a terminal, it prints one line per stage.
+    """
     console = _console(stderr=True)
     columns = (
         progress.TextColumn("{task.description}", markup=False),
@@ -106,7 +114,8 @@ def progress_bars(hidden: bool = False) -> Iterator[Callable[[str, float], None]
     with progress.Progress(
         *columns, console=console, transient=True, disable=hidden or not console.is_terminal
     ) as bars:
-        bar, stages = bars.add_task("Starting", total=1.0), {""}
+        bar = bars.add_task("Starting", total=1.0)
+        stages = {""}
         compiler_bar = bars.add_task("", total=1.0, visible=False)
 
         def report(stage: str, share: float | None, bar: progress.TaskID = bar) -> None:

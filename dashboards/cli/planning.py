@@ -103,7 +103,7 @@ def policies(as_json: o.Json = False) -> None:
 
 
 def _features(policy: str) -> tuple[list[str] | None, list[str] | None]:
-    """Those that the policy supports and refuses, if it says."""
+    """The features that a policy supports and those that it refuses. Both are None if it does not declare them."""
     from twin.studies.registry import resolve
 
     try:
@@ -120,4 +120,6 @@ def _summary(supported: list[str] | None, refused: list[str] | None) -> str:
         return "It does not say"
     if len(supported) < len(refused):
         return f"Only {', '.join(supported)}"
-    return f"All but {', '.join(refused)}" if refused else "Every feature"
+    if refused:
+        return f"All but {', '.join(refused)}"
+    return "Every feature"

@@ -30,9 +30,11 @@ def print_planned(planned: Planned) -> None:
 
 
 def print_simulation(simulation: Simulation) -> None:
-    scenario, rows = simulation.scenario, []
+    scenario = simulation.scenario
+    rows = []
     for name in words.relevant_kpis(scenario):
-        row, value = simulation.kpis.loc[name], partial(words.kpi_value, scenario, name)
+        row = simulation.kpis.loc[name]
+        value = partial(words.kpi_value, scenario, name)
         interval = f"{value(row['ci95_low'])} to {value(row['ci95_high'])}"
         spread = (value(row[percentile]) for percentile in ("p10", "p50", "p90"))
         rows.append((words.kpi_label(name), value(simulation.nominal[name]), value(row["mean"]), interval, *spread))
@@ -45,7 +47,8 @@ def print_simulation(simulation: Simulation) -> None:
 
 
 def print_orders_at_risk(simulation: Simulation, plan: str = "") -> None:
-    orders, moment = simulation.orders, partial(words.completion, simulation.scenario.clock)
+    orders = simulation.orders
+    moment = partial(words.completion, simulation.scenario.clock)
     if orders["due"].isna().all():
         return
     risky = words.at_risk(orders)
@@ -68,7 +71,8 @@ def print_orders_at_risk(simulation: Simulation, plan: str = "") -> None:
 
 
 def print_comparison(comparison: Comparison) -> None:
-    scenario, best = comparison.scenario, comparison.best
+    scenario = comparison.scenario
+    best = comparison.best
     names = words.leading_kpis(scenario, MOST_KPIS_COMPARED)
     rows = []
     for entry in sorted(comparison.entries, key=lambda entry: entry.simulation.kpis.loc["objective", "mean"]):
@@ -99,7 +103,8 @@ def _print_ways(comparison: Comparison) -> None:
 
 
 def _behind(comparison: Comparison, name: str) -> str:
-    pair, table = {name, comparison.best.name}, comparison.differences
+    pair = {name, comparison.best.name}
+    table = comparison.differences
     if len(pair) == 1:
         return "best"
     if comparison[name].breaks_limits:

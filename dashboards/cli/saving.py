@@ -1,4 +1,4 @@
-"""Writing a command's result so that it is never lost: the target is checked first, and has stand-ins."""
+"""Writing a command's result so that it is never lost: the target is checked first, and there are fallbacks."""
 
 import itertools
 import os
@@ -25,7 +25,10 @@ _missed: list[Path] = []
 
 
 def check_target(path: Path | None, kind: str) -> None:
-    """Before a long run, rather than after it. `kind` is `folder`, `plan`, `results`, `report` or `log`."""
+    """Raise InputError if the path cannot be written.
+
+    Call it before a long run. `kind` is `folder`, `plan`, `results`, `report` or `log`.
+    """
     if path is None:
         return
     if not path.absolute().parent.is_dir():
@@ -47,7 +50,7 @@ def check_target(path: Path | None, kind: str) -> None:
 
 
 def save(path: Path | None, write: Callable[[Path], object]) -> Path | None:
-    """Write to `path` or, failing that, to a stand-in. Returns where the result is, if anywhere."""
+    """Write to `path`, or else beside it, or else to a temporary folder. Returns where the result is, or None."""
     if path is None:
         return None
     try:
@@ -67,7 +70,7 @@ def save(path: Path | None, write: Callable[[Path], object]) -> Path | None:
 
 @contextmanager
 def failing_if_not_saved() -> Iterator[None]:
-    """Around a command. It shows its result in any case, but a script must not go on to read a stale file."""
+    """End a command with an error code if a result was not saved under its name, lest a script read a stale file."""
     _missed.clear()
     yield
     if _missed:

@@ -16,7 +16,8 @@ from twin.engine import compilation
 Port = Annotated[int | None, Option("--port", min=0, max=65535, help="0 picks a free one.", show_default="8050")]
 Browser = Annotated[bool, Option("--browser/--no-browser", help="Open the dashboard in your browser.")]
 DEMO_SECONDS = 3.0
-FIRST_LOOK_POLICIES, FIRST_LOOK_REPLICATIONS = ("fifo", "edd"), 64  # few enough to need no compiler
+FIRST_LOOK_POLICIES = ("fifo", "edd")  # quick without compiled code
+FIRST_LOOK_REPLICATIONS = 64
 
 
 def serve(
@@ -35,7 +36,8 @@ def serve(
     from dashboards.store import Store, default_path
     from dashboards.web import serving
 
-    site, kept = Site(host, url), Store(store or default_path())
+    site = Site(host, url)
+    kept = Store(store or default_path())
     if site.is_shared:
         accounts_for(kept)
         port = serving.USUAL_PORT if port is None else port  # others' links must keep working
@@ -62,12 +64,16 @@ def demo(
     from twin.studies.proposals.one import new_search
     from twin.studies.registry import default_policies
 
-    tables, kept = scenarios.read_tables(example_path(example)), Store(store or default_path())
+    tables = scenarios.read_tables(example_path(example))
+    kept = Store(store or default_path())
     scenario = scenarios.from_tables(tables)
     new_search(0, seconds, None, None)  # refuses bad seconds now, rather than in the later run
     full: dict[str, Any] = {"policies": default_policies(scenario), "seconds": seconds}
     is_first_look = compilation.mode() in ("auto", "foreground") and bool(uncompiled())
-    now = {"policies": FIRST_LOOK_POLICIES, "replications": FIRST_LOOK_REPLICATIONS} if is_first_look else full
+    if is_first_look:
+        now: dict[str, Any] = {"policies": FIRST_LOOK_POLICIES, "replications": FIRST_LOOK_REPLICATIONS}
+    else:
+        now = full
     with serving.listen(port) as listener:
         say(f"Comparing policies on the {example} example.", stderr=True)
         with progress_bars() as progress:

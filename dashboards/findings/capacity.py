@@ -19,7 +19,7 @@ OPEN = "open"
 
 
 def work_centres(shop: Shop) -> dict[str, list[str]]:
-    """The machines of each, as listed. Outside processing has no capacity, and is left out."""
+    """The machines of each work centre, as listed. Outside processing has no capacity, and is left out."""
     centres = defaultdict(list)
     for row in shop.machines_as_listed:
         if row.machine not in shop.slots:
@@ -53,7 +53,7 @@ def daily_load(shop: Shop, events: pd.DataFrame) -> pd.DataFrame:
 
 
 def _open(shop: Shop, events: pd.DataFrame, machine: str, begins: Values, ends: Values) -> Values:
-    """By its calendar, less the outages that the floor has announced, which only the log knows of."""
+    """A machine's open minutes per day: by its calendar, less the announced outages, which only the event log shows."""
     calendar = shop.calendars[machine]
     closed = events.loc[(events["machine"] == machine) & (events["state"] == CLOSED), ["start", "end"]].to_numpy()
     outages = [
@@ -70,5 +70,5 @@ def _by_day(periods: ArrayLike, begins: Values, ends: Values) -> Values:
 
 
 def load_shares(load: pd.DataFrame) -> pd.Series:
-    """Busy over open minutes, for each row of `daily_load` or of its sums. Not a number where nothing is open."""
+    """Busy over open minutes, for each row of `daily_load` or of its sums. NaN where nothing is open."""
     return load[list(BUSY_STATES)].sum(axis=1) / load[OPEN].where(load[OPEN] > 0)

@@ -28,7 +28,8 @@ def verdict(name: str) -> Node:
 def kpi_table(scenario: Scenario, effect: Effect, before: str = "Before", after: str = "After") -> Node:
     rows = []
     for kpi in words.relevant_kpis(scenario):
-        row, value = effect["kpis"][kpi], partial(words.kpi_value, scenario, kpi)
+        row = effect["kpis"][kpi]
+        value = partial(words.kpi_value, scenario, kpi)
         rows.append(
             (
                 words.kpi_label(kpi),
@@ -41,7 +42,8 @@ def kpi_table(scenario: Scenario, effect: Effect, before: str = "Before", after:
 
 
 def kpi_change(scenario: Scenario, effect: Effect, kpi: str) -> Node:
-    difference, (low, high) = effect["kpis"][kpi]["difference"], effect["kpis"][kpi]["ci95"]
+    difference = effect["kpis"][kpi]["difference"]
+    low, high = effect["kpis"][kpi]["ci95"]
     if low <= ROUNDING and high >= -ROUNDING:
         return parts.change("none" if high - low <= ROUNDING else "not clear", None)
     better = (difference > 0) == KPIS[kpi].more_is_better

@@ -14,7 +14,7 @@ _SOURCES = {"receipt": "On order", "lead time": "To be ordered now", "missing": 
 
 
 def shortages(plan: PlanFindings) -> Node:
-    """What stock does not cover, in the order in which it comes."""
+    """A card of the components that stock does not cover, by expected date. None if there are none."""
     short: dict[Supply, list[Allocation]] = defaultdict(list)
     for allocation in plan.shop.allocations:
         if allocation.supply.source != "stock":
@@ -37,5 +37,6 @@ def shortages(plan: PlanFindings) -> Node:
         )
     headers = ("Expected", "Component", "Supply", "For", "Quantity", "Lowest chance on time")
     note = "What stock does not cover. Stock and receipts go to the orders that are due first."
-    note += f" These are the first {MOST_ROWS} of {len(short):,}." if len(short) > MOST_ROWS else ""
+    if len(short) > MOST_ROWS:
+        note += f" These are the first {MOST_ROWS} of {len(short):,}."
     return parts.card("Shortages by date", parts.table(headers, rows, text_columns=4), note=note)

@@ -12,15 +12,19 @@ from dashboards.views.parts import Node
 
 
 def tasks_for(plan: PlanFindings, name: str) -> pd.DataFrame:
-    """Of an order or a run. An order that is served from stock has the runs that make its product."""
+    """The tasks of an order or a run, by start. For an order served from stock, the runs that make its product."""
     tasks = plan.table("tasks")
     product = plan.orders["product"].get(name)
-    own = tasks["product"] == product if product in plan.shop.stocked else tasks["order"] == name
+    if product in plan.shop.stocked:
+        own = tasks["product"] == product
+    else:
+        own = tasks["order"] == name
     return tasks[own].sort_values("start", kind="stable")
 
 
 def summary(plan: PlanFindings, name: str) -> Node:
-    row, moment = plan.orders.loc[name], partial(words.moment, plan.scenario.clock)
+    row = plan.orders.loc[name]
+    moment = partial(words.moment, plan.scenario.clock)
     likely, latest = (words.completion(plan.scenario.clock, row, statistic) for statistic in ("p50", "p90"))
     figures = [parts.stat("Likely done", likely, f"9 in 10 by {latest}".replace("9 in 10 by after", "1 in 10 after"))]
     if pd.notna(row["due"]):
@@ -36,16 +40,20 @@ def summary(plan: PlanFindings, name: str) -> Node:
 
 
 def route(plan: PlanFindings, name: str) -> Node:
-    tasks, moment = tasks_for(plan, name), partial(words.moment, plan.scenario.clock)
+    tasks = tasks_for(plan, name)
+    moment = partial(words.moment, plan.scenario.clock)
     if tasks.empty:
         return parts.card("Route", note="Nothing is made for this order: it is served from the opening stock.")
     several = tasks["product"].nunique() > 1
-    rows = [
-        (
-            task.product if several else task.order if task.order != name else f"Step {task.step}",
-            f"{task.machine} → {task.bulker}" if isinstance(task.bulker, str) else task.machine,
-            moment(task.start), moment(task.end), words.number(task.quantity) if pd.notna(task.quantity) else "",
-        )
-        for task in tasks.itertuples()
-    ]  # fmt: skip
+    rows = []
+    for task in tasks.itertuples():
+        if several:
+            label = task.product
+        elif task.order != name:
+            label = task.order
+        else:
+            label = f"Step {task.step}"
+        where = f"{task.machine} → {task.bulker}" if isinstance(task.bulker, str) else task.machine
+        quantity = words.number(task.quantity) if pd.notna(task.quantity) else ""
+        rows.append((label, where, moment(task.start), moment(task.end), quantity))
     return parts.card("Route", parts.table(("Task", "Where", "Start", "End", "Quantity"), rows, 4), note="As planned.")

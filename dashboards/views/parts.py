@@ -23,7 +23,7 @@ def stack(*children: Node) -> html.Div:
 
 
 def columns(*children: Node, wide_first: bool = False) -> html.Div | None:
-    """Side by side where there is room."""
+    """The children side by side where there is room, or None if there are none."""
     present = [child for child in children if child is not None]
     kind = "columns wide-first" if wide_first and len(present) > 1 else "columns"
     return html.Div(present, className=kind) if present else None
@@ -41,16 +41,18 @@ def graph(figure: go.Figure, config: dict[str, Any] | None = None, identity: str
 
 
 def wide(chart: dcc.Graph) -> html.Div:
-    """On a narrow screen it scrolls, rather than shrinks."""
+    """Wrap a chart so that it scrolls on a narrow screen, and does not shrink."""
     return html.Div(chart, className="wide")
 
 
 def chart_card(title: str, figure: go.Figure | None, note: str = "") -> html.Section | None:
-    return None if figure is None else card(title, graph(figure), note=note)
+    if figure is None:
+        return None
+    return card(title, graph(figure), note=note)
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[Node]], text_columns: int = 1) -> html.Div:
-    """The first `text_columns` are set left, the rest right."""
+    """A table whose first `text_columns` are aligned left, and the rest right."""
 
     def line(cells: Sequence[Node], cell: type) -> html.Tr:
         return html.Tr([cell(item, className="" if at < text_columns else "figure") for at, item in enumerate(cells)])

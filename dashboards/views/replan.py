@@ -39,7 +39,8 @@ def answer(scenario: Scenario, result: Mapping[str, Any], events: pd.DataFrame, 
 
 
 def _moves(scenario: Scenario, result: Mapping[str, Any]) -> Node:
-    moves, moment = result["moves"], partial(words.moment, scenario.clock)
+    moves = result["moves"]
+    moment = partial(words.moment, scenario.clock)
     if not (moves and result["switch"]):
         return None
     rows = [
@@ -52,5 +53,8 @@ def _moves(scenario: Scenario, result: Mapping[str, Any]) -> Node:
         )
         for row in moves[:MOST_MOVES]
     ]
-    note = f"The first {MOST_MOVES} of {len(moves):,}." if len(moves) > MOST_MOVES else ""
+    if len(moves) > MOST_MOVES:
+        note = f"The first {MOST_MOVES} of {len(moves):,}."
+    else:
+        note = ""
     return parts.card("Tasks that move", parts.table(("Task", "Was on", "At", "Now on", "At"), rows, 5), note=note)

@@ -21,7 +21,9 @@ def operators_and_tools(plan: PlanFindings, future: str) -> Node:
 
 
 def plant_charts(plan: PlanFindings, future: str) -> list[Node]:
-    shop, events, tasks = plan.shop, plan.events(future), plan.table("tasks")
+    shop = plan.shop
+    events = plan.events(future)
+    tasks = plan.table("tasks")
     shifts = {(row.calendar, shift_name(row)) for row in plan.scenario.shifts}
     in_shifts = len(shifts) > len({calendar for calendar, _ in shifts})
     small = [

@@ -12,14 +12,20 @@ KPI_COLUMNS = 2
 
 
 def ways_of_working(findings: Findings) -> Node:
-    """Nothing, if all plans are followed in one way."""
+    """A card with the best plan for each way of working, or None if all plans are followed in one way."""
     ways = findings.result["verdict"].get("ways", ())
     if len(ways) < 2:
         return None
-    kpis, rows = words.leading_kpis(findings.scenario, KPI_COLUMNS), []
+    kpis = words.leading_kpis(findings.scenario, KPI_COLUMNS)
+    rows = []
     for way in ways:
         plan = findings.plans[way["best"]]
-        tone = "plain" if not way["clear"] else "good" if way["gain"] > 0 else "bad"
+        if not way["clear"]:
+            tone = "plain"
+        elif way["gain"] > 0:
+            tone = "good"
+        else:
+            tone = "bad"
         worth = parts.badge(way["worth"].capitalize(), tone) if way["against"] else ""
         name = html.Strong(plan.label) if plan is findings.best else plan.label
         texts = (html.Span(text, className="prose") for text in (way["asks"].capitalize(), name))

@@ -28,7 +28,10 @@ def workload_table(scenario: Scenario) -> list[Node]:
 
 
 def one_order(scenario: Scenario) -> list[Node]:
-    """The steps of the first order that has most, each on its first machine."""
+    """What the order with the most steps would take, each step on its first machine.
+
+    It lets a planner check the units.
+    """
     shop = shop_of(scenario)
     steps = max(shop.operations_by_order.values(), key=len, default=None)
     if not steps or (order := steps[0].order) is None:
@@ -39,7 +42,10 @@ def one_order(scenario: Scenario) -> list[Node]:
         (str(step.step), mode.route.machine, *map(words.duration, (mode.time.mean, mode.time_per_unit.mean, length)))
         for step, mode, length in zip(steps, modes, minutes, strict=True)
     ]
-    due = "" if order.due is None else f", and is due {words.moment(scenario.clock, order.due)}"
+    if order.due is None:
+        due = ""
+    else:
+        due = f", and is due {words.moment(scenario.clock, order.due)}"
     what = f"{order.order}, {words.number(order.quantity)} of {order.product},"
     return [
         html.Strong(f"{what} would take {words.duration(sum(minutes))} of work{due}."),

@@ -31,6 +31,8 @@ def floor_of_log(path: Location, scenario: Scenario, now: float | None = None) -
 
 
 class _LoggedFloor:
+    """Converts a log's rows into floor reports for one scenario, and keeps notes on the rows that it cannot use."""
+
     def __init__(self, log: records.Log, scenario: Scenario, now: float | None, path: Path) -> None:
         self._log = log
         self._path = path
@@ -82,7 +84,9 @@ class _LoggedFloor:
         return not reason
 
     def _operation(self, row: records.Report) -> Operation | None:
-        """By its number; a step with a name is the order's first that its machine can do and no other name has."""
+        """The operation that a row is for: by the step's number, or else the order's first that the machine can do and
+        that no other step name has taken.
+        """
         every = self._shop.operations_by_order.get(row.order, [])
         own = [one for one in every if one.product == row.product] or every
         key = (row.order, row.product, row.step)
@@ -103,21 +107,29 @@ class _LoggedFloor:
     def _bookings(
         self, operation: Operation | None, visits: Sequence[Visit], begun: set[Operation | None]
     ) -> list[Report]:
-        """Without an operation, the visits are of a run to stock or of an order that has left the book."""
+        """A report for each visit to one step.
+
+        Without an operation, the visits are of a run to stock or of an order that has left the book.
+        """
         lots = [max(row.quantity or 0.0 for row in visit) for visit in visits]
         in_lots = operation is None or (operation.split and math.fsum(lots) <= operation.quantity + 1e-6)
         counted = any(row.completed is not None for visit in visits for row in visit)
         made = math.fsum(self._pieces(visit) for visit in visits)
         reports = []
         for visit, lot in zip(visits, lots, strict=True):
-            lot = lot if in_lots else 0.0
+            if not in_lots:
+                lot = 0.0
             report = self._report(visit, operation)
             goes_on = visit[-1] is self._latest[visit[-1].machine]
             is_cut = visit[-1].end > self._now + SECOND
             if counted:
                 is_short = operation is not None and made < operation.quantity - 1e-6
                 is_running = is_cut or (goes_on and is_short and self._ran_until_now(visit[-1]))
-                status: Status = "running" if is_running else "paused" if is_short else "done"
+                status: Status = "done"
+                if is_running:
+                    status = "running"
+                elif is_short:
+                    status = "paused"
                 report = replace(report, status=status, quantity_done=self._pieces(visit))
             else:
                 share = self._share(visit, operation, lot)
@@ -125,7 +137,8 @@ class _LoggedFloor:
                 report = replace(report, quantity=lot or None)
                 if is_cut or (goes_on and share < NEARLY_ALL and not has_gone_on):
                     report = replace(report, status="running", share_done=min(share, 0.95))
-                    self._judged += [] if is_cut else [str(operation or report.order)]
+                    if not is_cut:
+                        self._judged.append(str(operation or report.order))
                 elif operation and not lot and visit is not visits[-1]:
                     report = replace(report, status="paused", share_done=min(share, 1 / len(visits)))
             reports.append(replace(report, end=None) if report.status == "running" else report)
@@ -133,7 +146,12 @@ class _LoggedFloor:
 
     def _report(self, visit: Visit, operation: Operation | None) -> Report:
         first = visit[0]
-        product = operation.product if operation else first.product if first.product in self._shop.stocked else None
+        if operation:
+            product = operation.product
+        elif first.product in self._shop.stocked:
+            product = first.product
+        else:
+            product = None
         bulker = next((row.bulker for row in reversed(visit) if row.bulker in self._shop.bulkers), None)
         return Report(
             "done", self._machine(first), first.order, operation.step if operation else None, product,
@@ -142,7 +160,7 @@ class _LoggedFloor:
         )  # fmt: skip
 
     def _ran_until_now(self, row: records.Report) -> bool:
-        """Or until its machine closed, if that has not opened since."""
+        """Whether the row lasted until now, or until its machine closed if that has not opened since."""
         calendar = self._shop.calendars.get(row.machine)
         return (calendar.open_time(row.end, self._now) if calendar else self._now - row.end) < SECOND
 
@@ -153,11 +171,14 @@ class _LoggedFloor:
         return math.fsum((row.completed or 0.0) * self._elapsed(row) for row in visit)
 
     def _elapsed(self, row: records.Report) -> float:
-        return 1.0 if row.end <= self._now + SECOND else (self._now - row.start) / (row.end - row.start)
+        if row.end <= self._now + SECOND:
+            return 1.0
+        return (self._now - row.start) / (row.end - row.start)
 
     def _share(self, visit: Visit, operation: Operation | None, lot: float) -> float:
-        """The open time that the rows took, against the mean time of the lot."""
-        shop, first = self._shop, visit[0]
+        """The share of a lot that is done, as the open time that its rows took over its mean time."""
+        shop = self._shop
+        first = visit[0]
         if operation is None and lot:
             operation = next((one for one in shop.operations if not one.order and one.product == first.product), None)
         if operation is None:
@@ -167,7 +188,7 @@ class _LoggedFloor:
         return minutes / (mode_on(operation, machine).nominal(lot or operation.quantity) or SECOND)
 
     def _minutes(self, row: records.Report, machine: str) -> float:
-        """Work that was booked outside the shifts counts all the same."""
+        """A row's open minutes until now. A row that lies wholly outside the shifts counts in full."""
         end = min(row.end, self._now)
         return self._shop.calendars[machine].open_time(row.start, end) or end - row.start
 

@@ -15,6 +15,7 @@ _MINUTES_AND_SECONDS = re.compile(r"[0-5]\d:[0-5]\d[.,]\d")  # all that the form
 
 
 def refuse_destroyed(sheet: Sheet) -> None:
+    """Raise InputError if a spreadsheet has cut most timestamps down to minutes and seconds."""
     for name in ("start", "end"):
         cells = [(number, row[name]) for number, row in sheet.numbered_rows() if name in row]
         ruined = [(number, cell) for number, cell in cells if _MINUTES_AND_SECONDS.fullmatch(str(cell))]
@@ -28,7 +29,7 @@ def refuse_destroyed(sheet: Sheet) -> None:
 
 
 def span_of(record: ParsedRow) -> tuple[datetime, datetime]:
-    """An end that is a time of day, and earlier than the start, is on the next day."""
+    """A row's start and end. An end that is a time of day, and earlier than the start, is on the next day."""
     start, end, day = (record.values.get(name) for name in ("start", "end", "date"))
     if isinstance(start, timedelta):
         if not isinstance(day, date):
@@ -44,7 +45,9 @@ def span_of(record: ParsedRow) -> tuple[datetime, datetime]:
 
 def deadline_of(record: ParsedRow) -> datetime | None:
     due = record.values.get("due")
-    return due if isinstance(due, datetime) else _moment(due) + DAY if isinstance(due, date) else None
+    if isinstance(due, datetime):
+        return due
+    return _moment(due) + DAY if isinstance(due, date) else None
 
 
 def zone_of(moments: Sequence[datetime], stated: str | None) -> tuple[str, list[str]]:
@@ -56,7 +59,10 @@ def zone_of(moments: Sequence[datetime], stated: str | None) -> tuple[str, list[
             raise InputError(str(error)) from None
     offsets = list(dict.fromkeys(moment.utcoffset() or timedelta() for moment in moments))
     hours = offsets[0] / timedelta(hours=1)
-    zone = f"Etc/GMT{-hours:+.0f}" if hours and hours.is_integer() and -12 <= hours <= 14 else "UTC"
+    if hours and hours.is_integer() and -12 <= hours <= 14:
+        zone = f"Etc/GMT{-hours:+.0f}"
+    else:
+        zone = "UTC"
     note = f"Shifts are on the clock of {zone}, which never changes. Give the plant's own with --timezone."
     return zone, [note] if any(offsets) else []
 
@@ -64,4 +70,6 @@ def zone_of(moments: Sequence[datetime], stated: str | None) -> tuple[str, list[
 def _moment(stamp: object) -> datetime:
     if not isinstance(stamp, date):
         raise ValueError("The start or the end is missing.")
-    return stamp if isinstance(stamp, datetime) else datetime.combine(stamp, time())
+    if isinstance(stamp, datetime):
+        return stamp
+    return datetime.combine(stamp, time())

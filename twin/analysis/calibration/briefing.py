@@ -1,4 +1,7 @@
-"""All that a forecast is told about later work. No time passes through here but the day of an order's release."""
+"""What a back-test's forecast may know about later work.
+
+The only later time that it gets is an order's day of release.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -13,7 +16,9 @@ from twin.analysis.calibration.waits import release_of
 
 @dataclass(frozen=True, slots=True)
 class Outstanding:
-    """An order with work after the cutoff. `past` is what was done before it, if anything."""
+    """An order with work after the cutoff: its remaining `steps`, and in `past` what was done before the cutoff, if
+    anything.
+    """
 
     order: str
     product: str
@@ -26,7 +31,7 @@ class Outstanding:
 
 
 class Habits:
-    """Where in a route each step usually comes, and which step closes an order."""
+    """What earlier orders show about routes: where each step usually comes, and which step closes an order."""
 
     def __init__(self, jobs: Sequence[Job]) -> None:
         places = defaultdict(list)
@@ -57,7 +62,9 @@ class Habits:
         step = self._closing.get(reports[0].product, self._closing[None])
         closing = [report for report in reports if report.step == step]
         counts = [report.completed for report in closing if report.completed is not None]
-        return sum(counts) >= order_quantity(reports) / 2 if counts else bool(closing) or step is None
+        if counts:
+            return sum(counts) >= order_quantity(reports) / 2
+        return bool(closing) or step is None
 
 
 def work_by_job(log: Log) -> dict[tuple[str, str], list[Report]]:
@@ -69,7 +76,10 @@ def work_by_job(log: Log) -> dict[tuple[str, str], list[Report]]:
 
 
 def outstanding(log: Log, cutoff: float, history: Sequence[Job], habits: Habits) -> list[Outstanding]:
-    """Steps are put in their usual order, because the order in which they really ran would give their times away."""
+    """The orders with work after the cutoff.
+
+    Their steps are put in the usual order, since the real one would give their times away.
+    """
     pasts = {(job.order, job.product): job for job in history}
     told = []
     for (order, product), reports in work_by_job(log).items():
@@ -78,7 +88,8 @@ def outstanding(log: Log, cutoff: float, history: Sequence[Job], habits: Habits)
             steps = habits.in_order({report.step for report in later})
             machines = [min(report.machine for report in later if report.step == step) for step in steps]
             release = release_of(min(report.start for report in reports), log.clock)
-            quantity, past = order_quantity(reports), pasts.get((order, product))
+            quantity = order_quantity(reports)
+            past = pasts.get((order, product))
             due = min((report.due for report in reports if report.due is not None), default=None)
             told.append(Outstanding(order, product, quantity, release, tuple(steps), tuple(machines), past, due))
     return told

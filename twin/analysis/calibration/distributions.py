@@ -23,7 +23,11 @@ Sample = NDArray[np.float64]
 
 @dataclass(frozen=True, slots=True)
 class Fit:
-    """`samples` are the subject's own. If they were too few, the shape comes from `pooled` samples of `pool`."""
+    """A fitted distribution, with its sample size and goodness of fit.
+
+    `samples` counts the subject's own observations. If they were too few, the shape comes from the `pooled`
+    observations of `pool`.
+    """
 
     duration: Duration
     samples: int
@@ -37,7 +41,10 @@ class Fit:
 
 
 def fit(values: Sequence[float] | Sample, resolution: float = 2 * SECOND) -> Fit:
-    """Values within `resolution` of each other are one fixed time, read off a clock."""
+    """The best distribution for the values.
+
+    If they all lie within `resolution`, the clock's precision, it is a fixed time.
+    """
     sample = np.sort(np.asarray(values, dtype=float))
     if sample[-1] - sample[0] <= resolution * 1.001:
         return Fit(Duration.fixed(float(sample.mean())), len(sample))
@@ -51,14 +58,14 @@ def fit(values: Sequence[float] | Sample, resolution: float = 2 * SECOND) -> Fit
 
 
 def observed(sample: Sample) -> Duration:
-    """The sample itself, or the means of equal slices of it, which keep its mean."""
+    """An empirical distribution: the sample itself or, if large, the means of equal slices, which keep its mean."""
     if len(sample) > MOST_QUANTILES:
         sample = np.repeat(np.sort(sample), MOST_QUANTILES).reshape(MOST_QUANTILES, -1).mean(axis=1)
     return Duration("empirical", tuple(sample))
 
 
 def rounded(duration: Duration) -> Duration:
-    """To four figures, for people to read."""
+    """The duration with its parameters rounded to four significant figures."""
     return Duration(duration.kind, tuple(float(f"{value:.4g}") for value in duration.parameters))
 
 
@@ -67,7 +74,8 @@ def _bic(duration: Duration, law: Any, sample: Sample) -> float:
 
 
 def _candidates(sample: Sample) -> Iterator[tuple[Duration, Any]]:
-    mean, logs = float(sample.mean()), np.log(sample)
+    mean = float(sample.mean())
+    logs = np.log(sample)
     shape = _gamma_shape(math.log(mean) - float(logs.mean()))
     yield Duration("gamma", (mean, mean / math.sqrt(shape))), stats.gamma(shape, scale=mean / shape)
     # The sample's own mean is kept: a heavy tail would otherwise load the machine with work that it never did.
@@ -79,13 +87,14 @@ def _candidates(sample: Sample) -> Iterator[tuple[Duration, Any]]:
         yield from _weibull(sample)
     if len(sample) >= ENOUGH_FOR_BOUNDS:
         margin = (sample[-1] - sample[0]) / (len(sample) - 1)
-        low, high = max(sample[0] - margin, 0.0), sample[-1] + margin
+        low = max(sample[0] - margin, 0.0)
+        high = sample[-1] + margin
         yield Duration("uniform", (low, high)), stats.uniform(low, high - low)
         yield _triangular(sample)
 
 
 def _gamma_shape(gap: float) -> float:
-    """The usual closed approximation to the likelihood's maximum, good to 1.5%."""
+    """The maximum-likelihood shape of a gamma distribution, by the usual closed approximation, good to 1.5%."""
     gap = max(gap, 1e-12)
     return (3 - gap + math.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
 
@@ -107,7 +116,8 @@ def _triangular(sample: Sample) -> tuple[Duration, Any]:
     spread = sample[-1] - sample[0]
 
     def corners(point: Sample) -> tuple[float, float, float]:
-        low, high = max(sample[0] - spread * point[0], 0.0), sample[-1] + spread * point[1]
+        low = max(sample[0] - spread * point[0], 0.0)
+        high = sample[-1] + spread * point[1]
         return low, low + (high - low) * point[2], high
 
     def misfit(point: Sample) -> float:

@@ -15,12 +15,14 @@ _FACTORS = np.exp(BANDWIDTH * special.ndtri((np.arange(15) + 0.5) / 15))
 
 
 def smoothed(completions: Sample, origin: float) -> Sample:
-    """Ensemble dressing: each completion stands for others near it, since few futures may end within a short log."""
+    """Kernel-smooth the simulated completions (ensemble dressing), since few of them may end within a short log."""
     return (origin + np.outer(completions - origin, _FACTORS)).ravel()
 
 
 def depth(sample: Sample, limit: float, actual: float) -> float:
-    """The share of the outcomes up to `limit` that lie beyond the actual one, on its nearer side."""
+    """Tukey depth of the actual outcome: the share of the outcomes up to `limit` that lie beyond it, on its nearer
+    side.
+    """
     possible = sample[sample <= limit]
     if not len(possible):
         return 0.0

@@ -16,10 +16,15 @@ from twin.model.scenario import Scenario
 
 
 class OrderBook:
-    """Each order has the steps that it has left as its own route, and is named by its position."""
+    """Builds the scenario for a back-test.
+
+    Each outstanding order has its remaining steps as its own route, and is named by its position.
+    """
 
     def __init__(self, builder: Builder, cutoff: float) -> None:
-        self._builder, self._plant, self._cutoff = builder, builder.plant, cutoff
+        self._builder = builder
+        self._plant = builder.plant
+        self._cutoff = cutoff
         self._by_step: dict[str, set[str]] = defaultdict(set)
         for (_, step), machines in builder.eligible.items():
             if not step.isdecimal():
@@ -27,7 +32,8 @@ class OrderBook:
 
     def scenario(self, orders: Sequence[Outstanding]) -> Scenario:
         calibrated = self._builder.scenario()
-        rows, routes = [], []
+        rows = []
+        routes = []
         for index, order in enumerate(orders):
             name = f"{index:09}"
             rows.append(Order(name, order.product, order.quantity, max(order.release, self._cutoff), order.due))
@@ -82,6 +88,6 @@ def with_drawn_waits(scenario: Scenario, random: np.random.Generator) -> Scenari
 
 
 def remaining(sample: Sample, elapsed: float) -> Sample:
-    """What is left of the outcomes that last beyond `elapsed`. If none does, it starts afresh."""
+    """The residual times of the outcomes that last beyond `elapsed`. If none does, the whole sample."""
     left = sample[sample > elapsed] - elapsed
     return left if len(left) else sample

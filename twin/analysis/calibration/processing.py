@@ -1,4 +1,4 @@
-"""Processing times: (time + quantity x time_per_unit) x noise, with thin samples leaning on their neighbours."""
+"""Processing times: (time + quantity x time_per_unit) x noise. Small samples borrow from pools of similar ones."""
 
 import math
 from collections import defaultdict
@@ -20,7 +20,7 @@ FEWEST_REPEATS = 4  # degrees of freedom before a pool can tell noise from diffe
 
 @dataclass(frozen=True, slots=True)
 class Processing:
-    """`noise` has a mean of about 1, and multiplies both parts."""
+    """The fitted time of a step on a machine: minutes `fixed` and `per_unit`, both times a `noise` of mean about 1."""
 
     fixed: float
     per_unit: float
@@ -29,14 +29,20 @@ class Processing:
 
     @property
     def time(self) -> Duration | None:
-        return self.noise.duration.scaled(self.fixed) if self.fixed or not self.per_unit else None
+        if self.fixed or not self.per_unit:
+            return self.noise.duration.scaled(self.fixed)
+        return None
 
     @property
     def time_per_unit(self) -> Duration | None:
-        return self.noise.duration.scaled(self.per_unit) if self.per_unit else None
+        if self.per_unit:
+            return self.noise.duration.scaled(self.per_unit)
+        return None
 
     def shared_like(self, fixed: float, per_unit: float, quantity: float) -> "Processing":
-        """If the log cannot tell the parts apart, they keep these proportions at this quantity."""
+        """Split the time into the given proportions of fixed and per-unit time at this quantity, unless the log could
+        tell the two apart.
+        """
         if self.saw_quantities or not fixed + per_unit:
             return self
         factor = (self.fixed + quantity * self.per_unit) / (fixed + quantity * per_unit)
@@ -47,6 +53,8 @@ class Processing:
 
 
 class ProcessingTimes:
+    """The fitted processing times of a log, by product, step and machine. Each is fitted when it is first asked for."""
+
     def __init__(self, visits: Sequence[Visit]) -> None:
         self._measured: dict[Key, list[Visit]] = defaultdict(list)
         self._stated: dict[str, list[float]] = defaultdict(list)
@@ -57,8 +65,8 @@ class ProcessingTimes:
                 for key in dict.fromkeys([_key(visit), *_wider(*_key(visit))]):
                     self._measured[key].append(visit)
             else:
-                runs = [report.end - report.start for report in visit.reports if report.kind == "run"]
-                self._stated[visit.machine] += [sum(runs)] if runs else []
+                if runs := [report.end - report.start for report in visit.reports if report.kind == "run"]:
+                    self._stated[visit.machine].append(sum(runs))
 
     def get(self, product: str, step: str, machine: str) -> Processing:
         key = (product, step, machine)
@@ -80,7 +88,9 @@ class ProcessingTimes:
         if own:
             return self._pool(key).whole()
         nearest = next((wider for wider in _wider(*key) if wider in self._measured), None)
-        return self._pool(nearest).member(key) if nearest else Processing(0.0, 0.0, Fit(Duration.fixed(1), 0))
+        if nearest:
+            return self._pool(nearest).member(key)
+        return Processing(0.0, 0.0, Fit(Duration.fixed(1), 0))
 
     def _pool(self, key: Key) -> "_Pool":
         if key not in self._pools:
@@ -100,7 +110,8 @@ class _Pool:
         self._fixed, self._per_unit = fit_line(quantities, minutes, list(members.values()))
         self._saw_quantities = bool(np.ptp(quantities) > 0)
         expected = self._fixed + self._per_unit * quantities
-        self._ratios, self._resolution = minutes / expected, 2 * SECOND / float(expected.min())
+        self._ratios = minutes / expected
+        self._resolution = 2 * SECOND / float(expected.min())
         self._members = {member: self._ratios[indices] for member, indices in members.items()}
         self._levels = {member: minutes[own].sum() / expected[own].sum() for member, own in members.items()}
         self.has_repeats = len(visits) - len(members) >= FEWEST_REPEATS
@@ -111,29 +122,37 @@ class _Pool:
 
     def member(self, key: Key) -> Processing:
         own = self._members.get(key)
-        level = 1.0 if own is None else 1 + self._trust(len(own)) * (float(self._levels[key]) - 1)
+        if own is None:
+            level = 1.0
+        else:
+            level = 1 + self._trust(len(own)) * (float(self._levels[key]) - 1)
         noise = self._noise(within=own is not None)
         noise = replace(noise, samples=0 if own is None else len(own), pool=self._name, pooled=len(self._ratios))
         return Processing(self._fixed * level, self._per_unit * level, noise, self._saw_quantities)
 
     @cached_property
     def _residuals(self) -> Sample:
-        """Logarithms about each member's own mean, widened for the degree of freedom that the mean took."""
+        """Log residuals about each member's own mean, corrected for the degree of freedom that the mean took."""
         repeated = [np.log(ratios) for ratios in self._members.values() if len(ratios) > 1]
         return np.concatenate([(logs - logs.mean()) * math.sqrt(len(logs) / (len(logs) - 1)) for logs in repeated])
 
     @cached_property
     def _variances(self) -> tuple[float, float]:
-        """Of logarithms: within members, and between their true means."""
+        """The variance of log times within members, and that between their true means."""
         within = float(np.mean(self._residuals**2))
         means, sizes = np.array([(np.log(ratios).mean(), len(ratios)) for ratios in self._members.values()]).T
-        between = max(float(means.var(ddof=1) - within * np.mean(1 / sizes)), 0.0) if len(means) > 1 else 0.0
+        if len(means) > 1:
+            between = max(float(means.var(ddof=1) - within * np.mean(1 / sizes)), 0.0)
+        else:
+            between = 0.0
         return within, between
 
     def _trust(self, samples: int) -> float:
-        """Empirical Bayes: the weight of a member's own mean, high where members differ more than they scatter."""
+        """The empirical Bayes weight of a member's own mean. It is high where members differ more than they scatter."""
         within, between = self._variances
-        return between / (between + within / samples) if between else 0.0
+        if between:
+            return between / (between + within / samples)
+        return 0.0
 
     def _noise(self, *, within: bool) -> Fit:
         if within not in self._noises:
@@ -178,7 +197,7 @@ def fit_line(quantities: Sample, minutes: Sample, members: Sequence[Sequence[int
 
 
 def _agree(visits: Sequence[Visit]) -> bool:
-    """Several visits that took the same time, or the same time per unit, need no help."""
+    """Whether several visits all took the same time, or the same time per unit, and so need no pool."""
     if len(visits) < 2:
         return False
     minutes, quantities = np.array([(visit.minutes, visit.quantity) for visit in visits], dtype=float).T
@@ -191,6 +210,9 @@ def _key(visit: Visit) -> tuple[str, str, str]:
 
 
 def _wider(product: str, step: str, machine: str) -> list[Key]:
-    """Pools, nearest first. A step's number, unlike its name, means nothing across products."""
+    """The pools that a step on a machine belongs to, nearest first.
+
+    Only named steps are pooled across products and machines.
+    """
     named: list[Key] = [] if step.isdecimal() else [(None, step, None)]
     return [(product, step, None), (None, step, machine), *named, (None, None, machine), (None, None, None)]

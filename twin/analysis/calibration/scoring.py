@@ -16,7 +16,9 @@ FEWEST_ORDERS = 5
 
 
 def naive_forecast(plant: FittedPlant, habits: Habits, orders: Sequence[Outstanding], cutoff: float) -> list[Sample]:
-    """Lead times of finished orders with as many steps as are to go, give or take one, from release or cutoff."""
+    """For each order, a sample of completions: its release or the cutoff, plus the lead times of finished orders with
+    about as many steps.
+    """
     rows = work_by_job(plant.log)
     jobs = [job for job in plant.jobs if habits.is_finished(rows[job.order, job.product])] or plant.jobs
     counts = np.array([len({stage.step for stage in job.stages}) for job in jobs])
@@ -29,9 +31,14 @@ def naive_forecast(plant: FittedPlant, habits: Habits, orders: Sequence[Outstand
 
 
 def quantiles(sample: Sample, limit: float, tail: float = TAIL) -> Sample:
-    """The median of the outcomes up to `limit`, between the quantiles that cut off a `tail`; if none, the limit."""
+    """The lower `tail` quantile, the median and the upper quantile of the outcomes up to `limit`.
+
+    If there are none, the limit.
+    """
     possible = sample[sample <= limit]
-    return np.quantile(possible, (tail, 0.5, 1 - tail), method="weibull") if len(possible) else np.full(3, limit)
+    if len(possible):
+        return np.quantile(possible, (tail, 0.5, 1 - tail), method="weibull")
+    return np.full(3, limit)
 
 
 def scores_of(orders: pd.DataFrame) -> pd.DataFrame:
@@ -53,7 +60,9 @@ def advantage(orders: pd.DataFrame) -> tuple[float, float, float]:
 
 
 def _score(orders: pd.DataFrame, name: str) -> dict[str, float]:
-    actual, low, high = orders["actual"], orders[f"{name}_p10"], orders[f"{name}_p90"]
+    actual = orders["actual"]
+    low = orders[f"{name}_p10"]
+    high = orders[f"{name}_p90"]
     errors = orders[f"{name}_p50"] - actual
     return {
         "orders": len(orders),

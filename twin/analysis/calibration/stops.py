@@ -18,7 +18,7 @@ ENOUGH_FOR_A_PAIR = 5
 
 @dataclass(frozen=True)
 class Setups:
-    """A machine's time before every task, and what it needs on top of that between two families."""
+    """A machine's fitted setup before every task, and its changeovers between families on top of that."""
 
     every_task: Fit | None = None
     changeovers: dict[tuple[str, str], Fit] = field(default_factory=dict)
@@ -26,19 +26,24 @@ class Setups:
 
     def between(self, earlier: str, later: str) -> Fit | None:
         general = self.changeovers.get((IDLE if earlier == IDLE else ANY, ANY))
-        return None if earlier == later else self.changeovers.get((earlier, later), general)
+        if earlier == later:
+            return None
+        return self.changeovers.get((earlier, later), general)
 
 
 @dataclass(frozen=True, slots=True)
 class Stops:
-    """Minutes of processing between stops, and how long each lasts."""
+    """Fitted failures or samples of one machine: the minutes of processing `between` them, and their `length`."""
 
     between: Fit
     length: Fit
 
 
 def fit_setups(visits: Sequence[Visit], families: Mapping[str, str]) -> Setups:
-    """From one machine's visits. A product is its own family unless `families` says otherwise."""
+    """Fit setups and changeovers to one machine's visits.
+
+    A product is its own family unless `families` says otherwise.
+    """
     if not any(visit.setup for visit in visits):
         return Setups()
     pairs = defaultdict(list)
@@ -71,7 +76,10 @@ def fit_setups(visits: Sequence[Visit], families: Mapping[str, str]) -> Setups:
 
 
 def fit_stops(by_machine: Mapping[str, Sequence[Report]], kind: Kind, stopwatch: Stopwatch) -> dict[str, Stops]:
-    """For each machine that had such stops. A few stops give only a rate, and borrow the plant's lengths."""
+    """Fit the stops of one kind for each machine that had any.
+
+    With few stops, only a rate is fitted, and lengths come from the whole plant.
+    """
     histories = {machine: _history(reports, kind, stopwatch) for machine, reports in by_machine.items()}
     every_length = [length for _, lengths in histories.values() for length in lengths]
     fitted = {}
@@ -124,7 +132,7 @@ def _stands_alone(sample: Sequence[float]) -> bool:
 
 
 def _longer(sample: Sequence[float], other: Sequence[float]) -> bool:
-    """By more than two standard errors."""
+    """Whether the sample's mean exceeds the other's by more than two standard errors."""
     if not sample:
         return False
     error = np.sqrt(np.var(sample) / len(sample) + np.var(other) / len(other))

@@ -13,6 +13,8 @@ NEARLY_ALL = 0.9  # of an order's quantity: the rest may have been scrapped
 
 @dataclass(eq=False)
 class Visit:
+    """All that one machine did for one step of one order: its log rows, with their times and quantity."""
+
     order: str
     product: str
     step: str
@@ -25,7 +27,7 @@ class Visit:
 
     @property
     def start(self) -> float:
-        """Of processing: a setup may begin before the material has arrived."""
+        """When processing began. A setup is left out, since it may begin before the material has arrived."""
         return min([report.start for report in self.reports if report.kind == "run"] or [self.reports[0].start])
 
     @property
@@ -51,7 +53,7 @@ class Stage:
 
 @dataclass(eq=False)
 class Job:
-    """An order's way through the shop. Stages are in order of start."""
+    """One order's way through the shop as the log shows it. `stages` are in order of start."""
 
     order: str
     product: str
@@ -69,7 +71,9 @@ class Job:
 
 
 class Stopwatch:
-    """Minutes that rows really took: less nights and weekends that they span, and stops reported within them."""
+    """Measures the minutes that rows really took, without the closed time that they span or the stops reported within
+    them.
+    """
 
     def __init__(self, reports: Iterable[Report], calendars: Mapping[str, Calendar]) -> None:
         self._calendars = calendars
@@ -80,7 +84,7 @@ class Stopwatch:
         self._stops = {machine: merge(spans) for machine, spans in stops.items()}
 
     def minutes(self, reports: Sequence[Report]) -> float:
-        """For rows of one machine and kind. Time that several of them cover counts once."""
+        """The net minutes of rows of one machine and kind. Time that several of them cover counts once."""
         total = 0.0
         for start, end in merge((report.start, report.end) for report in reports if report.measured):
             pauses = self._closed_within(reports[0].machine, start, end)
@@ -117,7 +121,10 @@ def _job(reports: list[Report], stopwatch: Stopwatch) -> Job:
     for visit in (visit for stage in stages for visit in stage.visits):
         runs = [report for report in visit.reports if report.kind == "run"]
         setups = [report for report in visit.reports if report.kind == "setup"]
-        visit.minutes = stopwatch.minutes(runs) if any(report.measured for report in runs) else None
+        if any(report.measured for report in runs):
+            visit.minutes = stopwatch.minutes(runs)
+        else:
+            visit.minutes = None
         visit.setup = stopwatch.minutes(setups)
         visit.stopped = stopwatch.stopped(visit.machine, visit.start, visit.end)
     due = next((report.due for report in reports if report.due is not None), None)
@@ -128,7 +135,10 @@ def _job(reports: list[Report], stopwatch: Stopwatch) -> Job:
 
 
 def order_quantity(reports: Sequence[Report]) -> float:
-    """Rows that all state one quantity state the order's, unless lots of a numbered step ran on several machines."""
+    """An order's quantity.
+
+    If all rows state the same one it is the order's, unless lots of a numbered step ran on several machines.
+    """
     lots: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     stated = {report.quantity for report in reports if report.quantity}
     for report in reports:
@@ -143,7 +153,10 @@ def order_quantity(reports: Sequence[Report]) -> float:
 
 
 def _stages(reports: list[Report]) -> list[Stage]:
-    """A step that the order comes back to is a new stage, unless pieces were left to do or steps are numbered."""
+    """Group an order's rows into stages.
+
+    A return to a step starts a new stage, unless pieces were left to do or steps are numbered.
+    """
     stages: list[Stage] = []
     latest: dict[str, Stage] = {}
     quantity = order_quantity(reports)
@@ -157,14 +170,17 @@ def _stages(reports: list[Report]) -> list[Stage]:
         if visit is None:
             stage.visits.append(visit := Visit(report.order, report.product, report.step, report.machine))
         visit.reports.append(report)
-        last_run = report.step if report.kind == "run" else last_run
+        if report.kind == "run":
+            last_run = report.step
     return sorted(stages, key=lambda stage: (stage.start, int(stage.step) if stage.step.isdecimal() else 0))
 
 
 def _is_done(stage: Stage, quantity: float) -> bool:
     reports = [report for visit in stage.visits for report in visit.reports]
     counts = [report.completed for report in reports if report.completed is not None]
-    return sum(counts) >= NEARLY_ALL * quantity if counts else any(report.kind == "run" for report in reports)
+    if counts:
+        return sum(counts) >= NEARLY_ALL * quantity
+    return any(report.kind == "run" for report in reports)
 
 
 def _share(stage: Stage, quantity: float) -> None:
@@ -172,6 +188,11 @@ def _share(stage: Stage, quantity: float) -> None:
     completed = [sum(report.completed or 0.0 for report in visit.reports) for visit in stage.visits]
     lots = [max(report.quantity or 0.0 for report in visit.reports) for visit in stage.visits]
     minutes = [visit.minutes or 1.0 for visit in stage.visits]
-    weights = completed if all(completed) else lots if all(lots) and sum(lots) <= quantity else minutes
+    if all(completed):
+        weights = completed
+    elif all(lots) and sum(lots) <= quantity:
+        weights = lots
+    else:
+        weights = minutes
     for visit, weight in zip(stage.visits, weights, strict=True):
         visit.quantity = quantity * weight / sum(weights)

@@ -22,9 +22,10 @@ Key = tuple[str | None, str | None, str | None]  # product, earlier step, later 
 
 
 class Waits:
-    """From the end of one step until the next machine was last seen idle before it took the order.
+    """The unexplained waits of a log, pooled by product and pair of steps.
 
-    Whatever follows that instant is queueing or closed time, which the twin works out for itself.
+    A wait runs from the end of one step until the next machine was last seen idle before it took the order. What
+    follows that instant is queueing or closed time, which the twin works out for itself.
     """
 
     def __init__(
@@ -41,14 +42,16 @@ class Waits:
         self._gaps: dict[Key, list[float]] = defaultdict(list)
         by_job = []
         for job in jobs:
-            earlier, ready = RELEASE, release_of(job.start, clock)
+            earlier = RELEASE
+            ready = release_of(job.start, clock)
             waits = []
             for stage in sorted(job.stages, key=lambda stage: stage.end):
                 wait = max(self._arrival(stage) - ready, 0.0)
                 for key in _keys(job.product, earlier, stage.step):
                     self._samples[key].append(wait)
                 waits.append((earlier, stage.step, wait))
-                earlier, ready = stage.step, stage.end
+                earlier = stage.step
+                ready = stage.end
             by_job.append((job.product, waits))
             for first, second in pairwise(job.stages):
                 self._gaps[job.product, first.step, second.step].append(second.start - first.end)
@@ -67,7 +70,9 @@ class Waits:
                     return self._sorted[key][self._sorted[key] > waited] - waited
             return 2 * waited * GRID  # longer than almost any before it: about as long again
         enough = (key for key in keys if len(self._samples[key]) >= ENOUGH)
-        return self._sorted[next(enough, keys[-1])] if keys else np.zeros(1)
+        if keys:
+            return self._sorted[next(enough, keys[-1])]
+        return np.zeros(1)
 
     def usual(self, product: str, earlier: str, later: str) -> float:
         """For `min_wait`: a shortest gap that recurs to the second, or else the median wait, but at most any gap."""
@@ -96,7 +101,10 @@ class Waits:
         return float(special.ndtri((rank + 0.5) / (len(sample) + 1)))
 
     def _arrival(self, stage: Stage) -> float:
-        """Work done in several sittings counts as one sitting that ends with the last."""
+        """When the order reached this step.
+
+        Work done in several sittings counts as one sitting that ends with the last.
+        """
         visit = max(stage.visits, key=lambda visit: visit.end)
         minutes = visit.minutes or visit.reports[-1].end - visit.reports[-1].start
         start = max(_retreat(self._calendars[visit.machine], visit.end, minutes), visit.start)
@@ -105,11 +113,13 @@ class Waits:
     def _last_idle(self, machine: str, start: float) -> float:
         taken = self._taken[machine]
         index = bisect_right(taken, (start, np.inf)) - 1
-        return taken[index][0] if index >= 0 and start <= taken[index][1] else start
+        if index >= 0 and start <= taken[index][1]:
+            return taken[index][0]
+        return start
 
 
 def release_of(start: float, clock: Clock) -> float:
-    """A log has no releases: the midnight before an order's first work stands in."""
+    """An order's assumed release, since a log has none: the midnight before its first work."""
     return clock.at(clock.moment(start).date())
 
 
@@ -120,7 +130,9 @@ def _keys(product: str, earlier: str, later: str) -> list[Key]:
 
 
 def uncensored(waits: Sequence[float] | Sample, span: float) -> Sample:
-    """A wait shows in a log only if both its ends do, so a long one counts for more."""
+    """Resample waits to correct for length bias: a wait shows in a log only if both its ends do, so long ones get more
+    weight.
+    """
     sample = np.sort(waits)
     weights = span / np.maximum(span - sample, span / HEAVIEST)
     shares = (np.arange(4 * len(sample)) + 0.5) / (4 * len(sample))
@@ -150,7 +162,7 @@ def _retreat(calendar: Calendar, end: float, work: float) -> float:
 
 
 def _correlation(scores: Sequence[Sequence[float]]) -> float:
-    """How alike the waits of one order are: a rush order is quick at every step."""
+    """The correlation between the normal scores of one order's waits. A rush order is quick at every step."""
     pairs = [(first, second) for job in scores for index, first in enumerate(job) for second in job[:index]]
     if len(pairs) < ENOUGH or not np.ptp(pairs, axis=0).all():
         return 0.0
