@@ -9,8 +9,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from dashboards import words
+from dashboards.findings.bars import Bar, bars_of
+from twin.model.errors import InputError
+from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
+from twin.simulation.record import RUNNING
 
 FUTURES = {"planned": "As planned", "typical": "Typical future", "bad": "Bad future"}
 LEADERS = 4
@@ -39,6 +43,43 @@ class PlanFindings:
 
     def events(self, future: str) -> pd.DataFrame:
         return self.table(f"events/{future}")
+
+    def completions(self, future: str) -> pd.Series:
+        """By order. Where they were not recorded, an order that is made to order is complete when its work ends."""
+        if future == "planned":
+            return self.orders["planned"]
+        if f"completion/{future}" in self.orders:
+            return self.orders[f"completion/{future}"]
+        events = self.events(future)
+        return events[events["state"] == RUNNING].groupby("order")["end"].max()
+
+    @property
+    def now(self) -> float:
+        """The time of the floor's state that the plan starts from."""
+        return Snapshot.of(self.scenario.floor).now
+
+    @cached_property
+    def bars(self) -> list[Bar]:
+        return bars_of(self.shop, self.table("tasks"))
+
+    def nearest_bar(self, reference: Mapping[str, Any]) -> Bar:
+        """The one that a `Bar.reference` means. After a move to another machine, a run may have another name."""
+        is_run = reference["product"] in self.shop.stocked
+
+        def distance(bar: Bar) -> tuple[bool, bool, float]:
+            is_renamed = all(row.order != reference["order"] for row in bar.rows)
+            return bar.machine != reference["machine"], is_renamed, abs(bar.start - reference["start"])
+
+        alike = [
+            bar
+            for bar in self.bars
+            for row in bar.rows
+            if (row.product, row.step) == (reference["product"], reference["step"])
+            and (is_run or row.order == reference["order"])
+        ]
+        if not alike:
+            raise InputError(f"{reference['order']} step {reference['step']} is not in this plan. Reload the page.")
+        return min(alike, key=distance)
 
     def mean(self, kpi: str) -> float:
         return self.summary["kpis"][kpi]["mean"]

@@ -1,5 +1,6 @@
 """From a comparison to JSON and tables."""
 
+from collections import defaultdict, deque
 from collections.abc import Callable, Collection
 from typing import Any
 
@@ -14,7 +15,7 @@ from twin.model.shop import shop_of
 from twin.studies.comparing import Comparison, Entry
 from twin.studies.questions.explain import bottlenecks
 from twin.studies.questions.next_up import queue_frame
-from twin.studies.simulating import replicator_of
+from twin.studies.simulating import Simulation, replicator_of
 
 MOST_SAMPLES = 5000  # kept for drawing distributions; every figure in words comes from all of them
 BAD_FUTURE = 0.95
@@ -41,6 +42,19 @@ def record(
     return Outcome(result, tables, files)
 
 
+def record_briefly(comparison: Comparison) -> Outcome:
+    """Of one plan, what the board needs: its times and its orders' chances, without other futures or a bottleneck."""
+    [entry] = comparison.entries
+    result = comparison.to_dict()
+    result["brief"] = True
+    [summary] = result["policies"]
+    del summary["orders"]
+    futures: dict[str, int | None] = {"planned": None}
+    summary |= _standing(comparison, entry) | {"futures": futures, "own": False, "broken": entry.planned.notes}
+    tables = {f"0/{name}": frame for name, frame in _tables(entry, futures).items()}
+    return Outcome(result, tables, {"0/plan": encode_plan(entry.planned.plan)})
+
+
 def _futures(samples: pd.DataFrame) -> dict[str, int | None]:
     """The replications to show: the middle one by score, and one that only 1 in 20 is worse than."""
     ranked = np.lexsort((samples["makespan"], samples["tardiness"], samples["objective"]))
@@ -57,10 +71,23 @@ def _standing(comparison: Comparison, entry: Entry) -> dict[str, Any]:
     return {name: float(share) for name, share in shares.items()} | {"convergence": entry.planned.convergence}
 
 
+def _tasks(simulation: Simulation) -> pd.DataFrame:
+    """With each task's pin, and its status if it has begun. Work that has begun leads its machine's rows."""
+    rows = replicator_of(simulation).forecast.tasks
+    statuses: dict[str, deque[str]] = defaultdict(deque)
+    for commitment in simulation.scenario.state.commitments:
+        statuses[commitment.task.machine].append(commitment.status)
+    status = [statuses[row.machine].popleft() if statuses[row.machine] else "" for row in rows]
+    return simulation.tasks.assign(pinned=[row.pinned for row in rows], status=status)
+
+
 def _tables(entry: Entry, futures: dict[str, int | None]) -> dict[str, pd.DataFrame]:
     simulation, shop = entry.simulation, shop_of(entry.simulation.scenario)
-    tables = {"orders": simulation.orders, "samples": simulation.samples.head(MOST_SAMPLES), "tasks": simulation.tasks}
+    orders = simulation.orders.copy()
+    tables = {"orders": orders, "samples": simulation.samples.head(MOST_SAMPLES), "tasks": _tasks(simulation)}
     for future, replication in futures.items():
+        if replication is not None:
+            orders[f"completion/{future}"] = simulation.completions.iloc[replication]
         tables[f"events/{future}"] = simulation.events(replication)
         if shop.has_needs:
             tables[f"holds/{future}"] = simulation.holds(replication)
