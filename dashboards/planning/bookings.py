@@ -100,17 +100,18 @@ def _is_known(shop: Shop, report: Report) -> bool:
 
 
 def _with_outage(reports: list[Report], booking: Booking, clock: Clock) -> list[Report]:
-    """It replaces the machine's outage so far. One that was announced for later stays."""
+    """It ends the outage that the machine is in, or gives that a new end. Past ones stay, as they explain delays."""
     at = clock.minutes(booking.at)
-    begun = [
-        one for one in reports if (one.status, one.machine) == ("down", booking.machine) and (one.start or 0) <= at
-    ]
-    kept = [one for one in reports if one not in begun]
+    own = (one for one in reports if (one.status, one.machine) == ("down", booking.machine))
+    lasting = [one for one in own if (one.start or 0.0) <= at < (one.until or one.end or 0.0)]
     if booking.status == "up":
-        return kept
+        return [replace(one, until=at, end=None) if one in lasting else one for one in reports]
     start = clock.minutes(booking.start or booking.at)
+    if start <= at:
+        start = min([start, *(one.start for one in lasting if one.start is not None)])
+        reports = [one for one in reports if one not in lasting]
     until = None if booking.until is None else clock.minutes(booking.until)
-    return [*(kept if start <= at else reports), Report("down", booking.machine, start=start, until=until)]
+    return [*reports, Report("down", booking.machine, start=start, until=until)]
 
 
 def _with_work(reports: list[Report], booking: Booking, clock: Clock) -> list[Report]:
