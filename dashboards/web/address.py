@@ -14,6 +14,8 @@ class Address:
     answer: str = ""  # a run that answers this page's question
     board: str = ""  # the plan is this plant's published one
     draft: str = ""  # the plan is this draft's
+    machine: str = ""
+    version: str = ""  # the published one that is set against the floor
 
     @classmethod
     def parse(cls, url: str) -> "Address":

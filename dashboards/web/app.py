@@ -11,6 +11,7 @@ from dashboards.access.site import Site
 from dashboards.jobs import JobQueue
 from dashboards.store import Store
 from dashboards.web import shell, wiring
+from dashboards.web.api import add_api
 from dashboards.web.downloads import downloads
 from dashboards.web.services import Services
 
@@ -23,6 +24,7 @@ def create_app(store: Store, queue: JobQueue, site: Site | None = None) -> Flask
     protect(server, store, site or Site())
     server.extensions["plant_twin"] = Services(store, queue)
     server.register_blueprint(downloads)
+    add_api(server)
     look = files("dashboards.views").joinpath("look.css").read_bytes()
     server.add_url_rule("/look.css", "look", lambda: Response(look, mimetype="text/css"))
     own = set(server.view_functions)

@@ -20,7 +20,14 @@ from twin.model.errors import InputError
 
 FIRST_POLL, SLOWEST_POLL = 150, 600  # ms; most answers are quick
 Shown = Callable[[Place, Run], Node]
-_PAGES = {"compare": "compare", "pareto": "compare", "move": "schedule", "explain": "schedule", "calibrate": "plant"}
+_PAGES = {
+    "compare": "compare",
+    "pareto": "compare",
+    "move": "schedule",
+    "explain": "schedule",
+    "calibrate": "plant",
+    "track": "performance",
+}
 _STOPPED = {
     "failed": ("This run failed", "bad"),
     "cancelled": ("This run was cancelled", "plain"),

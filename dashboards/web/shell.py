@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, ctx, dcc, html, no_update, remount
 
-from dashboards.access.roles import Right, current_caller, may, require
+from dashboards.access.roles import Right, current_caller, may
 from dashboards.charts.style import FONT
 from dashboards.views import parts
 from dashboards.views.parts import Node
@@ -58,7 +58,9 @@ def open_page(path: str | None, query: str | None, _: Any, here: str | None) -> 
         home = controls.link_button("Go to the overview", "/", primary=True)
         return parts.empty("There is no such page", "Check the link.", home), url, None
     try:
-        require(page.needs)
+        if not may(page.needs):  # an operator has the machine pages only
+            url = "/machine"
+            page = PAGES["machine"]
         place = Place(url)
         return remount(page.show(place)), place.address.url, None
     except Exception as error:

@@ -22,6 +22,7 @@ KINDS = (
     "promise",
     "draft",
     "forecast",
+    "track",
 )
 
 

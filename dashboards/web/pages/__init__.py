@@ -4,7 +4,9 @@ from dashboards.web.pages import (
     compare,
     history,
     load,
+    machine,
     overview,
+    performance,
     plant,
     promise,
     replan,
@@ -24,6 +26,8 @@ PAGES = {
     "stress": stress.PAGE,
     "replan": replan.PAGE,
     "promise": promise.PAGE,
+    "machine": machine.PAGE,
+    "performance": performance.PAGE,
     "plant": plant.PAGE,
     "history": history.PAGE,
 }

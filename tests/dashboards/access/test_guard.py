@@ -112,7 +112,7 @@ def test_uploads_are_limited(signed_in, monkeypatch):
     claim = {"CONTENT_LENGTH": str(MOST_REQUEST_BYTES + 1)}
     assert planner.post(CALLBACK, json={}, environ_overrides=claim).status_code == 413
     assert planner.post("/sign-in", data={"name": "x" * 100_000}).status_code == 413
-    monkeypatch.setattr(uploads, "MOST_FILE_BYTES", 10)
+    monkeypatch.setattr(uploads, "MAX_FILE_BYTES", 10)
     with pytest.raises(InputError, match="is larger than"):
         uploads.received("orders.csv", "data:text/csv;base64," + base64.b64encode(b"x" * 11).decode())
 

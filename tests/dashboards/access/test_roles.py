@@ -1,8 +1,9 @@
 """These walk every callback, page and route that the app has, so a new one is held to its role without being listed.
 
-Only what an operator may reach is listed, and so is each route that takes anything but a GET.
+Only what an operator may reach is listed.
 """
 
+import json
 import re
 import sqlite3
 
@@ -18,9 +19,15 @@ from tests.support.dashboards import CALLBACK, call, credentials, opening
 
 REFUSALS = {"viewer": "can look but not change", "operator": "for the machine pages only"}
 FRAME = {"open_page", "menu", "dismiss"}
-OPERATORS_CALLBACKS = FRAME
-OPERATORS_PAGES = set()
-OPERATORS_ROUTES = set()
+OPERATORS_CALLBACKS = FRAME | {"follow_floor", "report"}
+OPERATORS_PAGES = {"machine"}
+OPERATORS_ROUTES = {
+    ("GET", "/api/v1/openapi.json"),
+    ("GET", "/api/v1/<path:_>"),  # which says that there is no such route
+    ("GET", "/api/v1/plants"),
+    ("GET", "/api/v1/plants/<plant>/dispatch-list"),
+    ("POST", "/api/v1/plants/<plant>/bookings"),
+}
 OPEN_ROUTES = {"/health", "/look.css", "/sign-in", "/sign-out"}
 
 
@@ -76,7 +83,7 @@ def test_an_operator_opens_the_pages_of_the_floor_only(signed_in, store):
     for page in PAGES.keys() - OPERATORS_PAGES:
         text = client.post(CALLBACK, json=opening(served, f"/{page}?run={store.runs()[1].id}")).text
         assert "My plant" not in text
-        assert REFUSALS["operator"] in text or "/machine" in text
+        assert json.loads(text)["response"]["place"]["data"].startswith("/machine")
 
 
 def test_every_route_is_held_to_its_role(shared, signed_in):

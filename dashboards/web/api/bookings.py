@@ -1,0 +1,38 @@
+"""Routes for the floor's bookings."""
+
+from dataclasses import asdict
+from typing import Any
+
+from dashboards.access.roles import Right, exercising, route_needs
+from dashboards.planning import Booking
+from dashboards.web import floor
+from dashboards.web.api import schemas
+from dashboards.web.api.routing import published_version, routes
+from dashboards.web.services import services
+
+
+@routes.post("/plants/<plant>/bookings")
+@route_needs(Right.REPORT)
+@routes.arguments(schemas.Bookings)
+@routes.response(200, schemas.Receipts)
+def book(body: dict[str, Any], plant: str) -> dict[str, Any]:
+    """Report progress and outages: all of these bookings or none. They are on disk when the reply is sent."""
+    published_version(plant)
+    keyed = [(one.pop("id"), Booking(**one)) for one in body["bookings"]]
+    with exercising(Right.REPORT):
+        receipts = floor.book(plant, keyed)
+    return {"receipts": [{"id": key} | asdict(receipt) for (key, _), receipt in zip(keyed, receipts, strict=True)]}
+
+
+@routes.get("/plants/<plant>/bookings")
+@routes.arguments(schemas.BookingsQuery, location="query", unknown="raise")
+@routes.response(200, schemas.BookingLog)
+def booked(query: dict[str, int], plant: str) -> dict[str, Any]:
+    """The bookings from the API and from the machine pages, oldest first, up to 5,000 at a time."""
+    published_version(plant)
+    boards = services().store.boards
+    rows = []
+    for one in boards.bookings(plant, query["after"])[: schemas.MOST_BOOKINGS]:
+        received = {"id": one.key, "number": one.number, "booked_by": one.who, "received_at": one.created}
+        rows.append(asdict(Booking.from_dict(one.content)) | received)
+    return {"bookings": rows, "last_booking": boards.last_booking(plant)}

@@ -1,0 +1,59 @@
+"""Routes that ask for a delivery date, and accept the order."""
+
+from typing import Any
+
+from flask import abort
+
+from dashboards import words
+from dashboards.store import Request, Run
+from dashboards.web.api import schemas
+from dashboards.web.api.routing import PREFIX, Reply, ended, moment, published_version, routes
+from dashboards.web.services import services
+from twin.model.errors import InputError
+
+
+@routes.post("/plants/<plant>/promises")
+@routes.arguments(schemas.Enquiry)
+@routes.arguments(schemas.Wait, location="query", unknown="raise")
+@routes.response(201, schemas.Promise)
+@routes.alt_response(202, schema=schemas.Promise, description="Not ready within `wait`. Ask again at `Location`.")
+def ask(enquiry: dict[str, Any], query: dict[str, float], plant: str) -> Reply:
+    """The date that holds for a new order, from the published plan and all bookings. It changes nothing."""
+    version = published_version(plant)
+    result = services().store.result(version.run)
+    asked = enquiry | {"confidence": 100 * enquiry["confidence"], "replications": result["replications"]}
+    asked |= {"plan": result["policies"][0]["policy"], "index": 0}
+    title = f"Promise {words.number(enquiry['quantity'])} of {enquiry['product']}"
+    tables = services().planning.with_bookings(version.plant)
+    run = services().queue.submit(Request("promise", title, tables, asked, result["seed"], version.run))
+    body = _described(run, query["wait"])
+    return body, 202 if body["status"] == "working" else 201, {"Location": f"{PREFIX}/plants/{plant}/promises/{run}"}
+
+
+@routes.get("/plants/<plant>/promises/<promise>")
+@routes.arguments(schemas.Wait, location="query", unknown="raise")
+@routes.response(200, schemas.Promise)
+def show_promise(query: dict[str, float], plant: str, promise: str) -> dict[str, Any]:
+    """An earlier answer, or one that was not ready."""
+    return _described(_run(plant, promise).id, query["wait"])
+
+
+def _run(plant: str, promise: str) -> Run:
+    store = services().store
+    try:
+        run = store.run(promise)
+    except InputError:
+        run = None
+    if run is None or run.request.kind != "promise" or store.boards.of_plant(run.request.plant or "") != plant:
+        abort(404, f'The plant "{plant}" has no such promise.')
+    return run
+
+
+def _described(promise: str, seconds: float) -> dict[str, Any]:
+    run = ended(promise, seconds)
+    if run.active:
+        return {"id": run.id, "status": "working"}
+    result = services().store.result(run.id)
+    clock = services().scenario(run.request.plant or "").clock
+    dates = {"date": moment(clock, result["date"]), "due": moment(clock, result["booked"])}
+    return result | dates | {"id": run.id, "status": "done"}
