@@ -60,7 +60,7 @@ def specialist_plan(decoder: SearchDecoder, starts: Sequence[Genome], search: Se
     from policies.local_search import jobshop, sequencing
 
     for specialist in (sequencing, jobshop):
-        if specialist.applies(decoder.shop.scenario):
+        if specialist.applies(decoder.shop.scenario) and not decoder.shop.scenario.state.pins:
             return specialist.search(decoder.shop.scenario, search, list(map(decoder.plan, starts)))
     return None
 
@@ -77,12 +77,12 @@ def _plan_orders(scenario: Scenario, search: Search) -> list[Proposal]:
         return [proposal, Proposal(decoder.plan(starts[0]))]
     finalists = search_nominally(decoder, starts, search)
     plans, history = [found.plan for found in finalists], finalists[0].history
+    rules = starts if len(decoder.operations) <= MOST_COMPARED else starts[:1]
     if decoder.shop.has_changeover_crews or decoder.shop.has_needs:
         unheld = decoder.plan(finalists[0].genome)  # without `not_before`, so it is preferred at equal cost
-        rules = starts if len(decoder.operations) <= MOST_COMPARED else starts[:1]
         return [best_with_crews(scenario, [unheld, *plans, *map(decoder.plan, rules)], history)]
-    if decoder.shop.keeps_waits:  # the search does not price the holds that keep them
-        plans += map(decoder.plan, starts)
+    if incremental.has_holds(decoder):  # so the rule's plan that the search began from may not have been the best
+        plans += map(decoder.plan, rules)
     elif not incremental.is_exact(decoder):
         plans.append(decoder.plan(starts[0]))
     return [Proposal(plan, convergence=history) for plan in plans]

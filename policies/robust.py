@@ -5,11 +5,11 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from policies.drivers.finishing import finish
-from policies.drivers.picking import best_with_crews
-from policies.ga import ga, specialist_plan, starting_plans
+from policies.drivers.picking import CREWS_NOTE, best_of
+from policies.ga import MOST_COMPARED, ga, specialist_plan, starting_plans
 from policies.shared.padding import padded
 from policies.shared.supported import GENERAL
 from policies.shared.time_budget import stage
@@ -24,6 +24,7 @@ from twin.model.shop import shop_of
 
 if TYPE_CHECKING:
     from policies.genetic import Milestone
+    from policies.local_search.incremental import Found
     from policies.local_search.search_decoder import SearchDecoder
     from twin.engine.build.builder_arrays import Genome
 
@@ -34,6 +35,12 @@ FEW_TASKS = 150  # a plant of twice as many gives half its time to padded times
 STRICT_TRIAL, STRICT_SHARE, FLEXIBLE_LAST_LOOK = 0.12, 0.7, 0.08
 HELD_OUT, FINAL, WITH_CREWS = 512, 2048, 64  # futures, for a plan of up to FULL_SIZE operations
 FULL_SIZE = 500
+
+
+class _Finalists(NamedTuple):
+    genomes: list[Genome]  # the last population, best first
+    padded_plans: list[Plan]  # the head starts, with the loads and holds that a genome cannot express
+    history: tuple[Milestone, ...]
 
 
 @supports(GENERAL, remedy="")
@@ -73,35 +80,37 @@ def _plan_flexibly(scenario: Scenario, search: Search) -> Proposal:
     starts, spent = starting_plans(decoder, search)
     plans = FlexibleEncoding(decoder, starts, search)
     share = STRICT_TRIAL
-    if plans.add(_strict_finalists(decoder, starts, stage(search, 0.0, share))[0][:2]) and search.seconds:
+    if plans.add(_strict_finalists(decoder, starts, stage(search, 0.0, share)).genomes[:2]) and search.seconds:
         share = STRICT_SHARE
-        plans.add(_strict_finalists(decoder, starts, stage(search, STRICT_TRIAL, share))[0][:3])
+        plans.add(_strict_finalists(decoder, starts, stage(search, STRICT_TRIAL, share)).genomes[:3])
     return plans.propose(stage(search, share, 1 - FLEXIBLE_LAST_LOOK, min(spent, (search.seconds or 0.0) / 4)))
 
 
-def _strict_finalists(
-    decoder: SearchDecoder, starts: list[Genome], search: Search, spent: float = 0.0
-) -> tuple[list[Genome], tuple[Milestone, ...]]:
-    """The last population, best first, and the search's history."""
+def _strict_finalists(decoder: SearchDecoder, starts: list[Genome], search: Search, spent: float = 0.0) -> _Finalists:
     from policies.local_search.genome_encoding import Robust
 
     head_starts, share = _head_starts(decoder, starts, search)
     held_out = replication_seeds(search.seed, SEARCH_FUTURES, _affordable(HELD_OUT, decoder))
-    robust = Robust(decoder, head_starts + starts, search.seed, search.risk, held_out)
+    robust = Robust(decoder, [found.genome for found in head_starts] + starts, search.seed, search.risk, held_out)
     evolution = robust.evolve(stage(search, share, 1 - LAST_LOOK, spent), may_explore=not head_starts)
-    return [one.genome.genome for one in evolution.population], evolution.history
+    genomes = [one.genome.genome for one in evolution.population]
+    return _Finalists(genomes, [found.plan for found in head_starts], evolution.history)
 
 
 def _plan_orders(scenario: Scenario, search: Search) -> Proposal:
+    from policies.drivers.nominal import survives_as_genome
     from policies.local_search.search_decoder import SearchDecoder
 
     decoder = SearchDecoder(scenario)
     starts, spent = starting_plans(decoder, search)
-    finalists, history = _strict_finalists(decoder, starts, search, spent)
-    if decoder.shop.has_crews:
+    finalists, padded_plans, history = _strict_finalists(decoder, starts, search, spent)
+    if decoder.shop.has_crews or (padded_plans and not survives_as_genome(decoder)):
         count = max(_affordable(WITH_CREWS, decoder) * 100 // max(len(decoder.operations), 100), 4)
-        plans = map(decoder.plan, finalists + starts)
-        return best_with_crews(scenario, plans, history, partial(_sampled_risk, search, count))
+        is_small = len(decoder.operations) <= MOST_COMPARED
+        genomes = finalists + starts if is_small else finalists[:1] + starts[:1]
+        notes = (CREWS_NOTE,) if decoder.shop.has_crews else ()
+        proposals = [Proposal(plan, notes, history) for plan in (*map(decoder.plan, genomes), *padded_plans)]
+        return best_of(scenario, proposals, partial(_sampled_risk, search, count))
     judge = decoder.judge(
         replication_seeds(search.seed, SEARCH_FUTURES + HELD_OUT, _affordable(FINAL, decoder)), search.risk
     )
@@ -109,12 +118,13 @@ def _plan_orders(scenario: Scenario, search: Search) -> Proposal:
     return Proposal(decoder.plan(best), convergence=history)
 
 
-def _head_starts(decoder: SearchDecoder, starts: list[Genome], search: Search) -> tuple[list[Genome], float]:
+def _head_starts(decoder: SearchDecoder, starts: list[Genome], search: Search) -> tuple[list[Found], float]:
     """Plans from `ga`'s search on padded times, whose moves are far cheaper, and the share of the time that it took.
 
     The larger the plant, the fewer moves can be judged over sampled futures, and so the larger that share.
     """
     from policies.drivers.nominal import anneals_well, search_nominally
+    from policies.local_search.incremental import Found
     from policies.local_search.search_decoder import SearchDecoder
 
     if not anneals_well(decoder):
@@ -127,8 +137,8 @@ def _head_starts(decoder: SearchDecoder, starts: list[Genome], search: Search) -
     cautious = SearchDecoder(padded(scenario))
     search = stage(search, 0.0, share, time.perf_counter() - began)
     if proposal := specialist_plan(cautious, starts, search):
-        return [decoder.genome_of(proposal.plan)], share
-    return [found.genome for found in search_nominally(cautious, sorted(starts, key=cautious.cost), search)], share
+        return [Found(proposal.plan, decoder.genome_of(proposal.plan))], share
+    return search_nominally(cautious, sorted(starts, key=cautious.cost), search), share
 
 
 def _affordable(count: int, decoder: SearchDecoder) -> int:

@@ -4,7 +4,6 @@ Annealing serves every plant, but leaves a few features out, and two specialists
 feature binds is not known beforehand. So where there is a rival, both get a short trial and the better gets the rest.
 """
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -34,22 +33,21 @@ TOLERANCE = 0.01
 @full_speed()
 def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> list[Found]:
     """The plans among which the best is, likeliest first. `starts` are in order of cost."""
-    if _needs_the_builder(decoder):
-        return [_breed(decoder, starts, search)]
     stages = Stages(search)
     specialist = _specialist(decoder, starts)
     rival = specialist or (None if incremental.is_exact(decoder) else partial(_breed, decoder))
     if rival is None:
         return [_anneal(decoder, starts, stages.take(1.0))]
     annealed = incremental.search(decoder, starts[0], _trial(stages))
-    if specialist is None and _is_as_foreseen(decoder, annealed):
+    with stages.charging():
+        rank = _rank(decoder, annealed)
+    if specialist is None and _is_as_foreseen(decoder, annealed, rank):
         return [_anneal(decoder, [annealed.genome, *starts], stages.take(1.0)), annealed]
     other = rival(starts, _trial(stages))
     if search.cancel.is_set():
         return [annealed, other]
-    began = time.perf_counter()
-    annealing_leads = _rank(decoder, annealed) < _rank(decoder, other)
-    stages.charge(time.perf_counter() - began)
+    with stages.charging():
+        annealing_leads = rank < _rank(decoder, other)
     if annealing_leads:
         return [_anneal(decoder, [annealed.genome, *starts], stages.take(1.0)), annealed]
     if specialist is None:
@@ -59,15 +57,15 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
 
 
 def anneals_well(decoder: SearchDecoder) -> bool:
-    """Whether an annealed plan is likely to be good, and to survive as a genome."""
-    return not (
-        _needs_the_builder(decoder) or decoder.shop.bulkers or has_lots(decoder.shop) or _splitting_share(decoder)
-    )
+    """Whether an annealed plan is likely to be good."""
+    return not (decoder.shop.bulkers or has_lots(decoder.shop) or _splitting_share(decoder))
 
 
-def _needs_the_builder(decoder: SearchDecoder) -> bool:
-    """It alone forms loads, and keeps the steps around a `max_wait` together."""
-    return decoder.shop.has_loads or decoder.shop.keeps_waits
+def survives_as_genome(decoder: SearchDecoder) -> bool:
+    """Whether the builder makes an annealed plan again from its genome, and prices it as the twin does."""
+    shop = decoder.shop
+    is_split = any(operation.split for operation in decoder.operations)
+    return not (shop.bulkers or shop.has_loads or is_split or incremental.has_holds(decoder))
 
 
 def _trial(stages: Stages) -> Search:
@@ -102,7 +100,7 @@ def _specialist(decoder: SearchDecoder, starts: Sequence[Genome]) -> Method | No
     scenario = decoder.shop.scenario
     whole = np.ones(len(decoder.operations), np.int32)
     fitting = [one for one in (sequencing, jobshop) if one.nearly_applies(scenario)]
-    if not fitting or decoder.count_tasks(starts[0]._replace(lots=whole)) != whole.size:
+    if not fitting or scenario.state.pins or decoder.count_tasks(starts[0]._replace(lots=whole)) != whole.size:
         return None
 
     def method(starts: Sequence[Genome], search: Search) -> Found:
@@ -114,16 +112,16 @@ def _specialist(decoder: SearchDecoder, starts: Sequence[Genome]) -> Method | No
     return method
 
 
-def _is_as_foreseen(decoder: SearchDecoder, annealed: Found) -> bool:
-    """Whether the builder confirms the cost that the annealing saw, so that what it left out does not bind."""
+def _is_as_foreseen(decoder: SearchDecoder, annealed: Found, rank: tuple[float, float]) -> bool:
+    """Whether the plan costs what the annealing saw, so that what it left out does not bind."""
     if not (annealed.history and anneals_well(decoder) and incremental.prices_objective(decoder)):
         return False
     foreseen = annealed.history[-1].cost
-    return decoder.cost(annealed.genome) <= foreseen + TOLERANCE * abs(foreseen)
+    return rank <= (0.0, foreseen + TOLERANCE * abs(foreseen))
 
 
 def _rank(decoder: SearchDecoder, found: Found) -> tuple[float, float]:
     """By the builder, which is quick, unless the plan's genome says too little about it."""
-    if decoder.shop.bulkers or any(operation.split for operation in decoder.operations):
+    if not survives_as_genome(decoder):
         return ranking(decoder.shop.scenario, found.plan)
     return 0.0, round(decoder.cost(found.genome), 4)

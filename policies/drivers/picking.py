@@ -9,6 +9,7 @@ from twin.model.errors import InputError
 from twin.model.plan import Plan
 from twin.model.policy import Proposal
 from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
 
 CREWS_NOTE = "The search estimates the waits for crews. Its best plans and the rules' were compared in the twin."
 
@@ -22,15 +23,21 @@ def nominal_cost(scenario: Scenario, plan: Plan) -> float:
 def ranking(
     scenario: Scenario, plan: Plan, cost: Callable[[Scenario, Plan], float] = nominal_cost
 ) -> tuple[float, float]:
-    """How many limits the plan breaks, and its cost; both infinite if it cannot run."""
+    """How many limits, pins and waits the mended plan breaks, and its cost; both infinite if it cannot run."""
     from twin.studies.checking import forecast
     from twin.studies.max_waits import with_waits_kept
+    from twin.studies.pinning import with_pins
+    from twin.studies.replicating import Replicator
 
     try:
         timed, broken = forecast(scenario, plan)
+        timed = with_waits_kept(scenario, timed)
+        if scenario.state.pins:
+            timed, broken = forecast(scenario, with_pins(scenario, timed))
     except InputError:
         return math.inf, math.inf
-    return len(broken), cost(scenario, with_waits_kept(scenario, timed))
+    overstays = Replicator(scenario, timed).nominal_kpis["overstays"] if shop_of(scenario).keeps_waits else 0.0
+    return len(broken) + overstays, cost(scenario, timed)
 
 
 def best_of(

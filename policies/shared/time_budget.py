@@ -2,6 +2,7 @@
 
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -33,10 +34,13 @@ class Stages:
         self._used += share * (1 - start)
         return stage(self._search, start, self._used)
 
-    def charge(self, seconds: float) -> None:
-        """For work between two stages."""
+    @contextmanager
+    def charging(self) -> Iterator[None]:
+        """Counts the time of work between two stages."""
+        began = time.perf_counter()
+        yield
         if self._search.seconds:
-            self._used = min(self._used + seconds / self._search.seconds, 1.0)
+            self._used = min(self._used + (time.perf_counter() - began) / self._search.seconds, 1.0)
 
 
 @contextmanager

@@ -99,7 +99,7 @@ def _replacing(shop: Shop, rows: Sequence[Task], tasks: Sequence[Task]) -> tuple
         if operation is None or operation.order is None:
             if (task.machine, task.order) not in displaced:
                 rest.append(task)
-        elif left[operation] > 1e-9:
+        elif left[operation] > 1e-9 and not task.pinned:
             rest.append(replace(task, quantity=min(task.quantity or 0.0, left[operation])))
             left[operation] -= task.quantity or 0.0
     return taken, rest

@@ -35,14 +35,14 @@ class Candidate:
 
 
 class Annealing(Encoding[Candidate]):
-    """`cost` is that of the layout's built schedule: all costs are given on its scale. `heat` is the founders'."""
+    """`offset` is the part of the objective that no move changes. `heat` is the founders'."""
 
-    def __init__(self, layout: Layout, cost: float, heat: float = 1.0) -> None:
+    def __init__(self, layout: Layout, offset: float, heat: float = 1.0) -> None:
         self._layout = layout
         timetable = layout.timetable(layout.built)
-        self._offset = cost - cost_of(timetable)
+        self._offset = offset
         self._first_guide = timetable.totals[0]["guide"]
-        self._start = Candidate(solution_of(timetable), cost, heat)
+        self._start = Candidate(solution_of(timetable), offset + cost_of(timetable), heat)
         self._temperatures = temperatures(layout, timetable)
         self._work = 5_000 + 150 * layout.size**2  # beyond which a fresh start does more good
         self._seconds: float | None = None
@@ -77,7 +77,9 @@ class Annealing(Encoding[Candidate]):
         is_later = one.rank >= rng.choice(one.rank)
         mode = np.where(is_later & (one.quantity == two.quantity), two.mode, one.mode)
         rank = np.where(is_later, one.rank.max() + 1 + two.rank, one.rank)
-        return Candidate(Solution(mode, one.quantity, rank), math.inf, heat)
+        return Candidate(
+            Solution(mode, one.quantity, rank, np.where(is_later, two.follows, one.follows)), math.inf, heat
+        )
 
     def improve(self, candidate: Candidate, rng: np.random.Generator, halt: Halt) -> Candidate:
         timetable = self._layout.timetable(candidate.solution)

@@ -1,21 +1,22 @@
 """From a genome to the annealing search, and back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from policies.genetic import Milestone
 from policies.local_search.incremental.annealing_encoding import Annealing
 from policies.local_search.search_decoder import SearchDecoder
-from twin.engine.arrays import NONE, TASK
-from twin.engine.build.builder_arrays import Genome
+from twin.engine.arrays import NONE, TASK, Array
+from twin.engine.build.builder_arrays import BREACH, Genome
 from twin.engine.build.lots import has_lots
 from twin.engine.build.placing import build
 from twin.engine.compilation import full_speed
 from twin.engine.incremental.demands import pools_of
-from twin.engine.incremental.timetable import Solution
-from twin.engine.incremental.timetable_packing import PRICED, Layout
-from twin.engine.packing.numbering import columns
+from twin.engine.incremental.pinned_lots import PIN
+from twin.engine.incremental.timetable import MISS, Solution
+from twin.engine.incremental.timetable_packing import PRICED, Layout, cost_of
+from twin.engine.packing.numbering import columns, records
 from twin.model.features import Feature, uses_only
 from twin.model.plan import Plan
 from twin.model.policy import Search
@@ -36,6 +37,8 @@ EXACT = {
     Feature.FINISH,
     Feature.OPERATORS,
     Feature.TOOLS,
+    Feature.LOADS,
+    Feature.MAX_WAIT,
     Feature.SPLITS,
     Feature.OVERLAP,
     Feature.MIN_PRODUCTS,
@@ -49,7 +52,7 @@ STAND_INS = {"satisfaction": "tardiness", "utilisation": "makespan"}
 
 @dataclass(frozen=True)
 class Found:
-    """A search's result. Its genome decodes to the same plan, unless that has split steps, bulkers or operators."""
+    """A search's result. Its genome decodes to the same plan, unless that has split steps, bulkers, loads or holds."""
 
     plan: Plan
     genome: Genome
@@ -67,14 +70,35 @@ def prices_objective(decoder: SearchDecoder) -> bool:
     return set(decoder.shop.objective.signed) <= PRICED | OF_STOCK
 
 
-def layout_of(decoder: SearchDecoder, genome: Genome) -> Layout:
+def has_holds(decoder: SearchDecoder) -> bool:
+    """Whether there are pins or a `max_wait`. The builder sees neither, so its cost of a genome is too low."""
+    return bool(decoder.shop.scenario.state.pins) or decoder.shop.keeps_waits
+
+
+def layout_of(decoder: SearchDecoder, genome: Genome, relaxed: bool = False) -> Layout:
+    """If `relaxed`, without pins and `max_wait`, as the builder has it."""
     builder = decoder.new_builder()
     build(builder, Genome(*(np.ascontiguousarray(genes, np.int32) for genes in genome)))
     weights = decoder.shop.objective.signed
     for name, stand_in in STAND_INS.items():
         if name in weights and stand_in not in weights:
             weights[stand_in] = abs(weights[name]) / max(float(builder.free.max()), 1.0)
-    return Layout(builder, weights)
+    if relaxed:
+        return Layout(builder, weights, np.zeros(0, PIN), keeps_waits=False)
+    return Layout(builder, weights, _pins(decoder), decoder.shop.keeps_waits)
+
+
+def _pins(decoder: SearchDecoder) -> Array:
+    """Those on work for orders. Runs to stock are added after the search."""
+    pins = []
+    for task in decoder.shop.scenario.state.pins:
+        operation = decoder.shop.operation_of(task)
+        if operation and operation.order and task.machine in operation.modes and task.not_before is not None:
+            first_mode = decoder.plant.operations["first_mode"][operation.index]
+            mode = first_mode + list(operation.modes).index(task.machine)
+            quantity = task.quantity if operation.split and task.quantity else np.inf
+            pins.append({"operation": operation.index, "mode": mode, "quantity": quantity, "time": task.not_before})
+    return records(PIN, pins)
 
 
 @full_speed()
@@ -83,25 +107,39 @@ def search(decoder: SearchDecoder, start: Genome, search: Search, heat: float = 
     layout = layout_of(decoder, start)
     if not layout.size:
         return Found(decoder.plan(start), start)
-    evolution = Annealing(layout, decoder.cost(start), heat).evolve(search)
+    relaxed = layout_of(decoder, start, relaxed=True) if has_holds(decoder) else layout
+    offset = decoder.cost(start) - cost_of(relaxed.timetable(relaxed.built))
+    evolution = Annealing(layout, offset, heat).evolve(search)
+    history = tuple(milestone for milestone in evolution.history if milestone.cost < MISS * BREACH / 2)
     genome = genome_of(decoder, layout, evolution.best.solution)
     if has_lots(decoder.shop):  # only the builder keeps lots together
-        return Found(decoder.plan(genome), genome, evolution.history)
-    return Found(plan_of(decoder, layout, evolution.best.solution), genome, evolution.history)
+        return Found(decoder.plan(genome), genome, history)
+    return Found(plan_of(decoder, layout, evolution.best.solution), genome, history)
 
 
 def plan_of(decoder: SearchDecoder, layout: Layout, solution: Solution) -> Plan:
-    """Bulkers are left to the forecast. A task that waits for operators or tools is held back until it has them."""
-    nodes = layout.timetable(solution).nodes[: layout.size]
+    """Bulkers are left to the forecast. Tasks are held back for operators, tools, a `max_wait` and their pins."""
+    with_heads = layout.timetable(solution).nodes
+    nodes, lots = with_heads[: layout.size], layout.lots[: layout.size]
+    followed = with_heads["follows"][nodes["next"]]
     fields = {
         "operation": layout.operation,
         "machine": nodes["machine"],
         "quantity": nodes["quantity"],
         "bulker": np.full(layout.size, NONE),
+        "follows": nodes["follows"],
+        "next_in_load": np.where(followed, nodes["next"], NONE),
     }
     sequence = np.argsort(nodes["rank"])
-    not_before = np.where(nodes["holder"] == NONE, None, nodes["start"])  # type: ignore[call-overload]
-    return decoder.plan_of(columns(TASK, layout.size, fields)[sequence], not_before[sequence].tolist())
+    is_pinned = lots["pinned_mode"] != NONE
+    is_held = is_pinned | nodes["is_held"] | (nodes["holder"] != NONE)
+    not_before = np.where(is_pinned, lots["pinned_at"], nodes["start"]).astype(object)
+    not_before[~is_held] = None
+    plan = decoder.plan_of(columns(TASK, layout.size, fields)[sequence], not_before[sequence].tolist())
+    tasks = list(plan.tasks)
+    for place in len(tasks) - layout.size + np.flatnonzero(is_pinned[sequence]):
+        tasks[place] = replace(tasks[place], pinned=True)
+    return Plan(tuple(tasks))
 
 
 def genome_of(decoder: SearchDecoder, layout: Layout, solution: Solution) -> Genome:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.local_search.genome_moves import chance
-from policies.local_search.incremental.timetable_moves import MOVES, REBALANCE, below, make_move
+from policies.local_search.incremental.timetable_moves import MOVES, REBALANCE, REGROUP, below, make_move
 from twin.engine.arrays import Array, record
 from twin.engine.compiler import inlined, jitted, outlined
 from twin.engine.incremental.editing import commit
@@ -22,8 +22,8 @@ MOVE_WORK = 4  # what making a move takes, counted in nodes retimed
 # How much of a move's work counts towards the next survey, which is due when that adds up to all nodes.
 STALE_IF_REJECTED, STALE_IF_ACCEPTED = 0.06, 0.4
 # The moves' weights, in the order of their numbers.
-WITH_CHANGEOVERS = (1.5, 4.0, 0.4, 1.2, 0.6, 1.0, 0.0)
-WITHOUT_CHANGEOVERS = (3.0, 0.2, 2.0, 1.5, 0.3, 0.6, 0.0)
+WITH_CHANGEOVERS = (1.5, 4.0, 0.4, 1.2, 0.6, 1.0, 0.0, 0.0)
+WITHOUT_CHANGEOVERS = (3.0, 0.2, 2.0, 1.5, 0.3, 0.6, 0.0, 0.0)
 FOCUS, FOCUS_FOR_MAKESPAN = 0.3, 0.85
 MOST_FOCUS = 10.0  # a critical node is drawn at most this many times as often as another
 TIE = 1e-9  # of a cost
@@ -49,6 +49,7 @@ def new_chain(timetable: Timetable, seed: int) -> Chain:
     has_changeovers = bool(nodes["changeover"].any() or nodes["price"].any() or nodes["breaches"].any())
     shares = np.array(WITH_CHANGEOVERS if has_changeovers else WITHOUT_CHANGEOVERS)
     shares[REBALANCE] = 4 * np.mean(np.diff(timetable.first_lot) > 1)
+    shares[REGROUP] = 4 * np.mean(timetable.plant.machines["load_size"][nodes["machine"]] > 0)
     progress = np.zeros(1, PROGRESS)
     progress["best"] = np.inf
     focus = FOCUS_FOR_MAKESPAN if prices["makespan"] > prices["tardiness"] else FOCUS
@@ -123,3 +124,4 @@ def _keep_if_best(timetable: Timetable, chain: Chain) -> None:
             chain.best.mode[index] = node.mode
             chain.best.quantity[index] = node.quantity
             chain.best.rank[index] = node.rank
+            chain.best.follows[index] = node.follows

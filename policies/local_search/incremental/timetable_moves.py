@@ -7,19 +7,40 @@ import numpy as np
 from policies.local_search.genome_moves import chance
 from twin.engine.arrays import NONE, Array
 from twin.engine.compiler import inlined, outlined
-from twin.engine.incremental.editing import node_before, rank_after_needs, rank_before_feeds, relocate, resize
+from twin.engine.incremental.editing import (
+    can_merge,
+    node_before,
+    rank_after_needs,
+    rank_before_feeds,
+    relocate,
+    resize,
+    set_follows,
+)
+from twin.engine.incremental.log import has_moved
 from twin.engine.incremental.timetable import RANK_GAP, Timetable
 
-INSERT, JOIN, OVERTAKE, EXCHANGE, MOVE_RUN, SHIFT_STEPS, REBALANCE = range(7)
-MOVES = 7
+INSERT, JOIN, OVERTAKE, EXCHANGE, MOVE_RUN, SHIFT_STEPS, REBALANCE, REGROUP = range(8)
+MOVES = 8
 LONGEST_RUN = 24  # nodes that move together
 GIVES_WAY = 0.25  # the share of other changes of place in a pool that are tried: most of them change nothing
+MERGES, DRAGS = 0.8, 0.7  # how often a moved node joins a load beside it, and takes along a step within its max_wait
 SEARCHED = 12  # nodes looked through for one of the same family
 
 
 @inlined
 def make_move(timetable: Timetable, random: Array, move: int, index: int) -> bool:
     """Edit the timetable around this node. False if the move does not apply."""
+    if move == REGROUP:
+        return _regroup(timetable, index)
+    if not _relocate_some(timetable, random, move, index):
+        return False
+    if timetable.is_coupled:
+        _couple(timetable, random)
+    return True
+
+
+@inlined
+def _relocate_some(timetable: Timetable, random: Array, move: int, index: int) -> bool:
     if move == INSERT:
         return _insert(timetable, random, index)
     if move == JOIN:
@@ -169,7 +190,7 @@ def _rebalance(timetable: Timetable, random: Array, index: int) -> bool:
     operation, node = timetable.lots[index].operation, timetable.nodes[index]
     first = timetable.first_lot[operation]
     other = first + below(random, timetable.first_lot[operation + 1] - first)
-    if other == index or node.quantity < 2:
+    if other == index or node.quantity < 2 or _is_pinned(timetable, index) or _is_pinned(timetable, other):
         return False
     pieces = math.floor(math.exp(chance(random) * math.log(node.quantity - 1)))
     if timetable.nodes[other].quantity + pieces > timetable.problem.most[timetable.nodes[other].mode]:
@@ -177,6 +198,53 @@ def _rebalance(timetable: Timetable, random: Array, index: int) -> bool:
     resize(timetable, index, node.quantity - pieces)
     resize(timetable, other, timetable.nodes[other].quantity + pieces)
     return True
+
+
+@inlined
+def _regroup(timetable: Timetable, index: int) -> bool:
+    """Split a load in two, or merge two."""
+    follows = timetable.nodes[index].follows
+    if not follows and not can_merge(timetable, index):
+        return False
+    set_follows(timetable, index, not follows)
+    return True
+
+
+@outlined
+def _couple(timetable: Timetable, random: Array) -> None:
+    """After a move: steps within a max_wait of the moved nodes come along, and then all join loads beside them."""
+    edit, nodes = timetable.edit[0], timetable.nodes
+    entry = 0
+    drags = timetable.keeps_waits and chance(random) < DRAGS
+    while drags and entry < edit.nodes:
+        index = timetable.saved_indices[entry]
+        if index < timetable.size and timetable.lots[index].coupled and has_moved(timetable, index):
+            _drag_neighbouring_steps(timetable, random, index)
+        entry += 1
+    for entry in range(edit.nodes if timetable.problem.forms_loads else 0):
+        index = timetable.saved_indices[entry]
+        if index < timetable.size and (has_moved(timetable, index) or has_moved(timetable, nodes[index].previous)):
+            is_near = nodes[index].rank - nodes[nodes[index].previous].rank < 2 * nodes[index].takes
+            if is_near and can_merge(timetable, index) and chance(random) < MERGES:
+                set_follows(timetable, index, True)
+
+
+@inlined
+def _drag_neighbouring_steps(timetable: Timetable, random: Array, index: int) -> None:
+    lot, nodes = timetable.lots[index], timetable.nodes
+    for arc in range(lot.first_before, lot.last_after):
+        other = timetable.arcs[arc]
+        first = nodes[other if arc < lot.last_before else index]
+        limit = timetable.plant.modes[first.mode].max_wait
+        if abs(nodes[other].rank - nodes[index].rank) > first.takes + limit and not has_moved(timetable, other):
+            apart = first.takes * (0.5 + chance(random) / 2) + limit * chance(random) + RANK_GAP
+            rank = nodes[index].rank + (-apart if arc < lot.last_before else apart)
+            relocate(timetable, other, _any_mode(timetable, random, other), rank, other)
+
+
+@inlined
+def _is_pinned(timetable: Timetable, index: int) -> bool:
+    return timetable.lots[index].pinned_mode != NONE
 
 
 @inlined
@@ -224,12 +292,15 @@ def _any_mode(timetable: Timetable, random: Array, index: int) -> int:
     """One that the node fits in."""
     operation, node = timetable.plant.operations[timetable.lots[index].operation], timetable.nodes[index]
     mode = operation.first_mode + below(random, operation.last_mode - operation.first_mode)
-    return mode if node.quantity <= timetable.problem.most[mode] + 1e-9 else node.mode
+    fits = node.quantity <= timetable.problem.most[mode] + 1e-9
+    return mode if fits and not _is_pinned(timetable, index) else node.mode
 
 
 @outlined
 def _mode_on(timetable: Timetable, index: int, machine: int) -> int:
     """NONE if the node cannot run there."""
+    if _is_pinned(timetable, index):
+        return timetable.nodes[index].mode if timetable.nodes[index].machine == machine else NONE
     operation, quantity = timetable.plant.operations[timetable.lots[index].operation], timetable.nodes[index].quantity
     for mode in range(operation.first_mode, operation.last_mode):
         if timetable.plant.modes[mode].machine == machine and quantity <= timetable.problem.most[mode] + 1e-9:

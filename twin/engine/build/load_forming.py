@@ -1,6 +1,6 @@
 """Forming loads: a task joins the last load of an oven or vat if it was ready when that began, and there is room."""
 
-from twin.engine.arrays import NONE
+from twin.engine.arrays import NONE, Array
 from twin.engine.build.builder_arrays import Builder
 from twin.engine.compiler import outlined
 from twin.engine.step import advance, nominal_minutes
@@ -23,12 +23,18 @@ def can_join(builder: Builder, operation: int, mode: int, quantity: float, ready
     row = plant.operations[operation]
     like = plant.modes[leader.mode]
     suits = row.family == plant.operations[leader.operation].family
-    suits &= way.first_portion == like.first_portion and way.last_portion == like.last_portion
-    suits &= way.first_tool == like.first_tool and way.last_tool == like.last_tool
+    suits &= has_same_needs(way, like)
     suits &= not machine.finishes or nominal_minutes(way, quantity) <= load.takes
     for need in range(row.first_predecessor, row.last_predecessor):
         suits &= builder.schedule.first_lot[plant.links[need]] < load.first
     return suits
+
+
+@outlined
+def has_same_needs(mode: Array, other: Array) -> bool:
+    """Modes with the same operators and tools share their slices of those."""
+    has_same_crews = mode.first_portion == other.first_portion and mode.last_portion == other.last_portion
+    return has_same_crews and mode.first_tool == other.first_tool and mode.last_tool == other.last_tool
 
 
 @outlined

@@ -3,11 +3,14 @@
 import numpy as np
 
 from twin.engine.arrays import NONE
+from twin.engine.build.load_forming import has_same_needs
 from twin.engine.compiler import inlined, outlined
 from twin.engine.incremental.log import has_moved, save
 from twin.engine.incremental.pools import join_pool, leave_pool, sort_pools
+from twin.engine.incremental.pricing import price_miss
 from twin.engine.incremental.timetable import Timetable
 from twin.engine.step import nominal_minutes
+from twin.model.operations import LOAD_ROUNDING
 
 
 @outlined
@@ -17,6 +20,8 @@ def relocate(timetable: Timetable, index: int, mode: int, rank: float, near: int
     node = save(timetable, index)
     if near == index:
         near = node.previous
+    if timetable.lots[index].coupled:
+        _uncouple(timetable, index)
     save(timetable, node.previous).next = node.next
     save(timetable, node.next).previous = node.previous
     edit.reach += node.takes + node.changeover + max(node.rank - rank, 0.0)
@@ -43,6 +48,8 @@ def insert(timetable: Timetable, index: int, mode: int, previous: int) -> None:
     node.turn = plant.previous_turn[operation.first_option + mode - operation.first_mode]
     node.previous = previous
     node.next = timetable.nodes[previous].next
+    if timetable.nodes[node.next].follows:
+        set_follows(timetable, node.next, False)
     save(timetable, node.previous).next = index
     save(timetable, node.next).previous = index
     timetable.load[node.machine] += node.takes
@@ -51,6 +58,53 @@ def insert(timetable: Timetable, index: int, mode: int, previous: int) -> None:
     if node.pool != NONE:
         join_pool(timetable, index, near)
     timetable.sensitivities[index].moved_in = timetable.edit[0].number
+
+
+@outlined
+def _uncouple(timetable: Timetable, index: int) -> None:
+    """Take a saved node out of its load, and let go of its hold."""
+    node = timetable.nodes[index]
+    if timetable.nodes[node.next].follows and not node.follows:
+        set_follows(timetable, node.next, False)
+    node.follows = False
+    node.least_end = 0.0
+    price_miss(timetable, node, 0.0)
+
+
+@outlined
+def set_follows(timetable: Timetable, index: int, follows: bool) -> None:
+    """Merge the load that this node leads with the one before it, if it `can_merge`; or split a load here."""
+    node = save(timetable, index)
+    node.follows = follows
+    save(timetable, node.previous)
+    timetable.edit[0].reach += node.takes
+    timetable.edit[0].frontier = max(timetable.edit[0].frontier, node.rank)
+    timetable.sensitivities[index].moved_in = timetable.edit[0].number
+
+
+@outlined
+def can_merge(timetable: Timetable, index: int) -> bool:
+    """Whether this node leads a load that has the family and needs of the one before it, and fits in with that."""
+    plant, nodes, node = timetable.plant, timetable.nodes, timetable.nodes[index]
+    if index >= timetable.size or node.previous >= timetable.size or node.follows or not timetable.problem.forms_loads:
+        return False
+    room = plant.machines[node.machine].load_size * (1 + LOAD_ROUNDING)
+    if not room or timetable.lots[index].family != timetable.lots[node.previous].family:
+        return False
+    member = leader_of(timetable, node.previous)
+    room -= nodes[member].quantity
+    while nodes[member].next == index or nodes[nodes[member].next].follows:
+        member = nodes[member].next
+        room -= nodes[member].quantity
+    return room >= 0 and has_same_needs(plant.modes[node.mode], plant.modes[nodes[node.previous].mode])
+
+
+@inlined
+def leader_of(timetable: Timetable, index: int) -> int:
+    """The first node of this one's load."""
+    while timetable.nodes[index].follows:
+        index = timetable.nodes[index].previous
+    return index
 
 
 @inlined

@@ -59,7 +59,7 @@ def await_pool(timetable: Timetable, index: int, time: float) -> float:
     while True:
         used, soonest, holder, other = 0.0, np.inf, NONE, node.earlier
         while nodes[other].busy_until > time + EPSILON:
-            if nodes[other].end > time + EPSILON:
+            if nodes[other].end > time + EPSILON and not nodes[other].follows:
                 used += timetable.demands[nodes[other].mode].amount
                 if nodes[other].end < soonest:
                     soonest = nodes[other].end

@@ -37,10 +37,19 @@ def price_node(timetable: Timetable, index: int) -> None:
         price += prices.changeovers
     if before != lot.family and before != plant.terms[0].idle:
         price += prices.family_switches
+    if node.follows:
+        node.changeover = price = 0.0
     is_out_of_turn = node.turn == NONE or timetable.nodes[node.previous].turn > node.turn
     if prices.moves and is_out_of_turn and plant.operations[lot.operation].was_planned:
         price += prices.moves
-    _charge(timetable, node, price, 1.0 if rule.forbidden else 0.0)
+    _charge(timetable, node, price, 1.0 if rule.forbidden and not node.follows else 0.0)
+
+
+@inlined
+def price_miss(timetable: Timetable, node: Array, missed: float) -> None:
+    """Set by how much a saved node misses its pin or its max_wait."""
+    timetable.totals[0].breaches += missed - node.missed
+    node.missed = missed
 
 
 @outlined

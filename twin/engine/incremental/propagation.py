@@ -5,16 +5,17 @@ import numpy as np
 from twin.engine.arrays import NONE, Array
 from twin.engine.build.builder_arrays import BREACH
 from twin.engine.compiler import inlined, jitted, outlined
-from twin.engine.incremental.editing import commit, insert, rank_after_needs, rank_before_feeds
+from twin.engine.incremental.editing import can_merge, commit, insert, leader_of, rank_after_needs, rank_before_feeds
 from twin.engine.incremental.log import begin, has_moved, save
-from twin.engine.incremental.pools import await_pool, note_end
+from twin.engine.incremental.pools import note_end
 from twin.engine.incremental.pricing import price_loads, price_machine, price_makespan, price_node, price_order
+from twin.engine.incremental.retiming import pop, push, requeue, retime
 from twin.engine.incremental.sensitivity import survey
 from twin.engine.incremental.timetable import RANK_GAP, Solution, Timetable
-from twin.engine.step import estimate, handover, open_clock
 
 OPTIMISM = 2.0  # a minute gained may save more than a minute, when it keeps a task from running into the night
 ROUNDING = 1e-9
+PATIENCE, FIRST_PATIENCE = 6, 40  # how often a node is queued again: after a move, and for a whole plan
 UNTIMED = 1e12  # a rank above all times
 
 
@@ -31,6 +32,9 @@ def load(timetable: Timetable, solution: Solution, sequence: Array) -> None:
         node.pool = NONE
         head = timetable.size + timetable.plant.modes[solution.mode[index]].machine
         insert(timetable, index, solution.mode[index], timetable.nodes[head].previous)
+        if solution.follows[index] and can_merge(timetable, index):
+            leader = timetable.nodes[leader_of(timetable, node.previous)]
+            node.follows = rank_after_needs(timetable, index) < leader.rank
     for machine in range(timetable.load.size):
         save(timetable, timetable.size + machine)
     for order in range(timetable.deliveries.size):
@@ -50,19 +54,20 @@ def evaluate(timetable: Timetable, allowance: float, slope: float) -> float:
     """
     if not _price_edits(timetable):
         return np.inf
-    breaches = timetable.totals[0].breaches - timetable.totals[1].breaches
-    penalty = BREACH * breaches if abs(breaches) > ROUNDING else 0.0
-    if not _spread_times(timetable, allowance - penalty, slope):
+    timetable.edit[0].patience = PATIENCE if allowance < np.inf else FIRST_PATIENCE
+    if not _spread_times(timetable, allowance, slope):
         return np.inf
     if timetable.prices[0].makespan:
         price_makespan(timetable)
-    return penalty + _added(timetable, slope)
+    return _added(timetable, slope)
 
 
 @inlined
 def _added(timetable: Timetable, slope: float) -> float:
     now, before = timetable.totals[0], timetable.totals[1]
-    return now.cost - before.cost + slope * (now.guide - before.guide)
+    breaches = now.breaches - before.breaches
+    penalty = BREACH * breaches if abs(breaches) > ROUNDING else 0.0
+    return penalty + now.cost - before.cost + slope * (now.guide - before.guide)
 
 
 @inlined
@@ -113,25 +118,28 @@ def _spread_times(timetable: Timetable, allowance: float, slope: float) -> bool:
     for entry in range(edit.nodes):
         if _is_disturbed(timetable, entry):
             index = timetable.saved_indices[entry]
-            _push(timetable, index)
-            sensitivities[index].credit = -_hope(sensitivities[index], edit.reach)
+            push(timetable, index).credit = -_hope(sensitivities[index], edit.reach)
+    for entry in range(edit.nodes if timetable.problem.forms_loads else 0):
+        index = timetable.saved_indices[entry]
+        if index < timetable.size and timetable.plant.machines[timetable.nodes[index].machine].load_size:
+            push(timetable, leader_of(timetable, index))
     for entry in range(edit.nodes if timetable.capacities.size else 0):
         saved = timetable.saved_nodes[entry]
         if saved.pool != NONE and has_moved(timetable, timetable.saved_indices[entry]):
             _queue_pool(timetable, saved.later, saved.end, -np.inf)
     while edit.queued:
-        index = _pop(timetable)
+        index = pop(timetable)
         node, lot, own = save(timetable, index), timetable.lots[index], sensitivities[index]
         gains += min(own.credit, 0.0)
         losses -= max(own.credit, 0.0)
-        start, end, rank, clock = node.start, node.end, node.rank, node.clock
-        _retime(timetable, index)
+        start, end, rank, clock, unfed = node.start, node.end, node.rank, node.clock, node.unfed
+        retime(timetable, index)
         is_moved = has_moved(timetable, index)
         if node.pool != NONE:
             note_end(timetable, index)
             if is_moved or node.end != end:
                 _queue_pool(timetable, node.later, -np.inf if is_moved else end, node.end)
-        if node.start == start and node.end == end and node.rank == rank and not is_moved:
+        if node.start == start and node.end == end and node.rank == rank and node.unfed == unfed and not is_moved:
             continue
         timetable.totals[0].guide += node.end - end
         if lot.completes:
@@ -141,10 +149,11 @@ def _spread_times(timetable: Timetable, allowance: float, slope: float) -> bool:
             follower = node.next if arc < lot.first_after else timetable.arcs[arc]
             if follower >= timetable.size:
                 continue
-            theirs = sensitivities[follower]
-            if theirs.queued_in != edit.number:
-                _push(timetable, follower)
-                theirs.credit = 0.0
+            theirs = push(timetable, follower)
+            if timetable.nodes[follower].follows and arc >= lot.first_after:
+                requeue(timetable, follower)
+                if theirs.requeued > 2 * PATIENCE and allowance < np.inf:  # the load seems to wait for itself
+                    return False
             if theirs.cause == index and theirs.stake and not theirs.credit:
                 theirs.credit = -_hope(theirs, end - node.end) if node.end < end else theirs.pull * max(delay, 0.0)
                 gains -= min(theirs.credit, 0.0)
@@ -163,11 +172,10 @@ def _queue_pool(timetable: Timetable, index: int, old_end: float, new_end: float
     """From this node on in its ring, queue those whose start may change with an earlier one's end."""
     nodes, until = timetable.nodes, max(old_end, new_end) + 4 * RANK_GAP
     while index < timetable.size and nodes[index].rank <= until:
-        node, own = nodes[index], timetable.sensitivities[index]
+        node = nodes[index]
         may_gain = node.holder != NONE and node.start > new_end
-        if own.queued_in != timetable.edit[0].number and (may_gain or old_end - RANK_GAP <= node.start < new_end):
-            _push(timetable, index)
-            own.credit = 0.0
+        if may_gain or old_end - RANK_GAP <= node.start < new_end:
+            push(timetable, index)
         index = node.later
 
 
@@ -175,60 +183,3 @@ def _queue_pool(timetable: Timetable, index: int, old_end: float, new_end: float
 def _hope(sensitivity: Array, minutes: float) -> float:
     """The most that a node is expected to save by being this much earlier."""
     return min(sensitivity.stake, OPTIMISM * sensitivity.relief * minutes)
-
-
-@inlined
-def _retime(timetable: Timetable, index: int) -> None:
-    plant, node, lot = timetable.plant, timetable.nodes[index], timetable.lots[index]
-    previous = timetable.nodes[node.previous]
-    ready, earliest_end, rank = lot.release, lot.earliest_end, previous.rank
-    for arc in range(lot.first_before, lot.last_before):
-        need = timetable.nodes[timetable.arcs[arc]]
-        mode = plant.modes[need.mode]
-        ready = max(ready, handover(mode, need.start, need.end))
-        earliest_end = max(earliest_end, need.end + mode.min_wait)
-        rank = max(rank, need.rank)
-    start, end, window = estimate(
-        plant, node.machine, previous.window, previous.end, node.changeover, ready, node.takes
-    )
-    node.holder = NONE
-    if node.pool != NONE:
-        staffed = await_pool(timetable, index, start)
-        if staffed > start:
-            start, end, window = estimate(plant, node.machine, window, staffed, 0.0, staffed, node.takes)
-    node.start = start
-    node.end = max(end, earliest_end)
-    node.window = window
-    node.rank = max(start, rank + RANK_GAP) + lot.tie_break
-    node.clock = open_clock(plant.windows[window], start)
-
-
-@inlined
-def _push(timetable: Timetable, index: int) -> None:
-    queue, edit, rank = timetable.queue, timetable.edit[0], timetable.nodes[index].rank
-    timetable.sensitivities[index].queued_in = edit.number
-    place = edit.queued
-    edit.queued += 1
-    while place and queue[(place - 1) >> 1].rank > rank:
-        queue[place] = queue[(place - 1) >> 1]
-        place = (place - 1) >> 1
-    queue[place].rank = rank
-    queue[place].node = index
-
-
-@inlined
-def _pop(timetable: Timetable) -> int:
-    queue, edit = timetable.queue, timetable.edit[0]
-    first = queue[0].node
-    edit.queued -= 1
-    size, place, child = edit.queued, 0, 1
-    rank = queue[size].rank
-    while child < size:
-        child += int(queue[child + 1].rank < queue[child].rank)
-        if queue[child].rank >= rank:
-            break
-        queue[place] = queue[child]
-        place = child
-        child = 2 * place + 1
-    queue[place] = queue[size]
-    return first

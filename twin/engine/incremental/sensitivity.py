@@ -6,10 +6,12 @@ Its results steer a search and cut evaluations short, but never enter a time or 
 import numpy as np
 
 from twin.engine.arrays import NONE, Array
+from twin.engine.build.builder_arrays import BREACH
 from twin.engine.compiler import inlined, outlined
-from twin.engine.incremental.timetable import Timetable
+from twin.engine.incremental.timetable import MISS, Timetable
 from twin.engine.kpis import ON_TIME
 from twin.engine.step import handover, open_time
+from twin.model.clock import SECOND
 
 
 @outlined
@@ -23,6 +25,8 @@ def survey(timetable: Timetable) -> None:
         own.latest = np.inf
         if lot.first_after == lot.last_after:
             _survey_completion(timetable, index)
+        if lot.coupled:
+            _survey_limits(timetable, index)
     for index in range(timetable.size if timetable.capacities.size else 0):
         if _holder(timetable, index) < timetable.size:
             timetable.sensitivities[nodes[index].holder].waiting += 1
@@ -83,6 +87,18 @@ def _survey_completion(timetable: Timetable, index: int) -> None:
         own.relief += prices.makespan
 
 
+@outlined
+def _survey_limits(timetable: Timetable, index: int) -> None:
+    """A pin that holds has no slack, and any gain may mend a pin or a max_wait that does not."""
+    node, own = timetable.nodes[index], timetable.sensitivities[index]
+    own.stake += BREACH * node.missed
+    own.relief += BREACH * node.missed
+    if timetable.lots[index].pinned_mode != NONE and not node.missed:
+        own.latest = node.clock + SECOND
+        own.rate = 0.0
+        own.jump = BREACH * MISS
+
+
 @inlined
 def _pass_back(timetable: Timetable, index: int, depth: int) -> int:
     """Hand a node's slack to all that it waits for, and its stake to the last of them. Returns the stack's depth."""
@@ -102,7 +118,7 @@ def _pass_back(timetable: Timetable, index: int, depth: int) -> int:
         else:
             ready = handover(timetable.plant.modes[other.mode], other.start, other.end)
             gap = _idle_since(timetable, node, ready if arc < lot.last_before else other.end)
-        if gap < least:
+        if gap < least or (node.follows and not gap):
             least = gap
             own.cause = before
         latest = other.clock + gap + own.latest - node.clock

@@ -12,26 +12,33 @@ from twin.engine.build.builder_arrays import ProblemData
 from twin.engine.references import by_reference
 
 RANK_GAP = 1e-3  # the least by which ranks rise along an arc, once times have spread
+MISS = 0.01  # the breach of a pin or a max_wait that does not hold
 
 # What a change may alter. `clock` is the start in its machine's open minutes. `price` and `breaches` are all that does
 # not depend on times: the changeover before the task, and running it there. A head has those of its machine's limits.
 # `earlier` and `later` are its neighbours in its pool, and `holder` is the one that it waited for there.
+# One that `follows` shares the load of the node before. It `is_held` back if it would end before `least_end`, too soon
+# for its max_wait; `unfed` is its start if no need with a max_wait held it up. `missed` is a breach that times cause.
 NODE = record(
     "previous next mode machine window turn pool earlier later holder",
-    "start end rank clock takes changeover quantity price breaches busy_until",
+    "start end rank clock takes changeover quantity price breaches busy_until least_end unfed missed",
+    "follows is_held",
     keys="saved_in",
 )
 # What no change alters. `before` and `after` are slices of `Timetable.arcs`. If it `completes`, its times bear on its
-# order's cost. `tie_break` is added to its rank, so that no two are equal.
+# order's cost. `tie_break` is added to its rank, so that no two are equal. It is `coupled` if it is pinned, or may be
+# in a load or on either side of a max_wait.
 LOT = record(
-    "operation order family first_before last_before first_after last_after",
-    "release earliest_end tie_break",
-    "completes",
+    "operation order family first_before last_before first_after last_after pinned_mode",
+    "release earliest_end tie_break pinned_at",
+    "completes coupled",
 )
 # `cause` is the node that this one waited for. Of the late orders that wait for this one in turn, `stake` is the cost,
 # `pull` what a minute's delay adds and `relief` what a minute's gain saves. Once its `clock` passes `latest`, some
 # order costs `rate` a minute more, and `jump` at once. `credit` is the change of cost expected of it while queued.
-SENSITIVITY = record("cause waiting", "stake pull relief latest rate jump credit", keys="queued_in moved_in")
+SENSITIVITY = record(
+    "cause waiting requeued", "stake pull relief latest rate jump credit", "is_queued", "queued_in moved_in requeued_in"
+)
 DELIVERY = record("order", "completion cost guide", keys="saved_in")
 DEMAND = record("pool", "amount")
 QUEUED = record("node", "rank")
@@ -45,7 +52,8 @@ PRICES = record(
 # `guide` is no part of the cost. It is lower when tasks end sooner, which gives a search a slope on plateaus.
 TOTALS = record(numbers="cost guide breaches makespan load_imbalance")
 # The change in hand. `reach` is how many minutes it may gain a task, `frontier` the highest rank that it has disturbed.
-EDIT = record("nodes deliveries queued", "reach frontier", "shifts_load", "number")
+# `patience` is how often it may queue a node again.
+EDIT = record("nodes deliveries queued patience", "reach frontier", "shifts_load", "number")
 
 
 @by_reference
@@ -64,6 +72,8 @@ class Timetable(NamedTuple):
     capacities: Array  # by pool
     prices: Array  # one record
     least_makespan: float
+    keeps_waits: bool
+    is_coupled: bool  # whether any lot is
     nodes: Array
     deliveries: Array  # by order
     load: Array  # by machine: running minutes
@@ -86,3 +96,4 @@ class Solution(NamedTuple):
     mode: Array
     quantity: Array
     rank: Array
+    follows: Array

@@ -8,6 +8,7 @@ from twin.engine.arrays import DONE, NONE, RUNNING, Array, Plant
 from twin.engine.build.builder_arrays import Builder
 from twin.engine.incremental import timetable as a
 from twin.engine.incremental.demands import pools_of
+from twin.engine.incremental.pinned_lots import UNLINKED, ranks_around_pins, with_pinned_lots
 from twin.engine.incremental.pricing import total_cost
 from twin.engine.incremental.propagation import load
 from twin.engine.incremental.timetable import Solution, Timetable
@@ -23,26 +24,31 @@ PRICED = frozenset(
 class Layout:
     """The lots of a built schedule, which all its timetables share. `built` is that schedule's own solution.
 
-    `weights` are the objective's, by KPI. Bulkers, rolling lots and changeover crews are left out.
+    `weights` are the objective's, by KPI, and `pins` are PIN records. Bulkers, rolling lots and changeover crews are
+    left out.
     """
 
-    def __init__(self, builder: Builder, weights: Mapping[str, float]) -> None:
+    def __init__(self, builder: Builder, weights: Mapping[str, float], pins: Array, keeps_waits: bool) -> None:
         self.plant, self.problem = builder.plant, builder.problem
         tasks = builder.schedule.tasks[: builder.schedule.size[0]]
         self._committed = tasks[: self.problem.committed].copy()
-        places = np.argsort(tasks["operation"][self.problem.committed :], kind="stable")
-        free = tasks[self.problem.committed :][places]
+        self._keeps_waits = keeps_waits
+        free = with_pinned_lots(_unlinked(tasks[self.problem.committed :]), pins)
         self.size = free.size
         self.operation = free["operation"].copy()
-        self.built = Solution(free["mode"].copy(), free["quantity"].copy(), places.astype(float))
+        self.built = Solution(
+            free["mode"].copy(), free["quantity"].copy(), free["place"].copy(), free["follows"].copy()
+        )
         self._first_lot = np.searchsorted(self.operation, np.arange(self.problem.left.size + 1)).astype(np.int32)
         modes = self.plant.modes[self.built.mode]
         takes = modes["nominal"] + self.built.quantity * modes["nominal_per_unit"]
         self.prices = _prices(self.plant, weights, max(float(takes.sum()) / max(self.size, 1), 1e-3))
-        self._lots, self._arcs = self._link()
+        self.lots, self._arcs = self._link()
         self._heads, self._machines, self._products, self._load = self._after_committed()
         self.pools = pools_of(self.plant, np.bincount(self.built.mode, takes, self.plant.modes.size))
         self._heads = self._with_pool_heads(self._heads)
+        if pins.size:
+            self._pin(free["pinned_at"])
 
     def timetable(self, solution: Solution) -> Timetable:
         plant, size = self.plant, self.size
@@ -53,7 +59,7 @@ class Layout:
             plant=plant,
             problem=self.problem,
             size=size,
-            lots=self._lots,
+            lots=self.lots,
             first_lot=self._first_lot,
             arcs=self._arcs,
             committed=self._machines,
@@ -62,6 +68,8 @@ class Layout:
             capacities=self.pools.capacities,
             prices=self.prices,
             least_makespan=float(self.problem.free[runs["machine"]].max(initial=0.0)),
+            keeps_waits=self._keeps_waits,
+            is_coupled=bool(self.lots["coupled"].any()),
             nodes=nodes,
             deliveries=columns(a.DELIVERY, orders, {"order": np.arange(orders)}),
             load=self._load.copy(),
@@ -79,6 +87,29 @@ class Layout:
         )
         load(timetable, solution, np.argsort(solution.rank, kind="stable"))
         return timetable
+
+    def _pin(self, times: Array) -> None:
+        """Pin the lots that have a time, and move them there in the built solution."""
+        nodes = self.timetable(self.built).nodes[: self.size]
+        pinned = np.flatnonzero(np.isfinite(times))
+        self.lots["pinned_mode"][pinned] = self.built.mode[pinned]
+        self.lots["pinned_at"][pinned] = times[pinned]
+        self.lots["release"][pinned] = np.maximum(self.lots["release"][pinned], times[pinned])
+        self.lots["coupled"][pinned] = True
+        self.built = self.built._replace(rank=ranks_around_pins(self.plant, self.lots, self._arcs, nodes))
+
+    def _coupled(self, arcs: Array, bounds: Array) -> Array:
+        """By lot, whether it may be in a load, or on either side of a max_wait."""
+        modes, operations = self.plant.modes, self.plant.operations[self.operation]
+
+        def has_any(flags: Array, first: Array, last: Array) -> Array:
+            counts = np.concatenate([[0], np.cumsum(flags)])
+            return counts[last] > counts[first]
+
+        own_modes = operations["first_mode"], operations["last_mode"]
+        is_limited = has_any(np.isfinite(modes["max_wait"]) & self._keeps_waits, *own_modes)
+        in_loads = has_any(self.plant.machines["load_size"][modes["machine"]] > 0, *own_modes)
+        return is_limited | in_loads | has_any(is_limited[arcs], bounds[:-1:2], bounds[1::2])
 
     def _link(self) -> tuple[Array, Array]:
         """Every lot waits for every lot of the operations that it needs, committed ones too."""
@@ -112,6 +143,8 @@ class Layout:
             "release": release,
             "earliest_end": earliest_end,
             "completes": completes,
+            "coupled": self._coupled(np.array(arcs, int), np.array(bounds)),
+            "pinned_mode": np.full(self.size + families.size, NONE),
             "tie_break": np.arange(self.size) * a.RANK_GAP / (2 * self.size + 1),
         }
         return columns(a.LOT, self.size + families.size, fields), np.array(arcs, np.int32)
@@ -167,7 +200,13 @@ def cost_of(timetable: Timetable) -> float:
 
 def solution_of(timetable: Timetable) -> Solution:
     nodes = timetable.nodes[: timetable.size]
-    return Solution(nodes["mode"].copy(), nodes["quantity"].copy(), nodes["rank"].copy())
+    return Solution(nodes["mode"].copy(), nodes["quantity"].copy(), nodes["rank"].copy(), nodes["follows"].copy())
+
+
+def _unlinked(tasks: Array) -> Array:
+    fields = {name: tasks[name] for name in ("operation", "mode", "quantity", "follows")}
+    fields |= {"place": np.arange(tasks.size), "pinned_at": np.full(tasks.size, np.inf)}
+    return columns(UNLINKED, tasks.size, fields)
 
 
 def _prices(plant: Plant, weights: Mapping[str, float], task_time: float) -> Array:

@@ -19,6 +19,7 @@ from twin.engine.compilation import full_speed
 from twin.engine.incremental.timetable_packing import PRICED, cost_of, solution_of
 from twin.engine.sweep_driver import SweepDriver
 from twin.model.graph import PlanGraph
+from twin.studies.pinning import with_pins_of
 from twin.studies.replicating import Replicator
 
 LEFT_OUT = ("operators", "tools", "crews", "bulkers", "fifo", "lots", "stock", "loads")
@@ -73,6 +74,47 @@ def test_breaches_are_the_builders_after_any_moves(seed):
         breaches = build(builder, genome_of(decoder, layout, solution_of(timetable)))
         constants.append(breaches - timetable.totals[0]["breaches"])
     assert constants == pytest.approx([constants[0]] * len(constants), abs=1e-6)
+
+
+def coupled_shop(seed, features):
+    """An ordinary shop with ovens, limited waits, too few operators, and pins from another rule's plan."""
+    rng, tables = Random(seed), ordinary(60, seed, uncertain=False)
+    for machine in tables["machines"]:
+        if "loads" in features and machine["machine"].startswith(("Washer", "Saw", "Mill 1")):
+            machine["load_size"] = 330
+        if "operators" in features and machine["machine"].startswith(("Washer", "Lathe", "Drill")):
+            machine["needs"] = "Operators"
+    tables["crews"] = [{"crew": "Operators", "size": 2}]
+    limits = {(row["product"], row["step"]): rng.choice((None, None, 0, 45, 200)) for row in tables["routes"]}
+    for row in tables["routes"] if "waits" in features else ():
+        row["max_wait"] = limits[row["product"], row["step"]]
+    scenario = scenarios.from_tables(tables)
+    if "pins" not in features:
+        return scenario
+    plan = twin.plan(scenario, "spt").plan
+    chosen = rng.sample([task for task in plan.tasks if not task.load], 5)
+    tasks = [replace(task, pinned=True, not_before=task.start) if task in chosen else task for task in plan.tasks]
+    return with_pins_of(scenario, replace(plan, tasks=tuple(tasks)))
+
+
+@full_speed()
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("features", ["loads", "waits", "pins", "loads waits pins", "loads operators waits pins"])
+def test_loads_holds_and_pins_are_timed_as_in_the_twin_after_any_moves(features, seed):
+    scenario = coupled_shop(seed, features)
+    decoder = SearchDecoder(scenario)
+    layout = layout_of(decoder, decoder.plain())
+    for timetable in wander(layout, seed):
+        solution = solution_of(timetable)
+        fresh, twins = layout.timetable(solution), Replicator(scenario, plan_of(decoder, layout, solution))
+        assert twins.nominal_kpis["objective"] == pytest.approx(fresh.totals[0]["cost"], abs=1e-3)
+        if "waits" not in features:  # a hold may outlast its cause until its node is retimed
+            assert cost_of(timetable) == pytest.approx(cost_of(fresh))
+    assert fresh.totals[0]["breaches"] == pytest.approx(0, abs=1e-6)
+    assert twins.nominal_kpis["overstays"] == 0
+    assert sum(task.pinned for task in twins.forecast.tasks) == len(scenario.state.pins)
+    assert not any(task.pin_missed_by for task in twins.forecast.tasks)
+    assert any(task.load for task in twins.forecast.tasks) == ("loads" in features)
 
 
 def with_operators(seed):

@@ -1,0 +1,222 @@
+"""One node's new times, from those of the nodes that it waits for; and the queue of nodes that await theirs.
+
+Most times only spread forwards. A `max_wait` holds an earlier step back, and a load waits for its last task, so a node
+that is `coupled` may queue one of a lower rank again. That makes this a label-correcting method, as Bellman-Ford is.
+"""
+
+import math
+
+import numpy as np
+
+from twin.engine.arrays import NONE, Array
+from twin.engine.compiler import inlined, outlined
+from twin.engine.incremental.editing import leader_of
+from twin.engine.incremental.log import has_moved, save
+from twin.engine.incremental.pools import await_pool
+from twin.engine.incremental.pricing import price_miss
+from twin.engine.incremental.timetable import MISS, RANK_GAP, Timetable
+from twin.engine.kpis import ON_TIME
+from twin.engine.step import advance, estimate, handover, open_clock, open_time
+from twin.model.clock import SECOND
+
+MISS_PER_MINUTE = 1e-4  # what a late pin adds to its breach
+MOST_DELAYS = 4  # attempts at a start that is late enough; closings make it more than one
+
+
+@inlined
+def retime(timetable: Timetable, index: int) -> None:
+    """For a saved node."""
+    plant, node, lot = timetable.plant, timetable.nodes[index], timetable.lots[index]
+    if lot.coupled:
+        _retime_coupled(timetable, index)
+        return
+    ready = lot.release
+    earliest_end = lot.earliest_end
+    rank = timetable.nodes[node.previous].rank
+    for arc in range(lot.first_before, lot.last_before):
+        need = timetable.nodes[timetable.arcs[arc]]
+        mode = plant.modes[need.mode]
+        ready = max(ready, handover(mode, need.start, need.end))
+        earliest_end = max(earliest_end, need.end + mode.min_wait)
+        rank = max(rank, need.rank)
+    _schedule(timetable, index, ready, node.takes)
+    _finish(timetable, index, earliest_end, rank)
+
+
+@inlined
+def _schedule(timetable: Timetable, index: int, ready: float, takes: float) -> None:
+    """Give the node its earliest times on its machine and in its pool."""
+    plant, node = timetable.plant, timetable.nodes[index]
+    previous = timetable.nodes[node.previous]
+    start, end, window = estimate(plant, node.machine, previous.window, previous.end, node.changeover, ready, takes)
+    node.holder = NONE
+    if node.pool != NONE:
+        staffed = await_pool(timetable, index, start)
+        if staffed > start:
+            start, end, window = estimate(plant, node.machine, window, staffed, 0.0, staffed, takes)
+    node.start = start
+    node.end = end
+    node.window = window
+
+
+@inlined
+def _finish(timetable: Timetable, index: int, earliest_end: float, rank: float) -> None:
+    node = timetable.nodes[index]
+    node.end = max(node.end, earliest_end)
+    node.rank = max(node.start, rank + RANK_GAP) + timetable.lots[index].tie_break
+    node.clock = open_clock(timetable.plant.windows[node.window], node.start)
+
+
+@outlined
+def _retime_coupled(timetable: Timetable, index: int) -> None:
+    node, lot = timetable.nodes[index], timetable.lots[index]
+    unfed = node.unfed
+    if node.follows:
+        previous = timetable.nodes[node.previous]
+        node.start = previous.start
+        node.window = previous.window
+        node.unfed = previous.unfed
+        node.end = previous.end
+        node.holder = NONE
+        node.is_held = False
+        _finish(timetable, index, 0.0, previous.rank)
+    else:
+        _retime_load(timetable, index)
+    if lot.pinned_mode != NONE:
+        late = node.start - lot.pinned_at
+        price_miss(timetable, node, MISS + MISS_PER_MINUTE * late if late > SECOND / 2 else 0.0)
+    for arc in range(lot.first_before, lot.last_before if timetable.keeps_waits else 0):
+        need = timetable.arcs[arc]
+        is_limited = timetable.plant.modes[timetable.nodes[need].mode].max_wait < np.inf
+        if is_limited and timetable.lots[need].pinned_mode == NONE:
+            _keep_wait(timetable, need, node.unfed != unfed, has_moved(timetable, index))
+
+
+@inlined
+def _retime_load(timetable: Timetable, index: int) -> None:
+    """For a node and those that follow it in a load, if any do."""
+    plant, node = timetable.plant, timetable.nodes[index]
+    ready = unlimited = earliest_end = takes = least_end = 0.0
+    rank = timetable.nodes[node.previous].rank
+    member = index
+    while member == index or timetable.nodes[member].follows:
+        lot = timetable.lots[member]
+        unlimited = max(unlimited, lot.release)
+        earliest_end = max(earliest_end, lot.earliest_end)
+        takes = max(takes, timetable.nodes[member].takes)
+        least_end = max(least_end, timetable.nodes[member].least_end)
+        for arc in range(lot.first_before, lot.last_before):
+            need = timetable.nodes[timetable.arcs[arc]]
+            mode = plant.modes[need.mode]
+            ready = max(ready, handover(mode, need.start, need.end))
+            if mode.max_wait == np.inf:
+                unlimited = max(unlimited, handover(mode, need.start, need.end))
+            earliest_end = max(earliest_end, need.end + mode.min_wait)
+            rank = max(rank, need.rank)
+        member = timetable.nodes[member].next
+    _schedule_to_end_at(timetable, index, unlimited, takes, least_end)
+    node.unfed = node.start
+    if ready > node.start:
+        _schedule_to_end_at(timetable, index, ready, takes, least_end)
+    _finish(timetable, index, earliest_end, rank)
+
+
+@outlined
+def _schedule_to_end_at(timetable: Timetable, index: int, ready: float, takes: float, least_end: float) -> None:
+    """Holds are in whole seconds, as files have them. To end after a closing, a task runs into the next opening."""
+    node, windows = timetable.nodes[index], timetable.plant.windows
+    for attempt in range(MOST_DELAYS):
+        _schedule(timetable, index, ready, takes)
+        node.is_held = attempt > 0
+        if node.end >= least_end - ON_TIME / 2:
+            return
+        short = open_time(windows, timetable.plant.machines[node.machine], node.end, least_end)
+        later, _ = advance(windows, node.window, node.start, short if short > 0 else 1.0)
+        ready = math.ceil(later / SECOND - 1e-7) * SECOND
+
+
+@outlined
+def _keep_wait(timetable: Timetable, index: int, may_release: bool, may_retry: bool) -> None:
+    """Hold a node back, so that its output waits no longer than its `max_wait`.
+
+    Where the next step moves away as fast as it is held back, it is given up, until one of the two is moved.
+    """
+    lot = timetable.lots[index]
+    node = save(timetable, index)
+    taken = unfed = np.inf
+    for arc in range(lot.first_after, lot.last_after):
+        taken = min(taken, timetable.nodes[timetable.arcs[arc]].start)
+        unfed = min(unfed, timetable.nodes[timetable.arcs[arc]].unfed)
+    limit = timetable.plant.modes[node.mode].max_wait
+    is_too_early = node.end < taken - limit - ON_TIME / 2
+    is_patient = count_requeued(timetable, index) < timetable.edit[0].patience
+    if node.missed and is_too_early and not (may_retry and is_patient):
+        return
+    price_miss(timetable, node, 0.0)
+    if is_too_early:
+        requeue(timetable, index)
+        node.least_end = taken - limit
+        if not is_patient:
+            node.least_end = 0.0
+            price_miss(timetable, node, MISS)
+    elif may_release and is_patient and node.least_end > unfed - limit:
+        node.least_end = unfed - limit
+        if timetable.nodes[leader_of(timetable, index)].is_held:
+            requeue(timetable, index)
+
+
+@outlined
+def requeue(timetable: Timetable, index: int) -> None:
+    """Queue the leader of a node's load, or the node itself, although it may have been retimed; and count that."""
+    own = timetable.sensitivities[index]
+    own.requeued = count_requeued(timetable, index) + 1
+    own.requeued_in = timetable.edit[0].number
+    push(timetable, leader_of(timetable, index))
+
+
+@inlined
+def count_requeued(timetable: Timetable, index: int) -> int:
+    own = timetable.sensitivities[index]
+    return own.requeued if own.requeued_in == timetable.edit[0].number else 0
+
+
+@inlined
+def push(timetable: Timetable, index: int) -> Array:
+    """Queue a node by its rank, unless it is queued. Returns its sensitivity."""
+    queue, edit, own = timetable.queue, timetable.edit[0], timetable.sensitivities[index]
+    if own.queued_in == edit.number and own.is_queued:
+        return own
+    own.queued_in = edit.number
+    own.is_queued = True
+    own.credit = 0.0
+    rank = timetable.nodes[index].rank
+    place = edit.queued
+    edit.queued += 1
+    while place and queue[(place - 1) >> 1].rank > rank:
+        queue[place] = queue[(place - 1) >> 1]
+        place = (place - 1) >> 1
+    queue[place].rank = rank
+    queue[place].node = index
+    return own
+
+
+@inlined
+def pop(timetable: Timetable) -> int:
+    """The queued node of the lowest rank."""
+    queue, edit = timetable.queue, timetable.edit[0]
+    first = queue[0].node
+    timetable.sensitivities[first].is_queued = False
+    edit.queued -= 1
+    size = edit.queued
+    rank = queue[size].rank
+    place = 0
+    child = 1
+    while child < size:
+        child += int(queue[child + 1].rank < queue[child].rank)
+        if queue[child].rank >= rank:
+            break
+        queue[place] = queue[child]
+        place = child
+        child = 2 * place + 1
+    queue[place] = queue[size]
+    return first
