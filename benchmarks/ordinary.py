@@ -107,7 +107,7 @@ SUITES = {suite.__name__: suite for suite in (fixed, shifts, operators, cliffs)}
 def _job_shop(size: int) -> Tables:
     """All orders are there from the start, and the objective is makespan."""
     tables = jobshop(size)
-    tables["settings"]["objective"] = "makespan"
+    tables["settings"] |= {"format": 2, "objective": "makespan"}
     tables["orders"] = [{"order": order["order"], "product": order["product"]} for order in tables["orders"]]
     return tables
 

@@ -27,13 +27,31 @@ class RulePlan(NamedTuple):
     execution: Execution
 
 
+class RuleDecoder:
+    """Turns priority rules into genomes. Threads may share one."""
+
+    def __init__(self, decoder: SearchDecoder) -> None:
+        self._decoder = decoder
+        self.rule = _options(decoder).rule
+        self._order: Array = None
+
+    def genome(self, rule: PriorityRule, lots: int = AUTO) -> Genome:
+        """The queues are sorted for the first rule. Others that are like it are dispatched as fast."""
+        decoder = self._decoder
+        if self._order is None:
+            self._order = _queueing_order(decoder, rule)
+        by_rank = np.argsort(rule.rank[_first_options(decoder)]).astype(np.int32)
+        builder = decoder.new_builder()
+        dispatch(builder, decoder.plain(lots)._replace(sequence=by_rank), rule, new_queues(decoder.plant, self._order))
+        return decoder.plain(lots)._replace(sequence=builder.order)
+
+
 def follow(decoder: SearchDecoder, name: str, lots: int = AUTO, workers: int = 1) -> RulePlan:
     """The plan of the rule's best variant. If it breaks a constraint, simulated annealing tries to repair it."""
-    options = _options(decoder)
+    rules = RuleDecoder(decoder)
     weights = variants(name, decoder.plant)
-    rules = [options.rule(name, own) for own in weights]
-    order = _queueing_order(decoder, rules[0])  # they differ only in their scales
-    genomes = list(spread([partial(_dispatch, decoder, rule, order, lots) for rule in rules], workers, None, True))
+    jobs = [partial(rules.genome, rules.rule(name, own), lots) for own in weights]
+    genomes = list(spread(jobs, workers, None, True))
     if len(genomes) > 1:
         best = int(np.argmin([decoder.cost(genome) for genome in genomes]))
     else:
@@ -62,14 +80,6 @@ def _first_options(decoder: SearchDecoder) -> Array:
     return decoder.plant.operations["first_option"][: len(decoder.operations)]
 
 
-def _dispatch(decoder: SearchDecoder, rule: PriorityRule, order: Array, lots: int) -> Genome:
-    by_rank = np.argsort(rule.rank[_first_options(decoder)]).astype(np.int32)
-    builder = decoder.new_builder()
-    genome = decoder.plain(lots)._replace(sequence=by_rank)
-    dispatch(builder, genome, rule, new_queues(decoder.plant, order))
-    return genome._replace(sequence=builder.order)
-
-
 def _queueing_order(decoder: SearchDecoder, rule: PriorityRule) -> Array:
     """The order of operations in the queue trees: roughly by the rule, and by family if changeovers matter to it.
 
@@ -87,5 +97,5 @@ def _queueing_order(decoder: SearchDecoder, rule: PriorityRule) -> Array:
 def warm_up(decoder: SearchDecoder) -> None:
     """Compile, or read from the cache, before any clock starts."""
     if not dispatch.signatures:  # type: ignore[attr-defined]
-        rule = _options(decoder).rule("fifo", {})
-        _dispatch(decoder, rule, _queueing_order(decoder, rule), AUTO)
+        rules = RuleDecoder(decoder)
+        rules.genome(rules.rule("fifo", {}))

@@ -87,7 +87,23 @@ def execution_of(values: Array, plant: Plant) -> Execution:
     return Execution(LIVE, EVOLVED, patience=minutes).with_weights(rounded)
 
 
-class RuleEncoding(Encoding[RuleGenes]):
+class RuleBreeding(Encoding[RuleGenes]):
+    """The operators of the evolution strategy, whatever a rule is evaluated on."""
+
+    def random(self, rng: np.random.Generator) -> RuleGenes:
+        return RuleGenes(self.starts()[0].values + STEPS * rng.normal(size=STEPS.size))
+
+    def breed(self, first: RuleGenes, second: RuleGenes, rng: np.random.Generator) -> RuleGenes:
+        """The parents' mean, which averages out their noise, and a normal step."""
+        generation = max(first.generation, second.generation) + 1
+        step = max(COOLING**generation, SMALLEST_STEP) * STEPS * rng.normal(size=STEPS.size)
+        return RuleGenes((first.values + second.values) / 2 + step, generation)
+
+    def distance(self, first: RuleGenes, second: RuleGenes) -> float:
+        return float(np.abs((first.values - second.values) / STEPS).sum())
+
+
+class RuleEncoding(RuleBreeding):
     """An evolution strategy over a rule's weights, with intermediate recombination and Gaussian mutation.
 
     On an uncertain plant, each generation is evaluated on new replications and no parent survives, so that the search
@@ -109,20 +125,8 @@ class RuleEncoding(Encoding[RuleGenes]):
     def starts(self) -> Sequence[RuleGenes]:
         return self._starts
 
-    def random(self, rng: np.random.Generator) -> RuleGenes:
-        return RuleGenes(self._starts[0].values + STEPS * rng.normal(size=STEPS.size))
-
-    def breed(self, first: RuleGenes, second: RuleGenes, rng: np.random.Generator) -> RuleGenes:
-        """The parents' mean, which averages out their noise, and a normal step."""
-        generation = max(first.generation, second.generation) + 1
-        step = max(COOLING**generation, SMALLEST_STEP) * STEPS * rng.normal(size=STEPS.size)
-        return RuleGenes((first.values + second.values) / 2 + step, generation)
-
     def cost(self, genome: RuleGenes) -> float:
         return self._known_cost(genome)
-
-    def distance(self, first: RuleGenes, second: RuleGenes) -> float:
-        return float(np.abs((first.values - second.values) / STEPS).sum())
 
     def _cost(self, genome: RuleGenes) -> float:
         seeds = sample(self._evaluator.shop, self._seed, 2 + genome.generation, self._replications)

@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from policies.dispatching.starting_rules import evolved_starts
 from policies.drivers.picking import ranking
 from policies.local_search import incremental, jobshop, sequencing
 from policies.local_search.genome_encoding import Nominal
@@ -26,7 +27,11 @@ Method = Callable[[Sequence[Genome], Search], Found]
 TRIAL = 0.1  # shares of the time
 POLISH = 0.15  # of what is left after the trials, for annealing a specialist's plan
 SPLITTING = 0.4  # for choosing numbers of lots, if a quarter of the steps or more may be split
-POLISH_HEAT = 0.2
+EVOLVING, SCOUTING = 0.08, 0.25  # for evolving rules to start from, and for short annealings from their plans
+FEWEST_FOR_RULES = 200  # operations: a smaller plant gets many annealings anyway
+MOST_RULE_GENERATIONS, MOST_SCOUTS = 3, 4
+RULE_SECONDS, SCOUT_SECONDS = 5e-5, 5e-4  # per operation: the least that is of use to evolving, and to a scout
+POLISH_HEAT, SECOND_HEAT = 0.2, 0.8
 TOLERANCE = 0.01
 
 
@@ -35,21 +40,26 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
     """The plans among which the best is, likeliest first. `starts` are in order of cost."""
     stages = Stages(search)
     specialist = _specialist(decoder, starts)
+    if specialist is None and len(decoder.operations) >= FEWEST_FOR_RULES and anneals_well(decoder):
+        starts = _with_evolved_rules(decoder, starts, stages)
     rival = specialist or (None if incremental.is_exact(decoder) else partial(_breed, decoder))
     if rival is None:
+        if scouted := _scout(decoder, starts, stages):
+            return _anneal_again(decoder, scouted, starts, stages)
         return [_anneal(decoder, starts, stages.take(1.0))]
-    annealed = incremental.search(decoder, starts[0], _trial(stages))
+    scouted = None if specialist else _scout(decoder, starts, stages)
+    annealed = scouted or incremental.search(decoder, starts[0], _trial(stages))
     with stages.charging():
         rank = _rank(decoder, annealed)
     if specialist is None and _is_as_foreseen(decoder, annealed, rank):
-        return [_anneal(decoder, [annealed.genome, *starts], stages.take(1.0)), annealed]
+        return _anneal_again(decoder, annealed, starts, stages)
     other = rival(starts, _trial(stages))
     if search.cancel.is_set():
         return [annealed, other]
     with stages.charging():
         annealing_leads = rank < _rank(decoder, other)
     if annealing_leads:
-        return [_anneal(decoder, [annealed.genome, *starts], stages.take(1.0)), annealed]
+        return _anneal_again(decoder, annealed, starts, stages)
     if specialist is None:
         return [rival([other.genome, annealed.genome, *starts], stages.take(1.0)), other]
     other = specialist([other.genome, *starts], stages.take(1 - POLISH))
@@ -66,6 +76,37 @@ def survives_as_genome(decoder: SearchDecoder) -> bool:
     shop = decoder.shop
     is_split = any(operation.split for operation in decoder.operations)
     return not (shop.bulkers or shop.has_loads or is_split or incremental.has_holds(decoder))
+
+
+def _with_evolved_rules(decoder: SearchDecoder, starts: Sequence[Genome], stages: Stages) -> list[Genome]:
+    search = stages.take(EVOLVING)
+    if search.generations is not None:
+        search = replace(search, generations=min(search.generations, MOST_RULE_GENERATIONS))
+    elif (search.seconds or 0.0) * search.workers < RULE_SECONDS * len(decoder.operations):
+        return list(starts)
+    with stages.charging(beyond=search):
+        return sorted([*evolved_starts(decoder, search)[:MOST_SCOUTS], *starts], key=decoder.cost)
+
+
+def _scout(decoder: SearchDecoder, starts: Sequence[Genome], stages: Stages) -> Found | None:
+    """The best of short annealings from several starts, if there is time. They show which start has the best basin."""
+    size = len(decoder.operations)
+    count = min(int(SCOUTING * stages.seconds_left / (SCOUT_SECONDS * size)), MOST_SCOUTS, len(starts))
+    if count < 2 or size < FEWEST_FOR_RULES or not anneals_well(decoder):
+        return None
+    found = []
+    for start in starts[:count]:
+        search = stages.take(SCOUTING / count)
+        with stages.charging(beyond=search):
+            found.append(incremental.search(decoder, start, search))
+    return min(found, key=lambda one: one.foreseen)
+
+
+def _anneal_again(decoder: SearchDecoder, annealed: Found, starts: Sequence[Genome], stages: Stages) -> list[Found]:
+    if not anneals_well(decoder):
+        return [_anneal(decoder, [annealed.genome, *starts], stages.take(1.0)), annealed]
+    again = incremental.search(decoder, annealed.genome, stages.take(1.0), SECOND_HEAT)
+    return sorted([again, annealed], key=lambda one: one.foreseen)
 
 
 def _trial(stages: Stages) -> Search:
@@ -114,9 +155,9 @@ def _specialist(decoder: SearchDecoder, starts: Sequence[Genome]) -> Method | No
 
 def _is_as_foreseen(decoder: SearchDecoder, annealed: Found, rank: tuple[float, float]) -> bool:
     """Whether the plan costs what the annealing saw, so that what it left out does not bind."""
-    if not (annealed.history and anneals_well(decoder) and incremental.prices_objective(decoder)):
+    if not (anneals_well(decoder) and incremental.prices_objective(decoder)):
         return False
-    foreseen = annealed.history[-1].cost
+    foreseen = annealed.foreseen
     return rank <= (0.0, foreseen + TOLERANCE * abs(foreseen))
 
 

@@ -35,12 +35,18 @@ class Stages:
         return stage(self._search, start, self._used)
 
     @contextmanager
-    def charging(self) -> Iterator[None]:
-        """Counts the time of work between two stages."""
+    def charging(self, beyond: Search | None = None) -> Iterator[None]:
+        """Counts the time of work between two stages, or that by which it runs `beyond` a stage."""
+        allowed = (beyond and beyond.seconds) or 0.0
         began = time.perf_counter()
         yield
         if self._search.seconds:
-            self._used = min(self._used + (time.perf_counter() - began) / self._search.seconds, 1.0)
+            self._used = min(self._used + (time.perf_counter() - began - allowed) / self._search.seconds, 1.0)
+
+    @property
+    def seconds_left(self) -> float:
+        """None are, when generations are counted."""
+        return (self._search.seconds or 0.0) * (1 - self._used)
 
 
 @contextmanager

@@ -24,6 +24,7 @@ def ordinary(size: int = 500, seed: int = 0, uncertain: bool = True) -> dict[str
     rng = random.Random(seed)
     note = "Parts visit three to seven work centres, and changeovers depend on the material."
     tables = blank_tables("Ordinary shop", "UTC", "EUR", "tardiness + changeover_time", note)
+    tables["settings"]["format"] = 2  # so that operators, tools and loads can be added
     per_centre = max(round(math.sqrt(size) / 14), 2)
     days = max(round(math.sqrt(size) / 3.5), 5)
     minutes = min(LOAD * days * OPEN_MINUTES * per_centre * len(CENTRES) / size, OPEN_MINUTES / 4)

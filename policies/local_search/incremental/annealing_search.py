@@ -1,5 +1,6 @@
 """From a genome to the annealing search, and back."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from policies.genetic import Milestone
 from policies.local_search.incremental.annealing_encoding import Annealing
 from policies.local_search.search_decoder import SearchDecoder
+from twin.engine import kpis
 from twin.engine.arrays import NONE, TASK, Array
 from twin.engine.build.builder_arrays import BREACH, Genome
 from twin.engine.build.lots import has_lots
@@ -15,7 +17,7 @@ from twin.engine.compilation import full_speed
 from twin.engine.incremental.demands import pools_of
 from twin.engine.incremental.pinned_lots import PIN
 from twin.engine.incremental.timetable import MISS, Solution
-from twin.engine.incremental.timetable_packing import PRICED, Layout, cost_of
+from twin.engine.incremental.timetable_packing import PRICED, Layout
 from twin.engine.packing.numbering import columns, records
 from twin.model.features import Feature, uses_only
 from twin.model.plan import Plan
@@ -45,6 +47,7 @@ EXACT = {
     Feature.MAX_CYCLE,
     Feature.FLOOR_STATE,
 }
+TIMED = ("makespan", "tardiness", "late_orders", "on_time_share", "spread")
 OF_STOCK = {"shortage", "fill_rate", "overstock"}  # KPIs that no order's tasks change
 # For a KPI that a timetable does not price, one that tends to improve with it.
 STAND_INS = {"satisfaction": "tardiness", "utilisation": "makespan"}
@@ -57,6 +60,7 @@ class Found:
     plan: Plan
     genome: Genome
     history: tuple[Milestone, ...] = ()
+    foreseen: float = math.inf  # its cost as the annealing saw it
 
 
 def is_exact(decoder: SearchDecoder) -> bool:
@@ -75,17 +79,14 @@ def has_holds(decoder: SearchDecoder) -> bool:
     return bool(decoder.shop.scenario.state.pins) or decoder.shop.keeps_waits
 
 
-def layout_of(decoder: SearchDecoder, genome: Genome, relaxed: bool = False) -> Layout:
-    """If `relaxed`, without pins and `max_wait`, as the builder has it."""
+def layout_of(decoder: SearchDecoder, genome: Genome, pinned: bool = True) -> Layout:
     builder = decoder.new_builder()
     build(builder, Genome(*(np.ascontiguousarray(genes, np.int32) for genes in genome)))
     weights = decoder.shop.objective.signed
     for name, stand_in in STAND_INS.items():
         if name in weights and stand_in not in weights:
             weights[stand_in] = abs(weights[name]) / max(float(builder.free.max()), 1.0)
-    if relaxed:
-        return Layout(builder, weights, np.zeros(0, PIN), keeps_waits=False)
-    return Layout(builder, weights, _pins(decoder), decoder.shop.keeps_waits)
+    return Layout(builder, weights, _pins(decoder) if pinned else np.zeros(0, PIN), decoder.shop.keeps_waits)
 
 
 def _pins(decoder: SearchDecoder) -> Array:
@@ -107,14 +108,29 @@ def search(decoder: SearchDecoder, start: Genome, search: Search, heat: float = 
     layout = layout_of(decoder, start)
     if not layout.size:
         return Found(decoder.plan(start), start)
-    relaxed = layout_of(decoder, start, relaxed=True) if has_holds(decoder) else layout
-    offset = decoder.cost(start) - cost_of(relaxed.timetable(relaxed.built))
-    evolution = Annealing(layout, offset, heat).evolve(search)
+    as_built = layout_of(decoder, start, pinned=False) if decoder.shop.scenario.state.pins else layout
+    evolution = Annealing(layout, _fixed_cost(decoder, start, as_built), heat).evolve(search)
     history = tuple(milestone for milestone in evolution.history if milestone.cost < MISS * BREACH / 2)
     genome = genome_of(decoder, layout, evolution.best.solution)
     if has_lots(decoder.shop):  # only the builder keeps lots together
-        return Found(decoder.plan(genome), genome, history)
-    return Found(plan_of(decoder, layout, evolution.best.solution), genome, history)
+        return Found(decoder.plan(genome), genome, history, evolution.cost)
+    return Found(plan_of(decoder, layout, evolution.best.solution), genome, history, evolution.cost)
+
+
+def _fixed_cost(decoder: SearchDecoder, genome: Genome, layout: Layout) -> float:
+    """What the objective has beyond a timetable's cost, such as the changeovers of committed work.
+
+    The KPIs that depend on times are left out on both sides, since the builder only estimates some waits.
+    """
+    judge = decoder.judge()
+    weights = np.where(np.isin(kpis.NAMES, TIMED), 0.0, judge.weights)
+    in_builder = decoder.cost(genome, judge._replace(weights=weights, wanted=weights != 0))
+    timetable = layout.timetable(layout.built)
+    totals = timetable.totals[0]
+    timed = timetable.deliveries["cost"].sum() + layout.prices[0]["makespan"] * totals["makespan"]
+    breaches = totals["breaches"] - timetable.nodes["missed"].sum()
+    all_on_time = decoder.shop.objective.signed.get("on_time_share", 0.0)
+    return float(in_builder + all_on_time - (totals["cost"] - timed) - BREACH * round(breaches, 9))
 
 
 def plan_of(decoder: SearchDecoder, layout: Layout, solution: Solution) -> Plan:

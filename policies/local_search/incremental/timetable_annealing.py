@@ -22,8 +22,8 @@ MOVE_WORK = 4  # what making a move takes, counted in nodes retimed
 # How much of a move's work counts towards the next survey, which is due when that adds up to all nodes.
 STALE_IF_REJECTED, STALE_IF_ACCEPTED = 0.06, 0.4
 # The moves' weights, in the order of their numbers.
-WITH_CHANGEOVERS = (1.5, 4.0, 0.4, 1.2, 0.6, 1.0, 0.0, 0.0)
-WITHOUT_CHANGEOVERS = (3.0, 0.2, 2.0, 1.5, 0.3, 0.6, 0.0, 0.0)
+WITH_CHANGEOVERS = (1.5, 4.0, 0.4, 1.2, 0.6, 1.0, 0.5, 0.5, 0.0, 0.0)
+WITHOUT_CHANGEOVERS = (3.0, 0.2, 2.0, 1.5, 0.3, 0.6, 0.3, 0.5, 0.0, 0.0)
 FOCUS, FOCUS_FOR_MAKESPAN = 0.3, 0.85
 MOST_FOCUS = 10.0  # a critical node is drawn at most this many times as often as another
 TIE = 1e-9  # of a cost

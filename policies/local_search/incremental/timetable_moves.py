@@ -19,11 +19,12 @@ from twin.engine.incremental.editing import (
 from twin.engine.incremental.log import has_moved
 from twin.engine.incremental.timetable import RANK_GAP, Timetable
 
-INSERT, JOIN, OVERTAKE, EXCHANGE, MOVE_RUN, SHIFT_STEPS, REBALANCE, REGROUP = range(8)
-MOVES = 8
+INSERT, JOIN, OVERTAKE, EXCHANGE, MOVE_RUN, SHIFT_STEPS, TRADE, SWAP_ORDERS, REBALANCE, REGROUP = range(10)
+MOVES = 10
 LONGEST_RUN = 24  # nodes that move together
 GIVES_WAY = 0.25  # the share of other changes of place in a pool that are tried: most of them change nothing
 MERGES, DRAGS = 0.8, 0.7  # how often a moved node joins a load beside it, and takes along a step within its max_wait
+SNAPS, NEARBY = 0.5, 4  # how often a step that makes way looks for its family, and among how many nodes
 SEARCHED = 12  # nodes looked through for one of the same family
 
 
@@ -48,7 +49,11 @@ def _relocate_some(timetable: Timetable, random: Array, move: int, index: int) -
     if move == OVERTAKE:
         return _overtake(timetable, random, index)
     if move == EXCHANGE:
-        return _exchange(timetable, random, index)
+        return _exchange(timetable, random, index, _near_rank(timetable, random, index))
+    if move == TRADE:
+        return _exchange(timetable, random, index, timetable.nodes[index].rank + _offset(timetable, random))
+    if move == SWAP_ORDERS:
+        return _swap_orders(timetable, random, index)
     if move == MOVE_RUN:
         return _move_run(timetable, random, index)
     if move == SHIFT_STEPS:
@@ -112,10 +117,15 @@ def _overtake(timetable: Timetable, random: Array, index: int) -> bool:
 
 
 @inlined
-def _exchange(timetable: Timetable, random: Array, index: int) -> bool:
-    """Change places with a node on any of its machines."""
+def _near_rank(timetable: Timetable, random: Array, index: int) -> float:
+    node = timetable.nodes[index]
+    return node.rank + node.takes / 2 if chance(random) < 0.5 else _any_rank(timetable, random, index)
+
+
+@outlined
+def _exchange(timetable: Timetable, random: Array, index: int, rank: float) -> bool:
+    """Change places with the node at this rank on any of its machines."""
     nodes, node, mode = timetable.nodes, timetable.nodes[index], _any_mode(timetable, random, index)
-    rank = node.rank + node.takes / 2 if chance(random) < 0.5 else _any_rank(timetable, random, index)
     other = node_before(timetable, timetable.plant.modes[mode].machine, rank, index)
     if other >= timetable.size or other == index:
         return False
@@ -128,6 +138,49 @@ def _exchange(timetable: Timetable, random: Array, index: int) -> bool:
     _make_way(timetable, random, index)
     _make_way(timetable, random, other)
     return True
+
+
+@outlined
+def _swap_orders(timetable: Timetable, random: Array, index: int) -> bool:
+    """Change places with an order that has the same route: in all steps, or in those up to this one or from it on."""
+    nodes, lots = timetable.nodes, timetable.lots
+    other = index
+    is_earlier = chance(random) < 0.5
+    while other == index or chance(random) < 0.5:
+        other = lots[other].earlier_alike if is_earlier else lots[other].later_alike
+        if other == NONE:
+            return False
+    extent = below(random, 4)
+    first = last = index
+    while extent != 0 and _are_alike(timetable, first - 1, first - 1 + other - index, index, other):
+        first -= 1
+    while extent != 1 and _are_alike(timetable, last + 1, last + 1 + other - index, index, other):
+        last += 1
+    for own in range(first, last + 1):
+        theirs = own + other - index
+        mode, rank, previous = nodes[own].mode, nodes[own].rank, nodes[own].previous
+        their_mode, their_rank = nodes[theirs].mode, nodes[theirs].rank
+        if _mode_on(timetable, own, nodes[theirs].machine) == NONE:
+            return False
+        if _mode_on(timetable, theirs, nodes[own].machine) == NONE:
+            return False
+        relocate(timetable, own, their_mode, their_rank - RANK_GAP / 4, theirs)
+        relocate(timetable, theirs, mode, rank, previous)
+    for end in (first, last):
+        _make_way(timetable, random, end)
+        _make_way(timetable, random, end + other - index)
+    return True
+
+
+@inlined
+def _are_alike(timetable: Timetable, index: int, other: int, own_peer: int, other_peer: int) -> bool:
+    """Whether two nodes are the same step of the orders of their peers."""
+    lots, operations = timetable.lots, timetable.plant.operations
+    if min(index, other) < 0 or max(index, other) >= timetable.size:
+        return False
+    if lots[index].order != lots[own_peer].order or lots[other].order != lots[other_peer].order:
+        return False
+    return operations[lots[index].operation].first_mode == operations[lots[other].operation].first_mode
 
 
 @inlined
@@ -283,8 +336,29 @@ def _make_way(timetable: Timetable, random: Array, index: int) -> None:
         limit = rank_before_feeds(timetable, other) if is_early else rank_after_needs(timetable, other)
         if step * (limit - node.rank) >= 0:
             rank = limit + step * (node.takes + RANK_GAP) * (0.5 + chance(random))
-            relocate(timetable, other, node.mode, rank, other)
+            _put_near_family(timetable, random, other, rank, is_early)
         other += step
+
+
+@inlined
+def _put_near_family(timetable: Timetable, random: Array, index: int, rank: float, is_early: bool) -> None:
+    """At this rank or, if a node of its family is a little further in that direction, next to that."""
+    nodes, mode = timetable.nodes, timetable.nodes[index].mode
+    if chance(random) < SNAPS:
+        mode = _any_mode(timetable, random, index)
+        other = node_before(timetable, timetable.plant.modes[mode].machine, rank, index)
+        for _ in range(NEARBY):
+            if other != index and _is_of(timetable, other, timetable.lots[index].family):
+                rank = (
+                    min(rank, nodes[other].rank + RANK_GAP / 4)
+                    if is_early
+                    else max(rank, nodes[other].rank - RANK_GAP / 4)
+                )
+                break
+            other = nodes[other].previous if is_early else nodes[other].next
+            if other >= timetable.size:
+                break
+    relocate(timetable, index, mode, rank, index)
 
 
 @outlined

@@ -13,7 +13,7 @@ from twin.engine.compiler import inlined, jitted, outlined
 from twin.engine.draws import fill
 from twin.engine.linking import changeover_between, last_family
 from twin.engine.priority_rules import PriorityRule, priority
-from twin.engine.step import changeover_minutes, option_of
+from twin.engine.step import changeover_minutes, open_time, option_of
 from twin.model.clock import EPSILON
 
 
@@ -246,6 +246,8 @@ def _sort_key(
     if now == np.inf:
         return traits[q.READY], 0.0
     minutes = changeover_minutes(builder.plant, machine, changeover)
+    if rule.in_open_time:
+        now = open_time(builder.plant.windows, builder.plant.machines[machine], 0.0, now)
     return priority(rule, traits[q.COST], traits[q.LATEST_START], now, minutes, 0.0), traits[q.RANK]
 
 

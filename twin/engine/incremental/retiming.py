@@ -83,13 +83,36 @@ def _retime_coupled(timetable: Timetable, index: int) -> None:
     else:
         _retime_load(timetable, index)
     if lot.pinned_mode != NONE:
-        late = node.start - lot.pinned_at
-        price_miss(timetable, node, MISS + MISS_PER_MINUTE * late if late > SECOND / 2 else 0.0)
+        _price_pin(timetable, index)
     for arc in range(lot.first_before, lot.last_before if timetable.keeps_waits else 0):
         need = timetable.arcs[arc]
-        is_limited = timetable.plant.modes[timetable.nodes[need].mode].max_wait < np.inf
-        if is_limited and timetable.lots[need].pinned_mode == NONE:
+        if timetable.lots[need].pinned_mode != NONE:
+            _price_pin(timetable, need)
+        elif timetable.plant.modes[timetable.nodes[need].mode].max_wait < np.inf:
             _keep_wait(timetable, need, node.unfed != unfed, has_moved(timetable, index))
+
+
+@outlined
+def _price_pin(timetable: Timetable, index: int) -> None:
+    """A pinned node cannot be held back, so its pin is also missed if its output waits too long."""
+    node = save(timetable, index)
+    late = node.start - timetable.lots[index].pinned_at
+    missed = MISS + MISS_PER_MINUTE * late if late > SECOND else 0.0
+    if timetable.keeps_waits:
+        excess = _next_step(timetable, index)[0] - node.end - timetable.plant.modes[node.mode].max_wait
+        missed += MISS + MISS_PER_MINUTE * excess if ON_TIME < excess < np.inf else 0.0
+    price_miss(timetable, node, missed)
+
+
+@inlined
+def _next_step(timetable: Timetable, index: int) -> tuple[float, float]:
+    """When the first node starts that takes this one's output, and the least `unfed` of those."""
+    lot = timetable.lots[index]
+    taken = unfed = np.inf
+    for arc in range(lot.first_after, lot.last_after):
+        taken = min(taken, timetable.nodes[timetable.arcs[arc]].start)
+        unfed = min(unfed, timetable.nodes[timetable.arcs[arc]].unfed)
+    return taken, unfed
 
 
 @inlined
@@ -141,25 +164,21 @@ def _keep_wait(timetable: Timetable, index: int, may_release: bool, may_retry: b
 
     Where the next step moves away as fast as it is held back, it is given up, until one of the two is moved.
     """
-    lot = timetable.lots[index]
     node = save(timetable, index)
-    taken = unfed = np.inf
-    for arc in range(lot.first_after, lot.last_after):
-        taken = min(taken, timetable.nodes[timetable.arcs[arc]].start)
-        unfed = min(unfed, timetable.nodes[timetable.arcs[arc]].unfed)
+    taken, unfed = _next_step(timetable, index)
     limit = timetable.plant.modes[node.mode].max_wait
     is_too_early = node.end < taken - limit - ON_TIME / 2
-    is_patient = count_requeued(timetable, index) < timetable.edit[0].patience
-    if node.missed and is_too_early and not (may_retry and is_patient):
+    requeued, patience = count_requeued(timetable, index), timetable.edit[0].patience
+    if node.missed and is_too_early and not (may_retry and requeued < patience):
         return
     price_miss(timetable, node, 0.0)
     if is_too_early:
         requeue(timetable, index)
         node.least_end = taken - limit
-        if not is_patient:
+        if requeued >= patience:
             node.least_end = 0.0
             price_miss(timetable, node, MISS)
-    elif may_release and is_patient and node.least_end > unfed - limit:
+    elif may_release and requeued < 3 * patience and node.least_end > unfed - limit:
         node.least_end = unfed - limit
         if timetable.nodes[leader_of(timetable, index)].is_held:
             requeue(timetable, index)

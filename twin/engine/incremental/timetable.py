@@ -29,7 +29,7 @@ NODE = record(
 # order's cost. `tie_break` is added to its rank, so that no two are equal. It is `coupled` if it is pinned, or may be
 # in a load or on either side of a max_wait.
 LOT = record(
-    "operation order family first_before last_before first_after last_after pinned_mode",
+    "operation order family first_before last_before first_after last_after pinned_mode earlier_alike later_alike",
     "release earliest_end tie_break pinned_at",
     "completes coupled",
 )

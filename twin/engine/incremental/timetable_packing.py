@@ -143,6 +143,7 @@ class Layout:
             "release": release,
             "earliest_end": earliest_end,
             "completes": completes,
+            **_alike(operations, plant.orders),
             "coupled": self._coupled(np.array(arcs, int), np.array(bounds)),
             "pinned_mode": np.full(self.size + families.size, NONE),
             "tie_break": np.arange(self.size) * a.RANK_GAP / (2 * self.size + 1),
@@ -201,6 +202,18 @@ def cost_of(timetable: Timetable) -> float:
 def solution_of(timetable: Timetable) -> Solution:
     nodes = timetable.nodes[: timetable.size]
     return Solution(nodes["mode"].copy(), nodes["quantity"].copy(), nodes["rank"].copy(), nodes["follows"].copy())
+
+
+def _alike(operations: Array, orders: Array) -> dict[str, Array]:
+    """By lot, its neighbours in order of due date among those of the same step in other orders."""
+    sequence = np.lexsort((operations["order"], orders["due"][operations["order"]], operations["first_mode"]))
+    first, second = sequence[:-1], sequence[1:]
+    is_pair = operations["first_mode"][first] == operations["first_mode"][second]
+    is_pair &= operations["order"][first] != operations["order"][second]
+    earlier, later = np.full((2, operations.size), NONE)
+    later[first[is_pair]] = second[is_pair]
+    earlier[second[is_pair]] = first[is_pair]
+    return {"earlier_alike": earlier, "later_alike": later}
 
 
 def _unlinked(tasks: Array) -> Array:

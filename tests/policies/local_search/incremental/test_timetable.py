@@ -8,6 +8,7 @@ import pytest
 
 import scenarios
 import twin
+from policies.local_search import incremental
 from policies.local_search.incremental.annealing_search import genome_of, layout_of, plan_of
 from policies.local_search.incremental.timetable_annealing import anneal, new_chain
 from policies.local_search.search_decoder import SearchDecoder
@@ -58,11 +59,15 @@ def test_times_and_cost_are_the_sweeps_after_any_moves(seed):
     decoder = decoder_for(seed)
     layout, scenario, constants = layout_of(decoder, decoder.plain()), decoder.shop.scenario, []
     for timetable in wander(layout, seed):
+        if decoder.shop.keeps_waits:  # a hold may outlast its cause until its node is retimed
+            timetable = layout.timetable(solution_of(timetable))
+            if timetable.nodes["missed"].any():  # and so may one that was given up
+                continue
         plan, nodes = plan_of(decoder, layout, solution_of(timetable)), timetable.nodes[: layout.size]
         ours = sorted(zip(layout.operation, nodes["start"], nodes["end"], strict=True))
         assert np.array(ours) == pytest.approx(np.array(times_in_the_sweep(decoder.shop, plan)), abs=1e-6)
         constants.append(Replicator(scenario, plan).nominal_kpis["objective"] - timetable.totals[0]["cost"])
-    assert constants == pytest.approx([constants[0]] * len(constants), abs=1e-4)
+    assert constants == pytest.approx(constants[:1] * len(constants), abs=1e-4)
 
 
 @full_speed()
@@ -72,7 +77,7 @@ def test_breaches_are_the_builders_after_any_moves(seed):
     layout, builder, constants = layout_of(decoder, decoder.plain()), decoder.new_builder(), []
     for timetable in wander(layout, seed):
         breaches = build(builder, genome_of(decoder, layout, solution_of(timetable)))
-        constants.append(breaches - timetable.totals[0]["breaches"])
+        constants.append(breaches + timetable.nodes["missed"].sum() - timetable.totals[0]["breaches"])
     assert constants == pytest.approx([constants[0]] * len(constants), abs=1e-6)
 
 
@@ -108,13 +113,24 @@ def test_loads_holds_and_pins_are_timed_as_in_the_twin_after_any_moves(features,
         solution = solution_of(timetable)
         fresh, twins = layout.timetable(solution), Replicator(scenario, plan_of(decoder, layout, solution))
         assert twins.nominal_kpis["objective"] == pytest.approx(fresh.totals[0]["cost"], abs=1e-3)
-        if "waits" not in features:  # a hold may outlast its cause until its node is retimed
+        if "waits" not in features:
             assert cost_of(timetable) == pytest.approx(cost_of(fresh))
-    assert fresh.totals[0]["breaches"] == pytest.approx(0, abs=1e-6)
-    assert twins.nominal_kpis["overstays"] == 0
+        is_missed = twins.nominal_kpis["overstays"] > 0 or any(task.pin_missed_by for task in twins.forecast.tasks)
+        assert is_missed == fresh.nodes["missed"].any()
     assert sum(task.pinned for task in twins.forecast.tasks) == len(scenario.state.pins)
-    assert not any(task.pin_missed_by for task in twins.forecast.tasks)
     assert any(task.load for task in twins.forecast.tasks) == ("loads" in features)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("features", ["pins", "waits", "loads operators pins"])
+def test_the_annealing_itself_keeps_pins_and_waits_and_foresees_its_cost(features, seed):
+    scenario = coupled_shop(seed, features)
+    decoder = SearchDecoder(scenario)
+    found = incremental.search(decoder, decoder.plain(), twin.Search(generations=1))
+    twins = Replicator(scenario, found.plan)
+    assert not any(task.pin_missed_by for task in twins.forecast.tasks)
+    assert twins.nominal_kpis["overstays"] == 0
+    assert twins.nominal_kpis["objective"] == pytest.approx(found.foreseen, rel=0.01)
 
 
 def with_operators(seed):
@@ -134,7 +150,7 @@ def test_the_twin_finds_operators_free_at_the_planned_times_after_any_moves(seed
         nodes = timetable.nodes[: layout.size]
         amounts = layout.pools.demands["amount"][nodes["mode"]]
         running = (nodes["start"] <= nodes["start"][:, None]) & (nodes["start"][:, None] < nodes["end"] - 1e-6)
-        assert (running @ amounts).max() <= scenario.crews[0].size
+        assert 0 < (running @ amounts).max() <= scenario.crews[0].size
         solution = solution_of(timetable)
         objective = Replicator(scenario, plan_of(decoder, layout, solution)).nominal_kpis["objective"]
         assert objective == pytest.approx(cost_of(layout.timetable(solution)))
