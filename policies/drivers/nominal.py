@@ -29,6 +29,7 @@ POLISH = 0.15  # of what is left after the trials, for annealing a specialist's 
 SPLITTING = 0.4  # for choosing numbers of lots, if a quarter of the steps or more may be split
 EVOLVING, SCOUTING = 0.08, 0.25  # for evolving rules to start from, and for short annealings from their plans
 FEWEST_FOR_RULES = 200  # operations: a smaller plant gets many annealings anyway
+MOST_FOR_GENOMES = 600  # operations: beyond that, the search on genomes is no rival
 MOST_RULE_GENERATIONS, MOST_SCOUTS = 3, 4
 RULE_SECONDS, SCOUT_SECONDS = 5e-5, 5e-4  # per operation: the least that is of use to evolving, and to a scout
 POLISH_HEAT, SECOND_HEAT = 0.2, 0.8
@@ -42,7 +43,8 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
     specialist = _specialist(decoder, starts)
     if specialist is None and len(decoder.operations) >= FEWEST_FOR_RULES and anneals_well(decoder):
         starts = _with_evolved_rules(decoder, starts, stages)
-    rival = specialist or (None if incremental.is_exact(decoder) else partial(_breed, decoder))
+    is_outgrown = len(decoder.operations) > MOST_FOR_GENOMES and anneals_well(decoder)
+    rival = specialist or (None if incremental.is_exact(decoder) or is_outgrown else partial(_breed, decoder))
     if rival is None:
         if scouted := _scout(decoder, starts, stages):
             return _anneal_again(decoder, scouted, starts, stages)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 
 from twin.model.errors import InputError
 from twin.model.plan import Plan
@@ -45,9 +44,28 @@ def best_of(
 ) -> Proposal:
     """The first proposal, with the plan that breaks the fewest limits and then costs least; of equals, the first."""
     plans = list(dict.fromkeys(proposal.plan for proposal in proposals))
-    return replace(
-        proposals[0], plan=min(plans, key=partial(ranking, scenario, cost=cost)) if len(plans) > 1 else plans[0]
-    )
+    if len(plans) == 1:
+        return proposals[0]
+    # Checking and mending a plan is slow, and seldom makes it cheaper. So its cost as it is serves as a bound.
+    bounds = {plan: _cost_as_it_is(scenario, plan, cost) for plan in plans}
+    best, to_beat = plans[0], (math.inf, math.inf)
+    for plan in sorted(plans, key=bounds.__getitem__):
+        if to_beat > (0, bounds[plan]) and (rank := ranking(scenario, plan, cost)) < to_beat:
+            best, to_beat = plan, rank
+    return replace(proposals[0], plan=best)
+
+
+def _cost_as_it_is(scenario: Scenario, plan: Plan, cost: Callable[[Scenario, Plan], float]) -> float:
+    """Minus infinity where there is none: bulkers are assigned by the forecast, and stock is priced by its times."""
+    from twin.studies.checking import checked_graph
+
+    if shop_of(scenario).bulkers or shop_of(scenario).stocked:
+        return -math.inf
+    try:
+        checked_graph(scenario, plan)
+        return cost(scenario, plan)
+    except InputError:
+        return math.inf
 
 
 def best_with_crews(

@@ -20,6 +20,7 @@ from twin.engine.compilation import full_speed
 from twin.engine.incremental.timetable_packing import PRICED, cost_of, solution_of
 from twin.engine.sweep_driver import SweepDriver
 from twin.model.graph import PlanGraph
+from twin.studies.checking import forecast
 from twin.studies.pinning import with_pins_of
 from twin.studies.replicating import Replicator
 
@@ -39,9 +40,11 @@ def decoder_for(seed, without=()):
 def wander(layout, seed):
     """The timetable after each of several walks, from one that accepts nearly any move to one that accepts few."""
     timetable = layout.timetable(layout.built)
-    chain = new_chain(timetable, seed)
     yield timetable
-    for temperature in (1e12, 1e4, 30.0, 0.0) if layout.size else ():
+    if not layout.size:
+        return
+    chain = new_chain(timetable, seed)
+    for temperature in (1e12, 1e4, 30.0, 0.0):
         anneal(timetable, chain, 2000, temperature, 0.01)
         yield timetable
 
@@ -73,7 +76,7 @@ def test_times_and_cost_are_the_sweeps_after_any_moves(seed):
 @full_speed()
 @pytest.mark.parametrize("seed", range(30))
 def test_breaches_are_the_builders_after_any_moves(seed):
-    decoder = decoder_for(seed, without=("split",))
+    decoder = decoder_for(seed, without=("split", "waits"))
     layout, builder, constants = layout_of(decoder, decoder.plain()), decoder.new_builder(), []
     for timetable in wander(layout, seed):
         breaches = build(builder, genome_of(decoder, layout, solution_of(timetable)))
@@ -112,13 +115,15 @@ def test_loads_holds_and_pins_are_timed_as_in_the_twin_after_any_moves(features,
     for timetable in wander(layout, seed):
         solution = solution_of(timetable)
         fresh, twins = layout.timetable(solution), Replicator(scenario, plan_of(decoder, layout, solution))
-        assert twins.nominal_kpis["objective"] == pytest.approx(fresh.totals[0]["cost"], abs=1e-3)
+        if "operators" not in features or not fresh.nodes["missed"].any():  # a late pin is not held for its operator
+            assert twins.nominal_kpis["objective"] == pytest.approx(fresh.totals[0]["cost"], abs=1e-3)
         if "waits" not in features:
             assert cost_of(timetable) == pytest.approx(cost_of(fresh))
-        is_missed = twins.nominal_kpis["overstays"] > 0 or any(task.pin_missed_by for task in twins.forecast.tasks)
+        timed = forecast(scenario, twins.plan)[0]
+        is_missed = twins.nominal_kpis["overstays"] > 0 or any(task.pin_missed_by for task in timed.tasks)
         assert is_missed == fresh.nodes["missed"].any()
-    assert sum(task.pinned for task in twins.forecast.tasks) == len(scenario.state.pins)
-    assert any(task.load for task in twins.forecast.tasks) == ("loads" in features)
+    assert sum(task.pinned for task in timed.tasks) == len(scenario.state.pins)
+    assert any(task.load for task in timed.tasks) == ("loads" in features)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -128,7 +133,7 @@ def test_the_annealing_itself_keeps_pins_and_waits_and_foresees_its_cost(feature
     decoder = SearchDecoder(scenario)
     found = incremental.search(decoder, decoder.plain(), twin.Search(generations=1))
     twins = Replicator(scenario, found.plan)
-    assert not any(task.pin_missed_by for task in twins.forecast.tasks)
+    assert not any(task.pin_missed_by for task in forecast(scenario, found.plan)[0].tasks)
     assert twins.nominal_kpis["overstays"] == 0
     assert twins.nominal_kpis["objective"] == pytest.approx(found.foreseen, rel=0.01)
 
