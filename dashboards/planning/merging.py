@@ -46,9 +46,9 @@ def _merged_rows(name: str, base: Rows, mine: Rows, theirs: Rows) -> Rows:
     added = (other - before) - (own - before)
     removed = (before - other) - (before - own)
     # A changed row is one that went and one that came. If it went on both sides, the same must have come for it.
-    rewritten = {_label(json.loads(row)) for row in added + ((own - before) - (other - before))}
+    rewritten = {label_of(json.loads(row)) for row in added + ((own - before) - (other - before))}
     for row in (before - other) & (before - own):
-        if (label := _label(json.loads(row))) in rewritten:
+        if (label := label_of(json.loads(row))) in rewritten:
             raise _clash(f'"{label}" in the table {name}')
     rows = []
     for kept in mine:
@@ -65,9 +65,11 @@ def fingerprint(row: Mapping[str, Any]) -> str:
     return json.dumps({column: cell for column, cell in row.items() if column != ROW}, sort_keys=True)
 
 
-def _label(row: Mapping[str, Any]) -> str:
-    names = ("order", "product", "machine", "calendar", "crew", "bulker", "outlet")
-    return str(next((row[name] for name in names if name in row), "a row"))
+def label_of(row: Mapping[str, Any]) -> str:
+    """What a planner would call the row. Rows that are the same one, edited, have the same label."""
+    names = ("order", "product", "machine", "calendar", "crew", "bulker", "outlet", "tool")
+    label = str(next((row[name] for name in names if name in row), "a row"))
+    return f"{label} step {row['step']}" if "step" in row else label
 
 
 def _clash(what: str) -> Conflict:

@@ -1,16 +1,20 @@
 """The published plan of each plant, the drafts beside it, and the bookings on top of it."""
 
+import json
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache, partial
 from typing import Any
 
 from dashboards.jobs import JobQueue
 from dashboards.planning.bookings import Booking, check_bookings, floor_after, still_known
-from dashboards.planning.lineage import basis_of, booked_in, with_lineage
+from dashboards.planning.differences import differences, summary
+from dashboards.planning.lineage import basis_of, booked_in, edits_before, with_lineage
 from dashboards.planning.merging import merged
+from dashboards.planning.offers import patched
 from dashboards.store import Conflict, Draft, Request, Run, Store, Version
 from dashboards.store.codecs import decode_plan
 from dashboards.store.database import as_the_server
@@ -25,6 +29,7 @@ from twin.model.scenario import Scenario
 
 PLAN_KINDS = ("compare", "move", "draft", "forecast")  # runs that hold plans, and are read as `Findings`
 FLOOR = "floor"
+FORECASTS_KEPT = timedelta(days=1)  # every booking makes one
 
 
 @dataclass(frozen=True)
@@ -73,6 +78,7 @@ class Planning:
         self._scenario_of = scenario_of
         self._forecasting = threading.Lock()
         self._booking = threading.Lock()
+        self._carrying = threading.Lock()
         self._plan_in = lru_cache(4)(lambda run: decode_plan(store.file(run, "0/plan")))
         self._is_brief = lru_cache(256)(lambda run: bool(store.result(run).get("brief")))
 
@@ -148,6 +154,7 @@ class Planning:
 
     def _forecast(self, version: Version) -> Run:
         with as_the_server():  # it follows from what others have stored, so a viewer may set it off
+            self.boards.drop_forecasts(version.board, datetime.now(UTC) - FORECASTS_KEPT)
             plant = self.with_bookings(version.plant)
             parameters = {"index": 0, "timed_for": version.plant, "replications": self._replications(version.run)}
             seed = self._store.run(version.run).request.seed
@@ -219,16 +226,24 @@ class Planning:
         floor, booked = self._caught_up(plant)
         return self.derive(plant, tables | {FLOOR: state_rows(floor, self._scenario_of(plant))}, booked)
 
-    def derive(self, plant: str, tables: Mapping[str, Any], booked: int | None = None) -> str:
-        """Store tables that were made by changing those of `plant`. `booked` is given if the floor is a newer one."""
+    def derive(
+        self, plant: str, tables: Mapping[str, Any], booked: int | None = None, edits: Sequence[str] = ()
+    ) -> str:
+        """Store tables that were made by changing those of `plant`.
+
+        `booked` is given if their floor is a newer one, and `edits` if they are an edit that can be undone.
+        """
         source = self._store.tables(plant)
-        basis = plant if self.boards.is_published(plant) else basis_of(source)
         name = str(tables.get("settings", {}).get("name") or self._store.plant(plant).name)
-        marked = with_lineage(tables, basis, booked_in(source) if booked is None else booked)
+        marked = with_lineage(tables, self._basis(plant), booked_in(source) if booked is None else booked, edits)
         return self._store.add_plant(marked, name, like=plant)
 
     def receive(self, board: str, tables: Tables) -> str:
-        """Store tables that are to replace the published ones, such as today's export.
+        """Store tables that are to replace the published ones, such as today's export. See `with_floor`."""
+        return self.derive(self.version(board).plant, *self.with_floor(board, tables))
+
+    def with_floor(self, board: str, tables: Tables) -> tuple[Tables, int]:
+        """New tables with the floor as it is now, and the number of the last booking.
 
         If they report progress, that supersedes the bookings so far. If not, the floor so far goes with them.
         """
@@ -241,13 +256,18 @@ class Planning:
                 floor = still_known(scenario, state_from_rows(rows, scenario))
                 rows = state_rows(replace(floor, now=max(floor.now, 0.0)), scenario)
             tables = tables | {FLOOR: rows}
-        return self.derive(version.plant, tables, booked)
+        return tables, booked
+
+    def _basis(self, plant: str) -> str:
+        return plant if self.boards.is_published(plant) else basis_of(self._store.tables(plant)) or plant
 
     def _up_to_date(self, plant: str, version: Version) -> str:
         """These tables with what has been published and booked since they were derived."""
         mine = self._store.tables(plant)
-        basis = plant if self.boards.is_published(plant) else basis_of(mine)
-        basis = basis or self.boards.versions(version.board)[-1].plant
+        basis = self._basis(plant)
+        if not self.boards.is_published(basis):  # they are older than the first version, or have another origin
+            first = self.boards.versions(version.board)[-1].plant
+            basis = basis if basis == basis_of(self._store.tables(first)) else first
         if basis == plant:
             return self.with_bookings(version.plant)
         if basis == version.plant:
@@ -277,13 +297,17 @@ class Planning:
         plan: str | None = None,
         kind: str = "draft",
         parameters: Mapping[str, Any] | None = None,
+        instead_of: str | None = None,
+        supersedes: bool = False,
     ) -> Draft:
         """Add a step to the source's draft, or else start a draft. It returns at once: `Draft.run` is queued.
 
         `plant` gives other tables, from `derive` or `receive`, and `plan` the key of another plan in the store, with
         times as in the source's scenario. The plan is carried over to those tables, to what has been published since,
         and to all bookings. A run of another `kind` makes the plan itself, and ends in `work.draft.outcome_of_step`.
-        Raises `Conflict` if the draft has moved on from the source.
+        With `instead_of`, the step takes the place of that run, which was made from the same source.
+        A plan that goes back to an earlier version cannot be published until a step says that it `supersedes` the
+        latest. Raises `Conflict` if the draft has moved on from the source.
         """
         origin = self._store.run(source.run).request
         assert origin.plant is not None
@@ -294,15 +318,77 @@ class Planning:
         asked["replications"] = self._replications(source.run)
         if version := self.boards.latest(board):
             tables = self._up_to_date(tables, version)
-            asked["base"] = version.number
+            asked["base"] = version.number if supersedes else self._base_of(source, version)
             asked["against"] = {"run": version.run, "plant": self.with_bookings(version.plant)}
         run = self._queue.submit(
             Request(kind, description, tables, {**(parameters or {}), **asked}, origin.seed, source.run)
         )
         try:
+            if instead_of and (draft := self.boards.draft_of(instead_of)):
+                draft = self.boards.replace_step(draft.id, instead_of, run, who)
+                self._queue.cancel(instead_of)
+                return draft
             if source.draft:
                 return self.boards.add_step(source.draft, source.run, run, who)
             return self.boards.add_draft(board, run, who)
+        except Conflict:
+            self._queue.cancel(run)
+            raise
+
+    def _base_of(self, source: PlanSource, latest: Version) -> int:
+        """The number of the version that the source's plan goes back to. An experiment goes back to none of them."""
+        if version := self.boards.version_of(source.run):
+            return version.number
+        return self._store.run(source.run).request.parameters.get("base", latest.number)
+
+    def apply(self, answer: str, key: str, who: str) -> Draft:
+        """Make a step of one offer of an answer: on the draft that it was asked about, or else as a new draft."""
+        request = self._store.run(answer).request
+        description = self._store.result(answer).get("offers", {}).get(key)
+        if description is None or request.plant is None or request.parent is None:
+            raise InputError("This answer has nothing to apply. Ask the question again.")
+        own = self._store.tables(request.plant)
+        wanted = json.loads(self._store.file(answer, f"offer/{key}/tables"))
+        tables = patched(own, self._scenario_of(request.plant), wanted)
+        plant = request.plant if tables == own else self.derive(request.plant, tables)
+        plan = self._store.put(self._store.file(answer, f"offer/{key}/plan"))
+        draft = self.boards.draft_of(request.parent)
+        source = PlanSource(request.parent, draft=draft.id if draft and draft.status == "open" else "")
+        return self.revise(source, description, who, plant=plant, plan=plan)
+
+    def carry_edit(self, source: PlanSource, plant: str, who: str) -> Draft:
+        """Carry the source's plan over to edited tables. Edits that follow each other make one step.
+
+        If the draft has moved on in another tab, they become a draft of their own.
+        """
+        with self._carrying:
+            if found := self.step_for_edit(source.run, plant):
+                return found[0]
+            tables = self._store.tables(plant)
+            changes = differences(self._store.tables(self._store.run(source.run).request.plant or ""), tables)
+            step = partial(self.revise, description=summary(changes), who=who, plant=plant, parameters={"edit": plant})
+            earlier = self.step_for_edit(source.run, *edits_before(tables))
+            try:
+                return step(source, instead_of=earlier[1].id if earlier else None)
+            except Conflict:
+                return step(replace(source, draft=""))
+
+    def step_for_edit(self, source: str, *plants: str) -> tuple[Draft, Run] | None:
+        """The latest step that carries a plan of the run `source` over to one of these edited tables."""
+        for run in self._store.runs("draft", parent=source):
+            if run.request.parameters.get("edit") in plants:
+                draft = self.boards.draft_of(run.id)
+                if draft and draft.status != "discarded":
+                    return draft, run
+        return None
+
+    def again(self, step: str, who: str) -> Draft:
+        """Run a step that failed or was interrupted once more."""
+        draft = self.boards.draft_of(step)
+        assert draft is not None
+        run = self._queue.submit(self._store.run(step).request)
+        try:
+            return self.boards.replace_step(draft.id, step, run, who)
         except Conflict:
             self._queue.cancel(run)
             raise

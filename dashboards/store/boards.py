@@ -24,6 +24,16 @@ _BOARDS = """
     ) WHERE place = 1 ORDER BY used DESC
 """
 _STEPS = "SELECT run, title, who, status FROM steps JOIN runs ON runs.id = run WHERE draft = ? ORDER BY steps.rowid"
+_SPENT_FORECASTS = """
+    SELECT runs.id, runs.plant FROM forecasts AS own JOIN runs ON runs.id = own.run
+    WHERE own.board = ? AND runs.created < ? AND runs.status NOT IN ('queued', 'running')
+    AND NOT EXISTS (SELECT 1 FROM runs AS child WHERE child.parent = runs.id)
+    AND EXISTS (
+        SELECT 1 FROM forecasts AS later JOIN runs AS newer ON newer.id = later.run
+        WHERE (later.board, later.version) = (own.board, own.version)
+        AND later.rowid > own.rowid AND newer.status = 'done'
+    )
+"""
 _LOST = ("failed", "cancelled", "interrupted")
 
 
@@ -62,6 +72,24 @@ class Boards:
     def latest(self, board: str) -> Version | None:
         return next(iter(self.versions(board, 1)), None)
 
+    def last_published(self) -> str | None:
+        """The board whose plan was published most recently."""
+        rows = execute(self._path, "SELECT board FROM versions ORDER BY rowid DESC LIMIT 1")
+        return rows[0][0] if rows else None
+
+    def version_of(self, run: str) -> Version | None:
+        """The version that this run is the plan of, or a later forecast of."""
+        query = (
+            "SELECT * FROM versions WHERE run = ?"
+            " OR (board, number) IN (SELECT board, version FROM forecasts WHERE run = ?)"
+        )
+        return next(map(_version, execute(self._path, query, run, run)), None)
+
+    def is_current(self, run: str) -> bool:
+        """Whether this run shows a plan that is still the published one."""
+        version = self.version_of(run)
+        return version is not None and version == self.latest(version.board)
+
     def is_published(self, plant: str) -> bool:
         """Whether any version has these very tables."""
         return bool(execute(self._path, "SELECT 1 FROM versions WHERE plant = ? LIMIT 1", plant))
@@ -98,6 +126,11 @@ class Boards:
         with exclusive(self._path, writing=False) as connection:
             return _draft(connection, draft)
 
+    def draft_of(self, run: str) -> Draft | None:
+        """The draft in which this run is a step, or failed to become one."""
+        rows = execute(self._path, "SELECT draft FROM steps WHERE run = ?", run)
+        return self.draft(rows[0][0]) if rows else None
+
     def drafts(self, board: str, status: str = "open", limit: int = 50) -> list[Draft]:
         """Newest first."""
         query = "SELECT id FROM drafts WHERE board = ? AND status = ? ORDER BY rowid DESC LIMIT ?"
@@ -115,6 +148,14 @@ class Boards:
         with exclusive(self._path) as connection:
             _expect(connection, draft, seen)
             connection.execute("INSERT INTO steps VALUES (?, ?, ?)", (draft, run, who))
+            return _draft(connection, draft)
+
+    def replace_step(self, draft: str, seen: str, run: str, who: str) -> Draft:
+        """`seen` is the last step, or one that failed after it."""
+        with exclusive(self._path) as connection:
+            last = connection.execute(_STEPS, (draft,)).fetchall()[-1]["run"]
+            _expect(connection, draft, _draft(connection, draft).run if seen == last else seen)
+            connection.execute("UPDATE steps SET run = ?, who = ? WHERE run = ?", (run, who, seen))
             return _draft(connection, draft)
 
     def remove_step(self, draft: str, seen: str) -> Draft:
@@ -168,6 +209,17 @@ class Boards:
 
     def add_forecast(self, board: str, version: int, booked: int, run: str) -> None:
         execute(self._path, "INSERT INTO forecasts VALUES (?, ?, ?, ?)", board, version, booked, run)
+
+    def drop_forecasts(self, board: str, before: datetime) -> None:
+        """Those made before then, with their tables. Each version's last one stays, and any that a run started from."""
+        with exclusive(self._path) as connection:
+            for run, plant in connection.execute(_SPENT_FORECASTS, (board, before.isoformat())).fetchall():
+                for table, column in (("forecasts", "run"), ("parts", "run"), ("runs", "id")):
+                    connection.execute(f"DELETE FROM {table} WHERE {column} = ?", (run,))
+                query = "SELECT 1 FROM runs WHERE plant = ? OR instr(parameters, ?)"
+                if not connection.execute(query, (plant, plant)).fetchone():
+                    for table, column in (("board_plants", "plant"), ("plants", "id"), ("blobs", "key")):
+                        connection.execute(f"DELETE FROM {table} WHERE {column} = ?", (plant,))
 
 
 def _expect(connection: sqlite3.Connection, draft: str, seen: str) -> Draft:

@@ -92,14 +92,21 @@ class Store:
         return self._run(self._one("run", "SELECT * FROM runs WHERE id = ?", run))
 
     def runs(
-        self, kind: str | None = None, plant: str | None = None, parent: str | None = None, limit: int = 200
+        self,
+        kind: str | None = None,
+        plant: str | None = None,
+        parent: str | None = None,
+        limit: int = 200,
+        without: Sequence[str] = (),
     ) -> list[Run]:
-        """Newest first."""
+        """Newest first. `without` names kinds to leave out."""
         query = (
             "SELECT * FROM runs WHERE (? IS NULL OR kind = ?) AND (? IS NULL OR plant = ?)"
-            " AND (? IS NULL OR parent = ?) ORDER BY rowid DESC LIMIT ?"
+            " AND (? IS NULL OR parent = ?) AND kind NOT IN (SELECT value FROM json_each(?))"
+            " ORDER BY rowid DESC LIMIT ?"
         )
-        return list(map(self._run, execute(self.path, query, kind, kind, plant, plant, parent, parent, limit)))
+        rows = execute(self.path, query, kind, kind, plant, plant, parent, parent, json.dumps(list(without)), limit)
+        return list(map(self._run, rows))
 
     def report_progress(self, run: str, stage: str, share: float) -> None:
         query = f"UPDATE runs SET status = 'running', stage = ?, share = ? WHERE id = ? AND {_ACTIVE}"

@@ -1,6 +1,6 @@
 """Why an order is delayed, and what would help."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from dash import html
@@ -15,8 +15,8 @@ NOTICEABLE = 0.5  # minutes
 MOST_ROWS = 5
 
 
-def answer(result: Mapping[str, Any]) -> Node:
-    return parts.stack(_causes(result), _remedies(result))
+def answer(result: Mapping[str, Any], apply: Callable[..., Node]) -> Node:
+    return parts.stack(_causes(result), _remedies(result, apply))
 
 
 def _causes(result: Mapping[str, Any]) -> Node:
@@ -39,20 +39,22 @@ def _causes(result: Mapping[str, Any]) -> Node:
     )
 
 
-def _remedies(result: Mapping[str, Any]) -> Node:
+def _remedies(result: Mapping[str, Any], apply: Callable[..., Node]) -> Node:
     tried = result["remedies"]
     rows = [
         (
             html.Span(row["remedy"], className="prose"), parts.chance(row["on_time_after"]),
-            words.duration(row["sooner_by"]), _side_effect(row),
+            words.duration(row["sooner_by"]), _side_effect(row), apply(str(index), size="compact-sm"),
         )
-        for row in tried
+        for index, row in enumerate(tried)
         if row["helps"]
     ]  # fmt: skip
     if not rows:
         return parts.card("What would help", note=f"None of the remedies that were tried ({len(tried)}) clearly helps.")
-    listing = parts.table(("Remedy", "Chance on time", "Sooner by", "The whole plan"), rows[:MOST_ROWS])
-    return parts.card("What would help", listing, note="Each was simulated on the same futures.")
+    listing = parts.table(("Remedy", "Chance on time", "Sooner by", "The whole plan", ""), rows[:MOST_ROWS])
+    return parts.card(
+        "What would help", listing, note="Each was simulated on the same futures. Apply makes a draft of it."
+    )
 
 
 def _side_effect(row: Mapping[str, Any]) -> Node:

@@ -45,12 +45,16 @@ def _asks(findings: Findings) -> Node:
 
 
 def _sentence(plan: PlanFindings) -> str:
+    return f"Run the “{plan.label}” plan: expect {expectation(plan)}."
+
+
+def expectation(plan: PlanFindings) -> str:
     finish = f"the work done by {words.moment(plan.scenario.clock, plan.summary['kpis']['makespan']['p50'])}"
     if "profit" in plan.shop.objective.signed:
         finish = f"a profit of {plan.shown('profit')}"
     if not plan.has_due_dates:
-        return f"Run the “{plan.label}” plan: expect {finish}."
-    return f"Run the “{plan.label}” plan: expect {_on_time(plan)} on time, and {finish}."
+        return finish
+    return f"{_on_time(plan)} on time, and {finish}"
 
 
 def _on_time(plan: PlanFindings) -> str:
@@ -82,7 +86,7 @@ def _confidence(findings: Findings) -> tuple[str, str, str]:
 def kpi_cards(findings: Findings) -> Node:
     scenario, best, current = findings.scenario, findings.best, findings.current
     cards = []
-    for kpi in _card_kpis(findings):
+    for kpi in card_kpis(findings):
         remarks: list[Node] = []
         if current:
             gap = findings.difference(best, current, kpi)
@@ -96,7 +100,7 @@ def kpi_cards(findings: Findings) -> Node:
     return html.Div([parts.stats(cards), html.P(hint, className="note under")])
 
 
-def _card_kpis(findings: Findings) -> list[str]:
+def card_kpis(findings: Findings) -> list[str]:
     """Service, the plant's own goal, and then money before time."""
     relevant = words.relevant_kpis(findings.scenario)
     changes = "changeover_cost" if "changeover_cost" in relevant else "changeover_time"
@@ -135,5 +139,5 @@ def bottleneck(findings: Findings) -> Node:
     traced = findings.result.get("bottleneck_futures")
     note += f", in {words.count(traced, 'future')} that were traced." if traced else ", in a few futures."
     return parts.card(
-        f"Bottleneck: {shares.index[0]}", parts.graph(ranking(shares.to_dict(), words.percent)), note=note
+        f"Bottleneck: {shares.index[0]}", parts.graph(ranking(shares[shares > 0].to_dict(), words.percent)), note=note
     )

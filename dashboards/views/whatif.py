@@ -1,7 +1,7 @@
 """The answer to a what-if: keeping the plan beside planning again, or a sweep."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from dash import html
@@ -19,20 +19,21 @@ _BASES = {
 }
 
 
-def answer(scenario: Scenario, result: Mapping[str, Any]) -> Node:
+def answer(scenario: Scenario, result: Mapping[str, Any], apply: Callable[..., Node]) -> Node:
     cases = result["cases"]
-    shown = _sweep(scenario, cases) if cases[0]["point"] else _case(scenario, cases[0])
+    shown = _sweep(scenario, cases, apply) if cases[0]["point"] else _case(scenario, cases[0], apply)
     return parts.stack(*shown, parts.notes([*result["notes"], *(note for case in cases for note in case["notes"])]))
 
 
-def _case(scenario: Scenario, case: Case) -> list[Node]:
+def _case(scenario: Scenario, case: Case, apply: Callable[..., Node]) -> list[Node]:
     found = {response: case[response] for response in words.RESPONSES if case[response]}
+    advised = "again" if case.get("switch") else "keep"
     tables = (
         parts.card(
             words.RESPONSES[response],
             effects.kpi_table(scenario, effect),
             note=_BASES[response],
-            aside=effects.verdict(effect["verdict"]),
+            aside=parts.inline(effects.verdict(effect["verdict"]), apply(f"0-{response}", quiet=response != advised)),
         )
         for response, effect in found.items()
     )
@@ -46,7 +47,7 @@ def _case(scenario: Scenario, case: Case) -> list[Node]:
     return [hero, parts.columns(*tables), parts.columns(*orders) if dated else None]
 
 
-def _sweep(scenario: Scenario, cases: Sequence[Case]) -> list[Node]:
+def _sweep(scenario: Scenario, cases: Sequence[Case], apply: Callable[..., Node]) -> list[Node]:
     kpis, across = words.leading_kpis(scenario, 2), next(iter(cases[0]["point"]))
     charts = (
         parts.chart_card(words.kpi_label(kpi), curves(scenario, kpi, _lines(cases, kpi), across.capitalize()))
@@ -54,13 +55,17 @@ def _sweep(scenario: Scenario, cases: Sequence[Case]) -> list[Node]:
     )
     responses = [response for response in words.RESPONSES if any(case[response] for case in cases)]
 
-    def cell(effect: effects.Effect | None) -> Node:
+    def cell(effect: effects.Effect | None, key: str) -> Node:
         if effect is None:
             return "No plan"
         value = words.kpi_value(scenario, kpis[0], effect["kpis"][kpis[0]]["after"])
-        return html.Span([value, effects.kpi_change(scenario, effect, kpis[0])], className="changed")
+        button = apply(key, quiet=True, size="compact-xs")
+        return html.Span([value, effects.kpi_change(scenario, effect, kpis[0]), button], className="changed")
 
-    rows = [(case["case"], *(cell(case[response]) for response in responses)) for case in cases]
+    rows = [
+        (case["case"], *(cell(case[response], f"{index}-{response}") for response in responses))
+        for index, case in enumerate(cases)
+    ]
     listing = parts.table(("Case", *map(words.RESPONSES.__getitem__, responses)), rows)
     return [parts.columns(*charts), parts.card(f"{words.kpi_label(kpis[0])}, case by case", listing)]
 

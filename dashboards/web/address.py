@@ -16,12 +16,13 @@ class Address:
     draft: str = ""  # the plan is this draft's
     machine: str = ""
     version: str = ""  # the published one that is set against the floor
+    edit: str = ""  # tables that were edited since, to which the plan is carried over
 
     @classmethod
     def parse(cls, url: str) -> "Address":
         parts, known = urlsplit(url), {field.name for field in fields(cls)} - {"page"}
         query = {name: value for name, value in parse_qsl(parts.query) if name in known}
-        return cls(parts.path.strip("/") or "overview", **query)
+        return cls(parts.path.strip("/") or "today", **query)
 
     @property
     def url(self) -> str:
@@ -31,6 +32,6 @@ class Address:
 
     def at(self, page: str) -> "Address":
         """Another page about the same plan. Of a draft or the published plan, that is its latest state."""
-        if self.draft or self.board:
+        if (self.draft or self.board) and not self.edit:
             return Address(page, board=self.board, draft=self.draft)
-        return Address(page, self.plant, self.run, self.plan)
+        return Address(page, self.plant, self.run, self.plan, board=self.board, draft=self.draft, edit=self.edit)

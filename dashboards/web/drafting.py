@@ -27,10 +27,14 @@ def revise(place: Place, description: str, **change: Any) -> Address:
 
 def undo(place: Place) -> Address:
     """Returns this page's address for the step before, or for the plan that the draft was made from."""
-    draft = services().planning.undo(place.address.draft, place.address.run)
+    return after_undo(place, services().planning.undo(place.address.draft, place.address.run))
+
+
+def after_undo(place: Place, draft: Draft) -> Address:
     if draft.status == "open":
         return _address(place, draft)
-    return replace(origin_of(draft), page=place.address.page, order=place.address.order)
+    page = "today" if place.address.page == "draft" else place.address.page
+    return replace(origin_of(draft), page=page, order=place.address.order)
 
 
 def origin_of(draft: Draft) -> Address:

@@ -9,10 +9,11 @@ from dashboards import words
 from dashboards.access.roles import Right
 from dashboards.views import parts
 from dashboards.views.parts import Node
-from dashboards.web import controls, first_look, runs
+from dashboards.web import controls, first_look, plan_bar, runs
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, go, view
+from twin.model.reports import Snapshot
 
 
 def _nothing(place: Place) -> Sequence[Node]:
@@ -28,24 +29,34 @@ class Page:
     needs_results: bool = True
     needs: Right = Right.LOOK
     takes_brief: bool = False  # it can show a run that recorded only the plan's times and the orders' chances
+    has_bar: bool = True
+    in_menu: bool = True
 
     def show(self, place: Place) -> Node:
-        ready = place.has_results or not self.needs_results
-        waiting = None if ready else no_results(place)
-        if place.has_results and not self.takes_brief:
-            full = services().planning.in_full(place.address.run)
-            ready = full.status == "done"
-            waiting = None if ready else runs.panel(place, full)
+        waiting = self._waiting(place)
+        ready = waiting is None
         titles = html.Div([html.H1(self.title), html.P(_subject(place), className="note")])
         heading = html.Header([titles, parts.inline(*self.tools(place)) if ready else None], className="heading")
-        return parts.stack(heading, first_look.banner(place), *(self.body(place) if ready else [waiting]))
+        is_home = place.address.page == "today" and place.published  # which says all that the bar would
+        bar = plan_bar.bar(place) if place.address.edit or (self.has_bar and not is_home) else None
+        return parts.stack(heading, bar, first_look.banner(place), *(self.body(place) if ready else [waiting]))
+
+    def _waiting(self, place: Place) -> Node:
+        """What stands in for the body, if that cannot be shown yet."""
+        if place.awaits_carrying and place.address.page != "plant":
+            return parts.empty_card("Carrying the plan over to your edits", "This page follows in a moment.")
+        if not place.has_results:
+            return no_results(place) if self.needs_results else None
+        full = place.run if self.takes_brief else services().planning.in_full(place.address.run)
+        return None if full and full.status == "done" else runs.panel(place, full)
 
 
 def _subject(place: Place) -> str:
     if not place.has_results:
         return place.plant_name
     scenario = place.scenario
-    return f"{place.plant_name} · {words.count(len(scenario.orders), 'order')} from {words.moment(scenario.clock, 0)}"
+    start = words.moment(scenario.clock, Snapshot.of(scenario.floor).now)
+    return f"{place.plant_name} · {words.count(len(scenario.orders), 'order')} from {start}"
 
 
 def no_results(place: Place) -> Node:
@@ -59,6 +70,8 @@ def no_results(place: Place) -> Node:
 
 
 def plan_picker(place: Place) -> list[Node]:
+    if place.draft or place.published:
+        return []
     best = place.findings.best
     labels = {name: plan.label + " (best)" * (plan is best) for name, plan in place.findings.plans.items()}
     picker = controls.picker("plan", "Plan", labels, place.plan.name)

@@ -11,7 +11,7 @@ from dash import ALL, MATCH, Input, Output, ctx, dcc, html, no_update, set_props
 from dashboards.store import Request, Run
 from dashboards.views import parts
 from dashboards.views.parts import Node
-from dashboards.web import controls
+from dashboards.web import controls, drafting
 from dashboards.web.address import Address
 from dashboards.web.place import Place
 from dashboards.web.services import services
@@ -44,6 +44,8 @@ def answer_to(kind: str) -> Callable[[Shown], Shown]:
 def address_of(run: Run) -> Address:
     request = run.request
     page = _PAGES.get(request.kind, request.kind)
+    if request.kind in ("draft", "forecast"):
+        return Address("draft" if request.kind == "draft" else "today", run=run.id)
     if request.kind == "compare":
         return Address(page, run=run.id)
     about = Address(page, request.plant or "", request.parent or "", request.parameters.get("plan", ""))
@@ -131,7 +133,11 @@ def cancel(_: Any, here: str) -> None:
 
 @action(Input({"again": ALL}, "n_clicks"))
 def again(_: Any) -> None:
-    request = services().store.run(ctx.triggered_id["again"]).request
+    run = ctx.triggered_id["again"]
+    if services().store.boards.draft_of(run):
+        go(Address("draft", draft=services().planning.again(run, drafting.who()).id).url)
+        return
+    request = services().store.run(run).request
     start(request)
     if request.kind == "explain":  # its address does not name it, and so has not changed
         refresh()

@@ -55,7 +55,7 @@ def open_page(path: str | None, query: str | None, _: Any, here: str | None) -> 
     if path is None or (url == here and ctx.triggered_id != "refresh"):
         return no_update
     if (page := PAGES.get(Address.parse(url).page)) is None:
-        home = controls.link_button("Go to the overview", "/", primary=True)
+        home = controls.link_button("Go to Today", "/", primary=True)
         return parts.empty("There is no such page", "Check the link.", home), url, None
     try:
         if not may(page.needs):  # an operator has the machine pages only
@@ -72,7 +72,7 @@ def menu(here: str) -> Node:
     address, group = Address.parse(here), ""
     items: list[Node] = []
     for name, page in PAGES.items():
-        if not may(page.needs):
+        if not (page.in_menu and may(page.needs)):
             continue
         if page.group != group:
             items.append(html.Div(group := page.group, className="kicker"))

@@ -16,7 +16,7 @@ from twin.model.plan import Plan
 from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
-from twin.studies.questions.basis import Effect
+from twin.studies.questions.basis import Effect, verdict_of
 
 
 def perform(job: Job) -> Outcome:
@@ -64,4 +64,9 @@ def _effect(before: twin.Simulation, after: twin.Simulation) -> dict[str, object
     for row in effect["orders"]:
         for column in ("later_by", "later_low", "later_high"):
             row[column] = None if row[column] is None else row[column] + offset
-    return effect | {"offset": offset}
+    weight = shop_of(after.scenario).objective.signed.get("makespan", 0.0)
+    for kpi, shift in (("makespan", offset), ("objective", weight * offset)):
+        row = effect["kpis"][kpi]
+        row.update(before=row["before"] - shift, difference=row["difference"] + shift)
+        row["ci95"] = [bound + shift for bound in row["ci95"]]
+    return effect | {"verdict": verdict_of(*effect["kpis"]["objective"]["ci95"])}

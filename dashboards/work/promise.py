@@ -4,9 +4,12 @@ from functools import partial
 
 import scenarios
 import twin
+from dashboards import words
 from dashboards.jobs import Job
+from dashboards.planning.offers import with_offers
 from dashboards.store import Outcome
 from dashboards.work.inputs import plan_of, sampling_of, scenario_of
+from dashboards.work.offering import offer_of
 from scenarios.carriers.atomic import bytes_written
 from scenarios.changes import value_from_text
 
@@ -16,10 +19,14 @@ def perform(job: Job) -> Outcome:
     wanted = value_from_text("due", asked["wanted"], scenario, "Wanted by") if asked["wanted"] else None
     answer = twin.promise(
         scenario, plan_of(job), asked["product"], asked["quantity"], confidence=asked["confidence"] / 100,
-        wanted=wanted, place=asked["place"], **sampling_of(job),
+        wanted=wanted, place=asked["place"], order=asked.get("order"), **sampling_of(job),
     )  # fmt: skip
     files = {
         "plan.xlsx": bytes_written("plan.xlsx", lambda path: scenarios.save_plan(answer.plan, path, answer.scenario)),
         "plant.xlsx": bytes_written("plant.xlsx", partial(scenarios.save, answer.scenario)),
     }
-    return Outcome(answer.to_dict(), files=files)
+    what = f"{words.number(asked['quantity'])} of {asked['product']}"
+    description = f"Accept order {answer.order}: {what}, due {words.moment(scenario.clock, answer.booked)}"
+    return with_offers(
+        Outcome(answer.to_dict(), files=files), {"accept": offer_of(job, description, answer.effect.after)}
+    )

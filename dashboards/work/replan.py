@@ -2,9 +2,12 @@
 
 import scenarios
 import twin
+from dashboards import words
 from dashboards.jobs import Job
+from dashboards.planning.offers import with_offers
 from dashboards.store import Outcome
 from dashboards.work.inputs import plan_of, sampling_of, scenario_of
+from dashboards.work.offering import offer_of
 from dashboards.work.scratch import on_disk
 from scenarios.carriers.atomic import bytes_written
 from scenarios.changes import value_from_text
@@ -23,16 +26,28 @@ def perform(job: Job) -> Outcome:
         "plan.xlsx": bytes_written("plan.xlsx", lambda path: scenarios.save_plan(answer.plan, path, scenario)),
         "floor.xlsx": bytes_written("floor.xlsx", lambda path: save_state(floor, path, scenario)),
     }
-    return Outcome(answer.to_dict(), {"events": chosen.events()}, files)
+    facts = f"the floor on {words.moment(scenario.clock, floor.now)}"
+    if asked["state"]:
+        facts += f", from {asked['state']['name']}"
+    elif floor.now > twin.Snapshot.of(scenario.floor).now:
+        facts += ", taken to have gone as planned"
+    if asked["down"]:
+        facts += f", with {asked['down']} down"
+    offers = {"keep": offer_of(job, f"Keep the plan for {facts}", answer.forecast)}
+    if answer.effect:
+        offers["switch"] = offer_of(job, f"Plan again for {facts}", answer.effect.after, asked["policy"])
+    return with_offers(Outcome(answer.to_dict(), {"events": chosen.events()}, files), offers)
 
 
 def _floor(job: Job, scenario: twin.Scenario, plan: twin.Plan) -> twin.Snapshot:
-    """As uploaded, or else as the plan has it; with the machine that is down."""
+    """As uploaded, as reported, or else as the plan has it by then; with the machine that is down."""
     asked = job.request.parameters
     now = value_from_text("start", asked["now"], scenario, "Time now") if asked["now"] else None
     if state := asked["state"]:
         with on_disk({state["name"]: job.store.get(state["key"])}) as folder:
             floor = load_state(folder / state["name"], scenario, now)
+    elif scenario.floor and abs((now or 0.0) - twin.Snapshot.of(scenario.floor).now) < 1:  # the form shows minutes
+        floor = twin.Snapshot.of(scenario.floor)
     else:
         floor = twin.snapshot(twin.simulate(scenario, plan, replications=1), now or 0.0)
     if asked["down"] is None:

@@ -2,8 +2,10 @@
 
 import twin
 from dashboards.jobs import Job
+from dashboards.planning.offers import with_offers
 from dashboards.store import Outcome
 from dashboards.work.inputs import plan_of, sampling_of, scenario_of
+from dashboards.work.offering import offer_of
 from scenarios.changes import changes_from_rows
 
 
@@ -14,4 +16,10 @@ def perform(job: Job) -> Outcome:
         sweep=[twin.Sweep(**sweep) for sweep in asked["sweeps"]], again=asked["policy"] is not None,
         policy=asked["policy"] or "ga", seconds=asked["seconds"], **sampling_of(job),
     )  # fmt: skip
-    return Outcome(answer.to_dict())
+    offers = {}
+    for index, case in enumerate(answer.cases):
+        if case.keep:
+            offers[f"{index}-keep"] = offer_of(job, case.name, case.keep.after)
+        if case.again:
+            offers[f"{index}-again"] = offer_of(job, f"{case.name}, planned again", case.again.after, asked["policy"])
+    return with_offers(Outcome(answer.to_dict()), offers)

@@ -130,7 +130,7 @@ def _draft(plant: str, draft: str) -> Draft:
 
 
 def _described(draft: Draft, seconds: float) -> dict[str, Any]:
-    told = {"id": draft.id, "step": draft.run, "status": draft.status, "page": Address(draft=draft.id).url}
+    told = {"id": draft.id, "step": draft.run, "status": draft.status, "page": Address("draft", draft=draft.id).url}
     told |= {"changes": [step.description for step in draft.steps]}
     if draft.status == "discarded":
         return told

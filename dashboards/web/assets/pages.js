@@ -19,6 +19,12 @@ window.dash_clientside.twin = {
   },
 };
 
+// Ctrl-Z undoes an edit in the plant's grid, unless text is being typed.
+addEventListener("keydown", (event) => {
+  const isUndo = (event.ctrlKey || event.metaKey) && event.key === "z";
+  if (isUndo && !event.target.matches("input:not([type=checkbox]), textarea")) document.getElementById("undo-edit")?.click();
+});
+
 window.dashAgGridFunctions = {
   problemAt: (params) => (params.context || {})[`${params.data["#row"]}:${params.colDef.field || ""}`],
 };

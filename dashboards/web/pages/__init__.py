@@ -2,6 +2,7 @@
 
 from dashboards.web.pages import (
     compare,
+    draft,
     history,
     load,
     machine,
@@ -13,10 +14,13 @@ from dashboards.web.pages import (
     resources,
     schedule,
     stress,
+    today,
     whatif,
 )
 
 PAGES = {
+    "today": today.PAGE,
+    "draft": draft.PAGE,
     "overview": overview.PAGE,
     "compare": compare.PAGE,
     "schedule": schedule.PAGE,

@@ -1,38 +1,94 @@
-"""History: every run, each with its link."""
+"""History: the versions of the published plan, drafts that were thrown away, and every run, each with its link."""
 
-from dash import dcc
+from dash import dcc, html
 
-from dashboards.store import Run
-from dashboards.views import parts
+from dashboards import words
+from dashboards.planning.differences import differences
+from dashboards.planning.service import FLOOR
+from dashboards.store import Run, Version
+from dashboards.views import drafts, parts
 from dashboards.views.parts import Node
 from dashboards.web import runs
+from dashboards.web.address import Address
 from dashboards.web.page import Page
 from dashboards.web.place import Place
 from dashboards.web.services import services
 
+MOST_VERSIONS = 100
+MOST_COMPARED = 10  # versions whose tables are set against those before
+MOST_DISCARDED = 5
 _TONES = {"done": "good", "failed": "bad", "interrupted": "warn"}
+_UNASKED = ("draft", "forecast", "track")  # runs that nobody starts for their own sake
 
 
 def _body(place: Place) -> list[Node]:
-    if not (latest := services().store.runs()):
-        return [parts.empty_card("Nothing has run yet", "Comparisons and answers are kept here.")]
-    headers = ("Run", "Plant", "Started", "Status", "Seed", "Version", "")
+    if not (latest := services().store.runs(without=_UNASKED)):
+        return [parts.empty_card("Nothing has run yet", "Published plans, comparisons and answers are kept here.")]
+    headers = ("Run", "Plant", "Started", "Status", "Seed", "Plant Twin", "")
     note = "Each keeps its plant, plan and seed. A run's link can be shared, and still works after a restart."
-    return [parts.card("Latest runs", parts.table(headers, map(_row, latest), text_columns=4), note=note)]
+    listing = parts.card("Latest runs", parts.table(headers, map(_row, latest), text_columns=4), note=note)
+    return [_versions(place.board), _discarded(place.board), listing]
+
+
+def _versions(board: str) -> Node:
+    if not (versions := services().store.boards.versions(board, MOST_VERSIONS)):
+        return None
+    rows = []
+    for turn, version in enumerate(versions):
+        before = versions[turn + 1] if turn < min(len(versions) - 1, MOST_COMPARED) else None
+        link = dcc.Link(f"Version {version.number}", href=Address("schedule", run=version.run).url)
+        name = link if turn else parts.inline(link, parts.badge("Published", "good"))
+        rows.append((name, version.who, drafts.clock_time(version.created), _changes(version, before)))
+    return parts.card(
+        "Versions of the published plan",
+        parts.table(("Version", "By", "When", "What changed"), rows, text_columns=4),
+        note="Open an earlier one to see it as it was, or to apply its plan to today's orders.",
+    )
+
+
+def _changes(version: Version, before: Version | None) -> Node:
+    lines: list[Node] = [html.Div(line) for line in version.changes]
+    if before and before.plant != version.plant:
+        store = services().store
+        said = " ".join(version.changes)
+        found = differences(store.tables(before.plant), store.tables(version.plant))
+        lines += [
+            html.Div(line, className="note") for name, line in found.items() if name != FLOOR and line not in said
+        ]
+    return html.Div(lines, className="prose")
+
+
+def _discarded(board: str) -> Node:
+    rows = [
+        (
+            dcc.Link(draft.steps[-1].description, href=Address("draft", draft=draft.id).url, className="prose"),
+            draft.steps[-1].who,
+            drafts.clock_time(draft.created),
+            words.count(len(draft.steps), "step"),
+        )
+        for draft in services().store.boards.drafts(board, "discarded", MOST_DISCARDED)
+    ]
+    if not rows:
+        return None
+    listing = parts.table(("Draft", "By", "Begun", ""), rows, text_columns=3)
+    return parts.card("Drafts that were thrown away", listing, note="Open one to restore it.")
 
 
 def _row(run: Run) -> list[Node]:
-    request, started = run.request, run.created.astimezone()
-    button = runs.cancel_button if run.active else None if run.status == "done" else runs.again_button
+    button = None
+    if run.active:
+        button = runs.cancel_button(run, "compact-sm")
+    elif run.status != "done":
+        button = runs.again_button(run, "compact-sm")
     return [
-        dcc.Link(request.title, href=runs.address_of(run).url, className="prose"),
-        services().store.plant(request.plant).name if request.plant else "",
-        f"{started:%a} {started.day} {started:%b %H:%M}",
+        dcc.Link(run.request.title, href=runs.address_of(run).url, className="prose"),
+        services().store.plant(run.request.plant).name if run.request.plant else "",
+        drafts.clock_time(run.created),
         parts.badge(run.status.capitalize(), _TONES.get(run.status, "plain")),
-        str(request.seed),
+        str(run.request.seed),
         run.version,
-        button and button(run, "compact-sm"),
+        button,
     ]
 
 
-PAGE = Page("History", "Data", _body, needs_results=False)
+PAGE = Page("History", "Data", _body, needs_results=False, takes_brief=True, has_bar=False)

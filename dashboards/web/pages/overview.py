@@ -28,13 +28,20 @@ def _body(place: Place) -> list[Node]:
         dcc.Link("All orders", href=schedule.url),
     )
     return [
-        overview.recommendation(findings, *steps),
+        _headline(place, *steps),
         overview.data_warnings(findings),
         overview.kpi_cards(findings),
         ways_of_working(findings),
         parts.columns(risks, overview.bottleneck(findings), wide_first=True),
         parts.notes(filter(None, [findings.scenario.settings.note])),
     ]
+
+
+def _headline(place: Place, *steps: Node) -> Node:
+    if not (place.published or place.draft):
+        return overview.recommendation(place.findings, *steps)
+    kicker = "This draft" if place.draft else "The published plan"
+    return parts.hero(kicker, f"Expect {overview.expectation(place.plan)}.", parts.inline(*steps))
 
 
 def _tools(place: Place) -> list[Node]:

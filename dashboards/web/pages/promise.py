@@ -8,7 +8,7 @@ from dashboards import words
 from dashboards.store import Run
 from dashboards.views import parts, promise
 from dashboards.views.parts import Node
-from dashboards.web import controls, question, runs
+from dashboards.web import applying, controls, question, runs
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action
@@ -24,6 +24,7 @@ def _form(place: Place, asked: question.Asked) -> Node:
             FORM.number("quantity", "Quantity", asked.get("quantity", question.usual_quantity(place))),
             FORM.number("confidence", "How sure (%)", asked.get("confidence", 90), most=99.9),
             FORM.text("wanted", "Wanted by (optional)", asked.get("wanted") or "", "YYYY-MM-DD hh:mm"),
+            FORM.text("order", "Order number (optional)", asked.get("order") or ""),
             FORM.select("place", "Put it", words.PLACES, asked.get("place")),
             controls.button("Find the date", "promise"),
         ),
@@ -41,6 +42,7 @@ def ask(_: int, __: Any, here: str) -> None:
 @runs.answer_to("promise")
 def show(place: Place, run: Run) -> Node:
     files = parts.inline(
+        applying.buttons(run)("accept", "Apply: accept the order"),
         controls.download_button("Download the plan with it", f"/download/run/{run.id}/plan.xlsx"),
         controls.download_button("Download the workbook with it", f"/download/run/{run.id}/plant.xlsx"),
     )

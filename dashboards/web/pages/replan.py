@@ -9,7 +9,7 @@ from dashboards.findings.loads import machines_in_order
 from dashboards.store import Run
 from dashboards.views import parts, replan
 from dashboards.views.parts import Node
-from dashboards.web import controls, question, runs
+from dashboards.web import applying, controls, question, runs
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.uploads import received, safe_name
@@ -20,6 +20,7 @@ from twin.model.reports import Snapshot
 FORM = controls.Form("replan")
 NONE = "*"
 _AS_PLANNED = "Without a file, work is taken to have gone as planned up to now."
+_REPORTED = "The floor is as last reported. For a later time without a file, work is taken to have gone as planned."
 
 
 def _form(place: Place, asked: question.Asked) -> Node:
@@ -38,7 +39,11 @@ def _form(place: Place, asked: question.Asked) -> Node:
             FORM.text("until", "Down until", asked.get("until", controls.typed_moment(scenario, now + 480)) or ""),
             dcc.Upload(controls.button("Upload the floor's state", "choose-state", quiet=True), id="upload-state"),
         ),
-        html.P(f"From {state['name']}." if state else _AS_PLANNED, id="state-name", className="note"),
+        html.P(
+            f"From {state['name']}." if state else _REPORTED if scenario.floor else _AS_PLANNED,
+            id="state-name",
+            className="note",
+        ),
         controls.fields(
             FORM.number("freeze", "Frozen hours", asked.get("freeze", 2)),
             FORM.number("move_cost", "Price of a move", asked.get("move_cost", 0)),
@@ -77,11 +82,16 @@ def ask(_: int, __: Any, state: dict[str, str] | None, here: str) -> None:
 @runs.answer_to("replan")
 def show(place: Place, run: Run) -> Node:
     store = services().store
+    result = store.result(run.id)
+    apply = applying.buttons(run)
+    keep = apply("keep", "Apply: keep the plan", quiet=result["switch"])
+    switch = apply("switch", "Apply: switch", quiet=not result["switch"]) if "offers" in result else None
     files = parts.inline(
+        *([switch, keep] if result["switch"] else [keep, switch]),
         controls.download_button("Download the plan to run", f"/download/run/{run.id}/plan.xlsx"),
         controls.download_button("Download the floor's state, to correct it", f"/download/run/{run.id}/floor.xlsx"),
     )
-    return replan.answer(place.scenario, store.result(run.id), store.table(run.id, "events"), files)
+    return replan.answer(place.scenario, result, store.table(run.id, "events"), files)
 
 
 PAGE = question.question_page(

@@ -106,6 +106,19 @@ def test_bookings_made_while_a_draft_is_open_outlast_its_publishing(services):
     assert ends(services) == {"A": 60 + 30, "B": 150}
 
 
+def test_old_forecasts_go_but_for_the_last_and_those_that_a_draft_started_from(services):
+    runs = []
+    for minute in range(3):
+        services.planning.book("shop", [(str(minute), Booking("now", at(f"07:0{minute}")))], "olga")
+        runs.append(services.planning.published("shop").run)
+    draft = with_orders(services, A, source=PlanSource(runs[1].id))
+    services.store.boards.drop_forecasts("shop", datetime.max)
+    assert [run.id for run in services.store.runs("forecast")] == [runs[2].id, runs[1].id]
+    with pytest.raises(InputError, match="not in the store"):
+        services.store.tables(runs[0].request.plant)
+    assert (ends(services), ends(services, draft.run)) == ({"A": 122, "B": 242}, {"A": 122})
+
+
 def test_a_viewer_gets_a_fresh_forecast(services):
     services.planning.book("shop", [("1", Booking("now", at("07:00")))], "olga")
     rights = read_only.set(True)
@@ -120,9 +133,18 @@ def test_the_second_of_two_drafts_is_refused_and_then_keeps_both_changes(service
     publish(services, first)
     with pytest.raises(Conflict, match="Version 2 was published by bob"):
         publish(services, second)
-    publish(services, services.planning.revise(step_of(second), "Bring up to date", "bob"))
+    publish(services, services.planning.revise(step_of(second), "Bring up to date", "bob", supersedes=True))
     done = ends(services)
     assert (sorted(done), max(done.values())) == (["A", "B", "C"], 30 + 120 + 30)
+
+
+def test_no_step_from_an_outdated_screen_slips_past_a_newer_version(services):
+    outdated = services.planning.published("shop").source
+    older_draft = with_orders(services, A)
+    publish(services, with_orders(services, A, B, C))
+    for source in (outdated, step_of(older_draft)):
+        with pytest.raises(Conflict, match="Version 2"):
+            publish(services, services.planning.revise(source, "Move a task", "ann"))
 
 
 def test_two_changes_of_one_row_are_never_merged(services):

@@ -95,3 +95,19 @@ def point_at(tab, locator):
     middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     tab.mouse.move(*middle, steps=3)
     return middle
+
+
+def cell(tab, row, column):
+    return tab.locator(f'#plant-grid [row-index="{row - 1}"] [col-id="{column}"]')
+
+
+def write(tab, row, column, text):
+    cell(tab, row, column).dblclick()
+    cell(tab, row, column).locator("input").fill(text)
+    tab.keyboard.press("Enter")
+
+
+def publish(tab, number):
+    """The draft on screen, as this version."""
+    press(tab, "Publish")
+    expect(tab.locator(".hero")).to_contain_text(f"Version {number} of the plan")

@@ -1,21 +1,24 @@
 """Uploading, mending, editing and calibrating a plant in a browser."""
 
+import re
 from datetime import datetime, timedelta
 
 from playwright.sync_api import expect
 
 import scenarios
-from tests.dashboards.web.browsing import WORKSHOP, card, choose, download, field, press, rows_of, turn_to, upload
-
-
-def cell(tab, row, column):
-    return tab.locator(f'#plant-grid [row-index="{row - 1}"] [col-id="{column}"]')
-
-
-def write(tab, row, column, text):
-    cell(tab, row, column).dblclick()
-    cell(tab, row, column).locator("input").fill(text)
-    tab.keyboard.press("Enter")
+from tests.dashboards.web.browsing import (
+    WORKSHOP,
+    card,
+    cell,
+    choose,
+    download,
+    field,
+    press,
+    rows_of,
+    turn_to,
+    upload,
+    write,
+)
 
 
 def test_a_flawed_workbook_is_mended_in_the_grid(tab, server, tmp_path):
@@ -75,9 +78,10 @@ def test_an_edit_in_one_tab_leaves_the_other_alone(tab, other_tab, server, compa
     tab.goto(f"{server.url}/plant?{compared}")
     tab.get_by_role("tab", name="Shifts").click()
     write(tab, 2, "end", "22:00")
-    expect(tab).not_to_have_url(f"{server.url}/plant?{compared}")
+    expect(tab).to_have_url(re.compile("edit="))
     turn_to(tab, "Overview")
-    expect(tab.get_by_text("No plans yet")).to_be_visible()
+    expect(tab.locator(".plan-bar")).to_contain_text("Draft: Shifts: Days end from 18:00 to 22:00")
+    expect(tab.locator(".hero")).to_contain_text("This draft")
     other_tab.reload()
     assert rows_of(card(other_tab, "Orders at risk")) == risks
 

@@ -113,10 +113,7 @@ class Effect:
     @property
     def verdict(self) -> str:
         """By the objective: `better`, `worse`, `same`, or `unclear` if it could be chance."""
-        _, low, high = self.change()
-        if max(abs(low), abs(high)) <= ROUNDING:
-            return "same"
-        return "better" if high < -ROUNDING else "worse" if low > ROUNDING else "unclear"
+        return verdict_of(*self.change()[1:])
 
     @property
     def text(self) -> str:
@@ -139,6 +136,13 @@ class Effect:
             for name, row in self.kpis.to_dict("index").items()
         }
         return {"verdict": self.verdict, "kpis": kpis, "orders": records(self.orders)}
+
+
+def verdict_of(low: float, high: float) -> str:
+    """Of a change in the objective that has this 95% interval."""
+    if max(abs(low), abs(high)) <= ROUNDING:
+        return "same"
+    return "better" if high < -ROUNDING else "worse" if low > ROUNDING else "unclear"
 
 
 def on_time(simulation: Simulation, orders: Sequence[str]) -> Values:

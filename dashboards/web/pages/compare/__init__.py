@@ -21,6 +21,9 @@ def _body(place: Place) -> list[Node]:
     if services().inspection(place.address.plant).scenario is None:
         mend = controls.link_button("See the problems", place.link("plant"), primary=True)
         return [parts.empty_card("This plant has errors", "Mend them, then compare plans.", mend)]
+    if place.has_results and (place.published or place.draft):
+        text = f"Each plans from the same floor, and is set against the {'draft' if place.draft else 'published plan'}."
+        return [starting.card(place), parts.empty("Can a policy do better?", text)]
     if not place.has_results:
         return [starting.card(place), runs.panel(place, place.run)]
     findings, kpis = place.findings, controls.kpi_choices(place.scenario) | {"objective": words.kpi_label("objective")}
@@ -52,4 +55,4 @@ def show_kpi(kpi: str, who: str, here: str) -> Node:
     return comparison.kpi_charts(Place(here).findings, kpi, who == "all")
 
 
-PAGE = Page("Compare", "Decide", _body, needs_results=False)
+PAGE = Page("Compare", "Decide", _body, needs_results=False, takes_brief=True)

@@ -1,5 +1,6 @@
 """The form that starts a comparison, with the planner's own plans uploaded into it."""
 
+from dataclasses import replace
 from typing import Any
 
 from dash import Input, Output, State, dcc, set_props
@@ -88,4 +89,9 @@ def compare(_: int, __: Any, here: str) -> None:
     asked |= {"policies": asked["policies"] or None, "plans": asked["own"]}
     if asked["generations"] is not None:
         asked["seconds"] = None
-    runs.start(Request("compare", "Compare plans", Place(here).address.plant, asked, seed))
+    place = Place(here)
+    if place.has_results and (place.published or place.draft):  # the plan to beat, whose pins every new plan keeps
+        plan = decode_plan(services().store.file(place.address.run, "0/plan"))
+        name = "Draft" if place.draft else "Published plan"
+        asked["plans"] = asked["own"] = [services().store.put(encode_plan(replace(plan, name=name))), *asked["own"]]
+    runs.start(Request("compare", "Compare plans", place.address.plant, asked, seed))

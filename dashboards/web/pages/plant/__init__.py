@@ -11,4 +11,4 @@ def _body(place: Place) -> list[Node]:
     return [*opening.section(place), *own, *calibrating.section(place)]
 
 
-PAGE = Page("Plant", "Data", _body, needs_results=False)
+PAGE = Page("Plant", "Data", _body, needs_results=False, takes_brief=True)

@@ -1,12 +1,15 @@
-"""A plant's tables in a grid. Each edit is kept at once, as a new version of the plant with a link of its own."""
+"""A plant's tables in a grid. Each edit is kept at once, as new tables with a link of their own, and can be undone."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, ctx, dcc, html, no_update, remount
+from dash import Input, Output, State, ctx, dcc, html, no_update, remount, set_props
 
 from dashboards import words
+from dashboards.planning.differences import differences
+from dashboards.planning.lineage import edits_before
 from dashboards.store.plants import ROW, numbered, upload_of, without_warnings
 from dashboards.views import parts
 from dashboards.views.flow import flow
@@ -14,7 +17,7 @@ from dashboards.views.parts import Node
 from dashboards.views.workload import workload_card
 from dashboards.web import controls
 from dashboards.web.address import Address
-from dashboards.web.pages.plant.uploading import keep
+from dashboards.web.pages.plant.uploading import edited
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action, in_browser, view
@@ -33,13 +36,14 @@ _PROBLEM = "problemAt(params)"  # in assets/pages.js
 
 
 def section(place: Place) -> list[Node]:
-    plant = place.address.plant
+    plant = place.working_plant
     tables = services().store.tables(plant)
     flawed = [problem.origin.table for problem in services().inspection(plant).problems if problem.severity == "error"]
     names = [name for name in dict.fromkeys([*_FIRST, *TABLES]) if name in _ALWAYS or name in (*tables, *flawed)]
     shown = next(name for name in (*flawed, *filter(tables.get, names), "orders") if name in names)
     tabs = dmc.TabsList([dmc.TabsTab(name.replace("_", " ").capitalize(), value=name) for name in names])
     buttons = parts.inline(
+        dmc.Button("Undo the last edit", id="undo-edit", variant="default", disabled=not _edits(place.address)),
         controls.button("Add a row", "add-row", quiet=True),
         controls.button("Delete ticked rows", "delete-rows", quiet=True),
     )
@@ -48,17 +52,24 @@ def section(place: Place) -> list[Node]:
         dmc.Tabs(tabs, id="table", value=shown),
         html.Div(_editor(plant, tables, shown), id="editor", className="stack live"),
         dcc.Store(id="marks"),
-        note="Double-click a cell to edit it. Changes are kept as you go, and earlier results keep the data they had.",
+        note="Double-click a cell to edit it. Edits are kept as you go, and make a draft of the plan on screen.",
         aside=buttons,
     )
     return [
-        html.Div(_status(plant), id="plant-status"),
+        html.Div(_status(place.address), id="plant-status"),
         editor,
         html.Div(_flow(plant), id="plant-flow", className="optional"),
     ]
 
 
-def _status(plant: str) -> Node:
+def _edits(address: Address) -> list[str]:
+    """The tables before each edit that can be undone. Those that a plan was made from are as far back as it goes."""
+    plant = address.edit if address.run else address.plant
+    return edits_before(services().store.tables(plant)) if plant else []
+
+
+def _status(address: Address) -> Node:
+    plant = address.edit or address.plant
     inspection, name = services().inspection(plant), services().store.plant(plant).name
     errors = [problem for problem in inspection.problems if problem.severity == "error"]
     warnings = [problem for problem in inspection.problems if problem.severity != "error"]
@@ -74,7 +85,7 @@ def _status(plant: str) -> Node:
             (len(scenario.bulkers), "bulker"),
         )
         note = f"Ready to plan: {words.listed([words.count(*size) for size in sizes if size[0]])}."
-        steps.append(controls.link_button("Compare plans", Address("compare", plant).url, primary=True))
+        steps.append(controls.link_button("Compare plans", address.at("compare").url, primary=not address.edit))
     return parts.card(
         name,
         parts.alert(f"{words.count(len(errors), 'error')} to mend", errors) if errors else None,
@@ -162,7 +173,7 @@ def _marks(plant: str, name: str) -> dict[str, str]:
 
 @view(Output("editor", "children"), Input("table", "value"), HERE)
 def show_table(name: str, here: str) -> Node:
-    plant = Place(here).address.plant
+    plant = Place(here).working_plant
     return _editor(plant, services().store.tables(plant), name)
 
 
@@ -172,30 +183,60 @@ def show_table(name: str, here: str) -> Node:
     Output("plant-flow", "children"),
     Output("marks", "data"),
     Output("editor", "children", allow_duplicate=True),
+    Output("undo-edit", "disabled"),
     Input("plant-grid", "cellValueChanged"),
     Input("add-row", "n_clicks"),
     Input("delete-rows", "n_clicks"),
+    Input("undo-edit", "n_clicks"),
     State("plant-grid", "rowData"),
     State("plant-grid", "selectedRows"),
     State("table", "value"),
     HERE,
 )
-def edit(changes: Rows, _: Any, __: Any, rows: Rows, ticked: Rows | None, name: str, here: str) -> tuple[Any, ...]:
+def edit(changes: Rows, *values: Any) -> tuple[Any, ...]:
+    """One callback for all, since Dash then drops the reply to an edit that a later one has overtaken."""
+    *_, rows, ticked, name, here = values
     place = Place(here)
-    if name == "changeovers" and is_matrix(services().store.tables(place.address.plant).get(name)):
+    if ctx.triggered_id == "undo-edit":
+        address, name = _undone(place, name)
+    else:
+        address = edited(place, _changed(place, name, rows, ticked, changes))
+    plant = address.edit or address.plant
+    editor = no_update if ctx.triggered_id == "plant-grid" else _editor(plant, services().store.tables(plant), name)
+    return address.url, _status(address), _flow(plant), _marks(plant, name), editor, not _edits(address)
+
+
+def _undone(place: Place, shown: str) -> tuple[Address, str]:
+    """The address before the last edit, and the table to show: one that the edit had changed."""
+    if not (edits := _edits(place.address)):
+        raise InputError("There is no edit to undo.")
+    if place.edit_step and place.edit_step[0].status == "open":
+        draft, step = place.edit_step
+        if step.id == draft.run:
+            services().planning.undo(draft.id, step.id)
+    store = services().store
+    changed = differences(store.tables(edits[-1]), store.tables(place.working_plant))
+    if changed and shown not in changed:
+        shown = next(iter(changed))
+        set_props("table", {"value": shown})
+    if not place.address.run:
+        return Address("plant", edits[-1]), shown
+    return replace(place.address, edit="" if edits[-1] == place.address.plant else edits[-1]), shown
+
+
+def _changed(place: Place, name: str, rows: Rows, ticked: Rows | None, changes: Rows) -> dict[str, Any]:
+    if name == "changeovers" and is_matrix(services().store.tables(place.working_plant).get(name)):
         raise InputError(_TOO_WIDE)
     if ctx.triggered_id == "add-row":
         rows = [{ROW: max((row.get(ROW, 1) for row in rows), default=1) + 1}, *rows]
     elif ctx.triggered_id == "delete-rows":
         for row in ticked or ():
             rows.remove(row)
-    tables = services().store.tables(place.address.plant) | {name: _table(name, rows)}
+    tables = services().store.tables(place.working_plant) | {name: _table(name, rows)}
     if ctx.triggered_id == "plant-grid":
         typed = {(change["data"].get(ROW), change["data"].get("key", change["colId"])) for change in changes}
         tables = without_warnings(tables, name, typed)
-    plant = keep(tables, place.plant_name)
-    editor = no_update if ctx.triggered_id == "plant-grid" else _editor(plant, tables, name)
-    return Address("plant", plant).url, _status(plant), _flow(plant), _marks(plant, name), editor
+    return tables
 
 
 def _table(name: str, rows: Rows) -> Rows | dict[str, Any]:

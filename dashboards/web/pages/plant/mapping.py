@@ -14,8 +14,7 @@ from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.views.workload import one_order, workload_table
 from dashboards.web import controls
-from dashboards.web.address import Address
-from dashboards.web.pages.plant.uploading import Upload, keep
+from dashboards.web.pages.plant.uploading import Upload, open_upload
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action, go, view
@@ -69,7 +68,7 @@ def open_or_ask(upload: Upload, place: Place) -> Node:
     with upload.opened() as source:
         if _is_in_doubt(source, is_mapped=bool(upload.mapping)):
             return _card(upload, source)
-    go(Address("plant", keep(*upload.plant(place))).url)
+    go(open_upload(upload, place).url)
     return None
 
 
@@ -174,7 +173,7 @@ def _chosen(names: Mapping[str, Any]) -> Upload:
 )
 def preview(names: dict[str, Any], _: Any, __: Any, here: str) -> list[Node]:
     try:
-        inspection = inspect_stored(_chosen(names).plant(Place(here))[0])
+        inspection = inspect_stored(_chosen(names).plant(Place(here)).tables)
     except InputError as error:
         return [parts.alert("This cannot be read yet", error.problems)]
     if inspection.scenario is None:
@@ -191,9 +190,9 @@ def preview(names: dict[str, Any], _: Any, __: Any, here: str) -> list[Node]:
 @action(Input("save-mapping", "n_clicks"), State("mapped-upload", "data"), FORM.state, HERE)
 def save(_: int, names: dict[str, Any], __: Any, here: str) -> None:
     upload = _chosen(names)
-    plant = keep(*upload.plant(Place(here)))
+    address = open_upload(upload, Place(here))
     services().store.add_mapping(upload.mapping)
-    go(Address("plant", plant).url)
+    go(address.url)
 
 
 @action(

@@ -19,7 +19,7 @@ from twin.model.errors import InputError
 
 def section(place: Place) -> list[Node]:
     examples = {name: name.replace("-", ", ").capitalize() for name in scenarios.examples()}
-    earlier = {plant.id: plant.name for plant in services().store.plants()}
+    earlier = {board.id: board.name for board in services().store.boards.all()}
     upload = controls.drop_zone(
         "upload-plant",
         "Upload an ERP export, a workbook or CSV files",
@@ -50,9 +50,12 @@ def open_example(name: str) -> None:
 
 
 @view(Input("earlier", "value"))
-def open_earlier(plant: str) -> None:
-    if plant:
-        go(Address("plant", plant).url)
+def open_earlier(board: str) -> None:
+    boards = services().store.boards
+    if board and boards.latest(board):
+        go(Address("plant", board=board).url)
+    elif board:
+        go(Address("plant", boards.board(board).plant).url)
 
 
 @action(

@@ -1,12 +1,15 @@
 """From uploaded files to a plant in the store."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from dashboards.planning.lineage import edits_before
+from dashboards.planning.service import FLOOR
 from dashboards.store.plants import UPLOAD, upload_of, warning_records, with_row_numbers
+from dashboards.web.address import Address
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.work.scratch import on_disk
@@ -23,6 +26,16 @@ from twin.model.errors import InputError, Origin, Problem, refuse
 
 MOST_MAPPINGS_TRIED = 20
 _YESTERDAYS = ("orders", "demand", "floor")  # what a new export supersedes
+
+
+@dataclass(frozen=True)
+class Uploaded:
+    """All tables. With `is_part`, the open plant gave the rest. With `has_floor`, the files may tell progress."""
+
+    tables: Tables
+    name: str
+    is_part: bool
+    has_floor: bool
 
 
 @dataclass(frozen=True)
@@ -55,8 +68,8 @@ class Upload:
                     return mapped
         return self
 
-    def plant(self, place: Place) -> tuple[Tables, str]:
-        """Its tables and its name. Files that are only a part of a plant replace that part of the open one."""
+    def plant(self, place: Place) -> "Uploaded":
+        """Files that are only a part of a plant replace that part of the open one."""
         with self.opened() as source:
             tables, problems = plain_tables(source)
             refuse(problems)
@@ -67,6 +80,7 @@ class Upload:
             problems.append(Problem(message, Origin(table="settings"), "start", "warning"))
         warnings = warning_records(problems)
         name = Path(next(iter(self.files))).stem if len(self.files) == 1 else "Uploaded plant"
+        has_floor = not tables.keys().isdisjoint((FLOOR, OPERATIONS))
         if earlier := self._completed_by(tables, place):
             warnings += [
                 one for one in upload_of(earlier).get("warnings", ()) if one["table"] in earlier.keys() - tables
@@ -76,23 +90,66 @@ class Upload:
             name = place.plant_name
         if warnings or self.mapping:
             tables[UPLOAD] = {"files": self.files, "mapping": self.mapping, "warnings": warnings}
-        return tables, name
+        return Uploaded(tables, name, bool(earlier), has_floor)
 
     def _completed_by(self, tables: Tables, place: Place) -> Tables | None:
         """An export goes with the open plant only if that has most of its machines: it may be just an example."""
         if not place.address.plant or ("machines" in tables and not tables.keys().isdisjoint(("routes", OPERATIONS))):
             return None
-        earlier = services().store.tables(place.address.plant)
+        earlier = services().store.tables(place.working_plant)
         if OPERATIONS not in tables:
             return earlier if self.is_csv else None
-        rows = (*earlier.get("machines", ()), *earlier.get(OPERATIONS, ()))
-        known = {row.get(column) for row in rows for column in ("machine", "group")}
-        named = {row["machine"] for row in tables[OPERATIONS] if "machine" in row}
-        if len(named & known) <= len(named) / 2:
+        if not _has_most_machines(earlier, tables[OPERATIONS]):
             return None
         kept = {name: rows for name, rows in earlier.items() if name not in _YESTERDAYS}
         settings = {key: value for key, value in kept.get("settings", {}).items() if key != "format"}
         return kept | {"settings": settings, "routes": [row for row in kept.get("routes", ()) if "order" not in row]}
+
+
+def _has_most_machines(tables: Tables, rows: Iterable[Mapping[str, Any]]) -> bool:
+    own = (*tables.get("machines", ()), *tables.get(OPERATIONS, ()))
+    known = {row.get(column) for row in own for column in ("machine", "group")}
+    named = {row["machine"] for row in rows if "machine" in row}
+    return len(named & known) > len(named) / 2
+
+
+def open_upload(upload: Upload, place: Place) -> Address:
+    """Where to see it. New data for the plan on screen, or for a published plan, is an edit of that plan's tables."""
+    planning = services().planning
+    uploaded = upload.plant(place)
+    tables = dict(_with_fixed_start(uploaded.tables))
+    if uploaded.is_part and uploaded.has_floor and planning.boards.latest(place.board):
+        return edited(place, *planning.with_floor(place.board, tables))
+    if uploaded.is_part:
+        return edited(place, tables)
+    if board := _published_board(tables, uploaded.name, place):
+        plant = planning.receive(board, tables)
+        return Address("plant", run=planning.published(board).run.id, board=board, edit=plant)
+    return Address("plant", keep(tables, uploaded.name))
+
+
+def _published_board(tables: Tables, name: str, place: Place) -> str | None:
+    """The one of that name. A file that states no name goes with the open plant, if that has most of its machines."""
+    store = services().store
+    stated = tables.get("settings", {}).get("name")
+    boards = [board.id for board in store.boards.all() if board.name == (stated or name)]
+    if place.address.plant and not stated:
+        machines = (*tables.get("machines", ()), *tables.get(OPERATIONS, ()))
+        if _has_most_machines(store.tables(place.working_plant), machines):
+            boards.append(place.board)
+    return next(filter(store.boards.latest, boards), None)
+
+
+def edited(place: Place, tables: Tables, booked: int | None = None) -> Address:
+    """Store a change to the tables on screen, so that it can be undone. The plan on screen stays with them."""
+    has_plan = place.has_results or bool(place.draft and place.run and place.run.active)
+    earlier = [] if has_plan and not place.address.edit else edits_before(services().store.tables(place.working_plant))
+    plant = services().planning.derive(
+        place.working_plant, _with_fixed_start(tables), booked, [*earlier, place.working_plant]
+    )
+    return (
+        replace(place.address.at("plant"), run=place.address.run, edit=plant) if has_plan else Address("plant", plant)
+    )
 
 
 def keep(tables: Mapping[str, Any], otherwise: str) -> str:

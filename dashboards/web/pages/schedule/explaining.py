@@ -6,7 +6,7 @@ from dashboards.access.guard import may_change
 from dashboards.store import Run
 from dashboards.views import explanation, parts
 from dashboards.views.parts import Node
-from dashboards.web import runs
+from dashboards.web import applying, runs
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action
@@ -35,4 +35,4 @@ def explain(_: int, order: str, here: str) -> Node:
 
 @runs.answer_to("explain")
 def show(place: Place, run: Run) -> Node:
-    return explanation.answer(services().store.result(run.id))
+    return explanation.answer(services().store.result(run.id), applying.buttons(run))
