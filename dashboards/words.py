@@ -48,6 +48,11 @@ def policy(name: str) -> str:
     return f"{_POLICIES[plain]}, {' and '.join(_FOLLOWING.get(part) or _every(part) for part in how.split('+'))}"
 
 
+def edited(name: str) -> str:
+    """What a plan is called once the planner has changed it."""
+    return f"{policy(name or 'Plan').removesuffix(', edited')}, edited"
+
+
 def _every(part: str) -> str:
     return f"planned again every {part.removeprefix('every=')}" if part.startswith("every=") else part
 
@@ -119,6 +124,16 @@ def score(scenario: Scenario) -> str:
         for name, weight in shop_of(scenario).objective.signed.items()
     ]
     return f"Score = {' '.join(terms).removeprefix('+ ')}"
+
+
+def score_unit(scenario: Scenario) -> str:
+    """What one point of the score is worth: a unit of its first term that has no weight, or else just a point."""
+    for name, weight in shop_of(scenario).objective.signed.items():
+        if abs(weight) == 1 and kpi_unit(name) == "money":
+            return scenario.settings.currency or "money"
+        if abs(weight) == 1 and kpi_unit(name) == "minutes":
+            return f"minutes of {name.replace('_', ' ')}"
+    return "points of the score"
 
 
 def kpi_value(scenario: Scenario, name: str, value: float, signed: bool = False) -> str:

@@ -1,11 +1,14 @@
 """Reading and writing plan files."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from scenarios.carriers.input_files import SPREADSHEET_SUFFIXES, Location, refusal
+from scenarios.cells.instants import require_unambiguous
 from scenarios.cells.kinds import Plain
 from scenarios.cells.numbers import padded_decimals, simplest
 from scenarios.schema import PLAN
@@ -61,11 +64,24 @@ def plan_to_rows(plan: Plan, scenario: Scenario) -> list[dict[str, Plain]]:
     return rows
 
 
+def plan_to_cells(plan: Plan, scenario: Scenario) -> list[dict[str, Any]]:
+    """As `plan_to_rows`, with date cells for a workbook. A time that the clock change repeats stays text."""
+    rows: list[dict[str, Any]] = list(plan_to_rows(plan, scenario))
+    for row in rows:
+        for name in row.keys() & {"start", "end", "not_before", "as_of"}:
+            if "T" in row[name]:
+                local = datetime.fromisoformat(row[name]).replace(tzinfo=None)
+                with suppress(ValueError):
+                    row[name] = require_unambiguous(local, scenario.clock)
+    return rows
+
+
 def save_plan(plan: Plan, path: Location, scenario: Scenario) -> None:
     """Write CSV, or a workbook or YAML if the path ends in .xlsx or .yaml."""
     if Path(path).suffix.lower() in {".json", *SPREADSHEET_SUFFIXES} - {".xlsx"}:
         raise refusal(Path(path), "A plan cannot be written as this. End the name in .csv, .xlsx or .yaml.")
-    save_table(PLAN, plan_to_rows(plan, scenario), path)
+    is_workbook = Path(path).suffix.lower() == ".xlsx"
+    save_table(PLAN, (plan_to_cells if is_workbook else plan_to_rows)(plan, scenario), path)
 
 
 def _plan(sheet: Sheet, scenario: Scenario) -> Plan:

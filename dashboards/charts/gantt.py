@@ -1,6 +1,5 @@
-"""An event log as a Gantt chart."""
+"""An event log as a Gantt chart that only shows: in the report, and beside an answer."""
 
-from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -15,11 +14,9 @@ from twin.model.clock import Clock
 from twin.model.shop import Shop
 from twin.simulation.record import CHANGEOVER, CLOSED, REPAIR, RUNNING, SAMPLE, WAITS
 
-FEW_PRODUCTS = 9
 MOST_LABELS = 700  # text in bars is what makes a large chart slow
-MOST_TASKS = 6000  # in one chart; a larger plan is shown a period at a time
+MOST_TASKS = 6000  # in one chart; of a larger plan, the first period is shown
 _PATTERNS = {CHANGEOVER: "", REPAIR: "x", SAMPLE: "/", **dict.fromkeys(WAITS, ".")}
-_PLAIN_STOPS = {CHANGEOVER: style.FAINT}  # where amber already means risk
 Period = tuple[float, float]
 
 
@@ -33,17 +30,9 @@ def periods(events: pd.DataFrame) -> list[Period]:
     return list(pairwise(np.linspace(start, end, count + 1).tolist()))
 
 
-def gantt(
-    shop: Shop,
-    events: pd.DataFrame,
-    *,
-    risks: Mapping[str, float] | None = None,
-    planned: pd.DataFrame | None = None,
-    period: Period | None = None,
-    bulkers: bool = True,
-) -> go.Figure:
-    """Coloured by product, or by `risks`: each order's chance of being on time. `planned` is drawn as thin bars."""
-    period = period or periods(events)[0]
+def gantt(shop: Shop, events: pd.DataFrame, *, bulkers: bool = True) -> go.Figure:
+    """The first of its `periods`, coloured by product."""
+    period = periods(events)[0]
     stores = [row.bulker for row in shop.scenario.bulkers] if bulkers else []
     machines = machines_in_order(shop)
     lanes = _Lanes(shop.clock, machines, stores, period)
@@ -51,20 +40,13 @@ def gantt(
     shown = lanes.placed(events)
     closed = shown[shown["state"] == CLOSED]
     chart.add_bar(**lanes.bars(closed), width=1, name="Closed", marker=_fill(style.STATES[CLOSED]), hoverinfo="skip")
-    _add_work(chart, lanes, shown, _by_risk(risks) if risks is not None else _by_product(shop, events))
+    _add_work(chart, lanes, shown, *style.product_colours(shop, events["product"].dropna().unique()))
     for state, pattern in _PATTERNS.items():
         if len(stops := shown[shown["state"] == state]):
-            colour = _PLAIN_STOPS.get(state) if risks is not None else None
-            marker = _fill(colour or style.STATES[state]) | {"pattern": _pattern(pattern)}
+            marker = _fill(style.STATES[state]) | {"pattern": _pattern(pattern)}
             chart.add_bar(
                 **lanes.bars(stops), **lanes.tips(stops), width=0.44, name=style.state_label(state), marker=marker
             )
-    if planned is not None:
-        before = lanes.placed(planned[planned["state"] == RUNNING])
-        marker = {"color": style.INK, "line": {"color": "white", "width": 0.5}}
-        chart.add_bar(
-            **lanes.bars(before), **lanes.tips(before), width=0.09, offset=0.37, name="As planned", marker=marker
-        )
     if stores:
         chart.add_hline(len(machines) - 0.5, line={"color": style.FAINT, "width": 1})
     edges = [style.wall(shop.clock, minutes) for minutes in period]
@@ -99,8 +81,7 @@ class _Lanes:
         }
 
     def tips(self, events: pd.DataFrame) -> dict[str, Any]:
-        orders = [order if isinstance(order, str) else "" for order in events["order"]]
-        return style.hover(map(self._tip, events.itertuples())) | {"customdata": orders}
+        return style.hover(map(self._tip, events.itertuples()))
 
     def _milliseconds(self, start: float, end: float) -> float:
         """By the wall clock, so that both ends are right across a clock change."""
@@ -118,33 +99,13 @@ class _Lanes:
         )
 
 
-Colouring = Callable[[pd.DataFrame], tuple[pd.Series, Mapping[str, str]]]  # each event's group, and their colours
-
-
-def _by_risk(risks: Mapping[str, float]) -> Colouring:
-    return lambda work: (work["order"].map(lambda order: style.risk_of(risks.get(order, 1.0))), style.RISKS)
-
-
-def _by_product(shop: Shop, events: pd.DataFrame) -> Colouring:
-    """By family where there are more products than colours that can be told apart."""
-    groups = {name: name for name in events["product"].dropna().unique()}
-    if len(groups) > FEW_PRODUCTS:
-        for name in groups:
-            product = shop.products.get(name) or shop.products.get(name.partition(" + ")[0])
-            groups[name] = (product and product.family) or name
-    names = sorted(set(groups.values()))
-    if len(names) > len(style.PRODUCTS):
-        groups = {name: str(names.index(group) % len(style.PRODUCTS)) for name, group in groups.items()}
-        return lambda work: ("_" + work["product"].map(groups), {f"_{n}": c for n, c in enumerate(style.PRODUCTS)})
-    colours = dict(zip(names, style.PRODUCTS, strict=False))
-    return lambda work: (work["product"].map(groups), colours)
-
-
-def _add_work(chart: go.Figure, lanes: _Lanes, shown: pd.DataFrame, colouring: Colouring) -> None:
+def _add_work(
+    chart: go.Figure, lanes: _Lanes, shown: pd.DataFrame, group_of: dict[str, str], colours: dict[str, str]
+) -> None:
     work = shown[(shown["state"] == RUNNING) | shown["machine"].isna()]
     if work.empty:
         return
-    groups, colours = colouring(work)
+    groups = work["product"].map(group_of)
     for group, colour in colours.items():
         own = work[groups == group]
         tasks, held = own[own["machine"].notna()], own[own["machine"].isna()]
@@ -155,7 +116,7 @@ def _add_work(chart: go.Figure, lanes: _Lanes, shown: pd.DataFrame, colouring: C
             labels |= {"insidetextanchor": "middle", "textfont": {"size": 10}}
         edge = {"color": "white", "width": 0.6 if len(work) <= 3 * MOST_LABELS else 0}
         marker: dict[str, object] = {"color": colour, "line": edge}
-        named = not group.startswith("_")
+        named = not group.startswith(style.UNNAMED)
         chart.add_bar(
             **lanes.bars(tasks), **lanes.tips(tasks), **labels, **common, width=0.68, marker=marker, showlegend=named
         )

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from dashboards import words
 from twin.model.clock import Clock
 from twin.model.scenario import Scenario
+from twin.model.shop import Shop
 
 INK, MUTED, GRID, FAINT = "#17232f", "#5c6b7a", "#e6eaef", "#a9b6c4"
 BLUE, SKY, GREEN, AMBER, RED, PURPLE = "#1668a8", "#8fc3e6", "#00876a", "#e69f00", "#c8480a", "#aa4499"
@@ -30,6 +31,8 @@ PRODUCTS = (
     "#5e4b3c",
     "#a9dcbb",
 )
+FEW_PRODUCTS = 9
+UNNAMED = "\t"  # no name begins with it
 STATES = {
     "running": BLUE,
     "changeover": AMBER,
@@ -110,6 +113,25 @@ def hover(tips: Iterable[str]) -> dict[str, Any]:
 
 def state_label(state: str) -> str:
     return STATE_WORDS.get(state, state.capitalize())
+
+
+def product_colours(shop: Shop, products: Iterable[str]) -> tuple[dict[str, str], dict[str, str]]:
+    """Each product's group, and each group's colour.
+
+    Where there are more products than colours that can be told apart, the groups are families. Where there are more of
+    those too, they share colours, and their names begin with `UNNAMED`.
+    """
+    groups = {name: name for name in products}
+    if len(groups) > FEW_PRODUCTS:
+        for name in groups:
+            product = shop.products.get(name) or shop.products.get(name.partition(" + ")[0])
+            groups[name] = (product and product.family) or name
+    names = sorted(set(groups.values()))
+    if len(names) <= len(PRODUCTS):
+        return groups, dict(zip(names, PRODUCTS, strict=False))
+    shared = {name: f"{UNNAMED}{number % len(PRODUCTS)}" for number, name in enumerate(names)}
+    colours = {f"{UNNAMED}{number}": colour for number, colour in enumerate(PRODUCTS)}
+    return {name: shared[group] for name, group in groups.items()}, colours
 
 
 def risk_of(chance: float) -> str:

@@ -14,6 +14,7 @@ from dashboards.cli import results
 from dashboards.cli.inputs import open_plan, open_scenario
 from dashboards.cli.output import print_json, print_table, progress_bars, say, say_written
 from dashboards.cli.saving import check_target, save
+from twin.model.errors import InputError, suggest
 
 
 @o.grouped
@@ -45,6 +46,9 @@ def report(
     scenario: o.ScenarioName,
     out: Annotated[Path, Option("--out", help="Write the report to this HTML file.")] = Path("report.html"),
     *,
+    about: Annotated[
+        str | None, Option("--about", help="The policy or plan to report on.", show_default="the best")
+    ] = None,
     contest: o.Contest,
     state: o.StateFile = None,
     now: o.Now = None,
@@ -61,7 +65,11 @@ def report(
     with progress_bars(as_json) as progress:
         comparison = _compare(plant, plans, contest, progress)
         outcome = record(comparison, [entry.name for entry in comparison.entries[: len(plans)]], progress)
-    page = report_html(Findings(plant, outcome.result, outcome.tables.__getitem__), datetime.now())
+    findings = Findings(plant, outcome.result, outcome.tables.__getitem__)
+    name = about if about is None or about in findings.plans else Path(about).stem
+    if name is not None and name not in findings.plans:
+        raise InputError(f'--about: "{about}" is not among the plans compared. {suggest(name, findings.plans)}')
+    page = report_html(findings, datetime.now(), findings.plan(name))
     written = save(out, lambda path: write_atomically(path, page))
     if as_json:
         print_json(comparison.to_dict())

@@ -27,7 +27,7 @@ from twin.model.plan import Plan
 from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 
-PLAN_KINDS = ("compare", "move", "draft", "forecast")  # runs that hold plans, and are read as `Findings`
+PLAN_KINDS = ("compare", "move", "optimise", "draft", "forecast")  # runs that hold plans, and are read as `Findings`
 FLOOR = "floor"
 FORECASTS_KEPT = timedelta(days=1)  # every booking makes one
 
@@ -304,7 +304,7 @@ class Planning:
 
         `plant` gives other tables, from `derive` or `receive`, and `plan` the key of another plan in the store, with
         times as in the source's scenario. The plan is carried over to those tables, to what has been published since,
-        and to all bookings. A run of another `kind` makes the plan itself, and ends in `work.draft.outcome_of_step`.
+        and to all bookings. A run of another `kind` makes the plan itself, and ends in `work.draft.with_effect`.
         With `instead_of`, the step takes the place of that run, which was made from the same source.
         A plan that goes back to an earlier version cannot be published until a step says that it `supersedes` the
         latest. Raises `Conflict` if the draft has moved on from the source.

@@ -11,7 +11,7 @@ from plotly.offline import get_plotlyjs
 
 from dashboards import words
 from dashboards.charts import plans
-from dashboards.findings import Findings
+from dashboards.findings import Findings, PlanFindings
 from dashboards.report.markup import markup
 from dashboards.views import comparison, overview, parts, resources
 from dashboards.views.parts import Node
@@ -21,12 +21,13 @@ from dashboards.views.ways import ways_of_working
 MOST_ORDERS = 15
 
 
-def report_html(findings: Findings, made: datetime) -> str:
+def report_html(findings: Findings, made: datetime, plan: PlanFindings | None = None) -> str:
+    """About the best plan, unless another is given."""
     name = findings.scenario.settings.name or "Production plan"
     return Template(files(__package__).joinpath("page.html").read_text("utf-8")).substitute(
         title=escape(f"{name}: plan report"),
         look=files("dashboards.views").joinpath("look.css").read_text("utf-8"),
-        body=markup([_heading(findings, name, made), parts.stack(*_sections(findings))]),
+        body=markup([_heading(findings, name, made), parts.stack(*_sections(findings, plan or findings.best))]),
         plotly=get_plotlyjs(),
     )
 
@@ -37,28 +38,30 @@ def _heading(findings: Findings, name: str, made: datetime) -> Node:
     return html.Header([html.H1(name), html.P(line, className="note")], className="masthead")
 
 
-def _sections(findings: Findings) -> list[Node]:
-    best, kpi = findings.best, words.relevant_kpis(findings.scenario)[0]
+def _sections(findings: Findings, plan: PlanFindings) -> list[Node]:
+    is_best = plan is findings.best
+    kpi = words.relevant_kpis(findings.scenario)[0]
+    title = "The recommended plan" if is_best else "The plan"
     method = (
         f"Each plan was lived through {words.count(findings.result['replications'], 'time')} in a model of the plant, "
         "with its shifts, changeovers, varying times and breakdowns. One such run is a future, and every plan met the "
         "same ones. The figures are as good as the times and failure rates that the model was given."
     )
     return [
-        overview.recommendation(findings),
+        overview.recommendation(findings) if is_best else overview.outlook(findings, plan),
         overview.data_warnings(findings),
-        overview.kpi_cards(findings),
+        overview.kpi_cards(findings, plan),
         ways_of_working(findings),
-        overview.orders_at_risk(best, MOST_ORDERS),
-        overview.bottleneck(findings),
+        overview.orders_at_risk(plan, MOST_ORDERS),
+        overview.bottleneck(findings) if is_best else None,  # it is traced for that plan alone
         comparison.standings(findings),
         parts.chart_card(
             "Range of outcomes",
-            plans.distributions(findings, findings.leaders, kpi),
+            plans.distributions(findings, list(dict.fromkeys([*findings.leaders, plan])), kpi),
             "A narrow shape is a dependable plan.",
         ),
-        gantt_card("The recommended plan", best.shop, best.events("planned"), "At average times.", bulkers=True),
-        resources.machine_time(best, "typical"),
-        *resources.plant_charts(best, "typical"),
+        gantt_card(title, plan.shop, plan.events("planned"), "At average times.", bulkers=True),
+        resources.machine_time(plan, "typical"),
+        *resources.plant_charts(plan, "typical"),
         parts.card("How to read this", html.P(method), parts.notes(filter(None, [findings.scenario.settings.note]))),
     ]

@@ -27,7 +27,7 @@ def standings(findings: Findings, aside: Node = None) -> Node:
         parts.table(headers, rows),
         parts.alert("Some policies have no plan", failures, "warn") if failures else None,
         parts.notes(remarks),
-        note=f"Averages over the same {words.count(result['replications'], 'future')} (seed {result['seed']}).",
+        note=f"Averages over the same {words.count(result['replications'], 'future')} (set {result['seed']}).",
         aside=aside,
     )
 

@@ -10,15 +10,18 @@ from dashboards.charts import style
 from dashboards.findings import loads
 from dashboards.views.parts import Node
 from twin.model.shop import Shop
-from twin.simulation.record import CLOSED, IDLE
+from twin.simulation.record import CLOSED, IDLE, RUNNING
 
 
 def floor(shop: Shop, events: pd.DataFrame, minute: float) -> Node:
     now = list(loads.at_moment(events, minute).itertuples())
     machines = {event.machine: event for event in now if isinstance(event.machine, str)}
     bulkers = {event.bulker: event for event in now if not isinstance(event.machine, str)}
+    # Outside processing has a slot for each task, which is of interest only while the task is there.
+    in_use = {name for name, event in machines.items() if event.state == RUNNING}
+    shown = [name for name in loads.machines_in_order(shop) if name not in shop.slots or name in in_use]
     groups = (
-        [_tile(shop, name, machines.get(name), IDLE) for name in loads.machines_in_order(shop)],
+        [_tile(shop, shop.listed_name(name), machines.get(name), IDLE) for name in shown],
         [_tile(shop, row.bulker, bulkers.get(row.bulker), "empty") for row in shop.scenario.bulkers],
     )
     return [html.Div(tiles, className="tiles") for tiles in groups if tiles]

@@ -38,6 +38,23 @@ def recommendation(findings: Findings, *actions: Node) -> Node:
     )
 
 
+def outlook(findings: Findings, plan: PlanFindings) -> Node:
+    """In place of the recommendation, for a plan that is not the best."""
+    best = findings.best
+    if findings.difference(plan, best, "objective").better is None:
+        tone, label = "warn", "Too close to call"
+        reason = f"It does about as well as the recommended plan, “{best.label}”."
+    elif plan.summary.get("breaks_limits"):
+        tone, label = "bad", "Breaks limits"
+        reason = f"The recommended plan is “{best.label}”."
+    else:
+        tone, label = "bad", "Not the best"
+        wins = words.percent(plan.summary["beaten_by_best"])
+        reason = f"The recommended plan, “{best.label}”, is ahead in {wins} of the simulated futures."
+    sureness = html.P([parts.badge(label, tone), reason], className="sureness")
+    return parts.hero("Outlook", f"With the “{plan.label}” plan, expect {expectation(plan)}.", sureness)
+
+
 def _asks(findings: Findings) -> Node:
     """What the plan asks of the floor, unless that is only to keep to it."""
     ways = [way for way in findings.result["verdict"].get("ways", ()) if way["best"] == findings.best.name]
@@ -83,20 +100,22 @@ def _confidence(findings: Findings) -> tuple[str, str, str]:
     return "good", "A clear lead", f"It does best on average, and {lead}."
 
 
-def kpi_cards(findings: Findings) -> Node:
-    scenario, best, current = findings.scenario, findings.best, findings.current
+def kpi_cards(findings: Findings, plan: PlanFindings | None = None) -> Node:
+    """Of the best plan against the current one, or of another `plan` against the best."""
+    plan = plan or findings.best
+    rival = findings.current if plan is findings.best else findings.best
     cards = []
     for kpi in card_kpis(findings):
         remarks: list[Node] = []
-        if current:
-            gap = findings.difference(best, current, kpi)
-            gain = words.kpi_value(scenario, kpi, gap.mean, signed=True)
+        if rival:
+            gap = findings.difference(plan, rival, kpi)
+            gain = words.kpi_value(findings.scenario, kpi, gap.mean, signed=True)
             remarks = [parts.change("About the same" if gap.better is None else gain, gap.better)]
-            remarks.append(f"{current.label}: {current.shown(kpi)}")
-        cards.append(parts.stat(words.kpi_label(kpi), best.shown(kpi), *remarks))
-    if current is None or any(plan.summary["own"] for plan in findings.plans.values()):
+            remarks.append(f"{rival.label}: {rival.shown(kpi)}")
+        cards.append(parts.stat(words.kpi_label(kpi), plan.shown(kpi), *remarks))
+    if rival is None or rival is findings.best or any(one.summary["own"] for one in findings.plans.values()):
         return parts.stats(cards)
-    hint = f"Set against “{current.label}”, as no current plan was given."
+    hint = f"Set against “{rival.label}”, as no current plan was given."
     return html.Div([parts.stats(cards), html.P(hint, className="note under")])
 
 

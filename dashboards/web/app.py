@@ -34,6 +34,7 @@ def create_app(store: Store, queue: JobQueue, site: Site | None = None) -> Flask
         title="Plant Twin",
         update_title="",
         assets_folder=str(Path(__file__).with_name("assets")),
+        assets_path_ignore=["^board$"],  # modules, which pages.js imports
         external_stylesheets=["/look.css"],
         suppress_callback_exceptions=True,  # pages bring their own components
         add_log_handler=False,

@@ -87,6 +87,12 @@ def fields(*children: Node) -> Node:
     return html.Div(list(children), className="form")
 
 
+def advanced(*children: Node, note: str = "", is_open: bool = False) -> Node:
+    """Fields that most planners never need, folded away. They count whether or not they are in view."""
+    inside = [fields(*children), html.P(note, className="note") if note else None]
+    return html.Details([html.Summary("Advanced"), *inside], open=is_open, className="advanced")
+
+
 def options(choices: Choices) -> list[dict[str, str]]:
     labels = choices if isinstance(choices, Mapping) else dict(zip(choices, choices, strict=True))
     return [{"value": value, "label": label} for value, label in labels.items()]

@@ -7,15 +7,19 @@ from flask import Blueprint, Response, abort, send_file
 
 import scenarios
 from dashboards.event_log import write_events
-from dashboards.findings import FUTURES, PlanFindings
+from dashboards.findings import FUTURES, Findings, PlanFindings
 from dashboards.report import report_html
 from dashboards.store.codecs import decode_plan
 from dashboards.store.plants import bare, upload_of
 from dashboards.web.services import services
 from scenarios.carriers.atomic import bytes_written
+from scenarios.carriers.workbook_writing import workbook_bytes
 from scenarios.exports.column_mapping import mapping_text
 from scenarios.reading.locating import STARTER
+from scenarios.results.dispatch import dispatch_page
 from twin.model.errors import InputError
+
+PATIENCE = 120  # seconds
 
 downloads = Blueprint("downloads", __name__, url_prefix="/download")
 
@@ -46,9 +50,19 @@ def mapping(plant: str) -> Response:
 
 
 @downloads.get("/run/<run>/report.html")
-def report(run: str) -> Response:
+@downloads.get("/run/<run>/<int:index>/report.html")
+def report(run: str, index: int | None = None) -> Response:
+    findings = services().findings(_in_full(run))
     made = services().store.run(run).created.astimezone()
-    return _send("report.html", report_html(services().findings(run), made).encode())
+    about = findings.best if index is None else _plan(findings, index)
+    return _send("report.html", report_html(findings, made, about).encode())
+
+
+@downloads.get("/run/<run>/<int:index>/dispatch.xlsx")
+def dispatch_list(run: str, index: int) -> Response:
+    about = _plan(services().findings(run), index)
+    sheet = dispatch_page(about.shop, about.table("tasks"), about.events("planned"), about.now, about.label)
+    return _send("dispatch.xlsx", workbook_bytes([sheet]))
 
 
 @downloads.get("/run/<run>/<int:index>/plan.<any(csv, xlsx):suffix>")
@@ -61,16 +75,31 @@ def plan(run: str, index: int, suffix: str) -> Response:
 
 @downloads.get("/run/<run>/<int:index>/events-<future>.csv")
 def events(run: str, index: int, future: str) -> Response:
-    findings = services().findings(run)
-    if future not in FUTURES or index >= len(findings.plans):
+    if future not in FUTURES:
         abort(404)
-    log = PlanFindings(findings, index).events(future)
+    findings = services().findings(run if future == "planned" else _in_full(run))
+    log = _plan(findings, index).events(future)
     return _send(f"events-{future}.csv", bytes_written("e.csv", partial(write_events, findings.scenario, log)))
 
 
 @downloads.get("/run/<run>/<name>")
 def attachment(run: str, name: str) -> Response:
-    return _send(name, services().store.file(run, name))
+    return _send(name, services().store.file(_in_full(run) if name == "results.xlsx" else run, name))
+
+
+def _in_full(run: str) -> str:
+    """An edit on the board records little at first, so the rest may have to be worked out now."""
+    planning = services().planning
+    full = planning.wait(planning.in_full(run).id, PATIENCE)
+    if full.status != "done":
+        raise InputError("This file is not ready, as the plan's full forecast has not finished. See History.")
+    return full.id
+
+
+def _plan(findings: Findings, index: int) -> PlanFindings:
+    if index >= len(findings.plans):
+        abort(404)
+    return PlanFindings(findings, index)
 
 
 def _send(name: str, content: bytes) -> Response:

@@ -24,6 +24,7 @@ _PAGES = {
     "compare": "compare",
     "pareto": "compare",
     "move": "schedule",
+    "optimise": "schedule",
     "explain": "schedule",
     "calibrate": "plant",
     "track": "performance",

@@ -63,9 +63,9 @@ def action(*dependencies: Any, needs: Right = Right.PLAN) -> Callable[[Function]
     return declare
 
 
-def in_browser(name: str, *dependencies: Any) -> None:
+def in_browser(name: str, *dependencies: Any, at_once: bool = False) -> None:
     """A function of assets/pages.js."""
-    CALLBACKS.append(Callback(ClientsideFunction("twin", name), dependencies))
+    CALLBACKS.append(Callback(ClientsideFunction("twin", name), dependencies, at_once))
 
 
 def connect(app: Dash) -> None:

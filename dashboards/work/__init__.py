@@ -14,6 +14,7 @@ KINDS = (
     "compare",
     "pareto",
     "move",
+    "optimise",
     "calibrate",
     "explain",
     "whatif",

@@ -1,6 +1,5 @@
 """One step of a draft: a plan carried over to the step's tables, and set against the published plan."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import twin
@@ -18,27 +17,34 @@ from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.questions.basis import Effect, verdict_of
 
+_last_published: dict[object, twin.Simulation] = {}  # the steps of a draft are all set against the same one
+
 
 def perform(job: Job) -> Outcome:
     given = job.request.parameters.get("given")
     return outcome_of_step(job, decode_plan(job.store.get(given)) if given else plan_of(job))
 
 
-def outcome_of_step(job: Job, plan: Plan, record: Callable[[twin.Comparison], Outcome] | None = None) -> Outcome:
-    """The findings of this one plan, with `effect` if a plan is published, and with what carrying it over took.
-
-    The plan's times are those of the scenario `timed_for`. A quicker `record` sets `brief` in its result.
-    """
-    asked = job.request.parameters
+def outcome_of_step(job: Job, plan: Plan) -> Outcome:
+    """The findings of this one plan, whose times are those of the scenario `timed_for`."""
     scenario = scenario_of(job)
     job.progress("Carrying the plan over", 0.0)
-    plan, notes = carried_over(scenario, on_clock(plan, stored_scenario(job, asked["timed_for"]), scenario))
+    timed_for = stored_scenario(job, job.request.parameters["timed_for"])
+    plan, notes = carried_over(scenario, on_clock(plan, timed_for, scenario))
     comparison = twin.compare(scenario, [], [plan], **sampling_of(job))
-    outcome = record(comparison) if record else outcome_of(comparison, (), job.progress)
+    return with_effect(job, comparison, outcome_of(comparison, (), job.progress), notes)
+
+
+def with_effect(job: Job, comparison: twin.Comparison, outcome: Outcome, notes: list[str]) -> Outcome:
+    """The outcome of a step's one plan, with `effect` if a plan is published, and with what carrying it over took."""
     after = comparison.entries[0].simulation
     result = {**outcome.result, "carried": notes, "now": after.scenario.state.now, "effect": None}
-    if asked.get("against"):
-        result["effect"] = _effect(_published(job, scenario), after)
+    if against := job.request.parameters.get("against"):
+        key = against["run"], against["plant"], job.request.plant, after.seed, after.replications
+        if key not in _last_published:
+            _last_published.clear()
+            _last_published[key] = _published(job, scenario_of(job))
+        result["effect"] = _effect(_last_published[key], after)
     return replace(outcome, result=result)
 
 

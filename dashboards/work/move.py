@@ -1,67 +1,83 @@
-"""A plan with one task moved, beside the plan as it was."""
+"""A draft's step from the board: one task is moved, pinned or let go. Only what the board shows is recorded."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
-import twin
 from dashboards import words
+from dashboards.findings.recording import record_briefly
 from dashboards.jobs import Job
 from dashboards.store import Outcome
-from dashboards.work.compare import outcome_of
-from dashboards.work.inputs import plan_of, sampling_of, scenario_of
-from twin.model.errors import InputError, Problem
-from twin.model.execution import LIVE
+from dashboards.store.codecs import decode_plan, encode_plan
+from dashboards.work.carrying import carried_over, on_clock
+from dashboards.work.draft import with_effect
+from dashboards.work.inputs import sampling_of, scenario_of, stored_scenario
+from twin.model.errors import InputError
 from twin.model.plan import Plan, Task
 from twin.model.scenario import Scenario
-from twin.model.shop import shop_of
+from twin.studies.checking import broken_limits
+from twin.studies.comparing import Comparison, Entry
+from twin.studies.floor.starting import from_floor
+from twin.studies.moving import Move, moved, with_pin
+from twin.studies.proposals.one import Planned
 from twin.studies.replicating import Replicator
+from twin.studies.sampling import Sampling
+from twin.studies.simulating import simulate_all
+
+KEPT_STARTS = 4
+# By stored tables and plan, the two with the floor read in. One drop follows another, and reading the floor is slow.
+_starts: dict[tuple[str, bytes], tuple[Scenario, Plan]] = {}
 
 
 def perform(job: Job) -> Outcome:
-    asked, scenario = job.request.parameters, scenario_of(job)
-    original = replace(plan_of(job), name=asked["plan"])
-    rows = _rows_shown(scenario, original)
-    before = None if asked["before"] is None else rows[asked["before"]]
-    edited = moved(scenario, original, rows[asked["task"]], asked["machine"], before)
-    name = f"{words.policy(original.name).removesuffix(', edited')}, edited"
-    comparison = twin.compare(scenario, [], [original, replace(edited, name=name)], **sampling_of(job))
-    return outcome_of(comparison, (), job.progress)
+    """`task` and `before` are rows of the plan on screen. Without a `machine`, only the pin changes."""
+    asked = job.request.parameters
+    if "timed_for" not in asked:
+        raise InputError("This move was asked for in an earlier release. Drag the task on the Schedule page instead.")
+    scenario, plan, notes = _starting_point(job)
+    offset = scenario.clock.minutes(stored_scenario(job, asked["timed_for"]).clock.moment(0))
+    task = _task(asked["task"], offset)
+    if asked.get("machine") is None:
+        edited = with_pin(scenario, plan, task, asked["pinned"])
+    else:
+        before = _task(asked["before"], offset) if asked["before"] else None
+        edited = moved(scenario, plan, Move(task, asked["machine"], before, asked["time"] + offset, asked["pinned"]))
+    edited = replace(edited, name=words.edited(plan.name))
+    _keep((job.request.plant or "", encode_plan(edited)), scenario, edited)
+    comparison = _simulated(job, scenario, edited)
+    return with_effect(job, comparison, record_briefly(comparison), notes)
 
 
-def _rows_shown(scenario: Scenario, plan: Plan) -> list[int]:
-    """For each row of the forecast, its row in the plan. Under flexible execution the two differ in order."""
-    rows, is_listed = defaultdict(list), plan.execution.mode != LIVE
-    for index, task in reversed(list(enumerate(plan.tasks))):
-        rows[task.order, task.product, task.step, task.quantity, task.machine if is_listed else None].append(index)
-    return [
-        rows[task.order, task.product, task.step, task.quantity, task.machine if is_listed else None].pop()
-        for task in Replicator(scenario, plan).forecast.tasks
-    ]
+def _task(row: Mapping[str, Any], offset: float) -> Task:
+    return Task(row["machine"], row["order"], row["step"], row["product"], start=row["start"] + offset)
 
 
-def moved(scenario: Scenario, plan: Plan, task: int, machine: str, before: int | None) -> Plan:
-    """`task` and `before` count the plan's rows. Bulkers are kept if the new order of work allows."""
-    for candidate in _candidates(scenario, plan, task, machine, before):
-        errors = [problem for problem in twin.check(scenario, candidate) if problem.severity == "error"]
-        if not errors:
-            return candidate
-    raise InputError([Problem("The plan cannot run with this move. Try another machine or position."), *errors])
+def _starting_point(job: Job) -> tuple[Scenario, Plan, list[str]]:
+    """The plan on screen, carried over to any later bookings and versions, with notes on what that took."""
+    asked = job.request.parameters
+    stored = job.store.file(job.request.parent or "", f"{asked['index']}/plan")
+    key = asked["timed_for"], stored
+    if job.request.plant != asked["timed_for"]:
+        tables = scenario_of(job)
+        plan, notes = carried_over(tables, on_clock(decode_plan(stored), stored_scenario(job, key[0]), tables))
+        scenario, [plan] = from_floor(tables, [plan])
+        return scenario, plan, notes
+    if key not in _starts:
+        scenario, [plan] = from_floor(scenario_of(job), [decode_plan(stored)])
+        _keep(key, scenario, plan)
+    return *_starts[key], []
 
 
-def _candidates(scenario: Scenario, plan: Plan, index: int, machine: str, before: int | None) -> Iterator[Plan]:
-    task, rows = plan.tasks[index], plan.in_order()
-    is_run = task.product in shop_of(scenario).stocked  # whose rows are made side by side, and move together
-    group = [row for row in rows if row is task or (is_run and (row.machine, row.order) == (task.machine, task.order))]
-    rest = [row for row in rows if not any(row is member for member in group)]
-    at = len(rest) if before is None else next(at for at, row in enumerate(rest) if row is plan.tasks[before])
-    group = [replace(row, machine=machine, not_before=None, lot=None, load=None) for row in group]
-    untimed = [replace(row, start=None, end=None) for row in (*rest[:at], *group, *rest[at:])]
+def _keep(key: tuple[str, bytes], scenario: Scenario, plan: Plan) -> None:
+    _starts[key] = scenario, plan
+    if len(_starts) > KEPT_STARTS:
+        del _starts[next(iter(_starts))]
 
-    def without_bulker(row: Task) -> Task:
-        return replace(row, bulker=None)
 
-    yield replace(plan, tasks=tuple(untimed))
-    if scenario.bulkers:
-        yield replace(plan, tasks=tuple(without_bulker(row) if row.order == task.order else row for row in untimed))
-        yield replace(plan, tasks=tuple(map(without_bulker, untimed)))
+def _simulated(job: Job, scenario: Scenario, plan: Plan) -> Comparison:
+    """As `twin.compare` would have it, but for a plan that has its times already."""
+    replicator = Replicator(scenario, plan)
+    [simulation] = simulate_all([replicator], Sampling(**sampling_of(job)))
+    broken = broken_limits(scenario, plan)
+    planned = Planned(plan.name, scenario, plan, replicator.nominal_kpis, tuple(map(str, broken)))
+    return Comparison((Entry(plan.name, planned, simulation, any(one.severity == "limit" for one in broken)),))

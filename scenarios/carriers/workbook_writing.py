@@ -16,7 +16,10 @@ from twin.model.errors import InputError
 _LAST_ROW = 1_048_575
 _LONGEST_TEXT = 32_767
 _LONGEST_NAME = 31
+_LONGEST_TITLE = 110  # a footer holds 255 characters, and an ampersand takes two
 _HEADER = {"bold": True, "bottom": 1, "valign": "top"}
+_RULED = {"bottom": 1, "bottom_color": "#D0D7DE"}
+_FIGURES = {"align": "right", "indent": 2}  # which clears the header's filter button
 _STYLES: dict[str, dict[str, Any]] = {
     "header": _HEADER | {"bg_color": "#DCE6F1"},
     "required": _HEADER | {"bg_color": "#1F4E79", "font_color": "#FFFFFF"},
@@ -30,6 +33,14 @@ _STYLES: dict[str, dict[str, Any]] = {
     "number": {"num_format": "#,##0.00"},
     "share": {"num_format": "0%"},
     "left": {"align": "left"},
+    # For lists that are printed. Each holds for every cell of its column, whatever that has in it.
+    "figures header": _HEADER | _FIGURES | {"bg_color": "#DCE6F1"},
+    "ruled text": _RULED | {"num_format": "@", "align": "left", "quote_prefix": True},
+    "ruled day": _RULED | {"num_format": "ddd dd mmm yyyy", "align": "left"},
+    "ruled hour": _RULED | {"num_format": "ddd hh:mm", "align": "left"},
+    "ruled moment": _RULED | {"num_format": "ddd dd mmm hh:mm", "align": "left"},
+    "ruled count": _RULED | _FIGURES | {"num_format": "#,##0"},
+    "ruled amount": _RULED | _FIGURES | {"num_format": "#,##0.00"},
 }
 
 
@@ -41,6 +52,7 @@ class Heading:
     note: str = ""
     header_style: str = "header"  # these two are keys of _STYLES
     style: str = ""
+    width: int | None = None  # in letters. Without one it follows from the first rows, and 0 hides the column
 
 
 @dataclass(frozen=True)
@@ -63,6 +75,7 @@ class Worksheet:
     drop_downs: Sequence[DropDown] = ()
     breaks: Sequence[int] = ()  # rows that start a new printed page
     filtered: bool = False
+    title: str = ""  # at the foot of each printed page
 
 
 def workbook_bytes(pages: Iterable[Worksheet]) -> bytes:
@@ -91,15 +104,23 @@ def _write_page(sheet: Any, page: Worksheet, styles: Mapping[str, Any]) -> None:
         raise InputError(f"{page.name} has {len(page.rows):,} rows, more than a worksheet holds. Write it as .csv.")
     for column, heading in enumerate(page.headings):
         shown = [len(heading.name) + 2, *(_width(row[column]) for row in page.rows[:200])]
-        sheet.set_column(column, column, min(max(*shown, 8) + 2, 80), styles.get(heading.style))
+        width = min(max(*shown, 8) + 2, 80) if heading.width is None else heading.width
+        sheet.set_column(column, column, width, None if _is_ruled(heading.style) else styles.get(heading.style))
         _write_text(sheet, 0, column, heading.name, styles[heading.header_style])
         if heading.note:
             sheet.write_comment(0, column, heading.note, {"width": 300, "height": 40 + len(heading.note) // 2})
     for row, cells in enumerate(page.rows, 1):
         for column, cell in enumerate(cells):
+            style = page.headings[column].style
             if cell is not None and cell != "":
-                _write_cell(sheet, row, column, cell, styles, page.headings[column].style)
+                _write_cell(sheet, row, column, cell, styles, style)
+            elif _is_ruled(style):
+                sheet.write_blank(row, column, None, styles[style])
     _set_up_sheet(sheet, page)
+
+
+def _is_ruled(style: str) -> bool:
+    return style.startswith("ruled")
 
 
 def _set_up_sheet(sheet: Any, page: Worksheet) -> None:
@@ -114,11 +135,15 @@ def _set_up_sheet(sheet: Any, page: Worksheet) -> None:
     sheet.repeat_rows(0)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
+    if page.title:
+        sheet.set_footer(f"&L{page.title[:_LONGEST_TITLE].replace('&', '&&')}&RPage &P of &N")
     sheet.set_h_pagebreaks([row + 1 for row in page.breaks])
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: Any, styles: Mapping[str, Any], style: str) -> None:
+    if _is_ruled(style):
+        styles = dict.fromkeys((style, "date", "minute", "second", "literal"), styles[style])
     if isinstance(cell, bool):
         sheet.write_boolean(row, column, cell)
     elif isinstance(cell, int | float) and math.isfinite(cell):

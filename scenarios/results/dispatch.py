@@ -2,20 +2,20 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
-from datetime import date
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scenarios.carriers.workbook_writing import Heading, Worksheet
 from twin.model.clock import EPSILON
-from twin.model.shop import Shop, shop_of
+from twin.model.shop import Shop
 
 if TYPE_CHECKING:
-    from twin.studies.simulating import Simulation
+    import pandas as pd
 
 _MOST_OVERLAPPING_SHIFTS = 8
-_HEADINGS = (
+_COLUMNS = (
     "machine",
     "day",
     "shift",
@@ -28,7 +28,15 @@ _HEADINGS = (
     "quantity",
     "bulker",
     "note",
+    "due",
 )
+_DATED = {
+    "day": ("ruled day", 17),
+    "from": ("ruled hour", 11),
+    "until": ("ruled hour", 11),
+    "due": ("ruled moment", 18),
+}
+_WIDEST = 60  # letters
 
 
 class ListEntry(NamedTuple):
@@ -37,6 +45,7 @@ class ListEntry(NamedTuple):
     start: float
     end: float
     cells: tuple[Any, ...]  # from "work" to "bulker"
+    due: datetime | None = None
 
 
 class ShiftPeriod(NamedTuple):
@@ -48,42 +57,73 @@ class ShiftPeriod(NamedTuple):
     shift: str
 
 
-def dispatch_page(simulation: "Simulation") -> Worksheet:
-    """The dispatch list, each machine on its own printed pages.
+def dispatch_page(shop: Shop, tasks: "pd.DataFrame", events: "pd.DataFrame", now: float, name: str) -> Worksheet:
+    """The dispatch list from `now` on, of a simulation's `tasks` and nominal `events`. `name` is the plan's.
 
-    A task that spans shifts is listed in each, with its whole quantity.
+    Each machine has its own printed pages. A task that spans shifts is listed in each, with its whole quantity.
     """
-    shop = shop_of(simulation.scenario)
     breaks = []
     rows: list[tuple[Any, ...]] = []
-    for machine, jobs in sorted(_jobs(simulation, shop).items()):
-        breaks.append(len(rows))
-        periods = _periods(shop, machine, max(job.end for job in jobs))
-        for job in sorted(jobs, key=lambda job: (job.start, job.end)):
-            parts = list(_parts(job, periods, shop, machine))
+    entries = _entries(shop, tasks, events, now)
+    for machine in sorted(entries):
+        listed_name = shop.listed_name(machine)
+        if not rows or rows[-1][0] != listed_name:
+            breaks.append(len(rows))
+        periods = _periods(shop, machine, max(job.end for job in entries[machine]))
+        for job in sorted(entries[machine], key=lambda job: (job.start, job.end)):
+            parts = list(_parts(job._replace(start=max(job.start, now)), periods, shop, machine))
             for index, part in enumerate(parts):
-                note = ", ".join(["continued"] * (index > 0) + ["not finished"] * (index < len(parts) - 1))
-                times = map(shop.clock.moment, (part.start, part.end))
-                rows.append((machine, part.day, part.shift, *times, *job.cells, note))
-    return Worksheet("dispatch", list(map(Heading, _HEADINGS)), rows, breaks=breaks[1:], filtered=True)
+                is_continued = index > 0 or job.start < now - EPSILON
+                note = ", ".join(["continued"] * is_continued + ["not finished"] * (index < len(parts) - 1))
+                times = (shop.clock.moment(round(time)) for time in (part.start, part.end))
+                rows.append((listed_name, part.day, part.shift, *times, *job.cells, note, job.due))
+    headings = [_heading(column, [row[at] for row in rows]) for at, column in enumerate(_COLUMNS)]
+    title = ": ".join(filter(None, ("Dispatch list", shop.settings.name, name)))
+    return Worksheet("dispatch", headings, rows, breaks=breaks[1:], filtered=True, title=title)
 
 
-def _jobs(simulation: "Simulation", shop: Shop) -> dict[str, list[ListEntry]]:
-    jobs = defaultdict(list)
-    from twin.studies.simulating import replicator_of  # loads Numba and pandas, which reading a scenario does without
+def _heading(name: str, cells: Sequence[Any]) -> Heading:
+    """One format for the whole column, wide enough for all of it. A column that is empty is hidden."""
+    filled = {cell for cell in cells if cell is not None and cell != ""}
+    if cells and not filled:
+        return Heading(name, width=0)
+    if name in _DATED:
+        style, width = _DATED[name]
+        return Heading(name, style=style, width=width)
+    if name in ("step", "quantity"):
+        style = "ruled amount" if any(cell % 1 for cell in filled) else "ruled count"
+        width = max(len(name), len(f"{max(filled, default=0):,.2f}")) + 4
+        return Heading(name, header_style="figures header", style=style, width=width)
+    return Heading(name, style="ruled text", width=min(max([len(name) + 2, *map(len, filled)]) + 2, _WIDEST))
 
-    for task in replicator_of(simulation).forecast.tasks:
-        operation = shop.operation_of(task)
-        if operation is not None and task.start is not None and task.end is not None:
-            quantity = operation.quantity if task.quantity is None else task.quantity
-            cells = ("run", task.order, operation.product, task.step, quantity, task.bulker)
-            jobs[task.machine].append(ListEntry(task.start, task.end, cells))
-    events = simulation.events()
-    changeovers = events[events["state"] == "changeover"][["machine", "start", "end", "order", "product"]]
-    for machine, start, end, *what in changeovers.itertuples(index=False):
-        order, product = (name if isinstance(name, str) else None for name in what)
-        jobs[machine].append(ListEntry(start, end, ("changeover", order, product, None, None, None)))
-    return jobs
+
+def _entries(shop: Shop, tasks: "pd.DataFrame", events: "pd.DataFrame", now: float) -> dict[str, list[ListEntry]]:
+    """By machine, the runs and changeovers that are not over."""
+    entries = defaultdict(list)
+    ahead = tasks[(tasks["end"] > now + EPSILON) | ((tasks["start"] >= now) & (now <= 0))]
+    runs = ahead[["machine", "start", "end", "order", "product", "step", "quantity", "bulker"]]
+    for machine, start, end, order, product, step, quantity, bulker in runs.itertuples(index=False):
+        cells = ("run", order, product, int(step), float(quantity), _name(bulker))
+        due = None if product in shop.stocked else _due(shop, order)
+        entries[machine].append(ListEntry(start, end, cells, due))
+    changeovers = events[(events["state"] == "changeover") & (events["end"] > now)]
+    for machine, start, end, *what in changeovers[["machine", "start", "end", "order", "product"]].to_numpy().tolist():
+        entries[machine].append(ListEntry(start, end, ("changeover", *map(_name, what), None, None, None)))
+    return entries
+
+
+def _name(cell: object) -> str | None:
+    return cell if isinstance(cell, str) else None
+
+
+def _due(shop: Shop, order: str) -> datetime | None:
+    """Excel has no 24:00, and the next day's 00:00 would be read as a day later. So a day ends at 23:59."""
+    if (due := shop.orders[order].due) is None:
+        return None
+    moment = shop.clock.moment(round(due))
+    if (moment.hour, moment.minute) == (0, 0):
+        return shop.clock.moment(round(due) - 1)
+    return moment
 
 
 def _periods(shop: Shop, machine: str, until: float) -> list[ShiftPeriod]:

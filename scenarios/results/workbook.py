@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from scenarios.carriers.atomic import write_atomically
 from scenarios.carriers.input_files import Location, refusal
 from scenarios.carriers.workbook_writing import Heading, Worksheet, workbook_bytes
-from scenarios.plan_files import plan_to_rows
+from scenarios.plan_files import plan_to_cells
 from scenarios.results.dispatch import dispatch_page
 from scenarios.schema import PLAN
 from scenarios.writing.template import table_page
@@ -49,13 +49,14 @@ def _pages(results: "Simulation | Comparison") -> list[Worksheet]:
         name = results.plan.name or "plan"
         chosen = results
         runs = {name: chosen}
+    scenario = chosen.scenario
     return [
         _summary(chosen, name, comparison),
         _kpis(runs),
         *([_differences(comparison)] if comparison is not None and len(runs) > 1 else []),
         _orders({name: chosen} | runs),
-        dispatch_page(chosen),
-        table_page(PLAN, plan_to_rows(chosen.plan, chosen.scenario)),
+        dispatch_page(shop_of(scenario), chosen.tasks, chosen.events(), scenario.state.now, name),
+        table_page(PLAN, plan_to_cells(chosen.plan, scenario)),
     ]
 
 

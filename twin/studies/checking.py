@@ -32,6 +32,12 @@ def forecast(scenario: Scenario, plan: Plan) -> tuple[Plan, list[Problem]]:
     return plan, problems + outside_lots(shop, plan) + missed_pins(shop, plan)
 
 
+def broken_limits(scenario: Scenario, plan: Plan) -> list[Problem]:
+    """What `forecast` says of a plan that has its times already."""
+    shop = shop_of(scenario)
+    return check_plan(scenario, plan) + outside_lots(shop, plan) + missed_pins(shop, plan)
+
+
 def missed_pins(shop: Shop, plan: Plan) -> list[Problem]:
     """A warning for each pin that a timed plan misses. It is no error, as the floor may have made it impossible."""
     return [

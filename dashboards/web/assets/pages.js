@@ -1,15 +1,28 @@
 /* What cannot wait for the server, or is none of its business. */
+let messages = 0;
+
+/** Calls the page's board, which is made when first needed. Its messages are numbered, so that each is a change. */
+function toBoard(call) {
+  import("./board/board.js").then(({ Board }) => {
+    const root = document.getElementById("board");
+    const send = (name, message) =>
+      dash_clientside.set_props(`board-${name}`, { data: { ...message, number: ++messages } });
+    if (root) call((root.board ||= new Board(root, send)));
+  });
+}
+
 window.dash_clientside = window.dash_clientside || {};
 window.dash_clientside.twin = {
   ...window.dash_clientside.twin,
-  moveCursor(moment) {
-    const chart = document.querySelector("#gantt .js-plotly-plot");
-    if (!moment || !chart || !chart.layout) return;
-    const shapes = (chart.layout.shapes || []).filter((shape) => shape.name !== "cursor");
-    const line = { color: "#17232f", width: 1.5, dash: "dot" };
-    shapes.push({ name: "cursor", type: "line", x0: moment, x1: moment, yref: "paper", y0: 0, y1: 1, line });
-    Plotly.relayout(chart, { shapes });
+  showBoard(sent, colouring) {
+    toBoard((board) => board.show(JSON.parse(sent), colouring));
+    return dash_clientside.no_update;
   },
+  steerBoard: (colouring, hideClosed, query) => toBoard((board) => board.steer(colouring, hideClosed, query.trim())),
+  allowPlaces: (offer) => toBoard((board) => board.allow(offer)),
+  holdBoard: ({ isBusy }) => toBoard((board) => board.setBusy(isBusy)),
+  highlightOrder: (order) => toBoard((board) => board.highlight(order)),
+  moveCursor: (minute) => toBoard((board) => board.moveCursor(minute)),
   // Marks go in by the grid's context, so that rows being edited are left alone.
   markCells(marks) {
     dash_ag_grid.getApiAsync("plant-grid").then((grid) => {

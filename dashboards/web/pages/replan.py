@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import Input, Output, State, dcc, html
 
+from dashboards import words
 from dashboards.findings.loads import machines_in_order
 from dashboards.store import Run
 from dashboards.views import parts, replan
@@ -28,6 +29,7 @@ def _form(place: Place, asked: question.Asked) -> Node:
     now = 60 * round(place.plan.mean("makespan") / 240)
     if scenario.floor:
         now = math.ceil(Snapshot.of(scenario.floor).now)
+    price = asked.get("move_cost", 0)
     machines = {NONE: "None"} | {name: name for name in machines_in_order(place.findings.shop)}
     return parts.card(
         "Where does the floor stand?",
@@ -46,9 +48,13 @@ def _form(place: Place, asked: question.Asked) -> Node:
         ),
         controls.fields(
             FORM.number("freeze", "Frozen hours", asked.get("freeze", 2)),
-            FORM.number("move_cost", "Price of a move", asked.get("move_cost", 0)),
             *question.planning_fields(FORM, place, asked, optional=False),
             controls.button("Forecast and replan", "replan"),
+        ),
+        controls.advanced(
+            FORM.number("move_cost", f"Price of moving a task ({words.score_unit(scenario)})", price),
+            note=f"A new plan moves a task only if that gains more than this. {words.score(scenario)}.",
+            is_open=bool(price),
         ),
         dcc.Store(id="state", data=state),
     )

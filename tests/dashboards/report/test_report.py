@@ -48,3 +48,13 @@ def test_each_plant_gets_only_the_charts_that_apply_to_it(example, tmp_path):
 def test_the_name_must_be_a_web_pages(tmp_path):
     result = twin("report", WORKSHOP, "--out", tmp_path / "report.pdf")
     assert (result.exit_code, ".html" in result.stderr) == (2, True)
+
+
+def test_any_plan_has_its_report(tmp_path):
+    options = (WORKSHOP, "--policy", "edd", "--policy", "fifo", "--replications", 50, "--out", tmp_path / "r.html")
+    compared = json.loads(twin("report", *options, "--about", "fifo", "--json").stdout)
+    assert compared["verdict"]["best"] == "edd"
+    body = body_of(tmp_path / "r.html")
+    assert "With the “First come, first served” plan, expect" in body
+    assert f'"value">{compared["policies"][1]["kpis"]["on_time_share"]["mean"]:.1%}<' in body
+    assert "is not among the plans" in twin("report", *options, "--about", "spt").stderr

@@ -1,7 +1,7 @@
 """A real server, and a planner's steps in a real browser."""
 
 import re
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -88,15 +88,6 @@ def compare(tab, *policies, futures=200):
     press(tab, "Compare plans")
 
 
-def point_at(tab, locator):
-    """Plotly lays a sheet over its bars, so the mouse goes to where one is."""
-    locator.scroll_into_view_if_needed()
-    box = locator.bounding_box()
-    middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    tab.mouse.move(*middle, steps=3)
-    return middle
-
-
 def cell(tab, row, column):
     return tab.locator(f'#plant-grid [row-index="{row - 1}"] [col-id="{column}"]')
 
@@ -111,3 +102,67 @@ def publish(tab, number):
     """The draft on screen, as this version."""
     press(tab, "Publish")
     expect(tab.locator(".hero")).to_contain_text(f"Version {number} of the plan")
+
+
+# The middle of a task's bar on the page, or with `edge`, a point just inside its start or beyond its end.
+_BOARD_POINT = """(root, [order, step, machine, edge]) => {
+    const { schedule, view, canvas } = root.board;
+    const lane = schedule.lanes.findIndex((one) => one.name === machine);
+    const bars = machine === null ? schedule.tasksOf(order).flatMap((task) => task.bars) : schedule.lanes[lane].bars;
+    const wanted = bars.filter(({ task }) => task.orders.includes(order) && (step === null || task.step === step));
+    const { now } = schedule;
+    const last = bars.at(-1) || { lane, start: now, end: now };
+    const bar = order === null ? last : wanted.find(({ task }) => !task.status) || wanted[0];
+    view.reveal(edge === "end" ? { ...bar, start: bar.end, end: Infinity } : bar);
+    const box = view.box(bar);
+    const into = { middle: Math.min(box.width / 2, 40), start: Math.min(box.width / 4, 10), end: box.width + 8 }[edge];
+    const origin = canvas.getBoundingClientRect();
+    return [origin.left + box.x + into, origin.top + box.y + box.height / 2];
+}"""
+
+
+def board_of(tab):
+    """The planning board, once it shows a plan and awaits nothing."""
+    board = tab.locator("#board[data-showing]:not([aria-busy=true])")
+    expect(board).to_be_visible()
+    return board
+
+
+def point_at_task(tab, order, step=None):
+    board_of(tab).locator(".board-scroller").scroll_into_view_if_needed()
+    point = board_of(tab).evaluate(_BOARD_POINT, [order, step, None, "middle"])
+    tab.mouse.move(*point)
+    return point
+
+
+def lift(tab, order, step):
+    """Takes hold of a task, and waits until the board shows where it may go."""
+    x, y = point_at_task(tab, order, step)
+    tab.mouse.down()
+    tab.mouse.move(x + 8, y)
+    tab.wait_for_function("document.getElementById('board').board.marks.drag?.places")
+
+
+@contextmanager
+def editing(tab):
+    """Waits for the board to show another plan, and for the address to name it."""
+    shown = board_of(tab).get_attribute("data-showing")
+    yield
+    expect(board_of(tab)).not_to_have_attribute("data-showing", shown)
+    expect(tab).to_have_url(re.compile(f"run={board_of(tab).get_attribute('data-showing').partition('/')[0]}"))
+
+
+def drag(tab, order, step, machine, before=None):
+    """Drags a task to a machine, ahead of the order `before` or else to the end, and waits for the new times."""
+    with editing(tab):
+        lift(tab, order, step)
+        tab.mouse.move(*board_of(tab).evaluate(_BOARD_POINT, [before, None, machine, "start" if before else "end"]))
+        tab.mouse.up()
+
+
+def turns_on(tab, machine):
+    """The orders on a machine, as the board draws them."""
+    script = (
+        "(root, name) => root.board.schedule.lanes.find((lane) => lane.name === name).bars.map((bar) => bar.task.label)"
+    )
+    return board_of(tab).evaluate(script, machine)

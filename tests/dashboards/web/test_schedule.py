@@ -1,4 +1,4 @@
-"""The Gantt chart, an order's detail, moves and exports in a browser."""
+"""The planning board, an order's detail and exports in a browser."""
 
 import re
 
@@ -11,34 +11,40 @@ from scenarios.generators import generate
 from tests.dashboards.web.browsing import (
     MARKUP,
     WORKSHOP,
+    board_of,
     card,
     choose,
     compare,
     download,
-    point_at,
+    drag,
+    editing,
+    field,
+    lift,
+    point_at_task,
     press,
     rows_of,
     turn_to,
+    turns_on,
     upload,
 )
 
-BARS = "#gantt .barlayer .point path"
+LATHE = "<i>Lathe</i>"
 
 
-def first_task(tab):
-    """Of the first product, which has the first colour."""
-    return tab.locator(f"{BARS}[style*='fill: rgb(68, 119, 170)']").first
+def of_board(tab, expression):
+    return board_of(tab).evaluate(f"({{ board }}) => {expression}")
 
 
-def test_a_click_on_a_task_opens_its_order(tab, server, compared):
+def test_a_click_on_a_task_highlights_its_order_and_opens_it(tab, server, compared):
     tab.goto(f"{server.url}/schedule?{compared}")
-    middle = point_at(tab, first_task(tab))
-    expect(tab.locator("#gantt .hovertext")).to_contain_text(MARKUP)
-    expect(tab.locator("#gantt .ytick").nth(1)).to_have_text("<i>Lathe</i>")
+    middle = point_at_task(tab, "A4", 1)
+    expect(tab.locator(".board-tip")).to_contain_text(f"A4: {MARKUP}, step 1")
     tab.mouse.click(*middle)
-    drawer = tab.get_by_role("dialog")
-    expect(drawer).to_contain_text(MARKUP)
-    expect(tab).to_have_url(re.compile("order=A[24]"))
+    expect(tab.locator(".board-selection")).to_contain_text(re.compile("Mon 1 Mar 06:00 to .* Due Mon 1 Mar 09:00"))
+    assert of_board(tab, "[...board.marks.lit].map((task) => task.label + task.step)") == ["A41", "A42"]
+    press(tab, "Open the order")
+    expect(tab.get_by_role("dialog")).to_contain_text(MARKUP)
+    expect(tab).to_have_url(re.compile("order=A4"))
     assert [row[0] for row in rows_of(card(tab, "Route"))] == ["Step 1", "Step 2"]
     expect(card(tab, "Causes of delay")).to_be_visible()
     expect(card(tab, "What would help")).to_be_visible()
@@ -48,35 +54,69 @@ def test_a_click_on_a_task_opens_its_order(tab, server, compared):
     expect(card(tab, "What would help")).to_be_visible()
     press(tab, "Close")
     expect(tab).not_to_have_url(re.compile("order="))
+    expect(tab.locator(".board-selection")).to_contain_text("A4")
 
 
-def test_the_floor_plays_and_a_bad_future_shows_its_repairs(tab, server, compared):
+def test_search_closed_time_futures_and_the_floor(tab, server, compared):
     tab.goto(f"{server.url}/schedule?{compared}")
+    board_of(tab)
+    field(tab, "Find").fill("shelf")
+    expect(tab.locator(".board-found")).to_have_text("6 found")
+    field(tab, "Find").press("Enter")
+    expect(tab.locator(".board-found")).to_have_text("1 of 6 found")
+    field(tab, "Find").fill("a5")
+    expect(tab.locator(".board-selection")).to_contain_text("A5: Shelf, step 1")
+
+    evening = "board.view.axis.position(780) - board.view.axis.position(720)"  # the plant closes at 18:00
+    assert of_board(tab, evening) < 20
+    tab.get_by_role("switch", name="Hide closed time").click()
+    tab.wait_for_function(f"({{ board }}) => {evening} === 60", arg=board_of(tab).element_handle())
+
     expect(tab.locator(".tile").first).to_contain_text("Running")
-    expect(tab.locator("#gantt .legend")).not_to_contain_text("Repair")
+    expect(tab.locator(".board-legend")).to_contain_text("Likely late")
+    expect(tab.locator(".board-legend")).not_to_contain_text("Repair")
     tab.get_by_text("Bad future", exact=True).click()
-    expect(tab.locator("#gantt .legend")).to_contain_text("Repair")
-    tab.get_by_text("By risk").click()
-    expect(tab.locator("#gantt .legend")).to_contain_text("On time")
+    expect(tab.locator(".board-legend")).to_contain_text(re.compile("Under a day late.*Repair"))
     press(tab, "Play")
     expect(tab.locator("#floor-time")).to_have_text(re.compile("Mon 1 Mar (06:[3-5]|0[7-9]|1)"))
     press(tab, "Pause")
     expect(tab.get_by_role("button", name="Play")).to_be_visible()
 
 
-def test_a_moved_task_shows_its_effect(tab, server, compared):
-    tab.goto(f"{server.url}/schedule?{compared}")
-    tab.locator("#orders").get_by_role("gridcell", name="A4").click()
-    expect(card(tab, "What would help")).to_be_visible()
-    choose(tab, "To machine", "<i>Lathe</i>")
-    choose(tab, "Position", "At the end")
-    press(tab, "See the effect")
-    # A4 is due at 09:00. The lathe alone takes until 08:40, and painting an hour more.
-    expect(tab.get_by_text("Worse overall")).to_be_visible()
-    tab.get_by_role("link", name="Open the edited plan").click()
-    expect(tab.get_by_text("Worse overall")).to_be_hidden()
-    tab.locator("#orders").get_by_role("gridcell", name="A4").click()
-    assert rows_of(card(tab, "Route"))[0][1] == "<i>Lathe</i>"
+def test_a_task_is_dragged_pinned_optimised_around_and_put_back(tab, server, compared):
+    tab.goto(f"{server.url}/schedule?{compared}&plan=edd")
+    before = [turns_on(tab, name) for name in ("Saw", LATHE)]
+    lift(tab, "A3", 1)
+    assert of_board(tab, "[...board.marks.drag.places.keys()]") == [0]  # only the saw cuts shelves
+    tab.keyboard.press("Escape")
+    tab.mouse.up()
+
+    drag(tab, "A1", 1, "Saw", before=before[0][0])
+    expect(tab).to_have_url(re.compile("draft="))
+    assert turns_on(tab, "Saw") == ["A1", *(order for order in before[0] if order != "A1")]
+    # triangular(100, 120, 200) takes 140 minutes on average.
+    expect(tab.locator(".board-selection")).to_contain_text("Saw, Mon 1 Mar 06:00 to Mon 1 Mar 08:20")
+    expect(tab.locator("#board-news")).to_contain_text(re.compile(r"Move A1 step 1 to Saw, before A\d\.Total lateness"))
+    with editing(tab):
+        press(tab, "Pin")
+    expect(tab.locator(".board-selection")).to_contain_text("Pinned")
+    with editing(tab):  # A4 is the most urgent order, so the end of a list is a bad place for it
+        point_at_task(tab, "A4", 2)
+        tab.mouse.down()
+        tab.mouse.up()
+        tab.keyboard.press("Shift+ArrowRight")
+    with editing(tab):
+        press(tab, "Optimise around the pins")
+        tab.get_by_role("menuitem", name="Quickly").click()
+    expect(tab.locator("#board-news")).to_contain_text("Optimise around 1 pin")
+    assert turns_on(tab, "Saw")[0] == "A1"
+
+    for _ in range(4):
+        with editing(tab):
+            tab.locator(".board-scroller").press("Control+z")
+    expect(tab).not_to_have_url(re.compile("draft="))
+    assert [turns_on(tab, name) for name in ("Saw", LATHE)] == before
+    expect(tab.get_by_role("button", name="Undo last edit")).to_be_disabled()
 
 
 def test_exports_hold_the_plan_on_screen(tab, server, compared):
@@ -94,9 +134,16 @@ def test_exports_hold_the_plan_on_screen(tab, server, compared):
     press(tab, "Export")
     results = download(tab, tab.get_by_role("menuitem", name="All results"))
     assert {"kpis", "orders", "plan"} <= set(openpyxl.load_workbook(results).sheetnames)
+    press(tab, "Export")
+    listed = openpyxl.load_workbook(download(tab, tab.get_by_role("menuitem", name="Dispatch list")))["dispatch"]
+    runs = dict.fromkeys((row[0], row[6], row[8]) for row in listed.values if row[5] == "run")
+    assert list(runs) == sorted(turns[1], key=lambda turn: turn[0])
+    press(tab, "Export")
+    report = download(tab, tab.get_by_role("menuitem", name="Report on this plan")).read_text("utf-8")
+    assert "With the “First come, first served” plan, expect" in report
 
 
-def test_five_thousand_tasks_can_be_zoomed_and_clicked(tab, server, tmp_path):
+def test_five_thousand_tasks_open_on_the_next_days_and_can_be_found(tab, server, tmp_path):
     scenarios.write_tables(generate("jobshop", size=5000, seed=1), tmp_path / "large")
     tab.goto(f"{server.url}/plant")
     upload(tab, "upload-plant", *(tmp_path / "large").iterdir())
@@ -105,18 +152,11 @@ def test_five_thousand_tasks_can_be_zoomed_and_clicked(tab, server, tmp_path):
     compare(tab, "Earliest due date", futures=10)
     expect(card(tab, "How the plans compare")).to_be_visible()
     turn_to(tab, "Schedule")
-    tab.wait_for_function(f"document.querySelectorAll('{BARS}').length >= 5000")
-    narrow = first_task(tab).bounding_box()["width"]
-    x, y = point_at(tab, first_task(tab))
-    tab.mouse.move(x + 60, y)
-    tab.mouse.down()
-    tab.mouse.move(x - 20, y, steps=3)
-    tab.mouse.up()
-    tab.wait_for_function(
-        "bar => bar.getBoundingClientRect().width > 5 * " + str(narrow), arg=first_task(tab).element_handle()
-    )
-    middle = point_at(tab, first_task(tab))
-    expect(tab.locator("#gantt .hovertext")).to_be_visible()
-    tab.mouse.click(*middle)
+    assert of_board(tab, "board.schedule.tasks.length") >= 5000
+    assert of_board(tab, "board.view.minuteAt(board.view.width)") < 4 * 1440
+    last = of_board(tab, "board.schedule.tasks.at(-1).label")
+    field(tab, "Find").fill(last)
+    expect(tab.locator(".board-selection")).to_contain_text(last)
+    press(tab, "Open the order")
     expect(card(tab, "Route")).to_be_visible()
     press(tab, "Cancel")  # its causes are not needed

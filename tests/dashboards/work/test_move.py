@@ -1,49 +1,115 @@
+"""Edits from the board, as steps of a draft."""
+
+import pandas as pd
 import pytest
 
 import scenarios
-import twin
-from dashboards.work.move import moved
+from dashboards.charts.board import board_data
+from dashboards.planning import PlanSource
+from dashboards.store import Store
+from dashboards.store.codecs import decode_plan
+from tests.support.planning import inline_services, publish_first
+
+TABLES = {
+    "settings": {"start": "2027-01-04 06:00", "objective": "tardiness"},
+    "shifts": [{"calendar": "Days", "days": "Mon-Fri", "start": "06:00", "end": "14:00"}],
+    "machines": [{"machine": "M", "calendar": "Days"}, {"machine": "Out", "count": "unlimited"}],
+    "routes": [
+        {"product": "P", "step": 1, "machine": "M", "time": "uniform(30, 90)"},
+        {"product": "P", "step": 2, "machine": "Out", "time": 100},
+    ],
+    "orders": [
+        {"order": name, "product": "P", "due": f"2027-01-04 {due}"}
+        for name, due in (("A", "09:00"), ("B", "09:40"), ("C", "11:00"), ("D", "23:00"))
+    ],
+}
+RUNNING = [
+    {"status": "now", "start": "2027-01-04 06:20"},
+    {"status": "running", "order": "A", "step": 1, "machine": "M", "start": "2027-01-04 06:00"},
+]
 
 
-def plant(**more):
-    routes = [{"product": "P", "step": 1, "machine": name, "time": 10, **more} for name in ("M1", "M2")]
-    tables = {
-        "machines": [{"machine": name} for name in ("M1", "M2", "Pack")],
-        "routes": [*routes, {"product": "P", "step": 2, "machine": "Pack", "time": 5}],
-        "orders": [{"order": name, "product": "P"} for name in "ABC"],
-        "bulkers": [{"bulker": f"S{n}", "storage": "S"} for n in (1, 2)] if more else [],
-    }
-    scenario = scenarios.from_tables(tables)
-    tasks = [twin.Task(machine, order, step) for order in "ABC" for step, machine in ((1, "M1"), (2, "Pack"))]
-    return scenario, twin.simulate(scenario, twin.Plan(tasks), replications=1).plan
+@pytest.fixture
+def services(tmp_path):
+    return inline_services(Store(tmp_path / "runs.sqlite"))
 
 
-def row(plan, order, step):
-    return next(at for at, task in enumerate(plan.tasks) if (task.order, task.step) == (order, step))
+def edit(services, source, order, before=None, **more):
+    """Of step 1. Returns the source of the next edit."""
+    bars = {bar.task.order: bar.reference for bar in services.findings(source.run).best.bars if bar.task.step == 1}
+    asked = {"task": bars[order], "pinned": False, "machine": "M", "before": bars.get(before), "time": 0.0} | more
+    draft = services.planning.revise(source, "Edit", "ann", kind="move", parameters=asked)
+    assert services.store.run(draft.run).problems == ()
+    return PlanSource(draft.run, 0, draft.id)
 
 
-def turns(plan, machine):
-    return "".join(task.order for task in plan.in_order() if task.machine == machine)
+def turns(services, source):
+    return "".join(bar.task.order for bar in services.findings(source.run).best.bars if bar.machine == "M")
 
 
-def test_a_task_moves_ahead_or_to_another_machine_and_nothing_else_does():
-    scenario, plan = plant()
-    ahead = moved(scenario, plan, row(plan, "C", 1), "M1", row(plan, "A", 1))
-    assert (turns(ahead, "M1"), turns(ahead, "Pack")) == ("CAB", "ABC")
-    aside = moved(scenario, plan, row(plan, "B", 1), "M2", None)
-    assert (turns(aside, "M1"), turns(aside, "M2")) == ("AC", "B")
+@pytest.mark.parametrize("policy", ["edd", "edd@flexible", "edd@live"])
+@pytest.mark.parametrize("floor", [[], RUNNING], ids=["fresh", "under way"])
+def test_the_quick_answer_to_a_drop_is_that_of_the_full_forecast(services, floor, policy):
+    version = publish_first(services, TABLES | {"floor": floor}, policy=policy)
+    source = edit(services, PlanSource(version.run), "D", time=120.0, pinned=True)
+    source = edit(services, source, "C", before="B", time=60.0, pinned=policy.endswith("live"))
+    assert turns(services, source) == "ACDB"
+    full = services.planning.in_full(source.run).id
+    assert full != source.run
+    for table in ("0/tasks", "0/orders", "0/events/planned"):
+        brief = services.store.table(source.run, table)
+        pd.testing.assert_frame_equal(brief, services.store.table(full, table)[brief.columns])
+    assert services.store.result(source.run)["effect"] == services.store.result(full)["effect"]
+    assert services.store.result(source.run)["effect"]["verdict"] == "worse"
 
 
-def test_bulkers_are_assigned_anew_if_the_old_ones_would_deadlock():
-    scenario, plan = plant(storage="S")
-    # C had A's bulker after it. Ahead of A, it would hold that bulker until A was packed.
-    ahead = moved(scenario, plan, row(plan, "C", 1), "M1", row(plan, "A", 1))
-    assert turns(ahead, "M1") == "CAB"
-    assert twin.check(scenario, ahead) == []
+def test_optimising_keeps_the_pins_and_refuses_a_plan_that_is_no_better(services):
+    source = edit(services, PlanSource(publish_first(services, TABLES).run), "D", time=0.0, pinned=True)
+    source = edit(services, source, "A", time=999.0)
+    assert turns(services, source) == "DBCA"
+
+    def optimise(source):
+        return services.planning.revise(source, "Optimise", "ann", kind="optimise", parameters={"generations": 2})
+
+    draft = optimise(source)
+    assert turns(services, draft)[0::3] == "DC"  # A and B are late either way
+    [pin] = [task for task in decode_plan(services.store.file(draft.run, "0/plan")).tasks if task.pinned]
+    assert (pin.order, pin.start) == ("D", 0)
+
+    plain = publish_first(services, TABLES | {"orders": TABLES["orders"][:1]}, name="One order")
+    assert "no better plan" in services.store.run(optimise(PlanSource(plain.run)).run).problems[0]
 
 
-def test_a_move_that_cannot_run_says_why():
-    scenario, plan = plant(storage="S")
-    # B and C would fill both bulkers, and packing waits for A.
-    with pytest.raises(twin.InputError, match=r"(?s)cannot run with this move.*waits for"):
-        moved(scenario, plan, row(plan, "A", 1), "M1", None)
+def test_the_board_shows_each_future_with_what_happens_in_it(services):
+    plan = services.findings(publish_first(services, TABLES | {"floor": RUNNING}).run).best
+    planned = board_data(plan, "planned")
+    assert (planned["now"], planned["tasks"][0]["status"]) == (20, "running")
+    assert [task["status"] for task in planned["tasks"][1:]] == [""] * 7
+    # Outside, each task takes 100 minutes and one comes every 60, so two are there at a time.
+    assert [lane for lane, *_ in planned["bars"] if lane] == [1, 2, 1, 2]
+    assert planned["closed"][0][0] == 480
+    for future in ("planned", "typical", "bad"):
+        data = board_data(plan, future)
+        colouring = data["colourings"]["outcome"]
+        labels = {key["colour"]: key["label"] for key in colouring["legend"]}
+        dues = {order["name"]: order["due"] for order in data["orders"]}
+        assert len(data["bars"]) == 8
+        for _, _, end, index in data["bars"]:
+            if (task := data["tasks"][index])["step"] == 2:
+                shown = labels[colouring["colours"][colouring["of"][index]]]
+                assert shown == ("Under a day late" if end > dues[task["label"]] else "On time")
+    assert "Under a day late" in labels.values()
+
+
+@pytest.mark.parametrize("example", ["polymer-small", "extrusion-small", "knitting-small"])
+def test_every_stretch_of_work_in_a_bad_future_lies_in_a_bar(services, example):
+    plan = services.findings(publish_first(services, scenarios.read_tables(example), replications=5).run).best
+    data = board_data(plan, "bad")
+    events = plan.events("bad")
+    for event in events[events["state"] == "running"].itertuples():
+        assert any(
+            (data["lanes"][lane], data["tasks"][index]["orders"][0]) == (event.machine, event.order)
+            and start - 0.01 <= event.start
+            and event.end <= end + 0.01
+            for lane, start, end, index in data["bars"]
+        )

@@ -1,5 +1,6 @@
 """Results as a workbook."""
 
+from dataclasses import replace
 from datetime import datetime
 
 import openpyxl
@@ -85,3 +86,34 @@ def test_a_comparison_exports_its_best_plan(tmp_path):
     assert rows(path, "plan")[0]["order"] == "=B"
     [lateness] = [row for row in rows(path, "differences") if row["kpi"] == "tardiness"]
     assert (abs(lateness["difference"]), lateness["better"]) == (420, "rush")
+
+
+def test_the_dispatch_list_prints_in_columns_of_one_format_with_due_dates(exported):
+    sheet = openpyxl.load_workbook(exported)["dispatch"]
+    for header, *cells in (column for column in sheet.columns if column[0].value != "bulker"):
+        assert len({(cell.number_format, cell.alignment.horizontal) for cell in cells}) == 1
+        assert cells[0].alignment.horizontal == (header.alignment.horizontal or "left")
+    dues = {row["order"]: row["due"] for row in rows(exported, "dispatch") if row["work"] == "run"}
+    assert dues == {"A": None, "=B": datetime(2027, 1, 4, 23, 59)}
+
+
+def test_the_dispatch_list_starts_now(tmp_path):
+    floor = twin.snapshot(twin.simulate(SCENARIO, twin.Plan(TASKS), replications=1, engine="simpy"), 660)
+    later = twin.simulate(replace(SCENARIO, floor=floor.rows), twin.Plan(TASKS), replications=1, engine="simpy")
+    scenarios.export_results(later, path := tmp_path / "r.xlsx")
+    first = rows(path, "dispatch")[0]
+    assert (first["order"], first["from"], first["note"]) == ("=B", datetime(2027, 1, 4, 17), "continued, not finished")
+
+
+def test_a_plans_times_are_date_cells_unless_the_clock_change_repeats_them(tmp_path):
+    tables = {
+        "settings": {"start": "2027-10-31 00:00", "timezone": "Europe/Berlin"},
+        "machines": [{"machine": "M"}],
+        "routes": [{"product": "P", "step": step, "machine": "M", "time": 150.5} for step in (1, 2)],
+        "orders": [{"order": "A", "product": "P"}],
+    }
+    scenario = scenarios.from_tables(tables)
+    plan = twin.Plan([twin.Task("M", "A", 1, start=0, end=150.5), twin.Task("M", "A", 2, start=150.5, end=301)])
+    scenarios.save_plan(plan, path := tmp_path / "plan.xlsx", scenario)
+    assert [row["start"] for row in rows(path, "plan")] == [datetime(2027, 10, 31), "2027-10-31T02:30:30+02:00"]
+    assert [(task.start, task.end) for task in scenarios.load_plan(path, scenario).tasks] == [(0, 150.5), (150.5, 301)]

@@ -23,12 +23,18 @@ from twin.model.errors import Problem, refuse
 FORM = controls.Form("compare")
 MOST_FUTURES = 100_000
 USUAL_FUTURES = "Automatic"  # 1,000, or 30 with a policy that plans again
+ADVANCED = (
+    "A number of rounds (generations) replaces the search time, and gives the same plan on any computer. "
+    "The same set of futures (seed) brings the same breakdowns and delays; another shows whether a result was luck."
+)
 
 
 def card(place: Place) -> Node:
     asked: dict[str, Any] = dict(place.run.request.parameters) if place.run else {}
     own = {key: decode_plan(services().store.get(key)).name for key in asked.get("own", ())}
-    seconds = None if asked.get("generations") is not None else asked.get("seconds", 5)
+    rounds = asked.get("generations")
+    seconds = None if rounds is not None else asked.get("seconds", 5)
+    seed = place.run.request.seed if place.run else 0
     upload = dcc.Upload(controls.button("Upload a plan", "choose-plan", quiet=True), id="upload-plan")
     return parts.card(
         "Plans to try",
@@ -45,7 +51,6 @@ def card(place: Place) -> Node:
         ),
         controls.fields(
             FORM.seconds(seconds),
-            FORM.number("generations", "Or generations", asked.get("generations"), whole=True),
             FORM.number(
                 "replications",
                 "Futures",
@@ -55,8 +60,13 @@ def card(place: Place) -> Node:
                 whole=True,
                 placeholder=USUAL_FUTURES,
             ),
-            FORM.number("seed", "Seed", place.run.request.seed if place.run else 0, most=2**31, whole=True),
             controls.button("Compare plans", "compare"),
+        ),
+        controls.advanced(
+            FORM.number("generations", "Search length (rounds)", rounds, whole=True, placeholder="Go by the time"),
+            FORM.number("seed", "Set of futures (any whole number)", seed, most=2**31, whole=True),
+            note=ADVANCED,
+            is_open=rounds is not None or seed != 0,
         ),
     )
 

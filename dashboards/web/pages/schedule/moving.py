@@ -1,99 +1,107 @@
-"""Moving a task to another machine or position, and seeing what that does."""
+"""Edits on the board. Each is a step of a draft, and the board stays on the page while it is worked out."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-import pandas as pd
-from dash import Input, Output, html
+from dash import ALL, Input, Output, State, ctx
 
 from dashboards import words
-from dashboards.findings import PlanFindings
+from dashboards.findings.bars import Bar, Slot, slots_for
 from dashboards.store import Run
 from dashboards.views import comparison, effects, parts
 from dashboards.views.parts import Node
-from dashboards.web import controls, runs
+from dashboards.web import controls, drafting, runs
 from dashboards.web.address import Address
+from dashboards.web.pages.schedule import board
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action, view
+from twin.model.errors import InputError
 from twin.model.execution import LIVE
-from twin.model.plan import Task
 
-FORM = controls.Form("move")
-LAST = "last"
+FUTURE = State("future", "value")
 
 
-def form(place: Place, tasks: pd.DataFrame) -> Node:
-    if tasks.empty:
-        return None
-    if place.plan.summary.get("execution") == LIVE:
-        return parts.card(
-            "Move a task", html.P("A rule dispatches this plan. To bring an order forward, raise its weight.")
-        )
-    plan, clock, first = place.plan, place.scenario.clock, int(tasks.index[0])
-    labels = {
-        str(task.Index): f"{task.product}, step {task.step}, on {task.machine} at {words.moment(clock, task.start)}"
-        for task in tasks.drop_duplicates(["machine", "start", "order"]).itertuples()
-    }
-    machine = tasks.loc[first, "machine"]
-    positions, position = _positions(plan, first, machine)
-    return parts.card(
-        "Move a task",
-        FORM.select("task", "Task", labels),
-        controls.fields(
-            FORM.select("machine", "To machine", _machines(plan, first), machine),
-            FORM.select("before", "Position", positions, position),
-            controls.button("See the effect", "move"),
-        ),
-        note="The edited plan meets the same futures. This one stays as it is.",
-    )
+def _slots(place: Place, bar: Bar) -> list[Slot]:
+    return slots_for(place.plan.shop, place.plan.bars, bar, place.plan.now)
 
 
-def _machines(plan: PlanFindings, index: int) -> list[str]:
-    row = plan.table("tasks").loc[index]
-    operation = plan.shop.operation_of(Task(row["machine"], row["order"], int(row["step"]), row["product"]))
-    return list(operation.modes) if operation else [row["machine"]]
+@view(Output("board-places", "data"), Input("board-lifted", "data"), HERE)
+def offer_places(lifted: dict[str, Any], here: str) -> dict[str, Any]:
+    place = Place(here)
+    places = [
+        {
+            "machine": slot.machine,
+            "laneName": place.plan.shop.listed_name(slot.machine),
+            "before": slot.before.reference if slot.before else None,
+            "start": slot.start,
+            "end": slot.end if math.isfinite(slot.end) else None,
+            "mark": slot.mark,
+            "isOwn": slot.is_own,
+        }
+        for slot in _slots(place, place.plan.nearest_bar(lifted["task"]))
+    ]
+    return lifted | {"places": places}
 
 
-def _positions(plan: PlanFindings, index: int, machine: str) -> tuple[dict[str, str], str]:
-    """The choices, and the one that starts the task a little earlier than now."""
-    tasks = plan.table("tasks")
-    start, order = tasks.loc[index, ["start", "order"]]
-    others = tasks[tasks["machine"] == machine].drop_duplicates(["start", "order"]).sort_values("start", kind="stable")
-    others = others[(others["start"] != start) | (others["order"] != order)]
-    labels = {
-        str(task.Index): f"Before {task.order} ({words.moment(plan.scenario.clock, task.start)})"
-        for task in others.itertuples()
-    } | {LAST: "At the end"}
-    earlier = others.index[others["start"] < start]
-    return labels, str(earlier[-1]) if len(earlier) else next(iter(labels))
+@contextmanager
+def _freeing_the_board() -> Iterator[None]:
+    """The board holds still from the moment that it sends an edit, so a refusal has to let it go on."""
+    try:
+        yield
+    except Exception:
+        board.set_busy(False)
+        raise
 
 
-@view(Output(FORM.id("machine"), "data"), Output(FORM.id("machine"), "value"), Input(FORM.id("task"), "value"), HERE)
-def offer_machines(index: str, here: str) -> tuple[Any, str]:
-    plan = Place(here).plan
-    return controls.options(_machines(plan, int(index))), plan.table("tasks").loc[int(index), "machine"]
+@action(Input("board-edited", "data"), HERE)
+def edit(asked: dict[str, Any], here: str) -> None:
+    with _freeing_the_board():
+        place = Place(here)
+        title, parameters = step_for(place, asked)
+        board.follow(drafting.revise(place, title, kind="move", parameters=parameters).url, "planned", here)
 
 
-@view(
-    Output(FORM.id("before"), "data"),
-    Output(FORM.id("before"), "value"),
-    Input(FORM.id("machine"), "value"),
-    Input(FORM.id("task"), "value"),
-    HERE,
-)
-def offer_positions(machine: str, index: str, here: str) -> tuple[Any, str]:
-    labels, position = _positions(Place(here).plan, int(index), machine)
-    return controls.options(labels), position
+def step_for(place: Place, asked: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    """What to call an edit from the board, and the parameters of its run. Raises unless the board offers it."""
+    plan = place.plan
+    bar = plan.nearest_bar(asked["task"])
+    name = bar.task.order if bar.task.product in plan.shop.stocked else f"{bar.task.order} step {bar.task.step}"
+    if bar.status:
+        raise InputError(f"{name} has begun, so it stays where it is.")
+    parameters = {"task": bar.reference, "pinned": bool(asked["pinned"])}
+    if (machine := asked.get("machine")) is None:
+        return f"{'Pin' if asked['pinned'] else 'Unpin'} {name}", parameters
+    time = float(asked["time"])
+    before = plan.nearest_bar(asked["before"]) if asked["before"] else None
+    if not any(slot.machine == machine and slot.before is before for slot in _slots(place, bar)):
+        raise InputError(f"{name} cannot go there. Drop it on one of the green places.")
+    parameters |= {"machine": machine, "before": before.reference if before else None, "time": time}
+    machine = plan.shop.listed_name(machine)
+    if asked["pinned"] or plan.summary.get("execution") == LIVE:
+        return f"Pin {name} on {machine} at {words.moment(plan.shop.clock, time)}", parameters | {"pinned": True}
+    return f"Move {name} to {machine}, {f'before {before.task.order}' if before else 'at the end'}", parameters
 
 
-@action(Input("move", "n_clicks"), FORM.state, HERE)
-def move(_: int, __: Any, here: str) -> None:
-    place, asked = Place(here), FORM.read()
-    tasks, task = place.plan.table("tasks"), int(asked["task"])
-    before = None if asked["before"] == LAST else int(asked["before"])
-    where = "at the end" if before is None else f"before {tasks.loc[before, 'order']}"
-    title = f"Move {tasks.loc[task, 'order']} step {tasks.loc[task, 'step']} to {asked['machine']}, {where}"
-    runs.start(place.question("move", title, {"task": task, "machine": asked["machine"], "before": before}))
+@action(Input("board-undone", "data"), FUTURE, HERE)
+def undo(_: Any, future: str, here: str) -> None:
+    with _freeing_the_board():
+        place = Place(here)
+        if place.draft is None:
+            raise InputError("There is nothing to undo: this plan is not a draft.")
+        board.follow(drafting.undo(place).url, future, here)
+
+
+@action(Input({"optimise": ALL}, "n_clicks"), FUTURE, HERE)
+def optimise(_: Any, future: str, here: str) -> None:
+    place = Place(here)
+    pins = sum(bar.task.pinned and not bar.status for bar in place.plan.bars)
+    title = f"Optimise around {words.count(pins, 'pin')}" if pins else "Optimise the plan"
+    seconds = min(ctx.triggered_id["optimise"], controls.MOST_SECONDS)
+    address = drafting.revise(place, title, kind="optimise", parameters={"seconds": seconds})
+    board.follow(address.url, future, here, patience=0.0)
 
 
 def effect(place: Place) -> Node:
@@ -102,16 +110,18 @@ def effect(place: Place) -> Node:
 
 @runs.answer_to("move")
 def show(place: Place, run: Run) -> Node:
+    """The first release stored a move as the plan before and after, and its links lead here."""
     findings = services().findings(run.id)
-    original, edited = sorted(findings.plans.values(), key=lambda plan: plan.index)
-    gap = findings.difference(edited, original, "objective")
+    *originals, edited = sorted(findings.plans.values(), key=lambda plan: plan.index)
+    link = Address("schedule", run=run.id, plan=edited.name).url
+    keep = controls.link_button("Open the edited plan", link, primary=True)
+    if not originals:
+        return parts.card(run.request.title, aside=keep)
+    gap = findings.difference(edited, originals[0], "objective")
     verdict = effects.verdict({True: "better", False: "worse", None: "unclear"}[gap.better])
-    keep = controls.link_button(
-        "Open the edited plan", Address("schedule", run=run.id, plan=edited.name).url, primary=True
-    )
     return parts.card(
         run.request.title,
-        comparison.side_by_side(findings, original),
+        comparison.side_by_side(findings, originals[0]),
         parts.notes(edited.summary["notes"]),
         aside=parts.inline(verdict, keep),
     )

@@ -8,26 +8,37 @@ import dash_mantine_components as dmc
 from dash import Input, Output, ctx, no_update, remount
 
 from dashboards import words
+from dashboards.findings import PlanFindings
 from dashboards.views import order as order_view
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web import controls
-from dashboards.web.pages.schedule import explaining, moving
+from dashboards.web.pages.schedule import board, explaining
 from dashboards.web.place import Place
-from dashboards.web.wiring import HERE, view
+from dashboards.web.wiring import HERE, in_browser, view
 
 _DATES = {"due": "Due", "planned": "Planned", "p50": "Likely done", "p90": "9 in 10 by"}
 
 
-def card(place: Place) -> Node:
-    plan, done = place.plan, partial(words.completion, place.scenario.clock)
-    rows = [
+def _rows(plan: PlanFindings) -> list[dict[str, Any]]:
+    done = partial(words.completion, plan.scenario.clock)
+    return [
         {"order": name, "product": row["product"], "chance": row["on_time_probability"]}
         | {"chance shown": words.percent(row["on_time_probability"])}
         | {date: row[date] for date in _DATES}
         | {f"{date} shown": done(row, date) for date in _DATES}
         for name, row in plan.orders.sort_values(["on_time_probability", "due"]).to_dict("index").items()
     ]
+
+
+@view(Output("orders", "rowData"), board.SHOWN)
+def renew_rows(shown: dict[str, str]) -> list[dict[str, Any]]:
+    return _rows(Place(shown["url"]).plan)
+
+
+def card(place: Place) -> Node:
+    plan = place.plan
+    rows = _rows(plan)
     risky = {"cellClassRules": {"risky": f"params.value < {words.AT_RISK_BELOW}"}}
     columns = [
         {"field": "order", "headerName": "Order", "filter": True, "cellClass": "opens", "flex": 1.4},
@@ -63,7 +74,6 @@ def _detail(place: Place) -> Node:
     return parts.stack(
         *([order_view.summary(plan, name), explaining.section(place)] if is_order else []),
         order_view.route(plan, name),
-        moving.form(place, tasks),
     )
 
 
@@ -72,18 +82,20 @@ def _detail(place: Place) -> Node:
     Output("order", "title"),
     Output("order", "opened"),
     Output("place", "data", allow_duplicate=True),
-    Output("gantt", "clickData"),
-    Input("gantt", "clickData"),
+    Input("board-opened", "data"),
     Input("orders", "cellClicked"),
     Input("order", "opened"),
     HERE,
 )
-def open_order(click: Any, cell: Any, opened: bool, here: str) -> Any:
+def open_order(picked: Any, cell: Any, opened: bool, here: str) -> Any:
     place = Place(here)
     if ctx.triggered_id == "order":
-        return no_update if opened else (None, no_update, False, replace(place.address, order="").url, None)
-    name = cell and cell["rowId"] if ctx.triggered_id == "orders" else click and click["points"][0].get("customdata")
+        return no_update if opened else (None, no_update, False, replace(place.address, order="").url)
+    name = cell and cell["rowId"] if ctx.triggered_id == "orders" else picked and picked["order"]
     if not name:
         return no_update
     place.address = replace(place.address, order=name)
-    return remount(_detail(place)), name, True, place.address.url, None  # forgetting the click lets it be repeated
+    return remount(_detail(place)), name, True, place.address.url
+
+
+in_browser("highlightOrder", Input("order", "title"))

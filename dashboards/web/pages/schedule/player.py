@@ -6,14 +6,14 @@ import dash_mantine_components as dmc
 from dash import Input, Output, ctx, dcc, html, no_update
 
 from dashboards import words
-from dashboards.charts.style import wall
 from dashboards.findings import PlanFindings
 from dashboards.views import parts
 from dashboards.views.floor import floor
 from dashboards.views.parts import Node
 from dashboards.web import controls
+from dashboards.web.pages.schedule import board
 from dashboards.web.place import Place
-from dashboards.web.wiring import HERE, in_browser, view
+from dashboards.web.wiring import in_browser, view
 
 POSITIONS, STRIDE, FRAME = 1000, 5, 250  # on the slider; positions per frame; ms per frame
 
@@ -31,10 +31,11 @@ def card(place: Place) -> Node:
     )
 
 
-def _at(plan: PlanFindings, future: str, position: int) -> tuple[str, Node, str]:
+def _at(plan: PlanFindings, future: str, position: int) -> tuple[str, Node, float]:
     events, clock = plan.events(future), plan.scenario.clock
-    minute = round(position / POSITIONS * events["end"].max()) if len(events) else 0
-    return words.moment(clock, minute), floor(plan.shop, events, minute), wall(clock, minute)
+    end = events["end"].max() if len(events) else plan.now
+    minute = round(plan.now + position / POSITIONS * (end - plan.now))
+    return words.moment(clock, minute), floor(plan.shop, events, minute), minute
 
 
 @view(
@@ -45,18 +46,18 @@ def _at(plan: PlanFindings, future: str, position: int) -> tuple[str, Node, str]
     Output("play", "children"),
     Output("frames", "max_intervals"),
     Input("time", "value"),
-    Input("future", "value"),
+    board.SHOWN,
     Input("play", "n_clicks"),
     Input("frames", "n_intervals"),
-    HERE,
 )
-def step(position: int, future: str, clicks: int | None, frames: int | None, here: str) -> tuple[Any, ...]:
+def step(position: int, shown: dict[str, str], clicks: int | None, frames: int | None) -> tuple[Any, ...]:
     """An odd number of clicks means playing. Each frame allows the next, so a slow server slows the film down."""
     playing = bool((clicks or 0) % 2)
     if advances := playing and ctx.triggered_id == "frames":
         position = (position + STRIDE) % POSITIONS
     controls_now = ("Pause", (frames or 0) + 1) if playing else ("Play", 0)
-    return *_at(Place(here).plan, future, position), position if advances else no_update, *controls_now
+    title, tiles, minute = _at(Place(shown["url"]).plan, shown["future"], position)
+    return title, tiles, minute if position else None, position if advances else no_update, *controls_now
 
 
 in_browser("moveCursor", Input("cursor", "data"))

@@ -5,8 +5,9 @@ from dash import Input, Output, html
 from dashboards.views import parts, queues
 from dashboards.views.parts import Node
 from dashboards.web import controls
+from dashboards.web.pages.schedule import board
 from dashboards.web.place import Place
-from dashboards.web.wiring import HERE, view
+from dashboards.web.wiring import view
 from twin.model.execution import STRICT
 
 NOTE = "What the machine takes when it next comes free. If that task cannot be run, it takes the first alternative."
@@ -22,6 +23,6 @@ def card(place: Place) -> Node:
     return parts.card("Next up", queue, note=NOTE, aside=picker)
 
 
-@view(Output("queue", "children"), Input("queue-machine", "value"), HERE)
-def show(machine: str, here: str) -> Node:
-    return queues.next_up(Place(here).plan, machine)
+@view(Output("queue", "children"), Input("queue-machine", "value"), board.SHOWN)
+def show(machine: str, shown: dict[str, str]) -> Node:
+    return queues.next_up(Place(shown["url"]).plan, machine)

@@ -1,0 +1,221 @@
+"""The board's frame and switches, and what it is sent to show. web/assets/board draws it."""
+
+import json
+import time
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, dcc, html, set_props
+
+from dashboards import words
+from dashboards.access.roles import Right, may
+from dashboards.charts.board import COLOURINGS, board_data
+from dashboards.findings import FUTURES
+from dashboards.findings.bars import Bar
+from dashboards.store import Run
+from dashboards.views import parts
+from dashboards.views.edits import edit_effect
+from dashboards.views.parts import Node
+from dashboards.web import controls, runs
+from dashboards.web.place import Place
+from dashboards.web.services import services
+from dashboards.web.wiring import HERE, in_browser, view
+from twin.model.errors import InputError, Problem
+from twin.model.execution import FLEXIBLE, LIVE
+
+SHOWN = Input("board-shown", "data")  # the future and the URL of what is on the board
+PATIENCE = 2.0  # seconds that a request waits for a run, before the page polls for it
+POLL = 100  # ms
+SEARCH_SECONDS = {"Quickly": 3, "As usual": 15, "Thoroughly": 60}
+_MESSAGES = ("lifted", "places", "edited", "undone", "opened", "busy", "drawn")
+_ABOUT = {
+    "planned": "At average times and without breakdowns.",
+    "typical": "Half of all futures turn out worse than this one.",
+    "bad": "Only 1 future in 20 turns out worse than this one.",
+}
+_FOLLOWING = {
+    FLEXIBLE: "The floor skips what is not ready, so a task may start out of turn. Pin it to hold it.",
+    LIVE: "A rule dispatches this plan, so a task that you move is pinned.",
+}
+
+
+def card(place: Place) -> Node:
+    plan = place.plan
+    search = dmc.TextInput(
+        id="board-search",
+        value="",
+        placeholder="Order, product or machine",
+        w=230,
+        debounce=150,
+        **{"aria-label": "Find"},
+    )
+    colouring = controls.switch("board-colouring", COLOURINGS, "risk" if plan.has_due_dates else "product")
+    zooms = {"zoom-out": "−", "zoom-in": "+", "next-days": "Next days", "all-days": "All"}
+    tools = [
+        search,
+        html.Span(className="board-found note", role="status"),
+        html.Span("Colour", className="note"),
+        colouring,
+        dmc.Switch(id="board-hide-closed", label="Hide closed time", checked=True, size="sm"),
+        html.Div([_button(label, name) for name, label in zooms.items()], className="button-row"),
+    ]
+    about = (
+        "The plan, by machine. Arrow keys pick a task, Shift and an arrow move it, P pins it, Enter opens its order."
+    )
+    scroller = html.Div(
+        html.Div(html.Canvas(className="board-canvas"), className="board-sheet"),
+        className="board-scroller",
+        tabIndex=0,
+        role="application",
+        **{"aria-label": about},  # type: ignore[arg-type]
+    )
+    picked = [
+        html.Div(className="board-selection", role="status"),
+        _button("Pin", "pin", hidden=True),
+        _button("Open the order", "details", hidden=True),
+    ]
+    board = parts.card(
+        words.count(len(plan.table("tasks")), "task"),
+        html.Div(tools, className="inline board-tools"),
+        html.Div([scroller, html.Div(picked, className="board-picked"), html.Div(id="board-news", role="status")]),
+        html.Div(className="board-legend note"),
+        html.P(_caption(place, "planned"), id="board-caption", className="note"),
+        aside=parts.inline(controls.switch("future", FUTURES), *_editing_tools()),
+    )
+    stores = [
+        dcc.Store(id="board-data", data=_data(place, "planned", order=place.address.order)),
+        dcc.Store(id="board-shown", data={"future": "planned", "url": place.address.url}),
+        *(dcc.Store(id=f"board-{name}") for name in _MESSAGES),
+    ]
+    return html.Div([board, html.Div(className="board-tip", hidden=True), *stores], id="board")
+
+
+def _button(label: str, name: str, hidden: bool = False) -> Node:
+    """The board listens to it by its class."""
+    spoken: dict[str, Any] = {"aria-label": name.replace("-", " ").capitalize()} if len(label) == 1 else {}
+    return html.Button(label, className=f"plain-button board-{name}", hidden=hidden, **spoken)
+
+
+def _editing_tools() -> list[Node]:
+    if not may(Right.PLAN):
+        return []
+    lengths = [
+        dmc.MenuItem(f"{label} ({seconds} seconds)", id={"optimise": seconds})
+        for label, seconds in SEARCH_SECONDS.items()
+    ]
+    target = dmc.Button("Optimise around the pins", variant="default", className="board-optimise")
+    return [
+        _button("Undo last edit", "undo"),
+        dmc.Menu([dmc.MenuTarget(target), dmc.MenuDropdown(lengths)], position="bottom-end"),
+    ]
+
+
+def _caption(place: Place, future: str) -> str:
+    sentences = [_ABOUT[future]]
+    if future != "planned":
+        sentences.append("The thin black lines show where each task was planned.")
+    elif may(Right.PLAN):
+        sentences.append("Drag a task to move it; hold Shift to pin it where you drop it.")
+        sentences.append(_FOLLOWING.get(place.plan.summary.get("execution", ""), ""))
+    return " ".join([*sentences, f"Times are the plant's own ({place.scenario.settings.timezone})."])
+
+
+def _data(place: Place, future: str, order: str = "", moved: Bar | None = None) -> str:
+    """As text, which Dash passes on without walking through it."""
+    own = {
+        "name": f"{place.address.run}/{place.plan.index}/{future}",
+        "plant": place.board,
+        "order": order,
+        "moved": moved.index if moved else None,
+        "isEditable": may(Right.PLAN) and future == "planned",
+        "canUndo": may(Right.PLAN) and bool(place.draft and place.draft.status == "open"),
+    }
+    return json.dumps(board_data(place.plan, future) | own, separators=(",", ":"))
+
+
+def follow(url: str, future: str, here: str, patience: float = PATIENCE, polls: int = 0) -> None:
+    """Show the plan at `url` once its run has ended. Until then the board keeps the one at `here`, and polls."""
+    planning = services().planning
+    step = run = planning.wait(Place(url).address.run, patience)
+    if run.status == "done" and future != "planned":
+        run = planning.wait(planning.in_full(run.id).id, patience)
+    if run.active:
+        _wait_for(run, {"url": url, "future": future}, polls)
+        return
+    set_busy(False)
+    set_props("board-news", {"children": None})
+    if run.status == "done":
+        _show(Place(url), future, Place(here))
+        return
+    draft = Place(url).draft
+    if draft and draft.status == "open" and draft.run == run.id and may(Right.PLAN):  # it has no other step
+        planning.boards.discard(draft.id, run.id)
+    if run.status != "cancelled":
+        raise InputError([Problem(line) for line in run.problems] or f"{step.request.title} was interrupted.")
+
+
+def set_busy(is_busy: bool) -> None:
+    set_props("board-busy", {"data": {"isBusy": is_busy, "at": time.time()}})
+
+
+def _wait_for(run: Run, awaited: dict[str, str], polls: int) -> None:
+    """Each poll allows the next, as in `runs.panel`."""
+    if polls:
+        set_props("board-progress", {"children": runs.progress_of(run)})
+        set_props("board-poll", {"max_intervals": polls + 1})
+        return
+    progress = html.Div([html.Strong(run.request.title), html.Div(runs.progress_of(run), id="board-progress")])
+    cancel = runs.cancel_button(run) if may(Right.PLAN) else None
+    waiting = [
+        progress,
+        cancel,
+        dcc.Interval(id="board-poll", interval=POLL, max_intervals=1),
+        dcc.Store(id="board-awaited", data=awaited),
+    ]
+    set_props("board-news", {"children": html.Div(waiting, className="job", key=run.id)})
+    set_busy(True)
+
+
+def _show(place: Place, future: str, before: Place) -> None:
+    assert place.run and before.run
+    step = place.run.request
+    moved = None
+    if place.run.id != before.run.id:
+        title = f"Undone: {before.run.request.title}"
+        if step.parent == before.run.id:
+            title = step.title
+            if task := step.parameters.get("task"):
+                moved = place.plan.nearest_bar(task | {"machine": step.parameters.get("machine", task["machine"])})
+        set_props("board-news", {"children": edit_effect(title, before.plan, place.plan)})
+        set_props("place", {"data": place.address.url})
+    set_props("board-data", {"data": _data(place, future, moved=moved)})
+    set_props("board-caption", {"children": _caption(place, future)})
+    set_props("board-shown", {"data": {"future": future, "url": place.address.url}})
+
+
+@view(Input("board-poll", "n_intervals"), State("board-awaited", "data"), HERE)
+def poll(polls: int, awaited: dict[str, str], here: str) -> None:
+    if polls:
+        follow(awaited["url"], awaited["future"], here, patience=0.5, polls=polls)
+
+
+@view(Input("future", "value"), HERE)
+def show_future(future: str, here: str) -> None:
+    follow(here, future, here)
+
+
+in_browser(
+    "showBoard",
+    Output("board-drawn", "data"),  # without an output, Dash would not call it when the page opens
+    Input("board-data", "data"),
+    State("board-colouring", "value"),
+    at_once=True,
+)
+in_browser(
+    "steerBoard",
+    Input("board-colouring", "value"),
+    Input("board-hide-closed", "checked"),
+    Input("board-search", "value"),
+)
+in_browser("allowPlaces", Input("board-places", "data"))
+in_browser("holdBoard", Input("board-busy", "data"))
