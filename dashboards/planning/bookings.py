@@ -1,12 +1,13 @@
 """From the floor's events to its state: each booking updates the rows of the `floor` table."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from typing import Any
 
 from twin.model.clock import Clock
-from twin.model.errors import InputError, suggest
+from twin.model.errors import InputError, Problem, suggest
 from twin.model.plan import Plan
 from twin.model.reports import STATUSES, Report, Snapshot, Status
 from twin.model.scenario import Scenario
@@ -63,8 +64,30 @@ def floor_after(scenario: Scenario, bookings: Iterable[Booking]) -> Snapshot:
     return Snapshot(now, tuple(reports))
 
 
+class RefusedBooking(InputError):
+    """`booking` is the one with which the floor can no longer be read."""
+
+    def __init__(self, problems: Iterable[Problem], booking: Booking) -> None:
+        super().__init__(problems)
+        self.booking = booking
+
+
 def check_bookings(scenario: Scenario, plan: Plan, bookings: Sequence[Booking]) -> None:
     """Raises unless the floor can be read with these bookings, so that none can block later forecasts."""
+
+    def problems_up_to(last: int) -> tuple[Problem, ...]:
+        try:
+            _read(scenario, plan, bookings[: last + 1])
+        except InputError as error:
+            return error.problems
+        return ()
+
+    if bookings and problems_up_to(len(bookings) - 1):
+        first = bisect_left(range(len(bookings) - 1), True, key=lambda last: bool(problems_up_to(last)))
+        raise RefusedBooking(problems_up_to(first), bookings[first])
+
+
+def _read(scenario: Scenario, plan: Plan, bookings: Sequence[Booking]) -> None:
     shop = shop_of(scenario)
     planned = {task.order for task in plan.tasks}
     for booking in bookings:

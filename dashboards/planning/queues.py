@@ -62,7 +62,7 @@ def queues_of(plan: PlanFindings, news: Sequence[Booking] = ()) -> dict[str, lis
             for row in entry.rows:
                 holding[row.order].add(machine)
     for booking in news:
-        if booking.order in holding and booking.status != "changeover":
+        if booking.order and booking.order in holding and booking.status != "changeover":
             holding[booking.order].update(queues.keys() & {booking.machine})
             own = {machine: queues[machine] for machine in sorted(holding[booking.order])}
             _apply(own, booking, shop)

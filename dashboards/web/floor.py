@@ -8,12 +8,13 @@ from functools import cached_property
 from dashboards import words
 from dashboards.findings import PlanFindings
 from dashboards.planning import Booking, Published, Receipt
+from dashboards.planning.bookings import RefusedBooking
 from dashboards.planning.lineage import booked_in
 from dashboards.planning.queues import QueueEntry, queues_of
 from dashboards.web.drafting import who
 from dashboards.web.services import services
 from twin.model.clock import Clock
-from twin.model.errors import InputError
+from twin.model.errors import Problem
 from twin.model.reports import Report, Snapshot
 
 CLOCK_SLACK = timedelta(minutes=15)  # by which a sender's clock may be fast
@@ -90,16 +91,10 @@ def book(board: str, bookings: Sequence[tuple[str, Booking]]) -> list[Receipt]:
         may_leap = floor_time > present or booking.status == "now"
         latest = max(floor_time, present) + may_leap * LONGEST_LEAP.total_seconds() / 60
         if at > latest:
-            raise InputError(
+            message = (
                 f"{words.moment(clock, at)} has not come yet. Check the date and the time zone: "
                 f"the latest time that can be booked is {words.moment(clock, latest)}."
             )
+            raise RefusedBooking([Problem(message)], booking)
         floor_time = max(floor_time, at)
-    return planning.book(board, [(key, _in_zone(booking, clock)) for key, booking in bookings], who())
-
-
-def _in_zone(booking: Booking, clock: Clock) -> Booking:
-    """With the plant's offset on each time, so that a booking equals its repeat however the times were written."""
-    times = {name: getattr(booking, name) for name in ("at", "start", "until")}
-    local = {name: clock.moment(clock.minutes(time)) for name, time in times.items() if time is not None}
-    return Booking.from_dict(booking.to_dict() | {name: time.isoformat() for name, time in local.items()})
+    return planning.book(board, bookings, who())

@@ -1,14 +1,18 @@
 """Routes for the floor's bookings."""
 
 from dataclasses import asdict
+from datetime import datetime
 from typing import Any
 
 from dashboards.access.roles import Right, exercising, route_needs
 from dashboards.planning import Booking
+from dashboards.planning.bookings import RefusedBooking
 from dashboards.web import floor
 from dashboards.web.api import schemas
 from dashboards.web.api.routing import published_version, routes
 from dashboards.web.services import services
+from twin.model.clock import Clock
+from twin.model.errors import InputError, Problem
 
 
 @routes.post("/plants/<plant>/bookings")
@@ -17,11 +21,23 @@ from dashboards.web.services import services
 @routes.response(200, schemas.Receipts)
 def book(body: dict[str, Any], plant: str) -> dict[str, Any]:
     """Report progress and outages: all of these bookings or none. They are on disk when the reply is sent."""
-    published_version(plant)
-    keyed = [(one.pop("id"), Booking(**one)) for one in body["bookings"]]
-    with exercising(Right.REPORT):
-        receipts = floor.book(plant, keyed)
+    clock = services().scenario(published_version(plant).plant).clock
+    keyed = [(one["id"], _booking(one, clock)) for one in body["bookings"]]
+    try:
+        with exercising(Right.REPORT):
+            receipts = floor.book(plant, keyed)
+    except RefusedBooking as error:
+        place = next(f"bookings[{at}]" for at, (_, one) in enumerate(keyed) if one is error.booking)
+        raise InputError(Problem(problem.message, column=place) for problem in error.problems) from None
     return {"receipts": [{"id": key} | asdict(receipt) for (key, _), receipt in zip(keyed, receipts, strict=True)]}
+
+
+def _booking(fields: dict[str, Any], clock: Clock) -> Booking:
+    """With the plant's offset on each time, so that it equals its repeat however the times were written."""
+    given = {name: value for name, value in fields.items() if name != "id" and value is not None}
+    for name in given.keys() & {"at", "start", "until"}:
+        given[name] = datetime.fromisoformat(clock.moment(clock.minutes(given[name])).isoformat())
+    return Booking(**given)
 
 
 @routes.get("/plants/<plant>/bookings")

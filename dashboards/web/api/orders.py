@@ -130,7 +130,12 @@ def _draft(plant: str, draft: str) -> Draft:
 
 
 def _described(draft: Draft, seconds: float) -> dict[str, Any]:
-    told = {"id": draft.id, "step": draft.run, "status": draft.status, "page": Address("draft", draft=draft.id).url}
+    told: dict[str, Any] = {
+        "id": draft.id,
+        "step": draft.run,
+        "status": draft.status,
+        "page": Address("draft", draft=draft.id).url,
+    }
     told |= {"changes": [step.description for step in draft.steps]}
     if draft.status == "discarded":
         return told

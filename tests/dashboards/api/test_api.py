@@ -35,6 +35,7 @@ def test_the_description_has_every_route_and_no_page_comes_with_it(client):
     [
         ({"machine": "Sw"}, 'Did you mean "Saw"?'),
         ({"order": "Z"}, '"Z" is not an order'),
+        ({"at": monday("06:00")}, "It ends before it starts"),
         ({"step": 3}, "has no such task"),
         ({"status": "finished"}, "bookings[1].status: Must be one of"),
         ({"at": "yesterday"}, "bookings[1].at"),
@@ -47,7 +48,9 @@ def test_the_description_has_every_route_and_no_page_comes_with_it(client):
     ],
 )
 def test_a_bad_booking_is_named_and_none_of_its_batch_is_kept(client, store, change, said):
-    reply = book(client, START, booking("2", "done", monday("08:30"), "Saw", "A") | change)
+    bad = booking("2", "done", monday("08:30"), "Saw", "A") | change
+    reply = book(client, START, bad, booking("3", "now", monday("09:00")))
+    assert reply.json["message"].startswith("bookings[1]")
     assert (reply.status_code, said in reply.json["message"]) == (422, True), reply.json
     assert store.boards.bookings("shop") == []
 
