@@ -1,7 +1,5 @@
 """A page that is always about a plant's published plan, whichever draft or run its address names."""
 
-from dataclasses import replace
-
 from dash import html
 
 from dashboards.access.roles import Right, may
@@ -27,7 +25,8 @@ class PublishedPage(Page):
             subject = html.P(place.plant_name if may(Right.LOOK) else "", className="note")
             return parts.stack(html.Header([html.H1(self.title), subject]), _nothing_published(place))
         board = place.board if place.board in names else next(iter(names))
-        own = Place(replace(place.address, plant="", run="", plan="", draft="", board=board).url)
+        asked = place.address
+        own = Place(Address(asked.page, board=board, machine=asked.machine, version=asked.version).url)
         assert own.published is not None
         subject = html.P(f"{names[board]} · published plan, version {own.published.version.number}", className="note")
         others = [

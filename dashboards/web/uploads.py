@@ -21,6 +21,12 @@ def received(name: str, contents: str) -> tuple[str, bytes]:
         content = base64.b64decode(contents.partition(",")[2], validate=True)
     except binascii.Error:
         raise InputError(f"{safe} did not arrive whole. Upload it again.") from None
+    return checked_file(name, content)
+
+
+def checked_file(name: str, content: bytes) -> tuple[str, bytes]:
+    """As `received`, for a file that came as it is."""
+    safe = safe_name(name)
     if len(content) > MAX_FILE_BYTES:
         raise InputError(f"{safe} is larger than {MAX_FILE_BYTES // MEGABYTE} MB. Remove what the plan does not need.")
     return safe, content

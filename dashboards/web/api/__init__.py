@@ -1,7 +1,7 @@
 """The JSON API under /api/v1, for an ERP or MES. It goes through the same planning service as the pages.
 
-`schemas` has the bodies, and `routing` what all routes share. Those are in `plants`, `bookings`, `orders` and
-`promises`. flask-smorest validates the requests and writes the OpenAPI document.
+`schemas` has the bodies, and `routing` what all routes share. Those are in `plants`, `bookings`, `orders`, `files`
+and `promises`. flask-smorest validates the requests and writes the OpenAPI document.
 """
 
 from flask import Flask, request
@@ -9,9 +9,9 @@ from flask_smorest import Api
 from werkzeug.exceptions import HTTPException
 
 from dashboards.access.roles import Right, route_needs
-from dashboards.web.api import bookings, orders, plants, promises, routing, schemas
+from dashboards.web.api import bookings, files, orders, plants, promises, routing, schemas
 
-__all__ = ["add_api", "bookings", "orders", "plants", "promises"]
+__all__ = ["add_api", "bookings", "files", "orders", "plants", "promises"]
 
 
 class _Api(Api):

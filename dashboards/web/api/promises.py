@@ -5,9 +5,11 @@ from typing import Any
 from flask import abort
 
 from dashboards import words
-from dashboards.store import Request, Run
+from dashboards.store import Conflict, Request, Run
 from dashboards.web.api import schemas
+from dashboards.web.api.orders import STILL_WORKING, new_draft
 from dashboards.web.api.routing import PREFIX, Reply, ended, moment, published_version, routes
+from dashboards.web.drafting import who
 from dashboards.web.services import services
 from twin.model.errors import InputError
 
@@ -36,6 +38,18 @@ def ask(enquiry: dict[str, Any], query: dict[str, float], plant: str) -> Reply:
 def show_promise(query: dict[str, float], plant: str, promise: str) -> dict[str, Any]:
     """An earlier answer, or one that was not ready."""
     return _described(_run(plant, promise).id, query["wait"])
+
+
+@routes.post("/plants/<plant>/promises/<promise>/accept")
+@routes.arguments(schemas.Wait, location="query", unknown="raise")
+@routes.response(201, schemas.Draft)
+@routes.alt_response(202, **STILL_WORKING)
+def accept(query: dict[str, float], plant: str, promise: str) -> Reply:
+    """Take the order: the draft has it at the promised place and date."""
+    run = _run(plant, promise)
+    if ended(run.id, 0).active:
+        raise Conflict("This promise has no answer yet. Wait for it, and accept it then.")
+    return new_draft(services().planning.apply(run.id, "accept", who()), query["wait"])
 
 
 def _run(plant: str, promise: str) -> Run:

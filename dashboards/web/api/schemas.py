@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from flask_smorest.fields import Upload
 from marshmallow import Schema, ValidationError, fields, validate, validates_schema
 
 from dashboards.planning.queues import ALTERNATIVE, LATER, NEXT, RUNNING
@@ -188,6 +189,10 @@ class OrderBook(Schema):
 class OrderChanges(Schema):
     orders = fields.List(fields.Nested(Order), load_default=list, **_about("Each replaces the order of its name."))
     remove = fields.List(fields.String(), load_default=list, **_about("Orders that have shipped or are cancelled."))
+
+
+class Files(Schema):
+    files = fields.List(Upload(), required=True, **_about("One workbook or export, or several CSV files."))
 
 
 class OrderEffect(Schema):

@@ -1,10 +1,11 @@
 from datetime import UTC, datetime
+from io import BytesIO
 
 import pytest
 
 from dashboards.access.guard import MOST_REQUEST_BYTES
 from dashboards.jobs import JobQueue
-from dashboards.web import floor
+from dashboards.web import floor, uploads
 from dashboards.web.app import create_app
 from dashboards.work import perform
 from tests.dashboards.api.saw_and_paint import SHOP, A, C, booking, monday, tuesday
@@ -98,6 +99,33 @@ def test_a_draft_shows_its_effect_and_never_overwrites_a_later_plan(client):
     assert client.get(larger.location).json["status"] == "discarded"
 
 
+def send(client, name, text):
+    return client.post(f"{SHOP}/files", data={"files": (BytesIO(text.encode()), name)})
+
+
+def test_an_orders_file_keeps_the_bookings_and_is_checked_as_on_the_plant_page(client, monkeypatch):
+    book(client, booking("1", "paused", monday("07:00"), "Saw", "A", quantity=6))
+    reply = send(client, "orders.csv", "order,product,quantity\nA,P,18\n")
+    # 12 more pieces are sawn from 07:00, and then all 18 are painted.
+    assert [(row["order"], row["planned"]) for row in reply.json["orders"]] == [("A", monday("10:30"))]
+    assert "row 3" in send(client, "orders.csv", "order,product,quantity\nA,P,18\nB,P,many\n").json["message"]
+    assert (
+        "save its mapping" in send(client, "t.csv", "Ticket;Drawing;Stn seq;Cell;Each\nT1;P;1;Saw;5\n").json["message"]
+    )
+    other = "{settings: {name: Shed}, machines: [{machine: M}], routes: [{product: Q, step: 1, machine: M, time: 5}]}"
+    assert "another plant" in send(client, "shed.yaml", other).json["message"]
+    monkeypatch.setattr(uploads, "MAX_FILE_BYTES", 10)
+    assert "is larger than" in send(client, "orders.csv", "order,product\nA,P\n").json["message"]
+
+
+def test_a_promise_that_is_accepted_twice_adds_one_order(client):
+    promise = client.post(f"{SHOP}/promises", json={"order": "D", "product": "P", "quantity": 1})
+    for _ in range(2):
+        draft = client.post(f"{promise.location}/accept")
+        assert [row["order"] for row in draft.json["orders"]] == ["A", "B", "D"]
+        client.post(f"{draft.location}/publish", json={"step": draft.json["step"]})
+
+
 def test_work_that_is_not_ready_says_so_and_the_dispatch_list_still_follows_the_bookings(store):
     client = create_app(store, JobQueue(store, perform, lanes=0)).test_client()
     draft = client.patch(f"{SHOP}/orders?wait=0", json={"orders": [C]})
@@ -121,6 +149,7 @@ def test_work_that_is_not_ready_says_so_and_the_dispatch_list_still_follows_the_
         ("GET", f"{SHOP}/dispatch-list?machine=Drill", {}, 422),
         ("GET", f"{SHOP}/dispatch-list?mashine=Saw", {}, 422),
         ("POST", f"{SHOP}/promises", {"json": {"product": "Q", "quantity": 1}}, 422),
+        ("POST", f"{SHOP}/files", {}, 422),
         ("POST", f"{SHOP}/bookings", {"json": []}, 422),
         ("POST", f"{SHOP}/bookings", {"data": "{", "content_type": "application/json"}, 400),
         ("POST", f"{SHOP}/bookings", {"headers": {"Origin": "https://other.example"}}, 403),

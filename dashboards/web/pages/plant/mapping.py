@@ -66,13 +66,13 @@ def open_or_ask(upload: Upload, place: Place) -> Node:
     """Opens the plant, or returns the card that asks what its columns mean."""
     upload = upload.with_saved_mapping()
     with upload.opened() as source:
-        if _is_in_doubt(source, is_mapped=bool(upload.mapping)):
+        if is_in_doubt(source, is_mapped=bool(upload.mapping)):
             return _card(upload, source)
     go(open_upload(upload, place).url)
     return None
 
 
-def _is_in_doubt(source: Source, is_mapped: bool) -> bool:
+def is_in_doubt(source: Source, is_mapped: bool) -> bool:
     for sheet in source.sheets.values():
         unsettled = [header for header in sheet.layout if not header.is_settled]
         matters = any(not problem.harmless for problem in sheet.problems)

@@ -1,0 +1,40 @@
+"""The route that takes files, as the Plant page does."""
+
+from typing import Any
+
+from dashboards.web.address import Address
+from dashboards.web.api import schemas
+from dashboards.web.api.orders import STILL_WORKING, new_draft
+from dashboards.web.api.routing import Reply, published_version, routes
+from dashboards.web.drafting import who
+from dashboards.web.pages.plant.mapping import is_in_doubt
+from dashboards.web.pages.plant.uploading import Upload, open_upload
+from dashboards.web.place import Place
+from dashboards.web.services import services
+from dashboards.web.uploads import checked_file
+from twin.model.errors import InputError, Problem
+
+IN_DOUBT = "It is not clear what the columns mean. Upload such a file once on the Plant page, and save its mapping."
+
+
+@routes.post("/plants/<plant>/files")
+@routes.arguments(schemas.Files, location="files")
+@routes.arguments(schemas.Wait, location="query", unknown="raise")
+@routes.response(201, schemas.Draft)
+@routes.alt_response(202, **STILL_WORKING)
+def upload_files(body: dict[str, Any], query: dict[str, float], plant: str) -> Reply:
+    """Send an ERP export, a workbook or CSV files. The draft carries the published plan over to them."""
+    published_version(plant)
+    store = services().store
+    contents = dict(checked_file(file.filename or "", file.read()) for file in body["files"])
+    upload = Upload({name: store.put(content) for name, content in contents.items()}).with_saved_mapping()
+    with upload.opened() as source:
+        if is_in_doubt(source, is_mapped=bool(upload.mapping)):
+            found = [problem for sheet in source.sheets.values() for problem in sheet.problems]
+            raise InputError([Problem(IN_DOUBT), *found])
+    place = Place(Address("plant", board=plant).url)
+    address = open_upload(upload, place)
+    if address.board != plant:
+        raise InputError(f"These files are of another plant than {place.plant_name}. Check the name in their settings.")
+    draft = services().planning.revise(place.source, f"Upload {', '.join(contents)}", who(), plant=address.edit)
+    return new_draft(draft, query["wait"])
