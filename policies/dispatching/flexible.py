@@ -165,4 +165,6 @@ def with_best_patience(evaluator: PlanEvaluator, seeds: Array, search: Search) -
 
 
 def _execution(patience: float | None, running: float) -> Execution:
-    return Execution(FLEXIBLE, patience=None if patience is None else round(patience * running, 1))
+    if patience is None:
+        return Execution(FLEXIBLE)
+    return Execution(FLEXIBLE, patience=round(patience * running, 1))

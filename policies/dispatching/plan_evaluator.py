@@ -64,7 +64,8 @@ class PlanEvaluator:
 
 def sample(shop: Shop, seed: int, number: int, count: int) -> Array:
     """The seeds of a search's sample with this `number`. No two samples overlap, and no result is reported on any."""
-    return replication_seeds(seed, 4 * SEARCH_FUTURES + number * 2**16, count if shop.is_uncertain else 1)
+    first = 4 * SEARCH_FUTURES + number * 2**16
+    return replication_seeds(seed, first, count if shop.is_uncertain else 1)
 
 
 def costs_of(cases: Sequence[tuple[PlanEvaluator, Execution]], seeds: Array, search: Search) -> list[float]:

@@ -50,7 +50,7 @@ def survivors(
         if len(chosen) == size:
             break
         # Without spacing only duplicates are passed over, and those cost the same.
-        rivals = chosen if spacing > 0 else itertools.takewhile(lambda it: it.cost == candidate.cost, reversed(chosen))  # noqa: B023
+        rivals = chosen if spacing > 0 else _last_of_cost(chosen, candidate.cost)
         nearest = min((distance(candidate.genome, rival.genome) for rival in rivals), default=math.inf)
         if nearest > spacing:
             chosen.append(candidate)
@@ -59,6 +59,10 @@ def survivors(
     crowded.sort(key=lambda entry: -entry[0])
     chosen += [candidate for _, candidate in crowded[: size - len(chosen)]]
     return sorted(chosen, key=attrgetter("cost"))
+
+
+def _last_of_cost(individuals: Sequence[Individual[Genome]], cost: float) -> list[Individual[Genome]]:
+    return list(itertools.takewhile(lambda individual: individual.cost == cost, reversed(individuals)))
 
 
 def mean_distance(population: Sequence[Individual[Genome]], distance: Callable[[Genome, Genome], float]) -> float:

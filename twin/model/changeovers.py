@@ -95,7 +95,8 @@ def _matrix_codes(
     differ = before != after
     may_leave_any = differ & (before != IDLE)
     may_reach_any = differ & (after != IDLE)
-    lengths = np.array([*(math.inf if time is None else time.mean for time in matrix.times), -1.0])  # EMPTY is last
+    means = [math.inf if time is None else time.mean for time in matrix.times]
+    lengths = np.array([*means, -1.0])  # the code EMPTY indexes the last
     codes = np.full(differ.shape, EMPTY, np.int32)
     for owner in dict.fromkeys((machine, None)):
         from_any = np.where(may_leave_any, matrix.block(owner, [ANY], afters), EMPTY)

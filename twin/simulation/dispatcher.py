@@ -338,13 +338,15 @@ class Dispatcher:
             if other not in self._started:
                 return math.inf
             if link.at_start or other in self._ended:
-                time = (self._record.start if link.at_start else self._record.end)[other]
+                time = self._record.start[other] if link.at_start else self._record.end[other]
             else:
                 if expecting:
                     time = max(self._expected[other], self._env.now)
                 else:
                     time = -math.inf
-            ready = max(ready, time + (self.lists.works[other].mode.route.min_wait if link.rests else 0.0))
+            if link.rests:
+                time += self.lists.works[other].mode.route.min_wait
+            ready = max(ready, time)
         return ready
 
     def _is_known(self, index: int) -> bool:

@@ -23,7 +23,9 @@ MOST_RETIMINGS = 6
 def timed(graph: PlanGraph) -> Plan:
     """The plan with every quantity, bulker, start and end filled in, in order of start. It must have been checked."""
     plan = _timed_once(graph)
-    for _ in range(MOST_RETIMINGS if graph.shop.tools else 0):  # new starts may change who gets a tool first
+    if not graph.shop.tools:
+        return plan
+    for _ in range(MOST_RETIMINGS):  # new starts may change who gets a tool first
         before = plan
         plan = _timed_once(PlanGraph(graph.shop, plan))
         if set(plan.tasks) == set(before.tasks):

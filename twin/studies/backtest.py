@@ -97,7 +97,8 @@ def backtest(
         stage = f"Forecasting from {log.clock.day(holdout.instant + 1)}"
         scenario = holdout.scenario(chosen.random_waits)
         execution = replace(chosen.execution, rule=rule)
-        return _forecast(scenario, execution, replications, seed, partial(progress, stage) if progress else None)
+        report = partial(progress, stage) if progress else None
+        return _forecast(scenario, execution, replications, seed, report)
 
     rules = likely_rules(test.plant, chosen, trials)
     rule = min(rules, key=lambda rule: sum(holdout.error(forecast(holdout, rule)) for holdout in earlier))

@@ -111,7 +111,8 @@ def _never_staffed(shop: Shop, mode: Mode) -> Finding:
     names = listed(dict.fromkeys(f'"{portion.name}"' for portion in mode.needs.portions))
     message = f"{route.product} step {route.step} needs {names}, but enough of them are never in while {route.machine}"
     remedy = "Give their calendars hours in common, or add members."
-    return Finding(route if route.needs else shop.machines[route.machine], "needs", f"{message} is open. {remedy}")
+    row = route if route.needs else shop.machines[route.machine]
+    return Finding(row, "needs", f"{message} is open. {remedy}")
 
 
 class StaffedHours:

@@ -93,7 +93,8 @@ def locate(found: Sequence[Finding], tables: Tables) -> list[Problem]:
     for finding in found:
         origin = getattr(finding.row, "origin", NOWHERE)
         if origin == NOWHERE:
-            origin = places.get(finding.row if isinstance(finding.row, str) else id(finding.row), NOWHERE)
+            key = finding.row if isinstance(finding.row, str) else id(finding.row)
+            origin = places.get(key, NOWHERE)
         problems.append(Problem(finding.message, origin, finding.column.rstrip("_"), finding.severity))
     return list(dict.fromkeys(problems))
 

@@ -240,7 +240,9 @@ def _missing_changeovers(scenario: Scenario) -> Iterator[Finding]:
             alike[tuple(islice(pairs, _PAIRS_SHOWN + 1))].append(machine.machine)
     for missing, machines in alike.items():
         if missing:
-            shown = ", ".join(missing[:_PAIRS_SHOWN]) + (" and more" if len(missing) > _PAIRS_SHOWN else "")
+            shown = ", ".join(missing[:_PAIRS_SHOWN])
+            if len(missing) > _PAIRS_SHOWN:
+                shown += " and more"
             message = f"On {listed(machines)}, a missing changeover costs nothing: {shown}."
             yield Finding("changeovers", "from", f"{message} Add these rows, or one from * to *.", "warning")
 

@@ -27,7 +27,8 @@ def _line(graph: PlanGraph, machine: Machine) -> Iterator[Finding]:
     products = {row.product or work.operation.product for work in works for row in work.rows}
     if len(products) < machine.min_products:
         message = f"{name} makes {len(products)} products, and its min_products is {machine.min_products}."
-        yield Finding(works[-1].task if works else "plan", "machine", f"{message} Move more to it.", "limit")
+        blamed = works[-1].task if works else "plan"
+        yield Finding(blamed, "machine", f"{message} Move more to it.", "limit")
     if machine.max_cycle is not None:
         cycle = graph.cycle(name)
         if cycle > machine.max_cycle + 1e-6:
