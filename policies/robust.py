@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 # Shares of the time. Changeovers leave many local optima, and only a long, hot search gets between them.
 PADDED, PADDED_WITH_CHANGEOVERS, MOST_PADDED, LAST_LOOK = 0.25, 0.55, 0.85, 0.02
 PADDING_SECONDS = 2e-4  # per operation, roughly: with less time than this, preparing padded times does not pay
+# Plans that are about equally good at padded times differ widely over sampled futures, so a small plant gets several.
+RESTART_SECONDS, MOST_RESTARTS = 7e-4, 6  # the seconds that one needs, per operation squared
 FEW_TASKS = 150  # a plant of twice as many gives half its time to padded times
 STRICT_TRIAL, STRICT_SHARE, FLEXIBLE_LAST_LOOK = 0.12, 0.7, 0.08
 HELD_OUT, FINAL, WITH_CREWS = 512, 2048, 64  # futures, for a plan of up to FULL_SIZE operations
@@ -136,9 +138,17 @@ def _head_starts(decoder: SearchDecoder, starts: list[Genome], search: Search) -
         return [], 0.0
     cautious = SearchDecoder(padded(scenario))
     search = stage(search, 0.0, share, time.perf_counter() - began)
-    if proposal := specialist_plan(cautious, starts, search):
-        return [Found(proposal.plan, decoder.genome_of(proposal.plan))], share
-    return search_nominally(cautious, sorted(starts, key=cautious.cost), search), share
+    core_seconds = (search.seconds or 0.0) * search.workers
+    restarts = min(max(int(core_seconds / (RESTART_SECONDS * len(decoder.operations) ** 2)), 1), MOST_RESTARTS)
+    starts = sorted(starts, key=cautious.cost)
+    found = []
+    for restart in range(restarts):
+        own = replace(stage(search, restart / restarts, (restart + 1) / restarts), seed=search.seed + restart)
+        if proposal := specialist_plan(cautious, starts, own):
+            found.append(Found(proposal.plan, decoder.genome_of(proposal.plan)))
+        else:
+            found += search_nominally(cautious, starts, own)
+    return found, share
 
 
 def _affordable(count: int, decoder: SearchDecoder) -> int:
