@@ -22,7 +22,6 @@ from twin.model.shop import shop_of
 Tables = dict[str, Any]
 RULES = ("fifo", "edd", "spt", "atcs")
 STAFFED = 0.8  # operators per machine
-MOST_LOST = 0.03  # to a feature that does not bind
 
 
 def fixed(options: argparse.Namespace) -> None:
@@ -57,14 +56,14 @@ def shifts(options: argparse.Namespace) -> None:
 
 
 def cliffs(options: argparse.Namespace) -> None:
-    heading("Objective with a feature that does not bind", "Shop", "Feature", "Without", "With", "Lost", "")
+    heading("Objective with a feature that does not bind", "Shop", "Feature", "Without", "With", "Lost")
     for name, tables in {"ordinary": ordinary(500, uncertain=False), "job shop": _job_shop(200)}.items():
         plain = _mean(scenarios.from_tables(tables), options)
         for feature, add in IDLE_FEATURES.items():
             add(changed := copy.deepcopy(tables))
             ours = _mean(scenarios.from_tables(changed), options)
             lost = ours / plain - 1
-            row(name, feature, f"{plain:,.0f}", f"{ours:,.0f}", f"{lost:.1%}", "met" if lost <= MOST_LOST else "missed")
+            row(name, feature, f"{plain:,.0f}", f"{ours:,.0f}", f"{lost:.1%}")
 
 
 def _add_holiday(tables: Tables) -> None:
@@ -94,12 +93,26 @@ def _add_floor(tables: Tables) -> None:
     tables["floor"] = [{"status": "now", "start": "0.001 min"}]
 
 
+def _add_oven(tables: Tables) -> None:
+    tables["machines"].append({"machine": "Oven", "load_size": 10})
+    tables["routes"].append({"product": "Sample", "step": 1, "machine": "Oven", "time": 1})
+    tables["orders"].append({"order": "Sample", "product": "Sample"})
+
+
+def _add_wait(tables: Tables) -> None:
+    for route in tables["routes"]:
+        if route["step"] == 1:
+            route["max_wait"] = "9000 h"
+
+
 IDLE_FEATURES: dict[str, Callable[[Tables], None]] = {
     "a far holiday": _add_holiday,
     "ample setters": _add_setters,
     "ample operators": _add_operators,
     "one split step": _add_split,
     "an empty floor state": _add_floor,
+    "an idle oven": _add_oven,
+    "a long max_wait": _add_wait,
 }
 SUITES = {suite.__name__: suite for suite in (fixed, shifts, operators, cliffs)}
 

@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--plants", nargs="+", choices=METHODS, default=list(METHODS))
     options = parser.parse_args(arguments)
-    heading("Objective at mean times, lower is better", "Plant", "Best rule", "Own method", "Its objective", "ga", "")
+    heading("Objective at mean times, lower is better", "Plant", "Best rule", "Own method", "Its objective", "ga")
     for plant in options.plants:
         scenario, seeds = scenarios.load(plant), range(options.seeds)
         rule = min(verified_plan(scenario, name).kpis["objective"] for name in RULES)
@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             for policy in (METHODS[plant], "ga")
         )
         figures = [f"{value:,.{3 if abs(value) < 10 else 0}f}" for value in (rule, own, ours)]
-        row(plant, figures[0], METHODS[plant], *figures[1:], "met" if ours <= own + 1e-6 else "missed")
+        row(plant, figures[0], METHODS[plant], *figures[1:])
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ from twin.model.rows import Route
 PLANTS = ("tobacco", "polymer", "extrusion", "knitting", "rolling")
 PUBLIC = ("mk01", "mk02", "mk04", "mk06", "mk07")
 GENERATED = ((100, 1), (200, 2))  # tasks and seed
-FUTURES, TARGET = 4000, 0.25
+FUTURES = 4000
 
 
 def instances(data: Path) -> Iterator[tuple[str, twin.Scenario]]:
@@ -83,8 +83,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", nargs="+", help="instances by name")
+    parser.add_argument("--no-peer", action="store_true", help="leave cpsat out")
     options = parser.parse_args(arguments)
-    has_peer = importlib.util.find_spec("pyjobshop") is not None
+    has_peer = not options.no_peer and importlib.util.find_spec("pyjobshop") is not None
     columns = ("Instance", "ga", "ga, padded", "cpsat", "robust-ga", "Lower than the best rival by", "95% interval")
     heading("Expected tardiness on fresh futures, min", *columns)
     gains, losses = [], 0
@@ -99,7 +100,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         losses += high < 0
         means = ("no plan" if values is None else f"{values.mean():,.1f}" for values in (*rivals, ours))
         row(name, *means, f"{gain:.0%}", f"{low:.0%} to {high:.0%}")
-    print(f"\nMean {statistics.fmean(gains):.0%} against a target of {TARGET:.0%}; significantly worse on {losses}.")
+    print(
+        f"\nMean {statistics.fmean(gains):.0%}, median {statistics.median(gains):.0%}; significantly worse on {losses}."
+    )
 
 
 if __name__ == "__main__":

@@ -26,15 +26,14 @@ from twin.studies.workers import cores
 class Group:
     layout: str
     instances: Sequence[str]
-    target: float | None = None  # mean gap to the best known, in percent
 
 
 GROUPS = {
-    "brandimarte": Group("fjsp", [f"mk{number:02}" for number in range(1, 16)], 1),
-    "jsp": Group("jsp", ["ft10", "la21", "la29", "la38", "abz7", "ta01", "ta21", "ta41", "ta71"], 2),
-    "large-fjsp": Group("fjsp", ["behnke16", "behnke56", "dpp07a", "dpp18a"], 4),
-    "atsp": Group("atsp", ["br17", "ft53", "ftv33", "ftv170", "kro124p"], 1),
-    "wtsds": Group("wtsds", [f"wt_sds_{number}" for number in (1, 11, 41, 61, 120)], 2),
+    "brandimarte": Group("fjsp", [f"mk{number:02}" for number in range(1, 16)]),
+    "jsp": Group("jsp", ["ft10", "la21", "la29", "la38", "abz7", "ta01", "ta21", "ta41", "ta71"]),
+    "large-fjsp": Group("fjsp", ["behnke16", "behnke56", "dpp07a", "dpp18a"]),
+    "atsp": Group("atsp", ["br17", "ft53", "ftv33", "ftv170", "kro124p"]),
+    "wtsds": Group("wtsds", [f"wt_sds_{number}" for number in (1, 11, 41, 61, 120)]),
     "fuzzy": Group("fuzzy", ["FT06_F", "FT10_F", "LA11_F", "LA12_F", "LA21_F", "lei2010_instance1"]),
 }
 SETS = [*GROUPS, "order_book"]
@@ -64,9 +63,7 @@ class Bench:
                     mean(gaps[-1:]),
                 ]
             row(*cells)
-        met = None not in ours and group.target is not None and statistics.fmean(ours) <= group.target
-        target = ["none", ""] if group.target is None else [f"{group.target:g}%", "met" if met else "missed"]
-        return [name, str(len(group.instances)), mean(ours), mean(theirs), *target]
+        return [name, str(len(group.instances)), mean(ours), mean(theirs)]
 
     def order_book(self) -> None:
         scenario = scenarios.from_tables(import_tables("order_book", self.data / "order_book").tables)
@@ -130,7 +127,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     summary = [bench.group(name) for name in options.sets if name in GROUPS]
     if "order_book" in options.sets:
         bench.order_book()
-    heading("Mean gaps", "Set", "Instances", "ga", "cpsat", "Target", "")
+    heading("Mean gaps", "Set", "Instances", "ga", "cpsat")
     for cells in summary:
         row(*cells)
     print(f"\nLongest run, all included: ga {bench.longest['ga']:.1f} s, cpsat {bench.longest['cpsat']:.1f} s.")

@@ -12,7 +12,7 @@ from policies.drivers.picking import CREWS_NOTE, best_of
 from policies.ga import MOST_COMPARED, ga, specialist_plan, starting_plans
 from policies.shared.padding import padded
 from policies.shared.supported import GENERAL
-from policies.shared.time_budget import stage
+from policies.shared.time_budget import restarts, stage
 from twin.engine.compilation import full_speed
 from twin.model.execution import FLEXIBLE, Execution
 from twin.model.features import supports
@@ -139,11 +139,10 @@ def _head_starts(decoder: SearchDecoder, starts: list[Genome], search: Search) -
     cautious = SearchDecoder(padded(scenario))
     search = stage(search, 0.0, share, time.perf_counter() - began)
     core_seconds = (search.seconds or 0.0) * search.workers
-    restarts = min(max(int(core_seconds / (RESTART_SECONDS * len(decoder.operations) ** 2)), 1), MOST_RESTARTS)
+    count = min(max(int(core_seconds / (RESTART_SECONDS * len(decoder.operations) ** 2)), 1), MOST_RESTARTS)
     starts = sorted(starts, key=cautious.cost)
     found = []
-    for restart in range(restarts):
-        own = replace(stage(search, restart / restarts, (restart + 1) / restarts), seed=search.seed + restart)
+    for own in restarts(search, count):
         if proposal := specialist_plan(cautious, starts, own):
             found.append(Found(proposal.plan, decoder.genome_of(proposal.plan)))
         else:

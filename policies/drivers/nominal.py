@@ -16,7 +16,7 @@ from policies.local_search import incremental, jobshop, sequencing
 from policies.local_search.genome_encoding import Nominal
 from policies.local_search.incremental import Found
 from policies.local_search.search_decoder import SearchDecoder
-from policies.shared.time_budget import Stages
+from policies.shared.time_budget import Stages, restarts
 from twin.engine.build.builder_arrays import Genome
 from twin.engine.build.lots import has_lots
 from twin.engine.compilation import full_speed
@@ -24,15 +24,24 @@ from twin.model.policy import Search
 
 Method = Callable[[Sequence[Genome], Search], Found]
 
-TRIAL = 0.1  # shares of the time
-POLISH = 0.15  # of what is left after the trials, for annealing a specialist's plan
+# Shares of the time that is left.
+EVOLVING = 0.08  # for evolving rules to start from
+SCOUTING = 0.25  # for short annealings from their plans
+TRIAL = 0.1
+RESTARTING = 0.25  # for a specialist that is blind to operators and tools
+POLISH = 0.15  # for annealing a specialist's plan
 SPLITTING = 0.4  # for choosing numbers of lots, if a quarter of the steps or more may be split
-EVOLVING, SCOUTING = 0.08, 0.25  # for evolving rules to start from, and for short annealings from their plans
+# The least time that is of use, in seconds per operation; for a restart, per operation squared.
+RULE_SECONDS = 5e-5
+SCOUT_SECONDS = 5e-4
+RESTART_SECONDS = 1e-5
 FEWEST_FOR_RULES = 200  # operations: a smaller plant gets many annealings anyway
 MOST_FOR_GENOMES = 600  # operations: beyond that, the search on genomes is no rival
-MOST_RULE_GENERATIONS, MOST_SCOUTS = 3, 4
-RULE_SECONDS, SCOUT_SECONDS = 5e-5, 5e-4  # per operation: the least that is of use to evolving, and to a scout
-POLISH_HEAT, SECOND_HEAT = 0.2, 0.8
+MOST_RULE_GENERATIONS = 3
+MOST_SCOUTS = 4
+MOST_RESTARTS = 8
+POLISH_HEAT = 0.2
+SECOND_HEAT = 0.8
 TOLERANCE = 0.01
 
 
@@ -45,11 +54,11 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
         starts = _with_evolved_rules(decoder, starts, stages)
     is_outgrown = len(decoder.operations) > MOST_FOR_GENOMES and anneals_well(decoder)
     rival = specialist or (None if incremental.is_exact(decoder) or is_outgrown else partial(_breed, decoder))
-    if rival is None:
-        if scouted := _scout(decoder, starts, stages):
-            return _anneal_again(decoder, scouted, starts, stages)
-        return [_anneal(decoder, starts, stages.take(1.0))]
     scouted = None if specialist else _scout(decoder, starts, stages)
+    if rival is None and scouted:
+        return _anneal_again(decoder, scouted, starts, stages)
+    if rival is None:
+        return [_anneal(decoder, starts, stages.take(1.0))]
     annealed = scouted or incremental.search(decoder, starts[0], _trial(stages))
     with stages.charging():
         rank = _rank(decoder, annealed)
@@ -64,6 +73,16 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
         return _anneal_again(decoder, annealed, starts, stages)
     if specialist is None:
         return [rival([other.genome, annealed.genome, *starts], stages.take(1.0)), other]
+    return _specialise(decoder, specialist, other, starts, stages)
+
+
+def _specialise(
+    decoder: SearchDecoder, specialist: Method, other: Found, starts: Sequence[Genome], stages: Stages
+) -> list[Found]:
+    """Go on from the specialist's trial. Annealing then fits its plans to the features that it leaves out."""
+    if incremental.has_scarce_pools(decoder):
+        best, *others = sorted([other.genome, *_restarts(specialist, starts, stages)], key=decoder.cost)
+        return [incremental.search(decoder, best, stages.take(1.0), POLISH_HEAT, others), other]
     other = specialist([other.genome, *starts], stages.take(1 - POLISH))
     return [incremental.search(decoder, other.genome, stages.take(1.0), POLISH_HEAT), other]
 
@@ -111,6 +130,14 @@ def _anneal_again(decoder: SearchDecoder, annealed: Found, starts: Sequence[Geno
     return sorted([again, annealed], key=lambda one: one.foreseen)
 
 
+def _restarts(specialist: Method, starts: Sequence[Genome], stages: Stages) -> list[Genome]:
+    """Plans that are good but for operators and tools. They differ in how well they suit those, so several are made."""
+    search = stages.take(RESTARTING)
+    affordable = (search.seconds or 0.0) * search.workers / (RESTART_SECONDS * starts[0].sequence.size ** 2)
+    count = min(max(int(affordable), 1), MOST_RESTARTS)
+    return [specialist(starts, one).genome for one in restarts(search, count)]
+
+
 def _trial(stages: Stages) -> Search:
     """When generations are counted, a trial is the first population alone."""
     search = stages.take(TRIAL)
@@ -143,7 +170,7 @@ def _specialist(decoder: SearchDecoder, starts: Sequence[Genome]) -> Method | No
     scenario = decoder.shop.scenario
     whole = np.ones(len(decoder.operations), np.int32)
     fitting = [one for one in (sequencing, jobshop) if one.nearly_applies(scenario)]
-    if not fitting or scenario.state.pins or decoder.count_tasks(starts[0]._replace(lots=whole)) != whole.size:
+    if not fitting or decoder.count_tasks(starts[0]._replace(lots=whole)) != whole.size:
         return None
 
     def method(starts: Sequence[Genome], search: Search) -> Found:

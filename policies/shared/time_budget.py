@@ -21,6 +21,12 @@ def stage(search: Search, start: float, end: float, spent: float = 0.0) -> Searc
     return replace(search, seconds=seconds, progress=lambda share: search.progress(start + share * (end - start)))
 
 
+def restarts(search: Search, count: int) -> list[Search]:
+    """Equal parts of a search, each with a seed of its own."""
+    parts = (stage(search, number / count, (number + 1) / count) for number in range(count))
+    return [replace(part, seed=search.seed + 1 + number) for number, part in enumerate(parts)]
+
+
 class Stages:
     """Hands out a search's time, one stage after another."""
 

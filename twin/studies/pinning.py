@@ -1,6 +1,6 @@
 """Pins: tasks that stay on their machine and at their time, whatever policy plans the rest.
 
-A policy plans as it would without them. A repair heuristic then reorders its sequence around the pins, and checks each
+Most policies plan as they would without them. A repair heuristic reorders the sequence around the pins, and checks each
 attempt by a nominal run, so that pins hold for any policy and with any feature.
 """
 

@@ -1,5 +1,12 @@
 """Simulated annealing on the engine's incremental evaluation: the general search at nominal times."""
 
-from policies.local_search.incremental.annealing_search import Found, has_holds, is_exact, prices_objective, search
+from policies.local_search.incremental.annealing_search import (
+    Found,
+    has_holds,
+    has_scarce_pools,
+    is_exact,
+    prices_objective,
+    search,
+)
 
-__all__ = ["Found", "has_holds", "is_exact", "prices_objective", "search"]
+__all__ = ["Found", "has_holds", "has_scarce_pools", "is_exact", "prices_objective", "search"]

@@ -35,16 +35,21 @@ class Candidate:
 
 
 class Annealing(Encoding[Candidate]):
-    """`offset` is the part of the objective that no move changes. `heat` is the founders'."""
+    """Anneals the layout's built solution and any `others`, at first with this `heat`.
 
-    def __init__(self, layout: Layout, offset: float, heat: float = 1.0) -> None:
+    `offset` is the part of the objective that no move changes.
+    """
+
+    def __init__(self, layout: Layout, offset: float, heat: float = 1.0, others: Sequence[Solution] = ()) -> None:
         self._layout = layout
         timetable = layout.timetable(layout.built)
         self._offset = offset
         self._first_guide = timetable.totals[0]["guide"]
-        self._start = Candidate(solution_of(timetable), offset + cost_of(timetable), heat)
+        timetables = [timetable, *map(layout.timetable, others)]
+        self._starts = [Candidate(solution_of(one), offset + cost_of(one), heat) for one in timetables]
         self._temperatures = temperatures(layout, timetable)
-        self._work = 5_000 + 150 * layout.size**2  # beyond which a fresh start does more good
+        # Beyond this, a fresh start does more good. A cooler annealing has less to undo.
+        self._work = 5_000 + int(150 * layout.size**2 * heat**1.5)
         self._seconds: float | None = None
         self._deadline: float | None = None
 
@@ -62,10 +67,10 @@ class Annealing(Encoding[Candidate]):
         return evolve(self, GeneticSettings(population, children, diversity=0.3, patience=patience), search)
 
     def starts(self) -> Sequence[Candidate]:
-        return [self._start]
+        return self._starts
 
     def random(self, rng: np.random.Generator) -> Candidate:
-        return self._start
+        return self._starts[rng.integers(len(self._starts))]
 
     def breed(self, first: Candidate, second: Candidate, rng: np.random.Generator) -> Candidate:
         """The better parent; or, half the time, the first up to some moment and the second from then on."""

@@ -1,6 +1,7 @@
 """From a genome to the annealing search, and back."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -70,6 +71,11 @@ def is_exact(decoder: SearchDecoder) -> bool:
     return not decoder.shop.has_needs or pools_of(decoder.plant, np.ones(decoder.plant.modes.size)).is_whole
 
 
+def has_scarce_pools(decoder: SearchDecoder) -> bool:
+    """Whether any operators or tools are too few for all the machines that use them."""
+    return decoder.shop.has_needs and pools_of(decoder.plant, np.ones(decoder.plant.modes.size)).capacities.size > 0
+
+
 def prices_objective(decoder: SearchDecoder) -> bool:
     return set(decoder.shop.objective.signed) <= PRICED | OF_STOCK
 
@@ -103,13 +109,20 @@ def _pins(decoder: SearchDecoder) -> Array:
 
 
 @full_speed()
-def search(decoder: SearchDecoder, start: Genome, search: Search, heat: float = 1.0) -> Found:
-    """Anneal the plan of `start`, which settles each step's number of lots. Less `heat` keeps more of that plan."""
+def search(
+    decoder: SearchDecoder, start: Genome, search: Search, heat: float = 1.0, others: Sequence[Genome] = ()
+) -> Found:
+    """Anneal the plan of `start`, which settles each step's number of lots. Less `heat` keeps more of that plan.
+
+    Those of the `others` that have the same lots join it in the first population.
+    """
     layout = layout_of(decoder, start)
     if not layout.size:
         return Found(decoder.plan(start), start)
     as_built = layout_of(decoder, start, pinned=False) if decoder.shop.scenario.state.pins else layout
-    evolution = Annealing(layout, _fixed_cost(decoder, start, as_built), heat).evolve(search)
+    layouts = (layout_of(decoder, genome) for genome in others)
+    solutions = [other.built for other in layouts if np.array_equal(other.operation, layout.operation)]
+    evolution = Annealing(layout, _fixed_cost(decoder, start, as_built), heat, solutions).evolve(search)
     history = tuple(milestone for milestone in evolution.history if milestone.cost < MISS * BREACH / 2)
     genome = genome_of(decoder, layout, evolution.best.solution)
     if has_lots(decoder.shop):  # only the builder keeps lots together

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.local_search.genome_moves import chance
-from policies.local_search.incremental.timetable_moves import MOVES, REBALANCE, REGROUP, below, make_move
+from policies.local_search.incremental.placement import below
+from policies.local_search.incremental.timetable_moves import MOVES, REBALANCE, REGROUP, make_move
 from twin.engine.arrays import Array, record
 from twin.engine.compiler import inlined, jitted, outlined
 from twin.engine.incremental.editing import commit

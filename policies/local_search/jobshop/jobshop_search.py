@@ -28,6 +28,8 @@ IGNORED = {
     Feature.CREWS,
     Feature.OPERATORS,
     Feature.TOOLS,
+    Feature.LOADS,
+    Feature.MAX_WAIT,
     Feature.SPLITS,
     Feature.OVERLAP,
     Feature.MAX_CYCLE,

@@ -8,6 +8,8 @@ from policies.local_search import incremental
 from policies.local_search.search_decoder import SearchDecoder
 from scenarios.generators.ordinary import ordinary
 from tests.support import small_shops
+from twin.studies.checking import forecast
+from twin.studies.pinning import with_pins_of
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -78,3 +80,32 @@ def test_of_plans_that_cost_the_same_the_one_that_ends_sooner_is_kept():
     decoder = SearchDecoder(scenarios.from_tables(tables))
     found = incremental.search(decoder, decoder.plain(), twin.Search(generations=1))
     assert [task.order for task in found.plan.tasks] == ["D", "C", "B", "A"]
+
+
+def one_step_orders(machine, rows):
+    """Each row is an order's name, its minutes, and its other cells."""
+    return scenarios.from_tables(
+        {
+            "machines": [{"machine": "M"} | machine],
+            "products": [{"product": name, "family": "F"} for name, _, _ in rows],
+            "routes": [{"product": name, "step": 1, "machine": "M", "time": time} for name, time, _ in rows],
+            "orders": [{"order": name, "product": name} | cells for name, _, cells in rows],
+        }
+    )
+
+
+def test_the_gap_before_a_pin_is_filled_with_what_fits_it_best():
+    # Without the pin, A goes first. But only B and C fill the hour before it, which leaves A alone late: by 170 - 55.
+    rows = [("A", 50, {"due": "55 min"}), ("B", 30, {"due": "110 min"}), ("C", 30, {"due": "110 min"}), ("P", 60, {})]
+    rows[1][2]["weight"] = rows[2][2]["weight"] = 2
+    scenario = one_step_orders({}, rows)
+    tasks = [twin.Task("M", "P", 1, not_before=60.0, pinned=True), *(twin.Task("M", name, 1) for name in "ABC")]
+    pinned = with_pins_of(scenario, forecast(scenario, twin.Plan(tasks))[0])
+    assert twin.plan(pinned, "ga", generations=1).kpis["tardiness"] == 115
+    assert twin.plan(pinned, "edd").kpis["tardiness"] == 2 * (150 - 110) + 2 * (180 - 110)
+
+
+def test_a_load_waits_for_a_task_when_that_saves_a_second_load():
+    rows = [("A", 100, {"due": "110 min"}), ("B", 60, {"release": "10 min", "due": "110 min"})]
+    planned = twin.plan(one_step_orders({"load_size": 2}, rows), "ga", generations=1)
+    assert [(task.start, task.end) for task in planned.plan.tasks] == [(10, 110), (10, 110)]
