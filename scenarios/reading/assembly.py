@@ -125,7 +125,11 @@ def _rows(name: str, records: list[ParsedRow]) -> tuple[Any, ...]:
 
 
 def _with_demand(scenario: Scenario, records: list[ParsedRow]) -> Scenario:
-    demand = [rows.Order("", **record.values, origin=record.origin) for record in records if not record.problems]
+    demand = []
+    for record in records:
+        if not record.problems:
+            values = dict(record.values)
+            demand.append(rows.Order(values.pop("batch_name", None) or "", **values, origin=record.origin))
     if not demand:
         return scenario
     return with_demand(scenario, demand)

@@ -91,6 +91,7 @@ DEMAND = Table(
         common.product("What is needed."),
         common.quantity("How much.", required=True),
         Column("due", DEADLINE, "By when.", synonyms=(*_DUE, *_DUE_ELSEWHERE, "date", "day")),
+        Column("batch_name", NAME, "Goes in front of its batches' names, which then stay as other rows come and go."),
     ),
 )
 PRODUCTS = Table(

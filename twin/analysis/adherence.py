@@ -224,7 +224,8 @@ class Adherence:
             names = sorted(ahead, key=lambda name: -ahead[name])
             minutes["other work", f"{machine} was busy with {listed(names, 3)}"] = math.fsum(ahead.values())
         idle = self.shop.calendars[machine].open_time(since, began) - self._down(machine, since, began)
-        minutes["unexplained", "it began late, and no report says why"] = idle - math.fsum(ahead.values())
+        what = "it began late" if step.bookings else "it has not begun"
+        minutes["unexplained", f"{what}, and no report says why"] = idle - math.fsum(ahead.values())
         return minutes
 
     def _down(self, machine: str, start: float, end: float) -> float:

@@ -169,11 +169,14 @@ class DelayTracer:
         """Attribute the time from `since` to `until` to causes, by what the task's machine did in it.
 
         Closed time during which the task waits behind another order counts as queueing behind that order.
+        Closed time in the midst of an outage that the floor has reported counts as repair.
         """
         parts = delay.parts
         rest = until - since
         delay.machines[work.machine] += rest
         ahead = None
+        is_down = False
+        back = self._shop.machine_states[work.machine].down_until
         for event, minutes in self._stretches(work.machine, since, until):
             rest -= minutes
             is_shut = event.state == states.CLOSED or self._did_not_fit(event)
@@ -181,7 +184,10 @@ class DelayTracer:
                 ahead = event.work.task.order
             elif not is_shut and event.state not in (states.CHANGEOVER, states.WAITING_FOR_CREW):
                 ahead = None
-            if is_shut and ahead is not None and event.start < self._start[work.index] - SAME:
+            is_down = event.start < back and (event.state == states.REPAIR or (is_shut and is_down))
+            if is_down:
+                parts["repair"] += minutes
+            elif is_shut and ahead is not None and event.start < self._start[work.index] - SAME:
                 parts["queueing"] += minutes
                 delay.behind[ahead] += minutes
             elif event.state in _BY_STATE:

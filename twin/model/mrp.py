@@ -35,6 +35,9 @@ def orders_for(scenario: Scenario, demand: Sequence[Order], left: dict[str, floa
 
     Stock serves the earliest need first. A product without a route passes what is left on to its components. One with
     a route is made in batches, and what a batch makes over serves the next need.
+
+    Batches are numbered by due date. Those of a row with a name in `order` carry that name and are numbered on their
+    own, so other rows may come and go without renaming them.
     """
     bill = _BillOfMaterials(scenario)
     needs: dict[str, list[Order]] = defaultdict(list)
@@ -58,8 +61,12 @@ def orders_for(scenario: Scenario, demand: Sequence[Order], left: dict[str, floa
         else:
             short = _net(_merged(rows), product.stock, product.batch_unit)
             batches = [batch for need in short for batch in _batches(need, product, bill.largest_batch(name))]
-        names = _names(name, len(batches), taken)
-        orders += [replace(batch, order=next(names), product=name) for batch in batches]
+        by_stem: dict[str, list[Order]] = defaultdict(list)
+        for batch in batches:
+            by_stem[f"{batch.order} {name}".lstrip()].append(batch)
+        for stem, alike in by_stem.items():
+            names = _names(stem, len(alike), taken)
+            orders += [replace(batch, order=next(names), product=name) for batch in alike]
     return tuple(sorted(orders, key=_urgency))
 
 
@@ -141,8 +148,12 @@ def _urgency(row: Order) -> tuple[float, float, float, str, float]:
 
 
 def _merged(rows: list[Order]) -> list[Order]:
-    """One need for each set of dates, as important as the most important of its rows."""
-    groups = [list(group) for _, group in itertools.groupby(rows, key=lambda row: _urgency(row)[:3])]
+    """One need for each set of dates and name, as important as the most important of its rows."""
+
+    def dates_and_name(row: Order) -> tuple[float, float, float, str]:
+        return *_urgency(row)[:3], row.order
+
+    groups = [list(group) for _, group in itertools.groupby(sorted(rows, key=dates_and_name), key=dates_and_name)]
     return [
         replace(group[0], quantity=math.fsum(row.quantity for row in group), weight=max(row.weight for row in group))
         for group in groups
@@ -183,9 +194,9 @@ def _batches(need: Order, product: Product, largest: float) -> list[Order]:
     return [replace(need, quantity=tidy((each + (index < larger)) * unit)) for index in range(count)]
 
 
-def _names(product: str, count: int, taken: set[str]) -> Iterator[str]:
-    """Numbered names for a product's orders, without those that are `taken`."""
+def _names(stem: str, count: int, taken: set[str]) -> Iterator[str]:
+    """Numbered names for `count` orders, without those that are `taken`."""
     for number in itertools.count(1):
-        if (name := f"{product}-{number:0{max(len(str(count)), 2)}}") not in taken:
+        if (name := f"{stem}-{number:0{max(len(str(count)), 2)}}") not in taken:
             taken.add(name)
             yield name

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from twin.model.checker import check_plan, check_scenario, checked_graph
 from twin.model.errors import Problem, refuse
+from twin.model.execution import STRICT
 from twin.model.formats import may_predate_netting
+from twin.model.graph import PlanGraph
 from twin.model.host_process import without_collecting
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
@@ -38,8 +40,23 @@ def broken_limits(scenario: Scenario, plan: Plan) -> list[Problem]:
     return check_plan(scenario, plan) + outside_lots(shop, plan) + missed_pins(shop, plan)
 
 
+def carried_out(shop: Shop, plan: Plan) -> Plan:
+    """The timed plan with the machines and times that its execution gives it, at nominal times."""
+    if plan.execution.mode == STRICT:
+        return plan
+    from twin.engine.events.event_driver import EventDriver  # a plain check does without the engine
+    from twin.engine.events.network import DispatchOptions
+
+    return EventDriver(DispatchOptions(PlanGraph(shop, plan))).carried_out()
+
+
 def missed_pins(shop: Shop, plan: Plan) -> list[Problem]:
-    """A warning for each pin that a timed plan misses. It is no error, as the floor may have made it impossible."""
+    """A warning for each pin that a timed plan misses under its execution.
+
+    It is no error, as the floor may have made the pin impossible.
+    """
+    if not any(task.pinned for task in plan.tasks):
+        return []
     return [
         Problem(
             f"The pin of {task.order} step {task.step} on {task.machine} cannot hold: it starts "
@@ -49,7 +66,7 @@ def missed_pins(shop: Shop, plan: Plan) -> list[Problem]:
             "pinned",
             "warning",
         )
-        for task in plan.tasks
+        for task in carried_out(shop, plan).tasks
         if task.pin_missed_by
     ]
 

@@ -6,7 +6,7 @@ attempt by a nominal run, so that pins hold for any policy and with any feature.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from twin.model.clock import SECOND
@@ -16,6 +16,7 @@ from twin.model.operations import Operation
 from twin.model.plan import Plan, Task
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
+from twin.studies.checking import carried_out, forecast
 from twin.studies.repairing import timed_variants
 
 MOST_ROUNDS = 12
@@ -40,6 +41,7 @@ def with_pins(scenario: Scenario, plan: Plan) -> Plan:
     """A policy's timed plan, with the scenario's pins in it and held as far as they can be.
 
     If the repair fails, the work that led up to the pins in their own plan goes first, as it did there.
+    The result is judged under the plan's execution.
     """
     shop = shop_of(scenario)
     state = scenario.state
@@ -47,7 +49,7 @@ def with_pins(scenario: Scenario, plan: Plan) -> Plan:
     repaired = []
     try:
         pins, rest = _replacing(shop, state.pins, tasks)
-        repaired.append(holding_pins(scenario, _in_order_of(scenario, plan, pins + rest, {})))
+        repaired.append(_resequenced(scenario, _in_order_of(scenario, plan, pins + rest, {})))
     except InputError:
         if not state.up_to_pins:
             raise
@@ -60,7 +62,8 @@ def with_pins(scenario: Scenario, plan: Plan) -> Plan:
         except InputError:
             if not repaired:
                 raise
-    return min(repaired, key=lambda one: round(_missed_by(one), 2))
+    reserved = [with_resources_reserved(scenario, one) for one in repaired]
+    return min(reserved, key=lambda one: round(_missed_by(carried_out(shop, one)), 2))
 
 
 def _replacing(shop: Shop, rows: Sequence[Task], tasks: Sequence[Task]) -> tuple[list[Task], list[Task]]:
@@ -124,6 +127,91 @@ def _displaced_runs(pin: Task, runs: Sequence[Task], tasks: Sequence[Task]) -> s
 
 def holding_pins(scenario: Scenario, plan: Plan) -> Plan:
     """The timed plan, with what keeps a pin from its time moved out of the way, as far as that helps."""
+    return with_resources_reserved(scenario, _resequenced(scenario, plan))
+
+
+def with_resources_reserved(scenario: Scenario, plan: Plan) -> Plan:
+    """The timed plan, with a `not_before` on tasks that would take a crew or a tool which a pin needs in time.
+
+    This is judged under the plan's own execution, which may run such a task sooner than the plan has it.
+    """
+    shop = shop_of(scenario)
+    if not shop.has_crews or not any(task.pinned for task in plan.tasks):
+        return plan
+    best = plan
+    executed = carried_out(shop, plan)
+    least_missed = _missed_by(executed)
+    for _ in range(MOST_ROUNDS):
+        if not least_missed:
+            break
+        holds = _rival_holds(PlanGraph(shop, executed))
+        tasks = tuple(_held_back(shop, task, holds) for task in plan.tasks)
+        if tasks == plan.tasks:
+            break
+        try:
+            plan = forecast(scenario, replace(plan, tasks=tasks))[0]
+        except InputError:
+            break
+        executed = carried_out(shop, plan)
+        if _missed_by(executed) < least_missed - SECOND:
+            best = plan
+            least_missed = _missed_by(executed)
+    return best
+
+
+def _rival_holds(graph: PlanGraph) -> dict[tuple[str, Operation], float]:
+    """By order and operation, until when to hold back the work that delays a missed pin through a shared resource."""
+    holds: dict[tuple[str, Operation], float] = defaultdict(float)
+    for pin in graph.works:
+        if not pin.task.pin_missed_by:
+            continue
+        needed = _needed_by(graph, pin)
+        rivals = [work for work in graph.works if not (work.commitment or work.task.pinned or work in needed)]
+        for delayed in _critical_chain(graph, pin):
+            until = (pin.task.not_before if delayed is pin else delayed.task.start) or 0.0
+            blocking = [work for work in rivals if work is not delayed and _takes_resource_of(graph, work, delayed)]
+            for work in blocking:
+                key = (work.task.order, work.operation)
+                holds[key] = max(holds[key], math.ceil(until) + 1.0)
+            if blocking:
+                break
+    return holds
+
+
+def _critical_chain(graph: PlanGraph, last: Work) -> Iterator[Work]:
+    """The work itself, then whichever of those that it waits for ends last, and so on back to what has begun."""
+    work: Work | None = last
+    while work is not None and not work.has_begun:
+        yield work
+        work = max((other for other, _ in graph.waits(work)), key=lambda other: other.task.end or 0.0, default=None)
+
+
+def _takes_resource_of(graph: PlanGraph, rival: Work, work: Work) -> bool:
+    """Whether the rival holds a crew or a tool of `work`, on another machine, while that could otherwise go on."""
+    if rival.machine == work.machine or _resources(graph.shop, rival).isdisjoint(_resources(graph.shop, work)):
+        return False
+    ready = max((other.task.end or 0.0 for other, _ in graph.waits(work)), default=0.0)
+    ready = max(ready, work.not_before, work.operation.release)
+    until = work.task.start if work.task.pinned else work.task.end
+    return (rival.task.end or 0.0) > ready and (rival.task.start or 0.0) < (until or 0.0)
+
+
+def _resources(shop: Shop, work: Work) -> set[str]:
+    needs = work.mode.needs
+    changeover_crew = shop.machines[work.machine].changeover_crew
+    return {*needs.crews, *(tool for tool, _ in needs.tools), *filter(None, [changeover_crew])}
+
+
+def _held_back(shop: Shop, task: Task, holds: Mapping[tuple[str, Operation], float]) -> Task:
+    operation = shop.operation_of(task)
+    until = holds.get((task.order, operation), 0.0) if operation else 0.0
+    if task.pinned or until <= (task.not_before or 0.0):
+        return task
+    return replace(task, not_before=until)
+
+
+def _resequenced(scenario: Scenario, plan: Plan) -> Plan:
+    """With each missed pin, and the steps that it needs, moved ahead on their machines."""
     best = plan
     for attempt in range(MOST_ROUNDS):
         if not _missed_by(best):

@@ -1,7 +1,7 @@
 """Repairing an edited sequence of tasks, so that it needs no forbidden changeover and its bulkers do not deadlock."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -26,8 +26,10 @@ def timed_variants(
     fixed = len(scenario.state.commitments)
     found = 0
     failure = None
-    named = [replace(task, start=None, end=None) for task in without_forbidden(checked_shop(scenario), tasks)]
-    attempts = [named]
+    shop = checked_shop(scenario)
+    tasks = without_forbidden(shop, tasks)
+    named = [replace(task, start=None, end=None) for task in tasks]
+    attempts = [[replace(task, start=None, end=None) for task in _with_frozen_in_turn(shop, plan, tasks)]]
     if scenario.bulkers:
         unnamed = [replace(task, bulker=None) for task in named[fixed:]]
         turn = {task.order: index for index, task in reversed(list(enumerate(tasks)))}
@@ -50,6 +52,33 @@ def timed_variants(
             yield timed
     if failure and not found:
         raise failure
+
+
+def _with_frozen_in_turn(shop: Shop, plan: Plan, tasks: list[Task]) -> list[Task]:
+    """The tasks, with the frozen ones moved from the head to where `plan` starts them.
+
+    The order of rows decides who gets an operator or a tool first, and being frozen must not change that.
+    """
+    commitments = shop.scenario.state.commitments
+    begun = sum(commitment.status != "frozen" for commitment in commitments)
+    if not shop.has_crews or begun == len(commitments):
+        return tasks
+    starts = {
+        (row.machine, row.order, row.product, row.step): row.start for row in plan.in_order()[::-1] if not row.booking
+    }
+    sequence = tasks[:begun]
+    frozen = deque(tasks[begun : len(commitments)])
+
+    def must_precede(held: Task, task: Task) -> bool:
+        start = starts.get((held.machine, held.order, held.product, held.step))
+        is_linked = held.machine == task.machine or held.order == task.order or bool(held.bulker and task.bulker)
+        return is_linked or start is None or task.start is None or start <= task.start
+
+    for task in tasks[len(commitments) :]:
+        while any(must_precede(held, task) for held in frozen):
+            sequence.append(frozen.popleft())
+        sequence.append(task)
+    return [*sequence, *frozen]
 
 
 def without_forbidden(shop: Shop, tasks: list[Task]) -> list[Task]:

@@ -81,9 +81,10 @@ def _print_orders(answer: "twin.Explanation") -> None:
         causes = ", ".join(f"{CAUSES[cause]} {words.duration(row[cause])}" for cause in main)
         if row["released_late"] > 0.005:
             causes = ", ".join(filter(None, (f"released {words.duration(row['released_late'])} too late", causes)))
-        rows.append(
-            (str(name), causes or "none: it is due too soon", words.duration(row["delay"]), words.percent(chance))
-        )
+        if answer.simulation.orders.loc[name, "due"] < answer.simulation.scenario.state.now:
+            causes = ", ".join(filter(None, ("overdue already", causes)))
+        causes = causes or "none: it is due too soon"
+        rows.append((str(name), causes, words.duration(row["delay"]), words.percent(chance)))
     if rows:
         title = f"Orders at risk: {len(risky):,}. Add --order NAME for one of them"
         print_table(title, ("Order", "Main causes", "Delay", "On time"), rows, text_columns=2)

@@ -1,5 +1,6 @@
 """`twin replan`, and `twin snapshot`, which writes a state table to start from."""
 
+from collections import Counter
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -83,8 +84,9 @@ def snapshot(
 
 def _print_replan(answer: "twin.Replan") -> None:
     plant = answer.scenario
-    moment, statuses = partial(words.moment, plant.clock), [one.status for one in plant.state.commitments]
-    counts = ", ".join(f"{statuses.count(status):,} {status}" for status in ("done", "running", "frozen"))
+    moment = partial(words.moment, plant.clock)
+    statuses = Counter("set aside" if one.paused else one.status for one in plant.state.commitments)
+    counts = ", ".join(f"{statuses[status]:,} {status}" for status in ("done", "set aside", "running", "frozen"))
     finish = moment(answer.forecast.kpis.loc["makespan", "p50"])
     say(f"Tasks at {moment(plant.state.now)}: {counts}. Likely finished {finish}.\n")
     results.print_orders_at_risk(answer.forecast, "the plan as it is")

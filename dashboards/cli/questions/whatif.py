@@ -83,7 +83,9 @@ def whatif(
         _print_sweep(answer)
     for case in () if sweep else answer.cases:
         _print_case(case, plant)
-    print_notes([*(f"{case.name}: {note}" for case in answer.cases for note in case.notes), *answer.notes])
+    for case in answer.cases:
+        print_notes(note if note.startswith(case.name) else f"{case.name}: {note}" for note in case.notes)
+    print_notes(answer.notes)
     effects.say_basis(answer.base)
     if not sweep:
         say(answer.text, "bold")

@@ -12,16 +12,16 @@ from twin.model.checker.tasks import RUN_TOLERANCE, planned_quantity
 from twin.model.derived import derived
 from twin.model.errors import InputError, Unsupported
 from twin.model.execution import LIVE
-from twin.model.graph import group_runs
 from twin.model.operations import Operation, why_not_together
 from twin.model.plan import Commitment, Plan, Task
 from twin.model.policy import Search
 from twin.model.rows import Order
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
-from twin.studies.changes import Change, Rush, Scale
+from twin.studies.changes import Change, Rush
 from twin.studies.changes.inserting import USUAL, Style, rehomed, shortfall, with_orders
 from twin.studies.changes.naming import unused
+from twin.studies.changes.run_sizes import with_runs_resized
 from twin.studies.checking import checked_shop
 from twin.studies.pinning import holding_pins
 from twin.studies.proposals.one import propose
@@ -34,42 +34,16 @@ Tasks = list[Task]
 
 
 def kept_through(scenario: Scenario, after: Scenario, plan: Plan, changes: Sequence[Change]) -> Plan:
+    """The plan of `scenario`, adapted to `after`, which is that scenario with these changes made."""
     known = {order.order for order in scenario.orders}
     rushed = {change.product for change in changes if isinstance(change, Rush)}
     rush = [order.order for order in after.orders if order.order not in known and order.product in rushed]
     reassign = len(after.bulkers) > len(scenario.bulkers)
-    grown = plan
-    for change in changes:
-        if isinstance(change, Scale) and change.what == "demand" and change.factor > 1:
-            grown = _with_longer_runs(shop_of(scenario), grown, change.factor, change.of)
-    if grown is not plan:
+    resized = with_runs_resized(shop_of(scenario), shop_of(after), plan, changes)
+    if resized != plan:
         with suppress(InputError):  # a longer run may fit no shift
-            return adapt(after, grown, rush, reassign)
+            return adapt(after, resized, rush, reassign)
     return adapt(after, plan, rush, reassign)
-
-
-def _with_longer_runs(shop: Shop, plan: Plan, factor: float, product: str | None) -> Plan:
-    """Runs that cover what they covered before demand grew. The first also makes up for the stock on hand."""
-    fixed = {(one.task.machine, one.task.order) for one in shop.scenario.state.commitments}
-    runs = group_runs(shop, [task for task in plan.in_order() if task.product in shop.stocked])
-    lacking = {name: (factor - 1) * row.stock for name, row in shop.stocked.items() if product in (None, name)}
-    ratios = {}
-    for rows in runs:
-        own = [row for row in rows if row.product in lacking and row.quantity]
-        for row in own:
-            lacking[row.product or ""] += (factor - 1) * (row.quantity or 0.0)
-        if own and (key := (rows[0].machine, rows[0].order)) not in fixed:
-            ratios[key] = 1 + max(lacking[row.product or ""] / (row.quantity or 1.0) for row in own)
-            for row in own:  # products side by side run equally long, so some make more than they lack
-                lacking[row.product or ""] -= (ratios[key] - 1) * (row.quantity or 0.0)
-    ratios = {key: ratio for key, ratio in ratios.items() if ratio > 1}
-    tasks = (
-        replace(task, quantity=task.quantity and task.quantity * ratios[task.machine, task.order])
-        if task.product in shop.stocked and (task.machine, task.order) in ratios
-        else task
-        for task in plan.tasks
-    )
-    return replace(plan, tasks=tuple(tasks)) if ratios else plan
 
 
 def adapt(
@@ -85,7 +59,7 @@ def adapt(
     tasks = fitted(shop, plan.in_order())
     planned = set(map(shop.operation_of, tasks))
     missing = [name for name, operations in shop.operations_by_order.items() if not planned.issuperset(operations)]
-    missing.sort(key=lambda name: shop.due(shop.orders[name]))
+    missing.sort(key=lambda name: (shop.due(shop.orders[name]), shop.orders[name].product, shop.orders[name].quantity))
     tasks = without_rows_of(shop, tasks, missing)
     one_by_one = [] if at_end or len(missing) > FEW_ORDERS else missing
     if len(missing) > 1 or len(missing) > len(one_by_one):

@@ -11,10 +11,10 @@ from twin.model.resolving import machines_by_alias
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.changes import Absence, AddOperator, AddTool, Change, Delivery
-from twin.studies.changes.demand import open_orders
-from twin.studies.changes.equipment import AddBulker, AddMachine, RemoveBulker, RemoveMachine
+from twin.studies.changes.demand import NEGLIGIBLE_GROWTH, open_orders
+from twin.studies.changes.equipment import AddBulker, AddMachine, RemoveBulker, RemoveMachine, thawed
 from twin.studies.changes.hours import Down, ExtraShift, Overtime, Reopen, hours_without_effect
-from twin.studies.changes.orders import Cancel, Rush
+from twin.studies.changes.orders import Cancel, Rush, with_lead_times_from_now
 from twin.studies.changes.scaling import Scale, capped_spread
 from twin.studies.checking import checked_shop
 
@@ -80,12 +80,13 @@ def _steps(scenario: Scenario, changes: Sequence[Change]) -> Iterator[tuple[Chan
     waiting = list(changes)
     if all(type(change) in _TURNS for change in changes):
         waiting.sort(key=lambda change: _turn(scenario, change))
+    if any(isinstance(change, Rush) for change in changes):
+        scenario = with_lead_times_from_now(scenario)
     while waiting:
         failures = []
         for place, change in enumerate(waiting):
             try:
-                after = change.apply(scenario)
-                checked_shop(after)
+                after = _applied(change, scenario)
             except InputError as error:
                 failures.append(error)
                 continue
@@ -96,10 +97,25 @@ def _steps(scenario: Scenario, changes: Sequence[Change]) -> Iterator[tuple[Chan
             raise failures[0]
 
 
-def _turn(scenario: Scenario, change: Change) -> tuple[int, bool]:
-    """A shift for one machine gives it a copy of its calendar, so shifts for calendars come first."""
+def _applied(change: Change, scenario: Scenario) -> Scenario:
+    """Raises if the change leaves errors. Stock that goes to other orders may resize frozen tasks, which thaws them."""
+    after = change.apply(scenario)
+    try:
+        checked_shop(after)
+    except InputError:
+        after = replace(after, state=thawed(after.state))
+        checked_shop(after)
+    return after
+
+
+def _turn(scenario: Scenario, change: Change) -> tuple[int, bool, str]:
+    """A shift for one machine gives it a copy of its calendar, so shifts for calendars come first.
+
+    Rush orders and copies stay as they were listed, since they are numbered in that order.
+    """
     for_a_machine = isinstance(change, ExtraShift) and change.machine in machines_by_alias(scenario)
-    return _TURNS.index(type(change)), for_a_machine
+    tie_break = "" if isinstance(change, Rush | AddMachine | AddBulker) else change.describe(scenario.clock)
+    return _TURNS.index(type(change)), for_a_machine, tie_break
 
 
 def _demand_left_out(change: Scale, before: Scenario, after: Scenario) -> Iterator[str]:
@@ -107,6 +123,8 @@ def _demand_left_out(change: Scale, before: Scenario, after: Scenario) -> Iterat
     scaled = open_orders(shop, change.of)
     if begun := sum(change.of in (None, row.product) for row in shop.orders.values()) - len(scaled):
         yield f"Orders that have begun keep their quantity: {begun:,} of them."
+    if (before.products, before.receipts, before.machines) != (after.products, after.receipts, after.machines):
+        yield f"Growth of up to {NEGLIGIBLE_GROWTH:.0%} is taken to fit: stock, receipts and loads grow with it."
     wanted = math.fsum(row.quantity for row in scaled) * (change.factor - 1)
     made = math.fsum(row.quantity for row in after.orders) - math.fsum(row.quantity for row in before.orders)
     if abs(made - wanted) > 0.05 * abs(wanted):

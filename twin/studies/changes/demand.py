@@ -2,16 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from twin.model.checker.capacity import longest_tasks
 from twin.model.operations import Operation
-from twin.model.rows import Order
+from twin.model.rows import Order, Product
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 
 SMALLEST_BATCH = 0.05  # of a usual one; less would not be run on its own
+NEGLIGIBLE_GROWTH = 0.01  # no stock count and no load size is more exact than this
 
 
 def demand(scenario: Scenario, factor: float, product: str | None) -> Scenario:
@@ -35,7 +36,48 @@ def demand(scenario: Scenario, factor: float, product: str | None) -> Scenario:
             names.add(name)
             orders.append(replace(order, order=name, quantity=quantity))
             routes += [replace(row, order=name) for row in scenario.routes if row.order == order.order]
-    return replace(scenario, orders=tuple(orders), routes=tuple(routes))
+    scaled = replace(scenario, orders=tuple(orders), routes=tuple(routes))
+    if not is_negligible_growth(factor):
+        return scaled
+    growth = max((batches[name][0] / shop.orders[name].quantity for name in batches if batches[name][0]), default=1.0)
+    return _with_limits_scaled(scaled, max(growth, factor), _with_components(scenario, by_product))
+
+
+def is_negligible_growth(factor: float) -> bool:
+    return 1 < factor <= 1 + NEGLIGIBLE_GROWTH
+
+
+def _with_limits_scaled(scenario: Scenario, factor: float, products: Collection[str]) -> Scenario:
+    """With more stock, larger receipts and larger loads for these products.
+
+    Stock that just covers an order, or a load that is just full, would otherwise turn a gram more into a day's delay.
+    """
+
+    def scaled_product(row: Product) -> Product:
+        if row.product not in products:
+            return row
+        return replace(row, stock=row.stock * factor, stock_limit=row.stock_limit and row.stock_limit * factor)
+
+    receipts = (
+        replace(row, quantity=row.quantity * factor) if row.product in products else row for row in scenario.receipts
+    )
+    machines = (replace(row, load_size=row.load_size and row.load_size * factor) for row in scenario.machines)
+    total_limit = scenario.settings.stock_limit
+    return replace(
+        scenario,
+        products=tuple(map(scaled_product, scenario.products)),
+        receipts=tuple(receipts),
+        machines=tuple(machines),
+        settings=replace(scenario.settings, stock_limit=total_limit and total_limit * factor),
+    )
+
+
+def _with_components(scenario: Scenario, products: Iterable[str]) -> set[str]:
+    """These products, and their components at every level."""
+    found = set(products)
+    while more := {row.component for row in scenario.components if row.product in found} - found:
+        found |= more
+    return found
 
 
 def open_orders(shop: Shop, product: str | None) -> list[Order]:

@@ -7,6 +7,7 @@ from twin.model import rows
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem
 from twin.model.plan import Commitment, FloorState, Task
+from twin.model.reports import REPORTED_DOWN
 from twin.model.resolving import machines_by_alias, resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -33,6 +34,9 @@ class AddMachine(rows.Row):
             for table in _BY_MACHINE
             for own in [getattr(scenario, table)]
         }
+        tables["closures"] = tuple(
+            row for row in tables["closures"] if (row.machine, row.reason) != (name, REPORTED_DOWN)
+        )
         tables["machines"] = (*scenario.machines, replace(machines[like], machine=name, min_products=0))
 
         def joined(names: tuple[str, ...]) -> tuple[str, ...]:
@@ -121,11 +125,16 @@ class RemoveBulker(rows.Row):
         return f"Without {self.bulker}"
 
 
+def thawed(state: FloorState) -> FloorState:
+    """The state without its frozen tasks."""
+    return replace(state, commitments=tuple(one for one in state.commitments if one.status != "frozen"))
+
+
 def _thawed(state: FloorState, is_affected: Callable[[Task], bool]) -> FloorState:
     """Frozen tasks wait for each other, so if one of them cannot stay, none is held."""
-    if not any(one.status == "frozen" and is_affected(one.task) for one in state.commitments):
-        return state
-    return replace(state, commitments=tuple(one for one in state.commitments if one.status != "frozen"))
+    if any(one.status == "frozen" and is_affected(one.task) for one in state.commitments):
+        return thawed(state)
+    return state
 
 
 def _without(names: Iterable[str], gone: str) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from twin.model.errors import InputError, Problem
 from twin.model.reports import REPORTED_DOWN
 from twin.model.resolving import machines_by_alias, resolved
 from twin.model.scenario import Scenario
-from twin.model.shop import shop_of
+from twin.model.shop import Shop, shop_of
 from twin.studies.changes.naming import machines_by_name, require, unused, when
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -125,6 +125,10 @@ def hours_without_effect(
         return None if is_added else f"{what} changes nothing: without a calendar, a machine is always open."
     [period] = _periods(change, before)
     machines = _machines_in(before, period)
+    if change.end <= before.state.now:
+        return f"{what} changes nothing: those hours are over."
+    if not isinstance(change, Down) and (note := _unusable(change, machines, shop_of(final))):
+        return f"{what}: {note}"
     if isinstance(change, Overtime):
         for row in resolved(final).closures:
             if row.start < change.end and change.start < row.end and machines & _machines_in(final, row):
@@ -136,6 +140,21 @@ def hours_without_effect(
         return f"{what} opens nothing: no closure covers a shift then. Add --overtime for hours outside the shifts."
     if math.isclose(old, new):
         return f"{what} changes nothing: those hours are {'closed' if isinstance(change, Down) else 'open'} anyway."
+    return None
+
+
+def _unusable(change: Overtime | Reopen, machines: set[str], shop: Shop) -> str | None:
+    """Why a machine cannot work although it is open: the floor has reported it down, or no operator is in."""
+    for name in sorted(machines & shop.machines.keys()):
+        back = shop.machine_states[name].down_until
+        if back > max(change.start, shop.scenario.state.now):
+            return f"{name} is reported down until {when(shop.clock, back)}, and that stands."
+    for operation in shop.operations:
+        for name in machines & operation.modes.keys():
+            for portion in operation.modes[name].needs.portions:
+                hours = (shop.crew_calendars[crew] for crew in portion.crews)
+                if not operation.booking and not any(one.open_time(change.start, change.end) for one in hours):
+                    return f"{name} needs {portion.name}, who are not in then. Name their calendar, or all, as well."
     return None
 
 

@@ -1,12 +1,14 @@
 """Orders that come and go. Times are minutes from the start."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from twin.model import rows
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem
+from twin.model.materials import in_turn
 from twin.model.plan import Commitment
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
@@ -46,6 +48,32 @@ class Cancel(rows.Row):
 
     def describe(self, clock: Clock) -> str:
         return f"{self.order} cancelled"
+
+
+def with_lead_times_from_now(scenario: Scenario) -> Scenario:
+    """Nobody has bought anything for an order that comes today, so a further shortage takes its whole lead time.
+
+    What the order book is short of already was ordered at the start, and becomes a receipt.
+    """
+    now = scenario.state.now
+    if not now or all(row.lead_time is None for row in scenario.products):
+        return scenario
+    on_order: dict[str, float] = defaultdict(float)
+    for allocation in shop_of(scenario).allocations:
+        if allocation.supply.source == "lead time":
+            on_order[allocation.supply.product] += allocation.quantity
+    last_expected = {row.product: row.date + row.delay.mean for row in in_turn(scenario.receipts)}
+    products = []
+    receipts = list(scenario.receipts)
+    for row in scenario.products:
+        # Receipts are handed out by date, so one that came before a later receipt would go to other orders than now.
+        if row.lead_time is None or (row.product in on_order and last_expected.get(row.product, 0.0) > row.lead_time):
+            products.append(row)
+            continue
+        if row.product in on_order:
+            receipts.append(rows.Receipt(row.product, on_order[row.product], row.lead_time))
+        products.append(replace(row, lead_time=now + row.lead_time))
+    return replace(scenario, products=tuple(products), receipts=tuple(receipts))
 
 
 def _without_order(scenario: Scenario, order: str) -> Scenario:

@@ -127,7 +127,9 @@ class OrderBookings:
         def misfit(row: Task) -> tuple[bool, ...]:
             is_past = row.end is not None and self._as_of is not None and row.end <= self._as_of + SECOND
             elsewhere = not is_on(row, report, self._shop)
-            return is_past and report.status in ("running", "changeover"), elsewhere, row.quantity != amount
+            is_from_report = report.start is not None and abs((row.start or 0.0) - report.start) <= SECOND
+            is_under_way = report.status in ("running", "changeover")
+            return elsewhere or not is_from_report, is_past and is_under_way, elsewhere, row.quantity != amount
 
         return min(self._unclaimed[operation] or self._rows[operation][-1:], key=misfit, default=None)
 

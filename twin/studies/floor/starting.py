@@ -75,6 +75,11 @@ def _from_reports(scenario: Scenario, plans: Sequence[Plan], freeze: float) -> t
     timed = [with_times(bare, with_single_machines(shop, plan)) for plan in plans]
     reading = _reading(bare, timed[0] if timed else None, snapshot)
     notes += reading.state.notes
+    if not snapshot.reports and snapshot.now > 0:
+        notes.append(
+            "The floor reports nothing but the time, so no machine counts as down and no further work as done."
+        )
+    notes += _numbered_batches(reading.shop, reading.state)
     for plan in plans:
         notes += _differences(reading.shop, plan, snapshot.now)
     state = replace(reading.state, reports=scenario.floor, notes=tuple(notes))
@@ -82,11 +87,25 @@ def _from_reports(scenario: Scenario, plans: Sequence[Plan], freeze: float) -> t
         state = replace(state, previous=timed[0])
     scenario = replace(bare, floor=scenario.floor, closures=(*bare.closures, *reading.outages), state=state)
     try:
-        return _going_on(scenario, timed, reading.set_up, freeze)
+        return _going_on_or_thawed(scenario, timed, reading.set_up, freeze)
     except InputError:
         if not any(booking.task.bulker for booking in state.bookings):
             raise
-    return _going_on(_with_bulkers_emptied(scenario), timed, reading.set_up, freeze)
+    return _going_on_or_thawed(_with_bulkers_emptied(scenario), timed, reading.set_up, freeze)
+
+
+def _going_on_or_thawed(
+    scenario: Scenario, plans: Sequence[Plan], set_up: Sequence[tuple[Task, float]], freeze: float
+) -> tuple[Scenario, list[Plan]]:
+    """Frozen work goes first, which may leave no way round a forbidden changeover. Then nothing is frozen."""
+    try:
+        return _going_on(scenario, plans, set_up, freeze)
+    except InputError:
+        if not (set_up or freeze) or not shop_of(scenario).changeovers.forbids_any:
+            raise
+    note = "Nothing is frozen, and changeovers under way are not counted: no plan was found that keeps them."
+    state = replace(scenario.state, notes=(*scenario.state.notes, note))
+    return _going_on(replace(scenario, state=state), plans, (), 0.0)
 
 
 def _reading(bare: Scenario, plan: Plan | None, snapshot: Snapshot) -> Reading:
@@ -173,6 +192,23 @@ def with_times(bare: Scenario, plan: Plan) -> Plan:
     known = [task for task in timed if task.order in planned or task.product in shop.stocked]
     gone = [task for task in plan.tasks if task.product not in shop.stocked and task.order not in shop.orders]
     return replace(plan, tasks=(*known, *gone))
+
+
+def _numbered_batches(shop: Shop, state: FloorState) -> list[str]:
+    """A note if work is booked on batches whose names depend on the other rows of the demand table."""
+    numbered = [
+        row
+        for row in shop.orders.values()
+        if row.origin.table == "demand" and row.order.rpartition("-")[0] == row.product
+    ]
+    booked = {booking.task.order for booking in state.bookings}
+    products = sorted({row.product for row in numbered if row.order in booked})
+    if not products:
+        return []
+    return [
+        f"Batches of {listed(products, 4)} are numbered by due date, so dropping or inserting a row of demand renames "
+        "them. Keep past rows and the stock at the start, or give each row a batch_name."
+    ]
 
 
 def _differences(shop: Shop, plan: Plan, now: float) -> list[str]:

@@ -98,12 +98,11 @@ def propose(scenario: Scenario, name: str, policy: Policy, search: Search, progr
     if broken := [problem for problem in broken if problem.severity != "warning"]:
         raise Unsupported([Problem(f'Policy "{name}" found no plan that keeps every constraint:'), *broken])
     timed = with_waits_kept(scenario, timed)
-    execution = proposal.plan.execution  # the times are the policy's
+    timed = followed(scenario, replace(timed, execution=proposal.plan.execution), asked)  # the times are the policy's
     if scenario.state.pins:
+        timed = replace(timed, execution=replace(timed.execution, tolerance=None))
         timed, broken = forecast(scenario, with_pins(scenario, timed))
-        execution = replace(execution, tolerance=None)
         proposal = replace(proposal, notes=(*proposal.notes, *(problem.message for problem in broken)), gap=None)
-    timed = followed(scenario, replace(timed, execution=execution), asked)
     notes = tuple(proposal.notes)
     if timed.execution.mode == LIVE and not timed.execution.rule:
         notes += (f"{name} is no priority rule, so under live execution the machines dispatch by atcs.",)

@@ -20,9 +20,9 @@ from twin.model.plan import Plan
 from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.model.sentences import percent
-from twin.model.shop import shop_of
+from twin.model.shop import Shop, shop_of
 from twin.studies.changes import Rush
-from twin.studies.changes.adapting import adapt, fitted, insertions
+from twin.studies.changes.adapting import adapt, fitted, insertions, without_rows_of
 from twin.studies.changes.combining import changed, last_day, until
 from twin.studies.changes.gaps import in_gaps
 from twin.studies.changes.naming import unused, when
@@ -34,7 +34,7 @@ from twin.studies.sampling import Progress, Sampling
 
 PLACES = ("fit", "first", "last")
 PLACES_TRIED, CHOOSING_FUTURES, DAYS_TRIED = 12, 256, 15
-DATES_TRIED, LIVE_DATES = 8, 6
+DATES_TRIED, LIVE_DATES, URGENT_PLACES = 8, 6, 4
 HARMLESS = 0.05  # further late orders, on average
 HARMLESS_MINUTES = 60.0  # of further lateness, over all orders
 CHECKING = CHOOSING + 2**32
@@ -175,10 +175,11 @@ def promise(
         raise InputError(
             f"No date holds for {name}: its stock goes to earlier demand or to outlets. Plan again with it."
         )
-    if confidence > count / (count + 1):
+    if confidence > count / (count + 1) and request.is_uncertain:
         notes.append(f"{count:,} futures are too few for this confidence. Ask for more replications.")
     booked = request.booked(places[chosen[place]].plan, date, count)
     accepted, plan = request.accepted(places[chosen[place]].plan, booked)
+    notes += _purchases(accepted, name)
     if (horizon := last_day(accepted)) and horizon != last_day(scenario):
         notes.append(f"Stock and profit are counted until {when(scenario.clock, horizon, ends=True)} on both sides.")
         base = means.beside(base, until(scenario, horizon), base.plan).after
@@ -226,6 +227,10 @@ class _Request:
         self._undated = self._due(last_day(scenario) if self._stocked else None)
         self._choosing = _choosing_futures(self._undated)
 
+    @property
+    def is_uncertain(self) -> bool:
+        return shop_of(self._undated).is_uncertain
+
     def options(self) -> tuple[list[_Place], pd.DataFrame]:
         """Each place with its date, and how many more of the other orders are late and by how many minutes."""
         tasks = fitted(shop_of(self._undated), self._plan.in_order())
@@ -233,7 +238,7 @@ class _Request:
         if self._stocked:
             places = self._stock_places(plans)
         else:
-            places = self._live_places(plans[-1]) if self._is_live else list(map(_Place, plans))
+            places = self._live_places(plans[-1]) if self._is_live else [*self._urgent_places(), *map(_Place, plans)]
         rows = []
         for done, place in enumerate(places):
             self._means.report("Trying places in the plan", done, len(places))
@@ -288,20 +293,43 @@ class _Request:
             dues.add(self._wanted)
         return [_Place(plan, due=due) for due in sorted(dues)]
 
+    def _urgent_places(self) -> list[_Place]:
+        """Components go to orders by due date. So with an early one, the order may get others' and start sooner."""
+        if not shop_of(self._undated).allocations:
+            return []
+        due = self._scenario.state.now if self._wanted is None else self._wanted
+        urgent = self._due(due)
+        shop = shop_of(urgent)
+        if _inputs(shop, self._order) == _inputs(shop_of(self._undated), self._order):
+            return []
+        try:
+            plan = adapt(urgent, self._plan, at_end=True)
+            others = without_rows_of(shop, fitted(shop, plan.in_order()), [self._order])
+            return [_Place(one, due=due) for one in insertions(urgent, plan, others, self._order, URGENT_PLACES)]
+        except InputError:
+            return []
+
     def _date_to_order(self, place: _Place, first: int, count: int) -> tuple[float, Scenario, Samples]:
-        """Where the due date decides who gets material or a machine first, it is moved on until it holds."""
+        """Where the due date decides who gets material or a machine first, it is moved until it just holds."""
         matters = self._is_live or bool(shop_of(self._undated).allocations)
-        plan, due = place.plan, place.due if self._is_live else self._wanted
+        due = self._wanted if place.due is None else place.due
+        holding = None
         for _ in range(DATES_TRIED):
-            scenario, dated = self.accepted(plan, due)
+            scenario, dated = self.accepted(place.plan, due)
             samples = self.run(scenario, dated, first, count)
             date = float(math.ceil(self._quantile(scenario, samples) - ROUNDING / 2))
-            if due is not None and date <= due:
-                return date if due == self._wanted and not self._is_live else due, scenario, samples
             if not matters:
                 break
+            if due is not None and date <= due:
+                if due == self._wanted and not self._is_live:
+                    break
+                holding = (due, scenario, samples)
+                if self._is_live or date == due:
+                    return holding
+            elif holding:
+                return holding
             due = date
-        return date, scenario, samples
+        return holding or (date, scenario, samples)
 
     def _due(self, date: float | None) -> Scenario:
         if date not in self._dated:
@@ -364,6 +392,21 @@ class _Request:
     def _wanted_day(self) -> float:
         clock = self._scenario.clock
         return clock.at(clock.moment(self._wanted or 0.0).date())
+
+
+def _inputs(shop: Shop, order: str) -> list[tuple[object, ...]]:
+    """What an order has to make, and the deliveries that it waits for."""
+    return [(operation.key, operation.quantity, operation.supplies) for operation in shop.operations_by_order[order]]
+
+
+def _purchases(scenario: Scenario, order: str) -> list[str]:
+    """A note for each component that the date counts on, and that is neither in stock nor on order."""
+    supplies = (allocation.supply for allocation in shop_of(scenario).allocations if allocation.order == order)
+    return [
+        f"{supply.product} has to be bought for it, and is expected on {when(scenario.clock, supply.date)}."
+        for supply in dict.fromkeys(supplies)
+        if supply.source == "lead time"
+    ]
 
 
 def _choosing_futures(scenario: Scenario) -> int:

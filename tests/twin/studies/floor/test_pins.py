@@ -53,6 +53,17 @@ def test_a_pin_that_cannot_hold_is_named():
     assert "cannot hold" in str(twin.check(BOOK, pinned(5))[0])
 
 
+@pytest.mark.parametrize("policy", ["edd", "edd@flexible", "edd@live"])
+@pytest.mark.parametrize("resource", ["crews", "tools"])
+def test_a_task_that_would_take_a_pins_operator_or_tool_waits(policy, resource):
+    # A is urgent, but would hold X from 0 to 60. So it follows P, from 80 to 140.
+    rows = {"crews": [{"crew": "X", "size": 1}], "tools": [{"tool": "X"}]}[resource]
+    steps = {"A": [("N", 60, {"needs": "X"})], "P": [("M", 50, {"needs": "X"})]}
+    plan = twin.Plan([twin.Task("M", "P", 1, not_before=30, pinned=True), twin.Task("N", "A", 1)])
+    planned = twin.plan(shop(steps, dues={"A": 60}, **{resource: rows}), policy, around=plan)
+    assert (planned.tasks.set_index("order")["start"].to_dict(), planned.notes) == ({"P": 30, "A": 80}, ())
+
+
 def test_questions_leave_a_pin_alone():
     asked = {"policy": "edd"} | QUICK
     case = twin.whatif(BOOK, pinned(75), [twin.Rush("B", 1, 60), twin.Scale("speed", 0.8)], **asked).cases[0]
@@ -70,7 +81,7 @@ def test_in_a_file_a_pin_takes_its_time_from_start(tmp_path):
     assert pin_in(twin.simulate(BOOK, scenarios.plan_from_rows(rows, BOOK), **QUICK)) == ["N", 200]
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(20), 33, 53, 63, 99])
 def test_on_random_plants_a_pin_holds_or_is_named(seed):
     scenario = random_scenario(seed, without=("forbidden", "stock"))
     plan = twin.simulate(scenario, random_plan(scenario, seed), **QUICK).plan

@@ -63,8 +63,24 @@ def test_a_thousandth_more_or_less_has_a_small_effect(name):
     answer = twin.whatif(scenario, None, cases, again=False, **QUICK | {"replications": 200})
     for case in answer.cases:
         kpis = case.keep.kpis
-        assert abs(kpis.loc["on_time_share", "difference"]) < 0.03, case.name
-        assert abs(kpis.loc["tardiness", "difference"]) < 0.15 * kpis.loc["tardiness", "before"] + 60, case.name
+        assert abs(kpis.loc["on_time_share", "difference"]) < 0.01, case.name
+        assert abs(kpis.loc["tardiness", "difference"]) < 0.03 * kpis.loc["tardiness", "before"] + 1, case.name
+
+
+def test_a_little_more_demand_is_like_a_little_less_speed():
+    # On the first day stock just covers D. The run ends a minute before E's day is over.
+    scenario = films(100, [("D", 100, 1), ("E", 2879, 2)])
+    plan = twin.Plan([twin.Task("E", "Run", 1, "Film", 2879)])
+    for factor, late in ((1.0001, 0), (1.001, 1)):
+        for change in (twin.Scale("demand", factor), twin.Scale("speed", 1 / factor)):
+            assert kept(scenario, plan, change).keep.change("late_orders")[0] == late
+
+
+def test_on_a_faster_machine_a_kept_run_stays_long_enough():
+    scenario = films(0, [("D", 60, 1)])
+    scenario = replace(scenario, machines=(replace(scenario.machines[0], min_run=60),))
+    case = kept(scenario, twin.Plan([twin.Task("E", "Run", 1, "Film", 60)]), twin.Scale("speed", 1.5))
+    assert (case.breaks_limits, case.keep.after.plan.tasks[0].quantity) == (False, pytest.approx(90))
 
 
 @pytest.mark.parametrize(("factor", "batches"), [(1.001, [1000]), (1.5, [1000, 500]), (3, [1000] * 3)])
@@ -85,8 +101,9 @@ def test_changes_commute():
         twin.ExtraShift("Days", (6,), 0, 60),
         twin.Rush("A", 1, 900),
         twin.Scale("demand", 2),
+        twin.Down("M", 700, 800),
     ]
-    assert len({changed(scenario, order) for order in list(permutations(changes))[::37]}) == 1
+    assert len({changed(scenario, order) for order in list(permutations(changes))[::251]}) == 1
 
 
 def test_a_closure_wins_over_overtime_and_can_be_lifted():
