@@ -34,14 +34,14 @@ if TYPE_CHECKING:
     from twin.studies.planning import plan
     from twin.studies.proposals.one import Planned
     from twin.studies.questions.basis import Effect
-    from twin.studies.questions.explain import Explanation, explain
+    from twin.studies.questions.explanation import Explanation, explain
     from twin.studies.questions.next_up import NextUp, next_up
-    from twin.studies.questions.promise import Promise, promise
-    from twin.studies.questions.replan import Replan, replan
+    from twin.studies.questions.order_promising import Promise, promise
+    from twin.studies.questions.rescheduling import Replan, replan
     from twin.studies.questions.snapshots import snapshot
-    from twin.studies.questions.stress import Stress, stress
-    from twin.studies.questions.track import Tracking, track
-    from twin.studies.questions.whatif import Sweep, WhatIf, whatif
+    from twin.studies.questions.stress_testing import Stress, stress
+    from twin.studies.questions.tracking import Tracking, track
+    from twin.studies.questions.what_if import Sweep, WhatIf, whatif
     from twin.studies.registry import policy_names, register_policy
     from twin.studies.simulating import Simulation, simulate
     from twin.studies.tradeoffs import Front, pareto
@@ -57,14 +57,14 @@ _STUDIES = {
     "proposals.one": "Planned",
     "registry": "policy_names register_policy",
     "questions.basis": "Effect",
-    "questions.explain": "Explanation explain",
+    "questions.explanation": "Explanation explain",
     "questions.next_up": "NextUp next_up",
-    "questions.promise": "Promise promise",
-    "questions.replan": "Replan replan",
+    "questions.order_promising": "Promise promise",
+    "questions.rescheduling": "Replan replan",
     "questions.snapshots": "snapshot",
-    "questions.stress": "Stress stress",
-    "questions.track": "Tracking track",
-    "questions.whatif": "Sweep WhatIf whatif",
+    "questions.stress_testing": "Stress stress",
+    "questions.tracking": "Tracking track",
+    "questions.what_if": "Sweep WhatIf whatif",
     "simulating": "Simulation simulate",
     "tradeoffs": "Front pareto",
 }

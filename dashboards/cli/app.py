@@ -10,7 +10,15 @@ from typer.core import TyperGroup
 from dashboards.cli import calibrating, checking, comparing, files, planning, serving, tokens, users
 from dashboards.cli.options import opening_files
 from dashboards.cli.output import BAD_INPUT, INTERRUPTED, print_json, print_problems, start_collecting_warnings
-from dashboards.cli.questions import explain, next_up, promise, replan, stress, track, whatif
+from dashboards.cli.questions import (
+    explain_command,
+    next_command,
+    promise_command,
+    replan_command,
+    stress_command,
+    track_command,
+    whatif_command,
+)
 from dashboards.cli.saving import failing_if_not_saved
 from twin.model.errors import Cancelled, InputError, Problem
 
@@ -65,14 +73,14 @@ app.command("simulate", rich_help_panel=PLAN)(planning.simulate)
 app.command("compare", rich_help_panel=PLAN)(comparing.compare)
 app.command("pareto", rich_help_panel=PLAN)(comparing.pareto)
 app.command("policies", rich_help_panel=PLAN)(planning.policies)
-app.command("explain", rich_help_panel=ASK)(explain.explain)
-app.command("whatif", rich_help_panel=ASK)(whatif.whatif)
-app.command("stress", rich_help_panel=ASK)(stress.stress)
-app.command("promise", rich_help_panel=ASK)(promise.promise)
-app.command("replan", rich_help_panel=ASK)(replan.replan)
-app.command("next", rich_help_panel=ASK)(next_up.next_up)
-app.command("track", rich_help_panel=ASK)(track.track)
-app.command("snapshot", rich_help_panel=ASK)(replan.snapshot)
+app.command("explain", rich_help_panel=ASK)(explain_command.explain)
+app.command("whatif", rich_help_panel=ASK)(whatif_command.whatif)
+app.command("stress", rich_help_panel=ASK)(stress_command.stress)
+app.command("promise", rich_help_panel=ASK)(promise_command.promise)
+app.command("replan", rich_help_panel=ASK)(replan_command.replan)
+app.command("next", rich_help_panel=ASK)(next_command.next_up)
+app.command("track", rich_help_panel=ASK)(track_command.track)
+app.command("snapshot", rich_help_panel=ASK)(replan_command.snapshot)
 app.command("new", rich_help_panel=FILES)(files.new)
 app.command("check", rich_help_panel=FILES)(checking.check)
 app.command("map", rich_help_panel=FILES)(checking.map_)

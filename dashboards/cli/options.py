@@ -69,7 +69,7 @@ StorePath = Annotated[
 
 
 @dataclass(frozen=True)
-class QuestionOptions:
+class QuestionFlags:
     """The flags that every question takes: how to plan, and how to simulate. The fields are the question's keywords."""
 
     policy: PolicyName = "ga"

@@ -13,7 +13,7 @@ from twin.analysis.paired import ROUNDING
 from twin.model.execution import STRICT
 from twin.model.shop import shop_of
 from twin.studies.comparing import Comparison, Entry
-from twin.studies.questions.explain import bottlenecks
+from twin.studies.questions.explanation import bottlenecks
 from twin.studies.questions.next_up import queue_frame
 from twin.studies.simulating import Simulation, replicator_of
 

@@ -8,7 +8,7 @@ from marshmallow import Schema, ValidationError, fields, validate, validates_sch
 from dashboards.planning.queues import ALTERNATIVE, LATER, NEXT, RUNNING
 from dashboards.web.controls import LARGEST
 from twin.model.reports import STATUSES
-from twin.studies.questions.promise import PLACES
+from twin.studies.questions.order_promising import PLACES
 
 MOST_BOOKINGS = 5000  # in one request, and in one reply
 USUAL_WAIT, LONGEST_WAIT = 30, 120  # seconds

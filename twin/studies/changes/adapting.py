@@ -19,7 +19,7 @@ from twin.model.rows import Order
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 from twin.studies.changes import Change, Rush
-from twin.studies.changes.inserting import USUAL, Style, rehomed, shortfall, with_orders
+from twin.studies.changes.inserting import DEFAULT_SIZING, LotSizing, reassigned, shortfall, with_orders
 from twin.studies.changes.naming import unused
 from twin.studies.changes.run_sizes import with_runs_resized
 from twin.studies.checking import checked_shop
@@ -29,7 +29,8 @@ from twin.studies.registry import resolve
 from twin.studies.repairing import timed_variants
 from twin.studies.replicating import Replicator
 
-PLACES, FEW_ORDERS = 8, 3
+PLACES = 8
+FEW_ORDERS = 3
 Tasks = list[Task]
 
 
@@ -68,7 +69,9 @@ def adapt(
     one_by_one = one_by_one + [name for name in rush if shop.orders[name].product in shop.stocked]
     if not missing and not one_by_one:
         plans = list(runnable(scenario, plan, tasks, 2 if reassign else 1))
-        return min(plans, key=lambda one: _cost(scenario, one)) if len(plans) > 1 else plans[0]
+        if len(plans) > 1:
+            return min(plans, key=lambda one: _cost(scenario, one))
+        return plans[0]
     for name in one_by_one:
         plans = insertions(scenario, plan, without_rows_of(shop, tasks, [name]), name)
         if shop.orders[name].product in shop.stocked and not shortfall(shop, tasks, name):
@@ -80,37 +83,40 @@ def adapt(
 
 def without_rows_of(shop: Shop, tasks: Tasks, orders: Collection[str]) -> Tasks:
     """`fitted` tasks, less what is not committed of these orders."""
-    fixed, orders = len(shop.scenario.state.commitments), set(orders)
+    fixed = len(shop.scenario.state.commitments)
+    orders = set(orders)
     return tasks[:fixed] + [task for task in tasks[fixed:] if task.order not in orders or task.product in shop.stocked]
 
 
 def _with_all(shop: Shop, plan: Plan, tasks: Tasks, orders: Sequence[str], by_due_date: bool) -> Plan:
-    """In one pass, so that a hundred new orders take little longer than one."""
-    fitter = Inserter(shop, tasks[len(shop.scenario.state.commitments) :])
+    """The plan with all these orders inserted in one pass, so that a hundred take little longer than one."""
+    inserter = Inserter(shop, tasks[len(shop.scenario.state.commitments) :])
     if by_due_date:
         with suppress(InputError):
             places = {name: _places(shop, tasks, shop.orders[name], 1, None)[0] for name in orders}
-            return _inserted(fitter, plan, tasks, places)
+            return _inserted(inserter, plan, tasks, places)
     at_end = dict.fromkeys(orders, len(tasks))
     with suppress(InputError):  # lots that run side by side may need more bulkers than there are
-        return _inserted(fitter, plan, tasks, at_end)
-    return _inserted(fitter, plan, tasks, at_end, Style(lots=1))
+        return _inserted(inserter, plan, tasks, at_end)
+    return _inserted(inserter, plan, tasks, at_end, LotSizing(lots=1))
 
 
 def insertions(
     scenario: Scenario, plan: Plan, tasks: Tasks, order: str, places: int = PLACES, before: int | None = None
 ) -> list[Plan]:
     """Timed plans with this order among `tasks`, from first to last. All else keeps its machine and its turn."""
-    shop, plans, failure = checked_shop(scenario), [], None
-    fitter = Inserter(shop, tasks[len(scenario.state.commitments) :])
+    shop = checked_shop(scenario)
+    plans = []
+    failure = None
+    inserter = Inserter(shop, tasks[len(scenario.state.commitments) :])
     can_split = any(operation.split for operation in shop.operations_by_order.get(order, ()))
-    styles = [USUAL, Style(lots=1)] if can_split else [USUAL]
+    sizings = [DEFAULT_SIZING, LotSizing(lots=1)] if can_split else [DEFAULT_SIZING]
     if shop.orders[order].product in shop.stocked and 0 < shortfall(shop, tasks, order) < shop.orders[order].quantity:
-        styles.append(Style(only_shortfall=True))
+        sizings.append(LotSizing(only_shortfall=True))
     for place in _places(shop, tasks, shop.orders[order], places, before):
-        for style in styles:
+        for sizing in sizings:
             try:
-                plans.append(_inserted(fitter, plan, tasks, {order: place}, style))
+                plans.append(_inserted(inserter, plan, tasks, {order: place}, sizing))
             except InputError as error:
                 failure = error
     if failure and not plans:
@@ -120,23 +126,28 @@ def insertions(
     return list(dict.fromkeys(plans))
 
 
-def _inserted(fitter: Inserter, plan: Plan, tasks: Tasks, places: Mapping[str, int], style: Style = USUAL) -> Plan:
-    """Woven among the other tasks; or else each order in one piece, which is slower but cannot block a bulker."""
-    scenario = fitter.shop.scenario
+def _inserted(
+    inserter: Inserter, plan: Plan, tasks: Tasks, places: Mapping[str, int], sizing: LotSizing = DEFAULT_SIZING
+) -> Plan:
+    """The plan with each order inserted at its place, its steps interleaved with the other tasks.
+
+    If that cannot run, each order goes in as one block, which ends later but cannot deadlock at a bulker.
+    """
+    scenario = inserter.shop.scenario
     first = len(scenario.state.commitments)
     places = {order: place - first for order, place in places.items()}
     if not any(task.lot for task in tasks):
         with suppress(InputError):
-            woven = with_orders(fitter, tasks[first:], places, True, style)
+            woven = with_orders(inserter, tasks[first:], places, True, sizing)
             return next(runnable(scenario, plan, tasks[:first] + woven, reorder=False))
-    return next(runnable(scenario, plan, tasks[:first] + with_orders(fitter, tasks[first:], places, False, style)))
+    return next(runnable(scenario, plan, tasks[:first] + with_orders(inserter, tasks[first:], places, False, sizing)))
 
 
-def shared(scenario: Scenario, plan: Plan, machine: str, helper: str) -> Plan:
+def with_work_shared(scenario: Scenario, plan: Plan, machine: str, helper: str) -> Plan:
     """The plan with each of `machine`'s tasks on it or on `helper`, whichever ends the task first."""
     shop = checked_shop(scenario)
     fixed, rest = _fixed_and_rest(shop, plan)
-    moved = rehomed(
+    moved = reassigned(
         shop, rest, [task for task in rest if task.machine == machine and not task.pinned], {machine, helper}
     )
     return next(runnable(scenario, plan, fixed + moved))
@@ -153,12 +164,16 @@ def brought_forward(scenario: Scenario, plan: Plan, task: Task) -> Plan:
     )
     if operation is None or task.machine not in operation.modes or not lots:
         return plan
-    needed, level = set(), set(operation.before)
+    needed = set()
+    level = set(operation.before)
     while level:
         needed |= level
         level = {before for one in level for before in one.before}
     ahead = [row for row in own if shop.operation_of(row) in needed]
-    moved = lots[:1] if operation.order else [row for row in own if row.machine == lots[0].machine]
+    if operation.order:
+        moved = lots[:1]
+    else:
+        moved = [row for row in own if row.machine == lots[0].machine]
     taken = set(map(id, ahead + moved))
     moved = [replace(row, machine=task.machine, bulker=task.bulker or row.bulker) for row in moved]
     return next(runnable(scenario, plan, fixed + ahead + moved + [row for row in rest if id(row) not in taken]))
@@ -170,10 +185,10 @@ def fitted(shop: Shop, tasks: Sequence[Task]) -> Tasks:
     rest = [replace(task, booking=0) if task.booking else task for task in tasks]
     rest = [task for task in rest if shop.operation_of(task)]
     rest = _runs_left(shop, _after_their_material(shop, _lots_left(shop, rest)))
-    rest = [replace(task, bulker=None) if task.bulker and not _holds(shop, task) else task for task in rest]
+    rest = [replace(task, bulker=None) if task.bulker and not _fits_its_bulker(shop, task) else task for task in rest]
     longest = longest_tasks(shop)
-    if homeless := [task for task in rest if not _suits(shop, task, longest)]:
-        rest = rehomed(shop, rest, homeless, shop.machines)
+    if displaced := [task for task in rest if not _can_run_as_planned(shop, task, longest)]:
+        rest = reassigned(shop, rest, displaced, shop.machines)
     return [commitment.task for commitment in commitments] + _in_possible_loads(shop, rest)
 
 
@@ -193,12 +208,12 @@ def _in_possible_loads(shop: Shop, tasks: Tasks) -> Tasks:
     return kept
 
 
-def _holds(shop: Shop, task: Task) -> bool:
+def _fits_its_bulker(shop: Shop, task: Task) -> bool:
     bulker = shop.bulkers.get(task.bulker or "")
     return bulker is not None and (task.quantity or 0.0) <= bulker.room + 1e-9
 
 
-def _suits(shop: Shop, task: Task, longest: Mapping[str, float]) -> bool:
+def _can_run_as_planned(shop: Shop, task: Task, longest: Mapping[str, float]) -> bool:
     """Whether its machine can do the task; and, if it is an order's, whether it fits a shift and a bulker there."""
     operation = shop.operation_of(task)
     mode = operation.modes.get(task.machine) if operation else None
@@ -210,7 +225,8 @@ def _suits(shop: Shop, task: Task, longest: Mapping[str, float]) -> bool:
 
 
 def _fixed_and_rest(shop: Shop, plan: Plan) -> tuple[Tasks, Tasks]:
-    tasks, count = fitted(shop, plan.in_order()), len(shop.scenario.state.commitments)
+    tasks = fitted(shop, plan.in_order())
+    count = len(shop.scenario.state.commitments)
     return tasks[:count], tasks[count:]
 
 
@@ -283,7 +299,10 @@ def _runs_left(shop: Shop, tasks: Tasks) -> Tasks:
     for key in filter(planned.__contains__, booked):
         pace = next((row for row in planned[key] if row.quantity), planned[key][0])
         made = sum(one.task.quantity or 0.0 for one in booked[key] if one.task.product == pace.product)
-        share = 1 - made / pace.quantity if pace.quantity and made else float(booked[key][0].status == "done")
+        if pace.quantity and made:
+            share = 1 - made / pace.quantity
+        else:
+            share = float(booked[key][0].status == "done")
         name = unused(key[1], names)
         names.add(name)
         goes_on = share > RUN_TOLERANCE and not any(one.closed for one in booked[key])
@@ -296,7 +315,9 @@ def _runs_left(shop: Shop, tasks: Tasks) -> Tasks:
 
 def _shares(total: float, sizes: Sequence[float]) -> list[float]:
     """`total` in the proportions of `sizes`, in whole pieces if there are several."""
-    reached, shares, whole = 0.0, [], math.fsum(sizes)
+    reached = 0.0
+    shares = []
+    whole = math.fsum(sizes)
     for count in range(1, len(sizes)):
         shares.append(round(total * math.fsum(sizes[:count]) / whole) - reached)
         reached += shares[-1]
@@ -305,7 +326,8 @@ def _shares(total: float, sizes: Sequence[float]) -> list[float]:
 
 def free_places(shop: Shop, tasks: Tasks, order: Order) -> list[int]:
     """Where the order may go: after what is committed, and never inside a run or a rolling lot."""
-    release, first = order.release, len(shop.scenario.state.commitments)
+    release = order.release
+    first = len(shop.scenario.state.commitments)
     groups = [
         (task.machine, task.lot or task.load or task.order)
         if task.lot or task.load or task.product in shop.stocked
@@ -313,7 +335,8 @@ def free_places(shop: Shop, tasks: Tasks, order: Order) -> list[int]:
         for task in tasks
     ]
     last = {group: index for index, group in enumerate(groups) if group}
-    free, reach = [], -1
+    free = []
+    reach = -1
     for index, group in enumerate(groups):
         if index >= first and index > reach and (tasks[index].end or math.inf) > release:
             free.append(index)
@@ -345,7 +368,8 @@ def runnable(scenario: Scenario, plan: Plan, tasks: Tasks, most: int = 1, reorde
 
 def by_rule(scenario: Scenario, plan: Plan) -> Plan:
     """The live plan that this plan's rule makes for the scenario; if it makes none, the plan to dispatch from."""
-    plans, rule = _rule_plans(scenario), plan.execution.rule
+    plans = _rule_plans(scenario)
+    rule = plan.execution.rule
     if rule not in plans:
         try:
             plans[rule] = propose(scenario, *resolve(f"{rule}@{LIVE}"), Search(generations=0)).plan
@@ -360,8 +384,10 @@ def _rule_plans(scenario: Scenario) -> dict[str, Plan]:
 
 
 def _cost(scenario: Scenario, plan: Plan, order: str | None = None) -> tuple[float, float]:
+    """At nominal times: the tardiness of `order`, if one is named, and then the objective."""
     replicator = Replicator(scenario, plan)
-    shop, late = replicator.shop, 0.0
+    shop = replicator.shop
+    late = 0.0
     if order is not None:
         late = replicator.nominal.completions[0, list(shop.orders).index(order)] - shop.due(shop.orders[order])
     return round(max(late, 0.0), 6), round(replicator.nominal_kpis["objective"], 6)

@@ -13,24 +13,30 @@ from twin.model.shop import shop_of
 from twin.studies.changes import Absence, AddOperator, AddTool, Change, Delivery
 from twin.studies.changes.demand import NEGLIGIBLE_GROWTH, open_orders
 from twin.studies.changes.equipment import AddBulker, AddMachine, RemoveBulker, RemoveMachine, thawed
-from twin.studies.changes.hours import Down, ExtraShift, Overtime, Reopen, hours_without_effect
-from twin.studies.changes.orders import Cancel, Rush, with_lead_times_from_now
+from twin.studies.changes.opening_hours import Down, ExtraShift, Overtime, Reopen, hours_without_effect
+from twin.studies.changes.order_changes import Cancel, Rush, with_lead_times_from_now
 from twin.studies.changes.scaling import Scale, capped_spread
 from twin.studies.checking import checked_shop
 
-_TURNS = (
+_ORDER_OF_APPLICATION = (
     *(AddMachine, AddBulker, AddOperator, AddTool, Cancel, Scale, Rush, Delivery),
     *(Reopen, Down, Absence, Overtime, ExtraShift, RemoveMachine, RemoveBulker),
 )
 
 
 def changed(scenario: Scenario, changes: Sequence[Change]) -> Scenario:
-    """So a copy is of the machine as it is today, and a rush order is not scaled with the demand."""
-    return [scenario, *(after for _, _, after in _steps(scenario, changes))][-1]
+    """The scenario with all changes made, in a fixed order: copies, orders and factors, hours, and removals.
+
+    So a copy is of the machine as it is today, and a rush order is not scaled with the demand.
+    """
+    result = scenario
+    for _, _, after in _steps(scenario, changes):
+        result = after
+    return result
 
 
 def caveats(scenario: Scenario, changes: Sequence[Change]) -> list[str]:
-    """Where a change does less than it says."""
+    """A note for each change that does less than it says, or rests on an assumption."""
     steps = list(_steps(scenario, changes))
     notes: list[str | None] = []
     for change, before, after in steps:
@@ -78,8 +84,8 @@ def without_idle_machines(scenario: Scenario, changes: Sequence[Change], old: Pl
 def _steps(scenario: Scenario, changes: Sequence[Change]) -> Iterator[tuple[Change, Scenario, Scenario]]:
     """Each change with the scenario before and after it. One that names what another adds waits for that."""
     waiting = list(changes)
-    if all(type(change) in _TURNS for change in changes):
-        waiting.sort(key=lambda change: _turn(scenario, change))
+    if all(type(change) in _ORDER_OF_APPLICATION for change in changes):
+        waiting.sort(key=lambda change: _rank(scenario, change))
     if any(isinstance(change, Rush) for change in changes):
         scenario = with_lead_times_from_now(scenario)
     while waiting:
@@ -108,14 +114,14 @@ def _applied(change: Change, scenario: Scenario) -> Scenario:
     return after
 
 
-def _turn(scenario: Scenario, change: Change) -> tuple[int, bool, str]:
+def _rank(scenario: Scenario, change: Change) -> tuple[int, bool, str]:
     """A shift for one machine gives it a copy of its calendar, so shifts for calendars come first.
 
     Rush orders and copies stay as they were listed, since they are numbered in that order.
     """
     for_a_machine = isinstance(change, ExtraShift) and change.machine in machines_by_alias(scenario)
     tie_break = "" if isinstance(change, Rush | AddMachine | AddBulker) else change.describe(scenario.clock)
-    return _TURNS.index(type(change)), for_a_machine, tie_break
+    return _ORDER_OF_APPLICATION.index(type(change)), for_a_machine, tie_break
 
 
 def _demand_left_out(change: Scale, before: Scenario, after: Scenario) -> Iterator[str]:

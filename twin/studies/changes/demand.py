@@ -16,7 +16,7 @@ NEGLIGIBLE_GROWTH = 0.01  # no stock count and no load size is more exact than t
 
 
 def demand(scenario: Scenario, factor: float, product: str | None) -> Scenario:
-    """Orders that have begun or are frozen keep their quantity."""
+    """The scenario with the orders for `product`, or all orders, scaled. Those begun or frozen keep their quantity."""
     shop = shop_of(scenario)
     by_product: dict[str, list[Order]] = defaultdict(list)
     for order in sorted(open_orders(shop, product), key=shop.due):
@@ -25,7 +25,9 @@ def demand(scenario: Scenario, factor: float, product: str | None) -> Scenario:
     batches: dict[str, list[float]] = {}
     for orders in by_product.values():
         batches |= _batches(shop, orders, factor, longest)
-    orders, routes, names = [], list(scenario.routes), {row.order for row in scenario.orders}
+    orders = []
+    routes = list(scenario.routes)
+    names = {row.order for row in scenario.orders}
     for order in scenario.orders:
         own, *further = batches.get(order.order, [order.quantity])
         orders.append(replace(order, quantity=own))
@@ -81,6 +83,7 @@ def _with_components(scenario: Scenario, products: Iterable[str]) -> set[str]:
 
 
 def open_orders(shop: Shop, product: str | None) -> list[Order]:
+    """The orders for `product`, or for any, of which nothing has begun or is frozen."""
     begun = {one.task.order for one in shop.scenario.state.commitments if one.task.product not in shop.stocked}
     return [row for row in shop.orders.values() if product in (None, row.product) and row.order not in begun]
 
@@ -89,7 +92,7 @@ def _batches(
     shop: Shop, orders: Sequence[Order], factor: float, longest: Mapping[str, float]
 ) -> dict[str, list[float]]:
     """For one product's orders in order of due date: the new quantity of each, and any further batches beside it."""
-    room = {order.order: _room(shop, order, longest) for order in orders}
+    room = {order.order: _largest_quantities(shop, order, longest) for order in orders}
     batches = {}
     owed = 0.0
     for order in orders:
@@ -115,7 +118,7 @@ def _batches(
     return batches
 
 
-def _room(shop: Shop, order: Order, longest: Mapping[str, float]) -> tuple[float, float]:
+def _largest_quantities(shop: Shop, order: Order, longest: Mapping[str, float]) -> tuple[float, float]:
     """The largest quantity that still fits wherever the order fits now, and the largest that fits anywhere."""
     everywhere = anywhere = math.inf
     for operation in shop.operations_by_order.get(order.order, ()):
@@ -135,9 +138,10 @@ def _limits(shop: Shop, operation: Operation, longest: Mapping[str, float]) -> I
     """For each machine and bulker, the most that it takes of the operation."""
     for name, mode in operation.modes.items():
         spare = longest.get(name, math.inf) - mode.time.mean
-        in_a_shift = (
-            spare / mode.time_per_unit.mean - 1e-6 if mode.time_per_unit.mean else math.copysign(math.inf, spare)
-        )
+        if mode.time_per_unit.mean:
+            in_a_shift = spare / mode.time_per_unit.mean - 1e-6
+        else:
+            in_a_shift = math.copysign(math.inf, spare)
         rooms = [bulker.room for bulker in shop.bulkers_for(mode, 0.0, set())] if mode.route.storage else [math.inf]
         yield from (min(room, in_a_shift) for room in rooms)
 
@@ -148,4 +152,6 @@ def _is_in_pieces(shop: Shop, order: Order) -> bool:
 
 def _rounded(shop: Shop, order: Order, quantity: float) -> float:
     """What is split into lots is made in whole pieces."""
-    return float(max(round(quantity), 1)) if _is_in_pieces(shop, order) else quantity
+    if _is_in_pieces(shop, order):
+        return float(max(round(quantity), 1))
+    return quantity

@@ -18,13 +18,17 @@ _BY_MACHINE = ("machines", "routes", "changeovers", "closures", "overtime")
 
 @dataclass(frozen=True, slots=True)
 class AddMachine(rows.Row):
-    """With the routes, hours, changeovers and connections of `like` (a group's first machine). It may stay idle."""
+    """A copy of the machine `like`, or of the first in that group, named `machine`.
+
+    It has the same routes, hours, changeovers and bulker connections. No plan has to use it.
+    """
 
     like: str
     machine: str | None = None
 
     def apply(self, scenario: Scenario) -> Scenario:
-        aliases, machines = machines_by_alias(scenario), machines_by_name(scenario)
+        aliases = machines_by_alias(scenario)
+        machines = machines_by_name(scenario)
         require(self, "like", self.like, "a machine", aliases)
         like = aliases[self.like][0]
         name = new_name(self, "machine", self.machine, self.like, aliases)
@@ -51,7 +55,7 @@ class AddMachine(rows.Row):
 
 @dataclass(frozen=True, slots=True)
 class RemoveMachine(rows.Row):
-    """Of a group, or of a machine with a count, the last one goes."""
+    """A machine is taken away, once it has ended what it has begun. Of a group or a count, the last one goes."""
 
     machine: str
 
@@ -89,6 +93,8 @@ class RemoveMachine(rows.Row):
 
 @dataclass(frozen=True, slots=True)
 class AddBulker(rows.Row):
+    """A copy of the bulker `like`, named `bulker`."""
+
     like: str
     bulker: str | None = None
 
@@ -104,6 +110,8 @@ class AddBulker(rows.Row):
 
 @dataclass(frozen=True, slots=True)
 class RemoveBulker(rows.Row):
+    """A bulker is taken away. A batch that is in it counts as held elsewhere."""
+
     bulker: str
 
     def apply(self, scenario: Scenario) -> Scenario:

@@ -11,7 +11,7 @@ from twin.model.plan import Plan, Task
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 from twin.studies.changes.adapting import free_places, runnable
-from twin.studies.changes.inserting import Spot, steps_left, with_steps
+from twin.studies.changes.inserting import Position, steps_left, with_steps
 
 TASKS_TRIED, FEWEST_TRIALS, MOST_TRIALS = 200_000, 24, 400  # over all trials; and trials, for all steps together
 
@@ -24,32 +24,35 @@ def in_gaps(
     Only places that are harmless count, and meanwhile the later steps wait at the end of the plan. In a large plan,
     the places are sampled.
     """
-    shop, fixed = shop_of(scenario), len(scenario.state.commitments)
+    shop = shop_of(scenario)
+    fixed = len(scenario.state.commitments)
     rest = tasks[fixed:]
-    fitter = Inserter(shop, rest)
-    steps = steps_left(fitter, order)
-    spots = {operation: Spot(len(rest)) for operation in steps}
+    inserter = Inserter(shop, rest)
+    steps = steps_left(inserter, order)
+    positions = {operation: Position(len(rest)) for operation in steps}
     allowed = [place - fixed for place in free_places(shop, list(tasks), shop.orders[order])]
     trials = min(max(TASKS_TRIED // (len(tasks) + 1) // (4 if shop.bulkers else 1), FEWEST_TRIALS), MOST_TRIALS)
 
-    def sequence(trial: dict[Operation, Spot]) -> list[Task]:
-        return [*tasks[:fixed], *with_steps(fitter, rest, trial)]
+    def sequence(trial: dict[Operation, Position]) -> list[Task]:
+        return [*tasks[:fixed], *with_steps(inserter, rest, trial)]
 
     for operation in steps:
-        first = max((spots[before].place for before in operation.before if before in spots), default=0)
+        first = max((positions[before].place for before in operation.before if before in positions), default=0)
         most = max(trials // (len(steps) * len(operation.modes)), 2)
-        sequence(spots)
-        soonest = fitter.end(operation)
+        sequence(positions)
+        soonest = inserter.end(operation)
         for machine in operation.modes:
             for place in _turns(shop, rest, operation, machine, [one for one in allowed if one >= first], most):
-                trial = spots | {operation: Spot(place, machine)}
-                rows, end = sequence(trial), fitter.end(operation)
+                trial = positions | {operation: Position(place, machine)}
+                rows = sequence(trial)
+                end = inserter.end(operation)
                 if end >= soonest - 1e-6:
                     break
                 if (candidate := _untimed(scenario, plan, rows)) and is_harmless(candidate):
-                    spots, soonest = trial, end
+                    positions = trial
+                    soonest = end
                     break
-    return next(runnable(scenario, plan, sequence(spots)))
+    return next(runnable(scenario, plan, sequence(positions)))
 
 
 def _turns(
@@ -57,7 +60,8 @@ def _turns(
 ) -> list[int]:
     """The first allowed place in each turn on the machine. If they are too many, those beside its family come first."""
     turns: dict[int, int] = {}
-    ahead, counted = -1, 0
+    ahead = -1
+    counted = 0
     for place in allowed:
         ahead = next((at for at in reversed(range(counted, place)) if tasks[at].machine == machine), ahead)
         counted = place
@@ -75,7 +79,9 @@ def _family(shop: Shop, task: Task) -> str | None:
 
 
 def _sampled(places: list[int], count: int) -> list[int]:
-    return places if len(places) <= count else [places[step * len(places) // count] for step in range(count)]
+    if len(places) <= count:
+        return places
+    return [places[step * len(places) // count] for step in range(count)]
 
 
 def _untimed(scenario: Scenario, plan: Plan, tasks: list[Task]) -> Plan | None:
@@ -86,4 +92,6 @@ def _untimed(scenario: Scenario, plan: Plan, tasks: list[Task]) -> Plan | None:
         except InputError:
             return None
     candidate = replace(plan, tasks=tuple(replace(task, start=None, end=None) for task in tasks))
-    return None if any(problem.severity == "error" for problem in check_plan(scenario, candidate)) else candidate
+    if any(problem.severity == "error" for problem in check_plan(scenario, candidate)):
+        return None
+    return candidate

@@ -12,14 +12,17 @@ from twin.model.shop import shop_of
 
 
 def when(clock: Clock, minutes: float, ends: bool = False) -> str:
-    """Where something `ends` at midnight, that is the 24:00 of its day."""
-    day, hour = clock.moment(minutes).date(), f"{clock.moment(minutes):%H:%M}"
+    """A time as a planner reads it. Where something `ends` at midnight, that is the 24:00 of its day."""
+    day = clock.moment(minutes).date()
+    hour = f"{clock.moment(minutes):%H:%M}"
     if ends and hour == "00:00" and clock.day(minutes) < day:
-        day, hour = clock.day(minutes), "24:00"
+        day = clock.day(minutes)
+        hour = "24:00"
     return f"{day:%a} {day.day} {day:%b} {hour}"
 
 
 def unused(stem: str, taken: Collection[str]) -> str:
+    """`stem`, or if that is taken, the first free one of `stem (2)`, `stem (3)` and so on."""
     return next(name for number in count(1) if (name := f"{stem} ({number})" if number > 1 else stem) not in taken)
 
 
@@ -36,11 +39,13 @@ def machines_meant(scenario: Scenario, alias: str | None) -> Collection[str]:
 
 
 def require(change: rows.Row, column: str, name: str, kind: str, choices: Collection[str]) -> None:
+    """Raise, naming the column and the choices, unless `name` is one of them."""
     if name not in choices:
         raise InputError(Problem(f'"{name}" is not {kind}. {suggest(name, choices)}', change.origin, column))
 
 
 def new_name(change: rows.Row, column: str, given: str | None, stem: str, taken: Collection[str]) -> str:
+    """The `given` name, which must be free, or else an unused one from `stem`."""
     if given in taken:
         raise InputError(Problem(f'"{given}" exists already. Choose another name.', change.origin, column))
     return given or unused(stem, taken)

@@ -49,7 +49,7 @@ def _ratios_for_demand(before: Shop, after: Shop, plan: Plan, factors: Mapping[s
 
 def _ratios_for_min_run(before: Shop, after: Shop, plan: Plan) -> dict[RunKey, float]:
     committed = _committed(before)
-    ratios = {}
+    ratios: dict[RunKey, float] = {}
     for key, rows in _runs(before, plan).items():
         for row in rows:
             operation = after.operation_of(row)

@@ -25,7 +25,11 @@ _SHARES = (np.arange(400) + 0.5) / 400
 
 @dataclass(frozen=True, slots=True)
 class Scale(rows.Row):
-    """`demand` of one product or all; `speed`, `changeovers`, `reliability` or `variation` of one machine or all."""
+    """A quantity of the scenario is multiplied by `factor`.
+
+    `what` is `demand`, and `of` names a product; or it is `speed`, `changeovers`, `reliability` or `variation`, and
+    `of` names a machine. Without `of`, all are scaled.
+    """
 
     what: str
     factor: float
@@ -41,7 +45,9 @@ class Scale(rows.Row):
             require(self, "product", self.of, "an ordered product", {row.product for row in scenario.orders})
         elif self.of is not None:
             require(self, "machine", self.of, "a machine", machines_by_alias(scenario))
-        return scenario if self.factor == 1 else SCALES[self.what](scenario, self.factor, self.of)
+        if self.factor == 1:
+            return scenario
+        return SCALES[self.what](scenario, self.factor, self.of)
 
     def describe(self, clock: Clock) -> str:
         what = "Changeover times" if self.what == "changeovers" else self.what.capitalize()
@@ -62,12 +68,12 @@ def changeovers(scenario: Scenario, factor: float, machine: str | None) -> Scena
 def reliability(scenario: Scenario, factor: float, machine: str | None) -> Scenario:
     """The time between failures grows by this factor; with an infinite one, there are none."""
 
-    def steadier(row: rows.Machine) -> rows.Machine:
+    def with_scaled_failures(row: rows.Machine) -> rows.Machine:
         if math.isinf(factor) or row.time_between_failures is None:
             return replace(row, time_between_failures=None, time_to_repair=None)
         return replace(row, time_between_failures=row.time_between_failures.scaled(factor))
 
-    return machines_with(scenario, machine, steadier)
+    return machines_with(scenario, machine, with_scaled_failures)
 
 
 def variation(scenario: Scenario, factor: float, machine: str | None) -> Scenario:
@@ -103,7 +109,9 @@ def assumed_variation(scenario: Scenario, share: float) -> Scenario:
     """Fixed running times become lognormal, with this share of their mean as sd."""
 
     def vary(time: Duration) -> Duration:
-        return time if time.varies or not time.mean else Duration("lognormal", (time.mean, share * time.mean))
+        if time.varies or not time.mean:
+            return time
+        return Duration("lognormal", (time.mean, share * time.mean))
 
     modes = shop_of(scenario).modes_by_route
     scenario = resolved(scenario)
@@ -122,10 +130,12 @@ def machines_with(scenario: Scenario, machine: str | None, edit: Callable[[rows.
 
 def changeovers_with(scenario: Scenario, machine: str | None, edit: Edit) -> Scenario:
     """Changeover and setup times, edited. One machine gets rows of its own for every succession that it can meet."""
-    kept, edited = [], list(resolved(scenario).changeovers)
+    kept = []
+    edited = list(resolved(scenario).changeovers)
     if machine is not None:
         shop = shop_of(scenario)
-        kept, edited = edited, []
+        kept = edited
+        edited = []
         for name in filter(shop.machines.__contains__, machines_meant(scenario, machine)):
             families = {operation.family for operation in shop.operations if name in operation.modes}
             families |= {rows.IDLE, shop.machines[name].first_family}
@@ -162,7 +172,8 @@ def widened(time: Duration, factor: float) -> Duration:
 
 def capped_spread(scenario: Scenario, factor: float, machine: str | None = None) -> str | None:
     """A note, if some times cannot stray `factor` times as far from their means."""
-    shop, meant = shop_of(scenario), machines_meant(scenario, machine)
+    shop = shop_of(scenario)
+    meant = machines_meant(scenario, machine)
     modes = [mode for route, mode in shop.modes_by_route.items() if route.machine in meant]
     times = {time for mode in modes for time in (mode.time, mode.time_per_unit)}
     times |= {row.setup_time for row in shop.machines.values() if row.machine in meant}
@@ -191,7 +202,8 @@ def _spread(time: Duration) -> float:
 
 
 def _times(route: rows.Route, edit: Edit) -> rows.Route:
-    time, per_unit = route.time, route.time_per_unit
+    time = route.time
+    per_unit = route.time_per_unit
     return replace(route, time=time and edit(time), time_per_unit=per_unit and edit(per_unit))
 
 
@@ -200,7 +212,8 @@ def _widened_rolling(shop: Shop, route: rows.Route, factor: float) -> rows.Route
     if not route.rolling_speed or route.time_per_unit or factor == 1:
         return route
     sizes = [operation.quantity for operation in shop.operations if operation.product == route.product] or [1.0]
-    size, product = sum(sizes) / len(sizes), shop.products[route.product]
+    size = sum(sizes) / len(sizes)
+    product = shop.products[route.product]
     time = rolling_time(route, product, size)
     low, likely, high = widened(time, factor).corners
     shrink = max(low / time.corners[0], 1e-6)

@@ -1,1 +1,4 @@
-"""Starting from the floor: its reports are read into `bookings` and `runs`, and `starting` carries plans over."""
+"""Starting from the floor: its reports are read into `order_bookings` and `run_bookings`.
+
+`starting` carries plans over to that state.
+"""

@@ -9,13 +9,13 @@ from twin.model.booked_work import mode_on, quantity_left
 from twin.model.operations import Operation
 from twin.model.plan import Commitment, Task
 from twin.model.shop import Shop
-from twin.studies.floor.claims import Claim
+from twin.studies.floor.matching import MatchedReport
 
 
 def in_bulkers(
     shop: Shop,
     bookings: Sequence[Commitment],
-    claims: Mapping[Operation, Sequence[Claim]],
+    matches: Mapping[Operation, Sequence[MatchedReport]],
     rows: Mapping[Operation, Sequence[Task]],
     now: float,
 ) -> list[Commitment]:
@@ -30,7 +30,8 @@ def in_bulkers(
     def is_empty(bulker: str, place: int) -> bool:
         if bulker not in held:
             return True
-        batch, operation = bookings[held[bulker]], operations[held[bulker]]
+        batch = bookings[held[bulker]]
+        operation = operations[held[bulker]]
         assert operation is not None
         if not operation.after:
             rested = (batch.task.end or 0.0) + mode_on(operation, batch.task.machine).route.min_wait
@@ -41,14 +42,15 @@ def in_bulkers(
 
     for place, (booking, operation) in enumerate(zip(bookings, operations, strict=True)):
         assert operation is not None
-        task, mode = booking.task, mode_on(operation, booking.task.machine)
+        task = booking.task
+        mode = mode_on(operation, booking.task.machine)
         if not mode.route.storage or _is_topped_up(operation, booking, by_step[operation], rows.get(operation, ())):
             continue
         group = [row.bulker for row in shop.by_storage[mode.route.storage]]
         suitable = [row.bulker for row in shop.bulkers_for(mode, task.quantity or 0.0, set())] or group
         onward = {name for later in operation.after for name in later.modes}
         suitable.sort(key=lambda name: bool(shop.bulkers[name].feeds) and onward.isdisjoint(shop.bulkers[name].feeds))
-        reported = any(claim.report.bulker == task.bulker for claim in claims.get(operation, ()))
+        reported = any(match.report.bulker == task.bulker for match in matches.get(operation, ()))
         choices = [task.bulker] if task.bulker in group else []
         if not (choices and reported):
             choices += suitable

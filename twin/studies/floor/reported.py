@@ -13,9 +13,9 @@ from twin.model.plan import Commitment, FloorState, MachineState, Plan, Task
 from twin.model.reports import PAST_THE_STOP, REPORTED_DOWN, STATUSES, Report, Snapshot
 from twin.model.rows import Period
 from twin.model.shop import Shop
-from twin.studies.floor.bookings import OrderBookings
-from twin.studies.floor.remarks import Remarks, place_of
-from twin.studies.floor.runs import RunBookings
+from twin.studies.floor.matching import NoteCollector, place_of
+from twin.studies.floor.order_bookings import OrderBookings
+from twin.studies.floor.run_bookings import RunBookings
 
 _TASK = {"machine", "order", "step", "product", "quantity", "bulker", "start"}
 _BOOKING = _TASK | {"quantity_done", "share_done", "end", "closed"}
@@ -28,10 +28,11 @@ _COLUMNS = sorted(set().union(*_READ.values()))
 
 
 class Reading:
-    """`shop` knows no floor yet, and `plan` has its times.
+    """The floor's state as read from a snapshot. Raises if a report is ambiguous.
 
-    `state` holds the work that has begun, `outages` those that lie ahead, and `set_up` the tasks that machines are
-    changing over for, each with the share of the changeover that is over.
+    `shop` must be without a floor, and `plan` must be timed. `state` holds the work that has begun, `outages` those
+    that lie ahead, and `set_up` the tasks that machines are changing over for, each with the share of the changeover
+    that is over.
     """
 
     def __init__(self, shop: Shop, plan: Plan | None, snapshot: Snapshot) -> None:
@@ -39,11 +40,11 @@ class Reading:
         self._now = snapshot.now
         self._plan = plan
         self._planned = {task.order for task in plan.tasks} if plan else set()
-        self._remarks = Remarks()
+        self._notes = NoteCollector()
         rows = [replace(task, booking=0) for task in plan.in_order()] if plan else []
         as_of = plan.as_of if plan else None
-        self._orders = OrderBookings(shop, rows, self._now, as_of, self._remarks)
-        self._runs = RunBookings(shop, rows, self._now, as_of, self._remarks)
+        self._orders = OrderBookings(shop, rows, self._now, as_of, self._notes)
+        self._runs = RunBookings(shop, rows, self._now, as_of, self._notes)
         self.outages: list[Period] = []
         self._down_until: dict[str, float] = {}
         self._worked: dict[str, float] = {}
@@ -52,7 +53,7 @@ class Reading:
         bookings = self._bookings()
         self.set_up = self._orders.set_up + self._runs.set_up
         self.state = FloorState(
-            self._now, bookings, self._machines(bookings), bookings=bookings, notes=self._remarks.notes()
+            self._now, bookings, self._machines(bookings), bookings=bookings, notes=self._notes.notes()
         )
 
     def _read_all(self, reports: Iterable[Report]) -> None:
@@ -63,7 +64,7 @@ class Reading:
         for report in reports:
             is_timed = report.start is not None and report.end not in (None, report.start)
             if is_timed and seen[report] >= planned.get((report.order, report.step, round(report.start or 0.0)), 1):
-                self._remarks.add("Booked twice with the same times, and counted once", place_of(report))
+                self._notes.add("Booked twice with the same times, and counted once", place_of(report))
                 continue
             seen[report] += 1
             try:
@@ -76,7 +77,7 @@ class Reading:
         for column in _COLUMNS:
             value = getattr(report, column)
             if column not in _READ[report.status] and value is not None and value is not False:
-                self._remarks.add(f"{column} means nothing for {report.status}, and is not used", place_of(report))
+                self._notes.add(f"{column} means nothing for {report.status}, and is not used", place_of(report))
         if report.machine is not None and not self._is_machine(report.machine):
             remedy = suggest(report.machine, self.shop.aliases)
             raise report.fault("machine", f'"{report.machine}" is not a machine. {remedy}')
@@ -123,9 +124,9 @@ class Reading:
         name = report.order or ""
         known = {*self._planned, *self.shop.orders}
         if name in self.shop.orders:
-            self._remarks.add("Not used, as these orders need no work of their own", name)
+            self._notes.add("Not used, as these orders need no work of their own", name)
         elif name in known or self._plan is None or self._plan.as_of is not None or report.origin.table == "log":
-            self._remarks.add("Reported but not in the orders, so taken as shipped or cancelled", name)
+            self._notes.add("Reported but not in the orders, so taken as shipped or cancelled", name)
         else:
             raise report.fault("order", f'"{name}" is not an order or a run of the plan. {suggest(name, known)}')
 
@@ -148,7 +149,7 @@ class Reading:
             self.outages.append(Period(report.start, until, None, self.shop.listed_name(name), REPORTED_DOWN))
             return
         if until < self._now - SECOND and report.start is None:
-            self._remarks.add("Expected back before now, and so taken as up", name)
+            self._notes.add("Expected back before now, and so taken as up", name)
         self._stopped.add(name)
         self._down_until[name] = max(until, self._down_until.get(name, 0.0))
 
@@ -164,7 +165,8 @@ class Reading:
 
     def _in_loads(self, bookings: Iterable[Commitment]) -> tuple[Commitment, ...]:
         """All that runs in an oven or vat is one load, which has come as far as the least advanced of it."""
-        bookings, shares = list(bookings), defaultdict(list)
+        bookings = list(bookings)
+        shares = defaultdict(list)
         for one in bookings:
             if one.status == "running":
                 shares[one.task.machine].append(one.share_done)
@@ -181,15 +183,15 @@ class Reading:
     def _keep_one_running(self) -> None:
         """A machine without loads runs one task: that which started last, or else which is listed last."""
         running = defaultdict(list)
-        for claim in (*self._orders.claims, *self._runs.claims):
-            if claim.report.status == "running" and not self.shop.machines[claim.machine].load_size:
-                running[claim.machine].append(claim)
-        for claims in running.values():
-            last = sorted(claims, key=lambda claim: claim.report.start or 0.0)[-1]
-            for claim in claims:
-                if claim is not last and not (claim.is_run and claim.report.order == last.report.order):
-                    claim.report = replace(claim.report, status="paused", end=None)
-                    self._remarks.add("Taken as set aside, as another task runs on its machine", str(claim))
+        for match in (*self._orders.matches, *self._runs.matches):
+            if match.report.status == "running" and not self.shop.machines[match.machine].load_size:
+                running[match.machine].append(match)
+        for matches in running.values():
+            last = sorted(matches, key=lambda match: match.report.start or 0.0)[-1]
+            for match in matches:
+                if match is not last and not (match.is_run and match.report.order == last.report.order):
+                    match.report = replace(match.report, status="paused", end=None)
+                    self._notes.add("Taken as set aside, as another task runs on its machine", str(match))
 
     def _machines(self, bookings: Sequence[Commitment]) -> tuple[MachineState, ...]:
         worked: dict[str, float] = defaultdict(float)
@@ -207,8 +209,6 @@ class Reading:
 
     def _nominal(self, task: Task) -> float:
         operation = self.shop.operation_of(replace(task, booking=0))
-        return (
-            mode_on(operation, task.machine).sized(task.quantity or 0.0).nominal(task.quantity or 0.0)
-            if operation
-            else 0.0
-        )
+        if operation:
+            return mode_on(operation, task.machine).sized(task.quantity or 0.0).nominal(task.quantity or 0.0)
+        return 0.0

@@ -32,7 +32,8 @@ def from_floor(
     reports leave out; its pins stay, and so does what it has due to start within `freeze` minutes. `state.notes` list
     what was assumed, fitted in and dropped. The plans come back under `execution`, or else their own.
     """
-    scenario = as_planned_for(scenario, plans[0]) if plans else scenario
+    if plans:
+        scenario = as_planned_for(scenario, plans[0])
     plans = [_unless_edited(scenario, followed(scenario, plan, execution)) for plan in plans]
     scenario, carried = _from_reports(scenario, plans, freeze)
     carried = [by_rule(scenario, plan) if plan.execution.follows_forecast else plan for plan in carried]
@@ -60,8 +61,8 @@ def _from_reports(scenario: Scenario, plans: Sequence[Plan], freeze: float) -> t
         return scenario, list(plans)
     if scenario.state.reports == scenario.floor:
         return scenario, [_carried_over(scenario, plan) for plan in plans]
-    bare = without_floor(scenario)
-    shop = checked_shop(bare)
+    unreported = without_floor(scenario)
+    shop = checked_shop(unreported)
     snapshot = Snapshot.of(scenario.floor)
     checked_shop(replace(scenario, state=FloorState(snapshot.now)))
     named = {*shop.orders, *(report.order for report in snapshot.reports)}
@@ -71,9 +72,9 @@ def _from_reports(scenario: Scenario, plans: Sequence[Plan], freeze: float) -> t
             and plan.as_of is None
             and not any(task.order in named or task.product in shop.stocked for task in plan.tasks)
         ):
-            forecast(bare, plan)  # it is a plan for another plant, and this says so row by row
-    timed = [with_times(bare, with_single_machines(shop, plan)) for plan in plans]
-    reading = _reading(bare, timed[0] if timed else None, snapshot)
+            forecast(unreported, plan)  # it is a plan for another plant, and this says so row by row
+    timed = [with_times(unreported, with_single_machines(shop, plan)) for plan in plans]
+    reading = _reading(unreported, timed[0] if timed else None, snapshot)
     notes += reading.state.notes
     if not snapshot.reports and snapshot.now > 0:
         notes.append(
@@ -85,43 +86,45 @@ def _from_reports(scenario: Scenario, plans: Sequence[Plan], freeze: float) -> t
     state = replace(reading.state, reports=scenario.floor, notes=tuple(notes))
     if timed and timed[0].shipments:  # what has been sent stays sent in every new plan
         state = replace(state, previous=timed[0])
-    scenario = replace(bare, floor=scenario.floor, closures=(*bare.closures, *reading.outages), state=state)
+    scenario = replace(unreported, floor=scenario.floor, closures=(*unreported.closures, *reading.outages), state=state)
     try:
-        return _going_on_or_thawed(scenario, timed, reading.set_up, freeze)
+        return _continued_or_thawed(scenario, timed, reading.set_up, freeze)
     except InputError:
         if not any(booking.task.bulker for booking in state.bookings):
             raise
-    return _going_on_or_thawed(_with_bulkers_emptied(scenario), timed, reading.set_up, freeze)
+    return _continued_or_thawed(_with_bulkers_emptied(scenario), timed, reading.set_up, freeze)
 
 
-def _going_on_or_thawed(
+def _continued_or_thawed(
     scenario: Scenario, plans: Sequence[Plan], set_up: Sequence[tuple[Task, float]], freeze: float
 ) -> tuple[Scenario, list[Plan]]:
     """Frozen work goes first, which may leave no way round a forbidden changeover. Then nothing is frozen."""
     try:
-        return _going_on(scenario, plans, set_up, freeze)
+        return _continued(scenario, plans, set_up, freeze)
     except InputError:
         if not (set_up or freeze) or not shop_of(scenario).changeovers.forbids_any:
             raise
     note = "Nothing is frozen, and changeovers under way are not counted: no plan was found that keeps them."
     state = replace(scenario.state, notes=(*scenario.state.notes, note))
-    return _going_on(replace(scenario, state=state), plans, (), 0.0)
+    return _continued(replace(scenario, state=state), plans, (), 0.0)
 
 
-def _reading(bare: Scenario, plan: Plan | None, snapshot: Snapshot) -> Reading:
+def _reading(unreported: Scenario, plan: Plan | None, snapshot: Snapshot) -> Reading:
     """Steps that began before the start have their components already, which changes what is left to be made."""
-    reading = Reading(shop_of(bare), plan, snapshot)
-    if bare.components and any((one.task.start or 0.0) < 0 for one in reading.state.bookings):
-        supplied = replace(bare, state=FloorState(commitments=reading.state.bookings))
+    reading = Reading(shop_of(unreported), plan, snapshot)
+    if unreported.components and any((one.task.start or 0.0) < 0 for one in reading.state.bookings):
+        supplied = replace(unreported, state=FloorState(commitments=reading.state.bookings))
         return Reading(shop_of(supplied), plan, snapshot)
     return reading
 
 
-def _going_on(
+def _continued(
     scenario: Scenario, plans: Sequence[Plan], set_up: Sequence[tuple[Task, float]], freeze: float
 ) -> tuple[Scenario, list[Plan]]:
+    """The scenario with its frozen work committed, and the plans adapted to it."""
     checked_shop(scenario)
-    plans, notes = list(plans), list(scenario.state.notes)
+    plans = list(plans)
+    notes = list(scenario.state.notes)
     if set_up or (freeze and plans):
         scenario, kept = _frozen(scenario, plans[0] if plans else Plan(()), set_up, freeze, notes)
         plans = [kept, *plans[1:]] if plans else []
@@ -141,12 +144,13 @@ def _with_bulkers_emptied(scenario: Scenario) -> Scenario:
 
 
 def without_floor(scenario: Scenario) -> Scenario:
+    """The scenario as it was before any report: without its floor table, its state and reported outages."""
     closures = tuple(row for row in scenario.closures if row.reason != REPORTED_DOWN or not scenario.state.reports)
     return replace(scenario, floor=(), closures=closures, state=FloorState())
 
 
 def _with_floor_of(scenario: Scenario, plans: Sequence[Plan]) -> tuple[Scenario, list[str]]:
-    """A plan that was made from a floor state means nothing without one."""
+    """The scenario with the floor that a plan was made from, if it has none. Raises if the plan lacks it too."""
     for plan in plans if not scenario.floor and not (scenario.state.now or scenario.state.commitments) else ():
         if plan.as_of is not None:
             made = f"The plan was made from the floor as it was on {when(scenario.clock, plan.as_of)}"
@@ -166,7 +170,7 @@ def _carried_over(scenario: Scenario, plan: Plan) -> Plan:
 
 
 def _kept(scenario: Scenario, plan: Plan, notes: list[str], at_end: bool = False) -> Plan:
-    """The facts may leave no way through in the plan's sequence. Then the due dates decide, and a note says so."""
+    """The plan adapted to the floor. If its sequence cannot run from there, a plan by due date, with a note."""
     try:
         return adapt(scenario, plan, at_end=at_end)
     except InputError as error:
@@ -179,16 +183,16 @@ def _kept(scenario: Scenario, plan: Plan, notes: list[str], at_end: bool = False
     return replace(plan, tasks=fresh.tasks, shipments=fresh.shipments, as_of=fresh.as_of, floor=fresh.floor)
 
 
-def with_times(bare: Scenario, plan: Plan) -> Plan:
+def with_times(unreported: Scenario, plan: Plan) -> Plan:
     """A plan without times gets those that it had for the orders that it knows, unless it started from a floor."""
     if plan.as_of is not None:  # times from the scenario's start would pass for work that is over
         return plan
-    shop = shop_of(bare)
+    shop = shop_of(unreported)
     planned = {task.order for task in plan.tasks if task.product not in shop.stocked}
     is_timed = all(task.start is not None and task.end is not None for task in plan.tasks)
     if is_timed and all(task.quantity is not None for task in plan.tasks if task.product in shop.stocked):
         return plan
-    timed = adapt(bare, plan, at_end=True).tasks
+    timed = adapt(unreported, plan, at_end=True).tasks
     known = [task for task in timed if task.order in planned or task.product in shop.stocked]
     gone = [task for task in plan.tasks if task.product not in shop.stocked and task.order not in shop.orders]
     return replace(plan, tasks=(*known, *gone))
@@ -246,11 +250,13 @@ def _differences(shop: Shop, plan: Plan, now: float) -> list[str]:
 def _frozen(
     scenario: Scenario, plan: Plan, set_up: Sequence[tuple[Task, float]], freeze: float, notes: list[str]
 ) -> tuple[Scenario, Plan]:
-    """First what machines are set up for; that settles the times, and so what falls in the frozen period.
+    """The scenario with frozen commitments, and the plan without its new orders.
 
-    New orders wait at the end until then, so that they cannot push work out of that period.
+    Tasks that machines are set up for are frozen first. That settles the times, and so what starts within `freeze`
+    minutes. New orders wait at the end meanwhile, so that they cannot push work out of that period.
     """
-    state, shop = scenario.state, shop_of(scenario)
+    state = scenario.state
+    shop = shop_of(scenario)
     new = shop.operations_by_order.keys() - {task.order for task in (*plan.tasks, *(task for task, _ in set_up))}
     kept = _kept(scenario, plan, notes if plan.tasks else [], at_end=True)
     for task, _ in set_up:

@@ -25,11 +25,11 @@ def propose_all(
 
     Searches take turns, each with every core, unless workers or a cluster are asked for. Then they run side by side.
     """
-    at_once, share = _lanes(len(wanted), search, sampling)
+    at_once, share = _concurrency(len(wanted), search, sampling)
     in_turn = at_once <= 1 and sampling.cluster is None
     progress = sampling.progress if in_turn else None
     jobs = [
-        _Job(
+        _PlanningJob(
             scenario,
             name,
             policy,
@@ -49,7 +49,7 @@ def propose_all(
     return outcomes
 
 
-def _lanes(count: int, search: Search, sampling: Sampling) -> tuple[int, int]:
+def _concurrency(count: int, search: Search, sampling: Sampling) -> tuple[int, int]:
     """How many searches run at once, and the cores of each. Those against the clock never share a core."""
     if sampling.cluster is not None:
         return count, 1
@@ -59,7 +59,9 @@ def _lanes(count: int, search: Search, sampling: Sampling) -> tuple[int, int]:
 
 
 @dataclass(frozen=True)
-class _Job:
+class _PlanningJob:
+    """One call of `propose` that can be pickled for a worker. It returns an error instead of raising it."""
+
     scenario: Scenario
     name: str
     policy: Policy
@@ -81,15 +83,18 @@ class _Job:
     def __reduce__(self) -> tuple[Any, ...]:
         search = self.search
         budget = search.seed, search.seconds, search.generations, search.workers, search.risk
-        return _arrived, (self.scenario, self.name, self.policy, budget, search.execution)
+        return _unpickled_job, (self.scenario, self.name, self.policy, budget, search.execution)
 
     def planned(self, fields: dict[str, Any], in_turn: bool) -> Planned:
-        planned, share = Planned(scenario=self.scenario, **fields), self.search.workers
+        planned = Planned(scenario=self.scenario, **fields)
+        share = self.search.workers
         if in_turn or self.search.seconds is None or not (planned.convergence or planned.gap is not None):
             return planned
         note = f"{BESIDE_OTHERS}, on {share} {'core' if share == 1 else 'cores'} of its own."
         return replace(planned, notes=(*planned.notes, f"{note} Without workers or a cluster, searches take turns."))
 
 
-def _arrived(scenario: Scenario, name: str, policy: Policy, budget: tuple[Any, ...], execution: str | None) -> _Job:
-    return _Job(scenario, name, policy, replace(Search(*budget), execution=execution), None)
+def _unpickled_job(
+    scenario: Scenario, name: str, policy: Policy, budget: tuple[Any, ...], execution: str | None
+) -> _PlanningJob:
+    return _PlanningJob(scenario, name, policy, replace(Search(*budget), execution=execution), None)

@@ -63,6 +63,7 @@ def new_search(
     cancel: threading.Event | None = None,
     execution: str | None = None,
 ) -> Search:
+    """A checked search budget. With neither `seconds` nor `generations`, it is `DEFAULT_SECONDS`."""
     if seconds is not None and generations is not None:
         raise InputError("Both seconds and generations are set. Give one: generations make the plan repeatable.")
     if seconds is not None and not 0 <= seconds <= MOST_SECONDS:
@@ -82,6 +83,7 @@ def new_search(
 
 
 def propose(scenario: Scenario, name: str, policy: Policy, search: Search, progress: Progress | None = None) -> Planned:
+    """Ask a policy for a plan, time it, and make it keep `max_wait` and the pins. Raises if it breaks a constraint."""
     checked_shop(scenario)
     report = partial(progress, f"Planning with {name}") if progress else ignore_progress
     report(0.0)

@@ -22,12 +22,16 @@ WATCH_EVERY = 0.05
 
 
 def within_time(policy: Policy, scenario: Scenario, search: Search) -> Plan | Proposal:
-    """The policy runs on a thread of its own, which can be left behind. So it need not be fit to pickle."""
+    """Run a policy, and raise if it overruns its time by far.
+
+    It runs on a thread of its own, which can be left behind, so it need not be fit to pickle.
+    """
     stop = threading.Event()
     own = replace(search, cancel=stop, progress=lambda share: None if stop.is_set() else search.progress(share))
     outcome: Future[Plan | Proposal] = Future()
     thread = threading.Thread(target=_attempt, args=(policy, scenario, own, outcome), name="policy", daemon=True)
-    allowed, spent = _allowance(scenario, search), 0.0
+    allowed = _allowance(scenario, search)
+    spent = 0.0
     thread.start()
     try:
         while spent <= allowed:
@@ -67,7 +71,8 @@ class _Compiling(event.Listener):
     """How many calls hold Numba's compiler, or wait for it."""
 
     def __init__(self) -> None:
-        self.depth, self._lock = 0, threading.Lock()
+        self.depth = 0
+        self._lock = threading.Lock()
 
     def on_start(self, started: Any) -> None:
         with self._lock:

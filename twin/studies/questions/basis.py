@@ -1,10 +1,12 @@
 """What every question starts from: a plan, and the effect of departing from it on the same futures."""
 
+import inspect
 import math
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypedDict, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -22,18 +24,37 @@ from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast
 from twin.studies.floor.starting import from_floor
-from twin.studies.proposals.one import Planned, propose
+from twin.studies.proposals.one import Planned, new_search, propose
 from twin.studies.registry import resolve
 from twin.studies.replicating import Replicator
-from twin.studies.sampling import Sampling
+from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation, simulate_all
 
-CHOOSING = 2 * SEARCH_FUTURES  # options are chosen on futures from here on, which no result reports
+# Alternatives are selected on replications from this number on. No result reports them, so none has selection bias.
+FIRST_SELECTION_REPLICATION = 2 * SEARCH_FUTURES
+Question = TypeVar("Question", bound=Callable[..., Any])
+
+
+class QuestionKeywords(TypedDict, total=False):
+    """The keyword arguments that the questions share. `QuestionOptions.from_keywords` has their defaults."""
+
+    policy: str | Policy
+    seconds: float | None
+    generations: int | None
+    replications: int | None
+    seed: int
+    precision: float | None
+    execution: str | None
+    engine: str | None
+    workers: int | None
+    cluster: str | None
+    progress: Progress | None
+    cancel: threading.Event | None
 
 
 @dataclass(frozen=True)
 class QuestionOptions:
-    """How a question plans and simulates."""
+    """The policy and search budget with which a question makes plans, and the replications that it runs them on."""
 
     policy: str | Policy
     search: Search
@@ -44,11 +65,31 @@ class QuestionOptions:
         if getattr(policy, "reaction", None):
             raise InputError(f'"{name}" reacts during the run, which only compare simulates. Name a plain policy.')
 
-    def following(self, plan: Plan | None) -> "QuestionOptions":
-        """Unless an execution is asked for, new plans are followed as the given one is, so that like meets like."""
-        if plan is None or self.search.execution or plan.execution.mode == STRICT:
-            return self
-        return replace(self, search=replace(self.search, execution=plan.execution.mode))
+    @classmethod
+    def from_keywords(
+        cls,
+        plan: Plan | None,
+        *,
+        policy: str | Policy = "ga",
+        seconds: float | None = None,
+        generations: int | None = None,
+        replications: int | None = None,
+        seed: int = 0,
+        precision: float | None = None,
+        execution: str | None = None,
+        engine: str | None = None,
+        workers: int | None = None,
+        cluster: str | None = None,
+        progress: Progress | None = None,
+        cancel: threading.Event | None = None,
+    ) -> "QuestionOptions":
+        """Check the options for a question about `plan`. Unless `execution` is given, new plans get that plan's."""
+        sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
+        if execution is None and plan is not None and plan.execution.mode != STRICT:
+            execution = plan.execution.mode
+        return cls(
+            policy, new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution), sampling
+        )
 
     def plan(self, scenario: Scenario) -> Planned:
         planned = propose(scenario, *resolve(self.policy), self.search, self.sampling.progress)
@@ -66,23 +107,38 @@ class QuestionOptions:
         return scenario, timed, [str(problem) for problem in broken]
 
     def simulate(self, cases: Sequence[tuple[Scenario, Plan]]) -> list[Simulation]:
-        """For plans that are known to run."""
-        return simulate_all([Replicator(*case) for case in cases], self.sampling) if cases else []
+        """Simulate plans that are known to run, under common random numbers."""
+        if cases:
+            return simulate_all([Replicator(*case) for case in cases], self.sampling)
+        return []
 
     def beside(self, base: Simulation, scenario: Scenario, plan: Plan) -> "Effect":
-        """One more case on the very futures of `base`."""
+        """The effect of one more case, simulated on the same replications as `base`."""
         sampling = replace(self.sampling, replications=base.replications, precision=None, progress=None)
         return Effect(base, simulate_all([Replicator(scenario, plan)], sampling)[0])
 
     def report(self, stage: str, done: int, total: int) -> None:
+        """Report progress. Raises if the question has been cancelled."""
         self.sampling.stop_if_cancelled()
         if self.sampling.progress:
             self.sampling.progress(stage, done / max(total, 1))
 
 
+def listing_keywords(question: Question) -> Question:
+    """Spell out the `QuestionKeywords` in a function's signature, so that `help` and `inspect` show each of them."""
+    signature = inspect.signature(question)
+    own = [parameter for parameter in signature.parameters.values() if parameter.kind != parameter.VAR_KEYWORD]
+    shared = list(inspect.signature(QuestionOptions.from_keywords).parameters.values())[1:]
+    question.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]
+    return question
+
+
 @dataclass(frozen=True)
 class Effect:
-    """Two simulations that met the same futures. Differences are `after` less `before`, with 95% intervals."""
+    """The paired comparison of two simulations under common random numbers.
+
+    Differences are `after` less `before`, with 95% confidence intervals.
+    """
 
     before: Simulation
     after: Simulation
@@ -90,7 +146,8 @@ class Effect:
     @cached_property
     def kpis(self) -> pd.DataFrame:
         """By KPI: before, after, difference, ci95_low, ci95_high."""
-        before, after = self.before.samples.to_numpy(), self.after.samples.to_numpy()
+        before = self.before.samples.to_numpy()
+        after = self.after.samples.to_numpy()
         columns = {"before": mean_interval(before)[0], "after": mean_interval(after)[0]}
         columns |= zip(("difference", "ci95_low", "ci95_high"), mean_interval(after - before), strict=True)
         return pd.DataFrame(columns, index=pd.Index(self.before.samples.columns, name="kpi"))
@@ -99,7 +156,8 @@ class Effect:
     def orders(self) -> pd.DataFrame:
         """By order in both: its chance of being on time and the interval of the change, and how much later it ends."""
         names = [name for name in self.after.completions if name in self.before.completions]
-        before, after = on_time(self.before, names), on_time(self.after, names)
+        before = on_time(self.before, names)
+        after = on_time(self.after, names)
         later = self.after.completions[names].to_numpy() - self.before.completions[names].to_numpy()
         columns = {"on_time_before": before.mean(axis=0), "on_time_after": after.mean(axis=0)}
         columns |= zip(("on_time_low", "on_time_high"), mean_interval(after - before)[1:], strict=True)
@@ -118,7 +176,8 @@ class Effect:
     @property
     def text(self) -> str:
         """What happens to the part of the objective that moves it most, and to late orders."""
-        weights, moved = shop_of(self.after.scenario).objective.signed, self.kpis["difference"]
+        weights = shop_of(self.after.scenario).objective.signed
+        moved = self.kpis["difference"]
         first = max(weights, key=lambda name: weights[name] * moved[name] * math.copysign(1, moved["objective"]))
         parts = [
             f"{KPIS[name].label.lower()} from {amount(row['before'], name)} to {amount(row['after'], name)}"
@@ -127,7 +186,9 @@ class Effect:
             if amount(row["before"], name) != amount(row["after"], name)
         ]
         verdict = {"same": "no change in the objective", "unclear": "no clear change"}.get(self.verdict, self.verdict)
-        return f"{verdict} ({'; '.join(parts)})" if parts else verdict
+        if parts:
+            return f"{verdict} ({'; '.join(parts)})"
+        return verdict
 
     def to_dict(self) -> dict[str, Any]:
         kpis = {
@@ -162,6 +223,7 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def heading(simulation: Simulation) -> dict[str, Any]:
+    """The keys with which every answer's dictionary begins."""
     objective = str(shop_of(simulation.scenario).objective)
     return {"objective": objective, "seed": simulation.seed, "replications": simulation.replications}
 
@@ -170,5 +232,11 @@ def amount(value: float, kpi: str = "makespan") -> str:
     """A KPI's value in a sentence."""
     unit = KPIS[kpi].unit
     if unit == "minutes":
-        return f"{value:,.0f} min" if abs(value) < 120 else f"{value / 60:,.1f} h"
-    return f"{value:.1%}" if unit == "share" else f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 1):g}"
+        if abs(value) < 120:
+            return f"{value:,.0f} min"
+        return f"{value / 60:,.1f} h"
+    if unit == "share":
+        return f"{value:.1%}"
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    return f"{round(value, 1):g}"

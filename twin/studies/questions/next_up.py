@@ -17,10 +17,9 @@ from twin.model.scenario import Scenario
 from twin.simulation.dispatcher import first_queues
 from twin.simulation.record import RunRecord
 from twin.studies.checking import checked_shop
-from twin.studies.proposals.one import new_search
 from twin.studies.questions.basis import QuestionOptions, records
 from twin.studies.replicating import Replicator
-from twin.studies.sampling import Progress, Sampling
+from twin.studies.sampling import Progress
 
 COLUMNS = ["machine", "rank", "status", "order", "product", "step", "quantity", "due", "start", "expected_on"]
 USUAL_LENGTH = 5
@@ -46,8 +45,8 @@ class NextUp:
         return f"Under {self.plan.execution.mode} execution, the floor has to {ASKS[self.plan.execution.mode]}."
 
     def to_dict(self) -> dict[str, Any]:
-        told = {"execution": self.plan.execution.mode, "now": self.now, "text": self.text, "notes": list(self.notes)}
-        return told | {"queues": records(self.queues)}
+        parts = {"execution": self.plan.execution.mode, "now": self.now, "text": self.text, "notes": list(self.notes)}
+        return parts | {"queues": records(self.queues)}
 
 
 def next_up(
@@ -71,8 +70,17 @@ def next_up(
     machines = checked_shop(scenario).machines
     if machine is not None and machine not in machines:
         raise InputError(f'"{machine}" is not a machine. {suggest(machine, machines)}')
-    search = new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution)
-    options = QuestionOptions(policy, search, Sampling(progress=progress, cancel=cancel)).following(plan)
+    options = QuestionOptions.from_keywords(
+        plan,
+        policy=policy,
+        seconds=seconds,
+        generations=generations,
+        seed=seed,
+        execution=execution,
+        workers=workers,
+        progress=progress,
+        cancel=cancel,
+    )
     scenario, plan, notes = options.start(scenario, plan)
     queues = queue_frame(Replicator(scenario, plan), length)
     if machine is not None:
@@ -96,7 +104,13 @@ def _queue(graph: PlanGraph, machine: str, ranked: list[int], length: int) -> It
     yield from ((0, "running", work) for work in works if work.commitment and work.commitment.status == "running")
     forecast = [work.index for work in works if not work.has_begun]
     for rank, index in enumerate(list(dict.fromkeys([*ranked, *forecast]))[:length], 1):
-        yield rank, "next" if rank == 1 else "alternative" if index in ranked else "later", graph.works[index]
+        if rank == 1:
+            status = "next"
+        elif index in ranked:
+            status = "alternative"
+        else:
+            status = "later"
+        yield rank, status, graph.works[index]
 
 
 def _row(graph: PlanGraph, record: RunRecord, machine: str, rank: int, status: str, work: Work) -> tuple[Any, ...]:

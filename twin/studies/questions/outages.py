@@ -17,22 +17,25 @@ from twin.studies.questions.basis import QuestionOptions
 from twin.studies.replicating import Replicator
 from twin.studies.simulating import Simulation, replicator_of
 
-TASKS_SCREENED, FEWEST_TRIED = 200_000, 6
+TASKS_SCREENED = 200_000
+FEWEST_TRIED = 6
 MOST_RESOURCES = 8
 COLUMNS = ["machine", "start", "end", "objective", "ci95_low", "ci95_high", "late_orders", "makespan"]
 LAST_MINUTE = 1.0
 Period = tuple[float, float]
 
 
-def worst_outages(base: Simulation, minutes: float, means: QuestionOptions) -> pd.DataFrame:
+def worst_outages(base: Simulation, minutes: float, options: QuestionOptions) -> pd.DataFrame:
     """By machine, the worst first: the period, found at mean times, and what it adds over the simulated futures."""
-    scenario, plan, rows = base.scenario, base.plan, []
+    scenario = base.scenario
+    plan = base.plan
+    rows = []
     graph = PlanGraph(shop_of(scenario), replicator_of(base).forecast)
-    worst: list[tuple[str, Down | Absence]] = [*_worst_stops(base, graph, minutes, means)]
+    worst: list[tuple[str, Down | Absence]] = [*_worst_stops(base, graph, minutes, options)]
     worst += _worst_absences(plan, graph, minutes)
     for name, change in worst:
         try:
-            effect = means.beside(base, change.apply(scenario), plan)
+            effect = options.beside(base, change.apply(scenario), plan)
         except InputError:
             continue  # its only hours are gone
         others = (effect.change(kpi)[0] for kpi in ("late_orders", "makespan"))
@@ -49,22 +52,23 @@ def most_needed_crews(shop: Shop) -> list[str]:
 
 
 def _worst_stops(
-    base: Simulation, graph: PlanGraph, minutes: float, means: QuestionOptions
+    base: Simulation, graph: PlanGraph, minutes: float, options: QuestionOptions
 ) -> Iterator[tuple[str, Down]]:
     listed: dict[str, list[Work]] = defaultdict(list)
     for machine, works in graph.by_machine.items():
         listed[graph.shop.listed_name(machine)] += works
     most = max(TASKS_SCREENED // max(len(graph.plan.tasks) * len(listed), 1), FEWEST_TRIED)
     for done, (machine, works) in enumerate(listed.items()):
-        means.report("Timing outages", done, len(listed))
-        if exposed := _exposed(graph, works, most):
+        options.report("Timing outages", done, len(listed))
+        if exposed := _candidate_tasks(graph, works, most):
             tried = [(work, period) for work in exposed for period in _periods(graph, work, minutes)]
             yield machine, Down(machine, *max(tried, key=lambda one: _harm(base, graph, *one))[1])
 
 
 def _worst_absences(plan: Plan, graph: PlanGraph, minutes: float) -> Iterator[tuple[str, Absence]]:
     """Tried at the starts of a few tasks, evenly spread over those that a crew could serve."""
-    shop, now = graph.shop, graph.shop.scenario.state.now
+    shop = graph.shop
+    now = graph.shop.scenario.state.now
 
     def harm(absence: Absence) -> tuple[float, float]:
         kpis = Replicator(absence.apply(shop.scenario), plan).nominal_kpis
@@ -81,7 +85,7 @@ def _worst_absences(plan: Plan, graph: PlanGraph, minutes: float) -> Iterator[tu
                 yield f"One of {crew}", max((Absence(crew, at, hours.advance(at, minutes)) for at in starts), key=harm)
 
 
-def _exposed(graph: PlanGraph, works: list[Work], most: int) -> list[Work]:
+def _candidate_tasks(graph: PlanGraph, works: list[Work], most: int) -> list[Work]:
     """A stop delays all of a busy stretch that follows it, so the first tasks of the stretches are tried first."""
     works = [work for work in works if work.commitment is None or work.commitment.status != "done"]
     if len(works) <= most:
@@ -90,7 +94,8 @@ def _exposed(graph: PlanGraph, works: list[Work], most: int) -> list[Work]:
     calendar = shop.calendars[works[0].machine]
 
     def idle_before(index: int) -> float:
-        before, work = works[index - 1], works[index]
+        before = works[index - 1]
+        work = works[index]
         gap = calendar.open_time(before.task.end or 0.0, work.task.start or 0.0)
         return gap - shop.changeover_time(work.machine, before.operation.family, work.operation.family)
 
@@ -113,7 +118,8 @@ def _periods(graph: PlanGraph, work: Work, minutes: float) -> list[Period]:
 
 def _harm(base: Simulation, graph: PlanGraph, work: Work, period: Period) -> tuple[float, float]:
     """Under strict execution, holding a task back is the same as the outage, and spares building another calendar."""
-    scenario, plan = base.scenario, base.plan
+    scenario = base.scenario
+    plan = base.plan
     if work.has_begun or not replicator_of(base).is_strict:
         scenario = Down(work.machine, *period).apply(scenario)
     else:

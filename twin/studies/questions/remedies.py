@@ -16,14 +16,16 @@ from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 from twin.studies.changes import AddBulker, AddMachine, AddOperator, AddTool, Change, Delivery, Overtime, Scale
-from twin.studies.changes.adapting import adapt, fitted, insertions, kept_through, shared, without_rows_of
+from twin.studies.changes.adapting import adapt, fitted, insertions, kept_through, with_work_shared, without_rows_of
 from twin.studies.changes.combining import changed
 from twin.studies.changes.naming import when
-from twin.studies.questions.basis import CHOOSING, Effect, QuestionOptions, amount
+from twin.studies.questions.basis import FIRST_SELECTION_REPLICATION, Effect, QuestionOptions, amount
 from twin.studies.replicating import Replicator
 from twin.studies.simulating import Simulation
 
-SHIFT, SHORTEST_GAP, MOST_MACHINES = 480.0, 60.0, 3
+SHIFT = 480.0
+SHORTEST_GAP = 60.0
+MOST_MACHINES = 3
 MOST_AWAITED = 4
 AT_RISK_BELOW = 0.95
 COLUMNS = ["remedy", "text", "on_time_before", "on_time_after", "on_time_low", "on_time_high", "sooner_by"]
@@ -32,7 +34,9 @@ Trial = Callable[[], tuple[Scenario, Plan]]
 
 
 @dataclass(frozen=True)
-class Suspects:
+class RemedyTargets:
+    """Where remedies are worth trying, for one `order` or for the whole plant."""
+
     order: str | None
     own: list[str]  # the machines at which that order spends its time, most first
     critical: list[str]
@@ -40,18 +44,20 @@ class Suspects:
     awaited: list[tuple[str, str]]  # the materials, crews and tools behind them, by cause and name, worst first
 
 
-def tried(base: Simulation, suspects: Suspects, means: QuestionOptions) -> dict[str, Effect]:
-    trials, effects = dict(_trials(base, suspects)), {}
+def simulate_remedies(base: Simulation, targets: RemedyTargets, options: QuestionOptions) -> dict[str, Effect]:
+    """By name, the effect of each remedy with which the plan can run."""
+    trials = dict(_trials(base, targets))
+    effects = {}
     for done, (name, trial) in enumerate(trials.items()):
-        means.report("Trying remedies", done, len(trials))
+        options.report("Trying remedies", done, len(trials))
         try:
-            effects[name] = means.beside(base, *trial())
+            effects[name] = options.beside(base, *trial())
         except InputError:
             continue  # the plan cannot run with it, so it is no remedy
     return effects
 
 
-def ranked(effects: Mapping[str, Effect], order: str | None) -> pd.DataFrame:
+def remedy_table(effects: Mapping[str, Effect], order: str | None) -> pd.DataFrame:
     """The best first: by the order's chance of being on time and then its completion, or else by the objective."""
     table = pd.DataFrame([_row(name, effect, order) for name, effect in effects.items()], columns=COLUMNS)
     table = table.astype({"helps": bool})
@@ -64,12 +70,15 @@ def ranked(effects: Mapping[str, Effect], order: str | None) -> pd.DataFrame:
 def _row(name: str, effect: Effect, order: str | None) -> tuple[Any, ...]:
     rest = (*effect.change(), effect.change("late_orders")[0])
     if order is None:
-        shares, sooner = effect.kpis.loc["on_time_share"], 0.0 - effect.change("makespan")[0]
+        shares = effect.kpis.loc["on_time_share"]
+        sooner = 0.0 - effect.change("makespan")[0]
         chance = shares[["before", "after", "ci95_low", "ci95_high"]]
         return name, f"{name}: {effect.text}.", *chance, sooner, *rest, effect.verdict == "better"
     row = effect.orders.loc[order]
-    before, after = f"{row['on_time_before']:.0%}", f"{row['on_time_after']:.0%}"
-    lifts, sooner = row["on_time_low"] > 0 and before != after, row["later_high"] < -ROUNDING
+    before = f"{row['on_time_before']:.0%}"
+    after = f"{row['on_time_after']:.0%}"
+    lifts = row["on_time_low"] > 0 and before != after
+    sooner = row["later_high"] < -ROUNDING
     text = f"{name} does not clearly help {order}."
     if lifts:
         text = f"{name} lifts {order} from {before} to {after} on time."
@@ -82,11 +91,14 @@ def _row(name: str, effect: Effect, order: str | None) -> tuple[Any, ...]:
     return name, text, *chance, 0.0 - row["later_by"], *rest, bool(lifts or sooner)
 
 
-def _trials(base: Simulation, suspects: Suspects) -> Iterator[tuple[str, Trial]]:
-    scenario, plan, order = base.scenario, base.plan, suspects.order
-    shop, outlook = shop_of(scenario), base.orders
-    suspected = dict.fromkeys([*suspects.own, *suspects.critical])
-    machines = [name for name in suspected if name not in shop.slots][:MOST_MACHINES]
+def _trials(base: Simulation, targets: RemedyTargets) -> Iterator[tuple[str, Trial]]:
+    scenario = base.scenario
+    plan = base.plan
+    order = targets.order
+    shop = shop_of(scenario)
+    outlook = base.orders
+    involved = dict.fromkeys([*targets.own, *targets.critical])
+    machines = [name for name in involved if name not in shop.slots][:MOST_MACHINES]
     until = outlook.loc[order, "p90"] if order else base.kpis.loc["makespan", "p90"]
 
     def making(*changes: Change) -> Trial:
@@ -101,12 +113,12 @@ def _trials(base: Simulation, suspects: Suspects) -> Iterator[tuple[str, Trial]]
     for name in [order] if order else at_risk.index[:2]:
         if shop.orders[name].release > scenario.state.now and shop.orders[name].product not in shop.stocked:
             yield f"Releasing {name} at once", partial(_released, scenario, plan, name)
-    for outside in dict.fromkeys(shop.listed_name(name) for name in suspected if name in shop.slots):
+    for outside in dict.fromkeys(shop.listed_name(name) for name in involved if name in shop.slots):
         yield f"Getting work back from {outside} 10% faster", making(Scale("speed", 1.1, outside))
     for machine in machines:
         row = shop.machines[machine]
         yield from ((name, making(extra)) for name, extra in _extra_hours(shop, machine, machine, until))
-        if suspects.causes["changeover"] > ROUNDING:
+        if targets.causes["changeover"] > ROUNDING:
             yield f"Halving changeover times on {machine}", making(Scale("changeovers", 0.5, machine))
         if row.time_between_failures:
             yield f"Halving the breakdowns of {machine}", making(Scale("reliability", 2, machine))
@@ -115,9 +127,9 @@ def _trials(base: Simulation, suspects: Suspects) -> Iterator[tuple[str, Trial]]
         yield f"A second machine like {machine}", partial(_doubled, scenario, plan, machine)
         if len(shop.machines) > 1:
             yield from ((name, making(extra)) for name, extra in _extra_hours(shop, machine, None, until))
-    for cause, name in suspects.awaited[:MOST_AWAITED]:
+    for cause, name in targets.awaited[:MOST_AWAITED]:
         yield from ((change.describe(shop.clock), making(change)) for change in _more_of(shop, cause, name, order))
-    if suspects.causes["blocking"] > ROUNDING:
+    if targets.causes["blocking"] > ROUNDING:
         by_size = sorted(scenario.bulkers, key=lambda row: (not row.fed_by, not row.feeds, row.room))
         for like in {row.storage: row.bulker for row in by_size}.values():
             yield f"Another bulker like {like}", making(AddBulker(like))
@@ -130,13 +142,19 @@ def _more_of(shop: Shop, cause: str, name: str, order: str | None) -> list[Chang
     if cause == "crew":
         return [AddOperator(crew) for crew in shop.resources.crews_for[name][:2]]
     supplies = [one.supply for one in shop.allocations if one.supply.product == name and order in (None, one.order)]
-    last, now = max(supplies, key=lambda supply: supply.expected), shop.scenario.state.now
-    return [Delivery(name, now + (last.date - now) / 2, last.date)] if last.date > now else []
+    last = max(supplies, key=lambda supply: supply.expected)
+    now = shop.scenario.state.now
+    if last.date > now:
+        return [Delivery(name, now + (last.date - now) / 2, last.date)]
+    return []
 
 
 def _extra_hours(shop: Shop, machine: str, opened: str | None, until: float) -> Iterator[tuple[str, Overtime]]:
     """Staying on after the first closing, and a shift on the first day that the machine is closed throughout."""
-    clock, now, calendar, who = shop.clock, shop.scenario.state.now, shop.calendars[machine], opened or "all machines"
+    clock = shop.clock
+    now = shop.scenario.state.now
+    calendar = shop.calendars[machine]
+    who = opened or "all machines"
     windows = list(calendar.windows(now, until))
     gaps = [(one[1], other[0]) for one, other in pairwise(windows) if other[0] - one[1] >= SHORTEST_GAP]
     for start, end in gaps[:1]:
@@ -157,17 +175,19 @@ def _extra_hours(shop: Shop, machine: str, opened: str | None, until: float) -> 
 def _expedited(scenario: Scenario, plan: Plan, order: str, may_stay: bool = False) -> tuple[Scenario, Plan]:
     """The order at the place that keeps the most orders on time, among those at which it is well on time itself."""
     shop = shop_of(scenario)
-    tasks, fixed = fitted(shop, plan.in_order()), len(scenario.state.commitments)
+    tasks = fitted(shop, plan.in_order())
+    fixed = len(scenario.state.commitments)
     behind = next((turn for turn in range(fixed, len(tasks)) if tasks[turn].order == order), None)
     if behind is None and shop.orders[order].product not in shop.stocked:
         raise InputError(f"All of {order} has begun.")
     if any(task.pinned for task in tasks if task.order == order):
         raise InputError(f"{order} is pinned.")
     others = without_rows_of(shop, tasks, [order])
-    column, due = list(shop.orders).index(order), shop.due(shop.orders[order])
+    column = list(shop.orders).index(order)
+    due = shop.due(shop.orders[order])
 
     def outcome(candidate: Plan) -> tuple[float, float, float]:
-        samples = Replicator(scenario, candidate).replicate(0, CHOOSING, 32)
+        samples = Replicator(scenario, candidate).replicate(0, FIRST_SELECTION_REPLICATION, 32)
         done = samples.completions[:, column]
         late = done.mean() if due == float("inf") else (done - due).clip(0).mean()
         return (done > due + ROUNDING).mean(), round(late, 6), samples.objective.mean()
@@ -183,4 +203,4 @@ def _released(scenario: Scenario, plan: Plan, order: str) -> tuple[Scenario, Pla
 
 def _doubled(scenario: Scenario, plan: Plan, machine: str) -> tuple[Scenario, Plan]:
     after = changed(scenario, [AddMachine(machine)])
-    return after, shared(after, plan, machine, after.machines[-1].machine)
+    return after, with_work_shared(after, plan, machine, after.machines[-1].machine)

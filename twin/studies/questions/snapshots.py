@@ -15,9 +15,11 @@ def snapshot(simulation: Simulation, now: float, replication: int | None = None)
     if not simulation.scenario.state.now <= now < float("inf"):
         raise InputError("That time is before the run starts. Give a later one.")
     graph, record = replicator_of(simulation).simulate(simulation.seed, replication, with_log=True)
-    past, reports = RunHistory(graph, record, now), []
+    past = RunHistory(graph, record, now)
+    reports = []
     for work in sorted(graph.works, key=lambda work: record.start[work.index]):
-        start, end = record.start[work.index], record.end[work.index]
+        start = record.start[work.index]
+        end = record.end[work.index]
         status = past.status(work)
         for row in work.rows if status else ():
             machine = graph.shop.listed_name(work.machine)
@@ -52,9 +54,12 @@ def _running(report: Report, work: Work, share: float, end: float) -> Report:
     report = replace(report, status="running", closed=bool(work.commitment and work.commitment.closed))
     if work.commitment and work.commitment.takes is not None:
         report = replace(report, end=end)
-    fixed, per_unit = work.mode.time.mean, work.mode.time_per_unit.mean
+    fixed = work.mode.time.mean
+    per_unit = work.mode.time_per_unit.mean
     if work.operation.order is None or not (fixed and per_unit):
         made = share * (report.quantity or 0.0)
     else:
         made = min((share * work.nominal - fixed) / per_unit, work.quantity)
-    return replace(report, quantity_done=made) if made > 0 else replace(report, share_done=share)
+    if made > 0:
+        return replace(report, quantity_done=made)
+    return replace(report, share_done=share)

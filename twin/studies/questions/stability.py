@@ -9,7 +9,9 @@ from twin.model.graph import Work
 from twin.model.random_numbers import replication_seeds
 from twin.studies.simulating import Simulation, replicator_of
 
-MOST_FUTURES, HOUR, ALL = 256, 60.0, "all machines"
+MOST_FUTURES = 256
+HOUR = 60.0
+ALL = "all machines"
 
 
 def start_stability(simulation: Simulation) -> pd.DataFrame:
@@ -37,10 +39,12 @@ def _forecast_starts(simulation: Simulation, works: list[Work]) -> Values:
 
 def task_times(simulation: Simulation) -> tuple[list[Work], Values, Values]:
     """The works, with their starts and their ends by future, in up to `MOST_FUTURES` of the simulation's."""
-    replicator, count = replicator_of(simulation), min(simulation.replications, MOST_FUTURES)
+    replicator = replicator_of(simulation)
+    count = min(simulation.replications, MOST_FUTURES)
     if simulation.engine == "simpy":
         records = [replicator.simulate(simulation.seed, future)[1] for future in range(count)]
-        starts, ends = np.array([one.start for one in records]), np.array([one.end for one in records])
+        starts = np.array([one.start for one in records])
+        ends = np.array([one.end for one in records])
         return replicator.graph.works, starts.T, ends.T
     replay = replicator.driver
     lanes = replay.simulate(replay.new_run(arrays.SAMPLED, replication_seeds(simulation.seed, 0, count)))

@@ -18,7 +18,7 @@ SHORTEST_PERIOD = 1.0
 
 @dataclass(frozen=True)
 class Reactive:
-    """Starts from its policy's plan. Only `compare` lets it react."""
+    """A policy with a `reaction`. Called, it returns its policy's plan; only `compare` simulates the reaction."""
 
     policy: Policy
     reaction: Reaction
@@ -33,7 +33,8 @@ class Reactive:
 
 def reactive(name: str, policy: Policy, how: str) -> Reactive:
     """`how` is `every=TIME`, `breakdown`, or both with a plus between them."""
-    every, on_breakdown = math.inf, False
+    every = math.inf
+    on_breakdown = False
     for part in re.split("[+@]", how):
         if part in EXECUTIONS:
             raise InputError(f'"{part}" cannot be combined with anything else. Write {name}@{part}, or leave it out.')

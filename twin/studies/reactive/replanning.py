@@ -33,28 +33,32 @@ from twin.studies.replicating import Replicator, Trajectory
 MOST_DECISIONS = 50  # in one future
 GENERATIONS = 0  # a search during a run only improves its first population; seconds would not be repeatable
 _SHARES = (np.arange(200) + 0.5) / 200
-Told = dict[str, list[float]]  # by machine and turn: when that task was given to it
+AssignmentTimes = dict[str, list[float]]  # by machine and turn: when that task was given to it
 
 
 @dataclass(frozen=True)
 class Replanning:
+    """Predictive-reactive scheduling: `policy` plans again `every` so many minutes, `on_breakdown`, or both."""
+
     policy: Policy
     every: float = math.inf
     on_breakdown: bool = False
 
     def simulate(self, scenario: Scenario, plan: Plan, seed: int, replication: int, with_log: bool) -> Trajectory:
-        shop, future, now = shop_of(scenario), replication_seeds(seed, replication, 1)[0], scenario.state.now
+        shop = shop_of(scenario)
+        future = replication_seeds(seed, replication, 1)[0]
+        now = scenario.state.now
         graph = PlanGraph(shop, plan)
-        told: Told = {name: [now] * len(works) for name, works in graph.by_machine.items()}
-        record = _run(graph, future, told)
+        assigned_at: AssignmentTimes = {name: [now] * len(works) for name, works in graph.by_machine.items()}
+        record = _run(graph, future, assigned_at)
         for _ in range(MOST_DECISIONS):
             now = self._next_decision(record, scenario.state.now, now)
             if now > max(record.start, default=0.0):
                 break  # nothing is left to move
             seen = replace(scenario, state=state_seen(graph, record, now))
             if (better := self._decide(seen, seed)) is not None:
-                graph = _carried_out(scenario, PlanGraph(shop_of(seen), better), told)
-                record = _run(graph, future, told)
+                graph = _carried_out(scenario, PlanGraph(shop_of(seen), better), assigned_at)
+                record = _run(graph, future, assigned_at)
         return graph, record
 
     def _next_decision(self, record: RunRecord, start: float, after: float) -> float:
@@ -73,18 +77,26 @@ class Replanning:
             planned = propose(seen, "", self.policy, Search(seed, generations=GENERATIONS))
         except InputError:
             return None
-        new, cost = planned.plan, planned.kpis["objective"]
+        new = planned.plan
+        cost = planned.kpis["objective"]
         if old.shipments or new.shipments:
             new = _with_past_shipments(seen, new, old)
             cost = Replicator(seen, new).nominal_kpis["objective"]
-        return new if cost < Replicator(seen, old).nominal_kpis["objective"] - 1e-6 else None
+        if cost < Replicator(seen, old).nominal_kpis["objective"] - 1e-6:
+            return new
+        return None
 
 
 def state_seen(graph: PlanGraph, record: RunRecord, now: float) -> FloorState:
     """What a planner could know at `now`: how long things have taken so far, and what they usually take."""
-    past, shop, begun, frozen = RunHistory(graph, record, now), graph.shop, {}, {}
+    past = RunHistory(graph, record, now)
+    shop = graph.shop
+    begun = {}
+    frozen = {}
     for work in sorted(graph.works, key=lambda work: (record.start[work.index], record.end[work.index])):
-        status, start, end = past.status(work), record.start[work.index], record.end[work.index]
+        status = past.status(work)
+        start = record.start[work.index]
+        end = record.end[work.index]
         if status == "done":
             begun[work.index] = [Commitment(replace(row, start=start, end=end), status, 1.0) for row in work.rows]
         elif status == "running":
@@ -101,19 +113,20 @@ def state_seen(graph: PlanGraph, record: RunRecord, now: float) -> FloorState:
 
 def _expected_back(graph: PlanGraph, past: RunHistory, machine: str) -> float:
     """By the mean of the stops that last longer than this one has so far."""
-    shop, stop = graph.shop, past.stop(machine)
+    shop = graph.shop
+    stop = past.stop(machine)
     known = shop.machine_states[machine].down_until
     if not stop or known > past.now:
         return known
-    kind = (
-        states.SAMPLE
-        if [one for one in stop if one.start <= past.now + EPSILON][-1].state == states.SAMPLE
-        else states.REPAIR
-    )
+    if [one for one in stop if one.start <= past.now + EPSILON][-1].state == states.SAMPLE:
+        kind = states.SAMPLE
+    else:
+        kind = states.REPAIR
     usual = next((length for state, _, length in shop.machines[machine].stops if state == kind), None)
     if usual is None:
         return known
-    so_far, lengths = past.minutes(one for one in stop if one.state == kind), usual.quantile(_SHARES)
+    so_far = past.minutes(one for one in stop if one.state == kind)
+    lengths = usual.quantile(_SHARES)
     longer = lengths[lengths > so_far]
     return shop.calendars[machine].advance(past.now, float(longer.mean() - so_far) if longer.size else usual.mean / 10)
 
@@ -134,7 +147,8 @@ def _breakdowns(record: RunRecord) -> list[float]:
 
 def _with_past_shipments(seen: Scenario, new: Plan, old: Plan) -> Plan:
     """What has been sent stays sent, and uses up the outlets' room."""
-    days, now = shop_of(seen).days, seen.state.now
+    days = shop_of(seen).days
+    now = seen.state.now
     room: dict[object, float] = {row.outlet: row.limit for row in seen.outlets if row.limit is not None}
     for held in seen.outlet_stock:
         room[held.outlet] = room.get(held.outlet, math.inf) - held.stock
@@ -149,12 +163,12 @@ def _with_past_shipments(seen: Scenario, new: Plan, old: Plan) -> Plan:
     return replace(new, shipments=tuple(shipments))
 
 
-def _carried_out(scenario: Scenario, decided: PlanGraph, told: Told) -> PlanGraph:
-    """The new plan as one to run from the start. Updates `told`."""
+def _carried_out(scenario: Scenario, decided: PlanGraph, assigned_at: AssignmentTimes) -> PlanGraph:
+    """The new plan as one to run from the start. Updates `assigned_at`."""
     now = decided.shop.scenario.state.now
     for name, works in decided.by_machine.items():
         kept = sum(work.commitment is not None for work in works)
-        told[name] = told[name][:kept] + [now] * (len(works) - kept)
+        assigned_at[name] = assigned_at[name][:kept] + [now] * (len(works) - kept)
     graph = PlanGraph(shop_of(scenario), decided.plan)
     # A batch that is in storage already has nothing to wait for, whatever leaves first now.
     turns = decided.fills_after.items()
@@ -162,16 +176,20 @@ def _carried_out(scenario: Scenario, decided: PlanGraph, told: Told) -> PlanGrap
     return graph
 
 
-def _run(graph: PlanGraph, future: np.uint64, told: Told) -> RunRecord:
-    return run(graph, SampledTimes(DurationSampler(graph), future), True, partial(_ToldMachine, told=told))
+def _run(graph: PlanGraph, future: np.uint64, assigned_at: AssignmentTimes) -> RunRecord:
+    return run(
+        graph, SampledTimes(DurationSampler(graph), future), True, partial(_ReplannedMachine, assigned_at=assigned_at)
+    )
 
 
-class _ToldMachine(MachineProcess):
-    def __init__(self, floor: Floor, row: rows.Machine, told: Told) -> None:
+class _ReplannedMachine(MachineProcess):
+    """A machine that takes up no task before the decision that assigned it."""
+
+    def __init__(self, floor: Floor, row: rows.Machine, assigned_at: AssignmentTimes) -> None:
         super().__init__(floor, row)
-        self._told = iter(told[self.name])
+        self._assigned_at = iter(assigned_at[self.name])
 
     def perform(self, work: Work) -> Process:
-        yield from self._until(next(self._told))
+        yield from self._until(next(self._assigned_at))
         self.log_state(states.IDLE)
         yield from super().perform(work)

@@ -4,30 +4,33 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Literal
 
 from twin.model.clock import SECOND
 from twin.model.errors import suggest
 from twin.model.plan import Commitment, Task
 from twin.model.reports import Report
 from twin.model.shop import Shop
-from twin.studies.floor.claims import Claim, is_on, machines_named
-from twin.studies.floor.remarks import Remarks, place_of
+from twin.studies.floor.matching import MatchedReport, NoteCollector, is_on, machines_named, place_of
 
 
 class RunBookings:
-    """`overruns` says until when a machine is held up by a run that is expected to take longer than its rate allows."""
+    """Turns the reports on runs to stock into commitments, as `OrderBookings` does for orders.
 
-    def __init__(self, shop: Shop, rows: Sequence[Task], now: float, as_of: float | None, remarks: Remarks) -> None:
+    `overruns` gives, by machine, until when it is held up by a run that is expected to end later than its rate implies.
+    """
+
+    def __init__(self, shop: Shop, rows: Sequence[Task], now: float, as_of: float | None, notes: NoteCollector) -> None:
         self._shop = shop
         self._now = now
         self._as_of = as_of
-        self._remarks = remarks
+        self._notes = notes
         self._operations = {one.product: one for one in shop.operations if one.order is None}
         self._planned: dict[str, list[Task]] = defaultdict(list)
         for row in rows:
             if row.product in shop.stocked:
                 self._planned[row.order].append(row)
-        self.claims: list[Claim] = []
+        self.matches: list[MatchedReport] = []
         self.set_up: list[tuple[Task, float]] = []
         self.overruns: dict[str, float] = {}
 
@@ -42,31 +45,35 @@ class RunBookings:
             self.set_up.append((rows[0], report.share_done or 0.0))
             return
         if report.bulker is not None:
-            self._remarks.add("A bulker is named for work that fills none, and is not used", place_of(report))
+            self._notes.add("A bulker is named for work that fills none, and is not used", place_of(report))
         if len(rows) > 1 and (report.quantity is not None or report.quantity_done is not None):
             products = ", ".join(row.product or "" for row in rows)
             raise report.fault("product", f"{report.order} makes {products}. Say which the quantity is of.")
         for row in rows:
             operation = self._operations[row.product or ""]
-            machine = (
-                row.machine if is_on(row, report, self._shop) else machines_named(report, operation, self._shop)[0]
-            )
+            if is_on(row, report, self._shop):
+                machine = row.machine
+            else:
+                machine = machines_named(report, operation, self._shop)[0]
             if machine not in operation.modes:
-                machine = row.machine if row.machine in operation.modes else next(iter(operation.modes))
-                self._remarks.add(
+                if row.machine in operation.modes:
+                    machine = row.machine
+                else:
+                    machine = next(iter(operation.modes))
+                self._notes.add(
                     "Run on a machine without a route for it, so its output so far is booked on one that has",
                     report.order or "",
                 )
                 if report.status == "running":
                     report = replace(report, status="paused", end=None)
-            self.claims.append(Claim(report, operation, machine, row))
+            self.matches.append(MatchedReport(report, operation, machine, row))
 
     def bookings(self, free: Mapping[str, float]) -> list[Commitment]:
         self._add_known_past()
-        runs: dict[tuple[str, str], list[Claim]] = defaultdict(list)
-        for claim in self.claims:
-            runs[claim.report.order or "", claim.machine].append(claim)
-        return [booking for claims in runs.values() for booking in self._merged(claims, free)]
+        runs: dict[tuple[str, str], list[MatchedReport]] = defaultdict(list)
+        for match in self.matches:
+            runs[match.report.order or "", match.machine].append(match)
+        return [booking for matches in runs.values() for booking in self._merged(matches, free)]
 
     def _rows_for(self, report: Report) -> list[Task]:
         name = report.order or ""
@@ -86,19 +93,20 @@ class RunBookings:
 
     def _add_known_past(self) -> None:
         """Runs that were over when the plan was made need not be reported again."""
-        reported = {claim.report.order for claim in self.claims}
+        reported = {match.report.order for match in self.matches}
         for name, rows in self._planned.items() if self._as_of is not None else ():
             for row in rows:
                 is_over = row.end is not None and row.end <= (self._as_of or 0.0) + SECOND
                 if name not in reported and is_over and row.machine in self._shop.machines:
-                    self._remarks.add("Not reported, but done before the plan was made", name)
+                    self._notes.add("Not reported, but done before the plan was made", name)
                     self.add(Report("done", row.machine, name, row.step, row.product, start=row.start, end=row.end))
 
-    def _merged(self, claims: Sequence[Claim], free: Mapping[str, float]) -> list[Commitment]:
-        name, machine = claims[0].report.order or "", claims[0].machine
-        by_product: dict[str, list[Claim]] = defaultdict(list)
-        for claim in claims:
-            by_product[claim.operation.product].append(claim)
+    def _merged(self, matches: Sequence[MatchedReport], free: Mapping[str, float]) -> list[Commitment]:
+        name = matches[0].report.order or ""
+        machine = matches[0].machine
+        by_product: dict[str, list[MatchedReport]] = defaultdict(list)
+        for match in matches:
+            by_product[match.operation.product].append(match)
         amounts = {product: self._amounts(own) for product, own in by_product.items()}
         first = by_product[min(by_product)][0]
         lot, made = amounts[first.operation.product]
@@ -108,35 +116,33 @@ class RunBookings:
             if row.machine == first.row.machine and row.product not in amounts and fits:
                 ratio = (row.quantity or 0.0) / (first.row.quantity or math.inf)
                 amounts[row.product or ""] = (lot * ratio, made * ratio)
-        running = next((claim for claim in claims if claim.report.status == "running"), None)
-        periods = [claim.period(self._now, made) for claim in claims if claim.report.status != "running"]
+        running = next((match for match in matches if match.report.status == "running"), None)
+        periods = [match.period(self._now, made) for match in matches if match.report.status != "running"]
         starts = [start for start, _ in periods]
         if running:
             starts.append(self._now if running.report.start is None else running.report.start)
         end = None if running else max(end for _, end in periods)
         share = self._share(running, first.mode.nominal(lot), made / lot if lot else 1.0, free) if running else 1.0
-        guessed = tuple(dict.fromkeys(column for claim in claims for column in claim.unreported))
-        closed = any(claim.report.closed for claim in claims)
-        return [
-            Commitment(
-                Task(
-                    machine, name, self._operations[product].step, product, size if running else so_far,
-                    min(starts), end, origin=claims[0].report.origin,
-                ),
-                "running" if running else "done",
-                share,
-                closed=closed,
-                guessed=guessed,
+        guessed = tuple(dict.fromkeys(column for match in matches for column in match.unreported))
+        closed = any(match.report.closed for match in matches)
+        status: Literal["running", "done"] = "running" if running else "done"
+        origin = matches[0].report.origin
+        bookings = []
+        for product, (size, so_far) in sorted(amounts.items()):
+            quantity = size if running else so_far
+            task = Task(
+                machine, name, self._operations[product].step, product, quantity, min(starts), end, origin=origin
             )
-            for product, (size, so_far) in sorted(amounts.items())
-        ]  # fmt: skip
+            bookings.append(Commitment(task, status, share, closed=closed, guessed=guessed))
+        return bookings
 
-    def _amounts(self, claims: Sequence[Claim]) -> tuple[float, float]:
+    def _amounts(self, matches: Sequence[MatchedReport]) -> tuple[float, float]:
         """Of one product: the size of the run, and how much of it is made."""
-        planned = (claims[0].row and claims[0].row.quantity) or 0.0
-        lot, made = planned, 0.0
-        for claim in sorted(claims, key=lambda claim: (claim.report.status == "running", not _has_amount(claim))):
-            report = claim.report
+        planned = (matches[0].row and matches[0].row.quantity) or 0.0
+        lot = planned
+        made = 0.0
+        for match in sorted(matches, key=lambda match: (match.report.status == "running", not _has_amount(match))):
+            report = match.report
             size = max(planned - made, 0.0) if report.quantity is None else report.quantity
             if report.status == "running":
                 lot = made + size
@@ -147,17 +153,17 @@ class RunBookings:
             elif report.status == "done":
                 made += size
             else:
-                calendar = self._shop.calendars[claim.machine]
-                made += size * claim.share_by_the_clock(calendar, self._now, claim.mode.nominal(size))
+                calendar = self._shop.calendars[match.machine]
+                made += size * match.share_by_the_clock(calendar, self._now, match.mode.nominal(size))
         return max(lot, made), made
 
-    def _share(self, running: Claim, nominal: float, share: float, free: Mapping[str, float]) -> float:
+    def _share(self, running: MatchedReport, nominal: float, share: float, free: Mapping[str, float]) -> float:
         """A run goes at its product's rate, so an expected end moves its progress on, or holds its machine up."""
         calendar = self._shop.calendars[running.machine]
         rest = running.expected_rest(calendar, free[running.machine])
         if rest is None:
             if running.report.end is not None:
-                self._remarks.add("The expected end cannot hold any more, and is not used", str(running))
+                self._notes.add("The expected end cannot hold any more, and is not used", str(running))
             return share
         if rest > (1 - share) * nominal:
             self.overruns[running.machine] = calendar.advance(free[running.machine], rest - (1 - share) * nominal)
@@ -165,5 +171,5 @@ class RunBookings:
         return 1 - rest / nominal
 
 
-def _has_amount(claim: Claim) -> bool:
-    return claim.report.quantity is not None or claim.report.quantity_done is not None
+def _has_amount(match: MatchedReport) -> bool:
+    return match.report.quantity is not None or match.report.quantity_done is not None

@@ -9,7 +9,7 @@ from dashboards import words
 from dashboards.cli import options as o
 from dashboards.cli.inputs import minutes_of, open_plan, open_scenario
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
-from dashboards.cli.questions import effects
+from dashboards.cli.questions import effect_tables
 
 
 def track(
@@ -61,7 +61,7 @@ def _print_slips(answer: "twin.Tracking") -> None:
             row["reason"],
             words.duration(row["slip"]),
         )
-        for row in slipped.head(effects.MOST_ROWS).to_dict("records")
+        for row in slipped.head(effect_tables.MOST_ROWS).to_dict("records")
     ]
     if rows:
         causes = ", ".join(f"{name} {count:,}" for name, count in answer.causes["tasks"].items())
@@ -77,7 +77,7 @@ def _print_risks(answer: "twin.Tracking") -> None:
             str(name), words.percent(row["on_time_before"]), words.percent(row["on_time_after"]),
             words.kpi_value(answer.effect.after.scenario, "makespan", row["later_by"], signed=True),
         )
-        for name, row in changed.head(effects.MOST_ROWS).iterrows()
+        for name, row in changed.head(effect_tables.MOST_ROWS).iterrows()
     ]  # fmt: skip
     if rows:
         headers = ("Order", "On time when planned", "Now", "Completion")
@@ -105,7 +105,7 @@ def _print_drift(answer: "twin.Tracking") -> None:
             f"{row['tasks']:,}", f"{row['ratio'] - 1:+.0%}",
             f"{row['ci95_low'] - 1:+.0%} to {row['ci95_high'] - 1:+.0%}",
         )
-        for row in answer.drift[answer.drift["drifted"]].head(effects.MOST_ROWS).to_dict("records")
+        for row in answer.drift[answer.drift["drifted"]].head(effect_tables.MOST_ROWS).to_dict("records")
     ]  # fmt: skip
     if rows:
         headers = ("Machine", "Work", "Tasks", "Against the mean", "95% interval")

@@ -28,6 +28,8 @@ class AddOperator(rows.Row):
 
 @dataclass(frozen=True, slots=True)
 class AddTool(rows.Row):
+    """One more of a tool."""
+
     tool: str
 
     def apply(self, scenario: Scenario) -> Scenario:

@@ -10,7 +10,7 @@ from dashboards import words
 from dashboards.cli import options as o
 from dashboards.cli.inputs import open_both
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say, say_written
-from dashboards.cli.questions import effects
+from dashboards.cli.questions import effect_tables
 from dashboards.cli.saving import check_target, save
 
 
@@ -29,7 +29,7 @@ def promise(
     state: o.StateFile = None,
     now: o.Now = None,
     *,
-    means: o.QuestionOptions,
+    flags: o.QuestionFlags,
     as_json: o.Json = False,
 ) -> None:
     """When can I promise a new order, and what does accepting it do to the others?"""
@@ -43,7 +43,7 @@ def promise(
     with progress_bars(as_json) as progress:
         answer = twin.promise(
             plant, own, product, quantity, confidence=confidence, wanted=asked, place=place, order=order,
-            release=released, progress=progress, **vars(means),
+            release=released, progress=progress, **vars(flags),
         )  # fmt: skip
     out = save(out, lambda path: scenarios.save_plan(answer.plan, path, answer.scenario))
     if as_json:
@@ -65,9 +65,9 @@ def promise(
         rows,
         text_columns=2,
     )
-    effects.print_effects(f"Accepting {answer.order}", {"Without it to with it": answer.effect}, plant)
-    effects.print_orders_hit("Other orders that feel it", answer.effect)
+    effect_tables.print_effects(f"Accepting {answer.order}", {"Without it to with it": answer.effect}, plant)
+    effect_tables.print_orders_hit("Other orders that feel it", answer.effect)
     print_notes(answer.notes)
-    effects.say_basis(answer.effect.after)
+    effect_tables.say_basis(answer.effect.after)
     say_written(out)
     say(answer.text, "bold")

@@ -66,7 +66,8 @@ class Reopen(rows.Row):
             if row.end <= self.start or row.start >= self.end or not closed & lifted or row.reason == REPORTED_DOWN:
                 closures.append(row)
                 continue
-            start, end = max(row.start, self.start), min(row.end, self.end)
+            start = max(row.start, self.start)
+            end = min(row.end, self.end)
             closures += [replace(row, start=first, end=last) for first, last in ((row.start, start), (end, row.end))]
             closures += [rows.Period(start, end, None, name, row.reason) for name in sorted(closed - lifted)]
         return replace(scenario, closures=tuple(row for row in closures if row.start < row.end))
@@ -78,7 +79,10 @@ class Reopen(rows.Row):
 
 @dataclass(frozen=True, slots=True)
 class ExtraShift(rows.Row):
-    """Every week on these days (Monday is 0), between these minutes of the day."""
+    """A further weekly shift for a machine, a calendar, or with None all calendars.
+
+    `days` count from Monday as 0. `opens` and `closes` are minutes of the day.
+    """
 
     machine: str | None
     days: tuple[int, ...]
@@ -92,7 +96,8 @@ class ExtraShift(rows.Row):
                 self, "machine", self.machine, "a machine or a calendar", {*machines_by_alias(scenario), *calendars}
             )
             if names := machines_by_alias(scenario).get(self.machine):
-                scenario, calendars = resolved(scenario), set()
+                scenario = resolved(scenario)
+                calendars = set()
                 for machine in names:
                     scenario, own = _own_calendar(scenario, machines_by_name(scenario)[machine])
                     calendars |= own
@@ -122,7 +127,9 @@ def hours_without_effect(
     what = change.describe(before.clock)
     if isinstance(change, ExtraShift):
         is_added = len(change.apply(before).shifts) > len(before.shifts)
-        return None if is_added else f"{what} changes nothing: without a calendar, a machine is always open."
+        if is_added:
+            return None
+        return f"{what} changes nothing: without a calendar, a machine is always open."
     [period] = _periods(change, before)
     machines = _machines_in(before, period)
     if change.end <= before.state.now:
@@ -174,7 +181,8 @@ def _machines_in(scenario: Scenario, period: rows.Period) -> set[str]:
 def _periods(change: Down | Overtime | Reopen, scenario: Scenario) -> list[rows.Period]:
     if not change.start < change.end < math.inf:
         raise InputError(Problem("The period ends before it starts. Give the start first.", change.origin, "end"))
-    name, machines = change.machine, machines_by_alias(scenario)
+    name = change.machine
+    machines = machines_by_alias(scenario)
     if name is not None:
         name = name if name in machines else shop_of(scenario).listed_name(name)
         choices = {*machines, *(row.calendar for row in scenario.shifts)}

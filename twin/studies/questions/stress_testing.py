@@ -1,11 +1,10 @@
 """How robust is a plan?"""
 
 import math
-import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -15,28 +14,29 @@ from twin.analysis.statistics import risk_measure
 from twin.model.errors import InputError
 from twin.model.objective import KPIS
 from twin.model.plan import Plan
-from twin.model.policy import Policy
 from twin.model.resolving import resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.changes import scaling
 from twin.studies.checking import checked_shop
-from twin.studies.proposals.one import new_search
-from twin.studies.questions.basis import QuestionOptions, amount, heading, records
+from twin.studies.questions.basis import QuestionKeywords, QuestionOptions, amount, heading, listing_keywords, records
 from twin.studies.questions.outages import MOST_RESOURCES, most_needed_crews, worst_outages
 from twin.studies.questions.stability import MOST_FUTURES, start_stability
-from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation
 
-LEVELS, HIGHEST_LEVEL, HALVINGS = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0), 20.0, 5
+LEVELS = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0)
+HIGHEST_LEVEL = 20.0
+HALVINGS = 5
 GROWS = ("variation", "breakdowns", "both")
 
 
 @dataclass(frozen=True)
 class Stress:
-    """At level 1 the plant is as described; at 2, times stray twice as far and machines fail twice as often.
+    """The answer of `stress`: how one plan fares under more uncertainty, and under outages.
 
-    `breaks_at` is the lowest level at which fewer than `target` of the orders are on time on average, if any tried is.
+    At level 1 the plant is as described; at 2, times stray twice as far and machines fail twice as often. `breaks_at`
+    is the lowest level at which fewer than `target` of the orders are on time on average, if any tried is. `sources`
+    ranks the uncertainties by cost, and `stability` shows how far starts stray from the plan.
     """
 
     simulation: Simulation
@@ -76,32 +76,37 @@ class Stress:
 
     @property
     def text(self) -> str:
-        goal, top, told = f"The target of {self.target:.0%} of orders on time", self.levels["level"].max(), []
+        goal = f"The target of {self.target:.0%} of orders on time"
+        top = self.levels["level"].max()
+        parts = []
         if self.simulation.orders["due"].isna().all():
-            told.append("No order has a due date, so there is no service target.")
+            parts.append("No order has a due date, so there is no service target.")
         elif self.breaks_at is None:
-            told.append(f"{goal} holds at {top:g} times today's variation and breakdowns.")
+            parts.append(f"{goal} holds at {top:g} times today's variation and breakdowns.")
         elif self.breaks_at == 0:
-            told.append(f"{goal} is missed even without variation and breakdowns.")
+            parts.append(f"{goal} is missed even without variation and breakdowns.")
         else:
-            told.append(f"{goal} breaks at {round(self.breaks_at, 2):g} times today's variation and breakdowns.")
+            parts.append(f"{goal} breaks at {round(self.breaks_at, 2):g} times today's variation and breakdowns.")
         for source, machine in self.sources.loc[self.sources["ci95_low"] > ROUNDING, ["source", "machine"]].values[:1]:
-            told.append(f"Of all uncertainty, {source}{f' on {machine}' if machine else ''} cost most.")
+            parts.append(f"Of all uncertainty, {source}{f' on {machine}' if machine else ''} cost most.")
         for machine in self.outages.index[self.outages["ci95_low"] > ROUNDING][:1]:
-            told.append(f"An outage of {amount(self.outage)} hurts most on {machine}.")
-        return " ".join(told)
+            parts.append(
+                f"An outage of {amount(self.outage)} hurts most on {machine.replace('One of ', 'one of ', 1)}."
+            )
+        return " ".join(parts)
 
     def to_dict(self) -> dict[str, Any]:
-        frames = {name: records(getattr(self, name)) for name in ("levels", "outages", "sources", "tail", "stability")}
-        told = {name: getattr(self, name) for name in ("target", "breaks_at", "outage", "worst_future", "text")}
-        return (
-            heading(self.simulation)
-            | told
-            | frames
-            | {"stability_futures": self.stability_futures, "notes": list(self.notes)}
-        )
+        figures = ("target", "breaks_at", "outage", "worst_future", "text", "stability_futures")
+        tables = ("levels", "outages", "sources", "tail", "stability")
+        return {
+            **heading(self.simulation),
+            **{name: getattr(self, name) for name in figures},
+            **{name: records(getattr(self, name)) for name in tables},
+            "notes": list(self.notes),
+        }
 
 
+@listing_keywords
 def stress(
     scenario: Scenario,
     plan: Plan | None = None,
@@ -110,46 +115,39 @@ def stress(
     target: float = 0.9,
     outage: float = 240.0,
     assume_variation: float = 0.0,
-    policy: str | Policy = "ga",
-    seconds: float | None = None,
-    generations: int | None = None,
-    replications: int | None = None,
-    seed: int = 0,
-    precision: float | None = None,
-    execution: str | None = None,
-    engine: str | None = None,
-    workers: int | None = None,
-    cluster: str | None = None,
-    progress: Progress | None = None,
-    cancel: threading.Event | None = None,
+    **keywords: Unpack[QuestionKeywords],
 ) -> Stress:
     """Put one plan under growing uncertainty, and under an `outage` of so many open minutes on each machine.
 
     With `assume_variation`, fixed running times vary with this share of their mean as standard deviation.
     """
-    sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = QuestionOptions(
-        policy, new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution), sampling
-    )
-    means = means.following(plan)
+    options = QuestionOptions.from_keywords(plan, **keywords)
     _check(levels, target, outage, assume_variation)
     checked_shop(scenario)
-    scenario, plan, notes = means.start(scenario, plan)
+    scenario, plan, notes = options.start(scenario, plan)
     if assume_variation:
         scenario = scaling.assumed_variation(scenario, assume_variation)
-    if under(scenario, 0.0) == resolved(scenario):
+    if at_level(scenario, 0.0) == resolved(scenario):
         notes.append("No time varies and no machine fails, so the levels are all alike. Assume some variation.")
     capped = [note for level in sorted(levels) if level > 1 and (note := scaling.capped_spread(scenario, level))]
     notes += dict.fromkeys(capped[:1] + capped[-1:])
-    [base] = means.simulate([(scenario, plan)])
-    table = _levels(base, sorted({*map(float, levels), 1.0}), means)
+    [base] = options.simulate([(scenario, plan)])
+    table = _levels(base, sorted({*map(float, levels), 1.0}), options)
     return Stress(
-        base, target, _breaking_level(base, table, target, means), outage, table, worst_outages(base, outage, means),
-        _sources(base, means), start_stability(base), (*notes, *base.notes),
-    )  # fmt: skip
+        simulation=base,
+        target=target,
+        breaks_at=_breaking_level(base, table, target, options),
+        outage=outage,
+        levels=table,
+        outages=worst_outages(base, outage, options),
+        sources=_sources(base, options),
+        stability=start_stability(base),
+        notes=(*notes, *base.notes),
+    )
 
 
-def under(scenario: Scenario, level: float, grows: str = "both") -> Scenario:
+def at_level(scenario: Scenario, level: float, grows: str = "both") -> Scenario:
+    """The scenario with its variation, its breakdowns or both multiplied by `level`."""
     if level != 1 and grows != "breakdowns":
         scenario = scaling.variation(scenario, level, None)
     if level != 1 and grows != "variation":
@@ -168,19 +166,19 @@ def _check(levels: Sequence[float], target: float, outage: float, assumed: float
         raise InputError(f"The assumed variation is {assumed:g}. Give 0 to 2: 0.1 means a tenth of the mean.")
 
 
-def _levels(base: Simulation, levels: list[float], means: QuestionOptions) -> pd.DataFrame:
+def _levels(base: Simulation, levels: list[float], options: QuestionOptions) -> pd.DataFrame:
     frames = []
     for done, (grows, level) in enumerate((grows, level) for grows in GROWS for level in levels):
-        means.report("Growing the uncertainty", done, len(GROWS) * len(levels))
-        effect = means.beside(base, under(base.scenario, level, grows), base.plan)
+        options.report("Growing the uncertainty", done, len(GROWS) * len(levels))
+        effect = options.beside(base, at_level(base.scenario, level, grows), base.plan)
         frame = effect.kpis.assign(p90=effect.after.kpis["p90"]).reset_index()
         frames.append(frame.assign(grows=grows, level=level)[["grows", "level", *frame.columns]])
     return pd.concat(frames, ignore_index=True)
 
 
-def _breaking_level(base: Simulation, table: pd.DataFrame, target: float, means: QuestionOptions) -> float | None:
+def _breaking_level(base: Simulation, table: pd.DataFrame, target: float, options: QuestionOptions) -> float | None:
     def holds(level: float) -> bool:
-        effect = means.beside(base, under(base.scenario, level), base.plan)
+        effect = options.beside(base, at_level(base.scenario, level), base.plan)
         return effect.kpis.loc["on_time_share", "after"] >= target - ROUNDING
 
     service = table[(table["grows"] == "both") & (table["kpi"] == "on_time_share")]
@@ -196,12 +194,13 @@ def _breaking_level(base: Simulation, table: pd.DataFrame, target: float, means:
     return float(high)
 
 
-def _sources(base: Simulation, means: QuestionOptions) -> pd.DataFrame:
+def _sources(base: Simulation, options: QuestionOptions) -> pd.DataFrame:
     """What each source of uncertainty adds to the objective: the plan with it, less the plan without it."""
-    calmer, rows = [case for case in _without_each(base) if resolved(case[2]) != resolved(base.scenario)], []
-    for done, (source, machine, scenario) in enumerate(calmer):
-        means.report("Ranking the uncertainties", done, len(calmer))
-        effect = means.beside(base, scenario, base.plan)
+    variants = [case for case in _without_each(base) if resolved(case[2]) != resolved(base.scenario)]
+    rows = []
+    for done, (source, machine, scenario) in enumerate(variants):
+        options.report("Ranking the uncertainties", done, len(variants))
+        effect = options.beside(base, scenario, base.plan)
         mean, low, high = effect.change()
         others = (0.0 - effect.change(name)[0] for name in ("late_orders", "makespan"))
         rows.append((source, machine, 0.0 - mean, 0.0 - high, 0.0 - low, *others))
@@ -212,7 +211,8 @@ def _sources(base: Simulation, means: QuestionOptions) -> pd.DataFrame:
 
 
 def _without_each(base: Simulation) -> Iterator[tuple[str, str, Scenario]]:
-    scenario, used = base.scenario, {task.machine for task in base.plan.tasks}
+    scenario = base.scenario
+    used = {task.machine for task in base.plan.tasks}
     shop = shop_of(scenario)
     for machine in dict.fromkeys(shop.listed_name(name) for name in shop.machines if name in used):
         yield "breakdowns", machine, scaling.reliability(scenario, math.inf, machine)

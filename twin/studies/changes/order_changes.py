@@ -17,7 +17,7 @@ from twin.studies.changes.naming import new_name, require, when
 
 @dataclass(frozen=True, slots=True)
 class Rush(rows.Row):
-    """A new order."""
+    """A new order for `quantity` of `product`. Without a name in `order`, it is called Rush."""
 
     product: str
     quantity: float
@@ -40,6 +40,8 @@ class Rush(rows.Row):
 
 @dataclass(frozen=True, slots=True)
 class Cancel(rows.Row):
+    """An order leaves the book, with its own routes and whatever has been done of it."""
+
     order: str
 
     def apply(self, scenario: Scenario) -> Scenario:
@@ -78,7 +80,8 @@ def with_lead_times_from_now(scenario: Scenario) -> Scenario:
 
 def _without_order(scenario: Scenario, order: str) -> Scenario:
     """With its own routes, and whatever the floor has done or frozen of it."""
-    stocked, state = shop_of(scenario).stocked, scenario.state
+    stocked = shop_of(scenario).stocked
+    state = scenario.state
 
     def others(commitments: Sequence[Commitment]) -> tuple[Commitment, ...]:
         return tuple(one for one in commitments if one.task.order != order or one.task.product in stocked)

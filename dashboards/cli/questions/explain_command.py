@@ -10,7 +10,7 @@ from dashboards import words
 from dashboards.cli import options as o
 from dashboards.cli.inputs import open_both
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
-from dashboards.cli.questions import effects
+from dashboards.cli.questions import effect_tables
 
 
 @o.grouped
@@ -22,13 +22,13 @@ def explain(
     state: o.StateFile = None,
     now: o.Now = None,
     *,
-    means: o.QuestionOptions,
+    flags: o.QuestionFlags,
     as_json: o.Json = False,
 ) -> None:
     """Why is an order late, where is the bottleneck, and what would fix it?"""
     plant, own = open_both(scenario, plan, state, now)
     with progress_bars(as_json) as progress:
-        answer = twin.explain(plant, own, order, remedies=remedies, progress=progress, **vars(means))
+        answer = twin.explain(plant, own, order, remedies=remedies, progress=progress, **vars(flags))
     if as_json:
         print_json(answer.to_dict())
         return
@@ -40,7 +40,7 @@ def explain(
     _print_remedies(answer)
     print_notes(answer.notes)
     say(f"Delays and bottlenecks come from {words.count(answer.futures, 'future')}, traced event by event.", "dim")
-    effects.say_basis(answer.simulation)
+    effect_tables.say_basis(answer.simulation)
     say(answer.text, "bold")
 
 
@@ -48,7 +48,8 @@ def _print_delay(answer: "twin.Explanation", order: str) -> None:
     from twin.analysis.causes import CAUSES
 
     clock = answer.simulation.scenario.clock
-    row, moment = answer.delays.loc[order], partial(words.moment, clock)
+    row = answer.delays.loc[order]
+    moment = partial(words.moment, clock)
     is_released = answer.simulation.scenario.state.now < row["start"] - 0.005
     rows = [
         ("Released" if is_released else "Could start", moment(row["start"])),
@@ -74,8 +75,9 @@ def _print_delay(answer: "twin.Explanation", order: str) -> None:
 def _print_orders(answer: "twin.Explanation") -> None:
     from twin.analysis.causes import CAUSES
 
-    risky, rows = words.at_risk(answer.simulation.orders)["on_time_probability"], []
-    for name, chance in risky.head(effects.MOST_ROWS).items():
+    risky = words.at_risk(answer.simulation.orders)["on_time_probability"]
+    rows = []
+    for name, chance in risky.head(effect_tables.MOST_ROWS).items():
         row = answer.delays.loc[name]
         main = [cause for cause in sorted(CAUSES, key=lambda cause: -row[cause])[:2] if row[cause] > 0.005]
         causes = ", ".join(f"{CAUSES[cause]} {words.duration(row[cause])}" for cause in main)
@@ -91,7 +93,7 @@ def _print_orders(answer: "twin.Explanation") -> None:
 
 
 def _print_bottlenecks(answer: "twin.Explanation") -> None:
-    machines = answer.bottlenecks[answer.bottlenecks["on_path"] > 0].head(effects.MOST_ROWS // 2)
+    machines = answer.bottlenecks[answer.bottlenecks["on_path"] > 0].head(effect_tables.MOST_ROWS // 2)
     rows = [
         (str(name), words.percent(row["critical"]), words.percent(row["on_path"]), words.duration(row["minutes"]))
         for name, row in machines.iterrows()
@@ -100,14 +102,15 @@ def _print_bottlenecks(answer: "twin.Explanation") -> None:
 
 
 def _print_remedies(answer: "twin.Explanation") -> None:
-    plant, remedies = answer.simulation.scenario, answer.remedies
+    plant = answer.simulation.scenario
+    remedies = answer.remedies
     rows = [
         (
             row["remedy"], f"{words.percent(row['on_time_before'])} to {words.percent(row['on_time_after'])}",
             words.duration(row["sooner_by"]), words.kpi_value(plant, "late_orders", row["late_orders"], signed=True),
-            effects.difference(plant, "objective", row["objective"], row["objective_high"]),
+            effect_tables.difference(plant, "objective", row["objective"], row["objective_high"]),
         )
-        for row in remedies[remedies["helps"]].head(effects.MOST_ROWS).to_dict("records")
+        for row in remedies[remedies["helps"]].head(effect_tables.MOST_ROWS).to_dict("records")
     ]  # fmt: skip
     if rows:
         headers = ("Remedy", f"{answer.order or 'Orders'} on time", "Done sooner", "Late orders", "Score")

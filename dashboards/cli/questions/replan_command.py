@@ -13,7 +13,7 @@ from dashboards.cli import options as o
 from dashboards.cli import results
 from dashboards.cli.inputs import minutes_of, open_both, open_floor, open_plan, open_scenario
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say, say_written
-from dashboards.cli.questions import effects
+from dashboards.cli.questions import effect_tables
 from dashboards.cli.saving import check_target, save
 
 _NOW = "A date and time, or a time from the start such as 20 h."
@@ -29,7 +29,7 @@ def replan(
     move_cost: Annotated[float, Option("--move-cost", help="Added to the objective for each task moved.")] = 0.0,
     out: Annotated[Path | None, Option("--out", help="Write the plan to run to this file.")] = None,
     *,
-    means: o.QuestionOptions,
+    flags: o.QuestionFlags,
     as_json: o.Json = False,
 ) -> None:
     """What now? Forecast from the floor's state, and plan again around the work that has begun."""
@@ -46,7 +46,7 @@ def replan(
             freeze=minutes_of(freeze, "--freeze"),
             move_cost=move_cost,
             progress=progress,
-            **vars(means),
+            **vars(flags),
         )
     out = save(out, lambda path: scenarios.save_plan(answer.plan, path, plant))
     if as_json:
@@ -54,7 +54,7 @@ def replan(
         return
     _print_replan(answer)
     print_notes(answer.notes)
-    effects.say_basis(answer.forecast)
+    effect_tables.say_basis(answer.forecast)
     say_written(out)
     say(answer.text, "bold")
 
@@ -91,14 +91,14 @@ def _print_replan(answer: "twin.Replan") -> None:
     say(f"Tasks at {moment(plant.state.now)}: {counts}. Likely finished {finish}.\n")
     results.print_orders_at_risk(answer.forecast, "the plan as it is")
     if answer.effect is not None:
-        effects.print_effects("Planning again", {"Old plan to new": answer.effect}, plant)
+        effect_tables.print_effects("Planning again", {"Old plan to new": answer.effect}, plant)
     if answer.effect is not None and answer.switch:
-        effects.print_orders_hit("Orders that feel it", answer.effect)
+        effect_tables.print_orders_hit("Orders that feel it", answer.effect)
         rows = [
             (
                 row["order"], f"{row['product']} step {row['step']}",
                 *(f"{row[f'{side}_machine']}, {moment(row[f'{side}_start'])}" for side in ("from", "to")),
             )
-            for row in answer.moves.head(effects.MOST_ROWS).to_dict("records")
+            for row in answer.moves.head(effect_tables.MOST_ROWS).to_dict("records")
         ]  # fmt: skip
         print_table("The first moves", ("Order", "Task", "From", "To"), rows, text_columns=4)

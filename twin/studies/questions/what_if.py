@@ -1,17 +1,17 @@
 """What if the plant or the orders were different?"""
 
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
+from twin.model.clock import Clock
 from twin.model.errors import InputError, suggest
+from twin.model.execution import CLASSIC_RULES
 from twin.model.plan import Plan
-from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.changes import AddBulker, AddMachine, Change, Scale
@@ -22,28 +22,32 @@ from twin.studies.changes.scaling import SCALES
 from twin.studies.checking import checked_shop, forecast
 from twin.studies.floor.starting import from_floor
 from twin.studies.proposals.many import BESIDE_OTHERS, propose_all
-from twin.studies.proposals.one import new_search
-from twin.studies.questions.basis import Effect, QuestionOptions, heading
+from twin.studies.questions.basis import Effect, QuestionKeywords, QuestionOptions, heading, listing_keywords
 from twin.studies.registry import resolve
-from twin.studies.sampling import Progress, Sampling
 from twin.studies.simulating import Simulation
 
-MOST_CASES, MOST_ADDED = 100, 20
+MOST_CASES = 100
+MOST_ADDED = 20
 RESPONSES = {"keep": "keeping the plan", "again": "planning again"}
-_RULES = ("fifo", "edd", "spt", "atcs")
 _ADDED: dict[str, Callable[[str], Change]] = {"machines": AddMachine, "bulkers": AddBulker}
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """Factors for something that `Scale` scales, or how many `machines` or `bulkers` to add like the one in `of`."""
+    """A parameter and the values to try for it.
+
+    These are factors for something that `Scale` scales, or how many `machines` or `bulkers` to add like the one in
+    `of`.
+    """
 
     parameter: str
     values: Sequence[float]
     of: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.parameter}:{self.of}" if self.of else self.parameter
+        if self.of:
+            return f"{self.parameter}:{self.of}"
+        return self.parameter
 
     def changes(self, value: float) -> list[Change]:
         if self.parameter in SCALES:
@@ -58,9 +62,10 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Case:
-    """`keep` is against the plan as it is, `again` against the policy's plan for the unchanged plant.
+    """One set of changes, at one `point` of a sweep, and its effects.
 
-    Where one is missing, `notes` say why. `replanning` goes from the kept plan to the new one, both with the change.
+    `keep` is against the plan as it is, and `again` against the policy's plan for the unchanged plant. Where one is
+    missing, `notes` say why. `replanning` goes from the kept plan to the new one, both with the changes.
     """
 
     name: str
@@ -100,12 +105,14 @@ class Case:
 
     @property
     def text(self) -> str:
-        told = "; ".join(f"{RESPONSES[name]}, {effect.text}" for name, effect in self.effects.items())
-        return f"{self.name}: {told or 'no plan can run'}. {self.advice}".rstrip()
+        parts = "; ".join(f"{RESPONSES[name]}, {effect.text}" for name, effect in self.effects.items())
+        return f"{self.name}: {parts or 'no plan can run'}. {self.advice}".rstrip()
 
 
 @dataclass(frozen=True)
 class WhatIf:
+    """The answer of `whatif`: the unchanged plant in `base`, and the `cases`, which can be looked up by name."""
+
     base: Simulation
     cases: tuple[Case, ...]
     notes: tuple[str, ...] = ()
@@ -128,23 +135,28 @@ class WhatIf:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        clock = self.base.scenario.clock
-        cases = [
-            {"case": case.name, "changes": [change.describe(clock) for change in case.changes]}
-            | {"point": dict(case.point), "text": case.text, "notes": list(case.notes), **dict.fromkeys(RESPONSES)}
-            | {
-                "switch": case.switch,
-                "advice": case.advice,
-                "replanning": case.replanning and case.replanning.to_dict(),
-            }
-            | {response: effect.to_dict() for response, effect in case.effects.items()}
-            for case in self.cases
-        ]
+        cases = [_case_dict(case, self.base.scenario.clock) for case in self.cases]
         return heading(self.base) | {"base": self.base.to_dict(), "cases": cases, "notes": list(self.notes)}
 
 
+def _case_dict(case: Case, clock: Clock) -> dict[str, Any]:
+    effects = {"keep": case.keep, "again": case.again, "replanning": case.replanning}
+    return {
+        "case": case.name,
+        "changes": [change.describe(clock) for change in case.changes],
+        "point": dict(case.point),
+        "text": case.text,
+        "notes": list(case.notes),
+        "switch": case.switch,
+        "advice": case.advice,
+        **{name: effect and effect.to_dict() for name, effect in effects.items()},
+    }
+
+
 @dataclass
-class _Draft:
+class _PendingCase:
+    """A case before it is simulated: its changed scenario, and its plans by response as they are made."""
+
     name: str
     changes: tuple[Change, ...]
     point: dict[str, float]
@@ -155,6 +167,7 @@ class _Draft:
     notes: list[str] = field(default_factory=list)
 
 
+@listing_keywords
 def whatif(
     scenario: Scenario,
     plan: Plan | None = None,
@@ -162,76 +175,80 @@ def whatif(
     *,
     sweep: Sequence[Sweep] = (),
     again: bool = True,
-    policy: str | Policy = "ga",
-    seconds: float | None = None,
-    generations: int | None = None,
-    replications: int | None = None,
-    seed: int = 0,
-    precision: float | None = None,
-    execution: str | None = None,
-    engine: str | None = None,
-    workers: int | None = None,
-    cluster: str | None = None,
-    progress: Progress | None = None,
-    cancel: threading.Event | None = None,
+    **keywords: Unpack[QuestionKeywords],
 ) -> WhatIf:
     """The effect of one set of changes, or of named sets: keeping the plan and, with `again`, planning again."""
-    sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = QuestionOptions(
-        policy, new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution), sampling
-    )
-    means = means.following(plan)
+    options = QuestionOptions.from_keywords(plan, **keywords)
     checked_shop(scenario)
-    scenario, given = from_floor(scenario, [] if plan is None else [plan], execution=execution)
-    drafts = _drafts(scenario, changes if isinstance(changes, Mapping) else {"": changes}, sweep)
-    scenario, kept, notes = means.start(scenario, given[0] if given else None)
-    plants = {horizon: until(scenario, horizon) for horizon in (last_day(scenario), *(one.horizon for one in drafts))}
+    scenario, given = from_floor(scenario, [] if plan is None else [plan], execution=options.search.execution)
+    pending_cases = _pending_cases(scenario, changes if isinstance(changes, Mapping) else {"": changes}, sweep)
+    scenario, kept, notes = options.start(scenario, given[0] if given else None)
+    plants = {
+        horizon: until(scenario, horizon) for horizon in (last_day(scenario), *(one.horizon for one in pending_cases))
+    }
     bases = {horizon: {"keep": kept} for horizon in plants}
-    for horizon in dict.fromkeys(draft.horizon for draft in drafts) if again else ():
+    for horizon in dict.fromkeys(pending.horizon for pending in pending_cases) if again else ():
         try:
             is_made = plan is None and plants[horizon] is scenario
-            bases[horizon]["again"] = kept if is_made else means.plan(plants[horizon]).plan
+            bases[horizon]["again"] = kept if is_made else options.plan(plants[horizon]).plan
         except InputError as error:
             notes.append(f"There is no planning again. {error}")
-    for done, draft in enumerate(drafts):
-        means.report("Making the changes", done, len(drafts))
-        _keep(draft, plants[draft.horizon], bases[draft.horizon])
-    _plan_again([one for one in drafts if "again" in bases[one.horizon] and "again" not in one.plans], means)
+    for done, pending in enumerate(pending_cases):
+        options.report("Making the changes", done, len(pending_cases))
+        _keep(pending, plants[pending.horizon], bases[pending.horizon])
+    _plan_again([one for one in pending_cases if "again" in bases[one.horizon] and "again" not in one.plans], options)
     cases = [(plants[horizon], one) for horizon, own in bases.items() for one in own.values()]
     cases += [
-        (_as_compared(scenario, draft, bases[draft.horizon][response], one), one)
-        for draft in drafts
-        for response, one in draft.plans.items()
+        (_as_compared(scenario, pending, bases[pending.horizon][response], one), one)
+        for pending in pending_cases
+        for response, one in pending.plans.items()
     ]
-    runs = iter(means.simulate(cases))
+    runs = iter(options.simulate(cases))
     before = {(horizon, response): next(runs) for horizon, own in bases.items() for response in own}
     results = [
-        _case(draft, {one: Effect(before[draft.horizon, one], next(runs)) for one in draft.plans}) for draft in drafts
+        _case(pending, {one: Effect(before[pending.horizon, one], next(runs)) for one in pending.plans})
+        for pending in pending_cases
     ]
-    if policy not in _RULES and any("again" in draft.plans and draft.scenario != scenario for draft in drafts):
+    if options.policy not in CLASSIC_RULES and any(
+        "again" in pending.plans and pending.scenario != scenario for pending in pending_cases
+    ):
         notes.append("Each new plan is one search. The intervals cover the futures, not the luck of that search.")
     notes += dict.fromkeys(note for case in results for one in case.effects.values() for note in one.after.notes)
     return WhatIf(before[last_day(scenario), "keep"], tuple(results), tuple(notes))
 
 
-def _as_compared(scenario: Scenario, draft: _Draft, old: Plan, new: Plan) -> Scenario:
-    changes = without_idle_machines(scenario, draft.changes, old, new)
-    return draft.scenario if len(changes) == len(draft.changes) else until(changed(scenario, changes), draft.horizon)
+def _as_compared(scenario: Scenario, pending: _PendingCase, old: Plan, new: Plan) -> Scenario:
+    changes = without_idle_machines(scenario, pending.changes, old, new)
+    if len(changes) == len(pending.changes):
+        return pending.scenario
+    return until(changed(scenario, changes), pending.horizon)
 
 
-def _case(draft: _Draft, effects: Mapping[str, Effect]) -> Case:
-    keep, anew = effects.get("keep"), effects.get("again")
+def _case(pending: _PendingCase, effects: Mapping[str, Effect]) -> Case:
+    keep = effects.get("keep")
+    anew = effects.get("again")
     replanning = Effect(keep.after, anew.after) if keep and anew else None
-    return Case(draft.name, draft.changes, draft.point, keep, anew, tuple(draft.notes), replanning, draft.breaks_limits)
+    return Case(
+        pending.name,
+        pending.changes,
+        pending.point,
+        keep,
+        anew,
+        tuple(pending.notes),
+        replanning,
+        pending.breaks_limits,
+    )
 
 
-def _drafts(scenario: Scenario, named: Mapping[str, Sequence[Change]], sweeps: Sequence[Sweep]) -> list[_Draft]:
+def _pending_cases(
+    scenario: Scenario, named: Mapping[str, Sequence[Change]], sweeps: Sequence[Sweep]
+) -> list[_PendingCase]:
     if len(sweeps) > 2 or len(set(map(str, sweeps))) < len(sweeps) or not all(len(one.values) for one in sweeps):
         raise InputError("Sweep one parameter or two different ones, each over at least one value.")
     points = list(product(*(dict.fromkeys(one.values) for one in sweeps)))
     if len(points) * len(named) > MOST_CASES:
         raise InputError(f"That makes {len(points) * len(named):,} cases. Ask for {MOST_CASES} at most.")
-    drafts = []
+    pending_cases = []
     for (name, own), values in product((named or {"": ()}).items(), points):
         point = dict(zip(map(str, sweeps), values, strict=True))
         changes = (*own, *(step for one, value in zip(sweeps, values, strict=True) for step in one.changes(value)))
@@ -244,37 +261,37 @@ def _drafts(scenario: Scenario, named: Mapping[str, Sequence[Change]], sweeps: S
             notes.append(
                 f"Stock and profit are counted until {when(scenario.clock, horizon, ends=True)} on both sides."
             )
-        drafts.append(
-            _Draft("; ".join(labels) or "No change", changes, point, until(after, horizon), horizon, notes=notes)
+        pending_cases.append(
+            _PendingCase("; ".join(labels) or "No change", changes, point, until(after, horizon), horizon, notes=notes)
         )
-    return drafts
+    return pending_cases
 
 
-def _keep(draft: _Draft, scenario: Scenario, bases: Mapping[str, Plan]) -> None:
-    if draft.scenario == scenario:
-        draft.plans = dict(bases)
+def _keep(pending: _PendingCase, scenario: Scenario, bases: Mapping[str, Plan]) -> None:
+    if pending.scenario == scenario:
+        pending.plans = dict(bases)
         return
     try:
-        draft.plans["keep"] = kept_through(scenario, draft.scenario, bases["keep"], draft.changes)
-        broken = forecast(draft.scenario, draft.plans["keep"])[1]
-        draft.breaks_limits = any(problem.severity == "limit" for problem in broken)
+        pending.plans["keep"] = kept_through(scenario, pending.scenario, bases["keep"], pending.changes)
+        broken = forecast(pending.scenario, pending.plans["keep"])[1]
+        pending.breaks_limits = any(problem.severity == "limit" for problem in broken)
         for problem in broken[:3]:
-            draft.notes.append(f"{'The kept plan breaks a limit. ' * (problem.severity == 'limit')}{problem.message}")
-        after = shop_of(draft.scenario)
+            pending.notes.append(f"{'The kept plan breaks a limit. ' * (problem.severity == 'limit')}{problem.message}")
+        after = shop_of(pending.scenario)
         for pin in scenario.state.pins:
             if (operation := after.operation_of(pin)) and pin.machine not in operation.modes:
-                draft.notes.append(f"The pin of {operation} cannot hold without {pin.machine}.")
+                pending.notes.append(f"The pin of {operation} cannot hold without {pin.machine}.")
     except InputError as error:
-        draft.notes.append(f"The plan cannot be kept. {error.problems[0].message}")
+        pending.notes.append(f"The plan cannot be kept. {error.problems[0].message}")
 
 
-def _plan_again(drafts: Sequence[_Draft], means: QuestionOptions) -> None:
-    if not drafts:
+def _plan_again(pending_cases: Sequence[_PendingCase], options: QuestionOptions) -> None:
+    if not pending_cases:
         return
-    wanted = [(draft.scenario, *resolve(means.policy)) for draft in drafts]
-    for draft, outcome in zip(drafts, propose_all(wanted, means.search, means.sampling), strict=True):
+    wanted = [(pending.scenario, *resolve(options.policy)) for pending in pending_cases]
+    for pending, outcome in zip(pending_cases, propose_all(wanted, options.search, options.sampling), strict=True):
         if isinstance(outcome, InputError):
-            draft.notes.append(" ".join(problem.message for problem in outcome.problems[:2]))
+            pending.notes.append(" ".join(problem.message for problem in outcome.problems[:2]))
         else:
-            draft.plans["again"] = outcome.plan
-            draft.notes += [note for note in outcome.notes if note.startswith(BESIDE_OTHERS)]
+            pending.plans["again"] = outcome.plan
+            pending.notes += [note for note in outcome.notes if note.startswith(BESIDE_OTHERS)]

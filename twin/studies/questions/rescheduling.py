@@ -1,24 +1,20 @@
 """What now? The forecast from the floor's state, and a new plan that leaves begun work where it is."""
 
 import math
-import threading
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
 from twin.model.errors import InputError
 from twin.model.graph import PlanGraph
 from twin.model.plan import Plan
-from twin.model.policy import Policy
 from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.checking import forecast
 from twin.studies.floor.starting import from_floor, without_floor
-from twin.studies.proposals.one import new_search
-from twin.studies.questions.basis import Effect, QuestionOptions, heading, records
-from twin.studies.sampling import Progress, Sampling
+from twin.studies.questions.basis import Effect, QuestionKeywords, QuestionOptions, heading, listing_keywords, records
 from twin.studies.simulating import Simulation
 
 MOVE_COLUMNS = ["order", "product", "step", "from_machine", "to_machine", "from_start", "to_start"]
@@ -26,7 +22,10 @@ MOVE_COLUMNS = ["order", "product", "step", "from_machine", "to_machine", "from_
 
 @dataclass(frozen=True)
 class Replan:
-    """`scenario` carries the floor's state. `effect` is from keeping the plan to the new one, if the policy has one."""
+    """The answer of `replan`: the `forecast` if the plan is kept, and the `effect` of switching to a new one.
+
+    `scenario` carries the floor's state. `effect` is None if the policy finds no plan.
+    """
 
     scenario: Scenario
     forecast: Simulation
@@ -41,20 +40,25 @@ class Replan:
     @property
     def plan(self) -> Plan:
         """The one to run, with what is done already."""
-        return self.effect.after.plan if self.effect and self.switch else self.forecast.plan
+        if self.effect and self.switch:
+            return self.effect.after.plan
+        return self.forecast.plan
 
     @property
     def moves(self) -> pd.DataFrame:
         """The new plan's tasks that are on another machine, or right behind one that they used to precede."""
-        shop, rows = shop_of(self.scenario), []
+        shop = shop_of(self.scenario)
+        rows = []
         old = PlanGraph(shop, self.forecast.plan)
         for machine, works in PlanGraph(shop, self.effect.after.plan).by_machine.items() if self.effect else ():
             turns = {work.operation: turn for turn, work in reversed(list(enumerate(old.by_machine[machine])))}
             for ahead, work in zip([None, *works], works, strict=False):
-                turn, before = turns.get(work.operation), old.by_operation.get(work.operation.index)
+                turn = turns.get(work.operation)
+                before = old.by_operation.get(work.operation.index)
                 overtaken = turn is not None and ahead is not None and turns.get(ahead.operation, -1) > turn
                 if before and work.commitment is None and (turn is None or overtaken):
-                    was, task = before[0] if turn is None else old.by_machine[machine][turn], work.task
+                    was = before[0] if turn is None else old.by_machine[machine][turn]
+                    task = work.task
                     what = task.order, work.operation.product, task.step
                     rows.append((*what, was.machine, machine, was.task.start, task.start))
         return pd.DataFrame(rows, columns=MOVE_COLUMNS).sort_values("to_start", kind="stable", ignore_index=True)
@@ -82,6 +86,7 @@ class Replan:
         }
 
 
+@listing_keywords
 def replan(
     scenario: Scenario,
     plan: Plan | None,
@@ -89,45 +94,30 @@ def replan(
     *,
     freeze: float = 0.0,
     move_cost: float = 0.0,
-    policy: str | Policy = "ga",
-    seconds: float | None = None,
-    generations: int | None = None,
-    replications: int | None = None,
-    seed: int = 0,
-    precision: float | None = None,
-    execution: str | None = None,
-    engine: str | None = None,
-    workers: int | None = None,
-    cluster: str | None = None,
-    progress: Progress | None = None,
-    cancel: threading.Event | None = None,
+    **keywords: Unpack[QuestionKeywords],
 ) -> Replan:
     """Forecast the plan from the snapshot, or else from the scenario's floor, and plan again.
 
     What is due to start within `freeze` minutes stays, and each task moved adds `move_cost` to the objective.
     """
-    sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = QuestionOptions(
-        policy, new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution), sampling
-    )
-    means = means.following(plan)
+    options = QuestionOptions.from_keywords(plan, **keywords)
     for name, value in (("freeze", freeze), ("move_cost", move_cost)):
         if not 0 <= value < math.inf:
             raise InputError(f"{name} is {value:g}. Give zero or more.")
-    scenario, kept = _from_the_floor(scenario, plan, snapshot, freeze, means)
+    scenario, kept = _from_the_floor(scenario, plan, snapshot, freeze, options)
     scenario = replace(scenario, state=replace(scenario.state, previous=kept, move_cost=move_cost))
     plans = [kept]
     notes = [*(snapshot.notes if snapshot else ()), *map(str, forecast(scenario, kept)[1])]
     try:
-        plans.append(means.plan(scenario).plan)
+        plans.append(options.plan(scenario).plan)
     except InputError as error:
         notes.append(" ".join(problem.message for problem in error.problems[:2]))
-    runs = means.simulate([(scenario, one) for one in plans])
+    runs = options.simulate([(scenario, one) for one in plans])
     return Replan(scenario, runs[0], Effect(*runs) if runs[1:] else None, (*notes, *runs[0].notes))
 
 
 def _from_the_floor(
-    scenario: Scenario, plan: Plan | None, snapshot: Snapshot | None, freeze: float, means: QuestionOptions
+    scenario: Scenario, plan: Plan | None, snapshot: Snapshot | None, freeze: float, options: QuestionOptions
 ) -> tuple[Scenario, Plan]:
     """Without a plan, a snapshot is of the plan that the policy makes from the start."""
     rows = scenario.floor if snapshot is None else snapshot.rows
@@ -135,6 +125,6 @@ def _from_the_floor(
         raise InputError("There is no floor state to start from. Pass --state, or add a floor table to the scenario.")
     scenario = without_floor(scenario)
     if plan is None:
-        plan = means.plan(from_floor(replace(scenario, floor=rows))[0] if snapshot is None else scenario).plan
-    scenario, [kept] = from_floor(replace(scenario, floor=rows), [plan], freeze, means.search.execution)
+        plan = options.plan(from_floor(replace(scenario, floor=rows))[0] if snapshot is None else scenario).plan
+    scenario, [kept] = from_floor(replace(scenario, floor=rows), [plan], freeze, options.search.execution)
     return scenario, kept

@@ -1,10 +1,9 @@
 """Why is an order late, what holds the plant back, and what would fix it?"""
 
-import threading
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -13,30 +12,38 @@ from twin.analysis.causes import CAUSES, PARTS, SAME, DelayTracer
 from twin.analysis.statistics import mean_interval
 from twin.model.errors import InputError, suggest
 from twin.model.plan import Plan
-from twin.model.policy import Policy
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed, percent
 from twin.model.shop import shop_of
 from twin.studies.changes.naming import when
 from twin.studies.checking import checked_shop
-from twin.studies.proposals.one import new_search
-from twin.studies.questions.basis import Effect, QuestionOptions, amount, heading, records
-from twin.studies.questions.remedies import AT_RISK_BELOW, Suspects, ranked, tried
-from twin.studies.sampling import Progress, Sampling
+from twin.studies.questions.basis import (
+    Effect,
+    QuestionKeywords,
+    QuestionOptions,
+    amount,
+    heading,
+    listing_keywords,
+    records,
+)
+from twin.studies.questions.remedies import AT_RISK_BELOW, RemedyTargets, remedy_table, simulate_remedies
 from twin.studies.simulating import Simulation, replicator_of
 
-MOST_TRACED, FEWEST_TRACED, TASKS_TRACED = 200, 20, 40_000
+MOST_TRACED = 200
+FEWEST_TRACED = 20
+TASKS_TRACED = 40_000
 NOTABLE_SHARE = 0.1
 AWAITED = ["order", "cause", "name", "minutes"]
 
 
 @dataclass(frozen=True)
 class Explanation:
-    """Delays and bottlenecks are means over the first `futures` of the simulation, which were traced event by event.
+    """The answer of `explain`: delays by cause, bottlenecks, and simulated remedies.
 
-    In `delays`, an order's start, work, rest and delay add up to its completion, and the causes to its delay.
-    `released_late` is how much sooner it would have to be released to be on time without any delay.
-    `awaited` names the material, crew or tool behind a cause.
+    Delays and bottlenecks are means over the first `futures` replications, which were traced event by event. In
+    `delays`, an order's start, work, rest and delay add up to its completion, and the causes to its delay;
+    `released_late` is how much sooner it would have to be released to be on time without any delay. `behind` names the
+    orders that it queues behind, and `awaited` the material, crew or tool behind a cause.
     """
 
     order: str | None
@@ -52,7 +59,8 @@ class Explanation:
 
     @property
     def text(self) -> str:
-        machine, critical = self.bottlenecks.index[0], self.bottlenecks["critical"].iloc[0]
+        machine = self.bottlenecks.index[0]
+        critical = self.bottlenecks["critical"].iloc[0]
         plant = (
             f"The bottleneck is {machine}, in {critical:.0%} of {self.futures:,} futures."
             if critical
@@ -65,27 +73,30 @@ class Explanation:
         return " ".join([self._about(self.order) if self.order else plant, *helpful[:1]])
 
     def to_dict(self) -> dict[str, Any]:
-        delays, behind, awaited = self.delays, self.behind, self.awaited
+        delays = self.delays
+        behind = self.behind
+        awaited = self.awaited
         if self.order:
-            delays, behind = delays.loc[[self.order]], behind[behind["order"] == self.order]
+            delays = delays.loc[[self.order]]
+            behind = behind[behind["order"] == self.order]
             awaited = awaited[awaited["order"] == self.order]
         frames = {"delays": delays, "behind": behind, "bottlenecks": self.bottlenecks, "remedies": self.remedies}
         frames["awaited"] = awaited
-        told = {"order": self.order, "futures": self.futures, "text": self.text, "notes": list(self.notes)}
-        return heading(self.simulation) | told | {name: records(frame) for name, frame in frames.items()}
+        parts = {"order": self.order, "futures": self.futures, "text": self.text, "notes": list(self.notes)}
+        return heading(self.simulation) | parts | {name: records(frame) for name, frame in frames.items()}
 
     def _about(self, order: str) -> str:
-        row, outlook = self.delays.loc[order], self.simulation.orders.loc[order]
+        row = self.delays.loc[order]
+        outlook = self.simulation.orders.loc[order]
         chance = "has no due date"
         if not np.isnan(outlook["due"]):
             chance = f"is on time in {percent(outlook['on_time_probability'])} of futures"
-        cause, release = max(CAUSES, key=lambda name: row[name]), self._release(order)
+        cause = max(CAUSES, key=lambda name: row[name])
+        release = self._release(order)
         if row[cause] <= SAME:
-            return (
-                f"{order} {chance}.{release} Nothing else delays it."
-                if release
-                else f"{order} {chance}, and nothing delays it."
-            )
+            if release:
+                return f"{order} {chance}.{release} Nothing else delays it."
+            return f"{order} {chance}, and nothing delays it."
         names = self.awaited.loc[(self.awaited["order"] == order) & (self.awaited["cause"] == cause), "name"]
         detail = ", ".join([*names[:2], amount(row[cause])])
         words = CAUSES[cause]
@@ -95,7 +106,8 @@ class Explanation:
 
     def _release(self, order: str) -> str:
         """Named where the order is at risk, and could have begun before it."""
-        scenario, row = self.simulation.scenario, self.delays.loc[order]
+        scenario = self.simulation.scenario
+        row = self.delays.loc[order]
         release = shop_of(scenario).orders[order].release
         if release <= scenario.state.now or self.simulation.orders.loc[order, "on_time_probability"] >= AT_RISK_BELOW:
             return ""
@@ -104,51 +116,40 @@ class Explanation:
         return f" It is released only on {when(scenario.clock, release)}{by}."
 
 
+@listing_keywords
 def explain(
     scenario: Scenario,
     plan: Plan | None = None,
     order: str | None = None,
     *,
     remedies: bool = True,
-    policy: str | Policy = "ga",
-    seconds: float | None = None,
-    generations: int | None = None,
-    replications: int | None = None,
-    seed: int = 0,
-    precision: float | None = None,
-    execution: str | None = None,
-    engine: str | None = None,
-    workers: int | None = None,
-    cluster: str | None = None,
-    progress: Progress | None = None,
-    cancel: threading.Event | None = None,
+    **keywords: Unpack[QuestionKeywords],
 ) -> Explanation:
     """Each order's delay by cause, the bottleneck, and simulated remedies: for `order`, or else for the plant."""
-    sampling = Sampling(replications, seed, engine, workers, cluster, precision, progress, cancel)
-    means = QuestionOptions(
-        policy, new_search(seed, seconds, generations, workers, cancel=cancel, execution=execution), sampling
-    )
-    means = means.following(plan)
+    options = QuestionOptions.from_keywords(plan, **keywords)
     shop = checked_shop(scenario)
     if order is not None and order not in shop.orders:
         raise InputError(f'"{order}" is not an order. {suggest(order, shop.orders)}')
-    scenario, plan, notes = means.start(scenario, plan)
-    [simulation] = means.simulate([(scenario, plan)])
+    scenario, plan, notes = options.start(scenario, plan)
+    [simulation] = options.simulate([(scenario, plan)])
     futures = min(max(TASKS_TRACED // max(len(plan.tasks), 1), FEWEST_TRACED), MOST_TRACED, simulation.replications)
-    tracing = _Tracing(simulation, futures, list(shop.orders), order, means.report)
-    delays, machines = tracing.delays(), tracing.bottlenecks()
-    awaited = tracing.awaited()
+    statistics = _DelayStatistics(simulation, futures, list(shop.orders), order, options.report)
+    delays = statistics.delays()
+    machines = statistics.bottlenecks()
+    awaited = statistics.awaited()
     effects: dict[str, Effect] = {}
     if remedies:
         critical = machines.index[machines["on_path"] > 0]
-        own = [name for name, minutes in tracing.machines.most_common() if minutes > SAME]
+        own = [name for name, minutes in statistics.machines.most_common() if minutes > SAME]
         causes = delays.loc[order] if order else delays.sum()
         own_waits = awaited[awaited["order"] == order] if order else awaited
         worst = list(own_waits.groupby(["cause", "name"])["minutes"].sum().sort_values(ascending=False).index)
-        effects = tried(simulation, Suspects(order, own, list(critical), causes, worst), means)
-    table = ranked(effects, order)
-    told = (*notes, *simulation.notes)
-    return Explanation(order, simulation, futures, delays, tracing.behind(), machines, table, effects, told, awaited)
+        effects = simulate_remedies(simulation, RemedyTargets(order, own, list(critical), causes, worst), options)
+    table = remedy_table(effects, order)
+    parts = (*notes, *simulation.notes)
+    return Explanation(
+        order, simulation, futures, delays, statistics.behind(), machines, table, effects, parts, awaited
+    )
 
 
 def bottlenecks(simulation: Simulation, futures: int = FEWEST_TRACED) -> pd.DataFrame:
@@ -156,10 +157,12 @@ def bottlenecks(simulation: Simulation, futures: int = FEWEST_TRACED) -> pd.Data
 
     The path is the chain of waits that ends in the last task or in a late order. Its busiest machine is critical.
     """
-    return _Tracing(simulation, min(futures, simulation.replications), [], None, lambda *_: None).bottlenecks()
+    return _DelayStatistics(simulation, min(futures, simulation.replications), [], None, lambda *_: None).bottlenecks()
 
 
-class _Tracing:
+class _DelayStatistics:
+    """Traces the first `futures` replications, and sums up delays by order and critical paths by machine."""
+
     def __init__(
         self,
         simulation: Simulation,
@@ -169,7 +172,8 @@ class _Tracing:
         report: Callable[[str, int, int], None],
     ) -> None:
         self._shop = shop = shop_of(simulation.scenario)
-        self._orders, self._parts = orders, np.zeros((futures, len(orders), len(PARTS)))
+        self._orders = orders
+        self._parts = np.zeros((futures, len(orders), len(PARTS)))
         self._busy = np.zeros((futures, len(shop.machines)))
         self._behind: Counter[tuple[str, str]] = Counter()
         self._awaited: Counter[tuple[str, str, str]] = Counter()
@@ -178,7 +182,8 @@ class _Tracing:
         for future in range(futures):
             report("Tracing delays", future, futures)
             graph, record = replicator.simulate(simulation.seed, future, with_log=True)
-            trace, done = DelayTracer(graph, record), simulation.completions.iloc[future].to_dict()
+            trace = DelayTracer(graph, record)
+            done = simulation.completions.iloc[future].to_dict()
             for index, name in enumerate(orders):
                 delay = trace.delay(shop.orders[name], done[name])
                 self._parts[future, index] = list(delay.parts.values())
@@ -193,7 +198,8 @@ class _Tracing:
     def delays(self) -> pd.DataFrame:
         frame = pd.DataFrame(self._parts.mean(axis=0), pd.Index(self._orders, name="order"), list(PARTS))
         delay, low, high = mean_interval(self._parts[:, :, -len(CAUSES) :].sum(axis=2))
-        orders, now = [self._shop.orders[name] for name in self._orders], self._shop.scenario.state.now
+        orders = [self._shop.orders[name] for name in self._orders]
+        now = self._shop.scenario.state.now
         over = frame["start"] + frame["work"] + frame["rest"] - [self._shop.due(row) for row in orders]
         late = np.minimum(over, [row.release - now for row in orders]).clip(0.0)
         return frame.assign(

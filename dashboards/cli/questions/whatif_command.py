@@ -10,7 +10,7 @@ from dashboards import words
 from dashboards.cli import options as o
 from dashboards.cli.inputs import numbers_of, open_both
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
-from dashboards.cli.questions import effects
+from dashboards.cli.questions import effect_tables
 from twin.model.errors import InputError
 
 
@@ -50,21 +50,21 @@ def whatif(
     state: o.StateFile = None,
     now: o.Now = None,
     *,
-    means: o.QuestionOptions,
+    flags: o.QuestionFlags,
     as_json: o.Json = False,
 ) -> None:
     """What if the plant or the orders change? The effect when you keep the plan, and when you plan again."""
     from scenarios.changes import change_from_text, load_changes
 
     plant, own = open_both(scenario, plan, state, now)
-    flags = {
+    texts_by_kind = {
         "add-machine": add_machine, "add-bulker": add_bulker, "cancel": cancel, "demand": demand, "rush": rush,
         "down": down, "overtime": overtime, "shift": shift, "speed": speed, "changeovers": changeovers,
         "reliability": reliability, "variation": variation, "remove-machine": remove_machine,
         "remove-bulker": remove_bulker, "add-operator": add_operator, "absence": absence, "add-tool": add_tool,
         "delivery": delivery, "reopen": reopen,
     }  # fmt: skip
-    always = [change_from_text(kind, text, plant) for kind, texts in flags.items() for text in texts or ()]
+    always = [change_from_text(kind, text, plant) for kind, texts in texts_by_kind.items() for text in texts or ()]
     cases = {name: always + steps for name, steps in load_changes(changes, plant).items()} if changes else {}
     with progress_bars(as_json) as progress:
         answer = twin.whatif(
@@ -74,7 +74,7 @@ def whatif(
             sweep=[_sweep(text) for text in sweep or ()],
             again=not keep_only,
             progress=progress,
-            **vars(means),
+            **vars(flags),
         )
     if as_json:
         print_json(answer.to_dict())
@@ -86,7 +86,7 @@ def whatif(
     for case in answer.cases:
         print_notes(note if note.startswith(case.name) else f"{case.name}: {note}" for note in case.notes)
     print_notes(answer.notes)
-    effects.say_basis(answer.base)
+    effect_tables.say_basis(answer.base)
     if not sweep:
         say(answer.text, "bold")
 
@@ -101,25 +101,26 @@ def _sweep(text: str) -> "twin.Sweep":
 
 def _print_case(case: Any, plant: twin.Scenario) -> None:
     if case.effects:
-        effects.print_effects(
+        effect_tables.print_effects(
             case.name, {words.RESPONSES[name]: effect for name, effect in case.effects.items()}, plant
         )
     for name, effect in case.effects.items():
-        for order, row in effect.after.orders.drop(effect.orders.index).head(effects.MOST_ROWS // 2).iterrows():
-            done, chance = words.completion(plant.clock, row, "p50"), words.percent(row["on_time_probability"])
+        for order, row in effect.after.orders.drop(effect.orders.index).head(effect_tables.MOST_ROWS // 2).iterrows():
+            done = words.completion(plant.clock, row, "p50")
+            chance = words.percent(row["on_time_probability"])
             say(f"{words.RESPONSES[name]}: {order} is likely done {done}, and on time in {chance} of futures.\n")
     if case.keep:
-        effects.print_orders_hit("Orders that feel it if you keep the plan", case.keep)
+        effect_tables.print_orders_hit("Orders that feel it if you keep the plan", case.keep)
 
 
 def _print_sweep(answer: "twin.WhatIf") -> None:
     plant = answer.base.scenario
-    names = words.leading_kpis(plant, effects.MOST_KPIS - 1)
+    names = words.leading_kpis(plant, effect_tables.MOST_KPIS - 1)
     for response, title in words.RESPONSES.items():
         rows = [
             (
                 case.name, *(words.kpi_value(plant, name, effect.kpis.loc[name, "after"]) for name in names),
-                effects.difference(plant, "objective", *effect.change()[::2]),
+                effect_tables.difference(plant, "objective", *effect.change()[::2]),
             )
             for case in answer.cases
             if (effect := case.effects.get(response))

@@ -12,24 +12,24 @@ from twin.model.scenario import Scenario
 if TYPE_CHECKING:
     from twin import Effect, Simulation
 
-MOST_ROWS, MOST_KPIS = 8, 4
+MOST_ROWS = 8
+MOST_KPIS = 4
 
 
 def difference(scenario: Scenario, kpi: str, mean: float, high: float) -> str:
     """`+2.5 h ± 12 min`."""
     text = words.kpi_value(scenario, kpi, mean, signed=True)
-    return (
-        f"{text} ± {words.kpi_value(scenario, kpi, high - mean, signed=True).lstrip('+')}"
-        if high - mean > 1e-6
-        else text
-    )
+    if high - mean > 1e-6:
+        return f"{text} ± {words.kpi_value(scenario, kpi, high - mean, signed=True).lstrip('+')}"
+    return text
 
 
 def print_effects(title: str, effects: dict[str, Effect], scenario: Scenario) -> None:
     """Side by side: each effect's KPIs before and after, and their paired difference."""
     rows = []
     for name in (*words.leading_kpis(scenario, MOST_KPIS), "objective"):
-        value, cells = partial(words.kpi_value, scenario, name), []
+        value = partial(words.kpi_value, scenario, name)
+        cells = []
         for effect in effects.values():
             row = effect.kpis.loc[name]
             cells += [f"{value(row['before'])} to {value(row['after'])}"]

@@ -1,5 +1,6 @@
-"""A report tied to the work that it is about, and what it says of times and progress."""
+"""A report matched to the work that it is about, and the notes on how reports were read."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 from twin.model.booked_work import mode_on
@@ -7,14 +8,15 @@ from twin.model.calendar import Calendar
 from twin.model.operations import Mode, Operation
 from twin.model.plan import Task
 from twin.model.reports import Report
+from twin.model.sentences import listed
 from twin.model.shop import Shop
 
 MOST_BY_THE_CLOCK = 0.95  # of a task that is not over, however long it has taken
 
 
 @dataclass(eq=False)
-class Claim:
-    """`row` is the plan's row that the report fits best, if there is one."""
+class MatchedReport:
+    """A report with the operation and the machine that it is about, and the row of the plan that fits it best."""
 
     report: Report
     operation: Operation
@@ -34,11 +36,14 @@ class Claim:
         return tuple(column for column in ("start", "end") if getattr(self.report, column) is None)
 
     def __str__(self) -> str:
-        return self.report.order or "" if self.is_run else str(self.operation)
+        if self.is_run:
+            return self.report.order or ""
+        return str(self.operation)
 
     def period(self, now: float, quantity: float) -> tuple[float, float]:
         """Start and end of work that is over. What is not reported is as planned, but no later than now."""
-        report, row = self.report, self.row
+        report = self.report
+        row = self.row
         planned_end = now
         lasts = self.mode.nominal(quantity)
         if row is not None and row.start is not None and row.end is not None:
@@ -81,3 +86,23 @@ def machines_named(report: Report, operation: Operation, shop: Shop) -> list[str
         return list(operation.modes)
     members = [name for name in shop.aliases.get(report.machine, (report.machine,)) if name in shop.machines]
     return shop.eligible(report.machine, operation) or members or list(operation.modes)
+
+
+class NoteCollector:
+    """Gathers notes by their wording, so that a thousand rows of one kind make one sentence."""
+
+    def __init__(self) -> None:
+        self._subjects: dict[str, dict[str, None]] = defaultdict(dict)
+
+    def add(self, note: str, subject: str) -> None:
+        self._subjects[note][subject] = None
+
+    def notes(self) -> tuple[str, ...]:
+        return tuple(f"{note}: {listed(subjects, 8)}." for note, subjects in self._subjects.items())
+
+
+def place_of(report: Report) -> str:
+    name = report.order or report.machine or report.status
+    if report.origin.row is None:
+        return name
+    return f"{name} (row {report.origin.row})"

@@ -36,11 +36,12 @@ INTERVAL_COLUMNS = ["of", "count", "inside", "earlier", "later", "held", "ci95_l
 
 @dataclass(frozen=True)
 class Tracking:
-    """`effect` goes from the forecast that the plan had when it was made to its forecast from the floor.
+    """The answer of `track`: plan against actual at `now`.
 
-    `tasks` has each step that has begun or should have: its outcome, its `slip` in minutes, and the cause of that.
-    `intervals` counts the tasks and orders that were 90% sure to be over by now, and those that ended between their
-    P10 and P90. `drift` is time taken over the scenario's mean time, by machine and by step.
+    `effect` goes from the forecast that the plan had when it was made to its forecast from the floor. `tasks` has each
+    step that has begun or should have: its outcome, its `slip` in minutes, and the cause of that. `intervals` counts
+    the tasks and orders that were 90% sure to be over by now, and those that ended between their P10 and P90. `drift`
+    is time taken over the scenario's mean time, by machine and by step.
     """
 
     now: float
@@ -71,7 +72,9 @@ class Tracking:
     def intervals_held(self) -> bool | None:
         """False if clearly fewer than 8 in 10 tasks ended within theirs; None if none can be judged yet."""
         row = self.intervals.loc["tasks"]
-        return bool(row["ci95_high"] >= COVERAGE) if row["count"] else None
+        if row["count"]:
+            return bool(row["ci95_high"] >= COVERAGE)
+        return None
 
     @property
     def text(self) -> str:
@@ -79,25 +82,27 @@ class Tracking:
 
     def to_dict(self) -> dict[str, Any]:
         frames = {name: records(getattr(self, name)) for name in ("tasks", "causes", "orders", "intervals", "drift")}
-        told = {name: getattr(self, name) for name in ("now", "intervals_held", "recalibrate", "text")}
+        parts = {name: getattr(self, name) for name in ("now", "intervals_held", "recalibrate", "text")}
         rest = {"task_futures": self.task_futures, "effect": self.effect.to_dict(), "notes": list(self.notes)}
-        return heading(self.effect.after) | told | frames | rest
+        return heading(self.effect.after) | parts | frames | rest
 
     def _adherence(self) -> list[str]:
-        now, count = when(self.effect.after.scenario.clock, self.now), len(self.tasks)
+        now = when(self.effect.after.scenario.clock, self.now)
+        count = len(self.tasks)
         if not count:
             return [f"By {now}, nothing has begun or should have."]
-        told = [f"By {now}, {(self.tasks['outcome'] == AS_PLANNED).sum():,} of {count:,} steps went as planned."]
+        parts = [f"By {now}, {(self.tasks['outcome'] == AS_PLANNED).sum():,} of {count:,} steps went as planned."]
         if (worst := self.tasks.iloc[0])["cause"]:
             step = f"{worst['order']} step {worst['step']}"
-            told.append(f"{step} slipped most, by {amount(worst['slip'])}: {worst['reason']}.")
-        return told
+            parts.append(f"{step} slipped most, by {amount(worst['slip'])}: {worst['reason']}.")
+        return parts
 
     def _risks(self) -> str:
         changed = self.orders[self.orders["changed"]]
         if changed.empty:
             return "No order's chance of being on time has clearly changed."
-        row, falling = changed.iloc[0], (changed["on_time_after"] < changed["on_time_before"]).sum()
+        row = changed.iloc[0]
+        falling = (changed["on_time_after"] < changed["on_time_before"]).sum()
         change = f"{changed.index[0]}, from {percent(row['on_time_before'])} to {percent(row['on_time_after'])}"
         counts = f"fell for {falling} and rose for {len(changed) - falling} of the orders"
         return f"The chance of being on time {counts}, and changed most for {change}."
@@ -114,7 +119,9 @@ class Tracking:
 
     def _drift(self) -> str:
         if not self.recalibrate:
-            return "No time has clearly drifted." if len(self.drift) else "Too few times are booked to show a drift."
+            if len(self.drift):
+                return "No time has clearly drifted."
+            return "Too few times are booked to show a drift."
         drifted = self.drift[self.drift["drifted"]]
         row = drifted.iloc[0]
         machines = listed(dict.fromkeys(drifted["machine"]), 4)
@@ -142,15 +149,17 @@ def track(
         raise InputError("There is no floor state to set the plan against. Pass --state, or add a floor table.")
     if not 0 <= tolerance < math.inf:
         raise InputError(f"tolerance is {tolerance:g}. Give zero or more.")
-    bare = without_floor(scenario)
-    shop, plan = checked_shop(bare), followed(bare, plan, execution)
-    today, [carried] = from_floor(replace(bare, floor=rows), [plan])
-    plan = with_times(bare, plan)
+    unreported = without_floor(scenario)
+    shop = checked_shop(unreported)
+    plan = followed(unreported, plan, execution)
+    today, [carried] = from_floor(replace(unreported, floor=rows), [plan])
+    plan = with_times(unreported, plan)
     if plan.as_of is not None and any(task.start is None or task.end is None for task in plan.tasks):
         raise InputError("Some rows of the plan have no start or no end. Track the plan as it was saved.")
-    effect = Effect(*simulate_all([_as_it_stood(bare, plan), (today, carried)], sampling))
-    now, since = today.state.now, plan.as_of or 0.0
-    adherence = Adherence(shop, plan.tasks, today.state.bookings, _outages(bare, rows, now), now, tolerance)
+    effect = Effect(*simulate_all([_as_it_stood(unreported, plan), (today, carried)], sampling))
+    now = today.state.now
+    since = plan.as_of or 0.0
+    adherence = Adherence(shop, plan.tasks, today.state.bookings, _outages(unreported, rows, now), now, tolerance)
     known = {task.order for task in plan.tasks}
     names = [name for name, row in shop.orders.items() if name in known or row.product in shop.stocked]
     intervals = _intervals(effect.before, adherence, names, now, tolerance)
@@ -162,19 +171,21 @@ def track(
     )
 
 
-def _as_it_stood(bare: Scenario, plan: Plan) -> tuple[Scenario, Plan]:
+def _as_it_stood(unreported: Scenario, plan: Plan) -> tuple[Scenario, Plan]:
     """The plan and its floor when it was made. Orders that came since go last, where they change nothing.
 
     A plan's file holds no reports. Its rows tell what was under way, and when each machine was expected to go on.
     """
     if plan.as_of is None:
-        return bare, adapt(bare, plan, at_end=True)
-    floor, tasks = plan.floor, plan.in_order()
+        return unreported, adapt(unreported, plan, at_end=True)
+    floor = plan.floor
+    tasks = plan.in_order()
     if not floor:
         reports = []
         going_on: set[str] = set()
         for place, task in enumerate(tasks):
-            start, end = task.start or 0.0, task.end or 0.0
+            start = task.start or 0.0
+            end = task.end or 0.0
             if start < plan.as_of - SECOND and end > plan.as_of + SECOND:
                 row = Report("running", task.machine, task.order, task.step, task.product, task.quantity)
                 reports.append(replace(row, start=start, end=end))
@@ -183,7 +194,7 @@ def _as_it_stood(bare: Scenario, plan: Plan) -> tuple[Scenario, Plan]:
                 tasks[place] = replace(task, not_before=start)
                 going_on.add(task.machine)
         floor = Snapshot(plan.as_of, tuple(reports)).rows
-    then = from_floor(replace(bare, floor=floor), [plan])[0]
+    then = from_floor(replace(unreported, floor=floor), [plan])[0]
     return then, adapt(then, replace(plan, tasks=tuple(tasks)), at_end=True)
 
 
