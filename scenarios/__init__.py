@@ -8,7 +8,7 @@
 """
 
 from scenarios.plan_files import load_plan, plan_from_rows, plan_to_rows, save_plan
-from scenarios.reading.load import Inspection, from_tables, inspect, load
+from scenarios.reading.inspection import Inspection, from_tables, inspect, load
 from scenarios.reading.locating import examples
 from scenarios.reading.plain import read_tables
 from scenarios.results.workbook import export_results

@@ -12,7 +12,7 @@ from scenarios.cells.numbers import simplest
 from scenarios.exports.column_mapping import NO_MAPPING
 from scenarios.exports.framing import extract_table
 from scenarios.exports.normalising import to_schema
-from scenarios.schema.floor import FLOOR
+from scenarios.schema.task_tables import FLOOR
 from scenarios.tables.columns import Table, fold
 from scenarios.tables.parsing import with_points_kept
 from scenarios.tables.sheets import Sheet, sheet_from_rows
@@ -33,7 +33,7 @@ def load_state(path: Location, scenario: Scenario, now: float | None = None) -> 
     """
     sheet = read_sheet(path, STATE, of_grid=_as_exported)
     if _is_log(sheet, path):
-        from scenarios.logs.floor import floor_of_log  # the logs' package loads the fitting code
+        from scenarios.logs.floor_state import floor_of_log  # the logs' package loads the fitting code
 
         return floor_of_log(path, scenario, now)
     return _snapshot(sheet, scenario, now)

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from dashboards import words
 from dashboards.charts import style
-from dashboards.findings.capacity import BUSY_STATES, OPEN, load_shares
+from dashboards.findings.daily_loads import BUSY_STATES, OPEN, load_shares
 
 FULL = 0.95  # of the open hours; a day that is fuller has no room for more
 MOST_LABELLED_DAYS = 16

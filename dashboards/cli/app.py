@@ -7,7 +7,16 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from dashboards.cli import calibrating, checking, comparing, files, planning, serving, tokens, users
+from dashboards.cli import (
+    calibrating,
+    check_commands,
+    comparing,
+    file_commands,
+    plan_commands,
+    serve_commands,
+    token_commands,
+    user_commands,
+)
 from dashboards.cli.options import opening_files
 from dashboards.cli.output import BAD_INPUT, INTERRUPTED, print_json, print_problems, start_collecting_warnings
 from dashboards.cli.questions import (
@@ -68,11 +77,11 @@ PLAN = "Plan"
 ASK = "Ask"
 FILES = "Files"
 SHARE = "Dashboard"
-app.command("plan", rich_help_panel=PLAN)(planning.plan)
-app.command("simulate", rich_help_panel=PLAN)(planning.simulate)
+app.command("plan", rich_help_panel=PLAN)(plan_commands.plan)
+app.command("simulate", rich_help_panel=PLAN)(plan_commands.simulate)
 app.command("compare", rich_help_panel=PLAN)(comparing.compare)
 app.command("pareto", rich_help_panel=PLAN)(comparing.pareto)
-app.command("policies", rich_help_panel=PLAN)(planning.policies)
+app.command("policies", rich_help_panel=PLAN)(plan_commands.policies)
 app.command("explain", rich_help_panel=ASK)(explain_command.explain)
 app.command("whatif", rich_help_panel=ASK)(whatif_command.whatif)
 app.command("stress", rich_help_panel=ASK)(stress_command.stress)
@@ -81,18 +90,18 @@ app.command("replan", rich_help_panel=ASK)(replan_command.replan)
 app.command("next", rich_help_panel=ASK)(next_command.next_up)
 app.command("track", rich_help_panel=ASK)(track_command.track)
 app.command("snapshot", rich_help_panel=ASK)(replan_command.snapshot)
-app.command("new", rich_help_panel=FILES)(files.new)
-app.command("check", rich_help_panel=FILES)(checking.check)
-app.command("map", rich_help_panel=FILES)(checking.map_)
-app.command("convert", rich_help_panel=FILES)(files.convert)
-app.command("import", rich_help_panel=FILES)(files.import_)
+app.command("new", rich_help_panel=FILES)(file_commands.new)
+app.command("check", rich_help_panel=FILES)(check_commands.check)
+app.command("map", rich_help_panel=FILES)(check_commands.map_)
+app.command("convert", rich_help_panel=FILES)(file_commands.convert)
+app.command("import", rich_help_panel=FILES)(file_commands.import_)
 app.command("calibrate", rich_help_panel=FILES)(calibrating.calibrate)
-app.command("examples", rich_help_panel=FILES)(files.examples)
-app.command("demo", rich_help_panel=SHARE)(serving.demo)
-app.command("serve", rich_help_panel=SHARE)(serving.serve)
+app.command("examples", rich_help_panel=FILES)(file_commands.examples)
+app.command("demo", rich_help_panel=SHARE)(serve_commands.demo)
+app.command("serve", rich_help_panel=SHARE)(serve_commands.serve)
 app.command("report", rich_help_panel=SHARE)(comparing.report)
-app.command("compile", rich_help_panel=SHARE)(serving.compile_)
+app.command("compile", rich_help_panel=SHARE)(serve_commands.compile_)
 for _command in app.registered_commands:
     _command.callback = _command.callback and opening_files(_command.callback)
-app.add_typer(users.commands, name="user", rich_help_panel=SHARE)
-app.add_typer(tokens.commands, name="token", rich_help_panel=SHARE)
+app.add_typer(user_commands.commands, name="user", rich_help_panel=SHARE)
+app.add_typer(token_commands.commands, name="token", rich_help_panel=SHARE)

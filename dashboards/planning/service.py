@@ -20,7 +20,7 @@ from dashboards.store.codecs import decode_plan
 from dashboards.store.database import as_the_server
 from dashboards.store.plants import inspect_stored
 from scenarios import Tables
-from scenarios.reading.load import checked
+from scenarios.reading.inspection import checked
 from scenarios.states import state_from_rows, state_rows
 from twin.model.errors import InputError
 from twin.model.plan import Plan

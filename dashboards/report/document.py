@@ -13,7 +13,7 @@ from dashboards import words
 from dashboards.charts import plans
 from dashboards.findings import Findings, PlanFindings
 from dashboards.report.markup import markup
-from dashboards.views import comparison, overview, parts, resources
+from dashboards.views import comparison, overview, parts, resource_cards
 from dashboards.views.parts import Node
 from dashboards.views.schedule import gantt_card
 from dashboards.views.ways import ways_of_working
@@ -61,7 +61,7 @@ def _sections(findings: Findings, plan: PlanFindings) -> list[Node]:
             "A narrow shape is a dependable plan.",
         ),
         gantt_card(title, plan.shop, plan.events("planned"), "At average times.", bulkers=True),
-        resources.machine_time(plan, "typical"),
-        *resources.plant_charts(plan, "typical"),
+        resource_cards.machine_time(plan, "typical"),
+        *resource_cards.plant_charts(plan, "typical"),
         parts.card("How to read this", html.P(method), parts.notes(filter(None, [findings.scenario.settings.note]))),
     ]

@@ -5,7 +5,7 @@ from typing import Any
 
 from scenarios import Inspection, Tables
 from scenarios.carriers.yaml_files import YamlSequence
-from scenarios.reading.load import inspect_source
+from scenarios.reading.inspection import inspect_source
 from scenarios.reading.sources import Source, source_of_data
 from scenarios.schema import SETTINGS, TABLES
 from twin.model.errors import Origin, Problem

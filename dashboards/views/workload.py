@@ -5,7 +5,7 @@ from dash import html
 from dashboards import words
 from dashboards.views import parts
 from dashboards.views.parts import Node
-from dashboards.workload import HEADERS, workload_rows, workload_sentences
+from dashboards.workload_words import HEADERS, workload_rows, workload_sentences
 from twin.analysis.workload import workload_of
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of

@@ -7,7 +7,7 @@ from dashboards.jobs import Job
 from dashboards.store import Store
 from dashboards.store.codecs import decode_plan
 from dashboards.store.plants import inspect_stored
-from scenarios.reading.load import checked
+from scenarios.reading.inspection import checked
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 

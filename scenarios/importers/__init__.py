@@ -8,7 +8,7 @@ from scenarios.importers.fuzzy_shops import read_fuzzy
 from scenarios.importers.jobshops import read_fjsp, read_jsp
 from scenarios.importers.parallel_lines import read_order_book
 from scenarios.importers.single_line import read_atsp, read_wtsds
-from scenarios.importers.tokens import Imported
+from scenarios.importers.token_reader import Imported
 from twin.model.errors import InputError, suggest
 
 __all__ = ["LAYOUTS", "Imported", "import_tables"]

@@ -3,18 +3,18 @@
 from pathlib import Path
 
 from scenarios.importers.jobshops import shop_tables
-from scenarios.importers.tokens import Imported, Tokens
+from scenarios.importers.token_reader import Imported, TokenReader
 from scenarios.schema import Tables
 
 
 def read_fuzzy(path: Path) -> Imported:
-    words = Tokens(path, "fuzzy")
+    words = TokenReader(path, "fuzzy")
     tables = _flexible(words) if words.peek().isdigit() else _labelled(words)
     words.end()
     return Imported(tables)
 
 
-def _flexible(words: Tokens) -> Tables:
+def _flexible(words: TokenReader) -> Tables:
     count = words.whole("the number of jobs")
     machines = words.whole("the number of machines")
     steps = words.whole("the number of operations per job")
@@ -28,7 +28,7 @@ def _flexible(words: Tokens) -> Tables:
     return tables
 
 
-def _labelled(words: Tokens) -> Tables:
+def _labelled(words: TokenReader) -> Tables:
     words.skip_label()
     count = words.whole("the number of jobs")
     words.skip_label()
@@ -51,7 +51,7 @@ def _labelled(words: Tokens) -> Tables:
     return tables
 
 
-def _duration(words: Tokens) -> str:
+def _duration(words: TokenReader) -> str:
     low, mode, high = (words.amount(f"a duration's {part} value") for part in ("low", "likely", "high"))
     if not low <= mode <= high:
         raise words.error(f"The duration ({low},{mode},{high}) is not in the order low, likely, high.")

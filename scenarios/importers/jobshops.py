@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from scenarios.importers.tokens import Imported, Tokens, numbered
+from scenarios.importers.token_reader import Imported, TokenReader, numbered
 from scenarios.schema import Tables
 
 Job = Sequence[Mapping[int, float | str]]  # per step, the time on each machine
 
 
 def read_jsp(path: Path) -> Imported:
-    words = Tokens(path, "jsp")
+    words = TokenReader(path, "jsp")
     count, machines = _size(words)
     jobs = []
     for _ in range(count):
@@ -23,7 +23,7 @@ def read_jsp(path: Path) -> Imported:
 
 
 def read_fjsp(path: Path) -> Imported:
-    words = Tokens(path, "fjsp")
+    words = TokenReader(path, "fjsp")
     count, machines = _size(words)
     jobs = []
     for _ in range(count):
@@ -33,7 +33,7 @@ def read_fjsp(path: Path) -> Imported:
     return Imported(shop_tables(path, jobs))
 
 
-def _size(words: Tokens) -> tuple[int, int]:
+def _size(words: TokenReader) -> tuple[int, int]:
     size = words.whole("the number of jobs"), words.whole("the number of machines")
     words.skip_line()
     return size
@@ -56,7 +56,7 @@ def shop_tables(path: Path, jobs: Sequence[Job]) -> Tables:
     }
 
 
-def _options(words: Tokens, machines: int) -> dict[int, float]:
+def _options(words: TokenReader, machines: int) -> dict[int, float]:
     count = words.whole("an operation's number of machines", 1, machines)
     times = dict(_option(words, 1, machines) for _ in range(count))
     if len(times) < count:
@@ -64,7 +64,7 @@ def _options(words: Tokens, machines: int) -> dict[int, float]:
     return times
 
 
-def _option(words: Tokens, first: int, machines: int) -> tuple[int, float]:
+def _option(words: TokenReader, first: int, machines: int) -> tuple[int, float]:
     machine = words.whole("a machine", first, first + machines - 1)
     if not words.line_goes_on():
         raise words.error(f"The line ends where the duration on machine {machine} should follow.")

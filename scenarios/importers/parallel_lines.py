@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.carriers.input_files import refusal
-from scenarios.importers.tokens import Imported, Tokens
+from scenarios.importers.token_reader import Imported, TokenReader
 from twin.model.errors import Origin, Problem
 
 Rows = list[dict[str, Any]]
@@ -74,9 +74,9 @@ def _changeovers(path: Path) -> Rows:
     ]
 
 
-def _rows(path: Path, header: str) -> Iterator[Tokens]:
+def _rows(path: Path, header: str) -> Iterator[TokenReader]:
     """Check the header, then yield the cursor once per row, for the caller to read that row."""
-    words = Tokens(path, "order_book")
+    words = TokenReader(path, "order_book")
     if any(words.word("the header").lower() != name for name in header.lower().split()):
         raise words.error(f"The header should be: {header}.")
     while words:

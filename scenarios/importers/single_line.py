@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from scenarios.importers.tokens import Imported, Tokens, numbered
+from scenarios.importers.token_reader import Imported, TokenReader, numbered
 from scenarios.schema import Tables
 from twin.model.rows import IDLE
 
@@ -12,7 +12,7 @@ LINE = "L1"
 
 def read_atsp(path: Path) -> Imported:
     """The first node is the idle line, so a plan's changeover time is the length of a closed tour."""
-    words = Tokens(path, "atsp")
+    words = TokenReader(path, "atsp")
     words.skip_to("DIMENSION")
     size = words.whole("the number of nodes", 2)
     while (word := words.word('"EDGE_WEIGHT_SECTION"').upper()) != "EDGE_WEIGHT_SECTION":
@@ -33,7 +33,7 @@ def read_atsp(path: Path) -> Imported:
 
 
 def read_wtsds(path: Path) -> Imported:
-    words = Tokens(path, "wtsds")
+    words = TokenReader(path, "wtsds")
     words.skip_to("Problem Size")
     size = words.whole("the number of jobs")
     times, weights, dues = (_block(words, label, size) for label in ("Process Times", "Weights", "Duedates"))
@@ -52,12 +52,12 @@ def read_wtsds(path: Path) -> Imported:
     return Imported(tables)
 
 
-def _block(words: Tokens, label: str, size: int) -> list[float]:
+def _block(words: TokenReader, label: str, size: int) -> list[float]:
     _label(words, label)
     return [words.amount(f'one of the {size} values under "{label}"') for _ in range(size)]
 
 
-def _label(words: Tokens, label: str) -> None:
+def _label(words: TokenReader, label: str) -> None:
     if words.peek()[:1].isdigit():
         words.end()
     words.skip_to(label)

@@ -3,11 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from scenarios.schema import plant, work
-from scenarios.schema.floor import FLOOR
-from scenarios.schema.operations import OPERATIONS
-from scenarios.schema.plan import PLAN
+from scenarios.schema import resource_tables, work
 from scenarios.schema.settings import FORMAT, SETTINGS
+from scenarios.schema.task_tables import FLOOR, OPERATIONS, PLAN
 from scenarios.tables.columns import Table
 from twin.model import rows
 from twin.model.formats import ADDED_IN_FORMAT_2, TABLES_OF_FORMAT_2
@@ -17,23 +15,23 @@ TABLES = {
     table.name: table
     for table in (
         SETTINGS,
-        plant.MACHINES,
+        resource_tables.MACHINES,
         work.ROUTES,
         work.ORDERS,
         OPERATIONS,
         work.PRODUCTS,
         work.CHANGEOVERS,
-        plant.SHIFTS,
-        plant.CLOSURES,
-        plant.OVERTIME,
-        plant.CREWS,
-        plant.TOOLS,
-        plant.BULKERS,
+        resource_tables.SHIFTS,
+        resource_tables.CLOSURES,
+        resource_tables.OVERTIME,
+        resource_tables.CREWS,
+        resource_tables.TOOLS,
+        resource_tables.BULKERS,
         work.COMPONENTS,
         work.RECEIPTS,
         work.DEMAND,
-        plant.OUTLETS,
-        plant.OUTLET_STOCK,
+        resource_tables.OUTLETS,
+        resource_tables.OUTLET_STOCK,
         FLOOR,
     )
 }

@@ -10,14 +10,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twin.analysis.calibration.briefing import Habits, Outstanding, outstanding, work_by_job
+from twin.analysis.calibration.briefing import OutstandingOrder, RoutePatterns, outstanding, work_by_job
 from twin.analysis.calibration.building import Builder
 from twin.analysis.calibration.distributions import Sample
-from twin.analysis.calibration.intervals import FEWEST_OUTCOMES, TAIL, calibrated_tail, depth, smoothed
 from twin.analysis.calibration.order_book import OrderBook, with_drawn_waits
 from twin.analysis.calibration.plant import FittedPlant
 from twin.analysis.calibration.records import Log
-from twin.analysis.calibration.scoring import FEWEST_ORDERS, advantage, naive_forecast, quantiles, scores_of
+from twin.analysis.calibration.scoring import (
+    FEWEST_ORDERS,
+    MIN_OUTCOMES,
+    TAIL,
+    advantage,
+    calibrated_tail,
+    depth,
+    naive_forecast,
+    quantiles,
+    scores_of,
+    smoothed,
+)
 from twin.model.clock import DAY
 from twin.model.errors import InputError
 from twin.model.execution import LIVE, Execution
@@ -136,7 +146,7 @@ class _Holdout:
         self.instant = instant
         self.horizon = log.clock.at(log.clock.day(log.end), DAY)
         self.plant = FittedPlant(log.before(instant))
-        self.habits = Habits(self.plant.jobs)
+        self.habits = RoutePatterns(self.plant.jobs)
         self.orders = outstanding(log, instant, self.plant.jobs, self.habits)
         rows = work_by_job(log)
         finished = [self.habits.is_finished(rows[order.order, order.product]) for order in self.orders]
@@ -174,7 +184,7 @@ def _orders_before(log: Log, instant: float) -> int:
 
 
 def _interval_note(outcomes: int, tail: float, unadjusted: float) -> str:
-    if outcomes < FEWEST_OUTCOMES:
+    if outcomes < MIN_OUTCOMES:
         return "Too few orders ended before the cutoff to check the twin's interval on. It may be too narrow."
     return (
         f"The twin's interval spans the middle {1 - 2 * tail:.0%} of its futures, which is what it took to hold 80% of "
@@ -207,7 +217,7 @@ def _forecast(
     return list(np.concatenate(parts).T)
 
 
-def _outcomes(log: Log, orders: Sequence[Outstanding]) -> pd.DataFrame:
+def _outcomes(log: Log, orders: Sequence[OutstandingOrder]) -> pd.DataFrame:
     ends = {(row.order, row.product): row.end for row in sorted(log.reports, key=lambda row: row.end) if row.is_work}
     return pd.DataFrame(
         {

@@ -5,8 +5,8 @@ from dash import Input, Output, State, html
 
 from dashboards import words
 from dashboards.charts import capacity as charts
-from dashboards.findings import FUTURES, capacity
-from dashboards.views import parts, resources
+from dashboards.findings import FUTURES, daily_loads
+from dashboards.views import parts, resource_cards
 from dashboards.views.parts import Node
 from dashboards.web import controls
 from dashboards.web.page import Page, plan_picker
@@ -28,18 +28,18 @@ def _tools(place: Place) -> list[Node]:
 
 def _load(place: Place, future: str) -> pd.DataFrame:
     plan = place.plan
-    return capacity.daily_load(plan.shop, plan.events(future))
+    return daily_loads.daily_load(plan.shop, plan.events(future))
 
 
 def _cards(place: Place, future: str) -> Node:
     load = _load(place, future)
     totals = load.groupby("centre", sort=False).sum()
-    shares = capacity.load_shares(totals).dropna()
+    shares = daily_loads.load_shares(totals).dropna()
     if not shares.any():
         return parts.empty_card("Nothing is left to do", "The plan has no more work for the plant's own machines.")
     busiest = str(shares.idxmax())
     days = len(load.index.unique("day"))
-    full_days = (capacity.load_shares(load) >= charts.FULL).groupby("centre", sort=False).sum()
+    full_days = (daily_loads.load_shares(load) >= charts.FULL).groupby("centre", sort=False).sum()
     fullest = str(full_days.idxmax())
     period = f"over the next {words.count(days, 'day')}"
     hours = totals.sum() / 60
@@ -52,8 +52,8 @@ def _cards(place: Place, future: str) -> Node:
         ),
         parts.stat(
             "Hours of work",
-            words.number(hours[list(capacity.BUSY_STATES)].sum()),
-            f"of {words.number(hours[capacity.OPEN])} open hours",
+            words.number(hours[list(daily_loads.BUSY_STATES)].sum()),
+            f"of {words.number(hours[daily_loads.OPEN])} open hours",
         ),
     ]
     picker = controls.picker("load-centre", "Work centre", list(totals.index), busiest)
@@ -66,7 +66,7 @@ def _cards(place: Place, future: str) -> Node:
             note="All machines of the work centre together.",
             aside=picker,
         ),
-        resources.operators_and_tools(place.plan, future),
+        resource_cards.operators_and_tools(place.plan, future),
     )
 
 

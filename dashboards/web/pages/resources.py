@@ -3,7 +3,7 @@
 from dash import Input, Output, html
 
 from dashboards.findings import FUTURES
-from dashboards.views import parts, resources
+from dashboards.views import parts, resource_cards
 from dashboards.views.parts import Node
 from dashboards.web import controls
 from dashboards.web.page import Page, plan_picker
@@ -20,7 +20,9 @@ def _tools(place: Place) -> list[Node]:
 
 
 def _charts(place: Place, future: str) -> Node:
-    return parts.stack(resources.machine_time(place.plan, future), *resources.plant_charts(place.plan, future))
+    return parts.stack(
+        resource_cards.machine_time(place.plan, future), *resource_cards.plant_charts(place.plan, future)
+    )
 
 
 @view(Output("resources", "children"), Input("resources-future", "value"), HERE)

@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input
 
 from dashboards.store import Run
-from dashboards.views import parts, stress
+from dashboards.views import parts, stress_answer
 from dashboards.views.parts import Node
 from dashboards.web import controls, question, runs
 from dashboards.web.place import Place
@@ -38,7 +38,7 @@ def ask(_: int, __: Any, here: str) -> None:
 def show(place: Place, run: Run) -> Node:
     store = services().store
     download = controls.download_button("Download its event log", f"/download/run/{run.id}/worst-future.csv")
-    return stress.answer(place.scenario, store.result(run.id), store.table(run.id, "worst"), download)
+    return stress_answer.answer(place.scenario, store.result(run.id), store.table(run.id, "worst"), download)
 
 
 PAGE = question.question_page(

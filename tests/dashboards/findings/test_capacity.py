@@ -6,7 +6,7 @@ import pytest
 
 import scenarios
 import twin
-from dashboards.findings import capacity
+from dashboards.findings import daily_loads
 from twin.model.shop import shop_of
 
 FRIDAY, SATURDAY, SUNDAY, MONDAY = (date(2027, 1, day) for day in (8, 9, 10, 11))
@@ -28,7 +28,7 @@ TABLES = {
 def load_of(tables):
     scenario = scenarios.from_tables(tables)
     simulation = twin.simulate(scenario, twin.plan(scenario, "fifo").plan, replications=1)
-    return capacity.daily_load(shop_of(scenario), simulation.events()) / 60
+    return daily_loads.daily_load(shop_of(scenario), simulation.events()) / 60
 
 
 def test_a_work_centres_hours_fall_on_their_days_and_outside_work_has_no_capacity():
@@ -37,7 +37,7 @@ def test_a_work_centres_hours_fall_on_their_days_and_outside_work_has_no_capacit
     assert list(load["running"]) == [14, 0, 0, 7]
     assert list(load["changeover"]) == [2, 0, 0, 1]
     assert list(load["open"]) == [16, 0, 0, 16]
-    assert list(capacity.load_shares(load)) == pytest.approx([1, float("nan"), float("nan"), 0.5], nan_ok=True)
+    assert list(daily_loads.load_shares(load)) == pytest.approx([1, float("nan"), float("nan"), 0.5], nan_ok=True)
 
 
 def test_the_past_and_announced_outages_are_no_capacity():

@@ -8,9 +8,8 @@ import pytest
 
 from tests.twin.studies.synthetic_logs import coating_log, shop_log
 from twin import InputError
-from twin.analysis.calibration.intervals import calibrated_tail, depth
 from twin.analysis.calibration.records import Log, Report
-from twin.analysis.calibration.scoring import quantiles, scores_of
+from twin.analysis.calibration.scoring import calibrated_tail, depth, quantiles, scores_of
 from twin.model.clock import DAY, Clock
 from twin.studies.backtest import backtest
 

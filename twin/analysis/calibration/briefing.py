@@ -10,12 +10,12 @@ from statistics import fmean
 
 from twin.analysis.calibration.distributions import ENOUGH
 from twin.analysis.calibration.records import Log, Report
-from twin.analysis.calibration.visits import Job, order_quantity
+from twin.analysis.calibration.visits import LoggedOrder, order_quantity
 from twin.analysis.calibration.waits import release_of
 
 
 @dataclass(frozen=True, slots=True)
-class Outstanding:
+class OutstandingOrder:
     """An order with work after the cutoff: its remaining `steps`, and in `past` what was done before the cutoff, if
     anything.
     """
@@ -26,14 +26,14 @@ class Outstanding:
     release: float
     steps: tuple[str, ...]
     machines: tuple[str, ...]  # one per step, used only for a step that history has never seen
-    past: Job | None
+    past: LoggedOrder | None
     due: float | None = None
 
 
-class Habits:
+class RoutePatterns:
     """What earlier orders show about routes: where each step usually comes, and which step closes an order."""
 
-    def __init__(self, jobs: Sequence[Job]) -> None:
+    def __init__(self, jobs: Sequence[LoggedOrder]) -> None:
         places = defaultdict(list)
         self._routes: dict[str | None, list[set[str]]] = defaultdict(list)
         for job in jobs:
@@ -75,7 +75,9 @@ def work_by_job(log: Log) -> dict[tuple[str, str], list[Report]]:
     return dict(sorted(rows.items()))
 
 
-def outstanding(log: Log, cutoff: float, history: Sequence[Job], habits: Habits) -> list[Outstanding]:
+def outstanding(
+    log: Log, cutoff: float, history: Sequence[LoggedOrder], habits: RoutePatterns
+) -> list[OutstandingOrder]:
     """The orders with work after the cutoff.
 
     Their steps are put in the usual order, since the real one would give their times away.
@@ -91,5 +93,5 @@ def outstanding(log: Log, cutoff: float, history: Sequence[Job], habits: Habits)
             quantity = order_quantity(reports)
             past = pasts.get((order, product))
             due = min((report.due for report in reports if report.due is not None), default=None)
-            told.append(Outstanding(order, product, quantity, release, tuple(steps), tuple(machines), past, due))
+            told.append(OutstandingOrder(order, product, quantity, release, tuple(steps), tuple(machines), past, due))
     return told

@@ -8,7 +8,7 @@ from itertools import pairwise
 from twin.analysis.calibration.distributions import Sample, observed, rounded
 from twin.analysis.calibration.plant import FittedPlant
 from twin.analysis.calibration.processing import Processing
-from twin.analysis.calibration.visits import Job, Stage, Visit
+from twin.analysis.calibration.visits import LoggedOrder, Stage, Visit
 from twin.model.clock import SECOND
 from twin.model.durations import Duration
 from twin.model.plan import Plan, Task
@@ -29,16 +29,16 @@ class Builder:
         self.orders = {
             job: f"{job.order} ({job.product})" if shared[job.order] > 1 else job.order for job in plant.jobs
         }
-        self._alike: dict[tuple[str, tuple[str, ...]], list[Job]] = defaultdict(list)
+        self._alike: dict[tuple[str, tuple[str, ...]], list[LoggedOrder]] = defaultdict(list)
         for job in plant.jobs:
             self._alike[job.product, _steps(job)].append(job)
-        self._commonest: dict[str, list[Job]] = {}
+        self._commonest: dict[str, list[LoggedOrder]] = {}
         for jobs in sorted(self._alike.values(), key=lambda jobs: (jobs[0].product, -len(jobs))):
             self._commonest.setdefault(jobs[0].product, jobs)
         self.eligible: dict[tuple[str, str], set[str]] = defaultdict(set)
         for visit in plant.visits:
             self.eligible[visit.product, visit.step].add(visit.machine)
-        self._handovers: dict[tuple[Job, int], tuple[bool, bool]] = {}
+        self._handovers: dict[tuple[LoggedOrder, int], tuple[bool, bool]] = {}
         self.waiting = Machine("Waiting", count=None)
         while self.waiting.machine in plant.stations:
             self.waiting = replace(self.waiting, machine=self.waiting.machine + " time")
@@ -103,7 +103,7 @@ class Builder:
             ),
         )
 
-    def _product_route(self, jobs: Sequence[Job]) -> Iterator[Route]:
+    def _product_route(self, jobs: Sequence[LoggedOrder]) -> Iterator[Route]:
         product, steps, numbers = jobs[0].product, _steps(jobs[0]), _numbers(jobs[0])
         if not self.random_waits:
             yield from self._route(jobs, numbers, self._usual_waits(jobs[0]))
@@ -115,12 +115,12 @@ class Builder:
             if (waits := self.plant.waits.sample(product, earlier, later)).any():
                 yield self.wait_step(product, number + 1, waits)
 
-    def _own_route(self, job: Job) -> list[Route]:
+    def _own_route(self, job: LoggedOrder) -> list[Route]:
         jobs = self._alike[job.product, _steps(job)]
         waits = self.plant.waits.of(job) if self.random_waits else self._usual_waits(job)
         return [replace(route, order=self.orders[job]) for route in self._route(jobs, _numbers(job), waits)]
 
-    def _route(self, jobs: Sequence[Job], numbers: Sequence[int], waits: Sequence[float]) -> Iterator[Route]:
+    def _route(self, jobs: Sequence[LoggedOrder], numbers: Sequence[int], waits: Sequence[float]) -> Iterator[Route]:
         product, steps = jobs[0].product, _steps(jobs[0])
         for index, (number, step) in enumerate(zip(numbers, steps, strict=True)):
             split, overlap = self._handover(jobs, index)
@@ -129,7 +129,7 @@ class Builder:
                 for route in self.step(product, number, step, machine):
                     yield replace(route, min_wait=wait, split=split, overlap=overlap)
 
-    def _handover(self, jobs: Sequence[Job], index: int) -> tuple[bool, bool]:
+    def _handover(self, jobs: Sequence[LoggedOrder], index: int) -> tuple[bool, bool]:
         """Whether a step is split, and whether it overlaps the next."""
         key = (jobs[0], index)
         if key not in self._handovers:
@@ -139,7 +139,7 @@ class Builder:
             self._handovers[key] = split, overlap
         return self._handovers[key]
 
-    def _usual_waits(self, job: Job) -> list[float]:
+    def _usual_waits(self, job: LoggedOrder) -> list[float]:
         return [self.plant.waits.usual(job.product, earlier, later) for earlier, later in pairwise(_steps(job))]
 
 
@@ -148,23 +148,23 @@ def times_of(processing: Processing) -> tuple[Duration | None, Duration | None]:
     return time and rounded(time), per_unit and rounded(per_unit)
 
 
-def _steps(job: Job) -> tuple[str, ...]:
+def _steps(job: LoggedOrder) -> tuple[str, ...]:
     return tuple(stage.step for stage in job.stages)
 
 
-def _numbers(job: Job) -> list[int]:
+def _numbers(job: LoggedOrder) -> list[int]:
     """The log's own step numbers if the order followed them."""
     numbers = [int(stage.step) for stage in job.stages if stage.step.isdecimal() and len(stage.step) < 10]
     followed = len(numbers) == len(job.stages) and numbers == sorted(set(numbers))
     return numbers if followed else list(range(1, len(job.stages) + 1))
 
 
-def _overlaps(jobs: Sequence[Job], index: int) -> bool:
+def _overlaps(jobs: Sequence[LoggedOrder], index: int) -> bool:
     """In a quarter of the orders or more, the next step began before this one had ended."""
     return sum(job.stages[index + 1].start < job.stages[index].end - 1 for job in jobs) >= len(jobs) / 4
 
 
-def _lots(job: Job, stage: Stage) -> list[tuple[Visit, float | None]]:
+def _lots(job: LoggedOrder, stage: Stage) -> list[tuple[Visit, float | None]]:
     """Whole pieces for each machine that shared a step; if there are too few, the machine that did most takes all."""
     visits = sorted(stage.visits, key=lambda visit: -visit.quantity)
     others = [float(max(round(visit.quantity), 1)) for visit in visits[1:]]
@@ -173,7 +173,7 @@ def _lots(job: Job, stage: Stage) -> list[tuple[Visit, float | None]]:
     return list(zip(visits, [job.quantity - sum(others), *others], strict=True))
 
 
-def _timed_lots(job: Job) -> Iterator[tuple[float, Job, int, Visit, float | None]]:
+def _timed_lots(job: LoggedOrder) -> Iterator[tuple[float, LoggedOrder, int, Visit, float | None]]:
     """Each starts after all lots of the step before, by a second if need be, so that the plan cannot deadlock."""
     earliest = 0.0
     for number, stage in zip(_numbers(job), job.stages, strict=True):

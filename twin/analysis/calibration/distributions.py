@@ -16,7 +16,7 @@ CRITERION = "maximum likelihood, then the lowest BIC; the observed quantiles if 
 ENOUGH = 8  # observations for a fit of their own
 ENOUGH_FOR_BOUNDS = 20  # a uniform or a triangular forbids whatever the sample happens to lack
 REJECTED_BELOW = 0.01
-MOST_QUANTILES = 20
+MAX_QUANTILES = 20
 GRID = (np.arange(200) + 0.5) / 200  # the quantiles that stand for a distribution
 Sample = NDArray[np.float64]
 
@@ -50,8 +50,8 @@ def fit(values: Sequence[float] | Sample, resolution: float = 2 * SECOND) -> Fit
         return Fit(Duration.fixed(float(sample.mean())), len(sample))
     if sample[0] <= 0 or len(sample) < 3:
         return Fit(observed(sample), len(sample))
-    duration, law = min(_candidates(sample), key=lambda candidate: _bic(candidate[0], candidate[1], sample))
-    test = stats.ks_1samp(sample, law.cdf, method="asymp")
+    duration, distribution = min(_candidates(sample), key=lambda candidate: _bic(candidate[0], candidate[1], sample))
+    test = stats.ks_1samp(sample, distribution.cdf, method="asymp")
     if test.pvalue < REJECTED_BELOW:
         return Fit(observed(sample), len(sample))
     return Fit(duration, len(sample), float(test.statistic), float(test.pvalue))
@@ -59,8 +59,8 @@ def fit(values: Sequence[float] | Sample, resolution: float = 2 * SECOND) -> Fit
 
 def observed(sample: Sample) -> Duration:
     """An empirical distribution: the sample itself or, if large, the means of equal slices, which keep its mean."""
-    if len(sample) > MOST_QUANTILES:
-        sample = np.repeat(np.sort(sample), MOST_QUANTILES).reshape(MOST_QUANTILES, -1).mean(axis=1)
+    if len(sample) > MAX_QUANTILES:
+        sample = np.repeat(np.sort(sample), MAX_QUANTILES).reshape(MAX_QUANTILES, -1).mean(axis=1)
     return Duration("empirical", tuple(sample))
 
 
@@ -69,8 +69,8 @@ def rounded(duration: Duration) -> Duration:
     return Duration(duration.kind, tuple(float(f"{value:.4g}") for value in duration.parameters))
 
 
-def _bic(duration: Duration, law: Any, sample: Sample) -> float:
-    return len(duration.parameters) * math.log(len(sample)) - 2 * float(law.logpdf(sample).sum())
+def _bic(duration: Duration, distribution: Any, sample: Sample) -> float:
+    return len(duration.parameters) * math.log(len(sample)) - 2 * float(distribution.logpdf(sample).sum())
 
 
 def _candidates(sample: Sample) -> Iterator[tuple[Duration, Any]]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from twin.analysis.calibration.briefing import Outstanding
+from twin.analysis.calibration.briefing import OutstandingOrder
 from twin.analysis.calibration.building import Builder
 from twin.analysis.calibration.distributions import GRID, Sample, observed
 from twin.analysis.calibration.waits import RELEASE
@@ -30,7 +30,7 @@ class OrderBook:
             if not step.isdecimal():
                 self._by_step[step] |= machines
 
-    def scenario(self, orders: Sequence[Outstanding]) -> Scenario:
+    def scenario(self, orders: Sequence[OutstandingOrder]) -> Scenario:
         calibrated = self._builder.scenario()
         rows = []
         routes = []
@@ -44,7 +44,7 @@ class OrderBook:
         set_up = tuple(replace(row, initial_family=latest.get(name)) for name, row in machines.items())
         return replace(calibrated, machines=set_up, routes=tuple(routes), orders=tuple(rows))
 
-    def _route(self, order: Outstanding) -> Iterator[Route]:
+    def _route(self, order: OutstandingOrder) -> Iterator[Route]:
         stages = order.past.stages if order.past else []
         over = [stage for stage in stages if stage.step not in order.steps]
         ready, earlier = max(((stage.end, stage.step) for stage in over), default=(order.release, RELEASE))
@@ -64,7 +64,7 @@ class OrderBook:
                     yield route
             earlier = step
 
-    def _waits(self, order: Outstanding, earlier: str, step: str, waited: float) -> Sample:
+    def _waits(self, order: OutstandingOrder, earlier: str, step: str, waited: float) -> Sample:
         """What is still to come of the wait before a step. Of a new order's release, only the day is known."""
         waits = self._plant.waits
         if self._builder.random_waits or (earlier == RELEASE and not order.past):

@@ -52,7 +52,7 @@ class Stage:
 
 
 @dataclass(eq=False)
-class Job:
+class LoggedOrder:
     """One order's way through the shop as the log shows it. `stages` are in order of start."""
 
     order: str
@@ -106,7 +106,7 @@ class Stopwatch:
         return [stop for stop in stops[bisect_left(stops, (start,)) : bisect_left(stops, (end,))] if stop[1] <= end]
 
 
-def jobs_of(reports: Iterable[Report], stopwatch: Stopwatch) -> list[Job]:
+def jobs_of(reports: Iterable[Report], stopwatch: Stopwatch) -> list[LoggedOrder]:
     """One job per order and product, in order of start."""
     grouped = defaultdict(list)
     for report in sorted(reports, key=lambda report: (report.start, report.end, report.row)):
@@ -116,7 +116,7 @@ def jobs_of(reports: Iterable[Report], stopwatch: Stopwatch) -> list[Job]:
     return sorted(jobs, key=lambda job: (job.start, job.order))
 
 
-def _job(reports: list[Report], stopwatch: Stopwatch) -> Job:
+def _job(reports: list[Report], stopwatch: Stopwatch) -> LoggedOrder:
     stages = _stages(reports)
     for visit in (visit for stage in stages for visit in stage.visits):
         runs = [report for report in visit.reports if report.kind == "run"]
@@ -128,7 +128,7 @@ def _job(reports: list[Report], stopwatch: Stopwatch) -> Job:
         visit.setup = stopwatch.minutes(setups)
         visit.stopped = stopwatch.stopped(visit.machine, visit.start, visit.end)
     due = next((report.due for report in reports if report.due is not None), None)
-    job = Job(reports[0].order, reports[0].product, stages, order_quantity(reports), due)
+    job = LoggedOrder(reports[0].order, reports[0].product, stages, order_quantity(reports), due)
     for stage in stages:
         _share(stage, job.quantity)
     return job

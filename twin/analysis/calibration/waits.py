@@ -10,7 +10,7 @@ from scipy import special, stats
 
 from twin.analysis.calibration.distributions import ENOUGH, GRID, Sample
 from twin.analysis.calibration.records import Report
-from twin.analysis.calibration.visits import Job, Stage, Visit
+from twin.analysis.calibration.visits import LoggedOrder, Stage, Visit
 from twin.model.calendar import Calendar, Window, merge
 from twin.model.clock import SECOND, WEEK, Clock
 
@@ -30,7 +30,7 @@ class Waits:
 
     def __init__(
         self,
-        jobs: Sequence[Job],
+        jobs: Sequence[LoggedOrder],
         reports: Mapping[str, Sequence[Report]],
         calendars: Mapping[str, Calendar],
         clock: Clock,
@@ -81,7 +81,7 @@ class Waits:
             return max(gaps[0], 0.0)
         return max(min([float(np.median(self.sample(product, earlier, later))), *gaps[:1]]), 0.0)
 
-    def of(self, job: Job) -> list[float]:
+    def of(self, job: LoggedOrder) -> list[float]:
         """The wait after each of an order's steps but the last. Work done in several sittings counts as one."""
         waits = []
         for earlier, later in pairwise(job.stages):

@@ -2,7 +2,7 @@
 
 from dash import Input, Output, html
 
-from dashboards.views import parts, queues
+from dashboards.views import parts, schedule
 from dashboards.views.parts import Node
 from dashboards.web import controls
 from dashboards.web.pages.schedule import board
@@ -19,10 +19,10 @@ def card(place: Place) -> Node:
         return None
     machines = list(plan.shop.machines)
     picker = controls.picker("queue-machine", "Machine", {name: name for name in machines})
-    queue = html.Div(queues.next_up(plan, machines[0]), id="queue", className="live")
+    queue = html.Div(schedule.next_up(plan, machines[0]), id="queue", className="live")
     return parts.card("Next up", queue, note=NOTE, aside=picker)
 
 
 @view(Output("queue", "children"), Input("queue-machine", "value"), board.SHOWN)
 def show(machine: str, shown: dict[str, str]) -> Node:
-    return queues.next_up(Place(shown["url"]).plan, machine)
+    return schedule.next_up(Place(shown["url"]).plan, machine)

@@ -22,7 +22,7 @@ class Imported:
     warnings: tuple[Problem, ...] = ()
 
 
-class Tokens:
+class TokenReader:
     """A cursor over the words of a file. It skips `#` comments; brackets, commas and colons only separate words."""
 
     def __init__(self, path: Path, layout: str) -> None:

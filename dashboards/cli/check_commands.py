@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from dashboards import words
-from dashboards.cli.files import Force, counts_of
+from dashboards.cli.file_commands import Force, counts_of
 from dashboards.cli.inputs import keep_what_is_there, with_floor
 from dashboards.cli.options import Json, Now, ScenarioName, StateFile, mapping_file
 from dashboards.cli.output import BAD_INPUT, print_json, print_problems, print_table, say
-from dashboards.workload import HEADERS, workload_rows, workload_sentences
+from dashboards.workload_words import HEADERS, workload_rows, workload_sentences
 from twin.model.errors import InputError, Origin, Problem, refuse
 
 if TYPE_CHECKING:
