@@ -11,6 +11,7 @@ from dashboards import words
 from dashboards.cli.inputs import open_scenario
 from dashboards.cli.options import Json, Seed
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
+from dashboards.cli.saving import check_target, save
 from twin.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -96,7 +97,8 @@ def calibrate(
     _print_calibration(fitted)
     if tested:
         _print_backtest(tested)
-    say("Wrote " + ", ".join(f"the {what} to {path}" for what, path in written.items()) + ".")
+    if written:
+        say("Wrote " + ", ".join(f"the {what} to {path}" for what, path in written.items()) + ".")
 
 
 def _day(text: str) -> date:
@@ -123,6 +125,10 @@ def _paths(log: Path, out: Path | None, plan: Path | None, report: Path | None) 
         raise InputError("The log, --out, --plan-out and --report must be different files. Choose another name.")
     if report and report.suffix.lower() != ".xlsx":
         raise InputError(f"--report: {report} would hold several tables. End its name in .xlsx.")
+    kinds = {"scenario": "folder" if scenario.is_dir() else "scenario", "plan": "plan", "report": "results"}
+    for what, path in paths.items():
+        if path.absolute().parent.is_dir():  # a missing folder is made on saving
+            check_target(path, kinds[what])
     return paths
 
 
@@ -137,14 +143,14 @@ def _unused(stem: str, suffix: str) -> Path:
 def _write(fitted: "Calibration", tested: "Backtest | None", paths: dict[str, Path]) -> dict[str, str]:
     import scenarios
 
-    scenarios.save(fitted.scenario, paths["scenario"])
-    if fitted.plan:
-        scenarios.save_plan(fitted.plan, paths["plan"], fitted.scenario)
-    if "report" in paths:
-        frames = {"fits": fitted.fits, "set aside": fitted.set_aside}
-        frames |= {"back-test": tested.scores, "back-test orders": tested.orders} if tested else {}
-        scenarios.write_frames(frames, paths["report"])
-    return {what: str(path) for what, path in paths.items() if what != "plan" or fitted.plan}
+    written = {"scenario": save(paths["scenario"], lambda path: scenarios.save(fitted.scenario, path))}
+    if plan := fitted.plan:
+        written["plan"] = save(paths["plan"], lambda path: scenarios.save_plan(plan, path, fitted.scenario))
+    frames = {"fits": fitted.fits, "set aside": fitted.set_aside}
+    if tested:
+        frames |= {"back-test": tested.scores, "back-test orders": tested.orders}
+    written["report"] = save(paths.get("report"), lambda path: scenarios.write_frames(frames, path))
+    return {what: str(path) for what, path in written.items() if path}
 
 
 def _print_calibration(fitted: "Calibration") -> None:

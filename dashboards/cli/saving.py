@@ -27,7 +27,7 @@ _missed: list[Path] = []
 def check_target(path: Path | None, kind: str) -> None:
     """Raise InputError if the path cannot be written.
 
-    Call it before a long run. `kind` is `folder`, `plan`, `results`, `report` or `log`.
+    Call it before a long run. `kind` is `folder`, `scenario`, `plan`, `results`, `report` or `log`.
     """
     if path is None:
         return

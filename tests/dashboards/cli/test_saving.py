@@ -96,3 +96,14 @@ def test_a_plan_goes_to_a_temporary_folder_or_is_at_least_shown(tmp_path, tmp_pa
     result = run(f"{PLAN} plan.csv")
     assert result.exit_code == 2 and "Changeover" in result.stdout and "Wrote" not in result.stdout
     assert run("policies").exit_code == 0
+
+
+def test_a_calibration_is_shown_and_saved_beside_a_locked_file(monkeypatch):
+    rows = [f"T{day},2027-01-{day:02} 08:00,2027-01-{day:02} 08:30" for day in range(1, 4)]
+    Path("log.csv").write_text("\n".join(["Order,Start,End", *rows]))
+    assert "not a file" in run("calibrate log.csv --plan-out folder.csv").stderr
+    assert not Path("log-scenario.xlsx").exists()
+    lock(monkeypatch, lambda path: path.name == "open.xlsx")
+    result = run("calibrate log.csv --out open.xlsx")
+    assert result.exit_code == 2 and "Fitted times" in result.stdout
+    assert len(scenarios.load("open-2.xlsx").orders) == 3
