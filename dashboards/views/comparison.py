@@ -45,6 +45,8 @@ def _score(plan: PlanFindings) -> str:
 def _behind(findings: Findings, plan: PlanFindings) -> Node:
     if plan is findings.best:
         return parts.badge("Best", "good")
+    if plan.summary.get("breaks_limits"):
+        return parts.badge("Breaks limits", "bad")
     gap = findings.difference(plan, findings.best, "objective")
     text = words.give_or_take(abs(gap.mean), gap.high - gap.mean)
     return text if gap.better is False else [parts.badge("Too close to call", "warn"), " ", text]

@@ -8,7 +8,7 @@ from dashboards.findings import Findings, loads
 from dashboards.findings.flow import flow_of
 from dashboards.findings.recording import record
 from dashboards.report.markup import markup
-from dashboards.views import overview
+from dashboards.views import comparison, overview
 from twin.model.shop import shop_of
 
 TABLES = {
@@ -76,3 +76,21 @@ def test_the_typical_and_the_bad_future_stand_at_their_ranks():
 def test_tobacco_flows_through_three_sections_with_bulkers_between():
     stages = flow_of(shop_of(scenarios.load("tobacco"))).stages
     assert [[stop.is_storage for stop in stage] for stage in stages] == [[False], [True]] * 3
+
+
+def test_a_plan_that_gains_by_breaking_a_limit_is_not_called_close():
+    """Each line must make a product, but B takes 10 h on the second line and 1 h on the first."""
+    routes = [("A", "L1", "1 h"), ("B", "L1", "1 h"), ("B", "L2", "10 h")]
+    scenario = scenarios.from_tables(
+        {
+            "settings": {"objective": "makespan"},
+            "machines": [{"machine": line, "min_products": 1} for line in ("L1", "L2")],
+            "routes": [{"product": name, "step": 1, "machine": line, "time": time} for name, line, time in routes],
+            "orders": [{"order": name, "product": name} for name in "AB"],
+        }
+    )
+    plans = [twin.Plan((twin.Task("L1", "A", 1), twin.Task(line, "B", 1)), name=line) for line in ("L1", "L2")]
+    found = findings_of(scenario, [], plans)
+    shown = markup(comparison.standings(found))
+    assert found.best.name == "L2"
+    assert "Breaks limits" in shown and "Too close to call" not in shown
