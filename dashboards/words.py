@@ -39,7 +39,7 @@ _FOLLOWING = {
 
 
 def policy(name: str) -> str:
-    """In plain words, for those who do not type its name."""
+    """A policy's name in plain words. An unknown name is returned as it is."""
     plain, _, how = name.partition("@")
     if plain not in _POLICIES:
         return name
@@ -54,7 +54,9 @@ def edited(name: str) -> str:
 
 
 def _every(part: str) -> str:
-    return f"planned again every {part.removeprefix('every=')}" if part.startswith("every=") else part
+    if part.startswith("every="):
+        return f"planned again every {part.removeprefix('every=')}"
+    return part
 
 
 def queue_row(clock: Clock, row: Mapping[Any, Any]) -> tuple[str, ...]:
@@ -67,12 +69,18 @@ def queue_row(clock: Clock, row: Mapping[Any, Any]) -> tuple[str, ...]:
 
 def listed(names: Sequence[str], most: int = 4) -> str:
     """`A, B and C`."""
-    shown = [*names[: most - 1], f"{len(names) - most + 1} more"] if len(names) > most else names
+    if len(names) > most:
+        shown = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    else:
+        shown = list(names)
     return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
 def duration(minutes: float) -> str:
-    """Minutes up to two hours, then hours: a planner's day has no fixed length."""
+    """A length of time in minutes up to two hours, and then in hours.
+
+    Days are not used, since a working day has no fixed length.
+    """
     if abs(minutes) < 120:
         return f"{number(minutes)} min"
     return f"{minutes / 60:,.1f} h"
@@ -83,15 +91,22 @@ def moment(clock: Clock, minutes: float | None) -> str:
     if minutes is None or not math.isfinite(minutes):
         return "none"
     local = clock.moment(round(minutes))
-    day, hour = local.date(), f"{local:%H:%M}"
+    day = local.date()
+    hour = f"{local:%H:%M}"
     if hour == "00:00" and minutes > 0:
-        day, hour = clock.day(round(minutes)), "24:00"
+        day = clock.day(round(minutes))
+        hour = "24:00"
     year = f" {day.year}" if day.year != clock.start.year else ""
     return f"{day:%a} {day.day} {day:%b}{year} {hour}"
 
 
 def number(value: float) -> str:
-    digits = 0 if abs(value) >= 100 else 1 if abs(value) >= 1 else 2
+    if abs(value) >= 100:
+        digits = 0
+    elif abs(value) >= 1:
+        digits = 1
+    else:
+        digits = 2
     text = f"{round(value, digits) + 0.0:,.{digits}f}"
     return text.rstrip("0").rstrip(".") if digits else text
 
@@ -119,10 +134,11 @@ def kpi_unit(name: str) -> str:
 
 def score(scenario: Scenario) -> str:
     """`Score = tardiness + 0.5 changeover_time`."""
-    terms = [
-        f"{'-' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight):g} '}{name}"
-        for name, weight in shop_of(scenario).objective.signed.items()
-    ]
+    terms = []
+    for name, weight in shop_of(scenario).objective.signed.items():
+        sign = "-" if weight < 0 else "+"
+        factor = "" if abs(weight) == 1 else f"{abs(weight):g} "
+        terms.append(f"{sign} {factor}{name}")
     return f"Score = {' '.join(terms).removeprefix('+ ')}"
 
 
@@ -150,9 +166,11 @@ def kpi_value(scenario: Scenario, name: str, value: float, signed: bool = False)
 
 
 def relevant_kpis(scenario: Scenario) -> list[str]:
-    """Those that say something about this plant: the objective's first."""
+    """The KPIs that mean something for this plant, those of the objective first."""
     shop = shop_of(scenario)
-    machines, routes, changeovers = scenario.machines, scenario.routes, examples_of(scenario.changeovers)
+    machines = scenario.machines
+    routes = scenario.routes
+    changeovers = examples_of(scenario.changeovers)
     dated = any(order.due is not None for order in scenario.orders)
     changes = bool(changeovers) or any(machine.setup_time.mean for machine in machines)
     applies = {
@@ -181,14 +199,17 @@ def relevant_kpis(scenario: Scenario) -> list[str]:
 
 
 def leading_kpis(scenario: Scenario, most: int) -> list[str]:
-    """The few by which plans are set side by side."""
+    """The first `most` KPIs by which plans are set side by side."""
     names = relevant_kpis(scenario)
     general = (name for name in ("on_time_share", "makespan") if name in names)
     return list(dict.fromkeys([*names[:2], *general, *names]))[:most]
 
 
 def completion(clock: Clock, order: Any, statistic: str) -> str:
-    """Of a row of a simulation's `orders`. Beyond the last day on which stock is counted, there is no forecast."""
+    """One statistic of an order's completion, as a date.
+
+    Beyond the last day on which stock is counted, it only says "after".
+    """
     horizon = order.get("horizon")
     if horizon is not None and statistic != "due" and order[statistic] > horizon + 1e-6:
         return f"after {moment(clock, horizon).removesuffix(' 24:00')}"
@@ -196,11 +217,13 @@ def completion(clock: Clock, order: Any, statistic: str) -> str:
 
 
 def product_and_material(order: Any) -> str:
-    """Of a row of a simulation's `orders`: its product, and the delivery that it waits for."""
+    """An order's product, with the delivery that it waits for, if any."""
     material = order.get("material")
-    return f"{order['product']} (waits for {material})" if material else order["product"]
+    if material:
+        return f"{order['product']} (waits for {material})"
+    return order["product"]
 
 
 def at_risk(orders: Any) -> Any:
-    """The rows of a simulation's `orders` that are called so, worst first."""
+    """The orders whose chance of being on time is below `AT_RISK_BELOW`, the worst first."""
     return orders[orders["on_time_probability"] < AT_RISK_BELOW].sort_values("on_time_probability", kind="stable")

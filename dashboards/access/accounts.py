@@ -17,6 +17,8 @@ SHORTEST_PASSWORD, LONGEST_PASSWORD = 10, 200
 
 @dataclass(frozen=True)
 class Account:
+    """One person who can sign in, with their role and the hash of their password."""
+
     name: str
     role: str
     password_hash: str = field(repr=False)

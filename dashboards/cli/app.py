@@ -10,7 +10,7 @@ from typer.core import TyperGroup
 from dashboards.cli import (
     calibrating,
     check_commands,
-    comparing,
+    compare_commands,
     file_commands,
     plan_commands,
     serve_commands,
@@ -79,8 +79,8 @@ FILES = "Files"
 SHARE = "Dashboard"
 app.command("plan", rich_help_panel=PLAN)(plan_commands.plan)
 app.command("simulate", rich_help_panel=PLAN)(plan_commands.simulate)
-app.command("compare", rich_help_panel=PLAN)(comparing.compare)
-app.command("pareto", rich_help_panel=PLAN)(comparing.pareto)
+app.command("compare", rich_help_panel=PLAN)(compare_commands.compare)
+app.command("pareto", rich_help_panel=PLAN)(compare_commands.pareto)
 app.command("policies", rich_help_panel=PLAN)(plan_commands.policies)
 app.command("explain", rich_help_panel=ASK)(explain_command.explain)
 app.command("whatif", rich_help_panel=ASK)(whatif_command.whatif)
@@ -99,7 +99,7 @@ app.command("calibrate", rich_help_panel=FILES)(calibrating.calibrate)
 app.command("examples", rich_help_panel=FILES)(file_commands.examples)
 app.command("demo", rich_help_panel=SHARE)(serve_commands.demo)
 app.command("serve", rich_help_panel=SHARE)(serve_commands.serve)
-app.command("report", rich_help_panel=SHARE)(comparing.report)
+app.command("report", rich_help_panel=SHARE)(compare_commands.report)
 app.command("compile", rich_help_panel=SHARE)(serve_commands.compile_)
 for _command in app.registered_commands:
     _command.callback = _command.callback and opening_files(_command.callback)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from dashboards import words
-from dashboards.cli.inputs import open_scenario
+from dashboards.cli.arguments import open_scenario
 from dashboards.cli.options import Json, Seed
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
 from dashboards.cli.saving import check_target, save

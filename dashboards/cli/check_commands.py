@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from dashboards import words
+from dashboards.cli.arguments import refuse_overwrite, with_floor
 from dashboards.cli.file_commands import Force, counts_of
-from dashboards.cli.inputs import keep_what_is_there, with_floor
 from dashboards.cli.options import Json, Now, ScenarioName, StateFile, mapping_file
 from dashboards.cli.output import BAD_INPUT, print_json, print_problems, print_table, say
 from dashboards.workload_words import HEADERS, workload_rows, workload_sentences
@@ -81,7 +81,7 @@ def map_(
     from scenarios.exports.proposing import proposed_mapping
     from scenarios.reading.sources import open_source
 
-    keep_what_is_there(path, force)
+    refuse_overwrite(path, force)
     earlier = load_mapping(mapping_file.get())
     sheets = open_source(scenario, earlier).sheets
     refuse(problem for sheet in sheets.values() if sheet.unreadable for problem in sheet.problems)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from dashboards import words
-from dashboards.cli.inputs import keep_what_is_there
+from dashboards.cli.arguments import refuse_overwrite
 from dashboards.cli.options import Json, ScenarioName, mapping_file
 from dashboards.cli.output import print_json, print_problems, print_table, say
 from twin.model.errors import refuse
@@ -38,7 +38,7 @@ def new(
     import scenarios
     from scenarios.reading.locating import STARTER, example_path
 
-    keep_what_is_there(path, force)
+    refuse_overwrite(path, force)
     if size is not None or seed is not None or example == "jobshop":
         from scenarios.generators import generate
 
@@ -56,7 +56,7 @@ def convert(scenario: ScenarioName, path: Target, force: Force = False, as_json:
     from scenarios.reading.plain import plain_tables
     from scenarios.reading.sources import open_source
 
-    keep_what_is_there(path, force)
+    refuse_overwrite(path, force)
     tables, problems = plain_tables(open_source(scenario, load_mapping(mapping_file.get())))
     refuse(problems)
     print_problems(problem for problem in problems if not problem.harmless)  # the copy no longer shows what was assumed
@@ -79,7 +79,7 @@ def import_(
 
     imported = import_tables(layout, source)
     out = out or Path(f"{source.resolve().stem}.yaml")
-    keep_what_is_there(out, force)
+    refuse_overwrite(out, force)
     scenarios.from_tables(imported.tables)
     print_problems(imported.warnings)
     _write_scenario(imported.tables, out, as_json)

@@ -85,7 +85,7 @@ class QuestionFlags:
 
 
 @dataclass(frozen=True)
-class Contest:
+class ComparisonFlags:
     """The flags of `compare` and `report`: which policies and plans to compare, and how to search and simulate."""
 
     policy: PolicyNames = None

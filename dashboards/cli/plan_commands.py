@@ -8,7 +8,7 @@ from typer import Option
 import twin
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.inputs import open_plan, open_scenario
+from dashboards.cli.arguments import open_plan, open_scenario
 from dashboards.cli.output import print_json, print_table, progress_bars, say, say_written
 from dashboards.cli.saving import check_target, save
 from dashboards.event_log import write_events

@@ -113,7 +113,9 @@ def _reached(bar: Bar, relation: str) -> list[Bar]:
 
 def _handed_over(bar: Bar) -> float:
     modes = (operation.modes.get(bar.machine) for operation in bar.operations)
-    return bar.start if any(mode and mode.route.overlap for mode in modes) else bar.end
+    if any(mode and mode.route.overlap for mode in modes):
+        return bar.start
+    return bar.end
 
 
 def _machines_for(shop: Shop, bar: Bar) -> Iterator[str]:

@@ -5,10 +5,13 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pandas as pd
 
-from dashboards.findings.reading import PlanFindings
+from dashboards.findings.stored_results import PlanFindings
 
-ON_TIME, LATE, OVERDUE = "On time", "Late", "Overdue"
-EXPECTED_ON_TIME, EXPECTED_LATE = "Expected on time", "Expected late"
+ON_TIME = "On time"
+LATE = "Late"
+OVERDUE = "Overdue"
+EXPECTED_ON_TIME = "Expected on time"
+EXPECTED_LATE = "Expected late"
 ACTUAL = [ON_TIME, LATE, OVERDUE]
 OUTCOMES = [*ACTUAL, EXPECTED_ON_TIME, EXPECTED_LATE]
 MOST_DAYS = 35  # a longer span goes by weeks

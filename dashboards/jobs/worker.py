@@ -25,6 +25,8 @@ PROGRESS_EVERY = 0.3  # seconds
 
 @dataclass(frozen=True)
 class Job:
+    """What a worker is handed for one run: the store, the request, a progress function and a cancel flag."""
+
     store: Store
     request: Request
     progress: Callable[[str, float], None]

@@ -13,10 +13,10 @@ from dashboards import words
 from dashboards.charts import plans
 from dashboards.findings import Findings, PlanFindings
 from dashboards.report.markup import markup
-from dashboards.views import comparison, overview, parts, resource_cards
+from dashboards.views import comparison, parts, recommendation, resource_cards
+from dashboards.views.comparison import ways_of_working
 from dashboards.views.parts import Node
 from dashboards.views.schedule import gantt_card
-from dashboards.views.ways import ways_of_working
 
 MOST_ORDERS = 15
 
@@ -48,12 +48,12 @@ def _sections(findings: Findings, plan: PlanFindings) -> list[Node]:
         "same ones. The figures are as good as the times and failure rates that the model was given."
     )
     return [
-        overview.recommendation(findings) if is_best else overview.outlook(findings, plan),
-        overview.data_warnings(findings),
-        overview.kpi_cards(findings, plan),
+        recommendation.recommendation(findings) if is_best else recommendation.outlook(findings, plan),
+        recommendation.data_warnings(findings),
+        recommendation.kpi_cards(findings, plan),
         ways_of_working(findings),
-        overview.orders_at_risk(plan, MOST_ORDERS),
-        overview.bottleneck(findings) if is_best else None,  # it is traced for that plan alone
+        recommendation.orders_at_risk(plan, MOST_ORDERS),
+        recommendation.bottleneck(findings) if is_best else None,  # it is traced for that plan alone
         comparison.standings(findings),
         parts.chart_card(
             "Range of outcomes",

@@ -35,6 +35,8 @@ class Request:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a finished run leaves: its JSON `result`, and its `tables` and `files` by name."""
+
     result: Mapping[str, Any]
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     files: Mapping[str, bytes] = field(default_factory=dict)
@@ -42,6 +44,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Run:
+    """A stored request and how far it has come: its status, its stage and share done, and the problems if it failed."""
+
     id: str
     request: Request
     version: str  # of Plant Twin

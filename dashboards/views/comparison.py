@@ -7,12 +7,15 @@ from dashboards.charts import plans as charts
 from dashboards.findings import Findings, PlanFindings
 from dashboards.views import parts
 from dashboards.views.parts import Node
+from twin.analysis.ways import score
 
 KPI_COLUMNS = 4
+WAY_KPI_COLUMNS = 2
 
 
 def standings(findings: Findings, aside: Node = None) -> Node:
-    scenario, result = findings.scenario, findings.result
+    scenario = findings.scenario
+    result = findings.result
     kpis = words.leading_kpis(scenario, KPI_COLUMNS)
     rows = [
         (_name(plan), *(plan.shown(kpi) for kpi in kpis), _score(plan), _behind(findings, plan))
@@ -33,7 +36,12 @@ def standings(findings: Findings, aside: Node = None) -> Node:
 
 
 def _name(plan: PlanFindings) -> Node:
-    tag = "your plan" if plan.summary["own"] else plan.name if plan.name != plan.label else ""
+    if plan.summary["own"]:
+        tag = "your plan"
+    elif plan.name != plan.label:
+        tag = plan.name
+    else:
+        tag = ""
     return html.Span([html.Strong(plan.label), html.Small(tag)], className="named")
 
 
@@ -49,7 +57,9 @@ def _behind(findings: Findings, plan: PlanFindings) -> Node:
         return parts.badge("Breaks limits", "bad")
     gap = findings.difference(plan, findings.best, "objective")
     text = words.give_or_take(abs(gap.mean), gap.high - gap.mean)
-    return text if gap.better is False else [parts.badge("Too close to call", "warn"), " ", text]
+    if gap.better is False:
+        return text
+    return [parts.badge("Too close to call", "warn"), " ", text]
 
 
 def kpi_charts(findings: Findings, kpi: str, everyone: bool = False) -> Node:
@@ -69,7 +79,8 @@ def kpi_charts(findings: Findings, kpi: str, everyone: bool = False) -> Node:
 
 def side_by_side(findings: Findings, base: PlanFindings) -> Node:
     """Every KPI of each plan, and its change from `base`."""
-    scenario, others = findings.scenario, [plan for plan in findings.plans.values() if plan is not base]
+    scenario = findings.scenario
+    others = [plan for plan in findings.plans.values() if plan is not base]
 
     def cell(plan: PlanFindings, kpi: str) -> Node:
         gap = findings.difference(plan, base, kpi)
@@ -86,3 +97,27 @@ def changed(value: str, difference: str, better: bool | None) -> Node:
     return html.Span(
         [value, parts.change("no clear change" if better is None else difference, better)], className="changed"
     )
+
+
+def ways_of_working(findings: Findings) -> Node:
+    """A card with the best plan for each way of working, or None if all plans are followed in one way."""
+    ways = findings.result["verdict"].get("ways", ())
+    if len(ways) < 2:
+        return None
+    kpis = words.leading_kpis(findings.scenario, WAY_KPI_COLUMNS)
+    rows = []
+    for way in ways:
+        plan = findings.plans[way["best"]]
+        if not way["clear"]:
+            tone = "plain"
+        elif way["gain"] > 0:
+            tone = "good"
+        else:
+            tone = "bad"
+        worth = parts.badge(way["worth"].capitalize(), tone) if way["against"] else ""
+        name = html.Strong(plan.label) if plan is findings.best else plan.label
+        texts = (html.Span(text, className="prose") for text in (way["asks"].capitalize(), name))
+        rows.append((*texts, *map(plan.shown, kpis), score(way["objective"]), worth))
+    headers = ("The floor has to", "Best plan", *map(words.kpi_label, kpis), "Score", "This step up is")
+    note = "Each row asks more of the floor, and is set against the best of the rows above it."
+    return parts.card("Ways of working", parts.table(headers, rows, text_columns=2), note=note)

@@ -23,7 +23,10 @@ def _causes(result: Mapping[str, Any]) -> Node:
     [delay] = result["delays"]
     causes = sorted((name for name in CAUSES if abs(delay.get(name, 0)) >= NOTICEABLE), key=lambda name: -delay[name])
     late = delay.get("released_late", 0.0)
-    release = f"It is released {words.duration(late)} too late to be on time. " if late >= NOTICEABLE else ""
+    if late >= NOTICEABLE:
+        release = f"It is released {words.duration(late)} too late to be on time. "
+    else:
+        release = ""
     if not causes:
         return parts.card("Causes of delay", note=f"{release}Nothing {'else ' * bool(release)}delays this order.")
     futures = words.count(result["futures"], "future")
@@ -60,4 +63,6 @@ def _remedies(result: Mapping[str, Any], apply: Callable[..., Node]) -> Node:
 def _side_effect(row: Mapping[str, Any]) -> Node:
     if row["objective_high"] < 0:
         return parts.badge("Better", "good")
-    return parts.badge("Worse", "bad") if row["objective_low"] > 0 else parts.badge("Much the same")
+    if row["objective_low"] > 0:
+        return parts.badge("Worse", "bad")
+    return parts.badge("Much the same")

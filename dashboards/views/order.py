@@ -53,7 +53,10 @@ def route(plan: PlanFindings, name: str) -> Node:
             label = task.order
         else:
             label = f"Step {task.step}"
-        where = f"{task.machine} → {task.bulker}" if isinstance(task.bulker, str) else task.machine
+        if isinstance(task.bulker, str):
+            where = f"{task.machine} → {task.bulker}"
+        else:
+            where = task.machine
         quantity = words.number(task.quantity) if pd.notna(task.quantity) else ""
         rows.append((label, where, moment(task.start), moment(task.end), quantity))
     return parts.card("Route", parts.table(("Task", "Where", "Start", "End", "Quantity"), rows, 4), note="As planned.")

@@ -6,6 +6,8 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 @dataclass(frozen=True)
 class Address:
+    """A URL, parsed: the page, and the plant, run, plan and selection that it shows."""
+
     page: str = "overview"
     plant: str = ""
     run: str = ""  # a comparison, a draft's step, or a forecast of the published plan

@@ -22,6 +22,8 @@ def _nothing(place: Place) -> Sequence[Node]:
 
 @dataclass(frozen=True)
 class Page:
+    """One page of the dashboard: its title and menu group, the functions that draw it, and what it needs."""
+
     title: str
     group: str
     body: Callable[[Place], Sequence[Node]]

@@ -15,6 +15,8 @@ from twin.model.scenario import Scenario
 
 
 class Services:
+    """The app's store, job queue and planning service, with caches of what never changes."""
+
     def __init__(self, store: Store, queue: JobQueue) -> None:
         self.store, self.queue = store, queue
         self.inspection = lru_cache(8)(self._inspection)

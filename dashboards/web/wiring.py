@@ -21,6 +21,8 @@ HERE = State("place", "data")  # the URL of what the tab shows
 
 @dataclass(frozen=True)
 class Callback:
+    """A declared Dash callback: its function, its outputs and inputs, and the right that it needs."""
+
     function: Callable[..., Any] | ClientsideFunction
     dependencies: tuple[Any, ...]
     at_once: bool = False

@@ -8,7 +8,7 @@ from typer import Option
 import twin
 from dashboards import words
 from dashboards.cli import options as o
-from dashboards.cli.inputs import open_both
+from dashboards.cli.arguments import open_scenario_and_plan
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
 from dashboards.cli.questions import effect_tables
 
@@ -26,7 +26,7 @@ def explain(
     as_json: o.Json = False,
 ) -> None:
     """Why is an order late, where is the bottleneck, and what would fix it?"""
-    plant, own = open_both(scenario, plan, state, now)
+    plant, own = open_scenario_and_plan(scenario, plan, state, now)
     with progress_bars(as_json) as progress:
         answer = twin.explain(plant, own, order, remedies=remedies, progress=progress, **vars(flags))
     if as_json:

@@ -8,7 +8,7 @@ from typer import Option
 import twin
 from dashboards import words
 from dashboards.cli import options as o
-from dashboards.cli.inputs import open_both
+from dashboards.cli.arguments import open_scenario_and_plan
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
 
 
@@ -28,7 +28,7 @@ def next_up(
     as_json: o.Json = False,
 ) -> None:
     """Show each machine's ranked queue: what it should take next, from the floor as it is."""
-    plant, own = open_both(scenario, plan, state, now)
+    plant, own = open_scenario_and_plan(scenario, plan, state, now)
     with progress_bars(as_json) as progress:
         answer = twin.next_up(
             plant, own, machine, length=length, policy=policy, seconds=seconds, generations=generations, seed=seed,

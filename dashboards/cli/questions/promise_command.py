@@ -8,7 +8,7 @@ from typer import Option
 import twin
 from dashboards import words
 from dashboards.cli import options as o
-from dashboards.cli.inputs import open_both
+from dashboards.cli.arguments import open_scenario_and_plan
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say, say_written
 from dashboards.cli.questions import effect_tables
 from dashboards.cli.saving import check_target, save
@@ -36,7 +36,7 @@ def promise(
     import scenarios
     from scenarios.changes import value_from_text
 
-    plant, own = open_both(scenario, plan, state, now)
+    plant, own = open_scenario_and_plan(scenario, plan, state, now)
     asked = None if wanted is None else value_from_text("due", wanted, plant, "--wanted")
     released = 0.0 if release is None else value_from_text("start", release, plant, "--release")
     check_target(out, "plan")

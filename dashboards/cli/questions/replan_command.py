@@ -11,7 +11,7 @@ import twin
 from dashboards import words
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.inputs import minutes_of, open_both, open_floor, open_plan, open_scenario
+from dashboards.cli.arguments import minutes_of, open_floor, open_plan, open_scenario, open_scenario_and_plan
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say, say_written
 from dashboards.cli.questions import effect_tables
 from dashboards.cli.saving import check_target, save
@@ -35,7 +35,7 @@ def replan(
     """What now? Forecast from the floor's state, and plan again around the work that has begun."""
     import scenarios
 
-    plant, own = open_both(scenario, plan)
+    plant, own = open_scenario_and_plan(scenario, plan)
     floor = open_floor(plant, state, now)
     check_target(out, "plan")
     with progress_bars(as_json) as progress:

@@ -9,7 +9,7 @@ from typer import Option
 import twin
 from dashboards import words
 from dashboards.cli import options as o
-from dashboards.cli.inputs import minutes_of, numbers_of, open_both
+from dashboards.cli.arguments import minutes_of, numbers_of, open_scenario_and_plan
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say, say_written
 from dashboards.cli.questions import effect_tables
 from dashboards.cli.saving import check_target, save
@@ -34,7 +34,7 @@ def stress(
     as_json: o.Json = False,
 ) -> None:
     """How robust is the plan? More variation, more breakdowns, and the worst outage of each machine."""
-    plant, own = open_both(scenario, plan, state, now)
+    plant, own = open_scenario_and_plan(scenario, plan, state, now)
     check_target(log, "log")
     with progress_bars(as_json) as progress:
         answer = twin.stress(

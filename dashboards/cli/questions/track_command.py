@@ -7,7 +7,7 @@ from typer import Option
 import twin
 from dashboards import words
 from dashboards.cli import options as o
-from dashboards.cli.inputs import minutes_of, open_plan, open_scenario
+from dashboards.cli.arguments import minutes_of, open_plan, open_scenario
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
 from dashboards.cli.questions import effect_tables
 

@@ -8,7 +8,7 @@ from typer import Option
 import twin
 from dashboards import words
 from dashboards.cli import options as o
-from dashboards.cli.inputs import numbers_of, open_both
+from dashboards.cli.arguments import numbers_of, open_scenario_and_plan
 from dashboards.cli.output import print_json, print_notes, print_table, progress_bars, say
 from dashboards.cli.questions import effect_tables
 from twin.model.errors import InputError
@@ -56,7 +56,7 @@ def whatif(
     """What if the plant or the orders change? The effect when you keep the plan, and when you plan again."""
     from scenarios.changes import change_from_text, load_changes
 
-    plant, own = open_both(scenario, plan, state, now)
+    plant, own = open_scenario_and_plan(scenario, plan, state, now)
     texts_by_kind = {
         "add-machine": add_machine, "add-bulker": add_bulker, "cancel": cancel, "demand": demand, "rush": rush,
         "down": down, "overtime": overtime, "shift": shift, "speed": speed, "changeovers": changeovers,

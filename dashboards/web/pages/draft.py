@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from dashboards.planning.differences import differences
 from dashboards.planning.service import FLOOR
-from dashboards.views import drafts, overview, parts, today
+from dashboards.views import drafts, parts, recommendation, today_cards
 from dashboards.views.parts import Node
 from dashboards.web import controls
 from dashboards.web.page import Page
@@ -25,8 +25,8 @@ def _body(place: Place) -> list[Node]:
     return [
         limits,
         drafts.steps(place.draft, place.address.run, _data_changes(place)),
-        *(drafts.against_published(findings) or [today.figures(findings)]),
-        overview.orders_at_risk(findings.best, MOST_ORDERS, lambda order: replace(schedule, order=order).url),
+        *(drafts.against_published(findings) or [today_cards.figures(findings)]),
+        recommendation.orders_at_risk(findings.best, MOST_ORDERS, lambda order: replace(schedule, order=order).url),
         None if limits else drafts.remarks("Notes on this plan", told),
     ]
 

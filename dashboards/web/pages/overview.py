@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from dash import dcc
 
-from dashboards.views import overview, parts
+from dashboards.views import parts, recommendation
+from dashboards.views.comparison import ways_of_working
 from dashboards.views.parts import Node
-from dashboards.views.ways import ways_of_working
 from dashboards.web import controls
 from dashboards.web.address import Address
 from dashboards.web.page import Page
@@ -21,7 +21,7 @@ def _body(place: Place) -> list[Node]:
         controls.link_button("See the schedule", schedule.url, primary=True),
         controls.link_button("Compare all plans", place.link("compare")),
     )
-    risks = overview.orders_at_risk(
+    risks = recommendation.orders_at_risk(
         findings.best,
         MOST_ORDERS,
         lambda order: replace(schedule, order=order).url,
@@ -29,19 +29,19 @@ def _body(place: Place) -> list[Node]:
     )
     return [
         _headline(place, *steps),
-        overview.data_warnings(findings),
-        overview.kpi_cards(findings),
+        recommendation.data_warnings(findings),
+        recommendation.kpi_cards(findings),
         ways_of_working(findings),
-        parts.columns(risks, overview.bottleneck(findings), wide_first=True),
+        parts.columns(risks, recommendation.bottleneck(findings), wide_first=True),
         parts.notes(filter(None, [findings.scenario.settings.note])),
     ]
 
 
 def _headline(place: Place, *steps: Node) -> Node:
     if not (place.published or place.draft):
-        return overview.recommendation(place.findings, *steps)
+        return recommendation.recommendation(place.findings, *steps)
     kicker = "This draft" if place.draft else "The published plan"
-    return parts.hero(kicker, f"Expect {overview.expectation(place.plan)}.", parts.inline(*steps))
+    return parts.hero(kicker, f"Expect {recommendation.expectation(place.plan)}.", parts.inline(*steps))
 
 
 def _tools(place: Place) -> list[Node]:

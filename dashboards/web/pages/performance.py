@@ -9,7 +9,7 @@ from dashboards import words
 from dashboards.planning import Published
 from dashboards.store import Request, Run, Version
 from dashboards.store.database import as_the_server
-from dashboards.views import parts, performance
+from dashboards.views import parts, performance_cards
 from dashboards.views.parts import Node
 from dashboards.web import controls, runs
 from dashboards.web.address import Address
@@ -78,13 +78,13 @@ def show(_: Place, run: Run) -> Node:
     body = parts.empty("Nothing is reported under this version", "This fills in as the floor reports progress.")
     note = ""
     if tracking := store.result(run.id)["tracking"]:
-        body = performance.plan_against_actual(scenario.clock, tracking, store.table(run.id, "tasks"), since)
+        body = performance_cards.plan_against_actual(scenario.clock, tracking, store.table(run.id, "tasks"), since)
         period = f"From {words.moment(scenario.clock, since)} to {words.moment(scenario.clock, tracking['now'])}"
         note = f"{period}. A slip of up to 30 minutes counts as none."
     labels = {str(number): _label(one) for number, one in list(versions.items())[:MOST_VERSIONS]}
     picker = controls.picker("tracked-version", "Version", labels, str(asked["version"]))
     return parts.stack(
-        performance.on_time_delivery(store.table(run.id, "deliveries"), forecast),
+        performance_cards.on_time_delivery(store.table(run.id, "deliveries"), forecast),
         parts.card("Plan against actual", body, note=note, aside=picker),
     )
 

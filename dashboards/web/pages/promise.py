@@ -6,7 +6,7 @@ from dash import Input
 
 from dashboards import words
 from dashboards.store import Run
-from dashboards.views import parts, promise
+from dashboards.views import parts, promise_answer
 from dashboards.views.parts import Node
 from dashboards.web import applying, controls, question, runs
 from dashboards.web.place import Place
@@ -46,7 +46,7 @@ def show(place: Place, run: Run) -> Node:
         controls.download_button("Download the plan with it", f"/download/run/{run.id}/plan.xlsx"),
         controls.download_button("Download the workbook with it", f"/download/run/{run.id}/plant.xlsx"),
     )
-    return promise.answer(place.scenario, services().store.result(run.id), files)
+    return promise_answer.answer(place.scenario, services().store.result(run.id), files)
 
 
 PAGE = question.question_page(

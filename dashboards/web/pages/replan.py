@@ -8,7 +8,7 @@ from dash import Input, Output, State, dcc, html
 from dashboards import words
 from dashboards.findings.loads import machines_in_order
 from dashboards.store import Run
-from dashboards.views import parts, replan
+from dashboards.views import parts, replan_answer
 from dashboards.views.parts import Node
 from dashboards.web import applying, controls, question, runs
 from dashboards.web.place import Place
@@ -97,7 +97,7 @@ def show(place: Place, run: Run) -> Node:
         controls.download_button("Download the plan to run", f"/download/run/{run.id}/plan.xlsx"),
         controls.download_button("Download the floor's state, to correct it", f"/download/run/{run.id}/floor.xlsx"),
     )
-    return replan.answer(place.scenario, result, store.table(run.id, "events"), files)
+    return replan_answer.answer(place.scenario, result, store.table(run.id, "events"), files)
 
 
 PAGE = question.question_page(

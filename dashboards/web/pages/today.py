@@ -11,7 +11,7 @@ from dashboards.findings import Findings
 from dashboards.planning import Published
 from dashboards.planning.lineage import booked_in
 from dashboards.store import Draft
-from dashboards.views import drafts, overview, parts, today
+from dashboards.views import drafts, parts, recommendation, today_cards
 from dashboards.views.parts import Node
 from dashboards.web import controls, runs
 from dashboards.web.address import Address
@@ -33,7 +33,7 @@ Decision = tuple[str, Node, Node]
 def _body(place: Place) -> list[Node]:
     if place.published is None:
         waiting = list(map(_open_draft, services().store.boards.drafts(place.board, limit=MOST_DRAFTS)))
-        return [today.decisions(waiting) if waiting else None, *overview_page.PAGE.body(place)]
+        return [today_cards.decisions(waiting) if waiting else None, *overview_page.PAGE.body(place)]
     published = place.published
     findings = place.findings
     schedule = place.address.at("schedule")
@@ -51,15 +51,17 @@ def _body(place: Place) -> list[Node]:
     is_later = published.run.id != published.version.run
     versions = dcc.Link("All versions", href=place.link("history"))
     return [
-        today.outlook(findings, published.version, *steps),
+        today_cards.outlook(findings, published.version, *steps),
         _news(published),
-        overview.data_warnings(findings),
-        today.figures(findings, services().findings(published.version.run) if is_later else None),
+        recommendation.data_warnings(findings),
+        today_cards.figures(findings, services().findings(published.version.run) if is_later else None),
         parts.columns(
-            today.decisions(list(_decisions(place, published))),
-            today.changes(findings, published.version, bookings, _earlier(published), order_link, versions),
+            today_cards.decisions(list(_decisions(place, published))),
+            today_cards.changes(findings, published.version, bookings, _earlier(published), order_link, versions),
         ),
-        overview.orders_at_risk(findings.best, MOST_ORDERS, order_link, dcc.Link("All orders", href=schedule.url)),
+        recommendation.orders_at_risk(
+            findings.best, MOST_ORDERS, order_link, dcc.Link("All orders", href=schedule.url)
+        ),
         _watch(published),
     ]
 

@@ -7,7 +7,7 @@ from typing import Any
 from dash import ALL, MATCH, Input, Output, Patch, State, ctx, html, remount
 
 from dashboards.store import Run
-from dashboards.views import parts, whatif
+from dashboards.views import parts, whatif_answer
 from dashboards.views.parts import Node
 from dashboards.web import applying, controls, question, runs
 from dashboards.web.place import Place
@@ -157,7 +157,7 @@ def _read_sweep(asked: Mapping[str, Any], index: int) -> dict[str, Any]:
 
 @runs.answer_to("whatif")
 def show(place: Place, run: Run) -> Node:
-    return whatif.answer(place.scenario, services().store.result(run.id), applying.buttons(run))
+    return whatif_answer.answer(place.scenario, services().store.result(run.id), applying.buttons(run))
 
 
 PAGE = question.question_page(

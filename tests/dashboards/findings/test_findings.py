@@ -8,7 +8,7 @@ from dashboards.findings import Findings, loads
 from dashboards.findings.flow import flow_of
 from dashboards.findings.recording import record
 from dashboards.report.markup import markup
-from dashboards.views import comparison, overview
+from dashboards.views import comparison, recommendation
 from twin.model.shop import shop_of
 
 TABLES = {
@@ -45,7 +45,7 @@ def test_the_best_plan_is_set_against_the_planners_own(findings):
 
 
 def test_the_recommendation_is_one_plain_sentence(findings):
-    told = markup(overview.recommendation(findings))
+    told = markup(recommendation.recommendation(findings))
     assert (
         "Run the “Earliest due date” plan: expect all 2 orders on time, and the work done by Mon 4 Jan 19:00." in told
     )
@@ -54,7 +54,7 @@ def test_the_recommendation_is_one_plain_sentence(findings):
 
 def test_equal_plans_are_too_close_to_call():
     assert "Too close to call" in markup(
-        overview.recommendation(findings_of(scenarios.from_tables(TABLES), ["edd", "atcs"]))
+        recommendation.recommendation(findings_of(scenarios.from_tables(TABLES), ["edd", "atcs"]))
     )
 
 

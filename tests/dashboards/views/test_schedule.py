@@ -3,7 +3,7 @@ import pytest
 import twin
 from dashboards.charts import gantt
 from dashboards.report.markup import markup
-from dashboards.views import replan
+from dashboards.views import replan_answer
 from tests.support.paper_shops import shop
 
 
@@ -18,11 +18,11 @@ def replanned():
 
 
 def test_a_replan_is_drawn_from_now_on(replanned):
-    drawn = markup(replan.answer(*replanned))
+    drawn = markup(replan_answer.answer(*replanned))
     assert "&quot;range&quot;:[&quot;2027-01-04 01:00:00&quot;,&quot;2027-01-04 03:00:00&quot;]" in drawn
     assert "first part" not in drawn
 
 
 def test_a_chart_that_leaves_tasks_out_says_so(replanned, monkeypatch):
     monkeypatch.setattr(gantt, "MOST_TASKS", 1)
-    assert "Only its first part is drawn." in markup(replan.answer(*replanned))
+    assert "Only its first part is drawn." in markup(replan_answer.answer(*replanned))

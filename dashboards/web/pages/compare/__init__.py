@@ -5,8 +5,8 @@ from dash import Input, Output, html
 from dashboards import words
 from dashboards.charts import plans as charts
 from dashboards.views import comparison, parts
+from dashboards.views.comparison import ways_of_working
 from dashboards.views.parts import Node
-from dashboards.views.ways import ways_of_working
 from dashboards.web import controls, runs
 from dashboards.web.page import Page, no_results
 from dashboards.web.pages.compare import starting, tradeoffs

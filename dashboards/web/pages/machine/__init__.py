@@ -21,6 +21,8 @@ POLL = 4000  # ms
 
 
 class MachinePage(PublishedPage):
+    """The operator's page, which takes the machine's name as its title."""
+
     def title_at(self, address: Address) -> str:
         return address.machine or self.title
 

@@ -14,7 +14,7 @@ from dashboards.store.plants import ROW, numbered, upload_of, without_warnings
 from dashboards.views import parts
 from dashboards.views.flow import flow
 from dashboards.views.parts import Node
-from dashboards.views.workload import workload_card
+from dashboards.views.workload_cards import workload_card
 from dashboards.web import controls
 from dashboards.web.address import Address
 from dashboards.web.pages.plant.uploading import edited

@@ -12,7 +12,7 @@ from dashboards import words
 from dashboards.store.plants import inspect_stored, upload_of
 from dashboards.views import parts
 from dashboards.views.parts import Node
-from dashboards.views.workload import one_order, workload_table
+from dashboards.views.workload_cards import one_order, workload_table
 from dashboards.web import controls
 from dashboards.web.pages.plant.uploading import Upload, open_upload
 from dashboards.web.place import Place

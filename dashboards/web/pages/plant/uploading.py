@@ -40,6 +40,8 @@ class Uploaded:
 
 @dataclass(frozen=True)
 class Upload:
+    """Uploaded files that are not a plant yet, with the mapping to read them by."""
+
     files: Mapping[str, str]  # the store's key for each name
     mapping: Mapping[str, Any] = field(default_factory=dict)
     is_reused: bool = False  # the mapping was saved with an earlier upload

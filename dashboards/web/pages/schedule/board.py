@@ -14,7 +14,7 @@ from dashboards.findings import FUTURES
 from dashboards.findings.bars import Bar
 from dashboards.store import Run
 from dashboards.views import parts
-from dashboards.views.edits import edit_effect
+from dashboards.views.drafts import edit_effect
 from dashboards.views.parts import Node
 from dashboards.web import controls, runs
 from dashboards.web.place import Place

@@ -21,7 +21,10 @@ _BASES = {
 
 def answer(scenario: Scenario, result: Mapping[str, Any], apply: Callable[..., Node]) -> Node:
     cases = result["cases"]
-    shown = _sweep(scenario, cases, apply) if cases[0]["point"] else _case(scenario, cases[0], apply)
+    if cases[0]["point"]:
+        shown = _sweep(scenario, cases, apply)
+    else:
+        shown = _case(scenario, cases[0], apply)
     return parts.stack(*shown, parts.notes([*result["notes"], *(note for case in cases for note in case["notes"])]))
 
 
@@ -48,7 +51,8 @@ def _case(scenario: Scenario, case: Case, apply: Callable[..., Node]) -> list[No
 
 
 def _sweep(scenario: Scenario, cases: Sequence[Case], apply: Callable[..., Node]) -> list[Node]:
-    kpis, across = words.leading_kpis(scenario, 2), next(iter(cases[0]["point"]))
+    kpis = words.leading_kpis(scenario, 2)
+    across = next(iter(cases[0]["point"]))
     charts = (
         parts.chart_card(words.kpi_label(kpi), curves(scenario, kpi, _lines(cases, kpi), across.capitalize()))
         for kpi in kpis

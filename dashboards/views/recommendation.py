@@ -20,10 +20,12 @@ OrderLink = Callable[[str], str]
 
 
 def data_warnings(findings: Findings) -> Node:
-    """Those of the plant's files that may change the answer."""
+    """An alert with the warnings about the plant's files that may change the answer, or None."""
     warnings = findings.scenario.warnings
     title = f"These results rest on data with {words.count(len(warnings), 'warning')}"
-    return parts.alert(title, warnings, "warn") if warnings else None
+    if warnings:
+        return parts.alert(title, warnings, "warn")
+    return None
 
 
 def recommendation(findings: Findings, *actions: Node) -> Node:
@@ -42,13 +44,16 @@ def outlook(findings: Findings, plan: PlanFindings) -> Node:
     """In place of the recommendation, for a plan that is not the best."""
     best = findings.best
     if findings.difference(plan, best, "objective").better is None:
-        tone, label = "warn", "Too close to call"
+        tone = "warn"
+        label = "Too close to call"
         reason = f"It does about as well as the recommended plan, “{best.label}”."
     elif plan.summary.get("breaks_limits"):
-        tone, label = "bad", "Breaks limits"
+        tone = "bad"
+        label = "Breaks limits"
         reason = f"The recommended plan is “{best.label}”."
     else:
-        tone, label = "bad", "Not the best"
+        tone = "bad"
+        label = "Not the best"
         wins = words.percent(plan.summary["beaten_by_best"])
         reason = f"The recommended plan, “{best.label}”, is ahead in {wins} of the simulated futures."
     sureness = html.P([parts.badge(label, tone), reason], className="sureness")
@@ -75,8 +80,9 @@ def expectation(plan: PlanFindings) -> str:
 
 
 def _on_time(plan: PlanFindings) -> str:
-    """Rounding must not promise every order."""
-    late, orders = plan.mean("late_orders"), words.count(len(plan.orders), "order")
+    """How many orders to expect on time, in words. It says "all" only if none is late in any future."""
+    late = plan.mean("late_orders")
+    orders = words.count(len(plan.orders), "order")
     if late < 0.5 and len(plan.orders) > 1:
         return f"nearly all {orders}" if late else f"all {orders}"
     return f"{'about ' * (late != round(late))}{len(plan.orders) - round(late):,} of {orders}"
@@ -130,7 +136,8 @@ def card_kpis(findings: Findings) -> list[str]:
 def orders_at_risk(plan: PlanFindings, most: int, link: OrderLink | None = None, aside: Node = None) -> Node:
     if not plan.has_due_dates:
         return None
-    risky, moment = plan.at_risk, partial(words.moment, plan.scenario.clock)
+    risky = plan.at_risk
+    moment = partial(words.moment, plan.scenario.clock)
     if risky.empty:
         calm = parts.empty("No order is at risk", "Each is on time in at least 19 of 20 futures.")
         return parts.card("Orders at risk", calm, aside=aside)
@@ -143,10 +150,14 @@ def orders_at_risk(plan: PlanFindings, most: int, link: OrderLink | None = None,
         for name, row in risky.head(most).iterrows()
     ]  # fmt: skip
     note = f"{len(risky):,} of {words.count(len(plan.orders), 'order')} would be late in more than 1 of 20 futures."
-    note += f" These are the worst {most}." if len(risky) > most else ""
+    if len(risky) > most:
+        note += f" These are the worst {most}."
     listing = parts.table(("Order", "Product", "Due", "Likely done", "Chance on time"), rows, text_columns=4)
     few = len(risky) <= FEW_ORDERS and not plan.shop.stocked
-    ranges = parts.graph(plan_charts.completion_ranges(plan.scenario, risky)) if few else None
+    if few:
+        ranges = parts.graph(plan_charts.completion_ranges(plan.scenario, risky))
+    else:
+        ranges = None
     return parts.card("Orders at risk", listing, ranges, note=note, aside=aside)
 
 

@@ -22,7 +22,7 @@ USUAL_RULES = ("edd", "fifo")  # what a plant without a plan of its own most lik
 
 
 class Difference(NamedTuple):
-    """Future by future, with its 95% interval. `better` is None if it could be chance."""
+    """A paired difference between two plans, with its 95% interval. `better` is None if it is not significant."""
 
     mean: float
     low: float
@@ -31,8 +31,12 @@ class Difference(NamedTuple):
 
 
 class PlanFindings:
+    """One plan of a recorded comparison: its `summary` of KPIs, its `label` for a planner, and its tables."""
+
     def __init__(self, findings: Findings, index: int) -> None:
-        self.scenario, self.shop, self.index = findings.scenario, findings.shop, index
+        self.scenario = findings.scenario
+        self.shop = findings.shop
+        self.index = index
         self.summary: Mapping[str, Any] = findings.result["policies"][index]
         self.name: str = self.summary["policy"]
         self.label = self.name if self.summary["own"] else words.policy(self.name)
@@ -101,10 +105,16 @@ class PlanFindings:
 
 
 class Findings:
-    """`result` is the JSON of `twin compare`, and a little more. `plans` are by name, best first."""
+    """A recorded comparison.
+
+    `result` is the JSON of `twin compare` with a few more keys, and `plans` are by name, the best first.
+    """
 
     def __init__(self, scenario: Scenario, result: Mapping[str, Any], table: Callable[[str], pd.DataFrame]) -> None:
-        self.scenario, self.shop, self.result, self.table = scenario, shop_of(scenario), result, cache(table)
+        self.scenario = scenario
+        self.shop = shop_of(scenario)
+        self.result = result
+        self.table = cache(table)
         plans = [PlanFindings(self, index) for index in range(len(result["policies"]))]
         plans.sort(key=lambda plan: (plan.name != result["verdict"]["best"], plan.mean("objective")))
         self.plans = {plan.name: plan for plan in plans}
@@ -123,15 +133,21 @@ class Findings:
 
     @cached_property
     def leaders(self) -> list[PlanFindings]:
-        """The best few and the current one: a hopeless plan would squeeze these into a corner of a chart."""
+        """The best few plans and the current one.
+
+        Charts show only these, since a very bad plan would stretch their axes.
+        """
         return [plan for rank, plan in enumerate(self.plans.values()) if rank < LEADERS or plan is self.current]
 
     def difference(self, plan: PlanFindings, against: PlanFindings, kpi: str) -> Difference:
         if row := self._differences.get((plan.name, against.name, kpi)):
-            mean, (low, high) = row["mean"], row["ci95"]
+            mean = row["mean"]
+            low, high = row["ci95"]
         else:
             row = self._differences[against.name, plan.name, kpi]
-            mean, low, high = -row["mean"], -row["ci95"][1], -row["ci95"][0]
+            mean = -row["mean"]
+            low = -row["ci95"][1]
+            high = -row["ci95"][0]
         return Difference(mean, low, high, row["better"] and row["better"] == plan.name)
 
     @cached_property

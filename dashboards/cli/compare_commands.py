@@ -11,7 +11,7 @@ import twin
 from dashboards import words
 from dashboards.cli import options as o
 from dashboards.cli import results
-from dashboards.cli.inputs import open_plan, open_scenario
+from dashboards.cli.arguments import open_plan, open_scenario
 from dashboards.cli.output import print_json, print_table, progress_bars, say, say_written
 from dashboards.cli.saving import check_target, save
 from twin.model.errors import InputError, suggest
@@ -20,7 +20,7 @@ from twin.model.errors import InputError, suggest
 @o.grouped
 def compare(
     scenario: o.ScenarioName,
-    contest: o.Contest,
+    contest: o.ComparisonFlags,
     out: o.Results = None,
     state: o.StateFile = None,
     now: o.Now = None,
@@ -49,7 +49,7 @@ def report(
     about: Annotated[
         str | None, Option("--about", help="The policy or plan to report on.", show_default="the best")
     ] = None,
-    contest: o.Contest,
+    contest: o.ComparisonFlags,
     state: o.StateFile = None,
     now: o.Now = None,
     as_json: o.Json = False,
@@ -121,16 +121,16 @@ def pareto(
 
 
 def _open(
-    scenario: str, contest: o.Contest, state: Path | None, now: str | None
+    scenario: str, contest: o.ComparisonFlags, state: Path | None, now: str | None
 ) -> tuple[twin.Scenario, list[twin.Plan]]:
     plant = open_scenario(scenario, state, now)
     return plant, [open_plan(path, plant) for path in contest.plan or ()]
 
 
 def _compare(
-    plant: twin.Scenario, plans: list[twin.Plan], contest: o.Contest, progress: Callable[[str, float], None]
+    plant: twin.Scenario, plans: list[twin.Plan], contest: o.ComparisonFlags, progress: Callable[[str, float], None]
 ) -> "twin.Comparison":
     """Without a policy named, one plan is set against the usual policies, and several against each other."""
     policies = contest.policy or ([] if len(plans) > 1 else None)
-    means = {name: value for name, value in vars(contest).items() if name not in ("policy", "plan")}
-    return twin.compare(plant, policies, plans, progress=progress, **means)
+    keywords = {name: value for name, value in vars(contest).items() if name not in ("policy", "plan")}
+    return twin.compare(plant, policies, plans, progress=progress, **keywords)

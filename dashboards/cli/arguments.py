@@ -56,7 +56,7 @@ def open_plan(path: Path, scenario: Scenario) -> Plan:
     return plan
 
 
-def open_both(
+def open_scenario_and_plan(
     scenario: str, plan: Path | None, state: Path | None = None, now: str | None = None
 ) -> tuple[Scenario, Plan | None]:
     plant = open_scenario(scenario, state, now)
@@ -77,7 +77,7 @@ def numbers_of(text: str, flag: str) -> list[float]:
         raise InputError(f'{flag}: "{text}" is not a list of numbers. Write one such as 0.5,1,2.') from None
 
 
-def keep_what_is_there(path: Path, force: bool) -> None:
+def refuse_overwrite(path: Path, force: bool) -> None:
     """Raise InputError if something other than an empty folder is at the path, unless `force` is set."""
     if not force and os.path.lexists(path) and not (path.is_dir() and not any(path.iterdir())):
         raise InputError(Problem("This exists already. Choose another name, or add --force.", Origin(str(path))))

@@ -9,7 +9,7 @@ from dashboards import words
 from dashboards.findings import Findings, PlanFindings
 from dashboards.planning import Booking
 from dashboards.store import Booked, Version
-from dashboards.views import drafts, overview, parts
+from dashboards.views import drafts, parts, recommendation
 from dashboards.views.parts import Node
 
 MOST_BOOKINGS = 5
@@ -28,7 +28,7 @@ _DEEDS = {
 
 def outlook(findings: Findings, version: Version, *actions: Node) -> Node:
     moment = words.moment(findings.scenario.clock, findings.result["now"])
-    expected = overview.expectation(findings.best)
+    expected = recommendation.expectation(findings.best)
     return parts.hero(
         f"The floor as of {moment}" if findings.scenario.floor else f"From {moment}, with no progress reported yet",
         f"Expect {expected}.",
@@ -40,7 +40,7 @@ def outlook(findings: Findings, version: Version, *actions: Node) -> Node:
 def figures(findings: Findings, published: Findings | None = None) -> Node:
     """`published` is the forecast that was made when the plan was published, if this one is later."""
     cards = []
-    for kpi in overview.card_kpis(findings):
+    for kpi in recommendation.card_kpis(findings):
         was = f"{published.best.shown(kpi)} when published" if published else None
         cards.append(parts.stat(words.kpi_label(kpi), findings.best.shown(kpi), was))
     return parts.stats(cards)

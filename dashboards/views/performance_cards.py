@@ -27,7 +27,10 @@ def on_time_delivery(table: pd.DataFrame, plan: PlanFindings) -> Node:
     decided = round(counts[ACTUAL].sum())
     ahead = round(counts[EXPECTED_ON_TIME] + counts[EXPECTED_LATE])
     late = outcomes[outcomes[LATE] > 0]
-    lateness = f"By {words.duration((late['completed'] - late['due']).mean())} on average" if len(late) else None
+    if len(late):
+        lateness = f"By {words.duration((late['completed'] - late['due']).mean())} on average"
+    else:
+        lateness = None
     figures = [
         parts.stat(
             "On time so far",
@@ -90,7 +93,9 @@ def _slips(clock: Clock, tasks: pd.DataFrame) -> Node:
         for row in tasks[tasks["cause"] != ""].head(MOST_ROWS).to_dict("records")
     ]
     headers = ("Order", "Task", "Machine", "Why", "Planned end", "Slip")
-    return html.Div([html.H3("The worst slips"), parts.table(headers, rows, text_columns=4)]) if rows else None
+    if rows:
+        return html.Div([html.H3("The worst slips"), parts.table(headers, rows, text_columns=4)])
+    return None
 
 
 def _risks(orders: list[Mapping[str, Any]]) -> Node:
@@ -100,4 +105,6 @@ def _risks(orders: list[Mapping[str, Any]]) -> Node:
         if row["changed"]
     ]
     table = parts.table(("Order", "On time when published", "After these reports"), rows[:MOST_ROWS])
-    return html.Div([html.H3(f"Orders whose chance changed: {len(rows):,}"), table]) if rows else None
+    if rows:
+        return html.Div([html.H3(f"Orders whose chance changed: {len(rows):,}"), table])
+    return None
