@@ -148,7 +148,7 @@ class Planning:
             if full:
                 return full
             asked = {name: brief.request.parameters.get(name) for name in ("replications", "against")}
-            asked |= {"index": 0, "timed_for": brief.request.plant}
+            asked |= {"full": True, "index": 0, "timed_for": brief.request.plant}
             request = Request("forecast", "Full forecast", brief.request.plant, asked, brief.request.seed, run)
             return self._store.run(self._queue.submit(request))
 

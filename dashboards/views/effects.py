@@ -16,7 +16,7 @@ MOST_ORDERS = 8
 _VERDICTS = {
     "better": ("Better overall", "good"),
     "worse": ("Worse overall", "bad"),
-    "same": ("No change", "plain"),
+    "same": ("Same score", "plain"),
     "unclear": ("No clear change", "plain"),
 }
 

@@ -41,9 +41,17 @@ def figures(findings: Findings, published: Findings | None = None) -> Node:
     """`published` is the forecast that was made when the plan was published, if this one is later."""
     cards = []
     for kpi in recommendation.card_kpis(findings):
-        was = f"{published.best.shown(kpi)} when published" if published else None
-        cards.append(parts.stat(words.kpi_label(kpi), findings.best.shown(kpi), was))
+        label = "Time left to finish" if kpi == "makespan" else words.kpi_label(kpi)
+        was = f"{_figure(published, kpi, findings.result['now'])} as published" if published else None
+        cards.append(parts.stat(label, _figure(findings, kpi, findings.result["now"]), was))
     return parts.stats(cards)
+
+
+def _figure(findings: Findings, kpi: str, now: float) -> str:
+    """The makespan counts from the scenario's start, which may be long past."""
+    if kpi == "makespan":
+        return words.duration(max(findings.best.mean(kpi) - now, 0.0))
+    return findings.best.shown(kpi)
 
 
 def decisions(items: Sequence[tuple[str, Node, Node]]) -> Node:

@@ -54,7 +54,7 @@ class Page:
 
 
 def _subject(place: Place) -> str:
-    if not place.has_results:
+    if not place.has_results or place.address.page == "plant":  # whose orders change as they are edited
         return place.plant_name
     scenario = place.scenario
     start = words.moment(scenario.clock, Snapshot.of(scenario.floor).now)

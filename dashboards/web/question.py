@@ -22,7 +22,7 @@ def question_page(kind: str, title: str, form: Callable[[Place, Asked], Node], p
             return [caution, form(place, run.request.parameters), runs.panel(place, run)]
         return [caution, form(place, {}), parts.empty("The answer will show here", prompt)]
 
-    return Page(title, "Ask", body, plan_picker)
+    return Page(title, "Ask", body, plan_picker, takes_brief=True)
 
 
 def planning_fields(form: controls.Form, place: Place, asked: Asked, optional: bool) -> list[Node]:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import twin
+from dashboards.findings.recording import record_briefly
 from dashboards.jobs import Job
 from dashboards.planning.bookings import still_known
 from dashboards.store import Outcome
@@ -26,13 +27,15 @@ def perform(job: Job) -> Outcome:
 
 
 def outcome_of_step(job: Job, plan: Plan) -> Outcome:
-    """The findings of this one plan, whose times are those of the scenario `timed_for`."""
+    """The findings of this one plan, whose times are those of the scenario `timed_for`: brief, unless `full`."""
     scenario = scenario_of(job)
     job.progress("Carrying the plan over", 0.0)
     timed_for = stored_scenario(job, job.request.parameters["timed_for"])
     plan, notes = carried_over(scenario, on_clock(plan, timed_for, scenario))
     comparison = twin.compare(scenario, [], [plan], **sampling_of(job))
-    return with_effect(job, comparison, outcome_of(comparison, (), job.progress), notes)
+    if job.request.parameters.get("full"):
+        return with_effect(job, comparison, outcome_of(comparison, (), job.progress), notes)
+    return with_effect(job, comparison, record_briefly(comparison), notes)
 
 
 def with_effect(job: Job, comparison: twin.Comparison, outcome: Outcome, notes: list[str]) -> Outcome:

@@ -26,7 +26,7 @@ def perform(job: Job) -> Outcome:
         "plant.xlsx": bytes_written("plant.xlsx", partial(scenarios.save, answer.scenario)),
     }
     what = f"{words.number(asked['quantity'])} of {asked['product']}"
-    description = f"Accept order {answer.order}: {what}, due {words.moment(scenario.clock, answer.booked)}"
+    description = f"Accept {answer.order}: {what}, due {words.moment(scenario.clock, answer.booked)}"
     return with_offers(
         Outcome(answer.to_dict(), files=files), {"accept": offer_of(job, description, answer.effect.after)}
     )

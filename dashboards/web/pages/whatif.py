@@ -15,6 +15,7 @@ from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action, view
 from scenarios.changes import KINDS, changes_from_rows
 from twin.model.errors import InputError
+from twin.model.reports import Snapshot
 
 FORM = controls.Form("whatif")
 NONE, EVERY = "none", "*"
@@ -91,7 +92,9 @@ def _choices(place: Place, kind: str, column: str) -> list[str] | None:
 
 def _suggestion(place: Place, column: str) -> str:
     """Something sensible to write over."""
-    minutes = {"start": 0, "end": 480, "date": 0, "due": 60 * math.ceil(place.plan.mean("makespan") / 120)}.get(column)
+    now = math.ceil(Snapshot.of(place.scenario.floor).now)
+    halfway = 60 * math.ceil((now + place.plan.mean("makespan")) / 120)
+    minutes = {"start": now, "end": now + 480, "date": now, "due": halfway}.get(column)
     if minutes is not None:
         return controls.typed_moment(place.scenario, minutes)
     return f"{question.usual_quantity(place):g}" if column == "quantity" else _USUAL.get(column, "")

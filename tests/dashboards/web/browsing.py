@@ -98,6 +98,13 @@ def write(tab, row, column, text):
     tab.keyboard.press("Enter")
 
 
+def report(tab, time, button):
+    """On a machine's page, on Monday 3 March 2025."""
+    field(tab, "Time, if not now").fill(f"2025-03-03 {time}")
+    tab.get_by_role("button", name=button, exact=True).first.click()
+    expect(field(tab, "Time, if not now")).to_have_value("")
+
+
 def publish(tab, number):
     """The draft on screen, as this version."""
     press(tab, "Publish")

@@ -5,15 +5,9 @@ from playwright.sync_api import expect
 from dashboards.access.accounts import Accounts
 from dashboards.store import Store
 from tests.dashboards.api.saw_and_paint import TABLES, monday
-from tests.dashboards.web.browsing import card, field, press
+from tests.dashboards.web.browsing import card, field, press, report
 from tests.support.dashboards import credentials, shared_server
 from tests.support.planning import InlineQueue, inline_services, publish_first
-
-
-def report(tab, time, button):
-    field(tab, "Time, if not now").fill(f"2025-03-03 {time}")
-    tab.get_by_role("button", name=button, exact=True).first.click()
-    expect(field(tab, "Time, if not now")).to_have_value("")
 
 
 def test_an_operator_starts_pauses_reports_an_outage_and_finishes(tab, tmp_path):
