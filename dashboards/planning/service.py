@@ -10,25 +10,21 @@ from functools import lru_cache, partial
 from typing import Any
 
 from dashboards.jobs import JobQueue
-from dashboards.planning.bookings import Booking, check_bookings, floor_after, still_known
+from dashboards.planning.bookings import Booking, check_bookings
 from dashboards.planning.differences import differences, summary
-from dashboards.planning.lineage import basis_of, booked_in, edits_before, with_lineage
-from dashboards.planning.merging import merged
+from dashboards.planning.lineage import booked_in, edits_before
 from dashboards.planning.offers import patched
+from dashboards.planning.tables import PlantTables
 from dashboards.store import Conflict, Draft, Request, Run, Store, Version
 from dashboards.store.codecs import decode_plan
 from dashboards.store.database import as_the_server
-from dashboards.store.plants import inspect_stored
 from scenarios import Tables
-from scenarios.reading.inspection import checked
-from scenarios.states import state_from_rows, state_rows
 from twin.model.errors import InputError
 from twin.model.plan import Plan
 from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 
 PLAN_KINDS = ("compare", "move", "optimise", "draft", "forecast")  # runs that hold plans, and are read as `Findings`
-FLOOR = "floor"
 FORECASTS_KEPT = timedelta(days=1)  # every booking makes one
 
 
@@ -73,6 +69,7 @@ class Planning:
 
     def __init__(self, store: Store, queue: JobQueue, scenario_of: Callable[[str], Scenario]) -> None:
         self.boards = store.boards
+        self.tables = PlantTables(store, scenario_of)
         self._store = store
         self._queue = queue
         self._scenario_of = scenario_of
@@ -155,7 +152,7 @@ class Planning:
     def _forecast(self, version: Version) -> Run:
         with as_the_server():  # it follows from what others have stored, so a viewer may set it off
             self.boards.drop_forecasts(version.board, datetime.now(UTC) - FORECASTS_KEPT)
-            plant = self.with_bookings(version.plant)
+            plant = self.tables.with_bookings(version.plant)
             parameters = {"index": 0, "timed_for": version.plant, "replications": self._replications(version.run)}
             seed = self._store.run(version.run).request.seed
             title = f"Forecast of version {version.number}"
@@ -177,14 +174,14 @@ class Planning:
                 if not new:
                     return receipts
                 version = self.version(board)
-                scenario = replace(self._scenario_of(version.plant), floor=self._floor_of(version.plant).rows)
+                scenario = replace(self._scenario_of(version.plant), floor=self.floor(board).rows)
                 check_bookings(scenario, self.plan(version), list(new.values()))
                 if self.boards.add_bookings(board, last, [(key, one.to_dict()) for key, one in new.items()], who):
                     return receipts
 
     def floor(self, board: str) -> Snapshot:
         """The published floor with all bookings since. Times count from the start of the published scenario."""
-        return self._floor_of(self.version(board).plant)
+        return self.tables.caught_up(self.version(board).plant)[0]
 
     def _sort_out(
         self, board: str, bookings: Sequence[tuple[str, Booking]], last: int
@@ -205,86 +202,6 @@ class Planning:
                 raise Conflict(f'The key "{key}" was used for another booking. Give each booking a key of its own.')
         return receipts, new
 
-    def _floor_of(self, plant: str) -> Snapshot:
-        return self._caught_up(plant)[0]
-
-    def _caught_up(self, plant: str) -> tuple[Snapshot, int]:
-        """The floor of these tables with later bookings on top, and the number of the last."""
-        scenario = self._scenario_of(plant)
-        booked = booked_in(self._store.tables(plant))
-        later = self.boards.bookings(self.boards.of_plant(plant), booked)
-        floor = floor_after(scenario, [Booking.from_dict(one.content) for one in later])
-        return still_known(scenario, floor), later[-1].number if later else booked
-
-    # Tables
-
-    def with_bookings(self, plant: str) -> str:
-        """These tables with all bookings so far in their floor."""
-        tables = self._store.tables(plant)
-        if booked_in(tables) >= self.boards.last_booking(self.boards.of_plant(plant)):
-            return plant
-        floor, booked = self._caught_up(plant)
-        return self.derive(plant, tables | {FLOOR: state_rows(floor, self._scenario_of(plant))}, booked)
-
-    def derive(
-        self, plant: str, tables: Mapping[str, Any], booked: int | None = None, edits: Sequence[str] = ()
-    ) -> str:
-        """Store tables that were made by changing those of `plant`.
-
-        `booked` is given if their floor is a newer one, and `edits` if they are an edit that can be undone.
-        """
-        source = self._store.tables(plant)
-        name = str(tables.get("settings", {}).get("name") or self._store.plant(plant).name)
-        marked = with_lineage(tables, self._basis(plant), booked_in(source) if booked is None else booked, edits)
-        return self._store.add_plant(marked, name, like=plant)
-
-    def receive(self, board: str, tables: Tables) -> str:
-        """Store tables that are to replace the published ones, such as today's export. See `with_floor`."""
-        return self.derive(self.version(board).plant, *self.with_floor(board, tables))
-
-    def with_floor(self, board: str, tables: Tables) -> tuple[Tables, int]:
-        """New tables with the floor as it is now, and the number of the last booking.
-
-        If they report progress, that supersedes the bookings so far. If not, the floor so far goes with them.
-        """
-        version = self.version(board)
-        floor, booked = self._caught_up(version.plant)
-        scenario = inspect_stored(tables).scenario
-        if (floor.reports or floor.now) and not (scenario and scenario.floor):
-            rows = state_rows(floor, self._scenario_of(version.plant))
-            if scenario:
-                floor = still_known(scenario, state_from_rows(rows, scenario))
-                rows = state_rows(replace(floor, now=max(floor.now, 0.0)), scenario)
-            tables = tables | {FLOOR: rows}
-        return tables, booked
-
-    def _basis(self, plant: str) -> str:
-        return plant if self.boards.is_published(plant) else basis_of(self._store.tables(plant)) or plant
-
-    def _up_to_date(self, plant: str, version: Version) -> str:
-        """These tables with what has been published and booked since they were derived."""
-        mine = self._store.tables(plant)
-        basis = self._basis(plant)
-        if not self.boards.is_published(basis):  # they are older than the first version, or have another origin
-            first = self.boards.versions(version.board)[-1].plant
-            basis = basis if basis == basis_of(self._store.tables(first)) else first
-        if basis == plant:
-            return self.with_bookings(version.plant)
-        if basis == version.plant:
-            return self.with_bookings(plant)
-        base, theirs = self._store.tables(basis), self._store.tables(version.plant)
-        # The floor is one report of one moment, so the later one is taken whole.
-        is_mine_later = self._floor_time(plant) > self._floor_time(version.plant)
-        reported = mine if is_mine_later or theirs.get(FLOOR) == base.get(FLOOR) else theirs
-        floor = {FLOOR: reported.get(FLOOR, [])}
-        tables = merged(base | floor, mine | floor, theirs | floor)
-        checked(inspect_stored(tables))
-        return self.with_bookings(self.derive(version.plant, tables, booked_in(reported)))
-
-    def _floor_time(self, plant: str) -> float:
-        scenario = self._scenario_of(plant)
-        return scenario.clock.moment(Snapshot.of(scenario.floor).now).timestamp()
-
     # Drafts
 
     def revise(
@@ -302,7 +219,7 @@ class Planning:
     ) -> Draft:
         """Add a step to the source's draft, or else start a draft. It returns at once: `Draft.run` is queued.
 
-        `plant` gives other tables, from `derive` or `receive`, and `plan` the key of another plan in the store, with
+        `plant` gives other tables, from `self.tables`, and `plan` the key of another plan in the store, with
         times as in the source's scenario. The plan is carried over to those tables, to what has been published since,
         and to all bookings. A run of another `kind` makes the plan itself, and ends in `work.draft.with_effect`.
         With `instead_of`, the step takes the place of that run, which was made from the same source.
@@ -317,9 +234,9 @@ class Planning:
         asked: dict[str, Any] = {"index": source.index, "given": plan, "timed_for": origin.plant, "base": 0}
         asked["replications"] = self._replications(source.run)
         if version := self.boards.latest(board):
-            tables = self._up_to_date(tables, version)
+            tables = self.tables.up_to_date(tables, version)
             asked["base"] = version.number if supersedes else self._base_of(source, version)
-            asked["against"] = {"run": version.run, "plant": self.with_bookings(version.plant)}
+            asked["against"] = {"run": version.run, "plant": self.tables.with_bookings(version.plant)}
         run = self._queue.submit(
             Request(kind, description, tables, {**(parameters or {}), **asked}, origin.seed, source.run)
         )
@@ -350,7 +267,7 @@ class Planning:
         own = self._store.tables(request.plant)
         wanted = json.loads(self._store.file(answer, f"offer/{key}/tables"))
         tables = patched(own, self._scenario_of(request.plant), wanted)
-        plant = request.plant if tables == own else self.derive(request.plant, tables)
+        plant = request.plant if tables == own else self.tables.derive(request.plant, tables)
         plan = self._store.put(self._store.file(answer, f"offer/{key}/plan"))
         draft = self.boards.draft_of(request.parent)
         source = PlanSource(request.parent, draft=draft.id if draft and draft.status == "open" else "")
@@ -394,9 +311,9 @@ class Planning:
             raise
 
     def replace_tables(self, board: str, tables: Tables, description: str, who: str) -> Draft:
-        """Start a draft that carries the published plan over to a whole new set of tables. See `receive`."""
-        source = PlanSource(self.version(board).run)
-        return self.revise(source, description, who, plant=self.receive(board, tables))
+        """Start a draft that carries the published plan over to whole new tables. See `PlantTables.receive`."""
+        version = self.version(board)
+        return self.revise(PlanSource(version.run), description, who, plant=self.tables.receive(version, tables))
 
     def undo(self, draft: str, seen: str) -> Draft:
         """Take back the last step, whose run is `seen`. Taking back the only step discards the draft."""

@@ -77,7 +77,8 @@ def _with_orders(version: Version, orders: Sequence[Row], description: str) -> D
         tables["routes"] = [row for row in tables["routes"] if "order" not in row or str(row["order"]) not in gone]
     refuse(_by_name(problem, rows) for problem in inspect_stored(tables).problems)
     planning = services().planning
-    return planning.revise(PlanSource(version.run), description, who(), plant=planning.derive(version.plant, tables))
+    plant = planning.tables.derive(version.plant, tables)
+    return planning.revise(PlanSource(version.run), description, who(), plant=plant)
 
 
 def _by_name(problem: Problem, rows: Sequence[Row]) -> Problem:

@@ -26,7 +26,7 @@ def ask(enquiry: dict[str, Any], query: dict[str, float], plant: str) -> Reply:
     asked = enquiry | {"confidence": 100 * enquiry["confidence"], "replications": result["replications"]}
     asked |= {"plan": result["policies"][0]["policy"], "index": 0}
     title = f"Promise {words.number(enquiry['quantity'])} of {enquiry['product']}"
-    tables = services().planning.with_bookings(version.plant)
+    tables = services().planning.tables.with_bookings(version.plant)
     run = services().queue.submit(Request("promise", title, tables, asked, result["seed"], version.run))
     body = _described(run, query["wait"])
     return body, 202 if body["status"] == "working" else 201, {"Location": f"{PREFIX}/plants/{plant}/promises/{run}"}

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from dashboards.planning.differences import differences
-from dashboards.planning.service import FLOOR
+from dashboards.planning.tables import FLOOR
 from dashboards.views import drafts, parts, recommendation, today_cards
 from dashboards.views.parts import Node
 from dashboards.web import controls

@@ -4,7 +4,7 @@ from dash import dcc, html
 
 from dashboards import words
 from dashboards.planning.differences import differences
-from dashboards.planning.service import FLOOR
+from dashboards.planning.tables import FLOOR
 from dashboards.store import Run, Version
 from dashboards.views import drafts, parts
 from dashboards.views.parts import Node

@@ -101,7 +101,7 @@ def test_edits_that_follow_each_other_make_one_step_and_another_tabs_are_a_draft
 
     def edit(source, objective, *before):
         tables = services.store.tables(before[-1]) | {"settings": FLAT["settings"] | {"objective": objective}}
-        plant = planning.derive(before[-1], tables, edits=before)
+        plant = planning.tables.derive(before[-1], tables, edits=before)
         return plant, planning.carry_edit(source, plant, "ann")
 
     first, draft = edit(PlanSource(version.run), "makespan", version.plant)

@@ -42,7 +42,7 @@ def ends(services, run=None):
 def with_orders(services, *orders, source=None):
     source = source or services.planning.published("shop").source
     plant = services.store.run(source.run).request.plant
-    edited = services.planning.derive(plant, services.store.tables(plant) | {"orders": list(orders)})
+    edited = services.planning.tables.derive(plant, services.store.tables(plant) | {"orders": list(orders)})
     return services.planning.revise(source, "Edit orders", "bob", plant=edited)
 
 

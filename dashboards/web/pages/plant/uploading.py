@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dashboards.planning.lineage import edits_before
-from dashboards.planning.service import FLOOR
+from dashboards.planning.tables import FLOOR
 from dashboards.store.plants import UPLOAD, upload_of, warning_records, with_row_numbers
 from dashboards.web.address import Address
 from dashboards.web.place import Place
@@ -121,11 +121,11 @@ def open_upload(upload: Upload, place: Place) -> Address:
     uploaded = upload.plant(place)
     tables = dict(_with_fixed_start(uploaded.tables))
     if uploaded.is_part and uploaded.has_floor and planning.boards.latest(place.board):
-        return edited(place, *planning.with_floor(place.board, tables))
+        return edited(place, *planning.tables.with_floor(planning.version(place.board), tables))
     if uploaded.is_part:
         return edited(place, tables)
     if board := _published_board(tables, uploaded.name, place):
-        plant = planning.receive(board, tables)
+        plant = planning.tables.receive(planning.version(board), tables)
         return Address("plant", run=planning.published(board).run.id, board=board, edit=plant)
     return Address("plant", keep(tables, uploaded.name))
 
@@ -146,7 +146,7 @@ def edited(place: Place, tables: Tables, booked: int | None = None) -> Address:
     """Store a change to the tables on screen, so that it can be undone. The plan on screen stays with them."""
     has_plan = place.has_results or bool(place.draft and place.run and place.run.active)
     earlier = [] if has_plan and not place.address.edit else edits_before(services().store.tables(place.working_plant))
-    plant = services().planning.derive(
+    plant = services().planning.tables.derive(
         place.working_plant, _with_fixed_start(tables), booked, [*earlier, place.working_plant]
     )
     return (

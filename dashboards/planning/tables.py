@@ -1,0 +1,101 @@
+"""Making new tables of a plant from stored ones, with each published change and each booking counted once."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from dashboards.planning.bookings import Booking, floor_after, still_known
+from dashboards.planning.lineage import basis_of, booked_in, with_lineage
+from dashboards.planning.merging import merged
+from dashboards.store import Store, Version
+from dashboards.store.plants import inspect_stored
+from scenarios import Tables
+from scenarios.reading.inspection import checked
+from scenarios.states import state_from_rows, state_rows
+from twin.model.reports import Snapshot
+from twin.model.scenario import Scenario
+
+FLOOR = "floor"
+
+
+class PlantTables:
+    """A `plant` is the id of stored tables, which never change. Methods that make tables return the new id."""
+
+    def __init__(self, store: Store, scenario_of: Callable[[str], Scenario]) -> None:
+        self._store = store
+        self._boards = store.boards
+        self._scenario_of = scenario_of
+
+    def caught_up(self, plant: str) -> tuple[Snapshot, int]:
+        """The floor of these tables with later bookings on top, and the number of the last."""
+        scenario = self._scenario_of(plant)
+        booked = booked_in(self._store.tables(plant))
+        later = self._boards.bookings(self._boards.of_plant(plant), booked)
+        floor = floor_after(scenario, [Booking.from_dict(one.content) for one in later])
+        return still_known(scenario, floor), later[-1].number if later else booked
+
+    def with_bookings(self, plant: str) -> str:
+        """These tables with all bookings so far in their floor."""
+        tables = self._store.tables(plant)
+        if booked_in(tables) >= self._boards.last_booking(self._boards.of_plant(plant)):
+            return plant
+        floor, booked = self.caught_up(plant)
+        return self.derive(plant, tables | {FLOOR: state_rows(floor, self._scenario_of(plant))}, booked)
+
+    def derive(
+        self, plant: str, tables: Mapping[str, Any], booked: int | None = None, edits: Sequence[str] = ()
+    ) -> str:
+        """Store tables that were made by changing those of `plant`.
+
+        `booked` is given if their floor is a newer one, and `edits` if they are an edit that can be undone.
+        """
+        source = self._store.tables(plant)
+        name = str(tables.get("settings", {}).get("name") or self._store.plant(plant).name)
+        marked = with_lineage(tables, self._basis(plant), booked_in(source) if booked is None else booked, edits)
+        return self._store.add_plant(marked, name, like=plant)
+
+    def receive(self, version: Version, tables: Tables) -> str:
+        """Store tables that are to replace the published ones, such as today's export. See `with_floor`."""
+        return self.derive(version.plant, *self.with_floor(version, tables))
+
+    def with_floor(self, version: Version, tables: Tables) -> tuple[Tables, int]:
+        """New tables with the floor as it is now, and the number of the last booking.
+
+        If they report progress, that supersedes the bookings so far. If not, the floor so far goes with them.
+        """
+        floor, booked = self.caught_up(version.plant)
+        scenario = inspect_stored(tables).scenario
+        if (floor.reports or floor.now) and not (scenario and scenario.floor):
+            rows = state_rows(floor, self._scenario_of(version.plant))
+            if scenario:
+                floor = still_known(scenario, state_from_rows(rows, scenario))
+                rows = state_rows(replace(floor, now=max(floor.now, 0.0)), scenario)
+            tables = tables | {FLOOR: rows}
+        return tables, booked
+
+    def _basis(self, plant: str) -> str:
+        return plant if self._boards.is_published(plant) else basis_of(self._store.tables(plant)) or plant
+
+    def up_to_date(self, plant: str, version: Version) -> str:
+        """These tables with what has been published and booked since they were derived."""
+        mine = self._store.tables(plant)
+        basis = self._basis(plant)
+        if not self._boards.is_published(basis):  # they are older than the first version, or have another origin
+            first = self._boards.versions(version.board)[-1].plant
+            basis = basis if basis == basis_of(self._store.tables(first)) else first
+        if basis == plant:
+            return self.with_bookings(version.plant)
+        if basis == version.plant:
+            return self.with_bookings(plant)
+        base, theirs = self._store.tables(basis), self._store.tables(version.plant)
+        # The floor is one report of one moment, so the later one is taken whole.
+        is_mine_later = self._floor_time(plant) > self._floor_time(version.plant)
+        reported = mine if is_mine_later or theirs.get(FLOOR) == base.get(FLOOR) else theirs
+        floor = {FLOOR: reported.get(FLOOR, [])}
+        tables = merged(base | floor, mine | floor, theirs | floor)
+        checked(inspect_stored(tables))
+        return self.with_bookings(self.derive(version.plant, tables, booked_in(reported)))
+
+    def _floor_time(self, plant: str) -> float:
+        scenario = self._scenario_of(plant)
+        return scenario.clock.moment(Snapshot.of(scenario.floor).now).timestamp()
