@@ -31,7 +31,7 @@ def milp(scenario: Scenario, search: Search) -> Proposal:
     """Runs and shipments for products made to stock by integer programming, with the gap to a proven bound."""
     if not shop_of(scenario).stocked:
         raise Unsupported("milp plans products made to stock, and this scenario has none. Use ga.")
-    from policies.lot_sizing.solving import solve  # listing the policies should not wait for HiGHS
+    from policies.lot_sizing.branch_and_bound import solve  # listing the policies should not wait for HiGHS
 
     with cancelled_by_ctrl_c(search):
         return solve(scenario, search)

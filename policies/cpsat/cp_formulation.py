@@ -22,6 +22,11 @@ PARTS_OF_A_MEMBER = 420_000  # so that thirds, sevenths and thousandths are whol
 
 
 class CpFormulation:
+    """A shop as a CP-SAT `model`, with an interval variable per operation in `tasks`.
+
+    Times are whole ticks, of which a minute has `scale`. If `is_exact`, the solver's bound holds for the real plan too.
+    """
+
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         self.numbers = {name: number for number, name in enumerate(shop.machines)}

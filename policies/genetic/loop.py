@@ -122,7 +122,7 @@ def evolve(encoding: Encoding[Genome], settings: GeneticSettings, search: Search
 
     The same seed and number of generations give the same result on any number of workers.
     """
-    run = _Run(encoding, settings, search)
+    run = _Evolver(encoding, settings, search)
     with ThreadPoolExecutor(run.threads, "genetic") as pool:
         try:
             run.breed_generations(pool)
@@ -133,7 +133,7 @@ def evolve(encoding: Encoding[Genome], settings: GeneticSettings, search: Search
     return run.result()
 
 
-class _Run(Generic[Genome]):
+class _Evolver(Generic[Genome]):
     def __init__(self, encoding: Encoding[Genome], settings: GeneticSettings, search: Search) -> None:
         self.encoding = encoding
         self.settings = settings

@@ -6,25 +6,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from policies.lot_sizing.books import Amounts, Books
+from policies.lot_sizing.ledger import Amounts, StockLedger
 from policies.lot_sizing.prices import Prices
 from twin.model.rows import IDLE
 from twin.model.shop import Shop
 
 Batch = tuple[int, ...]
-"""Products that run side by side, by their place in `Books.products`, in order."""
+"""Products that run side by side, by their place in `StockLedger.products`, in order."""
 
 SHORTEST_RUN = 0.01  # minutes
 
 
-class Changeovers:
-    """Between two families: the minutes, and the price, which is infinite if it is forbidden.
+class ChangeoverCosts:
+    """Called with two families, gives the changeover's minutes and its price, which is infinite if it is forbidden.
 
-    Machines that change over alike share one, which remembers its answers.
+    Machines that change over alike share one, which caches its answers.
     """
 
     def __init__(self, shop: Shop, prices: Prices, machine: str | None, has_setup: bool) -> None:
-        self._shop, self._prices, self._machine, self._has_setup = shop, prices, machine, has_setup
+        self._shop = shop
+        self._prices = prices
+        self._machine = machine
+        self._has_setup = has_setup
         self._pairs: dict[tuple[str, str], tuple[float, float]] = {}
         self._ways: dict[tuple[str, tuple[str, ...], str], Amounts] = {}
 
@@ -32,7 +35,10 @@ class Changeovers:
         if (before, after) not in self._pairs:
             row = self._shop.changeovers.between(self._machine, before, after)
             with_setup = after != IDLE and self._has_setup
-            price = math.inf if row and row.time is None else self._prices.changeover(row, before, after, with_setup)
+            if row and row.time is None:
+                price = math.inf
+            else:
+                price = self._prices.changeover(row, before, after, with_setup)
             self._pairs[before, after] = (row.time.mean if row and row.time else 0.0, price)
         return self._pairs[before, after]
 
@@ -46,11 +52,13 @@ class Changeovers:
 
 
 class Extruder:
-    """What one machine can make for stock, how fast, and what its changeovers take."""
+    """One machine that makes products to stock. Its dictionaries are by product, for those that it can make."""
 
-    def __init__(self, shop: Shop, name: str, books: Books, prices: Prices, changeover: Changeovers) -> None:
-        self.row, self.changeover = shop.machines[name], changeover
-        self.setup_time, self.setup_price = self.row.setup_time.mean, prices.setup(self.row)
+    def __init__(self, shop: Shop, name: str, ledger: StockLedger, prices: Prices, changeover: ChangeoverCosts) -> None:
+        self.row = shop.machines[name]
+        self.changeover = changeover
+        self.setup_time = self.row.setup_time.mean
+        self.setup_price = prices.setup(self.row)
         self.minute_price = prices.minute(self.row)
         self.width = self.row.width or 1.0
         self.rates: dict[int, float] = {}  # units a minute
@@ -60,17 +68,20 @@ class Extruder:
         self.steps: dict[int, int] = {}
         groups: dict[object, list[int]] = defaultdict(list)
         for operation in shop.operations[len(shop.ordered_operations) :]:
-            index, mode = books.index[operation.product], operation.modes.get(name)
-            width = books.products[index].width if self.row.width else None
+            index = ledger.index[operation.product]
+            mode = operation.modes.get(name)
+            width = ledger.products[index].width if self.row.width else None
             if mode is None or (width or 0.0) > self.width + 1e-9:
                 continue
             self.rates[index] = 1 / mode.time_per_unit.mean
-            self.widths[index], self.fixed_time[index] = width or self.width, mode.time.mean
+            self.widths[index] = width or self.width
+            self.fixed_time[index] = mode.time.mean
             self.steps[index] = operation.step
             self.companions[index] = groups[(operation.family, mode.time.mean) if width else index]
             self.companions[index].append(index)
 
     def fits(self, batch: Sequence[int]) -> bool:
+        """Whether these products can run side by side."""
         group = self.companions.get(batch[0], ())
         return all(it in group for it in batch) and sum(self.widths[it] for it in batch) <= self.width + 1e-9
 

@@ -5,16 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.lot_sizing.books import Amounts
 from policies.lot_sizing.extruder import Batch
-from policies.lot_sizing.highs import Model
-from policies.lot_sizing.mill import Mill
+from policies.lot_sizing.highs import LinearModel
+from policies.lot_sizing.ledger import Amounts
+from policies.lot_sizing.lot_data import LotSizingData
 
 OVER_THE_LIMIT = 10  # times the dearest backlog
 
 
-class Caution(NamedTuple):
-    """How a plan allows for bad luck. Worths are shares of the price of backlog, so they act like chances of a loss."""
+class SafetyMargins(NamedTuple):
+    """Rewards for safety stock and spare capacity, by which a deterministic plan allows for variation.
+
+    Each worth is a share of the price of backlog, so it acts like the probability of a shortage.
+    """
 
     early: float = 0.0  # the worth of having demand in stock a period before it is due
     earlier: float = 0.0  # and two periods before
@@ -22,51 +25,64 @@ class Caution(NamedTuple):
     haste: float = 0.0  # the worth of leaving it free
 
 
-NO_CAUTION = Caution()
+NO_MARGINS = SafetyMargins()
 
 
-class Flows:
-    """A model without runs, and what a minute of any run would add to it."""
+class FlowModel:
+    """The inventory balance constraints as a linear `model`, still without columns for runs.
 
-    def __init__(self, mill: Mill, caution: Caution = NO_CAUTION) -> None:
-        self.mill, self.caution, books = mill, caution, mill.books
-        model = self.model = Model()
-        needed = books.demand - books.committed
-        needed[:, :1] -= books.opening[:, None]
+    `balance` (by product and period), `capacity` (by slot) and `cycle` (by machine) are its rows. `backlog` and
+    `shipments` are columns.
+    """
+
+    def __init__(self, data: LotSizingData, margins: SafetyMargins = NO_MARGINS) -> None:
+        self.data = data
+        self.margins = margins
+        ledger = data.ledger
+        model = self.model = LinearModel()
+        needed = ledger.demand - ledger.committed
+        needed[:, :1] -= ledger.opening[:, None]
         self.balance = [[model.row(amount, amount) for amount in amounts] for amounts in needed.tolist()]
-        self.capacity = [model.row(upper=slot.minutes) for slot in mill.slots]
-        self.cycle = {name: model.row(upper=left) for name, left in mill.cycles_left.items() if left < math.inf}
+        self.capacity = [model.row(upper=slot.minutes) for slot in data.slots]
+        self.cycle = {name: model.row(upper=left) for name, left in data.cycles_left.items() if left < math.inf}
         self.backlog = self._add_stock()
         self.shipments = self._add_shipments()
-        if caution.spare and caution.haste:
+        if margins.spare and margins.haste:
             self._add_spare_time()
 
     def minute(self, slot: int, batch: Batch) -> tuple[float, list[tuple[int, float]]]:
         """The cost and the entries of a column for a run's length."""
-        extruder, period = self.mill.extruders[slot], self.mill.periods[slot]
-        earned = sum(extruder.rates[it] * self.mill.prices.contribution[it] for it in batch)
+        extruder = self.data.extruders[slot]
+        period = self.data.periods[slot]
+        earned = sum(extruder.rates[it] * self.data.prices.contribution[it] for it in batch)
         made = [(self.balance[it][period], extruder.rates[it]) for it in batch]
         return float(extruder.minute_price - earned), made + self.time(slot, 1.0)
 
     def time(self, slot: int, minutes: float) -> list[tuple[int, float]]:
         """The entries of anything that takes these minutes of a slot."""
-        cycle = self.cycle.get(self.mill.slots[slot].machine)
-        return [(self.capacity[slot], minutes), *([] if cycle is None else [(cycle, minutes)])]
+        cycle = self.cycle.get(self.data.slots[slot].machine)
+        entries = [(self.capacity[slot], minutes)]
+        if cycle is not None:
+            entries.append((cycle, minutes))
+        return entries
 
     def shipped(self, values: Amounts) -> Amounts:
+        """From a solution, the quantities by outlet, product and period."""
         return np.where(self.shipments >= 0, values[self.shipments], 0.0).clip(0)
 
     def _add_stock(self) -> np.ndarray:
         """Returns the columns of backlog. A limit gives way only as far as stock that is already there breaks it."""
-        books, prices, model = self.mill.books, self.mill.prices, self.model
-        untouched = books.untouched()
+        ledger = self.data.ledger
+        prices = self.data.prices
+        model = self.model
+        untouched = ledger.untouched()
         dear = OVER_THE_LIMIT * float((prices.backlog + np.abs(prices.contribution)[:, None]).max(initial=0.0))
         backlog = np.zeros(untouched.shape, int)
-        for period in range(len(books.dates)):
+        for period in range(len(ledger.dates)):
             together = []
-            if books.total_limit < math.inf:
-                together = [(model.row(upper=books.total_limit), 1.0)]
-                if (excess := untouched[:, period].clip(0).sum() - books.total_limit) > 0:
+            if ledger.total_limit < math.inf:
+                together = [(model.row(upper=ledger.total_limit), 1.0)]
+                if (excess := untouched[:, period].clip(0).sum() - ledger.total_limit) > 0:
                     model.column(dear, [(together[0][0], -1.0)], excess)
             for product, rows in enumerate(self.balance):
                 carried = list(zip(rows[period : period + 2], (-1.0, 1.0), strict=False))
@@ -74,16 +90,19 @@ class Flows:
                 backlog[product, period] = model.column(prices.backlog[product, period], owed)
                 for price, amount in self._tiers(product, period):
                     model.column(price, carried + together, amount)
-                if (excess := untouched[product, period] - books.limit[product]) > 0:
+                if (excess := untouched[product, period] - ledger.limit[product]) > 0:
                     model.column(dear + prices.holding[product, period], carried + together, excess)
         return backlog
 
     def _tiers(self, product: int, period: int) -> list[tuple[float, float]]:
         """Prices and amounts of stock: safety stock against the coming periods' demand is cheaper than the rest."""
-        books, prices = self.mill.books, self.mill.prices
-        holding, room, tiers = prices.holding[product, period], books.limit[product], []
-        shares = (self.caution.early, self.caution.earlier)
-        for share, demand in zip(shares, books.demand[product, period + 1 :], strict=False):
+        ledger = self.data.ledger
+        prices = self.data.prices
+        holding = prices.holding[product, period]
+        room = ledger.limit[product]
+        tiers = []
+        shares = (self.margins.early, self.margins.earlier)
+        for share, demand in zip(shares, ledger.demand[product, period + 1 :], strict=False):
             if share and (amount := min(demand, room)) > 0:
                 tiers.append((holding - share * prices.backlog[product, period], amount))
                 room -= amount
@@ -91,25 +110,29 @@ class Flows:
 
     def _add_spare_time(self) -> None:
         """Idle time earns a reward, but not in the last period, which has no later one to protect."""
-        mill = self.mill
-        for slot, (extruder, period) in enumerate(zip(mill.extruders, mill.periods, strict=True)):
-            if extruder.rates and period < len(mill.books.dates) - 1:
+        data = self.data
+        for slot, (extruder, period) in enumerate(zip(data.extruders, data.periods, strict=True)):
+            if extruder.rates and period < len(data.ledger.dates) - 1:
                 at_stake = [
-                    mill.prices.backlog[it, period] * rate / extruder.widths[it] for it, rate in extruder.rates.items()
+                    data.prices.backlog[it, period] * rate / extruder.widths[it] for it, rate in extruder.rates.items()
                 ]
-                reward = self.caution.haste * extruder.width * float(np.median(at_stake))
-                self.model.column(-reward, [(self.capacity[slot], 1.0)], self.caution.spare * mill.slots[slot].minutes)
+                reward = self.margins.haste * extruder.width * float(np.median(at_stake))
+                self.model.column(-reward, [(self.capacity[slot], 1.0)], self.margins.spare * data.slots[slot].minutes)
 
     def _add_shipments(self) -> np.ndarray:
         """Returns their columns, with -1 where nothing can be sent."""
-        books, model = self.mill.books, self.model
-        columns = np.full((*books.room.shape, len(books.dates)), -1)
-        for outlet, total in enumerate(books.outlet_room):
+        ledger = self.data.ledger
+        model = self.model
+        columns = np.full((*ledger.room.shape, len(ledger.dates)), -1)
+        for outlet, total in enumerate(ledger.outlet_room):
             together = [(model.row(upper=total), 1.0)] if total < math.inf else []
-            periods = np.flatnonzero(books.receives[outlet])
-            for product in np.flatnonzero(books.room[outlet]):
-                room = books.room[outlet, product]
-                own = [(model.row(upper=room), 1.0)] if room < total and len(periods) > 1 else []
+            periods = np.flatnonzero(ledger.receives[outlet])
+            for product in np.flatnonzero(ledger.room[outlet]):
+                room = ledger.room[outlet, product]
+                if room < total and len(periods) > 1:
+                    own = [(model.row(upper=room), 1.0)]
+                else:
+                    own = []
                 for period in periods:
                     entries = [(self.balance[product][period], -1.0), *together, *own]
                     columns[outlet, product, period] = model.column(0.0, entries, min(room, total))

@@ -1,4 +1,4 @@
-"""Linear programmes for HiGHS.
+"""Linear programs for HiGHS.
 
 `scipy.optimize.milp` can neither resume from a basis, nor take a first solution, nor be interrupted, so this uses
 `highspy`.
@@ -16,8 +16,8 @@ Entries = Iterable[tuple[int, float]]  # row, coefficient
 OPTIMAL = highspy.HighsModelStatus.kOptimal
 
 
-class Model:
-    """A cost to minimise, built column by column."""
+class LinearModel:
+    """A linear or mixed-integer program to minimise, built column by column. `row` and `column` return indices."""
 
     def __init__(self) -> None:
         self._rows: list[tuple[float, float]] = []
@@ -49,7 +49,9 @@ class Model:
         highs = highspy.Highs()
         for name, value in {"output_flag": False, **options}.items():
             highs.setOptionValue(name, value)
-        by_column, minimise, offset = 1, 1, 0.0
+        by_column = 1
+        minimise = 1
+        offset = 0.0
         sizes = len(self._columns), len(self._rows), len(self._entries)
         highs.passModel(*sizes, by_column, minimise, offset, *self._arrays)
         return highs

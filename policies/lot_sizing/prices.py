@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from policies.lot_sizing.books import Amounts, Books
+from policies.lot_sizing.ledger import Amounts, StockLedger
 from policies.shared.shop_data import SUCCESSION_KPIS
 from twin.model.clock import DAY
 from twin.model.rows import IDLE, Changeover, Machine
@@ -15,15 +15,23 @@ PART_OF_AN_ORDER = 0.25  # an order is late however little is missing, so its pr
 
 
 class Prices:
-    def __init__(self, books: Books) -> None:
-        self._weights = dict(books.shop.objective.weights)
+    """The objective's linear coefficients: `contribution` by product, `holding` and `backlog` by product and period.
+
+    `out_of_bounds` is a penalty above any of these. `ignored` names the KPIs of the objective that have no price here.
+    """
+
+    def __init__(self, ledger: StockLedger) -> None:
+        self._weights = dict(ledger.shop.objective.weights)
         self._profit = self._weight("profit")
         self._money = self._profit + self._weight("changeover_cost")  # the price of what setups and changeovers cost
-        self.contribution = self._profit * np.array([row.contribution for row in books.products])
-        self.holding = self._profit * np.outer([row.holding_cost for row in books.products], books.spans)
-        demand_first = self._demand_first(books)
-        self.backlog = self._service(books) if any(name in self._weights for name in SERVICE) else demand_first
-        self.out_of_bounds = float(((self.backlog + demand_first) * _usual_order(books)[:, None]).sum())
+        self.contribution = self._profit * np.array([row.contribution for row in ledger.products])
+        self.holding = self._profit * np.outer([row.holding_cost for row in ledger.products], ledger.spans)
+        demand_first = self._demand_first(ledger)
+        if any(name in self._weights for name in SERVICE):
+            self.backlog = self._service(ledger)
+        else:
+            self.backlog = demand_first
+        self.out_of_bounds = float(((self.backlog + demand_first) * _usual_order(ledger)[:, None]).sum())
         self.ignored = [name for name in self._weights if name not in PRICED]
 
     def minute(self, machine: Machine) -> float:
@@ -45,26 +53,27 @@ class Prices:
     def _weight(self, kpi: str) -> float:
         return self._weights.get(kpi, 0.0)
 
-    def _service(self, books: Books) -> Amounts:
+    def _service(self, ledger: StockLedger) -> Amounts:
         """Per unit of backlog at a period's end."""
-        demanded = sum(queue[-1].total for queue in books.orders if queue) or 1.0
+        demanded = sum(queue[-1].total for queue in ledger.orders if queue) or 1.0
         per_unit = self._weight("shortage") + self._weight("fill_rate") / demanded
-        per_order = self._weight("late_orders") + self._weight("on_time_share") / max(len(books.shop.orders), 1)
-        weights = [np.mean([it.order.weight for it in queue] or [1.0]) for queue in books.orders]
-        late = per_order + self._weight("tardiness") * DAY * np.outer(weights, books.spans)
-        return per_unit + late / (PART_OF_AN_ORDER * _usual_order(books)[:, None])
+        per_order = self._weight("late_orders") + self._weight("on_time_share") / max(len(ledger.shop.orders), 1)
+        weights = [np.mean([it.order.weight for it in queue] or [1.0]) for queue in ledger.orders]
+        late = per_order + self._weight("tardiness") * DAY * np.outer(weights, ledger.spans)
+        return per_unit + late / (PART_OF_AN_ORDER * _usual_order(ledger)[:, None])
 
-    def _demand_first(self, books: Books) -> Amounts:
-        shop = books.shop
+    def _demand_first(self, ledger: StockLedger) -> Amounts:
+        """A price of backlog that is far above the cost of making it good."""
+        shop = ledger.shop
         run = max(self.setup(row) + DAY * self.minute(row) for row in shop.machines.values())
         run += 2 * max((self.changeover(row, row.from_, row.to) for row in shop.scenario.changeovers), default=0.0)
-        unit = np.abs(self.contribution) + self.holding.sum(axis=1) + (run + 1) / _usual_order(books)
-        return DEMAND_FIRST * np.outer(unit, np.ones(len(books.spans)))
+        unit = np.abs(self.contribution) + self.holding.sum(axis=1) + (run + 1) / _usual_order(ledger)
+        return DEMAND_FIRST * np.outer(unit, np.ones(len(ledger.spans)))
 
 
 def has_setup(machine: Machine) -> bool:
     return machine.setup_time.mean > 0 or machine.setup_cost > 0
 
 
-def _usual_order(books: Books) -> Amounts:
-    return np.array([queue[-1].total / len(queue) if queue and queue[-1].total else 1.0 for queue in books.orders])
+def _usual_order(ledger: StockLedger) -> Amounts:
+    return np.array([queue[-1].total / len(queue) if queue and queue[-1].total else 1.0 for queue in ledger.orders])

@@ -46,12 +46,16 @@ def _best_of_tries(scenario: Scenario, search: Search) -> Proposal:
 
     shop = shop_of(scenario)
     began = time.perf_counter()
-    margins = MARGINS if search.generations is None else MARGINS[: max(search.generations, 1)]
-    best, least, history = Plan(()), math.inf, []
+    tries = len(MARGINS) if search.generations is None else max(search.generations, 1)
+    margins = MARGINS[:tries]
+    best = Plan(())
+    least = math.inf
+    history = []
     for tried, (margin, machines) in enumerate(zip(margins, _machine_orders(shop, search.seed), strict=False), start=1):
         plan = plan_in_phases(shop, machines, margin)
         if (cost := shop.objective.cost(nominal_run(scenario, plan)[1])) < least or tried == 1:
-            best, least = plan, cost
+            best = plan
+            least = cost
         seconds = time.perf_counter() - began
         history.append((seconds, tried, least))
         search.progress(tried / len(margins))

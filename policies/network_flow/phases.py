@@ -17,6 +17,8 @@ SHORTEST = 0.01  # minutes; a step that takes none still needs a flow
 
 @dataclass
 class _Lot:
+    """So many `pieces` of an `operation` on one `machine`, and the clock time of their `end`."""
+
     operation: Operation
     machine: str
     end: float
@@ -72,7 +74,8 @@ class _Chart:
         """This share of the way from its order's release to its due date."""
         order = self._shop.orders[operation.key[0]]
         start = max(order.release, self._shop.scenario.state.now)
-        return start + share * ((self._undated if order.due is None else order.due) - wait_after(operation) - start)
+        due = self._undated if order.due is None else order.due
+        return start + share * (due - wait_after(operation) - start)
 
     def end(self, operation: Operation) -> float:
         return max((lot.end for lot in self.lots.get(operation.index, ())), default=0.0)
@@ -107,7 +110,7 @@ class _Chart:
 
     def _record(self, items: dict[int, Item], timelines: dict[str, Timeline]) -> None:
         for name, line in timelines.items():
-            for start, end, index in line.stretches:
+            for start, end, index in line.placements:
                 if index in items:
                     pieces = self.quantity[index] * (end - start) / items[index].minutes[name]
                     lot = _Lot(self._shop.operations[index], name, line.clock(end), pieces)
@@ -140,6 +143,7 @@ def _whole_pieces(lots: list[_Lot], quantity: float) -> list[_Lot]:
     given = made = 0.0
     for lot in lots:
         made += lot.pieces
-        lot.pieces = (quantity if lot is lots[-1] else min(round(made), math.floor(quantity))) - given
+        so_far = quantity if lot is lots[-1] else min(round(made), math.floor(quantity))
+        lot.pieces = so_far - given
         given += lot.pieces
     return [lot for lot in lots if lot.pieces > 0] or lots[-1:]

@@ -12,7 +12,7 @@ TOLERANCE = 1e-4  # minutes
 
 
 class Item(NamedTuple):
-    """An operation in a transportation problem."""
+    """A supply node of a transportation problem: an `operation`, by index, with its `release` and `due` date."""
 
     operation: int
     release: float
@@ -20,8 +20,8 @@ class Item(NamedTuple):
     minutes: dict[str, float]  # for all of it, by machine
 
 
-class Stretch(NamedTuple):
-    """Part of an operation on a machine, in open minutes from the start."""
+class PlacedFlow(NamedTuple):
+    """Part of an `operation` on a machine, from `start` to `end` in open minutes."""
 
     start: float
     end: float
@@ -40,14 +40,17 @@ class Interval:
 
 
 class Timeline:
+    """One machine's open minutes from the start, and the `placements` placed on them, in order."""
+
     def __init__(self, calendar: Calendar, free_from: float) -> None:
         self.free_from = free_from
-        self.stretches: list[Stretch] = []
+        self.placements: list[PlacedFlow] = []
         self._calendar = calendar
         self._starting: dict[float, int] = {}
         self._ending: dict[float, int] = {}
 
     def clock(self, open_minutes: float) -> float:
+        """The clock time at which so many open minutes have passed."""
         return self._calendar.advance(0.0, open_minutes)
 
     def open_minutes(self, clock: float) -> float:
@@ -55,7 +58,8 @@ class Timeline:
 
     def free_intervals(self, breaks: Sequence[float]) -> Iterator[Interval]:
         """What is still free between each two of these clock times, which ascend."""
-        start, busy = self.open_minutes(breaks[0]), self.stretches[::-1]
+        start = self.open_minutes(breaks[0])
+        busy = self.placements[::-1]
         free = self.open_minutes(self.free_from)
         for opens, closes in pairwise(breaks):
             end = start + self._calendar.open_time(opens, closes)
@@ -74,7 +78,9 @@ class Timeline:
         def step(interval: Interval) -> int:
             if len(interval.flows) > 1:
                 return 3
-            return 1 if interval.flows[0][1] > interval.end - interval.start - TOLERANCE else 2
+            if interval.flows[0][1] > interval.end - interval.start - TOLERANCE:
+                return 1
+            return 2
 
         for interval in sorted((interval for interval in intervals if interval.flows), key=step):
             self._fill(interval)
@@ -82,7 +88,8 @@ class Timeline:
     def _fill(self, interval: Interval) -> None:
         """An item goes next to a part of itself, which spares a setup. Others go by least slack."""
         flows = {item.operation: (item, minutes) for item, minutes in interval.flows}
-        start, end = interval.start, interval.end
+        start = interval.start
+        end = interval.end
         if joins_next := flows.pop(self._starting.get(_mark(end), -1), None):
             self._add(end - joins_next[1], end, joins_next[0])
         if joins_last := flows.pop(self._ending.get(_mark(start), -1), None):
@@ -93,7 +100,7 @@ class Timeline:
             start = self._add(start, start + minutes, item)
 
     def _add(self, start: float, end: float, item: Item) -> float:
-        insort(self.stretches, Stretch(start, end, item.operation))
+        insort(self.placements, PlacedFlow(start, end, item.operation))
         self._starting[_mark(start)] = self._ending[_mark(end)] = item.operation
         return end
 

@@ -7,7 +7,10 @@ from numpy.typing import NDArray
 
 from policies.network_flow.timeline import TOLERANCE, Interval, Item, Timeline
 
-LATENESS, EARLINESS, MACHINE_RANK = 1000.0, 1.0, 100.0  # the first two by the hour
+# The costs of a minute of work.
+LATENESS = 1000.0  # for each hour late
+EARLINESS = 1.0  # for each hour early
+MACHINE_RANK = 100.0  # for each place down the order of machines
 MOST_BREAKS = 40  # from due dates, and from releases; the problem grows with them
 FIRST_OVERRUN = 1 / 64  # of a machine's share of the work
 
@@ -20,7 +23,8 @@ def share_out(items: Sequence[Item], timelines: Mapping[str, Timeline]) -> None:
     free = {name: list(timeline.free_intervals(breaks)) for name, timeline in timelines.items()}
     intervals = [interval for machine in free.values() for interval in machine]
     supplier, taker, minutes, costs = _arcs(items, free)
-    arcs, shape = np.arange(len(costs)), (len(items), len(costs))
+    arcs = np.arange(len(costs))
+    shape = (len(items), len(costs))
     # An arc's flow is in minutes on its machine; together an item's arcs make the whole of it.
     longest = np.array([max(item.minutes.values()) for item in items])
     result = optimize.linprog(
@@ -75,7 +79,7 @@ def _breaks(items: Sequence[Item], timelines: Mapping[str, Timeline]) -> list[fl
             work[name] += minutes / len(item.minutes)
     horizon = breaks[-1]
     for name, line in timelines.items():
-        taken = max([line.open_minutes(breaks[-1]), *(stretch.end for stretch in line.stretches[-1:])])
+        taken = max([line.open_minutes(breaks[-1]), *(placement.end for placement in line.placements[-1:])])
         horizon = max(horizon, line.clock(taken + work[name] + 1))
     length = max(FIRST_OVERRUN * max(work.values()), 1.0)
     while breaks[-1] < horizon:

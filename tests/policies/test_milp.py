@@ -6,10 +6,10 @@ import pytest
 
 import scenarios
 import twin
-from policies.lot_sizing.draft import Draft
-from policies.lot_sizing.flows import Flows
-from policies.lot_sizing.formulation import Formulation, product_sets, quick_bound
-from policies.lot_sizing.mill import Mill
+from policies.lot_sizing.flows import FlowModel
+from policies.lot_sizing.layout_solver import LayoutSolver
+from policies.lot_sizing.lot_data import LotSizingData
+from policies.lot_sizing.mip_formulation import MipFormulation, product_sets, quick_bound
 from policies.milp import applies, milp
 from scenarios.generators.extrusion import extrusion
 from tests.support.films import MONDAY, TUESDAY, film_plant, known_answers, planned
@@ -53,11 +53,11 @@ def test_the_programme_and_its_bound_agree_with_trying_every_layout(repeat):
             {"from": "clear", "to": "clear", "time": repeat, "cost": 3},
         ],
     )
-    mill = Mill(scenario, Plan(()))
+    mill = LotSizingData(scenario, Plan(()))
     days = [order for size in range(4) for order in itertools.permutations([(0,), (1,), (2,)], size)]
-    flows = Flows(mill)
-    least = min(Draft(flows, layout).cost for layout in itertools.product(days, days))
-    highs = Formulation(mill).model.solver(mip_rel_gap=0.0)
+    flows = FlowModel(mill)
+    least = min(LayoutSolver(flows, layout).cost for layout in itertools.product(days, days))
+    highs = MipFormulation(mill).model.solver(mip_rel_gap=0.0)
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(least, abs=1e-3)
     assert quick_bound(mill) < least
@@ -65,7 +65,7 @@ def test_the_programme_and_its_bound_agree_with_trying_every_layout(repeat):
 
 def test_every_set_within_the_width_and_of_one_compound_gets_a_variable():
     widths = {"A": {"width": 30}, "B": {"width": 30}, "C": {"width": 50}, "D": {"width": 10, "family": "black"}}
-    mill = Mill(film_plant(widths, [("A", 1, MONDAY)]), Plan(()))
+    mill = LotSizingData(film_plant(widths, [("A", 1, MONDAY)]), Plan(()))
     assert sorted(product_sets(mill.machines["E"])) == [(0,), (0, 1), (0, 2), (1,), (1, 2), (2,), (3,)]
 
 

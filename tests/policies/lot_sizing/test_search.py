@@ -5,7 +5,7 @@ import pytest
 import scenarios
 import twin
 from policies.drivers.picking import nominal_cost
-from policies.lot_sizing import robust, rolling, searching
+from policies.lot_sizing import robust_encoding, rolling_horizon, searching
 from scenarios.generators.extrusion import extrusion
 from tests.support.films import MONDAY, TUESDAY, WEDNESDAY, film_plant, known_answers, planned, runs
 from twin.model.random_numbers import SEARCH_FUTURES
@@ -126,8 +126,10 @@ def test_robust_ga_makes_early_what_a_breakdown_could_make_late(monkeypatch):
     machine = {"time_between_failures": "exponential(400)", "time_to_repair": 300}
     objective = {"objective": "profit + 5 shortage"}
     scenario = film_plant({"A": {"holding_cost": 0.1}}, [("A", 400, TUESDAY)], machine=machine, settings=objective)
-    seen, replicate = [], robust.replicate
-    monkeypatch.setattr(robust, "replicate", lambda *arguments: seen.append(arguments[3]) or replicate(*arguments))
+    seen, replicate = [], robust_encoding.replicate
+    monkeypatch.setattr(
+        robust_encoding, "replicate", lambda *arguments: seen.append(arguments[3]) or replicate(*arguments)
+    )
     plain, hedged = (planned(scenario, method, generations=1).plan for method in ("ga", "robust-ga"))
     assert (plain.tasks[0].start, hedged.tasks[0].start) == (1440, 0)
     assert min(seen) >= SEARCH_FUTURES
@@ -143,7 +145,7 @@ def test_robust_ga_does_better_than_ga_on_fresh_futures(plant, searched):
 def test_a_plant_too_large_to_solve_whole_is_searched_in_windows(policy, monkeypatch):
     # 8 products over 9 days are 72 cells: 8 x (72 / 20) ^ 2.4 = 173 s. Windows are 4 days long.
     monkeypatch.setattr(searching, "CELLS_IN_A_SECOND", 20)
-    monkeypatch.setattr(rolling, "CELLS", 32)
+    monkeypatch.setattr(rolling_horizon, "CELLS", 32)
     scenario = scenarios.from_tables(extrusion(8, seed=3, days=9))
     rules = [twin.plan(scenario, rule).plan for rule in ("fifo", "edd", "spt", "atcs")]
     planned = twin.plan(scenario, policy, generations=3)

@@ -66,7 +66,7 @@ def test_the_placing_rule():
     intervals[5].flows = [(c, 2)]  # alone and late: at the beginning
     timeline = Timeline(Calendar(section([("A", "Back", 1, "1 h")]).clock), 0)
     timeline.place(intervals)
-    assert timeline.stretches == [
+    assert timeline.placements == [
         (6, 10, 1), (10, 13, 1), (13, 14, 2), (14, 15, 3), (18, 20, 0), (20, 30, 0), (30, 35, 0), (50, 52, 2),
     ]  # fmt: skip
 

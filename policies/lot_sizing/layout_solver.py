@@ -1,4 +1,4 @@
-"""A layout being edited. After each edit a linear programme, resumed from the last, sets lengths and shipments."""
+"""The cost of a layout of batches: a linear program sets the runs' lengths and the shipments."""
 
 import math
 import time
@@ -7,9 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from policies.lot_sizing.extruder import Batch
-from policies.lot_sizing.flows import Flows
+from policies.lot_sizing.flows import FlowModel
 from policies.lot_sizing.highs import OPTIMAL, add_column
-from policies.lot_sizing.mill import Layout, Run, Schedule
+from policies.lot_sizing.lot_data import Layout, LotSchedule, Run
 
 Edit = Mapping[int, tuple[Batch, ...]]
 """New contents for some slots."""
@@ -18,35 +18,42 @@ DEVEX = 1  # HiGHS's default pricing recomputes its weights whenever a column is
 TINY = 1e-7
 
 
-class Draft:
-    """It starts without runs, which is always feasible, and takes on `layout` if that is feasible too."""
+class LayoutSolver:
+    """A `layout` that can be edited, with its optimal `cost` and the `duals` of its linear program.
 
-    def __init__(self, flows: Flows, layout: Layout) -> None:
-        self.flows, self.mill = flows, flows.mill
-        self.layout: list[tuple[Batch, ...]] = [() for _ in self.mill.slots]
+    Each edit is solved by dual simplex from the last basis. It starts without runs, which is always feasible, and takes
+    on the given layout if that is feasible too.
+    """
+
+    def __init__(self, flows: FlowModel, layout: Layout) -> None:
+        self.flows = flows
+        self.data = flows.data
+        self.layout: list[tuple[Batch, ...]] = [() for _ in self.data.slots]
         self.cost = math.inf
-        self._fixed = 0.0  # the part of it that the linear programme does not see
+        self._fixed = 0.0  # the part of it that the linear program does not see
         self.solves = 0
         self._highs = flows.model.solver(presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
         self._columns: dict[Run, int] = {}
         self._minutes: dict[Run, tuple[float, list[tuple[int, float]]]] = {}
         self._taken = [0.0] * len(self.layout)
-        self._prices = [self.mill.unused_price(stretch) for stretch in self.mill.stretches]
+        self._prices = [self.data.unused_price(segment) for segment in self.data.segments]
         self._values: list[float] = []
         self.duals: list[float] = []
         if not self.attempt(dict(enumerate(layout))):
             self.attempt({})
 
     def attempt(self, edit: Edit, below: float = math.inf) -> bool:
-        """Keep the edit if it is feasible and the cost is then below `below`."""
+        """Keep the edit if it is feasible and the cost is then below `below`. Returns whether it was kept."""
         edit = {slot: batches for slot, batches in edit.items() if batches != self.layout[slot]}
-        layout, prices, taken = self.layout[:], self._prices[:], self._taken[:]
+        layout = self.layout[:]
+        prices = self._prices[:]
+        taken = self._taken[:]
         for slot, batches in edit.items():
             layout[slot] = batches
-        for index in {self.mill.stretch_of[slot] for slot in edit}:
-            slots = self.mill.stretches[index].slots
-            taken[slots.start : slots.stop], prices[index] = self.mill.overheads(self.mill.stretches[index], layout)
-        fixed = sum(prices) + self.mill.variety_price(layout)
+        for index in {self.data.segment_of[slot] for slot in edit}:
+            slots = self.data.segments[index].slots
+            taken[slots.start : slots.stop], prices[index] = self.data.overheads(self.data.segments[index], layout)
+        fixed = sum(prices) + self.data.variety_price(layout)
         changed = [slot for slot in range(len(layout)) if slot in edit or taken[slot] != self._taken[slot]]
         if fixed == math.inf or not all(self._has_room(slot, layout[slot], taken[slot]) for slot in changed):
             return False
@@ -55,7 +62,10 @@ class Draft:
 
         self._set(changed, self.layout, layout, taken)
         if (cost := self._solve(below - fixed) + fixed) < below:
-            self.layout, self._prices, self._taken, self.cost = layout, prices, taken, cost
+            self.layout = layout
+            self._prices = prices
+            self._taken = taken
+            self.cost = cost
             self._fixed = fixed
             return True
         self._set(changed, layout, self.layout, self._taken)
@@ -77,14 +87,14 @@ class Draft:
         return self._values[self._columns[run]]
 
     def minute_cost(self, run: Run) -> float:
-        """What one more minute of a run would add to the cost, at the present shadow prices."""
+        """The run's reduced cost: what one more minute of it would add, at the present shadow prices."""
         cost, entries = self._minute(run)
         return cost - sum(self.duals[row] * value for row, value in entries)
 
-    def schedule(self) -> Schedule:
+    def schedule(self) -> LotSchedule:
         shipped = self.flows.shipped(np.array(self._values))
         lengths = {run: self.length(run) for run in self.runs()}
-        return self.mill.urgent_first(Schedule(tuple(self.layout), lengths, shipped, self.cost))
+        return self.data.urgent_first(LotSchedule(tuple(self.layout), lengths, shipped, self.cost))
 
     def _minute(self, run: Run) -> tuple[float, list[tuple[int, float]]]:
         if run not in self._minutes:
@@ -92,10 +102,10 @@ class Draft:
         return self._minutes[run]
 
     def _bounds(self, slot: int, batch: Batch) -> tuple[float, float]:
-        return self.mill.extruders[slot].bounds(batch, self.mill.slots[slot].minutes)
+        return self.data.extruders[slot].bounds(batch, self.data.slots[slot].minutes)
 
     def _has_room(self, slot: int, batches: tuple[Batch, ...], taken: float) -> bool:
-        return taken + sum(self._bounds(slot, batch)[0] for batch in batches) <= self.mill.slots[slot].minutes + TINY
+        return taken + sum(self._bounds(slot, batch)[0] for batch in batches) <= self.data.slots[slot].minutes + TINY
 
     def _bound(self, changed: list[int], layout: list[tuple[Batch, ...]], taken: list[float]) -> float:
         """By duality, the cost cannot fall below this, setups and changeovers aside."""
@@ -108,15 +118,17 @@ class Draft:
             for batch in layout[slot]:
                 if batch not in self.layout[slot]:
                     cost = self.minute_cost((slot, batch))
-                    bound += cost * self._bounds(slot, batch)[cost < 0]
+                    shortest, longest = self._bounds(slot, batch)
+                    bound += cost * (longest if cost < 0 else shortest)
         return bound
 
     def _set(
         self, slots: list[int], old: list[tuple[Batch, ...]], new: list[tuple[Batch, ...]], taken: list[float]
     ) -> None:
-        highs, flows = self._highs, self.flows
+        highs = self._highs
+        flows = self.flows
         for slot in slots:
-            highs.changeRowBounds(flows.capacity[slot], -math.inf, self.mill.slots[slot].minutes - taken[slot])
+            highs.changeRowBounds(flows.capacity[slot], -math.inf, self.data.slots[slot].minutes - taken[slot])
             for batch in old[slot]:
                 if batch not in new[slot]:
                     highs.changeColBounds(self._columns[slot, batch], 0.0, 0.0)
@@ -126,12 +138,13 @@ class Draft:
                 if batch not in old[slot]:
                     highs.changeColBounds(self._columns[slot, batch], *self._bounds(slot, batch))
         for machine, row in flows.cycle.items():
-            used = sum(it for slot, it in zip(self.mill.slots, taken, strict=True) if slot.machine == machine)
-            highs.changeRowBounds(row, -math.inf, self.mill.cycles_left[machine] - used)
+            used = sum(it for slot, it in zip(self.data.slots, taken, strict=True) if slot.machine == machine)
+            highs.changeRowBounds(row, -math.inf, self.data.cycles_left[machine] - used)
 
     def _solve(self, below: float) -> float:
         """The least cost, whose solution is kept; or infinity if it is not below `below`."""
-        highs, closed = self._highs, []
+        highs = self._highs
+        closed = []
         highs.setOptionValue("objective_bound", below)
         while True:
             self.solves += 1
@@ -142,7 +155,8 @@ class Draft:
             solution = highs.getSolution()
             values = solution.col_value
             if not (ahead := self._ahead_of_demand(np.array(values))):
-                self._values, self.duals = values, solution.row_dual
+                self._values = values
+                self.duals = solution.row_dual
                 break
             for column in ahead:
                 closed.append((column, highs.getCol(column)[3]))
@@ -152,6 +166,6 @@ class Draft:
         return cost
 
     def _ahead_of_demand(self, values: np.ndarray) -> list[int]:
-        """Shipments of a product that is short that day. The twin serves demand first, however cheap backlog is."""
+        """The columns of shipments of a product that is short that day. The twin serves demand first, at any price."""
         wrong = (self.flows.shipped(values) > TINY) & (values[self.flows.backlog] > TINY)
         return self.flows.shipments[wrong].tolist()

@@ -1,14 +1,14 @@
-"""Local search: small changes to which batches run where, guided by the linear programme's shadow prices."""
+"""Local search: small changes to which batches run where, guided by the linear program's shadow prices."""
 
 import math
 import random
 from collections.abc import Callable, Iterator, Sequence
 
 from policies.genetic import Halt
-from policies.lot_sizing.draft import Draft
+from policies.lot_sizing.batch_sequencing import Sequencer
 from policies.lot_sizing.extruder import Batch
-from policies.lot_sizing.mill import Run, Schedule
-from policies.lot_sizing.sequences import Sequencer
+from policies.lot_sizing.layout_solver import LayoutSolver
+from policies.lot_sizing.lot_data import LotSchedule, Run
 
 Change = tuple[Sequence[Run], Sequence[Run]]  # runs to take out, runs to put in
 NOTHING: Change = ((), ())
@@ -19,20 +19,25 @@ HEAT = 0.4  # of a setup's price
 
 
 class LocalSearch:
-    def __init__(self, draft: Draft, sequencer: Sequencer, rng: random.Random) -> None:
-        self.draft, self.mill, self.sequencer, self.rng = draft, draft.mill, sequencer, rng
-        extruders = self.mill.extruders
-        self.by_period = [[slot for slot in slots if extruders[slot].rates] for slots in self.mill.slots_by_period]
-        self.slots = [slot for slots in self.by_period for slot in slots]
-        self.runs = self.draft.runs()
+    """Random moves on the layout of a `LayoutSolver`: add, drop, remix, shift, swap, merge, replace and trade."""
 
-    def improve(self, solves: int, halt: Halt) -> Schedule:
-        """The best schedule met. Early on, a change for the worse by a fraction of a setup's price is let through."""
-        heat = HEAT * sum(it.setup_price for it in self.mill.extruders) / max(len(self.mill.extruders), 1)
-        best = self.draft.schedule()
+    def __init__(self, solver: LayoutSolver, sequencer: Sequencer, rng: random.Random) -> None:
+        self.solver = solver
+        self.data = solver.data
+        self.sequencer = sequencer
+        self.rng = rng
+        extruders = self.data.extruders
+        self.by_period = [[slot for slot in slots if extruders[slot].rates] for slots in self.data.slots_by_period]
+        self.slots = [slot for slots in self.by_period for slot in slots]
+        self.runs = self.solver.runs()
+
+    def improve(self, solves: int, halt: Halt) -> LotSchedule:
+        """Simulated annealing for so many solves, from a fraction of a setup's price. Returns the best schedule met."""
+        heat = HEAT * sum(it.setup_price for it in self.data.extruders) / max(len(self.data.extruders), 1)
+        best = self.solver.schedule()
         for change, share_left in self._changes(solves, halt):
-            if self.apply(change, heat * share_left * self.rng.expovariate(1)) and self.draft.cost < best.cost:
-                best = self.draft.schedule()
+            if self.apply(change, heat * share_left * self.rng.expovariate(1)) and self.solver.cost < best.cost:
+                best = self.solver.schedule()
         return best
 
     def descend(self, solves: int, halt: Halt) -> None:
@@ -40,40 +45,48 @@ class LocalSearch:
         for change, _ in self._changes(solves, halt):
             self.apply(change)
 
-    def improve_for(self, judge: Callable[[Schedule], float], solves: int, halt: Halt) -> tuple[Schedule, float]:
-        """Keep only the changes that a slower and truer judge prefers. The linear programme picks what it sees."""
-        best = self.draft.schedule()
-        least = judge(best)
+    def improve_for(
+        self, evaluate: Callable[[LotSchedule], float], solves: int, halt: Halt
+    ) -> tuple[LotSchedule, float]:
+        """Descent on a costlier measure, `evaluate`, which sees only the changes that the linear program accepts."""
+        best = self.solver.schedule()
+        least = evaluate(best)
         for change, _ in self._changes(solves, halt):
             if self.apply(change):
-                if (cost := judge(schedule := self.draft.schedule())) < least:
-                    best, least = schedule, cost
+                if (cost := evaluate(schedule := self.solver.schedule())) < least:
+                    best = schedule
+                    least = cost
                 else:
-                    self.draft.attempt(dict(enumerate(best.layout)))
-                    self.runs = self.draft.runs()
+                    self.solver.attempt(dict(enumerate(best.layout)))
+                    self.runs = self.solver.runs()
         return best, least
 
     def _changes(self, solves: int, halt: Halt) -> Iterator[tuple[Change, float]]:
         """Random changes, each with the share of the solves that is left."""
         moves = (self._add, self._drop, self._remix, self._shift, self._swap, self._merge, self._replace, self._trade)
-        solves = min(solves, SOLVES_PER_CHOICE * sum(len(it.rates) for it in self.mill.extruders))
-        last = self.draft.solves + solves
+        solves = min(solves, SOLVES_PER_CHOICE * sum(len(it.rates) for it in self.data.extruders))
+        last = self.solver.solves + solves
         for _ in range(LOOKS_PER_SOLVE * solves):
-            if halt[0] or self.draft.solves >= last:
+            if halt[0] or self.solver.solves >= last:
                 return
-            move = self.rng.choices(moves, (3, 1, 3, 2, 2, 2, 3, 1))[0] if self.runs else self._add
-            yield move(), (last - self.draft.solves) / solves
+            if self.runs:
+                move = self.rng.choices(moves, (3, 1, 3, 2, 2, 2, 3, 1))[0]
+            else:
+                move = self._add
+            yield move(), (last - self.solver.solves) / solves
 
     def apply(self, change: Change, allowed: float = 0.0) -> bool:
         """Keep the change if it adds less than `allowed` to the cost."""
         out, into = ([run for run in runs if run[1]] for runs in change)
-        contents = {slot: set(self.draft.layout[slot]) for slot, _ in (*out, *into)}
+        contents = {slot: set(self.solver.layout[slot]) for slot, _ in (*out, *into)}
         for slot, batch in out:
             contents[slot].discard(batch)
         for slot, batch in into:
             contents[slot].add(batch)
-        if kept := self.draft.attempt(self.sequencer.arrange(self.draft, contents), self.draft.cost + allowed - 1e-6):
-            self.runs = self.draft.runs()
+        if kept := self.solver.attempt(
+            self.sequencer.arrange(self.solver, contents), self.solver.cost + allowed - 1e-6
+        ):
+            self.runs = self.solver.runs()
         return kept
 
     def _add(self) -> Change:
@@ -87,7 +100,7 @@ class LocalSearch:
         """Other companions for some of a batch's products."""
         slot, batch = run = self.rng.choice(self.runs)
         kept = self.rng.sample(batch, len(batch) - (self.rng.random() < 0.8))
-        others = [it for it in self.mill.extruders[slot].companions[batch[0]] if it not in batch]
+        others = [it for it in self.data.extruders[slot].companions[batch[0]] if it not in batch]
         self.rng.shuffle(others)
         if self.rng.random() < 0.3:
             return [run], [self._packed(slot, others[:1] + kept + others[1:])]
@@ -101,9 +114,9 @@ class LocalSearch:
     def _swap(self) -> Change:
         first = self.rng.choice(self.runs)
         slot = self._near(first[0])
-        if slot == first[0] or not self.draft.layout[slot]:
+        if slot == first[0] or not self.solver.layout[slot]:
             return NOTHING
-        second = (slot, self.rng.choice(self.draft.layout[slot]))
+        second = (slot, self.rng.choice(self.solver.layout[slot]))
         return [first, second], [self._moved(first[1], slot), self._moved(second[1], first[0])]
 
     def _merge(self) -> Change:
@@ -129,16 +142,17 @@ class LocalSearch:
         return [first, second], [self._filled(first[0], mine, ()), self._filled(second[0], theirs, ())]
 
     def _short_run(self) -> Run:
-        return min(self.rng.choices(self.runs, k=2), key=self.draft.length)
+        return min(self.rng.choices(self.runs, k=2), key=self.solver.length)
 
     def _relative(self, run: Run) -> Run:
         """Another run of the same family, more likely one on a nearby day."""
-        families, periods = self.mill.families, self.mill.periods
+        families = self.data.families
+        periods = self.data.periods
         others = [it for it in self.runs if families[it[1][0]] == families[run[1][0]] and it != run] or [run]
         return min(self.rng.choices(others, k=3), key=lambda it: abs(periods[it[0]] - periods[run[0]]))
 
     def _near(self, slot: int) -> int:
-        period = min(max(self.mill.periods[slot] + self.rng.choice(NEARBY), 0), len(self.by_period) - 1)
+        period = min(max(self.data.periods[slot] + self.rng.choice(NEARBY), 0), len(self.by_period) - 1)
         return self.rng.choice(self.by_period[period] or self.slots)
 
     def _moved(self, batch: Batch, slot: int) -> Run:
@@ -146,12 +160,13 @@ class LocalSearch:
         return self._filled(slot, self.rng.sample(batch, len(batch)), None if self.rng.random() < 0.7 else ())
 
     def _promising(self, slot: int) -> Run:
-        products = self.rng.choices(list(self.mill.extruders[slot].rates), k=3)
+        """A new run for the slot, led by the most valuable of three random products."""
+        products = self.rng.choices(list(self.data.extruders[slot].rates), k=3)
         return self._filled(slot, [max(products, key=lambda it: self._worth(slot, it))], None)
 
     def _filled(self, slot: int, products: Sequence[int], others: Sequence[int] | None) -> Run:
         """These products, then those of the others (None: of all) that earn most for their width, roughly."""
-        extruder = self.mill.extruders[slot]
+        extruder = self.data.extruders[slot]
         if others is None:
             others = extruder.companions.get(products[0], ())
         worths = [(self._worth(slot, it) * self.rng.lognormvariate(0, 0.4), it) for it in others]
@@ -159,18 +174,21 @@ class LocalSearch:
         return self._packed(slot, [*products, *wanted])
 
     def _packed(self, slot: int, products: Sequence[int]) -> Run:
+        """A run of as many of these products as fit the slot's machine, by first fit."""
         batch: list[int] = []
         for product in products:
-            if product not in batch and self.mill.extruders[slot].fits([*batch, product]):
+            if product not in batch and self.data.extruders[slot].fits([*batch, product]):
                 batch.append(product)
         return slot, tuple(sorted(batch))
 
     def _worth(self, slot: int, product: int) -> float:
         """What a centimetre of this product would earn in a minute."""
-        extruder, draft = self.mill.extruders[slot], self.draft
+        extruder = self.data.extruders[slot]
+        solver = self.solver
         if product not in extruder.rates:
             return -math.inf
         price = (
-            self.mill.prices.contribution[product] + draft.duals[draft.flows.balance[product][self.mill.periods[slot]]]
+            self.data.prices.contribution[product]
+            + solver.duals[solver.flows.balance[product][self.data.periods[slot]]]
         )
         return price * extruder.rates[product] / extruder.widths[product]

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Mapping
 from itertools import pairwise, permutations
 
-from policies.lot_sizing.draft import Draft, Edit
 from policies.lot_sizing.extruder import Batch, Extruder
-from policies.lot_sizing.mill import Mill
+from policies.lot_sizing.layout_solver import Edit, LayoutSolver
+from policies.lot_sizing.lot_data import LotSizingData
 
 MOST_ENUMERATED = 5  # families in a slot
 
@@ -14,35 +14,42 @@ Way = tuple[tuple[str, ...], float, float]  # families in order, the minutes and
 
 
 class Sequencer:
-    def __init__(self, mill: Mill) -> None:
-        self.mill = mill
+    """Orders the families within each slot of a segment, by dynamic programming, for the least changeover cost."""
+
+    def __init__(self, data: LotSizingData) -> None:
+        self.data = data
         self._ways: dict[tuple[Extruder, str, frozenset[str]], list[Way]] = {}
 
-    def arrange(self, draft: Draft, contents: Mapping[int, Collection[Batch]]) -> Edit:
-        """An edit that gives these slots these batches, and puts their whole stretches in order."""
+    def arrange(self, solver: LayoutSolver, contents: Mapping[int, Collection[Batch]]) -> Edit:
+        """An edit that gives these slots these batches, and puts their whole segments in order."""
         edit: dict[int, tuple[Batch, ...]] = {}
-        for index in sorted({self.mill.stretch_of[slot] for slot in contents}):
-            slots = self.mill.stretches[index].slots
-            batches = [contents.get(slot, draft.layout[slot]) for slot in slots]
-            for slot, unordered, order in zip(slots, batches, self._orders(draft, index, batches), strict=True):
-                edit[slot] = tuple(sorted(set(unordered), key=lambda it: (order.index(self.mill.families[it[0]]), it)))
+        for index in sorted({self.data.segment_of[slot] for slot in contents}):
+            slots = self.data.segments[index].slots
+            batches = [contents.get(slot, solver.layout[slot]) for slot in slots]
+            for slot, unordered, order in zip(slots, batches, self._orders(solver, index, batches), strict=True):
+                edit[slot] = tuple(sorted(set(unordered), key=lambda it: (order.index(self.data.families[it[0]]), it)))
         return edit
 
-    def _orders(self, draft: Draft, index: int, batches: list[Collection[Batch]]) -> tuple[tuple[str, ...], ...]:
+    def _orders(
+        self, solver: LayoutSolver, index: int, batches: list[Collection[Batch]]
+    ) -> tuple[tuple[str, ...], ...]:
         """Dynamic programming over the family that each slot ends with. A minute costs its slot's shadow price."""
-        stretch, names = self.mill.stretches[index], self.mill.families
-        extruder = self.mill.machines[stretch.machine]
-        best: dict[str, tuple[float, tuple[tuple[str, ...], ...]]] = {stretch.before: (0.0, ())}
-        for slot, batches_of_slot in zip(stretch.slots, batches, strict=True):
+        segment = self.data.segments[index]
+        names = self.data.families
+        extruder = self.data.machines[segment.machine]
+        best: dict[str, tuple[float, tuple[tuple[str, ...], ...]]] = {segment.before: (0.0, ())}
+        for slot, batches_of_slot in zip(segment.slots, batches, strict=True):
             families = frozenset([names[batch[0]] for batch in batches_of_slot])
-            minute, reached = 1e-6 - draft.duals[draft.flows.capacity[slot]], best
+            minute = 1e-6 - solver.duals[solver.flows.capacity[slot]]
+            reached = best
             best = {}
             for before, (cost, orders) in reached.items():
                 for order, minutes, price in self._ways_through(extruder, before, families):
-                    last, total = order[-1] if order else before, cost + price + minute * minutes
+                    last = order[-1] if order else before
+                    total = cost + price + minute * minutes
                     if last not in best or total < best[last][0]:
                         best[last] = (total, (*orders, order))
-        return min((cost + extruder.changeover(last, stretch.after)[1], it) for last, (cost, it) in best.items())[1]
+        return min((cost + extruder.changeover(last, segment.after)[1], it) for last, (cost, it) in best.items())[1]
 
     def _ways_through(self, extruder: Extruder, before: str, families: frozenset[str]) -> list[Way]:
         """The cheapest for each family to end with."""
@@ -63,7 +70,9 @@ def _way(extruder: Extruder, before: str, order: tuple[str, ...]) -> Way:
 
 
 def _nearest_first(extruder: Extruder, before: str, families: list[str], last: str) -> tuple[str, ...]:
-    order, left = [before], [family for family in families if family != last]
+    """An order of the families that ends with `last`, by the nearest neighbour heuristic."""
+    order = [before]
+    left = [family for family in families if family != last]
     while left:
         order.append(min(left, key=lambda family: extruder.changeover(order[-1], family)[::-1]))
         left.remove(order[-1])

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from policies.genetic import evolve
-from policies.lot_sizing.draft import Draft
-from policies.lot_sizing.encoding import SETTINGS, Batches
-from policies.lot_sizing.flows import Flows
-from policies.lot_sizing.formulation import Formulation, quick_bound
-from policies.lot_sizing.mill import Layout, Mill, Schedule
-from policies.lot_sizing.needs import RULES
-from policies.lot_sizing.plans import proposal_of
-from policies.lot_sizing.rules import dispatch
+from policies.lot_sizing.batch_encoding import SETTINGS, BatchEncoding
+from policies.lot_sizing.flows import FlowModel
+from policies.lot_sizing.layout_solver import LayoutSolver
+from policies.lot_sizing.lot_data import Layout, LotSchedule, LotSizingData
+from policies.lot_sizing.mip_formulation import MipFormulation, quick_bound
+from policies.lot_sizing.plan_rows import proposal_of
+from policies.lot_sizing.stock_rules import RULES, dispatch
 from policies.shared.time_budget import stage
 from twin.model.host_process import off_stdout
 from twin.model.plan import Plan
@@ -26,34 +25,40 @@ CLOSED = 1e-7  # a gap that counts as none
 
 
 def solve(scenario: Scenario, search: Search) -> Proposal:
-    began, mill = time.perf_counter(), Mill(scenario, Plan(()))
-    formulation, flows, bound = Formulation(mill), Flows(mill), quick_bound(mill)
+    began = time.perf_counter()
+    data = LotSizingData(scenario, Plan(()))
+    formulation = MipFormulation(data)
+    flows = FlowModel(data)
+    bound = quick_bound(data)
     start = _first_plan(flows, search)
     history = [(time.perf_counter() - began, 0, start.cost)]
-    drafts = [Draft(flows, start.layout)]
+    solvers = [LayoutSolver(flows, start.layout)]
     if not formulation.runs:
         bound = start.cost
     elif not search.cancel.is_set() and (search.seconds is None or time.perf_counter() - began < search.seconds):
         layout, proven = _branch_and_bound(formulation, start, search, began)
-        drafts, bound = drafts + ([] if layout is None else [Draft(flows, layout)]), max(bound, proven)
-    best = min(drafts, key=lambda draft: draft.cost)
+        if layout is not None:
+            solvers.append(LayoutSolver(flows, layout))
+        bound = max(bound, proven)
+    best = min(solvers, key=lambda solver: solver.cost)
     best.drop_idle_runs()
     history.append((time.perf_counter() - began, search.generations or 0, best.cost))
     gap = (best.cost - bound) / max(abs(best.cost), 1.0)
-    gap = 0.0 if gap < 10 * CLOSED else gap
-    proposal = proposal_of(mill, best.schedule(), history)
+    if gap < 10 * CLOSED:
+        gap = 0.0
+    proposal = proposal_of(data, best.schedule(), history)
     return replace(proposal, notes=(_verdict(gap, best.cost < start.cost - CLOSED), *proposal.notes), gap=gap)
 
 
-def _first_plan(flows: Flows, search: Search) -> Schedule:
+def _first_plan(flows: FlowModel, search: Search) -> LotSchedule:
     """The best rule's plan after a short local search. At a real plant's size, HiGHS is slow to find a first one."""
-    encoding = Batches(flows, [dispatch(flows.mill, rule).layout for rule in RULES.values()])
+    encoding = BatchEncoding(flows, [dispatch(flows.data, rule).layout for rule in RULES.values()])
     brief = replace(stage(search, 0.0, FIRST_PLAN_SHARE), generations=search.generations and 1)
     return evolve(encoding, replace(SETTINGS, patience=1), brief).best
 
 
 def _branch_and_bound(
-    formulation: Formulation, start: Schedule, search: Search, began: float
+    formulation: MipFormulation, start: LotSchedule, search: Search, began: float
 ) -> tuple[Layout | None, float]:
     """The best layout found, and a cost that none beats. A generation is one node of branch and bound."""
     highs = formulation.model.solver(mip_rel_gap=CLOSED, random_seed=search.seed % 2**31)
@@ -73,12 +78,16 @@ def _branch_and_bound(
     with off_stdout():
         highs.run()
     solution = highs.getSolution()
-    return formulation.layout(solution.col_value) if solution.value_valid else None, highs.getInfo().mip_dual_bound
+    layout = formulation.layout(solution.col_value) if solution.value_valid else None
+    return layout, highs.getInfo().mip_dual_bound
 
 
 def _verdict(gap: float, improved: bool) -> str:
     plans = "plans whose runs each stay within a day"
     if gap == 0:
         return f"Gap 0%: proven best among {plans}."
-    advice = "" if improved else " HiGHS did not better its starting plan. Allow more time, or use ga."
+    if improved:
+        advice = ""
+    else:
+        advice = " HiGHS did not better its starting plan. Allow more time, or use ga."
     return f"Stopped with a gap of {gap:.2%} to the bound on {plans}.{advice}"
