@@ -83,6 +83,4 @@ def _plan_orders(scenario: Scenario, search: Search) -> list[Proposal]:
         return [best_with_crews(scenario, [unheld, *plans, *map(decoder.plan, rules)], history)]
     if incremental.has_holds(decoder):  # so the rule's plan that the search began from may not have been the best
         plans += map(decoder.plan, rules)
-    elif not incremental.is_exact(decoder):
-        plans.append(decoder.plan(starts[0]))
     return [Proposal(plan, convergence=history) for plan in plans]

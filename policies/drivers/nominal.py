@@ -39,6 +39,7 @@ FEWEST_FOR_RULES = 200  # operations: a smaller plant gets many annealings anywa
 MOST_FOR_GENOMES = 600  # operations: beyond that, the search on genomes is no rival
 MOST_RULE_GENERATIONS = 3
 MOST_SCOUTS = 4
+SAFE_STARTS = 3
 MOST_RESTARTS = 8
 POLISH_HEAT = 0.2
 SECOND_HEAT = 0.8
@@ -52,6 +53,14 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
     specialist = _specialist(decoder, starts)
     if specialist is None and len(decoder.operations) >= FEWEST_FOR_RULES and anneals_well(decoder):
         starts = _with_evolved_rules(decoder, starts, stages)
+    finalists = _search(decoder, specialist, starts, stages)
+    if incremental.is_exact(decoder):
+        return finalists
+    # What annealing leaves out may spoil its plan, which has no slack left.
+    return [*finalists, *(Found(decoder.plan(start), start) for start in starts[:SAFE_STARTS])]
+
+
+def _search(decoder: SearchDecoder, specialist: Method | None, starts: Sequence[Genome], stages: Stages) -> list[Found]:
     is_outgrown = len(decoder.operations) > MOST_FOR_GENOMES and anneals_well(decoder)
     rival = specialist or (None if incremental.is_exact(decoder) or is_outgrown else partial(_breed, decoder))
     scouted = None if specialist else _scout(decoder, starts, stages)
@@ -65,7 +74,7 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
     if specialist is None and _is_as_foreseen(decoder, annealed, rank):
         return _anneal_again(decoder, annealed, starts, stages)
     other = rival(starts, _trial(stages))
-    if search.cancel.is_set():
+    if stages.is_cancelled:
         return [annealed, other]
     with stages.charging():
         annealing_leads = rank < _rank(decoder, other)

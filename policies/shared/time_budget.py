@@ -50,6 +50,10 @@ class Stages:
             self._used = min(self._used + (time.perf_counter() - began - allowed) / self._search.seconds, 1.0)
 
     @property
+    def is_cancelled(self) -> bool:
+        return self._search.cancel.is_set()
+
+    @property
     def seconds_left(self) -> float:
         """None are, when generations are counted."""
         return (self._search.seconds or 0.0) * (1 - self._used)

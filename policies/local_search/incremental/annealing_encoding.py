@@ -12,7 +12,7 @@ from policies.genetic.encoding import drawn, drifted
 from policies.local_search.evaluation import SOONER
 from policies.local_search.incremental.temperatures import temperatures
 from policies.local_search.incremental.timetable_annealing import anneal, new_chain
-from twin.engine.incremental.timetable import Solution
+from twin.engine.incremental.timetable import Solution, Timetable
 from twin.engine.incremental.timetable_packing import Layout, cost_of, solution_of
 from twin.model.policy import Search
 
@@ -46,7 +46,7 @@ class Annealing(Encoding[Candidate]):
         self._offset = offset
         self._first_guide = timetable.totals[0]["guide"]
         timetables = [timetable, *map(layout.timetable, others)]
-        self._starts = [Candidate(solution_of(one), offset + cost_of(one), heat) for one in timetables]
+        self._starts = [self._candidate(one, heat) for one in timetables]
         self._temperatures = temperatures(layout, timetable)
         # Beyond this, a fresh start does more good. A cooler annealing has less to undo.
         self._work = 5_000 + int(150 * layout.size**2 * heat**1.5)
@@ -93,13 +93,19 @@ class Annealing(Encoding[Candidate]):
         seconds = math.inf if halt[0] else self._seconds_left(began)
         portion = min(self._work // FEWEST_STEPS, MOST_AT_ONCE)
         anneal(timetable, chain, 0, 0.0, 0.0)  # compiles it, in the loop's warm-up
+        best = self._candidate(timetable, candidate.heat)
         while cooled < 1 and not halt[0]:
             anneal(timetable, chain, portion, *self._temperatures.at(cooled, candidate.heat))
+            if self._layout.drifts:  # so only new timetables are trusted
+                timetable = self._layout.timetable(solution_of(timetable))
+                best = min(best, self._candidate(timetable, candidate.heat), key=self.cost)
             done += portion
             cooled = max(done / self._work, (time.perf_counter() - began) / seconds)
-        best = chain.progress[0]
-        sooner = SOONER * (best["guide"] - self._first_guide) / self._layout.size
-        return Candidate(chain.best, float(self._offset + best["best"] + sooner), candidate.heat)
+        return min(self._candidate(self._layout.timetable(chain.best), candidate.heat), best, key=self.cost)
+
+    def _candidate(self, timetable: Timetable, heat: float) -> Candidate:
+        sooner = SOONER * (timetable.totals[0]["guide"] - self._first_guide) / self._layout.size
+        return Candidate(solution_of(timetable), float(self._offset + cost_of(timetable) + sooner), heat)
 
     def cost(self, candidate: Candidate) -> float:
         return candidate.cost

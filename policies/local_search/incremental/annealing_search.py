@@ -20,7 +20,7 @@ from twin.engine.incremental.pinned_lots import PIN
 from twin.engine.incremental.timetable import MISS, Solution
 from twin.engine.incremental.timetable_packing import PRICED, Layout
 from twin.engine.packing.numbering import columns, records
-from twin.model.features import Feature, uses_only
+from twin.model.features import Feature, features_of, uses_only
 from twin.model.plan import Plan
 from twin.model.policy import Search
 
@@ -40,6 +40,7 @@ EXACT = {
     Feature.FINISH,
     Feature.OPERATORS,
     Feature.TOOLS,
+    Feature.TOOL_CHANGEOVERS,
     Feature.LOADS,
     Feature.MAX_WAIT,
     Feature.SPLITS,
@@ -66,14 +67,14 @@ class Found:
 
 def is_exact(decoder: SearchDecoder) -> bool:
     """Whether the annealing sees all that the twin does. If not, its plans must be priced again."""
-    if not (uses_only(decoder.shop.scenario, EXACT) and prices_objective(decoder)):
-        return False
-    return not decoder.shop.has_needs or pools_of(decoder.plant, np.ones(decoder.plant.modes.size)).is_whole
+    return uses_only(decoder.shop.scenario, EXACT) and prices_objective(decoder)
 
 
 def has_scarce_pools(decoder: SearchDecoder) -> bool:
     """Whether any operators or tools are too few for all the machines that use them."""
-    return decoder.shop.has_needs and pools_of(decoder.plant, np.ones(decoder.plant.modes.size)).capacities.size > 0
+    return (
+        decoder.shop.has_needs and pools_of(decoder.plant, Feature.CREW_SHIFTS in features_of(decoder.shop)).rings > 0
+    )
 
 
 def prices_objective(decoder: SearchDecoder) -> bool:
@@ -92,7 +93,7 @@ def layout_of(decoder: SearchDecoder, genome: Genome, pinned: bool = True) -> La
     for name, stand_in in STAND_INS.items():
         if name in weights and stand_in not in weights:
             weights[stand_in] = abs(weights[name]) / max(float(builder.free.max()), 1.0)
-    return Layout(builder, weights, _pins(decoder) if pinned else np.zeros(0, PIN), decoder.shop.keeps_waits)
+    return Layout(builder, weights, _pins(decoder) if pinned else np.zeros(0, PIN), decoder.shop)
 
 
 def _pins(decoder: SearchDecoder) -> Array:
@@ -162,7 +163,7 @@ def plan_of(decoder: SearchDecoder, layout: Layout, solution: Solution) -> Plan:
     sequence = np.argsort(nodes["rank"])
     is_pinned = lots["pinned_mode"] != NONE
     is_held = is_pinned | nodes["is_held"] | (nodes["holder"] != NONE)
-    not_before = np.where(is_pinned, lots["pinned_at"], nodes["start"]).astype(object)
+    not_before = np.where(is_pinned, lots["pinned_at"], nodes["asks"]).astype(object)
     not_before[~is_held] = None
     plan = decoder.plan_of(columns(TASK, layout.size, fields)[sequence], not_before[sequence].tolist())
     tasks = list(plan.tasks)

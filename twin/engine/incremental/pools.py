@@ -1,6 +1,7 @@
 """Operators and tools, as cumulative resources: a node starts once the nodes of lower rank leave enough of its pool.
 
-A pool's nodes form a ring in order of rank. Of any nodes that run at one time, the last in the ring has allowed for all
+The nodes of pools that are needed together form a ring, in order of rank.
+ Of any nodes that run at one time, the last in the ring has allowed for all
 the others, so no pool is ever overdrawn. A node that has waited may stay later than it need be, until it is retimed.
 """
 
@@ -52,23 +53,56 @@ def note_end(timetable: Timetable, index: int) -> None:
 
 
 @outlined
-def await_pool(timetable: Timetable, index: int, time: float) -> float:
-    """The first instant from `time` at which the pool has enough for the node. Sets its `holder`."""
-    nodes, node = timetable.nodes, timetable.nodes[index]
-    spare = timetable.capacities[node.pool] - timetable.demands[node.mode].amount + ROUNDING
+def await_pools(timetable: Timetable, index: int, time: float, first: int, last: int) -> float:
+    """The first instant from `time` at which this slice of the node's pools has enough for it. Sets its `holder`."""
+    period = period_at(timetable, time)
     while True:
-        used, soonest, holder, other = 0.0, np.inf, NONE, node.earlier
+        soonest = time
+        for place in range(first, last):  # within a period, what earlier nodes use only falls, so one pass will do
+            soonest = _await_pool(timetable, index, soonest, timetable.wanted[place], period)
+        period += 1
+        time = timetable.shift_changes[period]
+        if soonest < time - EPSILON or time == np.inf:
+            return soonest if soonest < np.inf else timetable.shift_changes[period - 1]
+
+
+@inlined
+def period_at(timetable: Timetable, time: float) -> int:
+    """The number of the last shift change up to this time."""
+    low = 0
+    high = timetable.shift_changes.size - 2
+    while low < high:
+        middle = (low + high + 1) // 2
+        if timetable.shift_changes[middle] <= time + EPSILON:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+@inlined
+def _await_pool(timetable: Timetable, index: int, time: float, pool: int, period: int) -> float:
+    """Infinite if the pool is too small in this period."""
+    nodes, node = timetable.nodes, timetable.nodes[index]
+    spare = timetable.capacities[period, pool] - timetable.amounts[timetable.demands[node.mode].kind, pool] + ROUNDING
+    while spare >= 0 and time < np.inf:
+        used = 0.0
+        soonest = np.inf
+        holder = NONE
+        other = node.earlier
         while nodes[other].busy_until > time + EPSILON:
             if nodes[other].end > time + EPSILON and not nodes[other].follows:
-                used += timetable.demands[nodes[other].mode].amount
-                if nodes[other].end < soonest:
+                amount = timetable.amounts[timetable.demands[nodes[other].mode].kind, pool]
+                used += amount
+                if amount and nodes[other].end < soonest:
                     soonest = nodes[other].end
                     holder = other
             other = nodes[other].earlier
-        if used <= spare or holder == NONE:
+        if used <= spare:
             return time
         time = soonest
         node.holder = holder
+    return np.inf
 
 
 @inlined

@@ -15,6 +15,7 @@ from twin.engine.incremental.timetable import RANK_GAP, Solution, Timetable
 
 OPTIMISM = 2.0  # a minute gained may save more than a minute, when it keeps a task from running into the night
 ROUNDING = 1e-9
+LOOK_BEYOND = 6  # nodes that start later, but may already hold a tool for their changeover
 PATIENCE, FIRST_PATIENCE = 6, 40  # how often a node is queued again: after a move, and for a whole plan
 UNTIMED = 1e12  # a rank above all times
 
@@ -171,10 +172,13 @@ def _spread_times(timetable: Timetable, allowance: float, slope: float) -> bool:
 def _queue_pool(timetable: Timetable, index: int, old_end: float, new_end: float) -> None:
     """From this node on in its ring, queue those whose start may change with an earlier one's end."""
     nodes, until = timetable.nodes, max(old_end, new_end) + 4 * RANK_GAP
-    while index < timetable.size and nodes[index].rank <= until:
+    beyond = LOOK_BEYOND if timetable.plant.tools.size else 0
+    while index < timetable.size and (nodes[index].rank <= until or beyond):
         node = nodes[index]
-        may_gain = node.holder != NONE and node.start > new_end
-        if may_gain or old_end - RANK_GAP <= node.start < new_end:
+        beyond -= int(node.rank > until)
+        may_gain = node.holder != NONE and node.start > new_end and node.holds_from <= until
+        may_pause = timetable.shift_changes.size > 2 and node.rank <= until and node.end > min(old_end, new_end)
+        if may_gain or may_pause or (old_end - RANK_GAP <= node.start and node.holds_from < new_end):
             push(timetable, index)
         index = node.later
 

@@ -12,12 +12,12 @@ from twin.engine.arrays import NONE, Array
 from twin.engine.compiler import inlined, outlined
 from twin.engine.incremental.editing import leader_of
 from twin.engine.incremental.log import has_moved, save
-from twin.engine.incremental.pools import await_pool
+from twin.engine.incremental.pools import await_pools, period_at
 from twin.engine.incremental.pricing import price_miss
 from twin.engine.incremental.timetable import MISS, RANK_GAP, Timetable
 from twin.engine.kpis import ON_TIME
-from twin.engine.step import advance, estimate, handover, open_clock, open_time
-from twin.model.clock import SECOND
+from twin.engine.step import advance, estimate, handover, next_start, open_clock, open_time
+from twin.model.clock import EPSILON, SECOND
 
 MISS_PER_MINUTE = 1e-4  # what a late pin adds to its breach
 MOST_DELAYS = 4  # attempts at a start that is late enough; closings make it more than one
@@ -48,15 +48,61 @@ def _schedule(timetable: Timetable, index: int, ready: float, takes: float) -> N
     """Give the node its earliest times on its machine and in its pool."""
     plant, node = timetable.plant, timetable.nodes[index]
     previous = timetable.nodes[node.previous]
-    start, end, window = estimate(plant, node.machine, previous.window, previous.end, node.changeover, ready, takes)
+    free = previous.end
     node.holder = NONE
-    if node.pool != NONE:
-        staffed = await_pool(timetable, index, start)
-        if staffed > start:
-            start, end, window = estimate(plant, node.machine, window, staffed, 0.0, staffed, takes)
+    node.asks = ready
+    has_tools = _has_tools(timetable, index)
+    if has_tools:  # its changeover needs the tool too
+        free = max(free, ready)
+        if node.pool != NONE:
+            demand = timetable.demands[node.mode]
+            free = node.asks = await_pools(timetable, index, free, demand.first, demand.first_crew)
+    start, end, window = estimate(plant, node.machine, previous.window, free, node.changeover, ready, takes)
     node.start = start
     node.end = end
     node.window = window
+    if node.pool != NONE:
+        _staff(timetable, index, takes)
+        node.holds_from = free if has_tools else node.start
+        if node.start > start and not has_tools:
+            node.asks = node.start
+        elif node.start > start and node.start - node.changeover >= plant.windows[node.window].opens:
+            node.asks = max(node.asks, node.start - node.changeover)
+
+
+@outlined
+def _staff(timetable: Timetable, index: int, takes: float) -> None:
+    """Delay a node until it has its operators, and pause it whenever a new shift has too few left for it."""
+    plant, node = timetable.plant, timetable.nodes[index]
+    demand, machine = timetable.demands[node.mode], plant.machines[node.machine]
+    time, window = node.start, node.window
+    has_started = False
+    while True:
+        staffed = await_pools(timetable, index, time, demand.first_crew, demand.last)
+        if staffed > time:
+            time = staffed
+            if not (has_started and machine.finishes):
+                time, window = next_start(plant.windows, window, staffed, takes if machine.finishes else 0.0)
+            if time > staffed and timetable.shift_changes.size > 2:
+                continue
+        if not has_started:
+            node.start = time
+            node.window = window
+            has_started = True
+        node.end = time + takes if machine.finishes else advance(plant.windows, window, time, takes)[0]
+        change = timetable.shift_changes[period_at(timetable, time) + 1]
+        if node.end <= change + EPSILON:
+            return
+        takes -= change - time if machine.finishes else open_time(plant.windows, machine, time, change)
+        time = change
+        if not machine.finishes:
+            time, window = next_start(plant.windows, window, change, 0.0)
+
+
+@inlined
+def _has_tools(timetable: Timetable, index: int) -> bool:
+    mode = timetable.plant.modes[timetable.nodes[index].mode]
+    return mode.first_tool < mode.last_tool
 
 
 @inlined
@@ -139,7 +185,7 @@ def _retime_load(timetable: Timetable, index: int) -> None:
         member = timetable.nodes[member].next
     _schedule_to_end_at(timetable, index, unlimited, takes, least_end)
     node.unfed = node.start
-    if ready > node.start:
+    if ready > unlimited:
         _schedule_to_end_at(timetable, index, ready, takes, least_end)
     _finish(timetable, index, earliest_end, rank)
 
@@ -155,6 +201,8 @@ def _schedule_to_end_at(timetable: Timetable, index: int, ready: float, takes: f
             return
         short = open_time(windows, timetable.plant.machines[node.machine], node.end, least_end)
         later, _ = advance(windows, node.window, node.start, short if short > 0 else 1.0)
+        if attempt == 0 and _has_tools(timetable, index):
+            later = max(later - node.changeover, ready)
         ready = math.ceil(later / SECOND - 1e-7) * SECOND
 
 

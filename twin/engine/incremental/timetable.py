@@ -2,7 +2,7 @@
 
 A node is a task that is not committed. They are numbered by operation, so each follows those it needs, and an order's
 are adjacent. After them comes one head per machine, which closes its list into a ring and stands for its committed
-work; then one per pool of operators or tools.
+work; then one per ring of pools of operators or tools.
 """
 
 from typing import NamedTuple
@@ -17,11 +17,12 @@ MISS = 0.01  # the breach of a pin or a max_wait that does not hold
 # What a change may alter. `clock` is the start in its machine's open minutes. `price` and `breaches` are all that does
 # not depend on times: the changeover before the task, and running it there. A head has those of its machine's limits.
 # `earlier` and `later` are its neighbours in its pool, and `holder` is the one that it waited for there.
+# If it waits there, it is held back until `asks`. It takes its tools, or else its operators, at `holds_from`.
 # One that `follows` shares the load of the node before. It `is_held` back if it would end before `least_end`, too soon
 # for its max_wait; `unfed` is its start if no need with a max_wait held it up. `missed` is a breach that times cause.
 NODE = record(
     "previous next mode machine window turn pool earlier later holder",
-    "start end rank clock takes changeover quantity price breaches busy_until least_end unfed missed",
+    "start end rank clock takes changeover quantity price breaches busy_until least_end unfed missed asks holds_from",
     "follows is_held",
     keys="saved_in",
 )
@@ -40,7 +41,9 @@ SENSITIVITY = record(
     "cause waiting requeued", "stake pull relief latest rate jump credit", "is_queued", "queued_in moved_in requeued_in"
 )
 DELIVERY = record("order", "completion cost guide", keys="saved_in")
-DEMAND = record("pool", "amount")
+# What a mode needs: `pool` is its ring, `kind` its row of `Timetable.amounts`. `first` and `last` bound its slice of
+# `Timetable.wanted`, in which crews follow tools.
+DEMAND = record("pool kind first first_crew last")
 QUEUED = record("node", "rank")
 # The committed work on a machine: whether there is any, its minutes, and how many different products it makes.
 COMMITTED = record("products", "cycle", "exists")
@@ -69,7 +72,10 @@ class Timetable(NamedTuple):
     committed: Array  # by machine
     products: Array  # by machine: those of its committed work, and room for `min_products`
     demands: Array  # by mode
-    capacities: Array  # by pool
+    amounts: Array  # by kind of demand and pool
+    wanted: Array
+    shift_changes: Array  # the bounds of the periods in which no capacity changes
+    capacities: Array  # by period and pool
     prices: Array  # one record
     least_makespan: float
     keeps_waits: bool

@@ -13,6 +13,8 @@ from twin.engine.incremental.pricing import total_cost
 from twin.engine.incremental.propagation import load
 from twin.engine.incremental.timetable import Solution, Timetable
 from twin.engine.packing.numbering import columns, records
+from twin.model.features import Feature, features_of
+from twin.model.shop import Shop
 
 # The KPIs that a timetable prices. At nominal times there is no overtime.
 PRICED = frozenset(
@@ -28,12 +30,16 @@ class Layout:
     left out.
     """
 
-    def __init__(self, builder: Builder, weights: Mapping[str, float], pins: Array, keeps_waits: bool) -> None:
+    def __init__(self, builder: Builder, weights: Mapping[str, float], pins: Array, shop: Shop) -> None:
         self.plant, self.problem = builder.plant, builder.problem
         tasks = builder.schedule.tasks[: builder.schedule.size[0]]
         self._committed = tasks[: self.problem.committed].copy()
-        self._keeps_waits = keeps_waits
-        free = with_pinned_lots(_unlinked(tasks[self.problem.committed :]), pins)
+        self._keeps_waits = shop.keeps_waits
+        self.pools = pools_of(self.plant, Feature.CREW_SHIFTS in features_of(shop))
+        free = _unlinked(tasks[self.problem.committed :])
+        if self.pools.rings:
+            free["place"] = _places_by_time(builder)
+        free = with_pinned_lots(free, pins)
         self.size = free.size
         self.operation = free["operation"].copy()
         self.built = Solution(
@@ -45,10 +51,17 @@ class Layout:
         self.prices = _prices(self.plant, weights, max(float(takes.sum()) / max(self.size, 1), 1e-3))
         self.lots, self._arcs = self._link()
         self._heads, self._machines, self._products, self._load = self._after_committed()
-        self.pools = pools_of(self.plant, np.bincount(self.built.mode, takes, self.plant.modes.size))
         self._heads = self._with_pool_heads(self._heads)
         if pins.size:
             self._pin(free["pinned_at"])
+
+    @property
+    def drifts(self) -> bool:
+        """Whether a timetable may come to cost less than a new one with its solution.
+
+        A change can reorder who pauses at a new shift or has a tool first, and which `max_wait` is given up.
+        """
+        return self.pools.shift_changes.size > 2 or self.plant.tools.size > 0 or self._keeps_waits
 
     def timetable(self, solution: Solution) -> Timetable:
         plant, size = self.plant, self.size
@@ -65,6 +78,9 @@ class Layout:
             committed=self._machines,
             products=self._products.copy(),
             demands=self.pools.demands,
+            amounts=self.pools.amounts,
+            wanted=self.pools.wanted,
+            shift_changes=self.pools.shift_changes,
             capacities=self.pools.capacities,
             prices=self.prices,
             least_makespan=float(self.problem.free[runs["machine"]].max(initial=0.0)),
@@ -179,13 +195,13 @@ class Layout:
 
     def _with_pool_heads(self, heads: Array) -> Array:
         """A machine's head is in a pool for as long as its committed work holds something of it."""
-        heads = np.concatenate([heads, np.zeros(self.pools.capacities.size, a.NODE)]).astype(a.NODE)
+        heads = np.concatenate([heads, np.zeros(self.pools.rings, a.NODE)]).astype(a.NODE)
         heads["pool"] = heads["holder"] = NONE
         heads["rank"] = heads["busy_until"] = -np.inf
         busy = self._committed[self._committed["status"] != DONE]
         heads["mode"][busy["machine"]] = busy["mode"]
         heads["pool"][busy["machine"]] = self.pools.demands["pool"][heads["mode"][busy["machine"]]]
-        for pool in range(self.pools.capacities.size):
+        for pool in range(self.pools.rings):
             ring = np.array([self.plant.machines.size + pool, *np.flatnonzero(heads["pool"] == pool)])
             heads["pool"][ring] = pool
             heads["earlier"][ring] = self.size + np.roll(ring, 1)
@@ -214,6 +230,22 @@ def _alike(operations: Array, orders: Array) -> dict[str, Array]:
     later[first[is_pair]] = second[is_pair]
     earlier[second[is_pair]] = first[is_pair]
     return {"earlier_alike": earlier, "later_alike": later}
+
+
+def _places_by_time(builder: Builder) -> Array:
+    """Pools serve tasks in order of rank. So ranks follow the builder's times, where they rise along every arc."""
+    plant, first = builder.plant, builder.problem.committed
+    tasks = builder.schedule.tasks[first : builder.schedule.size[0]]
+    modes = plant.modes[tasks["mode"]]
+    starts = builder.ready["end"][tasks["operation"]] - modes["nominal"] - tasks["quantity"] * modes["nominal_per_unit"]
+    by_machine, by_operation = np.zeros(plant.machines.size), np.zeros(plant.operations.size)
+    for index, (operation, machine, follows) in enumerate(tasks[["operation", "machine", "follows"]].tolist()):
+        row = plant.operations[operation]
+        before = by_operation[plant.links[row["first_predecessor"] : row["last_predecessor"]]]
+        starts[index] = max(0.0 if follows else starts[index], before.max(initial=by_machine[machine]) + a.RANK_GAP)
+        by_machine[machine] = starts[index]
+        by_operation[operation] = max(by_operation[operation], starts[index])
+    return starts
 
 
 def _unlinked(tasks: Array) -> Array:

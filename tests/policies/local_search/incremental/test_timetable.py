@@ -93,6 +93,16 @@ def coupled_shop(seed, features):
         if "operators" in features and machine["machine"].startswith(("Washer", "Lathe", "Drill")):
             machine["needs"] = "Operators"
     tables["crews"] = [{"crew": "Operators", "size": 2}]
+    if "shifts" in features:
+        tables["shifts"] += [tables["shifts"][turn] | {"calendar": name} for turn, name in enumerate(("early", "late"))]
+        tables["crews"] = [
+            {"crew": "Early", "size": 3, "calendar": "early", "skills": "Operators"},
+            {"crew": "Late", "size": 1, "calendar": "late", "skills": "Operators"},
+        ]
+    if "tools" in features:
+        tables["tools"] = [{"tool": "Jig", "count": 1}, {"tool": "Gauge", "count": 2}]
+        for row in tables["routes"]:
+            row["needs"] = {1: "Jig", 3: "Gauge"}.get(row["step"])
     limits = {(row["product"], row["step"]): rng.choice((None, None, 0, 45, 200)) for row in tables["routes"]}
     for row in tables["routes"] if "waits" in features else ():
         row["max_wait"] = limits[row["product"], row["step"]]
@@ -107,7 +117,10 @@ def coupled_shop(seed, features):
 
 @full_speed()
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("features", ["loads", "waits", "pins", "loads waits pins", "loads operators waits pins"])
+@pytest.mark.parametrize(
+    "features",
+    ["loads", "waits", "pins", "loads waits pins", "tools", "operators shifts", "loads operators waits pins"],
+)
 def test_loads_holds_and_pins_are_timed_as_in_the_twin_after_any_moves(features, seed):
     scenario = coupled_shop(seed, features)
     decoder = SearchDecoder(scenario)
@@ -115,9 +128,11 @@ def test_loads_holds_and_pins_are_timed_as_in_the_twin_after_any_moves(features,
     for timetable in wander(layout, seed):
         solution = solution_of(timetable)
         fresh, twins = layout.timetable(solution), Replicator(scenario, plan_of(decoder, layout, solution))
-        if "operators" not in features or not fresh.nodes["missed"].any():  # a late pin is not held for its operator
+        if "shifts" in features:  # a task that has paused still counts as holding its operator
+            assert twins.nominal_kpis["objective"] == pytest.approx(fresh.totals[0]["cost"], rel=0.05)
+        elif "operators" not in features or not fresh.nodes["missed"].any():  # a late pin is not held for its operator
             assert twins.nominal_kpis["objective"] == pytest.approx(fresh.totals[0]["cost"], abs=1e-3)
-        if "waits" not in features:
+        if not layout.drifts:
             assert cost_of(timetable) == pytest.approx(cost_of(fresh))
         timed = forecast(scenario, twins.plan)[0]
         is_missed = twins.nominal_kpis["overstays"] > 0 or any(task.pin_missed_by for task in timed.tasks)
@@ -127,7 +142,7 @@ def test_loads_holds_and_pins_are_timed_as_in_the_twin_after_any_moves(features,
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("features", ["pins", "waits", "loads operators pins"])
+@pytest.mark.parametrize("features", ["pins", "waits", "loads operators pins", "operators tools", "operators shifts"])
 def test_the_annealing_itself_keeps_pins_and_waits_and_foresees_its_cost(features, seed):
     scenario = coupled_shop(seed, features)
     decoder = SearchDecoder(scenario)
@@ -153,7 +168,7 @@ def test_the_twin_finds_operators_free_at_the_planned_times_after_any_moves(seed
     layout, scenario = layout_of(decoder, decoder.plain()), decoder.shop.scenario
     for timetable in wander(layout, seed):
         nodes = timetable.nodes[: layout.size]
-        amounts = layout.pools.demands["amount"][nodes["mode"]]
+        amounts = layout.pools.amounts[layout.pools.demands["kind"][nodes["mode"]], 0]
         running = (nodes["start"] <= nodes["start"][:, None]) & (nodes["start"][:, None] < nodes["end"] - 1e-6)
         assert 0 < (running @ amounts).max() <= scenario.crews[0].size
         solution = solution_of(timetable)
