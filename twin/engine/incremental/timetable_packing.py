@@ -16,6 +16,7 @@ from twin.engine.packing.numbering import columns, records
 from twin.model.features import Feature, features_of
 from twin.model.shop import Shop
 
+MOST_SETTLINGS = 5
 # The KPIs that a timetable prices. At nominal times there is no overtime.
 PRICED = frozenset(
     {"makespan", "tardiness", "late_orders", "on_time_share", "changeovers", "changeover_time", "changeover_cost"}
@@ -64,6 +65,16 @@ class Layout:
         return self.pools.shift_changes.size > 2 or self.plant.tools.size > 0 or self._keeps_waits
 
     def timetable(self, solution: Solution) -> Timetable:
+        """At a new shift, the floor serves tasks in order of start. So ranks and starts are settled in turn."""
+        for _ in range(MOST_SETTLINGS if self.pools.shift_changes.size > 2 else 1):
+            timetable = self._timetable(solution)
+            ranks = solution.rank
+            solution = solution_of(timetable)
+            if np.array_equal(ranks, solution.rank):
+                break
+        return timetable
+
+    def _timetable(self, solution: Solution) -> Timetable:
         plant, size = self.plant, self.size
         machines, orders = plant.machines.size, plant.orders.size
         nodes = np.concatenate([np.zeros(size, a.NODE), self._heads]).astype(a.NODE)

@@ -128,9 +128,7 @@ def test_loads_holds_and_pins_are_timed_as_in_the_twin_after_any_moves(features,
     for timetable in wander(layout, seed):
         solution = solution_of(timetable)
         fresh, twins = layout.timetable(solution), Replicator(scenario, plan_of(decoder, layout, solution))
-        if "shifts" in features:  # a task that has paused still counts as holding its operator
-            assert twins.nominal_kpis["objective"] == pytest.approx(fresh.totals[0]["cost"], rel=0.05)
-        elif "operators" not in features or not fresh.nodes["missed"].any():  # a late pin is not held for its operator
+        if "operators" not in features or not fresh.nodes["missed"].any():  # a late pin is not held for its operator
             assert twins.nominal_kpis["objective"] == pytest.approx(fresh.totals[0]["cost"], abs=1e-3)
         if not layout.drifts:
             assert cost_of(timetable) == pytest.approx(cost_of(fresh))
