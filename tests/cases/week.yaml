@@ -238,3 +238,26 @@ numbered_batches_say_that_their_names_can_move:
   state: [{status: now, start: 100 min}, {status: done, order: p-01}]
   command: plan scenario.yaml --state state.yaml --policy edd
   says: [give each row a batch_name]
+
+a_changeover_under_way_gives_way_to_a_forbidden_one:  # nothing may follow q, so a goes first after all
+  scenario:
+    machines: [{machine: A}]
+    routes: [{product: p, step: 1, machine: A, time: 100}, {product: q, step: 1, machine: A, time: 100}]
+    changeovers: [{from: q, to: p, time: forbidden}]
+    orders: [{order: a, product: p}, {order: b, product: q}]
+  plan: [machine order step, A a 1, A b 1]
+  state: [{status: now, start: 0 min}, {status: changeover, machine: A, order: b, step: 1, share_done: 0.5}]
+  command: *simulate
+  expect: {orders.a.completion.mean: 100, orders.b.completion.mean: 200}
+
+a_cancellation_resizes_frozen_work:  # a's 100 parts in stock go to b, which then has 50 to make and not 150
+  scenario:
+    machines: [{machine: A}, {machine: B}]
+    routes: [{product: p, step: 1, machine: A, time_per_unit: 1}, {product: part, step: 1, machine: B, time_per_unit: 1}]
+    components: [{product: p, component: part}]
+    products: [{product: part, stock: 100}]
+    orders: [*a, {order: b, product: p, quantity: 150, due: 600 min}]
+  files: {plan.csv: "machine,order,step,product\nA,a,1,\nB,b,1,part\nA,b,1,\n"}
+  state: [{status: now, start: 0 min}, {status: changeover, machine: B, order: b, product: part, step: 1, share_done: 1}]
+  command: whatif scenario.yaml --plan plan.csv --state state.yaml --cancel a --keep-only --replications 3
+  expect: {cases.0.keep.kpis.makespan.before: 300, cases.0.keep.kpis.makespan.after: 200}
