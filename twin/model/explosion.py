@@ -28,6 +28,7 @@ class ComponentUse:
     component: str
     step: int | None  # of the parent; None if that has no route
     quantity: float
+    is_past: bool = False  # it was taken before the scenario's start
     supplies: list[Supply] = field(default_factory=list)
     is_made: bool = False
 
@@ -93,17 +94,20 @@ class Explosion:
     def requirements(self, order: Order, inventory: Inventory, supplied: Container[Key]) -> dict[str, Requirement]:
         """Gross-to-net: what the order has to make once it has drawn on the inventory, components first.
 
-        A component that is used in several places is made once. The `supplied` steps have their bought components
-        already.
+        A component that is used in several places is made once. The `supplied` steps have theirs already, and draw
+        nothing. Bought components are left to `draw_bought`.
         """
         uses: dict[str, list[ComponentUse]] = defaultdict(list)
         found: dict[str, Requirement] = {}
         for product in self._parents_first(order.product):
+            if product != order.product and self._is_bought(order, product):
+                continue
             steps = self._routing.steps(order, product)
             quantity = float(order.quantity) if product == order.product else 0.0
             for use in sorted(uses[product], key=lambda use: use.step or 0):
-                is_bought = self._is_bought(order, product)
-                use.supplies, short = inventory.draw(order.order, product, use.quantity, is_bought)
+                short = use.quantity
+                if not use.is_past:
+                    use.supplies, short = inventory.draw(order.order, product, use.quantity, is_bought=False)
                 use.is_made = short > 0
                 quantity += short
             if quantity <= 0:
@@ -112,15 +116,34 @@ class Explosion:
             if not self._parts[product]:
                 continue
             started = dict(zip(steps, started_quantities(steps, requirement.quantity), strict=True))
+            was_made = product != order.product and all(use.is_past for use in uses[product])
             for part in self._parts[product]:
                 step = consuming_step(steps, part)
-                if (order.order, product, step) not in supplied or not self._is_bought(order, part.component):
-                    use = ComponentUse(
-                        part.component, step, part.quantity * (started[step] if step is not None else quantity)
-                    )
-                    requirement.uses.append(use)
-                    uses[part.component].append(use)
+                needed = part.quantity * (started[step] if step is not None else quantity)
+                is_past = (order.order, product, step) in supplied
+                is_past |= was_made and (step is None or not self._is_bought(order, part.component))
+                use = ComponentUse(part.component, step, needed, is_past)
+                requirement.uses.append(use)
+                uses[part.component].append(use)
         return dict(reversed(found.items()))
+
+    def draw_bought(
+        self,
+        orders: Sequence[Order],
+        requirements: Mapping[str, Mapping[str, Requirement]],
+        inventory: Inventory,
+        begun: Container[Key],
+    ) -> None:
+        """The orders draw in turn, but steps that have `begun` go first: they have taken theirs."""
+        draws = [
+            (((order.order, product, use.step) not in begun, turn, use.step or 0), order, use)
+            for turn, order in enumerate(orders)
+            for product, requirement in reversed(list(requirements[order.order].items()))
+            for use in requirement.uses
+            if not use.is_past and self._is_bought(order, use.component)
+        ]
+        for _, order, use in sorted(draws, key=lambda draw: draw[0]):
+            use.supplies = inventory.draw(order.order, use.component, use.quantity, is_bought=True)[0]
 
     def add_order(self, order: Order, requirements: Mapping[str, Requirement]) -> None:
         """Append the operations that make these requirements."""

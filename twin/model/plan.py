@@ -111,6 +111,10 @@ class Commitment:
     guessed: tuple[str, ...] = ()  # which of start and end were not reported
     takes: float | None = None  # its mean minutes in all, where the floor expects it to end at another time
 
+    def began_before_the_start(self, now: float) -> bool:
+        """If so, the scenario's stock no longer holds the components that it took."""
+        return self.status != "frozen" and ((self.task.start or 0.0) < 0 or (now <= 0 and self.share_done > 0))
+
     def so_far(self, now: float) -> tuple[float, float]:
         """The start and end of the work done on it so far. A task that has not started has `now` for both."""
         if self.status == "done" and self.task.end is not None:

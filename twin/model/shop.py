@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -20,7 +20,7 @@ from twin.model.matrix import examples_of
 from twin.model.needs import Resources
 from twin.model.objective import Objective
 from twin.model.operations import Mode, Operation
-from twin.model.plan import MachineState, Task
+from twin.model.plan import Commitment, MachineState, Task
 from twin.model.resolving import machines_by_alias, resolved
 from twin.model.rows import Bulker, Machine, Order, Period, Product, Route
 from twin.model.scenario import Scenario
@@ -68,10 +68,11 @@ class Shop:
         explosion = Explosion(scenario.routes, scenario.components, self.products, listed, self.resources)
         inventory = Inventory(self.products, scenario.receipts, means_format_2(scenario))
         to_make = [order for order in self.orders.values() if order.product not in self.stocked]
-        supplied = self._begun_before_the_start()
-        requirements = {
-            order.order: explosion.requirements(order, inventory, supplied) for order in sorted(to_make, key=self.due)
-        }
+        begun = [one for one in scenario.state.commitments if one.status != "frozen"]
+        supplied = self._steps_of(one for one in begun if one.began_before_the_start(scenario.state.now))
+        by_due_date = sorted(to_make, key=self.due)
+        requirements = {order.order: explosion.requirements(order, inventory, supplied) for order in by_due_date}
+        explosion.draw_bought(by_due_date, requirements, inventory, self._steps_of(begun))
         self.allocations = inventory.allocations
         for order in to_make:
             explosion.add_order(order, requirements[order.order])
@@ -246,14 +247,10 @@ class Shop:
             return last
         return None
 
-    def _begun_before_the_start(self) -> set[tuple[str, str, int]]:
-        """The steps that began before the scenario's start, whose components its stock no longer holds."""
-        begun = (one.task for one in self.scenario.state.commitments if one.status != "frozen")
-        return {
-            (task.order, task.product or self.orders[task.order].product, task.step)
-            for task in begun
-            if task.order in self.orders and (task.start or 0.0) < 0
-        }
+    def _steps_of(self, commitments: Iterable[Commitment]) -> set[tuple[str, str, int]]:
+        """Each as its order, product and step."""
+        tasks = (one.task for one in commitments if one.task.order in self.orders)
+        return {(task.order, task.product or self.orders[task.order].product, task.step) for task in tasks}
 
     def _durations(self) -> Iterator[Duration]:
         yield from (row.time for row in examples_of(self.scenario.changeovers) if row.time)

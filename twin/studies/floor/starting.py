@@ -112,8 +112,9 @@ def _continued_or_thawed(
 def _reading(unreported: Scenario, plan: Plan | None, snapshot: Snapshot) -> Reading:
     """Steps that began before the start have their components already, which changes what is left to be made."""
     reading = Reading(shop_of(unreported), plan, snapshot)
-    if unreported.components and any((one.task.start or 0.0) < 0 for one in reading.state.bookings):
-        supplied = replace(unreported, state=FloorState(commitments=reading.state.bookings))
+    bookings = reading.state.bookings
+    if unreported.components and any(one.began_before_the_start(snapshot.now) for one in bookings):
+        supplied = replace(unreported, state=FloorState(snapshot.now, bookings))
         return Reading(shop_of(supplied), plan, snapshot)
     return reading
 
