@@ -15,7 +15,6 @@ from dashboards import words
 from dashboards.charts import style
 from dashboards.findings import FUTURES, PlanFindings
 from dashboards.findings.bars import Bar
-from dashboards.findings.loads import machines_in_order
 from twin.model.calendar import merge
 from twin.model.clock import DAY, SECOND, WEEK
 from twin.model.execution import LIVE
@@ -173,7 +172,7 @@ class _Lanes:
             for run, row in self._rows(runs):
                 name = shop.listed_name(run.machine)
                 needed[name] = max(needed[name], row + 1)
-        machines = sorted(machines_in_order(shop), key=shop.slots.__contains__)
+        machines = sorted((row.machine for row in shop.machines_as_listed), key=shop.slots.__contains__)
         listed = dict.fromkeys(map(shop.listed_name, machines))
         self.names = [name for name in listed for _ in range(max(needed[name], 1))]
         self._first = {name: self.names.index(name) for name in listed}

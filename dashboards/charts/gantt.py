@@ -1,5 +1,6 @@
 """An event log as a Gantt chart that only shows: in the report, and beside an answer."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -9,7 +10,7 @@ import plotly.graph_objects as go
 
 from dashboards import words
 from dashboards.charts import style
-from dashboards.findings.loads import machines_in_order
+from dashboards.findings.loads import machine_lanes
 from twin.model.clock import Clock
 from twin.model.shop import Shop
 from twin.simulation.record import CHANGEOVER, CLOSED, REPAIR, RUNNING, SAMPLE, WAITS
@@ -34,8 +35,8 @@ def gantt(shop: Shop, events: pd.DataFrame, *, bulkers: bool = True) -> go.Figur
     """The first of its `periods`, coloured by product."""
     period = periods(events)[0]
     stores = [row.bulker for row in shop.scenario.bulkers] if bulkers else []
-    machines = machines_in_order(shop)
-    lanes = _Lanes(shop.clock, machines, stores, period)
+    machines, machine_rows = machine_lanes(shop, events)
+    lanes = _Lanes(shop.clock, machine_rows, {name: row for row, name in enumerate(stores, len(machines))}, period)
     chart = style.rows_figure([*machines, *stores], _row_height(len(machines) + len(stores)), legend=True)
     shown = lanes.placed(events)
     closed = shown[shown["state"] == CLOSED]
@@ -59,10 +60,10 @@ def _row_height(rows: int) -> int:
 
 
 class _Lanes:
-    def __init__(self, clock: Clock, machines: list[str], bulkers: list[str], period: Period) -> None:
+    def __init__(self, clock: Clock, machines: Mapping[str, int], bulkers: Mapping[str, int], period: Period) -> None:
         self._clock, self._period = clock, period
-        self._machines = {name: lane for lane, name in enumerate(machines)}
-        self._bulkers = {name: lane for lane, name in enumerate(bulkers, len(machines))}
+        self._machines = machines
+        self._bulkers = bulkers
 
     def placed(self, events: pd.DataFrame) -> pd.DataFrame:
         inside = events[(events["end"] > self._period[0]) & (events["start"] < self._period[1])]

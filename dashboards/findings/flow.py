@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from statistics import mean
 
+from dashboards.findings.loads import machines_in_order
 from twin.model.shop import Shop
 
 
@@ -25,8 +26,8 @@ class Flow:
 def flow_of(shop: Shop) -> Flow:
     """A group stands at the step that it usually serves."""
     members: dict[Stop, list[str]] = defaultdict(list)
-    for machine in shop.machines_as_listed:
-        members[Stop(shop.sections[machine.machine], False)].append(machine.machine)
+    for name in machines_in_order(shop):
+        members[Stop(_section(shop, name), False)].append(name)
     for bulker in shop.scenario.bulkers:
         members[Stop(bulker.storage, True)].append(bulker.bulker)
     depths, feeds = _trace(shop)
@@ -37,14 +38,20 @@ def flow_of(shop: Shop) -> Flow:
     return Flow([stages[depth] for depth in sorted(stages)], dict(members), onward)
 
 
+def _section(shop: Shop, machine: str) -> str:
+    """An unlimited machine is a section of its own."""
+    name = shop.listed_name(machine)
+    return shop.sections.get(name, name)
+
+
 def _trace(shop: Shop) -> tuple[dict[Stop, list[int]], dict[Stop, set[Stop]]]:
     depth: dict[int, int] = {}
     depths: dict[Stop, list[int]] = defaultdict(list)
     feeds: dict[Stop, set[Stop]] = defaultdict(set)
     for operation in shop.operations:  # each follows all that it needs
         depth[operation.index] = max((depth[before.index] + 1 for before in operation.before), default=0)
-        following = {Stop(shop.sections[machine], False) for after in operation.after for machine in after.modes}
-        for section, storage in {(shop.sections[name], mode.route.storage) for name, mode in operation.modes.items()}:
+        following = {Stop(_section(shop, machine), False) for after in operation.after for machine in after.modes}
+        for section, storage in {(_section(shop, name), mode.route.storage) for name, mode in operation.modes.items()}:
             stop = Stop(section, False)
             depths[stop].append(depth[operation.index])
             if storage:

@@ -1,5 +1,6 @@
 """Where the time of machines and bulkers went, from an event log."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import timedelta
 
@@ -8,19 +9,46 @@ import pandas as pd
 
 from twin.model.clock import DAY
 from twin.model.shop import Shop
-from twin.simulation.record import CLOSED, MACHINE_STATES, RUNNING
+from twin.simulation.record import CHANGEOVER, CLOSED, MACHINE_STATES, RUNNING
 
 MOST_DAYS = 120
 
 
 def machines_in_order(shop: Shop) -> list[str]:
-    """As the planner listed them, which is usually the way that material flows."""
-    return [row.machine for row in shop.machines_as_listed]
+    """As the planner listed them, which is usually the way that material flows. An unlimited one is named once."""
+    return list(dict.fromkeys(shop.listed_name(row.machine) for row in shop.machines_as_listed))
+
+
+def limited_machines(shop: Shop) -> list[str]:
+    """Those that have a capacity to use up."""
+    return [name for name in machines_in_order(shop) if name in shop.machines]
+
+
+def machine_lanes(shop: Shop, events: pd.DataFrame) -> tuple[list[str], dict[str, int]]:
+    """The rows of a Gantt chart, and the row of each machine in the events.
+
+    An unlimited machine gets as many rows as it has tasks at once.
+    """
+    busy = events[events["machine"].isin(shop.slots) & events["state"].isin((CHANGEOVER, RUNNING))]
+    spans = busy.groupby("machine").agg(start=("start", "min"), end=("end", "max")).sort_values("start", kind="stable")
+    ends: dict[str, list[float]] = defaultdict(list)  # by unlimited machine, when each of its rows comes free
+    places = {}
+    for slot, start, end in spans.itertuples():
+        own = ends[shop.listed_name(slot)]
+        place = next((row for row, free in enumerate(own) if free <= start), len(own))
+        own[place : place + 1] = [end]
+        places[slot] = place
+    labels: list[str] = []
+    rows = {}
+    for name in machines_in_order(shop):
+        rows[name] = len(labels)
+        labels += [name, *(f"{name} #{number}" for number in range(2, len(ends[name]) + 1))]
+    return labels, rows | {slot: rows[shop.listed_name(slot)] + place for slot, place in places.items()}
 
 
 def time_by_state(shop: Shop, events: pd.DataFrame) -> pd.DataFrame:
     """Minutes, by machine and state."""
-    return _minutes(events, "machine", machines_in_order(shop), MACHINE_STATES)
+    return _minutes(events, "machine", limited_machines(shop), MACHINE_STATES)
 
 
 def open_shares(shop: Shop, events: pd.DataFrame) -> pd.DataFrame:
@@ -43,7 +71,7 @@ def running_by_shift(shop: Shop, events: pd.DataFrame) -> pd.DataFrame:
         for opens, closes, name in shop.calendars[str(machine)].shifts(ends.max()):
             shared = np.minimum(ends, closes) - np.maximum(starts, opens)
             row[name] = row.get(name, 0.0) + float(shared.clip(min=0).sum())
-    return pd.DataFrame.from_dict(rows, orient="index").reindex(machines_in_order(shop)).fillna(0.0)
+    return pd.DataFrame.from_dict(rows, orient="index").reindex(limited_machines(shop)).fillna(0.0)
 
 
 def at_moment(events: pd.DataFrame, minute: float) -> pd.DataFrame:

@@ -17,14 +17,21 @@ def floor(shop: Shop, events: pd.DataFrame, minute: float) -> Node:
     now = list(loads.at_moment(events, minute).itertuples())
     machines = {event.machine: event for event in now if isinstance(event.machine, str)}
     bulkers = {event.bulker: event for event in now if not isinstance(event.machine, str)}
-    # Outside processing has a slot for each task, which is of interest only while the task is there.
-    in_use = {name for name, event in machines.items() if event.state == RUNNING}
-    shown = [name for name in loads.machines_in_order(shop) if name not in shop.slots or name in in_use]
     groups = (
-        [_tile(shop, shop.listed_name(name), machines.get(name), IDLE) for name in shown],
+        [
+            _tile(shop, name, machines.get(name), IDLE) if name in shop.machines else _unlimited(shop, name, now)
+            for name in loads.machines_in_order(shop)
+        ],
         [_tile(shop, row.bulker, bulkers.get(row.bulker), "empty") for row in shop.scenario.bulkers],
     )
     return [html.Div(tiles, className="tiles") for tiles in groups if tiles]
+
+
+def _unlimited(shop: Shop, name: str, now: list[Any]) -> Node:
+    orders = [event.order for event in now if event.state == RUNNING and shop.listed_name(event.machine) == name]
+    state = RUNNING if orders else IDLE
+    lines = [html.Strong(name), html.Span(style.state_label(state)), html.Small(words.count(len(orders), "task"))]
+    return html.Div(lines, className="tile", style={"borderLeftColor": style.STATES[state]}, title=words.listed(orders))
 
 
 def _tile(shop: Shop, name: str, event: Any, otherwise: str) -> Node:

@@ -20,9 +20,12 @@ def _stop(shop: Shop, found: Flow, stop: Stop) -> Node:
     members = found.members[stop]
     items = [_bulker(shop, name) if stop.is_storage else html.Li(name) for name in members[:MOST_MEMBERS]]
     items += [html.Li(f"{len(members) - MOST_MEMBERS} more")] * (len(members) > MOST_MEMBERS)
+    kicker = words.count(len(members), "bulker" if stop.is_storage else "machine")
+    if not stop.is_storage and members[0] not in shop.machines:
+        kicker = "Unlimited"
     onward = words.listed([_title(found, other) for other in found.feeds[stop]])
     body = [
-        html.Div(words.count(len(members), "bulker" if stop.is_storage else "machine"), className="kicker"),
+        html.Div(kicker, className="kicker"),
         html.H3(_title(found, stop)),
         html.Ul(items),
         html.P(f"Feeds {onward}", className="note") if onward else None,

@@ -17,7 +17,9 @@ def card(place: Place) -> Node:
     plan = place.plan
     if plan.summary.get("execution", STRICT) == STRICT:
         return None
-    machines = list(plan.shop.machines)
+    machines = [name for name in plan.shop.machines if name not in plan.shop.slots]
+    if not machines:
+        return None
     picker = controls.picker("queue-machine", "Machine", {name: name for name in machines})
     queue = html.Div(schedule.next_up(plan, machines[0]), id="queue", className="live")
     return parts.card("Next up", queue, note=NOTE, aside=picker)
