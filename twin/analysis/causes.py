@@ -5,7 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from twin.analysis.availability import Availability, Shortage
 from twin.model.graph import PlanGraph, WaitReason, Work
+from twin.model.needs import Needs
 from twin.model.rows import Order
 from twin.simulation import record as states
 from twin.simulation.record import Event, RunRecord, Wakeup
@@ -31,11 +33,9 @@ _BY_STATE = {
     states.CLOSED: "closed",
     states.BLOCKED: "blocking",
     states.SAMPLE: "samples",
-    states.WAITING_FOR_CREW: "crew",
-    states.WAITING_FOR_OPERATOR: "crew",
-    states.WAITING_FOR_TOOL: "tool",
 }
 _BUSY = (states.RUNNING, states.CHANGEOVER, states.REPAIR, states.SAMPLE, states.WAITING_FOR_CREW)
+_STANDING = (states.IDLE, states.STARVED)
 SAME = 1e-6  # minutes
 Point = tuple[Work, bool]  # a work's end, or else its start
 
@@ -48,6 +48,12 @@ class Delay:
     behind: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # its queueing, by order
     machines: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # its time, by machine
     awaited: dict[tuple[str, str], float] = field(default_factory=lambda: defaultdict(float))  # by cause and name
+
+    def add_wait(self, shortages: list[Shortage], minutes: float) -> None:
+        """Share these minutes equally among all that was waited for."""
+        for cause, name in shortages:
+            self.parts[cause] += minutes / len(shortages)
+            self.awaited[cause, name] += minutes / len(shortages)
 
 
 class DelayTracer:
@@ -63,6 +69,7 @@ class DelayTracer:
         self._log: dict[str, list[Event]] = defaultdict(list)
         size = len(graph.works)
         self._record = record
+        self._availability = Availability(graph.shop, record.holds)
         self._ran = [0.0] * size
         self._busy = [0.0] * size
         for event in record.log or ():
@@ -190,14 +197,16 @@ class DelayTracer:
             elif is_shut and ahead is not None and event.start < self._start[work.index] - SAME:
                 parts["queueing"] += minutes
                 delay.behind[ahead] += minutes
+            elif event.state in states.WAITS:
+                delay.add_wait(self._awaited(event, max(event.start, since) + minutes / 2), minutes)
             elif event.state in _BY_STATE:
                 parts[_BY_STATE[event.state]] += minutes
-                names = self._awaited(event)
-                for name in names:
-                    delay.awaited[_BY_STATE[event.state], name] += minutes / len(names)
             elif event.work is not None and event.work is not work.members[0]:
-                parts["queueing"] += minutes
-                delay.behind[event.work.task.order] += minutes
+                if shortages := self._short_elsewhere(work, max(event.start, since) + minutes / 2):
+                    delay.add_wait(shortages, minutes)
+                else:
+                    parts["queueing"] += minutes
+                    delay.behind[event.work.task.order] += minutes
             elif event.state == states.RUNNING:
                 if work.commitment and work.commitment.status == "running":
                     begun = work.commitment.share_done
@@ -209,7 +218,7 @@ class DelayTracer:
             elif event.state == states.IDLE and event.end > work.not_before + SAME:
                 parts["closed"] += minutes
             elif event.work is None:
-                self._attribute_idle(work, max(event.start, since), minutes, parts)
+                self._attribute_idle(work, max(event.start, since), minutes, delay)
             elif event.state == states.STARVED and work.load:
                 parts["queueing"] += minutes  # for the rest of its load
                 delay.behind[self._last_in_load(work).task.order] += minutes
@@ -217,7 +226,21 @@ class DelayTracer:
                 parts["held"] += minutes
         parts["rest"] += rest  # slivers too short for the log
 
-    def _attribute_idle(self, work: Work, since: float, minutes: float, parts: dict[str, float]) -> None:
+    def _short_elsewhere(self, work: Work, time: float) -> list[Shortage]:
+        """What kept a queueing task from another machine that stood idle: plans leave those that nobody could run."""
+        if not self._shop.has_needs or time < work.not_before:
+            return []
+        shortages: list[Shortage] = []
+        for machine, mode in work.operation.modes.items():
+            events = self._log.get(machine, ())
+            index = bisect_right(self._ends.get(machine, ()), time)
+            if machine != work.machine and index < len(events) and events[index].state in _STANDING:
+                shortages = self._availability.shortages(mode.needs, time)
+                if not shortages:
+                    break
+        return shortages
+
+    def _attribute_idle(self, work: Work, since: float, minutes: float, delay: Delay) -> None:
         """Attribute idle time of a machine that picks its own tasks.
 
         Its log does not say why it left this one, so the plan's constraints are consulted.
@@ -228,10 +251,14 @@ class DelayTracer:
         held = min(max(work.not_before - since - blocked, 0.0), minutes - blocked)
         closes = self._shop.calendars[work.machine].window(since)[1]
         must_finish = self._shop.machines[work.machine].at_shift_end == "finish"
-        parts["blocking"] += blocked
-        parts["held"] += held
+        delay.parts["blocking"] += blocked
+        delay.parts["held"] += held
         cause = "closed" if must_finish and self._start[work.index] >= closes else "held"
-        parts[cause] += minutes - blocked - held
+        for length, shortages in self._availability.periods(work.mode.needs, since + blocked + held, since + minutes):
+            if shortages:
+                delay.add_wait(shortages, length)
+            else:
+                delay.parts[cause] += length
 
     def _did_not_fit(self, event: Event) -> bool:
         """Whether the machine stood because the task in hand would not have ended before closing."""
@@ -241,18 +268,21 @@ class DelayTracer:
         others = (member for member in work.load if member is not work)
         return max(others, key=lambda one: max(self._input(one, False).time, one.operation.release))
 
-    def _awaited(self, event: Event) -> list[str]:
-        """The crews, skills or tools that a machine is waiting for, if it is."""
+    def _awaited(self, event: Event, time: float) -> list[Shortage]:
+        """The crews, skills or tools that a waiting machine lacks at this instant."""
         work = event.work
         machine = self._shop.machines[event.machine or ""]
         if event.state == states.WAITING_FOR_CREW:
             is_repair = work is not None and event.start >= self._start[work.index] - SAME
-            return [(machine.repair_crew if is_repair else machine.changeover_crew) or ""]
-        if work and event.state == states.WAITING_FOR_OPERATOR:
-            return list(dict.fromkeys(portion.name for portion in work.mode.needs.portions))
-        if work and event.state == states.WAITING_FOR_TOOL:
-            return [tool for tool, _ in work.mode.needs.tools]
-        return []
+            return [("crew", (machine.repair_crew if is_repair else machine.changeover_crew) or "")]
+        assert work is not None
+        if event.state == states.WAITING_FOR_TOOL:
+            needs = Needs(tools=work.mode.needs.tools)
+            every = [("tool", tool) for tool, _ in needs.tools]
+        else:
+            needs = Needs(portions=work.mode.needs.portions)
+            every = [("crew", name) for name in dict.fromkeys(portion.name for portion in needs.portions)]
+        return self._availability.shortages(needs, time) or every
 
     def _stretches(self, machine: str, since: float, until: float) -> Iterator[tuple[Event, float]]:
         events = self._log[machine]

@@ -90,7 +90,7 @@ def _print_sources(answer: "twin.Stress", plant: twin.Scenario) -> None:
     sources = answer.sources.head(effect_tables.MOST_ROWS).to_dict("records")
     rows = [(row["source"].capitalize(), row["machine"] or "all", *_costs(plant, row, "cost")) for row in sources]
     if rows:
-        headers = ("Source", "Machine", "Score", "Late orders", "Time to finish")
+        headers = ("Source", "Of", "Score", "Late orders", "Time to finish")
         print_table("What each uncertainty costs", headers, rows, text_columns=2)
 
 

@@ -153,6 +153,37 @@ def with_work_shared(scenario: Scenario, plan: Plan, machine: str, helper: str) 
     return next(runnable(scenario, plan, fixed + moved))
 
 
+def spread_out(scenario: Scenario, after: Scenario, plan: Plan, resource: str) -> Plan | None:
+    """For a plant that has more of a crew or tool `after`: the plan with the tasks that need it placed afresh.
+
+    A plan leaves machines idle that nobody could run, so more may be of no use to it as it stands. None unless this
+    beats both the plan as it stands, and the same moves in the plant as it was.
+    """
+
+    def moved_in(plant: Scenario) -> Plan:
+        shop = checked_shop(plant)
+        fixed, rest = _fixed_and_rest(shop, plan)
+        leaving = [task for task in rest if _may_move_for(shop, task, resource)]
+        return next(runnable(plant, plan, fixed + reassigned(shop, rest, leaving, shop.machines)))
+
+    if plan.execution.mode == LIVE or not any(_may_move_for(shop_of(after), task, resource) for task in plan.tasks):
+        return None
+    try:
+        moved = moved_in(after)
+        cost = _cost(after, moved)
+        return moved if cost < _cost(after, adapt(after, plan)) and cost < _cost(scenario, moved_in(scenario)) else None
+    except InputError:
+        return None
+
+
+def _may_move_for(shop: Shop, task: Task, resource: str) -> bool:
+    operation = shop.operation_of(task)
+    if operation is None or task.machine not in operation.modes or task.pinned or task.load or task.lot:
+        return False
+    needs = operation.modes[task.machine].needs
+    return len(operation.modes) > 1 and (resource in needs.crews or resource in dict(needs.tools))
+
+
 def brought_forward(scenario: Scenario, plan: Plan, task: Task) -> Plan:
     """The plan with this task first on the machine that it names, behind only the steps that it needs."""
     shop = checked_shop(scenario)

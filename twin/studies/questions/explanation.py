@@ -174,7 +174,8 @@ class _DelayStatistics:
         self._shop = shop = shop_of(simulation.scenario)
         self._orders = orders
         self._parts = np.zeros((futures, len(orders), len(PARTS)))
-        self._busy = np.zeros((futures, len(shop.machines)))
+        self._names = list(dict.fromkeys(map(shop.listed_name, shop.machines)))
+        self._busy = np.zeros((futures, len(self._names)))
         self._behind: Counter[tuple[str, str]] = Counter()
         self._awaited: Counter[tuple[str, str, str]] = Counter()
         self.machines: Counter[str] = Counter()  # where the watched order spends its time
@@ -193,7 +194,11 @@ class _DelayStatistics:
             late = [trace.last_work(row) for name, row in shop.orders.items() if done[name] > shop.due(row) + SAME]
             last = max(graph.works, key=lambda work: record.end[work.index], default=None)
             busy = trace.critical([work for work in (last, *late) if work])
-            self._busy[future] = [busy.get(name, 0.0) for name in shop.machines]
+            longest: dict[str, float] = {}  # the tasks of an unlimited machine run side by side, so they do not add up
+            for machine, minutes in busy.items():
+                name = shop.listed_name(machine)
+                longest[name] = max(longest.get(name, 0.0), minutes)
+            self._busy[future] = [longest.get(name, 0.0) for name in self._names]
 
     def delays(self) -> pd.DataFrame:
         frame = pd.DataFrame(self._parts.mean(axis=0), pd.Index(self._orders, name="order"), list(PARTS))
@@ -223,5 +228,5 @@ class _DelayStatistics:
             "on_path": (busy > SAME).mean(axis=0),
             "minutes": busy.mean(axis=0),
         }
-        frame = pd.DataFrame(columns, pd.Index(self._shop.machines, name="machine"))
+        frame = pd.DataFrame(columns, pd.Index(self._names, name="machine"))
         return frame.sort_values(["critical", "minutes"], ascending=False, kind="stable")

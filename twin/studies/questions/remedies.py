@@ -16,7 +16,15 @@ from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 from twin.studies.changes import AddBulker, AddMachine, AddOperator, AddTool, Change, Delivery, Overtime, Scale
-from twin.studies.changes.adapting import adapt, fitted, insertions, kept_through, with_work_shared, without_rows_of
+from twin.studies.changes.adapting import (
+    adapt,
+    fitted,
+    insertions,
+    kept_through,
+    spread_out,
+    with_work_shared,
+    without_rows_of,
+)
 from twin.studies.changes.combining import changed
 from twin.studies.changes.naming import when
 from twin.studies.questions.basis import FIRST_SELECTION_REPLICATION, Effect, QuestionOptions, amount
@@ -97,8 +105,8 @@ def _trials(base: Simulation, targets: RemedyTargets) -> Iterator[tuple[str, Tri
     order = targets.order
     shop = shop_of(scenario)
     outlook = base.orders
-    involved = dict.fromkeys([*targets.own, *targets.critical])
-    machines = [name for name in involved if name not in shop.slots][:MOST_MACHINES]
+    involved = dict.fromkeys(map(shop.listed_name, [*targets.own, *targets.critical]))
+    machines = [name for name in involved if name in shop.machines][:MOST_MACHINES]
     until = outlook.loc[order, "p90"] if order else base.kpis.loc["makespan", "p90"]
 
     def making(*changes: Change) -> Trial:
@@ -113,7 +121,7 @@ def _trials(base: Simulation, targets: RemedyTargets) -> Iterator[tuple[str, Tri
     for name in [order] if order else at_risk.index[:2]:
         if shop.orders[name].release > scenario.state.now and shop.orders[name].product not in shop.stocked:
             yield f"Releasing {name} at once", partial(_released, scenario, plan, name)
-    for outside in dict.fromkeys(shop.listed_name(name) for name in involved if name in shop.slots):
+    for outside in (name for name in involved if name not in shop.machines):
         yield f"Getting work back from {outside} 10% faster", making(Scale("speed", 1.1, outside))
     for machine in machines:
         row = shop.machines[machine]
@@ -128,7 +136,10 @@ def _trials(base: Simulation, targets: RemedyTargets) -> Iterator[tuple[str, Tri
         if len(shop.machines) > 1:
             yield from ((name, making(extra)) for name, extra in _extra_hours(shop, machine, None, until))
     for cause, name in targets.awaited[:MOST_AWAITED]:
-        yield from ((change.describe(shop.clock), making(change)) for change in _more_of(shop, cause, name, order))
+        for change in _more_of(shop, cause, name, order):
+            yield change.describe(shop.clock), making(change)
+            if isinstance(change, AddOperator | AddTool):
+                yield f"{change.describe(shop.clock)}, with work moved to idle machines", partial(_spread, base, change)
     if targets.causes["blocking"] > ROUNDING:
         by_size = sorted(scenario.bulkers, key=lambda row: (not row.fed_by, not row.feeds, row.room))
         for like in {row.storage: row.bulker for row in by_size}.values():
@@ -199,6 +210,14 @@ def _expedited(scenario: Scenario, plan: Plan, order: str, may_stay: bool = Fals
 def _released(scenario: Scenario, plan: Plan, order: str) -> tuple[Scenario, Plan]:
     orders = (replace(row, release=scenario.state.now) if row.order == order else row for row in scenario.orders)
     return _expedited(replace(scenario, orders=tuple(orders)), plan, order, may_stay=True)
+
+
+def _spread(base: Simulation, change: AddOperator | AddTool) -> tuple[Scenario, Plan]:
+    after = changed(base.scenario, [change])
+    plan = spread_out(base.scenario, after, base.plan, change.crew if isinstance(change, AddOperator) else change.tool)
+    if plan is None:
+        raise InputError("Moving work gains nothing.")
+    return after, plan
 
 
 def _doubled(scenario: Scenario, plan: Plan, machine: str) -> tuple[Scenario, Plan]:

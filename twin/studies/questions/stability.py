@@ -7,6 +7,7 @@ from twin.analysis.statistics import Values
 from twin.engine import arrays
 from twin.model.graph import Work
 from twin.model.random_numbers import replication_seeds
+from twin.model.shop import shop_of
 from twin.studies.simulating import Simulation, replicator_of
 
 MOST_FUTURES = 256
@@ -19,7 +20,7 @@ def start_stability(simulation: Simulation) -> pd.DataFrame:
     works, starts, _ = task_times(simulation)
     shifts = np.abs(starts - _forecast_starts(simulation, works).reshape(-1, 1)).round(6)
     ahead = np.array([not work.has_begun for work in works], bool)
-    machines = np.array([work.machine for work in works])
+    machines = np.array([shop_of(simulation.scenario).listed_name(work.machine) for work in works])
     groups = {str(name): shifts[ahead & (machines == name)] for name in np.unique(machines[ahead])}
     groups = dict(sorted(groups.items(), key=lambda group: -group[1].mean()))
     rows = [

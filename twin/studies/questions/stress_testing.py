@@ -18,6 +18,7 @@ from twin.model.resolving import resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.changes import scaling
+from twin.studies.changes.adapting import spread_out
 from twin.studies.checking import checked_shop
 from twin.studies.questions.basis import QuestionKeywords, QuestionOptions, amount, heading, listing_keywords, records
 from twin.studies.questions.outages import MOST_RESOURCES, most_needed_crews, worst_outages
@@ -27,6 +28,7 @@ from twin.studies.simulating import Simulation
 LEVELS = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0)
 HIGHEST_LEVEL = 20.0
 HALVINGS = 5
+SHARED_SOURCES = ("waits for operators", "waits for tools")
 GROWS = ("variation", "breakdowns", "both")
 
 
@@ -88,7 +90,7 @@ class Stress:
         else:
             parts.append(f"{goal} breaks at {round(self.breaks_at, 2):g} times today's variation and breakdowns.")
         for source, machine in self.sources.loc[self.sources["ci95_low"] > ROUNDING, ["source", "machine"]].values[:1]:
-            parts.append(f"Of all uncertainty, {source}{f' on {machine}' if machine else ''} cost most.")
+            parts.append(f"Of all uncertainty, {_named(source, machine)} cost most.")
         for machine in self.outages.index[self.outages["ci95_low"] > ROUNDING][:1]:
             parts.append(
                 f"An outage of {amount(self.outage)} hurts most on {machine.replace('One of ', 'one of ', 1)}."
@@ -155,6 +157,14 @@ def at_level(scenario: Scenario, level: float, grows: str = "both") -> Scenario:
     return scenario
 
 
+def _named(source: str, owner: str) -> str:
+    if source in SHARED_SOURCES:
+        return f"waits for {owner}"
+    if source == "delivery delays":
+        return f"delivery delays of {owner}"
+    return f"{source} on {owner}" if owner else source
+
+
 def _check(levels: Sequence[float], target: float, outage: float, assumed: float) -> None:
     if len(levels) > 50 or not all(level == 0 or 0.01 <= level <= HIGHEST_LEVEL for level in levels):
         raise InputError(f"Give up to 50 levels, each 0 or from 0.01 to {HIGHEST_LEVEL:g}: 1 is the plant as it is.")
@@ -200,7 +210,8 @@ def _sources(base: Simulation, options: QuestionOptions) -> pd.DataFrame:
     rows = []
     for done, (source, machine, scenario) in enumerate(variants):
         options.report("Ranking the uncertainties", done, len(variants))
-        effect = options.beside(base, scenario, base.plan)
+        moved = spread_out(base.scenario, scenario, base.plan, machine) if source in SHARED_SOURCES else None
+        effect = options.beside(base, scenario, moved or base.plan)
         mean, low, high = effect.change()
         others = (0.0 - effect.change(name)[0] for name in ("late_orders", "makespan"))
         rows.append((source, machine, 0.0 - mean, 0.0 - high, 0.0 - low, *others))
