@@ -24,7 +24,10 @@ FEATURES = {
     Feature.CALENDARS,
     Feature.FINISH,
     Feature.OPERATORS,
+    Feature.SKILLS,
+    Feature.CREW_SHIFTS,
     Feature.TOOLS,
+    Feature.MAX_WAIT,
     Feature.MIN_PRODUCTS,
     Feature.MAX_CYCLE,
 }

@@ -8,9 +8,11 @@ from typing import Any
 import pyjobshop
 from pyjobshop.solvers.ortools import CPModel
 
-from policies.cpsat.preparation import changeover_tables, quick_length
+from policies.cpsat.preparation import changeover_tables, quick_length, staffings
 from policies.shared.shop_data import Succession
-from twin.model.operations import Mode, Operation
+from twin.model.calendar import Calendar
+from twin.model.features import Feature, features_of
+from twin.model.operations import Operation
 from twin.model.rows import IDLE, Machine
 from twin.model.shop import Shop
 
@@ -35,8 +37,11 @@ class CpFormulation:
         times = list(self._times())
         exact = [scale for scale in SCALES if all(math.isclose(time * scale, round(time * scale)) for time in times)]
         self.scale = exact[0] if exact else SCALES[-1]
-        self.has_breaks = any(self._closes(name) for name in shop.machines)
+        self._crews = {crew for it in shop.operations for mode in it.modes.values() for crew in mode.needs.crews}
+        calendars = [*shop.calendars.values(), *(shop.crew_calendars[crew] for crew in self._crews)]
+        self.has_breaks = any(calendar.window(0.0)[1] < math.inf for calendar in calendars)
         self.is_exact = bool(exact) and not self.has_breaks and min(self._durations()) > 0
+        self.is_exact &= Feature.SKILLS not in features_of(shop)  # the floor may choose other crews than the solver
         if self.has_breaks:
             self.horizon = self.ticks(SLACK * quick_length(shop, self.successions)) + len(times)
         else:
@@ -49,6 +54,8 @@ class CpFormulation:
         for machine in shop.machines.values():
             self._add_machine(machine)
         self._add_orders()
+        if shop.keeps_waits:
+            self._add_longest_waits()
         self.model.minimize(sum(self.costs))
 
     def ticks(self, minutes: float) -> int:
@@ -64,24 +71,27 @@ class CpFormulation:
         shop = self.shop
         yield from self._durations()
         yield from (route.min_wait for route in shop.scenario.routes)
+        yield from (route.max_wait or 0.0 for route in shop.scenario.routes if shop.keeps_waits)
         yield from (order.due or 0.0 for order in shop.orders.values())
         yield from (operation.release for operation in shop.operations)
         yield from (machine.available_from for machine in shop.machines.values())
         yield from (change.time for table in self.successions.values() for change in table.values())
 
-    def _closes(self, machine: str) -> bool:
-        return self.shop.calendars[machine].window(0.0)[1] < math.inf
-
     def _problem(self) -> pyjobshop.ProblemData:
         problem = pyjobshop.Model()
-        machines = {name: problem.add_machine(self._breaks(name)) for name in self.shop.machines}
-        crews = {name: problem.add_renewable(row.size * PARTS_OF_A_MEMBER) for name, row in self.shop.crews.items()}
+        machines = {name: problem.add_machine(self._breaks(hours)) for name, hours in self.shop.calendars.items()}
+        crews = {
+            name: problem.add_renewable(row.size * PARTS_OF_A_MEMBER, self._breaks(self.shop.crew_calendars[name]))
+            for name, row in self.shop.crews.items()
+            if name in self._crews
+        }
         tools = {name: problem.add_renewable(row.count) for name, row in self.shop.tools.items()}
         for operation in self.shop.operations:
             release = max(self.ticks(operation.release), 0)
             task = problem.add_task(earliest_start=release, latest_end=self.horizon, allow_breaks=self.has_breaks)
-            for name, mode in operation.modes.items():
-                members = _members(mode)
+            ways = [(name, mode, own) for name, mode in operation.modes.items() for own in staffings(self.shop, mode)]
+            for name, mode, staffing in ways:
+                members = {crew: math.floor(amount * PARTS_OF_A_MEMBER + 1e-3) for crew, amount in staffing.items()}
                 resources = [
                     machines[name],
                     *map(crews.__getitem__, members),
@@ -94,10 +104,10 @@ class CpFormulation:
         problem.set_objective()
         return problem.data()
 
-    def _breaks(self, machine: str) -> list[tuple[int, int]]:
+    def _breaks(self, calendar: Calendar) -> list[tuple[int, int]]:
         breaks = []
         closed = 0
-        for opens, closes in self.shop.calendars[machine].windows(0.0, self.horizon / self.scale):
+        for opens, closes in calendar.windows(0.0, self.horizon / self.scale):
             if self.ticks(opens) > closed:
                 breaks.append((closed, self.ticks(opens)))
             if closes == math.inf:
@@ -115,6 +125,19 @@ class CpFormulation:
         least = min(waits.values())
         longer = [(wait - least) * self.is_on(operation, name) for name, wait in waits.items() if wait > least]
         return self.tasks[operation.index].end + least + sum(longer)
+
+    def _add_longest_waits(self) -> None:
+        """A task's output waits until the first of the tasks that need it starts."""
+        for operation in self.shop.operations:
+            limits = {name: mode.route.max_wait for name, mode in operation.modes.items()}
+            if not operation.after or all(limit is None for limit in limits.values()):
+                continue
+            taken = self.model.new_int_var(0, LATEST, "")
+            self.model.add_min_equality(taken, [self.tasks[after.index].start for after in operation.after])
+            for name, limit in limits.items():
+                if limit is not None:
+                    latest = self.tasks[operation.index].end - self.ticks(-limit)
+                    self.model.add(taken <= latest).only_enforce_if(self.is_on(operation, name))
 
     def _add_machine(self, machine: Machine) -> None:
         name = machine.machine
@@ -198,11 +221,3 @@ class CpFormulation:
         """Whole prices stay whole, which lets the solver round its bounds."""
         if price:
             self.costs.append((round(price) if math.isclose(price, round(price)) else price) * variable)
-
-
-def _members(mode: Mode) -> dict[str, int]:
-    """By crew, in parts of a member. Each portion has one crew to choose from."""
-    parts: dict[str, int] = defaultdict(int)
-    for portion in mode.needs.portions:
-        parts[portion.crews[0]] += math.floor(portion.amount * PARTS_OF_A_MEMBER + 1e-3)
-    return parts

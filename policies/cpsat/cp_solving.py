@@ -10,14 +10,22 @@ from policies.cpsat.cp_formulation import CpFormulation
 from policies.drivers.picking import best_of
 from policies.shared.shop_data import task_of
 from twin.model.errors import Cancelled, Unsupported
+from twin.model.features import Feature, features_of
 from twin.model.plan import Plan
 from twin.model.policy import Proposal, Search
 from twin.model.shop import Shop
+from twin.studies.checking import forecast
+from twin.studies.max_waits import with_waits_kept
+from twin.studies.replicating import Replicator
 
 WATCH_EVERY = 0.1  # seconds
 WORK_PER_GENERATION = 0.1  # in the solver's deterministic seconds
 CLOCK_TIME_NOTE = (
     "cpsat chose the sequence as if changeovers went on outside shifts. The times shown are right: they pause."
+)
+ONE_CREW_NOTE = (
+    "cpsat chose the sequence as if each task kept the crews that it picked. The times shown are right: "
+    "any crew with the skill takes it."
 )
 
 
@@ -38,7 +46,8 @@ def solve(shop: Shop, search: Search) -> Proposal:
     history = _History(formulation)
     status = _run(solver, formulation.model, history, search)
     if status == cp_model.INFEASIBLE:
-        raise Unsupported("cpsat found that no plan fits. Relax min_products, max_cycle or forbidden changeovers.")
+        limits = "min_products, max_cycle, max_wait or forbidden changeovers"
+        raise Unsupported(f"cpsat found that no plan fits its model. Relax {limits}, or use ga.")
     if status == cp_model.MODEL_INVALID:
         raise Unsupported("cpsat cannot hold numbers as large as these times and weights. Use ga.")
     if status == cp_model.UNKNOWN:
@@ -47,9 +56,14 @@ def solve(shop: Shop, search: Search) -> Proposal:
         raise Unsupported("cpsat found no plan in time. Allow more, or use ga.")
     value = solver.objective_value
     bound = solver.best_objective_bound
+    notes = []
+    if formulation.has_breaks and any(formulation.successions.values()):
+        notes.append(CLOCK_TIME_NOTE)
+    if Feature.SKILLS in features_of(shop):
+        notes.append(ONE_CREW_NOTE)
     return Proposal(
         _plan(formulation, solver),
-        (CLOCK_TIME_NOTE,) if formulation.has_breaks and any(formulation.successions.values()) else (),
+        tuple(notes),
         tuple(history.milestones),
         (max(value - bound, 0.0) / value if value else 0.0) if formulation.is_exact else None,
     )
@@ -92,10 +106,18 @@ def _plan(formulation: CpFormulation, solver: cp_model.CpSolver) -> Plan:
         machine = next(name for name in operation.modes if solver.value(formulation.is_on(operation, name)))
         tasks.append(task_of(operation, machine))
         start = solver.value(formulation.tasks[operation.index].start) / formulation.scale
-        starts.append(start if operation.modes[machine].needs else 0.0)
+        mode = operation.modes[machine]
+        starts.append(start if mode.needs or (shop.keeps_waits and mode.route.max_wait is not None) else 0.0)
     plan = Plan(tuple(tasks))
-    if not shop.has_needs:
+    if not (shop.has_needs or shop.keeps_waits):
         return plan
     # The floor keeps no operator or tool for a task that is not ready, so the others may have to be held back.
-    held = (replace(task, not_before=start or None) for task, start in zip(tasks, starts, strict=True))
-    return best_of(shop.scenario, [Proposal(plan), Proposal(Plan(tuple(held)))]).plan
+    held = Plan(tuple(replace(task, not_before=start or None) for task, start in zip(tasks, starts, strict=True)))
+    if shop.keeps_waits and _overstays(shop, plan) > _overstays(shop, held):
+        return held
+    return best_of(shop.scenario, [Proposal(plan), Proposal(held)]).plan
+
+
+def _overstays(shop: Shop, plan: Plan) -> float:
+    kept = with_waits_kept(shop.scenario, forecast(shop.scenario, plan)[0])
+    return Replicator(shop.scenario, kept).nominal_kpis["overstays"]

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 import scenarios
+import twin
 from policies.cpsat import cpsat
 from tests.support import FEATURES, random_scenario
 from tests.support.small_shops import cost_of, job_shop, optimum, parallel_lines
@@ -82,3 +83,35 @@ def test_cancelling_returns_the_best_plan_so_far(monkeypatch):
     scenario, cancel = job_shop(1, 15, 10, 10), threading.Event()
     monkeypatch.setattr(_History, "on_solution_callback", lambda history: cancel.set())
     assert cost_of(scenario, cpsat(scenario, Search(seconds=3600, cancel=cancel)).plan) < math.inf
+
+
+def planned(**tables):
+    orders = [{"order": name, "product": name[0]} for name in tables.pop("orders")]
+    machines = [{"machine": "A"}, {"machine": "B"}]
+    scenario = scenarios.from_tables({"machines": machines, "orders": orders, **tables})
+    return twin.plan(scenario, "cpsat", generations=20).kpis
+
+
+def step(product, number, machine, time, **cells):
+    return {"product": product, "step": number, "machine": machine, "time": time, **cells}
+
+
+def test_keeps_max_wait():
+    # Without the limit, A does p1 and p2 by 20 and q by 120, and B ends at 130. With it, p2 leaves A at 55 or later,
+    # so q has no room between the two: after them it ends at 155.
+    routes = [step("p", 1, "A", 10, max_wait=15), step("p", 2, "B", 60), step("q", 1, "A", 100)]
+    kpis = planned(orders=["p1", "p2", "q"], routes=routes)
+    assert (kpis["makespan"], kpis["overstays"]) == (155, 0)
+
+
+def test_chooses_among_the_crews_with_a_skill():
+    crews = [{"crew": "All", "size": 1, "skills": "paint, weld"}, {"crew": "Painters", "size": 1, "skills": "paint"}]
+    routes = [step("p", 1, "A", 60, needs="paint"), step("q", 1, "B", 60, needs="weld")]
+    assert planned(orders=["p", "q"], routes=routes, crews=crews)["makespan"] == 60
+
+
+def test_runs_unattended_work_until_the_operator_comes():
+    shifts = [{"calendar": "day", "days": "daily", "start": "02:00", "end": "10:00"}]
+    crews = [{"crew": "Ops", "size": 1, "calendar": "day"}]
+    routes = [step("p", 1, "A", 60, needs="Ops"), step("q", 1, "A", 120)]
+    assert planned(orders=["p", "q"], routes=routes, crews=crews, shifts=shifts)["makespan"] == 180
