@@ -56,6 +56,7 @@ def calibrate(
     duration: Header = None,
     due: Header = None,
     bulker: Header = None,
+    worker: Header = None,
     means: Annotated[
         list[str] | None,
         Option(metavar="WORD=TYPE", help="run, setup, repair, sample, idle or closed.", rich_help_panel=READING),
@@ -73,7 +74,7 @@ def calibrate(
     cutoff = _day(backtest) if backtest else None
     paths = _paths(log, out, plan_out, report)
     base = open_scenario(update) if update else None
-    headers = (order, step, machine, start, end, day, product, quantity, completed, type, duration, due, bulker)
+    headers = (order, step, machine, start, end, day, product, quantity, completed, type, duration, due, bulker, worker)
     with progress_bars(hidden=as_json) as progress:
         progress("Fitting", 0.0)
         history = logs.read_log(

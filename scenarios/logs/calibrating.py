@@ -14,11 +14,13 @@ from twin.analysis.calibration.building import Builder, times_of
 from twin.analysis.calibration.distributions import CRITERION, Fit, rounded
 from twin.analysis.calibration.plant import FittedPlant
 from twin.analysis.calibration.records import Log
+from twin.analysis.calibration.staffing_fit import Staffing
 from twin.model.checker import check_scenario
 from twin.model.errors import InputError, refuse
 from twin.model.execution import STRICT
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
+from twin.model.sentences import listed
 from twin.studies.checking import forecast
 from twin.studies.replicating import Replicator
 from twin.studies.trace_validation import reproduce, verdict
@@ -104,10 +106,22 @@ def _notes(plant: FittedPlant, builder: Builder, scenario: Scenario) -> Iterator
             yield f"{machine} worked on several orders at once, so it is {len(stations)} machines here."
     if not plant.shifts:
         yield "The log shows no regular closing hours, or is too short to, so machines are always open."
+    yield from _staffing_notes(plant.staffing)
     if not plant.failures:
         yield "The log reports no breakdowns. Any stops are inside the processing times."
     undated = " The log has no due dates: add them." if all(job.due is None for job in plant.jobs) else ""
     yield f"Each order is released when its first work began.{undated}"
+
+
+def _staffing_notes(staffing: Staffing) -> Iterator[str]:
+    if not staffing.crews:
+        return
+    yield (
+        f"Workers who became a crew of one, with a skill for each machine that they ran: {len(staffing.crews):,}. "
+        f"Machines that need one while they run: {len(staffing.needs):,}. Remove from crews whoever has left."
+    )
+    if always_in := [crew.crew for crew in staffing.crews if crew.calendar is None]:
+        yield f"The log shows no regular hours for {listed(always_in)}, so they are always in. Give them a calendar."
 
 
 def _replay(scenario: Scenario, plan: Plan) -> str:

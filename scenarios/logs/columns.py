@@ -48,6 +48,11 @@ def _stamps(*words: str) -> tuple[str, ...]:
     return tuple(name for word in words for name in (f"actual {word}", *(f"{word} {tail}" for tail in tails)))
 
 
+_WORKERS = tuple(
+    f"{word} {tail}".strip()
+    for word in ("worker", "operator", "employee", "personnel")
+    for tail in ("", "id", "no", "number", "name")
+)
 _STAMP = kinds.CellType("Such as 2027-01-04 06:00.", _tidy_stamp, _parse_stamp, dated=True)
 _COLUMNS = (
     _also(common.order("The order or batch."), "case", "case id", "case:concept:name", "batch", "batch id", "batch no"),
@@ -66,6 +71,7 @@ _COLUMNS = (
     Column("duration", kinds.TEXT, "Zero marks times that were filled in.", synonyms=("span",)),
     Column("due", _STAMP, synonyms=("due date", "deadline")),
     Column("bulker", kinds.NAME, "That the step filled."),
+    Column("worker", kinds.NAME, "Who did it. Several are parted by semicolons.", synonyms=_WORKERS),
 )
 COLUMNS = tuple(column.name for column in _COLUMNS)
 

@@ -178,6 +178,7 @@ def _report(
         None if due is None else clock.minutes(due),
         values.get("bulker"),
         measured=not (last - first > 1 and _NO_TIME.fullmatch(values.get("duration", ""))),
+        workers=tuple(sorted({name.strip() for name in values.get("worker", "").split(";")} - {"", "-"})),
     )
 
 

@@ -17,8 +17,11 @@ def tidy(reports: Sequence[Report], *, numbered: bool) -> tuple[list[Report], li
     set_aside = []
     first_rows: dict[Report, Report] = {}
     for report in reports:
-        original = first_rows.setdefault(replace(report, row=0), report)
-        if original is not report:
+        work = replace(report, row=0, workers=())
+        original = first_rows.setdefault(work, report)
+        if not set(report.workers) <= set(original.workers):  # a team books a row for each member
+            first_rows[work] = replace(original, workers=tuple(sorted({*original.workers, *report.workers})))
+        elif original is not report:
             set_aside.append(SetAside(report.row, "It repeats an earlier row."))
     kept = sorted(first_rows.values(), key=lambda report: (report.start, report.end, report.row))
     kept = _with_products(_with_numbers(kept) if numbered else kept)

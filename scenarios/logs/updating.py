@@ -87,6 +87,8 @@ class Update:
         kept, added = len(known - set(self._refitted)), len(set(self._refitted) - known)
         yield f"{len(known) - kept} routes have new times, {kept} keep theirs, and {added} eligible machines are added."
         yield "Orders, shifts, waits, costs and forbidden changeovers are kept, and so are stops that the log lacks."
+        if "worker" in self._plant.log.columns:
+            yield "The scenario keeps its own crews and needs, so the log's workers are not used."
         lost = (visit for visit, number in self._numbers.items() if number is None)
         if names := sorted({f"{visit.product} step {visit.step} on {visit.machine}" for visit in lost}):
             more = f" and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else ""

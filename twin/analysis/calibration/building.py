@@ -94,7 +94,8 @@ class Builder:
             routes=tuple(routes),
             orders=tuple(Order(self.orders[job], job.product, job.quantity, job.start, job.due) for job in plant.jobs),
             settings=Settings(name=log.name, start=log.clock.start, timezone=log.clock.timezone),
-            shifts=plant.shifts,
+            shifts=(*plant.shifts, *plant.staffing.shifts),
+            crews=plant.staffing.crews,
             changeovers=tuple(
                 Changeover(earlier, later, rounded(fit.duration), station)
                 for machine, setups in plant.setups.items()

@@ -1,7 +1,7 @@
 """When each machine is open, and how many orders it works on at once."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import log
 
 import numpy as np
@@ -23,22 +23,25 @@ RARE = 0.01  # share of its busy time with more orders than stations; any more w
 Week = NDArray[np.bool_]  # open or not, for each minute from Monday 00:00
 
 
-def fit_shifts(log: Log) -> tuple[tuple[Shift, ...], dict[str, str | None]]:
-    """Shifts, and each machine's calendar (None: always open). Machines with the same hours share one."""
+def open_weeks(log: Log) -> dict[str, Week]:
+    """Each machine's hours: as the log states them, or else as its work shows."""
     by_machine: dict[str, list[Report]] = defaultdict(list)
     for report in sorted(log.reports, key=lambda report: report.machine):
         by_machine[report.machine].append(report)
     if any(report.kind == "closed" for report in log.reports) or _accounts_for_all_time(by_machine.values()):
-        weeks = {machine: _stated_week(reports, log.clock) for machine, reports in by_machine.items()}
-    else:
-        weeks = _worked_weeks(by_machine, log)
+        return {machine: _stated_week(reports, log.clock) for machine, reports in by_machine.items()}
+    return _worked_weeks(by_machine, log)
+
+
+def named_shifts(weeks: Mapping[str, Week], prefix: str) -> tuple[tuple[Shift, ...], dict[str, str | None]]:
+    """Shifts, and each owner's calendar (None: always open). Owners with the same hours share one."""
     names: dict[bytes, str] = {}
     shifts: list[Shift] = []
     for week in weeks.values():
         if not week.all() and week.tobytes() not in names:
-            names[week.tobytes()] = f"hours {len(names) + 1}"
+            names[week.tobytes()] = f"{prefix} {len(names) + 1}"
             shifts += _shifts(names[week.tobytes()], week)
-    return tuple(shifts), {machine: names.get(week.tobytes()) for machine, week in weeks.items()}
+    return tuple(shifts), {owner: names.get(week.tobytes()) for owner, week in weeks.items()}
 
 
 def count_stations(spans_by_order: Iterable[Iterable[Window]]) -> int:
@@ -70,7 +73,7 @@ def _minute_of_week(clock: Clock, instant: float) -> int:
     return moment.weekday() * DAY + moment.hour * 60 + moment.minute
 
 
-def _cover(spans: Iterable[Window], clock: Clock) -> NDArray[np.float64]:
+def weekly_cover(spans: Iterable[Window], clock: Clock) -> NDArray[np.float64]:
     """How often each minute of the week lies within one of the spans."""
     changes, everywhere = np.zeros(WEEK + 1), 0
     for start, end in spans:
@@ -83,8 +86,8 @@ def _cover(spans: Iterable[Window], clock: Clock) -> NDArray[np.float64]:
 
 def _stated_week(reports: Sequence[Report], clock: Clock) -> Week:
     """Open unless it was closed at that minute in most weeks. A minute never seen goes by its time of day."""
-    seen = _cover(merge((report.start, report.end) for report in reports), clock)
-    closed = _cover(merge((report.start, report.end) for report in reports if report.kind == "closed"), clock)
+    seen = weekly_cover(merge((report.start, report.end) for report in reports), clock)
+    closed = weekly_cover(merge((report.start, report.end) for report in reports if report.kind == "closed"), clock)
     daily_seen, daily_closed = (np.tile(counts.reshape(7, DAY).sum(axis=0), 7) for counts in (seen, closed))
     week = np.where(seen > 0, closed <= seen / 2, daily_closed <= daily_seen / 2)
     return week if week.any() else np.ones(WEEK, dtype=bool)
@@ -97,18 +100,19 @@ def _worked_weeks(by_machine: dict[str, list[Report]], log: Log) -> dict[str, We
     }
     thin = [report for reports in worked.values() if len(reports) < ENOUGH_REPORTS for report in reports]
     pool = thin if len(thin) >= ENOUGH_REPORTS else [report for reports in worked.values() for report in reports]
-    pooled = _worked_week(pool, log)
+    pooled = worked_week(pool, log)
     return {
-        machine: _worked_week(reports, log) if len(reports) >= ENOUGH_REPORTS else pooled
+        machine: worked_week(reports, log) if len(reports) >= ENOUGH_REPORTS else pooled
         for machine, reports in worked.items()
     }
 
 
-def _worked_week(reports: Sequence[Report], log: Log) -> Week:
+def worked_week(reports: Sequence[Report], log: Log) -> Week:
+    """The half hours in which there usually is work. With too few rows to tell, all of them."""
     if len(reports) < ENOUGH_REPORTS:
         return np.ones(WEEK, dtype=bool)
-    seen = _cover([(0.0, log.end)], log.clock)
-    busy = _cover(((report.start, report.end) for report in reports), log.clock) / np.maximum(seen, 1)
+    seen = weekly_cover([(0.0, log.end)], log.clock)
+    busy = weekly_cover(((report.start, report.end) for report in reports), log.clock) / np.maximum(seen, 1)
     busy[_silences(reports, log.clock)] = 0
     slots = busy.reshape(7, -1, SLOT).mean(axis=2)
     loads = slots.sum(axis=1)

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from twin.analysis.calibration.distributions import rounded
-from twin.analysis.calibration.hours import count_stations, fit_shifts
+from twin.analysis.calibration.hours import count_stations, named_shifts, open_weeks
 from twin.analysis.calibration.processing import ProcessingTimes
 from twin.analysis.calibration.records import Log, Report
+from twin.analysis.calibration.staffing_fit import Staffing
 from twin.analysis.calibration.stops import fit_setups, fit_stops
 from twin.analysis.calibration.visits import Stopwatch, Visit, jobs_of
 from twin.analysis.calibration.waits import Waits
@@ -23,7 +24,9 @@ class FittedPlant:
         reports: dict[str, list[Report]] = defaultdict(list)
         for report in log.reports:
             reports[report.machine].append(report)
-        self.shifts, self.calendar_names = fit_shifts(log)
+        weeks = open_weeks(log)
+        self.shifts, self.calendar_names = named_shifts(weeks, "hours")
+        self.staffing = Staffing(log, weeks)
         self.calendars = {
             machine: Calendar(log.clock, [shift for shift in self.shifts if shift.calendar == name])
             for machine, name in self.calendar_names.items()
@@ -53,6 +56,7 @@ class FittedPlant:
                 time_between_samples=rounded(samples.between.duration) if samples else None,
                 sample_time=rounded(samples.length.duration) if samples else None,
                 setup_time=rounded(setup.duration) if setup else ZERO,
+                needs=(self.staffing.needs[name],) if name in self.staffing.needs else (),
             )
             for station in self.stations[name]
         ]

@@ -25,6 +25,7 @@ class Report:
     due: float | None = None
     bulker: str | None = None
     measured: bool = True  # False: its times were filled in, so it shows a route but no duration
+    workers: tuple[str, ...] = ()
 
     @property
     def is_work(self) -> bool:
