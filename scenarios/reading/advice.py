@@ -15,6 +15,7 @@ from scenarios.tables.parsing import ParsedRow
 from scenarios.tables.sheets import Sheet
 from twin.model.clock import DAY, time_of_day
 from twin.model.errors import Origin, Problem
+from twin.model.formats import components_needed, may_predate_netting
 from twin.model.resolving import machines_by_alias
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed
@@ -50,6 +51,7 @@ def advise(scenario: Scenario, sheets: Mapping[str, Sheet], records: Mapping[str
     """All warnings about a valid scenario."""
     return [
         *_assumed_start(scenario, sheets),
+        *_assumed_format(scenario, sheets),
         *_missing_columns(scenario, sheets, records),
         *_blanks(scenario, sheets, records),
         *_similar_names(scenario),
@@ -93,6 +95,19 @@ def _assumed_start(scenario: Scenario, sheets: Mapping[str, Sheet]) -> Iterator[
         else:
             origin = Origin(table="settings")
         yield _warning(f"{message} Set start to a date, or to today, in settings or in a mapping.", origin, "start")
+
+
+def _assumed_format(scenario: Scenario, sheets: Mapping[str, Sheet]) -> Iterator[Problem]:
+    """A file that could be of either format, and for which they give different work."""
+    if _is_saved(sheets) or not may_predate_netting(scenario):
+        return
+    has_route = {route.product for route in scenario.routes} | {row.product for row in scenario.components}
+    made = has_route & components_needed(scenario)
+    if stocked := [row for row in scenario.products if row.stock and row.product in made]:
+        names = listed([quoted(row.product) for row in stocked])
+        message = f"No format is set, so orders draw on the stock of {names}, and only the rest is made."
+        remedy = "Set format to 2 in settings if that is meant, or to 1 to make all of it."
+        yield _warning(f"{message} {remedy}", stocked[0].origin, "stock")
 
 
 def _grows_with_quantity(scenario: Scenario) -> bool:

@@ -4,6 +4,8 @@ That concerns columns that are recognised by an ERP system's word for them, and 
 file that does not state that format. Their errors become warnings, if the file is valid without them.
 """
 
+import re
+from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
 
@@ -12,6 +14,7 @@ from scenarios.cells.kinds import text_of
 from scenarios.reading.assembly import build
 from scenarios.reading.sources import Source
 from scenarios.schema import FORMAT_1_TABLES
+from scenarios.tables.sheets import Sheet
 from twin.model.errors import Problem
 
 Columns = dict[str, set[str]]  # by table
@@ -48,16 +51,22 @@ def _errors(source: Source) -> list[Problem]:
 def _later_columns(source: Source) -> Columns:
     """The format 2 columns in a file that may be of format 1.
 
-    `needs` is taken as meant if the file lists skills or tools.
+    `needs` is taken as meant if the file lists skills or tools, or if a need names one of its crews.
     """
     sheets = source.sheets if source.may_be_format_1 else {}
     has_resources = any(sheet.reads("skills") or sheet.reads("tool") for sheet in sheets.values())
-    meant = {"needs"} if has_resources else set()
+    meant = {"needs"} if has_resources or _needs_a_crew(sheets) else set()
     return {
         name: set(filter(sheet.reads, FORMAT_1_TABLES[name].newer)) - meant
         for name, sheet in sheets.items()
         if name in FORMAT_1_TABLES
     }
+
+
+def _needs_a_crew(sheets: Mapping[str, Sheet]) -> bool:
+    crews = {text_of(row["crew"]) for row in sheets["crews"].rows if row.get("crew")} if "crews" in sheets else set()
+    needs = {text_of(row["needs"]) for sheet in sheets.values() for row in sheet.rows if row.get("needs")}
+    return any(re.search(rf"(?<!\w){re.escape(crew)}(?!\w)", need) for crew in crews for need in needs)
 
 
 def _without_bad_cells(source: Source, columns: Columns, errors: list[Problem]) -> Source | None:

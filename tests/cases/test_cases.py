@@ -3,6 +3,7 @@
 A case may have:
   scenario, state   written as scenario.yaml and state.yaml
   plan              rows of words, written as plan.csv
+  policy            in its place: the policy that writes plan.csv
   files             more files by name: text, or {copy: a path from this folder}
   command           what follows `twin`; without it, the plan is simulated on both engines
   engines           run once with each
@@ -56,6 +57,9 @@ def look_up(value, path):
 def test_case(case, engine, tmp_path, monkeypatch):
     write_files(case, tmp_path)
     monkeypatch.chdir(tmp_path)
+    if "policy" in case:
+        planning = f"plan scenario.yaml --policy {case['policy']} --generations 1 --out plan.csv"
+        assert CliRunner().invoke(app, planning.split(), catch_exceptions=False).exit_code == 0
     simulate = f"simulate scenario.yaml --plan plan.csv --seed 1 --replications {case.get('replications', 3)}"
     words = [*shlex.split(case.get("command", simulate)), "--json", *(["--engine", engine] if engine else [])]
     run = CliRunner().invoke(app, words, catch_exceptions=False)

@@ -29,6 +29,7 @@ class ComponentUse:
     step: int | None  # of the parent; None if that has no route
     quantity: float
     is_past: bool = False  # it was taken before the scenario's start
+    has_losses: bool = False  # a yield further on has raised the quantity
     supplies: list[Supply] = field(default_factory=list)
     is_made: bool = False
 
@@ -38,6 +39,7 @@ class Requirement:
     """An order's net requirement for a product: the `quantity` to make, and the components that this `uses`."""
 
     quantity: float
+    has_losses: bool = False  # a yield further on has raised the quantity
     uses: list[ComponentUse] = field(default_factory=list)
 
 
@@ -112,17 +114,18 @@ class Explosion:
                 quantity += short
             if quantity <= 0:
                 continue
-            requirement = found[product] = Requirement(tidy(quantity))
+            requirement = found[product] = Requirement(tidy(quantity), any(use.has_losses for use in uses[product]))
             if not self._parts[product]:
                 continue
-            started = dict(zip(steps, started_quantities(steps, requirement.quantity), strict=True))
+            started = dict(zip(steps, started_quantities(steps, requirement), strict=True))
             was_made = product != order.product and all(use.is_past for use in uses[product])
             for part in self._parts[product]:
                 step = consuming_step(steps, part)
-                needed = part.quantity * (started[step] if step is not None else quantity)
+                needed = part.quantity * (started[step] if step is not None else requirement.quantity)
                 is_past = (order.order, product, step) in supplied
                 is_past |= was_made and (step is None or not self._is_bought(order, part.component))
-                use = ComponentUse(part.component, step, needed, is_past)
+                has_losses = requirement.has_losses or needed > part.quantity * requirement.quantity
+                use = ComponentUse(part.component, step, needed, is_past, has_losses)
                 requirement.uses.append(use)
                 uses[part.component].append(use)
         return dict(reversed(found.items()))
@@ -158,7 +161,7 @@ class Explosion:
             if not steps and product == order.product and _needs_collecting(inputs[None]):
                 steps = {0: [Route(product, 0, STORES.machine, ZERO, order=order.order)]}
                 inputs[0] = inputs[None]
-            last = self._add_steps(order, product, steps, requirement.quantity, inputs)
+            last = self._add_steps(order, product, steps, requirement, inputs)
             complete[product] = Inputs([last]) if last else inputs[None]
         for component in dict.fromkeys(use.component for use in requirements[order.product].uses if use.is_made):
             for operation in dict.fromkeys(complete[component].operations):
@@ -166,14 +169,14 @@ class Explosion:
 
     def add_stocked(self, product: str) -> None:
         """Append the one operation of a product that is made to stock, for a quantity of 1."""
-        self._add_steps(None, product, self._routing.steps(None, product), 1.0, {})
+        self._add_steps(None, product, self._routing.steps(None, product), Requirement(1.0), {})
 
     def _add_steps(
-        self, order: Order | None, product: str, steps: Steps, quantity: float, inputs: Mapping[int | None, Inputs]
+        self, order: Order | None, product: str, steps: Steps, wanted: Requirement, inputs: Mapping[int | None, Inputs]
     ) -> Operation | None:
         """Append an operation for each step, each after the one before and its `inputs`. Returns the last, if any."""
         last: Operation | None = None
-        for (step, routes), started in zip(steps.items(), started_quantities(steps, quantity), strict=True):
+        for (step, routes), started in zip(steps.items(), started_quantities(steps, wanted), strict=True):
             family = next((route.family for route in routes if route.family), self._products[product].family_name)
             modes = self._modes_of(routes, started)
             split = any(route.split for route in routes)
@@ -251,10 +254,11 @@ def consuming_step(steps: Iterable[int], part: Component) -> int | None:
     return next((step for step in numbers if part.step is None or step >= part.step), numbers[-1])
 
 
-def started_quantities(steps: Steps, good: float) -> list[float]:
-    """What each step starts so that `good` comes out of the last. A split step is rounded up to whole pieces."""
+def started_quantities(steps: Steps, wanted: Requirement) -> list[float]:
+    """What each step starts so that enough comes out of the last. Ahead of a yield, a split step is rounded up."""
     started = []
-    has_losses = False
+    good = wanted.quantity
+    has_losses = wanted.has_losses
     for routes in reversed(list(steps.values())):
         if (share := min(route.yield_ for route in routes)) < 1:
             good = tidy(good / share)

@@ -31,7 +31,7 @@ def shuffled(scenario, seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 219, 323])  # the last two have a yield behind a split component
 def test_the_kernel_equals_simpy_per_order_and_replication(seed):
     scenario = random_scenario(seed)
     plan = random_plan(scenario, seed)
