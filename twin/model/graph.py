@@ -170,6 +170,10 @@ class PlanGraph:
         return any(work.mode.route.overlap for work in self.works)
 
     @cached_property
+    def holds_work_back(self) -> bool:
+        return any(work.not_before for work in self.works)
+
+    @cached_property
     def fills_after(self) -> dict[int, list[Work]]:
         """First in, first out: by index, the batches that must start filling before this one, as they leave first."""
         ahead: dict[int, list[Work]] = defaultdict(list)

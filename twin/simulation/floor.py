@@ -42,8 +42,10 @@ class Floor:
         self.env = env = simpy.Environment(shop.scenario.state.now)
         self.record = RunRecord(graph, with_log)
         self.started = Latches(env, [1] * len(graph.works))  # by work
-        self.material = Latches(env, graph.lots[:])  # by operation: when the next step may start
         self.ended = Latches(env, graph.lots[:])  # by operation: when the next step may end
+        self.material = self.ended  # by operation: when the next step may start
+        if self.has_overlap or shop.bulkers:
+            self.material = Latches(env, graph.lots[:])
         self.bulkers = BulkerPool(env, graph, self.ended, self.record)
         self.crews: dict[str, CrewPool] = {
             name: CrewPool(env, name, row.size, shop.crew_calendars[name]) for name, row in shop.crews.items()
@@ -74,7 +76,8 @@ class Floor:
         """Record the start, and release the steps that may overlap it."""
         route = work.mode.route
         self.record.start[work.index] = time
-        self.started.arrive(work.index, time, work)
+        if route.storage:  # only fillings wait for each other's starts
+            self.started.arrive(work.index, time, work)
         if route.overlap:
             self.material.arrive(work.operation.index, time + route.min_wait, work)
         if self.observer:
@@ -85,7 +88,7 @@ class Floor:
         route = work.mode.route
         self.record.end[work.index] = time
         self.ended.arrive(work.operation.index, time + route.min_wait, work)
-        if not route.overlap:
+        if self.material is not self.ended and not route.overlap:
             self.material.arrive(work.operation.index, time + route.min_wait, work)
         if route.storage:
             self.env.process(self.bulkers.hold(work))

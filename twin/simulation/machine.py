@@ -52,6 +52,8 @@ class MachineProcess:
         self.stops = FailureClock(row, floor.times, shop.machine_states[self.name].worked)
         self.work: Work | None = None
         self._changeovers = shop.changeovers
+        self._changes_over = bool(shop.scenario.changeovers or row.setup_time.mean)
+        self._is_logging = floor.record.log is not None
         self._logged_until = self._has_tools_since = self.env.now
         self._staffed_by: list[str] = []  # a crew for each portion of the work in hand, while it has them
         self._staffed_until = math.inf
@@ -78,21 +80,34 @@ class MachineProcess:
     def perform(self, work: Work) -> Process:
         """Do one work, from its changeover to its end. One that is done, or that follows in a load, is skipped."""
         status = work.commitment and work.commitment.status
-        if status == "done" or work.follows:
+        if status == "done" or (work.load and work.follows):
             return
         self.work = work
+        floor = self.floor
+        needs = work.mode.needs
+        members = work.members
         if status != "running":
-            yield from self._prepare(work)
-            for member in work.members:
-                self.floor.report_start(member, self.env.now)
+            if needs.tools:
+                yield from self._prepare_with_tools(work)
+            else:
+                if self._changes_over:
+                    yield from self.change_over(work.operation.family)
+                yield from self._await_ready(work)
+            if needs.portions or not self.calendar.always_open:
+                yield from self._await_hours_and_operators(work)
+            now = self.env.now
+            for member in members:
+                floor.report_start(member, now)
         yield from self._process(work)
-        if self.floor.has_overlap:
+        if floor.has_overlap:
             yield from self._await_last_piece(work)
-        if work.mode.needs.tools:
+        if needs.tools:
             self._release_tools(work)
-        for member in work.members:
-            self.floor.report_end(member, self.env.now)
-        self._turn = Wakeup(self.env.now, work)
+        now = self.env.now
+        for member in members:
+            floor.report_end(member, now)
+        if self._is_logging:
+            self._turn = Wakeup(now, work)
         self.work = None
 
     def change_over(self, family: str) -> Process:
@@ -116,23 +131,20 @@ class MachineProcess:
             if at_once:
                 self._turn = self._turn._replace(time=self.env.now)
 
-    def _prepare(self, work: Work) -> Process:
-        """All that comes before the start. A changeover with a tool waits until the task is ready."""
-        needs = work.mode.needs
-        if needs.tools:
-            yield from self._await_ready(work)
-            yield self.floor.tools.request(work, self.calendar)
-            self.log_state(WAITING_FOR_TOOL)
-            self._has_tools_since = self.env.now
-            yield from self.change_over(work.operation.family)
-        else:
-            yield from self.change_over(work.operation.family)
-            yield from self._await_ready(work)
+    def _prepare_with_tools(self, work: Work) -> Process:
+        """A changeover with a tool waits until the task is ready."""
+        yield from self._await_ready(work)
+        yield self.floor.tools.request(work, self.calendar)
+        self.log_state(WAITING_FOR_TOOL)
+        self._has_tools_since = self.env.now
+        yield from self.change_over(work.operation.family)
+
+    def _await_hours_and_operators(self, work: Work) -> Process:
         fits = work.nominal if self.finishes else 0.0
         if not self.calendar.always_open:
             yield from self._until(self.calendar.next_start(self.env.now, fits))
             self.log_state(IDLE)
-        if needs.portions and work.nominal > EPSILON:
+        if work.mode.needs.portions and work.nominal > EPSILON:
             yield from self._await_operators(work, fits, None)
 
     def _await_operators(self, work: Work, fits: float, started: float | None) -> Process:
@@ -164,14 +176,18 @@ class MachineProcess:
         """Wait for the work's release, its material, its `not_before` and a bulker, in that order."""
         floor = self.floor
         ready = floor.released(work)
-        for before in (before for member in work.members for before in member.operation.before):
-            if floor.material.missing[before.index]:
-                yield floor.material.opening(before.index)
-            ready = max(ready, floor.material.time[before.index])
-        if ready > self.env.now:
-            yield self.env.timeout(ready - self.env.now)
-        self.log_state(STARVED)
-        if work.not_before:
+        material = floor.material
+        for member in work.load or (work,):
+            for before in member.operation.before:
+                if material.missing[before.index]:
+                    yield material.opening(before.index)
+                if material.time[before.index] > ready:
+                    ready = material.time[before.index]
+        if (wait := ready - self.env.now) > 0:
+            yield self.env.timeout(wait)
+        if self._is_logging:
+            self.log_state(STARVED)
+        if floor.graph.holds_work_back and work.not_before:
             yield from self._until(work.not_before)
             self.log_state(IDLE)
         if work.mode.route.storage:
@@ -180,7 +196,7 @@ class MachineProcess:
                     yield floor.started.opening(ahead.index)
             yield from floor.bulkers.take(work)
             self.log_state(BLOCKED)
-        if self.record.log is not None:
+        if self._is_logging:
             self._note_waits(work)
 
     def _note_waits(self, work: Work) -> None:
@@ -214,12 +230,13 @@ class MachineProcess:
             share = 1 - work.commitment.share_done
         else:
             share = 1.0
-        minutes = share * max(map(self.floor.times.duration, work.members))
+        duration = self.floor.times.duration
+        minutes = share * (max(map(duration, work.load)) if work.load else duration(work))
         done_at = stops.worked + minutes
         if self.finishes:
             self.hours = self.floor.no_closing
-        usual_end = stops.worked + share * work.nominal  # on the failure clock, like `done_at`
         observer = self.floor.observer
+        usual_end = stops.worked + share * work.nominal if observer else 0.0  # on the failure clock, like `done_at`
         while True:
             if work.mode.needs.portions and not self._staffed_by and done_at - stops.worked > EPSILON:
                 yield from self._await_operators(work, 0.0, self.record.start[work.index])
@@ -228,12 +245,16 @@ class MachineProcess:
                 observer.running(work, self.hours.advance(self.env.now, left if left > EPSILON else 0.0))
             stopping = stops.at < done_at - EPSILON
             stretch_ends = stops.at if stopping else done_at
-            stretch = max(stretch_ends - stops.worked, 0.0)
+            stretch = stretch_ends - stops.worked if stretch_ends > stops.worked else 0.0
             since = self.env.now
             pausing = bool(self._staffed_by) and stretch > self._staffed_until - since + EPSILON
             if pausing:
                 stretch = self._staffed_until - since
-            yield from self._spend(stretch, RUNNING)
+            if stretch > 0:  # as `_spend` does, which would cost every task another generator
+                hours = self.hours
+                yield self.env.timeout(stretch if hours.always_open else hours.advance(since, stretch) - since)
+                if self._is_logging:
+                    self.log_state(RUNNING)
             if self._staffed_by:
                 self._release_operators(work, since)
             stops.worked += stretch
