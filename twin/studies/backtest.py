@@ -90,10 +90,11 @@ def backtest(
 ) -> Backtest:
     """Out-of-sample validation: fit the log before `cutoff`, and forecast the orders from that day on.
 
-    The forecast is told each order's product, quantity, steps and first day.
+    The forecast is told each order's product, quantity, steps and first day. It leaves the log's workers aside.
     """
     if not 1 <= replications <= MOST_REPLICATIONS:
         raise InputError(f"A back-test takes 1 to {MOST_REPLICATIONS:,} replications, not {replications:,}.")
+    log = replace(log, reports=tuple(replace(report, workers=()) for report in log.reports))
     instant = log.clock.at(cutoff)
     _require(_orders_before(log, instant), "before", log, cutoff)
     test = _Holdout(log, instant)
@@ -133,6 +134,7 @@ def backtest(
         f"{len(test.scored)} of {len(table)} later orders reached their closing step within the log and are scored. "
         "Slow orders are thereby left out, so both forecasts assume that the order ends within the log.",
         _interval_note(len(depths), tail, unadjusted),
+        *(["The forecast leaves the workers aside: no machine waits for one."] if "worker" in log.columns else []),
     )
     scored = table[table["finished"]]
     scores = scores_of(scored)
