@@ -15,6 +15,7 @@ PARTS = {
     "robust": True,
     "search": True,
     "scale": False,
+    "board": False,
     "first_use": False,
 }
 

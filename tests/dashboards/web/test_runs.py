@@ -40,6 +40,20 @@ def test_a_restart_keeps_finished_runs_and_marks_the_others(tab, server, compare
     expect(tab.get_by_text("This run was cancelled")).to_be_visible()
 
 
+def test_a_page_says_when_the_server_is_gone(kept_tab, server, compared):
+    tab = kept_tab  # not watched, since the browser logs each request that fails
+    tab.goto(f"{server.url}/compare?{compared}")
+    expect(card(tab, "How the plans compare")).to_be_visible()
+    tab.route("**/*", lambda route: route.abort("connectionrefused"))
+    try:
+        tab.get_by_text("All plans", exact=True).click()
+        expect(tab.get_by_text("The server cannot be reached.")).to_be_visible()
+    finally:
+        tab.unroute("**/*")
+    expect(tab.get_by_text("The server cannot be reached.")).to_be_hidden()
+    tab.goto("about:blank")
+
+
 def test_a_wrong_link_says_so(tab, server):
     tab.goto(f"{server.url}/schedule?run=nothing")
     expect(tab.get_by_role("alert")).to_contain_text("This run is not in the store")

@@ -13,12 +13,14 @@ const BLUE = "#1668a8";
 const RED = "#ad3c05";
 const GREEN = "#00876a";
 const FADED = 0.28;
+const FADED_HEX = Math.round(255 * FADED).toString(16);
 const FAMILY = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif";
 export const BAR_FONT = `500 10.5px ${FAMILY}`;
 export const LANE_FONT = `12px ${FAMILY}`;
 const STRONG_FONT = `600 11.5px ${FAMILY}`;
 const TICK_STEPS = [5, 15, 30, 60, 120, 240, 360, 720]; // minutes
 const TICK_GAP = 52; // pixels
+const NARROWEST_STOP = 1; // pixels; a narrower one would be drawn too wide
 const NARROWEST_LABELLED = 20; // pixels
 
 /** Text widths by font, since measuring is the dearest part of a label. */
@@ -78,8 +80,13 @@ export class Frame {
     this.drawNames();
   }
 
+  /** The canvas parses each colour that it is given, so it is given only those that change. */
+  use(colour) {
+    if (colour !== this.colour) this.pen.fillStyle = this.colour = colour;
+  }
+
   fill(colour, x, y, width, height) {
-    this.pen.fillStyle = colour;
+    this.use(colour);
     this.pen.fillRect(x, y, width, height);
   }
 
@@ -93,7 +100,7 @@ export class Frame {
 
   write(text, font, colour, x, y) {
     this.pen.font = font;
-    this.pen.fillStyle = colour;
+    this.use(colour);
     this.pen.fillText(text, x, y);
   }
 
@@ -106,7 +113,8 @@ export class Frame {
     const closures = stops.filter((stop) => stop.state.closed);
     for (const stop of closures) this.band(stop.state.colour, index, stop.start, stop.end);
     this.fill(index === schedule.machines - 1 ? DAY_LINE : LINE, 0, bottom - 1, this.width, 1);
-    for (const bar of bars) this.drawBar(bar, view.box(bar));
+    const boxes = bars.map((bar) => view.box(bar));
+    bars.forEach((bar, at) => this.drawBar(bar, boxes[at]));
     for (const stop of closures) this.band("#eef1f499", index, stop.start, stop.end);
     pen.globalAlpha = this.marks.lit ? FADED : 1;
     for (const stop of stops) if (!stop.state.closed) this.drawStop(stop);
@@ -115,11 +123,12 @@ export class Frame {
       this.fill(INK, view.x(span.start), bottom - 3, Math.max(view.x(span.end) - view.x(span.start) - 1, 1), 2);
     }
     pen.globalAlpha = 1;
-    if (index < schedule.machines) for (const bar of bars) this.drawLabel(bar, view.box(bar));
+    if (index < schedule.machines) bars.forEach((bar, at) => this.drawLabel(bar, boxes[at]));
   }
 
   /** Along the foot of the lane's bars, where it leaves their labels free. */
   drawStop(stop) {
+    if ((stop.end - stop.start) * this.view.scale < NARROWEST_STOP) return;
     const box = this.view.box(stop);
     const height = Math.max(Math.round(box.height / 4), 4);
     this.fill(stop.state.colour, box.x, box.y + box.height - height, box.width, height);
@@ -135,10 +144,8 @@ export class Frame {
   }
 
   drawBar({ task }, { x, y, width, height }) {
-    const { pen } = this;
-    pen.globalAlpha = this.isFaded(task) || task === this.marks.drag?.task ? FADED : 1;
-    this.fill(this.colourOf(task), x, y, width > 4 ? width - 1 : width, height);
-    pen.globalAlpha = 1;
+    const isFaded = this.isFaded(task) || task === this.marks.drag?.task;
+    this.fill(this.colourOf(task) + (isFaded ? FADED_HEX : ""), x, y, width > 4 ? width - 1 : width, height);
   }
 
   drawLabel({ task }, box) {
@@ -176,7 +183,8 @@ export class Frame {
     const { pen, view, schedule } = this;
     const own = new Set(schedule.tasksOf(this.marks.order));
     pen.lineWidth = 1.3;
-    pen.strokeStyle = pen.fillStyle = INK;
+    pen.strokeStyle = INK;
+    this.use(INK);
     for (const task of own) {
       for (const source of task.sources.map((index) => schedule.tasks[index])) {
         if (!own.has(source) || !source.bars.length || !task.bars.length) continue;

@@ -8,6 +8,7 @@ from typing import Any
 from dash import ALL, Input, Output, State, ctx
 
 from dashboards import words
+from dashboards.findings import PlanFindings
 from dashboards.findings.bars import Bar, Slot, slots_for
 from dashboards.store import Run
 from dashboards.views import comparison, effects, parts
@@ -91,7 +92,18 @@ def undo(_: Any, future: str, here: str) -> None:
         place = Place(here)
         if place.draft is None:
             raise InputError("There is nothing to undo: this plan is not a draft.")
-        board.follow(drafting.undo(place).url, future, here)
+        board.follow(_undone(place).url, future, here)
+
+
+def _undone(place: Place) -> Address:
+    """A draft that began from one of a comparison's plans goes back to that very plan."""
+    assert place.run is not None
+    step = place.run.request
+    address = drafting.undo(place)
+    if address.draft or not step.parent or services().store.run(step.parent).request.kind != "compare":
+        return address
+    origin = PlanFindings(services().findings(step.parent), step.parameters["index"])
+    return Address(address.page, run=step.parent, plan=origin.name)
 
 
 @action(Input({"optimise": ALL}, "n_clicks"), FUTURE, HERE)
