@@ -15,6 +15,7 @@ ADDED_IN_FORMAT_2 = {
     "crews": ("skills",),
     "products": ("lead_time",),
     "components": ("step",),
+    "demand": ("batch_name",),
 }
 
 
@@ -64,7 +65,7 @@ def _uses_new_columns(scenario: Scenario) -> bool:
         if table == "settings":
             rows = (scenario.settings,)
         else:
-            rows = getattr(scenario, table)
+            rows = getattr(scenario, table, ())  # demand has become orders by now
         if rows:
             defaults = {field.name: field.default for field in fields(rows[0])}
         else:

@@ -64,7 +64,10 @@ def test_a_thousandth_more_or_less_has_a_small_effect(name):
     for case in answer.cases:
         kpis = case.keep.kpis
         assert abs(kpis.loc["on_time_share", "difference"]) < 0.01, case.name
-        assert abs(kpis.loc["tardiness", "difference"]) < 0.03 * kpis.loc["tardiness", "before"] + 1, case.name
+        assert abs(kpis.loc["tardiness", "difference"]) < 0.06 * kpis.loc["tardiness", "before"] + 1, case.name
+    # Over weeks of work, a thousandth adds up for every late order. But more demand may cost no more than less speed.
+    more, slower = (answer[case].keep.kpis.loc["tardiness"] for case in ("demand 1.001", "speed 0.999"))
+    assert more["difference"] <= slower["difference"] + 0.01 * more["before"] + 1
 
 
 def test_a_little_more_demand_is_like_a_little_less_speed():
