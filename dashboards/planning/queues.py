@@ -43,7 +43,7 @@ def takes_several(shop: Shop, machine: str) -> bool:
 
 
 def queues_of(plan: PlanFindings, news: Sequence[Booking] = ()) -> dict[str, list[QueueEntry]]:
-    """For each of `floor_machines`. A task that the `news` pause or cut short is back with the next forecast."""
+    """For each of `floor_machines`. Until the next forecast, what the `news` leave of a task is next."""
     shop = plan.shop
     queues: dict[str, list[QueueEntry]] = {name: [] for name in floor_machines(shop)}
     ranked = _ranked(plan)
@@ -104,15 +104,19 @@ def _apply(queues: dict[str, list[QueueEntry]], booking: Booking, shop: Shop) ->
     if booking.status == RUNNING and entry.status == RUNNING and booking.machine in (None, entry.expected_on):
         return
     is_complete = booking.status in ("done", "closed")
-    if booking.status == "done" and booking.quantity is not None:
+    if booking.status in ("done", "paused") and booking.quantity is not None:
         is_complete = booking.quantity >= (row.quantity or 0.0)
     rows = tuple(one for one in entry.rows if _is_of(booking, one))  # several, if it is of a whole run
     for queue in queues.values():
         queue[:] = _without(queue, rows, is_complete)
+    machine = booking.machine if booking.machine in queues else entry.expected_on
     if booking.status == RUNNING:
-        machine = booking.machine if booking.machine in queues else entry.expected_on
         started = QueueEntry(RUNNING, rows, shop.clock.minutes(booking.start or booking.at), None, machine)
         queues[machine] = _with_started(queues[machine], started, shop)
+    elif not is_complete and row.product not in shop.stocked:
+        left = replace(row, quantity=(row.quantity or 0.0) - (booking.quantity or 0.0))
+        place = sum(one.status == RUNNING for one in queues[machine])
+        queues[machine].insert(place, QueueEntry(LATER, (left,), shop.clock.minutes(booking.at), None, machine))
 
 
 def _with_started(queue: list[QueueEntry], started: QueueEntry, shop: Shop) -> list[QueueEntry]:

@@ -58,6 +58,17 @@ def test_bookings_show_at_once_as_the_next_forecast_has_them(tmp_path):
     assert steps(at_once) == steps(later) == {("D", 1), *((name, 2) for name in "ABD"), *((name, 3) for name in "ABCD")}
 
 
+def test_what_is_left_of_a_paused_task_is_next_at_once(tmp_path):
+    services = inline_services(Store(tmp_path / "runs.sqlite"))
+    publish_first(services, TABLES)
+    news = [
+        Booking("running", at("06:00"), "Lathe 1", "A", 1),
+        Booking("paused", at("06:20"), "Lathe 1", "A", 1, quantity=2),
+    ]
+    first = queues_of(forecast(services), news)["Lathe 1"][0]
+    assert (first.status, first.rows[0].order, first.rows[0].quantity) == ("next", "A", 4)
+
+
 @pytest.mark.parametrize("policy", ["edd", "edd@flexible", "spt@live"])
 def test_the_queues_rank_as_twin_next_up_does(tmp_path, policy):
     services = inline_services(Store(tmp_path / "runs.sqlite"))
