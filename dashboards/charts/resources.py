@@ -46,13 +46,14 @@ def shared_load(shop: Shop, holds: pd.DataFrame) -> go.Figure | None:
         ]
         for name, row in shares.iterrows()
     ]
+    unit = "%" if 2 * len(days) <= MOST_LABELLED_DAYS else ""
     chart = style.rows_figure(list(shares.index), 26).add_heatmap(
         z=shares.to_numpy(), x=days, y=list(range(len(shares))), zmin=0, zmax=1, xgap=2, ygap=2, showscale=False,
         colorscale=[[0, "#f3f8fc"], [1, "#5fa3d4"]], hovertext=tips, hoverinfo="text", hoverongaps=False,
-        text=shares.map(lambda share: "" if pd.isna(share) else f"{share:.0%}").to_numpy(),
+        text=shares.map(lambda share: "" if pd.isna(share) else f"{100 * share:.0f}{unit}").to_numpy(),
         texttemplate="%{text}" if len(days) <= MOST_LABELLED_DAYS else None,
     )  # fmt: skip
-    return chart.update_xaxes(type="category", showgrid=False, nticks=12)
+    return chart.update_xaxes(type="category", showgrid=False, nticks=8, tickangle=0)
 
 
 def shift_balance(shop: Shop, events: pd.DataFrame) -> go.Figure:

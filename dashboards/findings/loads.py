@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from twin.model.clock import DAY
+from twin.model.reports import Snapshot
 from twin.model.shop import Shop
 from twin.simulation.record import CHANGEOVER, CLOSED, MACHINE_STATES, RUNNING
 
@@ -85,8 +86,10 @@ def _minutes(events: pd.DataFrame, by: str, names: Sequence[str], states: Sequen
 
 def shared_load(shop: Shop, holds: pd.DataFrame) -> pd.DataFrame:
     """By crew or tool, the busiest first, and by day: the share of it that is held. Empty on a crew's days off."""
-    clock, now = shop.clock, shop.scenario.state.now
-    first, last = clock.day(now + 1), clock.day(holds["end"].max())
+    clock = shop.clock
+    now = max(shop.scenario.state.now, Snapshot.of(shop.scenario.floor).now)  # a stored scenario has only the rows
+    first = clock.day(now + 1)
+    last = max(first, clock.day(holds["end"].max()))
     days = [first + timedelta(days=offset) for offset in range(min((last - first).days + 1, MOST_DAYS))]
     periods = [(max(clock.at(day, 0), now), clock.at(day, DAY)) for day in days]
     rows: dict[object, list[float]] = {}

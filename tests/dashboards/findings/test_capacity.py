@@ -2,11 +2,13 @@
 
 from datetime import date
 
+import pandas as pd
 import pytest
 
 import scenarios
 import twin
 from dashboards.findings import daily_loads
+from dashboards.findings.loads import shared_load
 from twin.model.shop import shop_of
 
 FRIDAY, SATURDAY, SUNDAY, MONDAY = (date(2027, 1, day) for day in (8, 9, 10, 11))
@@ -48,3 +50,10 @@ def test_the_past_and_announced_outages_are_no_capacity():
     load = load_of(TABLES | {"floor": floor}).loc["Lathe"]
     assert (load.loc[FRIDAY, "open"], load.loc[MONDAY, "open"]) == (2 * 2, 16 - 3)
     assert load["running"].sum() == 3 * 7
+
+
+def test_the_load_of_a_tool_starts_from_the_floors_time():
+    tables = TABLES | {"tools": [{"tool": "Jig"}], "floor": [{"status": "now", "start": "2027-01-11 12:00"}]}
+    noon = 3 * 1440 + 360
+    holds = pd.DataFrame([{"resource": "Jig", "amount": 1.0, "start": noon, "end": noon + 180}])
+    assert shared_load(shop_of(scenarios.from_tables(tables)), holds).loc["Jig"].to_dict() == {MONDAY: 3 / 12}
