@@ -40,7 +40,8 @@ class Page:
         titles = html.Div([html.H1(self.title), html.P(_subject(place), className="note")])
         heading = html.Header([titles, parts.inline(*self.tools(place)) if ready else None], className="heading")
         is_home = place.address.page == "today" and place.published  # which says all that the bar would
-        bar = plan_bar.bar(place) if place.address.edit or (self.has_bar and not is_home) else None
+        has_bar = place.address.edit or (self.has_bar and not is_home)
+        bar = plan_bar.bar(place, follows=ready or place.awaits_carrying) if has_bar else None
         return parts.stack(heading, bar, first_look.banner(place), *(self.body(place) if ready else [waiting]))
 
     def _waiting(self, place: Place) -> Node:

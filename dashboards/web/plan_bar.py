@@ -21,14 +21,15 @@ POLL = 500  # ms. Edits in a grid also wait this long before the plan is carried
 Shown = tuple[Node, bool]  # with whether it will change by itself
 
 
-def bar(place: Place) -> Node:
+def bar(place: Place, follows: bool) -> Node:
+    """Unless it `follows` a run by itself, it waits to be drawn again with its page, so that no click is lost then."""
     if not place.run:
         return None
     shown, is_waiting = _content(place)
     return html.Div(
         [
             html.Div(shown, id="plan-bar", className="optional"),
-            dcc.Interval(id="plan-bar-poll", interval=POLL, max_intervals=int(is_waiting)),
+            dcc.Interval(id="plan-bar-poll", interval=POLL, max_intervals=int(is_waiting and follows)),
             dcc.Store(id="plan-bar-of", data=_subject(place.address)),
             dcc.Store(id="carry"),
             dcc.Store(id="carried"),

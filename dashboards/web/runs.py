@@ -103,8 +103,9 @@ def _ended(place: Place, run: Run) -> Node:
     return parts.card(run.request.title, parts.alert(title, run.problems, tone), aside=again_button(run))
 
 
-def refresh() -> None:
-    set_props("refresh", {"data": time.time()})
+def refresh(page: str = "") -> None:
+    """Draw the page again. If it is named, another that has been opened meanwhile is left alone."""
+    set_props("refresh", {"data": {"at": time.time(), "page": page}})
 
 
 @view(

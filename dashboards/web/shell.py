@@ -50,9 +50,10 @@ def frame() -> Node:
     at_once=True,
     needs=Right.SEE_QUEUES,
 )
-def open_page(path: str | None, query: str | None, _: Any, here: str | None) -> Any:
+def open_page(path: str | None, query: str | None, refresh: Any, here: str | None) -> Any:
     url = f"{path or ''}{query or ''}"
-    if path is None or (url == here and ctx.triggered_id != "refresh"):
+    is_stale = ctx.triggered_id == "refresh" and refresh["page"] in ("", Address.parse(url).page)
+    if path is None or (url == here and not is_stale):
         return no_update
     if (page := PAGES.get(Address.parse(url).page)) is None:
         home = controls.link_button("Go to Today", "/", primary=True)

@@ -20,7 +20,9 @@
       banner.remove();
       banner = null;
       // A page that was waiting for an answer would wait for ever. Any other may hold work in hand.
-      if (document.querySelector(".job, [aria-busy=true]")) dash_clientside.set_props("refresh", { data: Date.now() });
+      if (document.querySelector(".job, [aria-busy=true]")) {
+        dash_clientside.set_props("refresh", { data: { at: Date.now(), page: "" } });
+      }
     }
   }
 

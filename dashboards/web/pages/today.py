@@ -139,11 +139,11 @@ def _watch(published: Published) -> Node:
     State("today-state", "data"),
     HERE,
 )
-def keep_current(polls: int, shown: list[Any], here: str) -> int:
-    """Each poll allows the next, as in `runs.panel`."""
+def keep_current(polls: int | None, shown: list[Any], here: str) -> int:
+    """Each poll allows the next, as in `runs.panel`. A page that is drawn again starts without a count."""
     if _state(services().planning.published(Address.parse(here).board)) != shown:
-        runs.refresh()
-    return polls + 1
+        runs.refresh("today")
+    return (polls or 0) + 1
 
 
 def _tools(place: Place) -> list[Node]:
