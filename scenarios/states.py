@@ -59,7 +59,7 @@ def _is_log(sheet: Sheet, path: Location) -> bool:
 
     Both may call a task running, so the other statuses decide.
     """
-    from scenarios.logs.columns import log_table
+    from scenarios.logs.log_columns import log_table
 
     if sheet.reads("status"):
         words = {fold(str(row.get("status", ""))) for row in sheet.rows}

@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from dashboards.cli import (
-    calibrating,
+    calibrate_command,
     check_commands,
     compare_commands,
     file_commands,
@@ -95,7 +95,7 @@ app.command("check", rich_help_panel=FILES)(check_commands.check)
 app.command("map", rich_help_panel=FILES)(check_commands.map_)
 app.command("convert", rich_help_panel=FILES)(file_commands.convert)
 app.command("import", rich_help_panel=FILES)(file_commands.import_)
-app.command("calibrate", rich_help_panel=FILES)(calibrating.calibrate)
+app.command("calibrate", rich_help_panel=FILES)(calibrate_command.calibrate)
 app.command("examples", rich_help_panel=FILES)(file_commands.examples)
 app.command("demo", rich_help_panel=SHARE)(serve_commands.demo)
 app.command("serve", rich_help_panel=SHARE)(serve_commands.serve)

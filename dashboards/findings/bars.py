@@ -45,7 +45,7 @@ class Bar:
 
 
 @dataclass(frozen=True)
-class Slot:
+class DropSlot:
     """A turn on a machine: ahead of `before`, or else last. A drop from `start` to `end` means it.
 
     `mark` is the time at which it is drawn. `is_own` says that the task has this turn already.
@@ -85,7 +85,7 @@ def bars_of(shop: Shop, tasks: pd.DataFrame) -> list[Bar]:
     return list(bars.values())
 
 
-def slots_for(shop: Shop, bars: list[Bar], bar: Bar, now: float) -> list[Slot]:
+def slots_for(shop: Shop, bars: list[Bar], bar: Bar, now: float) -> list[DropSlot]:
     """Every turn that the bar may take.
 
     That is on a machine that can do it, behind the work that has begun, from when its order is released and supplied,
@@ -158,7 +158,9 @@ def _has_bulker(shop: Shop, bar: Bar, machine: str, drained_by: set[str]) -> boo
     return bool(possible)
 
 
-def _slots_on(shop: Shop, bars: list[Bar], bar: Bar, machine: str, earliest: float, latest: float) -> Iterator[Slot]:
+def _slots_on(
+    shop: Shop, bars: list[Bar], bar: Bar, machine: str, earliest: float, latest: float
+) -> Iterator[DropSlot]:
     others = [one for one in bars if one.machine == machine and one is not bar]
     for previous, following in pairwise([None, *others, None]):
         is_own = machine == bar.machine and _index(previous, -1) < bar.index < _index(following, len(bars))
@@ -176,7 +178,7 @@ def _slots_on(shop: Shop, bars: list[Bar], bar: Bar, machine: str, earliest: flo
         end = min(latest, (following.start + following.end) / 2 if following else math.inf)
         if start < end:
             mark = max(previous.end if previous else earliest, earliest)
-            yield Slot(machine, following, start, end, min(mark, following.start if following else mark), is_own)
+            yield DropSlot(machine, following, start, end, min(mark, following.start if following else mark), is_own)
 
 
 def _index(bar: Bar | None, otherwise: int) -> int:

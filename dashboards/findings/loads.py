@@ -16,12 +16,15 @@ MOST_DAYS = 120
 
 
 def machines_in_order(shop: Shop) -> list[str]:
-    """As the planner listed them, which is usually the way that material flows. An unlimited one is named once."""
+    """The machines' names as the planner listed them, which is usually how material flows.
+
+    An unlimited one is named once.
+    """
     return list(dict.fromkeys(shop.listed_name(row.machine) for row in shop.machines_as_listed))
 
 
 def limited_machines(shop: Shop) -> list[str]:
-    """Those that have a capacity to use up."""
+    """The machines whose capacity is limited, in the same order."""
     return [name for name in machines_in_order(shop) if name in shop.machines]
 
 
@@ -65,9 +68,11 @@ def bulker_shares(shop: Shop, events: pd.DataFrame, states: Sequence[str]) -> pd
 
 def running_by_shift(shop: Shop, events: pd.DataFrame) -> pd.DataFrame:
     """Minutes of running, by machine and the shift's name."""
-    running, rows = events[events["state"] == RUNNING], {}
+    running = events[events["state"] == RUNNING]
+    rows = {}
     for machine, own in running.groupby("machine"):
-        starts, ends = own["start"].to_numpy(), own["end"].to_numpy()
+        starts = own["start"].to_numpy()
+        ends = own["end"].to_numpy()
         row = rows[machine] = dict[str, float]()
         for opens, closes, name in shop.calendars[str(machine)].shifts(ends.max()):
             shared = np.minimum(ends, closes) - np.maximum(starts, opens)
@@ -98,7 +103,10 @@ def shared_load(shop: Shop, holds: pd.DataFrame) -> pd.DataFrame:
         rows[name] = []
         for begins, ends in periods:
             used = (own["amount"] * (own["end"].clip(begins, ends) - own["start"].clip(begins, ends))).sum()
-            hours = shop.crew_calendars[crew.crew].open_time(begins, ends) if crew else ends - begins
+            if crew:
+                hours = shop.crew_calendars[crew.crew].open_time(begins, ends)
+            else:
+                hours = ends - begins
             there = hours * (crew.size if crew else shop.tools[str(name)].count)
             rows[name].append(used / there if there else float("nan"))
     table = pd.DataFrame.from_dict(rows, orient="index", columns=days)

@@ -26,7 +26,8 @@ def record(
     comparison: Comparison, own: Collection[str] = (), progress: Callable[[str, float], None] | None = None
 ) -> Outcome:
     """`own` names the planner's own plans, the first of which is the current one."""
-    result, files = comparison.to_dict(), {}
+    result = comparison.to_dict()
+    files = {}
     tables: dict[str, pd.DataFrame] = {}
     for index, (entry, summary) in enumerate(zip(comparison.entries, result["policies"], strict=True)):
         if progress:
@@ -66,7 +67,8 @@ def _futures(samples: pd.DataFrame) -> dict[str, int | None]:
 
 
 def _standing(comparison: Comparison, entry: Entry) -> dict[str, Any]:
-    best, own = comparison.best.simulation.samples["objective"], entry.simulation.samples["objective"]
+    best = comparison.best.simulation.samples["objective"]
+    own = entry.simulation.samples["objective"]
     shares = {"beaten_by_best": np.mean(best < own - ROUNDING), "beats_best": np.mean(own < best - ROUNDING)}
     return {name: float(share) for name, share in shares.items()} | {"convergence": entry.planned.convergence}
 
@@ -82,7 +84,8 @@ def _tasks(simulation: Simulation) -> pd.DataFrame:
 
 
 def _tables(entry: Entry, futures: dict[str, int | None]) -> dict[str, pd.DataFrame]:
-    simulation, shop = entry.simulation, shop_of(entry.simulation.scenario)
+    simulation = entry.simulation
+    shop = shop_of(entry.simulation.scenario)
     orders = simulation.orders.copy()
     tables = {"orders": orders, "samples": simulation.samples.head(MOST_SAMPLES), "tasks": _tasks(simulation)}
     for future, replication in futures.items():

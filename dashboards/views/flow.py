@@ -3,7 +3,7 @@
 from dash import html
 
 from dashboards import words
-from dashboards.findings.flow import Flow, Stop, flow_of
+from dashboards.findings.material_flow import Flow, FlowNode, flow_of
 from dashboards.views.parts import Node
 from twin.model.shop import Shop
 
@@ -16,7 +16,7 @@ def flow(shop: Shop) -> Node:
     return html.Div(stages, className="flow")
 
 
-def _stop(shop: Shop, found: Flow, stop: Stop) -> Node:
+def _stop(shop: Shop, found: Flow, stop: FlowNode) -> Node:
     members = found.members[stop]
     items = [_bulker(shop, name) if stop.is_storage else html.Li(name) for name in members[:MOST_MEMBERS]]
     items += [html.Li(f"{len(members) - MOST_MEMBERS} more")] * (len(members) > MOST_MEMBERS)
@@ -33,12 +33,14 @@ def _stop(shop: Shop, found: Flow, stop: Stop) -> Node:
     return html.Div(body, className="stop storage" if stop.is_storage else "stop")
 
 
-def _title(found: Flow, stop: Stop) -> str:
+def _title(found: Flow, stop: FlowNode) -> str:
     if stop.is_storage:
         return f"{stop.name} storage"
     first, *others = found.members[stop]
     unnamed = stop.name == f"with {min(found.members[stop])}"
-    return stop.name if not unnamed else f"{first} to {others[-1]}" if others else first
+    if not unnamed:
+        return stop.name
+    return f"{first} to {others[-1]}" if others else first
 
 
 def _bulker(shop: Shop, name: str) -> Node:

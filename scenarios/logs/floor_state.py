@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from scenarios.carriers.input_files import Location
-from scenarios.logs.reading import NO_MACHINE, read_log
+from scenarios.logs.log_files import NO_MACHINE, read_log
 from scenarios.logs.tidying import FILLED_IN, NO_DURATION
-from twin.analysis.calibration import records
+from twin.analysis.calibration import production_log
 from twin.analysis.calibration.visits import NEARLY_ALL
 from twin.model.booked_work import mode_on
 from twin.model.clock import SECOND
@@ -20,7 +20,7 @@ from twin.model.scenario import Scenario
 from twin.model.sentences import listed
 from twin.model.shop import shop_of
 
-Visit = list[records.Report]  # all that one machine ran of one step or run, in order of time
+Visit = list[production_log.LogRow]  # all that one machine ran of one step or run, in order of time
 
 
 def floor_of_log(path: Location, scenario: Scenario, now: float | None = None) -> Snapshot:
@@ -33,7 +33,7 @@ def floor_of_log(path: Location, scenario: Scenario, now: float | None = None) -
 class _LoggedFloor:
     """Converts a log's rows into floor reports for one scenario, and keeps notes on the rows that it cannot use."""
 
-    def __init__(self, log: records.Log, scenario: Scenario, now: float | None, path: Path) -> None:
+    def __init__(self, log: production_log.Log, scenario: Scenario, now: float | None, path: Path) -> None:
         self._log = log
         self._path = path
         self._shop = shop_of(scenario)
@@ -71,7 +71,7 @@ class _LoggedFloor:
             notes.append(f"{remark}: {listed(self._judged)}.")
         return Snapshot(self._now, tuple(reports), tuple(f"{self._path.name}: {note}" for note in notes))
 
-    def _is_usable(self, row: records.Report) -> bool:
+    def _is_usable(self, row: production_log.LogRow) -> bool:
         reason = ""
         if row.start > self._now - SECOND and row.end > self._now + SECOND:
             reason = "They lie after now."
@@ -83,7 +83,7 @@ class _LoggedFloor:
             self._unused[reason].append(row.row)
         return not reason
 
-    def _operation(self, row: records.Report) -> Operation | None:
+    def _operation(self, row: production_log.LogRow) -> Operation | None:
         """The operation that a row is for: by the step's number, or else the order's first that the machine can do and
         that no other step name has taken.
         """
@@ -159,18 +159,18 @@ class _LoggedFloor:
             origin=Origin(str(self._path), "log", first.row),
         )  # fmt: skip
 
-    def _ran_until_now(self, row: records.Report) -> bool:
+    def _ran_until_now(self, row: production_log.LogRow) -> bool:
         """Whether the row lasted until now, or until its machine closed if that has not opened since."""
         calendar = self._shop.calendars.get(row.machine)
         return (calendar.open_time(row.end, self._now) if calendar else self._now - row.end) < SECOND
 
-    def _machine(self, row: records.Report) -> str | None:
+    def _machine(self, row: production_log.LogRow) -> str | None:
         return row.machine if "machine" in self._log.columns else None
 
     def _pieces(self, visit: Visit) -> float:
         return math.fsum((row.completed or 0.0) * self._elapsed(row) for row in visit)
 
-    def _elapsed(self, row: records.Report) -> float:
+    def _elapsed(self, row: production_log.LogRow) -> float:
         if row.end <= self._now + SECOND:
             return 1.0
         return (self._now - row.start) / (row.end - row.start)
@@ -187,7 +187,7 @@ class _LoggedFloor:
         minutes = math.fsum(self._minutes(row, machine) for row in visit)
         return minutes / (mode_on(operation, machine).nominal(lot or operation.quantity) or SECOND)
 
-    def _minutes(self, row: records.Report, machine: str) -> float:
+    def _minutes(self, row: production_log.LogRow, machine: str) -> float:
         """A row's open minutes until now. A row that lies wholly outside the shifts counts in full."""
         end = min(row.end, self._now)
         return self._shop.calendars[machine].open_time(row.start, end) or end - row.start

@@ -1,21 +1,24 @@
-"""Fill in what rows leave to be understood, and find the rows that repeat others or show no duration."""
+"""Filling in what a log's rows leave implicit, and finding the rows that repeat others or show no duration."""
 
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from twin.analysis.calibration.records import Report, SetAside
+from twin.analysis.calibration.production_log import LogRow, SetAside
 
 ONLY_PRODUCT = "Product"
 FILLED_IN = "Its duration is zero though its times differ, so they were filled in. It counts for the route only."
 NO_DURATION = "It has no duration. It counts for the route only."
 
 
-def tidy(reports: Sequence[Report], *, numbered: bool) -> tuple[list[Report], list[SetAside]]:
-    """If `numbered`, the log has no steps: each machine that an order moves to is its next."""
+def tidy(reports: Sequence[LogRow], *, numbered: bool) -> tuple[list[LogRow], list[SetAside]]:
+    """The completed rows, and those set aside.
+
+    With `numbered`, the log has no steps, and each machine that an order moves to is its next.
+    """
     set_aside = []
-    first_rows: dict[Report, Report] = {}
+    first_rows: dict[LogRow, LogRow] = {}
     for report in reports:
         work = replace(report, row=0, workers=())
         original = first_rows.setdefault(work, report)
@@ -38,7 +41,7 @@ def tidy(reports: Sequence[Report], *, numbered: bool) -> tuple[list[Report], li
     return tidied, set_aside
 
 
-def _with_numbers(reports: Sequence[Report]) -> list[Report]:
+def _with_numbers(reports: Sequence[LogRow]) -> list[LogRow]:
     visited: dict[str, list[str]] = defaultdict(list)
     numbered = []
     for report in reports:
@@ -51,14 +54,14 @@ def _with_numbers(reports: Sequence[Report]) -> list[Report]:
     return numbered
 
 
-def _with_products(reports: Sequence[Report]) -> list[Report]:
+def _with_products(reports: Sequence[LogRow]) -> list[LogRow]:
     products = {report.order: report.product for report in reports if report.product}
     return [row if row.product else replace(row, product=products.get(row.order, ONLY_PRODUCT)) for row in reports]
 
 
-def _with_owners(reports: Sequence[Report]) -> list[Report]:
-    """A setup that names no order or no step is for the next work on its machine."""
-    following: dict[str, Report] = {}
+def _with_owners(reports: Sequence[LogRow]) -> list[LogRow]:
+    """Give each setup that names no order or no step to the next work on its machine."""
+    following: dict[str, LogRow] = {}
     owned = []
     for report in reversed(reports):
         if report.kind == "run":
@@ -71,6 +74,10 @@ def _with_owners(reports: Sequence[Report]) -> list[Report]:
 
 
 def _without_machine(step: str, machine: str) -> str:
-    """So that "Turning - Machine 4" and "Turning - Machine 5" are one step with two eligible machines."""
+    """A step's name without a trailing machine name. "Turning - Machine 4" and "Turning - Machine 5" are then one step
+    with two eligible machines.
+    """
     name, _, tail = step.rpartition(" - ")
-    return name.strip() if name and re.search(rf"(?<!\w){re.escape(tail)}(?!\w)", machine) else step
+    if name and re.search(rf"(?<!\w){re.escape(tail)}(?!\w)", machine):
+        return name.strip()
+    return step

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from twin.analysis.calibration.building import times_of
 from twin.analysis.calibration.distributions import rounded
-from twin.analysis.calibration.plant import FittedPlant
+from twin.analysis.calibration.fitted_plant import FittedPlant
 from twin.analysis.calibration.processing import Processing
-from twin.analysis.calibration.records import Log
+from twin.analysis.calibration.production_log import Log
 from twin.analysis.calibration.stops import ENOUGH_FOR_A_PAIR
 from twin.analysis.calibration.visits import Visit
 from twin.model.checker import check_plan
@@ -25,10 +25,13 @@ from twin.simulation.sampled_times import NominalTimes
 MOST_NAMES = 8
 
 
-class Update:
+class ScenarioUpdate:
+    """Matches a fitted log to an existing scenario, and gives the updated `scenario`, the `plan` as run and `notes`."""
+
     def __init__(self, scenario: Scenario, plant: FittedPlant) -> None:
         scenario = resolved(scenario)  # a log has the times of single machines, with their efficiency in them
-        self._old, self._plant = scenario, plant
+        self._old = scenario
+        self._plant = plant
         self._machines = {row.machine for row in scenario.machines}
         if self._machines.isdisjoint(plant.stations):
             name = next(iter(plant.stations))
@@ -84,7 +87,8 @@ class Update:
 
     def notes(self) -> Iterator[str]:
         known = {(route.product, route.step, route.machine) for route in self._old.routes}
-        kept, added = len(known - set(self._refitted)), len(set(self._refitted) - known)
+        kept = len(known - set(self._refitted))
+        added = len(set(self._refitted) - known)
         yield f"{len(known) - kept} routes have new times, {kept} keep theirs, and {added} eligible machines are added."
         yield "Orders, shifts, waits, costs and forbidden changeovers are kept, and so are stops that the log lacks."
         if "worker" in self._plant.log.columns:
@@ -95,21 +99,31 @@ class Update:
             yield f"Not found in the scenario, and left out: {'; '.join(names[:MOST_NAMES])}{more}."
 
     def _number(self, visit: Visit) -> int | None:
-        """A named step is the one step of its product that its machine can do."""
-        steps = self._steps.get(visit.product, {}) if visit.machine in self._machines else {}
+        """The scenario's step number for a visit, or None.
+
+        A named step matches if its machine can do just one step of the product.
+        """
+        if visit.machine in self._machines:
+            steps = self._steps.get(visit.product, {})
+        else:
+            steps = {}
         if visit.step.isdecimal() and int(visit.step) in steps:
             return int(visit.step)
         possible = [number for number, routes in steps.items() if visit.machine in routes]
         return possible[0] if len(possible) == 1 else None
 
     def _routes(self) -> dict[tuple[str, int, str], Route]:
-        """Runs to stock keep their pace, which side-by-side products have to share."""
+        """The refitted routes.
+
+        Products made to stock keep their pace, which products that run side by side must share.
+        """
         stocked = {row.product for row in self._old.products if row.made_to == "stock"}
         best: dict[tuple[str, int, str], tuple[int, Route]] = {}
         for visit, number in self._numbers.items():
             if number is None or not visit.minutes or visit.product in stocked:
                 continue
-            key, routes = (visit.product, number, visit.machine), self._steps[visit.product][number]
+            key = (visit.product, number, visit.machine)
+            routes = self._steps[visit.product][number]
             fitted = self._plant.processing.get(visit.product, visit.step, visit.machine)
             if key not in best or fitted.noise.samples > best[key][0]:
                 old = routes.get(visit.machine) or replace(next(iter(routes.values())), machine=visit.machine)
@@ -123,7 +137,8 @@ class Update:
     def _machine(self, old: Machine) -> Machine:
         if old.machine not in self._plant.stations:
             return old
-        new, setups = self._plant.machines(old.machine)[0], self._plant.setups[old.machine]
+        new = self._plant.machines(old.machine)[0]
+        setups = self._plant.setups[old.machine]
         return replace(
             old,
             time_between_failures=new.time_between_failures or old.time_between_failures,
@@ -135,7 +150,8 @@ class Update:
 
     def _changeovers(self) -> tuple[Changeover, ...]:
         """Each pair that a machine was seen to change between gets its own row, with the cost that it had."""
-        shop, fresh = shop_of(self._old), {}
+        shop = shop_of(self._old)
+        fresh = {}
         for machine in sorted(shop.machines.keys() & set(self._plant.setups)):
             setups = self._plant.setups[machine]
             standing = 0.0 if setups.every_task else shop.machines[machine].setup_time.mean
@@ -143,7 +159,10 @@ class Update:
                 old = shop.changeovers.between(machine, earlier, later) or Changeover(earlier, later, ZERO)
                 if old.time is not None and earlier != IDLE:
                     mean = max(fit.duration.mean - standing, 0.0)
-                    varied = old.time if fit.samples < ENOUGH_FOR_A_PAIR and old.time.varies else fit.duration
+                    if fit.samples < ENOUGH_FOR_A_PAIR and old.time.varies:
+                        varied = old.time
+                    else:
+                        varied = fit.duration
                     time = rounded(varied.scaled(mean / varied.mean)) if varied.mean else ZERO
                     row = Changeover(earlier, later, time, machine, old.cost, old.off_grade)
                     fresh[machine, earlier, later] = row
@@ -163,7 +182,9 @@ def with_products(log: Log, scenario: Scenario) -> Log:
 
 
 def _with_spread(fitted: Processing, old: Route) -> Processing:
-    """One or two times can move a mean, but do not show that a time never varies."""
+    """Keep the old route's variation if the log has only one or two times, which can move a mean but cannot show that
+    it is fixed.
+    """
     varying = next((time for time in (old.time, old.time_per_unit) if time and time.varies), None)
     if varying is None or fitted.noise.duration.varies or fitted.noise.samples > 2:
         return fitted
@@ -171,10 +192,19 @@ def _with_spread(fitted: Processing, old: Route) -> Processing:
 
 
 def _means(route: Route) -> tuple[float, float]:
-    per_unit = route.time_per_unit.mean if route.time_per_unit else 1.0 if route.time is None else 0.0
+    if route.time_per_unit:
+        per_unit = route.time_per_unit.mean
+    elif route.time is None:
+        per_unit = 1.0
+    else:
+        per_unit = 0.0
     return (route.time or ZERO).mean, per_unit
 
 
 def _no_time_per_unit(route: Route) -> Duration | None:
-    """An empty time per unit would be worked out from speeds again, on top of the fitted time."""
-    return ZERO if route.rolling_speed or not (route.time or route.time_per_unit) else None
+    """Zero where an empty time per unit would be derived from speeds again and added to the fitted time; otherwise
+    None.
+    """
+    if route.rolling_speed or not (route.time or route.time_per_unit):
+        return ZERO
+    return None

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from twin.analysis.calibration.briefing import OutstandingOrder, RoutePatterns, outstanding, work_by_job
-from twin.analysis.calibration.building import Builder
+from twin.analysis.calibration.building import ScenarioBuilder
 from twin.analysis.calibration.distributions import Sample
-from twin.analysis.calibration.order_book import OrderBook, with_drawn_waits
-from twin.analysis.calibration.plant import FittedPlant
-from twin.analysis.calibration.records import Log
+from twin.analysis.calibration.fitted_plant import FittedPlant
+from twin.analysis.calibration.order_book import OutstandingBook, with_drawn_waits
+from twin.analysis.calibration.production_log import Log
 from twin.analysis.calibration.scoring import (
     FEWEST_ORDERS,
     MIN_OUTCOMES,
@@ -156,7 +156,7 @@ class _Holdout:
         self.scored = np.flatnonzero(finished)
 
     def scenario(self, random_waits: bool) -> Scenario:
-        return OrderBook(Builder(self.plant, random_waits), self.instant).scenario(self.orders)
+        return OutstandingBook(ScenarioBuilder(self.plant, random_waits), self.instant).scenario(self.orders)
 
     def error(self, samples: Sequence[Sample]) -> float:
         """The absolute errors of the finished orders' medians, summed."""

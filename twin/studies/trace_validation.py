@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from twin.analysis.calibration.building import Builder
-from twin.analysis.calibration.plant import FittedPlant
+from twin.analysis.calibration.building import ScenarioBuilder
+from twin.analysis.calibration.fitted_plant import FittedPlant
 from twin.engine.arrays import NOMINAL
 from twin.engine.events.event_driver import EventDriver
 from twin.engine.events.network import DispatchOptions
@@ -49,7 +49,7 @@ def reproduce(plant: FittedPlant) -> tuple[Trial, list[Trial]]:
     This is trace-driven validation: each task takes as long as it did. Told the sequence and the waits, a replay can
     copy any log, so of those that are as good as the best, the one that is told least is chosen.
     """
-    trials = [trial for random_waits in (False, True) for trial in _trials(Builder(plant, random_waits))]
+    trials = [trial for random_waits in (False, True) for trial in _trials(ScenarioBuilder(plant, random_waits))]
     return _as_good(plant, trials)[0], trials
 
 
@@ -85,7 +85,7 @@ class _RankedByExpectedTimes(DispatchOptions):
         return self._expected.rule(execution)
 
 
-def _trials(builder: Builder) -> Iterator[Trial]:
+def _trials(builder: ScenarioBuilder) -> Iterator[Trial]:
     """From the execution that is told least to the one that is told most."""
     jobs = builder.plant.jobs
     plan = builder.plan()

@@ -5,7 +5,7 @@ import pytest
 import scenarios
 import twin
 from dashboards.findings import Findings, loads
-from dashboards.findings.flow import flow_of
+from dashboards.findings.material_flow import flow_of
 from dashboards.findings.recording import record
 from dashboards.report.markup import markup
 from dashboards.views import comparison, recommendation

@@ -3,7 +3,7 @@
 import scenarios
 import twin
 from dashboards.findings import loads
-from dashboards.findings.flow import flow_of
+from dashboards.findings.material_flow import flow_of
 from twin.model.shop import shop_of
 
 

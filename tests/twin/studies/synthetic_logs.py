@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 
 import twin
-from twin.analysis.calibration.records import Log, Report
+from twin.analysis.calibration.production_log import Log, LogRow
 from twin.model.clock import DAY, Clock
 from twin.model.durations import Duration
 from twin.model.execution import Execution
@@ -38,7 +38,7 @@ def shop_log(execution, seed=0, days=40):
     for work in graph.works:
         order, times = work.operation.order, (record.start[work.index], record.end[work.index])
         names = (order.order, order.product, str(work.task.step))
-        reports.append(Report(len(reports), work.machine, *times, "run", *names, due=order.due))
+        reports.append(LogRow(len(reports), work.machine, *times, "run", *names, due=order.due))
     return Log(scenario.clock, tuple(reports)).before(days * DAY)
 
 
@@ -50,7 +50,7 @@ def coating_log():
         product, wait = draw.choice([("Quick", DAY), ("Slow", 6 * DAY)])
         for step in ("Cut", "Coat", "Pack"):
             end = time + quantity * draw.uniform(0.8, 1.2)
-            reports.append(Report(len(reports), step + "er", time, end, "run", str(number), product, step, quantity))
+            reports.append(LogRow(len(reports), step + "er", time, end, "run", str(number), product, step, quantity))
             time = end + (wait * draw.uniform(0.5, 1.5) if step == "Cut" else 60)
     log = Log(Clock(datetime(2027, 1, 4)), tuple(reports))
     return log.before(80 * DAY)

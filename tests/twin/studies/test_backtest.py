@@ -8,7 +8,7 @@ import pytest
 
 from tests.twin.studies.synthetic_logs import coating_log, shop_log
 from twin import InputError
-from twin.analysis.calibration.records import Log, Report
+from twin.analysis.calibration.production_log import Log, LogRow
 from twin.analysis.calibration.scoring import calibrated_tail, depth, quantiles, scores_of
 from twin.model.clock import DAY, Clock
 from twin.studies.backtest import backtest
@@ -86,7 +86,7 @@ def test_the_tail_is_set_so_that_four_in_five_earlier_outcomes_lie_inside():
 
 def test_the_forecast_is_that_of_the_calibrated_scenario():
     # One order a day takes 600 minutes of a machine that the log shows to be open all the time.
-    reports = [Report(day, "Saw", day * DAY, day * DAY + 600, "run", str(day), "P", "Cut") for day in range(20)]
+    reports = [LogRow(day, "Saw", day * DAY, day * DAY + 600, "run", str(day), "P", "Cut") for day in range(20)]
     orders = backtest(Log(Clock(datetime(2027, 1, 4)), tuple(reports)), date(2027, 1, 16), replications=3).orders
     assert list(orders["unconditioned_twin_p50"]) == pytest.approx(list(orders["release"] + 600))
 

@@ -5,7 +5,7 @@ import pytest
 import twin
 from scenarios.logs import calibrate
 from tests.twin.studies.synthetic_logs import EXECUTIONS, coating_log, shop_log
-from twin.analysis.calibration.plant import FittedPlant
+from twin.analysis.calibration.fitted_plant import FittedPlant
 from twin.model.clock import DAY
 from twin.model.rows import Order
 from twin.studies.trace_validation import reproduce

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from twin.analysis.calibration.distributions import ENOUGH
-from twin.analysis.calibration.records import Log, Report
+from twin.analysis.calibration.production_log import Log, LogRow
 from twin.analysis.calibration.visits import LoggedOrder, order_quantity
 from twin.analysis.calibration.waits import release_of
 
@@ -57,7 +57,7 @@ class RoutePatterns:
         usual = [step for step, count in counts.items() if count >= len(routes) / 2]
         return self.in_order(usual)[-1] if usual else None
 
-    def is_finished(self, reports: Sequence[Report]) -> bool:
+    def is_finished(self, reports: Sequence[LogRow]) -> bool:
         """Whether an order's rows show its closing step, with at least half of the pieces if they count any."""
         step = self._closing.get(reports[0].product, self._closing[None])
         closing = [report for report in reports if report.step == step]
@@ -67,7 +67,7 @@ class RoutePatterns:
         return bool(closing) or step is None
 
 
-def work_by_job(log: Log) -> dict[tuple[str, str], list[Report]]:
+def work_by_job(log: Log) -> dict[tuple[str, str], list[LogRow]]:
     rows = defaultdict(list)
     for report in log.reports:
         if report.is_work:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from twin.analysis.calibration.distributions import Sample, observed, rounded
-from twin.analysis.calibration.plant import FittedPlant
+from twin.analysis.calibration.fitted_plant import FittedPlant
 from twin.analysis.calibration.processing import Processing
 from twin.analysis.calibration.visits import LoggedOrder, Stage, Visit
 from twin.model.clock import SECOND
@@ -16,7 +16,7 @@ from twin.model.rows import Changeover, Machine, Order, Route, Settings
 from twin.model.scenario import Scenario
 
 
-class Builder:
+class ScenarioBuilder:
     """A product gets its commonest route, and an order that took another gets its own.
 
     With `random_waits`, a product's route has a step on an unlimited machine for each wait that no machine explains.
@@ -24,7 +24,8 @@ class Builder:
     """
 
     def __init__(self, plant: FittedPlant, random_waits: bool = False) -> None:
-        self.plant, self.random_waits = plant, random_waits
+        self.plant = plant
+        self.random_waits = random_waits
         shared = Counter(job.order for job in plant.jobs)
         self.orders = {
             job: f"{job.order} ({job.product})" if shared[job.order] > 1 else job.order for job in plant.jobs
@@ -51,7 +52,7 @@ class Builder:
         return self._scenario(routes)
 
     def trace(self, logged_times: bool = True) -> Scenario:
-        """Own routes on which each task takes as long as it did, so that only the way of working is left to test."""
+        """A scenario for trace-driven replay: on each order's own route, each task takes as long as it did."""
         routes = []
         for job in self.plant.jobs:
             stages = dict(zip(_numbers(job), job.stages, strict=True))
@@ -65,7 +66,7 @@ class Builder:
         return self._scenario(routes)
 
     def plan(self) -> Plan:
-        """Each visit is one task, at the station that was free longest."""
+        """The plan as run. Each visit is one task, at the station that was free longest."""
         visits = sorted((row for job in self.plant.jobs for row in _timed_lots(job)), key=lambda row: row[0])
         free: dict[str, float] = defaultdict(float)
         tasks = []
@@ -85,7 +86,8 @@ class Builder:
         return Route(product, number, self.waiting.machine, rounded(observed(waits)))
 
     def _scenario(self, routes: Sequence[Route]) -> Scenario:
-        plant, log = self.plant, self.plant.log
+        plant = self.plant
+        log = self.plant.log
         machines = [row for machine in plant.stations for row in plant.machines(machine)]
         if any(route.machine == self.waiting.machine for route in routes):
             machines.append(self.waiting)
@@ -105,7 +107,9 @@ class Builder:
         )
 
     def _product_route(self, jobs: Sequence[LoggedOrder]) -> Iterator[Route]:
-        product, steps, numbers = jobs[0].product, _steps(jobs[0]), _numbers(jobs[0])
+        product = jobs[0].product
+        steps = _steps(jobs[0])
+        numbers = _numbers(jobs[0])
         if not self.random_waits:
             yield from self._route(jobs, numbers, self._usual_waits(jobs[0]))
             return
@@ -122,7 +126,8 @@ class Builder:
         return [replace(route, order=self.orders[job]) for route in self._route(jobs, _numbers(job), waits)]
 
     def _route(self, jobs: Sequence[LoggedOrder], numbers: Sequence[int], waits: Sequence[float]) -> Iterator[Route]:
-        product, steps = jobs[0].product, _steps(jobs[0])
+        product = jobs[0].product
+        steps = _steps(jobs[0])
         for index, (number, step) in enumerate(zip(numbers, steps, strict=True)):
             split, overlap = self._handover(jobs, index)
             wait = round(waits[index], 1) if index + 1 < len(steps) and not overlap else 0.0
@@ -145,7 +150,8 @@ class Builder:
 
 
 def times_of(processing: Processing) -> tuple[Duration | None, Duration | None]:
-    time, per_unit = processing.time, processing.time_per_unit
+    time = processing.time
+    per_unit = processing.time_per_unit
     return time and rounded(time), per_unit and rounded(per_unit)
 
 
@@ -154,14 +160,16 @@ def _steps(job: LoggedOrder) -> tuple[str, ...]:
 
 
 def _numbers(job: LoggedOrder) -> list[int]:
-    """The log's own step numbers if the order followed them."""
+    """An order's step numbers: the log's own if the order followed them, otherwise from 1."""
     numbers = [int(stage.step) for stage in job.stages if stage.step.isdecimal() and len(stage.step) < 10]
     followed = len(numbers) == len(job.stages) and numbers == sorted(set(numbers))
-    return numbers if followed else list(range(1, len(job.stages) + 1))
+    if followed:
+        return numbers
+    return list(range(1, len(job.stages) + 1))
 
 
 def _overlaps(jobs: Sequence[LoggedOrder], index: int) -> bool:
-    """In a quarter of the orders or more, the next step began before this one had ended."""
+    """Whether, in at least a quarter of the orders, the next step began before this one had ended."""
     return sum(job.stages[index + 1].start < job.stages[index].end - 1 for job in jobs) >= len(jobs) / 4
 
 
@@ -175,7 +183,10 @@ def _lots(job: LoggedOrder, stage: Stage) -> list[tuple[Visit, float | None]]:
 
 
 def _timed_lots(job: LoggedOrder) -> Iterator[tuple[float, LoggedOrder, int, Visit, float | None]]:
-    """Each starts after all lots of the step before, by a second if need be, so that the plan cannot deadlock."""
+    """An order's lots with their starts.
+
+    Each starts after all lots of the step before, by a second if need be, so that the plan cannot deadlock.
+    """
     earliest = 0.0
     for number, stage in zip(_numbers(job), job.stages, strict=True):
         lots = [(max(visit.start, earliest), job, number, visit, quantity) for visit, quantity in _lots(job, stage)]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from twin.analysis.calibration.briefing import OutstandingOrder
-from twin.analysis.calibration.building import Builder
+from twin.analysis.calibration.building import ScenarioBuilder
 from twin.analysis.calibration.distributions import GRID, Sample, observed
 from twin.analysis.calibration.waits import RELEASE
 from twin.model.durations import Duration
@@ -15,13 +15,13 @@ from twin.model.rows import Machine, Order, Route
 from twin.model.scenario import Scenario
 
 
-class OrderBook:
+class OutstandingBook:
     """Builds the scenario for a back-test.
 
     Each outstanding order has its remaining steps as its own route, and is named by its position.
     """
 
-    def __init__(self, builder: Builder, cutoff: float) -> None:
+    def __init__(self, builder: ScenarioBuilder, cutoff: float) -> None:
         self._builder = builder
         self._plant = builder.plant
         self._cutoff = cutoff

@@ -9,7 +9,7 @@ from scipy import special, stats
 
 from twin.analysis.calibration.briefing import OutstandingOrder, RoutePatterns, work_by_job
 from twin.analysis.calibration.distributions import Sample
-from twin.analysis.calibration.plant import FittedPlant
+from twin.analysis.calibration.fitted_plant import FittedPlant
 from twin.analysis.calibration.waits import release_of, uncensored
 
 TAIL = 0.1  # of the outcomes, on each side of an 80% interval

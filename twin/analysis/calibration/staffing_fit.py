@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from twin.analysis.calibration.hours import CROWDED, RARE, SLOT, Week, named_shifts, weekly_cover, worked_week
-from twin.analysis.calibration.records import Log, Report
+from twin.analysis.calibration.production_log import Log, LogRow
+from twin.analysis.calibration.shift_fit import CROWDED, RARE, SLOT, Week, named_shifts, weekly_cover, worked_week
 from twin.model.calendar import merge
 from twin.model.rows import Crew
 
@@ -25,7 +25,7 @@ class Staffing:
 
     def __init__(self, log: Log, open_weeks: Mapping[str, Week]) -> None:
         runs = [report for report in log.reports if report.kind == "run" and report.measured]
-        self._attended: dict[str, list[Report]] = {}
+        self._attended: dict[str, list[LogRow]] = {}
         for machine, own in _by_machine(runs).items():
             named = [report for report in own if report.workers]
             if named and _minutes(named) >= ATTENDED * _minutes(own):
@@ -96,14 +96,14 @@ class Staffing:
         return weeks
 
 
-def _by_machine(reports: Iterable[Report]) -> dict[str, list[Report]]:
+def _by_machine(reports: Iterable[LogRow]) -> dict[str, list[LogRow]]:
     grouped = defaultdict(list)
     for report in reports:
         grouped[report.machine].append(report)
     return dict(sorted(grouped.items()))
 
 
-def _by_worker(reports: Iterable[Report]) -> dict[str, list[Report]]:
+def _by_worker(reports: Iterable[LogRow]) -> dict[str, list[LogRow]]:
     grouped = defaultdict(list)
     for report in reports:
         for worker in report.workers:
@@ -111,11 +111,11 @@ def _by_worker(reports: Iterable[Report]) -> dict[str, list[Report]]:
     return dict(sorted(grouped.items()))
 
 
-def _minutes(reports: Iterable[Report]) -> float:
+def _minutes(reports: Iterable[LogRow]) -> float:
     return sum(report.end - report.start for report in reports)
 
 
-def _team_size(reports: Sequence[Report]) -> int:
+def _team_size(reports: Sequence[LogRow]) -> int:
     """The number of workers that its rows name for most of the time."""
     minutes: dict[int, float] = defaultdict(float)
     for report in reports:
@@ -140,5 +140,10 @@ def _skill(machine: str) -> str:
 
 def _need(machine: str, team: int, tended: int) -> str:
     common = math.gcd(team, tended)
-    amount = f"{team // common}" if common == tended else f"{team // common}/{tended // common}"
-    return _skill(machine) if amount == "1" else f"{amount} {_skill(machine)}"
+    if common == tended:
+        amount = f"{team // common}"
+    else:
+        amount = f"{team // common}/{tended // common}"
+    if amount == "1":
+        return _skill(machine)
+    return f"{amount} {_skill(machine)}"

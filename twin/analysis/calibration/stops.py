@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from twin.analysis.calibration.distributions import ENOUGH, Fit, fit
-from twin.analysis.calibration.records import Kind, Report
+from twin.analysis.calibration.production_log import Kind, LogRow
 from twin.analysis.calibration.visits import Stopwatch, Visit
 from twin.model.clock import SECOND
 from twin.model.durations import ZERO, Duration
@@ -17,7 +17,7 @@ ENOUGH_FOR_A_PAIR = 5
 
 
 @dataclass(frozen=True)
-class Setups:
+class FittedSetups:
     """A machine's fitted setup before every task, and its changeovers between families on top of that."""
 
     every_task: Fit | None = None
@@ -32,20 +32,20 @@ class Setups:
 
 
 @dataclass(frozen=True, slots=True)
-class Stops:
+class FittedStops:
     """Fitted failures or samples of one machine: the minutes of processing `between` them, and their `length`."""
 
     between: Fit
     length: Fit
 
 
-def fit_setups(visits: Sequence[Visit], families: Mapping[str, str]) -> Setups:
+def fit_setups(visits: Sequence[Visit], families: Mapping[str, str]) -> FittedSetups:
     """Fit setups and changeovers to one machine's visits.
 
     A product is its own family unless `families` says otherwise.
     """
     if not any(visit.setup for visit in visits):
-        return Setups()
+        return FittedSetups()
     pairs = defaultdict(list)
     earlier = IDLE
     for visit in sorted(visits, key=lambda visit: visit.start):
@@ -57,7 +57,7 @@ def fit_setups(visits: Sequence[Visit], families: Mapping[str, str]) -> Setups:
     changes = [minutes for pair, sample in changing.items() if pair[0] != IDLE for minutes in sample]
     if any(staying) and not _longer(changes, staying):
         nothing = {pair: Fit(ZERO, len(sample)) for pair, sample in changing.items()}
-        return Setups(fit([visit.setup for visit in visits]), pairs=nothing)
+        return FittedSetups(fit([visit.setup for visit in visits]), pairs=nothing)
     every_task = fit(staying) if any(staying) else None
     base = every_task.duration.mean if every_task else 0.0
 
@@ -72,10 +72,10 @@ def fit_setups(visits: Sequence[Visit], families: Mapping[str, str]) -> Setups:
     seen = {pair: extra(sample) for pair, sample in sorted(changing.items())}
     if rows.get((ANY, ANY)) and rows[ANY, ANY].duration.varies:
         rows |= {pair: fit for pair, fit in seen.items() if _stands_alone(changing[pair])}
-    return Setups(every_task, rows, seen)
+    return FittedSetups(every_task, rows, seen)
 
 
-def fit_stops(by_machine: Mapping[str, Sequence[Report]], kind: Kind, stopwatch: Stopwatch) -> dict[str, Stops]:
+def fit_stops(by_machine: Mapping[str, Sequence[LogRow]], kind: Kind, stopwatch: Stopwatch) -> dict[str, FittedStops]:
     """Fit the stops of one kind for each machine that had any.
 
     With few stops, only a rate is fitted, and lengths come from the whole plant.
@@ -95,16 +95,16 @@ def fit_stops(by_machine: Mapping[str, Sequence[Report]], kind: Kind, stopwatch:
             length = fit(lengths)
         else:
             length = replace(fit(every_length), samples=len(lengths), pool="all machines", pooled=len(every_length))
-        fitted[machine] = Stops(between, length)
+        fitted[machine] = FittedStops(between, length)
     return fitted
 
 
-def _history(reports: Sequence[Report], kind: Kind, stopwatch: Stopwatch) -> tuple[list[float], list[float]]:
+def _history(reports: Sequence[LogRow], kind: Kind, stopwatch: Stopwatch) -> tuple[list[float], list[float]]:
     """Processing minutes before each stop and after the last, and the lengths of the stops that were measured."""
-    stops: list[list[Report]] = []
+    stops: list[list[LogRow]] = []
     gaps = [0.0]
     counted = 0.0  # processing up to here is in `gaps`
-    runs: list[Report] = []
+    runs: list[LogRow] = []
 
     def count(until: float) -> float:
         parts = [replace(run, start=max(run.start, counted), end=min(run.end, until)) for run in runs]

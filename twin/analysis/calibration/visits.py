@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from twin.analysis.calibration.records import Report
+from twin.analysis.calibration.production_log import LogRow
 from twin.model.calendar import Calendar, Window, merge
 
 NEARLY_ALL = 0.9  # of an order's quantity: the rest may have been scrapped
@@ -19,7 +19,7 @@ class Visit:
     product: str
     step: str
     machine: str
-    reports: list[Report] = field(default_factory=list, repr=False)
+    reports: list[LogRow] = field(default_factory=list, repr=False)
     minutes: float | None = None  # of measured processing
     setup: float = 0.0
     stopped: float = 0.0  # minutes of repairs and samples on its machine meanwhile
@@ -75,7 +75,7 @@ class Stopwatch:
     them.
     """
 
-    def __init__(self, reports: Iterable[Report], calendars: Mapping[str, Calendar]) -> None:
+    def __init__(self, reports: Iterable[LogRow], calendars: Mapping[str, Calendar]) -> None:
         self._calendars = calendars
         stops = defaultdict(list)
         for report in reports:
@@ -83,7 +83,7 @@ class Stopwatch:
                 stops[report.machine].append((report.start, report.end))
         self._stops = {machine: merge(spans) for machine, spans in stops.items()}
 
-    def minutes(self, reports: Sequence[Report]) -> float:
+    def minutes(self, reports: Sequence[LogRow]) -> float:
         """The net minutes of rows of one machine and kind. Time that several of them cover counts once."""
         total = 0.0
         for start, end in merge((report.start, report.end) for report in reports if report.measured):
@@ -106,7 +106,7 @@ class Stopwatch:
         return [stop for stop in stops[bisect_left(stops, (start,)) : bisect_left(stops, (end,))] if stop[1] <= end]
 
 
-def jobs_of(reports: Iterable[Report], stopwatch: Stopwatch) -> list[LoggedOrder]:
+def jobs_of(reports: Iterable[LogRow], stopwatch: Stopwatch) -> list[LoggedOrder]:
     """One job per order and product, in order of start."""
     grouped = defaultdict(list)
     for report in sorted(reports, key=lambda report: (report.start, report.end, report.row)):
@@ -116,7 +116,7 @@ def jobs_of(reports: Iterable[Report], stopwatch: Stopwatch) -> list[LoggedOrder
     return sorted(jobs, key=lambda job: (job.start, job.order))
 
 
-def _job(reports: list[Report], stopwatch: Stopwatch) -> LoggedOrder:
+def _job(reports: list[LogRow], stopwatch: Stopwatch) -> LoggedOrder:
     stages = _stages(reports)
     for visit in (visit for stage in stages for visit in stage.visits):
         runs = [report for report in visit.reports if report.kind == "run"]
@@ -134,7 +134,7 @@ def _job(reports: list[Report], stopwatch: Stopwatch) -> LoggedOrder:
     return job
 
 
-def order_quantity(reports: Sequence[Report]) -> float:
+def order_quantity(reports: Sequence[LogRow]) -> float:
     """An order's quantity.
 
     If all rows state the same one it is the order's, unless lots of a numbered step ran on several machines.
@@ -152,7 +152,7 @@ def order_quantity(reports: Sequence[Report]) -> float:
     return (max(*stated, min(totals)) if stated else max(totals)) or 1.0
 
 
-def _stages(reports: list[Report]) -> list[Stage]:
+def _stages(reports: list[LogRow]) -> list[Stage]:
     """Group an order's rows into stages.
 
     A return to a step starts a new stage, unless pieces were left to do or steps are numbered.

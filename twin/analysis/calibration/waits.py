@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special, stats
 
 from twin.analysis.calibration.distributions import ENOUGH, GRID, Sample
-from twin.analysis.calibration.records import Report
+from twin.analysis.calibration.production_log import LogRow
 from twin.analysis.calibration.visits import LoggedOrder, Stage, Visit
 from twin.model.calendar import Calendar, Window, merge
 from twin.model.clock import SECOND, WEEK, Clock
@@ -31,7 +31,7 @@ class Waits:
     def __init__(
         self,
         jobs: Sequence[LoggedOrder],
-        reports: Mapping[str, Sequence[Report]],
+        reports: Mapping[str, Sequence[LogRow]],
         calendars: Mapping[str, Calendar],
         clock: Clock,
         stations: Mapping[str, Sequence[str]],
@@ -139,7 +139,7 @@ def uncensored(waits: Sequence[float] | Sample, span: float) -> Sample:
     return sample[np.searchsorted(np.cumsum(weights) / weights.sum(), shares)]
 
 
-def _taken(reports: Sequence[Report], calendar: Calendar, stations: int) -> list[Window]:
+def _taken(reports: Sequence[LogRow], calendar: Calendar, stations: int) -> list[Window]:
     """When the machine was closed, or all its stations were busy."""
     windows = [(0.0, 0.0), *calendar.windows(0.0, max(report.end for report in reports) + WEEK)]
     closed = [(earlier[1], later[0]) for earlier, later in pairwise(windows)]

@@ -9,7 +9,7 @@ from dash import ALL, Input, Output, State, ctx
 
 from dashboards import words
 from dashboards.findings import PlanFindings
-from dashboards.findings.bars import Bar, Slot, slots_for
+from dashboards.findings.bars import Bar, DropSlot, slots_for
 from dashboards.store import Run
 from dashboards.views import comparison, effects, parts
 from dashboards.views.parts import Node
@@ -25,7 +25,7 @@ from twin.model.execution import LIVE
 FUTURE = State("future", "value")
 
 
-def _slots(place: Place, bar: Bar) -> list[Slot]:
+def _slots(place: Place, bar: Bar) -> list[DropSlot]:
     return slots_for(place.plan.shop, place.plan.bars, bar, place.plan.now)
 
 

@@ -8,8 +8,8 @@ from dash import Input, Output, ctx, dcc, html, no_update
 from dashboards import words
 from dashboards.findings import PlanFindings
 from dashboards.views import parts
-from dashboards.views.floor import floor
 from dashboards.views.parts import Node
+from dashboards.views.schedule import floor
 from dashboards.web import controls
 from dashboards.web.pages.schedule import board
 from dashboards.web.place import Place

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from scenarios.carriers.input_files import Location
-from scenarios.logs.reading import read_log
-from scenarios.logs.updating import Update, with_products
-from twin.analysis.calibration.building import Builder, times_of
+from scenarios.logs.log_files import read_log
+from scenarios.logs.updating import ScenarioUpdate, with_products
+from twin.analysis.calibration.building import ScenarioBuilder, times_of
 from twin.analysis.calibration.distributions import CRITERION, Fit, rounded
-from twin.analysis.calibration.plant import FittedPlant
-from twin.analysis.calibration.records import Log
+from twin.analysis.calibration.fitted_plant import FittedPlant
+from twin.analysis.calibration.production_log import Log
 from twin.analysis.calibration.staffing_fit import Staffing
 from twin.model.checker import check_scenario
 from twin.model.errors import InputError, refuse
@@ -34,9 +34,10 @@ FIT_COLUMNS = (
 
 @dataclass(frozen=True, repr=False)
 class Calibration:
-    """`fits` has a row per fitted time (`FIT_COLUMNS`), and `set_aside` one per row of the log: `row` and `reason`.
+    """The result of `calibrate`: the fitted scenario, the plan that was run, and an account of the fit.
 
-    `plan` is None if an updated scenario's orders are not those of the log.
+    `fits` has a row per fitted time (`FIT_COLUMNS`), and `set_aside` one per unused row of the log, with `row` and
+    `reason`. `plan` is None if an updated scenario's orders are not those of the log.
     """
 
     log: Log
@@ -70,7 +71,7 @@ def calibrate(log: Log | Location, *, update: Scenario | None = None) -> Calibra
     if update is None:
         plant = FittedPlant(log)
         chosen, trials = reproduce(plant)
-        builder = Builder(plant, chosen.random_waits)
+        builder = ScenarioBuilder(plant, chosen.random_waits)
         scenario = builder.scenario()
         notes = [*_notes(plant, builder, scenario), verdict(chosen, trials)]
         plan: Plan | None = replace(builder.plan(), execution=chosen.execution)
@@ -78,8 +79,9 @@ def calibrate(log: Log | Location, *, update: Scenario | None = None) -> Calibra
         plant = FittedPlant(
             with_products(log, update), {row.product: row.family for row in update.products if row.family}
         )
-        changes = Update(update, plant)
-        scenario, notes = changes.scenario(), list(changes.notes())
+        changes = ScenarioUpdate(update, plant)
+        scenario = changes.scenario()
+        notes = list(changes.notes())
         plan = changes.plan(scenario)
         if plan is None:
             notes.append("There is no plan as run: the log's work is no whole plan for the scenario's orders.")
@@ -91,7 +93,7 @@ def calibrate(log: Log | Location, *, update: Scenario | None = None) -> Calibra
     return Calibration(log, scenario, plan, fits, set_aside, (*log.notes, *notes))
 
 
-def _notes(plant: FittedPlant, builder: Builder, scenario: Scenario) -> Iterator[str]:
+def _notes(plant: FittedPlant, builder: ScenarioBuilder, scenario: Scenario) -> Iterator[str]:
     if builder.waiting in scenario.machines:
         yield (
             "Orders wait between steps for longer than busy machines explain. A new order draws such waits, as steps "
@@ -109,7 +111,10 @@ def _notes(plant: FittedPlant, builder: Builder, scenario: Scenario) -> Iterator
     yield from _staffing_notes(plant.staffing)
     if not plant.failures:
         yield "The log reports no breakdowns. Any stops are inside the processing times."
-    undated = " The log has no due dates: add them." if all(job.due is None for job in plant.jobs) else ""
+    if all(job.due is None for job in plant.jobs):
+        undated = " The log has no due dates: add them."
+    else:
+        undated = ""
     yield f"Each order is released when its first work began.{undated}"
 
 
@@ -125,8 +130,9 @@ def _staffing_notes(staffing: Staffing) -> Iterator[str]:
 
 
 def _replay(scenario: Scenario, plan: Plan) -> str:
-    """The first test of a twin: whether it gets through what the plant did, in about the same time."""
-    first, last = min(task.start or 0.0 for task in plan.tasks), max(task.end or 0.0 for task in plan.tasks)
+    """A note that compares how long the logged work took with how long the plan as run takes in the twin."""
+    first = min(task.start or 0.0 for task in plan.tasks)
+    last = max(task.end or 0.0 for task in plan.tasks)
     replayed = Replicator(scenario, forecast(scenario, plan)[0]).nominal_kpis["makespan"]
     note = f"The work took {(last - first) / 60:,.1f} h. "
     note += f"At mean times and without failures, the plan as run takes {(replayed - first) / 60:,.1f} h."

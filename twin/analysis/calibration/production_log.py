@@ -9,7 +9,7 @@ Kind = Literal["run", "setup", "repair", "sample", "idle", "closed"]
 
 
 @dataclass(frozen=True, slots=True)
-class Report:
+class LogRow:
     """One row. `quantity` is the order's or the lot's; `completed` is what this row alone reports as done."""
 
     row: int
@@ -34,16 +34,21 @@ class Report:
 
 @dataclass(frozen=True, slots=True)
 class SetAside:
+    """A row of the log that is not used, or not in full, with its number and the reason."""
+
     row: int
     reason: str
 
 
 @dataclass(frozen=True)
 class Log:
-    """`columns` gives the header that was read for each role."""
+    """A production log as read: its usable rows in `reports`, and the others in `set_aside`.
+
+    `rows` counts all of them, and `columns` gives the header that was read for each column.
+    """
 
     clock: Clock
-    reports: tuple[Report, ...] = field(repr=False)
+    reports: tuple[LogRow, ...] = field(repr=False)
     set_aside: tuple[SetAside, ...] = field(default=(), repr=False)
     name: str = ""
     rows: int = 0

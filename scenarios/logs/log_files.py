@@ -1,4 +1,7 @@
-"""A log file as reports. A row that cannot be used is set aside with its reason; a log of mostly such is refused."""
+"""Reading a log file.
+
+A row that cannot be used is set aside with its reason, and a log of mostly such rows is refused.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -10,14 +13,14 @@ from pathlib import Path
 from scenarios.carriers.input_files import Location
 from scenarios.cells.conventions import DATE_ORDERS, DECIMALS, Conventions
 from scenarios.cells.instants import require_unambiguous
-from scenarios.logs.columns import COLUMNS, log_table, meanings
+from scenarios.logs.log_columns import COLUMNS, log_table, meanings
 from scenarios.logs.stamps import deadline_of, refuse_destroyed, span_of, zone_of
 from scenarios.logs.tidying import tidy
 from scenarios.tables.columns import fold
 from scenarios.tables.parsing import ParsedRow, infer_conventions, read_records
 from scenarios.tables.sheets import Sheet
 from scenarios.tables.single_table import read_sheet
-from twin.analysis.calibration.records import Kind, Log, Report, SetAside
+from twin.analysis.calibration.production_log import Kind, Log, LogRow, SetAside
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, suggest
 
@@ -55,7 +58,8 @@ def read_log(
     _refuse_if_mostly_bad(table, set_aside, bool(spans))
     zone, zone_notes = zone_of([start for _, start, _ in spans], timezone)
     spans, far_off = _near_the_middle(spans)
-    clock, kinds = _clock(spans, zone), meanings(types or {})
+    clock = _clock(spans, zone)
+    kinds = meanings(types or {})
     reports, unusable = _reports(spans, clock, kinds, table)
     set_aside += far_off + unusable
     _refuse_if_mostly_bad(table, set_aside, any(report.kind == "run" for report in reports))
@@ -121,7 +125,8 @@ def _spans(sheet: Sheet, records: Sequence[ParsedRow]) -> tuple[Spans, list[SetA
 
 def _near_the_middle(spans: Spans) -> tuple[Spans, list[SetAside]]:
     middle = sorted(start.year for _, start, _ in spans)[len(spans) // 2]
-    near, far_off = [], []
+    near = []
+    far_off = []
     for record, start, end in spans:
         if max(abs(start.year - middle), abs(end.year - middle)) <= FARTHEST_YEARS:
             near.append((record, start, end))
@@ -131,7 +136,7 @@ def _near_the_middle(spans: Spans) -> tuple[Spans, list[SetAside]]:
 
 
 def _clock(spans: Spans, zone: str) -> Clock:
-    """Starts at the midnight before the first row."""
+    """A clock that starts at the midnight before the first row."""
     rough = Clock(_ANY_START, zone)
     first = rough.moment(min((rough.minutes(start) for _, start, _ in spans), default=0.0))
     return Clock(datetime.combine(first, time()), zone)
@@ -139,8 +144,9 @@ def _clock(spans: Spans, zone: str) -> Clock:
 
 def _reports(
     spans: Spans, clock: Clock, kinds: Mapping[str, Kind], sheet: Sheet
-) -> tuple[list[Report], list[SetAside]]:
-    reports, unusable = [], []
+) -> tuple[list[LogRow], list[SetAside]]:
+    reports = []
+    unusable = []
     for record, start, end in spans:
         try:
             reports.append(_report(record, start, end, clock, kinds, sheet))
@@ -151,8 +157,9 @@ def _reports(
 
 def _report(
     record: ParsedRow, start: datetime, end: datetime, clock: Clock, kinds: Mapping[str, Kind], sheet: Sheet
-) -> Report:
-    values, due = record.values, deadline_of(record)
+) -> LogRow:
+    values = record.values
+    due = deadline_of(record)
     word = values.get("type", "run")
     if sheet.reads("machine") and "machine" not in values:
         raise ValueError(NO_MACHINE)
@@ -161,10 +168,10 @@ def _report(
     first, last = (clock.minutes(require_unambiguous(moment, clock)) for moment in (start, end))
     if last < first:
         raise ValueError("It ends before it starts.")
-    for name in ("order", "step") if kinds[fold(word)] == "run" else ():
-        if sheet.reads(name) and name not in values:
+    for name in ("order", "step"):
+        if kinds[fold(word)] == "run" and sheet.reads(name) and name not in values:
             raise ValueError(f"It names no {name}.")
-    return Report(
+    return LogRow(
         record.origin.row or 0,
         values.get("machine", ONLY_MACHINE),
         first,
@@ -183,7 +190,10 @@ def _report(
 
 
 def _refuse_if_mostly_bad(sheet: Sheet, set_aside: Sequence[SetAside], has_work: bool) -> None:
-    """Rows without a machine do not count: the twin's own log has such rows for its bulkers."""
+    """Raise InputError if most rows are unusable.
+
+    Rows without a machine do not count: the twin's own log has those for its bulkers.
+    """
     bad = [row for row in set_aside if row.reason != NO_MACHINE]
     if has_work and len(bad) <= len(sheet.rows) / 2:
         return
@@ -199,4 +209,6 @@ def _refuse_if_mostly_bad(sheet: Sheet, set_aside: Sequence[SetAside], has_work:
 def _letters(spans: Spans, kinds: Mapping[str, Kind]) -> list[str]:
     words = Counter(fold(record.values.get("type", "")) for record, _, _ in spans)
     read = [f"{word.upper()} as {kinds[word]}" for word, _ in words.most_common() if len(word) == 1 and word in kinds]
-    return [f"Types are read: {', '.join(read)}. Change that with --means LETTER=TYPE."] if read else []
+    if read:
+        return [f"Types are read: {', '.join(read)}. Change that with --means LETTER=TYPE."]
+    return []

@@ -9,7 +9,7 @@ from twin.model.shop import Shop
 
 
 @dataclass(frozen=True)
-class Stop:
+class FlowNode:
     """Machines that can stand in for each other, or the bulkers of one storage group."""
 
     name: str
@@ -18,20 +18,22 @@ class Stop:
 
 @dataclass(frozen=True)
 class Flow:
-    stages: list[list[Stop]]
-    members: dict[Stop, list[str]]
-    feeds: dict[Stop, list[Stop]]
+    """The plant as a diagram: its `stages` from left to right, each node's `members`, and the nodes that it `feeds`."""
+
+    stages: list[list[FlowNode]]
+    members: dict[FlowNode, list[str]]
+    feeds: dict[FlowNode, list[FlowNode]]
 
 
 def flow_of(shop: Shop) -> Flow:
-    """A group stands at the step that it usually serves."""
-    members: dict[Stop, list[str]] = defaultdict(list)
+    """The plant's flow diagram. Each group of machines stands at the depth of the step that it usually serves."""
+    members: dict[FlowNode, list[str]] = defaultdict(list)
     for name in machines_in_order(shop):
-        members[Stop(_section(shop, name), False)].append(name)
+        members[FlowNode(_section(shop, name), False)].append(name)
     for bulker in shop.scenario.bulkers:
-        members[Stop(bulker.storage, True)].append(bulker.bulker)
+        members[FlowNode(bulker.storage, True)].append(bulker.bulker)
     depths, feeds = _trace(shop)
-    stages: dict[float, list[Stop]] = defaultdict(list)
+    stages: dict[float, list[FlowNode]] = defaultdict(list)
     for stop in members:
         stages[round(mean(depths.get(stop, [0]))) + 0.5 * stop.is_storage].append(stop)
     onward = {stop: [other for other in members if other in feeds[stop] - {stop}] for stop in members}
@@ -44,18 +46,18 @@ def _section(shop: Shop, machine: str) -> str:
     return shop.sections.get(name, name)
 
 
-def _trace(shop: Shop) -> tuple[dict[Stop, list[int]], dict[Stop, set[Stop]]]:
+def _trace(shop: Shop) -> tuple[dict[FlowNode, list[int]], dict[FlowNode, set[FlowNode]]]:
     depth: dict[int, int] = {}
-    depths: dict[Stop, list[int]] = defaultdict(list)
-    feeds: dict[Stop, set[Stop]] = defaultdict(set)
+    depths: dict[FlowNode, list[int]] = defaultdict(list)
+    feeds: dict[FlowNode, set[FlowNode]] = defaultdict(set)
     for operation in shop.operations:  # each follows all that it needs
         depth[operation.index] = max((depth[before.index] + 1 for before in operation.before), default=0)
-        following = {Stop(_section(shop, machine), False) for after in operation.after for machine in after.modes}
+        following = {FlowNode(_section(shop, machine), False) for after in operation.after for machine in after.modes}
         for section, storage in {(_section(shop, name), mode.route.storage) for name, mode in operation.modes.items()}:
-            stop = Stop(section, False)
+            stop = FlowNode(section, False)
             depths[stop].append(depth[operation.index])
             if storage:
-                feeds[stop].add(stop := Stop(storage, True))
+                feeds[stop].add(stop := FlowNode(storage, True))
                 depths[stop].append(depth[operation.index])
             feeds[stop] |= following
     return depths, feeds

@@ -10,7 +10,7 @@ from scenarios.cells.conventions import Conventions, quoted
 from scenarios.cells.spans import spreadsheet_minutes
 from scenarios.schema import common
 from scenarios.tables.columns import Column, HeaderMatch, Table, fold
-from twin.analysis.calibration.records import Kind
+from twin.analysis.calibration.production_log import Kind
 from twin.model.errors import InputError, suggest
 
 _WORDS: dict[Kind, str] = {
@@ -36,7 +36,9 @@ def _tidy_stamp(cell: object, conventions: Conventions, _: str) -> str | float:
 
 
 def _parse_stamp(plain: str | float, _: object) -> datetime | date | timedelta:
-    return dates.parse_date_text(plain) if isinstance(plain, str) else timedelta(minutes=plain)
+    if isinstance(plain, str):
+        return dates.parse_date_text(plain)
+    return timedelta(minutes=plain)
 
 
 def _also(column: Column, *synonyms: str) -> Column:
@@ -78,7 +80,10 @@ COLUMNS = tuple(column.name for column in _COLUMNS)
 
 @dataclass(frozen=True)
 class LogTable(Table):
-    """`mapped` gives headers for some columns, which then answer to no other."""
+    """The declaration of a production log.
+
+    `mapped` gives the headers of some columns, which then match no other header.
+    """
 
     mapped: Mapping[str, str] = field(default_factory=dict)
 
@@ -87,7 +92,9 @@ class LogTable(Table):
             if fold(own) == fold(header):
                 return HeaderMatch(self.by_name[name], 0)
         found = super().match(header)
-        return None if found is None or found.column.name in self.mapped else found
+        if found is None or found.column.name in self.mapped:
+            return None
+        return found
 
 
 def log_table(mapped: Mapping[str, str]) -> LogTable:
@@ -98,7 +105,7 @@ def log_table(mapped: Mapping[str, str]) -> LogTable:
 
 
 def meanings(stated: Mapping[str, str]) -> dict[str, Kind]:
-    """By folded word: the usual ones, and those that the user explained."""
+    """The kind of row that each folded word of the type column stands for: the usual words, and the user's own."""
     known = {word: kind for kind, words in _WORDS.items() for word in words.split()}
     for word, meaning in stated.items():
         if fold(meaning) not in known:

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from twin.analysis.calibration.distributions import rounded
-from twin.analysis.calibration.hours import count_stations, named_shifts, open_weeks
 from twin.analysis.calibration.processing import ProcessingTimes
-from twin.analysis.calibration.records import Log, Report
+from twin.analysis.calibration.production_log import Log, LogRow
+from twin.analysis.calibration.shift_fit import count_stations, named_shifts, open_weeks
 from twin.analysis.calibration.staffing_fit import Staffing
 from twin.analysis.calibration.stops import fit_setups, fit_stops
 from twin.analysis.calibration.visits import Stopwatch, Visit, jobs_of
@@ -17,11 +17,14 @@ from twin.model.rows import Machine
 
 
 class FittedPlant:
-    """Mappings are by the log's machine names. `families` groups products for changeovers."""
+    """Everything that is fitted from a log: hours, stations, processing times, setups, stops and waits.
+
+    Its mappings are keyed by the log's machine names. `families` groups products for changeovers.
+    """
 
     def __init__(self, log: Log, families: Mapping[str, str] | None = None) -> None:
         self.log = log
-        reports: dict[str, list[Report]] = defaultdict(list)
+        reports: dict[str, list[LogRow]] = defaultdict(list)
         for report in log.reports:
             reports[report.machine].append(report)
         weeks = open_weeks(log)
@@ -46,7 +49,9 @@ class FittedPlant:
 
     def machines(self, name: str) -> list[Machine]:
         """A row for each of a machine's stations."""
-        failures, samples, setup = self.failures.get(name), self.samples.get(name), self.setups[name].every_task
+        failures = self.failures.get(name)
+        samples = self.samples.get(name)
+        setup = self.setups[name].every_task
         return [
             Machine(
                 station,

@@ -7,15 +7,18 @@ from math import log
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.analysis.calibration.records import Log, Report
+from twin.analysis.calibration.production_log import Log, LogRow
 from twin.model.calendar import Window, merge
 from twin.model.clock import Clock
 from twin.model.rows import Shift
 
-DAY, WEEK = 1440, 10080
+DAY = 1440
+WEEK = 10080
 SLOT = 30  # minutes; shifts inferred from work begin and end on the half hour
 ENOUGH_REPORTS = 40  # for a machine to get hours of its own
-FULL_DAY, SHORT_DAY = 0.5, 0.15  # of the busiest weekday's work
+# of the busiest weekday's work
+FULL_DAY = 0.5
+SHORT_DAY = 0.15
 OPEN_SLOT = 0.25  # of the busiest half hour's work
 LONGEST_LULL = 2  # slots without work that do not close a machine
 CROWDED = 0.1  # share of its busy time with several orders that is more than overlapping reports
@@ -25,7 +28,7 @@ Week = NDArray[np.bool_]  # open or not, for each minute from Monday 00:00
 
 def open_weeks(log: Log) -> dict[str, Week]:
     """Each machine's hours: as the log states them, or else as its work shows."""
-    by_machine: dict[str, list[Report]] = defaultdict(list)
+    by_machine: dict[str, list[LogRow]] = defaultdict(list)
     for report in sorted(log.reports, key=lambda report: report.machine):
         by_machine[report.machine].append(report)
     if any(report.kind == "closed" for report in log.reports) or _accounts_for_all_time(by_machine.values()):
@@ -51,7 +54,8 @@ def count_stations(spans_by_order: Iterable[Iterable[Window]]) -> int:
     if not changes:
         return 1
     times, steps = np.array(changes).T
-    lengths, orders = np.diff(times), np.cumsum(steps)[:-1]
+    lengths = np.diff(times)
+    orders = np.cumsum(steps)[:-1]
     busy = lengths[orders > 0].sum()
     if lengths[orders > 1].sum() <= CROWDED * busy:
         return 1
@@ -61,8 +65,8 @@ def count_stations(spans_by_order: Iterable[Iterable[Window]]) -> int:
     return stations
 
 
-def _accounts_for_all_time(machines: Iterable[Sequence[Report]]) -> bool:
-    """A log of states, with idle time but no gaps, would have said so had a machine closed."""
+def _accounts_for_all_time(machines: Iterable[Sequence[LogRow]]) -> bool:
+    """Whether this is a log of states, with idle rows and no gaps. Such a log would show any closed time."""
     lists = list(machines)
     gapless = all(len(merge((report.start, report.end + 1) for report in reports)) == 1 for reports in lists)
     return gapless and any(report.kind == "idle" for reports in lists for report in reports)
@@ -75,17 +79,22 @@ def _minute_of_week(clock: Clock, instant: float) -> int:
 
 def weekly_cover(spans: Iterable[Window], clock: Clock) -> NDArray[np.float64]:
     """How often each minute of the week lies within one of the spans."""
-    changes, everywhere = np.zeros(WEEK + 1), 0
+    changes = np.zeros(WEEK + 1)
+    everywhere = 0
     for start, end in spans:
-        first, last = _minute_of_week(clock, start), _minute_of_week(clock, end)
+        first = _minute_of_week(clock, start)
+        last = _minute_of_week(clock, end)
         changes[first] += 1
         changes[last] -= 1
         everywhere += round((end - start - (last - first)) / WEEK)
     return np.cumsum(changes)[:-1] + everywhere
 
 
-def _stated_week(reports: Sequence[Report], clock: Clock) -> Week:
-    """Open unless it was closed at that minute in most weeks. A minute never seen goes by its time of day."""
+def _stated_week(reports: Sequence[LogRow], clock: Clock) -> Week:
+    """The hours by the log's closed rows: a minute is open unless it was closed in most weeks.
+
+    One that was never seen goes by its time of day.
+    """
     seen = weekly_cover(merge((report.start, report.end) for report in reports), clock)
     closed = weekly_cover(merge((report.start, report.end) for report in reports if report.kind == "closed"), clock)
     daily_seen, daily_closed = (np.tile(counts.reshape(7, DAY).sum(axis=0), 7) for counts in (seen, closed))
@@ -93,13 +102,16 @@ def _stated_week(reports: Sequence[Report], clock: Clock) -> Week:
     return week if week.any() else np.ones(WEEK, dtype=bool)
 
 
-def _worked_weeks(by_machine: dict[str, list[Report]], log: Log) -> dict[str, Week]:
+def _worked_weeks(by_machine: dict[str, list[LogRow]], log: Log) -> dict[str, Week]:
     worked = {
         machine: [report for report in reports if report.measured and report.kind != "idle"]
         for machine, reports in by_machine.items()
     }
     thin = [report for reports in worked.values() if len(reports) < ENOUGH_REPORTS for report in reports]
-    pool = thin if len(thin) >= ENOUGH_REPORTS else [report for reports in worked.values() for report in reports]
+    if len(thin) >= ENOUGH_REPORTS:
+        pool = thin
+    else:
+        pool = [report for reports in worked.values() for report in reports]
     pooled = worked_week(pool, log)
     return {
         machine: worked_week(reports, log) if len(reports) >= ENOUGH_REPORTS else pooled
@@ -107,7 +119,7 @@ def _worked_weeks(by_machine: dict[str, list[Report]], log: Log) -> dict[str, We
     }
 
 
-def worked_week(reports: Sequence[Report], log: Log) -> Week:
+def worked_week(reports: Sequence[LogRow], log: Log) -> Week:
     """The half hours in which there usually is work. With too few rows to tell, all of them."""
     if len(reports) < ENOUGH_REPORTS:
         return np.ones(WEEK, dtype=bool)
@@ -130,8 +142,8 @@ def worked_week(reports: Sequence[Report], log: Log) -> Week:
     return np.repeat(flat, SLOT)
 
 
-def _silences(reports: Sequence[Report], clock: Clock) -> Week:
-    """Hours and days in which too little ever starts or ends to be chance: rows that cross them were paused."""
+def _silences(reports: Sequence[LogRow], clock: Clock) -> Week:
+    """The stretches in which significantly few rows start or end. Rows that cross them were paused, not worked on."""
     instants = {instant for report in reports for instant in (report.start, report.end)}
     minutes = np.array([_minute_of_week(clock, instant) for instant in instants])
     silent = np.zeros(WEEK, dtype=bool)
@@ -146,7 +158,7 @@ def _silences(reports: Sequence[Report], clock: Clock) -> Week:
 
 
 def _stretches(flags: Week) -> list[tuple[int, int]]:
-    """Runs of True around a circle; one that wraps ends beyond the length."""
+    """The runs of True in a circular array, as start and end. A run that wraps round ends beyond the array's length."""
     starts = np.flatnonzero(flags & ~np.roll(flags, 1))
     ends = np.flatnonzero(~flags & np.roll(flags, 1))
     if len(starts) and ends[0] < starts[0]:

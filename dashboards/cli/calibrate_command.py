@@ -18,8 +18,11 @@ if TYPE_CHECKING:
     from scenarios.logs import Calibration
     from twin.studies.backtest import Backtest
 
-MOST_FITS, MOST_ROWS, LONGEST_TIME = 20, 6, 34
-READING, TESTING = "Reading the log", "Back-test"
+MOST_FITS = 20
+MOST_ROWS = 6
+LONGEST_TIME = 34
+READING = "Reading the log"
+TESTING = "Back-test"
 Header = Annotated[str | None, Option(metavar="HEADER", rich_help_panel="Columns, if they are not recognised")]
 
 
@@ -117,11 +120,12 @@ def _meaning(text: str) -> tuple[str, str]:
 
 
 def _paths(log: Path, out: Path | None, plan: Path | None, report: Path | None) -> dict[str, Path]:
-    """A name that the user did not choose never replaces a file: it may have been edited since."""
+    """The files to write. A default name never replaces an existing file, which may have been edited since."""
     scenario = out or _unused(f"{log.stem}-scenario", ".xlsx")
     beside = scenario.resolve() if scenario.name in ("", "..") else scenario
     paths = {"scenario": scenario, "plan": plan or _unused(f"{beside.parent / beside.stem}-plan", ".csv")}
-    paths |= {"report": report} if report else {}
+    if report:
+        paths["report"] = report
     if len({path.resolve() for path in (log, *paths.values())}) <= len(paths):
         raise InputError("The log, --out, --plan-out and --report must be different files. Choose another name.")
     if report and report.suffix.lower() != ".xlsx":
@@ -134,7 +138,8 @@ def _paths(log: Path, out: Path | None, plan: Path | None, report: Path | None) 
 
 
 def _unused(stem: str, suffix: str) -> Path:
-    path, number = Path(stem + suffix), 1
+    path = Path(stem + suffix)
+    number = 1
     while path.exists():
         number += 1
         path = Path(f"{stem}-{number}{suffix}")
@@ -157,7 +162,8 @@ def _write(fitted: "Calibration", tested: "Backtest | None", paths: dict[str, Pa
 def _print_calibration(fitted: "Calibration") -> None:
     from twin.analysis.calibration.distributions import CRITERION
 
-    log, scenario = fitted.log, fitted.scenario
+    log = fitted.log
+    scenario = fitted.scenario
     say(f"{words.count(log.rows, 'row')} give {words.count(len(scenario.machines), 'machine')} and "
         f"{words.count(len(scenario.orders), 'order')}.", "bold")  # fmt: skip
     say("Columns: " + ", ".join(f'{name} is "{header}"' for name, header in log.columns.items()) + ".\n")
@@ -184,10 +190,13 @@ def _print_calibration(fitted: "Calibration") -> None:
 
 def _fit_row(fit: dict[str, Any]) -> tuple[str, ...]:
     def short(time: str, mean: float) -> str:
-        return time if len(time) <= LONGEST_TIME else f"{fit['distribution']}, mean {words.number(mean)}"
+        if len(time) <= LONGEST_TIME:
+            return time
+        return f"{fit['distribution']}, mean {words.number(mean)}"
 
     parts = [short(fit["time"], fit["mean"])] if fit["time"] else []
-    parts += [f"{short(fit['time_per_unit'], fit['mean_per_unit'])} per unit"] if fit["time_per_unit"] else []
+    if fit["time_per_unit"]:
+        parts.append(f"{short(fit['time_per_unit'], fit['mean_per_unit'])} per unit")
     return (
         fit["what"],
         fit["machine"],
@@ -203,7 +212,9 @@ def _print_backtest(tested: "Backtest") -> None:
     in_days = scores["mean_absolute_error"].max() >= 2 * 1440
 
     def length(minutes: float) -> str:
-        return f"{minutes / 1440:.1f} days" if in_days else words.duration(minutes)
+        if in_days:
+            return f"{minutes / 1440:.1f} days"
+        return words.duration(minutes)
 
     groups = {"all": "All", "new": "Begun later", "open": "Under way"}
     rows = [
