@@ -93,5 +93,5 @@ def test_two_days_through_the_api(store):
     assert mes.patch(f"{SHOP}/orders", json={"remove": ["D"]}).status_code == 403
     Tokens(store).revoke("mes")
     refused = mes.get("/api/v1/plants")
-    assert (refused.status_code, refused.headers["WWW-Authenticate"]) == (401, "Bearer")
+    assert (refused.status_code, refused.headers["WWW-Authenticate"].strip()) == (401, "Bearer")
     assert "twin token add" in refused.json["message"]
