@@ -28,6 +28,7 @@ from dashboards.store.codecs import decode_plan
 from dashboards.web.services import Services
 from dashboards.web.serving import create_server, listen
 from scenarios.generators import generate
+from twin.model.host_process import claim
 
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 SIMULATED, TIMES_ALLOWED, LEAST_ALLOWED = 200, 5, 1.0  # a drop may cost 5 times 200 futures, or else a second
@@ -182,6 +183,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if browser is None:
         print("The board needs Chromium on PATH, or named in TWIN_CHROMIUM.")
         return
+    claim()  # as `twin serve` does
     with dashboard(browser) as board:
         columns = (f"{SIMULATED} futures", "Allowed", "First drop", "Later, median", "Later, longest")
         heading("From a drop to new times and chances, in seconds", "Plant", "Time", *columns, "")

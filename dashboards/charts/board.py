@@ -18,6 +18,7 @@ from dashboards.findings.bars import Bar
 from twin.model.calendar import merge
 from twin.model.clock import DAY, SECOND, WEEK
 from twin.model.execution import LIVE
+from twin.model.host_process import without_collecting
 from twin.model.shop import Shop
 from twin.simulation.record import CHANGEOVER, CLOSED, REPAIR, RUNNING, SAMPLE, WAITS
 
@@ -40,6 +41,7 @@ _STOPS = {
 Span = tuple[int, float, float, int]  # its lane, start and end, and the index of its task or state
 
 
+@without_collecting()
 def board_data(plan: PlanFindings, future: str) -> dict[str, Any]:
     """`tasks` are the plan's, at its times. `bars` are where they run in this future, and lie in bulkers."""
     shop = plan.shop

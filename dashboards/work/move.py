@@ -13,6 +13,7 @@ from dashboards.work.carrying import carried_over, on_clock
 from dashboards.work.draft import with_effect
 from dashboards.work.inputs import sampling_of, scenario_of, stored_scenario
 from twin.model.errors import InputError
+from twin.model.host_process import without_collecting
 from twin.model.plan import Plan, Task
 from twin.model.scenario import Scenario
 from twin.studies.checking import broken_limits
@@ -29,6 +30,7 @@ KEPT_STARTS = 4
 _starts: dict[tuple[str, bytes], tuple[Scenario, Plan]] = {}
 
 
+@without_collecting()
 def perform(job: Job) -> Outcome:
     """`task` and `before` are rows of the plan on screen. Without a `machine`, only the pin changes."""
     asked = job.request.parameters

@@ -43,6 +43,10 @@ def edit(services, source, order, before=None, **more):
     return PlanSource(draft.run, 0, draft.id)
 
 
+def in_full(services, version):
+    return services.findings(services.planning.in_full(version.run).id).best
+
+
 def turns(services, source):
     return "".join(bar.task.order for bar in services.findings(source.run).best.bars if bar.machine == "M")
 
@@ -81,7 +85,7 @@ def test_optimising_keeps_the_pins_and_refuses_a_plan_that_is_no_better(services
 
 
 def test_the_board_shows_each_future_with_what_happens_in_it(services):
-    plan = services.findings(publish_first(services, TABLES | {"floor": RUNNING}).run).best
+    plan = in_full(services, publish_first(services, TABLES | {"floor": RUNNING}))
     planned = board_data(plan, "planned")
     assert (planned["now"], planned["tasks"][0]["status"]) == (20, "running")
     assert [task["status"] for task in planned["tasks"][1:]] == [""] * 7
@@ -103,7 +107,7 @@ def test_the_board_shows_each_future_with_what_happens_in_it(services):
 
 @pytest.mark.parametrize("example", ["polymer-small", "extrusion-small", "knitting-small"])
 def test_every_stretch_of_work_in_a_bad_future_lies_in_a_bar(services, example):
-    plan = services.findings(publish_first(services, scenarios.read_tables(example), replications=5).run).best
+    plan = in_full(services, publish_first(services, scenarios.read_tables(example), replications=5))
     data = board_data(plan, "bad")
     events = plan.events("bad")
     for event in events[events["state"] == "running"].itertuples():

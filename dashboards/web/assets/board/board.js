@@ -323,11 +323,11 @@ export class Board {
     const { press, marks } = this;
     this.press = null;
     if (!press) return;
+    this.showTip([]);
     if (!press.hasMoved) return this.select(press.hit?.task ?? null);
     if (!press.bar) return;
     marks.drag.follow(this.pointOf(event), event.shiftKey);
     marks.drag.isDropped = true;
-    this.showTip([]);
     if (marks.drag.places) this.drop();
   }
 
