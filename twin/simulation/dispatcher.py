@@ -17,7 +17,9 @@ from twin.model.clock import EPSILON
 from twin.model.dispatch_constraints import DispatchConstraints
 from twin.model.graph import PlanGraph, Work
 from twin.model.matrix import examples_of
+from twin.model.needs import Needs
 from twin.simulation.bulker_pool import Process
+from twin.simulation.claims import Claims
 from twin.simulation.floor import Floor
 from twin.simulation.machine import MachineProcess
 from twin.simulation.record import IDLE, STARVED, RunRecord
@@ -52,6 +54,7 @@ class RankedTask(NamedTuple):
     rank: int
     work: int
     changeover: float
+    start: float  # when the changeover would be over and the task ready
 
     def beats(self, other: "RankedTask") -> bool:
         for own, theirs in ((self.misfit, other.misfit), (self.early, other.early), (self.value, other.value)):
@@ -113,6 +116,7 @@ class Dispatcher:
         self._on_forecast = execution.follows_forecast
         self._started: set[int] = set()
         self._ended: set[int] = set()
+        self._stopped: set[int] = set()
         self._expected = [math.inf] * len(graph.works)  # the end of what is in hand; infinite if nobody can tell
         self._free: dict[str, simpy.Event] = {}
         self._left = dict.fromkeys(self._shop.machines, 0)  # tasks that the machine could yet choose
@@ -156,9 +160,11 @@ class Dispatcher:
 
     def running(self, work: Work, expected_end: float) -> None:
         self._expected[work.index] = expected_end
+        self._stopped.discard(work.index)
 
     def stopped(self, work: Work) -> None:
         self._expected[work.index] = math.inf
+        self._stopped.add(work.index)
         self._on_forecast = False
         self.lists.give_up_passed(work.machine)
 
@@ -229,15 +235,33 @@ class Dispatcher:
         """The waiting task that the rule puts first, of those that the machine may take."""
         if not self._waiting[machine] or self._is_later(self._shop.calendars[machine].window(self._env.now)[0]):
             return None
-        waiting = sorted(self._waiting[machine] - self.lists.passed)
-        candidates = [one for index in waiting if (one := self._candidate(index, machine))]
+        candidates = self._candidates(machine)
+        best = self._first(machine, candidates)
+        if best is None or (best.misfit and self._awaits_a_fit(machine, candidates)):
+            return None
+        if len(candidates) > 1 and not best.misfit and self._needs(best, machine).portions:
+            best = self._first_with_operators(machine, candidates, best)
+        return best.work
+
+    def _first(self, machine: str, candidates: list[RankedTask]) -> RankedTask | None:
         best = None
         for candidate in candidates:
             if (best is None or candidate.beats(best)) and self._may_take(candidate.work, machine):
                 best = candidate
-        if best is None or (best.misfit and self._awaits_a_fit(machine, candidates)):
-            return None
-        return best.work
+        return best
+
+    def _first_with_operators(self, machine: str, candidates: list[RankedTask], best: RankedTask) -> RankedTask:
+        """If the best would wait for its operators, the first that has them goes ahead."""
+        in_hand = filter(None, map(self._claimant, self._shop.machines))
+        claims = Claims(self._shop, self._env.now, ((work.mode.needs, self._expected[work.index]) for work in in_hand))
+        needs = self._needs(best, machine)
+        if claims.is_unclaimed(needs) or claims.may_come_free(needs, best.start):
+            return best
+        staffed = [one for one in candidates if not one.misfit and claims.is_unclaimed(self._needs(one, machine))]
+        return self._first(machine, staffed) or best
+
+    def _needs(self, candidate: RankedTask, machine: str) -> Needs:
+        return self.lists.works[candidate.work].operation.modes[machine].needs
 
     def _awaits_a_fit(self, machine: str, candidates: list[RankedTask]) -> bool:
         """Whether to wait for a task that fits before closing, rather than take one that does not.
@@ -247,6 +271,21 @@ class Dispatcher:
         opens, closes = self._shop.calendars[machine].window(self._env.now)
         longest = max(one.changeover for one in candidates if one.misfit)
         return self._env.now > opens + EPSILON and self._is_later(closes - longest)
+
+    def _candidates(self, machine: str) -> list[RankedTask]:
+        waiting = sorted(self._waiting[machine] - self.lists.passed)
+        return [one for index in waiting if (one := self._candidate(index, machine))]
+
+    def _claimant(self, machine: str) -> Work | None:
+        """The task that the machine has in hand, or was reported to be running, unless it is closed or has stopped."""
+        reported = (work for work in self.lists.assigned[machine][:1] if work.index in self._started)
+        work = next((one for one in (*self.lists.taken[machine][-1:], *reported) if one.index not in self._ended), None)
+        if work is None or work.index in self._stopped:
+            return None
+        opens = self._shop.free_from(machine)
+        if self._shop.machines[machine].at_shift_end != "finish":
+            opens = max(opens, self._shop.calendars[machine].window(self._env.now)[0])
+        return work if opens <= self._env.now + EPSILON else None
 
     def _candidate(self, index: int, machine: str) -> RankedTask | None:
         """None if it is too early for the task: for its material, its tools, or the shift of its operators."""
@@ -268,14 +307,15 @@ class Dispatcher:
                 ready = staffed
         if self._is_later(ready - notice):
             return None
+        start = max(now + changeover, ready)
         misfit = False
         if finishes:
             closes = self._shop.calendars[machine].window(now)[1]
             takes = work.operation.modes[machine].nominal(work.quantity)
-            misfit = max(now + changeover, ready) + takes > closes + EPSILON
+            misfit = start + takes > closes + EPSILON
         early = max(ready - now, 0.0) if self._ranking.ready_first else 0.0
         value, rank = self._ranking.priority(index, machine, changeover, ready - now, now)
-        return RankedTask(misfit, early, value, rank, index, changeover)
+        return RankedTask(misfit, early, value, rank, index, changeover, start)
 
     def _may_take(self, index: int, machine: str) -> bool:
         """Out of turn, all that the rest of its block waits for must have started, and the lists stay feasible."""
@@ -401,8 +441,7 @@ class _QueueRecorder(Dispatcher):
         assigned = self.lists.assigned[machine]
         if machine not in self.queues and not assigned[0].has_begun:
             first = [work.index for work in assigned]
-            others = (index for index in sorted(self._waiting[machine] - self.lists.passed) if index not in first)
-            candidates = [one for index in others if (one := self._candidate(index, machine))]
+            candidates = [one for one in self._candidates(machine) if one.work not in first]
             ranked = sorted(candidates, key=cmp_to_key(_compare))
             self.queues[machine] = first + [one.work for one in ranked if self._may_take(one.work, machine)]
         super()._take(machine)

@@ -38,7 +38,7 @@ MACHINE_STATE = record(
     "minutes called stretch since began duration share done_at usual_end cycle changeover staffed_until",
     "has_worked stopping has_news lacks_tools is_staffed pausing",
 )
-CREW_STATE = record("calls window", "free")
+CREW_STATE = record("calls window", "free unclaimed next_free")
 # `first_news` is the first machine that may have been notified, and `reach` the latest time that was looked up.
 CLOCK = record("lane first_news unfinished waiting", "now reach", "on_forecast has_tool_news has_operator_news")
 TIMER = record("owner", "time")  # a node of a tournament tree: the machine or task whose timer is first below it

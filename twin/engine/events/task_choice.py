@@ -7,6 +7,7 @@ from twin.engine.compiler import inlined, outlined
 from twin.engine.events.event_arrays import BOUND, NO_PATIENCE, OPEN, PASSED, TAKEN, FloorArrays
 from twin.engine.events.linked_lists import assign, can_assign, ring
 from twin.engine.events.notifications import expected_ready, notify, notify_all, window_now
+from twin.engine.events.operator_claims import count_claims, is_unclaimed, may_come_free
 from twin.engine.events.resource_grants import has_free_tools
 from twin.engine.events.state_machine import TIE, finish, take
 from twin.engine.linking import changeover_between
@@ -87,16 +88,35 @@ def _next_as_forecast(floor: FloorArrays, machine: int) -> tuple[int, float]:
 
 @outlined
 def _choose(floor: FloorArrays, rule: PriorityRule, machine: int) -> tuple[int, float]:
-    """The option that the rule puts first, of those that the machine may take; or else when to look again."""
+    """The option that the rule puts first, or else when to look again.
+
+    If that would wait for its operators, the first that has them goes ahead.
+    """
+    best, wake, start = _first(floor, rule, machine, False)
+    if start == np.inf or floor.machines[machine].queued < 2:
+        return best, wake
+    mode = floor.plant.modes[floor.network.options[best].mode]
+    if mode.first_portion == mode.last_portion:
+        return best, wake
+    count_claims(floor, machine)
+    if is_unclaimed(floor, machine, mode) or may_come_free(floor, mode, start):
+        return best, wake
+    staffed = _first(floor, rule, machine, True)[0]
+    return best if staffed == NONE else staffed, wake
+
+
+@outlined
+def _first(floor: FloorArrays, rule: PriorityRule, machine: int, staffed_only: bool) -> tuple[int, float, float]:
+    """The best option that the machine may take, when to look again, and when it would start if it fits the shift."""
     state = floor.machines[machine]
     now = floor.clock[0].now
     patience = floor.network.policy[0].patience
     window = floor.plant.windows[window_now(floor, machine)]
     finishes = floor.plant.machines[machine].finishes
     if not state.queued:
-        return NONE, np.inf
+        return NONE, np.inf, np.inf
     if window.opens > now + EPSILON:
-        return NONE, window.opens
+        return NONE, window.opens, np.inf
     if rule.in_open_time:
         clock = window.open_before + now - window.opens
     else:
@@ -108,6 +128,7 @@ def _choose(floor: FloorArrays, rule: PriorityRule, machine: int) -> tuple[int, 
     best_misfit = False
     best_early = 0.0
     best_value = 0.0
+    best_start = np.inf
     for slot in range(state.first_queued + state.queued - 1, state.first_queued - 1, -1):
         option = floor.queues[slot]
         way = floor.network.options[option]
@@ -134,7 +155,10 @@ def _choose(floor: FloorArrays, rule: PriorityRule, machine: int) -> tuple[int, 
         if ready - notice > now + EPSILON:
             wake = min(wake, ready - notice)
             continue
-        misfit = finishes and max(now + changeover, ready) + way.takes > window.closes + EPSILON
+        start = max(now + changeover, ready)
+        misfit = finishes and start + way.takes > window.closes + EPSILON
+        if staffed_only and (misfit or not is_unclaimed(floor, machine, mode)):
+            continue
         if misfit:
             last_call = min(last_call, window.closes - changeover)
         value = priority(rule, rule.cost[option], rule.latest_start[option], clock, changeover, ready - now)
@@ -152,9 +176,10 @@ def _choose(floor: FloorArrays, rule: PriorityRule, machine: int) -> tuple[int, 
             best_misfit = misfit
             best_early = early
             best_value = value
+            best_start = np.inf if misfit else start
     if best_misfit and window.opens + EPSILON < now < last_call - EPSILON:
-        return NONE, min(wake, last_call)
-    return best, wake
+        return NONE, min(wake, last_call), np.inf
+    return best, wake, best_start
 
 
 @inlined
