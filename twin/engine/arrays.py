@@ -32,7 +32,7 @@ MACHINE = record(
     "first_window last_window first_shift family table first_changeover kinds section setup min_products "
     "repair_crew changeover_crew changeover_portion",
     "free_from worked setup_cost running_cost max_cycle load_size",
-    "always_open finishes has_stops",
+    "always_open finishes has_stops unlimited",
     "idle_key",
 )
 CREW = record("size first_window last_window")

@@ -241,7 +241,7 @@ def _previous_turn(plant: Plant, task: Array) -> int:
 
 @inlined
 def utilisation(plant: Plant, run: Run) -> None:
-    """Running time as a share of open time and overtime, over all machines, until the last order is complete."""
+    """Running time as a share of open time and overtime, until the last order is complete. Unlimited machines aside."""
     now = plant.terms[0].now
     for lane in range(run.seeds.size):
         running = 0.0
@@ -250,6 +250,8 @@ def utilisation(plant: Plant, run: Run) -> None:
         calendar = NONE
         for index in range(plant.machines.size):
             machine = plant.machines[index]
+            if machine.unlimited:
+                continue
             if machine.first_window != calendar:
                 own = open_time(plant.windows, machine, now, run.kpis[MAKESPAN, lane])
                 calendar = machine.first_window
@@ -290,6 +292,8 @@ def shift_imbalance(plant: Plant, schedule: Schedule, run: Run) -> None:
         fill(run.window[machine], plant.machines[machine].first_shift)
     for index in range(schedule.size[0]):
         if schedule.tasks[index].status == DONE or schedule.tasks[index].follows:
+            continue
+        if plant.machines[schedule.tasks[index].machine].unlimited:
             continue
         cursor = run.window[schedule.tasks[index].machine]
         for lane in range(cursor.size):

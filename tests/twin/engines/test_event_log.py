@@ -78,11 +78,13 @@ def test_the_kpis_can_be_read_from_the_log(lived):
     lateness = [order.weight * max(completions[name] - shop.due(order), 0) for name, order in shop.orders.items()]
     assert kpis["tardiness"] == pytest.approx(sum(lateness), abs=1e-5)
     assert kpis["late_orders"] == sum(late > ROUNDING for late in lateness)
-    running = {name: minutes(machines.get(name, ()), "running") for name in shop.machines}
-    hours = [OpenHours(shop.scenario, machine, kpis["makespan"]) for machine in shop.machines.values()]
+    running = {name: minutes(machines.get(name, ()), "running") for name in shop.machines if name not in shop.slots}
+    hours = [OpenHours(shop.scenario, shop.machines[name], kpis["makespan"]) for name in running]
     available = kpis["overtime"] + sum(own.between(0, kpis["makespan"]) for own in hours)
     assert kpis["utilisation"] * available == pytest.approx(sum(running.values()), abs=1e-5)
-    sections = [[running[name] for name in running if shop.sections[name] == own] for own in {*shop.sections.values()}]
+    sections = [
+        [running[name] for name in running if shop.sections[name] == own] for own in {*map(shop.sections.get, running)}
+    ]
     assert kpis["load_imbalance"] == pytest.approx(sum(max(loads) - min(loads) for loads in sections), abs=1e-5)
 
 

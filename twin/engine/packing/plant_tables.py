@@ -133,6 +133,7 @@ def machine_fields(names: Numbering, row: Machine) -> dict[str, Any]:
         "always_open": names.shop.calendars[name].always_open,
         "finishes": row.at_shift_end == "finish",
         "has_stops": bool(row.stops),
+        "unlimited": name in names.shop.slots,
         "idle_key": random_numbers.last_changeover_key(name),
     }
 
