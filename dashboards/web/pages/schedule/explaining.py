@@ -4,7 +4,7 @@ from dash import Input, Output, State, dcc, html
 
 from dashboards.access.guard import may_change
 from dashboards.store import Run
-from dashboards.views import explanation, parts
+from dashboards.views import explanation_cards, parts
 from dashboards.views.parts import Node
 from dashboards.web import applying, runs
 from dashboards.web.place import Place
@@ -35,4 +35,4 @@ def explain(_: int, order: str, here: str) -> Node:
 
 @runs.answer_to("explain")
 def show(place: Place, run: Run) -> Node:
-    return explanation.answer(services().store.result(run.id), applying.buttons(run))
+    return explanation_cards.answer(services().store.result(run.id), applying.buttons(run))
