@@ -1,6 +1,7 @@
 """Which version of the file format a scenario needs."""
 
 from dataclasses import fields
+from typing import Any
 
 from twin.model.derived import derived
 from twin.model.scenario import Scenario
@@ -62,6 +63,7 @@ def components_needed(scenario: Scenario) -> set[str]:
 @derived
 def _uses_new_columns(scenario: Scenario) -> bool:
     for table, names in ADDED_IN_FORMAT_2.items():
+        rows: tuple[Any, ...]
         if table == "settings":
             rows = (scenario.settings,)
         else:
