@@ -23,7 +23,9 @@ from twin.studies.replicating import Replicator
 from twin.studies.sampling import Sampling
 
 PLANTS = ("tobacco", "polymer", "extrusion", "knitting", "rolling")
-SIMPY_REPLICATIONS, KERNEL_REPLICATIONS, ROUNDS = 64, 6400, 5
+SIMPY_REPLICATIONS = 64
+KERNEL_REPLICATIONS = 6400
+ROUNDS = 5
 
 
 class BareShop:
@@ -32,9 +34,11 @@ class BareShop:
     def __init__(self, graph: PlanGraph) -> None:
         self.machines = []
         for name, works in graph.by_machine.items():
-            machine, tasks = graph.shop.machines[name], []
+            machine = graph.shop.machines[name]
+            tasks = []
             for work in works:
-                operation, order = work.operation, work.operation.order
+                operation = work.operation
+                order = work.operation.order
                 assert order and order.due is not None
                 before = operation.before[0].index if operation.before else None
                 due = math.inf if operation.after else order.due
@@ -44,7 +48,9 @@ class BareShop:
         self.size = len(graph.works)
 
     def tardiness(self, seed: int) -> float:
-        env, rng, late = simpy.Environment(), random.Random(seed), []
+        env = simpy.Environment()
+        rng = random.Random(seed)
+        late = []
         done = [env.event() for _ in range(self.size)]
 
         def machine(tasks: list[Any], failure_rate: float, repair: tuple[float, float]) -> Generator[Any, Any, None]:
@@ -58,7 +64,8 @@ class BareShop:
                 while until_failure < left:
                     yield env.timeout(until_failure)
                     yield env.timeout(rng.lognormvariate(*repair))
-                    left, until_failure = left - until_failure, rng.expovariate(failure_rate)
+                    left = left - until_failure
+                    until_failure = rng.expovariate(failure_rate)
                 yield env.timeout(left)
                 until_failure -= left
                 done[index].succeed()

@@ -11,20 +11,27 @@ from scenarios.generators.extrusion import extrusion
 from scenarios.generators.sites import THREE_SHIFTS, blank_tables, moment, shift_rows
 
 LARGEST, MOST_MACHINES, LONGEST = 50_000, 200, 91  # tasks, and their machines and days
-CENTRES, STEPS, CHOICES, FAMILIES, ORDERS_PER_PRODUCT = 10, 5, 3, 12, 8
+CENTRES = 10
+STEPS = 5
+CHOICES = 3
+FAMILIES = 12
+ORDERS_PER_PRODUCT = 8
 LOAD = 0.85
 
 
 def factory(size: int, steps: int = STEPS, open_share: float = 5 / 7) -> dict[str, Any]:
     """One connected shop with shifts, changeovers, random times and breakdowns. All orders wait from the start."""
-    rng, growth = random.Random(0), math.sqrt(size / LARGEST)
-    each, days = max(round(MOST_MACHINES * growth / CENTRES), 1), LONGEST * growth
+    rng = random.Random(0)
+    growth = math.sqrt(size / LARGEST)
+    each = max(round(MOST_MACHINES * growth / CENTRES), 1)
+    days = LONGEST * growth
     minutes = LOAD * open_share * 1440 * days * each * CENTRES / size
     centres = [[f"M{centre}-{number:02}" for number in range(each)] for centre in range(CENTRES)]
     tables = blank_tables("Factory", "Europe/Berlin", "EUR", "tardiness + 0.5 changeover_time", "For benchmarks.")
     row = {"time_between_failures": "exponential(80 h)", "time_to_repair": "lognormal(60, 40)"}
     if open_share < 1:
-        tables["shifts"], row["calendar"] = shift_rows("Three shifts", "Mon-Fri", THREE_SHIFTS), "Three shifts"
+        tables["shifts"] = shift_rows("Three shifts", "Mon-Fri", THREE_SHIFTS)
+        row["calendar"] = "Three shifts"
     tables["machines"] = [{"machine": name} | row for names in centres for name in names]
     tables["changeovers"] = [{"from": "*", "to": "*", "time": "triangular(10, 15, 30)"}]
     products = [f"P{number:04}" for number in range(max(size // steps // ORDERS_PER_PRODUCT, 1))]

@@ -51,7 +51,10 @@ def shifts(options: argparse.Namespace) -> None:
         ends = [_objective(scenario, "ga", options.seconds, seed) for seed in range(options.seeds)]
         ours = statistics.fmean(calendar.open_time(0.0, end) for end in ends)
         peer = _peer(scenario, options)
-        theirs = "no plan" if peer is None else f"{calendar.open_time(0.0, peer):,.0f}"
+        if peer is None:
+            theirs = "no plan"
+        else:
+            theirs = f"{calendar.open_time(0.0, peer):,.0f}"
         row(f"{size:,}", f"{plain:,.0f}", theirs, f"{ours:,.0f}", f"{ours / plain - 1:.1%}")
 
 

@@ -25,7 +25,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     options = parser.parse_args(arguments)
     heading("Objective at mean times, lower is better", "Plant", "Best rule", "Own method", "Its objective", "ga")
     for plant in options.plants:
-        scenario, seeds = scenarios.load(plant), range(options.seeds)
+        scenario = scenarios.load(plant)
+        seeds = range(options.seeds)
         rule = min(verified_plan(scenario, name).kpis["objective"] for name in RULES)
         own, ours = (
             statistics.fmean(

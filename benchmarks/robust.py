@@ -1,6 +1,6 @@
-"""Expected tardiness on fresh futures, `robust-ga` against its rivals at equal time: python -m benchmarks.robust DATA.
+"""Expected tardiness on fresh replications, `robust-ga` against its rivals at equal time.
 
-Every policy is asked to minimise tardiness alone.
+Run it as python -m benchmarks.robust DATA. Every policy is asked to minimise tardiness alone.
 """
 
 import argparse
@@ -26,7 +26,7 @@ from twin.model.rows import Route
 PLANTS = ("tobacco", "polymer", "extrusion", "knitting", "rolling")
 PUBLIC = ("mk01", "mk02", "mk04", "mk06", "mk07")
 GENERATED = ((100, 1), (200, 2))  # tasks and seed
-FUTURES = 4000
+REPLICATIONS = 4000
 
 
 def instances(data: Path) -> Iterator[tuple[str, twin.Scenario]]:
@@ -35,13 +35,15 @@ def instances(data: Path) -> Iterator[tuple[str, twin.Scenario]]:
         yield plant, replace(scenario, settings=replace(scenario.settings, objective="tardiness"))
     for size, seed in GENERATED:
         yield f"jobshop-{size}", scenarios.from_tables(generate("jobshop", size, seed))
-    for name in PUBLIC if data.is_dir() else ():
-        yield name, stochastic(scenarios.from_tables(import_tables("fjsp", data / "fjsp" / f"{name}.txt").tables))
+    if data.is_dir():
+        for name in PUBLIC:
+            yield name, stochastic(scenarios.from_tables(import_tables("fjsp", data / "fjsp" / f"{name}.txt").tables))
 
 
 def stochastic(scenario: twin.Scenario) -> twin.Scenario:
     """A public shop with lognormal times and breakdowns, and due dates at 60% to 110% of the makespan under `spt`."""
-    rng, span = random.Random(0), twin.plan(scenario, "spt").kpis["makespan"]
+    rng = random.Random(0)
+    span = twin.plan(scenario, "spt").kpis["makespan"]
     typical = statistics.fmean(route.time.mean for route in scenario.routes if route.time)
     variation = {
         key: rng.choice((0.1, 0.2, 0.5)) for key in sorted({(row.product, row.step) for row in scenario.routes})
@@ -73,7 +75,9 @@ def tardiness(
     except twin.Unsupported:
         return None
     return (
-        twin.simulate(scenario, planned.plan, replications=FUTURES, seed=options.seed).samples["tardiness"].to_numpy()
+        twin.simulate(scenario, planned.plan, replications=REPLICATIONS, seed=options.seed)
+        .samples["tardiness"]
+        .to_numpy()
     )
 
 
@@ -88,13 +92,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
     has_peer = not options.no_peer and importlib.util.find_spec("pyjobshop") is not None
     columns = ("Instance", "ga", "ga, padded", "cpsat", "robust-ga", "Lower than the best rival by", "95% interval")
     heading("Expected tardiness on fresh futures, min", *columns)
-    gains, losses = [], 0
+    gains = []
+    losses = 0
     for name, scenario in instances(options.data):
         if options.only and name not in options.only:
             continue
         rivals = [tardiness(scenario, one, "ga", options) for one in (scenario, padded(scenario))]
         rivals.append(tardiness(scenario, scenario, "cpsat", options) if has_peer else None)
-        ours, best = tardiness(scenario, scenario, "robust-ga", options), min(filter(np.ndim, rivals), key=np.mean)
+        ours = tardiness(scenario, scenario, "robust-ga", options)
+        best = min(filter(np.ndim, rivals), key=np.mean)
         gain, low, high = (value / (best.mean() or 1.0) for value in mean_interval(best - ours))
         gains.append(gain)
         losses += high < 0

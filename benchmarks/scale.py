@@ -38,6 +38,8 @@ Clock = Callable[[], float]
 
 
 class Cost(NamedTuple):
+    """What one stage took, in time and memory."""
+
     seconds: float
     megabytes: float  # the whole process at its peak
 
@@ -49,9 +51,10 @@ def main(arguments: Sequence[str]) -> None:
     parser.add_argument("--cpu", action="store_true", help="count processor time, for a busy machine")
     parser.add_argument("--only", choices=("sizes", "replications", "workers"))
     options = parser.parse_args(arguments)
-    for plant in options.plant if options.only in (None, "sizes") else ():
-        clock = time.process_time if options.cpu else time.perf_counter
-        _by_size(plant, options.sizes, clock, with_dashboard=plant in WITH_DASHBOARD or len(options.plant) == 1)
+    if options.only in (None, "sizes"):
+        for plant in options.plant:
+            clock = time.process_time if options.cpu else time.perf_counter
+            _by_size(plant, options.sizes, clock, with_dashboard=plant in WITH_DASHBOARD or len(options.plant) == 1)
     plant = options.plant[0] if len(options.plant) == 1 else "tobacco"
     if options.only in (None, "replications"):
         _by_replications(plant)
@@ -149,7 +152,9 @@ def _afresh(function: Callable[..., Any], *arguments: Any) -> Any:
 
 @contextmanager
 def _measured(costs: dict[str, Cost], stage: str, clock: Clock) -> Iterator[None]:
-    process, over, sizes = psutil.Process(), threading.Event(), []
+    process = psutil.Process()
+    over = threading.Event()
+    sizes = []
 
     def watch() -> None:
         while not over.wait(0.02):

@@ -24,6 +24,8 @@ from twin.studies.workers import cores
 
 @dataclass(frozen=True)
 class Group:
+    """A set of public instances, and the layout of their files."""
+
     layout: str
     instances: Sequence[str]
 
@@ -40,19 +42,25 @@ SETS = [*GROUPS, "order_book"]
 
 
 class Bench:
+    """Runs the policies on instances. `bounds` has the best known values, `longest` each policy's longest run."""
+
     def __init__(self, options: argparse.Namespace) -> None:
-        self.options, self.data = options, options.data
+        self.options = options
+        self.data = options.data
         with (self.data / "bounds.csv").open(encoding="utf-8") as file:
             self.bounds = {row["instance"]: row for row in csv.DictReader(file)}
         self.longest = {"ga": 0.0, "cpsat": 0.0}
 
     def group(self, name: str) -> list[str]:
         """Print the group's table, and return its row of the summary."""
-        group, ours, theirs = GROUPS[name], [], []
+        group = GROUPS[name]
+        ours = []
+        theirs = []
         heading(name, "Instance", "Reference", "ga, each seed", "ga gap", "cpsat, each seed", "cpsat gap")
         for instance in group.instances:
             bounds = self.bounds[instance]
-            scenario, reference = self.load(group.layout, instance), float(bounds["best_known"] or bounds["lower"])
+            scenario = self.load(group.layout, instance)
+            reference = float(bounds["best_known"] or bounds["lower"])
             cells = [instance, f"{reference:g}" + ("" if bounds["best_known"] else " (lower bound)")]
             for policy, gaps in (("ga", ours), ("cpsat", theirs)):
                 values = [None if planned is None else value_of(planned) for planned in self.runs(scenario, policy)]
@@ -81,7 +89,9 @@ class Bench:
         return [self.run(scenario, policy, seed) for seed in range(seeds)]
 
     def run(self, scenario: Scenario, policy: str, seed: int) -> Planned | None:
-        began, seconds, workers = time.perf_counter(), self.options.seconds, self.options.workers
+        began = time.perf_counter()
+        seconds = self.options.seconds
+        workers = self.options.workers
         try:
             planned = verified_plan(scenario, policy, seed=seed, seconds=seconds, workers=workers)
         except Unsupported:
@@ -103,8 +113,13 @@ def value_of(planned: Planned) -> float:
 
 def mean(gaps: Sequence[float | None]) -> str:
     found = [gap for gap in gaps if gap is not None]
-    missing = f" (no plan for {len(gaps) - len(found)})" if len(found) < len(gaps) else ""
-    return f"{statistics.fmean(found):.2f}%{missing}" if found else "–"
+    if len(found) < len(gaps):
+        missing = f" (no plan for {len(gaps) - len(found)})"
+    else:
+        missing = ""
+    if not found:
+        return "–"
+    return f"{statistics.fmean(found):.2f}%{missing}"
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

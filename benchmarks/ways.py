@@ -22,7 +22,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     heading("Ways of working", "Plant", "Strict", "Flexible", "Live", "Best")
     for name in options.plants:
         is_size = name.isdecimal()
-        scenario = scenarios.from_tables(generate("ordinary", int(name))) if is_size else scenarios.load(name)
+        if is_size:
+            scenario = scenarios.from_tables(generate("ordinary", int(name)))
+        else:
+            scenario = scenarios.load(name)
         verdict = twin.compare(scenario, seconds=options.seconds, seed=1, replications=REPLICATIONS).verdict
         best = next(way.execution for way in verdict.ways if way.best == verdict.best)
         cells = (f"{score(way.objective)} (`{way.best}`)" for way in verdict.ways)

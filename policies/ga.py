@@ -56,7 +56,7 @@ def starting_plans(decoder: SearchDecoder, search: Search) -> tuple[list[Genome]
 
 @full_speed()
 def specialist_plan(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> Proposal | None:
-    """By the search that is made for this kind of shop, if there is one."""
+    """The plan of the search that is made for this kind of shop; None if there is none."""
     from policies.local_search import jobshop, sequencing
 
     for specialist in (sequencing, jobshop):
@@ -76,7 +76,8 @@ def _plan_orders(scenario: Scenario, search: Search) -> list[Proposal]:
     if proposal := specialist_plan(decoder, starts, search):
         return [proposal, Proposal(decoder.plan(starts[0]))]
     finalists = search_nominally(decoder, starts, search)
-    plans, history = [found.plan for found in finalists], finalists[0].history
+    plans = [found.plan for found in finalists]
+    history = finalists[0].history
     rules = starts if len(decoder.operations) <= MOST_COMPARED else starts[:1]
     if decoder.shop.has_changeover_crews or decoder.shop.has_needs:
         unheld = decoder.plan(finalists[0].genome)  # without `not_before`, so it is preferred at equal cost

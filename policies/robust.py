@@ -1,4 +1,4 @@
-"""The memetic algorithm inside the twin: plans are judged by how they fare over sampled futures."""
+"""The memetic algorithm inside the twin: plans are evaluated over sampled replications."""
 
 from __future__ import annotations
 
@@ -29,13 +29,18 @@ if TYPE_CHECKING:
     from twin.engine.build.builder_arrays import Genome
 
 # Shares of the time. Changeovers leave many local optima, and only a long, hot search gets between them.
-PADDED, PADDED_WITH_CHANGEOVERS, MOST_PADDED, LAST_LOOK = 0.25, 0.55, 0.85, 0.02
+PADDED = 0.25
+PADDED_WITH_CHANGEOVERS = 0.55
+MOST_PADDED = 0.85
+LAST_LOOK = 0.02
 PADDING_SECONDS = 2e-4  # per operation, roughly: with less time than this, preparing padded times does not pay
 # Plans that are about equally good at padded times differ widely over sampled futures, so a small plant gets several.
 RESTART_SECONDS, MOST_RESTARTS = 7e-4, 6  # the seconds that one needs, per operation squared
 FEW_TASKS = 150  # a plant of twice as many gives half its time to padded times
-STRICT_TRIAL, STRICT_SHARE, FLEXIBLE_LAST_LOOK = 0.12, 0.7, 0.08
-HELD_OUT, FINAL, WITH_CREWS = 512, 2048, 64  # futures, for a plan of up to FULL_SIZE operations
+STRICT_TRIAL = 0.12
+STRICT_SHARE = 0.7
+FLEXIBLE_LAST_LOOK = 0.08
+HELD_OUT, FINAL, WITH_CREWS = 512, 2048, 64  # replications, for a plan of up to FULL_SIZE operations
 FULL_SIZE = 500
 
 
@@ -113,17 +118,17 @@ def _plan_orders(scenario: Scenario, search: Search) -> Proposal:
         notes = (CREWS_NOTE,) if decoder.shop.has_crews else ()
         proposals = [Proposal(plan, notes, history) for plan in (*map(decoder.plan, genomes), *padded_plans)]
         return best_of(scenario, proposals, partial(_sampled_risk, search, count))
-    judge = decoder.judge(
+    evaluator = decoder.evaluator(
         replication_seeds(search.seed, SEARCH_FUTURES + HELD_OUT, _affordable(FINAL, decoder)), search.risk
     )
-    best = min(finalists, key=lambda genome: decoder.cost(genome, judge))
+    best = min(finalists, key=lambda genome: decoder.cost(genome, evaluator))
     return Proposal(decoder.plan(best), convergence=history)
 
 
 def _head_starts(decoder: SearchDecoder, starts: list[Genome], search: Search) -> tuple[list[Found], float]:
     """Plans from `ga`'s search on padded times, whose moves are far cheaper, and the share of the time that it took.
 
-    The larger the plant, the fewer moves can be judged over sampled futures, and so the larger that share.
+    The larger the plant, the fewer moves can be evaluated by replication, and so the larger that share.
     """
     from policies.drivers.nominal import anneals_well, search_nominally
     from policies.local_search.incremental import Found
@@ -131,22 +136,23 @@ def _head_starts(decoder: SearchDecoder, starts: list[Genome], search: Search) -
 
     if not anneals_well(decoder):
         return [], 0.0
-    scenario, began = decoder.shop.scenario, time.perf_counter()
+    scenario = decoder.shop.scenario
+    began = time.perf_counter()
     share = max(PADDED_WITH_CHANGEOVERS if scenario.changeovers else PADDED, 1 - FEW_TASKS / len(decoder.operations))
     share = min(share, MOST_PADDED)
     if search.seconds is not None and share * search.seconds < PADDING_SECONDS * len(decoder.operations):
         return [], 0.0
-    cautious = SearchDecoder(padded(scenario))
+    padded_decoder = SearchDecoder(padded(scenario))
     search = stage(search, 0.0, share, time.perf_counter() - began)
     core_seconds = (search.seconds or 0.0) * search.workers
     count = min(max(int(core_seconds / (RESTART_SECONDS * len(decoder.operations) ** 2)), 1), MOST_RESTARTS)
-    starts = sorted(starts, key=cautious.cost)
+    starts = sorted(starts, key=padded_decoder.cost)
     found = []
     for own in restarts(search, count):
-        if proposal := specialist_plan(cautious, starts, own):
+        if proposal := specialist_plan(padded_decoder, starts, own):
             found.append(Found(proposal.plan, decoder.genome_of(proposal.plan)))
         else:
-            found += search_nominally(cautious, starts, own)
+            found += search_nominally(padded_decoder, starts, own)
     return found, share
 
 

@@ -61,7 +61,7 @@ def follow(decoder: SearchDecoder, name: str, lots: int = AUTO, workers: int = 1
         if decoder.is_feasible(genome):
             break
         moves = min(REPAIR_MOVES, REPAIR_TASKS // len(decoder.operations))
-        genome = decoder.anneal(decoder.pinned(genome), moves, heat, seed, mending=True)[0]
+        genome = decoder.anneal(decoder.with_fixed_machines(genome), moves, heat, seed, mending=True)[0]
     execution = Execution(rule=name, tolerance=round(TOLERANCE * usual_times(decoder.plant)[0], 3))
     return RulePlan(genome, execution.with_weights(weights[best]))
 

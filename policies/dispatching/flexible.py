@@ -110,9 +110,11 @@ class FlexibleEncoding(Encoding[FlexiblePlan]):
             return genome
         decoder = self._decoder
         seed = int(rng.integers(2**31))
-        judge = decoder.judge(sample(self._shop, seed, 2, ANNEALING_REPLICATIONS), self._search.risk)
+        evaluator = decoder.evaluator(sample(self._shop, seed, 2, ANNEALING_REPLICATIONS), self._search.risk)
         moves = max(int(rng.uniform(0.1, 1) * TASKS_ANNEALED / len(decoder.operations)), 4)
-        annealed = decoder.anneal(decoder.pinned(genome.genome), moves, drawn(HEATS, rng), seed, judge, halt=halt)[0]
+        annealed = decoder.anneal(
+            decoder.with_fixed_machines(genome.genome), moves, drawn(HEATS, rng), seed, evaluator, halt=halt
+        )[0]
         return replace(genome, genome=annealed)
 
     def cost(self, genome: FlexiblePlan) -> float:

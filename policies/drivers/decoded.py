@@ -57,7 +57,7 @@ class DecodedEncoding(Encoding[Chromosome]):
         return self._decoder.cost(self._general(*self.decode(genome)))
 
     def by_due_date(self) -> tuple[Indices, Indices]:
-        """A start: earliest due date first, each operation on the machine that finishes it first."""
+        """A starting solution: earliest due date first, each operation on the machine that finishes it first."""
         dues = [self.shop.due(self.shop.orders[operation.key[0]]) for operation in self.operations]
         sequence = np.argsort(dues, kind="stable").astype(np.int32)
         choice = np.zeros_like(self.first_free)

@@ -48,7 +48,7 @@ TOLERANCE = 0.01
 
 @full_speed()
 def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> list[Found]:
-    """The plans among which the best is, likeliest first. `starts` are in order of cost."""
+    """Search at nominal times, and return the finalists, most promising first. `starts` are in order of cost."""
     stages = Stages(search)
     specialist = _specialist(decoder, starts)
     if specialist is None and len(decoder.operations) >= FEWEST_FOR_RULES and anneals_well(decoder):
@@ -62,7 +62,9 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
 
 def _search(decoder: SearchDecoder, specialist: Method | None, starts: Sequence[Genome], stages: Stages) -> list[Found]:
     is_outgrown = len(decoder.operations) > MOST_FOR_GENOMES and anneals_well(decoder)
-    rival = specialist or (None if incremental.is_exact(decoder) or is_outgrown else partial(_breed, decoder))
+    rival = specialist
+    if rival is None and not (incremental.is_exact(decoder) or is_outgrown):
+        rival = partial(_breed, decoder)
     scouted = None if specialist else _scout(decoder, starts, stages)
     if rival is None and scouted:
         return _anneal_again(decoder, scouted, starts, stages)
@@ -119,7 +121,7 @@ def _with_evolved_rules(decoder: SearchDecoder, starts: Sequence[Genome], stages
 
 
 def _scout(decoder: SearchDecoder, starts: Sequence[Genome], stages: Stages) -> Found | None:
-    """The best of short annealings from several starts, if there is time. They show which start has the best basin."""
+    """The best of short annealings from several starts; None if time is too short or annealing is unsuited."""
     size = len(decoder.operations)
     count = min(int(SCOUTING * stages.seconds_left / (SCOUT_SECONDS * size)), MOST_SCOUTS, len(starts))
     if count < 2 or size < FEWEST_FOR_RULES or not anneals_well(decoder):
@@ -140,7 +142,7 @@ def _anneal_again(decoder: SearchDecoder, annealed: Found, starts: Sequence[Geno
 
 
 def _restarts(specialist: Method, starts: Sequence[Genome], stages: Stages) -> list[Genome]:
-    """Plans that are good but for operators and tools. They differ in how well they suit those, so several are made."""
+    """Several independent plans by the specialist. It ignores operators and tools, so they differ in suiting those."""
     search = stages.take(RESTARTING)
     affordable = (search.seconds or 0.0) * search.workers / (RESTART_SECONDS * starts[0].sequence.size ** 2)
     count = min(max(int(affordable), 1), MOST_RESTARTS)
@@ -148,7 +150,7 @@ def _restarts(specialist: Method, starts: Sequence[Genome], stages: Stages) -> l
 
 
 def _trial(stages: Stages) -> Search:
-    """When generations are counted, a trial is the first population alone."""
+    """The budget of a trial. When generations are counted, that is the first population alone."""
     search = stages.take(TRIAL)
     if search.generations is None:
         return search
@@ -156,7 +158,7 @@ def _trial(stages: Stages) -> Search:
 
 
 def _anneal(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> Found:
-    """Annealing keeps the number of each step's lots, so the search on genomes chooses those first."""
+    """Anneal the best start. Annealing keeps each step's number of lots, so the search on genomes goes first."""
     stages = Stages(search)
     start = min(starts, key=decoder.cost)
     if share := _splitting_share(decoder):
@@ -170,12 +172,16 @@ def _splitting_share(decoder: SearchDecoder) -> float:
 
 
 def _breed(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> Found:
+    """Run the memetic algorithm on genomes."""
     evolution = Nominal(decoder, starts).evolve(search)
     return Found(decoder.plan(evolution.best.genome), evolution.best.genome, evolution.history)
 
 
 def _specialist(decoder: SearchDecoder, starts: Sequence[Genome]) -> Method | None:
-    """One that would apply but for features that may not bind. It plans one task for each operation."""
+    """The search for this kind of shop, ignoring features that may not bind; None if there is none.
+
+    It plans one task for each operation.
+    """
     scenario = decoder.shop.scenario
     whole = np.ones(len(decoder.operations), np.int32)
     fitting = [one for one in (sequencing, jobshop) if one.nearly_applies(scenario)]
@@ -200,7 +206,7 @@ def _is_as_foreseen(decoder: SearchDecoder, annealed: Found, rank: tuple[float, 
 
 
 def _rank(decoder: SearchDecoder, found: Found) -> tuple[float, float]:
-    """By the builder, which is quick, unless the plan's genome says too little about it."""
+    """The plan's violations and cost: by the builder, which is quick, or by the twin if the genome loses detail."""
     if not survives_as_genome(decoder):
         return ranking(decoder.shop.scenario, found.plan)
     return 0.0, round(decoder.cost(found.genome), 4)

@@ -1,4 +1,4 @@
-"""The last word among a search's plans goes to the twin, which works out the waits that the search estimates."""
+"""Choosing among a search's finalists in the twin, which computes the waits that the search only estimates."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -35,28 +35,39 @@ def ranking(
             timed, broken = forecast(scenario, with_pins(scenario, timed))
     except InputError:
         return math.inf, math.inf
-    overstays = Replicator(scenario, timed).nominal_kpis["overstays"] if shop_of(scenario).keeps_waits else 0.0
+    if shop_of(scenario).keeps_waits:
+        overstays = Replicator(scenario, timed).nominal_kpis["overstays"]
+    else:
+        overstays = 0.0
     return len(broken) + overstays, cost(scenario, timed)
 
 
 def best_of(
     scenario: Scenario, proposals: Sequence[Proposal], cost: Callable[[Scenario, Plan], float] = nominal_cost
 ) -> Proposal:
-    """The first proposal, with the plan that breaks the fewest limits and then costs least; of equals, the first."""
+    """The first proposal, with the plan that breaks the fewest limits and then costs least.
+
+    Of equals, the one that cost least before mending wins, and then the first.
+    """
     plans = list(dict.fromkeys(proposal.plan for proposal in proposals))
     if len(plans) == 1:
         return proposals[0]
     # Checking and mending a plan is slow, and seldom makes it cheaper. So its cost as it is serves as a bound.
     bounds = {plan: _cost_as_it_is(scenario, plan, cost) for plan in plans}
-    best, to_beat = plans[0], (math.inf, math.inf)
+    best = plans[0]
+    to_beat = (math.inf, math.inf)
     for plan in sorted(plans, key=bounds.__getitem__):
         if to_beat > (0, bounds[plan]) and (rank := ranking(scenario, plan, cost)) < to_beat:
-            best, to_beat = plan, rank
+            best = plan
+            to_beat = rank
     return replace(proposals[0], plan=best)
 
 
 def _cost_as_it_is(scenario: Scenario, plan: Plan, cost: Callable[[Scenario, Plan], float]) -> float:
-    """Minus infinity where there is none: bulkers are assigned by the forecast, and stock is priced by its times."""
+    """The plan's cost before mending; infinite if it cannot run.
+
+    It is minus infinity if only the forecast can price the plan: that assigns bulkers, and times runs to stock.
+    """
     from twin.studies.checking import checked_graph
 
     if shop_of(scenario).bulkers or shop_of(scenario).stocked:

@@ -18,7 +18,7 @@ unsigned = cast(Callable[[Any], int], np.uint32)
 
 
 def arrays_of(shop: Shop, plan: Plan) -> tuple[Indices, Indices]:
-    """For a plan with one task per operation."""
+    """The sequence, and each operation's machine, of a plan with one task per operation."""
     numbers = {name: number for number, name in enumerate(shop.machines)}
     works = PlanGraph(shop, plan).sequence()
     sequence = np.array([work.operation.index for work in works], np.uint32)

@@ -1,4 +1,4 @@
-"""Annealing on the shared GA loop: a child is a cross of two plans, heated and then cooled."""
+"""A memetic algorithm on timetables: each child is a crossover of two plans, improved by simulated annealing."""
 
 import math
 import time
@@ -26,7 +26,7 @@ LAST_MOMENT = 0.98  # of the time: all cooling is over by then
 
 
 @dataclass(frozen=True)
-class Candidate:
+class TimetableCandidate:
     """A plan with its cost, and the heat of the annealing that made it, which evolves with it."""
 
     solution: Solution
@@ -34,7 +34,7 @@ class Candidate:
     heat: float
 
 
-class Annealing(Encoding[Candidate]):
+class Annealing(Encoding[TimetableCandidate]):
     """Anneals the layout's built solution and any `others`, at first with this `heat`.
 
     `offset` is the part of the objective that no move changes.
@@ -53,7 +53,7 @@ class Annealing(Encoding[Candidate]):
         self._seconds: float | None = None
         self._deadline: float | None = None
 
-    def evolve(self, search: Search) -> Evolution[Candidate]:
+    def evolve(self, search: Search) -> Evolution[TimetableCandidate]:
         """On a large book there is time for one child on each core, which then cools by the clock."""
         population = children = 4
         self._seconds = search.seconds
@@ -66,30 +66,38 @@ class Annealing(Encoding[Candidate]):
         patience = 10 + self._layout.size**2 // 10
         return evolve(self, GeneticSettings(population, children, diversity=0.3, patience=patience), search)
 
-    def starts(self) -> Sequence[Candidate]:
+    def starts(self) -> Sequence[TimetableCandidate]:
         return self._starts
 
-    def random(self, rng: np.random.Generator) -> Candidate:
+    def random(self, rng: np.random.Generator) -> TimetableCandidate:
         return self._starts[rng.integers(len(self._starts))]
 
-    def breed(self, first: Candidate, second: Candidate, rng: np.random.Generator) -> Candidate:
+    def breed(
+        self, first: TimetableCandidate, second: TimetableCandidate, rng: np.random.Generator
+    ) -> TimetableCandidate:
         """The better parent; or, half the time, the first up to some moment and the second from then on."""
         better = min(first, second, key=self.cost)
-        heat = drawn(HEATS, rng) if rng.random() < 0.3 else drifted(better.heat, HEATS, rng)
+        if rng.random() < 0.3:
+            heat = drawn(HEATS, rng)
+        else:
+            heat = drifted(better.heat, HEATS, rng)
         if rng.random() < 0.5:
-            return Candidate(better.solution, better.cost, heat)
-        one, two = first.solution, second.solution
+            return TimetableCandidate(better.solution, better.cost, heat)
+        one = first.solution
+        two = second.solution
         is_later = one.rank >= rng.choice(one.rank)
         mode = np.where(is_later & (one.quantity == two.quantity), two.mode, one.mode)
         rank = np.where(is_later, one.rank.max() + 1 + two.rank, one.rank)
-        return Candidate(
+        return TimetableCandidate(
             Solution(mode, one.quantity, rank, np.where(is_later, two.follows, one.follows)), math.inf, heat
         )
 
-    def improve(self, candidate: Candidate, rng: np.random.Generator, halt: Halt) -> Candidate:
+    def improve(self, candidate: TimetableCandidate, rng: np.random.Generator, halt: Halt) -> TimetableCandidate:
         timetable = self._layout.timetable(candidate.solution)
         chain = new_chain(timetable, int(rng.integers(2**63)))
-        began, done, cooled = time.perf_counter(), 0, 0.0
+        began = time.perf_counter()
+        done = 0
+        cooled = 0.0
         seconds = math.inf if halt[0] else self._seconds_left(began)
         portion = min(self._work // FEWEST_STEPS, MOST_AT_ONCE)
         anneal(timetable, chain, 0, 0.0, 0.0)  # compiles it, in the loop's warm-up
@@ -103,20 +111,21 @@ class Annealing(Encoding[Candidate]):
             cooled = max(done / self._work, (time.perf_counter() - began) / seconds)
         return min(self._candidate(self._layout.timetable(chain.best), candidate.heat), best, key=self.cost)
 
-    def _candidate(self, timetable: Timetable, heat: float) -> Candidate:
+    def _candidate(self, timetable: Timetable, heat: float) -> TimetableCandidate:
         sooner = SOONER * (timetable.totals[0]["guide"] - self._first_guide) / self._layout.size
-        return Candidate(solution_of(timetable), float(self._offset + cost_of(timetable) + sooner), heat)
+        return TimetableCandidate(solution_of(timetable), float(self._offset + cost_of(timetable) + sooner), heat)
 
-    def cost(self, candidate: Candidate) -> float:
+    def cost(self, candidate: TimetableCandidate) -> float:
         return candidate.cost
 
-    def distance(self, first: Candidate, second: Candidate) -> float:
-        one, two = first.solution, second.solution
+    def distance(self, first: TimetableCandidate, second: TimetableCandidate) -> float:
+        one = first.solution
+        two = second.solution
         apart = np.abs(one.rank - two.rank).mean() / self._layout.prices[0]["task_time"]
         return float(apart + np.mean(one.mode != two.mode))
 
     def _seconds_left(self, now: float) -> float:
-        """The loop's clock starts with its first child."""
+        """The time to the deadline, which is set when the first child starts."""
         if self._seconds is None:
             return math.inf
         if self._deadline is None:

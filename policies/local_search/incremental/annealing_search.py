@@ -57,7 +57,10 @@ STAND_INS = {"satisfaction": "tardiness", "utilisation": "makespan"}
 
 @dataclass(frozen=True)
 class Found:
-    """A search's result. Its genome decodes to the same plan, unless that has split steps, bulkers, loads or holds."""
+    """A search's result: a plan, its genome, and the history of the best cost.
+
+    The genome decodes to the same plan, unless that has split steps, bulkers, loads or holds.
+    """
 
     plan: Plan
     genome: Genome
@@ -87,6 +90,7 @@ def has_holds(decoder: SearchDecoder) -> bool:
 
 
 def layout_of(decoder: SearchDecoder, genome: Genome, pinned: bool = True) -> Layout:
+    """The lots of the genome's schedule. Without `pinned`, the scenario's pins are ignored."""
     builder = decoder.new_builder()
     build(builder, Genome(*(np.ascontiguousarray(genes, np.int32) for genes in genome)))
     weights = decoder.shop.objective.signed
@@ -97,7 +101,7 @@ def layout_of(decoder: SearchDecoder, genome: Genome, pinned: bool = True) -> La
 
 
 def _pins(decoder: SearchDecoder) -> Array:
-    """Those on work for orders. Runs to stock are added after the search."""
+    """The pins on orders' tasks, as PIN records. Runs to stock are added after the search."""
     pins = []
     for task in decoder.shop.scenario.state.pins:
         operation = decoder.shop.operation_of(task)
@@ -120,7 +124,10 @@ def search(
     layout = layout_of(decoder, start)
     if not layout.size:
         return Found(decoder.plan(start), start)
-    as_built = layout_of(decoder, start, pinned=False) if decoder.shop.scenario.state.pins else layout
+    if decoder.shop.scenario.state.pins:
+        as_built = layout_of(decoder, start, pinned=False)
+    else:
+        as_built = layout
     layouts = (layout_of(decoder, genome) for genome in others)
     solutions = [other.built for other in layouts if np.array_equal(other.operation, layout.operation)]
     evolution = Annealing(layout, _fixed_cost(decoder, start, as_built), heat, solutions).evolve(search)
@@ -136,9 +143,9 @@ def _fixed_cost(decoder: SearchDecoder, genome: Genome, layout: Layout) -> float
 
     The KPIs that depend on times are left out on both sides, since the builder only estimates some waits.
     """
-    judge = decoder.judge()
-    weights = np.where(np.isin(kpis.NAMES, TIMED), 0.0, judge.weights)
-    in_builder = decoder.cost(genome, judge._replace(weights=weights, wanted=weights != 0))
+    evaluator = decoder.evaluator()
+    weights = np.where(np.isin(kpis.NAMES, TIMED), 0.0, evaluator.weights)
+    in_builder = decoder.cost(genome, evaluator._replace(weights=weights, wanted=weights != 0))
     timetable = layout.timetable(layout.built)
     totals = timetable.totals[0]
     timed = timetable.deliveries["cost"].sum() + layout.prices[0]["makespan"] * totals["makespan"]
@@ -148,9 +155,13 @@ def _fixed_cost(decoder: SearchDecoder, genome: Genome, layout: Layout) -> float
 
 
 def plan_of(decoder: SearchDecoder, layout: Layout, solution: Solution) -> Plan:
-    """Bulkers are left to the forecast. Tasks are held back for operators, tools, a `max_wait` and their pins."""
+    """The solution as a plan, with tasks held back for operators, tools, a `max_wait` and their pins.
+
+    Bulkers are left to the forecast.
+    """
     with_heads = layout.timetable(solution).nodes
-    nodes, lots = with_heads[: layout.size], layout.lots[: layout.size]
+    nodes = with_heads[: layout.size]
+    lots = layout.lots[: layout.size]
     followed = with_heads["follows"][nodes["next"]]
     fields = {
         "operation": layout.operation,
@@ -173,8 +184,9 @@ def plan_of(decoder: SearchDecoder, layout: Layout, solution: Solution) -> Plan:
 
 
 def genome_of(decoder: SearchDecoder, layout: Layout, solution: Solution) -> Genome:
-    """A step in several lots is placed when its first one starts, and the builder shares it out anew."""
-    genome, backwards = decoder.plain(), np.argsort(-solution.rank)
+    """The solution as a genome. A step in several lots takes its first lot's place, and is split anew."""
+    genome = decoder.plain()
+    backwards = np.argsort(-solution.rank)
     operations = layout.operation[backwards]
     first_rank = np.full(genome.sequence.size, -np.inf)
     first_rank[operations] = solution.rank[backwards]

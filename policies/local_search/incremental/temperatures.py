@@ -15,6 +15,8 @@ QUENCH = 0.04  # the last share of the schedule, in which the temperature falls 
 
 @dataclass(frozen=True)
 class Temperatures:
+    """A geometric cooling schedule from `hot` to `cold`. `slope` is the first weight of the timetable's guide."""
+
     hot: float
     cold: float
     slope: float
@@ -27,8 +29,9 @@ class Temperatures:
 
 
 def temperatures(layout: Layout, timetable: Timetable) -> Temperatures:
-    """From above the dearest of the objective's terms to below the cheapest, each taken for one typical step."""
-    prices, nodes = layout.prices[0], timetable.nodes[: layout.size]
+    """A schedule from above the objective's largest term to below its smallest, each for one typical move."""
+    prices = layout.prices[0]
+    nodes = timetable.nodes[: layout.size]
     weight = float(np.median(layout.plant.orders["weight"]))
     per_minute = prices["tardiness"] * weight + prices["makespan"] / 2 + prices["spread"] + prices["load_imbalance"]
     running = prices["running_cost"] * layout.plant.machines["running_cost"][nodes["machine"]] * nodes["takes"]
@@ -39,7 +42,10 @@ def temperatures(layout: Layout, timetable: Timetable) -> Temperatures:
     cheapest = max(min(steps), max(steps) / 100)
     # Where operators bound the makespan, a minute lost is shared among them, so steps are smaller.
     is_shared = prices["makespan"] > prices["tardiness"]
-    scale = float(layout.pools.capacities.max(initial=1.0)) ** -0.5 if is_shared else 1.0
+    if is_shared:
+        scale = float(layout.pools.capacities.max(initial=1.0)) ** -0.5
+    else:
+        scale = 1.0
     return Temperatures(
         scale * HOT * max(steps), scale * COLD * cheapest, SLOPE * cheapest / float(prices["task_time"])
     )

@@ -10,22 +10,24 @@ from policies.local_search.incremental.placement import below
 from policies.local_search.incremental.timetable_moves import MOVES, REBALANCE, REGROUP, make_move
 from twin.engine.arrays import Array, record
 from twin.engine.compiler import inlined, jitted, outlined
-from twin.engine.incremental.editing import commit
 from twin.engine.incremental.log import begin, roll_back
 from twin.engine.incremental.pricing import total_cost
 from twin.engine.incremental.propagation import evaluate
 from twin.engine.incremental.sensitivity import survey
 from twin.engine.incremental.timetable import Solution, Timetable
+from twin.engine.incremental.timetable_edits import commit
 from twin.engine.incremental.timetable_packing import solution_of
 from twin.engine.references import by_reference
 
 MOVE_WORK = 4  # what making a move takes, counted in nodes retimed
 # How much of a move's work counts towards the next survey, which is due when that adds up to all nodes.
-STALE_IF_REJECTED, STALE_IF_ACCEPTED = 0.06, 0.4
+STALE_IF_REJECTED = 0.06
+STALE_IF_ACCEPTED = 0.4
 # The moves' weights, in the order of their numbers.
 WITH_CHANGEOVERS = (1.5, 4.0, 0.4, 1.2, 0.6, 1.0, 0.5, 0.5, 0.0, 0.0)
 WITHOUT_CHANGEOVERS = (3.0, 0.2, 2.0, 1.5, 0.3, 0.6, 0.3, 0.5, 0.0, 0.0)
-FOCUS, FOCUS_FOR_MAKESPAN = 0.3, 0.85
+FOCUS = 0.3
+FOCUS_FOR_MAKESPAN = 0.85
 MOST_FOCUS = 10.0  # a critical node is drawn at most this many times as often as another
 TIE = 1e-9  # of a cost
 REDRAWS = 4  # for a node next to a changeover
@@ -45,27 +47,33 @@ class Chain(NamedTuple):
 
 
 def new_chain(timetable: Timetable, seed: int) -> Chain:
-    """With the mix of moves that suits the plant."""
-    prices, nodes = timetable.prices[0], timetable.nodes[: timetable.size]
+    """A chain that starts at this timetable, with the mix of moves that suits the plant."""
+    prices = timetable.prices[0]
+    nodes = timetable.nodes[: timetable.size]
     has_changeovers = bool(nodes["changeover"].any() or nodes["price"].any() or nodes["breaches"].any())
     shares = np.array(WITH_CHANGEOVERS if has_changeovers else WITHOUT_CHANGEOVERS)
     shares[REBALANCE] = 4 * np.mean(np.diff(timetable.first_lot) > 1)
     shares[REGROUP] = 4 * np.mean(timetable.plant.machines["load_size"][nodes["machine"]] > 0)
     progress = np.zeros(1, PROGRESS)
     progress["best"] = np.inf
-    focus = FOCUS_FOR_MAKESPAN if prices["makespan"] > prices["tardiness"] else FOCUS
+    if prices["makespan"] > prices["tardiness"]:
+        focus = FOCUS_FOR_MAKESPAN
+    else:
+        focus = FOCUS
     return Chain(solution_of(timetable), progress, shares / shares.sum(), focus, np.array([seed], np.uint64))
 
 
 @jitted
 def anneal(timetable: Timetable, chain: Chain, work: int, temperature: float, slope: float) -> None:
     """Make moves at one temperature until about `work` nodes have been retimed. `slope` is the guide's weight."""
-    progress, edit = chain.progress[0], timetable.edit[0]
+    progress = chain.progress[0]
+    edit = timetable.edit[0]
     _keep_if_best(timetable, chain)
     while work > 0:
         move = _draw_move(chain)
         begin(timetable)
-        allowance, added = -temperature * math.log(chance(chain.random)), np.inf
+        allowance = -temperature * math.log(chance(chain.random))
+        added = np.inf
         if make_move(timetable, chain.random, move, _draw_node(timetable, chain)):
             added = evaluate(timetable, allowance, slope)
         done = MOVE_WORK + edit.nodes
@@ -98,7 +106,7 @@ def _draw_move(chain: Chain) -> int:
 
 @inlined
 def _draw_node(timetable: Timetable, chain: Chain) -> int:
-    """Often one that a late order waits for, or else one next to a changeover."""
+    """A random node, by preference a critical one or one next to a changeover."""
     critical = timetable.critical[-1]
     if critical and chance(chain.random) < min(chain.focus, MOST_FOCUS * critical / timetable.size):
         return timetable.critical[below(chain.random, critical)]
@@ -113,9 +121,11 @@ def _draw_node(timetable: Timetable, chain: Chain) -> int:
 
 @outlined
 def _keep_if_best(timetable: Timetable, chain: Chain) -> None:
-    """Of plans that cost the same, the one whose tasks end sooner is better."""
-    totals, progress = timetable.totals[0], chain.progress[0]
-    cost, tie = total_cost(totals), TIE * (abs(totals.cost) + 1)
+    """Save the plan if it is the best so far. At equal cost, the one whose tasks end sooner is better."""
+    totals = timetable.totals[0]
+    progress = chain.progress[0]
+    cost = total_cost(totals)
+    tie = TIE * (abs(totals.cost) + 1)
     if cost < progress.best - tie or (cost <= progress.best + tie and totals.guide < progress.guide):
         progress.best = min(cost, progress.best)
         progress.guide = totals.guide

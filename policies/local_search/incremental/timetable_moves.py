@@ -18,16 +18,16 @@ from policies.local_search.incremental.placement import (
 )
 from twin.engine.arrays import NONE, Array
 from twin.engine.compiler import inlined, outlined
-from twin.engine.incremental.editing import (
+from twin.engine.incremental.timetable import RANK_GAP, Timetable
+from twin.engine.incremental.timetable_edits import (
     can_merge,
+    first_successor_rank,
+    last_predecessor_rank,
     node_before,
-    rank_after_needs,
-    rank_before_feeds,
     relocate,
     resize,
     set_follows,
 )
-from twin.engine.incremental.timetable import RANK_GAP, Timetable
 
 INSERT, JOIN, OVERTAKE, EXCHANGE, MOVE_RUN, SHIFT_STEPS, TRADE, SWAP_ORDERS, REBALANCE, REGROUP = range(10)
 MOVES = 10
@@ -71,8 +71,9 @@ def _relocate_some(timetable: Timetable, random: Array, move: int, index: int) -
 
 @inlined
 def _insert(timetable: Timetable, random: Array, index: int) -> bool:
-    """To any machine, somewhere between the steps before and after."""
-    node, mode = timetable.nodes[index], any_mode(timetable, random, index)
+    """Move a node to any of its machines, between its predecessors and successors."""
+    node = timetable.nodes[index]
+    mode = any_mode(timetable, random, index)
     rank = any_rank(timetable, random, index)
     previous = node_before(timetable, timetable.plant.modes[mode].machine, rank, index)
     stays = previous == index or previous == node.previous
@@ -85,8 +86,9 @@ def _insert(timetable: Timetable, random: Array, index: int) -> bool:
 
 @inlined
 def _join(timetable: Timetable, random: Array, index: int) -> bool:
-    """Next to a node of its family. The order's other steps make way."""
-    nodes, mode = timetable.nodes, any_mode(timetable, random, index)
+    """Move a node next to one of its family. The order's other steps make way."""
+    nodes = timetable.nodes
+    mode = any_mode(timetable, random, index)
     other = node_before(timetable, timetable.plant.modes[mode].machine, any_rank(timetable, random, index), index)
     goes_on = chance(random) < 0.5
     for _ in range(SEARCHED):
@@ -106,12 +108,13 @@ def _join(timetable: Timetable, random: Array, index: int) -> bool:
 @inlined
 def _overtake(timetable: Timetable, random: Array, index: int) -> bool:
     """Change places with the node before it on its machine."""
-    nodes, node = timetable.nodes, timetable.nodes[index]
+    nodes = timetable.nodes
+    node = timetable.nodes[index]
     other = node.previous
     if other >= timetable.size:
         return False
-    low = max(rank_after_needs(timetable, index), nodes[other].rank)
-    high = min(rank_before_feeds(timetable, other), node.rank)
+    low = max(last_predecessor_rank(timetable, index), nodes[other].rank)
+    high = min(first_successor_rank(timetable, other), node.rank)
     if low >= high:
         return False
     relocate(timetable, index, node.mode, low + (high - low) / 3, index)
@@ -122,14 +125,17 @@ def _overtake(timetable: Timetable, random: Array, index: int) -> bool:
 @outlined
 def _exchange(timetable: Timetable, random: Array, index: int, rank: float) -> bool:
     """Change places with the node at this rank on any of its machines."""
-    nodes, node, mode = timetable.nodes, timetable.nodes[index], any_mode(timetable, random, index)
+    nodes = timetable.nodes
+    node = timetable.nodes[index]
+    mode = any_mode(timetable, random, index)
     other = node_before(timetable, timetable.plant.modes[mode].machine, rank, index)
     if other >= timetable.size or other == index:
         return False
     their_mode = mode_on(timetable, other, node.machine)
     if their_mode == NONE or nodes[other].previous == index or node.previous == other:
         return False
-    previous, their_previous = node.previous, nodes[other].previous
+    previous = node.previous
+    their_previous = nodes[other].previous
     put_behind(timetable, random, index, mode, their_previous)
     put_behind(timetable, random, other, their_mode, previous)
     make_way(timetable, random, index)
@@ -140,7 +146,8 @@ def _exchange(timetable: Timetable, random: Array, index: int, rank: float) -> b
 @outlined
 def _swap_orders(timetable: Timetable, random: Array, index: int) -> bool:
     """Change places with an order that has the same route: in all steps, or in those up to this one or from it on."""
-    nodes, lots = timetable.nodes, timetable.lots
+    nodes = timetable.nodes
+    lots = timetable.lots
     other = index
     is_earlier = chance(random) < 0.5
     while other == index or chance(random) < 0.5:
@@ -155,8 +162,11 @@ def _swap_orders(timetable: Timetable, random: Array, index: int) -> bool:
         last += 1
     for own in range(first, last + 1):
         theirs = own + other - index
-        mode, rank, previous = nodes[own].mode, nodes[own].rank, nodes[own].previous
-        their_mode, their_rank = nodes[theirs].mode, nodes[theirs].rank
+        mode = nodes[own].mode
+        rank = nodes[own].rank
+        previous = nodes[own].previous
+        their_mode = nodes[theirs].mode
+        their_rank = nodes[theirs].rank
         if mode_on(timetable, own, nodes[theirs].machine) == NONE:
             return False
         if mode_on(timetable, theirs, nodes[own].machine) == NONE:
@@ -172,7 +182,8 @@ def _swap_orders(timetable: Timetable, random: Array, index: int) -> bool:
 @inlined
 def _are_alike(timetable: Timetable, index: int, other: int, own_peer: int, other_peer: int) -> bool:
     """Whether two nodes are the same step of the orders of their peers."""
-    lots, operations = timetable.lots, timetable.plant.operations
+    lots = timetable.lots
+    operations = timetable.plant.operations
     if min(index, other) < 0 or max(index, other) >= timetable.size:
         return False
     if lots[index].order != lots[own_peer].order or lots[other].order != lots[other_peer].order:
@@ -183,8 +194,12 @@ def _are_alike(timetable: Timetable, index: int, other: int, own_peer: int, othe
 @inlined
 def _move_run(timetable: Timetable, random: Array, index: int) -> bool:
     """A run of one family, or any few nodes in a row, go together to where one family follows another."""
-    nodes, lots, family = timetable.nodes, timetable.lots, timetable.lots[index].family
-    first, last, count = index, index, 1
+    nodes = timetable.nodes
+    lots = timetable.lots
+    family = timetable.lots[index].family
+    first = index
+    last = index
+    count = 1
     extent = below(random, 5)  # 0: back to the run's start; 1: on to its end; 2 and 3: both; 4: any few
     while (
         extent != 1 and extent != 4 and count < LONGEST_RUN and is_of_family(timetable, nodes[first].previous, family)
@@ -214,7 +229,8 @@ def _move_run(timetable: Timetable, random: Array, index: int) -> bool:
         previous = following if goes_on else nodes[previous].previous
     moved = 0
     for _ in range(count):
-        following, mode = nodes[first].next, mode_on(timetable, first, machine)
+        following = nodes[first].next
+        mode = mode_on(timetable, first, machine)
         if mode != NONE:
             put_behind(timetable, random, first, mode, previous)
             timetable.stack[moved] = previous = first
@@ -227,7 +243,7 @@ def _move_run(timetable: Timetable, random: Array, index: int) -> bool:
 
 @inlined
 def _shift_steps(timetable: Timetable, random: Array, index: int) -> bool:
-    """Earlier or later than the order's other steps allow, so that they move too."""
+    """Move a node earlier or later, even past its order's other steps, which then make way."""
     rank = timetable.nodes[index].rank + any_offset(timetable, random)
     if rank < timetable.lots[index].release:
         return False
@@ -239,7 +255,8 @@ def _shift_steps(timetable: Timetable, random: Array, index: int) -> bool:
 @inlined
 def _rebalance(timetable: Timetable, random: Array, index: int) -> bool:
     """Some whole pieces go to another lot of the operation."""
-    operation, node = timetable.lots[index].operation, timetable.nodes[index]
+    operation = timetable.lots[index].operation
+    node = timetable.nodes[index]
     first = timetable.first_lot[operation]
     other = first + below(random, timetable.first_lot[operation + 1] - first)
     if other == index or node.quantity < 2 or is_pinned(timetable, index) or is_pinned(timetable, other):

@@ -1,4 +1,4 @@
-"""The moves of critical tasks, each judged by the longest path through the tasks it shifts."""
+"""The critical-block neighbourhood. Each move is estimated by the longest path through the tasks it shifts."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from policies.local_search.jobshop.disjunctive_graph import Graph, material_ready, order_tail
-from policies.local_search.jobshop.jobshop_data import Indices, Shop
+from policies.local_search.jobshop.jobshop_data import Indices, JobShopData
 from policies.local_search.queueing import signed, unsigned
 from twin.engine.compiler import inlined
 
@@ -29,7 +29,7 @@ TABU_SCORE = 1e30
 
 
 class Memory(NamedTuple):
-    """The iteration until which each undoing is tabu."""
+    """The tabu list: the iteration until which each reverse move is forbidden."""
 
     overtake: NDArray[np.int32]
     """By `slot`: putting one task before another."""
@@ -45,17 +45,19 @@ def slot(first: int, second: int) -> int:
 
 @inlined
 def choose_move(
-    shop: Shop, graph: Graph, memory: Memory, path: Indices, choice: np.void, rng: np.random.Generator
+    shop: JobShopData, graph: Graph, memory: Memory, path: Indices, choice: np.void, rng: np.random.Generator
 ) -> None:
     """Leave the best move in `choice`; with none, its `ties` is 0. `path` is a critical path, first task first."""
-    choice["score"], choice["ties"] = np.inf, 0
+    choice["score"] = np.inf
+    choice["ties"] = 0
     start = 0
     while start < len(path):
         stop = start + 1
         while stop < len(path) and graph.after[path[stop - 1]] == path[stop]:
             stop += 1
         if stop > start + 1:
-            first, last = path[start], path[stop - 1]
+            first = path[start]
+            last = path[stop - 1]
             # The block that opens the plan gains nothing from a new first task, unless it waits for a release.
             new_first = start > 0 or shop.wait[first] > 0
             new_last = stop < len(path)
@@ -74,7 +76,7 @@ def choose_move(
 
 @inlined
 def _offer_later(
-    shop: Shop,
+    shop: JobShopData,
     graph: Graph,
     memory: Memory,
     task: int,
@@ -85,8 +87,12 @@ def _offer_later(
 ) -> None:
     """Offer a task behind the last of its block or, if `inside`, behind any other."""
     following = shop.step_after[task]
-    ready, rest = material_ready(shop, graph, task), order_tail(shop, graph, task)
-    end, longest, tabu, other = graph.end[graph.before[task]], 0, False, task
+    ready = material_ready(shop, graph, task)
+    rest = order_tail(shop, graph, task)
+    end = graph.end[graph.before[task]]
+    longest = 0
+    tabu = False
+    other = task
     while other != last:
         other = graph.after[other]
         if other == following or (following < len(graph.sequence) and _may_lead_to(graph, following, other)):
@@ -102,7 +108,7 @@ def _offer_later(
 
 @inlined
 def _offer_sooner(
-    shop: Shop,
+    shop: JobShopData,
     graph: Graph,
     memory: Memory,
     task: int,
@@ -113,8 +119,12 @@ def _offer_sooner(
 ) -> None:
     """The mirror image of `_offer_later`."""
     preceding = shop.step_before[task]
-    ready, rest = material_ready(shop, graph, task), order_tail(shop, graph, task)
-    tail, longest, tabu, other = graph.tail[graph.after[task]], 0, False, task
+    ready = material_ready(shop, graph, task)
+    rest = order_tail(shop, graph, task)
+    tail = graph.tail[graph.after[task]]
+    longest = 0
+    tabu = False
+    other = task
     while other != first:
         other = graph.before[other]
         if other == preceding or (preceding < len(graph.sequence) and _may_lead_to(graph, other, preceding)):
@@ -140,14 +150,12 @@ def _may_lead_to(graph: Graph, source: int, target: int) -> bool:
 
 @inlined
 def _offer_elsewhere(
-    shop: Shop, graph: Graph, memory: Memory, task: int, machine: int, choice: np.void, rng: np.random.Generator
+    shop: JobShopData, graph: Graph, memory: Memory, task: int, machine: int, choice: np.void, rng: np.random.Generator
 ) -> None:
     """Offer a task at the places on another machine among which the best must lie. None of them closes a cycle."""
-    ready, rest, duration = (
-        material_ready(shop, graph, task),
-        order_tail(shop, graph, task),
-        shop.duration[task, machine],
-    )
+    ready = material_ready(shop, graph, task)
+    rest = order_tail(shop, graph, task)
+    duration = shop.duration[task, machine]
     added = choice["thrift"] * (duration - graph.duration[task])
     # Other paths stay long, so room to spare on the new one earns nothing; then the added work decides.
     floor = choice["makespan"] - graph.duration[task] / 2
@@ -166,7 +174,8 @@ def _offer_elsewhere(
 
 @inlined
 def _last_ended_by(graph: Graph, machine: int, time: int) -> int:
-    low, span = 0, graph.queued[machine] + 1
+    low = 0
+    span = graph.queued[machine] + 1
     while span > 1:
         half = span >> 1
         low += half * (graph.end[graph.queue[machine, unsigned(low + half)]] <= time)
@@ -184,4 +193,7 @@ def _offer(
         return
     choice["ties"] = 1 if value < choice["score"] else choice["ties"] + 1
     if choice["ties"] == 1 or rng.random() * choice["ties"] < 1:
-        choice["score"], choice["task"], choice["machine"], choice["behind"] = value, task, machine, behind
+        choice["score"] = value
+        choice["task"] = task
+        choice["machine"] = machine
+        choice["behind"] = behind

@@ -1,17 +1,21 @@
-"""A plan as a graph of who waits for whom, with its longest paths kept up to date as tasks move."""
+"""A plan as a disjunctive graph, whose heads and tails are kept up to date as tasks move."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.local_search.jobshop.jobshop_data import Genome, Indices, Shop, Ticks
+from policies.local_search.jobshop.jobshop_data import Indices, JobShopData, JobShopGenome, Ticks
 from policies.local_search.queueing import signed, unsigned
 from twin.engine.compiler import inlined, jitted
 
 
 class Graph(NamedTuple):
-    """Nodes are the tasks, then "no task", then one per machine that ends when the machine becomes available."""
+    """Each machine's queue, and each node's neighbours there, duration, earliest end and tail.
+
+    Nodes are the tasks, then "no task", then one per machine that ends when the machine becomes available. `marked` and
+    `carried` are scratch space for repairing `sequence`, which is a topological order.
+    """
 
     sequence: Indices
     rank: Indices
@@ -32,7 +36,7 @@ class Graph(NamedTuple):
     carried: Indices
 
 
-def build_graph(shop: Shop, genome: Genome) -> Graph:
+def build_graph(shop: JobShopData, genome: JobShopGenome) -> Graph:
     tasks, machines = shop.duration.shape
     nodes = tasks + 1 + machines
     rank, place, before, after, carried = np.zeros((5, nodes), np.uint32)
@@ -41,15 +45,17 @@ def build_graph(shop: Shop, genome: Genome) -> Graph:
     queue[:, 0] = np.arange(tasks + 1, nodes)
     after[:] = tasks
     end[tasks + 1 :] = shop.available
-    sequence, machine = genome.sequence.copy(), genome.machine.copy()
-    queued, marked = np.zeros(machines, np.int64), np.zeros(nodes, np.bool_)
+    sequence = genome.sequence.copy()
+    machine = genome.machine.copy()
+    queued = np.zeros(machines, np.int64)
+    marked = np.zeros(nodes, np.bool_)
     graph = Graph(sequence, rank, machine, queue, queued, place, before, after, duration, end, tail, marked, carried)
     _fill(shop, graph)
     return graph
 
 
 @jitted
-def _fill(shop: Shop, graph: Graph) -> None:
+def _fill(shop: JobShopData, graph: Graph) -> None:
     for rank, task in enumerate(graph.sequence):
         graph.rank[task] = rank
         machine = graph.machine[task]
@@ -58,12 +64,12 @@ def _fill(shop: Shop, graph: Graph) -> None:
 
 
 @inlined
-def material_ready(shop: Shop, graph: Graph, task: int) -> int:
+def material_ready(shop: JobShopData, graph: Graph, task: int) -> int:
     return graph.end[shop.step_before[task]] + shop.wait[task]
 
 
 @inlined
-def order_tail(shop: Shop, graph: Graph, task: int) -> int:
+def order_tail(shop: JobShopData, graph: Graph, task: int) -> int:
     """The longest path from a task's end by way of its order's next step."""
     following = shop.step_after[task]
     return graph.tail[following] + shop.wait[following]
@@ -79,7 +85,7 @@ def makespan(graph: Graph) -> int:
 
 
 @inlined
-def move(shop: Shop, graph: Graph, task: int, machine: int, behind: int) -> None:
+def move(shop: JobShopData, graph: Graph, task: int, machine: int, behind: int) -> None:
     """Put a task on a machine, right after the node `behind`. The caller has made sure that no cycle arises."""
     none = len(graph.sequence)
     first = last = signed(graph.rank[task])
@@ -108,7 +114,7 @@ def _leave(graph: Graph, task: int) -> None:
 
 
 @inlined
-def _join(shop: Shop, graph: Graph, task: int, machine: int, behind: int) -> None:
+def _join(shop: JobShopData, graph: Graph, task: int, machine: int, behind: int) -> None:
     graph.queued[machine] += 1
     free = graph.place[behind] + 1
     for place in range(graph.queued[machine], free, -1):
@@ -116,32 +122,40 @@ def _join(shop: Shop, graph: Graph, task: int, machine: int, behind: int) -> Non
         graph.queue[machine, place] = other
         graph.place[other] = place
     ahead = graph.queue[machine, free + 1]
-    graph.queue[machine, free], graph.place[task] = task, free
-    graph.before[task], graph.after[task] = behind, ahead
+    graph.queue[machine, free] = task
+    graph.place[task] = free
+    graph.before[task] = behind
+    graph.after[task] = ahead
     graph.after[behind] = graph.before[ahead] = task
-    graph.machine[task], graph.duration[task] = machine, shop.duration[task, machine]
+    graph.duration[task] = shop.duration[task, machine]
+    graph.machine[task] = machine
 
 
 @inlined
 def _carry(graph: Graph, start: int, stop: int, direction: int, by_order: Indices, by_machine: Indices) -> None:
     """Mend `sequence`: carry the task at `start` past the one at `stop`, with all between that are tied to it."""
-    count, free = 0, start
+    count = 0
+    free = start
     for offset in range(abs(stop - start) + 1):
         task = graph.sequence[start + direction * offset]
         if offset == 0 or graph.marked[by_order[task]] | graph.marked[by_machine[task]]:
-            graph.marked[task], graph.carried[count] = True, task
+            graph.marked[task] = True
+            graph.carried[count] = task
             count += 1
         else:
-            graph.sequence[free], graph.rank[task] = task, free
+            graph.sequence[free] = task
+            graph.rank[task] = free
             free += direction
     for index in range(count):
         task = graph.carried[index]
-        graph.sequence[free], graph.rank[task], graph.marked[task] = task, free, False
+        graph.sequence[free] = task
+        graph.rank[task] = free
+        graph.marked[task] = False
         free += direction
 
 
 @inlined
-def _retime(shop: Shop, graph: Graph, first: int, last: int) -> None:
+def _retime(shop: JobShopData, graph: Graph, first: int, last: int) -> None:
     """Ends can have changed only from rank `first` on, and tails only up to rank `last`."""
     for rank in range(first, len(graph.sequence)):
         task = graph.sequence[unsigned(rank)]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from policies.genetic import evolve, memetic
-from policies.local_search.jobshop.jobshop_data import Genome, Shop, Step, build_shop
+from policies.local_search.jobshop.jobshop_data import JobShopData, JobShopGenome, StepData, build_shop
 from policies.local_search.jobshop.jobshop_encoding import JobShop
 from policies.local_search.queueing import arrays_of, plan_of
 from policies.shared.shop_data import wait_after
@@ -57,9 +57,10 @@ def search(scenario: Scenario, search: Search, starts: Sequence[Plan]) -> Propos
     tasks = len(shop.operations)
     patience = min(MOVES_PER_TASK * tasks, MOST_PATIENCE)
     moves = TASKS_PER_CHILD // tasks if search.seconds is None else sys.maxsize
-    encoding = JobShop(pack(shop), [Genome(*arrays_of(shop, plan)) for plan in starts], patience, moves)
+    encoding = JobShop(pack(shop), [JobShopGenome(*arrays_of(shop, plan)) for plan in starts], patience, moves)
     evolution = evolve(encoding, memetic(search, tasks, patience * tasks * SECONDS_PER_MOVE_AND_TASK), search)
-    weight, proven = shop.objective.signed["makespan"], math.isclose(evolution.cost, encoding.lower_bound())
+    weight = shop.objective.signed["makespan"]
+    proven = math.isclose(evolution.cost, encoding.lower_bound())
     return Proposal(
         plan_of(shop, evolution.best.sequence, evolution.best.machine),
         convergence=tuple((seconds, generation, weight * cost) for seconds, generation, cost in evolution.history),
@@ -67,7 +68,7 @@ def search(scenario: Scenario, search: Search, starts: Sequence[Plan]) -> Propos
     )
 
 
-def pack(shop: model.Shop) -> Shop:
+def pack(shop: model.Shop) -> JobShopData:
     """Time counts the open minutes of the calendar that is open most. Machines that are open less are slower for it."""
     opens = {name: max(row.available_from, shop.free_from(name)) for name, row in shop.machines.items()}
     clock: Callable[[float], float] = float
@@ -81,7 +82,7 @@ def pack(shop: model.Shop) -> Shop:
     numbers = {name: number for number, name in enumerate(shop.machines)}
     orders = [
         [
-            Step(
+            StepData(
                 wait_after(operation.before[0]) if operation.before else clock(operation.release),
                 {
                     numbers[name]: slowness[name] * mode.nominal(operation.quantity)

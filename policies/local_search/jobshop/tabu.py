@@ -7,7 +7,7 @@ import numpy as np
 from policies.genetic import Halt
 from policies.local_search.jobshop.critical_moves import CHOICE, TABU_SLOTS, Memory, choose_move, slot
 from policies.local_search.jobshop.disjunctive_graph import Graph, build_graph, makespan, material_ready, move
-from policies.local_search.jobshop.jobshop_data import Genome, Indices, Shop
+from policies.local_search.jobshop.jobshop_data import Indices, JobShopData, JobShopGenome
 from policies.local_search.queueing import signed, unsigned
 from twin.engine.compiler import inlined, jitted
 
@@ -18,30 +18,35 @@ SETTLE_TENURE = (2, 4)  # a task that has changed machines goes to no third one 
 
 
 class Limits(NamedTuple):
+    """When a tabu search stops."""
+
     patience: int  # moves without a shorter plan
     moves: int  # in all
     bound: int  # no plan is shorter
 
 
-def tabu_search(shop: Shop, genome: Genome, limits: Limits, rng: np.random.Generator, halt: Halt) -> Genome:
+def tabu_search(
+    shop: JobShopData, genome: JobShopGenome, limits: Limits, rng: np.random.Generator, halt: Halt
+) -> JobShopGenome:
     """Search until a limit is reached. Of the shortest plans met, return the one with least work."""
-    best = Genome(genome.sequence.copy(), genome.machine.copy())
+    best = JobShopGenome(genome.sequence.copy(), genome.machine.copy())
     memory = Memory(np.zeros(TABU_SLOTS, np.int32), np.zeros(shop.duration.shape, np.int32))
     choice = np.zeros(1, CHOICE)
     choice["thrift"] = genome.thrift
-    graph, path = build_graph(shop, genome), np.empty_like(best.sequence)
+    graph = build_graph(shop, genome)
+    path = np.empty_like(best.sequence)
     _search(shop, graph, memory, choice, path, best, limits, rng, halt)
     return best
 
 
 @jitted
 def _search(
-    shop: Shop,
+    shop: JobShopData,
     graph: Graph,
     memory: Memory,
     choices: np.ndarray,
     path: Indices,
-    best: Genome,
+    best: JobShopGenome,
     limits: Limits,
     rng: np.random.Generator,
     halt: Halt,
@@ -56,7 +61,8 @@ def _search(
         choose_move(shop, graph, memory, path[start:], choice, rng)
         if not choice["ties"]:
             return
-        task, machine = choice["task"], choice["machine"]
+        task = choice["task"]
+        machine = choice["machine"]
         work += shop.duration[task, machine] - graph.duration[task]
         _forbid_undoing(graph, memory, choice, rng)
         move(shop, graph, task, machine, choice["behind"])
@@ -64,16 +70,19 @@ def _search(
         if choice["makespan"] < choice["record"]:
             deadline = choice["iteration"] + limits.patience
         if (choice["makespan"], work) <= (choice["record"], least_work):
-            choice["record"], least_work = choice["makespan"], work
+            choice["record"] = choice["makespan"]
+            least_work = work
             for index in range(len(path)):
-                best.sequence[index], best.machine[index] = graph.sequence[index], graph.machine[index]
+                best.sequence[index] = graph.sequence[index]
+                best.machine[index] = graph.machine[index]
 
 
 @inlined
-def _trace_critical_path(shop: Shop, graph: Graph, length: int, path: Indices, rng: np.random.Generator) -> int:
+def _trace_critical_path(shop: JobShopData, graph: Graph, length: int, path: Indices, rng: np.random.Generator) -> int:
     """Write one longest path, drawn at random, into the end of `path`; return where it begins."""
     none = len(path)
-    task, ties = unsigned(none), 0
+    task = unsigned(none)
+    ties = 0
     for machine, count in enumerate(graph.queued):
         if count and graph.end[graph.queue[machine, count]] == length:
             ties += 1
@@ -83,7 +92,8 @@ def _trace_critical_path(shop: Shop, graph: Graph, length: int, path: Indices, r
     while task < none:
         index -= 1
         path[index] = task
-        by_order, by_machine = material_ready(shop, graph, task), graph.end[graph.before[task]]
+        by_order = material_ready(shop, graph, task)
+        by_machine = graph.end[graph.before[task]]
         follow_order = by_order > by_machine or (by_order == by_machine and rng.random() < 0.5)
         task = shop.step_before[task] if follow_order else graph.before[task]
     return index
@@ -91,7 +101,9 @@ def _trace_critical_path(shop: Shop, graph: Graph, length: int, path: Indices, r
 
 @inlined
 def _forbid_undoing(graph: Graph, memory: Memory, choice: np.void, rng: np.random.Generator) -> None:
-    task, machine, now = choice["task"], graph.machine[choice["task"]], choice["iteration"]
+    task = choice["task"]
+    machine = graph.machine[choice["task"]]
+    now = choice["iteration"]
     if choice["machine"] != machine:
         memory.return_to[task, machine] = now + _draw(RETURN_TENURE, rng)
         settled = now + _draw(SETTLE_TENURE, rng)
@@ -99,7 +111,8 @@ def _forbid_undoing(graph: Graph, memory: Memory, choice: np.void, rng: np.rando
             memory.return_to[task, other] = max(memory.return_to[task, other], settled)
         return
     until = now + _draw(OVERTAKE_TENURE, rng)
-    source, target = signed(graph.place[task]), signed(graph.place[choice["behind"]])
+    source = signed(graph.place[task])
+    target = signed(graph.place[choice["behind"]])
     for place in range(source + 1, target + 1):
         memory.overtake[slot(task, graph.queue[machine, place])] = until
     for place in range(target + 1, source):

@@ -1,9 +1,9 @@
-"""Drawing an exchange that has a fair chance of being good."""
+"""Drawing cross-exchanges, guided by each order's list of best followers (a granular neighbourhood)."""
 
 import numpy as np
 
 from policies.local_search.queueing import signed, unsigned
-from policies.local_search.sequencing.exchange import Stretch
+from policies.local_search.sequencing.exchange import QueueSegment
 from policies.local_search.sequencing.line_queues import Queues
 from policies.local_search.sequencing.lines import IDLE_FAMILY, Lines
 from twin.engine.compiler import inlined
@@ -15,38 +15,44 @@ LONGEST = 16
 
 
 @inlined
-def draw(lines: Lines, queues: Queues, limit: float, rng: np.random.Generator) -> tuple[Stretch, Stretch]:
-    """Two stretches whose exchange joins a random order to another place. They may be empty, or overlap."""
+def draw(lines: Lines, queues: Queues, limit: float, rng: np.random.Generator) -> tuple[QueueSegment, QueueSegment]:
+    """Two segments whose exchange joins a random order to another place. They may be empty, or overlap."""
     order = unsigned(rng.random() * len(queues.line))
-    line, cut = signed(queues.line[order]), signed(queues.place[order]) + 1
+    line = signed(queues.line[order])
+    cut = signed(queues.place[order]) + 1
     chance = rng.random()
     if chance < SEARCHED:
         return _three_cuts(lines, queues, line, cut, limit, rng)
     if chance < SEARCHED + (1 - SEARCHED) * GUIDED:
         follower = lines.followers[order, unsigned(rng.random() ** 2 * lines.followers.shape[1])]
-        target, other_cut = signed(queues.line[follower]), signed(queues.place[follower])
+        target = signed(queues.line[follower])
+        other_cut = signed(queues.place[follower])
     else:
         target, other_cut = _any_place(lines, queues, order, rng)
     kind = rng.random()
     if kind < 0.4:
-        return _stretch(queues, line, cut - 1, -1, rng), Stretch(target, other_cut, other_cut)
+        return _segment(queues, line, cut - 1, -1, rng), QueueSegment(target, other_cut, other_cut)
     if kind < 0.6:
-        return Stretch(line, cut, cut), _stretch(queues, target, other_cut, 1, rng)
+        return QueueSegment(line, cut, cut), _segment(queues, target, other_cut, 1, rng)
     if kind < 0.8:
-        return _stretch(queues, line, cut, 1, rng), _stretch(queues, target, other_cut, 1, rng)
-    return _stretch(queues, line, cut - 1, -1, rng), _stretch(queues, target, other_cut - 1, -1, rng)
+        return _segment(queues, line, cut, 1, rng), _segment(queues, target, other_cut, 1, rng)
+    return _segment(queues, line, cut - 1, -1, rng), _segment(queues, target, other_cut - 1, -1, rng)
 
 
 @inlined
 def _three_cuts(
     lines: Lines, queues: Queues, line: int, cut: int, limit: float, rng: np.random.Generator
-) -> tuple[Stretch, Stretch]:
-    """Two neighbouring stretches of any length whose exchange adds less than `limit` in changeovers (or-3opt).
+) -> tuple[QueueSegment, QueueSegment]:
+    """Two neighbouring segments of any length whose exchange adds less than `limit` in changeovers (or-3opt).
 
     Each cut is mended with a follower of the order before it, which makes the next cut. As followers come best first,
     the search can stop once nothing is left of the savings.
     """
-    slots, found, low, middle, high = queues.slots[line], 0, cut, cut, cut
+    slots = queues.slots[line]
+    found = 0
+    low = cut
+    middle = cut
+    high = cut
     minute = slots[queues.length[line]]["late_rates"] + lines.terms[0]["makespan"]
     room = limit + _join(lines, queues, line, cut, cut, minute)
     for follower in lines.followers[slots[cut - 1]["order"]]:
@@ -68,15 +74,19 @@ def _three_cuts(
             if rest + _join(lines, queues, line, third, third, minute) > _join(lines, queues, line, third, cut, minute):
                 found += 1
                 if found == 1 or rng.random() * found < 1:
-                    low, high = min(cut, second, third), max(cut, second, third)
+                    low = min(cut, second, third)
+                    high = max(cut, second, third)
                     middle = cut + second + third - low - high
-    return Stretch(line, low, middle), Stretch(line, middle, high)
+    return QueueSegment(line, low, middle), QueueSegment(line, middle, high)
 
 
 @inlined
 def _join(lines: Lines, queues: Queues, line: int, cut: int, place: int, minute: float) -> float:
     """The changeover from the order before `cut` to the one at `place`, with its time at the price of a `minute`."""
-    after = queues.slots[line, unsigned(place)]["family"] if place <= queues.length[line] else unsigned(IDLE_FAMILY)
+    if place <= queues.length[line]:
+        after = queues.slots[line, unsigned(place)]["family"]
+    else:
+        after = unsigned(IDLE_FAMILY)
     change = lines.changes[lines.lines[line]["table"], queues.slots[line, unsigned(cut - 1)]["family"], after]
     return change["price"] + minute * change["time"]
 
@@ -84,11 +94,15 @@ def _join(lines: Lines, queues: Queues, line: int, cut: int, place: int, minute:
 @inlined
 def _any_place(lines: Lines, queues: Queues, order: int, rng: np.random.Generator) -> tuple[int, int]:
     """On any of the order's lines, and more often near its present time than far from it."""
-    first, count = lines.first_option[order], signed(lines.first_option[order + 1]) - lines.first_option[order]
-    line, place = signed(lines.options[first + int(rng.random() * count)]), signed(queues.place[order])
+    first = lines.first_option[order]
+    count = signed(lines.first_option[order + 1]) - lines.first_option[order]
+    line = signed(lines.options[first + int(rng.random() * count)])
+    place = signed(queues.place[order])
     places = queues.length[line] + 1
     if line != queues.line[order]:
-        time, place, span = queues.slots[queues.line[order], place]["end"], 1, places
+        time = queues.slots[queues.line[order], place]["end"]
+        place = 1
+        span = places
         while span > 1:
             half = span >> 1
             place += half * (queues.slots[line, place + half - 1]["end"] < time)
@@ -98,7 +112,7 @@ def _any_place(lines: Lines, queues: Queues, order: int, rng: np.random.Generato
 
 
 @inlined
-def _stretch(queues: Queues, line: int, place: int, direction: int, rng: np.random.Generator) -> Stretch:
+def _segment(queues: Queues, line: int, place: int, direction: int, rng: np.random.Generator) -> QueueSegment:
     """From `place` onwards or backwards: a few orders, or the rest of their family's run."""
     room = queues.length[line] + 1 - place if direction > 0 else place
     chance = rng.random()
@@ -107,4 +121,6 @@ def _stretch(queues: Queues, line: int, place: int, direction: int, rng: np.rand
         slots = queues.slots[line]
         while length < room and slots[place + direction * length]["family"] == slots[place]["family"]:
             length += 1
-    return Stretch(line, place, place + length) if direction > 0 else Stretch(line, place + 1 - length, place + 1)
+    if direction > 0:
+        return QueueSegment(line, place, place + length)
+    return QueueSegment(line, place + 1 - length, place + 1)

@@ -31,7 +31,9 @@ def number_tables(shop: Shop) -> dict[str, int]:
 
 
 def pack(shop: Shop) -> Lines:
-    weights, families, tables = shop.objective.signed, number_families(shop), number_tables(shop)
+    weights = shop.objective.signed
+    families = number_families(shop)
+    tables = number_tables(shop)
     lines = np.array(
         [
             (
@@ -44,7 +46,8 @@ def pack(shop: Shop) -> Lines:
         ],
         LINE,
     )
-    orders, duration = _orders(shop, families), np.full((len(lines), len(shop.operations)), np.inf)
+    orders = _orders(shop, families)
+    duration = np.full((len(lines), len(shop.operations)), np.inf)
     line_numbers = {name: number for number, name in enumerate(shop.machines)}
     for operation in shop.operations:
         for name, mode in operation.modes.items():
@@ -62,17 +65,20 @@ def pack(shop: Shop) -> Lines:
 
 def _orders(shop: Shop, families: Mapping[str, int]) -> np.ndarray:
     products = {name: number for number, name in enumerate(shop.products)}
-    rate, rows = shop.objective.signed.get("tardiness", 0.0), []
+    rate = shop.objective.signed.get("tardiness", 0.0)
+    rows = []
     for operation in shop.operations:
         order = shop.orders[operation.key[0]]
-        family, product = families[operation.family], products[operation.product]
+        family = families[operation.family]
+        product = products[operation.product]
         rows.append((family, product, order.release, shop.due(order), rate * order.weight))
     return np.array(rows, ORDER)
 
 
 def _changes(shop: Shop, families: Mapping[str, int], lines: np.ndarray, made: list[Indices]) -> np.ndarray:
     """Successions that are forbidden, or that no line of the table can have, get an infinite price."""
-    names, machines = {number: name for name, number in families.items()}, list(shop.machines.values())
+    names = {number: name for name, number in families.items()}
+    machines = list(shop.machines.values())
     changes = np.zeros((lines["table"].max() + 1, len(names), len(names)), CHANGE)
     changes["price"] = np.inf
     for number, table in enumerate(changes):
@@ -101,13 +107,12 @@ def _changes_on(shop: Shop, machine: Machine, families: list[str]) -> np.ndarray
 def _followers(orders: np.ndarray, changes: np.ndarray) -> Indices:
     """By the cheapest changeover on any line, then the shortest, then the nearest due date."""
     count = len(orders)
-    price, time = (
-        changes["price"].min(axis=0),
-        np.where(np.isinf(changes["price"]), np.inf, changes["time"]).min(axis=0),
-    )
+    price = changes["price"].min(axis=0)
+    time = np.where(np.isinf(changes["price"]), np.inf, changes["time"]).min(axis=0)
     ranks = np.unique(price, return_inverse=True)[1] * time.size + np.unique(time, return_inverse=True)[1]
     by_due = np.lexsort((orders["release"], orders["due"]))
-    families, followers = orders["family"][by_due], np.empty((count, min(FOLLOWERS, max(count - 1, 1))), np.uint32)
+    families = orders["family"][by_due]
+    followers = np.empty((count, min(FOLLOWERS, max(count - 1, 1))), np.uint32)
     for family in np.unique(families):
         own = np.flatnonzero(families == family)
         followers[by_due[own]] = by_due[_nearest(own, ranks[family, families], followers.shape[1])]
@@ -116,8 +121,10 @@ def _followers(orders: np.ndarray, changes: np.ndarray) -> Indices:
 
 def _nearest(places: np.ndarray, ranks: np.ndarray, most: int) -> np.ndarray:
     """For each of these places, the `most` others of the lowest rank, and of equal rank the nearest."""
-    count, reach = len(ranks), np.arange(-most, most + 1)
-    candidates, remoteness = [], []
+    count = len(ranks)
+    reach = np.arange(-most, most + 1)
+    candidates = []
+    remoteness = []
     for level, rank in enumerate(np.unique(np.partition(ranks, min(most, count - 1))[: most + 1])):
         alike = np.flatnonzero(ranks == rank)
         around = np.searchsorted(alike, places)[:, None] + reach
@@ -132,7 +139,8 @@ def _nearest(places: np.ndarray, ranks: np.ndarray, most: int) -> np.ndarray:
 def _terms(
     weights: Mapping[str, float], orders: np.ndarray, lines: np.ndarray, duration: Floats, changes: np.ndarray
 ) -> np.ndarray:
-    count, makespan = len(orders), weights.get("makespan", 0.0)
+    count = len(orders)
+    makespan = weights.get("makespan", 0.0)
     late = weights.get("late_orders", 0.0) - weights.get("on_time_share", 0.0) / count
     horizon = max(orders["release"].max(), lines["available"].max()) + count * changes["time"].max()
     horizon += duration.max(axis=0, where=np.isfinite(duration), initial=0.0).sum()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.local_search.queueing import signed
-from policies.local_search.sequencing.lines import IDLE_FAMILY, Floats, Genome, Indices, Lines
+from policies.local_search.sequencing.lines import IDLE_FAMILY, Floats, Indices, LineGenome, Lines
 from twin.engine.compiler import inlined, jitted
 
 ON_TIME = 1e-6  # minutes of grace, as in the KPIs
@@ -27,6 +27,8 @@ SLOT = np.dtype(
 
 
 class Queues(NamedTuple):
+    """A solution's SLOT records; each line's length, cost and count of products; and each order's line and place."""
+
     slots: np.ndarray
     """By line and place. Place 0 holds the line's initial state."""
     length: np.ndarray
@@ -38,10 +40,12 @@ class Queues(NamedTuple):
     products: np.ndarray
 
 
-def build_queues(lines: Lines, genome: Genome) -> Queues:
-    size, longest = len(lines.lines), np.bincount(lines.options).max()
+def build_queues(lines: Lines, genome: LineGenome) -> Queues:
+    size = len(lines.lines)
+    longest = np.bincount(lines.options).max()
     slots = np.zeros((size, longest + 2), SLOT)
-    slots["family"][:, 0], slots["end"][:, 0] = lines.lines["family"], lines.lines["available"]
+    slots["family"][:, 0] = lines.lines["family"]
+    slots["end"][:, 0] = lines.lines["available"]
     count, products = np.zeros((2, size), np.int64)
     made = np.zeros((size, lines.orders["product"].max() + 1), np.int64)
     queues = Queues(slots, count, np.zeros(size), genome.line.copy(), np.zeros_like(genome.line), made, products)
@@ -63,13 +67,18 @@ def _fill(lines: Lines, queues: Queues, sequence: Indices) -> None:
 @jitted
 def retime(lines: Lines, queues: Queues, line: int, start: int) -> None:
     """Bring a line's slots up to date with their orders, from place `start` on."""
-    table, late_price = lines.lines[line]["table"], lines.terms[0]["late"]
+    table = lines.lines[line]["table"]
+    late_price = lines.terms[0]["late"]
     for place in range(start, queues.length[line] + 1):
-        before, slot = queues.slots[line, place - 1], queues.slots[line, place]
+        before = queues.slots[line, place - 1]
+        slot = queues.slots[line, place]
         order = lines.orders[slot["order"]]
         change = lines.changes[table, before["family"], order["family"]]
-        queues.line[slot["order"]], queues.place[slot["order"]] = line, place
-        slot["family"], slot["due"], slot["rate"] = order["family"], order["due"], order["rate"]
+        queues.line[slot["order"]] = line
+        queues.place[slot["order"]] = place
+        slot["family"] = order["family"]
+        slot["due"] = order["due"]
+        slot["rate"] = order["rate"]
         slot["end"] = max(before["end"] + change["time"], order["release"]) + lines.duration[line, slot["order"]]
         late = slot["end"] - slot["due"] > ON_TIME
         slot["changes"] = before["changes"] + change["price"]
@@ -77,14 +86,19 @@ def retime(lines: Lines, queues: Queues, line: int, start: int) -> None:
         slot["late_rates"] = before["late_rates"] + late * slot["rate"]
         slot["late_prices"] = before["late_prices"] + late * late_price
     last = queues.slots[line, queues.length[line]]
-    closing = closing_cost(lines, line, last["family"], last["end"]) if queues.length[line] else 0.0
+    if queues.length[line]:
+        closing = closing_cost(lines, line, last["family"], last["end"])
+    else:
+        closing = 0.0
     queues.cost[line] = last["changes"] + last["lateness"] + closing + shortfall_cost(lines, queues, line)
 
 
 @inlined
 def lateness(slot: np.void, end: float, late_price: float) -> float:
     over = end - slot["due"]
-    return over * slot["rate"] + late_price if over > ON_TIME else 0.0
+    if over > ON_TIME:
+        return over * slot["rate"] + late_price
+    return 0.0
 
 
 @inlined
@@ -107,7 +121,9 @@ def tally(lines: Lines, queues: Queues, line: int, order: int, change: int) -> N
 
 @inlined
 def line_end(queues: Queues, line: int) -> float:
-    return queues.slots[line, queues.length[line]]["end"] if queues.length[line] else 0.0
+    if queues.length[line]:
+        return queues.slots[line, queues.length[line]]["end"]
+    return 0.0
 
 
 @jitted

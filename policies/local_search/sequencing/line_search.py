@@ -6,7 +6,7 @@ from policies.genetic import evolve, memetic
 from policies.local_search.queueing import arrays_of, plan_of
 from policies.local_search.sequencing.line_encoding import Sequencing
 from policies.local_search.sequencing.line_packing import number_families, number_tables, pack
-from policies.local_search.sequencing.lines import Genome
+from policies.local_search.sequencing.lines import LineGenome
 from policies.shared.shop_data import SUCCESSION_KPIS
 from twin.model.features import Feature, uses_only
 from twin.model.plan import Plan
@@ -41,7 +41,8 @@ MOVES_PER_ORDER = 2_000
 SECONDS_PER_MOVE = 3e-7  # roughly; it only fits the search to its time
 FEWEST_RUNS = 4  # per worker
 # When no clock ends an annealing: a move takes about as long as reading its queue and this many slots more.
-SLOTS_PER_MOVE, SLOTS_PER_CHILD = 100, 100_000_000
+SLOTS_PER_MOVE = 100
+SLOTS_PER_CHILD = 100_000_000
 
 
 def applies(scenario: Scenario) -> bool:
@@ -55,7 +56,8 @@ def nearly_applies(scenario: Scenario) -> bool:
         return False
     if not set(shop.objective.signed) <= KPIS:
         return False
-    families, tables = max(number_families(shop).values()) + 1, max(number_tables(shop).values()) + 1
+    families = max(number_families(shop).values()) + 1
+    tables = max(number_tables(shop).values()) + 1
     return tables * families**2 <= MOST_SUCCESSIONS
 
 
@@ -68,7 +70,7 @@ def search(scenario: Scenario, search: Search, starts: Sequence[Plan]) -> Propos
     else:
         affordable = int(search.seconds / FEWEST_RUNS / SECONDS_PER_MOVE)
     moves = min(MOVES_PER_ORDER * orders, 1 + affordable)
-    encoding = Sequencing(pack(shop), [Genome(*arrays_of(shop, plan)) for plan in starts], moves)
+    encoding = Sequencing(pack(shop), [LineGenome(*arrays_of(shop, plan)) for plan in starts], moves)
     evolution = evolve(encoding, memetic(search, orders, moves * SECONDS_PER_MOVE), search)
     offset = shop.objective.signed.get("on_time_share", 0.0)  # the encoding counts the share that is late
     return Proposal(

@@ -39,6 +39,8 @@ TERMS = np.dtype(
 
 
 class Lines(NamedTuple):
+    """The instance: ORDER and LINE records, durations, changeovers, and one TERMS record of the objective."""
+
     orders: np.ndarray
     lines: np.ndarray
     duration: Floats
@@ -53,7 +55,9 @@ class Lines(NamedTuple):
     terms: np.ndarray
 
 
-class Genome(NamedTuple):
+class LineGenome(NamedTuple):
+    """A solution: a sequence of the orders, and each order's line."""
+
     sequence: Indices
     """All orders. A line takes its own in this order."""
     line: Indices

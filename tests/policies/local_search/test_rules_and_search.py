@@ -139,13 +139,13 @@ def test_the_measure_of_risk_decides(risk, expected):
 
 
 def test_the_search_never_meets_a_future_that_can_be_reported(monkeypatch):
-    met, judge = set(), Decoder.judge
+    met, evaluator = set(), Decoder.evaluator
 
     def watched(self, sample=None, *options, **named):
         met.update(() if sample is None else sample.tolist())
-        return judge(self, sample, *options, **named)
+        return evaluator(self, sample, *options, **named)
 
-    monkeypatch.setattr(Decoder, "judge", watched)
+    monkeypatch.setattr(Decoder, "evaluator", watched)
     road(two_roads(), "robust-ga", seed=7)
     assert len(met) > 2000
     assert met.isdisjoint(random_numbers.replication_seeds(7, 0, random_numbers.MOST_REPLICATIONS).tolist())

@@ -36,7 +36,10 @@ def pools_of(plant: Plant, has_crew_shifts: bool) -> Pools:
         machine = int(plant.modes["machine"][mode])
         for pool, amount in own.items():
             most[pool][machine] = max(most[pool].get(machine, 0.0), amount)
-    changes = _shift_changes(plant) if has_crew_shifts else np.array([-np.inf, np.inf])
+    if has_crew_shifts:
+        changes = _shift_changes(plant)
+    else:
+        changes = np.array([-np.inf, np.inf])
     sizes = {pool: _sizes(plant, pool, changes) for pool in most}
     scarce = [pool for pool, users in most.items() if sizes[pool].min() < sum(users.values())]
     scarce.sort(key=lambda pool: pool[0] != "tool")

@@ -1,4 +1,4 @@
-"""The undo log. A change is `begin`, any edits and `propagation.evaluate`; then `editing.commit` or `roll_back`."""
+"""The undo log. A change is `begin`, any edits and `propagation.evaluate`; then `commit` or `roll_back`."""
 
 import numpy as np
 
@@ -21,7 +21,8 @@ def begin(timetable: Timetable) -> None:
 @inlined
 def save(timetable: Timetable, index: int) -> Array:
     """The node, which may now be changed."""
-    edit, node = timetable.edit[0], timetable.nodes[index]
+    edit = timetable.edit[0]
+    node = timetable.nodes[index]
     if node.saved_in != edit.number:
         timetable.saved_nodes[edit.nodes] = node
         timetable.saved_indices[edit.nodes] = index
@@ -39,7 +40,8 @@ def has_moved(timetable: Timetable, index: int) -> bool:
 def roll_back(timetable: Timetable) -> None:
     edit = timetable.edit[0]
     for entry in range(edit.nodes):
-        index, saved = timetable.saved_indices[entry], timetable.saved_nodes[entry]
+        index = timetable.saved_indices[entry]
+        saved = timetable.saved_nodes[entry]
         if edit.shifts_load:
             timetable.load[timetable.nodes[index].machine] -= timetable.nodes[index].takes
             timetable.load[saved.machine] += saved.takes

@@ -11,7 +11,7 @@ JUST = 1e-6  # of a place or a minute
 
 
 def with_pinned_lots(lots: Array, pins: Array) -> Array:
-    """Each pin becomes a lot, and takes its quantity from the others of its operation. Lots stay in order of that."""
+    """Make each pin a lot, with its quantity taken from its operation's other lots. Sorted by operation."""
     lots = lots.copy()
     pinned = np.zeros(pins.size, UNLINKED)
     for name in ("operation", "mode"):
@@ -29,18 +29,18 @@ def with_pinned_lots(lots: Array, pins: Array) -> Array:
 
 
 def ranks_around_pins(plant: Plant, lots: Array, arcs: Array, nodes: Array) -> Array:
-    """Ranks that put each pin at its time, the steps that it needs ahead of it, and later steps behind it."""
+    """Ranks that put each pin at its time, its predecessors ahead of it, and its successors behind it."""
     is_pinned = lots["pinned_mode"][: nodes.size] != NONE
     ranks = np.where(is_pinned, lots["pinned_at"][: nodes.size], nodes["rank"])
     lasts = nodes["takes"] + plant.modes["min_wait"][nodes["mode"]] + JUST
     concerned = np.flatnonzero(np.isin(lots["order"][: nodes.size], lots["order"][: nodes.size][is_pinned]))
     latest = np.where(is_pinned, ranks, np.inf)
     for index in concerned[::-1]:
-        feeds = arcs[lots["first_after"][index] : lots["last_after"][index]]
-        latest[index] = min(latest[index], latest[feeds].min(initial=np.inf) - lasts[index])
+        successors = arcs[lots["first_successor"][index] : lots["last_successor"][index]]
+        latest[index] = min(latest[index], latest[successors].min(initial=np.inf) - lasts[index])
     ranks = np.minimum(ranks, latest)
     for index in concerned:
-        needs = arcs[lots["first_before"][index] : lots["last_before"][index]]
-        if ranks[index] <= ranks[needs].max(initial=-np.inf):
-            ranks[index] = (ranks[needs] + lasts[needs]).max()
+        predecessors = arcs[lots["first_predecessor"][index] : lots["last_predecessor"][index]]
+        if ranks[index] <= ranks[predecessors].max(initial=-np.inf):
+            ranks[index] = (ranks[predecessors] + lasts[predecessors]).max()
     return ranks

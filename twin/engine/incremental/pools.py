@@ -18,7 +18,7 @@ ROUNDING = 1e-6  # of a member
 
 @outlined
 def leave_pool(timetable: Timetable, index: int) -> None:
-    """The node still points to its neighbours afterwards."""
+    """Unlink a node from its pool's ring. It still points to its old neighbours afterwards."""
     node = timetable.nodes[index]
     save(timetable, node.earlier).later = node.later
     save(timetable, node.later).earlier = node.earlier
@@ -27,7 +27,8 @@ def leave_pool(timetable: Timetable, index: int) -> None:
 @outlined
 def join_pool(timetable: Timetable, index: int, near: int) -> None:
     """Link a saved node into its pool's ring. The search for its place starts from `near`, if that is in the ring."""
-    nodes, node = timetable.nodes, timetable.nodes[index]
+    nodes = timetable.nodes
+    node = timetable.nodes[index]
     head = timetable.size + timetable.load.size + node.pool
     if nodes[near].pool != node.pool:
         near = nodes[head].earlier
@@ -44,7 +45,8 @@ def join_pool(timetable: Timetable, index: int, near: int) -> None:
 @outlined
 def note_end(timetable: Timetable, index: int) -> None:
     """Keep `busy_until` at or above the end of each node and of all before it in the ring."""
-    nodes, node = timetable.nodes, timetable.nodes[index]
+    nodes = timetable.nodes
+    node = timetable.nodes[index]
     node.busy_until = max(nodes[node.earlier].busy_until, node.end)
     other = node.later
     while other < timetable.size and nodes[other].busy_until < node.end:
@@ -63,7 +65,9 @@ def await_pools(timetable: Timetable, index: int, time: float, first: int, last:
         period += 1
         time = timetable.shift_changes[period]
         if soonest < time - EPSILON or time == np.inf:
-            return soonest if soonest < np.inf else timetable.shift_changes[period - 1]
+            if soonest < np.inf:
+                return soonest
+            return timetable.shift_changes[period - 1]
 
 
 @inlined
@@ -83,7 +87,8 @@ def period_at(timetable: Timetable, time: float) -> int:
 @inlined
 def _await_pool(timetable: Timetable, index: int, time: float, pool: int, period: int) -> float:
     """Infinite if the pool is too small in this period."""
-    nodes, node = timetable.nodes, timetable.nodes[index]
+    nodes = timetable.nodes
+    node = timetable.nodes[index]
     spare = timetable.capacities[period, pool] - timetable.amounts[timetable.demands[node.mode].kind, pool] + ROUNDING
     while spare >= 0 and time < np.inf:
         used = 0.0
@@ -108,7 +113,8 @@ def _await_pool(timetable: Timetable, index: int, time: float, pool: int, period
 @inlined
 def sort_pools(timetable: Timetable) -> None:
     """Once a change is kept: put the nodes whose ranks it changed in their new places."""
-    nodes, count = timetable.nodes, 0
+    nodes = timetable.nodes
+    count = 0
     for entry in range(timetable.edit[0].nodes):
         index = timetable.saved_indices[entry]
         if nodes[index].pool != NONE and timetable.sensitivities[index].queued_in == timetable.edit[0].number:

@@ -24,8 +24,11 @@ def total_cost(totals: Array) -> float:
 @inlined
 def price_node(timetable: Timetable, index: int) -> None:
     """Bring up to date what a saved node costs behind the one before it."""
-    plant, prices, node = timetable.plant, timetable.prices[0], timetable.nodes[index]
-    machine, lot = plant.machines[node.machine], timetable.lots[index]
+    plant = timetable.plant
+    prices = timetable.prices[0]
+    node = timetable.nodes[index]
+    machine = plant.machines[node.machine]
+    lot = timetable.lots[index]
     before = timetable.lots[node.previous].family
     number = changeover_between(plant, node.machine, before, lot.family)
     rule = plant.changeovers[number]
@@ -55,19 +58,24 @@ def price_miss(timetable: Timetable, node: Array, missed: float) -> None:
 @outlined
 def price_machine(timetable: Timetable, index: int) -> None:
     """Bring up to date a machine's changeover to idle, and its limits. Its nodes have been priced."""
-    plant, prices, head = timetable.plant, timetable.prices[0], save(timetable, timetable.size + index)
-    machine, number = plant.machines[index], 0
+    plant = timetable.plant
+    prices = timetable.prices[0]
+    head = save(timetable, timetable.size + index)
+    machine = plant.machines[index]
+    number = 0
     if head.previous < timetable.size or timetable.committed[index].exists:
         number = changeover_between(plant, index, timetable.lots[head.previous].family, plant.terms[0].idle)
     rule = plant.changeovers[number]
     minutes = 0.0 if rule.time == NONE else plant.distributions[rule.time].mean
     price = prices.changeover_time * minutes + prices.changeover_cost * rule.cost + prices.off_grade * rule.off_grade
-    price += prices.changeovers if rule.counts else 0.0
+    if rule.counts:
+        price += prices.changeovers
     breaches = 1.0 if rule.forbidden else 0.0
     if machine.min_products:
         breaches += _products_short(timetable, index)
     if machine.max_cycle < np.inf:
-        cycle, other = timetable.committed[index].cycle + minutes, head.next
+        cycle = timetable.committed[index].cycle + minutes
+        other = head.next
         while other < timetable.size:
             cycle += timetable.nodes[other].changeover + timetable.nodes[other].takes
             other = timetable.nodes[other].next
@@ -85,10 +93,13 @@ def _charge(timetable: Timetable, node: Array, price: float, breaches: float) ->
 
 @inlined
 def _products_short(timetable: Timetable, machine: int) -> int:
-    enough, seen = timetable.plant.machines[machine].min_products, timetable.products[machine]
-    count, index = timetable.committed[machine].products, timetable.nodes[timetable.size + machine].next
+    enough = timetable.plant.machines[machine].min_products
+    seen = timetable.products[machine]
+    count = timetable.committed[machine].products
+    index = timetable.nodes[timetable.size + machine].next
     while index < timetable.size and count < enough:
-        product, is_new = timetable.plant.operations[timetable.lots[index].operation].product, True
+        product = timetable.plant.operations[timetable.lots[index].operation].product
+        is_new = True
         for earlier in range(count):
             is_new &= seen[earlier] != product
         if is_new:
@@ -100,9 +111,13 @@ def _products_short(timetable: Timetable, machine: int) -> int:
 
 @outlined
 def price_loads(timetable: Timetable) -> None:
-    plant, totals, imbalance = timetable.plant, timetable.totals[0], 0.0
+    """Bring the load imbalance up to date."""
+    plant = timetable.plant
+    totals = timetable.totals[0]
+    imbalance = 0.0
     for section in range(plant.terms[0].sections):
-        most, least = 0.0, np.inf
+        most = 0.0
+        least = np.inf
         for machine in range(plant.machines.size):
             if plant.machines[machine].section == section:
                 most = max(most, timetable.load[machine])
@@ -115,13 +130,19 @@ def price_loads(timetable: Timetable) -> None:
 @outlined
 def price_order(timetable: Timetable, index: int) -> None:
     """Bring up to date an order's completion and cost."""
-    plant, prices, totals, edit = timetable.plant, timetable.prices[0], timetable.totals[0], timetable.edit[0]
-    delivery, order = timetable.deliveries[index], plant.orders[index]
+    plant = timetable.plant
+    prices = timetable.prices[0]
+    totals = timetable.totals[0]
+    edit = timetable.edit[0]
+    delivery = timetable.deliveries[index]
+    order = plant.orders[index]
     if delivery.saved_in != edit.number:
         timetable.saved_deliveries[edit.deliveries] = delivery
         edit.deliveries += 1
         delivery.saved_in = edit.number
-    completion, cost, guide = 0.0, 0.0, 0.0
+    completion = 0.0
+    cost = 0.0
+    guide = 0.0
     for operation in range(timetable.problem.first_of_order[index], timetable.problem.first_of_order[index + 1]):
         if plant.operations[operation].first_successor == plant.operations[operation].last_successor:
             completion = max(completion, _rested(timetable, operation))
@@ -142,8 +163,10 @@ def price_order(timetable: Timetable, index: int) -> None:
 @inlined
 def price_makespan(timetable: Timetable) -> None:
     """Once all times have spread. All orders are looked at only if the last one has become earlier."""
-    totals, edit = timetable.totals[0], timetable.edit[0]
-    makespan, has_fallen = totals.makespan, False
+    totals = timetable.totals[0]
+    edit = timetable.edit[0]
+    makespan = totals.makespan
+    has_fallen = False
     for entry in range(edit.deliveries):
         saved = timetable.saved_deliveries[entry]
         makespan = max(makespan, timetable.deliveries[saved.order].completion)
@@ -158,6 +181,7 @@ def price_makespan(timetable: Timetable) -> None:
 
 @inlined
 def _rested(timetable: Timetable, operation: int) -> float:
+    """When the operation's last lot has ended and its `min_wait` is over."""
     time = timetable.problem.ready[operation].next_end
     for index in range(timetable.first_lot[operation], timetable.first_lot[operation + 1]):
         time = max(time, timetable.nodes[index].end + timetable.plant.modes[timetable.nodes[index].mode].min_wait)
@@ -166,7 +190,9 @@ def _rested(timetable: Timetable, operation: int) -> float:
 
 @inlined
 def _spread(timetable: Timetable, order: Array) -> float:
-    plant, last, total = timetable.plant, 0.0, 0.0
+    plant = timetable.plant
+    last = 0.0
+    total = 0.0
     for part in range(order.first_part, order.last_part):
         complete = 0.0
         for ending in range(plant.parts[part].first, plant.parts[part].last):

@@ -5,13 +5,20 @@ import numpy as np
 from twin.engine.arrays import NONE, Array
 from twin.engine.build.builder_arrays import BREACH
 from twin.engine.compiler import inlined, jitted, outlined
-from twin.engine.incremental.editing import can_merge, commit, insert, leader_of, rank_after_needs, rank_before_feeds
 from twin.engine.incremental.log import begin, has_moved, save
 from twin.engine.incremental.pools import note_end
 from twin.engine.incremental.pricing import price_loads, price_machine, price_makespan, price_node, price_order
 from twin.engine.incremental.retiming import pop, push, requeue, retime
 from twin.engine.incremental.sensitivity import survey
 from twin.engine.incremental.timetable import RANK_GAP, Solution, Timetable
+from twin.engine.incremental.timetable_edits import (
+    can_merge,
+    commit,
+    first_successor_rank,
+    insert,
+    last_predecessor_rank,
+    leader_of,
+)
 
 OPTIMISM = 2.0  # a minute gained may save more than a minute, when it keeps a task from running into the night
 ROUNDING = 1e-9
@@ -35,7 +42,7 @@ def load(timetable: Timetable, solution: Solution, sequence: Array) -> None:
         insert(timetable, index, solution.mode[index], timetable.nodes[head].previous)
         if solution.follows[index] and can_merge(timetable, index):
             leader = timetable.nodes[leader_of(timetable, node.previous)]
-            node.follows = rank_after_needs(timetable, index) < leader.rank
+            node.follows = last_predecessor_rank(timetable, index) < leader.rank
     for machine in range(timetable.load.size):
         save(timetable, timetable.size + machine)
     for order in range(timetable.deliveries.size):
@@ -51,7 +58,7 @@ def evaluate(timetable: Timetable, allowance: float, slope: float) -> float:
     """What the edits since `begin` add to the cost, to `slope` times the guide, and to `BREACH` times the breaches.
 
     The result is exact, or infinite: if the edits might make a cycle, or once they look like adding more than
-    `allowance`. That is judged by the last survey. After an infinite result, the timetable must be rolled back.
+    `allowance`. That is estimated from the last survey. After an infinite result, the timetable must be rolled back.
     """
     if not _price_edits(timetable):
         return np.inf
@@ -65,7 +72,8 @@ def evaluate(timetable: Timetable, allowance: float, slope: float) -> float:
 
 @inlined
 def _added(timetable: Timetable, slope: float) -> float:
-    now, before = timetable.totals[0], timetable.totals[1]
+    now = timetable.totals[0]
+    before = timetable.totals[1]
     breaches = now.breaches - before.breaches
     penalty = BREACH * breaches if abs(breaches) > ROUNDING else 0.0
     return penalty + now.cost - before.cost + slope * (now.guide - before.guide)
@@ -83,7 +91,8 @@ def _is_disturbed(timetable: Timetable, entry: int) -> bool:
 @inlined
 def _price_edits(timetable: Timetable) -> bool:
     """Price all that does not depend on times. False unless ranks rise along every arc."""
-    nodes, edit = timetable.nodes, timetable.edit[0]
+    nodes = timetable.nodes
+    edit = timetable.edit[0]
     edited = edit.nodes
     for entry in range(edited):
         index = timetable.saved_indices[entry]
@@ -92,7 +101,7 @@ def _price_edits(timetable: Timetable) -> bool:
             if nodes[nodes[index].previous].rank >= rank:
                 return False
             if has_moved(timetable, index) and not (
-                rank_after_needs(timetable, index) < rank < rank_before_feeds(timetable, index)
+                last_predecessor_rank(timetable, index) < rank < first_successor_rank(timetable, index)
             ):
                 return False
             price_node(timetable, index)
@@ -109,31 +118,41 @@ def _price_edits(timetable: Timetable) -> bool:
 @inlined
 def _spread_times(timetable: Timetable, allowance: float, slope: float) -> bool:
     """False if it gives up. The queued nodes are expected to save `gains`, and to add `losses`."""
-    edit, sensitivities = timetable.edit[0], timetable.sensitivities
-    gains, losses = 0.0, 0.0
+    edit = timetable.edit[0]
+    sensitivities = timetable.sensitivities
+    gains = 0.0
+    losses = 0.0
     for entry in range(edit.nodes):
         if _is_disturbed(timetable, entry):
-            gains += _hope(sensitivities[timetable.saved_indices[entry]], edit.reach)
+            gains += _expected_gain(sensitivities[timetable.saved_indices[entry]], edit.reach)
     if _added(timetable, slope) - gains > allowance:
         return False
     for entry in range(edit.nodes):
         if _is_disturbed(timetable, entry):
             index = timetable.saved_indices[entry]
-            push(timetable, index).credit = -_hope(sensitivities[index], edit.reach)
-    for entry in range(edit.nodes if timetable.problem.forms_loads else 0):
-        index = timetable.saved_indices[entry]
-        if index < timetable.size and timetable.plant.machines[timetable.nodes[index].machine].load_size:
-            push(timetable, leader_of(timetable, index))
-    for entry in range(edit.nodes if timetable.capacities.size else 0):
-        saved = timetable.saved_nodes[entry]
-        if saved.pool != NONE and has_moved(timetable, timetable.saved_indices[entry]):
-            _queue_pool(timetable, saved.later, saved.end, -np.inf)
+            push(timetable, index).credit = -_expected_gain(sensitivities[index], edit.reach)
+    if timetable.problem.forms_loads:
+        for entry in range(edit.nodes):
+            index = timetable.saved_indices[entry]
+            if index < timetable.size and timetable.plant.machines[timetable.nodes[index].machine].load_size:
+                push(timetable, leader_of(timetable, index))
+    if timetable.capacities.size:
+        for entry in range(edit.nodes):
+            saved = timetable.saved_nodes[entry]
+            if saved.pool != NONE and has_moved(timetable, timetable.saved_indices[entry]):
+                _queue_pool(timetable, saved.later, saved.end, -np.inf)
     while edit.queued:
         index = pop(timetable)
-        node, lot, own = save(timetable, index), timetable.lots[index], sensitivities[index]
+        node = save(timetable, index)
+        lot = timetable.lots[index]
+        own = sensitivities[index]
         gains += min(own.credit, 0.0)
         losses -= max(own.credit, 0.0)
-        start, end, rank, clock, unfed = node.start, node.end, node.rank, node.clock, node.unfed
+        start = node.start
+        end = node.end
+        rank = node.rank
+        clock = node.clock
+        unfed = node.unfed
         retime(timetable, index)
         is_moved = has_moved(timetable, index)
         if node.pool != NONE:
@@ -146,23 +165,30 @@ def _spread_times(timetable: Timetable, allowance: float, slope: float) -> bool:
         if lot.completes:
             price_order(timetable, lot.order)
         delay = 0.0 if is_moved else node.clock - clock
-        for arc in range(lot.first_after - 1, lot.last_after):
-            follower = node.next if arc < lot.first_after else timetable.arcs[arc]
+        for arc in range(lot.first_successor - 1, lot.last_successor):
+            follower = node.next if arc < lot.first_successor else timetable.arcs[arc]
             if follower >= timetable.size:
                 continue
             theirs = push(timetable, follower)
-            if timetable.nodes[follower].follows and arc >= lot.first_after:
+            if timetable.nodes[follower].follows and arc >= lot.first_successor:
                 requeue(timetable, follower)
                 if theirs.requeued > 2 * PATIENCE and allowance < np.inf:  # the load seems to wait for itself
                     return False
             if theirs.cause == index and theirs.stake and not theirs.credit:
-                theirs.credit = -_hope(theirs, end - node.end) if node.end < end else theirs.pull * max(delay, 0.0)
+                if node.end < end:
+                    theirs.credit = -_expected_gain(theirs, end - node.end)
+                else:
+                    theirs.credit = theirs.pull * max(delay, 0.0)
                 gains -= min(theirs.credit, 0.0)
                 losses += max(theirs.credit, 0.0)
         expected = 0.0
         if rank > edit.frontier:  # from here on, the graph is the one that was surveyed
             excess = node.clock - max(own.latest, clock)
-            expected = max(losses, own.jump + own.rate * excess if excess > RANK_GAP and not lot.completes else 0.0)
+            if excess > RANK_GAP and not lot.completes:
+                overrun = own.jump + own.rate * excess
+            else:
+                overrun = 0.0
+            expected = max(losses, overrun)
         if _added(timetable, slope) + expected - gains > allowance:
             return False
     return True
@@ -171,7 +197,8 @@ def _spread_times(timetable: Timetable, allowance: float, slope: float) -> bool:
 @outlined
 def _queue_pool(timetable: Timetable, index: int, old_end: float, new_end: float) -> None:
     """From this node on in its ring, queue those whose start may change with an earlier one's end."""
-    nodes, until = timetable.nodes, max(old_end, new_end) + 4 * RANK_GAP
+    nodes = timetable.nodes
+    until = max(old_end, new_end) + 4 * RANK_GAP
     beyond = LOOK_BEYOND if timetable.plant.tools.size else 0
     while index < timetable.size and (nodes[index].rank <= until or beyond):
         node = nodes[index]
@@ -184,6 +211,6 @@ def _queue_pool(timetable: Timetable, index: int, old_end: float, new_end: float
 
 
 @inlined
-def _hope(sensitivity: Array, minutes: float) -> float:
+def _expected_gain(sensitivity: Array, minutes: float) -> float:
     """The most that a node is expected to save by being this much earlier."""
     return min(sensitivity.stake, OPTIMISM * sensitivity.relief * minutes)

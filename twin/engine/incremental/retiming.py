@@ -10,11 +10,11 @@ import numpy as np
 
 from twin.engine.arrays import NONE, Array
 from twin.engine.compiler import inlined, outlined
-from twin.engine.incremental.editing import leader_of
 from twin.engine.incremental.log import has_moved, save
 from twin.engine.incremental.pools import await_pools, period_at
 from twin.engine.incremental.pricing import price_miss
 from twin.engine.incremental.timetable import MISS, RANK_GAP, Timetable
+from twin.engine.incremental.timetable_edits import leader_of
 from twin.engine.kpis import ON_TIME
 from twin.engine.step import advance, estimate, handover, next_start, open_clock, open_time
 from twin.model.clock import EPSILON, SECOND
@@ -25,20 +25,22 @@ MOST_DELAYS = 4  # attempts at a start that is late enough; closings make it mor
 
 @inlined
 def retime(timetable: Timetable, index: int) -> None:
-    """For a saved node."""
-    plant, node, lot = timetable.plant, timetable.nodes[index], timetable.lots[index]
+    """Compute a saved node's times and rank from its predecessors and the node before it on its machine."""
+    plant = timetable.plant
+    node = timetable.nodes[index]
+    lot = timetable.lots[index]
     if lot.coupled:
         _retime_coupled(timetable, index)
         return
     ready = lot.release
     earliest_end = lot.earliest_end
     rank = timetable.nodes[node.previous].rank
-    for arc in range(lot.first_before, lot.last_before):
-        need = timetable.nodes[timetable.arcs[arc]]
-        mode = plant.modes[need.mode]
-        ready = max(ready, handover(mode, need.start, need.end))
-        earliest_end = max(earliest_end, need.end + mode.min_wait)
-        rank = max(rank, need.rank)
+    for arc in range(lot.first_predecessor, lot.last_predecessor):
+        predecessor = timetable.nodes[timetable.arcs[arc]]
+        mode = plant.modes[predecessor.mode]
+        ready = max(ready, handover(mode, predecessor.start, predecessor.end))
+        earliest_end = max(earliest_end, predecessor.end + mode.min_wait)
+        rank = max(rank, predecessor.rank)
     _schedule(timetable, index, ready, node.takes)
     _finish(timetable, index, earliest_end, rank)
 
@@ -46,7 +48,8 @@ def retime(timetable: Timetable, index: int) -> None:
 @inlined
 def _schedule(timetable: Timetable, index: int, ready: float, takes: float) -> None:
     """Give the node its earliest times on its machine and in its pool."""
-    plant, node = timetable.plant, timetable.nodes[index]
+    plant = timetable.plant
+    node = timetable.nodes[index]
     previous = timetable.nodes[node.previous]
     free = previous.end
     node.holder = NONE
@@ -73,9 +76,12 @@ def _schedule(timetable: Timetable, index: int, ready: float, takes: float) -> N
 @outlined
 def _staff(timetable: Timetable, index: int, takes: float) -> None:
     """Delay a node until it has its operators, and pause it whenever a new shift has too few left for it."""
-    plant, node = timetable.plant, timetable.nodes[index]
-    demand, machine = timetable.demands[node.mode], plant.machines[node.machine]
-    time, window = node.start, node.window
+    plant = timetable.plant
+    node = timetable.nodes[index]
+    demand = timetable.demands[node.mode]
+    machine = plant.machines[node.machine]
+    time = node.start
+    window = node.window
     has_started = False
     while True:
         staffed = await_pools(timetable, index, time, demand.first_crew, demand.last)
@@ -89,7 +95,10 @@ def _staff(timetable: Timetable, index: int, takes: float) -> None:
             node.start = time
             node.window = window
             has_started = True
-        node.end = time + takes if machine.finishes else advance(plant.windows, window, time, takes)[0]
+        if machine.finishes:
+            node.end = time + takes
+        else:
+            node.end = advance(plant.windows, window, time, takes)[0]
         change = timetable.shift_changes[period_at(timetable, time) + 1]
         if node.end <= change + EPSILON:
             return
@@ -115,7 +124,8 @@ def _finish(timetable: Timetable, index: int, earliest_end: float, rank: float) 
 
 @outlined
 def _retime_coupled(timetable: Timetable, index: int) -> None:
-    node, lot = timetable.nodes[index], timetable.lots[index]
+    node = timetable.nodes[index]
+    lot = timetable.lots[index]
     unfed = node.unfed
     if node.follows:
         previous = timetable.nodes[node.previous]
@@ -130,32 +140,35 @@ def _retime_coupled(timetable: Timetable, index: int) -> None:
         _retime_load(timetable, index)
     if lot.pinned_mode != NONE:
         _price_pin(timetable, index)
-    for arc in range(lot.first_before, lot.last_before if timetable.keeps_waits else 0):
-        need = timetable.arcs[arc]
-        if timetable.lots[need].pinned_mode != NONE:
-            _price_pin(timetable, need)
-        elif timetable.plant.modes[timetable.nodes[need].mode].max_wait < np.inf:
-            _keep_wait(timetable, need, node.unfed != unfed, has_moved(timetable, index))
+    if timetable.keeps_waits:
+        for arc in range(lot.first_predecessor, lot.last_predecessor):
+            predecessor = timetable.arcs[arc]
+            if timetable.lots[predecessor].pinned_mode != NONE:
+                _price_pin(timetable, predecessor)
+            elif timetable.plant.modes[timetable.nodes[predecessor].mode].max_wait < np.inf:
+                _keep_wait(timetable, predecessor, node.unfed != unfed, has_moved(timetable, index))
 
 
 @outlined
 def _price_pin(timetable: Timetable, index: int) -> None:
-    """A pinned node cannot be held back, so its pin is also missed if its output waits too long."""
+    """Price a late pin. A pinned node cannot be held back, so it is also a miss if its output waits too long."""
     node = save(timetable, index)
     late = node.start - timetable.lots[index].pinned_at
     missed = MISS + MISS_PER_MINUTE * late if late > SECOND else 0.0
     if timetable.keeps_waits:
-        excess = _next_step(timetable, index)[0] - node.end - timetable.plant.modes[node.mode].max_wait
-        missed += MISS + MISS_PER_MINUTE * excess if ON_TIME < excess < np.inf else 0.0
+        taken, _ = _next_step(timetable, index)
+        excess = taken - node.end - timetable.plant.modes[node.mode].max_wait
+        if ON_TIME < excess < np.inf:
+            missed += MISS + MISS_PER_MINUTE * excess
     price_miss(timetable, node, missed)
 
 
 @inlined
 def _next_step(timetable: Timetable, index: int) -> tuple[float, float]:
-    """When the first node starts that takes this one's output, and the least `unfed` of those."""
+    """The earliest `start` and the earliest `unfed` among the node's successors."""
     lot = timetable.lots[index]
     taken = unfed = np.inf
-    for arc in range(lot.first_after, lot.last_after):
+    for arc in range(lot.first_successor, lot.last_successor):
         taken = min(taken, timetable.nodes[timetable.arcs[arc]].start)
         unfed = min(unfed, timetable.nodes[timetable.arcs[arc]].unfed)
     return taken, unfed
@@ -163,8 +176,9 @@ def _next_step(timetable: Timetable, index: int) -> tuple[float, float]:
 
 @inlined
 def _retime_load(timetable: Timetable, index: int) -> None:
-    """For a node and those that follow it in a load, if any do."""
-    plant, node = timetable.plant, timetable.nodes[index]
+    """Retime a node together with those that follow it in a load, if any do."""
+    plant = timetable.plant
+    node = timetable.nodes[index]
     ready = unlimited = earliest_end = takes = least_end = 0.0
     rank = timetable.nodes[node.previous].rank
     member = index
@@ -174,14 +188,14 @@ def _retime_load(timetable: Timetable, index: int) -> None:
         earliest_end = max(earliest_end, lot.earliest_end)
         takes = max(takes, timetable.nodes[member].takes)
         least_end = max(least_end, timetable.nodes[member].least_end)
-        for arc in range(lot.first_before, lot.last_before):
-            need = timetable.nodes[timetable.arcs[arc]]
-            mode = plant.modes[need.mode]
-            ready = max(ready, handover(mode, need.start, need.end))
+        for arc in range(lot.first_predecessor, lot.last_predecessor):
+            predecessor = timetable.nodes[timetable.arcs[arc]]
+            mode = plant.modes[predecessor.mode]
+            ready = max(ready, handover(mode, predecessor.start, predecessor.end))
             if mode.max_wait == np.inf:
-                unlimited = max(unlimited, handover(mode, need.start, need.end))
-            earliest_end = max(earliest_end, need.end + mode.min_wait)
-            rank = max(rank, need.rank)
+                unlimited = max(unlimited, handover(mode, predecessor.start, predecessor.end))
+            earliest_end = max(earliest_end, predecessor.end + mode.min_wait)
+            rank = max(rank, predecessor.rank)
         member = timetable.nodes[member].next
     _schedule_to_end_at(timetable, index, unlimited, takes, least_end)
     node.unfed = node.start
@@ -192,8 +206,12 @@ def _retime_load(timetable: Timetable, index: int) -> None:
 
 @outlined
 def _schedule_to_end_at(timetable: Timetable, index: int, ready: float, takes: float, least_end: float) -> None:
-    """Holds are in whole seconds, as files have them. To end after a closing, a task runs into the next opening."""
-    node, windows = timetable.nodes[index], timetable.plant.windows
+    """Schedule a node late enough that it ends no sooner than `least_end`.
+
+    Holds are in whole seconds, as files have them. To end after a closing, a task runs into the next opening.
+    """
+    node = timetable.nodes[index]
+    windows = timetable.plant.windows
     for attempt in range(MOST_DELAYS):
         _schedule(timetable, index, ready, takes)
         node.is_held = attempt > 0
@@ -210,13 +228,14 @@ def _schedule_to_end_at(timetable: Timetable, index: int, ready: float, takes: f
 def _keep_wait(timetable: Timetable, index: int, may_release: bool, may_retry: bool) -> None:
     """Hold a node back, so that its output waits no longer than its `max_wait`.
 
-    Where the next step moves away as fast as it is held back, it is given up, until one of the two is moved.
+    If holding it back delays its successor as much, the wait counts as missed until one of the two is moved.
     """
     node = save(timetable, index)
     taken, unfed = _next_step(timetable, index)
     limit = timetable.plant.modes[node.mode].max_wait
     is_too_early = node.end < taken - limit - ON_TIME / 2
-    requeued, patience = count_requeued(timetable, index), timetable.edit[0].patience
+    requeued = count_requeued(timetable, index)
+    patience = timetable.edit[0].patience
     if node.missed and is_too_early and not (may_retry and requeued < patience):
         return
     price_miss(timetable, node, 0.0)
@@ -244,13 +263,17 @@ def requeue(timetable: Timetable, index: int) -> None:
 @inlined
 def count_requeued(timetable: Timetable, index: int) -> int:
     own = timetable.sensitivities[index]
-    return own.requeued if own.requeued_in == timetable.edit[0].number else 0
+    if own.requeued_in == timetable.edit[0].number:
+        return own.requeued
+    return 0
 
 
 @inlined
 def push(timetable: Timetable, index: int) -> Array:
     """Queue a node by its rank, unless it is queued. Returns its sensitivity."""
-    queue, edit, own = timetable.queue, timetable.edit[0], timetable.sensitivities[index]
+    queue = timetable.queue
+    edit = timetable.edit[0]
+    own = timetable.sensitivities[index]
     if own.queued_in == edit.number and own.is_queued:
         return own
     own.queued_in = edit.number
@@ -270,7 +293,8 @@ def push(timetable: Timetable, index: int) -> Array:
 @inlined
 def pop(timetable: Timetable) -> int:
     """The queued node of the lowest rank."""
-    queue, edit = timetable.queue, timetable.edit[0]
+    queue = timetable.queue
+    edit = timetable.edit[0]
     first = queue[0].node
     timetable.sensitivities[first].is_queued = False
     edit.queued -= 1

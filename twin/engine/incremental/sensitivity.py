@@ -17,19 +17,24 @@ from twin.model.clock import SECOND
 @outlined
 def survey(timetable: Timetable) -> None:
     """Bring `sensitivities`, `critical` and `by_machine` up to date."""
-    nodes, stack, depth, critical = timetable.nodes, timetable.stack, 0, 0
+    nodes = timetable.nodes
+    stack = timetable.stack
+    depth = 0
+    critical = 0
     for index in range(timetable.size):
-        own, lot = timetable.sensitivities[index], timetable.lots[index]
-        own.waiting = lot.last_after - lot.first_after + int(nodes[index].next < timetable.size)
+        own = timetable.sensitivities[index]
+        lot = timetable.lots[index]
+        own.waiting = lot.last_successor - lot.first_successor + int(nodes[index].next < timetable.size)
         own.stake = own.pull = own.relief = 0.0
         own.latest = np.inf
-        if lot.first_after == lot.last_after:
+        if lot.first_successor == lot.last_successor:
             _survey_completion(timetable, index)
         if lot.coupled:
             _survey_limits(timetable, index)
-    for index in range(timetable.size if timetable.capacities.size else 0):
-        if _holder(timetable, index) < timetable.size:
-            timetable.sensitivities[nodes[index].holder].waiting += 1
+    if timetable.capacities.size:
+        for index in range(timetable.size):
+            if _holder(timetable, index) < timetable.size:
+                timetable.sensitivities[nodes[index].holder].waiting += 1
     for index in range(timetable.size):
         if not timetable.sensitivities[index].waiting:
             stack[depth] = index
@@ -53,16 +58,18 @@ def survey(timetable: Timetable) -> None:
 
 @inlined
 def _survey_completion(timetable: Timetable, index: int) -> None:
-    """For a node that nothing needs."""
-    plant, prices, node, own = (
-        timetable.plant,
-        timetable.prices[0],
-        timetable.nodes[index],
-        timetable.sensitivities[index],
-    )
-    order, delivery = plant.orders[timetable.lots[index].order], timetable.deliveries[timetable.lots[index].order]
-    rest, makespan = plant.modes[node.mode].min_wait, timetable.totals[0].makespan
-    lateness, rate, deadline = delivery.completion - order.due, prices.tardiness * order.weight, np.inf
+    """Set the slack and the stake of a node without successors, from its order's due date and the makespan."""
+    plant = timetable.plant
+    prices = timetable.prices[0]
+    node = timetable.nodes[index]
+    own = timetable.sensitivities[index]
+    order = plant.orders[timetable.lots[index].order]
+    delivery = timetable.deliveries[timetable.lots[index].order]
+    rest = plant.modes[node.mode].min_wait
+    makespan = timetable.totals[0].makespan
+    lateness = delivery.completion - order.due
+    rate = prices.tardiness * order.weight
+    deadline = np.inf
     is_late = lateness > ON_TIME
     if rate or (prices.late_orders and not is_late):
         deadline = max(order.due, delivery.completion)
@@ -90,7 +97,8 @@ def _survey_completion(timetable: Timetable, index: int) -> None:
 @outlined
 def _survey_limits(timetable: Timetable, index: int) -> None:
     """A pin that holds has no slack, and any gain may mend a pin or a max_wait that does not."""
-    node, own = timetable.nodes[index], timetable.sensitivities[index]
+    node = timetable.nodes[index]
+    own = timetable.sensitivities[index]
     own.stake += BREACH * node.missed
     own.relief += BREACH * node.missed
     if timetable.lots[index].pinned_mode != NONE and not node.missed:
@@ -102,22 +110,31 @@ def _survey_limits(timetable: Timetable, index: int) -> None:
 @inlined
 def _pass_back(timetable: Timetable, index: int, depth: int) -> int:
     """Hand a node's slack to all that it waits for, and its stake to the last of them. Returns the stack's depth."""
-    node, lot, own = timetable.nodes[index], timetable.lots[index], timetable.sensitivities[index]
-    least = _idle_since(timetable, node, lot.release) if lot.release > timetable.nodes[node.previous].end else np.inf
+    node = timetable.nodes[index]
+    lot = timetable.lots[index]
+    own = timetable.sensitivities[index]
+    if lot.release > timetable.nodes[node.previous].end:
+        least = _idle_since(timetable, node, lot.release)
+    else:
+        least = np.inf
     own.cause = NONE
-    for arc in range(lot.first_before - 1, lot.last_before + int(node.holder != NONE)):
-        if arc < lot.first_before:
+    for arc in range(lot.first_predecessor - 1, lot.last_predecessor + int(node.holder != NONE)):
+        if arc < lot.first_predecessor:
             before = node.previous
         else:
-            before = timetable.arcs[arc] if arc < lot.last_before else _holder(timetable, index)
+            if arc < lot.last_predecessor:
+                before = timetable.arcs[arc]
+            else:
+                before = _holder(timetable, index)
         if before >= timetable.size:
             continue
-        other, theirs = timetable.nodes[before], timetable.sensitivities[before]
-        if arc < lot.first_before:
+        other = timetable.nodes[before]
+        theirs = timetable.sensitivities[before]
+        if arc < lot.first_predecessor:
             gap = max(node.clock - other.clock - other.takes - node.changeover, 0.0)
         else:
             ready = handover(timetable.plant.modes[other.mode], other.start, other.end)
-            gap = _idle_since(timetable, node, ready if arc < lot.last_before else other.end)
+            gap = _idle_since(timetable, node, ready if arc < lot.last_predecessor else other.end)
         if gap < least or (node.follows and not gap):
             least = gap
             own.cause = before

@@ -1,6 +1,6 @@
 """The arrays of incremental evaluation.
 
-A node is a task that is not committed. They are numbered by operation, so each follows those it needs, and an order's
+A node is a task that is not committed. They are numbered by operation, so each follows its predecessors, and an order's
 are adjacent. After them comes one head per machine, which closes its list into a ring and stands for its committed
 work; then one per ring of pools of operators or tools.
 """
@@ -19,18 +19,20 @@ MISS = 0.01  # the breach of a pin or a max_wait that does not hold
 # `earlier` and `later` are its neighbours in its pool, and `holder` is the one that it waited for there.
 # If it waits there, it is held back until `asks`. It takes its tools, or else its operators, at `holds_from`.
 # One that `follows` shares the load of the node before. It `is_held` back if it would end before `least_end`, too soon
-# for its max_wait; `unfed` is its start if no need with a max_wait held it up. `missed` is a breach that times cause.
+# for its max_wait; `unfed` is its start if no predecessor with a max_wait held it up. `missed` is a breach that times
+# cause.
 NODE = record(
     "previous next mode machine window turn pool earlier later holder",
     "start end rank clock takes changeover quantity price breaches busy_until least_end unfed missed asks holds_from",
     "follows is_held",
     keys="saved_in",
 )
-# What no change alters. `before` and `after` are slices of `Timetable.arcs`. If it `completes`, its times bear on its
-# order's cost. `tie_break` is added to its rank, so that no two are equal. It is `coupled` if it is pinned, or may be
-# in a load or on either side of a max_wait.
+# What no change alters. Its predecessors and successors are slices of `Timetable.arcs`. If it `completes`, its times
+# bear on its order's cost. `tie_break` is added to its rank, so that no two are equal. It is `coupled` if it is pinned,
+# or may be in a load or on either side of a max_wait.
 LOT = record(
-    "operation order family first_before last_before first_after last_after pinned_mode earlier_alike later_alike",
+    "operation order family first_predecessor last_predecessor first_successor last_successor pinned_mode "
+    "earlier_alike later_alike",
     "release earliest_end tie_break pinned_at",
     "completes coupled",
 )

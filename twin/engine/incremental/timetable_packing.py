@@ -32,7 +32,8 @@ class Layout:
     """
 
     def __init__(self, builder: Builder, weights: Mapping[str, float], pins: Array, shop: Shop) -> None:
-        self.plant, self.problem = builder.plant, builder.problem
+        self.plant = builder.plant
+        self.problem = builder.problem
         tasks = builder.schedule.tasks[: builder.schedule.size[0]]
         self._committed = tasks[: self.problem.committed].copy()
         self._keeps_waits = shop.keeps_waits
@@ -75,8 +76,10 @@ class Layout:
         return timetable
 
     def _timetable(self, solution: Solution) -> Timetable:
-        plant, size = self.plant, self.size
-        machines, orders = plant.machines.size, plant.orders.size
+        plant = self.plant
+        size = self.size
+        machines = plant.machines.size
+        orders = plant.orders.size
         nodes = np.concatenate([np.zeros(size, a.NODE), self._heads]).astype(a.NODE)
         runs = self._committed[plant.operations["order"][self._committed["operation"]] == NONE]
         timetable = Timetable(
@@ -127,7 +130,8 @@ class Layout:
 
     def _coupled(self, arcs: Array, bounds: Array) -> Array:
         """By lot, whether it may be in a load, or on either side of a max_wait."""
-        modes, operations = self.plant.modes, self.plant.operations[self.operation]
+        modes = self.plant.modes
+        operations = self.plant.operations[self.operation]
 
         def has_any(flags: Array, first: Array, last: Array) -> Array:
             counts = np.concatenate([[0], np.cumsum(flags)])
@@ -139,9 +143,12 @@ class Layout:
         return is_limited | in_loads | has_any(is_limited[arcs], bounds[:-1:2], bounds[1::2])
 
     def _link(self) -> tuple[Array, Array]:
-        """Every lot waits for every lot of the operations that it needs, committed ones too."""
-        plant, first_lot, ready = self.plant, self._first_lot.tolist(), self.problem.ready
-        operations, links = plant.operations[self.operation], plant.links.tolist()
+        """The LOT records and their arcs. A lot waits for every lot of its predecessors, committed ones too."""
+        plant = self.plant
+        first_lot = self._first_lot.tolist()
+        ready = self.problem.ready
+        operations = plant.operations[self.operation]
+        links = plant.links.tolist()
         arcs: list[int] = []
         bounds = [0]
         for first, middle, last in operations[["first_predecessor", "last_predecessor", "last_successor"]].tolist():
@@ -149,11 +156,15 @@ class Layout:
                 for other in others:
                     arcs += range(first_lot[other], first_lot[other + 1])
                 bounds.append(len(arcs))
-        release, earliest_end = operations["release"].copy(), np.zeros(self.size)
-        for index in range(self.size if self.problem.committed else 0):
-            needs = ready[links[operations["first_predecessor"][index] : operations["last_predecessor"][index]]]
-            release[index] = needs["next_start"].max(initial=release[index])
-            earliest_end[index] = needs["next_end"].max(initial=0.0)
+        release = operations["release"].copy()
+        earliest_end = np.zeros(self.size)
+        if self.problem.committed:
+            for index in range(self.size):
+                predecessors = ready[
+                    links[operations["first_predecessor"][index] : operations["last_predecessor"][index]]
+                ]
+                release[index] = predecessors["next_start"].max(initial=release[index])
+                earliest_end[index] = predecessors["next_end"].max(initial=0.0)
         completes = operations["first_successor"] == operations["last_successor"]
         if self.prices[0]["spread"]:
             completes |= np.isin(self.operation, plant.part_ends)
@@ -163,10 +174,10 @@ class Layout:
             "operation": self.operation,
             "order": operations["order"],
             "family": np.concatenate([operations["family"], families]),
-            "first_before": bounds[:-1:2],
-            "last_before": bounds[1::2],
-            "first_after": bounds[1::2],
-            "last_after": bounds[2::2],
+            "first_predecessor": bounds[:-1:2],
+            "last_predecessor": bounds[1::2],
+            "first_successor": bounds[1::2],
+            "last_successor": bounds[2::2],
             "release": release,
             "earliest_end": earliest_end,
             "completes": completes,
@@ -179,13 +190,16 @@ class Layout:
 
     def _after_committed(self) -> tuple[Array, Array, Array, Array]:
         """The heads; and by machine, a record of its committed work, the products of that, and its running minutes."""
-        plant, tasks, count = self.plant, self._committed, self.plant.machines.size
+        plant = self.plant
+        tasks = self._committed
+        count = self.plant.machines.size
         own = self.size + np.arange(count)
         heads = columns(a.NODE, count, {"previous": own, "next": own, "machine": np.arange(count)})
         heads["end"] = self.problem.free
         heads["window"] = plant.machines["first_window"]
         heads["turn"] = NONE
-        operations, modes = plant.operations[tasks["operation"]], plant.modes[tasks["mode"]]
+        operations = plant.operations[tasks["operation"]]
+        modes = plant.modes[tasks["mode"]]
         options = operations["first_option"] + tasks["mode"] - operations["first_mode"]
         heads["turn"][tasks["machine"]] = plant.previous_turn[options]
         takes = modes["nominal"] + tasks["quantity"] * modes["nominal_per_unit"]
@@ -222,7 +236,7 @@ class Layout:
 
 
 def cost_of(timetable: Timetable) -> float:
-    """With `BREACH` for each broken constraint."""
+    """The timetable's cost, with `BREACH` for each broken constraint."""
     return float(total_cost(timetable.totals.view(np.recarray)[0]))
 
 
@@ -234,7 +248,8 @@ def solution_of(timetable: Timetable) -> Solution:
 def _alike(operations: Array, orders: Array) -> dict[str, Array]:
     """By lot, its neighbours in order of due date among those of the same step in other orders."""
     sequence = np.lexsort((operations["order"], orders["due"][operations["order"]], operations["first_mode"]))
-    first, second = sequence[:-1], sequence[1:]
+    first = sequence[:-1]
+    second = sequence[1:]
     is_pair = operations["first_mode"][first] == operations["first_mode"][second]
     is_pair &= operations["order"][first] != operations["order"][second]
     earlier, later = np.full((2, operations.size), NONE)
@@ -245,11 +260,13 @@ def _alike(operations: Array, orders: Array) -> dict[str, Array]:
 
 def _places_by_time(builder: Builder) -> Array:
     """Pools serve tasks in order of rank. So ranks follow the builder's times, where they rise along every arc."""
-    plant, first = builder.plant, builder.problem.committed
+    plant = builder.plant
+    first = builder.problem.committed
     tasks = builder.schedule.tasks[first : builder.schedule.size[0]]
     modes = plant.modes[tasks["mode"]]
     starts = builder.ready["end"][tasks["operation"]] - modes["nominal"] - tasks["quantity"] * modes["nominal_per_unit"]
-    by_machine, by_operation = np.zeros(plant.machines.size), np.zeros(plant.operations.size)
+    by_machine = np.zeros(plant.machines.size)
+    by_operation = np.zeros(plant.operations.size)
     for index, (operation, machine, follows) in enumerate(tasks[["operation", "machine", "follows"]].tolist()):
         row = plant.operations[operation]
         before = by_operation[plant.links[row["first_predecessor"] : row["last_predecessor"]]]

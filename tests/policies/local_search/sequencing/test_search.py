@@ -9,7 +9,7 @@ import scenarios
 import twin
 from policies.local_search import sequencing
 from policies.local_search.queueing import plan_of
-from policies.local_search.sequencing.exchange import Stretch, exchange, is_a_change, price
+from policies.local_search.sequencing.exchange import QueueSegment, exchange, is_a_change, price
 from policies.local_search.sequencing.line_encoding import Sequencing
 from policies.local_search.sequencing.line_packing import pack
 from policies.local_search.sequencing.line_queues import build_queues
@@ -58,7 +58,7 @@ def test_the_price_of_every_exchange_is_the_change_in_cost(seed):
 
     before = build_queues(lines, genome)
     stretches = [
-        Stretch(line, *span)
+        QueueSegment(line, *span)
         for line, count in enumerate(before.length)
         for span in itertools.combinations_with_replacement(range(1, count + 2), 2)
     ]

@@ -40,7 +40,8 @@ def relocate(timetable: Timetable, index: int, mode: int, rank: float, near: int
 @outlined
 def insert(timetable: Timetable, index: int, mode: int, previous: int) -> None:
     """Link a node that is in no list behind `previous`."""
-    plant, node = timetable.plant, timetable.nodes[index]
+    plant = timetable.plant
+    node = timetable.nodes[index]
     operation = plant.operations[timetable.lots[index].operation]
     node.mode = mode
     node.machine = plant.modes[mode].machine
@@ -53,7 +54,10 @@ def insert(timetable: Timetable, index: int, mode: int, previous: int) -> None:
     save(timetable, node.previous).next = index
     save(timetable, node.next).previous = index
     timetable.load[node.machine] += node.takes
-    near = previous if previous < timetable.size or node.pool == NONE else node.earlier
+    if previous < timetable.size or node.pool == NONE:
+        near = previous
+    else:
+        near = node.earlier
     node.pool = timetable.demands[mode].pool if node.takes > 0 else NONE
     if node.pool != NONE:
         join_pool(timetable, index, near)
@@ -85,7 +89,9 @@ def set_follows(timetable: Timetable, index: int, follows: bool) -> None:
 @outlined
 def can_merge(timetable: Timetable, index: int) -> bool:
     """Whether this node leads a load that has the family and needs of the one before it, and fits in with that."""
-    plant, nodes, node = timetable.plant, timetable.nodes, timetable.nodes[index]
+    plant = timetable.plant
+    nodes = timetable.nodes
+    node = timetable.nodes[index]
     if index >= timetable.size or node.previous >= timetable.size or node.follows or not timetable.problem.forms_loads:
         return False
     room = plant.machines[node.machine].load_size * (1 + LOAD_ROUNDING)
@@ -119,10 +125,12 @@ def resize(timetable: Timetable, index: int, quantity: float) -> None:
 @outlined
 def node_before(timetable: Timetable, machine: int, rank: float, near: int) -> int:
     """The machine's last node of a lower rank, or its head. The search starts from `near`, if that is there."""
-    nodes, head = timetable.nodes, timetable.size + machine
+    nodes = timetable.nodes
+    head = timetable.size + machine
     if near == NONE or nodes[near].machine != machine:
         first = timetable.first_of_machine[machine]
-        low, high = first, timetable.first_of_machine[machine + 1]
+        low = first
+        high = timetable.first_of_machine[machine + 1]
         while low < high:
             middle = (low + high) // 2
             if nodes[timetable.by_machine[middle]].rank < rank:
@@ -140,19 +148,21 @@ def node_before(timetable: Timetable, machine: int, rank: float, near: int) -> i
 
 
 @inlined
-def rank_after_needs(timetable: Timetable, index: int) -> float:
-    """The highest rank among the nodes whose material this one needs."""
-    lot, rank = timetable.lots[index], -np.inf
-    for arc in range(lot.first_before, lot.last_before):
+def last_predecessor_rank(timetable: Timetable, index: int) -> float:
+    """The highest rank among the node's predecessors."""
+    lot = timetable.lots[index]
+    rank = -np.inf
+    for arc in range(lot.first_predecessor, lot.last_predecessor):
         rank = max(rank, timetable.nodes[timetable.arcs[arc]].rank)
     return rank
 
 
 @inlined
-def rank_before_feeds(timetable: Timetable, index: int) -> float:
-    """The lowest rank among the nodes that need this one's material."""
-    lot, rank = timetable.lots[index], np.inf
-    for arc in range(lot.first_after, lot.last_after):
+def first_successor_rank(timetable: Timetable, index: int) -> float:
+    """The lowest rank among the node's successors."""
+    lot = timetable.lots[index]
+    rank = np.inf
+    for arc in range(lot.first_successor, lot.last_successor):
         rank = min(rank, timetable.nodes[timetable.arcs[arc]].rank)
     return rank
 
