@@ -4,6 +4,7 @@ import argparse
 import importlib
 import platform
 
+from twin.model.host_process import claim
 from twin.studies.workers import cores
 
 # Each part, and whether it reads DATA.
@@ -26,6 +27,7 @@ if __name__ == "__main__":
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    claim()  # as the `twin` command does
     print(f"{cores()} cores, {platform.machine()}, {platform.system()}, Python {platform.python_version()}")
     for part in options.parts or PARTS:
         importlib.import_module(f"benchmarks.{part}").main([options.data] if PARTS[part] else [])
