@@ -58,7 +58,7 @@ def floor_after(scenario: Scenario, bookings: Iterable[Booking]) -> Snapshot:
     for booking in bookings:
         now = max(now, scenario.clock.minutes(booking.at))
         if booking.status in ("down", "up"):
-            reports = _with_outage(reports, booking, scenario.clock)
+            reports = _with_machine_booking(reports, booking, scenario.clock)
         elif booking.status != "now":
             reports = _with_work(reports, booking, scenario.clock)
     return Snapshot(now, tuple(reports))
@@ -122,19 +122,29 @@ def _is_known(shop: Shop, report: Report) -> bool:
     return any(report.step in (None, one.step) and report.product in (None, one.product) for one in operations)
 
 
-def _with_outage(reports: list[Report], booking: Booking, clock: Clock) -> list[Report]:
-    """It ends the outage that the machine is in, or gives that a new end. Past ones stay, as they explain delays."""
+def _with_machine_booking(reports: list[Report], booking: Booking, clock: Clock) -> list[Report]:
     at = clock.minutes(booking.at)
-    own = (one for one in reports if (one.status, one.machine) == ("down", booking.machine))
-    lasting = [one for one in own if (one.start or 0.0) <= at < (one.until or one.end or 0.0)]
     if booking.status == "up":
+        lasting = _lasting(reports, booking.machine, at)
         return [replace(one, until=at, end=None) if one in lasting else one for one in reports]
-    start = clock.minutes(booking.start or booking.at)
-    if start <= at:
-        start = min([start, *(one.start for one in lasting if one.start is not None)])
-        reports = [one for one in reports if one not in lasting]
+    start = None if booking.start is None else clock.minutes(booking.start)
     until = None if booking.until is None else clock.minutes(booking.until)
-    return [*reports, Report("down", booking.machine, start=start, until=until)]
+    return with_outage(reports, booking.machine, at, until, start)
+
+
+def with_outage(
+    reports: Sequence[Report], machine: str | None, now: float, until: float | None, start: float | None = None
+) -> list[Report]:
+    """An outage that the machine is in gets a new end. Past ones stay, as they explain delays."""
+    start = now if start is None else start
+    lasting = _lasting(reports, machine, now) if start <= now else []
+    start = min([start, *(one.start for one in lasting if one.start is not None)])
+    return [*(one for one in reports if one not in lasting), Report("down", machine, start=start, until=until)]
+
+
+def _lasting(reports: Sequence[Report], machine: str | None, now: float) -> list[Report]:
+    own = (one for one in reports if (one.status, one.machine) == ("down", machine))
+    return [one for one in own if (one.start or 0.0) <= now < (one.until or one.end or 0.0)]
 
 
 def _with_work(reports: list[Report], booking: Booking, clock: Clock) -> list[Report]:

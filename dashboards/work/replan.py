@@ -4,6 +4,7 @@ import scenarios
 import twin
 from dashboards import words
 from dashboards.jobs import Job
+from dashboards.planning.bookings import with_outage
 from dashboards.planning.offers import with_offers
 from dashboards.store import Outcome
 from dashboards.work.inputs import plan_of, sampling_of, scenario_of
@@ -53,5 +54,5 @@ def _floor(job: Job, scenario: twin.Scenario, plan: twin.Plan) -> twin.Snapshot:
     if asked["down"] is None:
         return floor
     until = value_from_text("end", asked["until"] or "", scenario, "Down until")
-    others = [report for report in floor.reports if (report.status, report.machine) != ("down", asked["down"])]
-    return twin.Snapshot(floor.now, (*others, twin.Report("down", machine=asked["down"], until=until)), floor.notes)
+    reports = with_outage(floor.reports, asked["down"], floor.now, until)
+    return twin.Snapshot(floor.now, tuple(reports), floor.notes)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from twin.model.booked_work import mode_on
-from twin.model.calendar import Calendar
+from twin.model.calendar import Calendar, Window, merge
 from twin.model.operations import Mode, Operation
 from twin.model.plan import Task
 from twin.model.reports import Report
@@ -12,6 +12,23 @@ from twin.model.sentences import listed
 from twin.model.shop import Shop
 
 MOST_BY_THE_CLOCK = 0.95  # of a task that is not over, however long it has taken
+
+
+class Uptime:
+    """When machines could work: their open time, less the outages that are reported with a start."""
+
+    def __init__(self, shop: Shop) -> None:
+        self._shop = shop
+        self._outages: dict[str, list[Window]] = defaultdict(list)
+
+    def add_outage(self, machine: str, start: float, until: float) -> None:
+        self._outages[machine].append((start, until))
+
+    def between(self, machine: str, start: float, end: float) -> float:
+        calendar = self._shop.calendars[machine]
+        outages = merge([*self._outages[machine], *self._outages[self._shop.listed_name(machine)]])
+        lost = sum(calendar.open_time(max(down, start), min(up, end)) for down, up in outages)
+        return calendar.open_time(start, end) - lost
 
 
 @dataclass(eq=False)
@@ -56,15 +73,15 @@ class MatchedReport:
         start = planned_end - lasts if report.end is None else end - lasts
         return min(max(start, 0.0), end), end
 
-    def share_by_the_clock(self, calendar: Calendar, now: float, nominal: float) -> float:
-        """Of a task that is under way or set aside, judged by the open time since its start."""
+    def share_by_the_clock(self, uptime: Uptime, now: float, nominal: float) -> float:
+        """Of a task that is under way or set aside, judged by its machine's uptime since its start."""
         report = self.report
         if report.start is None:
             if report.status == "running" and report.end is None:
                 raise report.fault("quantity_done", "This is empty. Give the quantity so far, or the start.")
             return 0.0
         until = report.end if report.status == "paused" and report.end is not None else now
-        return min(calendar.open_time(report.start, until) / (nominal or 1.0), MOST_BY_THE_CLOCK)
+        return min(uptime.between(self.machine, report.start, until) / (nominal or 1.0), MOST_BY_THE_CLOCK)
 
     def expected_rest(self, calendar: Calendar, free: float) -> float | None:
         """The open minutes to a running task's expected end, unless that has passed or its machine is down by then."""

@@ -13,7 +13,7 @@ from twin.model.reports import Report
 from twin.model.sentences import listed
 from twin.model.shop import Shop
 from twin.studies.floor.bulkers import in_bulkers
-from twin.studies.floor.matching import MatchedReport, NoteCollector, is_on, machines_named, place_of
+from twin.studies.floor.matching import MatchedReport, NoteCollector, Uptime, is_on, machines_named, place_of
 
 
 class OrderBookings:
@@ -23,10 +23,13 @@ class OrderBookings:
     `set_up` lists the tasks that machines are changing over for, each with the share that is over.
     """
 
-    def __init__(self, shop: Shop, rows: Sequence[Task], now: float, as_of: float | None, notes: NoteCollector) -> None:
+    def __init__(
+        self, shop: Shop, rows: Sequence[Task], now: float, as_of: float | None, uptime: Uptime, notes: NoteCollector
+    ) -> None:
         self._shop = shop
         self._now = now
         self._as_of = as_of
+        self._uptime = uptime
         self._notes = notes
         self._turns = {(row.order, shop.operation_of(row)): turn for turn, row in reversed(list(enumerate(rows)))}
         self._rows: dict[Operation, list[Task]] = defaultdict(list)
@@ -254,7 +257,7 @@ class OrderBookings:
             made = report.share_done * lot
         elif report.status == "paused":
             nominal = resumed(operation, match.mode, earlier).nominal(lot)
-            made = lot * match.share_by_the_clock(self._shop.calendars[match.machine], self._now, nominal)
+            made = lot * match.share_by_the_clock(self._uptime, self._now, nominal)
         lots = [(match, made)]
         others = self._unmatched_rows[operation]
         if match.row and others and made == operation.quantity and report.machine is None and report.start is None:
@@ -287,11 +290,11 @@ class OrderBookings:
         elif report.share_done is not None:
             share = report.share_done
         elif report.quantity_done is None:
-            share = match.share_by_the_clock(calendar, self._now, nominal)
+            share = match.share_by_the_clock(self._uptime, self._now, nominal)
         elif report.start is not None and mode.time_per_unit.mean:
-            share = min(match.share_by_the_clock(calendar, self._now, nominal), mode.time.mean / (nominal or 1.0))
+            share = min(match.share_by_the_clock(self._uptime, self._now, nominal), mode.time.mean / (nominal or 1.0))
         else:
-            share = 0.0 if report.start is None else match.share_by_the_clock(calendar, self._now, nominal)
+            share = 0.0 if report.start is None else match.share_by_the_clock(self._uptime, self._now, nominal)
         takes = None
         if rest := match.expected_rest(calendar, free):
             share = min(share, 0.99)

@@ -13,7 +13,7 @@ from twin.model.plan import Commitment, FloorState, MachineState, Plan, Task
 from twin.model.reports import PAST_THE_STOP, REPORTED_DOWN, STATUSES, Report, Snapshot
 from twin.model.rows import Period
 from twin.model.shop import Shop
-from twin.studies.floor.matching import NoteCollector, place_of
+from twin.studies.floor.matching import NoteCollector, Uptime, place_of
 from twin.studies.floor.order_bookings import OrderBookings
 from twin.studies.floor.run_bookings import RunBookings
 
@@ -41,10 +41,11 @@ class Reading:
         self._plan = plan
         self._planned = {task.order for task in plan.tasks} if plan else set()
         self._notes = NoteCollector()
+        self._uptime = Uptime(shop)
         rows = [replace(task, booking=0) for task in plan.in_order()] if plan else []
         as_of = plan.as_of if plan else None
-        self._orders = OrderBookings(shop, rows, self._now, as_of, self._notes)
-        self._runs = RunBookings(shop, rows, self._now, as_of, self._notes)
+        self._orders = OrderBookings(shop, rows, self._now, as_of, self._uptime, self._notes)
+        self._runs = RunBookings(shop, rows, self._now, as_of, self._uptime, self._notes)
         self.outages: list[Period] = []
         self._down_until: dict[str, float] = {}
         self._worked: dict[str, float] = {}
@@ -148,7 +149,9 @@ class Reading:
         if report.start is not None and report.start > self._now + SECOND:
             self.outages.append(Period(report.start, until, None, self.shop.listed_name(name), REPORTED_DOWN))
             return
-        if until < self._now - SECOND and report.start is None:
+        if report.start is not None:
+            self._uptime.add_outage(name, report.start, until)
+        elif until < self._now - SECOND:
             self._notes.add("Expected back before now, and so taken as up", name)
         self._stopped.add(name)
         self._down_until[name] = max(until, self._down_until.get(name, 0.0))

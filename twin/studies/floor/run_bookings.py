@@ -11,7 +11,7 @@ from twin.model.errors import suggest
 from twin.model.plan import Commitment, Task
 from twin.model.reports import Report
 from twin.model.shop import Shop
-from twin.studies.floor.matching import MatchedReport, NoteCollector, is_on, machines_named, place_of
+from twin.studies.floor.matching import MatchedReport, NoteCollector, Uptime, is_on, machines_named, place_of
 
 
 class RunBookings:
@@ -20,10 +20,13 @@ class RunBookings:
     `overruns` gives, by machine, until when it is held up by a run that is expected to end later than its rate implies.
     """
 
-    def __init__(self, shop: Shop, rows: Sequence[Task], now: float, as_of: float | None, notes: NoteCollector) -> None:
+    def __init__(
+        self, shop: Shop, rows: Sequence[Task], now: float, as_of: float | None, uptime: Uptime, notes: NoteCollector
+    ) -> None:
         self._shop = shop
         self._now = now
         self._as_of = as_of
+        self._uptime = uptime
         self._notes = notes
         self._operations = {one.product: one for one in shop.operations if one.order is None}
         self._planned: dict[str, list[Task]] = defaultdict(list)
@@ -153,8 +156,7 @@ class RunBookings:
             elif report.status == "done":
                 made += size
             else:
-                calendar = self._shop.calendars[match.machine]
-                made += size * match.share_by_the_clock(calendar, self._now, match.mode.nominal(size))
+                made += size * match.share_by_the_clock(self._uptime, self._now, match.mode.nominal(size))
         return max(lot, made), made
 
     def _share(self, running: MatchedReport, nominal: float, share: float, free: Mapping[str, float]) -> float:

@@ -189,3 +189,17 @@ def test_a_plan_outlives_all_of_its_orders_but_is_not_taken_for_another_plants()
     assert ends(at(later, 200, {"status": "done", "order": "A"}), plan_of(M="A1", N="A2")) == {"B": 300}
     with pytest.raises(twin.InputError, match='"X" is not an order'):
         ends(at(later, 200), plan_of(M="X1"))
+
+
+@pytest.mark.parametrize(
+    ("status", "outages", "lost"),
+    [
+        ("running", [(30, 50)], 20),
+        ("running", [(0, 20), (15, 25)], 15),  # of which ten minutes came before the task
+        ("running", [(50, 90)], 40),
+        ("paused", [(30, 50)], 20),
+    ],
+)
+def test_an_outage_is_no_progress(status, outages, lost):
+    down = [row("down", None, None, machine="M", start=start, until=until) for start, until in outages]
+    assert ends(at(TWO_STEPS, 70, row(status, start=10), *down)) == {"A": 210 + lost, "B": 210 + lost}
