@@ -1,7 +1,7 @@
 """A three-way merge of a plant's tables, row by row, and the differences between two sets of them."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -58,6 +58,27 @@ def _merged_rows(name: str, base: Rows, mine: Rows, theirs: Rows) -> Rows:
             rows.append(kept)
     rows += [json.loads(row) for row in added.elements()]
     return [{column: cell for column, cell in row.items() if column != ROW} for row in rows]
+
+
+def merged_floor(base: Rows, mine: Rows, theirs: Rows) -> Rows:
+    """A step's rows add up, so they are taken together from the side that changed them. Raises if both did."""
+    before, own, other = map(_by_label, (base, mine, theirs))
+    rows = []
+    for label in dict.fromkeys([*other, *own]):
+        if other[label] in (before[label], own[label]):
+            rows += own[label]
+        elif own[label] == before[label]:
+            rows += other[label]
+        else:
+            raise _clash(f'"{label}" in the table floor')
+    return rows
+
+
+def _by_label(rows: Rows) -> dict[str, list[Mapping[str, Any]]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[label_of(row)].append(row)
+    return grouped
 
 
 def fingerprint(row: Mapping[str, Any]) -> str:

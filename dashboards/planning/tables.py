@@ -1,12 +1,13 @@
 """Making new tables of a plant from stored ones, with each published change and each booking counted once."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from dashboards.planning.bookings import Booking, floor_after, still_known
 from dashboards.planning.lineage import basis_of, booked_in, with_lineage
-from dashboards.planning.merging import merged
+from dashboards.planning.merging import Rows, merged, merged_floor
 from dashboards.store import Store, Version
 from dashboards.store.plants import inspect_stored
 from scenarios import Tables
@@ -26,11 +27,11 @@ class PlantTables:
         self._boards = store.boards
         self._scenario_of = scenario_of
 
-    def caught_up(self, plant: str) -> tuple[Snapshot, int]:
-        """The floor of these tables with later bookings on top, and the number of the last."""
+    def caught_up(self, plant: str, up_to: float = math.inf) -> tuple[Snapshot, int]:
+        """The floor of these tables with later bookings on top, `up_to` a number, and the number of the last."""
         scenario = self._scenario_of(plant)
         booked = booked_in(self._store.tables(plant))
-        later = self._boards.bookings(self._boards.of_plant(plant), booked)
+        later = [one for one in self._boards.bookings(self._boards.of_plant(plant), booked) if one.number <= up_to]
         floor = floor_after(scenario, [Booking.from_dict(one.content) for one in later])
         return still_known(scenario, floor), later[-1].number if later else booked
 
@@ -88,14 +89,32 @@ class PlantTables:
         if basis == version.plant:
             return self.with_bookings(plant)
         base, theirs = self._store.tables(basis), self._store.tables(version.plant)
-        # The floor is one report of one moment, so the later one is taken whole.
-        is_mine_later = self._floor_time(plant) > self._floor_time(version.plant)
-        reported = mine if is_mine_later or theirs.get(FLOOR) == base.get(FLOOR) else theirs
-        floor = {FLOOR: reported.get(FLOOR, [])}
+        rows, booked = self._merged_floor(basis, plant, version.plant)
+        floor = {FLOOR: rows}
         tables = merged(base | floor, mine | floor, theirs | floor)
         checked(inspect_stored(tables))
-        return self.with_bookings(self.derive(version.plant, tables, booked_in(reported)))
+        return self.with_bookings(self.derive(version.plant, tables, booked))
 
-    def _floor_time(self, plant: str) -> float:
-        scenario = self._scenario_of(plant)
-        return scenario.clock.moment(Snapshot.of(scenario.floor).now).timestamp()
+    def _merged_floor(self, base: str, mine: str, theirs: str) -> tuple[Rows, int]:
+        """The floor table with what each side has corrected or reported, and the number of its last booking.
+
+        The floors are compared with the same bookings on top, so that those do not pass for a change.
+        """
+        last = self._boards.last_booking(self._boards.of_plant(theirs))
+        times = {}
+        floors = {}
+        for plant in (base, mine, theirs):
+            floor, _ = self.caught_up(plant, last)
+            scenario = self._scenario_of(plant)
+            times[plant] = scenario.clock.moment(floor.now).timestamp()
+            floors[plant] = state_rows(floor, scenario)
+        if floors[theirs] == floors[base]:
+            taken = mine
+        elif floors[mine] == floors[base]:
+            taken = theirs
+        elif times[mine] != times[theirs]:  # a report of a later moment replaces all before it
+            taken = max(mine, theirs, key=times.__getitem__)
+        else:
+            return merged_floor(floors[base], floors[mine], floors[theirs]), last
+        tables = self._store.tables(taken)
+        return tables.get(FLOOR, []), booked_in(tables)
