@@ -7,6 +7,7 @@ from twin.model.errors import InputError
 from twin.model.plan import Plan
 from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
 from twin.studies.checking import forecast
 from twin.studies.floor.starting import from_floor
 
@@ -30,7 +31,7 @@ def on_clock(plan: Plan, timed_for: Scenario, scenario: Scenario) -> Plan:
 def carried_over(scenario: Scenario, plan: Plan) -> tuple[Plan, list[str]]:
     """The plan for the scenario's orders and floor, and notes on what was fitted in, dropped or assumed."""
     if scenario.floor:
-        started, [kept] = from_floor(scenario, [plan])
+        started, [kept] = from_floor(scenario, [_vouched_for(plan, scenario)])
         return kept, list(started.state.notes)
     plan = replace(plan, as_of=None, floor=())
     with suppress(InputError):
@@ -38,5 +39,13 @@ def carried_over(scenario: Scenario, plan: Plan) -> tuple[Plan, list[str]]:
         forecast(started, kept)
         return plan, []
     # Only a floor makes a plan give way to its orders, so an empty one stands in.
-    started, [kept] = from_floor(replace(scenario, floor=Snapshot(0.0).rows), [plan])
+    started, [kept] = from_floor(replace(scenario, floor=Snapshot(0.0).rows), [_vouched_for(plan, scenario)])
     return replace(kept, as_of=None, floor=()), list(started.state.notes)
+
+
+def _vouched_for(plan: Plan, scenario: Scenario) -> Plan:
+    """A plan that has outlived all of its orders would be taken for another plant's, unless it has a date."""
+    shop = shop_of(scenario)
+    if plan.as_of is None and not any(task.order in shop.orders or task.product in shop.stocked for task in plan.tasks):
+        return replace(plan, as_of=0.0)
+    return plan
