@@ -16,6 +16,7 @@ from twin.studies.floor.reported import Reading
 
 _TIMES = ("at", "start", "until")
 _OPEN = ("running", "changeover")
+_ENDED = ("paused", "done", "closed")
 
 
 @dataclass(frozen=True)
@@ -156,6 +157,11 @@ def _with_work(reports: list[Report], booking: Booking, clock: Clock) -> list[Re
     begun = next((one for one in reports if one.status in _OPEN and _is_same_task(one, report)), None)
     start = None if booking.start is None else clock.minutes(booking.start)
     quantity = booking.quantity
+    if begun is None and booking.status == "running" and (ended := _stretch_at(reports, report, at)):
+        if quantity is not None:  # a count that the end has overtaken
+            return reports
+        if ended.start is None:
+            return [replace(one, start=at if start is None else start) if one is ended else one for one in reports]
     if begun is not None:
         named = ("machine", "step", "product", "bulker", "quantity")
         report = replace(report, **{name: getattr(begun, name) for name in named if getattr(report, name) is None})
@@ -168,6 +174,14 @@ def _with_work(reports: list[Report], booking: Booking, clock: Clock) -> list[Re
     elif booking.status != "changeover":
         report = replace(report, start=start, end=at, quantity_done=quantity)
     return [*(one for one in reports if one is not begun), report]
+
+
+def _stretch_at(reports: Iterable[Report], task: Report, time: float) -> Report | None:
+    """The task's work that went on at that time, if its end has been booked already."""
+    ended = (one for one in reports if one.status in _ENDED and _is_same_task(one, task))
+    later = (one for one in ended if one.end is not None and one.end > time)
+    first = min(later, key=lambda one: one.end or 0.0, default=None)
+    return first if first and (first.start is None or first.start <= time) else None
 
 
 def _is_same_task(one: Report, other: Report) -> bool:

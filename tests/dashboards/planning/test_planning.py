@@ -183,3 +183,61 @@ def test_the_next_days_tables_take_over_the_plan_and_the_floor(services):
     assert ends(services, draft.run) == {"B": 70}
     [order] = services.store.result(draft.run)["effect"]["orders"]
     assert order["later_by"] == pytest.approx(22 * 60)  # it goes on at 06:00 in place of 08:00 the day before
+
+
+def book(services, status, time, order, **more):
+    services.planning.book("shop", [(f"{status} {time}", Booking(status, at(time), "Saw", order, 1, **more))], "olga")
+
+
+def corrected(services, order, made):
+    """A draft in which the floor table has another quantity for the order."""
+    source = services.planning.published("shop").source
+    plant = services.store.run(source.run).request.plant
+    tables = services.store.tables(plant)
+    rows = [row | {"quantity_done": made} if row.get("order") == order else row for row in tables["floor"]]
+    edited = services.planning.tables.derive(plant, tables | {"floor": rows})
+    return services.planning.revise(source, "Correct", "bob", plant=edited)
+
+
+def publish_in_turn(services, first, second):
+    publish(services, first)
+    publish(services, services.planning.revise(step_of(second), "Bring up to date", "bob", supersedes=True))
+
+
+@pytest.mark.parametrize("turn", [1, -1])
+def test_a_corrected_booking_outlasts_a_draft_that_has_seen_later_ones(services, turn):
+    book(services, "done", "07:00", "A", quantity=1)
+    correction = corrected(services, "A", 6)
+    book(services, "running", "07:10", "B")
+    publish_in_turn(services, *[correction, with_orders(services, A, B, C)][::turn])
+    assert ends(services) == {"A": 60, "B": 190, "C": 220}
+
+
+def test_corrections_to_two_steps_are_both_kept_and_two_to_one_are_refused(services):
+    book(services, "done", "07:00", "A", quantity=1)
+    book(services, "paused", "08:00", "B", quantity=1)
+    rival = corrected(services, "B", 3)
+    publish_in_turn(services, corrected(services, "A", 6), corrected(services, "B", 6))
+    assert ends(services) == {"A": 60, "B": 180}
+    with pytest.raises(Conflict, match='"B step 1" in the table floor'):
+        services.planning.revise(step_of(rival), "Bring up to date", "bob", supersedes=True)
+
+
+@pytest.mark.parametrize(("is_booked", "end"), [(False, 30), (True, 90)])
+def test_a_plan_outlives_all_of_its_orders(services, is_booked, end):
+    if is_booked:
+        book(services, "done", "07:00", "A")
+    draft = with_orders(services, C)
+    assert ends(services, draft.run) == {"C": end}
+    publish(services, draft)
+    book(services, "running", "08:00", "C")
+    assert ends(services) == {"C": 150}
+
+
+def test_a_start_or_a_count_that_arrives_after_its_end_opens_nothing(services):
+    book(services, "paused", "07:00", "A", quantity=4)
+    book(services, "running", "06:20", "A")
+    book(services, "running", "06:40", "A", quantity=2)
+    [report] = services.planning.floor("shop").reports
+    assert (report.status, report.start, report.end, report.quantity_done) == ("paused", 20, 60, 4)
+    assert ends(services) == {"A": 80, "B": 200}
