@@ -45,11 +45,22 @@ def show_promise(query: dict[str, float], plant: str, promise: str) -> dict[str,
 @routes.response(201, schemas.Draft)
 @routes.alt_response(202, **STILL_WORKING)
 def accept(query: dict[str, float], plant: str, promise: str) -> Reply:
-    """Take the order: the draft has it at the promised place and date."""
+    """Take the order: the draft has it at the promised place and date. 409 if the plan has changed since."""
     run = _run(plant, promise)
     if ended(run.id, 0).active:
         raise Conflict("This promise has no answer yet. Wait for it, and accept it then.")
+    _refuse_overtaken(run, plant)
     return new_draft(services().planning.apply(run.id, "accept", who()), query["wait"])
+
+
+def _refuse_overtaken(promise: Run, plant: str) -> None:
+    """Its slot may have gone to another order. A repeat of an acceptance that was published does no harm."""
+    store = services().store
+    if asked_of := store.boards.version_of(promise.request.parent or ""):
+        since = [version for version in store.boards.versions(plant) if version.number > asked_of.number]
+        accepting = store.result(promise.id).get("offers", {}).get("accept")
+        if since and not any(accepting in version.changes for version in since):
+            raise Conflict(f"Version {since[0].number} has been published since, so this date may not hold. Ask again.")
 
 
 def _run(plant: str, promise: str) -> Run:

@@ -161,3 +161,13 @@ def test_every_refusal_is_json(client, method, path, options, status):
     reply = client.open(path, method=method, **options)
     assert reply.status_code == status
     assert len(reply.json["message"]) > 10 and reply.json["problems"]
+
+
+def test_of_two_promises_of_one_slot_the_second_must_be_asked_again(client):
+    enquiry = {"product": "P", "quantity": 6}
+    first, second = (client.post(f"{SHOP}/promises", json=enquiry | {"order": name}).json for name in "XY")
+    draft = client.post(f"{SHOP}/promises/{first['id']}/accept").json
+    client.post(f"{SHOP}/drafts/{draft['id']}/publish", json={"step": draft["step"]})
+    refused = client.post(f"{SHOP}/promises/{second['id']}/accept")
+    assert refused.status_code == 409
+    assert "Ask again" in refused.json["message"]
