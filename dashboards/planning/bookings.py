@@ -105,16 +105,28 @@ def _read(scenario: Scenario, plan: Plan, bookings: Sequence[Booking]) -> None:
 
 
 def still_known(scenario: Scenario, floor: Snapshot) -> Snapshot:
-    """Without the reports about orders, steps, machines and bulkers that the scenario no longer has."""
+    """Without the orders, steps, machines and bulkers that the scenario no longer has.
+
+    Work on a step stays done when its machine or bulker goes, and work that was running there is set aside.
+    """
     shop = shop_of(scenario)
-    return replace(floor, reports=tuple(report for report in floor.reports if _is_known(shop, report)))
+    reports = []
+    for report in floor.reports:
+        kept = report
+        if report.bulker is not None and report.bulker not in shop.bulkers:
+            kept = replace(kept, bulker=None)
+        if report.machine is not None and report.machine not in shop.aliases and report.machine not in shop.machines:
+            if report.step is None or report.status == "changeover":  # without a step, it would be the whole order's
+                continue
+            kept = replace(kept, machine=None)
+            if report.status == "running":
+                kept = replace(kept, status="paused", end=floor.now)
+        if _is_of_known_work(shop, kept):
+            reports.append(kept)
+    return replace(floor, reports=tuple(reports))
 
 
-def _is_known(shop: Shop, report: Report) -> bool:
-    if report.machine is not None and report.machine not in shop.aliases and report.machine not in shop.machines:
-        return False
-    if report.bulker is not None and report.bulker not in shop.bulkers:
-        return False
+def _is_of_known_work(shop: Shop, report: Report) -> bool:
     if report.order is None:
         return True
     if report.order not in shop.operations_by_order:

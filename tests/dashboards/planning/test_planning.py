@@ -241,3 +241,12 @@ def test_a_start_or_a_count_that_arrives_after_its_end_opens_nothing(services):
     [report] = services.planning.floor("shop").reports
     assert (report.status, report.start, report.end, report.quantity_done) == ("paused", 20, 60, 4)
     assert ends(services) == {"A": 80, "B": 200}
+
+
+def test_work_stays_done_when_its_machine_is_replaced(services):
+    book(services, "done", "07:00", "A", quantity=6)
+    book(services, "running", "07:00", "B")
+    book(services, "running", "07:30", "B", quantity=3)
+    new_saw = {"machines": [{"machine": "New saw"}], "routes": [TABLES["routes"][0] | {"machine": "New saw"}]}
+    draft = services.planning.replace_tables("shop", TABLES | new_saw, "New saw", "bob")
+    assert ends(services, draft.run) == {"A": 60, "B": 180}
