@@ -185,11 +185,7 @@ def act(_: Any, here: str) -> None:
     place = Place(here)
     pressed = ctx.triggered_id
     if pressed["act"] == "apply":
-        go(
-            replace(
-                drafting.revise(place, f"Run the “{place.plan.label}” plan", supersedes=True), page="draft", order=""
-            ).url
-        )
+        _apply(place)
     elif pressed["act"] == "carry":
         _carry(place)
     else:
@@ -198,6 +194,15 @@ def act(_: Any, here: str) -> None:
         except Conflict:
             set_props("carried", {"data": [pressed["seen"], pressed["act"]]})  # so that the bar shows the way on
             raise
+
+
+def _apply(place: Place) -> None:
+    version = services().store.boards.version_of(place.address.run)
+    description = (
+        f"Go back to the plan of version {version.number}" if version else f"Run the “{place.plan.label}” plan"
+    )
+    step = drafting.revise(place, description, supersedes=True)
+    go(replace(step, page="draft", order="").url)
 
 
 def _change(place: Place, act: str, draft: Draft, seen: str) -> None:

@@ -17,6 +17,7 @@ from dashboards.web.pages.schedule import board, explaining
 from dashboards.web.place import Place
 from dashboards.web.wiring import HERE, in_browser, view
 
+DATE_WIDTH = 160  # pixels, for "Wed 10 Mar 16:00"
 _DATES = {"due": "Due", "planned": "Planned", "p50": "Likely done", "p90": "9 in 10 by"}
 
 
@@ -41,10 +42,14 @@ def card(place: Place) -> Node:
     rows = _rows(plan)
     risky = {"cellClassRules": {"risky": f"params.value < {words.AT_RISK_BELOW}"}}
     columns = [
-        {"field": "order", "headerName": "Order", "filter": True, "cellClass": "opens", "flex": 1.4},
-        {"field": "product", "headerName": "Product", "filter": True},
+        {"field": "order", "headerName": "Order", "filter": True, "cellClass": "opens", "minWidth": 110},
+        {"field": "product", "headerName": "Product", "filter": True, "minWidth": 110},
         *([_sorted_by_value("chance", "Chance on time") | risky] if plan.has_due_dates else []),
-        *(_sorted_by_value(date, label) for date, label in _DATES.items() if date != "due" or plan.has_due_dates),
+        *(
+            _sorted_by_value(date, label) | {"minWidth": DATE_WIDTH}
+            for date, label in _DATES.items()
+            if date != "due" or plan.has_due_dates
+        ),
     ]
     note = "Those most at risk come first. Click one for its route, its causes of delay and what would help."
     return parts.card(
