@@ -23,11 +23,11 @@ from benchmarks.large_plants import PLANTS
 from benchmarks.report import heading, row
 from dashboards.jobs import JobQueue
 from dashboards.store import Request, Store
-from dashboards.web.app import create_app
+from dashboards.web.app_factory import create_app
 from dashboards.web.pages import PAGES
 from dashboards.web.place import Place
 from dashboards.work import perform
-from dashboards.work.compare import outcome_of
+from dashboards.work.compare_job import outcome_of
 from twin.studies.workers import cores
 
 SIZES = (500, 5_000, 50_000)

@@ -17,7 +17,7 @@ import twin
 from dashboards.cli.app import app
 from dashboards.jobs import JobQueue
 from dashboards.store import Store
-from dashboards.web.app import create_app
+from dashboards.web.app_factory import create_app
 from dashboards.web.pages import PAGES
 from dashboards.work import perform
 

@@ -36,7 +36,7 @@ def gantt(shop: Shop, events: pd.DataFrame, *, bulkers: bool = True) -> go.Figur
     period = periods(events)[0]
     stores = [row.bulker for row in shop.scenario.bulkers] if bulkers else []
     machines, machine_rows = machine_lanes(shop, events)
-    lanes = _Lanes(shop.clock, machine_rows, {name: row for row, name in enumerate(stores, len(machines))}, period)
+    lanes = _GanttLanes(shop.clock, machine_rows, {name: row for row, name in enumerate(stores, len(machines))}, period)
     chart = style.rows_figure([*machines, *stores], _row_height(len(machines) + len(stores)), legend=True)
     shown = lanes.placed(events)
     closed = shown[shown["state"] == CLOSED]
@@ -59,7 +59,7 @@ def _row_height(rows: int) -> int:
     return 52 if rows <= 6 else 30 if rows <= 20 else 22 if rows <= 40 else 15
 
 
-class _Lanes:
+class _GanttLanes:
     def __init__(self, clock: Clock, machines: Mapping[str, int], bulkers: Mapping[str, int], period: Period) -> None:
         self._clock, self._period = clock, period
         self._machines = machines
@@ -101,7 +101,7 @@ class _Lanes:
 
 
 def _add_work(
-    chart: go.Figure, lanes: _Lanes, shown: pd.DataFrame, group_of: dict[str, str], colours: dict[str, str]
+    chart: go.Figure, lanes: _GanttLanes, shown: pd.DataFrame, group_of: dict[str, str], colours: dict[str, str]
 ) -> None:
     work = shown[(shown["state"] == RUNNING) | shown["machine"].isna()]
     if work.empty:

@@ -59,7 +59,7 @@ def demo(
     from dashboards.precompiling import uncompiled
     from dashboards.store import Request, Store, default_path
     from dashboards.web import serving
-    from dashboards.work.compare import outcome_of
+    from dashboards.work.compare_job import outcome_of
     from scenarios.reading.locating import example_path
     from twin.studies.proposals.one import new_search
     from twin.studies.registry import default_policies

@@ -6,6 +6,6 @@ changed side by side, and `differences` says how two differ. `offers` keeps what
 """
 
 from dashboards.planning.bookings import Booking
-from dashboards.planning.service import PLAN_KINDS, Planning, PlanSource, Published, Receipt
+from dashboards.planning.service import PLAN_KINDS, BookingReceipt, Planning, PlanSource, Published
 
-__all__ = ["PLAN_KINDS", "Booking", "PlanSource", "Planning", "Published", "Receipt"]
+__all__ = ["PLAN_KINDS", "Booking", "BookingReceipt", "PlanSource", "Planning", "Published"]

@@ -15,7 +15,7 @@ from dashboards.planning.differences import differences, summary
 from dashboards.planning.lineage import booked_in, edits_before
 from dashboards.planning.offers import patched
 from dashboards.planning.tables import PlantTables
-from dashboards.store import Conflict, Draft, Request, Run, Store, Version
+from dashboards.store import Conflict, Draft, Request, Store, StoredRun, Version
 from dashboards.store.codecs import decode_plan
 from dashboards.store.database import as_the_server
 from scenarios import Tables
@@ -45,8 +45,8 @@ class Published:
     """
 
     version: Version
-    run: Run
-    pending: Run | None = None
+    run: StoredRun
+    pending: StoredRun | None = None
 
     @property
     def source(self) -> PlanSource:
@@ -54,7 +54,7 @@ class Published:
 
 
 @dataclass(frozen=True)
-class Receipt:
+class BookingReceipt:
     """`is_new` is false if the booking's key had come before, so that nothing was added."""
 
     number: int
@@ -122,14 +122,14 @@ class Planning:
             self.wait(found.pending.id, deadline - time.monotonic())
         return found
 
-    def wait(self, run: str, seconds: float) -> Run:
+    def wait(self, run: str, seconds: float) -> StoredRun:
         """The run once it has ended, or as it is after `seconds`."""
         deadline = time.monotonic() + seconds
         while (found := self._store.run(run)).active and time.monotonic() < deadline:
             time.sleep(0.05)
         return found
 
-    def in_full(self, run: str, start: bool = True) -> Run:
+    def in_full(self, run: str, start: bool = True) -> StoredRun:
         """The run that has all findings for a finished one: itself, unless its result says that it is `brief`.
 
         Then the full one is queued when first asked for. Without `start`, the brief run stands in until that is done.
@@ -149,7 +149,7 @@ class Planning:
             request = Request("forecast", "Full forecast", brief.request.plant, asked, brief.request.seed, run)
             return self._store.run(self._queue.submit(request))
 
-    def _forecast(self, version: Version) -> Run:
+    def _forecast(self, version: Version) -> StoredRun:
         with as_the_server():  # it follows from what others have stored, so a viewer may set it off
             self.boards.drop_forecasts(version.board, datetime.now(UTC) - FORECASTS_KEPT)
             plant = self.tables.with_bookings(version.plant)
@@ -162,7 +162,7 @@ class Planning:
 
     # The floor
 
-    def book(self, board: str, bookings: Sequence[tuple[str, Booking]], who: str) -> list[Receipt]:
+    def book(self, board: str, bookings: Sequence[tuple[str, Booking]], who: str) -> list[BookingReceipt]:
         """Append bookings, each with its idempotency key: all of them, or none if one cannot be used.
 
         They are on disk when this returns. A key that comes again counts once, and must come with the same booking.
@@ -185,19 +185,19 @@ class Planning:
 
     def _sort_out(
         self, board: str, bookings: Sequence[tuple[str, Booking]], last: int
-    ) -> tuple[list[Receipt], dict[str, Booking]]:
+    ) -> tuple[list[BookingReceipt], dict[str, Booking]]:
         receipts = []
         new: dict[str, Booking] = {}
         for key, booking in bookings:
             if stored := self.boards.booking(board, key):
                 earlier = Booking.from_dict(stored.content)
-                receipts.append(Receipt(stored.number, False))
+                receipts.append(BookingReceipt(stored.number, False))
             elif key in new:
                 earlier = new[key]
-                receipts.append(Receipt(last + 1 + list(new).index(key), False))
+                receipts.append(BookingReceipt(last + 1 + list(new).index(key), False))
             else:
                 earlier = new[key] = booking
-                receipts.append(Receipt(last + len(new), True))
+                receipts.append(BookingReceipt(last + len(new), True))
             if earlier != booking:
                 raise Conflict(f'The key "{key}" was used for another booking. Give each booking a key of its own.')
         return receipts, new
@@ -290,7 +290,7 @@ class Planning:
             except Conflict:
                 return step(replace(source, draft=""))
 
-    def step_for_edit(self, source: str, *plants: str) -> tuple[Draft, Run] | None:
+    def step_for_edit(self, source: str, *plants: str) -> tuple[Draft, StoredRun] | None:
         """The latest step that carries a plan of the run `source` over to one of these edited tables."""
         for run in self._store.runs("draft", parent=source):
             if run.request.parameters.get("edit") in plants:

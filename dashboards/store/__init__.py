@@ -1,7 +1,7 @@
 """Plants, uploads, runs and published plans, kept in one SQLite file."""
 
 from dashboards.store.boards import Conflict
-from dashboards.store.records import Board, Booked, Draft, Outcome, Plant, Request, Run, Version
+from dashboards.store.records import Board, Booked, Draft, Outcome, Request, StoredPlant, StoredRun, Version
 from dashboards.store.store import Store, default_path
 
 __all__ = [
@@ -10,10 +10,10 @@ __all__ = [
     "Conflict",
     "Draft",
     "Outcome",
-    "Plant",
     "Request",
-    "Run",
     "Store",
+    "StoredPlant",
+    "StoredRun",
     "Version",
     "default_path",
 ]

@@ -14,7 +14,7 @@ Status = Literal["queued", "running", "done", "failed", "cancelled", "interrupte
 
 
 @dataclass(frozen=True)
-class Plant:
+class StoredPlant:
     """One version of a scenario's tables. It never changes: an edit makes another."""
 
     id: str
@@ -43,7 +43,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Run:
+class StoredRun:
     """A stored request and how far it has come: its status, its stage and share done, and the problems if it failed."""
 
     id: str

@@ -20,7 +20,7 @@ from dashboards.store import codecs, owners
 from dashboards.store.boards import Boards
 from dashboards.store.database import exclusive, execute, prepare, read_only, transaction
 from dashboards.store.identities import assign_board
-from dashboards.store.records import Outcome, Plant, Request, Run, Status
+from dashboards.store.records import Outcome, Request, Status, StoredPlant, StoredRun
 from twin.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -59,13 +59,13 @@ class Store:
             connection.execute("INSERT OR REPLACE INTO plants VALUES (?, ?, ?)", (key, name, _now()))
         return key
 
-    def plant(self, plant: str) -> Plant:
-        return Plant(*self._one("plant", "SELECT id, name FROM plants WHERE id = ?", plant))
+    def plant(self, plant: str) -> StoredPlant:
+        return StoredPlant(*self._one("plant", "SELECT id, name FROM plants WHERE id = ?", plant))
 
-    def plants(self) -> list[Plant]:
+    def plants(self) -> list[StoredPlant]:
         """The latest version of each name, newest first."""
         rows = execute(self.path, "SELECT id, name, max(created) FROM plants GROUP BY name ORDER BY 3 DESC")
-        return [Plant(plant, name) for plant, name, _ in rows]
+        return [StoredPlant(plant, name) for plant, name, _ in rows]
 
     def tables(self, plant: str) -> dict[str, Any]:
         return json.loads(self.get(self.plant(plant).id))
@@ -88,7 +88,7 @@ class Store:
         )
         return run
 
-    def run(self, run: str) -> Run:
+    def run(self, run: str) -> StoredRun:
         return self._run(self._one("run", "SELECT * FROM runs WHERE id = ?", run))
 
     def runs(
@@ -98,7 +98,7 @@ class Store:
         parent: str | None = None,
         limit: int = 200,
         without: Sequence[str] = (),
-    ) -> list[Run]:
+    ) -> list[StoredRun]:
         """Newest first. `without` names kinds to leave out."""
         query = (
             "SELECT * FROM runs WHERE (? IS NULL OR kind = ?) AND (? IS NULL OR plant = ?)"
@@ -149,7 +149,7 @@ class Store:
     def file(self, run: str, name: str) -> bytes:
         return self._part(run, f"file/{name}")
 
-    def _run(self, row: sqlite3.Row) -> Run:
+    def _run(self, row: sqlite3.Row) -> StoredRun:
         run = _run(row)
         if run.active and run.id in self._unwritten:
             status, problems = self._unwritten[run.id]
@@ -171,9 +171,9 @@ def _now() -> str:
     return datetime.now(UTC).isoformat()
 
 
-def _run(row: sqlite3.Row) -> Run:
+def _run(row: sqlite3.Row) -> StoredRun:
     request = Request(
         row["kind"], row["title"], row["plant"], json.loads(row["parameters"]), row["seed"], row["parent"]
     )
     progress = row["status"], row["stage"], row["share"], tuple(json.loads(row["problems"]))
-    return Run(row["id"], request, row["version"], datetime.fromisoformat(row["created"]), *progress)
+    return StoredRun(row["id"], request, row["version"], datetime.fromisoformat(row["created"]), *progress)

@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from dashboards import words
-from dashboards.charts.resources import ranking
+from dashboards.charts.resource_charts import ranking
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from twin.analysis.causes import CAUSES

@@ -7,8 +7,8 @@ import pandas as pd
 from dash import html
 
 from dashboards import words
-from dashboards.charts import performance as charts
-from dashboards.charts.resources import ranking
+from dashboards.charts import performance_charts as charts
+from dashboards.charts.resource_charts import ranking
 from dashboards.findings import PlanFindings, deliveries
 from dashboards.findings.deliveries import ACTUAL, EXPECTED_LATE, EXPECTED_ON_TIME, LATE, ON_TIME, OUTCOMES, OVERDUE
 from dashboards.views import parts

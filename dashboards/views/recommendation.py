@@ -7,7 +7,7 @@ from dash import dcc, html
 
 from dashboards import words
 from dashboards.charts import plans as plan_charts
-from dashboards.charts.resources import ranking
+from dashboards.charts.resource_charts import ranking
 from dashboards.findings import Findings, PlanFindings
 from dashboards.views import parts
 from dashboards.views.parts import Node

@@ -4,7 +4,7 @@ from collections import defaultdict
 from functools import partial
 
 from dashboards import words
-from dashboards.charts import plants, resources
+from dashboards.charts import resource_charts, special_charts
 from dashboards.findings import PlanFindings
 from dashboards.views import parts
 from dashboards.views.parts import Node, chart_card
@@ -13,14 +13,14 @@ from twin.model.materials import Allocation, Supply
 
 
 def machine_time(plan: PlanFindings, future: str) -> Node:
-    figure = resources.time_by_state(plan.shop, plan.events(future))
+    figure = resource_charts.time_by_state(plan.shop, plan.events(future))
     return chart_card("Where machine time goes", figure, "As a share of the hours that each machine is open.")
 
 
 def operators_and_tools(plan: PlanFindings, future: str) -> Node:
     return chart_card(
         "Load of operators and tools",
-        resources.shared_load(plan.shop, plan.table(f"holds/{future}")) if plan.shop.has_needs else None,
+        resource_charts.shared_load(plan.shop, plan.table(f"holds/{future}")) if plan.shop.has_needs else None,
         "The share of each day's hours for which they are in use. The busiest come first.",
     )
 
@@ -34,17 +34,17 @@ def plant_charts(plan: PlanFindings, future: str) -> list[Node]:
     small = [
         chart_card(
             "Shift balance",
-            resources.shift_balance(shop, events) if in_shifts else None,
+            resource_charts.shift_balance(shop, events) if in_shifts else None,
             "Hours of running that fall to each shift.",
         ),
         chart_card(
             "Bulker occupancy",
-            resources.bulker_occupancy(shop, events) if shop.bulkers else None,
+            resource_charts.bulker_occupancy(shop, events) if shop.bulkers else None,
             "The share of the time that each holds a batch.",
         ),
         chart_card(
             "Changeovers between families",
-            plants.transitions(shop, tasks),
+            special_charts.transitions(shop, tasks),
             "Darker takes longer. A number counts how often this plan makes the change; × is forbidden.",
         ),
     ]
@@ -53,22 +53,22 @@ def plant_charts(plan: PlanFindings, future: str) -> list[Node]:
         shortages(plan),
         chart_card(
             "Width use",
-            plants.width_use(shop, tasks),
+            special_charts.width_use(shop, tasks),
             "Each block is a planned run. Its height is the share of the machine's width that it fills.",
         ),
         chart_card(
             "Stock at each day's end",
-            plants.stock(plan.table(f"stock/{future}")) if shop.stocked else None,
+            special_charts.stock(plan.table(f"stock/{future}")) if shop.stocked else None,
             "Blue is stock in hand; orange is demand still waiting.",
         ),
         chart_card(
             "Wait for matching parts",
-            plants.spread(shop, events),
+            special_charts.spread(shop, events),
             "Each dot is a part of an order. These orders wait longest.",
         ),
         chart_card(
             "Fuzzy completion against due date",
-            plants.fuzzy_completions(shop, plan.table("fuzzy")) if shop.is_fuzzy else None,
+            special_charts.fuzzy_completions(shop, plan.table("fuzzy")) if shop.is_fuzzy else None,
             "The more of a triangle lies on the pale area, the more satisfied the order. These are the tightest.",
         ),
     ]

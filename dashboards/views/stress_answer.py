@@ -9,7 +9,7 @@ from dash import html
 
 from dashboards import words
 from dashboards.charts.questions import curves
-from dashboards.charts.resources import ranking
+from dashboards.charts.resource_charts import ranking
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.views.schedule import gantt_card

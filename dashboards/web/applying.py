@@ -6,7 +6,7 @@ from typing import Any
 from dash import ALL, Input, ctx, html
 
 from dashboards.access.roles import Right, may
-from dashboards.store import Run
+from dashboards.store import StoredRun
 from dashboards.views.parts import Node
 from dashboards.web import controls, drafting
 from dashboards.web.address import Address
@@ -16,7 +16,7 @@ from dashboards.web.wiring import action, go
 _TOO_OLD = "This answer is from an earlier Plant Twin. Ask again to apply it."
 
 
-def buttons(run: Run) -> Callable[..., Node]:
+def buttons(run: StoredRun) -> Callable[..., Node]:
     """Makes the button for an offer of this answer, by the offer's key. It gives nothing if there is no such offer."""
     offers = services().store.result(run.id).get("offers")
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Input, Output, dcc, html, no_update
 
-from dashboards.store import Run
+from dashboards.store import StoredRun
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web import controls, runs
@@ -25,11 +25,11 @@ def banner(place: Place) -> Node:
     return html.Div([html.Div(_state(place.address, fuller), id="first-look"), poll])
 
 
-def _fuller(run: str) -> Run | None:
+def _fuller(run: str) -> StoredRun | None:
     return next(iter(services().store.runs("compare", parent=run)), None) if run else None
 
 
-def _state(address: Address, fuller: Run) -> Node:
+def _state(address: Address, fuller: StoredRun) -> Node:
     title, link = "A first look", Address(address.page, run=fuller.id).url
     if fuller.active:
         note = "These are simple rules, on few futures. The searches follow in a minute or two."

@@ -6,7 +6,7 @@ from typing import Any
 from dashboards.access.roles import Right, may
 from dashboards.findings import Findings, PlanFindings
 from dashboards.planning import PlanSource
-from dashboards.store import Draft, Request, Run
+from dashboards.store import Draft, Request, StoredRun
 from dashboards.web.address import Address
 from dashboards.web.services import services
 from twin.model.scenario import Scenario
@@ -23,7 +23,7 @@ class Place:
         store = services().store
         planning = services().planning
         address = Address.parse(url)
-        self.edit_step: tuple[Draft, Run] | None = None
+        self.edit_step: tuple[Draft, StoredRun] | None = None
         if address.edit:
             self.edit_step = planning.step_for_edit(address.run, address.edit)
         if self.edit_step and address.page != "plant":

@@ -8,7 +8,7 @@ from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
 from dashboards import words
 from dashboards.access.roles import Right, may
 from dashboards.planning import PlanSource
-from dashboards.store import Conflict, Draft, Run
+from dashboards.store import Conflict, Draft, StoredRun
 from dashboards.views import drafts, parts
 from dashboards.views.parts import Node
 from dashboards.web import controls, drafting, runs
@@ -134,7 +134,7 @@ def _of_edit(place: Place) -> Shown:
     )
 
 
-def _of_draft(place: Place, draft: Draft, step: Run) -> Shown:
+def _of_draft(place: Place, draft: Draft, step: StoredRun) -> Shown:
     title = f"Draft: {step.request.title}"
     if draft.status != "open":
         restore = _button("Restore it", "restore", draft.id) if draft.status == "discarded" else None

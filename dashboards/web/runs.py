@@ -8,7 +8,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, MATCH, Input, Output, ctx, dcc, html, no_update, set_props
 
-from dashboards.store import Request, Run
+from dashboards.store import Request, StoredRun
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web import controls, drafting
@@ -19,7 +19,7 @@ from dashboards.web.wiring import HERE, action, go, view
 from twin.model.errors import InputError
 
 FIRST_POLL, SLOWEST_POLL = 150, 600  # ms; most answers are quick
-Shown = Callable[[Place, Run], Node]
+Shown = Callable[[Place, StoredRun], Node]
 _PAGES = {
     "compare": "compare",
     "pareto": "compare",
@@ -42,7 +42,7 @@ def answer_to(kind: str) -> Callable[[Shown], Shown]:
     return lambda shown: _answers.setdefault(kind, shown)
 
 
-def address_of(run: Run) -> Address:
+def address_of(run: StoredRun) -> Address:
     request = run.request
     page = _PAGES.get(request.kind, request.kind)
     if request.kind in ("draft", "forecast"):
@@ -60,7 +60,7 @@ def start(request: Request) -> None:
     go(address_of(services().store.run(services().queue.submit(request))).url)
 
 
-def answer_at(place: Place, kind: str) -> Run | None:
+def answer_at(place: Place, kind: str) -> StoredRun | None:
     if not place.address.answer:
         return None
     run = services().store.run(place.address.answer)
@@ -69,7 +69,7 @@ def answer_at(place: Place, kind: str) -> Run | None:
     return run
 
 
-def panel(place: Place, run: Run | None) -> Node:
+def panel(place: Place, run: StoredRun | None) -> Node:
     if run is None:
         return None
     if not run.active:
@@ -82,21 +82,21 @@ def panel(place: Place, run: Run | None) -> Node:
     return html.Div(parts.card(run.request.title, progress, poll), id={"run": run.id, "part": "panel"})
 
 
-def cancel_button(run: Run, size: str = "sm") -> Node:
+def cancel_button(run: StoredRun, size: str = "sm") -> Node:
     return controls.button("Cancel", {"cancel": run.id}, quiet=True, size=size)
 
 
-def again_button(run: Run, size: str = "sm") -> Node:
+def again_button(run: StoredRun, size: str = "sm") -> Node:
     return controls.button("Run again", {"again": run.id}, quiet=True, size=size)
 
 
-def progress_of(run: Run) -> Node:
+def progress_of(run: StoredRun) -> Node:
     stage = "Waiting for a free worker" if run.status == "queued" else run.stage
     bar = dmc.Progress(value=max(3, round(100 * run.share)), size="md", **{"aria-label": "Progress"})
     return [html.P(f"{stage}…", className="note"), bar]
 
 
-def _ended(place: Place, run: Run) -> Node:
+def _ended(place: Place, run: StoredRun) -> Node:
     if run.status == "done":
         return _answers[run.request.kind](place, run)
     title, tone = _STOPPED[run.status]

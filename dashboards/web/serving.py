@@ -15,7 +15,7 @@ from dashboards.access.guard import MOST_REQUEST_BYTES
 from dashboards.access.site import LOOPBACK, Site
 from dashboards.jobs import JobQueue
 from dashboards.store import Request, Store
-from dashboards.web.app import create_app
+from dashboards.web.app_factory import create_app
 from twin.model.errors import InputError
 
 USUAL_PORT = 8050

@@ -1,4 +1,4 @@
-"""What the queue's workers do. Each kind of run is a module here with a function `perform`."""
+"""What the queue's workers do. Each kind of run is a module here, `<kind>_job`, with a function `perform`."""
 
 from dataclasses import replace
 from importlib import import_module
@@ -28,7 +28,7 @@ KINDS = (
 
 
 def perform(job: Job) -> Outcome:
-    modules = {kind: f"{__name__}.{kind}" for kind in KINDS}
+    modules = {kind: f"{__name__}.{kind}_job" for kind in KINDS}
     warnings: list[Problem] = []
     with receiving_warnings(warnings.append):
         outcome = import_module(modules[job.request.kind]).perform(job)
@@ -40,5 +40,5 @@ def perform(job: Job) -> Outcome:
 
 def warm_up() -> None:
     """The server itself never loads the engines."""
-    import_module(f"{__name__}.compare")
+    import_module(f"{__name__}.compare_job")
     compile_in_background()

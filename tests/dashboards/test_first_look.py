@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from dashboards.jobs import JobQueue
 from dashboards.store import Outcome
-from dashboards.web.app import create_app
+from dashboards.web.app_factory import create_app
 from dashboards.work import perform
 from tests.support.dashboards import CALLBACK, call, format_1_store, opening
 

@@ -1,7 +1,7 @@
 """The JSON API under /api/v1, for an ERP or MES. It goes through the same planning service as the pages.
 
-`schemas` has the bodies, and `routing` what all routes share. Those are in `plants`, `bookings`, `orders`, `files`
-and `promises`. flask-smorest validates the requests and writes the OpenAPI document.
+`schemas` has the bodies, and `routing` what all routes share. The routes are in the modules named `*_routes`.
+flask-smorest validates the requests and writes the OpenAPI document.
 """
 
 from flask import Flask, request
@@ -9,13 +9,13 @@ from flask_smorest import Api
 from werkzeug.exceptions import HTTPException
 
 from dashboards.access.roles import Right, route_needs
-from dashboards.web.api import bookings, files, orders, plants, promises, routing, schemas
+from dashboards.web.api import booking_routes, file_routes, order_routes, plant_routes, promise_routes, routing, schemas
 
-__all__ = ["add_api", "bookings", "files", "orders", "plants", "promises"]
+__all__ = ["add_api", "booking_routes", "file_routes", "order_routes", "plant_routes", "promise_routes"]
 
 
 class _Api(Api):
-    ERROR_SCHEMA = schemas.Refusal
+    ERROR_SCHEMA = schemas.RefusalSchema
 
     def handle_http_exception(self, error: HTTPException) -> object:
         """Pages keep Flask's own replies."""

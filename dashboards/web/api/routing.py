@@ -13,7 +13,7 @@ from flask_smorest import Blueprint
 from werkzeug.exceptions import HTTPException
 
 from dashboards.access.roles import Forbidden, Right, route_needs
-from dashboards.store import Conflict, Run, Version
+from dashboards.store import Conflict, StoredRun, Version
 from dashboards.web.services import services
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, suggest
@@ -86,7 +86,7 @@ def patience(seconds: float) -> Iterator[float]:
             _waiting.release()
 
 
-def ended(run: str, seconds: float) -> Run:
+def ended(run: str, seconds: float) -> StoredRun:
     """The run when it is done or the time is up. One that failed raises its problems."""
     with patience(seconds) as allowed:
         found = services().planning.wait(run, allowed)

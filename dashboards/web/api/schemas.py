@@ -1,4 +1,7 @@
-"""The bodies and queries of the API. A request with a field that is not listed here is refused."""
+"""The bodies and queries of the API. A request with a field that is not listed here is refused.
+
+The OpenAPI description names each schema after its class, without the suffix `Schema`.
+"""
 
 from typing import Any
 
@@ -30,7 +33,9 @@ def _time(description: str, **options: Any) -> fields.DateTime:
     return fields.DateTime(validate=_has_usual_year, **_about(f"{description} {_DATE}", **options))
 
 
-class Fault(Schema):
+class FaultSchema(Schema):
+    """One problem with a request, and its place in the body or in an uploaded file."""
+
     message = fields.String()
     severity = fields.String()
     file = fields.String()
@@ -39,12 +44,16 @@ class Fault(Schema):
     column = fields.String(**_about("The column, or the path of the field in the request."))
 
 
-class Refusal(Schema):
+class RefusalSchema(Schema):
+    """The body of every error response."""
+
     message = fields.String(**_about("The first problem, with its place and its remedy."))
-    problems = fields.List(fields.Nested(Fault))
+    problems = fields.List(fields.Nested(FaultSchema))
 
 
-class Wait(Schema):
+class WaitSchema(Schema):
+    """The query of a route that waits for a worker's result."""
+
     wait = fields.Float(
         load_default=USUAL_WAIT, validate=validate.Range(0, LONGEST_WAIT), **_about("Seconds to wait for the answer.")
     )
@@ -53,7 +62,9 @@ class Wait(Schema):
 # Plants
 
 
-class Plant(Schema):
+class PlantSchema(Schema):
+    """A plant and the version of its plan that is published."""
+
     id = fields.String()
     name = fields.String()
     version = fields.Integer(**_about("The number of the published plan."))
@@ -61,11 +72,15 @@ class Plant(Schema):
     published_by = fields.String()
 
 
-class Plants(Schema):
-    plants = fields.List(fields.Nested(Plant))
+class PlantsSchema(Schema):
+    """All plants that have a published plan."""
+
+    plants = fields.List(fields.Nested(PlantSchema))
 
 
-class FromForecast(Schema):
+class FromForecastSchema(Schema):
+    """The fields that say which plan, floor state and bookings an answer is based on."""
+
     version = fields.Integer(**_about("The number of the published plan."))
     as_of = fields.DateTime(**_about("The time of the floor's state that the forecast starts from."))
     last_booking = fields.Integer(**_about("The number of the last booking that the forecast includes."))
@@ -73,12 +88,16 @@ class FromForecast(Schema):
     notes = fields.List(fields.String(), **_about("What was assumed, and why a newer forecast failed."))
 
 
-class DispatchQuery(Wait):
+class DispatchQuerySchema(WaitSchema):
+    """The query that limits a dispatch list to some machines, or to their first tasks."""
+
     machine = fields.String(**_about("One machine, or those of a work centre."))
     length = fields.Integer(validate=validate.Range(1), **_about("Waiting tasks or loads for each machine, at most."))
 
 
-class DispatchRow(Schema):
+class DispatchRowSchema(Schema):
+    """One task in a machine's queue."""
+
     machine = fields.String()
     rank = fields.Integer(**_about("0 is running. The rows of one load, or of one run to stock, share a rank."))
     status = fields.String(validate=validate.OneOf((RUNNING, NEXT, ALTERNATIVE, LATER)))
@@ -93,12 +112,16 @@ class DispatchRow(Schema):
     expected_on = fields.String(**_about("The machine that is forecast to do it. An alternative's may be another."))
 
 
-class DispatchList(FromForecast):
+class DispatchListSchema(FromForecastSchema):
+    """What each machine is running, and what it takes next."""
+
     execution = fields.String(**_about("strict, flexible or live."))
-    tasks = fields.List(fields.Nested(DispatchRow))
+    tasks = fields.List(fields.Nested(DispatchRowSchema))
 
 
-class OrderForecast(Schema):
+class OrderForecastSchema(Schema):
+    """One order's forecast completion, and its probability of being on time."""
+
     order = fields.String()
     product = fields.String()
     quantity = fields.Float()
@@ -111,16 +134,20 @@ class OrderForecast(Schema):
     p90 = fields.DateTime(allow_none=True, **_about("It is complete by then in 90% of futures."))
 
 
-class Forecast(FromForecast):
+class ForecastSchema(FromForecastSchema):
+    """The forecast of the published plan: mean KPIs, and a row for each order."""
+
     replications = fields.Integer()
     kpis = fields.Dict(fields.String(), fields.Float(allow_none=True), **_about("Means. Durations are minutes."))
-    orders = fields.List(fields.Nested(OrderForecast))
+    orders = fields.List(fields.Nested(OrderForecastSchema))
 
 
 # Bookings
 
 
-class Booking(Schema):
+class BookingSchema(Schema):
+    """One event on the floor, as a client reports it. Its status decides which fields it needs."""
+
     id = fields.String(required=True, validate=_NAME, **_about("Your own key. A booking sent again counts once."))
     status = fields.String(required=True, validate=validate.OneOf(STATUSES))
     at = _time("When it happened.", required=True)
@@ -140,39 +167,53 @@ class Booking(Schema):
             raise ValidationError({name: [f"The status {booking['status']} needs this field."] for name in missing})
 
 
-class Bookings(Schema):
-    bookings = fields.List(fields.Nested(Booking), required=True, validate=validate.Length(1, MOST_BOOKINGS))
+class BookingsSchema(Schema):
+    """The bookings of one request."""
+
+    bookings = fields.List(fields.Nested(BookingSchema), required=True, validate=validate.Length(1, MOST_BOOKINGS))
 
 
-class Receipt(Schema):
+class ReceiptSchema(Schema):
+    """The acknowledgement of one booking."""
+
     id = fields.String()
     number = fields.Integer(**_about("Its place among the plant's bookings, from 1."))
     is_new = fields.Boolean(**_about("False if it had come before."))
 
 
-class Receipts(Schema):
-    receipts = fields.List(fields.Nested(Receipt))
+class ReceiptsSchema(Schema):
+    """A receipt for each booking of a request, in the same order."""
+
+    receipts = fields.List(fields.Nested(ReceiptSchema))
 
 
-class BookingsQuery(Schema):
+class BookingsQuerySchema(Schema):
+    """The query that pages through the log of bookings."""
+
     after = fields.Integer(load_default=0, validate=_AMOUNT, **_about("The last number that you have."))
 
 
-class Booked(Booking):
+class BookedSchema(BookingSchema):
+    """A stored booking: what was sent, with its number, its sender and its time of arrival."""
+
     number = fields.Integer()
     booked_by = fields.String()
     received_at = fields.DateTime()
 
 
-class BookingLog(Schema):
-    bookings = fields.List(fields.Nested(Booked))
+class BookingLogSchema(Schema):
+    """One page of a plant's stored bookings."""
+
+    bookings = fields.List(fields.Nested(BookedSchema))
     last_booking = fields.Integer()
 
 
 # Orders and drafts
 
 
-class Order(Schema):
+class OrderSchema(Schema):
+    """One row of the order book."""
+
     order = fields.String(required=True, validate=_NAME)
     product = fields.String(required=True, validate=_NAME)
     quantity = fields.Float(validate=_AMOUNT, allow_none=True, **_about("Without it, 1."))
@@ -182,50 +223,68 @@ class Order(Schema):
     weight = fields.Float(validate=_AMOUNT, allow_none=True, **_about("How much its lateness counts. Without it, 1."))
 
 
-class OrderBook(Schema):
-    orders = fields.List(fields.Nested(Order), required=True, validate=validate.Length(1))
+class OrderBookSchema(Schema):
+    """A whole order book, which replaces the present one."""
+
+    orders = fields.List(fields.Nested(OrderSchema), required=True, validate=validate.Length(1))
 
 
-class OrderChanges(Schema):
-    orders = fields.List(fields.Nested(Order), load_default=list, **_about("Each replaces the order of its name."))
+class OrderChangesSchema(Schema):
+    """Orders to add, replace or remove. The others stay as they are."""
+
+    orders = fields.List(
+        fields.Nested(OrderSchema), load_default=list, **_about("Each replaces the order of its name.")
+    )
     remove = fields.List(fields.String(), load_default=list, **_about("Orders that have shipped or are cancelled."))
 
 
-class Files(Schema):
+class FilesSchema(Schema):
+    """The uploaded files of a multipart request."""
+
     files = fields.List(Upload(), required=True, **_about("One workbook or export, or several CSV files."))
 
 
-class OrderEffect(Schema):
+class OrderEffectSchema(Schema):
+    """How a change moves one order's completion and its probability of being on time."""
+
     order = fields.String()
     on_time_before = fields.Float(allow_none=True)
     on_time_after = fields.Float(allow_none=True)
     later_by = fields.Float(allow_none=True, **_about("Minutes, on average."))
 
 
-class Effect(Schema):
+class EffectSchema(Schema):
+    """A change compared with the published plan, on common random numbers."""
+
     verdict = fields.String(**_about("By the objective: better, worse, same, or unclear if it could be chance."))
-    orders = fields.List(fields.Nested(OrderEffect))
+    orders = fields.List(fields.Nested(OrderEffectSchema))
 
 
-class Draft(Schema):
+class DraftSchema(Schema):
+    """Changes that are not yet published, with their forecast once it is ready."""
+
     id = fields.String()
     step = fields.String(**_about("Its last change. Send this to publish or discard the draft as you saw it."))
     status = fields.String(validate=validate.OneOf(("working", "open", "published", "discarded")))
     changes = fields.List(fields.String())
     page = fields.String(**_about("The path at which the dashboard shows it."))
     notes = fields.List(fields.String(), **_about("What carrying the plan over took."))
-    effect = fields.Nested(Effect, allow_none=True, **_about("Against the published plan, on the same futures."))
-    orders = fields.List(fields.Nested(OrderForecast))
+    effect = fields.Nested(EffectSchema, allow_none=True, **_about("Against the published plan, on the same futures."))
+    orders = fields.List(fields.Nested(OrderForecastSchema))
 
 
-class Seen(Schema):
+class SeenSchema(Schema):
+    """The draft's last step as the client saw it. The request is refused if the draft has changed since."""
+
     step = fields.String(required=True, **_about("The draft's `step`, as you saw it."))
 
 
 # Promises
 
 
-class Enquiry(Schema):
+class EnquirySchema(Schema):
+    """A request for the date that a new order can be promised."""
+
     product = fields.String(required=True, validate=_NAME)
     quantity = fields.Float(required=True, validate=validate.Range(0, LARGEST, min_inclusive=False))
     order = fields.String(validate=_NAME, load_default=None, **_about("The name that it gets if it is accepted."))
@@ -234,7 +293,9 @@ class Enquiry(Schema):
     place = fields.String(load_default="fit", validate=validate.OneOf(PLACES))
 
 
-class Promise(Schema):
+class PromiseSchema(Schema):
+    """The answer to an enquiry. It has its dates once its status is done."""
+
     id = fields.String()
     status = fields.String(validate=validate.OneOf(("working", "done")))
     order = fields.String()
@@ -244,4 +305,4 @@ class Promise(Schema):
     held = fields.Float(**_about("The share of fresh futures in which `due` held."))
     text = fields.String()
     notes = fields.List(fields.String())
-    effect = fields.Nested(Effect, **_about("What accepting it does to the other orders."))
+    effect = fields.Nested(EffectSchema, **_about("What accepting it does to the other orders."))

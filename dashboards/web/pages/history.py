@@ -5,7 +5,7 @@ from dash import dcc, html
 from dashboards import words
 from dashboards.planning.differences import differences
 from dashboards.planning.tables import FLOOR
-from dashboards.store import Run, Version
+from dashboards.store import StoredRun, Version
 from dashboards.views import drafts, parts
 from dashboards.views.parts import Node
 from dashboards.web import runs
@@ -74,7 +74,7 @@ def _discarded(board: str) -> Node:
     return parts.card("Drafts that were thrown away", listing, note="Open one to restore it.")
 
 
-def _row(run: Run) -> list[Node]:
+def _row(run: StoredRun) -> list[Node]:
     button = None
     if run.active:
         button = runs.cancel_button(run, "compact-sm")

@@ -4,7 +4,7 @@ import pandas as pd
 from dash import Input, Output, State, html
 
 from dashboards import words
-from dashboards.charts import capacity as charts
+from dashboards.charts import load_charts as charts
 from dashboards.findings import FUTURES, daily_loads
 from dashboards.views import parts, resource_cards
 from dashboards.views.parts import Node

@@ -7,7 +7,7 @@ from dash import Input
 
 from dashboards import words
 from dashboards.planning import Published
-from dashboards.store import Request, Run, Version
+from dashboards.store import Request, StoredRun, Version
 from dashboards.store.database import as_the_server
 from dashboards.views import parts, performance_cards
 from dashboards.views.parts import Node
@@ -31,7 +31,7 @@ def _body(place: Place) -> list[Node]:
     return [behind if published.pending else None, runs.panel(place, _tracking(published, version))]
 
 
-def _tracking(published: Published, version: Version) -> Run:
+def _tracking(published: Published, version: Version) -> StoredRun:
     """The run for the floor of the published forecast. It follows from what is stored, so a viewer may set it off."""
     store = services().store
     latest = published.version
@@ -68,7 +68,7 @@ def _floor_time(plant: str) -> float:
 
 
 @runs.answer_to("track")
-def show(_: Place, run: Run) -> Node:
+def show(_: Place, run: StoredRun) -> Node:
     store = services().store
     asked = run.request.parameters
     versions = {one.number: one for one in store.boards.versions(asked["board"])}

@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input
 
 from dashboards import words
-from dashboards.store import Run
+from dashboards.store import StoredRun
 from dashboards.views import parts, promise_answer
 from dashboards.views.parts import Node
 from dashboards.web import applying, controls, question, runs
@@ -40,7 +40,7 @@ def ask(_: int, __: Any, here: str) -> None:
 
 
 @runs.answer_to("promise")
-def show(place: Place, run: Run) -> Node:
+def show(place: Place, run: StoredRun) -> Node:
     files = parts.inline(
         applying.buttons(run)("accept", "Apply: accept the order"),
         controls.download_button("Download the plan with it", f"/download/run/{run.id}/plan.xlsx"),

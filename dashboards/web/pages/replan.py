@@ -7,7 +7,7 @@ from dash import Input, Output, State, dcc, html
 
 from dashboards import words
 from dashboards.findings.loads import machines_in_order
-from dashboards.store import Run
+from dashboards.store import StoredRun
 from dashboards.views import parts, replan_answer
 from dashboards.views.parts import Node
 from dashboards.web import applying, controls, question, runs
@@ -86,7 +86,7 @@ def ask(_: int, __: Any, state: dict[str, str] | None, here: str) -> None:
 
 
 @runs.answer_to("replan")
-def show(place: Place, run: Run) -> Node:
+def show(place: Place, run: StoredRun) -> Node:
     store = services().store
     result = store.result(run.id)
     apply = applying.buttons(run)

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Input
 
-from dashboards.store import Run
+from dashboards.store import StoredRun
 from dashboards.views import parts, stress_answer
 from dashboards.views.parts import Node
 from dashboards.web import controls, question, runs
@@ -35,7 +35,7 @@ def ask(_: int, __: Any, here: str) -> None:
 
 
 @runs.answer_to("stress")
-def show(place: Place, run: Run) -> Node:
+def show(place: Place, run: StoredRun) -> Node:
     store = services().store
     download = controls.download_button("Download its event log", f"/download/run/{run.id}/worst-future.csv")
     return stress_answer.answer(place.scenario, store.result(run.id), store.table(run.id, "worst"), download)

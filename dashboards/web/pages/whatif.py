@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import ALL, MATCH, Input, Output, Patch, State, ctx, html, remount
 
-from dashboards.store import Run
+from dashboards.store import StoredRun
 from dashboards.views import parts, whatif_answer
 from dashboards.views.parts import Node
 from dashboards.web import applying, controls, question, runs
@@ -159,7 +159,7 @@ def _read_sweep(asked: Mapping[str, Any], index: int) -> dict[str, Any]:
 
 
 @runs.answer_to("whatif")
-def show(place: Place, run: Run) -> Node:
+def show(place: Place, run: StoredRun) -> Node:
     return whatif_answer.answer(place.scenario, services().store.result(run.id), applying.buttons(run))
 
 

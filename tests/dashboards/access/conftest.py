@@ -2,7 +2,7 @@ import pytest
 
 from dashboards.access.site import Site
 from dashboards.jobs import JobQueue
-from dashboards.web.app import create_app
+from dashboards.web.app_factory import create_app
 from dashboards.work import perform
 from tests.support.dashboards import credentials, format_1_store
 

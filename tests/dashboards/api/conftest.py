@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from dashboards.store import Store
-from dashboards.web.app import create_app
+from dashboards.web.app_factory import create_app
 from tests.dashboards.api.saw_and_paint import TABLES
 from tests.support.planning import InlineQueue, inline_services, publish_first
 

@@ -5,8 +5,8 @@ import pytest
 
 from dashboards.access.guard import MOST_REQUEST_BYTES
 from dashboards.jobs import JobQueue
-from dashboards.web import floor, uploads
-from dashboards.web.app import create_app
+from dashboards.web import floor_service, uploads
+from dashboards.web.app_factory import create_app
 from dashboards.work import perform
 from tests.dashboards.api.saw_and_paint import SHOP, A, C, booking, monday, tuesday
 
@@ -64,7 +64,7 @@ def test_an_id_is_for_one_booking_however_its_time_is_written(client):
 
 
 def test_a_time_that_has_not_come_is_refused_unless_the_clock_is_moved_on_purpose(client, monkeypatch):
-    monkeypatch.setattr(floor, "wall_clock", lambda: datetime(2025, 3, 3, 6, 0, tzinfo=UTC))  # 07:00 in Berlin
+    monkeypatch.setattr(floor_service, "wall_clock", lambda: datetime(2025, 3, 3, 6, 0, tzinfo=UTC))  # 07:00 in Berlin
     assert "has not come yet" in book(client, START | {"at": monday("07:16")}).json["message"]
     assert book(client, START | {"at": monday("07:14")}).status_code == 200
     done = booking("3", "done", tuesday("07:00"), "Saw", "A")

@@ -4,7 +4,7 @@ from dashboards.access.accounts import Accounts
 from dashboards.access.site import Site
 from dashboards.access.tokens import Tokens
 from dashboards.store import Store
-from dashboards.web.app import create_app
+from dashboards.web.app_factory import create_app
 from tests.dashboards.api.saw_and_paint import SHOP, B, C, booking, monday, tuesday
 from tests.support.planning import InlineQueue
 

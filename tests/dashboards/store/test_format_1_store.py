@@ -12,7 +12,7 @@ from dashboards.jobs import Job, JobQueue
 from dashboards.planning import PlanSource
 from dashboards.store.codecs import decode_plan
 from dashboards.store.database import execute
-from dashboards.web.app import create_app
+from dashboards.web.app_factory import create_app
 from dashboards.web.pages import PAGES
 from dashboards.web.place import Place
 from tests.support.dashboards import credentials, format_1_store

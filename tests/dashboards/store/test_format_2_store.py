@@ -8,7 +8,7 @@ from datetime import datetime
 
 from dashboards.planning import Booking
 from dashboards.store import Store
-from dashboards.web.app import create_app
+from dashboards.web.app_factory import create_app
 from dashboards.web.pages import PAGES
 from dashboards.web.place import Place
 from tests.support.planning import inline_services

@@ -2,7 +2,7 @@
 
 from dashboards.jobs import JobQueue
 from dashboards.store import Store
-from dashboards.web.app import create_app
+from dashboards.web.app_factory import create_app
 from dashboards.web.pages import PAGES
 from dashboards.web.place import Place
 from dashboards.work import perform

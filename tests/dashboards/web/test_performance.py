@@ -4,7 +4,7 @@ import pytest
 
 from dashboards.findings import deliveries
 from dashboards.store import Store
-from dashboards.web.app import create_app
+from dashboards.web.app_factory import create_app
 from dashboards.web.pages import PAGES
 from dashboards.web.place import Place
 from dashboards.web.services import services

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import scenarios
-from dashboards.charts.board import board_data
+from dashboards.charts.board_data import board_data
 from dashboards.planning import PlanSource
 from dashboards.store import Store
 from dashboards.store.codecs import decode_plan

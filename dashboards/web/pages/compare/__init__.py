@@ -9,7 +9,7 @@ from dashboards.views.comparison import ways_of_working
 from dashboards.views.parts import Node
 from dashboards.web import controls, runs
 from dashboards.web.page import Page, no_results
-from dashboards.web.pages.compare import starting, tradeoffs
+from dashboards.web.pages.compare import pareto_front, start_form
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, view
@@ -23,9 +23,9 @@ def _body(place: Place) -> list[Node]:
         return [parts.empty_card("This plant has errors", "Mend them, then compare plans.", mend)]
     if place.has_results and (place.published or place.draft):
         text = f"Each plans from the same floor, and is set against the {'draft' if place.draft else 'published plan'}."
-        return [starting.card(place), parts.empty("Can a policy do better?", text)]
+        return [start_form.card(place), parts.empty("Can a policy do better?", text)]
     if not place.has_results:
-        return [starting.card(place), runs.panel(place, place.run)]
+        return [start_form.card(place), runs.panel(place, place.run)]
     findings, kpis = place.findings, controls.kpi_choices(place.scenario) | {"objective": words.kpi_label("objective")}
     verdict = findings.result["verdict"]
     picker = controls.picker("compare-kpi", "Measure", kpis)
@@ -35,7 +35,7 @@ def _body(place: Place) -> list[Node]:
         "so the lowest line need not be the best plan."
     )
     return [
-        starting.card(place),
+        start_form.card(place),
         parts.alert(verdict.get("lead", verdict["text"]), tone="good" if verdict["decisive"] else "warn"),
         ways_of_working(findings),
         comparison.standings(findings, export),
@@ -46,7 +46,7 @@ def _body(place: Place) -> list[Node]:
         ),
         html.Div(comparison.kpi_charts(findings, next(iter(kpis))), id="compare-charts", className="live"),
         parts.chart_card("How the searches progressed", charts.convergence(findings), searching),
-        *tradeoffs.section(place),
+        *pareto_front.section(place),
     ]
 
 

@@ -9,7 +9,7 @@ from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web import controls
 from dashboards.web.address import Address
-from dashboards.web.floor import FloorView
+from dashboards.web.floor_service import FloorView
 from dashboards.web.pages.machine import panels, reporting
 from dashboards.web.place import Place
 from dashboards.web.published_page import PublishedPage

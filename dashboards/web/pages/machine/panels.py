@@ -13,7 +13,7 @@ from dashboards.planning.queues import ALTERNATIVE, RUNNING, QueueEntry
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web.address import Address
-from dashboards.web.floor import FloorView
+from dashboards.web.floor_service import FloorView
 from dashboards.web.pages.machine import reporting
 from dashboards.web.services import services
 from twin.model.execution import FLEXIBLE, LIVE, STRICT

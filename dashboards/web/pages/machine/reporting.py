@@ -18,7 +18,7 @@ from dashboards.store import Conflict
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web import controls
-from dashboards.web.floor import FloorView, book
+from dashboards.web.floor_service import FloorView, book
 from dashboards.web.services import services
 from dashboards.web.wiring import action
 from twin.model.errors import InputError

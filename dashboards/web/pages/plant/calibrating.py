@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, State, dcc, html, no_update
 
 from dashboards import words
-from dashboards.store import Request, Run
+from dashboards.store import Request, StoredRun
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web import controls, runs
@@ -83,7 +83,7 @@ def calibrate(_: int, __: Any, log: dict[str, str], here: str) -> None:
 
 
 @runs.answer_to("calibrate")
-def show(place: Place, run: Run) -> Node:
+def show(place: Place, run: StoredRun) -> Node:
     result = services().store.result(run.id)
     columns = [{"field": field, "headerName": label, "filter": True} for field, label in _FITS.items()]
     set_aside = [f"Row {row['row']}: {row['reason']}" for row in result["set_aside"]]

@@ -6,16 +6,16 @@ from dashboards.findings import FUTURES
 from dashboards.views.parts import Node
 from dashboards.web import controls
 from dashboards.web.page import Page, plan_picker
-from dashboards.web.pages.schedule import board, moving, orders, player, queues
+from dashboards.web.pages.schedule import board, board_edits, orders, player, queue_card
 from dashboards.web.place import Place
 from dashboards.web.wiring import view
 
 
 def _body(place: Place) -> list[Node]:
     return [
-        moving.effect(place),
+        board_edits.effect(place),
         board.card(place),
-        queues.card(place),
+        queue_card.card(place),
         player.card(place),
         orders.card(place),
         orders.drawer(place),

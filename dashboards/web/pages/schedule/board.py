@@ -9,10 +9,10 @@ from dash import Input, Output, State, dcc, html, set_props
 
 from dashboards import words
 from dashboards.access.roles import Right, may
-from dashboards.charts.board import COLOURINGS, board_data
+from dashboards.charts.board_data import COLOURINGS, board_data
 from dashboards.findings import FUTURES
 from dashboards.findings.bars import Bar
-from dashboards.store import Run
+from dashboards.store import StoredRun
 from dashboards.views import parts
 from dashboards.views.drafts import edit_effect
 from dashboards.views.parts import Node
@@ -158,7 +158,7 @@ def set_busy(is_busy: bool) -> None:
     set_props("board-busy", {"data": {"isBusy": is_busy, "at": time.time()}})
 
 
-def _wait_for(run: Run, awaited: dict[str, str], polls: int) -> None:
+def _wait_for(run: StoredRun, awaited: dict[str, str], polls: int) -> None:
     """Each poll allows the next, as in `runs.panel`."""
     if polls:
         set_props("board-progress", {"children": runs.progress_of(run)})

@@ -3,7 +3,7 @@
 from dash import Input, Output, State, dcc, html
 
 from dashboards.access.guard import may_change
-from dashboards.store import Run
+from dashboards.store import StoredRun
 from dashboards.views import explanation_cards, parts
 from dashboards.views.parts import Node
 from dashboards.web import applying, runs
@@ -21,7 +21,7 @@ def section(place: Place) -> Node:
     return html.Div([start, dcc.Store(id="explained", data=place.address.order)], id="explanation")
 
 
-def _earlier(place: Place, order: str) -> Run | None:
+def _earlier(place: Place, order: str) -> StoredRun | None:
     asked = ((run, run.request.parameters) for run in services().store.runs("explain", parent=place.address.run))
     return next((run for run, about in asked if (about["order"], about["plan"]) == (order, place.plan.name)), None)
 
@@ -34,5 +34,5 @@ def explain(_: int, order: str, here: str) -> Node:
 
 
 @runs.answer_to("explain")
-def show(place: Place, run: Run) -> Node:
+def show(place: Place, run: StoredRun) -> Node:
     return explanation_cards.answer(services().store.result(run.id), applying.buttons(run))

@@ -9,7 +9,7 @@ from dashboards.planning.bookings import still_known
 from dashboards.store import Outcome
 from dashboards.store.codecs import decode_plan
 from dashboards.work.carrying import carried_over, on_clock
-from dashboards.work.compare import outcome_of
+from dashboards.work.compare_job import outcome_of
 from dashboards.work.inputs import plan_of, sampling_of, scenario_of, stored_scenario
 from scenarios.states import state_from_rows, state_rows
 from twin.model.plan import Plan

@@ -8,8 +8,8 @@ from dashboards import words
 from dashboards.jobs import Job
 from dashboards.store import Outcome
 from dashboards.work.carrying import carried_over, on_clock
-from dashboards.work.compare import outcome_of
-from dashboards.work.draft import with_effect
+from dashboards.work.compare_job import outcome_of
+from dashboards.work.draft_job import with_effect
 from dashboards.work.inputs import plan_of, sampling_of, scenario_of, stored_scenario
 from twin.model.clock import SECOND
 from twin.model.errors import InputError, Problem

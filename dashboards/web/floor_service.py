@@ -7,7 +7,7 @@ from functools import cached_property
 
 from dashboards import words
 from dashboards.findings import PlanFindings
-from dashboards.planning import Booking, Published, Receipt
+from dashboards.planning import Booking, BookingReceipt, Published
 from dashboards.planning.bookings import RefusedBooking
 from dashboards.planning.lineage import booked_in
 from dashboards.planning.queues import QueueEntry, queues_of
@@ -77,7 +77,7 @@ def wall_clock() -> datetime:
     return datetime.now(UTC).replace(microsecond=0)
 
 
-def book(board: str, bookings: Sequence[tuple[str, Booking]]) -> list[Receipt]:
+def book(board: str, bookings: Sequence[tuple[str, Booking]]) -> list[BookingReceipt]:
     """As `Planning.book`, but it refuses a time that has not come: the floor's clock would never go back.
 
     A floor that is ahead of the calendar already is a rehearsal, and may leap. So may a booking of `now`.

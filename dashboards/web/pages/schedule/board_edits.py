@@ -10,7 +10,7 @@ from dash import ALL, Input, Output, State, ctx
 from dashboards import words
 from dashboards.findings import PlanFindings
 from dashboards.findings.bars import Bar, DropSlot, slots_for
-from dashboards.store import Run
+from dashboards.store import StoredRun
 from dashboards.views import comparison, effects, parts
 from dashboards.views.parts import Node
 from dashboards.web import controls, drafting, runs
@@ -121,7 +121,7 @@ def effect(place: Place) -> Node:
 
 
 @runs.answer_to("move")
-def show(place: Place, run: Run) -> Node:
+def show(place: Place, run: StoredRun) -> Node:
     """The first release stored a move as the plan before and after, and its links lead here."""
     findings = services().findings(run.id)
     *originals, edited = sorted(findings.plans.values(), key=lambda plan: plan.index)

@@ -5,9 +5,9 @@ from typing import Any
 from flask import abort
 
 from dashboards import words
-from dashboards.store import Conflict, Request, Run
+from dashboards.store import Conflict, Request, StoredRun
 from dashboards.web.api import schemas
-from dashboards.web.api.orders import STILL_WORKING, new_draft
+from dashboards.web.api.order_routes import STILL_WORKING, new_draft
 from dashboards.web.api.routing import PREFIX, Reply, ended, moment, published_version, routes
 from dashboards.web.drafting import who
 from dashboards.web.services import services
@@ -15,10 +15,10 @@ from twin.model.errors import InputError
 
 
 @routes.post("/plants/<plant>/promises")
-@routes.arguments(schemas.Enquiry)
-@routes.arguments(schemas.Wait, location="query", unknown="raise")
-@routes.response(201, schemas.Promise)
-@routes.alt_response(202, schema=schemas.Promise, description="Not ready within `wait`. Ask again at `Location`.")
+@routes.arguments(schemas.EnquirySchema)
+@routes.arguments(schemas.WaitSchema, location="query", unknown="raise")
+@routes.response(201, schemas.PromiseSchema)
+@routes.alt_response(202, schema=schemas.PromiseSchema, description="Not ready within `wait`. Ask again at `Location`.")
 def ask(enquiry: dict[str, Any], query: dict[str, float], plant: str) -> Reply:
     """The date that holds for a new order, from the published plan and all bookings. It changes nothing."""
     version = published_version(plant)
@@ -33,16 +33,16 @@ def ask(enquiry: dict[str, Any], query: dict[str, float], plant: str) -> Reply:
 
 
 @routes.get("/plants/<plant>/promises/<promise>")
-@routes.arguments(schemas.Wait, location="query", unknown="raise")
-@routes.response(200, schemas.Promise)
+@routes.arguments(schemas.WaitSchema, location="query", unknown="raise")
+@routes.response(200, schemas.PromiseSchema)
 def show_promise(query: dict[str, float], plant: str, promise: str) -> dict[str, Any]:
     """An earlier answer, or one that was not ready."""
     return _described(_run(plant, promise).id, query["wait"])
 
 
 @routes.post("/plants/<plant>/promises/<promise>/accept")
-@routes.arguments(schemas.Wait, location="query", unknown="raise")
-@routes.response(201, schemas.Draft)
+@routes.arguments(schemas.WaitSchema, location="query", unknown="raise")
+@routes.response(201, schemas.DraftSchema)
 @routes.alt_response(202, **STILL_WORKING)
 def accept(query: dict[str, float], plant: str, promise: str) -> Reply:
     """Take the order: the draft has it at the promised place and date. 409 if the plan has changed since."""
@@ -53,7 +53,7 @@ def accept(query: dict[str, float], plant: str, promise: str) -> Reply:
     return new_draft(services().planning.apply(run.id, "accept", who()), query["wait"])
 
 
-def _refuse_overtaken(promise: Run, plant: str) -> None:
+def _refuse_overtaken(promise: StoredRun, plant: str) -> None:
     """Its slot may have gone to another order. A repeat of an acceptance that was published does no harm."""
     store = services().store
     if asked_of := store.boards.version_of(promise.request.parent or ""):
@@ -63,7 +63,7 @@ def _refuse_overtaken(promise: Run, plant: str) -> None:
             raise Conflict(f"Version {since[0].number} has been published since, so this date may not hold. Ask again.")
 
 
-def _run(plant: str, promise: str) -> Run:
+def _run(plant: str, promise: str) -> StoredRun:
     store = services().store
     try:
         run = store.run(promise)

@@ -10,7 +10,7 @@ from dashboards.jobs import Job
 from dashboards.store import Outcome
 from dashboards.store.codecs import decode_plan, encode_plan
 from dashboards.work.carrying import carried_over, on_clock
-from dashboards.work.draft import with_effect
+from dashboards.work.draft_job import with_effect
 from dashboards.work.inputs import sampling_of, scenario_of, stored_scenario
 from twin.model.errors import InputError
 from twin.model.host_process import without_collecting

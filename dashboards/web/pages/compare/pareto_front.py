@@ -7,7 +7,7 @@ from dash import Input, Output, State
 
 from dashboards import words
 from dashboards.charts import plans as charts
-from dashboards.store import Request, Run
+from dashboards.store import Request, StoredRun
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web import controls, runs
@@ -49,7 +49,7 @@ def search(_: int, __: Any, here: str) -> None:
 
 
 @runs.answer_to("pareto")
-def show(place: Place, run: Run) -> Node:
+def show(place: Place, run: StoredRun) -> Node:
     scenario, kpis, points = place.scenario, run.request.parameters["kpis"], services().store.result(run.id)["points"]
     labels = {
         str(index): f"{words.trade_off(index)}: "

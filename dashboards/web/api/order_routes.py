@@ -11,7 +11,7 @@ from dashboards.store import Draft, Version
 from dashboards.store.plants import FIRST_ROW, ROW, inspect_stored
 from dashboards.web.address import Address
 from dashboards.web.api import schemas
-from dashboards.web.api.plants import order_forecasts, plant_of
+from dashboards.web.api.plant_routes import order_forecasts, plant_of
 from dashboards.web.api.routing import PREFIX, Reply, ended, published_version, routes
 from dashboards.web.drafting import who
 from dashboards.web.services import services
@@ -21,13 +21,13 @@ from twin.model.sentences import listed
 from twin.model.shop import shop_of
 
 Row = Mapping[str, Any]
-STILL_WORKING = {"schema": schemas.Draft, "description": "Not ready within `wait`. Ask again at `Location`."}
+STILL_WORKING = {"schema": schemas.DraftSchema, "description": "Not ready within `wait`. Ask again at `Location`."}
 
 
 @routes.put("/plants/<plant>/orders")
-@routes.arguments(schemas.OrderBook)
-@routes.arguments(schemas.Wait, location="query", unknown="raise")
-@routes.response(201, schemas.Draft)
+@routes.arguments(schemas.OrderBookSchema)
+@routes.arguments(schemas.WaitSchema, location="query", unknown="raise")
+@routes.response(201, schemas.DraftSchema)
 @routes.alt_response(202, **STILL_WORKING)
 def replace_orders(body: dict[str, Any], query: dict[str, float], plant: str) -> Reply:
     """Send the whole order book. The draft carries the published plan and the floor over to it."""
@@ -37,9 +37,9 @@ def replace_orders(body: dict[str, Any], query: dict[str, float], plant: str) ->
 
 
 @routes.patch("/plants/<plant>/orders")
-@routes.arguments(schemas.OrderChanges)
-@routes.arguments(schemas.Wait, location="query", unknown="raise")
-@routes.response(201, schemas.Draft)
+@routes.arguments(schemas.OrderChangesSchema)
+@routes.arguments(schemas.WaitSchema, location="query", unknown="raise")
+@routes.response(201, schemas.DraftSchema)
 @routes.alt_response(202, **STILL_WORKING)
 def change_orders(body: dict[str, Any], query: dict[str, float], plant: str) -> Reply:
     """Add, replace or remove some orders. To remove one that is gone already does nothing."""
@@ -96,23 +96,23 @@ def new_draft(draft: Draft, seconds: float) -> Reply:
 
 
 @routes.get("/plants/<plant>/drafts/<draft>")
-@routes.arguments(schemas.Wait, location="query", unknown="raise")
-@routes.response(200, schemas.Draft)
+@routes.arguments(schemas.WaitSchema, location="query", unknown="raise")
+@routes.response(200, schemas.DraftSchema)
 def show_draft(query: dict[str, float], plant: str, draft: str) -> dict[str, Any]:
     """A draft, whether it was made here or on a page, set against the published plan."""
     return _described(_draft(plant, draft), query["wait"])
 
 
 @routes.post("/plants/<plant>/drafts/<draft>/publish")
-@routes.arguments(schemas.Seen)
-@routes.response(200, schemas.Plant)
+@routes.arguments(schemas.SeenSchema)
+@routes.response(200, schemas.PlantSchema)
 def publish(body: dict[str, str], plant: str, draft: str) -> dict[str, Any]:
     """Make the draft the published plan. It is refused with 409 if either has changed since."""
     return plant_of(services().planning.publish(_draft(plant, draft).id, body["step"], who()))
 
 
 @routes.post("/plants/<plant>/drafts/<draft>/discard")
-@routes.arguments(schemas.Seen)
+@routes.arguments(schemas.SeenSchema)
 @routes.response(204)
 def discard(body: dict[str, str], plant: str, draft: str) -> None:
     """Throw the draft away. It is refused with 409 if it has changed since."""

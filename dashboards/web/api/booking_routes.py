@@ -7,7 +7,7 @@ from typing import Any
 from dashboards.access.roles import Right, exercising, route_needs
 from dashboards.planning import Booking
 from dashboards.planning.bookings import RefusedBooking
-from dashboards.web import floor
+from dashboards.web import floor_service
 from dashboards.web.api import schemas
 from dashboards.web.api.routing import published_version, routes
 from dashboards.web.services import services
@@ -17,15 +17,15 @@ from twin.model.errors import InputError, Problem
 
 @routes.post("/plants/<plant>/bookings")
 @route_needs(Right.REPORT)
-@routes.arguments(schemas.Bookings)
-@routes.response(200, schemas.Receipts)
+@routes.arguments(schemas.BookingsSchema)
+@routes.response(200, schemas.ReceiptsSchema)
 def book(body: dict[str, Any], plant: str) -> dict[str, Any]:
     """Report progress and outages: all of these bookings or none. They are on disk when the reply is sent."""
     clock = services().scenario(published_version(plant).plant).clock
     keyed = [(one["id"], _booking(one, clock)) for one in body["bookings"]]
     try:
         with exercising(Right.REPORT):
-            receipts = floor.book(plant, keyed)
+            receipts = floor_service.book(plant, keyed)
     except RefusedBooking as error:
         place = next(f"bookings[{at}]" for at, (_, one) in enumerate(keyed) if one is error.booking)
         raise InputError(Problem(problem.message, column=place) for problem in error.problems) from None
@@ -41,8 +41,8 @@ def _booking(fields: dict[str, Any], clock: Clock) -> Booking:
 
 
 @routes.get("/plants/<plant>/bookings")
-@routes.arguments(schemas.BookingsQuery, location="query", unknown="raise")
-@routes.response(200, schemas.BookingLog)
+@routes.arguments(schemas.BookingsQuerySchema, location="query", unknown="raise")
+@routes.response(200, schemas.BookingLogSchema)
 def booked(query: dict[str, int], plant: str) -> dict[str, Any]:
     """The bookings from the API and from the machine pages, oldest first, up to 5,000 at a time."""
     published_version(plant)

@@ -10,7 +10,7 @@ from dashboards.planning.queues import RUNNING
 from dashboards.store import Version
 from dashboards.web.api import schemas
 from dashboards.web.api.routing import moment, patience, published_version, routes
-from dashboards.web.floor import FloorView
+from dashboards.web.floor_service import FloorView
 from dashboards.web.services import services
 from twin.model.errors import InputError, Problem, suggest
 from twin.model.execution import STRICT
@@ -18,7 +18,7 @@ from twin.model.execution import STRICT
 
 @routes.get("/plants")
 @route_needs(Right.SEE_QUEUES)
-@routes.response(200, schemas.Plants)
+@routes.response(200, schemas.PlantsSchema)
 def plants() -> dict[str, Any]:
     """The plants that have a published plan."""
     boards = services().store.boards
@@ -32,8 +32,8 @@ def plant_of(version: Version) -> dict[str, Any]:
 
 @routes.get("/plants/<plant>/dispatch-list")
 @route_needs(Right.SEE_QUEUES)
-@routes.arguments(schemas.DispatchQuery, location="query", unknown="raise")
-@routes.response(200, schemas.DispatchList)
+@routes.arguments(schemas.DispatchQuerySchema, location="query", unknown="raise")
+@routes.response(200, schemas.DispatchListSchema)
 def dispatch_list(query: dict[str, Any], plant: str) -> dict[str, Any]:
     """Each machine's running and waiting tasks, in the order in which it should take them."""
     floor = _floor(plant, query["wait"])
@@ -67,8 +67,8 @@ def _dispatch_rows(floor: FloorView, machine: str, length: int | None) -> Iterat
 
 
 @routes.get("/plants/<plant>/forecast")
-@routes.arguments(schemas.Wait, location="query", unknown="raise")
-@routes.response(200, schemas.Forecast)
+@routes.arguments(schemas.WaitSchema, location="query", unknown="raise")
+@routes.response(200, schemas.ForecastSchema)
 def forecast(query: dict[str, Any], plant: str) -> dict[str, Any]:
     """Each order's completion and its chance of being on time, from the floor as it is booked."""
     floor = _floor(plant, query["wait"])

@@ -4,7 +4,7 @@ from typing import Any
 
 from dashboards.web.address import Address
 from dashboards.web.api import schemas
-from dashboards.web.api.orders import STILL_WORKING, new_draft
+from dashboards.web.api.order_routes import STILL_WORKING, new_draft
 from dashboards.web.api.routing import Reply, published_version, routes
 from dashboards.web.drafting import who
 from dashboards.web.pages.plant.mapping import is_in_doubt
@@ -18,9 +18,9 @@ IN_DOUBT = "It is not clear what the columns mean. Upload such a file once on th
 
 
 @routes.post("/plants/<plant>/files")
-@routes.arguments(schemas.Files, location="files")
-@routes.arguments(schemas.Wait, location="query", unknown="raise")
-@routes.response(201, schemas.Draft)
+@routes.arguments(schemas.FilesSchema, location="files")
+@routes.arguments(schemas.WaitSchema, location="query", unknown="raise")
+@routes.response(201, schemas.DraftSchema)
 @routes.alt_response(202, **STILL_WORKING)
 def upload_files(body: dict[str, Any], query: dict[str, float], plant: str) -> Reply:
     """Send an ERP export, a workbook or CSV files. The draft carries the published plan over to them."""
