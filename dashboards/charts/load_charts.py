@@ -1,4 +1,4 @@
-"""Daily load against capacity. Both figures take the table of `findings.capacity.daily_load`."""
+"""Daily load against capacity. Both figures take the table of `findings.daily_loads.daily_load`."""
 
 from datetime import date
 

@@ -221,7 +221,7 @@ class Planning:
 
         `plant` gives other tables, from `self.tables`, and `plan` the key of another plan in the store, with
         times as in the source's scenario. The plan is carried over to those tables, to what has been published since,
-        and to all bookings. A run of another `kind` makes the plan itself, and ends in `work.draft.with_effect`.
+        and to all bookings. A run of another `kind` makes the plan itself, and ends in `work.draft_job.with_effect`.
         With `instead_of`, the step takes the place of that run, which was made from the same source.
         A plan that goes back to an earlier version cannot be published until a step says that it `supersedes` the
         latest. Raises `Conflict` if the draft has moved on from the source.

@@ -1,4 +1,4 @@
-/* A plan as dashboards/charts/board.py sends it, indexed for drawing and searching. It works out no times. */
+/* A plan as dashboards/charts/board_data.py sends it, indexed for drawing and searching. It computes no times. */
 
 import { Clock, firstWhere } from "./axis.js";
 
