@@ -25,7 +25,7 @@ class Account:
 
 
 class Accounts:
-    """Names are alike whatever their case."""
+    """The accounts in a store. Names are case-insensitive."""
 
     def __init__(self, store: Store) -> None:
         self._path = store.path
@@ -65,12 +65,12 @@ class Accounts:
         raise InputError(f'"{name}" has no account. {suggest(name, (account.name for account in self.all()))}')
 
     def verify(self, name: str, password: str) -> Account | None:
-        """An unknown name takes as long as a wrong password."""
+        """Check a name and password. An unknown name takes as long as a wrong password."""
         account = self.find(name)
         return account if check_password_hash(account.password_hash if account else _nobodys(), password) else None
 
     def session_key(self) -> str:
-        """It signs the cookies, and lasts, so that a restart signs nobody out."""
+        """The key that signs session cookies. It is stored, so that a restart signs nobody out."""
         execute(self._path, "INSERT OR IGNORE INTO secrets VALUES ('session', ?)", secrets.token_hex(32))
         return execute(self._path, "SELECT secret FROM secrets WHERE name = 'session'")[0][0]
 

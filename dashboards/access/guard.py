@@ -37,7 +37,7 @@ def protect(server: Flask, store: Store, site: Site) -> None:
 
 
 def accounts_for(store: Store) -> Accounts:
-    """Raises if there are none."""
+    """The accounts for a shared server. Raises if there are none."""
     accounts = Accounts(store)
     if not accounts.all():
         raise InputError("A shared dashboard needs accounts. Add one first: twin user add NAME --role planner")
@@ -72,7 +72,7 @@ def _check_role() -> None:
 
 
 def _hold_to_reading() -> None:
-    """For all but planners, the store itself then refuses to change, whichever callback asks."""
+    """Make the store read-only for this request, whichever callback runs, unless the caller may plan."""
     g.rights = read_only.set(not may(Right.PLAN))
 
 

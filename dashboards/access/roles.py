@@ -14,7 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Right(Enum):
-    """Each value completes "may ..."."""
+    """A permission that a role can have. Each value completes the phrase "may ..."."""
 
     SEE_QUEUES = "see the machines' queues"
     LOOK = "see plans, orders and forecasts"
@@ -57,12 +57,12 @@ def roles_with(right: Right) -> list[str]:
 
 
 def current_caller() -> Caller | None:
-    """There is none where the dashboard is not shared."""
+    """The account or token behind this request, or None if the dashboard is not shared."""
     return g.get("caller")
 
 
 def current_name() -> str:
-    """To record who did something. Empty where there is no sign-in."""
+    """The caller's name, to record who did something. Empty where there is no sign-in."""
     caller = current_caller()
     return caller.name if caller else ""
 

@@ -58,7 +58,7 @@ class _Door:
         return abort(401, "Sign in again: reload the page.")
 
     def _caller(self) -> Account | Token | None:
-        """A token opens the API only."""
+        """The account or token that sent the request, if any. A token is accepted by the API only."""
         sent = request.authorization
         if request.path.startswith(API) and sent and sent.type == "bearer":
             return self._tokens.verify(sent.token or "")
@@ -100,7 +100,7 @@ class _Door:
 
 
 def _stamp(account: Account) -> str:
-    """A new password ends the account's sessions."""
+    """The account's mark in its sessions. It changes with the password, which ends them."""
     return hashlib.sha256(account.password_hash.encode()).hexdigest()
 
 

@@ -13,7 +13,7 @@ _USUAL_PORTS = {"http": 80, "https": 443}
 
 @dataclass(frozen=True)
 class Site:
-    """`url` is where people reach it, if that is through a proxy or by another name."""
+    """Where the server listens. `url` is where people reach it, if that is through a proxy or by another name."""
 
     host: str = LOOPBACK
     url: str | None = None
@@ -37,7 +37,7 @@ class Site:
         return self.url.rstrip("/") if self.url else f"http://{f'[{host}]' if ':' in host else host}:{port}"
 
     def answers_to(self, host_header: str) -> bool:
-        """Another site can point its own name at this server, and would then be let in by the browser."""
+        """Whether the host name is this server's. The check guards against DNS rebinding."""
         if (origin := _origin(f"http://{host_header}")) is None:
             return False
         if (name := origin[1]) and not self.is_shared:

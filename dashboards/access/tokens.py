@@ -20,7 +20,7 @@ _TABLE = """CREATE TABLE IF NOT EXISTS tokens (
 
 @dataclass(frozen=True)
 class Token:
-    """`name` says which system holds it, and is recorded with what that system does."""
+    """An API token. `name` says which system holds it, and is recorded with what that system does."""
 
     name: str
     role: str
@@ -28,13 +28,13 @@ class Token:
 
 
 class Tokens:
-    """Names are alike whatever their case."""
+    """The API tokens in a store. Names are case-insensitive."""
 
     def __init__(self, store: Store) -> None:
         self._path = store.path
 
     def add(self, name: str, role: str) -> str:
-        """The secret, which cannot be had again."""
+        """Create a token and return its secret, which cannot be read again."""
         check_name(name)
         check_role(role)
         if self._where("name = ?", name.casefold()):

@@ -43,7 +43,7 @@ Span = tuple[int, float, float, int]  # its lane, start and end, and the index o
 
 @without_collecting()
 def board_data(plan: PlanFindings, future: str) -> dict[str, Any]:
-    """`tasks` are the plan's, at its times. `bars` are where they run in this future, and lie in bulkers."""
+    """The board's JSON. `tasks` are at the plan's times; `bars` are their runs and bulker stays in this future."""
     shop = plan.shop
     events = plan.events(future)
     served = _orders_served(plan)
@@ -165,7 +165,7 @@ class _Run(NamedTuple):
 
 
 class _Lanes:
-    """One for each machine. Outside processing comes last, in as many lanes as its tasks need."""
+    """The board's lanes, one per machine. Outside processing comes last, in as many lanes as its tasks need."""
 
     def __init__(self, shop: Shop, futures: Iterable[Sequence[_Run]]) -> None:
         self._shop = shop
@@ -187,7 +187,7 @@ class _Lanes:
         ]
 
     def _rows(self, runs: Sequence[_Run]) -> Iterator[tuple[_Run, int]]:
-        """Each with its place among its machine's lanes: the first that is free."""
+        """Pair each run with the first of its machine's lanes that is free."""
         free_from: dict[str, list[float]] = defaultdict(list)
         for run in sorted(runs, key=lambda run: run.start):
             row = 0
@@ -199,7 +199,7 @@ class _Lanes:
 
 
 def _runs(plan: PlanFindings, future: str) -> list[_Run]:
-    """In another future a task runs from its first stretch of work to its last, on whichever machine."""
+    """Each task's run. In a sampled future it spans its first stretch of work to its last, on whichever machine."""
     runs = {bar: _Run(bar.machine, bar.start, bar.end, bar.index) for bar in plan.bars}
     if future == "planned":
         return list(runs.values())
@@ -215,7 +215,7 @@ def _runs(plan: PlanFindings, future: str) -> list[_Run]:
 
 
 class _BarFinder:
-    """An event log names a task by order, product, step and quantity, which equal lots of one step share."""
+    """Matches events to bars. The log names a task by order, product, step and quantity, which equal lots share."""
 
     def __init__(self, bars: Iterable[Bar]) -> None:
         self._alike: dict[object, list[Bar]] = defaultdict(list)
@@ -233,7 +233,7 @@ class _BarFinder:
         ]
 
     def worked_on(self, event: Any) -> Bar | None:
-        """For running events in order of time. Equal lots that run back to back show as one."""
+        """The bar of a running event. Call it in order of time. Equal lots that run back to back show as one."""
         alike = self.candidates(event)
         if self._in_hand.get(event.machine) not in alike:
             fresh = [bar for bar in alike if bar not in self._begun]
@@ -245,7 +245,7 @@ class _BarFinder:
 
 
 def _bulker_spans(plan: PlanFindings, events: pd.DataFrame, first_lane: int) -> list[Span]:
-    """Filling, resting and draining make one bar."""
+    """The stays in bulkers. Filling, resting and draining make one bar."""
     lanes = {row.bulker: lane for lane, row in enumerate(plan.shop.scenario.bulkers, first_lane)}
     finder = _BarFinder(plan.bars if lanes else ())
     spans: dict[tuple[int, int], Span] = {}
@@ -269,7 +269,7 @@ def _stops(events: pd.DataFrame, lanes: Mapping[str, int], states: Sequence[str]
 
 
 def _midnights(shop: Shop, start: float, end: float) -> list[float]:
-    """From the Monday before, so that weeks can be counted off."""
+    """The times of all midnights, from the Monday before `start`, so that weeks can be counted off."""
     first = shop.clock.moment(start).date()
     first -= timedelta(days=first.weekday())
     days = (shop.clock.moment(end).date() - first).days + 2

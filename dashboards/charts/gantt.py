@@ -22,7 +22,7 @@ Period = tuple[float, float]
 
 
 def periods(events: pd.DataFrame) -> list[Period]:
-    """Equal stretches that each hold a drawable number of tasks, on average."""
+    """Split the log into equal periods that each hold a drawable number of tasks, on average."""
     start, end = (float(events["start"].min()), float(events["end"].max())) if len(events) else (0.0, 1.0)
     count = (
         1
@@ -32,7 +32,7 @@ def periods(events: pd.DataFrame) -> list[Period]:
 
 
 def gantt(shop: Shop, events: pd.DataFrame, *, bulkers: bool = True) -> go.Figure:
-    """The first of its `periods`, coloured by product."""
+    """A Gantt chart of the first of the log's `periods`, coloured by product."""
     period = periods(events)[0]
     stores = [row.bulker for row in shop.scenario.bulkers] if bulkers else []
     machines, machine_rows = machine_lanes(shop, events)
@@ -85,7 +85,7 @@ class _GanttLanes:
         return style.hover(map(self._tip, events.itertuples()))
 
     def _milliseconds(self, start: float, end: float) -> float:
-        """By the wall clock, so that both ends are right across a clock change."""
+        """A bar's length by the wall clock, so that both ends are right across a clock change."""
         since, until = (self._clock.moment(minutes).replace(tzinfo=None) for minutes in (start, end))
         return 1000 * (until - since).total_seconds() if until > since else 60_000 * (end - start)
 

@@ -61,7 +61,7 @@ def hours_by_day(load: pd.DataFrame) -> go.Figure:
 
 
 def _with_days(chart: go.Figure, days: list[date]) -> go.Figure:
-    """Every day is named, or every seventh."""
+    """Label the axis with every day, or with every seventh."""
     step = 1 if len(days) <= MOST_LABELLED_DAYS else 7
     return chart.update_xaxes(
         tickvals=list(range(0, len(days), step)),

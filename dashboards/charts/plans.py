@@ -44,7 +44,7 @@ def distributions(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -
 
 
 def differences(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> go.Figure:
-    """Each plan less the best, with its interval."""
+    """Each plan's difference from the best, with its confidence interval."""
     others = plans[1:]
     gaps = [findings.difference(plan, findings.best, kpi) for plan in others]
     factor, title = style.kpi_scale(findings.scenario, kpi, max(abs(gap.mean) for gap in gaps))
@@ -71,7 +71,7 @@ def differences(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> 
 
 
 def promised(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> go.Figure:
-    """What each plan says on paper, against what to expect."""
+    """Each plan's nominal value against its simulated one."""
     paper, means = [plan.summary["nominal"][kpi] for plan in plans], [plan.mean(kpi) for plan in plans]
     factor, title = style.kpi_scale(findings.scenario, kpi, max(means))
     chart = style.rows_figure([plan.label for plan in plans], 36, legend=True)
@@ -128,7 +128,7 @@ def convergence(findings: Findings) -> go.Figure | None:
 
 
 def front(scenario: Scenario, kpis: Sequence[str], points: Sequence[Mapping[str, Any]]) -> go.Figure:
-    """Plans of which none is better than another in both KPIs. A point's customdata is its index."""
+    """The Pareto front of two KPIs. A point's customdata is its plan's index."""
     (across, x_title), (up, y_title) = (
         style.kpi_scale(scenario, kpi, max(point[kpi] for point in points)) for kpi in kpis
     )

@@ -119,7 +119,7 @@ def width_use(shop: Shop, tasks: pd.DataFrame) -> go.Figure | None:
 
 
 def stock(levels: pd.DataFrame) -> go.Figure:
-    """By product and day. Below zero, demand is waiting."""
+    """Stock levels by product and day. A level below zero is a backlog."""
     days = [f"{day:%a} {day.day}" for day in pd.to_datetime(levels.index)]
     values, reach = levels.to_numpy().T, max(float(levels.abs().max().max()), 1.0)
     tips = [

@@ -98,7 +98,7 @@ def rows_figure(labels: Sequence[str], row_height: int = 30, legend: bool = Fals
 
 
 def text(value: object, longest: int = 80) -> str:
-    """Plotly reads tags in any label, so users' text is escaped."""
+    """Escape users' text, since Plotly reads tags in any label."""
     whole = str(value)
     return html.escape(whole if len(whole) <= longest else f"{whole[: longest - 1]}…", quote=False)
 

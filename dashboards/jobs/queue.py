@@ -16,7 +16,7 @@ GRACE = 3.0  # seconds that cancelled work gets to stop by itself
 
 
 class JobQueue:
-    """`lanes` runs go at a time. `warm_up` runs once in each new worker, ahead of its first run.
+    """Does up to `lanes` runs at a time in worker processes. `warm_up` runs once in each, ahead of its first run.
 
     A run goes to the worker that was used last, which has the most loaded. Others start only when runs overlap.
     """

@@ -66,7 +66,7 @@ def floor_after(scenario: Scenario, bookings: Iterable[Booking]) -> Snapshot:
 
 
 class RefusedBooking(InputError):
-    """`booking` is the one with which the floor can no longer be read."""
+    """Raised when a booking would make the floor unreadable. `booking` is that one."""
 
     def __init__(self, problems: Iterable[Problem], booking: Booking) -> None:
         super().__init__(problems)
@@ -105,7 +105,7 @@ def _read(scenario: Scenario, plan: Plan, bookings: Sequence[Booking]) -> None:
 
 
 def still_known(scenario: Scenario, floor: Snapshot) -> Snapshot:
-    """Without the orders, steps, machines and bulkers that the scenario no longer has.
+    """The floor without the orders, steps, machines and bulkers that the scenario no longer has.
 
     Work on a step stays done when its machine or bulker goes, and work that was running there is set aside.
     """
@@ -148,7 +148,7 @@ def _with_machine_booking(reports: list[Report], booking: Booking, clock: Clock)
 def with_outage(
     reports: Sequence[Report], machine: str | None, now: float, until: float | None, start: float | None = None
 ) -> list[Report]:
-    """An outage that the machine is in gets a new end. Past ones stay, as they explain delays."""
+    """The reports with an outage added, or with a new end for the present one. Past ones stay: they explain delays."""
     start = now if start is None else start
     lasting = _lasting(reports, machine, now) if start <= now else []
     start = min([start, *(one.start for one in lasting if one.start is not None)])
@@ -161,7 +161,7 @@ def _lasting(reports: Sequence[Report], machine: str | None, now: float) -> list
 
 
 def _with_work(reports: list[Report], booking: Booking, clock: Clock) -> list[Report]:
-    """It takes the place of the task's open row, and fills its own gaps from that."""
+    """The reports with this booking in place of its task's open row, from which it takes any missing values."""
     at = clock.minutes(booking.at)
     report = Report(
         booking.status, booking.machine, booking.order, booking.step, booking.product, bulker=booking.bulker

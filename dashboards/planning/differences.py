@@ -29,7 +29,7 @@ def differences(before: Tables, after: Tables) -> dict[str, str]:
 
 
 def summary(changes: Mapping[str, str]) -> str:
-    """Of `differences`, short enough for a title."""
+    """The result of `differences` in one line, short enough for a title."""
     if len(changes) > MOST_CELLS:
         return f"Changes to {words.listed([name.replace('_', ' ') for name in changes])}"
     return "; ".join(changes.values()) or "The same tables"

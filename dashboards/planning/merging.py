@@ -82,7 +82,7 @@ def _by_label(rows: Rows) -> dict[str, list[Mapping[str, Any]]]:
 
 
 def fingerprint(row: Mapping[str, Any]) -> str:
-    """Equal for rows with equal cells, wherever they stand in their file."""
+    """A key that is equal for rows with equal cells, wherever they stand in their file."""
     return json.dumps({column: cell for column, cell in row.items() if column != ROW}, sort_keys=True)
 
 

@@ -67,7 +67,7 @@ def _plain(scenario: Scenario) -> Tables:
 
 
 def _cells(tables: Tables) -> dict[str, Any]:
-    """The order of rows changes no result."""
+    """The rows' cells for comparing. The order of rows changes no result, so it is ignored."""
     return {
         name: rows if name == SETTINGS.name else Counter(map(fingerprint, rows))
         for name, rows in tables.items()

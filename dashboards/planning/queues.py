@@ -32,7 +32,7 @@ class QueueEntry:
 
 
 def floor_machines(shop: Shop) -> list[str]:
-    """As listed. Outside processing counts as one machine."""
+    """The machines' names, in the order listed. Outside processing counts as one machine."""
     names = dict.fromkeys(shop.listed_name(row.machine) for row in shop.machines_as_listed)
     return [name for name in names if name != STORES.machine]
 
@@ -43,7 +43,7 @@ def takes_several(shop: Shop, machine: str) -> bool:
 
 
 def queues_of(plan: PlanFindings, news: Sequence[Booking] = ()) -> dict[str, list[QueueEntry]]:
-    """For each of `floor_machines`. Until the next forecast, what the `news` leave of a task is next."""
+    """The queue of each of `floor_machines`. Until the next forecast, what the `news` leave of a task is next."""
     shop = plan.shop
     queues: dict[str, list[QueueEntry]] = {name: [] for name in floor_machines(shop)}
     ranked = _ranked(plan)
@@ -120,7 +120,7 @@ def _apply(queues: dict[str, list[QueueEntry]], booking: Booking, shop: Shop) ->
 
 
 def _with_started(queue: list[QueueEntry], started: QueueEntry, shop: Shop) -> list[QueueEntry]:
-    """It joins the load or the run that is under way. Other work there is taken as set aside, as in a forecast."""
+    """The queue led by `started`, which joins a load or run under way. Other work is set aside, as in a forecast."""
     running = [entry for entry in queue if entry.status == RUNNING]
     waiting = [entry for entry in queue if entry.status != RUNNING]
     if started.expected_on not in shop.machines:

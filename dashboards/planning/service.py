@@ -39,7 +39,7 @@ class PlanSource:
 
 @dataclass(frozen=True)
 class Published:
-    """`run` is the newest finished forecast of the published plan.
+    """A plant's published version. `run` is the newest finished forecast of its plan.
 
     `pending` is the forecast for later bookings, if there are any: it is under way, or else it has failed.
     """
@@ -55,14 +55,14 @@ class Published:
 
 @dataclass(frozen=True)
 class BookingReceipt:
-    """`is_new` is false if the booking's key had come before, so that nothing was added."""
+    """A booking's number in the log. `is_new` is false if its key had come before, so that nothing was added."""
 
     number: int
     is_new: bool
 
 
 class Planning:
-    """Safe to use from any thread. It checks no roles, and leaves all simulating to the queue's workers.
+    """Drafts, publishing and bookings. It is thread-safe, checks no roles, and leaves simulating to the workers.
 
     `scenario_of` gives the scenario of a set of stored tables, or raises with their errors.
     """
@@ -82,18 +82,18 @@ class Planning:
     # The published plan
 
     def version(self, board: str) -> Version:
-        """The published one. Raises if there is none."""
+        """The published version. Raises if there is none."""
         if version := self.boards.latest(board):
             return version
         name = self.boards.board(board).name
         raise InputError(f"{name} has no published plan yet. Compare plans, apply one, and publish it.")
 
     def plan(self, version: Version) -> Plan:
-        """As it was published. Its times count from the start of the scenario `version.plant`."""
+        """The version's plan as it was published. Its times count from the start of the scenario `version.plant`."""
         return self._plan_in(version.run)
 
     def published(self, board: str) -> Published:
-        """Returns at once. If bookings have come since the last forecast and none is under way, one is queued."""
+        """The published plan, without waiting. It queues a forecast if there are new bookings and none is under way."""
         with self._forecasting:
             version = self.version(board)
             booked = booked_in(self._store.tables(version.plant))

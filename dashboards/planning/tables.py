@@ -20,7 +20,7 @@ FLOOR = "floor"
 
 
 class PlantTables:
-    """A `plant` is the id of stored tables, which never change. Methods that make tables return the new id."""
+    """Derives new tables from stored ones, which never change. A `plant` is their id; methods return the new id."""
 
     def __init__(self, store: Store, scenario_of: Callable[[str], Scenario]) -> None:
         self._store = store

@@ -22,7 +22,7 @@ MOST_ORDERS = 15
 
 
 def report_html(findings: Findings, made: datetime, plan: PlanFindings | None = None) -> str:
-    """About the best plan, unless another is given."""
+    """The report as one HTML page. It is about the best plan, unless another is given."""
     name = findings.scenario.settings.name or "Production plan"
     return Template(files(__package__).joinpath("page.html").read_text("utf-8")).substitute(
         title=escape(f"{name}: plan report"),

@@ -38,17 +38,17 @@ _LOST = ("failed", "cancelled", "interrupted")
 
 
 class Conflict(InputError):
-    """Someone else, or another tab, came first. Nothing was changed."""
+    """Raised when another user or tab changed the state first. Nothing was changed."""
 
 
 class Boards:
-    """The rows alone. `dashboards.planning` gives them their meaning."""
+    """Reads and writes the rows of boards, versions, drafts and bookings. `dashboards.planning` has the rules."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
 
     def all(self) -> list[Board]:
-        """The one that was used last comes first."""
+        """All boards, the most recently used first."""
         return [Board(*row) for row in execute(self._path, _BOARDS, None, None)]
 
     def board(self, board: str) -> Board:
@@ -65,7 +65,7 @@ class Boards:
     # Versions
 
     def versions(self, board: str, limit: int = -1) -> list[Version]:
-        """Newest first. The first is the published plan."""
+        """The board's versions, newest first. The first is the published plan."""
         query = "SELECT * FROM versions WHERE board = ? ORDER BY number DESC LIMIT ?"
         return [_version(row) for row in execute(self._path, query, board, limit)]
 
@@ -132,7 +132,7 @@ class Boards:
         return self.draft(rows[0][0]) if rows else None
 
     def drafts(self, board: str, status: str = "open", limit: int = 50) -> list[Draft]:
-        """Newest first."""
+        """The board's drafts with this status, newest first."""
         query = "SELECT id FROM drafts WHERE board = ? AND status = ? ORDER BY rowid DESC LIMIT ?"
         return [self.draft(row[0]) for row in execute(self._path, query, board, status, limit)]
 
@@ -151,7 +151,7 @@ class Boards:
             return _draft(connection, draft)
 
     def replace_step(self, draft: str, seen: str, run: str, who: str) -> Draft:
-        """`seen` is the last step, or one that failed after it."""
+        """Put `run` in place of the step `seen`, which is the last step or one that failed after it."""
         with exclusive(self._path) as connection:
             last = connection.execute(_STEPS, (draft,)).fetchall()[-1]["run"]
             _expect(connection, draft, _draft(connection, draft).run if seen == last else seen)
@@ -159,7 +159,7 @@ class Boards:
             return _draft(connection, draft)
 
     def remove_step(self, draft: str, seen: str) -> Draft:
-        """A draft keeps its first step: to undo that is to discard the draft."""
+        """Remove the step `seen`. If it is the only one, it stays and the draft is discarded."""
         with exclusive(self._path) as connection:
             if len(_expect(connection, draft, seen).steps) > 1:
                 connection.execute("DELETE FROM steps WHERE draft = ? AND run = ?", (draft, seen))
@@ -178,7 +178,7 @@ class Boards:
     # Bookings
 
     def bookings(self, board: str, after: int = 0) -> list[Booked]:
-        """Those with a number above `after`, oldest first."""
+        """The bookings with a number above `after`, oldest first."""
         query = "SELECT * FROM bookings WHERE board = ? AND number > ? ORDER BY number"
         return [_booked(row) for row in execute(self._path, query, board, after)]
 
@@ -190,7 +190,7 @@ class Boards:
         return execute(self._path, "SELECT coalesce(max(number), 0) FROM bookings WHERE board = ?", board)[0][0]
 
     def add_bookings(self, board: str, after: int, contents: Sequence[tuple[str, Mapping[str, Any]]], who: str) -> bool:
-        """Each content with its key. All are on disk on return, or none if `after` is no longer the last number."""
+        """Append (key, content) pairs durably. If `after` is no longer the last number, add none and return False."""
         created = datetime.now(UTC).isoformat()
         with exclusive(self._path) as connection:
             if connection.execute("SELECT 1 FROM bookings WHERE board = ? AND number > ?", (board, after)).fetchone():
@@ -203,7 +203,7 @@ class Boards:
     # Forecasts of the published plan from later bookings
 
     def forecasts(self, board: str, version: int) -> list[tuple[int, str]]:
-        """The last booking that each covers, and its run. Newest first."""
+        """The board's forecasts, newest first: the last booking that each covers, and its run."""
         query = "SELECT booked, run FROM forecasts WHERE board = ? AND version = ? ORDER BY rowid DESC"
         return [(booked, run) for booked, run in execute(self._path, query, board, version)]
 
@@ -211,7 +211,7 @@ class Boards:
         execute(self._path, "INSERT INTO forecasts VALUES (?, ?, ?, ?)", board, version, booked, run)
 
     def drop_forecasts(self, board: str, before: datetime) -> None:
-        """Those made before then, with their tables. Each version's last one stays, and any that a run started from."""
+        """Delete older forecasts and their tables, but not a version's last one, nor any that a run started from."""
         with exclusive(self._path) as connection:
             for run, plant in connection.execute(_SPENT_FORECASTS, (board, before.isoformat())).fetchall():
                 for table, column in (("forecasts", "run"), ("parts", "run"), ("runs", "id")):

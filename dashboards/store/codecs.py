@@ -25,7 +25,7 @@ def _plain(value: Any) -> Any:
 
 
 def encode_frame(frame: pd.DataFrame) -> bytes:
-    """A named index is kept."""
+    """Encode a data frame. A named index is kept."""
     index = [name for name in frame.index.names if name is not None]
     flat = frame.reset_index(drop=not index)
     columns = {name: column.astype(object).where(column.notna(), None).tolist() for name, column in flat.items()}

@@ -59,7 +59,7 @@ _FORMAT_2 = (
 
 @contextmanager
 def transaction(path: Path) -> Iterator[sqlite3.Connection]:
-    """A connection of its own, so that threads and processes need share nothing."""
+    """A transaction on a connection of its own, so that threads and processes need share nothing."""
     with closing(sqlite3.connect(path, timeout=30)) as connection, connection:
         connection.row_factory = sqlite3.Row
         if read_only.get():
@@ -106,7 +106,7 @@ def prepare(path: Path) -> None:
 
 
 def _migrate(connection: sqlite3.Connection, path: Path) -> None:
-    """All or nothing. It only adds tables: what a store holds stays as it is."""
+    """Upgrade the store in one transaction. It only adds tables: what a store holds stays as it is."""
     connection.execute("BEGIN IMMEDIATE")
     found = _format_of(connection, path)  # another server may have come first
     if found < 1:
@@ -121,7 +121,7 @@ def _migrate(connection: sqlite3.Connection, path: Path) -> None:
 
 
 def _format_of(connection: sqlite3.Connection, path: Path) -> int:
-    """0 for a blank file. Raises for any other that is not a store which this version can read."""
+    """The store's format number, or 0 for a blank file. Raises if this version cannot read the file."""
     query = "SELECT * FROM pragma_application_id, pragma_user_version, pragma_schema_version"
     application, version, changes = connection.execute(query).fetchone()
     if application != APPLICATION and (application or version or changes):

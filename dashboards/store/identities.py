@@ -28,7 +28,7 @@ def _board_named(connection: sqlite3.Connection, name: str) -> str | None:
 
 
 def _add_board(connection: sqlite3.Connection, name: str) -> str:
-    """Its id is readable, as it goes into links and into other systems' settings."""
+    """Add a board and return its id, which is readable because it goes into links and other systems' settings."""
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     stem = "-".join(re.findall("[a-z0-9]+", letters))[:LONGEST_ID] or "plant"
     taken = {row[0] for row in connection.execute("SELECT id FROM boards")}

@@ -34,7 +34,7 @@ def numbered(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
 
 
 def bare(tables: Tables) -> Tables:
-    """Only what belongs in a file."""
+    """The tables without the store's own records of their upload and lineage."""
     return {
         name: [{key: cell for key, cell in row.items() if key != ROW} for row in rows] if _has_rows(name) else rows
         for name, rows in tables.items()
@@ -51,7 +51,7 @@ def warning_records(problems: Sequence[Problem]) -> list[dict[str, Any]]:
 
 
 def without_warnings(tables: Tables, table: str, cells: Container[tuple[int | None, str]]) -> Tables:
-    """Those of cells that have been typed anew."""
+    """The tables without the upload's warnings about these cells, which have been typed anew."""
     if not (upload := upload_of(tables)):
         return tables
 

@@ -62,7 +62,7 @@ class StoredRun:
 
 @dataclass(frozen=True)
 class Board:
-    """What lasts of a plant while its tables change. `plant` is its published tables, or else its latest."""
+    """A plant's lasting identity while its tables change. `plant` is its published tables, or else its latest."""
 
     id: str
     plant: str

@@ -34,7 +34,7 @@ def default_path() -> Path:
 
 
 class Store:
-    """Safe to use from any thread, and from several processes."""
+    """Plants, uploads and runs in one SQLite file. Safe to use from any thread, and from several processes."""
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
@@ -99,7 +99,7 @@ class Store:
         limit: int = 200,
         without: Sequence[str] = (),
     ) -> list[StoredRun]:
-        """Newest first. `without` names kinds to leave out."""
+        """The runs that match, newest first. `without` names kinds to leave out."""
         query = (
             "SELECT * FROM runs WHERE (? IS NULL OR kind = ?) AND (? IS NULL OR plant = ?)"
             " AND (? IS NULL OR parent = ?) AND kind NOT IN (SELECT value FROM json_each(?))"
@@ -113,7 +113,7 @@ class Store:
         execute(self.path, query, stage, share, run)
 
     def finish(self, run: str, outcome: Outcome) -> None:
-        """All or nothing. A run that was stopped meanwhile stays stopped."""
+        """Store the outcome and mark the run done, atomically. A run that was stopped meanwhile stays stopped."""
         parts = {"result": codecs.encode(outcome.result)}
         parts |= {f"table/{name}": codecs.encode_frame(frame) for name, frame in outcome.tables.items()}
         parts |= {f"file/{name}": content for name, content in outcome.files.items()}
@@ -124,7 +124,10 @@ class Store:
                 connection.executemany("INSERT INTO parts VALUES (?, ?, ?)", rows)
 
     def stop(self, run: str, status: Status, problems: Sequence[str] = ()) -> None:
-        """If that cannot be written, it shows here all the same, and the next server marks the run as interrupted."""
+        """End a run.
+
+        If the write fails, this process remembers the status, and the next server marks it interrupted.
+        """
         query = f"UPDATE runs SET status = ?, problems = ? WHERE id = ? AND {_ACTIVE}"
         status, problems = self._unwritten.get(run, (status, problems))
         try:
@@ -135,7 +138,7 @@ class Store:
             self._unwritten[run] = status, tuple(problems)
 
     def interrupt_unfinished(self) -> None:
-        """Those of this process, and of servers that are gone."""
+        """Mark as interrupted the unfinished runs of this process, and of servers that are gone."""
         for run, owner in execute(self.path, f"SELECT id, owner FROM runs WHERE {_ACTIVE}"):
             if owner == owners.this_process() or not owners.is_alive(owner):
                 self.stop(run, "interrupted", ["The server stopped before the run was over."])

@@ -79,7 +79,7 @@ class Form:
 
 
 def typed_moment(scenario: Scenario, minutes: float) -> str:
-    """As a planner would type it in a field."""
+    """The time as a planner would type it in a field."""
     return f"{scenario.clock.moment(minutes):%Y-%m-%d %H:%M}"
 
 
@@ -99,7 +99,7 @@ def options(choices: Choices) -> list[dict[str, str]]:
 
 
 def policy_choices(reacting: bool = False) -> dict[str, str]:
-    """With `reacting`, also those that plan again as a future unfolds."""
+    """Labels by policy name. With `reacting`, also the policies that plan again as a future unfolds."""
     names = [*twin.policy_names(), "robust-ga@flexible", "ga@flexible", *(f"{rule}@live" for rule in CLASSIC_RULES)]
     if reacting:
         names += [f"{name}@{when}" for name in ("edd", "atcs", "ga") for when in ("every=8h", "every=24h", "breakdown")]
@@ -162,7 +162,7 @@ def drop_zone(identity: str, title: str, hint: str, multiple: bool = False) -> N
 def grid(
     identity: str, columns: list[dict[str, Any]], rows: list[dict[str, Any]], own: dict[str, Any] | None = None
 ) -> Node:
-    """`own` holds more of AG Grid's options."""
+    """An AG Grid. `own` holds more of its options."""
     settings = {
         "rowHeight": ROW_HEIGHT,
         "headerHeight": ROW_HEIGHT + 2,

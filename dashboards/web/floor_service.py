@@ -42,7 +42,7 @@ class FloorView:
 
     @cached_property
     def news(self) -> list[Booking]:
-        """The bookings after that."""
+        """The bookings that came after the forecast."""
         later = services().store.boards.bookings(self.board, self.forecast_covers)
         return [Booking.from_dict(one.content) for one in later]
 
@@ -64,7 +64,7 @@ class FloorView:
         return max(wall_clock(), self.clock.moment(self.state.now))
 
     def outage(self, machine: str) -> Report | None:
-        """The one that the machine is in by the floor's clock, which the forecast goes by too."""
+        """The machine's present outage, if any, by the floor's clock, which the forecast uses too."""
         now = self.state.now
         for report in self.state.reports:
             is_its_own = report.status == "down" and machine in self.plan.shop.aliases.get(report.machine or "", ())

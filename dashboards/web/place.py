@@ -13,7 +13,7 @@ from twin.model.scenario import Scenario
 
 
 class Place:
-    """The plan on screen is a draft's, the published one, or one of an experiment's.
+    """An address with its plant, run and plan looked up. The plan is a draft's, the published one, or an experiment's.
 
     `edit_step` is the draft and its step that carry the plan over to the address's edited tables, once there is one.
     Only the Plant page stays with the plan that the edits began from. All others go on to that step.
@@ -80,7 +80,7 @@ class Place:
         return self.address.at(page).url
 
     def question(self, kind: str, title: str, parameters: dict[str, Any]) -> Request:
-        """About the plan on screen, on the futures that it was compared on."""
+        """A request about the plan on screen, with the seed and replications that it was compared on."""
         result = self.findings.result
         about = {"plan": self.plan.name, "index": self.plan.index, "replications": result["replications"]}
         return Request(kind, title, self.address.plant, about | parameters, result["seed"], self.address.run)
@@ -110,13 +110,13 @@ def _with_run(address: Address) -> Address:
 
 
 def _latest_comparison(plant: str) -> str:
-    """One that follows up a first look counts only once it is done."""
+    """The id of the plant's latest comparison. One that follows up a first look counts only once it is done."""
     runs = services().store.runs("compare", plant or None)
     return next((run.id for run in runs if run.status == "done" or (run.active and not run.request.parent)), "")
 
 
 def _with_standing(address: Address) -> Address:
-    """With the draft or the published plan that its run is part of. Today is always about the published plan."""
+    """The address with the draft or published plan that its run is part of. Today always shows the published plan."""
     if not address.plant:
         return address
     boards = services().store.boards

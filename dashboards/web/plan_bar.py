@@ -22,7 +22,7 @@ Shown = tuple[Node, bool]  # with whether it will change by itself
 
 
 def bar(place: Place, follows: bool) -> Node:
-    """Unless it `follows` a run by itself, it waits to be drawn again with its page, so that no click is lost then."""
+    """The plan bar. Unless it `follows` a run itself, it is redrawn only with its page, so that no click is lost."""
     if not place.run:
         return None
     shown, is_waiting = _content(place)
@@ -53,7 +53,7 @@ def _subject(address: Address) -> list[str]:
     State("plan-bar-of", "data"),
 )
 def follow(here: str, _: Any, polls: int | None, allowed: int, subject: list[str]) -> Any:
-    """Each poll allows the next, as in `runs.panel`."""
+    """Redraw the bar, and allow one more poll while it waits, as `runs.panel` does."""
     address = Address.parse(here)
     if ctx.triggered_id == "place" and not allowed and subject == _subject(address):
         return no_update
@@ -87,7 +87,7 @@ def _frame(kind: str, title: str, text: Node, *tools: Node) -> Node:
 
 
 def _button(label: str, act: str, draft: str = "", run: str = "", quiet: bool = True) -> Node:
-    """It names the state that it was drawn for, which may no longer be that of the draft."""
+    """A planner's button. Its id names the draft and step that it was drawn for, which may since have changed."""
     identity = {"act": act, "draft": draft, "seen": run}
     return controls.button(label, identity, quiet=quiet) if may(Right.PLAN) else None
 

@@ -26,7 +26,7 @@ def question_page(kind: str, title: str, form: Callable[[Place, Asked], Node], p
 
 
 def planning_fields(form: controls.Form, place: Place, asked: Asked, optional: bool) -> list[Node]:
-    """With which policy to plan again, and for how long. It starts as the one that made the plan."""
+    """The fields for the policy to plan again with, and its time limit. The default is the plan's own policy."""
     policies = controls.policy_choices()
     usual = place.plan.name if place.plan.name in policies else "ga"
     choices = policies | ({KEEP: "Do not plan again"} if optional else {})
@@ -37,11 +37,11 @@ def planning_fields(form: controls.Form, place: Place, asked: Asked, optional: b
 
 
 def products_of(place: Place) -> list[str]:
-    """Those on order first."""
+    """The plant's products, with those on order first."""
     ordered, made = (sorted(row.product for row in rows) for rows in (place.scenario.orders, place.scenario.routes))
     return list(dict.fromkeys(ordered + made))
 
 
 def usual_quantity(place: Place) -> float:
-    """Of the first product on offer."""
+    """The quantity of an order for the first of `products_of`."""
     return min(place.scenario.orders, key=lambda row: row.product).quantity

@@ -24,7 +24,7 @@ CONNECTIONS = 400  # a browser keeps up to six open
 
 
 def listen(port: int | None, host: str = LOOPBACK) -> socket.socket:
-    """Without a port: the usual one, or any free one if that is taken."""
+    """Open the server's socket. Without a port, take the usual one, or any free one if that is in use."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, USUAL_PORT if port is None else port), family=family)
@@ -38,7 +38,7 @@ def listen(port: int | None, host: str = LOOPBACK) -> socket.socket:
 def serve(
     store: Store, listener: socket.socket, ready: Callable[[str], None], site: Site, first_run: Request | None = None
 ) -> None:
-    """`ready` is told the dashboard's address."""
+    """Serve until interrupted. `ready` is called with the dashboard's address."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # how a service manager says Ctrl-C
     with closing(JobQueue(store, work.perform, work.warm_up)) as queue:
         if first_run:

@@ -33,7 +33,7 @@ CALLBACKS: list[Callback] = []
 
 
 def view(*dependencies: Any, at_once: bool = False, needs: Right = Right.LOOK) -> Callable[[Function], Function]:
-    """With `at_once` it also runs when its inputs first appear."""
+    """Declare a callback that only reads. With `at_once` it also runs when its inputs first appear."""
 
     def declare(function: Function) -> Function:
         @wraps(function)
@@ -48,7 +48,7 @@ def view(*dependencies: Any, at_once: bool = False, needs: Right = Right.LOOK) -
 
 
 def action(*dependencies: Any, needs: Right = Right.PLAN) -> Callable[[Function], Function]:
-    """It runs only when an input was used: Dash also calls it when one is merely drawn."""
+    """Declare a callback that makes changes. It runs only when an input was used, not when one is merely drawn."""
 
     def declare(function: Function) -> Function:
         @wraps(function)
@@ -66,7 +66,7 @@ def action(*dependencies: Any, needs: Right = Right.PLAN) -> Callable[[Function]
 
 
 def in_browser(name: str, *dependencies: Any, at_once: bool = False) -> None:
-    """A function of assets/pages.js."""
+    """Declare a client-side callback: a function of assets/pages.js."""
     CALLBACKS.append(Callback(ClientsideFunction("twin", name), dependencies, at_once))
 
 

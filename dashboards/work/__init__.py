@@ -39,6 +39,6 @@ def perform(job: Job) -> Outcome:
 
 
 def warm_up() -> None:
-    """The server itself never loads the engines."""
+    """Load the engines in a new worker, and start compiling them. The server itself never loads them."""
     import_module(f"{__name__}.compare_job")
     compile_in_background()

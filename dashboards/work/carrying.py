@@ -13,7 +13,7 @@ from twin.studies.floor.starting import from_floor
 
 
 def on_clock(plan: Plan, timed_for: Scenario, scenario: Scenario) -> Plan:
-    """The same moments, counted from the start of `scenario`."""
+    """The plan with its times counted from the start of `scenario`, where they counted from that of `timed_for`."""
     offset = scenario.clock.minutes(timed_for.clock.moment(0))
     if not offset:
         return plan

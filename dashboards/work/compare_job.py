@@ -16,7 +16,7 @@ from scenarios.carriers.atomic import bytes_written
 
 
 def perform(job: Job) -> Outcome:
-    """`plans` are keys in the store. Those that are also in `own` came from the planner."""
+    """Run a comparison. The parameter `plans` has keys in the store; those also in `own` came from the planner."""
     asked = job.request.parameters
     plans = [decode_plan(job.store.get(key)) for key in asked["plans"]]
     budget: dict[str, Any] = {name: asked.get(name) for name in ("seconds", "generations")}

@@ -67,7 +67,7 @@ def _work_of(scenario: Scenario) -> set[object]:
 
 
 def _effect(before: twin.Simulation, after: twin.Simulation) -> dict[str, object]:
-    """Each scenario counts from its own start, so a later start would pass for orders that are done sooner."""
+    """The paired difference, corrected for the scenarios' starts: a later one would pass for earlier completions."""
     effect = Effect(before, after).to_dict()
     offset = before.scenario.clock.minutes(after.scenario.clock.moment(0))
     for row in effect["orders"]:

@@ -32,7 +32,7 @@ _starts: dict[tuple[str, bytes], tuple[Scenario, Plan]] = {}
 
 @without_collecting()
 def perform(job: Job) -> Outcome:
-    """`task` and `before` are rows of the plan on screen. Without a `machine`, only the pin changes."""
+    """Move `task` ahead of `before`, both rows of the plan on screen. Without a `machine`, only the pin changes."""
     asked = job.request.parameters
     if "timed_for" not in asked:
         raise InputError("This move was asked for in an earlier release. Drag the task on the Schedule page instead.")
@@ -77,7 +77,7 @@ def _keep(key: tuple[str, bytes], scenario: Scenario, plan: Plan) -> None:
 
 
 def _simulated(job: Job, scenario: Scenario, plan: Plan) -> Comparison:
-    """As `twin.compare` would have it, but for a plan that has its times already."""
+    """Simulate a plan that has its times already, and return it as `twin.compare` would."""
     replicator = Replicator(scenario, plan)
     [simulation] = simulate_all([replicator], Sampling(**sampling_of(job)))
     broken = broken_limits(scenario, plan)

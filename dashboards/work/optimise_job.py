@@ -20,7 +20,7 @@ SEARCHES = {STRICT: "robust-ga", FLEXIBLE: "robust-ga@flexible", LIVE: "dispatch
 
 
 def perform(job: Job) -> Outcome:
-    """The floor's way of working stays. Fails, and so leaves the draft as it is, unless a better plan is found."""
+    """Search under the plan's own execution mode. If no better plan is found, fail and leave the draft as it is."""
     asked = job.request.parameters
     scenario = scenario_of(job)
     plan, notes = carried_over(scenario, on_clock(plan_of(job), stored_scenario(job, asked["timed_for"]), scenario))

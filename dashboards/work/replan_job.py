@@ -41,7 +41,7 @@ def perform(job: Job) -> Outcome:
 
 
 def _floor(job: Job, scenario: twin.Scenario, plan: twin.Plan) -> twin.Snapshot:
-    """As uploaded, as reported, or else as the plan has it by then; with the machine that is down."""
+    """The floor as uploaded, as reported, or else as the plan has it by then, plus any machine that is down."""
     asked = job.request.parameters
     now = value_from_text("start", asked["now"], scenario, "Time now") if asked["now"] else None
     if state := asked["state"]:

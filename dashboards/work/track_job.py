@@ -45,13 +45,13 @@ def perform(job: Job) -> Outcome:
 
 
 def _plan(job: Job, version: Version) -> Plan:
-    """With the floor that it was made from."""
+    """The version's plan, with the floor that it was made from."""
     floor = stored_scenario(job, version.plant).floor
     return replace(decode_plan(job.store.file(version.run, "0/plan")), floor=floor)
 
 
 def _booked_under(job: Job, versions: list[Version], version: Version) -> Snapshot:
-    """Its own floor, with the bookings up to the next version's."""
+    """The version's floor, with the bookings that came before the next version."""
     following = versions[version.number].plant if version.number < len(versions) else job.request.plant
     last = booked_in(job.store.tables(following or ""))
     later = job.store.boards.bookings(version.board, booked_in(job.store.tables(version.plant)))
@@ -79,7 +79,7 @@ def _floor_at_its_end(job: Job, versions: list[Version], version: Version) -> tu
 
 
 def _deliveries(job: Job, versions: list[Version]) -> pd.DataFrame:
-    """Each order as the last version that has it knew it. Times are seconds since 1970, as versions' clocks differ."""
+    """A row per order, from the last version that has it. Times are Unix seconds, as versions' clocks differ."""
     rows = {}
     first = 1
     if earlier := job.request.parameters["earlier"]:

@@ -56,7 +56,7 @@ def _version_asked(place: Place) -> Version | None:
 
 
 def _version_with_news(published: Published) -> Version:
-    """The latest under which the floor's clock has moved on."""
+    """The latest version under which the floor's clock has moved on, or else the published one."""
     versions = services().store.boards.versions(published.version.board, 3)
     now = _floor_time(published.run.request.plant or "")
     return next((one for one in versions if _floor_time(one.plant) < now), versions[0])

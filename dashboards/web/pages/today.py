@@ -140,7 +140,7 @@ def _watch(published: Published) -> Node:
     HERE,
 )
 def keep_current(polls: int | None, shown: list[Any], here: str) -> int:
-    """Each poll allows the next, as in `runs.panel`. A page that is drawn again starts without a count."""
+    """Redraw the page if its state has changed, and allow one more poll. A redrawn page starts without a count."""
     if _state(services().planning.published(Address.parse(here).board)) != shown:
         runs.refresh("today")
     return (polls or 0) + 1

@@ -91,7 +91,7 @@ def _choices(place: Place, kind: str, column: str) -> list[str] | None:
 
 
 def _suggestion(place: Place, column: str) -> str:
-    """Something sensible to write over."""
+    """A sensible default for this field of a change."""
     now = math.ceil(Snapshot.of(place.scenario.floor).now)
     halfway = 60 * math.ceil((now + place.plan.mean("makespan")) / 120)
     minutes = {"start": now, "end": now + 480, "date": now, "due": halfway}.get(column)

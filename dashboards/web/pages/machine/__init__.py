@@ -56,14 +56,14 @@ def _tools(place: Place) -> list[Node]:
 
 
 def _regions(floor: FloorView, machine: str) -> tuple[Node, Node]:
-    """Drawn apart, so that news from other machines never wipes a quantity that is being typed."""
+    """The page's two regions, drawn apart so that news from other machines never wipes a quantity being typed."""
     if not machine:
         return None, panels.machines(floor)
     return panels.in_hand(floor, machine), panels.next_up(floor, machine)
 
 
 def _stamp(floor: FloorView) -> list[int]:
-    """While the published version and the last booking are these, there is nothing new to draw."""
+    """The published version and the last booking forecast. The page is redrawn only when one of them changes."""
     return [floor.published.version.number, floor.forecast_covers]
 
 

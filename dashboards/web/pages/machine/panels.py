@@ -34,7 +34,7 @@ def digest(node: Node) -> str:
 
 
 def machines(floor: FloorView) -> Node:
-    """A tile for each, which leads to its page."""
+    """A tile for each machine, which leads to its page."""
     return parts.stack(_failure(floor), html.Div([_tile(floor, name) for name in floor.queues], className="machines"))
 
 
@@ -56,7 +56,7 @@ def _tile(floor: FloorView, machine: str) -> Node:
 
 
 def in_hand(floor: FloorView, machine: str) -> Node:
-    """Its outage and its running work. It shows no forecast, so that it changes only with the machine's own news."""
+    """The machine's outage and running work. It shows no forecast, so only the machine's own bookings change it."""
     shown = []
     if outage := floor.outage(machine):
         until = html.H2(f"Down until {words.moment(floor.clock, outage.until or outage.end)}")
@@ -158,7 +158,7 @@ def _failure(floor: FloorView) -> Node:
 
 
 def _recent(floor: FloorView, machine: str) -> list[str]:
-    """Its latest bookings, newest first, so that the operator sees that they have arrived."""
+    """The machine's latest bookings, newest first, so that the operator sees that they have arrived."""
     boards = services().store.boards
     lines = []
     for stored in reversed(boards.bookings(floor.board, boards.last_booking(floor.board) - BOOKINGS_SEARCHED)):

@@ -40,7 +40,7 @@ def _identity(rows: Sequence[Task]) -> str:
 
 
 def in_order(rows: Sequence[Task]) -> list[Task]:
-    """The same from one forecast to the next."""
+    """The rows in an order that stays the same from one forecast to the next."""
     return sorted(rows, key=lambda row: (row.order, row.step, row.product or ""))
 
 
@@ -66,7 +66,7 @@ def quantity_field(key: str, place: int, row: Task) -> Node:
 
 
 def form() -> Node:
-    """For an outage, and for the time of any report that is made late."""
+    """The fields for an outage, and for the time of any report that is made late."""
     lasting = dmc.Select(
         id="machine-down-for",
         label="Down for about",
@@ -138,7 +138,7 @@ def _starts(floor: FloorView, machine: str, key: str, moment: datetime) -> list[
 def _ends(
     floor: FloorView, machine: str, key: str, moment: datetime, is_done: bool, made: Mapping[int, float]
 ) -> list[Booking]:
-    """`made` has the quantities that were typed, by row."""
+    """The bookings that complete or pause the work. `made` has the quantities that were typed, by row."""
     bookings = []
     for place, row in enumerate(_rows_named(floor, machine, key, is_running=True)):
         quantity = made.get(place, row.quantity if is_done else None)
@@ -157,7 +157,7 @@ def _rows_named(floor: FloorView, machine: str, key: str, is_running: bool) -> l
 
 
 def _moment(floor: FloorView, typed: str | None) -> datetime:
-    """A time of day alone is today's."""
+    """Parse a typed time. A time of day alone is today's."""
     now = floor.now.astimezone(floor.clock.zone)
     if not (text := (typed or "").strip()):
         return now

@@ -201,7 +201,7 @@ def save(_: int, names: dict[str, Any], __: Any, here: str) -> None:
     State("mapped-upload", "data"),
 )
 def choose_table(table: str, names: dict[str, Any]) -> Node:
-    """Under the table's name, the file is read as that table."""
+    """Redraw the card with the file renamed after the chosen table, so that it is read as that table."""
     [(name, key)] = names["files"].items()
     if table in names["headers"]:
         raise PreventUpdate

@@ -67,7 +67,7 @@ def open_earlier(board: str) -> None:
     HERE,
 )
 def upload(contents: list[str], names: list[str], here: str) -> tuple[Node, Node, None]:
-    """Forgetting the contents lets the same file be uploaded again, once it is mended."""
+    """Open the uploaded files. The field is cleared, so that the same file can be uploaded again once it is mended."""
     try:
         files = {name: services().store.put(content) for name, content in map(received, names, contents)}
         card = mapping.open_or_ask(Upload(files), Place(here))

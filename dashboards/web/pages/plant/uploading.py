@@ -30,7 +30,7 @@ _YESTERDAYS = ("orders", "demand", "floor")  # what a new export supersedes
 
 @dataclass(frozen=True)
 class Uploaded:
-    """All tables. With `is_part`, the open plant gave the rest. With `has_floor`, the files may tell progress."""
+    """An upload's tables. With `is_part`, the open plant gave the rest. With `has_floor`, they may hold progress."""
 
     tables: Tables
     name: str
@@ -60,7 +60,7 @@ class Upload:
             yield open_source(folder if len(self.files) > 1 else folder / first, load_mapping(self.mapping))
 
     def with_saved_mapping(self) -> "Upload":
-        """The newest whose headers these files have, if there is one."""
+        """The upload with the newest saved mapping whose headers these files have, if there is one."""
         for saved in services().store.mappings()[:MOST_MAPPINGS_TRIED]:
             mapped = replace(self, mapping=saved, is_reused=True)
             with suppress(InputError), mapped.opened() as source:
@@ -116,7 +116,7 @@ def _has_most_machines(tables: Tables, rows: Iterable[Mapping[str, Any]]) -> boo
 
 
 def open_upload(upload: Upload, place: Place) -> Address:
-    """Where to see it. New data for the plan on screen, or for a published plan, is an edit of that plan's tables."""
+    """Store the upload and return its address. New data for the plan on screen or a published one is an edit of it."""
     planning = services().planning
     uploaded = upload.plant(place)
     tables = dict(_with_fixed_start(uploaded.tables))
@@ -131,7 +131,7 @@ def open_upload(upload: Upload, place: Place) -> Address:
 
 
 def _published_board(tables: Tables, name: str, place: Place) -> str | None:
-    """The one of that name. A file that states no name goes with the open plant, if that has most of its machines."""
+    """The published board of that name. A nameless file goes with the open plant, if that has most of its machines."""
     store = services().store
     stated = tables.get("settings", {}).get("name")
     boards = [board.id for board in store.boards.all() if board.name == (stated or name)]

@@ -91,7 +91,7 @@ def card(place: Place) -> Node:
 
 
 def _button(label: str, name: str, hidden: bool = False) -> Node:
-    """The board listens to it by its class."""
+    """A button without a callback: the board's script finds it by its class."""
     spoken: dict[str, Any] = {"aria-label": name.replace("-", " ").capitalize()} if len(label) == 1 else {}
     return html.Button(label, className=f"plain-button board-{name}", hidden=hidden, **spoken)
 
@@ -121,7 +121,7 @@ def _caption(place: Place, future: str) -> str:
 
 
 def _data(place: Place, future: str, order: str = "", moved: Bar | None = None) -> str:
-    """As text, which Dash passes on without walking through it."""
+    """The board's data as JSON text, which Dash passes on without walking through it."""
     own = {
         "name": f"{place.address.run}/{place.plan.index}/{future}",
         "plant": place.board,
@@ -159,7 +159,7 @@ def set_busy(is_busy: bool) -> None:
 
 
 def _wait_for(run: StoredRun, awaited: dict[str, str], polls: int) -> None:
-    """Each poll allows the next, as in `runs.panel`."""
+    """Show the run's progress, and allow one more poll, as `runs.panel` does."""
     if polls:
         set_props("board-progress", {"children": runs.progress_of(run)})
         set_props("board-poll", {"max_intervals": polls + 1})
