@@ -12,7 +12,8 @@ from dashboards.store import Store
 from dashboards.store.database import execute
 from twin.model.errors import InputError, suggest
 
-SHORTEST_PASSWORD, LONGEST_PASSWORD = 10, 200
+SHORTEST_PASSWORD = 10
+LONGEST_PASSWORD = 200
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,9 @@ class Accounts:
     def verify(self, name: str, password: str) -> Account | None:
         """Check a name and password. An unknown name takes as long as a wrong password."""
         account = self.find(name)
-        return account if check_password_hash(account.password_hash if account else _nobodys(), password) else None
+        if not check_password_hash(account.password_hash if account else _dummy_hash(), password):
+            return None
+        return account
 
     def session_key(self) -> str:
         """The key that signs session cookies. It is stored, so that a restart signs nobody out."""
@@ -87,5 +90,5 @@ def _hash(password: str) -> str:
 
 
 @cache
-def _nobodys() -> str:
+def _dummy_hash() -> str:
     return generate_password_hash(secrets.token_hex())

@@ -32,7 +32,7 @@ def protect(server: Flask, store: Store, site: Site) -> None:
     if site.is_shared:
         require_sign_in(server, accounts_for(store), Tokens(store), site)
         server.before_request(_check_role)
-        server.before_request(_hold_to_reading)
+        server.before_request(_enforce_read_only)
         server.teardown_request(_release)
 
 
@@ -49,7 +49,8 @@ def may_change() -> bool:
 
 
 def _check_request(site: Site) -> None:
-    host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
+    host = request.headers.get("Host", "")
+    origin = request.headers.get("Origin")
     if not site.answers_to(host):
         abort(400, "Plant Twin does not answer to this name. Use the address that it printed, or start it with --url.")
     from_elsewhere = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
@@ -63,7 +64,10 @@ def _check_request(site: Site) -> None:
 def _check_role() -> None:
     if request.endpoint is None or request.endpoint in (*OPEN_TO_ALL, "access.sign_out"):
         return
-    usual = Right.LOOK if request.method in ("GET", "HEAD", "OPTIONS") else Right.PLAN
+    if request.method in ("GET", "HEAD", "OPTIONS"):
+        usual = Right.LOOK
+    else:
+        usual = Right.PLAN
     needed = getattr(current_app.view_functions[request.endpoint], "needs", usual)
     if request.endpoint in current_app.config.get(FRAME_ENDPOINTS, ()):
         needed = Right.SEE_QUEUES
@@ -71,7 +75,7 @@ def _check_role() -> None:
         abort(403, f"The role {g.caller.role} may not {needed.value}. That needs {' or '.join(roles_with(needed))}.")
 
 
-def _hold_to_reading() -> None:
+def _enforce_read_only() -> None:
     """Make the store read-only for this request, whichever callback runs, unless the caller may plan."""
     g.rights = read_only.set(not may(Right.PLAN))
 

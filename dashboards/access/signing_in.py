@@ -16,7 +16,8 @@ from dashboards.access.site import Site
 from dashboards.access.tokens import Token, Tokens
 
 SESSION_LIFETIME = timedelta(hours=12)
-MOST_ATTEMPTS, ATTEMPT_WINDOW = 5, 60.0  # for one name from one address, in these seconds
+MOST_ATTEMPTS = 5  # for one name from one address, within the window
+ATTEMPT_WINDOW = 60.0  # seconds
 MOST_FORM_BYTES = 16_384
 OPEN_TO_ALL = ("health", "look", "access.sign_in")
 API = "/api/"
@@ -30,14 +31,15 @@ def require_sign_in(server: Flask, accounts: Accounts, tokens: Tokens, site: Sit
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=site.is_encrypted,
     )
-    door, pages = _Door(accounts, tokens), Blueprint("access", __name__, template_folder=".")
-    pages.add_url_rule("/sign-in", "sign_in", door.sign_in, methods=["GET", "POST"])
-    pages.add_url_rule("/sign-out", "sign_out", door.sign_out, methods=["POST"])
+    authenticator = _Authenticator(accounts, tokens)
+    pages = Blueprint("access", __name__, template_folder=".")
+    pages.add_url_rule("/sign-in", "sign_in", authenticator.sign_in, methods=["GET", "POST"])
+    pages.add_url_rule("/sign-out", "sign_out", authenticator.sign_out, methods=["POST"])
     server.register_blueprint(pages)
-    server.before_request(door.admit)
+    server.before_request(authenticator.admit)
 
 
-class _Door:
+class _Authenticator:
     def __init__(self, accounts: Accounts, tokens: Tokens) -> None:
         self._accounts = accounts
         self._tokens = tokens
@@ -63,7 +65,9 @@ class _Door:
         if request.path.startswith(API) and sent and sent.type == "bearer":
             return self._tokens.verify(sent.token or "")
         account = self._accounts.find(session["name"]) if "name" in session else None
-        return account if account and _stamp(account) == session.get("stamp") else None
+        if account and _session_stamp(account) == session.get("stamp"):
+            return account
+        return None
 
     def sign_in(self) -> Any:
         if request.method != "POST":
@@ -77,7 +81,7 @@ class _Door:
             return _form(name, "The name or the password is wrong."), 401
         self._forget(who)
         session.clear()
-        session.update(name=account.name, stamp=_stamp(account))
+        session.update(name=account.name, stamp=_session_stamp(account))
         then = request.args.get("then", "")
         return redirect(then if re.fullmatch(r"/(?!/)[\w/.?&=%+@~-]*", then) else "/", 303)
 
@@ -99,7 +103,7 @@ class _Door:
             self._attempts = [attempt for attempt in self._attempts if attempt[1] != who]
 
 
-def _stamp(account: Account) -> str:
+def _session_stamp(account: Account) -> str:
     """The account's mark in its sessions. It changes with the password, which ends them."""
     return hashlib.sha256(account.password_hash.encode()).hexdigest()
 

@@ -33,8 +33,15 @@ class Site:
     def address(self, port: int) -> str:
         """What to open in a browser."""
         address = _ip(self.host)
-        host = socket.gethostname() if not self.host or (address and address.is_unspecified) else self.host
-        return self.url.rstrip("/") if self.url else f"http://{f'[{host}]' if ':' in host else host}:{port}"
+        if not self.host or (address and address.is_unspecified):
+            host = socket.gethostname()
+        else:
+            host = self.host
+        if self.url:
+            return self.url.rstrip("/")
+        if ":" in host:
+            host = f"[{host}]"
+        return f"http://{host}:{port}"
 
     def answers_to(self, host_header: str) -> bool:
         """Whether the host name is this server's. The check guards against DNS rebinding."""
@@ -70,4 +77,6 @@ def _ip(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 
 
 def _is_loopback(name: str) -> bool:
-    return address.is_loopback if (address := _ip(name)) else name.lower() == "localhost"
+    if address := _ip(name):
+        return address.is_loopback
+    return name.lower() == "localhost"

@@ -108,7 +108,10 @@ def _task(bar: Bar, lane: int, served: Mapping[Bar, list[str]]) -> dict[str, Any
     task = bar.task
     orders = list(dict.fromkeys(row.order for row in bar.rows))
     product = " + ".join(dict.fromkeys(row.product or "" for row in bar.rows))
-    label = f"{task.order} +{len(orders) - 1}" if len(orders) > 1 else task.order
+    if len(orders) > 1:
+        label = f"{task.order} +{len(orders) - 1}"
+    else:
+        label = task.order
     return {
         "label": product if bar in served else label,
         "orders": orders,

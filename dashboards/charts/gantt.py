@@ -23,7 +23,12 @@ Period = tuple[float, float]
 
 def periods(events: pd.DataFrame) -> list[Period]:
     """Split the log into equal periods that each hold a drawable number of tasks, on average."""
-    start, end = (float(events["start"].min()), float(events["end"].max())) if len(events) else (0.0, 1.0)
+    if len(events):
+        start = float(events["start"].min())
+        end = float(events["end"].max())
+    else:
+        start = 0.0
+        end = 1.0
     count = (
         1
         + len(events[events["state"] == RUNNING].drop_duplicates(["machine", "order", "product", "step"])) // MOST_TASKS
@@ -56,12 +61,17 @@ def gantt(shop: Shop, events: pd.DataFrame, *, bulkers: bool = True) -> go.Figur
 
 
 def _row_height(rows: int) -> int:
-    return 52 if rows <= 6 else 30 if rows <= 20 else 22 if rows <= 40 else 15
+    if rows <= 6:
+        return 52
+    if rows <= 20:
+        return 30
+    return 22 if rows <= 40 else 15
 
 
 class _GanttLanes:
     def __init__(self, clock: Clock, machines: Mapping[str, int], bulkers: Mapping[str, int], period: Period) -> None:
-        self._clock, self._period = clock, period
+        self._clock = clock
+        self._period = period
         self._machines = machines
         self._bulkers = bulkers
 
@@ -87,7 +97,9 @@ class _GanttLanes:
     def _milliseconds(self, start: float, end: float) -> float:
         """A bar's length by the wall clock, so that both ends are right across a clock change."""
         since, until = (self._clock.moment(minutes).replace(tzinfo=None) for minutes in (start, end))
-        return 1000 * (until - since).total_seconds() if until > since else 60_000 * (end - start)
+        if until > since:
+            return 1000 * (until - since).total_seconds()
+        return 60_000 * (end - start)
 
     def _tip(self, event: Any) -> str:
         span = f"{words.moment(self._clock, event.start)} to {words.moment(self._clock, event.end)}"
@@ -109,7 +121,8 @@ def _add_work(
     groups = work["product"].map(group_of)
     for group, colour in colours.items():
         own = work[groups == group]
-        tasks, held = own[own["machine"].notna()], own[own["machine"].isna()]
+        tasks = own[own["machine"].notna()]
+        held = own[own["machine"].isna()]
         common = {"name": style.text(group, 24), "legendgroup": group}
         labels = {}
         if len(work) <= MOST_LABELS:

@@ -19,7 +19,8 @@ BINS = 72
 def distributions(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> go.Figure:
     """A histogram for each plan, on one scale."""
     samples = [plan.table("samples")[kpi].to_numpy() for plan in plans]
-    low, high = min(np.quantile(one, 0.002) for one in samples), max(np.quantile(one, 0.995) for one in samples)
+    low = min(np.quantile(one, 0.002) for one in samples)
+    high = max(np.quantile(one, 0.995) for one in samples)
     factor, title = style.kpi_scale(findings.scenario, kpi, high)
     pad = 0.02 * (high - low) or 0.02 * abs(high) or 1.0
     edges = np.linspace(low - pad, high + pad, BINS + 1)
@@ -72,7 +73,8 @@ def differences(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> 
 
 def promised(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> go.Figure:
     """Each plan's nominal value against its simulated one."""
-    paper, means = [plan.summary["nominal"][kpi] for plan in plans], [plan.mean(kpi) for plan in plans]
+    paper = [plan.summary["nominal"][kpi] for plan in plans]
+    means = [plan.mean(kpi) for plan in plans]
     factor, title = style.kpi_scale(findings.scenario, kpi, max(means))
     chart = style.rows_figure([plan.label for plan in plans], 36, legend=True)
     links = [
@@ -150,7 +152,8 @@ def front(scenario: Scenario, kpis: Sequence[str], points: Sequence[Mapping[str,
 
 def completion_ranges(scenario: Scenario, orders: pd.DataFrame, labelled: bool = True) -> go.Figure:
     """When orders complete in 8 of 10 futures, against their due dates."""
-    clock, lanes = scenario.clock, list(range(len(orders)))
+    clock = scenario.clock
+    lanes = list(range(len(orders)))
     chart = style.with_dates(style.rows_figure(list(map(str, orders.index)), 28, legend=True))
     ends = [
         end
@@ -188,4 +191,6 @@ def completion_ranges(scenario: Scenario, orders: pd.DataFrame, labelled: bool =
 
 
 def _colour(findings: Findings, plan: PlanFindings) -> str:
-    return style.BLUE if plan is findings.best else style.FAINT
+    if plan is findings.best:
+        return style.BLUE
+    return style.FAINT

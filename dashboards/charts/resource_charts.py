@@ -11,11 +11,13 @@ from dashboards.findings import loads
 from twin.model.shop import Shop
 from twin.simulation.record import DRAINING, FILLING, RESTING
 
-MOST_SHARED, MOST_LABELLED_DAYS = 25, 30
+MOST_SHARED = 25
+MOST_LABELLED_DAYS = 30
 
 
 def time_by_state(shop: Shop, events: pd.DataFrame) -> go.Figure:
-    minutes, shares = loads.time_by_state(shop, events), loads.open_shares(shop, events)
+    minutes = loads.time_by_state(shop, events)
+    shares = loads.open_shares(shop, events)
 
     def describe(machine: str, state: str) -> str:
         return (

@@ -13,7 +13,8 @@ from twin.model.rows import Changeover
 from twin.model.shop import Shop
 from twin.simulation.record import RUNNING
 
-MOST_FAMILIES, MOST_ORDERS = 30, 30
+MOST_FAMILIES = 30
+MOST_ORDERS = 30
 _BLUES = [[0, "#f3f8fc"], [1, "#5fa3d4"]]
 
 
@@ -79,15 +80,18 @@ def width_use(shop: Shop, tasks: pd.DataFrame) -> go.Figure | None:
     ]
     if runs.empty:
         return None
-    machines, clock = sorted(runs["machine"].unique()), shop.clock
+    machines = sorted(runs["machine"].unique())
+    clock = shop.clock
     chart = style.with_dates(style.rows_figure(machines, 70))
-    xs, ys, middles = [], [], []
+    xs = []
+    ys = []
+    middles = []
     for (machine, run), rows in runs.groupby(["machine", "order"]):
-        used, width = (
-            sum(shop.products[name].width or 0.0 for name in rows["product"]),
-            shop.machines[str(machine)].width or 1.0,
-        )
-        start, end, floor = rows["start"].min(), rows["end"].max(), machines.index(machine) + 0.4
+        used = sum(shop.products[name].width or 0.0 for name in rows["product"])
+        width = shop.machines[str(machine)].width or 1.0
+        start = rows["start"].min()
+        end = rows["end"].max()
+        floor = machines.index(machine) + 0.4
         top = floor - 0.8 * used / width
         xs += [*(style.wall(clock, minutes) for minutes in (start, start, end, end, start)), None]
         ys += [floor, top, top, floor, floor, None]
@@ -121,7 +125,8 @@ def width_use(shop: Shop, tasks: pd.DataFrame) -> go.Figure | None:
 def stock(levels: pd.DataFrame) -> go.Figure:
     """Stock levels by product and day. A level below zero is a backlog."""
     days = [f"{day:%a} {day.day}" for day in pd.to_datetime(levels.index)]
-    values, reach = levels.to_numpy().T, max(float(levels.abs().max().max()), 1.0)
+    values = levels.to_numpy().T
+    reach = max(float(levels.abs().max().max()), 1.0)
     tips = [
         [
             style.tip(name, day, f"{words.number(abs(level))} {'short' if level < -1e-6 else 'in stock'}")

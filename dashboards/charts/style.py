@@ -11,8 +11,16 @@ from twin.model.clock import Clock
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop
 
-INK, MUTED, GRID, FAINT = "#17232f", "#5c6b7a", "#e6eaef", "#a9b6c4"
-BLUE, SKY, GREEN, AMBER, RED, PURPLE = "#1668a8", "#8fc3e6", "#00876a", "#e69f00", "#c8480a", "#aa4499"
+INK = "#17232f"
+MUTED = "#5c6b7a"
+GRID = "#e6eaef"
+FAINT = "#a9b6c4"
+BLUE = "#1668a8"
+SKY = "#8fc3e6"
+GREEN = "#00876a"
+AMBER = "#e69f00"
+RED = "#c8480a"
+PURPLE = "#aa4499"
 SERIES = (BLUE, AMBER, GREEN, PURPLE, SKY, RED, "#332288", "#999933")
 # Products keep clear of amber and red, which mean changeover and repair.
 PRODUCTS = (
@@ -135,7 +143,9 @@ def product_colours(shop: Shop, products: Iterable[str]) -> tuple[dict[str, str]
 
 
 def risk_of(chance: float) -> str:
-    return "On time" if chance >= words.AT_RISK_BELOW else "At risk" if chance >= 0.5 else "Likely late"
+    if chance >= words.AT_RISK_BELOW:
+        return "On time"
+    return "At risk" if chance >= 0.5 else "Likely late"
 
 
 def wall(clock: Clock, minutes: float) -> str:

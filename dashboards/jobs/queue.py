@@ -30,9 +30,11 @@ class JobQueue:
         most_waiting: int = 16,
     ) -> None:
         store.interrupt_unfinished()
-        self._store, self._most_waiting = store, most_waiting
+        self._store = store
+        self._most_waiting = most_waiting
         self._waiting: deque[str] = deque()
-        self._changed, self._closed = threading.Condition(), threading.Event()
+        self._changed = threading.Condition()
+        self._closed = threading.Event()
         self._idle = [_Worker(store, perform, warm_up) for _ in range(lanes)]
         if self._idle:
             self._idle[-1].start()
@@ -76,12 +78,15 @@ class JobQueue:
     def _next(self) -> str | None:
         with self._changed:
             self._changed.wait_for(lambda: self._waiting or self._closed.is_set())
-            return None if self._closed.is_set() else self._waiting.popleft()
+            if self._closed.is_set():
+                return None
+            return self._waiting.popleft()
 
 
 class _Worker:
     def __init__(self, store: Store, perform: Perform, warm_up: Callable[[], None] | None) -> None:
-        self._store, self._arguments = store, (store.path, perform, warm_up)
+        self._store = store
+        self._arguments = (store.path, perform, warm_up)
         self._process: Any = None
 
     def start(self) -> None:

@@ -149,7 +149,8 @@ def with_outage(
     reports: Sequence[Report], machine: str | None, now: float, until: float | None, start: float | None = None
 ) -> list[Report]:
     """The reports with an outage added, or with a new end for the present one. Past ones stay: they explain delays."""
-    start = now if start is None else start
+    if start is None:
+        start = now
     lasting = _lasting(reports, machine, now) if start <= now else []
     start = min([start, *(one.start for one in lasting if one.start is not None)])
     return [*(one for one in reports if one not in lasting), Report("down", machine, start=start, until=until)]
@@ -178,7 +179,8 @@ def _with_work(reports: list[Report], booking: Booking, clock: Clock) -> list[Re
         named = ("machine", "step", "product", "bulker", "quantity")
         report = replace(report, **{name: getattr(begun, name) for name in named if getattr(report, name) is None})
         if begun.status == "running":
-            start = begun.start if start is None else start
+            if start is None:
+                start = begun.start
             if quantity is None and booking.status in ("running", "paused"):
                 quantity = begun.quantity_done
     if booking.status == "running":
@@ -193,7 +195,9 @@ def _stretch_at(reports: Iterable[Report], task: Report, time: float) -> Report 
     ended = (one for one in reports if one.status in _ENDED and _is_same_task(one, task))
     later = (one for one in ended if one.end is not None and one.end > time)
     first = min(later, key=lambda one: one.end or 0.0, default=None)
-    return first if first and (first.start is None or first.start <= time) else None
+    if first and (first.start is None or first.start <= time):
+        return first
+    return None
 
 
 def _is_same_task(one: Report, other: Report) -> bool:

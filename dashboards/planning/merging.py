@@ -90,7 +90,9 @@ def label_of(row: Mapping[str, Any]) -> str:
     """What a planner would call the row. Rows that are the same one, edited, have the same label."""
     names = ("order", "product", "machine", "calendar", "crew", "bulker", "outlet", "tool")
     label = str(next((row[name] for name in names if name in row), "a row"))
-    return f"{label} step {row['step']}" if "step" in row else label
+    if "step" in row:
+        return f"{label} step {row['step']}"
+    return label
 
 
 def _clash(what: str) -> Conflict:

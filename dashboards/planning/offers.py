@@ -44,7 +44,9 @@ def patched(own: Tables, scenario: Scenario, wanted: Tables) -> Tables:
         elif plain.get(name) != wanted.get(name):
             tables[name] = _patched_rows(own.get(name, []), plain.get(name, []), wanted.get(name, []))
     read = scenario if tables == own else inspect_stored(tables).scenario
-    return tables if read is not None and _cells(_plain(read)) == _cells(wanted) else wanted
+    if read is not None and _cells(_plain(read)) == _cells(wanted):
+        return tables
+    return wanted
 
 
 def _patched_rows(own: Rows, plain: Rows, wanted: Rows) -> Rows:

@@ -12,7 +12,10 @@ from twin.model.explosion import STORES
 from twin.model.plan import Task
 from twin.model.shop import Shop
 
-RUNNING, NEXT, ALTERNATIVE, LATER = "running", "next", "alternative", "later"
+RUNNING = "running"
+NEXT = "next"
+ALTERNATIVE = "alternative"
+LATER = "later"
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,10 @@ def queues_of(plan: PlanFindings, news: Sequence[Booking] = ()) -> dict[str, lis
 
 
 def _entry(shop: Shop, bar: Bar, status: str) -> QueueEntry:
-    awaited = [] if status == RUNNING else [source for source in bar.sources if source.status != "done"]
+    if status == RUNNING:
+        awaited = []
+    else:
+        awaited = [source for source in bar.sources if source.status != "done"]
     awaits = tuple(source.task for source in awaited if shop.listed_name(source.machine) != STORES.machine)
     return QueueEntry(status, tuple(bar.rows), bar.start, bar.end, shop.listed_name(bar.machine), awaits)
 

@@ -267,7 +267,10 @@ class Planning:
         own = self._store.tables(request.plant)
         wanted = json.loads(self._store.file(answer, f"offer/{key}/tables"))
         tables = patched(own, self._scenario_of(request.plant), wanted)
-        plant = request.plant if tables == own else self.tables.derive(request.plant, tables)
+        if tables == own:
+            plant = request.plant
+        else:
+            plant = self.tables.derive(request.plant, tables)
         plan = self._store.put(self._store.file(answer, f"offer/{key}/plan"))
         draft = self.boards.draft_of(request.parent)
         source = PlanSource(request.parent, draft=draft.id if draft and draft.status == "open" else "")

@@ -75,7 +75,9 @@ class PlantTables:
         return tables, booked
 
     def _basis(self, plant: str) -> str:
-        return plant if self._boards.is_published(plant) else basis_of(self._store.tables(plant)) or plant
+        if self._boards.is_published(plant):
+            return plant
+        return basis_of(self._store.tables(plant)) or plant
 
     def up_to_date(self, plant: str, version: Version) -> str:
         """These tables with what has been published and booked since they were derived."""
@@ -88,7 +90,8 @@ class PlantTables:
             return self.with_bookings(version.plant)
         if basis == version.plant:
             return self.with_bookings(plant)
-        base, theirs = self._store.tables(basis), self._store.tables(version.plant)
+        base = self._store.tables(basis)
+        theirs = self._store.tables(version.plant)
         rows, booked = self._merged_floor(basis, plant, version.plant)
         floor = {FLOOR: rows}
         tables = merged(base | floor, mine | floor, theirs | floor)

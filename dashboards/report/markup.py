@@ -20,7 +20,8 @@ def markup(node: Node) -> str:
         return escape(node)
     if isinstance(node, dcc.Graph):
         return _chart(node)
-    props, tag = node.to_plotly_json()["props"], type(node).__name__.lower()
+    props = node.to_plotly_json()["props"]
+    tag = type(node).__name__.lower()
     attributes = {name: props[prop] for prop, name in _ATTRIBUTES.items() if props.get(prop)}
     if styles := props.get("style"):
         attributes["style"] = ";".join(f"{_hyphenated(key)}:{value}" for key, value in styles.items())

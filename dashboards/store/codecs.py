@@ -21,7 +21,9 @@ def encode(value: Any) -> bytes:
 
 
 def _plain(value: Any) -> Any:
-    return value.isoformat() if isinstance(value, date) else value.tolist()
+    if isinstance(value, date):
+        return value.isoformat()
+    return value.tolist()
 
 
 def encode_frame(frame: pd.DataFrame) -> bytes:
@@ -38,7 +40,9 @@ def decode_frame(content: bytes) -> pd.DataFrame:
 
     stored = json.loads(content)
     frame = pd.DataFrame(stored["columns"]).astype(dict.fromkeys(stored["floats"], float))
-    return frame.set_index(stored["index"]) if stored["index"] else frame
+    if stored["index"]:
+        return frame.set_index(stored["index"])
+    return frame
 
 
 def encode_plan(plan: Plan) -> bytes:

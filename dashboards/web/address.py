@@ -22,7 +22,8 @@ class Address:
 
     @classmethod
     def parse(cls, url: str) -> "Address":
-        parts, known = urlsplit(url), {field.name for field in fields(cls)} - {"page"}
+        parts = urlsplit(url)
+        known = {field.name for field in fields(cls)} - {"page"}
         query = {name: value for name, value in parse_qsl(parts.query) if name in known}
         return cls(parts.path.strip("/") or "today", **query)
 

@@ -94,7 +94,10 @@ def advanced(*children: Node, note: str = "", is_open: bool = False) -> Node:
 
 
 def options(choices: Choices) -> list[dict[str, str]]:
-    labels = choices if isinstance(choices, Mapping) else dict(zip(choices, choices, strict=True))
+    if isinstance(choices, Mapping):
+        labels = choices
+    else:
+        labels = dict(zip(choices, choices, strict=True))
     return [{"value": value, "label": label} for value, label in labels.items()]
 
 

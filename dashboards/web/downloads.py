@@ -67,7 +67,8 @@ def dispatch_list(run: str, index: int) -> Response:
 
 @downloads.get("/run/<run>/<int:index>/plan.<any(csv, xlsx):suffix>")
 def plan(run: str, index: int, suffix: str) -> Response:
-    stored, scenario = decode_plan(services().store.file(run, f"{index}/plan")), services().findings(run).scenario
+    stored = decode_plan(services().store.file(run, f"{index}/plan"))
+    scenario = services().findings(run).scenario
     return _send(
         f"plan.{suffix}", bytes_written(f"p.{suffix}", lambda path: scenarios.save_plan(stored, path, scenario))
     )

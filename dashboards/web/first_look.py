@@ -26,11 +26,14 @@ def banner(place: Place) -> Node:
 
 
 def _fuller(run: str) -> StoredRun | None:
-    return next(iter(services().store.runs("compare", parent=run)), None) if run else None
+    if not run:
+        return None
+    return next(iter(services().store.runs("compare", parent=run)), None)
 
 
 def _state(address: Address, fuller: StoredRun) -> Node:
-    title, link = "A first look", Address(address.page, run=fuller.id).url
+    title = "A first look"
+    link = Address(address.page, run=fuller.id).url
     if fuller.active:
         note = "These are simple rules, on few futures. The searches follow in a minute or two."
         return parts.card(title, *runs.progress_of(fuller), note=note)

@@ -41,7 +41,10 @@ class Page:
         heading = html.Header([titles, parts.inline(*self.tools(place)) if ready else None], className="heading")
         is_home = place.address.page == "today" and place.published  # which says all that the bar would
         has_bar = place.address.edit or (self.has_bar and not is_home)
-        bar = plan_bar.bar(place, follows=ready or place.awaits_carrying) if has_bar else None
+        if has_bar:
+            bar = plan_bar.bar(place, follows=ready or place.awaits_carrying)
+        else:
+            bar = None
         return parts.stack(heading, bar, first_look.banner(place), *(self.body(place) if ready else [waiting]))
 
     def _waiting(self, place: Place) -> Node:
@@ -50,8 +53,13 @@ class Page:
             return parts.empty_card("Carrying the plan over to your edits", "This page follows in a moment.")
         if not place.has_results:
             return no_results(place) if self.needs_results else None
-        full = place.run if self.takes_brief else services().planning.in_full(place.address.run)
-        return None if full and full.status == "done" else runs.panel(place, full)
+        if self.takes_brief:
+            full = place.run
+        else:
+            full = services().planning.in_full(place.address.run)
+        if full and full.status == "done":
+            return None
+        return runs.panel(place, full)
 
 
 def _subject(place: Place) -> str:

@@ -29,7 +29,7 @@ class Place:
         if self.edit_step and address.page != "plant":
             address = Address(address.page, run=self.edit_step[1].id, order=address.order)
             self.edit_step = None
-        address = _with_standing(_with_run(address))
+        address = _with_draft_or_board(_with_run(address))
         self.run = store.run(address.run) if address.run else None
         self.draft = store.boards.draft(address.draft) if address.draft else None
         self.published = planning.published(address.board) if address.board else None
@@ -53,7 +53,9 @@ class Place:
 
     @property
     def plant_name(self) -> str:
-        return services().store.plant(self.address.plant).name if self.address.plant else ""
+        if not self.address.plant:
+            return ""
+        return services().store.plant(self.address.plant).name
 
     @property
     def scenario(self) -> Scenario:
@@ -70,7 +72,9 @@ class Place:
     @property
     def board(self) -> str:
         """The lasting id of the plant on screen, whichever of its plans is shown."""
-        return services().store.boards.of_plant(self.address.plant) if self.address.plant else ""
+        if not self.address.plant:
+            return ""
+        return services().store.boards.of_plant(self.address.plant)
 
     @property
     def source(self) -> PlanSource:
@@ -115,7 +119,7 @@ def _latest_comparison(plant: str) -> str:
     return next((run.id for run in runs if run.status == "done" or (run.active and not run.request.parent)), "")
 
 
-def _with_standing(address: Address) -> Address:
+def _with_draft_or_board(address: Address) -> Address:
     """The address with the draft or published plan that its run is part of. Today always shows the published plan."""
     if not address.plant:
         return address

@@ -89,7 +89,9 @@ def _frame(kind: str, title: str, text: Node, *tools: Node) -> Node:
 def _button(label: str, act: str, draft: str = "", run: str = "", quiet: bool = True) -> Node:
     """A planner's button. Its id names the draft and step that it was drawn for, which may since have changed."""
     identity = {"act": act, "draft": draft, "seen": run}
-    return controls.button(label, identity, quiet=quiet) if may(Right.PLAN) else None
+    if not may(Right.PLAN):
+        return None
+    return controls.button(label, identity, quiet=quiet)
 
 
 def _of_experiment(place: Place) -> Node:
@@ -125,7 +127,10 @@ def _of_published(place: Place) -> Shown:
 
 def _of_edit(place: Place) -> Shown:
     if services().inspection(place.address.edit).scenario is None:
-        mend = controls.link_button("Mend them", place.link("plant")) if place.address.page != "plant" else None
+        if place.address.page != "plant":
+            mend = controls.link_button("Mend them", place.link("plant"))
+        else:
+            mend = None
         text = "The plan is carried over to them once their errors are mended. Until then, results are without them."
         return _frame("attention", "Your edits are kept", text, mend), False
     carry = _button("Carry it over now", "carry")
@@ -137,7 +142,10 @@ def _of_edit(place: Place) -> Shown:
 def _of_draft(place: Place, draft: Draft, step: StoredRun) -> Shown:
     title = f"Draft: {step.request.title}"
     if draft.status != "open":
-        restore = _button("Restore it", "restore", draft.id) if draft.status == "discarded" else None
+        if draft.status == "discarded":
+            restore = _button("Restore it", "restore", draft.id)
+        else:
+            restore = None
         fate = "thrown away" if draft.status == "discarded" else "published"
         return _frame("attention", title, f"This draft was {fate}.", restore), False
     if step.id != draft.run:
@@ -146,7 +154,10 @@ def _of_draft(place: Place, draft: Draft, step: StoredRun) -> Shown:
         if step.status != "done":
             text = f"This step was not made. {' '.join(step.problems[:1])}"
         return _frame("attention", title, text, latest), False
-    undo = _button("Undo", "undo", draft.id, step.id) if len(draft.steps) > 1 else None
+    if len(draft.steps) > 1:
+        undo = _button("Undo", "undo", draft.id, step.id)
+    else:
+        undo = None
     tools = [undo, _button("Throw away", "discard", draft.id, step.id)]
     if step.active:
         return _frame("draft", title, "Working out its effect…", *tools), True
@@ -198,9 +209,10 @@ def act(_: Any, here: str) -> None:
 
 def _apply(place: Place) -> None:
     version = services().store.boards.version_of(place.address.run)
-    description = (
-        f"Go back to the plan of version {version.number}" if version else f"Run the “{place.plan.label}” plan"
-    )
+    if version:
+        description = f"Go back to the plan of version {version.number}"
+    else:
+        description = f"Run the “{place.plan.label}” plan"
     step = drafting.revise(place, description, supersedes=True)
     go(replace(step, page="draft", order="").url)
 

@@ -43,5 +43,8 @@ def _nothing_published(place: Place) -> Node:
     step = None
     if may(Right.PLAN) and place.address.plant:
         step = controls.link_button("Compare plans", place.link("compare"), primary=True)
-    title = "No plan is published yet" if place.address.plant else "Start with a plant"
+    if place.address.plant:
+        title = "No plan is published yet"
+    else:
+        title = "Start with a plant"
     return parts.empty_card(title, "This page fills in once a planner has published a plan.", step)

@@ -18,7 +18,8 @@ from dashboards.web.services import services
 from dashboards.web.wiring import HERE, action, go, view
 from twin.model.errors import InputError
 
-FIRST_POLL, SLOWEST_POLL = 150, 600  # ms; most answers are quick
+FIRST_POLL = 150  # ms; most answers are quick
+SLOWEST_POLL = 600
 Shown = Callable[[Place, StoredRun], Node]
 _PAGES = {
     "compare": "compare",

@@ -18,7 +18,8 @@ class Services:
     """The app's store, job queue and planning service, with caches of what never changes."""
 
     def __init__(self, store: Store, queue: JobQueue) -> None:
-        self.store, self.queue = store, queue
+        self.store = store
+        self.queue = queue
         self.inspection = lru_cache(8)(self._inspection)
         self._findings_in = lru_cache(8)(self._findings)
         self.planning = Planning(store, queue, self.scenario)

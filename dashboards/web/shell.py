@@ -70,7 +70,8 @@ def open_page(path: str | None, query: str | None, refresh: Any, here: str | Non
 
 @view(Output("menu", "children"), Input("place", "data"), needs=Right.SEE_QUEUES)
 def menu(here: str) -> Node:
-    address, group = Address.parse(here), ""
+    address = Address.parse(here)
+    group = ""
     items: list[Node] = []
     for name, page in PAGES.items():
         if not (page.in_menu and may(page.needs)):

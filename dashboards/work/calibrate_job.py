@@ -22,9 +22,12 @@ def perform(job: Job) -> Outcome:
         )
         job.progress("Fitting times and stops", 0.4)
         fitted = calibrate(log, update=update)
-    scenario, plan, tables = fitted.scenario, fitted.plan, scenarios.to_tables(fitted.scenario)
+    scenario = fitted.scenario
+    plan = fitted.plan
+    tables = scenarios.to_tables(fitted.scenario)
     tables["settings"]["name"] = f"{(update and update.settings.name) or Path(asked['name']).stem}, calibrated"
-    files = (
-        {"as-run.csv": bytes_written("p.csv", lambda path: scenarios.save_plan(plan, path, scenario))} if plan else {}
-    )
+    if plan:
+        files = {"as-run.csv": bytes_written("p.csv", lambda path: scenarios.save_plan(plan, path, scenario))}
+    else:
+        files = {}
     return Outcome(fitted.to_dict() | {"plant": job.store.add_plant(tables, tables["settings"]["name"])}, files=files)

@@ -4,8 +4,7 @@ import twin
 from dashboards.jobs import Job
 from dashboards.planning.offers import with_offers
 from dashboards.store import Outcome
-from dashboards.work.inputs import plan_of, sampling_of, scenario_of
-from dashboards.work.offering import offer_of
+from dashboards.work.inputs import offer_of, plan_of, sampling_of, scenario_of
 
 
 def perform(job: Job) -> Outcome:

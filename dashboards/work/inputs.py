@@ -1,15 +1,19 @@
-"""What a job is about."""
+"""A job's scenario, plan and sampling options, and the offer that Apply can make of its answer."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+import twin
 from dashboards.jobs import Job
+from dashboards.planning.offers import Offer
 from dashboards.store import Store
 from dashboards.store.codecs import decode_plan
 from dashboards.store.plants import inspect_stored
 from scenarios.reading.inspection import checked
 from twin.model.plan import Plan
 from twin.model.scenario import Scenario
+from twin.studies.floor.starting import without_floor
 
 
 def scenario_of(job: Job) -> Scenario:
@@ -33,3 +37,9 @@ def plan_of(job: Job) -> Plan:
 def sampling_of(job: Job) -> dict[str, Any]:
     futures = {"replications": job.request.parameters.get("replications"), "seed": job.request.seed}
     return futures | {"progress": job.progress, "cancel": job.cancel}
+
+
+def offer_of(job: Job, description: str, simulation: twin.Simulation, policy: str | None = None) -> Offer:
+    """An offer of the simulated plan, named after the `policy` that made it, or else the plan asked about."""
+    scenario = replace(without_floor(simulation.scenario), floor=simulation.scenario.floor)
+    return description, scenario, replace(simulation.plan, name=policy or job.request.parameters["plan"])

@@ -8,15 +8,18 @@ from dashboards import words
 from dashboards.jobs import Job
 from dashboards.planning.offers import with_offers
 from dashboards.store import Outcome
-from dashboards.work.inputs import plan_of, sampling_of, scenario_of
-from dashboards.work.offering import offer_of
+from dashboards.work.inputs import offer_of, plan_of, sampling_of, scenario_of
 from scenarios.carriers.atomic import bytes_written
 from scenarios.changes import value_from_text
 
 
 def perform(job: Job) -> Outcome:
-    asked, scenario = job.request.parameters, scenario_of(job)
-    wanted = value_from_text("due", asked["wanted"], scenario, "Wanted by") if asked["wanted"] else None
+    asked = job.request.parameters
+    scenario = scenario_of(job)
+    if asked["wanted"]:
+        wanted = value_from_text("due", asked["wanted"], scenario, "Wanted by")
+    else:
+        wanted = None
     answer = twin.promise(
         scenario, plan_of(job), asked["product"], asked["quantity"], confidence=asked["confidence"] / 100,
         wanted=wanted, place=asked["place"], order=asked.get("order"), **sampling_of(job),

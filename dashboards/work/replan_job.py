@@ -7,8 +7,7 @@ from dashboards.jobs import Job
 from dashboards.planning.bookings import with_outage
 from dashboards.planning.offers import with_offers
 from dashboards.store import Outcome
-from dashboards.work.inputs import plan_of, sampling_of, scenario_of
-from dashboards.work.offering import offer_of
+from dashboards.work.inputs import offer_of, plan_of, sampling_of, scenario_of
 from dashboards.work.scratch import on_disk
 from scenarios.carriers.atomic import bytes_written
 from scenarios.changes import value_from_text
@@ -16,13 +15,18 @@ from scenarios.states import load_state, save_state
 
 
 def perform(job: Job) -> Outcome:
-    asked, scenario, plan = job.request.parameters, scenario_of(job), plan_of(job)
+    asked = job.request.parameters
+    scenario = scenario_of(job)
+    plan = plan_of(job)
     floor = _floor(job, scenario, plan)
     answer = twin.replan(
         scenario, plan, floor, freeze=60 * (asked["freeze"] or 0), move_cost=asked["move_cost"] or 0,
         policy=asked["policy"], seconds=asked["seconds"], **sampling_of(job),
     )  # fmt: skip
-    chosen = answer.effect.after if answer.effect and answer.switch else answer.forecast
+    if answer.effect and answer.switch:
+        chosen = answer.effect.after
+    else:
+        chosen = answer.forecast
     files = {
         "plan.xlsx": bytes_written("plan.xlsx", lambda path: scenarios.save_plan(answer.plan, path, scenario)),
         "floor.xlsx": bytes_written("floor.xlsx", lambda path: save_state(floor, path, scenario)),
@@ -43,7 +47,10 @@ def perform(job: Job) -> Outcome:
 def _floor(job: Job, scenario: twin.Scenario, plan: twin.Plan) -> twin.Snapshot:
     """The floor as uploaded, as reported, or else as the plan has it by then, plus any machine that is down."""
     asked = job.request.parameters
-    now = value_from_text("start", asked["now"], scenario, "Time now") if asked["now"] else None
+    if asked["now"]:
+        now = value_from_text("start", asked["now"], scenario, "Time now")
+    else:
+        now = None
     if state := asked["state"]:
         with on_disk({state["name"]: job.store.get(state["key"])}) as folder:
             floor = load_state(folder / state["name"], scenario, now)

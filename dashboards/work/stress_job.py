@@ -11,7 +11,8 @@ from scenarios.carriers.atomic import bytes_written
 
 
 def perform(job: Job) -> Outcome:
-    asked, scenario = job.request.parameters, scenario_of(job)
+    asked = job.request.parameters
+    scenario = scenario_of(job)
     answer = twin.stress(
         scenario, plan_of(job), target=asked["target"] / 100, outage=asked["outage"] * 60,
         assume_variation=(asked["variation"] or 0) / 100, **sampling_of(job),

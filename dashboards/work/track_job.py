@@ -52,7 +52,10 @@ def _plan(job: Job, version: Version) -> Plan:
 
 def _booked_under(job: Job, versions: list[Version], version: Version) -> Snapshot:
     """The version's floor, with the bookings that came before the next version."""
-    following = versions[version.number].plant if version.number < len(versions) else job.request.plant
+    if version.number < len(versions):
+        following = versions[version.number].plant
+    else:
+        following = job.request.plant
     last = booked_in(job.store.tables(following or ""))
     later = job.store.boards.bookings(version.board, booked_in(job.store.tables(version.plant)))
     scenario = stored_scenario(job, version.plant)
@@ -98,7 +101,10 @@ def _deliveries(job: Job, versions: list[Version]) -> pd.DataFrame:
 
 def _completions(scenario: Scenario, plan: Plan, floor: Snapshot) -> dict[str, float | None]:
     """When each order's last steps ended: None while one is open, and not a number if nobody said when."""
-    bookings = from_floor(replace(scenario, floor=floor.rows), [plan])[0].state.bookings if floor.reports else ()
+    if floor.reports:
+        bookings = from_floor(replace(scenario, floor=floor.rows), [plan])[0].state.bookings
+    else:
+        bookings = ()
     shop = shop_of(scenario)
     steps = Adherence(shop, (), bookings, {}, floor.now, 0.0).steps
     completions: dict[str, float | None] = {}
@@ -112,4 +118,6 @@ def _completions(scenario: Scenario, plan: Plan, floor: Snapshot) -> dict[str, f
 
 
 def _seconds(scenario: Scenario, minutes: float | None) -> float:
-    return math.nan if minutes is None or math.isnan(minutes) else scenario.clock.moment(minutes).timestamp()
+    if minutes is None or math.isnan(minutes):
+        return math.nan
+    return scenario.clock.moment(minutes).timestamp()

@@ -4,13 +4,13 @@ import twin
 from dashboards.jobs import Job
 from dashboards.planning.offers import with_offers
 from dashboards.store import Outcome
-from dashboards.work.inputs import plan_of, sampling_of, scenario_of
-from dashboards.work.offering import offer_of
+from dashboards.work.inputs import offer_of, plan_of, sampling_of, scenario_of
 from scenarios.changes import changes_from_rows
 
 
 def perform(job: Job) -> Outcome:
-    asked, scenario = job.request.parameters, scenario_of(job)
+    asked = job.request.parameters
+    scenario = scenario_of(job)
     answer = twin.whatif(
         scenario, plan_of(job), changes_from_rows(asked["changes"], scenario),
         sweep=[twin.Sweep(**sweep) for sweep in asked["sweeps"]], again=asked["policy"] is not None,

@@ -19,7 +19,9 @@ class _Api(Api):
 
     def handle_http_exception(self, error: HTTPException) -> object:
         """Pages keep Flask's own replies."""
-        return routing.http_refusal(error) if request.path.startswith(routing.PREFIX) else error
+        if not request.path.startswith(routing.PREFIX):
+            return error
+        return routing.http_refusal(error)
 
 
 def add_api(server: Flask) -> None:

@@ -50,7 +50,12 @@ def _invalid_fields(messages: Any, path: str) -> Iterator[Problem]:
         yield from (Problem(message, column=path) for message in messages)
         return
     for name, inner in messages.items():
-        step = "" if name == "_schema" else f"[{name}]" if isinstance(name, int) else f".{name}"
+        if name == "_schema":
+            step = ""
+        elif isinstance(name, int):
+            step = f"[{name}]"
+        else:
+            step = f".{name}"
         yield from _invalid_fields(inner, (path + step).lstrip("."))
 
 
@@ -98,4 +103,6 @@ def ended(run: str, seconds: float) -> StoredRun:
 
 
 def moment(clock: Clock, minutes: float | None) -> datetime | None:
-    return None if minutes is None or not math.isfinite(minutes) else clock.moment(minutes)
+    if minutes is None or not math.isfinite(minutes):
+        return None
+    return clock.moment(minutes)

@@ -14,7 +14,8 @@ from twin.model.reports import STATUSES
 from twin.studies.questions.order_promising import PLACES
 
 MOST_BOOKINGS = 5000  # in one request, and in one reply
-USUAL_WAIT, LONGEST_WAIT = 30, 120  # seconds
+USUAL_WAIT = 30  # seconds
+LONGEST_WAIT = 120
 _NAME = validate.Length(1, 200)
 _AMOUNT = validate.Range(0, LARGEST)
 _DATE = "ISO 8601, in the plant's time zone unless it has an offset."

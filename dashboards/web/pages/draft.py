@@ -21,7 +21,10 @@ def _body(place: Place) -> list[Node]:
     findings = place.findings
     schedule = place.address.at("schedule")
     told = [*findings.result["carried"], *findings.best.summary["notes"]]
-    limits = parts.alert("This plan breaks a limit", told, "warn") if findings.best.summary["breaks_limits"] else None
+    if findings.best.summary["breaks_limits"]:
+        limits = parts.alert("This plan breaks a limit", told, "warn")
+    else:
+        limits = None
     return [
         limits,
         drafts.steps(place.draft, place.address.run, _data_changes(place)),

@@ -35,9 +35,15 @@ def _versions(board: str) -> Node:
         return None
     rows = []
     for turn, version in enumerate(versions):
-        before = versions[turn + 1] if turn < min(len(versions) - 1, MOST_COMPARED) else None
+        if turn < min(len(versions) - 1, MOST_COMPARED):
+            before = versions[turn + 1]
+        else:
+            before = None
         link = dcc.Link(f"Version {version.number}", href=Address("schedule", run=version.run).url)
-        name = link if turn else parts.inline(link, parts.badge("Published", "good"))
+        if turn:
+            name = link
+        else:
+            name = parts.inline(link, parts.badge("Published", "good"))
         rows.append((name, version.who, drafts.clock_time(version.created), _changes(version, before)))
     return parts.card(
         "Versions of the published plan",

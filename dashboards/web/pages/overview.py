@@ -16,7 +16,8 @@ MOST_ORDERS = 7
 
 
 def _body(place: Place) -> list[Node]:
-    findings, schedule = place.findings, Address("schedule", run=place.address.run)  # of the best plan
+    findings = place.findings
+    schedule = Address("schedule", run=place.address.run)  # of the best plan
     steps = (
         controls.link_button("See the schedule", schedule.url, primary=True),
         controls.link_button("Compare all plans", place.link("compare")),

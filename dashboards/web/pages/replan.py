@@ -25,7 +25,8 @@ _REPORTED = "The floor is as last reported. For a later time without a file, wor
 
 
 def _form(place: Place, asked: question.Asked) -> Node:
-    scenario, state = place.scenario, asked.get("state")
+    scenario = place.scenario
+    state = asked.get("state")
     now = 60 * round(place.plan.mean("makespan") / 240)
     if scenario.floor:
         now = math.ceil(Snapshot.of(scenario.floor).now)
@@ -91,7 +92,10 @@ def show(place: Place, run: StoredRun) -> Node:
     result = store.result(run.id)
     apply = applying.buttons(run)
     keep = apply("keep", "Apply: keep the plan", quiet=result["switch"])
-    switch = apply("switch", "Apply: switch", quiet=not result["switch"]) if "offers" in result else None
+    if "offers" in result:
+        switch = apply("switch", "Apply: switch", quiet=not result["switch"])
+    else:
+        switch = None
     files = parts.inline(
         *([switch, keep] if result["switch"] else [keep, switch]),
         controls.download_button("Download the plan to run", f"/download/run/{run.id}/plan.xlsx"),

@@ -33,7 +33,10 @@ Decision = tuple[str, Node, Node]
 def _body(place: Place) -> list[Node]:
     if place.published is None:
         waiting = list(map(_open_draft, services().store.boards.drafts(place.board, limit=MOST_DRAFTS)))
-        comparison = [] if place.findings.result.get("brief") else overview_page.PAGE.body(place)
+        if place.findings.result.get("brief"):
+            comparison = []
+        else:
+            comparison = overview_page.PAGE.body(place)
         return [today_cards.decisions(waiting) if waiting else None, *comparison]
     published = place.published
     findings = place.findings
@@ -108,13 +111,19 @@ def _decisions(place: Place, published: Published) -> Iterator[Decision]:
         savable = late[late["due"] > floor.now]
         first = str((late if savable.empty else savable).index[0])
         due = words.moment(findings.scenario.clock, orders.loc[first, "due"])
-        reason = f"Start with {first}, due {due}." if len(late) > 1 else f"{first} is due {due}."
+        if len(late) > 1:
+            reason = f"Start with {first}, due {due}."
+        else:
+            reason = f"{first} is due {due}."
         remedies = controls.link_button("See what would help", replace(place.address.at("schedule"), order=first).url)
         yield f"{words.count(len(late), 'order')} will likely be late", reason, remedies
 
 
 def _open_draft(draft: Draft) -> Decision:
-    more = f", after {words.count(len(draft.steps) - 1, 'other step')}" if len(draft.steps) > 1 else ""
+    if len(draft.steps) > 1:
+        more = f", after {words.count(len(draft.steps) - 1, 'other step')}"
+    else:
+        more = ""
     reason = f"By {draft.steps[-1].who}{more}. Begun on {drafts.clock_time(draft.created)}, and not published."
     review = controls.link_button("Review", Address("draft", draft=draft.id).url)
     return f"Draft: {draft.steps[-1].description}", reason, review

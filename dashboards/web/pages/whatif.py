@@ -18,7 +18,8 @@ from twin.model.errors import InputError
 from twin.model.reports import Snapshot
 
 FORM = controls.Form("whatif")
-NONE, EVERY = "none", "*"
+NONE = "none"
+EVERY = "*"
 _CHANGES = {name: kind.note.removesuffix(".") for name, kind in KINDS.items()} | {NONE: "No change"}
 _SWEEPS = {
     NONE: "Nothing", "demand": "Demand", "speed": "Speed", "changeovers": "Changeover time",
@@ -59,14 +60,19 @@ def _change(place: Place, index: int, row: Mapping[str, Any]) -> Node:
 
 
 def _cells(place: Place, index: int, row: Mapping[str, Any]) -> list[Node]:
-    kind, cells = KINDS.get(row["change"]), []
+    kind = KINDS.get(row["change"])
+    cells = []
     for position, column in enumerate(kind.columns if kind else ()):
-        field, label = f"{index} {column}", _LABELS.get(column, column.capitalize())
+        field = f"{index} {column}"
+        label = _LABELS.get(column, column.capitalize())
         is_optional = kind is not None and position >= kind.required
         if is_optional and row["change"] in ("add-machine", "add-bulker", "rush"):
             cells.append(FORM.text(field, "Its name", row.get(column, ""), "Optional"))
         elif (choices := _choices(place, row["change"], column)) is not None:
-            every = {EVERY: "All"} if is_optional or row["change"] in ("overtime", "reopen", "shift") else {}
+            if is_optional or row["change"] in ("overtime", "reopen", "shift"):
+                every = {EVERY: "All"}
+            else:
+                every = {}
             named = dict(zip(choices, choices, strict=True))
             cells.append(FORM.select(field, label, every | named if is_optional else named | every, row.get(column)))
         else:
@@ -87,7 +93,9 @@ def _choices(place: Place, kind: str, column: str) -> list[str] | None:
         return sorted({*with_lead_time, *(row.product for row in scenario.receipts)})
     if column == "order":
         return [row.order for row in scenario.orders]
-    return question.products_of(place) if column == "product" else None
+    if column == "product":
+        return question.products_of(place)
+    return None
 
 
 def _suggestion(place: Place, column: str) -> str:
@@ -97,7 +105,9 @@ def _suggestion(place: Place, column: str) -> str:
     minutes = {"start": now, "end": now + 480, "date": now, "due": halfway}.get(column)
     if minutes is not None:
         return controls.typed_moment(place.scenario, minutes)
-    return f"{question.usual_quantity(place):g}" if column == "quantity" else _USUAL.get(column, "")
+    if column == "quantity":
+        return f"{question.usual_quantity(place):g}"
+    return _USUAL.get(column, "")
 
 
 def _sweep(index: int, sweep: Mapping[str, Any]) -> Node:
@@ -127,7 +137,8 @@ def add_change(_: int, kinds: list[str], here: str) -> Patch:
 
 @action(Input("whatif", "n_clicks"), State({"change": ALL, "part": "kind"}, "value"), FORM.state, HERE)
 def ask(_: int, kinds: list[str], __: Any, here: str) -> None:
-    place, asked = Place(here), FORM.read()
+    place = Place(here)
+    asked = FORM.read()
     rows = [
         {"change": kind}
         | {name: cell for name in KINDS[kind].columns if (cell := asked.get(f"{index} {name}")) not in (None, EVERY)}

@@ -26,7 +26,8 @@ def _body(place: Place) -> list[Node]:
         return [start_form.card(place), parts.empty("Can a policy do better?", text)]
     if not place.has_results:
         return [start_form.card(place), runs.panel(place, place.run)]
-    findings, kpis = place.findings, controls.kpi_choices(place.scenario) | {"objective": words.kpi_label("objective")}
+    findings = place.findings
+    kpis = controls.kpi_choices(place.scenario) | {"objective": words.kpi_label("objective")}
     verdict = findings.result["verdict"]
     picker = controls.picker("compare-kpi", "Measure", kpis)
     export = controls.download_button("Download for Excel", f"/download/run/{place.address.run}/results.xlsx")

@@ -40,7 +40,8 @@ def section(place: Place) -> list[Node]:
 
 @action(Input("pareto", "n_clicks"), FORM.state, HERE)
 def search(_: int, __: Any, here: str) -> None:
-    place, asked = Place(here), FORM.read()
+    place = Place(here)
+    asked = FORM.read()
     kpis = [asked["first"], asked["second"]]
     if kpis[0] == kpis[1]:
         raise InputError("Both measures are the same. Choose two different ones.")
@@ -50,7 +51,9 @@ def search(_: int, __: Any, here: str) -> None:
 
 @runs.answer_to("pareto")
 def show(place: Place, run: StoredRun) -> Node:
-    scenario, kpis, points = place.scenario, run.request.parameters["kpis"], services().store.result(run.id)["points"]
+    scenario = place.scenario
+    kpis = run.request.parameters["kpis"]
+    points = services().store.result(run.id)["points"]
     labels = {
         str(index): f"{words.trade_off(index)}: "
         + ", ".join(words.kpi_value(scenario, kpi, point[kpi]) for kpi in kpis)
@@ -61,11 +64,10 @@ def show(place: Place, run: StoredRun) -> Node:
         controls.button("Add it to the comparison", "pareto-add"),
     )
     chart = parts.graph(charts.front(scenario, kpis, points), identity="pareto-front")
-    note = (
-        "Averages over the same futures. Click a plan to pick it."
-        if len(points) > 1
-        else "One plan was best on both measures."
-    )
+    if len(points) > 1:
+        note = "Averages over the same futures. Click a plan to pick it."
+    else:
+        note = "One plan was best on both measures."
     return parts.card(run.request.title, chart, pick, note=note)
 
 
@@ -76,7 +78,8 @@ def pick(click: dict[str, Any]) -> str:
 
 @action(Input("pareto-add", "n_clicks"), State("pareto-pick", "value"), HERE)
 def add(_: int, index: str, here: str) -> None:
-    place, store = Place(here), services().store
+    place = Place(here)
+    store = services().store
     plans = sorted(place.findings.plans.values(), key=lambda plan: plan.index)
     keys = {plan: store.put(store.file(place.address.run, f"{plan.index}/plan")) for plan in plans}
     asked = {

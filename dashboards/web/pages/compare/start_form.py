@@ -80,7 +80,8 @@ def card(place: Place) -> Node:
     HERE,
 )
 def upload_plan(contents: str, filename: str, chosen: list[str], here: str) -> tuple[Any, list[str]]:
-    store, (name, content) = services().store, received(filename, contents)
+    store = services().store
+    name, content = received(filename, contents)
     warnings: list[Problem] = []
     with on_disk({name: content}) as folder, receiving_warnings(warnings.append):
         scenario = Place(here).scenario

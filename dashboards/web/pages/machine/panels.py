@@ -19,8 +19,10 @@ from dashboards.web.services import services
 from twin.model.execution import FLEXIBLE, LIVE, STRICT
 from twin.model.plan import Task
 
-FIRST_SHOWN, MOST_SHOWN = 5, 60  # of a queue; the rest of these fold away
-RECENT_BOOKINGS, BOOKINGS_SEARCHED = 3, 500
+FIRST_SHOWN = 5  # entries of a queue; the rest fold away
+MOST_SHOWN = 60
+RECENT_BOOKINGS = 3
+BOOKINGS_SEARCHED = 500
 _HOW = {
     STRICT: "Keep to this order.",
     FLEXIBLE: "Take the first that is ready.",
@@ -50,7 +52,10 @@ def _tile(floor: FloorView, machine: str) -> Node:
         )
     else:
         state = parts.badge("Idle")
-    following = f"Next: {_orders(waiting[0].rows)}" if waiting else "Nothing is waiting"
+    if waiting:
+        following = f"Next: {_orders(waiting[0].rows)}"
+    else:
+        following = "Nothing is waiting"
     lines: Node = [html.Strong(machine), state, html.Span(following, className="note")]
     return dcc.Link(lines, href=Address("machine", board=floor.board, machine=machine).url)
 
@@ -101,7 +106,10 @@ def next_up(floor: FloorView, machine: str) -> Node:
     if not tasks:
         tasks = [parts.empty("Nothing is waiting", f"The plan has no more work for {machine}.")]
     is_updating = bool(floor.published.pending and floor.published.pending.active)
-    how = _HOW[floor.plan.summary.get("execution", STRICT)] if machine in floor.plan.shop.machines else ""
+    if machine in floor.plan.shop.machines:
+        how = _HOW[floor.plan.summary.get("execution", STRICT)]
+    else:
+        how = ""
     card = parts.card(
         "Next up",
         html.Div(tasks),
@@ -125,21 +133,31 @@ def _waiting(floor: FloorView, machine: str, entry: QueueEntry, place: int, can_
         html.P(" · ".join(filter(None, (start, _due(floor, entry.rows)))), className="note"),
     ]
     leads = place == 0 and is_free
-    button = _button("Start", "running", reporting.key_of(entry.rows, place), leads) if can_start else None
+    if can_start:
+        button = _button("Start", "running", reporting.key_of(entry.rows, place), leads)
+    else:
+        button = None
     return html.Div([html.Div(lines), button], className="task first" if leads else "task")
 
 
 def _button(label: str, status: str, key: str = "", is_main: bool = False) -> Node:
-    return reporting.button(label, status, key, is_main) if may(Right.REPORT) else None
+    if not may(Right.REPORT):
+        return None
+    return reporting.button(label, status, key, is_main)
 
 
 def _orders(rows: Sequence[Task]) -> str:
     orders = list(dict.fromkeys(row.order for row in rows))
-    return orders[0] if len(orders) == 1 else f"A load of {len(orders)} orders"
+    if len(orders) == 1:
+        return orders[0]
+    return f"A load of {len(orders)} orders"
 
 
 def _what(row: Task, among: Sequence[Task]) -> str:
-    order = f"{row.order}: " if any(other.order != row.order for other in among) else ""
+    if any(other.order != row.order for other in among):
+        order = f"{row.order}: "
+    else:
+        order = ""
     bulker = f", into {row.bulker}" if row.bulker else ""
     return f"{order}{reporting.amount(row.quantity)} × {row.product}, step {row.step}{bulker}"
 
@@ -147,7 +165,9 @@ def _what(row: Task, among: Sequence[Task]) -> str:
 def _due(floor: FloorView, rows: Sequence[Task]) -> str:
     orders = (floor.plan.shop.orders.get(row.order) for row in rows)
     dues = [order.due for order in orders if order and order.due is not None]
-    return f"Due {words.moment(floor.clock, min(dues))}" if dues else ""
+    if not dues:
+        return ""
+    return f"Due {words.moment(floor.clock, min(dues))}"
 
 
 def _failure(floor: FloorView) -> Node:
@@ -165,7 +185,10 @@ def _recent(floor: FloorView, machine: str) -> list[str]:
         if stored.content.get("machine") == machine:
             booking = Booking.from_dict(stored.content)
             task = booking.order or machine
-            made = "" if booking.quantity is None else f" with {reporting.amount(booking.quantity)} made"
+            if booking.quantity is None:
+                made = ""
+            else:
+                made = f" with {reporting.amount(booking.quantity)} made"
             when = words.moment(floor.clock, floor.clock.minutes(booking.at))
             lines.append(f"{when}: {task} {_VERBS.get(booking.status, booking.status)}{made} ({stored.who})")
     return lines[:RECENT_BOOKINGS]

@@ -72,7 +72,8 @@ def upload(contents: str, filename: str, earlier: dict[str, str]) -> tuple[dict[
 def calibrate(_: int, __: Any, log: dict[str, str], here: str) -> None:
     if not log:
         raise InputError("There is no log yet. Upload one first.")
-    asked, plant = FORM.read(), Place(here).address.plant
+    asked = FORM.read()
+    plant = Place(here).address.plant
     columns = {name.removeprefix(_COLUMN): text for name, text in asked.items() if name.startswith(_COLUMN) and text}
     parameters = {"name": safe_name(log["name"]), "log": log["log"], "columns": columns, "timezone": asked["timezone"]}
     parameters |= {

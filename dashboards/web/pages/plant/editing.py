@@ -65,12 +65,15 @@ def section(place: Place) -> list[Node]:
 def _edits(address: Address) -> list[str]:
     """The tables before each edit that can be undone. Those that a plan was made from are as far back as it goes."""
     plant = address.edit if address.run else address.plant
-    return edits_before(services().store.tables(plant)) if plant else []
+    if not plant:
+        return []
+    return edits_before(services().store.tables(plant))
 
 
 def _status(address: Address) -> Node:
     plant = address.edit or address.plant
-    inspection, name = services().inspection(plant), services().store.plant(plant).name
+    inspection = services().inspection(plant)
+    name = services().store.plant(plant).name
     errors = [problem for problem in inspection.problems if problem.severity == "error"]
     warnings = [problem for problem in inspection.problems if problem.severity != "error"]
     steps = [controls.download_button("Download the workbook", f"/download/plant/{plant}/plant.xlsx")]
@@ -202,7 +205,10 @@ def edit(changes: Rows, *values: Any) -> tuple[Any, ...]:
     else:
         address = edited(place, _changed(place, name, rows, ticked, changes))
     plant = address.edit or address.plant
-    editor = no_update if ctx.triggered_id == "plant-grid" else _editor(plant, services().store.tables(plant), name)
+    if ctx.triggered_id == "plant-grid":
+        editor = no_update
+    else:
+        editor = _editor(plant, services().store.tables(plant), name)
     return address.url, _status(address), _flow(plant), _marks(plant, name), editor, not _edits(address)
 
 
@@ -241,9 +247,9 @@ def _changed(place: Place, name: str, rows: Rows, ticked: Rows | None, changes: 
 
 def _table(name: str, rows: Rows) -> Rows | dict[str, Any]:
     filled = [{field: cell for field, cell in row.items() if cell not in (None, "")} for row in rows]
-    return (
-        {row["key"]: row["value"] for row in filled if {"key", "value"} <= row.keys()} if name == "settings" else filled
-    )
+    if name == "settings":
+        return {row["key"]: row["value"] for row in filled if {"key", "value"} <= row.keys()}
+    return filled
 
 
 in_browser("markCells", Input("marks", "data"))

@@ -157,7 +157,8 @@ def _chosen(names: Mapping[str, Any]) -> Upload:
     for table, headers in names["headers"].items():
         mapping[table] = {}
         for at, header in enumerate(headers):
-            name, unit = form.get(f"{table} {at}", IGNORE), form.get(f"{table} {at} unit")
+            name = form.get(f"{table} {at}", IGNORE)
+            unit = form.get(f"{table} {at} unit")
             mapping[table][header] = f"{name} ({unit})" if unit and name != IGNORE else name
     mapping["statuses"] = {word: form[f"status {at}"] for at, word in enumerate(names["statuses"])}
     return Upload(names["files"], {name: part for name, part in mapping.items() if part})

@@ -81,7 +81,10 @@ class Upload:
             message = f"The plan begins on {start}, as saved with the mapping. Change it there, or write today."
             problems.append(Problem(message, Origin(table="settings"), "start", "warning"))
         warnings = warning_records(problems)
-        name = Path(next(iter(self.files))).stem if len(self.files) == 1 else "Uploaded plant"
+        if len(self.files) == 1:
+            name = Path(next(iter(self.files))).stem
+        else:
+            name = "Uploaded plant"
         has_floor = not tables.keys().isdisjoint((FLOOR, OPERATIONS))
         if earlier := self._completed_by(tables, place):
             warnings += [
@@ -145,13 +148,16 @@ def _published_board(tables: Tables, name: str, place: Place) -> str | None:
 def edited(place: Place, tables: Tables, booked: int | None = None) -> Address:
     """Store a change to the tables on screen, so that it can be undone. The plan on screen stays with them."""
     has_plan = place.has_results or bool(place.draft and place.run and place.run.active)
-    earlier = [] if has_plan and not place.address.edit else edits_before(services().store.tables(place.working_plant))
+    if has_plan and not place.address.edit:
+        earlier = []
+    else:
+        earlier = edits_before(services().store.tables(place.working_plant))
     plant = services().planning.tables.derive(
         place.working_plant, _with_fixed_start(tables), booked, [*earlier, place.working_plant]
     )
-    return (
-        replace(place.address.at("plant"), run=place.address.run, edit=plant) if has_plan else Address("plant", plant)
-    )
+    if has_plan:
+        return replace(place.address.at("plant"), run=place.address.run, edit=plant)
+    return Address("plant", plant)
 
 
 def keep(tables: Mapping[str, Any], otherwise: str) -> str:

@@ -69,7 +69,10 @@ def step_for(place: Place, asked: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     """What to call an edit from the board, and the parameters of its run. Raises unless the board offers it."""
     plan = place.plan
     bar = plan.nearest_bar(asked["task"])
-    name = bar.task.order if bar.task.product in plan.shop.stocked else f"{bar.task.order} step {bar.task.step}"
+    if bar.task.product in plan.shop.stocked:
+        name = bar.task.order
+    else:
+        name = f"{bar.task.order} step {bar.task.step}"
     if bar.status:
         raise InputError(f"{name} has begun, so it stays where it is.")
     parameters = {"task": bar.reference, "pinned": bool(asked["pinned"])}
@@ -110,7 +113,10 @@ def _undone(place: Place) -> Address:
 def optimise(_: Any, future: str, here: str) -> None:
     place = Place(here)
     pins = sum(bar.task.pinned and not bar.status for bar in place.plan.bars)
-    title = f"Optimise around {words.count(pins, 'pin')}" if pins else "Optimise the plan"
+    if pins:
+        title = f"Optimise around {words.count(pins, 'pin')}"
+    else:
+        title = "Optimise the plan"
     seconds = min(ctx.triggered_id["optimise"], controls.MOST_SECONDS)
     address = drafting.revise(place, title, kind="optimise", parameters={"seconds": seconds})
     board.follow(address.url, future, here, patience=0.0)

@@ -71,7 +71,8 @@ def drawer(place: Place) -> Node:
 
 
 def _detail(place: Place) -> Node:
-    plan, name = place.plan, place.address.order
+    plan = place.plan
+    name = place.address.order
     tasks = order_view.tasks_for(plan, name)
     if name not in plan.orders.index and tasks.empty:
         return parts.empty("This plan has no such order", "Check the link.")
@@ -95,8 +96,13 @@ def _detail(place: Place) -> Node:
 def open_order(picked: Any, cell: Any, opened: bool, here: str) -> Any:
     place = Place(here)
     if ctx.triggered_id == "order":
-        return no_update if opened else (None, no_update, False, replace(place.address, order="").url)
-    name = cell and cell["rowId"] if ctx.triggered_id == "orders" else picked and picked["order"]
+        if opened:
+            return no_update
+        return None, no_update, False, replace(place.address, order="").url
+    if ctx.triggered_id == "orders":
+        name = cell and cell["rowId"]
+    else:
+        name = picked and picked["order"]
     if not name:
         return no_update
     place.address = replace(place.address, order=name)

@@ -15,7 +15,9 @@ from dashboards.web.pages.schedule import board
 from dashboards.web.place import Place
 from dashboards.web.wiring import in_browser, view
 
-POSITIONS, STRIDE, FRAME = 1000, 5, 250  # on the slider; positions per frame; ms per frame
+POSITIONS = 1000  # on the slider
+STRIDE = 5  # positions per frame
+FRAME = 250  # ms
 
 
 def card(place: Place) -> Node:
@@ -32,7 +34,8 @@ def card(place: Place) -> Node:
 
 
 def _at(plan: PlanFindings, future: str, position: int) -> tuple[str, Node, float]:
-    events, clock = plan.events(future), plan.scenario.clock
+    events = plan.events(future)
+    clock = plan.scenario.clock
     end = events["end"].max() if len(events) else plan.now
     minute = round(plan.now + position / POSITIONS * (end - plan.now))
     return words.moment(clock, minute), floor(plan.shop, events, minute), minute
