@@ -19,7 +19,7 @@ from scenarios.reading.locating import STARTER
 from scenarios.results.dispatch import dispatch_page
 from twin.model.errors import InputError
 
-PATIENCE = 120  # seconds
+TIMEOUT = 120  # seconds
 
 downloads = Blueprint("downloads", __name__, url_prefix="/download")
 
@@ -91,7 +91,7 @@ def attachment(run: str, name: str) -> Response:
 def _in_full(run: str) -> str:
     """An edit on the board records little at first, so the rest may have to be worked out now."""
     planning = services().planning
-    full = planning.wait(planning.in_full(run).id, PATIENCE)
+    full = planning.wait(planning.in_full(run).id, TIMEOUT)
     if full.status != "done":
         raise InputError("This file is not ready, as the plan's full forecast has not finished. See History.")
     return full.id

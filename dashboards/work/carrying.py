@@ -31,7 +31,7 @@ def on_clock(plan: Plan, timed_for: Scenario, scenario: Scenario) -> Plan:
 def carried_over(scenario: Scenario, plan: Plan) -> tuple[Plan, list[str]]:
     """The plan for the scenario's orders and floor, and notes on what was fitted in, dropped or assumed."""
     if scenario.floor:
-        started, [kept] = from_floor(scenario, [_vouched_for(plan, scenario)])
+        started, [kept] = from_floor(scenario, [_dated_if_orphaned(plan, scenario)])
         return kept, list(started.state.notes)
     plan = replace(plan, as_of=None, floor=())
     with suppress(InputError):
@@ -39,12 +39,12 @@ def carried_over(scenario: Scenario, plan: Plan) -> tuple[Plan, list[str]]:
         forecast(started, kept)
         return plan, []
     # Only a floor makes a plan give way to its orders, so an empty one stands in.
-    started, [kept] = from_floor(replace(scenario, floor=Snapshot(0.0).rows), [_vouched_for(plan, scenario)])
+    started, [kept] = from_floor(replace(scenario, floor=Snapshot(0.0).rows), [_dated_if_orphaned(plan, scenario)])
     return replace(kept, as_of=None, floor=()), list(started.state.notes)
 
 
-def _vouched_for(plan: Plan, scenario: Scenario) -> Plan:
-    """A plan that has outlived all of its orders would be taken for another plant's, unless it has a date."""
+def _dated_if_orphaned(plan: Plan, scenario: Scenario) -> Plan:
+    """Date a plan that has outlived all of its orders, so that it is not taken for another plant's."""
     shop = shop_of(scenario)
     if plan.as_of is None and not any(task.order in shop.orders or task.product in shop.stocked for task in plan.tasks):
         return replace(plan, as_of=0.0)

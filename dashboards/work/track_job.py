@@ -52,10 +52,9 @@ def _plan(job: Job, version: Version) -> Plan:
 
 def _booked_under(job: Job, versions: list[Version], version: Version) -> Snapshot:
     """The version's floor, with the bookings that came before the next version."""
+    following = job.request.plant
     if version.number < len(versions):
         following = versions[version.number].plant
-    else:
-        following = job.request.plant
     last = booked_in(job.store.tables(following or ""))
     later = job.store.boards.bookings(version.board, booked_in(job.store.tables(version.plant)))
     scenario = stored_scenario(job, version.plant)

@@ -9,7 +9,7 @@ from dashboards.findings import PlanFindings
 from dashboards.planning.queues import RUNNING
 from dashboards.store import Version
 from dashboards.web.api import schemas
-from dashboards.web.api.routing import moment, patience, published_version, routes
+from dashboards.web.api.routing import moment, published_version, routes, wait_allowance
 from dashboards.web.floor_service import FloorView
 from dashboards.web.services import services
 from twin.model.errors import InputError, Problem, suggest
@@ -94,7 +94,7 @@ def order_forecasts(plan: PlanFindings) -> list[dict[str, Any]]:
 
 def _floor(plant: str, seconds: float) -> FloorView:
     published_version(plant)
-    with patience(seconds) as allowed:
+    with wait_allowance(seconds) as allowed:
         return FloorView(services().planning.current(plant, allowed))
 
 

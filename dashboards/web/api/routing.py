@@ -81,7 +81,7 @@ def published_version(plant: str) -> Version:
 
 
 @contextmanager
-def patience(seconds: float) -> Iterator[float]:
+def wait_allowance(seconds: float) -> Iterator[float]:
     """The seconds that this request may wait: none while too many others do."""
     has_room = _waiting.acquire(blocking=False)
     try:
@@ -93,7 +93,7 @@ def patience(seconds: float) -> Iterator[float]:
 
 def ended(run: str, seconds: float) -> StoredRun:
     """The run when it is done or the time is up. One that failed raises its problems."""
-    with patience(seconds) as allowed:
+    with wait_allowance(seconds) as allowed:
         found = services().planning.wait(run, allowed)
     if found.status == "failed":
         raise InputError(map(Problem, found.problems))

@@ -40,9 +40,8 @@ def _versions(board: str) -> Node:
         else:
             before = None
         link = dcc.Link(f"Version {version.number}", href=Address("schedule", run=version.run).url)
-        if turn:
-            name = link
-        else:
+        name: Node = link
+        if turn == 0:
             name = parts.inline(link, parts.badge("Published", "good"))
         rows.append((name, version.who, drafts.clock_time(version.created), _changes(version, before)))
     return parts.card(

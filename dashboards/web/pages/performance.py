@@ -20,12 +20,12 @@ from dashboards.web.wiring import HERE, go, view
 from twin.model.reports import Snapshot
 
 MOST_VERSIONS = 50  # on offer
-FORECAST_PATIENCE = 5  # seconds
+FORECAST_TIMEOUT = 5  # seconds
 _starting = threading.Lock()
 
 
 def _body(place: Place) -> list[Node]:
-    published = services().planning.current(place.address.board, FORECAST_PATIENCE)
+    published = services().planning.current(place.address.board, FORECAST_TIMEOUT)
     behind = parts.alert("The latest bookings are not in these figures yet. Open the page again later.", tone="warn")
     version = _version_asked(place) or _version_with_news(published)
     return [behind if published.pending else None, runs.panel(place, _tracking(published, version))]

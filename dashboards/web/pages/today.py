@@ -33,9 +33,8 @@ Decision = tuple[str, Node, Node]
 def _body(place: Place) -> list[Node]:
     if place.published is None:
         waiting = list(map(_open_draft, services().store.boards.drafts(place.board, limit=MOST_DRAFTS)))
-        if place.findings.result.get("brief"):
-            comparison = []
-        else:
+        comparison: Node = []
+        if not place.findings.result.get("brief"):
             comparison = overview_page.PAGE.body(place)
         return [today_cards.decisions(waiting) if waiting else None, *comparison]
     published = place.published

@@ -205,9 +205,8 @@ def edit(changes: Rows, *values: Any) -> tuple[Any, ...]:
     else:
         address = edited(place, _changed(place, name, rows, ticked, changes))
     plant = address.edit or address.plant
-    if ctx.triggered_id == "plant-grid":
-        editor = no_update
-    else:
+    editor: Node = no_update
+    if ctx.triggered_id != "plant-grid":
         editor = _editor(plant, services().store.tables(plant), name)
     return address.url, _status(address), _flow(plant), _marks(plant, name), editor, not _edits(address)
 

@@ -24,7 +24,7 @@ from twin.model.errors import InputError, Problem
 from twin.model.execution import FLEXIBLE, LIVE
 
 SHOWN = Input("board-shown", "data")  # the future and the URL of what is on the board
-PATIENCE = 2.0  # seconds that a request waits for a run, before the page polls for it
+TIMEOUT = 2.0  # seconds that a request waits for a run, before the page polls for it
 POLL = 100  # ms
 SEARCH_SECONDS = {"Quickly": 3, "As usual": 15, "Thoroughly": 60}
 _MESSAGES = ("lifted", "places", "edited", "undone", "opened", "busy", "drawn")
@@ -133,12 +133,12 @@ def _data(place: Place, future: str, order: str = "", moved: Bar | None = None) 
     return json.dumps(board_data(place.plan, future) | own, separators=(",", ":"))
 
 
-def follow(url: str, future: str, here: str, patience: float = PATIENCE, polls: int = 0) -> None:
+def follow(url: str, future: str, here: str, timeout: float = TIMEOUT, polls: int = 0) -> None:
     """Show the plan at `url` once its run has ended. Until then the board keeps the one at `here`, and polls."""
     planning = services().planning
-    step = run = planning.wait(Place(url).address.run, patience)
+    step = run = planning.wait(Place(url).address.run, timeout)
     if run.status == "done" and future != "planned":
-        run = planning.wait(planning.in_full(run.id).id, patience)
+        run = planning.wait(planning.in_full(run.id).id, timeout)
     if run.active:
         _wait_for(run, {"url": url, "future": future}, polls)
         return
@@ -196,7 +196,7 @@ def _show(place: Place, future: str, before: Place) -> None:
 @view(Input("board-poll", "n_intervals"), State("board-awaited", "data"), HERE)
 def poll(polls: int, awaited: dict[str, str], here: str) -> None:
     if polls:
-        follow(awaited["url"], awaited["future"], here, patience=0.5, polls=polls)
+        follow(awaited["url"], awaited["future"], here, timeout=0.5, polls=polls)
 
 
 @view(Input("future", "value"), HERE)

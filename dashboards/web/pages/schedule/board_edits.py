@@ -119,7 +119,7 @@ def optimise(_: Any, future: str, here: str) -> None:
         title = "Optimise the plan"
     seconds = min(ctx.triggered_id["optimise"], controls.MOST_SECONDS)
     address = drafting.revise(place, title, kind="optimise", parameters={"seconds": seconds})
-    board.follow(address.url, future, here, patience=0.0)
+    board.follow(address.url, future, here, timeout=0.0)
 
 
 def effect(place: Place) -> Node:
