@@ -11,7 +11,9 @@ from twin.engine.build.builder_arrays import AUTO, Genome
 from twin.engine.build.queue_trees import new_queues
 from twin.engine.build.rule_dispatch import dispatch
 from twin.engine.priority_rules import PriorityRule, RuleInputs, usual_times, variants
+from twin.model.errors import InputError
 from twin.model.execution import Execution
+from twin.model.graph import PlanGraph
 from twin.studies.workers import spread
 
 REPAIR_HEATS = (0.0, 0.3, 1.0)
@@ -62,8 +64,29 @@ def follow(decoder: SearchDecoder, name: str, lots: int = AUTO, workers: int = 1
             break
         moves = min(REPAIR_MOVES, REPAIR_TASKS // len(decoder.operations))
         genome = decoder.anneal(decoder.with_fixed_machines(genome), moves, heat, seed, mending=True)[0]
+    if decoder.shop.fifo_storages and _deadlocks(decoder, genome):
+        genome = _order_by_order(decoder, decoder.with_fixed_machines(genome))
     execution = Execution(rule=name, tolerance=round(TOLERANCE * usual_times(decoder.plant)[0], 3))
     return RulePlan(genome, execution.with_weights(weights[best]))
+
+
+def _deadlocks(decoder: SearchDecoder, genome: Genome) -> bool:
+    try:
+        PlanGraph(decoder.shop, decoder.plan(genome)).sequence()
+    except InputError:
+        return True
+    return False
+
+
+def _order_by_order(decoder: SearchDecoder, genome: Genome) -> Genome:
+    """The genome with each order's operations together, where its first one is.
+
+    The builder interleaves the orders of a rolling lot, so one may overtake another in first-in-first-out storage.
+    """
+    orders = [decoder.operations[index].key[0] for index in genome.sequence]
+    turns = {order: turn for turn, order in enumerate(dict.fromkeys(orders))}
+    by_turn = np.argsort([turns[order] for order in orders], kind="stable")
+    return genome._replace(sequence=genome.sequence[by_turn])
 
 
 def _options(decoder: SearchDecoder) -> RuleInputs:

@@ -28,3 +28,8 @@ def test_every_replan_keeps_what_is_on_the_floor(seed):
     scenario, _ = random_floor(scenario, checked(scenario, "spt").plan, seed)
     for policy in (*RULES, "ga"):
         checked(scenario, policy)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_orders_of_one_rolling_lot_do_not_deadlock_in_first_in_first_out_storage(rule):
+    checked(random_scenario(90), rule)
