@@ -112,9 +112,13 @@ class Calendar:
         self._horizon = horizon
 
 
-def too_long() -> InputError:
-    """The error for work that would run beyond `LONGEST_HORIZON`."""
-    return InputError(
+class TooLong(InputError):
+    """The work would run beyond `LONGEST_HORIZON`."""
+
+
+def too_long() -> TooLong:
+    """The error for work that outlasts the calendars, where the cause is not known."""
+    return TooLong(
         f"The work does not finish within {LONGEST_YEARS} years. "
         "Check the units of times and quantities, and that machines and their crews are open at the same hours."
     )

@@ -12,6 +12,7 @@ from twin.model.clock import EPSILON, LONGEST_HORIZON
 from twin.model.errors import InputError
 from twin.model.graph import PlanGraph, WaitReason, Work, cannot_finish
 from twin.model.host_process import without_collecting
+from twin.model.one_off_windows import naming_missed_windows
 from twin.simulation.floor import Floor
 from twin.simulation.machine import MachineProcess
 from twin.simulation.record import IDLE, RunRecord
@@ -46,12 +47,14 @@ def run_floor(floor: Floor, machine_type: MachineType, arbiters: Sequence[Arbite
     machines = [machine_type(floor, row) for row in floor.graph.shop.machines.values()]
     for machine in machines:
         floor.env.process(machine.operate())
-    if floor.graph.shop.has_needs:
-        _run_by_instants(floor.env, [*arbiters, floor.tools, *floor.crews.values(), floor.operators])
-    elif arbiters or floor.crews:
-        _run_by_instants(floor.env, [*arbiters, *floor.crews.values()])
-    else:
-        floor.env.run()
+    unfinished = (work for work in floor.graph.works if floor.ended.missing[work.operation.index])
+    with naming_missed_windows(floor.graph.shop, unfinished):
+        if floor.graph.shop.has_needs:
+            _run_by_instants(floor.env, [*arbiters, floor.tools, *floor.crews.values(), floor.operators])
+        elif arbiters or floor.crews:
+            _run_by_instants(floor.env, [*arbiters, *floor.crews.values()])
+        else:
+            floor.env.run()
     # SimPy ends a deadlocked run as quietly as a finished one.
     if any(floor.ended.missing):
         raise _deadlock(floor, [machine.work for machine in machines if machine.work])

@@ -20,6 +20,7 @@ from twin.model.errors import InputError
 from twin.model.execution import STRICT
 from twin.model.graph import PlanGraph
 from twin.model.host_process import without_collecting
+from twin.model.one_off_windows import naming_missed_windows
 from twin.model.plan import Plan
 from twin.model.random_numbers import replication_seeds
 from twin.model.scenario import Scenario
@@ -133,7 +134,7 @@ class Replicator:
             if block.size < lanes.seeds.size:
                 lanes = self.driver.new_run(arrays.SAMPLED, block.copy())
             lanes.seeds[:] = block
-            parts.append(self._samples(self.driver.simulate(lanes)))
+            parts.append(self._samples(self._run(self.driver, lanes)))
         return Samples.join(parts)
 
     def simulate(self, seed: int, replication: int | None, with_log: bool = False) -> Trajectory:
@@ -161,7 +162,7 @@ class Replicator:
 
     @cached_property
     def nominal(self) -> Samples:
-        return self._samples(self.driver.simulate(self.driver.new_run(arrays.NOMINAL)))
+        return self._samples(self._run(self.driver, self.driver.new_run(arrays.NOMINAL)))
 
     @cached_property
     def forecast(self) -> Plan:
@@ -182,7 +183,7 @@ class Replicator:
         ranks = self.shop.settings.fuzzy_maximum == "ranking" and self.shop.is_fuzzy and self.shop.is_uncertain
         # Ranking is defined for a fixed sequence alone.
         driver = self._sweep if ranks and self.is_strict else self.driver
-        return np.sort(driver.simulate(driver.new_run(arrays.CORNERS)).completion, axis=1)
+        return np.sort(self._run(driver, driver.new_run(arrays.CORNERS)).completion, axis=1)
 
     @cached_property
     def _satisfaction(self) -> float:
@@ -212,6 +213,10 @@ class Replicator:
     @cached_property
     def _sampler(self) -> DurationSampler:
         return DurationSampler(self.graph)
+
+    def _run(self, driver: SweepDriver | EventDriver, lanes: arrays.Run) -> arrays.Run:
+        with naming_missed_windows(self.shop, self.graph.works):
+            return driver.simulate(lanes)
 
     def _measure(self, replay: SweepDriver, records: Sequence[RunRecord]) -> Samples:
         return self._samples(_load(replay, records))
