@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from twin.model.booked_work import mode_on, quantity_left
+from twin.model.clock import SECOND
 from twin.model.operations import Operation
 from twin.model.plan import Commitment, Task
 from twin.model.shop import Shop
@@ -67,6 +68,13 @@ def _is_topped_up(operation: Operation, booking: Commitment, step: Sequence[Comm
     goes_on = bool(quantity_left(operation, step)) or booking is not step[-1]
     if not operation.split:
         return goes_on
+    if any(row.bulker for row in rows) and any(_is_row_of(booking, row) and not row.bulker for row in rows):
+        return goes_on  # a plan that was carried over lists the booking itself, which does not make it a whole lot
     lots = [row.quantity or operation.quantity for row in rows]
     is_planned_lot = any(math.isclose(lot, booking.task.quantity or 0.0) for lot in lots)
     return goes_on and (booking.paused or not is_planned_lot)
+
+
+def _is_row_of(booking: Commitment, row: Task) -> bool:
+    task = booking.task
+    return row.machine == task.machine and row.start is not None and abs(row.start - (task.start or 0.0)) <= SECOND

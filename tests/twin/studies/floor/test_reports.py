@@ -203,3 +203,14 @@ def test_a_plan_outlives_all_of_its_orders_but_is_not_taken_for_another_plants()
 def test_an_outage_is_no_progress(status, outages, lost):
     down = [row("down", None, None, machine="M", start=start, until=until) for start, until in outages]
     assert ends(at(TWO_STEPS, 70, row(status, start=10), *down)) == {"A": 210 + lost, "B": 210 + lost}
+
+
+def test_a_lot_that_is_topped_up_holds_one_bulker_also_in_a_saved_plan(tmp_path):
+    route = [("M", 0, PIECES | {"split": "yes", "storage": "bins"}), ("N", 0, PIECES)]
+    scenario = book({"A": route, "B": route}, bulkers=[{"bulker": name, "storage": "bins"} for name in "XY"])
+    scenario = at(scenario, 100, row("done", quantity_done=60, start=0, end=60))
+    plan = plan_of(M="A1 B1", N="A2 B2")
+    scenarios.save_plan(twin.simulate(scenario, plan, **QUICK).plan, tmp_path / "plan.csv", scenario)
+    # The other 40 of A take until 140. B then fills the second bulker, while N empties the first.
+    assert ends(scenario, plan) == {"A": 240, "B": 340}
+    assert ends(scenario, scenarios.load_plan(tmp_path / "plan.csv", scenario)) == {"A": 240, "B": 340}
