@@ -261,3 +261,43 @@ a_cancellation_resizes_frozen_work:  # a's 100 parts in stock go to b, which the
   state: [{status: now, start: 0 min}, {status: changeover, machine: B, order: b, product: part, step: 1, share_done: 1}]
   command: whatif scenario.yaml --plan plan.csv --state state.yaml --cancel a --keep-only --replications 3
   expect: {cases.0.keep.kpis.makespan.before: 300, cases.0.keep.kpis.makespan.after: 200}
+
+a_begun_assembly_drew_its_unreported_part_from_stock:  # b took the 5, so a makes its own, 20-520, and assembles by 580
+  scenario: &one_lot_in_stock
+    machines: [{machine: A}, {machine: B}]
+    products: [{product: c, stock: 5}]
+    components: [{product: p, component: c}]
+    routes: [{product: p, step: 1, machine: A, time: 60}, {product: c, step: 1, machine: B, time_per_unit: 100}]
+    orders: [{order: a, product: p, quantity: 5, due: 600 min}, {order: b, product: p, quantity: 5, due: 900 min}]
+    floor: [{status: now, start: 20 min}, &b_is_assembled {status: running, machine: A, order: b, step: 1, start: 10 min}]
+  policy: edd
+  expect: {orders.b.completion.mean: 70, orders.a.completion.mean: 580}
+
+and_so_under_a_plan_that_gave_the_stock_to_another:
+  scenario: *one_lot_in_stock
+  files: {plan.csv: "machine,order,step,product\nA,a,1,\nB,b,1,c\nA,b,1,\n"}
+  expect: {orders.b.completion.mean: 70, orders.a.completion.mean: 580}
+
+a_begun_assembly_leaves_the_stock_that_it_does_not_need:  # 3 of the 8 are left, so a makes 2, 20-220
+  scenario: {<<: *one_lot_in_stock, products: [{product: c, stock: 8}]}
+  policy: edd
+  expect: {orders.a.completion.mean: 280}
+
+an_assembly_whose_part_is_reported_leaves_the_stock:  # a follows b at 70
+  scenario:
+    <<: *one_lot_in_stock
+    floor: [{status: now, start: 20 min}, *b_is_assembled, {status: done, order: b, product: c, step: 1, start: 1 min, end: 9 min}]
+  policy: edd
+  expect: {orders.a.completion.mean: 130}
+
+stock_is_drawn_at_the_highest_level_that_has_it:  # b took the c and no d; so a makes c from the d in stock, 20-520
+  scenario:
+    <<: *one_lot_in_stock
+    products: [{product: c, stock: 5}, {product: d, stock: 5}]
+    components: [{product: p, component: c}, {product: c, component: d}]
+    routes:
+      - {product: p, step: 1, machine: A, time: 60}
+      - {product: c, step: 1, machine: B, time_per_unit: 100}
+      - {product: d, step: 1, machine: B, time: 1000}
+  policy: edd
+  expect: {orders.a.completion.mean: 580}

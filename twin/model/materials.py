@@ -69,6 +69,16 @@ class Inventory:
             self._left[row.product].append((supply, row.quantity))
             turns[row.product] += 1
         self._last = {name: supplies[-1][0] for name, supplies in self._left.items()}
+        self._reserved: dict[tuple[str, str], float] = {}
+
+    def reserve(self, order: str, product: str, quantity: float) -> None:
+        """Set stock aside for the order's own draws, as far as there is any. Call it before the first draw."""
+        left = self._left.get(product)
+        if left and left[0][0].source == "stock":
+            supply, available = left.popleft()
+            self._reserved[order, product] = min(quantity, available)
+            if available > quantity + ROUNDING * quantity:
+                left.appendleft((supply, available - quantity))
 
     def draw(self, order: str, product: str, quantity: float, is_bought: bool) -> tuple[list[Supply], float]:
         """Allocate up to `quantity` to the order. Returns the supplies used, and the shortfall to be made.
@@ -78,6 +88,10 @@ class Inventory:
         taken = []
         left = self._left.get(product)
         short = quantity
+        if (reserved := min(self._reserved.get((order, product), 0.0), quantity)) > 0:
+            self._reserved[order, product] -= reserved
+            taken.append(Allocation(order, reserved, Supply(product, "stock")))
+            short -= reserved
         while left and short > ROUNDING * quantity:
             supply, available = left.popleft()
             if available > short + ROUNDING * quantity:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from twin.model.clock import SECOND
 from twin.model.execution import Execution
+from twin.model.materials import Allocation
 from twin.model.reports import Report
 from twin.model.rows import Row
 
@@ -152,3 +153,4 @@ class FloorState:
     pins: tuple[Task, ...] = ()  # the rows that every new plan must have
     up_to_pins: tuple[Task, ...] = ()  # with all that they waited for in their own plan, in its order
     notes: tuple[str, ...] = field(default=(), compare=False)
+    stock_taken: tuple[Allocation, ...] = ()  # made components that begun steps drew, ahead of orders due sooner

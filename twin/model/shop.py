@@ -38,6 +38,7 @@ class Shop:
     - `scenario`: the resolved one, without counts, groups or rates. `aliases` says which machines a name stands for.
     - `machines`: single ones, with one of the `slots` for each operation on a machine with an unlimited count.
     - `operations`: in topological order; first the `ordered_operations`, then one for each `stocked` product.
+    - `requirements`: by order, in order of due date, and by product, what has to be made.
     - `allocations`: which stock and receipts of components each order gets.
     - `calendars`, `crew_calendars`: open time, by machine and by crew. Those with equal hours share one.
     """
@@ -70,9 +71,13 @@ class Shop:
         to_make = [order for order in self.orders.values() if order.product not in self.stocked]
         begun = [one for one in scenario.state.commitments if one.status != "frozen"]
         supplied = self._steps_of(one for one in begun if one.began_before_the_start(scenario.state.now))
+        for taken in scenario.state.stock_taken:
+            if taken.order in self.orders:
+                inventory.reserve(taken.order, taken.supply.product, taken.quantity)
         by_due_date = sorted(to_make, key=self.due)
         requirements = {order.order: explosion.requirements(order, inventory, supplied) for order in by_due_date}
         explosion.draw_bought(by_due_date, requirements, inventory, self._steps_of(begun))
+        self.requirements = requirements
         self.allocations = inventory.allocations
         for order in to_make:
             explosion.add_order(order, requirements[order.order])

@@ -42,6 +42,7 @@ class OrderBookings:
         self._whole_orders: list[Report] = []
         self._running: Counter[str] = Counter()
         self.set_up: list[tuple[Task, float]] = []
+        self.implied: set[Operation] = set()  # taken as done only because a later step has begun
 
     @property
     def matches(self) -> list[MatchedReport]:
@@ -183,6 +184,7 @@ class OrderBookings:
                 if not self._matches[needed]:
                     self._complete(needed, Report("done", order=needed.key[0]))
                     self._notes.add("Taken as done, since a later step of the order has begun", str(needed))
+                    self.implied.add(needed)
                     reached.append(needed)
 
     def _complete(self, operation: Operation, report: Report) -> None:

@@ -53,8 +53,14 @@ class Reading:
         self._read_all(snapshot.reports)
         bookings = self._bookings()
         self.set_up = self._orders.set_up + self._runs.set_up
+        self.implied = self._orders.implied
         self.state = FloorState(
-            self._now, bookings, self._machines(bookings), bookings=bookings, notes=self._notes.notes()
+            self._now,
+            bookings,
+            self._machines(bookings),
+            bookings=bookings,
+            notes=self._notes.notes(),
+            stock_taken=shop.scenario.state.stock_taken,
         )
 
     def _read_all(self, reports: Iterable[Report]) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from twin.analysis.past import held_back
 from twin.model.clock import SECOND
@@ -17,10 +18,18 @@ from twin.studies.changes.adapting import adapt, brought_forward, by_rule
 from twin.studies.changes.naming import when
 from twin.studies.checking import as_planned_for, checked_shop, forecast
 from twin.studies.execution_choice import followed
+from twin.studies.floor.component_stock import stock_taken
 from twin.studies.floor.reported import Reading
 from twin.studies.pinning import with_pins_of
 from twin.studies.proposals.one import new_search, propose
 from twin.studies.registry import resolve
+
+FALLBACKS = {  # the rules that are tried in turn when a plan cannot be kept, as the note words them
+    "edd": "in order of due date",
+    "atcs": "by the rule atcs",
+    "spt": "by the rule spt",
+    "fifo": "by the rule fifo",
+}
 
 
 def from_floor(
@@ -80,6 +89,9 @@ def _from_reports(scenario: Scenario, plans: Sequence[Plan], freeze: float) -> t
         notes.append(
             "The floor reports nothing but the time, so no machine counts as down and no further work as done."
         )
+    if reading.state.stock_taken:
+        takers = [f"{one.order} ({one.quantity:g} {one.supply.product})" for one in reading.state.stock_taken]
+        notes.append(f"Drawn from stock by steps that have begun, ahead of orders due sooner: {listed(takers, 8)}.")
     notes += _numbered_batches(reading.shop, reading.state)
     for plan in plans:
         notes += _differences(reading.shop, plan, snapshot.now)
@@ -87,12 +99,26 @@ def _from_reports(scenario: Scenario, plans: Sequence[Plan], freeze: float) -> t
     if timed and timed[0].shipments:  # what has been sent stays sent in every new plan
         state = replace(state, previous=timed[0])
     scenario = replace(unreported, floor=scenario.floor, closures=(*unreported.closures, *reading.outages), state=state)
-    try:
-        return _continued_or_thawed(scenario, timed, reading.set_up, freeze)
-    except InputError:
-        if not any(booking.task.bulker for booking in state.bookings):
-            raise
-    return _continued_or_thawed(_with_bulkers_emptied(scenario), timed, reading.set_up, freeze)
+    *stricter, loosest = _ever_looser(scenario)
+    for attempt in stricter:
+        with suppress(InputError):
+            return _continued_or_thawed(attempt, timed, reading.set_up, freeze)
+    return _continued_or_thawed(loosest, timed, reading.set_up, freeze)
+
+
+def _ever_looser(scenario: Scenario) -> list[Scenario]:
+    """The scenario, and then without what makes begun orders go first: their rolling lots, their bulkers, and both."""
+    tasks = [booking.task for booking in scenario.state.bookings]
+    attempts = [scenario]
+    if any(task.lot for task in tasks):
+        note = "No plan was found that finishes the rolling lots that have begun first, so they are broken off."
+        attempts.append(_with_bookings_freed(scenario, note, lot=None))
+    if any(task.bulker for task in tasks):
+        note = (
+            "No way was found to get the reported batches through their bulkers, so they are taken as held elsewhere."
+        )
+        attempts += [_with_bookings_freed(attempt, note, bulker=None) for attempt in attempts]
+    return attempts
 
 
 def _continued_or_thawed(
@@ -110,12 +136,24 @@ def _continued_or_thawed(
 
 
 def _reading(unreported: Scenario, plan: Plan | None, snapshot: Snapshot) -> Reading:
-    """Steps that began before the start have their components already, which changes what is left to be made."""
+    """Steps that have begun have their components already, which changes what is left to be made.
+
+    Those that began before the start took none of the stock. Later ones took it first, unless they are reported to
+    have made their own. That settles one level of the bill of materials at a time.
+    """
     reading = Reading(shop_of(unreported), plan, snapshot)
     bookings = reading.state.bookings
-    if unreported.components and any(one.began_before_the_start(snapshot.now) for one in bookings):
-        supplied = replace(unreported, state=FloorState(snapshot.now, bookings))
-        return Reading(shop_of(supplied), plan, snapshot)
+    if not unreported.components:
+        return reading
+    state = FloorState(snapshot.now, bookings)
+    if any(one.began_before_the_start(snapshot.now) for one in bookings):
+        reading = Reading(shop_of(replace(unreported, state=state)), plan, snapshot)
+    for _ in unreported.components:
+        taken = stock_taken(reading.shop, reading.state.bookings, reading.implied)
+        if taken == state.stock_taken:
+            break
+        state = replace(state, stock_taken=taken)
+        reading = Reading(shop_of(replace(unreported, state=state)), plan, snapshot)
     return reading
 
 
@@ -137,10 +175,9 @@ def _continued(
     return scenario, plans
 
 
-def _with_bulkers_emptied(scenario: Scenario) -> Scenario:
+def _with_bookings_freed(scenario: Scenario, note: str, **cells: Any) -> Scenario:
     state = scenario.state
-    bookings = tuple(replace(one, task=replace(one.task, bulker=None)) for one in state.bookings)
-    note = "No way was found to get the reported batches through their bulkers, so they are taken as held elsewhere."
+    bookings = tuple(replace(one, task=replace(one.task, **cells)) for one in state.bookings)
     return replace(scenario, state=replace(state, commitments=bookings, bookings=bookings, notes=(*state.notes, note)))
 
 
@@ -171,17 +208,17 @@ def _carried_over(scenario: Scenario, plan: Plan) -> Plan:
 
 
 def _kept(scenario: Scenario, plan: Plan, notes: list[str], at_end: bool = False) -> Plan:
-    """The plan adapted to the floor. If its sequence cannot run from there, a plan by due date, with a note."""
+    """The plan adapted to the floor. If its sequence cannot run from there, a new plan, with a note."""
     try:
         return adapt(scenario, plan, at_end=at_end)
     except InputError as error:
-        reason = error.problems[0].message
-        try:
-            fresh = propose(scenario, *resolve("edd"), new_search(0, None, 0, 1)).plan
-        except InputError:
-            raise error from None
-    notes.append(f"The plan cannot be kept, so the rest is taken in order of due date. {reason}")
-    return replace(plan, tasks=fresh.tasks, shipments=fresh.shipments, as_of=fresh.as_of, floor=fresh.floor)
+        failure = error
+    for policy, how in FALLBACKS.items():
+        with suppress(InputError):
+            fresh = propose(scenario, *resolve(policy), new_search(0, None, 0, 1)).plan
+            notes.append(f"The plan cannot be kept, so the rest is taken {how}. {failure.problems[0].message}")
+            return replace(plan, tasks=fresh.tasks, shipments=fresh.shipments, as_of=fresh.as_of, floor=fresh.floor)
+    raise failure
 
 
 def with_times(unreported: Scenario, plan: Plan) -> Plan:

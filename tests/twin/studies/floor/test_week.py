@@ -63,7 +63,13 @@ def assert_nothing_is_lost_or_made_twice(scenario, floor, plan):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_on_random_plants(seed, tmp_path):
-    scenario = random_scenario(seed, without=("forbidden",))
+    scenario = random_scenario(seed)
+    live_through(scenario, random_plan(scenario, seed), seed, tmp_path)
+
+
+@pytest.mark.parametrize("seed", [26, 34])  # in these, finishing a begun rolling lot first needs a forbidden changeover
+def test_on_plants_with_forbidden_changeovers(seed, tmp_path):
+    scenario = random_scenario(seed, always=("forbidden",))
     live_through(scenario, random_plan(scenario, seed), seed, tmp_path)
 
 
