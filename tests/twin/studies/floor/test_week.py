@@ -12,6 +12,7 @@ from scenarios.states import load_state, save_state
 from tests.support import random_plan, random_scenario
 from tests.support.unruly_floor import deviate, next_book
 from twin.model.checker import check_times
+from twin.model.plan import FloorState
 from twin.model.shop import shop_of
 
 QUICK = {"policy": "edd", "replications": 2, "workers": 1}
@@ -33,7 +34,8 @@ def live_through(scenario, plan, seed, folder):
         answer = twin.replan(scenario, plan, floor, freeze=rng.choice((0, day_length / 4)), **QUICK)
         runs = [answer.forecast, *([answer.effect.after] if answer.effect else [])]
         for run in runs:
-            assert_nothing_is_lost_or_made_twice(scenario, floor, run.plan)
+            stock = FloorState(stock_taken=run.scenario.state.stock_taken)  # which decides who makes a component
+            assert_nothing_is_lost_or_made_twice(replace(scenario, state=stock), floor, run.plan)
             assert check_times(run.scenario, run.plan) == []
         run = runs[day % len(runs)]
         slow = twin.simulate(run.scenario, run.plan, replications=2, workers=1, engine="simpy")
