@@ -26,6 +26,7 @@ window.dash_clientside.twin = {
   // Marks go in by the grid's context, so that rows being edited are left alone.
   markCells(marks) {
     dash_ag_grid.getApiAsync("plant-grid").then((grid) => {
+      if (JSON.stringify(grid.getGridOption("context")) === JSON.stringify(marks)) return;
       grid.setGridOption("context", marks);
       grid.refreshCells({ force: true, suppressFlash: true });
     }, () => {});

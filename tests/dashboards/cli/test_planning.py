@@ -105,8 +105,8 @@ def test_ctrl_c_ends_the_search_and_keeps_its_best_plan():
     script = (
         "import sys, os, signal, threading\n"
         "from policies.genetic import loop\n"
-        "breed = loop._Run._breed\n"
-        "loop._Run._breed = lambda *a: (os.kill(os.getpid(), signal.SIGINT), breed(*a))\n"
+        "breed = loop._Evolver._breed\n"
+        "loop._Evolver._breed = lambda *a: (os.kill(os.getpid(), signal.SIGINT), breed(*a))\n"
         "from dashboards.cli import main; main()"
     )
     command = [

@@ -1,9 +1,10 @@
 """A real server, and a planner's steps in a real browser."""
 
 import re
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 from tests.support.processes import python
@@ -11,6 +12,7 @@ from tests.support.processes import python
 WORKSHOP = Path(__file__).parents[1] / "workshop.yaml"
 MARKUP = "<img src=x onerror=alert(1)>"
 PATIENCE = 300_000  # ms; the first run may have to compile the engines
+GLANCE = 5_000
 
 
 class Server:
@@ -93,9 +95,15 @@ def cell(tab, row, column):
 
 
 def write(tab, row, column, text):
-    cell(tab, row, column).dblclick()
-    cell(tab, row, column).locator("input").fill(text)
-    tab.keyboard.press("Enter")
+    """The reply to an earlier edit may move the grid between two clicks, so opening the cell is tried again."""
+    editor = cell(tab, row, column).locator("input")
+    for _ in range(PATIENCE // GLANCE):
+        cell(tab, row, column).dblclick()
+        with suppress(PlaywrightTimeout):
+            editor.fill(text, timeout=GLANCE)
+            editor.press("Enter", timeout=GLANCE)
+            return
+    raise AssertionError(f"The cell {column} of row {row} does not open.")
 
 
 def report(tab, time, button):

@@ -35,7 +35,9 @@ def test_a_flawed_workbook_is_mended_in_the_grid(tab, server, tmp_path):
     expect(cell(tab, 3, "product")).not_to_contain_class("flawed")
     press(tab, "Add a row")
     expect(cell(tab, 1, "order")).to_have_text("")
+    blank = tab.url
     write(tab, 1, "order", "007")
+    expect(tab).not_to_have_url(blank)
     write(tab, 1, "product", "Shelf")
     expect(tab.get_by_text("Ready to plan: 6 orders")).to_be_visible()
     tab.locator('#plant-grid [row-index="1"]').get_by_role("checkbox").check()

@@ -60,7 +60,8 @@ def test_the_verdict_gives_each_step_up(congested):
     assert (flexible.against, live.against) == (strict.best, "robust-ga@flexible")
     assert live.gain == pytest.approx(score(congested, "robust-ga@flexible") - score(congested, "dispatch-ga"))
     assert live.gain_ci95[0] < live.gain < live.gain_ci95[1]
-    assert 0 < flexible.gain_ci95[0] < flexible.gain < flexible.gain_ci95[1]
+    assert flexible.gain == pytest.approx(score(congested, strict.best) - score(congested, "robust-ga@flexible"))
+    assert [way.clear for way in (flexible, live)] == [np.prod(way.gain_ci95) > 0 for way in (flexible, live)]
     for words in ("printed sequence", "skip what is not ready", "top of a ranked queue"):
         assert words in congested.verdict.text
 
