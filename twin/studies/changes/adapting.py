@@ -2,34 +2,27 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from twin.engine.build.insertion import Inserter
 from twin.model.checker.capacity import longest_tasks
 from twin.model.checker.tasks import RUN_TOLERANCE, planned_quantity
-from twin.model.derived import derived
-from twin.model.errors import InputError, Unsupported
+from twin.model.errors import InputError
 from twin.model.execution import LIVE
 from twin.model.operations import Operation, why_not_together
 from twin.model.plan import Commitment, Plan, Task
-from twin.model.policy import Search
-from twin.model.rows import Order
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 from twin.studies.changes import Change, Rush
-from twin.studies.changes.inserting import DEFAULT_SIZING, LotSizing, reassigned, shortfall, with_orders
+from twin.studies.changes.inserting import reassigned, shortfall
 from twin.studies.changes.naming import unused
+from twin.studies.changes.order_insertion import insertions, with_all_inserted
 from twin.studies.changes.run_sizes import with_runs_resized
+from twin.studies.changes.runnable_plans import runnable
 from twin.studies.checking import checked_shop
-from twin.studies.pinning import holding_pins
-from twin.studies.proposals.one import propose
-from twin.studies.registry import resolve
-from twin.studies.repairing import timed_variants
 from twin.studies.replicating import Replicator
 
-PLACES = 8
 FEW_ORDERS = 3
 Tasks = list[Task]
 
@@ -64,7 +57,7 @@ def adapt(
     tasks = without_rows_of(shop, tasks, missing)
     one_by_one = [] if at_end or len(missing) > FEW_ORDERS else missing
     if len(missing) > 1 or len(missing) > len(one_by_one):
-        plan = _with_all(shop, plan, tasks, missing, by_due_date=not (at_end or one_by_one))
+        plan = with_all_inserted(shop, plan, tasks, missing, by_due_date=not (at_end or one_by_one))
         tasks = fitted(shop, plan.in_order())
     one_by_one = one_by_one + [name for name in rush if shop.orders[name].product in shop.stocked]
     if not missing and not one_by_one:
@@ -86,61 +79,6 @@ def without_rows_of(shop: Shop, tasks: Tasks, orders: Collection[str]) -> Tasks:
     fixed = len(shop.scenario.state.commitments)
     orders = set(orders)
     return tasks[:fixed] + [task for task in tasks[fixed:] if task.order not in orders or task.product in shop.stocked]
-
-
-def _with_all(shop: Shop, plan: Plan, tasks: Tasks, orders: Sequence[str], by_due_date: bool) -> Plan:
-    """The plan with all these orders inserted in one pass, so that a hundred take little longer than one."""
-    inserter = Inserter(shop, tasks[len(shop.scenario.state.commitments) :])
-    if by_due_date:
-        with suppress(InputError):
-            places = {name: _places(shop, tasks, shop.orders[name], 1, None)[0] for name in orders}
-            return _inserted(inserter, plan, tasks, places)
-    at_end = dict.fromkeys(orders, len(tasks))
-    with suppress(InputError):  # lots that run side by side may need more bulkers than there are
-        return _inserted(inserter, plan, tasks, at_end)
-    return _inserted(inserter, plan, tasks, at_end, LotSizing(lots=1))
-
-
-def insertions(
-    scenario: Scenario, plan: Plan, tasks: Tasks, order: str, places: int = PLACES, before: int | None = None
-) -> list[Plan]:
-    """Timed plans with this order among `tasks`, from first to last. All else keeps its machine and its turn."""
-    shop = checked_shop(scenario)
-    plans = []
-    failure = None
-    inserter = Inserter(shop, tasks[len(scenario.state.commitments) :])
-    can_split = any(operation.split for operation in shop.operations_by_order.get(order, ()))
-    sizings = [DEFAULT_SIZING, LotSizing(lots=1)] if can_split else [DEFAULT_SIZING]
-    if shop.orders[order].product in shop.stocked and 0 < shortfall(shop, tasks, order) < shop.orders[order].quantity:
-        sizings.append(LotSizing(only_shortfall=True))
-    for place in _places(shop, tasks, shop.orders[order], places, before):
-        for sizing in sizings:
-            try:
-                plans.append(_inserted(inserter, plan, tasks, {order: place}, sizing))
-            except InputError as error:
-                failure = error
-    if failure and not plans:
-        if places < PLACES:
-            return insertions(scenario, plan, tasks, order)
-        raise failure
-    return list(dict.fromkeys(plans))
-
-
-def _inserted(
-    inserter: Inserter, plan: Plan, tasks: Tasks, places: Mapping[str, int], sizing: LotSizing = DEFAULT_SIZING
-) -> Plan:
-    """The plan with each order inserted at its place, its steps interleaved with the other tasks.
-
-    If that cannot run, each order goes in as one block, which ends later but cannot deadlock at a bulker.
-    """
-    scenario = inserter.shop.scenario
-    first = len(scenario.state.commitments)
-    places = {order: place - first for order, place in places.items()}
-    if not any(task.lot for task in tasks):
-        with suppress(InputError):
-            woven = with_orders(inserter, tasks[first:], places, True, sizing)
-            return next(runnable(scenario, plan, tasks[:first] + woven, reorder=False))
-    return next(runnable(scenario, plan, tasks[:first] + with_orders(inserter, tasks[first:], places, False, sizing)))
 
 
 def with_work_shared(scenario: Scenario, plan: Plan, machine: str, helper: str) -> Plan:
@@ -353,65 +291,6 @@ def _shares(total: float, sizes: Sequence[float]) -> list[float]:
         shares.append(round(total * math.fsum(sizes[:count]) / whole) - reached)
         reached += shares[-1]
     return [*shares, total - reached]
-
-
-def free_places(shop: Shop, tasks: Tasks, order: Order) -> list[int]:
-    """Where the order may go: after what is committed, and never inside a run or a rolling lot."""
-    release = order.release
-    first = len(shop.scenario.state.commitments)
-    groups = [
-        (task.machine, task.lot or task.load or task.order)
-        if task.lot or task.load or task.product in shop.stocked
-        else 0
-        for task in tasks
-    ]
-    last = {group: index for index, group in enumerate(groups) if group}
-    free = []
-    reach = -1
-    for index, group in enumerate(groups):
-        if index >= first and index > reach and (tasks[index].end or math.inf) > release:
-            free.append(index)
-        reach = max(reach, last.get(group, -1))
-    return sorted({*free, len(tasks)} | (set() if release else {first}))
-
-
-def _places(shop: Shop, tasks: Tasks, order: Order, most: int, before: int | None) -> list[int]:
-    """One by due date, or several evenly spread."""
-    free = free_places(shop, tasks, order)
-    free = [index for index in free if before is None or index < before] or free[:1]
-    if most == 1:
-        dues = [shop.due(shop.orders[task.order]) if task.order in shop.orders else task.end or 0.0 for task in tasks]
-        sooner = sum(due < shop.due(order) for due in dues)
-        return [min(free, key=lambda index: abs(index - sooner))]
-    return sorted({free[round(step * (len(free) - 1) / (most - 1))] for step in range(most)})
-
-
-def runnable(scenario: Scenario, plan: Plan, tasks: Tasks, most: int = 1, reorder: bool = True) -> Iterator[Plan]:
-    """The `timed_variants` of these tasks, each with its pins held."""
-    if plan.execution.follows_forecast:  # it is its rule's own, and the rule would make another here
-        plan = by_rule(scenario, plan)
-        if plan.execution.follows_forecast:
-            yield plan
-            return
-    for timed in timed_variants(scenario, plan, tasks, most, reorder):
-        yield holding_pins(scenario, timed)
-
-
-def by_rule(scenario: Scenario, plan: Plan) -> Plan:
-    """The live plan that this plan's rule makes for the scenario; if it makes none, the plan to dispatch from."""
-    plans = _rule_plans(scenario)
-    rule = plan.execution.rule
-    if rule not in plans:
-        try:
-            plans[rule] = propose(scenario, *resolve(f"{rule}@{LIVE}"), Search(generations=0)).plan
-        except Unsupported:  # the floor may have broken a limit for good, which only a plan that is kept may do
-            return replace(plan, execution=replace(plan.execution, tolerance=None))
-    return replace(plans[rule], name=plan.name)
-
-
-@derived
-def _rule_plans(scenario: Scenario) -> dict[str, Plan]:
-    return {}
 
 
 def _cost(scenario: Scenario, plan: Plan, order: str | None = None) -> tuple[float, float]:

@@ -10,8 +10,9 @@ from twin.model.operations import Operation
 from twin.model.plan import Plan, Task
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
-from twin.studies.changes.adapting import free_places, runnable
 from twin.studies.changes.inserting import Position, steps_left, with_steps
+from twin.studies.changes.order_insertion import free_places
+from twin.studies.changes.runnable_plans import runnable
 
 TASKS_TRIED, FEWEST_TRIALS, MOST_TRIALS = 200_000, 24, 400  # over all trials; and trials, for all steps together
 

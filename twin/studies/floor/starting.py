@@ -14,8 +14,9 @@ from twin.model.reports import REPORTED_DOWN, Snapshot
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed
 from twin.model.shop import Shop, shop_of
-from twin.studies.changes.adapting import adapt, brought_forward, by_rule
+from twin.studies.changes.adapting import adapt, brought_forward
 from twin.studies.changes.naming import when
+from twin.studies.changes.runnable_plans import by_rule
 from twin.studies.checking import as_planned_for, checked_shop, forecast
 from twin.studies.execution_choice import followed
 from twin.studies.floor.component_stock import stock_taken

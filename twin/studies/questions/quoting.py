@@ -19,9 +19,10 @@ from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 from twin.studies.changes import Rush
-from twin.studies.changes.adapting import adapt, fitted, insertions, without_rows_of
+from twin.studies.changes.adapting import adapt, fitted, without_rows_of
 from twin.studies.changes.combining import changed, last_day, until
 from twin.studies.changes.gaps import in_gaps
+from twin.studies.changes.order_insertion import insertions
 from twin.studies.questions.basis import (
     FIRST_SELECTION_REPLICATION,
     QuestionOptions,

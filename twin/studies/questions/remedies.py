@@ -16,17 +16,10 @@ from twin.model.plan import Plan
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 from twin.studies.changes import AddBulker, AddMachine, AddOperator, AddTool, Change, Delivery, Overtime, Scale
-from twin.studies.changes.adapting import (
-    adapt,
-    fitted,
-    insertions,
-    kept_through,
-    spread_out,
-    with_work_shared,
-    without_rows_of,
-)
+from twin.studies.changes.adapting import adapt, fitted, kept_through, spread_out, with_work_shared, without_rows_of
 from twin.studies.changes.combining import changed
 from twin.studies.changes.naming import when
+from twin.studies.changes.order_insertion import insertions
 from twin.studies.questions.basis import FIRST_SELECTION_REPLICATION, Effect, QuestionOptions, amount
 from twin.studies.replicating import Replicator
 from twin.studies.simulating import Simulation
