@@ -11,6 +11,7 @@ from twin.model.resolving import machines_by_alias
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.changes import Absence, AddOperator, AddTool, Change, Delivery
+from twin.studies.changes.borrowed_routes import borrowing_note
 from twin.studies.changes.demand import NEGLIGIBLE_GROWTH, open_orders
 from twin.studies.changes.equipment import AddBulker, AddMachine, RemoveBulker, RemoveMachine, thawed
 from twin.studies.changes.opening_hours import Down, ExtraShift, Overtime, Reopen, hours_without_effect
@@ -46,6 +47,8 @@ def caveats(scenario: Scenario, changes: Sequence[Change]) -> list[str]:
             notes.append(capped_spread(before, change.factor, change.of))
         elif isinstance(change, Scale) and change.what == "demand":
             notes += _demand_left_out(change, before, after)
+        elif isinstance(change, Rush):
+            notes.append(borrowing_note(before, change.product, change.quantity))
     return list(filter(None, notes))
 
 

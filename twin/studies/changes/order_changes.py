@@ -12,6 +12,7 @@ from twin.model.materials import in_turn
 from twin.model.plan import Commitment
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
+from twin.studies.changes.borrowed_routes import borrowed_route
 from twin.studies.changes.naming import new_name, require, when
 
 
@@ -31,7 +32,8 @@ class Rush(rows.Row):
             raise InputError(Problem(f"It is {self.quantity:g}. Give a number above zero.", self.origin, "quantity"))
         name = new_name(self, "order", self.order, "Rush", {row.order for row in scenario.orders})
         added = rows.Order(name, self.product, self.quantity, self.release, self.due, origin=self.origin)
-        return replace(scenario, orders=(*scenario.orders, added))
+        routes = (*scenario.routes, *borrowed_route(scenario, added))
+        return replace(scenario, orders=(*scenario.orders, added), routes=routes)
 
     def describe(self, clock: Clock) -> str:
         due = "" if self.due is None else f" by {when(clock, self.due, ends=True)}"

@@ -15,6 +15,7 @@ from twin.model.scenario import Scenario
 from twin.model.sentences import percent
 from twin.model.shop import shop_of
 from twin.studies.changes import Rush
+from twin.studies.changes.borrowed_routes import borrowing_note
 from twin.studies.changes.combining import last_day, until
 from twin.studies.changes.naming import unused, when
 from twin.studies.checking import checked_shop
@@ -182,6 +183,7 @@ def _quote(base: Simulation, enquiry: Enquiry, place: str, options: QuestionOpti
     booked = quoter.booked(places[chosen[place]].plan, date, count)
     accepted, plan = quoter.accepted(places[chosen[place]].plan, booked)
     notes += _purchases(accepted, name)
+    notes += filter(None, [borrowing_note(scenario, enquiry.rush.product, enquiry.rush.quantity)])
     if (horizon := last_day(accepted)) and horizon != last_day(scenario):
         notes.append(f"Stock and profit are counted until {when(scenario.clock, horizon, ends=True)} on both sides.")
         base = options.beside(base, until(scenario, horizon), base.plan).after

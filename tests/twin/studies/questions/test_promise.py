@@ -55,3 +55,32 @@ def test_an_order_served_from_stock_gets_a_run_and_the_end_of_a_day():
     )
     answer = twin.promise(scenario, twin.Plan(()), "Film", 2000, replications=20)
     assert (answer.date, answer.held, [task.quantity for task in answer.plan.tasks]) == (2880, 1, [2000])
+
+
+def exported(*steps):
+    rows = [
+        {"order": order, "product": product, "quantity": quantity, "step": step, "machine": "M", "time": time}
+        for order, product, quantity, step, time in steps
+    ]
+    return scenarios.from_tables({"operations": rows})
+
+
+@pytest.mark.parametrize(
+    ("steps", "minutes"),
+    [
+        ([("A", "P", 10, 1, 40)], 80),
+        ([("A", "P", 10, 1, 40), ("B", "P", 30, 1, 100)], 10 + 3 * 20),
+        ([("A", "P", 10, 1, 40), ("B", "P", 40, 1, 40)], 40),
+        ([("A", "P", 10, 1, 40), ("A", "P", 10, 2, 15), ("B", "P", 20, 2, 25)], 80 + 25),  # B is half made
+    ],
+)
+def test_times_per_task_are_estimated_for_the_new_quantity(steps, minutes):
+    scenario = exported(*steps)
+    answer = twin.promise(scenario, None, "P", 20, place="first", policy="edd", replications=2)
+    assert sum(task.end - task.start for task in answer.plan.tasks if task.order == answer.order) == minutes
+    assert "has no route of its own" in " ".join(answer.notes)
+
+
+def test_a_half_made_order_lends_no_route():
+    with pytest.raises(twin.InputError, match="Only other orders have a route"):
+        twin.promise(exported(("A", "P", 10, 2, 40), ("B", "Q", 10, 1, 5)), None, "P", policy="edd", replications=2)
