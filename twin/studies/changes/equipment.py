@@ -12,6 +12,7 @@ from twin.model.resolving import machines_by_alias, resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.changes.naming import machines_by_name, new_name, require
+from twin.studies.changes.opening_hours import DOWN
 
 _BY_MACHINE = ("machines", "routes", "changeovers", "closures", "overtime")
 
@@ -20,7 +21,8 @@ _BY_MACHINE = ("machines", "routes", "changeovers", "closures", "overtime")
 class AddMachine(rows.Row):
     """A copy of the machine `like`, or of the first in that group, named `machine`.
 
-    It has the same routes, hours, changeovers and bulker connections. No plan has to use it.
+    It has the same routes, hours, changeovers and bulker connections, but not the original's outages. No plan has to
+    use it.
     """
 
     like: str
@@ -38,10 +40,11 @@ class AddMachine(rows.Row):
             for table in _BY_MACHINE
             for own in [getattr(scenario, table)]
         }
-        tables["closures"] = tuple(
-            row for row in tables["closures"] if (row.machine, row.reason) != (name, REPORTED_DOWN)
-        )
-        tables["machines"] = (*scenario.machines, replace(machines[like], machine=name, min_products=0))
+        own = (row for row in scenario.closures if row.machine == like and not _is_outage(row, scenario))
+        tables["closures"] = (*scenario.closures, *(replace(row, machine=name) for row in own))
+        earliest = min(row.available_from for row in scenario.machines)
+        copy = replace(machines[like], machine=name, min_products=0, available_from=earliest)
+        tables["machines"] = (*scenario.machines, copy)
 
         def joined(names: tuple[str, ...]) -> tuple[str, ...]:
             return (*names, name) if like in names else names
@@ -51,6 +54,15 @@ class AddMachine(rows.Row):
 
     def describe(self, clock: Clock) -> str:
         return f"Another machine like {self.like}"
+
+
+def _is_outage(closure: rows.Period, scenario: Scenario) -> bool:
+    """Whether the machine is down, by a report or a what-if, or is closed right now while no other machine is."""
+    if closure.reason in (REPORTED_DOWN, DOWN):
+        return True
+    others = (row for row in scenario.closures if row.machine != closure.machine)
+    is_shared = any((row.start, row.end) == (closure.start, closure.end) for row in others)
+    return closure.start <= scenario.state.now < closure.end and not is_shared
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,6 +15,8 @@ from twin.studies.changes.naming import machines_by_name, require, unused, when
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
+DOWN = "down"  # the reason of the closure that `Down` adds
+
 
 @dataclass(frozen=True, slots=True)
 class Down(rows.Row):
@@ -25,7 +27,8 @@ class Down(rows.Row):
     end: float
 
     def apply(self, scenario: Scenario) -> Scenario:
-        return replace(scenario, closures=(*scenario.closures, *_periods(self, scenario)))
+        periods = (replace(row, reason=DOWN) for row in _periods(self, scenario))
+        return replace(scenario, closures=(*scenario.closures, *periods))
 
     def describe(self, clock: Clock) -> str:
         return f"{self.machine or 'All machines'} down {when(clock, self.start)} to {when(clock, self.end)}"

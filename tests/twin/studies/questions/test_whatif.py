@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -152,3 +153,17 @@ def test_widening_keeps_the_mean_and_doubles_the_spread(text):
 def test_a_change_that_makes_no_sense_is_refused(change, words):
     with pytest.raises(twin.InputError, match=words):
         kept(TWO_LINES, PLAN, change)
+
+
+@pytest.mark.parametrize("way", ["report", "what-if", "closure", "available_from"])
+def test_a_second_machine_has_the_holidays_of_the_first_but_not_its_outage(way):
+    holiday = [{"start": "30 min", "end": "40 min", "machine": name} for name in "MN"]
+    outage = [{"start": "0 min", "end": "500 min", "machine": "M"}] * (way == "closure")
+    machines = {"M": {"available_from": "500 min"}} if way == "available_from" else {}
+    scenario = shop({"A": [("M", 60)], "B": [("N", 5)]}, machines=machines, closures=holiday + outage)
+    if way == "what-if":
+        scenario = twin.Down("M", 10, 500).apply(scenario)
+    if way == "report":
+        scenario = replace(scenario, floor=twin.Snapshot(0, (twin.Report("down", "M", until=500),)).rows)
+    case = twin.whatif(scenario, plan_of(M="A1", N="B1"), [twin.AddMachine("M")], **QUICK).cases[0]
+    assert case.again.kpis.loc["makespan", "after"] == 60 + 10
