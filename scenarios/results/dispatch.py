@@ -8,7 +8,9 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scenarios.carriers.workbook_writing import Heading, Worksheet
+from twin.model.calendar import Window, merge
 from twin.model.clock import EPSILON
+from twin.model.pieces import quantity_to_make
 from twin.model.shop import Shop
 
 if TYPE_CHECKING:
@@ -61,10 +63,12 @@ def dispatch_page(shop: Shop, tasks: "pd.DataFrame", events: "pd.DataFrame", now
     """The dispatch list from `now` on, of a simulation's `tasks` and nominal `events`. `name` is the plan's.
 
     Each machine has its own printed pages. A task that spans shifts is listed in each, with its whole quantity.
+    Its note says when the machine stands still within the shift.
     """
     breaks = []
     rows: list[tuple[Any, ...]] = []
     entries = _entries(shop, tasks, events, now)
+    stops = _stops(events)
     for machine in sorted(entries):
         listed_name = shop.listed_name(machine)
         if not rows or rows[-1][0] != listed_name:
@@ -72,9 +76,11 @@ def dispatch_page(shop: Shop, tasks: "pd.DataFrame", events: "pd.DataFrame", now
         periods = _periods(shop, machine, max(job.end for job in entries[machine]))
         for job in sorted(entries[machine], key=lambda job: (job.start, job.end)):
             parts = list(_parts(job._replace(start=max(job.start, now)), periods, shop, machine))
+            parts = [part for part in (_trimmed(part, stops[machine]) for part in parts) if part] or parts
             for index, part in enumerate(parts):
                 is_continued = index > 0 or job.start < now - EPSILON
-                note = ", ".join(["continued"] * is_continued + ["not finished"] * (index < len(parts) - 1))
+                pauses = [_stop_note(shop, stop) for stop in _overlapping(stops[machine], part)]
+                note = ", ".join(["continued"] * is_continued + pauses + ["not finished"] * (index < len(parts) - 1))
                 times = (shop.clock.moment(round(time)) for time in (part.start, part.end))
                 rows.append((listed_name, part.day, part.shift, *times, *job.cells, note, job.due))
     headings = [_heading(column, [row[at] for row in rows]) for at, column in enumerate(_COLUMNS)]
@@ -100,16 +106,50 @@ def _heading(name: str, cells: Sequence[Any]) -> Heading:
 def _entries(shop: Shop, tasks: "pd.DataFrame", events: "pd.DataFrame", now: float) -> dict[str, list[ListEntry]]:
     """By machine, the runs and changeovers that are not over."""
     entries = defaultdict(list)
-    ahead = tasks[(tasks["end"] > now + EPSILON) | ((tasks["start"] >= now) & (now <= 0))]
+    ahead = tasks
+    if shop.scenario.floor or now > 0:  # work that was reported as over without times has no length, and ends by now
+        ahead = tasks[tasks["end"] > now + EPSILON]
     runs = ahead[["machine", "start", "end", "order", "product", "step", "quantity", "bulker"]]
     for machine, start, end, order, product, step, quantity, bulker in runs.itertuples(index=False):
-        cells = ("run", order, product, int(step), float(quantity), _name(bulker))
+        cells = ("run", order, product, int(step), quantity_to_make(shop.scenario, product, quantity), _name(bulker))
         due = None if product in shop.stocked else _due(shop, order)
         entries[machine].append(ListEntry(start, end, cells, due))
     changeovers = events[(events["state"] == "changeover") & (events["end"] > now)]
     for machine, start, end, *what in changeovers[["machine", "start", "end", "order", "product"]].to_numpy().tolist():
         entries[machine].append(ListEntry(start, end, ("changeover", *map(_name, what), None, None, None)))
     return entries
+
+
+def _stops(events: "pd.DataFrame") -> dict[str, list[Window]]:
+    """By machine, when it is closed or down."""
+    periods = defaultdict(list)
+    stopped = events[events["state"].isin(("closed", "repair"))]
+    for machine, start, end in stopped[["machine", "start", "end"]].itertuples(index=False):
+        periods[machine].append((start, end))
+    return defaultdict(list, {machine: list(merge(own)) for machine, own in periods.items()})
+
+
+def _overlapping(stops: Sequence[Window], part: ShiftPeriod) -> Sequence[Window]:
+    first = bisect_right(stops, part.start + EPSILON, key=lambda stop: stop[1])
+    last = bisect_right(stops, part.end - EPSILON, key=lambda stop: stop[0])
+    return stops[first:last]
+
+
+def _trimmed(part: ShiftPeriod, stops: Sequence[Window]) -> ShiftPeriod | None:
+    """The part without a stop at either end. None if the machine stands still throughout."""
+    for start, end in _overlapping(stops, part):
+        if start <= part.start + EPSILON and end >= part.end - EPSILON:
+            return None
+        if start <= part.start + EPSILON:
+            part = part._replace(start=end)
+        elif end >= part.end - EPSILON:
+            part = part._replace(end=start)
+    return part
+
+
+def _stop_note(shop: Shop, stop: Window) -> str:
+    start, end = (shop.clock.moment(round(time)) for time in stop)
+    return f"stops {start:%H:%M}-{end:%H:%M}"
 
 
 def _name(cell: object) -> str | None:

@@ -117,3 +117,24 @@ def test_a_plans_times_are_date_cells_unless_the_clock_change_repeats_them(tmp_p
     scenarios.save_plan(plan, path := tmp_path / "plan.xlsx", scenario)
     assert [row["start"] for row in rows(path, "plan")] == [datetime(2027, 10, 31), "2027-10-31T02:30:30+02:00"]
     assert [(task.start, task.end) for task in scenarios.load_plan(path, scenario).tasks] == [(0, 150.5), (150.5, 301)]
+
+
+def test_a_dispatch_row_says_when_its_machine_stops_and_counts_whole_pieces(tmp_path):
+    floor = [
+        {"status": "paused", "order": "A", "share_done": 0.25},
+        {"status": "down", "machine": "M", "start": "2027-01-04 09:00", "until": "2027-01-04 09:30"},
+        {"status": "now", "start": "2027-01-04 06:00"},
+    ]
+    tables = {
+        "settings": {"start": "2027-01-04 06:00"},
+        "machines": [{"machine": "M"}],
+        "closures": [{"machine": "M", "start": "2027-01-04 07:00", "end": "2027-01-04 08:00"}],
+        "routes": [{"product": "P", "step": 1, "machine": "M", "time_per_unit": 20}],
+        "orders": [{"order": "A", "product": "P", "quantity": 10}],
+        "floor": floor,
+    }
+    simulation = twin.simulate(scenarios.from_tables(tables), twin.Plan([twin.Task("M", "A", 1)]), replications=1)
+    scenarios.export_results(simulation, path := tmp_path / "r.xlsx")
+    [row] = rows(path, "dispatch")  # 7.5 pieces take 150 minutes
+    assert (f"{row['until']:%H:%M}", row["quantity"]) == ("10:00", 8)
+    assert row["note"] == "stops 07:00-08:00, stops 09:00-09:30"

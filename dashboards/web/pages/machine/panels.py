@@ -17,6 +17,7 @@ from dashboards.web.floor_service import FloorView
 from dashboards.web.pages.machine import reporting
 from dashboards.web.services import services
 from twin.model.execution import FLEXIBLE, LIVE, STRICT
+from twin.model.pieces import quantity_to_make
 from twin.model.plan import Task
 
 FIRST_SHOWN = 5  # entries of a queue; the rest fold away
@@ -77,15 +78,19 @@ def _running(floor: FloorView, entry: QueueEntry, place: int) -> Node:
     """A load or a run ends as one, with a quantity for each of its rows."""
     rows = reporting.in_order(entry.rows)
     key = reporting.key_of(rows, place)
-    fields = [reporting.quantity_field(key, at, row) if may(Right.REPORT) else None for at, row in enumerate(rows)]
+    fields = [
+        reporting.quantity_field(key, at, reporting.amount_of(floor, row)) if may(Right.REPORT) else None
+        for at, row in enumerate(rows)
+    ]
     buttons = [_button("Pause", "paused", key), _button("Done", "done", key, True)]
     title = html.H3(_orders(rows))
     due = html.P(_due(floor, rows), className="note")
     if len(rows) == 1:
-        lines = html.Div([title, html.P(_what(rows[0], rows)), due])
+        lines = html.Div([title, html.P(_what(floor, rows[0], rows)), due])
         return html.Div([lines, parts.inline(*fields, *buttons)], className="task first")
     members = [
-        html.Div([html.P(_what(row, rows)), field], className="member") for row, field in zip(rows, fields, strict=True)
+        html.Div([html.P(_what(floor, row, rows)), field], className="member")
+        for row, field in zip(rows, fields, strict=True)
     ]
     return html.Div([html.Div([title, due]), parts.inline(*buttons), *members], className="task first")
 
@@ -129,7 +134,7 @@ def _waiting(floor: FloorView, machine: str, entry: QueueEntry, place: int, can_
         badges.append(parts.badge(f"Waits for {words.listed(sources, 2)}", "warn"))
     lines = [
         parts.inline(html.H3(_orders(entry.rows)), *badges),
-        *(html.P(_what(row, entry.rows)) for row in entry.rows),
+        *(html.P(_what(floor, row, entry.rows)) for row in entry.rows),
         html.P(" · ".join(filter(None, (start, _due(floor, entry.rows)))), className="note"),
     ]
     leads = place == 0 and is_free
@@ -153,13 +158,13 @@ def _orders(rows: Sequence[Task]) -> str:
     return f"A load of {len(orders)} orders"
 
 
-def _what(row: Task, among: Sequence[Task]) -> str:
+def _what(floor: FloorView, row: Task, among: Sequence[Task]) -> str:
     if any(other.order != row.order for other in among):
         order = f"{row.order}: "
     else:
         order = ""
     bulker = f", into {row.bulker}" if row.bulker else ""
-    return f"{order}{reporting.amount(row.quantity)} × {row.product}, step {row.step}{bulker}"
+    return f"{order}{reporting.amount_of(floor, row)} × {row.product}, step {row.step}{bulker}"
 
 
 def _due(floor: FloorView, rows: Sequence[Task]) -> str:
@@ -185,10 +190,10 @@ def _recent(floor: FloorView, machine: str) -> list[str]:
         if stored.content.get("machine") == machine:
             booking = Booking.from_dict(stored.content)
             task = booking.order or machine
-            if booking.quantity is None:
-                made = ""
-            else:
-                made = f" with {reporting.amount(booking.quantity)} made"
+            made = ""
+            if booking.quantity is not None:
+                quantity = quantity_to_make(floor.plan.scenario, booking.product, booking.quantity)
+                made = f" with {reporting.amount(quantity)} made"
             when = words.moment(floor.clock, floor.clock.minutes(booking.at))
             lines.append(f"{when}: {task} {_VERBS.get(booking.status, booking.status)}{made} ({stored.who})")
     return lines[:RECENT_BOOKINGS]

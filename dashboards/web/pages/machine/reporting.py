@@ -22,6 +22,7 @@ from dashboards.web.floor_service import FloorView, book
 from dashboards.web.services import services
 from dashboards.web.wiring import action
 from twin.model.errors import InputError
+from twin.model.pieces import quantity_to_make
 from twin.model.plan import Task
 
 DOWN_FOR = {"15": "15 min", "30": "30 min", "60": "1 hour", "120": "2 hours", "240": "4 hours", "480": "8 hours"}
@@ -48,15 +49,19 @@ def amount(quantity: float | None) -> str:
     return f"{round(quantity or 0.0, 2):,.12g}"
 
 
+def amount_of(floor: FloorView, row: Task) -> str:
+    return amount(quantity_to_make(floor.plan.scenario, row.product, row.quantity or 0.0))
+
+
 def button(label: str, status: str, key: str = "", is_main: bool = False) -> Node:
     return controls.button(label, {"book": status, "work": key}, quiet=not is_main, size="lg")
 
 
-def quantity_field(key: str, place: int, row: Task) -> Node:
+def quantity_field(key: str, place: int, to_make: str) -> Node:
     return dmc.NumberInput(
         id={"made": key, "row": place},
         label="Quantity made",
-        placeholder=f"All {amount(row.quantity)}",
+        placeholder=f"All {to_make}",
         min=0,
         max=controls.LARGEST,
         hideControls=True,
