@@ -1,4 +1,4 @@
-"""Daily load against capacity. Both figures take the table of `findings.daily_loads.daily_load`."""
+"""Daily load against capacity. A `load` is the table of `findings.daily_loads.daily_load`."""
 
 from datetime import date
 
@@ -12,6 +12,7 @@ from dashboards.findings.daily_loads import BUSY_STATES, OPEN, load_shares
 FULL = 0.95  # of the open hours; a day that is fuller has no room for more
 MOST_LABELLED_DAYS = 16
 MOST_NUMBERED_DAYS = 35
+NAME_WIDTH = 130  # px
 _SCALE = [[0, "#e9f1f8"], [FULL - 1e-6, "#6aabd9"], [FULL - 1e-6, "#f3c565"], [1, "#f3c565"]]
 
 
@@ -21,11 +22,29 @@ def load_by_day(load: pd.DataFrame) -> go.Figure:
     days = list(load.index.unique("day"))
     shares = load_shares(load).to_numpy().reshape(len(centres), len(days))
     tips = [style.tip(centre, _label(day), _hours(row)) for (centre, day), row in load.to_dict("index").items()]
+    return _heat_map(pd.DataFrame(shares, index=centres, columns=days), tips)
+
+
+def shared_load_by_day(shares: pd.DataFrame) -> go.Figure:
+    """The same for crews and tools, from the table of `findings.loads.shared_load`."""
+    tips = [
+        style.tip(name, _label(day), "Not in" if pd.isna(share) else f"In use for {words.percent(share)} of its hours")
+        for name, row in shares.iterrows()
+        for day, share in zip(shares.columns, row, strict=True)
+    ]
+    return _heat_map(shares, tips)
+
+
+def _heat_map(table: pd.DataFrame, tips: list[str]) -> go.Figure:
+    """Shares by name and day. `tips` run row by row. Names take a fixed width, so that two maps' days line up."""
+    names = list(table.index)
+    days = list(table.columns)
+    shares = table.to_numpy()
     unit = "%" if len(days) <= MOST_LABELLED_DAYS else ""
-    chart = style.rows_figure(centres, 32 if len(centres) <= 14 else 22).add_heatmap(
+    chart = style.rows_figure(names, 32 if len(names) <= 14 else 22).add_heatmap(
         z=shares,
         x=list(range(len(days))),
-        y=list(range(len(centres))),
+        y=list(range(len(names))),
         zmin=0,
         zmax=1,
         xgap=2,
@@ -39,7 +58,7 @@ def load_by_day(load: pd.DataFrame) -> go.Figure:
         texttemplate="%{text}" if len(days) <= MOST_NUMBERED_DAYS else None,
         textfont={"color": style.INK, "size": 11},
     )
-    return _with_days(chart, days).update_xaxes(side="top")
+    return _with_days(chart, days).update_xaxes(side="top").update_layout(margin_l=NAME_WIDTH)
 
 
 def hours_by_day(load: pd.DataFrame) -> go.Figure:

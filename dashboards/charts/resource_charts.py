@@ -11,9 +11,6 @@ from dashboards.findings import loads
 from twin.model.shop import Shop
 from twin.simulation.record import DRAINING, FILLING, RESTING
 
-MOST_SHARED = 25
-MOST_LABELLED_DAYS = 30
-
 
 def time_by_state(shop: Shop, events: pd.DataFrame) -> go.Figure:
     minutes = loads.time_by_state(shop, events)
@@ -34,28 +31,6 @@ def bulker_occupancy(shop: Shop, events: pd.DataFrame) -> go.Figure:
         shares, style.STATES, style.state_label, lambda *cell: f"{words.percent(shares.loc[cell])} of the time"
     )
     return chart.update_xaxes(tickformat=".0%", range=[0, 1])
-
-
-def shared_load(shop: Shop, holds: pd.DataFrame) -> go.Figure | None:
-    if holds.empty:
-        return None
-    shares = loads.shared_load(shop, holds).head(MOST_SHARED)
-    days = [f"{day:%a} {day.day} {day:%b}" for day in shares.columns]
-    tips = [
-        [
-            style.tip(str(name), day, "Not in" if pd.isna(share) else words.percent(share))
-            for day, share in zip(days, row, strict=True)
-        ]
-        for name, row in shares.iterrows()
-    ]
-    unit = "%" if 2 * len(days) <= MOST_LABELLED_DAYS else ""
-    chart = style.rows_figure(list(shares.index), 26).add_heatmap(
-        z=shares.to_numpy(), x=days, y=list(range(len(shares))), zmin=0, zmax=1, xgap=2, ygap=2, showscale=False,
-        colorscale=[[0, "#f3f8fc"], [1, "#5fa3d4"]], hovertext=tips, hoverinfo="text", hoverongaps=False,
-        text=shares.map(lambda share: "" if pd.isna(share) else f"{100 * share:.0f}{unit}").to_numpy(),
-        texttemplate="%{text}" if len(days) <= MOST_LABELLED_DAYS else None,
-    )  # fmt: skip
-    return chart.update_xaxes(type="category", showgrid=False, nticks=8, tickangle=0)
 
 
 def shift_balance(shop: Shop, events: pd.DataFrame) -> go.Figure:

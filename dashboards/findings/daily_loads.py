@@ -1,20 +1,18 @@
 """Daily load against capacity: each work centre's busy hours in an event log, and the hours that it is open."""
 
 from collections import defaultdict
-from datetime import timedelta
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dashboards.findings.loads import MOST_DAYS
+from dashboards.findings.loads import BUSY_STATES, days_ahead
 from twin.analysis.statistics import Values
 from twin.model.clock import DAY
 from twin.model.reports import Snapshot
 from twin.model.shop import Shop
-from twin.simulation.record import CHANGEOVER, CLOSED, REPAIR, RUNNING, SAMPLE
+from twin.simulation.record import CLOSED
 
-BUSY_STATES = (RUNNING, CHANGEOVER, SAMPLE, REPAIR)
 OPEN = "open"
 
 
@@ -32,9 +30,7 @@ def daily_load(shop: Shop, events: pd.DataFrame) -> pd.DataFrame:
     clock = shop.clock
     now = Snapshot.of(shop.scenario.floor).now
     busy = events[events["state"].isin(BUSY_STATES) & (events["end"] > now)]
-    first = clock.moment(now).date()
-    last = max(clock.day(busy["end"].max()), first) if len(busy) else first
-    days = [first + timedelta(days=offset) for offset in range(min((last - first).days + 1, MOST_DAYS))]
+    days = days_ahead(shop, events)
     begins = np.array([max(clock.at(day), now) for day in days])
     ends = np.array([clock.at(day, DAY) for day in days])
     frames = {}

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,10 @@ import pandas as pd
 from twin.model.clock import DAY
 from twin.model.reports import Snapshot
 from twin.model.shop import Shop
-from twin.simulation.record import CHANGEOVER, CLOSED, MACHINE_STATES, RUNNING
+from twin.simulation.record import CHANGEOVER, CLOSED, MACHINE_STATES, REPAIR, RUNNING, SAMPLE
 
 MOST_DAYS = 120
+BUSY_STATES = (RUNNING, CHANGEOVER, SAMPLE, REPAIR)
 
 
 def machines_in_order(shop: Shop) -> list[str]:
@@ -89,13 +90,18 @@ def _minutes(events: pd.DataFrame, by: str, names: Sequence[str], states: Sequen
     return minutes.unstack().reindex(index=list(names), columns=list(states)).astype(float).fillna(0.0)
 
 
-def shared_load(shop: Shop, holds: pd.DataFrame) -> pd.DataFrame:
+def days_ahead(shop: Shop, events: pd.DataFrame) -> list[date]:
+    """The local days from now to the end of the work, up to `MOST_DAYS`."""
+    first = shop.clock.moment(Snapshot.of(shop.scenario.floor).now).date()
+    ends = events.loc[events["state"].isin(BUSY_STATES), "end"]
+    last = max(shop.clock.day(ends.max()), first) if len(ends) else first
+    return [first + timedelta(days=offset) for offset in range(min((last - first).days + 1, MOST_DAYS))]
+
+
+def shared_load(shop: Shop, holds: pd.DataFrame, days: Sequence[date]) -> pd.DataFrame:
     """By crew or tool, the busiest first, and by day: the share of it that is held. Empty on a crew's days off."""
     clock = shop.clock
-    now = max(shop.scenario.state.now, Snapshot.of(shop.scenario.floor).now)  # a stored scenario has only the rows
-    first = clock.day(now + 1)
-    last = max(first, clock.day(holds["end"].max()))
-    days = [first + timedelta(days=offset) for offset in range(min((last - first).days + 1, MOST_DAYS))]
+    now = Snapshot.of(shop.scenario.floor).now
     periods = [(max(clock.at(day, 0), now), clock.at(day, DAY)) for day in days]
     rows: dict[object, list[float]] = {}
     for name, own in holds.groupby("resource"):
@@ -109,5 +115,5 @@ def shared_load(shop: Shop, holds: pd.DataFrame) -> pd.DataFrame:
                 hours = ends - begins
             there = hours * (crew.size if crew else shop.tools[str(name)].count)
             rows[name].append(used / there if there else float("nan"))
-    table = pd.DataFrame.from_dict(rows, orient="index", columns=days)
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=list(days))
     return table.loc[table.mean(axis=1).sort_values(ascending=False, kind="stable").index]

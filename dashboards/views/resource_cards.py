@@ -4,12 +4,14 @@ from collections import defaultdict
 from functools import partial
 
 from dashboards import words
-from dashboards.charts import resource_charts, special_charts
-from dashboards.findings import PlanFindings
+from dashboards.charts import load_charts, resource_charts, special_charts
+from dashboards.findings import PlanFindings, loads
 from dashboards.views import parts
 from dashboards.views.parts import Node, chart_card
 from twin.model.calendar import shift_name
 from twin.model.materials import Allocation, Supply
+
+MOST_SHARED = 25
 
 
 def machine_time(plan: PlanFindings, future: str) -> Node:
@@ -18,11 +20,13 @@ def machine_time(plan: PlanFindings, future: str) -> Node:
 
 
 def operators_and_tools(plan: PlanFindings, future: str) -> Node:
-    return chart_card(
-        "Load of operators and tools",
-        resource_charts.shared_load(plan.shop, plan.table(f"holds/{future}")) if plan.shop.has_needs else None,
-        "The share of each day's hours for which they are in use. The busiest come first.",
-    )
+    """On the same days and in the same colours as the load of the work centres."""
+    if not plan.shop.has_needs or (holds := plan.table(f"holds/{future}")).empty:
+        return None
+    days = loads.days_ahead(plan.shop, plan.events(future))
+    figure = load_charts.shared_load_by_day(loads.shared_load(plan.shop, holds, days).head(MOST_SHARED))
+    note = f"Hours in use, in % of their hours that day, the busiest first. Amber is {load_charts.FULL:.0%} or more."
+    return parts.card("Load of operators and tools", parts.wide(parts.graph(figure)), note=note)
 
 
 def plant_charts(plan: PlanFindings, future: str) -> list[Node]:

@@ -56,4 +56,4 @@ def test_the_load_of_a_tool_starts_from_the_floors_time():
     tables = TABLES | {"tools": [{"tool": "Jig"}], "floor": [{"status": "now", "start": "2027-01-11 12:00"}]}
     noon = 3 * 1440 + 360
     holds = pd.DataFrame([{"resource": "Jig", "amount": 1.0, "start": noon, "end": noon + 180}])
-    assert shared_load(shop_of(scenarios.from_tables(tables)), holds).loc["Jig"].to_dict() == {MONDAY: 3 / 12}
+    assert shared_load(shop_of(scenarios.from_tables(tables)), holds, [MONDAY]).loc["Jig"].to_dict() == {MONDAY: 3 / 12}
