@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from twin.model.clock import Clock
+from twin.model.derived import derived
 from twin.model.matrix import examples_of
 from twin.model.objective import KPIS
+from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 from twin.model.sentences import percent as percent
 from twin.model.shop import shop_of
@@ -152,9 +154,21 @@ def score_unit(scenario: Scenario) -> str:
     return "points of the score"
 
 
+def kpi_origin(scenario: Scenario, name: str) -> float:
+    """What is shown as zero. The makespan counts from the scenario's start, but the time to finish from now."""
+    return _now(scenario) if name == "makespan" else 0.0
+
+
+@derived
+def _now(scenario: Scenario) -> float:
+    return scenario.state.now or Snapshot.of(scenario.floor).now
+
+
 def kpi_value(scenario: Scenario, name: str, value: float, signed: bool = False) -> str:
     """With its unit. A `signed` value is a difference."""
     unit = kpi_unit(name)
+    if not signed and (origin := kpi_origin(scenario, name)):
+        value = max(value - origin, 0.0)
     if unit == "share":
         text = f"{round(100 * value, 1) + 0.0:.1f}{' points' if signed else '%'}"
     elif unit == "minutes":

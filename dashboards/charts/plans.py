@@ -21,9 +21,11 @@ def distributions(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -
     samples = [plan.table("samples")[kpi].to_numpy() for plan in plans]
     low = min(np.quantile(one, 0.002) for one in samples)
     high = max(np.quantile(one, 0.995) for one in samples)
-    factor, title = style.kpi_scale(findings.scenario, kpi, high)
+    origin = words.kpi_origin(findings.scenario, kpi)
+    factor, title = style.kpi_scale(findings.scenario, kpi, high - origin)
     pad = 0.02 * (high - low) or 0.02 * abs(high) or 1.0
     edges = np.linspace(low - pad, high + pad, BINS + 1)
+    middles = (edges[:-1] + edges[1:]) / 2
     value = partial(words.kpi_value, findings.scenario, kpi)
     chart = style.rows_figure([plan.label for plan in plans], 44)
     for lane, (plan, values) in enumerate(zip(plans, samples, strict=True)):
@@ -38,10 +40,11 @@ def distributions(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -
             for bin in seen
         )
         chart.add_bar(
-            x=(edges[seen] + edges[seen + 1]) / 2 * factor, y=-0.78 * counts[seen] / counts.max(), base=lane + 0.4,
+            x=(middles[seen] - origin) * factor, y=-0.78 * counts[seen] / counts.max(), base=lane + 0.4,
             width=0.88 * (edges[1] - edges[0]) * factor, marker_color=_colour(findings, plan), **style.hover(tips),
         )  # fmt: skip
-    return chart.update_layout(barmode="overlay").update_xaxes(title_text=title, range=edges[[0, -1]] * factor)
+    span = (edges[[0, -1]] - origin) * factor
+    return chart.update_layout(barmode="overlay").update_xaxes(title_text=title, range=span)
 
 
 def differences(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> go.Figure:
@@ -75,12 +78,13 @@ def promised(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> go.
     """Each plan's nominal value against its simulated one."""
     paper = [plan.summary["nominal"][kpi] for plan in plans]
     means = [plan.mean(kpi) for plan in plans]
-    factor, title = style.kpi_scale(findings.scenario, kpi, max(means))
+    origin = words.kpi_origin(findings.scenario, kpi)
+    factor, title = style.kpi_scale(findings.scenario, kpi, max(means) - origin)
     chart = style.rows_figure([plan.label for plan in plans], 36, legend=True)
     links = [
         point
         for lane, pair in enumerate(zip(paper, means, strict=True))
-        for point in ((pair[0] * factor, lane), (pair[1] * factor, lane), (None, None))
+        for point in (*(((value - origin) * factor, lane) for value in pair), (None, None))
     ]
     chart.add_scatter(
         x=[x for x, _ in links],
@@ -99,7 +103,7 @@ def promised(findings: Findings, plans: Sequence[PlanFindings], kpi: str) -> go.
             for plan, value in zip(plans, values, strict=True)
         )
         chart.add_scatter(
-            x=np.array(values) * factor,
+            x=(np.array(values) - origin) * factor,
             y=list(range(len(plans))),
             mode="markers",
             name=name,
@@ -131,9 +135,9 @@ def convergence(findings: Findings) -> go.Figure | None:
 
 def front(scenario: Scenario, kpis: Sequence[str], points: Sequence[Mapping[str, Any]]) -> go.Figure:
     """The Pareto front of two KPIs. A point's customdata is its plan's index."""
-    (across, x_title), (up, y_title) = (
-        style.kpi_scale(scenario, kpi, max(point[kpi] for point in points)) for kpi in kpis
-    )
+    xs, ys = ([point[kpi] - words.kpi_origin(scenario, kpi) for point in points] for kpi in kpis)
+    across, x_title = style.kpi_scale(scenario, kpis[0], max(xs))
+    up, y_title = style.kpi_scale(scenario, kpis[1], max(ys))
     ranked = sorted(range(len(points)), key=lambda index: points[index][kpis[0]])
     tips = (
         style.tip(
@@ -143,7 +147,7 @@ def front(scenario: Scenario, kpis: Sequence[str], points: Sequence[Mapping[str,
         for index in ranked
     )
     chart = style.figure(320).add_scatter(
-        x=[points[index][kpis[0]] * across for index in ranked], y=[points[index][kpis[1]] * up for index in ranked],
+        x=[xs[index] * across for index in ranked], y=[ys[index] * up for index in ranked],
         customdata=ranked, mode="lines+markers", line={"color": style.FAINT, "width": 1},
         marker={"color": style.BLUE, "size": 12}, **style.hover(tips),
     )  # fmt: skip

@@ -1,6 +1,7 @@
 """The answer to a replan: keep the plan or switch, and what would move."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,7 @@ from dashboards import words
 from dashboards.views import effects, parts
 from dashboards.views.parts import Node
 from dashboards.views.schedule import gantt_card
+from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
@@ -24,7 +26,7 @@ def answer(scenario: Scenario, result: Mapping[str, Any], events: pd.DataFrame, 
     reason = result["text"].removeprefix(f"{advice} ").replace("Switch to the new plan, which", "It", 1)
     sides = []
     if effect := result["effect"]:
-        figures = effects.kpi_table(scenario, effect, "Keep", "Switch")
+        figures = effects.kpi_table(replace(scenario, floor=Snapshot(result["now"]).rows), effect, "Keep", "Switch")
         sides = [
             parts.card("Keep the plan, or switch", figures, aside=effects.verdict(effect["verdict"])),
             effects.orders_card(effect, "Orders affected by switching", "Keep", "Switch"),

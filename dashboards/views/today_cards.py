@@ -41,17 +41,14 @@ def figures(findings: Findings, published: Findings | None = None) -> Node:
     """`published` is the forecast that was made when the plan was published, if this one is later."""
     cards = []
     for kpi in recommendation.card_kpis(findings):
-        label = "Time left to finish" if kpi == "makespan" else words.kpi_label(kpi)
-        was = f"{_figure(published, kpi, findings.result['now'])} as published" if published else None
-        cards.append(parts.stat(label, _figure(findings, kpi, findings.result["now"]), was))
+        was = f"{_as_published(findings, published, kpi)} as published" if published else None
+        cards.append(parts.stat(words.kpi_label(kpi), findings.best.shown(kpi), was))
     return parts.stats(cards)
 
 
-def _figure(findings: Findings, kpi: str, now: float) -> str:
-    """The makespan counts from the scenario's start, which may be long past."""
-    if kpi == "makespan":
-        return words.duration(max(findings.best.mean(kpi) - now, 0.0))
-    return findings.best.shown(kpi)
+def _as_published(findings: Findings, published: Findings, kpi: str) -> str:
+    """The earlier forecast's figure. Its time to finish counts from the present, like the one beside it."""
+    return words.kpi_value(findings.scenario, kpi, published.best.mean(kpi))
 
 
 def decisions(items: Sequence[tuple[str, Node, Node]]) -> Node:
