@@ -77,7 +77,7 @@ def state_rows(snapshot: Snapshot, scenario: Scenario) -> list[dict[str, Plain]]
         if row.pop("closed"):
             row["closed"] = "yes"
         for name, value in row.items():
-            if name in ("start", "end", "until"):
+            if name in ("start", "end", "until", "as_of"):
                 row[name] = _instant(value, scenario.clock)
             elif isinstance(value, float):
                 row[name] = simplest(value)

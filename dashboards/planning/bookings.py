@@ -9,7 +9,7 @@ from typing import Any
 from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, suggest
 from twin.model.plan import Plan
-from twin.model.reports import STATUSES, Report, Snapshot, Status
+from twin.model.reports import STATUSES, Report, Snapshot, Status, with_outages_ended
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 from twin.studies.floor.reported import Reading
@@ -59,10 +59,10 @@ def floor_after(scenario: Scenario, bookings: Iterable[Booking]) -> Snapshot:
     for booking in bookings:
         now = max(now, scenario.clock.minutes(booking.at))
         if booking.status in ("down", "up"):
-            reports = _with_machine_booking(reports, booking, scenario.clock)
+            reports.append(_machine_report(booking, scenario.clock))
         elif booking.status != "now":
             reports = _with_work(reports, booking, scenario.clock)
-    return Snapshot(now, tuple(reports))
+    return Snapshot(now, tuple(with_outages_ended(reports)))
 
 
 class RefusedBooking(InputError):
@@ -120,7 +120,7 @@ def still_known(scenario: Scenario, floor: Snapshot) -> Snapshot:
                 continue
             kept = replace(kept, machine=None)
             if report.status == "running":
-                kept = replace(kept, status="paused", end=floor.now)
+                kept = replace(kept, status="paused", end=floor.now, as_of=None)
         if _is_of_known_work(shop, kept):
             reports.append(kept)
     return replace(floor, reports=tuple(reports))
@@ -135,30 +135,19 @@ def _is_of_known_work(shop: Shop, report: Report) -> bool:
     return any(report.step in (None, one.step) and report.product in (None, one.product) for one in operations)
 
 
-def _with_machine_booking(reports: list[Report], booking: Booking, clock: Clock) -> list[Report]:
+def _machine_report(booking: Booking, clock: Clock) -> Report:
     at = clock.minutes(booking.at)
     if booking.status == "up":
-        lasting = _lasting(reports, booking.machine, at)
-        return [replace(one, until=at, end=None) if one in lasting else one for one in reports]
-    start = None if booking.start is None else clock.minutes(booking.start)
+        return Report("up", booking.machine, start=at)
+    start = at if booking.start is None else clock.minutes(booking.start)
     until = None if booking.until is None else clock.minutes(booking.until)
-    return with_outage(reports, booking.machine, at, until, start)
+    is_ahead = start > at  # then it is no news of the present outage
+    return Report("down", booking.machine, start=start, until=until, as_of=None if is_ahead else at)
 
 
-def with_outage(
-    reports: Sequence[Report], machine: str | None, now: float, until: float | None, start: float | None = None
-) -> list[Report]:
-    """The reports with an outage added, or with a new end for the present one. Past ones stay: they explain delays."""
-    if start is None:
-        start = now
-    lasting = _lasting(reports, machine, now) if start <= now else []
-    start = min([start, *(one.start for one in lasting if one.start is not None)])
-    return [*(one for one in reports if one not in lasting), Report("down", machine, start=start, until=until)]
-
-
-def _lasting(reports: Sequence[Report], machine: str | None, now: float) -> list[Report]:
-    own = (one for one in reports if (one.status, one.machine) == ("down", machine))
-    return [one for one in own if (one.start or 0.0) <= now < (one.until or one.end or 0.0)]
+def with_outage(reports: Sequence[Report], machine: str, now: float, until: float) -> list[Report]:
+    """The reports with an outage from now, which ends any present one. Past ones stay: they explain delays."""
+    return with_outages_ended([*reports, Report("down", machine, start=now, until=until, as_of=now)])
 
 
 def _with_work(reports: list[Report], booking: Booking, clock: Clock) -> list[Report]:
@@ -170,6 +159,9 @@ def _with_work(reports: list[Report], booking: Booking, clock: Clock) -> list[Re
     begun = next((one for one in reports if one.status in _OPEN and _is_same_task(one, report)), None)
     start = None if booking.start is None else clock.minutes(booking.start)
     quantity = booking.quantity
+    counted = None if quantity is None else at
+    if _is_overtaken(booking, at, begun) or (booking.status == "changeover" and _ends_after(reports, report, at)):
+        return reports
     if begun is None and booking.status == "running" and (ended := _stretch_at(reports, report, at)):
         if quantity is not None:  # a count that the end has overtaken
             return reports
@@ -179,15 +171,31 @@ def _with_work(reports: list[Report], booking: Booking, clock: Clock) -> list[Re
         named = ("machine", "step", "product", "bulker", "quantity")
         report = replace(report, **{name: getattr(begun, name) for name in named if getattr(report, name) is None})
         if begun.status == "running":
-            if start is None:
-                start = begun.start
+            if start is None and begun.start is not None:
+                start = min(begun.start, at) if booking.status == "running" else begun.start  # a count may come first
             if quantity is None and booking.status in ("running", "paused"):
                 quantity = begun.quantity_done
+                counted = begun.as_of
+                report = replace(report, share_done=begun.share_done if booking.status == "running" else None)
     if booking.status == "running":
-        report = replace(report, start=at if start is None else start, quantity_done=quantity)
+        report = replace(report, start=at if start is None else start, quantity_done=quantity, as_of=counted)
     elif booking.status != "changeover":
         report = replace(report, start=start, end=at, quantity_done=quantity)
     return [*(one for one in reports if one is not begun), report]
+
+
+def _is_overtaken(booking: Booking, at: float, begun: Report | None) -> bool:
+    """Whether a changeover arrives after its task's start, or a count after a later one."""
+    if begun is None or begun.status != "running":
+        return False
+    if booking.status == "changeover":
+        return begun.start is not None and at <= begun.start
+    return booking.status == "running" and booking.quantity is not None and begun.as_of is not None and at < begun.as_of
+
+
+def _ends_after(reports: Iterable[Report], task: Report, time: float) -> bool:
+    ended = (one for one in reports if one.status in _ENDED and _is_same_task(one, task))
+    return any(one.end is not None and one.end > time for one in ended)
 
 
 def _stretch_at(reports: Iterable[Report], task: Report, time: float) -> Report | None:

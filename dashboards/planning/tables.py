@@ -3,16 +3,21 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
+from itertools import groupby
 from typing import Any
 
 from dashboards.planning.bookings import Booking, floor_after, still_known
 from dashboards.planning.lineage import basis_of, booked_in, with_lineage
 from dashboards.planning.merging import Rows, merged, merged_floor
-from dashboards.store import Store, Version
+from dashboards.planning.resizing import as_reported_under, on_clock_of, reported_alike, resized_orders
+from dashboards.store import Booked, Store, Version
+from dashboards.store.codecs import decode_plan
 from dashboards.store.plants import inspect_stored
 from scenarios import Tables
 from scenarios.reading.inspection import checked
 from scenarios.states import state_from_rows, state_rows
+from twin.model.plan import Plan
 from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 
@@ -26,14 +31,56 @@ class PlantTables:
         self._store = store
         self._boards = store.boards
         self._scenario_of = scenario_of
+        self._resized = lru_cache(64)(lambda before, after: resized_orders(scenario_of(before), scenario_of(after)))
 
     def caught_up(self, plant: str, up_to: float = math.inf) -> tuple[Snapshot, int]:
         """The floor of these tables with later bookings on top, `up_to` a number, and the number of the last."""
         scenario = self._scenario_of(plant)
         booked = booked_in(self._store.tables(plant))
         later = [one for one in self._boards.bookings(self._boards.of_plant(plant), booked) if one.number <= up_to]
-        floor = floor_after(scenario, [Booking.from_dict(one.content) for one in later])
+        floor = Snapshot.of(scenario.floor)
+        for version, own in self._by_version(self._boards.of_plant(plant), later):
+            floor = floor_after(replace(scenario, floor=floor.rows), [Booking.from_dict(one.content) for one in own])
+            orders = self._resized(version.plant, plant) & {one.content.get("order") for one in own}
+            if orders:
+                before = self._scenario_of(version.plant)
+                floor = as_reported_under(before, self._plan(version.run), scenario, floor, orders)
         return still_known(scenario, floor), later[-1].number if later else booked
+
+    def _by_version(self, board: str, bookings: Sequence[Booked]) -> list[tuple[Version, list[Booked]]]:
+        """The bookings in their order, grouped by the version that was published when they came."""
+        if not bookings:
+            return []
+        versions = self._boards.versions(board, 1)
+        if versions[0].created > bookings[0].created:
+            versions = self._boards.versions(board)
+
+        def in_force(booking: Booked) -> Version:
+            return next((version for version in versions if version.created <= booking.created), versions[-1])
+
+        return [(version, list(own)) for version, own in groupby(bookings, in_force)]
+
+    def _plan(self, run: str, index: int = 0) -> Plan:
+        return decode_plan(self._store.file(run, f"{index}/plan"))
+
+    def with_work_as_made(self, plant: str, run: str, index: int) -> str:
+        """These tables, with work that is over at the quantities that it had under a run's plan.
+
+        So a step that was done does not stay done when its order grows. Reports that these tables bring stand.
+        """
+        source = self._store.run(run).request.plant or ""
+        after = self._scenario_of(plant)
+        if not after.floor or not (resized := self._resized(source, plant)):
+            return plant
+        before = self._scenario_of(source)
+        tables = self._store.tables(plant)
+        floor = Snapshot.of(after.floor)
+        known = on_clock_of(after, before, self.caught_up(source, booked_in(tables))[0])
+        orders = reported_alike(resized, on_clock_of(after, after, floor), still_known(after, known))
+        stated = as_reported_under(before, self._plan(run, index), after, floor, orders)
+        if stated == floor:
+            return plant
+        return self.derive(plant, tables | {FLOOR: state_rows(stated, after)})
 
     def with_bookings(self, plant: str) -> str:
         """These tables with all bookings so far in their floor."""

@@ -6,13 +6,18 @@ from typing import Any
 
 import twin
 from dashboards.jobs import Job
+from dashboards.planning.bookings import still_known
 from dashboards.planning.offers import Offer
 from dashboards.store import Store
 from dashboards.store.codecs import decode_plan
 from dashboards.store.plants import inspect_stored
 from scenarios.reading.inspection import checked
+from twin.model.errors import InputError
 from twin.model.plan import Plan
+from twin.model.reports import Report, Snapshot
 from twin.model.scenario import Scenario
+from twin.model.shop import shop_of
+from twin.studies.floor.settling import with_progress_stated
 from twin.studies.floor.starting import without_floor
 
 
@@ -41,5 +46,18 @@ def sampling_of(job: Job) -> dict[str, Any]:
 
 def offer_of(job: Job, description: str, simulation: twin.Simulation, policy: str | None = None) -> Offer:
     """An offer of the simulated plan, named after the `policy` that made it, or else the plan asked about."""
-    scenario = replace(without_floor(simulation.scenario), floor=simulation.scenario.floor)
+    scenario = without_floor(simulation.scenario)
+    scenario = replace(scenario, floor=_floor_after_the_change(job, scenario, simulation.scenario.floor))
     return description, scenario, replace(simulation.plan, name=policy or job.request.parameters["plan"])
+
+
+def _floor_after_the_change(job: Job, changed: Scenario, rows: tuple[Report, ...]) -> tuple[Report, ...]:
+    """The answer read the floor before it changed the plant. A draft reads it afterwards, and must find the same."""
+    if not rows or rows != scenario_of(job).floor:
+        return rows
+    floor = still_known(changed, Snapshot.of(rows))
+    try:
+        stated = with_progress_stated(shop_of(without_floor(scenario_of(job))), shop_of(changed), plan_of(job), floor)
+    except InputError:  # the answer stands, and its draft will say what is wrong
+        return rows
+    return rows if stated == floor else stated.rows

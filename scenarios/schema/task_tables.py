@@ -57,7 +57,12 @@ FLOOR = Table(
         common.quantity("The size of the lot or run."),
         Column("quantity_done", kinds.AMOUNT, "Made so far.", synonyms=("quantity so far", "made"), unit=ANY_UNIT),
         Column("share_done", kinds.SHARE, "Of the changeover, or of a running task.", synonyms=("progress",)),
-        Column("start", kinds.INSTANT, "The actual start.", synonyms=("actual start", "started", "start time")),
+        Column(
+            "start",
+            kinds.INSTANT,
+            "The actual start; of a machine that is up, when it came back.",
+            synonyms=("actual start", "started", "start time"),
+        ),
         Column(
             "end",
             kinds.INSTANT,
@@ -68,6 +73,7 @@ FLOOR = Table(
         Column("bulker", kinds.NAME, "The bulker that it filled.", synonyms=("silo", "tank")),
         Column("until", kinds.DEADLINE, "When a machine that is down will be back.", synonyms=("down until",)),
         Column("worked", kinds.MINUTES, "The machine's running time since the scenario's start.", rare=True),
+        Column("as_of", kinds.INSTANT, "When a running task's progress was taken, or until estimated.", rare=True),
     ),
 )
 

@@ -125,12 +125,11 @@ class Adherence:
         from 1.
         """
         ratios: dict[tuple[str, str | None, int | None], list[float]] = defaultdict(list)
-        for step in self.steps.values():
-            for booking in step.bookings:
-                if (ratio := self._ratio(step.operation, booking)) is not None:
-                    machine = self.shop.listed_name(booking.task.machine)
-                    ratios[machine, None, None].append(ratio)
-                    ratios[machine, step.operation.product, step.operation.step].append(ratio)
+        for operation, booking in self._pacing_bookings():
+            if (ratio := self._ratio(operation, booking)) is not None:
+                machine = self.shop.listed_name(booking.task.machine)
+                ratios[machine, None, None].append(ratio)
+                ratios[machine, operation.product, operation.step].append(ratio)
         enough = {key: own for key, own in ratios.items() if len(own) >= MIN_OBSERVATIONS}
         rows = []
         for key, own in enough.items():
@@ -141,6 +140,15 @@ class Adherence:
                 rows.append((*key, len(own), mean, low, high, drifted))
         table = pd.DataFrame(rows, columns=DRIFT_COLUMNS).astype({"drifted": bool, "step": "Int64"})
         return table.iloc[np.lexsort((-(table["ratio"] - 1).abs(), ~table["drifted"]))].reset_index(drop=True)
+
+    def _pacing_bookings(self) -> list[tuple[Operation, Commitment]]:
+        """One booking for each stretch of work. The rows of a run or a load share theirs, and the longest sets it."""
+        together = defaultdict(list)
+        for step in self.steps.values():
+            for booking in step.bookings:
+                task = booking.task
+                together[task.machine, task.start, task.end].append((step.operation, booking))
+        return [max(members, key=lambda member: _nominal(*member)) for members in together.values()]
 
     def _step(self, task: Task) -> TrackedStep | None:
         operation = self.shop.operation_of(replace(task, booking=0))
@@ -238,7 +246,7 @@ class Adherence:
         """
         task = booking.task
         shop = self.shop
-        nominal = mode_on(operation, task.machine).nominal(task.quantity or 0.0)
+        nominal = _nominal(operation, booking)
         is_held_up = any(mode.route.overlap for one in operation.before for mode in one.modes.values())
         start = task.start or 0.0
         end = task.end or 0.0
@@ -254,3 +262,7 @@ class Adherence:
         spent -= math.fsum(calendar.open_time(first, last) for first, last in down if first < last)
         stops = [stop for stop in machine.stops if stop[0] != "repair" or not down]
         return spent / (nominal * (1 + sum(length.mean / gap.mean for _, gap, length in stops)))
+
+
+def _nominal(operation: Operation, booking: Commitment) -> float:
+    return mode_on(operation, booking.task.machine).nominal(booking.task.quantity or 0.0)

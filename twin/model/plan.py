@@ -109,7 +109,7 @@ class Commitment:
     share_done: float = 0.0
     paused: bool = False  # it is done as far as it came, and the rest was set aside
     closed: bool = False  # what is missing of its step will not be made
-    guessed: tuple[str, ...] = ()  # which of start and end were not reported
+    guessed: tuple[str, ...] = ()  # which of start, end and length were not reported
     takes: float | None = None  # its mean minutes in all, where the floor expects it to end at another time
 
     def began_before_the_start(self, now: float) -> bool:

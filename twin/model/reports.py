@@ -1,7 +1,10 @@
 """What the floor reports at one moment."""
 
+import math
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 from twin.model.errors import InputError, Problem
@@ -19,7 +22,8 @@ class Report(Row):
 
     A task is `done`, `running`, `paused` (set aside) or in `changeover`. `closed`, as a status or a flag, says that
     what is missing of the step will not be made. `share_done` is of the changeover, or stands in for `quantity_done`.
-    `worked` is the machine's running time so far.
+    `worked` is the machine's running time so far. `as_of` is when a running task's progress was taken, or when an
+    outage's end was estimated. A machine that is `up` came back at `start`.
     """
 
     status: Status
@@ -36,6 +40,7 @@ class Report(Row):
     until: float | None = None
     worked: float | None = None
     closed: bool = False
+    as_of: float | None = None
 
     def fault(self, column: str, message: str) -> InputError:
         """The error for a cell of this row."""
@@ -70,3 +75,28 @@ class Snapshot:
         booked = [row.start for row in reports if row.status not in ("down", "up")]
         booked += [row.end for row in reports if row.status in ("done", "closed", "paused")]
         return cls(max([0.0, *filter(None, booked)]), reports)
+
+
+def with_outages_ended(reports: Sequence[Report]) -> list[Report]:
+    """The reports with each outage cut off by the next news of its machine: that it is up, or a newer estimate.
+
+    News goes by its time, so the order of the rows matters only where two have the same.
+    """
+    news: dict[str | None, list[tuple[float, int]]] = defaultdict(list)
+    for place, report in enumerate(reports):
+        if report.status == "up" and report.start is not None:
+            news[report.machine].append((report.start, place))
+        elif report.status == "down" and report.as_of is not None:
+            news[report.machine].append((report.as_of, place))
+    for times in news.values():
+        times.sort()
+    ended = list(reports)
+    for place, report in enumerate(reports):
+        if report.status != "down" or report.machine not in news:
+            continue
+        known = max((time for time in (report.start, report.as_of) if time is not None), default=-math.inf)
+        following = bisect_right(news[report.machine], (known, place))
+        for time, _ in news[report.machine][following : following + 1]:
+            if time < (report.until or report.end or -math.inf):
+                ended[place] = replace(report, until=time, end=None)
+    return ended

@@ -33,12 +33,16 @@ class Uptime:
 
 @dataclass(eq=False)
 class MatchedReport:
-    """A report with the operation and the machine that it is about, and the row of the plan that fits it best."""
+    """A report with the operation and the machine that it is about, and the row of the plan that fits it best.
+
+    Once it has been read, `estimated_share` is how far its work has come, if the clock had a part in that.
+    """
 
     report: Report
     operation: Operation
     machine: str
     row: Task | None
+    estimated_share: float | None = None
 
     @property
     def mode(self) -> Mode:
@@ -81,7 +85,19 @@ class MatchedReport:
                 raise report.fault("quantity_done", "This is empty. Give the quantity so far, or the start.")
             return 0.0
         until = report.end if report.status == "paused" and report.end is not None else now
-        return min(uptime.between(self.machine, report.start, until) / (nominal or 1.0), MOST_BY_THE_CLOCK)
+        share = min(uptime.between(self.machine, report.start, until) / (nominal or 1.0), MOST_BY_THE_CLOCK)
+        self.estimated_share = share
+        return share
+
+    def share_by_now(self, reported: float, uptime: Uptime, now: float, nominal: float) -> float:
+        """A running task has gone on since its progress was taken."""
+        as_of = self.report.as_of
+        if self.report.status != "running" or as_of is None or as_of >= now:
+            return reported
+        gained = uptime.between(self.machine, as_of, now) / (nominal or 1.0)
+        share = max(reported, min(reported + gained, MOST_BY_THE_CLOCK))
+        self.estimated_share = share
+        return share
 
     def expected_rest(self, calendar: Calendar, free: float) -> float | None:
         """The open minutes to a running task's expected end, unless that has passed or its machine is down by then."""

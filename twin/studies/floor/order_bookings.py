@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from twin.model.booked_work import NEGLIGIBLE, mode_on, quantity_left, resumed, row_key
 from twin.model.clock import SECOND
-from twin.model.operations import Operation
+from twin.model.operations import Mode, Operation
 from twin.model.plan import Commitment, Task
 from twin.model.reports import Report
 from twin.model.sentences import listed
@@ -284,19 +284,7 @@ class OrderBookings:
             raise report.fault("quantity", message)
         lot = max(lot, report.quantity_done or 0.0)
         mode = resumed(match.operation, match.mode, earlier)
-        nominal = mode.nominal(lot)
-        if report.quantity_done and mode.time_per_unit.mean:  # pieces come once the fixed time is over
-            share = 1 - (lot - report.quantity_done) * mode.time_per_unit.mean / nominal
-        elif report.quantity_done:
-            share = report.quantity_done / lot
-        elif report.share_done is not None:
-            share = report.share_done
-        elif report.quantity_done is None:
-            share = match.share_by_the_clock(self._uptime, self._now, nominal)
-        elif report.start is not None and mode.time_per_unit.mean:
-            share = min(match.share_by_the_clock(self._uptime, self._now, nominal), mode.time.mean / (nominal or 1.0))
-        else:
-            share = 0.0 if report.start is None else match.share_by_the_clock(self._uptime, self._now, nominal)
+        share = self._share_done(match, mode, lot)
         takes = None
         if rest := match.expected_rest(calendar, free):
             share = min(share, 0.99)
@@ -305,6 +293,26 @@ class OrderBookings:
             self._notes.add("The expected end cannot hold any more, and is not used", str(match))
         task = self._task(match, lot, self._now if report.start is None else report.start, None)
         return Commitment(task, "running", share, closed=report.closed, guessed=match.unreported, takes=takes)
+
+    def _share_done(self, match: MatchedReport, mode: Mode, lot: float) -> float:
+        """How much of a running task's time is over."""
+        report = match.report
+        nominal = mode.nominal(lot)
+        if report.quantity_done and mode.time_per_unit.mean:  # pieces come once the fixed time is over
+            share = 1 - (lot - report.quantity_done) * mode.time_per_unit.mean / nominal
+        elif report.quantity_done:
+            share = report.quantity_done / lot
+        elif report.share_done is not None:
+            share = report.share_done
+        elif report.quantity_done is not None and report.start is None:
+            share = 0.0
+        elif report.quantity_done is not None and mode.time_per_unit.mean:  # no piece yet: still in its fixed time
+            counted = self._now if report.as_of is None else min(report.as_of, self._now)
+            share = min(match.share_by_the_clock(self._uptime, counted, nominal), mode.time.mean / (nominal or 1.0))
+            match.estimated_share = share
+        else:
+            return match.share_by_the_clock(self._uptime, self._now, nominal)
+        return match.share_by_now(share, self._uptime, self._now, nominal)
 
     def _task(self, match: MatchedReport, quantity: float, start: float, end: float | None) -> Task:
         order, product, step = row_key(match.operation)

@@ -10,10 +10,10 @@ from twin.model.errors import InputError, Problem, refuse, suggest
 from twin.model.explosion import STORES
 from twin.model.graph import group_runs
 from twin.model.plan import Commitment, FloorState, MachineState, Plan, Task
-from twin.model.reports import PAST_THE_STOP, REPORTED_DOWN, STATUSES, Report, Snapshot
+from twin.model.reports import PAST_THE_STOP, REPORTED_DOWN, STATUSES, Report, Snapshot, with_outages_ended
 from twin.model.rows import Period
 from twin.model.shop import Shop
-from twin.studies.floor.matching import NoteCollector, Uptime, place_of
+from twin.studies.floor.matching import MatchedReport, NoteCollector, Uptime, place_of
 from twin.studies.floor.order_bookings import OrderBookings
 from twin.studies.floor.run_bookings import RunBookings
 
@@ -21,8 +21,9 @@ _TASK = {"machine", "order", "step", "product", "quantity", "bulker", "start"}
 _BOOKING = _TASK | {"quantity_done", "share_done", "end", "closed"}
 _READ = dict.fromkeys(STATUSES, _BOOKING) | {
     "changeover": _TASK | {"share_done"},
-    "down": {"machine", "start", "end", "until", "worked"},
-    "up": {"machine", "worked"},
+    "running": _BOOKING | {"as_of"},
+    "down": {"machine", "start", "end", "until", "worked", "as_of"},
+    "up": {"machine", "start", "worked"},
 }
 _COLUMNS = sorted(set().union(*_READ.values()))
 
@@ -50,7 +51,7 @@ class Reading:
         self._down_until: dict[str, float] = {}
         self._worked: dict[str, float] = {}
         self._stopped: set[str] = set()
-        self._read_all(snapshot.reports)
+        self._read_all(with_outages_ended(snapshot.reports))
         bookings = self._bookings()
         self.set_up = self._orders.set_up + self._runs.set_up
         self.implied = self._orders.implied
@@ -62,6 +63,10 @@ class Reading:
             notes=self._notes.notes(),
             stock_taken=shop.scenario.state.stock_taken,
         )
+
+    @property
+    def matches(self) -> list[MatchedReport]:
+        return [*self._orders.matches, *self._runs.matches]
 
     def _read_all(self, reports: Iterable[Report]) -> None:
         problems: list[Problem] = []
@@ -192,7 +197,7 @@ class Reading:
     def _keep_one_running(self) -> None:
         """A machine without loads runs one task: that which started last, or else which is listed last."""
         running = defaultdict(list)
-        for match in (*self._orders.matches, *self._runs.matches):
+        for match in self.matches:
             if match.report.status == "running" and not self.shop.machines[match.machine].load_size:
                 running[match.machine].append(match)
         for matches in running.values():

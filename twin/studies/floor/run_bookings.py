@@ -127,6 +127,8 @@ class RunBookings:
         end = None if running else max(end for _, end in periods)
         share = self._share(running, first.mode.nominal(lot), made / lot if lot else 1.0, free) if running else 1.0
         guessed = tuple(dict.fromkeys(column for match in matches for column in match.unreported))
+        if len(by_product[first.operation.product]) > 1 or first.report.status == "paused":
+            guessed += ("length",)  # its stretches are merged, with whatever lay between them
         closed = any(match.report.closed for match in matches)
         status: Literal["running", "done"] = "running" if running else "done"
         origin = matches[0].report.origin
@@ -149,14 +151,17 @@ class RunBookings:
             size = max(planned - made, 0.0) if report.quantity is None else report.quantity
             if report.status == "running":
                 lot = made + size
-            if report.quantity_done is not None:
+            nominal = match.mode.nominal(size)
+            if report.quantity_done is not None and report.quantity_done < size and report.as_of is not None:
+                made += size * match.share_by_now(report.quantity_done / size, self._uptime, self._now, nominal)
+            elif report.quantity_done is not None:
                 made += report.quantity_done
             elif report.share_done is not None:
-                made += report.share_done * size
+                made += size * match.share_by_now(report.share_done, self._uptime, self._now, nominal)
             elif report.status == "done":
                 made += size
             else:
-                made += size * match.share_by_the_clock(self._uptime, self._now, match.mode.nominal(size))
+                made += size * match.share_by_the_clock(self._uptime, self._now, nominal)
         return max(lot, made), made
 
     def _share(self, running: MatchedReport, nominal: float, share: float, free: Mapping[str, float]) -> float:

@@ -15,7 +15,7 @@ from twin.model.calendar import Window
 from twin.model.clock import SECOND
 from twin.model.errors import InputError
 from twin.model.plan import Plan
-from twin.model.reports import Report, Snapshot
+from twin.model.reports import Report, Snapshot, with_outages_ended
 from twin.model.scenario import Scenario
 from twin.model.sentences import listed, percent
 from twin.model.shop import shop_of
@@ -202,7 +202,7 @@ def _outages(scenario: Scenario, rows: tuple[Report, ...], now: float) -> dict[s
     """An outage without a start is taken to have begun after the last that the machine is reported to have ended."""
     shop = shop_of(scenario)
     outages = defaultdict(list)
-    for row in rows:
+    for row in with_outages_ended(rows):
         if row.status == "down":
             ends = [one.end for one in rows if one.machine == row.machine and one.status == "done" and one.end]
             start = max(ends, default=0.0) if row.start is None else row.start

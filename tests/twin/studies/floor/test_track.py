@@ -83,3 +83,27 @@ def test_work_that_was_set_aside_slips_from_then_on():
     reports = (Report("paused", order="A", share_done=0.1, start=0, end=100), Report("down", "M", start=100, until=900))
     [row] = twin.track(shop({"A": [("M", 1000)]}), plan_of(M="A1"), Snapshot(500, reports), **QUICK).tasks.itertuples()
     assert (row.outcome, row.slip, row.cause) == ("set aside", 400, "machine down")
+
+
+def film(*names):
+    products = [{"product": name, "made_to": "stock", "family": "PE", "width": 10} for name in names]
+    return scenarios.from_tables(
+        {
+            "machines": [{"machine": "E", "width": 100}],
+            "products": products,
+            "routes": [{"product": name, "step": 1, "machine": "E", "time_per_unit": 1} for name in names],
+            "orders": [{"order": name, "product": name, "quantity": 100, "due": "20 h"} for name in names],
+        }
+    )
+
+
+def test_one_slow_run_of_three_products_is_one_observation():
+    plan = twin.Plan([twin.Task("E", "R", 1, name, 100) for name in "PQS"])
+    assert twin.track(film(*"PQS"), plan, Snapshot(200, (done("R", 0, 130),)), **QUICK).drift.empty
+
+
+def test_the_pause_between_two_stretches_of_a_run_is_no_drift():
+    plan = twin.Plan([twin.Task("E", f"R{number}", 1, "P", 100) for number in range(3)])
+    stretches = [(number, 200 * number + offset) for number in range(3) for offset in (0, 150)]
+    reports = tuple(done(f"R{number}", start, start + 50, quantity_done=50) for number, start in stretches)
+    assert not twin.track(film("P"), plan, Snapshot(600, reports), **QUICK).recalibrate
