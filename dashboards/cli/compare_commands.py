@@ -56,7 +56,7 @@ def report(
 ) -> None:
     """Compare plans, and write a printable report for management. The first --plan counts as the current one."""
     from dashboards.findings import Findings
-    from dashboards.findings.recording import record
+    from dashboards.findings.recording import record, traced_bottlenecks
     from dashboards.report import report_html
     from scenarios.carriers.atomic import write_atomically
 
@@ -69,7 +69,9 @@ def report(
     name = about if about is None or about in findings.plans else Path(about).stem
     if name is not None and name not in findings.plans:
         raise InputError(f'--about: "{about}" is not among the plans compared. {suggest(name, findings.plans)}')
-    page = report_html(findings, datetime.now(), findings.plan(name))
+    chosen = findings.plan(name)
+    bottlenecks = None if chosen is findings.best else traced_bottlenecks(comparison.entries[chosen.index].simulation)
+    page = report_html(findings, datetime.now(), chosen, bottlenecks)
     written = save(out, lambda path: write_atomically(path, page))
     if as_json:
         print_json(comparison.to_dict())

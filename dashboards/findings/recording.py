@@ -37,10 +37,14 @@ def record(
         summary |= _standing(comparison, entry) | {"futures": futures, "own": entry.name in own}
         tables |= {f"{index}/{name}": frame for name, frame in _tables(entry, futures).items()}
         files[f"{index}/plan"] = encode_plan(entry.planned.plan)
-    traced = min(max(TASKS_TRACED // max(len(comparison.best.planned.plan.tasks), 1), 3), 200)
-    traced = result["bottleneck_futures"] = min(traced, comparison.best.simulation.replications)
-    tables["bottlenecks"] = bottlenecks(comparison.best.simulation, traced)
+    tables["bottlenecks"], result["bottleneck_futures"] = traced_bottlenecks(comparison.best.simulation)
     return Outcome(result, tables, files)
+
+
+def traced_bottlenecks(simulation: Simulation) -> tuple[pd.DataFrame, int]:
+    """A plan's bottlenecks, and the number of futures that they were traced in: fewer, the larger the plan."""
+    futures = min(max(TASKS_TRACED // max(len(simulation.plan.tasks), 1), 3), 200, simulation.replications)
+    return bottlenecks(simulation, futures), futures
 
 
 def record_briefly(comparison: Comparison) -> Outcome:

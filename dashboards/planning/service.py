@@ -149,6 +149,17 @@ class Planning:
             request = Request("forecast", "Full forecast", brief.request.plant, asked, brief.request.seed, run)
             return self._store.run(self._queue.submit(request))
 
+    def bottlenecks(self, run: str, index: int) -> StoredRun:
+        """The run that traces the bottlenecks of one plan of a comparison. It is queued when first asked for."""
+        comparison = self._store.run(run).request
+        with self._forecasting, as_the_server():
+            for child in self._store.runs("bottleneck", comparison.plant, parent=run):
+                if child.request.parameters["index"] == index and (child.active or child.status == "done"):
+                    return child
+            asked = {"index": index, "replications": self._replications(run)}
+            request = Request("bottleneck", "Bottleneck for a report", comparison.plant, asked, comparison.seed, run)
+            return self._store.run(self._queue.submit(request))
+
     def _forecast(self, version: Version) -> StoredRun:
         with as_the_server():  # it follows from what others have stored, so a viewer may set it off
             self.boards.drop_forecasts(version.board, datetime.now(UTC) - FORECASTS_KEPT)
@@ -229,7 +240,7 @@ class Planning:
         origin = self._store.run(source.run).request
         assert origin.plant is not None
         tables = plant or origin.plant
-        self._scenario_of(tables)
+        tables = self.tables.with_work_as_made(tables, source.run, source.index)  # raises if they have errors
         board = self.boards.of_plant(origin.plant)
         asked: dict[str, Any] = {"index": source.index, "given": plan, "timed_for": origin.plant, "base": 0}
         asked["replications"] = self._replications(source.run)
@@ -251,6 +262,15 @@ class Planning:
         except Conflict:
             self._queue.cancel(run)
             raise
+
+    def first_draft(self, plant: str, policy: str, seconds: float, description: str, who: str) -> Draft:
+        """Start a draft with the policy's plan for these tables. Raises `Conflict` if their plant has a version."""
+        self._scenario_of(plant)
+        board = self.boards.of_plant(plant)
+        if self.boards.latest(board):
+            raise Conflict(f'The plant "{board}" has a published plan already. Send new data to that plant.')
+        asked = {"policy": policy, "seconds": seconds, "timed_for": plant, "base": 0, "replications": None}
+        return self.boards.add_draft(board, self._queue.submit(Request("draft", description, plant, asked)), who)
 
     def _base_of(self, source: PlanSource, latest: Version) -> int:
         """The number of the version that the source's plan goes back to. An experiment goes back to none of them."""

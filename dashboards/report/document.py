@@ -6,6 +6,7 @@ from importlib.metadata import version
 from importlib.resources import files
 from string import Template
 
+import pandas as pd
 from dash import html
 from plotly.offline import get_plotlyjs
 
@@ -21,24 +22,30 @@ from dashboards.views.schedule import gantt_card
 MOST_ORDERS = 15
 
 
-def report_html(findings: Findings, made: datetime, plan: PlanFindings | None = None) -> str:
-    """The report as one HTML page. It is about the best plan, unless another is given."""
+def report_html(
+    findings: Findings,
+    made: datetime,
+    plan: PlanFindings | None = None,
+    bottlenecks: tuple[pd.DataFrame, int] | None = None,
+) -> str:
+    """The report as one HTML page. It is about the best plan, unless another is given with its traced bottlenecks."""
+    sections = _sections(findings, plan or findings.best, bottlenecks)
     name = findings.scenario.settings.name or "Production plan"
     return Template(files(__package__).joinpath("page.html").read_text("utf-8")).substitute(
         title=escape(f"{name}: plan report"),
         look=files("dashboards.views").joinpath("look.css").read_text("utf-8"),
-        body=markup([_heading(findings, name, made), parts.stack(*_sections(findings, plan or findings.best))]),
+        body=markup([_heading(findings, name, made), parts.stack(*sections)]),
         plotly=get_plotlyjs(),
     )
 
 
 def _heading(findings: Findings, name: str, made: datetime) -> Node:
-    start = words.moment(findings.scenario.clock, 0)
+    start = words.moment(findings.scenario.clock, findings.best.now)
     line = f"Plan report from {start}. Made on {made.day} {made:%B %Y} by Plant Twin {version('plant-twin')}."
     return html.Header([html.H1(name), html.P(line, className="note")], className="masthead")
 
 
-def _sections(findings: Findings, plan: PlanFindings) -> list[Node]:
+def _sections(findings: Findings, plan: PlanFindings, bottlenecks: tuple[pd.DataFrame, int] | None) -> list[Node]:
     is_best = plan is findings.best
     kpi = words.relevant_kpis(findings.scenario)[0]
     title = "The recommended plan" if is_best else "The plan"
@@ -53,7 +60,7 @@ def _sections(findings: Findings, plan: PlanFindings) -> list[Node]:
         recommendation.kpi_cards(findings, plan),
         ways_of_working(findings),
         recommendation.orders_at_risk(plan, MOST_ORDERS),
-        recommendation.bottleneck(findings) if is_best else None,  # it is traced for that plan alone
+        recommendation.bottleneck(findings, bottlenecks) if is_best or bottlenecks else None,
         comparison.standings(findings),
         parts.chart_card(
             "Range of outcomes",

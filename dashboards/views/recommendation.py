@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+import pandas as pd
 from dash import dcc, html
 
 from dashboards import words
@@ -161,12 +162,13 @@ def orders_at_risk(plan: PlanFindings, most: int, link: OrderLink | None = None,
     return parts.card("Orders at risk", listing, ranges, note=note, aside=aside)
 
 
-def bottleneck(findings: Findings) -> Node:
-    shares = findings.table("bottlenecks")["critical"].head(MOST_MACHINES)
+def bottleneck(findings: Findings, of_another: tuple[pd.DataFrame, int] | None = None) -> Node:
+    """Of the best plan, or `of_another`: its table, and the number of futures that were traced."""
+    table, traced = of_another or (findings.table("bottlenecks"), findings.result.get("bottleneck_futures"))
+    shares = table["critical"].head(MOST_MACHINES)
     if not shares.any():
         return None
     note = "How often each machine is the one that holds back the last or the late orders"
-    traced = findings.result.get("bottleneck_futures")
     note += f", in {words.count(traced, 'future')} that were traced." if traced else ", in a few futures."
     return parts.card(
         f"Bottleneck: {shares.index[0]}", parts.graph(ranking(shares[shares > 0].to_dict(), words.percent)), note=note

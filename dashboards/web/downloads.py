@@ -3,6 +3,7 @@
 from functools import partial
 from io import BytesIO
 
+import pandas as pd
 from flask import Blueprint, Response, abort, send_file
 
 import scenarios
@@ -55,7 +56,17 @@ def report(run: str, index: int | None = None) -> Response:
     findings = services().findings(_in_full(run))
     made = services().store.run(run).created.astimezone()
     about = findings.best if index is None else _plan(findings, index)
-    return _send("report.html", report_html(findings, made, about).encode())
+    bottlenecks = None if about is findings.best else _bottlenecks(run, about.index)
+    return _send("report.html", report_html(findings, made, about, bottlenecks).encode())
+
+
+def _bottlenecks(run: str, index: int) -> tuple[pd.DataFrame, int]:
+    planning = services().planning
+    traced = planning.wait(planning.bottlenecks(run, index).id, TIMEOUT)
+    if traced.status != "done":
+        raise InputError("This report is not ready, as the plan's bottleneck has not been traced yet. Try again.")
+    store = services().store
+    return store.table(traced.id, "bottlenecks"), store.result(traced.id)["bottleneck_futures"]
 
 
 @downloads.get("/run/<run>/<int:index>/dispatch.xlsx")
@@ -98,9 +109,11 @@ def _in_full(run: str) -> str:
 
 
 def _plan(findings: Findings, index: int) -> PlanFindings:
-    if index >= len(findings.plans):
+    """The very object that the findings hold, by which the report knows the best plan."""
+    by_index = {one.index: one for one in findings.plans.values()}
+    if index not in by_index:
         abort(404)
-    return PlanFindings(findings, index)
+    return by_index[index]
 
 
 def _send(name: str, content: bytes) -> Response:

@@ -24,6 +24,7 @@ KINDS = (
     "draft",
     "forecast",
     "track",
+    "bottleneck",
 )
 
 

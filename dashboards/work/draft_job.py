@@ -22,8 +22,16 @@ _last_published: dict[object, twin.Simulation] = {}  # the steps of a draft are 
 
 
 def perform(job: Job) -> Outcome:
+    if policy := job.request.parameters.get("policy"):
+        return outcome_of_step(job, _first_plan(job, policy))
     given = job.request.parameters.get("given")
     return outcome_of_step(job, decode_plan(job.store.get(given)) if given else plan_of(job))
+
+
+def _first_plan(job: Job, policy: str) -> Plan:
+    search = {"seed": job.request.seed, "seconds": job.request.parameters["seconds"]}
+    planned = twin.plan(scenario_of(job), policy, **search, progress=job.progress, cancel=job.cancel)
+    return replace(planned.plan, name=policy)
 
 
 def outcome_of_step(job: Job, plan: Plan) -> Outcome:

@@ -133,6 +133,7 @@ def _draft(plant: str, draft: str) -> Draft:
 def _described(draft: Draft, seconds: float) -> dict[str, Any]:
     told: dict[str, Any] = {
         "id": draft.id,
+        "plant": draft.board,
         "step": draft.run,
         "status": draft.status,
         "page": Address("draft", draft=draft.id).url,

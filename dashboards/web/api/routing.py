@@ -19,6 +19,7 @@ from twin.model.clock import Clock
 from twin.model.errors import InputError, Problem, suggest
 
 PREFIX = "/api/v1"
+FIRST_PLAN = f"For a new plant, post its files to {PREFIX}/plants."
 MOST_WAITING = 4  # requests, so that half of the server's threads are always free for pages
 Reply = tuple[Any, int, dict[str, str]]
 
@@ -76,7 +77,7 @@ def published_version(plant: str) -> Version:
     boards = services().store.boards
     if (version := boards.latest(plant)) is None:
         known = [board.id for board in boards.all() if boards.latest(board.id)]
-        abort(404, f'No plant "{plant}" has a published plan. {suggest(plant, known)}')
+        abort(404, f'No plant "{plant}" has a published plan. {suggest(plant, known)} {FIRST_PLAN}')
     return version
 
 

@@ -245,6 +245,13 @@ class FilesSchema(Schema):
     files = fields.List(Upload(), required=True, **_about("One workbook or export, or several CSV files."))
 
 
+class FirstPlanQuerySchema(WaitSchema):
+    """The query that says how a new plant's first plan is made."""
+
+    policy = fields.String(load_default="ga", validate=_NAME, **_about("As on the command line, such as edd."))
+    seconds = fields.Float(load_default=5, validate=validate.Range(0.1, 3600), **_about("How long a search may take."))
+
+
 class OrderEffectSchema(Schema):
     """How a change moves one order's completion and its probability of being on time."""
 
@@ -265,6 +272,7 @@ class DraftSchema(Schema):
     """Changes that are not yet published, with their forecast once it is ready."""
 
     id = fields.String()
+    plant = fields.String(**_about("The id of its plant."))
     step = fields.String(**_about("Its last change. Send this to publish or discard the draft as you saw it."))
     status = fields.String(validate=validate.OneOf(("working", "open", "published", "discarded")))
     changes = fields.List(fields.String())

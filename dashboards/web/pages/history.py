@@ -18,7 +18,7 @@ MOST_VERSIONS = 100
 MOST_COMPARED = 10  # versions whose tables are set against those before
 MOST_DISCARDED = 5
 _TONES = {"done": "good", "failed": "bad", "interrupted": "warn"}
-_UNASKED = ("draft", "forecast", "track")  # runs that nobody starts for their own sake
+_UNASKED = ("draft", "forecast", "track", "bottleneck")  # runs that nobody starts for their own sake
 
 
 def _body(place: Place) -> list[Node]:

@@ -1,3 +1,4 @@
+import json
 from datetime import UTC, datetime
 from io import BytesIO
 
@@ -5,10 +6,14 @@ import pytest
 
 from dashboards.access.guard import MOST_REQUEST_BYTES
 from dashboards.jobs import JobQueue
+from dashboards.store import Request
+from dashboards.store.codecs import encode_plan
 from dashboards.web import floor_service, uploads
 from dashboards.web.app_factory import create_app
 from dashboards.work import perform
-from tests.dashboards.api.saw_and_paint import SHOP, A, C, booking, monday, tuesday
+from tests.dashboards.api.saw_and_paint import SHOP, TABLES, A, C, booking, monday, tuesday
+from tests.support.planning import InlineQueue
+from twin import Plan, Task
 
 START = booking("1", "running", monday("06:30"), "Saw", "A")
 
@@ -171,3 +176,49 @@ def test_of_two_promises_of_one_slot_the_second_must_be_asked_again(client):
     refused = client.post(f"{SHOP}/promises/{second['id']}/accept")
     assert refused.status_code == 409
     assert "Ask again" in refused.json["message"]
+
+
+def test_a_new_plants_first_plan_is_made_and_published(client):
+    def add(tables, query="policy=edd"):
+        return client.post(f"/api/v1/plants?{query}", data={"files": (BytesIO(json.dumps(tables).encode()), "p.yaml")})
+
+    shed = TABLES | {"settings": TABLES["settings"] | {"name": "Shed"}, "orders": [A]}
+    assert add(shed | {"orders": [A | {"quantity": "many"}]}).status_code == 422
+    assert 'Did you mean "edd"' in add(shed, "policy=ed").json["message"]
+    draft = add(shed)
+    assert (draft.status_code, draft.json["plant"], draft.json["effect"]) == (201, "shed", None)
+    assert client.post(f"{draft.location}/publish", json={"step": draft.json["step"]}).json["version"] == 1
+    [order] = client.get("/api/v1/plants/shed/forecast").json["orders"]
+    assert order["planned"] == monday("09:00")  # 12 pieces at 10 and 5 minutes
+    assert add(shed).status_code == 409
+
+
+def test_a_promise_on_an_export_with_times_per_task_is_accepted_with_its_route(client):
+    steps = [("W1", 10, 40), ("W2", 30, 100)]  # 10 minutes, and 3 for each piece
+    rows = [
+        {"order": name, "product": "Pin", "quantity": quantity, "step": 10, "machine": "Drill", "time": time}
+        for name, quantity, time in steps
+    ]
+    tables = {"settings": TABLES["settings"] | {"name": "Flat"}, "operations": rows}
+    draft = client.post("/api/v1/plants?policy=edd", data={"files": (BytesIO(json.dumps(tables).encode()), "p.yaml")})
+    client.post(f"{draft.location}/publish", json={"step": draft.json["step"]})
+    enquiry = {"order": "W3", "product": "Pin", "quantity": 50, "place": "last"}
+    promise = client.post("/api/v1/plants/flat/promises", json=enquiry)
+    assert promise.json["due"] == monday("11:00")  # 40 + 100 + 160 minutes
+    assert "takes that of W2" in " ".join(promise.json["notes"])
+    orders = client.post(f"{promise.location}/accept").json["orders"]
+    assert (orders[-1]["order"], orders[-1]["planned"]) == ("W3", monday("11:00"))
+
+
+def test_the_report_of_a_plan_that_is_not_the_best_has_that_plans_bottleneck(client, store):
+    routes = [{"product": "P", "step": 1, "machine": name, "time": time} for name, time in (("Fast", 10), ("Slow", 90))]
+    tables = {
+        "machines": [{"machine": "Fast"}, {"machine": "Slow"}],
+        "routes": routes,
+        "orders": [{"order": "A", "product": "P"}],
+    }
+    plans = [store.put(encode_plan(Plan([Task(name, "A", 1)], name=f"On {name}"))) for name in ("Fast", "Slow")]
+    asked = {"policies": [], "plans": plans, "own": plans, "replications": 5}
+    run = InlineQueue(store).submit(Request("compare", "Compare", store.add_plant(tables, "Two"), asked))
+    for index, name in enumerate(("Fast", "Slow")):
+        assert f"<h2>Bottleneck: {name}</h2>" in client.get(f"/download/run/{run}/{index}/report.html").text

@@ -86,10 +86,6 @@ def test_each_remedy(services):
     for key in result["offers"]:
         remedy, effect = result["remedies"][int(key)], applied(services, answer, key)[0]["effect"]
         [order] = (row for row in effect["orders"] if row["order"] == "A3")
-        if "faster" in remedy["remedy"] and services.planning.floor("workshop").reports:
-            # The draft reads the 40 minutes that A4 has run at the new pace too, which gains up to a tenth of them.
-            assert -1e-3 <= -order["later_by"] - remedy["sooner_by"] <= 4
-            continue
         assert -order["later_by"] == pytest.approx(remedy["sooner_by"], abs=1e-3), remedy["remedy"]
         assert effect["kpis"]["objective"]["difference"] == pytest.approx(remedy["objective"], abs=1e-3)
 

@@ -1,12 +1,15 @@
 """One saw that is always open, from 06:00. A piece takes ten minutes, so every time below is plain arithmetic."""
 
 from datetime import datetime
+from itertools import permutations
 
 import pytest
 
 from dashboards.planning import Booking, PlanSource
-from dashboards.store import Conflict, Store
+from dashboards.report.markup import markup
+from dashboards.store import Conflict, Request, Store
 from dashboards.store.database import read_only
+from dashboards.views import drafts
 from tests.support.planning import inline_services, publish_first
 from twin import InputError
 
@@ -250,3 +253,86 @@ def test_work_stays_done_when_its_machine_is_replaced(services):
     new_saw = {"machines": [{"machine": "New saw"}], "routes": [TABLES["routes"][0] | {"machine": "New saw"}]}
     draft = services.planning.replace_tables("shop", TABLES | new_saw, "New saw", "bob")
     assert ends(services, draft.run) == {"A": 60, "B": 180}
+
+
+@pytest.mark.parametrize(
+    "booking", [Booking("done", at("07:00"), "Saw", "A", 1), Booking("done", at("07:00"), order="A")]
+)
+@pytest.mark.parametrize("way", ["edit", "edit of an open draft", "upload", "smaller first"])
+def test_a_step_that_was_done_without_a_quantity_does_not_grow_with_its_order(services, booking, way):
+    larger = A | {"quantity": 9}
+    if way == "edit of an open draft":
+        draft = with_orders(services, larger, B)
+    services.planning.book("shop", [("1", booking)], "olga")
+    if way == "smaller first":
+        publish(services, with_orders(services, A | {"quantity": 2}, B))
+    if way == "upload":
+        draft = services.planning.replace_tables("shop", TABLES | {"orders": [larger, B]}, "Export", "erp")
+    elif way != "edit of an open draft":
+        draft = with_orders(services, larger, B)
+    publish(services, draft)
+    assert ends(services) == {"A": 60 + 30, "B": 90 + 120}
+    book(services, "done", "07:30", "A")  # the three that were missing
+    assert ends(services) == {"A": 90, "B": 210}
+
+
+def test_nor_does_a_step_that_counts_as_done_because_the_next_has_begun(tmp_path):
+    services = inline_services(Store(tmp_path / "runs.sqlite"))
+    paint = {"product": "P", "step": 2, "machine": "Paint", "time_per_unit": 5}
+    machines = [{"machine": "Saw"}, {"machine": "Paint"}]
+    publish_first(services, TABLES | {"machines": machines, "routes": [*TABLES["routes"], paint], "orders": [A]})
+    services.planning.book("shop", [("1", Booking("paused", at("07:10"), "Paint", "A", 2, quantity=2))], "olga")
+    publish(services, with_orders(services, A))
+    assert ends(services, with_orders(services, A | {"quantity": 9}).run) == {"A": 70 + 3 * 10 + 7 * 5}
+
+
+@pytest.mark.parametrize("turns", list(permutations(range(3))))
+def test_news_of_an_outage_goes_by_its_time_and_not_by_its_arrival(services, turns):
+    news = [
+        Booking("down", at("06:00"), "Saw", until=at("12:00")),
+        Booking("up", at("06:40"), "Saw"),
+        Booking("down", at("06:20"), "Saw", until=at("10:00")),
+    ]
+    for turn in turns:
+        services.planning.book("shop", [(str(turn), news[turn])], "mes")
+        if turn == turns[0]:  # so that the first is in the published floor
+            publish(services, with_orders(services, A, B))
+    assert ends(services) == {"A": 40 + 60, "B": 220}
+
+
+def test_an_outage_that_lies_ahead_outlasts_the_end_of_the_present_one(services):
+    ahead = Booking("down", at("06:05"), "Saw", start=at("08:00"), until=at("09:00"))
+    now = Booking("down", at("06:00"), "Saw", until=at("12:00"))
+    services.planning.book("shop", [("1", now), ("2", ahead), ("3", Booking("up", at("06:30"), "Saw"))], "mes")
+    assert ends(services) == {"A": 90, "B": 90 + 120 + 60}
+
+
+def test_a_running_task_goes_on_from_its_latest_count_whenever_that_arrives(services):
+    book(services, "running", "06:40", "A", quantity=2)
+    book(services, "running", "06:00", "A")
+    book(services, "running", "06:20", "A", quantity=1)
+    book(services, "changeover", "05:55", "A")
+    assert ends(services)["A"] == 40 + 4 * 10
+    services.planning.book("shop", [("later", Booking("now", at("07:10")))], "mes")
+    assert ends(services)["A"] == 40 + 4 * 10
+
+
+def test_a_faster_machine_changes_only_what_is_left_of_a_running_task(services):
+    book(services, "running", "06:00", "A")
+    services.planning.book("shop", [("1", Booking("now", at("06:20")))], "olga")
+    run = services.planning.published("shop").run
+    asked = {"changes": [{"change": "speed", "factor": 2}], "sweeps": [], "policy": None, "seconds": None}
+    asked |= {"plan": "edd", "index": 0, "replications": 2}
+    answer = services.queue.submit(Request("whatif", "Faster", run.request.plant, asked, 0, run.id))
+    publish(services, services.planning.apply(answer, "0-keep", "ann"))
+    assert ends(services) == {"A": 20 + 40 / 2, "B": 100}
+    services.planning.book("shop", [("2", Booking("now", at("06:30")))], "olga")
+    assert ends(services) == {"A": 40, "B": 100}
+
+
+def test_the_time_to_finish_counts_from_the_floors_time_on_every_page(services):
+    book(services, "done", "07:30", "A")
+    today = services.findings(services.planning.published("shop").run.id)
+    draft = services.findings(with_orders(services, A, B, C).run)
+    assert today.best.shown("makespan") == "2.0 h"
+    assert "Time to finish 2.0 h → 2.5 h" in markup(drafts.in_brief(draft))

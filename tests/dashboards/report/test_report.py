@@ -57,4 +57,5 @@ def test_any_plan_has_its_report(tmp_path):
     body = body_of(tmp_path / "r.html")
     assert "With the “First come, first served” plan, expect" in body
     assert f'"value">{compared["policies"][1]["kpis"]["on_time_share"]["mean"]:.1%}<' in body
+    assert "<h2>Bottleneck: " in body
     assert "is not among the plans" in twin("report", *options, "--about", "spt").stderr

@@ -70,8 +70,8 @@ class Upload:
                     return mapped
         return self
 
-    def plant(self, place: Place) -> "Uploaded":
-        """Files that are only a part of a plant replace that part of the open one."""
+    def plant(self, place: Place | None) -> "Uploaded":
+        """Files that are only a part of a plant replace that part of the one that is open at `place`."""
         with self.opened() as source:
             tables, problems = plain_tables(source)
             refuse(problems)
@@ -86,7 +86,8 @@ class Upload:
         else:
             name = "Uploaded plant"
         has_floor = not tables.keys().isdisjoint((FLOOR, OPERATIONS))
-        if earlier := self._completed_by(tables, place):
+        earlier = place and self._completed_by(tables, place)
+        if place and earlier:
             warnings += [
                 one for one in upload_of(earlier).get("warnings", ()) if one["table"] in earlier.keys() - tables
             ]
