@@ -45,6 +45,13 @@ class Task(Row):
         return 0.0
 
 
+def retimed(task: Task, start: float | None, end: float | None, bulker: str | None) -> Task:
+    """As `dataclasses.replace`, but quicker: every forecast copies every task."""
+    work = task.machine, task.order, task.step, task.product, task.quantity
+    held = task.not_before, task.lot, task.pinned, task.load
+    return Task(*work, start, end, bulker, *held, origin=task.origin, booking=task.booking)
+
+
 @dataclass(frozen=True, slots=True)
 class Shipment(Row):
     """A `quantity` of surplus `product` for an `outlet`, sent at the end of `day` once demand is served."""

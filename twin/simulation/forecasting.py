@@ -8,7 +8,7 @@ from twin.model.clock import SECOND
 from twin.model.errors import InputError
 from twin.model.execution import Execution
 from twin.model.graph import PlanGraph, Work
-from twin.model.plan import Plan
+from twin.model.plan import Plan, retimed
 from twin.simulation.floor import Floor
 from twin.simulation.machine import MachineProcess
 from twin.simulation.record import RunRecord
@@ -57,7 +57,7 @@ def _with_times(graph: PlanGraph, record: RunRecord) -> Plan:
     taken = {index: turn for turn, index in enumerate(record.bulkers)}
     works = sorted(graph.works, key=lambda work: (*times[work.index], taken.get(work.index, -1), work.machine))
     tasks = [
-        replace(row, start=times[work.index][0], end=times[work.index][1], bulker=record.bulkers.get(work.index))
+        retimed(row, *times[work.index], record.bulkers.get(work.index))
         for work in sorted(graph.sequence(works), key=lambda work: times[work.index])
         for row in work.rows
     ]

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from twin.model.errors import InputError
 from twin.model.graph import group_runs
-from twin.model.plan import Plan, Task
+from twin.model.plan import Plan, Task, retimed
 from twin.model.rows import IDLE
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop
@@ -28,9 +28,9 @@ def timed_variants(
     failure = None
     shop = checked_shop(scenario)
     tasks = without_forbidden(shop, tasks)
-    named = [replace(task, start=None, end=None) for task in tasks]
-    attempts = [[replace(task, start=None, end=None) for task in _with_frozen_in_turn(shop, plan, tasks)]]
+    attempts = [[retimed(task, None, None, task.bulker) for task in _with_frozen_in_turn(shop, plan, tasks)]]
     if scenario.bulkers:
+        named = [retimed(task, None, None, task.bulker) for task in tasks]
         unnamed = [replace(task, bulker=None) for task in named[fixed:]]
         turn = {task.order: index for index, task in reversed(list(enumerate(tasks)))}
         attempts.append(named[:fixed] + unnamed)
