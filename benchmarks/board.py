@@ -34,7 +34,6 @@ BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-c
 SIMULATED, TIMES_ALLOWED, LEAST_ALLOWED = 200, 5, 1.0  # a drop may cost 5 times 200 futures, or else a second
 DROPS = 4
 FRAMES = 60
-FRAME_AT_60_HZ = 1000 / 60  # ms
 PATIENCE = 900  # seconds
 READY = "#board[data-showing]:not([aria-busy=true])"
 # Where to take hold of a lane's bar, and where to let go of it: two turns later.
@@ -47,6 +46,19 @@ GRIPS = """({ board }, share) => {
     const origin = canvas.getBoundingClientRect();
     const point = (box, share) => [origin.left + box.x + share * box.width, origin.top + box.y + box.height / 2];
     return [point(view.box(bars[4]), 0.5), point(view.box(bars[5]), 0.8)];
+}"""
+# The page keeps the time, since Playwright looks for a change only twice a second. It ends when the plan is painted.
+STOPWATCH = """(root) => {
+    window.waited = new Promise((resolve) => {
+        let began;
+        addEventListener("pointerup", (event) => (began = event.timeStamp), { once: true, capture: true });
+        const stop = () => resolve((performance.now() - began) / 1000);
+        const observer = new MutationObserver(() => {
+            observer.disconnect();
+            requestAnimationFrame(() => setTimeout(stop));
+        });
+        observer.observe(root, { attributeFilter: ["data-showing"] });
+    });
 }"""
 ANIMATE = """async ({ board }, [step, frames]) => {
     const act = new Function("board", "view", "frame", step);
@@ -104,23 +116,21 @@ class Dashboard:
         return time.process_time() + sum(sum(one.cpu_times()[:2]) for one in workers) + self.browser_seconds()
 
     def drop(self, share: float) -> tuple[float, float]:
-        """From letting go of a task until the board has the new plan: seconds by the clock, and of processor time."""
+        """From letting go of a task until the new plan is painted: seconds by the clock, and of processor time."""
         tab = self.tab
         while self._requests:  # the rest of the page is still following the drop before
             tab.wait_for_timeout(500)
         tab.locator(".board-scroller").scroll_into_view_if_needed()
-        shown = tab.get_attribute(READY, "data-showing")
         start, end = tab.locator(READY).evaluate(GRIPS, share)
         tab.mouse.move(*start)
         tab.mouse.down()
         tab.mouse.move(*end, steps=3)
         tab.wait_for_function("document.getElementById('board').board.marks.drag?.changesPlan")
-
-        def let_go() -> None:
-            tab.mouse.up()
-            tab.wait_for_selector(f"#board:not([data-showing='{shown}'])")
-
-        return _timed(let_go, self.all_seconds)
+        tab.locator(READY).evaluate(STOPWATCH)
+        used = self.all_seconds()
+        tab.mouse.up()
+        seconds = tab.wait_for_function("window.waited").json_value()
+        return seconds, self.all_seconds() - used
 
 
 @contextmanager
@@ -157,19 +167,18 @@ def drops(board: Dashboard, kind: str, size: int, policy: str) -> None:
         allowed = max(TIMES_ALLOWED * simulated, LEAST_ALLOWED)
         first, *later = (times[at] for times in waits)
         seconds = (f"{value:.2f}" for value in (simulated, allowed, first, statistics.median(later), max(later)))
-        verdict = "met" if max(first, *later) <= allowed else "missed"
-        row(f"{kind}, {len(plan.tasks):,} tasks, `{policy}`", measure, *seconds, verdict)
+        row(f"{kind}, {len(plan.tasks):,} tasks, `{policy}`", measure, *seconds)
 
 
 def frames(board: Dashboard, size: int) -> None:
     plan = board.open(generate("ordinary", size), "edd", replications=20, publish=False)
-    heading(f"Frames at {len(plan.tasks):,} tasks", "Gesture", "Main thread, ms a frame", "Frames a second", "")
+    heading(f"Frames at {len(plan.tasks):,} tasks", "Gesture", "Main thread, ms a frame", "Frames a second")
     for gesture, (button, step) in GESTURES.items():
         board.tab.get_by_role("button", name=button, exact=True).click()
         animate = partial(board.tab.locator(READY).evaluate, ANIMATE, [step, FRAMES])
         seconds, used = _timed(animate, board.browser_seconds)
         cost = 1000 * used / FRAMES
-        row(gesture, f"{cost:.1f}", f"{FRAMES / seconds:.0f}", "met" if cost <= FRAME_AT_60_HZ else "missed")
+        row(gesture, f"{cost:.1f}", f"{FRAMES / seconds:.0f}")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -186,7 +195,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     claim()  # as `twin serve` does
     with dashboard(browser) as board:
         columns = (f"{SIMULATED} futures", "Allowed", "First drop", "Later, median", "Later, longest")
-        heading("From a drop to new times and chances, in seconds", "Plant", "Time", *columns, "")
+        heading("From a drop to new times and chances, in seconds", "Plant", "Time", *columns)
         for case in options.drops:
             kind, size, policy = case.split(":")
             drops(board, kind, int(size), policy)

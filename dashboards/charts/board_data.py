@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
+from functools import lru_cache
 from itertools import pairwise
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -38,6 +39,7 @@ _STOPS = {
     **dict(zip(WAITS, ("#882255", "#e36fcb", "#8d7be0"), strict=True)),
     CLOSED: style.STATES[CLOSED],
 }
+_quantity = lru_cache(4096)(words.number)
 Span = tuple[int, float, float, int]  # its lane, start and end, and the index of its task or state
 
 
@@ -49,10 +51,15 @@ def board_data(plan: PlanFindings, future: str) -> dict[str, Any]:
     served = _orders_served(plan)
     orders = _orders(plan, future)
     planned = _runs(plan, "planned")
-    lived = _runs(plan, future)
-    lanes = _Lanes(shop, [planned, lived])
-    spans = lanes.spans(lived)
-    seen = set(events["state"])
+    if future == "planned":
+        lanes = _Lanes(shop, [planned])
+        spans = planned_spans = lanes.spans(planned)
+    else:
+        lived = _runs(plan, future)
+        lanes = _Lanes(shop, [planned, lived])
+        spans = lanes.spans(lived)
+        planned_spans = lanes.spans(planned)
+    seen = set(events["state"].unique())
     states = [state for state in _STOPS if state in seen]
     last_end = max((span[2] for span in spans), default=plan.now)
     start = min(plan.now, max(min((span[1] for span in spans), default=0.0), plan.now - WEEK))
@@ -68,10 +75,7 @@ def board_data(plan: PlanFindings, future: str) -> dict[str, Any]:
         "closed": _closed_time(shop, spans, start, end),
         "lanes": [*lanes.names, *(row.bulker for row in shop.scenario.bulkers)],
         "machines": len(lanes.names),
-        "tasks": [
-            _task(plan.bars[index], lane, served)
-            for lane, _, _, index in sorted(lanes.spans(planned), key=itemgetter(3))
-        ],
+        "tasks": [_task(plan.bars[span[3]], span, served) for span in sorted(planned_spans, key=itemgetter(3))],
         "bars": spans + _bulker_spans(plan, events, len(lanes.names)),
         "stops": _stops(events, lanes.of_machine, states),
         "states": [
@@ -86,10 +90,11 @@ def board_data(plan: PlanFindings, future: str) -> dict[str, Any]:
 
 def _orders_served(plan: PlanFindings) -> dict[Bar, list[str]]:
     """A run to stock is shown with its products' orders that fall due before their next run, or else with the next."""
+    if not plan.shop.stocked:
+        return {}
     dues = defaultdict(list)
-    if plan.shop.stocked:
-        for name, product, due in plan.orders[["product", "due"]].fillna(math.inf).sort_values("due").itertuples():
-            dues[product].append((due, name))
+    for name, product, due in plan.orders[["product", "due"]].fillna(math.inf).sort_values("due").itertuples():
+        dues[product].append((due, name))
     runs = defaultdict(list)
     for bar in plan.bars:
         for row in bar.rows:
@@ -104,31 +109,34 @@ def _orders_served(plan: PlanFindings) -> dict[Bar, list[str]]:
     return served
 
 
-def _task(bar: Bar, lane: int, served: Mapping[Bar, list[str]]) -> dict[str, Any]:
+def _task(bar: Bar, span: Span, served: Mapping[Bar, list[str]]) -> dict[str, Any]:
+    """What few tasks have is left out of the others, and schedule.js fills it in."""
     task = bar.task
-    orders = list(dict.fromkeys(row.order for row in bar.rows))
-    product = " + ".join(dict.fromkeys(row.product or "" for row in bar.rows))
-    if len(orders) > 1:
-        label = f"{task.order} +{len(orders) - 1}"
-    else:
-        label = task.order
-    return {
-        "label": product if bar in served else label,
-        "orders": orders,
-        "serves": served.get(bar, ()),
-        "product": product,
-        "firstProduct": task.product,
+    lane, start, end, _ = span
+    sent: dict[str, Any] = {
+        "orders": [task.order],
+        "product": task.product or "",
         "step": task.step,
-        "quantity": words.number(sum(row.quantity or 0.0 for row in bar.rows)),
+        "quantity": _quantity(task.quantity or 0.0),
         "machine": bar.machine,
         "lane": lane,
-        "start": round(bar.start, 2),
-        "end": round(bar.end, 2),
+        "start": start,
+        "end": end,
         "sources": [source.index for source in bar.sources],
-        "status": bar.status,
-        "pinned": task.pinned and not bar.status,
-        "missed": words.duration(task.pin_missed_by) if task.pin_missed_by else "",
     }
+    if len(bar.rows) > 1:
+        sent["orders"] = list(dict.fromkeys(row.order for row in bar.rows))
+        sent["product"] = " + ".join(dict.fromkeys(row.product or "" for row in bar.rows))
+        sent["firstProduct"] = task.product
+        sent["quantity"] = _quantity(sum(row.quantity or 0.0 for row in bar.rows))
+    if bar in served:
+        sent["serves"] = served[bar]
+    if bar.status:
+        sent["status"] = bar.status
+    elif task.pinned:
+        sent["pinned"] = True
+        sent["missed"] = words.duration(task.pin_missed_by) if task.pin_missed_by else ""
+    return sent
 
 
 def _orders(plan: PlanFindings, future: str) -> dict[str, dict[str, Any]]:
@@ -299,13 +307,14 @@ def _colourings(
 ) -> dict[str, Any]:
     """A load, or a run to stock, has the colour of its worst order."""
     colourings = {}
+    orders_of = [tuple(served.get(bar) or [row.order for row in bar.rows]) for bar in plan.bars]
     for name, scale in (("risk", style.RISKS), ("outcome", _OUTCOMES)):
         rank = {group: place for place, group in enumerate([UNDATED, *scale])}
-        groups = []
-        for bar in plan.bars:
-            own = served.get(bar) or (row.order for row in bar.rows)
-            worst = max((orders[one][name] for one in own if one in orders), key=rank.__getitem__, default=UNDATED)
-            groups.append(DONE if bar.status == "done" else worst)
+        worst = {
+            own: max((orders[one][name] for one in own if one in orders), key=rank.__getitem__, default=UNDATED)
+            for own in set(orders_of)
+        }
+        groups = [DONE if bar.status == "done" else worst[own] for bar, own in zip(plan.bars, orders_of, strict=True)]
         colourings[name] = _colouring(groups, scale | _NEUTRAL)
     group_of, colours = style.product_colours(plan.shop, {bar.task.product or "" for bar in plan.bars})
     colourings["product"] = _colouring([group_of[bar.task.product or ""] for bar in plan.bars], colours)

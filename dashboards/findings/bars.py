@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from dashboards.store.codecs import cells_of
 from twin.model.checker.capacity import longest_tasks
 from twin.model.operations import Operation, why_not_together
 from twin.model.plan import Task
@@ -63,9 +64,9 @@ def bars_of(shop: Shop, tasks: pd.DataFrame) -> list[Bar]:
     """From the `tasks` table of a plan's findings. Those of earlier releases have no pins and no floor."""
     bars: dict[object, Bar] = {}
     by_operation: dict[Operation, list[Bar]] = defaultdict(list)
-    columns = {name: column.astype(object).where(column.notna(), None).tolist() for name, column in tasks.items()}
+    columns = {str(name): cells_of(column) for name, column in tasks.items()}
     for number, cells in enumerate(zip(*columns.values(), strict=True)):
-        row = dict(zip(map(str, columns), cells, strict=True))
+        row = dict(zip(columns, cells, strict=True))
         status = row.pop("status", None) or ""
         task = Task(**row)
         key: object = number

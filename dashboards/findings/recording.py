@@ -1,7 +1,7 @@
 """From a comparison to JSON and tables."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,15 @@ from twin.analysis.paired import ROUNDING
 from twin.model.execution import STRICT
 from twin.model.shop import shop_of
 from twin.studies.comparing import Comparison, Entry
+from twin.studies.frames import event_frame, hold_frame
 from twin.studies.questions.explanation import bottlenecks
 from twin.studies.questions.next_up import queue_frame
+from twin.studies.replicating import Replicator
 from twin.studies.simulating import Simulation, replicator_of
 
 MOST_SAMPLES = 5000  # kept for drawing distributions; every figure in words comes from all of them
 BAD_FUTURE = 0.95
+PLANNED: Mapping[str, int | None] = {"planned": None}
 TASKS_TRACED = 24_000  # for the bottleneck, over all futures together
 
 
@@ -35,7 +38,8 @@ def record(
         del summary["orders"]
         futures = _futures(entry.simulation.samples)
         summary |= _standing(comparison, entry) | {"futures": futures, "own": entry.name in own}
-        tables |= {f"{index}/{name}": frame for name, frame in _tables(entry, futures).items()}
+        logs = logs_of(replicator_of(entry.simulation), entry.simulation.seed, futures)
+        tables |= {f"{index}/{name}": frame for name, frame in (_tables(entry, futures) | logs).items()}
         files[f"{index}/plan"] = encode_plan(entry.planned.plan)
     tables["bottlenecks"], result["bottleneck_futures"] = traced_bottlenecks(comparison.best.simulation)
     return Outcome(result, tables, files)
@@ -47,17 +51,31 @@ def traced_bottlenecks(simulation: Simulation) -> tuple[pd.DataFrame, int]:
     return bottlenecks(simulation, futures), futures
 
 
-def record_briefly(comparison: Comparison) -> Outcome:
-    """Of one plan, what the board needs: its times and its orders' chances, without other futures or a bottleneck."""
+def record_briefly(comparison: Comparison, logs: dict[str, pd.DataFrame] | None = None) -> Outcome:
+    """Of one plan, what the board needs: its times and its orders' chances, without other futures or a bottleneck.
+
+    `logs` are those of `logs_of`, if the caller has them already.
+    """
     [entry] = comparison.entries
+    logs = logs or logs_of(replicator_of(entry.simulation), entry.simulation.seed)
     result = comparison.to_dict()
     result["brief"] = True
     [summary] = result["policies"]
     del summary["orders"]
-    futures: dict[str, int | None] = {"planned": None}
-    summary |= _standing(comparison, entry) | {"futures": futures, "own": False, "broken": entry.planned.notes}
-    tables = {f"0/{name}": frame for name, frame in _tables(entry, futures).items()}
+    summary |= _standing(comparison, entry) | {"futures": PLANNED, "own": False, "broken": entry.planned.notes}
+    tables = {f"0/{name}": frame for name, frame in (_tables(entry, PLANNED) | logs).items()}
     return Outcome(result, tables, {"0/plan": encode_plan(entry.planned.plan)})
+
+
+def logs_of(replicator: Replicator, seed: int, futures: Mapping[str, int | None] = PLANNED) -> dict[str, pd.DataFrame]:
+    """The event log of each future, and who held which crew or tool."""
+    tables = {}
+    for future, replication in futures.items():
+        _, run = replicator.simulate(seed, replication, with_log=True)
+        tables[f"events/{future}"] = event_frame(run)
+        if replicator.shop.has_needs:
+            tables[f"holds/{future}"] = hold_frame(run)
+    return tables
 
 
 def _futures(samples: pd.DataFrame) -> dict[str, int | None]:
@@ -87,7 +105,7 @@ def _tasks(simulation: Simulation) -> pd.DataFrame:
     return simulation.tasks.assign(pinned=[row.pinned for row in rows], status=status)
 
 
-def _tables(entry: Entry, futures: dict[str, int | None]) -> dict[str, pd.DataFrame]:
+def _tables(entry: Entry, futures: Mapping[str, int | None]) -> dict[str, pd.DataFrame]:
     simulation = entry.simulation
     shop = shop_of(entry.simulation.scenario)
     orders = simulation.orders.copy()
@@ -95,9 +113,6 @@ def _tables(entry: Entry, futures: dict[str, int | None]) -> dict[str, pd.DataFr
     for future, replication in futures.items():
         if replication is not None:
             orders[f"completion/{future}"] = simulation.completions.iloc[replication]
-        tables[f"events/{future}"] = simulation.events(replication)
-        if shop.has_needs:
-            tables[f"holds/{future}"] = simulation.holds(replication)
         if shop.stocked:
             tables[f"stock/{future}"] = simulation.stock(replication)
     if simulation.plan.execution.mode != STRICT:

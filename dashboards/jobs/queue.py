@@ -34,6 +34,7 @@ class JobQueue:
         self._most_waiting = most_waiting
         self._waiting: deque[str] = deque()
         self._changed = threading.Condition()
+        self._ended = threading.Condition()
         self._closed = threading.Event()
         self._idle = [_Worker(store, perform, warm_up) for _ in range(lanes)]
         if self._idle:
@@ -57,6 +58,11 @@ class JobQueue:
             if run in self._waiting:
                 self._waiting.remove(run)
 
+    def await_ending(self, seconds: float) -> None:
+        """Return as soon as any of this queue's runs ends, or else after `seconds`."""
+        with self._ended:
+            self._ended.wait(seconds)
+
     def close(self) -> None:
         with self._changed:
             self._closed.set()
@@ -74,6 +80,8 @@ class JobQueue:
                 worker.see_through(run, self._closed)
             finally:
                 self._idle.append(worker)
+            with self._ended:
+                self._ended.notify_all()
 
     def _next(self) -> str | None:
         with self._changed:

@@ -44,6 +44,7 @@ def serve(pipe: Connection, path: Path, perform: Perform, warm_up: Callable[[], 
     threading.Thread(target=_listen, args=(pipe, inbox), daemon=True).start()
     if warm_up:
         warm_up()
+    host_process.freeze_heap()
     while True:
         run, cancel = inbox.get()
         ending = _do(store, run, perform, cancel)

@@ -126,7 +126,7 @@ class Planning:
         """The run once it has ended, or as it is after `seconds`."""
         deadline = time.monotonic() + seconds
         while (found := self._store.run(run)).active and time.monotonic() < deadline:
-            time.sleep(0.05)
+            self._queue.await_ending(0.05)  # another server's runs end without a word
         return found
 
     def in_full(self, run: str, start: bool = True) -> StoredRun:
@@ -343,6 +343,18 @@ class Planning:
         left = self.boards.remove_step(draft, seen)
         self._queue.cancel(seen)
         return left
+
+    def redo(self, source: PlanSource, step: str, who: str) -> Draft:
+        """Put back the run `step`, which `undo` took from behind the source. Nothing is worked out again."""
+        run = self._store.run(step)
+        holder = self.boards.draft_of(step)
+        if holder and holder.status == "discarded" and not source.draft and holder.steps[0].run == holder.run == step:
+            self.boards.restore(holder.id)
+            return self.boards.draft(holder.id)
+        was_step = run.status == "done" and "base" in run.request.parameters
+        if holder or not was_step or not source.draft or run.request.parent != source.run:
+            raise Conflict("That edit cannot be redone, as the draft has changed since. Nothing was changed.")
+        return self.boards.add_step(source.draft, source.run, step, who)
 
     def publish(self, draft: str, seen: str, who: str) -> Version:
         """Raises `Conflict` if the draft's last run is not `seen`, or if a version was published after it."""

@@ -20,6 +20,16 @@ def encode(value: Any) -> bytes:
     return json.dumps(value, separators=(",", ":"), default=_plain).encode()
 
 
+def encode_large(value: Any) -> bytes:
+    """As `encode`, several times as fast. The bytes differ, so it is not for what is known by its content."""
+    from pydantic_core import PydanticSerializationError, to_json
+
+    try:
+        return to_json(value, inf_nan_mode="constants", fallback=_plain)
+    except PydanticSerializationError:  # such as text with half of a surrogate pair, which only an escape can hold
+        return encode(value)
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, date):
         return value.isoformat()
@@ -30,9 +40,16 @@ def encode_frame(frame: pd.DataFrame) -> bytes:
     """Encode a data frame. A named index is kept."""
     index = [name for name in frame.index.names if name is not None]
     flat = frame.reset_index(drop=not index)
-    columns = {name: column.astype(object).where(column.notna(), None).tolist() for name, column in flat.items()}
+    columns = {name: cells_of(column) for name, column in flat.items()}
     floats = [name for name, column in flat.items() if column.dtype.kind == "f"]
-    return encode({"index": index, "floats": floats, "columns": columns})
+    return encode_large({"index": index, "floats": floats, "columns": columns})
+
+
+def cells_of(column: pd.Series) -> list[Any]:
+    """The column as plain values, with None for a missing one."""
+    cells = column.to_numpy(dtype=object, copy=True)
+    cells[column.isna().to_numpy()] = None
+    return cells.tolist()
 
 
 def decode_frame(content: bytes) -> pd.DataFrame:

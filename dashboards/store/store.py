@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -84,7 +85,7 @@ class Store:
             "INSERT INTO runs (id, kind, title, plant, parameters, seed, parent, version, created, owner, status)"
             " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 'queued')",
             *(run, request.kind, request.title, request.plant, codecs.encode(request.parameters).decode()),
-            *(request.seed, request.parent, version("plant-twin"), _now(), owners.this_process()),
+            *(request.seed, request.parent, _release(), _now(), owners.this_process()),
         )
         return run
 
@@ -117,7 +118,7 @@ class Store:
         parts = {"result": codecs.encode(outcome.result)}
         parts |= {f"table/{name}": codecs.encode_frame(frame) for name, frame in outcome.tables.items()}
         parts |= {f"file/{name}": content for name, content in outcome.files.items()}
-        rows = [(run, name, zlib.compress(content, 3)) for name, content in parts.items()]
+        rows = [(run, name, zlib.compress(content, 1)) for name, content in parts.items()]
         with transaction(self.path) as connection:
             done = connection.execute(f"UPDATE runs SET status = 'done', share = 1 WHERE id = ? AND {_ACTIVE}", (run,))
             if done.rowcount:
@@ -168,6 +169,11 @@ class Store:
         if rows := execute(self.path, query, *values):
             return rows[0]
         raise InputError(f"This {what} is not in the store. Check the link, or pick one under History.")
+
+
+@cache
+def _release() -> str:
+    return version("plant-twin")
 
 
 def _now() -> str:

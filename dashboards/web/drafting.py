@@ -30,6 +30,11 @@ def undo(place: Place) -> Address:
     return after_undo(place, services().planning.undo(place.address.draft, place.address.run))
 
 
+def redo(place: Place, step: str) -> Address:
+    """Returns this page's address for the run `step`, which is the draft's last step again."""
+    return _address(place, services().planning.redo(place.source, step, who()))
+
+
 def after_undo(place: Place, draft: Draft) -> Address:
     if draft.status == "open":
         return _address(place, draft)

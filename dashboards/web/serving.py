@@ -17,6 +17,7 @@ from dashboards.jobs import JobQueue
 from dashboards.store import Request, Store
 from dashboards.web.app_factory import create_app
 from twin.model.errors import InputError
+from twin.model.host_process import freeze_heap
 
 USUAL_PORT = 8050
 THREADS = 8
@@ -52,4 +53,6 @@ def create_server(store: Store, queue: JobQueue, listener: socket.socket, site: 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page asks for many things at once
     limits = {"threads": THREADS, "connection_limit": CONNECTIONS, "max_request_body_size": MOST_REQUEST_BYTES}
     limits["outbuf_overflow"] = sys.maxsize  # or large replies go through temporary files, and fail on a full disk
-    return waitress.create_server(create_app(store, queue, site), sockets=[listener], **limits)
+    app = create_app(store, queue, site)
+    freeze_heap()
+    return waitress.create_server(app, sockets=[listener], **limits)

@@ -8,6 +8,7 @@ from dashboards.jobs import Job
 from dashboards.planning.bookings import still_known
 from dashboards.store import Outcome
 from dashboards.store.codecs import decode_plan
+from dashboards.work import recent
 from dashboards.work.carrying import carried_over, on_clock
 from dashboards.work.compare_job import outcome_of
 from dashboards.work.inputs import plan_of, sampling_of, scenario_of, stored_scenario
@@ -17,8 +18,6 @@ from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.questions.basis import Effect, verdict_of
-
-_last_published: dict[object, twin.Simulation] = {}  # the steps of a draft are all set against the same one
 
 
 def perform(job: Job) -> Outcome:
@@ -52,21 +51,25 @@ def with_effect(job: Job, comparison: twin.Comparison, outcome: Outcome, notes: 
     result = {**outcome.result, "carried": notes, "now": after.scenario.state.now, "effect": None}
     if against := job.request.parameters.get("against"):
         key = against["run"], against["plant"], job.request.plant, after.seed, after.replications
-        if key not in _last_published:
-            _last_published.clear()
-            _last_published[key] = _published(job, scenario_of(job))
-        result["effect"] = _effect(_last_published[key], after)
+        before = recent.published(key, lambda: _published(job, after.replications))
+        result["effect"] = _effect(before, after)
+    recent.remember(job, outcome.files["0/plan"], after)
     return replace(outcome, result=result)
 
 
-def _published(job: Job, draft: Scenario) -> twin.Simulation:
+def _published(job: Job, replications: int) -> twin.Simulation:
     """The published plan on the draft's futures."""
     against = job.request.parameters["against"]
+    stored = job.store.file(against["run"], "0/plan")
+    known = recent.simulation((against["plant"], stored), job.request.seed, replications)
+    if known and against["plant"] == job.request.plant:
+        return known
+    draft = scenario_of(job)
     scenario = stored_scenario(job, against["plant"])
     if draft.floor and _work_of(scenario) <= _work_of(draft):  # then the draft's floor is a fact for both plans
         floor = state_from_rows(state_rows(Snapshot.of(draft.floor), draft), scenario)
         scenario = replace(scenario, floor=still_known(scenario, floor).rows)
-    plan, _ = carried_over(scenario, decode_plan(job.store.file(against["run"], "0/plan")))
+    plan, _ = carried_over(scenario, decode_plan(stored))
     return twin.compare(scenario, [], [plan], **sampling_of(job)).entries[0].simulation
 
 

@@ -1,19 +1,21 @@
 """A draft's step from the board: one task is moved, pinned or let go. Only what the board shows is recorded."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
 from dashboards import words
-from dashboards.findings.recording import record_briefly
+from dashboards.findings.recording import logs_of, record_briefly
 from dashboards.jobs import Job
 from dashboards.store import Outcome
-from dashboards.store.codecs import decode_plan, encode_plan
+from dashboards.store.codecs import decode_plan
+from dashboards.work import recent
 from dashboards.work.carrying import carried_over, on_clock
 from dashboards.work.draft_job import with_effect
 from dashboards.work.inputs import sampling_of, scenario_of, stored_scenario
 from twin.model.errors import InputError
-from twin.model.host_process import without_collecting
+from twin.model.host_process import switching_often, without_collecting
 from twin.model.plan import Plan, Task
 from twin.model.scenario import Scenario
 from twin.studies.checking import broken_limits
@@ -24,10 +26,6 @@ from twin.studies.proposals.one import Planned
 from twin.studies.replicating import Replicator
 from twin.studies.sampling import Sampling
 from twin.studies.simulating import simulate_all
-
-KEPT_STARTS = 4
-# By stored tables and plan, the two with the floor read in. One drop follows another, and reading the floor is slow.
-_starts: dict[tuple[str, bytes], tuple[Scenario, Plan]] = {}
 
 
 @without_collecting()
@@ -45,9 +43,8 @@ def perform(job: Job) -> Outcome:
         before = _task(asked["before"], offset) if asked["before"] else None
         edited = moved(scenario, plan, Move(task, asked["machine"], before, asked["time"] + offset, asked["pinned"]))
     edited = replace(edited, name=words.edited(plan.name))
-    _keep((job.request.plant or "", encode_plan(edited)), scenario, edited)
-    comparison = _simulated(job, scenario, edited)
-    return with_effect(job, comparison, record_briefly(comparison), notes)
+    comparison, outcome = _simulated(job, scenario, edited)
+    return with_effect(job, comparison, outcome, notes)
 
 
 def _task(row: Mapping[str, Any], offset: float) -> Task:
@@ -64,22 +61,25 @@ def _starting_point(job: Job) -> tuple[Scenario, Plan, list[str]]:
         plan, notes = carried_over(tables, on_clock(decode_plan(stored), stored_scenario(job, key[0]), tables))
         scenario, [plan] = from_floor(tables, [plan])
         return scenario, plan, notes
-    if key not in _starts:
-        scenario, [plan] = from_floor(scenario_of(job), [decode_plan(stored)])
-        _keep(key, scenario, plan)
-    return *_starts[key], []
+    if start := recent.start(key):
+        return *start, []
+    scenario, [plan] = from_floor(scenario_of(job), [decode_plan(stored)])
+    recent.keep_start(key, scenario, plan)
+    return scenario, plan, []
 
 
-def _keep(key: tuple[str, bytes], scenario: Scenario, plan: Plan) -> None:
-    _starts[key] = scenario, plan
-    if len(_starts) > KEPT_STARTS:
-        del _starts[next(iter(_starts))]
+def _simulated(job: Job, scenario: Scenario, plan: Plan) -> tuple[Comparison, Outcome]:
+    """Simulate and record a plan that has its times already. The comparison is as `twin.compare` would return it.
 
-
-def _simulated(job: Job, scenario: Scenario, plan: Plan) -> Comparison:
-    """Simulate a plan that has its times already, and return it as `twin.compare` would."""
+    The futures run in machine code, so meanwhile this thread checks the plan and writes its event log.
+    """
     replicator = Replicator(scenario, plan)
-    [simulation] = simulate_all([replicator], Sampling(**sampling_of(job)))
-    broken = broken_limits(scenario, plan)
-    planned = Planned(plan.name, scenario, plan, replicator.nominal_kpis, tuple(map(str, broken)))
-    return Comparison((Entry(plan.name, planned, simulation, any(one.severity == "limit" for one in broken)),))
+    nominal_kpis = replicator.nominal_kpis
+    with switching_often(), ThreadPoolExecutor(1) as pool:
+        simulating = pool.submit(simulate_all, [replicator], Sampling(**sampling_of(job)))
+        broken = broken_limits(scenario, plan)
+        logs = logs_of(replicator, job.request.seed)
+        [simulation] = simulating.result()
+    planned = Planned(plan.name, scenario, plan, nominal_kpis, tuple(map(str, broken)))
+    comparison = Comparison((Entry(plan.name, planned, simulation, any(one.severity == "limit" for one in broken)),))
+    return comparison, record_briefly(comparison, logs)

@@ -1,6 +1,7 @@
 """A planning service whose runs are done at once, in this process."""
 
 import threading
+import time
 
 from dashboards import work
 from dashboards.jobs import Job
@@ -22,6 +23,9 @@ class InlineQueue:
         except InputError as error:
             self.store.stop(run, "failed", list(map(str, error.problems)))
         return run
+
+    def await_ending(self, seconds):
+        time.sleep(seconds)
 
     def cancel(self, run):
         self.store.stop(run, "cancelled")

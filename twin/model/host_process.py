@@ -7,10 +7,12 @@ here do nothing.
 import ctypes
 import gc
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+QUICK_SWITCH = 1e-4  # seconds
 _is_claimed = False
 _lock = threading.Lock()
 _gc_states: list[bool] = []  # whether the collector was enabled, listed once for each pause under way
@@ -25,6 +27,33 @@ def claim() -> None:
 
 def is_claimed() -> bool:
     return _is_claimed
+
+
+def freeze_heap() -> None:
+    """Exempt all objects so far from garbage collection. Call it once, when a long-lived process has started up.
+
+    Each full collection would otherwise walk through every imported library, and hold up a reply for as long.
+    """
+    if _is_claimed:
+        gc.collect()
+        gc.freeze()
+
+
+@contextmanager
+def switching_often() -> Iterator[None]:
+    """Let threads of compiled code keep their pace beside one that runs Python.
+
+    They need the interpreter for a moment between calls, and by default wait 5 ms for it each time.
+    """
+    if not _is_claimed:
+        yield
+        return
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(QUICK_SWITCH)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
 
 
 @contextmanager

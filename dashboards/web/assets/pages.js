@@ -14,8 +14,8 @@ function toBoard(call) {
 window.dash_clientside = window.dash_clientside || {};
 window.dash_clientside.twin = {
   ...window.dash_clientside.twin,
-  showBoard(sent, colouring) {
-    toBoard((board) => board.show(JSON.parse(sent), colouring));
+  openBoard(_, colouring) {
+    toBoard((board) => board.open(colouring));
     return dash_clientside.no_update;
   },
   steerBoard: (colouring, hideClosed, query) => toBoard((board) => board.steer(colouring, hideClosed, query.trim())),

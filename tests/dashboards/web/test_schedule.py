@@ -118,6 +118,15 @@ def test_a_task_is_dragged_pinned_optimised_around_and_put_back(tab, server, com
     assert [turns_on(tab, name) for name in ("Saw", LATHE)] == before
     expect(tab.get_by_role("button", name="Undo last edit")).to_be_disabled()
 
+    with editing(tab):
+        press(tab, "Redo")
+    assert turns_on(tab, "Saw")[0] == "A1"
+    with editing(tab):
+        tab.keyboard.press("Control+Shift+Z")
+    expect(tab.locator("#board-news")).to_contain_text("Pin A1 step 1.")
+    drag(tab, "A3", 1, "Saw")
+    expect(tab.get_by_role("button", name="Redo")).to_be_disabled()
+
 
 def test_exports_hold_the_plan_on_screen(tab, server, compared):
     tab.goto(f"{server.url}/schedule?{compared}")

@@ -1,13 +1,16 @@
 """Edits from the board, as steps of a draft."""
 
+from datetime import datetime
+
 import pandas as pd
 import pytest
 
 import scenarios
 from dashboards.charts.board_data import board_data
-from dashboards.planning import PlanSource
-from dashboards.store import Store
+from dashboards.planning import Booking, PlanSource
+from dashboards.store import Conflict, Store
 from dashboards.store.codecs import decode_plan
+from dashboards.work import recent
 from tests.support.planning import inline_services, publish_first
 
 TABLES = {
@@ -27,6 +30,7 @@ RUNNING = [
     {"status": "now", "start": "2027-01-04 06:20"},
     {"status": "running", "order": "A", "step": 1, "machine": "M", "start": "2027-01-04 06:00"},
 ]
+DONE = Booking("done", datetime(2027, 1, 4, 7, 5), "M", "A", 1)
 
 
 @pytest.fixture
@@ -67,6 +71,44 @@ def test_the_quick_answer_to_a_drop_is_that_of_the_full_forecast(services, floor
     assert services.store.result(source.run)["effect"]["verdict"] == "worse"
 
 
+@pytest.mark.parametrize("policy", ["edd", "edd@flexible", "edd@live"])
+@pytest.mark.parametrize("day", ["fresh", "under way", "booked"])
+def test_a_worker_that_remembers_answers_as_a_new_one_does(services, monkeypatch, day, policy):
+    version = publish_first(services, TABLES | {"floor": [] if day == "fresh" else RUNNING}, policy=policy)
+    if day == "booked":
+        services.planning.book(version.board, [("done", DONE)], "ann")
+    source = services.planning.published(version.board).source
+    with monkeypatch.context() as patch:  # it has no need to read the floor, or to simulate the published plan
+        patch.delattr("dashboards.work.move_job.from_floor")
+        patch.delattr("dashboards.work.draft_job.carried_over")
+        warm = edit(services, source, "D", before="B", time=70.0, pinned=True)
+    recent.forget()
+    cold = edit(services, source, "D", before="B", time=70.0, pinned=True)
+    assert services.store.result(warm.run) == services.store.result(cold.run)
+    assert services.store.file(warm.run, "0/plan") == services.store.file(cold.run, "0/plan")
+
+
+def test_undone_steps_are_redone_in_turn_and_only_on_the_plan_that_they_were_made_from(services):
+    planning = services.planning
+    published = PlanSource(publish_first(services, TABLES).run)
+    first = edit(services, published, "D", before="A")
+    second = edit(services, first, "C", before="D")
+    planning.undo(second.draft, second.run)
+    assert planning.undo(first.draft, first.run).status == "discarded"
+    with pytest.raises(Conflict):
+        planning.redo(published, second.run, "ann")
+    assert planning.redo(published, first.run, "ann").status == "open"
+    assert [step.run for step in planning.redo(first, second.run, "ann").steps] == [first.run, second.run]
+
+    planning.undo(second.draft, second.run)
+    other = edit(services, first, "B", before="D")
+    no_step = planning.in_full(other.run).id
+    for source, step in ((first, second.run), (other, second.run), (other, other.run), (other, no_step)):
+        with pytest.raises(Conflict):
+            planning.redo(source, step, "ann")
+    assert turns(services, planning.boards.draft(first.draft)) == "BDAC"
+
+
 def test_optimising_keeps_the_pins_and_refuses_a_plan_that_is_no_better(services):
     source = edit(services, PlanSource(publish_first(services, TABLES).run), "D", time=0.0, pinned=True)
     source = edit(services, source, "A", time=999.0)
@@ -88,7 +130,7 @@ def test_the_board_shows_each_future_with_what_happens_in_it(services):
     plan = in_full(services, publish_first(services, TABLES | {"floor": RUNNING}))
     planned = board_data(plan, "planned")
     assert (planned["now"], planned["tasks"][0]["status"]) == (20, "running")
-    assert [task["status"] for task in planned["tasks"][1:]] == [""] * 7
+    assert ["status" in task for task in planned["tasks"][1:]] == [False] * 7
     # Outside, each task takes 100 minutes and one comes every 60, so two are there at a time.
     assert [lane for lane, *_ in planned["bars"] if lane] == [1, 2, 1, 2]
     assert planned["closed"][0][0] == 480
@@ -101,7 +143,7 @@ def test_the_board_shows_each_future_with_what_happens_in_it(services):
         for _, _, end, index in data["bars"]:
             if (task := data["tasks"][index])["step"] == 2:
                 shown = labels[colouring["colours"][colouring["of"][index]]]
-                assert shown == ("Under a day late" if end > dues[task["label"]] else "On time")
+                assert shown == ("Under a day late" if end > dues[task["orders"][0]] else "On time")
     assert "Under a day late" in labels.values()
 
 

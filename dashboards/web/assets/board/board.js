@@ -36,6 +36,7 @@ export class Board {
     this.query = "";
     this.found = [];
     this.isBusy = false;
+    this.undone = []; // the runs of the steps that can be redone, the next one last
     this.listen();
   }
 
@@ -65,6 +66,7 @@ export class Board {
       "all-days": () => view.showAll(),
       pin: () => this.togglePin(),
       undo: () => this.undo(),
+      redo: () => this.redo(),
       details: () => this.openOrder(),
     };
     for (const [name, act] of Object.entries(buttons)) {
@@ -78,11 +80,19 @@ export class Board {
 
   // What the page tells the board
 
-  show(sent, colouring) {
+  /** Shows the data on the page, and from now on whatever the server puts in its place. */
+  open(colouring) {
+    const data = this.root.querySelector("#board-data");
+    const show = () => this.show(JSON.parse(data.textContent));
+    this.marks.colouring = colouring;
+    new MutationObserver(show).observe(data, { childList: true, characterData: true, subtree: true });
+    show();
+  }
+
+  show(sent) {
     const { marks, view } = this;
     const earlier = this.schedule;
     this.schedule = new Schedule(sent);
-    marks.colouring = colouring;
     marks.drag = this.press = null;
     marks.selected = this.schedule.tasks[sent.moved] || (marks.selected && this.schedule.counterpart(marks.selected));
     if (sent.moved !== null) marks.order = marks.selected.orders[0];
@@ -92,11 +102,23 @@ export class Board {
     if (sent.moved !== null) view.reveal(marks.selected.bars[0]);
     if (sent.order) this.highlight(sent.order);
     // An order's chance is the same in every future, so a future is first shown by what happens in it.
-    if (earlier?.isPlanned && !sent.isPlanned && colouring === "risk") {
+    if (earlier?.isPlanned && !sent.isPlanned && marks.colouring === "risk") {
       dash_clientside.set_props("board-colouring", { value: (marks.colouring = "outcome") });
     }
+    if (earlier && earlier.run !== sent.run) this.noteStep(earlier.run, sent);
+    this.part("caption").textContent = sent.caption;
+    this.showLegend();
     this.root.dataset.showing = sent.name;
-    this.update();
+    this.setBusy(false);
+    // The other cards follow once the board is painted, since Dash would hold it up for them.
+    const follow = () => this.root.isConnected && this.send("shown", this.schedule.shown);
+    if (earlier) requestAnimationFrame(() => setTimeout(follow));
+  }
+
+  /** An undone step can be redone until another edit is made. */
+  noteStep(before, { run, isUndo }) {
+    if (isUndo) this.undone.push(before);
+    else if (this.undone.pop() !== run) this.undone = [];
   }
 
   steer(colouring, hideClosed, query) {
@@ -106,6 +128,7 @@ export class Board {
       this.layOut();
     }
     if (query !== this.query) this.search(query);
+    this.showLegend();
     this.update();
   }
 
@@ -181,7 +204,15 @@ export class Board {
     const { marks, schedule } = this;
     const lit = [...(this.query ? this.found : []), ...schedule.tasksOf(marks.order)];
     marks.lit = this.query || marks.order ? new Set(lit) : null;
-    const keys = [...schedule.colourings[marks.colouring].legend, ...schedule.states];
+    this.part("found").textContent = this.foundText();
+    this.part("undo")?.toggleAttribute("disabled", this.isBusy || !schedule.canUndo);
+    this.part("redo")?.toggleAttribute("disabled", this.isBusy || !this.undone.length);
+    this.showSelection();
+    this.redraw();
+  }
+
+  showLegend() {
+    const keys = [...this.schedule.colourings[this.marks.colouring].legend, ...this.schedule.states];
     this.part("legend").replaceChildren(
       ...keys.map(({ label, colour }) => {
         const swatch = element("i", "");
@@ -189,10 +220,6 @@ export class Board {
         return element("span", "", swatch, label);
       }),
     );
-    this.part("found").textContent = this.foundText();
-    this.part("undo")?.toggleAttribute("disabled", this.isBusy || !schedule.canUndo);
-    this.showSelection();
-    this.redraw();
   }
 
   foundText() {
@@ -383,6 +410,10 @@ export class Board {
     if (this.schedule.canUndo && !this.isBusy) this.ask("undone", {});
   }
 
+  redo() {
+    if (this.undone.length && !this.isBusy) this.ask("redone", { step: this.undone.at(-1) });
+  }
+
   /** One edit at a time: the next would be about a plan that is on its way out. */
   ask(name, message) {
     this.setBusy(true);
@@ -396,9 +427,10 @@ export class Board {
     const key = event.key.toLowerCase();
     if (event.target.id === "board-search") {
       if (key === "enter") this.findNext(event.shiftKey ? -1 : 1);
-    } else if ((event.ctrlKey || event.metaKey) && key === "z" && !event.shiftKey) {
+    } else if ((event.ctrlKey || event.metaKey) && (key === "z" || key === "y")) {
       event.preventDefault();
-      this.undo();
+      if (key === "y" || event.shiftKey) this.redo();
+      else this.undo();
     }
   }
 

@@ -21,18 +21,22 @@ const STRONG_FONT = `600 11.5px ${FAMILY}`;
 const TICK_STEPS = [5, 15, 30, 60, 120, 240, 360, 720]; // minutes
 const TICK_GAP = 52; // pixels
 const NARROWEST_STOP = 1; // pixels; a narrower one would be drawn too wide
+const NARROWEST_PARTED = 4; // pixels; narrower bars have no gap behind them
 const NARROWEST_LABELLED = 20; // pixels
 
 /** Text widths by font, since measuring is the dearest part of a label. */
 const widths = new Map();
 
 export function textWidth(pen, font, text) {
-  const key = `${font}\n${text}`;
-  if (!widths.has(key)) {
+  if (!widths.has(font)) widths.set(font, new Map());
+  const known = widths.get(font);
+  if (!known.has(text)) {
+    pen.save();
     pen.font = font;
-    widths.set(key, pen.measureText(text).width);
+    known.set(text, pen.measureText(text).width);
+    pen.restore();
   }
-  return widths.get(key);
+  return known.get(text);
 }
 
 /** Order numbers and machines' names differ at their ends, so the start is what gives way. */
@@ -55,6 +59,8 @@ export class Frame {
     this.view = view;
     this.marks = marks;
     this.schedule = view.schedule;
+    this.colouring = this.schedule.colourings[marks.colouring];
+    this.fadedColours = this.colouring.colours.map((colour) => colour + FADED_HEX);
     this.width = view.width;
     this.height = view.height;
     this.start = view.minuteAt(view.gutter);
@@ -85,9 +91,13 @@ export class Frame {
     if (colour !== this.colour) this.pen.fillStyle = this.colour = colour;
   }
 
+  /** On whole pixels, since blending edges is the dearest part of a rectangle. One that covers none is left out. */
   fill(colour, x, y, width, height) {
+    const left = Math.round(x);
+    const right = Math.round(x + width);
+    if (right <= left) return;
     this.use(colour);
-    this.pen.fillRect(x, y, width, height);
+    this.pen.fillRect(left, Math.round(y), right - left, height);
   }
 
   /** A stretch of a lane, of this share of its height. */
@@ -99,7 +109,7 @@ export class Frame {
   }
 
   write(text, font, colour, x, y) {
-    this.pen.font = font;
+    if (font !== this.font) this.pen.font = this.font = font;
     this.use(colour);
     this.pen.fillText(text, x, y);
   }
@@ -114,7 +124,7 @@ export class Frame {
     for (const stop of closures) this.band(stop.state.colour, index, stop.start, stop.end);
     this.fill(index === schedule.machines - 1 ? DAY_LINE : LINE, 0, bottom - 1, this.width, 1);
     const boxes = bars.map((bar) => view.box(bar));
-    bars.forEach((bar, at) => this.drawBar(bar, boxes[at]));
+    this.drawBars(bars, boxes);
     for (const stop of closures) this.band("#eef1f499", index, stop.start, stop.end);
     pen.globalAlpha = this.marks.lit ? FADED : 1;
     for (const stop of stops) if (!stop.state.closed) this.drawStop(stop);
@@ -139,13 +149,26 @@ export class Frame {
   }
 
   colourOf(task) {
-    const { colours, of } = this.schedule.colourings[this.marks.colouring];
-    return colours[of[task.index]];
+    return this.colouring.colours[this.colouring.of[task.index]];
   }
 
-  drawBar({ task }, { x, y, width, height }) {
-    const isFaded = this.isFaded(task) || task === this.marks.drag?.task;
-    this.fill(this.colourOf(task) + (isFaded ? FADED_HEX : ""), x, y, width > 4 ? width - 1 : width, height);
+  /** Narrow bars of one colour that touch are drawn as one. */
+  drawBars(bars, boxes) {
+    let stretch = null;
+    const finish = () => stretch && this.fill(stretch.colour, stretch.x, stretch.y, stretch.width, stretch.height);
+    bars.forEach(({ task }, at) => {
+      const { x, y, width, height } = boxes[at];
+      const isFaded = this.isFaded(task) || task === this.marks.drag?.task;
+      const colour = isFaded ? this.fadedColours[this.colouring.of[task.index]] : this.colourOf(task);
+      const right = x + (width > NARROWEST_PARTED ? width - 1 : width);
+      if (stretch?.colour === colour && Math.round(x) <= Math.round(stretch.x + stretch.width)) {
+        stretch.width = Math.max(stretch.width, right - stretch.x);
+        return;
+      }
+      finish();
+      stretch = { colour, x, y, width: right - x, height };
+    });
+    finish();
   }
 
   drawLabel({ task }, box) {

@@ -22,6 +22,12 @@ export class Schedule {
   }
 
   addTask(task, index) {
+    const others = task.orders.length - 1;
+    task.label = task.serves ? task.product : others ? `${task.orders[0]} +${others}` : task.orders[0];
+    task.serves ||= [];
+    task.firstProduct ||= task.product;
+    task.status ||= "";
+    task.pinned ||= false;
     task.index = index;
     task.bars = [];
     task.text = [...task.orders, ...task.serves, task.product, this.lanes[task.lane].name].join("\n").toLowerCase();

@@ -1,6 +1,5 @@
 """The board's frame and switches, and what it is sent to show. web/assets/board draws it."""
 
-import json
 import time
 from typing import Any
 
@@ -10,24 +9,27 @@ from dash import Input, Output, State, dcc, html, set_props
 from dashboards import words
 from dashboards.access.roles import Right, may
 from dashboards.charts.board_data import COLOURINGS, board_data
-from dashboards.findings import FUTURES
+from dashboards.findings import FUTURES, PlanFindings
 from dashboards.findings.bars import Bar
 from dashboards.store import StoredRun
+from dashboards.store.codecs import encode_large
 from dashboards.views import parts
 from dashboards.views.drafts import edit_effect
 from dashboards.views.parts import Node
 from dashboards.web import controls, runs
+from dashboards.web.address import Address
 from dashboards.web.place import Place
 from dashboards.web.services import services
 from dashboards.web.wiring import HERE, in_browser, view
 from twin.model.errors import InputError, Problem
 from twin.model.execution import FLEXIBLE, LIVE
+from twin.model.host_process import without_collecting
 
 SHOWN = Input("board-shown", "data")  # the future and the URL of what is on the board
 TIMEOUT = 2.0  # seconds that a request waits for a run, before the page polls for it
 POLL = 100  # ms
 SEARCH_SECONDS = {"Quickly": 3, "As usual": 15, "Thoroughly": 60}
-_MESSAGES = ("lifted", "places", "edited", "undone", "opened", "busy", "drawn")
+_MESSAGES = ("lifted", "places", "edited", "undone", "redone", "opened", "busy", "drawn")
 _ABOUT = {
     "planned": "At average times and without breakdowns.",
     "typical": "Half of all futures turn out worse than this one.",
@@ -79,11 +81,12 @@ def card(place: Place) -> Node:
         html.Div(tools, className="inline board-tools"),
         html.Div([scroller, html.Div(picked, className="board-picked"), html.Div(id="board-news", role="status")]),
         html.Div(className="board-legend note"),
-        html.P(_caption(place, "planned"), id="board-caption", className="note"),
+        html.P(className="board-caption note"),
         aside=parts.inline(controls.switch("future", FUTURES), *_editing_tools()),
     )
     stores = [
-        dcc.Store(id="board-data", data=_data(place, "planned", order=place.address.order)),
+        html.Div(_data(place, "planned", order=place.address.order), id="board-data", hidden=True),
+        dcc.Store(id="board-opening", data=True),
         dcc.Store(id="board-shown", data={"future": "planned", "url": place.address.url}),
         *(dcc.Store(id=f"board-{name}") for name in _MESSAGES),
     ]
@@ -105,48 +108,54 @@ def _editing_tools() -> list[Node]:
     ]
     target = dmc.Button("Optimise around the pins", variant="default", className="board-optimise")
     return [
-        _button("Undo last edit", "undo"),
+        html.Div([_button("Undo last edit", "undo"), _button("Redo", "redo")], className="button-row"),
         dmc.Menu([dmc.MenuTarget(target), dmc.MenuDropdown(lengths)], position="bottom-end"),
     ]
 
 
-def _caption(place: Place, future: str) -> str:
+def _caption(plan: PlanFindings, future: str) -> str:
     sentences = [_ABOUT[future]]
     if future != "planned":
         sentences.append("The thin black lines show where each task was planned.")
     elif may(Right.PLAN):
         sentences.append("Drag a task to move it; hold Shift to pin it where you drop it.")
-        sentences.append(_FOLLOWING.get(place.plan.summary.get("execution", ""), ""))
-    return " ".join([*sentences, f"Times are the plant's own ({place.scenario.settings.timezone})."])
+        sentences.append(_FOLLOWING.get(plan.summary.get("execution", ""), ""))
+    return " ".join([*sentences, f"Times are the plant's own ({plan.scenario.settings.timezone})."])
 
 
-def _data(place: Place, future: str, order: str = "", moved: Bar | None = None) -> str:
-    """The board's data as JSON text, which Dash passes on without walking through it."""
+def _data(place: Place, future: str, order: str = "", moved: Bar | None = None, is_undo: bool = False) -> str:
+    """The board's data as JSON text. It goes into a hidden element, which the board watches: a callback is slower."""
+    plan = place.plan
     own = {
-        "name": f"{place.address.run}/{place.plan.index}/{future}",
+        "name": f"{place.address.run}/{plan.index}/{future}",
+        "run": place.address.run,
+        "shown": {"future": future, "url": place.address.url},
+        "caption": _caption(plan, future),
         "plant": place.board,
         "order": order,
         "moved": moved.index if moved else None,
+        "sentAt": time.time(),  # so that the same plan, sent again, still frees the board
+        "isUndo": is_undo,
         "isEditable": may(Right.PLAN) and future == "planned",
         "canUndo": may(Right.PLAN) and bool(place.draft and place.draft.status == "open"),
     }
-    return json.dumps(board_data(place.plan, future) | own, separators=(",", ":"))
+    return encode_large(board_data(plan, future) | own).decode()
 
 
 def follow(url: str, future: str, here: str, timeout: float = TIMEOUT, polls: int = 0) -> None:
     """Show the plan at `url` once its run has ended. Until then the board keeps the one at `here`, and polls."""
     planning = services().planning
-    step = run = planning.wait(Place(url).address.run, timeout)
+    step = run = planning.wait(Address.parse(url).run or Place(url).address.run, timeout)
     if run.status == "done" and future != "planned":
         run = planning.wait(planning.in_full(run.id).id, timeout)
     if run.active:
         _wait_for(run, {"url": url, "future": future}, polls)
         return
-    set_busy(False)
     set_props("board-news", {"children": None})
     if run.status == "done":
         _show(Place(url), future, Place(here))
         return
+    set_busy(False)
     draft = Place(url).draft
     if draft and draft.status == "open" and draft.run == run.id and may(Right.PLAN):  # it has no other step
         planning.boards.discard(draft.id, run.id)
@@ -176,21 +185,23 @@ def _wait_for(run: StoredRun, awaited: dict[str, str], polls: int) -> None:
     set_busy(True)
 
 
+@without_collecting()
 def _show(place: Place, future: str, before: Place) -> None:
+    """Send the board its data. Once that is drawn, the board sets `SHOWN`, and the rest of the page follows."""
     assert place.run and before.run
     step = place.run.request
     moved = None
+    is_undo = False
     if place.run.id != before.run.id:
-        title = f"Undone: {before.run.request.title}"
-        if step.parent == before.run.id:
-            title = step.title
-            if task := step.parameters.get("task"):
-                moved = place.plan.nearest_bar(task | {"machine": step.parameters.get("machine", task["machine"])})
+        is_undo = place.draft is None or before.run.request.parent == place.run.id
+        title = step.title
+        if is_undo:
+            title = f"Undone: {before.run.request.title}"
+        elif task := step.parameters.get("task"):
+            moved = place.plan.nearest_bar(task | {"machine": step.parameters.get("machine", task["machine"])})
         set_props("board-news", {"children": edit_effect(title, before.plan, place.plan)})
         set_props("place", {"data": place.address.url})
-    set_props("board-data", {"data": _data(place, future, moved=moved)})
-    set_props("board-caption", {"children": _caption(place, future)})
-    set_props("board-shown", {"data": {"future": future, "url": place.address.url}})
+    set_props("board-data", {"children": _data(place, future, moved=moved, is_undo=is_undo)})
 
 
 @view(Input("board-poll", "n_intervals"), State("board-awaited", "data"), HERE)
@@ -205,9 +216,9 @@ def show_future(future: str, here: str) -> None:
 
 
 in_browser(
-    "showBoard",
+    "openBoard",
     Output("board-drawn", "data"),  # without an output, Dash would not call it when the page opens
-    Input("board-data", "data"),
+    Input("board-opening", "data"),
     State("board-colouring", "value"),
     at_once=True,
 )

@@ -25,24 +25,24 @@ from twin.model.execution import LIVE
 FUTURE = State("future", "value")
 
 
-def _slots(place: Place, bar: Bar) -> list[DropSlot]:
-    return slots_for(place.plan.shop, place.plan.bars, bar, place.plan.now)
+def _slots(plan: PlanFindings, bar: Bar) -> list[DropSlot]:
+    return slots_for(plan.shop, plan.bars, bar, plan.now)
 
 
 @view(Output("board-places", "data"), Input("board-lifted", "data"), HERE)
 def offer_places(lifted: dict[str, Any], here: str) -> dict[str, Any]:
-    place = Place(here)
+    plan = Place(here).plan
     places = [
         {
             "machine": slot.machine,
-            "laneName": place.plan.shop.listed_name(slot.machine),
+            "laneName": plan.shop.listed_name(slot.machine),
             "before": slot.before.reference if slot.before else None,
             "start": slot.start,
             "end": slot.end if math.isfinite(slot.end) else None,
             "mark": slot.mark,
             "isOwn": slot.is_own,
         }
-        for slot in _slots(place, place.plan.nearest_bar(lifted["task"]))
+        for slot in _slots(plan, plan.nearest_bar(lifted["task"]))
     ]
     return lifted | {"places": places}
 
@@ -80,7 +80,7 @@ def step_for(place: Place, asked: dict[str, Any]) -> tuple[str, dict[str, Any]]:
         return f"{'Pin' if asked['pinned'] else 'Unpin'} {name}", parameters
     time = float(asked["time"])
     before = plan.nearest_bar(asked["before"]) if asked["before"] else None
-    if not any(slot.machine == machine and slot.before is before for slot in _slots(place, bar)):
+    if not any(slot.machine == machine and slot.before is before for slot in _slots(plan, bar)):
         raise InputError(f"{name} cannot go there. Drop it on one of the green places.")
     parameters |= {"machine": machine, "before": before.reference if before else None, "time": time}
     machine = plan.shop.listed_name(machine)
@@ -96,6 +96,12 @@ def undo(_: Any, future: str, here: str) -> None:
         if place.draft is None:
             raise InputError("There is nothing to undo: this plan is not a draft.")
         board.follow(_undone(place).url, future, here)
+
+
+@action(Input("board-redone", "data"), FUTURE, HERE)
+def redo(asked: dict[str, Any], future: str, here: str) -> None:
+    with _freeing_the_board():
+        board.follow(drafting.redo(Place(here), str(asked["step"])).url, future, here)
 
 
 def _undone(place: Place) -> Address:
