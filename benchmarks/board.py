@@ -95,7 +95,8 @@ class Dashboard:
         store = self.services.store
         planning = self.services.planning
         asked = {"policies": [policy], "plans": [], "own": [], "replications": replications}
-        run = self.services.queue.submit(Request("compare", "Compare", store.add_plant(tables, "Benchmark"), asked))
+        plant = store.add_plant(tables, f"Plant {len(store.plants())}")  # those of one name share a published plan
+        run = self.services.queue.submit(Request("compare", "Compare", plant, asked))
         planning.wait(run, PATIENCE)
         if publish:
             draft = planning.revise(PlanSource(run), "First plan", "benchmark")
