@@ -71,7 +71,7 @@ def logs_of(replicator: Replicator, seed: int, futures: Mapping[str, int | None]
     """The event log of each future, and who held which crew or tool."""
     tables = {}
     for future, replication in futures.items():
-        _, run = replicator.simulate(seed, replication, with_log=True)
+        run = replicator.log(seed, replication)
         tables[f"events/{future}"] = event_frame(run)
         if replicator.shop.has_needs:
             tables[f"holds/{future}"] = hold_frame(run)

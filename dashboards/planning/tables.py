@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import groupby
+from functools import lru_cache
 from typing import Any
 
 from dashboards.planning.bookings import Booking, floor_after, still_known
@@ -31,12 +32,15 @@ class PlantTables:
         self._store = store
         self._boards = store.boards
         self._scenario_of = scenario_of
+        # Every edit on the board asks for these, and large tables are slow to read.
+        self._booked_in = lru_cache(64)(lambda plant: booked_in(store.tables(plant)))
+        self._basis_of = lru_cache(64)(lambda plant: basis_of(store.tables(plant)))
         self._resized = lru_cache(64)(lambda before, after: resized_orders(scenario_of(before), scenario_of(after)))
 
     def caught_up(self, plant: str, up_to: float = math.inf) -> tuple[Snapshot, int]:
         """The floor of these tables with later bookings on top, `up_to` a number, and the number of the last."""
         scenario = self._scenario_of(plant)
-        booked = booked_in(self._store.tables(plant))
+        booked = self._booked_in(plant)
         later = [one for one in self._boards.bookings(self._boards.of_plant(plant), booked) if one.number <= up_to]
         floor = Snapshot.of(scenario.floor)
         for version, own in self._by_version(self._boards.of_plant(plant), later):
@@ -84,9 +88,9 @@ class PlantTables:
 
     def with_bookings(self, plant: str) -> str:
         """These tables with all bookings so far in their floor."""
-        tables = self._store.tables(plant)
-        if booked_in(tables) >= self._boards.last_booking(self._boards.of_plant(plant)):
+        if self._booked_in(plant) >= self._boards.last_booking(self._boards.of_plant(plant)):
             return plant
+        tables = self._store.tables(plant)
         floor, booked = self.caught_up(plant)
         return self.derive(plant, tables | {FLOOR: state_rows(floor, self._scenario_of(plant))}, booked)
 
@@ -124,20 +128,20 @@ class PlantTables:
     def _basis(self, plant: str) -> str:
         if self._boards.is_published(plant):
             return plant
-        return basis_of(self._store.tables(plant)) or plant
+        return self._basis_of(plant) or plant
 
     def up_to_date(self, plant: str, version: Version) -> str:
         """These tables with what has been published and booked since they were derived."""
-        mine = self._store.tables(plant)
         basis = self._basis(plant)
         if not self._boards.is_published(basis):  # they are older than the first version, or have another origin
             first = self._boards.versions(version.board)[-1].plant
-            basis = basis if basis == basis_of(self._store.tables(first)) else first
+            basis = basis if basis == self._basis_of(first) else first
         if basis == plant:
             return self.with_bookings(version.plant)
         if basis == version.plant:
             return self.with_bookings(plant)
         base = self._store.tables(basis)
+        mine = self._store.tables(plant)
         theirs = self._store.tables(version.plant)
         rows, booked = self._merged_floor(basis, plant, version.plant)
         floor = {FLOOR: rows}

@@ -21,7 +21,7 @@ def encode(value: Any) -> bytes:
 
 
 def encode_large(value: Any) -> bytes:
-    """As `encode`, several times as fast. The bytes differ, so it is not for what is known by its content."""
+    """As `encode`, several times as fast. The bytes differ, so it is not for tables, whose id they make."""
     from pydantic_core import PydanticSerializationError, to_json
 
     try:
@@ -68,7 +68,7 @@ def encode_plan(plan: Plan) -> bytes:
     ]
     shipments = [(row.outlet, row.product, row.day, row.quantity) for row in plan.shipments]
     execution = {"execution": plan.execution.mode, "rule": plan.execution.settings}
-    return encode({"name": plan.name, "tasks": tasks, "shipments": shipments, "as_of": plan.as_of, **execution})
+    return encode_large({"name": plan.name, "tasks": tasks, "shipments": shipments, "as_of": plan.as_of, **execution})
 
 
 def decode_plan(content: bytes) -> Plan:

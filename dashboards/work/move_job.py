@@ -25,7 +25,7 @@ from twin.studies.moving import Move, moved, with_pin
 from twin.studies.proposals.one import Planned
 from twin.studies.replicating import Replicator
 from twin.studies.sampling import Sampling
-from twin.studies.simulating import simulate_all
+from twin.studies.simulating import Simulation, simulate_all
 
 
 @without_collecting()
@@ -76,10 +76,16 @@ def _simulated(job: Job, scenario: Scenario, plan: Plan) -> tuple[Comparison, Ou
     replicator = Replicator(scenario, plan)
     nominal_kpis = replicator.nominal_kpis
     with switching_often(), ThreadPoolExecutor(1) as pool:
-        simulating = pool.submit(simulate_all, [replicator], Sampling(**sampling_of(job)))
-        broken = broken_limits(scenario, plan)
+        simulating = pool.submit(_summarised, replicator, Sampling(**sampling_of(job)))
+        broken = broken_limits(scenario, replicator.graph)
         logs = logs_of(replicator, job.request.seed)
-        [simulation] = simulating.result()
+        simulation = simulating.result()
     planned = Planned(plan.name, scenario, plan, nominal_kpis, tuple(map(str, broken)))
     comparison = Comparison((Entry(plan.name, planned, simulation, any(one.severity == "limit" for one in broken)),))
     return comparison, record_briefly(comparison, logs)
+
+
+def _summarised(replicator: Replicator, sampling: Sampling) -> Simulation:
+    [simulation] = simulate_all([replicator], sampling)
+    simulation.orders  # noqa: B018  (NumPy needs no interpreter for this either)
+    return simulation

@@ -27,6 +27,10 @@ class WaitReason(Enum):
         return f"{work} waits {self.value.format(bulker=work.task.bulker)} {awaited}"
 
 
+_MATERIAL = WaitReason.MATERIAL  # looking a member up is slow, and every work has these two
+_TURN = WaitReason.TURN
+
+
 @dataclass(eq=False, slots=True)
 class Work:
     """A node of the precedence graph: one task, or all the rows of a run to stock, which are made side by side.
@@ -188,11 +192,11 @@ class PlanGraph:
 
     def waits(self, work: Work) -> list[tuple[Work, WaitReason]]:
         """The work's predecessors in the graph, each with the kind of arc."""
-        waits = [(source, WaitReason.MATERIAL) for source in self.sources(work)]
+        waits = [(source, _MATERIAL) for before in work.operation.before for source in self.by_operation[before.index]]
         if work.load and not work.follows:
-            waits += [(source, WaitReason.MATERIAL) for member in work.load[1:] for source in self.sources(member)]
+            waits += [(source, _MATERIAL) for member in work.load[1:] for source in self.sources(member)]
         if ahead := self._ahead_on_machine.get(work):
-            waits.append((ahead, WaitReason.TURN))
+            waits.append((ahead, _TURN))
         if ahead := self._ahead_in_bulker.get(work):
             waits += [(drain, WaitReason.BULKER) for drain in self.drains(ahead) or [ahead]]
         if fills := self.fills_after.get(work.index):
@@ -208,7 +212,14 @@ class PlanGraph:
         for goal in self.works if wanted is None else wanted:
             if goal in placed:
                 continue
-            path = {goal: iter(self.waits(goal))}
+            waits = self.waits(goal)
+            for awaited, _ in waits:
+                if awaited not in placed:
+                    break
+            else:  # as for nearly all works of a timed plan
+                placed[goal] = None
+                continue
+            path = {goal: iter(waits)}
             while path:
                 work = next(reversed(path))
                 for awaited, _ in path[work]:

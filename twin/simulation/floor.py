@@ -38,6 +38,7 @@ class Floor:
         shop = graph.shop
         self.graph = graph
         self.times = times
+        self.notes_waits = with_log  # which wait was binding, for the causes of delay
         self.has_overlap = graph.has_overlap
         self.env = env = simpy.Environment(shop.scenario.state.now)
         self.record = RunRecord(graph, with_log)

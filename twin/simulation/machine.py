@@ -196,7 +196,7 @@ class MachineProcess:
                     yield floor.started.opening(ahead.index)
             yield from floor.bulkers.take(work)
             self.log_state(BLOCKED)
-        if self._is_logging:
+        if floor.notes_waits:
             self._note_waits(work)
 
     def _note_waits(self, work: Work) -> None:
@@ -347,6 +347,10 @@ class MachineProcess:
     def log_until(self, time: float, state: str) -> None:
         if self.record.log is None or time <= self._logged_until:
             return
+        opens, closes = self.hours.window(self._logged_until)
+        if opens <= self._logged_until and time <= closes:  # as most entries are, it lies within one window
+            self._log(self.record.log, state, time)
+            return
         for opens, closes in self.hours.windows(self._logged_until, time):
             self._log(self.record.log, CLOSED, opens)
             self._log(self.record.log, state, min(closes, time))
@@ -355,7 +359,8 @@ class MachineProcess:
     def _log(self, log: list[Event], state: str, until: float) -> None:
         if until - self._logged_until > 1e-9:
             log.append(Event(self.name, state, self._logged_until, until, self.work))
-        self._logged_until = max(self._logged_until, until)
+        if until > self._logged_until:
+            self._logged_until = until
 
 
 Stop = tuple[float, str, float]  # processing time at which it comes, state, length

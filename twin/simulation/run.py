@@ -37,6 +37,13 @@ def run(
     return run_floor(Floor(graph, times, with_log), machine_type)
 
 
+def run_for_log(graph: PlanGraph, times: NominalTimes) -> RunRecord:
+    """As `run` with its log, but quicker: it does not note which waits were binding."""
+    floor = Floor(graph, times, with_log=True)
+    floor.notes_waits = False
+    return run_floor(floor, MachineProcess)
+
+
 @without_collecting()
 def run_floor(floor: Floor, machine_type: MachineType, arbiters: Sequence[Arbiter] = ()) -> RunRecord:
     """Run a process for each machine until all have ended. Raises `InputError` if they deadlock.

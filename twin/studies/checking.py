@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from twin.model.checker import check_plan, check_scenario, checked_graph
+from twin.model.checker import check_graph, check_plan, check_scenario, checked_graph
 from twin.model.errors import Problem, refuse
 from twin.model.execution import STRICT
 from twin.model.formats import may_predate_netting
@@ -34,10 +34,9 @@ def forecast(scenario: Scenario, plan: Plan) -> tuple[Plan, list[Problem]]:
     return plan, problems + outside_lots(shop, plan) + missed_pins(shop, plan)
 
 
-def broken_limits(scenario: Scenario, plan: Plan) -> list[Problem]:
-    """What `forecast` says of a plan that has its times already."""
-    shop = shop_of(scenario)
-    return check_plan(scenario, plan) + outside_lots(shop, plan) + missed_pins(shop, plan)
+def broken_limits(scenario: Scenario, graph: PlanGraph) -> list[Problem]:
+    """What `forecast` says of a plan that it has timed."""
+    return check_graph(scenario, graph) + outside_lots(graph.shop, graph.plan) + missed_pins(graph.shop, graph.plan)
 
 
 def carried_out(shop: Shop, plan: Plan) -> Plan:

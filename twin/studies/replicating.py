@@ -27,7 +27,7 @@ from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.simulation.dispatcher import run_dispatched
 from twin.simulation.record import RunRecord
-from twin.simulation.run import run
+from twin.simulation.run import run, run_for_log
 from twin.simulation.sampled_times import DurationSampler, NominalTimes, SampledTimes
 from twin.studies.checking import forecast
 
@@ -139,17 +139,18 @@ class Replicator:
 
     def simulate(self, seed: int, replication: int | None, with_log: bool = False) -> Trajectory:
         """One replication in the SimPy twin; with None for its number, the nominal run."""
-        if replication is not None and replication < 0:
-            raise InputError(f"replication is {replication}. Give zero or more: replications are numbered from 0.")
+        times = self._times(seed, replication)
         if self.reaction and replication is not None:
             return self.reaction.simulate(self.scenario, self.plan, seed, replication, with_log)
-        if replication is None:
-            times = NominalTimes()
-        else:
-            times = SampledTimes(self._sampler, replication_seeds(seed, replication, 1)[0])
         if self.is_strict:
             return self.graph, run(self.graph, times, with_log)
         return run_dispatched(self.graph, times, self.ranking, with_log)
+
+    def log(self, seed: int, replication: int | None) -> RunRecord:
+        """One replication's record with its event log and holds. It may lack what the causes of delay need."""
+        if self.is_strict and not self.reaction:
+            return run_for_log(self.graph, self._times(seed, replication))
+        return self.simulate(seed, replication, with_log=True)[1]
 
     def stock(self, seed: int, replication: int | None) -> Values:
         """By day and product, what is left at the day's end; below zero, the backlog."""
@@ -213,6 +214,13 @@ class Replicator:
     @cached_property
     def _sampler(self) -> DurationSampler:
         return DurationSampler(self.graph)
+
+    def _times(self, seed: int, replication: int | None) -> NominalTimes:
+        if replication is None:
+            return NominalTimes()
+        if replication < 0:
+            raise InputError(f"replication is {replication}. Give zero or more: replications are numbered from 0.")
+        return SampledTimes(self._sampler, replication_seeds(seed, replication, 1)[0])
 
     def _run(self, driver: SweepDriver | EventDriver, lanes: arrays.Run) -> arrays.Run:
         with naming_missed_windows(self.shop, self.graph.works):

@@ -98,11 +98,11 @@ class Simulation:
 
     def events(self, replication: int | None = None) -> pd.DataFrame:
         """The event log of one replication, or else of the nominal run."""
-        return event_frame(self._replicator.simulate(self.seed, replication, with_log=True)[1])
+        return event_frame(self._replicator.log(self.seed, replication))
 
     def holds(self, replication: int | None = None) -> pd.DataFrame:
         """As `events`: when each machine had how much of which crew or tool."""
-        return hold_frame(self._replicator.simulate(self.seed, replication, with_log=True)[1])
+        return hold_frame(self._replicator.log(self.seed, replication))
 
     def stock(self, replication: int | None = None) -> pd.DataFrame:
         """By day and product made to stock, what is left at the day's end; below zero, the backlog."""

@@ -27,7 +27,7 @@ from twin.model.resolving import resolved
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 
-__all__ = ["check_plan", "check_scenario", "check_times", "checked_graph"]
+__all__ = ["check_graph", "check_plan", "check_scenario", "check_times", "checked_graph"]
 
 
 Check = Callable[[PlanGraph], Iterable[Finding]]
@@ -49,6 +49,15 @@ def check_scenario(scenario: Scenario) -> list[Problem]:
 def check_plan(scenario: Scenario, plan: Plan) -> list[Problem]:
     """For a scenario without errors: why the plan cannot run (`error`), or runs but is not feasible (`limit`)."""
     return _check(scenario, plan, _FEASIBILITY)[1]
+
+
+def check_graph(scenario: Scenario, graph: PlanGraph) -> list[Problem]:
+    """As `check_plan`, for a plan that has run: its cells are sound, it has its graph, and it does not deadlock."""
+    shop = graph.shop
+    found = [*tasks.wrong_rows(shop, graph.plan), *stock.wrong_shipments(shop, graph.plan)]
+    if found or any(list(check(graph)) for check in _FEASIBILITY):
+        return check_plan(scenario, graph.plan)
+    return []
 
 
 def check_times(scenario: Scenario, plan: Plan) -> list[Problem]:
