@@ -288,18 +288,22 @@ def _midnights(shop: Shop, start: float, end: float) -> list[float]:
 
 
 def _closed_time(shop: Shop, spans: Sequence[Span], start: float, end: float) -> list[tuple[float, float]]:
-    """The stretches in which every machine that has shifts is closed, less those that hold a whole task."""
+    """The stretches in which every machine that has shifts is closed, less the time of tasks that lie within."""
     calendars = {shop.calendars[name] for name, machine in shop.machines.items() if machine.calendar}
     windows = merge(window for one in calendars or shop.calendars.values() for window in one.windows(start, end))
-    edges = [(start, start), *windows, (end, end)]
-    closed = [(earlier[1], later[0]) for earlier, later in pairwise(edges) if earlier[1] < later[0]]
+    closed = _gaps(windows, start, end)
     openings = [opens for _, opens in closed]
-    used = set()
+    used = defaultdict(list)
     for _, begins, ends, _ in spans:
         at = bisect_right(openings, begins)
         if at < len(closed) and closed[at][0] <= begins < ends <= closed[at][1]:
-            used.add(at)
-    return [stretch for at, stretch in enumerate(closed) if at not in used]
+            used[at].append((begins, ends))
+    return [gap for at, stretch in enumerate(closed) for gap in _gaps(merge(used[at]), *stretch)]
+
+
+def _gaps(windows: Iterable[tuple[float, float]], start: float, end: float) -> list[tuple[float, float]]:
+    edges = [(start, start), *windows, (end, end)]
+    return [(earlier[1], later[0]) for earlier, later in pairwise(edges) if earlier[1] < later[0]]
 
 
 def _colourings(

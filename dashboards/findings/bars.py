@@ -175,11 +175,19 @@ def _slots_on(
             continue
         start = earliest
         if previous:
-            start = max(start, previous.end if previous.status else (previous.start + previous.end) / 2)
-        end = min(latest, (following.start + following.end) / 2 if following else math.inf)
+            start = max(start, previous.end if previous.status else _middle(shop, previous))
+        end = min(latest, _middle(shop, following) if following else math.inf)
         if start < end:
             mark = max(previous.end if previous else earliest, earliest)
             yield DropSlot(machine, following, start, end, min(mark, following.start if following else mark), is_own)
+
+
+def _middle(shop: Shop, bar: Bar) -> float:
+    """When half of its open time is over. That is its middle on the board, which hides closed time."""
+    calendar = shop.calendars[bar.machine]
+    if open_time := calendar.open_time(bar.start, bar.end):
+        return calendar.advance(bar.start, open_time / 2)
+    return (bar.start + bar.end) / 2
 
 
 def _index(bar: Bar | None, otherwise: int) -> int:

@@ -154,7 +154,8 @@ def _of_draft(place: Place, draft: Draft, step: StoredRun) -> Shown:
         if step.status != "done":
             text = f"This step was not made. {' '.join(step.problems[:1])}"
         return _frame("attention", title, text, latest), False
-    if len(draft.steps) > 1:
+    has_own_undo = place.address.page == "schedule" and step.status == "done"  # on the board, beside Redo
+    if len(draft.steps) > 1 and not has_own_undo:
         undo = _button("Undo", "undo", draft.id, step.id)
     else:
         undo = None

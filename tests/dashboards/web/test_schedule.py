@@ -92,6 +92,8 @@ def test_a_task_is_dragged_pinned_optimised_around_and_put_back(tab, server, com
     tab.mouse.up()
 
     drag(tab, "A1", 1, "Saw", before=before[0][0])
+    tab.keyboard.press("Shift+ArrowLeft")
+    expect(tab.locator(".board-tip")).to_have_text("It has no other place that way")
     expect(tab).to_have_url(re.compile("draft="))
     assert turns_on(tab, "Saw") == ["A1", *(order for order in before[0] if order != "A1")]
     # triangular(100, 120, 200) takes 140 minutes on average.
@@ -116,7 +118,7 @@ def test_a_task_is_dragged_pinned_optimised_around_and_put_back(tab, server, com
             tab.locator(".board-scroller").press("Control+z")
     expect(tab).not_to_have_url(re.compile("draft="))
     assert [turns_on(tab, name) for name in ("Saw", LATHE)] == before
-    expect(tab.get_by_role("button", name="Undo last edit")).to_be_disabled()
+    expect(tab.get_by_role("button", name="Undo")).to_be_disabled()
 
     with editing(tab):
         press(tab, "Redo")

@@ -7,6 +7,7 @@ import pytest
 
 import scenarios
 from dashboards.charts.board_data import board_data
+from dashboards.findings.bars import slots_for
 from dashboards.planning import Booking, PlanSource
 from dashboards.store import Conflict, Store
 from dashboards.store.codecs import decode_plan
@@ -145,6 +146,20 @@ def test_the_board_shows_each_future_with_what_happens_in_it(services):
                 shown = labels[colouring["colours"][colouring["of"][index]]]
                 assert shown == ("Under a day late" if end > dues[task["orders"][0]] else "On time")
     assert "Under a day late" in labels.values()
+
+
+def test_a_drop_goes_behind_a_task_from_the_middle_of_its_working_time(services):
+    routes = [{"product": "P", "step": 1, "machine": "M", "time": 300}]
+    plan = services.findings(publish_first(services, TABLES | {"routes": routes}).run).best
+    slots = slots_for(plan.shop, plan.bars, plan.bars[0], plan.now)
+    # B runs from 11:00 to 14:00, and for two hours the next morning. Half of it is done at 13:30.
+    assert [(slot.before.task.order, slot.end) for slot in slots[:2]] == [("B", 450), ("C", 1440 + 270)]
+
+
+def test_a_task_at_night_leaves_the_rest_of_the_night_hidden(services):
+    late = [{"order": "A", "product": "P", "release": "2027-01-04 13:00"}]  # outside from 14:00 to 15:40
+    plan = services.findings(publish_first(services, TABLES | {"orders": late}).run).best
+    assert board_data(plan, "planned")["closed"][0] == (580, 1440)
 
 
 @pytest.mark.parametrize("example", ["polymer-small", "extrusion-small", "knitting-small"])

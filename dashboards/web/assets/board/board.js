@@ -76,6 +76,18 @@ export class Board {
       });
     }
     new ResizeObserver(() => this.schedule && scroller.isConnected && this.layOut()).observe(scroller);
+    this.keepStill();
+  }
+
+  /** An edit may change the height of the plan bar above. The page scrolls, so that no task leaves the pointer. */
+  keepStill() {
+    const bar = document.getElementById("plan-bar");
+    if (!bar) return;
+    let height = bar.offsetHeight;
+    new ResizeObserver(() => {
+      if (this.root.isConnected) window.scrollBy(0, bar.offsetHeight - height);
+      height = bar.offsetHeight;
+    }).observe(bar);
   }
 
   // What the page tells the board
@@ -149,7 +161,7 @@ export class Board {
     drag.allow(places);
     if (drag.step) drag.takeStep();
     if (drag.isDropped) this.drop();
-    else this.showTip([drag.caption], drag.point);
+    if (!drag.isDropped || (drag.step && !drag.place)) this.showTip([drag.caption], drag.point);
     this.redraw();
   }
 
@@ -416,8 +428,8 @@ export class Board {
 
   /** One edit at a time: the next would be about a plan that is on its way out. */
   ask(name, message) {
-    this.setBusy(true);
     this.send(name, message);
+    this.setBusy(true);
     this.scroller.focus({ preventScroll: true });
   }
 
@@ -445,6 +457,7 @@ export class Board {
     const arrow = ARROWS[event.key];
     if (!this.schedule || event.ctrlKey || event.metaKey || event.altKey || !(arrow || acts[event.key])) return;
     event.preventDefault();
+    this.showTip([]);
     if (!arrow) acts[event.key]();
     else if (event.shiftKey) this.startStep(arrow);
     else this.selectNeighbour(arrow);

@@ -65,7 +65,7 @@ export class Drag {
     const { place } = this;
     const { clock } = this.view.schedule;
     if (!this.places) return "";
-    if (!place) return "It cannot go here";
+    if (!place) return this.step ? "It has no other place that way" : "It cannot go here";
     const machine = place.laneName;
     if (this.pins) return `Pin on ${machine} at ${clock.moment(this.time)}`;
     if (place.isOwn) return "Its place now. Hold Shift to pin it at this time.";

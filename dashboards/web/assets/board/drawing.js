@@ -12,16 +12,20 @@ const GROUND = "#f5f7fa";
 const BLUE = "#1668a8";
 const RED = "#ad3c05";
 const GREEN = "#00876a";
+const ALLOWED = "#c9f0e5";
+const VEIL = "#f5f7fad9";
 const FADED = 0.28;
 const FADED_HEX = Math.round(255 * FADED).toString(16);
 const FAMILY = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif";
 export const BAR_FONT = `500 10.5px ${FAMILY}`;
+const SMALL_FONT = `500 9px ${FAMILY}`;
 export const LANE_FONT = `12px ${FAMILY}`;
 const STRONG_FONT = `600 11.5px ${FAMILY}`;
 const TICK_STEPS = [5, 15, 30, 60, 120, 240, 360, 720]; // minutes
 const TICK_GAP = 52; // pixels
-const NARROWEST_STOP = 1; // pixels; a narrower one would be drawn too wide
-const NARROWEST_PARTED = 4; // pixels; narrower bars have no gap behind them
+const HOUR_WIDTH = 36; // pixels
+const NARROWEST_STOP = 2; // pixels; narrower ones are only specks, and there may be thousands
+const NARROWEST_PARTED = 6; // pixels; narrower bars have no gap behind them
 const NARROWEST_LABELLED = 20; // pixels
 
 /** Text widths by font, since measuring is the dearest part of a label. */
@@ -39,12 +43,14 @@ export function textWidth(pen, font, text) {
   return known.get(text);
 }
 
-/** Order numbers and machines' names differ at their ends, so the start is what gives way. */
-function shortened(pen, font, text, room) {
+/** Order numbers and machines' names differ at their ends, so the start gives way, or with `keepsStart` the middle. */
+function shortened(pen, font, text, room, keepsStart = false) {
   const whole = textWidth(pen, font, text);
   if (whole <= room) return text;
   const letters = Math.floor((text.length * room) / whole) - 2;
-  return letters >= 3 ? `…${text.slice(-letters)}` : "";
+  if (letters < 3) return "";
+  const head = keepsStart ? Math.floor(letters / 2) : 0;
+  return `${text.slice(0, head)}…${text.slice(head - letters)}`;
 }
 
 function isDark(colour) {
@@ -59,6 +65,8 @@ export class Frame {
     this.view = view;
     this.marks = marks;
     this.schedule = view.schedule;
+    this.labels = { [BAR_FONT]: [], [SMALL_FONT]: [] };
+    this.pins = []; // those in view, which are drawn last
     this.colouring = this.schedule.colourings[marks.colouring];
     this.fadedColours = this.colouring.colours.map((colour) => colour + FADED_HEX);
     this.width = view.width;
@@ -77,12 +85,15 @@ export class Frame {
     this.fill("white", 0, 0, this.width, this.height);
     for (const day of days) this.fill(DAY_LINE, Math.round(day.left), 0, 1, this.height);
     for (const lane of this.lanes) this.drawLane(lane);
-    if (marks.drag) this.drawPlaces(marks.drag);
+    this.writeLabels();
+    if (marks.drag?.places) this.drawVeils();
     else if (marks.order) this.drawLinks();
     if (marks.selected) marks.selected.bars.forEach((bar) => this.outline(this.view.box(bar)));
+    for (const { box, colour } of this.pins) this.drawPin(box, colour);
     if (marks.drag) this.drawDragged(marks.drag);
-    this.drawHeader(days);
-    this.drawMoments();
+    const flags = this.flags();
+    this.drawHeader(days, flags);
+    flags.forEach((flag) => this.drawFlag(flag));
     this.drawNames();
   }
 
@@ -121,6 +132,7 @@ export class Frame {
     const bars = within(lane.bars, this.start, this.end);
     const bottom = view.y(index) + view.row;
     const closures = stops.filter((stop) => stop.state.closed);
+    for (const { start, end } of this.allowedOn(index)) this.band(ALLOWED, index, start, end);
     for (const stop of closures) this.band(stop.state.colour, index, stop.start, stop.end);
     this.fill(index === schedule.machines - 1 ? DAY_LINE : LINE, 0, bottom - 1, this.width, 1);
     const boxes = bars.map((bar) => view.box(bar));
@@ -133,7 +145,11 @@ export class Frame {
       this.fill(INK, view.x(span.start), bottom - 3, Math.max(view.x(span.end) - view.x(span.start) - 1, 1), 2);
     }
     pen.globalAlpha = 1;
-    if (index < schedule.machines) bars.forEach((bar, at) => this.drawLabel(bar, boxes[at]));
+    bars.forEach((bar, at) => {
+      this.drawLabel(bar, boxes[at], closures);
+      const { pinned, missed } = bar.task;
+      if (pinned && index < schedule.machines) this.pins.push({ box: boxes[at], colour: missed ? RED : INK });
+    });
   }
 
   /** Along the foot of the lane's bars, where it leaves their labels free. */
@@ -171,26 +187,45 @@ export class Frame {
     finish();
   }
 
-  drawLabel({ task }, box) {
-    const { pen } = this;
+  /** The fullest of the task's labels that fits the room, if need be in smaller letters. */
+  addLabel({ labels }, colour, left, room, { y, height }) {
+    const fitting = (font) => labels.find((label) => textWidth(this.pen, font, label) <= room);
+    const whole = fitting(BAR_FONT);
+    const { startsDiffer } = this.schedule;
+    const text = whole ?? fitting(SMALL_FONT) ?? shortened(this.pen, SMALL_FONT, labels.at(-1), room, startsDiffer);
+    const font = whole ? BAR_FONT : SMALL_FONT;
+    if (text) this.labels[font].push([text, font, colour, Math.round(left), y + height / 2]);
+  }
+
+  /** One font after the other, since the canvas is slow to change it. */
+  writeLabels() {
+    for (const labels of Object.values(this.labels)) labels.splice(0).forEach((label) => this.write(...label));
+  }
+
+  /** `closures` are the lane's, whose veil makes a bar pale. */
+  drawLabel({ task }, box, closures) {
     const left = Math.max(box.x, this.view.gutter);
     const room = Math.min(box.x + box.width, this.width) - left;
     if (room >= NARROWEST_LABELLED) {
+      const minute = this.view.minuteAt(left + NARROWEST_LABELLED);
+      const isVeiled = closures.some(({ start, end }) => start < minute && minute < end && this.isWide(start, end));
       const isFaded = this.isFaded(task) || task === this.marks.drag?.task;
-      const ink = isFaded ? MUTED : isDark(this.colourOf(task)) ? "white" : INK;
-      const text = shortened(pen, BAR_FONT, task.label, room - 6);
-      this.write(text, BAR_FONT, ink, left + 3, box.y + box.height / 2);
+      const ink = isFaded ? MUTED : isDark(this.colourOf(task)) && !isVeiled ? "white" : INK;
+      this.addLabel(task, ink, left + 3, room - 5, box);
     }
-    if (task.pinned) this.drawPin(box, task.missed ? RED : INK);
+  }
+
+  isWide(start, end) {
+    return this.view.x(end) - this.view.x(start) >= NARROWEST_LABELLED;
   }
 
   drawPin({ x, y, height }, colour) {
     const { pen } = this;
     this.fill(colour, x - 0.5, y, 2, height);
     pen.beginPath();
-    pen.arc(x + 0.5, y + 1, 4, 0, 2 * Math.PI);
+    pen.arc(x + 0.5, y + 1, 5, 0, 2 * Math.PI);
     pen.fill();
-    pen.lineWidth = 1;
+    pen.lineWidth = 1.5;
     pen.strokeStyle = "white";
     pen.stroke();
   }
@@ -232,20 +267,28 @@ export class Frame {
     pen.fill();
   }
 
-  /** Where the dragged task may go is green, and all else is veiled. */
-  drawPlaces({ places }) {
-    if (!places) return;
+  /** The stretches in view of a lane to which the dragged task may go. Those that touch are one. */
+  allowedOn(lane) {
+    const stretches = [];
+    for (const place of this.marks.drag?.places?.get(lane) || []) {
+      const start = Math.max(place.start, this.start);
+      const end = Math.min(place.end ?? Infinity, this.end);
+      if (end <= start) continue;
+      if (stretches.at(-1)?.end >= start) stretches.at(-1).end = end;
+      else stretches.push({ start, end });
+    }
+    return stretches;
+  }
+
+  /** Where the dragged task may go is green behind the bars, and all else is veiled. */
+  drawVeils() {
     for (const lane of this.lanes) {
       let reached = this.start;
-      for (const place of places.get(lane) || []) {
-        const start = Math.max(place.start, this.start);
-        const end = Math.min(place.end ?? Infinity, this.end);
-        if (end <= start) continue;
-        if (start > reached) this.band("#f5f7fad9", lane, reached, start);
-        this.band("#00b38929", lane, start, end);
+      for (const { start, end } of this.allowedOn(lane)) {
+        this.band(VEIL, lane, reached, start);
         reached = end;
       }
-      if (reached < this.end) this.band("#f5f7fad9", lane, reached, this.end);
+      this.band(VEIL, lane, reached, this.end);
     }
   }
 
@@ -257,7 +300,8 @@ export class Frame {
     pen.globalAlpha = 1;
     this.outline(box);
     const ink = isDark(this.colourOf(task)) ? "white" : INK;
-    this.write(shortened(pen, BAR_FONT, task.label, box.width - 6), BAR_FONT, ink, box.x + 3, box.y + box.height / 2);
+    this.addLabel(task, ink, box.x + 3, box.width - 5, box);
+    this.writeLabels();
   }
 
   /** The days in view that are not hidden. Where days are narrow, weeks or more. */
@@ -276,53 +320,61 @@ export class Frame {
     return found;
   }
 
-  drawHeader(days) {
+  drawHeader(days, flags) {
     const { pen, view } = this;
     const { clock } = this.schedule;
     this.fill(GROUND, 0, 0, this.width, HEADER);
     this.fill(DAY_LINE, 0, HEADER - 1, this.width, 1);
     let written = -Infinity;
-    for (const day of days) {
+    for (const [at, day] of days.entries()) {
       const left = Math.max(day.left, view.gutter) + 6;
       const isWide = day.right - day.left >= 84;
       const text = isWide ? clock.day(day.start) : clock.date(day.start);
       const right = left + textWidth(pen, STRONG_FONT, text);
-      if (left < written + 12 || (day.left < view.gutter && right > day.right)) continue;
+      const next = days[at + 1];
+      const givesWay = day.left < view.gutter || (next && next.right - next.left > right - left + 12);
+      if (left < written + 12 || right > this.width || (givesWay && right + 6 > day.right)) continue;
       this.fill(DAY_LINE, Math.round(day.left), 0, 1, HEADER);
       this.write(text, STRONG_FONT, INK, left, 13);
       written = right;
     }
     const step = TICK_STEPS.find((minutes) => minutes * view.scale >= TICK_GAP);
-    if (step) days.forEach((day) => this.drawHours(day, step));
+    if (step) days.forEach((day) => this.drawHours(day, step, flags));
   }
 
-  drawHours(day, step) {
+  drawHours(day, step, flags) {
     const { view } = this;
     for (let minute = day.start; minute < day.end; minute += step) {
       const x = Math.round(view.x(minute));
-      if (x < view.gutter || x > Math.min(this.width, day.right - 34) || view.axis.hides(minute)) continue;
+      if (x < view.gutter || x + HOUR_WIDTH > Math.min(this.width, day.right) || view.axis.hides(minute)) continue;
+      if (flags.some(({ left, width }) => x + HOUR_WIDTH > left && x < left + width)) continue;
       this.fill(DAY_LINE, x, HEADER - 16, 1, 16);
       this.write(this.schedule.clock.time(minute), BAR_FONT, MUTED, x + 4, HEADER - 11);
     }
   }
 
   /** Now, the floor player's moment, and the highlighted order's due date. */
-  drawMoments() {
+  flags() {
     const { schedule, marks } = this;
-    const due = schedule.orders.get(marks.order)?.due ?? null;
-    if (schedule.now > schedule.start) this.drawMoment(schedule.now, BLUE, "Now");
-    if (marks.cursor !== null) this.drawMoment(marks.cursor, MUTED, schedule.clock.time(marks.cursor));
-    if (due !== null) this.drawMoment(due, RED, `Due ${schedule.orders.get(marks.order).dueText}`, true);
+    const order = schedule.orders.get(marks.order);
+    return [
+      schedule.now > schedule.start && this.flag(schedule.now, BLUE, "Now"),
+      marks.cursor !== null && this.flag(marks.cursor, MUTED, schedule.clock.time(marks.cursor)),
+      order?.dueText && this.flag(order.due, RED, `Due ${order.dueText}`, true),
+    ].filter(Boolean);
   }
 
   /** With `always`, a moment that is out of view has its flag at the edge. */
-  drawMoment(minute, colour, name, always = false) {
+  flag(minute, colour, name, always = false) {
     const { pen, view } = this;
     const x = view.x(minute);
     const text = x < view.gutter ? `← ${name}` : x > this.width ? `${name} →` : name;
-    if (text !== name && !always) return;
+    if (text !== name && !always) return null;
     const width = textWidth(pen, STRONG_FONT, text) + 12;
-    const left = Math.max(Math.min(x - 1, this.width - width), view.gutter);
+    return { x, text, colour, width, left: Math.max(Math.min(x - 1, this.width - width), view.gutter) };
+  }
+
+  drawFlag({ x, text, colour, width, left }) {
     this.fill(colour, x - 1, HEADER - 2, 2, this.height);
     this.fill(colour, left, HEADER - 20, width, 19);
     this.write(text, STRONG_FONT, "white", left + 6, HEADER - 10);
@@ -335,7 +387,7 @@ export class Frame {
     for (const lane of this.lanes) {
       const y = view.y(lane);
       const isAllowed = places?.has(lane);
-      if (isAllowed) this.fill("#d6f3ec", 0, y, view.gutter, view.row);
+      if (isAllowed) this.fill(ALLOWED, 0, y, view.gutter, view.row);
       const { lanes } = this.schedule;
       const isRepeated = lane > this.lanes[0] && lanes[lane].name === lanes[lane - 1].name;
       const name = isRepeated ? "" : shortened(pen, LANE_FONT, lanes[lane].name, view.gutter - 14);

@@ -10,6 +10,7 @@ export class Schedule {
     this.lanes = sent.lanes.map((name) => ({ name, bars: [], stops: [], planned: [] }));
     this.tasksByOrder = new Map();
     this.tasks.forEach((task, index) => this.addTask(task, index));
+    this.startsDiffer = new Set(this.tasks.map((task) => task.label[0])).size > 1;
     for (const [lane, start, end, index] of sent.bars) {
       const bar = { lane, start, end, task: this.tasks[index] };
       this.lanes[lane].bars.push(bar);
@@ -22,10 +23,10 @@ export class Schedule {
   }
 
   addTask(task, index) {
-    const others = task.orders.length - 1;
-    task.label = task.serves ? task.product : others ? `${task.orders[0]} +${others}` : task.orders[0];
-    task.serves ||= [];
     task.firstProduct ||= task.product;
+    task.labels = labelsOf(task);
+    task.label = task.labels[0];
+    task.serves ||= [];
     task.status ||= "";
     task.pinned ||= false;
     task.index = index;
@@ -64,6 +65,13 @@ export class Schedule {
     const distance = (task) => Math.abs(task.start - other.start) + (task.lane === other.lane ? 0 : 1e9);
     return alike.sort((one, two) => distance(one) - distance(two))[0] || null;
   }
+}
+
+/** The fullest first. A run to stock goes by its products, and all else by its orders. */
+function labelsOf({ orders, serves, product, firstProduct }) {
+  if (!serves) return orders.length > 1 ? [`${orders[0]} +${orders.length - 1}`, orders[0]] : orders;
+  const others = product.slice(firstProduct.length).split(" + ").length - 1;
+  return others ? [product, `${firstProduct} +${others}`, firstProduct] : [product];
 }
 
 /** `reach` is the latest end so far, which can be searched even where spans overlap. */

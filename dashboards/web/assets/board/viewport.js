@@ -104,7 +104,7 @@ export class Viewport {
 
   box(bar) {
     const x = this.x(bar.start);
-    const height = Math.round(this.row * (bar.lane < this.schedule.machines ? 0.72 : 0.45));
+    const height = Math.round(this.row * (bar.lane < this.schedule.machines ? 0.72 : 0.54));
     const y = this.y(bar.lane) + Math.round((this.row - height) / 2);
     return { x, y, width: Math.max(this.x(bar.end) - x, 1.5), height };
   }

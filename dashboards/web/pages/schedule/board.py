@@ -108,7 +108,7 @@ def _editing_tools() -> list[Node]:
     ]
     target = dmc.Button("Optimise around the pins", variant="default", className="board-optimise")
     return [
-        html.Div([_button("Undo last edit", "undo"), _button("Redo", "redo")], className="button-row"),
+        html.Div([_button("Undo", "undo"), _button("Redo", "redo")], className="button-row"),
         dmc.Menu([dmc.MenuTarget(target), dmc.MenuDropdown(lengths)], position="bottom-end"),
     ]
 
@@ -159,7 +159,9 @@ def follow(url: str, future: str, here: str, timeout: float = TIMEOUT, polls: in
     draft = Place(url).draft
     if draft and draft.status == "open" and draft.run == run.id and may(Right.PLAN):  # it has no other step
         planning.boards.discard(draft.id, run.id)
-    if run.status != "cancelled":
+    if run.status == "failed" and run.request.kind == "optimise":  # to find nothing better is an answer too
+        set_props("board-news", {"children": parts.inline(html.Strong(f"{run.request.title}."), *run.problems)})
+    elif run.status != "cancelled":
         raise InputError([Problem(line) for line in run.problems] or f"{step.request.title} was interrupted.")
 
 
