@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import groupby
-from functools import lru_cache
 from typing import Any
 
 from dashboards.planning.bookings import Booking, floor_after, still_known
