@@ -17,6 +17,7 @@ from twin.model.plan import Plan
 from twin.model.reports import Report, Snapshot
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
+from twin.studies.changes.order_changes import with_lead_times_restored
 from twin.studies.floor.settling import with_progress_stated
 from twin.studies.floor.starting import without_floor
 
@@ -46,7 +47,7 @@ def sampling_of(job: Job) -> dict[str, Any]:
 
 def offer_of(job: Job, description: str, simulation: twin.Simulation, policy: str | None = None) -> Offer:
     """An offer of the simulated plan, named after the `policy` that made it, or else the plan asked about."""
-    scenario = without_floor(simulation.scenario)
+    scenario = without_floor(with_lead_times_restored(scenario_of(job), simulation.scenario))
     scenario = replace(scenario, floor=_floor_after_the_change(job, scenario, simulation.scenario.floor))
     return description, scenario, replace(simulation.plan, name=policy or job.request.parameters["plan"])
 

@@ -80,6 +80,37 @@ def with_lead_times_from_now(scenario: Scenario) -> Scenario:
     return replace(scenario, products=tuple(products), receipts=tuple(receipts))
 
 
+def with_lead_times_restored(before: Scenario, after: Scenario) -> Scenario:
+    """`after` with the lead times of `before` again, and what `with_lead_times_from_now` had it buy as receipts.
+
+    A scenario that is kept would otherwise have its lead times put off again by each new order. One stays put off only
+    where its receipt would overtake a later one, and go to other orders.
+    """
+    now = after.state.now
+    lead_times = {row.product: row.lead_time for row in before.products if row.lead_time is not None}
+    moved = {row.product for row in after.products if row.lead_time == now + lead_times.get(row.product, math.nan)}
+    if not now or not moved:
+        return after
+    bought: dict[str, float] = defaultdict(float)
+    for allocation in shop_of(after).allocations:
+        if allocation.supply.source == "lead time" and allocation.supply.product in moved:
+            bought[allocation.supply.product] += allocation.quantity
+    for row in after.receipts:
+        if row.product in bought and row.date + row.delay.mean > now + lead_times[row.product]:
+            moved.discard(row.product)
+
+    def stands_in_for_lead_time(row: rows.Receipt) -> bool:
+        is_added = row not in before.receipts and row.date == lead_times.get(row.product)
+        return is_added and row.product in moved and row.product not in bought
+
+    receipts = [row for row in after.receipts if not stands_in_for_lead_time(row)]
+    receipts += [rows.Receipt(name, bought[name], now + lead_times[name]) for name in bought if name in moved]
+    products = (
+        replace(row, lead_time=lead_times[row.product]) if row.product in moved else row for row in after.products
+    )
+    return replace(after, products=tuple(products), receipts=tuple(receipts))
+
+
 def _without_order(scenario: Scenario, order: str) -> Scenario:
     """With its own routes, and whatever the floor has done or frozen of it."""
     stocked = shop_of(scenario).stocked
