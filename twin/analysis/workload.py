@@ -8,6 +8,7 @@ from typing import Any
 
 from twin.model.clock import WEEK
 from twin.model.operations import Operation
+from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 from twin.model.shop import Shop, shop_of
 
@@ -77,7 +78,7 @@ def workload_of(scenario: Scenario) -> Workload:
     A step with several machines is shared so that they would end together.
     """
     shop = shop_of(scenario)
-    now = scenario.state.now
+    now = scenario.state.now or Snapshot.of(scenario.floor).now
     dues = [order.due for order in shop.orders.values() if order.due is not None]
     end = max(dues) if dues and max(dues) > now else now + WEEK
     work: dict[str, float] = defaultdict(float)
@@ -87,7 +88,7 @@ def workload_of(scenario: Scenario) -> Workload:
             name: share_left * (mode.nominal(quantity) + shop.machines[name].setup_time.mean)
             for name, mode in operation.modes.items()
         }
-        occupied = [minutes * _share_of_load(shop, name, quantity) for name, minutes in times.items()]
+        occupied = [minutes * _share_of_machine(shop, name, operation, quantity) for name, minutes in times.items()]
         if occupied and all(occupied):
             together = 1 / sum(1 / minutes for minutes in occupied)
         else:
@@ -115,8 +116,11 @@ def workload_of(scenario: Scenario) -> Workload:
     return Workload(tuple(centres), now, end, min(dues, default=None), max(dues, default=None), overdue)
 
 
-def _share_of_load(shop: Shop, machine: str, quantity: float) -> float:
-    """The share of an oven or vat that a task fills, as its loads can be full at best. On other machines it is 1."""
+def _share_of_machine(shop: Shop, machine: str, operation: Operation, quantity: float) -> float:
+    """The share of an oven, a vat or a machine's width that a task fills, as those can be full at best. Or else 1."""
+    width = shop.machines[machine].width
+    if width and operation.order is None and (own := shop.products[operation.product].width):
+        return min(own / width, 1.0)
     size = shop.machines[machine].load_size
     return min(quantity / size, 1.0) if size else 1.0
 
@@ -153,6 +157,10 @@ def _open_work(shop: Shop) -> Iterator[tuple[Operation, float, float]]:
     demand: dict[str, float] = defaultdict(float)
     for order in shop.orders.values():
         demand[order.product] += order.quantity
+    for report in shop.scenario.floor if not shop.scenario.state.commitments else ():
+        if report.product is not None and report.product in shop.stocked:
+            is_over = report.status in ("done", "closed")
+            demand[report.product] -= report.quantity_done or is_over * (report.quantity or 0.0)
     for operation in shop.operations:
         quantity = left.get(operation, operation.quantity)
         if operation.order is None:

@@ -37,3 +37,18 @@ def test_work_without_limited_open_hours_is_not_called_too_little(machine):
     )
     workload = workload_of(plant)
     assert (workload.centres[0].load, workload.is_plausible) == (None, True)
+
+
+@pytest.mark.parametrize(("floor", "load"), [(False, 600 / 1200), (True, 500 / 600)])
+def test_products_side_by_side_share_their_hours_from_the_floors_time(floor, load):
+    made = [{"status": "now", "start": "10 h"}, {"status": "done", "order": "R", "product": "P", "quantity": 200}]
+    plant = scenarios.from_tables(
+        {
+            "machines": [{"machine": "E", "width": 100}],
+            "products": [{"product": name, "made_to": "stock", "width": 50} for name in "PQ"],
+            "routes": [{"product": name, "step": 1, "machine": "E", "time_per_unit": 1} for name in "PQ"],
+            "orders": [{"order": name, "product": name, "quantity": 600, "due": "20 h"} for name in "PQ"],
+            "floor": made * floor,
+        }
+    )
+    assert workload_of(plant).centres[0].load == pytest.approx(load)

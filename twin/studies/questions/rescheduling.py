@@ -1,13 +1,14 @@
 """What now? The forecast from the floor's state, and a new plan that leaves begun work where it is."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import pandas as pd
 
 from twin.model.errors import InputError
-from twin.model.graph import PlanGraph
+from twin.model.graph import PlanGraph, Work
 from twin.model.plan import Plan
 from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
@@ -57,10 +58,10 @@ class Replan:
                 before = old.by_operation.get(work.operation.index)
                 overtaken = turn is not None and ahead is not None and turns.get(ahead.operation, -1) > turn
                 if before and work.commitment is None and (turn is None or overtaken):
-                    was = before[0] if turn is None else old.by_machine[machine][turn]
+                    was = _counterpart(work, before)
                     task = work.task
                     what = task.order, work.operation.product, task.step
-                    rows.append((*what, was.machine, machine, was.task.start, task.start))
+                    rows.append((*what, was.machine if was else "", machine, was and was.task.start, task.start))
         return pd.DataFrame(rows, columns=MOVE_COLUMNS).sort_values("to_start", kind="stable", ignore_index=True)
 
     @property
@@ -84,6 +85,17 @@ class Replan:
             "text": self.text,
             "notes": list(self.notes),
         }
+
+
+def _counterpart(work: Work, earlier: Sequence[Work]) -> Work | None:
+    """Of the old plan's lots or runs of the same operation that have not begun, the likeliest to be this one."""
+    waiting = [one for one in earlier if one.commitment is None]
+
+    def distance(one: Work) -> tuple[bool, bool, float]:
+        apart = abs((one.task.start or 0.0) - (work.task.start or 0.0))
+        return one.task.order != work.task.order, one.machine != work.machine, apart
+
+    return min(waiting, key=distance, default=None)
 
 
 @listing_keywords

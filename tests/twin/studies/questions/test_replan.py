@@ -108,3 +108,12 @@ def test_so_it_does_on_the_example_plants(name, tmp_path):
 def test_a_state_that_cannot_be_is_refused_with_its_place(row, words):
     with pytest.raises(twin.InputError, match=words):
         replanned([row])
+
+
+def test_no_move_starts_from_a_run_that_is_over():
+    scenario = scenarios.load("extrusion")
+    plan = twin.plan(scenario, "edd").plan
+    now = 3 * 1440 + 300
+    floor = twin.snapshot(twin.simulate(scenario, plan, replications=1, seed=7), now, 0)
+    moves = twin.replan(scenario, plan, floor, policy="edd", replications=2, workers=1).moves
+    assert len(moves) and (moves["from_start"].dropna() >= now).all()
