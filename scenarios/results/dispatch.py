@@ -74,6 +74,7 @@ def dispatch_page(shop: Shop, tasks: "pd.DataFrame", events: "pd.DataFrame", now
         if not rows or rows[-1][0] != listed_name:
             breaks.append(len(rows))
         periods = _periods(shop, machine, max(job.end for job in entries[machine]))
+        own = []
         for job in sorted(entries[machine], key=lambda job: (job.start, job.end)):
             parts = list(_parts(job._replace(start=max(job.start, now)), periods, shop, machine))
             parts = [part for part in (_trimmed(part, stops[machine]) for part in parts) if part] or parts
@@ -82,7 +83,8 @@ def dispatch_page(shop: Shop, tasks: "pd.DataFrame", events: "pd.DataFrame", now
                 pauses = [_stop_note(shop, stop) for stop in _overlapping(stops[machine], part)]
                 note = ", ".join(["continued"] * is_continued + pauses + ["not finished"] * (index < len(parts) - 1))
                 times = (shop.clock.moment(round(time)) for time in (part.start, part.end))
-                rows.append((listed_name, part.day, part.shift, *times, *job.cells, note, job.due))
+                own.append((part.start, (listed_name, part.day, part.shift, *times, *job.cells, note, job.due)))
+        rows += [row for _, row in sorted(own, key=lambda pair: pair[0])]  # the rows of a load stay with their shift
     headings = [_heading(column, [row[at] for row in rows]) for at, column in enumerate(_COLUMNS)]
     title = ": ".join(filter(None, ("Dispatch list", shop.settings.name, name)))
     return Worksheet("dispatch", headings, rows, breaks=breaks[1:], filtered=True, title=title)
@@ -115,8 +117,10 @@ def _entries(shop: Shop, tasks: "pd.DataFrame", events: "pd.DataFrame", now: flo
         due = None if product in shop.stocked else _due(shop, order)
         entries[machine].append(ListEntry(start, end, cells, due))
     changeovers = events[(events["state"] == "changeover") & (events["end"] > now)]
-    for machine, start, end, *what in changeovers[["machine", "start", "end", "order", "product"]].to_numpy().tolist():
-        entries[machine].append(ListEntry(start, end, ("changeover", *map(_name, what), None, None, None)))
+    setups = changeovers[["machine", "start", "end", "order", "product"]]
+    for machine, start, end, order, product in setups.itertuples(index=False):
+        single = product if product in shop.products else None  # a run's several products follow in their own rows
+        entries[machine].append(ListEntry(start, end, ("changeover", _name(order), single, None, None, None)))
     return entries
 
 
