@@ -83,8 +83,10 @@ def duration(minutes: float) -> str:
 
     Days are not used, since a working day has no fixed length.
     """
-    if abs(minutes) < 120:
+    if abs(minutes) < 10:
         return f"{number(minutes)} min"
+    if abs(minutes) < 119.5:
+        return f"{minutes:.0f} min"
     return f"{minutes / 60:,.1f} h"
 
 
@@ -134,14 +136,17 @@ def kpi_unit(name: str) -> str:
     return "score" if name == "objective" else KPIS[name].unit
 
 
-def score(scenario: Scenario) -> str:
-    """`Score = tardiness + 0.5 changeover_time`."""
+def score(scenario: Scenario, as_typed: bool = False) -> str:
+    """`Score = total lateness + 0.5 × changeover time, with times in minutes`, or `as_typed` in the settings."""
+    weights = shop_of(scenario).objective.signed
     terms = []
-    for name, weight in shop_of(scenario).objective.signed.items():
+    for name, weight in weights.items():
         sign = "-" if weight < 0 else "+"
-        factor = "" if abs(weight) == 1 else f"{abs(weight):g} "
-        terms.append(f"{sign} {factor}{name}")
-    return f"Score = {' '.join(terms).removeprefix('+ ')}"
+        factor = "" if abs(weight) == 1 else f"{abs(weight):g} {'' if as_typed else '× '}"
+        terms.append(f"{sign} {factor}{name if as_typed else kpi_label(name).lower()}")
+    has_times = not as_typed and any(kpi_unit(name) == "minutes" for name in weights)
+    unit = ", with times in minutes" if has_times else ""
+    return f"Score = {' '.join(terms).removeprefix('+ ')}{unit}"
 
 
 def score_unit(scenario: Scenario) -> str:
@@ -150,8 +155,8 @@ def score_unit(scenario: Scenario) -> str:
         if abs(weight) == 1 and kpi_unit(name) == "money":
             return scenario.settings.currency or "money"
         if abs(weight) == 1 and kpi_unit(name) == "minutes":
-            return f"minutes of {name.replace('_', ' ')}"
-    return "points of the score"
+            return f"minutes of {kpi_label(name).lower()}"
+    return "points"
 
 
 def kpi_origin(scenario: Scenario, name: str) -> float:
@@ -239,5 +244,6 @@ def product_and_material(order: Any) -> str:
 
 
 def at_risk(orders: Any) -> Any:
-    """The orders whose chance of being on time is below `AT_RISK_BELOW`, the worst first."""
-    return orders[orders["on_time_probability"] < AT_RISK_BELOW].sort_values("on_time_probability", kind="stable")
+    """The orders whose chance of being on time is below `AT_RISK_BELOW`: the worst first, then the soonest due."""
+    risky = orders[orders["on_time_probability"] < AT_RISK_BELOW]
+    return risky.sort_values(["on_time_probability", "due"], kind="stable")

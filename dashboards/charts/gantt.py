@@ -17,14 +17,15 @@ from twin.simulation.record import CHANGEOVER, CLOSED, REPAIR, RUNNING, SAMPLE, 
 
 MOST_LABELS = 700  # text in bars is what makes a large chart slow
 MOST_TASKS = 6000  # in one chart; of a larger plan, the first period is shown
+THINNEST_EDGED = 300  # bars across the chart
 _PATTERNS = {CHANGEOVER: "", REPAIR: "x", SAMPLE: "/", **dict.fromkeys(WAITS, ".")}
 Period = tuple[float, float]
 
 
 def periods(events: pd.DataFrame) -> list[Period]:
     """Split the log into equal periods that each hold a drawable number of tasks, on average."""
-    if len(events):
-        start = float(events["start"].min())
+    if len(on_machines := events[events["machine"].notna()]):  # a bulker may have been filled long before now
+        start = float(on_machines["start"].min())
         end = float(events["end"].max())
     else:
         start = 0.0
@@ -72,6 +73,7 @@ class _GanttLanes:
     def __init__(self, clock: Clock, machines: Mapping[str, int], bulkers: Mapping[str, int], period: Period) -> None:
         self._clock = clock
         self._period = period
+        self.length = period[1] - period[0]
         self._machines = machines
         self._bulkers = bulkers
 
@@ -128,7 +130,9 @@ def _add_work(
         if len(work) <= MOST_LABELS:
             labels = {"text": list(map(style.text, tasks["order"])), "textposition": "inside", "textangle": 0}
             labels |= {"insidetextanchor": "middle", "textfont": {"size": 10}}
-        edge = {"color": "white", "width": 0.6 if len(work) <= 3 * MOST_LABELS else 0}
+        edge: dict[str, object] = {"color": "white", "width": 0}
+        if len(work) <= 3 * MOST_LABELS:  # an edge would hide a thin bar
+            edge["width"] = np.where(tasks["end"] - tasks["start"] > lanes.length / THINNEST_EDGED, 0.6, 0).tolist()
         marker: dict[str, object] = {"color": colour, "line": edge}
         named = not group.startswith(style.UNNAMED)
         chart.add_bar(

@@ -39,7 +39,7 @@ def _heat_map(table: pd.DataFrame, tips: list[str]) -> go.Figure:
     """Shares by name and day. `tips` run row by row. Names take a fixed width, so that two maps' days line up."""
     names = list(table.index)
     days = list(table.columns)
-    shares = table.to_numpy()
+    shares = table.to_numpy().round(2)  # so that a cell that reads 95 is amber
     unit = "%" if len(days) <= MOST_LABELLED_DAYS else ""
     chart = style.rows_figure(names, 32 if len(names) <= 14 else 22).add_heatmap(
         z=shares,

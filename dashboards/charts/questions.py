@@ -28,5 +28,5 @@ def curves(scenario: Scenario, kpi: str, lines: Curves, across: str, target: flo
         )  # fmt: skip
     if target is not None:
         rule = {"color": style.MUTED, "width": 1, "dash": "dash"}
-        chart.add_hline(target * factor, line=rule, annotation_text="Target", annotation_position="top right")
+        chart.add_hline(target * factor, line=rule, annotation_text="Target", annotation_position="bottom left")
     return chart.update_xaxes(title_text=style.text(across)).update_yaxes(title_text=title)

@@ -85,7 +85,7 @@ def print_comparison(comparison: Comparison) -> None:
     title = f"Means over {words.count(run.replications, 'future')} (seed {run.seed}, {run.engine} engine)"
     labels = (words.kpi_label(name) for name in names)
     print_table(title, ("Policy", *labels, "Score", "Behind the best"), rows)
-    say(f"{words.score(scenario)}; lower is better. ± is a 95% interval.\n", "dim")
+    say(f"{words.score(scenario, as_typed=True)}; lower is better. ± is a 95% interval.\n", "dim")
     print_orders_at_risk(run, best.name)
     print_notes(f"{entry.name}: {note}" for entry in comparison.entries for note in entry.planned.notes)
     print_notes(dict.fromkeys(note for entry in comparison.entries for note in entry.simulation.notes))

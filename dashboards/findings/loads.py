@@ -64,7 +64,10 @@ def open_shares(shop: Shop, events: pd.DataFrame) -> pd.DataFrame:
 
 def bulker_shares(shop: Shop, events: pd.DataFrame, states: Sequence[str]) -> pd.DataFrame:
     bulkers = [row.bulker for row in shop.scenario.bulkers]
-    return _minutes(events[events["machine"].isna()], "bulker", bulkers, states) / max(events["end"].max(), 1e-9)
+    now = Snapshot.of(shop.scenario.floor).now
+    held = events[events["machine"].isna() & (events["end"] > now)]
+    minutes = _minutes(held.assign(start=held["start"].clip(lower=now)), "bulker", bulkers, states)
+    return minutes / max(events["end"].max() - now, 1e-9)
 
 
 def running_by_shift(shop: Shop, events: pd.DataFrame) -> pd.DataFrame:

@@ -154,10 +154,10 @@ class Planning:
         comparison = self._store.run(run).request
         with self._forecasting, as_the_server():
             for child in self._store.runs("bottleneck", comparison.plant, parent=run):
-                if child.request.parameters["index"] == index and (child.active or child.status == "done"):
+                if child.request.parameters["index"] == index and child.status not in ("cancelled", "interrupted"):
                     return child
             asked = {"index": index, "replications": self._replications(run)}
-            request = Request("bottleneck", "Bottleneck for a report", comparison.plant, asked, comparison.seed, run)
+            request = Request("bottleneck", "Bottleneck", comparison.plant, asked, comparison.seed, run)
             return self._store.run(self._queue.submit(request))
 
     def _forecast(self, version: Version) -> StoredRun:

@@ -1,5 +1,7 @@
 """Plans side by side, in figures and charts."""
 
+from collections import defaultdict
+
 from dash import html
 
 from dashboards import words
@@ -11,11 +13,13 @@ from twin.analysis.ways import score
 
 KPI_COLUMNS = 4
 WAY_KPI_COLUMNS = 2
+MOST_OPEN_NOTES = 3
 
 
-def standings(findings: Findings, aside: Node = None) -> Node:
+def standings(findings: Findings, aside: Node = None, folds_notes: bool = False) -> Node:
     scenario = findings.scenario
     result = findings.result
+    which = f" (set {result['seed']})" if result["seed"] else ""
     kpis = words.leading_kpis(scenario, KPI_COLUMNS)
     rows = [
         (_name(plan), *(plan.shown(kpi) for kpi in kpis), _score(plan), _behind(findings, plan))
@@ -23,16 +27,30 @@ def standings(findings: Findings, aside: Node = None) -> Node:
     ]
     headers = ("Plan", *(words.kpi_label(kpi) for kpi in kpis), "Score", "Behind the best")
     failures = [f"{words.policy(row['policy'])}: {row['reason']}" for row in result["failures"]]
-    remarks = [f"{words.score(scenario)}. Lower is better; ± is a 95% interval."]
-    remarks += [f"{plan.label}: {note}" for plan in findings.plans.values() for note in plan.summary["notes"]]
+    remarks = _notes(findings)
+    notes: Node = parts.notes(remarks)
+    if folds_notes and len(remarks) > MOST_OPEN_NOTES:
+        notes = html.Details([html.Summary(f"{len(remarks)} notes on these plans"), notes], className="advanced")
     return parts.card(
         "How the plans compare",
         parts.table(headers, rows),
         parts.alert("Some policies have no plan", failures, "warn") if failures else None,
-        parts.notes(remarks),
-        note=f"Averages over the same {words.count(result['replications'], 'future')} (set {result['seed']}).",
+        html.P(f"{words.score(scenario)}. Lower is better; ± is a 95% interval.", className="note"),
+        notes,
+        note=f"Averages over the same {words.count(result['replications'], 'future')}{which}.",
         aside=aside,
     )
+
+
+def _notes(findings: Findings) -> list[str]:
+    """Each note once, with the plans that it is about unless that is all of them."""
+    about = defaultdict(list)
+    for plan in findings.plans.values():
+        for note in dict.fromkeys(plan.summary["notes"]):
+            about[note].append(plan.label)
+    return [
+        note if len(labels) == len(findings.plans) else f"{'; '.join(labels)}: {note}" for note, labels in about.items()
+    ]
 
 
 def _name(plan: PlanFindings) -> Node:
@@ -42,7 +60,7 @@ def _name(plan: PlanFindings) -> Node:
         tag = plan.name
     else:
         tag = ""
-    return html.Span([html.Strong(plan.label), html.Small(tag)], className="named")
+    return html.Span([html.Strong(plan.label), html.Small(tag)], className="named wraps")
 
 
 def _score(plan: PlanFindings) -> str:
@@ -59,7 +77,7 @@ def _behind(findings: Findings, plan: PlanFindings) -> Node:
     text = words.give_or_take(abs(gap.mean), gap.high - gap.mean)
     if gap.better is False:
         return text
-    return [parts.badge("Too close to call", "warn"), " ", text]
+    return html.Span([parts.badge("Too close to call", "warn"), text], className="changed")
 
 
 def kpi_charts(findings: Findings, kpi: str, everyone: bool = False) -> Node:

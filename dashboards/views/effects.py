@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from dash import html
+
 from dashboards import words
 from dashboards.views import parts
 from dashboards.views.parts import Node
@@ -32,7 +34,7 @@ def kpi_table(scenario: Scenario, effect: Effect, before: str = "Before", after:
         value = partial(words.kpi_value, scenario, kpi)
         rows.append(
             (
-                words.kpi_label(kpi),
+                html.Span(words.kpi_label(kpi), className="wraps"),
                 value(row["before"]),
                 value(row["after"]),
                 kpi_change(scenario, effect, kpi),
@@ -47,7 +49,10 @@ def kpi_change(scenario: Scenario, effect: Effect, kpi: str) -> Node:
     if low <= ROUNDING and high >= -ROUNDING:
         return parts.change("none" if high - low <= ROUNDING else "not clear", None)
     better = (difference > 0) == KPIS[kpi].more_is_better
-    return parts.change(words.kpi_value(scenario, kpi, difference, signed=True), better)
+    text = words.kpi_value(scenario, kpi, difference, signed=True)
+    if text.lstrip("+") == words.kpi_value(scenario, kpi, 0.0, signed=True):
+        return parts.change("next to none", None)
+    return parts.change(text, better)
 
 
 def orders_card(effect: Effect, title: str, before: str = "Before", after: str = "After") -> Node:

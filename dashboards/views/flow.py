@@ -23,23 +23,27 @@ def _stop(shop: Shop, found: Flow, stop: FlowNode) -> Node:
     kicker = words.count(len(members), "bulker" if stop.is_storage else "machine")
     if not stop.is_storage and members[0] not in shop.machines:
         kicker = "Unlimited"
-    onward = words.listed([_title(found, other) for other in found.feeds[stop]])
+    onward = words.listed([_title(shop, found, other) for other in found.feeds[stop]])
+    title = _title(shop, found, stop)
     body = [
         html.Div(kicker, className="kicker"),
-        html.H3(_title(found, stop)),
-        html.Ul(items),
+        html.H3(title),
+        html.Ul(items) if members != [title] else None,
         html.P(f"Feeds {onward}", className="note") if onward else None,
     ]
     return html.Div(body, className="stop storage" if stop.is_storage else "stop")
 
 
-def _title(found: Flow, stop: FlowNode) -> str:
+def _title(shop: Shop, found: Flow, stop: FlowNode) -> str:
     if stop.is_storage:
         return f"{stop.name} storage"
     first, *others = found.members[stop]
     unnamed = stop.name == f"with {min(found.members[stop])}"
     if not unnamed:
         return stop.name
+    groups = {shop.machines[name].group for name in found.members[stop] if name in shop.machines}
+    if others and len(groups) == 1 and (centre := groups.pop()):
+        return centre
     return f"{first} to {others[-1]}" if others else first
 
 

@@ -66,7 +66,7 @@ def plan_against_actual(clock: Clock, tracking: Mapping[str, Any], tasks: pd.Dat
     kept = tasks["outcome"].isin((AS_PLANNED, EARLY)).sum()
     outcomes = {str(name).capitalize(): float(count) for name, count in tasks["outcome"].value_counts().items()}
     progress = charts.steps_completed(clock, tasks, since, max(tracking["now"], since + 1))
-    headline = f"{kept:,} of {words.count(len(tasks), 'step')} that have begun or should have went as planned or early."
+    headline = f"Of {words.count(len(tasks), 'step')} so far, {kept:,} went as planned or early."
     causes = {row["cause"].capitalize(): row["slip"] for row in tracking["causes"]}
     sides = [html.H3("What became of the steps"), parts.graph(ranking(outcomes, words.number))]
     if causes:
@@ -81,6 +81,8 @@ def plan_against_actual(clock: Clock, tracking: Mapping[str, Any], tasks: pd.Dat
 
 
 def _slips(clock: Clock, tasks: pd.DataFrame) -> Node:
+    """The products of one run slip together, so its first stands for all."""
+    slipped = tasks[tasks["cause"] != ""].drop_duplicates(["order", "step", "machine", "planned_end", "slip"])
     rows = [
         (
             row["order"],
@@ -90,7 +92,7 @@ def _slips(clock: Clock, tasks: pd.DataFrame) -> Node:
             words.moment(clock, row["planned_end"]),
             words.duration(row["slip"]),
         )
-        for row in tasks[tasks["cause"] != ""].head(MOST_ROWS).to_dict("records")
+        for row in slipped.head(MOST_ROWS).to_dict("records")
     ]
     headers = ("Order", "Task", "Machine", "Why", "Planned end", "Slip")
     if rows:

@@ -17,7 +17,11 @@ def answer(scenario: Scenario, result: Mapping[str, Any], files: Node) -> Node:
         date = f"{'Yes' if meets else 'Not by then'}. {date}"
     rest = [sentence for sentence in result["text"].split(". ") if not sentence.startswith(("Promise ", "Yes, "))]
     futures = words.count(result["replications"], "fresh future")
-    detail = f"That date held in {words.percent(result['held'])} of {futures}. {'. '.join(rest)}"
+    held = f"That date held in {words.percent(result['held'])} of {futures}"
+    low, high = result.get("held_ci95", (0.0, 0.0))
+    if result["held"] < result["confidence"] <= high:
+        held += f", which allows for a true share of {words.percent(low)} to {words.percent(high)}"
+    detail = f"{held}. {'. '.join(rest)}"
     figures = effects.kpi_table(scenario, result["effect"], "Without it", "With it")
     return parts.stack(
         parts.hero(f"With {100 * result['confidence']:g}% confidence", date, html.P(detail), files),

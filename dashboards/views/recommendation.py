@@ -1,5 +1,6 @@
 """For management: which plan, how sure, what it gains, and what could go wrong."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -41,7 +42,7 @@ def recommendation(findings: Findings, *actions: Node) -> Node:
     )
 
 
-def outlook(findings: Findings, plan: PlanFindings) -> Node:
+def outlook(findings: Findings, plan: PlanFindings, *actions: Node) -> Node:
     """In place of the recommendation, for a plan that is not the best."""
     best = findings.best
     if findings.difference(plan, best, "objective").better is None:
@@ -58,7 +59,17 @@ def outlook(findings: Findings, plan: PlanFindings) -> Node:
         wins = words.percent(plan.summary["beaten_by_best"])
         reason = f"The recommended plan, “{best.label}”, is ahead in {wins} of the simulated futures."
     sureness = html.P([parts.badge(label, tone), reason], className="sureness")
-    return parts.hero("Outlook", f"With the “{plan.label}” plan, expect {expectation(plan)}.", sureness)
+    sentence = f"With the “{plan.label}” plan, expect {expectation(plan)}."
+    return parts.hero("Outlook", sentence, sureness, parts.inline(*actions) if actions else None)
+
+
+def verdict(findings: Findings) -> Node:
+    """The comparison's verdict in a line, with the plans under their labels."""
+    found = findings.result["verdict"]
+    names = sorted(findings.plans, key=len, reverse=True)
+    pattern = rf"(?<=[ ])({'|'.join(map(re.escape, names))})(?=[:,.]| and | do | leads)"
+    text = re.sub(pattern, lambda name: f"“{findings.plans[name[0]].label}”", found.get("lead", found["text"]))
+    return parts.alert(text, tone="good" if found["decisive"] else "warn")
 
 
 def _asks(findings: Findings) -> Node:
@@ -74,7 +85,7 @@ def _sentence(plan: PlanFindings) -> str:
 def expectation(plan: PlanFindings) -> str:
     finish = f"the work done by {words.moment(plan.scenario.clock, plan.summary['kpis']['makespan']['p50'])}"
     if "profit" in plan.shop.objective.signed:
-        finish = f"a profit of {plan.shown('profit')}"
+        finish = f"a profit of {plan.shown('profit')}{' before the costs so far' if plan.now > 0 else ''}"
     if not plan.has_due_dates:
         return finish
     return f"{_on_time(plan)} on time, and {finish}"
@@ -118,7 +129,7 @@ def kpi_cards(findings: Findings, plan: PlanFindings | None = None) -> Node:
             gap = findings.difference(plan, rival, kpi)
             gain = words.kpi_value(findings.scenario, kpi, gap.mean, signed=True)
             remarks = [parts.change("About the same" if gap.better is None else gain, gap.better)]
-            remarks.append(f"{rival.label}: {rival.shown(kpi)}")
+            remarks.append([f"{rival.label}: ", html.Span(rival.shown(kpi), className="whole")])
         cards.append(parts.stat(words.kpi_label(kpi), plan.shown(kpi), *remarks))
     if rival is None or rival is findings.best or any(one.summary["own"] for one in findings.plans.values()):
         return parts.stats(cards)
@@ -137,11 +148,13 @@ def card_kpis(findings: Findings) -> list[str]:
 def orders_at_risk(plan: PlanFindings, most: int, link: OrderLink | None = None, aside: Node = None) -> Node:
     if not plan.has_due_dates:
         return None
-    risky = plan.at_risk
+    is_open = plan.at_risk["planned"] > plan.now
+    risky = plan.at_risk[is_open]
+    past = f"Completed late already: {words.count(int((~is_open).sum()), 'order')}." if not is_open.all() else ""
     moment = partial(words.moment, plan.scenario.clock)
     if risky.empty:
-        calm = parts.empty("No order is at risk", "Each is on time in at least 19 of 20 futures.")
-        return parts.card("Orders at risk", calm, aside=aside)
+        calm = parts.empty("No order is at risk", "Each open order is on time in at least 19 of 20 futures.")
+        return parts.card("Orders at risk", calm, note=past, aside=aside)
     rows = [
         (
             dcc.Link(str(name), href=link(str(name))) if link else str(name),
@@ -159,7 +172,7 @@ def orders_at_risk(plan: PlanFindings, most: int, link: OrderLink | None = None,
         ranges = parts.graph(plan_charts.completion_ranges(plan.scenario, risky))
     else:
         ranges = None
-    return parts.card("Orders at risk", listing, ranges, note=note, aside=aside)
+    return parts.card("Orders at risk", listing, ranges, note=f"{note} {past}".rstrip(), aside=aside)
 
 
 def bottleneck(findings: Findings, of_another: tuple[pd.DataFrame, int] | None = None) -> Node:

@@ -28,7 +28,7 @@ def answer(scenario: Scenario, result: Mapping[str, Any], events: pd.DataFrame, 
     if effect := result["effect"]:
         figures = effects.kpi_table(replace(scenario, floor=Snapshot(result["now"]).rows), effect, "Keep", "Switch")
         sides = [
-            parts.card("Keep the plan, or switch", figures, aside=effects.verdict(effect["verdict"])),
+            parts.card("Switching, against keeping the plan", figures, aside=effects.verdict(effect["verdict"])),
             effects.orders_card(effect, "Orders affected by switching", "Keep", "Switch"),
         ]
     return parts.stack(
@@ -48,8 +48,8 @@ def _moves(scenario: Scenario, result: Mapping[str, Any]) -> Node:
     rows = [
         (
             f"{row['order']} step {row['step']}",
-            row["from_machine"],
-            moment(row["from_start"]),
+            row["from_machine"] or "A new run",
+            moment(row["from_start"]) if row["from_machine"] else "",
             row["to_machine"],
             moment(row["to_start"]),
         )

@@ -26,6 +26,8 @@ def operators_and_tools(plan: PlanFindings, future: str) -> Node:
     days = loads.days_ahead(plan.shop, plan.events(future))
     figure = load_charts.shared_load_by_day(loads.shared_load(plan.shop, holds, days).head(MOST_SHARED))
     note = f"Hours in use, in % of their hours that day, the busiest first. Amber is {load_charts.FULL:.0%} or more."
+    if plan.shop.tools:
+        note += " A tool stays with its task over nights and weekends."
     return parts.card("Load of operators and tools", parts.wide(parts.graph(figure)), note=note)
 
 

@@ -26,10 +26,16 @@ def answer(scenario: Scenario, result: Result, worst: pd.DataFrame, download: No
     first, _, rest = result["text"].partition(". ")
     return parts.stack(
         parts.hero("How robust is it?", f"{first.removesuffix('.')}.", html.P(rest) if rest else None),
-        parts.columns(_growth(scenario, result), _sources(result)),
+        parts.columns(_growth(scenario, result), _sources(scenario, result)),
         parts.columns(_outages(scenario, result), _tail(scenario, result)),
-        _stability(scenario, result),
-        gantt_card("The worst future", shop_of(scenario), worst, f"Out of {result['replications']:,}.", aside=download),
+        _stability(result),
+        gantt_card(
+            "The worst future",
+            shop_of(scenario),
+            worst,
+            f"Of {words.count(result['replications'], 'future')}.",
+            aside=download,
+        ),
         parts.notes(result["notes"]),
     )
 
@@ -47,9 +53,9 @@ def _growth(scenario: Scenario, result: Result) -> Node:
     )
 
 
-def _sources(result: Result) -> Node:
+def _sources(scenario: Scenario, result: Result) -> Node:
     costs = {
-        ", ".join(filter(None, (row["machine"], row["source"]))): row["cost"]
+        f"{row['machine']}, {row['source']}" if row["machine"] else row["source"].capitalize(): row["cost"]
         for row in result["sources"][:MOST_ROWS]
         if row["cost"] > 0
     }
@@ -57,7 +63,9 @@ def _sources(result: Result) -> Node:
     if not costs:
         return parts.card(title, parts.empty("None stands out", "No single one worsens the plan's score."))
     return parts.chart_card(
-        title, ranking(costs, lambda cost: f"+{words.number(cost)}"), "What each adds to the plan's score."
+        title,
+        ranking(costs, lambda cost: f"+{words.number(cost)}"),
+        f"What each adds to the plan's score, in {words.score_unit(scenario)}.",
     )
 
 
@@ -90,17 +98,16 @@ def _tail(scenario: Scenario, result: Result) -> Node:
     )
 
 
-def _stability(scenario: Scenario, result: Result) -> Node:
-    machines = shop_of(scenario).machines
-    loosest = sorted(result["stability"], key=lambda row: (row["machine"] in machines, -row["mean_shift"]))[:MOST_ROWS]
+def _stability(result: Result) -> Node:
+    loosest = result["stability"][:1] + sorted(result["stability"][1:], key=lambda row: -row["mean_shift"])
     rows = [
         (
-            row["machine"],
+            "All machines" if row is loosest[0] else row["machine"],
             words.duration(row["mean_shift"]),
             words.duration(row["p90_shift"]),
             words.percent(row["within_hour"]),
         )
-        for row in loosest
+        for row in loosest[:MOST_ROWS]
     ]
     listing = parts.table(("Machine", "Average drift", "9 in 10 within", "Started within an hour of plan"), rows)
     futures = words.count(result.get("stability_futures", min(result["replications"], 256)), "future")

@@ -11,10 +11,14 @@ from dashboards.planning import Booking
 from dashboards.store import Booked, Version
 from dashboards.views import drafts, parts, recommendation
 from dashboards.views.parts import Node
+from twin.model.pieces import quantity_to_make
 
 MOST_BOOKINGS = 5
-MOST_ORDERS = 6
+MOST_ORDERS = 7
 NOTABLE = 0.05  # a change in an order's chance of being on time
+# These leave out what lies behind the floor's time, so an earlier forecast's figure is no measure for them.
+_FROM_NOW = {"profit", "changeovers", "changeover_time", "changeover_cost", "off_grade", "family_switches"}
+_FROM_NOW |= {"utilisation", "overtime", "load_imbalance", "shift_imbalance"}
 _DEEDS = {
     "running": "started",
     "paused": "set aside",
@@ -42,6 +46,8 @@ def figures(findings: Findings, published: Findings | None = None) -> Node:
     cards = []
     for kpi in recommendation.card_kpis(findings):
         was = f"{_as_published(findings, published, kpi)} as published" if published else None
+        if published and kpi in _FROM_NOW and findings.best.now > published.best.now:
+            was = "Before the costs so far" if kpi == "profit" else "From now on"
         cards.append(parts.stat(words.kpi_label(kpi), findings.best.shown(kpi), was))
     return parts.stats(cards)
 
@@ -71,40 +77,43 @@ def changed_chances(now: PlanFindings, earlier: PlanFindings) -> pd.DataFrame:
     return both[both["change"].abs() >= NOTABLE].sort_values("change", kind="stable")
 
 
-def changes(
-    findings: Findings,
-    version: Version,
-    bookings: Sequence[Booked],
-    earlier: tuple[str, Findings] | None,
-    link: Callable[[str], str],
-    aside: Node,
-) -> Node:
-    """`bookings` came after the version. `earlier` is the forecast to set this one against, with its name."""
+def moved_chances(findings: Findings, name: str, earlier: Findings, link: Callable[[str], str]) -> Node:
+    """The orders whose chance has moved since the `earlier` forecast, which goes by this `name`. None if none has."""
+    moved = changed_chances(findings.best, earlier.best)
+    if moved.empty:
+        return None
+    rows = [
+        (dcc.Link(str(order), href=link(str(order))), parts.chance(row["before"]), parts.chance(row["after"]))
+        for order, row in moved.head(MOST_ORDERS).iterrows()
+    ]
+    note = f"The chance of being on time has moved for {words.count(len(moved), 'order')}."
+    return parts.card("Chances that have moved", parts.table(("Order", name, "Now"), rows), note=note)
+
+
+def changes(findings: Findings, version: Version, bookings: Sequence[Booked], aside: Node) -> Node:
+    """`bookings` came after the version. Those that only move the clock are no news."""
     sections = [html.H3(f"In version {version.number}"), html.Ul([html.Li(line) for line in version.changes])]
-    if bookings:
-        latest = [html.Li(_deed(findings, one)) for one in reversed(bookings[-MOST_BOOKINGS:])]
-        sections += [html.H3(f"Since then: {words.count(len(bookings), 'report')} from the floor"), html.Ul(latest)]
-    table = None
-    if earlier and not (moved := changed_chances(findings.best, earlier[1].best)).empty:
-        rows = [
-            (dcc.Link(str(name), href=link(str(name))), parts.chance(row["before"]), parts.chance(row["after"]))
-            for name, row in moved.head(MOST_ORDERS).iterrows()
-        ]
-        sections.append(html.H3(f"The chance of being on time has moved for {words.count(len(moved), 'order')}"))
-        table = parts.table(("Order", earlier[0], "Now"), rows)
-    return parts.card("What changed", html.Div([*sections, table], className="lines"), aside=aside)
+    news = [one for one in bookings if one.content["status"] != "now"]
+    if news:
+        clock = findings.scenario.clock
+        latest = sorted(news[-MOST_BOOKINGS:], key=lambda one: clock.minutes(Booking.from_dict(one.content).at))
+        deeds = [html.Li(_deed(findings, one)) for one in reversed(latest)]
+        sections += [html.H3(f"Since then: {words.count(len(news), 'report')} from the floor"), html.Ul(deeds)]
+    return parts.card("What changed", html.Div(sections, className="lines"), aside=aside)
 
 
 def _deed(findings: Findings, booked: Booked) -> Node:
     booking = Booking.from_dict(booked.content)
-    clock = findings.scenario.clock
-    when = html.Small(f"{words.moment(clock, clock.minutes(booking.at))} {booked.who}")
-    if booking.status == "now":
-        return html.Span(["Nothing new", when], className="named")
-    task = booking.order and (f"{booking.order} step {booking.step}" if booking.step else booking.order)
+    scenario = findings.scenario
+    when = f"{words.moment(scenario.clock, scenario.clock.minutes(booking.at))} · {booked.who}"
+    task = booking.order
+    if task and booking.product in findings.shop.stocked:
+        task = f"{booking.product} in {task}"
+    elif task and booking.step:
+        task = f"{task} step {booking.step}"
     text = f"{task or booking.machine} {_DEEDS[booking.status]}"
     if task and booking.machine:
         text += f" on {booking.machine}"
     if booking.quantity is not None:
-        text += f", {words.number(booking.quantity)} made"
-    return html.Span([text, when], className="named")
+        text += f", {words.number(quantity_to_make(scenario, booking.product, booking.quantity))} made"
+    return html.Span([f"{text} ", html.Small(when, className="whole")], className="named")

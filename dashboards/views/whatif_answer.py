@@ -15,17 +15,26 @@ from twin.model.scenario import Scenario
 Case = Mapping[str, Any]
 _BASES = {
     "keep": "This plan, without and with the change.",
-    "again": "A fresh plan without the change, and one made for it.",
+    "again": "This plan without the change, and a new one made for it.",
 }
+_FRESH_BASIS = "A fresh plan without the change, and one made for it."
+_RESPONDING = {"keep": "Keeping the plan", "again": "Planning again"}
 
 
 def answer(scenario: Scenario, result: Mapping[str, Any], apply: Callable[..., Node]) -> Node:
-    cases = result["cases"]
+    cases = list(map(_against_the_plan, result["cases"]))
     if cases[0]["point"]:
         shown = _sweep(scenario, cases, apply)
     else:
         shown = _case(scenario, cases[0], apply)
     return parts.stack(*shown, parts.notes([*result["notes"], *(note for case in cases for note in case["notes"])]))
+
+
+def _against_the_plan(case: Case) -> Case:
+    """Both responses are set against the plan on screen, as their drafts will be. Older answers lack that."""
+    if effect := case.get("again_against_plan"):
+        return {**case, "again": effect, "fresh": case["again"]}
+    return case
 
 
 def _case(scenario: Scenario, case: Case, apply: Callable[..., Node]) -> list[Node]:
@@ -35,7 +44,8 @@ def _case(scenario: Scenario, case: Case, apply: Callable[..., Node]) -> list[No
         parts.card(
             words.RESPONSES[response],
             effects.kpi_table(scenario, effect),
-            note=_BASES[response],
+            _between_fresh_plans(case) if response == "again" else None,
+            note=_FRESH_BASIS if response == "again" and "fresh" not in case else _BASES[response],
             aside=parts.inline(effects.verdict(effect["verdict"]), apply(f"0-{response}", quiet=response != advised)),
         )
         for response, effect in found.items()
@@ -44,10 +54,21 @@ def _case(scenario: Scenario, case: Case, apply: Callable[..., Node]) -> list[No
         effects.orders_card(effect, f"{words.RESPONSES[response]}: orders affected")
         for response, effect in found.items()
     )
-    told = case["text"].removeprefix(f"{case['case']}: ")
-    hero = parts.hero("What if", case["case"], html.P(told[:1].upper() + told[1:]))
+    told = [
+        html.P(f"{_RESPONDING[response]}: {effect.get('text', effect['verdict'])}.")
+        for response, effect in found.items()
+    ]
+    advice, _, reason = case.get("advice", "").partition(". ")
+    verdict = html.P([html.Strong(f"{advice.removesuffix('.')}. "), reason]) if advice else None
+    hero = parts.hero("What if", case["case"], verdict, html.Div(told or html.P("No plan can run.")))
     dated = any(order.due is not None for order in scenario.orders)
     return [hero, parts.columns(*tables), parts.columns(*orders) if dated else None]
+
+
+def _between_fresh_plans(case: Case) -> Node:
+    if "fresh" not in case or case["fresh"]["text"] == case["again"]["text"]:
+        return None
+    return html.P(f"Against a new plan without the change: {case['fresh']['text']}.", className="note")
 
 
 def _sweep(scenario: Scenario, cases: Sequence[Case], apply: Callable[..., Node]) -> list[Node]:

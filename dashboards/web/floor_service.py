@@ -65,12 +65,12 @@ class FloorView:
 
     def outage(self, machine: str) -> Report | None:
         """The machine's present outage, if any, by the floor's clock, which the forecast uses too."""
-        now = self.state.now
-        for report in self.state.reports:
-            is_its_own = report.status == "down" and machine in self.plan.shop.aliases.get(report.machine or "", ())
-            if is_its_own and (report.start or 0.0) <= now < (report.until or report.end or 0.0):
-                return report
-        return None
+        aliases = self.plan.shop.aliases
+        return next((one for one in self._outages if machine in aliases.get(one.machine or "", ())), None)
+
+    @cached_property
+    def _outages(self) -> list[Report]:
+        return self.state.present_outages
 
 
 def wall_clock() -> datetime:

@@ -63,7 +63,7 @@ class Page:
 
 
 def _subject(place: Place) -> str:
-    if not place.has_results or place.address.page == "plant":  # whose orders change as they are edited
+    if not place.has_results or place.address.page in ("plant", "history"):  # neither is about one order book
         return place.plant_name
     scenario = place.scenario
     start = words.moment(scenario.clock, Snapshot.of(scenario.floor).now)

@@ -34,6 +34,8 @@ class PublishedPage(Page):
             for other, name in names.items()
             if other != board and not own.address.machine
         ]
+        if others:
+            others.insert(0, html.Span("Other plants", className="note"))
         titles = html.Div([html.H1(self.title_at(own.address)), subject])
         heading = html.Header([titles, parts.inline(*others, *self.tools(own))], className="heading")
         return parts.stack(heading, *self.body(own))

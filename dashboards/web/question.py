@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from dashboards.access.roles import Right, may
 from dashboards.views import parts
 from dashboards.views.parts import Node
 from dashboards.web import controls, runs
@@ -20,6 +21,9 @@ def question_page(kind: str, title: str, form: Callable[[Place, Asked], Node], p
         caution = parts.alert(FIRST_PLAN_ONLY, tone="warn") if reacts else None
         if run := runs.answer_at(place, kind):
             return [caution, form(place, run.request.parameters), runs.panel(place, run)]
+        if not may(Right.PLAN):
+            history = controls.link_button("Open History", place.link("history"))
+            return [parts.empty_card("Only a planner can ask this", "You can read every answer so far.", history)]
         return [caution, form(place, {}), parts.empty("The answer will show here", prompt)]
 
     return Page(title, "Ask", body, plan_picker, takes_brief=True)

@@ -48,6 +48,8 @@ def address_of(run: StoredRun) -> Address:
     page = _PAGES.get(request.kind, request.kind)
     if request.kind in ("draft", "forecast"):
         return Address("draft" if request.kind == "draft" else "today", run=run.id)
+    if request.kind == "bottleneck":
+        return Address("overview", run=request.parent or "")
     if request.kind == "compare":
         return Address(page, run=run.id)
     about = Address(page, request.plant or "", request.parent or "", request.parameters.get("plan", ""))

@@ -6,6 +6,7 @@ from dashboards.planning.offers import with_offers
 from dashboards.store import Outcome
 from dashboards.work.inputs import offer_of, plan_of, sampling_of, scenario_of
 from scenarios.changes import changes_from_rows
+from twin.studies.questions.basis import Effect
 
 
 def perform(job: Job) -> Outcome:
@@ -17,9 +18,14 @@ def perform(job: Job) -> Outcome:
         policy=asked["policy"] or "ga", seconds=asked["seconds"], **sampling_of(job),
     )  # fmt: skip
     offers = {}
-    for index, case in enumerate(answer.cases):
+    result = answer.to_dict()
+    for index, (case, stored) in enumerate(zip(answer.cases, result["cases"], strict=True)):
         if case.keep:
             offers[f"{index}-keep"] = offer_of(job, case.name, case.keep.after)
+            stored["keep"]["text"] = case.keep.text
         if case.again:
             offers[f"{index}-again"] = offer_of(job, f"{case.name}, planned again", case.again.after, asked["policy"])
-    return with_offers(Outcome(answer.to_dict()), offers)
+            stored["again"]["text"] = case.again.text
+            effect = Effect(case.keep.before if case.keep else answer.base, case.again.after)
+            stored["again_against_plan"] = effect.to_dict() | {"text": effect.text}
+    return with_offers(Outcome(result), offers)

@@ -60,6 +60,12 @@ class Snapshot:
         """The snapshot as the rows of a scenario's `floor` table."""
         return Report("now", start=self.now), *self.reports
 
+    @property
+    def present_outages(self) -> list[Report]:
+        """The reports of machines that are down at `now`."""
+        outages = (one for one in with_outages_ended(self.reports) if one.status == "down")
+        return [one for one in outages if (one.start or 0.0) <= self.now < (one.until or one.end or 0.0)]
+
     @classmethod
     def of(cls, rows: Sequence[Report]) -> "Snapshot":
         """From a scenario's `floor`. Without a row for `now`, that is the scenario's start or the last time booked."""

@@ -191,7 +191,7 @@ def _notes(replicator: Replicator, samples: Samples, sampling: Sampling) -> list
             f"still short then in over 1 of 10 futures count as served a day later: {listed(unserved)}."
         )
     if replicator.shop.keeps_waits and (chance := (samples.kpis[:, COLUMNS.index("overstays")] > 0).mean()):
-        notes.append(f"Some wait exceeds its max_wait in {percent(chance)} of futures.")
+        notes.append(f"Work waits between two steps for longer than its max_wait in {percent(chance)} of futures.")
     if len(samples.kpis) == 1:
         notes.append("One replication gives no interval.")
     if not sampling.is_precise(samples):

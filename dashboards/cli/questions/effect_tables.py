@@ -56,4 +56,4 @@ def print_orders_hit(title: str, effect: Effect) -> None:
 def say_basis(simulation: Simulation) -> None:
     futures = words.count(simulation.replications, "future")
     say(f"Means over the same {futures} (seed {simulation.seed}); ± is a 95% interval.", "dim")
-    say(f"{words.score(simulation.scenario)}; lower is better.", "dim")
+    say(f"{words.score(simulation.scenario, as_typed=True)}; lower is better.", "dim")

@@ -15,7 +15,7 @@
         Object.assign(document.createElement("strong"), { textContent: "The server cannot be reached." }),
         " What you see may be out of date, and nothing that you do here is saved. This notice goes when it is back.",
       );
-      document.body.append(banner);
+      document.body.prepend(banner);
     } else if (!isGone && banner) {
       banner.remove();
       banner = null;

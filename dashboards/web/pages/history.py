@@ -24,8 +24,8 @@ _UNASKED = ("draft", "forecast", "track", "bottleneck")  # runs that nobody star
 def _body(place: Place) -> list[Node]:
     if not (latest := services().store.runs(without=_UNASKED)):
         return [parts.empty_card("Nothing has run yet", "Published plans, comparisons and answers are kept here.")]
-    headers = ("Run", "Plant", "Started", "Status", "Seed", "Plant Twin", "")
-    note = "Each keeps its plant, plan and seed. A run's link can be shared, and still works after a restart."
+    headers = ("Run", "Plant", "Started", "Status", "")
+    note = "Each keeps its plant, plan and futures. A run's link can be shared, and still works after a restart."
     listing = parts.card("Latest runs", parts.table(headers, map(_row, latest), text_columns=4), note=note)
     return [_versions(place.board), _discarded(place.board), listing]
 
@@ -88,10 +88,8 @@ def _row(run: StoredRun) -> list[Node]:
     return [
         dcc.Link(run.request.title, href=runs.address_of(run).url, className="prose"),
         services().store.plant(run.request.plant).name if run.request.plant else "",
-        drafts.clock_time(run.created),
+        html.Span(drafts.clock_time(run.created), title=f"Set of futures {run.request.seed}, Plant Twin {run.version}"),
         parts.badge(run.status.capitalize(), _TONES.get(run.status, "plain")),
-        str(run.request.seed),
-        run.version,
         button,
     ]
 

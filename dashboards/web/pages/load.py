@@ -39,7 +39,7 @@ def _cards(place: Place, future: str) -> Node:
         return parts.empty_card("Nothing is left to do", "The plan has no more work for the plant's own machines.")
     busiest = str(shares.idxmax())
     days = len(load.index.unique("day"))
-    full_days = (daily_loads.load_shares(load) >= charts.FULL).groupby("centre", sort=False).sum()
+    full_days = (daily_loads.load_shares(load).round(2) >= charts.FULL).groupby("centre", sort=False).sum()
     fullest = str(full_days.idxmax())
     period = f"over the next {words.count(days, 'day')}"
     hours = totals.sum() / 60

@@ -24,6 +24,8 @@ def _form(place: Place, asked: question.Asked) -> Node:
             FORM.number("quantity", "Quantity", asked.get("quantity", question.usual_quantity(place))),
             FORM.number("confidence", "How sure (%)", asked.get("confidence", 90), most=99.9),
             FORM.text("wanted", "Wanted by (optional)", asked.get("wanted") or "", "YYYY-MM-DD hh:mm"),
+        ),
+        controls.fields(
             FORM.text("order", "Order number (optional)", asked.get("order") or ""),
             FORM.select("place", "Put it", words.PLACES, asked.get("place")),
             controls.button("Find the date", "promise"),

@@ -28,10 +28,17 @@ def _form(place: Place, asked: question.Asked) -> Node:
     scenario = place.scenario
     state = asked.get("state")
     now = 60 * round(place.plan.mean("makespan") / 240)
+    floor = Snapshot.of(scenario.floor)
     if scenario.floor:
-        now = math.ceil(Snapshot.of(scenario.floor).now)
+        now = math.ceil(floor.now)
     price = asked.get("move_cost", 0)
     machines = {NONE: "None"} | {name: name for name in machines_in_order(place.findings.shop)}
+    outages = floor.present_outages
+    basis = _REPORTED if scenario.floor else _AS_PLANNED
+    if outages:
+        down = [f"{one.machine} until {words.moment(scenario.clock, one.until or one.end)}" for one in outages]
+        basis += f" Reported down: {words.listed(down)}."
+        machines[NONE] = "No other"
     return parts.card(
         "Where does the floor stand?",
         controls.fields(
@@ -43,7 +50,7 @@ def _form(place: Place, asked: question.Asked) -> Node:
             dcc.Upload(controls.button("Upload the floor's state", "choose-state", quiet=True), id="upload-state"),
         ),
         html.P(
-            f"From {state['name']}." if state else _REPORTED if scenario.floor else _AS_PLANNED,
+            f"From {state['name']}." if state else basis,
             id="state-name",
             className="note",
         ),

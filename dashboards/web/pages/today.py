@@ -7,6 +7,7 @@ from typing import Any
 from dash import Input, Output, State, dcc, html
 
 from dashboards import words
+from dashboards.access.roles import Right, may
 from dashboards.findings import Findings
 from dashboards.planning import Published
 from dashboards.planning.lineage import booked_in
@@ -44,11 +45,13 @@ def _body(place: Place) -> list[Node]:
     def order_link(order: str) -> str:
         return replace(schedule, order=order).url
 
-    steps = (
-        controls.link_button("See the schedule", schedule.url, primary=True),
-        controls.link_button("Update the orders", place.link("plant")),
-        controls.link_button("Promise a date", place.link("promise")),
-    )
+    steps = [controls.link_button("See the schedule", schedule.url, primary=True)]
+    if may(Right.PLAN):
+        steps.append(controls.link_button("Update the orders", place.link("plant")))
+        steps.append(controls.link_button("Promise a date", place.link("promise")))
+    else:
+        steps.append(controls.link_button("See the performance", place.link("performance")))
+    earlier = _earlier(published)
     booked = booked_in(services().store.tables(published.version.plant))
     bookings = services().store.boards.bookings(place.board, booked)
     is_later = published.run.id != published.version.run
@@ -60,10 +63,14 @@ def _body(place: Place) -> list[Node]:
         today_cards.figures(findings, services().findings(published.version.run) if is_later else None),
         parts.columns(
             today_cards.decisions(list(_decisions(place, published))),
-            today_cards.changes(findings, published.version, bookings, _earlier(published), order_link, versions),
+            today_cards.changes(findings, published.version, bookings, versions),
         ),
-        recommendation.orders_at_risk(
-            findings.best, MOST_ORDERS, order_link, dcc.Link("All orders", href=schedule.url)
+        parts.columns(
+            recommendation.orders_at_risk(
+                findings.best, MOST_ORDERS, order_link, dcc.Link("All orders", href=schedule.url)
+            ),
+            today_cards.moved_chances(findings, *earlier, order_link) if earlier else None,
+            wide_first=True,
         ),
         _watch(published),
     ]
@@ -96,11 +103,11 @@ def _decisions(place: Place, published: Published) -> Iterator[Decision]:
         mend = controls.link_button("Mend the floor", reported.url)
         yield "The latest reports cannot be worked in", reason, mend
     yield from map(_open_draft, services().store.boards.drafts(place.board, limit=MOST_DRAFTS))
-    replan = controls.link_button("Replan", place.link("replan"))
+    replan = controls.link_button("Replan", place.link("replan")) if may(Right.PLAN) else None
     floor = Snapshot.of(findings.scenario.floor)
-    for report in floor.reports:
-        if report.status == "down" and (back := report.until or report.end or 0.0) > floor.now >= (report.start or 0.0):
-            yield f"{report.machine} is down", f"Expected back {words.moment(findings.scenario.clock, back)}.", replan
+    for outage in floor.present_outages:
+        back = words.moment(findings.scenario.clock, outage.until or outage.end)
+        yield f"{outage.machine} is down", f"Expected back {back}.", replan
     if findings.best.summary["breaks_limits"]:
         yield "The plan breaks a limit", " ".join(findings.best.summary["notes"][:1]), replan
     orders = findings.best.orders

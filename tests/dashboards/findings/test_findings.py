@@ -58,6 +58,11 @@ def test_equal_plans_are_too_close_to_call():
     )
 
 
+def test_the_verdict_names_plans_as_the_table_does():
+    told = markup(recommendation.verdict(findings_of(scenarios.from_tables(TABLES), ["edd", "atcs"])))
+    assert "“Earliest due date” and “Due dates and changeovers” do equally well" in told
+
+
 def test_time_is_booked_to_states_and_shifts(findings):
     events = findings.best.events("planned")
     assert loads.time_by_state(findings.shop, events).loc["M", ["running", "closed"]].tolist() == [720, 60]

@@ -9,7 +9,7 @@ from dashboards.planning import Booking, PlanSource
 from dashboards.report.markup import markup
 from dashboards.store import Conflict, Request, Store
 from dashboards.store.database import read_only
-from dashboards.views import drafts
+from dashboards.views import drafts, recommendation
 from tests.support.planning import inline_services, publish_first
 from twin import InputError
 
@@ -320,10 +320,7 @@ def test_a_running_task_goes_on_from_its_latest_count_whenever_that_arrives(serv
 def test_a_faster_machine_changes_only_what_is_left_of_a_running_task(services):
     book(services, "running", "06:00", "A")
     services.planning.book("shop", [("1", Booking("now", at("06:20")))], "olga")
-    run = services.planning.published("shop").run
-    asked = {"changes": [{"change": "speed", "factor": 2}], "sweeps": [], "policy": None, "seconds": None}
-    asked |= {"plan": "edd", "index": 0, "replications": 2}
-    answer = services.queue.submit(Request("whatif", "Faster", run.request.plant, asked, 0, run.id))
+    answer = ask(services, "whatif", changes=[{"change": "speed", "factor": 2}], sweeps=[], policy=None, seconds=None)
     publish(services, services.planning.apply(answer, "0-keep", "ann"))
     assert ends(services) == {"A": 20 + 40 / 2, "B": 100}
     services.planning.book("shop", [("2", Booking("now", at("06:30")))], "olga")
@@ -336,3 +333,37 @@ def test_the_time_to_finish_counts_from_the_floors_time_on_every_page(services):
     draft = services.findings(with_orders(services, A, B, C).run)
     assert today.best.shown("makespan") == "2.0 h"
     assert "Time to finish 2.0 h → 2.5 h" in markup(drafts.in_brief(draft))
+
+
+def ask(services, kind, **asked):
+    run = services.planning.published("shop").run
+    asked |= {"plan": "edd", "index": 0, "replications": 2}
+    return services.queue.submit(Request(kind, "Question", run.request.plant, asked, 0, run.id))
+
+
+def test_each_accepted_promise_waits_one_lead_time_from_its_own_day(tmp_path):
+    services = inline_services(Store(tmp_path / "runs.sqlite"))
+    steel = {"products": [{"product": "Steel", "lead_time": "5 h"}]}
+    steel["components"] = [{"product": "P", "component": "Steel", "quantity": 1}]
+    publish_first(services, TABLES | steel | {"orders": [A]})
+    enquiry = {"product": "P", "quantity": 1, "confidence": 90, "wanted": None, "place": "last"}
+    for order, time in (("X", "08:00"), ("Y", "10:00")):
+        services.planning.book("shop", [(time, Booking("now", at(time)))], "olga")
+        publish(services, services.planning.apply(ask(services, "promise", order=order, **enquiry), "accept", "ann"))
+    assert ends(services) == {"A": 300 + 60, "X": 120 + 300 + 10, "Y": 240 + 300 + 10}
+
+
+def test_planning_again_is_set_against_the_plan_on_screen_as_its_draft_is(services):
+    # Shortest first takes C first, so A is 15 minutes late even without the outage.
+    publish(services, with_orders(services, A | {"due": "2027-03-01 07:15"}, B, C))
+    change = {"change": "down", "machine": "Saw", "start": "2027-03-01 06:00", "end": "2027-03-01 06:10"}
+    answer = ask(services, "whatif", changes=[change], sweeps=[], policy="spt", seconds=None)
+    shown = services.store.result(answer)["cases"][0]["again_against_plan"]["kpis"]["tardiness"]
+    draft = services.store.result(services.planning.apply(answer, "0-again", "ann").run)["effect"]["kpis"]["tardiness"]
+    assert (shown["before"], shown["after"]) == (draft["before"], draft["after"]) == (0, 25 + 10)
+
+
+def test_today_lists_no_order_that_is_complete_as_at_risk(services):
+    book(services, "done", "08:00", "A")  # half an hour late, and so will B be
+    card = markup(recommendation.orders_at_risk(services.findings(services.planning.published("shop").run.id).best, 5))
+    assert (">A<" in card, ">B<" in card, "Completed late already: 1 order." in card) == (False, True, True)

@@ -4,7 +4,7 @@ from dash import Input, Output, html
 
 from dashboards import words
 from dashboards.charts import plans as charts
-from dashboards.views import comparison, parts
+from dashboards.views import comparison, parts, recommendation
 from dashboards.views.comparison import ways_of_working
 from dashboards.views.parts import Node
 from dashboards.web import controls, runs
@@ -28,7 +28,6 @@ def _body(place: Place) -> list[Node]:
         return [start_form.card(place), runs.panel(place, place.run)]
     findings = place.findings
     kpis = controls.kpi_choices(place.scenario) | {"objective": words.kpi_label("objective")}
-    verdict = findings.result["verdict"]
     picker = controls.picker("compare-kpi", "Measure", kpis)
     export = controls.download_button("Download for Excel", f"/download/run/{place.address.run}/results.xlsx")
     searching = (
@@ -37,9 +36,9 @@ def _body(place: Place) -> list[Node]:
     )
     return [
         start_form.card(place),
-        parts.alert(verdict.get("lead", verdict["text"]), tone="good" if verdict["decisive"] else "warn"),
+        recommendation.verdict(findings),
         ways_of_working(findings),
-        comparison.standings(findings, export),
+        comparison.standings(findings, export, folds_notes=True),
         parts.inline(
             html.H2("A closer look at"),
             picker,
