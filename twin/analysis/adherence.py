@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from twin.analysis.statistics import mean_interval
+from twin.analysis.statistics import Values, mean_interval
 from twin.model.booked_work import mode_on, quantity_left
 from twin.model.calendar import Window, merge
 from twin.model.operations import Operation
@@ -29,6 +29,7 @@ TASK_COLUMNS += ["slip", "cause", "reason"]
 DRIFT_COLUMNS = ["machine", "product", "step", "tasks", "ratio", "ci95_low", "ci95_high", "drifted"]
 MIN_OBSERVATIONS = 3
 NOTABLE_DRIFT = 0.1
+WITH_STOPS, WITHOUT_STOPS = range(2)
 Key = tuple[str, Operation]  # an order or a run, and its step
 
 
@@ -123,23 +124,36 @@ class Adherence:
     def drift(self) -> pd.DataFrame:
         """The ratio of actual to expected time, for each machine and for each of its steps that differs significantly
         from 1.
+
+        A few tasks without a stop are nothing unusual, so to count as faster they must beat the time without stops.
         """
-        ratios: dict[tuple[str, str | None, int | None], list[float]] = defaultdict(list)
-        for operation, booking in self._pacing_bookings():
-            if (ratio := self._ratio(operation, booking)) is not None:
-                machine = self.shop.listed_name(booking.task.machine)
-                ratios[machine, None, None].append(ratio)
-                ratios[machine, operation.product, operation.step].append(ratio)
-        enough = {key: own for key, own in ratios.items() if len(own) >= MIN_OBSERVATIONS}
+        enough = {key: own for key, own in self._observations().items() if len(own) >= MIN_OBSERVATIONS}
         rows = []
         for key, own in enough.items():
             # The intervals hold together, so that a plant of many machines raises no more false alarms.
-            mean, low, high = (float(one[0]) for one in mean_interval(np.array(own)[:, None], comparisons=len(enough)))
-            drifted = abs(mean - 1) > NOTABLE_DRIFT and not low <= 1 <= high
-            if drifted or key[1] is None:
-                rows.append((*key, len(own), mean, low, high, drifted))
+            mean, low, high = mean_interval(np.array(own), comparisons=len(enough))
+            is_slower = mean[WITH_STOPS] > 1 + NOTABLE_DRIFT and low[WITH_STOPS] > 1
+            is_faster = mean[WITHOUT_STOPS] < 1 - NOTABLE_DRIFT and high[WITHOUT_STOPS] < 1
+            if is_slower or is_faster or key[1] is None:
+                interval = (float(bound[WITH_STOPS]) for bound in (mean, low, high))
+                rows.append((*key, len(own), *interval, is_slower or is_faster))
         table = pd.DataFrame(rows, columns=DRIFT_COLUMNS).astype({"drifted": bool, "step": "Int64"})
         return table.iloc[np.lexsort((-(table["ratio"] - 1).abs(), ~table["drifted"]))].reset_index(drop=True)
+
+    def _observations(self) -> dict[tuple[str, str | None, int | None], list[Values]]:
+        """`_ratios` by machine, and by machine and step.
+
+        The lots of a step, or the runs of a product, on one machine share their luck, and make one observation.
+        """
+        by_operation = defaultdict(list)
+        for operation, booking in self._pacing_bookings():
+            if ratios := self._ratios(operation, booking):
+                by_operation[self.shop.listed_name(booking.task.machine), operation].append(ratios)
+        observations: dict[tuple[str, str | None, int | None], list[Values]] = defaultdict(list)
+        for (machine, operation), own in by_operation.items():
+            observations[machine, None, None].append(np.mean(own, axis=0))
+            observations[machine, operation.product, operation.step].append(np.mean(own, axis=0))
+        return observations
 
     def _pacing_bookings(self) -> list[tuple[Operation, Commitment]]:
         """One booking for each stretch of work. The rows of a run or a load share theirs, and the longest sets it."""
@@ -239,10 +253,10 @@ class Adherence:
     def _down(self, machine: str, start: float, end: float) -> float:
         return math.fsum(max(min(end, last) - max(start, first), 0.0) for first, last in self._outages.get(machine, ()))
 
-    def _ratio(self, operation: Operation, booking: Commitment) -> float | None:
-        """A finished task's time over its expected time, or None if it cannot be measured.
+    def _ratios(self, operation: Operation, booking: Commitment) -> tuple[float, float] | None:
+        """A finished task's time over that expected `WITH_STOPS` and `WITHOUT_STOPS`. None if it cannot be measured.
 
-        Unless an outage is reported, the expected time includes the machine's usual stops.
+        The stops are the machine's usual ones, without repairs if an outage is reported.
         """
         task = booking.task
         shop = self.shop
@@ -261,7 +275,7 @@ class Adherence:
         down = [(max(first, start), min(last, end)) for first, last in self._outages.get(task.machine, ())]
         spent -= math.fsum(calendar.open_time(first, last) for first, last in down if first < last)
         stops = [stop for stop in machine.stops if stop[0] != "repair" or not down]
-        return spent / (nominal * (1 + sum(length.mean / gap.mean for _, gap, length in stops)))
+        return spent / (nominal * (1 + sum(length.mean / gap.mean for _, gap, length in stops))), spent / nominal
 
 
 def _nominal(operation: Operation, booking: Commitment) -> float:

@@ -103,7 +103,21 @@ def test_one_slow_run_of_three_products_is_one_observation():
 
 
 def test_the_pause_between_two_stretches_of_a_run_is_no_drift():
-    plan = twin.Plan([twin.Task("E", f"R{number}", 1, "P", 100) for number in range(3)])
+    plan = twin.Plan([twin.Task("E", f"R{number}", 1, name, 100) for number, name in enumerate("PQS")])
     stretches = [(number, 200 * number + offset) for number in range(3) for offset in (0, 150)]
     reports = tuple(done(f"R{number}", start, start + 50, quantity_done=50) for number, start in stretches)
-    assert not twin.track(film("P"), plan, Snapshot(600, reports), **QUICK).recalibrate
+    assert not twin.track(film(*"PQS"), plan, Snapshot(600, reports), **QUICK).recalibrate
+
+
+def test_three_runs_of_one_product_are_one_observation():
+    plan = twin.Plan([twin.Task("E", f"R{number}", 1, "P", 100) for number in range(3)])
+    reports = tuple(done(f"R{number}", 130 * number, 130 * (number + 1)) for number in range(3))
+    assert twin.track(film("P"), plan, Snapshot(400, reports), **QUICK).drift.empty
+
+
+@pytest.mark.parametrize(("minutes", "has_drifted"), [(100, False), (85, True), (135, False), (140, True)])
+def test_neither_the_usual_stops_nor_their_absence_is_drift(minutes, has_drifted):
+    machines = {"M": {"time_between_failures": 400, "time_to_repair": 100}}  # a task of 100 takes 125 on average
+    scenario = shop({name: [("M", 100)] for name in "ABC"}, machines=machines)
+    reports = tuple(done(name, minutes * turn, minutes * (turn + 1)) for turn, name in enumerate("ABC"))
+    assert twin.track(scenario, plan_of(M="A1 B1 C1"), Snapshot(500, reports), **QUICK).recalibrate == has_drifted
