@@ -17,6 +17,7 @@ from twin.model.plan import Plan
 from twin.model.reports import Snapshot
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
+from twin.studies.changes.combining import last_day, until
 from twin.studies.questions.basis import Effect, verdict_of
 
 
@@ -51,8 +52,8 @@ def with_effect(job: Job, comparison: twin.Comparison, outcome: Outcome, notes: 
     result = {**outcome.result, "carried": notes, "now": after.scenario.state.now, "effect": None}
     if against := job.request.parameters.get("against"):
         key = against["run"], against["plant"], job.request.plant, after.seed, after.replications
-        before = recent.published(key, lambda: _published(job, after.replications))
-        result["effect"] = _effect(before, after)
+        before = recent.published(key, lambda: _as_long_as(_published(job, after.replications), after))
+        result["effect"] = _effect(before, _as_long_as(after, before))
     recent.remember(job, outcome.files["0/plan"], after)
     return replace(outcome, result=result)
 
@@ -71,6 +72,19 @@ def _published(job: Job, replications: int) -> twin.Simulation:
         scenario = replace(scenario, floor=still_known(scenario, floor).rows)
     plan, _ = carried_over(scenario, decode_plan(stored))
     return twin.compare(scenario, [], [plan], **sampling_of(job)).entries[0].simulation
+
+
+def _as_long_as(simulation: twin.Simulation, other: twin.Simulation) -> twin.Simulation:
+    """The simulation with stock and profit counted up to the other's last day, if that is later."""
+    own = last_day(simulation.scenario)
+    others = last_day(other.scenario)
+    if own is None or others is None:
+        return simulation
+    horizon = simulation.scenario.clock.minutes(other.scenario.clock.moment(others))
+    if horizon <= own:
+        return simulation
+    longer = until(simulation.scenario, horizon)
+    return twin.simulate(longer, simulation.plan, replications=simulation.replications, seed=simulation.seed)
 
 
 def _work_of(scenario: Scenario) -> set[object]:

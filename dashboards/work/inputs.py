@@ -18,7 +18,7 @@ from twin.model.reports import Report, Snapshot
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 from twin.studies.changes.order_changes import with_lead_times_restored
-from twin.studies.floor.settling import with_progress_stated
+from twin.studies.floor.settling import with_progress_stated, with_wear_stated
 from twin.studies.floor.starting import without_floor
 
 
@@ -57,8 +57,9 @@ def _floor_after_the_change(job: Job, changed: Scenario, rows: tuple[Report, ...
     if not rows or rows != scenario_of(job).floor:
         return rows
     floor = still_known(changed, Snapshot.of(rows))
+    basis = shop_of(scenario_of(job)), shop_of(changed), plan_of(job)
     try:
-        stated = with_progress_stated(shop_of(without_floor(scenario_of(job))), shop_of(changed), plan_of(job), floor)
+        stated = with_wear_stated(*basis, with_progress_stated(*basis, floor))
     except InputError:  # the answer stands, and its draft will say what is wrong
         return rows
     return rows if stated == floor else stated.rows

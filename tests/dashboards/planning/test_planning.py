@@ -367,3 +367,14 @@ def test_today_lists_no_order_that_is_complete_as_at_risk(services):
     book(services, "done", "08:00", "A")  # half an hour late, and so will B be
     card = markup(recommendation.orders_at_risk(services.findings(services.planning.published("shop").run.id).best, 5))
     assert (">A<" in card, ">B<" in card, "Completed late already: 1 order." in card) == (False, True, True)
+
+
+def test_both_sides_of_a_draft_count_stock_up_to_the_same_day(tmp_path):
+    services = inline_services(Store(tmp_path / "runs.sqlite"))
+    film = {"product": "P", "made_to": "stock", "stock": 100, "holding_cost": 1}
+    settings = TABLES["settings"] | {"objective": "profit"}
+    publish_first(services, TABLES | {"settings": settings, "products": [film], "orders": [A]})
+    for orders, gain in (((A, B | {"due": "2027-03-03"}), 12), ((A,), -12)):  # B takes 12 out of stock on the last day
+        draft = with_orders(services, *orders)
+        assert services.store.result(draft.run)["effect"]["kpis"]["profit"]["difference"] == pytest.approx(gain)
+        publish(services, draft)

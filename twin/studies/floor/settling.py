@@ -77,6 +77,23 @@ def with_progress_stated(before: Shop, after: Shop, plan: Plan, floor: Snapshot)
     return replace(floor, reports=tuple(reports))
 
 
+def with_wear_stated(before: Shop, after: Shop, plan: Plan, floor: Snapshot) -> Snapshot:
+    """The floor with the running time so far of each machine that can fail, where other times would change that.
+
+    It says where the machine stands in each future's sequence of failures.
+    """
+    if before.scenario.routes == after.scenario.routes or not any(row.stops for row in after.machines.values()):
+        return floor
+    earlier = {one.machine: one.worked for one in Reading(before, plan, floor).state.machines}
+    stated = [
+        Report("up", one.machine, worked=earlier[one.machine])
+        for one in Reading(after, plan, floor).state.machines
+        if one.machine in after.machines and after.machines[one.machine].stops
+        if earlier.get(one.machine, one.worked) != one.worked
+    ]
+    return replace(floor, reports=(*floor.reports, *stated))
+
+
 def _shares_by_the_clock(shop: Shop, plan: Plan, floor: Snapshot) -> dict[int, float]:
     shares = {}
     for match in Reading(shop, plan, floor).matches:
