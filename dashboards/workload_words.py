@@ -43,7 +43,7 @@ def workload_sentences(scenario: Scenario, workload: Workload) -> list[str]:
     if workload.last_due is None:
         sentences.append("No order has a due date.")
     else:
-        overdue = f" {workload.overdue:,} of {words.count(len(scenario.orders), 'order')} overdue at the start."
+        overdue = f" {workload.overdue:,} of {words.count(len(scenario.orders), 'order')} overdue already."
         sentences.append(f"Due dates run from {first} to {last}.{overdue if workload.overdue else ''}")
     if not workload.is_plausible:
         finding = "Even the busiest work centre has next to nothing to do"

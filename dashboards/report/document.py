@@ -48,14 +48,21 @@ def _heading(findings: Findings, name: str, made: datetime) -> Node:
 def _sections(findings: Findings, plan: PlanFindings, bottlenecks: tuple[pd.DataFrame, int] | None) -> list[Node]:
     is_best = plan is findings.best
     kpi = words.relevant_kpis(findings.scenario)[0]
-    title = "The recommended plan" if is_best else "The plan"
+    title = "The plan"
+    if not is_best:
+        headline = recommendation.outlook(findings, plan)
+    elif "carried" in findings.result:  # a published plan or a draft, which is there to be run and not to be chosen
+        headline = parts.hero("Outlook", f"Expect {recommendation.expectation(plan)}.")
+    else:
+        headline = recommendation.recommendation(findings)
+        title = "The recommended plan"
     method = (
         f"Each plan was lived through {words.count(findings.result['replications'], 'time')} in a model of the plant, "
         "with its shifts, changeovers, varying times and breakdowns. One such run is a future, and every plan met the "
         "same ones. The figures are as good as the times and failure rates that the model was given."
     )
     return [
-        recommendation.recommendation(findings) if is_best else recommendation.outlook(findings, plan),
+        headline,
         recommendation.data_warnings(findings),
         recommendation.kpi_cards(findings, plan),
         ways_of_working(findings),

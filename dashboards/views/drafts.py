@@ -40,10 +40,13 @@ def against_published(findings: Findings) -> list[Node]:
     effect = findings.result.get("effect")
     if not effect:
         return []
+    note = f"Both on the same {words.count(findings.result['replications'], 'future')}."
+    if findings.shop.stocked:
+        note += " Stock and profit count up to the later of their last days."
     figures = parts.card(
         "Against the published plan",
         effects.kpi_table(findings.scenario, effect, "Published", "Draft"),
-        note=f"Both on the same {words.count(findings.result['replications'], 'future')}.",
+        note=note,
         aside=effects.verdict(effect["verdict"]),
     )
     affected = effects.orders_card(effect, "Orders affected", "Published", "Draft")

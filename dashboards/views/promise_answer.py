@@ -19,8 +19,8 @@ def answer(scenario: Scenario, result: Mapping[str, Any], files: Node) -> Node:
     futures = words.count(result["replications"], "fresh future")
     held = f"That date held in {words.percent(result['held'])} of {futures}"
     low, high = result.get("held_ci95", (0.0, 0.0))
-    if result["held"] < result["confidence"] <= high:
-        held += f", which allows for a true share of {words.percent(low)} to {words.percent(high)}"
+    if high and result["held"] < result["confidence"]:
+        held += f" ({words.percent(low)} to {words.percent(high)}, allowing for chance)"
     detail = f"{held}. {'. '.join(rest)}"
     figures = effects.kpi_table(scenario, result["effect"], "Without it", "With it")
     return parts.stack(

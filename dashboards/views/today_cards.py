@@ -78,16 +78,20 @@ def changed_chances(now: PlanFindings, earlier: PlanFindings) -> pd.DataFrame:
 
 
 def moved_chances(findings: Findings, name: str, earlier: Findings, link: Callable[[str], str]) -> Node:
-    """The orders whose chance has moved since the `earlier` forecast, which goes by this `name`. None if none has."""
+    """The orders whose chance has moved since the `earlier` forecast, called `name`. None if none has."""
     moved = changed_chances(findings.best, earlier.best)
     if moved.empty:
         return None
     rows = [
-        (dcc.Link(str(order), href=link(str(order))), parts.chance(row["before"]), parts.chance(row["after"]))
+        (
+            dcc.Link(str(order), href=link(str(order))),
+            words.percent(row["before"]),
+            parts.badge(words.percent(row["after"]), "good" if row["change"] > 0 else "bad"),
+        )
         for order, row in moved.head(MOST_ORDERS).iterrows()
     ]
-    note = f"The chance of being on time has moved for {words.count(len(moved), 'order')}."
-    return parts.card("Chances that have moved", parts.table(("Order", name, "Now"), rows), note=note)
+    note = f"For {words.count(len(moved), 'order')}, since {name}."
+    return parts.card("Chances that have moved", parts.table(("Order", "Was", "Now"), rows), note=note)
 
 
 def changes(findings: Findings, version: Version, bookings: Sequence[Booked], aside: Node) -> Node:

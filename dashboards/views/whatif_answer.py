@@ -59,6 +59,7 @@ def _case(scenario: Scenario, case: Case, apply: Callable[..., Node]) -> list[No
         for response, effect in found.items()
     ]
     advice, _, reason = case.get("advice", "").partition(". ")
+    reason = reason.replace("Set against it, a new one", "Against keeping it, a new plan")
     verdict = html.P([html.Strong(f"{advice.removesuffix('.')}. "), reason]) if advice else None
     hero = parts.hero("What if", case["case"], verdict, html.Div(told or html.P("No plan can run.")))
     dated = any(order.due is not None for order in scenario.orders)

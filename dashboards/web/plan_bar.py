@@ -104,7 +104,7 @@ def _of_experiment(place: Place) -> Node:
     if version := boards.version_of(place.address.run):
         text = f"{drafts.published_by(version)} Version {latest.number} is the published plan now."
         return _frame("experiment", f"Version {version.number}", text, back, apply)
-    text = f"“{place.plan.label}” is not the published plan. Apply it to see it against version {latest.number}."
+    text = f"The floor does not see this run. Apply “{place.plan.label}” to see it against version {latest.number}."
     return _frame("experiment", "An experiment", text, back, apply)
 
 

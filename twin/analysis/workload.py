@@ -83,7 +83,8 @@ def workload_of(scenario: Scenario) -> Workload:
     end = max(dues) if dues and max(dues) > now else now + WEEK
     work: dict[str, float] = defaultdict(float)
     tasks = defaultdict(list)
-    for operation, quantity, share_left in _open_work(shop):
+    open_work = list(_open_work(shop))
+    for operation, quantity, share_left in open_work:
         times = {
             name: share_left * (mode.nominal(quantity) + shop.machines[name].setup_time.mean)
             for name, mode in operation.modes.items()
@@ -112,7 +113,12 @@ def workload_of(scenario: Scenario) -> Workload:
         if tasks[centre]
     ]
     centres.sort(key=lambda centre: (-(centre.load or 0.0), -centre.work))
-    overdue = sum(due <= now for due in dues)
+    unfinished = {operation.order.order for operation, _, _ in open_work if operation.order}
+    overdue = sum(
+        order.due <= (now if name in unfinished else 0.0)  # the others may have been delivered since the start
+        for name, order in shop.orders.items()
+        if order.due is not None
+    )
     return Workload(tuple(centres), now, end, min(dues, default=None), max(dues, default=None), overdue)
 
 

@@ -86,13 +86,13 @@ def _earlier(published: Published) -> tuple[str, Findings] | None:
     """The forecast at publishing, once there is a later one. Until then, the last one of the version before."""
     version = published.version
     if published.run.id != version.run:
-        return "When published", services().findings(version.run)
+        return "the plan was published", services().findings(version.run)
     if version.number == 1:
         return None
     store = services().store
     before = store.boards.versions(version.board, 2)[-1]
     later = (run for _, run in store.boards.forecasts(version.board, before.number) if store.run(run).status == "done")
-    return f"Version {before.number}", services().findings(next(later, before.run))
+    return f"version {before.number}", services().findings(next(later, before.run))
 
 
 def _decisions(place: Place, published: Published) -> Iterator[Decision]:

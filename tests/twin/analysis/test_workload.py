@@ -1,6 +1,7 @@
 import pytest
 
 import scenarios
+from tests.support.paper_shops import shop
 from twin.analysis.workload import workload_of
 
 
@@ -52,3 +53,8 @@ def test_products_side_by_side_share_their_hours_from_the_floors_time(floor, loa
         }
     )
     assert workload_of(plant).centres[0].load == pytest.approx(load)
+
+
+def test_an_order_that_is_done_is_not_overdue():
+    floor = [{"status": "now", "start": "10 h"}, {"status": "done", "order": "A"}]
+    assert workload_of(shop({name: [("M", 60)] for name in "AB"}, dues={"A": 100, "B": 100}, floor=floor)).overdue == 1
