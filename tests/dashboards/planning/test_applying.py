@@ -114,7 +114,7 @@ def test_edits_that_follow_each_other_make_one_step_and_another_tabs_are_a_draft
 def test_a_faster_machine_that_can_fail_meets_the_same_failures_in_its_draft(tmp_path):
     services = inline_services(Store(tmp_path / "runs.sqlite"))
     machines = [{"machine": "Saw", "time_between_failures": "exponential(90)", "time_to_repair": 30}]
-    publish_first(services, FLAT | {"machines": [*machines, {"machine": "Paint"}]})
+    publish_first(services, FLAT | {"machines": [*machines, {"machine": "Paint"}]}, "Workshop")
     services.planning.book("workshop", [("1", Booking("done", datetime(2027, 3, 1, 8), "Saw", "A4", 1))], "olga")
     answer, result = ask(
         services, "whatif", changes=[{"change": "speed", "factor": 2}], sweeps=[], policy=None, seconds=None

@@ -34,7 +34,9 @@ def test_figures_on_screen_are_those_of_the_command_line(tab, server, compared):
     best, second = rows_of(card(tab, "How the plans compare"))
     assert best[1:-1] == printed_row(printed, "edd")[1:-1]
     assert second[1:] == printed_row(printed, "fifo")[1:]
-    expect(tab.get_by_role("alert")).to_have_text(printed.strip().splitlines()[-1])
+    verdict = printed.strip().splitlines()[-1]
+    verdict = verdict.replace("edd", "“Earliest due date”").replace("fifo", "“First come, first served”")
+    expect(tab.get_by_role("alert")).to_have_text(verdict)
 
     turn_to(tab, "Overview")
     expect(tab.locator(".hero h2")).to_contain_text("Run the “Earliest due date” plan")

@@ -69,6 +69,6 @@ def test_progress_that_comes_with_an_export_is_set_against_the_plan_before_it(ap
     planning.publish(draft.id, draft.run, "erp")
     page, run, counts = shown(app)
     assert run.request.parameters["version"] == 1
-    assert "1 of 1 step that" in page  # A has gone without a word, and counts for nothing
+    assert "Of 1 step so far, 1 went as planned" in page  # A has gone without a word, and counts for nothing
     assert "no booking says when they were completed: 1 order" in page
     assert counts == {(4, "Expected on time"): 1}

@@ -55,7 +55,7 @@ def test_replan_from_the_form_and_from_its_own_file(tab, server, compared):
     choose(tab, "Machine that is down", "Saw")
     press(tab, "Forecast and replan")
     expect(tab.locator(".hero")).to_contain_text("From Mon 1 Mar 08:00")
-    before = rows_of(card(tab, "Keep the plan, or switch"))
+    before = rows_of(card(tab, "Switching, against keeping the plan"))
     upload(tab, "upload-state", download(tab, tab.get_by_role("link", name="Download the floor's state")))
     expect(field(tab, "Time now")).to_have_value("")
     choose(tab, "Machine that is down", "None")
@@ -63,7 +63,7 @@ def test_replan_from_the_form_and_from_its_own_file(tab, server, compared):
     press(tab, "Forecast and replan")
     expect(tab).not_to_have_url(first_answer)
     tab.reload()
-    assert rows_of(card(tab, "Keep the plan, or switch")) == before
+    assert rows_of(card(tab, "Switching, against keeping the plan")) == before
 
 
 def test_a_promise_gives_the_date_of_the_api(tab, server, compared):
