@@ -8,6 +8,7 @@ import numpy as np
 from policies.local_search.search_decoder import SearchDecoder
 from twin.engine.arrays import Array
 from twin.engine.build.builder_arrays import AUTO, Genome
+from twin.engine.build.grouping import groups_of, longest_limit_at_risk
 from twin.engine.build.queue_trees import new_queues
 from twin.engine.build.rule_dispatch import dispatch
 from twin.engine.priority_rules import PriorityRule, RuleInputs, usual_times, variants
@@ -37,15 +38,25 @@ class RuleDecoder:
         self.rule = _options(decoder).rule
         self._order: Array = None
 
-    def genome(self, rule: PriorityRule, lots: int = AUTO) -> Genome:
-        """The queues are sorted for the first rule. Others that are like it are dispatched as fast."""
+    def genome(self, rule: PriorityRule, lots: int = AUTO, guards_waits: bool = True) -> Genome:
+        """The queues are sorted for the first rule. Others that are like it are dispatched as fast.
+
+        With `guards_waits`, a rule that puts a `max_wait` at risk starts again, and places those steps together.
+        """
         decoder = self._decoder
         if self._order is None:
             self._order = _queueing_order(decoder, rule)
         by_rank = np.argsort(rule.rank[_first_options(decoder)]).astype(np.int32)
+        genome = decoder.plain(lots)._replace(sequence=by_rank)
         builder = decoder.new_builder()
-        dispatch(builder, decoder.plain(lots)._replace(sequence=by_rank), rule, new_queues(decoder.plant, self._order))
-        return decoder.plain(lots)._replace(sequence=builder.order)
+        grouped = decoder.longest_grouped
+        while True:
+            dispatch(builder, genome, rule, new_queues(decoder.plant, self._order))
+            at_risk = longest_limit_at_risk(decoder.shop, builder)
+            if at_risk <= grouped or not guards_waits:
+                return genome._replace(sequence=builder.order)
+            grouped = at_risk
+            builder = builder._replace(problem=builder.problem._replace(group=groups_of(decoder.shop, grouped)))
 
 
 def follow(decoder: SearchDecoder, name: str, lots: int = AUTO, workers: int = 1) -> RulePlan:

@@ -42,5 +42,5 @@ class _NominalRules(RuleBreeding):
 
     def _build(self, genes: RuleGenes) -> tuple[float, np.ndarray]:
         execution = execution_of(genes.values, self._decoder.plant)
-        genome = self._rules.genome(self._rules.rule(execution.rule or "", dict(execution.weights)))
+        genome = self._rules.genome(self._rules.rule(execution.rule or "", dict(execution.weights)), guards_waits=False)
         return self._decoder.cost(genome), genome.sequence

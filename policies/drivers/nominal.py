@@ -137,7 +137,7 @@ def _scout(decoder: SearchDecoder, starts: Sequence[Genome], stages: Stages) -> 
 def _anneal_again(decoder: SearchDecoder, annealed: Found, starts: Sequence[Genome], stages: Stages) -> list[Found]:
     if not anneals_well(decoder):
         return [_anneal(decoder, [annealed.genome, *starts], stages.take(1.0)), annealed]
-    again = incremental.search(decoder, annealed.genome, stages.take(1.0), SECOND_HEAT)
+    again = incremental.resume(decoder, annealed, stages.take(1.0), SECOND_HEAT)
     return sorted([again, annealed], key=lambda one: one.foreseen)
 
 

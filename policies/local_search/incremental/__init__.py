@@ -6,7 +6,8 @@ from policies.local_search.incremental.annealing_search import (
     has_scarce_pools,
     is_exact,
     prices_objective,
+    resume,
     search,
 )
 
-__all__ = ["Found", "has_holds", "has_scarce_pools", "is_exact", "prices_objective", "search"]
+__all__ = ["Found", "has_holds", "has_scarce_pools", "is_exact", "prices_objective", "resume", "search"]

@@ -35,19 +35,18 @@ class TimetableCandidate:
 
 
 class Annealing(Encoding[TimetableCandidate]):
-    """Anneals the layout's built solution and any `others`, at first with this `heat`.
+    """Anneals these `starts`, at first with this `heat`.
 
     `offset` is the part of the objective that no move changes.
     """
 
-    def __init__(self, layout: Layout, offset: float, heat: float = 1.0, others: Sequence[Solution] = ()) -> None:
+    def __init__(self, layout: Layout, offset: float, heat: float, starts: Sequence[Solution]) -> None:
         self._layout = layout
-        timetable = layout.timetable(layout.built)
+        timetables = list(map(layout.timetable, starts))
         self._offset = offset
-        self._first_guide = timetable.totals[0]["guide"]
-        timetables = [timetable, *map(layout.timetable, others)]
+        self._first_guide = timetables[0].totals[0]["guide"]
         self._starts = [self._candidate(one, heat) for one in timetables]
-        self._temperatures = temperatures(layout, timetable)
+        self._temperatures = temperatures(layout, timetables[0])
         # Beyond this, a fresh start does more good. A cooler annealing has less to undo.
         self._work = 5_000 + int(150 * layout.size**2 * heat**1.5)
         self._seconds: float | None = None
@@ -100,7 +99,7 @@ class Annealing(Encoding[TimetableCandidate]):
         cooled = 0.0
         seconds = math.inf if halt[0] else self._seconds_left(began)
         portion = min(self._work // FEWEST_STEPS, MOST_AT_ONCE)
-        anneal(timetable, chain, 0, 0.0, 0.0)  # compiles it, in the loop's warm-up
+        anneal(timetable, chain, 0, 0.0, 0.0, 0.0)  # compiles it, in the loop's warm-up
         best = self._candidate(timetable, candidate.heat)
         while cooled < 1 and not halt[0]:
             anneal(timetable, chain, portion, *self._temperatures.at(cooled, candidate.heat))

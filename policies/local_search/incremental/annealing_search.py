@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,6 +56,14 @@ OF_STOCK = {"shortage", "fill_rate", "overstock"}  # KPIs that no order's tasks 
 STAND_INS = {"satisfaction": "tardiness", "utilisation": "makespan"}
 
 
+class Annealed(NamedTuple):
+    """Where an annealing stopped. `offset` is the part of the objective that no move changes."""
+
+    layout: Layout
+    offset: float
+    solution: Solution
+
+
 @dataclass(frozen=True)
 class Found:
     """A search's result: a plan, its genome, and the history of the best cost.
@@ -66,6 +75,7 @@ class Found:
     genome: Genome
     history: tuple[Milestone, ...] = ()
     foreseen: float = math.inf  # its cost as the annealing saw it
+    annealed: Annealed | None = None
 
 
 def is_exact(decoder: SearchDecoder) -> bool:
@@ -130,12 +140,30 @@ def search(
         as_built = layout
     layouts = (layout_of(decoder, genome) for genome in others)
     solutions = [other.built for other in layouts if np.array_equal(other.operation, layout.operation)]
-    evolution = Annealing(layout, _fixed_cost(decoder, start, as_built), heat, solutions).evolve(search)
+    return _anneal(
+        decoder, Annealed(layout, _fixed_cost(decoder, start, as_built), layout.built), search, heat, solutions
+    )
+
+
+@full_speed()
+def resume(decoder: SearchDecoder, found: Found, budget: Search, heat: float) -> Found:
+    """Anneal a search's plan further, with the loads and holds that its genome would lose."""
+    if found.annealed is None:
+        return search(decoder, found.genome, budget, heat)
+    return _anneal(decoder, found.annealed, budget, heat)
+
+
+def _anneal(
+    decoder: SearchDecoder, start: Annealed, search: Search, heat: float, others: Sequence[Solution] = ()
+) -> Found:
+    layout = start.layout
+    evolution = Annealing(layout, start.offset, heat, [start.solution, *others]).evolve(search)
     history = tuple(milestone for milestone in evolution.history if milestone.cost < MISS * BREACH / 2)
     genome = genome_of(decoder, layout, evolution.best.solution)
     if has_lots(decoder.shop):  # only the builder keeps lots together
         return Found(decoder.plan(genome), genome, history, evolution.cost)
-    return Found(plan_of(decoder, layout, evolution.best.solution), genome, history, evolution.cost)
+    end = start._replace(solution=evolution.best.solution)
+    return Found(plan_of(decoder, layout, end.solution), genome, history, evolution.cost, end)
 
 
 def _fixed_cost(decoder: SearchDecoder, genome: Genome, layout: Layout) -> float:

@@ -1,5 +1,6 @@
 """The cooling schedule, in the objective's own units."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,22 +11,34 @@ from twin.engine.incremental.timetable_packing import Layout
 HOT, COLD = 0.4, 0.045  # of the cost of a typical step for the worse
 SLOPE = 0.001  # of that cost, per task time by which a task ends sooner
 LAST_SLOPE = 0.1  # the share of it that never fades
+RAMP = 8.0  # task times
+SMOOTHED = 0.85  # the share of the schedule in which the cost is smoothed
 QUENCH = 0.04  # the last share of the schedule, in which the temperature falls to nothing
 
 
 @dataclass(frozen=True)
 class Temperatures:
-    """A geometric cooling schedule from `hot` to `cold`. `slope` is the first weight of the timetable's guide."""
+    """A geometric cooling schedule from `hot` to `cold`. `slope` is the first weight of the timetable's guide.
+
+    `ramp` is the open minutes over which the cost's steps are smoothed when it is `hot`.
+    """
 
     hot: float
     cold: float
     slope: float
+    ramp: float
 
-    def at(self, cooled: float, heat: float) -> tuple[float, float]:
-        """The temperature, which falls geometrically, and the guide's fading weight, at this share of the schedule."""
+    def at(self, cooled: float, heat: float) -> tuple[float, float, float]:
+        """The temperature, the guide's weight and the ramp, at this share of the schedule."""
         first = max(heat * self.hot, self.cold)
         temperature = first * (self.cold / first) ** cooled * min((1 - cooled) / QUENCH, 1.0)
-        return temperature, self.slope * max(1 - cooled, LAST_SLOPE)
+        return temperature, self.slope * max(1 - cooled, LAST_SLOPE), self._ramp_at(temperature, cooled)
+
+    def _ramp_at(self, temperature: float, cooled: float) -> float:
+        """It falls faster than the temperature, and in steps, since each change prices all orders anew."""
+        if cooled >= SMOOTHED:
+            return 0.0
+        return self.ramp * 2.0 ** (round(4 * math.log2(temperature / self.hot)) / 2)
 
 
 def temperatures(layout: Layout, timetable: Timetable) -> Temperatures:
@@ -46,6 +59,7 @@ def temperatures(layout: Layout, timetable: Timetable) -> Temperatures:
         scale = float(layout.pools.capacities.max(initial=1.0)) ** -0.5
     else:
         scale = 1.0
+    task_time = float(prices["task_time"])
     return Temperatures(
-        scale * HOT * max(steps), scale * COLD * cheapest, SLOPE * cheapest / float(prices["task_time"])
+        scale * HOT * max(steps), scale * COLD * cheapest, SLOPE * cheapest / task_time, RAMP * task_time
     )

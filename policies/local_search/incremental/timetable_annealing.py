@@ -12,7 +12,7 @@ from twin.engine.arrays import Array, record
 from twin.engine.compiler import inlined, jitted, outlined
 from twin.engine.incremental.log import begin, roll_back
 from twin.engine.incremental.pricing import total_cost
-from twin.engine.incremental.propagation import evaluate
+from twin.engine.incremental.propagation import evaluate, set_ramp
 from twin.engine.incremental.sensitivity import survey
 from twin.engine.incremental.timetable import Solution, Timetable
 from twin.engine.incremental.timetable_edits import commit
@@ -64,10 +64,15 @@ def new_chain(timetable: Timetable, seed: int) -> Chain:
 
 
 @jitted
-def anneal(timetable: Timetable, chain: Chain, work: int, temperature: float, slope: float) -> None:
-    """Make moves at one temperature until about `work` nodes have been retimed. `slope` is the guide's weight."""
+def anneal(timetable: Timetable, chain: Chain, work: int, temperature: float, slope: float, ramp: float) -> None:
+    """Make moves at one temperature until about `work` nodes have been retimed.
+
+    `slope` is the guide's weight. The cost's steps are smoothed over `ramp` open minutes.
+    """
     progress = chain.progress[0]
     edit = timetable.edit[0]
+    if ramp != timetable.totals[0].ramp:
+        set_ramp(timetable, ramp)
     _keep_if_best(timetable, chain)
     while work > 0:
         move = _draw_move(chain)

@@ -1,5 +1,6 @@
 """From genomes to plans, in Python."""
 
+import math
 import threading
 from collections.abc import Sequence
 from functools import cached_property
@@ -9,6 +10,7 @@ import numpy as np
 
 from twin.engine.arrays import NONE, Array, Plant
 from twin.engine.build.builder_arrays import AUTO, LOAD, OFFER, Builder, Genome, ProblemData
+from twin.engine.build.grouping import groups_of, longest_limit_at_risk
 from twin.engine.build.lots import lot_labels
 from twin.engine.build.placing import build
 from twin.engine.build.problem import committed_work, problem_of, spare_tasks
@@ -28,6 +30,8 @@ class Decoder:
     """Turns a genome into a plan for the products made to order, behind all committed work.
 
     `plant` and `problem` are the builder's input, and `operations` those that it places. Threads may share one.
+    It places steps together if they have a `max_wait` of up to `longest_grouped`: the longest that would be at risk
+    if work went by due date.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -35,6 +39,7 @@ class Decoder:
         self.operations = shop.ordered_operations
         self._packed = packed(shop)
         self._committed = committed_work(shop)
+        self.longest_grouped = -math.inf
         self._use_plant(self._packed.plant())
         for _ in range(8):
             build(self._builder, self.plain())
@@ -42,6 +47,11 @@ class Decoder:
             if wanted < self.plant.terms[0]["horizon"] or self.plant.terms[0]["horizon"] >= LONGEST_HORIZON:
                 break
             self._use_plant(self._packed.plant(min(wanted, LONGEST_HORIZON - 1)))
+        if shop.keeps_waits:
+            by_due_date = np.argsort(self.problem.due, kind="stable").astype(np.int32)
+            build(self._builder, self.plain()._replace(sequence=by_due_date))
+            self.longest_grouped = longest_limit_at_risk(shop, self._builder)
+            self._use_plant(self.plant)
 
     def is_feasible(self, genome: Genome) -> bool:
         """Whether the genome's plan breaks no constraint."""
@@ -102,7 +112,7 @@ class Decoder:
 
     def _use_plant(self, plant: Plant) -> None:
         self.plant = plant
-        self.problem = problem_of(self.shop, plant)
+        self.problem = problem_of(self.shop, plant)._replace(group=groups_of(self.shop, self.longest_grouped))
         self._tasks = self.problem.committed + spare_tasks(plant, self.problem)
         self._local = threading.local()
 

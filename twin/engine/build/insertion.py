@@ -32,7 +32,7 @@ class Inserter:
         self._machines = list(shop.machines)
         last_end = max([shop.scenario.state.now, *(task.end or 0.0 for task in planned)])
         plant = packed(shop).plant(min(HORIZONS * last_end + WEEK, LONGEST_HORIZON - 1))
-        problem = problem_of(shop, plant, grouped=False)
+        problem = problem_of(shop, plant)
         spare = len(planned) + spare_tasks(plant, problem)
         size = len(shop.operations)  # with those of products made to stock, which a decoder leaves out
         problem = problem._replace(

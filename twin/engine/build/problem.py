@@ -28,11 +28,8 @@ def committed_work(shop: Shop) -> list[Work]:
     return PlanGraph(shop, Plan(tuple(tasks))).sequence()
 
 
-def problem_of(shop: Shop, plant: Plant, grouped: bool = True) -> ProblemData:
-    """The builder's input for this shop.
-
-    Without `grouped`, no rolling lots are packed: the caller decides the order of all work.
-    """
+def problem_of(shop: Shop, plant: Plant) -> ProblemData:
+    """The builder's input for this shop. No operations are grouped yet."""
     operations = plant.operations[: len(shop.ordered_operations)]
     committed = committed_work(shop)
     left = _left(shop)
@@ -46,7 +43,7 @@ def problem_of(shop: Shop, plant: Plant, grouped: bool = True) -> ProblemData:
         forms_loads=shop.has_loads and not pack_lots(shop.scenario),
         left=left,
         due=_due_dates(shop),
-        group=_groups(shop) if grouped else np.full(left.size, NONE, np.int32),
+        group=np.full(left.size, NONE, np.int32),
         first_of_order=first_of_order,
         urgent=_urgent(shop, committed, left),
         most=most,
@@ -107,32 +104,6 @@ def _due_dates(shop: Shop) -> Array:
             latest = min(latest, due[after.index] - quickest)
         due[operation.index] = latest - min(mode.route.min_wait for mode in operation.modes.values())
     return np.array(due, float)
-
-
-@derived
-def _groups(shop: Shop) -> Array:
-    """By operation, the group with which it is placed, or NONE.
-
-    A rolling lot runs back to back. An order that uses bulkers is placed whole, so that no batch is left to block one.
-    Steps with a `max_wait` between them are placed together, so that holding the first back can keep it.
-    """
-    groups = np.full(len(shop.ordered_operations), NONE, np.int32)
-    stored = [
-        [order]
-        for order, operations in shop.operations_by_order.items()
-        if any(mode.route.storage for operation in operations for mode in operation.modes.values())
-    ]
-    if shop.keeps_waits:
-        for operation in reversed(shop.ordered_operations):
-            if operation.after and any(mode.route.max_wait is not None for mode in operation.modes.values()):
-                taker = operation.after[0].index
-                if groups[taker] == NONE:
-                    groups[taker] = taker
-                groups[operation.index] = groups[taker]
-    for orders in stored + pack_lots(shop.scenario):
-        members = [operation.index for order in orders for operation in shop.operations_by_order[order]]
-        groups[members] = min(members)
-    return groups
 
 
 def _urgent(shop: Shop, committed: Sequence[Work], left: Array) -> Array:

@@ -7,6 +7,7 @@ from twin.engine.build.builder_arrays import BREACH
 from twin.engine.build.violations import cycle_breach
 from twin.engine.compiler import inlined, outlined
 from twin.engine.incremental.log import save
+from twin.engine.incremental.smoothing import smooth
 from twin.engine.incremental.timetable import Timetable
 from twin.engine.kpis import ON_TIME
 from twin.engine.linking import changeover_between
@@ -147,15 +148,20 @@ def price_order(timetable: Timetable, index: int) -> None:
         if plant.operations[operation].first_successor == plant.operations[operation].last_successor:
             completion = max(completion, _rested(timetable, operation))
     lateness = completion - order.due
+    totals.discount -= delivery.discount
+    delivery.discount = delivery.steepness = 0.0
+    delivery.completion = completion
     if lateness > ON_TIME:
         cost = prices.tardiness * order.weight * lateness + prices.late_orders
         if prices.late_orders:
             guide = LATE_GUIDE * prices.task_time * lateness / (lateness + 4 * prices.task_time)
+        if totals.ramp:
+            smooth(timetable, delivery)
+            totals.discount += delivery.discount
     if prices.spread and order.last_part - order.first_part > 1:
         cost += prices.spread * _spread(timetable, order)
     totals.cost += cost - delivery.cost
     totals.guide += guide - delivery.guide
-    delivery.completion = completion
     delivery.cost = cost
     delivery.guide = guide
 

@@ -54,8 +54,18 @@ def load(timetable: Timetable, solution: Solution, sequence: Array) -> None:
 
 
 @outlined
+def set_ramp(timetable: Timetable, ramp: float) -> None:
+    """From now on, smooth the cost's steps over this many open minutes."""
+    begin(timetable)
+    timetable.totals[0].ramp = ramp
+    for order in range(timetable.deliveries.size):
+        price_order(timetable, order)
+    survey(timetable)
+
+
+@outlined
 def evaluate(timetable: Timetable, allowance: float, slope: float) -> float:
-    """What the edits since `begin` add to the cost, to `slope` times the guide, and to `BREACH` times the breaches.
+    """What the edits since `begin` add to the smoothed cost, `slope` times the guide, and `BREACH` times breaches.
 
     The result is exact, or infinite: if the edits might make a cycle, or once they look like adding more than
     `allowance`. That is estimated from the last survey. After an infinite result, the timetable must be rolled back.
@@ -76,7 +86,7 @@ def _added(timetable: Timetable, slope: float) -> float:
     before = timetable.totals[1]
     breaches = now.breaches - before.breaches
     penalty = BREACH * breaches if abs(breaches) > ROUNDING else 0.0
-    return penalty + now.cost - before.cost + slope * (now.guide - before.guide)
+    return penalty + now.cost - before.cost - (now.discount - before.discount) + slope * (now.guide - before.guide)
 
 
 @inlined

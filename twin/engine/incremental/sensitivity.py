@@ -8,10 +8,13 @@ import numpy as np
 from twin.engine.arrays import NONE, Array
 from twin.engine.build.builder_arrays import BREACH
 from twin.engine.compiler import inlined, outlined
+from twin.engine.incremental.smoothing import closed_after
 from twin.engine.incremental.timetable import MISS, Timetable
 from twin.engine.kpis import ON_TIME
 from twin.engine.step import handover, open_time
 from twin.model.clock import SECOND
+
+FAR = 32  # task times of slack, which one move will hardly use up
 
 
 @outlined
@@ -73,25 +76,44 @@ def _survey_completion(timetable: Timetable, index: int) -> None:
     is_late = lateness > ON_TIME
     if rate or (prices.late_orders and not is_late):
         deadline = max(order.due, delivery.completion)
-        own.rate = rate
-        own.jump = 0.0 if is_late else prices.late_orders
+        own.rate = rate + delivery.steepness
+        own.jump = 0.0
+    is_due_next = deadline < np.inf and not is_late
     if prices.makespan and makespan < deadline:
+        is_due_next = False
         deadline = makespan
         own.rate = prices.makespan
         own.jump = 0.0
     if deadline < np.inf:
-        own.latest = node.clock + open_time(plant.windows, plant.machines[node.machine], node.end, deadline - rest)
+        slack = open_time(plant.windows, plant.machines[node.machine], node.end, deadline - rest)
+        own.latest = node.clock + slack
+        if is_due_next:
+            _survey_step(timetable, index, slack, deadline - rest)
     if node.end + rest < delivery.completion:
         return
-    own.stake = delivery.cost
+    own.stake = delivery.cost - delivery.discount
     own.relief = prices.spread * (order.last_part - order.first_part)
     if is_late:
         own.pull = rate
-        own.relief += rate + prices.late_orders / lateness
+        own.relief += rate + (delivery.steepness or prices.late_orders / lateness)
     if prices.makespan and delivery.completion >= makespan:
         own.stake += prices.makespan * makespan
         own.pull += prices.makespan
         own.relief += prices.makespan
+
+
+@inlined
+def _survey_step(timetable: Timetable, index: int, slack: float, deadline: float) -> None:
+    """Add what the node's order costs at once when it becomes late: as one more late order, and for the closed time."""
+    prices = timetable.prices[0]
+    own = timetable.sensitivities[index]
+    step = prices.late_orders
+    if slack < FAR * prices.task_time:
+        step += own.rate * closed_after(timetable, timetable.nodes[index], slack, deadline)
+    if timetable.totals[0].ramp:
+        own.rate += step / timetable.totals[0].ramp
+    else:
+        own.jump = step
 
 
 @outlined

@@ -42,7 +42,8 @@ LOT = record(
 SENSITIVITY = record(
     "cause waiting requeued", "stake pull relief latest rate jump credit", "is_queued", "queued_in moved_in requeued_in"
 )
-DELIVERY = record("order", "completion cost guide", keys="saved_in")
+# `discount` is what smoothing takes off its cost, and `steepness` what that adds to the cost of an open minute.
+DELIVERY = record("order", "completion cost guide discount steepness", keys="saved_in")
 # What a mode needs: `pool` is its ring, `kind` its row of `Timetable.amounts`. `first` and `last` bound its slice of
 # `Timetable.wanted`, in which crews follow tools.
 DEMAND = record("pool kind first first_crew last")
@@ -55,7 +56,8 @@ PRICES = record(
     "running_cost load_imbalance spread moves task_time"
 )
 # `guide` is no part of the cost. It is lower when tasks end sooner, which gives a search a slope on plateaus.
-TOTALS = record(numbers="cost guide breaches makespan load_imbalance")
+# Nor is `discount`, which smooths the cost's steps over `ramp` open minutes.
+TOTALS = record(numbers="cost guide discount ramp breaches makespan load_imbalance")
 # The change in hand. `reach` is how many minutes it may gain a task, `frontier` the highest rank that it has disturbed.
 # `patience` is how often it may queue a node again.
 EDIT = record("nodes deliveries queued patience", "reach frontier", "shifts_load", "number")

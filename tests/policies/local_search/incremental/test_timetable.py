@@ -45,7 +45,7 @@ def wander(layout, seed):
         return
     chain = new_chain(timetable, seed)
     for temperature in (1e12, 1e4, 30.0, 0.0):
-        anneal(timetable, chain, 2000, temperature, 0.01)
+        anneal(timetable, chain, 2000, temperature, 0.01, 0.0)
         yield timetable
 
 
