@@ -8,7 +8,7 @@ import numpy as np
 from policies.local_search.search_decoder import SearchDecoder
 from twin.engine.arrays import Array
 from twin.engine.build.builder_arrays import AUTO, Genome
-from twin.engine.build.grouping import groups_of, longest_limit_at_risk
+from twin.engine.build.grouping import groups_of, limits_at_risk
 from twin.engine.build.queue_trees import new_queues
 from twin.engine.build.rule_dispatch import dispatch
 from twin.engine.priority_rules import PriorityRule, RuleInputs, usual_times, variants
@@ -52,7 +52,7 @@ class RuleDecoder:
         grouped = decoder.longest_grouped
         while True:
             dispatch(builder, genome, rule, new_queues(decoder.plant, self._order))
-            at_risk = longest_limit_at_risk(decoder.shop, builder)
+            at_risk = max(limits_at_risk(decoder.shop, builder), default=grouped)
             if at_risk <= grouped or not guards_waits:
                 return genome._replace(sequence=builder.order)
             grouped = at_risk

@@ -20,6 +20,7 @@ from policies.shared.time_budget import Stages, restarts
 from twin.engine.build.builder_arrays import Genome
 from twin.engine.build.lots import has_lots
 from twin.engine.compilation import full_speed
+from twin.model.clock import DAY
 from twin.model.policy import Search
 
 Method = Callable[[Sequence[Genome], Search], Found]
@@ -35,6 +36,7 @@ SPLITTING = 0.4  # for choosing numbers of lots, if a quarter of the steps or mo
 RULE_SECONDS = 5e-5
 SCOUT_SECONDS = 5e-4
 RESTART_SECONDS = 1e-5
+MENDING_SECONDS = 0.03  # per `max_wait` at risk
 FEWEST_FOR_RULES = 200  # operations: a smaller plant gets many annealings anyway
 MOST_FOR_GENOMES = 600  # operations: beyond that, the search on genomes is no rival
 MOST_RULE_GENERATIONS = 3
@@ -50,6 +52,8 @@ TOLERANCE = 0.01
 def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> list[Found]:
     """Search at nominal times, and return the finalists, most promising first. `starts` are in order of cost."""
     stages = Stages(search)
+    if _can_mend_waits(decoder, search):
+        decoder = decoder.ungrouped()
     specialist = _specialist(decoder, starts)
     if specialist is None and len(decoder.operations) >= FEWEST_FOR_RULES and anneals_well(decoder):
         starts = _with_evolved_rules(decoder, starts, stages)
@@ -108,6 +112,17 @@ def survives_as_genome(decoder: SearchDecoder) -> bool:
     shop = decoder.shop
     is_split = any(operation.split for operation in decoder.operations)
     return not (shop.bulkers or shop.has_loads or is_split or incremental.has_holds(decoder))
+
+
+def _can_mend_waits(decoder: SearchDecoder, search: Search) -> bool:
+    """Whether annealing has time to mend each `max_wait` at risk. That beats placing their steps together.
+
+    Where it only estimates the times, its plans keep short limits too narrowly for the twin.
+    """
+    if not incremental.is_exact(decoder) and min(decoder.limits_at_risk, default=DAY) < DAY:
+        return False
+    has_time = 0 < MENDING_SECONDS * len(decoder.limits_at_risk) <= (search.seconds or 0.0)
+    return has_time and anneals_well(decoder) and incremental.prices_objective(decoder)
 
 
 def _with_evolved_rules(decoder: SearchDecoder, starts: Sequence[Genome], stages: Stages) -> list[Genome]:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from policies.genetic import Encoding, Evolution, GeneticSettings, Halt, evolve
 from policies.genetic.encoding import drawn, drifted
 from policies.local_search.evaluation import SOONER
 from policies.local_search.incremental.temperatures import temperatures
-from policies.local_search.incremental.timetable_annealing import anneal, new_chain
+from policies.local_search.incremental.timetable_annealing import Chain, anneal, new_chain
 from twin.engine.incremental.timetable import Solution, Timetable
 from twin.engine.incremental.timetable_packing import Layout, cost_of, solution_of
 from twin.model.policy import Search
@@ -37,13 +37,16 @@ class TimetableCandidate:
 class Annealing(Encoding[TimetableCandidate]):
     """Anneals these `starts`, at first with this `heat`.
 
-    `offset` is the part of the objective that no move changes.
+    `offset` is the part of the objective that no move changes. With `fines_waits`, a `max_wait` is soft at first.
     """
 
-    def __init__(self, layout: Layout, offset: float, heat: float, starts: Sequence[Solution]) -> None:
+    def __init__(
+        self, layout: Layout, offset: float, heat: float, starts: Sequence[Solution], fines_waits: bool
+    ) -> None:
         self._layout = layout
         timetables = list(map(layout.timetable, starts))
         self._offset = offset
+        self._fines_waits = fines_waits
         self._first_guide = timetables[0].totals[0]["guide"]
         self._starts = [self._candidate(one, heat) for one in timetables]
         self._temperatures = temperatures(layout, timetables[0])
@@ -87,28 +90,45 @@ class Annealing(Encoding[TimetableCandidate]):
         is_later = one.rank >= rng.choice(one.rank)
         mode = np.where(is_later & (one.quantity == two.quantity), two.mode, one.mode)
         rank = np.where(is_later, one.rank.max() + 1 + two.rank, one.rank)
-        return TimetableCandidate(
-            Solution(mode, one.quantity, rank, np.where(is_later, two.follows, one.follows)), math.inf, heat
-        )
+        follows = np.where(is_later, two.follows, one.follows)
+        return TimetableCandidate(Solution(mode, one.quantity, rank, follows, np.zeros_like(follows)), math.inf, heat)
 
     def improve(self, candidate: TimetableCandidate, rng: np.random.Generator, halt: Halt) -> TimetableCandidate:
         timetable = self._layout.timetable(candidate.solution)
         chain = new_chain(timetable, int(rng.integers(2**63)))
-        began = time.perf_counter()
-        done = 0
-        cooled = 0.0
-        seconds = math.inf if halt[0] else self._seconds_left(began)
-        portion = min(self._work // FEWEST_STEPS, MOST_AT_ONCE)
         anneal(timetable, chain, 0, 0.0, 0.0, 0.0)  # compiles it, in the loop's warm-up
         best = self._candidate(timetable, candidate.heat)
-        while cooled < 1 and not halt[0]:
+        portion = min(self._work // FEWEST_STEPS, MOST_AT_ONCE)
+        for cooled in self._cooling(portion, halt):
+            if self._fines_waits:
+                timetable = self._with_waits_priced(timetable, chain, cooled)
             anneal(timetable, chain, portion, *self._temperatures.at(cooled, candidate.heat))
-            if self._layout.drifts:  # so only new timetables are trusted
-                timetable = self._layout.timetable(solution_of(timetable))
-                best = min(best, self._candidate(timetable, candidate.heat), key=self.cost)
+            if self._layout.may_drift(timetable):  # so only new timetables are trusted
+                timetable = self._layout.timetable(solution_of(timetable), timetable.wait_price)
+                if not timetable.wait_price:
+                    best = min(best, self._candidate(timetable, candidate.heat), key=self.cost)
+        solution = self._layout.without_holds(chain.best) if timetable.wait_price else chain.best
+        return min(self._candidate(self._layout.timetable(solution), candidate.heat), best, key=self.cost)
+
+    def _cooling(self, portion: int, halt: Halt) -> Iterator[float]:
+        """Before each portion of work, the share of the schedule that is over: by work or by the clock."""
+        began = time.perf_counter()
+        seconds = math.inf if halt[0] else self._seconds_left(began)
+        done = 0
+        cooled = 0.0
+        while cooled < 1 and not halt[0]:
+            yield cooled
             done += portion
             cooled = max(done / self._work, (time.perf_counter() - began) / seconds)
-        return min(self._candidate(self._layout.timetable(chain.best), candidate.heat), best, key=self.cost)
+
+    def _with_waits_priced(self, timetable: Timetable, chain: Chain, cooled: float) -> Timetable:
+        """Holding a task back for days wrecks a plan, so long waits are first shortened by fines (a penalty method)."""
+        wait_price = self._temperatures.wait_price_at(cooled)
+        if wait_price != timetable.wait_price:
+            timetable = self._layout.timetable(self._layout.without_holds(solution_of(timetable)), wait_price)
+            chain.progress["best"] = np.inf
+        timetable.totals["bounty"] = self._temperatures.bounty_at(cooled)
+        return timetable
 
     def _candidate(self, timetable: Timetable, heat: float) -> TimetableCandidate:
         sooner = SOONER * (timetable.totals[0]["guide"] - self._first_guide) / self._layout.size

@@ -138,11 +138,12 @@ def search(
         as_built = layout_of(decoder, start, pinned=False)
     else:
         as_built = layout
-    layouts = (layout_of(decoder, genome) for genome in others)
+    layouts = [layout, *(layout_of(decoder, genome) for genome in others)]
     solutions = [other.built for other in layouts if np.array_equal(other.operation, layout.operation)]
-    return _anneal(
-        decoder, Annealed(layout, _fixed_cost(decoder, start, as_built), layout.built), search, heat, solutions
-    )
+    if _fines_waits(decoder):
+        solutions = list(map(layout.without_holds, solutions))
+    annealed = Annealed(layout, _fixed_cost(decoder, start, as_built), solutions[0])
+    return _anneal(decoder, annealed, search, heat, solutions[1:])
 
 
 @full_speed()
@@ -157,13 +158,18 @@ def _anneal(
     decoder: SearchDecoder, start: Annealed, search: Search, heat: float, others: Sequence[Solution] = ()
 ) -> Found:
     layout = start.layout
-    evolution = Annealing(layout, start.offset, heat, [start.solution, *others]).evolve(search)
+    evolution = Annealing(layout, start.offset, heat, [start.solution, *others], _fines_waits(decoder)).evolve(search)
     history = tuple(milestone for milestone in evolution.history if milestone.cost < MISS * BREACH / 2)
     genome = genome_of(decoder, layout, evolution.best.solution)
     if has_lots(decoder.shop):  # only the builder keeps lots together
         return Found(decoder.plan(genome), genome, history, evolution.cost)
     end = start._replace(solution=evolution.best.solution)
     return Found(plan_of(decoder, layout, end.solution), genome, history, evolution.cost, end)
+
+
+def _fines_waits(decoder: SearchDecoder) -> bool:
+    """Whether its plans may have long waits that no hold would mend."""
+    return decoder.shop.keeps_waits and not decoder.limits_at_risk
 
 
 def _fixed_cost(decoder: SearchDecoder, genome: Genome, layout: Layout) -> float:
@@ -174,7 +180,7 @@ def _fixed_cost(decoder: SearchDecoder, genome: Genome, layout: Layout) -> float
     evaluator = decoder.evaluator()
     weights = np.where(np.isin(kpis.NAMES, TIMED), 0.0, evaluator.weights)
     in_builder = decoder.cost(genome, evaluator._replace(weights=weights, wanted=weights != 0))
-    timetable = layout.timetable(layout.built)
+    timetable = layout.timetable(layout.without_holds(layout.built))
     totals = timetable.totals[0]
     timed = timetable.deliveries["cost"].sum() + layout.prices[0]["makespan"] * totals["makespan"]
     breaches = totals["breaches"] - timetable.nodes["missed"].sum()

@@ -141,3 +141,4 @@ def _keep_if_best(timetable: Timetable, chain: Chain) -> None:
             chain.best.quantity[index] = node.quantity
             chain.best.rank[index] = node.rank
             chain.best.follows[index] = node.follows
+            chain.best.gives_up[index] = node.missed > 0

@@ -1,16 +1,18 @@
 """From genomes to plans, in Python."""
 
+import copy
 import math
 import threading
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import count
+from typing import Self
 
 import numpy as np
 
 from twin.engine.arrays import NONE, Array, Plant
 from twin.engine.build.builder_arrays import AUTO, LOAD, OFFER, Builder, Genome, ProblemData
-from twin.engine.build.grouping import groups_of, longest_limit_at_risk
+from twin.engine.build.grouping import groups_of, limits_at_risk
 from twin.engine.build.lots import lot_labels
 from twin.engine.build.placing import build
 from twin.engine.build.problem import committed_work, problem_of, spare_tasks
@@ -30,8 +32,7 @@ class Decoder:
     """Turns a genome into a plan for the products made to order, behind all committed work.
 
     `plant` and `problem` are the builder's input, and `operations` those that it places. Threads may share one.
-    It places steps together if they have a `max_wait` of up to `longest_grouped`: the longest that would be at risk
-    if work went by due date.
+    `limits_at_risk` has each `max_wait` that might be exceeded if work went by due date.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -39,7 +40,7 @@ class Decoder:
         self.operations = shop.ordered_operations
         self._packed = packed(shop)
         self._committed = committed_work(shop)
-        self.longest_grouped = -math.inf
+        self.limits_at_risk: list[float] = []
         self._use_plant(self._packed.plant())
         for _ in range(8):
             build(self._builder, self.plain())
@@ -50,8 +51,20 @@ class Decoder:
         if shop.keeps_waits:
             by_due_date = np.argsort(self.problem.due, kind="stable").astype(np.int32)
             build(self._builder, self.plain()._replace(sequence=by_due_date))
-            self.longest_grouped = longest_limit_at_risk(shop, self._builder)
+            self.limits_at_risk = limits_at_risk(shop, self._builder)
             self._use_plant(self.plant)
+
+    @property
+    def longest_grouped(self) -> float:
+        """Steps are placed together if they have a `max_wait` of up to this."""
+        return max(self.limits_at_risk, default=-math.inf)
+
+    def ungrouped(self) -> Self:
+        """A decoder that places no steps together for a `max_wait`, for a search that keeps those by other means."""
+        decoder = copy.copy(self)
+        decoder.limits_at_risk = []
+        decoder._use_plant(self.plant)
+        return decoder
 
     def is_feasible(self, genome: Genome) -> bool:
         """Whether the genome's plan breaks no constraint."""

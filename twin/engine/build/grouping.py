@@ -1,7 +1,5 @@
 """Which operations the builder places together."""
 
-import math
-
 import numpy as np
 
 from twin.engine.arrays import NONE, Array
@@ -30,11 +28,11 @@ def groups_of(shop: Shop, longest_limit: float) -> Array:
     return groups
 
 
-def longest_limit_at_risk(shop: Shop, builder: Builder) -> float:
-    """The longest `max_wait` that is over before the next step ends, in the builder's schedule; else minus infinity."""
+def limits_at_risk(shop: Shop, builder: Builder) -> list[float]:
+    """Each `max_wait` that is over before the next step ends, in the builder's schedule."""
     earlier, later, limits = _limited_waits(shop)
     ends = builder.ready["end"]
-    return float(limits[ends[later] - ends[earlier] > limits].max(initial=-math.inf))
+    return limits[ends[later] - ends[earlier] > limits].tolist()
 
 
 @derived

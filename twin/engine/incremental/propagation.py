@@ -30,6 +30,7 @@ UNTIMED = 1e12  # a rank above all times
 @jitted
 def load(timetable: Timetable, solution: Solution, sequence: Array) -> None:
     """Make this the plan of a timetable that is still empty. `sequence` has its nodes in order of rank."""
+    timetable.totals[0].bounty = BREACH
     begin(timetable)
     for place in range(sequence.size):
         index = sequence[place]
@@ -38,6 +39,9 @@ def load(timetable: Timetable, solution: Solution, sequence: Array) -> None:
         node.rank = UNTIMED + place
         node.busy_until = np.inf
         node.pool = NONE
+        if solution.gives_up[index]:
+            timetable.sensitivities[index].requeued = FIRST_PATIENCE
+            timetable.sensitivities[index].requeued_in = timetable.edit[0].number
         head = timetable.size + timetable.plant.modes[solution.mode[index]].machine
         insert(timetable, index, solution.mode[index], timetable.nodes[head].previous)
         if solution.follows[index] and can_merge(timetable, index):
@@ -65,7 +69,7 @@ def set_ramp(timetable: Timetable, ramp: float) -> None:
 
 @outlined
 def evaluate(timetable: Timetable, allowance: float, slope: float) -> float:
-    """What the edits since `begin` add to the smoothed cost, `slope` times the guide, and `BREACH` times breaches.
+    """What the edits since `begin` add to the smoothed cost, to `slope` times the guide, and to the breaches' price.
 
     The result is exact, or infinite: if the edits might make a cycle, or once they look like adding more than
     `allowance`. That is estimated from the last survey. After an infinite result, the timetable must be rolled back.
@@ -85,7 +89,9 @@ def _added(timetable: Timetable, slope: float) -> float:
     now = timetable.totals[0]
     before = timetable.totals[1]
     breaches = now.breaches - before.breaches
-    penalty = BREACH * breaches if abs(breaches) > ROUNDING else 0.0
+    penalty = 0.0
+    if abs(breaches) > ROUNDING:
+        penalty = breaches * (BREACH if breaches > 0 else now.bounty)
     return penalty + now.cost - before.cost - (now.discount - before.discount) + slope * (now.guide - before.guide)
 
 

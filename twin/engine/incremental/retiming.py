@@ -147,6 +147,20 @@ def _retime_coupled(timetable: Timetable, index: int) -> None:
                 _price_pin(timetable, predecessor)
             elif timetable.plant.modes[timetable.nodes[predecessor].mode].max_wait < np.inf:
                 _keep_wait(timetable, predecessor, node.unfed != unfed, has_moved(timetable, index))
+    elif timetable.wait_price:
+        for arc in range(lot.first_predecessor, lot.last_predecessor):
+            _fine_wait(timetable, timetable.arcs[arc])
+
+
+@inlined
+def _fine_wait(timetable: Timetable, index: int) -> None:
+    """Price the minutes by which a node's output waits longer than its `max_wait`."""
+    node = timetable.nodes[index]
+    excess = _next_step(timetable, index)[0] - node.end - timetable.plant.modes[node.mode].max_wait
+    fine = timetable.wait_price * max(excess, 0.0)
+    if fine != node.fine:
+        timetable.totals[0].cost += fine - node.fine
+        save(timetable, index).fine = fine
 
 
 @outlined
@@ -192,7 +206,7 @@ def _retime_load(timetable: Timetable, index: int) -> None:
             predecessor = timetable.nodes[timetable.arcs[arc]]
             mode = plant.modes[predecessor.mode]
             ready = max(ready, handover(mode, predecessor.start, predecessor.end))
-            if mode.max_wait == np.inf:
+            if mode.max_wait == np.inf or not timetable.keeps_waits:
                 unlimited = max(unlimited, handover(mode, predecessor.start, predecessor.end))
             earliest_end = max(earliest_end, predecessor.end + mode.min_wait)
             rank = max(rank, predecessor.rank)

@@ -118,12 +118,22 @@ def _survey_step(timetable: Timetable, index: int, slack: float, deadline: float
 
 @outlined
 def _survey_limits(timetable: Timetable, index: int) -> None:
-    """A pin that holds has no slack, and any gain may mend a pin or a max_wait that does not."""
+    """A pin that holds has no slack, and any gain may mend a pin or a max_wait that does not.
+
+    So may a gain at either end of a wait that is fined.
+    """
     node = timetable.nodes[index]
     own = timetable.sensitivities[index]
     own.stake += BREACH * node.missed
     own.relief += BREACH * node.missed
-    if timetable.lots[index].pinned_mode != NONE and not node.missed:
+    lot = timetable.lots[index]
+    fines = node.fine
+    for arc in range(lot.first_predecessor, lot.last_predecessor):
+        fines += timetable.nodes[timetable.arcs[arc]].fine
+    if fines:
+        own.stake += fines
+        own.relief += timetable.wait_price
+    if lot.pinned_mode != NONE and not node.missed:
         own.latest = node.clock + SECOND
         own.rate = 0.0
         own.jump = BREACH * MISS

@@ -20,10 +20,11 @@ MISS = 0.01  # the breach of a pin or a max_wait that does not hold
 # If it waits there, it is held back until `asks`. It takes its tools, or else its operators, at `holds_from`.
 # One that `follows` shares the load of the node before. It `is_held` back if it would end before `least_end`, too soon
 # for its max_wait; `unfed` is its start if no predecessor with a max_wait held it up. `missed` is a breach that times
-# cause.
+# cause, and `fine` what its output's wait costs while limits are soft.
 NODE = record(
     "previous next mode machine window turn pool earlier later holder",
-    "start end rank clock takes changeover quantity price breaches busy_until least_end unfed missed asks holds_from",
+    "start end rank clock takes changeover quantity price breaches busy_until least_end unfed missed fine asks "
+    "holds_from",
     "follows is_held",
     keys="saved_in",
 )
@@ -56,8 +57,9 @@ PRICES = record(
     "running_cost load_imbalance spread moves task_time"
 )
 # `guide` is no part of the cost. It is lower when tasks end sooner, which gives a search a slope on plateaus.
-# Nor is `discount`, which smooths the cost's steps over `ramp` open minutes.
-TOTALS = record(numbers="cost guide discount ramp breaches makespan load_imbalance")
+# Nor is `discount`, which smooths the cost's steps over `ramp` open minutes. To a search, mending a breach is worth
+# `bounty`: less than `BREACH` makes it look for a cheap way.
+TOTALS = record(numbers="cost guide discount ramp bounty breaches makespan load_imbalance")
 # The change in hand. `reach` is how many minutes it may gain a task, `frontier` the highest rank that it has disturbed.
 # `patience` is how often it may queue a node again.
 EDIT = record("nodes deliveries queued patience", "reach frontier", "shifts_load", "number")
@@ -82,7 +84,8 @@ class Timetable(NamedTuple):
     capacities: Array  # by period and pool
     prices: Array  # one record
     least_makespan: float
-    keeps_waits: bool
+    keeps_waits: bool  # by holding nodes back
+    wait_price: float  # or else, of a minute beyond a `max_wait`
     is_coupled: bool  # whether any lot is
     nodes: Array
     deliveries: Array  # by order
@@ -107,3 +110,4 @@ class Solution(NamedTuple):
     quantity: Array
     rank: Array
     follows: Array
+    gives_up: Array  # whether it is not held back, as that would not keep its `max_wait`

@@ -17,6 +17,7 @@ from twin.model.features import Feature, features_of
 from twin.model.shop import Shop
 
 MOST_SETTLINGS = 5
+MOST_ATTEMPTS = 16
 # The KPIs that a timetable prices. At nominal times there is no overtime.
 PRICED = frozenset(
     {"makespan", "tardiness", "late_orders", "on_time_share", "changeovers", "changeover_time", "changeover_cost"}
@@ -45,7 +46,11 @@ class Layout:
         self.size = free.size
         self.operation = free["operation"].copy()
         self.built = Solution(
-            free["mode"].copy(), free["quantity"].copy(), free["place"].copy(), free["follows"].copy()
+            free["mode"].copy(),
+            free["quantity"].copy(),
+            free["place"].copy(),
+            free["follows"].copy(),
+            np.zeros(free.size, bool),
         )
         self._first_lot = np.searchsorted(self.operation, np.arange(self.problem.left.size + 1)).astype(np.int32)
         modes = self.plant.modes[self.built.mode]
@@ -57,25 +62,48 @@ class Layout:
         if pins.size:
             self._pin(free["pinned_at"])
 
-    @property
-    def drifts(self) -> bool:
-        """Whether a timetable may come to cost less than a new one with its solution.
+    def may_drift(self, timetable: Timetable) -> bool:
+        """Whether the timetable may have come to cost less than a new one with its solution.
 
         A change can reorder who pauses at a new shift or has a tool first, and which `max_wait` is given up.
         """
-        return self.pools.shift_changes.size > 2 or self.plant.tools.size > 0 or self._keeps_waits
+        if self.pools.shift_changes.size > 2 or self.plant.tools.size > 0:
+            return True
+        return timetable.keeps_waits and bool(timetable.nodes["is_held"].any() or timetable.nodes["missed"].any())
 
-    def timetable(self, solution: Solution) -> Timetable:
-        """At a new shift, the floor serves tasks in order of start. So ranks and starts are settled in turn."""
+    def timetable(self, solution: Solution, wait_price: float = 0.0) -> Timetable:
+        """With a `wait_price`, a minute beyond a `max_wait` costs that much, and no node is held back.
+
+        At a new shift, the floor serves tasks in order of start. So ranks and starts are settled in turn.
+        """
         for _ in range(MOST_SETTLINGS if self.pools.shift_changes.size > 2 else 1):
-            timetable = self._timetable(solution)
+            timetable = self._with_fewest_holds(solution, wait_price)
             ranks = solution.rank
             solution = solution_of(timetable)
             if np.array_equal(ranks, solution.rank):
                 break
         return timetable
 
-    def _timetable(self, solution: Solution) -> Timetable:
+    def without_holds(self, solution: Solution) -> Solution:
+        """The solution with every `max_wait` given up that would need a hold. Moves may take them up again."""
+        if not self._keeps_waits:
+            return solution
+        return solution._replace(gives_up=self.timetable(solution, 1.0).nodes["fine"][: self.size] > 0)
+
+    def _with_fewest_holds(self, solution: Solution, wait_price: float) -> Timetable:
+        """Chasing a `max_wait` that cannot be kept holds much else back. So give up the first such, and start again."""
+        for attempt in range(MOST_ATTEMPTS):
+            timetable = self._timetable(solution, wait_price)
+            is_missed = (timetable.nodes["missed"] > 0)[: self.size] & (self.lots["pinned_mode"] == NONE)[: self.size]
+            new = np.flatnonzero(is_missed & ~solution.gives_up)
+            if not new.size:
+                break
+            gives_up = solution.gives_up.copy()
+            gives_up[new[np.argsort(solution.rank[new])[: 2 ** (attempt // 2)]]] = True
+            solution = solution._replace(gives_up=gives_up)
+        return timetable
+
+    def _timetable(self, solution: Solution, wait_price: float) -> Timetable:
         plant = self.plant
         size = self.size
         machines = plant.machines.size
@@ -98,7 +126,8 @@ class Layout:
             capacities=self.pools.capacities,
             prices=self.prices,
             least_makespan=float(self.problem.free[runs["machine"]].max(initial=0.0)),
-            keeps_waits=self._keeps_waits,
+            keeps_waits=self._keeps_waits and not wait_price,
+            wait_price=float(wait_price),
             is_coupled=bool(self.lots["coupled"].any()),
             nodes=nodes,
             deliveries=columns(a.DELIVERY, orders, {"order": np.arange(orders)}),
@@ -120,7 +149,7 @@ class Layout:
 
     def _pin(self, times: Array) -> None:
         """Pin the lots that have a time, and move them there in the built solution."""
-        nodes = self.timetable(self.built).nodes[: self.size]
+        nodes = self.timetable(self.without_holds(self.built)).nodes[: self.size]
         pinned = np.flatnonzero(np.isfinite(times))
         self.lots["pinned_mode"][pinned] = self.built.mode[pinned]
         self.lots["pinned_at"][pinned] = times[pinned]
@@ -242,7 +271,13 @@ def cost_of(timetable: Timetable) -> float:
 
 def solution_of(timetable: Timetable) -> Solution:
     nodes = timetable.nodes[: timetable.size]
-    return Solution(nodes["mode"].copy(), nodes["quantity"].copy(), nodes["rank"].copy(), nodes["follows"].copy())
+    return Solution(
+        nodes["mode"].copy(),
+        nodes["quantity"].copy(),
+        nodes["rank"].copy(),
+        nodes["follows"].copy(),
+        nodes["missed"] > 0,
+    )
 
 
 def _alike(operations: Array, orders: Array) -> dict[str, Array]:

@@ -37,15 +37,15 @@ def decoder_for(seed, without=()):
     return SearchDecoder(replace(scenario, settings=replace(scenario.settings, objective=objective)))
 
 
-def wander(layout, seed):
+def wander(layout, seed, wait_price=0.0):
     """The timetable after each of several walks, from one that accepts nearly any move to one that accepts few."""
-    timetable = layout.timetable(layout.built)
+    timetable = layout.timetable(layout.built, wait_price)
     yield timetable
     if not layout.size:
         return
     chain = new_chain(timetable, seed)
     for temperature in (1e12, 1e4, 30.0, 0.0):
-        anneal(timetable, chain, 2000, temperature, 0.01, 0.0)
+        anneal(timetable, chain, 2000, temperature, 0.01, min(temperature, 500.0))
         yield timetable
 
 
@@ -124,19 +124,20 @@ def coupled_shop(seed, features):
 def test_loads_holds_and_pins_are_timed_as_in_the_twin_after_any_moves(features, seed):
     scenario = coupled_shop(seed, features)
     decoder = SearchDecoder(scenario)
-    layout = layout_of(decoder, decoder.plain())
+    layout, had_loads = layout_of(decoder, decoder.plain()), False
     for timetable in wander(layout, seed):
         solution = solution_of(timetable)
         fresh, twins = layout.timetable(solution), Replicator(scenario, plan_of(decoder, layout, solution))
         if "operators" not in features or not fresh.nodes["missed"].any():  # a late pin is not held for its operator
             assert twins.nominal_kpis["objective"] == pytest.approx(fresh.totals[0]["cost"], abs=1e-3)
-        if not layout.drifts:
+        if not layout.may_drift(timetable):
             assert cost_of(timetable) == pytest.approx(cost_of(fresh))
         timed = forecast(scenario, twins.plan)[0]
         is_missed = twins.nominal_kpis["overstays"] > 0 or any(task.pin_missed_by for task in timed.tasks)
         assert is_missed == fresh.nodes["missed"].any()
+        had_loads |= any(task.load for task in timed.tasks)
     assert sum(task.pinned for task in timed.tasks) == len(scenario.state.pins)
-    assert any(task.load for task in timed.tasks) == ("loads" in features)
+    assert had_loads == ("loads" in features)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -149,6 +150,35 @@ def test_the_annealing_itself_keeps_pins_and_waits_and_foresees_its_cost(feature
     assert not any(task.pin_missed_by for task in forecast(scenario, found.plan)[0].tasks)
     assert twins.nominal_kpis["overstays"] == 0
     assert twins.nominal_kpis["objective"] == pytest.approx(found.foreseen, rel=0.01)
+
+
+@full_speed()
+@pytest.mark.parametrize("seed", range(3))
+def test_soft_limits_cost_their_price_for_each_minute_too_long_after_any_moves(seed):
+    decoder = SearchDecoder(coupled_shop(seed, "waits")).ungrouped()
+    layout, operations, excesses = layout_of(decoder, decoder.plain()), decoder.operations, []
+    for timetable in wander(layout, seed, wait_price=3.0):
+        plan = decoder.plan(genome_of(decoder, layout, solution_of(timetable)))
+        times = times_in_the_sweep(decoder.shop, plan)
+        limits = {one: next(iter(one.modes.values())).route.max_wait for one in operations if one.after}
+        waits = {one: times[one.after[0].index][1] - times[one.index][2] for one in limits}
+        excess = sum(max(waits[one] - limit, 0) for one, limit in limits.items() if limit is not None)
+        objective = Replicator(decoder.shop.scenario, plan).nominal_kpis["objective"]
+        assert cost_of(timetable) == pytest.approx(objective + 3 * excess)
+        excesses.append(excess)
+    assert any(excesses)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_annealing_mends_the_waits_of_steps_that_were_placed_apart(seed):
+    scenario = coupled_shop(seed, "waits")
+    decoder = SearchDecoder(scenario).ungrouped()
+    step_by_step = np.argsort([operation.key[2] for operation in decoder.operations], kind="stable")
+    start = decoder.plain()._replace(sequence=step_by_step.astype(np.int32))
+    assert Replicator(scenario, decoder.plan(start)).nominal_kpis["overstays"] > 0
+    found = incremental.search(decoder, start, twin.Search(generations=1))
+    kpis = Replicator(scenario, found.plan).nominal_kpis
+    assert (kpis["overstays"], kpis["objective"]) == (0, pytest.approx(found.foreseen, abs=0.1))
 
 
 def with_operators(seed):
