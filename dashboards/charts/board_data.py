@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from itertools import pairwise
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -140,14 +140,14 @@ def _task(bar: Bar, span: Span, served: Mapping[Bar, list[str]]) -> dict[str, An
 
 
 def _orders(plan: PlanFindings, future: str) -> dict[str, dict[str, Any]]:
-    clock = plan.shop.clock
+    moment = cache(partial(words.moment, plan.shop.clock))  # many orders share a due date
     completions = plan.completions(future).to_dict()
     orders: dict[str, dict[str, Any]] = {}
     for name, row in plan.orders[["due", "on_time_probability"]].to_dict("index").items():
         order = orders[str(name)] = {"name": name, "due": None, "outlook": [], "risk": UNDATED, "outcome": UNDATED}
         if math.isnan(row["due"]):
             continue
-        due = words.moment(clock, row["due"])
+        due = moment(row["due"])
         chance = row["on_time_probability"]
         late = completions.get(name, math.nan) - row["due"]
         order |= {"due": row["due"], "dueText": due, "risk": style.risk_of(chance)}

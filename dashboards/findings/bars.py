@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from typing import Any
 
@@ -64,16 +64,12 @@ def bars_of(shop: Shop, tasks: pd.DataFrame) -> list[Bar]:
     """From the `tasks` table of a plan's findings. Those of earlier releases have no pins and no floor."""
     bars: dict[object, Bar] = {}
     by_operation: dict[Operation, list[Bar]] = defaultdict(list)
-    columns = {str(name): cells_of(column) for name, column in tasks.items()}
-    for number, cells in enumerate(zip(*columns.values(), strict=True)):
-        row = dict(zip(columns, cells, strict=True))
-        status = row.pop("status", None) or ""
-        task = Task(**row)
+    for number, (task, status) in enumerate(_rows_of(tasks)):
         key: object = number
         if task.load or task.product in shop.stocked:
             key = task.machine, task.start, task.load or task.order
         if key not in bars:
-            bars[key] = Bar(len(bars), task.machine, row["start"], row["end"], status)
+            bars[key] = Bar(len(bars), task.machine, task.start or 0.0, task.end or 0.0, status or "")
         bars[key].rows.append(task)
         if operation := shop.operation_of(task):
             bars[key].operations.append(operation)
@@ -84,6 +80,16 @@ def bars_of(shop: Shop, tasks: pd.DataFrame) -> list[Bar]:
         for source in bar.sources:
             source.drains.append(bar)
     return list(bars.values())
+
+
+def _rows_of(tasks: pd.DataFrame) -> Iterator[tuple[Task, str | None]]:
+    """Each task with its status."""
+
+    def cells(name: str, default: Any) -> list[Any]:
+        return cells_of(tasks[name]) if name in tasks else [default] * len(tasks)
+
+    columns = [cells(column.name, column.default) for column in fields(Task) if not column.kw_only]
+    return zip(map(Task, *columns), cells("status", None), strict=True)
 
 
 def slots_for(shop: Shop, bars: list[Bar], bar: Bar, now: float) -> list[DropSlot]:

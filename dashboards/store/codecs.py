@@ -53,10 +53,12 @@ def cells_of(column: pd.Series) -> list[Any]:
 
 
 def decode_frame(content: bytes) -> pd.DataFrame:
+    import numpy as np
     import pandas as pd
 
     stored = json.loads(content)
-    frame = pd.DataFrame(stored["columns"]).astype(dict.fromkeys(stored["floats"], float))
+    floats = {name: np.array(stored["columns"][name], float) for name in stored["floats"]}
+    frame = pd.DataFrame(stored["columns"] | floats, copy=False)
     if stored["index"]:
         return frame.set_index(stored["index"])
     return frame

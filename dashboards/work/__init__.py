@@ -41,5 +41,6 @@ def perform(job: Job) -> Outcome:
 
 def warm_up() -> None:
     """Load the engines in a new worker, and start compiling them. The server itself never loads them."""
-    import_module(f"{__name__}.compare_job")
+    for kind in ("compare", "move"):
+        import_module(f"{__name__}.{kind}_job")
     compile_in_background()

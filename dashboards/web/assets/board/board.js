@@ -168,7 +168,8 @@ export class Board {
   setBusy(isBusy) {
     this.isBusy = isBusy;
     this.root.setAttribute("aria-busy", isBusy);
-    if (!isBusy && this.marks.drag?.isDropped) this.marks.drag = null;
+    if (isBusy) return this.showButtons(); // a frame would hold up the edit on its way out
+    if (this.marks.drag?.isDropped) this.marks.drag = null;
     this.update();
   }
 
@@ -217,10 +218,15 @@ export class Board {
     const lit = [...(this.query ? this.found : []), ...schedule.tasksOf(marks.order)];
     marks.lit = this.query || marks.order ? new Set(lit) : null;
     this.part("found").textContent = this.foundText();
-    this.part("undo")?.toggleAttribute("disabled", this.isBusy || !schedule.canUndo);
-    this.part("redo")?.toggleAttribute("disabled", this.isBusy || !this.undone.length);
+    this.showButtons();
     this.showSelection();
     this.redraw();
+  }
+
+  showButtons() {
+    this.part("undo")?.toggleAttribute("disabled", this.isBusy || !this.schedule.canUndo);
+    this.part("redo")?.toggleAttribute("disabled", this.isBusy || !this.undone.length);
+    this.part("pin").disabled = this.isBusy;
   }
 
   showLegend() {
@@ -247,7 +253,6 @@ export class Board {
     this.part("selection").replaceChildren(...text);
     this.part("details").hidden = !task;
     this.part("pin").hidden = !task || !this.schedule.isEditable || Boolean(task.status);
-    this.part("pin").disabled = this.isBusy;
     this.part("pin").textContent = task?.pinned ? "Unpin" : "Pin";
   }
 

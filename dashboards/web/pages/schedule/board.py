@@ -85,7 +85,7 @@ def card(place: Place) -> Node:
         aside=parts.inline(controls.switch("future", FUTURES), *_editing_tools()),
     )
     stores = [
-        html.Div(_data(place, "planned", order=place.address.order), id="board-data", hidden=True),
+        html.Div(_data(place, plan, "planned", order=place.address.order), id="board-data", hidden=True),
         dcc.Store(id="board-opening", data=True),
         dcc.Store(id="board-shown", data={"future": "planned", "url": place.address.url}),
         *(dcc.Store(id=f"board-{name}") for name in _MESSAGES),
@@ -123,9 +123,10 @@ def _caption(plan: PlanFindings, future: str) -> str:
     return " ".join([*sentences, f"Times are the plant's own ({plan.scenario.settings.timezone})."])
 
 
-def _data(place: Place, future: str, order: str = "", moved: Bar | None = None, is_undo: bool = False) -> str:
+def _data(
+    place: Place, plan: PlanFindings, future: str, order: str = "", moved: Bar | None = None, is_undo: bool = False
+) -> str:
     """The board's data as JSON text. It goes into a hidden element, which the board watches: a callback is slower."""
-    plan = place.plan
     own = {
         "name": f"{place.address.run}/{plan.index}/{future}",
         "run": place.address.run,
@@ -191,6 +192,7 @@ def _wait_for(run: StoredRun, awaited: dict[str, str], polls: int) -> None:
 def _show(place: Place, future: str, before: Place) -> None:
     """Send the board its data. Once that is drawn, the board sets `SHOWN`, and the rest of the page follows."""
     assert place.run and before.run
+    plan = place.plan
     step = place.run.request
     moved = None
     is_undo = False
@@ -200,10 +202,10 @@ def _show(place: Place, future: str, before: Place) -> None:
         if is_undo:
             title = f"Undone: {before.run.request.title}"
         elif task := step.parameters.get("task"):
-            moved = place.plan.nearest_bar(task | {"machine": step.parameters.get("machine", task["machine"])})
-        set_props("board-news", {"children": edit_effect(title, before.plan, place.plan)})
+            moved = plan.nearest_bar(task | {"machine": step.parameters.get("machine", task["machine"])})
+        set_props("board-news", {"children": edit_effect(title, before.plan, plan)})
         set_props("place", {"data": place.address.url})
-    set_props("board-data", {"children": _data(place, future, moved=moved, is_undo=is_undo)})
+    set_props("board-data", {"children": _data(place, plan, future, moved=moved, is_undo=is_undo)})
 
 
 @view(Input("board-poll", "n_intervals"), State("board-awaited", "data"), HERE)
