@@ -126,6 +126,7 @@ def test_a_task_is_dragged_pinned_optimised_around_and_put_back(tab, server, com
     with editing(tab):
         tab.keyboard.press("Control+Shift+Z")
     expect(tab.locator("#board-news")).to_contain_text("Pin A1 step 1.")
+    expect(tab.locator("#plan-bar")).to_contain_text("Draft: Pin A1 step 1")  # it may move the board as it changes
     drag(tab, "A3", 1, "Saw")
     expect(tab.get_by_role("button", name="Redo")).to_be_disabled()
 

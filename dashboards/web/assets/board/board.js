@@ -84,10 +84,13 @@ export class Board {
     const bar = document.getElementById("plan-bar");
     if (!bar) return;
     let height = bar.offsetHeight;
-    new ResizeObserver(() => {
+    const follow = () => {
       if (this.root.isConnected) window.scrollBy(0, bar.offsetHeight - height);
       height = bar.offsetHeight;
-    }).observe(bar);
+    };
+    new ResizeObserver(follow).observe(bar);
+    // That comes only with the next frame, and a press before it would miss its task.
+    new MutationObserver(follow).observe(bar, { childList: true, characterData: true, subtree: true });
   }
 
   // What the page tells the board
