@@ -44,13 +44,14 @@ MOST_SCOUTS = 4
 SAFE_STARTS = 3
 MOST_RESTARTS = 8
 POLISH_HEAT = 0.2
-SECOND_HEAT = 0.8
+SECOND_HEAT = 1.4
 TOLERANCE = 0.01
 
 
 @full_speed()
 def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> list[Found]:
     """Search at nominal times, and return the finalists, most promising first. `starts` are in order of cost."""
+    incremental.warm_up(decoder, starts[0])
     stages = Stages(search)
     if _can_mend_waits(decoder, search):
         decoder = decoder.ungrouped()

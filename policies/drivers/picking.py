@@ -30,9 +30,11 @@ def ranking(
 
     try:
         timed, broken = forecast(scenario, plan)
-        timed = with_waits_kept(scenario, timed)
+        held = with_waits_kept(scenario, timed)
         if scenario.state.pins:
-            timed, broken = forecast(scenario, with_pins(scenario, timed))
+            held = with_pins(scenario, held)
+        if held is not timed:
+            timed, broken = forecast(scenario, held)
     except InputError:
         return math.inf, math.inf
     if shop_of(scenario).keeps_waits:

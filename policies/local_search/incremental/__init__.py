@@ -8,6 +8,7 @@ from policies.local_search.incremental.annealing_search import (
     prices_objective,
     resume,
     search,
+    warm_up,
 )
 
-__all__ = ["Found", "has_holds", "has_scarce_pools", "is_exact", "prices_objective", "resume", "search"]
+__all__ = ["Found", "has_holds", "has_scarce_pools", "is_exact", "prices_objective", "resume", "search", "warm_up"]

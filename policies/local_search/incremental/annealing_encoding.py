@@ -37,16 +37,16 @@ class TimetableCandidate:
 class Annealing(Encoding[TimetableCandidate]):
     """Anneals these `starts`, at first with this `heat`.
 
-    `offset` is the part of the objective that no move changes. With `fines_waits`, a `max_wait` is soft at first.
+    `offset` is the part of the objective that no move changes. With `starts_soft`, pins and waits are fined at first.
     """
 
     def __init__(
-        self, layout: Layout, offset: float, heat: float, starts: Sequence[Solution], fines_waits: bool
+        self, layout: Layout, offset: float, heat: float, starts: Sequence[Solution], starts_soft: bool
     ) -> None:
         self._layout = layout
         timetables = list(map(layout.timetable, starts))
         self._offset = offset
-        self._fines_waits = fines_waits
+        self._starts_soft = starts_soft
         self._first_guide = timetables[0].totals[0]["guide"]
         self._starts = [self._candidate(one, heat) for one in timetables]
         self._temperatures = temperatures(layout, timetables[0])
@@ -100,14 +100,14 @@ class Annealing(Encoding[TimetableCandidate]):
         best = self._candidate(timetable, candidate.heat)
         portion = min(self._work // FEWEST_STEPS, MOST_AT_ONCE)
         for cooled in self._cooling(portion, halt):
-            if self._fines_waits:
-                timetable = self._with_waits_priced(timetable, chain, cooled)
+            if self._starts_soft:
+                timetable = self._with_limits_priced(timetable, chain, cooled)
             anneal(timetable, chain, portion, *self._temperatures.at(cooled, candidate.heat))
             if self._layout.may_drift(timetable):  # so only new timetables are trusted
-                timetable = self._layout.timetable(solution_of(timetable), timetable.wait_price)
-                if not timetable.wait_price:
+                timetable = self._layout.timetable(solution_of(timetable), timetable.fine_rate)
+                if not timetable.fine_rate:
                     best = min(best, self._candidate(timetable, candidate.heat), key=self.cost)
-        solution = self._layout.without_holds(chain.best) if timetable.wait_price else chain.best
+        solution = self._layout.without_holds(chain.best) if timetable.fine_rate else chain.best
         return min(self._candidate(self._layout.timetable(solution), candidate.heat), best, key=self.cost)
 
     def _cooling(self, portion: int, halt: Halt) -> Iterator[float]:
@@ -121,11 +121,11 @@ class Annealing(Encoding[TimetableCandidate]):
             done += portion
             cooled = max(done / self._work, (time.perf_counter() - began) / seconds)
 
-    def _with_waits_priced(self, timetable: Timetable, chain: Chain, cooled: float) -> Timetable:
-        """Holding a task back for days wrecks a plan, so long waits are first shortened by fines (a penalty method)."""
-        wait_price = self._temperatures.wait_price_at(cooled)
-        if wait_price != timetable.wait_price:
-            timetable = self._layout.timetable(self._layout.without_holds(solution_of(timetable)), wait_price)
+    def _with_limits_priced(self, timetable: Timetable, chain: Chain, cooled: float) -> Timetable:
+        """Mending a pin or a wait at any price wrecks a plan, so rising fines come first (a penalty method)."""
+        fine_rate = self._temperatures.fine_rate_at(cooled)
+        if fine_rate != timetable.fine_rate:
+            timetable = self._layout.timetable(self._layout.without_holds(solution_of(timetable)), fine_rate)
             chain.progress["best"] = np.inf
         timetable.totals["bounty"] = self._temperatures.bounty_at(cooled)
         return timetable

@@ -9,6 +9,7 @@ import numpy as np
 
 from policies.genetic import Milestone
 from policies.local_search.incremental.annealing_encoding import Annealing
+from policies.local_search.incremental.timetable_annealing import anneal, new_chain
 from policies.local_search.search_decoder import SearchDecoder
 from twin.engine import kpis
 from twin.engine.arrays import NONE, TASK, Array
@@ -123,6 +124,13 @@ def _pins(decoder: SearchDecoder) -> Array:
     return records(PIN, pins)
 
 
+def warm_up(decoder: SearchDecoder, start: Genome) -> None:
+    """Compile, or read from the cache, before any clock starts."""
+    if not anneal.signatures and (layout := layout_of(decoder, start)).size:  # type: ignore[attr-defined]
+        timetable = layout.timetable(layout.built, fine_rate=1.0)
+        anneal(timetable, new_chain(timetable, 0), 0, 0.0, 0.0, 0.0)
+
+
 @full_speed()
 def search(
     decoder: SearchDecoder, start: Genome, search: Search, heat: float = 1.0, others: Sequence[Genome] = ()
@@ -140,7 +148,7 @@ def search(
         as_built = layout
     layouts = [layout, *(layout_of(decoder, genome) for genome in others)]
     solutions = [other.built for other in layouts if np.array_equal(other.operation, layout.operation)]
-    if _fines_waits(decoder):
+    if _starts_soft(decoder):
         solutions = list(map(layout.without_holds, solutions))
     annealed = Annealed(layout, _fixed_cost(decoder, start, as_built), solutions[0])
     return _anneal(decoder, annealed, search, heat, solutions[1:])
@@ -158,7 +166,7 @@ def _anneal(
     decoder: SearchDecoder, start: Annealed, search: Search, heat: float, others: Sequence[Solution] = ()
 ) -> Found:
     layout = start.layout
-    evolution = Annealing(layout, start.offset, heat, [start.solution, *others], _fines_waits(decoder)).evolve(search)
+    evolution = Annealing(layout, start.offset, heat, [start.solution, *others], _starts_soft(decoder)).evolve(search)
     history = tuple(milestone for milestone in evolution.history if milestone.cost < MISS * BREACH / 2)
     genome = genome_of(decoder, layout, evolution.best.solution)
     if has_lots(decoder.shop):  # only the builder keeps lots together
@@ -167,9 +175,9 @@ def _anneal(
     return Found(plan_of(decoder, layout, end.solution), genome, history, evolution.cost, end)
 
 
-def _fines_waits(decoder: SearchDecoder) -> bool:
-    """Whether its plans may have long waits that no hold would mend."""
-    return decoder.shop.keeps_waits and not decoder.limits_at_risk
+def _starts_soft(decoder: SearchDecoder) -> bool:
+    """Whether the builder's plans may be far from keeping a pin or a `max_wait`."""
+    return bool(decoder.shop.scenario.state.pins) or (decoder.shop.keeps_waits and not decoder.limits_at_risk)
 
 
 def _fixed_cost(decoder: SearchDecoder, genome: Genome, layout: Layout) -> float:

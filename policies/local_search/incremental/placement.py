@@ -94,7 +94,7 @@ def couple(timetable: Timetable, random: Array) -> None:
     edit = timetable.edit[0]
     nodes = timetable.nodes
     entry = 0
-    drags = (timetable.keeps_waits or timetable.wait_price > 0) and chance(random) < DRAGS
+    drags = timetable.keeps_waits and chance(random) < DRAGS
     while drags and entry < edit.nodes:
         index = timetable.saved_indices[entry]
         if index < timetable.size and timetable.lots[index].coupled and has_moved(timetable, index):

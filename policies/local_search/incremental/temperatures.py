@@ -16,7 +16,7 @@ RAMP = 8.0  # task times
 SMOOTHED = 0.85  # the share of the schedule in which the cost is smoothed
 FINES = (0.1, 3.0)  # the first and the last, in minute prices
 FINE_STEPS = 8
-FINED, MENDED = 0.45, 0.8  # the shares of the schedule until which waits are fined, and the bounty rises
+FINED, MENDED = 0.45, 0.8  # the shares of the schedule until which limits are soft, and the bounty rises
 BOUNTY_RISE = 1e4
 QUENCH = 0.04  # the last share of the schedule, in which the temperature falls to nothing
 
@@ -41,8 +41,8 @@ class Temperatures:
         temperature = first * (self.cold / first) ** cooled * min((1 - cooled) / QUENCH, 1.0)
         return temperature, self.slope * max(1 - cooled, LAST_SLOPE), self._ramp_at(temperature, cooled)
 
-    def wait_price_at(self, cooled: float) -> float:
-        """The rising fine for a minute beyond a `max_wait`, in a few steps; zero once tasks are held back instead."""
+    def fine_rate_at(self, cooled: float) -> float:
+        """The rising fine for a minute beyond a pin or a `max_wait`, in a few steps; zero once they are hard."""
         if cooled >= FINED:
             return 0.0
         first, last = FINES
@@ -50,7 +50,7 @@ class Temperatures:
         return self.minute_price * first * (last / first) ** (step / (FINE_STEPS - 1))
 
     def bounty_at(self, cooled: float) -> float:
-        """What mending a breach is worth. For a `max_wait` that fines did not mend, it starts at one typical move."""
+        """What mending a breach is worth. For one that fines did not mend, it starts at one typical move."""
         if not FINED <= cooled < MENDED:
             return BREACH
         return min(self.hot / HOT / MISS * BOUNTY_RISE ** ((cooled - FINED) / (MENDED - FINED)), BREACH)

@@ -138,6 +138,11 @@ def _retime_coupled(timetable: Timetable, index: int) -> None:
         _finish(timetable, index, 0.0, previous.rank)
     else:
         _retime_load(timetable, index)
+    if timetable.fine_rate:
+        _fine(timetable, index)
+        for arc in range(lot.first_predecessor, lot.last_predecessor):
+            _fine(timetable, timetable.arcs[arc])
+        return
     if lot.pinned_mode != NONE:
         _price_pin(timetable, index)
     if timetable.keeps_waits:
@@ -147,17 +152,20 @@ def _retime_coupled(timetable: Timetable, index: int) -> None:
                 _price_pin(timetable, predecessor)
             elif timetable.plant.modes[timetable.nodes[predecessor].mode].max_wait < np.inf:
                 _keep_wait(timetable, predecessor, node.unfed != unfed, has_moved(timetable, index))
-    elif timetable.wait_price:
-        for arc in range(lot.first_predecessor, lot.last_predecessor):
-            _fine_wait(timetable, timetable.arcs[arc])
 
 
-@inlined
-def _fine_wait(timetable: Timetable, index: int) -> None:
-    """Price the minutes by which a node's output waits longer than its `max_wait`."""
+@outlined
+def _fine(timetable: Timetable, index: int) -> None:
+    """Price the open minutes by which a node misses its pin, and the minutes that its output waits too long."""
     node = timetable.nodes[index]
-    excess = _next_step(timetable, index)[0] - node.end - timetable.plant.modes[node.mode].max_wait
-    fine = timetable.wait_price * max(excess, 0.0)
+    lot = timetable.lots[index]
+    minutes = 0.0
+    if lot.pinned_mode != NONE and node.start > lot.pinned_at + SECOND:
+        machine = timetable.plant.machines[node.machine]
+        minutes = 1.0 + open_time(timetable.plant.windows, machine, lot.pinned_at, node.start)
+    if timetable.keeps_waits and lot.first_successor < lot.last_successor:
+        minutes += max(_next_step(timetable, index)[0] - node.end - timetable.plant.modes[node.mode].max_wait, 0.0)
+    fine = timetable.fine_rate * minutes
     if fine != node.fine:
         timetable.totals[0].cost += fine - node.fine
         save(timetable, index).fine = fine
@@ -206,7 +214,7 @@ def _retime_load(timetable: Timetable, index: int) -> None:
             predecessor = timetable.nodes[timetable.arcs[arc]]
             mode = plant.modes[predecessor.mode]
             ready = max(ready, handover(mode, predecessor.start, predecessor.end))
-            if mode.max_wait == np.inf or not timetable.keeps_waits:
+            if mode.max_wait == np.inf or timetable.fine_rate:
                 unlimited = max(unlimited, handover(mode, predecessor.start, predecessor.end))
             earliest_end = max(earliest_end, predecessor.end + mode.min_wait)
             rank = max(rank, predecessor.rank)

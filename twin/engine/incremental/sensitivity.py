@@ -120,7 +120,7 @@ def _survey_step(timetable: Timetable, index: int, slack: float, deadline: float
 def _survey_limits(timetable: Timetable, index: int) -> None:
     """A pin that holds has no slack, and any gain may mend a pin or a max_wait that does not.
 
-    So may a gain at either end of a wait that is fined.
+    A gain at either end of a wait may lessen its fine.
     """
     node = timetable.nodes[index]
     own = timetable.sensitivities[index]
@@ -132,11 +132,11 @@ def _survey_limits(timetable: Timetable, index: int) -> None:
         fines += timetable.nodes[timetable.arcs[arc]].fine
     if fines:
         own.stake += fines
-        own.relief += timetable.wait_price
+        own.relief += timetable.fine_rate
     if lot.pinned_mode != NONE and not node.missed:
         own.latest = node.clock + SECOND
-        own.rate = 0.0
-        own.jump = BREACH * MISS
+        own.rate = timetable.fine_rate
+        own.jump = 0.0 if timetable.fine_rate else BREACH * MISS
 
 
 @inlined

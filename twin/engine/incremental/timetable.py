@@ -20,7 +20,7 @@ MISS = 0.01  # the breach of a pin or a max_wait that does not hold
 # If it waits there, it is held back until `asks`. It takes its tools, or else its operators, at `holds_from`.
 # One that `follows` shares the load of the node before. It `is_held` back if it would end before `least_end`, too soon
 # for its max_wait; `unfed` is its start if no predecessor with a max_wait held it up. `missed` is a breach that times
-# cause, and `fine` what its output's wait costs while limits are soft.
+# cause, and `fine` what takes its place while limits are soft.
 NODE = record(
     "previous next mode machine window turn pool earlier later holder",
     "start end rank clock takes changeover quantity price breaches busy_until least_end unfed missed fine asks "
@@ -84,8 +84,8 @@ class Timetable(NamedTuple):
     capacities: Array  # by period and pool
     prices: Array  # one record
     least_makespan: float
-    keeps_waits: bool  # by holding nodes back
-    wait_price: float  # or else, of a minute beyond a `max_wait`
+    keeps_waits: bool
+    fine_rate: float  # for a minute beyond a pin or a `max_wait`; zero unless those limits are soft
     is_coupled: bool  # whether any lot is
     nodes: Array
     deliveries: Array  # by order

@@ -71,13 +71,13 @@ class Layout:
             return True
         return timetable.keeps_waits and bool(timetable.nodes["is_held"].any() or timetable.nodes["missed"].any())
 
-    def timetable(self, solution: Solution, wait_price: float = 0.0) -> Timetable:
-        """With a `wait_price`, a minute beyond a `max_wait` costs that much, and no node is held back.
+    def timetable(self, solution: Solution, fine_rate: float = 0.0) -> Timetable:
+        """With a `fine_rate`, a minute beyond a pin or a `max_wait` costs that much, and no node is held back.
 
         At a new shift, the floor serves tasks in order of start. So ranks and starts are settled in turn.
         """
         for _ in range(MOST_SETTLINGS if self.pools.shift_changes.size > 2 else 1):
-            timetable = self._with_fewest_holds(solution, wait_price)
+            timetable = self._with_fewest_holds(solution, fine_rate)
             ranks = solution.rank
             solution = solution_of(timetable)
             if np.array_equal(ranks, solution.rank):
@@ -90,10 +90,10 @@ class Layout:
             return solution
         return solution._replace(gives_up=self.timetable(solution, 1.0).nodes["fine"][: self.size] > 0)
 
-    def _with_fewest_holds(self, solution: Solution, wait_price: float) -> Timetable:
+    def _with_fewest_holds(self, solution: Solution, fine_rate: float) -> Timetable:
         """Chasing a `max_wait` that cannot be kept holds much else back. So give up the first such, and start again."""
         for attempt in range(MOST_ATTEMPTS):
-            timetable = self._timetable(solution, wait_price)
+            timetable = self._timetable(solution, fine_rate)
             is_missed = (timetable.nodes["missed"] > 0)[: self.size] & (self.lots["pinned_mode"] == NONE)[: self.size]
             new = np.flatnonzero(is_missed & ~solution.gives_up)
             if not new.size:
@@ -103,7 +103,7 @@ class Layout:
             solution = solution._replace(gives_up=gives_up)
         return timetable
 
-    def _timetable(self, solution: Solution, wait_price: float) -> Timetable:
+    def _timetable(self, solution: Solution, fine_rate: float) -> Timetable:
         plant = self.plant
         size = self.size
         machines = plant.machines.size
@@ -126,8 +126,8 @@ class Layout:
             capacities=self.pools.capacities,
             prices=self.prices,
             least_makespan=float(self.problem.free[runs["machine"]].max(initial=0.0)),
-            keeps_waits=self._keeps_waits and not wait_price,
-            wait_price=float(wait_price),
+            keeps_waits=self._keeps_waits,
+            fine_rate=float(fine_rate),
             is_coupled=bool(self.lots["coupled"].any()),
             nodes=nodes,
             deliveries=columns(a.DELIVERY, orders, {"order": np.arange(orders)}),

@@ -37,9 +37,9 @@ def decoder_for(seed, without=()):
     return SearchDecoder(replace(scenario, settings=replace(scenario.settings, objective=objective)))
 
 
-def wander(layout, seed, wait_price=0.0):
+def wander(layout, seed, fine_rate=0.0):
     """The timetable after each of several walks, from one that accepts nearly any move to one that accepts few."""
-    timetable = layout.timetable(layout.built, wait_price)
+    timetable = layout.timetable(layout.built, fine_rate)
     yield timetable
     if not layout.size:
         return
@@ -157,7 +157,7 @@ def test_the_annealing_itself_keeps_pins_and_waits_and_foresees_its_cost(feature
 def test_soft_limits_cost_their_price_for_each_minute_too_long_after_any_moves(seed):
     decoder = SearchDecoder(coupled_shop(seed, "waits")).ungrouped()
     layout, operations, excesses = layout_of(decoder, decoder.plain()), decoder.operations, []
-    for timetable in wander(layout, seed, wait_price=3.0):
+    for timetable in wander(layout, seed, fine_rate=3.0):
         plan = decoder.plan(genome_of(decoder, layout, solution_of(timetable)))
         times = times_in_the_sweep(decoder.shop, plan)
         limits = {one: next(iter(one.modes.values())).route.max_wait for one in operations if one.after}
