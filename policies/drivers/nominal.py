@@ -58,6 +58,9 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
     specialist = _specialist(decoder, starts)
     if specialist is None and len(decoder.operations) >= FEWEST_FOR_RULES and anneals_well(decoder):
         starts = _with_evolved_rules(decoder, starts, stages)
+    if decoder.shop.scenario.state.pins:
+        with stages.charging():
+            starts = incremental.starts_around_pins(decoder, starts[:MOST_SCOUTS])
     finalists = _search(decoder, specialist, starts, stages)
     if incremental.is_exact(decoder):
         return finalists
@@ -152,7 +155,8 @@ def _scout(decoder: SearchDecoder, starts: Sequence[Genome], stages: Stages) -> 
 
 def _anneal_again(decoder: SearchDecoder, annealed: Found, starts: Sequence[Genome], stages: Stages) -> list[Found]:
     if not anneals_well(decoder):
-        return [_anneal(decoder, [annealed.genome, *starts], stages.take(1.0)), annealed]
+        by_cost = sorted([annealed.genome, *starts], key=decoder.cost)
+        return [_anneal(decoder, by_cost, stages.take(1.0)), annealed]
     again = incremental.resume(decoder, annealed, stages.take(1.0), SECOND_HEAT)
     return sorted([again, annealed], key=lambda one: one.foreseen)
 
@@ -174,9 +178,9 @@ def _trial(stages: Stages) -> Search:
 
 
 def _anneal(decoder: SearchDecoder, starts: Sequence[Genome], search: Search) -> Found:
-    """Anneal the best start. Annealing keeps each step's number of lots, so the search on genomes goes first."""
+    """Anneal the first start. Annealing keeps each step's number of lots, so the search on genomes goes first."""
     stages = Stages(search)
-    start = min(starts, key=decoder.cost)
+    start = starts[0]
     if share := _splitting_share(decoder):
         start = _breed(decoder, starts, stages.take(share)).genome
     return incremental.search(decoder, start, stages.take(1.0))

@@ -10,5 +10,16 @@ from policies.local_search.incremental.annealing_search import (
     search,
     warm_up,
 )
+from policies.local_search.incremental.pinned_starts import starts_around_pins
 
-__all__ = ["Found", "has_holds", "has_scarce_pools", "is_exact", "prices_objective", "resume", "search", "warm_up"]
+__all__ = [
+    "Found",
+    "has_holds",
+    "has_scarce_pools",
+    "is_exact",
+    "prices_objective",
+    "resume",
+    "search",
+    "starts_around_pins",
+    "warm_up",
+]
