@@ -12,6 +12,7 @@ PARTS = {
     "kernel": False,
     "plants": False,
     "ordinary": False,
+    "cliffs": False,
     "ways": False,
     "robust": True,
     "search": True,

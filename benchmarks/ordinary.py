@@ -2,13 +2,11 @@
 
 - `fixed`: ordinary shops at fixed times. `operators`: the same, with too few operators.
 - `shifts`: job shops whose machines all work two shifts, which changes no best sequence.
-- `cliffs`: what a feature that does not bind costs in plan quality.
 """
 
 import argparse
-import copy
 import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import scenarios
@@ -33,15 +31,15 @@ def fixed(options: argparse.Namespace) -> None:
 def operators(options: argparse.Namespace) -> None:
     heading("Four operators to five machines", "Shop", "Best rule", "cpsat", "ga")
     shops = {f"ordinary, {size:,} tasks": ordinary(size, uncertain=False) for size in options.sizes}
-    for name, tables in (shops | {"job shop, 100 tasks: makespan": _job_shop(100)}).items():
-        _add_operators(tables, round(STAFFED * len(tables["machines"])))
+    for name, tables in (shops | {"job shop, 100 tasks: makespan": job_shop(100)}).items():
+        add_operators(tables, round(STAFFED * len(tables["machines"])))
         _compare(name, tables, options)
 
 
 def shifts(options: argparse.Namespace) -> None:
     heading("Job shops: makespan in open minutes", "Tasks", "ga without shifts", "cpsat", "ga", "Lost to shifts")
     for size in (100, 200, 400):
-        tables = _job_shop(size)
+        tables = job_shop(size)
         plain = _mean(scenarios.from_tables(tables), options)
         tables["shifts"] = shift_rows("Two shifts", "Mon-Fri", THREE_SHIFTS[:2])
         for machine in tables["machines"]:
@@ -58,71 +56,19 @@ def shifts(options: argparse.Namespace) -> None:
         row(f"{size:,}", f"{plain:,.0f}", theirs, f"{ours:,.0f}", f"{ours / plain - 1:.1%}")
 
 
-def cliffs(options: argparse.Namespace) -> None:
-    heading("Objective with a feature that does not bind", "Shop", "Feature", "Without", "With", "Lost")
-    for name, tables in {"ordinary": ordinary(500, uncertain=False), "job shop": _job_shop(200)}.items():
-        plain = _mean(scenarios.from_tables(tables), options)
-        for feature, add in IDLE_FEATURES.items():
-            add(changed := copy.deepcopy(tables))
-            ours = _mean(scenarios.from_tables(changed), options)
-            lost = ours / plain - 1
-            row(name, feature, f"{plain:,.0f}", f"{ours:,.0f}", f"{lost:.1%}")
-
-
-def _add_holiday(tables: Tables) -> None:
-    tables["closures"] = [{"start": "9000 h", "end": "9024 h"}]
-
-
-def _add_setters(tables: Tables) -> None:
-    tables["crews"] = [{"crew": "Setters", "size": len(tables["machines"])}]
-    for machine in tables["machines"]:
-        machine["changeover_crew"] = "Setters"
-
-
-def _add_operators(tables: Tables, count: int | None = None) -> None:
+def add_operators(tables: Tables, count: int | None = None) -> None:
+    """Every machine needs one. Without a `count`, there are as many as machines."""
     tables["crews"] = [{"crew": "Operators", "size": count or len(tables["machines"])}]
     for machine in tables["machines"]:
         machine["needs"] = "Operators"
 
 
-def _add_split(tables: Tables) -> None:
-    product = tables["orders"][0]["product"]
-    for route in tables["routes"]:
-        if (route["product"], route["step"]) == (product, 1):
-            route["split"] = True
+SUITES = {suite.__name__: suite for suite in (fixed, shifts, operators)}
 
 
-def _add_floor(tables: Tables) -> None:
-    tables["floor"] = [{"status": "now", "start": "0.001 min"}]
-
-
-def _add_oven(tables: Tables) -> None:
-    tables["machines"].append({"machine": "Oven", "load_size": 10})
-    tables["routes"].append({"product": "Sample", "step": 1, "machine": "Oven", "time": 1})
-    tables["orders"].append({"order": "Sample", "product": "Sample"})
-
-
-def _add_wait(tables: Tables) -> None:
-    for route in tables["routes"]:
-        if route["step"] == 1:
-            route["max_wait"] = "9000 h"
-
-
-IDLE_FEATURES: dict[str, Callable[[Tables], None]] = {
-    "a far holiday": _add_holiday,
-    "ample setters": _add_setters,
-    "ample operators": _add_operators,
-    "one split step": _add_split,
-    "an empty floor state": _add_floor,
-    "an idle oven": _add_oven,
-    "a long max_wait": _add_wait,
-}
-SUITES = {suite.__name__: suite for suite in (fixed, shifts, operators, cliffs)}
-
-
-def _job_shop(size: int) -> Tables:
+def job_shop(size: int, seed: int = 0) -> Tables:
     """All orders are there from the start, and the objective is makespan."""
-    tables = jobshop(size)
+    tables = jobshop(size, seed)
     tables["settings"] |= {"format": 2, "objective": "makespan"}
     tables["orders"] = [{"order": order["order"], "product": order["product"]} for order in tables["orders"]]
     return tables

@@ -70,15 +70,16 @@ def stochastic(scenario: twin.Scenario) -> twin.Scenario:
 def tardiness(
     scenario: twin.Scenario, planned_for: twin.Scenario, policy: str, options: argparse.Namespace
 ) -> np.ndarray | None:
-    try:
-        planned = verified_plan(planned_for, policy, seconds=options.seconds, seed=options.seed)
-    except twin.Unsupported:
-        return None
-    return (
-        twin.simulate(scenario, planned.plan, replications=REPLICATIONS, seed=options.seed)
-        .samples["tardiness"]
-        .to_numpy()
-    )
+    """By future; with several seeds, each one's mean, so that intervals cover the luck of a search."""
+    samples = []
+    for seed in range(options.seed, options.seed + options.seeds):
+        try:
+            planned = verified_plan(planned_for, policy, seconds=options.seconds, seed=seed)
+        except twin.Unsupported:
+            return None
+        simulated = twin.simulate(scenario, planned.plan, replications=REPLICATIONS, seed=seed)
+        samples.append(simulated.samples["tardiness"].to_numpy())
+    return samples[0] if options.seeds == 1 else np.mean(samples, axis=1)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -86,6 +87,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("data", type=Path, help="a folder with the Brandimarte instances under fjsp")
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seeds", type=int, default=1, help="how many, from --seed on")
     parser.add_argument("--only", nargs="+", help="instances by name")
     parser.add_argument("--no-peer", action="store_true", help="leave cpsat out")
     options = parser.parse_args(arguments)

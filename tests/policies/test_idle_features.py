@@ -4,7 +4,7 @@ import pytest
 
 import scenarios
 import twin
-from benchmarks.ordinary import IDLE_FEATURES
+from benchmarks.cliffs import IDLE_FEATURES
 from scenarios.generators.ordinary import ordinary
 
 
