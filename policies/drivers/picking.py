@@ -10,6 +10,8 @@ from twin.model.policy import Proposal
 from twin.model.scenario import Scenario
 from twin.model.shop import shop_of
 
+# Repairing a plan that was made without the pins is slowest of all, and it seldom beats one that was made with them.
+MOST_REPAIRED = 1
 CREWS_NOTE = "The search estimates the waits for crews. Its best plans and the rules' were compared in the twin."
 
 
@@ -58,8 +60,13 @@ def best_of(
     bounds = {plan: _cost_as_it_is(scenario, plan, cost) for plan in plans}
     best = plans[0]
     to_beat = (math.inf, math.inf)
-    for plan in sorted(plans, key=bounds.__getitem__):
-        if to_beat > (0, bounds[plan]) and (rank := ranking(scenario, plan, cost)) < to_beat:
+    blind = {plan for plan in plans if scenario.state.pins and not any(task.pinned for task in plan.tasks)}
+    repaired = 0
+    for plan in sorted(plans, key=lambda plan: (plan in blind, bounds[plan])):
+        if to_beat <= (0, bounds[plan]) or (repaired >= MOST_REPAIRED and to_beat[0] == 0):
+            continue
+        repaired += plan in blind and len(blind) < len(plans)
+        if (rank := ranking(scenario, plan, cost)) < to_beat:
             best = plan
             to_beat = rank
     return replace(proposals[0], plan=best)

@@ -1,8 +1,8 @@
 """Operators and tools, as cumulative resources: a node starts once the nodes of lower rank leave enough of its pool.
 
-The nodes of pools that are needed together form a ring, in order of rank.
- Of any nodes that run at one time, the last in the ring has allowed for all
-the others, so no pool is ever overdrawn. A node that has waited may stay later than it need be, until it is retimed.
+The nodes of pools that are needed together form a ring, in order of rank. Of any nodes that run at one time, the last
+in the ring has allowed for all the others, so no pool is ever overdrawn. A node that has waited may stay later than it
+need be, until it is retimed.
 """
 
 import numpy as np
@@ -10,10 +10,8 @@ import numpy as np
 from twin.engine.arrays import NONE
 from twin.engine.compiler import inlined, outlined
 from twin.engine.incremental.log import save
-from twin.engine.incremental.timetable import Timetable
+from twin.engine.incremental.timetable import MOST_STAFFINGS, ROUNDING, SLOT_BITS, SLOTS, Timetable
 from twin.model.clock import EPSILON
-
-ROUNDING = 1e-6  # of a member
 
 
 @outlined
@@ -59,15 +57,48 @@ def await_pools(timetable: Timetable, index: int, time: float, first: int, last:
     """The first instant from `time` at which this slice of the node's pools has enough for it. Sets its `holder`."""
     period = period_at(timetable, time)
     while True:
-        soonest = time
-        for place in range(first, last):  # within a period, what earlier nodes use only falls, so one pass will do
-            soonest = _await_pool(timetable, index, soonest, timetable.wanted[place], period)
+        soonest = _await_staffing(timetable, index, time, first, last, period)
         period += 1
         time = timetable.shift_changes[period]
         if soonest < time - EPSILON or time == np.inf:
             if soonest < np.inf:
                 return soonest
             return timetable.shift_changes[period - 1]
+
+
+@inlined
+def _await_staffing(timetable: Timetable, index: int, time: float, first: int, last: int, period: int) -> float:
+    """The node takes the staffing that is free soonest in this period, and of equals the first. Returns when."""
+    node = timetable.nodes[index]
+    demand = timetable.demands[node.mode]
+    holder = best_holder = node.holder
+    best = np.inf
+    choice = 0
+    for staffing in range(demand.first_staffing, demand.last_staffing):
+        node.holder = holder
+        soonest = time
+        for place in range(first, last):  # within a period, what earlier nodes use only falls, so one pass will do
+            amount = timetable.amounts[staffing, timetable.wanted[place]]
+            if amount:
+                soonest = _await_pool(timetable, index, soonest, timetable.wanted[place], amount, period)
+        if soonest < best - EPSILON:
+            best = soonest
+            best_holder = node.holder
+            choice = staffing - demand.first_staffing
+        if soonest == time:
+            break
+    node.holder = best_holder
+    shift = SLOT_BITS * (period % SLOTS)
+    node.staffings = (np.int64(node.staffings) & ~((MOST_STAFFINGS - 1) << shift)) | (choice << shift)
+    return best
+
+
+@inlined
+def _amount(timetable: Timetable, index: int, pool: int, period: int) -> float:
+    """What a node holds of a pool in this period."""
+    node = timetable.nodes[index]
+    choice = (np.int64(node.staffings) >> (SLOT_BITS * (period % SLOTS))) % MOST_STAFFINGS
+    return timetable.amounts[timetable.demands[node.mode].first_staffing + choice, pool]
 
 
 @inlined
@@ -85,11 +116,11 @@ def period_at(timetable: Timetable, time: float) -> int:
 
 
 @inlined
-def _await_pool(timetable: Timetable, index: int, time: float, pool: int, period: int) -> float:
+def _await_pool(timetable: Timetable, index: int, time: float, pool: int, needed: float, period: int) -> float:
     """Infinite if the pool is too small in this period."""
     nodes = timetable.nodes
     node = timetable.nodes[index]
-    spare = timetable.capacities[period, pool] - timetable.amounts[timetable.demands[node.mode].kind, pool] + ROUNDING
+    spare = timetable.capacities[period, pool] - needed + ROUNDING
     while spare >= 0 and time < np.inf:
         used = 0.0
         soonest = np.inf
@@ -97,7 +128,7 @@ def _await_pool(timetable: Timetable, index: int, time: float, pool: int, period
         other = node.earlier
         while nodes[other].busy_until > time + EPSILON:
             if nodes[other].end > time + EPSILON and not nodes[other].follows:
-                amount = timetable.amounts[timetable.demands[nodes[other].mode].kind, pool]
+                amount = _amount(timetable, other, pool, period)
                 used += amount
                 if amount and nodes[other].end < soonest:
                     soonest = nodes[other].end

@@ -169,12 +169,14 @@ def _spread_times(timetable: Timetable, allowance: float, slope: float) -> bool:
         rank = node.rank
         clock = node.clock
         unfed = node.unfed
+        staffings = node.staffings
         retime(timetable, index)
         is_moved = has_moved(timetable, index)
         if node.pool != NONE:
             note_end(timetable, index)
-            if is_moved or node.end != end:
-                _queue_pool(timetable, node.later, -np.inf if is_moved else end, node.end)
+            is_new = is_moved or node.staffings != staffings
+            if is_new or node.end != end:
+                _queue_pool(timetable, node.later, -np.inf if is_new else end, node.end)
         if node.start == start and node.end == end and node.rank == rank and node.unfed == unfed and not is_moved:
             continue
         timetable.totals[0].guide += node.end - end
@@ -216,12 +218,13 @@ def _queue_pool(timetable: Timetable, index: int, old_end: float, new_end: float
     nodes = timetable.nodes
     until = max(old_end, new_end) + 4 * RANK_GAP
     beyond = LOOK_BEYOND if timetable.plant.tools.size else 0
+    can_restaff = timetable.shift_changes.size > 2 or timetable.has_choices
     while index < timetable.size and (nodes[index].rank <= until or beyond):
         node = nodes[index]
         beyond -= int(node.rank > until)
         may_gain = node.holder != NONE and node.start > new_end and node.holds_from <= until
-        may_pause = timetable.shift_changes.size > 2 and node.rank <= until and node.end > min(old_end, new_end)
-        if may_gain or may_pause or (old_end - RANK_GAP <= node.start and node.holds_from < new_end):
+        may_restaff = can_restaff and node.rank <= until and node.end > min(old_end, new_end)
+        if may_gain or may_restaff or (old_end - RANK_GAP <= node.start and node.holds_from < new_end):
             push(timetable, index)
         index = node.later
 

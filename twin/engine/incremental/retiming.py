@@ -69,8 +69,20 @@ def _schedule(timetable: Timetable, index: int, ready: float, takes: float) -> N
         node.holds_from = free if has_tools else node.start
         if node.start > start and not has_tools:
             node.asks = node.start
-        elif node.start > start and node.start - node.changeover >= plant.windows[node.window].opens:
-            node.asks = max(node.asks, node.start - node.changeover)
+        elif node.start > start:
+            node.asks = max(node.asks, _latest_changeover(timetable, node))
+
+
+@inlined
+def _latest_changeover(timetable: Timetable, node: Array) -> float:
+    """When the node's changeover has to begin, to be over at its start. That may be before a closing."""
+    windows = timetable.plant.windows
+    window = node.window
+    begin = node.start - node.changeover
+    while begin < windows[window].opens - EPSILON and window > timetable.plant.machines[node.machine].first_window:
+        begin -= windows[window].opens - windows[window - 1].closes
+        window -= 1
+    return begin
 
 
 @outlined

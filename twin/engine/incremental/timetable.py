@@ -13,6 +13,9 @@ from twin.engine.references import by_reference
 
 RANK_GAP = 1e-3  # the least by which ranks rise along an arc, once times have spread
 MISS = 0.01  # the breach of a pin or a max_wait that does not hold
+ROUNDING = 1e-6  # of a crew's member
+SLOTS, SLOT_BITS = 12, 5
+MOST_STAFFINGS = 2**SLOT_BITS
 
 # What a change may alter. `clock` is the start in its machine's open minutes. `price` and `breaches` are all that does
 # not depend on times: the changeover before the task, and running it there. A head has those of its machine's limits.
@@ -20,13 +23,14 @@ MISS = 0.01  # the breach of a pin or a max_wait that does not hold
 # If it waits there, it is held back until `asks`. It takes its tools, or else its operators, at `holds_from`.
 # One that `follows` shares the load of the node before. It `is_held` back if it would end before `least_end`, too soon
 # for its max_wait; `unfed` is its start if no predecessor with a max_wait held it up. `missed` is a breach that times
-# cause, and `fine` what takes its place while limits are soft.
+# cause, and `fine` what takes its place while limits are soft. `staffings` says which of its mode's it has in each
+# period between shift changes, by the period's number modulo `SLOTS`.
 NODE = record(
     "previous next mode machine window turn pool earlier later holder",
     "start end rank clock takes changeover quantity price breaches busy_until least_end unfed missed fine asks "
     "holds_from",
     "follows is_held",
-    keys="saved_in",
+    keys="saved_in staffings",
 )
 # What no change alters. Its predecessors and successors are slices of `Timetable.arcs`. If it `completes`, its times
 # bear on its order's cost. `tie_break` is added to its rank, so that no two are equal. It is `coupled` if it is pinned,
@@ -45,9 +49,9 @@ SENSITIVITY = record(
 )
 # `discount` is what smoothing takes off its cost, and `steepness` what that adds to the cost of an open minute.
 DELIVERY = record("order", "completion cost guide discount steepness", keys="saved_in")
-# What a mode needs: `pool` is its ring, `kind` its row of `Timetable.amounts`. `first` and `last` bound its slice of
-# `Timetable.wanted`, in which crews follow tools.
-DEMAND = record("pool kind first first_crew last")
+# What a mode needs: `pool` is its ring, and its staffings are rows of `Timetable.amounts`. `first` and `last` bound its
+# slice of `Timetable.wanted`, in which crews follow tools.
+DEMAND = record("pool first_staffing last_staffing first first_crew last")
 QUEUED = record("node", "rank")
 # The committed work on a machine: whether there is any, its minutes, and how many different products it makes.
 COMMITTED = record("products", "cycle", "exists")
@@ -78,8 +82,9 @@ class Timetable(NamedTuple):
     committed: Array  # by machine
     products: Array  # by machine: those of its committed work, and room for `min_products`
     demands: Array  # by mode
-    amounts: Array  # by kind of demand and pool
+    amounts: Array  # by staffing and pool
     wanted: Array
+    has_choices: bool  # whether any mode has several staffings
     shift_changes: Array  # the bounds of the periods in which no capacity changes
     capacities: Array  # by period and pool
     prices: Array  # one record

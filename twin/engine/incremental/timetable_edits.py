@@ -44,6 +44,7 @@ def insert(timetable: Timetable, index: int, mode: int, previous: int) -> None:
     node = timetable.nodes[index]
     operation = plant.operations[timetable.lots[index].operation]
     node.mode = mode
+    node.staffings = 0
     node.machine = plant.modes[mode].machine
     node.takes = nominal_minutes(plant.modes[mode], node.quantity)
     node.turn = plant.previous_turn[operation.first_option + mode - operation.first_mode]

@@ -7,7 +7,7 @@ import numpy as np
 from twin.engine.arrays import DONE, NONE, RUNNING, Array, Plant
 from twin.engine.build.builder_arrays import Builder
 from twin.engine.incremental import timetable as a
-from twin.engine.incremental.demands import pools_of
+from twin.engine.incremental.demands import pools_of, staffings_of_running
 from twin.engine.incremental.pinned_lots import UNLINKED, ranks_around_pins, with_pinned_lots
 from twin.engine.incremental.pricing import total_cost
 from twin.engine.incremental.propagation import load
@@ -39,6 +39,7 @@ class Layout:
         self._committed = tasks[: self.problem.committed].copy()
         self._keeps_waits = shop.keeps_waits
         self.pools = pools_of(self.plant, Feature.CREW_SHIFTS in features_of(shop))
+        self._has_choices = self.pools.has_choices
         free = _unlinked(tasks[self.problem.committed :])
         if self.pools.rings:
             free["place"] = _places_by_time(builder)
@@ -58,7 +59,7 @@ class Layout:
         self.prices = _prices(self.plant, weights, max(float(takes.sum()) / max(self.size, 1), 1e-3))
         self.lots, self._arcs = self._link()
         self._heads, self._machines, self._products, self._load = self._after_committed()
-        self._heads = self._with_pool_heads(self._heads)
+        self._heads = self._with_pool_heads(self._heads, shop.scenario.state.now)
         if pins.size:
             self._pin(free["pinned_at"])
 
@@ -67,7 +68,7 @@ class Layout:
 
         A change can reorder who pauses at a new shift or has a tool first, and which `max_wait` is given up.
         """
-        if self.pools.shift_changes.size > 2 or self.plant.tools.size > 0:
+        if self.pools.shift_changes.size > 2 or self.plant.tools.size > 0 or self._has_choices:
             return True
         return timetable.keeps_waits and bool(timetable.nodes["is_held"].any() or timetable.nodes["missed"].any())
 
@@ -122,6 +123,7 @@ class Layout:
             demands=self.pools.demands,
             amounts=self.pools.amounts,
             wanted=self.pools.wanted,
+            has_choices=self._has_choices,
             shift_changes=self.pools.shift_changes,
             capacities=self.pools.capacities,
             prices=self.prices,
@@ -247,7 +249,7 @@ class Layout:
         left = np.select([tasks["status"] == DONE, tasks["status"] == RUNNING], [0.0, 1 - tasks["share_done"]], 1.0)
         return heads, machines, products, np.bincount(tasks["machine"], takes * left, count).astype(float)
 
-    def _with_pool_heads(self, heads: Array) -> Array:
+    def _with_pool_heads(self, heads: Array, now: float) -> Array:
         """A machine's head is in a pool for as long as its committed work holds something of it."""
         heads = np.concatenate([heads, np.zeros(self.pools.rings, a.NODE)]).astype(a.NODE)
         heads["pool"] = heads["holder"] = NONE
@@ -255,6 +257,8 @@ class Layout:
         busy = self._committed[self._committed["status"] != DONE]
         heads["mode"][busy["machine"]] = busy["mode"]
         heads["pool"][busy["machine"]] = self.pools.demands["pool"][heads["mode"][busy["machine"]]]
+        holding = np.flatnonzero(heads["pool"] != NONE)
+        heads["staffings"][holding] = staffings_of_running(self.pools, heads["mode"][holding], now)
         for pool in range(self.pools.rings):
             ring = np.array([self.plant.machines.size + pool, *np.flatnonzero(heads["pool"] == pool)])
             heads["pool"][ring] = pool

@@ -99,6 +99,13 @@ def coupled_shop(seed, features):
             {"crew": "Early", "size": 3, "calendar": "early", "skills": "Operators"},
             {"crew": "Late", "size": 1, "calendar": "late", "skills": "Operators"},
         ]
+    if "skills" in features:
+        for machine in tables["machines"]:
+            machine["needs"] = {"Lathe": "0.5 turn", "Mill ": "turn", "Welde": "weld"}.get(machine["machine"][:5])
+        tables["crews"] = [
+            {"crew": "Turners", "size": 1, "skills": "turn"},
+            {"crew": "Allrounders", "size": 1, "skills": "turn, weld"},
+        ]
     if "tools" in features:
         tables["tools"] = [{"tool": "Jig", "count": 1}, {"tool": "Gauge", "count": 2}]
         for row in tables["routes"]:
@@ -119,7 +126,7 @@ def coupled_shop(seed, features):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     "features",
-    ["loads", "waits", "pins", "loads waits pins", "tools", "operators shifts", "loads operators waits pins"],
+    ["loads", "waits", "pins", "loads waits pins", "tools", "operators shifts", "skills", "loads operators waits pins"],
 )
 def test_loads_holds_and_pins_are_timed_as_in_the_twin_after_any_moves(features, seed):
     scenario = coupled_shop(seed, features)
@@ -141,7 +148,9 @@ def test_loads_holds_and_pins_are_timed_as_in_the_twin_after_any_moves(features,
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("features", ["pins", "waits", "loads operators pins", "operators tools", "operators shifts"])
+@pytest.mark.parametrize(
+    "features", ["pins", "waits", "loads operators pins", "operators tools", "operators shifts", "skills"]
+)
 def test_the_annealing_itself_keeps_pins_and_waits_and_foresees_its_cost(features, seed):
     scenario = coupled_shop(seed, features)
     decoder = SearchDecoder(scenario)
@@ -196,7 +205,7 @@ def test_the_twin_finds_operators_free_at_the_planned_times_after_any_moves(seed
     layout, scenario = layout_of(decoder, decoder.plain()), decoder.shop.scenario
     for timetable in wander(layout, seed):
         nodes = timetable.nodes[: layout.size]
-        amounts = layout.pools.amounts[layout.pools.demands["kind"][nodes["mode"]], 0]
+        amounts = layout.pools.amounts[layout.pools.demands["first_staffing"][nodes["mode"]], 0]
         running = (nodes["start"] <= nodes["start"][:, None]) & (nodes["start"][:, None] < nodes["end"] - 1e-6)
         assert 0 < (running @ amounts).max() <= scenario.crews[0].size
         solution = solution_of(timetable)
