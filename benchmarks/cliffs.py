@@ -36,6 +36,17 @@ def _add_setters(tables: Tables) -> None:
         machine["changeover_crew"] = "Setters"
 
 
+def _add_shift_crews(tables: Tables) -> None:
+    """Each shift has a crew with an operator for every machine."""
+    shifts = [one | {"calendar": f"Shift {number}"} for number, one in enumerate(tables.get("shifts", ()))]
+    size = len(tables["machines"])
+    add_operators(tables)
+    if shifts:
+        tables["shifts"] += shifts
+        names = [one["calendar"] for one in shifts]
+        tables["crews"] = [{"crew": name, "size": size, "calendar": name, "skills": "Operators"} for name in names]
+
+
 def _add_split(tables: Tables) -> None:
     product = tables["orders"][0]["product"]
     for route in tables["routes"]:
@@ -63,6 +74,7 @@ IDLE_FEATURES: dict[str, Callable[[Tables], None]] = {
     "a far holiday": _add_holiday,
     "ample setters": _add_setters,
     "ample operators": add_operators,
+    "ample operators by shift": _add_shift_crews,
     "one split step": _add_split,
     "an empty floor state": _add_floor,
     "an idle oven": _add_oven,

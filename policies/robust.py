@@ -142,7 +142,7 @@ def _head_starts(decoder: SearchDecoder, starts: list[Genome], search: Search) -
     share = min(share, MOST_PADDED)
     if search.seconds is not None and share * search.seconds < PADDING_SECONDS * len(decoder.operations):
         return [], 0.0
-    padded_decoder = SearchDecoder(padded(scenario))
+    padded_decoder = decoder if scenario.state.pins else SearchDecoder(padded(scenario))  # pins hold at mean times
     search = stage(search, 0.0, share, time.perf_counter() - began)
     core_seconds = (search.seconds or 0.0) * search.workers
     count = min(max(int(core_seconds / (RESTART_SECONDS * len(decoder.operations) ** 2)), 1), MOST_RESTARTS)

@@ -18,7 +18,7 @@ from policies.local_search.incremental import Found
 from policies.local_search.search_decoder import SearchDecoder
 from policies.shared.time_budget import Stages, restarts
 from twin.engine.build.builder_arrays import Genome
-from twin.engine.build.lots import has_lots
+from twin.engine.build.lots import shares_lots
 from twin.engine.compilation import full_speed
 from twin.model.clock import DAY
 from twin.model.policy import Search
@@ -39,6 +39,7 @@ RESTART_SECONDS = 1e-5
 MENDING_SECONDS = 0.03  # per `max_wait` at risk
 FEWEST_FOR_RULES = 200  # operations: a smaller plant gets many annealings anyway
 MOST_FOR_GENOMES = 600  # operations: beyond that, the search on genomes is no rival
+FEW_STORED = 0.05  # of the operations: annealing leaves bulkers out, and so few seldom wait for one
 MOST_RULE_GENERATIONS = 3
 MOST_SCOUTS = 4
 SAFE_STARTS = 3
@@ -69,7 +70,7 @@ def search_nominally(decoder: SearchDecoder, starts: Sequence[Genome], search: S
 
 
 def _search(decoder: SearchDecoder, specialist: Method | None, starts: Sequence[Genome], stages: Stages) -> list[Found]:
-    is_outgrown = len(decoder.operations) > MOST_FOR_GENOMES and anneals_well(decoder)
+    is_outgrown = len(decoder.operations) > MOST_FOR_GENOMES and anneals_well(decoder) and not decoder.shop.bulkers
     rival = specialist
     if rival is None and not (incremental.is_exact(decoder) or is_outgrown):
         rival = partial(_breed, decoder)
@@ -108,7 +109,14 @@ def _specialise(
 
 def anneals_well(decoder: SearchDecoder) -> bool:
     """Whether an annealed plan is likely to be good."""
-    return not (decoder.shop.bulkers or has_lots(decoder.shop) or _splitting_share(decoder))
+    return not (_stores_much(decoder) or shares_lots(decoder.shop) or _splitting_share(decoder))
+
+
+def _stores_much(decoder: SearchDecoder) -> bool:
+    if not decoder.shop.bulkers:
+        return False
+    stored = sum(any(mode.route.storage for mode in one.modes.values()) for one in decoder.operations)
+    return stored > FEW_STORED * len(decoder.operations)
 
 
 def survives_as_genome(decoder: SearchDecoder) -> bool:

@@ -161,3 +161,4 @@ class FloorState:
     up_to_pins: tuple[Task, ...] = ()  # with all that they waited for in their own plan, in its order
     notes: tuple[str, ...] = field(default=(), compare=False)
     stock_taken: tuple[Allocation, ...] = ()  # made components that begun steps drew, ahead of orders due sooner
+    pinned_in: Plan | None = field(default=None, compare=False)  # the pins' own plan, for a search to start from

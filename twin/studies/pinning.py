@@ -34,7 +34,8 @@ def with_pins_of(scenario: Scenario, plan: Plan) -> Scenario:
     pins = tuple(replace(row, start=None, end=None, bulker=None, pinned=True) for one in pinned for row in one.rows)
     if (pins, rows) == (scenario.state.pins, scenario.state.up_to_pins):
         return scenario
-    return replace(scenario, state=replace(scenario.state, pins=pins, up_to_pins=rows))
+    source = plan if pins else None
+    return replace(scenario, state=replace(scenario.state, pins=pins, up_to_pins=rows, pinned_in=source))
 
 
 def with_pins(scenario: Scenario, plan: Plan) -> Plan:

@@ -14,7 +14,7 @@ from policies.local_search.search_decoder import SearchDecoder
 from twin.engine import kpis
 from twin.engine.arrays import NONE, TASK, Array
 from twin.engine.build.builder_arrays import BREACH, Genome
-from twin.engine.build.lots import has_lots
+from twin.engine.build.lots import shares_lots
 from twin.engine.build.placing import build
 from twin.engine.compilation import full_speed
 from twin.engine.incremental.demands import pools_of
@@ -169,7 +169,7 @@ def _anneal(
     evolution = Annealing(layout, start.offset, heat, [start.solution, *others], _starts_soft(decoder)).evolve(search)
     history = tuple(milestone for milestone in evolution.history if milestone.cost < MISS * BREACH / 2)
     genome = genome_of(decoder, layout, evolution.best.solution)
-    if has_lots(decoder.shop):  # only the builder keeps lots together
+    if shares_lots(decoder.shop):  # only the builder keeps lots together
         return Found(decoder.plan(genome), genome, history, evolution.cost)
     end = start._replace(solution=evolution.best.solution)
     return Found(plan_of(decoder, layout, end.solution), genome, history, evolution.cost, end)

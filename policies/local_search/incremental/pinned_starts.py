@@ -20,14 +20,15 @@ def starts_around_pins(decoder: SearchDecoder, starts: Sequence[Genome]) -> list
         own = layout_of(decoder, genome)
         return cost_of(own.timetable(own.built, fine_rate))
 
-    return sorted([*starts, _led_up_to_pins(decoder, starts[0])], key=fined_cost)
+    return sorted([*starts, _as_pinned(decoder, starts[0])], key=fined_cost)
 
 
-def _led_up_to_pins(decoder: SearchDecoder, rest: Genome) -> Genome:
-    """The work before the pins as it was in their own plan. The `rest` follows."""
+def _as_pinned(decoder: SearchDecoder, rest: Genome) -> Genome:
+    """The plan in which the pins were set. Any work that it lacks follows, as in `rest`."""
+    state = decoder.shop.scenario.state
     choice = rest.choice.copy()
     ahead = []
-    for task in decoder.shop.scenario.state.up_to_pins:
+    for task in state.pinned_in.in_order() if state.pinned_in else state.up_to_pins:
         operation = decoder.shop.operation_of(task)
         if operation and operation.order and task.machine in operation.modes:
             ahead.append(operation.index)

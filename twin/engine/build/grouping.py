@@ -4,7 +4,7 @@ import numpy as np
 
 from twin.engine.arrays import NONE, Array
 from twin.engine.build.builder_arrays import Builder
-from twin.engine.build.lots import pack_lots
+from twin.engine.build.lots import pack_lots, shares_lots
 from twin.model.derived import derived
 from twin.model.shop import Shop
 
@@ -55,7 +55,8 @@ def _whole_orders(shop: Shop) -> list[list[int]]:
         for order, operations in shop.operations_by_order.items()
         if any(mode.route.storage for operation in operations for mode in operation.modes.values())
     ]
+    lots = pack_lots(shop.scenario) if shares_lots(shop) else []
     return [
         [operation.index for order in orders for operation in shop.operations_by_order[order]]
-        for orders in stored + pack_lots(shop.scenario)
+        for orders in stored + lots
     ]

@@ -43,6 +43,12 @@ def has_lots(shop: Shop) -> bool:
     return shop.settings.min_lot_weight is not None or shop.settings.max_lot_weight is not None
 
 
+def shares_lots(shop: Shop) -> bool:
+    """Whether any rolling lot has several orders, which then have to run back to back."""
+    begun = any(one.task.lot for one in shop.scenario.state.commitments)
+    return begun or any(len(orders) > 1 for orders in pack_lots(shop.scenario))
+
+
 @derived
 def pack_lots(scenario: Scenario) -> list[list[str]]:
     """The orders of each lot, earliest due first; no lots unless the settings limit their weight.

@@ -45,6 +45,9 @@ def pools_of(plant: Plant, has_crew_shifts: bool) -> Pools:
     sizes = _scarce_pools(plant, needs, changes)
     numbers = {pool: number for number, pool in enumerate(sizes)}
     tools = sum(kind == "tool" for kind, _ in sizes)
+    if all(kind == "tool" for kind, _ in sizes):
+        changes = changes[[0, -1]]
+        sizes = {pool: own[:1] for pool, own in sizes.items()}
     capacities = np.array(list(sizes.values()), float).reshape(-1, changes.size - 1).T.copy()
     distinct = {own: number for number, own in enumerate(dict.fromkeys([(), *needs]))}
     staffings = [_staffings(own, numbers, np.unique(capacities, axis=0)) for own in distinct]
@@ -106,7 +109,7 @@ def _needs(plant: Plant) -> list[tuple[Need, ...]]:
 
 
 def _scarce_pools(plant: Plant, needs: Sequence[tuple[Need, ...]], changes: Array) -> dict[Pool, Array]:
-    """The capacities of those that are ever too small for all machines that may draw on them, tools first."""
+    """The capacities of those that are ever too small for the open machines that may draw on them, tools first."""
     most: dict[Pool, dict[int, float]] = defaultdict(dict)  # by machine
     for machine, own in dict.fromkeys(zip(plant.modes["machine"].tolist(), needs, strict=True)):
         drawn: dict[Pool, float] = defaultdict(float)
@@ -116,7 +119,21 @@ def _scarce_pools(plant: Plant, needs: Sequence[tuple[Need, ...]], changes: Arra
         for pool, amount in drawn.items():
             most[pool][machine] = max(most[pool].get(machine, 0.0), amount)
     sizes = {pool: _sizes(plant, pool, changes) for pool in sorted(most, key=lambda pool: pool[0] != "tool")}
-    return {pool: own for pool, own in sizes.items() if own.min() < sum(most[pool].values())}
+    is_open = [_is_open(plant, machine, changes) for machine in plant.machines]
+
+    def is_scarce(pool: Pool) -> bool:
+        is_kept = pool[0] == "tool"  # while its machine is closed
+        drawn = sum(amount * (is_open[machine] | is_kept) for machine, amount in most[pool].items())
+        return bool((sizes[pool] < drawn).any())
+
+    return {pool: own for pool, own in sizes.items() if is_scarce(pool)}
+
+
+def _is_open(plant: Plant, machine: Array, changes: Array) -> Array:
+    """By period, whether the machine is open at any time in it."""
+    windows = _windows(plant, machine)
+    following = np.searchsorted(windows["closes"], changes[:-1], "right").clip(max=windows.size - 1)
+    return windows["opens"][following] < changes[1:]
 
 
 def _staffings(needs: Sequence[Need], numbers: Mapping[Pool, int], capacities: Array) -> Array:
