@@ -8,6 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import count
 
 from twin.model.clock import SECOND
 from twin.model.errors import InputError
@@ -50,12 +51,14 @@ def with_pins(scenario: Scenario, plan: Plan) -> Plan:
     repaired = []
     try:
         pins, rest = _replacing(shop, state.pins, tasks)
+        pins = _in_loads_of_plan(shop, _with_new_load_names(pins, plan), tasks)
         repaired.append(_resequenced(scenario, _in_order_of(scenario, plan, pins + rest, {})))
     except InputError:
         if not state.up_to_pins:
             raise
     if not repaired or _missed_by(repaired[0]):
         ahead, rest = _replacing(shop, state.up_to_pins, tasks)
+        ahead = _with_new_load_names(ahead, plan)
         try:
             repaired.append(
                 next(timed_variants(scenario, plan, [one.task for one in state.commitments] + ahead + rest))
@@ -64,7 +67,58 @@ def with_pins(scenario: Scenario, plan: Plan) -> Plan:
             if not repaired:
                 raise
     reserved = [with_resources_reserved(scenario, one) for one in repaired]
-    return min(reserved, key=lambda one: round(_missed_by(carried_out(shop, one)), 2))
+    return _with_loads_named_apart(shop, min(reserved, key=lambda one: round(_missed_by(carried_out(shop, one)), 2)))
+
+
+def _unused_load_names(plan: Plan) -> Iterator[str]:
+    taken = {task.load for task in plan.tasks}
+    return (name for number in count(1) if (name := f"Load {number}") not in taken)
+
+
+def _with_new_load_names(rows: Sequence[Task], plan: Plan) -> list[Task]:
+    """Rows of another plan, their loads renamed: every plan has a "Load 1", and neighbours of one name are joined."""
+    unused = _unused_load_names(plan)
+    names: dict[tuple[str, str, str | None], str] = defaultdict(lambda: next(unused))
+    return [replace(row, load=names[row.machine, row.load, row.lot]) if row.load else row for row in rows]
+
+
+def _in_loads_of_plan(shop: Shop, pins: Sequence[Task], tasks: Sequence[Task]) -> list[Task]:
+    """The pins, each in the load in which `tasks` have it at its time. Pins that share a load join one or none."""
+    loaded = {(shop.operation_of(task), task.machine, task.quantity): task for task in tasks if task.load}
+
+    def planned_load(pin: Task) -> str | None:
+        operation = shop.operation_of(pin)
+        task = loaded.get((operation, pin.machine, pin.quantity))
+        if task is None or operation is None or operation.split:
+            return None
+        return task.load if abs((task.start or 0.0) - (pin.not_before or 0.0)) <= SECOND else None
+
+    joined = []
+    for pin in pins:
+        mates = [other for other in pins if other.load == pin.load] if pin.load else [pin]
+        load, *others = {planned_load(mate) for mate in mates}
+        joined.append(replace(pin, load=load) if load and not others else pin)
+    return joined
+
+
+def _with_loads_named_apart(shop: Shop, plan: Plan) -> Plan:
+    """The timed plan with a name for each part of a load that the repair has cut, and none for a task left alone."""
+    if not any(task.load for task in plan.tasks):
+        return plan
+    unused = _unused_load_names(plan)
+    seen = set()
+    names: dict[int, str | None] = {}
+    for work in PlanGraph(shop, plan).works:
+        if not work.task.load or work.follows:
+            continue
+        key = (work.machine, work.task.load)
+        if not work.commitment and (not work.load or key in seen):
+            name = next(unused) if work.load else None
+            names |= {id(member.task): name for member in work.members}
+        else:
+            seen.add(key)
+    tasks = (replace(task, load=names[id(task)]) if id(task) in names else task for task in plan.tasks)
+    return replace(plan, tasks=tuple(tasks))
 
 
 def _replacing(shop: Shop, rows: Sequence[Task], tasks: Sequence[Task]) -> tuple[list[Task], list[Task]]:

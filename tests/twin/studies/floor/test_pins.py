@@ -1,5 +1,6 @@
 """A pinned task keeps its machine and its time."""
 
+from collections import defaultdict
 from dataclasses import replace
 from random import Random
 
@@ -95,3 +96,67 @@ def test_on_random_plants_a_pin_holds_or_is_named(seed):
         assert len(own)
         # Only another task that holds a crew or a tool just then can keep a pin from a time that it had before.
         assert (own["start"] - pin.start).abs().min() < 0.02 or (is_named and (scenario.crews or scenario.tools))
+
+
+def with_pinned(plan, chosen):
+    return replace(plan, tasks=[replace(task, pinned=task in chosen) for task in plan.tasks])
+
+
+def oven_shop(steps, dues, size):
+    """A product for each order, all of one family, so that any may share the oven."""
+    machines = [{"machine": "Oven", "load_size": size}, {"machine": "Saw"}, {"machine": "Pack"}]
+    routes = [
+        {"product": name, "step": step, "machine": machine, "time": time}
+        for name, route in steps.items()
+        for step, (machine, time) in enumerate(route, 1)
+    ]
+    return scenarios.from_tables(
+        {
+            "settings": {"format": 2, "start": "2027-03-01 00:00"},
+            "machines": machines,
+            "products": [{"product": name, "family": "F"} for name in steps],
+            "routes": routes,
+            "orders": [{"order": name, "product": name, "due": f"{due} min"} for name, due in dues.items()],
+        }
+    )
+
+
+@pytest.mark.parametrize(
+    ("policy", "orders", "starts"),
+    [
+        ("spt", "D", {"D": 0, "C": 0, "B": 20, "A": 20}),  # it keeps the load that the rule gives it at that time
+        ("edd", "D", {"D": 0, "A": 10, "B": 10, "C": 50}),  # the rule's first load is full without it
+        ("edd", "CD", {"D": 0, "C": 0, "A": 20, "B": 20}),
+    ],
+)
+def test_a_pin_joins_no_load_by_its_name_alone(policy, orders, starts):
+    times = {"A": 40, "B": 30, "C": 20, "D": 10}
+    steps = {name: [("Oven", time)] for name, time in times.items()}
+    scenario = oven_shop(steps, {"A": 40, "B": 50, "C": 60, "D": 70}, size=2)
+    first = twin.plan(scenario, "spt").plan
+    around = with_pinned(first, [task for task in first.tasks if task.order in orders])
+    assert {task.order: task.start for task in twin.plan(scenario, policy, around=around).plan.tasks} == starts
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_with_random_loads_pins_hold_and_a_name_means_one_load(seed):
+    rng = Random(seed)
+    routes = (["Oven"], ["Saw", "Oven"], ["Oven", "Pack"], ["Saw", "Oven", "Pack"], ["Oven", "Saw", "Oven"])
+    steps = {
+        f"P{number}": [(name, rng.randint(20, 60) if name == "Oven" else rng.randint(2, 15)) for name in route]
+        for number, route in enumerate(rng.choices(routes, k=rng.randint(5, 12)))
+    }
+    size = rng.randint(2, 4)
+    scenario = oven_shop(steps, {name: rng.randint(30, 300) for name in steps}, size)
+    first = twin.plan(scenario, rng.choice(["spt", "fifo"])).plan
+    chosen = rng.sample(first.tasks, rng.randint(1, 4))
+    policy = rng.choice(["edd", "atcs", "spt", "ga"])
+    planned = twin.plan(scenario, policy, generations=1, workers=1, around=with_pinned(first, chosen))
+    starts = {(task.order, task.step): task.start for task in planned.plan.tasks}
+    assert [starts[pin.order, pin.step] for pin in chosen] == pytest.approx([pin.start for pin in chosen])
+    loads = defaultdict(list)
+    for task in planned.plan.tasks:
+        if task.load:
+            loads[task.load].append(task.start)
+    assert all(len(set(own)) == 1 and 2 <= len(own) <= size for own in loads.values())
+    assert not twin.check(scenario, planned.plan)
