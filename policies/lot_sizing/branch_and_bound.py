@@ -9,7 +9,7 @@ import numpy as np
 from policies.genetic import evolve
 from policies.lot_sizing.batch_encoding import SETTINGS, BatchEncoding
 from policies.lot_sizing.flows import FlowModel
-from policies.lot_sizing.layout_solver import LayoutSolver
+from policies.lot_sizing.layout_solver import LayoutSolver, tidying_seconds
 from policies.lot_sizing.lot_data import Layout, LotSchedule, LotSizingData
 from policies.lot_sizing.mip_formulation import MipFormulation, quick_bound
 from policies.lot_sizing.plan_rows import proposal_of
@@ -41,7 +41,7 @@ def solve(scenario: Scenario, search: Search) -> Proposal:
             solvers.append(LayoutSolver(flows, layout))
         bound = max(bound, proven)
     best = min(solvers, key=lambda solver: solver.cost)
-    best.drop_idle_runs()
+    best.drop_idle_runs(tidying_seconds(search))
     history.append((time.perf_counter() - began, search.generations or 0, best.cost))
     gap = (best.cost - bound) / max(abs(best.cost), 1.0)
     if gap < 10 * CLOSED:

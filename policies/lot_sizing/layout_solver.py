@@ -10,12 +10,19 @@ from policies.lot_sizing.extruder import Batch
 from policies.lot_sizing.flows import FlowModel
 from policies.lot_sizing.highs import OPTIMAL, add_column
 from policies.lot_sizing.lot_data import Layout, LotSchedule, Run
+from twin.model.policy import Search
 
 Edit = Mapping[int, tuple[Batch, ...]]
 """New contents for some slots."""
 
 DEVEX = 1  # HiGHS's default pricing recomputes its weights whenever a column is added
 TINY = 1e-7
+TIDYING = 0.1  # of a search's time, for the last checks and for dropping idle runs
+LEAST_TIDYING = 0.5  # seconds
+
+
+def tidying_seconds(search: Search) -> float:
+    return math.inf if search.seconds is None else max(TIDYING * search.seconds, LEAST_TIDYING)
 
 
 class LayoutSolver:
@@ -74,10 +81,14 @@ class LayoutSolver:
     def drop_idle_runs(self, seconds: float = math.inf) -> None:
         """Take out the runs of least length that earn nothing, as many as there is time for."""
         until = time.perf_counter() + seconds
+        idle = set(filter(self._is_shortest, self.runs()))
+        at_once = {slot: tuple(it for it in self.layout[slot] if (slot, it) not in idle) for slot, _ in sorted(idle)}
+        if at_once:  # one solve may save hundreds
+            self.attempt(at_once, self.cost + TINY)
         for slot, batch in self.runs():
             if time.perf_counter() > until:
                 return
-            if self.length((slot, batch)) <= self._bounds(slot, batch)[0] + TINY:
+            if self._is_shortest((slot, batch)):
                 self.attempt({slot: tuple(it for it in self.layout[slot] if it != batch)}, self.cost + TINY)
 
     def runs(self) -> list[Run]:
@@ -103,6 +114,9 @@ class LayoutSolver:
 
     def _bounds(self, slot: int, batch: Batch) -> tuple[float, float]:
         return self.data.extruders[slot].bounds(batch, self.data.slots[slot].minutes)
+
+    def _is_shortest(self, run: Run) -> bool:
+        return self.length(run) <= self._bounds(*run)[0] + TINY
 
     def _has_room(self, slot: int, batches: tuple[Batch, ...], taken: float) -> bool:
         return taken + sum(self._bounds(slot, batch)[0] for batch in batches) <= self.data.slots[slot].minutes + TINY

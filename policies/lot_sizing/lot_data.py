@@ -108,6 +108,13 @@ class LotSizingData:
                 missing += max(extruder.row.min_products - len(made), 0)
         return missing * self.prices.out_of_bounds if missing else 0.0
 
+    def penalty(self, schedule: LotSchedule) -> float:
+        """What a plan is charged beyond the objective: for too few products, and for backlog if demand comes first."""
+        price = self.variety_price(schedule.layout)
+        if self.prices.is_demand_first:
+            price += float((self.prices.backlog * (-self.stock(schedule)).clip(0).round(6)).sum())
+        return price
+
     def stock(self, schedule: LotSchedule) -> Amounts:
         """Stock less backlog, by product and period."""
         added = -schedule.shipped.sum(axis=0)

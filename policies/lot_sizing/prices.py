@@ -27,10 +27,8 @@ class Prices:
         self.contribution = self._profit * np.array([row.contribution for row in ledger.products])
         self.holding = self._profit * np.outer([row.holding_cost for row in ledger.products], ledger.spans)
         demand_first = self._demand_first(ledger)
-        if any(name in self._weights for name in SERVICE):
-            self.backlog = self._service(ledger)
-        else:
-            self.backlog = demand_first
+        self.is_demand_first = not any(name in self._weights for name in SERVICE)
+        self.backlog = demand_first if self.is_demand_first else self._service(ledger)
         self.out_of_bounds = float(((self.backlog + demand_first) * _usual_order(ledger)[:, None]).sum())
         self.ignored = [name for name in self._weights if name not in PRICED]
 

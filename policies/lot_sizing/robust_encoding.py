@@ -54,7 +54,7 @@ class RiskEvaluator:
         costs = replicate(
             data.scenario, plan_of(data, schedule), self._seed, SEARCH_FUTURES + first, count // self._fewer
         ).objective
-        return self._measure(costs) + data.variety_price(schedule.layout)
+        return self._measure(costs) + data.penalty(schedule)
 
 
 class RobustBatchEncoding(Encoding[HedgedSchedule]):

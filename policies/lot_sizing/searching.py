@@ -1,6 +1,5 @@
 """The two genetic methods for stock, from the rules' plans to the final pick."""
 
-import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,7 +9,7 @@ from operator import itemgetter
 from policies.genetic import evolve
 from policies.lot_sizing.batch_encoding import SETTINGS, BatchEncoding
 from policies.lot_sizing.flows import NO_MARGINS, FlowModel, SafetyMargins
-from policies.lot_sizing.layout_solver import LayoutSolver
+from policies.lot_sizing.layout_solver import TIDYING, LayoutSolver, tidying_seconds
 from policies.lot_sizing.lot_data import LotSchedule, LotSizingData
 from policies.lot_sizing.plan_rows import plan_of, proposal_of
 from policies.lot_sizing.robust_encoding import USUAL, RiskEvaluator, RobustBatchEncoding
@@ -27,8 +26,6 @@ CELLS_IN_A_SECOND = 2700
 GROWTH = 2.4
 FRESH_SOLVES = 8  # what a search of the whole cannot do without
 COUNTED_SECONDS = 10.0  # how long they may take when generations are counted
-TIDYING = 0.1  # of the time, for the last checks and for dropping idle runs
-LEAST_TIDYING = 0.5  # seconds
 
 
 def ga(data: LotSizingData, search: Search) -> Proposal:
@@ -40,8 +37,7 @@ def ga(data: LotSizingData, search: Search) -> Proposal:
     encoding = BatchEncoding(FlowModel(data), [it.layout for it in rules])
     evolution = evolve(encoding, SETTINGS, stage(search, 0.0, 1.0, time.perf_counter() - began))
     solver = LayoutSolver(encoding.flows, evolution.best.layout)
-    seconds = math.inf if search.seconds is None else max(TIDYING * search.seconds, LEAST_TIDYING)
-    solver.drop_idle_runs(seconds)
+    solver.drop_idle_runs(tidying_seconds(search))
     return proposal_of(data, min([solver.schedule(), *rules], key=partial(_objective, data)), evolution.history)
 
 
@@ -98,6 +94,6 @@ def _in_windows(
 
 
 def _objective(data: LotSizingData, schedule: LotSchedule) -> float:
-    """The schedule's nominal objective in the twin, which the search's prices only approximate."""
+    """The schedule's nominal objective in the twin, which the search's prices only approximate, and its penalty."""
     nominal = Replicator(data.scenario, plan_of(data, schedule)).nominal
-    return round(float(nominal.objective[0]), 6) + data.variety_price(schedule.layout)
+    return round(float(nominal.objective[0]), 6) + data.penalty(schedule)

@@ -1,4 +1,6 @@
 import threading
+from dataclasses import replace
+from random import Random
 
 import pytest
 
@@ -153,3 +155,60 @@ def test_a_plant_too_large_to_solve_whole_is_searched_in_windows(policy, monkeyp
     assert planned.plan not in rules
     if policy == "ga":
         assert planned.kpis["objective"] < min(nominal_cost(scenario, plan) for plan in rules)
+
+
+def busy_plant(seed):
+    """Demand takes about half of two machines' time, and surplus pays, so the rules fill the rest."""
+    rng = Random(seed)
+    names = [f"K{number}" for number in range(30)]
+    stocked = {"made_to": "stock", "stock": 100, "stock_limit": 900, "holding_cost": 0.05}
+    return scenarios.from_tables(
+        {
+            "settings": {"start": "2027-03-01 00:00"},
+            "machines": [{"machine": name, "setup_time": 15, "setup_cost": 20} for name in "XY"],
+            "products": [
+                {"product": name, "family": rng.choice("abcd"), "contribution": rng.randint(1, 4), **stocked}
+                for name in names
+            ],
+            "changeovers": [{"from": "*", "to": "*", "time": 30, "cost": 50}],
+            "routes": [
+                {"product": name, "step": 1, "machine": on, "time_per_unit": 1} for name in names for on in "XY"
+            ],
+            "demand": [
+                {"product": name, "quantity": rng.randint(50, 200), "due": f"{day * 1440 + 1400} min"}
+                for name in names
+                for day in range(1, 9)
+                if rng.random() < 0.4
+            ],
+        }
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("policy", ["ga", "robust-ga"])
+def test_windows_serve_demand_first_and_keep_the_surplus_that_pays(policy, seed, monkeypatch):
+    monkeypatch.setattr(searching, "CELLS_IN_A_SECOND", 20)
+    monkeypatch.setattr(rolling_horizon, "CELLS", 120)
+    scenario = busy_plant(seed)
+    rules = [twin.plan(scenario, rule).kpis for rule in ("fifo", "edd", "spt", "atcs")]
+    kpis = twin.plan(scenario, policy, generations=1).kpis
+    assert kpis["shortage"] == pytest.approx(0, abs=1e-4)
+    if policy == "ga":
+        assert kpis["profit"] > max(rule["profit"] for rule in rules if rule["shortage"] < 1e-4)
+
+
+@pytest.mark.parametrize("policy", ["ga", "robust-ga"])
+def test_the_last_pick_does_not_trade_demand_for_profit(policy, monkeypatch):
+    # A rule that makes nothing loses nothing, while serving the order costs 100.
+    scenario = film_plant({"A": {}}, [("A", 100, MONDAY)], machine={"running_cost": 1})
+    dispatch = searching.dispatch
+
+    def idle_under_fifo(data, rule):
+        schedule = dispatch(data, rule)
+        if rule is searching.RULES["fifo"]:
+            return replace(schedule, layout=tuple(() for _ in schedule.layout), lengths={})
+        return schedule
+
+    monkeypatch.setattr(searching, "dispatch", idle_under_fifo)
+    kpis = planned(scenario, policy, generations=1).kpis
+    assert (kpis["shortage"], kpis["profit"]) == pytest.approx((0, -100), abs=1e-4)
