@@ -30,7 +30,7 @@ def solve(scenario: Scenario, search: Search) -> Proposal:
     formulation = MipFormulation(data)
     flows = FlowModel(data)
     bound = quick_bound(data)
-    start = _first_plan(flows, search)
+    start = _first_plan(flows, search, began)
     history = [(time.perf_counter() - began, 0, start.cost)]
     solvers = [LayoutSolver(flows, start.layout)]
     if not formulation.runs:
@@ -50,10 +50,13 @@ def solve(scenario: Scenario, search: Search) -> Proposal:
     return replace(proposal, notes=(_verdict(gap, best.cost < start.cost - CLOSED), *proposal.notes), gap=gap)
 
 
-def _first_plan(flows: FlowModel, search: Search) -> LotSchedule:
+def _first_plan(flows: FlowModel, search: Search, began: float) -> LotSchedule:
     """The best rule's plan after a short local search. At a real plant's size, HiGHS is slow to find a first one."""
     encoding = BatchEncoding(flows, [dispatch(flows.data, rule).layout for rule in RULES.values()])
     brief = replace(stage(search, 0.0, FIRST_PLAN_SHARE), generations=search.generations and 1)
+    if search.seconds is not None:
+        left = max(search.seconds - (time.perf_counter() - began), 0.0)
+        brief = replace(brief, seconds=min(FIRST_PLAN_SHARE * search.seconds, left))
     return evolve(encoding, replace(SETTINGS, patience=1), brief).best
 
 

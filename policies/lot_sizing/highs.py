@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 Entries = Iterable[tuple[int, float]]  # row, coefficient
 OPTIMAL = highspy.HighsModelStatus.kOptimal
+DEVEX = 1  # HiGHS's default pricing recomputes its weights whenever a column is added
 
 
 class LinearModel:

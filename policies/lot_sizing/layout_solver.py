@@ -8,14 +8,13 @@ import numpy as np
 
 from policies.lot_sizing.extruder import Batch
 from policies.lot_sizing.flows import FlowModel
-from policies.lot_sizing.highs import OPTIMAL, add_column
+from policies.lot_sizing.highs import DEVEX, OPTIMAL, add_column
 from policies.lot_sizing.lot_data import Layout, LotSchedule, Run
 from twin.model.policy import Search
 
 Edit = Mapping[int, tuple[Batch, ...]]
 """New contents for some slots."""
 
-DEVEX = 1  # HiGHS's default pricing recomputes its weights whenever a column is added
 TINY = 1e-7
 TIDYING = 0.1  # of a search's time, for the last checks and for dropping idle runs
 LEAST_TIDYING = 0.5  # seconds

@@ -8,6 +8,7 @@ from itertools import islice
 from policies.lot_sizing.extruder import Batch, Extruder
 from policies.lot_sizing.flows import FlowModel
 from policies.lot_sizing.free_time import Segment
+from policies.lot_sizing.highs import DEVEX
 from policies.lot_sizing.lot_data import Layout, LotSizingData, Run
 from twin.model.errors import Unsupported
 
@@ -164,7 +165,7 @@ def quick_bound(data: LotSizingData) -> float:
             cost -= (1 - share) * extruder.minute_price
             longest = max(extruder.bounds((product,), data.slots[slot].minutes)[1], 0.0)
             flows.model.column(cost, [made, *flows.time(slot, share)], upper=longest)
-    highs = flows.model.solver()
+    highs = flows.model.solver(presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
     highs.run()
     return highs.getObjectiveValue()
 
