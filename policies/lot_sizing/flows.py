@@ -106,6 +106,9 @@ class FlowModel:
             if share and (amount := min(demand, room)) > 0:
                 tiers.append((holding - share * prices.backlog[product, period], amount))
                 room -= amount
+        if period == len(ledger.dates) - 1 and (amount := min(prices.earning_surplus[product], room)) > 0:
+            tiers.append((holding - max(prices.contribution[product], 0.0), amount))
+            room -= amount
         return [*tiers, (holding, room)]
 
     def _add_spare_time(self) -> None:

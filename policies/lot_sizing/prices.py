@@ -26,6 +26,7 @@ class Prices:
         self._money = self._profit + self._weight("changeover_cost")  # the price of what setups and changeovers cost
         self.contribution = self._profit * np.array([row.contribution for row in ledger.products])
         self.holding = self._profit * np.outer([row.holding_cost for row in ledger.products], ledger.spans)
+        self.earning_surplus = np.zeros(len(ledger.products))  # closing stock that a rolling window does not charge for
         demand_first = self._demand_first(ledger)
         self.is_demand_first = not any(name in self._weights for name in SERVICE)
         self.backlog = demand_first if self.is_demand_first else self._service(ledger)

@@ -121,12 +121,14 @@ class RollingWindow(LotSizingData):
         return ledger
 
     def _provide_for_later(self, stock: Amounts) -> None:
-        """The stock that later periods start from becomes demand in the last one here. More than that earns nothing.
+        """The stock that later periods draw on becomes demand in the last one here.
 
-        That includes surplus which no demand draws on, as later periods may have no time to make it.
+        The rest of what they start from still earns, as they may have no time to make it. More than that earns nothing.
         """
+        stock = stock[:, self._cut.stop - 1 :].clip(0)
+        self.prices.earning_surplus = stock.min(axis=1)
         self.ledger.demand = self.ledger.demand.copy()
-        self.ledger.demand[:, -1] += stock[:, self._cut.stop - 1].clip(0)
+        self.ledger.demand[:, -1] += stock[:, 0] - stock.min(axis=1)
         self.prices.holding = self.prices.holding.copy()
         self.prices.holding[:, -1] += self.prices.contribution.clip(0)
 
