@@ -88,8 +88,9 @@ def _await_staffing(timetable: Timetable, index: int, time: float, first: int, l
         if soonest == time:
             break
     node.holder = best_holder
-    shift = SLOT_BITS * (period % SLOTS)
-    node.staffings = (np.int64(node.staffings) & ~((MOST_STAFFINGS - 1) << shift)) | (choice << shift)
+    if timetable.has_choices:
+        shift = SLOT_BITS * (period % SLOTS)
+        node.staffings = (np.int64(node.staffings) & ~((MOST_STAFFINGS - 1) << shift)) | (choice << shift)
     return best
 
 
@@ -97,8 +98,10 @@ def _await_staffing(timetable: Timetable, index: int, time: float, first: int, l
 def _amount(timetable: Timetable, index: int, pool: int, period: int) -> float:
     """What a node holds of a pool in this period."""
     node = timetable.nodes[index]
-    choice = (np.int64(node.staffings) >> (SLOT_BITS * (period % SLOTS))) % MOST_STAFFINGS
-    return timetable.amounts[timetable.demands[node.mode].first_staffing + choice, pool]
+    staffing = np.int64(timetable.demands[node.mode].first_staffing)
+    if timetable.has_choices:
+        staffing += (np.int64(node.staffings) >> (SLOT_BITS * (period % SLOTS))) % MOST_STAFFINGS
+    return timetable.amounts[staffing, pool]
 
 
 @inlined
