@@ -65,7 +65,8 @@ def best_of(
     for plan in sorted(plans, key=lambda plan: (plan in blind, bounds[plan])):
         if to_beat <= (0, bounds[plan]) or (repaired >= MOST_REPAIRED and to_beat[0] == 0):
             continue
-        repaired += plan in blind and len(blind) < len(plans)
+        if plan in blind and len(blind) < len(plans):
+            repaired += 1
         if (rank := ranking(scenario, plan, cost)) < to_beat:
             best = plan
             to_beat = rank

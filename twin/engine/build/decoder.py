@@ -52,7 +52,7 @@ class Decoder:
             by_due_date = np.argsort(self.problem.due, kind="stable").astype(np.int32)
             build(self._builder, self.plain()._replace(sequence=by_due_date))
             self.limits_at_risk = limits_at_risk(shop, self._builder)
-            self._use_plant(self.plant)
+            self._regroup()
 
     @property
     def longest_grouped(self) -> float:
@@ -63,7 +63,7 @@ class Decoder:
         """A decoder that places no steps together for a `max_wait`, for a search that keeps those by other means."""
         decoder = copy.copy(self)
         decoder.limits_at_risk = []
-        decoder._use_plant(self.plant)
+        decoder._regroup()
         return decoder
 
     def is_feasible(self, genome: Genome) -> bool:
@@ -125,8 +125,13 @@ class Decoder:
 
     def _use_plant(self, plant: Plant) -> None:
         self.plant = plant
-        self.problem = problem_of(self.shop, plant)._replace(group=groups_of(self.shop, self.longest_grouped))
+        self.problem = problem_of(self.shop, plant)
         self._tasks = self.problem.committed + spare_tasks(plant, self.problem)
+        self._regroup()
+
+    def _regroup(self) -> None:
+        """Bring the problem's groups up to date, and drop the builders that have the old ones."""
+        self.problem = self.problem._replace(group=groups_of(self.shop, self.longest_grouped))
         self._local = threading.local()
 
     @property
